@@ -1,0 +1,2 @@
+//! The `deeplane` command.
+fn main() {}
