@@ -1,1 +1,11 @@
 //! deeplane
+mod blocks;
+mod cores;
+mod design;
+mod error;
+mod files;
+mod hdl;
+mod link;
+mod numeric;
+mod reference;
+mod tools;

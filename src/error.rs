@@ -1,0 +1,97 @@
+//! The one error type: what went wrong, where, and how to mend it.
+
+use std::fmt::{self, Display};
+use std::path::Path;
+
+use miette::{Diagnostic, LabeledSpan, NamedSource, SourceCode, SourceSpan};
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// The two ways a job can fail.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// Bad input or a missing tool. The command exits with 2.
+    Input,
+    /// A check failed or no signal was found. The command exits with 1.
+    Check,
+}
+
+/// A failure, with its cause and the way to mend it.
+///
+/// It is a [`miette::Diagnostic`], so a fault in a design file prints with its line.
+#[derive(Debug, thiserror::Error)]
+#[error("{cause}")]
+pub struct Error {
+    kind: ErrorKind,
+    cause: String,
+    mend: String,
+    place: Option<Box<Place>>,
+}
+
+#[derive(Debug)]
+struct Place {
+    text: NamedSource<String>,
+    span: SourceSpan,
+}
+
+impl Error {
+    /// Bad input or a missing tool.
+    pub(crate) fn input(cause: impl Into<String>, mend: impl Into<String>) -> Self {
+        Self { kind: ErrorKind::Input, cause: cause.into(), mend: mend.into(), place: None }
+    }
+
+    /// A check that ran and failed.
+    pub(crate) fn check(cause: impl Into<String>, mend: impl Into<String>) -> Self {
+        Self { kind: ErrorKind::Check, ..Self::input(cause, mend) }
+    }
+
+    /// A file operation that failed; `action` is a verb such as "read".
+    pub(crate) fn io(action: &str, path: &Path, error: &std::io::Error) -> Self {
+        use std::io::ErrorKind::{
+            IsADirectory, NotADirectory, NotFound, PermissionDenied, StorageFull,
+        };
+        let mend = match error.kind() {
+            NotFound => "check the spelling of the path",
+            PermissionDenied => "check the permissions, or choose another path",
+            IsADirectory => "name a file, not a folder",
+            NotADirectory => "a part of the path is a file; choose another path",
+            StorageFull => "free some space, or choose another disk",
+            _ => "check the path and try again",
+        };
+        Self::input(format!("cannot {action} {}: {error}", path.display()), mend)
+    }
+
+    /// Points the error at a span of a named text.
+    pub(crate) fn at(mut self, name: &str, text: &str, span: impl Into<SourceSpan>) -> Self {
+        let text = NamedSource::new(name, text.to_owned());
+        self.place = Some(Box::new(Place { text, span: span.into() }));
+        self
+    }
+
+    /// Whether the input was bad or a check failed.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// What to do about it.
+    pub fn mend(&self) -> &str {
+        &self.mend
+    }
+}
+
+impl Diagnostic for Error {
+    fn help(&self) -> Option<Box<dyn fmt::Display + '_>> {
+        Some(Box::new(&self.mend as &dyn Display))
+    }
+
+    fn source_code(&self) -> Option<&dyn SourceCode> {
+        self.place.as_ref().map(|place| &place.text as &dyn SourceCode)
+    }
+
+    fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
+        let span = self.place.as_ref()?.span;
+        Some(Box::new(std::iter::once(LabeledSpan::underline(span))))
+    }
+}

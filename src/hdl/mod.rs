@@ -1,0 +1,3 @@
+//! hdl
+mod interface;
+pub use interface::{Direction, Port, Rtl, SourceFile};
