@@ -1,1 +1,19 @@
-//! tools
+//! Drivers for the outside tools that run and check emitted Verilog.
+//!
+//! Everything here works on any [`Rtl`](crate::hdl::Rtl) with one clock.
+
+pub mod bench;
+#[cfg(test)]
+pub mod checks;
+mod comparison;
+#[cfg(test)]
+mod fixtures;
+mod icarus;
+mod scratch;
+mod simulation;
+mod vectors;
+mod verilator;
+
+pub use comparison::{Comparison, Mismatch, compare};
+pub use simulation::{Simulation, Simulator, is_vcd, simulate};
+pub use vectors::{Column, Vectors};
