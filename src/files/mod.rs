@@ -1,1 +1,30 @@
-//! files
+//! Reading text as users save it, and writing output without harming what they own.
+
+mod folder;
+mod ledger;
+mod new_folders;
+mod output;
+#[cfg(test)]
+mod tests;
+pub mod text;
+mod transaction;
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+pub use folder::{Written, write_folder};
+pub use output::OutputFile;
+
+/// What the names of temporary files and folders begin with.
+const STAGING_PREFIX: &str = ".deeplane-staging-";
+
+/// The mend for a file that is in the way.
+const MOVE_OR_FORCE: &str = "move it, choose another path, or pass --force to overwrite it";
+
+/// At most the first `limit` bytes of a file, so that an endless pipe or device ends too.
+pub fn read_start(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    File::open(path)?.take(limit as u64).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
