@@ -1,0 +1,140 @@
+//! The range of every key. Checks that need the pipeline plan live with the plan.
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+
+use super::node::Node;
+use super::{
+    Auto, Core, EqualizerSpec, FrameSpec, Invalid, Ratio, ShaperSpec, Spec, Timing, identifier,
+    number, suggest,
+};
+
+type Checked = Result<(), Invalid>;
+
+/// Checks the format version, before any other key is read.
+pub fn version(tree: &Node) -> Checked {
+    let Some(given) = tree.get("version") else { return Ok(()) };
+    let known = Spec::VERSION;
+    let (problem, mend) = match given.text().and_then(number::whole) {
+        Some(version) if version == known.into() => return Ok(()),
+        Some(version) if version > known.into() => (
+            format!("{given} is newer than this deeplane, which reads version {known}"),
+            "install a newer deeplane".to_owned(),
+        ),
+        _ => (format!("expected {known}, found {given}"), format!("write `version: {known}`")),
+    };
+    Err(Invalid::new("version", problem, mend))
+}
+
+/// The first fault in `spec`, if it has one.
+pub fn spec(spec: &Spec) -> Checked {
+    identifier::check("name", &spec.name)?;
+    within("clock_mhz", spec.clock_mhz, 1.0..=2000.0)?;
+    within("lanes", spec.lanes, 1..=256)?;
+    one_of("levels", spec.levels, &[2, 4, 8])?;
+    within("precision", spec.precision, 8..=24)?;
+    within("adc.bits", spec.adc.bits, 4..=16)?;
+    ratio_within("adc.samples_per_symbol", spec.adc.samples_per_symbol, 1.0..=8.0)?;
+    frame(&spec.frame)?;
+    equalizer(&spec.equalizer)?;
+    shaper(&spec.shaper)?;
+    buildable(spec)
+}
+
+/// Refuses what the format can say but this version cannot build.
+fn buildable(spec: &Spec) -> Checked {
+    let (key, what, instead) = if spec.core != Core::Pam {
+        ("core", "this core", "`pam`")
+    } else if !spec.adc.samples_per_symbol.is_whole() {
+        ("adc.samples_per_symbol", "a fractional sample rate", "a whole number")
+    } else if spec.timing != Timing::Fixed {
+        ("timing", "timing tracking", "`fixed`")
+    } else if spec.equalizer.taps_per_symbol != 1 {
+        ("equalizer.taps_per_symbol", "half-symbol tap spacing", "1")
+    } else if spec.equalizer.feedback_taps != 0 {
+        ("equalizer.feedback_taps", "decision feedback", "0")
+    } else {
+        return Ok(());
+    };
+    let problem = format!("this version of deeplane cannot build {what}");
+    Err(Invalid::new(key, problem, format!("use {instead}")))
+}
+
+fn frame(frame: &FrameSpec) -> Checked {
+    const LONGEST: usize = 1 << 30;
+    let &FrameSpec { length, header, training, .. } = frame;
+    let guard = frame.guard.unwrap_or(FrameSpec::AUTO_GUARD);
+    within("frame.length", length, 1..=LONGEST)?;
+    within("frame.header", header, 32..=1024)?;
+    within("frame.guard", guard, 0..=LONGEST)?;
+    within("frame.training", training, 0..=LONGEST)?;
+    one_of("frame.prbs", frame.prbs, &[15, 23, 31])?;
+
+    let overhead = header + guard + training;
+    if overhead < length {
+        return Ok(());
+    }
+    let lengthen = format!("make frame.length more than {overhead}");
+    let shorten = |others| format!("make it less than {}, or {lengthen}", length - others);
+    let (key, mend) = if header + guard < length {
+        ("frame.training", shorten(header + guard))
+    } else if frame.guard != Auto::Auto && header + training < length {
+        ("frame.guard", shorten(header + training))
+    } else {
+        ("frame.length", lengthen)
+    };
+    let problem = format!(
+        "header {header} + guard {guard} + training {training} leave no payload in a frame of \
+         {length} symbols"
+    );
+    Err(Invalid::new(key, problem, mend))
+}
+
+fn equalizer(equalizer: &EqualizerSpec) -> Checked {
+    let taps = equalizer.taps;
+    within("equalizer.taps", taps, 1..=256)?;
+    if let Some(cursor) = equalizer.cursor.given().filter(|&cursor| cursor >= taps) {
+        let problem = format!("{cursor} must be less than equalizer.taps, which is {taps}");
+        let mend = format!("use `auto` or a value from 0 to {}", taps - 1);
+        return Err(Invalid::new("equalizer.cursor", problem, mend));
+    }
+    if let Some(step) = equalizer.step.given().filter(|&step| step <= 0.0 || step > 1.0) {
+        let mend = "use `auto` or a value above 0 and at most 1";
+        return Err(Invalid::new("equalizer.step", out_of_range(step), mend));
+    }
+    one_of("equalizer.taps_per_symbol", equalizer.taps_per_symbol, &[1, 2])
+}
+
+fn shaper(shaper: &ShaperSpec) -> Checked {
+    within("shaper.rolloff", shaper.rolloff, 0.0..=1.0)?;
+    within("shaper.span", shaper.span, 2..=64)?;
+    ratio_within("shaper.samples_per_symbol", shaper.samples_per_symbol, 1.0..=16.0)?;
+    within("shaper.dac_bits", shaper.dac_bits, 4..=16)
+}
+
+/// Checks that the value of `key` lies in `range`.
+pub fn within<T: PartialOrd + Display>(key: &str, value: T, range: RangeInclusive<T>) -> Checked {
+    if range.contains(&value) { Ok(()) } else { Err(outside(key, value, &range)) }
+}
+
+/// Checks that the value of `key` is one of `choices`.
+pub fn one_of<T: PartialEq + Display>(key: &str, value: T, choices: &[T]) -> Checked {
+    if choices.contains(&value) {
+        return Ok(());
+    }
+    let mend = format!("use {}", suggest::either(choices));
+    Err(Invalid::new(key, format!("{value} is not one of the choices"), mend))
+}
+
+fn ratio_within(key: &str, ratio: Ratio, range: RangeInclusive<f64>) -> Checked {
+    if range.contains(&ratio.to_f64()) { Ok(()) } else { Err(outside(key, ratio, &range)) }
+}
+
+fn outside(key: &str, value: impl Display, range: &RangeInclusive<impl Display>) -> Invalid {
+    let mend = format!("use a value from {} to {}", range.start(), range.end());
+    Invalid::new(key, out_of_range(value), mend)
+}
+
+fn out_of_range(value: impl Display) -> String {
+    format!("{} is out of range", super::node::abridge(&value.to_string()))
+}

@@ -1,0 +1,68 @@
+//! A fault that belongs to one key.
+
+use std::fmt::{self, Display};
+
+use super::node::abridge;
+
+/// What is wrong with a key. [`Draft::locate`](super::Draft::locate) turns it into an error.
+#[derive(Debug)]
+pub struct Invalid {
+    /// Sections, key and list index, outermost first.
+    path: Vec<String>,
+    problem: String,
+    mend: String,
+    /// Set when the key itself is unknown: the keys that its section does take.
+    siblings: Option<&'static [&'static str]>,
+}
+
+impl Invalid {
+    /// A fault in the value of the dotted `key`. It prints as `key: problem`.
+    pub fn new(key: &str, problem: impl Into<String>, mend: impl Into<String>) -> Self {
+        let path = key.split_terminator('.').map(str::to_owned).collect();
+        Self { path, problem: problem.into(), mend: mend.into(), siblings: None }
+    }
+
+    /// A fault in the value being read; [`Self::under`] adds its path on the way out.
+    pub(super) fn here(problem: impl Into<String>, mend: impl Into<String>) -> Self {
+        Self::new("", problem, mend)
+    }
+
+    pub(super) fn unknown(key: &str, siblings: &'static [&'static str]) -> Self {
+        Self { siblings: Some(siblings), ..Self::here("unknown key", "remove it") }.under(key)
+    }
+
+    pub(super) fn under(mut self, key: &str) -> Self {
+        self.path.insert(0, key.to_owned());
+        self
+    }
+
+    pub(super) fn path(&self) -> &[String] {
+        &self.path
+    }
+
+    pub(super) fn problem(&self) -> &str {
+        &self.problem
+    }
+
+    pub(super) fn mend(&self) -> &str {
+        &self.mend
+    }
+
+    pub(super) fn siblings(&self) -> Option<&'static [&'static str]> {
+        self.siblings
+    }
+}
+
+impl Display for Invalid {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}: {}", abridge(&self.path.join(".")), self.problem)
+    }
+}
+
+impl std::error::Error for Invalid {}
+
+impl serde::de::Error for Invalid {
+    fn custom<T: Display>(problem: T) -> Self {
+        Self::here(problem.to_string(), "correct the value, or leave the key out for its default")
+    }
+}

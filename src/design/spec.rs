@@ -1,0 +1,168 @@
+//! The schema of a design file. A new key takes a field and a default here, and a range in `check`.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Auto, Ratio};
+
+/// A design as its file gives it. The default is the `vc707` preset.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Spec {
+    /// Version of the file format.
+    pub version: u32,
+    /// The kind of receiver.
+    pub core: Core,
+    /// Prefix of every module and file.
+    pub name: String,
+    /// The FPGA clock.
+    pub clock_mhz: f64,
+    /// Symbols per clock.
+    pub lanes: usize,
+    /// PAM levels.
+    pub levels: usize,
+    /// Bits of the datapath.
+    pub precision: u32,
+    /// The receiver's converter.
+    pub adc: AdcSpec,
+    /// The layout of a frame.
+    pub frame: FrameSpec,
+    /// How the sampling phase is found.
+    pub timing: Timing,
+    /// The adaptive equalizer.
+    pub equalizer: EqualizerSpec,
+    /// The transmitter's pulse shaper.
+    pub shaper: ShaperSpec,
+}
+
+impl Spec {
+    /// The version of the file format that this build reads.
+    pub const VERSION: u32 = 1;
+}
+
+impl Default for Spec {
+    fn default() -> Self {
+        Self {
+            version: Self::VERSION,
+            core: Core::Pam,
+            name: "deeplane".to_owned(),
+            clock_mhz: 156.25,
+            lanes: 8,
+            levels: 4,
+            precision: 16,
+            adc: AdcSpec::default(),
+            frame: FrameSpec::default(),
+            timing: Timing::Fixed,
+            equalizer: EqualizerSpec::default(),
+            shaper: ShaperSpec::default(),
+        }
+    }
+}
+
+/// The kind of receiver.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Core {
+    /// Pulse-amplitude modulation.
+    #[default]
+    Pam,
+    /// Discrete multitone.
+    Dmt,
+    /// Coding with a feedback channel.
+    Feedback,
+}
+
+/// How the sampling phase is found.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Timing {
+    /// Chosen on each header and held for the frame.
+    #[default]
+    Fixed,
+    /// Followed by a timing loop.
+    Tracking,
+}
+
+/// The receiver's converter.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct AdcSpec {
+    /// Bits of a sample.
+    pub bits: u32,
+    /// Sample rate over symbol rate.
+    pub samples_per_symbol: Ratio,
+}
+
+impl Default for AdcSpec {
+    fn default() -> Self {
+        Self { bits: 10, samples_per_symbol: Ratio::whole(4) }
+    }
+}
+
+/// The layout of a frame, in symbols: header, guard, training, payload.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct FrameSpec {
+    /// The whole frame.
+    pub length: usize,
+    /// The pattern that marks the start.
+    pub header: usize,
+    /// The gap that gives the receiver time to start training.
+    pub guard: Auto<usize>,
+    /// Known symbols that the equalizer learns from.
+    pub training: usize,
+    /// Order of the PRBS that follows the header.
+    pub prbs: u32,
+}
+
+impl FrameSpec {
+    /// The least that `guard: auto` comes to.
+    pub const AUTO_GUARD: usize = 128;
+}
+
+impl Default for FrameSpec {
+    fn default() -> Self {
+        Self { length: 80_000, header: 128, guard: Auto::Auto, training: 8000, prbs: 23 }
+    }
+}
+
+/// The adaptive equalizer.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct EqualizerSpec {
+    /// Feed-forward taps.
+    pub taps: usize,
+    /// Taps that look ahead of the symbol.
+    pub cursor: Auto<usize>,
+    /// The LMS step, mu.
+    pub step: Auto<f64>,
+    /// 1 spaces the taps a symbol apart, 2 half a symbol.
+    pub taps_per_symbol: usize,
+    /// Decision-feedback taps.
+    pub feedback_taps: usize,
+}
+
+impl Default for EqualizerSpec {
+    fn default() -> Self {
+        Self { taps: 4, cursor: Auto::Auto, step: Auto::Auto, taps_per_symbol: 1, feedback_taps: 0 }
+    }
+}
+
+/// The transmitter's pulse shaper.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct ShaperSpec {
+    /// Excess bandwidth.
+    pub rolloff: f64,
+    /// Length of the filter in symbols.
+    pub span: usize,
+    /// DAC rate over symbol rate.
+    pub samples_per_symbol: Ratio,
+    /// Bits of a DAC sample.
+    pub dac_bits: u32,
+}
+
+impl Default for ShaperSpec {
+    fn default() -> Self {
+        Self { rolloff: 0.1, span: 10, samples_per_symbol: Ratio::whole(2), dac_bits: 10 }
+    }
+}

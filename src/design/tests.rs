@@ -1,0 +1,274 @@
+//! The design file as users write it, and the messages that they get.
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+use serde::{Deserialize, Serialize};
+
+use super::*;
+use crate::error::{ErrorKind, Result};
+
+fn strings(texts: &[&str]) -> Vec<String> {
+    texts.iter().map(|&text| text.to_owned()).collect()
+}
+
+fn file(body: &str) -> Result<Draft> {
+    parse("link.yaml", &format!("version: 1\n{body}"), &[])
+}
+
+fn set(overrides: &[&str]) -> Result<Draft> {
+    load("vc707", &strings(overrides))
+}
+
+fn cause<T: std::fmt::Debug>(result: Result<T>) -> String {
+    let error = result.unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Input);
+    error.to_string()
+}
+
+fn gallery<T: std::fmt::Debug>(results: impl IntoIterator<Item = Result<T>>) -> String {
+    let rendered: Vec<_> = results.into_iter().map(|result| render(&result.unwrap_err())).collect();
+    rendered.join("\n")
+}
+
+#[test]
+fn the_vc707_preset_is_the_default() {
+    assert_eq!(set(&[]).unwrap().spec, Spec::default());
+    assert_eq!(file("adc:\nframe: {}\nshaper: ~\n---\n").unwrap().spec, Spec::default());
+}
+
+#[test]
+fn the_manual_lists_every_key() {
+    let manual = include_str!("../../docs/design-file.md");
+    let keys = node::Node::from(serde_json::to_value(Spec::default()).unwrap()).dotted_keys();
+    assert!(keys.contains(&"equalizer.step".to_owned()));
+    for key in keys {
+        let listed = ['`', '.'].iter().any(|end| manual.contains(&format!("| `{key}{end}")));
+        assert!(listed, "docs/design-file.md lacks {key}");
+    }
+}
+
+#[test]
+fn json_loads_back() {
+    let changes =
+        ["name=True", "equalizer.step=1e-7", "frame.guard=0", "shaper.samples_per_symbol=1.1"];
+    let spec = set(&changes).unwrap().spec;
+    let json = serde_json::to_string(&spec).unwrap();
+    assert!(json.contains(r#""samples_per_symbol":4}"#) && json.contains(r#""11/10""#));
+    assert_eq!(parse("manifest", &json, &[]).unwrap().spec, spec);
+    assert_eq!(serde_json::from_str::<Spec>(&json).unwrap(), spec);
+}
+
+#[test]
+fn values_read_as_they_are_meant() {
+    for length in ["90000", "90_000", "9e4", "9.0E+4", "90000.0", "'90000'", "+090000", "0x15f90"] {
+        let spec = file(&format!("frame:\n  length: {length}")).unwrap().spec;
+        assert_eq!(spec.frame.length, 90_000, "{length}");
+    }
+    for ratio in ["11/10", "22 / 20", "1.1", "'1.10'", "11e-1"] {
+        let spec = file(&format!("shaper: {{samples_per_symbol: {ratio}}}")).unwrap().spec;
+        let ratio = spec.shaper.samples_per_symbol;
+        assert_eq!((ratio.numerator(), ratio.denominator()), (11, 10));
+    }
+    for name in ["true", "True", "NULL", "inf", "_1"] {
+        assert_eq!(file(&format!("name: {name}")).unwrap().spec.name, name);
+        assert_eq!(set(&[&format!("name={name}")]).unwrap().spec.name, name);
+    }
+    let pasted = "core: PAM\r\n\t# note\requalizer:\n\u{a0}\u{a0}step:\t4e-3\n  cursor: 2.0";
+    let equalizer = file(pasted).unwrap().spec.equalizer;
+    assert_eq!((equalizer.step, equalizer.cursor), (Auto::Set(0.004), Auto::Set(2)));
+}
+
+#[test]
+fn the_last_override_wins_and_spares_its_neighbours() {
+    let spec = set(&["lanes=999", "lanes = 5", "adc.bits=8", "adc={samples_per_symbol: 2}"]);
+    let spec = spec.unwrap().spec;
+    assert_eq!((spec.lanes, spec.adc.bits, spec.adc.samples_per_symbol), (5, 8, Ratio::whole(2)));
+}
+
+#[test]
+fn every_range_ends_where_the_manual_says() {
+    let (longest, too_long) = ("n".repeat(48), "n".repeat(49));
+    let ranges: &[(&str, &[&str], &[&str])] = &[
+        ("name", &[&longest], &[&too_long, "", "a-b", "é", "wire", "xor", "accept_on", "null"]),
+        ("core", &["pam"], &["dmt", "feedback"]),
+        ("clock_mhz", &["1", "2000"], &["0.99", "2000.1", "nan", "inf"]),
+        ("lanes", &["1", "256"], &["0", "257", "-1", "1e30", "1.5"]),
+        ("levels", &["2", "8"], &["3", "16"]),
+        ("precision", &["8", "24"], &["7", "25", "4294967312"]),
+        ("adc.bits", &["4", "16"], &["3", "17"]),
+        ("adc.samples_per_symbol", &["1", "8", "4/2"], &["0", "9", "11/10", "1/0", "-2"]),
+        ("frame.length", &["8257", "1073741824"], &["0", "256", "1073741825"]),
+        ("frame.header", &["32", "1024"], &["31", "1025"]),
+        ("frame.guard", &["0", "auto"], &["80000", "18446744073709551615"]),
+        ("frame.training", &["0", "79743"], &["79744", "18446744073709551615"]),
+        ("frame.prbs", &["15", "31"], &["7"]),
+        ("timing", &["fixed"], &["tracking"]),
+        ("equalizer.taps", &["1", "256"], &["0", "257"]),
+        ("equalizer.cursor", &["0", "3"], &["4", "-1"]),
+        ("equalizer.step", &["1e-9", "1"], &["0", "1.01", "nan"]),
+        ("equalizer.taps_per_symbol", &["1"], &["0", "2", "3"]),
+        ("equalizer.feedback_taps", &["0"], &["1"]),
+        ("shaper.rolloff", &["0", "1"], &["-0.1", "1.1"]),
+        ("shaper.span", &["2", "64"], &["1", "65"]),
+        ("shaper.samples_per_symbol", &["1", "16"], &["9/10", "16.5"]),
+        ("shaper.dac_bits", &["4", "16"], &["3", "17"]),
+    ];
+    for (key, good, bad) in ranges {
+        for value in *good {
+            set(&[&format!("{key}={value}")]).unwrap();
+        }
+        for value in *bad {
+            let cause = cause(set(&[&format!("{key}={value}")]));
+            assert!(cause.starts_with(&format!("{key}: ")), "{key}={value}: {cause}");
+        }
+    }
+}
+
+#[test]
+fn faults_in_keys_and_values() {
+    insta::assert_snapshot!(gallery(
+        [
+            "# µ ≤ 1\nequalizer:\n  tpas: 8  # more\n",
+            "taps: 8",
+            "adc:\n  lanes: 8",
+            "equalizer.taps: 8",
+            "zzz: 1",
+            "lanes: 8.5",
+            "lanes:",
+            "adc: 10",
+            "clock_mhz: 156,25",
+            "clock_mhz: .nan",
+            "timing: fixd",
+            "timing: tracking",
+            "name: 007",
+            "equalizer: {step: fast}",
+            "frame:\n  length: 4000\n  training: 5000",
+            "frame:\n  length: 4000",
+        ]
+        .map(file)
+    ));
+}
+
+#[test]
+fn faults_in_the_file() {
+    let texts = [
+        "",
+        "# only a comment\n",
+        "lanes: 8",
+        "version:1",
+        "version: 2\nnew_key: 1",
+        "version: 0",
+        "```yaml\nversion: 1\n```\n",
+        "version: 1\nlanes: 8\nlanes: 4\n",
+        "version: 1\nadc:\n\tbits: 8\n",
+        "version: 1\n---\nversion: 1\n",
+        "version: 1\nlanes: 8\n  levels: 4\n",
+        "version: 1\nname: !env NAME\n",
+        "version: 1\nname: \u{1b}[0m\n",
+    ];
+    insta::assert_snapshot!(gallery(texts.map(|text| parse("link.yaml", text, &[]))));
+}
+
+#[test]
+fn faults_on_the_command_line() {
+    let arguments = ["lanes", "=8", "equaliser.taps=8", "lanes=300", "lanes.x=1", "lanes=[1"];
+    let overrides = arguments.map(|argument| set(&[argument]));
+    let designs = ["vc770", "no/such.yaml"].map(|design| load(design, &[]));
+    insta::assert_snapshot!(gallery(overrides.into_iter().chain(designs)));
+}
+
+#[test]
+fn a_later_check_points_at_the_origin_of_its_key() {
+    let locate = |draft: Result<Draft>| {
+        render(&draft.unwrap().locate(Invalid::new("equalizer.step", "unstable", "lower it")))
+    };
+    assert!(locate(file("equalizer:\n  step: 0.5")).contains("link.yaml:3:3"));
+    assert!(locate(set(&["equalizer.step=0.5", "lanes=2"])).contains("--set equalizer.step=0.5"));
+    assert!(locate(file("")).contains("equalizer.step: unstable (this key is at its default)"));
+}
+
+#[test]
+fn limits_are_enforced() {
+    for nest in ["[", "{a: ", "[']', ", "[ # ]\n", "- "] {
+        let cause = cause(file(&format!("a:\n {}", nest.repeat(100_000))));
+        assert!(cause.contains("levels deep"), "{nest}: {cause}");
+    }
+    file(&format!("# {}", "[".repeat(100))).unwrap();
+    let doublings: String = (1..30).map(|n| format!("k{n}: &{n} [*{0}, *{0}]\n", n - 1)).collect();
+    assert!(cause(file(&format!("k0: &0 x\n{doublings}"))).contains("alias"));
+    let wide = format!("a: &a {}\nb: [{}]", "x".repeat(100_000), "*a,".repeat(100));
+    assert!(cause(file(&wide)).contains("alias"));
+    assert!(cause(file("a: &a [*a]")).contains("levels deep"));
+    assert!(cause(file(&"#".repeat(1 << 20))).contains("1 MiB"));
+    assert!(render(&file(&format!("lanes: {}", "x".repeat(100_000))).unwrap_err()).len() < 400);
+    #[cfg(unix)]
+    assert!(cause(load("/dev/zero", &[])).contains("1 MiB"));
+}
+
+#[test]
+fn a_file_is_decoded_before_it_is_parsed() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("link.yaml");
+    std::fs::write(&path, b"version: 1 # \xb5 \x81\x85\r\nlanes: 3\r\n").unwrap();
+    assert_eq!(load(&path, &[]).unwrap().spec.lanes, 3);
+    assert!(load(path.with_extension(""), &[]).unwrap_err().mend().contains("link.yaml"));
+}
+
+#[test]
+fn any_struct_takes_settings() {
+    #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+    struct Study {
+        seed: u64,
+        plot: bool,
+        channel: Channel,
+    }
+    #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+    struct Channel {
+        echoes: Vec<f64>,
+        band: [u32; 2],
+        snr_db: Option<f64>,
+    }
+    let study = |overrides: &[&str]| settings::<Study>(&strings(overrides)).map(|draft| draft.spec);
+    let given = study(&["plot=true", "channel.echoes=[1, -2e-1]", "channel.snr_db=-3"]).unwrap();
+    let channel = Channel { echoes: vec![1.0, -0.2], band: [0, 0], snr_db: Some(-3.0) };
+    assert_eq!(given, Study { seed: 0, plot: true, channel });
+    assert_eq!(study(&["channel.snr_db=3", "channel.snr_db=null"]).unwrap(), Study::default());
+    assert_eq!(study(&["channel.echoes=0.5"]).unwrap().channel.echoes, [0.5]);
+    assert_eq!(study(&["snr=3"]).unwrap_err().mend(), "did you mean `channel.snr_db`?");
+    assert!(cause(study(&["channel.echoes=[1, x]"])).starts_with("channel.echoes.1: expected"));
+    assert!(cause(study(&["channel.band=[1, 2, 3]"])).contains("expected 2 values"));
+}
+
+proptest! {
+    #![proptest_config(Config {
+        cases: 1000,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    })]
+
+    #[test]
+    fn damaged_text_gives_a_design_or_a_printable_error(
+        edits in prop::collection::vec(
+            (any::<prop::sample::Index>(), 0..40_usize, "[-\\[\\]{}:,#&*!|>'\"%? \t\n\r0-9a.é漢]{0,4}|.{0,2}"),
+            1..4,
+        ),
+        overrides in prop::collection::vec("(lanes|adc|name|.?)[.=]{0,2}[\\[{'\"]?.{0,3}", 0..2),
+    ) {
+        let mut text: Vec<char> = presets::text("vc707").unwrap().chars().collect();
+        for (place, cut, insert) in edits {
+            let start = place.index(text.len());
+            text.splice(start..text.len().min(start + cut), insert.chars());
+        }
+        match parse("link.yaml", &String::from_iter(text), &overrides) {
+            Ok(draft) => {
+                let json = serde_json::to_string(&draft.spec).unwrap();
+                prop_assert_eq!(parse("json", &json, &[]).unwrap().spec, draft.spec);
+            }
+            Err(error) => {
+                let shown = render(&error);
+                prop_assert!(shown.contains("help:") && !shown.contains("Failed to read"), "{shown}");
+            }
+        }
+    }
+}
