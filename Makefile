@@ -1,0 +1,36 @@
+# `make` generates the vc707 receiver and proves it against the model. `make help` lists the rest.
+
+# rustup installs here, and a fresh shell may not have it on its path yet.
+export PATH := $(PATH):$(or $(CARGO_HOME),$(HOME)/.cargo)/bin
+
+CARGO ?= cargo
+DEEPLANE = $(CARGO) run --locked --release --
+
+.PHONY: all setup test lint generated test-setup test-install help
+
+all: setup ## Generate build/vc707 and check it against the model (the default)
+	$(DEEPLANE) generate vc707 -o build/vc707
+	$(DEEPLANE) cosim vc707
+
+setup: ## Install the simulators and build tools that are missing
+	@scripts/setup.sh
+
+test: setup ## Run the tests
+	$(CARGO) test --locked
+
+lint: setup ## Check the formatting, the Rust and the Verilog in generated/
+	$(CARGO) fmt --check
+	$(CARGO) clippy --locked --all-targets -- -D warnings
+	verilator --lint-only -Wall --top-module deeplane_rx generated/rtl/*.v
+
+generated: ## Refresh generated/, the committed output of the vc707 preset
+	$(DEEPLANE) generate vc707 -o generated
+
+test-setup: ## Test the set-up script against mock tools
+	@scripts/test-setup.sh
+
+test-install: setup ## Install from the packaged crate and from git, and run each binary
+	@scripts/test-install.sh
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-13s %s\n", $$1, $$2 }' Makefile
