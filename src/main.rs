@@ -1,2 +1,5 @@
 //! The `deeplane` command.
-fn main() {}
+
+fn main() -> std::process::ExitCode {
+    deeplane::run_command_line()
+}

@@ -1,1 +1,26 @@
-//! blocks
+//! The signal-processing blocks, one folder each.
+//!
+//! `mod.rs` holds a block's parameters, formats and latency, `model.rs` its golden model and
+//! `rtl.rs` its hardware. The model and the RTL share the first and nothing else.
+//!
+//! A model's `step` takes one word and gives that same word's results at once; only a loop's lag
+//! shows in it. The RTL gives the same results a fixed number of enabled clocks later.
+
+pub mod counter;
+pub mod demapper;
+pub mod downsampler;
+pub mod equalizer;
+pub mod framer;
+pub mod meter;
+pub mod monitor;
+pub mod normalizer;
+pub mod pfir;
+pub mod prbs;
+pub mod realloc;
+pub mod sync;
+
+mod frame;
+mod pam;
+
+pub use frame::Frame;
+pub use pam::Pam;

@@ -1,1 +1,3 @@
-//! cores
+//! Blocks wired into whole cores, each with its plan, its model and its RTL.
+
+pub mod receiver;

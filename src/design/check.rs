@@ -16,8 +16,8 @@ pub fn version(tree: &Node) -> Checked {
     let Some(given) = tree.get("version") else { return Ok(()) };
     let known = Spec::VERSION;
     let (problem, mend) = match given.text().and_then(number::whole) {
-        Some(version) if version == known.into() => return Ok(()),
-        Some(version) if version > known.into() => (
+        Some(version) if version == i128::from(known) => return Ok(()),
+        Some(version) if version > i128::from(known) => (
             format!("{given} is newer than this deeplane, which reads version {known}"),
             "install a newer deeplane".to_owned(),
         ),

@@ -15,6 +15,8 @@ mod overrides;
 mod presets;
 mod ratio;
 mod reader;
+mod resolve;
+mod resolved;
 mod screen;
 mod source;
 mod spec;
@@ -29,6 +31,7 @@ pub use draft::{Draft, load, parse, settings};
 pub use invalid::Invalid;
 pub use presets::preset_names;
 pub use ratio::Ratio;
+pub use resolved::Design;
 pub use spec::{AdcSpec, Core, EqualizerSpec, FrameSpec, ShaperSpec, Spec, Timing};
 
 /// An error as the terminal shows it, without colour and at a fixed width.

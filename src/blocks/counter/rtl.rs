@@ -1,0 +1,44 @@
+//! The hardware of the error counter.
+
+use std::rc::Rc;
+
+use super::Counter;
+use crate::hdl::{Builder, Fault, Module, Value};
+use crate::numeric::{Format, Overflow, Rounding};
+
+pub fn build(block: &Counter) -> Result<Rc<Module>, Fault> {
+    let (lanes, symbol, bits) = (block.lanes, block.pam.format(), block.pam.bits());
+    let mut m = Builder::new(
+        "counter",
+        "Error counter. Compares the payload with the pattern, and keeps totals since reset. All \
+         three totals change on the same clock.",
+    );
+    m.parameter("lanes", lanes);
+    let received = m.inputs("received", symbol, lanes, 0, "Gray codes from the de-mapper");
+    let sent = m.inputs("sent", symbol, lanes, 0, "Gray codes of the pattern");
+    let payload = m.inputs("payload", Format::BIT, lanes, 0, "the lane counts");
+    let last = m.input("last", Format::BIT, 0, "the word ends the frame");
+
+    m.section("The word's payload symbols and wrong bits.");
+    let flipped = (0..lanes).map(|lane| payload[lane].select(&received[lane] ^ &sent[lane], 0));
+    let flipped = m.wires("flipped", flipped);
+    let ones = |code: &Value| Value::total(&(0..bits).map(|bit| code.bit(bit)).collect::<Vec<_>>());
+    let wrong = m.wires("wrong", flipped.iter().map(ones));
+    let word_errors = m.sum("word_errors", &wrong);
+    let word_bits = m.sum("word_symbols", &payload).times_constant(bits.into(), 0);
+    let age = block.latency() - 1;
+    let last = m.align(&last, age);
+
+    m.section("The totals.");
+    for (name, step, meaning) in [
+        ("bit", word_bits, "payload bits"),
+        ("error", word_errors, "wrong payload bits"),
+        ("frame", last, "frames delivered to their end"),
+    ] {
+        let total = m.state(format!("{name}_total"), Counter::TOTAL, 0, age);
+        let next = (&total.previous + step).narrow(Counter::TOTAL, Rounding::Floor, Overflow::Wrap);
+        let total = m.update(total, next);
+        m.output(&format!("{name}_count"), Counter::TOTAL, &total, block.latency(), meaning);
+    }
+    m.finish()
+}

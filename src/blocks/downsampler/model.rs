@@ -1,0 +1,40 @@
+//! The golden model of the down-sampler.
+
+use super::Downsampler;
+use crate::blocks::realloc::model::Window;
+
+#[derive(Clone, Debug)]
+pub struct Model {
+    phases: usize,
+    window: Window,
+    /// The phase in use.
+    pub phase: usize,
+    /// One sum for each sample of the word.
+    pub sums: Vec<i64>,
+    /// The sums at the phase in use.
+    pub symbols: Vec<i64>,
+}
+
+impl Model {
+    pub fn new(block: &Downsampler) -> Self {
+        let samples = block.lanes * block.phases;
+        Self {
+            phases: block.phases,
+            window: Window::new(samples, block.phases - 1),
+            phase: 0,
+            sums: vec![0; samples],
+            symbols: vec![0; block.lanes],
+        }
+    }
+
+    /// Takes one word of ADC codes. A `new_phase` applies from this word on.
+    pub fn step(&mut self, samples: &[i64], new_phase: Option<usize>) {
+        self.phase = new_phase.unwrap_or(self.phase);
+        for (sum, run) in self.sums.iter_mut().zip(self.window.step(samples).windows(self.phases)) {
+            *sum = run.iter().sum();
+        }
+        for (symbol, sums) in self.symbols.iter_mut().zip(self.sums.chunks(self.phases)) {
+            *symbol = sums[self.phase];
+        }
+    }
+}

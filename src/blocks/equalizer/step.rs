@@ -1,0 +1,43 @@
+//! The stability of the delayed LMS loop, and the step that follows from it.
+
+use std::f64::consts::PI;
+
+/// The loop as the stability bound sees it. A *gain* is twice the step, `2 mu`.
+#[derive(Clone, Copy, Debug)]
+pub struct Stability {
+    pub lanes: usize,
+    pub taps: usize,
+    /// The words by which an update comes later than in a textbook LMS.
+    pub delay: u32,
+    /// The power of the input, whose outer levels are at -1 and 1.
+    pub power: f64,
+}
+
+impl Stability {
+    /// The published step of 0.004.
+    const USUAL_SHIFT: u32 = 7;
+    /// The bias moves at half the taps' rate, as a tap on an input of this power would.
+    const BIAS_POWER: f64 = 0.5;
+
+    /// The gain at which the loop diverges even on a flat channel.
+    pub fn gain_limit(&self) -> f64 {
+        self.delayed_limit(self.power.max(Self::BIAS_POWER)).min(1.0 / self.total_power())
+    }
+
+    /// The usual gain as a shift, or a smaller one where the loop needs it: it leaves room for a
+    /// channel that peaks 6 dB above flat, and for no more than 0.5 dB of tap noise.
+    pub fn safe_shift(&self) -> u32 {
+        let limit = self.delayed_limit(4.0 * self.power).min(0.25 / self.total_power());
+        ((-limit.log2()).ceil() as u32).max(Self::USUAL_SHIFT)
+    }
+
+    /// From `gain * lanes * eigenvalue < 2 sin(pi / (4 delay + 2))`.
+    fn delayed_limit(&self, eigenvalue: f64) -> f64 {
+        2.0 * (PI / f64::from(4 * self.delay + 2)).sin() / (self.lanes as f64 * eigenvalue)
+    }
+
+    /// The power in all taps together, which sets the noise of the taps.
+    fn total_power(&self) -> f64 {
+        self.taps as f64 * self.power + Self::BIAS_POWER
+    }
+}

@@ -1,0 +1,97 @@
+//! The golden model of frame control.
+
+use std::ops::Range;
+
+use super::Framer;
+use crate::blocks::monitor::model::Status;
+use crate::blocks::sync::model::Verdict;
+
+/// What to do with one word of the data path.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Schedule {
+    /// Put the taps back to their start.
+    pub restart: bool,
+    /// Update the taps.
+    pub adapt: bool,
+    /// The word's symbols are known.
+    pub train: bool,
+    /// The lanes that hold payload.
+    pub payload: Range<usize>,
+    /// One of them ends the frame.
+    pub last: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Model {
+    block: Framer,
+    position: i64,
+    header_level: i64,
+    silent_words: usize,
+    /// Lock as it was one word before `locked`, which is what the choice of a header sees.
+    was_locked: bool,
+    pub locked: bool,
+    /// Whether the latest verdict started a frame.
+    pub accepted: bool,
+}
+
+impl Model {
+    pub fn new(block: &Framer) -> Self {
+        Self {
+            block: *block,
+            position: block.overdue(),
+            header_level: 0,
+            silent_words: 0,
+            was_locked: false,
+            locked: false,
+            accepted: false,
+        }
+    }
+
+    /// Takes a word's verdict, level and equaliser status.
+    pub fn step(&mut self, verdict: Option<Verdict>, level: i64, status: Status) -> Schedule {
+        let restart = self.follow(verdict, level);
+        let Framer { training_start, judging_start, payload_start, length, .. } = self.block;
+        let lanes = self.block.lanes as i64;
+        let (first, end) = (self.position, self.position + lanes);
+        let train = end <= payload_start;
+
+        self.was_locked = self.locked;
+        let lost = self.silent_words == self.block.silence_words();
+        if restart || lost || status.diverged || first >= self.block.overdue() {
+            self.locked = false;
+        } else if train && end + lanes > payload_start {
+            self.locked = status.converged;
+        } else if train && first >= judging_start {
+            self.locked |= status.converged;
+        }
+
+        let lane_of = |position: i64| (position - first).clamp(0, lanes) as usize;
+        Schedule {
+            restart,
+            adapt: first >= training_start && end <= length && (train || self.locked),
+            train,
+            payload: if self.locked { lane_of(payload_start)..lane_of(length) } else { 0..0 },
+            last: self.locked && first < length && length <= end,
+        }
+    }
+
+    /// Moves the position on. Says whether a frame starts that does not follow a good one.
+    fn follow(&mut self, verdict: Option<Verdict>, level: i64) -> bool {
+        let block = &self.block;
+        let between_frames = self.position >= block.length;
+        let busy = self.position < block.training_start || (self.was_locked && !between_frames);
+        let header = verdict.filter(|verdict| verdict.certain || !busy);
+        self.accepted = header.is_some();
+
+        let silent = !self.accepted && level < self.header_level / 4;
+        self.silent_words =
+            if silent { block.silence_words().min(self.silent_words + 1) } else { 0 };
+        if let Some(header) = header {
+            self.position = block.verdict_position - header.end_lane;
+            self.header_level = level;
+        } else if self.position < block.overdue() {
+            self.position += block.lanes as i64;
+        }
+        self.accepted && !(self.was_locked && between_frames)
+    }
+}

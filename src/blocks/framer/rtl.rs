@@ -1,0 +1,104 @@
+//! The hardware of frame control.
+
+use std::rc::Rc;
+
+use super::Framer;
+use crate::blocks::meter::Meter;
+use crate::hdl::{Builder, Fault, Module, Value};
+use crate::numeric::{Format, Overflow, Rounding};
+
+pub fn build(block: &Framer) -> Result<Rc<Module>, Fault> {
+    let lanes = block.lanes as i64;
+    let at = |position: i64| Value::constant(position, 0);
+    let mut m = Builder::new(
+        "framer",
+        "Frame control. Counts the position in the frame from each header, tells the equaliser \
+         when to train, marks the payload, and decides on lock. It schedules words that are still \
+         on their way to the slicer, so the data never waits.",
+    );
+    m.parameter("training from symbol", block.training_start);
+    m.parameter("payload from symbol", block.payload_start);
+    m.parameter("frame length", block.length);
+    let found = m.input("found", Format::BIT, 0, "the synchroniser sees a header");
+    let certain = m.input("certain", Format::BIT, 0, "beyond doubt");
+    let end_lane = m.input("end_lane", block.end_lane, 0, "the lane of its last symbol");
+    let level = m.input("level", Meter::LEVEL, 0, "the signal's magnitude");
+    let converged = m.input("converged", Format::BIT, Framer::ACCEPT_AGE, "the error is small");
+    let diverged = m.input("diverged", Format::BIT, Framer::ACCEPT_AGE, "the error has run away");
+
+    m.section("Only a certain header breaks off a frame that is locked or has just begun.");
+    let was_locked = m.feedback("was_locked", Format::BIT, 1, 0);
+    let range = Format::index((block.overdue() + lanes) as usize);
+    let position = m.state("position", range, block.overdue(), 0);
+    let before = position.previous.clone();
+    let between_frames = m.wire("between_frames", before.at_least(at(block.length)));
+    let busy = before.less_than(at(block.training_start)) | (was_locked.value() & !&between_frames);
+    let take = m.wire("take", found & (certain | !busy));
+    let unexpected = m.register("unexpected", &take & !(was_locked.value() & between_frames));
+    let accept = m.cleared_register("accept", &take);
+
+    m.section("The position of lane 0. It stops once the next header is overdue.");
+    let advanced = before.less_than(at(block.overdue())).select(&before + at(lanes), &before);
+    let next = take.select(at(block.verdict_position) - end_lane, advanced.known_within(range));
+    let position = m.update(position, next);
+    let reached = |symbol: i64| position.at_least(at(symbol));
+
+    m.section("The signal is lost when its level stays under a quarter of the header's.");
+    let lost = signal_lost(&mut m, block, &take, &level);
+
+    m.section("Lock comes in training, and must still hold in training's last word.");
+    let known = m.wire("known", !reached(block.payload_start - lanes + 1));
+    let lock = m.state("lock", Format::BIT, 0, Framer::ACCEPT_AGE);
+    let gained = &lock.previous | (&known & reached(block.judging_start) & &converged);
+    let final_word = &known & reached(block.payload_start - 2 * lanes + 1);
+    let dropped = m.wire("dropped", &unexpected | lost | diverged | reached(block.overdue()));
+    let locked = m.update(lock, !dropped & final_word.select(converged, gained));
+    m.close(was_locked, std::slice::from_ref(&locked), Framer::LOCK_AGE);
+
+    m.section("Where the word lies in the frame.");
+    let lane_of = |symbol: i64| {
+        (at(symbol) - &position).narrow(
+            Format::index(block.lanes + 1),
+            Rounding::Floor,
+            Overflow::Saturate,
+        )
+    };
+    let first_lane = m.register("first_payload_lane", lane_of(block.payload_start));
+    let end_lane = m.register("end_payload_lane", lane_of(block.length));
+    let inside =
+        m.register("usable", reached(block.training_start) & !reached(block.length - lanes + 1));
+    let ends = m.register("ends", reached(block.length - lanes) & !reached(block.length));
+    let [known, unexpected] = [known, unexpected].map(|flag| m.align(&flag, Framer::LOCK_AGE));
+
+    m.section("The schedule.");
+    let restart = m.cleared_register("fresh_start", unexpected);
+    let adapt = m.cleared_register("adapting", inside & (&known | &locked));
+    let train = m.cleared_register("training", known);
+    let marks =
+        (0..block.lanes).map(|lane| &locked & first_lane.at_most(lane) & end_lane.more_than(lane));
+    let payload = m.each_lane("is_payload", marks, Builder::cleared_register);
+    let last = m.cleared_register("is_last", &locked & ends);
+
+    let age = Framer::LATENCY;
+    m.output("accept", Format::BIT, &accept, Framer::ACCEPT_AGE, "this header starts a frame");
+    m.output("locked", Format::BIT, &locked, Framer::LOCK_AGE, "training confirmed the frame");
+    m.output("restart", Format::BIT, &restart, age, "put the taps back to their start");
+    m.output("adapt", Format::BIT, &adapt, age, "update the taps");
+    m.output("train", Format::BIT, &train, age, "the word's symbols are known");
+    m.outputs("payload", Format::BIT, &payload, age, "the lane holds payload");
+    m.output("last", Format::BIT, &last, age, "the word ends the frame");
+    m.finish()
+}
+
+fn signal_lost(m: &mut Builder, block: &Framer, take: &Value, level: &Value) -> Value {
+    let quarter = level.scaled(-2).round(Meter::LEVEL.frac(), Rounding::Floor);
+    let floor = m.state("level_floor", quarter.format(), 0, 0);
+    let silent = m.wire("silent", !take & level.less_than(&floor.previous));
+    let next = take.select(quarter, &floor.previous);
+    m.update(floor, next);
+
+    let range = Format::index(block.silence_words() + 1);
+    let count = m.state("silent_words", range, 0, 0);
+    let counted = &count.previous + count.previous.less_than(block.silence_words());
+    m.update(count, silent.select(counted.known_within(range), 0)).equals(block.silence_words())
+}

@@ -1,0 +1,70 @@
+//! The golden model of the error monitor.
+
+use super::Monitor;
+use crate::numeric::{Overflow, Rounding};
+
+/// How the equaliser fares.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Status {
+    pub converged: bool,
+    /// Decisions have taken over from the training symbols in this frame.
+    pub handed_over: bool,
+    pub diverged: bool,
+    /// In [`Monitor::POWER`].
+    pub error_power: i64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Model {
+    block: Monitor,
+    limits: Limits,
+    quick: i64,
+    slow: i64,
+    handed_over: bool,
+}
+
+#[derive(Clone, Debug)]
+struct Limits {
+    preset: i64,
+    converged: i64,
+    handover: i64,
+    /// On decisions, then on training symbols.
+    diverged: [i64; 2],
+}
+
+impl Model {
+    pub fn new(block: &Monitor) -> Self {
+        let limits = Limits {
+            preset: block.preset(),
+            converged: block.converged_below(),
+            handover: block.handover_below(),
+            diverged: [false, true].map(|supervised| block.diverged_above(supervised)),
+        };
+        Self { block: *block, quick: limits.preset, slow: 0, handed_over: false, limits }
+    }
+
+    /// Takes a word's errors. They count while `adapt`; `supervised` errors are from training.
+    pub fn step(&mut self, errors: &[i64], adapt: bool, supervised: bool) -> Status {
+        if adapt {
+            let frac = self.block.error_frac();
+            let square = |error: &i64| {
+                let error = error >> (self.block.error.frac() - frac);
+                Monitor::POWER.narrow(error * error, 2 * frac, Rounding::Floor, Overflow::Saturate)
+            };
+            let energy: i64 = errors[..self.block.lanes].iter().map(square).sum();
+            let lanes_log2 = self.block.lanes.ilog2();
+            self.quick += energy - (self.quick >> (Monitor::QUICK_LOG2 - lanes_log2));
+            self.slow += energy - (self.slow >> (Monitor::SLOW_LOG2 - lanes_log2));
+            self.handed_over |= self.quick < self.limits.handover;
+        } else {
+            self.quick = self.limits.preset;
+            self.handed_over = false;
+        }
+        Status {
+            converged: self.quick < self.limits.converged,
+            handed_over: self.handed_over,
+            diverged: adapt && self.quick > self.limits.diverged[usize::from(supervised)],
+            error_power: self.slow >> Monitor::SLOW_LOG2,
+        }
+    }
+}

@@ -1,0 +1,32 @@
+//! The normaliser: removes DC, sets the gain and undoes an inversion, as measured on the header.
+
+pub mod model;
+pub mod rtl;
+
+use super::meter::Meter;
+use crate::numeric::Format;
+
+/// Gives `(symbol - mean) * gain`, which puts the outer levels at -1 and 1.
+///
+/// The settings stay fixed for a frame. A loop that kept adjusting them would add its own noise;
+/// the equaliser follows what drifts.
+#[derive(Clone, Copy, Debug)]
+pub struct Normalizer {
+    pub meter: Meter,
+    /// The mean magnitude, once normalised, of the symbols that the meter reads.
+    pub target_magnitude: f64,
+    pub output: Format,
+}
+
+impl Normalizer {
+    /// Gains up to 64, for signals down to 1.6% of full scale.
+    pub const GAIN: Format = Format::range(-8191, 8191, 7);
+
+    /// Clocks from symbols to outputs: subtract, multiply, narrow.
+    pub const LATENCY: u32 = 3;
+
+    /// The raw gain for a raw reading of the meter's level.
+    pub fn gain_for(&self, level: i64) -> i64 {
+        Self::GAIN.quantize(self.target_magnitude / self.meter.magnitude_of(level))
+    }
+}

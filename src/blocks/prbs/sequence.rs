@@ -1,0 +1,55 @@
+//! Pseudo-random binary sequences.
+
+/// The recurrence `bit[n] = bit[n - order] ^ bit[n - tap]`, written `x^order + x^tap + 1`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Polynomial {
+    pub order: u32,
+    pub tap: u32,
+}
+
+impl Polynomial {
+    /// The usual test pattern of an order, if there is one here.
+    pub fn of_order(order: u32) -> Option<Self> {
+        let tap = match order {
+            15 => 14,
+            23 => 18,
+            31 => 28,
+            _ => return None,
+        };
+        Some(Self { order, tap })
+    }
+}
+
+/// A place in a sequence.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sequence {
+    polynomial: Polynomial,
+    /// The next `order` bits; the first to come is the highest.
+    upcoming: u32,
+}
+
+impl Sequence {
+    /// The first bits are the top of this word. Starting from all ones, as is common, would
+    /// open the training with thousands of poorly mixed bits.
+    const SEED: u32 = 0x9E37_79B9;
+
+    /// The start of the sequence.
+    pub fn new(polynomial: Polynomial) -> Self {
+        Self { polynomial, upcoming: Self::SEED >> (32 - polynomial.order) }
+    }
+
+    /// The next `order` bits; the first to come is the highest.
+    pub fn upcoming(self) -> u32 {
+        self.upcoming
+    }
+
+    /// The next `bits` bits, at most 8, as one symbol's Gray code; the first is the highest.
+    #[inline]
+    pub fn next_code(&mut self, bits: u32) -> u8 {
+        let Polynomial { order, tap } = self.polynomial;
+        let code = self.upcoming >> (order - bits);
+        let fresh = (code ^ (self.upcoming >> (tap - bits))) & ((1 << bits) - 1);
+        self.upcoming = ((self.upcoming << bits) | fresh) & ((1 << order) - 1);
+        code as u8
+    }
+}

@@ -1,0 +1,15 @@
+//! Re-allocation: a few registers give every lane its own run of consecutive samples.
+
+pub mod model;
+pub mod rtl;
+
+use crate::numeric::Format;
+
+/// Turns `lanes` new samples into a window of `lanes + history`, within the clock.
+#[derive(Clone, Copy, Debug)]
+pub struct Realloc {
+    pub lanes: usize,
+    /// Earlier samples kept: one less than the taps that read the window.
+    pub history: usize,
+    pub sample: Format,
+}

@@ -1,0 +1,3 @@
+//! Waveform files, one module for each format.
+
+pub mod text_writer;

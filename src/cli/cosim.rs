@@ -1,0 +1,80 @@
+//! `deeplane cosim`.
+
+use std::io::Write;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use super::{DesignArguments, Outcome};
+use crate::cosim::{self, Report};
+use crate::design::Design;
+use crate::error::{Error, Result};
+use crate::files::{OutputFile, text};
+use crate::generate::RTL_FOLDER;
+use crate::hdl::Rtl;
+use crate::tools::{self, Simulator};
+
+#[derive(Debug, clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    design: DesignArguments,
+    /// The simulator that runs the Verilog
+    #[arg(long, value_enum, default_value = "verilator")]
+    simulator: Simulator,
+    /// Noisy frames to send
+    #[arg(long, value_name = "N", default_value = "2")]
+    frames: NonZeroUsize,
+    /// Write a VCD waveform of every signal
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
+    /// Check the Verilog in a folder that `generate` wrote, with any edits, in place of a new one
+    #[arg(long, value_name = "DIR")]
+    rtl: Option<PathBuf>,
+    /// Overwrite files that deeplane did not write
+    #[arg(long)]
+    force: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Outcome> {
+    let design = arguments.design.load()?;
+    let mut rtl = design.receiver_rtl()?;
+    if let Some(folder) = &arguments.rtl {
+        read_sources(&mut rtl, folder)?;
+    }
+    let create = |path: &PathBuf| OutputFile::create(path, tools::is_vcd, arguments.force);
+    let mut trace = arguments.trace.as_ref().map(create).transpose()?;
+
+    let sink = trace.as_mut().map(|file| file as &mut dyn Write);
+    let report =
+        cosim::run(design.receiver(), &rtl, arguments.simulator, arguments.frames.get(), sink)?;
+    trace.map(OutputFile::commit).transpose()?;
+
+    let verdict = report.verdict(&design);
+    let text = summary(&design, &rtl, &report, verdict.is_ok());
+    Ok(Outcome { verdict, ..Outcome::new(text, &report) })
+}
+
+fn read_sources(rtl: &mut Rtl, folder: &Path) -> Result<()> {
+    for file in &mut rtl.files {
+        let path = folder.join(RTL_FOLDER).join(&file.name);
+        file.text =
+            text::decode(&std::fs::read(&path).map_err(|error| Error::io("read", &path, &error))?);
+    }
+    Ok(())
+}
+
+fn summary(design: &Design, rtl: &Rtl, report: &Report, passed: bool) -> String {
+    let latency = |cycles: Option<u32>| match cycles {
+        Some(cycles) => format!("{cycles} clocks ({:.1} ns)", design.nanoseconds(cycles)),
+        None => "not counted".to_owned(),
+    };
+    let Report { simulator, cycles, mismatches, frames, bits, bit_errors, .. } = report;
+    format!(
+        "{}: {} against the model in {simulator}, {mismatches} mismatches in {cycles} clocks\n  \
+         latency  {} to the bits, {} to the error counter\n  \
+         payload  {bit_errors} errors in {bits} bits of {frames} frames\n",
+        if passed { "PASS" } else { "FAIL" },
+        rtl.top,
+        latency(report.latency_cycles),
+        latency(report.counter_latency_cycles),
+    )
+}

@@ -1,0 +1,119 @@
+//! The command line: arguments in, a library call, a report out.
+
+mod cosim;
+mod generate;
+mod study;
+mod tx;
+
+use std::io::{IsTerminal, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+use miette::{GraphicalReportHandler, GraphicalTheme};
+use serde::Serialize;
+
+use crate::design::Design;
+use crate::error::{Error, ErrorKind, Result};
+use crate::report;
+
+/// Generates a low-latency, deeply parallel optical receiver in Verilog, and proves it bit-exact.
+#[derive(Debug, Parser)]
+#[command(name = "deeplane", version, after_help = EXIT_STATUS)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print one JSON object on stdout, and nothing else there
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+const EXIT_STATUS: &str = "Exit status: 0 done, 1 a check failed, 2 bad input or a missing tool.";
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Write a design's Verilog, its test bench and its manifest
+    Generate(generate::Arguments),
+    /// Check the Verilog against the golden model, and count its latency
+    Cosim(cosim::Arguments),
+    /// Write a design's frames as a waveform
+    Tx(tx::Arguments),
+    /// Recompute a published result
+    Study(study::Arguments),
+}
+
+/// The arguments that name a design.
+#[derive(Debug, Args)]
+struct DesignArguments {
+    /// A preset, such as vc707, or a YAML file
+    design: PathBuf,
+    /// Change one key of the design; may be given many times
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    overrides: Vec<String>,
+}
+
+impl DesignArguments {
+    fn load(&self) -> Result<Design> {
+        Design::load(&self.design, &self.overrides.iter().map(String::as_str).collect::<Vec<_>>())
+    }
+}
+
+/// What a command has to say, in both forms.
+#[derive(Debug)]
+struct Outcome {
+    text: String,
+    json: String,
+    /// A check that failed, though the command ran to its end.
+    verdict: Result<()>,
+}
+
+impl Outcome {
+    fn new(text: String, data: &impl Serialize) -> Self {
+        Self { text, json: report::json(data), verdict: Ok(()) }
+    }
+
+    fn failed(error: Error) -> Self {
+        let data = serde_json::json!({ "error": error.to_string(), "help": error.mend() });
+        Self { verdict: Err(error), ..Self::new(String::new(), &data) }
+    }
+}
+
+/// Runs the `deeplane` command on this process's arguments.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let outcome = match &cli.command {
+        Command::Generate(arguments) => generate::run(arguments),
+        Command::Cosim(arguments) => cosim::run(arguments),
+        Command::Tx(arguments) => tx::run(arguments),
+        Command::Study(arguments) => study::run(arguments),
+    };
+    let Outcome { text, json, verdict } = outcome.unwrap_or_else(Outcome::failed);
+    match verdict.and(print(if cli.json { &json } else { &text })) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            // With stderr closed too, the exit status is all that is left to say.
+            let _ = std::io::stderr().write_all(diagnostic(&error).as_bytes());
+            ExitCode::from(if error.kind() == ErrorKind::Check { 1 } else { 2 })
+        }
+    }
+}
+
+/// A reader that stops early, as `head` does, is no failure.
+fn print(text: &str) -> Result<()> {
+    let mut stdout = std::io::stdout();
+    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::io("write", "standard output".as_ref(), &error))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Lines are left whole, so that a path or a key can be searched for and copied.
+fn diagnostic(error: &Error) -> String {
+    let colour = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
+    let theme = if colour { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
+    let mut text = String::new();
+    let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false);
+    handler.render_report(&mut text, error).map_or_else(|_| format!("{error}\n"), |()| text)
+}

@@ -1,0 +1,191 @@
+//! The PAM receiver: its blocks' parameters, and when each block sees a word.
+//!
+//! ```text
+//! ADC -> down-sampler -> normaliser -> equaliser -> de-mapper -> counter
+//!             |   ^          ^           ^   |
+//!             v   '----------+-----------'   v
+//!           meter -> synchroniser -> frame control, pattern
+//! ```
+//!
+//! Only the top row lies between a sample and its bits. The bottom row steers later words.
+
+pub mod model;
+pub mod ports;
+pub mod rtl;
+
+use crate::blocks::Frame;
+use crate::blocks::counter::Counter;
+use crate::blocks::demapper::Demapper;
+use crate::blocks::downsampler::Downsampler;
+use crate::blocks::equalizer::Equalizer;
+use crate::blocks::framer::Framer;
+use crate::blocks::meter::Meter;
+use crate::blocks::normalizer::Normalizer;
+use crate::blocks::prbs::Prbs;
+use crate::blocks::sync::Synchronizer;
+
+/// Everything that the model and the RTL of one receiver have in common.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Receiver {
+    pub downsampler: Downsampler,
+    pub equalizer: Equalizer,
+    pub frame: Frame,
+}
+
+impl Receiver {
+    /// The age at which the equaliser takes its symbols.
+    pub const EQUALIZER_AGE: u32 = Downsampler::LATENCY + Normalizer::LATENCY;
+
+    pub fn lanes(&self) -> usize {
+        self.downsampler.lanes
+    }
+
+    /// ADC samples in a word.
+    pub fn word_samples(&self) -> usize {
+        self.lanes() * self.downsampler.phases
+    }
+
+    pub fn meter(&self) -> Meter {
+        Meter { lanes: self.lanes(), phases: self.downsampler.phases, sum: self.downsampler.sum() }
+    }
+
+    pub fn synchronizer(&self) -> Synchronizer {
+        let (meter, header) = (self.meter(), self.frame.header);
+        Synchronizer {
+            lanes: self.lanes(),
+            phases: meter.phases,
+            probes: meter.probes(),
+            header,
+            // What came before the header may be silence, so the meter's span must start inside it.
+            wait: meter.span().symbols.saturating_sub(header.correlated()).div_ceil(self.lanes()),
+        }
+    }
+
+    pub fn normalizer(&self) -> Normalizer {
+        let meter = self.meter();
+        // The meter's span ends with a whole word, and so runs on into the guard.
+        let guard_symbols = (self.synchronizer().wait as f64 + 0.5) * self.lanes() as f64;
+        let guard_share = (guard_symbols / meter.span().symbols as f64).min(1.0);
+        let target_magnitude = 1.0 + guard_share * (self.frame.pam.mean_magnitude() - 1.0);
+        Normalizer { meter, target_magnitude, output: self.equalizer.word() }
+    }
+
+    pub fn framer(&self) -> Framer {
+        let (frame, lanes) = (&self.frame, self.lanes());
+        // The guard holds the pattern too, so training starts as soon as the receiver is ready.
+        let training_start = self.earliest_training();
+        Framer {
+            lanes,
+            end_lane: self.synchronizer().end_lane(),
+            verdict_position: self.verdict_position() as i64,
+            training_start: training_start as i64,
+            judging_start: (training_start + self.schedule_lag() as usize * lanes) as i64,
+            payload_start: frame.payload_start() as i64,
+            length: frame.length as i64,
+        }
+    }
+
+    pub fn prbs(&self) -> Prbs {
+        Prbs {
+            lanes: self.lanes(),
+            pam: self.frame.pam,
+            polynomial: self.frame.polynomial,
+            end_lane: self.synchronizer().end_lane(),
+            start: (self.verdict_position() - self.frame.header.length) as i64,
+        }
+    }
+
+    pub fn demapper(&self) -> Demapper {
+        Demapper { lanes: self.lanes(), pam: self.frame.pam }
+    }
+
+    pub fn counter(&self) -> Counter {
+        Counter { lanes: self.lanes(), pam: self.frame.pam }
+    }
+
+    /// The age at which the synchroniser takes its bits.
+    pub fn sync_age(&self) -> u32 {
+        Downsampler::LATENCY + self.meter().slice_latency()
+    }
+
+    /// The age of the decisions, where the schedule meets the data.
+    pub fn decision_age(&self) -> u32 {
+        Self::EQUALIZER_AGE + self.equalizer.decision_age()
+    }
+
+    /// The age of the equaliser's status.
+    pub fn status_age(&self) -> u32 {
+        Self::EQUALIZER_AGE + self.equalizer.status_age()
+    }
+
+    /// The age at which frame control takes a verdict. That is after the synchroniser and the
+    /// status, and late enough that the frame before has left the equaliser's look-ahead taps.
+    pub fn framer_age(&self) -> u32 {
+        let least_lag = self.equalizer.cursor.div_ceil(self.lanes()) as u32 + 2;
+        (self.sync_age() + self.synchronizer().latency())
+            .max(self.status_age() - Framer::ACCEPT_AGE)
+            .max(self.decision_age() + least_lag - Framer::LATENCY)
+    }
+
+    /// What the meter read at the verdict in word `n` applies from word `n + settings_lag`.
+    pub fn settings_lag(&self) -> u32 {
+        self.framer_age() + Framer::ACCEPT_AGE
+    }
+
+    /// With word `n`, frame control schedules word `n + schedule_lag`.
+    pub fn schedule_lag(&self) -> u32 {
+        self.framer_age() + Framer::LATENCY - self.decision_age()
+    }
+
+    /// The age of the output stream.
+    pub fn output_age(&self) -> u32 {
+        self.decision_age() + Demapper::LATENCY
+    }
+
+    /// The age of the counters.
+    pub fn counter_age(&self) -> u32 {
+        self.output_age() + self.counter().latency()
+    }
+
+    /// The sample of a symbol from which its latency counts.
+    pub fn centre_sample(&self) -> usize {
+        self.downsampler.phases / 2
+    }
+
+    /// The further words that the worst lane needs: the rest of its symbol, and the look-ahead.
+    pub fn look_ahead_words(&self) -> u32 {
+        let straddles = self.centre_sample() + 1 < self.downsampler.phases;
+        (self.equalizer.cursor + usize::from(straddles)).div_ceil(self.lanes()) as u32
+    }
+
+    /// Clocks from a symbol's centre sample to its bits, in the worst lane.
+    pub fn latency(&self) -> u32 {
+        self.look_ahead_words() + self.output_age()
+    }
+
+    /// Clocks from a symbol's centre sample to its error in the counter, in the worst lane.
+    pub fn counter_latency(&self) -> u32 {
+        self.look_ahead_words() + self.counter_age()
+    }
+
+    /// The earliest symbol of a frame at which the payload may start: the receiver must have
+    /// joined the training, and have seen its error fall.
+    pub fn earliest_payload(&self) -> usize {
+        let words = self.schedule_lag() as usize + self.equalizer.monitor().settling_words() + 2;
+        self.earliest_training() + words * self.lanes()
+    }
+
+    /// The position that frame control schedules at the verdict on a header that ends in lane 0.
+    fn verdict_position(&self) -> usize {
+        let words = self.schedule_lag() as usize + self.synchronizer().wait;
+        self.frame.header.length - 1 + words * self.lanes() - self.equalizer.cursor
+    }
+
+    /// The first position at which every tap is sure to hold symbols with the new settings.
+    fn earliest_training(&self) -> usize {
+        let latest_verdict = self.verdict_position() as i128 - self.synchronizer().end_lane().min();
+        let flush = (self.equalizer.taps - 1).div_ceil(self.lanes());
+        let words = (self.settings_lag() - self.schedule_lag()) as usize + flush;
+        latest_verdict as usize + words * self.lanes()
+    }
+}

@@ -1,0 +1,80 @@
+//! The golden model of the receiver, one word at a time.
+
+use super::Receiver;
+use crate::blocks::counter::model::Totals;
+use crate::blocks::framer::model::Schedule;
+use crate::blocks::normalizer::model::Settings;
+use crate::blocks::{Pam, demapper, downsampler, equalizer, framer, meter, normalizer, prbs, sync};
+use crate::numeric::Delay;
+
+/// The receiver after reset. Its public fields are the results for the latest word.
+#[derive(Clone, Debug)]
+pub struct Model {
+    pam: Pam,
+    pub downsampler: downsampler::model::Model,
+    meter: meter::model::Model,
+    sync: sync::model::Model,
+    pub normalizer: normalizer::model::Model,
+    pub equalizer: equalizer::model::Model,
+    pub framer: framer::model::Model,
+    prbs: prbs::model::Model,
+    /// Each header's phase and settings, on their way back to the front end.
+    settings: Delay<Option<(usize, Settings)>>,
+    /// Schedules and pattern codes for words yet to come.
+    schedules: Delay<(Schedule, Vec<u8>)>,
+    pub schedule: Schedule,
+    /// The Gray code of each lane.
+    pub codes: Vec<u8>,
+    pub totals: Totals,
+}
+
+impl Model {
+    pub fn new(receiver: &Receiver) -> Self {
+        let codes = vec![0; receiver.lanes()];
+        Self {
+            pam: receiver.frame.pam,
+            downsampler: downsampler::model::Model::new(&receiver.downsampler),
+            meter: meter::model::Model::new(&receiver.meter()),
+            sync: sync::model::Model::new(&receiver.synchronizer()),
+            normalizer: normalizer::model::Model::new(&receiver.normalizer()),
+            equalizer: equalizer::model::Model::new(&receiver.equalizer),
+            framer: framer::model::Model::new(&receiver.framer()),
+            prbs: prbs::model::Model::new(&receiver.prbs()),
+            settings: Delay::new(receiver.settings_lag(), None),
+            schedules: Delay::new(receiver.schedule_lag(), (Schedule::default(), codes.clone())),
+            schedule: Schedule::default(),
+            codes,
+            totals: Totals::default(),
+        }
+    }
+
+    /// Takes one word of ADC codes.
+    pub fn step(&mut self, samples: &[i64]) {
+        let (phase, settings) = self.settings.oldest().unzip();
+        let (schedule, sent) = self.schedules.recycle();
+
+        self.downsampler.step(samples, phase);
+        self.normalizer.step(&self.downsampler.symbols, settings);
+        self.equalizer.step(&self.normalizer.outputs, schedule, sent);
+        demapper::model::demap(&self.equalizer.decisions, &mut self.codes);
+        self.totals.count(self.pam, &self.codes, sent, schedule);
+
+        let reading = self.meter.step(&self.downsampler.sums);
+        let verdict = self.sync.step(&self.meter.slices, reading.phase);
+        let ahead = self.framer.step(verdict, reading.level, self.equalizer.status);
+        let header = verdict.filter(|_| self.framer.accepted);
+        self.prbs.step(header.map(|header| header.end_lane));
+
+        self.schedule = std::mem::replace(schedule, ahead);
+        sent.copy_from_slice(&self.prbs.codes);
+        self.settings.shift(header.map(|header| {
+            let (mean, level) = (reading.mean, reading.level);
+            (reading.phase, Settings { mean, level, inverted: header.inverted })
+        }));
+    }
+
+    /// The Gray codes of the latest word's payload symbols.
+    pub fn payload(&self) -> &[u8] {
+        &self.codes[self.schedule.payload.clone()]
+    }
+}

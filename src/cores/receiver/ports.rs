@@ -1,0 +1,86 @@
+//! The model as the pins show it, clock by clock.
+
+use super::Receiver;
+use super::model::Model;
+use crate::blocks::downsampler::Downsampler;
+use crate::blocks::framer::Framer;
+use crate::numeric::Delay;
+
+/// One output port: the model's results on their way to it.
+#[derive(Clone, Debug)]
+struct Output {
+    name: &'static str,
+    /// The result for one lane.
+    read: fn(&Model, usize) -> i64,
+    /// It shows a word for one clock only.
+    is_strobe: bool,
+    line: Delay<Vec<i64>>,
+    zeros: Vec<i64>,
+}
+
+/// The receiver's outputs on every clock, through resets and idle clocks.
+#[derive(Clone, Debug)]
+pub struct Pins {
+    receiver: Receiver,
+    model: Model,
+    outputs: Vec<Output>,
+    was_idle: bool,
+}
+
+impl Pins {
+    /// The pins after a reset.
+    pub fn new(receiver: &Receiver) -> Self {
+        let output = |name, lanes, age, is_strobe, read| {
+            let zeros = vec![0; lanes];
+            Output { name, read, is_strobe, line: Delay::new(age, zeros.clone()), zeros }
+        };
+        let status = |name, age, read| output(name, 1, age, false, read);
+        let (lanes, beat) = (receiver.lanes(), receiver.output_age());
+        let (equalizer, counter) = (receiver.status_age(), receiver.counter_age());
+        let outputs = vec![
+            output("m_axis_tdata", lanes, beat, false, |model, lane| model.codes[lane].into()),
+            output("m_axis_tvalid", 1, beat, true, |model, _| (!model.payload().is_empty()).into()),
+            output("m_axis_tuser", lanes, beat, true, |model, lane| {
+                model.schedule.payload.contains(&lane).into()
+            }),
+            output("m_axis_tlast", 1, beat, true, |model, _| model.schedule.last.into()),
+            status("locked", receiver.framer_age() + Framer::LOCK_AGE, |model, _| {
+                model.framer.locked.into()
+            }),
+            status("inverted", Downsampler::LATENCY, |model, _| model.normalizer.inverted().into()),
+            status("sample_phase", Downsampler::LATENCY, |model, _| model.downsampler.phase as i64),
+            status("decision_directed", equalizer, |model, _| {
+                model.equalizer.status.handed_over.into()
+            }),
+            status("error_power", equalizer, |model, _| model.equalizer.status.error_power),
+            status("bit_count", counter, |model, _| model.totals.bits as i64),
+            status("error_count", counter, |model, _| model.totals.errors as i64),
+            status("frame_count", counter, |model, _| model.totals.frames as i64),
+        ];
+        Self { receiver: *receiver, model: Model::new(receiver), outputs, was_idle: false }
+    }
+
+    /// What a consumer takes from each port at the coming edge.
+    pub fn outputs(&self) -> Vec<(&str, &[i64])> {
+        let shown = self.outputs.iter().map(|output| {
+            let hidden = output.is_strobe && self.was_idle;
+            (output.name, if hidden { &output.zeros[..] } else { output.line.oldest() })
+        });
+        shown.collect()
+    }
+
+    /// A rising edge, with a word of ADC codes or idle.
+    pub fn clock(&mut self, reset: bool, word: Option<&[i64]>) {
+        self.was_idle = word.is_none();
+        if reset {
+            *self = Self::new(&self.receiver);
+        } else if let Some(word) = word {
+            self.model.step(word);
+            for output in &mut self.outputs {
+                for (lane, value) in output.line.recycle().iter_mut().enumerate() {
+                    *value = (output.read)(&self.model, lane);
+                }
+            }
+        }
+    }
+}

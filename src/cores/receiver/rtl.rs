@@ -1,0 +1,239 @@
+//! The hardware of the receiver: its blocks, wired as in the diagram of [`super`].
+
+use std::rc::Rc;
+
+use super::Receiver;
+use crate::blocks::counter::Counter;
+use crate::blocks::downsampler::Downsampler;
+use crate::blocks::framer::Framer;
+use crate::blocks::meter::Meter;
+use crate::blocks::monitor::Monitor;
+use crate::blocks::{
+    counter, demapper, downsampler, equalizer, framer, meter, normalizer, prbs, sync,
+};
+use crate::hdl::{Builder, Fault, Module};
+use crate::numeric::Format;
+
+const BIT: Format = Format::BIT;
+
+pub fn build(rx: &Receiver) -> Result<Rc<Module>, Fault> {
+    let (lanes, symbol) = (rx.lanes(), rx.frame.pam.format());
+    let mut m = start(rx);
+    let samples =
+        m.inputs("s_axis_tdata", rx.downsampler.sample(), rx.word_samples(), 0, "ADC samples");
+
+    m.section("What was measured on the last header, for the front end.");
+    let capture = m.feedback("capture", BIT, 1, 0);
+    let best_phase = m.feedback("best_phase", rx.downsampler.phase(), 1, 0);
+    let mean = m.feedback("mean", rx.meter().mean(), 1, 0);
+    let level = m.feedback("level", Meter::LEVEL, 1, 0);
+    let invert = m.feedback("invert", BIT, 1, 0);
+
+    m.section("The schedule of the word at the slicer, which frame control made ahead of time.");
+    let restart = m.feedback("restart", BIT, 1, rx.decision_age());
+    let adapt = m.feedback("adapt", BIT, 1, rx.decision_age());
+    let train = m.feedback("train", BIT, 1, rx.decision_age());
+    let payload = m.feedback("payload", BIT, lanes, rx.decision_age());
+    let last = m.feedback("last", BIT, 1, rx.decision_age());
+    let sent = m.feedback("sent", symbol, lanes, rx.decision_age());
+
+    m.section("The data path.");
+    let downsampler = m.instance(
+        "downsampler",
+        &downsampler::rtl::build(&rx.downsampler)?,
+        0,
+        &[("samples", &samples), ("capture", capture.value()), ("best_phase", best_phase.value())],
+    );
+    let normalizer = m.instance(
+        "normalizer",
+        &normalizer::rtl::build(&rx.normalizer())?,
+        0,
+        &[
+            ("symbols", &&downsampler["symbols"]),
+            ("capture", capture.value()),
+            ("mean", mean.value()),
+            ("level", level.value()),
+            ("invert", invert.value()),
+        ],
+    );
+    let equalizer = m.instance(
+        "equalizer",
+        &equalizer::rtl::build(&rx.equalizer)?,
+        Receiver::EQUALIZER_AGE,
+        &[
+            ("symbols", &&normalizer["normalized"]),
+            ("restart", restart.value()),
+            ("adapt", adapt.value()),
+            ("train", train.value()),
+            ("sent", &sent.lanes),
+        ],
+    );
+    let demapper = m.instance(
+        "demapper",
+        &demapper::rtl::build(&rx.demapper())?,
+        rx.decision_age(),
+        &[
+            ("decisions", &&equalizer["decisions"]),
+            ("payload", &payload.lanes),
+            ("last", last.value()),
+        ],
+    );
+
+    m.section("Count the errors.");
+    let expected = m.align_all(&sent.lanes, rx.output_age());
+    let counted = m.align_all(&payload.lanes, rx.output_age());
+    let ended = m.align(last.value(), rx.output_age());
+    let counter = m.instance(
+        "counter",
+        &counter::rtl::build(&rx.counter())?,
+        rx.output_age(),
+        &[
+            ("received", &&demapper["codes"]),
+            ("sent", &expected),
+            ("payload", &counted),
+            ("last", &ended),
+        ],
+    );
+
+    m.section("Beside the data path: measure the signal and find the header.");
+    let meter = m.instance(
+        "meter",
+        &meter::rtl::build(&rx.meter())?,
+        Downsampler::LATENCY,
+        &[("sums", &&downsampler["sums"])],
+    );
+    let phase = m.align(meter.one("phase"), rx.sync_age() + rx.synchronizer().latency() - 1);
+    let sync = m.instance(
+        "sync",
+        &sync::rtl::build(&rx.synchronizer())?,
+        rx.sync_age(),
+        &[("slices", &&meter["slices"]), ("phase", &phase)],
+    );
+
+    m.section("Follow the frame.");
+    let (age, accept_age) = (rx.framer_age(), rx.framer_age() + Framer::ACCEPT_AGE);
+    let [found, certain, end_lane] =
+        ["found", "certain", "end_lane"].map(|port| m.align(sync.one(port), age));
+    let [converged, diverged] =
+        ["converged", "diverged"].map(|port| m.align(equalizer.one(port), accept_age));
+    let signal_level = m.align(meter.one("level"), age);
+    let framer = m.instance(
+        "framer",
+        &framer::rtl::build(&rx.framer())?,
+        age,
+        &[
+            ("found", &found),
+            ("certain", &certain),
+            ("end_lane", &end_lane),
+            ("level", &signal_level),
+            ("converged", &converged),
+            ("diverged", &diverged),
+        ],
+    );
+    let end_lane = m.align(&end_lane, accept_age);
+    let prbs = m.instance(
+        "prbs",
+        &prbs::rtl::build(&rx.prbs())?,
+        accept_age,
+        &[("load", framer.one("accept")), ("end_lane", &end_lane)],
+    );
+
+    m.section("Steer the words that are still to come.");
+    m.close(capture, &framer["accept"], rx.settings_lag());
+    for (feedback, name, reading) in [
+        (best_phase, "header_phase", meter.one("phase")),
+        (mean, "header_mean", meter.one("mean")),
+        (level, "header_level", meter.one("level")),
+        (invert, "header_inverted", sync.one("inverted")),
+    ] {
+        let reading = m.align(reading, age);
+        let reading = m.cleared_register(name, reading);
+        m.close(feedback, &[reading], rx.settings_lag());
+    }
+    for (feedback, source) in [
+        (restart, &framer["restart"]),
+        (adapt, &framer["adapt"]),
+        (train, &framer["train"]),
+        (payload, &framer["payload"]),
+        (last, &framer["last"]),
+        (sent, &prbs["codes"]),
+    ] {
+        m.close(feedback, source, rx.schedule_lag());
+    }
+
+    let (beat, status, totals) = (rx.output_age(), rx.status_age(), rx.counter_age());
+    let (front, lock) = (Downsampler::LATENCY, age + Framer::LOCK_AGE);
+    for (name, format, source, age, meaning) in [
+        ("m_axis_tdata", symbol, &demapper["codes"], beat, "Gray codes"),
+        ("m_axis_tvalid", BIT, &demapper["beat_valid"], beat, "this beat holds payload"),
+        ("m_axis_tuser", BIT, &demapper["beat_marks"], beat, "this slot holds a payload symbol"),
+        ("m_axis_tlast", BIT, &demapper["beat_last"], beat, "this beat ends a frame"),
+        ("locked", BIT, &framer["locked"], lock, "training has confirmed the frame"),
+        ("inverted", BIT, &normalizer["inverted"], front, "the last header was upside down"),
+        (
+            "sample_phase",
+            rx.downsampler.phase(),
+            &downsampler["phase"],
+            front,
+            "the sample that ends a symbol",
+        ),
+        (
+            "decision_directed",
+            BIT,
+            &equalizer["handed_over"],
+            status,
+            "the error fell far enough to hand over",
+        ),
+        (
+            "error_power",
+            Monitor::POWER,
+            &equalizer["error_power"],
+            status,
+            "mean squared error; outer levels are 1",
+        ),
+        ("bit_count", Counter::TOTAL, &counter["bit_count"], totals, "payload bits since reset"),
+        (
+            "error_count",
+            Counter::TOTAL,
+            &counter["error_count"],
+            totals,
+            "those that differ from the PRBS",
+        ),
+        (
+            "frame_count",
+            Counter::TOTAL,
+            &counter["frame_count"],
+            totals,
+            "frames delivered to their end",
+        ),
+    ] {
+        m.outputs(name, format, source, age, meaning);
+    }
+    m.finish()
+}
+
+fn start(rx: &Receiver) -> Builder {
+    let mut m = Builder::new(
+        "rx",
+        "Deeply parallel PAM receiver. It needs a reset and nothing else: each header sets the \
+         sampling phase, DC offset, gain and polarity, and the training that follows it sets the \
+         taps. Idle clocks may come anywhere, and change no result.",
+    );
+    let frame = &rx.frame;
+    m.enable_as("s_axis_tvalid");
+    m.parameter("lanes", rx.lanes());
+    m.parameter("levels", frame.pam.levels);
+    m.parameter("samples per symbol", rx.downsampler.phases);
+    m.parameter("equaliser taps", rx.equalizer.taps);
+    m.parameter(
+        "frame",
+        format!("{} symbols, payload from symbol {}", frame.length, frame.payload_start()),
+    );
+    let (latency, wait) = (rx.latency(), rx.look_ahead_words());
+    m.parameter(
+        "latency",
+        format!("{latency} clocks in the worst lane, {wait} of them for look-ahead"),
+    );
+    m.parameter("counter latency", format!("{} clocks", rx.counter_latency()));
+    m
+}

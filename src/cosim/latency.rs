@@ -1,0 +1,73 @@
+//! Counting latency from the simulated ports alone.
+
+use super::Script;
+use crate::blocks::Pam;
+use crate::link::TestChannel;
+use crate::tools::Vectors;
+
+/// Rising edges from the one that takes a symbol's centre sample, in the worst lane.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Latency {
+    /// To the edge at which a consumer takes the symbol's bits.
+    pub bits: u32,
+    /// To the edge at which a consumer sees its error in the counter.
+    pub counter: u32,
+}
+
+/// A noise-free frame whose payload opens with one wrong bit in every lane.
+#[derive(Clone, Debug)]
+pub struct Probe {
+    /// For each wrong symbol, the clock that takes its centre sample, and its Gray code.
+    symbols: Vec<(usize, u8)>,
+    /// The first clock after the probe's reset, and the first after the probe.
+    clocks: std::ops::Range<usize>,
+}
+
+impl Probe {
+    /// Resets the receiver and sends the probe, without idle clocks.
+    pub fn send(script: &mut Script) -> Self {
+        let receiver = script.receiver;
+        let (lanes, phases) = (receiver.lanes(), receiver.downsampler.phases);
+        let wrong = receiver.frame.payload_start()..receiver.frame.payload_start() + lanes;
+        // Twice the stated latency, so that a slower design is counted and not just missed.
+        let length = wrong.end + 2 * (receiver.counter_latency() as usize + 1) * lanes;
+        let mut levels: Vec<u8> = receiver.frame.repeated().take(length).collect();
+        for level in &mut levels[wrong.clone()] {
+            *level ^= 1;
+        }
+
+        // The worst phase: a centre sample is the last of its word.
+        let silence = phases - 1 - receiver.centre_sample();
+        let codes = script.through(&TestChannel::CLEAN, silence, levels.iter().copied());
+        script.reset();
+        let first = script.clocks();
+        script.send(&codes, 0.0);
+
+        let word_of = |symbol| {
+            (silence + symbol * phases + receiver.centre_sample()) / receiver.word_samples()
+        };
+        let symbols = wrong.map(|symbol| (first + word_of(symbol), Pam::gray(levels[symbol])));
+        Self { symbols: symbols.collect(), clocks: first..script.clocks() }
+    }
+
+    /// The latency, if each wrong symbol came out as it was sent and was counted.
+    pub fn count(&self, outputs: &Vectors) -> Option<Latency> {
+        let [data, valid, marks, errors] =
+            ["m_axis_tdata", "m_axis_tvalid", "m_axis_tuser", "error_count"]
+                .map(|port| outputs.column(port));
+        let beats = self.clocks.clone().filter(|&clock| valid.get(clock, 0) == 1);
+        let slots = beats.flat_map(|clock| (0..self.symbols.len()).map(move |slot| (clock, slot)));
+        let mut delivered = slots.filter(|&(clock, slot)| marks.get(clock, slot) == 1);
+
+        let mut worst = Latency { bits: 0, counter: 0 };
+        for (&(taken, code), count) in self.symbols.iter().zip(1..) {
+            let (shown, _) = delivered
+                .next()
+                .filter(|&(clock, slot)| data.get(clock, slot) == i64::from(code))?;
+            let counted = self.clocks.clone().find(|&clock| errors.get(clock, 0) >= count)?;
+            worst.bits = worst.bits.max(shown.checked_sub(taken)? as u32);
+            worst.counter = worst.counter.max(counted.checked_sub(taken)? as u32);
+        }
+        Some(worst)
+    }
+}

@@ -1,0 +1,90 @@
+//! A stimulus for the receiver, with the outputs that the model expects of it.
+
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::cores::receiver::Receiver;
+use crate::cores::receiver::ports::Pins;
+use crate::hdl::Rtl;
+use crate::link::TestChannel;
+use crate::tools::Vectors;
+
+/// Inputs and expected outputs, clock by clock. The same calls always give the same script.
+#[derive(Clone, Debug)]
+pub struct Script {
+    pub receiver: Receiver,
+    pub inputs: Vectors,
+    pub expected: Vectors,
+    pins: Pins,
+    random: Xoshiro256PlusPlus,
+}
+
+impl Script {
+    /// The first clock whose outputs are defined; a script must begin with a reset.
+    pub const FIRST_CLOCK: usize = 1;
+
+    pub fn new(receiver: &Receiver, rtl: &Rtl) -> Self {
+        Self {
+            receiver: *receiver,
+            inputs: Vectors::inputs(rtl),
+            expected: Vectors::outputs(rtl),
+            pins: Pins::new(receiver),
+            random: Xoshiro256PlusPlus::seed_from_u64(1),
+        }
+    }
+
+    pub fn clocks(&self) -> usize {
+        self.inputs.len()
+    }
+
+    /// One clock of reset, with a word on the bus that must be ignored.
+    pub fn reset(&mut self) {
+        let word = self.noise(1);
+        self.clock(true, true, &word);
+    }
+
+    /// Sends the whole words of `codes`. Each clock is idle with the chance `idle_share`.
+    pub fn send(&mut self, codes: &[i64], idle_share: f64) {
+        for word in codes.chunks_exact(self.receiver.word_samples()) {
+            while self.random.random_bool(idle_share) {
+                let ignored = self.noise(1);
+                self.clock(false, false, &ignored);
+            }
+            self.clock(false, true, word);
+        }
+    }
+
+    /// The ADC codes of `levels` through `channel`, after `silence` samples without signal.
+    pub fn through(
+        &mut self,
+        channel: &TestChannel,
+        silence: usize,
+        levels: impl Iterator<Item = u8>,
+    ) -> Vec<i64> {
+        let (pam, adc) = (self.receiver.frame.pam, &self.receiver.downsampler);
+        let silent_symbols = silence.div_ceil(adc.phases);
+        let amplitudes = std::iter::repeat_n(0.0, silent_symbols)
+            .chain(levels.map(|level| pam.amplitude(level)));
+        let mut codes = channel.codes(pam, adc, amplitudes, &mut self.random);
+        codes.split_off(silent_symbols * adc.phases - silence)
+    }
+
+    /// Words of codes that are uniform over the ADC's whole range.
+    pub fn noise(&mut self, words: usize) -> Vec<i64> {
+        let format = self.receiver.downsampler.sample();
+        let range = format.min() as i64..=format.max() as i64;
+        (0..words * self.receiver.word_samples())
+            .map(|_| self.random.random_range(range.clone()))
+            .collect()
+    }
+
+    fn clock(&mut self, reset: bool, valid: bool, word: &[i64]) {
+        self.inputs.push(&[
+            ("rst", &[reset.into()]),
+            ("s_axis_tvalid", &[valid.into()]),
+            ("s_axis_tdata", word),
+        ]);
+        self.expected.push(&self.pins.outputs());
+        self.pins.clock(reset, valid.then_some(word));
+    }
+}

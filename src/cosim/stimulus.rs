@@ -1,0 +1,45 @@
+//! The signals that a co-simulation sends.
+
+use super::Script;
+use crate::link::TestChannel;
+
+/// The share of clocks that are idle.
+const IDLE_SHARE: f64 = 1.0 / 16.0;
+
+/// A reset, a little silence, then `symbols` symbols of frames through the band-limited channel
+/// and enough more to push them through the counters.
+pub fn noisy_frames(script: &mut Script, symbols: usize) {
+    let receiver = script.receiver;
+    // Eight levels need 6 dB more than four for the same error rate.
+    let extra_db = if receiver.frame.pam.levels == 8 { 6.0 } else { 0.0 };
+    let channel = TestChannel {
+        snr_db: TestChannel::BAND_LIMITED.snr_db + extra_db,
+        ..TestChannel::BAND_LIMITED
+    };
+    let flush = (receiver.counter_latency() as usize + 3) * receiver.lanes();
+    // An odd length, so that the frame starts in the middle of a word and of a symbol.
+    let silence = 16 * receiver.word_samples() + 13;
+    let codes = script.through(&channel, silence, receiver.frame.repeated().take(symbols + flush));
+    script.reset();
+    script.send(&codes, IDLE_SHARE);
+}
+
+/// Full-scale noise and both rails: first in whatever frame is running, then in the training of
+/// a weak, inverted frame, whose high gain saturates every stage and throws the taps off.
+pub fn overload(script: &mut Script) {
+    let receiver = script.receiver;
+    let weak = TestChannel { swing: -0.15, offset: -0.2, ..TestChannel::BAND_LIMITED };
+    let opening = receiver.frame.repeated().take(receiver.earliest_payload() - receiver.lanes());
+    let opening = script.through(&weak, 2, opening);
+    let range = receiver.downsampler.sample();
+    let words = 24 + receiver.framer().silence_words();
+
+    for signal in [&[][..], &opening] {
+        script.send(signal, IDLE_SHARE);
+        let noise = script.noise(48);
+        script.send(&noise, IDLE_SHARE);
+        for rail in [range.max(), range.min()] {
+            script.send(&vec![rail as i64; words * receiver.word_samples()], IDLE_SHARE);
+        }
+    }
+}

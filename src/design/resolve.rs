@@ -1,0 +1,103 @@
+//! From the keys of a design file to the parameters of its cores.
+
+use fixed::types::U2F62;
+
+use super::{Auto, FrameSpec, Invalid, Spec};
+use crate::blocks::downsampler::Downsampler;
+use crate::blocks::equalizer::Equalizer;
+use crate::blocks::prbs::Polynomial;
+use crate::blocks::sync::Header;
+use crate::blocks::{Frame, Pam};
+use crate::cores::receiver::Receiver;
+
+/// The smallest step, as a shift. Under it no frame is long enough to move a tap.
+const LARGEST_SHIFT: u32 = 24;
+
+/// The receiver of a spec whose ranges have been checked, or the key that makes it impossible.
+pub fn receiver(spec: &Spec) -> Result<Receiver, Invalid> {
+    let (lanes, pam, taps) = (spec.lanes, Pam { levels: spec.levels }, spec.equalizer.taps);
+    let cursor = spec.equalizer.cursor.unwrap_or((taps - 1) / 2);
+    let mut equalizer =
+        Equalizer { lanes, taps, cursor, pam, precision: spec.precision, step_shift: 0 };
+    equalizer.step_shift = step_shift(&equalizer, spec.equalizer.step)?;
+
+    let polynomial = Polynomial::of_order(spec.frame.prbs)
+        .ok_or_else(|| Invalid::new("frame.prbs", "no such pattern", "use 15, 23 or 31"))?;
+    let FrameSpec { length, training, .. } = spec.frame;
+    let header = Header { length: spec.frame.header };
+    let frame = Frame { pam, header, polynomial, guard: 0, training, length };
+    let phases = spec.adc.samples_per_symbol.numerator();
+    let downsampler = Downsampler { lanes, phases, adc_bits: spec.adc.bits };
+
+    let mut receiver = Receiver { downsampler, equalizer, frame };
+    receiver.frame.guard = guard(&receiver, spec.frame.guard)?;
+    check_frame(&receiver)?;
+    Ok(receiver)
+}
+
+/// The step, mu, that a shift stands for.
+pub fn step_of(shift: u32) -> f64 {
+    0.5 / f64::from(shift).exp2()
+}
+
+fn step_shift(equalizer: &Equalizer, step: Auto<f64>) -> Result<u32, Invalid> {
+    let stability = equalizer.stability();
+    let Auto::Set(step) = step else { return Ok(stability.safe_shift()) };
+    let invalid = |problem, mend| Err(Invalid::new("equalizer.step", problem, mend));
+
+    // Twice the step, to the nearest power of two on a logarithmic scale.
+    let gain = U2F62::saturating_from_num(2.0 * step).saturating_mul(U2F62::SQRT_2);
+    let shift = gain.checked_int_log2().map_or(u32::MAX, |log| (-log).max(0) as u32);
+    if shift > LARGEST_SHIFT {
+        let least = step_of(LARGEST_SHIFT);
+        return invalid(
+            format!("{step:e} is too small to move a tap"),
+            format!("use {least:.0e} or more"),
+        );
+    }
+    let bound = stability.gain_limit() / 2.0;
+    if step.max(step_of(shift)) >= bound {
+        let rounded =
+            if step < bound { format!(", rounded to {},", step_of(shift)) } else { String::new() };
+        return invalid(
+            format!(
+                "{step}{rounded} is past the stability bound of {bound:.2e} for {} lanes, {} taps and a loop delay of {} clocks",
+                stability.lanes, stability.taps, stability.delay
+            ),
+            format!("use `auto`, which gives {}", step_of(stability.safe_shift())),
+        );
+    }
+    Ok(shift)
+}
+
+/// The guard keeps its usual length whenever it can, so that receivers that differ in lanes or
+/// taps share one frame; a receiver that needs longer joins the training late.
+fn guard(receiver: &Receiver, guard: Auto<usize>) -> Result<usize, Invalid> {
+    let frame = &receiver.frame;
+    let needed = receiver.earliest_payload().saturating_sub(frame.header.length + frame.training);
+    match guard {
+        Auto::Auto => Ok(needed.max(FrameSpec::AUTO_GUARD)),
+        Auto::Set(guard) if guard >= needed => Ok(guard),
+        Auto::Set(guard) => Err(Invalid::new(
+            "frame.guard",
+            format!("with {guard} symbols, the training is over before this receiver can use it"),
+            format!("use `auto` or at least {needed}, or lengthen frame.training"),
+        )),
+    }
+}
+
+fn check_frame(receiver: &Receiver) -> Result<(), Invalid> {
+    let frame = &receiver.frame;
+    let least = frame.payload_start() + 2 * receiver.lanes();
+    if frame.length >= least {
+        return Ok(());
+    }
+    Err(Invalid::new(
+        "frame.length",
+        format!(
+            "{} symbols leave less than two words of payload after a header of {}, a guard of {} and training of {}",
+            frame.length, frame.header.length, frame.guard, frame.training
+        ),
+        format!("use {least} or more, or fewer lanes"),
+    ))
+}

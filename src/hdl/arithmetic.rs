@@ -1,0 +1,146 @@
+//! Operations composed of the primitives: narrowing, bit fields and constant factors.
+
+use super::value::{Op, Value};
+use crate::numeric::{Format, Overflow, Rounding};
+
+impl Value {
+    /// The same number with `frac` bits after the point.
+    pub fn round(&self, frac: i32, rounding: Rounding) -> Self {
+        let Ok(dropped @ 1..) = u32::try_from(self.format().frac() - frac) else {
+            return self.padded(frac);
+        };
+        match rounding {
+            Rounding::Floor => {
+                let (min, max) = self.bounds();
+                let format = Format::range(min >> dropped, max >> dropped, frac);
+                Self::new(Op::Field(self.clone(), dropped), format)
+            }
+            Rounding::NearestEven => {
+                // Just under a half, and the rest of it when the bit that stays is odd.
+                let fine = self.format().frac();
+                let nudge = Self::constant((1i128 << (dropped - 1)) - 1, fine);
+                (self + nudge + self.bit(dropped).scaled(-fine)).round(frac, Rounding::Floor)
+            }
+        }
+    }
+
+    /// Converts to `format` by the rules named.
+    pub fn narrow(&self, format: Format, rounding: Rounding, overflow: Overflow) -> Self {
+        let rounded = self.round(format.frac(), rounding);
+        if format.holds(rounded.format()) {
+            return rounded;
+        }
+        match overflow {
+            Overflow::Wrap => rounded.field(0, format.full()),
+            Overflow::Saturate if format == format.full() && rounded.as_constant().is_none() => {
+                Self::new(Op::Saturate(rounded), format)
+            }
+            Overflow::Saturate => {
+                let min = Self::constant(format.min(), format.frac());
+                let max = Self::constant(format.max(), format.frac());
+                let below_max = rounded.more_than(&max).select(max, &rounded);
+                rounded.less_than(&min).select(min, below_max).retype(format)
+            }
+        }
+    }
+
+    /// Declares that the value lies in `format`, for a reason that ranges alone cannot see,
+    /// such as a running sum that takes out what it put in. It costs no logic.
+    pub fn known_within(&self, format: Format) -> Self {
+        self.round(format.frac(), Rounding::Floor).retype(format)
+    }
+
+    fn field(&self, lowest: u32, format: Format) -> Self {
+        match self.as_constant() {
+            Some(raw) => {
+                let span = format.max() - format.min();
+                let bits = (((raw >> lowest) - format.min()) & span) + format.min();
+                Self::constant(bits, format.frac())
+            }
+            None => Self::new(Op::Field(self.clone(), lowest), format),
+        }
+    }
+
+    /// One bit of the raw integer; bit 0 is the lowest.
+    pub fn bit(&self, index: u32) -> Self {
+        self.field(index, Format::BIT)
+    }
+
+    /// The sign bit.
+    pub fn is_negative(&self) -> Self {
+        if self.format().is_signed() { self.bit(self.format().width() - 1) } else { 0.into() }
+    }
+
+    /// The bits of `parts` side by side as an unsigned number, the first part lowest.
+    pub fn join(parts: &[Self]) -> Self {
+        let width = parts.iter().map(|part| part.format().width()).sum();
+        Self::new(Op::Join(parts.to_vec()), Format::unsigned(width, 0))
+    }
+
+    /// The absolute value.
+    pub fn magnitude(&self) -> Self {
+        let (min, max) = self.bounds();
+        let format = Format::range(0, max.max(-min), self.format().frac());
+        self.is_negative().select(-self, self).retype(format)
+    }
+
+    /// The absolute value, one unit short for negative numbers. It needs no adder.
+    pub fn rough_magnitude(&self) -> Self {
+        let ((min, max), frac) = (self.bounds(), self.format().frac());
+        let inverted = Self::new(Op::Prefix("~", self.clone()), Format::range(!max, !min, frac));
+        self.is_negative().select(inverted, self).retype(Format::range(0, max.max(!min), frac))
+    }
+
+    /// The product with itself, which is never negative.
+    pub fn squared(&self) -> Self {
+        let product = self * self;
+        product.retype(Format::range(0, product.format().max(), product.format().frac()))
+    }
+
+    /// The product with the constant `raw / 2^frac`, from as few shifted copies as possible.
+    pub fn times_constant(&self, raw: i64, frac: i32) -> Self {
+        let exact = (self * Self::constant(raw, frac)).format();
+        let (mut rest, mut weight, mut total) = (raw, -frac, Self::constant(0, exact.frac()));
+        while rest != 0 {
+            // A run of ones costs two terms: 0111 is 1000 - 1.
+            let digit = if rest & 1 == 0 { 0 } else { 2 - (rest & 3) };
+            total = match digit {
+                1 => total + self.scaled(weight),
+                -1 => total - self.scaled(weight),
+                _ => total,
+            };
+            (rest, weight) = ((rest - digit) >> 1, weight + 1);
+        }
+        total.retype(exact)
+    }
+
+    /// The option at this index.
+    pub fn choose(&self, options: &[Self]) -> Self {
+        match options {
+            [] => 0.into(),
+            [only] => only.clone(),
+            _ => {
+                let top = (options.len() - 1).ilog2();
+                let (low, high) = options.split_at(1 << top);
+                self.bit(top).select(self.choose(high), self.choose(low))
+            }
+        }
+    }
+
+    /// The sum of `terms`, as a balanced tree within one clock.
+    pub fn total(terms: &[Self]) -> Self {
+        match terms {
+            [] => 0.into(),
+            [only] => only.clone(),
+            _ => {
+                let (low, high) = terms.split_at(terms.len().div_ceil(2));
+                Self::total(low) + Self::total(high)
+            }
+        }
+    }
+
+    /// Whether any of `flags` is set.
+    pub fn any(flags: &[Self]) -> Self {
+        flags.iter().fold(0.into(), |any, flag| any | flag)
+    }
+}

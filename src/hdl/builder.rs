@@ -1,0 +1,377 @@
+//! Describing a module: ports, wires, registers, state and loops.
+
+use std::collections::{HashMap, HashSet};
+use std::fmt::Display;
+use std::rc::Rc;
+
+use super::netlist::{DataPort, Driver, Fault, Item, Module, Net, NetId};
+use super::value::{Age, Op, Value};
+use crate::numeric::Format;
+
+/// A module under construction.
+#[derive(Debug)]
+pub struct Builder {
+    pub(super) module: Module,
+    names: HashSet<String>,
+    /// The register that follows a net, so that everything that waits for it shares one line.
+    followers: HashMap<(NetId, u32), Value>,
+    fault: Option<String>,
+}
+
+/// A register with a reset value, waiting for its [`Builder::update`].
+#[derive(Debug)]
+#[must_use = "state needs an update"]
+pub struct State {
+    net: NetId,
+    initial: i128,
+    /// What the earlier words left, at the age of the word that updates it.
+    pub previous: Value,
+}
+
+/// Values from later in the pipeline, waiting for their [`Builder::close`].
+#[derive(Debug)]
+#[must_use = "a loop must be closed"]
+pub struct Feedback {
+    nets: Vec<NetId>,
+    age: u32,
+    /// One value a lane.
+    pub lanes: Vec<Value>,
+}
+
+impl Feedback {
+    /// The value of a loop with one lane.
+    pub fn value(&self) -> &Value {
+        &self.lanes[0]
+    }
+}
+
+impl Builder {
+    /// Starts a module. `purpose` opens its file's header.
+    pub fn new(name: &str, purpose: &str) -> Self {
+        let (name, purpose, enable) = (name.to_owned(), purpose.to_owned(), "ce".to_owned());
+        Self {
+            module: Module { name, purpose, enable, ..Module::default() },
+            names: HashSet::new(),
+            followers: HashMap::new(),
+            fault: None,
+        }
+    }
+
+    /// Renames the clock enable, which is `ce` otherwise.
+    pub fn enable_as(&mut self, name: &str) {
+        name.clone_into(&mut self.module.enable);
+    }
+
+    /// Records a parameter for the header.
+    pub fn parameter(&mut self, name: &str, value: impl Display) {
+        self.module.parameters.push((name.to_owned(), value.to_string()));
+    }
+
+    /// Opens a commented section of the module's text.
+    pub fn section(&mut self, comment: &str) {
+        self.module.items.push(Item::Comment(comment.to_owned()));
+    }
+
+    /// An input of `lanes` numbers at `age`.
+    pub fn inputs(
+        &mut self,
+        name: &str,
+        format: Format,
+        lanes: usize,
+        age: u32,
+        meaning: &str,
+    ) -> Vec<Value> {
+        let (stem, meaning) = (name.to_owned(), meaning.to_owned());
+        let port = DataPort {
+            name: stem.clone(),
+            meaning,
+            format,
+            lanes,
+            age,
+            source: None,
+            resets: false,
+        };
+        self.module.data_ports.push(port);
+        let bus = Net { stem, age: None, format, lanes, driver: Driver::Input, resets: false };
+        let bus = self.declare(bus);
+        self.unpack(bus, age)
+    }
+
+    /// An input of one number at `age`.
+    pub fn input(&mut self, name: &str, format: Format, age: u32, meaning: &str) -> Value {
+        self.inputs(name, format, 1, age, meaning).swap_remove(0)
+    }
+
+    /// An output of several numbers. They must fit `format` and have the declared `age`.
+    pub fn outputs(
+        &mut self,
+        name: &str,
+        format: Format,
+        lanes: &[Value],
+        age: u32,
+        meaning: &str,
+    ) {
+        self.claim(name);
+        for value in lanes {
+            self.expect(name, value, format, age);
+        }
+        self.module.data_ports.push(DataPort {
+            name: name.to_owned(),
+            meaning: meaning.to_owned(),
+            format,
+            lanes: lanes.len(),
+            age,
+            source: Some(lanes.to_vec()),
+            resets: lanes.iter().all(|value| self.resets(value)),
+        });
+    }
+
+    /// An output of one number.
+    pub fn output(&mut self, name: &str, format: Format, value: &Value, age: u32, meaning: &str) {
+        self.outputs(name, format, std::slice::from_ref(value), age, meaning);
+    }
+
+    /// Names a value.
+    pub fn wire(&mut self, name: impl Display, value: impl Into<Value>) -> Value {
+        self.named(name, value.into(), 0, Driver::Wire)
+    }
+
+    /// A pipeline register: the same value, one age older.
+    pub fn register(&mut self, name: impl Display, value: impl Into<Value>) -> Value {
+        self.named(name, value.into(), 1, Driver::Register)
+    }
+
+    /// A wire for each lane.
+    pub fn wires(&mut self, name: &str, lanes: impl IntoIterator<Item = Value>) -> Vec<Value> {
+        self.each_lane(name, lanes, Self::wire)
+    }
+
+    /// A pipeline register for each lane.
+    pub fn registers(&mut self, name: &str, lanes: impl IntoIterator<Item = Value>) -> Vec<Value> {
+        self.each_lane(name, lanes, Self::register)
+    }
+
+    /// Applies `make` to each lane under the name `<name>_lane<index>`.
+    pub fn each_lane(
+        &mut self,
+        name: &str,
+        lanes: impl IntoIterator<Item = Value>,
+        make: impl Fn(&mut Self, String, Value) -> Value,
+    ) -> Vec<Value> {
+        let lanes = lanes.into_iter().enumerate();
+        lanes.map(|(lane, value)| make(self, format!("{name}_lane{lane}"), value)).collect()
+    }
+
+    /// A pipeline register that reads zero until its first word, as a status or a loop needs.
+    pub fn cleared_register(&mut self, name: impl Display, value: impl Into<Value>) -> Value {
+        self.resetting(name, value.into(), |next| Driver::State { next, initial: 0 })
+    }
+
+    /// A register that shows each word for one clock and zero on idle clocks.
+    pub fn strobe(&mut self, name: impl Display, value: impl Into<Value>) -> Value {
+        self.resetting(name, value.into(), Driver::Strobe)
+    }
+
+    /// State that the words of `age` read and update. It starts at the raw integer `initial`.
+    pub fn state(&mut self, name: impl Display, format: Format, initial: i64, age: u32) -> State {
+        self.module.has_state = true;
+        let net = self.declare_one(name, format, age + 1, Driver::Open, true);
+        State { net, initial: initial.into(), previous: self.read(net, age) }
+    }
+
+    /// Sets what `state` becomes, and returns that, one age older.
+    pub fn update(&mut self, state: State, next: impl Into<Value>) -> Value {
+        let net = &self.module.nets[state.net.0];
+        let (name, format, age) = (net.name(), net.format, net.age.unwrap_or(1));
+        let next = next.into().padded(format.frac());
+        self.expect(&name, &next, format, age - 1);
+        self.drive(state.net, Driver::State { next, initial: state.initial });
+        self.read(state.net, age)
+    }
+
+    /// State that takes `value` when `load` is set and keeps it otherwise.
+    pub fn hold(&mut self, name: &str, load: &Value, value: &Value, initial: i64) -> Value {
+        let age = self.age_of(name, load).unwrap_or(0);
+        let start = Value::constant(initial, value.format().frac());
+        let held = self.state(name, value.format().union(start.format()), initial, age);
+        let next = load.select(value, &held.previous);
+        self.update(held, next)
+    }
+
+    /// Delays a named value until it has `age`.
+    pub fn align(&mut self, value: &Value, age: u32) -> Value {
+        match (value.op(), value.age()) {
+            (_, Age::Timeless) => value.clone(),
+            (_, Age::At(now)) if now == age => value.clone(),
+            (&Op::Net(id), Age::At(now)) if now < age => {
+                let follower = self.followers.get(&(id, now)).cloned().unwrap_or_else(|| {
+                    let net = &self.module.nets[id.0];
+                    let tense =
+                        if net.age.is_some_and(|own| own != now) { "_previous" } else { "" };
+                    self.register(format!("{}{tense}", net.stem), value)
+                });
+                self.followers.insert((id, now), follower.clone());
+                self.align(&follower, age)
+            }
+            _ => {
+                self.fail(format!("only a named value of age {age} or less aligns to age {age}"));
+                value.clone()
+            }
+        }
+    }
+
+    /// Delays every lane until it has `age`.
+    pub fn align_all(&mut self, lanes: &[Value], age: u32) -> Vec<Value> {
+        lanes.iter().map(|value| self.align(value, age)).collect()
+    }
+
+    /// Opens a loop: `lanes` values that words of `age` read, and that older words produce.
+    pub fn feedback(&mut self, name: &str, format: Format, lanes: usize, age: u32) -> Feedback {
+        let nets: Vec<NetId> = (0..lanes)
+            .map(|lane| if lanes == 1 { name.to_owned() } else { format!("{name}_lane{lane}") })
+            .map(|stem| self.declare_one(stem, format, age, Driver::Open, true))
+            .collect();
+        Feedback { lanes: nets.iter().map(|&net| self.read(net, age)).collect(), nets, age }
+    }
+
+    /// Closes a loop, so that word `n` reads what word `n - lag` produced.
+    pub fn close(&mut self, feedback: Feedback, sources: &[Value], lag: u32) {
+        for (&net, source) in feedback.nets.iter().zip(sources) {
+            let (name, format) = (self.module.nets[net.0].name(), self.module.nets[net.0].format);
+            self.expect(&name, source, format, feedback.age + lag);
+            if !self.resets(source) {
+                self.fail(format!("`{name}` is fed back from a value that has no reset"));
+            }
+            self.drive(net, Driver::Feedback(source.clone()));
+        }
+    }
+
+    /// The finished module, or the first fault in its description.
+    pub fn finish(mut self) -> Result<Rc<Module>, Fault> {
+        if let Some(net) = self.module.nets.iter().find(|net| matches!(net.driver, Driver::Open)) {
+            self.fail(format!("`{}` is never driven", net.name()));
+        }
+        match self.fault {
+            Some(problem) => Err(Fault { module: self.module.name, problem }),
+            None => Ok(Rc::new(self.module)),
+        }
+    }
+
+    fn named(
+        &mut self,
+        name: impl Display,
+        value: Value,
+        delay: u32,
+        driver: fn(Value) -> Driver,
+    ) -> Value {
+        let Some(age) = self.age_of(&name, &value) else { return value };
+        let resets = delay == 0 && self.resets(&value);
+        let net = self.declare_one(name, value.format(), age + delay, Driver::Open, resets);
+        self.drive(net, driver(value));
+        self.read(net, age + delay)
+    }
+
+    fn resetting(
+        &mut self,
+        name: impl Display,
+        value: Value,
+        driver: fn(Value) -> Driver,
+    ) -> Value {
+        let Some(age) = self.age_of(&name, &value) else { return value };
+        let format = value.format().union(Format::index(1));
+        let state = self.state(name, format, 0, age);
+        self.drive(state.net, driver(value));
+        self.read(state.net, age + 1)
+    }
+
+    fn declare_one(
+        &mut self,
+        name: impl Display,
+        format: Format,
+        age: u32,
+        driver: Driver,
+        resets: bool,
+    ) -> NetId {
+        self.declare(Net {
+            stem: name.to_string(),
+            age: Some(age),
+            format,
+            lanes: 1,
+            driver,
+            resets,
+        })
+    }
+
+    pub(super) fn declare(&mut self, net: Net) -> NetId {
+        self.claim(&net.name());
+        let id = NetId(self.module.nets.len());
+        self.module.nets.push(net);
+        self.module.items.push(Item::Declare(id));
+        id
+    }
+
+    fn drive(&mut self, net: NetId, driver: Driver) {
+        self.module.nets[net.0].driver = driver;
+        self.module.items.push(Item::Drive(net));
+    }
+
+    fn read(&self, net: NetId, age: u32) -> Value {
+        Value::aged(Op::Net(net), self.module.nets[net.0].format, Age::At(age))
+    }
+
+    /// One value for each lane of a bus.
+    pub(super) fn unpack(&mut self, bus: NetId, age: u32) -> Vec<Value> {
+        let Net { ref stem, format, lanes, resets, .. } = self.module.nets[bus.0];
+        if lanes == 1 {
+            return vec![self.read(bus, age)];
+        }
+        let stem = stem.clone();
+        let lane = |index| {
+            let (name, driver) = (format!("{stem}_lane{index}"), Driver::Lane { bus, index });
+            let net = self.declare_one(name, format, age, driver, resets);
+            self.read(net, age)
+        };
+        (0..lanes).map(lane).collect()
+    }
+
+    fn resets(&self, value: &Value) -> bool {
+        match value.op() {
+            Op::Constant(_) => true,
+            Op::Net(net) => self.module.nets[net.0].resets,
+            Op::Retype(inner) | Op::Field(inner, _) => self.resets(inner),
+            _ => false,
+        }
+    }
+
+    /// The age of `value`, which is about to be called `name`; a constant has none.
+    pub(super) fn age_of(&mut self, name: impl Display, value: &Value) -> Option<u32> {
+        match value.age() {
+            Age::Timeless => None,
+            Age::At(age) => Some(age),
+            Age::Mixed(a, b) => {
+                self.fail(format!("`{name}` joins values of ages {a} and {b}; align them first"));
+                Some(a.max(b))
+            }
+        }
+    }
+
+    pub(super) fn expect(&mut self, name: &str, value: &Value, format: Format, age: u32) {
+        if let Some(actual) = self.age_of(name, value).filter(|&actual| actual != age) {
+            self.fail(format!("`{name}` is declared at age {age} but given age {actual}"));
+        }
+        if !format.holds(value.format()) {
+            let given = value.format();
+            self.fail(format!("`{name}` is {format} and cannot hold the {given} given; narrow it"));
+        }
+    }
+
+    pub(super) fn claim(&mut self, name: &str) {
+        if !self.names.insert(name.to_owned()) {
+            self.fail(format!("`{name}` is named twice"));
+        }
+    }
+
+    pub(super) fn fail(&mut self, problem: String) {
+        self.fault.get_or_insert(problem);
+    }
+}

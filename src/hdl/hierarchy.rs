@@ -1,0 +1,103 @@
+//! Placing one module inside another.
+
+use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::ops::Index;
+use std::rc::Rc;
+
+use super::builder::Builder;
+use super::netlist::{Connection, Driver, Instance, Item, Module, Net};
+use super::value::Value;
+
+/// The outputs of an instance; indexing by a port's name gives its lanes.
+#[derive(Debug)]
+pub struct Outputs(BTreeMap<String, Vec<Value>>);
+
+impl Outputs {
+    /// The value of a port with one lane.
+    pub fn one(&self, port: &str) -> &Value {
+        &self[port][0]
+    }
+}
+
+impl Index<&str> for Outputs {
+    type Output = [Value];
+
+    fn index(&self, port: &str) -> &[Value] {
+        &self.0[port]
+    }
+}
+
+/// What an input port can be connected to: one value, or a value for each lane.
+pub trait Lanes {
+    fn lanes(&self) -> &[Value];
+}
+
+impl Lanes for Value {
+    fn lanes(&self) -> &[Value] {
+        std::slice::from_ref(self)
+    }
+}
+
+impl Lanes for Vec<Value> {
+    fn lanes(&self) -> &[Value] {
+        self
+    }
+}
+
+impl Lanes for &[Value] {
+    fn lanes(&self) -> &[Value] {
+        self
+    }
+}
+
+impl Builder {
+    /// Instantiates `module` with its age 0 at our `age`. Each input must be connected, fit its
+    /// port's format, and arrive at its port's age.
+    pub fn instance(
+        &mut self,
+        name: impl Display,
+        module: &Rc<Module>,
+        age: u32,
+        inputs: &[(&str, &dyn Lanes)],
+    ) -> Outputs {
+        let name = name.to_string();
+        self.module.has_state |= module.has_state;
+        if inputs.len() != module.data_ports.iter().filter(|port| port.source.is_none()).count() {
+            self.fail(format!("`{name}` is not given each input of `{}` once", module.name));
+        }
+
+        let (mut connections, mut buses) = (Vec::new(), Vec::new());
+        for port in &module.data_ports {
+            let stem = format!("{name}_{}", port.name);
+            if port.source.is_some() {
+                let (format, lanes, resets) = (port.format, port.lanes, port.resets);
+                let driver = Driver::Instance;
+                let bus = self.declare(Net { stem, age: None, format, lanes, driver, resets });
+                connections.push(Connection::Output(bus));
+                buses.push((port, bus));
+                continue;
+            }
+            let given = inputs.iter().find(|(input, _)| *input == port.name);
+            let values = given.map_or(&[][..], |(_, values)| values.lanes());
+            if values.len() != port.lanes {
+                self.fail(format!("`{stem}` has {} lanes, not {}", port.lanes, values.len()));
+            }
+            for value in values {
+                self.expect(&stem, value, port.format, age + port.age);
+            }
+            connections.push(Connection::Input(values.to_vec()));
+        }
+
+        let instance =
+            Instance { name: format!("u_{name}"), module: module.clone(), age, connections };
+        self.claim(&instance.name);
+        self.module.items.push(Item::Instance(instance));
+        let outputs = buses.into_iter();
+        Outputs(
+            outputs
+                .map(|(port, bus)| (port.name.clone(), self.unpack(bus, age + port.age)))
+                .collect(),
+        )
+    }
+}

@@ -1,0 +1,169 @@
+//! A finished module: its nets, how each is driven, and its ports.
+
+use std::rc::Rc;
+
+use super::interface::{Direction, Port};
+use super::value::Value;
+use crate::numeric::Format;
+
+/// A mistake in the description of a module. No design file can cause one.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("module `{module}`: {problem}")]
+pub struct Fault {
+    pub(super) module: String,
+    pub(super) problem: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct NetId(pub usize);
+
+/// A named signal.
+#[derive(Debug)]
+pub(super) struct Net {
+    /// The name without its age.
+    pub stem: String,
+    /// The age in the name; ports and instance outputs have none.
+    pub age: Option<u32>,
+    pub format: Format,
+    /// More than one for a packed bus, which only its lanes read.
+    pub lanes: usize,
+    pub driver: Driver,
+    /// Whether it has a defined value from reset, before any word has reached it.
+    pub resets: bool,
+}
+
+impl Net {
+    pub fn name(&self) -> String {
+        self.age.map_or_else(|| self.stem.clone(), |age| format!("{}_q{age}", self.stem))
+    }
+
+    pub fn width(&self) -> u32 {
+        self.format.width() * self.lanes as u32
+    }
+
+    pub fn is_signed(&self) -> bool {
+        self.lanes == 1 && self.format.is_signed()
+    }
+}
+
+#[derive(Debug)]
+pub(super) enum Driver {
+    /// Declared, and still waiting for its update or its feedback.
+    Open,
+    Input,
+    Instance,
+    Lane {
+        bus: NetId,
+        index: usize,
+    },
+    Wire(Value),
+    Feedback(Value),
+    Register(Value),
+    State {
+        next: Value,
+        initial: i128,
+    },
+    /// Holds `next` for the one clock after an enabled clock, and zero otherwise.
+    Strobe(Value),
+}
+
+/// A place in the module's text.
+#[derive(Debug)]
+pub(super) enum Item {
+    Comment(String),
+    Declare(NetId),
+    Drive(NetId),
+    Instance(Instance),
+}
+
+#[derive(Debug)]
+pub(super) struct Instance {
+    pub name: String,
+    pub module: Rc<Module>,
+    /// The parent's age of the child's age 0.
+    pub age: u32,
+    /// One for each of the child's data ports, in order.
+    pub connections: Vec<Connection>,
+}
+
+#[derive(Debug)]
+pub(super) enum Connection {
+    Input(Vec<Value>),
+    Output(NetId),
+}
+
+#[derive(Debug)]
+pub(super) struct DataPort {
+    pub name: String,
+    pub meaning: String,
+    pub format: Format,
+    pub lanes: usize,
+    pub age: u32,
+    /// What drives an output; nothing for an input.
+    pub source: Option<Vec<Value>>,
+    pub resets: bool,
+}
+
+impl DataPort {
+    /// Such as `8 x Q3.13`.
+    pub fn shape(&self) -> String {
+        let format =
+            if self.format == Format::BIT { "bit".to_owned() } else { self.format.to_string() };
+        if self.lanes == 1 { format } else { format!("{} x {format}", self.lanes) }
+    }
+
+    pub fn port(&self) -> Port {
+        Port {
+            name: self.name.clone(),
+            direction: if self.source.is_some() { Direction::Output } else { Direction::Input },
+            lanes: self.lanes,
+            lane_width: self.format.width(),
+            signed: self.format.is_signed(),
+        }
+    }
+}
+
+/// A checked module, ready to be instantiated or emitted.
+#[derive(Debug, Default)]
+pub struct Module {
+    pub(super) name: String,
+    pub(super) purpose: String,
+    pub(super) parameters: Vec<(String, String)>,
+    /// The name of the clock enable.
+    pub(super) enable: String,
+    pub(super) has_state: bool,
+    pub(super) data_ports: Vec<DataPort>,
+    pub(super) nets: Vec<Net>,
+    pub(super) items: Vec<Item>,
+}
+
+impl Module {
+    /// The age of a data port: it holds word `n` after `n + age` enabled clocks.
+    #[cfg(test)]
+    pub fn port_age(&self, name: &str) -> Option<u32> {
+        self.data_ports.iter().find(|port| port.name == name).map(|port| port.age)
+    }
+
+    /// Clock, reset where there is state, and enable.
+    pub(super) fn control_ports(&self) -> Vec<&str> {
+        if self.has_state { vec!["clk", "rst", &self.enable] } else { vec!["clk", &self.enable] }
+    }
+
+    pub(super) fn ports(&self) -> Vec<Port> {
+        let control = self.control_ports().into_iter().map(|name| Port {
+            name: name.to_owned(),
+            direction: Direction::Input,
+            lanes: 1,
+            lane_width: 1,
+            signed: false,
+        });
+        control.chain(self.data_ports.iter().map(DataPort::port)).collect()
+    }
+
+    pub(super) fn instances(&self) -> impl Iterator<Item = &Instance> {
+        self.items.iter().filter_map(|item| match item {
+            Item::Instance(instance) => Some(instance),
+            _ => None,
+        })
+    }
+}

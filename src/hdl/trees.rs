@@ -1,0 +1,63 @@
+//! Pipelined trees that reduce many values to one.
+
+use super::builder::Builder;
+use super::value::Value;
+use crate::numeric::ceil_log2;
+
+/// Two-input levels of a tree between registers.
+const LEVELS_PER_STAGE: u32 = 2;
+
+/// The clocks that [`Builder::sum`] and [`Builder::tournament`] take over `count` values.
+/// Even one value is registered, so that a tree always ends a stage.
+pub fn tree_stages(count: usize) -> u32 {
+    ceil_log2(count).div_ceil(LEVELS_PER_STAGE).max(1)
+}
+
+impl Builder {
+    /// The exact sum of `terms`.
+    pub fn sum(&mut self, name: &str, terms: &[Value]) -> Value {
+        self.sum_plus(name, terms, &0.into())
+    }
+
+    /// The exact sum of `terms` and of `late`, which joins in the last stage.
+    pub fn sum_plus(&mut self, name: &str, terms: &[Value], late: &Value) -> Value {
+        let mut terms = terms.to_vec();
+        for _ in 1..tree_stages(terms.len()) {
+            terms = (terms.chunks(1 << LEVELS_PER_STAGE).enumerate())
+                .map(|(part, group)| {
+                    self.register(format!("{name}_part{part}"), Value::total(group))
+                })
+                .collect();
+        }
+        self.register(name, Value::total(&terms) + late)
+    }
+
+    /// The best of `entries`, each a record of the named `fields`. An entry loses its place only
+    /// where `displaces(later, earlier)`, so the earliest wins a tie.
+    pub fn tournament<const N: usize>(
+        &mut self,
+        name: &str,
+        fields: [&str; N],
+        mut entries: Vec<[Value; N]>,
+        displaces: impl Fn(&[Value; N], &[Value; N]) -> Value,
+    ) -> [Value; N] {
+        let rounds = ceil_log2(entries.len()).max(1);
+        for round in 1..=rounds {
+            let ends_stage = (rounds - round).is_multiple_of(LEVELS_PER_STAGE);
+            let play = |(index, pair): (usize, &[[Value; N]])| {
+                let game = format!("{name}_round{round}_{index}");
+                let (earlier, later) = (&pair[0], &pair[pair.len() - 1]);
+                let swap = if pair.len() == 2 { displaces(later, earlier) } else { 0.into() };
+                let swap = self.wire(format!("{game}_swap"), swap);
+                let stem = if round == rounds { name } else { &game };
+                std::array::from_fn(|field| {
+                    let winner = swap.select(&later[field], &earlier[field]);
+                    let name = format!("{stem}_{}", fields[field]);
+                    if ends_stage { self.register(name, winner) } else { self.wire(name, winner) }
+                })
+            };
+            entries = entries.chunks(2).enumerate().map(play).collect();
+        }
+        entries.swap_remove(0)
+    }
+}

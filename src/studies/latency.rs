@@ -1,0 +1,189 @@
+//! The latency of the thesis's two architectures by formula, beside ours as counted.
+
+use std::fmt::{self, Display};
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::cosim;
+use crate::design::{self, Design, Invalid, within};
+use crate::error::{ErrorKind, Result};
+use crate::numeric::ceil_log2;
+use crate::report::Table;
+use crate::tools::Simulator;
+
+/// The published receiver's latency to its error counter, as measured with its pipeline registers.
+pub const PUBLISHED_MEASURED_CYCLES: u32 = 61;
+
+const LANES_SWEPT: [usize; 6] = [1, 2, 4, 8, 16, 32];
+const TAPS_SWEPT: [usize; 6] = [1, 2, 4, 8, 16, 32];
+
+/// The study's `--set` keys. The defaults are the thesis's example.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Settings {
+    lanes: usize,
+    taps: usize,
+    header: usize,
+    frame: usize,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { lanes: 8, taps: 4, header: 128, frame: 10_000 }
+    }
+}
+
+impl Settings {
+    fn check(&self) -> Result<(), Invalid> {
+        within("lanes", self.lanes, 1..=256)?;
+        within("taps", self.taps, 1..=256)?;
+        within("header", self.header, 1..=1 << 20)?;
+        within("frame", self.frame, 1..=1 << 30)
+    }
+
+    /// Each lane works through its own part of a stored frame.
+    fn classical_cycles(&self) -> usize {
+        let Self { lanes, taps, header, frame } = *self;
+        9 + 3 * header
+            + 3 * taps
+            + ceil_log2(lanes) as usize
+            + 3 * ((lanes - 1) * frame).div_ceil(lanes)
+    }
+
+    /// The lanes take consecutive symbols, and the data waits for the correlator.
+    fn deep_parallel_cycles(&self) -> usize {
+        let Self { lanes, taps, header, .. } = *self;
+        12 + (ceil_log2(taps) + ceil_log2(lanes)) as usize
+            + (lanes + header + 2 * taps - 3).div_ceil(lanes)
+    }
+
+    /// Our receiver with these lanes and taps. Its latency depends on neither header nor frame,
+    /// so the simulation uses the shortest training.
+    fn design(&self) -> Result<Design> {
+        let (lanes, taps) =
+            (format!("lanes={}", self.lanes), format!("equalizer.taps={}", self.taps));
+        Design::load("vc707", &[&lanes, &taps, "frame.training=0"])
+    }
+}
+
+/// One choice of lanes and taps.
+#[derive(Clone, Debug, Serialize)]
+pub struct Point {
+    #[serde(flatten)]
+    settings: Settings,
+    classical_cycles: usize,
+    deep_parallel_cycles: usize,
+    /// Ours, counted in simulation; nothing without a simulator.
+    latency_cycles: Option<u32>,
+    counter_latency_cycles: Option<u32>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Study {
+    #[serde(flatten)]
+    chosen: Point,
+    published_measured_cycles: u32,
+    lanes_sweep: Vec<Point>,
+    taps_sweep: Vec<Point>,
+    /// Why our latency was not counted, if it was not.
+    not_counted: Option<String>,
+}
+
+/// Runs the study with `--set` arguments.
+pub fn run(overrides: &[String]) -> Result<Study> {
+    let draft = design::settings::<Settings>(overrides)?;
+    let chosen = draft.spec;
+    chosen.check().map_err(|invalid| draft.locate(invalid))?;
+
+    // The formulas need no tool, so a missing simulator only leaves our columns empty.
+    let (counted, not_counted) = match count(&chosen) {
+        Ok(latency) => (latency, None),
+        Err(error) if error.kind() == ErrorKind::Input => {
+            (None, Some(format!("{error}; {}", error.mend())))
+        }
+        Err(error) => return Err(error),
+    };
+    let point = |settings: Settings| -> Result<Point> {
+        let latency =
+            if settings == chosen || not_counted.is_some() { counted } else { count(&settings)? };
+        Ok(Point {
+            settings,
+            classical_cycles: settings.classical_cycles(),
+            deep_parallel_cycles: settings.deep_parallel_cycles(),
+            latency_cycles: latency.map(|latency| latency.bits),
+            counter_latency_cycles: latency.map(|latency| latency.counter),
+        })
+    };
+    // Each sweep varies the thesis's example, which keeps the simulations small.
+    let example = Settings { header: chosen.header, frame: chosen.frame, ..Settings::default() };
+    let sweep =
+        |points: [Settings; 6]| points.into_par_iter().map(point).collect::<Result<Vec<_>>>();
+    Ok(Study {
+        chosen: point(chosen)?,
+        published_measured_cycles: PUBLISHED_MEASURED_CYCLES,
+        lanes_sweep: sweep(LANES_SWEPT.map(|lanes| Settings { lanes, ..example }))?,
+        taps_sweep: sweep(TAPS_SWEPT.map(|taps| Settings { taps, ..example }))?,
+        not_counted,
+    })
+}
+
+fn count(settings: &Settings) -> Result<Option<cosim::Latency>> {
+    // Icarus starts at once; only a large design repays Verilator's compilation.
+    let simulator = if settings.lanes * settings.taps <= 256 {
+        Simulator::Icarus
+    } else {
+        Simulator::Verilator
+    };
+    cosim::count_latency(&settings.design()?, simulator)
+}
+
+fn table(points: &[Point]) -> Table {
+    let mut table = Table::new(&[
+        "lanes",
+        "taps",
+        "classical",
+        "deeply parallel",
+        "ours to bits",
+        "ours to counter",
+    ]);
+    let counted = |cycles: Option<u32>| cycles.map_or("-".to_owned(), |cycles| cycles.to_string());
+    for point in points {
+        table.row(&[
+            &point.settings.lanes,
+            &point.settings.taps,
+            &point.classical_cycles,
+            &point.deep_parallel_cycles,
+            &counted(point.latency_cycles),
+            &counted(point.counter_latency_cycles),
+        ]);
+    }
+    table
+}
+
+impl Display for Study {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Settings { header, frame, .. } = self.chosen.settings;
+        writeln!(
+            f,
+            "Latency in clocks, for a header of {header} and a frame of {frame} symbols\n"
+        )?;
+        writeln!(f, "{}", table(std::slice::from_ref(&self.chosen)))?;
+        writeln!(f, "Against lanes\n{}", table(&self.lanes_sweep))?;
+        writeln!(f, "Against taps\n{}", table(&self.taps_sweep))?;
+        writeln!(
+            f,
+            "The published formulas leave pipeline registers out. With them, the published"
+        )?;
+        writeln!(
+            f,
+            "receiver (8 lanes, 4 taps) measured {PUBLISHED_MEASURED_CYCLES} clocks to its counter."
+        )?;
+        match &self.not_counted {
+            Some(reason) => writeln!(f, "Ours was not counted: {reason}."),
+            None => {
+                writeln!(f, "Ours is counted in a simulation of the Verilog, registers included.")
+            }
+        }
+    }
+}

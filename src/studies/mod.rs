@@ -1,0 +1,3 @@
+//! Published results, recomputed: one file each.
+
+pub mod latency;
