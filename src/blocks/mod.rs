@@ -20,6 +20,8 @@ pub mod realloc;
 pub mod sync;
 
 mod frame;
+#[cfg(test)]
+pub mod harness;
 mod pam;
 
 pub use frame::Frame;

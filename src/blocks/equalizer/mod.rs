@@ -3,6 +3,8 @@
 pub mod model;
 pub mod rtl;
 mod step;
+#[cfg(test)]
+mod tests;
 
 pub use step::Stability;
 

@@ -2,6 +2,8 @@
 
 pub mod model;
 pub mod rtl;
+#[cfg(test)]
+mod tests;
 
 use super::Pam;
 use crate::hdl::tree_stages;

@@ -2,6 +2,8 @@
 
 pub mod model;
 pub mod rtl;
+#[cfg(test)]
+mod tests;
 
 use crate::hdl::tree_stages;
 use crate::numeric::Format;

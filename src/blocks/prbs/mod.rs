@@ -3,6 +3,8 @@
 pub mod model;
 pub mod rtl;
 mod sequence;
+#[cfg(test)]
+mod tests;
 
 pub use sequence::{Polynomial, Sequence};
 

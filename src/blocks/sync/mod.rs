@@ -3,6 +3,8 @@
 mod header;
 pub mod model;
 pub mod rtl;
+#[cfg(test)]
+mod tests;
 
 pub use header::Header;
 

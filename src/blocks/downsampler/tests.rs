@@ -1,0 +1,24 @@
+use rand::RngExt;
+
+use super::model::Model;
+use super::{Downsampler, rtl};
+use crate::blocks::harness::Harness;
+
+#[test]
+fn the_verilog_matches_the_model() {
+    for (lanes, phases, adc_bits) in [(3, 1, 6), (1, 4, 14), (5, 3, 10)] {
+        let block = Downsampler { lanes, phases, adc_bits };
+        Harness::new(rtl::build(&block)).run(120, Model::new(&block), |model, word| {
+            let samples = word.noise("samples", block.sample());
+            let best = word.random.random_range(0..phases);
+            word.give("best_phase", &[best]);
+            model.step(&samples, word.flag("capture", 0.2).then_some(best));
+
+            word.expect("sums", &model.sums);
+            word.expect("symbols", &model.symbols);
+            word.expect("phase", &[model.phase]);
+            word.goal_rails("a symbol", block.sum(), &model.symbols);
+            (0..phases).for_each(|phase| word.goal(format!("phase {phase}"), model.phase == phase));
+        });
+    }
+}

@@ -1,0 +1,98 @@
+use std::collections::VecDeque;
+
+use rand::RngExt;
+
+use super::model::Model;
+use super::{Equalizer, rtl};
+use crate::blocks::Pam;
+use crate::blocks::framer::model::Schedule;
+use crate::blocks::harness::{Harness, Word};
+
+fn equalizer(lanes: usize, taps: usize, cursor: usize, levels: usize, precision: u32) -> Equalizer {
+    let block = Equalizer { lanes, taps, cursor, pam: Pam { levels }, precision, step_shift: 0 };
+    Equalizer { step_shift: block.stability().safe_shift(), ..block }
+}
+
+/// Steps the model, and asks the same of the Verilog.
+fn step(model: &mut Model, word: &mut Word, symbols: &[i64], schedule: &Schedule, sent: &[u8]) {
+    model.step(symbols, schedule, sent);
+    word.give("symbols", symbols);
+    word.give("restart", &[schedule.restart]);
+    word.give("adapt", &[schedule.adapt]);
+    word.give("train", &[schedule.train]);
+    if schedule.train {
+        word.give("sent", sent);
+    }
+    word.expect("decisions", &model.decisions);
+    word.expect("converged", &[model.status.converged]);
+    word.expect("handed_over", &[model.status.handed_over]);
+    word.expect("diverged", &[model.status.diverged]);
+    word.expect("error_power", &[model.status.error_power]);
+}
+
+#[test]
+fn the_verilog_matches_the_model_through_training_hand_over_and_a_fresh_start() {
+    for block in [equalizer(1, 1, 0, 2, 10), equalizer(3, 4, 1, 4, 16), equalizer(9, 3, 2, 8, 12)] {
+        let (pam, echo) = (block.pam, if block.taps > block.cursor + 1 { 0.15 } else { 0.0 });
+        let start = (Model::new(&block), VecDeque::from(vec![0; block.cursor]), 0.0);
+        Harness::new(rtl::build(&block)).run(500, start, |(model, levels, last), word| {
+            // A burst of overload wrecks the taps, and training then starts again.
+            let gain = if (220..240).contains(&word.index) { 8.0 } else { 0.9 };
+            let receive = |_| {
+                levels.push_back(word.random.random_range(0..pam.levels as u8));
+                let amplitude = pam.amplitude(levels[levels.len() - 1]);
+                block
+                    .word()
+                    .quantize(gain * (amplitude + echo * std::mem::replace(last, amplitude)))
+            };
+            let symbols: Vec<i64> = (0..block.lanes).map(receive).collect();
+            let sent: Vec<u8> = levels.drain(..block.lanes).map(Pam::gray).collect();
+            let (restart, adapt) = (word.index == 280, !(275..285).contains(&word.index));
+            let train = word.index < 200 || word.index >= 280;
+            let schedule = Schedule { restart, adapt, train, ..Schedule::default() };
+            step(model, word, &symbols, &schedule, &sent);
+
+            let right = model.decisions.iter().copied().map(Pam::gray).eq(sent);
+            word.goal("hand-over", word.index < 200 && model.status.handed_over && right);
+            word.goal("divergence", model.status.diverged);
+            word.goal("hand-over again", word.index > 285 && model.status.handed_over && right);
+        });
+    }
+}
+
+#[test]
+fn the_verilog_matches_the_model_on_rails_with_a_step_far_too_large() {
+    for block in [equalizer(3, 5, 4, 8, 10), equalizer(5, 2, 0, 2, 18)] {
+        let block = Equalizer { step_shift: 2, ..block };
+        Harness::new(rtl::build(&block)).run(200, Model::new(&block), |model, word| {
+            let symbols = word.noise("symbols", block.word());
+            let sent = word.symbols("sent", block.pam.format());
+            let (restart, adapt) = (word.flag("restart", 0.03), word.flag("adapt", 0.7));
+            let train = word.flag("train", 0.5);
+            step(
+                model,
+                word,
+                &symbols,
+                &Schedule { restart, adapt, train, ..Schedule::default() },
+                &sent,
+            );
+
+            let peak =
+                model.estimates.iter().map(|&y| block.fine().real(y).abs()).fold(0.0, f64::max);
+            word.goal("taps and samples at their rails", peak > 16.0 * block.taps as f64 - 8.0);
+            word.goal("divergence", model.status.diverged);
+        });
+    }
+}
+
+#[test]
+fn the_slicer_parts_the_levels_at_each_threshold() {
+    let block = equalizer(3, 1, 0, 8, 12);
+    let thresholds: Vec<f64> = block.pam.thresholds().collect();
+    Harness::new(rtl::build(&block)).run(thresholds.len(), Model::new(&block), |model, word| {
+        let nearest = block.word().quantize(thresholds[word.index]);
+        step(model, word, &[nearest - 1, nearest, nearest + 1], &Schedule::default(), &[]);
+        let below = word.index as u8;
+        assert_eq!([model.decisions[0], model.decisions[2]], [below, below + 1]);
+    });
+}

@@ -1,0 +1,27 @@
+use super::model::Model;
+use super::{Meter, rtl};
+use crate::blocks::downsampler::Downsampler;
+use crate::blocks::harness::Harness;
+
+#[test]
+fn the_verilog_matches_the_model() {
+    for (lanes, phases, adc_bits) in [(3, 1, 6), (7, 4, 14), (17, 3, 10)] {
+        let block = Meter { lanes, phases, sum: Downsampler { lanes, phases, adc_bits }.sum() };
+        // Long enough for each rail to fill the span.
+        let words = 9 * block.span().words;
+        Harness::new(rtl::build(&block)).run(words, Model::new(&block), |model, word| {
+            let reading = model.step(&word.noise("sums", block.sum));
+            word.expect("slices", &model.slices);
+            word.expect("mean", &[reading.mean]);
+            word.expect("level", &[reading.level]);
+            word.expect("phase", &[reading.phase]);
+
+            let share = |rail: i128| reading.mean as f64 / rail as f64;
+            word.goal("a mean at the lower rail", share(block.sum.min()) > 0.99);
+            word.goal("a mean at the upper rail", share(block.sum.max()) > 0.99);
+            word.goal("a high level", reading.level > 100);
+            (0..phases)
+                .for_each(|phase| word.goal(format!("phase {phase}"), reading.phase == phase));
+        });
+    }
+}

@@ -1,0 +1,30 @@
+use super::model::{Model, Settings};
+use super::{Normalizer, rtl};
+use crate::blocks::harness::Harness;
+use crate::blocks::meter::Meter;
+use crate::numeric::Format;
+
+#[test]
+fn the_verilog_matches_the_model() {
+    for (lanes, sum_bits, bits) in [(1, 6, 16), (3, 16, 10), (5, 11, 12)] {
+        let meter = Meter { lanes, phases: 2, sum: Format::signed(sum_bits, sum_bits as i32 - 1) };
+        let output = Format::signed(bits, bits as i32 - 3);
+        let block = Normalizer { meter, target_magnitude: 0.95, output };
+        Harness::new(rtl::build(&block)).run(240, Model::new(&block), |model, word| {
+            let settings = Settings {
+                mean: word.noise("mean", meter.mean())[0],
+                level: word.noise("level", Meter::LEVEL)[0],
+                inverted: word.flag("invert", 0.5),
+            };
+            // The first words show the settings that reset leaves.
+            let capture = word.flag("capture", if word.index < 4 { 0.0 } else { 0.3 });
+            model.step(&word.noise("symbols", meter.sum), capture.then_some(settings));
+
+            word.expect("normalized", &model.outputs);
+            word.expect("inverted", &[model.inverted()]);
+            word.goal_rails("an output", output, &model.outputs);
+            word.goal("inversion", model.inverted());
+            word.goal("the largest gain", capture && settings.level == 0);
+        });
+    }
+}
