@@ -23,6 +23,7 @@ mod generate;
 mod hdl;
 mod link;
 mod numeric;
+#[cfg(test)]
 mod reference;
 mod report;
 mod studies;

@@ -9,6 +9,8 @@
 //!
 //! Only the top row lies between a sample and its bits. The bottom row steers later words.
 
+#[cfg(test)]
+mod accuracy;
 pub mod model;
 pub mod ports;
 pub mod rtl;

@@ -1,0 +1,36 @@
+//! The FIR filter. Its delay line is all that re-allocation comes to in a serial receiver.
+
+use num_traits::Float;
+
+/// `y[k] = sum of taps[i] * x[k - i]`, from silence.
+#[derive(Clone, Debug)]
+pub struct Fir<T> {
+    pub taps: Vec<T>,
+    /// Each sample is stored twice, a filter's length apart, so that the latest are one slice.
+    line: Vec<T>,
+    newest: usize,
+}
+
+impl<T: Float> Fir<T> {
+    /// A filter of one tap or more.
+    pub fn new(taps: Vec<T>) -> Self {
+        Self { line: vec![T::zero(); 2 * taps.len()], newest: 0, taps }
+    }
+
+    /// Takes `x[k]` and gives `y[k]`.
+    pub fn filter(&mut self, sample: T) -> T {
+        let length = self.taps.len();
+        self.newest = self.newest.checked_sub(1).unwrap_or(length - 1);
+        self.line[self.newest] = sample;
+        self.line[self.newest + length] = sample;
+        let products = self.taps.iter().zip(&self.line[self.newest..]);
+        products.fold(T::zero(), |sum, (&tap, &sample)| sum + tap * sample)
+    }
+
+    /// `taps[i] += weight * x[k - i]`: the LMS update of any filter that is linear in its taps.
+    pub fn nudge(&mut self, weight: T) {
+        for (tap, &sample) in self.taps.iter_mut().zip(&self.line[self.newest..]) {
+            *tap = *tap + weight * sample;
+        }
+    }
+}
