@@ -3,6 +3,8 @@
 mod latency;
 mod script;
 pub mod stimulus;
+#[cfg(test)]
+mod tests;
 
 use std::io::Write;
 

@@ -26,13 +26,12 @@ mod tests;
 mod yaml;
 
 pub use auto::Auto;
-pub use check::{one_of, within};
+pub use check::within;
 pub use draft::{Draft, load, parse, settings};
 pub use invalid::Invalid;
-pub use presets::preset_names;
 pub use ratio::Ratio;
 pub use resolved::Design;
-pub use spec::{AdcSpec, Core, EqualizerSpec, FrameSpec, ShaperSpec, Spec, Timing};
+pub use spec::{Core, EqualizerSpec, FrameSpec, ShaperSpec, Spec, Timing};
 
 /// An error as the terminal shows it, without colour and at a fixed width.
 #[cfg(test)]

@@ -1,0 +1,40 @@
+//! A set of designs that covers the range of each parameter.
+
+use super::start;
+use crate::cosim;
+use crate::design::Design;
+use crate::tools::{Simulator, checks};
+
+/// Checks lint, structure, bit-exactness and latency; gives the errors in the noisy frame.
+fn check(simulator: Simulator, overrides: &str) -> u64 {
+    let short = ["frame.length=5003", "frame.training=3000"];
+    let overrides: Vec<&str> = short.into_iter().chain(overrides.split(' ')).collect();
+    let design = Design::load("vc707", &overrides).unwrap();
+    let (rtl, script) = start(&overrides);
+    checks::lint(&rtl).unwrap();
+    checks::yosys_check(&rtl).unwrap();
+    let report = cosim::run(&script.receiver, &rtl, simulator, 1, None).unwrap();
+    report.verdict(&design).unwrap();
+    assert_eq!(report.frames, 1);
+    report.bit_errors
+}
+
+macro_rules! designs {
+    ($($name:ident: $simulator:ident, $errors:pat, $overrides:expr;)*) => {$(
+        #[test]
+        fn $name() {
+            let errors = check(Simulator::$simulator, $overrides);
+            assert!(matches!(errors, $errors), "{errors} bit errors");
+        }
+    )*};
+}
+
+// One tap cannot open the eye of the band-limited channel.
+designs! {
+    one_lane: Icarus, 0, "lanes=1 equalizer.taps=7 adc.samples_per_symbol=2 adc.bits=14";
+    one_tap: Verilator, 1.., "lanes=3 equalizer.taps=1 adc.samples_per_symbol=4 adc.bits=6";
+    many_taps: Verilator, 0, "lanes=8 equalizer.taps=32 adc.samples_per_symbol=1 adc.bits=10";
+    eight_levels: Verilator, 0, "lanes=12 equalizer.taps=7 adc.samples_per_symbol=4 adc.bits=14 levels=8 precision=24";
+    many_lanes: Verilator, 0, "lanes=32 equalizer.taps=4 adc.samples_per_symbol=2 adc.bits=6 levels=2";
+    odd_sizes: Verilator, 0, "lanes=5 equalizer.cursor=3 adc.samples_per_symbol=3 frame.header=100 precision=10 levels=2 frame.prbs=31";
+}
