@@ -68,10 +68,11 @@ fn summary(design: &Design, rtl: &Rtl, report: &Report, passed: bool) -> String 
         None => "not counted".to_owned(),
     };
     let Report { simulator, cycles, mismatches, frames, bits, bit_errors, .. } = report;
+    let plural = if *frames == 1 { "" } else { "s" };
     format!(
         "{}: {} against the model in {simulator}, {mismatches} mismatches in {cycles} clocks\n  \
          latency  {} to the bits, {} to the error counter\n  \
-         payload  {bit_errors} errors in {bits} bits of {frames} frames\n",
+         payload  {bit_errors} errors in {bits} bits of {frames} frame{plural}\n",
         if passed { "PASS" } else { "FAIL" },
         rtl.top,
         latency(report.latency_cycles),

@@ -80,7 +80,7 @@ impl Outcome {
 
 /// Runs the `deeplane` command on this process's arguments.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::try_parse().unwrap_or_else(|usage| exit_with_usage(&usage));
     let outcome = match &cli.command {
         Command::Generate(arguments) => generate::run(arguments),
         Command::Cosim(arguments) => cosim::run(arguments),
@@ -96,6 +96,18 @@ pub fn main() -> ExitCode {
             ExitCode::from(if error.kind() == ErrorKind::Check { 1 } else { 2 })
         }
     }
+}
+
+/// Ends as clap does, but a script that asked for JSON still gets its object.
+fn exit_with_usage(usage: &clap::Error) -> ! {
+    if usage.use_stderr() && std::env::args_os().any(|argument| argument == "--json") {
+        let text = usage.to_string();
+        let cause = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
+        let cause = cause.split_whitespace().collect::<Vec<_>>().join(" ");
+        // The usage error is the one to report, even if this cannot be written.
+        let _ = print(&Outcome::failed(Error::input(cause, "run the command with --help")).json);
+    }
+    usage.exit()
 }
 
 /// A reader that stops early, as `head` does, is no failure.

@@ -1,12 +1,12 @@
 //! `deeplane tx`.
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::{DesignArguments, Outcome};
 use crate::capture::text_writer::{self, Column};
 use crate::error::{Error, Result};
-use crate::files::OutputFile;
+use crate::files::{OutputFile, is_stdout};
 
 /// About 13 GB of text.
 const MOST_SAMPLES: usize = 1 << 30;
@@ -41,7 +41,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
             format!("{frames} frames are past the limit of {MOST_SAMPLES} samples in a waveform");
         return Err(Error::input(cause, "lower --frames; a generator can repeat the file"));
     }
-    if arguments.payload.as_ref() == Some(&arguments.output) {
+    if arguments.payload.as_deref().map(resolved) == Some(resolved(&arguments.output)) {
         return Err(Error::input(
             "--payload and --output name the same file",
             "give each its own file",
@@ -64,7 +64,16 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     waveform.commit()?;
     payload.map(OutputFile::commit).transpose()?;
 
-    let text = format!("{samples} samples, {frames} frames, in {}\n", arguments.output.display());
+    // A summary among the values would spoil them for the next program in a pipe.
+    let text = if arguments.payload.iter().chain([&arguments.output]).any(|path| is_stdout(path)) {
+        String::new()
+    } else {
+        format!(
+            "{samples} samples ({frames} x {}) in {}\n",
+            frame.length,
+            arguments.output.display()
+        )
+    };
     let data = serde_json::json!({
         "samples": samples,
         "frames": frames,
@@ -72,4 +81,11 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         "payload_symbols": frame.payload(),
     });
     Ok(Outcome::new(text, &data))
+}
+
+/// One spelling for each file, whether or not it exists yet.
+fn resolved(path: &Path) -> PathBuf {
+    let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    let in_real_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(in_real_folder).unwrap_or(path)
 }

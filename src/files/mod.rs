@@ -14,7 +14,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 pub use folder::{Written, write_folder};
-pub use output::OutputFile;
+pub use output::{OutputFile, is_stdout};
 
 /// What the names of temporary files and folders begin with.
 const STAGING_PREFIX: &str = ".deeplane-staging-";

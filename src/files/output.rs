@@ -38,7 +38,7 @@ impl OutputFile {
         }
         let target = follow_links(path).map_err(failed)?;
         let mut new_folders = NewFolders::default();
-        let (sink, staged): (Box<dyn Write + Send>, _) = if target == Path::new("/dev/stdout") {
+        let (sink, staged): (Box<dyn Write + Send>, _) = if is_stdout(&target) {
             (Box::new(io::stdout()), None)
         } else if is_descriptor(&target) || existing.as_ref().is_some_and(is_stream) {
             (Box::new(File::options().append(true).open(&target).map_err(failed)?), None)
@@ -112,6 +112,11 @@ fn follow_links(path: &Path) -> io::Result<PathBuf> {
         path = path.with_file_name(fs::read_link(&path)?);
     }
     Err(io::Error::other("too many levels of symbolic links"))
+}
+
+/// Whether `path` names standard output.
+pub fn is_stdout(path: &Path) -> bool {
+    path == Path::new("/dev/stdout")
 }
 
 /// Whether `path` names an open descriptor, which the shell may have pointed at a regular file.
