@@ -6,7 +6,7 @@ export PATH := $(PATH):$(or $(CARGO_HOME),$(HOME)/.cargo)/bin
 CARGO ?= cargo
 DEEPLANE = $(CARGO) run --locked --release --
 
-.PHONY: all setup test lint generated test-setup test-install help
+.PHONY: all setup test sweep lint generated test-setup test-install help
 
 all: setup ## Generate build/vc707 and check it against the model (the default)
 	$(DEEPLANE) generate vc707 -o build/vc707
@@ -17,6 +17,9 @@ setup: ## Install the simulators and build tools that are missing
 
 test: setup ## Run the tests
 	$(CARGO) test --locked
+
+sweep: setup ## Run the long sweeps that `make test` leaves out
+	$(CARGO) test --locked --tests -- --ignored
 
 lint: setup ## Check the formatting, the Rust and the Verilog in generated/
 	$(CARGO) fmt --check

@@ -1,0 +1,52 @@
+//! The bytes that `generate` writes.
+
+use std::path::Path;
+
+use crate::sandbox::{SMALL, Sandbox, assert_same, tree};
+
+#[test]
+fn a_small_design_matches_its_snapshots() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("generate {SMALL} -o out"));
+    let mut settings = insta::Settings::clone_current();
+    settings.set_snapshot_path("snapshots/emitted");
+    settings.set_prepend_module_to_snapshot(false);
+    settings.set_omit_expression(true);
+    let _scope = settings.bind_to_scope();
+    for (path, text) in sandbox.tree("out") {
+        if path.ends_with(".v") || path == "manifest.json" {
+            insta::assert_snapshot!(path.rsplit('/').next().unwrap(), text);
+        }
+    }
+}
+
+#[test]
+fn the_same_design_gives_the_same_bytes_wherever_and_however_it_is_given() {
+    let [first, second] = [Sandbox::new(), Sandbox::new()];
+    first.run("generate vc707 -o out --set lanes=12 --set equalizer.taps=7");
+    second.write("link.yaml", "equalizer: {taps: 7, cursor: 3}\nlanes: 12\nversion: 1\n");
+    second.run("generate link.yaml -o deep/er");
+    assert_same(&first.tree("out"), &second.tree("deep/er"), "the runs differ");
+}
+
+#[test]
+fn the_command_in_a_header_regenerates_the_file() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("generate {SMALL} -o out --set name=lab --set equalizer.step=1e-3"));
+    let top = sandbox.read("out/rtl/lab_rx.v");
+    let (_, command) = top.split_once("//   deeplane ").unwrap();
+    sandbox.run(&command.split("\n\n").next().unwrap().replace("//", "").replace('\\', ""));
+    assert_same(&sandbox.tree("out"), &sandbox.tree("DIR"), "the command gives other files");
+}
+
+#[test]
+fn the_committed_output_is_not_stale() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    if root.join("Cargo.toml.orig").exists() {
+        return eprintln!("skipped: the packaged crate leaves generated/ out");
+    }
+    let sandbox = Sandbox::new();
+    sandbox.run("generate vc707 -o out");
+    let committed = tree(&root.join("generated"));
+    assert_same(&committed, &sandbox.tree("out"), "generated/ is stale; run `make generated`");
+}

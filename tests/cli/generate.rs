@@ -1,0 +1,108 @@
+//! `generate`: its folder, its manifest, and the effect of each design key.
+
+use serde_json::{Value, json};
+
+use crate::sandbox::{Sandbox, code_of};
+
+/// Each key that shapes the hardware, with a value that is not its default.
+const HARDWARE_KEYS: [(&str, &str); 14] = [
+    ("name", "lab"),
+    ("lanes", "5"),
+    ("levels", "8"),
+    ("precision", "14"),
+    ("adc.bits", "8"),
+    ("adc.samples_per_symbol", "2"),
+    ("frame.length", "70000"),
+    ("frame.header", "64"),
+    ("frame.guard", "200"),
+    ("frame.training", "4000"),
+    ("frame.prbs", "15"),
+    ("equalizer.taps", "3"),
+    ("equalizer.cursor", "2"),
+    ("equalizer.step", "0.001"),
+];
+
+/// Each key of which only the default can be built, with another value.
+const FIXED_KEYS: [(&str, &str); 5] = [
+    ("version", "2"),
+    ("core", "dmt"),
+    ("timing", "tracking"),
+    ("equalizer.taps_per_symbol", "2"),
+    ("equalizer.feedback_taps", "1"),
+];
+
+/// The receiver's Verilog without its comments, which repeat the design whatever the logic is.
+fn logic(overrides: &str) -> String {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("generate vc707 -o out {overrides}"));
+    sandbox.tree("out/rtl").values().flat_map(|file| file.lines().map(code_of)).collect()
+}
+
+#[test]
+fn it_needs_no_outside_tool_and_the_manifest_describes_the_folder() {
+    let sandbox = Sandbox::without_tools();
+    let manifest = sandbox.json("generate vc707 -o out");
+    assert_eq!(manifest, sandbox.read("out/manifest.json").parse::<Value>().unwrap());
+    assert_eq!(manifest["top"], "deeplane_rx");
+    assert_eq!(manifest["output_slots"], 8);
+    assert!(!manifest["design"].to_string().contains("auto"));
+
+    let listed = ["files", "bench_files"].iter().flat_map(|key| manifest[key].as_array().unwrap());
+    let mut listed: Vec<&str> = listed.map(|file| file.as_str().unwrap()).collect();
+    listed.extend([".deeplane-files.json", "manifest.json"]);
+    listed.sort_unstable();
+    assert_eq!(sandbox.tree("out").keys().collect::<Vec<_>>(), listed);
+
+    for (name, direction, width) in [
+        ("clk", "input", 1),
+        ("rst", "input", 1),
+        ("s_axis_tdata", "input", 8 * 4 * 10),
+        ("s_axis_tvalid", "input", 1),
+        ("m_axis_tdata", "output", 8 * 2),
+        ("m_axis_tvalid", "output", 1),
+        ("m_axis_tuser", "output", 8),
+        ("m_axis_tlast", "output", 1),
+        ("error_count", "output", 64),
+    ] {
+        let port = json!({ "name": name, "direction": direction, "width": width });
+        assert!(manifest["ports"].as_array().unwrap().contains(&port), "no {port}");
+    }
+}
+
+#[test]
+fn each_hardware_key_changes_the_logic() {
+    let default = logic("");
+    for (key, value) in HARDWARE_KEYS {
+        assert!(logic(&format!("--set {key}={value}")) != default, "{key} has no effect");
+    }
+}
+
+#[test]
+fn the_clock_changes_the_rate_and_the_latency_in_time() {
+    let manifest = Sandbox::new().json("generate vc707 -o out --set clock_mhz=250");
+    assert_eq!(manifest["line_rate_gbps"], 4.0);
+    assert_eq!(manifest["latency_ns"], 4.0 * manifest["latency_cycles"].as_f64().unwrap());
+}
+
+#[test]
+fn what_cannot_be_built_is_refused_and_not_ignored() {
+    for (key, value) in FIXED_KEYS {
+        let generate = format!("generate vc707 -o out --set {key}={value}");
+        Sandbox::new().exits(2, &generate).complains_of(&format!("× {key}: "));
+    }
+}
+
+#[test]
+fn no_key_of_the_receiver_escapes_these_tests() {
+    let manifest = Sandbox::new().json("generate vc707 -o out");
+    let mut keys = Vec::new();
+    for (key, value) in manifest["design"].as_object().unwrap() {
+        match value.as_object() {
+            Some(section) => keys.extend(section.keys().map(|inner| format!("{key}.{inner}"))),
+            None => keys.push(key.clone()),
+        }
+    }
+    keys.retain(|key| key != "clock_mhz" && !key.starts_with("shaper."));
+    keys.retain(|key| !HARDWARE_KEYS.iter().chain(&FIXED_KEYS).any(|(tested, _)| tested == key));
+    assert!(keys.is_empty(), "untested: {keys:?}");
+}

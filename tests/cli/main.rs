@@ -1,0 +1,14 @@
+//! The `deeplane` command as its users run it: one module for each topic.
+//!
+//! They share one binary, since each further one would cost a link of its own.
+
+mod cosim;
+mod design_file;
+mod emitted;
+mod generate;
+mod json;
+mod overwrite;
+mod sandbox;
+mod study;
+mod test_bench;
+mod tx;

@@ -1,0 +1,136 @@
+//! An empty folder in which to run commands.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use assert_cmd::Command;
+use serde_json::Value;
+use tempfile::TempDir;
+
+/// A `DESIGN` argument that simulates in a moment, and whose Verilog is short enough to review.
+pub const SMALL: &str = "vc707 --set lanes=2 --set adc.samples_per_symbol=2 \
+    --set equalizer.taps=3 --set frame.length=1200 --set frame.header=32 --set frame.training=400";
+
+/// Every file under a folder, by its relative path.
+pub type Tree = BTreeMap<String, String>;
+
+/// The working folder of one test. Its name holds a space, as users' folders do.
+pub struct Sandbox {
+    folder: TempDir,
+    has_tools: bool,
+}
+
+/// What a command printed.
+pub struct Printed {
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Sandbox {
+    pub fn new() -> Self {
+        Self { folder: TempDir::with_prefix("my designs ").unwrap(), has_tools: true }
+    }
+
+    /// A sandbox whose commands have an empty `PATH`.
+    pub fn without_tools() -> Self {
+        Self { has_tools: false, ..Self::new() }
+    }
+
+    /// Runs `deeplane` with `arguments`, split at spaces, and checks its exit status.
+    #[track_caller]
+    pub fn exits(&self, status: i32, arguments: &str) -> Printed {
+        self.program_exits(status, env!("CARGO_BIN_EXE_deeplane"), arguments)
+    }
+
+    #[track_caller]
+    pub fn run(&self, arguments: &str) -> Printed {
+        self.exits(0, arguments)
+    }
+
+    /// The report of a command that must succeed.
+    #[track_caller]
+    pub fn json(&self, arguments: &str) -> Value {
+        self.run(&format!("{arguments} --json")).json()
+    }
+
+    #[track_caller]
+    pub fn program_exits(&self, status: i32, program: &str, arguments: &str) -> Printed {
+        let mut command = Command::new(program);
+        command.current_dir(&self.folder).args(arguments.split_whitespace());
+        if !self.has_tools {
+            command.env("PATH", "");
+        }
+        let output = command.assert().code(status).get_output().clone();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Printed { stdout: text(output.stdout), stderr: text(output.stderr) }
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        let path = self.path(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, content).unwrap();
+    }
+
+    pub fn tree(&self, name: &str) -> Tree {
+        tree(&self.path(name))
+    }
+
+    /// Replaces the first `old` in a Verilog file's code, leaving its comments alone.
+    #[track_caller]
+    pub fn edit_verilog(&self, name: &str, old: &str, new: &str) {
+        let mut lines: Vec<String> = self.read(name).lines().map(String::from).collect();
+        let line = lines.iter_mut().find(|line| code_of(line).contains(old));
+        let line = line.unwrap_or_else(|| panic!("no `{old}` in {name}"));
+        *line = line.replacen(old, new, 1);
+        self.write(name, lines.join("\n") + "\n");
+    }
+}
+
+impl Printed {
+    /// Standard output, which must be one JSON object and nothing else.
+    #[track_caller]
+    pub fn json(&self) -> Value {
+        let object = serde_json::from_str(&self.stdout);
+        Value::Object(object.unwrap_or_else(|error| panic!("{error} in:\n{}", self.stdout)))
+    }
+
+    #[track_caller]
+    pub fn complains_of(&self, words: &str) {
+        assert!(self.stderr.contains(words), "no `{words}` in:\n{}", self.stderr);
+    }
+}
+
+/// A line of Verilog without its comment.
+pub fn code_of(line: &str) -> &str {
+    line.split_once("//").map_or(line, |(code, _)| code)
+}
+
+pub fn tree(folder: &Path) -> Tree {
+    let mut files = Tree::new();
+    for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
+        let (name, path) = (entry.file_name().into_string().unwrap(), entry.path());
+        if path.is_dir() {
+            files.extend(tree(&path).into_iter().map(|(at, text)| (format!("{name}/{at}"), text)));
+        } else {
+            files.insert(name, fs::read_to_string(path).unwrap());
+        }
+    }
+    files
+}
+
+/// Names the files that differ, where `assert_eq!` would print them all in full.
+#[track_caller]
+pub fn assert_same(left: &Tree, right: &Tree, meaning: &str) {
+    let names = left.keys().chain(right.keys().filter(|name| !left.contains_key(*name)));
+    let different: Vec<_> = names.filter(|name| left.get(*name) != right.get(*name)).collect();
+    assert!(different.is_empty(), "{meaning}: {different:?}");
+}

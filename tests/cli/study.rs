@@ -1,0 +1,43 @@
+//! `study latency`.
+
+use serde_json::Value;
+
+use crate::sandbox::Sandbox;
+
+#[test]
+fn the_published_latencies_stand_beside_ours_for_each_lane_and_tap_count() {
+    let sandbox = Sandbox::new();
+    let printed = sandbox.run("study latency -o out");
+    insta::assert_snapshot!("latency", printed.stdout);
+    let study: Value = sandbox.read("out/latency.json").parse().unwrap();
+    assert_eq!(study["classical_cycles"], 26_658);
+    assert_eq!(study["deep_parallel_cycles"], 35);
+    assert_eq!(sandbox.read("out/latency.txt"), printed.stdout);
+
+    let sweeps = ["lanes_sweep", "taps_sweep"].map(|sweep| study[sweep].as_array().unwrap());
+    for point in sweeps.into_iter().flatten().chain([&study]) {
+        let design =
+            format!("--set lanes={} --set equalizer.taps={}", point["lanes"], point["taps"]);
+        let manifest = sandbox.json(&format!("generate vc707 -o rtl {design}"));
+        for key in ["latency_cycles", "counter_latency_cycles"] {
+            assert_eq!(point[key], manifest[key], "{key} with {design}");
+        }
+    }
+}
+
+#[test]
+fn the_formulas_follow_each_setting_and_need_no_simulator() {
+    let study = Sandbox::without_tools()
+        .json("study latency --set lanes=12 --set taps=7 --set header=64 --set frame=1000");
+    assert_eq!(study["classical_cycles"], 9 + 3 * 64 + 3 * 7 + 4 + 3 * 917);
+    assert_eq!(study["deep_parallel_cycles"], 12 + 3 + 4 + 8);
+    assert_eq!(study["latency_cycles"], Value::Null);
+    assert!(study["not_counted"].as_str().unwrap().contains("iverilog"));
+}
+
+#[test]
+fn a_bad_setting_is_named() {
+    let sandbox = Sandbox::new();
+    sandbox.exits(2, "study latency --set lanes=0").complains_of("× lanes: ");
+    sandbox.exits(2, "study latency --set tap=3").complains_of("did you mean `taps`");
+}
