@@ -176,6 +176,10 @@ impl Builder {
     pub fn state(&mut self, name: impl Display, format: Format, initial: i64, age: u32) -> State {
         self.module.has_state = true;
         let net = self.declare_one(name, format, age + 1, Driver::Open, true);
+        if !(format.min()..=format.max()).contains(&i128::from(initial)) {
+            let name = self.module.nets[net.0].name();
+            self.fail(format!("`{name}` is {format} and cannot start at {initial}"));
+        }
         State { net, initial: initial.into(), previous: self.read(net, age) }
     }
 
@@ -236,6 +240,10 @@ impl Builder {
 
     /// Closes a loop, so that word `n` reads what word `n - lag` produced.
     pub fn close(&mut self, feedback: Feedback, sources: &[Value], lag: u32) {
+        let (lanes, given) = (feedback.nets.len(), sources.len());
+        if lanes != given {
+            self.fail(format!("a loop is closed with {given} lanes, not its {lanes}"));
+        }
         for (&net, source) in feedback.nets.iter().zip(sources) {
             let (name, format) = (self.module.nets[net.0].name(), self.module.nets[net.0].format);
             self.expect(&name, source, format, feedback.age + lag);

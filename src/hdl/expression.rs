@@ -30,6 +30,14 @@ impl Text {
     fn bracketed(self) -> String {
         if self.1.is_some() { format!("({})", self.0) } else { self.0 }
     }
+
+    /// With a unary operator before it. Verilog allows no second one without brackets.
+    fn prefixed(self, symbol: &str) -> String {
+        match self.bracketed() {
+            text if text.starts_with('!') => format!("{symbol}({text})"),
+            text => format!("{symbol}{text}"),
+        }
+    }
 }
 
 /// Prints the expressions of one module and keeps account of what they use.
@@ -145,9 +153,7 @@ impl<'a> Printer<'a> {
                 let left = if chains { left.0 } else { left.bracketed() };
                 Text(format!("{left} {symbol} {}", self.sized(b, width).bracketed()), Some(symbol))
             }
-            Op::Prefix(symbol, a) => {
-                Text(format!("{symbol}{}", self.sized(a, width).bracketed()), Some("negate"))
-            }
+            Op::Prefix(symbol, a) => Text(self.sized(a, width).prefixed(symbol), Some("negate")),
             Op::Select(flag, a, b) => {
                 let flag = self.sized(flag, 1).bracketed();
                 let (a, b) = (self.sized(a, width).bracketed(), self.sized(b, width).bracketed());
@@ -181,14 +187,7 @@ impl<'a> Printer<'a> {
     /// An operation that has a width of its own: that of its format.
     fn self_sized(&mut self, value: &Value) -> Text {
         match value.op() {
-            Op::Not(flag) => {
-                let flag = self.sized(flag, 1).bracketed();
-                Text::primary(if flag.starts_with('!') {
-                    format!("!({flag})")
-                } else {
-                    format!("!{flag}")
-                })
-            }
+            Op::Not(flag) => Text::primary(self.sized(flag, 1).prefixed("!")),
             Op::Compare(symbol, a, b) => {
                 let common = a.format().union(b.format());
                 let (a, b) = (self.comparand(a, common), self.comparand(b, common));
