@@ -43,7 +43,7 @@ impl Ratio {
 
     /// Whether the denominator is 1.
     pub fn is_whole(self) -> bool {
-        self.denominator == 1
+        self.denominator() == 1
     }
 
     /// The quotient.

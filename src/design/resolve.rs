@@ -4,7 +4,7 @@ use fixed::types::U2F62;
 
 use super::{Auto, FrameSpec, Invalid, Spec};
 use crate::blocks::downsampler::Downsampler;
-use crate::blocks::equalizer::Equalizer;
+use crate::blocks::equalizer::{Equalizer, step_of};
 use crate::blocks::prbs::Polynomial;
 use crate::blocks::sync::Header;
 use crate::blocks::{Frame, Pam};
@@ -33,11 +33,6 @@ pub fn receiver(spec: &Spec) -> Result<Receiver, Invalid> {
     receiver.frame.guard = guard(&receiver, spec.frame.guard)?;
     check_frame(&receiver)?;
     Ok(receiver)
-}
-
-/// The step, mu, that a shift stands for.
-pub fn step_of(shift: u32) -> f64 {
-    0.5 / f64::from(shift).exp2()
 }
 
 fn step_shift(equalizer: &Equalizer, step: Auto<f64>) -> Result<u32, Invalid> {

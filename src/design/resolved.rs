@@ -77,8 +77,7 @@ impl Design {
         let (mut spec, equalizer) = (self.written.clone(), &self.receiver.equalizer);
         spec.frame.guard = Auto::Set(self.receiver.frame.guard);
         spec.equalizer.cursor = Auto::Set(equalizer.cursor);
-        spec.equalizer.step =
-            Auto::Set(spec.equalizer.step.unwrap_or(resolve::step_of(equalizer.step_shift)));
+        spec.equalizer.step = Auto::Set(spec.equalizer.step.unwrap_or(equalizer.step()));
         spec
     }
 

@@ -42,7 +42,7 @@ impl Module {
         let file = ModuleFile {
             name: &name,
             purpose: comment(&self.purpose),
-            regenerate: textwrap::fill(regenerate, wrapping("//   ", "//     ")),
+            regenerate,
             module: self,
             verilog: tidy(&defines.defines()),
         };
@@ -74,7 +74,8 @@ fn gather(module: &Rc<Module>, modules: &mut Vec<Rc<Module>>) -> Result<(), Faul
 struct ModuleFile<'a> {
     name: &'a str,
     purpose: String,
-    regenerate: String,
+    /// Left on one line, however long, so that it can be pasted into a shell.
+    regenerate: &'a str,
     module: &'a Module,
     verilog: String,
 }

@@ -39,7 +39,7 @@ impl From<&cores::receiver::Receiver> for Parameters {
             samples_per_symbol: plan.downsampler.phases,
             taps: plan.equalizer.taps,
             cursor: plan.equalizer.cursor,
-            step: 0.5 / f64::from(plan.equalizer.step_shift).exp2(),
+            step: plan.equalizer.step(),
         }
     }
 }

@@ -14,6 +14,6 @@ mod simulation;
 mod vectors;
 mod verilator;
 
-pub use comparison::{Comparison, Mismatch, compare};
-pub use simulation::{Simulation, Simulator, is_vcd, simulate};
-pub use vectors::{Column, Vectors};
+pub use comparison::{Mismatch, compare};
+pub use simulation::{Simulator, is_vcd, simulate};
+pub use vectors::Vectors;

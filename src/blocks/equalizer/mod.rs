@@ -6,7 +6,7 @@ mod step;
 #[cfg(test)]
 mod tests;
 
-pub use step::Stability;
+pub use step::{Stability, step_of};
 
 use super::Pam;
 use super::monitor::Monitor;
@@ -96,6 +96,11 @@ impl Equalizer {
     /// Word `n` acts on the status that word `n - status_lag` left.
     pub fn status_lag(&self) -> u32 {
         self.status_age() - self.decision_age()
+    }
+
+    /// The step, mu.
+    pub fn step(&self) -> f64 {
+        step_of(self.step_shift)
     }
 
     /// What limits the step.

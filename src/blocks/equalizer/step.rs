@@ -2,6 +2,11 @@
 
 use std::f64::consts::PI;
 
+/// The step, mu, that a shift stands for.
+pub fn step_of(shift: u32) -> f64 {
+    0.5 / f64::from(shift).exp2()
+}
+
 /// The loop as the stability bound sees it. A *gain* is twice the step, `2 mu`.
 #[derive(Clone, Copy, Debug)]
 pub struct Stability {

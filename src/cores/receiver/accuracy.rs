@@ -33,7 +33,7 @@ fn bursts(plan: Receiver, response: &'static [f64], snr_db: f64) -> impl Iterato
     (0..LEAST_BITS.div_ceil(burst_bits)).map(move |burst| {
         // A quarter of full scale leaves the noise of PAM-2 four deviations before it clips.
         let swing = if burst % 2 == 0 { 0.25 } else { -0.25 };
-        let channel = TestChannel { response, snr_db, swing, offset: 0.05 };
+        let channel = TestChannel { response, snr_db, swing, offset: 0.05, delay: 0.0 };
         let silence = repeat_n(0.0, 64 * plan.lanes());
         let levels = frame.repeated().take(BURST_FRAMES * frame.length);
         let signal = silence.clone().chain(levels.map(|level| pam.amplitude(level))).chain(silence);
