@@ -25,6 +25,7 @@ lint: setup ## Check the formatting, the Rust and the Verilog in generated/
 	$(CARGO) fmt --check
 	$(CARGO) clippy --locked --all-targets -- -D warnings
 	verilator --lint-only -Wall --top-module deeplane_rx generated/rtl/*.v
+	verilator --lint-only -Wall --top-module deeplane_tx generated/rtl/*.v
 
 generated: ## Refresh generated/, the committed output of the vc707 preset
 	$(DEEPLANE) generate vc707 -o generated

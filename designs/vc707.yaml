@@ -9,10 +9,11 @@ clock_mhz: 156.25          # symbol rate = clock_mhz x lanes
 lanes: 8                   # symbols per clock, 1..256
 levels: 4                  # 2 (OOK), 4 or 8
 precision: 16              # bits of the datapath, 8..24
+pulse: auto                # rectangular or nyquist; auto is nyquist at a fractional sample rate
 
 adc:
   bits: 10                 # 4..16
-  samples_per_symbol: 4    # 1..8
+  samples_per_symbol: 4    # 1..8, or a ratio such as 11/10
 
 frame:                     # header, guard, training, payload; all counted in symbols
   length: 80000            # the whole frame

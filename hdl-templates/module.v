@@ -14,7 +14,7 @@
 //   {{ "{:<18}"|format(port.name) }} {{ "{:<13}"|format(port.shape()) }} {{ "{:>3}"|format(port.age) }}  {{ port.meaning }}
 {%- endfor %}
 //
-// A word moves one age on each rising edge of clk with {{ module.enable }} high, so the latency
+// A word moves one age on each rising edge of clk{% if !module.is_free_running %} with {{ module.enable }} high{% endif %}, so the latency
 // between two ports is the difference of their ages. A name that ends in _q2 has age 2.
 {%- if module.has_state %}
 // rst is synchronous and active high; one clock of it is enough.

@@ -6,9 +6,10 @@
 // Parameters
 //   lanes                      8
 //   samples per symbol         4
+//   samples in a sum           4
 //
 // Port                 Format        Age  Meaning
-//   samples            32 x Q1.9       0  ADC codes
+//   samples            32 x Q1.9       0  consecutive samples
 //   capture            bit             0  take best_phase from this word on
 //   best_phase         UQ2.0           0  the phase to take
 //   sums               32 x Q1.11      1  the sum that ends at each sample

@@ -21,7 +21,7 @@
 //   m_axis_tlast       bit             7  this beat ends a frame
 //   locked             bit            17  training has confirmed the frame
 //   inverted           bit             1  the last header was upside down
-//   sample_phase       UQ2.0           1  the sample that ends a symbol
+//   sample_phase       UQ2.0           1  the sampling phase in use
 //   decision_directed  bit            12  the error fell far enough to hand over
 //   error_power        UQ4.16         12  mean squared error; outer levels are 1
 //   bit_count          UQ64.0         10  payload bits since reset

@@ -1,5 +1,7 @@
 //! The frame that the transmitter sends and the receiver expects.
 
+use std::fmt;
+
 use super::Pam;
 use super::prbs::{Polynomial, Sequence};
 use super::sync::Header;
@@ -40,5 +42,11 @@ impl Frame {
     /// The levels of frame after frame, without end.
     pub fn repeated(&self) -> impl Iterator<Item = u8> + Clone + use<> {
         self.levels().cycle()
+    }
+}
+
+impl fmt::Display for Frame {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} symbols, payload from symbol {}", self.length, self.payload_start())
     }
 }

@@ -6,23 +6,29 @@
 //! A model's `step` takes one word and gives that same word's results at once; only a loop's lag
 //! shows in it. The RTL gives the same results a fixed number of enabled clocks later.
 
+pub mod composer;
 pub mod counter;
 pub mod demapper;
 pub mod downsampler;
 pub mod equalizer;
 pub mod framer;
+pub mod intake;
 pub mod meter;
 pub mod monitor;
 pub mod normalizer;
 pub mod pfir;
 pub mod prbs;
 pub mod realloc;
+pub mod resampler;
+pub mod shaper;
 pub mod sync;
 
 mod frame;
 #[cfg(test)]
 pub mod harness;
 mod pam;
+mod srrc;
 
 pub use frame::Frame;
 pub use pam::Pam;
+pub use srrc::Srrc;

@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use super::{DesignArguments, Outcome};
-use crate::cosim::{self, Report};
+use crate::cosim::{self, Report, Sources};
 use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::files::{OutputFile, text};
@@ -23,7 +23,7 @@ pub struct Arguments {
     /// Noisy frames to send
     #[arg(long, value_name = "N", default_value = "2")]
     frames: NonZeroUsize,
-    /// Write a VCD waveform of every signal
+    /// Write a VCD waveform of every signal in the receiver
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
     /// Check the Verilog in a folder that `generate` wrote, with any edits, in place of a new one
@@ -36,20 +36,20 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let design = arguments.design.load()?;
-    let mut rtl = design.receiver_rtl()?;
+    let mut sources = Sources::of(&design)?;
     if let Some(folder) = &arguments.rtl {
-        read_sources(&mut rtl, folder)?;
+        read_sources(&mut sources.transmitter, folder)?;
+        read_sources(&mut sources.receiver, folder)?;
     }
     let create = |path: &PathBuf| OutputFile::create(path, tools::is_vcd, arguments.force);
     let mut trace = arguments.trace.as_ref().map(create).transpose()?;
 
     let sink = trace.as_mut().map(|file| file as &mut dyn Write);
-    let report =
-        cosim::run(design.receiver(), &rtl, arguments.simulator, arguments.frames.get(), sink)?;
+    let report = cosim::run(&design, &sources, arguments.simulator, arguments.frames.get(), sink)?;
     trace.map(OutputFile::commit).transpose()?;
 
     let verdict = report.verdict(&design);
-    let text = summary(&design, &rtl, &report, verdict.is_ok());
+    let text = summary(&design, &sources, &report, verdict.is_ok());
     Ok(Outcome { verdict, ..Outcome::new(text, &report) })
 }
 
@@ -62,7 +62,7 @@ fn read_sources(rtl: &mut Rtl, folder: &Path) -> Result<()> {
     Ok(())
 }
 
-fn summary(design: &Design, rtl: &Rtl, report: &Report, passed: bool) -> String {
+fn summary(design: &Design, sources: &Sources, report: &Report, passed: bool) -> String {
     let latency = |cycles: Option<u32>| match cycles {
         Some(cycles) => format!("{cycles} clocks ({:.1} ns)", design.nanoseconds(cycles)),
         None => "not counted".to_owned(),
@@ -70,11 +70,12 @@ fn summary(design: &Design, rtl: &Rtl, report: &Report, passed: bool) -> String 
     let Report { simulator, cycles, mismatches, frames, bits, bit_errors, .. } = report;
     let plural = if *frames == 1 { "" } else { "s" };
     format!(
-        "{}: {} against the model in {simulator}, {mismatches} mismatches in {cycles} clocks\n  \
+        "{}: {} and {} against the model in {simulator}, {mismatches} mismatches in {cycles} clocks\n  \
          latency  {} to the bits, {} to the error counter\n  \
          payload  {bit_errors} errors in {bits} bits of {frames} frame{plural}\n",
         if passed { "PASS" } else { "FAIL" },
-        rtl.top,
+        sources.transmitter.top,
+        sources.receiver.top,
         latency(report.latency_cycles),
         latency(report.counter_latency_cycles),
     )

@@ -22,12 +22,13 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let design = arguments.design.load()?;
     let (manifest, written) = generate::write(&design, &arguments.output, arguments.force)?;
     let mut text = format!(
-        "{}: {} Verilog files, a test bench and a manifest in {}\n\
+        "{} and {}: {} Verilog files, test benches and a manifest in {}\n\
          {} Gbit/s; latency {} clocks ({:.1} ns), {} to the error counter\n",
-        manifest.top,
-        manifest.files.len(),
+        manifest.receiver.top,
+        manifest.transmitter.core.top,
+        manifest.receiver.files.len() + manifest.transmitter.core.files.len(),
         arguments.output.display(),
-        manifest.line_rate_gbps,
+        manifest.line_rate_gbps as f32,
         manifest.latency_cycles,
         manifest.latency_ns,
         manifest.counter_latency_cycles,

@@ -1,7 +1,8 @@
 //! Counting latency from the simulated ports alone.
 
-use super::Script;
-use crate::blocks::Pam;
+use super::{Script, stimulus};
+use crate::blocks::{Pam, Srrc};
+use crate::cores::receiver::{Adc, Receiver};
 use crate::link::TestChannel;
 use crate::tools::Vectors;
 
@@ -27,25 +28,25 @@ impl Probe {
     /// Resets the receiver and sends the probe, without idle clocks.
     pub fn send(script: &mut Script) -> Self {
         let receiver = script.receiver;
-        let (lanes, phases) = (receiver.lanes(), receiver.downsampler.phases);
+        let lanes = receiver.lanes();
         let wrong = receiver.frame.payload_start()..receiver.frame.payload_start() + lanes;
         // Twice the stated latency, so that a slower design is counted and not just missed.
-        let length = wrong.end + 2 * (receiver.counter_latency() as usize + 1) * lanes;
+        let length = wrong.end
+            + 2 * (receiver.counter_latency() as usize + 1) * lanes
+            + stimulus::flush(&receiver);
         let mut levels: Vec<u8> = receiver.frame.repeated().take(length).collect();
         for level in &mut levels[wrong.clone()] {
             *level ^= 1;
         }
 
-        // The worst phase: a centre sample is the last of its word.
-        let silence = phases - 1 - receiver.centre_sample();
-        let codes = script.through(&TestChannel::CLEAN, silence, levels.iter().copied());
+        let (delay, first_centre) = worst_phase(&receiver);
+        let channel = TestChannel { delay, ..TestChannel::CLEAN };
+        let codes = script.through(&channel, 0, levels.iter().copied());
         script.reset();
         let first = script.clocks();
         script.send(&codes, 0.0);
 
-        let word_of = |symbol| {
-            (silence + symbol * phases + receiver.centre_sample()) / receiver.word_samples()
-        };
+        let word_of = |symbol| (first_centre + symbol) / lanes;
         let symbols = wrong.map(|symbol| (first + word_of(symbol), Pam::gray(levels[symbol])));
         Self { symbols: symbols.collect(), clocks: first..script.clocks() }
     }
@@ -69,5 +70,18 @@ impl Probe {
             worst.counter = worst.counter.max(counted.checked_sub(taken)? as u32);
         }
         Some(worst)
+    }
+}
+
+/// The delay in samples that puts each symbol's centre last in its symbol period, and the period
+/// that holds the first centre.
+fn worst_phase(receiver: &Receiver) -> (f64, usize) {
+    let Adc { samples_per_symbol, pulse, .. } = receiver.adc();
+    match pulse {
+        None => ((samples_per_symbol.numerator() - 1 - receiver.centre_sample()) as f64, 0),
+        // On the last of the resampler's four phases.
+        Some(Srrc { span, .. }) => {
+            ((0.75 - (span % 2) as f64 / 2.0) * samples_per_symbol.to_f64(), span / 2)
+        }
     }
 }

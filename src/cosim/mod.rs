@@ -5,6 +5,7 @@ mod script;
 pub mod stimulus;
 #[cfg(test)]
 mod tests;
+mod transmitter;
 
 use std::io::Write;
 
@@ -12,12 +13,12 @@ use serde::Serialize;
 
 pub use latency::Latency;
 pub use script::Script;
+pub use transmitter::TransmitterScript;
 
-use crate::cores::receiver::Receiver;
 use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::hdl::Rtl;
-use crate::tools::{self, Mismatch, Simulator};
+use crate::tools::{self, Mismatch, Simulation, Simulator};
 
 /// The stimulus is held in memory, so its ADC samples are limited.
 const MOST_SAMPLES: usize = 1 << 27;
@@ -28,7 +29,9 @@ pub struct Report {
     pub simulator: Simulator,
     pub cycles: usize,
     pub mismatches: u64,
-    pub first_mismatch: Option<Mismatch>,
+    pub first_mismatch: Option<FirstMismatch>,
+    /// The clocks of the transmitter's simulation. Its mismatches count in `mismatches`.
+    pub transmitter_cycles: usize,
     /// Counted in the simulation; nothing if the Verilog did not deliver the probe.
     pub latency_cycles: Option<u32>,
     pub counter_latency_cycles: Option<u32>,
@@ -38,12 +41,20 @@ pub struct Report {
     pub bit_errors: u64,
 }
 
+/// Where the Verilog first leaves the model.
+#[derive(Clone, Debug, Serialize)]
+pub struct FirstMismatch {
+    module: String,
+    #[serde(flatten)]
+    mismatch: Mismatch,
+}
+
 impl Report {
     /// Fails unless the Verilog equals the model, and has the latency that `design` states.
     pub fn verdict(&self, design: &Design) -> Result<()> {
-        if let Some(first) = &self.first_mismatch {
+        if let Some(FirstMismatch { module, mismatch }) = &self.first_mismatch {
             return Err(Error::check(
-                format!("{} mismatches; the first at {first}", self.mismatches),
+                format!("{} mismatches; the first in {module} at {mismatch}", self.mismatches),
                 "pass --trace FILE and look at the waveform before that clock",
             ));
         }
@@ -65,30 +76,67 @@ impl Report {
     }
 }
 
-/// Runs `rtl` through noisy frames with idle clocks, a reset, a latency probe and overload.
+/// The Verilog of both ends of a link.
+#[derive(Clone, Debug)]
+pub struct Sources {
+    pub transmitter: Rtl,
+    pub receiver: Rtl,
+}
+
+impl Sources {
+    pub fn of(design: &Design) -> Result<Self> {
+        Ok(Self { transmitter: design.transmitter_rtl()?, receiver: design.receiver_rtl()? })
+    }
+}
+
+/// Runs the transmitter, and sends what its Verilog gives through a noisy channel to the receiver,
+/// with idle clocks. Then the transmitter gets a user's payload, and the receiver a reset, a
+/// latency probe and overload. `trace` gets the receiver's signals.
 pub fn run(
-    receiver: &Receiver,
-    rtl: &Rtl,
+    design: &Design,
+    sources: &Sources,
     simulator: Simulator,
     frames: usize,
     trace: Option<&mut dyn Write>,
 ) -> Result<Report> {
-    check_size(receiver, frames)?;
-    let mut script = Script::new(receiver, rtl);
-    stimulus::noisy_frames(&mut script, frames.saturating_mul(receiver.frame.length));
+    let (receiver, frame) = (design.receiver(), design.receiver().frame);
+    check_size(design, frames)?;
+    let traced = trace.is_some();
+    let (transmitter_build, receiver_build) = rayon::join(
+        || Simulation::build(simulator, &sources.transmitter, false),
+        || Simulation::build(simulator, &sources.receiver, traced),
+    );
+
+    let mut sending = TransmitterScript::new(&design.transmitter(), &sources.transmitter);
+    let pattern = sending.send_pattern(frames * frame.length + stimulus::flush(receiver));
+    sending.send_payload(frame.length + frame.payload_start() + 64 * receiver.lanes());
+    let sent = transmitter_build?.run(&sending.inputs, None)?;
+    let of_transmitter = tools::compare(&sending.expected, &sent, Script::FIRST_CLOCK)?;
+
+    let mut script = Script::new(receiver, &sources.receiver);
+    let symbols = sent.column("symbols");
+    let clocks = pattern.skip(crate::cores::transmitter::Transmitter::LEVEL_AGE as usize);
+    let levels = clocks
+        .flat_map(|clock| (0..receiver.lanes()).map(move |lane| symbols.get(clock, lane) as u8));
+    stimulus::noisy(&mut script, levels);
     let after_frames = script.clocks();
     let probe = latency::Probe::send(&mut script);
     stimulus::overload(&mut script);
+    let received = receiver_build?.run(&script.inputs, trace)?;
+    let of_receiver = tools::compare(&script.expected, &received, Script::FIRST_CLOCK)?;
 
-    let simulated = tools::simulate(simulator, rtl, &script.inputs, trace)?;
-    let comparison = tools::compare(&script.expected, &simulated, Script::FIRST_CLOCK)?;
-    let latency = probe.count(&simulated);
-    let total = |port| simulated.get(after_frames, port, 0) as u64;
+    let latency = probe.count(&received);
+    let total = |port| received.get(after_frames, port, 0) as u64;
+    let place = |rtl: &Rtl, first: Option<Mismatch>| {
+        first.map(|mismatch| FirstMismatch { module: rtl.top.clone(), mismatch })
+    };
     Ok(Report {
         simulator,
         cycles: script.clocks(),
-        mismatches: comparison.mismatches,
-        first_mismatch: comparison.first,
+        mismatches: of_transmitter.mismatches + of_receiver.mismatches,
+        first_mismatch: place(&sources.transmitter, of_transmitter.first)
+            .or(place(&sources.receiver, of_receiver.first)),
+        transmitter_cycles: sent.len(),
         latency_cycles: latency.map(|latency| latency.bits),
         counter_latency_cycles: latency.map(|latency| latency.counter),
         frames: total("frame_count"),
@@ -105,10 +153,14 @@ pub fn count_latency(design: &Design, simulator: Simulator) -> Result<Option<Lat
     Ok(probe.count(&tools::simulate(simulator, &rtl, &script.inputs, None)?))
 }
 
-fn check_size(receiver: &Receiver, frames: usize) -> Result<()> {
-    let frame = &receiver.frame;
+fn check_size(design: &Design, frames: usize) -> Result<()> {
+    let frame = &design.receiver().frame;
+    let rates = [
+        design.receiver().adc().samples_per_symbol,
+        design.transmitter().shaper.samples_per_symbol,
+    ];
     let symbols = frames.saturating_mul(frame.length).saturating_add(frame.payload_start());
-    if symbols.saturating_mul(receiver.downsampler.phases) <= MOST_SAMPLES {
+    if rates.iter().all(|rate| symbols as f64 * rate.to_f64() <= MOST_SAMPLES as f64) {
         return Ok(());
     }
     Err(Error::input(

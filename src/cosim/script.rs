@@ -61,17 +61,19 @@ impl Script {
         silence: usize,
         levels: impl Iterator<Item = u8>,
     ) -> Vec<i64> {
-        let (pam, adc) = (self.receiver.frame.pam, &self.receiver.downsampler);
-        let silent_symbols = silence.div_ceil(adc.phases);
-        let amplitudes = std::iter::repeat_n(0.0, silent_symbols)
-            .chain(levels.map(|level| pam.amplitude(level)));
-        let mut codes = channel.codes(pam, adc, amplitudes, &mut self.random);
-        codes.split_off(silent_symbols * adc.phases - silence)
+        let pam = self.receiver.frame.pam;
+        let channel = TestChannel { delay: channel.delay + silence as f64, ..*channel };
+        channel.codes(
+            pam,
+            &self.receiver.adc(),
+            levels.map(|level| pam.amplitude(level)),
+            &mut self.random,
+        )
     }
 
     /// Words of codes that are uniform over the ADC's whole range.
     pub fn noise(&mut self, words: usize) -> Vec<i64> {
-        let format = self.receiver.downsampler.sample();
+        let format = self.receiver.adc().sample;
         let range = format.min() as i64..=format.max() as i64;
         (0..words * self.receiver.word_samples())
             .map(|_| self.random.random_range(range.clone()))

@@ -1,14 +1,27 @@
 //! The signals that a co-simulation sends.
 
 use super::Script;
+use crate::cores::receiver::Receiver;
 use crate::link::TestChannel;
 
 /// The share of clocks that are idle.
 const IDLE_SHARE: f64 = 1.0 / 16.0;
 
+/// The symbols that push those before them through a channel's echoes and into the counters.
+pub fn flush(receiver: &Receiver) -> usize {
+    let span = receiver.adc().pulse.map_or(0, |pulse| pulse.span);
+    (receiver.counter_latency() as usize + 3) * receiver.lanes() + span
+}
+
 /// A reset, a little silence, then `symbols` symbols of frames through the band-limited channel
 /// and enough more to push them through the counters.
 pub fn noisy_frames(script: &mut Script, symbols: usize) {
+    let receiver = script.receiver;
+    noisy(script, receiver.frame.repeated().take(symbols + flush(&receiver)));
+}
+
+/// The same for any `levels`.
+pub fn noisy(script: &mut Script, levels: impl Iterator<Item = u8>) {
     let receiver = script.receiver;
     // Eight levels need 6 dB more than four for the same error rate.
     let extra_db = if receiver.frame.pam.levels == 8 { 6.0 } else { 0.0 };
@@ -16,10 +29,9 @@ pub fn noisy_frames(script: &mut Script, symbols: usize) {
         snr_db: TestChannel::BAND_LIMITED.snr_db + extra_db,
         ..TestChannel::BAND_LIMITED
     };
-    let flush = (receiver.counter_latency() as usize + 3) * receiver.lanes();
     // An odd length, so that the frame starts in the middle of a word and of a symbol.
     let silence = 16 * receiver.word_samples() + 13;
-    let codes = script.through(&channel, silence, receiver.frame.repeated().take(symbols + flush));
+    let codes = script.through(&channel, silence, levels);
     script.reset();
     script.send(&codes, IDLE_SHARE);
 }
@@ -31,7 +43,7 @@ pub fn overload(script: &mut Script) {
     let weak = TestChannel { swing: -0.15, offset: -0.2, ..TestChannel::BAND_LIMITED };
     let opening = receiver.frame.repeated().take(receiver.earliest_payload() - receiver.lanes());
     let opening = script.through(&weak, 2, opening);
-    let range = receiver.downsampler.sample();
+    let range = receiver.adc().sample;
     let words = 24 + receiver.framer().silence_words();
 
     for signal in [&[][..], &opening] {

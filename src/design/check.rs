@@ -30,7 +30,7 @@ pub fn version(tree: &Node) -> Checked {
 pub fn spec(spec: &Spec) -> Checked {
     identifier::check("name", &spec.name)?;
     within("clock_mhz", spec.clock_mhz, 1.0..=2000.0)?;
-    within("lanes", spec.lanes, 1..=256)?;
+    within("lanes", spec.lanes, 1..=super::rates::MOST_LANES)?;
     one_of("levels", spec.levels, &[2, 4, 8])?;
     within("precision", spec.precision, 8..=24)?;
     within("adc.bits", spec.adc.bits, 4..=16)?;
@@ -38,6 +38,7 @@ pub fn spec(spec: &Spec) -> Checked {
     frame(&spec.frame)?;
     equalizer(&spec.equalizer)?;
     shaper(&spec.shaper)?;
+    super::rates::check(spec)?;
     buildable(spec)
 }
 
@@ -45,8 +46,6 @@ pub fn spec(spec: &Spec) -> Checked {
 fn buildable(spec: &Spec) -> Checked {
     let (key, what, instead) = if spec.core != Core::Pam {
         ("core", "this core", "`pam`")
-    } else if !spec.adc.samples_per_symbol.is_whole() {
-        ("adc.samples_per_symbol", "a fractional sample rate", "a whole number")
     } else if spec.timing != Timing::Fixed {
         ("timing", "timing tracking", "`fixed`")
     } else if spec.equalizer.taps_per_symbol != 1 {

@@ -13,6 +13,7 @@ mod node;
 mod number;
 mod overrides;
 mod presets;
+mod rates;
 mod ratio;
 mod reader;
 mod resolve;
@@ -25,13 +26,13 @@ mod suggest;
 mod tests;
 mod yaml;
 
+pub use crate::numeric::Ratio;
 pub use auto::Auto;
 pub use check::within;
 pub use draft::{Draft, load, parse, settings};
 pub use invalid::Invalid;
-pub use ratio::Ratio;
 pub use resolved::Design;
-pub use spec::{Core, EqualizerSpec, FrameSpec, ShaperSpec, Spec, Timing};
+pub use spec::{Core, EqualizerSpec, FrameSpec, Pulse, ShaperSpec, Spec, Timing};
 
 /// An error as the terminal shows it, without colour and at a fixed width.
 #[cfg(test)]

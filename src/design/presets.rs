@@ -5,7 +5,10 @@ use std::path::Path;
 use super::suggest;
 use crate::error::Error;
 
-const PRESETS: &[(&str, &str)] = &[("vc707", include_str!("../../designs/vc707.yaml"))];
+const PRESETS: &[(&str, &str)] = &[
+    ("vc707", include_str!("../../designs/vc707.yaml")),
+    ("owc-20g", include_str!("../../designs/owc-20g.yaml")),
+];
 
 /// The name of every preset.
 pub fn preset_names() -> impl Iterator<Item = &'static str> {

@@ -1,56 +1,13 @@
-//! An exact ratio of rates.
-
-use std::fmt;
+//! How a ratio is spelled: `4`, `11/10` or `1.1`.
 
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::node::Node;
 use super::number;
-
-/// A fraction in lowest terms. It reads `4`, `11/10` and `1.1`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Ratio {
-    numerator: usize,
-    denominator: usize,
-}
+use crate::numeric::Ratio;
 
 impl Ratio {
-    /// The fraction, reduced; `None` if the denominator is zero.
-    pub fn new(numerator: usize, denominator: usize) -> Option<Self> {
-        let (mut divisor, mut rest) = (numerator, denominator);
-        while rest != 0 {
-            (divisor, rest) = (rest, divisor % rest);
-        }
-        (denominator != 0)
-            .then(|| Self { numerator: numerator / divisor, denominator: denominator / divisor })
-    }
-
-    /// A whole number.
-    pub const fn whole(value: usize) -> Self {
-        Self { numerator: value, denominator: 1 }
-    }
-
-    /// The number above the line.
-    pub fn numerator(self) -> usize {
-        self.numerator
-    }
-
-    /// The number below the line, at least 1.
-    pub fn denominator(self) -> usize {
-        self.denominator
-    }
-
-    /// Whether the denominator is 1.
-    pub fn is_whole(self) -> bool {
-        self.denominator() == 1
-    }
-
-    /// The quotient.
-    pub fn to_f64(self) -> f64 {
-        self.numerator as f64 / self.denominator as f64
-    }
-
     fn parse(text: &str) -> Option<Self> {
         if let Some((above, below)) = text.split_once('/') {
             let term = |text| usize::try_from(number::whole(text)?).ok();
@@ -64,19 +21,10 @@ impl Ratio {
     }
 }
 
-impl fmt::Display for Ratio {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.denominator {
-            1 => write!(formatter, "{}", self.numerator),
-            below => write!(formatter, "{}/{below}", self.numerator),
-        }
-    }
-}
-
 impl Serialize for Ratio {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         if self.is_whole() {
-            self.numerator.serialize(serializer)
+            self.numerator().serialize(serializer)
         } else {
             serializer.collect_str(self)
         }

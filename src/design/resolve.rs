@@ -2,13 +2,16 @@
 
 use fixed::types::U2F62;
 
-use super::{Auto, FrameSpec, Invalid, Spec};
+use super::{Auto, FrameSpec, Invalid, Pulse, ShaperSpec, Spec};
 use crate::blocks::downsampler::Downsampler;
 use crate::blocks::equalizer::{Equalizer, step_of};
 use crate::blocks::prbs::Polynomial;
+use crate::blocks::resampler::Resampler;
+use crate::blocks::shaper::Shaper;
 use crate::blocks::sync::Header;
-use crate::blocks::{Frame, Pam};
+use crate::blocks::{Frame, Pam, Srrc};
 use crate::cores::receiver::Receiver;
+use crate::cores::transmitter::Transmitter;
 
 /// The smallest step, as a shift. Under it no frame is long enough to move a tap.
 const LARGEST_SHIFT: u32 = 24;
@@ -26,13 +29,45 @@ pub fn receiver(spec: &Spec) -> Result<Receiver, Invalid> {
     let FrameSpec { length, training, .. } = spec.frame;
     let header = Header { length: spec.frame.header };
     let frame = Frame { pam, header, polynomial, guard: 0, training, length };
-    let phases = spec.adc.samples_per_symbol.numerator();
-    let downsampler = Downsampler { lanes, phases, adc_bits: spec.adc.bits };
+    let (resampler, downsampler) = front_end(spec);
 
-    let mut receiver = Receiver { downsampler, equalizer, frame };
+    let mut receiver = Receiver { resampler, downsampler, equalizer, frame };
     receiver.frame.guard = guard(&receiver, spec.frame.guard)?;
     check_frame(&receiver)?;
     Ok(receiver)
+}
+
+/// The transmitter of a spec, which sends the frames of its receiver.
+pub fn transmitter(spec: &Spec, frame: Frame) -> Transmitter {
+    let ShaperSpec { samples_per_symbol, dac_bits, .. } = spec.shaper;
+    let shaper = Shaper {
+        lanes: spec.lanes,
+        pam: frame.pam,
+        pulse: pulse(spec),
+        samples_per_symbol,
+        dac_bits,
+    };
+    Transmitter { frame, shaper }
+}
+
+fn pulse(spec: &Spec) -> Srrc {
+    Srrc { rolloff: spec.shaper.rolloff, span: spec.shaper.span }
+}
+
+fn front_end(spec: &Spec) -> (Option<Resampler>, Downsampler) {
+    let (lanes, samples_per_symbol, adc_bits) =
+        (spec.lanes, spec.adc.samples_per_symbol, spec.adc.bits);
+    match spec.resolved_pulse() {
+        Pulse::Rectangular => {
+            let phases = samples_per_symbol.numerator();
+            (None, Downsampler { lanes, phases, summed: phases, bits: adc_bits })
+        }
+        Pulse::Nyquist => {
+            let resampler = Resampler { lanes, pulse: pulse(spec), samples_per_symbol, adc_bits };
+            let bits = resampler.output().width();
+            (Some(resampler), Downsampler { lanes, phases: Resampler::PHASES, summed: 1, bits })
+        }
+    }
 }
 
 fn step_shift(equalizer: &Equalizer, step: Auto<f64>) -> Result<u32, Invalid> {

@@ -6,6 +6,7 @@ use serde_json::Value;
 
 use super::{Auto, Draft, Spec, resolve};
 use crate::cores::receiver::{self, Receiver};
+use crate::cores::transmitter::{self, Transmitter};
 use crate::error::Result;
 use crate::hdl::Rtl;
 
@@ -72,9 +73,14 @@ impl Design {
         &self.receiver
     }
 
+    pub(crate) fn transmitter(&self) -> Transmitter {
+        resolve::transmitter(&self.written, self.receiver.frame)
+    }
+
     /// The design's keys, with each `auto` replaced by its value.
     pub(crate) fn spec(&self) -> Spec {
         let (mut spec, equalizer) = (self.written.clone(), &self.receiver.equalizer);
+        spec.pulse = Auto::Set(spec.resolved_pulse());
         spec.frame.guard = Auto::Set(self.receiver.frame.guard);
         spec.equalizer.cursor = Auto::Set(equalizer.cursor);
         spec.equalizer.step = Auto::Set(spec.equalizer.step.unwrap_or(equalizer.step()));
@@ -89,6 +95,12 @@ impl Design {
     /// The receiver's Verilog.
     pub(crate) fn receiver_rtl(&self) -> Result<Rtl> {
         Ok(receiver::rtl::build(&self.receiver)?
+            .emit(&self.written.name, &self.regenerate_command())?)
+    }
+
+    /// The transmitter's Verilog.
+    pub(crate) fn transmitter_rtl(&self) -> Result<Rtl> {
+        Ok(transmitter::rtl::build(&self.transmitter())?
             .emit(&self.written.name, &self.regenerate_command())?)
     }
 
@@ -107,7 +119,8 @@ impl Design {
     }
 
     fn with_auto_where_equal(&self) -> Spec {
-        let to_auto: [fn(&mut Spec); 3] = [
+        let to_auto: [fn(&mut Spec); 4] = [
+            |spec| spec.pulse = Auto::Auto,
             |spec| spec.equalizer.cursor = Auto::Auto,
             |spec| spec.equalizer.step = Auto::Auto,
             |spec| spec.frame.guard = Auto::Auto,

@@ -22,6 +22,8 @@ pub struct Spec {
     pub levels: usize,
     /// Bits of the datapath.
     pub precision: u32,
+    /// The pulse that the receiver is matched to.
+    pub pulse: Auto<Pulse>,
     /// The receiver's converter.
     pub adc: AdcSpec,
     /// The layout of a frame.
@@ -37,6 +39,12 @@ pub struct Spec {
 impl Spec {
     /// The version of the file format that this build reads.
     pub const VERSION: u32 = 1;
+
+    /// The pulse, with `auto` resolved: only a Nyquist pulse suits a fractional sample rate.
+    pub fn resolved_pulse(&self) -> Pulse {
+        let whole = self.adc.samples_per_symbol.is_whole();
+        self.pulse.unwrap_or(if whole { Pulse::Rectangular } else { Pulse::Nyquist })
+    }
 }
 
 impl Default for Spec {
@@ -49,6 +57,7 @@ impl Default for Spec {
             lanes: 8,
             levels: 4,
             precision: 16,
+            pulse: Auto::Auto,
             adc: AdcSpec::default(),
             frame: FrameSpec::default(),
             timing: Timing::Fixed,
@@ -69,6 +78,16 @@ pub enum Core {
     Dmt,
     /// Coding with a feedback channel.
     Feedback,
+}
+
+/// The pulse that the receiver is matched to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Pulse {
+    /// Each level is held for its symbol.
+    Rectangular,
+    /// The shaper's.
+    Nyquist,
 }
 
 /// How the sampling phase is found.

@@ -49,8 +49,13 @@ fn the_manual_lists_every_key() {
 
 #[test]
 fn json_loads_back() {
-    let changes =
-        ["name=True", "equalizer.step=1e-7", "frame.guard=0", "shaper.samples_per_symbol=1.1"];
+    let changes = [
+        "name=True",
+        "equalizer.step=1e-7",
+        "frame.guard=0",
+        "shaper.samples_per_symbol=1.1",
+        "lanes=10",
+    ];
     let spec = set(&changes).unwrap().spec;
     let json = serde_json::to_string(&spec).unwrap();
     assert!(json.contains(r#""samples_per_symbol":4}"#) && json.contains(r#""11/10""#));
@@ -65,7 +70,8 @@ fn values_read_as_they_are_meant() {
         assert_eq!(spec.frame.length, 90_000, "{length}");
     }
     for ratio in ["11/10", "22 / 20", "1.1", "'1.10'", "11e-1"] {
-        let spec = file(&format!("shaper: {{samples_per_symbol: {ratio}}}")).unwrap().spec;
+        let spec =
+            file(&format!("lanes: 10\nshaper: {{samples_per_symbol: {ratio}}}")).unwrap().spec;
         let ratio = spec.shaper.samples_per_symbol;
         assert_eq!((ratio.numerator(), ratio.denominator()), (11, 10));
     }
@@ -95,8 +101,9 @@ fn every_range_ends_where_the_manual_says() {
         ("lanes", &["1", "256"], &["0", "257", "-1", "1e30", "1.5"]),
         ("levels", &["2", "8"], &["3", "16"]),
         ("precision", &["8", "24"], &["7", "25", "4294967312"]),
+        ("pulse", &["auto", "rectangular", "nyquist"], &["srrc"]),
         ("adc.bits", &["4", "16"], &["3", "17"]),
-        ("adc.samples_per_symbol", &["1", "8", "4/2"], &["0", "9", "11/10", "1/0", "-2"]),
+        ("adc.samples_per_symbol", &["1", "8", "4/2", "5/4"], &["0", "9", "17/16", "1/0", "-2"]),
         ("frame.length", &["8257", "1073741824"], &["0", "256", "1073741825"]),
         ("frame.header", &["32", "1024"], &["31", "1025"]),
         ("frame.guard", &["0", "auto"], &["80000", "18446744073709551615"]),
@@ -110,7 +117,7 @@ fn every_range_ends_where_the_manual_says() {
         ("equalizer.feedback_taps", &["0"], &["1"]),
         ("shaper.rolloff", &["0", "1"], &["-0.1", "1.1"]),
         ("shaper.span", &["2", "64"], &["1", "65"]),
-        ("shaper.samples_per_symbol", &["1", "16"], &["9/10", "16.5"]),
+        ("shaper.samples_per_symbol", &["9/8", "16"], &["1", "16.5"]),
         ("shaper.dac_bits", &["4", "16"], &["3", "17"]),
     ];
     for (key, good, bad) in ranges {
@@ -139,6 +146,9 @@ fn faults_in_keys_and_values() {
             "clock_mhz: 156,25",
             "clock_mhz: .nan",
             "timing: fixd",
+            "shaper:\n  rolloff: 0.25\n  samples_per_symbol: 9/8",
+            "lanes: 16\nadc: {samples_per_symbol: 11/10}",
+            "pulse: rectangular\nadc: {samples_per_symbol: 5/4}",
             "timing: tracking",
             "name: 007",
             "equalizer: {step: fast}",

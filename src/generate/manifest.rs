@@ -4,17 +4,14 @@ use serde::Serialize;
 
 use super::RTL_FOLDER;
 use crate::design::{Design, Spec};
-use crate::hdl::{Direction, Rtl, SourceFile};
+use crate::hdl::{Direction, Port, Rtl, SourceFile};
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Manifest {
     /// The version of this format.
     pub version: u32,
-    pub top: String,
-    /// The receiver's sources, each after those that it needs.
-    pub files: Vec<String>,
-    pub bench_files: Vec<String>,
-    pub ports: Vec<PortEntry>,
+    #[serde(flatten)]
+    pub receiver: CoreEntry,
     pub output_slots: usize,
     pub latency_cycles: u32,
     pub latency_ns: f64,
@@ -25,7 +22,29 @@ pub struct Manifest {
     pub payload_symbols: usize,
     /// Twice the step is `2^-step_shift` in the hardware.
     pub step_shift: u32,
+    pub transmitter: TransmitterEntry,
     pub design: Spec,
+}
+
+/// One top module.
+#[derive(Clone, Debug, Serialize)]
+pub struct CoreEntry {
+    pub top: String,
+    /// Its sources, each after those that it needs.
+    pub files: Vec<String>,
+    pub bench_files: Vec<String>,
+    ports: Vec<PortEntry>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct TransmitterEntry {
+    #[serde(flatten)]
+    pub core: CoreEntry,
+    samples_per_clock: usize,
+    /// The pulse at as many taps per symbol as the ratio's numerator, before scaling.
+    taps: Vec<f64>,
+    /// What scales it to the DAC's full scale, for an outer level.
+    gain: f64,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -35,26 +54,33 @@ pub struct PortEntry {
     width: usize,
 }
 
-impl Manifest {
-    pub fn new(design: &Design, rtl: &Rtl, bench: &[SourceFile]) -> Self {
-        let (receiver, spec) = (design.receiver(), design.spec());
+impl CoreEntry {
+    pub fn new(rtl: &Rtl, bench: &[SourceFile]) -> Self {
         let paths = |folder: &str, files: &[SourceFile]| {
             files.iter().map(|file| format!("{folder}/{}", file.name)).collect()
         };
-        let ports = rtl.ports.iter();
-        let bits_per_clock = receiver.lanes() as f64 * f64::from(receiver.frame.pam.bits());
+        let entry = |port: &Port| PortEntry {
+            name: port.name.clone(),
+            direction: port.direction,
+            width: port.width(),
+        };
         Self {
-            version: 1,
             top: rtl.top.clone(),
             files: paths(RTL_FOLDER, &rtl.files),
             bench_files: paths("tb", bench),
-            ports: ports
-                .map(|port| PortEntry {
-                    name: port.name.clone(),
-                    direction: port.direction,
-                    width: port.width(),
-                })
-                .collect(),
+            ports: rtl.ports.iter().map(entry).collect(),
+        }
+    }
+}
+
+impl Manifest {
+    pub fn new(design: &Design, receiver_entry: CoreEntry, transmitter_entry: CoreEntry) -> Self {
+        let (receiver, shaper, spec) =
+            (design.receiver(), design.transmitter().shaper, design.spec());
+        let bits_per_clock = receiver.lanes() as f64 * f64::from(receiver.frame.pam.bits());
+        Self {
+            version: 1,
+            receiver: receiver_entry,
             output_slots: receiver.lanes(),
             latency_cycles: design.latency_cycles(),
             latency_ns: design.nanoseconds(design.latency_cycles()),
@@ -63,6 +89,12 @@ impl Manifest {
             payload_start: receiver.frame.payload_start(),
             payload_symbols: receiver.frame.payload(),
             step_shift: receiver.equalizer.step_shift,
+            transmitter: TransmitterEntry {
+                core: transmitter_entry,
+                samples_per_clock: shaper.word_samples(),
+                taps: shaper.pulse.taps(shaper.samples_per_symbol.numerator()),
+                gain: shaper.gain(),
+            },
             design: spec,
         }
     }

@@ -4,9 +4,10 @@ mod manifest;
 
 use std::path::Path;
 
+use manifest::CoreEntry;
 pub use manifest::Manifest;
 
-use crate::cosim::{Script, stimulus};
+use crate::cosim::{Script, TransmitterScript, stimulus};
 use crate::design::Design;
 use crate::error::Result;
 use crate::files::{self, Written};
@@ -41,24 +42,49 @@ impl Design {
 
 /// Writes the folder; `force` overwrites files that are in the way.
 pub fn write(design: &Design, folder: &Path, force: bool) -> Result<(Manifest, Written)> {
-    let rtl = design.receiver_rtl()?;
-    let bench = test_bench(design, &rtl);
-    let manifest = Manifest::new(design, &rtl, &bench);
-
-    let paths = manifest.files.iter().chain(&manifest.bench_files).cloned();
-    let texts = rtl.files.into_iter().chain(bench).map(|file| file.text.into_bytes());
-    let mut contents: Vec<(String, Vec<u8>)> = paths.zip(texts).collect();
+    let mut contents: Vec<(String, Vec<u8>)> = Vec::new();
+    let mut add = |rtl: Rtl, bench: fn(&Design, &Rtl) -> Vec<SourceFile>| {
+        let bench = bench(design, &rtl);
+        let entry = CoreEntry::new(&rtl, &bench);
+        let paths = entry.files.iter().chain(&entry.bench_files).cloned();
+        contents.extend(
+            paths.zip(rtl.files.into_iter().chain(bench).map(|file| file.text.into_bytes())),
+        );
+        entry
+    };
+    let receiver = add(design.receiver_rtl()?, receiver_bench);
+    let transmitter = add(design.transmitter_rtl()?, transmitter_bench);
+    let manifest = Manifest::new(design, receiver, transmitter);
     contents.push(("manifest.json".to_owned(), crate::report::json(&manifest).into_bytes()));
     let written = files::write_folder(folder, "generate", &contents, force)?;
     Ok((manifest, written))
 }
 
-fn test_bench(design: &Design, rtl: &Rtl) -> Vec<SourceFile> {
-    let receiver = design.receiver();
-    let (frame, lanes) = (&receiver.frame, receiver.lanes());
-    let symbols = frame.length.min(frame.payload_start() + BENCH_PAYLOAD_WORDS * lanes);
-    let mut script = Script::new(receiver, rtl);
-    stimulus::noisy_frames(&mut script, symbols.min(BENCH_WORDS * lanes));
-    let command = design.regenerate_command();
-    bench::files(rtl, &script.inputs, &script.expected, Script::FIRST_CLOCK, &command)
+fn bench_symbols(design: &Design) -> usize {
+    let (frame, lanes) = (&design.receiver().frame, design.receiver().lanes());
+    frame.length.min(frame.payload_start() + BENCH_PAYLOAD_WORDS * lanes).min(BENCH_WORDS * lanes)
+}
+
+fn receiver_bench(design: &Design, rtl: &Rtl) -> Vec<SourceFile> {
+    let mut script = Script::new(design.receiver(), rtl);
+    stimulus::noisy_frames(&mut script, bench_symbols(design));
+    bench::files(
+        rtl,
+        &script.inputs,
+        &script.expected,
+        Script::FIRST_CLOCK,
+        &design.regenerate_command(),
+    )
+}
+
+fn transmitter_bench(design: &Design, rtl: &Rtl) -> Vec<SourceFile> {
+    let mut script = TransmitterScript::new(&design.transmitter(), rtl);
+    script.send_payload(bench_symbols(design));
+    bench::files(
+        rtl,
+        &script.inputs,
+        &script.expected,
+        Script::FIRST_CLOCK,
+        &design.regenerate_command(),
+    )
 }

@@ -62,6 +62,11 @@ impl Builder {
         name.clone_into(&mut self.module.enable);
     }
 
+    /// Takes a word on every clock, with no enable. Only a top module can.
+    pub fn run_freely(&mut self) {
+        self.module.is_free_running = true;
+    }
+
     /// Records a parameter for the header.
     pub fn parameter(&mut self, name: &str, value: impl Display) {
         self.module.parameters.push((name.to_owned(), value.to_string()));

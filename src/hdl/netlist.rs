@@ -131,6 +131,8 @@ pub struct Module {
     pub(super) parameters: Vec<(String, String)>,
     /// The name of the clock enable.
     pub(super) enable: String,
+    /// The enable is always high, and is no port.
+    pub(super) is_free_running: bool,
     pub(super) has_state: bool,
     pub(super) data_ports: Vec<DataPort>,
     pub(super) nets: Vec<Net>,
@@ -146,7 +148,8 @@ impl Module {
 
     /// Clock, reset where there is state, and enable.
     pub(super) fn control_ports(&self) -> Vec<&str> {
-        if self.has_state { vec!["clk", "rst", &self.enable] } else { vec!["clk", &self.enable] }
+        let ports = [("clk", true), ("rst", self.has_state), (&self.enable, !self.is_free_running)];
+        ports.into_iter().filter_map(|(name, exists)| exists.then_some(name)).collect()
     }
 
     pub(super) fn ports(&self) -> Vec<Port> {

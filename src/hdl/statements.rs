@@ -51,6 +51,9 @@ pub(super) fn body(module: &Module, prefix: &str) -> String {
     let nets = body.nets();
 
     let mut paragraphs: Vec<Vec<String>> = body.printer.tables.values().map(function).collect();
+    if module.is_free_running {
+        paragraphs.push(vec![format!("wire {} = 1'b1;", module.enable)]);
+    }
     paragraphs.push(body.resets());
     paragraphs.extend(body.sections(nets, instances));
     paragraphs.extend([outputs, body.unused()]);

@@ -5,10 +5,12 @@
 
 mod delay;
 mod format;
+mod ratio;
 mod rounding;
 
 pub use delay::Delay;
 pub use format::Format;
+pub use ratio::Ratio;
 pub use rounding::{Overflow, Rounding};
 
 /// The smallest `k` for which `2^k >= count`.

@@ -15,5 +15,5 @@ mod vectors;
 mod verilator;
 
 pub use comparison::{Mismatch, compare};
-pub use simulation::{Simulator, is_vcd, simulate};
+pub use simulation::{Simulation, Simulator, is_vcd, simulate};
 pub use vectors::Vectors;

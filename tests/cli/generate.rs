@@ -5,7 +5,12 @@ use serde_json::{Value, json};
 use crate::sandbox::{Sandbox, code_of};
 
 /// Each key that shapes the hardware, with a value that is not its default.
-const HARDWARE_KEYS: [(&str, &str); 14] = [
+const HARDWARE_KEYS: [(&str, &str); 19] = [
+    ("pulse", "nyquist"),
+    ("shaper.rolloff", "0.2"),
+    ("shaper.span", "8"),
+    ("shaper.samples_per_symbol", "5/4"),
+    ("shaper.dac_bits", "8"),
     ("name", "lab"),
     ("lanes", "5"),
     ("levels", "8"),
@@ -47,7 +52,10 @@ fn it_needs_no_outside_tool_and_the_manifest_describes_the_folder() {
     assert_eq!(manifest["output_slots"], 8);
     assert!(!manifest["design"].to_string().contains("auto"));
 
-    let listed = ["files", "bench_files"].iter().flat_map(|key| manifest[key].as_array().unwrap());
+    assert_eq!(manifest["transmitter"]["top"], "deeplane_tx");
+    let lists =
+        [&manifest, &manifest["transmitter"]].map(|core| [&core["files"], &core["bench_files"]]);
+    let listed = lists.as_flattened().iter().flat_map(|list| list.as_array().unwrap());
     let mut listed: Vec<&str> = listed.map(|file| file.as_str().unwrap()).collect();
     listed.extend([".deeplane-files.json", "manifest.json"]);
     listed.sort_unstable();
@@ -93,7 +101,7 @@ fn what_cannot_be_built_is_refused_and_not_ignored() {
 }
 
 #[test]
-fn no_key_of_the_receiver_escapes_these_tests() {
+fn no_key_escapes_these_tests() {
     let manifest = Sandbox::new().json("generate vc707 -o out");
     let mut keys = Vec::new();
     for (key, value) in manifest["design"].as_object().unwrap() {
@@ -102,7 +110,7 @@ fn no_key_of_the_receiver_escapes_these_tests() {
             None => keys.push(key.clone()),
         }
     }
-    keys.retain(|key| key != "clock_mhz" && !key.starts_with("shaper."));
+    keys.retain(|key| key != "clock_mhz");
     keys.retain(|key| !HARDWARE_KEYS.iter().chain(&FIXED_KEYS).any(|(tested, _)| tested == key));
     assert!(keys.is_empty(), "untested: {keys:?}");
 }

@@ -7,7 +7,7 @@ mod tests;
 
 use crate::numeric::{Format, ceil_log2};
 
-/// Sums every run of `phases` samples, and keeps one sum in `phases` as the symbols.
+/// Sums every run of `summed` samples, and keeps one sum in `phases` as the symbols.
 ///
 /// The sum at phase `p` of a lane ends with that lane's sample `p`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -15,22 +15,25 @@ pub struct Downsampler {
     pub lanes: usize,
     /// Samples in a symbol.
     pub phases: usize,
-    pub adc_bits: u32,
+    /// The samples in a sum: `phases`, or 1 if a matched filter has already combined them.
+    pub summed: usize,
+    /// Bits of a sample.
+    pub bits: u32,
 }
 
 impl Downsampler {
     /// Clocks from the samples to the sums and the symbols.
     pub const LATENCY: u32 = 1;
 
-    /// An ADC code, with full scale at 1.
+    /// An input, with full scale at 1.
     pub fn sample(&self) -> Format {
-        Format::signed(self.adc_bits, self.adc_bits as i32 - 1)
+        Format::signed(self.bits, self.bits as i32 - 1)
     }
 
     /// An exact sum, with its point moved to keep it within -1..1.
     pub fn sum(&self) -> Format {
-        let frac = self.sample().frac() + ceil_log2(self.phases) as i32;
-        self.sample().sum_of(self.phases).with_frac(frac)
+        let frac = self.sample().frac() + ceil_log2(self.summed) as i32;
+        self.sample().sum_of(self.summed).with_frac(frac)
     }
 
     pub fn phase(&self) -> Format {

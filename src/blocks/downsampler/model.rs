@@ -6,6 +6,7 @@ use crate::blocks::realloc::model::Window;
 #[derive(Clone, Debug)]
 pub struct Model {
     phases: usize,
+    summed: usize,
     window: Window,
     /// The phase in use.
     pub phase: usize,
@@ -20,7 +21,8 @@ impl Model {
         let samples = block.lanes * block.phases;
         Self {
             phases: block.phases,
-            window: Window::new(samples, block.phases - 1),
+            summed: block.summed,
+            window: Window::new(samples, block.summed - 1),
             phase: 0,
             sums: vec![0; samples],
             symbols: vec![0; block.lanes],
@@ -30,7 +32,7 @@ impl Model {
     /// Takes one word of ADC codes. A `new_phase` applies from this word on.
     pub fn step(&mut self, samples: &[i64], new_phase: Option<usize>) {
         self.phase = new_phase.unwrap_or(self.phase);
-        for (sum, run) in self.sums.iter_mut().zip(self.window.step(samples).windows(self.phases)) {
+        for (sum, run) in self.sums.iter_mut().zip(self.window.step(samples).windows(self.summed)) {
             *sum = run.iter().sum();
         }
         for (symbol, sums) in self.symbols.iter_mut().zip(self.sums.chunks(self.phases)) {

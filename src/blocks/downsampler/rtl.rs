@@ -8,7 +8,7 @@ use crate::hdl::{Builder, Fault, Module, Value};
 use crate::numeric::{Format, ceil_log2};
 
 pub fn build(block: &Downsampler) -> Result<Rc<Module>, Fault> {
-    let Downsampler { lanes, phases, .. } = *block;
+    let Downsampler { lanes, phases, summed, .. } = *block;
     let mut m = Builder::new(
         "downsampler",
         "Down-sampler. Adds up one symbol's worth of samples at every phase, which is the matched \
@@ -16,16 +16,17 @@ pub fn build(block: &Downsampler) -> Result<Rc<Module>, Fault> {
     );
     m.parameter("lanes", lanes);
     m.parameter("samples per symbol", phases);
-    let samples = m.inputs("samples", block.sample(), lanes * phases, 0, "ADC codes");
+    m.parameter("samples in a sum", summed);
+    let samples = m.inputs("samples", block.sample(), lanes * phases, 0, "consecutive samples");
     let capture = m.input("capture", Format::BIT, 0, "take best_phase from this word on");
     let best_phase = m.input("best_phase", block.phase(), 0, "the phase to take");
 
     m.section("The end of the last word, for sums that begin there.");
-    let recent = window(&mut m, "history", &samples, phases - 1, 0);
+    let recent = window(&mut m, "history", &samples, summed - 1, 0);
 
     m.section("A sum that ends at each sample. Neighbouring sums share their halves.");
-    let sums = running_sums(&mut m, &recent, phases);
-    let sums = m.registers("sum", sums.iter().map(|sum| sum.scaled(-(ceil_log2(phases) as i32))));
+    let sums = running_sums(&mut m, &recent, summed);
+    let sums = m.registers("sum", sums.iter().map(|sum| sum.scaled(-(ceil_log2(summed) as i32))));
 
     m.section("One sum for each symbol.");
     let phase = m.hold("held_phase", &capture, &best_phase, 0);

@@ -6,8 +6,9 @@ use crate::blocks::harness::Harness;
 
 #[test]
 fn the_verilog_matches_the_model() {
-    for (lanes, phases, adc_bits) in [(3, 1, 6), (1, 4, 14), (5, 3, 10)] {
-        let block = Downsampler { lanes, phases, adc_bits };
+    for (lanes, phases, summed, bits) in [(3, 1, 1, 6), (1, 4, 4, 14), (5, 3, 3, 10), (2, 4, 1, 12)]
+    {
+        let block = Downsampler { lanes, phases, summed, bits };
         Harness::new(rtl::build(&block)).run(120, Model::new(&block), |model, word| {
             let samples = word.noise("samples", block.sample());
             let best = word.random.random_range(0..phases);

@@ -6,7 +6,11 @@ use crate::blocks::harness::Harness;
 #[test]
 fn the_verilog_matches_the_model() {
     for (lanes, phases, adc_bits) in [(3, 1, 6), (7, 4, 14), (17, 3, 10)] {
-        let block = Meter { lanes, phases, sum: Downsampler { lanes, phases, adc_bits }.sum() };
+        let block = Meter {
+            lanes,
+            phases,
+            sum: Downsampler { lanes, phases, summed: phases, bits: adc_bits }.sum(),
+        };
         // Long enough for each rail to fill the span.
         let words = 9 * block.span().words;
         Harness::new(rtl::build(&block)).run(words, Model::new(&block), |model, word| {

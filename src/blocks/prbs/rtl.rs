@@ -8,9 +8,14 @@ use crate::hdl::{Builder, Fault, Module, Table, Value};
 use crate::numeric::Format;
 
 pub fn build(block: &Prbs) -> Result<Rc<Module>, Fault> {
+    named("prbs", block)
+}
+
+/// The generator under another name, so that both ends of a link can be in one project.
+pub fn named(name: &str, block: &Prbs) -> Result<Rc<Module>, Fault> {
     let Polynomial { order, tap } = block.polynomial;
     let mut m = Builder::new(
-        "prbs",
+        name,
         "Pattern generator. Gives the symbols that the transmitter sends as training and as test \
          payload. Each header loads the state that puts them in the same lanes as the signal.",
     );
@@ -35,12 +40,12 @@ pub fn build(block: &Prbs) -> Result<Rc<Module>, Fault> {
 }
 
 /// The state that comes `bits` bits after `state`.
-pub fn jump(polynomial: Polynomial, state: &Value, bits: usize) -> Value {
+fn jump(polynomial: Polynomial, state: &Value, bits: usize) -> Value {
     first_highest(&unrolled(polynomial, state, bits + polynomial.order as usize)[bits..])
 }
 
 /// The Gray codes of the `count` symbols that start at `state`.
-pub fn codes(polynomial: Polynomial, state: &Value, count: usize, pam: Pam) -> Vec<Value> {
+fn codes(polynomial: Polynomial, state: &Value, count: usize, pam: Pam) -> Vec<Value> {
     let bits = pam.bits() as usize;
     unrolled(polynomial, state, count * bits).chunks(bits).map(first_highest).collect()
 }

@@ -37,7 +37,7 @@ fn bursts(plan: Receiver, response: &'static [f64], snr_db: f64) -> impl Iterato
         let silence = repeat_n(0.0, 64 * plan.lanes());
         let levels = frame.repeated().take(BURST_FRAMES * frame.length);
         let signal = silence.clone().chain(levels.map(|level| pam.amplitude(level))).chain(silence);
-        let mut codes = channel.codes(pam, &plan.downsampler, signal, &mut random);
+        let mut codes = channel.codes(pam, &plan.adc(), signal, &mut random);
         codes.drain(..(5 * burst) % plan.word_samples());
         codes
     })

@@ -7,13 +7,18 @@
 //!           meter -> synchroniser -> frame control, pattern
 //! ```
 //!
+//! For Nyquist pulses a matched filter and resampler comes before the down-sampler.
+//!
 //! Only the top row lies between a sample and its bits. The bottom row steers later words.
 
 #[cfg(test)]
 mod accuracy;
+mod adc;
 pub mod model;
 pub mod ports;
 pub mod rtl;
+
+pub use adc::Adc;
 
 use crate::blocks::Frame;
 use crate::blocks::counter::Counter;
@@ -24,27 +29,43 @@ use crate::blocks::framer::Framer;
 use crate::blocks::meter::Meter;
 use crate::blocks::normalizer::Normalizer;
 use crate::blocks::prbs::Prbs;
+use crate::blocks::resampler::Resampler;
 use crate::blocks::sync::Synchronizer;
+use crate::numeric::Ratio;
 
 /// Everything that the model and the RTL of one receiver have in common.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Receiver {
+    /// Only for Nyquist pulses.
+    pub resampler: Option<Resampler>,
     pub downsampler: Downsampler,
     pub equalizer: Equalizer,
     pub frame: Frame,
 }
 
 impl Receiver {
-    /// The age at which the equaliser takes its symbols.
-    pub const EQUALIZER_AGE: u32 = Downsampler::LATENCY + Normalizer::LATENCY;
-
     pub fn lanes(&self) -> usize {
         self.downsampler.lanes
     }
 
+    pub fn adc(&self) -> Adc {
+        match self.resampler {
+            Some(filter) => Adc {
+                sample: filter.sample(),
+                samples_per_symbol: filter.samples_per_symbol,
+                pulse: Some(filter.pulse),
+            },
+            None => Adc {
+                sample: self.downsampler.sample(),
+                samples_per_symbol: Ratio::whole(self.downsampler.phases),
+                pulse: None,
+            },
+        }
+    }
+
     /// ADC samples in a word.
     pub fn word_samples(&self) -> usize {
-        self.lanes() * self.downsampler.phases
+        self.adc().samples_per_symbol.of(self.lanes())
     }
 
     pub fn meter(&self) -> Meter {
@@ -105,19 +126,34 @@ impl Receiver {
         Counter { lanes: self.lanes(), pam: self.frame.pam }
     }
 
+    /// The age at which the down-sampler takes its samples.
+    pub fn front_age(&self) -> u32 {
+        self.resampler.map_or(0, |resampler| resampler.latency())
+    }
+
+    /// The age of the down-sampler's sums and symbols.
+    pub fn symbol_age(&self) -> u32 {
+        self.front_age() + Downsampler::LATENCY
+    }
+
+    /// The age at which the equaliser takes its symbols.
+    pub fn equalizer_age(&self) -> u32 {
+        self.symbol_age() + Normalizer::LATENCY
+    }
+
     /// The age at which the synchroniser takes its bits.
     pub fn sync_age(&self) -> u32 {
-        Downsampler::LATENCY + self.meter().slice_latency()
+        self.symbol_age() + self.meter().slice_latency()
     }
 
     /// The age of the decisions, where the schedule meets the data.
     pub fn decision_age(&self) -> u32 {
-        Self::EQUALIZER_AGE + self.equalizer.decision_age()
+        self.equalizer_age() + self.equalizer.decision_age()
     }
 
     /// The age of the equaliser's status.
     pub fn status_age(&self) -> u32 {
-        Self::EQUALIZER_AGE + self.equalizer.status_age()
+        self.equalizer_age() + self.equalizer.status_age()
     }
 
     /// The age at which frame control takes a verdict. That is after the synchroniser and the
@@ -131,7 +167,7 @@ impl Receiver {
 
     /// What the meter read at the verdict in word `n` applies from word `n + settings_lag`.
     pub fn settings_lag(&self) -> u32 {
-        self.framer_age() + Framer::ACCEPT_AGE
+        self.framer_age() + Framer::ACCEPT_AGE - self.front_age()
     }
 
     /// With word `n`, frame control schedules word `n + schedule_lag`.
@@ -149,15 +185,18 @@ impl Receiver {
         self.output_age() + self.counter().latency()
     }
 
-    /// The sample of a symbol from which its latency counts.
+    /// The sample of a rectangular pulse from which its latency counts.
     pub fn centre_sample(&self) -> usize {
         self.downsampler.phases / 2
     }
 
-    /// The further words that the worst lane needs: the rest of its symbol, and the look-ahead.
+    /// The further words that the worst lane needs: the rest of its pulse, and the look-ahead.
     pub fn look_ahead_words(&self) -> u32 {
-        let straddles = self.centre_sample() + 1 < self.downsampler.phases;
-        (self.equalizer.cursor + usize::from(straddles)).div_ceil(self.lanes()) as u32
+        let rest_of_pulse = match self.resampler {
+            Some(resampler) => resampler.pulse.span.div_ceil(2) + 1,
+            None => usize::from(self.centre_sample() + 1 < self.downsampler.phases),
+        };
+        (self.equalizer.cursor + rest_of_pulse).div_ceil(self.lanes()) as u32
     }
 
     /// Clocks from a symbol's centre sample to its bits, in the worst lane.

@@ -4,13 +4,16 @@ use super::Receiver;
 use crate::blocks::counter::model::Totals;
 use crate::blocks::framer::model::Schedule;
 use crate::blocks::normalizer::model::Settings;
-use crate::blocks::{Pam, demapper, downsampler, equalizer, framer, meter, normalizer, prbs, sync};
+use crate::blocks::{
+    Pam, demapper, downsampler, equalizer, framer, meter, normalizer, prbs, resampler, sync,
+};
 use crate::numeric::Delay;
 
 /// The receiver after reset. Its public fields are the results for the latest word.
 #[derive(Clone, Debug)]
 pub struct Model {
     pam: Pam,
+    resampler: Option<resampler::model::Model>,
     pub downsampler: downsampler::model::Model,
     meter: meter::model::Model,
     sync: sync::model::Model,
@@ -33,6 +36,7 @@ impl Model {
         let codes = vec![0; receiver.lanes()];
         Self {
             pam: receiver.frame.pam,
+            resampler: receiver.resampler.as_ref().map(resampler::model::Model::new),
             downsampler: downsampler::model::Model::new(&receiver.downsampler),
             meter: meter::model::Model::new(&receiver.meter()),
             sync: sync::model::Model::new(&receiver.synchronizer()),
@@ -53,6 +57,10 @@ impl Model {
         let (phase, settings) = self.settings.oldest().unzip();
         let (schedule, sent) = self.schedules.recycle();
 
+        let samples = self.resampler.as_mut().map_or(samples, |resampler| {
+            resampler.step(samples);
+            &resampler.outputs
+        });
         self.downsampler.step(samples, phase);
         self.normalizer.step(&self.downsampler.symbols, settings);
         self.equalizer.step(&self.normalizer.outputs, schedule, sent);

@@ -2,7 +2,6 @@
 
 use super::Receiver;
 use super::model::Model;
-use crate::blocks::downsampler::Downsampler;
 use crate::blocks::framer::Framer;
 use crate::numeric::Delay;
 
@@ -47,8 +46,12 @@ impl Pins {
             status("locked", receiver.framer_age() + Framer::LOCK_AGE, |model, _| {
                 model.framer.locked.into()
             }),
-            status("inverted", Downsampler::LATENCY, |model, _| model.normalizer.inverted().into()),
-            status("sample_phase", Downsampler::LATENCY, |model, _| model.downsampler.phase as i64),
+            status("inverted", receiver.symbol_age(), |model, _| {
+                model.normalizer.inverted().into()
+            }),
+            status("sample_phase", receiver.symbol_age(), |model, _| {
+                model.downsampler.phase as i64
+            }),
             status("decision_directed", equalizer, |model, _| {
                 model.equalizer.status.handed_over.into()
             }),

@@ -4,12 +4,11 @@ use std::rc::Rc;
 
 use super::Receiver;
 use crate::blocks::counter::Counter;
-use crate::blocks::downsampler::Downsampler;
 use crate::blocks::framer::Framer;
 use crate::blocks::meter::Meter;
 use crate::blocks::monitor::Monitor;
 use crate::blocks::{
-    counter, demapper, downsampler, equalizer, framer, meter, normalizer, prbs, sync,
+    counter, demapper, downsampler, equalizer, framer, meter, normalizer, prbs, resampler, sync,
 };
 use crate::hdl::{Builder, Fault, Module};
 use crate::numeric::Format;
@@ -19,15 +18,15 @@ const BIT: Format = Format::BIT;
 pub fn build(rx: &Receiver) -> Result<Rc<Module>, Fault> {
     let (lanes, symbol) = (rx.lanes(), rx.frame.pam.format());
     let mut m = start(rx);
-    let samples =
-        m.inputs("s_axis_tdata", rx.downsampler.sample(), rx.word_samples(), 0, "ADC samples");
+    let mut samples =
+        m.inputs("s_axis_tdata", rx.adc().sample, rx.word_samples(), 0, "ADC samples");
 
     m.section("What was measured on the last header, for the front end.");
-    let capture = m.feedback("capture", BIT, 1, 0);
-    let best_phase = m.feedback("best_phase", rx.downsampler.phase(), 1, 0);
-    let mean = m.feedback("mean", rx.meter().mean(), 1, 0);
-    let level = m.feedback("level", Meter::LEVEL, 1, 0);
-    let invert = m.feedback("invert", BIT, 1, 0);
+    let capture = m.feedback("capture", BIT, 1, rx.front_age());
+    let best_phase = m.feedback("best_phase", rx.downsampler.phase(), 1, rx.front_age());
+    let mean = m.feedback("mean", rx.meter().mean(), 1, rx.front_age());
+    let level = m.feedback("level", Meter::LEVEL, 1, rx.front_age());
+    let invert = m.feedback("invert", BIT, 1, rx.front_age());
 
     m.section("The schedule of the word at the slicer, which frame control made ahead of time.");
     let restart = m.feedback("restart", BIT, 1, rx.decision_age());
@@ -38,16 +37,21 @@ pub fn build(rx: &Receiver) -> Result<Rc<Module>, Fault> {
     let sent = m.feedback("sent", symbol, lanes, rx.decision_age());
 
     m.section("The data path.");
+    if let Some(block) = &rx.resampler {
+        let resampler =
+            m.instance("resampler", &resampler::rtl::build(block)?, 0, &[("samples", &samples)]);
+        samples = resampler["phases"].to_vec();
+    }
     let downsampler = m.instance(
         "downsampler",
         &downsampler::rtl::build(&rx.downsampler)?,
-        0,
+        rx.front_age(),
         &[("samples", &samples), ("capture", capture.value()), ("best_phase", best_phase.value())],
     );
     let normalizer = m.instance(
         "normalizer",
         &normalizer::rtl::build(&rx.normalizer())?,
-        0,
+        rx.front_age(),
         &[
             ("symbols", &&downsampler["symbols"]),
             ("capture", capture.value()),
@@ -59,7 +63,7 @@ pub fn build(rx: &Receiver) -> Result<Rc<Module>, Fault> {
     let equalizer = m.instance(
         "equalizer",
         &equalizer::rtl::build(&rx.equalizer)?,
-        Receiver::EQUALIZER_AGE,
+        rx.equalizer_age(),
         &[
             ("symbols", &&normalizer["normalized"]),
             ("restart", restart.value()),
@@ -99,7 +103,7 @@ pub fn build(rx: &Receiver) -> Result<Rc<Module>, Fault> {
     let meter = m.instance(
         "meter",
         &meter::rtl::build(&rx.meter())?,
-        Downsampler::LATENCY,
+        rx.symbol_age(),
         &[("sums", &&downsampler["sums"])],
     );
     let phase = m.align(meter.one("phase"), rx.sync_age() + rx.synchronizer().latency() - 1);
@@ -162,7 +166,7 @@ pub fn build(rx: &Receiver) -> Result<Rc<Module>, Fault> {
     }
 
     let (beat, status, totals) = (rx.output_age(), rx.status_age(), rx.counter_age());
-    let (front, lock) = (Downsampler::LATENCY, age + Framer::LOCK_AGE);
+    let (front, lock) = (rx.symbol_age(), age + Framer::LOCK_AGE);
     for (name, format, source, age, meaning) in [
         ("m_axis_tdata", symbol, &demapper["codes"], beat, "Gray codes"),
         ("m_axis_tvalid", BIT, &demapper["beat_valid"], beat, "this beat holds payload"),
@@ -175,7 +179,7 @@ pub fn build(rx: &Receiver) -> Result<Rc<Module>, Fault> {
             rx.downsampler.phase(),
             &downsampler["phase"],
             front,
-            "the sample that ends a symbol",
+            "the sampling phase in use",
         ),
         (
             "decision_directed",
@@ -223,12 +227,9 @@ fn start(rx: &Receiver) -> Builder {
     m.enable_as("s_axis_tvalid");
     m.parameter("lanes", rx.lanes());
     m.parameter("levels", frame.pam.levels);
-    m.parameter("samples per symbol", rx.downsampler.phases);
+    m.parameter("samples per symbol", rx.adc().samples_per_symbol);
     m.parameter("equaliser taps", rx.equalizer.taps);
-    m.parameter(
-        "frame",
-        format!("{} symbols, payload from symbol {}", frame.length, frame.payload_start()),
-    );
+    m.parameter("frame", frame);
     let (latency, wait) = (rx.latency(), rx.look_ahead_words());
     m.parameter(
         "latency",

@@ -10,7 +10,7 @@ use super::{simulate, start};
 use crate::blocks::Pam;
 use crate::cores::receiver::Receiver;
 use crate::cores::receiver::model::Model;
-use crate::cosim::Script;
+use crate::cosim::{Script, stimulus};
 use crate::link::TestChannel;
 use crate::tools::{Simulator, Vectors};
 
@@ -37,7 +37,7 @@ fn random_burst(script: &mut Script, frames: usize, random: &mut Xoshiro256PlusP
 
     let (frame, word) = (receiver.frame, receiver.word_samples());
     let lead_in = 256 * word + random.random_range(0..4 * word);
-    let flush = (receiver.counter_latency() as usize + 3) * receiver.lanes();
+    let flush = stimulus::flush(&receiver);
     let levels = frame.repeated().take(frames * frame.length + flush);
     match random.random_range(0..4) {
         0 => script.through(&channel, lead_in, levels),
@@ -157,13 +157,14 @@ fn failures(overrides: &[&str], count: u64) -> Vec<u64> {
     (0..count).filter(fails).collect()
 }
 
-const VARIANTS: [&[&str]; 6] = [
+const VARIANTS: [&[&str]; 7] = [
     &[],
     &["lanes=1", "adc.samples_per_symbol=2", "levels=2"],
     &["lanes=3", "adc.samples_per_symbol=3", "equalizer.taps=7"],
     &["lanes=12", "adc.samples_per_symbol=1", "adc.bits=14"],
     &["lanes=32", "adc.samples_per_symbol=2", "equalizer.taps=32"],
     &["lanes=16", "adc.samples_per_symbol=8", "frame.header=256"],
+    &["lanes=10", "adc.samples_per_symbol=11/10", "equalizer.taps=15"],
 ];
 
 #[test]

@@ -1,6 +1,5 @@
 //! A set of designs that covers the range of each parameter.
 
-use super::start;
 use crate::cosim;
 use crate::design::Design;
 use crate::tools::{Simulator, checks};
@@ -10,10 +9,12 @@ fn check(simulator: Simulator, overrides: &str) -> u64 {
     let short = ["frame.length=5003", "frame.training=3000"];
     let overrides: Vec<&str> = short.into_iter().chain(overrides.split(' ')).collect();
     let design = Design::load("vc707", &overrides).unwrap();
-    let (rtl, script) = start(&overrides);
-    checks::lint(&rtl).unwrap();
-    checks::yosys_check(&rtl).unwrap();
-    let report = cosim::run(&script.receiver, &rtl, simulator, 1, None).unwrap();
+    let sources = cosim::Sources::of(&design).unwrap();
+    for rtl in [&sources.transmitter, &sources.receiver] {
+        checks::lint(rtl).unwrap();
+        checks::yosys_check(rtl).unwrap();
+    }
+    let report = cosim::run(&design, &sources, simulator, 1, None).unwrap();
     report.verdict(&design).unwrap();
     assert_eq!(report.frames, 1);
     report.bit_errors
@@ -36,5 +37,7 @@ designs! {
     many_taps: Verilator, 0, "lanes=8 equalizer.taps=32 adc.samples_per_symbol=1 adc.bits=10";
     eight_levels: Verilator, 0, "lanes=12 equalizer.taps=7 adc.samples_per_symbol=4 adc.bits=14 levels=8 precision=24";
     many_lanes: Verilator, 0, "lanes=32 equalizer.taps=4 adc.samples_per_symbol=2 adc.bits=6 levels=2";
+    fractional_rate: Verilator, 0, "lanes=10 equalizer.taps=11 adc.samples_per_symbol=11/10 shaper.samples_per_symbol=6/5";
+    short_pulse: Icarus, 0, "lanes=1 adc.samples_per_symbol=2 pulse=nyquist shaper.span=3 shaper.rolloff=1 levels=2";
     odd_sizes: Verilator, 0, "lanes=5 equalizer.cursor=3 adc.samples_per_symbol=3 frame.header=100 precision=10 levels=2 frame.prbs=31";
 }

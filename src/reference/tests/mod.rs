@@ -25,7 +25,7 @@ fn random() -> Xoshiro256PlusPlus {
 fn transmit(plan: &Plan, channel: &TestChannel, symbols: usize) -> Vec<i64> {
     let pam = plan.frame.pam;
     let amplitudes = plan.frame.repeated().take(symbols).map(|level| pam.amplitude(level));
-    channel.codes(pam, &plan.downsampler, amplitudes, &mut random())
+    channel.codes(pam, &plan.adc(), amplitudes, &mut random())
 }
 
 fn reals(format: Format, raw: &[i64]) -> Vec<f64> {

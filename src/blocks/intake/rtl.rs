@@ -1,0 +1,93 @@
+//! The hardware of the payload intake.
+
+use std::rc::Rc;
+
+use super::Intake;
+use crate::hdl::{Builder, Fault, Module, Value};
+use crate::numeric::Format;
+
+pub fn build(block: &Intake) -> Result<Rc<Module>, Fault> {
+    let (lanes, symbol, count) = (block.lanes, block.pam.format(), Format::index(block.lanes + 1));
+    let mut m = Builder::new(
+        "intake",
+        "Payload intake. Takes a word from the user whenever the last one runs out, and turns the \
+         symbols round to the lanes that hold payload.",
+    );
+    m.parameter("lanes", lanes);
+    let first = m.input("first_lane", count, 0, "the first lane that holds payload");
+    let end = m.input("end_lane", count, 0, "the lane after the last; no less than the first");
+    let data = m.inputs("data", symbol, lanes, Intake::READY_AGE, "the user's Gray codes");
+    let valid = m.input("valid", Format::BIT, Intake::READY_AGE, "they are there");
+
+    m.section("Count the symbols that have been used of the last word taken.");
+    let state = m.state("used", count, lanes as i64, 0);
+    let used = state.previous.clone();
+    let offset = m.wire("offset", &used - &first);
+    let wanted = m.wire("wanted", &offset + &end);
+    let runs_out = m.wire("runs_out", wanted.more_than(lanes));
+    m.update(state, runs_out.select(&wanted - lanes, &wanted).known_within(count));
+    let take = m.cleared_register("take", runs_out);
+    let turn = m.register(
+        "turn",
+        offset.is_negative().select(&offset + lanes, &offset).known_within(count),
+    );
+    let is_used = m.registers("is_used", (0..lanes).map(|lane| used.more_than(lane)));
+    let is_payload =
+        m.registers("is_payload", (0..lanes).map(|lane| first.at_most(lane) & end.more_than(lane)));
+
+    m.section("Each used symbol gives its place to the new word's.");
+    let mut merge = |name: &str, format, offered: &[Value]| {
+        let lane = |(lane, offered): (usize, &Value)| {
+            let held = m.state(format!("held_{name}_lane{lane}"), format, 0, Intake::READY_AGE);
+            let (merged, next) = (
+                is_used[lane].select(offered, &held.previous),
+                take.select(offered, &held.previous),
+            );
+            m.update(held, next);
+            m.register(format!("{name}_lane{lane}"), merged)
+        };
+        offered.iter().enumerate().map(lane).collect::<Vec<Value>>()
+    };
+    let (codes, present) =
+        (merge("code", symbol, &data), merge("present", Format::BIT, &vec![valid; lanes]));
+
+    m.section("Turn the oldest symbol to the first lane of the payload.");
+    let turn = m.align(&turn, Intake::LATENCY - 1);
+    let is_payload = m.align_all(&is_payload, Intake::LATENCY - 1);
+    let present = rotate(&mut m, "present", present, &turn);
+    let filled = m.wires("is_filled", present.iter().zip(&is_payload).map(|(a, b)| a & b));
+    let codes = rotate(&mut m, "code", codes, &turn);
+    let codes = m.registers(
+        "placed",
+        filled.iter().zip(&codes).map(|(filled, code)| filled.select(code, 0)),
+    );
+    let filled = m.align_all(&filled, Intake::LATENCY);
+
+    m.output("ready", Format::BIT, &take, Intake::READY_AGE, "this clock takes data");
+    m.outputs(
+        "codes",
+        symbol,
+        &codes,
+        Intake::LATENCY,
+        "the user's codes where filled, and else 0",
+    );
+    m.outputs(
+        "filled",
+        Format::BIT,
+        &filled,
+        Intake::LATENCY,
+        "the lane holds a symbol of the user's",
+    );
+    m.finish()
+}
+
+/// Lane `k` of the result is lane `k + turn`, counted round.
+fn rotate(m: &mut Builder, name: &str, lanes: Vec<Value>, turn: &Value) -> Vec<Value> {
+    let count = lanes.len();
+    let bits = (0..turn.format().width()).filter(|bit| (1 << bit) % count != 0);
+    bits.fold(lanes, |lanes, bit| {
+        let turned = (0..count)
+            .map(|lane| turn.bit(bit).select(&lanes[(lane + (1 << bit)) % count], &lanes[lane]));
+        m.wires(&format!("{name}_turn{}", 1 << bit), turned)
+    })
+}

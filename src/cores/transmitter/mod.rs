@@ -1,0 +1,49 @@
+//! The PAM transmitter.
+//!
+//! ```text
+//! composer ---------> Gray mapper -> shaper -> DAC
+//!    |                    ^
+//!    '--> intake ---------'
+//!           ^
+//!     user's payload
+//! ```
+
+pub mod model;
+pub mod ports;
+pub mod rtl;
+
+use crate::blocks::Frame;
+use crate::blocks::composer::Composer;
+use crate::blocks::intake::Intake;
+use crate::blocks::shaper::Shaper;
+
+/// Everything that the model and the RTL of one transmitter have in common.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Transmitter {
+    pub frame: Frame,
+    pub shaper: Shaper,
+}
+
+impl Transmitter {
+    /// The age of the payload's handshake.
+    pub const READY_AGE: u32 = Composer::RUN_AGE + Intake::READY_AGE;
+    /// The age of the mapped levels.
+    pub const LEVEL_AGE: u32 = Composer::LATENCY + 1;
+
+    pub fn lanes(&self) -> usize {
+        self.shaper.lanes
+    }
+
+    pub fn composer(&self) -> Composer {
+        Composer { lanes: self.lanes(), frame: self.frame }
+    }
+
+    pub fn intake(&self) -> Intake {
+        Intake { lanes: self.lanes(), pam: self.frame.pam }
+    }
+
+    /// The age of the DAC's samples.
+    pub fn output_age(&self) -> u32 {
+        Self::LEVEL_AGE + self.shaper.latency()
+    }
+}

@@ -1,0 +1,75 @@
+//! The hardware of the transmitter: its blocks, wired as in the diagram of [`super`].
+
+use std::rc::Rc;
+
+use super::Transmitter;
+use crate::blocks::composer::Composer;
+use crate::blocks::{Pam, composer, intake, shaper};
+use crate::hdl::{Builder, Fault, Module, Table};
+use crate::numeric::Format;
+
+const BIT: Format = Format::BIT;
+
+pub fn build(tx: &Transmitter) -> Result<Rc<Module>, Fault> {
+    let (lanes, symbol) = (tx.lanes(), tx.frame.pam.format());
+    let (ready, mapped, shaped) = (Transmitter::READY_AGE, Transmitter::LEVEL_AGE, tx.output_age());
+    let mut m = Builder::new(
+        "tx",
+        "Parallel Nyquist PAM transmitter. From reset it sends frames without a gap, since a DAC \
+         cannot wait. The payload is the user's stream; where a word is not there when it is due, \
+         the test pattern takes its place. So with s_axis_tvalid tied low it sends what the \
+         receiver's error counter expects.",
+    );
+    m.run_freely();
+    m.parameter("lanes", lanes);
+    m.parameter("levels", tx.frame.pam.levels);
+    m.parameter("samples per symbol", tx.shaper.samples_per_symbol);
+    m.parameter("frame", tx.frame);
+    let data = m.inputs("s_axis_tdata", symbol, lanes, ready, "payload, as Gray codes");
+    let valid = m.input("s_axis_tvalid", BIT, ready, "the payload is there");
+
+    m.section("The frames, and the user's payload in its places.");
+    let composer = m.instance("composer", &composer::rtl::build(&tx.composer())?, 0, &[]);
+    let intake = m.instance(
+        "intake",
+        &intake::rtl::build(&tx.intake())?,
+        Composer::RUN_AGE,
+        &[
+            ("first_lane", composer.one("first_payload_lane")),
+            ("end_lane", composer.one("end_payload_lane")),
+            ("data", &data),
+            ("valid", &valid),
+        ],
+    );
+
+    m.section("Gray mapping.");
+    let level_of = Table::new("level_of_code", symbol, 0, |code| Pam::index_of(code as u8).into());
+    let code = |lane: usize| {
+        intake["filled"][lane].select(&intake["codes"][lane], &composer["codes"][lane])
+    };
+    let levels = m.each_lane(
+        "level",
+        (0..lanes).map(|lane| level_of.at(&code(lane))),
+        Builder::cleared_register,
+    );
+    let starts = m.cleared_register("starts", composer.one("frame_start"));
+
+    m.section("Pulse shaping.");
+    let shaper =
+        m.instance("shaper", &shaper::rtl::build(&tx.shaper)?, mapped, &[("levels", &levels)]);
+    let running = m.state("running", BIT, 0, shaped - 1);
+    let running = m.update(running, 1);
+
+    m.output(
+        "s_axis_tready",
+        BIT,
+        intake.one("ready"),
+        ready,
+        "this clock takes a word of payload",
+    );
+    m.outputs("symbols", symbol, &levels, mapped, "the levels before shaping, 0 lowest");
+    m.output("frame_start", BIT, &starts, mapped, "one of them starts a frame");
+    m.outputs("m_axis_tdata", tx.shaper.sample(), &shaper["samples"], shaped, "DAC samples");
+    m.output("m_axis_tvalid", BIT, &running, shaped, "high from the first sample on");
+    m.finish()
+}
