@@ -5,6 +5,7 @@
 //! in an [`Invalid`], which [`Draft::locate`] traces back to what the user wrote.
 
 mod auto;
+pub mod channel;
 mod check;
 mod draft;
 mod identifier;
@@ -28,6 +29,7 @@ mod yaml;
 
 pub use crate::numeric::Ratio;
 pub use auto::Auto;
+pub use channel::ChannelSpec;
 pub use check::within;
 pub use draft::{Draft, load, parse, settings};
 pub use invalid::Invalid;

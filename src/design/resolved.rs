@@ -9,6 +9,7 @@ use crate::cores::receiver::{self, Receiver};
 use crate::cores::transmitter::{self, Transmitter};
 use crate::error::Result;
 use crate::hdl::Rtl;
+use crate::link;
 
 /// A checked design, with every `auto` resolved and its pipeline planned.
 ///
@@ -75,6 +76,15 @@ impl Design {
 
     pub(crate) fn transmitter(&self) -> Transmitter {
         resolve::transmitter(&self.written, self.receiver.frame)
+    }
+
+    pub(crate) fn link(&self) -> link::Plan {
+        link::Plan {
+            channel: self.written.channel.clone(),
+            transmitter: self.transmitter(),
+            adc: self.receiver.adc(),
+            symbol_rate_hz: self.written.clock_mhz * 1e6 * self.written.lanes as f64,
+        }
     }
 
     /// The design's keys, with each `auto` replaced by its value.

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Auto, Ratio};
+use super::{Auto, ChannelSpec, Ratio};
 
 /// A design as its file gives it. The default is the `vc707` preset.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -34,6 +34,9 @@ pub struct Spec {
     pub equalizer: EqualizerSpec,
     /// The transmitter's pulse shaper.
     pub shaper: ShaperSpec,
+    /// The simulated link. It is never written out, so that no generated file depends on it.
+    #[serde(skip_serializing)]
+    pub channel: ChannelSpec,
 }
 
 impl Spec {
@@ -63,6 +66,7 @@ impl Default for Spec {
             timing: Timing::Fixed,
             equalizer: EqualizerSpec::default(),
             shaper: ShaperSpec::default(),
+            channel: ChannelSpec::default(),
         }
     }
 }

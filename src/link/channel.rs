@@ -1,0 +1,101 @@
+//! The whole channel, from the DAC's samples to the ADC's input.
+
+use rand::{RngExt, SeedableRng};
+use rand_distr::StandardNormal;
+
+use super::clock::Wander;
+use super::sampler::Sampler;
+use super::waveform::Waveform;
+use super::{Plan, Random, Stage};
+use crate::design::ChannelSpec;
+use crate::error::{Error, Result};
+use crate::numeric::{Format, Ratio};
+
+/// `swing: auto` fits the signal's peak and this many deviations of noise ...
+const HEADROOM_DEVIATIONS: f64 = 4.0;
+/// ... into this share of the range that the offset leaves.
+const FILL: f64 = 0.9;
+
+/// How strong the signal is against the noise.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Strength {
+    /// Mean received symbol power over white noise after an ideal matched filter.
+    SnrDb(f64),
+    /// Mean light on the photodiode, whose thermal and shot noise are then the only noise.
+    PowerDbm(f64),
+}
+
+/// A seeded channel that streams in constant memory.
+pub struct Channel {
+    sampler: Sampler,
+    gain: f64,
+    offset: f64,
+    /// The deviation of the white noise on a sample, after the gain.
+    noise: f64,
+    random: Random,
+}
+
+impl Channel {
+    pub fn new(plan: &Plan, strength: Strength, seed: u64) -> Result<Self> {
+        let (rate, lanes) = (plan.adc.samples_per_symbol, plan.transmitter.lanes());
+        Self::for_waveform(&plan.channel, &plan.waveform(), rate, lanes, strength, seed)
+    }
+
+    /// A channel for any modulation. `delay: auto` is less than `word_symbols`.
+    pub fn for_waveform(
+        spec: &ChannelSpec,
+        waveform: &Waveform,
+        adc_rate: Ratio,
+        word_symbols: usize,
+        strength: Strength,
+        seed: u64,
+    ) -> Result<Self> {
+        let mut random = Random::seed_from_u64(seed);
+        let (drawn, rate) = (random.random::<f64>() * word_symbols as f64, adc_rate.to_f64());
+        let delay =
+            spec.delay.unwrap_or(if waveform.held { (drawn * rate).floor() / rate } else { drawn });
+        let wander = Wander::new(spec, waveform.symbol_rate_hz, Random::from_rng(&mut random));
+        let Strength::SnrDb(snr_db) = strength else {
+            return Err(Error::input(
+                "a received power needs an optical link, and channel.modulator.kind is `none`",
+                "add `--set channel.modulator.kind=mach_zehnder`, or give an SNR",
+            ));
+        };
+        let noise = (rate * waveform.power / libm::exp10(snr_db / 10.0)).sqrt();
+        let room = FILL * (1.0 - spec.offset.abs());
+        let gain = spec.swing.unwrap_or(room / (1.0 + HEADROOM_DEVIATIONS * noise));
+        Ok(Self {
+            sampler: Sampler::new(
+                waveform.held,
+                waveform.samples_per_symbol,
+                adc_rate,
+                delay,
+                wander,
+            ),
+            gain,
+            offset: spec.offset,
+            noise: gain * noise,
+            random,
+        })
+    }
+
+    /// Takes DAC samples, or one amplitude a symbol for held levels, and appends the ADC's input.
+    /// Both have full scale at 1. The last few samples wait for the input that follows them.
+    pub fn push(&mut self, sent: &[f64], samples: &mut Vec<f64>) {
+        let start = samples.len();
+        self.sampler.push(sent, samples);
+        for sample in &mut samples[start..] {
+            let noise = self.noise * self.random.sample::<f64, _>(StandardNormal);
+            *sample = self.offset + self.gain * *sample + noise;
+        }
+    }
+}
+
+/// Appends the codes that an ADC of format `sample` gives for `samples`; it clips at full scale.
+pub fn quantize(sample: Format, samples: &[f64], codes: &mut Vec<i64>) {
+    // Adding this rounds to the nearest even integer, without a call into the maths library.
+    const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
+    let (scale, least, most) = (1.0 / sample.real(1), sample.min() as f64, sample.max() as f64);
+    let code = |real: &f64| ((real * scale).clamp(least, most) + ROUNDER - ROUNDER) as i64;
+    codes.extend(samples.iter().map(code));
+}

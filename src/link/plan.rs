@@ -1,0 +1,71 @@
+//! A PAM design's link.
+
+use std::sync::Arc;
+
+use rand::RngExt;
+
+use super::Random;
+use super::waveform::{Source, Waveform};
+use crate::blocks::shaper;
+use crate::cores::receiver::Adc;
+use crate::cores::transmitter::Transmitter;
+use crate::design::ChannelSpec;
+use crate::numeric::Ratio;
+
+/// Both ends of a link, and the channel between them.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub channel: ChannelSpec,
+    pub transmitter: Transmitter,
+    /// Its pulse says what goes on the line: the shaper's samples, or else held levels.
+    pub adc: Adc,
+    pub symbol_rate_hz: f64,
+}
+
+impl Plan {
+    /// No `channel.*` key is set, so the channel adds white noise alone.
+    pub fn is_default(&self) -> bool {
+        self.channel == ChannelSpec::default()
+    }
+
+    /// What goes on the line.
+    pub(super) fn waveform(&self) -> Waveform {
+        let (shaper, held) = (self.transmitter.shaper, self.adc.pulse.is_none());
+        let phases = shaper.samples_per_symbol.numerator();
+        let taps = shaper.pulse.taps(phases);
+        let energy = taps.iter().map(|tap| tap * tap).sum::<f64>() / phases as f64;
+        let plan = self.clone();
+        Waveform {
+            symbol_rate_hz: self.symbol_rate_hz,
+            samples_per_symbol: if held { Ratio::whole(1) } else { shaper.samples_per_symbol },
+            held,
+            power: shaper.pam.power() * if held { 1.0 } else { shaper.gain().powi(2) * energy },
+            example: Arc::new(move |random| plan.random_data(random)),
+        }
+    }
+
+    fn random_data(&self, mut random: Random) -> Source {
+        let count = self.transmitter.frame.pam.levels as u8;
+        self.source(move |levels| levels.fill_with(|| random.random_range(0..count)))
+    }
+
+    /// The line's samples, a word at a time, for the levels that `next_word` fills in.
+    pub(super) fn source(&self, mut next_word: impl FnMut(&mut [u8]) + Send + 'static) -> Source {
+        let block = self.transmitter.shaper;
+        let mut levels = vec![0; block.lanes];
+        if self.adc.pulse.is_none() {
+            let amplitudes: Vec<f64> =
+                (0..block.pam.levels as u8).map(|level| block.pam.amplitude(level)).collect();
+            return Box::new(move |sent| {
+                next_word(&mut levels);
+                sent.extend(levels.iter().map(|&level| amplitudes[usize::from(level)]));
+            });
+        }
+        let (mut shaper, step) = (shaper::model::Model::new(&block), block.sample().real(1));
+        Box::new(move |sent| {
+            next_word(&mut levels);
+            shaper.step(&levels);
+            sent.extend(shaper.samples.iter().map(|&code| code as f64 * step));
+        })
+    }
+}
