@@ -15,7 +15,7 @@ use serde::Serialize;
 
 use crate::design::Design;
 use crate::error::{Error, ErrorKind, Result};
-use crate::report;
+use crate::report::{self, Report};
 
 /// Generates a low-latency, deeply parallel optical receiver in Verilog, and proves it bit-exact.
 #[derive(Debug, Parser)]
@@ -55,6 +55,27 @@ struct DesignArguments {
 impl DesignArguments {
     fn load(&self) -> Result<Design> {
         Design::load(&self.design, &self.overrides.iter().map(String::as_str).collect::<Vec<_>>())
+    }
+}
+
+/// The arguments that ask for a report's files.
+#[derive(Debug, Args)]
+struct ReportArguments {
+    /// Also write the report into this folder: one HTML page, SVG plots, CSV and JSON
+    #[arg(short, long, value_name = "DIR")]
+    output: Option<PathBuf>,
+    /// Overwrite files that deeplane did not write, or that were edited since
+    #[arg(long)]
+    force: bool,
+}
+
+impl ReportArguments {
+    /// Writes the files of the command `owner`, if they were asked for.
+    fn deliver(&self, report: &Report, owner: &str) -> Result<Outcome> {
+        if let Some(folder) = &self.output {
+            report.write(folder, owner, self.force)?;
+        }
+        Ok(Outcome { text: report.to_string(), json: report.json().to_owned(), verdict: Ok(()) })
     }
 }
 

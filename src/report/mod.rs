@@ -1,9 +1,17 @@
-//! Results as people and programs read them.
+//! Results as people and programs read them: on a terminal, and as CSV, SVG, JSON and HTML.
 
+mod ber;
+mod document;
+mod plot;
+mod scale;
+mod svg;
 mod table;
 
 use serde::Serialize;
 
+pub use ber::{BerCurve, BerPoint, ber_plot};
+pub use document::Report;
+pub use plot::{Axis, Plot, Point, Series};
 pub use table::Table;
 
 /// Indented JSON that ends with a line break.

@@ -17,6 +17,16 @@ impl Table {
     pub fn row(&mut self, cells: &[&dyn Display]) {
         self.rows.push(cells.iter().map(ToString::to_string).collect());
     }
+
+    /// The columns' names, then the rows, quoted as RFC 4180 asks.
+    pub fn csv(&self) -> String {
+        let field = |cell: &String| match cell.contains([',', '"', '\n', '\r']) {
+            true => format!("\"{}\"", cell.replace('"', "\"\"")),
+            false => cell.clone(),
+        };
+        let line = |cells: &Vec<String>| cells.iter().map(field).collect::<Vec<_>>().join(",");
+        std::iter::once(&self.columns).chain(&self.rows).map(|cells| line(cells) + "\n").collect()
+    }
 }
 
 /// Right-aligned columns for a terminal.

@@ -1,7 +1,5 @@
 //! The latency of the thesis's two architectures by formula, beside ours as counted.
 
-use std::fmt::{self, Display};
-
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -9,7 +7,7 @@ use crate::cosim;
 use crate::design::{self, Design, Invalid, within};
 use crate::error::{ErrorKind, Result};
 use crate::numeric::ceil_log2;
-use crate::report::Table;
+use crate::report::{Axis, Plot, Report, Series, Table};
 use crate::tools::Simulator;
 
 /// The published receiver's latency to its error counter, as measured with its pipeline registers.
@@ -161,29 +159,43 @@ fn table(points: &[Point]) -> Table {
     table
 }
 
-impl Display for Study {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+/// The curves against `varied`, which reads the swept setting.
+fn plot(points: &[Point], varied_name: &str, varied: fn(&Settings) -> usize) -> Plot {
+    let curve = |name, cycles: fn(&Point) -> Option<f64>| {
+        let at = |point: &Point| Some((varied(&point.settings) as f64, cycles(point)?));
+        Series::marked(name, points.iter().filter_map(at))
+    };
+    let title = format!("Latency against {}", varied_name.to_lowercase());
+    Plot::new(title, Axis::log2(varied_name), Axis::log("Latency (clocks)"))
+        .with(curve("classical, by formula", |point| Some(point.classical_cycles as f64)))
+        .with(curve("deeply parallel, by formula", |point| Some(point.deep_parallel_cycles as f64)))
+        .with(curve("ours to bits", |point| point.latency_cycles.map(f64::from)))
+        .with(curve("ours to counter", |point| point.counter_latency_cycles.map(f64::from)))
+}
+
+impl Study {
+    pub fn report(&self) -> Report {
         let Settings { header, frame, .. } = self.chosen.settings;
-        writeln!(
-            f,
-            "Latency in clocks, for a header of {header} and a frame of {frame} symbols\n"
-        )?;
-        writeln!(f, "{}", table(std::slice::from_ref(&self.chosen)))?;
-        writeln!(f, "Against lanes\n{}", table(&self.lanes_sweep))?;
-        writeln!(f, "Against taps\n{}", table(&self.taps_sweep))?;
-        writeln!(
-            f,
-            "The published formulas leave pipeline registers out. With them, the published"
-        )?;
-        writeln!(
-            f,
-            "receiver (8 lanes, 4 taps) measured {PUBLISHED_MEASURED_CYCLES} clocks to its counter."
-        )?;
-        match &self.not_counted {
-            Some(reason) => writeln!(f, "Ours was not counted: {reason}."),
-            None => {
-                writeln!(f, "Ours is counted in a simulation of the Verilog, registers included.")
-            }
-        }
+        let title =
+            format!("Latency in clocks, for a header of {header} and a frame of {frame} symbols");
+        let ours = match &self.not_counted {
+            Some(reason) => format!("Ours was not counted: {reason}."),
+            None => "Ours is counted in a simulation of the Verilog, registers included.".into(),
+        };
+        let mut report = Report::new("latency", title, self);
+        report
+            .table("latency", table(std::slice::from_ref(&self.chosen)))
+            .text(format!(
+                "The published formulas leave pipeline registers out. With them, the published \
+                 receiver (8 lanes, 4 taps) measured {PUBLISHED_MEASURED_CYCLES} clocks to its \
+                 counter. {ours}"
+            ))
+            .plot("lanes", plot(&self.lanes_sweep, "Lanes", |settings| settings.lanes))
+            .plot("taps", plot(&self.taps_sweep, "Taps", |settings| settings.taps))
+            .section("Against lanes")
+            .table("lanes", table(&self.lanes_sweep))
+            .section("Against taps")
+            .table("taps", table(&self.taps_sweep));
+        report
     }
 }

@@ -1,0 +1,42 @@
+//! The plot of bit error ratios.
+
+use super::{Axis, Plot, Point, Series};
+
+/// A measured ratio with its confidence interval. At a `ber` of 0, `high` is drawn as a bound.
+#[derive(Clone, Copy, Debug)]
+pub struct BerPoint {
+    pub x: f64,
+    pub ber: f64,
+    pub low: f64,
+    pub high: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct BerCurve {
+    pub name: String,
+    pub points: Vec<BerPoint>,
+    /// `(x, BER)` in fine steps, drawn dashed in the curve's colour; it may be empty.
+    pub theory: Vec<(f64, f64)>,
+}
+
+/// Curves against `x_label`, such as "SNR (dB)". The measurements alone set the BER's range,
+/// since theory falls without end.
+pub fn ber_plot(title: impl Into<String>, x_label: &str, curves: &[BerCurve]) -> Plot {
+    let shown = |&BerPoint { x, ber, low, high }: &BerPoint| match ber > 0.0 {
+        true => Point { x, y: ber, interval: Some([low, high]), is_upper_bound: false },
+        false => Point { x, y: high, interval: None, is_upper_bound: true },
+    };
+    let ratios = curves.iter().flat_map(|curve| &curve.points).map(|point| shown(point).y);
+    let least = ratios.filter(|&ber| ber > 0.0).fold(1e-2, f64::min);
+    let floor = libm::exp10(libm::log10(least / 1.5).floor());
+    let mut plot =
+        Plot::new(title, Axis::linear(x_label), Axis::log("Bit error ratio").range(floor, 1.0));
+    for (index, BerCurve { name, points, theory }) in curves.iter().enumerate() {
+        plot = plot.with(Series::marked(name, points.iter().map(shown)).colour(index));
+        if !theory.is_empty() {
+            let name = format!("{name}, theory");
+            plot = plot.with(Series::dashed(name, theory.iter().copied()).colour(index));
+        }
+    }
+    plot
+}

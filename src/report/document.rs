@@ -1,0 +1,122 @@
+//! A command's result as a document of text, tables and plots.
+
+use std::fmt::{self, Display};
+use std::path::Path;
+
+use askama::Template;
+use serde::Serialize;
+
+use super::{Plot, Table};
+use crate::error::Result;
+use crate::files;
+
+/// The width to which a terminal's paragraphs are filled.
+const TERMINAL_COLUMNS: usize = 90;
+
+/// Its `Display` is the terminal's form, which leaves the plots out.
+#[derive(Clone, Debug)]
+pub struct Report {
+    name: String,
+    title: String,
+    json: String,
+    parts: Vec<Part>,
+}
+
+/// Tables and plots carry the stem of their files' names.
+#[derive(Clone, Debug)]
+enum Part {
+    Heading(String),
+    Text(String),
+    Table(String, Table),
+    Plot(String, Plot),
+}
+
+impl Report {
+    /// An empty report, whose `result` goes to `--json` and to the file `<name>.json`.
+    pub fn new(name: &str, title: impl Into<String>, result: &impl Serialize) -> Self {
+        let (name, json) = (name.to_owned(), super::json(result));
+        Self { name, title: title.into(), json, parts: Vec::new() }
+    }
+
+    /// Starts a section.
+    pub fn section(&mut self, heading: impl Into<String>) -> &mut Self {
+        self.add(Part::Heading(heading.into()))
+    }
+
+    /// Adds a paragraph of plain text.
+    pub fn text(&mut self, paragraph: impl Into<String>) -> &mut Self {
+        self.add(Part::Text(paragraph.into()))
+    }
+
+    /// Adds a table, which is also written as `<name>.csv`.
+    pub fn table(&mut self, name: &str, table: Table) -> &mut Self {
+        self.add(Part::Table(name.to_owned(), table))
+    }
+
+    /// Adds a plot, which is also written as `<name>.svg`, with its data in `<name>-plot.csv`.
+    pub fn plot(&mut self, name: &str, plot: Plot) -> &mut Self {
+        self.add(Part::Plot(name.to_owned(), plot))
+    }
+
+    fn add(&mut self, part: Part) -> &mut Self {
+        self.parts.push(part);
+        self
+    }
+
+    pub fn json(&self) -> &str {
+        &self.json
+    }
+
+    /// Writes every form into `folder`, as the files of the command `owner`.
+    pub fn write(&self, folder: &Path, owner: &str, force: bool) -> Result<()> {
+        let page = Page { report: self }.render().expect("a page is written to memory");
+        let mut contents = vec![
+            ("report.html".to_owned(), page + "\n"),
+            (format!("{}.json", self.name), self.json.clone()),
+            (format!("{}.txt", self.name), self.to_string()),
+        ];
+        for part in &self.parts {
+            match part {
+                Part::Table(name, table) => contents.push((format!("{name}.csv"), table.csv())),
+                Part::Plot(name, plot) => contents.extend([
+                    (format!("{name}.svg"), plot.svg()),
+                    (format!("{name}-plot.csv"), plot.data().csv()),
+                ]),
+                Part::Heading(_) | Part::Text(_) => {}
+            }
+        }
+        files::write_folder(folder, owner, &contents, force).map(drop)
+    }
+}
+
+#[derive(Template)]
+#[template(path = "report.html")]
+struct Page<'a> {
+    report: &'a Report,
+}
+
+impl Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}", self.title)?;
+        // Words stay whole, so that a path or a key can be copied.
+        let filling = textwrap::Options::new(TERMINAL_COLUMNS)
+            .break_words(false)
+            .word_separator(textwrap::WordSeparator::AsciiSpace)
+            .word_splitter(textwrap::WordSplitter::NoHyphenation);
+        // A heading waits for something to head, since its section may hold only plots.
+        let mut heading = None;
+        for part in &self.parts {
+            let body = match part {
+                Part::Heading(text) => {
+                    heading = Some(format!("{text}\n"));
+                    continue;
+                }
+                Part::Text(text) => textwrap::fill(text, &filling) + "\n",
+                Part::Table(_, table) => table.to_string(),
+                Part::Plot(..) => continue,
+            };
+            write!(f, "\n{}{body}", heading.take().unwrap_or_default())?;
+        }
+        Ok(())
+    }
+}
