@@ -3,7 +3,10 @@
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 
+use super::chain::Chain;
 use super::clock::Wander;
+use super::line::Line;
+use super::photodiode::Noise;
 use super::sampler::Sampler;
 use super::waveform::Waveform;
 use super::{Plan, Random, Stage};
@@ -15,6 +18,8 @@ use crate::numeric::{Format, Ratio};
 const HEADROOM_DEVIATIONS: f64 = 4.0;
 /// ... into this share of the range that the offset leaves.
 const FILL: f64 = 0.9;
+/// Input that goes through the stages at a time: it bounds their buffers.
+const BLOCK_SAMPLES: usize = 2048;
 
 /// How strong the signal is against the noise.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,6 +32,7 @@ pub enum Strength {
 
 /// A seeded channel that streams in constant memory.
 pub struct Channel {
+    line: Chain,
     sampler: Sampler,
     gain: f64,
     offset: f64,
@@ -55,39 +61,53 @@ impl Channel {
         let delay =
             spec.delay.unwrap_or(if waveform.held { (drawn * rate).floor() / rate } else { drawn });
         let wander = Wander::new(spec, waveform.symbol_rate_hz, Random::from_rng(&mut random));
-        let Strength::SnrDb(snr_db) = strength else {
-            return Err(Error::input(
-                "a received power needs an optical link, and channel.modulator.kind is `none`",
-                "add `--set channel.modulator.kind=mach_zehnder`, or give an SNR",
-            ));
+        let line = Line::new(spec, waveform)?;
+        let level = line.level()?;
+        let (white, photodiode) = match strength {
+            Strength::SnrDb(snr_db) => (rate * level.power / libm::exp10(snr_db / 10.0), None),
+            Strength::PowerDbm(dbm) if spec.is_optical() => {
+                (0.0, Some(Noise::new(spec.photodiode, level.mean, dbm, line.rate_hz())))
+            }
+            Strength::PowerDbm(_) => {
+                return Err(Error::input(
+                    "a received power needs an optical link, and channel.modulator.kind is `none`",
+                    "add `--set channel.modulator.kind=mach_zehnder`, or give an SNR",
+                ));
+            }
         };
-        let noise = (rate * waveform.power / libm::exp10(snr_db / 10.0)).sqrt();
+        let line_rate = line.samples_per_symbol();
+        let detected = photodiode.map_or(0.0, |noise| noise.variance(level.mean + level.peak));
+        let deviation = (white + detected * rate / line_rate.to_f64()).sqrt();
         let room = FILL * (1.0 - spec.offset.abs());
-        let gain = spec.swing.unwrap_or(room / (1.0 + HEADROOM_DEVIATIONS * noise));
+        let gain = match spec.swing.given() {
+            Some(swing) => swing / level.peak,
+            None => room / (level.peak + HEADROOM_DEVIATIONS * deviation),
+        };
         Ok(Self {
-            sampler: Sampler::new(
-                waveform.held,
-                waveform.samples_per_symbol,
-                adc_rate,
-                delay,
-                wander,
-            ),
+            line: line.chain(level.mean, photodiode, &mut random)?,
+            sampler: Sampler::new(waveform.held, line_rate, adc_rate, delay, wander),
             gain,
             offset: spec.offset,
-            noise: gain * noise,
+            noise: gain * white.sqrt(),
             random,
         })
     }
 
     /// Takes DAC samples, or one amplitude a symbol for held levels, and appends the ADC's input.
-    /// Both have full scale at 1. The last few samples wait for the input that follows them.
+    /// Both have full scale at 1. Filters work in blocks, so the last samples come out only once
+    /// more input, or silence, has followed them.
     pub fn push(&mut self, sent: &[f64], samples: &mut Vec<f64>) {
         let start = samples.len();
-        self.sampler.push(sent, samples);
-        for sample in &mut samples[start..] {
-            let noise = self.noise * self.random.sample::<f64, _>(StandardNormal);
-            *sample = self.offset + self.gain * *sample + noise;
+        for block in sent.chunks(BLOCK_SAMPLES) {
+            self.sampler.push(self.line.run(block), samples);
         }
+        // A local copy stays in registers.
+        let mut random = self.random.clone();
+        let Self { gain, offset, noise, .. } = *self;
+        for sample in &mut samples[start..] {
+            *sample = offset + gain * *sample + noise * random.sample::<f64, _>(StandardNormal);
+        }
+        self.random = random;
     }
 }
 

@@ -1,12 +1,33 @@
 //! What lies between a transmitter's symbols and a receiver's ADC codes.
+//!
+//! ```text
+//! DAC -> low-pass -> echoes -> modulator -> fibre -> optical filter -> photodiode
+//!                                      neighbours ----^                    |
+//! ADC <- white noise <- swing <- sampling clock <- coupling <- low-pass <--'
+//! ```
+//!
+//! Only `plan` and `pattern` know of PAM. To the rest, the signal is a `Waveform`.
 
+mod chain;
 mod channel;
 mod clock;
+mod coupling;
+mod echoes;
+mod fiber;
+mod filter;
 mod kernel;
+mod line;
+mod lowpass;
+mod modulator;
+mod optical_filter;
+mod optics;
 mod pattern;
+mod photodiode;
 mod plan;
 mod sampler;
 mod test_channel;
+#[cfg(test)]
+mod tests;
 mod waveform;
 
 pub use channel::{Channel, Strength, quantize};
