@@ -6,7 +6,7 @@ export PATH := $(PATH):$(or $(CARGO_HOME),$(HOME)/.cargo)/bin
 CARGO ?= cargo
 DEEPLANE = $(CARGO) run --locked --release --
 
-.PHONY: all setup test sweep lint generated test-setup test-install help
+.PHONY: all setup test sweep bench-memory lint generated test-setup test-install help
 
 all: setup ## Generate build/vc707 and check it against the model (the default)
 	$(DEEPLANE) generate vc707 -o build/vc707
@@ -20,6 +20,10 @@ test: setup ## Run the tests
 
 sweep: setup ## Run the long sweeps that `make test` leaves out
 	$(CARGO) test --locked --tests -- --ignored
+
+bench-memory: ## Compare the peak memory of `ber` at 1e9 and 1e8 symbols
+	$(CARGO) build --locked --release
+	@scripts/bench-memory.sh $(or $(CARGO_TARGET_DIR),target)/release/deeplane
 
 lint: setup ## Check the formatting, the Rust and the Verilog in generated/
 	$(CARGO) fmt --check

@@ -11,6 +11,7 @@
 //! # Ok::<(), deeplane::Error>(())
 //! ```
 
+mod ber;
 mod blocks;
 mod capture;
 mod cli;
@@ -23,7 +24,6 @@ mod generate;
 mod hdl;
 mod link;
 mod numeric;
-#[cfg(test)]
 mod reference;
 mod report;
 mod studies;

@@ -1,5 +1,6 @@
 //! The command line: arguments in, a library call, a report out.
 
+mod ber;
 mod cosim;
 mod generate;
 mod study;
@@ -38,6 +39,8 @@ enum Command {
     Cosim(cosim::Arguments),
     /// Write a design's frames as a waveform
     Tx(tx::Arguments),
+    /// Measure the bit error ratio against SNR or received power
+    Ber(ber::Arguments),
     /// Recompute a published result
     Study(study::Arguments),
 }
@@ -106,6 +109,7 @@ pub fn main() -> ExitCode {
         Command::Generate(arguments) => generate::run(arguments),
         Command::Cosim(arguments) => cosim::run(arguments),
         Command::Tx(arguments) => tx::run(arguments),
+        Command::Ber(arguments) => ber::run(arguments),
         Command::Study(arguments) => study::run(arguments),
     };
     let Outcome { text, json, verdict } = outcome.unwrap_or_else(Outcome::failed);

@@ -22,12 +22,15 @@ pub struct Arguments {
 enum Name {
     /// Latency of the published architectures and of ours; keys: lanes, taps, header, frame
     Latency,
+    /// What fewer samples per symbol cost a Nyquist link; keys: levels, symbols, seed
+    Oversampling,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let overrides = &arguments.overrides;
     let report = match arguments.name {
         Name::Latency => studies::latency::run(overrides)?.report(),
+        Name::Oversampling => studies::oversampling::run(overrides)?.report(),
     };
     let name = arguments.name.to_possible_value().expect("no study is hidden");
     arguments.report.deliver(&report, &format!("study {}", name.get_name()))

@@ -11,7 +11,7 @@ mod draft;
 mod identifier;
 mod invalid;
 mod node;
-mod number;
+pub mod number;
 mod overrides;
 mod presets;
 mod rates;

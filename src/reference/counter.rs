@@ -17,6 +17,7 @@ impl Counter {
     }
 
     /// The bit error ratio; not a number before the first bit.
+    #[cfg(test)]
     pub fn ber(self) -> f64 {
         self.errors as f64 / self.bits as f64
     }

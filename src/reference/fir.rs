@@ -19,11 +19,21 @@ impl<T: Float> Fir<T> {
 
     /// Takes `x[k]` and gives `y[k]`.
     pub fn filter(&mut self, sample: T) -> T {
+        self.shift(sample);
+        self.weigh(&self.taps)
+    }
+
+    /// Takes `x[k]`.
+    pub fn shift(&mut self, sample: T) {
         let length = self.taps.len();
         self.newest = self.newest.checked_sub(1).unwrap_or(length - 1);
         self.line[self.newest] = sample;
         self.line[self.newest + length] = sample;
-        let products = self.taps.iter().zip(&self.line[self.newest..]);
+    }
+
+    /// `y[k]` for any `taps` that are no longer than the filter's own.
+    pub fn weigh(&self, taps: &[T]) -> T {
+        let products = taps.iter().zip(&self.line[self.newest..]);
         products.fold(T::zero(), |sum, (&tap, &sample)| sum + tap * sample)
     }
 

@@ -1,7 +1,7 @@
 //! The receiver as a textbook has it: floating point, one symbol at a time, no pipeline.
 //!
 //! It shows what the algorithm can reach, and so what fixed point and parallelism cost. Of the
-//! blocks it shares only the definition of the signal: the alphabet, the header and the pattern.
+//! blocks it shares only the definition of the signal: alphabet, pulse, header and pattern.
 
 pub mod counter;
 pub mod demapper;
@@ -10,6 +10,7 @@ pub mod equalizer;
 pub mod fir;
 pub mod normalizer;
 mod receiver;
+pub mod resampler;
 pub mod sync;
 pub mod theory;
 

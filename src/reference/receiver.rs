@@ -1,9 +1,9 @@
 //! The reference blocks, wired into a receiver that streams.
 //!
 //! ```text
-//! samples -> integrator -> symbol clock -> normaliser -> equaliser -> de-mapper -> counter
-//!                |              ^              ^
-//!                '-> synchroniser -------------'
+//! samples -> matched filter -> symbol clock -> normaliser -> equaliser -> de-mapper -> counter
+//!                    |              ^              ^
+//!                    '-> synchroniser -------------'
 //! ```
 
 use super::counter::Counter;
@@ -12,10 +12,12 @@ use super::downsampler::{SymbolClock, integrator};
 use super::equalizer::Equalizer;
 use super::fir::Fir;
 use super::normalizer::Normalizer;
+use super::resampler::{self, Resampler};
 use super::sync::{Match, Synchronizer, correlation_with_chance};
-use crate::blocks::Frame;
 use crate::blocks::prbs::Sequence;
+use crate::blocks::{Frame, Srrc};
 use crate::cores;
+use crate::numeric::Ratio;
 
 /// The symbols after a header that go by while the synchroniser waits for a stronger path.
 const PEAK_SYMBOLS: usize = 4;
@@ -24,7 +26,10 @@ const PEAK_SYMBOLS: usize = 4;
 #[derive(Clone, Copy, Debug)]
 pub struct Parameters {
     pub frame: Frame,
-    pub samples_per_symbol: usize,
+    /// Whole, unless there is a pulse.
+    pub samples_per_symbol: Ratio,
+    /// The pulse to match; rectangular if there is none.
+    pub pulse: Option<Srrc>,
     pub taps: usize,
     /// The taps that look ahead of the symbol.
     pub cursor: usize,
@@ -36,7 +41,8 @@ impl From<&cores::receiver::Receiver> for Parameters {
     fn from(plan: &cores::receiver::Receiver) -> Self {
         Self {
             frame: plan.frame,
-            samples_per_symbol: plan.downsampler.phases,
+            samples_per_symbol: plan.adc().samples_per_symbol,
+            pulse: plan.adc().pulse,
             taps: plan.equalizer.taps,
             cursor: plan.equalizer.cursor,
             step: plan.equalizer.step(),
@@ -61,7 +67,10 @@ pub struct Symbol {
 #[derive(Clone, Debug)]
 pub struct Receiver {
     parameters: Parameters,
-    integrator: Fir<f64>,
+    filter: MatchedFilter,
+    /// The matched filter's outputs for each symbol.
+    phases: usize,
+    filtered: Vec<f64>,
     synchronizer: Synchronizer<f64>,
     equalizer: Equalizer<f64>,
     demapper: Demapper<f64>,
@@ -74,6 +83,12 @@ pub struct Receiver {
     pub frames: u64,
     /// Whether the latest header was upside down.
     pub inverted: bool,
+}
+
+#[derive(Clone, Debug)]
+enum MatchedFilter {
+    Rectangular(Fir<f64>),
+    Nyquist(Resampler<f64>),
 }
 
 /// The state of the frame that is coming in.
@@ -90,16 +105,18 @@ struct Reception {
 
 impl Receiver {
     pub fn new(parameters: Parameters) -> Self {
-        let Parameters { frame, samples_per_symbol, taps, cursor, step } = parameters;
+        let Parameters { frame, samples_per_symbol: rate, pulse, taps, cursor, step } = parameters;
+        let (filter, phases) = match pulse {
+            Some(pulse) => (MatchedFilter::Nyquist(Resampler::new(pulse, rate)), resampler::PHASES),
+            None => (MatchedFilter::Rectangular(integrator(rate.numerator())), rate.numerator()),
+        };
         Self {
             parameters,
-            integrator: integrator(samples_per_symbol),
+            filter,
+            phases,
+            filtered: Vec::new(),
             // Waiting out the look-ahead lets the frame before leave the equaliser.
-            synchronizer: Synchronizer::new(
-                frame.header,
-                samples_per_symbol,
-                cursor + PEAK_SYMBOLS,
-            ),
+            synchronizer: Synchronizer::new(frame.header, phases, cursor + PEAK_SYMBOLS),
             equalizer: Equalizer::new(taps, cursor, step),
             demapper: Demapper::new(frame.pam),
             current: None,
@@ -112,8 +129,14 @@ impl Receiver {
 
     /// Takes the next samples, and hands each payload symbol that they complete to `deliver`.
     pub fn push(&mut self, samples: &[f64], mut deliver: impl FnMut(Symbol)) {
+        let mut outputs = std::mem::take(&mut self.filtered);
         for &sample in samples {
-            let filtered = self.integrator.filter(sample);
+            match &mut self.filter {
+                MatchedFilter::Rectangular(filter) => outputs.push(filter.filter(sample)),
+                MatchedFilter::Nyquist(filter) => filter.push(sample, |value| outputs.push(value)),
+            }
+        }
+        for filtered in outputs.drain(..) {
             if let Some(current) = &mut self.current
                 && current.clock.tick()
             {
@@ -124,16 +147,18 @@ impl Receiver {
                 self.start_frame(&header);
             }
         }
+        self.filtered = outputs;
     }
 
     /// Ends the signal, and delivers the symbols that were waiting for the look-ahead taps.
+    #[cfg(test)]
     pub fn finish(&mut self, deliver: impl FnMut(Symbol)) {
         (0..self.parameters.cursor).filter_map(|_| self.equalize(0.0)).for_each(deliver);
         self.current = None;
     }
 
     fn start_frame(&mut self, header: &Match<f64>) {
-        let Parameters { frame, samples_per_symbol, .. } = self.parameters;
+        let frame = self.parameters.frame;
         // Only a header beyond any doubt breaks off a frame.
         let certain = correlation_with_chance(frame.header.correlated(), 1e-18);
         if self.current.is_some() && header.correlation < certain {
@@ -148,7 +173,7 @@ impl Receiver {
         }
         self.inverted = header.amplitude < 0.0;
         self.current = Some(Reception {
-            clock: SymbolClock::new(samples_per_symbol),
+            clock: SymbolClock::new(self.phases),
             normalizer: Normalizer::of(header),
             position: frame.header.length + PEAK_SYMBOLS,
             pattern,

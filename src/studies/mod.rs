@@ -1,3 +1,4 @@
 //! Published results, recomputed: one file each.
 
 pub mod latency;
+pub mod oversampling;

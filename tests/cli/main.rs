@@ -2,6 +2,7 @@
 //!
 //! They share one binary, since each further one would cost a link of its own.
 
+mod ber;
 mod cosim;
 mod design_file;
 mod emitted;

@@ -8,7 +8,7 @@ use crate::blocks::normalizer::model::Settings;
 use crate::blocks::realloc::model::Window;
 use crate::blocks::sync::Header;
 use crate::blocks::{
-    Pam, counter, demapper, downsampler, equalizer, meter, normalizer, pfir, sync,
+    Pam, counter, demapper, downsampler, equalizer, meter, normalizer, pfir, resampler, sync,
 };
 use crate::link::TestChannel;
 use crate::numeric::Format;
@@ -19,6 +19,7 @@ use crate::reference::downsampler::{SymbolClock, integrator};
 use crate::reference::equalizer::Equalizer;
 use crate::reference::fir::Fir;
 use crate::reference::normalizer::Normalizer;
+use crate::reference::resampler::Resampler;
 use crate::reference::sync::{Correlator, Synchronizer};
 
 /// Values from all over `format`.
@@ -44,6 +45,32 @@ fn the_downsampler_is_exact_at_every_phase() {
             let means = means.map(|sample| filter.filter(sample)).filter(|_| clock.tick());
             let sums: Vec<_> = means.map(|mean| (mean * phases as f64).round() as i64).collect();
             assert_eq!(words.collect::<Vec<_>>(), sums, "phase {phase} of {phases}");
+        }
+    }
+}
+
+#[test]
+fn the_resampler_is_near_the_exact_matched_filter_at_each_phase() {
+    for rate in ["11/10", "6/5", "5/4", "4/3", "2"] {
+        let plan = plan(&["lanes=60", "pulse=nyquist", &format!("adc.samples_per_symbol={rate}")]);
+        let block = plan.resampler.unwrap();
+        let codes = transmit(&plan, &TestChannel::CLEAN, 50 * block.lanes);
+        let (mut model, mut outputs) = (resampler::model::Model::new(&block), Vec::new());
+        for word in codes.chunks(block.word_samples()) {
+            model.step(word);
+            outputs.extend(reals(block.output(), &model.outputs));
+        }
+        let mut reference = Resampler::new(block.pulse, block.samples_per_symbol);
+        let mut exact = Vec::new();
+        for sample in reals(block.sample(), &codes) {
+            reference.push(sample, |output| exact.push(output));
+        }
+        // The block is three outputs late, and every other output is an interpolated midpoint.
+        for (phase, limit_db) in [(0, -36.0), (1, -30.0), (2, -36.0), (3, -30.0)] {
+            let pairs = outputs[3..].iter().zip(exact.iter().step_by(2)).skip(phase).step_by(4);
+            let error: f64 = pairs.clone().map(|(found, exact)| (found - exact).powi(2)).sum();
+            let error_db = 10.0 * (error / pairs.map(|(_, x)| x * x).sum::<f64>()).log10();
+            assert!(error_db < limit_db, "phase {phase} at {rate}: {error_db} dB");
         }
     }
 }

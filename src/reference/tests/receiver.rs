@@ -8,7 +8,7 @@ use crate::link::TestChannel;
 use crate::reference::{Receiver, Symbol, theory};
 
 fn samples(plan: &Plan, channel: &TestChannel, symbols: usize) -> Vec<f64> {
-    reals(plan.downsampler.sample(), &transmit(plan, channel, symbols))
+    reals(plan.adc().sample, &transmit(plan, channel, symbols))
 }
 
 fn receive(plan: &Plan, samples: &[f64], slice: usize) -> (Receiver, Vec<Symbol>) {
@@ -41,6 +41,20 @@ fn every_payload_symbol_comes_out_at_its_position() {
         assert_eq!(receiver.totals.bits, symbols.len() as u64 * u64::from(plan.frame.pam.bits()));
         assert_eq!((receiver.frames, receiver.totals.errors), (2, 0));
         assert_eq!(receiver.inverted, swing < 0.0);
+    }
+}
+
+#[test]
+fn nyquist_pulses_are_received_at_any_rate_and_delay() {
+    for (index, rate) in ["11/10", "6/5", "5/4", "4/3", "2", "3"].into_iter().enumerate() {
+        let rate = format!("adc.samples_per_symbol={rate}");
+        let plan = plan(&["lanes=60", "pulse=nyquist", "equalizer.taps=15", &rate]);
+        let delay = 0.17 * index as f64;
+        let channel = TestChannel { delay, swing: -0.4, offset: 0.5, ..TestChannel::CLEAN };
+        let samples = samples(&plan, &channel, 2 * plan.frame.length + 30);
+        let (receiver, symbols) = receive(&plan, &samples, usize::MAX);
+        assert_eq!((receiver.frames, receiver.totals.errors), (2, 0), "{rate}");
+        assert_eq!(receive(&plan, &samples, 7).1, symbols, "{rate}");
     }
 }
 

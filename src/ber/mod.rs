@@ -1,0 +1,20 @@
+//! The bit error ratio of a receiver behind a simulated link.
+//!
+//! A measurement is cut into numbered *bursts*. Each starts both link and receiver afresh, from a
+//! seed of its own, so bursts can run anywhere and in any order, and their counts simply add.
+
+mod curve;
+mod engine;
+mod pool;
+mod score;
+mod sweep;
+mod tally;
+#[cfg(test)]
+mod tests;
+mod trial;
+
+pub use curve::{Curve, FEC_LIMIT, decibels};
+pub use engine::Engine;
+pub use sweep::Sweep;
+pub use tally::Tally;
+pub use trial::{Effort, Trial};

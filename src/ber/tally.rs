@@ -1,0 +1,120 @@
+//! Counts that add up over bursts, and the confidence that they give.
+
+use std::ops::AddAssign;
+
+/// The normal deviate that 95% of all lie within.
+const Z: f64 = 1.959_963_984_540_054;
+
+/// What some bursts came to. All are whole numbers, so the order of adding does not matter.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Tally {
+    pub bursts: u64,
+    pub frames: u64,
+    /// Frames that were not delivered, or broke off.
+    pub frames_lost: u64,
+    /// Payload bits sent, delivered or not.
+    pub bits: u64,
+    pub bits_lost: u64,
+    /// Wrong bits, and half of those that were lost.
+    pub errors: u64,
+    /// The sums over bursts of errors x errors, errors x bits and bits x bits.
+    products: [u128; 3],
+}
+
+impl Tally {
+    /// One burst, in which `wrong` of the delivered bits were wrong.
+    pub fn of_burst(frames: u64, frames_lost: u64, bits: u64, bits_lost: u64, wrong: u64) -> Self {
+        let errors = wrong + bits_lost.div_ceil(2);
+        let pairs = [(errors, errors), (errors, bits), (bits, bits)];
+        let products = pairs.map(|(a, b)| u128::from(a) * u128::from(b));
+        Self { bursts: 1, frames, frames_lost, bits, bits_lost, errors, products }
+    }
+
+    /// The bit error ratio; not a number before the first bit.
+    pub fn ber(&self) -> f64 {
+        self.errors as f64 / self.bits as f64
+    }
+
+    /// Wilson's 95% interval, on as many independent bits as the bursts are worth.
+    pub fn interval(&self) -> (f64, f64) {
+        let (ber, weight) = (self.ber(), Z * Z * self.inflation() / self.bits as f64);
+        let reach = (weight * ber * (1.0 - ber) + weight * weight / 4.0).sqrt();
+        let high = (ber + weight / 2.0 + reach) / (1.0 + weight);
+        // From the product of the two roots, which is exactly 0 without errors.
+        (ber * ber / ((1.0 + weight) * high), high.min(1.0))
+    }
+
+    /// The variance of the count over that of independent bits. Bursts differ in sampling phase
+    /// and lose whole frames, and their excess scatter is known only as well as Student's t says.
+    fn inflation(&self) -> f64 {
+        let (ber, bursts) = (self.ber(), self.bursts as f64);
+        let binomial = self.errors as f64 * (1.0 - ber);
+        if self.bursts < 2 || binomial == 0.0 {
+            return 1.0;
+        }
+        let [errors, mixed, bits] = self.products.map(|sum| sum as f64);
+        let scatter = (errors - 2.0 * ber * mixed + ber * ber * bits) * bursts / (bursts - 1.0);
+        1.0 + (student(self.bursts - 1) / Z).powi(2) * (scatter / binomial - 1.0).max(0.0)
+    }
+}
+
+/// Student's t that 95% lie within, by its series in `1 / degrees`: good to 1%.
+fn student(degrees: u64) -> f64 {
+    let series = [1.589, 2.556, 2.822, 2.372, Z].into_iter();
+    if degrees == 1 { 12.706 } else { series.fold(0.0, |sum, term| sum / degrees as f64 + term) }
+}
+
+impl AddAssign for Tally {
+    fn add_assign(&mut self, other: Self) {
+        self.bursts += other.bursts;
+        self.frames += other.frames;
+        self.frames_lost += other.frames_lost;
+        self.bits += other.bits;
+        self.bits_lost += other.bits_lost;
+        self.errors += other.errors;
+        self.products.iter_mut().zip(other.products).for_each(|(sum, term)| *sum += term);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_distr::Binomial;
+    use rand_xoshiro::Xoshiro256PlusPlus;
+
+    use super::*;
+
+    #[test]
+    fn one_burst_has_the_textbook_wilson_interval() {
+        let (low, high) = Tally::of_burst(1, 0, 100, 0, 10).interval();
+        assert!((low - 0.05523).abs() < 1e-5 && (high - 0.17437).abs() < 1e-5, "{low} {high}");
+    }
+
+    #[test]
+    fn no_errors_give_a_bound() {
+        let mut tally = Tally::of_burst(1, 0, 400_000, 0, 0);
+        tally += Tally::of_burst(1, 0, 600_000, 0, 0);
+        let (low, high) = tally.interval();
+        assert_eq!((tally.ber(), low), (0.0, 0.0));
+        assert!((high - 3.8414e-6).abs() < 1e-9, "{high}");
+    }
+
+    #[test]
+    fn the_interval_holds_the_truth_whether_or_not_bursts_differ() {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+        for (bursts, spread) in [(1, 0.0), (30, 0.0), (4, 0.5), (30, 0.5)] {
+            let holds = |_: &u32| {
+                let mut tally = Tally::default();
+                for _ in 0..bursts {
+                    let ber = 1e-3 * (1.0 + spread * random.random_range(-1.0..1.0));
+                    let wrong = random.sample(Binomial::new(500_000, ber).unwrap());
+                    tally += Tally::of_burst(1, 0, 500_000, 0, wrong);
+                }
+                let (low, high) = tally.interval();
+                (low..high).contains(&1e-3)
+            };
+            let held = (0..2000).filter(holds).count();
+            assert!((1830..1960).contains(&held), "{held} of 2000 at {bursts}, {spread}");
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! One point of a curve, and the bursts that measure it.
+
+use std::num::NonZeroUsize;
+
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::SplitMix64;
+
+use super::engine::Running;
+use super::score::Scorer;
+use super::{Engine, Tally};
+use crate::cores::receiver::Receiver;
+use crate::error::Result;
+use crate::link::{self, Link, Strength};
+
+/// A burst is the fewest whole frames that hold this many symbols.
+const BURST_SYMBOLS: usize = 1 << 18;
+/// Fewer bursts than this say too little of how they differ, however many errors they hold.
+const LEAST_BURSTS: u64 = 4;
+/// A burst in a very long frame ends after this many symbols, once it alone has enough errors.
+const LONG_BURST_SYMBOLS: u64 = 1 << 20;
+
+/// How long to measure each point.
+#[derive(Clone, Copy, Debug)]
+pub struct Effort {
+    /// Payload symbols, at least 1.
+    pub symbols: u64,
+    /// Stop sooner, once there are this many bit errors.
+    pub errors: Option<u64>,
+    pub seed: u64,
+    /// Changes no result.
+    pub threads: usize,
+}
+
+impl Effort {
+    pub const MOST_SYMBOLS: u64 = 1_000_000_000_000_000;
+
+    /// All of `symbols`, on every core.
+    pub fn of(symbols: u64) -> Self {
+        let threads = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        Self { symbols, errors: None, seed: 1, threads }
+    }
+
+    pub(super) fn is_met_by(&self, tally: &Tally) -> bool {
+        tally.bursts >= LEAST_BURSTS && self.errors.is_some_and(|enough| tally.errors >= enough)
+    }
+}
+
+/// A receiver behind a link, at one strength of signal.
+#[derive(Clone, Copy, Debug)]
+pub struct Trial<'a> {
+    pub receiver: &'a Receiver,
+    pub link: &'a link::Plan,
+    pub strength: Strength,
+    pub engine: Engine,
+}
+
+impl Trial<'_> {
+    /// The bursts that hold all of the effort's symbols.
+    pub fn bursts(&self, effort: &Effort) -> u64 {
+        effort.symbols.div_ceil(self.burst_symbols())
+    }
+
+    /// The payload symbols of each burst but the last.
+    fn burst_symbols(&self) -> u64 {
+        let frame = self.receiver.frame;
+        (BURST_SYMBOLS.div_ceil(frame.length) * frame.payload()) as u64
+    }
+
+    /// About how many symbols pass before the first one leaves the receiver.
+    fn delay(&self) -> u64 {
+        let channel = self.link.channel.delay.unwrap_or(0.0) as usize;
+        let filters = self.receiver.adc().pulse.map_or(0, |pulse| pulse.span);
+        (Link::SILENCE + channel + filters + self.receiver.equalizer.cursor) as u64
+    }
+
+    /// Runs burst `index`. Now and then `go_on` hears how many more symbols have been scored, and
+    /// may give the burst up.
+    pub fn burst(
+        &self,
+        index: u64,
+        effort: &Effort,
+        mut go_on: impl FnMut(u64) -> bool,
+    ) -> Result<Tally> {
+        let (plan, adc) = (self.receiver, self.receiver.adc());
+        // Mixed first, or else neighbouring seeds would share their bursts.
+        let seed = SplitMix64::seed_from_u64(effort.seed).next_u64().wrapping_add(index);
+        let mut link = Link::new(self.link, self.strength, seed)?;
+        let mut receiver = Running::new(self.engine, plan);
+
+        let wanted = self.burst_symbols().min(effort.symbols - index * self.burst_symbols());
+        let mut scorer = Scorer::new(plan.frame, wanted, self.delay());
+
+        let (mut codes, mut time, mut scored) = (Vec::new(), 0, 0);
+        while !scorer.is_finished(time) {
+            link::quantize(adc.sample, link.next_block(), &mut codes);
+            let words = codes.chunks_exact(plan.word_samples());
+            let used = codes.len() - words.remainder().len();
+            for word in words {
+                receiver.step(word, time, &mut scorer);
+                time += plan.lanes() as u64;
+            }
+            codes.drain(..used);
+
+            let delivered = scorer.delivered;
+            let before = scored;
+            scored = delivered.bits / u64::from(plan.frame.pam.bits());
+            let enough = effort.errors.is_some_and(|enough| delivered.errors >= enough);
+            if enough && scored >= LONG_BURST_SYMBOLS {
+                scorer.cut_short();
+            }
+            if !go_on(scored - before) {
+                break;
+            }
+        }
+        Ok(scorer.tally())
+    }
+}

@@ -1,0 +1,78 @@
+//! `ber`, and the studies that are built on it.
+
+use serde_json::Value;
+
+use crate::sandbox::{SMALL, Sandbox};
+
+fn points(arguments: &str) -> Vec<Value> {
+    Sandbox::without_tools().json(&format!("ber {arguments}"))["points"].as_array().unwrap().clone()
+}
+
+fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
+}
+
+#[test]
+fn each_engine_gives_a_falling_curve_over_exactly_the_symbols_asked_for() {
+    for engine in ["model", "reference"] {
+        let points = points(&format!("vc707 --snr 14:16:1 --symbols 1e5 --engine {engine}"));
+        assert_eq!(points.len(), 3);
+        for (point, snr_db) in points.iter().zip([14.0, 15.0, 16.0]) {
+            assert_eq!((&point["snr_db"], &point["bits"]), (&snr_db.into(), &200_000.into()));
+            assert_eq!((&point["frames"], &point["frames_lost"]), (&2.into(), &0.into()));
+            let ber = number(&point["ber"]);
+            assert_eq!(ber, number(&point["bit_errors"]) / 2e5);
+            assert!(number(&point["ber_low"]) < ber && ber < number(&point["ber_high"]));
+            assert!((0.8..1.4).contains(&(ber / number(&point["ber_theory"]))), "{point}");
+        }
+    }
+}
+
+#[test]
+fn the_result_depends_on_the_seed_and_not_on_the_threads_or_the_range() {
+    let run = |more: &str| points(&format!("{SMALL} --symbols 1.2e6 --errors 1500 {more}"));
+    let alone = run("--snr 15:19:2 --threads 1");
+    let bits: Vec<f64> = alone.iter().map(|point| number(&point["bits"])).collect();
+    assert!(bits[0] < bits[2] && bits[2] == 2.4e6, "only the noisy points stop early: {bits:?}");
+    assert!(number(&alone[0]["bit_errors"]) >= 1500.0);
+    assert_eq!(run("--snr 15:19:2 --threads 7"), alone);
+    assert_eq!(run("--snr 17 --threads 3")[0], alone[1]);
+    assert_ne!(run("--snr 17 --seed 2")[0], alone[1]);
+}
+
+#[test]
+fn no_errors_are_reported_as_a_bound() {
+    let command = "vc707 --snr 40 --symbols 5000";
+    let point = &points(command)[0];
+    assert_eq!((number(&point["bit_errors"]), number(&point["ber_low"])), (0.0, 0.0));
+    assert!((3e-4..4e-4).contains(&number(&point["ber_high"])), "{point}");
+    assert!(Sandbox::new().run(&format!("ber {command}")).stdout.contains("< 3.84e-4"));
+}
+
+#[test]
+fn frames_lost_in_noise_count_as_coin_tosses() {
+    let point = &points("vc707 --snr -30 --symbols 1e5")[0];
+    assert_eq!(point["ber"], 0.5);
+    assert_eq!((&point["frames_lost"], &point["bits_lost"]), (&2.into(), &200_000.into()));
+}
+
+#[test]
+fn bad_ranges_and_counts_are_refused_with_the_reason() {
+    let sandbox = Sandbox::new();
+    for (arguments, reason) in [
+        ("", "--snr"),
+        ("--snr 10 --power -5", "cannot be used with"),
+        ("--snr 10:20", "FROM:TO:STEP"),
+        ("--snr 10:1:20", "never lead from 10 to 1"),
+        ("--snr 10:20:0", "never lead"),
+        ("--snr 10:nan:1", "`nan` is not a number"),
+        ("--snr 0:100:1e-300", "more than 1000 points"),
+        ("--power -1e9", "from -200 to 200"),
+        ("--snr 10 --symbols 0", "from 1 to"),
+        ("--snr 10 --symbols 1e30", "from 1 to"),
+        ("--snr 10 --errors 2.5", "whole number"),
+        ("--snr 10 --threads 0", "1..=1024"),
+    ] {
+        sandbox.exits(2, &format!("ber vc707 {arguments}")).complains_of(reason);
+    }
+}
