@@ -4,8 +4,11 @@ mod ber;
 mod document;
 mod plot;
 mod scale;
+pub mod signals;
 mod svg;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use serde::Serialize;
 

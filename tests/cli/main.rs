@@ -9,6 +9,7 @@ mod emitted;
 mod generate;
 mod json;
 mod overwrite;
+mod report;
 mod sandbox;
 mod study;
 mod test_bench;

@@ -87,6 +87,12 @@ impl Model {
         }
         read_out(block, &self.accumulators, self.in_flight.recycle());
     }
+
+    /// The value of each tap, as the latest word left it.
+    pub fn taps(&self) -> impl Iterator<Item = f64> {
+        let format = self.block.accumulator();
+        self.accumulators[..self.block.taps].iter().map(move |&tap| format.real(tap))
+    }
 }
 
 /// A filter that passes its input as it is.
