@@ -9,26 +9,13 @@ use crate::blocks::prbs::Polynomial;
 /// spelling is how deeplane knows its own output from a user's.
 const DECIMALS: usize = 9;
 
-/// What a file holds.
-#[derive(Clone, Copy, Debug)]
-pub enum Column {
-    Amplitudes,
-    Levels,
-}
-
-impl Column {
-    /// A test of whether a file's first bytes are spelled as this module writes them.
-    pub fn recogniser(self) -> fn(&[u8]) -> bool {
-        match self {
-            Self::Amplitudes => |start| every_line(start, is_amplitude),
-            Self::Levels => is_payload,
-        }
-    }
-}
-
 /// Writes values in -1..1.
-pub fn amplitudes(file: &mut impl Write, mut values: impl Iterator<Item = f64>) -> io::Result<()> {
-    values.try_for_each(|value| writeln!(file, "{value:.DECIMALS$}"))
+pub fn amplitudes(
+    file: &mut impl Write,
+    mut values: impl Iterator<Item = f64>,
+    line_end: &str,
+) -> io::Result<()> {
+    values.try_for_each(|value| write!(file, "{value:.DECIMALS$}{line_end}"))
 }
 
 /// Writes level indices.
@@ -36,14 +23,20 @@ pub fn levels(file: &mut impl Write, mut values: impl Iterator<Item = u8>) -> io
     values.try_for_each(|value| writeln!(file, "{value}"))
 }
 
-fn every_line(start: &[u8], is_ours: fn(&[u8]) -> bool) -> bool {
+/// Whether a file's first bytes are spelled as [`amplitudes`] writes them.
+pub fn is_waveform(start: &[u8], line_end: &str) -> bool {
+    every_line(start, |line| line.strip_suffix(line_end.as_bytes()).is_some_and(is_amplitude))
+}
+
+/// Tests each whole line, with its end.
+fn every_line(start: &[u8], is_ours: impl Fn(&[u8]) -> bool) -> bool {
     let Some(last_break) = start.iter().rposition(|&byte| byte == b'\n') else { return false };
-    start[..last_break].split(|&byte| byte == b'\n').all(is_ours)
+    start[..=last_break].split_inclusive(|&byte| byte == b'\n').all(is_ours)
 }
 
 /// A user's own symbols are spelled as ours are, so ours are known by the PRBS that they follow.
-fn is_payload(start: &[u8]) -> bool {
-    if !every_line(start, |line| matches!(line, [b'0'..=b'7'])) {
+pub fn is_payload(start: &[u8]) -> bool {
+    if !every_line(start, |line| matches!(line, [b'0'..=b'7', b'\n'])) {
         return false;
     }
     let digits = start.iter().filter(|byte| byte.is_ascii_digit());

@@ -1,5 +1,10 @@
 //! `tx`.
 
+use std::f64::consts::PI;
+
+use rustfft::FftPlanner;
+use rustfft::num_complex::Complex;
+
 use crate::sandbox::Sandbox;
 
 const TX: &str = "tx vc707 --unshaped --set frame.length=3000 --set frame.training=744";
@@ -88,4 +93,97 @@ fn impossible_requests_write_nothing() {
 fn a_waveform_on_standard_output_stands_alone() {
     let printed = Sandbox::new().run(&format!("{TX} -o /dev/stdout"));
     assert_eq!(numbers(&printed.stdout).len(), 3_000);
+}
+
+const SHAPED: &str = "tx vc707 --set lanes=60 --set frame.length=6000 --set frame.training=3000";
+
+/// The square-root raised cosine of roll-off 0.1, a hair off its singular points.
+fn pulse(time: f64) -> f64 {
+    let time = time + 1e-7;
+    ((0.9 * PI * time).sin() + 0.4 * time * (1.1 * PI * time).cos())
+        / (PI * time * (1.0 - (0.4 * time).powi(2)))
+}
+
+#[test]
+fn the_waveform_is_a_sum_of_pulses_that_runs_on_across_its_ends() {
+    let sandbox = Sandbox::without_tools();
+    sandbox.run(&format!("{SHAPED} --unshaped -o symbols.csv"));
+    let symbols = numbers(&sandbox.read("symbols.csv"));
+    for (up, down, span) in [(2, 1, 10), (11, 10, 10), (5, 4, 6), (4, 3, 16)] {
+        let shaper =
+            format!("--set shaper.samples_per_symbol={up}/{down} --set shaper.span={span}");
+        let report = sandbox.json(&format!("{SHAPED} {shaper} -o wave.csv --frames 2"));
+        let wave = numbers(&sandbox.read("wave.csv"));
+        assert_eq!((wave.len() as i64, &report["seamless"]), (12_000 * up / down, &true.into()));
+        let rate = 60.0 * 156.25e6 * up as f64 / down as f64;
+        assert!((report["sample_rate_hz"].as_f64().unwrap() - rate).abs() < 1.0);
+
+        let exact = |sample: i64| -> f64 {
+            let nearest = sample * down / up;
+            let term = |symbol: i64| {
+                let offset = sample * down - symbol * up;
+                let amplitude = symbols[symbol.rem_euclid(6_000) as usize];
+                (2 * offset.abs() <= span * up)
+                    .then(|| amplitude * pulse(offset as f64 / up as f64))
+            };
+            (nearest - span..=nearest + span).filter_map(term).sum()
+        };
+        let gain = report["gain"].as_f64().unwrap();
+        for (sample, value) in (0..).zip(&wave) {
+            assert!((value - gain * exact(sample)).abs() <= 1.0 / 512.0, "{shaper}: {sample}");
+        }
+    }
+}
+
+#[test]
+fn little_of_the_looped_waveform_lies_beyond_its_band() {
+    let sandbox = Sandbox::without_tools();
+    sandbox.run(&format!("{SHAPED} -o wave.csv"));
+    let mut bins: Vec<_> = numbers(&sandbox.read("wave.csv")).iter().map(Complex::from).collect();
+    FftPlanner::new().plan_fft_forward(12_000).process(&mut bins);
+    let power = |bins: &[Complex<f64>]| bins.iter().map(Complex::norm_sqr).sum::<f64>();
+    // The symbol rate is at bin 6000.
+    let beyond_db = 10.0 * (power(&bins[3_301..8_700]) / power(&bins)).log10();
+    assert!(beyond_db <= -26.0, "{beyond_db}");
+}
+
+#[test]
+fn a_waveform_that_cannot_loop_says_what_would() {
+    let tx =
+        format!("{SHAPED} --set frame.length=6005 --set shaper.samples_per_symbol=11/10 -o w.csv");
+    let sandbox = Sandbox::without_tools();
+    assert!(sandbox.run(&tx).stdout.contains("--frames 2 "));
+    assert_eq!(sandbox.json(&tx)["seamless"], false);
+    assert_eq!(sandbox.json(&format!("{tx} --frames 2"))["seamless"], true);
+}
+
+#[test]
+fn the_formats_agree_and_each_knows_its_own_files() {
+    let sandbox = Sandbox::without_tools();
+    for frames in [2, 1] {
+        for output in ["w.csv", "w.NPY", "w.txt", "w.dat --format tektronix"] {
+            sandbox.run(&format!("{SHAPED} --frames {frames} -o {output}"));
+        }
+    }
+    let text = sandbox.read("w.csv");
+    assert_eq!(
+        ["w.txt", "w.dat"].map(|name| sandbox.read(name)),
+        [0; 2].map(|_| text.replace('\n', "\r\n"))
+    );
+    let array = std::fs::read(sandbox.path("w.NPY")).unwrap();
+    let (header, values) =
+        array.split_at(10 + usize::from(u16::from_le_bytes([array[8], array[9]])));
+    assert!(header.starts_with(b"\x93NUMPY\x01\x00") && header.len() % 64 == 0);
+    assert!(String::from_utf8_lossy(header).contains("'shape': (12000,)"));
+    let values = values.chunks(8).map(|bytes| f64::from_le_bytes(bytes.try_into().unwrap()));
+    assert_eq!(values.collect::<Vec<_>>(), numbers(&text));
+
+    // The same array as NumPy saves it.
+    let saved = [&header[..8], &[118, 0], &header[10..127], b"\n", &array[header.len()..]].concat();
+    for (name, content) in [("w.NPY", &saved[..]), ("w.txt", b"0.5,1,0\r\n-0.5,0,0\r\n")] {
+        sandbox.write(name, content);
+        sandbox.exits(2, &format!("{SHAPED} -o {name}")).complains_of("will not overwrite");
+        assert_eq!(std::fs::read(sandbox.path(name)).unwrap(), content);
+    }
+    sandbox.exits(2, &format!("{SHAPED} -o w.wfm")).complains_of("--format");
 }

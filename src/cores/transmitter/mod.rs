@@ -11,6 +11,7 @@
 pub mod model;
 pub mod ports;
 pub mod rtl;
+mod waveform;
 
 use crate::blocks::Frame;
 use crate::blocks::composer::Composer;

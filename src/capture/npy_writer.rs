@@ -1,0 +1,34 @@
+//! NumPy's `.npy` files, version 1.0, of one row of doubles.
+
+use std::io::{self, Write};
+
+/// Where the values start. NumPy pads such a header to 128 bytes, so the longer padding, which
+/// every reader skips, is how deeplane knows its own output from a user's.
+const HEADER_BYTES: usize = 256;
+
+/// Writes `count` values, which is how many there must be.
+pub fn amplitudes(
+    file: &mut impl Write,
+    count: usize,
+    mut values: impl Iterator<Item = f64>,
+) -> io::Result<()> {
+    file.write_all(&header(count))?;
+    values.try_for_each(|value| file.write_all(&value.to_le_bytes()))
+}
+
+/// Whether a file's first bytes are a header of this module's.
+pub fn is_ours(start: &[u8]) -> bool {
+    let shape = start.split(|&byte| byte == b'(' || byte == b',').nth(3);
+    let count = shape.and_then(|digits| str::from_utf8(digits).ok()?.parse().ok());
+    count.is_some_and(|count| start.starts_with(&header(count)))
+}
+
+fn header(count: usize) -> Vec<u8> {
+    let mut header = b"\x93NUMPY\x01\x00".to_vec();
+    header.extend(((HEADER_BYTES - header.len() - 2) as u16).to_le_bytes());
+    let description = format!("{{'descr': '<f8', 'fortran_order': False, 'shape': ({count},), }}");
+    header.extend(description.bytes());
+    header.resize(HEADER_BYTES - 1, b' ');
+    header.push(b'\n');
+    header
+}
