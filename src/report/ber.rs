@@ -38,5 +38,8 @@ pub fn ber_plot(title: impl Into<String>, x_label: &str, curves: &[BerCurve]) ->
             plot = plot.with(Series::dashed(name, theory.iter().copied()).colour(index));
         }
     }
+    if curves.iter().flat_map(|curve| &curve.points).any(|point| shown(point).is_upper_bound) {
+        plot = plot.with(Series::bound_key("upper bound"));
+    }
     plot
 }

@@ -143,6 +143,8 @@ pub(super) enum Style {
     Marked,
     Histogram,
     Traces,
+    /// No points: it explains the triangles in the legend.
+    BoundKey,
     /// With the start of each bar.
     Bars(Vec<f64>),
 }
@@ -183,6 +185,10 @@ impl Series {
     /// Faint lines, as in an eye diagram. A new one starts wherever `x` steps back.
     pub fn traces(name: impl Into<String>, points: impl IntoIterator<Item: Into<Point>>) -> Self {
         Self::new(name, Style::Traces, points)
+    }
+
+    pub(super) fn bound_key(name: &str) -> Self {
+        Self::new(name, Style::BoundKey, Vec::<Point>::new())
     }
 
     /// Takes this colour of the palette, and not that of its own place in the plot.

@@ -14,7 +14,7 @@ const PIXEL: i32 = 5;
 const WIDTH: i32 = 560 * PIXEL;
 const LINE_HEIGHT: i32 = 20 * PIXEL;
 /// No font is at hand to measure, so text is laid out by a generous mean width.
-const CHARACTER: i32 = 7 * PIXEL;
+const CHARACTER: i32 = 8 * PIXEL;
 const SWATCH: i32 = 24 * PIXEL;
 const INK: RGBColor = RGBColor(0x1f, 0x23, 0x28);
 /// Okabe and Ito's colours, which colour-blind readers can tell apart, with grey for yellow.
@@ -65,8 +65,10 @@ impl Plot {
         let longest = named().map(|(_, series)| text_width(&series.name)).max().unwrap_or(0);
         let (margin, column) = (20 * PIXEL, SWATCH + longest + 2 * CHARACTER);
         let mut columns = ((WIDTH - margin) / column).clamp(1, named().count().max(1) as i32);
-        // A curve and its theory come in pairs, which an odd number of columns would part.
-        columns -= i32::from(columns == 3 && named().count() % 2 == 0);
+        if self.series.iter().filter(|series| series.style == Style::Dashed).count() > 1 {
+            // Each curve then stands beside its theory.
+            columns = columns.min(2);
+        }
         let left = ((WIDTH - columns * column) / 2).max(margin);
         let spot = |key: i32| {
             (left + key % columns * column, key / columns * LINE_HEIGHT + LINE_HEIGHT / 2)
@@ -94,13 +96,13 @@ impl Plot {
         let (x, y) = self.scales();
         let widest = y.ticks().into_iter().map(|tick| text_width(&y.label(tick))).max();
         let labels = widest.unwrap_or(0).min(WIDTH / 2) + 16 * PIXEL;
-        let title_size = (16 * (WIDTH - 60 * PIXEL) / text_width(&self.title).max(1)).min(18);
+        let title_size = (19 * (WIDTH - 60 * PIXEL) / text_width(&self.title).max(1)).min(20);
         let title = font(title_size).pos(Pos::new(HPos::Center, VPos::Center));
         canvas.draw_text(&printable(&self.title), &title, (WIDTH / 2, 16 * PIXEL))?;
         let mut chart = ChartBuilder::on(area)
             .margin(6 * PIXEL)
             .margin_top(36 * PIXEL)
-            .margin_right(22 * PIXEL)
+            .margin_right(26 * PIXEL)
             .x_label_area_size(46 * PIXEL)
             .y_label_area_size(labels + if self.y.label.is_empty() { 0 } else { LINE_HEIGHT })
             .build_cartesian_2d(x.clone(), y.clone())?;
@@ -110,8 +112,8 @@ impl Plot {
         }
         mesh.x_desc(printable(&self.x.label))
             .y_desc(printable(&self.y.label))
-            .label_style(font(16))
-            .axis_desc_style(font(17))
+            .label_style(font(18))
+            .axis_desc_style(font(18))
             .set_all_tick_mark_size(4 * PIXEL)
             .axis_style(INK.stroke_width(PIXEL as u32))
             .bold_line_style(INK.mix(0.16).stroke_width(PIXEL as u32))
@@ -123,7 +125,11 @@ impl Plot {
 
     fn pen<'a, 'b>(&'a self, canvas: &'a Canvas<'b>, index: usize) -> Pen<'a, 'b> {
         let series = &self.series[index];
-        Pen { canvas, series, colour: PALETTE[series.colour.unwrap_or(index) % PALETTE.len()] }
+        let colour = match series.style {
+            Style::BoundKey => INK,
+            _ => PALETTE[series.colour.unwrap_or(index) % PALETTE.len()],
+        };
+        Pen { canvas, series, colour }
     }
 }
 
@@ -186,7 +192,7 @@ impl Pen<'_, '_> {
                 outline.extend([(outline[outline.len() - 1].0, floor), (outline[0].0, floor)]);
                 Ok(self.canvas.draw(&Polygon::new(outline, self.colour.mix(0.85)))?)
             }
-            Style::Line | Style::Dashed | Style::Traces => self.lines(frame),
+            Style::Line | Style::Dashed | Style::Traces | Style::BoundKey => self.lines(frame),
             Style::Marked => {
                 self.lines(frame)?;
                 points.iter().try_for_each(|point| self.measurement(frame, point))
@@ -234,11 +240,13 @@ impl Pen<'_, '_> {
             let cap = |y| [(x, y), (x - 3 * PIXEL, y), (x + 3 * PIXEL, y), (x, y)];
             self.stroke([cap(low), cap(high)].concat())?;
         }
-        if point.is_upper_bound {
-            let corners = [(0, 0), (5, 0), (0, 8), (-5, 0), (0, 0)];
-            return self.stroke(corners.map(|(dx, dy)| (x + dx * PIXEL, y + dy * PIXEL)).into());
-        }
-        self.dot((x, y))
+        if point.is_upper_bound { self.triangle((x, y)) } else { self.dot((x, y)) }
+    }
+
+    /// It hangs from the bound.
+    fn triangle(&self, (x, y): Spot) -> Drawn {
+        let corners = [(0, 0), (5, 0), (0, 8), (-5, 0), (0, 0)];
+        self.stroke(corners.map(|(dx, dy)| (x + dx * PIXEL, y + dy * PIXEL)).into())
     }
 
     fn dot(&self, centre: Spot) -> Drawn {
@@ -255,12 +263,13 @@ impl Pen<'_, '_> {
             Style::Bars(_) | Style::Histogram => {
                 self.block([(x, y - 5 * PIXEL), (end, y + 5 * PIXEL)])?
             }
+            Style::BoundKey => self.triangle((x + SWATCH / 2, y - 4 * PIXEL))?,
             _ => self.stroke(vec![(x, y), (end, y)])?,
         }
         if self.series.style == Style::Marked {
             self.dot((x + SWATCH / 2, y))?;
         }
-        let style = font(15).pos(Pos::new(HPos::Left, VPos::Center));
+        let style = font(17).pos(Pos::new(HPos::Left, VPos::Center));
         Ok(self.canvas.draw_text(&printable(&self.series.name), &style, (end + CHARACTER, y))?)
     }
 }
