@@ -6,7 +6,7 @@ export PATH := $(PATH):$(or $(CARGO_HOME),$(HOME)/.cargo)/bin
 CARGO ?= cargo
 DEEPLANE = $(CARGO) run --locked --release --
 
-.PHONY: all setup test sweep bench-memory lint generated test-setup test-install help
+.PHONY: all setup test sweep bench-memory lint generated images test-setup test-install help
 
 all: setup ## Generate build/vc707 and check it against the model (the default)
 	$(DEEPLANE) generate vc707 -o build/vc707
@@ -33,6 +33,10 @@ lint: setup ## Check the formatting, the Rust and the Verilog in generated/
 
 generated: ## Refresh generated/, the committed output of the vc707 preset
 	$(DEEPLANE) generate vc707 -o generated
+
+images: ## Redraw the README's plot
+	$(DEEPLANE) study theory -o build/theory
+	cp build/theory/ber.svg docs/images/ber.svg
 
 test-setup: ## Test the set-up script against mock tools
 	@scripts/test-setup.sh

@@ -24,6 +24,8 @@ enum Name {
     Latency,
     /// What fewer samples per symbol cost a Nyquist link; keys: levels, symbols, seed
     Oversampling,
+    /// The BER of OOK, PAM-4 and PAM-8 in white noise, beside theory; keys: symbols, seed
+    Theory,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
@@ -31,6 +33,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let report = match arguments.name {
         Name::Latency => studies::latency::run(overrides)?.report(),
         Name::Oversampling => studies::oversampling::run(overrides)?.report(),
+        Name::Theory => studies::theory::run(overrides)?.report(),
     };
     let name = arguments.name.to_possible_value().expect("no study is hidden");
     arguments.report.deliver(&report, &format!("study {}", name.get_name()))

@@ -1,4 +1,4 @@
-//! `study latency`.
+//! `study latency` and `study theory`.
 
 use serde_json::Value;
 
@@ -40,4 +40,14 @@ fn a_bad_setting_is_named() {
     let sandbox = Sandbox::new();
     sandbox.exits(2, "study latency --set lanes=0").complains_of("× lanes: ");
     sandbox.exits(2, "study latency --set tap=3").complains_of("did you mean `taps`");
+}
+
+#[test]
+fn each_number_of_levels_stands_beside_its_theory() {
+    let study = Sandbox::without_tools().json("study theory --set symbols=200000");
+    for (index, theory) in [9.80, 16.54, 22.55].into_iter().enumerate() {
+        let figure = |key: &str| study["alphabets"][index][key].as_f64().unwrap();
+        assert!((figure("theory_snr_db") - theory).abs() < 0.01);
+        assert!((figure("required_snr_db") - theory).abs() < 0.3, "{index}");
+    }
 }
