@@ -20,6 +20,9 @@ pub struct Arguments {
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum Name {
+    /// Shaping and polarisation against neighbouring channels; keys: bandwidth_ghz, spacing_ghz,
+    /// offset_ghz, rolloff, drive, shaped_drive, taps, points, symbols, seed
+    Crosstalk,
     /// Latency of the published architectures and of ours; keys: lanes, taps, header, frame
     Latency,
     /// What fewer samples per symbol cost a Nyquist link; keys: levels, symbols, seed
@@ -31,6 +34,7 @@ enum Name {
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let overrides = &arguments.overrides;
     let report = match arguments.name {
+        Name::Crosstalk => studies::crosstalk::run(overrides)?.report(),
         Name::Latency => studies::latency::run(overrides)?.report(),
         Name::Oversampling => studies::oversampling::run(overrides)?.report(),
         Name::Theory => studies::theory::run(overrides)?.report(),

@@ -180,7 +180,8 @@ fn the_electrical_filters_have_their_corners() {
 
 #[test]
 fn the_modulators_follow_their_transfer_curves() {
-    let curves: [(&str, fn(f64) -> f64); 2] = [
+    type Transfer = fn(f64) -> f64;
+    let curves: [(&str, Transfer); 2] = [
         ("mach_zehnder", |level| (1.0 - (PI * level).cos()) / 2.0),
         ("direct", |level| level.max(0.0)),
     ];

@@ -1,5 +1,6 @@
 //! Published results, recomputed: one file each.
 
+pub mod crosstalk;
 pub mod latency;
 pub mod oversampling;
 pub mod theory;

@@ -4,6 +4,7 @@
 
 mod ber;
 mod cosim;
+mod crosstalk;
 mod design_file;
 mod emitted;
 mod generate;
