@@ -3,6 +3,8 @@
 //! A measurement is cut into numbered *bursts*. Each starts both link and receiver afresh, from a
 //! seed of its own, so bursts can run anywhere and in any order, and their counts simply add.
 
+#[cfg(test)]
+mod accuracy;
 mod curve;
 mod engine;
 mod pool;

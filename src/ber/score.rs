@@ -48,7 +48,7 @@ impl Scorer {
             whole_frames: 0,
             awaited_from: last_due,
             // Room for a channel's delay, and for a clock that is 1% off.
-            patience: 4096 + last_due / 100,
+            patience: 16_384 + last_due / 100,
             delivered: Counter::default(),
         }
     }
@@ -124,7 +124,7 @@ mod tests {
             scorer.begin(time);
             codes[..symbols].chunks(7).for_each(|word| scorer.take(time, word));
         }
-        assert!(scorer.is_finished(10_000));
+        assert!(scorer.is_finished(30_000));
         let tally = scorer.tally();
         assert_eq!((tally.frames, tally.bits), (3, 5000));
         (tally.frames_lost, tally.bits_lost, tally.errors)

@@ -22,9 +22,12 @@ fn any_number_of_symbols_is_scored_exactly() {
 
 #[test]
 fn short_frames_are_told_apart_behind_a_long_delay() {
-    let short = ["frame.length=700", "frame.training=0", "levels=2", "channel.delay=9000.25"];
-    let point = point(&short, 30.0, Effort::of(20_000));
-    assert_eq!((point.bit_errors, point.frames_lost), (0, 0));
+    let late_echo = format!("channel.impulse_response=[0.1, {}-1]", "0, ".repeat(3000));
+    for channel in ["channel.delay=9000.25", &late_echo, "channel.receiver.bandwidth_ghz=1"] {
+        let short = ["frame.length=700", "frame.training=0", "levels=2", channel];
+        let point = point(&short, 30.0, Effort::of(20_000));
+        assert_eq!((point.bit_errors, point.frames_lost), (0, 0), "{channel:.30}");
+    }
 }
 
 #[test]

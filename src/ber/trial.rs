@@ -18,6 +18,9 @@ const BURST_SYMBOLS: usize = 1 << 18;
 const LEAST_BURSTS: u64 = 4;
 /// A burst in a very long frame ends after this many symbols, once it alone has enough errors.
 const LONG_BURST_SYMBOLS: u64 = 1 << 20;
+/// The symbols after the first training that pictures show, and the most that are run for them.
+const PICTURE_SYMBOLS: usize = 1 << 16;
+const MOST_PICTURE_SYMBOLS: usize = 1 << 20;
 
 /// How long to measure each point.
 #[derive(Clone, Copy, Debug)]
@@ -68,9 +71,31 @@ impl Trial<'_> {
 
     /// About how many symbols pass before the first one leaves the receiver.
     fn delay(&self) -> u64 {
-        let channel = self.link.channel.delay.unwrap_or(0.0) as usize;
+        let spec = &self.link.channel;
+        let echoes = spec.impulse_response.iter().map(|tap| tap.abs()).zip(0..);
+        let main_tap = echoes.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, index)| index);
+        let main_path = f64::from(main_tap) / spec.impulse_response_rate.to_f64();
+        let channel = (spec.delay.unwrap_or(0.0) + main_path) as usize;
         let filters = self.receiver.adc().pulse.map_or(0, |pulse| pulse.span);
         (Link::SILENCE + channel + filters + self.receiver.equalizer.cursor) as u64
+    }
+
+    fn start_link(&self, burst: u64, seed: u64) -> Result<Link> {
+        // Mixed first, or else neighbouring seeds would share their bursts.
+        let seed = SplitMix64::seed_from_u64(seed).next_u64().wrapping_add(burst);
+        Link::new(self.link, self.strength, seed)
+    }
+
+    /// The ADC codes with which the first burst opens, as many as pictures of the signal need.
+    pub fn opening(&self, seed: u64) -> Result<Vec<i64>> {
+        let (frame, adc) = (self.receiver.frame, self.receiver.adc());
+        let symbols = (frame.payload_start() + PICTURE_SYMBOLS).min(MOST_PICTURE_SYMBOLS);
+        let samples = adc.samples_per_symbol.of(self.delay() as usize + symbols);
+        let (mut link, mut codes) = (self.start_link(0, seed)?, Vec::new());
+        while codes.len() < samples {
+            link::quantize(adc.sample, link.next_block(), &mut codes);
+        }
+        Ok(codes)
     }
 
     /// Runs burst `index`. Now and then `go_on` hears how many more symbols have been scored, and
@@ -82,9 +107,7 @@ impl Trial<'_> {
         mut go_on: impl FnMut(u64) -> bool,
     ) -> Result<Tally> {
         let (plan, adc) = (self.receiver, self.receiver.adc());
-        // Mixed first, or else neighbouring seeds would share their bursts.
-        let seed = SplitMix64::seed_from_u64(effort.seed).next_u64().wrapping_add(index);
-        let mut link = Link::new(self.link, self.strength, seed)?;
+        let mut link = self.start_link(index, effort.seed)?;
         let mut receiver = Running::new(self.engine, plan);
 
         let wanted = self.burst_symbols().min(effort.symbols - index * self.burst_symbols());

@@ -3,12 +3,12 @@
 use serde::Serialize;
 
 use super::{DesignArguments, Outcome, ReportArguments};
-use crate::ber::{Curve, Effort, Engine, FEC_LIMIT, Sweep};
-use crate::design::number;
+use crate::ber::{Curve, Effort, Engine, FEC_LIMIT, Sweep, Trial};
+use crate::design::{Design, number};
 use crate::error::Result;
 use crate::link::Strength;
 use crate::reference::theory;
-use crate::report::{Report, ber_plot};
+use crate::report::{Report, ber_plot, signals};
 
 /// Where a point ends if neither `--symbols` nor `--errors` is given.
 const DEFAULT_SYMBOLS: u64 = 10_000_000;
@@ -54,10 +54,13 @@ fn count(text: &str) -> Result<u64, String> {
 }
 
 impl Arguments {
-    fn strengths(&self) -> Vec<Strength> {
-        let values = |sweep: &Option<Sweep>| sweep.clone().into_iter().flat_map(|sweep| sweep.0);
-        let powers = values(&self.power).map(Strength::PowerDbm);
-        values(&self.snr).map(Strength::SnrDb).chain(powers).collect()
+    /// What the swept values mean, their unit, and the values.
+    fn sweep(&self) -> (fn(f64) -> Strength, &str, &[f64]) {
+        match (&self.snr, &self.power) {
+            (Some(Sweep(values)), _) => (Strength::SnrDb, "dB", values),
+            (None, Some(Sweep(values))) => (Strength::PowerDbm, "dBm", values),
+            (None, None) => unreachable!("clap requires one of the two"),
+        }
     }
 
     fn effort(&self) -> Effort {
@@ -82,7 +85,9 @@ struct Results<'a> {
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let (design, engine) = (arguments.design.load()?, arguments.engine);
-    let curve = Curve::measure(&design, engine, arguments.strengths(), &arguments.effort())?;
+    let (strength, unit, sweep) = arguments.sweep();
+    let curve =
+        Curve::measure(&design, engine, sweep.iter().copied().map(strength), &arguments.effort())?;
     let (pam, sensitivity) = (design.receiver().frame.pam, curve.crossing(FEC_LIMIT));
 
     let results = Results { engine, seed: arguments.seed, curve: &curve, sensitivity };
@@ -97,11 +102,29 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
                 "A BER of {FEC_LIMIT:e} takes {found:.2} dB; theory for white noise alone takes \
                  {ideal:.2} dB."
             ),
-            None => format!("A BER of {FEC_LIMIT:e} takes {found:.2} dBm."),
+            None => format!("A BER of {FEC_LIMIT:e} takes {found:.2} {unit}."),
         });
     }
     if curve.points.iter().any(|point| point.frames_lost > 0) {
         report.text("The receiver lost frames. Half of the bits that never came count as errors.");
     }
-    arguments.report.deliver(&report, "ber")
+    if arguments.report.output.is_some() {
+        add_signals(&mut report, &design, arguments)?;
+    }
+    // The figures may have taken hours, so they are printed even if the folder is refused.
+    let refused = |error| Outcome { text: report.to_string(), ..Outcome::failed(error) };
+    Ok(arguments.report.deliver(&report, "ber").unwrap_or_else(refused))
+}
+
+/// Pictures of the model at the strongest point.
+fn add_signals(report: &mut Report, design: &Design, arguments: &Arguments) -> Result<()> {
+    let (strength, unit, sweep) = arguments.sweep();
+    let strongest = sweep.iter().copied().fold(f64::MIN, f64::max);
+    let (receiver, link) = (design.receiver(), &design.link());
+    let trial = Trial { receiver, link, strength: strength(strongest), engine: Engine::Model };
+    report.text(format!(
+        "The report's signals are those of the bit-true model at {strongest} {unit}."
+    ));
+    signals::add(report, receiver, &trial.opening(arguments.seed)?);
+    Ok(())
 }

@@ -29,6 +29,9 @@ enum Name {
     Oversampling,
     /// The BER of OOK, PAM-4 and PAM-8 in white noise, beside theory; keys: symbols, seed
     Theory,
+    /// Fixed point, floating point and no equaliser against received power; keys: power,
+    /// bandwidth_ghz, thermal_noise_pa, symbols, seed
+    Sensitivity,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
@@ -38,6 +41,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         Name::Latency => studies::latency::run(overrides)?.report(),
         Name::Oversampling => studies::oversampling::run(overrides)?.report(),
         Name::Theory => studies::theory::run(overrides)?.report(),
+        Name::Sensitivity => studies::sensitivity::run(overrides)?.report(),
     };
     let name = arguments.name.to_possible_value().expect("no study is hidden");
     arguments.report.deliver(&report, &format!("study {}", name.get_name()))

@@ -3,4 +3,5 @@
 pub mod crosstalk;
 pub mod latency;
 pub mod oversampling;
+pub mod sensitivity;
 pub mod theory;

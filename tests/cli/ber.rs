@@ -76,3 +76,51 @@ fn bad_ranges_and_counts_are_refused_with_the_reason() {
         sandbox.exits(2, &format!("ber vc707 {arguments}")).complains_of(reason);
     }
 }
+
+#[test]
+fn received_power_needs_an_optical_channel() {
+    let command = "vc707 --power -22:-18:2 --symbols 5e4";
+    Sandbox::new().exits(2, &format!("ber {command}")).complains_of("channel.modulator.kind");
+    let points = points(&format!("{command} --set channel.modulator.kind=direct"));
+    assert_eq!(
+        (&points[0]["power_dbm"], &points[0]["ber_theory"]),
+        (&(-22.0).into(), &Value::Null)
+    );
+    assert!(number(&points[0]["ber_low"]) > 10.0 * number(&points[2]["ber_high"]), "{points:?}");
+}
+
+#[test]
+fn the_report_holds_the_curve_and_the_signal() {
+    let sandbox = Sandbox::new();
+    let command = format!("ber {SMALL} --snr 15:18:1 --symbols 2e4 -o out");
+    let printed = sandbox.json(&command);
+    assert_eq!(sandbox.read("out/ber.json").parse::<Value>().unwrap(), printed);
+    assert_eq!(sandbox.read("out/ber.csv").lines().count(), 5);
+    assert!(sandbox.read("out/ber.svg").contains("theory"));
+    assert!(sandbox.read("out/report.html").matches("<svg").count() >= 6);
+
+    // The figures of a long run are still printed if its folder is refused.
+    sandbox.write("out/ber.csv", "my notes");
+    assert!(sandbox.exits(2, &command).stdout.contains("95% low"));
+    assert_eq!(sandbox.read("out/ber.csv"), "my notes");
+}
+
+#[test]
+fn oversampling_costs_little_unless_the_snr_is_counted_per_sample() {
+    let study = Sandbox::new().json("study oversampling --set symbols=1e5");
+    let lowest = &study["rates"][4];
+    assert_eq!(lowest["samples_per_symbol"], "11/10");
+    let penalty = number(&lowest["penalty_db"]);
+    assert!(penalty.abs() < 1.0, "{penalty} dB");
+    assert!((number(&lowest["sample_penalty_db"]) - penalty - 2.596).abs() < 0.001);
+}
+
+#[test]
+fn only_the_equalized_receivers_have_a_sensitivity() {
+    let sandbox = Sandbox::new();
+    let study = sandbox.json("study sensitivity --set symbols=1e5 --set power=-19:-17.5:1.5");
+    assert!(number(&study["fixed_point_penalty_db"]).abs() < 0.3, "{study}");
+    let bare = &study["receivers"][2];
+    assert!(bare["sensitivity_dbm"].is_null() && number(&bare["points"][1]["ber"]) > 0.01);
+    sandbox.exits(2, "study sensitivity --set power=1:2").complains_of("× power: ");
+}

@@ -11,8 +11,6 @@
 //!
 //! Only the top row lies between a sample and its bits. The bottom row steers later words.
 
-#[cfg(test)]
-mod accuracy;
 mod adc;
 pub mod model;
 pub mod ports;
