@@ -4,13 +4,14 @@ use std::io::Write;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use super::{DesignArguments, Outcome};
+use super::{DesignArguments, Outcome, ReportArguments};
 use crate::cosim::{self, Report, Sources};
 use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::files::{OutputFile, text};
 use crate::generate::RTL_FOLDER;
 use crate::hdl::Rtl;
+use crate::report::{self, Table, signals};
 use crate::tools::{self, Simulator};
 
 #[derive(Debug, clap::Args)]
@@ -29,9 +30,11 @@ pub struct Arguments {
     /// Check the Verilog in a folder that `generate` wrote, with any edits, in place of a new one
     #[arg(long, value_name = "DIR")]
     rtl: Option<PathBuf>,
-    /// Overwrite files that deeplane did not write
-    #[arg(long)]
-    force: bool,
+    /// The SNR of the noisy frames [default: 28, or 34 for eight levels]
+    #[arg(long, value_name = "DB", allow_negative_numbers = true, value_parser = decibels)]
+    snr: Option<f64>,
+    #[command(flatten)]
+    report: ReportArguments,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
@@ -41,16 +44,50 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         read_sources(&mut sources.transmitter, folder)?;
         read_sources(&mut sources.receiver, folder)?;
     }
-    let create = |path: &PathBuf| OutputFile::create(path, tools::is_vcd, arguments.force);
+    let create = |path: &PathBuf| OutputFile::create(path, tools::is_vcd, arguments.report.force);
     let mut trace = arguments.trace.as_ref().map(create).transpose()?;
 
     let sink = trace.as_mut().map(|file| file as &mut dyn Write);
-    let report = cosim::run(&design, &sources, arguments.simulator, arguments.frames.get(), sink)?;
+    let report = cosim::run(
+        &design,
+        &sources,
+        arguments.simulator,
+        arguments.frames.get(),
+        arguments.snr,
+        sink,
+    )?;
     trace.map(OutputFile::commit).transpose()?;
 
     let verdict = report.verdict(&design);
     let text = summary(&design, &sources, &report, verdict.is_ok());
+    if let Some(folder) = &arguments.report.output {
+        document(&design, &report, &text).write(folder, "cosim", arguments.report.force)?;
+    }
     Ok(Outcome { verdict, ..Outcome::new(text, &report) })
+}
+
+fn decibels(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|snr| (-20.0..=200.0).contains(snr))
+        .ok_or("give a number from -20 to 200")
+}
+
+fn document(design: &Design, report: &Report, summary: &str) -> report::Report {
+    let mut counts = Table::new(&["clocks", "mismatches", "frames", "bits", "bit errors"]);
+    counts.row(&[
+        &report.cycles,
+        &report.mismatches,
+        &report.frames,
+        &report.bits,
+        &report.bit_errors,
+    ]);
+    let mut document =
+        report::Report::new("cosim", format!("Co-simulation of {}", design.spec().name), report);
+    document.text(summary.lines().next().unwrap_or_default()).table("counts", counts);
+    document.text("The figures below are the model's, on the noisy frames that the Verilog took.");
+    signals::add(&mut document, design.receiver(), &report.codes);
+    document
 }
 
 fn read_sources(rtl: &mut Rtl, folder: &Path) -> Result<()> {

@@ -1,6 +1,7 @@
 //! Co-simulation: the Verilog against the golden model, on every output and every clock.
 
 mod latency;
+mod line;
 mod script;
 pub mod stimulus;
 #[cfg(test)]
@@ -39,6 +40,9 @@ pub struct Report {
     pub frames: u64,
     pub bits: u64,
     pub bit_errors: u64,
+    /// The ADC codes of those frames.
+    #[serde(skip)]
+    pub codes: Vec<i64>,
 }
 
 /// Where the Verilog first leaves the model.
@@ -97,6 +101,7 @@ pub fn run(
     sources: &Sources,
     simulator: Simulator,
     frames: usize,
+    snr_db: Option<f64>,
     trace: Option<&mut dyn Write>,
 ) -> Result<Report> {
     let (receiver, frame) = (design.receiver(), design.receiver().frame);
@@ -114,11 +119,8 @@ pub fn run(
     let of_transmitter = tools::compare(&sending.expected, &sent, Script::FIRST_CLOCK)?;
 
     let mut script = Script::new(receiver, &sources.receiver);
-    let symbols = sent.column("symbols");
-    let clocks = pattern.skip(crate::cores::transmitter::Transmitter::LEVEL_AGE as usize);
-    let levels = clocks
-        .flat_map(|clock| (0..receiver.lanes()).map(move |lane| symbols.get(clock, lane) as u8));
-    stimulus::noisy(&mut script, levels);
+    let codes = line::carry(design.link(), &sent, pattern, snr_db)?;
+    stimulus::from_reset(&mut script, &codes);
     let after_frames = script.clocks();
     let probe = latency::Probe::send(&mut script);
     stimulus::overload(&mut script);
@@ -142,6 +144,7 @@ pub fn run(
         frames: total("frame_count"),
         bits: total("bit_count"),
         bit_errors: total("error_count"),
+        codes,
     })
 }
 

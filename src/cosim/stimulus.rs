@@ -1,6 +1,7 @@
 //! The signals that a co-simulation sends.
 
 use super::Script;
+use crate::blocks::Pam;
 use crate::cores::receiver::Receiver;
 use crate::link::TestChannel;
 
@@ -17,23 +18,27 @@ pub fn flush(receiver: &Receiver) -> usize {
 /// and enough more to push them through the counters.
 pub fn noisy_frames(script: &mut Script, symbols: usize) {
     let receiver = script.receiver;
-    noisy(script, receiver.frame.repeated().take(symbols + flush(&receiver)));
-}
-
-/// The same for any `levels`.
-pub fn noisy(script: &mut Script, levels: impl Iterator<Item = u8>) {
-    let receiver = script.receiver;
-    // Eight levels need 6 dB more than four for the same error rate.
-    let extra_db = if receiver.frame.pam.levels == 8 { 6.0 } else { 0.0 };
-    let channel = TestChannel {
-        snr_db: TestChannel::BAND_LIMITED.snr_db + extra_db,
-        ..TestChannel::BAND_LIMITED
-    };
+    let channel =
+        TestChannel { snr_db: usual_snr_db(receiver.frame.pam), ..TestChannel::BAND_LIMITED };
     // An odd length, so that the frame starts in the middle of a word and of a symbol.
     let silence = 16 * receiver.word_samples() + 13;
-    let codes = script.through(&channel, silence, levels);
+    let codes = script.through(
+        &channel,
+        silence,
+        receiver.frame.repeated().take(symbols + flush(&receiver)),
+    );
+    from_reset(script, &codes);
+}
+
+/// A reset, then `codes` with idle clocks among them.
+pub fn from_reset(script: &mut Script, codes: &[i64]) {
     script.reset();
-    script.send(&codes, IDLE_SHARE);
+    script.send(codes, IDLE_SHARE);
+}
+
+/// An SNR at which errors are rare. Eight levels need 6 dB more than four.
+pub fn usual_snr_db(pam: Pam) -> f64 {
+    TestChannel::BAND_LIMITED.snr_db + if pam.levels == 8 { 6.0 } else { 0.0 }
 }
 
 /// Full-scale noise and both rails: first in whatever frame is running, then in the training of

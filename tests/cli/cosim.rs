@@ -96,3 +96,20 @@ fn what_cannot_be_simulated_is_bad_input() {
     sandbox.exits(2, "cosim vc707 --frames 100000").complains_of("lower --frames");
     sandbox.exits(2, "cosim vc707 --frames 0").complains_of("--frames");
 }
+
+#[test]
+fn both_ends_of_a_nyquist_link_carry_the_payload_and_the_report_is_written() {
+    let sandbox = Sandbox::new();
+    let link = "owc-20g --set lanes=10 --set frame.length=6000 --set frame.training=4000";
+    let result = sandbox.json(&format!("cosim {link} --set adc.samples_per_symbol=6/5 -o out"));
+    assert_eq!([&result["mismatches"], &result["bit_errors"], &result["frames"]], [0, 0, 2]);
+    assert!(sandbox.read("out/report.html").matches("<svg").count() >= 5);
+}
+
+#[test]
+fn the_channel_and_the_snr_reach_the_verilog() {
+    let short = "cosim vc707 --simulator icarus --frames 1 --set frame.length=3000 --set frame.training=1000";
+    let result = Sandbox::new().json(&format!("{short} --set channel.swing=-0.3 --snr 14"));
+    assert_eq!(result["mismatches"], 0);
+    assert!((5..100).contains(&result["bit_errors"].as_u64().unwrap()), "{result}");
+}

@@ -14,7 +14,7 @@ fn check(simulator: Simulator, overrides: &str) -> u64 {
         checks::lint(rtl).unwrap();
         checks::yosys_check(rtl).unwrap();
     }
-    let report = cosim::run(&design, &sources, simulator, 1, None).unwrap();
+    let report = cosim::run(&design, &sources, simulator, 1, None, None).unwrap();
     report.verdict(&design).unwrap();
     assert_eq!(report.frames, 1);
     report.bit_errors
