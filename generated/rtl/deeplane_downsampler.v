@@ -269,7 +269,7 @@ module deeplane_downsampler (
         end
     end
 
-    // One sum for each symbol.
+    // What each symbol gives at the phase in use.
     reg [1:0] held_phase_q1;
     wire signed [11:0] symbol_lane0_q1 = held_phase_q1[1] ? (held_phase_q1[0] ? sum_lane3_q1 :
         sum_lane2_q1) : (held_phase_q1[0] ? sum_lane1_q1 : sum_lane0_q1);  // Q1.11

@@ -7,12 +7,15 @@
 // Parameters
 //   lanes                      8
 //   taps                       4
+//   taps per symbol            1
 //   cursor                     1
-//   2 mu                       2^-7
+//   Volterra kernels           0
+//   feedback taps              0
+//   2 mu                       2^-7 in training, 2^-7 after it
 //   loop delay, in words       7
 //
 // Port                 Format        Age  Meaning
-//   symbols            8 x Q3.13       0  normalised symbols
+//   symbols            8 x Q3.13       0  normalised samples
 //   restart            bit             2  put the taps back to their start
 //   adapt              bit             2  update the taps
 //   train              bit             2  sent is valid
@@ -65,21 +68,21 @@ module deeplane_equalizer (
     output wire diverged;
     output wire [19:0] error_power;
 
-    function signed [14:0] level_of_code(input [1:0] key);  // Q2.13
+    function [1:0] index_of_code(input [1:0] key);  // UQ2.0
         (* rom_style = "logic" *) case (key)
-            2'd0: level_of_code = -15'sd8192;
-            2'd1: level_of_code = -15'sd2731;
-            2'd2: level_of_code = 15'd8192;
-            default: level_of_code = 15'd2731;
+            2'd0: index_of_code = 2'd0;
+            2'd1: index_of_code = 2'd1;
+            2'd2: index_of_code = 2'd3;
+            default: index_of_code = 2'd2;
         endcase
     endfunction
 
-    function signed [14:0] level_of_index(input [1:0] key);  // Q2.13
+    function signed [14:0] value_of_index(input [1:0] key);  // Q2.13
         (* rom_style = "logic" *) case (key)
-            2'd0: level_of_index = -15'sd8192;
-            2'd1: level_of_index = -15'sd2731;
-            2'd2: level_of_index = 15'd2731;
-            default: level_of_index = 15'd8192;
+            2'd0: value_of_index = -15'sd8192;
+            2'd1: value_of_index = -15'sd2731;
+            2'd2: value_of_index = 15'd2731;
+            default: value_of_index = 15'd8192;
         endcase
     endfunction
 
@@ -174,14 +177,14 @@ module deeplane_equalizer (
 
     // The error from the training symbol, or else from the decision.
     wire supervised_q2 = train & !handed_over_q2;
-    reg signed [14:0] target_lane0_q3;  // Q2.13
-    reg signed [14:0] target_lane1_q3;  // Q2.13
-    reg signed [14:0] target_lane2_q3;  // Q2.13
-    reg signed [14:0] target_lane3_q3;  // Q2.13
-    reg signed [14:0] target_lane4_q3;  // Q2.13
-    reg signed [14:0] target_lane5_q3;  // Q2.13
-    reg signed [14:0] target_lane6_q3;  // Q2.13
-    reg signed [14:0] target_lane7_q3;  // Q2.13
+    wire [1:0] level_lane0_q2 = supervised_q2 ? index_of_code(sent_lane0_q2) : decision_lane0_q2;
+    wire [1:0] level_lane1_q2 = supervised_q2 ? index_of_code(sent_lane1_q2) : decision_lane1_q2;
+    wire [1:0] level_lane2_q2 = supervised_q2 ? index_of_code(sent_lane2_q2) : decision_lane2_q2;
+    wire [1:0] level_lane3_q2 = supervised_q2 ? index_of_code(sent_lane3_q2) : decision_lane3_q2;
+    wire [1:0] level_lane4_q2 = supervised_q2 ? index_of_code(sent_lane4_q2) : decision_lane4_q2;
+    wire [1:0] level_lane5_q2 = supervised_q2 ? index_of_code(sent_lane5_q2) : decision_lane5_q2;
+    wire [1:0] level_lane6_q2 = supervised_q2 ? index_of_code(sent_lane6_q2) : decision_lane6_q2;
+    wire [1:0] level_lane7_q2 = supervised_q2 ? index_of_code(sent_lane7_q2) : decision_lane7_q2;
     reg signed [15:0] estimate_lane0_q3;  // Q3.13
     wire signed [20:0] estimate_lane0_rounded_q2 = pfir_filtered_lane0_q2[22:2];
     reg signed [15:0] estimate_lane1_q3;  // Q3.13
@@ -198,6 +201,14 @@ module deeplane_equalizer (
     wire signed [20:0] estimate_lane6_rounded_q2 = pfir_filtered_lane6_q2[22:2];
     reg signed [15:0] estimate_lane7_q3;  // Q3.13
     wire signed [20:0] estimate_lane7_rounded_q2 = pfir_filtered_lane7_q2[22:2];
+    reg signed [14:0] target_lane0_q3;  // Q2.13
+    reg signed [14:0] target_lane1_q3;  // Q2.13
+    reg signed [14:0] target_lane2_q3;  // Q2.13
+    reg signed [14:0] target_lane3_q3;  // Q2.13
+    reg signed [14:0] target_lane4_q3;  // Q2.13
+    reg signed [14:0] target_lane5_q3;  // Q2.13
+    reg signed [14:0] target_lane6_q3;  // Q2.13
+    reg signed [14:0] target_lane7_q3;  // Q2.13
     reg signed [15:0] error_lane0_q4;  // Q3.13
     wire signed [16:0] error_lane0_exact_q3 = {{2{target_lane0_q3[14]}}, target_lane0_q3} -
         {estimate_lane0_q3[15], estimate_lane0_q3};
@@ -224,22 +235,6 @@ module deeplane_equalizer (
         {estimate_lane7_q3[15], estimate_lane7_q3};
     always @(posedge clk) begin
         if (ce) begin
-            target_lane0_q3 <= supervised_q2 ? level_of_code(sent_lane0_q2) :
-                level_of_index(decision_lane0_q2);
-            target_lane1_q3 <= supervised_q2 ? level_of_code(sent_lane1_q2) :
-                level_of_index(decision_lane1_q2);
-            target_lane2_q3 <= supervised_q2 ? level_of_code(sent_lane2_q2) :
-                level_of_index(decision_lane2_q2);
-            target_lane3_q3 <= supervised_q2 ? level_of_code(sent_lane3_q2) :
-                level_of_index(decision_lane3_q2);
-            target_lane4_q3 <= supervised_q2 ? level_of_code(sent_lane4_q2) :
-                level_of_index(decision_lane4_q2);
-            target_lane5_q3 <= supervised_q2 ? level_of_code(sent_lane5_q2) :
-                level_of_index(decision_lane5_q2);
-            target_lane6_q3 <= supervised_q2 ? level_of_code(sent_lane6_q2) :
-                level_of_index(decision_lane6_q2);
-            target_lane7_q3 <= supervised_q2 ? level_of_code(sent_lane7_q2) :
-                level_of_index(decision_lane7_q2);
             estimate_lane0_q3 <= (&estimate_lane0_rounded_q2[20:15] ||
                 ~|estimate_lane0_rounded_q2[20:15]) ? estimate_lane0_rounded_q2[15:0] :
                 (estimate_lane0_rounded_q2[20] ? -16'sd32768 : 16'd32767);
@@ -264,6 +259,14 @@ module deeplane_equalizer (
             estimate_lane7_q3 <= (&estimate_lane7_rounded_q2[20:15] ||
                 ~|estimate_lane7_rounded_q2[20:15]) ? estimate_lane7_rounded_q2[15:0] :
                 (estimate_lane7_rounded_q2[20] ? -16'sd32768 : 16'd32767);
+            target_lane0_q3 <= value_of_index(level_lane0_q2);
+            target_lane1_q3 <= value_of_index(level_lane1_q2);
+            target_lane2_q3 <= value_of_index(level_lane2_q2);
+            target_lane3_q3 <= value_of_index(level_lane3_q2);
+            target_lane4_q3 <= value_of_index(level_lane4_q2);
+            target_lane5_q3 <= value_of_index(level_lane5_q2);
+            target_lane6_q3 <= value_of_index(level_lane6_q2);
+            target_lane7_q3 <= value_of_index(level_lane7_q2);
             error_lane0_q4 <= (&error_lane0_exact_q3[16:15] || ~|error_lane0_exact_q3[16:15]) ?
                 error_lane0_exact_q3[15:0] : (error_lane0_exact_q3[16] ? -16'sd32768 : 16'd32767);
             error_lane1_q4 <= (&error_lane1_exact_q3[16:15] || ~|error_lane1_exact_q3[16:15]) ?
@@ -304,7 +307,6 @@ module deeplane_equalizer (
         .diverged(monitor_diverged),
         .error_power(monitor_error_power)
     );
-    wire afresh_q2 = restart | diverged_q2;
     always @(posedge clk) begin
         if (ce) begin
             adapt_q3 <= adapt;
@@ -314,19 +316,11 @@ module deeplane_equalizer (
         end
     end
 
+    // When to update.
+    wire afresh_q2 = restart | diverged_q2;
+    wire moves_q2 = adapt & (train | handed_over_q2);
+
     // The samples wait for their errors.
-    reg signed [15:0] realloc_window_lane0_q1;  // Q3.13
-    reg signed [15:0] realloc_window_lane0_q2;  // Q3.13
-    reg signed [15:0] realloc_window_lane0_q3;  // Q3.13
-    reg signed [15:0] realloc_window_lane0_q4;  // Q3.13
-    reg signed [15:0] realloc_window_lane1_q1;  // Q3.13
-    reg signed [15:0] realloc_window_lane1_q2;  // Q3.13
-    reg signed [15:0] realloc_window_lane1_q3;  // Q3.13
-    reg signed [15:0] realloc_window_lane1_q4;  // Q3.13
-    reg signed [15:0] realloc_window_lane2_q1;  // Q3.13
-    reg signed [15:0] realloc_window_lane2_q2;  // Q3.13
-    reg signed [15:0] realloc_window_lane2_q3;  // Q3.13
-    reg signed [15:0] realloc_window_lane2_q4;  // Q3.13
     reg signed [15:0] realloc_window_lane3_q1;  // Q3.13
     reg signed [15:0] realloc_window_lane3_q2;  // Q3.13
     reg signed [15:0] realloc_window_lane3_q3;  // Q3.13
@@ -359,20 +353,20 @@ module deeplane_equalizer (
     reg signed [15:0] realloc_window_lane10_q2;  // Q3.13
     reg signed [15:0] realloc_window_lane10_q3;  // Q3.13
     reg signed [15:0] realloc_window_lane10_q4;  // Q3.13
+    reg signed [15:0] realloc_window_lane2_q1;  // Q3.13
+    reg signed [15:0] realloc_window_lane2_q2;  // Q3.13
+    reg signed [15:0] realloc_window_lane2_q3;  // Q3.13
+    reg signed [15:0] realloc_window_lane2_q4;  // Q3.13
+    reg signed [15:0] realloc_window_lane1_q1;  // Q3.13
+    reg signed [15:0] realloc_window_lane1_q2;  // Q3.13
+    reg signed [15:0] realloc_window_lane1_q3;  // Q3.13
+    reg signed [15:0] realloc_window_lane1_q4;  // Q3.13
+    reg signed [15:0] realloc_window_lane0_q1;  // Q3.13
+    reg signed [15:0] realloc_window_lane0_q2;  // Q3.13
+    reg signed [15:0] realloc_window_lane0_q3;  // Q3.13
+    reg signed [15:0] realloc_window_lane0_q4;  // Q3.13
     always @(posedge clk) begin
         if (ce) begin
-            realloc_window_lane0_q1 <= realloc_window_lane0_q0;
-            realloc_window_lane0_q2 <= realloc_window_lane0_q1;
-            realloc_window_lane0_q3 <= realloc_window_lane0_q2;
-            realloc_window_lane0_q4 <= realloc_window_lane0_q3;
-            realloc_window_lane1_q1 <= realloc_window_lane1_q0;
-            realloc_window_lane1_q2 <= realloc_window_lane1_q1;
-            realloc_window_lane1_q3 <= realloc_window_lane1_q2;
-            realloc_window_lane1_q4 <= realloc_window_lane1_q3;
-            realloc_window_lane2_q1 <= realloc_window_lane2_q0;
-            realloc_window_lane2_q2 <= realloc_window_lane2_q1;
-            realloc_window_lane2_q3 <= realloc_window_lane2_q2;
-            realloc_window_lane2_q4 <= realloc_window_lane2_q3;
             realloc_window_lane3_q1 <= realloc_window_lane3_q0;
             realloc_window_lane3_q2 <= realloc_window_lane3_q1;
             realloc_window_lane3_q3 <= realloc_window_lane3_q2;
@@ -405,6 +399,18 @@ module deeplane_equalizer (
             realloc_window_lane10_q2 <= realloc_window_lane10_q1;
             realloc_window_lane10_q3 <= realloc_window_lane10_q2;
             realloc_window_lane10_q4 <= realloc_window_lane10_q3;
+            realloc_window_lane2_q1 <= realloc_window_lane2_q0;
+            realloc_window_lane2_q2 <= realloc_window_lane2_q1;
+            realloc_window_lane2_q3 <= realloc_window_lane2_q2;
+            realloc_window_lane2_q4 <= realloc_window_lane2_q3;
+            realloc_window_lane1_q1 <= realloc_window_lane1_q0;
+            realloc_window_lane1_q2 <= realloc_window_lane1_q1;
+            realloc_window_lane1_q3 <= realloc_window_lane1_q2;
+            realloc_window_lane1_q4 <= realloc_window_lane1_q3;
+            realloc_window_lane0_q1 <= realloc_window_lane0_q0;
+            realloc_window_lane0_q2 <= realloc_window_lane0_q1;
+            realloc_window_lane0_q3 <= realloc_window_lane0_q2;
+            realloc_window_lane0_q4 <= realloc_window_lane0_q3;
         end
     end
 
@@ -472,14 +478,16 @@ module deeplane_equalizer (
     end
 
     // Accumulate. The step is a shift, and the bits below a tap keep the small updates.
-    reg adapt_q5;
-    reg adapt_q6;
-    reg adapt_q7;
     reg afresh_q3;
     reg afresh_q4;
     reg afresh_q5;
     reg afresh_q6;
     reg afresh_q7;
+    reg moves_q3;
+    reg moves_q4;
+    reg moves_q5;
+    reg moves_q6;
+    reg moves_q7;
     reg signed [24:0] tap0_total_q8;  // Q3.22
     wire signed [25:0] tap0_total_exact_q7 = {tap0_total_q8[24], tap0_total_q8} +
         {{2{tap0_gradient[23]}}, tap0_gradient};
@@ -497,14 +505,16 @@ module deeplane_equalizer (
         {{{6{error_sum_q7[18]}}, error_sum_q7}, 1'b0};
     always @(posedge clk) begin
         if (ce) begin
-            adapt_q5 <= adapt_q4;
-            adapt_q6 <= adapt_q5;
-            adapt_q7 <= adapt_q6;
             afresh_q3 <= afresh_q2;
             afresh_q4 <= afresh_q3;
             afresh_q5 <= afresh_q4;
             afresh_q6 <= afresh_q5;
             afresh_q7 <= afresh_q6;
+            moves_q3 <= moves_q2;
+            moves_q4 <= moves_q3;
+            moves_q5 <= moves_q4;
+            moves_q6 <= moves_q5;
+            moves_q7 <= moves_q6;
         end
     end
     always @(posedge clk) begin
@@ -515,30 +525,32 @@ module deeplane_equalizer (
             tap3_total_q8 <= 25'd0;
             bias_total_q8 <= 25'd0;
         end else if (ce) begin
-            tap0_total_q8 <= afresh_q7 ? 25'd0 : (adapt_q7 ? ((&tap0_total_exact_q7[25:24] ||
+            tap0_total_q8 <= afresh_q7 ? 25'd0 : (moves_q7 ? ((&tap0_total_exact_q7[25:24] ||
                 ~|tap0_total_exact_q7[25:24]) ? tap0_total_exact_q7[24:0] : (tap0_total_exact_q7[25]
                 ? -25'sd16777216 : 25'd16777215)) : tap0_total_q8);
-            tap1_total_q8 <= afresh_q7 ? 25'd4194304 : (adapt_q7 ? ((&tap1_total_exact_q7[25:24] ||
+            tap1_total_q8 <= afresh_q7 ? 25'd4194304 : (moves_q7 ? ((&tap1_total_exact_q7[25:24] ||
                 ~|tap1_total_exact_q7[25:24]) ? tap1_total_exact_q7[24:0] : (tap1_total_exact_q7[25]
                 ? -25'sd16777216 : 25'd16777215)) : tap1_total_q8);
-            tap2_total_q8 <= afresh_q7 ? 25'd0 : (adapt_q7 ? ((&tap2_total_exact_q7[25:24] ||
+            tap2_total_q8 <= afresh_q7 ? 25'd0 : (moves_q7 ? ((&tap2_total_exact_q7[25:24] ||
                 ~|tap2_total_exact_q7[25:24]) ? tap2_total_exact_q7[24:0] : (tap2_total_exact_q7[25]
                 ? -25'sd16777216 : 25'd16777215)) : tap2_total_q8);
-            tap3_total_q8 <= afresh_q7 ? 25'd0 : (adapt_q7 ? ((&tap3_total_exact_q7[25:24] ||
+            tap3_total_q8 <= afresh_q7 ? 25'd0 : (moves_q7 ? ((&tap3_total_exact_q7[25:24] ||
                 ~|tap3_total_exact_q7[25:24]) ? tap3_total_exact_q7[24:0] : (tap3_total_exact_q7[25]
                 ? -25'sd16777216 : 25'd16777215)) : tap3_total_q8);
-            bias_total_q8 <= afresh_q7 ? 25'd0 : (adapt_q7 ? ((&bias_total_exact_q7[25:24] ||
+            bias_total_q8 <= afresh_q7 ? 25'd0 : (moves_q7 ? ((&bias_total_exact_q7[25:24] ||
                 ~|bias_total_exact_q7[25:24]) ? bias_total_exact_q7[24:0] : (bias_total_exact_q7[25]
                 ? -25'sd16777216 : 25'd16777215)) : bias_total_q8);
         end
     end
 
-    // Close the loops.
+    // Close the loops of the coefficients.
     assign tap_lane0_q0 = tap0_total_q8[24:9];
     assign tap_lane1_q0 = tap1_total_q8[24:9];
     assign tap_lane2_q0 = tap2_total_q8[24:9];
     assign tap_lane3_q0 = tap3_total_q8[24:9];
     assign bias_q0 = bias_total_q8[24:7];
+
+    // Close the loops of the status.
     assign handed_over_q2 = monitor_handed_over;
     assign diverged_q2 = monitor_diverged;
 

@@ -1,15 +1,16 @@
 // deeplane_pfir
 //
-// Parallel FIR filter. Lane k filters the window's samples k to k + taps - 1, and all lanes
+// Parallel FIR filter. Each lane filters its own run of the window's samples, and all lanes
 // share the taps.
 //
 // Parameters
 //   lanes                      8
+//   samples from lane to lane  1
 //   taps                       4
 //
 // Port                 Format        Age  Meaning
 //   window             11 x Q3.13      0  consecutive samples
-//   taps               4 x Q3.13       0  coefficients
+//   taps               4 x Q3.13       0  tap 0 meets the newest sample
 //   offset             Q3.15           1  added to the sum
 //   filtered           8 x Q8.15       2  the filter's outputs
 //
@@ -40,11 +41,22 @@ module deeplane_pfir (
     input wire signed [17:0] offset;
     output wire [183:0] filtered;
 
+    wire signed [15:0] window_lane0_q0 = window[15:0];  // Q3.13
+    wire signed [15:0] window_lane1_q0 = window[31:16];  // Q3.13
+    wire signed [15:0] window_lane2_q0 = window[47:32];  // Q3.13
+    wire signed [15:0] window_lane3_q0 = window[63:48];  // Q3.13
+    wire signed [15:0] window_lane4_q0 = window[79:64];  // Q3.13
+    wire signed [15:0] window_lane5_q0 = window[95:80];  // Q3.13
+    wire signed [15:0] window_lane6_q0 = window[111:96];  // Q3.13
+    wire signed [15:0] window_lane7_q0 = window[127:112];  // Q3.13
+    wire signed [15:0] window_lane8_q0 = window[143:128];  // Q3.13
+    wire signed [15:0] window_lane9_q0 = window[159:144];  // Q3.13
+    wire signed [15:0] window_lane10_q0 = window[175:160];  // Q3.13
     wire signed [22:0] lane0_filtered;  // Q8.15
     deeplane_pfir_lane u_lane0 (
         .clk(clk),
         .ce(ce),
-        .window(window[63:0]),
+        .samples({window_lane0_q0, window_lane1_q0, window_lane2_q0, window_lane3_q0}),
         .taps(taps),
         .offset(offset),
         .filtered(lane0_filtered)
@@ -53,7 +65,7 @@ module deeplane_pfir (
     deeplane_pfir_lane u_lane1 (
         .clk(clk),
         .ce(ce),
-        .window(window[79:16]),
+        .samples({window_lane1_q0, window_lane2_q0, window_lane3_q0, window_lane4_q0}),
         .taps(taps),
         .offset(offset),
         .filtered(lane1_filtered)
@@ -62,7 +74,7 @@ module deeplane_pfir (
     deeplane_pfir_lane u_lane2 (
         .clk(clk),
         .ce(ce),
-        .window(window[95:32]),
+        .samples({window_lane2_q0, window_lane3_q0, window_lane4_q0, window_lane5_q0}),
         .taps(taps),
         .offset(offset),
         .filtered(lane2_filtered)
@@ -71,7 +83,7 @@ module deeplane_pfir (
     deeplane_pfir_lane u_lane3 (
         .clk(clk),
         .ce(ce),
-        .window(window[111:48]),
+        .samples({window_lane3_q0, window_lane4_q0, window_lane5_q0, window_lane6_q0}),
         .taps(taps),
         .offset(offset),
         .filtered(lane3_filtered)
@@ -80,7 +92,7 @@ module deeplane_pfir (
     deeplane_pfir_lane u_lane4 (
         .clk(clk),
         .ce(ce),
-        .window(window[127:64]),
+        .samples({window_lane4_q0, window_lane5_q0, window_lane6_q0, window_lane7_q0}),
         .taps(taps),
         .offset(offset),
         .filtered(lane4_filtered)
@@ -89,7 +101,7 @@ module deeplane_pfir (
     deeplane_pfir_lane u_lane5 (
         .clk(clk),
         .ce(ce),
-        .window(window[143:80]),
+        .samples({window_lane5_q0, window_lane6_q0, window_lane7_q0, window_lane8_q0}),
         .taps(taps),
         .offset(offset),
         .filtered(lane5_filtered)
@@ -98,7 +110,7 @@ module deeplane_pfir (
     deeplane_pfir_lane u_lane6 (
         .clk(clk),
         .ce(ce),
-        .window(window[159:96]),
+        .samples({window_lane6_q0, window_lane7_q0, window_lane8_q0, window_lane9_q0}),
         .taps(taps),
         .offset(offset),
         .filtered(lane6_filtered)
@@ -107,7 +119,7 @@ module deeplane_pfir (
     deeplane_pfir_lane u_lane7 (
         .clk(clk),
         .ce(ce),
-        .window(window[175:112]),
+        .samples({window_lane7_q0, window_lane8_q0, window_lane9_q0, window_lane10_q0}),
         .taps(taps),
         .offset(offset),
         .filtered(lane7_filtered)

@@ -6,8 +6,8 @@
 //   taps                       4
 //
 // Port                 Format        Age  Meaning
-//   window             4 x Q3.13       0  consecutive samples
-//   taps               4 x Q3.13       0  coefficients
+//   samples            4 x Q3.13       0  what each tap meets
+//   taps               4 x Q3.13       0  tap 0 meets the newest sample
 //   offset             Q3.15           1  added to the sum
 //   filtered           Q8.15           2  the lane's output
 //
@@ -25,7 +25,7 @@
 module deeplane_pfir_lane (
     clk,
     ce,
-    window,
+    samples,
     taps,
     offset,
     filtered
@@ -33,29 +33,29 @@ module deeplane_pfir_lane (
 
     input wire clk;
     input wire ce;
-    input wire [63:0] window;
+    input wire [63:0] samples;
     input wire [63:0] taps;
     input wire signed [17:0] offset;
     output wire signed [22:0] filtered;
 
-    wire signed [15:0] window_lane0_q0 = window[15:0];  // Q3.13
-    wire signed [15:0] window_lane1_q0 = window[31:16];  // Q3.13
-    wire signed [15:0] window_lane2_q0 = window[47:32];  // Q3.13
-    wire signed [15:0] window_lane3_q0 = window[63:48];  // Q3.13
+    wire signed [15:0] samples_lane0_q0 = samples[15:0];  // Q3.13
+    wire signed [15:0] samples_lane1_q0 = samples[31:16];  // Q3.13
+    wire signed [15:0] samples_lane2_q0 = samples[47:32];  // Q3.13
+    wire signed [15:0] samples_lane3_q0 = samples[63:48];  // Q3.13
     wire signed [15:0] taps_lane0_q0 = taps[15:0];  // Q3.13
     wire signed [15:0] taps_lane1_q0 = taps[31:16];  // Q3.13
     wire signed [15:0] taps_lane2_q0 = taps[47:32];  // Q3.13
     wire signed [15:0] taps_lane3_q0 = taps[63:48];  // Q3.13
 
-    // One multiplier for each tap; tap 0 meets the newest sample.
+    // One multiplier for each tap.
     reg signed [20:0] term0_q1;  // Q6.15
-    wire signed [31:0] term0_product_q0 = taps_lane0_q0 * window_lane3_q0;
+    wire signed [31:0] term0_product_q0 = taps_lane0_q0 * samples_lane0_q0;
     reg signed [20:0] term1_q1;  // Q6.15
-    wire signed [31:0] term1_product_q0 = taps_lane1_q0 * window_lane2_q0;
+    wire signed [31:0] term1_product_q0 = taps_lane1_q0 * samples_lane1_q0;
     reg signed [20:0] term2_q1;  // Q6.15
-    wire signed [31:0] term2_product_q0 = taps_lane2_q0 * window_lane1_q0;
+    wire signed [31:0] term2_product_q0 = taps_lane2_q0 * samples_lane2_q0;
     reg signed [20:0] term3_q1;  // Q6.15
-    wire signed [31:0] term3_product_q0 = taps_lane3_q0 * window_lane0_q0;
+    wire signed [31:0] term3_product_q0 = taps_lane3_q0 * samples_lane3_q0;
     always @(posedge clk) begin
         if (ce) begin
             term0_q1 <= term0_product_q0[31:11];

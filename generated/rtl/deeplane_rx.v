@@ -109,14 +109,14 @@ module deeplane_rx (
     wire payload_lane6_q6;
     wire payload_lane7_q6;
     wire last_q6;
-    wire [1:0] sent_lane0_q6;
-    wire [1:0] sent_lane1_q6;
-    wire [1:0] sent_lane2_q6;
-    wire [1:0] sent_lane3_q6;
-    wire [1:0] sent_lane4_q6;
-    wire [1:0] sent_lane5_q6;
-    wire [1:0] sent_lane6_q6;
-    wire [1:0] sent_lane7_q6;
+    wire [1:0] pattern_lane0_q6;
+    wire [1:0] pattern_lane1_q6;
+    wire [1:0] pattern_lane2_q6;
+    wire [1:0] pattern_lane3_q6;
+    wire [1:0] pattern_lane4_q6;
+    wire [1:0] pattern_lane5_q6;
+    wire [1:0] pattern_lane6_q6;
+    wire [1:0] pattern_lane7_q6;
 
     // The data path.
     wire [383:0] downsampler_sums;  // Q1.11
@@ -160,8 +160,8 @@ module deeplane_rx (
         .restart(restart_q6),
         .adapt(adapt_q6),
         .train(train_q6),
-        .sent({sent_lane7_q6, sent_lane6_q6, sent_lane5_q6, sent_lane4_q6, sent_lane3_q6,
-            sent_lane2_q6, sent_lane1_q6, sent_lane0_q6}),
+        .sent({pattern_lane7_q6, pattern_lane6_q6, pattern_lane5_q6, pattern_lane4_q6,
+            pattern_lane3_q6, pattern_lane2_q6, pattern_lane1_q6, pattern_lane0_q6}),
         .decisions(equalizer_decisions),
         .converged(equalizer_converged),
         .handed_over(equalizer_handed_over),
@@ -187,14 +187,14 @@ module deeplane_rx (
     );
 
     // Count the errors.
-    reg [1:0] sent_lane0_q7;
-    reg [1:0] sent_lane1_q7;
-    reg [1:0] sent_lane2_q7;
-    reg [1:0] sent_lane3_q7;
-    reg [1:0] sent_lane4_q7;
-    reg [1:0] sent_lane5_q7;
-    reg [1:0] sent_lane6_q7;
-    reg [1:0] sent_lane7_q7;
+    reg [1:0] pattern_lane0_q7;
+    reg [1:0] pattern_lane1_q7;
+    reg [1:0] pattern_lane2_q7;
+    reg [1:0] pattern_lane3_q7;
+    reg [1:0] pattern_lane4_q7;
+    reg [1:0] pattern_lane5_q7;
+    reg [1:0] pattern_lane6_q7;
+    reg [1:0] pattern_lane7_q7;
     reg payload_lane0_q7;
     reg payload_lane1_q7;
     reg payload_lane2_q7;
@@ -212,8 +212,8 @@ module deeplane_rx (
         .rst(rst_q7),
         .ce(s_axis_tvalid),
         .received(demapper_codes),
-        .sent({sent_lane7_q7, sent_lane6_q7, sent_lane5_q7, sent_lane4_q7, sent_lane3_q7,
-            sent_lane2_q7, sent_lane1_q7, sent_lane0_q7}),
+        .sent({pattern_lane7_q7, pattern_lane6_q7, pattern_lane5_q7, pattern_lane4_q7,
+            pattern_lane3_q7, pattern_lane2_q7, pattern_lane1_q7, pattern_lane0_q7}),
         .payload({payload_lane7_q7, payload_lane6_q7, payload_lane5_q7, payload_lane4_q7,
             payload_lane3_q7, payload_lane2_q7, payload_lane1_q7, payload_lane0_q7}),
         .last(last_q7),
@@ -223,14 +223,14 @@ module deeplane_rx (
     );
     always @(posedge clk) begin
         if (s_axis_tvalid) begin
-            sent_lane0_q7 <= sent_lane0_q6;
-            sent_lane1_q7 <= sent_lane1_q6;
-            sent_lane2_q7 <= sent_lane2_q6;
-            sent_lane3_q7 <= sent_lane3_q6;
-            sent_lane4_q7 <= sent_lane4_q6;
-            sent_lane5_q7 <= sent_lane5_q6;
-            sent_lane6_q7 <= sent_lane6_q6;
-            sent_lane7_q7 <= sent_lane7_q6;
+            pattern_lane0_q7 <= pattern_lane0_q6;
+            pattern_lane1_q7 <= pattern_lane1_q6;
+            pattern_lane2_q7 <= pattern_lane2_q6;
+            pattern_lane3_q7 <= pattern_lane3_q6;
+            pattern_lane4_q7 <= pattern_lane4_q6;
+            pattern_lane5_q7 <= pattern_lane5_q6;
+            pattern_lane6_q7 <= pattern_lane6_q6;
+            pattern_lane7_q7 <= pattern_lane7_q6;
             payload_lane0_q7 <= payload_lane0_q6;
             payload_lane1_q7 <= payload_lane1_q6;
             payload_lane2_q7 <= payload_lane2_q6;
@@ -398,14 +398,14 @@ module deeplane_rx (
     assign payload_lane6_q6 = framer_payload_lane6_q18;
     assign payload_lane7_q6 = framer_payload_lane7_q18;
     assign last_q6 = framer_last;
-    assign sent_lane0_q6 = prbs_codes_lane0_q18;
-    assign sent_lane1_q6 = prbs_codes_lane1_q18;
-    assign sent_lane2_q6 = prbs_codes_lane2_q18;
-    assign sent_lane3_q6 = prbs_codes_lane3_q18;
-    assign sent_lane4_q6 = prbs_codes_lane4_q18;
-    assign sent_lane5_q6 = prbs_codes_lane5_q18;
-    assign sent_lane6_q6 = prbs_codes_lane6_q18;
-    assign sent_lane7_q6 = prbs_codes_lane7_q18;
+    assign pattern_lane0_q6 = prbs_codes_lane0_q18;
+    assign pattern_lane1_q6 = prbs_codes_lane1_q18;
+    assign pattern_lane2_q6 = prbs_codes_lane2_q18;
+    assign pattern_lane3_q6 = prbs_codes_lane3_q18;
+    assign pattern_lane4_q6 = prbs_codes_lane4_q18;
+    assign pattern_lane5_q6 = prbs_codes_lane5_q18;
+    assign pattern_lane6_q6 = prbs_codes_lane6_q18;
+    assign pattern_lane7_q6 = prbs_codes_lane7_q18;
     always @(posedge clk) begin
         if (s_axis_tvalid) begin
             meter_phase_q15 <= meter_phase_q14;

@@ -21,7 +21,9 @@ pub mod prbs;
 pub mod realloc;
 pub mod resampler;
 pub mod shaper;
+pub mod speculator;
 pub mod sync;
+pub mod volterra;
 
 mod frame;
 #[cfg(test)]

@@ -27,7 +27,7 @@ pub struct Probe {
 impl Probe {
     /// Resets the receiver and sends the probe, without idle clocks.
     pub fn send(script: &mut Script) -> Self {
-        let receiver = script.receiver;
+        let receiver = script.receiver.clone();
         let lanes = receiver.lanes();
         let wrong = receiver.frame.payload_start()..receiver.frame.payload_start() + lanes;
         // Twice the stated latency, so that a slower design is counted and not just missed.

@@ -15,6 +15,8 @@ pub struct Script {
     pub receiver: Receiver,
     pub inputs: Vectors,
     pub expected: Vectors,
+    /// The share of words that come with a random reference, if the receiver has the port.
+    pub reference_share: f64,
     pins: Pins,
     random: Xoshiro256PlusPlus,
 }
@@ -25,7 +27,8 @@ impl Script {
 
     pub fn new(receiver: &Receiver, rtl: &Rtl) -> Self {
         Self {
-            receiver: *receiver,
+            receiver: receiver.clone(),
+            reference_share: 0.0,
             inputs: Vectors::inputs(rtl),
             expected: Vectors::outputs(rtl),
             pins: Pins::new(receiver),
@@ -81,12 +84,22 @@ impl Script {
     }
 
     fn clock(&mut self, reset: bool, valid: bool, word: &[i64]) {
-        self.inputs.push(&[
+        let (mut codes, mut given) = (Vec::new(), false);
+        if self.receiver.reference_port {
+            let levels = self.receiver.frame.pam.levels as u8;
+            codes.resize_with(self.receiver.lanes(), || self.random.random_range(0..levels));
+            given = self.random.random_bool(self.reference_share);
+        }
+        let reference: Vec<i64> = codes.iter().map(|&code| code.into()).collect();
+        let ports: [(&str, &[i64]); 5] = [
             ("rst", &[reset.into()]),
             ("s_axis_tvalid", &[valid.into()]),
             ("s_axis_tdata", word),
-        ]);
+            ("reference_tdata", &reference),
+            ("reference_tvalid", &[given.into()]),
+        ];
+        self.inputs.push(&ports[..if self.receiver.reference_port { 5 } else { 3 }]);
         self.expected.push(&self.pins.outputs());
-        self.pins.clock(reset, valid.then_some(word));
+        self.pins.clock(reset, valid.then_some(word), given.then_some(&codes));
     }
 }

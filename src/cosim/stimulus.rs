@@ -17,7 +17,7 @@ pub fn flush(receiver: &Receiver) -> usize {
 /// A reset, a little silence, then `symbols` symbols of frames through the band-limited channel
 /// and enough more to push them through the counters.
 pub fn noisy_frames(script: &mut Script, symbols: usize) {
-    let receiver = script.receiver;
+    let receiver = script.receiver.clone();
     let channel =
         TestChannel { snr_db: usual_snr_db(receiver.frame.pam), ..TestChannel::BAND_LIMITED };
     // An odd length, so that the frame starts in the middle of a word and of a symbol.
@@ -44,13 +44,14 @@ pub fn usual_snr_db(pam: Pam) -> f64 {
 /// Full-scale noise and both rails: first in whatever frame is running, then in the training of
 /// a weak, inverted frame, whose high gain saturates every stage and throws the taps off.
 pub fn overload(script: &mut Script) {
-    let receiver = script.receiver;
+    let receiver = script.receiver.clone();
     let weak = TestChannel { swing: -0.15, offset: -0.2, ..TestChannel::BAND_LIMITED };
     let opening = receiver.frame.repeated().take(receiver.earliest_payload() - receiver.lanes());
     let opening = script.through(&weak, 2, opening);
     let range = receiver.adc().sample;
     let words = 24 + receiver.framer().silence_words();
 
+    script.reference_share = 0.1;
     for signal in [&[][..], &opening] {
         script.send(signal, IDLE_SHARE);
         let noise = script.noise(48);

@@ -49,10 +49,6 @@ fn buildable(spec: &Spec) -> Checked {
         ("core", "this core", "`pam`")
     } else if spec.timing != Timing::Fixed {
         ("timing", "timing tracking", "`fixed`")
-    } else if spec.equalizer.taps_per_symbol != 1 {
-        ("equalizer.taps_per_symbol", "half-symbol tap spacing", "1")
-    } else if spec.equalizer.feedback_taps != 0 {
-        ("equalizer.feedback_taps", "decision feedback", "0")
     } else {
         return Ok(());
     };
@@ -98,10 +94,15 @@ fn equalizer(equalizer: &EqualizerSpec) -> Checked {
         let mend = format!("use `auto` or a value from 0 to {}", taps - 1);
         return Err(Invalid::new("equalizer.cursor", problem, mend));
     }
-    if let Some(step) = equalizer.step.given().filter(|&step| step <= 0.0 || step > 1.0) {
-        let mend = "use `auto` or a value above 0 and at most 1";
-        return Err(Invalid::new("equalizer.step", out_of_range(step), mend));
+    for (key, step) in
+        [("equalizer.step", equalizer.step), ("equalizer.training_step", equalizer.training_step)]
+    {
+        if let Some(step) = step.given().filter(|&step| step <= 0.0 || step > 1.0) {
+            let mend = "use `auto` or a value above 0 and at most 1";
+            return Err(Invalid::new(key, out_of_range(step), mend));
+        }
     }
+    within("equalizer.feedback_taps", equalizer.feedback_taps, 0..=6)?;
     one_of("equalizer.taps_per_symbol", equalizer.taps_per_symbol, &[1, 2])
 }
 

@@ -8,6 +8,7 @@ mod auto;
 pub mod channel;
 mod check;
 mod draft;
+mod equalizer;
 mod identifier;
 mod invalid;
 mod node;

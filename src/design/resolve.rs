@@ -1,29 +1,19 @@
 //! From the keys of a design file to the parameters of its cores.
 
-use fixed::types::U2F62;
-
 use super::{Auto, FrameSpec, Invalid, Pulse, ShaperSpec, Spec};
 use crate::blocks::downsampler::Downsampler;
-use crate::blocks::equalizer::{Equalizer, step_of};
 use crate::blocks::prbs::Polynomial;
 use crate::blocks::resampler::Resampler;
 use crate::blocks::shaper::Shaper;
 use crate::blocks::sync::Header;
-use crate::blocks::{Frame, Pam, Srrc};
+use crate::blocks::{Frame, Srrc};
 use crate::cores::receiver::Receiver;
 use crate::cores::transmitter::Transmitter;
 
-/// The smallest step, as a shift. Under it no frame is long enough to move a tap.
-const LARGEST_SHIFT: u32 = 24;
-
 /// The receiver of a spec whose ranges have been checked, or the key that makes it impossible.
 pub fn receiver(spec: &Spec) -> Result<Receiver, Invalid> {
-    let (lanes, pam, taps) = (spec.lanes, Pam { levels: spec.levels }, spec.equalizer.taps);
-    let cursor = spec.equalizer.cursor.unwrap_or((taps - 1) / 2);
-    let mut equalizer =
-        Equalizer { lanes, taps, cursor, pam, precision: spec.precision, step_shift: 0 };
-    equalizer.step_shift = step_shift(&equalizer, spec.equalizer.step)?;
-
+    let equalizer = super::equalizer::resolve(spec)?;
+    let pam = equalizer.pam;
     let polynomial = Polynomial::of_order(spec.frame.prbs)
         .ok_or_else(|| Invalid::new("frame.prbs", "no such pattern", "use 15, 23 or 31"))?;
     let FrameSpec { length, training, .. } = spec.frame;
@@ -31,7 +21,13 @@ pub fn receiver(spec: &Spec) -> Result<Receiver, Invalid> {
     let frame = Frame { pam, header, polynomial, guard: 0, training, length };
     let (resampler, downsampler) = front_end(spec);
 
-    let mut receiver = Receiver { resampler, downsampler, equalizer, frame };
+    let mut receiver = Receiver {
+        resampler,
+        downsampler,
+        equalizer,
+        frame,
+        reference_port: spec.frame.reference_port,
+    };
     receiver.frame.guard = guard(&receiver, spec.frame.guard)?;
     check_frame(&receiver)?;
     Ok(receiver)
@@ -57,47 +53,21 @@ fn pulse(spec: &Spec) -> Srrc {
 fn front_end(spec: &Spec) -> (Option<Resampler>, Downsampler) {
     let (lanes, samples_per_symbol, adc_bits) =
         (spec.lanes, spec.adc.samples_per_symbol, spec.adc.bits);
+    let halves = spec.equalizer.taps_per_symbol == 2;
     match spec.resolved_pulse() {
         Pulse::Rectangular => {
             let phases = samples_per_symbol.numerator();
-            (None, Downsampler { lanes, phases, summed: phases, bits: adc_bits })
+            (None, Downsampler { lanes, phases, summed: phases, halves, bits: adc_bits })
         }
         Pulse::Nyquist => {
             let resampler = Resampler { lanes, pulse: pulse(spec), samples_per_symbol, adc_bits };
             let bits = resampler.output().width();
-            (Some(resampler), Downsampler { lanes, phases: Resampler::PHASES, summed: 1, bits })
+            (
+                Some(resampler),
+                Downsampler { lanes, phases: Resampler::PHASES, summed: 1, halves, bits },
+            )
         }
     }
-}
-
-fn step_shift(equalizer: &Equalizer, step: Auto<f64>) -> Result<u32, Invalid> {
-    let stability = equalizer.stability();
-    let Auto::Set(step) = step else { return Ok(stability.safe_shift()) };
-    let invalid = |problem, mend| Err(Invalid::new("equalizer.step", problem, mend));
-
-    // Twice the step, to the nearest power of two on a logarithmic scale.
-    let gain = U2F62::saturating_from_num(2.0 * step).saturating_mul(U2F62::SQRT_2);
-    let shift = gain.checked_int_log2().map_or(u32::MAX, |log| (-log).max(0) as u32);
-    if shift > LARGEST_SHIFT {
-        let least = step_of(LARGEST_SHIFT);
-        return invalid(
-            format!("{step:e} is too small to move a tap"),
-            format!("use {least:.0e} or more"),
-        );
-    }
-    let bound = stability.gain_limit() / 2.0;
-    if step.max(step_of(shift)) >= bound {
-        let rounded =
-            if step < bound { format!(", rounded to {},", step_of(shift)) } else { String::new() };
-        return invalid(
-            format!(
-                "{step}{rounded} is past the stability bound of {bound:.2e} for {} lanes, {} taps and a loop delay of {} clocks",
-                stability.lanes, stability.taps, stability.delay
-            ),
-            format!("use `auto`, which gives {}", step_of(stability.safe_shift())),
-        );
-    }
-    Ok(shift)
 }
 
 /// The guard keeps its usual length whenever it can, so that receivers that differ in lanes or

@@ -5,6 +5,7 @@ use std::path::Path;
 use serde_json::Value;
 
 use super::{Auto, Draft, Spec, resolve};
+use crate::blocks::equalizer::step_of;
 use crate::cores::receiver::{self, Receiver};
 use crate::cores::transmitter::{self, Transmitter};
 use crate::error::Result;
@@ -93,7 +94,16 @@ impl Design {
         spec.pulse = Auto::Set(spec.resolved_pulse());
         spec.frame.guard = Auto::Set(self.receiver.frame.guard);
         spec.equalizer.cursor = Auto::Set(equalizer.cursor);
-        spec.equalizer.step = Auto::Set(spec.equalizer.step.unwrap_or(equalizer.step()));
+        let keys = &mut spec.equalizer;
+        let [training, tracking] =
+            equalizer.steps.map_or([equalizer.stability().safe_shift(); 2], |steps| {
+                [steps.training, steps.tracking]
+            });
+        keys.step = Auto::Set(keys.step.unwrap_or(step_of(tracking)));
+        // Fixed taps have no steps of their own, and the two must still be in order.
+        let in_training =
+            if equalizer.steps.is_some() { Auto::Set(step_of(training)) } else { keys.step };
+        keys.training_step = keys.training_step.given().map_or(in_training, Auto::Set);
         spec
     }
 
@@ -129,7 +139,8 @@ impl Design {
     }
 
     fn with_auto_where_equal(&self) -> Spec {
-        let to_auto: [fn(&mut Spec); 4] = [
+        let to_auto: [fn(&mut Spec); 5] = [
+            |spec| spec.equalizer.training_step = Auto::Auto,
             |spec| spec.pulse = Auto::Auto,
             |spec| spec.equalizer.cursor = Auto::Auto,
             |spec| spec.equalizer.step = Auto::Auto,
@@ -149,7 +160,7 @@ fn owned(overrides: &[&str]) -> Vec<String> {
 }
 
 /// Appends a `--set` for each key under `path` that is not at its default. Every value that
-/// reaches the hardware is a number, a ratio or an identifier, so none needs quoting.
+/// reaches the hardware is a number, a ratio, an identifier or a list of numbers.
 fn append_changes(command: &mut String, path: &str, value: &Value, default: &Value) {
     match value {
         _ if value == default => {}
@@ -160,6 +171,7 @@ fn append_changes(command: &mut String, path: &str, value: &Value, default: &Val
             }
         }
         Value::String(text) => command.push_str(&format!(" --set {path}={text}")),
+        Value::Array(_) => command.push_str(&format!(" --set '{path}={value}'")),
         _ => command.push_str(&format!(" --set {path}={value}")),
     }
 }

@@ -135,6 +135,8 @@ pub struct FrameSpec {
     pub training: usize,
     /// Order of the PRBS that follows the header.
     pub prbs: u32,
+    /// The receiver has a port that gives it other symbols to expect than the PRBS.
+    pub reference_port: bool,
 }
 
 impl FrameSpec {
@@ -144,7 +146,14 @@ impl FrameSpec {
 
 impl Default for FrameSpec {
     fn default() -> Self {
-        Self { length: 80_000, header: 128, guard: Auto::Auto, training: 8000, prbs: 23 }
+        Self {
+            length: 80_000,
+            header: 128,
+            guard: Auto::Auto,
+            training: 8000,
+            prbs: 23,
+            reference_port: false,
+        }
     }
 }
 
@@ -162,11 +171,46 @@ pub struct EqualizerSpec {
     pub taps_per_symbol: usize,
     /// Decision-feedback taps.
     pub feedback_taps: usize,
+    /// The step while the symbols are known.
+    pub training_step: Auto<f64>,
+    /// Whether a constant is added, and adapted.
+    pub bias: bool,
+    /// Volterra kernels, each as two or three delays from the cursor, in taps.
+    pub volterra: Vec<Vec<isize>>,
+    /// Whether the coefficients ever leave their start.
+    pub adaptive: bool,
+    /// The coefficients after a reset.
+    pub start: StartSpec,
+}
+
+/// Starting coefficients. An empty list stands for a filter that passes its input as it is.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct StartSpec {
+    /// Tap 0 meets the newest sample.
+    pub taps: Vec<f64>,
+    /// One for each kernel.
+    pub volterra: Vec<f64>,
+    /// Tap 0 meets the latest decision.
+    pub feedback: Vec<f64>,
+    /// The constant.
+    pub bias: f64,
 }
 
 impl Default for EqualizerSpec {
     fn default() -> Self {
-        Self { taps: 4, cursor: Auto::Auto, step: Auto::Auto, taps_per_symbol: 1, feedback_taps: 0 }
+        Self {
+            taps: 4,
+            cursor: Auto::Auto,
+            step: Auto::Auto,
+            taps_per_symbol: 1,
+            feedback_taps: 0,
+            training_step: Auto::Auto,
+            bias: true,
+            volterra: Vec::new(),
+            adaptive: true,
+            start: StartSpec::default(),
+        }
     }
 }
 

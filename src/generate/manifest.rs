@@ -20,8 +20,9 @@ pub struct Manifest {
     /// The index of a frame's first payload symbol, and their number.
     pub payload_start: usize,
     pub payload_symbols: usize,
-    /// Twice the step is `2^-step_shift` in the hardware.
-    pub step_shift: u32,
+    /// Twice a step is `2^-shift` in the hardware. Fixed taps have none.
+    pub step_shift: Option<u32>,
+    pub training_step_shift: Option<u32>,
     pub transmitter: TransmitterEntry,
     pub design: Spec,
 }
@@ -88,7 +89,8 @@ impl Manifest {
             line_rate_gbps: bits_per_clock * spec.clock_mhz / 1e3,
             payload_start: receiver.frame.payload_start(),
             payload_symbols: receiver.frame.payload(),
-            step_shift: receiver.equalizer.step_shift,
+            step_shift: receiver.equalizer.steps.map(|steps| steps.tracking),
+            training_step_shift: receiver.equalizer.steps.map(|steps| steps.training),
             transmitter: TransmitterEntry {
                 core: transmitter_entry,
                 samples_per_clock: shaper.word_samples(),

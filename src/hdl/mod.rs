@@ -26,6 +26,7 @@ mod trees;
 mod value;
 
 pub use builder::Builder;
+pub use hierarchy::Lanes;
 pub use interface::{Direction, Port, Rtl, SourceFile};
 pub use netlist::{Fault, Module};
 pub use table::Table;

@@ -14,6 +14,7 @@ use super::fir::Fir;
 use super::normalizer::Normalizer;
 use super::resampler::{self, Resampler};
 use super::sync::{Match, Synchronizer, correlation_with_chance};
+use crate::blocks::equalizer::step_of;
 use crate::blocks::prbs::Sequence;
 use crate::blocks::{Frame, Srrc};
 use crate::cores;
@@ -45,7 +46,7 @@ impl From<&cores::receiver::Receiver> for Parameters {
             pulse: plan.adc().pulse,
             taps: plan.equalizer.taps,
             cursor: plan.equalizer.cursor,
-            step: plan.equalizer.step(),
+            step: plan.equalizer.steps.map_or(0.0, |steps| step_of(steps.tracking)),
         }
     }
 }

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::sandbox::{Sandbox, code_of};
 
 /// Each key that shapes the hardware, with a value that is not its default.
-const HARDWARE_KEYS: [(&str, &str); 19] = [
+const HARDWARE_KEYS: [(&str, &str); 27] = [
     ("pulse", "nyquist"),
     ("shaper.rolloff", "0.2"),
     ("shaper.span", "8"),
@@ -25,16 +25,18 @@ const HARDWARE_KEYS: [(&str, &str); 19] = [
     ("equalizer.taps", "3"),
     ("equalizer.cursor", "2"),
     ("equalizer.step", "0.001"),
+    ("equalizer.taps_per_symbol", "2"),
+    ("equalizer.feedback_taps", "1"),
+    ("equalizer.training_step", "0.008"),
+    ("equalizer.bias", "false"),
+    ("equalizer.volterra", "[[0,1]]"),
+    ("equalizer.adaptive", "false"),
+    ("equalizer.start", "{\"taps\":[0,1,-0.2,0]}"),
+    ("frame.reference_port", "true"),
 ];
 
 /// Each key of which only the default can be built, with another value.
-const FIXED_KEYS: [(&str, &str); 5] = [
-    ("version", "2"),
-    ("core", "dmt"),
-    ("timing", "tracking"),
-    ("equalizer.taps_per_symbol", "2"),
-    ("equalizer.feedback_taps", "1"),
-];
+const FIXED_KEYS: [(&str, &str); 3] = [("version", "2"), ("core", "dmt"), ("timing", "tracking")];
 
 /// The receiver's Verilog without its comments, which repeat the design whatever the logic is.
 fn logic(overrides: &str) -> String {

@@ -17,6 +17,9 @@ pub struct Downsampler {
     pub phases: usize,
     /// The samples in a sum: `phases`, or 1 if a matched filter has already combined them.
     pub summed: usize,
+    /// Give two values for each symbol, half a symbol apart; `phases` must be even. Each is twice
+    /// the sum of half the samples, or behind a matched filter one sample.
+    pub halves: bool,
     /// Bits of a sample.
     pub bits: u32,
 }

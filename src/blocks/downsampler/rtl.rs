@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::Downsampler;
 use crate::blocks::realloc::rtl::window;
 use crate::hdl::{Builder, Fault, Module, Value};
-use crate::numeric::{Format, ceil_log2};
+use crate::numeric::{Format, Rounding, ceil_log2};
 
 pub fn build(block: &Downsampler) -> Result<Rc<Module>, Fault> {
     let Downsampler { lanes, phases, summed, .. } = *block;
@@ -22,15 +22,30 @@ pub fn build(block: &Downsampler) -> Result<Rc<Module>, Fault> {
     let best_phase = m.input("best_phase", block.phase(), 0, "the phase to take");
 
     m.section("The end of the last word, for sums that begin there.");
-    let recent = window(&mut m, "history", &samples, summed - 1, 0);
+    let recent = window(&mut m, "history", &samples, phases - 1, 0);
 
     m.section("A sum that ends at each sample. Neighbouring sums share their halves.");
-    let sums = running_sums(&mut m, &recent, summed);
-    let sums = m.registers("sum", sums.iter().map(|sum| sum.scaled(-(ceil_log2(summed) as i32))));
+    let point = -(ceil_log2(summed) as i32);
+    let (sums, halves) = running_sums(&mut m, &recent, summed);
+    let sums = m.registers("sum", sums[phases - summed..].iter().map(|sum| sum.scaled(point)));
 
-    m.section("One sum for each symbol.");
+    m.section("What each symbol gives at the phase in use.");
     let phase = m.hold("held_phase", &capture, &best_phase, 0);
-    let symbols = m.wires("symbol", sums.chunks(phases).map(|sums| phase.choose(sums)));
+    let (choices, stride) = match (block.halves, summed) {
+        (false, _) => (sums.clone(), phases),
+        (true, 1) => (m.registers("half", recent[phases / 2 - 1..].iter().cloned()), phases / 2),
+        (true, _) => (
+            m.registers(
+                "half",
+                halves.iter().map(|half| {
+                    half.scaled(1).round(half.format().frac(), Rounding::Floor).scaled(point)
+                }),
+            ),
+            phases / 2,
+        ),
+    };
+    let symbols =
+        m.wires("symbol", choices.windows(phases).step_by(stride).map(|run| phase.choose(run)));
 
     let age = Downsampler::LATENCY;
     m.outputs("sums", block.sum(), &sums, age, "the sum that ends at each sample");
@@ -39,18 +54,18 @@ pub fn build(block: &Downsampler) -> Result<Rc<Module>, Fault> {
     m.finish()
 }
 
-/// The sum of every run of `length` consecutive samples.
-fn running_sums(m: &mut Builder, samples: &[Value], length: usize) -> Vec<Value> {
+/// The sum of every run of `length` consecutive samples, and of every run of half as many.
+fn running_sums(m: &mut Builder, samples: &[Value], length: usize) -> (Vec<Value>, Vec<Value>) {
     if length == 1 {
-        return samples.to_vec();
+        return (samples.to_vec(), Vec::new());
     }
     let half = length / 2;
-    let mut halves = running_sums(m, samples, half);
+    let (mut halves, _) = running_sums(m, samples, half);
     if half > 1 {
         halves = m.wires(&format!("sum_of_{half}"), halves);
     }
     let sum = |(first, run): (usize, &[Value])| {
         &halves[first] + &halves[first + half] + Value::total(&run[2 * half..])
     };
-    samples.windows(length).enumerate().map(sum).collect()
+    (samples.windows(length).enumerate().map(sum).collect(), halves)
 }

@@ -6,9 +6,16 @@ use crate::blocks::harness::Harness;
 
 #[test]
 fn the_verilog_matches_the_model() {
-    for (lanes, phases, summed, bits) in [(3, 1, 1, 6), (1, 4, 4, 14), (5, 3, 3, 10), (2, 4, 1, 12)]
-    {
-        let block = Downsampler { lanes, phases, summed, bits };
+    for (lanes, phases, summed, halves, bits) in [
+        (3, 1, 1, false, 6),
+        (1, 4, 4, false, 14),
+        (5, 3, 3, false, 10),
+        (2, 4, 1, false, 12),
+        (3, 2, 2, true, 8),
+        (2, 6, 6, true, 8),
+        (3, 4, 1, true, 8),
+    ] {
+        let block = Downsampler { lanes, phases, summed, halves, bits };
         Harness::new(rtl::build(&block)).run(120, Model::new(&block), |model, word| {
             let samples = word.noise("samples", block.sample());
             let best = word.random.random_range(0..phases);

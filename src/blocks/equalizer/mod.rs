@@ -1,42 +1,56 @@
 //! The look-ahead decision-directed LMS equaliser.
 
+mod coefficients;
 pub mod model;
 pub mod rtl;
 mod step;
 #[cfg(test)]
 mod tests;
+mod update;
 
-pub use step::{Stability, step_of};
+pub use coefficients::Coefficients;
+pub use step::{Stability, Steps, step_of};
 
 use super::Pam;
 use super::monitor::Monitor;
 use super::pfir::Pfir;
 use super::realloc::Realloc;
+use super::speculator::Speculator;
+use super::volterra::{Kernel, Volterra};
 use crate::hdl::tree_stages;
 use crate::numeric::Format;
 
-/// All lanes share one set of taps, and all their errors update it on every word.
+/// All lanes share one set of coefficients, and all their errors update it on every word.
 ///
-/// `y[k] = bias + sum of tap[i] * x[k - i]`, `e[k] = target[k] - y[k]` and
-/// `tap[i] += 2^-step_shift * sum of e[k] * x[k - i]`. Output `k` is symbol `k - cursor`.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// A *weight* `w[i]` multiplies a *regressor* `u[k][i]`: a sample, a Volterra term or an earlier
+/// target. Then `y[k] = bias + sum of w[i] * u[k][i]`, `e[k] = target[k] - y[k]` and
+/// `w[i] += 2 mu * sum of e[k] * u[k][i]`. Output `k` is symbol `k - lead`.
+#[derive(Clone, Debug, PartialEq)]
 pub struct Equalizer {
     pub lanes: usize,
     pub taps: usize,
+    /// Samples, and so taps, in a symbol: 1 or 2.
+    pub spacing: usize,
     /// The taps that look ahead of the symbol.
     pub cursor: usize,
+    pub kernels: Vec<Kernel>,
+    pub feedback_taps: usize,
+    /// Whether the bias adapts.
+    pub bias: bool,
     pub pam: Pam,
-    /// Bits of a sample, a tap and an error.
+    /// Bits of a sample, a weight and an error.
     pub precision: u32,
-    /// Twice the step is `2^-step_shift`.
-    pub step_shift: u32,
+    /// Nothing if the coefficients are fixed.
+    pub steps: Option<Steps>,
+    /// The coefficients after a reset and at each fresh start.
+    pub start: Coefficients<f64>,
 }
 
 impl Equalizer {
     /// Bits below a sample's last that the filter's sum and the gradient keep.
     const GUARD_BITS: i32 = 2;
 
-    /// A sample, a tap, an estimate and an error: -4..4.
+    /// A sample, a weight, an estimate and an error: -4..4.
     pub fn word(&self) -> Format {
         Format::signed(self.precision, self.precision as i32 - 3)
     }
@@ -46,36 +60,87 @@ impl Equalizer {
         self.extended(Self::GUARD_BITS)
     }
 
-    /// A tap's accumulator, which holds the smallest step of the gradient.
+    /// A coefficient's accumulator, which holds the smallest step of the gradient.
     pub fn accumulator(&self) -> Format {
-        self.extended(Self::GUARD_BITS + self.step_shift as i32)
+        self.extended(Self::GUARD_BITS + self.steps.map_or(0, |steps| steps.tracking) as i32)
     }
 
     fn extended(&self, bits: i32) -> Format {
         Format::signed(self.precision + bits as u32, self.word().frac() + bits)
     }
 
+    /// Samples in a word.
+    pub fn word_samples(&self) -> usize {
+        self.lanes * self.spacing
+    }
+
+    /// The symbols by which the output trails the input.
+    pub fn lead(&self) -> usize {
+        self.cursor / self.spacing
+    }
+
+    /// The symbols before the newest that the taps reach.
+    pub fn memory(&self) -> usize {
+        (self.taps - 1) / self.spacing
+    }
+
+    /// The weights that the filter holds: all but the feedback taps.
+    pub fn forward_weights(&self) -> usize {
+        self.taps + self.kernels.len()
+    }
+
     pub fn realloc(&self) -> Realloc {
-        Realloc { lanes: self.lanes, history: self.taps - 1, sample: self.word() }
+        Realloc {
+            lanes: self.word_samples(),
+            history: self.taps - self.spacing,
+            sample: self.word(),
+        }
+    }
+
+    pub fn volterra(&self) -> Volterra {
+        let (lanes, taps, kernels) = (self.lanes, self.taps, self.kernels.clone());
+        Volterra { lanes, taps, stride: self.spacing, kernels, sample: self.word() }
     }
 
     pub fn pfir(&self) -> Pfir {
-        let (sample, tap) = (self.word(), self.word());
-        Pfir { lanes: self.lanes, taps: self.taps, sample, tap, offset: self.fine() }
+        Pfir {
+            lanes: self.lanes,
+            taps: self.taps,
+            stride: self.spacing,
+            terms: self.kernels.len(),
+            sample: self.word(),
+            tap: self.word(),
+            offset: self.fine(),
+        }
+    }
+
+    pub fn speculator(&self) -> Speculator {
+        let (lanes, taps, pam) = (self.lanes, self.feedback_taps, self.pam);
+        Speculator { lanes, taps, pam, word: self.word(), estimate: self.pfir().output() }
     }
 
     pub fn monitor(&self) -> Monitor {
         Monitor::of(self.lanes, self.pam, self.word())
     }
 
-    /// The age of the decisions, and of the schedule.
-    pub fn decision_age(&self) -> u32 {
-        self.pfir().latency()
+    /// The age at which the filter takes its samples and weights.
+    pub fn filter_age(&self) -> u32 {
+        self.volterra().latency()
     }
 
-    /// The age of the errors.
+    /// The age of the filter's sums.
+    pub fn sum_age(&self) -> u32 {
+        self.filter_age() + self.pfir().latency()
+    }
+
+    /// The age of the decisions, and of the schedule.
+    pub fn decision_age(&self) -> u32 {
+        self.sum_age() + if self.feedback_taps > 0 { self.speculator().latency() } else { 0 }
+    }
+
+    /// The age of the errors. With feedback, the targets take a clock to become echoes.
     pub fn error_age(&self) -> u32 {
-        self.decision_age() + 2
+        self.decision_age() + 2 + u32::from(self.feedback_taps > 0)
     }
 
     /// The age of the gradients.
@@ -88,9 +153,9 @@ impl Equalizer {
         self.error_age() + self.monitor().latency()
     }
 
-    /// Word `n` is filtered with the taps that word `n - tap_lag` left.
+    /// Word `n` is filtered with the coefficients that word `n - tap_lag` left.
     pub fn tap_lag(&self) -> u32 {
-        self.gradient_age() + 1
+        self.gradient_age() + 1 - self.filter_age()
     }
 
     /// Word `n` acts on the status that word `n - status_lag` left.
@@ -98,16 +163,12 @@ impl Equalizer {
         self.status_age() - self.decision_age()
     }
 
-    /// The step, mu.
-    pub fn step(&self) -> f64 {
-        step_of(self.step_shift)
-    }
-
     /// What limits the step.
     pub fn stability(&self) -> Stability {
         Stability {
             lanes: self.lanes,
-            taps: self.taps,
+            taps: self.forward_weights() + self.feedback_taps,
+            spacing: self.spacing,
             delay: self.tap_lag() - 1,
             power: self.pam.power(),
         }

@@ -1,47 +1,59 @@
 //! The golden model of the equaliser.
 
-use super::Equalizer;
+use super::{Coefficients, Equalizer, Steps};
 use crate::blocks::framer::model::Schedule;
 use crate::blocks::monitor::{self, model::Status};
 use crate::blocks::realloc::model::Window;
-use crate::blocks::{Pam, pfir};
+use crate::blocks::volterra::{self, Volterra};
+use crate::blocks::{Pam, pfir, speculator};
 use crate::numeric::{Delay, Overflow, Rounding};
 
 #[derive(Clone, Debug)]
 pub struct Model {
     block: Equalizer,
-    /// The slicer's thresholds, and each level's value.
-    thresholds: Vec<i64>,
+    volterra: Volterra,
+    /// Each level's value.
     levels: Vec<i64>,
     window: Window,
-    /// One for each tap, then the bias's.
+    terms: Vec<i64>,
+    slicer: speculator::model::Model,
+    /// The latest word's targets, and the window that puts earlier ones before them.
+    targets: Vec<u8>,
+    target_window: Window<u8>,
+    /// One for each weight, then the bias's; and what they start from.
     accumulators: Vec<i64>,
-    /// The taps and the bias on their way to the filter.
+    start: Vec<i64>,
+    /// The weights and the bias on their way to the filter.
     in_flight: Delay<Vec<i64>>,
     monitor: monitor::model::Model,
     statuses: Delay<Status>,
     errors: Vec<i64>,
-    /// The filter's outputs, at the scale of [`Equalizer::fine`].
+    /// The equaliser's outputs, at the scale of [`Equalizer::fine`].
     pub estimates: Vec<i64>,
-    /// The nearest level to each.
+    /// The level that each lane decided on.
     pub decisions: Vec<u8>,
     pub status: Status,
 }
 
 impl Model {
     pub fn new(block: &Equalizer) -> Self {
-        let pam = block.pam;
-        let level = |index| block.word().quantize(pam.amplitude(index));
-        let mut accumulators = vec![0; block.taps + 1];
-        start_afresh(block, &mut accumulators);
-        let mut coefficients = vec![0; block.taps + 1];
-        read_out(block, &accumulators, &mut coefficients);
+        let (pam, word, fine) = (block.pam, block.word(), block.fine());
+        let weights = block.start.weights().map(|&weight| (word.quantize(weight), word.frac()));
+        let raws = weights.chain([(fine.quantize(block.start.bias), fine.frac())]);
+        let (coefficients, start): (Vec<i64>, Vec<i64>) =
+            raws.map(|(raw, frac)| (raw, raw << (block.accumulator().frac() - frac))).unzip();
         Self {
-            block: *block,
-            thresholds: pam.thresholds().map(|at| block.fine().quantize(at)).collect(),
-            levels: (0..pam.levels as u8).map(level).collect(),
-            window: Window::new(block.lanes, block.taps - 1),
-            accumulators,
+            volterra: block.volterra(),
+            levels: (0..pam.levels as u8)
+                .map(|level| word.quantize(pam.amplitude(level)))
+                .collect(),
+            window: Window::new(block.word_samples(), block.realloc().history),
+            terms: vec![0; block.lanes * block.kernels.len()],
+            slicer: speculator::model::Model::new(&block.speculator()),
+            targets: vec![0; block.lanes],
+            target_window: Window::new(block.lanes, block.feedback_taps),
+            accumulators: start.clone(),
+            start,
             in_flight: Delay::new(block.tap_lag(), coefficients),
             monitor: monitor::model::Model::new(&block.monitor()),
             statuses: Delay::new(block.status_lag(), Status::default()),
@@ -49,64 +61,109 @@ impl Model {
             estimates: vec![0; block.lanes],
             decisions: vec![0; block.lanes],
             status: Status::default(),
+            block: block.clone(),
         }
     }
 
-    /// Takes one word of symbols, its schedule, and the Gray codes that were sent if it trains.
-    pub fn step(&mut self, symbols: &[i64], schedule: &Schedule, sent: &[u8]) {
-        let block = &self.block;
-        let (word, fine, accumulator) = (block.word(), block.fine(), block.accumulator());
-        let window = self.window.step(symbols);
-        let (taps, bias) = self.in_flight.oldest().split_at(block.taps);
-        pfir::model::filter(&block.pfir(), window, taps, bias[0], &mut self.estimates);
-
+    /// Takes one word of samples, its schedule, and the Gray codes that were sent if it trains.
+    pub fn step(&mut self, samples: &[i64], schedule: &Schedule, sent: &[u8]) {
         let earlier = *self.statuses.oldest();
         let supervised = schedule.train && !earlier.handed_over;
-        for (lane, &estimate) in self.estimates.iter().enumerate() {
-            let decision = self.thresholds.iter().filter(|&&at| estimate >= at).count() as u8;
-            let target = if supervised { Pam::index_of(sent[lane]) } else { decision };
-            let estimate = word.narrow(estimate, fine.frac(), Rounding::Floor, Overflow::Saturate);
-            self.decisions[lane] = decision;
-            self.errors[lane] = word.saturate(self.levels[usize::from(target)] - estimate);
-        }
+        self.filter(samples, supervised.then_some(sent));
         self.status = self.monitor.step(&self.errors, schedule.adapt, supervised);
         self.statuses.shift(self.status);
 
+        let Some(steps) = self.block.steps else { return };
+        let trusted = schedule.train || earlier.handed_over || !steps.needs_handover;
         if schedule.restart || earlier.diverged {
-            start_afresh(block, &mut self.accumulators);
-        } else if schedule.adapt {
-            // The step is the distance between the gradient's point and the accumulator's.
-            let (taps, bias) = self.accumulators.split_at_mut(block.taps);
-            for (tap, samples) in taps.iter_mut().zip(window.windows(block.lanes).rev()) {
-                let exact = self.errors.iter().zip(samples).map(|(error, x)| error * x).sum();
-                let gradient = Rounding::NearestEven.shift(exact, 2 * word.frac() - fine.frac());
-                *tap = accumulator.saturate(*tap + gradient);
-            }
-            let half_errors = self.errors.iter().sum::<i64>() << (fine.frac() - word.frac() - 1);
-            bias[0] = accumulator.saturate(bias[0] + half_errors);
+            self.accumulators.copy_from_slice(&self.start);
+        } else if schedule.adapt && trusted {
+            self.update(steps, schedule.train);
         }
-        read_out(block, &self.accumulators, self.in_flight.recycle());
+
+        let (word, fine, frac) =
+            (self.block.word(), self.block.fine(), self.block.accumulator().frac());
+        let coefficients = self.in_flight.recycle();
+        for (coefficient, accumulator) in coefficients.iter_mut().zip(&self.accumulators) {
+            *coefficient = accumulator >> (frac - word.frac());
+        }
+        let bias = coefficients.len() - 1;
+        coefficients[bias] = self.accumulators[bias] >> (frac - fine.frac());
     }
 
-    /// The value of each tap, as the latest word left it.
-    pub fn taps(&self) -> impl Iterator<Item = f64> {
-        let format = self.block.accumulator();
-        self.accumulators[..self.block.taps].iter().map(move |&tap| format.real(tap))
+    /// The coefficients that the next word meets.
+    pub fn coefficients(&self) -> Coefficients<f64> {
+        let (block, raws) = (&self.block, self.in_flight.oldest());
+        let mut weights = raws.iter().map(|&raw| block.word().real(raw));
+        let mut next = |count| weights.by_ref().take(count).collect();
+        Coefficients {
+            taps: next(block.taps),
+            volterra: next(block.kernels.len()),
+            feedback: next(block.feedback_taps),
+            bias: block.fine().real(raws[raws.len() - 1]),
+        }
+    }
+
+    /// Makes the estimates, the decisions, and the errors from what was `sent` or else decided.
+    fn filter(&mut self, samples: &[i64], sent: Option<&[u8]>) {
+        let block = &self.block;
+        let (word, fine) = (block.word(), block.fine());
+        let window = self.window.step(samples);
+        volterra::model::expand(&self.volterra, window, &mut self.terms);
+        let (forward, rest) = self.in_flight.oldest().split_at(block.forward_weights());
+        let (feedback, bias) = rest.split_at(block.feedback_taps);
+        pfir::model::filter(
+            &block.pfir(),
+            window,
+            &self.terms,
+            forward,
+            bias[0],
+            &mut self.estimates,
+        );
+        self.slicer.step(&self.estimates, feedback, &mut self.decisions);
+
+        for (lane, target) in self.targets.iter_mut().enumerate() {
+            *target = sent.map_or(self.decisions[lane], |sent| Pam::index_of(sent[lane]));
+        }
+        let runs = self.target_window.step(&self.targets).windows(block.feedback_taps + 1);
+        for ((error, estimate), run) in self.errors.iter_mut().zip(&mut self.estimates).zip(runs) {
+            *estimate += self.slicer.feedback(run.iter().rev().skip(1));
+            let estimate = word.narrow(*estimate, fine.frac(), Rounding::Floor, Overflow::Saturate);
+            *error = word.saturate(self.levels[usize::from(run[block.feedback_taps])] - estimate);
+        }
+    }
+
+    /// The tracking step is the distance between the gradient's point and the accumulator's.
+    fn update(&mut self, steps: Steps, training: bool) {
+        let block = &self.block;
+        let (word, fine, format) = (block.word(), block.fine(), block.accumulator());
+        let boost = if training { steps.tracking - steps.training } else { 0 };
+        let (window, targets, errors) =
+            (self.window.latest(), self.target_window.latest(), &self.errors);
+
+        let of_taps = (0..block.taps)
+            .rev()
+            .map(|age| correlate(errors, window[age..].iter().step_by(block.spacing).copied()));
+        let kernels = block.kernels.len();
+        let of_terms = (0..kernels)
+            .map(|kernel| correlate(errors, self.terms[kernel..].iter().step_by(kernels).copied()));
+        let value = |&level: &u8| self.levels[usize::from(level)];
+        let of_feedback = (0..block.feedback_taps)
+            .rev()
+            .map(|age| correlate(errors, targets[age..].iter().map(value)));
+        let of_weights = of_taps.chain(of_terms).chain(of_feedback);
+        let gradients = of_weights
+            .map(|exact| Rounding::NearestEven.shift(exact, 2 * word.frac() - fine.frac()));
+        let half_errors = errors.iter().sum::<i64>() << (fine.frac() - word.frac() - 1);
+
+        for (accumulator, gradient) in
+            self.accumulators.iter_mut().zip(gradients.chain(block.bias.then_some(half_errors)))
+        {
+            *accumulator = format.saturate(*accumulator + (gradient << boost));
+        }
     }
 }
 
-/// A filter that passes its input as it is.
-fn start_afresh(block: &Equalizer, accumulators: &mut [i64]) {
-    accumulators.fill(0);
-    accumulators[block.cursor] = 1 << block.accumulator().frac();
-}
-
-/// The top bits of each accumulator.
-fn read_out(block: &Equalizer, accumulators: &[i64], coefficients: &mut [i64]) {
-    let frac = block.accumulator().frac();
-    for (index, (coefficient, accumulator)) in coefficients.iter_mut().zip(accumulators).enumerate()
-    {
-        let format = if index < block.taps { block.word() } else { block.fine() };
-        *coefficient = accumulator >> (frac - format.frac());
-    }
+fn correlate(errors: &[i64], regressors: impl Iterator<Item = i64>) -> i64 {
+    errors.iter().zip(regressors).map(|(error, regressor)| error * regressor).sum()
 }

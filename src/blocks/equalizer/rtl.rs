@@ -1,70 +1,58 @@
-//! The hardware of the equaliser.
+//! The hardware of the equaliser: from samples to decisions and errors.
 
 use std::rc::Rc;
 
 use super::Equalizer;
+use super::update::{self, Control};
 use crate::blocks::monitor::{self, Monitor};
-use crate::blocks::{Pam, pfir, realloc};
-use crate::hdl::{Builder, Fault, Module, Table, Value};
+use crate::blocks::speculator::rtl::{slice, thresholds};
+use crate::blocks::speculator::{self, Speculator};
+use crate::blocks::{Pam, pfir, realloc, volterra};
+use crate::hdl::{Builder, Fault, Lanes, Module, Table, Value};
 use crate::numeric::{Format, Overflow, Rounding};
+
+/// What the filter and the slicer leave for the error.
+struct Decided {
+    /// For each weight of the filter, its regressor in every lane.
+    regressors: Vec<Vec<Value>>,
+    sums: Vec<Value>,
+    /// For each feedback tap, its echo of every level.
+    echoes: Vec<Value>,
+    decisions: Vec<Value>,
+}
 
 pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
     let Equalizer { lanes, pam, .. } = *block;
     let (word, fine, age) = (block.word(), block.fine(), block.decision_age());
-    let mut m = Builder::new(
-        "equalizer",
-        "Look-ahead decision-directed LMS equaliser. All lanes share one set of taps and a bias, \
-         and all their errors update them on every word. The target is the training symbol until \
-         the error is small, and the decision after that.",
-    );
-    m.parameter("lanes", lanes);
-    m.parameter("taps", block.taps);
-    m.parameter("cursor", block.cursor);
-    m.parameter("2 mu", format!("2^-{}", block.step_shift));
-    m.parameter("loop delay, in words", block.stability().delay);
-    let symbols = m.inputs("symbols", word, lanes, 0, "normalised symbols");
+    let mut m = start(block);
+    let symbols = m.inputs("symbols", word, block.word_samples(), 0, "normalised samples");
     let restart = m.input("restart", Format::BIT, age, "put the taps back to their start");
     let adapt = m.input("adapt", Format::BIT, age, "update the taps");
     let train = m.input("train", Format::BIT, age, "sent is valid");
     let sent = m.inputs("sent", pam.format(), lanes, age, "Gray codes of the training symbols");
 
     m.section("What the loops below bring back.");
-    let taps = m.feedback("tap", word, block.taps, 0);
-    let bias = m.feedback("bias", fine, 1, 0);
+    let loops = block.steps.map(|steps| {
+        let weights = m.feedback("tap", word, block.start.weights().count(), block.filter_age());
+        (steps, weights, block.bias.then(|| m.feedback("bias", fine, 1, block.filter_age())))
+    });
     let handed_over = m.feedback("handed_over", Format::BIT, 1, age);
     let diverged = m.feedback("diverged", Format::BIT, 1, age);
+    let fixed = |format: Format, value: f64| Value::constant(format.quantize(value), format.frac());
+    let weights = match &loops {
+        Some((_, weights, _)) => weights.lanes.clone(),
+        None => block.start.weights().map(|&weight| fixed(word, weight)).collect(),
+    };
+    let bias = match &loops {
+        Some((.., Some(bias))) => bias.value().clone(),
+        _ => fixed(fine, block.start.bias),
+    };
 
-    m.section("Filter.");
-    let window =
-        m.instance("realloc", &realloc::rtl::build(&block.realloc())?, 0, &[("samples", &symbols)]);
-    let window = &window["window"];
-    let offset = m.align(bias.value(), age - 1);
-    let inputs = [("window", &window as _), ("taps", &taps.lanes as _), ("offset", &offset as _)];
-    let filter = m.instance("pfir", &pfir::rtl::build(&block.pfir())?, 0, &inputs);
-
-    m.section("Decide.");
-    let thresholds: Vec<Value> =
-        pam.thresholds().map(|at| Value::constant(fine.quantize(at), fine.frac())).collect();
-    let decisions =
-        m.wires("decision", filter["filtered"].iter().map(|y| slice(y, &thresholds, 0)));
+    let mut decided = decide(&mut m, block, &symbols, &weights, &bias)?;
 
     m.section("The error from the training symbol, or else from the decision.");
-    let supervised = m.wire("supervised", train & !handed_over.value());
-    let by_index = |index: u8| word.quantize(pam.amplitude(index));
-    let of_index =
-        Table::new("level_of_index", pam.format(), word.frac(), |index| by_index(index as u8));
-    let of_code = Table::new("level_of_code", pam.format(), word.frac(), |code| {
-        by_index(Pam::index_of(code as u8))
-    });
-    let targets = sent
-        .iter()
-        .zip(&decisions)
-        .map(|(code, index)| supervised.select(of_code.at(code), of_index.at(index)));
-    let targets = m.registers("target", targets);
-    let narrow = |value: &Value| value.narrow(word, Rounding::Floor, Overflow::Saturate);
-    let estimates = m.registers("estimate", filter["filtered"].iter().map(narrow));
-    let errors =
-        m.registers("error", targets.iter().zip(&estimates).map(|(d, y)| narrow(&(d - y))));
+    let supervised = m.wire("supervised", &train & !handed_over.value());
+    let errors = errors(&mut m, block, &mut decided, &sent, &supervised);
 
     m.section("Watch the error.");
     let watched = &errors[..block.monitor().lanes];
@@ -74,16 +62,25 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
     let status =
         m.instance("monitor", &monitor::rtl::build(&block.monitor())?, block.error_age(), &inputs);
 
-    let afresh = m.wire("afresh", restart | diverged.value());
-    let (new_taps, new_bias) = update(&mut m, block, window, &errors, &adapt, &afresh)?;
+    if let Some((steps, weights, bias)) = loops {
+        m.section("When to update.");
+        let afresh = m.wire("afresh", restart | diverged.value());
+        let trusted = if steps.needs_handover { &train | handed_over.value() } else { 1.into() };
+        let control = Control { afresh, moves: m.wire("moves", adapt & trusted), train };
+        let (new_weights, new_bias) =
+            update::build(&mut m, block, steps, &decided.regressors, &errors, &control)?;
 
-    m.section("Close the loops.");
-    m.close(taps, &new_taps, block.tap_lag());
-    m.close(bias, &[new_bias], block.tap_lag());
+        m.section("Close the loops of the coefficients.");
+        m.close(weights, &new_weights, block.tap_lag());
+        if let Some(bias) = bias {
+            m.close(bias, &[new_bias], block.tap_lag());
+        }
+    }
+    m.section("Close the loops of the status.");
     m.close(handed_over, &status["handed_over"], block.status_lag());
     m.close(diverged, &status["diverged"], block.status_lag());
 
-    m.outputs("decisions", pam.format(), &decisions, age, "the nearest levels, 0 lowest");
+    m.outputs("decisions", pam.format(), &decided.decisions, age, "the nearest levels, 0 lowest");
     for (port, format, meaning) in [
         ("converged", Format::BIT, "the signal is the training sequence"),
         ("handed_over", Format::BIT, "decisions have taken over"),
@@ -95,76 +92,119 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
     m.finish()
 }
 
-/// The level of `estimate` among those from `lowest` up that `thresholds` part, by bisection.
-fn slice(estimate: &Value, thresholds: &[Value], lowest: usize) -> Value {
-    let middle = thresholds.len() / 2;
-    let Some(threshold) = thresholds.get(middle) else { return lowest.into() };
-    estimate.at_least(threshold).select(
-        slice(estimate, &thresholds[middle + 1..], lowest + middle + 1),
-        slice(estimate, &thresholds[..middle], lowest),
-    )
-}
-
-/// The LMS update; gives the new taps and the new bias.
-fn update(
-    m: &mut Builder,
-    block: &Equalizer,
-    window: &[Value],
-    errors: &[Value],
-    adapt: &Value,
-    afresh: &Value,
-) -> Result<(Vec<Value>, Value), Fault> {
-    let (format, age) = (block.accumulator(), block.gradient_age());
-
-    m.section("The samples wait for their errors.");
-    let window = m.align_all(window, block.error_age());
-
-    m.section("The gradient of each tap, and of the bias.");
-    let correlator = gradient(block)?;
-    let correlate = |(tap, samples): (usize, &[Value])| {
-        let inputs = [("errors", &errors as _), ("samples", &samples as _)];
-        m.instance(format!("tap{tap}"), &correlator, block.error_age(), &inputs)
-            .one("gradient")
-            .clone()
-    };
-    let gradients: Vec<Value> =
-        window.windows(block.lanes).rev().enumerate().map(correlate).collect();
-    let error_sum = m.sum("error_sum", errors);
-    let bias_gradient = m.align(&error_sum, age).scaled(-1);
-
-    m.section("Accumulate. The step is a shift, and the bits below a tap keep the small updates.");
-    let [adapt, afresh] = [adapt, afresh].map(|flag| m.align(flag, age));
-    let mut accumulate = |name: String, gradient: &Value, is_cursor: bool, result: Format| {
-        let start = i64::from(is_cursor) << format.frac();
-        let state = m.state(name, format, start, age);
-        let moved = &state.previous + gradient.scaled(-(block.step_shift as i32));
-        let moved = moved.narrow(format, Rounding::Floor, Overflow::Saturate);
-        let next = afresh
-            .select(Value::constant(start, format.frac()), adapt.select(moved, &state.previous));
-        m.update(state, next).round(result.frac(), Rounding::Floor)
-    };
-    let taps = (gradients.iter().enumerate())
-        .map(|(tap, gradient)| {
-            accumulate(format!("tap{tap}_total"), gradient, tap == block.cursor, block.word())
-        })
-        .collect();
-    Ok((taps, accumulate("bias_total".to_owned(), &bias_gradient, false, block.fine())))
-}
-
-fn gradient(block: &Equalizer) -> Result<Rc<Module>, Fault> {
+fn start(block: &Equalizer) -> Builder {
     let mut m = Builder::new(
-        "equalizer_gradient",
-        "The gradient of one tap: each lane's error times the sample that the tap met there, \
-         summed over the lanes and rounded without bias.",
+        "equalizer",
+        "Look-ahead decision-directed LMS equaliser. All lanes share one set of taps and a bias, \
+         and all their errors update them on every word. The target is the training symbol until \
+         the error is small, and the decision after that.",
     );
     m.parameter("lanes", block.lanes);
-    let errors = m.inputs("errors", block.word(), block.lanes, 0, "each lane's error");
-    let samples =
-        m.inputs("samples", block.word(), block.lanes, 0, "each lane's sample at this tap");
-    let products = m.registers("product", errors.iter().zip(&samples).map(|(e, x)| e * x));
-    let sum = m.sum("sum", &products);
-    let rounded = m.wire("nearest", sum.round(block.fine().frac(), Rounding::NearestEven));
-    let age = block.gradient_age() - block.error_age();
-    m.output("gradient", rounded.format(), &rounded, age, "the sum of the products");
-    m.finish()
+    m.parameter("taps", block.taps);
+    m.parameter("taps per symbol", block.spacing);
+    m.parameter("cursor", block.cursor);
+    m.parameter("Volterra kernels", block.kernels.len());
+    m.parameter("feedback taps", block.feedback_taps);
+    match block.steps {
+        Some(steps) => {
+            m.parameter(
+                "2 mu",
+                format!("2^-{} in training, 2^-{} after it", steps.training, steps.tracking),
+            );
+            m.parameter("loop delay, in words", block.stability().delay);
+        }
+        None => m.parameter("2 mu", "0: the coefficients are fixed"),
+    }
+    m
+}
+
+fn decide(
+    m: &mut Builder,
+    block: &Equalizer,
+    symbols: &[Value],
+    weights: &[Value],
+    bias: &Value,
+) -> Result<Decided, Fault> {
+    let (forward, feedback) = weights.split_at(block.forward_weights());
+    let every = |values: &[Value], first: usize, step: usize| -> Vec<Value> {
+        values[first..].iter().step_by(step).take(block.lanes).cloned().collect()
+    };
+
+    m.section("Filter.");
+    let realloc =
+        m.instance("realloc", &realloc::rtl::build(&block.realloc())?, 0, &[("samples", &symbols)]);
+    let mut terms = Vec::new();
+    if !block.kernels.is_empty() {
+        let volterra = volterra::rtl::build(&block.volterra())?;
+        terms = m.instance("volterra", &volterra, 0, &[("window", &&realloc["window"])])["terms"]
+            .to_vec();
+    }
+    let window = m.align_all(&realloc["window"], block.filter_age());
+    let offset = m.align(bias, block.sum_age() - 1);
+    let mut inputs: Vec<(&str, &dyn Lanes)> =
+        vec![("window", &window), ("taps", &forward), ("offset", &offset)];
+    inputs.extend((!terms.is_empty()).then_some(("terms", &terms as _)));
+    let sums = m.instance("pfir", &pfir::rtl::build(&block.pfir())?, block.filter_age(), &inputs)["filtered"].to_vec();
+    let of_taps = (0..block.taps).rev().map(|first| every(&window, first, block.spacing));
+    let of_terms = (0..block.kernels.len()).map(|first| every(&terms, first, block.kernels.len()));
+    let regressors = of_taps.chain(of_terms).collect();
+
+    m.section("Decide.");
+    if feedback.is_empty() {
+        let thresholds = thresholds(block.pam, block.fine());
+        let decisions = m.wires("decision", sums.iter().map(|sum| slice(sum, &thresholds, 0)));
+        return Ok(Decided { regressors, sums, echoes: Vec::new(), decisions });
+    }
+    let age = block.sum_age() - Speculator::ESTIMATE_AGE;
+    let feedback = m.align_all(feedback, age);
+    let slicer = speculator::rtl::build(&block.speculator())?;
+    let slicer =
+        m.instance("speculator", &slicer, age, &[("taps", &feedback), ("estimates", &sums)]);
+    Ok(Decided {
+        regressors,
+        sums,
+        echoes: slicer["echoes"].to_vec(),
+        decisions: slicer["decisions"].to_vec(),
+    })
+}
+
+/// Each lane's error. The earlier targets join the regressors, for the feedback taps.
+fn errors(
+    m: &mut Builder,
+    block: &Equalizer,
+    decided: &mut Decided,
+    sent: &[Value],
+    supervised: &Value,
+) -> Vec<Value> {
+    let (pam, word, memory) = (block.pam, block.word(), block.feedback_taps);
+    let index_of =
+        Table::new("index_of_code", pam.format(), 0, |code| Pam::index_of(code as u8).into());
+    let value_of = Table::new("value_of_index", pam.format(), word.frac(), |index| {
+        word.quantize(pam.amplitude(index as u8))
+    });
+    let narrow = |value: &Value| value.narrow(word, Rounding::Floor, Overflow::Saturate);
+
+    let chosen = sent
+        .iter()
+        .zip(&decided.decisions)
+        .map(|(code, index)| supervised.select(index_of.at(code), index));
+    let chosen = if memory > 0 { m.registers("level", chosen) } else { m.wires("level", chosen) };
+    let age = block.error_age() - 2;
+    let levels = realloc::rtl::window(m, "earlier_level", &chosen, memory, age);
+    let (sums, echoes) = (m.align_all(&decided.sums, age), m.align_all(&decided.echoes, age));
+    let estimate = |(sum, earlier): (&Value, &[Value])| {
+        let echoes = earlier[..memory].iter().rev().zip(echoes.chunks(pam.levels));
+        narrow(
+            &(sum
+                + Value::total(
+                    &echoes.map(|(level, echoes)| level.choose(echoes)).collect::<Vec<_>>(),
+                )),
+        )
+    };
+    let estimates =
+        m.registers("estimate", sums.iter().zip(levels.windows(memory + 1)).map(estimate));
+    let targets = m.registers("target", levels.iter().map(|level| value_of.at(level)));
+
+    decided.regressors.extend(targets.windows(block.lanes).rev().skip(1).map(<[Value]>::to_vec));
+    m.registers("error", targets[memory..].iter().zip(&estimates).map(|(d, y)| narrow(&(d - y))))
 }

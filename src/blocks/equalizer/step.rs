@@ -7,11 +7,25 @@ pub fn step_of(shift: u32) -> f64 {
     0.5 / f64::from(shift).exp2()
 }
 
+/// How the coefficients move. Twice a step is `2^-shift`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Steps {
+    /// The shift while the symbols are known; no more than `tracking`.
+    pub training: u32,
+    /// The shift in the payload.
+    pub tracking: u32,
+    /// The payload moves the coefficients only once decisions have taken over. After ample
+    /// training, an error too large for that is noise, and its wrong decisions would mislead.
+    pub needs_handover: bool,
+}
+
 /// The loop as the stability bound sees it. A *gain* is twice the step, `2 mu`.
 #[derive(Clone, Copy, Debug)]
 pub struct Stability {
     pub lanes: usize,
     pub taps: usize,
+    /// Taps in a symbol. Samples so close are alike, which multiplies the largest eigenvalue.
+    pub spacing: usize,
     /// The words by which an update comes later than in a textbook LMS.
     pub delay: u32,
     /// The power of the input, whose outer levels are at -1 and 1.
@@ -36,9 +50,15 @@ impl Stability {
         ((-limit.log2()).ceil() as u32).max(Self::USUAL_SHIFT)
     }
 
+    /// The symbols in which the taps settle on a mild channel, and the monitor sees it.
+    pub fn settling_symbols(&self, shift: u32) -> usize {
+        (4.0 * f64::from(shift).exp2() / self.power) as usize + 1024
+    }
+
     /// From `gain * lanes * eigenvalue < 2 sin(pi / (4 delay + 2))`.
     fn delayed_limit(&self, eigenvalue: f64) -> f64 {
-        2.0 * (PI / f64::from(4 * self.delay + 2)).sin() / (self.lanes as f64 * eigenvalue)
+        2.0 * (PI / f64::from(4 * self.delay + 2)).sin()
+            / ((self.lanes * self.spacing) as f64 * eigenvalue)
     }
 
     /// The power in all taps together, which sets the noise of the taps.

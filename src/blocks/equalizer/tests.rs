@@ -3,14 +3,79 @@ use std::collections::VecDeque;
 use rand::RngExt;
 
 use super::model::Model;
-use super::{Equalizer, rtl};
+use super::{Coefficients, Equalizer, Steps, rtl};
 use crate::blocks::Pam;
 use crate::blocks::framer::model::Schedule;
 use crate::blocks::harness::{Harness, Word};
 
 fn equalizer(lanes: usize, taps: usize, cursor: usize, levels: usize, precision: u32) -> Equalizer {
-    let block = Equalizer { lanes, taps, cursor, pam: Pam { levels }, precision, step_shift: 0 };
-    Equalizer { step_shift: block.stability().safe_shift(), ..block }
+    let taps_at_start = (0..taps).map(|tap| f64::from(tap == cursor)).collect();
+    let block = Equalizer {
+        lanes,
+        taps,
+        spacing: 1,
+        cursor,
+        kernels: Vec::new(),
+        feedback_taps: 0,
+        bias: true,
+        pam: Pam { levels },
+        precision,
+        steps: None,
+        start: Coefficients { taps: taps_at_start, ..Coefficients::default() },
+    };
+    let shift = block.stability().safe_shift();
+    Equalizer {
+        steps: Some(Steps { training: shift, tracking: shift, needs_handover: true }),
+        ..block
+    }
+}
+
+#[test]
+fn the_verilog_matches_the_model_with_every_option() {
+    let start = Coefficients {
+        taps: vec![0.1, 0.6, 0.5, -0.2, 4.0],
+        volterra: vec![0.05, -0.1],
+        feedback: vec![-0.3, 0.2],
+        bias: -0.01,
+    };
+    let steps = Some(Steps { training: 4, tracking: 7, needs_handover: false });
+    let kernels = vec![vec![1, 2], vec![0, 2, 4]];
+    let all = Equalizer {
+        spacing: 2,
+        kernels,
+        feedback_taps: 2,
+        steps,
+        start,
+        ..equalizer(3, 5, 2, 4, 12)
+    };
+    let without_bias =
+        Equalizer { lanes: 1, spacing: 1, bias: false, pam: Pam { levels: 2 }, ..all.clone() };
+    let fixed = Equalizer { lanes: 2, steps: None, ..all.clone() };
+    for block in [all, without_bias, fixed] {
+        let first = Model::new(&block).coefficients();
+        Harness::new(rtl::build(&block)).run(240, Model::new(&block), |model, word| {
+            let samples: Vec<i64> =
+                word.noise("symbols", block.word()).iter().map(|x| x / 8).collect();
+            let sent = word.symbols("sent", block.pam.format());
+            let (restart, adapt, train) =
+                (word.flag("restart", 0.01), word.flag("adapt", 0.9), word.flag("train", 0.5));
+            step(
+                model,
+                word,
+                &samples,
+                &Schedule { restart, adapt, train, ..Schedule::default() },
+                &sent,
+            );
+
+            let (now, adapts) = (model.coefficients(), block.steps.is_some());
+            assert!(now.bias == first.bias || (adapts && block.bias));
+            word.goal(
+                "every weight moved, or none",
+                now.weights().zip(first.weights()).all(|(a, b)| (a != b) == adapts)
+                    && word.index > 100,
+            );
+        });
+    }
 }
 
 /// Steps the model, and asks the same of the Verilog.
@@ -63,7 +128,10 @@ fn the_verilog_matches_the_model_through_training_hand_over_and_a_fresh_start() 
 #[test]
 fn the_verilog_matches_the_model_on_rails_with_a_step_far_too_large() {
     for block in [equalizer(3, 5, 4, 8, 10), equalizer(5, 2, 0, 2, 18)] {
-        let block = Equalizer { step_shift: 2, ..block };
+        let block = Equalizer {
+            steps: Some(Steps { training: 2, tracking: 2, needs_handover: false }),
+            ..block
+        };
         Harness::new(rtl::build(&block)).run(200, Model::new(&block), |model, word| {
             let symbols = word.noise("symbols", block.word());
             let sent = word.symbols("sent", block.pam.format());

@@ -9,7 +9,7 @@ fn the_verilog_matches_the_model() {
         let block = Meter {
             lanes,
             phases,
-            sum: Downsampler { lanes, phases, summed: phases, bits: adc_bits }.sum(),
+            sum: Downsampler { lanes, phases, summed: phases, halves: false, bits: adc_bits }.sum(),
         };
         // Long enough for each rail to fill the span.
         let words = 9 * block.span().words;

@@ -14,6 +14,8 @@ use crate::numeric::Format;
 /// the equaliser follows what drifts.
 #[derive(Clone, Copy, Debug)]
 pub struct Normalizer {
+    /// Values in a word.
+    pub lanes: usize,
     pub meter: Meter,
     /// The mean magnitude, once normalised, of the symbols that the meter reads.
     pub target_magnitude: f64,

@@ -23,7 +23,7 @@ pub struct Model {
 impl Model {
     pub fn new(block: &Normalizer) -> Self {
         let gain = Normalizer::GAIN.quantize(1.0);
-        Self { block: *block, mean: 0, gain, outputs: vec![0; block.meter.lanes] }
+        Self { block: *block, mean: 0, gain, outputs: vec![0; block.lanes] }
     }
 
     /// Takes one word of symbols. New `settings` apply from this word on.

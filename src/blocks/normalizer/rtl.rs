@@ -17,12 +17,12 @@ pub fn build(block: &Normalizer) -> Result<Rc<Module>, Fault> {
         "Normaliser. Subtracts the DC offset and applies the gain and polarity that were measured \
          on the last header, which puts the outer levels at -1 and 1.",
     );
-    m.parameter("lanes", meter.lanes);
+    m.parameter("lanes", block.lanes);
     let capture = m.input("capture", Format::BIT, 0, "take the settings below from this word on");
     let mean = m.input("mean", meter.mean(), 0, "the DC offset");
     let level = m.input("level", Meter::LEVEL, 0, "the signal's magnitude");
     let invert = m.input("invert", Format::BIT, 0, "the signal is upside down");
-    let symbols = m.inputs("symbols", meter.sum, meter.lanes, SYMBOL_AGE, "down-sampled symbols");
+    let symbols = m.inputs("symbols", meter.sum, block.lanes, SYMBOL_AGE, "down-sampled symbols");
 
     m.section("The settings of this frame. A table takes the reciprocal of the level.");
     let frac = Normalizer::GAIN.frac();

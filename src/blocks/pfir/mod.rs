@@ -8,11 +8,16 @@ mod tests;
 use crate::hdl::tree_stages;
 use crate::numeric::Format;
 
-/// Lane `k` gives `offset + sum of tap[i] * window[k + taps - 1 - i]`. It cannot overflow.
+/// Lane `k` gives `offset + sum of tap[i] * window[k * stride + taps - 1 - i]`, and adds its own
+/// further terms, each times a weight. It cannot overflow.
 #[derive(Clone, Copy, Debug)]
 pub struct Pfir {
     pub lanes: usize,
     pub taps: usize,
+    /// The samples from one lane's run to the next's.
+    pub stride: usize,
+    /// Further inputs of each lane. Their weights follow the taps.
+    pub terms: usize,
     pub sample: Format,
     pub tap: Format,
     /// Added to every lane. Each product is floored to this format's scale.
@@ -20,6 +25,11 @@ pub struct Pfir {
 }
 
 impl Pfir {
+    /// Multipliers in a lane.
+    pub fn weights(&self) -> usize {
+        self.taps + self.terms
+    }
+
     /// The low bits that each product loses.
     pub fn dropped_bits(&self) -> i32 {
         self.sample.frac() + self.tap.frac() - self.offset.frac()
@@ -28,7 +38,7 @@ impl Pfir {
     /// Holds the largest sum that any input can give.
     pub fn output(&self) -> Format {
         let peak = (self.sample.min() * self.tap.min()) >> self.dropped_bits();
-        let sum = Format::range(-peak, peak, 0).sum_of(self.taps);
+        let sum = Format::range(-peak, peak, 0).sum_of(self.weights());
         Format::range(
             sum.min() + self.offset.min(),
             sum.max() + self.offset.max(),
@@ -38,6 +48,6 @@ impl Pfir {
 
     /// One clock for the products, then the tree.
     pub fn latency(&self) -> u32 {
-        1 + tree_stages(self.taps)
+        1 + tree_stages(self.weights())
     }
 }

@@ -10,35 +10,47 @@ use crate::numeric::Rounding;
 pub fn build(block: &Pfir) -> Result<Rc<Module>, Fault> {
     let mut m = Builder::new(
         "pfir",
-        "Parallel FIR filter. Lane k filters the window's samples k to k + taps - 1, and all \
+        "Parallel FIR filter. Each lane filters its own run of the window's samples, and all \
          lanes share the taps.",
     );
     m.parameter("lanes", block.lanes);
-    let (window, taps, offset) = inputs(&mut m, block, block.lanes);
+    m.parameter("samples from lane to lane", block.stride);
+    let length = (block.lanes - 1) * block.stride + block.taps;
+    let window = m.inputs("window", block.sample, length, 0, "consecutive samples");
+    let terms = match block.terms {
+        0 => Vec::new(),
+        terms => {
+            m.inputs("terms", block.sample, block.lanes * terms, 0, "each lane's further inputs")
+        }
+    };
+    let (taps, offset) = coefficients(&mut m, block);
 
     let lane = lane(block)?;
     let filter = |(index, samples): (usize, &[Value])| {
-        let inputs = [("window", &samples as _), ("taps", &taps as _), ("offset", &offset as _)];
+        let further = &terms[index * block.terms..][..block.terms];
+        let samples: Vec<Value> = samples.iter().rev().chain(further).cloned().collect();
+        let inputs = [("samples", &samples as _), ("taps", &taps as _), ("offset", &offset as _)];
         m.instance(format!("lane{index}"), &lane, 0, &inputs).one("filtered").clone()
     };
-    let filtered: Vec<Value> = window.windows(block.taps).enumerate().map(filter).collect();
+    let runs = window.windows(block.taps).step_by(block.stride);
+    let filtered: Vec<Value> = runs.enumerate().map(filter).collect();
     m.outputs("filtered", block.output(), &filtered, block.latency(), "the filter's outputs");
     m.finish()
 }
 
 fn lane(block: &Pfir) -> Result<Rc<Module>, Fault> {
     let mut m = Builder::new("pfir_lane", "One lane of the parallel FIR filter.");
-    let (window, taps, offset) = inputs(&mut m, block, 1);
+    let samples = m.inputs("samples", block.sample, block.weights(), 0, "what each tap meets");
+    let (taps, offset) = coefficients(&mut m, block);
 
-    m.section("One multiplier for each tap; tap 0 meets the newest sample.");
+    m.section("One multiplier for each tap.");
     let multiply = |(index, (tap, sample)): (usize, (&Value, &Value))| {
         m.register(
             format!("term{index}"),
             (tap * sample).round(block.offset.frac(), Rounding::Floor),
         )
     };
-    let terms: Vec<Value> =
-        taps.iter().zip(window.iter().rev()).enumerate().map(multiply).collect();
+    let terms: Vec<Value> = taps.iter().zip(&samples).enumerate().map(multiply).collect();
 
     m.section("The adder tree.");
     let sum = m.sum_plus("sum", &terms, &offset);
@@ -46,11 +58,10 @@ fn lane(block: &Pfir) -> Result<Rc<Module>, Fault> {
     m.finish()
 }
 
-fn inputs(m: &mut Builder, block: &Pfir, lanes: usize) -> (Vec<Value>, Vec<Value>, Value) {
-    m.parameter("taps", block.taps);
+fn coefficients(m: &mut Builder, block: &Pfir) -> (Vec<Value>, Value) {
+    m.parameter("taps", block.weights());
     (
-        m.inputs("window", block.sample, lanes + block.taps - 1, 0, "consecutive samples"),
-        m.inputs("taps", block.tap, block.taps, 0, "coefficients"),
+        m.inputs("taps", block.tap, block.weights(), 0, "tap 0 meets the newest sample"),
         m.input("offset", block.offset, block.latency() - 1, "added to the sum"),
     )
 }

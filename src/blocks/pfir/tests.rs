@@ -7,7 +7,7 @@ const BYTE: Format = Format::signed(8, 0);
 
 /// A filter of whole numbers, which drops no bits.
 fn exact(lanes: usize, taps: usize) -> Pfir {
-    Pfir { lanes, taps, sample: BYTE, tap: BYTE, offset: BYTE }
+    Pfir { lanes, taps, stride: 1, terms: 0, sample: BYTE, tap: BYTE, offset: BYTE }
 }
 
 /// Checks that both the model and the Verilog turn `samples` into `outputs`.
@@ -18,7 +18,7 @@ fn assert_filters(lanes: usize, taps: &[i64], samples: &[i64], outputs: &[i64]) 
         let span = word.index * lanes..(word.index + 1) * lanes;
         let window = history.step(&samples[span.clone()]);
         let mut filtered = vec![0; lanes];
-        model::filter(&block, window, taps, 0, &mut filtered);
+        model::filter(&block, window, &[], taps, 0, &mut filtered);
         assert_eq!(filtered, outputs[span]);
         word.give("window", window);
         word.give("taps", taps);
@@ -31,13 +31,16 @@ fn assert_filters(lanes: usize, taps: &[i64], samples: &[i64], outputs: &[i64]) 
 fn the_verilog_matches_the_model() {
     let (sample, tap, offset) =
         (Format::signed(12, 9), Format::signed(9, 6), Format::signed(14, 11));
-    let flooring = |lanes, taps| Pfir { lanes, taps, sample, tap, offset };
-    for block in [exact(1, 4), flooring(3, 7), flooring(5, 17)] {
+    let flooring =
+        |lanes, taps, stride, terms| Pfir { lanes, taps, stride, terms, sample, tap, offset };
+    for block in [exact(1, 4), flooring(3, 7, 2, 2), flooring(5, 17, 1, 0)] {
         Harness::new(rtl::build(&block)).run(80, vec![0; block.lanes], |filtered, word| {
             let window = word.noise("window", block.sample);
             let taps = word.noise("taps", block.tap);
             let offset = word.noise("offset", block.offset)[0];
-            model::filter(&block, &window, &taps, offset, filtered);
+            let terms =
+                if block.terms > 0 { word.noise("terms", block.sample) } else { Vec::new() };
+            model::filter(&block, &window, &terms, &taps, offset, filtered);
             word.expect("filtered", filtered);
         });
     }

@@ -12,6 +12,11 @@ impl<T: Copy + Default> Window<T> {
         Self { samples: vec![T::default(); history + lanes] }
     }
 
+    /// The window that the last word ended.
+    pub fn latest(&self) -> &[T] {
+        &self.samples
+    }
+
     /// Takes in a word and gives the window that ends with it.
     pub fn step(&mut self, word: &[T]) -> &[T] {
         let history = self.samples.len() - word.len();

@@ -32,13 +32,15 @@ use crate::blocks::sync::Synchronizer;
 use crate::numeric::Ratio;
 
 /// Everything that the model and the RTL of one receiver have in common.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Receiver {
     /// Only for Nyquist pulses.
     pub resampler: Option<Resampler>,
     pub downsampler: Downsampler,
     pub equalizer: Equalizer,
     pub frame: Frame,
+    /// A port can give other symbols to train on and to count against than the PRBS.
+    pub reference_port: bool,
 }
 
 impl Receiver {
@@ -88,7 +90,12 @@ impl Receiver {
         let guard_symbols = (self.synchronizer().wait as f64 + 0.5) * self.lanes() as f64;
         let guard_share = (guard_symbols / meter.span().symbols as f64).min(1.0);
         let target_magnitude = 1.0 + guard_share * (self.frame.pam.mean_magnitude() - 1.0);
-        Normalizer { meter, target_magnitude, output: self.equalizer.word() }
+        Normalizer {
+            lanes: self.equalizer.word_samples(),
+            meter,
+            target_magnitude,
+            output: self.equalizer.word(),
+        }
     }
 
     pub fn framer(&self) -> Framer {
@@ -157,7 +164,7 @@ impl Receiver {
     /// The age at which frame control takes a verdict. That is after the synchroniser and the
     /// status, and late enough that the frame before has left the equaliser's look-ahead taps.
     pub fn framer_age(&self) -> u32 {
-        let least_lag = self.equalizer.cursor.div_ceil(self.lanes()) as u32 + 2;
+        let least_lag = self.equalizer.lead().div_ceil(self.lanes()) as u32 + 2;
         (self.sync_age() + self.synchronizer().latency())
             .max(self.status_age() - Framer::ACCEPT_AGE)
             .max(self.decision_age() + least_lag - Framer::LATENCY)
@@ -194,7 +201,7 @@ impl Receiver {
             Some(resampler) => resampler.pulse.span.div_ceil(2) + 1,
             None => usize::from(self.centre_sample() + 1 < self.downsampler.phases),
         };
-        (self.equalizer.cursor + rest_of_pulse).div_ceil(self.lanes()) as u32
+        (self.equalizer.lead() + rest_of_pulse).div_ceil(self.lanes()) as u32
     }
 
     /// Clocks from a symbol's centre sample to its bits, in the worst lane.
@@ -217,13 +224,13 @@ impl Receiver {
     /// The position that frame control schedules at the verdict on a header that ends in lane 0.
     fn verdict_position(&self) -> usize {
         let words = self.schedule_lag() as usize + self.synchronizer().wait;
-        self.frame.header.length - 1 + words * self.lanes() - self.equalizer.cursor
+        self.frame.header.length - 1 + words * self.lanes() - self.equalizer.lead()
     }
 
     /// The first position at which every tap is sure to hold symbols with the new settings.
     fn earliest_training(&self) -> usize {
         let latest_verdict = self.verdict_position() as i128 - self.synchronizer().end_lane().min();
-        let flush = (self.equalizer.taps - 1).div_ceil(self.lanes());
+        let flush = self.equalizer.memory().div_ceil(self.lanes());
         let words = (self.settings_lag() - self.schedule_lag()) as usize + flush;
         latest_verdict as usize + words * self.lanes()
     }

@@ -1,5 +1,7 @@
 //! The golden model of the receiver, one word at a time.
 
+use std::collections::VecDeque;
+
 use super::Receiver;
 use crate::blocks::counter::model::Totals;
 use crate::blocks::framer::model::Schedule;
@@ -25,6 +27,8 @@ pub struct Model {
     settings: Delay<Option<(usize, Settings)>>,
     /// Schedules and pattern codes for words yet to come.
     schedules: Delay<(Schedule, Vec<u8>)>,
+    /// What the reference port gave for the symbols that are in the look-ahead taps.
+    reference: Option<VecDeque<Option<u8>>>,
     pub schedule: Schedule,
     /// The Gray code of each lane.
     pub codes: Vec<u8>,
@@ -46,6 +50,9 @@ impl Model {
             prbs: prbs::model::Model::new(&receiver.prbs()),
             settings: Delay::new(receiver.settings_lag(), None),
             schedules: Delay::new(receiver.schedule_lag(), (Schedule::default(), codes.clone())),
+            reference: receiver
+                .reference_port
+                .then(|| vec![None; receiver.equalizer.lead()].into()),
             schedule: Schedule::default(),
             codes,
             totals: Totals::default(),
@@ -54,8 +61,20 @@ impl Model {
 
     /// Takes one word of ADC codes.
     pub fn step(&mut self, samples: &[i64]) {
+        self.step_with_reference(samples, None);
+    }
+
+    /// The same, with the Gray code that was sent for each symbol that the word completes. It
+    /// stands in for the PRBS, if the receiver has a reference port.
+    pub fn step_with_reference(&mut self, samples: &[i64], reference: Option<&[u8]>) {
         let (phase, settings) = self.settings.oldest().unzip();
         let (schedule, sent) = self.schedules.recycle();
+        if let Some(given) = &mut self.reference {
+            given.extend((0..sent.len()).map(|lane| reference.map(|codes| codes[lane])));
+            for code in sent.iter_mut() {
+                *code = given.pop_front().flatten().unwrap_or(*code);
+            }
+        }
 
         let samples = self.resampler.as_mut().map_or(samples, |resampler| {
             resampler.step(samples);

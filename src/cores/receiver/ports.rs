@@ -60,7 +60,7 @@ impl Pins {
             status("error_count", counter, |model, _| model.totals.errors as i64),
             status("frame_count", counter, |model, _| model.totals.frames as i64),
         ];
-        Self { receiver: *receiver, model: Model::new(receiver), outputs, was_idle: false }
+        Self { receiver: receiver.clone(), model: Model::new(receiver), outputs, was_idle: false }
     }
 
     /// What a consumer takes from each port at the coming edge.
@@ -73,12 +73,12 @@ impl Pins {
     }
 
     /// A rising edge, with a word of ADC codes or idle.
-    pub fn clock(&mut self, reset: bool, word: Option<&[i64]>) {
+    pub fn clock(&mut self, reset: bool, word: Option<&[i64]>, reference: Option<&[u8]>) {
         self.was_idle = word.is_none();
         if reset {
             *self = Self::new(&self.receiver);
         } else if let Some(word) = word {
-            self.model.step(word);
+            self.model.step_with_reference(word, reference);
             for output in &mut self.outputs {
                 for (lane, value) in output.line.recycle().iter_mut().enumerate() {
                     *value = (output.read)(&self.model, lane);

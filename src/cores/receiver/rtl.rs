@@ -7,10 +7,11 @@ use crate::blocks::counter::Counter;
 use crate::blocks::framer::Framer;
 use crate::blocks::meter::Meter;
 use crate::blocks::monitor::Monitor;
+use crate::blocks::realloc::rtl::window;
 use crate::blocks::{
     counter, demapper, downsampler, equalizer, framer, meter, normalizer, prbs, resampler, sync,
 };
-use crate::hdl::{Builder, Fault, Module};
+use crate::hdl::{Builder, Fault, Module, Value};
 use crate::numeric::Format;
 
 const BIT: Format = Format::BIT;
@@ -34,7 +35,12 @@ pub fn build(rx: &Receiver) -> Result<Rc<Module>, Fault> {
     let train = m.feedback("train", BIT, 1, rx.decision_age());
     let payload = m.feedback("payload", BIT, lanes, rx.decision_age());
     let last = m.feedback("last", BIT, 1, rx.decision_age());
-    let sent = m.feedback("sent", symbol, lanes, rx.decision_age());
+    let pattern = m.feedback("pattern", symbol, lanes, rx.decision_age());
+    let sent = if rx.reference_port {
+        referenced(&mut m, rx, &pattern.lanes)
+    } else {
+        pattern.lanes.clone()
+    };
 
     m.section("The data path.");
     if let Some(block) = &rx.resampler {
@@ -69,7 +75,7 @@ pub fn build(rx: &Receiver) -> Result<Rc<Module>, Fault> {
             ("restart", restart.value()),
             ("adapt", adapt.value()),
             ("train", train.value()),
-            ("sent", &sent.lanes),
+            ("sent", &sent),
         ],
     );
     let demapper = m.instance(
@@ -84,7 +90,7 @@ pub fn build(rx: &Receiver) -> Result<Rc<Module>, Fault> {
     );
 
     m.section("Count the errors.");
-    let expected = m.align_all(&sent.lanes, rx.output_age());
+    let expected = m.align_all(&sent, rx.output_age());
     let counted = m.align_all(&payload.lanes, rx.output_age());
     let ended = m.align(last.value(), rx.output_age());
     let counter = m.instance(
@@ -160,7 +166,7 @@ pub fn build(rx: &Receiver) -> Result<Rc<Module>, Fault> {
         (train, &framer["train"]),
         (payload, &framer["payload"]),
         (last, &framer["last"]),
-        (sent, &prbs["codes"]),
+        (pattern, &prbs["codes"]),
     ] {
         m.close(feedback, source, rx.schedule_lag());
     }
@@ -214,6 +220,20 @@ pub fn build(rx: &Receiver) -> Result<Rc<Module>, Fault> {
         m.outputs(name, format, source, age, meaning);
     }
     m.finish()
+}
+
+/// The symbols that the reference port gave, and the `pattern` where it gave none.
+fn referenced(m: &mut Builder, rx: &Receiver, pattern: &[Value]) -> Vec<Value> {
+    let (lanes, lead, age) = (rx.lanes(), rx.equalizer.lead(), rx.decision_age());
+    let meaning = "Gray codes sent for the symbols that this word completes";
+    let codes = m.inputs("reference_tdata", rx.frame.pam.format(), lanes, 0, meaning);
+    let valid = m.input("reference_tvalid", BIT, 0, "expect them, and not the PRBS");
+
+    m.section("The reference waits for its symbols to pass the look-ahead taps.");
+    let (codes, valid) = (m.align_all(&codes, age), m.align(&valid, age));
+    let codes = window(m, "earlier_reference", &codes, lead, age);
+    let valid = window(m, "earlier_valid", &vec![valid; lanes], lead, age);
+    m.wires("sent", (0..lanes).map(|lane| valid[lane].select(&codes[lane], &pattern[lane])))
 }
 
 fn start(rx: &Receiver) -> Builder {

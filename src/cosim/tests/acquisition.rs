@@ -19,7 +19,7 @@ const SHORT: &str = "frame.length=9001";
 
 /// `frames` frames through a random channel of the promised kind, 256 or more clocks from now.
 fn random_burst(script: &mut Script, frames: usize, random: &mut Xoshiro256PlusPlus) -> Vec<i64> {
-    let receiver = script.receiver;
+    let receiver = script.receiver.clone();
     let mut between = |low: f64, high: f64| match random.random_range(0..4) {
         0 => low,
         1 => high,
@@ -76,7 +76,7 @@ fn delivered(outputs: &Vectors, clocks: Range<usize>, slots: usize) -> Vec<Vec<u
 fn the_verilog_delivers_frames_and_nothing_else() {
     let (rtl, mut script) = start(&[SHORT]);
     let mut random = Xoshiro256PlusPlus::seed_from_u64(3);
-    let receiver = script.receiver;
+    let receiver = script.receiver.clone();
     let (frame, word) = (receiver.frame, receiver.word_samples());
     // Each stretch of clocks, and the frames that it must deliver.
     let mut stretches = Vec::new();
@@ -143,7 +143,7 @@ fn receive(model: &mut Model, receiver: &Receiver, codes: &[i64]) -> Vec<Vec<u8>
 /// signal that was lost at a random point, with no reset.
 fn failures(overrides: &[&str], count: u64) -> Vec<u64> {
     let (_, mut script) = start(&[&[SHORT], overrides].concat());
-    let receiver = script.receiver;
+    let receiver = script.receiver.clone();
     let fails = |&trial: &u64| {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(trial);
         let mut model = Model::new(&receiver);

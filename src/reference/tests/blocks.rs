@@ -85,7 +85,7 @@ fn the_parallel_filter_loses_under_a_unit_for_each_tap() {
         let mut window = Window::new(block.lanes, block.taps - 1);
         let mut outputs = vec![0; block.lanes];
         for word in samples.chunks(block.lanes) {
-            pfir::model::filter(&block, window.step(word), taps, 0, &mut outputs);
+            pfir::model::filter(&block, window.step(word), &[], taps, 0, &mut outputs);
             for (&sample, &output) in word.iter().zip(&outputs) {
                 let loss = reference.filter(block.sample.real(sample)) - block.offset.real(output);
                 assert!((0.0..block.offset.real(block.taps as i64)).contains(&loss), "{loss}");
@@ -197,7 +197,7 @@ fn the_normalizer_loses_under_a_unit_at_the_same_settings() {
 fn the_equalizer_follows_the_serial_one_from_training_to_decisions() {
     for levels in [2, 4, 8] {
         let plan = plan(&[&format!("levels={levels}"), "adc.samples_per_symbol=1"]);
-        let (block, pam) = (plan.equalizer, plan.frame.pam);
+        let (block, pam) = (plan.equalizer.clone(), plan.frame.pam);
         let Parameters { taps, cursor, step, .. } = Parameters::from(&plan);
         let channel = TestChannel { snr_db: 35.0, ..TestChannel::BAND_LIMITED };
         // The channel's main tap is its second, so a symbol comes out `cursor + 1` late.

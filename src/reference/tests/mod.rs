@@ -14,7 +14,7 @@ use crate::numeric::Format;
 /// The vc707 receiver with short frames, and then `overrides`.
 fn plan(overrides: &[&str]) -> Plan {
     let overrides = [&["frame.length=6000", "frame.training=2000"], overrides].concat();
-    *Design::load("vc707", &overrides).unwrap().receiver()
+    Design::load("vc707", &overrides).unwrap().receiver().clone()
 }
 
 fn random() -> Xoshiro256PlusPlus {

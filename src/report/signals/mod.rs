@@ -40,7 +40,7 @@ pub struct Signals {
 impl Signals {
     pub fn new(receiver: &Receiver) -> Self {
         Self {
-            receiver: *receiver,
+            receiver: receiver.clone(),
             eye: Eye::new(&receiver.downsampler),
             spectrum: Spectrum::default(),
             levels: vec![0; LEVEL_BINS],
@@ -79,7 +79,7 @@ impl Signals {
         let words = (2 * frame.payload_start()).min(frame.length) / lanes;
         let is_due = self.adapted_words.is_multiple_of(words.div_ceil(TAP_RECORDS));
         if is_due && self.adapted_words < words {
-            self.taps.push((self.adapted_words * lanes, model.equalizer.taps().collect()));
+            self.taps.push((self.adapted_words * lanes, model.equalizer.coefficients().taps));
         }
         self.adapted_words += 1;
     }

@@ -6,7 +6,7 @@ use crate::design::Design;
 use crate::link::TestChannel;
 
 fn receiver(preset: &str, overrides: &[&str]) -> Receiver {
-    *Design::load(preset, &[&["frame.length=20000"], overrides].concat()).unwrap().receiver()
+    Design::load(preset, &[&["frame.length=20000"], overrides].concat()).unwrap().receiver().clone()
 }
 
 fn observed(receiver: &Receiver, channel: TestChannel) -> Signals {

@@ -1,0 +1,90 @@
+//! The hardware of the equaliser: from errors to new coefficients.
+
+use std::rc::Rc;
+
+use super::{Equalizer, Steps};
+use crate::hdl::{Builder, Fault, Module, Value};
+use crate::numeric::{Format, Overflow, Rounding};
+
+/// What to do with a word's gradient.
+pub struct Control {
+    /// Go back to the start instead.
+    pub afresh: Value,
+    /// Apply it.
+    pub moves: Value,
+    /// With the training step.
+    pub train: Value,
+}
+
+/// The LMS update, from each weight's regressor in every lane. Gives the weights and the bias.
+pub fn build(
+    m: &mut Builder,
+    block: &Equalizer,
+    steps: Steps,
+    regressors: &[Vec<Value>],
+    errors: &[Value],
+    control: &Control,
+) -> Result<(Vec<Value>, Value), Fault> {
+    let (format, age) = (block.accumulator(), block.gradient_age());
+
+    m.section("The samples wait for their errors.");
+    let regressors: Vec<Vec<Value>> =
+        regressors.iter().map(|lanes| m.align_all(lanes, block.error_age())).collect();
+
+    m.section("The gradient of each tap, and of the bias.");
+    let correlator = gradient(block)?;
+    let correlate = |(tap, samples): (usize, &Vec<Value>)| {
+        let inputs = [("errors", &errors as _), ("samples", samples as _)];
+        m.instance(format!("tap{tap}"), &correlator, block.error_age(), &inputs)
+            .one("gradient")
+            .clone()
+    };
+    let gradients: Vec<Value> = regressors.iter().enumerate().map(correlate).collect();
+    let error_sum = m.sum("error_sum", errors);
+    let bias_gradient = m.align(&error_sum, age).scaled(-1);
+
+    m.section("Accumulate. The step is a shift, and the bits below a tap keep the small updates.");
+    let [afresh, moves, train] =
+        [&control.afresh, &control.moves, &control.train].map(|flag| m.align(flag, age));
+    let mut accumulate = |name: String, gradient: &Value, start: f64, result: Format| {
+        let start = result.quantize(start) << (format.frac() - result.frac());
+        let [training, tracking] =
+            [steps.training, steps.tracking].map(|shift| gradient.scaled(-(shift as i32)));
+        let change = if steps.training == steps.tracking {
+            tracking
+        } else {
+            train.select(training, tracking)
+        };
+        let state = m.state(name, format, start, age);
+        let moved = (&state.previous + change).narrow(format, Rounding::Floor, Overflow::Saturate);
+        let next = afresh
+            .select(Value::constant(start, format.frac()), moves.select(moved, &state.previous));
+        m.update(state, next).round(result.frac(), Rounding::Floor)
+    };
+    let weights = gradients.iter().zip(block.start.weights()).enumerate();
+    let weights = weights.map(|(tap, (gradient, &start))| {
+        accumulate(format!("tap{tap}_total"), gradient, start, block.word())
+    });
+    Ok((
+        weights.collect(),
+        accumulate("bias_total".to_owned(), &bias_gradient, block.start.bias, block.fine()),
+    ))
+}
+
+fn gradient(block: &Equalizer) -> Result<Rc<Module>, Fault> {
+    let mut m = Builder::new(
+        "equalizer_gradient",
+        "The gradient of one tap: each lane's error times the sample that the tap met there, \
+         summed over the lanes and rounded without bias.",
+    );
+    m.parameter("lanes", block.lanes);
+    let errors = m.inputs("errors", block.word(), block.lanes, 0, "each lane's error");
+    let samples =
+        m.inputs("samples", block.word(), block.lanes, 0, "each lane's sample at this tap");
+    let products = m.registers("product", errors.iter().zip(&samples).map(|(e, x)| e * x));
+    let sum = m.sum("sum", &products);
+    let rounded = m.wire("nearest", sum.round(block.fine().frac(), Rounding::NearestEven));
+    let age = block.gradient_age() - block.error_age();
+    m.output("gradient", rounded.format(), &rounded, age, "the sum of the products");
+    m.finish()
+}

@@ -1,0 +1,34 @@
+//! Volterra terms: products of the samples in a lane's taps.
+
+pub mod model;
+pub mod rtl;
+#[cfg(test)]
+mod tests;
+
+use crate::numeric::Format;
+
+/// The taps whose samples are multiplied: two or three, and tap 0 holds the newest.
+pub type Kernel = Vec<usize>;
+
+/// Gives each lane one term for each kernel. Every product is floored and saturated to a sample.
+#[derive(Clone, Debug)]
+pub struct Volterra {
+    pub lanes: usize,
+    pub taps: usize,
+    /// The samples from one lane's taps to the next's.
+    pub stride: usize,
+    pub kernels: Vec<Kernel>,
+    pub sample: Format,
+}
+
+impl Volterra {
+    /// The samples that all the lanes' taps hold.
+    pub fn window(&self) -> usize {
+        (self.lanes - 1) * self.stride + self.taps
+    }
+
+    /// A clock for each multiplication of the highest order; none without kernels.
+    pub fn latency(&self) -> u32 {
+        self.kernels.iter().map(|kernel| kernel.len() as u32 - 1).max().unwrap_or(0)
+    }
+}

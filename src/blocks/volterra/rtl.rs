@@ -1,0 +1,59 @@
+//! The hardware of the Volterra terms.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use super::Volterra;
+use crate::hdl::{Builder, Fault, Module, Value};
+use crate::numeric::{Overflow, Rounding};
+
+pub fn build(block: &Volterra) -> Result<Rc<Module>, Fault> {
+    let mut m = Builder::new(
+        "volterra",
+        "Volterra terms. Multiplies the samples that each kernel names. A product that several \
+         lanes or kernels need is made once.",
+    );
+    m.parameter("lanes", block.lanes);
+    m.parameter("kernels, by tap", format!("{:?}", block.kernels));
+    let window = m.inputs("window", block.sample, block.window(), 0, "consecutive samples");
+
+    m.section("Each product is named after the samples in it.");
+    let mut products = Products { block, window: &window, made: HashMap::new() };
+    let mut terms = Vec::new();
+    for newest in (block.taps - 1..window.len()).step_by(block.stride) {
+        for kernel in &block.kernels {
+            let samples: Vec<usize> = kernel.iter().map(|tap| newest - tap).collect();
+            let product = products.of(&mut m, &samples);
+            terms.push(m.align(&product, block.latency()));
+        }
+    }
+    m.outputs("terms", block.sample, &terms, block.latency(), "for each lane, every kernel");
+    m.finish()
+}
+
+struct Products<'a> {
+    block: &'a Volterra,
+    window: &'a [Value],
+    made: HashMap<Vec<usize>, Value>,
+}
+
+impl Products<'_> {
+    /// The product of these samples of the window, a clock later for each after the first.
+    fn of(&mut self, m: &mut Builder, samples: &[usize]) -> Value {
+        let (last, others) =
+            (&self.window[samples[samples.len() - 1]], &samples[..samples.len() - 1]);
+        if others.is_empty() {
+            return last.clone();
+        }
+        if let Some(product) = self.made.get(samples) {
+            return product.clone();
+        }
+        let name: String = samples.iter().map(|sample| format!("x{sample}_")).collect();
+        let exact = self.of(m, others) * m.align(last, others.len() as u32 - 1);
+        let exact = m.register(format!("{name}product"), exact);
+        let term = exact.narrow(self.block.sample, Rounding::Floor, Overflow::Saturate);
+        let term = m.wire(format!("{name}term"), term);
+        self.made.insert(samples.to_vec(), term.clone());
+        term
+    }
+}
