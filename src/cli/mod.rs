@@ -3,6 +3,7 @@
 mod ber;
 mod cosim;
 mod generate;
+mod inspect;
 mod study;
 mod tx;
 
@@ -41,6 +42,8 @@ enum Command {
     Tx(tx::Arguments),
     /// Measure the bit error ratio against SNR or received power
     Ber(ber::Arguments),
+    /// Say what a waveform file holds
+    Inspect(inspect::Arguments),
     /// Recompute a published result
     Study(study::Arguments),
 }
@@ -110,6 +113,7 @@ pub fn main() -> ExitCode {
         Command::Cosim(arguments) => cosim::run(arguments),
         Command::Tx(arguments) => tx::run(arguments),
         Command::Ber(arguments) => ber::run(arguments),
+        Command::Inspect(arguments) => inspect::run(arguments),
         Command::Study(arguments) => study::run(arguments),
     };
     let Outcome { text, json, verdict } = outcome.unwrap_or_else(Outcome::failed);

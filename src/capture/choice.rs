@@ -1,0 +1,91 @@
+//! Which of a file's variables or columns is the signal.
+
+use std::path::Path;
+
+use crate::error::{Error, Result};
+
+/// The most names that a message lists.
+const LISTED_NAMES: usize = 24;
+
+/// What the user said about where the signal is. The flags of every command that reads one.
+#[derive(Clone, Debug, Default, clap::Args)]
+pub struct Selection {
+    /// The variable or data set that holds the signal, by name or by number from 1
+    #[arg(long, value_name = "V")]
+    pub variable: Option<String>,
+    /// The column or channel that holds the signal, by name or by number from 1
+    #[arg(long, value_name = "C")]
+    pub column: Option<String>,
+    /// The samples' type where the file does not say: i8, i16, f32 and so on for raw binary; s10
+    /// or u12 (signed or unsigned, and the bits of a sample) for a bus in a text file
+    #[arg(long, value_name = "F")]
+    pub format: Option<String>,
+}
+
+/// A variable or a column.
+#[derive(Clone, Debug)]
+pub struct Named {
+    /// Its name in the file; empty if it has none.
+    pub name: String,
+    /// Whether it could be the signal. Others, such as time, are read only when asked for.
+    pub plausible: bool,
+}
+
+/// The index of the entry that is `wanted`, by name or by number from 1, or else of the only
+/// plausible one. `noun` is "variable" or "column", which is also the flag's name.
+pub fn choose(path: &Path, noun: &str, entries: &[Named], wanted: Option<&str>) -> Result<usize> {
+    let file = path.display();
+    let all: Vec<usize> = (0..entries.len()).collect();
+    let (cause, listed) = match wanted {
+        Some(wanted) => match matches(entries, wanted.trim()) {
+            found if found.len() == 1 => return Ok(found[0]),
+            found if found.is_empty() => (format!("{file} has no {noun} `{wanted}`; it has"), all),
+            found => (format!("`{wanted}` fits several {noun}s of {file}"), found),
+        },
+        None => match indices(entries, |entry| entry.plausible) {
+            found if found.len() == 1 => return Ok(found[0]),
+            found if found.is_empty() => {
+                (format!("no {noun} of {file} looks like a signal; it has"), all)
+            }
+            found => (format!("several {noun}s of {file} could be the signal"), found),
+        },
+    };
+    let mend = format!("choose one with --{noun}, by name or by number");
+    Err(Error::input(format!("{cause}: {}", list(entries, &listed)), mend))
+}
+
+/// The entries that fit best: the exact name, then the number, then the name in any case, then
+/// the name without its path and its unit or bit range.
+fn matches(entries: &[Named], wanted: &str) -> Vec<usize> {
+    let numbered =
+        wanted.parse::<usize>().ok().filter(|number| (1..=entries.len()).contains(number));
+    let is_short_form = |name: &str| {
+        let stem = name.split(['[', '(']).next().unwrap_or(name).trim();
+        let forms = [name, stem].map(|form| form.rsplit('/').next().unwrap_or(form));
+        forms.iter().chain([&stem]).any(|form| form.eq_ignore_ascii_case(wanted))
+    };
+    let tiers = [
+        indices(entries, |entry| entry.name == wanted),
+        numbered.map(|number| number - 1).into_iter().collect(),
+        indices(entries, |entry| entry.name.eq_ignore_ascii_case(wanted)),
+        indices(entries, |entry| is_short_form(&entry.name)),
+    ];
+    tiers.into_iter().find(|found| !found.is_empty()).unwrap_or_default()
+}
+
+fn indices(entries: &[Named], fits: impl Fn(&Named) -> bool) -> Vec<usize> {
+    (0..entries.len()).filter(|&index| fits(&entries[index])).collect()
+}
+
+fn list(entries: &[Named], listed: &[usize]) -> String {
+    let describe = |&index: &usize| match entries[index].name.as_str() {
+        "" => format!("{}", index + 1),
+        name => format!("{} `{}`", index + 1, name.replace(char::is_control, " ")),
+    };
+    let names: Vec<String> = listed.iter().take(LISTED_NAMES).map(describe).collect();
+    match listed.len() - names.len() {
+        _ if names.is_empty() => "none".into(),
+        0 => names.join(", "),
+        rest => format!("{} and {rest} more", names.join(", ")),
+    }
+}
