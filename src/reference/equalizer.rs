@@ -2,45 +2,107 @@
 
 use num_traits::Float;
 
-use super::fir::Fir;
+use super::real;
+use crate::blocks::equalizer::{self as block, Coefficients, step_of};
 
-/// `y[k] = bias + sum of tap[i] * x[k - i]`, which estimates symbol `k - cursor`.
+/// `y[k] = bias + sum of w[i] * u[k][i]`, which estimates symbol `k - lead`.
 ///
-/// The caller forms the error, from a training symbol or from a decision.
+/// The regressors `u` are the samples, their Volterra products and the earlier targets. For each
+/// symbol, call [`Self::filter`], and then one of [`Self::train`], [`Self::track`] and
+/// [`Self::hold`] with its target: the amplitude that was sent, or the one decided on.
 #[derive(Clone, Debug)]
 pub struct Equalizer<T> {
-    forward: Fir<T>,
+    block: block::Equalizer,
+    /// Both in the order of [`Coefficients::weights`].
+    weights: Vec<T>,
+    regressors: Vec<T>,
     bias: T,
-    cursor: usize,
-    step: T,
+    estimate: T,
+    /// Mu, which is 0 for fixed coefficients.
+    training_step: T,
+    tracking_step: T,
 }
 
-impl<T: Float> Equalizer<T> {
-    /// `cursor` of the taps look ahead of the symbol, and `step` is mu.
-    pub fn new(taps: usize, cursor: usize, step: T) -> Self {
-        let forward = Fir::new(vec![T::zero(); taps]);
-        let mut equalizer = Self { forward, bias: T::zero(), cursor, step };
+impl<T: Float> From<&block::Equalizer> for Equalizer<T> {
+    fn from(block: &block::Equalizer) -> Self {
+        let [training_step, tracking_step] = block.steps.map_or([T::zero(); 2], |steps| {
+            [steps.training, steps.tracking].map(|shift| real(step_of(shift)))
+        });
+        let mut equalizer = Self {
+            block: block.clone(),
+            weights: Vec::new(),
+            regressors: vec![T::zero(); block.start.weights().count()],
+            bias: T::zero(),
+            estimate: T::zero(),
+            training_step,
+            tracking_step,
+        };
         equalizer.restart();
         equalizer
     }
+}
 
-    /// Goes back to a filter that passes its input as it is.
+impl<T: Float> Equalizer<T> {
+    /// Goes back to the starting coefficients.
     pub fn restart(&mut self) {
-        self.forward.taps.fill(T::zero());
-        self.forward.taps[self.cursor] = T::one();
-        self.bias = T::zero();
+        self.weights = self.block.start.weights().map(|&weight| real(weight)).collect();
+        self.bias = real(self.block.start.bias);
     }
 
-    /// Takes `x[k]` and gives `y[k]`.
-    pub fn filter(&mut self, symbol: T) -> T {
-        self.bias + self.forward.filter(symbol)
+    /// Takes a symbol's samples, one for each tap in a symbol and the oldest first. Gives `y[k]`.
+    pub fn filter(&mut self, samples: &[T]) -> T {
+        debug_assert_eq!(samples.len(), self.block.spacing);
+        let (line, terms) = self.regressors.split_at_mut(self.block.taps);
+        samples.iter().for_each(|&sample| shift_in(line, sample));
+        for (term, kernel) in terms.iter_mut().zip(&self.block.kernels) {
+            *term = kernel.iter().fold(T::one(), |product, &tap| product * line[tap]);
+        }
+        let products = self.weights.iter().zip(&self.regressors);
+        self.estimate = products.fold(self.bias, |sum, (&weight, &value)| sum + weight * value);
+        self.estimate
     }
 
-    /// `tap[i] += 2 mu e x[k - i]`, where `e` is the target less the latest estimate. The bias
-    /// moves as a tap on an input of power 1/2 would, which is about the signal's.
-    pub fn adapt(&mut self, error: T) {
-        let weight = self.step * error;
-        self.forward.nudge(weight + weight);
-        self.bias = self.bias + weight;
+    /// Adapts with the training step, and feeds `target` back.
+    pub fn train(&mut self, target: T) {
+        self.adapt(self.training_step, target);
+    }
+
+    /// Adapts with the tracking step, and feeds `target` back.
+    pub fn track(&mut self, target: T) {
+        self.adapt(self.tracking_step, target);
+    }
+
+    /// Only feeds `target` back.
+    pub fn hold(&mut self, target: T) {
+        shift_in(&mut self.regressors[self.block.forward_weights()..], target);
+    }
+
+    /// The coefficients that the next symbol meets.
+    pub fn coefficients(&self) -> Coefficients<T> {
+        let (forward, feedback) = self.weights.split_at(self.block.forward_weights());
+        let (taps, volterra) = forward.split_at(self.block.taps);
+        let [taps, volterra, feedback] = [taps, volterra, feedback].map(<[T]>::to_vec);
+        Coefficients { taps, volterra, feedback, bias: self.bias }
+    }
+
+    /// `w[i] += 2 mu e u[k][i]`, where `e` is the target less the estimate. The bias moves as a
+    /// weight on an input of power 1/2 would, which is about the signal's.
+    fn adapt(&mut self, step: T, target: T) {
+        let half_gain = step * (target - self.estimate);
+        for (weight, &value) in self.weights.iter_mut().zip(&self.regressors) {
+            *weight = *weight + (half_gain + half_gain) * value;
+        }
+        if self.block.bias {
+            self.bias = self.bias + half_gain;
+        }
+        self.hold(target);
+    }
+}
+
+/// Moves a delay line on; its newest value is the first.
+fn shift_in<T: Copy>(line: &mut [T], value: T) {
+    if let Some(last) = line.len().checked_sub(1) {
+        line.copy_within(..last, 1);
+        line[0] = value;
     }
 }

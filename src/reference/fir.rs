@@ -5,7 +5,7 @@ use num_traits::Float;
 /// `y[k] = sum of taps[i] * x[k - i]`, from silence.
 #[derive(Clone, Debug)]
 pub struct Fir<T> {
-    pub taps: Vec<T>,
+    taps: Vec<T>,
     /// Each sample is stored twice, a filter's length apart, so that the latest are one slice.
     line: Vec<T>,
     newest: usize,
@@ -35,12 +35,5 @@ impl<T: Float> Fir<T> {
     pub fn weigh(&self, taps: &[T]) -> T {
         let products = taps.iter().zip(&self.line[self.newest..]);
         products.fold(T::zero(), |sum, (&tap, &sample)| sum + tap * sample)
-    }
-
-    /// `taps[i] += weight * x[k - i]`: the LMS update of any filter that is linear in its taps.
-    pub fn nudge(&mut self, weight: T) {
-        for (tap, &sample) in self.taps.iter_mut().zip(&self.line[self.newest..]) {
-            *tap = *tap + weight * sample;
-        }
     }
 }

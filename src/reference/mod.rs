@@ -1,7 +1,8 @@
 //! The receiver as a textbook has it: floating point, one symbol at a time, no pipeline.
 //!
 //! It shows what the algorithm can reach, and so what fixed point and parallelism cost. Of the
-//! blocks it shares only the definition of the signal: alphabet, pulse, header and pattern.
+//! blocks it shares only the definition of the signal: alphabet, pulse, header and pattern; and
+//! the equaliser's parameters.
 
 pub mod counter;
 pub mod demapper;

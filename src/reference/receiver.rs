@@ -14,28 +14,25 @@ use super::fir::Fir;
 use super::normalizer::Normalizer;
 use super::resampler::{self, Resampler};
 use super::sync::{Match, Synchronizer, correlation_with_chance};
-use crate::blocks::equalizer::step_of;
+use crate::blocks::equalizer::{self, Coefficients};
 use crate::blocks::prbs::Sequence;
 use crate::blocks::{Frame, Srrc};
 use crate::cores;
-use crate::numeric::Ratio;
+use crate::numeric::{Delay, Ratio};
 
 /// The symbols after a header that go by while the synchroniser waits for a stronger path.
 const PEAK_SYMBOLS: usize = 4;
 
 /// What the reference takes from a design.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Parameters {
     pub frame: Frame,
     /// Whole, unless there is a pulse.
     pub samples_per_symbol: Ratio,
     /// The pulse to match; rectangular if there is none.
     pub pulse: Option<Srrc>,
-    pub taps: usize,
-    /// The taps that look ahead of the symbol.
-    pub cursor: usize,
-    /// The LMS step, mu.
-    pub step: f64,
+    /// Its lanes and precision do not matter.
+    pub equalizer: equalizer::Equalizer,
 }
 
 impl From<&cores::receiver::Receiver> for Parameters {
@@ -44,9 +41,7 @@ impl From<&cores::receiver::Receiver> for Parameters {
             frame: plan.frame,
             samples_per_symbol: plan.adc().samples_per_symbol,
             pulse: plan.adc().pulse,
-            taps: plan.equalizer.taps,
-            cursor: plan.equalizer.cursor,
-            step: plan.equalizer.steps.map_or(0.0, |steps| step_of(steps.tracking)),
+            equalizer: plan.equalizer.clone(),
         }
     }
 }
@@ -71,7 +66,9 @@ pub struct Receiver {
     filter: MatchedFilter,
     /// The matched filter's outputs for each symbol.
     phases: usize,
-    filtered: Vec<f64>,
+    filtered: Vec<Filtered>,
+    /// Holds the equaliser's input back by half a symbol.
+    earlier_half: Delay<f64>,
     synchronizer: Synchronizer<f64>,
     equalizer: Equalizer<f64>,
     demapper: Demapper<f64>,
@@ -88,8 +85,19 @@ pub struct Receiver {
 
 #[derive(Clone, Debug)]
 enum MatchedFilter {
-    Rectangular(Fir<f64>),
+    /// Means over a symbol, and over the part of it that one tap spans.
+    Rectangular {
+        whole: Fir<f64>,
+        part: Fir<f64>,
+    },
     Nyquist(Resampler<f64>),
+}
+
+/// One output of the matched filter, and what the equaliser would take at that instant.
+#[derive(Clone, Copy, Debug)]
+struct Filtered {
+    whole: f64,
+    part: f64,
 }
 
 /// The state of the frame that is coming in.
@@ -106,26 +114,36 @@ struct Reception {
 
 impl Receiver {
     pub fn new(parameters: Parameters) -> Self {
-        let Parameters { frame, samples_per_symbol: rate, pulse, taps, cursor, step } = parameters;
+        let Parameters { frame, samples_per_symbol: rate, pulse, ref equalizer } = parameters;
         let (filter, phases) = match pulse {
             Some(pulse) => (MatchedFilter::Nyquist(Resampler::new(pulse, rate)), resampler::PHASES),
-            None => (MatchedFilter::Rectangular(integrator(rate.numerator())), rate.numerator()),
+            None => {
+                let phases = rate.numerator();
+                let (whole, part) = (integrator(phases), integrator(phases / equalizer.spacing));
+                (MatchedFilter::Rectangular { whole, part }, phases)
+            }
         };
         Self {
-            parameters,
             filter,
             phases,
             filtered: Vec::new(),
+            earlier_half: Delay::new(phases.div_ceil(2) as u32, 0.0),
             // Waiting out the look-ahead lets the frame before leave the equaliser.
-            synchronizer: Synchronizer::new(frame.header, phases, cursor + PEAK_SYMBOLS),
-            equalizer: Equalizer::new(taps, cursor, step),
+            synchronizer: Synchronizer::new(frame.header, phases, equalizer.lead() + PEAK_SYMBOLS),
+            equalizer: Equalizer::from(equalizer),
             demapper: Demapper::new(frame.pam),
             current: None,
             trained: false,
             totals: Counter::default(),
             frames: 0,
             inverted: false,
+            parameters,
         }
+    }
+
+    /// The equaliser's coefficients as they stand.
+    pub fn coefficients(&self) -> Coefficients<f64> {
+        self.equalizer.coefficients()
     }
 
     /// Takes the next samples, and hands each payload symbol that they complete to `deliver`.
@@ -133,18 +151,22 @@ impl Receiver {
         let mut outputs = std::mem::take(&mut self.filtered);
         for &sample in samples {
             match &mut self.filter {
-                MatchedFilter::Rectangular(filter) => outputs.push(filter.filter(sample)),
-                MatchedFilter::Nyquist(filter) => filter.push(sample, |value| outputs.push(value)),
+                MatchedFilter::Rectangular { whole, part } => outputs
+                    .push(Filtered { whole: whole.filter(sample), part: part.filter(sample) }),
+                MatchedFilter::Nyquist(filter) => {
+                    filter.push(sample, |whole| outputs.push(Filtered { whole, part: whole }))
+                }
             }
         }
-        for filtered in outputs.drain(..) {
+        for Filtered { whole, part } in outputs.drain(..) {
+            let halves = [self.earlier_half.shift(part), part];
             if let Some(current) = &mut self.current
                 && current.clock.tick()
             {
-                let symbol = current.normalizer.apply(filtered);
-                self.equalize(symbol).map(&mut deliver);
+                let halves = halves.map(|half| current.normalizer.apply(half));
+                self.equalize(halves).map(&mut deliver);
             }
-            if let Some(header) = self.synchronizer.push(filtered) {
+            if let Some(header) = self.synchronizer.push(whole) {
                 self.start_frame(&header);
             }
         }
@@ -154,7 +176,9 @@ impl Receiver {
     /// Ends the signal, and delivers the symbols that were waiting for the look-ahead taps.
     #[cfg(test)]
     pub fn finish(&mut self, deliver: impl FnMut(Symbol)) {
-        (0..self.parameters.cursor).filter_map(|_| self.equalize(0.0)).for_each(deliver);
+        (0..self.parameters.equalizer.lead())
+            .filter_map(|_| self.equalize([0.0; 2]))
+            .for_each(deliver);
         self.current = None;
     }
 
@@ -182,22 +206,27 @@ impl Receiver {
         });
     }
 
-    /// Takes a normalised symbol through the equaliser, in training or in the payload.
-    fn equalize(&mut self, symbol: f64) -> Option<Symbol> {
-        let Parameters { frame, taps, .. } = &self.parameters;
+    /// Takes a normalised symbol through the equaliser, in training or in the payload. Taps that
+    /// are a symbol apart take only the later of its `halves`, which then stands for all of it.
+    fn equalize(&mut self, halves: [f64; 2]) -> Option<Symbol> {
+        let Parameters { frame, equalizer, .. } = &self.parameters;
         let current = self.current.as_mut()?;
         let (position, payload_start) = (current.position, frame.payload_start());
         current.position += 1;
         let sent = current.pattern.next_code(frame.pam.bits());
-        let estimate = self.equalizer.filter(symbol);
+        let estimate = self.equalizer.filter(&halves[2 - equalizer.spacing..]);
 
         if position < payload_start {
             // Until then some taps hold symbols from before this header set the gain and phase.
-            let training_start = frame.header.length + PEAK_SYMBOLS + taps - 1;
+            let memory = equalizer.memory().max(equalizer.feedback_taps);
+            let training_start = frame.header.length + PEAK_SYMBOLS + memory;
             let judging_start = training_start.midpoint(payload_start);
-            let error = self.demapper.amplitude_of(sent) - estimate;
+            let target = self.demapper.amplitude_of(sent);
+            let error = target - estimate;
             if position >= training_start {
-                self.equalizer.adapt(error);
+                self.equalizer.train(target);
+            } else {
+                self.equalizer.hold(target);
             }
             if position >= judging_start {
                 current.error_power += error * error / (payload_start - judging_start) as f64;
@@ -214,7 +243,9 @@ impl Receiver {
         let decision = self.demapper.decide(estimate);
         // Decisions that are wrong more than a few times in 100 lead the taps astray: hold them.
         if current.error_power < (frame.pam.margin() / 2.0).powi(2) {
-            self.equalizer.adapt(decision.amplitude - estimate);
+            self.equalizer.track(decision.amplitude);
+        } else {
+            self.equalizer.hold(decision.amplitude);
         }
         self.totals.count(frame.pam, decision.code, sent);
         if current.position == frame.length {

@@ -12,7 +12,6 @@ use crate::blocks::{
 };
 use crate::link::TestChannel;
 use crate::numeric::Format;
-use crate::reference::Parameters;
 use crate::reference::counter::Counter;
 use crate::reference::demapper::Demapper;
 use crate::reference::downsampler::{SymbolClock, integrator};
@@ -198,15 +197,15 @@ fn the_equalizer_follows_the_serial_one_from_training_to_decisions() {
     for levels in [2, 4, 8] {
         let plan = plan(&[&format!("levels={levels}"), "adc.samples_per_symbol=1"]);
         let (block, pam) = (plan.equalizer.clone(), plan.frame.pam);
-        let Parameters { taps, cursor, step, .. } = Parameters::from(&plan);
         let channel = TestChannel { snr_db: 35.0, ..TestChannel::BAND_LIMITED };
         // The channel's main tap is its second, so a symbol comes out `cursor + 1` late.
         let symbols: Vec<_> = transmit(&plan, &channel, 6000).iter().map(|x| x << 5).collect();
-        let sent = std::iter::repeat_n(0, cursor + 1).chain(plan.frame.levels().map(Pam::gray));
+        let sent =
+            std::iter::repeat_n(0, block.cursor + 1).chain(plan.frame.levels().map(Pam::gray));
         let sent: Vec<_> = sent.collect();
 
         let mut model = equalizer::model::Model::new(&block);
-        let mut reference = Equalizer::new(taps, cursor, step);
+        let mut reference = Equalizer::from(&block);
         let slicer = Demapper::new(pam);
         let (mut codes, mut worst) = (vec![0; block.lanes], 0.0f64);
         let words = symbols.chunks(block.lanes).zip(sent.chunks(block.lanes));
@@ -215,9 +214,9 @@ fn the_equalizer_follows_the_serial_one_from_training_to_decisions() {
             model.step(word, &Schedule { adapt: true, train, ..Schedule::default() }, sent);
             demapper::model::demap(&model.decisions, &mut codes);
             for lane in 0..block.lanes {
-                let estimate = reference.filter(block.word().real(word[lane]));
+                let estimate = reference.filter(&[block.word().real(word[lane])]);
                 let code = if train { sent[lane] } else { slicer.decide(estimate).code };
-                reference.adapt(slicer.amplitude_of(code) - estimate);
+                reference.track(slicer.amplitude_of(code));
 
                 let exact = block.fine().real(model.estimates[lane]);
                 assert_eq!(codes[lane], slicer.decide(exact).code);

@@ -20,14 +20,16 @@ fn receive(plan: &Plan, samples: &[f64], slice: usize) -> (Receiver, Vec<Symbol>
 
 #[test]
 fn every_payload_symbol_comes_out_at_its_position() {
-    let designs: [&[&str]; 5] = [
+    let designs: [&[&str]; 7] = [
         &[],
         &["levels=8", "adc.samples_per_symbol=3", "equalizer.taps=7"],
         &["levels=2", "adc.samples_per_symbol=1", "frame.header=32", "equalizer.taps=1"],
         &["equalizer.taps=200", "equalizer.cursor=199", "levels=2"],
         &["frame.header=100", "frame.training=64", "levels=2"],
+        &["equalizer.taps_per_symbol=2", "equalizer.taps=8", "equalizer.feedback_taps=2"],
+        &["equalizer.taps_per_symbol=2", "equalizer.taps=9", "equalizer.volterra=[[0,1]]"],
     ];
-    for (overrides, swing) in designs.into_iter().zip([0.15, -0.9, 0.5, -0.3, 0.6]) {
+    for (overrides, swing) in designs.into_iter().zip([0.15, -0.9, 0.5, -0.3, 0.6, -0.5, 0.5]) {
         let (plan, channel) = (plan(overrides), TestChannel::BAND_LIMITED);
         let channel = TestChannel { swing, snr_db: 35.0, ..channel };
         // The channel's main tap is one symbol late.
@@ -48,7 +50,8 @@ fn every_payload_symbol_comes_out_at_its_position() {
 fn nyquist_pulses_are_received_at_any_rate_and_delay() {
     for (index, rate) in ["11/10", "6/5", "5/4", "4/3", "2", "3"].into_iter().enumerate() {
         let rate = format!("adc.samples_per_symbol={rate}");
-        let plan = plan(&["lanes=60", "pulse=nyquist", "equalizer.taps=15", &rate]);
+        let spacing = format!("equalizer.taps_per_symbol={}", 1 + index % 2);
+        let plan = plan(&["lanes=60", "pulse=nyquist", "equalizer.taps=15", &rate, &spacing]);
         let delay = 0.17 * index as f64;
         let channel = TestChannel { delay, swing: -0.4, offset: 0.5, ..TestChannel::CLEAN };
         let samples = samples(&plan, &channel, 2 * plan.frame.length + 30);
