@@ -31,7 +31,7 @@ pub fn open(path: &Path, selection: &Selection) -> Result<Capture> {
     if bytes.is_empty() {
         return Err(Error::input(format!("{} is empty", path.display()), SAVE_AGAIN));
     }
-    let capture = binary::open(path, &bytes, selection).unwrap_or_else(|| {
+    let capture = binary::open(path, &file, &bytes, selection).unwrap_or_else(|| {
         limits::check_file_size(path, file.metadata().map_err(unreadable)?.len())?;
         // The same handle reads on, so a pipe loses nothing, and an endless one ends.
         file.take(limits::FILE_BYTES).read_to_end(&mut bytes).map_err(unreadable)?;

@@ -1,0 +1,88 @@
+//! Samples with no header. The type comes from `--format` or from the file's extension.
+
+use std::path::Path;
+
+use super::number::Number;
+use super::region::Region;
+use super::variables::{self, Content, Variables};
+use crate::capture::{Capture, Selection};
+use crate::error::{Error, Result};
+
+const TYPES: &str = "i8, u8, i16, u16, i32, u32, i64, u64, f32 or f64, and `be` after it for \
+                     big-endian";
+
+/// Whether a file with no known signature is binary, and so not for the text reader.
+pub fn recognises(path: &Path, start: &[u8], selection: &Selection) -> bool {
+    let name = type_name(path, selection);
+    let is_typed = Number::named(&name).is_some() || is_complex(&name);
+    let is_named_as_text = ["csv", "tsv", "txt"].contains(&super::extension(path).as_str());
+    let has_lines = |text: &[u16]| text.iter().any(|unit| matches!(unit, 0x0a | 0x0d));
+    // Samples can all be printable by chance, so text must be beyond doubt to overrule a type.
+    !readings(start).iter().any(|text| match is_typed && !is_named_as_text {
+        true => controls(text) == 0 && has_lines(text),
+        false => controls(text) <= 1 + text.len() / 100,
+    })
+}
+
+/// The bytes as characters of one byte, and as UTF-16 of either order if that is mostly ASCII.
+fn readings(start: &[u8]) -> Vec<Vec<u16>> {
+    let wide = [u16::from_le_bytes, u16::from_be_bytes].map(|unit| {
+        start.chunks_exact(2).map(|pair| unit([pair[0], pair[1]])).collect::<Vec<u16>>()
+    });
+    let is_latin = |text: &Vec<u16>| {
+        2 * text.iter().filter(|unit| (1..0x80).contains(*unit)).count() > text.len()
+    };
+    let mut narrow: Vec<u16> = start.iter().copied().map(u16::from).collect();
+    // Some instruments pad a text file with zeros.
+    if let Some(last) = narrow.iter().rposition(|&unit| unit != 0)
+        && matches!(narrow[last], 0x0a | 0x0d)
+    {
+        narrow.truncate(last + 1);
+    }
+    wide.into_iter().filter(is_latin).chain([narrow]).collect()
+}
+
+fn controls(text: &[u16]) -> usize {
+    text.iter().filter(|unit| matches!(unit, 0..=0x08 | 0x0b | 0x0e..=0x19 | 0x1b..=0x1f)).count()
+}
+
+fn type_name(path: &Path, selection: &Selection) -> String {
+    selection.format.as_ref().map_or_else(|| super::extension(path), |name| name.to_lowercase())
+}
+
+fn is_complex(name: &str) -> bool {
+    ["cfile", "fc32", "sc16", "complex64", "complex128"].contains(&name)
+        || name.strip_prefix('c').and_then(Number::named).is_some()
+}
+
+pub fn open(file: &Region, selection: &Selection) -> Result<Capture> {
+    let (name, shown) = (type_name(file.path(), selection), file.path().display());
+    if is_complex(&name) {
+        return Err(variables::complex(shown));
+    }
+    let Some(number) = Number::named(&name) else {
+        return Err(match selection.format {
+            Some(_) => Error::input(
+                format!("{shown} is binary, and `{name}` is not a type of raw sample"),
+                format!("give --format {TYPES}"),
+            ),
+            None => Error::input(
+                format!("{shown} is binary, and in no format that deeplane knows"),
+                format!(
+                    "export it as CSV, MATLAB, HDF5, NumPy or SigMF; or, if it holds raw samples, \
+                     give --format {TYPES}"
+                ),
+            ),
+        });
+    };
+    let (bytes, width) = (file.len(), number.bytes() as u64);
+    if bytes % width != 0 {
+        return Err(Error::input(
+            format!("{shown} is truncated: {bytes} bytes are not a whole number of {name} samples"),
+            "copy the capture again, or check the type in --format",
+        ));
+    }
+    let mut variables = Variables::new(file.path());
+    variables.push(String::new(), vec![bytes / width], Content::real(file.clone(), number));
+    variables.capture(&format!("raw {name}"), selection)
+}

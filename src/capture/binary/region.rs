@@ -1,0 +1,172 @@
+//! A run of bytes on disk, in memory or still compressed. Every access is checked against its end.
+
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use flate2::read::{DeflateDecoder, ZlibDecoder};
+
+use crate::capture::{SAVE_AGAIN, limits};
+use crate::error::{Error, Result};
+
+/// How much of a compressed stream is unpacked at once: enough to list it, at little cost.
+const HEAD_BYTES: u64 = 4096;
+/// No deflate stream unpacks to more than this many times its size.
+const GREATEST_RATIO: u64 = 1032;
+
+#[derive(Clone)]
+pub struct Region {
+    path: Arc<PathBuf>,
+    store: Arc<Store>,
+    start: u64,
+    len: u64,
+}
+
+type Unpack = Box<dyn Fn() -> Result<Vec<u8>> + Send + Sync>;
+
+enum Store {
+    Disk(Mutex<File>),
+    Memory(Vec<u8>),
+    Packed { head: Vec<u8>, unpack: Unpack, whole: OnceLock<Vec<u8>> },
+}
+
+/// The wrapping of a deflate stream, which says how it is checked.
+#[derive(Clone, Copy)]
+pub enum Packing {
+    Zlib,
+    Zip { crc: u32 },
+}
+
+impl Region {
+    /// A whole file, from which `start` has been read. A pipe is read to its end.
+    pub fn of_file(path: &Path, file: &File, start: &[u8]) -> Result<Self> {
+        let unreadable = |error| Error::io("read", path, &error);
+        let metadata = file.metadata().map_err(unreadable)?;
+        if metadata.is_file() {
+            let store = Store::Disk(Mutex::new(file.try_clone().map_err(unreadable)?));
+            return Ok(Self::new(path, store, metadata.len()));
+        }
+        let mut bytes = start.to_vec();
+        file.take(limits::FILE_BYTES).read_to_end(&mut bytes).map_err(unreadable)?;
+        limits::check_file_size(path, bytes.len() as u64)?;
+        let len = bytes.len() as u64;
+        Ok(Self::new(path, Store::Memory(bytes), len))
+    }
+
+    fn new(path: &Path, store: Store, len: u64) -> Self {
+        Self { path: Arc::new(path.to_owned()), store: Arc::new(store), start: 0, len }
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn len(&self) -> u64 {
+        self.len
+    }
+
+    pub fn slice(&self, offset: u64, len: u64) -> Result<Self> {
+        let end = offset.saturating_add(len);
+        if end > self.len {
+            let (file, missing) = (self.path.display(), end - self.len);
+            let cause = format!("{file} is truncated or damaged: {missing} bytes are missing");
+            return Err(Error::input(cause, SAVE_AGAIN));
+        }
+        Ok(Self { start: self.start + offset, len, ..self.clone() })
+    }
+
+    /// Removes the first `len` bytes and returns them.
+    pub fn take(&mut self, len: u64) -> Result<Self> {
+        let taken = self.slice(0, len)?;
+        (self.start, self.len) = (self.start + len, self.len - len);
+        Ok(taken)
+    }
+
+    /// The first `len` bytes, or all if there are fewer.
+    pub fn first(&self, len: u64) -> Result<Vec<u8>> {
+        self.read(0, len.min(self.len))
+    }
+
+    pub fn read(&self, offset: u64, len: u64) -> Result<Vec<u8>> {
+        let start = self.slice(offset, len)?.start;
+        limits::check_file_size(&self.path, len)?;
+        let copy = |bytes: &[u8]| Some(bytes.get(start as usize..(start + len) as usize)?.to_vec());
+        let bytes = match &*self.store {
+            Store::Disk(file) => {
+                let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
+                let mut bytes = vec![0; len as usize];
+                file.seek(SeekFrom::Start(start))
+                    .and_then(|_| file.read_exact(&mut bytes))
+                    .map_err(|error| Error::io("read", &self.path, &error))?;
+                Some(bytes)
+            }
+            Store::Memory(bytes) => copy(bytes),
+            Store::Packed { head, unpack, whole } => match (whole.get(), copy(head)) {
+                (Some(whole), _) => copy(whole),
+                (None, Some(bytes)) => Some(bytes),
+                (None, None) => unpack().map(|bytes| copy(whole.get_or_init(|| bytes)))?,
+            },
+        };
+        bytes.ok_or_else(|| self.damaged("its compressed data end early"))
+    }
+
+    /// The `len` bytes that `unpack` makes from this region. It is called when they are first read.
+    pub fn deferred(&self, len: u64, head: Vec<u8>, unpack: Unpack) -> Self {
+        Self::new(&self.path, Store::Packed { head, unpack, whole: OnceLock::new() }, len)
+    }
+
+    /// Refuses to make `len` bytes from this region if that is too many, or cannot be true.
+    pub fn check_unpacked_size(&self, len: u64) -> Result<()> {
+        limits::check_decompressed_size(&self.path, len)?;
+        if len > self.len.saturating_mul(GREATEST_RATIO) {
+            return Err(self.damaged("it declares more data than it holds"));
+        }
+        Ok(())
+    }
+
+    /// The `len` bytes that this region inflates to.
+    pub fn inflated(&self, packing: Packing, len: u64) -> Result<Self> {
+        self.check_unpacked_size(len)?;
+        let packed = self.clone();
+        let unpack = move || {
+            // Asking for more takes the decoder to the end of the stream, and so to its checksum.
+            let bytes = packed.inflate(packing, len + HEAD_BYTES)?;
+            match packing {
+                Packing::Zip { crc } if crc != rawzip::crc32(&bytes) => {
+                    Err(packed.damaged("its compressed data fail their checksum"))
+                }
+                _ => Ok(bytes),
+            }
+        };
+        let head = if len > HEAD_BYTES { self.inflate(packing, HEAD_BYTES)? } else { Vec::new() };
+        Ok(self.deferred(len, head, Box::new(unpack)))
+    }
+
+    /// The first `most` bytes that this region inflates to, or all if there are fewer.
+    pub fn inflate(&self, packing: Packing, most: u64) -> Result<Vec<u8>> {
+        let mut bytes = Vec::with_capacity(most as usize);
+        let stream = Stream(self.clone());
+        match packing {
+            Packing::Zlib => ZlibDecoder::new(stream).take(most).read_to_end(&mut bytes),
+            Packing::Zip { .. } => DeflateDecoder::new(stream).take(most).read_to_end(&mut bytes),
+        }
+        .map_err(|error| self.damaged(format!("its compressed data do not unpack ({error})")))?;
+        Ok(bytes)
+    }
+
+    pub fn damaged(&self, why: impl std::fmt::Display) -> Error {
+        Error::input(format!("{} is damaged: {why}", self.path.display()), SAVE_AGAIN)
+    }
+}
+
+struct Stream(Region);
+
+impl Read for Stream {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        let bytes = self.0.first(buffer.len() as u64).map_err(std::io::Error::other)?;
+        self.0.take(bytes.len() as u64).map_err(std::io::Error::other)?;
+        buffer[..bytes.len()].copy_from_slice(&bytes);
+        Ok(bytes.len())
+    }
+}
