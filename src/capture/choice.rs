@@ -78,9 +78,14 @@ fn indices(entries: &[Named], fits: impl Fn(&Named) -> bool) -> Vec<usize> {
 }
 
 fn list(entries: &[Named], listed: &[usize]) -> String {
-    let describe = |&index: &usize| match entries[index].name.as_str() {
-        "" => format!("{}", index + 1),
-        name => format!("{} `{}`", index + 1, name.replace(char::is_control, " ")),
+    let describe = |&index: &usize| {
+        let number = (index + 1).to_string();
+        match entries[index].name.replace(char::is_control, " ") {
+            name if name.is_empty() => number,
+            // Where channels are named by digits, this number would choose another one.
+            name if entries.iter().any(|entry| entry.name == number) => format!("`{name}`"),
+            name => format!("{number} `{name}`"),
+        }
     };
     let names: Vec<String> = listed.iter().take(LISTED_NAMES).map(describe).collect();
     match listed.len() - names.len() {

@@ -1,16 +1,106 @@
-//! Waveforms saved as text.
+//! Waveforms saved as text by scopes, spreadsheets, scripts and the Vivado ILA.
+//!
+//! No instrument has a reader of its own. The last lines show what a row of samples looks like;
+//! the first line like them starts the table, and what stands above or beside it is searched for
+//! names, units and settings.
+
+mod bus;
+mod cell;
+mod columns;
+mod dialect;
+mod settings;
+mod table;
+#[cfg(test)]
+mod tests;
+mod time;
+mod values;
 
 use std::path::Path;
 
-use super::{Capture, Selection};
+use bus::{Bus, Format};
+use columns::Role;
+use table::{Heading, Table};
+
+use super::{Capture, SAVE_AGAIN, Selection, choose};
 use crate::error::{Error, Result};
 
-/// Reads one number a line.
-pub fn read(path: &Path, bytes: Vec<u8>, _selection: &Selection) -> Result<Capture> {
+/// Reads the signal in a text file's `bytes`.
+pub fn read(path: &Path, bytes: Vec<u8>, selection: &Selection) -> Result<Capture> {
     let text = crate::files::text::decode(&bytes);
-    let values = text.trim_end().lines().zip(1..).map(|(line, number)| {
-        let cause = || format!("line {number} of {} is not a number", path.display());
-        line.trim().parse().map_err(|_| Error::input(cause(), "save one number a line"))
-    });
-    Ok(Capture::from_values("text", None, values.collect::<Result<_>>()?))
+    drop(bytes);
+    check_is_text(path, &text)?;
+    let format = Format::parse(selection.format.as_deref())?;
+    // A table's columns are its variables, so either flag names one.
+    let wanted = selection.column.as_deref().or(selection.variable.as_deref());
+    let table = Table::find(path, &text, wanted.is_some())?;
+    if table.headings.is_empty() {
+        read_row(&table, format, wanted)
+    } else {
+        read_column(&table, format, wanted)
+    }
+}
+
+fn check_is_text(path: &Path, text: &str) -> Result<()> {
+    let file = path.display();
+    let is_binary = |byte: u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
+    match text.bytes().position(is_binary) {
+        Some(at) => {
+            let line = 1 + text[..at].matches('\n').count();
+            Err(Error::input(
+                format!(
+                    "{file} is in no format that deeplane knows: line {line} holds binary data"
+                ),
+                "for raw samples give their type, such as --format i16; else save the capture again",
+            ))
+        }
+        None if text.trim().is_empty() => Err(Error::input(format!("{file} is empty"), SAVE_AGAIN)),
+        None => Ok(()),
+    }
+}
+
+fn read_column(table: &Table, format: Format, wanted: Option<&str>) -> Result<Capture> {
+    let rows = table.rows().count();
+    values::check_complete(table, rows)?;
+    let roles = columns::roles(table);
+    let signal = choose(table.path, "column", &columns::named(table, &roles), wanted)?;
+    // Signals side by side may differ in length, as what was sent and what was received do.
+    let may_end_early = roles.iter().filter(|&&role| role == Role::Signal).count() > 1;
+    let filled = || table.column(signal).zip(1..).filter(|((_, cell), _)| !cell.is_empty());
+    let length = may_end_early.then(|| filled().last()).flatten().map_or(rows, |(_, row)| row);
+    if length + 1 == rows && table.unfinished_line().is_some() {
+        return Err(table.cut_short());
+    }
+    let cells = || table.column(signal).take(length);
+    let (name, values) = samples(table, &table.headings[signal], format, cells)?;
+    Ok(Capture::from_values(name, columns::sample_rate_hz(table, &roles, signal)?, values))
+}
+
+/// Reads samples that lie side by side in one line.
+fn read_row(table: &Table, format: Format, wanted: Option<&str>) -> Result<Capture> {
+    let (line, row) = table.rows().next().unwrap_or_default();
+    if wanted.is_some_and(|wanted| wanted != "1") {
+        return Err(table.fault(
+            line,
+            "is the only row, so it is the signal",
+            "leave out --column",
+        ));
+    }
+    let row = row.trim_end_matches(|end| end != '"' && dialect::is_divider(end));
+    let cells = || table.separator.split(row).skip(table.anchor).map(|cell| (line, cell));
+    values::check_complete(table, cells().count())?;
+    let (name, values) = samples(table, &Heading::default(), format, cells)?;
+    Ok(Capture::from_values(name, table.settings.sample_rate_hz().map(time::tidy), values))
+}
+
+/// The format in words, and the samples.
+fn samples<'a, Cells: Iterator<Item = (usize, &'a str)>>(
+    table: &Table,
+    heading: &Heading,
+    format: Format,
+    cells: impl Fn() -> Cells,
+) -> Result<(String, Vec<f64>)> {
+    let bus = Bus::of(table, heading, format, cells().map(|(_, cell)| cell))?;
+    let values = values::read(table, bus.as_ref(), cells())?;
+    let kind = if columns::is_ila(table) { "Vivado ILA text" } else { "text" };
+    Ok((bus.map_or(kind.into(), |bus| format!("{kind}, {bus}")), values))
 }

@@ -1,0 +1,177 @@
+//! Which columns could be the signal, and which tell the time.
+
+use super::bus;
+use super::cell;
+use super::settings::{self, Key};
+use super::table::{Heading, Table};
+use super::time::{self, Spacing};
+use crate::capture::Named;
+use crate::error::{Error, Result};
+
+/// The columns that the Vivado ILA puts before its probes.
+const ILA_COLUMNS: [&str; 3] = ["Sample in Buffer", "Sample in Window", "TRIGGER"];
+/// The first words of names that always mean time.
+const TIME_NAMES: [&str; 7] = ["time", "times", "timestamp", "zeit", "temps", "second", "seconds"];
+/// The first words of names that mean an axis if the values rise evenly.
+const AXIS_NAMES: [&str; 9] = ["", "t", "x", "n", "i", "index", "sample", "sequence", "point"];
+/// The rows from which an even rise is no accident.
+const RAMP_ROWS: usize = 16;
+/// How far a stated rate may differ from that of the time stamps, beyond the error of their fit.
+const RATE_TOLERANCE: f64 = 0.05;
+
+/// What a column is for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Role {
+    Signal,
+    /// Time stamps, in units of so many seconds.
+    Time(Spacing, f64),
+    /// Labels, settings, an index, markers or an ILA's bookkeeping.
+    Other,
+}
+
+/// Whether the Vivado ILA wrote the table.
+pub fn is_ila(table: &Table) -> bool {
+    table.headings.iter().any(|heading| heading.name == ILA_COLUMNS[0])
+}
+
+/// The role of each column.
+pub fn roles(table: &Table) -> Vec<Role> {
+    let mut numeric: Vec<usize> =
+        (0..table.headings.len()).filter(|&column| holds_samples(table, column)).collect();
+    let mut roles = vec![Role::Other; table.headings.len()];
+    if is_ila(table) {
+        let name = |column: &usize| table.headings[*column].name;
+        numeric.retain(|column| !ILA_COLUMNS.contains(&name(column)));
+        // Beside a bus, single bits are its handshake.
+        if numeric.iter().any(|column| bus::width_in(name(column)).is_some()) {
+            numeric.retain(|column| bus::width_in(name(column)).is_some());
+        }
+    }
+    let has_axes = numeric.len() > 1 && !is_ila(table);
+    for (place, &column) in numeric.iter().enumerate() {
+        let axis = if has_axes { axis(table, column, place == 0) } else { None };
+        roles[column] = axis.unwrap_or(Role::Signal);
+    }
+    if is_generator_import(table, &roles) {
+        roles[1..].fill(Role::Other);
+    }
+    roles
+}
+
+/// The columns as they are offered to the user.
+pub fn named(table: &Table, roles: &[Role]) -> Vec<Named> {
+    let named = |(heading, role): (&Heading, &Role)| Named {
+        name: heading.name.to_owned(),
+        plausible: *role == Role::Signal,
+    };
+    table.headings.iter().zip(roles).map(named).collect()
+}
+
+/// The rate from the settings, or else from the time column nearest to the left of the signal.
+pub fn sample_rate_hz(table: &Table, roles: &[Role], signal: usize) -> Result<Option<f64>> {
+    let stated = table.settings.sample_rate_hz();
+    let nearest_first = (0..signal).rev().chain(signal + 1..roles.len());
+    let time =
+        nearest_first.map(|column| roles[column]).find(|role| matches!(role, Role::Time(..)));
+    let rate = match (stated, time) {
+        (_, Some(Role::Time(Spacing::Even { step, error }, unit))) => {
+            let fitted = 1.0 / (step * unit);
+            if let Some(stated) =
+                stated.filter(|r| (fitted / r - 1.0).abs() > RATE_TOLERANCE + error)
+            {
+                let file = table.path.display();
+                return Err(Error::input(
+                    format!(
+                        "the settings of {file} give {stated:.3e} Sa/s, but its time stamps {fitted:.3e}"
+                    ),
+                    "delete the setting or the time column, whichever is wrong",
+                ));
+            }
+            stated.or(Some(fitted))
+        }
+        (None, Some(Role::Time(Spacing::BreaksAt(row), _))) => {
+            let line = table.rows().nth(row).map_or(0, |(line, _)| line);
+            let mend = "save one evenly sampled record, or delete the time column if it is wrong";
+            return Err(table.fault(line, "breaks the even spacing of the time stamps", mend));
+        }
+        _ => stated,
+    };
+    Ok(rate.map(time::tidy))
+}
+
+/// Whether a column's first rows hold values, other than those of settings beside the samples.
+fn holds_samples(table: &Table, column: usize) -> bool {
+    let cells = |column: usize| table.head.iter().map(move |row| *row.get(column).unwrap_or(&""));
+    let is_setting = column.checked_sub(1).is_some_and(|left| {
+        let has_gaps = cells(column).any(str::is_empty);
+        cells(left).any(|label| Key::of(label).is_some())
+            || has_gaps && cells(left).next().is_some_and(cell::is_word)
+    });
+    let values = cells(column).filter(|cell| cell::is_value(cell)).count();
+    !is_setting && values > 0 && 2 * values >= cells(column).filter(|cell| !cell.is_empty()).count()
+}
+
+fn first_word(name: &str) -> String {
+    name.chars().take_while(|letter| letter.is_alphabetic()).flat_map(char::to_lowercase).collect()
+}
+
+/// `Time`, `t_ns`, `Delay (ps)` and any name above a unit of time; but not `Time domain signal`.
+fn is_time(heading: &Heading) -> bool {
+    let (name, word) = (heading.name, first_word(heading.name));
+    let says_time = TIME_NAMES.contains(&word.as_str());
+    let has_unit = settings::seconds(settings::unit_in(name)).is_some();
+    says_time && !name.chars().skip(word.len()).any(char::is_alphabetic)
+        || has_unit && (says_time || word == "t" || name.contains(['(', '[']))
+        || settings::seconds(heading.unit).is_some()
+}
+
+/// A column's values as far as they rise, and how they are spaced.
+fn stamps(table: &Table, column: usize) -> (Vec<f64>, Spacing) {
+    let mut stamps: Vec<f64> = Vec::new();
+    for (row, (_, cell)) in table.column(column).take_while(|cell| !cell.1.is_empty()).enumerate() {
+        match cell::number(cell).filter(|&stamp| cell::is_measured(stamp)) {
+            Some(stamp) if stamps.last().is_none_or(|&last| last <= stamp) => stamps.push(stamp),
+            _ => return (stamps, Spacing::BreaksAt(row)),
+        }
+    }
+    let spacing = time::spacing(&stamps);
+    (stamps, spacing)
+}
+
+/// The role of a column of time stamps or row numbers, if this is one.
+fn axis(table: &Table, column: usize, is_first: bool) -> Option<Role> {
+    let heading = &table.headings[column];
+    let is_time = is_time(heading);
+    let has_axis_name = AXIS_NAMES.contains(&first_word(heading.name).as_str());
+    let leads = is_first || !holds_samples(table, column - 1);
+    // A few samples may rise evenly by chance, so a short column needs its place or its name.
+    let is_long = table.head.len() >= RAMP_ROWS;
+    let is_called_axis = has_axis_name && (leads || is_long && column == 1);
+    if !(is_time || is_called_axis || is_first) {
+        return None;
+    }
+    let (stamps, spacing) = stamps(table, column);
+    let units = [heading.unit, settings::unit_in(heading.name)];
+    let unit = units.into_iter().find_map(settings::seconds);
+    // Whole numbers without a unit count something, but not seconds.
+    let counts = unit.is_none() && stamps.iter().all(|stamp| stamp.fract() == 0.0);
+    let is_index = stamps.windows(2).all(|pair| pair[1] == pair[0] + 1.0);
+    match spacing {
+        Spacing::Even { .. } if counts && (is_time || is_index || is_long) => Some(Role::Other),
+        _ if is_time => Some(Role::Time(spacing, unit.unwrap_or(1.0))),
+        Spacing::Even { .. } if is_called_axis && !counts => Some(Role::Time(spacing, 1.0)),
+        Spacing::Even { .. } if is_long => Some(Role::Other),
+        _ => None,
+    }
+}
+
+/// Whether the table is a Tektronix generator's `value,marker1[,marker2]`.
+fn is_generator_import(table: &Table, roles: &[Role]) -> bool {
+    let is_marker = |column| table.column(column).all(|(_, cell)| cell == "0" || cell == "1");
+    let is_level = |(_, cell)| cell::number(cell).is_some_and(|value| value.abs() <= 1.0);
+    matches!(roles, [Role::Signal, _] | [Role::Signal, _, _])
+        && table.headings.iter().all(|heading| heading.name.is_empty())
+        && (1..roles.len()).all(is_marker)
+        && !is_marker(0)
+        && table.column(0).all(is_level)
+}

@@ -1,0 +1,132 @@
+//! The settings that an instrument writes above or beside its samples.
+
+use super::cell;
+use super::dialect::{self, Separator};
+
+/// The settings that matter to a reader.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Key {
+    Interval,
+    Rate,
+    Length,
+    Gating,
+}
+
+impl Key {
+    /// The setting that a label names, in any case and spacing, and with any unit in brackets.
+    pub fn of(label: &str) -> Option<Self> {
+        let name = label.split(['(', '[']).next().unwrap_or(label);
+        let name: String = name.chars().filter(char::is_ascii_alphanumeric).collect();
+        match name.to_ascii_lowercase().as_str() {
+            "sampleinterval" | "samplinginterval" | "sampleperiod" | "samplingperiod" | "xinc"
+            | "xincrement" | "increment" | "hresolution" | "dt" | "deltat" => Some(Self::Interval),
+            "samplerate" | "samplingrate" | "samplingfrequency" | "fs" => Some(Self::Rate),
+            "recordlength" | "points" => Some(Self::Length),
+            "gating" => Some(Self::Gating),
+            _ => None,
+        }
+    }
+}
+
+/// What the settings say.
+#[derive(Debug, Default)]
+pub struct Settings {
+    interval_s: Option<f64>,
+    rate_hz: Option<f64>,
+    length: Option<f64>,
+    /// Only a part of the record was saved, so its length says nothing of the file.
+    is_gated: bool,
+}
+
+impl Settings {
+    /// Reads `label, value[, unit]` anywhere in a line, `label: value`, and a label with its
+    /// value in the cell below. The first `above` of the `lines` precede the samples.
+    pub fn read(lines: &[&str], above: usize, separator: Separator) -> Self {
+        let mut settings = Self::default();
+        for (index, line) in lines.iter().enumerate() {
+            let line = dialect::comment(line).unwrap_or(line);
+            if let Some((label, value)) = line.split_once([':', '=', ',', ';']) {
+                let value = value.trim_matches(dialect::is_divider);
+                settings.note(label.trim_matches(dialect::is_divider), value, "");
+            }
+            let cells: Vec<&str> = separator.split(line).take(super::table::COLUMNS).collect();
+            let below = lines[..above].get(index + 1).copied().unwrap_or_default();
+            for (column, label) in cells.iter().enumerate() {
+                if Key::of(label).is_some() {
+                    let after = |places: usize| cells.get(column + places).copied().unwrap_or("");
+                    settings.note(label, after(1), after(2));
+                    settings.note(label, separator.split(below).nth(column).unwrap_or(""), "");
+                }
+            }
+        }
+        settings
+    }
+
+    /// The interval wins over the rate, since an interpolating scope states its converter's rate.
+    pub fn sample_rate_hz(&self) -> Option<f64> {
+        self.interval_s.map(f64::recip).or(self.rate_hz)
+    }
+
+    /// How many rows the file should have.
+    pub fn length(&self) -> Option<usize> {
+        self.length.filter(|_| !self.is_gated).map(|length| length as usize)
+    }
+
+    /// Keeps the first readable value of each setting.
+    fn note(&mut self, label: &str, value: &str, unit: &str) {
+        let (setting, scale): (_, fn(&str) -> Option<f64>) = match Key::of(label) {
+            Some(Key::Interval) => (&mut self.interval_s, seconds),
+            Some(Key::Rate) => (&mut self.rate_hz, hertz),
+            Some(Key::Length) => (&mut self.length, |_| None),
+            Some(Key::Gating) => {
+                let is_whole = value.starts_with("0.0%") && value.contains("100");
+                self.is_gated |= value.contains('%') && !is_whole;
+                return;
+            }
+            None => return,
+        };
+        let digits = value.trim_end_matches(|end: char| end.is_alphabetic() || end == '/');
+        let scale = match &value[digits.len()..] {
+            "" => scale(unit).or_else(|| scale(unit_in(label))).or(Some(1.0)),
+            attached => scale(attached),
+        };
+        let value = cell::number(digits.trim()).zip(scale).map(|(value, scale)| value * scale);
+        *setting = setting.or(value.filter(|&value| value > 0.0 && cell::is_measured(value)));
+    }
+}
+
+/// The unit of a label such as `Time (ns)`, `t [s]`, `t/ms` or `time_us`; else the label itself.
+pub fn unit_in(label: &str) -> &str {
+    match label.split_once(['(', '[']) {
+        Some((_, rest)) => rest.trim_end_matches([')', ']']).trim(),
+        None => label.rsplit(['_', ' ', '/']).next().unwrap_or(label),
+    }
+}
+
+/// The seconds in a unit of time.
+pub fn seconds(unit: &str) -> Option<f64> {
+    let unit = unit.to_lowercase();
+    let endings = ["seconds", "second", "secs", "sec", "s"];
+    match endings.iter().find_map(|ending| unit.strip_suffix(ending))? {
+        "" => Some(1.0),
+        "m" | "milli" => Some(1e-3),
+        "u" | "µ" | "μ" | "micro" => Some(1e-6),
+        "n" | "nano" => Some(1e-9),
+        "p" | "pico" => Some(1e-12),
+        "f" | "femto" => Some(1e-15),
+        _ => None,
+    }
+}
+
+/// The hertz in a unit of sample rate.
+fn hertz(unit: &str) -> Option<f64> {
+    let unit = unit.to_lowercase();
+    match ["hz", "sa/s", "s/s", "sps"].iter().find_map(|ending| unit.strip_suffix(ending))? {
+        "" => Some(1.0),
+        "k" => Some(1e3),
+        "m" => Some(1e6),
+        "g" => Some(1e9),
+        "t" => Some(1e12),
+        _ => None,
+    }
+}

@@ -1,0 +1,240 @@
+//! Where the table starts in a text, and what its columns are called.
+
+use std::fmt::Display;
+use std::path::Path;
+
+use super::cell;
+use super::dialect::{self, LoneComma, Separator};
+use super::settings::{self, Key, Settings};
+use crate::capture::SAVE_AGAIN;
+use crate::error::{Error, Result};
+
+/// The most columns in a table.
+pub const COLUMNS: usize = 4096;
+/// The most lines above the samples.
+const PREAMBLE_LINES: usize = 10_000;
+/// The first rows, in which settings are sought and by which columns are judged.
+const HEAD_ROWS: usize = 64;
+
+/// What the rows above a column say of it. Any of it may be empty.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Heading<'a> {
+    pub name: &'a str,
+    pub unit: &'a str,
+    pub radix: &'a str,
+}
+
+/// A text seen as rows and columns. Cells are split off anew on each pass, and never stored.
+pub struct Table<'a> {
+    pub path: &'a Path,
+    pub separator: Separator,
+    pub settings: Settings,
+    /// One for each column; none if the samples lie in a single row.
+    pub headings: Vec<Heading<'a>>,
+    /// The cells of the first rows.
+    pub head: Vec<Vec<&'a str>>,
+    /// The first column of values.
+    pub anchor: usize,
+    text: &'a str,
+    lines_above: usize,
+}
+
+impl<'a> Table<'a> {
+    /// Finds the table. `wants_column` settles whether `12,5` is two cells, if nothing else does.
+    pub fn find(path: &'a Path, text: &'a str, wants_column: bool) -> Result<Self> {
+        let no_samples = || {
+            let cause = format!("{} holds no samples: it has no rows of numbers", path.display());
+            Error::input(cause, "save the waveform as plain numbers, one row for each sample")
+        };
+        let typical = dialect::typical_lines(text);
+        let separator = separator(path, text, &typical, wants_column)?;
+        let model = Model::of(&typical, separator).ok_or_else(no_samples)?;
+        let mut lines = text.lines().take(PREAMBLE_LINES);
+        let lines_above = lines.position(|line| model.fits(line)).ok_or_else(no_samples)?;
+        let top: Vec<&str> = text.lines().take(lines_above + HEAD_ROWS).collect();
+        let mut table = Self {
+            path,
+            separator,
+            settings: Settings::read(&top, lines_above, separator),
+            headings: Vec::new(),
+            head: Vec::new(),
+            anchor: model.anchor,
+            text,
+            lines_above,
+        };
+        table.head = table.rows().take(HEAD_ROWS).map(|row| filled(row.1, separator)).collect();
+        let width = table.head.iter().map(Vec::len).max().unwrap_or(0);
+        let headings = headings(&top[..lines_above], separator, width, model.width);
+        if table.head.len() > 1 || headings.iter().any(|heading| !heading.name.is_empty()) {
+            table.headings = headings;
+        }
+        if table.headings.len() > COLUMNS {
+            let cause = format!("{} has more than the limit of {COLUMNS} columns", path.display());
+            return Err(Error::input(cause, "save one row for each sample, or a single row"));
+        }
+        Ok(table)
+    }
+
+    /// Each row of samples, after its line's number.
+    pub fn rows(&self) -> impl Iterator<Item = (usize, &'a str)> + use<'a> {
+        let lines = (1..).zip(self.text.lines()).skip(self.lines_above);
+        lines.filter(|(_, line)| dialect::has_content(line))
+    }
+
+    /// Each cell of a column, after its line's number. A row that is too short gives an empty one.
+    pub fn column(&self, index: usize) -> impl Iterator<Item = (usize, &'a str)> + use<'a> {
+        let separator = self.separator;
+        self.rows().map(move |(line, row)| (line, separator.split(row).nth(index).unwrap_or("")))
+    }
+
+    /// The last line, if no line end follows it.
+    pub fn unfinished_line(&self) -> Option<&'a str> {
+        self.text.rsplit('\n').next().filter(|line| dialect::has_content(line))
+    }
+
+    /// An error about one line; `fault` continues the sentence "line 7 of FILE".
+    pub fn fault(&self, line: usize, fault: impl Display, mend: &str) -> Error {
+        Error::input(format!("line {line} of {} {fault}", self.path.display()), mend)
+    }
+
+    /// The error for a file that ends within a row.
+    pub fn cut_short(&self) -> Error {
+        self.fault(self.text.lines().count(), "is cut short: the file is truncated", SAVE_AGAIN)
+    }
+}
+
+fn separator(path: &Path, text: &str, typical: &[&str], wants_column: bool) -> Result<Separator> {
+    let separator = Separator::of(typical);
+    let is_row = |line: &&str| cell::number(line.trim()).is_some();
+    let above = text.lines().take(PREAMBLE_LINES).take_while(|line| !is_row(line));
+    let heading = above.filter(|line| !line.trim().is_empty()).last();
+    let rows: Vec<&str> = typical.iter().copied().filter(is_row).collect();
+    match dialect::lone_comma(&rows, heading).filter(|_| separator == Separator::Tab) {
+        Some(LoneComma::Unclear) if !wants_column => Err(Error::input(
+            format!(
+                "the comma in rows such as {} of {} could be a decimal mark or a separator",
+                cell::quoted(rows[0].trim()),
+                path.display()
+            ),
+            "for two columns, choose one with --column; for one, save it with decimal points",
+        )),
+        Some(LoneComma::Separates | LoneComma::Unclear) => Ok(Separator::Comma),
+        Some(LoneComma::Decimal) | None => Ok(separator),
+    }
+}
+
+/// A line's cells without the empty ones at its end, and at most one past the limit.
+fn filled(line: &str, separator: Separator) -> Vec<&str> {
+    let mut cells: Vec<&str> = separator.split(line).take(COLUMNS + 1).collect();
+    cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
+    cells
+}
+
+/// A row from the end of the file, by whose like the table's first row is known.
+struct Model<'a> {
+    separator: Separator,
+    cells: Vec<&'a str>,
+    anchor: usize,
+    /// The cells up to the last value.
+    width: usize,
+}
+
+impl<'a> Model<'a> {
+    /// Takes the median of a few rows, so that a damaged one does not mislead.
+    fn of(typical: &[&'a str], separator: Separator) -> Option<Self> {
+        let models = typical.iter().take(5).filter_map(|line| {
+            let cells = filled(line, separator);
+            let anchor = (0..cells.len()).find(|&column| is_sample(&cells, column))?;
+            let width = 1 + (0..cells.len()).rfind(|&column| is_sample(&cells, column))?;
+            Some(Self { separator, cells, anchor, width })
+        });
+        let mut models: Vec<Self> = models.collect();
+        models.sort_by_key(|model| (model.anchor, std::cmp::Reverse(model.width)));
+        let median = models.len().checked_sub(1)? / 2;
+        Some(models.swap_remove(median))
+    }
+
+    fn fits(&self, line: &str) -> bool {
+        let cells = filled(line, self.separator);
+        if !dialect::has_content(line) || !is_sample(&cells, self.anchor) {
+            return false;
+        }
+        let (cell, like) = (cells[self.anchor], self.cells[self.anchor]);
+        // A name such as `A` or `B1` is hexadecimal too.
+        let is_name = cell.starts_with(char::is_alphabetic)
+            && !cell::is_missing(cell)
+            && (cell.len() != like.len()
+                || cell.len() < 3 && !cell::is_hex(like)
+                || cell.len() < 2);
+        let words = |cells: &[&str]| cells.iter().filter(|cell| cell::is_word(cell)).count();
+        let is_prose = self.separator == Separator::Spaces && words(&cells) > words(&self.cells);
+        let is_labelled = cell::is_word(cells[0]) && self.cells[0].starts_with(char::is_numeric);
+        !(is_name || is_prose || is_labelled)
+    }
+}
+
+/// Whether a cell holds a value that is not a known setting's.
+fn is_sample(cells: &[&str], column: usize) -> bool {
+    cells.get(column).is_some_and(|cell| cell::is_value(cell))
+        && column.checked_sub(1).is_none_or(|left| Key::of(cells[left]).is_none())
+}
+
+/// Reads the rows of names, units and radices from the lines `above` the samples. A row that does
+/// not reach across the `values` first columns is a title.
+fn headings<'a>(
+    above: &[&'a str],
+    separator: Separator,
+    width: usize,
+    values: usize,
+) -> Vec<Heading<'a>> {
+    let lines = above.iter().rev().map(|line| dialect::comment(line).unwrap_or(line));
+    let is_rule = |line: &&str| line.chars().all(|c| dialect::is_divider(c) || "-=".contains(c));
+    let mut rows =
+        lines.filter(|line| !is_rule(line)).map(|line| labels(line, separator)).peekable();
+    let is_radices = |row: &Vec<&str>| row.first().is_some_and(|cell| cell.starts_with("Radix"));
+    let radices = rows.next_if(is_radices).unwrap_or_default();
+    let spans = |row: &Vec<&str>| {
+        let is_setting = row.first().is_some_and(|cell| Key::of(cell).is_some());
+        !is_setting && (row.len() == values || row.len() > values && separator != Separator::Spaces)
+    };
+    let is_units = |row: &Vec<&str>| spans(row) && row[..values].iter().all(|cell| is_unit(cell));
+    let units = rows.next_if(is_units).unwrap_or_default();
+    let names = rows.next_if(spans).unwrap_or_else(|| units.clone());
+    let at = |row: &[&'a str], column: usize| row.get(column).copied().unwrap_or("");
+    let heading = |column| Heading {
+        name: at(&names, column),
+        unit: settings::unit_in(at(&units, column)),
+        radix: at(&radices, column).rsplit(' ').next().unwrap_or(""),
+    };
+    (0..width).map(heading).collect()
+}
+
+/// The cells of a row of names. Between spaces, a unit in brackets stays with its name.
+fn labels(line: &str, separator: Separator) -> Vec<&str> {
+    if separator != Separator::Spaces || line.contains('"') {
+        return filled(line, separator);
+    }
+    let (mut labels, mut rest) = (Vec::new(), line.trim());
+    while !rest.is_empty() && labels.len() <= COLUMNS {
+        let word_end = |text: &str| text.find(char::is_whitespace).unwrap_or(text.len());
+        let mut end = word_end(rest);
+        let next = rest[end..].trim_start();
+        if next.starts_with(['(', '[']) && !rest.starts_with(['(', '[']) {
+            end = rest.len() - next.len() + word_end(next);
+        }
+        labels.push(&rest[..end]);
+        rest = rest[end..].trim_start();
+    }
+    labels
+}
+
+fn is_unit(cell: &str) -> bool {
+    const UNITS: [&str; 21] = [
+        "", "-", "v", "mv", "uv", "µv", "volt", "volts", "a", "ma", "ampere", "w", "mw", "watt",
+        "dbm", "a.u.", "lsb", "code", "codes", "counts", "sequence",
+    ];
+    let unit = cell.strip_prefix("in ").unwrap_or(cell);
+    cell.starts_with(['(', '['])
+        || settings::seconds(unit).is_some()
+        || UNITS.contains(&unit.to_lowercase().as_str())
+}
