@@ -8,6 +8,7 @@ mod crosstalk;
 mod design_file;
 mod emitted;
 mod generate;
+mod inspect;
 mod json;
 mod overwrite;
 mod report;

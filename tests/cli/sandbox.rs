@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fs;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use assert_cmd::Command;
@@ -80,6 +81,11 @@ impl Sandbox {
         fs::write(path, content).unwrap();
     }
 
+    /// Copies a file of [`shared_data`] to the same relative path here.
+    pub fn fetch(&self, relative: &str) -> Option<()> {
+        shared_data(relative).map(|path| self.write(relative, fs::read(path).unwrap()))
+    }
+
     pub fn tree(&self, name: &str) -> Tree {
         tree(&self.path(name))
     }
@@ -107,6 +113,20 @@ impl Printed {
     pub fn complains_of(&self, words: &str) {
         assert!(self.stderr.contains(words), "no `{words}` in:\n{}", self.stderr);
     }
+}
+
+/// A measured file from `$DEEPLANE_TEST_DATA`, or else from `../shared/data`; `None`, with a notice
+/// that the test is skipped, if there is no such folder.
+pub fn shared_data(relative: &str) -> Option<PathBuf> {
+    let beside = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data");
+    let folder = std::env::var_os("DEEPLANE_TEST_DATA").map_or_else(beside, PathBuf::from);
+    if !folder.is_dir() {
+        // The harness would swallow `eprintln!` from a test that passes.
+        let notice = format!("skipped the test of {relative}: no folder {}\n", folder.display());
+        io::stderr().write_all(notice.as_bytes()).unwrap();
+        return None;
+    }
+    Some(folder.join(relative))
 }
 
 /// A line of Verilog without its comment.

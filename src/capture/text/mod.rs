@@ -21,11 +21,14 @@ use bus::{Bus, Format};
 use columns::Role;
 use table::{Heading, Table};
 
-use super::{Capture, SAVE_AGAIN, Selection, choose};
+use super::{Capture, SAVE_AGAIN, Selection, choose, limits};
 use crate::error::{Error, Result};
 
 /// Reads the signal in a text file's `bytes`.
 pub fn read(path: &Path, bytes: Vec<u8>, selection: &Selection) -> Result<Capture> {
+    // Counting line ends takes a moment, where finding the same fault row by row takes minutes.
+    let lines = bytes.iter().filter(|&&byte| byte == b'\n').count();
+    limits::check_loaded_samples(path, lines.saturating_sub(table::PREAMBLE_LINES) as u64)?;
     let text = crate::files::text::decode(&bytes);
     drop(bytes);
     check_is_text(path, &text)?;

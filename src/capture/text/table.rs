@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 /// The most columns in a table.
 pub const COLUMNS: usize = 4096;
 /// The most lines above the samples.
-const PREAMBLE_LINES: usize = 10_000;
+pub const PREAMBLE_LINES: usize = 10_000;
 /// The first rows, in which settings are sought and by which columns are judged.
 const HEAD_ROWS: usize = 64;
 

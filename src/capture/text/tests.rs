@@ -169,6 +169,14 @@ fn bad_files_are_refused_with_the_cause_and_the_line() {
     assert_refused(&format!("XInc,5e-10\n{}", timed(-1)), "", "but its time stamps 1.000e9");
 }
 
+#[test]
+fn a_measured_reference_is_read_bit_for_bit() {
+    let Some(path) = crate::testing::shared_data("captures/pon_56g_ook_sent.csv") else { return };
+    let text = std::fs::read_to_string(path).unwrap();
+    let bits: Vec<f64> = text.lines().map(|line| line.parse().unwrap()).collect();
+    assert!(open(text, "", "").unwrap() == (bits, None));
+}
+
 proptest! {
     #![proptest_config(crate::testing::seeded(3000))]
 
