@@ -89,6 +89,8 @@ struct Spelling {
     zero_padded: bool,
     past_binary: bool,
     past_hex: usize,
+    /// The largest first digit of any word.
+    top_digit: u32,
 }
 
 impl Spelling {
@@ -111,6 +113,8 @@ impl Spelling {
             seen.prefixed |= digits.len() < cell.len();
             seen.zero_padded |= digits.len() > 1 && digits.starts_with('0');
             seen.past_binary |= digits.bytes().any(|digit| digit > b'1');
+            let first = digits.chars().next().and_then(|digit| digit.to_digit(16));
+            seen.top_digit = seen.top_digit.max(first.unwrap_or(0));
         }
         seen
     }
@@ -123,8 +127,10 @@ impl Spelling {
         match width {
             _ if self.prefixed => Some(16),
             Some(bits) if bits > 1 && has_digits(bits) && !self.past_binary => Some(2),
-            Some(bits) if bits > 3 && has_digits(bits.div_ceil(4)) && self.past_hex == 0 => {
-                (self.lettered > 0 || self.zero_padded).then_some(16)
+            Some(bits) if bits > 4 && has_digits(bits.div_ceil(4)) && self.past_hex == 0 => {
+                let overflows_as_hex = self.top_digit >> ((bits - 1) % 4 + 1) != 0;
+                let is_hex = self.lettered > 0 || self.zero_padded;
+                if is_hex { Some(16) } else { overflows_as_hex.then_some(10) }
             }
             Some(_) if self.only_hex > 0 => Some(16),
             None if self.only_hex > 1 && is_fixed && self.longest > 1 => Some(16),
