@@ -10,6 +10,8 @@ mod raw;
 mod region;
 mod series;
 mod sigmf;
+#[cfg(test)]
+mod tests;
 mod variables;
 
 use std::fs::File;

@@ -44,7 +44,9 @@ pub fn open_archive(file: &Region, selection: &Selection) -> Result<Capture> {
                 bytes
             }
             _ => {
-                return Err(file.damaged(format!("`{name}` fails its checksum, or is not deflated")));
+                return Err(
+                    file.damaged(format!("`{name}` fails its checksum, or is not deflated"))
+                );
             }
         };
         let (shape, content) = array(bytes)?;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::number::Number;
+use super::number::{Number, Order};
 use super::region::Region;
 use super::variables::{self, Content, Variables};
 use crate::capture::{Capture, Selection};
@@ -16,7 +16,7 @@ pub fn recognises(path: &Path, start: &[u8], selection: &Selection) -> bool {
     let name = type_name(path, selection);
     let is_typed = Number::named(&name).is_some() || is_complex(&name);
     let is_named_as_text = ["csv", "tsv", "txt"].contains(&super::extension(path).as_str());
-    let has_lines = |text: &[u16]| text.iter().any(|unit| matches!(unit, 0x0a | 0x0d));
+    let has_lines = |text: &[u64]| text.iter().any(|unit| matches!(unit, 0x0a | 0x0d));
     // Samples can all be printable by chance, so text must be beyond doubt to overrule a type.
     !readings(start).iter().any(|text| match is_typed && !is_named_as_text {
         true => controls(text) == 0 && has_lines(text),
@@ -24,15 +24,17 @@ pub fn recognises(path: &Path, start: &[u8], selection: &Selection) -> bool {
     })
 }
 
-/// The bytes as characters of one byte, and as UTF-16 of either order if that is mostly ASCII.
-fn readings(start: &[u8]) -> Vec<Vec<u16>> {
-    let wide = [u16::from_le_bytes, u16::from_be_bytes].map(|unit| {
-        start.chunks_exact(2).map(|pair| unit([pair[0], pair[1]])).collect::<Vec<u16>>()
-    });
-    let is_latin = |text: &Vec<u16>| {
+/// The bytes as characters of one byte, and as UTF-16 or UTF-32 where that is mostly ASCII.
+fn readings(start: &[u8]) -> Vec<Vec<u64>> {
+    let units = |(width, order): (usize, Order)| -> Vec<u64> {
+        start.chunks_exact(width).map(|unit| order.unsigned(unit)).collect()
+    };
+    let wide =
+        [(2, Order::Little), (2, Order::Big), (4, Order::Little), (4, Order::Big)].map(units);
+    let is_latin = |text: &Vec<u64>| {
         2 * text.iter().filter(|unit| (1..0x80).contains(*unit)).count() > text.len()
     };
-    let mut narrow: Vec<u16> = start.iter().copied().map(u16::from).collect();
+    let mut narrow = units((1, Order::Little));
     // Some instruments pad a text file with zeros.
     if let Some(last) = narrow.iter().rposition(|&unit| unit != 0)
         && matches!(narrow[last], 0x0a | 0x0d)
@@ -42,7 +44,7 @@ fn readings(start: &[u8]) -> Vec<Vec<u16>> {
     wide.into_iter().filter(is_latin).chain([narrow]).collect()
 }
 
-fn controls(text: &[u16]) -> usize {
+fn controls(text: &[u64]) -> usize {
     text.iter().filter(|unit| matches!(unit, 0..=0x08 | 0x0b | 0x0e..=0x19 | 0x1b..=0x1f)).count()
 }
 

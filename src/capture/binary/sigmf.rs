@@ -83,7 +83,7 @@ pub fn open_archive(file: &Region, selection: &Selection) -> Result<Capture> {
         members.iter().filter_map(|(name, meta)| Some((name.strip_suffix(META)?, meta))).collect();
     if recordings.is_empty() {
         let cause = format!("{} is a tar archive with no SigMF metadata", file.path().display());
-        return Err(Error::input(cause, "unpack it, or copy it again if it is truncated"));
+        return Err(Error::input(cause, "unpack it, and name the capture in it"));
     }
     let named = |(stem, _): &(&str, _)| Named {
         name: stem.trim_end_matches('.').to_owned(),
@@ -112,7 +112,7 @@ fn partner(path: &Path) -> Result<Region> {
 /// The names and the contents of a tar archive's files, which stay where they are.
 fn tar_members(mut rest: Region) -> Result<Vec<(String, Region)>> {
     let mut members = Vec::new();
-    while rest.len() > 0 && members.len() < variables::MOST_ENTRIES {
+    for _ in 0..variables::MOST_ENTRIES {
         let header = rest.take(TAR_BLOCK_BYTES)?.read(0, TAR_BLOCK_BYTES)?;
         if header[0] == 0 {
             break;
@@ -120,10 +120,13 @@ fn tar_members(mut rest: Region) -> Result<Vec<(String, Region)>> {
         let size = u64::from_str_radix(&super::label(&header[124..136]), 8)
             .map_err(|_| rest.damaged("a size in the archive is unreadable"))?;
         let content = rest.take(size.next_multiple_of(TAR_BLOCK_BYTES))?.slice(0, size)?;
-        members.push((super::label(&header[..100]), content, header[156]));
+        let (name, is_file) = (super::label(&header[..100]), matches!(header[156], 0 | b'0'));
+        // macOS adds a `._` file of attributes beside each real one.
+        if is_file && !name.rsplit('/').next().is_some_and(|own| own.starts_with("._")) {
+            members.push((name, content));
+        }
     }
-    let files = members.into_iter().filter(|(_, _, kind)| matches!(kind, 0 | b'0'));
-    Ok(files.map(|(name, content, _)| (name, content)).collect())
+    Ok(members)
 }
 
 impl Metadata {
@@ -197,12 +200,12 @@ impl Metadata {
 fn channel(path: &Path, channels: usize, selection: &Selection) -> Result<usize> {
     let wanted = selection.column.as_ref().or(selection.variable.as_ref());
     let number = |wanted: &String| wanted.trim_start_matches("channel").trim().parse().ok();
+    let (file, last) = (path.display(), channels - 1);
     let cause = match (wanted, wanted.and_then(number)) {
         (None, _) if channels == 1 => return Ok(0),
         (_, Some(channel)) if channel < channels => return Ok(channel),
-        (None, _) => format!("{channels} channels of {} could be the signal", path.display()),
-        (Some(wanted), _) => format!("{} has no channel `{wanted}`", path.display()),
+        (None, _) => format!("several channels of {file} could be the signal: 0 to {last}"),
+        (Some(wanted), _) => format!("{file} has no channel `{wanted}`; it has 0 to {last}"),
     };
-    let mend = format!("choose one with --column, from 0 to {} as SigMF counts", channels - 1);
-    Err(Error::input(cause, mend))
+    Err(Error::input(cause, "choose one with --column"))
 }

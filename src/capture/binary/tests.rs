@@ -1,0 +1,213 @@
+//! The samples are described in `tests/samples/binary/README.md`.
+
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use flate2::Compression;
+use flate2::write::ZlibEncoder;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+
+use crate::capture::{self, Selection};
+use crate::error::Result;
+use crate::testing::seeded;
+
+const RATE: Option<f64> = Some(25e9);
+
+/// A file, the flags that find its signal, and the rate that it gives.
+const SIGNALS: [(&str, &str, Option<f64>); 21] = [
+    ("plain.mat", "", RATE),
+    ("big_endian.mat", "", RATE),
+    ("workspace.mat", "variable=Channel_1", RATE),
+    ("workspace.mat", "variable=Channel_1.Data", RATE),
+    ("workspace.mat", "variable=runs", None),
+    ("workspace.mat", "variable=shots(2).y", None),
+    ("workspace.mat", "variable=table", RATE),
+    ("workspace.mat", "variable=pair,column=2", None),
+    ("v73.mat", "variable=Data", RATE),
+    ("v73.mat", "variable=runs{1}", None),
+    ("keysight.h5", "variable=Channel 2", RATE),
+    ("latest.h5", "", RATE),
+    ("keysight.bin", "column=channel 2", RATE),
+    ("keysight.bin", "variable=2", RATE),
+    ("vector.npy", "", None),
+    ("fortran.npy", "column=3", RATE),
+    ("stored.npz", "", RATE),
+    ("deflated.npz", "variable=rx", RATE),
+    ("archive.sigmf", "column=1", RATE),
+    ("pair.sigmf-meta", "column=1", RATE),
+    ("pair.sigmf-data", "column=1", RATE),
+];
+
+fn signal() -> Vec<f64> {
+    (0..40).map(|n| f64::from(n * n % 23 - 11)).collect()
+}
+
+fn sample_path(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples/binary").join(name)
+}
+
+fn sample(name: &str) -> Vec<u8> {
+    fs::read(sample_path(name)).unwrap()
+}
+
+fn selection(flags: &str) -> Selection {
+    let flag = |name| flags.split(',').find_map(|flag| flag.strip_prefix(name)).map(String::from);
+    Selection { variable: flag("variable="), column: flag("column="), format: flag("format=") }
+}
+
+/// The values and the rate of a file with this name and content, beside the SigMF pair.
+fn read(name: &str, bytes: &[u8], flags: &str) -> Result<(Vec<f64>, Option<f64>)> {
+    let folder = tempfile::tempdir().unwrap();
+    for half in ["pair.sigmf-meta", "pair.sigmf-data"] {
+        fs::write(folder.path().join(half), sample(half)).unwrap();
+    }
+    fs::write(folder.path().join(name), bytes).unwrap();
+    let capture = capture::open(&folder.path().join(name), &selection(flags))?;
+    let mut values = Vec::new();
+    capture.read(0, 1 << 20, &mut values)?;
+    Ok((values, capture.sample_rate_hz()))
+}
+
+#[track_caller]
+fn assert_refused(name: &str, bytes: &[u8], flags: &str, words: &str) {
+    let cause = read(name, bytes, flags).expect_err(name).to_string();
+    assert!(cause.contains(words), "no `{words}` in: {cause}");
+}
+
+#[test]
+fn every_format_gives_the_signal_and_its_rate_whatever_the_file_is_called() {
+    for (name, flags, rate) in SIGNALS {
+        let alias = if name.starts_with("pair") { name } else { "capture.f32" };
+        assert_eq!(read(alias, &sample(name), flags).unwrap(), (signal(), rate), "{name} {flags}");
+    }
+}
+
+#[test]
+fn reading_may_start_anywhere() {
+    for (name, flags, _) in SIGNALS {
+        let mut values = Vec::new();
+        let capture = capture::open(&sample_path(name), &selection(flags)).unwrap();
+        capture.read(17, 9, &mut values).unwrap();
+        assert_eq!(values, signal()[17..26], "{name} {flags}");
+    }
+}
+
+#[test]
+fn what_is_ambiguous_or_no_signal_is_refused_with_its_cause() {
+    for (name, flags, words) in [
+        ("workspace.mat", "", "`Channel_1/Data`"),
+        ("workspace.mat", "variable=shots", "`shots(2)/y`"),
+        ("workspace.mat", "variable=pair", "several columns"),
+        ("workspace.mat", "variable=absent", "no variable `absent`"),
+        ("workspace.mat", "variable=iq", "complex"),
+        ("workspace.mat", "variable=gap", "sample 7 of the capture is NaN"),
+        ("workspace.mat", "variable=none", "no samples"),
+        ("workspace.mat", "variable=cube", "direction of time"),
+        ("plain.mat", "variable=model", "holds text"),
+        ("v73.mat", "variable=iq", "complex"),
+        ("v73.mat", "variable=XUnits", "holds text"),
+        ("keysight.h5", "", "Channel 2Data"),
+        ("keysight.bin", "", "1 `Channel 1`, 2 `Channel 2`"),
+        ("huge.h5", "", "bytes when decompressed"),
+        ("fortran.npy", "", "could be the signal: 2, 3"),
+        ("complex.npy", "", "complex"),
+        ("deflated.npz", "", "1 `rx`, 2 `tx`"),
+        ("pair.sigmf-meta", "", "could be the signal: 0 to 1"),
+    ] {
+        assert_refused(name, &sample(name), flags, words);
+    }
+}
+
+#[test]
+fn a_file_that_is_cut_short_is_called_truncated() {
+    for (name, flags, _) in SIGNALS {
+        let bytes = sample(name);
+        for len in [bytes.len() / 3, bytes.len() * 3 / 4] {
+            assert_refused(name, &bytes[..len], flags, "truncated");
+        }
+    }
+}
+
+#[test]
+fn a_sigmf_recording_needs_both_halves_and_real_samples() {
+    assert_refused("lone.sigmf-meta", &sample("pair.sigmf-meta"), "", "lone.sigmf-data");
+    assert_refused("lone.sigmf-data", &sample("pair.sigmf-data"), "", "lone.sigmf-meta");
+    let complex = br#"{"global": {"core:datatype": "ci16_le"}}"#;
+    assert_refused("pair.sigmf-meta", complex, "", "complex");
+}
+
+#[test]
+fn raw_samples_take_their_type_from_the_extension_or_the_option() {
+    let bytes = |of: fn(f64) -> Vec<u8>| signal().into_iter().flat_map(of).collect::<Vec<u8>>();
+    let singles = bytes(|value| (value as f32).to_le_bytes().into());
+    for (name, flags, bytes) in [
+        ("rx.i8", "", &bytes(|value| vec![value as i8 as u8])),
+        ("RX.I16", "", &bytes(|value| (value as i16).to_le_bytes().into())),
+        ("rx.i8", "format=int32be", &bytes(|value| (value as i32).to_be_bytes().into())),
+        ("rx.f64", "", &bytes(|value| value.to_le_bytes().into())),
+        ("rx.dat", "format=f32", &singles),
+    ] {
+        assert_eq!(read(name, bytes, flags).unwrap(), (signal(), None), "{name} {flags}");
+    }
+    assert_eq!(read("printable.u8", b"12~", "").unwrap().0, [49.0, 50.0, 126.0]);
+    assert_refused("rx.dat", &singles, "", "no format that deeplane knows");
+    assert_refused("rx.dat", &singles, "format=s10", "not a type of raw sample");
+    assert_refused("rx.cf32", &singles, "", "complex");
+    assert_refused("rx.f32", &singles[1..], "", "truncated");
+}
+
+#[test]
+fn text_is_left_to_the_text_reader() {
+    let text = "1.5\r\n-2\r\n";
+    let utf16: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf32: Vec<u8> = text.chars().map(u32::from).flat_map(u32::to_be_bytes).collect();
+    for bytes in [text.as_bytes(), &utf16, &utf32, b"1\n2\n\0\0\0\0"] {
+        for name in ["rx.csv", "rx.bin", "rx.i16"] {
+            assert!(!super::raw::recognises(Path::new(name), bytes, &Selection::default()));
+        }
+    }
+}
+
+/// A MATLAB file of compressed variables that each declare `len` bytes and hold `held` zeros.
+fn declaring(variables: usize, len: u32, held: usize) -> Vec<u8> {
+    let mut stream = ZlibEncoder::new(Vec::new(), Compression::none());
+    stream.write_all(&[14, len].map(u32::to_le_bytes).concat()).unwrap();
+    stream.write_all(&vec![0; held]).unwrap();
+    let packed = stream.finish().unwrap();
+    let element = [[15, packed.len() as u32].map(u32::to_le_bytes).concat(), packed].concat();
+    [&sample("plain.mat")[..128], &element.repeat(variables)].concat()
+}
+
+#[test]
+fn declared_sizes_are_refused_before_anything_is_unpacked() {
+    assert_refused("one.mat", &declaring(1, u32::MAX, 0), "", "bytes when decompressed");
+    assert_refused("sum.mat", &declaring(11, 100_000_000, 100_000), "", "bytes when decompressed");
+    assert_refused("false.mat", &declaring(1, 1 << 29, 0), "", "declares more data than it holds");
+}
+
+proptest! {
+    #![proptest_config(seeded(2000))]
+
+    #[test]
+    fn no_reader_panics_on_damaged_input(
+        (name, flags, _) in select(&SIGNALS[..]),
+        edits in prop::collection::vec(
+            (any::<Index>(), 1..=8_usize, prop_oneof![Just(0), Just(0xff), any::<u8>()]),
+            1..6,
+        ),
+        cut in prop::option::weighted(0.1, any::<Index>()),
+    ) {
+        let mut bytes = sample(name);
+        for (at, run, value) in edits {
+            let at = at.index(bytes.len());
+            bytes[at..].iter_mut().take(run).for_each(|byte| *byte = value);
+        }
+        bytes.truncate(cut.map_or(usize::MAX, |cut| cut.index(bytes.len())));
+        match read(name, &bytes, flags) {
+            Ok((values, _)) => prop_assert!(!values.is_empty()),
+            Err(error) => prop_assert!(!error.mend().is_empty()),
+        }
+    }
+}
