@@ -9,6 +9,7 @@ mod design_file;
 mod emitted;
 mod generate;
 mod inspect;
+mod inspect_binary;
 mod json;
 mod overwrite;
 mod report;

@@ -16,6 +16,10 @@ pub fn recognises(path: &Path, start: &[u8], selection: &Selection) -> bool {
     let name = type_name(path, selection);
     let is_typed = Number::named(&name).is_some() || is_complex(&name);
     let is_named_as_text = ["csv", "tsv", "txt"].contains(&super::extension(path).as_str());
+    if is_named_as_text && !is_typed {
+        // The text reader can say which line is damaged.
+        return false;
+    }
     let has_lines = |text: &[u64]| text.iter().any(|unit| matches!(unit, 0x0a | 0x0d));
     // Samples can all be printable by chance, so text must be beyond doubt to overrule a type.
     !readings(start).iter().any(|text| match is_typed && !is_named_as_text {
