@@ -2,7 +2,7 @@
 
 use super::bus;
 use super::cell;
-use super::settings::{self, Key};
+use super::settings;
 use super::table::{Heading, Table};
 use super::time::{self, Spacing};
 use crate::capture::Named;
@@ -31,7 +31,13 @@ pub enum Role {
 
 /// Whether the Vivado ILA wrote the table.
 pub fn is_ila(table: &Table) -> bool {
-    table.headings.iter().any(|heading| heading.name == ILA_COLUMNS[0])
+    table.headings.iter().any(|heading| heading.name.eq_ignore_ascii_case(ILA_COLUMNS[0]))
+}
+
+/// Whether a Keysight scope wrote the table, leaving cells empty where its screen reaches past the
+/// record.
+pub fn spans_screen(table: &Table) -> bool {
+    table.headings.first().is_some_and(|heading| heading.name.eq_ignore_ascii_case("x-axis"))
 }
 
 /// The role of each column.
@@ -41,13 +47,16 @@ pub fn roles(table: &Table) -> Vec<Role> {
     let mut roles = vec![Role::Other; table.headings.len()];
     if is_ila(table) {
         let name = |column: &usize| table.headings[*column].name;
-        numeric.retain(|column| !ILA_COLUMNS.contains(&name(column)));
+        numeric
+            .retain(|column| !ILA_COLUMNS.iter().any(|own| own.eq_ignore_ascii_case(name(column))));
         // Beside a bus, single bits are its handshake.
         if numeric.iter().any(|column| bus::width_in(name(column)).is_some()) {
             numeric.retain(|column| bus::width_in(name(column)).is_some());
         }
     }
-    let has_axes = numeric.len() > 1 && !is_ila(table);
+    // Time stamps must not pass for the signal because the signal's column is unreadable.
+    let has_time = table.headings.iter().any(is_time);
+    let has_axes = (table.headings.len() > 1 || has_time) && !is_ila(table);
     for (place, &column) in numeric.iter().enumerate() {
         let axis = if has_axes { axis(table, column, place == 0) } else { None };
         roles[column] = axis.unwrap_or(Role::Signal);
@@ -104,7 +113,7 @@ fn holds_samples(table: &Table, column: usize) -> bool {
     let cells = |column: usize| table.head.iter().map(move |row| *row.get(column).unwrap_or(&""));
     let is_setting = column.checked_sub(1).is_some_and(|left| {
         let has_gaps = cells(column).any(str::is_empty);
-        cells(left).any(|label| Key::of(label).is_some())
+        table.head.iter().any(|row| settings::follows_label(row, column))
             || has_gaps && cells(left).next().is_some_and(cell::is_word)
     });
     let values = cells(column).filter(|cell| cell::is_value(cell)).count();
@@ -161,13 +170,17 @@ fn axis(table: &Table, column: usize, is_first: bool) -> Option<Role> {
         _ if is_time => Some(Role::Time(spacing, unit.unwrap_or(1.0))),
         Spacing::Even { .. } if is_called_axis && !counts => Some(Role::Time(spacing, 1.0)),
         Spacing::Even { .. } if is_long => Some(Role::Other),
+        // Scopes that state the rate round a late record's stamps until they hardly change.
+        Spacing::TooCoarse if is_called_axis && !counts => {
+            table.settings.sample_rate_hz().map(|_| Role::Other)
+        }
         _ => None,
     }
 }
 
 /// Whether the table is a Tektronix generator's `value,marker1[,marker2]`.
 fn is_generator_import(table: &Table, roles: &[Role]) -> bool {
-    let is_marker = |column| table.column(column).all(|(_, cell)| cell == "0" || cell == "1");
+    let is_marker = |column| table.column(column).all(|(_, cell)| matches!(cell, "0" | "1" | ""));
     let is_level = |(_, cell)| cell::number(cell).is_some_and(|value| value.abs() <= 1.0);
     matches!(roles, [Role::Signal, _] | [Role::Signal, _, _])
         && table.headings.iter().all(|heading| heading.name.is_empty())

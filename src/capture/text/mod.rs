@@ -18,6 +18,7 @@ mod values;
 use std::path::Path;
 
 use bus::{Bus, Format};
+use columns::Role;
 use table::{Heading, Table};
 
 use super::{Capture, SAVE_AGAIN, Selection, choose, limits};
@@ -65,16 +66,17 @@ fn read_column(table: &Table, format: Format, wanted: Option<&str>) -> Result<Ca
     values::check_complete(table, rows)?;
     let roles = columns::roles(table);
     let signal = choose(table.path, "column", &columns::named(table, &roles), wanted)?;
-    // Signals side by side may differ in length, as what was sent and what was received do, and
-    // a scope leaves cells empty where its screen reaches past the record.
-    let filled = table.column(signal).enumerate().filter(|(_, (_, cell))| !cell.is_empty());
-    let mut filled = filled.map(|(row, _)| row);
-    let first = filled.next();
-    let length = filled.last().or(first).map_or(rows, |row| row + 1);
+    let spans_screen = columns::spans_screen(table);
+    // Signals side by side may differ in length, as what was sent and what was received do.
+    let may_end_early =
+        spans_screen || roles.iter().filter(|&&role| role == Role::Signal).count() > 1;
+    let filled = || table.column(signal).zip(0..).filter(|((_, cell), _)| !cell.is_empty());
+    let first = spans_screen.then(|| filled().next()).flatten().map_or(0, |(_, row)| row);
+    let length = may_end_early.then(|| filled().last()).flatten().map_or(rows, |(_, row)| row + 1);
     if length + 1 == rows && table.unfinished_line().is_some() {
         return Err(table.cut_short());
     }
-    let cells = || table.column(signal).take(length).skip(first.unwrap_or(0));
+    let cells = || table.column(signal).take(length).skip(first);
     let (name, values) = samples(table, &table.headings[signal], format, cells)?;
     Ok(Capture::from_values(name, columns::sample_rate_hz(table, &roles, signal)?, values))
 }

@@ -28,6 +28,13 @@ impl Key {
     }
 }
 
+/// Whether a row's cell stands right after a known setting's label.
+pub fn follows_label(cells: &[&str], column: usize) -> bool {
+    let key = |places: usize| Key::of(cells.get(column.checked_sub(places)?)?);
+    // In `Record Length,500,Points`, the last word is a unit.
+    key(1).is_some() && !(key(1) == Some(Key::Length) && key(3) == key(1))
+}
+
 /// What the settings say.
 #[derive(Debug, Default)]
 pub struct Settings {
@@ -60,6 +67,17 @@ impl Settings {
             }
         }
         settings
+    }
+
+    /// The bare numbers that a Tektronix scope puts above a single column for MATLAB or Mathcad:
+    /// the record's length, the interval, and two or three about the trigger. Gives their count too.
+    pub fn unlabelled(text: &str) -> Option<(Self, usize)> {
+        let mut lines = text.lines().map(str::trim);
+        let length: usize = lines.next()?.parse().ok()?;
+        let interval = cell::number(lines.next()?).filter(|&value| value > 0.0 && value < 1e-3)?;
+        let count = text.trim_end().lines().count().checked_sub(length)?;
+        let settings = Self { interval_s: Some(interval), ..Self::default() };
+        (length > count && (4..=5).contains(&count)).then_some((settings, count))
     }
 
     /// The interval wins over the rate, since an interpolating scope states its converter's rate.

@@ -49,13 +49,13 @@ impl<'a> Table<'a> {
         let typical = dialect::typical_lines(text);
         let separator = separator(path, text, &typical, wants_column)?;
         let model = Model::of(&typical, separator).ok_or_else(no_samples)?;
-        let mut lines = text.lines().take(PREAMBLE_LINES);
-        let lines_above = lines.position(|line| model.fits(line)).ok_or_else(no_samples)?;
+        let (settings, lines_above) = Settings::unlabelled(text).unzip();
+        let lines_above = lines_above.or_else(|| model.first_row(text)).ok_or_else(no_samples)?;
         let top: Vec<&str> = text.lines().take(lines_above + HEAD_ROWS).collect();
         let mut table = Self {
             path,
             separator,
-            settings: Settings::read(&top, lines_above, separator),
+            settings: settings.unwrap_or_else(|| Settings::read(&top, lines_above, separator)),
             headings: Vec::new(),
             head: Vec::new(),
             anchor: model.anchor,
@@ -154,9 +154,23 @@ impl<'a> Model<'a> {
         Some(models.swap_remove(median))
     }
 
+    /// The index of the table's first line.
+    fn first_row(&self, text: &str) -> Option<usize> {
+        let lines = text.lines().take(PREAMBLE_LINES).enumerate();
+        let mut lines = lines.filter(|(_, line)| dialect::has_content(line)).peekable();
+        loop {
+            let (index, line) = lines.find(|(_, line)| self.fits(line))?;
+            // A title may be a number, but then it is narrower than a row, and no row follows.
+            let is_narrow = filled(line, self.separator).len() < self.width;
+            if !is_narrow || lines.peek().is_none_or(|(_, next)| self.fits(next)) {
+                return Some(index);
+            }
+        }
+    }
+
     fn fits(&self, line: &str) -> bool {
         let cells = filled(line, self.separator);
-        if !dialect::has_content(line) || !is_sample(&cells, self.anchor) {
+        if !is_sample(&cells, self.anchor) {
             return false;
         }
         let (cell, like) = (cells[self.anchor], self.cells[self.anchor]);
@@ -168,7 +182,9 @@ impl<'a> Model<'a> {
                 || cell.len() < 2);
         let words = |cells: &[&str]| cells.iter().filter(|cell| cell::is_word(cell)).count();
         let is_prose = self.separator == Separator::Spaces && words(&cells) > words(&self.cells);
-        let is_labelled = cell::is_word(cells[0]) && self.cells[0].starts_with(char::is_numeric);
+        let has_no_label = self.cells[0].starts_with(char::is_numeric)
+            || self.anchor == 1 && self.cells[0].is_empty();
+        let is_labelled = cell::is_word(cells[0]) && has_no_label;
         !(is_name || is_prose || is_labelled)
     }
 }
@@ -176,7 +192,7 @@ impl<'a> Model<'a> {
 /// Whether a cell holds a value that is not a known setting's.
 fn is_sample(cells: &[&str], column: usize) -> bool {
     cells.get(column).is_some_and(|cell| cell::is_value(cell))
-        && column.checked_sub(1).is_none_or(|left| Key::of(cells[left]).is_none())
+        && !settings::follows_label(cells, column)
 }
 
 /// Reads the rows of names, units and radices from the lines `above` the samples. A row that does
@@ -191,7 +207,8 @@ fn headings<'a>(
     let is_rule = |line: &&str| line.chars().all(|c| dialect::is_divider(c) || "-=".contains(c));
     let mut rows =
         lines.filter(|line| !is_rule(line)).map(|line| labels(line, separator)).peekable();
-    let is_radices = |row: &Vec<&str>| row.first().is_some_and(|cell| cell.starts_with("Radix"));
+    let is_radices =
+        |row: &Vec<&str>| row.iter().any(|cell| cell.to_lowercase().starts_with("radix -"));
     let radices = rows.next_if(is_radices).unwrap_or_default();
     let spans = |row: &Vec<&str>| {
         let is_setting = row.first().is_some_and(|cell| Key::of(cell).is_some());

@@ -7,7 +7,9 @@ use super::*;
 const VALUES: [f64; 4] = [0.5, -0.25, 0.125, -1.0];
 
 /// Files that hold [`VALUES`] at 25 GSa/s.
-const TIMED: [&str; 15] = [
+const TIMED: [&str; 17] = [
+    "2024\nTime,Level\n0,0.5\n4e-11,-0.25\n8e-11,0.125\n1.2e-10,-1\n",
+    ",Channel 1\nRevision,0\nXInc,4E-11\nYInc,1e-5\nData,\n,0.5\n,-0.25\n,0.125\n,-1\n,\n",
     "x-axis,1\nsecond,Volt\n-4e-11,\n0,0.5\n4e-11,-0.25\n8e-11,0.125\n12e-11,-1\n16e-11,\n",
     "0,0.5\n4e-11,-0.25\n8e-11,0.125\n1.2e-10,-1",
     "Model,X\nRecord Length,4,\n,,\nLabel,,\nTIME,CH1\n0,0.5\n4e-11,-0.25\n8e-11,0.125\n1.2e-10,-1\n\n",
@@ -27,7 +29,8 @@ const TIMED: [&str; 15] = [
 ];
 
 /// Files that hold [`VALUES`] and no rate.
-const UNTIMED: [&str; 8] = [
+const UNTIMED: [&str; 9] = [
+    "0.5,1,1\n-0.25\n0.125\n-1\n",
     "0.5\n-0.25\n0.125\n-1",
     "Run 12\nADC\n0.5,\n-0.25,\n\n0.125,\n-1,\n",
     "0,5\n-0,25\n0,125\n-1\n",
@@ -94,6 +97,12 @@ fn time_stamps_rounded_until_they_repeat_give_the_rate() {
 }
 
 #[test]
+fn settings_without_labels_are_not_taken_for_samples() {
+    let text = format!("8\n4e-11\n3\n0.5\n{}", "0.5\n-0.25\n0.125\n-1\n".repeat(2));
+    assert_eq!(open(text, "", "").unwrap(), (VALUES.repeat(2), Some(25e9)));
+}
+
+#[test]
 fn several_signals_are_listed_and_chosen_by_name_or_number() {
     let text = "TIME,CH1,CH2 (V)\n0,3,7\n1e-9,1,5\n2e-9,2,\n3e-9,0,\n";
     assert_refused(text, "", "could be the signal: 2 `CH1`, 3 `CH2 (V)`");
@@ -157,6 +166,8 @@ fn bad_files_are_refused_with_the_cause_and_the_line() {
         ("time,v\n0,1\n1e-9,5\n2e-9,", "line 4 of a.csv is cut short"),
         ("Record Length,9\ntime,v\n0,1\n1e-9,5\n", "after 2 of the 9 samples"),
         ("time,v\n0,1\n1e-9,5\n0,2\n1e-9,3\n", "line 4 of a.csv breaks the even spacing"),
+        ("time,v\n0,\n1e-9,5\n2e-9,3\n", "line 2 of a.csv lacks a value"),
+        ("time,v\n0,\n1e-9,\n2e-9,\n", "no column of a.csv looks like a signal"),
         ("3,5\n1,25\n2,75\n", "decimal mark or a separator"),
         ("\"1,234\"\n\"987\"\n", "decimals or thousands"),
         ("a;v\nx;1,5\nx;1.234\nx;2\n", "with a point"),
