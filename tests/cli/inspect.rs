@@ -103,7 +103,7 @@ fn a_file_past_the_size_limit_is_refused_unread() {
 #[test]
 fn instruments_text_files_give_their_known_values() {
     let infiniium = Some(2.56e12);
-    let cases: [(&str, &str, usize, Option<f64>, &[f64]); 6] = [
+    let cases: [(_, _, usize, _, &[f64]); 6] = [
         ("mso64", "", 50_000, Some(25e9), &[-0.148, -0.148, -0.152]),
         ("mso3012", "--column CH1", 10_000, Some(25e6), &[-1.90625e-3, -2.00781e-3, -1.46875e-3]),
         ("infiniium_header", "", 15_969, infiniium, &[4.422_743e-2, 4.370_251e-2]),

@@ -177,7 +177,7 @@ impl Bus {
         } else if sample.bits > SAMPLE_BITS {
             let mend = "give the sign and bits of the samples in it, such as --format s10 or u8";
             refuse(format!("is {bits} bits wide, too wide for one sample"), mend)
-        } else if bits % sample.bits != 0 {
+        } else if !bits.is_multiple_of(sample.bits) {
             let fault = format!("is {bits} bits wide, which is no multiple of {}", sample.bits);
             refuse(fault, "give in --format the bits that a sample takes up, padding included")
         } else {

@@ -119,7 +119,7 @@ fn several_signals_are_listed_and_chosen_by_name_or_number() {
 
 #[test]
 fn buses_are_read_in_their_radix_and_unpacked_oldest_first() {
-    let cases: [(&str, &str, &[&str], &str, &[f64]); 13] = [
+    let cases: [(_, _, &[&str], _, &[f64]); 13] = [
         ("[15:0]", "HEX", &["0010", "1e10"], "", &[16.0, 7696.0]),
         ("[15:0]", "", &["1234", "1e10"], "", &[4660.0, 7696.0]),
         ("[15:0]", "", &["1234", "0100"], "", &[4660.0, 256.0]),
