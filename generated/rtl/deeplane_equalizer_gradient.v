@@ -63,8 +63,8 @@ module deeplane_equalizer_gradient (
     reg signed [33:0] sum_part0_q2;  // Q8.26
     reg signed [33:0] sum_part1_q2;  // Q8.26
     reg signed [34:0] sum_q3;  // Q9.26
-    wire signed [34:0] nearest_exact_q3 = sum_q3 + 35'd1023 + {34'd0, sum_q3[11]};
-    wire signed [23:0] nearest_q3 = nearest_exact_q3[34:11];  // Q9.15
+    wire signed [23:0] nearest_q3 = sum_q3[34:11] + ({23'd0, sum_q3[10]} & ({23'd0, sum_q3[11]} |
+        {23'd0, !(sum_q3[9:0] == 10'd0)}));  // Q9.15
     always @(posedge clk) begin
         if (ce) begin
             product_lane0_q1 <= errors_lane0_q0 * samples_lane0_q0;
@@ -86,9 +86,6 @@ module deeplane_equalizer_gradient (
     end
 
     assign gradient = nearest_q3;
-
-    // Bits that are dropped on purpose, named here so that lint stays strict.
-    wire unused = &{1'b0, nearest_exact_q3[10:0]};
 endmodule // deeplane_equalizer_gradient
 
 `default_nettype wire

@@ -83,8 +83,18 @@ fn gradient(block: &Equalizer) -> Result<Rc<Module>, Fault> {
         m.inputs("samples", block.word(), block.lanes, 0, "each lane's sample at this tap");
     let products = m.registers("product", errors.iter().zip(&samples).map(|(e, x)| e * x));
     let sum = m.sum("sum", &products);
-    let rounded = m.wire("nearest", sum.round(block.fine().frac(), Rounding::NearestEven));
+    let rounded = m.wire("nearest", nearest_even(&sum, block.fine().frac()));
     let age = block.gradient_age() - block.error_age();
     m.output("gradient", rounded.format(), &rounded, age, "the sum of the products");
     m.finish()
+}
+
+/// [`Rounding::NearestEven`] as a carry into the bits that stay. Where many bits go, as here, that
+/// takes less logic than an adder through them.
+fn nearest_even(value: &Value, frac: i32) -> Value {
+    let half = (value.format().frac() - frac - 1) as u32;
+    let under_half = Format::unsigned(half, value.format().frac());
+    let is_tie = value.narrow(under_half, Rounding::Floor, Overflow::Wrap).equals(0);
+    let carry = value.bit(half) & (value.bit(half + 1) | !is_tie);
+    value.round(frac, Rounding::Floor) + carry.scaled(-frac)
 }
