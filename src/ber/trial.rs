@@ -77,7 +77,7 @@ impl Trial<'_> {
         let main_path = f64::from(main_tap) / spec.impulse_response_rate.to_f64();
         let channel = (spec.delay.unwrap_or(0.0) + main_path) as usize;
         let filters = self.receiver.adc().pulse.map_or(0, |pulse| pulse.span);
-        (Link::SILENCE + channel + filters + self.receiver.equalizer.cursor) as u64
+        (Link::SILENCE + channel + filters + self.receiver.equalizer.lead()) as u64
     }
 
     fn start_link(&self, burst: u64, seed: u64) -> Result<Link> {
