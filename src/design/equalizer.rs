@@ -84,10 +84,10 @@ fn kernels(keys: &EqualizerSpec, cursor: usize) -> Result<Vec<Kernel>, Invalid> 
     let mut kernels: Vec<Kernel> = Vec::new();
     for delays in &keys.volterra {
         if !(2..=3).contains(&delays.len()) {
-            let problem = format!("a kernel has {} delays", delays.len());
+            let problem = format!("the kernel {delays:?} is not of second or third order");
             return Err(invalid(
                 problem,
-                "give two for a second-order term and three for a third-order one, as in [[0, 0], [0, 0, 1]]",
+                "give each kernel two or three delays, as in [[0, 0], [0, 0, 1]]",
             ));
         }
         let tap = |&delay: &isize| cursor.checked_add_signed(delay).filter(|&tap| tap < keys.taps);
@@ -118,7 +118,7 @@ fn start(spec: &Spec, cursor: usize) -> Result<Coefficients<f64>, Invalid> {
             count if count == otherwise.len() => Ok(values.to_vec()),
             count => {
                 let problem =
-                    format!("{count} values are given, and the equaliser has {}", otherwise.len());
+                    format!("the list has {count}, and the equaliser has {}", otherwise.len());
                 Err(Invalid::new(&key, problem, "give one for each, or [] for the usual start"))
             }
         }
@@ -193,4 +193,32 @@ fn shift(key: &str, step: f64, stability: &Stability) -> Result<u32, Invalid> {
         );
     }
     Ok(shift)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::Design;
+    use crate::design::render;
+
+    #[test]
+    fn faults_in_the_options() {
+        let many_kernels = format!("equalizer.volterra={:?}", [[0, 0]; 65]).replace(' ', "");
+        let designs: [&[&str]; 13] = [
+            &["equalizer.volterra=[[0]]"],
+            &["equalizer.volterra=[[0,0,0,0]]"],
+            &["equalizer.volterra=[[0,-2]]"],
+            &["equalizer.volterra=[[0,1],[1,0]]"],
+            &[&many_kernels],
+            &["equalizer.feedback_taps=4"],
+            &["equalizer.feedback_taps=3", "lanes=32"],
+            &["equalizer.start.taps=[0,1,0]"],
+            &["equalizer.start.feedback=[-0.2]"],
+            &["equalizer.start.taps=[0,5,0,0]"],
+            &["equalizer.taps_per_symbol=2", "adc.samples_per_symbol=3"],
+            &["equalizer.taps_per_symbol=2", "equalizer.taps=1"],
+            &["equalizer.step=0.004", "equalizer.training_step=0.001"],
+        ];
+        let refusals = designs.map(|keys| render(&Design::load("vc707", keys).unwrap_err()));
+        insta::assert_snapshot!(refusals.join("\n"));
+    }
 }
