@@ -80,6 +80,20 @@ fn pam8_is_near_theory_in_white_noise() {
     is_near_theory_in_white_noise(8);
 }
 
+/// Adapting to so many wrong decisions would lead the taps astray, so the payload holds them.
+#[test]
+fn the_model_stays_near_theory_when_errors_are_frequent() {
+    for (levels, target) in [(2, 0.03), (4, 0.03), (8, 0.03), (4, 0.1), (8, 0.1)] {
+        let design = Design::load("vc707", &[&format!("levels={levels}")]).unwrap();
+        let pam = design.receiver().frame.pam;
+        let snr_db = theory::snr_db(pam, target).unwrap();
+        let ber = measure(&design, Engine::Model, &[snr_db]).points[0].ber;
+        let penalty = snr_db - theory::snr_db(pam, ber).unwrap();
+        println!("PAM-{levels} at a BER of {target}, {snr_db:.2} dB: {penalty:.3} dB from theory");
+        assert!((0.0..0.75).contains(&penalty), "PAM-{levels} at {target}: {penalty} dB");
+    }
+}
+
 /// Both take the same samples. The Wiener filter's curve turns their error ratios into dB, and
 /// shows that the serial equaliser is a baseline worth matching.
 #[test]

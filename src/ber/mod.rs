@@ -7,6 +7,8 @@
 mod accuracy;
 mod curve;
 mod engine;
+#[cfg(test)]
+mod options;
 mod pool;
 mod score;
 mod sweep;
