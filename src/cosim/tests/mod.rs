@@ -1,6 +1,7 @@
 //! The whole receiver's Verilog, held to what it promises.
 
 mod acquisition;
+mod costs;
 mod covering;
 mod mapping;
 
