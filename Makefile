@@ -6,7 +6,7 @@ export PATH := $(PATH):$(or $(CARGO_HOME),$(HOME)/.cargo)/bin
 CARGO ?= cargo
 DEEPLANE = $(CARGO) run --locked --release --
 
-.PHONY: all setup test sweep bench-memory lint generated images test-setup test-install help
+.PHONY: all setup test sweep bench-memory bench-decode lint generated images test-setup test-install help
 
 all: setup ## Generate build/vc707 and check it against the model (the default)
 	$(DEEPLANE) generate vc707 -o build/vc707
@@ -24,6 +24,10 @@ sweep: setup ## Run the long sweeps that `make test` leaves out
 bench-memory: ## Compare the peak memory of `ber` at 1e9 and 1e8 symbols
 	$(CARGO) build --locked --release
 	@scripts/bench-memory.sh $(or $(CARGO_TARGET_DIR),target)/release/deeplane
+
+bench-decode: ## Compare the time and peak memory of `decode` at 1e8 and 1e7 samples
+	$(CARGO) build --locked --release
+	@scripts/bench-decode.sh $(or $(CARGO_TARGET_DIR),target)/release/deeplane
 
 lint: setup ## Check the formatting, the Rust and the Verilog in generated/
 	$(CARGO) fmt --check

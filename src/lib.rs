@@ -17,6 +17,7 @@ mod capture;
 mod cli;
 mod cores;
 mod cosim;
+mod decode;
 mod design;
 mod error;
 mod files;

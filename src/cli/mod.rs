@@ -2,6 +2,7 @@
 
 mod ber;
 mod cosim;
+mod decode;
 mod generate;
 mod inspect;
 mod study;
@@ -44,6 +45,8 @@ enum Command {
     Ber(ber::Arguments),
     /// Say what a waveform file holds
     Inspect(inspect::Arguments),
+    /// Recover the data in a capture, and count its errors
+    Decode(decode::Arguments),
     /// Recompute a published result
     Study(study::Arguments),
 }
@@ -114,6 +117,7 @@ pub fn main() -> ExitCode {
         Command::Tx(arguments) => tx::run(arguments),
         Command::Ber(arguments) => ber::run(arguments),
         Command::Inspect(arguments) => inspect::run(arguments),
+        Command::Decode(arguments) => decode::run(arguments),
         Command::Study(arguments) => study::run(arguments),
     };
     let Outcome { text, json, verdict } = outcome.unwrap_or_else(Outcome::failed);

@@ -8,6 +8,7 @@ use crate::error::Error;
 const PRESETS: &[(&str, &str)] = &[
     ("vc707", include_str!("../../designs/vc707.yaml")),
     ("owc-20g", include_str!("../../designs/owc-20g.yaml")),
+    ("offline", include_str!("../../designs/offline.yaml")),
 ];
 
 /// The name of every preset.

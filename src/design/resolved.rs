@@ -4,11 +4,11 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::{Auto, Draft, Spec, resolve};
-use crate::blocks::equalizer::step_of;
+use super::{Auto, Draft, Spec, check, resolve};
+use crate::blocks::equalizer::{Coefficients, step_of};
 use crate::cores::receiver::{self, Receiver};
 use crate::cores::transmitter::{self, Transmitter};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::hdl::Rtl;
 use crate::link;
 
@@ -69,6 +69,34 @@ impl Design {
     /// Clocks from a symbol's centre sample until an error in it shows in the counter.
     pub fn counter_latency_cycles(&self) -> u32 {
         self.receiver.counter_latency()
+    }
+
+    /// The design's keys as they were written, `auto` included.
+    pub(crate) fn written(&self) -> &Spec {
+        &self.written
+    }
+
+    /// This design with some keys changed, checked and resolved afresh.
+    pub(crate) fn changed(&self, change: impl FnOnce(&mut Spec)) -> Result<Self> {
+        let mut written = self.written.clone();
+        change(&mut written);
+        let receiver = check::spec(&written).and_then(|()| resolve::receiver(&written));
+        let receiver =
+            receiver.map_err(|invalid| Error::input(invalid.to_string(), invalid.mend()))?;
+        Ok(Self { written, receiver })
+    }
+
+    /// This design with `coefficients`, limited to their range, as its `equalizer.start`.
+    pub(crate) fn starting_from(&self, coefficients: &Coefficients<f64>) -> Result<Self> {
+        let limited = |value: &f64| value.clamp(-4.0, 4.0);
+        let list = |values: &[f64]| values.iter().map(limited).collect();
+        self.changed(|spec| {
+            let start = &mut spec.equalizer.start;
+            start.taps = list(&coefficients.taps);
+            start.volterra = list(&coefficients.volterra);
+            start.feedback = list(&coefficients.feedback);
+            start.bias = limited(&coefficients.bias);
+        })
     }
 
     pub(crate) fn receiver(&self) -> &Receiver {

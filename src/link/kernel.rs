@@ -11,7 +11,7 @@ const ROWS: usize = 128;
 pub enum Kernel {
     /// The mean of held samples from the sampling instant until `width` later.
     Mean { width: f64 },
-    /// A windowed sinc that passes what both rates can hold.
+    /// A windowed sinc that passes what both rates can hold, or a pulse like one.
     Sinc { length: usize, table: Vec<f64> },
 }
 
@@ -21,11 +21,20 @@ impl Kernel {
         if held {
             return Self::Mean { width: step };
         }
-        let stretch = step.max(1.0);
+        Self::tabulated(windowed_sinc, step.max(1.0))
+    }
+
+    /// For inputs that are symbols, each of which becomes a `pulse`.
+    pub fn shaping(pulse: impl Fn(f64) -> f64) -> Self {
+        Self::tabulated(pulse, 1.0)
+    }
+
+    fn tabulated(pulse: impl Fn(f64) -> f64, stretch: f64) -> Self {
+        let pulse = &pulse;
         let half = (LOBES * stretch).ceil() as usize;
         let row = |row: usize| {
             let centre = (half - 1) as f64 + row as f64 / ROWS as f64;
-            (0..2 * half).map(move |tap| windowed_sinc((tap as f64 - centre) / stretch) / stretch)
+            (0..2 * half).map(move |tap| pulse((tap as f64 - centre) / stretch) / stretch)
         };
         Self::Sinc { length: 2 * half, table: (0..=ROWS).flat_map(row).collect() }
     }

@@ -31,6 +31,7 @@ mod tests;
 mod waveform;
 
 pub use channel::{Channel, Strength, quantize};
+pub use kernel::Kernel;
 pub use pattern::Link;
 pub use plan::Plan;
 pub use test_channel::TestChannel;

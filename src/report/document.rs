@@ -20,6 +20,8 @@ pub struct Report {
     title: String,
     json: String,
     parts: Vec<Part>,
+    /// Further files, by name, that are written with the report.
+    attachments: Vec<(String, String)>,
 }
 
 /// Tables and plots carry the stem of their files' names.
@@ -35,7 +37,7 @@ impl Report {
     /// An empty report, whose `result` goes to `--json` and to the file `<name>.json`.
     pub fn new(name: &str, title: impl Into<String>, result: &impl Serialize) -> Self {
         let (name, json) = (name.to_owned(), super::json(result));
-        Self { name, title: title.into(), json, parts: Vec::new() }
+        Self { name, title: title.into(), json, parts: Vec::new(), attachments: Vec::new() }
     }
 
     /// Starts a section.
@@ -56,6 +58,12 @@ impl Report {
     /// Adds a plot, which is also written as `<name>.svg`, with its data in `<name>-plot.csv`.
     pub fn plot(&mut self, name: &str, plot: Plot) -> &mut Self {
         self.add(Part::Plot(name.to_owned(), plot))
+    }
+
+    /// Adds a file to the report's folder.
+    pub fn attach(&mut self, name: &str, content: String) -> &mut Self {
+        self.attachments.push((name.to_owned(), content));
+        self
     }
 
     fn add(&mut self, part: Part) -> &mut Self {
@@ -85,6 +93,8 @@ impl Report {
                 Part::Heading(_) | Part::Text(_) => {}
             }
         }
+        let all = contents.iter().chain(&self.attachments);
+        let contents: Vec<_> = all.map(|(name, content)| (name, content.as_bytes())).collect();
         files::write_folder(folder, owner, &contents, force).map(drop)
     }
 }

@@ -5,6 +5,7 @@
 mod ber;
 mod cosim;
 mod crosstalk;
+mod decode;
 mod design_file;
 mod emitted;
 mod generate;

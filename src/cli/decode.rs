@@ -1,0 +1,236 @@
+//! `deeplane decode`.
+
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use super::{DesignArguments, Outcome, ReportArguments};
+use crate::capture::{self, Capture, Selection};
+use crate::decode::{Decoded, Engine, Job, Pattern, Reference, Training, Waveform};
+use crate::design::{Design, EqualizerSpec, number};
+use crate::error::{Error, ErrorKind, Result};
+use crate::report::{Report, Table};
+
+const SAMPLES_PER_SYMBOL: RangeInclusive<f64> = 1.0..=1000.0;
+/// The preset whose levels and tap spacing follow the capture, unless they are set.
+const OFFLINE: &str = "offline";
+const TAPS_HEADING: &str = "# The design that decoded the capture, starting from its final taps.";
+
+#[derive(Debug, clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    design: DesignArguments,
+    /// The capture
+    file: PathBuf,
+    #[command(flatten)]
+    selection: Selection,
+    /// The capture's samples per symbol: a number, or a ratio such as 11/10
+    #[arg(long, value_name = "X", value_parser = positive, conflicts_with = "symbol_rate")]
+    samples_per_symbol: Option<f64>,
+    /// The symbol rate, for a file that gives its sample rate
+    #[arg(long, value_name = "HZ", value_parser = positive)]
+    symbol_rate: Option<f64>,
+    /// The symbols that were sent, as indices or levels; without it, the design's own frames
+    #[arg(long, value_name = "FILE")]
+    reference: Option<PathBuf>,
+    /// The variable that holds them; in the capture's file, if there is no --reference
+    #[arg(long, value_name = "V")]
+    reference_variable: Option<String>,
+    /// The column that holds them; in the capture's file, if there is no --reference
+    #[arg(long, value_name = "C")]
+    reference_column: Option<String>,
+    /// Their type, as for --format
+    #[arg(long, value_name = "F", requires = "reference")]
+    reference_format: Option<String>,
+    /// The reference symbols that train; the rest are scored [default: frame.training]
+    #[arg(long, value_name = "N")]
+    train: Option<usize>,
+    /// Passes over the training symbols [default: as many as help, up to 32]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1000))]
+    passes: Option<u16>,
+    /// What receives the capture
+    #[arg(long, value_enum, default_value = "model")]
+    engine: Engine,
+    #[command(flatten)]
+    report: ReportArguments,
+}
+
+#[derive(Serialize)]
+struct Results {
+    engine: Engine,
+    bits: u64,
+    bit_errors: u64,
+    bits_lost: u64,
+    ber: f64,
+    ber_low: f64,
+    ber_high: f64,
+    snr_db: f64,
+    /// 1, or -1 for a capture that is upside down.
+    polarity: i8,
+    levels: usize,
+    samples_per_symbol: f64,
+    latency_cycles: u32,
+    training: Option<Training>,
+    equalizer: EqualizerSpec,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Outcome> {
+    let capture = capture::open(&arguments.file, &arguments.selection)?;
+    let pattern = arguments.pattern()?;
+    let design = arguments.design(pattern.as_ref())?;
+    let reference = pattern.as_ref().map(|pattern| Reference {
+        pattern,
+        train: arguments.train.unwrap_or(design.receiver().frame.training),
+        passes: arguments.passes.map(usize::from),
+        may_halve_spacing: arguments.leaves_open("taps_per_symbol"),
+    });
+
+    let rates = arguments.rates(&design, &capture)?;
+    let (engine, record) = (arguments.engine, arguments.report.output.is_some());
+    let waveform = Waveform::new(&capture)?;
+    let job =
+        |rate| Job { design: &design, waveform: waveform.at(rate), reference, engine, record };
+    // A pattern is found only at its true rate, so trying several cannot mislead.
+    let found = rates.iter().find(|&&rate| rates.len() == 1 || job(rate).finds_signal());
+    let rate = *found.unwrap_or(&rates[0]);
+    let decoded = job(rate).run().map_err(|error| match found {
+        None if error.kind() == ErrorKind::Check => {
+            let others: Vec<_> = rates[1..].iter().map(|&rate| (rate as f32).to_string()).collect();
+            Error::check(format!("{error}, nor at {}", others.join(" or ")), error.mend())
+        }
+        _ => error,
+    })?;
+    arguments.report.deliver(&document(arguments, decoded, rate), "decode")
+}
+
+impl Arguments {
+    fn pattern(&self) -> Result<Option<Pattern>> {
+        let selection = Selection {
+            variable: self.reference_variable.clone(),
+            column: self.reference_column.clone(),
+            format: self.reference_format.clone(),
+        };
+        let is_beside = selection.variable.is_some() || selection.column.is_some();
+        let Some(path) = self.reference.as_ref().or(is_beside.then_some(&self.file)) else {
+            if self.train.is_none() && self.passes.is_none() {
+                return Ok(None);
+            }
+            return Err(Error::input(
+                "--train and --passes need the symbols that were sent",
+                "add --reference; the design's own frames train on frame.training",
+            ));
+        };
+        let pattern = capture::open(path, &selection).and_then(|symbols| Pattern::read(&symbols));
+        pattern.map(Some).map_err(|error| {
+            let flags = ["variable", "column", "format"].iter();
+            let mend = flags.fold(error.mend().to_owned(), |mend, flag| {
+                mend.replace(&format!("--{flag}"), &format!("--reference-{flag}"))
+            });
+            Error::input(error.to_string().replace("the capture", "the reference"), mend)
+        })
+    }
+
+    fn design(&self, pattern: Option<&Pattern>) -> Result<Design> {
+        let pattern = pattern.filter(|_| self.leaves_open("levels"));
+        let levels = pattern.map(|pattern| format!("levels={}", pattern.pam.levels));
+        let overrides = levels.iter().chain(&self.design.overrides).map(String::as_str);
+        Design::load(&self.design.design, &overrides.collect::<Vec<_>>())
+    }
+
+    fn leaves_open(&self, key: &str) -> bool {
+        let DesignArguments { design, overrides } = &self.design;
+        design == Path::new(OFFLINE) && !overrides.iter().any(|set| set.contains(key))
+    }
+
+    /// The samples per symbol to try: what the flags say, or else what the design suggests.
+    fn rates(&self, design: &Design, capture: &Capture) -> Result<Vec<f64>> {
+        let of_file = |symbol_rate: f64| capture.sample_rate_hz().map(|rate| rate / symbol_rate);
+        let no_rate = || {
+            let cause = format!("{} does not give its sample rate", self.file.display());
+            Error::input(cause, "use --samples-per-symbol in place of --symbol-rate")
+        };
+        let given = self.symbol_rate.map(|rate| of_file(rate).ok_or_else(no_rate)).transpose()?;
+        // A rate that was worked out from rounded time stamps may fall just short of 1.
+        let given = given.map(|rate| if (rate - 1.0).abs() < 1e-9 { 1.0 } else { rate });
+        match given.or(self.samples_per_symbol) {
+            Some(rate) if SAMPLES_PER_SYMBOL.contains(&rate) => Ok(vec![rate]),
+            Some(rate) => Err(Error::input(
+                format!("{rate} samples per symbol are outside the range {SAMPLES_PER_SYMBOL:?}"),
+                "check --samples-per-symbol, or --symbol-rate, which is in Hz, as in 50e9",
+            )),
+            None => {
+                let spec = design.written();
+                let converters = [spec.adc.samples_per_symbol, spec.shaper.samples_per_symbol];
+                let likely = of_file(design.link().symbol_rate_hz).into_iter();
+                let mut rates = Vec::new();
+                for rate in likely.chain(converters.map(|rate| rate.to_f64())).chain([1.0]) {
+                    if SAMPLES_PER_SYMBOL.contains(&rate) && !rates.contains(&rate) {
+                        rates.push(rate);
+                    }
+                }
+                Ok(rates)
+            }
+        }
+    }
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    let (above, below) = text.split_once('/').unwrap_or((text, "1"));
+    let value = number::real(above).zip(number::real(below)).map(|(above, below)| above / below);
+    value
+        .filter(|x| x.is_normal() && *x > 0.0)
+        .ok_or("give a positive number, or a ratio such as 11/10")
+}
+
+fn document(arguments: &Arguments, decoded: Decoded, samples_per_symbol: f64) -> Report {
+    let Decoded { score, design, training, inverted, signals } = decoded;
+    let (tally, spec) = (score.tally(), design.spec());
+    let (ber_low, ber_high) = tally.interval();
+    let results = Results {
+        engine: arguments.engine,
+        bits: tally.bits,
+        bit_errors: tally.errors,
+        bits_lost: tally.bits_lost,
+        ber: tally.ber(),
+        ber_low,
+        ber_high,
+        snr_db: score.snr_db(),
+        polarity: if inverted { -1 } else { 1 },
+        levels: spec.levels,
+        samples_per_symbol,
+        latency_cycles: design.latency_cycles(),
+        training,
+        equalizer: spec.equalizer,
+    };
+    let title = format!("{}, decoded by the {}", arguments.file.display(), arguments.engine);
+    let mut report = Report::new("decode", title, &results);
+    let mut counts = Table::new(&["bits", "bit errors", "BER", "SNR (dB)", "polarity"]);
+    let (ber, snr) = (format!("{:.2e}", results.ber), format!("{:.2}", results.snr_db));
+    counts.row(&[&results.bits, &results.bit_errors, &ber, &snr, &results.polarity]);
+    report.table("counts", counts);
+
+    let signal = format!("PAM-{} at {} samples per symbol", spec.levels, samples_per_symbol as f32);
+    report.text(match training {
+        None => format!("The capture holds the design's own frames, in {signal}."),
+        Some(Training { symbols, reference_index, capture_sample, passes }) => format!(
+            "The capture is {signal}. Reference symbol {reference_index} begins at sample \
+             {capture_sample:.2}, and {symbols} symbols from there trained the equaliser, in \
+             {passes} pass{}. Its cursor is tap {}.",
+            if passes == 1 { "" } else { "es" },
+            design.receiver().equalizer.cursor,
+        ),
+    });
+    if tally.bits_lost > 0 {
+        let lost = tally.bits_lost;
+        report.text(format!("The receiver did not deliver {lost} bits. Half count as errors."));
+    }
+    if let Some(signals) = signals {
+        signals.add_to(&mut report);
+    }
+    if let Some(bits) = score.lines {
+        let yaml = serde_yaml::to_string(design.written()).expect("a design is plain data");
+        report.attach("bits.txt", bits).attach("taps.yaml", format!("{TAPS_HEADING}\n{yaml}"));
+    }
+    report
+}

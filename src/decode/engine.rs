@@ -1,0 +1,137 @@
+//! The three receivers that can take a feed, behind one face.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use super::feed::Feed;
+use super::float::Float;
+use super::rtl::Replay;
+use crate::blocks::equalizer::Coefficients;
+use crate::cores::receiver::Receiver;
+use crate::cores::receiver::model::Model;
+use crate::design::Design;
+use crate::error::Result;
+use crate::report::signals::Signals;
+
+/// The coefficients are noted every so many words of payload, and at a frame's end.
+const NOTED_WORDS: usize = 64;
+
+/// What receives the capture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Engine {
+    /// The bit-true model of the Verilog
+    Model,
+    /// A serial receiver in floating point
+    Reference,
+    /// The generated Verilog, in Verilator
+    Rtl,
+}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Model => "bit-true model",
+            Self::Reference => "floating-point reference",
+            Self::Rtl => "Verilog",
+        })
+    }
+}
+
+/// One symbol of a payload.
+#[derive(Clone, Copy, Debug)]
+pub struct Symbol {
+    /// Its centre, in the feed's time.
+    pub time: f64,
+    /// The Gray code of the decision.
+    pub code: u8,
+    /// The equaliser's output, with the outer levels at -1 and 1.
+    pub estimate: f64,
+}
+
+/// What a run leaves besides its symbols.
+pub struct Run {
+    /// As they were in the last payload.
+    pub coefficients: Coefficients<f64>,
+    pub inverted: bool,
+    /// When the model accepted each header.
+    pub headers: Vec<f64>,
+    /// The model's.
+    pub signals: Option<Signals>,
+}
+
+impl Engine {
+    /// Runs the receiver of `design` from reset, and hands its payload to `deliver`.
+    pub(super) fn run(
+        self,
+        design: &Design,
+        feed: &Feed,
+        watch: bool,
+        mut deliver: impl FnMut(Symbol),
+    ) -> Result<Run> {
+        let receiver = design.receiver();
+        let mut replay = (self == Self::Rtl).then(|| Replay::new(design, feed)).transpose()?;
+        let mut float = (self == Self::Reference).then(|| Float::new(receiver, feed));
+        let (mut model, mut word, fine) = (Model::new(receiver), 0, receiver.equalizer.fine());
+        let mut run = Run {
+            coefficients: receiver.equalizer.start.clone(),
+            inverted: false,
+            headers: Vec::new(),
+            signals: watch.then(|| Signals::new(receiver)),
+        };
+
+        feed.play(receiver, feed.words, |codes, reference| {
+            model.step_with_reference(codes, reference);
+            let first = word * receiver.lanes();
+            run.observe(word, first, codes, &model);
+            let time = centre(receiver, first, model.downsampler.phase);
+            let symbols = model.schedule.payload.clone().map(|lane| Symbol {
+                time: time + lane as f64,
+                code: model.codes[lane],
+                estimate: fine.real(model.equalizer.estimates[lane]),
+            });
+            match (&mut replay, &mut float) {
+                (Some(replay), _) => replay.record(codes, reference, symbols),
+                (_, Some(float)) => float.step(codes, &model, time, &mut deliver),
+                (None, None) => symbols.for_each(&mut deliver),
+            }
+            word += 1;
+        })?;
+
+        if let Some(replay) = replay {
+            replay.simulate()?.into_iter().for_each(deliver);
+        }
+        if let Some(float) = float {
+            float.report(&mut run);
+        }
+        Ok(run)
+    }
+}
+
+impl Run {
+    fn observe(&mut self, word: usize, time: usize, codes: &[i64], model: &Model) {
+        if let Some(signals) = &mut self.signals {
+            signals.observe(codes, model);
+        }
+        if model.framer.accepted {
+            self.headers.push(time as f64);
+        }
+        if !model.payload().is_empty() {
+            self.inverted = model.normalizer.inverted();
+            if model.schedule.last || word.is_multiple_of(NOTED_WORDS) {
+                self.coefficients = model.equalizer.coefficients();
+            }
+        }
+    }
+}
+
+/// The centre of the symbol that leaves the equaliser as the down-sampler completes `symbol`.
+fn centre(receiver: &Receiver, symbol: usize, phase: usize) -> f64 {
+    let (adc, phases) = (receiver.adc(), receiver.downsampler.phases as f64);
+    let end = symbol as f64 - receiver.equalizer.lead() as f64 + (phase + 1) as f64 / phases;
+    match adc.pulse {
+        None => end - 0.5,
+        Some(pulse) => end - 1.0 - pulse.span as f64 / 2.0 + 0.5 / adc.samples_per_symbol.to_f64(),
+    }
+}

@@ -1,0 +1,177 @@
+//! A capture of the design's own frames, which the receiver finds as it would on a board.
+
+use super::engine::Symbol;
+use super::feed::Feed;
+use super::resample::{self, Resampler};
+use super::{Decoded, Job, Score};
+use crate::blocks::prbs::Sequence;
+use crate::blocks::{Frame, Pam};
+use crate::cores::receiver::Receiver;
+use crate::cores::receiver::model::Model;
+use crate::error::{Error, Result};
+
+/// The share of full scale that the capture's peak takes.
+const PEAK: f64 = 0.75;
+/// How far Nyquist pulses of little roll-off can overshoot the symbols that they carry.
+const OVERSHOOT: f64 = 2.5;
+/// The least symbols of silence before the capture.
+const SILENCE: usize = 64;
+/// Payload symbols further apart than this are of different frames; a header lies between.
+const FRAME_GAP: f64 = 16.0;
+/// The sampling phases to a symbol, those that the receiver chooses from included.
+const PHASES: usize = 8;
+
+pub fn decode(job: &Job) -> Result<Decoded> {
+    let (receiver, waveform) = (job.design.receiver(), job.waveform);
+    let frame = receiver.frame;
+    if waveform.whole_symbols() <= frame.payload_start() {
+        return Err(Error::input(
+            format!(
+                "the capture is too short: at {} it holds {} symbols, and a frame's payload starts \
+                 after {}",
+                waveform.rate(),
+                waveform.whole_symbols(),
+                frame.payload_start()
+            ),
+            "take a longer capture, or check --samples-per-symbol and the design's frame",
+        ));
+    }
+
+    let phase = best_phase(job)?.unwrap_or(0.0);
+    let (feed, end) = feed(job, phase);
+    let score = Score::new(frame.pam, job.record);
+    let mut frames = Frames::new(frame, end, look_ahead(receiver), score);
+    let run = job.engine.run(job.design, &feed, job.record, |symbol| frames.take(symbol))?;
+    let score = frames.finish(&run.headers);
+    if score.delivered() == 0 {
+        let cause = match run.headers.len() {
+            0 => "no frame header of this design was found in the capture",
+            _ => {
+                "a frame header was found, but no payload followed training on the design's pattern"
+            }
+        };
+        return Err(Error::check(
+            format!("{cause} at {}", waveform.rate()),
+            "check --samples-per-symbol and the design's frame; for another pattern, give --reference",
+        ));
+    }
+    let design = job.design.starting_from(&run.coefficients)?;
+    Ok(Decoded { score, inverted: run.inverted, design, training: None, signals: run.signals })
+}
+
+/// The phase, in symbols, that leaves the least error at the end of the first training; nothing
+/// if the receiver locks at none. It lies between two of those that the receiver chooses from.
+pub fn best_phase(job: &Job) -> Result<Option<f64>> {
+    let receiver = job.design.receiver();
+    let (adc, coarse) = (receiver.adc(), receiver.downsampler.phases);
+    // A capture at the ADC's own rate may be the ADC's, and is taken as it is.
+    let is_native =
+        (job.waveform.samples_per_symbol - adc.samples_per_symbol.to_f64()).abs() < 1e-9;
+    let is_fixed = is_native || resample::is_held(&job.waveform, &adc);
+    let count = if is_fixed { 1 } else { PHASES.div_ceil(coarse) };
+
+    let mut trials = Vec::new();
+    for phase in (0..count).map(|step| step as f64 / (count * coarse) as f64) {
+        let ((feed, _), mut model) = (feed(job, phase), Model::new(receiver));
+        let error = feed.play_until(receiver, feed.words, |codes, _| {
+            model.step(codes);
+            (!model.payload().is_empty()).then_some(model.equalizer.status.error_power)
+        })?;
+        trials.extend(error.map(|error| (error, phase)));
+    }
+    Ok(trials.into_iter().min_by_key(|&(error, _)| error).map(|(_, phase)| phase))
+}
+
+/// The capture after some silence, sampled `phase` symbols late, and the time at which it ends.
+fn feed<'a>(job: &Job<'a>, phase: f64) -> (Feed<'a>, f64) {
+    let receiver = job.design.receiver();
+    let start = SILENCE.next_multiple_of(receiver.lanes()) as f64 - phase;
+    let end = start + job.waveform.symbols();
+    let is_shaped = resample::is_symbols(&job.waveform) && receiver.adc().pulse.is_some();
+    let feed = Feed {
+        resampler: Resampler::for_adc(job.waveform, &receiver.adc(), -start),
+        gain: if is_shaped { PEAK / OVERSHOOT } else { PEAK },
+        offset: 0.0,
+        preamble: Vec::new(),
+        known: None,
+        words: (end as usize + look_ahead(receiver)).div_ceil(receiver.lanes()) + 1,
+    };
+    (feed, end)
+}
+
+/// The symbols after its own that a decision needs.
+fn look_ahead(receiver: &Receiver) -> usize {
+    receiver.equalizer.lead() + receiver.adc().pulse.map_or(0, |pulse| pulse.span) + 2
+}
+
+/// Scores payloads against the PRBS, and counts what is missing from them.
+struct Frames {
+    frame: Frame,
+    /// When the capture ends, and how much before that a symbol still has all its samples.
+    end: f64,
+    look_ahead: f64,
+    score: Score,
+    /// The pattern at a payload's start, and at the next symbol.
+    patterns: [Sequence; 2],
+    /// When each payload began, and when the latest symbol came.
+    starts: Vec<f64>,
+    latest: f64,
+    /// The symbols of this payload that the capture holds and that have yet to come.
+    due: usize,
+}
+
+impl Frames {
+    fn new(frame: Frame, end: f64, look_ahead: usize, score: Score) -> Self {
+        let mut pattern = Sequence::new(frame.polynomial);
+        for _ in 0..frame.guard + frame.training {
+            pattern.next_code(frame.pam.bits());
+        }
+        let (look_ahead, patterns) = (look_ahead as f64, [pattern; 2]);
+        Self { frame, end, look_ahead, score, patterns, starts: vec![], latest: f64::MIN, due: 0 }
+    }
+
+    fn take(&mut self, symbol: Symbol) {
+        if symbol.time - std::mem::replace(&mut self.latest, symbol.time) > FRAME_GAP {
+            self.score.lose(self.due);
+            self.due = self.captured(symbol.time);
+            self.patterns[1] = self.patterns[0];
+            self.starts.push(symbol.time);
+        }
+        if self.due > 0 {
+            self.due -= 1;
+            let sent = self.patterns[1].next_code(self.frame.pam.bits());
+            self.score.count(symbol, Pam::index_of(sent));
+        }
+    }
+
+    /// The symbols that the capture holds of a payload that begins at `start`.
+    fn captured(&self, start: f64) -> usize {
+        let payload = self.frame.payload();
+        let is_whole = start + (payload - 1) as f64 <= self.end;
+        if is_whole { payload } else { payload.min((self.end - self.look_ahead - start) as usize) }
+    }
+
+    /// A frame is lost if its header was found, or if it leaves a gap of its own length.
+    fn finish(mut self, headers: &[f64]) -> Score {
+        let Frame { length, header, guard, training, .. } = self.frame;
+        let in_gaps = self.starts.windows(2).map(|pair| {
+            let frames = (pair[1] - pair[0]) / length as f64;
+            let slip = (frames - frames.round()).abs() * length as f64;
+            if slip < FRAME_GAP { (frames.round() as usize).saturating_sub(1) } else { 0 }
+        });
+        let in_gaps = in_gaps.sum::<usize>() * self.frame.payload();
+
+        let is_followed = |time: f64| {
+            let next = self.starts.get(self.starts.partition_point(|&start| start < time));
+            next.is_some_and(|start| start - time <= (2 * header.length + guard + training) as f64)
+        };
+        // Chance alone often makes the shortest header.
+        let certain = headers.iter().filter(|_| header.correlated() > 32);
+        let after_headers = certain
+            .filter(|&&time| !is_followed(time))
+            .map(|time| self.captured(time + (guard + training) as f64))
+            .sum();
+        self.score.lose(self.due + in_gaps.max(after_headers));
+        self.score
+    }
+}

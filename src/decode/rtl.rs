@@ -1,0 +1,77 @@
+//! A feed through the receiver's Verilog.
+
+use super::engine::Symbol;
+use super::feed::Feed;
+use crate::cores::receiver::Receiver;
+use crate::design::Design;
+use crate::error::{Error, Result};
+use crate::hdl::Rtl;
+use crate::tools::{self, Simulator, Vectors};
+
+/// The most symbols in a simulation, whose inputs and outputs are held in memory.
+const MOST_SYMBOLS: usize = 4_000_000;
+
+/// The words that the model took, and the symbols that it made of them.
+pub struct Replay<'a> {
+    receiver: &'a Receiver,
+    rtl: Rtl,
+    inputs: Vectors,
+    symbols: Vec<Symbol>,
+}
+
+impl<'a> Replay<'a> {
+    pub fn new(design: &'a Design, feed: &Feed) -> Result<Self> {
+        let (receiver, symbols) = (design.receiver(), feed.words * design.receiver().lanes());
+        if symbols > MOST_SYMBOLS {
+            return Err(Error::input(
+                format!("{symbols} symbols are past the limit of {MOST_SYMBOLS} for --engine rtl"),
+                "cut the capture, or use --engine model, which gives the same bits",
+            ));
+        }
+        let rtl = design.receiver_rtl()?;
+        let mut inputs = Vectors::inputs(&rtl);
+        inputs.push(&[("rst", &[1])]);
+        Ok(Self { receiver, rtl, inputs, symbols: Vec::new() })
+    }
+
+    pub fn record(
+        &mut self,
+        codes: &[i64],
+        reference: Option<&[u8]>,
+        symbols: impl Iterator<Item = Symbol>,
+    ) {
+        let sent: Vec<i64> = reference.unwrap_or_default().iter().map(|&x| x.into()).collect();
+        let ports: [(&str, &[i64]); 4] = [
+            ("s_axis_tvalid", &[1]),
+            ("s_axis_tdata", codes),
+            ("reference_tvalid", &[1]),
+            ("reference_tdata", &sent),
+        ];
+        self.inputs.push(&ports[..if reference.is_some() { 4 } else { 2 }]);
+        self.symbols.extend(symbols);
+    }
+
+    /// The symbols, with the codes on `m_axis`. It is an error if the model's differ.
+    pub fn simulate(mut self) -> Result<Vec<Symbol>> {
+        for _ in 0..self.receiver.output_age() {
+            self.inputs.push(&[("s_axis_tvalid", &[1])]);
+        }
+        let outputs = tools::simulate(Simulator::Verilator, &self.rtl, &self.inputs, None)?;
+        let [valid, marks, data] =
+            ["m_axis_tvalid", "m_axis_tuser", "m_axis_tdata"].map(|port| outputs.column(port));
+        let beats = (1..outputs.len()).filter(|&clock| valid.get(clock, 0) == 1);
+        let slots = beats.flat_map(|clock| (0..self.receiver.lanes()).map(move |at| (clock, at)));
+        let slots = slots.filter(|&(clock, lane)| marks.get(clock, lane) == 1);
+        let codes: Vec<u8> = slots.map(|(clock, lane)| data.get(clock, lane) as u8).collect();
+
+        let same =
+            codes.iter().zip(&self.symbols).take_while(|(code, of)| **code == of.code).count();
+        if same < codes.len().max(self.symbols.len()) {
+            return Err(Error::check(
+                format!("the Verilog and the model differ from payload symbol {same} on"),
+                "this is a fault in deeplane; please report it with the design and the capture",
+            ));
+        }
+        Ok(self.symbols.into_iter().zip(codes).map(|(of, code)| Symbol { code, ..of }).collect())
+    }
+}

@@ -1,0 +1,66 @@
+//! The count of a decoding, and its bits.
+
+use super::correlate::Moments;
+use super::engine::Symbol;
+use crate::ber::Tally;
+use crate::blocks::Pam;
+
+/// A signal without error gets this SNR, which JSON can hold.
+const MOST_SNR_DB: f64 = 100.0;
+
+/// Delivered and lost symbols against those that were sent.
+#[derive(Clone, Debug)]
+pub struct Score {
+    pam: Pam,
+    delivered: u64,
+    lost: u64,
+    wrong_bits: u64,
+    /// Of the equaliser's outputs and the amplitudes sent.
+    moments: Moments,
+    /// A line for each symbol: its Gray code, or an `x` for each bit that was lost.
+    pub lines: Option<String>,
+}
+
+impl Score {
+    pub fn new(pam: Pam, keep_bits: bool) -> Self {
+        let (moments, lines) = (Moments::default(), keep_bits.then(String::new));
+        Self { pam, delivered: 0, lost: 0, wrong_bits: 0, moments, lines }
+    }
+
+    /// Counts a symbol that was sent as `level`.
+    pub fn count(&mut self, symbol: Symbol, level: u8) {
+        self.delivered += 1;
+        self.wrong_bits += u64::from((symbol.code ^ Pam::gray(level)).count_ones());
+        self.moments.add(symbol.estimate, self.pam.amplitude(level));
+        if let Some(lines) = &mut self.lines {
+            let bits = (0..self.pam.bits()).rev().map(|bit| (symbol.code >> bit) & 1);
+            lines.extend(bits.map(|bit| char::from(b'0' + bit)));
+            lines.push('\n');
+        }
+    }
+
+    /// Counts symbols that the receiver should have delivered.
+    pub fn lose(&mut self, symbols: usize) {
+        self.lost += symbols as u64;
+        if let Some(lines) = &mut self.lines {
+            let line = &"xxx\n"[3 - self.pam.bits() as usize..];
+            (0..symbols).for_each(|_| lines.push_str(line));
+        }
+    }
+
+    pub fn delivered(&self) -> u64 {
+        self.delivered
+    }
+
+    /// Half of the lost bits count as errors.
+    pub fn tally(&self) -> Tally {
+        let bits = |symbols| symbols * u64::from(self.pam.bits());
+        Tally::of_burst(0, 0, bits(self.delivered + self.lost), bits(self.lost), self.wrong_bits)
+    }
+
+    /// The power of the part of the equaliser's output that follows the symbols, over the rest's.
+    pub fn snr_db(&self) -> f64 {
+        let share = self.moments.correlation().powi(2).min(1.0);
+        (10.0 * libm::log10(share / (1.0 - share))).clamp(-MOST_SNR_DB, MOST_SNR_DB)
+    }
+}
