@@ -51,6 +51,9 @@ impl Running {
         match self {
             Self::Model { model, in_payload } => {
                 model.step(word);
+                if !model.advanced {
+                    return;
+                }
                 let payload = model.payload();
                 // A payload has no gaps, and a training lies between any two.
                 if !payload.is_empty() && !*in_payload {

@@ -98,7 +98,7 @@ fn trained(design: &Design, engine: Engine) -> Coefficients<f64> {
         Engine::Model => {
             let mut model = Model::new(receiver);
             codes.chunks_exact(receiver.word_samples()).for_each(|word| model.step(word));
-            model.equalizer.coefficients()
+            model.core.equalizer.coefficients()
         }
         Engine::Reference => {
             let mut serial = reference::Receiver::new(receiver.into());

@@ -9,9 +9,11 @@
 pub mod composer;
 pub mod counter;
 pub mod demapper;
+pub mod detector;
 pub mod downsampler;
 pub mod equalizer;
 pub mod framer;
+pub mod gearbox;
 pub mod intake;
 pub mod meter;
 pub mod monitor;
@@ -20,9 +22,11 @@ pub mod pfir;
 pub mod prbs;
 pub mod realloc;
 pub mod resampler;
+pub mod retimer;
 pub mod shaper;
 pub mod speculator;
 pub mod sync;
+pub mod tracker;
 pub mod volterra;
 
 mod frame;

@@ -20,6 +20,7 @@ pub struct Latency {
 pub struct Probe {
     /// For each wrong symbol, the clock that takes its centre sample, and its Gray code.
     symbols: Vec<(usize, u8)>,
+    slots: usize,
     /// The first clock after the probe's reset, and the first after the probe.
     clocks: std::ops::Range<usize>,
 }
@@ -29,7 +30,10 @@ impl Probe {
     pub fn send(script: &mut Script) -> Self {
         let receiver = script.receiver.clone();
         let lanes = receiver.lanes();
-        let wrong = receiver.frame.payload_start()..receiver.frame.payload_start() + lanes;
+        // With more slots than lanes, every lane must meet every slot.
+        let count = if receiver.tracking.is_some() { lanes * receiver.slots() } else { lanes };
+        let start = receiver.frame.payload_start();
+        let wrong = start..start + count.min(receiver.frame.payload());
         // Twice the stated latency, so that a slower design is counted and not just missed.
         let length = wrong.end
             + 2 * (receiver.counter_latency() as usize + 1) * lanes
@@ -48,7 +52,7 @@ impl Probe {
 
         let word_of = |symbol| (first_centre + symbol) / lanes;
         let symbols = wrong.map(|symbol| (first + word_of(symbol), Pam::gray(levels[symbol])));
-        Self { symbols: symbols.collect(), clocks: first..script.clocks() }
+        Self { symbols: symbols.collect(), slots: receiver.slots(), clocks: first..script.clocks() }
     }
 
     /// The latency, if each wrong symbol came out as it was sent and was counted.
@@ -57,7 +61,7 @@ impl Probe {
             ["m_axis_tdata", "m_axis_tvalid", "m_axis_tuser", "error_count"]
                 .map(|port| outputs.column(port));
         let beats = self.clocks.clone().filter(|&clock| valid.get(clock, 0) == 1);
-        let slots = beats.flat_map(|clock| (0..self.symbols.len()).map(move |slot| (clock, slot)));
+        let slots = beats.flat_map(|clock| (0..self.slots).map(move |slot| (clock, slot)));
         let mut delivered = slots.filter(|&(clock, slot)| marks.get(clock, slot) == 1);
 
         let mut worst = Latency { bits: 0, counter: 0 };
@@ -78,7 +82,11 @@ impl Probe {
 fn worst_phase(receiver: &Receiver) -> (f64, usize) {
     let Adc { samples_per_symbol, pulse, .. } = receiver.adc();
     match pulse {
-        None => ((samples_per_symbol.numerator() - 1 - receiver.centre_sample()) as f64, 0),
+        None => {
+            let whole = samples_per_symbol.numerator() - 1 - receiver.centre_sample();
+            // A little more, so that a retimer needs the next sample too.
+            (whole as f64 + receiver.tracking.map_or(0.0, |_| 0.25), 0)
+        }
         // On the last of the resampler's four phases.
         Some(Srrc { span, .. }) => {
             ((0.75 - (span % 2) as f64 / 2.0) * samples_per_symbol.to_f64(), span / 2)

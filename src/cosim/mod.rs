@@ -63,8 +63,13 @@ impl Report {
             ));
         }
         let stated = [design.latency_cycles(), design.counter_latency_cycles()];
+        // A timing loop may settle on a phase that saves a clock.
+        let slack = u32::from(design.receiver().tracking.is_some());
+        let fits = |counted: u32, stated: u32| (stated - slack..=stated).contains(&counted);
         match [self.latency_cycles, self.counter_latency_cycles] {
-            counted if counted == stated.map(Some) => Ok(()),
+            [Some(bits), Some(counter)] if fits(bits, stated[0]) && fits(counter, stated[1]) => {
+                Ok(())
+            }
             [Some(bits), Some(counter)] => Err(Error::check(
                 format!(
                     "the latencies counted are {bits} and {counter} clocks, not {} and {}",

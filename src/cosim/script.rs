@@ -87,7 +87,7 @@ impl Script {
         let (mut codes, mut given) = (Vec::new(), false);
         if self.receiver.reference_port {
             let levels = self.receiver.frame.pam.levels as u8;
-            codes.resize_with(self.receiver.lanes(), || self.random.random_range(0..levels));
+            codes.resize_with(self.receiver.slots(), || self.random.random_range(0..levels));
             given = self.random.random_bool(self.reference_share);
         }
         let reference: Vec<i64> = codes.iter().map(|&code| code.into()).collect();

@@ -11,7 +11,7 @@ const IDLE_SHARE: f64 = 1.0 / 16.0;
 /// The symbols that push those before them through a channel's echoes and into the counters.
 pub fn flush(receiver: &Receiver) -> usize {
     let span = receiver.adc().pulse.map_or(0, |pulse| pulse.span);
-    (receiver.counter_latency() as usize + 3) * receiver.lanes() + span
+    (receiver.counter_latency() as usize + 3) * receiver.slots() + span
 }
 
 /// A reset, a little silence, then `symbols` symbols of frames through the band-limited channel

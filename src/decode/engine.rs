@@ -85,11 +85,11 @@ impl Engine {
             model.step_with_reference(codes, reference);
             let first = word * receiver.lanes();
             run.observe(word, first, codes, &model);
-            let time = centre(receiver, first, model.downsampler.phase);
-            let symbols = model.schedule.payload.clone().map(|lane| Symbol {
+            let time = centre(receiver, first, model.core.downsampler.phase);
+            let symbols = model.core.schedule.payload.clone().map(|lane| Symbol {
                 time: time + lane as f64,
-                code: model.codes[lane],
-                estimate: fine.real(model.equalizer.estimates[lane]),
+                code: model.core.codes[lane],
+                estimate: fine.real(model.core.equalizer.estimates[lane]),
             });
             match (&mut replay, &mut float) {
                 (Some(replay), _) => replay.record(codes, reference, symbols),
@@ -114,13 +114,13 @@ impl Run {
         if let Some(signals) = &mut self.signals {
             signals.observe(codes, model);
         }
-        if model.framer.accepted {
+        if model.core.framer.accepted {
             self.headers.push(time as f64);
         }
         if !model.payload().is_empty() {
-            self.inverted = model.normalizer.inverted();
-            if model.schedule.last || word.is_multiple_of(NOTED_WORDS) {
-                self.coefficients = model.equalizer.coefficients();
+            self.inverted = model.core.normalizer.inverted();
+            if model.core.schedule.last || word.is_multiple_of(NOTED_WORDS) {
+                self.coefficients = model.core.equalizer.coefficients();
             }
         }
     }

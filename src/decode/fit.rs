@@ -37,7 +37,7 @@ impl<'a> Fit<'a> {
         let (mut model, mut samples, word) = (Model::new(&front), Vec::new(), block.word());
         feed.play(receiver, (known.start + sent.len()).div_ceil(block.lanes), |codes, _| {
             model.step(codes);
-            samples.extend(model.normalizer.outputs.iter().map(|&raw| word.real(raw)));
+            samples.extend(model.core.normalizer.outputs.iter().map(|&raw| word.real(raw)));
         })?;
         samples.drain(..known.start * block.spacing);
 

@@ -52,7 +52,7 @@ impl<'a> Float<'a> {
             Kind::Equalizer { equalizer, known, error_power } => {
                 let (demapper, word) = (Demapper::new(block.pam), block.word());
                 let samples: Vec<f64> =
-                    model.normalizer.outputs.iter().map(|&x| word.real(x)).collect();
+                    model.core.normalizer.outputs.iter().map(|&x| word.real(x)).collect();
                 for (lane, samples) in samples.chunks(block.spacing).enumerate() {
                     let symbol = self.taken.saturating_sub(block.lead());
                     self.taken += 1;

@@ -126,6 +126,6 @@ fn normalised(receiver: &Receiver, preamble: &[f64], sample: f64) -> f64 {
     let (mut model, mut codes) = (Model::new(receiver), Vec::new());
     quantize(receiver.adc().sample, &[preamble, &vec![sample; tail]].concat(), &mut codes);
     codes.chunks_exact(receiver.word_samples()).for_each(|word| model.step(word));
-    let outputs = &model.normalizer.outputs;
+    let outputs = &model.core.normalizer.outputs;
     receiver.equalizer.word().real(outputs.iter().sum()) / outputs.len() as f64
 }

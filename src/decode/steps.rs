@@ -110,14 +110,14 @@ impl<'a> Rehearsal<'a> {
             self.words.iter().zip(self.targets.chunks(receiver.lanes()))
         {
             model.step_with_reference(codes, reference.as_deref());
-            for (&estimate, target) in model.equalizer.estimates.iter().zip(targets) {
+            for (&estimate, target) in model.core.equalizer.estimates.iter().zip(targets) {
                 if let Some(target) = target {
                     (energy, count) = (energy + (fine.real(estimate) - target).powi(2), count + 1);
                 }
             }
         }
         let error = energy / f64::from(count.max(1));
-        Pass { shift, error, coefficients: model.equalizer.coefficients() }
+        Pass { shift, error, coefficients: model.core.equalizer.coefficients() }
     }
 
     /// The largest step that costs next to nothing on trained coefficients.

@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 
 use super::node::Node;
 use super::{
-    Auto, Core, EqualizerSpec, FrameSpec, Invalid, Ratio, ShaperSpec, Spec, Timing, identifier,
-    number, suggest,
+    Auto, Core, EqualizerSpec, FrameSpec, Invalid, Ratio, ShaperSpec, Spec, identifier, number,
+    suggest,
 };
 
 type Checked = Result<(), Invalid>;
@@ -45,15 +45,10 @@ pub fn spec(spec: &Spec) -> Checked {
 
 /// Refuses what the format can say but this version cannot build.
 fn buildable(spec: &Spec) -> Checked {
-    let (key, what, instead) = if spec.core != Core::Pam {
-        ("core", "this core", "`pam`")
-    } else if spec.timing != Timing::Fixed {
-        ("timing", "timing tracking", "`fixed`")
-    } else {
+    if spec.core == Core::Pam {
         return Ok(());
-    };
-    let problem = format!("this version of deeplane cannot build {what}");
-    Err(Invalid::new(key, problem, format!("use {instead}")))
+    }
+    Err(Invalid::new("core", "this version of deeplane cannot build this core", "use `pam`"))
 }
 
 fn frame(frame: &FrameSpec) -> Checked {

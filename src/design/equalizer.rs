@@ -2,7 +2,7 @@
 
 use fixed::types::U2F62;
 
-use super::{Auto, EqualizerSpec, Invalid, Pulse, Spec, within};
+use super::{Auto, EqualizerSpec, Invalid, Spec, within};
 use crate::blocks::Pam;
 use crate::blocks::equalizer::{Coefficients, Equalizer, Stability, Steps, step_of};
 use crate::blocks::volterra::Kernel;
@@ -21,7 +21,7 @@ pub fn resolve(spec: &Spec) -> Result<Equalizer, Invalid> {
     check_feedback(spec)?;
     let cursor = keys.cursor.unwrap_or((keys.taps - 1) / 2);
     let mut equalizer = Equalizer {
-        lanes: spec.lanes,
+        lanes: spec.slots(),
         taps: keys.taps,
         spacing: keys.taps_per_symbol,
         cursor,
@@ -48,9 +48,7 @@ fn check_spacing(spec: &Spec) -> Result<(), Invalid> {
             "use 1, or more equalizer.taps",
         );
     }
-    if spec.resolved_pulse() == Pulse::Rectangular
-        && !rate.numerator().is_multiple_of(keys.taps_per_symbol)
-    {
+    if spec.splits_pulses() && !rate.numerator().is_multiple_of(keys.taps_per_symbol) {
         let problem = format!("{rate} samples do not part into two halves of a symbol");
         return invalid(problem, "use 1, or an even adc.samples_per_symbol");
     }
@@ -125,11 +123,7 @@ fn start(spec: &Spec, cursor: usize) -> Result<Coefficients<f64>, Invalid> {
     };
     // A rectangular pulse is in both halves of its symbol; a matched filter's peak is in the later.
     let first = cursor - cursor % keys.taps_per_symbol;
-    let width = if spec.resolved_pulse() == Pulse::Rectangular {
-        keys.taps_per_symbol.min(keys.taps - first)
-    } else {
-        1
-    };
+    let width = if spec.splits_pulses() { keys.taps_per_symbol.min(keys.taps - first) } else { 1 };
     let mut passing = vec![0.0; keys.taps];
     passing[first..first + width].fill(1.0 / width as f64);
 

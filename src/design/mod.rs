@@ -26,6 +26,7 @@ mod spec;
 mod suggest;
 #[cfg(test)]
 mod tests;
+mod tracking;
 mod yaml;
 
 pub use crate::numeric::Ratio;

@@ -1,6 +1,6 @@
 //! From the keys of a design file to the parameters of its cores.
 
-use super::{Auto, FrameSpec, Invalid, Pulse, ShaperSpec, Spec};
+use super::{Auto, FrameSpec, Invalid, Pulse, ShaperSpec, Spec, Timing, tracking};
 use crate::blocks::downsampler::Downsampler;
 use crate::blocks::prbs::Polynomial;
 use crate::blocks::resampler::Resampler;
@@ -19,15 +19,24 @@ pub fn receiver(spec: &Spec) -> Result<Receiver, Invalid> {
     let FrameSpec { length, training, .. } = spec.frame;
     let header = Header { length: spec.frame.header };
     let frame = Frame { pam, header, polynomial, guard: 0, training, length };
-    let (resampler, downsampler) = front_end(spec);
+    let (resampler, mut downsampler) = front_end(spec);
+    let mut retimer = None;
+    if spec.timing == Timing::Tracking {
+        let (ahead, behind) = tracking::front_end(spec, downsampler)?;
+        (retimer, downsampler) = (Some(ahead), behind);
+    }
 
     let mut receiver = Receiver {
         resampler,
+        tracking: None,
         downsampler,
         equalizer,
         frame,
         reference_port: spec.frame.reference_port,
     };
+    if let Some(retimer) = retimer {
+        receiver = tracking::close(spec, receiver, retimer)?;
+    }
     receiver.frame.guard = guard(&receiver, spec.frame.guard)?;
     check_frame(&receiver)?;
     Ok(receiver)
@@ -88,7 +97,7 @@ fn guard(receiver: &Receiver, guard: Auto<usize>) -> Result<usize, Invalid> {
 
 fn check_frame(receiver: &Receiver) -> Result<(), Invalid> {
     let frame = &receiver.frame;
-    let least = frame.payload_start() + 2 * receiver.lanes();
+    let least = frame.payload_start() + 2 * receiver.slots();
     if frame.length >= least {
         return Ok(());
     }

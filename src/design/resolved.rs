@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::{Auto, Draft, Spec, check, resolve};
+use super::{Auto, Draft, Spec, check, resolve, tracking};
 use crate::blocks::equalizer::{Coefficients, step_of};
 use crate::cores::receiver::{self, Receiver};
 use crate::cores::transmitter::{self, Transmitter};
@@ -112,6 +112,7 @@ impl Design {
             channel: self.written.channel.clone(),
             transmitter: self.transmitter(),
             adc: self.receiver.adc(),
+            tracks_timing: self.receiver.tracking.is_some(),
             symbol_rate_hz: self.written.clock_mhz * 1e6 * self.written.lanes as f64,
         }
     }
@@ -122,6 +123,11 @@ impl Design {
         spec.pulse = Auto::Set(spec.resolved_pulse());
         spec.frame.guard = Auto::Set(self.receiver.frame.guard);
         spec.equalizer.cursor = Auto::Set(equalizer.cursor);
+        if let (Auto::Auto, Some(bandwidth)) =
+            (spec.tracking.bandwidth, tracking::bandwidth(&self.receiver))
+        {
+            spec.tracking.bandwidth = Auto::Set(bandwidth);
+        }
         let keys = &mut spec.equalizer;
         let [training, tracking] =
             equalizer.steps.map_or([equalizer.stability().safe_shift(); 2], |steps| {
@@ -167,7 +173,8 @@ impl Design {
     }
 
     fn with_auto_where_equal(&self) -> Spec {
-        let to_auto: [fn(&mut Spec); 5] = [
+        let to_auto: [fn(&mut Spec); 6] = [
+            |spec| spec.tracking.bandwidth = Auto::Auto,
             |spec| spec.equalizer.training_step = Auto::Auto,
             |spec| spec.pulse = Auto::Auto,
             |spec| spec.equalizer.cursor = Auto::Auto,

@@ -30,6 +30,8 @@ pub struct Spec {
     pub frame: FrameSpec,
     /// How the sampling phase is found.
     pub timing: Timing,
+    /// The loop of `timing: tracking`.
+    pub tracking: TrackingSpec,
     /// The adaptive equalizer.
     pub equalizer: EqualizerSpec,
     /// The transmitter's pulse shaper.
@@ -48,6 +50,17 @@ impl Spec {
         let whole = self.adc.samples_per_symbol.is_whole();
         self.pulse.unwrap_or(if whole { Pulse::Rectangular } else { Pulse::Nyquist })
     }
+
+    /// The symbols that the equalizer takes at a time: one more than the lanes carries a slip.
+    pub fn slots(&self) -> usize {
+        self.lanes + usize::from(self.timing == Timing::Tracking)
+    }
+
+    /// Whether the equalizer's samples are the plain halves of a rectangular pulse, which no
+    /// matched filter has combined.
+    pub fn splits_pulses(&self) -> bool {
+        self.resolved_pulse() == Pulse::Rectangular && self.timing == Timing::Fixed
+    }
 }
 
 impl Default for Spec {
@@ -64,6 +77,7 @@ impl Default for Spec {
             adc: AdcSpec::default(),
             frame: FrameSpec::default(),
             timing: Timing::Fixed,
+            tracking: TrackingSpec::default(),
             equalizer: EqualizerSpec::default(),
             shaper: ShaperSpec::default(),
             channel: ChannelSpec::default(),
@@ -103,6 +117,14 @@ pub enum Timing {
     Fixed,
     /// Followed by a timing loop.
     Tracking,
+}
+
+/// The timing loop.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct TrackingSpec {
+    /// The frequency up to which it follows jitter, over the symbol rate.
+    pub bandwidth: Auto<f64>,
 }
 
 /// The receiver's converter.

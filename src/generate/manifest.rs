@@ -82,7 +82,7 @@ impl Manifest {
         Self {
             version: 1,
             receiver: receiver_entry,
-            output_slots: receiver.lanes(),
+            output_slots: receiver.slots(),
             latency_cycles: design.latency_cycles(),
             latency_ns: design.nanoseconds(design.latency_cycles()),
             counter_latency_cycles: design.counter_latency_cycles(),

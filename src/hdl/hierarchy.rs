@@ -6,8 +6,9 @@ use std::ops::Index;
 use std::rc::Rc;
 
 use super::builder::Builder;
-use super::netlist::{Connection, Driver, Instance, Item, Module, Net};
+use super::netlist::{Connection, DataPort, Driver, Instance, Item, Module, Net};
 use super::value::Value;
+use crate::numeric::Format;
 
 /// The outputs of an instance; indexing by a port's name gives its lanes.
 #[derive(Debug)]
@@ -61,7 +62,38 @@ impl Builder {
         age: u32,
         inputs: &[(&str, &dyn Lanes)],
     ) -> Outputs {
-        let name = name.to_string();
+        self.place(name.to_string(), module, age, None, inputs)
+    }
+
+    /// Instantiates `module` so that it takes only the words for which `gate` is set.
+    ///
+    /// Its ages then count its own words. To us it is one piece of state: its inputs have `age`,
+    /// and its outputs, one age older, show where the latest word that it took has left them.
+    pub fn gated_instance(
+        &mut self,
+        name: &str,
+        module: &Rc<Module>,
+        age: u32,
+        gate: &Value,
+        inputs: &[(&str, &dyn Lanes)],
+    ) -> Outputs {
+        self.expect(name, gate, Format::BIT, age);
+        if module.data_ports.iter().any(|port| port.source.is_some() == (port.age == 0)) {
+            self.fail(format!("`{name}` is gated, so its inputs and they alone must have age 0"));
+        }
+        let gate = self.wire(format!("{name}_gate"), gate);
+        self.place(name.to_owned(), module, age, Some(gate), inputs)
+    }
+
+    fn place(
+        &mut self,
+        name: String,
+        module: &Rc<Module>,
+        age: u32,
+        gate: Option<Value>,
+        inputs: &[(&str, &dyn Lanes)],
+    ) -> Outputs {
+        let is_gated = gate.is_some();
         self.module.has_state |= module.has_state;
         if inputs.len() != module.data_ports.iter().filter(|port| port.source.is_none()).count() {
             self.fail(format!("`{name}` is not given each input of `{}` once", module.name));
@@ -90,13 +122,14 @@ impl Builder {
         }
 
         let instance =
-            Instance { name: format!("u_{name}"), module: module.clone(), age, connections };
+            Instance { name: format!("u_{name}"), module: module.clone(), age, gate, connections };
         self.claim(&instance.name);
         self.module.items.push(Item::Instance(instance));
+        let age_of = |port: &DataPort| age + if is_gated { 1 } else { port.age };
         let outputs = buses.into_iter();
         Outputs(
             outputs
-                .map(|(port, bus)| (port.name.clone(), self.unpack(bus, age + port.age)))
+                .map(|(port, bus)| (port.name.clone(), self.unpack(bus, age_of(port))))
                 .collect(),
         )
     }

@@ -18,6 +18,7 @@ mod hierarchy;
 mod interface;
 mod lower;
 mod netlist;
+mod rotation;
 mod statements;
 mod table;
 #[cfg(test)]

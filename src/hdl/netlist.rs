@@ -82,6 +82,8 @@ pub(super) struct Instance {
     pub module: Rc<Module>,
     /// The parent's age of the child's age 0.
     pub age: u32,
+    /// The child runs only on the words for which this is set.
+    pub gate: Option<Value>,
     /// One for each of the child's data ports, in order.
     pub connections: Vec<Connection>,
 }
@@ -144,6 +146,12 @@ impl Module {
     #[cfg(test)]
     pub fn port_age(&self, name: &str) -> Option<u32> {
         self.data_ports.iter().find(|port| port.name == name).map(|port| port.age)
+    }
+
+    /// Each output's name, format and meaning.
+    pub fn outputs(&self) -> impl Iterator<Item = (&str, Format, &str)> {
+        let outputs = self.data_ports.iter().filter(|port| port.source.is_some());
+        outputs.map(|port| (port.name.as_str(), port.format, port.meaning.as_str()))
     }
 
     /// Clock, reset where there is state, and enable.

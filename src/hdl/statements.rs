@@ -83,8 +83,10 @@ impl Body<'_> {
         if child.has_state {
             pins.push(format!(".rst({})", self.reset_at(instance.age)));
         }
-        pins.push(format!(".{}({})", child.enable, self.module.enable));
         self.printer.begin(&instance.name, None);
+        let gate = instance.gate.as_ref().map(|gate| self.printer.assigned(gate, 1));
+        let gate = gate.map_or(String::new(), |gate| format!(" & {gate}"));
+        pins.push(format!(".{}({}{gate})", child.enable, self.module.enable));
         for (port, connection) in child.data_ports.iter().zip(&instance.connections) {
             let text = match connection {
                 Connection::Input(lanes) => self.printer.packed(lanes, port.format.width()),

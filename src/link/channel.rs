@@ -43,28 +43,36 @@ pub struct Channel {
 
 impl Channel {
     pub fn new(plan: &Plan, strength: Strength, seed: u64) -> Result<Self> {
-        let (rate, lanes) = (plan.adc.samples_per_symbol, plan.transmitter.lanes());
-        Self::for_waveform(&plan.channel, &plan.waveform(), rate, lanes, strength, seed)
+        let (rate, waveform) = (plan.adc.samples_per_symbol, plan.waveform());
+        // Held levels that a fixed phase must receive are put in step with the samples.
+        let is_aligned = waveform.held && !plan.tracks_timing;
+        let auto_delay = |share: f64| {
+            let drawn = share * plan.transmitter.lanes() as f64;
+            if is_aligned { (drawn * rate.to_f64()).floor() / rate.to_f64() } else { drawn }
+        };
+        Self::for_waveform(&plan.channel, &waveform, rate, auto_delay, strength, seed)
     }
 
-    /// A channel for any modulation. `delay: auto` is less than `word_symbols`.
+    /// A channel for any modulation. `auto_delay` makes `delay: auto` of a random number in 0..1.
     pub fn for_waveform(
         spec: &ChannelSpec,
         waveform: &Waveform,
         adc_rate: Ratio,
-        word_symbols: usize,
+        auto_delay: impl Fn(f64) -> f64,
         strength: Strength,
         seed: u64,
     ) -> Result<Self> {
         let mut random = Random::seed_from_u64(seed);
-        let (drawn, rate) = (random.random::<f64>() * word_symbols as f64, adc_rate.to_f64());
-        let delay =
-            spec.delay.unwrap_or(if waveform.held { (drawn * rate).floor() / rate } else { drawn });
+        let (delay, rate) = (spec.delay.unwrap_or(auto_delay(random.random())), adc_rate.to_f64());
         let wander = Wander::new(spec, waveform.symbol_rate_hz, Random::from_rng(&mut random));
         let line = Line::new(spec, waveform)?;
         let level = line.level()?;
         let (white, photodiode) = match strength {
-            Strength::SnrDb(snr_db) => (rate * level.power / libm::exp10(snr_db / 10.0), None),
+            Strength::SnrDb(snr_db) => {
+                // The noise joins the samples, so the signal counts as they hold it.
+                let power = level.power * line.sampled_share(&level, adc_rate, delay)?;
+                (rate * power / libm::exp10(snr_db / 10.0), None)
+            }
             Strength::PowerDbm(dbm) if spec.is_optical() => {
                 (0.0, Some(Noise::new(spec.photodiode, level.mean, dbm, line.rate_hz())))
             }

@@ -9,7 +9,7 @@ use super::optics::{Neighbor, Optics};
 use super::photodiode::{Noise, Photodiode};
 use super::sampler::Sampler;
 use super::waveform::Waveform;
-use super::{Random, echoes};
+use super::{Random, aperture, echoes};
 use crate::design::ChannelSpec;
 use crate::error::{Error, Result};
 use crate::numeric::Ratio;
@@ -86,26 +86,13 @@ impl<'a> Line<'a> {
     /// Exact without stages. With them it is measured on random data, the same for every seed.
     pub fn level(&self) -> Result<Level> {
         let Self { spec, waveform, grid } = *self;
-        let Some(grid) = grid else {
+        if grid.is_none() {
             return Ok(Level { mean: 0.0, power: waveform.power, peak: 1.0 });
-        };
-        let mut random = Random::seed_from_u64(0);
-        let mut source = (waveform.example)(Random::from_rng(&mut random));
-        let mut chain = self.up_to_the_coupling(0.0, None, &mut random)?;
-        let settled = 1024 + spec.impulse_response.len();
-        let window = |rate: Ratio| rate.of(settled)..rate.of(settled + CALIBRATION_SYMBOLS);
-        let (mut sent, mut received) = (Vec::new(), Vec::new());
-        while received.len() < window(Ratio::whole(grid)).end {
-            let start = sent.len();
-            source(&mut sent);
-            received.extend_from_slice(chain.run(&sent[start..]));
         }
-        let sent = &sent[window(waveform.samples_per_symbol)];
-        let received = &received[window(Ratio::whole(grid))];
-
-        let mean = if spec.is_optical() { average(received, |x| x) } else { 0.0 };
+        let (sent, received) = self.example()?;
+        let mean = if spec.is_optical() { average(&received, |x| x) } else { 0.0 };
         // Against the power of the same data, so that its chance departure from the mean cancels.
-        let gain = average(received, |x| (x - mean).powi(2)) / average(sent, |x| x * x);
+        let gain = average(&received, |x| (x - mean).powi(2)) / average(&sent, |x| x * x);
         let peak = received.iter().fold(0.0, |peak, x| (x - mean).abs().max(peak));
         if gain < 1e-28 {
             return Err(Error::input(
@@ -114,6 +101,33 @@ impl<'a> Line<'a> {
             ));
         }
         Ok(Level { mean, power: gain * waveform.power, peak })
+    }
+
+    /// The share of `level`'s power that is left in the samples of an ADC, `delay` symbols late.
+    pub fn sampled_share(&self, level: &Level, adc_rate: Ratio, delay: f64) -> Result<f64> {
+        let phases = aperture::phases(self.spec, delay * adc_rate.to_f64());
+        if !self.waveform.held || phases.is_empty() {
+            return Ok(1.0);
+        }
+        let signal: Vec<f64> = self.example()?.1.iter().map(|x| x - level.mean).collect();
+        Ok(aperture::share(&signal, self.samples_per_symbol(), adc_rate, &phases))
+    }
+
+    /// Random data as they are sent, and as they reach the coupling.
+    fn example(&self) -> Result<(Vec<f64>, Vec<f64>)> {
+        let (spec, waveform, grid) = (self.spec, self.waveform, self.samples_per_symbol());
+        let mut random = Random::seed_from_u64(0);
+        let mut source = (waveform.example)(Random::from_rng(&mut random));
+        let mut chain = self.up_to_the_coupling(0.0, None, &mut random)?;
+        let settled = 1024 + spec.impulse_response.len();
+        let window = |rate: Ratio| rate.of(settled)..rate.of(settled + CALIBRATION_SYMBOLS);
+        let (mut sent, mut received) = (Vec::new(), Vec::new());
+        while received.len() < window(grid).end {
+            let start = sent.len();
+            source(&mut sent);
+            received.extend_from_slice(chain.run(&sent[start..]));
+        }
+        Ok((sent[window(waveform.samples_per_symbol)].to_vec(), received[window(grid)].to_vec()))
     }
 
     fn up_to_the_coupling(

@@ -8,6 +8,7 @@
 //!
 //! Only `plan` and `pattern` know of PAM. To the rest, the signal is a `Waveform`.
 
+mod aperture;
 mod chain;
 mod channel;
 mod clock;

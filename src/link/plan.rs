@@ -19,6 +19,8 @@ pub struct Plan {
     pub transmitter: Transmitter,
     /// Its pulse says what goes on the line: the shaper's samples, or else held levels.
     pub adc: Adc,
+    /// The receiver needs no alignment of the symbols with its samples.
+    pub tracks_timing: bool,
     pub symbol_rate_hz: f64,
 }
 

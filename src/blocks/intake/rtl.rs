@@ -54,9 +54,9 @@ pub fn build(block: &Intake) -> Result<Rc<Module>, Fault> {
     m.section("Turn the oldest symbol to the first lane of the payload.");
     let turn = m.align(&turn, Intake::LATENCY - 1);
     let is_payload = m.align_all(&is_payload, Intake::LATENCY - 1);
-    let present = rotate(&mut m, "present", present, &turn);
+    let present = m.rotate("present", present, &turn);
     let filled = m.wires("is_filled", present.iter().zip(&is_payload).map(|(a, b)| a & b));
-    let codes = rotate(&mut m, "code", codes, &turn);
+    let codes = m.rotate("code", codes, &turn);
     let codes = m.registers(
         "placed",
         filled.iter().zip(&codes).map(|(filled, code)| filled.select(code, 0)),
@@ -79,15 +79,4 @@ pub fn build(block: &Intake) -> Result<Rc<Module>, Fault> {
         "the lane holds a symbol of the user's",
     );
     m.finish()
-}
-
-/// Lane `k` of the result is lane `k + turn`, counted round.
-fn rotate(m: &mut Builder, name: &str, lanes: Vec<Value>, turn: &Value) -> Vec<Value> {
-    let count = lanes.len();
-    let bits = (0..turn.format().width()).filter(|bit| (1 << bit) % count != 0);
-    bits.fold(lanes, |lanes, bit| {
-        let turned = (0..count)
-            .map(|lane| turn.bit(bit).select(&lanes[(lane + (1 << bit)) % count], &lanes[lane]));
-        m.wires(&format!("{name}_turn{}", 1 << bit), turned)
-    })
 }

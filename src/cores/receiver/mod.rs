@@ -7,20 +7,25 @@
 //!           meter -> synchroniser -> frame control, pattern
 //! ```
 //!
-//! For Nyquist pulses a matched filter and resampler comes before the down-sampler.
+//! For Nyquist pulses a matched filter and resampler comes before the down-sampler. With
+//! [`tracking`], the blocks above are a core inside the timing loop, and ages count its words.
 //!
 //! Only the top row lies between a sample and its bits. The bottom row steers later words.
 
 mod adc;
+mod latency;
 pub mod model;
 pub mod ports;
 pub mod rtl;
+pub mod tracking;
 
 pub use adc::Adc;
+use tracking::Tracking;
 
 use crate::blocks::Frame;
 use crate::blocks::counter::Counter;
 use crate::blocks::demapper::Demapper;
+use crate::blocks::detector::Detector;
 use crate::blocks::downsampler::Downsampler;
 use crate::blocks::equalizer::Equalizer;
 use crate::blocks::framer::Framer;
@@ -28,6 +33,7 @@ use crate::blocks::meter::Meter;
 use crate::blocks::normalizer::Normalizer;
 use crate::blocks::prbs::Prbs;
 use crate::blocks::resampler::Resampler;
+use crate::blocks::retimer::Retimer;
 use crate::blocks::sync::Synchronizer;
 use crate::numeric::Ratio;
 
@@ -36,6 +42,8 @@ use crate::numeric::Ratio;
 pub struct Receiver {
     /// Only for Nyquist pulses.
     pub resampler: Option<Resampler>,
+    /// Only for `timing: tracking`.
+    pub tracking: Option<Tracking>,
     pub downsampler: Downsampler,
     pub equalizer: Equalizer,
     pub frame: Frame,
@@ -44,22 +52,28 @@ pub struct Receiver {
 }
 
 impl Receiver {
+    /// The symbols that a word of samples spans.
     pub fn lanes(&self) -> usize {
+        self.tracking.map_or(self.slots(), |tracking| tracking.retimer.lanes)
+    }
+
+    /// The symbols in a word from the down-sampler on.
+    pub fn slots(&self) -> usize {
         self.downsampler.lanes
     }
 
     pub fn adc(&self) -> Adc {
+        let (sample, phases) = match self.tracking {
+            Some(Tracking { retimer, .. }) => (retimer.sample(), retimer.phases),
+            None => (self.downsampler.sample(), self.downsampler.phases),
+        };
         match self.resampler {
             Some(filter) => Adc {
                 sample: filter.sample(),
                 samples_per_symbol: filter.samples_per_symbol,
                 pulse: Some(filter.pulse),
             },
-            None => Adc {
-                sample: self.downsampler.sample(),
-                samples_per_symbol: Ratio::whole(self.downsampler.phases),
-                pulse: None,
-            },
+            None => Adc { sample, samples_per_symbol: Ratio::whole(phases), pulse: None },
         }
     }
 
@@ -69,37 +83,46 @@ impl Receiver {
     }
 
     pub fn meter(&self) -> Meter {
-        Meter { lanes: self.lanes(), phases: self.downsampler.phases, sum: self.downsampler.sum() }
+        Meter { lanes: self.slots(), phases: self.downsampler.phases, sum: self.downsampler.sum() }
     }
 
     pub fn synchronizer(&self) -> Synchronizer {
         let (meter, header) = (self.meter(), self.frame.header);
         Synchronizer {
-            lanes: self.lanes(),
+            lanes: self.slots(),
             phases: meter.phases,
             probes: meter.probes(),
             header,
             // What came before the header may be silence, so the meter's span must start inside it.
-            wait: meter.span().symbols.saturating_sub(header.correlated()).div_ceil(self.lanes()),
+            wait: meter.span().symbols.saturating_sub(header.correlated()).div_ceil(self.slots()),
         }
     }
 
     pub fn normalizer(&self) -> Normalizer {
         let meter = self.meter();
         // The meter's span ends with a whole word, and so runs on into the guard.
-        let guard_symbols = (self.synchronizer().wait as f64 + 0.5) * self.lanes() as f64;
+        let guard_symbols = (self.synchronizer().wait as f64 + 0.5) * self.slots() as f64;
         let guard_share = (guard_symbols / meter.span().symbols as f64).min(1.0);
         let target_magnitude = 1.0 + guard_share * (self.frame.pam.mean_magnitude() - 1.0);
         Normalizer {
-            lanes: self.equalizer.word_samples(),
+            lanes: self.slots() << u32::from(self.downsampler.halves),
             meter,
             target_magnitude,
             output: self.equalizer.word(),
         }
     }
 
+    /// The equaliser takes every so many of the normaliser's values, and the last of each symbol.
+    pub fn equalizer_stride(&self) -> usize {
+        self.normalizer().lanes / self.equalizer.word_samples()
+    }
+
+    pub fn detector(&self) -> Detector {
+        Detector { lanes: self.slots(), sample: self.equalizer.word() }
+    }
+
     pub fn framer(&self) -> Framer {
-        let (frame, lanes) = (&self.frame, self.lanes());
+        let (frame, lanes) = (&self.frame, self.slots());
         // The guard holds the pattern too, so training starts as soon as the receiver is ready.
         let training_start = self.earliest_training();
         Framer {
@@ -115,7 +138,7 @@ impl Receiver {
 
     pub fn prbs(&self) -> Prbs {
         Prbs {
-            lanes: self.lanes(),
+            lanes: self.slots(),
             pam: self.frame.pam,
             polynomial: self.frame.polynomial,
             end_lane: self.synchronizer().end_lane(),
@@ -124,16 +147,35 @@ impl Receiver {
     }
 
     pub fn demapper(&self) -> Demapper {
-        Demapper { lanes: self.lanes(), pam: self.frame.pam }
+        Demapper { lanes: self.slots(), pam: self.frame.pam }
     }
 
     pub fn counter(&self) -> Counter {
-        Counter { lanes: self.lanes(), pam: self.frame.pam }
+        Counter { lanes: self.slots(), pam: self.frame.pam }
+    }
+
+    pub fn resampler_latency(&self) -> u32 {
+        self.resampler.map_or(0, |resampler| resampler.latency())
+    }
+
+    /// The clocks from the ADC to age 0. Only a timing loop has any.
+    pub fn gate_age(&self) -> u32 {
+        self.tracking.map_or(0, |_| self.resampler_latency() + Retimer::LATENCY)
     }
 
     /// The age at which the down-sampler takes its samples.
     pub fn front_age(&self) -> u32 {
-        self.resampler.map_or(0, |resampler| resampler.latency())
+        if self.tracking.is_some() { 0 } else { self.resampler_latency() }
+    }
+
+    /// The age at which the timing error leaves the core.
+    pub fn timing_age(&self) -> u32 {
+        (self.equalizer_age() + self.detector().latency()).max(self.decision_age()) + 1
+    }
+
+    /// The symbols from a sample to the first that its timing error moves.
+    pub fn timing_delay(&self) -> usize {
+        self.timing_age() as usize * self.slots() + (Tracking::LAG as usize - 1) * self.lanes()
     }
 
     /// The age of the down-sampler's sums and symbols.
@@ -164,7 +206,7 @@ impl Receiver {
     /// The age at which frame control takes a verdict. That is after the synchroniser and the
     /// status, and late enough that the frame before has left the equaliser's look-ahead taps.
     pub fn framer_age(&self) -> u32 {
-        let least_lag = self.equalizer.lead().div_ceil(self.lanes()) as u32 + 2;
+        let least_lag = self.equalizer.lead().div_ceil(self.slots()) as u32 + 2;
         (self.sync_age() + self.synchronizer().latency())
             .max(self.status_age() - Framer::ACCEPT_AGE)
             .max(self.decision_age() + least_lag - Framer::LATENCY)
@@ -190,48 +232,24 @@ impl Receiver {
         self.output_age() + self.counter().latency()
     }
 
-    /// The sample of a rectangular pulse from which its latency counts.
-    pub fn centre_sample(&self) -> usize {
-        self.downsampler.phases / 2
-    }
-
-    /// The further words that the worst lane needs: the rest of its pulse, and the look-ahead.
-    pub fn look_ahead_words(&self) -> u32 {
-        let rest_of_pulse = match self.resampler {
-            Some(resampler) => resampler.pulse.span.div_ceil(2) + 1,
-            None => usize::from(self.centre_sample() + 1 < self.downsampler.phases),
-        };
-        (self.equalizer.lead() + rest_of_pulse).div_ceil(self.lanes()) as u32
-    }
-
-    /// Clocks from a symbol's centre sample to its bits, in the worst lane.
-    pub fn latency(&self) -> u32 {
-        self.look_ahead_words() + self.output_age()
-    }
-
-    /// Clocks from a symbol's centre sample to its error in the counter, in the worst lane.
-    pub fn counter_latency(&self) -> u32 {
-        self.look_ahead_words() + self.counter_age()
-    }
-
     /// The earliest symbol of a frame at which the payload may start: the receiver must have
     /// joined the training, and have seen its error fall.
     pub fn earliest_payload(&self) -> usize {
         let words = self.schedule_lag() as usize + self.equalizer.monitor().settling_words() + 2;
-        self.earliest_training() + words * self.lanes()
+        self.earliest_training() + words * self.slots()
     }
 
     /// The position that frame control schedules at the verdict on a header that ends in lane 0.
     fn verdict_position(&self) -> usize {
         let words = self.schedule_lag() as usize + self.synchronizer().wait;
-        self.frame.header.length - 1 + words * self.lanes() - self.equalizer.lead()
+        self.frame.header.length - 1 + words * self.slots() - self.equalizer.lead()
     }
 
     /// The first position at which every tap is sure to hold symbols with the new settings.
     fn earliest_training(&self) -> usize {
         let latest_verdict = self.verdict_position() as i128 - self.synchronizer().end_lane().min();
-        let flush = self.equalizer.memory().div_ceil(self.lanes());
+        let flush = self.equalizer.memory().div_ceil(self.slots());
         let words = (self.settings_lag() - self.schedule_lag()) as usize + flush;
-        latest_verdict as usize + words * self.lanes()
+        latest_verdict as usize + words * self.slots()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::Receiver;
+use super::{Receiver, tracking};
 use crate::blocks::counter::model::Totals;
 use crate::blocks::framer::model::Schedule;
 use crate::blocks::normalizer::model::Settings;
@@ -11,11 +11,67 @@ use crate::blocks::{
 };
 use crate::numeric::Delay;
 
-/// The receiver after reset. Its public fields are the results for the latest word.
+/// The receiver after reset.
 #[derive(Clone, Debug)]
 pub struct Model {
-    pam: Pam,
     resampler: Option<resampler::model::Model>,
+    pub tracking: Option<tracking::model::Model>,
+    pub core: Core,
+    /// The latest word of samples gave the core a word. Without tracking, each does.
+    pub advanced: bool,
+}
+
+impl Model {
+    pub fn new(receiver: &Receiver) -> Self {
+        Self {
+            resampler: receiver.resampler.as_ref().map(resampler::model::Model::new),
+            tracking: receiver.tracking.map(|plan| tracking::model::Model::new(receiver, &plan)),
+            core: Core::new(receiver),
+            advanced: false,
+        }
+    }
+
+    /// Whether the next word of samples will give the core a word, and so take a reference.
+    pub fn will_advance(&self) -> bool {
+        self.tracking.as_ref().is_none_or(tracking::model::Model::will_fill)
+    }
+
+    /// Takes one word of ADC codes.
+    pub fn step(&mut self, samples: &[i64]) {
+        self.step_with_reference(samples, None);
+    }
+
+    /// The same, with the Gray code that was sent for each symbol of the core's word. It stands in
+    /// for the PRBS, if the receiver has a reference port.
+    pub fn step_with_reference(&mut self, samples: &[i64], reference: Option<&[u8]>) {
+        let samples = self.resampler.as_mut().map_or(samples, |resampler| {
+            resampler.step(samples);
+            &resampler.outputs
+        });
+        let word = self.tracking.as_mut().map_or(Some(samples), |timing| timing.retime(samples));
+        self.advanced = word.is_some();
+        if let Some(word) = word {
+            self.core.step(word, reference);
+        }
+        if let Some(timing) = &mut self.tracking {
+            let Core { normalizer, schedule, .. } = &self.core;
+            timing.steer(self.advanced.then_some((&normalizer.outputs, schedule)));
+        }
+    }
+
+    /// The Gray codes of the payload symbols that the latest word of samples gave.
+    pub fn payload(&self) -> &[u8] {
+        if self.advanced { &self.core.codes[self.core.schedule.payload.clone()] } else { &[] }
+    }
+}
+
+/// From the down-sampler on. Its public fields are the results for its latest word.
+#[derive(Clone, Debug)]
+pub struct Core {
+    pam: Pam,
+    /// The normaliser's values that the equaliser takes, and their stride.
+    chosen: Vec<i64>,
+    stride: usize,
     pub downsampler: downsampler::model::Model,
     meter: meter::model::Model,
     sync: sync::model::Model,
@@ -35,12 +91,13 @@ pub struct Model {
     pub totals: Totals,
 }
 
-impl Model {
-    pub fn new(receiver: &Receiver) -> Self {
-        let codes = vec![0; receiver.lanes()];
+impl Core {
+    fn new(receiver: &Receiver) -> Self {
+        let codes = vec![0; receiver.slots()];
         Self {
             pam: receiver.frame.pam,
-            resampler: receiver.resampler.as_ref().map(resampler::model::Model::new),
+            chosen: vec![0; receiver.equalizer.word_samples()],
+            stride: receiver.equalizer_stride(),
             downsampler: downsampler::model::Model::new(&receiver.downsampler),
             meter: meter::model::Model::new(&receiver.meter()),
             sync: sync::model::Model::new(&receiver.synchronizer()),
@@ -59,14 +116,7 @@ impl Model {
         }
     }
 
-    /// Takes one word of ADC codes.
-    pub fn step(&mut self, samples: &[i64]) {
-        self.step_with_reference(samples, None);
-    }
-
-    /// The same, with the Gray code that was sent for each symbol that the word completes. It
-    /// stands in for the PRBS, if the receiver has a reference port.
-    pub fn step_with_reference(&mut self, samples: &[i64], reference: Option<&[u8]>) {
+    fn step(&mut self, samples: &[i64], reference: Option<&[u8]>) {
         let (phase, settings) = self.settings.oldest().unzip();
         let (schedule, sent) = self.schedules.recycle();
         if let Some(given) = &mut self.reference {
@@ -76,13 +126,13 @@ impl Model {
             }
         }
 
-        let samples = self.resampler.as_mut().map_or(samples, |resampler| {
-            resampler.step(samples);
-            &resampler.outputs
-        });
         self.downsampler.step(samples, phase);
         self.normalizer.step(&self.downsampler.symbols, settings);
-        self.equalizer.step(&self.normalizer.outputs, schedule, sent);
+        for (value, run) in self.chosen.iter_mut().zip(self.normalizer.outputs.chunks(self.stride))
+        {
+            *value = run[self.stride - 1];
+        }
+        self.equalizer.step(&self.chosen, schedule, sent);
         demapper::model::demap(&self.equalizer.decisions, &mut self.codes);
         self.totals.count(self.pam, &self.codes, sent, schedule);
 
@@ -98,10 +148,5 @@ impl Model {
             let (mean, level) = (reading.mean, reading.level);
             (reading.phase, Settings { mean, level, inverted: header.inverted })
         }));
-    }
-
-    /// The Gray codes of the latest word's payload symbols.
-    pub fn payload(&self) -> &[u8] {
-        &self.codes[self.schedule.payload.clone()]
     }
 }

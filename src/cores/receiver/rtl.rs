@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::Receiver;
+use super::{Receiver, tracking};
 use crate::blocks::counter::Counter;
 use crate::blocks::framer::Framer;
 use crate::blocks::meter::Meter;
@@ -17,10 +17,33 @@ use crate::numeric::Format;
 const BIT: Format = Format::BIT;
 
 pub fn build(rx: &Receiver) -> Result<Rc<Module>, Fault> {
-    let (lanes, symbol) = (rx.lanes(), rx.frame.pam.format());
-    let mut m = start(rx);
-    let mut samples =
-        m.inputs("s_axis_tdata", rx.adc().sample, rx.word_samples(), 0, "ADC samples");
+    let mut top = start(rx);
+    let Some(plan) = &rx.tracking else {
+        let samples = front_end(&mut top, rx)?;
+        return core(top, rx, samples);
+    };
+    let mut m = Builder::new(
+        "rx_core",
+        "The receiver inside the timing loop. It is enabled for each full word of retimed symbols.",
+    );
+    m.parameter("slots", rx.slots());
+    let (format, values) = (rx.downsampler.sample(), rx.slots() * rx.downsampler.phases);
+    let samples = m.inputs("symbols", format, values, 0, "a group of values for each symbol");
+    tracking::rtl::build(top, rx, plan, &core(m, rx, samples)?)
+}
+
+/// The ADC's port, and the resampler if there is one.
+pub(super) fn front_end(m: &mut Builder, rx: &Receiver) -> Result<Vec<Value>, Fault> {
+    let samples = m.inputs("s_axis_tdata", rx.adc().sample, rx.word_samples(), 0, "ADC samples");
+    let Some(block) = &rx.resampler else { return Ok(samples) };
+    m.section("The matched filter.");
+    let resampler = resampler::rtl::build(block)?;
+    Ok(m.instance("resampler", &resampler, 0, &[("samples", &samples)])["phases"].to_vec())
+}
+
+/// Everything from the down-sampler on.
+fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>, Fault> {
+    let (lanes, symbol) = (rx.slots(), rx.frame.pam.format());
 
     m.section("What was measured on the last header, for the front end.");
     let capture = m.feedback("capture", BIT, 1, rx.front_age());
@@ -43,11 +66,6 @@ pub fn build(rx: &Receiver) -> Result<Rc<Module>, Fault> {
     };
 
     m.section("The data path.");
-    if let Some(block) = &rx.resampler {
-        let resampler =
-            m.instance("resampler", &resampler::rtl::build(block)?, 0, &[("samples", &samples)]);
-        samples = resampler["phases"].to_vec();
-    }
     let downsampler = m.instance(
         "downsampler",
         &downsampler::rtl::build(&rx.downsampler)?,
@@ -66,12 +84,14 @@ pub fn build(rx: &Receiver) -> Result<Rc<Module>, Fault> {
             ("invert", invert.value()),
         ],
     );
+    let (normalized, stride) = (&normalizer["normalized"], rx.equalizer_stride());
+    let chosen: Vec<Value> = normalized[stride - 1..].iter().step_by(stride).cloned().collect();
     let equalizer = m.instance(
         "equalizer",
         &equalizer::rtl::build(&rx.equalizer)?,
         rx.equalizer_age(),
         &[
-            ("symbols", &&normalizer["normalized"]),
+            ("symbols", &chosen),
             ("restart", restart.value()),
             ("adapt", adapt.value()),
             ("train", train.value()),
@@ -88,6 +108,10 @@ pub fn build(rx: &Receiver) -> Result<Rc<Module>, Fault> {
             ("last", last.value()),
         ],
     );
+
+    if let Some(plan) = &rx.tracking {
+        tracking::rtl::detect(&mut m, rx, plan, normalized, adapt.value(), restart.value())?;
+    }
 
     m.section("Count the errors.");
     let expected = m.align_all(&sent, rx.output_age());
@@ -224,16 +248,21 @@ pub fn build(rx: &Receiver) -> Result<Rc<Module>, Fault> {
 
 /// The symbols that the reference port gave, and the `pattern` where it gave none.
 fn referenced(m: &mut Builder, rx: &Receiver, pattern: &[Value]) -> Vec<Value> {
-    let (lanes, lead, age) = (rx.lanes(), rx.equalizer.lead(), rx.decision_age());
-    let meaning = "Gray codes sent for the symbols that this word completes";
-    let codes = m.inputs("reference_tdata", rx.frame.pam.format(), lanes, 0, meaning);
-    let valid = m.input("reference_tvalid", BIT, 0, "expect them, and not the PRBS");
+    let (lanes, lead, age) = (rx.slots(), rx.equalizer.lead(), rx.decision_age());
+    let (codes, valid) = reference_inputs(m, rx, 0);
 
     m.section("The reference waits for its symbols to pass the look-ahead taps.");
     let (codes, valid) = (m.align_all(&codes, age), m.align(&valid, age));
     let codes = window(m, "earlier_reference", &codes, lead, age);
     let valid = window(m, "earlier_valid", &vec![valid; lanes], lead, age);
     m.wires("sent", (0..lanes).map(|lane| valid[lane].select(&codes[lane], &pattern[lane])))
+}
+
+/// The reference port's codes, and their valid.
+pub(super) fn reference_inputs(m: &mut Builder, rx: &Receiver, age: u32) -> (Vec<Value>, Value) {
+    let meaning = "Gray codes sent for the symbols that this word completes";
+    let codes = m.inputs("reference_tdata", rx.frame.pam.format(), rx.slots(), age, meaning);
+    (codes, m.input("reference_tvalid", BIT, age, "expect them, and not the PRBS"))
 }
 
 fn start(rx: &Receiver) -> Builder {
@@ -250,6 +279,9 @@ fn start(rx: &Receiver) -> Builder {
     m.parameter("samples per symbol", rx.adc().samples_per_symbol);
     m.parameter("equaliser taps", rx.equalizer.taps);
     m.parameter("frame", frame);
+    if rx.tracking.is_some() {
+        m.parameter("timing", "tracked; the core's outputs have further ages, in its own words");
+    }
     let (latency, wait) = (rx.latency(), rx.look_ahead_words());
     m.parameter(
         "latency",

@@ -128,11 +128,11 @@ fn receive(model: &mut Model, receiver: &Receiver, codes: &[i64]) -> Vec<Vec<u8>
     let (mut frames, mut frame) = (Vec::new(), Vec::new());
     for word in codes.chunks_exact(receiver.word_samples()) {
         model.step(word);
-        if model.schedule.train {
+        if model.core.schedule.train {
             frame.clear();
         }
         frame.extend(model.payload());
-        if model.schedule.last {
+        if model.core.schedule.last {
             frames.push(std::mem::take(&mut frame));
         }
     }

@@ -43,5 +43,8 @@ designs! {
     half_symbol_nyquist: Icarus, 0, "lanes=2 adc.samples_per_symbol=3/2 shaper.span=4 shaper.rolloff=0.5 equalizer.taps_per_symbol=2 levels=2 equalizer.bias=false";
     feedback_and_volterra: Verilator, 0, "lanes=8 adc.samples_per_symbol=1 equalizer.feedback_taps=2 equalizer.volterra=[[0,0],[-1,0,1]]";
     fixed_taps: Icarus, 0, "lanes=5 levels=2 equalizer.feedback_taps=4 equalizer.adaptive=false equalizer.start.feedback=[-0.2,-0.03,0,0]";
+    tracked: Verilator, 0, "timing=tracking channel.clock_offset_ppm=-150 frame.reference_port=true";
+    tracked_odd_rate: Icarus, 0, "timing=tracking lanes=1 adc.samples_per_symbol=3 levels=2 equalizer.taps_per_symbol=2 equalizer.feedback_taps=1 channel.clock_offset_ppm=200";
+    tracked_nyquist: Verilator, 0, "timing=tracking lanes=5 adc.samples_per_symbol=8/5 shaper.rolloff=0.4 shaper.span=6 equalizer.taps=7 channel.clock_offset_ppm=100";
     odd_sizes: Verilator, 0, "lanes=5 equalizer.cursor=3 adc.samples_per_symbol=3 frame.header=100 precision=10 levels=2 frame.prbs=31";
 }

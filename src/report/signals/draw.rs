@@ -82,9 +82,14 @@ impl Signals {
 
 /// The clocks of each stage between a sample and its bits.
 pub(super) fn stages(receiver: &Receiver) -> Vec<(&'static str, u32)> {
+    // What the timing loop adds: the retimer, and the clocks in which the core waits for a word.
+    let untracked =
+        receiver.look_ahead_words() + receiver.resampler_latency() + receiver.output_age()
+            - receiver.front_age();
     let stages = [
         ("look-ahead", receiver.look_ahead_words()),
-        ("resampler", receiver.front_age()),
+        ("resampler", receiver.resampler_latency()),
+        ("timing recovery", receiver.latency() - untracked),
         ("down-sampler", receiver.symbol_age() - receiver.front_age()),
         ("normaliser", receiver.equalizer_age() - receiver.symbol_age()),
         ("equaliser", receiver.decision_age() - receiver.equalizer_age()),
@@ -94,7 +99,7 @@ pub(super) fn stages(receiver: &Receiver) -> Vec<(&'static str, u32)> {
 }
 
 fn add_latency(report: &mut Report, receiver: &Receiver) {
-    let counter = ("error counter", receiver.counter_age() - receiver.output_age());
+    let counter = ("error counter", receiver.counter_latency() - receiver.latency());
     let (mut table, mut total) = (Table::new(&["stage", "clocks", "since the sample"]), 0);
     let (mut rows, mut waits, mut lengths) = (Vec::new(), Vec::new(), Vec::new());
     for (stage, clocks) in stages(receiver).into_iter().chain([counter]) {

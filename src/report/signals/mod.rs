@@ -61,25 +61,28 @@ impl Signals {
     /// Takes note of `model`, which has just stepped on `samples`.
     pub fn observe(&mut self, samples: &[i64], model: &Model) {
         let (sample, fine) = (self.receiver.adc().sample, self.receiver.equalizer.fine());
-        let payload = model.schedule.payload.clone();
         self.spectrum.observe(samples.iter().map(|&code| sample.real(code)));
-        self.eye.observe(&model.downsampler, !payload.is_empty());
-        for &estimate in &model.equalizer.estimates[payload] {
+        if !model.advanced {
+            return;
+        }
+        let payload = model.core.schedule.payload.clone();
+        self.eye.observe(&model.core.downsampler, !payload.is_empty());
+        for &estimate in &model.core.equalizer.estimates[payload] {
             let share = (fine.real(estimate) + LEVEL_REACH) / (2.0 * LEVEL_REACH);
             self.levels[((share * LEVEL_BINS as f64) as usize).min(LEVEL_BINS - 1)] += 1;
         }
-        if model.schedule.adapt || self.adapted_words > 0 {
+        if model.core.schedule.adapt || self.adapted_words > 0 {
             self.observe_taps(model);
         }
     }
 
     /// Follows the first training, and as much of the payload again.
     fn observe_taps(&mut self, model: &Model) {
-        let (frame, lanes) = (&self.receiver.frame, self.receiver.lanes());
+        let (frame, lanes) = (&self.receiver.frame, self.receiver.slots());
         let words = (2 * frame.payload_start()).min(frame.length) / lanes;
         let is_due = self.adapted_words.is_multiple_of(words.div_ceil(TAP_RECORDS));
         if is_due && self.adapted_words < words {
-            self.taps.push((self.adapted_words * lanes, model.equalizer.coefficients().taps));
+            self.taps.push((self.adapted_words * lanes, model.core.equalizer.coefficients().taps));
         }
         self.adapted_words += 1;
     }

@@ -1,0 +1,54 @@
+//! The hardware of the gearbox: a ring of one word.
+
+use std::rc::Rc;
+
+use super::Gearbox;
+use crate::hdl::{Builder, Fault, Module, Value};
+use crate::numeric::Format;
+
+pub fn build(block: &Gearbox) -> Result<Rc<Module>, Fault> {
+    let (Gearbox { slots, group, value }, age) = (*block, Gearbox::DATA_AGE);
+    let mut m = Builder::new(
+        "gearbox",
+        "Gearbox. Turns each clock's symbols round to the slots after those that it holds, and \
+         gives a word when the last slot is filled. A symbol that completes a word passes without \
+         a register.",
+    );
+    m.parameter("slots", slots);
+    m.parameter("values per symbol", group);
+    let count = m.input("count", block.count(), 0, "the newest so many symbols are new");
+    let values = m.inputs("values", value, slots * group, age, "a group for each symbol");
+
+    m.section("Count the symbols that are held.");
+    let range = Format::index(slots);
+    let state = m.state("held", range, 0, 0);
+    let total = m.wire("total", &state.previous + count);
+    let fills = m.wire("fills", total.at_least(slots));
+    let before = m.register("held_before", &state.previous);
+    let after = m.update(state, fills.select(&total - slots, &total).known_within(range));
+    let filled = m.cleared_register("filled", fills);
+
+    m.section("The newest symbol goes to the last slot that is in use afterwards.");
+    let turn = after.equals(0).select(0, Value::from(slots) - &after).known_within(range);
+    let turn = m.register("turn", turn);
+    let is_held = m.registers("is_held", (0..slots).map(|slot| before.more_than(slot)));
+    let is_full = m.cleared_register("is_full", filled);
+
+    let mut word = vec![Value::from(0); slots * group];
+    for index in 0..group {
+        m.section(&format!("Value {index} of each symbol."));
+        let name = format!("value{index}");
+        let lanes = values[index..].iter().step_by(group).cloned().collect();
+        for (slot, new) in m.rotate(&name, lanes, &turn).iter().enumerate() {
+            let kept = m.state(format!("kept_{name}_slot{slot}"), value, 0, age);
+            let merged = is_held[slot].select(&kept.previous, new);
+            let merged = m.wire(format!("{name}_slot{slot}"), merged);
+            m.update(kept, is_full.select(new, &merged));
+            word[slot * group + index] = merged;
+        }
+    }
+
+    m.outputs("word", value, &word, age, "consecutive symbols, when full");
+    m.output("full", Format::BIT, &is_full, age, "every slot holds a new symbol");
+    m.finish()
+}

@@ -1,0 +1,42 @@
+//! The golden model of the retimer.
+
+use super::Retimer;
+use crate::blocks::realloc::model::Window;
+use crate::numeric::{Overflow, Rounding};
+
+#[derive(Clone, Debug)]
+pub struct Model {
+    block: Retimer,
+    window: Window,
+    /// A group for the lane before the first, and for each lane.
+    pub values: Vec<i64>,
+}
+
+impl Model {
+    pub fn new(block: &Retimer) -> Self {
+        Self {
+            block: *block,
+            window: Window::new(block.lanes * block.phases, block.history()),
+            values: vec![0; (block.lanes + 1) * block.group],
+        }
+    }
+
+    /// Takes one word of samples, and a raw [`Retimer::position`].
+    pub fn step(&mut self, samples: &[i64], position: i64) {
+        const ONE: usize = 1 << Retimer::POSITION_FRAC;
+        let (block, output) = (&self.block, self.block.output());
+        let frac = block.sample().frac() + block.sum_shift() + Retimer::POSITION_FRAC;
+        let window = self.window.step(samples);
+        let sum_to = |last: usize| window[last + 1 - block.summed..=last].iter().sum::<i64>();
+        for index in 0..block.group {
+            let time = (block.history() - block.phases - 1) * ONE + position as usize
+                - block.half_samples_early(index) * ONE / 2;
+            let late = (time % ONE) as i64;
+            for (lane, group) in self.values.chunks_exact_mut(block.group).enumerate() {
+                let before = time / ONE + lane * block.phases;
+                let exact = (ONE as i64 - late) * sum_to(before) + late * sum_to(before + 1);
+                group[index] = output.narrow(exact, frac, Rounding::Floor, Overflow::Saturate);
+            }
+        }
+    }
+}

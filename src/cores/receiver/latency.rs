@@ -1,0 +1,42 @@
+//! The latency that a receiver's plan comes to. Co-simulation counts it at the ports.
+
+use super::Receiver;
+
+impl Receiver {
+    /// The sample of a rectangular pulse from which its latency counts.
+    pub fn centre_sample(&self) -> usize {
+        self.adc().samples_per_symbol.numerator() / 2
+    }
+
+    /// Clocks from a symbol's centre sample to its bits, in the worst lane.
+    pub fn latency(&self) -> u32 {
+        self.clocks_to(self.output_age())
+    }
+
+    /// Clocks from a symbol's centre sample to its error in the counter, in the worst lane.
+    pub fn counter_latency(&self) -> u32 {
+        self.clocks_to(self.counter_age())
+    }
+
+    /// The further words that the worst lane needs: the rest of its pulse, and the look-ahead.
+    pub fn look_ahead_words(&self) -> u32 {
+        self.look_ahead().div_ceil(self.lanes()) as u32
+    }
+
+    /// The same in symbols. Behind a retimer, the phase in use may be the first of its group.
+    fn look_ahead(&self) -> usize {
+        let is_retimed = self.tracking.is_some();
+        let rest_of_pulse = match self.resampler {
+            Some(resampler) => resampler.pulse.span.div_ceil(2) + 1 + usize::from(is_retimed),
+            None => usize::from(is_retimed || self.centre_sample() + 1 < self.downsampler.phases),
+        };
+        self.equalizer.lead() + rest_of_pulse
+    }
+
+    /// A symbol waits for the rest of its word, and each further age takes one more word of slots.
+    fn clocks_to(&self, age: u32) -> u32 {
+        let rest_of_word = if self.tracking.is_some() { self.slots() - 1 } else { 0 };
+        let symbols = self.look_ahead() + rest_of_word + (age as usize - 1) * self.slots();
+        self.gate_age() + symbols.div_ceil(self.lanes()) as u32 + 1
+    }
+}

@@ -1,0 +1,45 @@
+//! Timing recovery: the loop around a receiver whose clock is not the transmitter's.
+//!
+//! ```text
+//! ADC -> retimer -> gearbox -> the receiver's core, one slot wider than the lanes
+//!           ^          ^         | detector
+//!           '----------+-- tracker
+//! ```
+//!
+//! The retimer gives one symbol more or fewer when it must. The gearbox packs them into full words,
+//! and the core runs on those alone, so no block in it knows of a slip.
+
+pub mod model;
+pub mod rtl;
+
+use crate::blocks::gearbox::Gearbox;
+use crate::blocks::retimer::Retimer;
+use crate::blocks::tracker::Tracker;
+use crate::numeric::Format;
+
+/// The blocks outside the core.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Tracking {
+    pub retimer: Retimer,
+    /// A factor on the detector's error, for gains between two of the tracker's shifts.
+    pub weight: i64,
+    pub tracker: Tracker,
+}
+
+impl Tracking {
+    /// Word `n` is sampled where word `n - LAG` left the position.
+    pub const LAG: u32 = Retimer::LATENCY + 1 + Tracker::LATENCY;
+
+    /// The weight's bits after the point.
+    pub const WEIGHT_FRAC: i32 = 2;
+
+    /// An `error` times a raw `weight`.
+    pub fn weighted(error: Format, weight: i64) -> Format {
+        error.sum_of(weight as usize).with_frac(error.frac() + Self::WEIGHT_FRAC)
+    }
+
+    pub fn gearbox(&self) -> Gearbox {
+        let Retimer { lanes, group, .. } = self.retimer;
+        Gearbox { slots: lanes + 1, group, value: self.retimer.output() }
+    }
+}

@@ -1,0 +1,97 @@
+//! The hardware of timing recovery, wired as in the diagram of [`super`].
+
+use std::rc::Rc;
+
+use super::Tracking;
+use crate::blocks::tracker::Tracker;
+use crate::blocks::{detector, gearbox, retimer, tracker};
+use crate::cores::receiver::Receiver;
+use crate::cores::receiver::rtl::{front_end, reference_inputs};
+use crate::hdl::{Builder, Fault, Lanes, Module, Value};
+use crate::numeric::Format;
+
+/// The core's outputs that the loop alone reads.
+const ERROR: &str = "timing_error";
+const RESTART: &str = "timing_restart";
+
+/// Puts the loop around `core`, in the top module `m`.
+pub fn build(
+    mut m: Builder,
+    rx: &Receiver,
+    tracking: &Tracking,
+    core: &Rc<Module>,
+) -> Result<Rc<Module>, Fault> {
+    let (front, gate) = (rx.resampler_latency(), rx.gate_age());
+    let samples = front_end(&mut m, rx)?;
+
+    m.section("Sample each symbol where the loop says, and pack the symbols into full words.");
+    let position = m.feedback("position", tracking.retimer.position(), 1, front);
+    let count = m.feedback("count", tracking.gearbox().count(), 1, front);
+    let retimer = m.instance(
+        "retimer",
+        &retimer::rtl::build(&tracking.retimer)?,
+        front,
+        &[("samples", &samples), ("position", position.value())],
+    );
+    let gearbox = m.instance(
+        "gearbox",
+        &gearbox::rtl::build(&tracking.gearbox())?,
+        front,
+        &[("values", &&retimer["values"]), ("count", count.value())],
+    );
+
+    m.section("The core runs on full words alone.");
+    let (word, full) = (&gearbox["word"], gearbox.one("full"));
+    let mut inputs: Vec<(&str, &dyn Lanes)> = vec![("symbols", &word)];
+    let reference = rx.reference_port.then(|| reference_inputs(&mut m, rx, gate));
+    if let Some((codes, valid)) = &reference {
+        inputs.extend([("reference_tdata", codes as _), ("reference_tvalid", valid as _)]);
+        let meaning = "this word takes the reference";
+        m.output("reference_tready", Format::BIT, full, gate, meaning);
+    }
+    let outputs = m.gated_instance("core", core, gate, full, &inputs);
+
+    m.section("Steer the words that are still to come.");
+    let fresh = m.cleared_register("fresh", full);
+    let tracker = m.instance(
+        "tracker",
+        &tracker::rtl::build(&tracking.tracker)?,
+        gate + 1,
+        &[("fresh", &fresh), ("error", outputs.one(ERROR)), ("restart", outputs.one(RESTART))],
+    );
+    m.close(position, &tracker["position"], Tracking::LAG);
+    m.close(count, &tracker["count"], Tracking::LAG);
+
+    for (name, format, meaning) in core.outputs() {
+        if ![ERROR, RESTART].contains(&name) {
+            m.outputs(name, format, &outputs[name], gate + 1, meaning);
+        }
+    }
+    let (age, meaning) = (gate + 1 + Tracker::LATENCY, "how much faster the ADC's clock runs");
+    m.outputs("clock_offset_ppm", Tracker::OFFSET, &tracker["offset"], age, meaning);
+    m.finish()
+}
+
+/// Adds the detector to the core `m`. It speaks only while the taps adapt, so noise between
+/// frames does not move the loop.
+pub fn detect(
+    m: &mut Builder,
+    rx: &Receiver,
+    tracking: &Tracking,
+    halves: &[Value],
+    adapt: &Value,
+    restart: &Value,
+) -> Result<(), Fault> {
+    m.section("The timing error, ahead of the equaliser.");
+    let (block, age) = (rx.detector(), rx.timing_age());
+    let module = detector::rtl::build(&block)?;
+    let detector = m.instance("detector", &module, rx.equalizer_age(), &[("halves", &halves)]);
+    let [error, adapt, restart] =
+        [detector.one("error"), adapt, restart].map(|value| m.align(value, age - 1));
+    let weighted = error.times_constant(tracking.weight, Tracking::WEIGHT_FRAC);
+    let error = m.cleared_register("gated_error", adapt.select(weighted, 0));
+    let restart = m.cleared_register("fresh_start", restart);
+    m.output(ERROR, tracking.tracker.error, &error, age, "positive when sampling is early");
+    m.output(RESTART, Format::BIT, &restart, age, "a frame starts that follows no good one");
+    Ok(())
+}

@@ -1,0 +1,108 @@
+//! From the `timing` and `tracking` keys to the loop's blocks and gains.
+
+use std::f64::consts::TAU;
+
+use super::{Invalid, Pulse, Spec, within};
+use crate::blocks::detector::Detector;
+use crate::blocks::downsampler::Downsampler;
+use crate::blocks::retimer::Retimer;
+use crate::blocks::tracker::Tracker;
+use crate::cores::receiver::Receiver;
+use crate::cores::receiver::tracking::Tracking;
+
+const BANDWIDTH: &str = "tracking.bandwidth";
+const LEAST_BANDWIDTH: f64 = 1e-6;
+/// The detector reads the band's excess, and under this there is too little.
+const LEAST_ROLLOFF: f64 = 0.05;
+/// The usual *gain*: the share of its error that the loop takes out in a symbol.
+const USUAL_GAIN: f64 = 1.0 / 400.0;
+/// The *lag*, the gain times the loop's delay, at which it rings without end.
+const UNSTABLE_LAG: f64 = 1.3;
+
+/// The retimer that takes over the sums of `fixed`, and the down-sampler behind it.
+pub fn front_end(spec: &Spec, fixed: Downsampler) -> Result<(Retimer, Downsampler), Invalid> {
+    let Downsampler { lanes, phases, summed, bits, .. } = fixed;
+    let rolloff = spec.shaper.rolloff;
+    let group = match spec.resolved_pulse() {
+        Pulse::Rectangular if phases < 2 => {
+            let problem = "one sample in a symbol says nothing of the time between two symbols";
+            let mend = "use `fixed`, or an adc.samples_per_symbol of 2 or more";
+            return Err(Invalid::new("timing", problem, mend));
+        }
+        Pulse::Nyquist if rolloff < LEAST_ROLLOFF => {
+            let problem = format!("a pulse of roll-off {rolloff} carries too little of its clock");
+            let mend = format!("use `fixed`, or a shaper.rolloff of {LEAST_ROLLOFF} or more");
+            return Err(Invalid::new("timing", problem, mend));
+        }
+        Pulse::Rectangular => 2,
+        Pulse::Nyquist => phases,
+    };
+    let retimer = Retimer { lanes, phases, summed, group, bits };
+    let bits = retimer.output().width();
+    Ok((retimer, Downsampler { lanes: lanes + 1, phases: group, summed: 1, halves: true, bits }))
+}
+
+/// Closes the loop around `core`.
+pub fn close(spec: &Spec, core: Receiver, retimer: Retimer) -> Result<Receiver, Invalid> {
+    let Retimer { lanes, phases, .. } = retimer;
+    let with = |Gain { weight, shift }, drift_shift| {
+        let error = Tracking::weighted(core.detector().error(), weight);
+        let tracker = Tracker { lanes, phases, error, kick_shift: shift, drift_shift };
+        Receiver { tracking: Some(Tracking { retimer, weight, tracker }), ..core.clone() }
+    };
+    let draft = with(Gain { weight: 4, shift: 0 }, 0);
+    let (unit, delay) = (unit_gain(&draft, phases), draft.timing_delay() as f64);
+
+    // A rectangular header that is caught off its peak reads low, and so raises the loop's gain.
+    let safe_lag = if draft.resampler.is_some() { 1.0 } else { 0.7 };
+    let usual = Gain::at_most(USUAL_GAIN.min(safe_lag / delay) / unit);
+    let chosen = match spec.tracking.bandwidth.given() {
+        Some(bandwidth) => {
+            within(BANDWIDTH, bandwidth, LEAST_BANDWIDTH..=0.1)?;
+            Gain::at_most(Gain::HALF_STEP * TAU * bandwidth / unit)
+        }
+        None => usual,
+    };
+    let gain = unit * chosen.value();
+    if gain * delay >= UNSTABLE_LAG {
+        let problem = format!("a loop so fast, with a delay of {delay} symbols, would oscillate");
+        let mend = format!("use `auto`, which gives {:.2e}", unit * usual.value() / TAU);
+        return Err(Invalid::new(BANDWIDTH, problem, mend));
+    }
+    // A damping near 0.8, and more as the delay eats the phase margin.
+    let drift_per_kick = 0.4 * gain * lanes as f64 / (1.0 + gain * delay);
+    Ok(with(chosen, chosen.shift - libm::log2(drift_per_kick).round() as i32))
+}
+
+/// The bandwidth that `receiver` has after rounding, to three digits.
+pub fn bandwidth(receiver: &Receiver) -> Option<f64> {
+    let Tracking { weight, tracker, .. } = receiver.tracking?;
+    let gain = Gain { weight, shift: tracker.kick_shift }.value();
+    format!("{:.2e}", gain * unit_gain(receiver, tracker.phases) / TAU).parse().ok()
+}
+
+/// The gain of a loop that takes its errors as they are.
+fn unit_gain(receiver: &Receiver, phases: usize) -> f64 {
+    Detector::slope(receiver.adc().pulse) * receiver.frame.pam.power() / phases as f64
+}
+
+/// A factor that the hardware can apply: 4 to 7 quarters, and a shift.
+#[derive(Clone, Copy)]
+struct Gain {
+    weight: i64,
+    shift: i32,
+}
+
+impl Gain {
+    /// About half the ratio of one factor to the next.
+    const HALF_STEP: f64 = 1.09;
+
+    fn at_most(factor: f64) -> Self {
+        let shift = -libm::ilogb(factor);
+        Self { weight: libm::scalbn(factor, shift + Tracking::WEIGHT_FRAC) as i64, shift }
+    }
+
+    fn value(self) -> f64 {
+        libm::scalbn(self.weight as f64, -self.shift - Tracking::WEIGHT_FRAC)
+    }
+}

@@ -1,0 +1,18 @@
+//! Turning lanes round by a variable amount.
+
+use super::builder::Builder;
+use super::value::Value;
+
+impl Builder {
+    /// Lane `k` of the result is lane `k + turn`, counted round.
+    pub fn rotate(&mut self, name: &str, lanes: Vec<Value>, turn: &Value) -> Vec<Value> {
+        let count = lanes.len();
+        let bits = (0..turn.format().width()).filter(|bit| (1 << bit) % count != 0);
+        bits.fold(lanes, |lanes, bit| {
+            let turned = (0..count).map(|lane| {
+                turn.bit(bit).select(&lanes[(lane + (1 << bit)) % count], &lanes[lane])
+            });
+            self.wires(&format!("{name}_turn{}", 1 << bit), turned)
+        })
+    }
+}
