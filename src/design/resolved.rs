@@ -123,10 +123,9 @@ impl Design {
         spec.pulse = Auto::Set(spec.resolved_pulse());
         spec.frame.guard = Auto::Set(self.receiver.frame.guard);
         spec.equalizer.cursor = Auto::Set(equalizer.cursor);
-        if let (Auto::Auto, Some(bandwidth)) =
-            (spec.tracking.bandwidth, tracking::bandwidth(&self.receiver))
-        {
-            spec.tracking.bandwidth = Auto::Set(bandwidth);
+        if let Some(bandwidth) = tracking::bandwidth(&self.receiver) {
+            spec.tracking.bandwidth = Auto::Set(spec.tracking.bandwidth.unwrap_or(bandwidth));
+            spec.tracking.detector = Auto::Set(tracking::method(&spec));
         }
         let keys = &mut spec.equalizer;
         let [training, tracking] =
@@ -173,7 +172,8 @@ impl Design {
     }
 
     fn with_auto_where_equal(&self) -> Spec {
-        let to_auto: [fn(&mut Spec); 6] = [
+        let to_auto: [fn(&mut Spec); 7] = [
+            |spec| spec.tracking.detector = Auto::Auto,
             |spec| spec.tracking.bandwidth = Auto::Auto,
             |spec| spec.equalizer.training_step = Auto::Auto,
             |spec| spec.pulse = Auto::Auto,

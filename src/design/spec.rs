@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Auto, ChannelSpec, Ratio};
+use crate::blocks::detector::Method;
 
 /// A design as its file gives it. The default is the `vc707` preset.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -125,6 +126,8 @@ pub enum Timing {
 pub struct TrackingSpec {
     /// The frequency up to which it follows jitter, over the symbol rate.
     pub bandwidth: Auto<f64>,
+    /// How it finds its error.
+    pub detector: Auto<Method>,
 }
 
 /// The receiver's converter.

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::{Invalid, Pulse, Spec, within};
-use crate::blocks::detector::Detector;
+use crate::blocks::detector::Method;
 use crate::blocks::downsampler::Downsampler;
 use crate::blocks::retimer::Retimer;
 use crate::blocks::tracker::Tracker;
@@ -12,49 +12,65 @@ use crate::cores::receiver::tracking::Tracking;
 
 const BANDWIDTH: &str = "tracking.bandwidth";
 const LEAST_BANDWIDTH: f64 = 1e-6;
-/// The detector reads the band's excess, and under this there is too little.
+/// Gardner's detector reads the band's edge. Under this roll-off there is too little of it; past
+/// these lanes the loop is too slow to pull in on so faint an error.
 const LEAST_ROLLOFF: f64 = 0.05;
+const MOST_GARDNER_LANES: usize = 24;
 /// The usual *gain*: the share of its error that the loop takes out in a symbol.
 const USUAL_GAIN: f64 = 1.0 / 400.0;
 /// The *lag*, the gain times the loop's delay, at which it rings without end.
 const UNSTABLE_LAG: f64 = 1.3;
 
+/// The detector of `spec`, with `auto` resolved.
+pub fn method(spec: &Spec) -> Method {
+    let lacks_edge = spec.resolved_pulse() == Pulse::Nyquist && spec.shaper.rolloff < LEAST_ROLLOFF;
+    let needs_levels = lacks_edge || spec.lanes > MOST_GARDNER_LANES;
+    spec.tracking.detector.unwrap_or(if needs_levels {
+        Method::MuellerMuller
+    } else {
+        Method::Gardner
+    })
+}
+
 /// The retimer that takes over the sums of `fixed`, and the down-sampler behind it.
 pub fn front_end(spec: &Spec, fixed: Downsampler) -> Result<(Retimer, Downsampler), Invalid> {
-    let Downsampler { lanes, phases, summed, bits, .. } = fixed;
-    let rolloff = spec.shaper.rolloff;
+    let Downsampler { lanes, phases, summed, bits, halves } = fixed;
+    let (rolloff, is_gardner) = (spec.shaper.rolloff, method(spec) == Method::Gardner);
     let group = match spec.resolved_pulse() {
         Pulse::Rectangular if phases < 2 => {
             let problem = "one sample in a symbol says nothing of the time between two symbols";
             let mend = "use `fixed`, or an adc.samples_per_symbol of 2 or more";
             return Err(Invalid::new("timing", problem, mend));
         }
-        Pulse::Nyquist if rolloff < LEAST_ROLLOFF => {
-            let problem = format!("a pulse of roll-off {rolloff} carries too little of its clock");
-            let mend = format!("use `fixed`, or a shaper.rolloff of {LEAST_ROLLOFF} or more");
-            return Err(Invalid::new("timing", problem, mend));
+        Pulse::Nyquist if is_gardner && rolloff < LEAST_ROLLOFF => {
+            let problem =
+                format!("a roll-off of {rolloff} leaves it too little of the band's edge");
+            let mend = format!("use `auto`, or a shaper.rolloff of {LEAST_ROLLOFF} or more");
+            return Err(Invalid::new("tracking.detector", problem, mend));
         }
         Pulse::Rectangular => 2,
         Pulse::Nyquist => phases,
     };
+    let halves = halves || is_gardner;
     let retimer = Retimer { lanes, phases, summed, group, bits };
     let bits = retimer.output().width();
-    Ok((retimer, Downsampler { lanes: lanes + 1, phases: group, summed: 1, halves: true, bits }))
+    Ok((retimer, Downsampler { lanes: lanes + 1, phases: group, summed: 1, halves, bits }))
 }
 
 /// Closes the loop around `core`.
 pub fn close(spec: &Spec, core: Receiver, retimer: Retimer) -> Result<Receiver, Invalid> {
     let Retimer { lanes, phases, .. } = retimer;
+    let (method, detector) = (method(spec), core.detector(method(spec)));
     let with = |Gain { weight, shift }, drift_shift| {
-        let error = Tracking::weighted(core.detector().error(), weight);
+        let error = Tracking::weighted(detector.error(), weight);
         let tracker = Tracker { lanes, phases, error, kick_shift: shift, drift_shift };
-        Receiver { tracking: Some(Tracking { retimer, weight, tracker }), ..core.clone() }
+        Receiver { tracking: Some(Tracking { retimer, method, weight, tracker }), ..core.clone() }
     };
     let draft = with(Gain { weight: 4, shift: 0 }, 0);
-    let (unit, delay) = (unit_gain(&draft, phases), draft.timing_delay() as f64);
+    let (unit, delay) = (unit_gain(&draft, method, phases), draft.timing_delay(method) as f64);
 
     // A rectangular header that is caught off its peak reads low, and so raises the loop's gain.
-    let safe_lag = if draft.resampler.is_some() { 1.0 } else { 0.7 };
+    let safe_lag = if draft.resampler.is_some() { 0.9 } else { 0.7 };
     let usual = Gain::at_most(USUAL_GAIN.min(safe_lag / delay) / unit);
     let chosen = match spec.tracking.bandwidth.given() {
         Some(bandwidth) => {
@@ -76,14 +92,14 @@ pub fn close(spec: &Spec, core: Receiver, retimer: Retimer) -> Result<Receiver, 
 
 /// The bandwidth that `receiver` has after rounding, to three digits.
 pub fn bandwidth(receiver: &Receiver) -> Option<f64> {
-    let Tracking { weight, tracker, .. } = receiver.tracking?;
+    let Tracking { method, weight, tracker, .. } = receiver.tracking?;
     let gain = Gain { weight, shift: tracker.kick_shift }.value();
-    format!("{:.2e}", gain * unit_gain(receiver, tracker.phases) / TAU).parse().ok()
+    format!("{:.2e}", gain * unit_gain(receiver, method, tracker.phases) / TAU).parse().ok()
 }
 
 /// The gain of a loop that takes its errors as they are.
-fn unit_gain(receiver: &Receiver, phases: usize) -> f64 {
-    Detector::slope(receiver.adc().pulse) * receiver.frame.pam.power() / phases as f64
+fn unit_gain(receiver: &Receiver, method: Method, phases: usize) -> f64 {
+    receiver.detector(method).slope(receiver.adc().pulse) / phases as f64
 }
 
 /// A factor that the hardware can apply: 4 to 7 quarters, and a shift.

@@ -1,24 +1,29 @@
 //! The golden model of the timing error detector.
 
 use super::Detector;
+use crate::blocks::realloc::model::Window;
 
 #[derive(Clone, Debug)]
 pub struct Model {
-    dropped: i32,
-    latest: i64,
+    block: Detector,
+    values: Window,
+    guides: Window,
 }
 
 impl Model {
     pub fn new(block: &Detector) -> Self {
-        Self { dropped: block.sample.frac() - Detector::FRAC, latest: 0 }
+        let [values, guides] = [block.wait(), block.reach()].map(|h| Window::new(block.lanes, h));
+        Self { block: *block, values, guides }
     }
 
-    /// Takes two values for each symbol, the one between two symbols first. Gives the error.
-    pub fn step(&mut self, halves: &[i64]) -> i64 {
-        let error = |pair: &[i64]| {
-            let (between, after) = (pair[0] >> self.dropped, pair[1] >> self.dropped);
-            between * (std::mem::replace(&mut self.latest, after) - after)
+    /// Takes a value and a guide for each symbol, and gives the error.
+    pub fn step(&mut self, values: &[i64], guides: &[i64]) -> i64 {
+        let [value_shift, guide_shift] = [self.block.sample, self.block.guide()]
+            .map(|format| format.frac() - Detector::coarse(format).frac());
+        let runs = self.guides.step(guides).windows(self.block.reach() + 1);
+        let error = |(run, value): (&[i64], &i64)| {
+            (value >> value_shift) * ((run[0] >> guide_shift) - (run[run.len() - 1] >> guide_shift))
         };
-        halves.chunks_exact(2).map(error).sum()
+        runs.zip(self.values.step(values)).map(error).sum()
     }
 }

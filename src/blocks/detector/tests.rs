@@ -2,35 +2,63 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::model::Model;
-use super::{Detector, rtl};
+use super::{Detector, Method, rtl};
 use crate::blocks::harness::Harness;
+use crate::blocks::{Pam, Srrc};
 use crate::numeric::Format;
+
+const METHODS: [Method; 2] = [Method::Gardner, Method::MuellerMuller];
+const PAM4: Pam = Pam { levels: 4 };
 
 #[test]
 fn the_verilog_matches_the_model() {
-    for (lanes, bits) in [(2, 8), (9, 16)] {
-        let block = Detector { lanes, sample: Format::signed(bits, bits as i32 - 3) };
+    for (method, (lanes, bits, lead)) in METHODS.into_iter().zip([(2, 8, 0), (5, 16, 7)]) {
+        let sample = Format::signed(bits, bits as i32 - 3);
+        let block = Detector { method, lanes, sample, pam: PAM4, lead };
         Harness::new(rtl::build(&block)).run(160, Model::new(&block), |model, word| {
-            let error = model.step(&word.noise("halves", block.sample));
+            let values = word.noise("values", sample);
+            let error = model.step(&values, &word.noise("guides", block.guide()));
             word.expect("error", &[error]);
         });
     }
 }
 
+/// A pulse behind its matched filter: a triangle, or a raised cosine of roll-off 0.3.
+fn filtered(pulse: Option<Srrc>, time: f64) -> f64 {
+    let angle = std::f64::consts::PI * time;
+    match pulse {
+        None => (1.0 - time.abs()).max(0.0),
+        Some(_) => angle.sin() / angle * (0.3 * angle).cos() / (1.0 - (0.6 * time).powi(2)),
+    }
+}
+
 #[test]
 fn early_sampling_gives_the_stated_slope() {
-    const SYMBOLS: usize = 40_000;
-    const EARLY: f64 = 1.0 / 16.0;
+    const EARLY: f64 = 1.0 / 32.0;
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
-    let sent: Vec<f64> =
-        (0..SYMBOLS + 1).map(|_| if random.random() { 1.0 } else { -1.0 }).collect();
-    let block = Detector { lanes: SYMBOLS, sample: Format::signed(16, 13) };
-    // Behind its matched filter, a rectangular pulse is a triangle.
-    let halves: Vec<i64> = (sent.windows(2))
-        .flat_map(|pair| [0.5, 0.0].map(|back| pair[1] + (back + EARLY) * (pair[0] - pair[1])))
-        .map(|value| block.sample.quantize(value))
-        .collect();
-    let mean = block.error().real(Model::new(&block).step(&halves)) / SYMBOLS as f64;
-    let stated = Detector::slope(None) * EARLY * (1.0 - 2.0 * EARLY);
-    assert!((mean / stated - 1.0).abs() < 0.05, "{mean} against {stated}");
+    let levels: Vec<i64> = (0..60_000).map(|_| random.random_range(0..4)).collect();
+    let (sample, lanes) = (Format::signed(16, 13), levels.len() - 16);
+    for pulse in [None, Some(Srrc { rolloff: 0.3, span: 16 })] {
+        let sampled = |early: f64| -> Vec<i64> {
+            let weights: Vec<f64> =
+                (0..17).map(|k| filtered(pulse, f64::from(8 - k) - early)).collect();
+            let term = |(&level, weight): (&i64, &f64)| PAM4.amplitude(level as u8) * weight;
+            let sum = |run: &[i64]| sample.quantize(run.iter().zip(&weights).map(term).sum());
+            levels.windows(17).map(sum).collect()
+        };
+        for method in METHODS {
+            let block = Detector { method, lanes, sample, pam: PAM4, lead: 0 };
+            let error = match method {
+                Method::Gardner => Model::new(&block).step(&sampled(EARLY + 0.5), &sampled(EARLY)),
+                Method::MuellerMuller => {
+                    Model::new(&block).step(&sampled(EARLY), &levels[8..][..lanes])
+                }
+            };
+            let slope = block.error().real(error) / lanes as f64 / EARLY;
+            assert!(
+                (slope / block.slope(pulse) - 1.0).abs() < 0.12,
+                "{method:?} {pulse:?}: {slope}"
+            );
+        }
+    }
 }

@@ -25,7 +25,7 @@ use tracking::Tracking;
 use crate::blocks::Frame;
 use crate::blocks::counter::Counter;
 use crate::blocks::demapper::Demapper;
-use crate::blocks::detector::Detector;
+use crate::blocks::detector::{Detector, Method};
 use crate::blocks::downsampler::Downsampler;
 use crate::blocks::equalizer::Equalizer;
 use crate::blocks::framer::Framer;
@@ -117,8 +117,9 @@ impl Receiver {
         self.normalizer().lanes / self.equalizer.word_samples()
     }
 
-    pub fn detector(&self) -> Detector {
-        Detector { lanes: self.slots(), sample: self.equalizer.word() }
+    pub fn detector(&self, method: Method) -> Detector {
+        let (sample, lead) = (self.equalizer.word(), self.equalizer.lead());
+        Detector { method, lanes: self.slots(), sample, pam: self.frame.pam, lead }
     }
 
     pub fn framer(&self) -> Framer {
@@ -168,14 +169,23 @@ impl Receiver {
         if self.tracking.is_some() { 0 } else { self.resampler_latency() }
     }
 
+    /// The age at which the detector takes its values and guides.
+    pub fn detector_age(&self, method: Method) -> u32 {
+        match method {
+            Method::Gardner => self.equalizer_age(),
+            Method::MuellerMuller => self.decision_age() + 1,
+        }
+    }
+
     /// The age at which the timing error leaves the core.
-    pub fn timing_age(&self) -> u32 {
-        (self.equalizer_age() + self.detector().latency()).max(self.decision_age()) + 1
+    pub fn timing_age(&self, method: Method) -> u32 {
+        (self.detector_age(method) + self.detector(method).latency()).max(self.decision_age()) + 1
     }
 
     /// The symbols from a sample to the first that its timing error moves.
-    pub fn timing_delay(&self) -> usize {
-        self.timing_age() as usize * self.slots() + (Tracking::LAG as usize - 1) * self.lanes()
+    pub fn timing_delay(&self, method: Method) -> usize {
+        self.timing_age(method) as usize * self.slots()
+            + (Tracking::LAG as usize - 1) * self.lanes()
     }
 
     /// The age of the down-sampler's sums and symbols.

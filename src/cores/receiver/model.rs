@@ -54,8 +54,7 @@ impl Model {
             self.core.step(word, reference);
         }
         if let Some(timing) = &mut self.tracking {
-            let Core { normalizer, schedule, .. } = &self.core;
-            timing.steer(self.advanced.then_some((&normalizer.outputs, schedule)));
+            timing.steer(self.advanced.then_some(&self.core));
         }
     }
 
@@ -86,8 +85,9 @@ pub struct Core {
     /// What the reference port gave for the symbols that are in the look-ahead taps.
     reference: Option<VecDeque<Option<u8>>>,
     pub schedule: Schedule,
-    /// The Gray code of each lane.
+    /// The Gray code of each lane, as decided and as expected.
     pub codes: Vec<u8>,
+    pub sent: Vec<u8>,
     pub totals: Totals,
 }
 
@@ -111,6 +111,7 @@ impl Core {
                 .reference_port
                 .then(|| vec![None; receiver.equalizer.lead()].into()),
             schedule: Schedule::default(),
+            sent: codes.clone(),
             codes,
             totals: Totals::default(),
         }
@@ -143,6 +144,7 @@ impl Core {
         self.prbs.step(header.map(|header| header.end_lane));
 
         self.schedule = std::mem::replace(schedule, ahead);
+        std::mem::swap(sent, &mut self.sent);
         sent.copy_from_slice(&self.prbs.codes);
         self.settings.shift(header.map(|header| {
             let (mean, level) = (reading.mean, reading.level);

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::tracking::rtl::Probes;
 use super::{Receiver, tracking};
 use crate::blocks::counter::Counter;
 use crate::blocks::framer::Framer;
@@ -110,7 +111,10 @@ fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>
     );
 
     if let Some(plan) = &rx.tracking {
-        tracking::rtl::detect(&mut m, rx, plan, normalized, adapt.value(), restart.value())?;
+        let [train, adapt, restart] = [train.value(), adapt.value(), restart.value()];
+        let decisions = &equalizer["decisions"];
+        let probes = Probes { normalized, decisions, sent: &sent, train, adapt, restart };
+        tracking::rtl::detect(&mut m, rx, plan, &probes)?;
     }
 
     m.section("Count the errors.");

@@ -12,15 +12,17 @@
 pub mod model;
 pub mod rtl;
 
+use crate::blocks::detector::Method;
 use crate::blocks::gearbox::Gearbox;
 use crate::blocks::retimer::Retimer;
 use crate::blocks::tracker::Tracker;
 use crate::numeric::Format;
 
-/// The blocks outside the core.
+/// The blocks outside the core, and the settings of the detector inside it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Tracking {
     pub retimer: Retimer,
+    pub method: Method,
     /// A factor on the detector's error, for gains between two of the tracker's shifts.
     pub weight: i64,
     pub tracker: Tracker,

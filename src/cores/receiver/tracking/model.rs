@@ -1,10 +1,11 @@
 //! The golden model of timing recovery.
 
 use super::Tracking;
-use crate::blocks::framer::model::Schedule;
+use crate::blocks::detector::Method;
 use crate::blocks::tracker::model::{Aim, Reading};
-use crate::blocks::{detector, gearbox, retimer, tracker};
+use crate::blocks::{Pam, detector, gearbox, retimer, tracker};
 use crate::cores::receiver::Receiver;
+use crate::cores::receiver::model::Core;
 use crate::numeric::Delay;
 
 /// Each word of samples takes one [`retime`](Self::retime), and then one [`steer`](Self::steer).
@@ -13,6 +14,10 @@ pub struct Model {
     retimer: retimer::model::Model,
     gearbox: gearbox::model::Model,
     detector: detector::model::Model,
+    method: Method,
+    /// The detector's inputs.
+    values: Vec<i64>,
+    guides: Vec<i64>,
     weight: i64,
     /// On their way out of the core, which moves only when it takes a word.
     readings: Delay<Reading>,
@@ -26,9 +31,12 @@ impl Model {
         Self {
             retimer: retimer::model::Model::new(&tracking.retimer),
             gearbox: gearbox::model::Model::new(&tracking.gearbox()),
-            detector: detector::model::Model::new(&receiver.detector()),
+            detector: detector::model::Model::new(&receiver.detector(tracking.method)),
+            method: tracking.method,
+            values: vec![0; receiver.slots()],
+            guides: vec![0; receiver.slots()],
             weight: tracking.weight,
-            readings: Delay::new(receiver.timing_age() - 1, Reading::default()),
+            readings: Delay::new(receiver.timing_age(tracking.method) - 1, Reading::default()),
             aims: Delay::new(Tracking::LAG, tracker.aim()),
             tracker,
         }
@@ -46,12 +54,27 @@ impl Model {
         self.gearbox.step(&self.retimer.values, count).then_some(&self.gearbox.word)
     }
 
-    /// Takes the normalised values and the schedule of that word, if there was one.
-    pub fn steer(&mut self, word: Option<(&[i64], &Schedule)>) {
-        self.tracker.step(word.map(|(halves, schedule)| {
-            let error = self.detector.step(halves) * if schedule.adapt { self.weight } else { 0 };
-            self.readings.shift(Reading { error, restart: schedule.restart })
-        }));
+    /// Takes the core as that word left it, if there was one.
+    pub fn steer(&mut self, core: Option<&Core>) {
+        let reading = core.map(|core| {
+            let error = self.detect(core) * if core.schedule.adapt { self.weight } else { 0 };
+            self.readings.shift(Reading { error, restart: core.schedule.restart })
+        });
+        self.tracker.step(reading);
         self.aims.shift(self.tracker.aim());
+    }
+
+    fn detect(&mut self, core: &Core) -> i64 {
+        let normalized = &core.normalizer.outputs;
+        for (slot, symbol) in normalized.chunks(normalized.len() / self.values.len()).enumerate() {
+            (self.values[slot], self.guides[slot]) = match self.method {
+                Method::Gardner => (symbol[0], symbol[1]),
+                Method::MuellerMuller => {
+                    let codes = if core.schedule.train { &core.sent } else { &core.codes };
+                    (symbol[symbol.len() - 1], Pam::index_of(codes[slot]).into())
+                }
+            };
+        }
+        self.detector.step(&self.values, &self.guides)
     }
 }

@@ -3,11 +3,12 @@
 use std::rc::Rc;
 
 use super::Tracking;
+use crate::blocks::detector::Method;
 use crate::blocks::tracker::Tracker;
-use crate::blocks::{detector, gearbox, retimer, tracker};
+use crate::blocks::{Pam, detector, gearbox, retimer, tracker};
 use crate::cores::receiver::Receiver;
 use crate::cores::receiver::rtl::{front_end, reference_inputs};
-use crate::hdl::{Builder, Fault, Lanes, Module, Value};
+use crate::hdl::{Builder, Fault, Lanes, Module, Table, Value};
 use crate::numeric::Format;
 
 /// The core's outputs that the loop alone reads.
@@ -72,20 +73,45 @@ pub fn build(
     m.finish()
 }
 
+/// What the detector reads in the core.
+pub struct Probes<'a> {
+    pub normalized: &'a [Value],
+    pub decisions: &'a [Value],
+    pub sent: &'a [Value],
+    pub train: &'a Value,
+    pub adapt: &'a Value,
+    pub restart: &'a Value,
+}
+
 /// Adds the detector to the core `m`. It speaks only while the taps adapt, so noise between
 /// frames does not move the loop.
 pub fn detect(
     m: &mut Builder,
     rx: &Receiver,
     tracking: &Tracking,
-    halves: &[Value],
-    adapt: &Value,
-    restart: &Value,
+    probes: &Probes,
 ) -> Result<(), Fault> {
-    m.section("The timing error, ahead of the equaliser.");
-    let (block, age) = (rx.detector(), rx.timing_age());
+    let Probes { normalized, decisions, sent, train, adapt, restart } = *probes;
+    let (block, age) = (rx.detector(tracking.method), rx.timing_age(tracking.method));
+    let (start, stride) = (rx.detector_age(block.method), normalized.len() / block.lanes);
+    let every =
+        |first: usize| normalized[first..].iter().step_by(stride).cloned().collect::<Vec<_>>();
+
+    m.section("The timing error, from the equaliser's input.");
+    let (values, guides) = match block.method {
+        Method::Gardner => (every(0), every(1)),
+        Method::MuellerMuller => {
+            let index_of = Table::new("index_of_code", block.guide(), 0, |code| {
+                Pam::index_of(code as u8).into()
+            });
+            let known = |(code, decision)| train.select(index_of.at(code), decision);
+            let levels = m.registers("known_level", sent.iter().zip(decisions).map(known));
+            (m.align_all(&every(stride - 1), start), levels)
+        }
+    };
     let module = detector::rtl::build(&block)?;
-    let detector = m.instance("detector", &module, rx.equalizer_age(), &[("halves", &halves)]);
+    let detector =
+        m.instance("detector", &module, start, &[("values", &values), ("guides", &guides)]);
     let [error, adapt, restart] =
         [detector.one("error"), adapt, restart].map(|value| m.align(value, age - 1));
     let weighted = error.times_constant(tracking.weight, Tracking::WEIGHT_FRAC);
