@@ -15,6 +15,8 @@ mod sweep;
 mod tally;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod tracking_reference;
 mod trial;
 
 pub use curve::{Curve, FEC_LIMIT, decibels};

@@ -2,7 +2,7 @@
 //!
 //! It shows what the algorithm can reach, and so what fixed point and parallelism cost. Of the
 //! blocks it shares only the definition of the signal: alphabet, pulse, header and pattern; and
-//! the equaliser's parameters.
+//! the parameters of the equaliser and the timing loop.
 
 pub mod counter;
 pub mod demapper;
@@ -14,6 +14,7 @@ mod receiver;
 pub mod resampler;
 pub mod sync;
 pub mod theory;
+pub mod timing;
 
 #[cfg(test)]
 mod tests;

@@ -5,6 +5,8 @@
 //!                    |              ^              ^
 //!                    '-> synchroniser -------------'
 //! ```
+//!
+//! With `timing: tracking`, a [`TimingLoop`] takes the place of the symbol clock.
 
 use super::counter::Counter;
 use super::demapper::Demapper;
@@ -14,6 +16,7 @@ use super::fir::Fir;
 use super::normalizer::Normalizer;
 use super::resampler::{self, Resampler};
 use super::sync::{Match, Synchronizer, correlation_with_chance};
+use super::timing::{Gains, TimingLoop};
 use crate::blocks::equalizer::{self, Coefficients};
 use crate::blocks::prbs::Sequence;
 use crate::blocks::{Frame, Srrc};
@@ -33,6 +36,8 @@ pub struct Parameters {
     pub pulse: Option<Srrc>,
     /// Its lanes and precision do not matter.
     pub equalizer: equalizer::Equalizer,
+    /// Without a loop, each header fixes the sampling phase.
+    pub timing: Option<Gains>,
 }
 
 impl From<&cores::receiver::Receiver> for Parameters {
@@ -42,6 +47,7 @@ impl From<&cores::receiver::Receiver> for Parameters {
             samples_per_symbol: plan.adc().samples_per_symbol,
             pulse: plan.adc().pulse,
             equalizer: plan.equalizer.clone(),
+            timing: Gains::of(plan),
         }
     }
 }
@@ -69,6 +75,7 @@ pub struct Receiver {
     filtered: Vec<Filtered>,
     /// Holds the equaliser's input back by half a symbol.
     earlier_half: Delay<f64>,
+    timing: Option<TimingLoop>,
     synchronizer: Synchronizer<f64>,
     equalizer: Equalizer<f64>,
     demapper: Demapper<f64>,
@@ -114,7 +121,8 @@ struct Reception {
 
 impl Receiver {
     pub fn new(parameters: Parameters) -> Self {
-        let Parameters { frame, samples_per_symbol: rate, pulse, ref equalizer } = parameters;
+        let Parameters { frame, samples_per_symbol: rate, pulse, ref equalizer, timing } =
+            parameters;
         let (filter, phases) = match pulse {
             Some(pulse) => (MatchedFilter::Nyquist(Resampler::new(pulse, rate)), resampler::PHASES),
             None => {
@@ -128,6 +136,7 @@ impl Receiver {
             phases,
             filtered: Vec::new(),
             earlier_half: Delay::new(phases.div_ceil(2) as u32, 0.0),
+            timing: timing.map(|gains| TimingLoop::new(gains, phases, equalizer.lead())),
             // Waiting out the look-ahead lets the frame before leave the equaliser.
             synchronizer: Synchronizer::new(frame.header, phases, equalizer.lead() + PEAK_SYMBOLS),
             equalizer: Equalizer::from(equalizer),
@@ -159,10 +168,14 @@ impl Receiver {
             }
         }
         for Filtered { whole, part } in outputs.drain(..) {
-            let halves = [self.earlier_half.shift(part), part];
-            if let Some(current) = &mut self.current
-                && current.clock.tick()
-            {
+            let halves = match &mut self.timing {
+                Some(timing) => timing.push(whole, part),
+                None => {
+                    let halves = [self.earlier_half.shift(part), part];
+                    self.current.as_mut().and_then(|it| it.clock.tick().then_some(halves))
+                }
+            };
+            if let (Some(current), Some(halves)) = (&self.current, halves) {
                 let halves = halves.map(|half| current.normalizer.apply(half));
                 self.equalize(halves).map(&mut deliver);
             }
@@ -188,6 +201,9 @@ impl Receiver {
         let certain = correlation_with_chance(frame.header.correlated(), 1e-18);
         if self.current.is_some() && header.correlation < certain {
             return;
+        }
+        if let Some(timing) = &mut self.timing {
+            timing.align(self.trained);
         }
         if !std::mem::take(&mut self.trained) {
             self.equalizer.restart();
@@ -215,13 +231,22 @@ impl Receiver {
         current.position += 1;
         let sent = current.pattern.next_code(frame.pam.bits());
         let estimate = self.equalizer.filter(&halves[2 - equalizer.spacing..]);
+        let decision = self.demapper.decide(estimate);
+        let is_known = position < payload_start;
+        let target = if is_known { self.demapper.amplitude_of(sent) } else { decision.amplitude };
 
-        if position < payload_start {
-            // Until then some taps hold symbols from before this header set the gain and phase.
-            let memory = equalizer.memory().max(equalizer.feedback_taps);
-            let training_start = frame.header.length + PEAK_SYMBOLS + memory;
+        // Until then some taps hold symbols from before this header set the gain and phase.
+        let memory = equalizer.memory().max(equalizer.feedback_taps);
+        let training_start = frame.header.length + PEAK_SYMBOLS + memory;
+        if let Some(timing) = &mut self.timing {
+            let error = timing.detect(&current.normalizer, target);
+            if position > training_start {
+                timing.steer(error);
+            }
+        }
+
+        if is_known {
             let judging_start = training_start.midpoint(payload_start);
-            let target = self.demapper.amplitude_of(sent);
             let error = target - estimate;
             if position >= training_start {
                 self.equalizer.train(target);
@@ -240,12 +265,11 @@ impl Receiver {
             self.current = None;
             return None;
         }
-        let decision = self.demapper.decide(estimate);
         // Decisions that are wrong more than a few times in 100 lead the taps astray: hold them.
         if current.error_power < (frame.pam.margin() / 2.0).powi(2) {
-            self.equalizer.track(decision.amplitude);
+            self.equalizer.track(target);
         } else {
-            self.equalizer.hold(decision.amplitude);
+            self.equalizer.hold(target);
         }
         self.totals.count(frame.pam, decision.code, sent);
         if current.position == frame.length {
