@@ -22,7 +22,7 @@ frame:                     # header, guard, training, payload; all counted in sy
   training: 8000           # known symbols that the equalizer learns from
   prbs: 23                 # 15, 23 or 31: the pattern that follows the header
 
-timing: fixed              # the sampling phase is chosen on each header
+timing: fixed              # the phase is chosen on each header; `tracking` follows a foreign clock
 
 equalizer:
   taps: 4                  # 1..256

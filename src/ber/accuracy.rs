@@ -123,3 +123,26 @@ fn eleven_samples_in_ten_symbols_cost_at_most_half_a_decibel_against_twenty() {
     println!("owc-20g needs {double:.3} dB at 2 samples per symbol, and {sparse:.3} dB at 11/10");
     assert!(sparse - double <= 0.5, "{} dB", sparse - double);
 }
+
+/// The SNR that a tracked design needs at 100 ppm, over that of a fixed phase on a perfect clock.
+fn tracking_penalty(overrides: &[&str], perfect: &str) -> f64 {
+    let [fixed, tracked] = [&[perfect][..], &["timing=tracking", "channel.clock_offset_ppm=100"]]
+        .map(|clock| {
+            let design = Design::load("vc707", &[overrides, clock].concat()).unwrap();
+            measure(&design, Engine::Model, &[16.5, 17.7]).crossing(FEC_LIMIT).unwrap()
+        });
+    println!("{overrides:?}: {fixed:.2} dB on a perfect clock, {tracked:.2} dB at 100 ppm");
+    tracked - fixed
+}
+
+#[test]
+fn tracking_rectangular_pulses_costs_at_most_three_tenths_of_a_decibel() {
+    assert!(tracking_penalty(&[], "timing=fixed") <= 0.3);
+}
+
+#[test]
+fn tracking_nyquist_pulses_costs_at_most_seven_tenths_of_a_decibel() {
+    // Without a delay, one of the fixed phases is the pulse's peak.
+    let nyquist = ["pulse=nyquist", "adc.samples_per_symbol=2"];
+    assert!(tracking_penalty(&nyquist, "channel.delay=0") <= 0.7);
+}

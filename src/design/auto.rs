@@ -17,6 +17,11 @@ pub enum Auto<T> {
 }
 
 impl<T> Auto<T> {
+    /// Whether the choice is the tool's.
+    pub fn is_auto(&self) -> bool {
+        matches!(self, Self::Auto)
+    }
+
     /// The user's choice, if there is one.
     pub fn given(self) -> Option<T> {
         match self {

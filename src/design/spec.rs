@@ -120,13 +120,15 @@ pub enum Timing {
     Tracking,
 }
 
-/// The timing loop.
+/// The timing loop. A design without one has nothing to resolve `auto` to, so it is left out.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct TrackingSpec {
     /// The frequency up to which it follows jitter, over the symbol rate.
+    #[serde(skip_serializing_if = "Auto::is_auto")]
     pub bandwidth: Auto<f64>,
     /// How it finds its error.
+    #[serde(skip_serializing_if = "Auto::is_auto")]
     pub detector: Auto<Method>,
 }
 

@@ -122,3 +122,39 @@ impl Gain {
         libm::scalbn(self.weight as f64, -self.shift - Tracking::WEIGHT_FRAC)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::Design;
+    use crate::design::Auto;
+
+    fn tracked(overrides: &[&str]) -> crate::error::Result<Design> {
+        Design::load("vc707", &[&["timing=tracking"], overrides].concat())
+    }
+
+    #[test]
+    fn what_cannot_be_tracked_is_refused_with_its_key() {
+        let no_edge = ["pulse=nyquist", "shaper.rolloff=0", "tracking.detector=gardner"];
+        tracked(&no_edge[..2]).unwrap();
+        for (overrides, cause) in [
+            (&["adc.samples_per_symbol=1"][..], "timing: one sample in a symbol"),
+            (&no_edge, "tracking.detector: a roll-off of 0"),
+            (&["tracking.bandwidth=0.01"], "tracking.bandwidth: a loop so fast"),
+            (&["tracking.bandwidth=0"], "tracking.bandwidth: 0 is out of range"),
+        ] {
+            let error = tracked(overrides).unwrap_err().to_string();
+            assert!(error.contains(cause), "{error}");
+        }
+    }
+
+    #[test]
+    fn the_resolved_bandwidth_is_near_the_wanted_one_and_builds_the_same_loop() {
+        for wanted in (0..40).map(|step| 1e-6 * 1.19f64.powi(step)) {
+            let design = tracked(&[&format!("tracking.bandwidth={wanted}")]).unwrap();
+            let built = super::bandwidth(design.receiver()).unwrap();
+            assert!((built / wanted - 1.0).abs() < 0.15, "{built} for {wanted}");
+            let again = design.changed(|spec| spec.tracking.bandwidth = Auto::Set(built)).unwrap();
+            assert_eq!(again.receiver(), design.receiver());
+        }
+    }
+}

@@ -5,7 +5,8 @@ use serde_json::{Value, json};
 use crate::sandbox::{Sandbox, code_of};
 
 /// Each key that shapes the hardware, with a value that is not its default.
-const HARDWARE_KEYS: [(&str, &str); 27] = [
+const HARDWARE_KEYS: [(&str, &str); 28] = [
+    ("timing", "tracking"),
     ("pulse", "nyquist"),
     ("shaper.rolloff", "0.2"),
     ("shaper.span", "8"),
@@ -36,7 +37,7 @@ const HARDWARE_KEYS: [(&str, &str); 27] = [
 ];
 
 /// Each key of which only the default can be built, with another value.
-const FIXED_KEYS: [(&str, &str); 3] = [("version", "2"), ("core", "dmt"), ("timing", "tracking")];
+const FIXED_KEYS: [(&str, &str); 2] = [("version", "2"), ("core", "dmt")];
 
 /// The receiver's Verilog without its comments, which repeat the design whatever the logic is.
 fn logic(overrides: &str) -> String {
@@ -115,4 +116,16 @@ fn no_key_escapes_these_tests() {
     keys.retain(|key| key != "clock_mhz");
     keys.retain(|key| !HARDWARE_KEYS.iter().chain(&FIXED_KEYS).any(|(tested, _)| tested == key));
     assert!(keys.is_empty(), "untested: {keys:?}");
+}
+
+#[test]
+fn each_key_of_the_timing_loop_changes_it() {
+    let tracked = |key: &str| logic(&format!("--set timing=tracking --set tracking.{key}"));
+    let usual = tracked("bandwidth=auto");
+    assert_ne!(tracked("bandwidth=1e-4"), usual);
+    assert_ne!(tracked("detector=mueller_muller"), usual);
+
+    let manifest = Sandbox::new().json("generate vc707 -o out --set timing=tracking");
+    assert_eq!(manifest["output_slots"], 9);
+    assert_eq!(manifest["design"]["tracking"]["detector"], "gardner");
 }

@@ -9,8 +9,9 @@ use crate::numeric::{Format, ceil_log2};
 
 /// Gives a *group* of evenly spaced values for each lane, and one for the lane before the first.
 ///
-/// A lane's last value lies `position - 1` samples after the lane's first sample, so that both of
-/// its neighbours have arrived. Between them it is interpolated on a straight line.
+/// A lane's last value lies `position - reach` samples after the lane's first sample, so that its
+/// neighbours have arrived. It is interpolated on a straight line between two sums, or on a
+/// parabola through them that bends as the next two say.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Retimer {
     pub lanes: usize,
@@ -40,12 +41,25 @@ impl Retimer {
         Format::range(0, ((self.phases as i128) << Self::POSITION_FRAC) - 1, Self::POSITION_FRAC)
     }
 
+    /// The parabola's weight as a shift; nothing for a straight line.
+    ///
+    /// Midway between two samples, a line loses 29% at half the symbol rate with two samples in a
+    /// symbol, and 13% with three. The equaliser cannot follow a loss that comes and goes so fast.
+    pub fn bend_shift(&self) -> Option<i32> {
+        (self.phases < 4).then_some(self.phases as i32 - 1)
+    }
+
+    /// The sums that it reads on either side of an instant.
+    pub fn reach(&self) -> usize {
+        1 + usize::from(self.bend_shift().is_some())
+    }
+
     /// The power of two by which a sum is divided, to keep it within -1..1.
     pub fn sum_shift(&self) -> i32 {
         ceil_log2(self.summed) as i32
     }
 
-    /// A value: as fine as a sum, and finer for an ADC of few bits.
+    /// A value: as fine as a sum, and finer for an ADC of few bits. It saturates.
     pub fn output(&self) -> Format {
         let bits = (self.bits + self.sum_shift() as u32).max(10);
         Format::signed(bits, bits as i32 - 1)
@@ -58,6 +72,6 @@ impl Retimer {
 
     /// The samples before a word that its first value needs.
     pub fn history(&self) -> usize {
-        self.phases + self.half_samples_early(0).div_ceil(2) + self.summed
+        self.phases + self.half_samples_early(0).div_ceil(2) + self.summed + 2 * (self.reach() - 1)
     }
 }

@@ -4,14 +4,14 @@ use std::rc::Rc;
 
 use super::Retimer;
 use crate::blocks::realloc::rtl::window;
-use crate::hdl::{Builder, Fault, Module, Value};
+use crate::hdl::{Builder, Fault, Module, Table, Value};
 use crate::numeric::{Format, Overflow, Rounding};
 
 /// The samples as seen from one position.
 struct Aligned {
     /// Moved by the position's whole samples.
     samples: Vec<Value>,
-    /// The rest of the position, a clock later.
+    /// The rest of the position.
     fraction: Value,
 }
 
@@ -20,7 +20,7 @@ pub fn build(block: &Retimer) -> Result<Rc<Module>, Fault> {
     let mut m = Builder::new(
         "retimer",
         "Retimer. Moves the samples by the whole part of the timing loop's position, adds them up \
-         as the matched filter needs, and interpolates on a straight line for the rest. It works \
+         as the matched filter needs, and interpolates for the rest. It works \
          out one symbol more than there are lanes, for the clock in which the position wraps.",
     );
     m.parameter("lanes", lanes);
@@ -46,16 +46,15 @@ pub fn build(block: &Retimer) -> Result<Rc<Module>, Fault> {
         let early = block.half_samples_early(index);
         let aligned = halfway.as_ref().filter(|_| early % 2 == 1).unwrap_or(&on_time);
         let first = block.half_samples_early(0).div_ceil(2) - early.div_ceil(2);
-        let runs = || aligned.samples[first..].windows(summed + 1).step_by(phases).take(lanes + 1);
-        let name = |stem: &str| format!("{stem}{index}");
-        let sums = m.registers(&name("sum"), runs().map(|run| Value::total(&run[..summed])));
-        let slopes = m.registers(&name("slope"), runs().map(|run| &run[summed] - &run[0]));
-        // A point between two sums is in their range.
-        let between = sums.iter().zip(&slopes).map(|(sum, slope)| {
-            let exact = (sum + slope * &aligned.fraction).scaled(-block.sum_shift());
-            exact.known_within(block.output())
-        });
-        values.push(m.registers(&name("value"), between));
+        let length = summed + 2 * block.reach() - 1;
+        let runs = aligned.samples[first..].windows(length).step_by(phases).take(lanes + 1);
+        values.push(interpolate(
+            &mut m,
+            block,
+            index,
+            &runs.collect::<Vec<_>>(),
+            &aligned.fraction,
+        ));
     }
 
     let in_order: Vec<Value> =
@@ -72,6 +71,43 @@ fn align(m: &mut Builder, name: &str, samples: &[Value], position: &Value) -> Al
     let choices = whole.format().max() as usize + 1;
     Aligned {
         samples: m.wires(name, samples.windows(choices).map(|run| whole.choose(run))),
-        fraction: m.register(format!("{name}_fraction"), fraction),
+        fraction: m.wire(format!("{name}_fraction"), fraction),
     }
+}
+
+/// One value from each run of samples.
+fn interpolate(
+    m: &mut Builder,
+    block: &Retimer,
+    index: usize,
+    runs: &[&[Value]],
+    fraction: &Value,
+) -> Vec<Value> {
+    let (summed, first) = (block.summed, block.reach() - 1);
+    let name = |stem: &str| format!("{stem}{index}");
+    // From one sum to the next, a sample joins and another leaves.
+    let change = |run: &[Value], from: usize| &run[from + summed] - &run[from];
+    let sums =
+        m.registers(&name("sum"), runs.iter().map(|run| Value::total(&run[first..][..summed])));
+    let slopes = m.registers(&name("slope"), runs.iter().map(|run| change(run, first)));
+    let late = m.align(fraction, 1);
+    let lines = sums.iter().zip(&slopes).map(|(sum, slope)| sum + slope * &late);
+    let scaled = |exact: Value| exact.scaled(-block.sum_shift());
+    let Some(shift) = block.bend_shift() else {
+        // A point between two sums is in their range.
+        return m.registers(
+            &name("value"),
+            lines.map(|line| scaled(line).known_within(block.output())),
+        );
+    };
+    let bends = m.registers(&name("bend"), runs.iter().map(|run| change(run, 0) - change(run, 2)));
+    let frac = Retimer::POSITION_FRAC;
+    let arches = Table::new("arch_at", fraction.format(), 2 * frac + shift, |late| {
+        late * ((1 << frac) - late)
+    });
+    let arch = m.register(name("arch"), arches.at(fraction));
+    let curves = lines.zip(&bends).map(|(line, bend)| {
+        scaled(line + bend * &arch).narrow(block.output(), Rounding::Floor, Overflow::Saturate)
+    });
+    m.registers(&name("value"), curves)
 }

@@ -28,12 +28,13 @@ fn a_ramp_is_read_at_the_stated_instants() {
     for block in SIZES.map(|block| Retimer { bits: 16, ..block }) {
         let (mut model, word) = (Model::new(&block), block.lanes * block.phases);
         // Sample n is 128 n, and the position is 1.25 samples.
-        for first in (0..=8 * word).step_by(word) {
+        for first in (0..=12 * word).step_by(word) {
             model.step(&(first..first + word).map(|n| 128 * n as i64).collect::<Vec<_>>(), 80);
         }
         for (index, &value) in model.values.iter().enumerate() {
             let lanes = (index + 1) as f64 / block.group as f64 - 2.0;
-            let instant = (8 * word) as f64 + 0.25 + lanes * block.phases as f64;
+            let instant =
+                (12 * word) as f64 + 1.25 - block.reach() as f64 + lanes * block.phases as f64;
             let middle = instant - (block.summed - 1) as f64 / 2.0;
             assert_eq!(value as f64, 128.0 * middle * block.summed as f64, "{block:?}");
         }

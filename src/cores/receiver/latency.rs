@@ -25,10 +25,10 @@ impl Receiver {
 
     /// The same in symbols. Behind a retimer, the phase in use may be the first of its group.
     fn look_ahead(&self) -> usize {
-        let is_retimed = self.tracking.is_some();
+        let reach = self.tracking.map_or(0, |tracking| tracking.retimer.reach());
         let rest_of_pulse = match self.resampler {
-            Some(resampler) => resampler.pulse.span.div_ceil(2) + 1 + usize::from(is_retimed),
-            None => usize::from(is_retimed || self.centre_sample() + 1 < self.downsampler.phases),
+            Some(resampler) => resampler.pulse.span.div_ceil(2) + 1 + reach,
+            None => reach.max(usize::from(self.centre_sample() + 1 < self.downsampler.phases)),
         };
         self.equalizer.lead() + rest_of_pulse
     }

@@ -1,18 +1,16 @@
 //! Finding frames with no configuration, and finding nothing else.
 
 use std::f64::consts::TAU;
-use std::ops::Range;
 
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::{simulate, start};
-use crate::blocks::Pam;
+use super::{delivered, payloads, simulate, start};
 use crate::cores::receiver::Receiver;
 use crate::cores::receiver::model::Model;
 use crate::cosim::{Script, stimulus};
 use crate::link::TestChannel;
-use crate::tools::{Simulator, Vectors};
+use crate::tools::Simulator;
 
 /// The usual training, and a short payload.
 const SHORT: &str = "frame.length=9001";
@@ -48,28 +46,6 @@ fn random_burst(script: &mut Script, frames: usize, random: &mut Xoshiro256PlusP
             script.through(&channel, lead_in % word, earlier.chain(levels))
         }
     }
-}
-
-fn payloads(receiver: &Receiver, frames: usize) -> Vec<Vec<u8>> {
-    let payload = receiver.frame.levels().skip(receiver.frame.payload_start());
-    vec![payload.map(Pam::gray).collect(); frames]
-}
-
-/// The frames that a consumer of the output stream takes in `clocks`, each to its `tlast`.
-fn delivered(outputs: &Vectors, clocks: Range<usize>, slots: usize) -> Vec<Vec<u8>> {
-    let [data, valid, marks, last] =
-        ["m_axis_tdata", "m_axis_tvalid", "m_axis_tuser", "m_axis_tlast"]
-            .map(|port| outputs.column(port));
-    let mut frames = vec![Vec::new()];
-    for clock in clocks.filter(|&clock| valid.get(clock, 0) == 1) {
-        let marked = (0..slots).filter(|&slot| marks.get(clock, slot) == 1);
-        frames.last_mut().unwrap().extend(marked.map(|slot| data.get(clock, slot) as u8));
-        if last.get(clock, 0) == 1 {
-            frames.push(Vec::new());
-        }
-    }
-    frames.retain(|frame| !frame.is_empty());
-    frames
 }
 
 #[test]
