@@ -38,9 +38,11 @@ lint: setup ## Check the formatting, the Rust and the Verilog in generated/
 generated: ## Refresh generated/, the committed output of the vc707 preset
 	$(DEEPLANE) generate vc707 -o generated
 
-images: ## Redraw the README's plot
+images: ## Redraw the manual's plots
 	$(DEEPLANE) study theory -o build/theory
 	cp build/theory/ber.svg docs/images/ber.svg
+	$(DEEPLANE) study jitter-tolerance -o build/jitter-tolerance
+	cp build/jitter-tolerance/jitter-tolerance.svg docs/images/jitter-tolerance.svg
 
 test-setup: ## Test the set-up script against mock tools
 	@scripts/test-setup.sh

@@ -23,6 +23,9 @@ enum Name {
     /// Shaping and polarisation against neighbouring channels; keys: bandwidth_ghz, spacing_ghz,
     /// offset_ghz, rolloff, drive, shaped_drive, taps, points, symbols, seed
     Crosstalk,
+    /// The sinusoidal jitter that the receiver takes, with and without tracking; keys:
+    /// frequencies_mhz, penalty_db, symbols, seed
+    JitterTolerance,
     /// Latency of the published architectures and of ours; keys: lanes, taps, header, frame
     Latency,
     /// What fewer samples per symbol cost a Nyquist link; keys: levels, symbols, seed
@@ -38,6 +41,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let overrides = &arguments.overrides;
     let report = match arguments.name {
         Name::Crosstalk => studies::crosstalk::run(overrides)?.report(),
+        Name::JitterTolerance => studies::jitter_tolerance::run(overrides)?.report(),
         Name::Latency => studies::latency::run(overrides)?.report(),
         Name::Oversampling => studies::oversampling::run(overrides)?.report(),
         Name::Theory => studies::theory::run(overrides)?.report(),

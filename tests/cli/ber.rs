@@ -116,6 +116,24 @@ fn oversampling_costs_little_unless_the_snr_is_counted_per_sample() {
 }
 
 #[test]
+fn tracking_takes_slow_jitter_and_leaves_fast_jitter_alone() {
+    let sandbox = Sandbox::new();
+    let study =
+        sandbox.json("study jitter-tolerance --set symbols=3e4 --set frequencies_mhz=[10,0.1]");
+    for pulse in [0, 2] {
+        let [tracking, fixed] = [pulse, pulse + 1].map(|at| &study["receivers"][at]["points"]);
+        for key in ["tolerance_ui", "predicted_ui"] {
+            let [slow, fast] =
+                [0, 1].map(|at| number(&tracking[at][key]) / number(&fixed[at]["tolerance_ui"]));
+            assert!((3.0..12.0).contains(&slow) && (0.8..1.2).contains(&fast), "{key}: {study}");
+        }
+    }
+    sandbox
+        .exits(2, "study jitter-tolerance --set frequencies_mhz=[]")
+        .complains_of("× frequencies_mhz: ");
+}
+
+#[test]
 fn only_the_equalized_receivers_have_a_sensitivity() {
     let sandbox = Sandbox::new();
     let study = sandbox.json("study sensitivity --set symbols=1e5 --set power=-19:-17.5:1.5");
