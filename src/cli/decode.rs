@@ -7,13 +7,15 @@ use serde::Serialize;
 
 use super::{DesignArguments, Outcome, ReportArguments};
 use crate::capture::{self, Capture, Selection};
-use crate::decode::{Decoded, Engine, Job, Pattern, Reference, Training, Waveform};
+use crate::decode::{
+    Content, Decoded, Drift, Engine, Job, Open, Pattern, Reference, Training, Waveform,
+};
 use crate::design::{Design, EqualizerSpec, number};
 use crate::error::{Error, ErrorKind, Result};
 use crate::report::{Report, Table};
 
 const SAMPLES_PER_SYMBOL: RangeInclusive<f64> = 1.0..=1000.0;
-/// The preset whose levels and tap spacing follow the capture, unless they are set.
+/// The preset whose levels, tap spacing and timing follow the capture, unless they are set.
 const OFFLINE: &str = "offline";
 const TAPS_HEADING: &str = "# The design that decoded the capture, starting from its final taps.";
 
@@ -31,6 +33,13 @@ pub struct Arguments {
     /// The symbol rate, for a file that gives its sample rate
     #[arg(long, value_name = "HZ", value_parser = positive)]
     symbol_rate: Option<f64>,
+    /// The sample rate, for --symbol-rate, in place of the file's
+    #[arg(long, value_name = "HZ", value_parser = positive, conflicts_with = "samples_per_symbol")]
+    sample_rate: Option<f64>,
+    /// Equalise on decisions alone, for a capture with neither a reference nor frames
+    #[arg(long, conflicts_with_all = ["reference", "reference_variable", "reference_column"])]
+    #[arg(conflicts_with_all = ["train", "passes"])]
+    blind: bool,
     /// The symbols that were sent, as indices or levels; without it, the design's own frames
     #[arg(long, value_name = "FILE")]
     reference: Option<PathBuf>,
@@ -59,15 +68,18 @@ pub struct Arguments {
 #[derive(Serialize)]
 struct Results {
     engine: Engine,
+    symbols: u64,
     bits: u64,
-    bit_errors: u64,
+    bit_errors: Option<u64>,
     bits_lost: u64,
-    ber: f64,
-    ber_low: f64,
-    ber_high: f64,
+    ber: Option<f64>,
+    ber_low: Option<f64>,
+    ber_high: Option<f64>,
     snr_db: f64,
     /// 1, or -1 for a capture that is upside down.
-    polarity: i8,
+    polarity: Option<i8>,
+    clock_offset_ppm: Option<f64>,
+    drift: Drift,
     levels: usize,
     samples_per_symbol: f64,
     latency_cycles: u32,
@@ -83,14 +95,18 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         pattern,
         train: arguments.train.unwrap_or(design.receiver().frame.training),
         passes: arguments.passes.map(usize::from),
-        may_halve_spacing: arguments.leaves_open("taps_per_symbol"),
     });
+    let unreferenced = if arguments.blind { Content::Unknown } else { Content::OwnFrames };
+    let content = reference.map_or(unreferenced, Content::Reference);
+    let [levels, spacing, timing] =
+        ["levels", "taps_per_symbol", "timing"].map(|key| arguments.leaves_open(key));
+    let open = Open { levels, spacing, timing };
 
     let rates = arguments.rates(&design, &capture)?;
     let (engine, record) = (arguments.engine, arguments.report.output.is_some());
     let waveform = Waveform::new(&capture)?;
     let job =
-        |rate| Job { design: &design, waveform: waveform.at(rate), reference, engine, record };
+        |rate| Job { design: &design, waveform: waveform.at(rate), content, open, engine, record };
     // A pattern is found only at its true rate, so trying several cannot mislead.
     let found = rates.iter().find(|&&rate| rates.len() == 1 || job(rate).finds_signal());
     let rate = *found.unwrap_or(&rates[0]);
@@ -132,8 +148,9 @@ impl Arguments {
     }
 
     fn design(&self, pattern: Option<&Pattern>) -> Result<Design> {
-        let pattern = pattern.filter(|_| self.leaves_open("levels"));
-        let levels = pattern.map(|pattern| format!("levels={}", pattern.pam.levels));
+        // Two levels allow every key that four do, so a blind search starts from them.
+        let levels = pattern.map(|pattern| pattern.pam.levels).or(self.blind.then_some(2));
+        let levels = levels.filter(|_| self.leaves_open("levels")).map(|n| format!("levels={n}"));
         let overrides = levels.iter().chain(&self.design.overrides).map(String::as_str);
         Design::load(&self.design.design, &overrides.collect::<Vec<_>>())
     }
@@ -145,10 +162,11 @@ impl Arguments {
 
     /// The samples per symbol to try: what the flags say, or else what the design suggests.
     fn rates(&self, design: &Design, capture: &Capture) -> Result<Vec<f64>> {
-        let of_file = |symbol_rate: f64| capture.sample_rate_hz().map(|rate| rate / symbol_rate);
+        let sample_rate = self.sample_rate.or(capture.sample_rate_hz());
+        let of_file = |symbol_rate: f64| sample_rate.map(|rate| rate / symbol_rate);
         let no_rate = || {
             let cause = format!("{} does not give its sample rate", self.file.display());
-            Error::input(cause, "use --samples-per-symbol in place of --symbol-rate")
+            Error::input(cause, "add --sample-rate, or use --samples-per-symbol")
         };
         let given = self.symbol_rate.map(|rate| of_file(rate).ok_or_else(no_rate)).transpose()?;
         // A rate that was worked out from rounded time stamps may fall just short of 1.
@@ -158,6 +176,11 @@ impl Arguments {
             Some(rate) => Err(Error::input(
                 format!("{rate} samples per symbol are outside the range {SAMPLES_PER_SYMBOL:?}"),
                 "check --samples-per-symbol, or --symbol-rate, which is in Hz, as in 50e9",
+            )),
+            // An eye can open at a wrong rate too, with symbols left out or doubled.
+            None if self.blind => Err(Error::input(
+                "--blind needs the capture's rate",
+                "add --samples-per-symbol or --symbol-rate",
             )),
             None => {
                 let spec = design.written();
@@ -183,20 +206,50 @@ fn positive(text: &str) -> Result<f64, &'static str> {
         .ok_or("give a positive number, or a ratio such as 11/10")
 }
 
+fn counts(results: &Results) -> Table {
+    let snr = format!("{:.2}", results.snr_db);
+    let (Some(errors), Some(ber), Some(polarity)) =
+        (results.bit_errors, results.ber, results.polarity)
+    else {
+        let mut counts = Table::new(&["symbols", "bits", "SNR (dB)"]);
+        counts.row(&[&results.symbols, &results.bits, &snr]);
+        return counts;
+    };
+    let mut counts = Table::new(&["bits", "bit errors", "BER", "SNR (dB)", "polarity"]);
+    counts.row(&[&results.bits, &errors, &format!("{ber:.2e}"), &snr, &polarity]);
+    counts
+}
+
+fn describe_clock(ppm: f64, drift: Drift) -> String {
+    let outcome = match drift {
+        Drift::Steady => "A fixed phase suits it.",
+        Drift::Tracked => "The receiver's timing loop followed it.",
+        Drift::Resampled => {
+            "The capture was resampled to follow it; hardware would need `timing: tracking`."
+        }
+        Drift::Ignored => "A fixed phase cannot follow it: add --set timing=tracking.",
+    };
+    format!("The capture's clock is {ppm:+.1} ppm off the transmitter's. {outcome}")
+}
+
 fn document(arguments: &Arguments, decoded: Decoded, samples_per_symbol: f64) -> Report {
-    let Decoded { score, design, training, inverted, signals } = decoded;
+    let Decoded { score, design, training, inverted, drift, clock_offset_ppm, signals } = decoded;
+    let is_scored = !arguments.blind;
     let (tally, spec) = (score.tally(), design.spec());
     let (ber_low, ber_high) = tally.interval();
     let results = Results {
         engine: arguments.engine,
+        symbols: score.symbols(),
         bits: tally.bits,
-        bit_errors: tally.errors,
+        bit_errors: is_scored.then_some(tally.errors),
         bits_lost: tally.bits_lost,
-        ber: tally.ber(),
-        ber_low,
-        ber_high,
+        ber: is_scored.then_some(tally.ber()),
+        ber_low: is_scored.then_some(ber_low),
+        ber_high: is_scored.then_some(ber_high),
         snr_db: score.snr_db(),
-        polarity: if inverted { -1 } else { 1 },
+        polarity: is_scored.then_some(if inverted { -1 } else { 1 }),
+        clock_offset_ppm,
+        drift,
         levels: spec.levels,
         samples_per_symbol,
         latency_cycles: design.latency_cycles(),
@@ -205,13 +258,14 @@ fn document(arguments: &Arguments, decoded: Decoded, samples_per_symbol: f64) ->
     };
     let title = format!("{}, decoded by the {}", arguments.file.display(), arguments.engine);
     let mut report = Report::new("decode", title, &results);
-    let mut counts = Table::new(&["bits", "bit errors", "BER", "SNR (dB)", "polarity"]);
-    let (ber, snr) = (format!("{:.2e}", results.ber), format!("{:.2}", results.snr_db));
-    counts.row(&[&results.bits, &results.bit_errors, &ber, &snr, &results.polarity]);
-    report.table("counts", counts);
+    report.table("counts", counts(&results));
 
     let signal = format!("PAM-{} at {} samples per symbol", spec.levels, samples_per_symbol as f32);
     report.text(match training {
+        None if arguments.blind => format!(
+            "The capture is {signal}. With no reference, errors and polarity are unknown, and the \
+             SNR is measured against the decisions."
+        ),
         None => format!("The capture holds the design's own frames, in {signal}."),
         Some(Training { symbols, reference_index, capture_sample, passes }) => format!(
             "The capture is {signal}. Reference symbol {reference_index} begins at sample \
@@ -221,12 +275,19 @@ fn document(arguments: &Arguments, decoded: Decoded, samples_per_symbol: f64) ->
             design.receiver().equalizer.cursor,
         ),
     });
+    if let Some(ppm) = clock_offset_ppm {
+        report.text(describe_clock(ppm, drift));
+    }
     if tally.bits_lost > 0 {
         let lost = tally.bits_lost;
-        report.text(format!("The receiver did not deliver {lost} bits. Half count as errors."));
+        let counted = if is_scored { " Half count as errors." } else { "" };
+        report.text(format!("The receiver did not deliver {lost} bits.{counted}"));
     }
     if let Some(signals) = signals {
         signals.add_to(&mut report);
+    }
+    if let Some(levels) = arguments.blind.then(|| score.levels()).flatten() {
+        report.attach("symbols.txt", levels);
     }
     if let Some(bits) = score.lines {
         let yaml = serde_yaml::to_string(design.written()).expect("a design is plain data");

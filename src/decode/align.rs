@@ -24,9 +24,20 @@ pub struct Alignment {
     pub training: usize,
     pub scored: usize,
     pub inverted: bool,
+    /// After the training, the feed goes back by so many symbol periods.
+    pub rewind: Option<f64>,
 }
 
-impl Alignment {
+/// Where the training lies, before it is known how far the pattern goes on.
+#[derive(Clone, Copy, Debug)]
+pub struct Start {
+    alignment: Alignment,
+    peak: Peak,
+    /// The symbol of the capture at which the alignment holds best, if the clock drifts.
+    pub anchor: usize,
+}
+
+impl Start {
     /// Finds `pattern`, whose first `train` symbols train if the capture holds them.
     pub fn find(waveform: Waveform, pattern: &Pattern, train: usize) -> Result<Self> {
         let (means, symbols) = (Resampler::symbol_means(waveform), waveform.whole_symbols());
@@ -63,11 +74,30 @@ impl Alignment {
 
         let scored = symbols - capture_start - training;
         let inverted = peak.correlation < 0.0;
-        let mut alignment = Self { capture_start, pattern_start, training, scored, inverted };
-        alignment.scored = alignment.extent(&means, pattern, peak)? - training;
-        Ok(alignment)
+        let alignment =
+            Alignment { capture_start, pattern_start, training, scored, inverted, rewind: None };
+        Ok(Self { alignment, peak, anchor: capture_start + probe.min(training) / 2 })
     }
 
+    /// As if the pattern went on to the capture's end.
+    pub fn open_ended(&self) -> Alignment {
+        self.alignment
+    }
+
+    /// With the symbols that the reference speaks for, in a `waveform` that keeps step with it.
+    pub fn extended(&self, waveform: Waveform, pattern: &Pattern) -> Result<Alignment> {
+        let mut alignment = self.alignment;
+        let trained = alignment.capture_start + alignment.training;
+        if waveform.whole_symbols() <= trained {
+            return Err(too_short(&waveform, alignment.training));
+        }
+        alignment.scored = waveform.whole_symbols() - trained;
+        let extent = alignment.extent(&Resampler::symbol_means(waveform), pattern, self.peak)?;
+        Ok(Alignment { scored: extent - alignment.training, ..alignment })
+    }
+}
+
+impl Alignment {
     /// Leaves out the first `count` training symbols.
     pub fn skip(&mut self, count: usize) {
         self.capture_start += count;

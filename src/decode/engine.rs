@@ -4,10 +4,11 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::feed::Feed;
+use super::feed::{Driver, Feed};
 use super::float::Float;
 use super::rtl::Replay;
 use crate::blocks::equalizer::Coefficients;
+use crate::blocks::retimer::Retimer;
 use crate::cores::receiver::Receiver;
 use crate::cores::receiver::model::Model;
 use crate::design::Design;
@@ -44,6 +45,8 @@ impl fmt::Display for Engine {
 pub struct Symbol {
     /// Its centre, in the feed's time.
     pub time: f64,
+    /// The symbols that came before it, in the count of [`Known`](super::feed::Known).
+    pub index: usize,
     /// The Gray code of the decision.
     pub code: u8,
     /// The equaliser's output, with the outer levels at -1 and 1.
@@ -57,6 +60,8 @@ pub struct Run {
     pub inverted: bool,
     /// When the model accepted each header.
     pub headers: Vec<f64>,
+    /// The mean rate at which the model's timing loop moved over the payloads, if it has one.
+    pub clock_offset_ppm: Option<f64>,
     /// The model's.
     pub signals: Option<Signals>,
 }
@@ -73,31 +78,37 @@ impl Engine {
         let receiver = design.receiver();
         let mut replay = (self == Self::Rtl).then(|| Replay::new(design, feed)).transpose()?;
         let mut float = (self == Self::Reference).then(|| Float::new(receiver, feed));
-        let (mut model, mut word, fine) = (Model::new(receiver), 0, receiver.equalizer.fine());
+        let (mut driver, mut slide) =
+            (Driver::new(receiver, feed.known.as_ref()), Slide::default());
+        let (fine, lead) = (receiver.equalizer.fine(), receiver.equalizer.lead());
         let mut run = Run {
             coefficients: receiver.equalizer.start.clone(),
             inverted: false,
             headers: Vec::new(),
+            clock_offset_ppm: None,
             signals: watch.then(|| Signals::new(receiver)),
         };
 
-        feed.play(receiver, feed.words, |codes, reference| {
-            model.step_with_reference(codes, reference);
-            let first = word * receiver.lanes();
-            run.observe(word, first, codes, &model);
-            let time = centre(receiver, first, model.core.downsampler.phase);
-            let symbols = model.core.schedule.payload.clone().map(|lane| Symbol {
+        feed.play(receiver, feed.words, |codes| {
+            let (first, model) = (driver.step(codes), &driver.model);
+            slide.observe(receiver, model);
+            run.observe(receiver, first, slide.shift, codes, model);
+            let lanes = first.map_or(0..0, |_| model.core.schedule.payload.clone());
+            let first = first.unwrap_or(0);
+            let time = centre(receiver, first, model.core.downsampler.phase) + slide.shift;
+            let symbols = lanes.map(|lane| Symbol {
                 time: time + lane as f64,
+                index: first + lane - lead,
                 code: model.core.codes[lane],
                 estimate: fine.real(model.core.equalizer.estimates[lane]),
             });
             match (&mut replay, &mut float) {
-                (Some(replay), _) => replay.record(codes, reference, symbols),
-                (_, Some(float)) => float.step(codes, &model, time, &mut deliver),
+                (Some(replay), _) => replay.record(codes, driver.reference(), symbols),
+                (_, Some(float)) => float.step(codes, model, time, &mut deliver),
                 (None, None) => symbols.for_each(&mut deliver),
             }
-            word += 1;
         })?;
+        run.clock_offset_ppm = slide.offset_ppm();
 
         if let Some(replay) = replay {
             replay.simulate()?.into_iter().for_each(deliver);
@@ -110,19 +121,56 @@ impl Engine {
 }
 
 impl Run {
-    fn observe(&mut self, word: usize, time: usize, codes: &[i64], model: &Model) {
+    fn observe(
+        &mut self,
+        receiver: &Receiver,
+        first: Option<usize>,
+        shift: f64,
+        codes: &[i64],
+        model: &Model,
+    ) {
         if let Some(signals) = &mut self.signals {
             signals.observe(codes, model);
         }
+        let Some(first) = first else { return };
         if model.core.framer.accepted {
-            self.headers.push(time as f64);
+            self.headers.push(first as f64 + shift);
         }
         if !model.payload().is_empty() {
             self.inverted = model.core.normalizer.inverted();
-            if model.core.schedule.last || word.is_multiple_of(NOTED_WORDS) {
+            if model.core.schedule.last || (first / receiver.slots()).is_multiple_of(NOTED_WORDS) {
                 self.coefficients = model.core.equalizer.coefficients();
             }
         }
+    }
+}
+
+/// How far a timing loop has moved the symbols from the feed's time.
+#[derive(Default)]
+struct Slide {
+    /// The symbols that it has left out of its words, less those that it has added.
+    slips: f64,
+    shift: f64,
+    /// Its movement while the core held payload, and the time that took.
+    moved: f64,
+    span: f64,
+}
+
+impl Slide {
+    fn observe(&mut self, receiver: &Receiver, model: &Model) {
+        let (Some(plan), Some(timing)) = (&receiver.tracking, &model.tracking) else { return };
+        let (aim, lanes) = (timing.tracker.aim(), receiver.lanes() as f64);
+        let period = (plan.retimer.phases << Retimer::POSITION_FRAC) as f64;
+        self.slips += lanes - aim.count as f64;
+        let shift = self.slips + aim.position as f64 / period - 1.0;
+        if !model.core.schedule.payload.is_empty() {
+            (self.moved, self.span) = (self.moved + shift - self.shift, self.span + lanes);
+        }
+        self.shift = shift;
+    }
+
+    fn offset_ppm(&self) -> Option<f64> {
+        (self.span > 0.0).then(|| 1e6 * self.moved / self.span)
     }
 }
 

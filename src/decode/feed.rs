@@ -1,14 +1,18 @@
 //! What goes into the receiver, word by word.
 
+use super::clock::MOST_OFFSET;
 use super::resample::Resampler;
 use super::waveform::BLOCK;
 use crate::cores::receiver::Receiver;
+use crate::cores::receiver::model::Model;
 use crate::error::Result;
 use crate::link::quantize;
 
 /// ADC codes from reset. Its own time starts at 0 with the first, and is counted in symbols.
 pub struct Feed<'a> {
     pub resampler: Resampler<'a>,
+    /// The sample from which another resampler takes over.
+    pub sequel: Option<(usize, Resampler<'a>)>,
     /// A sample, with full scale at 1, is `gain` times the resampler's output plus `offset`.
     pub gain: f64,
     pub offset: f64,
@@ -27,15 +31,15 @@ pub struct Known {
 }
 
 impl Feed<'_> {
-    /// Hands the first `words` to `take`, each with its reference if it has one.
+    /// Hands the first `words` to `take`.
     pub fn play(
         &self,
         receiver: &Receiver,
         words: usize,
-        mut take: impl FnMut(&[i64], Option<&[u8]>),
+        mut take: impl FnMut(&[i64]),
     ) -> Result<()> {
-        let never = |codes: &[i64], reference: Option<&[u8]>| {
-            take(codes, reference);
+        let never = |codes: &[i64]| {
+            take(codes);
             None::<()>
         };
         self.play_until(receiver, words, never).map(drop)
@@ -46,28 +50,76 @@ impl Feed<'_> {
         &self,
         receiver: &Receiver,
         words: usize,
-        mut take: impl FnMut(&[i64], Option<&[u8]>) -> Option<T>,
+        mut take: impl FnMut(&[i64]) -> Option<T>,
     ) -> Result<Option<T>> {
-        let (width, lanes) = (receiver.word_samples(), receiver.lanes());
-        let (mut codes, mut reference) = (Vec::new(), vec![0; lanes]);
+        let (width, mut codes) = (receiver.word_samples(), Vec::new());
         for first in (0..words).step_by(BLOCK / width) {
             let count = (BLOCK / width).min(words - first) * width;
-            let mut samples = self.resampler.read((first * width) as i64, count)?;
+            let mut samples = self.samples(first * width, count)?;
             samples.iter_mut().for_each(|sample| *sample = *sample * self.gain + self.offset);
             let preamble = self.preamble.iter().skip(first * width);
             samples.iter_mut().zip(preamble).for_each(|(sample, &value)| *sample = value);
             codes.clear();
             quantize(receiver.adc().sample, &samples, &mut codes);
-            for (word, codes) in (first..).zip(codes.chunks_exact(width)) {
-                let known = self.known.as_ref();
-                let is_given = known.is_some_and(|known| known.fill(word * lanes, &mut reference));
-                if let Some(found) = take(codes, is_given.then_some(&reference)) {
-                    return Ok(Some(found));
-                }
+            if let Some(found) = codes.chunks_exact(width).find_map(&mut take) {
+                return Ok(Some(found));
             }
         }
         Ok(None)
     }
+
+    fn samples(&self, start: usize, count: usize) -> Result<Vec<f64>> {
+        let Some((change, sequel)) = &self.sequel else {
+            return self.resampler.read(start as i64, count);
+        };
+        let before = change.saturating_sub(start).min(count);
+        let mut samples = self.resampler.read(start as i64, before)?;
+        samples.extend(sequel.read((start + before) as i64, count - before)?);
+        Ok(samples)
+    }
+}
+
+/// The words of samples in which the core of `receiver` is sure to take `symbols`.
+pub fn words_for(receiver: &Receiver, symbols: usize) -> usize {
+    let slips = (symbols as f64 * MOST_OFFSET) as usize + 2 * receiver.slots();
+    (symbols + receiver.tracking.map_or(0, |_| slips)).div_ceil(receiver.lanes())
+}
+
+/// The model, with the training at its reference port.
+pub struct Driver<'a> {
+    pub model: Model,
+    known: Option<&'a Known>,
+    reference: Vec<u8>,
+    is_given: bool,
+    /// The symbols that the core has taken.
+    taken: usize,
+}
+
+impl<'a> Driver<'a> {
+    pub fn new(receiver: &Receiver, known: Option<&'a Known>) -> Self {
+        let reference = vec![0; receiver.slots()];
+        Self { model: Model::new(receiver), known, reference, is_given: false, taken: 0 }
+    }
+
+    /// Takes a word of samples. If that gives the core a word, says how many symbols came before.
+    pub fn step(&mut self, codes: &[i64]) -> Option<usize> {
+        let (first, known) = (self.taken, self.known.filter(|_| self.model.will_advance()));
+        self.is_given = known.is_some_and(|known| known.fill(first, &mut self.reference));
+        self.model.step_with_reference(codes, self.is_given.then_some(&self.reference));
+        self.taken += usize::from(self.model.advanced) * self.reference.len();
+        self.model.advanced.then_some(first)
+    }
+
+    /// What the reference port took with the latest word.
+    pub fn reference(&self) -> Option<&[u8]> {
+        self.is_given.then_some(&self.reference)
+    }
+}
+
+/// The equaliser's input in the core's latest word.
+pub fn equalizer_input(receiver: &Receiver, model: &Model) -> Vec<f64> {
+    let (stride, word) = (receiver.equalizer_stride(), receiver.equalizer.word());
+    model.core.normalizer.outputs.chunks(stride).map(|run| word.real(run[stride - 1])).collect()
 }
 
 impl Known {

@@ -1,11 +1,10 @@
 //! The least error that an equaliser can reach on the training, for comparing phases and cursors.
 
 use super::correlate::Moments;
-use super::feed::Feed;
+use super::feed::{self, Driver, Feed};
 use crate::blocks::Pam;
 use crate::blocks::equalizer::Equalizer;
 use crate::cores::receiver::Receiver;
-use crate::cores::receiver::model::Model;
 use crate::error::Result;
 
 /// The training symbols that a fit uses at most.
@@ -34,11 +33,13 @@ impl<'a> Fit<'a> {
         // Only the front end matters here, and fixed taps are quicker.
         let mut front = receiver.clone();
         front.equalizer.steps = None;
-        let (mut model, mut samples, word) = (Model::new(&front), Vec::new(), block.word());
-        feed.play(receiver, (known.start + sent.len()).div_ceil(block.lanes), |codes, _| {
-            model.step(codes);
-            samples.extend(model.core.normalizer.outputs.iter().map(|&raw| word.real(raw)));
+        let (mut driver, mut samples) = (Driver::new(&front, Some(known)), Vec::new());
+        feed.play(receiver, feed::words_for(receiver, known.start + sent.len()), |codes| {
+            if driver.step(codes).is_some() {
+                samples.extend(feed::equalizer_input(receiver, &driver.model));
+            }
         })?;
+        samples.resize((known.start + sent.len()) * block.spacing, 0.0);
         samples.drain(..known.start * block.spacing);
 
         let first = (block.memory() + block.feedback_taps + 2).min(sent.len());

@@ -1,7 +1,7 @@
 //! A feed through the floating-point reference.
 
 use super::engine::{Run, Symbol};
-use super::feed::{Feed, Known};
+use super::feed::{self, Feed, Known};
 use crate::cores::receiver::Receiver;
 use crate::cores::receiver::model::Model;
 use crate::reference::demapper::Demapper;
@@ -45,14 +45,19 @@ impl<'a> Float<'a> {
                     let now = self.taken as f64 / adc.samples_per_symbol.to_f64();
                     let time = now - filter - block.lead() as f64;
                     receiver.push(&[adc.sample.real(code)], |symbol| {
-                        give(Symbol { time, code: symbol.code, estimate: symbol.estimate });
+                        give(Symbol {
+                            time,
+                            index: time as usize,
+                            code: symbol.code,
+                            estimate: symbol.estimate,
+                        });
                     });
                 }
             }
+            Kind::Equalizer { .. } if !model.advanced => {}
             Kind::Equalizer { equalizer, known, error_power } => {
-                let (demapper, word) = (Demapper::new(block.pam), block.word());
-                let samples: Vec<f64> =
-                    model.core.normalizer.outputs.iter().map(|&x| word.real(x)).collect();
+                let demapper = Demapper::new(block.pam);
+                let samples = feed::equalizer_input(self.plan, model);
                 for (lane, samples) in samples.chunks(block.spacing).enumerate() {
                     let symbol = self.taken.saturating_sub(block.lead());
                     self.taken += 1;
@@ -70,7 +75,8 @@ impl<'a> Float<'a> {
                             true => equalizer.track(decision.amplitude),
                             false => equalizer.hold(decision.amplitude),
                         }
-                        give(Symbol { time: time + lane as f64, code: decision.code, estimate });
+                        let (time, code) = (time + lane as f64, decision.code);
+                        give(Symbol { time, index: symbol, code, estimate });
                     }
                 }
             }

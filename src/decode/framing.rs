@@ -2,7 +2,7 @@
 
 use super::align::Alignment;
 use super::correlate::Moments;
-use super::feed::{Feed, Known};
+use super::feed::{self, Feed, Known};
 use super::resample::Resampler;
 use super::waveform::{BLOCK, Waveform};
 use crate::blocks::Pam;
@@ -51,11 +51,6 @@ pub fn training_window(design: &Design) -> (usize, usize) {
     (start, receiver.earliest_payload() - start)
 }
 
-/// The time in the feed at which the payload starts.
-pub fn payload_time(receiver: &Receiver) -> usize {
-    SILENCE + receiver.frame.payload_start()
-}
-
 /// The symbols by which the down-sampler trails the ADC.
 pub fn front_delay(receiver: &Receiver) -> usize {
     receiver.adc().pulse.map_or(0, |pulse| (2 * pulse.span + 3) / MatchedFilter::PHASES)
@@ -75,6 +70,8 @@ pub fn feed<'a>(
     let rate = adc.samples_per_symbol.to_f64();
     // A matched filter expects a pulse's peak on a symbol's first sample, not in its middle.
     let skew = if adc.pulse.is_some() { 0.5 - 0.5 / rate } else { 0.0 };
+    // A retimer starts out one sample early, and so the header comes early too.
+    let skew = skew + receiver.tracking.map_or(0.0, |plan| 1.0 / plan.retimer.phases as f64);
     let start = SILENCE + frame.header.length + frame.guard;
     let origin = alignment.capture_start as f64 - start as f64 + phase + skew;
     let resampler = Resampler::for_adc(waveform, &adc, origin);
@@ -91,25 +88,29 @@ pub fn feed<'a>(
     let [at_zero, at_amplitude] = [0.0, amplitude].map(|x| normalised(receiver, &preamble, x));
     let slope = (at_amplitude - at_zero) / amplitude;
     let gain = sign * scale / slope;
+    let change = ((start + training.len()) as f64 * rate) as usize;
+    let rewound = |by| (change, Resampler::for_adc(waveform, &adc, origin - by));
     let known = Known {
-        start: start + front_delay(receiver),
+        start: header_start(receiver, &preamble) + start - SILENCE,
         codes: training.iter().map(|&level| Pam::gray(level)).collect(),
     };
     let symbols = known.end() + alignment.scored + receiver.equalizer.lead();
     Ok(Feed {
         resampler,
+        sequel: alignment.rewind.map(rewound),
         gain,
         offset: -at_zero / slope - gain * moments.mean(),
         preamble,
         known: Some(known),
-        words: symbols.div_ceil(receiver.lanes()),
+        words: feed::words_for(receiver, symbols),
     })
 }
 
 /// Silence, the header, and two-level symbols until the meter has been read.
 fn preamble(receiver: &Receiver, amplitude: f64, skew: f64) -> Result<Vec<f64>> {
     let (adc, mut sequence) = (receiver.adc(), Sequence::new(receiver.frame.polynomial));
-    let guard = (receiver.synchronizer().wait + 2) * receiver.lanes() + front_delay(receiver);
+    let guard = feed::words_for(receiver, (receiver.synchronizer().wait + 2) * receiver.slots());
+    let guard = guard * receiver.lanes() + front_delay(receiver);
     let highs = (0..HEADER.length).map(|index| HEADER.is_high(index));
     let highs = highs.chain((0..guard).map(|_| sequence.next_code(1) == 1));
     let symbols = Capture::from_values("", None, highs.map(f64::from).collect());
@@ -119,12 +120,33 @@ fn preamble(receiver: &Receiver, amplitude: f64, skew: f64) -> Result<Vec<f64>> 
     Ok(samples.iter().map(|sample| sample * amplitude).collect())
 }
 
+/// `preamble` and then a constant `sample`, for as long as the normaliser takes to be set.
+fn settling(receiver: &Receiver, preamble: &[f64], sample: f64) -> Vec<i64> {
+    let words =
+        feed::words_for(receiver, (receiver.settings_lag() as usize + 2) * receiver.slots());
+    let symbols = words * receiver.lanes() + 2 * front_delay(receiver);
+    let (tail, mut codes) = (vec![sample; receiver.adc().samples_per_symbol.of(symbols)], vec![]);
+    quantize(receiver.adc().sample, &[preamble, &tail].concat(), &mut codes);
+    codes
+}
+
+/// The symbols that the down-sampler completes before the header, as frame control counts them.
+fn header_start(receiver: &Receiver, preamble: &[f64]) -> usize {
+    let (mut driver, codes) =
+        (feed::Driver::new(receiver, None), settling(receiver, preamble, 0.0));
+    let ahead = receiver.schedule_lag() as usize * receiver.slots();
+    let found = codes.chunks_exact(receiver.word_samples()).find_map(|word| {
+        let (first, framer) = (driver.step(word)?, &driver.model.core.framer);
+        framer
+            .accepted
+            .then(|| first + ahead - receiver.equalizer.lead() - framer.position as usize)
+    });
+    found.unwrap_or(SILENCE + front_delay(receiver))
+}
+
 /// What the normaliser makes of a constant `sample`, once `preamble` has set it.
 fn normalised(receiver: &Receiver, preamble: &[f64], sample: f64) -> f64 {
-    let settling = (receiver.settings_lag() as usize + 2) * receiver.lanes();
-    let tail = receiver.adc().samples_per_symbol.of(settling + 2 * front_delay(receiver));
-    let (mut model, mut codes) = (Model::new(receiver), Vec::new());
-    quantize(receiver.adc().sample, &[preamble, &vec![sample; tail]].concat(), &mut codes);
+    let (mut model, codes) = (Model::new(receiver), settling(receiver, preamble, sample));
     codes.chunks_exact(receiver.word_samples()).for_each(|word| model.step(word));
     let outputs = &model.core.normalizer.outputs;
     receiver.equalizer.word().real(outputs.iter().sum()) / outputs.len() as f64

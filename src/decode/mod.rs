@@ -7,9 +7,12 @@
 //! ```
 //!
 //! The receiver always runs whole and unchanged. A capture of the design's own frames needs only
-//! scaling ([`own_frames`]); any other is dressed up as one long frame ([`referenced`]).
+//! scaling ([`own_frames`]); any other is dressed up as one long frame ([`referenced`]), whose training
+//! is a reference or else the first decisions ([`blind`]).
 
 mod align;
+mod blind;
+mod clock;
 mod correlate;
 mod engine;
 mod feed;
@@ -20,6 +23,7 @@ mod own_frames;
 mod pattern;
 mod placement;
 mod referenced;
+mod regression;
 mod resample;
 mod rtl;
 mod score;
@@ -32,6 +36,8 @@ pub use referenced::{Reference, Training};
 pub use score::Score;
 pub use waveform::Waveform;
 
+use serde::Serialize;
+
 use crate::design::Design;
 use crate::error::Result;
 use crate::report::signals::Signals;
@@ -40,17 +46,51 @@ use crate::report::signals::Signals;
 pub struct Job<'a> {
     pub design: &'a Design,
     pub waveform: Waveform<'a>,
-    /// Nothing if the capture holds the design's own frames.
-    pub reference: Option<Reference<'a>>,
+    pub content: Content<'a>,
+    pub open: Open,
     pub engine: Engine,
     /// Keep the bits, and watch the signals.
     pub record: bool,
+}
+
+/// What is known of the capture's symbols.
+#[derive(Clone, Copy)]
+pub enum Content<'a> {
+    OwnFrames,
+    Reference(Reference<'a>),
+    Unknown,
+}
+
+/// The keys of the design that may follow the capture.
+#[derive(Clone, Copy)]
+pub struct Open {
+    pub levels: bool,
+    /// Half-symbol taps may take the place of the design's, if they equalise better.
+    pub spacing: bool,
+    pub timing: bool,
+}
+
+/// What became of the offset between the capture's clock and the transmitter's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Drift {
+    /// It is too small to matter.
+    Steady,
+    /// The receiver's loop followed it.
+    Tracked,
+    /// The resampler took it out, ahead of a receiver with a fixed phase.
+    Resampled,
+    /// A receiver with a fixed phase met it.
+    Ignored,
 }
 
 /// What came of a job.
 pub struct Decoded {
     pub score: Score,
     pub inverted: bool,
+    pub drift: Drift,
+    /// How much faster the capture's clock runs than its stated rate says, if that was measured.
+    pub clock_offset_ppm: Option<f64>,
     /// The job's design, with the settings that were chosen, starting from the final taps.
     pub design: Design,
     pub training: Option<Training>,
@@ -60,17 +100,19 @@ pub struct Decoded {
 impl Job<'_> {
     /// Whether the pattern, or a frame, shows in the waveform at its present rate.
     pub fn finds_signal(&self) -> bool {
-        match &self.reference {
-            Some(reference) => referenced::locate(self, reference).is_ok(),
-            None => own_frames::best_phase(self).is_ok_and(|phase| phase.is_some()),
+        match &self.content {
+            Content::Reference(reference) => referenced::find_start(self, reference).is_ok(),
+            Content::OwnFrames => own_frames::best_phase(self).is_ok_and(|phase| phase.is_some()),
+            Content::Unknown => false,
         }
     }
 
     /// Receives the capture, and scores what comes out.
     pub fn run(&self) -> Result<Decoded> {
-        match &self.reference {
-            Some(reference) => referenced::decode(self, reference),
-            None => own_frames::decode(self),
+        match &self.content {
+            Content::Reference(reference) => referenced::decode(self, reference),
+            Content::OwnFrames => own_frames::decode(self),
+            Content::Unknown => blind::decode(self),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::align::Alignment;
 use super::fit::Fit;
-use super::{Job, Reference, framing, resample};
+use super::{Job, framing, resample};
 use crate::design::{Auto, Design};
 use crate::error::Result;
 
@@ -21,16 +21,17 @@ struct Trial {
     openness: f64,
 }
 
-/// The sampling phase, in symbols, and the design that equalise the training best.
+/// The sampling phase, in symbols, and the design that equalise the training best. The phases
+/// that are tried lie around `middle`.
 pub fn choose(
     job: &Job,
-    reference: &Reference,
     alignment: &Alignment,
     training: &[u8],
+    middle: f64,
 ) -> Result<(f64, Design)> {
     let is_held = resample::is_held(&job.waveform, &job.design.receiver().adc());
     let mut fitted = vec![(job.design.clone(), framing::fitted(job.design, alignment)?)];
-    if reference.may_halve_spacing && !is_held {
+    if job.open.spacing && !is_held {
         fitted.extend(halved(job.design, alignment));
     }
 
@@ -38,7 +39,7 @@ pub fn choose(
     let mut trials = Vec::new();
     for (design, fitted) in &fitted {
         let cursors = cursors(design, alignment);
-        for phase in (-reach..=reach).map(|step| f64::from(step) / PHASES) {
+        for phase in (-reach..=reach).map(|step| middle + f64::from(step) / PHASES) {
             let feed = framing::feed(fitted.receiver(), job.waveform, alignment, phase, training)?;
             let fit = Fit::new(fitted.receiver(), &feed)?;
             let openness = fit.openness();

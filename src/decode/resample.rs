@@ -23,7 +23,7 @@ impl<'a> Resampler<'a> {
         let step = waveform.samples_per_symbol / adc.samples_per_symbol.to_f64();
         let start = origin * waveform.samples_per_symbol;
         let is_copy = (step - 1.0).abs() < 1e-12 && (start - start.round()).abs() < 1e-6;
-        if is_copy {
+        if is_copy && waveform.clock.is_none() {
             return Self::held(waveform, start.round(), 1.0);
         }
         if is_held(&waveform, adc) || adc.pulse.is_none() && step >= 2.0 {
@@ -34,6 +34,15 @@ impl<'a> Resampler<'a> {
             None => Kernel::new(false, step),
         };
         Self { waveform, kernel, first: start + (step - 1.0) / 2.0, step }
+    }
+
+    /// `rate` samples a symbol, for instants that may lie anywhere between the capture's.
+    pub fn interpolating(waveform: Waveform<'a>, rate: f64) -> Self {
+        let step = waveform.samples_per_symbol / rate;
+        if step >= 2.0 {
+            return Self::held(waveform, 0.0, step);
+        }
+        Self { waveform, kernel: Kernel::new(false, step), first: (step - 1.0) / 2.0, step }
     }
 
     /// The mean of each symbol period.
@@ -47,13 +56,30 @@ impl<'a> Resampler<'a> {
 
     /// `count` outputs from `start`.
     pub fn read(&self, start: i64, count: usize) -> Result<Vec<f64>> {
+        match self.waveform.clock {
+            Some(clock) => self.read_shifted(start, count, |time| clock.shift(time)),
+            None => self.read_shifted(start, count, |_| 0.0),
+        }
+    }
+
+    /// The same, each taken `shift(time)` later than its time. Both are in symbols.
+    pub fn read_shifted(
+        &self,
+        start: i64,
+        count: usize,
+        shift: impl Fn(f64) -> f64,
+    ) -> Result<Vec<f64>> {
+        let rate = self.waveform.samples_per_symbol;
         let (mut outputs, mut weights) = (Vec::with_capacity(count), Vec::new());
         let (reach, most) = (self.kernel.length() + 1, (BLOCK as f64 / self.step).ceil() as usize);
         while outputs.len() < count {
             let (next, length) = (start + outputs.len() as i64, most.min(count - outputs.len()));
-            let time = |output: usize| self.first + (next + output as i64) as f64 * self.step;
+            let time = |output: usize| {
+                let nominal = self.first + (next + output as i64) as f64 * self.step;
+                nominal + rate * shift(nominal / rate)
+            };
             let oldest = time(0).floor() as i64 - reach as i64;
-            let span = (length as f64 * self.step) as usize + 2 * reach;
+            let span = (time(length) - time(0)).ceil() as usize + 2 * reach;
             let inputs = self.waveform.samples(oldest, span)?;
             outputs.extend((0..length).map(|output| {
                 let first = (self.kernel.weights(time(output), &mut weights) - oldest) as usize;
@@ -69,7 +95,7 @@ pub fn is_held(waveform: &Waveform, adc: &Adc) -> bool {
     is_symbols(waveform) && adc.pulse.is_none()
 }
 
-/// Whether the capture has just one sample for each symbol.
+/// Whether the capture has just one sample for each symbol, and stays in step with them.
 pub fn is_symbols(waveform: &Waveform) -> bool {
-    waveform.samples_per_symbol <= 1.0 + 1e-9
+    waveform.samples_per_symbol <= 1.0 + 1e-9 && waveform.clock.is_none()
 }

@@ -1,5 +1,7 @@
 //! A feed through the receiver's Verilog.
 
+use std::collections::VecDeque;
+
 use super::engine::Symbol;
 use super::feed::Feed;
 use crate::cores::receiver::Receiver;
@@ -16,6 +18,8 @@ pub struct Replay<'a> {
     receiver: &'a Receiver,
     rtl: Rtl,
     inputs: Vectors,
+    /// The references for the words that have yet to reach the core.
+    references: VecDeque<Option<Vec<i64>>>,
     symbols: Vec<Symbol>,
 }
 
@@ -31,7 +35,8 @@ impl<'a> Replay<'a> {
         let rtl = design.receiver_rtl()?;
         let mut inputs = Vectors::inputs(&rtl);
         inputs.push(&[("rst", &[1])]);
-        Ok(Self { receiver, rtl, inputs, symbols: Vec::new() })
+        let references = vec![None; receiver.gate_age() as usize].into();
+        Ok(Self { receiver, rtl, inputs, references, symbols: Vec::new() })
     }
 
     pub fn record(
@@ -40,12 +45,13 @@ impl<'a> Replay<'a> {
         reference: Option<&[u8]>,
         symbols: impl Iterator<Item = Symbol>,
     ) {
-        let sent: Vec<i64> = reference.unwrap_or_default().iter().map(|&x| x.into()).collect();
+        self.references.push_back(reference.map(|sent| sent.iter().map(|&x| x.into()).collect()));
+        let reference = self.references.pop_front().flatten();
         let ports: [(&str, &[i64]); 4] = [
             ("s_axis_tvalid", &[1]),
             ("s_axis_tdata", codes),
             ("reference_tvalid", &[1]),
-            ("reference_tdata", &sent),
+            ("reference_tdata", reference.as_deref().unwrap_or_default()),
         ];
         self.inputs.push(&ports[..if reference.is_some() { 4 } else { 2 }]);
         self.symbols.extend(symbols);
@@ -53,15 +59,19 @@ impl<'a> Replay<'a> {
 
     /// The symbols, with the codes on `m_axis`. It is an error if the model's differ.
     pub fn simulate(mut self) -> Result<Vec<Symbol>> {
-        for _ in 0..self.receiver.output_age() {
-            self.inputs.push(&[("s_axis_tvalid", &[1])]);
+        // Behind a timing loop not every clock moves the core, so more follow than may be needed.
+        let (is_tracked, age) = (self.receiver.tracking.is_some(), self.receiver.output_age());
+        let zeros = vec![0; self.receiver.word_samples()];
+        for _ in 0..if is_tracked { self.receiver.gate_age() + 3 * age } else { age } {
+            self.record(&zeros, None, std::iter::empty());
         }
         let outputs = tools::simulate(Simulator::Verilator, &self.rtl, &self.inputs, None)?;
         let [valid, marks, data] =
             ["m_axis_tvalid", "m_axis_tuser", "m_axis_tdata"].map(|port| outputs.column(port));
         let beats = (1..outputs.len()).filter(|&clock| valid.get(clock, 0) == 1);
-        let slots = beats.flat_map(|clock| (0..self.receiver.lanes()).map(move |at| (clock, at)));
+        let slots = beats.flat_map(|clock| (0..self.receiver.slots()).map(move |at| (clock, at)));
         let slots = slots.filter(|&(clock, lane)| marks.get(clock, lane) == 1);
+        let slots = slots.take(if is_tracked { self.symbols.len() } else { usize::MAX });
         let codes: Vec<u8> = slots.map(|(clock, lane)| data.get(clock, lane) as u8).collect();
 
         let same =

@@ -48,6 +48,18 @@ impl Score {
         }
     }
 
+    /// A line for each symbol: its level's index, or `x` if it was lost.
+    pub fn levels(&self) -> Option<String> {
+        let level = |bits| u8::from_str_radix(bits, 2).map_or(b'x', |x| b'0' + Pam::index_of(x));
+        let lines = self.lines.as_ref()?.lines();
+        Some(lines.flat_map(|bits| [char::from(level(bits)), '\n']).collect())
+    }
+
+    /// Delivered or lost.
+    pub fn symbols(&self) -> u64 {
+        self.delivered + self.lost
+    }
+
     pub fn delivered(&self) -> u64 {
         self.delivered
     }

@@ -1,9 +1,8 @@
 //! The equaliser's steps, and its passes over the training, found by running the model on it.
 
-use super::feed::Feed;
+use super::feed::{self, Driver, Feed, Known};
 use crate::blocks::Pam;
 use crate::blocks::equalizer::{Coefficients, Steps, step_of};
-use crate::cores::receiver::model::Model;
 use crate::design::{Auto, Design};
 use crate::error::Result;
 
@@ -78,24 +77,24 @@ fn with_steps(design: &Design, training: u32, tracking: u32) -> Result<Design> {
 /// The words of a feed up to the end of its training.
 struct Rehearsal<'a> {
     design: &'a Design,
-    words: Vec<(Vec<i64>, Option<Vec<u8>>)>,
+    known: &'a Known,
+    words: Vec<Vec<i64>>,
     /// For each output of the equaliser, the amplitude sent, if the output is judged.
     targets: Vec<Option<f64>>,
 }
 
 impl<'a> Rehearsal<'a> {
-    fn new(design: &'a Design, feed: &Feed) -> Result<Self> {
+    fn new(design: &'a Design, feed: &'a Feed) -> Result<Self> {
         let (receiver, known) =
             (design.receiver(), feed.known.as_ref().expect("training is known"));
         let (lead, pam, mut words) = (receiver.equalizer.lead(), receiver.frame.pam, Vec::new());
-        feed.play(receiver, (known.end() + lead) / receiver.lanes(), |codes, reference| {
-            words.push((codes.to_vec(), reference.map(<[u8]>::to_vec)));
-        })?;
+        let count = feed::words_for(receiver, known.end() + lead);
+        feed.play(receiver, count, |codes| words.push(codes.to_vec()))?;
         let judged = known.codes.len() / 2;
         let mut targets = vec![None; lead + known.start + judged];
         let amplitude = |&code: &u8| Some(pam.amplitude(Pam::index_of(code)));
         targets.extend(known.codes[judged..].iter().map(amplitude));
-        Ok(Self { design, words, targets })
+        Ok(Self { design, known, words, targets })
     }
 
     fn pass(&self, start: &Coefficients<f64>, shift: u32) -> Pass {
@@ -103,21 +102,20 @@ impl<'a> Rehearsal<'a> {
         let block = &mut receiver.equalizer;
         block.start = start.clone();
         block.steps = block.steps.map(|steps| Steps { training: shift, tracking: shift, ..steps });
-        let (fine, mut model) = (block.fine(), Model::new(&receiver));
+        let (fine, mut driver) = (block.fine(), Driver::new(&receiver, Some(self.known)));
 
         let (mut energy, mut count) = (0.0, 0);
-        for ((codes, reference), targets) in
-            self.words.iter().zip(self.targets.chunks(receiver.lanes()))
-        {
-            model.step_with_reference(codes, reference.as_deref());
-            for (&estimate, target) in model.core.equalizer.estimates.iter().zip(targets) {
+        for codes in &self.words {
+            let Some(first) = driver.step(codes) else { continue };
+            let Some(targets) = self.targets.get(first..first + receiver.slots()) else { break };
+            for (&estimate, target) in driver.model.core.equalizer.estimates.iter().zip(targets) {
                 if let Some(target) = target {
                     (energy, count) = (energy + (fine.real(estimate) - target).powi(2), count + 1);
                 }
             }
         }
         let error = energy / f64::from(count.max(1));
-        Pass { shift, error, coefficients: model.core.equalizer.coefficients() }
+        Pass { shift, error, coefficients: driver.model.core.equalizer.coefficients() }
     }
 
     /// The largest step that costs next to nothing on trained coefficients.

@@ -1,5 +1,6 @@
 //! A capture as a signal in symbol time.
 
+use super::clock::Clock;
 use crate::capture::Capture;
 use crate::error::{Error, Result};
 
@@ -13,6 +14,8 @@ pub const BLOCK: usize = 1 << 16;
 pub struct Waveform<'a> {
     capture: &'a Capture,
     pub samples_per_symbol: f64,
+    /// The clock that it is resampled by, in place of a steady one.
+    pub clock: Option<&'a Clock>,
     mean: f64,
     /// The largest distance of a sample from the mean.
     peak: f64,
@@ -41,16 +44,22 @@ impl<'a> Waveform<'a> {
                 "check that the channel was on, and that --variable or --column names the signal",
             ));
         }
-        Ok(Self { capture, samples_per_symbol: 1.0, mean, peak: (most - mean).max(mean - least) })
+        let peak = (most - mean).max(mean - least);
+        Ok(Self { capture, samples_per_symbol: 1.0, clock: None, mean, peak })
     }
 
     pub fn at(self, samples_per_symbol: f64) -> Self {
         Self { samples_per_symbol, ..self }
     }
 
+    pub fn timed_by(self, clock: &'a Clock) -> Self {
+        Self { clock: Some(clock), ..self }
+    }
+
     /// The capture's duration.
     pub fn symbols(&self) -> f64 {
-        self.capture.len() as f64 / self.samples_per_symbol
+        let nominal = self.capture.len() as f64 / self.samples_per_symbol;
+        nominal - self.clock.map_or(0.0, |clock| clock.shift(nominal - clock.shift(nominal)))
     }
 
     /// The same, in whole symbols.

@@ -10,10 +10,10 @@ use serde_json::Value;
 
 use crate::sandbox::{SMALL, Sandbox};
 
-const TRAIN: usize = 3000;
+pub const TRAIN: usize = 3000;
 /// Decodes what [`bench`] sets up.
-const FILES: &str = "capture.csv --reference sent.csv --train 3000";
-const OFFLINE: &str = "decode offline --set equalizer.taps=9";
+pub const FILES: &str = "capture.csv --reference sent.csv --train 3000";
+pub const OFFLINE: &str = "decode offline --set equalizer.taps=9";
 
 const PON: &str = "captures/pon_50gbd_pam4.mat --variable rxSamples --samples-per-symbol 2 \
     --reference captures/pon_50gbd_pam4.mat --reference-variable txSymbols \
@@ -28,17 +28,17 @@ const OOK: &str = "captures/pon_56g_ook.i8 --samples-per-symbol 1 \
 const MEASURED: [(&str, f64, u64); 3] =
     [(PON, 6.5e-3, 45_000), (UNDERWATER, 2e-5, 227_000), (OOK, 5e-5, 186_000)];
 
-fn random_levels(levels: u8, count: usize, seed: u64) -> Vec<u8> {
+pub fn random_levels(levels: u8, count: usize, seed: u64) -> Vec<u8> {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
     (0..count).map(|_| random.random_range(0..levels)).collect()
 }
 
-fn lines<T: Display>(values: impl IntoIterator<Item = T>) -> String {
+pub fn lines<T: Display>(values: impl IntoIterator<Item = T>) -> String {
     values.into_iter().map(|value| format!("{value}\n")).collect()
 }
 
 /// `sent` in raised-cosine pulses, with noise and an echo that closes a PAM-4 eye.
-fn received(sent: &[u8], rate: f64, delay: f64) -> Vec<f64> {
+pub fn received(sent: &[u8], rate: f64, delay: f64) -> Vec<f64> {
     let pulse = |time: f64| {
         let time = time + 1e-9;
         (PI * time).sin() / (PI * time) * (PI * time / 2.0).cos() / (1.0 - time * time)
@@ -54,7 +54,7 @@ fn received(sent: &[u8], rate: f64, delay: f64) -> Vec<f64> {
     (0..((sent.len() as f64 + delay) * rate) as usize).map(sample).collect()
 }
 
-fn bench(capture: &[f64], reference: &[u8]) -> Sandbox {
+pub fn bench(capture: &[f64], reference: &[u8]) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write("capture.csv", lines(capture));
     sandbox.write("sent.csv", lines(reference));
@@ -69,7 +69,7 @@ fn usual_bench() -> (Sandbox, Vec<u8>) {
 
 /// Checks that `symbols` came without error, but for those that the taps need at a capture's end.
 #[track_caller]
-fn assert_clean(report: &Value, symbols: usize) {
+pub fn assert_clean(report: &Value, symbols: usize) {
     let scored = report["bits"].as_u64().unwrap() / u64::from(levels(report).ilog2());
     assert!((symbols - 40..=symbols).contains(&(scored as usize)), "{symbols} due: {report:#}");
     assert_eq!(report["bit_errors"], 0, "{report:#}");
@@ -169,7 +169,7 @@ fn a_file_in_the_way_stops_the_whole_folder() {
 }
 
 #[track_caller]
-fn assert_rtl_equals_model(sandbox: &Sandbox, command: &str) {
+pub fn assert_rtl_equals_model(sandbox: &Sandbox, command: &str) {
     let [model, rtl] = ["model", "rtl"].map(|engine| {
         sandbox.run(&format!("{command} --engine {engine} -o {engine}"));
         sandbox.read(&format!("{engine}/bits.txt"))

@@ -6,6 +6,7 @@ mod ber;
 mod cosim;
 mod crosstalk;
 mod decode;
+mod decode_timing;
 mod design_file;
 mod emitted;
 mod generate;

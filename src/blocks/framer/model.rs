@@ -24,7 +24,8 @@ pub struct Schedule {
 #[derive(Clone, Debug)]
 pub struct Model {
     block: Framer,
-    position: i64,
+    /// Of lane 0 of the word that was last scheduled.
+    pub position: i64,
     header_level: i64,
     silent_words: usize,
     /// Lock as it was one word before `locked`, which is what the choice of a header sees.
