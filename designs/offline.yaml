@@ -1,5 +1,6 @@
 # offline: a receiver for lab captures of any pattern, for `deeplane decode`. As a preset, it takes
-# its levels from the reference, and half-symbol taps where they equalise better.
+# its levels from the reference or the capture, takes half-symbol taps where they equalise better,
+# and follows a clock that drifts.
 # docs/decode.md describes what else is chosen for each capture.
 
 version: 1

@@ -16,6 +16,8 @@ const STALLED: f64 = 0.997;
 const TAP_NOISE: f64 = 0.01;
 /// With thresholds this many standard deviations away, errors come from drift and not from noise.
 const WIDE_OPEN: f64 = 5.0;
+/// The periods of its bandwidth in which a timing loop settles, if the band's edge is weak.
+const SETTLING_PERIODS: f64 = 3.0;
 
 /// One pass over the training.
 struct Pass {
@@ -37,7 +39,9 @@ pub fn tune(design: &Design, feed: &Feed, passes: Option<usize>) -> Result<(Desi
     let is_accepted = |&shift: &u32| with_steps(design, shift, shift).is_ok();
     let largest = (0..usual.training).find(is_accepted).unwrap_or(usual.training);
     let fastest = given_training.unwrap_or(largest);
-    let slowest = given_tracking.unwrap_or(fastest.max(largest + TRIED_STEPS - 1));
+    // The taps must keep up with a timing loop that is still settling when the training ends.
+    let tried = if is_settled(design) { largest + TRIED_STEPS - 1 } else { usual.tracking };
+    let slowest = given_tracking.unwrap_or(fastest.max(tried));
     let slowest_training = given_training.unwrap_or(slowest);
 
     let trials = (fastest..=slowest_training).map(|shift| rehearsal.pass(&block.start, shift));
@@ -65,6 +69,13 @@ pub fn tune(design: &Design, feed: &Feed, passes: Option<usize>) -> Result<(Desi
         .unwrap_or_else(|| rehearsal.liveliest(&pass.coefficients, fastest..=slowest));
     let tuned = with_steps(design, given_training.unwrap_or(tracking), tracking)?;
     Ok((tuned.starting_from(&pass.coefficients)?, made))
+}
+
+/// Whether the sampling phase has come to rest by the end of the training.
+fn is_settled(design: &Design) -> bool {
+    let training = design.receiver().frame.training as f64;
+    let bandwidth = design.receiver().tracking.and(design.spec().tracking.bandwidth.given());
+    bandwidth.is_none_or(|bandwidth| bandwidth * training >= SETTLING_PERIODS)
 }
 
 fn with_steps(design: &Design, training: u32, tracking: u32) -> Result<Design> {

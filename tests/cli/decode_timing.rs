@@ -98,7 +98,10 @@ fn blind_finds_the_levels_and_writes_the_symbols_from_the_start() {
         let symbols = sandbox.read("out/symbols.txt");
         assert_eq!(report["symbols"], symbols.lines().count());
         assert!(symbols.lines().count() > sent.len() - 20);
-        assert!(lines(&sent[4..]).starts_with(&symbols[2 * 4..]), "PAM-{levels} {options}");
+        let pairs = symbols.lines().zip(&sent).enumerate().skip(4);
+        let wrong = pairs.filter(|(_, (line, level))| *line != level.to_string());
+        let wrong: Vec<usize> = wrong.map(|(index, _)| index).take(20).collect();
+        assert!(wrong.is_empty(), "PAM-{levels} {options}: {wrong:?}");
     }
 }
 
