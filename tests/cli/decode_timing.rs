@@ -43,18 +43,26 @@ fn a_short_pattern_is_scored_on_all_its_drifting_repeats() {
 
 #[test]
 fn a_tracking_receiver_takes_a_reference() {
-    let sent = random_levels(4, 20_000, 1);
+    let sent = random_levels(4, 40_000, 1);
     let cases = [
         (200.0, "--engine model"),
         (-200.0, "--engine reference --set adc.samples_per_symbol=4"),
         (100.0, "--set pulse=nyquist --set shaper.rolloff=0.5 --set lanes=3"),
     ];
     for (ppm, options) in cases {
-        let command = format!("{OFFLINE} {FILES} {TRACKING} {options} --samples-per-symbol 2");
+        let files = "capture.csv --reference sent.csv --train 10000 --samples-per-symbol 2";
+        let command = format!("{OFFLINE} {files} {TRACKING} {options}");
         let report = drifting(&sent, 2.0, ppm, 7.6).json(&command);
-        assert_clean(&report, sent.len() - TRAIN);
+        assert_clean(&report, sent.len() - 10_000);
         assert_clock(&report, "tracked", ppm);
     }
+}
+
+#[test]
+fn the_taps_follow_a_loop_that_settles_after_the_training() {
+    let sandbox = drifting(&random_levels(4, 20_000, 1), 2.0, 200.0, 7.6);
+    let report = sandbox.json(&format!("{OFFLINE} {FILES} {TRACKING}"));
+    assert!(report["ber"].as_f64().unwrap() < 1e-3, "{report:#}");
 }
 
 #[test]
