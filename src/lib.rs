@@ -13,6 +13,7 @@
 
 mod ber;
 mod blocks;
+mod board;
 mod capture;
 mod cli;
 mod cores;

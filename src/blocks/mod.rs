@@ -34,7 +34,9 @@ mod frame;
 pub mod harness;
 mod pam;
 mod srrc;
+mod tuning;
 
 pub use frame::Frame;
 pub use pam::Pam;
 pub use srrc::Srrc;
+pub use tuning::Tuning;

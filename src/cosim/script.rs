@@ -3,6 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use crate::blocks::Tuning;
 use crate::cores::receiver::Receiver;
 use crate::cores::receiver::ports::Pins;
 use crate::hdl::Rtl;
@@ -17,6 +18,8 @@ pub struct Script {
     pub expected: Vectors,
     /// The share of words that come with a random reference, if the receiver has the port.
     pub reference_share: f64,
+    /// For a tunable receiver. It may change only just before a reset.
+    pub tuning: Tuning,
     pins: Pins,
     random: Xoshiro256PlusPlus,
 }
@@ -31,7 +34,8 @@ impl Script {
             reference_share: 0.0,
             inputs: Vectors::inputs(rtl),
             expected: Vectors::outputs(rtl),
-            pins: Pins::new(receiver),
+            tuning: Tuning::default(),
+            pins: Pins::new(receiver, &Tuning::default()),
             random: Xoshiro256PlusPlus::seed_from_u64(1),
         }
     }
@@ -98,8 +102,15 @@ impl Script {
             ("reference_tdata", &reference),
             ("reference_tvalid", &[given.into()]),
         ];
-        self.inputs.push(&ports[..if self.receiver.reference_port { 5 } else { 3 }]);
+        let mut ports = ports[..if self.receiver.reference_port { 5 } else { 3 }].to_vec();
+        let knobs = self.tuning.on_ports(&self.receiver);
+        ports.extend(knobs.iter().map(|(port, lanes)| (*port, lanes.as_slice())));
+        self.inputs.push(&ports);
         self.expected.push(&self.pins.outputs());
-        self.pins.clock(reset, valid.then_some(word), given.then_some(&codes));
+        if reset {
+            self.pins = Pins::new(&self.receiver, &self.tuning);
+        } else {
+            self.pins.clock(valid.then_some(word), given.then_some(&codes));
+        }
     }
 }

@@ -39,6 +39,7 @@ pub fn spec(spec: &Spec) -> Checked {
     equalizer(&spec.equalizer)?;
     shaper(&spec.shaper)?;
     super::rates::check(spec)?;
+    super::board::check(spec)?;
     super::channel::check(&spec.channel)?;
     buildable(spec)
 }

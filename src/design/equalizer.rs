@@ -31,6 +31,7 @@ pub fn resolve(spec: &Spec) -> Result<Equalizer, Invalid> {
         pam: Pam { levels: spec.levels },
         precision: spec.precision,
         steps: None,
+        is_tunable: spec.has_registers(),
         start: start(spec, cursor)?,
     };
     let steps = steps(spec, &equalizer.stability())?;

@@ -5,6 +5,7 @@
 //! in an [`Invalid`], which [`Draft::locate`] traces back to what the user wrote.
 
 mod auto;
+mod board;
 pub mod channel;
 mod check;
 mod draft;

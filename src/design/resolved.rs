@@ -121,6 +121,7 @@ impl Design {
     pub(crate) fn spec(&self) -> Spec {
         let (mut spec, equalizer) = (self.written.clone(), &self.receiver.equalizer);
         spec.pulse = Auto::Set(spec.resolved_pulse());
+        spec.registers.enabled = Auto::Set(spec.has_registers());
         spec.frame.guard = Auto::Set(self.receiver.frame.guard);
         spec.equalizer.cursor = Auto::Set(equalizer.cursor);
         if let Some(bandwidth) = tracking::bandwidth(&self.receiver) {
@@ -172,7 +173,8 @@ impl Design {
     }
 
     fn with_auto_where_equal(&self) -> Spec {
-        let to_auto: [fn(&mut Spec); 7] = [
+        let to_auto: [fn(&mut Spec); 8] = [
+            |spec| spec.registers.enabled = Auto::Auto,
             |spec| spec.tracking.detector = Auto::Auto,
             |spec| spec.tracking.bandwidth = Auto::Auto,
             |spec| spec.equalizer.training_step = Auto::Auto,

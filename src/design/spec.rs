@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::board::{BoardSpec, RegistersSpec};
 use super::{Auto, ChannelSpec, Ratio};
 use crate::blocks::detector::Method;
 
@@ -37,6 +38,10 @@ pub struct Spec {
     pub equalizer: EqualizerSpec,
     /// The transmitter's pulse shaper.
     pub shaper: ShaperSpec,
+    /// The register block.
+    pub registers: RegistersSpec,
+    /// The hardware around the cores.
+    pub board: BoardSpec,
     /// The simulated link. It is never written out, so that no generated file depends on it.
     #[serde(skip_serializing)]
     pub channel: ChannelSpec,
@@ -81,6 +86,8 @@ impl Default for Spec {
             tracking: TrackingSpec::default(),
             equalizer: EqualizerSpec::default(),
             shaper: ShaperSpec::default(),
+            registers: RegistersSpec::default(),
+            board: BoardSpec::default(),
             channel: ChannelSpec::default(),
         }
     }

@@ -114,6 +114,11 @@ impl Value {
         total.retype(exact)
     }
 
+    /// Itself, or `default` where it is zero.
+    pub fn or_if_zero(&self, default: impl Into<Self>) -> Self {
+        self.equals(0).select(default, self)
+    }
+
     /// The option at this index.
     pub fn choose(&self, options: &[Self]) -> Self {
         match options {

@@ -107,6 +107,22 @@ impl Builder {
         self.inputs(name, format, 1, age, meaning).swap_remove(0)
     }
 
+    /// An input that changes so seldom that it has no age, and joins any word as a constant does.
+    pub fn settings(
+        &mut self,
+        name: &str,
+        format: Format,
+        lanes: usize,
+        meaning: &str,
+    ) -> Vec<Value> {
+        self.inputs(name, format, lanes, 0, meaning).iter().map(Value::timeless).collect()
+    }
+
+    /// Such an input of one number.
+    pub fn setting(&mut self, name: &str, format: Format, meaning: &str) -> Value {
+        self.settings(name, format, 1, meaning).swap_remove(0)
+    }
+
     /// An output of several numbers. They must fit `format` and have the declared `age`.
     pub fn outputs(
         &mut self,

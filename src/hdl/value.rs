@@ -103,6 +103,14 @@ impl Value {
         Self(Rc::new(Node { op, format, age }))
     }
 
+    /// The same net, without an age.
+    pub(super) fn timeless(&self) -> Self {
+        match self.op() {
+            &Op::Net(net) => Self::aged(Op::Net(net), self.format(), Age::Timeless),
+            _ => self.clone(),
+        }
+    }
+
     pub fn format(&self) -> Format {
         self.0.format
     }

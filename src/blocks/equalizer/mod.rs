@@ -11,12 +11,12 @@ mod update;
 pub use coefficients::Coefficients;
 pub use step::{Stability, Steps, step_of};
 
-use super::Pam;
 use super::monitor::Monitor;
 use super::pfir::Pfir;
 use super::realloc::Realloc;
 use super::speculator::Speculator;
 use super::volterra::{Kernel, Volterra};
+use super::{Pam, Tuning};
 use crate::hdl::tree_stages;
 use crate::numeric::Format;
 
@@ -42,6 +42,8 @@ pub struct Equalizer {
     pub precision: u32,
     /// Nothing if the coefficients are fixed.
     pub steps: Option<Steps>,
+    /// It has the inputs of a [`Tuning`], and shows its coefficients. It then has steps.
+    pub is_tunable: bool,
     /// The coefficients after a reset and at each fresh start.
     pub start: Coefficients<f64>,
 }
@@ -62,7 +64,13 @@ impl Equalizer {
 
     /// A coefficient's accumulator, which holds the smallest step of the gradient.
     pub fn accumulator(&self) -> Format {
-        self.extended(Self::GUARD_BITS + self.steps.map_or(0, |steps| steps.tracking) as i32)
+        let shift = self.steps.map_or(0, |steps| steps.tracking) as i32;
+        self.extended(Self::GUARD_BITS + shift + i32::from(self.is_tunable) * Tuning::STEP_BITS)
+    }
+
+    /// The coefficients that adapt: the weights, and perhaps the bias.
+    pub fn adapted(&self) -> usize {
+        self.forward_weights() + self.feedback_taps + usize::from(self.bias)
     }
 
     fn extended(&self, bits: i32) -> Format {
@@ -120,7 +128,7 @@ impl Equalizer {
     }
 
     pub fn monitor(&self) -> Monitor {
-        Monitor::of(self.lanes, self.pam, self.word())
+        Monitor { is_tunable: self.is_tunable, ..Monitor::of(self.lanes, self.pam, self.word()) }
     }
 
     /// The age at which the filter takes its samples and weights.

@@ -5,7 +5,7 @@ use crate::blocks::framer::model::Schedule;
 use crate::blocks::monitor::{self, model::Status};
 use crate::blocks::realloc::model::Window;
 use crate::blocks::volterra::{self, Volterra};
-use crate::blocks::{Pam, pfir, speculator};
+use crate::blocks::{Pam, Tuning, pfir, speculator};
 use crate::numeric::{Delay, Overflow, Rounding};
 
 #[derive(Clone, Debug)]
@@ -28,6 +28,7 @@ pub struct Model {
     monitor: monitor::model::Model,
     statuses: Delay<Status>,
     errors: Vec<i64>,
+    tuning: Tuning,
     /// The equaliser's outputs, at the scale of [`Equalizer::fine`].
     pub estimates: Vec<i64>,
     /// The level that each lane decided on.
@@ -57,12 +58,23 @@ impl Model {
             in_flight: Delay::new(block.tap_lag(), coefficients),
             monitor: monitor::model::Model::new(&block.monitor()),
             statuses: Delay::new(block.status_lag(), Status::default()),
+            tuning: Tuning::default(),
             errors: vec![0; block.lanes],
             estimates: vec![0; block.lanes],
             decisions: vec![0; block.lanes],
             status: Status::default(),
             block: block.clone(),
         }
+    }
+
+    pub fn tune(&mut self, tuning: &Tuning) {
+        self.monitor.tune(tuning);
+        self.tuning = tuning.clone();
+    }
+
+    /// A coefficient as the latest word left it, in the format of a weight.
+    pub fn adapted(&self, index: usize) -> i64 {
+        self.accumulators[index] >> (self.block.accumulator().frac() - self.block.word().frac())
     }
 
     /// Takes one word of samples, its schedule, and the Gray codes that were sent if it trains.
@@ -75,14 +87,22 @@ impl Model {
 
         let Some(steps) = self.block.steps else { return };
         let trusted = schedule.train || earlier.handed_over || !steps.needs_handover;
-        if schedule.restart || earlier.diverged {
-            self.accumulators.copy_from_slice(&self.start);
-        } else if schedule.adapt && trusted {
-            self.update(steps, schedule.train);
-        }
-
         let (word, fine, frac) =
             (self.block.word(), self.block.fine(), self.block.accumulator().frac());
+        match &self.tuning {
+            Tuning { load: Some(values), .. } => {
+                for (accumulator, value) in self.accumulators.iter_mut().zip(values) {
+                    *accumulator = value << (frac - word.frac());
+                }
+            }
+            Tuning { freeze: true, .. } => {}
+            _ if schedule.restart || earlier.diverged => {
+                self.accumulators.copy_from_slice(&self.start)
+            }
+            _ if schedule.adapt && trusted => self.update(steps, schedule.train),
+            _ => {}
+        }
+
         let coefficients = self.in_flight.recycle();
         for (coefficient, accumulator) in coefficients.iter_mut().zip(&self.accumulators) {
             *coefficient = accumulator >> (frac - word.frac());
@@ -133,11 +153,12 @@ impl Model {
         }
     }
 
-    /// The tracking step is the distance between the gradient's point and the accumulator's.
+    /// The smallest step is the distance between the gradient's point and the accumulator's.
     fn update(&mut self, steps: Steps, training: bool) {
         let block = &self.block;
         let (word, fine, format) = (block.word(), block.fine(), block.accumulator());
-        let boost = if training { steps.tracking - steps.training } else { 0 };
+        let shift = if training { steps.training } else { steps.tracking } as i32;
+        let boost = format.frac() - fine.frac() - shift + self.tuning.step;
         let (window, targets, errors) =
             (self.window.latest(), self.target_window.latest(), &self.errors);
 

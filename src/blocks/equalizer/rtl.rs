@@ -57,8 +57,12 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
     m.section("Watch the error.");
     let watched = &errors[..block.monitor().lanes];
     let [counts, supervised] = [&adapt, &supervised].map(|flag| m.align(flag, block.error_age()));
-    let inputs =
-        [("errors", &watched as _), ("adapt", &counts as _), ("supervised", &supervised as _)];
+    let mut inputs: Vec<(&str, &dyn Lanes)> =
+        vec![("errors", &watched), ("adapt", &counts), ("supervised", &supervised)];
+    let thresholds = (["tune_handover", "tune_lock"].into_iter().filter(|_| block.is_tunable))
+        .map(|port| (port, m.setting(port, Monitor::POWER, "an error power; 0 as designed")));
+    let thresholds: Vec<(&str, Value)> = thresholds.collect();
+    inputs.extend(thresholds.iter().map(|(port, value)| (*port, value as _)));
     let status =
         m.instance("monitor", &monitor::rtl::build(&block.monitor())?, block.error_age(), &inputs);
 
@@ -69,6 +73,13 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
         let control = Control { afresh, moves: m.wire("moves", adapt & trusted), train };
         let (new_weights, new_bias) =
             update::build(&mut m, block, steps, &decided.regressors, &errors, &control)?;
+
+        if block.is_tunable {
+            let coarse_bias = block.bias.then(|| new_bias.round(word.frac(), Rounding::Floor));
+            let shown: Vec<Value> = new_weights.iter().cloned().chain(coarse_bias).collect();
+            let meaning = "the weights, then the bias";
+            m.outputs("coefficients", word, &shown, block.gradient_age() + 1, meaning);
+        }
 
         m.section("Close the loops of the coefficients.");
         m.close(weights, &new_weights, block.tap_lag());

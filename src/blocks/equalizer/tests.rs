@@ -21,6 +21,7 @@ fn equalizer(lanes: usize, taps: usize, cursor: usize, levels: usize, precision:
         pam: Pam { levels },
         precision,
         steps: None,
+        is_tunable: false,
         start: Coefficients { taps: taps_at_start, ..Coefficients::default() },
     };
     let shift = block.stability().safe_shift();

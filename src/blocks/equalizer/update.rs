@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::{Equalizer, Steps};
+use crate::blocks::Tuning;
 use crate::hdl::{Builder, Fault, Module, Value};
 use crate::numeric::{Format, Overflow, Rounding};
 
@@ -14,6 +15,38 @@ pub struct Control {
     pub moves: Value,
     /// With the training step.
     pub train: Value,
+}
+
+/// The inputs of a tunable equaliser's update.
+struct Knobs {
+    freeze: Value,
+    load: Value,
+    values: Vec<Value>,
+    step: Value,
+}
+
+impl Knobs {
+    /// Without tuning they are constants, which leave no logic.
+    fn of(m: &mut Builder, block: &Equalizer) -> Self {
+        if !block.is_tunable {
+            return Self { freeze: 0.into(), load: 0.into(), values: Vec::new(), step: 0.into() };
+        }
+        Self {
+            freeze: m.setting("tune_freeze", Format::BIT, "hold the coefficients"),
+            load: m.setting("tune_load", Format::BIT, "set them to tune_coefficients"),
+            values: m.settings("tune_coefficients", block.word(), block.adapted(), "those values"),
+            step: m.setting("tune_step", Tuning::STEP, "multiply the step by 2 to this power"),
+        }
+    }
+
+    /// `change` times two to the step, a bit of it at a time. Its top bit counts -4.
+    fn scale(&self, change: Value) -> Value {
+        let shifts = [(0, 1), (1, 2), (2, -Tuning::STEP_BITS)];
+        shifts.into_iter().fold(change, |change, (bit, shift)| match self.values.is_empty() {
+            true => change,
+            false => self.step.bit(bit).select(change.scaled(shift), &change),
+        })
+    }
 }
 
 /// The LMS update, from each weight's regressor in every lane. Gives the weights and the bias.
@@ -46,6 +79,9 @@ pub fn build(
     m.section("Accumulate. The step is a shift, and the bits below a tap keep the small updates.");
     let [afresh, moves, train] =
         [&control.afresh, &control.moves, &control.train].map(|flag| m.align(flag, age));
+    let knobs = Knobs::of(m, block);
+    let mut loads = knobs.values.iter();
+    let (afresh, moves) = (afresh & !&knobs.freeze, moves & !&knobs.freeze);
     let mut accumulate = |name: String, gradient: &Value, start: f64, result: Format| {
         let start = result.quantize(start) << (format.frac() - result.frac());
         let [training, tracking] =
@@ -56,9 +92,14 @@ pub fn build(
             train.select(training, tracking)
         };
         let state = m.state(name, format, start, age);
-        let moved = (&state.previous + change).narrow(format, Rounding::Floor, Overflow::Saturate);
+        let moved = (&state.previous + knobs.scale(change)).narrow(
+            format,
+            Rounding::Floor,
+            Overflow::Saturate,
+        );
         let next = afresh
             .select(Value::constant(start, format.frac()), moves.select(moved, &state.previous));
+        let next = loads.next().map_or(next.clone(), |value| knobs.load.select(value, next));
         m.update(state, next).round(result.frac(), Rounding::Floor)
     };
     let weights = gradients.iter().zip(block.start.weights()).enumerate();

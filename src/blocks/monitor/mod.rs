@@ -16,6 +16,8 @@ pub struct Monitor {
     pub lanes: usize,
     pub pam: Pam,
     pub error: Format,
+    /// Its thresholds are inputs.
+    pub is_tunable: bool,
 }
 
 impl Monitor {
@@ -28,7 +30,12 @@ impl Monitor {
 
     /// A monitor of a quarter of `equalizer_lanes`, since each costs a multiplier.
     pub fn of(equalizer_lanes: usize, pam: Pam, error: Format) -> Self {
-        Self { lanes: 1 << (equalizer_lanes / 4).clamp(1, 16).ilog2(), pam, error }
+        Self {
+            lanes: 1 << (equalizer_lanes / 4).clamp(1, 16).ilog2(),
+            pam,
+            error,
+            is_tunable: false,
+        }
     }
 
     /// An average that forgets in `2^log2` errors.

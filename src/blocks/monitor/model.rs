@@ -1,6 +1,7 @@
 //! The golden model of the error monitor.
 
 use super::Monitor;
+use crate::blocks::Tuning;
 use crate::numeric::{Overflow, Rounding};
 
 /// How the equaliser fares.
@@ -41,6 +42,12 @@ impl Model {
             diverged: [false, true].map(|supervised| block.diverged_above(supervised)),
         };
         Self { block: *block, quick: limits.preset, slow: 0, handed_over: false, limits }
+    }
+
+    pub fn tune(&mut self, tuning: &Tuning) {
+        let given = |power: i64| (power != 0).then_some(power << Monitor::QUICK_LOG2);
+        self.limits.converged = given(tuning.lock).unwrap_or(self.block.converged_below());
+        self.limits.handover = given(tuning.handover).unwrap_or(self.block.handover_below());
     }
 
     /// Takes a word's errors. They count while `adapt`; `supervised` errors are from training.

@@ -45,15 +45,20 @@ pub fn build(block: &Monitor) -> Result<Rc<Module>, Fault> {
     let slow = m.update(slow, next);
 
     m.section("The verdicts.");
+    let mut threshold = |port, meaning, designed| match block.is_tunable {
+        true => m.setting(port, Monitor::POWER, meaning).or_if_zero(limit(designed)),
+        false => limit(designed),
+    };
+    let lock_below = threshold("tune_lock", "error power for lock", block.converged_below());
+    let handover_below = threshold("tune_handover", "that for hand-over", block.handover_below());
     let [adapt, supervised] = [adapt, supervised].map(|flag| m.align(&flag, age + 1));
-    let converged =
-        m.cleared_register("is_converged", quick.less_than(limit(block.converged_below())));
+    let converged = m.cleared_register("is_converged", quick.less_than(lock_below));
     let [on_training, on_decisions] =
         [true, false].map(|on| quick.more_than(limit(block.diverged_above(on))));
     let diverged =
         m.cleared_register("is_diverged", &adapt & supervised.select(on_training, on_decisions));
     let handover = m.state("handover", Format::BIT, 0, age + 1);
-    let next = adapt & (&handover.previous | quick.less_than(limit(block.handover_below())));
+    let next = adapt & (&handover.previous | quick.less_than(handover_below));
     let handed_over = m.update(handover, next);
     let power = m.cleared_register("reported", slow.round(Monitor::POWER.frac(), Rounding::Floor));
 

@@ -25,9 +25,16 @@ pub struct Synchronizer {
     pub header: Header,
     /// Words by which the verdict is held back, for the meter to fill with signal.
     pub wait: usize,
+    /// Its threshold is an input.
+    pub is_tunable: bool,
 }
 
 impl Synchronizer {
+    /// A score, or a threshold that none reaches.
+    pub fn score(&self) -> Format {
+        Format::index(self.header.correlated())
+    }
+
     /// The score that random bits reach in one slot of 1e9; training then confirms the header.
     /// A short header still gets one wrong bit in 16.
     pub fn threshold(&self) -> i64 {

@@ -1,6 +1,7 @@
 //! The golden model of the frame synchroniser: a plain count of agreeing bits.
 
 use super::Synchronizer;
+use crate::blocks::Tuning;
 use crate::numeric::Delay;
 
 /// A header that was found.
@@ -41,6 +42,10 @@ impl Model {
             correlations: vec![0; 2 + block.slots()],
             block: block.clone(),
         }
+    }
+
+    pub fn tune(&mut self, tuning: &Tuning) {
+        self.thresholds.0 = if tuning.header == 0 { self.block.threshold() } else { tuning.header };
     }
 
     /// Takes one word of sliced bits, and the phase that the meter finds best.

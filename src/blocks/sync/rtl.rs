@@ -23,6 +23,13 @@ pub fn build(block: &Synchronizer) -> Result<Rc<Module>, Fault> {
     let phase =
         m.input("phase", Format::index(block.phases), block.latency() - 1, "the best phase");
 
+    let [mut threshold, certainty] =
+        [block.threshold(), block.certain_threshold()].map(|score| Value::constant(score, 0));
+    if block.is_tunable {
+        threshold =
+            m.setting("tune_header", block.score(), "a header's score").or_if_zero(threshold);
+    }
+
     m.section("A correlator for each probed phase.");
     let slices = window(&mut m, "waiting", &slices, block.wait * block.slots(), 0);
     let correlator = correlator(block)?;
@@ -45,11 +52,10 @@ pub fn build(block: &Synchronizer) -> Result<Rc<Module>, Fault> {
     let rises = m.wires("rises", scores.windows(2).map(|pair| pair[1].more_than(&pair[0])));
     let judge = |index: usize| {
         let (score, slot) = (&scores[index + 1], index + probes - 1);
-        let reaches = |threshold| score.at_least(Value::constant(threshold, 0));
         let mut flag = |name, value| m.register(format!("slot{index}_{name}"), value);
         [
-            flag("peak", reaches(block.threshold()) & &rises[index] & !&rises[index + 1]),
-            flag("certain", reaches(block.certain_threshold())),
+            flag("peak", score.at_least(&threshold) & &rises[index] & !&rises[index + 1]),
+            flag("certain", score.at_least(&certainty)),
             flag("inverted", signs[index].clone()),
             flag("tied", score.equals(&scores[index + 2])),
             (slot % probes).into(),

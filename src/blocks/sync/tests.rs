@@ -8,7 +8,14 @@ use super::{Header, Synchronizer, rtl};
 use crate::blocks::harness::Harness;
 
 fn synchronizer(lanes: usize, phases: usize, probes: &[usize], length: usize) -> Synchronizer {
-    Synchronizer { lanes, phases, probes: probes.to_vec(), header: Header { length }, wait: 0 }
+    Synchronizer {
+        lanes,
+        phases,
+        probes: probes.to_vec(),
+        header: Header { length },
+        wait: 0,
+        is_tunable: false,
+    }
 }
 
 /// Some random slots, then a header that starts at any probe and may be upside down or damaged.

@@ -18,6 +18,7 @@ pub mod model;
 pub mod ports;
 pub mod rtl;
 pub mod tracking;
+pub mod tuning;
 
 pub use adc::Adc;
 use tracking::Tracking;
@@ -95,6 +96,7 @@ impl Receiver {
             header,
             // What came before the header may be silence, so the meter's span must start inside it.
             wait: meter.span().symbols.saturating_sub(header.correlated()).div_ceil(self.slots()),
+            is_tunable: self.equalizer.is_tunable,
         }
     }
 
@@ -206,6 +208,11 @@ impl Receiver {
     /// The age of the decisions, where the schedule meets the data.
     pub fn decision_age(&self) -> u32 {
         self.equalizer_age() + self.equalizer.decision_age()
+    }
+
+    /// The age of the coefficients that a tunable receiver shows.
+    pub fn coefficient_age(&self) -> u32 {
+        self.equalizer_age() + self.equalizer.gradient_age() + 1
     }
 
     /// The age of the equaliser's status.

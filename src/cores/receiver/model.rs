@@ -7,7 +7,7 @@ use crate::blocks::counter::model::Totals;
 use crate::blocks::framer::model::Schedule;
 use crate::blocks::normalizer::model::Settings;
 use crate::blocks::{
-    Pam, demapper, downsampler, equalizer, framer, meter, normalizer, prbs, resampler, sync,
+    Pam, Tuning, demapper, downsampler, equalizer, framer, meter, normalizer, prbs, resampler, sync,
 };
 use crate::numeric::Delay;
 
@@ -29,6 +29,12 @@ impl Model {
             core: Core::new(receiver),
             advanced: false,
         }
+    }
+
+    /// Sets the knobs of a tunable receiver.
+    pub fn tune(&mut self, tuning: &Tuning) {
+        self.core.equalizer.tune(tuning);
+        self.core.sync.tune(tuning);
     }
 
     /// Whether the next word of samples will give the core a word, and so take a reference.

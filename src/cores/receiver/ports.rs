@@ -2,6 +2,7 @@
 
 use super::Receiver;
 use super::model::{Core, Model};
+use crate::blocks::Tuning;
 use crate::blocks::framer::Framer;
 use crate::blocks::tracker::Tracker;
 use crate::numeric::Delay;
@@ -32,8 +33,8 @@ pub struct Pins {
 }
 
 impl Pins {
-    /// The pins after a reset.
-    pub fn new(receiver: &Receiver) -> Self {
+    /// The pins after a reset, with a `tuning` that stays until the next.
+    pub fn new(receiver: &Receiver, tuning: &Tuning) -> Self {
         let output = |name, lanes, age, is_strobe, read| {
             let zeros = vec![0; lanes];
             Output { name, read, is_strobe, line: Delay::new(age, zeros.clone()), zeros }
@@ -41,7 +42,7 @@ impl Pins {
         let status = |name, age, read| output(name, 1, age, false, read);
         let (lanes, beat) = (receiver.slots(), receiver.output_age());
         let (equalizer, counter) = (receiver.status_age(), receiver.counter_age());
-        let outputs = vec![
+        let mut outputs = vec![
             output("m_axis_tdata", lanes, beat, false, |model, lane| model.codes[lane].into()),
             output("m_axis_tvalid", 1, beat, true, |model, _| {
                 (!model.schedule.payload.is_empty()).into()
@@ -67,9 +68,19 @@ impl Pins {
             status("error_count", counter, |model, _| model.totals.errors as i64),
             status("frame_count", counter, |model, _| model.totals.frames as i64),
         ];
+        let mut model = Model::new(receiver);
+        model.tune(tuning);
+        if receiver.equalizer.is_tunable {
+            let (count, age) = (receiver.equalizer.adapted(), receiver.coefficient_age());
+            let start = (0..count).map(|index| model.core.equalizer.adapted(index)).collect();
+            let shown = output("coefficients", count, age, false, |core, index| {
+                core.equalizer.adapted(index)
+            });
+            outputs.push(Output { line: Delay::new(age, start), ..shown });
+        }
         Self {
             receiver: receiver.clone(),
-            model: Model::new(receiver),
+            model,
             approach: Delay::new(receiver.gate_age(), None),
             outputs,
             offset: Delay::new(1 + Tracker::LATENCY, [0]),
@@ -100,11 +111,7 @@ impl Pins {
     }
 
     /// A rising edge, with a word of ADC codes or idle.
-    pub fn clock(&mut self, reset: bool, word: Option<&[i64]>, reference: Option<&[u8]>) {
-        if reset {
-            *self = Self::new(&self.receiver);
-            return;
-        }
+    pub fn clock(&mut self, word: Option<&[i64]>, reference: Option<&[u8]>) {
         self.was_idle = true;
         let Some(word) = word.and_then(|word| self.approach.shift(Some(word.to_vec()))) else {
             return;

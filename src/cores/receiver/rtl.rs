@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::tracking::rtl::Probes;
-use super::{Receiver, tracking};
+use super::{Receiver, tracking, tuning};
 use crate::blocks::counter::Counter;
 use crate::blocks::framer::Framer;
 use crate::blocks::meter::Meter;
@@ -45,6 +45,7 @@ pub(super) fn front_end(m: &mut Builder, rx: &Receiver) -> Result<Vec<Value>, Fa
 /// Everything from the down-sampler on.
 fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>, Fault> {
     let (lanes, symbol) = (rx.slots(), rx.frame.pam.format());
+    let knobs = tuning::Inputs::declare(&mut m, rx);
 
     m.section("What was measured on the last header, for the front end.");
     let capture = m.feedback("capture", BIT, 1, rx.front_age());
@@ -91,13 +92,16 @@ fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>
         "equalizer",
         &equalizer::rtl::build(&rx.equalizer)?,
         rx.equalizer_age(),
-        &[
-            ("symbols", &chosen),
-            ("restart", restart.value()),
-            ("adapt", adapt.value()),
-            ("train", train.value()),
-            ("sent", &sent),
-        ],
+        &knobs.with(
+            |port| port != "tune_header",
+            &[
+                ("symbols", &chosen),
+                ("restart", restart.value()),
+                ("adapt", adapt.value()),
+                ("train", train.value()),
+                ("sent", &sent),
+            ],
+        ),
     );
     let demapper = m.instance(
         "demapper",
@@ -145,7 +149,10 @@ fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>
         "sync",
         &sync::rtl::build(&rx.synchronizer())?,
         rx.sync_age(),
-        &[("slices", &&meter["slices"]), ("phase", &phase)],
+        &knobs.with(
+            |port| port == "tune_header",
+            &[("slices", &&meter["slices"]), ("phase", &phase)],
+        ),
     );
 
     m.section("Follow the frame.");
@@ -246,6 +253,10 @@ fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>
         ),
     ] {
         m.outputs(name, format, source, age, meaning);
+    }
+    if rx.equalizer.is_tunable {
+        let (shown, meaning) = (&equalizer["coefficients"], "the weights, then the bias");
+        m.outputs("coefficients", rx.equalizer.word(), shown, rx.coefficient_age(), meaning);
     }
     m.finish()
 }

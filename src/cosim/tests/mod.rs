@@ -5,6 +5,7 @@ mod costs;
 mod covering;
 mod mapping;
 mod tracking;
+mod tuning;
 
 use std::ops::Range;
 

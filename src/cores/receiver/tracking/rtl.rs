@@ -6,8 +6,8 @@ use super::Tracking;
 use crate::blocks::detector::Method;
 use crate::blocks::tracker::Tracker;
 use crate::blocks::{Pam, detector, gearbox, retimer, tracker};
-use crate::cores::receiver::Receiver;
 use crate::cores::receiver::rtl::{front_end, reference_inputs};
+use crate::cores::receiver::{Receiver, tuning};
 use crate::hdl::{Builder, Fault, Lanes, Module, Table, Value};
 use crate::numeric::Format;
 
@@ -24,6 +24,7 @@ pub fn build(
 ) -> Result<Rc<Module>, Fault> {
     let (front, gate) = (rx.resampler_latency(), rx.gate_age());
     let samples = front_end(&mut m, rx)?;
+    let knobs = tuning::Inputs::declare(&mut m, rx);
 
     m.section("Sample each symbol where the loop says, and pack the symbols into full words.");
     let position = m.feedback("position", tracking.retimer.position(), 1, front);
@@ -50,7 +51,7 @@ pub fn build(
         let meaning = "this word takes the reference";
         m.output("reference_tready", Format::BIT, full, gate, meaning);
     }
-    let outputs = m.gated_instance("core", core, gate, full, &inputs);
+    let outputs = m.gated_instance("core", core, gate, full, &knobs.with(|_| true, &inputs));
 
     m.section("Steer the words that are still to come.");
     let fresh = m.cleared_register("fresh", full);

@@ -1,0 +1,1 @@
+//! The VC707 with an FMC126: its top level, its constraints and its host commands.
