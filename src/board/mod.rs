@@ -1,1 +1,3 @@
 //! The VC707 with an FMC126: its top level, its constraints and its host commands.
+
+pub mod failure;
