@@ -8,6 +8,8 @@ pub mod checks;
 mod comparison;
 #[cfg(test)]
 mod fixtures;
+#[cfg(test)]
+pub mod formal;
 mod icarus;
 mod scratch;
 mod simulation;

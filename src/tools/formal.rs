@@ -1,0 +1,69 @@
+//! Proofs by induction, with Yosys's own SAT solver.
+
+use askama::Template;
+
+use super::scratch::{Scratch, Tool, render};
+use crate::error::Result;
+use crate::hdl::SourceFile;
+
+const YOSYS: Tool = Tool { program: "yosys", package: "yosys" };
+
+#[derive(Template)]
+#[template(path = "formal/prove.ys")]
+struct Script<'a> {
+    top: &'a str,
+    depth: usize,
+}
+
+/// How an attempt at a proof ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Proof {
+    /// The assertions hold on every clock, for all inputs that the assumptions allow.
+    Proved,
+    /// A run from power-up breaks one. This is its table of ports.
+    Refuted(String),
+    /// No run as short as the depth breaks one, but the induction did not close.
+    Undecided,
+}
+
+/// Proves the `assert`s of `top` under its `assume`s, looking back at most `depth` clocks.
+///
+/// All registers share one clock, and start at any value unless they are given one. A wire of `top`
+/// declared as `(* hierconn *) wire \dut.state ;` is joined to `state` in the instance `dut`.
+pub fn prove(top: &str, files: &[SourceFile], depth: usize) -> Result<Proof> {
+    let folder = Scratch::new()?;
+    folder.write("script.ys", render(&Script { top, depth }))?;
+    let sources = folder.write_sources("rtl", files)?;
+    let options = ["-q", "-l", "yosys.log", "-f", "verilog -formal", "-s", "script.ys"];
+    let arguments = options.into_iter().chain(sources.iter().map(String::as_str));
+    folder.run(YOSYS, arguments)?.success("yosys", "mend the Verilog at the place named")?;
+    let log = String::from_utf8_lossy(&folder.read("yosys.log")?).into_owned();
+    Ok(match log.split_once("model found for base case: FAIL!") {
+        Some((_, trace)) => Proof::Refuted(trace.to_owned()),
+        None if log.contains("Induction step proven: SUCCESS!") => Proof::Proved,
+        None => Proof::Undecided,
+    })
+}
+
+mod tests {
+    use super::*;
+
+    /// Tries a claim about a counter that runs from 0 to 9.
+    fn attempt(claim: &str) -> Result<Proof> {
+        let text = "module decade(input clk, input ce);
+            reg [7:0] count = 0;
+            always @(posedge clk) if (ce) count <= count == 9 ? 0 : count + 1;
+            always @* CLAIM;
+        endmodule";
+        let file = SourceFile { name: "decade.v".into(), text: text.replace("CLAIM", claim) };
+        prove("decade", &[file], 6)
+    }
+
+    #[test]
+    fn only_a_closed_induction_counts_as_a_proof() {
+        assert_eq!(attempt("assert (count < 10)").unwrap(), Proof::Proved);
+        assert!(matches!(attempt("assert (count < 3)").unwrap(), Proof::Refuted(_)));
+        assert_eq!(attempt("assert (count != 8)").unwrap(), Proof::Undecided);
+        assert!(attempt("").is_err(), "there is nothing to prove");
+    }
+}
