@@ -27,6 +27,7 @@ mod hdl;
 mod link;
 mod numeric;
 mod reference;
+mod registers;
 mod report;
 mod studies;
 #[cfg(test)]

@@ -24,6 +24,8 @@ pub struct Manifest {
     pub step_shift: Option<u32>,
     pub training_step_shift: Option<u32>,
     pub transmitter: TransmitterEntry,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub registers: Option<RegistersEntry>,
     pub design: Spec,
 }
 
@@ -46,6 +48,17 @@ pub struct TransmitterEntry {
     taps: Vec<f64>,
     /// What scales it to the DAC's full scale, for an outer level.
     gain: f64,
+}
+
+/// The receiver inside its register block.
+#[derive(Clone, Debug, Serialize)]
+pub struct RegistersEntry {
+    pub top: String,
+    /// Its sources, the receiver's among them, each after those that it needs.
+    pub files: Vec<String>,
+    ports: Vec<PortEntry>,
+    pub header: String,
+    pub page: String,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -74,8 +87,20 @@ impl CoreEntry {
     }
 }
 
+impl RegistersEntry {
+    pub fn new(rtl: &Rtl, header: String, page: String) -> Self {
+        let CoreEntry { top, files, ports, .. } = CoreEntry::new(rtl, &[]);
+        Self { top, files, ports, header, page }
+    }
+}
+
 impl Manifest {
-    pub fn new(design: &Design, receiver_entry: CoreEntry, transmitter_entry: CoreEntry) -> Self {
+    pub fn new(
+        design: &Design,
+        receiver_entry: CoreEntry,
+        transmitter_entry: CoreEntry,
+        registers: Option<RegistersEntry>,
+    ) -> Self {
         let (receiver, shaper, spec) =
             (design.receiver(), design.transmitter().shaper, design.spec());
         let bits_per_clock = receiver.lanes() as f64 * f64::from(receiver.frame.pam.bits());
@@ -97,6 +122,7 @@ impl Manifest {
                 taps: shaper.pulse.taps(shaper.samples_per_symbol.numerator()),
                 gain: shaper.gain(),
             },
+            registers,
             design: spec,
         }
     }

@@ -4,14 +4,15 @@ mod manifest;
 
 use std::path::Path;
 
-use manifest::CoreEntry;
 pub use manifest::Manifest;
+use manifest::{CoreEntry, RegistersEntry};
 
 use crate::cosim::{Script, TransmitterScript, stimulus};
 use crate::design::Design;
 use crate::error::Result;
 use crate::files::{self, Written};
 use crate::hdl::{Rtl, SourceFile};
+use crate::registers;
 use crate::tools::bench;
 
 /// Where the Verilog goes within the folder.
@@ -52,12 +53,36 @@ pub fn write(design: &Design, folder: &Path, force: bool) -> Result<(Manifest, W
         );
         entry
     };
-    let receiver = add(design.receiver_rtl()?, receiver_bench);
+    let receiver_rtl = design.receiver_rtl()?;
+    let wrapped = design.spec().has_registers().then(|| registers::wrap(design, &receiver_rtl));
+    let receiver = add(receiver_rtl, receiver_bench);
     let transmitter = add(design.transmitter_rtl()?, transmitter_bench);
-    let manifest = Manifest::new(design, receiver, transmitter);
+    let registers = wrapped.map(|rtl| add_registers(&mut contents, design, rtl));
+    let manifest = Manifest::new(design, receiver, transmitter, registers);
     contents.push(("manifest.json".to_owned(), crate::report::json(&manifest).into_bytes()));
     let written = files::write_folder(folder, "generate", &contents, force)?;
     Ok((manifest, written))
+}
+
+/// Adds the header, the page, and the Verilog that the bare receiver has not brought.
+fn add_registers(
+    contents: &mut Vec<(String, Vec<u8>)>,
+    design: &Design,
+    rtl: Rtl,
+) -> RegistersEntry {
+    let name = design.spec().name;
+    let [header, page] = [registers::header(&name), registers::page(&name)].map(|file| {
+        let path = format!("registers/{}", file.name);
+        contents.push((path.clone(), file.text.into_bytes()));
+        path
+    });
+    let entry = RegistersEntry::new(&rtl, header, page);
+    for (path, file) in entry.files.iter().zip(rtl.files) {
+        if !contents.iter().any(|(known, _)| known == path) {
+            contents.push((path.clone(), file.text.into_bytes()));
+        }
+    }
+    entry
 }
 
 fn bench_symbols(design: &Design) -> usize {

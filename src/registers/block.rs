@@ -1,0 +1,179 @@
+//! The register block of one design: its constants and its ports.
+
+use super::{Access, Field, Register, map};
+use crate::design::Design;
+use crate::hdl::Direction::{self, Input, Output};
+use crate::hdl::Port;
+
+/// The words that a snapshot keeps before a header, beyond those in the receiver's pipeline.
+const SPARE_LEAD_WORDS: u32 = 32;
+
+/// The registers whose reading has an effect.
+const ACTING_ON_READ: [Register; 4] =
+    [map::BITS_LOW, map::ERRORS_LOW, map::FRAMES_LOW, map::SNAPSHOT_DATA];
+
+const BUS: [(&str, Direction, u32); 17] = [
+    ("s_axi_awaddr", Input, map::ADDRESS_BITS),
+    ("s_axi_awvalid", Input, 1),
+    ("s_axi_awready", Output, 1),
+    ("s_axi_wdata", Input, 32),
+    ("s_axi_wstrb", Input, 4),
+    ("s_axi_wvalid", Input, 1),
+    ("s_axi_wready", Output, 1),
+    ("s_axi_bresp", Output, 2),
+    ("s_axi_bvalid", Output, 1),
+    ("s_axi_bready", Input, 1),
+    ("s_axi_araddr", Input, map::ADDRESS_BITS),
+    ("s_axi_arvalid", Input, 1),
+    ("s_axi_arready", Output, 1),
+    ("s_axi_rdata", Output, 32),
+    ("s_axi_rresp", Output, 2),
+    ("s_axi_rvalid", Output, 1),
+    ("s_axi_rready", Input, 1),
+];
+
+const BOARD: [(&str, Direction, u32); 4] = [
+    ("board_status", Input, 32),
+    ("adc_status", Input, 32),
+    ("loopback", Output, 1),
+    ("restart_board", Output, 1),
+];
+
+/// What the Verilog templates need to know.
+pub struct Block {
+    pub name: String,
+    pub regenerate: String,
+    /// The bare receiver's ports; `clk` and `rst` come first.
+    pub receiver: Vec<Port>,
+    pub bus: [Port; 17],
+    pub has_board: bool,
+    pub is_tracking: bool,
+    pub coefficients: usize,
+    pub coefficient_bits: usize,
+    /// Bits in a word of samples.
+    pub word_bits: usize,
+    pub snapshot_words: usize,
+    pub snapshot_lead: u32,
+    constants: Vec<(Field, u32)>,
+}
+
+impl Block {
+    pub fn new(design: &Design, receiver_ports: &[Port]) -> Self {
+        let (spec, receiver) = (design.spec(), design.receiver());
+        let (equalizer, adc_bits) = (&receiver.equalizer, receiver.adc().sample.width());
+        let (has_board, is_tracking) = (spec.has_board(), receiver.tracking.is_some());
+        let snapshot_lead = receiver.latency() + SPARE_LEAD_WORDS;
+        let mut constants = vec![
+            (map::id::VALUE, map::MAGIC),
+            (map::version::VALUE, map::MAP_VERSION),
+            (map::features::TRACKING, is_tracking.into()),
+            (map::features::BOARD, has_board.into()),
+            (map::clock_hz::VALUE, (spec.clock_mhz * 1e6).round() as u32),
+            (map::symbols::LANES, receiver.lanes() as u32),
+            (map::symbols::LEVELS, receiver.frame.pam.levels as u32),
+            (map::adc::WORD_SAMPLES, receiver.word_samples() as u32),
+            (map::adc::BITS, adc_bits),
+            (map::equalizer::TAPS, equalizer.taps as u32),
+            (map::equalizer::KERNELS, equalizer.kernels.len() as u32),
+            (map::coefficients::FEEDBACK_TAPS, equalizer.feedback_taps as u32),
+            (map::coefficients::BIAS, equalizer.bias.into()),
+            (map::coefficients::FRACTION_BITS, equalizer.word().frac() as u32),
+            (map::snapshot_depth::VALUE, spec.registers.snapshot_words as u32),
+            (map::snapshot_lead::VALUE, snapshot_lead),
+        ];
+        if !is_tracking {
+            constants.push((map::clock_offset::VALUE, 0));
+        }
+        if !has_board {
+            let registers = [map::BOARD_STATUS, map::ADC_STATUS, map::BOARD_CONTROL];
+            let fields = registers.iter().flat_map(|register| register.fields);
+            constants.extend(fields.chain([&map::command::RESTART_BOARD]).map(|&field| (field, 0)));
+        }
+        Self {
+            regenerate: design.regenerate_command(),
+            receiver: receiver_ports.to_vec(),
+            bus: BUS.map(port),
+            has_board,
+            is_tracking,
+            coefficients: equalizer.adapted(),
+            coefficient_bits: equalizer.word().width() as usize,
+            word_bits: receiver.word_samples() * adc_bits as usize,
+            snapshot_words: spec.registers.snapshot_words,
+            snapshot_lead,
+            constants,
+            name: spec.name,
+        }
+    }
+
+    /// The value of a field that the design fixes, or 0 for one that it lacks.
+    pub fn constant(&self, field: &Field) -> Option<u32> {
+        self.constants.iter().find(|(known, _)| known == field).map(|&(_, value)| value)
+    }
+
+    /// The fields that are not constants.
+    pub fn live_fields(&self, register: &Register) -> Vec<Field> {
+        register.fields.iter().filter(|field| self.constant(field).is_none()).copied().collect()
+    }
+
+    pub fn acts_on_read(&self, register: &Register) -> bool {
+        ACTING_ON_READ.contains(register)
+    }
+
+    /// The ports through which the register map meets what lies behind it.
+    pub fn field_ports(&self) -> Vec<Port> {
+        let mut ports = Vec::new();
+        for register in map::ALL {
+            let is_shared = register.access == Access::Shared;
+            let direction =
+                if is_shared || register.access == Access::Read { Input } else { Output };
+            for field in self.live_fields(register) {
+                ports.push(port((&field.signal(), direction, field.width())));
+                if is_shared {
+                    ports.push(port((&format!("{}_next", field.signal()), Output, field.width())));
+                }
+            }
+            for (event, is_shown) in [("read", self.acts_on_read(register)), ("written", is_shared)]
+            {
+                if is_shown {
+                    ports.push(port((&format!("{}_{event}", register.name), Output, 1)));
+                }
+            }
+        }
+        ports
+    }
+
+    /// The wrapper's ports.
+    pub fn ports(&self) -> Vec<Port> {
+        let passed = self.receiver.iter().filter(|port| is_passed_through(port));
+        let board = BOARD.into_iter().filter(|_| self.has_board).map(port);
+        passed.chain(&self.bus).cloned().chain(board).collect()
+    }
+
+    /// The receiver's ports that end at the registers.
+    pub fn inner_ports(&self) -> Vec<&Port> {
+        self.receiver.iter().filter(|port| !is_passed_through(port)).collect()
+    }
+
+    /// The width of one of the receiver's ports, or 0 if it has no such port.
+    pub fn receiver_width(&self, name: &str) -> usize {
+        self.receiver.iter().find(|port| port.name == name).map_or(0, Port::width)
+    }
+
+    /// The reads that one word of a snapshot takes.
+    pub fn snapshot_parts(&self) -> usize {
+        self.word_bits.div_ceil(32)
+    }
+
+    pub fn snapshot_address_bits(&self) -> u32 {
+        self.snapshot_words.next_power_of_two().ilog2()
+    }
+}
+
+fn is_passed_through(port: &Port) -> bool {
+    ["clk", "rst", "locked"].contains(&port.name.as_str())
+        || ["s_axis_", "m_axis_", "reference_"].iter().any(|stream| port.name.starts_with(stream))
+}
+
+fn port((name, direction, lane_width): (&str, Direction, u32)) -> Port {
+    Port { name: name.to_owned(), direction, lanes: 1, lane_width, signed: false }
+}
