@@ -1,3 +1,4 @@
 //! The VC707 with an FMC126: its top level, its constraints and its host commands.
 
+pub mod bringup;
 pub mod failure;

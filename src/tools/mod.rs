@@ -11,7 +11,7 @@ mod fixtures;
 #[cfg(test)]
 pub mod formal;
 mod icarus;
-mod scratch;
+pub mod scratch;
 mod simulation;
 mod vectors;
 mod verilator;
