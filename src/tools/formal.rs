@@ -1,10 +1,12 @@
 //! Proofs by induction, with Yosys's own SAT solver.
 
+use std::rc::Rc;
+
 use askama::Template;
 
 use super::scratch::{Scratch, Tool, render};
 use crate::error::Result;
-use crate::hdl::SourceFile;
+use crate::hdl::{Module, SourceFile};
 
 const YOSYS: Tool = Tool { program: "yosys", package: "yosys" };
 
@@ -43,6 +45,25 @@ pub fn prove(top: &str, files: &[SourceFile], depth: usize) -> Result<Proof> {
         None if log.contains("Induction step proven: SUCCESS!") => Proof::Proved,
         None => Proof::Undecided,
     })
+}
+
+/// Tries `properties`, whose module is `NAME_proof`, on the Verilog of a block, `proved_NAME`.
+///
+/// `edit` replaces a text in that Verilog, to show that the proof can fail.
+pub fn prove_block(
+    block: &Rc<Module>,
+    properties: &impl Template,
+    edit: Option<(&str, &str)>,
+) -> Proof {
+    const DEPTH: usize = 12;
+    let mut rtl = block.emit("proved", "").unwrap();
+    if let Some((from, to)) = edit {
+        let file = rtl.files.iter_mut().find(|file| file.text.contains(from)).expect(from);
+        file.text = file.text.replace(from, to);
+    }
+    let top = format!("{}_proof", rtl.top.trim_start_matches("proved_"));
+    rtl.files.push(SourceFile { name: format!("{top}.v"), text: render(properties) });
+    prove(&top, &rtl.files, DEPTH).unwrap()
 }
 
 mod tests {

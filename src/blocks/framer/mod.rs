@@ -1,6 +1,8 @@
 //! Frame control: follows the position in the frame, and decides on lock.
 
 pub mod model;
+#[cfg(test)]
+mod proof;
 pub mod rtl;
 #[cfg(test)]
 mod tests;

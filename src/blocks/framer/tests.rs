@@ -7,7 +7,7 @@ use crate::blocks::monitor::model::Status;
 use crate::blocks::sync::model::Verdict;
 use crate::numeric::Format;
 
-fn framer(lanes: usize, length: i64) -> Framer {
+pub fn framer(lanes: usize, length: i64) -> Framer {
     let words = |count: i64| 31 + count * lanes as i64;
     Framer {
         lanes,

@@ -1,6 +1,8 @@
 //! Re-allocation: a few registers give every lane its own run of consecutive samples.
 
 pub mod model;
+#[cfg(test)]
+mod proof;
 pub mod rtl;
 #[cfg(test)]
 mod tests;
