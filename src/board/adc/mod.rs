@@ -1,0 +1,58 @@
+//! The ADC interface: capture, training and mismatch correction. See `docs/adc-interface.md`.
+
+#[cfg(test)]
+mod tests;
+
+use askama::Template;
+
+use crate::design::Design;
+use crate::hdl::SourceFile;
+use crate::tools::scratch::render;
+
+/// Renders templates that need only the design's name and the command that regenerates them.
+macro_rules! modules {
+    ($design:expr, $($path:literal),+ $(,)?) => {{
+        let (name, regenerate) = (&$design.written().name, &$design.regenerate_command());
+        vec![$({
+            #[derive(Template)]
+            #[template(path = $path)]
+            struct Module<'a> {
+                name: &'a str,
+                regenerate: &'a str,
+            }
+            SourceFile {
+                name: format!("{name}_{}", $path.trim_start_matches("board/")),
+                text: render(&Module { name, regenerate }) + "\n",
+            }
+        }),+]
+    }};
+}
+
+/// `<name>_adc_interface` and the modules within it.
+pub fn files(design: &Design) -> Vec<SourceFile> {
+    modules!(
+        design,
+        "board/adc_interface.v",
+        "board/adc_clocking.v",
+        "board/adc_core.v",
+        "board/adc_core_training.v",
+        "board/adc_eye.v",
+        "board/adc_fifo.v",
+        "board/adc_lane.v",
+        "board/adc_lane_training.v",
+        "board/adc_mismatch.v",
+        "board/adc_synchronizer.v",
+    )
+}
+
+/// Behavioural models of the vendor's primitives and of the ADC's outputs.
+#[cfg(test)]
+pub fn models() -> Vec<SourceFile> {
+    [
+        ("xilinx_buffers.v", include_str!("../../../sim/board/xilinx_buffers.v")),
+        ("xilinx_serdes.v", include_str!("../../../sim/board/xilinx_serdes.v")),
+        ("ev10aq190_outputs.v", include_str!("../../../sim/board/ev10aq190_outputs.v")),
+    ]
+    .map(|(name, text)| SourceFile { name: name.into(), text: text.into() })
+    .into()
+}
