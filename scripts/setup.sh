@@ -9,12 +9,13 @@ fail() {
     exit 2
 }
 
-# Each tool has the name of its Debian package.
+# Each tool but tclsh has the name of its Debian package.
 find_missing() {
     missing=
     for tool in verilator iverilog yosys g++ make; do
         have "$tool" || missing="$missing $tool"
     done
+    have tclsh || missing="$missing tcl"
 }
 
 have "${CARGO:-cargo}" || fail "Rust is missing." "Install it from https://rustup.rs and run this again."

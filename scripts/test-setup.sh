@@ -18,7 +18,7 @@ machine() {
     rm -rf "$bin"
     mkdir "$bin"
     ln -s "$(type -P env)" "$(type -P cp)" "$(type -P true)" "$bin"
-    for tool in cargo iverilog g++ make; do mock "$tool" :; done
+    for tool in cargo iverilog g++ make tclsh; do mock "$tool" :; done
     mock id "echo $1"
     mock apt-get 'echo "apt-get $DEBIAN_FRONTEND $*"
         for word; do case $word in verilator | yosys) cp "$PATH/make" "$PATH/$word" ;; esac; done'
@@ -39,6 +39,8 @@ expect() {
 machine 0
 expect "root" 0 '*apt-get noninteractive*update*apt-get noninteractive*install -y*s verilator yosys'
 expect "nothing missing" 0 ''
+rm "$bin/tclsh"
+expect "tclsh comes from tcl" 2 '*install -y*s tcl?*'
 
 machine 1000
 expect "no sudo" 2 'Missing*apt-get install verilator yosys'

@@ -3,3 +3,5 @@
 pub mod adc;
 pub mod bringup;
 pub mod failure;
+mod pins;
+pub mod project;

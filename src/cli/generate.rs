@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::{DesignArguments, Outcome};
+use crate::board::project;
 use crate::error::Result;
 use crate::generate;
 
@@ -33,8 +34,16 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         manifest.latency_ns,
         manifest.counter_latency_cycles,
     );
-    text.extend(
-        written.kept.iter().map(|path| format!("kept {path}: no longer generated, but edited\n")),
-    );
+    let kept = written.kept.iter().filter(|path| *path != project::BLANK_MAP);
+    text.extend(kept.map(|path| format!("kept {path}: no longer generated, but edited\n")));
+    if project::lacks_pin_map(&design) {
+        let is_edited = project::is_blank_edited(&arguments.output);
+        text += &format!(
+            "no pin map, so the Vivado build will stop before placement: {} \
+             generate again with --set board.pin_map={}\n",
+            if is_edited { "to use the one you filled in," } else { "fill in the blank and" },
+            arguments.output.join(project::BLANK_MAP).display(),
+        );
+    }
     Ok(Outcome::new(text, &manifest))
 }

@@ -1,5 +1,7 @@
 //! The `registers` and `board` keys.
 
+use std::path::PathBuf;
+
 use serde::{Deserialize, Serialize};
 
 use super::{Auto, Invalid, Pulse, Spec, within};
@@ -28,14 +30,14 @@ pub struct BoardSpec {
     pub kind: BoardKind,
     /// The file that says where the card's signals are. It is a path, so it is never written out.
     #[serde(skip_serializing)]
-    pub pin_map: String,
+    pub pin_map: PathBuf,
     /// Bits a second on the serial port.
     pub baud: u32,
 }
 
 impl Default for BoardSpec {
     fn default() -> Self {
-        Self { kind: BoardKind::None, pin_map: String::new(), baud: 115_200 }
+        Self { kind: BoardKind::None, pin_map: PathBuf::new(), baud: 115_200 }
     }
 }
 
@@ -74,7 +76,7 @@ pub fn check(spec: &Spec) -> Result<(), Invalid> {
         ));
     }
     if !spec.has_board() {
-        return match spec.board.pin_map.is_empty() {
+        return match spec.board.pin_map.as_os_str().is_empty() {
             true => Ok(()),
             false => Err(Invalid::new(
                 "board.pin_map",

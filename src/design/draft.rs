@@ -29,6 +29,19 @@ impl<T> Draft<T> {
     }
 }
 
+impl Draft {
+    /// Makes a path in the design `file` relative to its folder. One from `--set` stays as it is.
+    fn found_at(mut self, file: &Path) -> Self {
+        let key = ["board", "pin_map"].map(String::from);
+        let is_set = self.origins.overrides.iter().any(|set| set.tree.holds(&key));
+        let map = &mut self.spec.board.pin_map;
+        if !is_set && !map.as_os_str().is_empty() {
+            *map = file.with_file_name("").join(&map);
+        }
+        self
+    }
+}
+
 /// Reads and checks a preset or a design file. A preset wins over a file of the same name.
 pub fn load(design: impl AsRef<Path>, overrides: &[String]) -> Result<Draft> {
     let path = design.as_ref();
@@ -38,7 +51,7 @@ pub fn load(design: impl AsRef<Path>, overrides: &[String]) -> Result<Draft> {
     }
     match crate::files::read_start(path, MAX_BYTES + 1) {
         Ok(bytes) if bytes.len() > MAX_BYTES => Err(too_large(&name)),
-        Ok(bytes) => parse(&name, &text::decode(&bytes), overrides),
+        Ok(bytes) => Ok(parse(&name, &text::decode(&bytes), overrides)?.found_at(path)),
         Err(error) if error.kind() == std::io::ErrorKind::NotFound => Err(presets::not_found(path)),
         Err(error) => Err(Error::io("read", path, &error)),
     }

@@ -26,6 +26,8 @@ pub struct Manifest {
     pub transmitter: TransmitterEntry,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub registers: Option<RegistersEntry>,
+    /// Constraints, scripts and the FuseSoC core file.
+    pub project_files: Vec<String>,
     pub design: Spec,
 }
 
@@ -123,6 +125,7 @@ impl Manifest {
                 gain: shaper.gain(),
             },
             registers,
+            project_files: Vec::new(),
             design: spec,
         }
     }

@@ -7,6 +7,7 @@ use std::path::Path;
 pub use manifest::Manifest;
 use manifest::{CoreEntry, RegistersEntry};
 
+use crate::board::project;
 use crate::cosim::{Script, TransmitterScript, stimulus};
 use crate::design::Design;
 use crate::error::Result;
@@ -58,7 +59,8 @@ pub fn write(design: &Design, folder: &Path, force: bool) -> Result<(Manifest, W
     let receiver = add(receiver_rtl, receiver_bench);
     let transmitter = add(design.transmitter_rtl()?, transmitter_bench);
     let registers = wrapped.map(|rtl| add_registers(&mut contents, design, rtl));
-    let manifest = Manifest::new(design, receiver, transmitter, registers);
+    let mut manifest = Manifest::new(design, receiver, transmitter, registers);
+    manifest.project_files = add_project(&mut contents, design, &manifest, folder)?;
     contents.push(("manifest.json".to_owned(), crate::report::json(&manifest).into_bytes()));
     let written = files::write_folder(folder, "generate", &contents, force)?;
     Ok((manifest, written))
@@ -83,6 +85,30 @@ fn add_registers(
         }
     }
     entry
+}
+
+/// Adds the files with which other tools build the Verilog in `contents`, and lists them.
+fn add_project(
+    contents: &mut Vec<(String, Vec<u8>)>,
+    design: &Design,
+    manifest: &Manifest,
+    folder: &Path,
+) -> Result<Vec<String>> {
+    let paths = contents.iter().map(|(path, _)| path.clone());
+    let sources = project::Sources {
+        receiver: &manifest.receiver.files,
+        core: manifest.registers.as_ref().map_or(&manifest.receiver.files, |entry| &entry.files),
+        transmitter: &manifest.transmitter.core.files,
+        board: paths.filter(|path| path.starts_with("board/") && path.ends_with(".v")).collect(),
+    };
+    let files = project::files(design, &sources)?;
+    let listed = files.iter().map(|file| file.name.clone()).collect();
+    for file in files {
+        if file.name != project::BLANK_MAP || !project::is_blank_edited(folder) {
+            contents.push((file.name, file.text.into_bytes()));
+        }
+    }
+    Ok(listed)
 }
 
 fn bench_symbols(design: &Design) -> usize {

@@ -17,5 +17,6 @@ mod vectors;
 mod verilator;
 
 pub use comparison::{Mismatch, compare};
+pub use scratch::render;
 pub use simulation::{Simulation, Simulator, is_vcd, simulate};
 pub use vectors::Vectors;

@@ -58,7 +58,8 @@ fn it_needs_no_outside_tool_and_the_manifest_describes_the_folder() {
     assert_eq!(manifest["transmitter"]["top"], "deeplane_tx");
     let lists =
         [&manifest, &manifest["transmitter"]].map(|core| [&core["files"], &core["bench_files"]]);
-    let listed = lists.as_flattened().iter().flat_map(|list| list.as_array().unwrap());
+    let listed = lists.into_iter().flatten().chain([&manifest["project_files"]]);
+    let listed = listed.flat_map(|list| list.as_array().unwrap());
     let mut listed: Vec<&str> = listed.map(|file| file.as_str().unwrap()).collect();
     listed.extend([".deeplane-files.json", "manifest.json"]);
     listed.sort_unstable();

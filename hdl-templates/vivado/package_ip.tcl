@@ -1,0 +1,35 @@
+# Packages {{ project.name }}_rx_axi for Vivado's IP catalogue, in build/ip/. From any folder:
+#   vivado -mode batch -source DIR/{{ project.folder }}/package_ip.tcl [-tclargs PART]
+#
+{% include "vivado/start.tcl" %}
+
+set top {{ project.name }}_rx_axi
+set part [expr {$argc > 0 ? [lindex $argv 0] : "{{ PART }}"}]
+
+create_project -force -part $part package build/ip_project
+add_files -norecurse {
+{%- for path in project.sources.core %}
+    {{ path }}
+{%- endfor %}
+}
+set_property top $top [current_fileset]
+update_compile_order -fileset sources_1
+
+# Vivado infers the interfaces s_axi, clk and rst from the ports' names.
+ipx::package_project -root_dir build/ip -vendor deeplane -library user -taxonomy /UserIP \
+    -import_files -force
+set core [ipx::current_core]
+set_property display_name $top $core
+set_property description "Parallel optical receiver with AXI4-Lite registers" $core
+ipx::associate_bus_interfaces -busif s_axi -clock clk $core
+ipx::associate_bus_interfaces -clock clk -reset rst $core
+set reset [ipx::get_bus_interfaces rst -of_objects $core]
+set_property value ACTIVE_HIGH [ipx::add_bus_parameter POLARITY $reset]
+
+ipx::create_xgui_files $core
+ipx::update_checksums $core
+ipx::check_integrity $core
+ipx::save_core $core
+close_project
+puts "Add [file normalize build/ip] to your project's IP repositories."
+

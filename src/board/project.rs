@@ -1,0 +1,145 @@
+//! What other tools need to build a design: constraints, Vivado scripts and a FuseSoC core file.
+
+use std::path::Path;
+
+use askama::Template;
+
+use super::pins::{self, BITS, CORES, PinMap, PortPin};
+use crate::design::Design;
+use crate::error::Result;
+use crate::files::read_start;
+use crate::hdl::SourceFile;
+use crate::tools::render;
+
+/// The VC707's FPGA.
+const PART: &str = "xc7vx485tffg1761-2";
+/// Where the blank pin map goes within the folder.
+pub const BLANK_MAP: &str = "board/pin_map.csv";
+/// The buffer that chooses the source of the receiver's clock.
+const CLOCK_SWITCH: &str = "u_adc/u_clocking/u_bufgctrl";
+
+/// The design's Verilog files, by their paths within the folder.
+pub struct Sources<'a> {
+    pub receiver: &'a [String],
+    /// The receiver with its registers, if it has any.
+    pub core: &'a [String],
+    pub transmitter: &'a [String],
+    /// What the top level needs besides all those.
+    pub board: Vec<String>,
+}
+
+/// The files, by their paths within the folder. The error is that of a faulty pin map.
+pub fn files(design: &Design, sources: &Sources<'_>) -> Result<Vec<SourceFile>> {
+    let spec = design.written();
+    let project = &Project {
+        name: &spec.name,
+        command: design.regenerate_command(),
+        folder: if spec.has_board() { "board" } else { "vivado" },
+        period_ns: design.nanoseconds(1),
+        has_registers: spec.has_registers(),
+        sources,
+    };
+    let Project { name, folder, .. } = project;
+    let mut files = vec![
+        (format!("{name}.core"), render(&FuseSoc { project })),
+        (format!("{folder}/out_of_context.tcl"), render(&CoreScript { project })),
+        (format!("{folder}/out_of_context.xdc"), render(&CoreConstraints { project })),
+    ];
+    if spec.has_registers() {
+        files.push((format!("{folder}/package_ip.tcl"), render(&PackageScript { project })));
+    }
+    if spec.has_board() {
+        let has_pins = !lacks_pin_map(design);
+        let map = has_pins.then(|| PinMap::load(&spec.board.pin_map)).transpose()?;
+        let constraints = BoardConstraints { project, has_pins, ports: pins::ports(map.as_ref()) };
+        let sources = [sources.core, sources.transmitter, &sources.board].concat();
+        files.push((format!("board/{name}_board_top.xdc"), render(&constraints)));
+        files.push(("board/build.tcl".into(), render(&BoardScript { project, has_pins, sources })));
+        files.extend((!has_pins).then(|| (BLANK_MAP.into(), pins::blank())));
+    }
+    Ok(files.into_iter().map(|(name, text)| SourceFile { name, text }).collect())
+}
+
+/// Whether the design has a board but names no pin map.
+pub fn lacks_pin_map(design: &Design) -> bool {
+    let spec = design.written();
+    spec.has_board() && spec.board.pin_map.as_os_str().is_empty()
+}
+
+/// Whether the blank map in `folder` has been written in, which makes it the user's own.
+pub fn is_blank_edited(folder: &Path) -> bool {
+    let (path, blank) = (folder.join(BLANK_MAP), pins::blank());
+    path.is_file()
+        && read_start(&path, blank.len() + 1).is_ok_and(|found| found != blank.as_bytes())
+}
+
+/// What the templates share. The name is a Verilog identifier, so it needs no quoting in any.
+struct Project<'a> {
+    name: &'a str,
+    command: String,
+    /// Where the Vivado scripts go.
+    folder: &'a str,
+    period_ns: f64,
+    has_registers: bool,
+    sources: &'a Sources<'a>,
+}
+
+#[derive(Template)]
+#[template(path = "vivado/fusesoc.core")]
+struct FuseSoc<'a> {
+    project: &'a Project<'a>,
+}
+
+#[derive(Template)]
+#[template(path = "vivado/out_of_context.tcl")]
+struct CoreScript<'a> {
+    project: &'a Project<'a>,
+}
+
+#[derive(Template)]
+#[template(path = "vivado/out_of_context.xdc")]
+struct CoreConstraints<'a> {
+    project: &'a Project<'a>,
+}
+
+#[derive(Template)]
+#[template(path = "vivado/package_ip.tcl")]
+struct PackageScript<'a> {
+    project: &'a Project<'a>,
+}
+
+#[derive(Template)]
+#[template(path = "vivado/build.tcl")]
+struct BoardScript<'a> {
+    project: &'a Project<'a>,
+    has_pins: bool,
+    sources: Vec<String>,
+}
+
+#[derive(Template)]
+#[template(path = "vivado/board_top.xdc")]
+struct BoardConstraints<'a> {
+    project: &'a Project<'a>,
+    has_pins: bool,
+    ports: Vec<PortPin>,
+}
+
+impl BoardConstraints<'_> {
+    /// The BUFR that makes a core's word clock.
+    fn divider(&self, core: &usize) -> String {
+        format!("u_adc/g_core[{core}].u_core/u_bufr")
+    }
+
+    fn lanes(&self, core: &usize) -> String {
+        let lanes = (0..BITS).map(|bit| format!("adc_data_p[{}]", BITS * core + bit));
+        lanes.collect::<Vec<_>>().join(" ")
+    }
+
+    /// The clocks of each domain, with those of all the others.
+    fn crossings(&self) -> Vec<(String, String)> {
+        let mut domains = ["sys_clk", "user_clock", "clk_local clk_adc"].map(String::from).to_vec();
+        domains.extend(CORES.map(|core| format!("adc_{core}_word")));
+        let others = |index| [&domains[..index], &domains[index + 1..]].concat().join(" ");
+        (0..domains.len()).map(|index| (domains[index].clone(), others(index))).collect()
+    }
+}
