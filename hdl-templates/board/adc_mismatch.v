@@ -84,7 +84,8 @@ module {{ name }}_adc_mismatch #(
             reg signed [8:0] offset, gain;
             always @(posedge clk) begin
                 if (block_end) offset <= stepped(offset, level < levels[0], level > levels[0]);
-                if (block_end && energies[0] >= QUIET) gain <= stepped(gain, energy < energies[0], energy > energies[0]);
+                if (block_end && energies[0] >= QUIET)
+                    gain <= stepped(gain, energy < energies[0], energy > energies[0]);
                 if (rst || phase == 0) begin
                     offset <= 9'sd0;
                     gain   <= 9'sd0;

@@ -199,13 +199,15 @@ fn faults_are_reported(bench: &Bench) {
 }
 
 fn mismatch_is_reduced(bench: &Bench) {
-    // The last two have no mismatch, but each core sees its own power: little may be made of that.
+    // The last three have no mismatch, but each core sees its own power. The documented limits hold.
     let mismatched = "+adc_offset=8 +adc_gain_permille=20";
     for (seed, roll_off, ppm, card, most_gain) in [
         (1, 0.2, 0, mismatched, 0.6),
         (2, 0.2, 50, mismatched, 0.6),
+        (5, 1.0, 50, mismatched, 2.0),
         (3, 0.2, 0, "+adc_offset=0", 0.6),
         (4, 0.5, 0, "+adc_offset=0", 2.0),
+        (6, 1.0, 0, "+adc_offset=0", 7.0),
     ] {
         let input = pam4(roll_off, ppm);
         bench.feed(&input);
