@@ -7,6 +7,7 @@ CARGO ?= cargo
 DEEPLANE = $(CARGO) run --locked --release --
 
 .PHONY: all setup test sweep bench-memory bench-decode lint generated images test-setup test-install help
+.PHONY: test-fusesoc
 
 all: setup ## Generate build/vc707 and check it against the model (the default)
 	$(DEEPLANE) generate vc707 -o build/vc707
@@ -43,6 +44,16 @@ images: ## Redraw the manual's plots
 	cp build/theory/ber.svg docs/images/ber.svg
 	$(DEEPLANE) study jitter-tolerance -o build/jitter-tolerance
 	cp build/jitter-tolerance/jitter-tolerance.svg docs/images/jitter-tolerance.svg
+
+test-fusesoc: build/fusesoc/installed ## Run the lint and sim targets of a generated FuseSoC core file
+	$(CARGO) build --locked
+	@scripts/test-fusesoc.sh $(or $(CARGO_TARGET_DIR),target)/debug/deeplane build/fusesoc/bin/fusesoc
+
+build/fusesoc/installed: scripts/fusesoc-requirements.txt | setup
+	@scripts/setup.sh --python
+	python3 -m venv --clear build/fusesoc
+	build/fusesoc/bin/pip install --quiet --requirement $<
+	touch $@
 
 test-setup: ## Test the set-up script against mock tools
 	@scripts/test-setup.sh

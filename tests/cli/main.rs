@@ -3,6 +3,7 @@
 //! They share one binary, since each further one would cost a link of its own.
 
 mod ber;
+mod board_files;
 mod cosim;
 mod crosstalk;
 mod decode;
