@@ -6,7 +6,7 @@ export PATH := $(PATH):$(or $(CARGO_HOME),$(HOME)/.cargo)/bin
 CARGO ?= cargo
 DEEPLANE = $(CARGO) run --locked --release --
 
-.PHONY: all setup test sweep bench-memory bench-decode lint generated images test-setup test-install help
+.PHONY: all setup test test-bus sweep bench-memory bench-decode lint generated images test-setup test-install help
 .PHONY: test-fusesoc
 
 all: setup ## Generate build/vc707 and check it against the model (the default)
@@ -18,6 +18,18 @@ setup: ## Install the simulators and build tools that are missing
 
 test: setup ## Run the tests
 	$(CARGO) test --locked
+
+test-bus: build/venv/installed ## Test the register block with cocotb, and lint that test
+	$(CARGO) build --locked
+	cd tests/bus && ../../build/venv/bin/ruff format --no-cache --check && ../../build/venv/bin/ruff check --no-cache
+	cd tests/bus && ../../build/venv/bin/mypy --cache-dir ../../build/mypy .
+	PYTHONDONTWRITEBYTECODE=1 build/venv/bin/python tests/bus/run.py $(or $(CARGO_TARGET_DIR),target)/debug/deeplane build/bus
+
+build/venv/installed: tests/bus/requirements.txt | setup
+	@scripts/setup.sh --python
+	python3 -m venv --clear build/venv
+	build/venv/bin/pip install --quiet --requirement $<
+	touch $@
 
 sweep: setup ## Run the long sweeps that `make test` leaves out
 	$(CARGO) test --locked --tests -- --ignored
@@ -36,8 +48,10 @@ lint: setup ## Check the formatting, the Rust and the Verilog in generated/
 	verilator --lint-only -Wall --top-module deeplane_rx generated/rtl/*.v
 	verilator --lint-only -Wall --top-module deeplane_tx generated/rtl/*.v
 
-generated: ## Refresh generated/, the committed output of the vc707 preset
+generated: ## Refresh generated/, the committed output of the vc707 preset, and docs/registers.md
 	$(DEEPLANE) generate vc707 -o generated
+	$(DEEPLANE) generate vc707 --set registers.enabled=true -o build/registers
+	cp build/registers/registers/deeplane_registers.md docs/registers.md
 
 images: ## Redraw the manual's plots
 	$(DEEPLANE) study theory -o build/theory

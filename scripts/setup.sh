@@ -1,6 +1,9 @@
 #!/bin/sh
 # Installs the missing tools on Debian and Ubuntu. Elsewhere, or without the rights, names them.
+# With --python, also those that the bus test needs.
 set -eu
+
+option=${1:-}
 
 have() { command -v "$1" >/dev/null 2>&1; }
 
@@ -16,6 +19,11 @@ find_missing() {
         have "$tool" || missing="$missing $tool"
     done
     have tclsh || missing="$missing tcl"
+    [ "$option" = --python ] || return 0
+    python3 -c 'import ensurepip' 2>/dev/null || missing="$missing python3-venv"
+    # cocotb loads Python into the simulator as a shared library, which comes with python3-dev.
+    library='import ctypes, sysconfig; ctypes.CDLL(sysconfig.get_config_var("INSTSONAME"))'
+    have python3-config || python3 -c "$library" 2>/dev/null || missing="$missing python3-dev"
 }
 
 have "${CARGO:-cargo}" || fail "Rust is missing." "Install it from https://rustup.rs and run this again."

@@ -24,10 +24,10 @@ machine() {
         for word; do case $word in verilator | yosys) cp "$PATH/make" "$PATH/$word" ;; esac; done'
 }
 
-# expect CASE STATUS PATTERN: the exit status, and a glob for all that is printed.
+# expect CASE STATUS PATTERN [OPTION]: the exit status, and a glob for all that is printed.
 expect() {
     local output status=0
-    output=$(env -i PATH="$bin" "$setup" 2>&1 </dev/null) || status=$?
+    output=$(env -i PATH="$bin" "$setup" "${@:4}" 2>&1 </dev/null) || status=$?
     # shellcheck disable=SC2053 # the pattern is a glob
     if [[ $status != "$2" || $output != $3 ]]; then
         printf 'FAIL %s: exit status %s\n%s\n' "$1" "$status" "$output" >&2
@@ -39,6 +39,9 @@ expect() {
 machine 0
 expect "root" 0 '*apt-get noninteractive*update*apt-get noninteractive*install -y*s verilator yosys'
 expect "nothing missing" 0 ''
+expect "no Python" 2 'Installing: python3-venv python3-dev*' --python
+mock python3 :
+expect "Python" 0 '' --python
 rm "$bin/tclsh"
 expect "tclsh comes from tcl" 2 '*install -y*s tcl?*'
 

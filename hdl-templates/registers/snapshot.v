@@ -72,7 +72,7 @@
     always @(posedge clk) begin
         if (rst || start) {word, part} <= 32'd0;
         else if (seek) {word, part} <= {seek_word, seek_part};
-        else if (advance && part < LAST_PART) part <= part + 16'd1;
+        else if (advance && part != LAST_PART) part <= part + 16'd1;
         else if (advance) {word, part} <= {word + 16'd1, 16'd0};
     end
 

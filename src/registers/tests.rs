@@ -5,6 +5,8 @@ use super::*;
 use crate::Design;
 use crate::blocks::monitor::Monitor;
 use crate::blocks::tracker::Tracker;
+use crate::tools::checks;
+use crate::tools::formal::{Proof, prove};
 
 #[test]
 fn nothing_in_the_map_overlaps() {
@@ -46,4 +48,44 @@ fn the_largest_shape_fits_its_fields() {
         let value = block.constant(field).unwrap_or(0);
         assert_eq!(field.get(field.put(value)), value, "{}", field.signal());
     }
+}
+
+fn prove_handshake(edit: impl Fn(&str) -> String) -> Proof {
+    let design = Design::load("vc707", &["registers.enabled=true"]).unwrap();
+    let mut files = wrap(&design, &design.receiver_rtl().unwrap()).files;
+    files.retain(|file| file.name == "deeplane_axi_slave.v");
+    files[0].text = edit(&files[0].text);
+    let text = include_str!("../../hdl-templates/formal/axi_slave.v").into();
+    files.push(SourceFile { name: "proof.v".into(), text });
+    prove("axi_slave_proof", &files, 24).unwrap()
+}
+
+#[test]
+fn the_handshake_is_proved() {
+    assert_eq!(prove_handshake(str::to_owned), Proof::Proved);
+}
+
+#[test]
+fn a_faulty_handshake_is_refuted() {
+    for (right, wrong) in [
+        ("read || (read_answered && !s_axi_rready)", "read"),
+        ("if (read) {read_refused", "if (stage[3]) {read_refused"),
+        ("has_write_address && has_write_data", "has_write_address"),
+        ("(write_waits || read_waits)", "write_waits"),
+    ] {
+        let proof = prove_handshake(|text| text.replace(right, wrong));
+        assert!(matches!(proof, Proof::Refuted(_)), "{wrong}: {proof:?}");
+    }
+}
+
+#[test]
+#[ignore = "maps with Yosys"]
+fn the_snapshot_memory_maps_to_block_ram() {
+    let keys = ["registers.enabled=true", "registers.snapshot_words=1024", "lanes=2"];
+    let design = Design::load("vc707", &keys).unwrap();
+    let mut rtl = wrap(&design, &design.receiver_rtl().unwrap());
+    rtl.top = "deeplane_snapshot".into();
+    rtl.files.retain(|file| file.name == "deeplane_snapshot.v");
+    let mapped = checks::map_xilinx(&rtl).unwrap();
+    assert_eq!(mapped.brams, 80_usize.div_ceil(18));
 }

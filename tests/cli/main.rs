@@ -15,6 +15,7 @@ mod inspect;
 mod inspect_binary;
 mod json;
 mod overwrite;
+mod registers;
 mod report;
 mod sandbox;
 mod study;
