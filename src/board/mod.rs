@@ -1,7 +1,29 @@
 //! The VC707 with an FMC126: its top level, its constraints and its host commands.
 
-pub mod adc;
-pub mod bringup;
-pub mod failure;
+mod adc;
+mod bringup;
+mod failure;
+pub mod host;
 mod pins;
 pub mod project;
+mod shell;
+
+use crate::design::Design;
+use crate::hdl::SourceFile;
+
+/// Where the board's Verilog goes within the output folder.
+pub const RTL_FOLDER: &str = "board/rtl";
+
+/// The top level, and every module that it needs beyond the cores.
+pub fn sources(design: &Design) -> Vec<SourceFile> {
+    let top = shell::modules!(
+        design,
+        "board/uart_receiver.v",
+        "board/uart_sender.v",
+        "board/uart_bridge.v",
+        "board/status_crossing.v",
+        "board/loopback.v",
+        "board/board_top.v",
+    );
+    [adc::files(design), bringup::files(design), top].concat()
+}

@@ -1,6 +1,7 @@
 //! The command line: arguments in, a library call, a report out.
 
 mod ber;
+mod board;
 mod cosim;
 mod decode;
 mod generate;
@@ -47,6 +48,9 @@ enum Command {
     Inspect(inspect::Arguments),
     /// Recover the data in a capture, and count its errors
     Decode(decode::Arguments),
+    /// Talk to a programmed board
+    #[command(subcommand)]
+    Board(board::Arguments),
     /// Recompute a published result
     Study(study::Arguments),
 }
@@ -118,11 +122,12 @@ pub fn main() -> ExitCode {
         Command::Ber(arguments) => ber::run(arguments),
         Command::Inspect(arguments) => inspect::run(arguments),
         Command::Decode(arguments) => decode::run(arguments),
+        Command::Board(arguments) => board::run(arguments, cli.json),
         Command::Study(arguments) => study::run(arguments),
     };
     let Outcome { text, json, verdict } = outcome.unwrap_or_else(Outcome::failed);
     match verdict.and(print(if cli.json { &json } else { &text })) {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(_) => ExitCode::SUCCESS,
         Err(error) => {
             // With stderr closed too, the exit status is all that is left to say.
             let _ = std::io::stderr().write_all(diagnostic(&error).as_bytes());
@@ -143,14 +148,14 @@ fn exit_with_usage(usage: &clap::Error) -> ! {
     usage.exit()
 }
 
-/// A reader that stops early, as `head` does, is no failure.
-fn print(text: &str) -> Result<()> {
+/// Says whether anything still reads. A reader that stops early, as `head` does, is no failure.
+fn print(text: &str) -> Result<bool> {
     let mut stdout = std::io::stdout();
     match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
             Err(Error::io("write", "standard output".as_ref(), &error))
         }
-        _ => Ok(()),
+        written => Ok(written.is_ok()),
     }
 }
 

@@ -26,6 +26,8 @@ pub struct Manifest {
     pub transmitter: TransmitterEntry,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub registers: Option<RegistersEntry>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub board: Option<BoardEntry>,
     /// Constraints, scripts and the FuseSoC core file.
     pub project_files: Vec<String>,
     pub design: Spec,
@@ -50,6 +52,14 @@ pub struct TransmitterEntry {
     taps: Vec<f64>,
     /// What scales it to the DAC's full scale, for an outer level.
     gain: f64,
+}
+
+/// The top level of a board.
+#[derive(Clone, Debug, Serialize)]
+pub struct BoardEntry {
+    pub top: String,
+    /// Its sources, beyond those of the register block and the transmitter.
+    pub files: Vec<String>,
 }
 
 /// The receiver inside its register block.
@@ -125,6 +135,7 @@ impl Manifest {
                 gain: shaper.gain(),
             },
             registers,
+            board: None,
             project_files: Vec::new(),
             design: spec,
         }

@@ -5,9 +5,9 @@ mod manifest;
 use std::path::Path;
 
 pub use manifest::Manifest;
-use manifest::{CoreEntry, RegistersEntry};
+use manifest::{BoardEntry, CoreEntry, RegistersEntry};
 
-use crate::board::project;
+use crate::board::{self, project};
 use crate::cosim::{Script, TransmitterScript, stimulus};
 use crate::design::Design;
 use crate::error::Result;
@@ -60,6 +60,9 @@ pub fn write(design: &Design, folder: &Path, force: bool) -> Result<(Manifest, W
     let transmitter = add(design.transmitter_rtl()?, transmitter_bench);
     let registers = wrapped.map(|rtl| add_registers(&mut contents, design, rtl));
     let mut manifest = Manifest::new(design, receiver, transmitter, registers);
+    if design.spec().has_board() {
+        manifest.board = Some(add_board(&mut contents, design));
+    }
     manifest.project_files = add_project(&mut contents, design, &manifest, folder)?;
     contents.push(("manifest.json".to_owned(), crate::report::json(&manifest).into_bytes()));
     let written = files::write_folder(folder, "generate", &contents, force)?;
@@ -87,6 +90,16 @@ fn add_registers(
     entry
 }
 
+fn add_board(contents: &mut Vec<(String, Vec<u8>)>, design: &Design) -> BoardEntry {
+    let mut files = Vec::new();
+    for SourceFile { name, text } in board::sources(design) {
+        let path = format!("{}/{name}", board::RTL_FOLDER);
+        contents.push((path.clone(), text.into_bytes()));
+        files.push(path);
+    }
+    BoardEntry { top: format!("{}_board_top", design.spec().name), files }
+}
+
 /// Adds the files with which other tools build the Verilog in `contents`, and lists them.
 fn add_project(
     contents: &mut Vec<(String, Vec<u8>)>,
@@ -94,12 +107,11 @@ fn add_project(
     manifest: &Manifest,
     folder: &Path,
 ) -> Result<Vec<String>> {
-    let paths = contents.iter().map(|(path, _)| path.clone());
     let sources = project::Sources {
         receiver: &manifest.receiver.files,
         core: manifest.registers.as_ref().map_or(&manifest.receiver.files, |entry| &entry.files),
         transmitter: &manifest.transmitter.core.files,
-        board: paths.filter(|path| path.starts_with("board/") && path.ends_with(".v")).collect(),
+        board: manifest.board.as_ref().map(|entry| entry.files.clone()).unwrap_or_default(),
     };
     let files = project::files(design, &sources)?;
     let listed = files.iter().map(|file| file.name.clone()).collect();

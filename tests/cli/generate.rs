@@ -5,7 +5,8 @@ use serde_json::{Value, json};
 use crate::sandbox::{Sandbox, code_of};
 
 /// Each key that shapes the hardware, with a value that is not its default.
-const HARDWARE_KEYS: [(&str, &str); 28] = [
+const HARDWARE_KEYS: [(&str, &str); 29] = [
+    ("registers.enabled", "true"),
     ("timing", "tracking"),
     ("pulse", "nyquist"),
     ("shaper.rolloff", "0.2"),
@@ -114,7 +115,8 @@ fn no_key_escapes_these_tests() {
             None => keys.push(key.clone()),
         }
     }
-    keys.retain(|key| key != "clock_mhz");
+    let tested_below = ["clock_mhz", "registers.snapshot_words", "board.kind", "board.baud"];
+    keys.retain(|key| !tested_below.contains(&key.as_str()));
     keys.retain(|key| !HARDWARE_KEYS.iter().chain(&FIXED_KEYS).any(|(tested, _)| tested == key));
     assert!(keys.is_empty(), "untested: {keys:?}");
 }
@@ -129,4 +131,23 @@ fn each_key_of_the_timing_loop_changes_it() {
     let manifest = Sandbox::new().json("generate vc707 -o out --set timing=tracking");
     assert_eq!(manifest["output_slots"], 9);
     assert_eq!(manifest["design"]["tracking"]["detector"], "gardner");
+}
+
+#[test]
+fn each_key_of_the_board_changes_it() {
+    let logic = |key: &str| -> String {
+        let sandbox = Sandbox::new();
+        sandbox.run(&format!("generate vc707-fmc126 -o out --set {key}"));
+        let verilog = sandbox.tree("out").into_iter().filter(|(path, _)| path.ends_with(".v"));
+        verilog.map(|(_, text)| text.lines().map(code_of).collect::<String>()).collect()
+    };
+    let usual = logic("lanes=8");
+    for key in ["board.kind=none", "board.baud=921600", "registers.snapshot_words=100"] {
+        assert!(logic(key) != usual, "{key}");
+    }
+    for (key, complaint) in [("lanes=4", "32 samples a clock"), ("adc.bits=8", "10 bits")] {
+        Sandbox::new()
+            .exits(2, &format!("generate vc707-fmc126 -o out --set {key}"))
+            .complains_of(complaint);
+    }
 }

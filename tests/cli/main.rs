@@ -3,6 +3,8 @@
 //! They share one binary, since each further one would cost a link of its own.
 
 mod ber;
+#[cfg(unix)]
+mod board;
 mod board_files;
 mod cosim;
 mod crosstalk;
@@ -19,5 +21,7 @@ mod registers;
 mod report;
 mod sandbox;
 mod study;
+#[cfg(unix)]
+mod terminal;
 mod test_bench;
 mod tx;

@@ -3,30 +3,9 @@
 #[cfg(test)]
 mod tests;
 
-use askama::Template;
-
+use super::shell::modules;
 use crate::design::Design;
 use crate::hdl::SourceFile;
-use crate::tools::scratch::render;
-
-/// Renders templates that need only the design's name and the command that regenerates them.
-macro_rules! modules {
-    ($design:expr, $($path:literal),+ $(,)?) => {{
-        let (name, regenerate) = (&$design.written().name, &$design.regenerate_command());
-        vec![$({
-            #[derive(Template)]
-            #[template(path = $path)]
-            struct Module<'a> {
-                name: &'a str,
-                regenerate: &'a str,
-            }
-            SourceFile {
-                name: format!("{name}_{}", $path.trim_start_matches("board/")),
-                text: render(&Module { name, regenerate }) + "\n",
-            }
-        }),+]
-    }};
-}
 
 /// `<name>_adc_interface` and the modules within it.
 pub fn files(design: &Design) -> Vec<SourceFile> {

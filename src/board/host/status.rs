@@ -1,0 +1,153 @@
+//! What a board says of its card and its link.
+
+use serde::Serialize;
+
+use super::Board;
+use crate::ber::Tally;
+use crate::board::failure::{Failure, Step};
+use crate::error::{Error, Result};
+use crate::registers::map::{self, adc_status, board_status, command, status};
+
+/// The counters at one clock, or their growth.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct Counts {
+    pub frames: u64,
+    pub bits: u64,
+    pub bit_errors: u64,
+    /// With its 95% interval; nothing before the first bit.
+    pub ber: Option<f64>,
+    pub ber_low: Option<f64>,
+    pub ber_high: Option<f64>,
+}
+
+impl Counts {
+    pub fn new(frames: u64, bits: u64, bit_errors: u64) -> Self {
+        let tally = (bits > 0).then(|| Tally::of_burst(frames, 0, bits, 0, bit_errors.min(bits)));
+        let (ber_low, ber_high) = tally.as_ref().map(Tally::interval).unzip();
+        Self { frames, bits, bit_errors, ber: tally.as_ref().map(Tally::ber), ber_low, ber_high }
+    }
+
+    /// The growth since `earlier`; all of it if the counters were cleared in between.
+    pub fn since(&self, earlier: &Self) -> Self {
+        let grown = || {
+            let frames = self.frames.checked_sub(earlier.frames)?;
+            let errors = self.bit_errors.checked_sub(earlier.bit_errors)?;
+            Some(Self::new(frames, self.bits.checked_sub(earlier.bits)?, errors))
+        };
+        grown().unwrap_or(*self)
+    }
+
+    pub fn plus(&self, more: &Self) -> Self {
+        Self::new(
+            self.frames + more.frames,
+            self.bits + more.bits,
+            self.bit_errors + more.bit_errors,
+        )
+    }
+}
+
+/// Why bring-up stopped.
+#[derive(Clone, Debug, Serialize)]
+pub struct Stop {
+    pub code: u8,
+    pub name: &'static str,
+    pub cause: String,
+    pub mend: &'static str,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Status {
+    /// The card gives live samples.
+    pub ready: bool,
+    pub step: &'static str,
+    pub failure: Option<Stop>,
+    pub narrowest_eye_taps: u32,
+    pub fifo_slipped: bool,
+    pub loopback: bool,
+    pub locked: bool,
+    pub inverted: bool,
+    pub decision_directed: bool,
+    /// The mean squared error, with the outer levels at -1 and 1.
+    pub error_power: f64,
+    /// Nothing without a timing loop.
+    pub clock_offset_ppm: Option<f64>,
+    #[serde(flatten)]
+    pub counts: Counts,
+}
+
+impl Status {
+    /// Fails if bring-up has, unless the loop-back stands in for the card.
+    pub fn verdict(&self) -> Result<()> {
+        match self.failure.as_ref().filter(|_| !self.loopback) {
+            Some(Stop { code, name, cause, mend }) => Err(Error::check(
+                format!("bring-up stopped with code {code}, {name}: {cause}"),
+                *mend,
+            )),
+            None => Ok(()),
+        }
+    }
+}
+
+impl Board {
+    pub fn status(&mut self) -> Result<Status> {
+        let card = self.page(map::BOARD_STATUS, map::BOARD_CONTROL)?;
+        let link = self.page(map::STATUS, map::CLOCK_OFFSET)?;
+        self.command(command::LATCH)?;
+        let latched = self.page(map::LATCHED_BITS_LOW, map::LATCHED_FRAMES_HIGH)?;
+        let count = |low, high| u64::from(latched.word(high)) << 32 | u64::from(latched.word(low));
+
+        let [step, code, detail] =
+            [board_status::STEP, board_status::FAILURE, board_status::DETAIL]
+                .map(|field| card.get(field) as u8);
+        let failure = (code != 0).then(|| match Failure::from_code(code) {
+            Some(known) => {
+                Stop { code, name: known.name(), cause: known.cause(detail), mend: known.mend() }
+            }
+            None => Stop {
+                code,
+                name: "unknown",
+                cause: format!("detail {detail}"),
+                mend: "use a newer deeplane",
+            },
+        });
+        let offset = f64::from(link.word(map::CLOCK_OFFSET) as i32)
+            / f64::from(1 << map::OFFSET_FRACTION_BITS);
+        Ok(Status {
+            ready: card.is_set(board_status::READY),
+            step: Step::from_code(step).map_or("unknown", Step::name),
+            failure,
+            narrowest_eye_taps: card.get(adc_status::EYE),
+            fifo_slipped: card.is_set(adc_status::SLIPPED),
+            loopback: card.is_set(map::board_control::LOOPBACK),
+            locked: link.is_set(status::LOCKED),
+            inverted: link.is_set(status::INVERTED),
+            decision_directed: link.is_set(status::DECISION_DIRECTED),
+            error_power: f64::from(link.word(map::ERROR_POWER))
+                / f64::from(1 << map::POWER_FRACTION_BITS),
+            clock_offset_ppm: self.shape.is_set(map::features::TRACKING).then_some(offset),
+            counts: Counts::new(
+                count(map::LATCHED_FRAMES_LOW, map::LATCHED_FRAMES_HIGH),
+                count(map::LATCHED_BITS_LOW, map::LATCHED_BITS_HIGH),
+                count(map::LATCHED_ERRORS_LOW, map::LATCHED_ERRORS_HIGH),
+            ),
+        })
+    }
+
+    /// The taps, then any kernels and feedback taps, then the bias.
+    pub fn coefficients(&mut self) -> Result<Vec<f64>> {
+        let kinds = [
+            map::equalizer::TAPS,
+            map::equalizer::KERNELS,
+            map::coefficients::FEEDBACK_TAPS,
+            map::coefficients::BIAS,
+        ];
+        let count: u32 = kinds.map(|kind| self.shape.get(kind)).iter().sum();
+        let one = f64::from(self.shape.get(map::coefficients::FRACTION_BITS)).exp2();
+        self.command(command::FETCH)?;
+        let read = |index| {
+            self.bridge.write(map::COEFFICIENT_INDEX.address, index)?;
+            Ok(f64::from(self.bridge.read(map::COEFFICIENT.address, 1)?[0] as i32) / one)
+        };
+        (0..count).map(read).collect()
+    }
+}

@@ -1,0 +1,184 @@
+//! `board`: the host commands against the whole top level, simulated from power-up.
+
+use std::io::{Read, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command};
+use std::time::{Duration, Instant};
+use std::{fs, thread};
+
+use serde_json::Value;
+
+use crate::sandbox::Sandbox;
+use crate::terminal::Terminal;
+
+/// One frame is 20,000 samples, so one more sample is 50 ppm.
+const DESIGN: &str = "vc707-fmc126 --set frame.length=5000 --set frame.training=3000 --set registers.snapshot_words=512";
+const FRAME_SAMPLES: usize = 20_001;
+/// It bounds a test that has gone wrong, and measures nothing.
+const PATIENCE: Duration = Duration::from_secs(300);
+
+fn files_in(folder: PathBuf) -> impl Iterator<Item = PathBuf> {
+    fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path())
+}
+
+/// Generates the design, and builds its simulation in a folder without a space, as make needs.
+fn build(sandbox: &Sandbox) -> tempfile::TempDir {
+    sandbox.run(&format!("generate {DESIGN} -o out"));
+    let (folder, models) =
+        (tempfile::tempdir().unwrap(), Path::new(env!("CARGO_MANIFEST_DIR")).join("sim/board"));
+    let mut names = Vec::new();
+    for path in [sandbox.path("out/rtl"), sandbox.path("out/board/rtl"), models]
+        .into_iter()
+        .flat_map(files_in)
+    {
+        names.push(path.file_name().unwrap().to_owned());
+        fs::copy(&path, folder.path().join(path.file_name().unwrap())).unwrap();
+    }
+    let options = "--binary -j 2 --top-module board_bench -Wno-fatal -Wno-lint -Wno-style \
+                   --output-split 0 --output-split-cfuncs 500 -MAKEFLAGS OPT_FAST=-O1";
+    let mut verilator = Command::new("verilator");
+    verilator.current_dir(&folder).env_remove("MAKEFLAGS").args(options.split_whitespace());
+    let built = verilator.args(names).output().unwrap();
+    assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
+    folder
+}
+
+/// One frame with echoes, as a converter that is 50 ppm fast sees it, for the ADC's model.
+fn input(sandbox: &Sandbox) -> String {
+    sandbox.run(&format!("tx {DESIGN} --unshaped -o frame.csv"));
+    let levels: Vec<f64> =
+        sandbox.read("frame.csv").lines().map(|line| line.parse().unwrap()).collect();
+    let echoed = |time: f64| -> f64 {
+        let level = |back: usize| levels[(time as usize + levels.len() - back) % levels.len()];
+        [0.08, 1.0, 0.2, 0.03].iter().enumerate().map(|(back, tap)| tap * level(back)).sum()
+    };
+    let period = levels.len() as f64 / FRAME_SAMPLES as f64;
+    let code = |sample: usize| {
+        let mean = (0..32)
+            .map(|part| echoed((sample as f64 + f64::from(part) / 32.0) * period))
+            .sum::<f64>()
+            / 32.0;
+        format!("{:03x}\n", (280.0 * mean).round() as i32 & 0x3ff)
+    };
+    (0..FRAME_SAMPLES).map(code).collect()
+}
+
+/// A running simulation behind a pseudo-terminal.
+struct Board<'a> {
+    sandbox: &'a Sandbox,
+    terminal: Terminal,
+    simulation: Child,
+}
+
+impl<'a> Board<'a> {
+    fn power_up(sandbox: &'a Sandbox, folder: &Path, plusargs: &str) -> Self {
+        let terminal = Terminal::new();
+        let [input, output] = [(); 2].map(|()| terminal.far_end.try_clone().unwrap());
+        let mut command = Command::new(folder.join("obj_dir/Vboard_bench"));
+        command.current_dir(folder).args(plusargs.split_whitespace()).stdin(input).stdout(output);
+        Self { sandbox, terminal, simulation: command.spawn().unwrap() }
+    }
+
+    fn command(&self, words: &str) -> String {
+        format!("board {words} --port {} --timeout 2", self.terminal.path)
+    }
+
+    /// The first status for which `is_reached`. The port is silent while the clock switches.
+    fn wait_for(&self, is_reached: impl Fn(&Value) -> bool) -> Value {
+        let (start, status) = (Instant::now(), self.command("status --json"));
+        loop {
+            let mut command = Command::new(env!("CARGO_BIN_EXE_deeplane"));
+            let printed = command.args(status.split(' ')).output().unwrap().stdout;
+            let status = serde_json::from_slice(&printed).unwrap();
+            if is_reached(&status) {
+                return status;
+            }
+            assert!(start.elapsed() < PATIENCE, "stuck at {status}");
+        }
+    }
+}
+
+impl Drop for Board<'_> {
+    fn drop(&mut self) {
+        self.simulation.kill().and_then(|()| self.simulation.wait()).unwrap();
+    }
+}
+
+#[test]
+fn the_top_level_works_from_power_up() {
+    let sandbox = Sandbox::new();
+    let folder = build(&sandbox);
+    fs::write(folder.path().join("input.hex"), input(&sandbox)).unwrap();
+    let power_up = |plusargs: &str| Board::power_up(&sandbox, folder.path(), plusargs);
+
+    for seed in 1..=2 {
+        let board = power_up(&format!(
+            "+adc_seed={seed} +adc_offset=8 +adc_gain_permille=20 +adc_samples=input.hex \
+             +adc_sample_count={FRAME_SAMPLES}"
+        ));
+        receives(&board);
+    }
+    for (fault, code, words) in [
+        ("+no_pll_lock", 6, "PLL not locked"),
+        ("+adc_dead_lane=13", 11, "core B bit 3"),
+        ("+no_card", 3, "no card"),
+    ] {
+        let board = power_up(fault);
+        assert_eq!(board.wait_for(|status| status["failure"].is_object())["failure"]["code"], code);
+        sandbox.exits(1, &board.command("status")).complains_of(words);
+        if fault == "+no_card" {
+            loops_back(&board);
+        }
+    }
+}
+
+fn receives(board: &Board) {
+    let status = board
+        .wait_for(|status| status["frames"].as_u64() >= Some(30) || status["failure"].is_object());
+    println!("{status}");
+    assert_eq!((&status["ready"], &status["bit_errors"]), (&true.into(), &0.into()), "{status}");
+    assert!((status["clock_offset_ppm"].as_f64().unwrap() - 50.0).abs() < 3.0, "{status}");
+    assert!(status["coefficients"][2].as_f64().unwrap() < -0.1, "the echo is cancelled: {status}");
+
+    let watched = board.sandbox.json(&board.command("watch --count 2 --interval 0.01"));
+    assert!(watched["bits"].as_u64() > Some(0) && watched["ber"] == 0.0, "{watched}");
+}
+
+fn loops_back(board: &Board) {
+    let sandbox = board.sandbox;
+    sandbox.exits(1, &board.command("capture")).complains_of("no card");
+    sandbox.run(&board.command("set --loopback on"));
+    let status = board.wait_for(|status| status["frames"].as_u64() >= Some(2));
+    assert_eq!(status["bit_errors"], 0);
+    assert!(
+        sandbox.run(&board.command("watch --count 1 --interval 0.01")).stdout.contains("BER < ")
+    );
+
+    sandbox.exits(2, &board.command("capture --samples 20000")).complains_of("holds 16384 samples");
+    assert_eq!(sandbox.json(&board.command("capture -o taken.csv"))["samples"], 16_384);
+    assert_eq!(sandbox.json("inspect taken.csv")["sample_rate_hz"], 5e9);
+    let decoded = sandbox.json(&format!("decode {DESIGN} taken.csv"));
+    assert!(decoded["bits"].as_u64() > Some(1000) && decoded["bit_errors"] == 0, "{decoded}");
+
+    sandbox.run(&board.command("set --restart"));
+    board.wait_for(|status| status["loopback"] == false && status["failure"]["code"] == 3);
+}
+
+#[test]
+fn a_silent_a_garbled_and_a_missing_port_are_told_apart() {
+    let (sandbox, silent, garbled) = (Sandbox::new(), Terminal::new(), Terminal::new());
+    let status = |port: &str| format!("board status --port {port} --timeout 0.3");
+    sandbox.exits(1, &status(&silent.path)).complains_of("is silent");
+
+    let mut far_end = garbled.far_end.try_clone().unwrap();
+    thread::spawn(move || {
+        while far_end.read_exact(&mut [0; 11]).is_ok() && far_end.write_all(&[0x5A; 45]).is_ok() {}
+    });
+    sandbox.exits(1, &status(&garbled.path)).complains_of("is garbled");
+
+    sandbox.exits(2, &status("absent")).complains_of("cannot open absent");
+    sandbox.write("notes.txt", "mine");
+    sandbox.exits(2, &status("notes.txt")).complains_of("as a serial port");
+    sandbox.exits(2, "board capture --port absent -o notes.txt").complains_of("--force");
+    assert_eq!(sandbox.read("notes.txt"), "mine");
+}
