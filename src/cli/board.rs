@@ -221,7 +221,7 @@ fn set(arguments: &Set) -> Result<Outcome> {
         board.command(command::RESET)?;
     }
     if restart {
-        board.command(command::RESTART_BOARD)?;
+        board.restart()?;
     }
     Ok(Outcome::new(String::new(), &json!({ "done": true })))
 }

@@ -182,3 +182,26 @@ fn a_silent_a_garbled_and_a_missing_port_are_told_apart() {
     sandbox.exits(2, "board capture --port absent -o notes.txt").complains_of("--force");
     assert_eq!(sandbox.read("notes.txt"), "mine");
 }
+
+#[test]
+fn the_top_level_is_lint_clean_for_either_pulse() {
+    for keys in [
+        "levels=8 --set timing=fixed",
+        "pulse=nyquist --set lanes=16 --set adc.samples_per_symbol=2 --set shaper.span=2 --set frame.reference_port=true",
+    ] {
+        let sandbox = Sandbox::new();
+        sandbox.run(&format!("generate vc707-fmc126 -o out --set {keys}"));
+        let primitives = [
+            include_str!("../../sim/board/xilinx_buffers.v"),
+            include_str!("../../sim/board/xilinx_serdes.v"),
+        ];
+        sandbox.write("models.v", primitives.concat());
+        sandbox.write("models.vlt", "`verilator_config\nlint_off -file \"models.v\"\n");
+        let options = "--lint-only --timing -Wall -y out/rtl -y out/board/rtl --top-module deeplane_board_top";
+        sandbox.program_exits(
+            0,
+            "verilator",
+            &format!("{options} models.vlt models.v out/board/rtl/deeplane_board_top.v"),
+        );
+    }
+}

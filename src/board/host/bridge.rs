@@ -77,6 +77,13 @@ impl Bridge {
         self.run(&[Request::Write { address, value }]).map(drop)
     }
 
+    /// Writes once, to a register that resets the bridge before it can reply.
+    pub fn post(&mut self, address: u16, value: u32) -> Result<()> {
+        self.exchange(Request::Write { address, value })
+            .map(drop)
+            .map_err(|error| self.broken(&error))
+    }
+
     pub fn read(&mut self, address: u16, words: usize) -> Result<Vec<u32>> {
         self.run(&[Request::Read { address, words }])
     }

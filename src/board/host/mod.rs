@@ -71,6 +71,11 @@ impl Board {
         self.bridge.write(COMMAND.address, command.mask())
     }
 
+    /// Starts everything afresh, as the reset button does.
+    pub fn restart(&mut self) -> Result<()> {
+        self.bridge.post(COMMAND.address, map::command::RESTART_BOARD.mask())
+    }
+
     /// Changes one field of a setting.
     pub fn set(&mut self, field: Field, value: u32) -> Result<()> {
         let register = register_of(field);
