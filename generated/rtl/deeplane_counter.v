@@ -57,6 +57,7 @@ module deeplane_counter (
         if (rst) filling <= {2{1'b1}};
         else if (ce) filling <= filling << 1;
     end
+    wire rst_q1 = rst | filling[0];
     wire rst_q2 = rst | filling[1];
 
     wire [1:0] received_lane0_q0 = received[1:0];
@@ -101,50 +102,76 @@ module deeplane_counter (
     wire [1:0] wrong_lane5_q0 = {1'b0, flipped_lane5_q0[0]} + {1'b0, flipped_lane5_q0[1]};
     wire [1:0] wrong_lane6_q0 = {1'b0, flipped_lane6_q0[0]} + {1'b0, flipped_lane6_q0[1]};
     wire [1:0] wrong_lane7_q0 = {1'b0, flipped_lane7_q0[0]} + {1'b0, flipped_lane7_q0[1]};
+    wire [2:0] word_errors_part0_low_q0 = {1'b0, wrong_lane0_q0} + {1'b0, wrong_lane1_q0};
+    wire [2:0] word_errors_part0_high_q0 = {1'b0, wrong_lane2_q0} + {1'b0, wrong_lane3_q0};
     reg [3:0] word_errors_part0_q1;
+    wire [2:0] word_errors_part1_low_q0 = {1'b0, wrong_lane4_q0} + {1'b0, wrong_lane5_q0};
+    wire [2:0] word_errors_part1_high_q0 = {1'b0, wrong_lane6_q0} + {1'b0, wrong_lane7_q0};
     reg [3:0] word_errors_part1_q1;
     reg [4:0] word_errors_q2;
+    wire [1:0] word_symbols_part0_low_q0 = {1'b0, payload_lane0_q0} + {1'b0, payload_lane1_q0};
+    wire [1:0] word_symbols_part0_high_q0 = {1'b0, payload_lane2_q0} + {1'b0, payload_lane3_q0};
     reg [2:0] word_symbols_part0_q1;
+    wire [1:0] word_symbols_part1_low_q0 = {1'b0, payload_lane4_q0} + {1'b0, payload_lane5_q0};
+    wire [1:0] word_symbols_part1_high_q0 = {1'b0, payload_lane6_q0} + {1'b0, payload_lane7_q0};
     reg [2:0] word_symbols_part1_q1;
     reg [3:0] word_symbols_q2;
     reg last_q1;
-    reg last_q2;
+    reg ends_frame_q2;
     always @(posedge clk) begin
         if (ce) begin
-            word_errors_part0_q1 <= {2'd0, wrong_lane0_q0} + {2'd0, wrong_lane1_q0} + ({2'd0,
-                wrong_lane2_q0} + {2'd0, wrong_lane3_q0});
-            word_errors_part1_q1 <= {2'd0, wrong_lane4_q0} + {2'd0, wrong_lane5_q0} + ({2'd0,
-                wrong_lane6_q0} + {2'd0, wrong_lane7_q0});
+            word_errors_part0_q1 <= {1'b0, word_errors_part0_low_q0} + {1'b0,
+                word_errors_part0_high_q0};
+            word_errors_part1_q1 <= {1'b0, word_errors_part1_low_q0} + {1'b0,
+                word_errors_part1_high_q0};
             word_errors_q2 <= {1'b0, word_errors_part0_q1} + {1'b0, word_errors_part1_q1};
-            word_symbols_part0_q1 <= {2'd0, payload_lane0_q0} + {2'd0, payload_lane1_q0} + ({2'd0,
-                payload_lane2_q0} + {2'd0, payload_lane3_q0});
-            word_symbols_part1_q1 <= {2'd0, payload_lane4_q0} + {2'd0, payload_lane5_q0} + ({2'd0,
-                payload_lane6_q0} + {2'd0, payload_lane7_q0});
+            word_symbols_part0_q1 <= {1'b0, word_symbols_part0_low_q0} + {1'b0,
+                word_symbols_part0_high_q0};
+            word_symbols_part1_q1 <= {1'b0, word_symbols_part1_low_q0} + {1'b0,
+                word_symbols_part1_high_q0};
             word_symbols_q2 <= {1'b0, word_symbols_part0_q1} + {1'b0, word_symbols_part1_q1};
             last_q1 <= last;
-            last_q2 <= last_q1;
+        end
+    end
+    always @(posedge clk) begin
+        if (rst_q1) begin
+            ends_frame_q2 <= 1'b0;
+        end else if (ce) begin
+            ends_frame_q2 <= last_q1;
         end
     end
 
-    // The totals.
-    reg [63:0] bit_total_q3;
-    reg [63:0] error_total_q3;
-    reg [63:0] frame_total_q3;
+    // The totals. Each high half counts on ahead, so no carry runs through 64 bits.
+    reg [31:0] bit_low_q3;
+    reg [31:0] bit_high_q3;
+    wire [32:0] bit_sum_q2 = {1'b0, bit_low_q3} + {{28'd0, word_symbols_q2}, 1'b0};
+    reg [31:0] error_low_q3;
+    reg [31:0] error_high_q3;
+    wire [32:0] error_sum_q2 = {1'b0, error_low_q3} + {28'd0, word_errors_q2};
+    reg [31:0] frame_low_q3;
+    reg [31:0] frame_high_q3;
+    wire [32:0] frame_sum_q2 = {1'b0, frame_low_q3} + {32'd0, ends_frame_q2};
     always @(posedge clk) begin
         if (rst_q2) begin
-            bit_total_q3 <= 64'd0;
-            error_total_q3 <= 64'd0;
-            frame_total_q3 <= 64'd0;
+            bit_low_q3 <= 32'd0;
+            bit_high_q3 <= 32'd0;
+            error_low_q3 <= 32'd0;
+            error_high_q3 <= 32'd0;
+            frame_low_q3 <= 32'd0;
+            frame_high_q3 <= 32'd0;
         end else if (ce) begin
-            bit_total_q3 <= bit_total_q3 + {{59'd0, word_symbols_q2}, 1'b0};
-            error_total_q3 <= error_total_q3 + {59'd0, word_errors_q2};
-            frame_total_q3 <= frame_total_q3 + {63'd0, last_q2};
+            bit_low_q3 <= bit_sum_q2[31:0];
+            bit_high_q3 <= bit_sum_q2[32] ? (bit_high_q3 + 32'd1) : bit_high_q3;
+            error_low_q3 <= error_sum_q2[31:0];
+            error_high_q3 <= error_sum_q2[32] ? (error_high_q3 + 32'd1) : error_high_q3;
+            frame_low_q3 <= frame_sum_q2[31:0];
+            frame_high_q3 <= frame_sum_q2[32] ? (frame_high_q3 + 32'd1) : frame_high_q3;
         end
     end
 
-    assign bit_count = bit_total_q3;
-    assign error_count = error_total_q3;
-    assign frame_count = frame_total_q3;
+    assign bit_count = {bit_high_q3, bit_low_q3};
+    assign error_count = {error_high_q3, error_low_q3};
+    assign frame_count = {frame_high_q3, frame_low_q3};
 endmodule // deeplane_counter
 
 `default_nettype wire

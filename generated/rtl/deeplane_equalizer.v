@@ -12,6 +12,7 @@
 //   Volterra kernels           0
 //   feedback taps              0
 //   2 mu                       2^-7 in training, 2^-7 after it
+//   lanes that update          8
 //   loop delay, in words       7
 //
 // Port                 Format        Age  Meaning
@@ -21,10 +22,10 @@
 //   train              bit             2  sent is valid
 //   sent               8 x UQ2.0       2  Gray codes of the training symbols
 //   decisions          8 x UQ2.0       2  the nearest levels, 0 lowest
-//   converged          bit             8  the signal is the training sequence
-//   handed_over        bit             8  decisions have taken over
-//   diverged           bit             8  the taps ran away, and start afresh
-//   error_power        UQ4.16          8  the mean squared error
+//   converged          bit             9  the signal is the training sequence
+//   handed_over        bit             9  decisions have taken over
+//   diverged           bit             9  the taps ran away, and start afresh
+//   error_power        UQ4.16          9  the mean squared error
 //
 // A word moves one age on each rising edge of clk with ce high, so the latency
 // between two ports is the difference of their ages. A name that ends in _q2 has age 2.
@@ -93,6 +94,7 @@ module deeplane_equalizer (
         else if (ce) filling <= filling << 1;
     end
     wire rst_q4 = rst | filling[3];
+    wire rst_q6 = rst | filling[5];
     wire rst_q7 = rst | filling[6];
 
     wire [1:0] sent_lane0_q2 = sent[1:0];
@@ -415,7 +417,7 @@ module deeplane_equalizer (
     end
 
     // The gradient of each tap, and of the bias.
-    wire signed [23:0] tap0_gradient;  // Q9.15
+    wire signed [14:0] tap0_gradient;  // Q6.9
     deeplane_equalizer_gradient u_tap0 (
         .clk(clk),
         .ce(ce),
@@ -426,7 +428,7 @@ module deeplane_equalizer (
             realloc_window_lane4_q4, realloc_window_lane3_q4}),
         .gradient(tap0_gradient)
     );
-    wire signed [23:0] tap1_gradient;  // Q9.15
+    wire signed [14:0] tap1_gradient;  // Q6.9
     deeplane_equalizer_gradient u_tap1 (
         .clk(clk),
         .ce(ce),
@@ -437,7 +439,7 @@ module deeplane_equalizer (
             realloc_window_lane3_q4, realloc_window_lane2_q4}),
         .gradient(tap1_gradient)
     );
-    wire signed [23:0] tap2_gradient;  // Q9.15
+    wire signed [14:0] tap2_gradient;  // Q6.9
     deeplane_equalizer_gradient u_tap2 (
         .clk(clk),
         .ce(ce),
@@ -448,7 +450,7 @@ module deeplane_equalizer (
             realloc_window_lane2_q4, realloc_window_lane1_q4}),
         .gradient(tap2_gradient)
     );
-    wire signed [23:0] tap3_gradient;  // Q9.15
+    wire signed [14:0] tap3_gradient;  // Q6.9
     deeplane_equalizer_gradient u_tap3 (
         .clk(clk),
         .ce(ce),
@@ -459,21 +461,33 @@ module deeplane_equalizer (
             realloc_window_lane1_q4, realloc_window_lane0_q4}),
         .gradient(tap3_gradient)
     );
-    reg signed [17:0] error_sum_part0_q5;  // Q5.13
-    reg signed [17:0] error_sum_part1_q5;  // Q5.13
-    reg signed [18:0] error_sum_q6;  // Q6.13
-    reg signed [18:0] error_sum_q7;  // Q6.13
+    wire signed [10:0] error_sum_part0_low_q4 = {error_lane0_q4[15], error_lane0_q4[15:6]} +
+        {error_lane1_q4[15], error_lane1_q4[15:6]};  // Q4.7
+    wire signed [10:0] error_sum_part0_high_q4 = {error_lane2_q4[15], error_lane2_q4[15:6]} +
+        {error_lane3_q4[15], error_lane3_q4[15:6]};  // Q4.7
+    reg signed [11:0] error_sum_part0_q5;  // Q5.7
+    wire signed [10:0] error_sum_part1_low_q4 = {error_lane4_q4[15], error_lane4_q4[15:6]} +
+        {error_lane5_q4[15], error_lane5_q4[15:6]};  // Q4.7
+    wire signed [10:0] error_sum_part1_high_q4 = {error_lane6_q4[15], error_lane6_q4[15:6]} +
+        {error_lane7_q4[15], error_lane7_q4[15:6]};  // Q4.7
+    reg signed [11:0] error_sum_part1_q5;  // Q5.7
+    reg signed [13:0] error_sum_q6;  // Q6.8
+    reg signed [13:0] bias_gradient_q7;  // Q6.8
     always @(posedge clk) begin
         if (ce) begin
-            error_sum_part0_q5 <= {{2{error_lane0_q4[15]}}, error_lane0_q4} +
-                {{2{error_lane1_q4[15]}}, error_lane1_q4} + ({{2{error_lane2_q4[15]}},
-                error_lane2_q4} + {{2{error_lane3_q4[15]}}, error_lane3_q4});
-            error_sum_part1_q5 <= {{2{error_lane4_q4[15]}}, error_lane4_q4} +
-                {{2{error_lane5_q4[15]}}, error_lane5_q4} + ({{2{error_lane6_q4[15]}},
-                error_lane6_q4} + {{2{error_lane7_q4[15]}}, error_lane7_q4});
-            error_sum_q6 <= {error_sum_part0_q5[17], error_sum_part0_q5} + {error_sum_part1_q5[17],
-                error_sum_part1_q5};
-            error_sum_q7 <= error_sum_q6;
+            error_sum_part0_q5 <= {error_sum_part0_low_q4[10], error_sum_part0_low_q4} +
+                {error_sum_part0_high_q4[10], error_sum_part0_high_q4};
+            error_sum_part1_q5 <= {error_sum_part1_low_q4[10], error_sum_part1_low_q4} +
+                {error_sum_part1_high_q4[10], error_sum_part1_high_q4};
+            error_sum_q6 <= {{error_sum_part0_q5[11], error_sum_part0_q5} + {error_sum_part1_q5[11],
+                error_sum_part1_q5}, 1'b0} + 14'd8;
+        end
+    end
+    always @(posedge clk) begin
+        if (rst_q6) begin
+            bias_gradient_q7 <= 14'd0;
+        end else if (ce) begin
+            bias_gradient_q7 <= error_sum_q6;
         end
     end
 
@@ -488,21 +502,21 @@ module deeplane_equalizer (
     reg moves_q5;
     reg moves_q6;
     reg moves_q7;
-    reg signed [24:0] tap0_total_q8;  // Q3.22
-    wire signed [25:0] tap0_total_exact_q7 = {tap0_total_q8[24], tap0_total_q8} +
-        {{2{tap0_gradient[23]}}, tap0_gradient};
-    reg signed [24:0] tap1_total_q8;  // Q3.22
-    wire signed [25:0] tap1_total_exact_q7 = {tap1_total_q8[24], tap1_total_q8} +
-        {{2{tap1_gradient[23]}}, tap1_gradient};
-    reg signed [24:0] tap2_total_q8;  // Q3.22
-    wire signed [25:0] tap2_total_exact_q7 = {tap2_total_q8[24], tap2_total_q8} +
-        {{2{tap2_gradient[23]}}, tap2_gradient};
-    reg signed [24:0] tap3_total_q8;  // Q3.22
-    wire signed [25:0] tap3_total_exact_q7 = {tap3_total_q8[24], tap3_total_q8} +
-        {{2{tap3_gradient[23]}}, tap3_gradient};
-    reg signed [24:0] bias_total_q8;  // Q3.22
-    wire signed [25:0] bias_total_exact_q7 = {bias_total_q8[24], bias_total_q8} +
-        {{{6{error_sum_q7[18]}}, error_sum_q7}, 1'b0};
+    reg signed [18:0] tap0_total_q8;  // Q3.16
+    wire signed [19:0] tap0_total_exact_q7 = {tap0_total_q8[18], tap0_total_q8} +
+        {{5{tap0_gradient[14]}}, tap0_gradient};
+    reg signed [18:0] tap1_total_q8;  // Q3.16
+    wire signed [19:0] tap1_total_exact_q7 = {tap1_total_q8[18], tap1_total_q8} +
+        {{5{tap1_gradient[14]}}, tap1_gradient};
+    reg signed [18:0] tap2_total_q8;  // Q3.16
+    wire signed [19:0] tap2_total_exact_q7 = {tap2_total_q8[18], tap2_total_q8} +
+        {{5{tap2_gradient[14]}}, tap2_gradient};
+    reg signed [18:0] tap3_total_q8;  // Q3.16
+    wire signed [19:0] tap3_total_exact_q7 = {tap3_total_q8[18], tap3_total_q8} +
+        {{5{tap3_gradient[14]}}, tap3_gradient};
+    reg signed [18:0] bias_total_q8;  // Q3.16
+    wire signed [19:0] bias_total_exact_q7 = {bias_total_q8[18], bias_total_q8} +
+        {{6{bias_gradient_q7[13]}}, bias_gradient_q7};
     always @(posedge clk) begin
         if (ce) begin
             afresh_q3 <= afresh_q2;
@@ -519,36 +533,36 @@ module deeplane_equalizer (
     end
     always @(posedge clk) begin
         if (rst_q7) begin
-            tap0_total_q8 <= 25'd0;
-            tap1_total_q8 <= 25'd4194304;
-            tap2_total_q8 <= 25'd0;
-            tap3_total_q8 <= 25'd0;
-            bias_total_q8 <= 25'd0;
+            tap0_total_q8 <= 19'd0;
+            tap1_total_q8 <= 19'd65536;
+            tap2_total_q8 <= 19'd0;
+            tap3_total_q8 <= 19'd0;
+            bias_total_q8 <= 19'd0;
         end else if (ce) begin
-            tap0_total_q8 <= afresh_q7 ? 25'd0 : (moves_q7 ? ((&tap0_total_exact_q7[25:24] ||
-                ~|tap0_total_exact_q7[25:24]) ? tap0_total_exact_q7[24:0] : (tap0_total_exact_q7[25]
-                ? -25'sd16777216 : 25'd16777215)) : tap0_total_q8);
-            tap1_total_q8 <= afresh_q7 ? 25'd4194304 : (moves_q7 ? ((&tap1_total_exact_q7[25:24] ||
-                ~|tap1_total_exact_q7[25:24]) ? tap1_total_exact_q7[24:0] : (tap1_total_exact_q7[25]
-                ? -25'sd16777216 : 25'd16777215)) : tap1_total_q8);
-            tap2_total_q8 <= afresh_q7 ? 25'd0 : (moves_q7 ? ((&tap2_total_exact_q7[25:24] ||
-                ~|tap2_total_exact_q7[25:24]) ? tap2_total_exact_q7[24:0] : (tap2_total_exact_q7[25]
-                ? -25'sd16777216 : 25'd16777215)) : tap2_total_q8);
-            tap3_total_q8 <= afresh_q7 ? 25'd0 : (moves_q7 ? ((&tap3_total_exact_q7[25:24] ||
-                ~|tap3_total_exact_q7[25:24]) ? tap3_total_exact_q7[24:0] : (tap3_total_exact_q7[25]
-                ? -25'sd16777216 : 25'd16777215)) : tap3_total_q8);
-            bias_total_q8 <= afresh_q7 ? 25'd0 : (moves_q7 ? ((&bias_total_exact_q7[25:24] ||
-                ~|bias_total_exact_q7[25:24]) ? bias_total_exact_q7[24:0] : (bias_total_exact_q7[25]
-                ? -25'sd16777216 : 25'd16777215)) : bias_total_q8);
+            tap0_total_q8 <= afresh_q7 ? 19'd0 : (moves_q7 ? ((&tap0_total_exact_q7[19:18] ||
+                ~|tap0_total_exact_q7[19:18]) ? tap0_total_exact_q7[18:0] : (tap0_total_exact_q7[19]
+                ? -19'sd262144 : 19'd262143)) : tap0_total_q8);
+            tap1_total_q8 <= afresh_q7 ? 19'd65536 : (moves_q7 ? ((&tap1_total_exact_q7[19:18] ||
+                ~|tap1_total_exact_q7[19:18]) ? tap1_total_exact_q7[18:0] : (tap1_total_exact_q7[19]
+                ? -19'sd262144 : 19'd262143)) : tap1_total_q8);
+            tap2_total_q8 <= afresh_q7 ? 19'd0 : (moves_q7 ? ((&tap2_total_exact_q7[19:18] ||
+                ~|tap2_total_exact_q7[19:18]) ? tap2_total_exact_q7[18:0] : (tap2_total_exact_q7[19]
+                ? -19'sd262144 : 19'd262143)) : tap2_total_q8);
+            tap3_total_q8 <= afresh_q7 ? 19'd0 : (moves_q7 ? ((&tap3_total_exact_q7[19:18] ||
+                ~|tap3_total_exact_q7[19:18]) ? tap3_total_exact_q7[18:0] : (tap3_total_exact_q7[19]
+                ? -19'sd262144 : 19'd262143)) : tap3_total_q8);
+            bias_total_q8 <= afresh_q7 ? 19'd0 : (moves_q7 ? ((&bias_total_exact_q7[19:18] ||
+                ~|bias_total_exact_q7[19:18]) ? bias_total_exact_q7[18:0] : (bias_total_exact_q7[19]
+                ? -19'sd262144 : 19'd262143)) : bias_total_q8);
         end
     end
 
     // Close the loops of the coefficients.
-    assign tap_lane0_q0 = tap0_total_q8[24:9];
-    assign tap_lane1_q0 = tap1_total_q8[24:9];
-    assign tap_lane2_q0 = tap2_total_q8[24:9];
-    assign tap_lane3_q0 = tap3_total_q8[24:9];
-    assign bias_q0 = bias_total_q8[24:7];
+    assign tap_lane0_q0 = tap0_total_q8[18:3];
+    assign tap_lane1_q0 = tap1_total_q8[18:3];
+    assign tap_lane2_q0 = tap2_total_q8[18:3];
+    assign tap_lane3_q0 = tap3_total_q8[18:3];
+    assign bias_q0 = bias_total_q8[18:1];
 
     // Close the loops of the status.
     assign handed_over_q2 = monitor_handed_over;

@@ -112,6 +112,20 @@ module deeplane_framer (
         end
     end
 
+    // The places that lock depends on are compared a clock early, beside the position.
+    reg past_training_q1;
+    reg judging_q1;
+    reg final_word_q1;
+    reg overdue_q1;
+    always @(posedge clk) begin
+        if (ce) begin
+            past_training_q1 <= take_q0 ? 1'b0 : (position_q1 >= 17'd8241);
+            judging_q1 <= take_q0 ? 1'b0 : (position_q1 >= 17'd352);
+            final_word_q1 <= take_q0 ? 1'b0 : (position_q1 >= 17'd8233);
+            overdue_q1 <= take_q0 ? 1'b0 : (position_q1 >= 17'd80294);
+        end
+    end
+
     // The signal is lost when its level stays under a quarter of the header's.
     reg [5:0] level_floor_q1;  // UQ-2.8
     wire silent_q0 = !take_q0 & (level < {2'd0, level_floor_q1});
@@ -128,35 +142,34 @@ module deeplane_framer (
     end
 
     // Lock comes in training, and must still hold in training's last word.
-    wire known_q1 = !(position_q1 >= 17'd8249);
+    wire known_q1 = !past_training_q1;
     reg lock_q2;
-    wire dropped_q1 = unexpected_q1 | (silent_words_q1 == 8'd128) | diverged | (position_q1 >=
-        17'd80302);
+    wire dropped_q1 = unexpected_q1 | (silent_words_q1 == 8'd128) | diverged | overdue_q1;
     assign was_locked_q0 = lock_q2;
     always @(posedge clk) begin
         if (rst_q1) begin
             lock_q2 <= 1'b0;
         end else if (ce) begin
-            lock_q2 <= !dropped_q1 & ((known_q1 & (position_q1 >= 17'd8241)) ? converged : (lock_q2
-                | (known_q1 & (position_q1 >= 17'd360) & converged)));
+            lock_q2 <= !dropped_q1 & ((known_q1 & final_word_q1) ? converged : (lock_q2 | (known_q1
+                & judging_q1 & converged)));
         end
     end
 
     // Where the word lies in the frame.
-    reg [3:0] first_payload_lane_q2;
-    reg [3:0] end_payload_lane_q2;
+    reg signed [17:0] to_payload_q2;
+    wire [3:0] lane_of_payload_q2 = (~|to_payload_q2[17:4]) ? to_payload_q2[3:0] :
+        (to_payload_q2[17] ? 4'd0 : 4'd15);
+    reg signed [17:0] to_end_q2;
+    wire [3:0] lane_of_end_q2 = (~|to_end_q2[17:4]) ? to_end_q2[3:0] : (to_end_q2[17] ? 4'd0 :
+        4'd15);
     reg usable_q2;
     reg ends_q2;
     reg known_q2;
     reg unexpected_q2;
     always @(posedge clk) begin
         if (ce) begin
-            first_payload_lane_q2 <= ($signed(18'd8256 - {1'b0, position_q1}) < 18'sd0) ? 4'd0 :
-                (($signed(18'd8256 - {1'b0, position_q1}) > 18'sd8) ? 4'd8 : (4'd0 -
-                position_q1[3:0]));
-            end_payload_lane_q2 <= ($signed(18'd80000 - {1'b0, position_q1}) < 18'sd0) ? 4'd0 :
-                (($signed(18'd80000 - {1'b0, position_q1}) > 18'sd8) ? 4'd8 : (4'd0 -
-                position_q1[3:0]));
+            to_payload_q2 <= 18'd8256 - {1'b0, position_q1};
+            to_end_q2 <= 18'd80000 - {1'b0, position_q1};
             usable_q2 <= (position_q1 >= 17'd264) & !(position_q1 >= 17'd79993);
             ends_q2 <= (position_q1 >= 17'd79992) & !(position_q1 >= 17'd80000);
             known_q2 <= known_q1;
@@ -195,22 +208,14 @@ module deeplane_framer (
             fresh_start_q3 <= unexpected_q2;
             adapting_q3 <= usable_q2 & (known_q2 | lock_q2);
             training_q3 <= known_q2;
-            is_payload_lane0_q3 <= lock_q2 & (first_payload_lane_q2 <= 4'd0) & (end_payload_lane_q2
-                > 4'd0);
-            is_payload_lane1_q3 <= lock_q2 & (first_payload_lane_q2 <= 4'd1) & (end_payload_lane_q2
-                > 4'd1);
-            is_payload_lane2_q3 <= lock_q2 & (first_payload_lane_q2 <= 4'd2) & (end_payload_lane_q2
-                > 4'd2);
-            is_payload_lane3_q3 <= lock_q2 & (first_payload_lane_q2 <= 4'd3) & (end_payload_lane_q2
-                > 4'd3);
-            is_payload_lane4_q3 <= lock_q2 & (first_payload_lane_q2 <= 4'd4) & (end_payload_lane_q2
-                > 4'd4);
-            is_payload_lane5_q3 <= lock_q2 & (first_payload_lane_q2 <= 4'd5) & (end_payload_lane_q2
-                > 4'd5);
-            is_payload_lane6_q3 <= lock_q2 & (first_payload_lane_q2 <= 4'd6) & (end_payload_lane_q2
-                > 4'd6);
-            is_payload_lane7_q3 <= lock_q2 & (first_payload_lane_q2 <= 4'd7) & (end_payload_lane_q2
-                > 4'd7);
+            is_payload_lane0_q3 <= lock_q2 & (lane_of_payload_q2 <= 4'd0) & (lane_of_end_q2 > 4'd0);
+            is_payload_lane1_q3 <= lock_q2 & (lane_of_payload_q2 <= 4'd1) & (lane_of_end_q2 > 4'd1);
+            is_payload_lane2_q3 <= lock_q2 & (lane_of_payload_q2 <= 4'd2) & (lane_of_end_q2 > 4'd2);
+            is_payload_lane3_q3 <= lock_q2 & (lane_of_payload_q2 <= 4'd3) & (lane_of_end_q2 > 4'd3);
+            is_payload_lane4_q3 <= lock_q2 & (lane_of_payload_q2 <= 4'd4) & (lane_of_end_q2 > 4'd4);
+            is_payload_lane5_q3 <= lock_q2 & (lane_of_payload_q2 <= 4'd5) & (lane_of_end_q2 > 4'd5);
+            is_payload_lane6_q3 <= lock_q2 & (lane_of_payload_q2 <= 4'd6) & (lane_of_end_q2 > 4'd6);
+            is_payload_lane7_q3 <= lock_q2 & (lane_of_payload_q2 <= 4'd7) & (lane_of_end_q2 > 4'd7);
             is_last_q3 <= lock_q2 & ends_q2;
         end
     end

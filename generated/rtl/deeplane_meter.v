@@ -13,9 +13,9 @@
 // Port                 Format        Age  Meaning
 //   sums               32 x Q1.11      0  the sum that ends at each sample
 //   slices             16 x bit        5  for each lane and probed phase: at or above the baseline
-//   mean               Q1.11           9  the DC offset
-//   level              UQ0.8           9  the magnitude at the best phase
-//   phase              UQ2.0           9  the best phase
+//   mean               Q1.11          10  the DC offset
+//   level              UQ0.8          10  the magnitude at the best phase
+//   phase              UQ2.0          10  the best phase
 //
 // A word moves one age on each rising edge of clk with ce high, so the latency
 // between two ports is the difference of their ages. A name that ends in _q2 has age 2.
@@ -92,7 +92,15 @@ module deeplane_meter (
     wire signed [11:0] sums_lane31_q0 = sums[383:372];  // Q1.11
 
     // The sums of the last phase hold each sample of the word once.
+    wire signed [12:0] word_total_part0_low_q0 = {sums_lane3_q0[11], sums_lane3_q0} +
+        {sums_lane7_q0[11], sums_lane7_q0};  // Q2.11
+    wire signed [12:0] word_total_part0_high_q0 = {sums_lane11_q0[11], sums_lane11_q0} +
+        {sums_lane15_q0[11], sums_lane15_q0};  // Q2.11
     reg signed [13:0] word_total_part0_q1;  // Q3.11
+    wire signed [12:0] word_total_part1_low_q0 = {sums_lane19_q0[11], sums_lane19_q0} +
+        {sums_lane23_q0[11], sums_lane23_q0};  // Q2.11
+    wire signed [12:0] word_total_part1_high_q0 = {sums_lane27_q0[11], sums_lane27_q0} +
+        {sums_lane31_q0[11], sums_lane31_q0};  // Q2.11
     reg signed [13:0] word_total_part1_q1;  // Q3.11
     reg signed [14:0] word_total_q2;  // Q4.11
     reg signed [14:0] earlier_total0_q3;  // Q4.11
@@ -113,12 +121,10 @@ module deeplane_meter (
     reg signed [14:0] earlier_total15_q3;  // Q4.11
     always @(posedge clk) begin
         if (ce) begin
-            word_total_part0_q1 <= {{2{sums_lane3_q0[11]}}, sums_lane3_q0} +
-                {{2{sums_lane7_q0[11]}}, sums_lane7_q0} + ({{2{sums_lane11_q0[11]}}, sums_lane11_q0}
-                + {{2{sums_lane15_q0[11]}}, sums_lane15_q0});
-            word_total_part1_q1 <= {{2{sums_lane19_q0[11]}}, sums_lane19_q0} +
-                {{2{sums_lane23_q0[11]}}, sums_lane23_q0} + ({{2{sums_lane27_q0[11]}},
-                sums_lane27_q0} + {{2{sums_lane31_q0[11]}}, sums_lane31_q0});
+            word_total_part0_q1 <= {word_total_part0_low_q0[12], word_total_part0_low_q0} +
+                {word_total_part0_high_q0[12], word_total_part0_high_q0};
+            word_total_part1_q1 <= {word_total_part1_low_q0[12], word_total_part1_low_q0} +
+                {word_total_part1_high_q0[12], word_total_part1_high_q0};
             word_total_q2 <= {word_total_part0_q1[13], word_total_part0_q1} +
                 {word_total_part1_q1[13], word_total_part1_q1};
         end
@@ -163,11 +169,15 @@ module deeplane_meter (
 
     // The mean over the span, and the baseline over its last few symbols.
     reg signed [18:0] span_total_q3;  // Q8.11
+    wire signed [15:0] span_total_change_q2 = {word_total_q2[14], word_total_q2} -
+        {earlier_total0_q3[14], earlier_total0_q3};  // Q5.11
     reg signed [11:0] mean_q4;  // Q1.11
     wire signed [26:0] mean_exact_q3 = {span_total_q3, 8'd0};
     wire signed [26:0] mean_exact2_q3 = {span_total_q3, 8'd0} + 27'd16383 + {26'd0,
         mean_exact_q3[15]};
     reg signed [16:0] baseline_total_q3;  // Q6.11
+    wire signed [15:0] baseline_total_change_q2 = {word_total_q2[14], word_total_q2} -
+        {earlier_total12_q3[14], earlier_total12_q3};  // Q5.11
     reg signed [7:0] baseline_q4;  // Q1.7
     wire signed [24:0] baseline_exact_q3 = {baseline_total_q3, 8'd0};
     always @(posedge clk) begin
@@ -181,10 +191,9 @@ module deeplane_meter (
             span_total_q3 <= 19'd0;
             baseline_total_q3 <= 17'd0;
         end else if (ce) begin
-            span_total_q3 <= span_total_q3 + {{4{word_total_q2[14]}}, word_total_q2} -
-                {{4{earlier_total0_q3[14]}}, earlier_total0_q3};
-            baseline_total_q3 <= baseline_total_q3 + {{2{word_total_q2[14]}}, word_total_q2} -
-                {{2{earlier_total12_q3[14]}}, earlier_total12_q3};
+            span_total_q3 <= span_total_q3 + {{3{span_total_change_q2[15]}}, span_total_change_q2};
+            baseline_total_q3 <= baseline_total_q3 + {baseline_total_change_q2[15],
+                baseline_total_change_q2};
         end
     end
 
@@ -643,7 +652,12 @@ module deeplane_meter (
         deviation_lane30_q5[7:0];  // UQ1.7
     wire [7:0] magnitude_lane31_q5 = deviation_lane31_q5[8] ? (~deviation_lane31_q5[7:0]) :
         deviation_lane31_q5[7:0];  // UQ1.7
+    wire [8:0] phase0_word_part0_low_q5 = {1'b0, magnitude_lane0_q5} + {1'b0, magnitude_lane4_q5};  // UQ2.7
+    wire [8:0] phase0_word_part0_high_q5 = {1'b0, magnitude_lane8_q5} + {1'b0, magnitude_lane12_q5};  // UQ2.7
     reg [9:0] phase0_word_part0_q6;  // UQ3.7
+    wire [8:0] phase0_word_part1_low_q5 = {1'b0, magnitude_lane16_q5} + {1'b0, magnitude_lane20_q5};  // UQ2.7
+    wire [8:0] phase0_word_part1_high_q5 = {1'b0, magnitude_lane24_q5} + {1'b0,
+        magnitude_lane28_q5};  // UQ2.7
     reg [9:0] phase0_word_part1_q6;  // UQ3.7
     reg [10:0] phase0_word_q7;  // UQ4.7
     reg [10:0] phase0_earlier0_q8;  // UQ4.7
@@ -663,7 +677,13 @@ module deeplane_meter (
     reg [10:0] phase0_earlier14_q8;  // UQ4.7
     reg [10:0] phase0_earlier15_q8;  // UQ4.7
     reg [14:0] phase0_total_q8;  // UQ8.7
+    wire signed [11:0] phase0_total_change_q7 = {1'b0, phase0_word_q7} - {1'b0, phase0_earlier0_q8};  // Q5.7
+    wire [8:0] phase1_word_part0_low_q5 = {1'b0, magnitude_lane1_q5} + {1'b0, magnitude_lane5_q5};  // UQ2.7
+    wire [8:0] phase1_word_part0_high_q5 = {1'b0, magnitude_lane9_q5} + {1'b0, magnitude_lane13_q5};  // UQ2.7
     reg [9:0] phase1_word_part0_q6;  // UQ3.7
+    wire [8:0] phase1_word_part1_low_q5 = {1'b0, magnitude_lane17_q5} + {1'b0, magnitude_lane21_q5};  // UQ2.7
+    wire [8:0] phase1_word_part1_high_q5 = {1'b0, magnitude_lane25_q5} + {1'b0,
+        magnitude_lane29_q5};  // UQ2.7
     reg [9:0] phase1_word_part1_q6;  // UQ3.7
     reg [10:0] phase1_word_q7;  // UQ4.7
     reg [10:0] phase1_earlier0_q8;  // UQ4.7
@@ -683,7 +703,14 @@ module deeplane_meter (
     reg [10:0] phase1_earlier14_q8;  // UQ4.7
     reg [10:0] phase1_earlier15_q8;  // UQ4.7
     reg [14:0] phase1_total_q8;  // UQ8.7
+    wire signed [11:0] phase1_total_change_q7 = {1'b0, phase1_word_q7} - {1'b0, phase1_earlier0_q8};  // Q5.7
+    wire [8:0] phase2_word_part0_low_q5 = {1'b0, magnitude_lane2_q5} + {1'b0, magnitude_lane6_q5};  // UQ2.7
+    wire [8:0] phase2_word_part0_high_q5 = {1'b0, magnitude_lane10_q5} + {1'b0,
+        magnitude_lane14_q5};  // UQ2.7
     reg [9:0] phase2_word_part0_q6;  // UQ3.7
+    wire [8:0] phase2_word_part1_low_q5 = {1'b0, magnitude_lane18_q5} + {1'b0, magnitude_lane22_q5};  // UQ2.7
+    wire [8:0] phase2_word_part1_high_q5 = {1'b0, magnitude_lane26_q5} + {1'b0,
+        magnitude_lane30_q5};  // UQ2.7
     reg [9:0] phase2_word_part1_q6;  // UQ3.7
     reg [10:0] phase2_word_q7;  // UQ4.7
     reg [10:0] phase2_earlier0_q8;  // UQ4.7
@@ -703,7 +730,14 @@ module deeplane_meter (
     reg [10:0] phase2_earlier14_q8;  // UQ4.7
     reg [10:0] phase2_earlier15_q8;  // UQ4.7
     reg [14:0] phase2_total_q8;  // UQ8.7
+    wire signed [11:0] phase2_total_change_q7 = {1'b0, phase2_word_q7} - {1'b0, phase2_earlier0_q8};  // Q5.7
+    wire [8:0] phase3_word_part0_low_q5 = {1'b0, magnitude_lane3_q5} + {1'b0, magnitude_lane7_q5};  // UQ2.7
+    wire [8:0] phase3_word_part0_high_q5 = {1'b0, magnitude_lane11_q5} + {1'b0,
+        magnitude_lane15_q5};  // UQ2.7
     reg [9:0] phase3_word_part0_q6;  // UQ3.7
+    wire [8:0] phase3_word_part1_low_q5 = {1'b0, magnitude_lane19_q5} + {1'b0, magnitude_lane23_q5};  // UQ2.7
+    wire [8:0] phase3_word_part1_high_q5 = {1'b0, magnitude_lane27_q5} + {1'b0,
+        magnitude_lane31_q5};  // UQ2.7
     reg [9:0] phase3_word_part1_q6;  // UQ3.7
     reg [10:0] phase3_word_q7;  // UQ4.7
     reg [10:0] phase3_earlier0_q8;  // UQ4.7
@@ -723,27 +757,28 @@ module deeplane_meter (
     reg [10:0] phase3_earlier14_q8;  // UQ4.7
     reg [10:0] phase3_earlier15_q8;  // UQ4.7
     reg [14:0] phase3_total_q8;  // UQ8.7
+    wire signed [11:0] phase3_total_change_q7 = {1'b0, phase3_word_q7} - {1'b0, phase3_earlier0_q8};  // Q5.7
     always @(posedge clk) begin
         if (ce) begin
-            phase0_word_part0_q6 <= {2'd0, magnitude_lane0_q5} + {2'd0, magnitude_lane4_q5} +
-                ({2'd0, magnitude_lane8_q5} + {2'd0, magnitude_lane12_q5});
-            phase0_word_part1_q6 <= {2'd0, magnitude_lane16_q5} + {2'd0, magnitude_lane20_q5} +
-                ({2'd0, magnitude_lane24_q5} + {2'd0, magnitude_lane28_q5});
+            phase0_word_part0_q6 <= {1'b0, phase0_word_part0_low_q5} + {1'b0,
+                phase0_word_part0_high_q5};
+            phase0_word_part1_q6 <= {1'b0, phase0_word_part1_low_q5} + {1'b0,
+                phase0_word_part1_high_q5};
             phase0_word_q7 <= {1'b0, phase0_word_part0_q6} + {1'b0, phase0_word_part1_q6};
-            phase1_word_part0_q6 <= {2'd0, magnitude_lane1_q5} + {2'd0, magnitude_lane5_q5} +
-                ({2'd0, magnitude_lane9_q5} + {2'd0, magnitude_lane13_q5});
-            phase1_word_part1_q6 <= {2'd0, magnitude_lane17_q5} + {2'd0, magnitude_lane21_q5} +
-                ({2'd0, magnitude_lane25_q5} + {2'd0, magnitude_lane29_q5});
+            phase1_word_part0_q6 <= {1'b0, phase1_word_part0_low_q5} + {1'b0,
+                phase1_word_part0_high_q5};
+            phase1_word_part1_q6 <= {1'b0, phase1_word_part1_low_q5} + {1'b0,
+                phase1_word_part1_high_q5};
             phase1_word_q7 <= {1'b0, phase1_word_part0_q6} + {1'b0, phase1_word_part1_q6};
-            phase2_word_part0_q6 <= {2'd0, magnitude_lane2_q5} + {2'd0, magnitude_lane6_q5} +
-                ({2'd0, magnitude_lane10_q5} + {2'd0, magnitude_lane14_q5});
-            phase2_word_part1_q6 <= {2'd0, magnitude_lane18_q5} + {2'd0, magnitude_lane22_q5} +
-                ({2'd0, magnitude_lane26_q5} + {2'd0, magnitude_lane30_q5});
+            phase2_word_part0_q6 <= {1'b0, phase2_word_part0_low_q5} + {1'b0,
+                phase2_word_part0_high_q5};
+            phase2_word_part1_q6 <= {1'b0, phase2_word_part1_low_q5} + {1'b0,
+                phase2_word_part1_high_q5};
             phase2_word_q7 <= {1'b0, phase2_word_part0_q6} + {1'b0, phase2_word_part1_q6};
-            phase3_word_part0_q6 <= {2'd0, magnitude_lane3_q5} + {2'd0, magnitude_lane7_q5} +
-                ({2'd0, magnitude_lane11_q5} + {2'd0, magnitude_lane15_q5});
-            phase3_word_part1_q6 <= {2'd0, magnitude_lane19_q5} + {2'd0, magnitude_lane23_q5} +
-                ({2'd0, magnitude_lane27_q5} + {2'd0, magnitude_lane31_q5});
+            phase3_word_part0_q6 <= {1'b0, phase3_word_part0_low_q5} + {1'b0,
+                phase3_word_part0_high_q5};
+            phase3_word_part1_q6 <= {1'b0, phase3_word_part1_low_q5} + {1'b0,
+                phase3_word_part1_high_q5};
             phase3_word_q7 <= {1'b0, phase3_word_part0_q6} + {1'b0, phase3_word_part1_q6};
         end
     end
@@ -834,8 +869,8 @@ module deeplane_meter (
             phase0_earlier13_q8 <= phase0_earlier14_q8;
             phase0_earlier14_q8 <= phase0_earlier15_q8;
             phase0_earlier15_q8 <= phase0_word_q7;
-            phase0_total_q8 <= phase0_total_q8 + {4'd0, phase0_word_q7} - {4'd0,
-                phase0_earlier0_q8};
+            phase0_total_q8 <= phase0_total_q8 + {{3{phase0_total_change_q7[11]}},
+                phase0_total_change_q7};
             phase1_earlier0_q8 <= phase1_earlier1_q8;
             phase1_earlier1_q8 <= phase1_earlier2_q8;
             phase1_earlier2_q8 <= phase1_earlier3_q8;
@@ -852,8 +887,8 @@ module deeplane_meter (
             phase1_earlier13_q8 <= phase1_earlier14_q8;
             phase1_earlier14_q8 <= phase1_earlier15_q8;
             phase1_earlier15_q8 <= phase1_word_q7;
-            phase1_total_q8 <= phase1_total_q8 + {4'd0, phase1_word_q7} - {4'd0,
-                phase1_earlier0_q8};
+            phase1_total_q8 <= phase1_total_q8 + {{3{phase1_total_change_q7[11]}},
+                phase1_total_change_q7};
             phase2_earlier0_q8 <= phase2_earlier1_q8;
             phase2_earlier1_q8 <= phase2_earlier2_q8;
             phase2_earlier2_q8 <= phase2_earlier3_q8;
@@ -870,8 +905,8 @@ module deeplane_meter (
             phase2_earlier13_q8 <= phase2_earlier14_q8;
             phase2_earlier14_q8 <= phase2_earlier15_q8;
             phase2_earlier15_q8 <= phase2_word_q7;
-            phase2_total_q8 <= phase2_total_q8 + {4'd0, phase2_word_q7} - {4'd0,
-                phase2_earlier0_q8};
+            phase2_total_q8 <= phase2_total_q8 + {{3{phase2_total_change_q7[11]}},
+                phase2_total_change_q7};
             phase3_earlier0_q8 <= phase3_earlier1_q8;
             phase3_earlier1_q8 <= phase3_earlier2_q8;
             phase3_earlier2_q8 <= phase3_earlier3_q8;
@@ -888,39 +923,45 @@ module deeplane_meter (
             phase3_earlier13_q8 <= phase3_earlier14_q8;
             phase3_earlier14_q8 <= phase3_earlier15_q8;
             phase3_earlier15_q8 <= phase3_word_q7;
-            phase3_total_q8 <= phase3_total_q8 + {4'd0, phase3_word_q7} - {4'd0,
-                phase3_earlier0_q8};
+            phase3_total_q8 <= phase3_total_q8 + {{3{phase3_total_change_q7[11]}},
+                phase3_total_change_q7};
         end
     end
 
     // The phase with the most.
     wire best_round1_0_swap_q8 = phase1_total_q8 > phase0_total_q8;
-    wire [14:0] best_round1_0_total_q8 = best_round1_0_swap_q8 ? phase1_total_q8 : phase0_total_q8;  // UQ8.7
-    wire best_round1_0_phase_q8 = best_round1_0_swap_q8 ? 1'b1 : 1'b0;
+    reg [14:0] best_round1_0_total_q9;  // UQ8.7
+    reg best_round1_0_phase_q9;
     wire best_round1_1_swap_q8 = phase3_total_q8 > phase2_total_q8;
-    wire [14:0] best_round1_1_total_q8 = best_round1_1_swap_q8 ? phase3_total_q8 : phase2_total_q8;  // UQ8.7
-    wire [1:0] best_round1_1_phase_q8 = best_round1_1_swap_q8 ? 2'd3 : 2'd2;
-    wire best_round2_0_swap_q8 = best_round1_1_total_q8 > best_round1_0_total_q8;
-    reg [14:0] best_total_q9;  // UQ8.7
-    reg [1:0] best_phase_q9;
-    wire [8:0] level_rounded_q9 = best_total_q9[14:6];
-    wire [7:0] level_q9 = (~|level_rounded_q9[8]) ? level_rounded_q9[7:0] : 8'd255;  // UQ0.8
+    reg [14:0] best_round1_1_total_q9;  // UQ8.7
+    reg [1:0] best_round1_1_phase_q9;
+    wire best_round2_0_swap_q9 = best_round1_1_total_q9 > best_round1_0_total_q9;
+    reg [14:0] best_total_q10;  // UQ8.7
+    reg [1:0] best_phase_q10;
+    wire [8:0] level_rounded_q10 = best_total_q10[14:6];
+    wire [7:0] level_q10 = (~|level_rounded_q10[8]) ? level_rounded_q10[7:0] : 8'd255;  // UQ0.8
     reg signed [11:0] mean_q5;  // Q1.11
     reg signed [11:0] mean_q6;  // Q1.11
     reg signed [11:0] mean_q7;  // Q1.11
     reg signed [11:0] mean_q8;  // Q1.11
     reg signed [11:0] mean_q9;  // Q1.11
+    reg signed [11:0] mean_q10;  // Q1.11
     always @(posedge clk) begin
         if (ce) begin
-            best_total_q9 <= best_round2_0_swap_q8 ? best_round1_1_total_q8 :
-                best_round1_0_total_q8;
-            best_phase_q9 <= best_round2_0_swap_q8 ? best_round1_1_phase_q8 : {1'b0,
-                best_round1_0_phase_q8};
+            best_round1_0_total_q9 <= best_round1_0_swap_q8 ? phase1_total_q8 : phase0_total_q8;
+            best_round1_0_phase_q9 <= best_round1_0_swap_q8 ? 1'b1 : 1'b0;
+            best_round1_1_total_q9 <= best_round1_1_swap_q8 ? phase3_total_q8 : phase2_total_q8;
+            best_round1_1_phase_q9 <= best_round1_1_swap_q8 ? 2'd3 : 2'd2;
+            best_total_q10 <= best_round2_0_swap_q9 ? best_round1_1_total_q9 :
+                best_round1_0_total_q9;
+            best_phase_q10 <= best_round2_0_swap_q9 ? best_round1_1_phase_q9 : {1'b0,
+                best_round1_0_phase_q9};
             mean_q5 <= mean_q4;
             mean_q6 <= mean_q5;
             mean_q7 <= mean_q6;
             mean_q8 <= mean_q7;
             mean_q9 <= mean_q8;
+            mean_q10 <= mean_q9;
         end
     end
 
@@ -930,12 +971,12 @@ module deeplane_meter (
         !deviation_lane12_q5[8], !deviation_lane10_q5[8], !deviation_lane8_q5[8],
         !deviation_lane6_q5[8], !deviation_lane4_q5[8], !deviation_lane2_q5[8],
         !deviation_lane0_q5[8]};
-    assign mean = mean_q9;
-    assign level = level_q9;
-    assign phase = best_phase_q9;
+    assign mean = mean_q10;
+    assign level = level_q10;
+    assign phase = best_phase_q10;
 
     // Bits that are dropped on purpose, named here so that lint stays strict.
-    wire unused = &{1'b0, baseline_exact_q3[16:0], best_total_q9[5:0], mean_exact2_q3[14:0],
+    wire unused = &{1'b0, baseline_exact_q3[16:0], best_total_q10[5:0], mean_exact2_q3[14:0],
         mean_exact_q3[14:0], mean_exact_q3[26:16], sums_lane0_q0[3:0], sums_lane10_q0[3:0],
         sums_lane12_q0[3:0], sums_lane13_q0[3:0], sums_lane14_q0[3:0], sums_lane16_q0[3:0],
         sums_lane17_q0[3:0], sums_lane18_q0[3:0], sums_lane1_q0[3:0], sums_lane20_q0[3:0],

@@ -10,10 +10,10 @@
 //   errors             2 x Q3.13       0  the equaliser's errors
 //   adapt              bit             0  the errors count
 //   supervised         bit             0  they are from training symbols
-//   converged          bit             4  the signal is the training sequence
-//   handed_over        bit             4  decisions have taken over
-//   diverged           bit             4  the taps have run away
-//   error_power        UQ4.16          4  the mean squared error
+//   converged          bit             5  the signal is the training sequence
+//   handed_over        bit             5  decisions have taken over
+//   diverged           bit             5  the taps have run away
+//   error_power        UQ4.16          5  the mean squared error
 //
 // A word moves one age on each rising edge of clk with ce high, so the latency
 // between two ports is the difference of their ages. A name that ends in _q2 has age 2.
@@ -52,13 +52,13 @@ module deeplane_monitor (
     output wire [19:0] error_power;
 
     // State stays in reset until the first word has reached its age.
-    reg [2:0] filling;
+    reg [3:0] filling;
     always @(posedge clk) begin
-        if (rst) filling <= {3{1'b1}};
+        if (rst) filling <= {4{1'b1}};
         else if (ce) filling <= filling << 1;
     end
-    wire rst_q2 = rst | filling[1];
     wire rst_q3 = rst | filling[2];
+    wire rst_q4 = rst | filling[3];
 
     wire signed [15:0] errors_lane0_q0 = errors[15:0];  // Q3.13
     wire signed [15:0] errors_lane1_q0 = errors[31:16];  // Q3.13
@@ -70,79 +70,85 @@ module deeplane_monitor (
     wire signed [31:0] square_lane0_product_q0 = coarse_lane0_q0 * coarse_lane0_q0;
     reg [30:0] square_lane1_q1;  // UQ5.26
     wire signed [31:0] square_lane1_product_q0 = coarse_lane1_q0 * coarse_lane1_q0;
+    reg [19:0] power_lane0_q2;  // UQ4.16
     wire [20:0] power_lane0_rounded_q1 = square_lane0_q1[30:10];
-    wire [19:0] power_lane0_q1 = (~|power_lane0_rounded_q1[20]) ? power_lane0_rounded_q1[19:0] :
-        20'd1048575;  // UQ4.16
+    reg [19:0] power_lane1_q2;  // UQ4.16
     wire [20:0] power_lane1_rounded_q1 = square_lane1_q1[30:10];
-    wire [19:0] power_lane1_q1 = (~|power_lane1_rounded_q1[20]) ? power_lane1_rounded_q1[19:0] :
-        20'd1048575;  // UQ4.16
-    reg [20:0] energy_q2;  // UQ5.16
+    reg [20:0] energy_q3;  // UQ5.16
     always @(posedge clk) begin
         if (ce) begin
             square_lane0_q1 <= square_lane0_product_q0[30:0];
             square_lane1_q1 <= square_lane1_product_q0[30:0];
-            energy_q2 <= {1'b0, power_lane0_q1} + {1'b0, power_lane1_q1};
+            power_lane0_q2 <= (~|power_lane0_rounded_q1[20]) ? power_lane0_rounded_q1[19:0] :
+                20'd1048575;
+            power_lane1_q2 <= (~|power_lane1_rounded_q1[20]) ? power_lane1_rounded_q1[19:0] :
+                20'd1048575;
+            energy_q3 <= {1'b0, power_lane0_q2} + {1'b0, power_lane1_q2};
         end
     end
 
     // Two leaky averages. The quick one starts each frame as if nothing were received.
     reg adapt_q1;
     reg adapt_q2;
-    reg [24:0] quick_q3;  // UQ4.21
-    reg [29:0] slow_q3;  // UQ4.26
+    reg adapt_q3;
+    reg [24:0] quick_q4;  // UQ4.21
+    reg [29:0] slow_q4;  // UQ4.26
     always @(posedge clk) begin
         if (ce) begin
             adapt_q1 <= adapt;
             adapt_q2 <= adapt_q1;
-        end
-    end
-    always @(posedge clk) begin
-        if (rst_q2) begin
-            quick_q3 <= 25'd1165084;
-            slow_q3 <= 30'd0;
-        end else if (ce) begin
-            quick_q3 <= adapt_q2 ? (quick_q3 - {4'd0, quick_q3[24:4]} + {4'd0, energy_q2}) :
-                25'd1165084;
-            slow_q3 <= adapt_q2 ? (slow_q3 - {9'd0, slow_q3[29:9]} + {9'd0, energy_q2}) : slow_q3;
-        end
-    end
-
-    // The verdicts.
-    reg adapt_q3;
-    reg supervised_q1;
-    reg supervised_q2;
-    reg supervised_q3;
-    reg is_converged_q4;
-    reg is_diverged_q4;
-    reg handover_q4;
-    reg [19:0] reported_q4;  // UQ4.16
-    always @(posedge clk) begin
-        if (ce) begin
             adapt_q3 <= adapt_q2;
-            supervised_q1 <= supervised;
-            supervised_q2 <= supervised_q1;
-            supervised_q3 <= supervised_q2;
         end
     end
     always @(posedge clk) begin
         if (rst_q3) begin
-            is_converged_q4 <= 1'b0;
-            is_diverged_q4 <= 1'b0;
-            handover_q4 <= 1'b0;
-            reported_q4 <= 20'd0;
+            quick_q4 <= 25'd1165084;
+            slow_q4 <= 30'd0;
         end else if (ce) begin
-            is_converged_q4 <= quick_q3 < 25'd582542;
-            is_diverged_q4 <= adapt_q3 & (supervised_q3 ? (quick_q3 > 25'd6815744) : (quick_q3 >
-                25'd1310720));
-            handover_q4 <= adapt_q3 & (handover_q4 | (quick_q3 < 25'd25891));
-            reported_q4 <= slow_q3[29:10];
+            quick_q4 <= adapt_q3 ? (quick_q4 - {4'd0, quick_q4[24:4]} + {4'd0, energy_q3}) :
+                25'd1165084;
+            slow_q4 <= adapt_q3 ? (slow_q4 - {9'd0, slow_q4[29:9]} + {9'd0, energy_q3}) : slow_q4;
         end
     end
 
-    assign converged = is_converged_q4;
-    assign handed_over = handover_q4;
-    assign diverged = is_diverged_q4;
-    assign error_power = reported_q4;
+    // The verdicts.
+    reg adapt_q4;
+    reg supervised_q1;
+    reg supervised_q2;
+    reg supervised_q3;
+    reg supervised_q4;
+    reg is_converged_q5;
+    reg is_diverged_q5;
+    reg handover_q5;
+    reg [19:0] reported_q5;  // UQ4.16
+    always @(posedge clk) begin
+        if (ce) begin
+            adapt_q4 <= adapt_q3;
+            supervised_q1 <= supervised;
+            supervised_q2 <= supervised_q1;
+            supervised_q3 <= supervised_q2;
+            supervised_q4 <= supervised_q3;
+        end
+    end
+    always @(posedge clk) begin
+        if (rst_q4) begin
+            is_converged_q5 <= 1'b0;
+            is_diverged_q5 <= 1'b0;
+            handover_q5 <= 1'b0;
+            reported_q5 <= 20'd0;
+        end else if (ce) begin
+            is_converged_q5 <= quick_q4 < 25'd582542;
+            is_diverged_q5 <= adapt_q4 & (supervised_q4 ? (quick_q4 > 25'd6815744) : (quick_q4 >
+                25'd1310720));
+            handover_q5 <= adapt_q4 & (handover_q5 | (quick_q4 < 25'd25891));
+            reported_q5 <= slow_q4[29:10];
+        end
+    end
+
+    assign converged = is_converged_q5;
+    assign handed_over = handover_q5;
+    assign diverged = is_diverged_q5;
+    assign error_power = reported_q5;
 
     // Bits that are dropped on purpose, named here so that lint stays strict.
     wire unused = &{1'b0, square_lane0_product_q0[31], square_lane0_q1[9:0],

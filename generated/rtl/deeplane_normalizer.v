@@ -360,22 +360,46 @@ module deeplane_normalizer (
     reg signed [25:0] scaled_lane5_q3;  // Q8.18
     reg signed [25:0] scaled_lane6_q3;  // Q8.18
     reg signed [25:0] scaled_lane7_q3;  // Q8.18
-    reg signed [15:0] narrowed_lane0_q4;  // Q3.13
     wire signed [20:0] narrowed_lane0_rounded_q3 = scaled_lane0_q3[25:5];
-    reg signed [15:0] narrowed_lane1_q4;  // Q3.13
+    wire signed [15:0] narrowed_lane0_q3 = (&narrowed_lane0_rounded_q3[20:15] ||
+        ~|narrowed_lane0_rounded_q3[20:15]) ? narrowed_lane0_rounded_q3[15:0] :
+        (narrowed_lane0_rounded_q3[20] ? -16'sd32768 : 16'd32767);  // Q3.13
     wire signed [20:0] narrowed_lane1_rounded_q3 = scaled_lane1_q3[25:5];
-    reg signed [15:0] narrowed_lane2_q4;  // Q3.13
+    wire signed [15:0] narrowed_lane1_q3 = (&narrowed_lane1_rounded_q3[20:15] ||
+        ~|narrowed_lane1_rounded_q3[20:15]) ? narrowed_lane1_rounded_q3[15:0] :
+        (narrowed_lane1_rounded_q3[20] ? -16'sd32768 : 16'd32767);  // Q3.13
     wire signed [20:0] narrowed_lane2_rounded_q3 = scaled_lane2_q3[25:5];
-    reg signed [15:0] narrowed_lane3_q4;  // Q3.13
+    wire signed [15:0] narrowed_lane2_q3 = (&narrowed_lane2_rounded_q3[20:15] ||
+        ~|narrowed_lane2_rounded_q3[20:15]) ? narrowed_lane2_rounded_q3[15:0] :
+        (narrowed_lane2_rounded_q3[20] ? -16'sd32768 : 16'd32767);  // Q3.13
     wire signed [20:0] narrowed_lane3_rounded_q3 = scaled_lane3_q3[25:5];
-    reg signed [15:0] narrowed_lane4_q4;  // Q3.13
+    wire signed [15:0] narrowed_lane3_q3 = (&narrowed_lane3_rounded_q3[20:15] ||
+        ~|narrowed_lane3_rounded_q3[20:15]) ? narrowed_lane3_rounded_q3[15:0] :
+        (narrowed_lane3_rounded_q3[20] ? -16'sd32768 : 16'd32767);  // Q3.13
     wire signed [20:0] narrowed_lane4_rounded_q3 = scaled_lane4_q3[25:5];
-    reg signed [15:0] narrowed_lane5_q4;  // Q3.13
+    wire signed [15:0] narrowed_lane4_q3 = (&narrowed_lane4_rounded_q3[20:15] ||
+        ~|narrowed_lane4_rounded_q3[20:15]) ? narrowed_lane4_rounded_q3[15:0] :
+        (narrowed_lane4_rounded_q3[20] ? -16'sd32768 : 16'd32767);  // Q3.13
     wire signed [20:0] narrowed_lane5_rounded_q3 = scaled_lane5_q3[25:5];
-    reg signed [15:0] narrowed_lane6_q4;  // Q3.13
+    wire signed [15:0] narrowed_lane5_q3 = (&narrowed_lane5_rounded_q3[20:15] ||
+        ~|narrowed_lane5_rounded_q3[20:15]) ? narrowed_lane5_rounded_q3[15:0] :
+        (narrowed_lane5_rounded_q3[20] ? -16'sd32768 : 16'd32767);  // Q3.13
     wire signed [20:0] narrowed_lane6_rounded_q3 = scaled_lane6_q3[25:5];
-    reg signed [15:0] narrowed_lane7_q4;  // Q3.13
+    wire signed [15:0] narrowed_lane6_q3 = (&narrowed_lane6_rounded_q3[20:15] ||
+        ~|narrowed_lane6_rounded_q3[20:15]) ? narrowed_lane6_rounded_q3[15:0] :
+        (narrowed_lane6_rounded_q3[20] ? -16'sd32768 : 16'd32767);  // Q3.13
     wire signed [20:0] narrowed_lane7_rounded_q3 = scaled_lane7_q3[25:5];
+    wire signed [15:0] narrowed_lane7_q3 = (&narrowed_lane7_rounded_q3[20:15] ||
+        ~|narrowed_lane7_rounded_q3[20:15]) ? narrowed_lane7_rounded_q3[15:0] :
+        (narrowed_lane7_rounded_q3[20] ? -16'sd32768 : 16'd32767);  // Q3.13
+    reg signed [15:0] narrowed_lane0_q4;  // Q3.13
+    reg signed [15:0] narrowed_lane1_q4;  // Q3.13
+    reg signed [15:0] narrowed_lane2_q4;  // Q3.13
+    reg signed [15:0] narrowed_lane3_q4;  // Q3.13
+    reg signed [15:0] narrowed_lane4_q4;  // Q3.13
+    reg signed [15:0] narrowed_lane5_q4;  // Q3.13
+    reg signed [15:0] narrowed_lane6_q4;  // Q3.13
+    reg signed [15:0] narrowed_lane7_q4;  // Q3.13
     always @(posedge clk) begin
         if (ce) begin
             centred_lane0_q2 <= {symbols_lane0_q1[11], symbols_lane0_q1} - {offset_q1[11],
@@ -402,30 +426,14 @@ module deeplane_normalizer (
             scaled_lane5_q3 <= centred_lane5_q2 * gain_q2;
             scaled_lane6_q3 <= centred_lane6_q2 * gain_q2;
             scaled_lane7_q3 <= centred_lane7_q2 * gain_q2;
-            narrowed_lane0_q4 <= (&narrowed_lane0_rounded_q3[20:15] ||
-                ~|narrowed_lane0_rounded_q3[20:15]) ? narrowed_lane0_rounded_q3[15:0] :
-                (narrowed_lane0_rounded_q3[20] ? -16'sd32768 : 16'd32767);
-            narrowed_lane1_q4 <= (&narrowed_lane1_rounded_q3[20:15] ||
-                ~|narrowed_lane1_rounded_q3[20:15]) ? narrowed_lane1_rounded_q3[15:0] :
-                (narrowed_lane1_rounded_q3[20] ? -16'sd32768 : 16'd32767);
-            narrowed_lane2_q4 <= (&narrowed_lane2_rounded_q3[20:15] ||
-                ~|narrowed_lane2_rounded_q3[20:15]) ? narrowed_lane2_rounded_q3[15:0] :
-                (narrowed_lane2_rounded_q3[20] ? -16'sd32768 : 16'd32767);
-            narrowed_lane3_q4 <= (&narrowed_lane3_rounded_q3[20:15] ||
-                ~|narrowed_lane3_rounded_q3[20:15]) ? narrowed_lane3_rounded_q3[15:0] :
-                (narrowed_lane3_rounded_q3[20] ? -16'sd32768 : 16'd32767);
-            narrowed_lane4_q4 <= (&narrowed_lane4_rounded_q3[20:15] ||
-                ~|narrowed_lane4_rounded_q3[20:15]) ? narrowed_lane4_rounded_q3[15:0] :
-                (narrowed_lane4_rounded_q3[20] ? -16'sd32768 : 16'd32767);
-            narrowed_lane5_q4 <= (&narrowed_lane5_rounded_q3[20:15] ||
-                ~|narrowed_lane5_rounded_q3[20:15]) ? narrowed_lane5_rounded_q3[15:0] :
-                (narrowed_lane5_rounded_q3[20] ? -16'sd32768 : 16'd32767);
-            narrowed_lane6_q4 <= (&narrowed_lane6_rounded_q3[20:15] ||
-                ~|narrowed_lane6_rounded_q3[20:15]) ? narrowed_lane6_rounded_q3[15:0] :
-                (narrowed_lane6_rounded_q3[20] ? -16'sd32768 : 16'd32767);
-            narrowed_lane7_q4 <= (&narrowed_lane7_rounded_q3[20:15] ||
-                ~|narrowed_lane7_rounded_q3[20:15]) ? narrowed_lane7_rounded_q3[15:0] :
-                (narrowed_lane7_rounded_q3[20] ? -16'sd32768 : 16'd32767);
+            narrowed_lane0_q4 <= narrowed_lane0_q3;
+            narrowed_lane1_q4 <= narrowed_lane1_q3;
+            narrowed_lane2_q4 <= narrowed_lane2_q3;
+            narrowed_lane3_q4 <= narrowed_lane3_q3;
+            narrowed_lane4_q4 <= narrowed_lane4_q3;
+            narrowed_lane5_q4 <= narrowed_lane5_q3;
+            narrowed_lane6_q4 <= narrowed_lane6_q3;
+            narrowed_lane7_q4 <= narrowed_lane7_q3;
         end
     end
 

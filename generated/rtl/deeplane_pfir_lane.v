@@ -66,12 +66,13 @@ module deeplane_pfir_lane (
     end
 
     // The adder tree.
+    wire signed [21:0] sum_low_q1 = {term0_q1[20], term0_q1} + {term1_q1[20], term1_q1};  // Q7.15
+    wire signed [21:0] sum_high_q1 = {term2_q1[20], term2_q1} + {term3_q1[20], term3_q1};  // Q7.15
+    wire signed [22:0] sum_early_q1 = {sum_low_q1[21], sum_low_q1} + {sum_high_q1[21], sum_high_q1};  // Q8.15
     reg signed [22:0] sum_q2;  // Q8.15
     always @(posedge clk) begin
         if (ce) begin
-            sum_q2 <= {{2{term0_q1[20]}}, term0_q1} + {{2{term1_q1[20]}}, term1_q1} +
-                ({{2{term2_q1[20]}}, term2_q1} + {{2{term3_q1[20]}}, term3_q1}) + {{5{offset[17]}},
-                offset};
+            sum_q2 <= sum_early_q1 + {{5{offset[17]}}, offset};
         end
     end
 

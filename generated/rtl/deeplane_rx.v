@@ -22,8 +22,8 @@
 //   locked             bit            17  training has confirmed the frame
 //   inverted           bit             1  the last header was upside down
 //   sample_phase       UQ2.0           1  the sampling phase in use
-//   decision_directed  bit            12  the error fell far enough to hand over
-//   error_power        UQ4.16         12  mean squared error; outer levels are 1
+//   decision_directed  bit            13  the error fell far enough to hand over
+//   error_power        UQ4.16         13  mean squared error; outer levels are 1
 //   bit_count          UQ64.0         10  payload bits since reset
 //   error_count        UQ64.0         10  those that differ from the PRBS
 //   frame_count        UQ64.0         10  frames delivered to their end
@@ -86,6 +86,8 @@ module deeplane_rx (
     wire rst_q4 = rst | filling[3];
     wire rst_q6 = rst | filling[5];
     wire rst_q7 = rst | filling[6];
+    wire rst_q13 = rst | filling[12];
+    wire rst_q14 = rst | filling[13];
     wire rst_q15 = rst | filling[14];
     wire rst_q16 = rst | filling[15];
 
@@ -258,10 +260,9 @@ module deeplane_rx (
         .level(meter_level),
         .phase(meter_phase)
     );
-    reg [1:0] meter_phase_q11;
     reg [1:0] meter_phase_q12;
     reg [1:0] meter_phase_q13;
-    reg [1:0] meter_phase_q14;
+    reg [1:0] sync_phase_q14;
     wire sync_found;
     wire sync_certain;
     wire sync_inverted;
@@ -271,7 +272,7 @@ module deeplane_rx (
         .rst(rst_q6),
         .ce(s_axis_tvalid),
         .slices(meter_slices),
-        .phase(meter_phase_q14),
+        .phase(sync_phase_q14),
         .found(sync_found),
         .certain(sync_certain),
         .inverted(sync_inverted),
@@ -279,27 +280,29 @@ module deeplane_rx (
     );
     always @(posedge clk) begin
         if (s_axis_tvalid) begin
-            meter_phase_q11 <= meter_phase;
-            meter_phase_q12 <= meter_phase_q11;
+            meter_phase_q12 <= meter_phase;
             meter_phase_q13 <= meter_phase_q12;
-            meter_phase_q14 <= meter_phase_q13;
+        end
+    end
+    always @(posedge clk) begin
+        if (rst_q13) begin
+            sync_phase_q14 <= 2'd0;
+        end else if (s_axis_tvalid) begin
+            sync_phase_q14 <= meter_phase_q13;
         end
     end
 
     // Follow the frame.
-    reg equalizer_converged_q13;
     reg equalizer_converged_q14;
     reg equalizer_converged_q15;
     reg equalizer_converged_q16;
-    reg equalizer_diverged_q13;
     reg equalizer_diverged_q14;
     reg equalizer_diverged_q15;
     reg equalizer_diverged_q16;
-    reg [7:0] meter_level_q11;  // UQ0.8
     reg [7:0] meter_level_q12;  // UQ0.8
     reg [7:0] meter_level_q13;  // UQ0.8
     reg [7:0] meter_level_q14;  // UQ0.8
-    reg [7:0] meter_level_q15;  // UQ0.8
+    reg [7:0] signal_level_q15;  // UQ0.8
     wire framer_accept;
     wire framer_locked;
     wire framer_restart;
@@ -314,7 +317,7 @@ module deeplane_rx (
         .found(sync_found),
         .certain(sync_certain),
         .end_lane(sync_end_lane),
-        .level(meter_level_q15),
+        .level(signal_level_q15),
         .converged(equalizer_converged_q16),
         .diverged(equalizer_diverged_q16),
         .accept(framer_accept),
@@ -353,29 +356,31 @@ module deeplane_rx (
     wire [1:0] prbs_codes_lane7_q18 = prbs_codes[15:14];
     always @(posedge clk) begin
         if (s_axis_tvalid) begin
-            equalizer_converged_q13 <= equalizer_converged;
-            equalizer_converged_q14 <= equalizer_converged_q13;
+            equalizer_converged_q14 <= equalizer_converged;
             equalizer_converged_q15 <= equalizer_converged_q14;
             equalizer_converged_q16 <= equalizer_converged_q15;
-            equalizer_diverged_q13 <= equalizer_diverged;
-            equalizer_diverged_q14 <= equalizer_diverged_q13;
+            equalizer_diverged_q14 <= equalizer_diverged;
             equalizer_diverged_q15 <= equalizer_diverged_q14;
             equalizer_diverged_q16 <= equalizer_diverged_q15;
-            meter_level_q11 <= meter_level;
-            meter_level_q12 <= meter_level_q11;
+            meter_level_q12 <= meter_level;
             meter_level_q13 <= meter_level_q12;
             meter_level_q14 <= meter_level_q13;
-            meter_level_q15 <= meter_level_q14;
             sync_end_lane_q16 <= sync_end_lane;
+        end
+    end
+    always @(posedge clk) begin
+        if (rst_q14) begin
+            signal_level_q15 <= 8'd0;
+        end else if (s_axis_tvalid) begin
+            signal_level_q15 <= meter_level_q14;
         end
     end
 
     // Steer the words that are still to come.
     assign capture_q0 = framer_accept;
-    reg [1:0] meter_phase_q15;
+    reg [1:0] sync_phase_q15;
     reg [1:0] header_phase_q16;
     assign best_phase_q0 = header_phase_q16;
-    reg signed [11:0] meter_mean_q11;  // Q1.11
     reg signed [11:0] meter_mean_q12;  // Q1.11
     reg signed [11:0] meter_mean_q13;  // Q1.11
     reg signed [11:0] meter_mean_q14;  // Q1.11
@@ -408,9 +413,8 @@ module deeplane_rx (
     assign pattern_lane7_q6 = prbs_codes_lane7_q18;
     always @(posedge clk) begin
         if (s_axis_tvalid) begin
-            meter_phase_q15 <= meter_phase_q14;
-            meter_mean_q11 <= meter_mean;
-            meter_mean_q12 <= meter_mean_q11;
+            sync_phase_q15 <= sync_phase_q14;
+            meter_mean_q12 <= meter_mean;
             meter_mean_q13 <= meter_mean_q12;
             meter_mean_q14 <= meter_mean_q13;
             meter_mean_q15 <= meter_mean_q14;
@@ -423,9 +427,9 @@ module deeplane_rx (
             header_level_q16 <= 8'd0;
             header_inverted_q16 <= 1'b0;
         end else if (s_axis_tvalid) begin
-            header_phase_q16 <= meter_phase_q15;
+            header_phase_q16 <= sync_phase_q15;
             header_mean_q16 <= meter_mean_q15;
-            header_level_q16 <= meter_level_q15;
+            header_level_q16 <= signal_level_q15;
             header_inverted_q16 <= sync_inverted;
         end
     end

@@ -169,9 +169,21 @@ module deeplane_shaper_period (
     reg signed [7:0] sample0_term8_q1;  // Q-5.13
     reg signed [7:0] sample0_term9_q1;  // Q-5.13
     reg signed [7:0] sample0_term10_q1;  // Q-5.13
+    wire signed [8:0] sample0_sum_part0_low_q1 = {sample0_term0_q1[7], sample0_term0_q1} +
+        {sample0_term1_q1[7], sample0_term1_q1};  // Q-4.13
+    wire signed [8:0] sample0_sum_part0_high_q1 = {sample0_term2_q1[7], sample0_term2_q1} +
+        {sample0_term3_q1[7], sample0_term3_q1};  // Q-4.13
     reg signed [9:0] sample0_sum_part0_q2;  // Q-3.13
+    wire signed [12:0] sample0_sum_part1_low_q1 = {{5{sample0_term4_q1[7]}}, sample0_term4_q1} +
+        sample0_term5_q1;  // Q0.13
+    wire signed [8:0] sample0_sum_part1_high_q1 = {sample0_term6_q1[7], sample0_term6_q1} +
+        {sample0_term7_q1[7], sample0_term7_q1};  // Q-4.13
     reg signed [13:0] sample0_sum_part1_q2;  // Q1.13
+    wire signed [8:0] sample0_sum_part2_low_q1 = {sample0_term8_q1[7], sample0_term8_q1} +
+        {sample0_term9_q1[7], sample0_term9_q1};  // Q-4.13
     reg signed [9:0] sample0_sum_part2_q2;  // Q-3.13
+    wire signed [13:0] sample0_sum_low_q2 = {{4{sample0_sum_part0_q2[9]}}, sample0_sum_part0_q2} +
+        sample0_sum_part1_q2;  // Q1.13
     reg signed [13:0] sample0_sum_q3;  // Q1.13
     reg signed [9:0] sample0_q4;  // Q1.9
     wire signed [13:0] sample0_exact_q3 = sample0_sum_q3 + 14'd7 + {13'd0, sample0_sum_q3[4]};
@@ -188,17 +200,14 @@ module deeplane_shaper_period (
             sample0_term8_q1 <= times_tap4(levels_lane8_q0);
             sample0_term9_q1 <= times_tap2(levels_lane9_q0);
             sample0_term10_q1 <= times_tap0(levels_lane10_q0);
-            sample0_sum_part0_q2 <= {{2{sample0_term0_q1[7]}}, sample0_term0_q1} +
-                {{2{sample0_term1_q1[7]}}, sample0_term1_q1} + ({{2{sample0_term2_q1[7]}},
-                sample0_term2_q1} + {{2{sample0_term3_q1[7]}}, sample0_term3_q1});
-            sample0_sum_part1_q2 <= {{6{sample0_term4_q1[7]}}, sample0_term4_q1} +
-                {sample0_term5_q1[12], sample0_term5_q1} + ({{6{sample0_term6_q1[7]}},
-                sample0_term6_q1} + {{6{sample0_term7_q1[7]}}, sample0_term7_q1});
-            sample0_sum_part2_q2 <= {{2{sample0_term8_q1[7]}}, sample0_term8_q1} +
-                {{2{sample0_term9_q1[7]}}, sample0_term9_q1} + {{2{sample0_term10_q1[7]}},
-                sample0_term10_q1};
-            sample0_sum_q3 <= {{4{sample0_sum_part0_q2[9]}}, sample0_sum_part0_q2} +
-                sample0_sum_part1_q2 + {{4{sample0_sum_part2_q2[9]}}, sample0_sum_part2_q2};
+            sample0_sum_part0_q2 <= {sample0_sum_part0_low_q1[8], sample0_sum_part0_low_q1} +
+                {sample0_sum_part0_high_q1[8], sample0_sum_part0_high_q1};
+            sample0_sum_part1_q2 <= {sample0_sum_part1_low_q1[12], sample0_sum_part1_low_q1} +
+                {{5{sample0_sum_part1_high_q1[8]}}, sample0_sum_part1_high_q1};
+            sample0_sum_part2_q2 <= {sample0_sum_part2_low_q1[8], sample0_sum_part2_low_q1} +
+                {{2{sample0_term10_q1[7]}}, sample0_term10_q1};
+            sample0_sum_q3 <= sample0_sum_low_q2 + {{4{sample0_sum_part2_q2[9]}},
+                sample0_sum_part2_q2};
         end
     end
     always @(posedge clk) begin
@@ -220,9 +229,19 @@ module deeplane_shaper_period (
     reg signed [9:0] sample1_term8_q1;  // Q-3.13
     reg signed [9:0] sample1_term9_q1;  // Q-3.13
     reg signed [8:0] sample1_term10_q1;  // Q-4.13
+    wire signed [9:0] sample1_sum_part0_low_q1 = {sample1_term1_q1[8], sample1_term1_q1} +
+        sample1_term2_q1;  // Q-3.13
+    wire signed [11:0] sample1_sum_part0_high_q1 = {{2{sample1_term3_q1[9]}}, sample1_term3_q1} +
+        {sample1_term4_q1[10], sample1_term4_q1};  // Q-1.13
     reg signed [11:0] sample1_sum_part0_q2;  // Q-1.13
+    wire signed [13:0] sample1_sum_part1_low_q1 = {sample1_term5_q1[12], sample1_term5_q1} +
+        {sample1_term6_q1[12], sample1_term6_q1};  // Q1.13
+    wire signed [11:0] sample1_sum_part1_high_q1 = {sample1_term7_q1[10], sample1_term7_q1} +
+        {{2{sample1_term8_q1[9]}}, sample1_term8_q1};  // Q-1.13
     reg signed [13:0] sample1_sum_part1_q2;  // Q1.13
     reg signed [9:0] sample1_sum_part2_q2;  // Q-3.13
+    wire signed [13:0] sample1_sum_low_q2 = {{2{sample1_sum_part0_q2[11]}}, sample1_sum_part0_q2} +
+        sample1_sum_part1_q2;  // Q1.13
     reg signed [13:0] sample1_sum_q3;  // Q1.13
     reg signed [9:0] sample1_q4;  // Q1.9
     wire signed [13:0] sample1_exact_q3 = sample1_sum_q3 + 14'd7 + {13'd0, sample1_sum_q3[4]};
@@ -238,15 +257,13 @@ module deeplane_shaper_period (
             sample1_term8_q1 <= times_tap5(levels_lane8_q0);
             sample1_term9_q1 <= times_tap3(levels_lane9_q0);
             sample1_term10_q1 <= times_tap1(levels_lane10_q0);
-            sample1_sum_part0_q2 <= {{3{sample1_term1_q1[8]}}, sample1_term1_q1} +
-                {{2{sample1_term2_q1[9]}}, sample1_term2_q1} + ({{2{sample1_term3_q1[9]}},
-                sample1_term3_q1} + {sample1_term4_q1[10], sample1_term4_q1});
-            sample1_sum_part1_q2 <= {sample1_term5_q1[12], sample1_term5_q1} +
-                {sample1_term6_q1[12], sample1_term6_q1} + ({{3{sample1_term7_q1[10]}},
-                sample1_term7_q1} + {{4{sample1_term8_q1[9]}}, sample1_term8_q1});
+            sample1_sum_part0_q2 <= {{2{sample1_sum_part0_low_q1[9]}}, sample1_sum_part0_low_q1} +
+                sample1_sum_part0_high_q1;
+            sample1_sum_part1_q2 <= sample1_sum_part1_low_q1 + {{2{sample1_sum_part1_high_q1[11]}},
+                sample1_sum_part1_high_q1};
             sample1_sum_part2_q2 <= sample1_term9_q1 + {sample1_term10_q1[8], sample1_term10_q1};
-            sample1_sum_q3 <= {{2{sample1_sum_part0_q2[11]}}, sample1_sum_part0_q2} +
-                sample1_sum_part1_q2 + {{4{sample1_sum_part2_q2[9]}}, sample1_sum_part2_q2};
+            sample1_sum_q3 <= sample1_sum_low_q2 + {{4{sample1_sum_part2_q2[9]}},
+                sample1_sum_part2_q2};
         end
     end
     always @(posedge clk) begin

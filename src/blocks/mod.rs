@@ -32,11 +32,13 @@ pub mod volterra;
 mod frame;
 #[cfg(test)]
 pub mod harness;
+mod pace;
 mod pam;
 mod srrc;
 mod tuning;
 
 pub use frame::Frame;
+pub use pace::Pace;
 pub use pam::Pam;
 pub use srrc::Srrc;
 pub use tuning::Tuning;

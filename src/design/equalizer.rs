@@ -3,9 +3,9 @@
 use fixed::types::U2F62;
 
 use super::{Auto, EqualizerSpec, Invalid, Spec, within};
-use crate::blocks::Pam;
-use crate::blocks::equalizer::{Coefficients, Equalizer, Stability, Steps, step_of};
+use crate::blocks::equalizer::{Coefficients, Equalizer, Stability, Steps, Update, step_of};
 use crate::blocks::volterra::Kernel;
+use crate::blocks::{Pace, Pam};
 
 /// The smallest step, as a shift. Under it no frame is long enough to move a tap.
 const LARGEST_SHIFT: u32 = 24;
@@ -20,6 +20,8 @@ pub fn resolve(spec: &Spec) -> Result<Equalizer, Invalid> {
     check_spacing(spec)?;
     check_feedback(spec)?;
     let cursor = keys.cursor.unwrap_or((keys.taps - 1) / 2);
+    let update_lanes = keys.update_lanes.unwrap_or(spec.slots());
+    within("equalizer.update_lanes", update_lanes, 1..=spec.slots())?;
     let mut equalizer = Equalizer {
         lanes: spec.slots(),
         taps: keys.taps,
@@ -31,12 +33,22 @@ pub fn resolve(spec: &Spec) -> Result<Equalizer, Invalid> {
         pam: Pam { levels: spec.levels },
         precision: spec.precision,
         steps: None,
+        update: keys.update.unwrap_or(usual_update(keys)),
+        update_lanes,
+        pace: Pace::of(spec.clock_mhz),
         is_tunable: spec.has_registers(),
         start: start(spec, cursor)?,
     };
     let steps = steps(spec, &equalizer.stability())?;
     equalizer.steps = keys.adaptive.then_some(steps);
     Ok(equalizer)
+}
+
+/// The regressor's sign serves a short filter as well as its value does. Other regressors are
+/// more alike, or have a mean, and then it would mislead.
+fn usual_update(keys: &EqualizerSpec) -> Update {
+    let is_plain = keys.taps_per_symbol == 1 && keys.feedback_taps == 0 && keys.volterra.is_empty();
+    if is_plain && keys.taps <= 4 { Update::SignData } else { Update::Full }
 }
 
 fn check_spacing(spec: &Spec) -> Result<(), Invalid> {

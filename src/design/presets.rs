@@ -9,6 +9,7 @@ const PRESETS: &[(&str, &str)] = &[
     ("vc707", include_str!("../../designs/vc707.yaml")),
     ("vc707-fmc126", include_str!("../../designs/vc707-fmc126.yaml")),
     ("owc-20g", include_str!("../../designs/owc-20g.yaml")),
+    ("pam4-100g", include_str!("../../designs/pam4-100g.yaml")),
     ("offline", include_str!("../../designs/offline.yaml")),
 ];
 

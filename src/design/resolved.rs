@@ -124,6 +124,8 @@ impl Design {
         spec.registers.enabled = Auto::Set(spec.has_registers());
         spec.frame.guard = Auto::Set(self.receiver.frame.guard);
         spec.equalizer.cursor = Auto::Set(equalizer.cursor);
+        spec.equalizer.update = Auto::Set(equalizer.update);
+        spec.equalizer.update_lanes = Auto::Set(equalizer.update_lanes);
         if let Some(bandwidth) = tracking::bandwidth(&self.receiver) {
             spec.tracking.bandwidth = Auto::Set(spec.tracking.bandwidth.unwrap_or(bandwidth));
             spec.tracking.detector = Auto::Set(tracking::method(&spec));
@@ -173,7 +175,9 @@ impl Design {
     }
 
     fn with_auto_where_equal(&self) -> Spec {
-        let to_auto: [fn(&mut Spec); 8] = [
+        let to_auto: [fn(&mut Spec); 10] = [
+            |spec| spec.equalizer.update = Auto::Auto,
+            |spec| spec.equalizer.update_lanes = Auto::Auto,
             |spec| spec.registers.enabled = Auto::Auto,
             |spec| spec.tracking.detector = Auto::Auto,
             |spec| spec.tracking.bandwidth = Auto::Auto,

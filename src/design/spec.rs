@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::board::{BoardSpec, RegistersSpec};
 use super::{Auto, ChannelSpec, Ratio};
 use crate::blocks::detector::Method;
+use crate::blocks::equalizer::Update;
 
 /// A design as its file gives it. The default is the `vc707` preset.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -207,6 +208,10 @@ pub struct EqualizerSpec {
     pub feedback_taps: usize,
     /// The step while the symbols are known.
     pub training_step: Auto<f64>,
+    /// What each lane adds to a gradient.
+    pub update: Auto<Update>,
+    /// The lanes that add to it.
+    pub update_lanes: Auto<usize>,
     /// Whether a constant is added, and adapted.
     pub bias: bool,
     /// Volterra kernels, each as two or three delays from the cursor, in taps.
@@ -240,6 +245,8 @@ impl Default for EqualizerSpec {
             taps_per_symbol: 1,
             feedback_taps: 0,
             training_step: Auto::Auto,
+            update: Auto::Auto,
+            update_lanes: Auto::Auto,
             bias: true,
             volterra: Vec::new(),
             adaptive: true,

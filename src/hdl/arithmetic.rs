@@ -87,8 +87,14 @@ impl Value {
     /// The absolute value, one unit short for negative numbers. It needs no adder.
     pub fn rough_magnitude(&self) -> Self {
         let ((min, max), frac) = (self.bounds(), self.format().frac());
-        let inverted = Self::new(Op::Prefix("~", self.clone()), Format::range(!max, !min, frac));
-        self.is_negative().select(inverted, self).retype(Format::range(0, max.max(!min), frac))
+        let format = Format::range(0, max.max(!min), frac);
+        self.is_negative().select(self.inverted(), self).retype(format)
+    }
+
+    /// Every bit inverted: the negative, less one unit.
+    pub fn inverted(&self) -> Self {
+        let (min, max) = self.bounds();
+        Self::new(Op::Prefix("~", self.clone()), Format::range(!max, !min, self.format().frac()))
     }
 
     /// The product with itself, which is never negative.

@@ -245,6 +245,16 @@ impl Builder {
         }
     }
 
+    /// As [`align`](Self::align), for a value that much logic follows. The last register has a
+    /// reset, which keeps it out of a shift-register LUT, whose output is a nanosecond slower.
+    pub fn align_sharply(&mut self, name: &str, value: &Value, age: u32) -> Value {
+        if !matches!(value.age(), Age::At(now) if now < age) {
+            return self.align(value, age);
+        }
+        let waited = self.align(value, age - 1);
+        self.cleared_register(name, waited)
+    }
+
     /// Delays every lane until it has `age`.
     pub fn align_all(&mut self, lanes: &[Value], age: u32) -> Vec<Value> {
         lanes.iter().map(|value| self.align(value, age)).collect()

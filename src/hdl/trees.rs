@@ -7,7 +7,7 @@ use crate::numeric::ceil_log2;
 /// Two-input levels of a tree between registers.
 const LEVELS_PER_STAGE: u32 = 2;
 
-/// The clocks that [`Builder::sum`] and [`Builder::tournament`] take over `count` values.
+/// The clocks that [`Builder::sum`] and a tournament on flags take over `count` values.
 /// Even one value is registered, so that a tree always ends a stage.
 pub fn tree_stages(count: usize) -> u32 {
     ceil_log2(count).div_ceil(LEVELS_PER_STAGE).max(1)
@@ -21,29 +21,55 @@ impl Builder {
 
     /// The exact sum of `terms` and of `late`, which joins in the last stage.
     pub fn sum_plus(&mut self, name: &str, terms: &[Value], late: &Value) -> Value {
+        self.tree(name, terms, late, LEVELS_PER_STAGE)
+    }
+
+    /// The same, with so many two-input `levels` between registers.
+    pub fn tree(&mut self, name: &str, terms: &[Value], late: &Value, levels: u32) -> Value {
         let mut terms = terms.to_vec();
-        for _ in 1..tree_stages(terms.len()) {
-            terms = (terms.chunks(1 << LEVELS_PER_STAGE).enumerate())
-                .map(|(part, group)| {
-                    self.register(format!("{name}_part{part}"), Value::total(group))
-                })
-                .collect();
+        while terms.len() > 1 << levels {
+            let part = |(part, group): (usize, &[Value])| {
+                let name = format!("{name}_part{part}");
+                let total = self.ripple(&name, group);
+                self.register(name, total)
+            };
+            terms = terms.chunks(1 << levels).enumerate().map(part).collect();
         }
-        self.register(name, Value::total(&terms) + late)
+        let mut total = self.ripple(name, &terms);
+        if late.as_constant().is_none() && terms.len() > 1 {
+            total = self.wire(format!("{name}_early"), total);
+        }
+        self.register(name, total + late)
+    }
+
+    /// The sum of `terms` within a clock. Each inner sum has a name, and so its own width and carry
+    /// chain; synthesis would otherwise merge them into compressors that take twice the LUTs.
+    fn ripple(&mut self, name: &str, terms: &[Value]) -> Value {
+        if terms.len() <= 2 {
+            return Value::total(terms);
+        }
+        let (low, high) = terms.split_at(terms.len().div_ceil(2));
+        let [low, high] = [("low", low), ("high", high)].map(|(side, half)| {
+            let name = format!("{name}_{side}");
+            let total = self.ripple(&name, half);
+            if half.len() > 1 { self.wire(name, total) } else { total }
+        });
+        low + high
     }
 
     /// The best of `entries`, each a record of the named `fields`. An entry loses its place only
-    /// where `displaces(later, earlier)`, so the earliest wins a tie.
+    /// where `displaces(later, earlier)`, so the earliest wins a tie. It plays `rounds_per_clock`.
     pub fn tournament<const N: usize>(
         &mut self,
         name: &str,
         fields: [&str; N],
         mut entries: Vec<[Value; N]>,
+        rounds_per_clock: u32,
         displaces: impl Fn(&[Value; N], &[Value; N]) -> Value,
     ) -> [Value; N] {
         let rounds = ceil_log2(entries.len()).max(1);
         for round in 1..=rounds {
-            let ends_stage = (rounds - round).is_multiple_of(LEVELS_PER_STAGE);
+            let ends_stage = (rounds - round).is_multiple_of(rounds_per_clock);
             let play = |(index, pair): (usize, &[[Value; N]])| {
                 let game = format!("{name}_round{round}_{index}");
                 let (earlier, later) = (&pair[0], &pair[pair.len() - 1]);

@@ -5,7 +5,9 @@ use serde_json::{Value, json};
 use crate::sandbox::{Sandbox, code_of};
 
 /// Each key that shapes the hardware, with a value that is not its default.
-const HARDWARE_KEYS: [(&str, &str); 29] = [
+const HARDWARE_KEYS: [(&str, &str); 31] = [
+    ("equalizer.update", "sign_error"),
+    ("equalizer.update_lanes", "2"),
     ("registers.enabled", "true"),
     ("timing", "tracking"),
     ("pulse", "nyquist"),

@@ -6,8 +6,11 @@ use super::Counter;
 use crate::hdl::{Builder, Fault, Module, Value};
 use crate::numeric::{Format, Overflow, Rounding};
 
+const HALF: Format = Format::unsigned(32, 0);
+
 pub fn build(block: &Counter) -> Result<Rc<Module>, Fault> {
     let (lanes, symbol, bits) = (block.lanes, block.pam.format(), block.pam.bits());
+    let wrap = |sum: Value| sum.narrow(HALF, Rounding::Floor, Overflow::Wrap);
     let mut m = Builder::new(
         "counter",
         "Error counter. Compares the payload with the pattern, and keeps totals since reset. All \
@@ -27,17 +30,19 @@ pub fn build(block: &Counter) -> Result<Rc<Module>, Fault> {
     let word_errors = m.sum("word_errors", &wrong);
     let word_bits = m.sum("word_symbols", &payload).times_constant(bits.into(), 0);
     let age = block.latency() - 1;
-    let last = m.align(&last, age);
+    let last = m.align_sharply("ends_frame", &last, age);
 
-    m.section("The totals.");
+    m.section("The totals. Each high half counts on ahead, so no carry runs through 64 bits.");
     for (name, step, meaning) in [
         ("bit", word_bits, "payload bits"),
         ("error", word_errors, "wrong payload bits"),
         ("frame", last, "frames delivered to their end"),
     ] {
-        let total = m.state(format!("{name}_total"), Counter::TOTAL, 0, age);
-        let next = (&total.previous + step).narrow(Counter::TOTAL, Rounding::Floor, Overflow::Wrap);
-        let total = m.update(total, next);
+        let [low, high] =
+            ["low", "high"].map(|half| m.state(format!("{name}_{half}"), HALF, 0, age));
+        let sum = m.wire(format!("{name}_sum"), &low.previous + step);
+        let carried = sum.bit(HALF.width()).select(wrap(&high.previous + 1), &high.previous);
+        let total = Value::join(&[m.update(low, wrap(sum)), m.update(high, carried)]);
         m.output(&format!("{name}_count"), Counter::TOTAL, &total, block.latency(), meaning);
     }
     m.finish()

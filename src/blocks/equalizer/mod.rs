@@ -1,6 +1,7 @@
 //! The look-ahead decision-directed LMS equaliser.
 
 mod coefficients;
+mod gradient;
 pub mod model;
 pub mod rtl;
 mod step;
@@ -9,18 +10,18 @@ mod tests;
 mod update;
 
 pub use coefficients::Coefficients;
-pub use step::{Stability, Steps, step_of};
+pub use step::{Stability, Steps, Update, step_of};
 
 use super::monitor::Monitor;
 use super::pfir::Pfir;
 use super::realloc::Realloc;
 use super::speculator::Speculator;
 use super::volterra::{Kernel, Volterra};
-use super::{Pam, Tuning};
+use super::{Pace, Pam, Tuning};
 use crate::hdl::tree_stages;
 use crate::numeric::Format;
 
-/// All lanes share one set of coefficients, and all their errors update it on every word.
+/// All lanes share one set of coefficients, and their errors update it on every word.
 ///
 /// A *weight* `w[i]` multiplies a *regressor* `u[k][i]`: a sample, a Volterra term or an earlier
 /// target. Then `y[k] = bias + sum of w[i] * u[k][i]`, `e[k] = target[k] - y[k]` and
@@ -42,6 +43,10 @@ pub struct Equalizer {
     pub precision: u32,
     /// Nothing if the coefficients are fixed.
     pub steps: Option<Steps>,
+    pub update: Update,
+    /// The first so many lanes update the coefficients.
+    pub update_lanes: usize,
+    pub pace: Pace,
     /// It has the inputs of a [`Tuning`], and shows its coefficients. It then has steps.
     pub is_tunable: bool,
     /// The coefficients after a reset and at each fresh start.
@@ -57,7 +62,7 @@ impl Equalizer {
         Format::signed(self.precision, self.precision as i32 - 3)
     }
 
-    /// The bias, and the scale of the filter's sum and of the gradient.
+    /// The bias, and the scale of the filter's sum.
     pub fn fine(&self) -> Format {
         self.extended(Self::GUARD_BITS)
     }
@@ -65,7 +70,13 @@ impl Equalizer {
     /// A coefficient's accumulator, which holds the smallest step of the gradient.
     pub fn accumulator(&self) -> Format {
         let shift = self.steps.map_or(0, |steps| steps.tracking) as i32;
-        self.extended(Self::GUARD_BITS + shift + i32::from(self.is_tunable) * Tuning::STEP_BITS)
+        let frac = self.gradient_frac() + shift + i32::from(self.is_tunable) * Tuning::STEP_BITS;
+        self.extended((frac - self.word().frac()).max(Self::GUARD_BITS))
+    }
+
+    /// A gradient's bits after the point. One from coarse errors has no more than the bias's.
+    pub fn gradient_frac(&self) -> i32 {
+        if self.update == Update::SignData { self.coarse_frac() + 2 } else { self.fine().frac() }
     }
 
     /// The coefficients that adapt: the weights, and perhaps the bias.
@@ -119,6 +130,7 @@ impl Equalizer {
             sample: self.word(),
             tap: self.word(),
             offset: self.fine(),
+            pace: self.pace,
         }
     }
 
@@ -153,7 +165,29 @@ impl Equalizer {
 
     /// The age of the gradients.
     pub fn gradient_age(&self) -> u32 {
-        self.error_age() + 1 + tree_stages(self.lanes)
+        let lanes = self.update_lanes;
+        self.error_age()
+            + match (self.update, self.pace) {
+                (Update::Full, Pace::Usual) => 2 + tree_stages(lanes.div_ceil(2)),
+                (Update::Full, Pace::Fast) => 2 + tree_stages(lanes),
+                _ => 1 + tree_stages(lanes),
+            }
+    }
+
+    /// The age at which the coefficients take a gradient. Its rounding and its step may need a clock.
+    pub fn update_age(&self) -> u32 {
+        let needs_clock = self.pace == Pace::Fast || (self.pace == Pace::Usual && self.is_tunable);
+        self.gradient_age() + u32::from(needs_clock)
+    }
+
+    /// The bits after the point of the factor that a sign update keeps.
+    pub fn coarse_frac(&self) -> i32 {
+        self.word().frac().min(if self.update == Update::SignData { 7 } else { 5 })
+    }
+
+    /// An error's sign stands for `2^-shift`: about the error's size at a BER of 1e-3.
+    pub fn sign_error_shift(&self) -> i32 {
+        1 + self.pam.bits() as i32
     }
 
     /// The age of the monitor's status.
@@ -163,7 +197,7 @@ impl Equalizer {
 
     /// Word `n` is filtered with the coefficients that word `n - tap_lag` left.
     pub fn tap_lag(&self) -> u32 {
-        self.gradient_age() + 1 - self.filter_age()
+        self.update_age() + 1 - self.filter_age()
     }
 
     /// Word `n` acts on the status that word `n - status_lag` left.
@@ -174,11 +208,15 @@ impl Equalizer {
     /// What limits the step.
     pub fn stability(&self) -> Stability {
         Stability {
-            lanes: self.lanes,
+            lanes: self.update_lanes,
+            share: self.update_lanes as f64 / self.lanes as f64,
             taps: self.forward_weights() + self.feedback_taps,
             spacing: self.spacing,
             delay: self.tap_lag() - 1,
-            power: self.pam.power(),
+            power: match self.update {
+                Update::SignData => self.pam.mean_magnitude(),
+                Update::Full | Update::SignError => self.pam.power(),
+            },
         }
     }
 }

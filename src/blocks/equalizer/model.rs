@@ -1,6 +1,6 @@
 //! The golden model of the equaliser.
 
-use super::{Coefficients, Equalizer, Steps};
+use super::{Coefficients, Equalizer, Steps, Update};
 use crate::blocks::framer::model::Schedule;
 use crate::blocks::monitor::{self, model::Status};
 use crate::blocks::realloc::model::Window;
@@ -156,26 +156,28 @@ impl Model {
     /// The smallest step is the distance between the gradient's point and the accumulator's.
     fn update(&mut self, steps: Steps, training: bool) {
         let block = &self.block;
-        let (word, fine, format) = (block.word(), block.fine(), block.accumulator());
+        let (word, frac, format) = (block.word(), block.gradient_frac(), block.accumulator());
         let shift = if training { steps.training } else { steps.tracking } as i32;
-        let boost = format.frac() - fine.frac() - shift + self.tuning.step;
+        let boost = format.frac() - frac - shift + self.tuning.step;
         let (window, targets, errors) =
-            (self.window.latest(), self.target_window.latest(), &self.errors);
+            (self.window.latest(), self.target_window.latest(), &self.errors[..block.update_lanes]);
 
-        let of_taps = (0..block.taps)
-            .rev()
-            .map(|age| correlate(errors, window[age..].iter().step_by(block.spacing).copied()));
+        let of_taps = (0..block.taps).rev().map(|age| {
+            gradient(block, errors, window[age..].iter().step_by(block.spacing).copied())
+        });
         let kernels = block.kernels.len();
-        let of_terms = (0..kernels)
-            .map(|kernel| correlate(errors, self.terms[kernel..].iter().step_by(kernels).copied()));
+        let of_terms = (0..kernels).map(|kernel| {
+            gradient(block, errors, self.terms[kernel..].iter().step_by(kernels).copied())
+        });
         let value = |&level: &u8| self.levels[usize::from(level)];
         let of_feedback = (0..block.feedback_taps)
             .rev()
-            .map(|age| correlate(errors, targets[age..].iter().map(value)));
-        let of_weights = of_taps.chain(of_terms).chain(of_feedback);
-        let gradients = of_weights
-            .map(|exact| Rounding::NearestEven.shift(exact, 2 * word.frac() - fine.frac()));
-        let half_errors = errors.iter().sum::<i64>() << (fine.frac() - word.frac() - 1);
+            .map(|age| gradient(block, errors, targets[age..].iter().map(value)));
+        let gradients = of_taps.chain(of_terms).chain(of_feedback);
+        let half_errors = match block.update {
+            Update::SignData => gradient(block, errors, std::iter::repeat(1)) / 2,
+            _ => errors.iter().sum::<i64>() << (frac - word.frac() - 1),
+        };
 
         for (accumulator, gradient) in
             self.accumulators.iter_mut().zip(gradients.chain(block.bias.then_some(half_errors)))
@@ -185,6 +187,20 @@ impl Model {
     }
 }
 
-fn correlate(errors: &[i64], regressors: impl Iterator<Item = i64>) -> i64 {
-    errors.iter().zip(regressors).map(|(error, regressor)| error * regressor).sum()
+/// One weight's gradient, with [`Equalizer::gradient_frac`] bits after the point.
+fn gradient(block: &Equalizer, errors: &[i64], regressors: impl Iterator<Item = i64>) -> i64 {
+    let (frac, coarse_frac) = (block.word().frac(), block.coarse_frac());
+    // The middle of the coarse step that holds `value`, in half steps, with the sign of `sign`.
+    let signed = |sign: i64, value: i64| {
+        (2 * (value >> (frac - coarse_frac)) + 1) * if sign < 0 { -1 } else { 1 }
+    };
+    let pairs = errors.iter().zip(regressors);
+    let (sum, sum_frac) = match block.update {
+        Update::Full => (pairs.map(|(e, x)| e * x).sum(), 2 * frac),
+        Update::SignError => {
+            (pairs.map(|(&e, x)| signed(e, x)).sum(), coarse_frac + 1 + block.sign_error_shift())
+        }
+        Update::SignData => (pairs.map(|(&e, x)| signed(x, e)).sum(), coarse_frac + 1),
+    };
+    Rounding::NearestEven.shift(sum, sum_frac - block.gradient_frac())
 }

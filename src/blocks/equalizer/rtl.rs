@@ -78,7 +78,7 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
             let coarse_bias = block.bias.then(|| new_bias.round(word.frac(), Rounding::Floor));
             let shown: Vec<Value> = new_weights.iter().cloned().chain(coarse_bias).collect();
             let meaning = "the weights, then the bias";
-            m.outputs("coefficients", word, &shown, block.gradient_age() + 1, meaning);
+            m.outputs("coefficients", word, &shown, block.update_age() + 1, meaning);
         }
 
         m.section("Close the loops of the coefficients.");
@@ -122,6 +122,7 @@ fn start(block: &Equalizer) -> Builder {
                 "2 mu",
                 format!("2^-{} in training, 2^-{} after it", steps.training, steps.tracking),
             );
+            m.parameter("lanes that update", block.update_lanes);
             m.parameter("loop delay, in words", block.stability().delay);
         }
         None => m.parameter("2 mu", "0: the coefficients are fixed"),

@@ -2,6 +2,20 @@
 
 use std::f64::consts::PI;
 
+use serde::{Deserialize, Serialize};
+
+/// What each lane adds to a weight's gradient. A sign needs no multiplier.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Update {
+    /// The error times the regressor.
+    Full,
+    /// The error's sign times the regressor.
+    SignError,
+    /// The error times the regressor's sign.
+    SignData,
+}
+
 /// The step, mu, that a shift stands for.
 pub fn step_of(shift: u32) -> f64 {
     0.5 / f64::from(shift).exp2()
@@ -22,13 +36,15 @@ pub struct Steps {
 /// The loop as the stability bound sees it. A *gain* is twice the step, `2 mu`.
 #[derive(Clone, Copy, Debug)]
 pub struct Stability {
+    /// The lanes that update, and their share of all.
     pub lanes: usize,
+    pub share: f64,
     pub taps: usize,
     /// Taps in a symbol. Samples so close are alike, which multiplies the largest eigenvalue.
     pub spacing: usize,
     /// The words by which an update comes later than in a textbook LMS.
     pub delay: u32,
-    /// The power of the input, whose outer levels are at -1 and 1.
+    /// The mean of an input times what the update takes of it. The outer levels are at -1 and 1.
     pub power: f64,
 }
 
@@ -52,7 +68,7 @@ impl Stability {
 
     /// The symbols in which the taps settle on a mild channel, and the monitor sees it.
     pub fn settling_symbols(&self, shift: u32) -> usize {
-        (4.0 * f64::from(shift).exp2() / self.power) as usize + 1024
+        (4.0 * f64::from(shift).exp2() / (self.power * self.share)) as usize + 1024
     }
 
     /// From `gain * lanes * eigenvalue < 2 sin(pi / (4 delay + 2))`.

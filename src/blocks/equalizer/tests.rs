@@ -3,10 +3,10 @@ use std::collections::VecDeque;
 use rand::RngExt;
 
 use super::model::Model;
-use super::{Coefficients, Equalizer, Steps, rtl};
-use crate::blocks::Pam;
+use super::{Coefficients, Equalizer, Steps, Update, rtl};
 use crate::blocks::framer::model::Schedule;
 use crate::blocks::harness::{Harness, Word};
+use crate::blocks::{Pace, Pam};
 
 fn equalizer(lanes: usize, taps: usize, cursor: usize, levels: usize, precision: u32) -> Equalizer {
     let taps_at_start = (0..taps).map(|tap| f64::from(tap == cursor)).collect();
@@ -21,6 +21,9 @@ fn equalizer(lanes: usize, taps: usize, cursor: usize, levels: usize, precision:
         pam: Pam { levels },
         precision,
         steps: None,
+        update: Update::Full,
+        update_lanes: lanes,
+        pace: Pace::Usual,
         is_tunable: false,
         start: Coefficients { taps: taps_at_start, ..Coefficients::default() },
     };
@@ -49,10 +52,21 @@ fn the_verilog_matches_the_model_with_every_option() {
         start,
         ..equalizer(3, 5, 2, 4, 12)
     };
-    let without_bias =
-        Equalizer { lanes: 1, spacing: 1, bias: false, pam: Pam { levels: 2 }, ..all.clone() };
-    let fixed = Equalizer { lanes: 2, steps: None, ..all.clone() };
-    for block in [all, without_bias, fixed] {
+    let without_bias = Equalizer {
+        lanes: 1,
+        update_lanes: 1,
+        pace: Pace::Fast,
+        spacing: 1,
+        bias: false,
+        pam: Pam { levels: 2 },
+        ..all.clone()
+    };
+    let fixed = Equalizer { lanes: 2, update_lanes: 2, steps: None, ..all.clone() };
+    let sign_error =
+        Equalizer { update: Update::SignError, precision: 9, pace: Pace::Slow, ..all.clone() };
+    let sign_data =
+        Equalizer { update: Update::SignData, update_lanes: 2, pace: Pace::Fast, ..all.clone() };
+    for block in [all, without_bias, fixed, sign_error, sign_data] {
         let first = Model::new(&block).coefficients();
         Harness::new(rtl::build(&block)).run(240, Model::new(&block), |model, word| {
             let samples: Vec<i64> =

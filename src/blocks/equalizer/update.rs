@@ -1,10 +1,8 @@
 //! The hardware of the equaliser: from errors to new coefficients.
 
-use std::rc::Rc;
-
-use super::{Equalizer, Steps};
+use super::{Equalizer, Steps, gradient};
 use crate::blocks::Tuning;
-use crate::hdl::{Builder, Fault, Module, Value};
+use crate::hdl::{Builder, Fault, Value};
 use crate::numeric::{Format, Overflow, Rounding};
 
 /// What to do with a word's gradient.
@@ -59,13 +57,16 @@ pub fn build(
     control: &Control,
 ) -> Result<(Vec<Value>, Value), Fault> {
     let (format, age) = (block.accumulator(), block.gradient_age());
+    let (errors, is_late) = (&errors[..block.update_lanes], block.update_age() > age);
 
     m.section("The samples wait for their errors.");
-    let regressors: Vec<Vec<Value>> =
-        regressors.iter().map(|lanes| m.align_all(lanes, block.error_age())).collect();
+    let regressors: Vec<Vec<Value>> = regressors
+        .iter()
+        .map(|lanes| m.align_all(&lanes[..errors.len()], block.error_age()))
+        .collect();
 
     m.section("The gradient of each tap, and of the bias.");
-    let correlator = gradient(block)?;
+    let correlator = gradient::build(block)?;
     let correlate = |(tap, samples): (usize, &Vec<Value>)| {
         let inputs = [("errors", &errors as _), ("samples", samples as _)];
         m.instance(format!("tap{tap}"), &correlator, block.error_age(), &inputs)
@@ -73,12 +74,12 @@ pub fn build(
             .clone()
     };
     let gradients: Vec<Value> = regressors.iter().enumerate().map(correlate).collect();
-    let error_sum = m.sum("error_sum", errors);
-    let bias_gradient = m.align(&error_sum, age).scaled(-1);
+    let bias_gradient = gradient::of_bias(m, block, errors);
 
     m.section("Accumulate. The step is a shift, and the bits below a tap keep the small updates.");
-    let [afresh, moves, train] =
-        [&control.afresh, &control.moves, &control.train].map(|flag| m.align(flag, age));
+    let train = m.align(&control.train, age);
+    let [afresh, moves] =
+        [&control.afresh, &control.moves].map(|flag| m.align(flag, block.update_age()));
     let knobs = Knobs::of(m, block);
     let mut loads = knobs.values.iter();
     let (afresh, moves) = (afresh & !&knobs.freeze, moves & !&knobs.freeze);
@@ -91,12 +92,10 @@ pub fn build(
         } else {
             train.select(training, tracking)
         };
-        let state = m.state(name, format, start, age);
-        let moved = (&state.previous + knobs.scale(change)).narrow(
-            format,
-            Rounding::Floor,
-            Overflow::Saturate,
-        );
+        let change = knobs.scale(change);
+        let change = if is_late { m.register(format!("{name}_change"), change) } else { change };
+        let state = m.state(name, format, start, block.update_age());
+        let moved = (&state.previous + change).narrow(format, Rounding::Floor, Overflow::Saturate);
         let next = afresh
             .select(Value::constant(start, format.frac()), moves.select(moved, &state.previous));
         let next = loads.next().map_or(next.clone(), |value| knobs.load.select(value, next));
@@ -110,32 +109,4 @@ pub fn build(
         weights.collect(),
         accumulate("bias_total".to_owned(), &bias_gradient, block.start.bias, block.fine()),
     ))
-}
-
-fn gradient(block: &Equalizer) -> Result<Rc<Module>, Fault> {
-    let mut m = Builder::new(
-        "equalizer_gradient",
-        "The gradient of one tap: each lane's error times the sample that the tap met there, \
-         summed over the lanes and rounded without bias.",
-    );
-    m.parameter("lanes", block.lanes);
-    let errors = m.inputs("errors", block.word(), block.lanes, 0, "each lane's error");
-    let samples =
-        m.inputs("samples", block.word(), block.lanes, 0, "each lane's sample at this tap");
-    let products = m.registers("product", errors.iter().zip(&samples).map(|(e, x)| e * x));
-    let sum = m.sum("sum", &products);
-    let rounded = m.wire("nearest", nearest_even(&sum, block.fine().frac()));
-    let age = block.gradient_age() - block.error_age();
-    m.output("gradient", rounded.format(), &rounded, age, "the sum of the products");
-    m.finish()
-}
-
-/// [`Rounding::NearestEven`] as a carry into the bits that stay. Where many bits go, as here, that
-/// takes less logic than an adder through them.
-fn nearest_even(value: &Value, frac: i32) -> Value {
-    let half = (value.format().frac() - frac - 1) as u32;
-    let under_half = Format::unsigned(half, value.format().frac());
-    let is_tie = value.narrow(under_half, Rounding::Floor, Overflow::Wrap).equals(0);
-    let carry = value.bit(half) & (value.bit(half + 1) | !is_tie);
-    value.round(frac, Rounding::Floor) + carry.scaled(-frac)
 }

@@ -39,32 +39,46 @@ pub fn build(block: &Framer) -> Result<Rc<Module>, Fault> {
 
     m.section("The position of lane 0. It stops once the next header is overdue.");
     let advanced = before.less_than(at(block.overdue())).select(&before + at(lanes), &before);
-    let next = take.select(at(block.verdict_position) - end_lane, advanced.known_within(range));
+    let start = at(block.verdict_position) - end_lane;
+    let next = take.select(&start, advanced.known_within(range));
     let position = m.update(position, next);
     let reached = |symbol: i64| position.at_least(at(symbol));
+
+    m.section("The places that lock depends on are compared a clock early, beside the position.");
+    let [past_training, judging, final_word, overdue] = [
+        ("past_training", block.payload_start - lanes + 1),
+        ("judging", block.judging_start),
+        ("final_word", block.payload_start - 2 * lanes + 1),
+        ("overdue", block.overdue()),
+    ]
+    .map(|(name, symbol)| {
+        let at_header = start.at_least(at(symbol));
+        m.register(name, take.select(at_header, before.at_least(at(symbol - lanes))))
+    });
 
     m.section("The signal is lost when its level stays under a quarter of the header's.");
     let lost = signal_lost(&mut m, block, &take, &level);
 
     m.section("Lock comes in training, and must still hold in training's last word.");
-    let known = m.wire("known", !reached(block.payload_start - lanes + 1));
+    let known = m.wire("known", !past_training);
     let lock = m.state("lock", Format::BIT, 0, Framer::ACCEPT_AGE);
-    let gained = &lock.previous | (&known & reached(block.judging_start) & &converged);
-    let final_word = &known & reached(block.payload_start - 2 * lanes + 1);
-    let dropped = m.wire("dropped", &unexpected | lost | diverged | reached(block.overdue()));
+    let gained = &lock.previous | (&known & judging & &converged);
+    let final_word = &known & final_word;
+    let dropped = m.wire("dropped", &unexpected | lost | diverged | overdue);
     let locked = m.update(lock, !dropped & final_word.select(converged, gained));
     m.close(was_locked, std::slice::from_ref(&locked), Framer::LOCK_AGE);
 
     m.section("Where the word lies in the frame.");
-    let lane_of = |symbol: i64| {
-        (at(symbol) - &position).narrow(
-            Format::index(block.lanes + 1),
-            Rounding::Floor,
-            Overflow::Saturate,
-        )
-    };
-    let first_lane = m.register("first_payload_lane", lane_of(block.payload_start));
-    let end_lane = m.register("end_payload_lane", lane_of(block.length));
+    let [first_lane, end_lane] =
+        [("payload", block.payload_start), ("end", block.length)].map(|(name, symbol)| {
+            // A power of two saturates without a comparison.
+            let within_word = Format::index(block.lanes + 1).full();
+            let distance = m.register(format!("to_{name}"), at(symbol) - &position);
+            m.wire(
+                format!("lane_of_{name}"),
+                distance.narrow(within_word, Rounding::Floor, Overflow::Saturate),
+            )
+        });
     let inside =
         m.register("usable", reached(block.training_start) & !reached(block.length - lanes + 1));
     let ends = m.register("ends", reached(block.length - lanes) & !reached(block.length));

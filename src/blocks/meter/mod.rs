@@ -81,6 +81,6 @@ impl Meter {
 
     /// Clocks to the mean, the level and the phase.
     pub fn latency(&self) -> u32 {
-        self.slice_latency() + tree_stages(self.lanes) + 1 + tree_stages(self.phases)
+        self.slice_latency() + tree_stages(self.lanes) + 1 + ceil_log2(self.phases).max(1)
     }
 }

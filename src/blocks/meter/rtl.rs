@@ -57,7 +57,7 @@ pub fn build(block: &Meter) -> Result<Rc<Module>, Fault> {
     let levels = (0..phases).map(level_at).collect();
 
     m.section("The phase with the most.");
-    let [total, phase] = m.tournament("best", ["total", "phase"], levels, |later, earlier| {
+    let [total, phase] = m.tournament("best", ["total", "phase"], levels, 1, |later, earlier| {
         later[0].more_than(&earlier[0])
     });
     let level = total.scaled(-(ceil_log2(span.symbols) as i32));
@@ -77,7 +77,8 @@ fn running_total(m: &mut Builder, name: &str, words: &[Value], span: Span, age: 
     let (newest, leaving) = (&words[words.len() - 1], &words[words.len() - 1 - span.words]);
     let format = leaving.format().sum_of(span.words);
     let total = m.state(name, format, 0, age);
-    let next = (&total.previous + newest - leaving).known_within(format);
+    let change = m.wire(format!("{name}_change"), newest - leaving);
+    let next = (&total.previous + change).known_within(format);
     m.update(total, next)
 }
 

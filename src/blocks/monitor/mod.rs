@@ -78,8 +78,8 @@ impl Monitor {
         (2 << Self::QUICK_LOG2) / self.lanes
     }
 
-    /// The squares, their sum, the averages and the flags.
+    /// The squares, their narrowing, their sum, the averages and the flags.
     pub fn latency(&self) -> u32 {
-        3 + tree_stages(self.lanes)
+        4 + tree_stages(self.lanes)
     }
 }

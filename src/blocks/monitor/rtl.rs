@@ -23,7 +23,7 @@ pub fn build(block: &Monitor) -> Result<Rc<Module>, Fault> {
     let squares = m.registers("square", coarse.iter().map(Value::squared));
     let powers =
         squares.iter().map(|x| x.narrow(Monitor::POWER, Rounding::Floor, Overflow::Saturate));
-    let powers = m.wires("power", powers);
+    let powers = m.registers("power", powers);
     let energy = m.sum("energy", &powers);
 
     m.section("Two leaky averages. The quick one starts each frame as if nothing were received.");

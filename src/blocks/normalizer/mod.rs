@@ -5,6 +5,7 @@ pub mod rtl;
 #[cfg(test)]
 mod tests;
 
+use super::Pace;
 use super::meter::Meter;
 use crate::numeric::Format;
 
@@ -20,6 +21,7 @@ pub struct Normalizer {
     /// The mean magnitude, once normalised, of the symbols that the meter reads.
     pub target_magnitude: f64,
     pub output: Format,
+    pub pace: Pace,
 }
 
 impl Normalizer {
@@ -27,7 +29,9 @@ impl Normalizer {
     pub const GAIN: Format = Format::range(-8191, 8191, 7);
 
     /// Clocks from symbols to outputs: subtract, multiply, narrow.
-    pub const LATENCY: u32 = 3;
+    pub fn latency(pace: Pace) -> u32 {
+        1 + pace.product_clocks() + u32::from(pace > Pace::Slow)
+    }
 
     /// The raw gain for a raw reading of the meter's level.
     pub fn gain_for(&self, level: i64) -> i64 {

@@ -35,11 +35,13 @@ pub fn build(block: &Normalizer) -> Result<Rc<Module>, Fault> {
     m.section("Subtract, multiply, narrow.");
     let centred = m.registers("centred", symbols.iter().map(|symbol| symbol - &offset));
     let scaled = m.registers("scaled", centred.iter().map(|symbol| symbol * &gain));
+    let scaled = m.align_all(&scaled, SYMBOL_AGE + 1 + block.pace.product_clocks());
     let narrowed =
         scaled.iter().map(|x| x.narrow(block.output, Rounding::Floor, Overflow::Saturate));
-    let narrowed = m.registers("narrowed", narrowed);
+    let age = SYMBOL_AGE + Normalizer::latency(block.pace);
+    let narrowed = m.wires("narrowed", narrowed);
+    let narrowed = m.align_all(&narrowed, age);
 
-    let age = SYMBOL_AGE + Normalizer::LATENCY;
     m.outputs("normalized", block.output, &narrowed, age, "symbols with outer levels at -1 and 1");
     m.output("inverted", Format::BIT, &inverted, SYMBOL_AGE, "the gain is negative");
     m.finish()

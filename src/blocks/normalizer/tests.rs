@@ -1,5 +1,6 @@
 use super::model::{Model, Settings};
 use super::{Normalizer, rtl};
+use crate::blocks::Pace;
 use crate::blocks::harness::Harness;
 use crate::blocks::meter::Meter;
 use crate::numeric::Format;
@@ -9,7 +10,13 @@ fn the_verilog_matches_the_model() {
     for (lanes, sum_bits, bits) in [(1, 6, 16), (3, 16, 10), (5, 11, 12)] {
         let meter = Meter { lanes, phases: 2, sum: Format::signed(sum_bits, sum_bits as i32 - 1) };
         let output = Format::signed(bits, bits as i32 - 3);
-        let block = Normalizer { lanes, meter, target_magnitude: 0.95, output };
+        let block = Normalizer {
+            lanes,
+            meter,
+            target_magnitude: 0.95,
+            output,
+            pace: [Pace::Usual, Pace::Slow, Pace::Fast][lanes % 3],
+        };
         Harness::new(rtl::build(&block)).run(240, Model::new(&block), |model, word| {
             let settings = Settings {
                 mean: word.noise("mean", meter.mean())[0],

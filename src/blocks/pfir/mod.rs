@@ -5,7 +5,7 @@ pub mod rtl;
 #[cfg(test)]
 mod tests;
 
-use crate::hdl::tree_stages;
+use super::Pace;
 use crate::numeric::Format;
 
 /// Lane `k` gives `offset + sum of tap[i] * window[k * stride + taps - 1 - i]`, and adds its own
@@ -22,6 +22,7 @@ pub struct Pfir {
     pub tap: Format,
     /// Added to every lane. Each product is floored to this format's scale.
     pub offset: Format,
+    pub pace: Pace,
 }
 
 impl Pfir {
@@ -46,8 +47,8 @@ impl Pfir {
         )
     }
 
-    /// One clock for the products, then the tree.
+    /// The products, then the tree.
     pub fn latency(&self) -> u32 {
-        1 + tree_stages(self.weights())
+        self.pace.product_clocks() + self.pace.tree_stages(self.weights())
     }
 }

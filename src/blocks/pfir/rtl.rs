@@ -45,15 +45,19 @@ fn lane(block: &Pfir) -> Result<Rc<Module>, Fault> {
 
     m.section("One multiplier for each tap.");
     let multiply = |(index, (tap, sample)): (usize, (&Value, &Value))| {
-        m.register(
-            format!("term{index}"),
-            (tap * sample).round(block.offset.frac(), Rounding::Floor),
-        )
+        let floored = |product: Value| product.round(block.offset.frac(), Rounding::Floor);
+        // Yosys puts a lone register of the whole product in the middle of the DSP48E1, which
+        // leaves the rest of its delay to the tree. Two fill it.
+        if block.pace.product_clocks() == 1 {
+            return m.register(format!("term{index}"), floored(tap * sample));
+        }
+        let product = m.register(format!("product{index}"), tap * sample);
+        floored(m.align(&product, block.pace.product_clocks()))
     };
     let terms: Vec<Value> = taps.iter().zip(&samples).enumerate().map(multiply).collect();
 
     m.section("The adder tree.");
-    let sum = m.sum_plus("sum", &terms, &offset);
+    let sum = m.tree("sum", &terms, &offset, block.pace.tree_levels());
     m.output("filtered", block.output(), &sum, block.latency(), "the lane's output");
     m.finish()
 }

@@ -1,4 +1,5 @@
 use super::{Pfir, model, rtl};
+use crate::blocks::Pace;
 use crate::blocks::harness::Harness;
 use crate::blocks::realloc::model::Window;
 use crate::numeric::Format;
@@ -7,7 +8,16 @@ const BYTE: Format = Format::signed(8, 0);
 
 /// A filter of whole numbers, which drops no bits.
 fn exact(lanes: usize, taps: usize) -> Pfir {
-    Pfir { lanes, taps, stride: 1, terms: 0, sample: BYTE, tap: BYTE, offset: BYTE }
+    Pfir {
+        lanes,
+        taps,
+        stride: 1,
+        terms: 0,
+        sample: BYTE,
+        tap: BYTE,
+        offset: BYTE,
+        pace: Pace::Usual,
+    }
 }
 
 /// Checks that both the model and the Verilog turn `samples` into `outputs`.
@@ -31,8 +41,16 @@ fn assert_filters(lanes: usize, taps: &[i64], samples: &[i64], outputs: &[i64]) 
 fn the_verilog_matches_the_model() {
     let (sample, tap, offset) =
         (Format::signed(12, 9), Format::signed(9, 6), Format::signed(14, 11));
-    let flooring =
-        |lanes, taps, stride, terms| Pfir { lanes, taps, stride, terms, sample, tap, offset };
+    let flooring = |lanes, taps, stride, terms| Pfir {
+        lanes,
+        taps,
+        stride,
+        terms,
+        sample,
+        tap,
+        offset,
+        pace: [Pace::Usual, Pace::Slow, Pace::Fast][taps % 3],
+    };
     for block in [exact(1, 4), flooring(3, 7, 2, 2), flooring(5, 17, 1, 0)] {
         Harness::new(rtl::build(&block)).run(80, vec![0; block.lanes], |filtered, word| {
             let window = word.noise("window", block.sample);

@@ -67,7 +67,7 @@ pub fn build(block: &Synchronizer) -> Result<Rc<Module>, Fault> {
     m.section("The first peak.");
     let fields = ["peak", "certain", "inverted", "tied", "probe", "lane"];
     let [found, certain, inverted, tied, probe, lane] =
-        m.tournament("first", fields, slots, |_, earlier| !&earlier[0]);
+        m.tournament("first", fields, slots, 2, |_, earlier| !&earlier[0]);
 
     m.section("The same symbol at the best phase may lie in a neighbouring lane.");
     let by_probe = |tied: bool| -> Vec<Value> {

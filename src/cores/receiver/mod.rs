@@ -111,6 +111,7 @@ impl Receiver {
             meter,
             target_magnitude,
             output: self.equalizer.word(),
+            pace: self.equalizer.pace,
         }
     }
 
@@ -197,7 +198,7 @@ impl Receiver {
 
     /// The age at which the equaliser takes its symbols.
     pub fn equalizer_age(&self) -> u32 {
-        self.symbol_age() + Normalizer::LATENCY
+        self.symbol_age() + Normalizer::latency(self.equalizer.pace)
     }
 
     /// The age at which the synchroniser takes its bits.
@@ -212,7 +213,7 @@ impl Receiver {
 
     /// The age of the coefficients that a tunable receiver shows.
     pub fn coefficient_age(&self) -> u32 {
-        self.equalizer_age() + self.equalizer.gradient_age() + 1
+        self.equalizer_age() + self.equalizer.update_age() + 1
     }
 
     /// The age of the equaliser's status.

@@ -144,7 +144,11 @@ fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>
         rx.symbol_age(),
         &[("sums", &&downsampler["sums"])],
     );
-    let phase = m.align(meter.one("phase"), rx.sync_age() + rx.synchronizer().latency() - 1);
+    let phase = m.align_sharply(
+        "sync_phase",
+        meter.one("phase"),
+        rx.sync_age() + rx.synchronizer().latency() - 1,
+    );
     let sync = m.instance(
         "sync",
         &sync::rtl::build(&rx.synchronizer())?,
@@ -161,7 +165,7 @@ fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>
         ["found", "certain", "end_lane"].map(|port| m.align(sync.one(port), age));
     let [converged, diverged] =
         ["converged", "diverged"].map(|port| m.align(equalizer.one(port), accept_age));
-    let signal_level = m.align(meter.one("level"), age);
+    let signal_level = m.align_sharply("signal_level", meter.one("level"), age);
     let framer = m.instance(
         "framer",
         &framer::rtl::build(&rx.framer())?,
@@ -186,9 +190,9 @@ fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>
     m.section("Steer the words that are still to come.");
     m.close(capture, &framer["accept"], rx.settings_lag());
     for (feedback, name, reading) in [
-        (best_phase, "header_phase", meter.one("phase")),
+        (best_phase, "header_phase", &phase),
         (mean, "header_mean", meter.one("mean")),
-        (level, "header_level", meter.one("level")),
+        (level, "header_level", &signal_level),
         (invert, "header_inverted", sync.one("inverted")),
     ] {
         let reading = m.align(reading, age);
