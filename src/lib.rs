@@ -29,6 +29,7 @@ mod numeric;
 mod reference;
 mod registers;
 mod report;
+mod simd;
 mod studies;
 #[cfg(test)]
 mod testing;

@@ -71,9 +71,16 @@ impl Scorer {
         if codes.is_empty() {
             return;
         }
-        for &code in codes {
-            self.delivered.count(pam, code, self.pattern.next_code(pam.bits()));
+        let mut sent = [0; 256];
+        for codes in codes.chunks(sent.len()) {
+            let sent = &mut sent[..codes.len()];
+            self.pattern.fill(pam.bits(), sent);
+            // A code has three bits at most, and this sum compiles to vectors on any processor.
+            let ones = |wrong: u8| u16::from(wrong - (wrong >> 1) - (wrong >> 2));
+            let errors: u16 = codes.iter().zip(&*sent).map(|(code, sent)| ones(code ^ sent)).sum();
+            self.delivered.errors += u64::from(errors);
         }
+        self.delivered.bits += codes.len() as u64 * u64::from(pam.bits());
         self.left -= codes.len();
         self.whole_frames += u64::from(self.left == 0);
         self.awaited_from = self.awaited_from.max(time);

@@ -115,7 +115,7 @@ impl Outcome {
 /// Runs the `deeplane` command on this process's arguments.
 pub fn main() -> ExitCode {
     let cli = Cli::try_parse().unwrap_or_else(|usage| exit_with_usage(&usage));
-    let outcome = match &cli.command {
+    let outcome = crate::simd::Path::requested().and_then(|_| match &cli.command {
         Command::Generate(arguments) => generate::run(arguments),
         Command::Cosim(arguments) => cosim::run(arguments),
         Command::Tx(arguments) => tx::run(arguments),
@@ -124,7 +124,7 @@ pub fn main() -> ExitCode {
         Command::Decode(arguments) => decode::run(arguments),
         Command::Board(arguments) => board::run(arguments, cli.json),
         Command::Study(arguments) => study::run(arguments),
-    };
+    });
     let Outcome { text, json, verdict } = outcome.unwrap_or_else(Outcome::failed);
     match verdict.and(print(if cli.json { &json } else { &text })) {
         Ok(_) => ExitCode::SUCCESS,

@@ -1,10 +1,10 @@
 //! The whole channel, from the DAC's samples to the ADC's input.
 
 use rand::{RngExt, SeedableRng};
-use rand_distr::StandardNormal;
 
 use super::chain::Chain;
 use super::clock::Wander;
+use super::gaussian::Gaussian;
 use super::line::Line;
 use super::photodiode::Noise;
 use super::sampler::Sampler;
@@ -13,6 +13,7 @@ use super::{Plan, Random, Stage};
 use crate::design::ChannelSpec;
 use crate::error::{Error, Result};
 use crate::numeric::{Format, Ratio};
+use crate::simd::Path;
 
 /// `swing: auto` fits the signal's peak and this many deviations of noise ...
 const HEADROOM_DEVIATIONS: f64 = 4.0;
@@ -38,7 +39,7 @@ pub struct Channel {
     offset: f64,
     /// The deviation of the white noise on a sample, after the gain.
     noise: f64,
-    random: Random,
+    gaussian: Gaussian,
 }
 
 impl Channel {
@@ -97,7 +98,7 @@ impl Channel {
             gain,
             offset: spec.offset,
             noise: gain * white.sqrt(),
-            random,
+            gaussian: Gaussian::new(&mut random, Path::chosen()),
         })
     }
 
@@ -109,21 +110,27 @@ impl Channel {
         for block in sent.chunks(BLOCK_SAMPLES) {
             self.sampler.push(self.line.run(block), samples);
         }
-        // A local copy stays in registers.
-        let mut random = self.random.clone();
         let Self { gain, offset, noise, .. } = *self;
-        for sample in &mut samples[start..] {
-            *sample = offset + gain * *sample + noise * random.sample::<f64, _>(StandardNormal);
-        }
-        self.random = random;
+        let mix = move |sample, normal| offset + gain * sample + noise * normal;
+        self.gaussian.mix_into(&mut samples[start..], mix);
     }
 }
 
 /// Appends the codes that an ADC of format `sample` gives for `samples`; it clips at full scale.
 pub fn quantize(sample: Format, samples: &[f64], codes: &mut Vec<i64>) {
-    // Adding this rounds to the nearest even integer, without a call into the maths library.
+    // Adding this rounds to the nearest even integer, and leaves that in the low bits.
     const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
     let (scale, least, most) = (1.0 / sample.real(1), sample.min() as f64, sample.max() as f64);
-    let code = |real: &f64| ((real * scale).clamp(least, most) + ROUNDER - ROUNDER) as i64;
-    codes.extend(samples.iter().map(code));
+    let start = codes.len();
+    codes.resize(start + samples.len(), 0);
+    let codes = &mut codes[start..];
+    Path::chosen().run(
+        #[inline(always)]
+        move || {
+            for (code, real) in codes.iter_mut().zip(samples) {
+                let clipped = if real.is_nan() { 0.0 } else { (real * scale).clamp(least, most) };
+                *code = (clipped + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits()) as i64;
+            }
+        },
+    );
 }

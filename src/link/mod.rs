@@ -16,6 +16,7 @@ mod coupling;
 mod echoes;
 mod fiber;
 mod filter;
+mod gaussian;
 mod kernel;
 mod line;
 mod lowpass;

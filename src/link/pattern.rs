@@ -2,7 +2,8 @@
 
 use super::waveform::Source;
 use super::{Channel, Plan, Strength};
-use crate::blocks::{Pam, composer};
+use crate::blocks::prbs::Sequence;
+use crate::blocks::{Frame, Pam};
 use crate::error::Result;
 
 /// A transmitter that sends frame after frame, and its channel.
@@ -18,18 +19,11 @@ impl Link {
     /// samples per symbol it is rounded down to a whole sample.
     pub const SILENCE: usize = 60;
     /// Few enough to stay in the cache.
-    const BLOCK_SAMPLES: usize = 1024;
+    const BLOCK_SAMPLES: usize = 512;
 
     pub fn new(plan: &Plan, strength: Strength, seed: u64) -> Result<Self> {
-        let mut composer = composer::model::Model::new(&plan.transmitter.composer());
-        let source = plan.source(move |levels| {
-            composer.step();
-            for (level, &code) in levels.iter_mut().zip(&composer.codes) {
-                *level = Pam::index_of(code);
-            }
-        });
         Ok(Self {
-            source,
+            source: plan.source(frames(plan.transmitter.frame)),
             channel: Channel::new(plan, strength, seed)?,
             sent: vec![0.0; plan.waveform().samples_per_symbol.of(Self::SILENCE)],
             samples: Vec::new(),
@@ -47,5 +41,43 @@ impl Link {
             self.sent.clear();
         }
         &self.samples
+    }
+}
+
+/// Fills in the levels of frame after frame, a run at a time.
+fn frames(frame: Frame) -> impl FnMut(&mut [u8]) {
+    let header: Vec<u8> = frame.levels().take(frame.header.length).collect();
+    let (mut position, mut sequence) = (0, Sequence::new(frame.polynomial));
+    move |mut levels| {
+        while !levels.is_empty() {
+            let end = if position < header.len() { header.len() } else { frame.length };
+            let (run, rest) = levels.split_at_mut(levels.len().min(end - position));
+            if position < header.len() {
+                run.copy_from_slice(&header[position..][..run.len()]);
+                sequence = Sequence::new(frame.polynomial);
+            } else {
+                sequence.fill(frame.pam.bits(), run);
+                run.iter_mut().for_each(|level| *level = Pam::index_of(*level));
+            }
+            (position, levels) = ((position + run.len()) % frame.length, rest);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Design;
+
+    #[test]
+    fn runs_of_any_length_make_the_frames() {
+        let frame = Design::load("vc707", &[]).unwrap().receiver().frame;
+        for (levels, order, run) in [(2, 15, 1), (4, 23, 256), (8, 15, 77), (8, 31, 2500)] {
+            let polynomial = crate::blocks::prbs::Polynomial::of_order(order).unwrap();
+            let frame = Frame { pam: Pam { levels }, polynomial, length: 1001, ..frame };
+            let mut made = vec![0; 4000];
+            made.chunks_mut(run).for_each(frames(frame));
+            assert!(made.into_iter().eq(frame.repeated().take(4000)));
+        }
     }
 }

@@ -12,6 +12,9 @@ use crate::cores::transmitter::Transmitter;
 use crate::design::ChannelSpec;
 use crate::numeric::Ratio;
 
+/// Held levels pass no shaper, so their words may be long.
+const HELD_WORD: usize = 256;
+
 /// Both ends of a link, and the channel between them.
 #[derive(Clone, Debug)]
 pub struct Plan {
@@ -54,8 +57,8 @@ impl Plan {
     /// The line's samples, a word at a time, for the levels that `next_word` fills in.
     pub(super) fn source(&self, mut next_word: impl FnMut(&mut [u8]) + Send + 'static) -> Source {
         let block = self.transmitter.shaper;
-        let mut levels = vec![0; block.lanes];
         if self.adc.pulse.is_none() {
+            let mut levels = [0; HELD_WORD];
             let amplitudes: Vec<f64> =
                 (0..block.pam.levels as u8).map(|level| block.pam.amplitude(level)).collect();
             return Box::new(move |sent| {
@@ -63,6 +66,7 @@ impl Plan {
                 sent.extend(levels.iter().map(|&level| amplitudes[usize::from(level)]));
             });
         }
+        let mut levels = vec![0; block.lanes];
         let (mut shaper, step) = (shaper::model::Model::new(&block), block.sample().real(1));
         Box::new(move |sent| {
             next_word(&mut levels);

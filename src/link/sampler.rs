@@ -82,6 +82,9 @@ impl Stage for Sampler {
         };
         let needed = match &mut self.schedule {
             Schedule::Exact(exact) => loop {
+                if exact.phase == 0 {
+                    exact.whole_periods(history, oldest, output);
+                }
                 let (offset, weights) = &exact.phases[exact.phase];
                 let first = exact.period_start + offset;
                 let Some(sample) = read(first, weights) else { break first };
@@ -111,6 +114,27 @@ impl Exact {
         };
         let phases = (0..step.denominator()).map(phase).collect();
         Self { phases, period_inputs: step.numerator() as i64, phase: 0, period_start: 0 }
+    }
+
+    /// Appends every period that `history` completes, a phase at a time.
+    fn whole_periods(&mut self, history: &[f64], oldest: i64, output: &mut Vec<f64>) {
+        let (origin, stride) = (self.period_start - oldest, self.period_inputs as usize);
+        let ends = self.phases.iter().map(|(offset, weights)| offset + weights.len() as i64);
+        let end = (origin + ends.max().unwrap_or(0)) as usize;
+        let Some(spare) = history.len().checked_sub(end) else { return };
+        let (periods, start) = (spare / stride + 1, output.len());
+        output.resize(start + periods * self.phases.len(), 0.0);
+        for (phase, (offset, weights)) in self.phases.iter().enumerate() {
+            let inputs = &history[(origin + offset) as usize..];
+            let outputs = output[start..].chunks_exact_mut(self.phases.len());
+            if let (&[weight], 1) = (weights.as_slice(), stride) {
+                outputs.zip(inputs).for_each(|(period, input)| period[phase] = input * weight);
+            } else {
+                let runs = inputs.windows(weights.len()).step_by(stride);
+                outputs.zip(runs).for_each(|(period, run)| period[phase] = dot(run, weights));
+            }
+        }
+        self.period_start += periods as i64 * self.period_inputs;
     }
 
     #[inline]

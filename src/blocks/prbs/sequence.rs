@@ -46,10 +46,34 @@ impl Sequence {
     /// The next `bits` bits, at most 8, as one symbol's Gray code; the first is the highest.
     #[inline]
     pub fn next_code(&mut self, bits: u32) -> u8 {
+        self.next_bits(bits) as u8
+    }
+
+    /// The next codes of `bits` bits each, at most 3.
+    pub fn fill(&mut self, bits: u32, codes: &mut [u8]) {
+        match bits {
+            1 => self.fill_by_fours::<1>(codes),
+            2 => self.fill_by_fours::<2>(codes),
+            _ => self.fill_by_fours::<3>(codes),
+        }
+    }
+
+    fn fill_by_fours<const BITS: u32>(&mut self, codes: &mut [u8]) {
+        let (fours, rest) = codes.as_chunks_mut();
+        for four in fours {
+            let group = self.next_bits(4 * BITS);
+            *four = [3, 2, 1, 0].map(|later| (group >> (later * BITS)) as u8 & ((1 << BITS) - 1));
+        }
+        rest.fill_with(|| self.next_code(BITS));
+    }
+
+    /// At most `tap` bits.
+    #[inline]
+    fn next_bits(&mut self, bits: u32) -> u32 {
         let Polynomial { order, tap } = self.polynomial;
-        let code = self.upcoming >> (order - bits);
-        let fresh = (code ^ (self.upcoming >> (tap - bits))) & ((1 << bits) - 1);
+        let next = self.upcoming >> (order - bits);
+        let fresh = (next ^ (self.upcoming >> (tap - bits))) & ((1 << bits) - 1);
         self.upcoming = ((self.upcoming << bits) | fresh) & ((1 << order) - 1);
-        code as u8
+        next
     }
 }

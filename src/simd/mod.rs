@@ -1,0 +1,70 @@
+//! Vector instructions, chosen at run time. Every path gives the same bits.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+
+use std::sync::LazyLock;
+
+use crate::error::{Error, Result};
+
+/// The environment variable that forces a path.
+const VARIABLE: &str = "DEEPLANE_SIMD";
+
+/// A set of instructions that this processor has.
+#[derive(Clone, Copy, Debug)]
+pub enum Path {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(avx2::Avx2),
+}
+
+impl Path {
+    /// The fastest is last.
+    pub fn available() -> Vec<Self> {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = avx2::Avx2::detect() {
+            return vec![Self::Portable, Self::Avx2(avx2)];
+        }
+        vec![Self::Portable]
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Portable => "portable",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(_) => "avx2",
+        }
+    }
+
+    /// The path that the environment names, or else the fastest.
+    pub fn requested() -> Result<Self> {
+        let name = std::env::var_os(VARIABLE).unwrap_or_default();
+        let paths = Self::available();
+        let fits = |path: &&Self| name.is_empty() || name.eq_ignore_ascii_case(path.name());
+        paths.iter().rfind(fits).copied().ok_or_else(|| {
+            let names: Vec<_> = paths.iter().map(|path| path.name()).collect();
+            Error::input(
+                format!("{VARIABLE} is `{}`, which is no path of this processor", name.display()),
+                format!("unset it, or set it to {}", names.join(" or ")),
+            )
+        })
+    }
+
+    /// The path of this process. The command line has refused a bad request by now.
+    pub fn chosen() -> Self {
+        static CHOSEN: LazyLock<Path> =
+            LazyLock::new(|| Path::requested().unwrap_or(Path::Portable));
+        *CHOSEN
+    }
+
+    /// Runs `work` as compiled for this path. That reaches as far as the code is inlined, so mark
+    /// the closure, and the loops that it calls, `#[inline(always)]`.
+    #[inline]
+    pub fn run<R>(self, work: impl FnOnce() -> R) -> R {
+        match self {
+            Self::Portable => work(),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(avx2) => avx2.run(work),
+        }
+    }
+}
