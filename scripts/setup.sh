@@ -15,7 +15,7 @@ fail() {
 # Each tool but tclsh has the name of its Debian package.
 find_missing() {
     missing=
-    for tool in verilator iverilog yosys g++ make; do
+    for tool in verilator iverilog yosys g++ make parallel; do
         have "$tool" || missing="$missing $tool"
     done
     have tclsh || missing="$missing tcl"

@@ -18,7 +18,7 @@ machine() {
     rm -rf "$bin"
     mkdir "$bin"
     ln -s "$(type -P env)" "$(type -P cp)" "$(type -P true)" "$bin"
-    for tool in cargo iverilog g++ make tclsh; do mock "$tool" :; done
+    for tool in cargo iverilog g++ make parallel tclsh; do mock "$tool" :; done
     mock id "echo $1"
     mock apt-get 'echo "apt-get $DEBIAN_FRONTEND $*"
         for word; do case $word in verilator | yosys) cp "$PATH/make" "$PATH/$word" ;; esac; done'

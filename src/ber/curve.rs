@@ -1,6 +1,8 @@
 //! BER against the strength of the signal.
 
-use serde::Serialize;
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
 
 use super::{Effort, Engine, Tally, Trial, pool};
 use crate::blocks::Pam;
@@ -38,11 +40,39 @@ pub struct Point {
     pub bursts: u64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+/// A [`Strength`] as results state it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-enum Level {
+pub enum Level {
     SnrDb(f64),
     PowerDbm(f64),
+}
+
+impl From<Strength> for Level {
+    fn from(strength: Strength) -> Self {
+        match strength {
+            Strength::SnrDb(snr) => Self::SnrDb(snr),
+            Strength::PowerDbm(power) => Self::PowerDbm(power),
+        }
+    }
+}
+
+impl From<Level> for Strength {
+    fn from(level: Level) -> Self {
+        match level {
+            Level::SnrDb(snr) => Self::SnrDb(snr),
+            Level::PowerDbm(power) => Self::PowerDbm(power),
+        }
+    }
+}
+
+impl fmt::Display for Level {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::SnrDb(snr) => write!(f, "{snr} dB"),
+            Self::PowerDbm(power) => write!(f, "{power} dBm"),
+        }
+    }
 }
 
 impl Point {
@@ -104,12 +134,13 @@ impl Curve {
         let trial = |strength| Trial { receiver, link, strength, engine };
         let trials: Vec<Trial> = strengths.into_iter().map(trial).collect();
         let tallies = pool::measure(&trials, effort)?;
-        let point =
-            |(trial, tally): (&Trial, _)| Point::new(trial.strength, receiver.frame.pam, tally);
-        Ok(Self {
-            pam: receiver.frame.pam,
-            points: trials.iter().zip(&tallies).map(point).collect(),
-        })
+        Ok(Self::of(design, trials.iter().map(|trial| trial.strength).zip(tallies)))
+    }
+
+    pub(super) fn of(design: &Design, tallies: impl Iterator<Item = (Strength, Tally)>) -> Self {
+        let pam = design.receiver().frame.pam;
+        let points = tallies.map(|(strength, tally)| Point::new(strength, pam, &tally));
+        Self { pam, points: points.collect() }
     }
 
     /// The strength at which the BER first falls through `target`, between two points that both

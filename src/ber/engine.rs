@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::score::Scorer;
 use crate::cores::receiver::Receiver;
@@ -10,7 +10,7 @@ use crate::cores::receiver::model::Model;
 use crate::reference::{self, Parameters, Symbol};
 
 /// What receives the signal.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum Engine {
     /// The bit-true model of the Verilog

@@ -5,12 +5,18 @@
 
 #[cfg(test)]
 mod accuracy;
+mod canonical;
 mod curve;
 mod engine;
+mod merge;
 #[cfg(test)]
 mod options;
 mod pool;
+mod progress;
+mod record;
+mod run;
 mod score;
+mod shard;
 mod sweep;
 mod tally;
 #[cfg(test)]
@@ -21,6 +27,9 @@ mod trial;
 
 pub use curve::{Curve, FEC_LIMIT, decibels};
 pub use engine::Engine;
+pub use merge::merge;
+pub use run::{Checkpoint, Run};
+pub use shard::Shard;
 pub use sweep::Sweep;
 pub use tally::Tally;
 pub use trial::{Effort, Trial};

@@ -2,20 +2,54 @@
 
 use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::{Effort, Tally, Trial};
+use super::progress::{Progress, Task};
+use super::{Effort, Shard, Tally, Trial};
 use crate::error::Result;
+
+/// Saves lie an eighth of the time so far apart, within these limits. So a short run loses little,
+/// and a thousand long ones do not swamp a shared disk.
+const SHORTEST_PAUSE: Duration = Duration::from_millis(200);
+const LONGEST_PAUSE: Duration = Duration::from_secs(30);
+
+/// Stores the progress of every trial.
+pub type Save<'a> = &'a (dyn Fn(Vec<Progress>) -> Result<()> + Sync);
 
 /// The tally of each trial. A bar shows the progress if stderr is a terminal.
 pub fn measure(trials: &[Trial], effort: &Effort) -> Result<Vec<Tally>> {
+    let start = vec![Progress::default(); trials.len()];
+    let end = resume(trials, effort, Shard::WHOLE, start, &|_| Ok(()))?;
+    Ok(end.iter().map(|progress| progress.tally).collect())
+}
+
+/// Takes `shard` from `start` to its end, and calls `save` now and then on the way.
+pub fn resume(
+    trials: &[Trial],
+    effort: &Effort,
+    shard: Shard,
+    start: Vec<Progress>,
+    save: Save,
+) -> Result<Vec<Progress>> {
     let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {elapsed}, {eta} to go");
-    let bar = ProgressBar::new(effort.symbols.saturating_mul(trials.len() as u64))
+    let share = effort.symbols.div_ceil(shard.count);
+    let bar = ProgressBar::new(share.saturating_mul(trials.len() as u64))
         .with_style(style.expect("the template is valid"));
-    let account = |trial: &Trial| Account { end: trial.bursts(effort), ..Account::default() };
-    let pool =
-        Pool { trials, effort, accounts: Mutex::new(trials.iter().map(account).collect()), bar };
+    let account = |(point, (trial, progress)): (usize, (&Trial, Progress))| {
+        let task = Task { shard, point, bursts: trial.bursts(effort), effort };
+        let Tally { bursts: next, bits, .. } = progress.tally;
+        let (end, waiting) = (task.turns(), BTreeMap::new());
+        let mut account = Account { task, next, end, progress, waiting, unshown: share };
+        account.show(&bar, bits / u64::from(trial.receiver.frame.pam.bits()));
+        account.close_if_done(&bar);
+        account
+    };
+    let accounts = Mutex::new(trials.iter().zip(start).enumerate().map(account).collect());
+    bar.reset_eta();
+    let (began, next_save) = (Instant::now(), Mutex::new(SHORTEST_PAUSE));
+    let pool = Pool { trials, effort, shard, accounts, bar, save, began, next_save };
     let outcome = std::thread::scope(|scope| {
         // A thread that the system refuses costs time, and changes no result.
         let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, || pool.work()).ok();
@@ -25,79 +59,102 @@ pub fn measure(trials: &[Trial], effort: &Effort) -> Result<Vec<Tally>> {
         })
     });
     pool.bar.finish_and_clear();
-    outcome.map(|()| pool.accounts().iter().map(|account| account.tally).collect())
+    outcome.map(|()| pool.progress())
 }
 
 struct Pool<'a> {
     trials: &'a [Trial<'a>],
     effort: &'a Effort,
-    accounts: Mutex<Vec<Account>>,
+    shard: Shard,
+    accounts: Mutex<Vec<Account<'a>>>,
     bar: ProgressBar,
+    save: Save<'a>,
+    began: Instant,
+    /// Counted from `began`. It is held during a save, so that none overtakes another.
+    next_save: Mutex<Duration>,
 }
 
-/// How far one trial has come.
-#[derive(Default)]
-struct Account {
+/// How far one trial has come. Bursts go by their turn in the shard.
+struct Account<'a> {
+    task: Task<'a>,
     /// The next burst to hand out, and the first that is not needed.
     next: u64,
     end: u64,
-    /// The sum of the first bursts, with none missing.
-    tally: Tally,
+    progress: Progress,
     /// Bursts that finished before an earlier one.
     waiting: BTreeMap<u64, Tally>,
-    /// The symbols that the bar shows for this trial.
-    shown: u64,
+    /// The symbols of this trial that the bar has yet to show.
+    unshown: u64,
 }
 
-impl Pool<'_> {
-    fn accounts(&self) -> MutexGuard<'_, Vec<Account>> {
+impl<'a> Pool<'a> {
+    fn accounts(&self) -> MutexGuard<'_, Vec<Account<'a>>> {
         self.accounts.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    fn progress(&self) -> Vec<Progress> {
+        self.accounts().iter().map(|account| account.progress.clone()).collect()
+    }
+
     fn work(&self) -> Result<()> {
-        while let Some((trial, burst)) = self.claim() {
-            let go_on = |symbols| {
-                let account = &mut self.accounts()[trial];
-                self.show(account, symbols);
-                burst < account.end
-            };
-            match self.trials[trial].burst(burst, self.effort, go_on) {
-                Ok(tally) => self.enter(trial, burst, tally),
-                Err(error) => {
-                    self.accounts().iter_mut().for_each(|account| account.end = 0);
-                    return Err(error);
-                }
-            }
-        }
-        Ok(())
+        std::iter::from_fn(|| self.claim())
+            .try_for_each(|(trial, turn)| self.run(trial, turn))
+            .inspect_err(|_| self.accounts().iter_mut().for_each(|account| account.end = 0))
     }
 
     /// A burst of the trial with the fewest under way, which is the least likely to be wasted.
     fn claim(&self) -> Option<(usize, u64)> {
         let mut accounts = self.accounts();
         let open = accounts.iter_mut().enumerate().filter(|(_, it)| it.next < it.end);
-        let (trial, account) = open.min_by_key(|(_, it)| it.next - it.tally.bursts)?;
+        let (trial, account) = open.min_by_key(|(_, it)| it.next - it.progress.tally.bursts)?;
         account.next += 1;
         Some((trial, account.next - 1))
     }
 
-    fn enter(&self, trial: usize, burst: u64, tally: Tally) {
-        let account = &mut self.accounts()[trial];
-        account.waiting.insert(burst, tally);
-        while account.tally.bursts < account.end
-            && let Some(next) = account.waiting.remove(&account.tally.bursts)
+    fn run(&self, trial: usize, turn: u64) -> Result<()> {
+        let go_on = |symbols| {
+            let account = &mut self.accounts()[trial];
+            account.show(&self.bar, symbols);
+            turn < account.end
+        };
+        let tally = self.trials[trial].burst(self.shard.burst(trial, turn), self.effort, go_on)?;
+        self.accounts()[trial].enter(turn, tally, &self.bar);
+        self.save_if_due()
+    }
+
+    fn save_if_due(&self) -> Result<()> {
+        if let Ok(mut due) = self.next_save.try_lock()
+            && self.began.elapsed() >= *due
         {
-            account.tally += next;
-            if self.effort.is_met_by(&account.tally) || account.tally.bursts == account.end {
-                account.end = account.tally.bursts;
-                self.show(account, self.effort.symbols);
-            }
+            (self.save)(self.progress())?;
+            let now = self.began.elapsed();
+            *due = now + (now / 8).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
+        }
+        Ok(())
+    }
+}
+
+impl Account<'_> {
+    fn enter(&mut self, turn: u64, tally: Tally, bar: &ProgressBar) {
+        self.waiting.insert(turn, tally);
+        while self.progress.tally.bursts < self.end
+            && let Some(next) = self.waiting.remove(&self.progress.tally.bursts)
+        {
+            self.task.add(&mut self.progress, next);
+            self.close_if_done(bar);
         }
     }
 
-    fn show(&self, account: &mut Account, symbols: u64) {
-        let symbols = symbols.min(self.effort.symbols - account.shown);
-        account.shown += symbols;
-        self.bar.inc(symbols);
+    fn close_if_done(&mut self, bar: &ProgressBar) {
+        if self.task.is_done(&self.progress) {
+            self.end = self.progress.tally.bursts;
+            self.show(bar, self.unshown);
+        }
+    }
+
+    fn show(&mut self, bar: &ProgressBar, symbols: u64) {
+        let symbols = symbols.min(self.unshown);
+        self.unshown -= symbols;
+        bar.inc(symbols);
     }
 }

@@ -2,11 +2,13 @@
 
 use std::ops::AddAssign;
 
+use serde::{Deserialize, Serialize};
+
 /// The normal deviate that 95% of all lie within.
 const Z: f64 = 1.959_963_984_540_054;
 
 /// What some bursts came to. All are whole numbers, so the order of adding does not matter.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Tally {
     pub bursts: u64,
     pub frames: u64,
@@ -16,15 +18,42 @@ pub struct Tally {
     pub bits: u64,
     pub bits_lost: u64,
     /// Wrong bits, and half of those that were lost.
+    #[serde(rename = "bit_errors")]
     pub errors: u64,
     /// The sums over bursts of errors x errors, errors x bits and bits x bits.
+    #[serde(with = "as_text")]
     products: [u128; 3],
+}
+
+/// Numbers this large would be rounded by many readers of JSON.
+mod as_text {
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub fn serialize<S: Serializer>(sums: &[u128; 3], to: S) -> Result<S::Ok, S::Error> {
+        sums.map(|sum| sum.to_string()).serialize(to)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<[u128; 3], D::Error> {
+        let texts = <[String; 3]>::deserialize(from)?;
+        let [errors, mixed, bits] = texts.map(|text| text.parse().map_err(D::Error::custom));
+        Ok([errors?, mixed?, bits?])
+    }
 }
 
 impl Tally {
     /// One burst, in which `wrong` of the delivered bits were wrong.
     pub fn of_burst(frames: u64, frames_lost: u64, bits: u64, bits_lost: u64, wrong: u64) -> Self {
-        let errors = wrong + bits_lost.div_ceil(2);
+        Self::of_counts([frames, frames_lost, bits, bits_lost, wrong + bits_lost.div_ceil(2)])
+    }
+
+    /// All that there is to know of a single burst.
+    pub(super) fn counts(&self) -> [u64; 5] {
+        [self.frames, self.frames_lost, self.bits, self.bits_lost, self.errors]
+    }
+
+    /// The burst that has these [`counts`](Self::counts).
+    pub(super) fn of_counts([frames, frames_lost, bits, bits_lost, errors]: [u64; 5]) -> Self {
         let pairs = [(errors, errors), (errors, bits), (bits, bits)];
         let products = pairs.map(|(a, b)| u128::from(a) * u128::from(b));
         Self { bursts: 1, frames, frames_lost, bits, bits_lost, errors, products }

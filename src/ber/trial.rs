@@ -43,8 +43,9 @@ impl Effort {
         Self { symbols, errors: None, seed: 1, threads }
     }
 
-    pub(super) fn is_met_by(&self, tally: &Tally) -> bool {
-        tally.bursts >= LEAST_BURSTS && self.errors.is_some_and(|enough| tally.errors >= enough)
+    /// Whether a point ends if its first `bursts` hold `errors` or more.
+    pub(super) fn is_met_by(&self, bursts: u64, errors: u64) -> bool {
+        bursts >= LEAST_BURSTS && self.errors.is_some_and(|enough| errors >= enough)
     }
 }
 

@@ -1,11 +1,13 @@
 //! `deeplane ber`.
 
+use std::path::Path;
+
 use serde::Serialize;
 
 use super::{DesignArguments, Outcome, ReportArguments};
-use crate::ber::{Curve, Effort, Engine, FEC_LIMIT, Sweep, Trial};
-use crate::design::{Design, number};
-use crate::error::Result;
+use crate::ber::{Checkpoint, Curve, Effort, Engine, FEC_LIMIT, Run, Shard, Sweep, Trial};
+use crate::design::number;
+use crate::error::{Error, Result};
 use crate::link::Strength;
 use crate::reference::theory;
 use crate::report::{Report, ber_plot, signals};
@@ -15,6 +17,10 @@ const DEFAULT_SYMBOLS: u64 = 10_000_000;
 const DEFAULT_ERRORS: u64 = 1000;
 /// How long `--errors` alone waits for its errors.
 const PATIENT_SYMBOLS: u64 = 100_000_000;
+/// Where a shard's results go without `-o` or `--json`.
+const SHARD_FOLDER: &str = "ber-shards";
+/// In the report's folder, until the report is there.
+const PROGRESS_FILE: &str = "ber-progress.json";
 
 #[derive(Debug, clap::Args)]
 #[command(group = clap::ArgGroup::new("strength").required(true))]
@@ -42,6 +48,10 @@ pub struct Arguments {
     /// Threads to use; the result is the same for any number [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
+    /// Measure part I of N, from 1, for `deeplane merge`; it is saved in -o DIR [default DIR:
+    /// ber-shards, or none with --json], and resumes from there
+    #[arg(long, value_name = "I/N", allow_hyphen_values = true)]
+    shard: Option<Shard>,
     #[command(flatten)]
     report: ReportArguments,
 }
@@ -54,11 +64,10 @@ fn count(text: &str) -> Result<u64, String> {
 }
 
 impl Arguments {
-    /// What the swept values mean, their unit, and the values.
-    fn sweep(&self) -> (fn(f64) -> Strength, &str, &[f64]) {
+    fn strengths(&self) -> Vec<Strength> {
         match (&self.snr, &self.power) {
-            (Some(Sweep(values)), _) => (Strength::SnrDb, "dB", values),
-            (None, Some(Sweep(values))) => (Strength::PowerDbm, "dBm", values),
+            (Some(Sweep(values)), _) => values.iter().copied().map(Strength::SnrDb).collect(),
+            (None, Some(Sweep(values))) => values.iter().copied().map(Strength::PowerDbm).collect(),
             (None, None) => unreachable!("clap requires one of the two"),
         }
     }
@@ -83,21 +92,56 @@ struct Results<'a> {
     sensitivity: Option<f64>,
 }
 
-pub fn run(arguments: &Arguments) -> Result<Outcome> {
-    let (design, engine) = (arguments.design.load()?, arguments.engine);
-    let (strength, unit, sweep) = arguments.sweep();
-    let curve =
-        Curve::measure(&design, engine, sweep.iter().copied().map(strength), &arguments.effort())?;
-    let (pam, sensitivity) = (design.receiver().frame.pam, curve.crossing(FEC_LIMIT));
+pub fn run(arguments: &Arguments, json: bool) -> Result<Outcome> {
+    let run = Run {
+        name: arguments.design.design.display().to_string(),
+        design: arguments.design.load()?,
+        engine: arguments.engine,
+        strengths: arguments.strengths(),
+        effort: arguments.effort(),
+    };
+    let (folder, force) = (arguments.report.output.as_deref(), arguments.report.force);
+    if let Some(shard) = arguments.shard {
+        // The text of a shard cannot be merged, so its results must go somewhere.
+        return run_shard(&run, shard, folder.or((!json).then_some(SHARD_FOLDER.as_ref())), force);
+    }
+    let path = folder.map(|folder| folder.join(PROGRESS_FILE));
+    let curve = run.measure(path.as_deref().map(|path| Checkpoint { path, force }))?;
+    let outcome = deliver(&run, &curve, &arguments.report)?;
+    if let Some(path) = path.filter(|path| outcome.verdict.is_ok() && path.is_file()) {
+        std::fs::remove_file(&path).map_err(|error| Error::io("remove", &path, &error))?;
+    }
+    Ok(outcome)
+}
 
-    let results = Results { engine, seed: arguments.seed, curve: &curve, sensitivity };
-    let title = format!("Bit error ratio of {}, {engine}", arguments.design.design.display());
+fn run_shard(run: &Run, shard: Shard, folder: Option<&Path>, force: bool) -> Result<Outcome> {
+    let path = folder.map(|folder| folder.join(shard.file_name()));
+    let checkpoint = path.as_deref().map(|path| Checkpoint { path, force });
+    let (record, resumed) = run.measure_shard(shard, checkpoint)?;
+    let mut text = format!("Shard {shard} of {}, {}\n\n{}\n", run.name, run.engine, record.table());
+    if resumed > 0 {
+        text += &format!("It resumed after burst {resumed}.\n");
+    }
+    if let Some(path) = path {
+        text += &format!("Saved as {}, for `deeplane merge`.\n", path.display());
+    }
+    Ok(Outcome::new(text, &record.to_json()))
+}
+
+/// The report of a whole run, whether it was measured here or merged.
+pub fn deliver(run: &Run, curve: &Curve, arguments: &ReportArguments) -> Result<Outcome> {
+    let (pam, sensitivity) = (run.design.receiver().frame.pam, curve.crossing(FEC_LIMIT));
+    let against_snr = matches!(run.strengths[0], Strength::SnrDb(_));
+    let unit = if against_snr { "dB" } else { "dBm" };
+
+    let results = Results { engine: run.engine, seed: run.effort.seed, curve, sensitivity };
+    let title = format!("Bit error ratio of {}, {}", run.name, run.engine);
     let mut report = Report::new("ber", title, &results);
     let name = format!("PAM-{}", pam.levels);
     report.plot("ber", ber_plot("Bit error ratio", curve.axis(), &[curve.plotted(name)]));
     report.table("ber", curve.table());
     if let Some(found) = sensitivity {
-        report.text(match theory::snr_db(pam, FEC_LIMIT).filter(|_| arguments.snr.is_some()) {
+        report.text(match theory::snr_db(pam, FEC_LIMIT).filter(|_| against_snr) {
             Some(ideal) => format!(
                 "A BER of {FEC_LIMIT:e} takes {found:.2} dB; theory for white noise alone takes \
                  {ideal:.2} dB."
@@ -108,23 +152,23 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     if curve.points.iter().any(|point| point.frames_lost > 0) {
         report.text("The receiver lost frames. Half of the bits that never came count as errors.");
     }
-    if arguments.report.output.is_some() {
-        add_signals(&mut report, &design, arguments)?;
+    if arguments.output.is_some() {
+        let strongest = curve.points.iter().map(|point| point.strength()).fold(f64::MIN, f64::max);
+        report.text(format!(
+            "The report's signals are those of the bit-true model at {strongest} {unit}."
+        ));
+        let strength = if against_snr { Strength::SnrDb } else { Strength::PowerDbm };
+        add_signals(&mut report, run, strength(strongest))?;
     }
     // The figures may have taken hours, so they are printed even if the folder is refused.
     let refused = |error| Outcome { text: report.to_string(), ..Outcome::failed(error) };
-    Ok(arguments.report.deliver(&report, "ber").unwrap_or_else(refused))
+    Ok(arguments.deliver(&report, "ber").unwrap_or_else(refused))
 }
 
-/// Pictures of the model at the strongest point.
-fn add_signals(report: &mut Report, design: &Design, arguments: &Arguments) -> Result<()> {
-    let (strength, unit, sweep) = arguments.sweep();
-    let strongest = sweep.iter().copied().fold(f64::MIN, f64::max);
-    let (receiver, link) = (design.receiver(), &design.link());
-    let trial = Trial { receiver, link, strength: strength(strongest), engine: Engine::Model };
-    report.text(format!(
-        "The report's signals are those of the bit-true model at {strongest} {unit}."
-    ));
-    signals::add(report, receiver, &trial.opening(arguments.seed)?);
+/// Pictures of the model at `strength`.
+fn add_signals(report: &mut Report, run: &Run, strength: Strength) -> Result<()> {
+    let (receiver, link) = (run.design.receiver(), &run.design.link());
+    let trial = Trial { receiver, link, strength, engine: Engine::Model };
+    signals::add(report, receiver, &trial.opening(run.effort.seed)?);
     Ok(())
 }

@@ -6,6 +6,7 @@ mod cosim;
 mod decode;
 mod generate;
 mod inspect;
+mod merge;
 mod study;
 mod tx;
 
@@ -44,6 +45,8 @@ enum Command {
     Tx(tx::Arguments),
     /// Measure the bit error ratio against SNR or received power
     Ber(ber::Arguments),
+    /// Join the shards of a `ber` run into its result
+    Merge(merge::Arguments),
     /// Say what a waveform file holds
     Inspect(inspect::Arguments),
     /// Recover the data in a capture, and count its errors
@@ -119,7 +122,8 @@ pub fn main() -> ExitCode {
         Command::Generate(arguments) => generate::run(arguments),
         Command::Cosim(arguments) => cosim::run(arguments),
         Command::Tx(arguments) => tx::run(arguments),
-        Command::Ber(arguments) => ber::run(arguments),
+        Command::Ber(arguments) => ber::run(arguments, cli.json),
+        Command::Merge(arguments) => merge::run(arguments),
         Command::Inspect(arguments) => inspect::run(arguments),
         Command::Decode(arguments) => decode::run(arguments),
         Command::Board(arguments) => board::run(arguments, cli.json),

@@ -20,6 +20,7 @@ mod overwrite;
 mod registers;
 mod report;
 mod sandbox;
+mod shards;
 mod study;
 #[cfg(unix)]
 mod terminal;

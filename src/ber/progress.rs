@@ -1,0 +1,149 @@
+//! How far a shard has come at one point, when it may stop, and how shards add up.
+//!
+//! A whole run stops at the first burst that brings its errors to enough. No shard can see that
+//! moment, but it has surely passed once the shard's own errors are enough. So each goes on until
+//! then and notes its bursts, and [`combine`] replays them in the order of the whole run.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Effort, Shard, Tally};
+
+/// A shard's first bursts at one point, with none missing.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Progress {
+    #[serde(flatten)]
+    pub tally: Tally,
+    /// Kept only if [`Task::needs_history`].
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    history: Vec<Streak>,
+}
+
+/// A number of equal bursts in a row, and the [`Tally::counts`] of each. Bursts without errors are
+/// equal, so a history grows with the errors and not with the symbols.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+struct Streak(u64, [u64; 5]);
+
+/// What one shard has to do at one point.
+#[derive(Clone, Copy)]
+pub struct Task<'a> {
+    pub shard: Shard,
+    /// The point's place in the sweep.
+    pub point: usize,
+    /// Those of all shards, if no errors end the point.
+    pub bursts: u64,
+    pub effort: &'a Effort,
+}
+
+impl Task<'_> {
+    /// The most bursts that the shard runs.
+    pub fn turns(&self) -> u64 {
+        self.shard.turns(self.point, self.bursts)
+    }
+
+    /// Whether the whole run cannot need another burst of this shard.
+    pub fn is_done(&self, progress: &Progress) -> bool {
+        let next = self.shard.burst(self.point, progress.tally.bursts);
+        next >= self.bursts || self.effort.is_met_by(next, progress.tally.errors)
+    }
+
+    /// Enters the shard's next burst.
+    pub fn add(&self, progress: &mut Progress, burst: Tally) {
+        progress.tally += burst;
+        if self.needs_history() {
+            match progress.history.last_mut() {
+                Some(Streak(length, counts)) if *counts == burst.counts() => *length += 1,
+                _ => progress.history.push(Streak(1, burst.counts())),
+            }
+        }
+    }
+
+    /// A bound on the length of the history.
+    pub fn most_streaks(&self) -> u64 {
+        /// For the first bursts, which no errors stop, and the last, which is shorter.
+        const SPARE: u64 = 8;
+        let errors = self.effort.errors.filter(|_| self.needs_history());
+        errors.map_or(0, |errors| self.turns().min(2 * errors + SPARE))
+    }
+
+    fn needs_history(&self) -> bool {
+        self.shard.count > 1 && self.effort.errors.is_some()
+    }
+}
+
+/// The tally of the whole run, from the progress of every shard in order. `task` is that of any of
+/// them. `None` if a burst is missing.
+pub fn combine(task: &Task, shards: &[&Progress]) -> Option<Tally> {
+    let mut tally = Tally::default();
+    let is_done = |tally: &Tally| {
+        tally.bursts == task.bursts || task.effort.is_met_by(tally.bursts, tally.errors)
+    };
+    if !task.needs_history() {
+        shards.iter().for_each(|shard| tally += shard.tally);
+        return is_done(&tally).then_some(tally);
+    }
+    let replay = |&Streak(length, counts): &Streak| (0..length).map(move |_| counts);
+    let mut histories: Vec<_> =
+        shards.iter().map(|shard| shard.history.iter().flat_map(replay)).collect();
+    while !is_done(&tally) {
+        let owner = (tally.bursts + task.point as u64) % task.shard.count;
+        tally += Tally::of_counts(histories[owner as usize].next()?);
+    }
+    Some(tally)
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_xoshiro::Xoshiro256PlusPlus;
+
+    use super::*;
+
+    fn finish(task: &Task, bursts: &[Tally]) -> Progress {
+        let mut progress = Progress::default();
+        while !task.is_done(&progress) {
+            let burst = bursts[task.shard.burst(task.point, progress.tally.bursts) as usize];
+            task.add(&mut progress, burst);
+        }
+        assert!(progress.tally.bursts <= task.turns());
+        assert!(progress.history.len() as u64 <= task.most_streaks());
+        progress
+    }
+
+    #[test]
+    fn any_number_of_shards_stops_where_the_whole_run_does() {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+        let mut stopped_early = 0;
+        for _ in 0..2000 {
+            let (length, chance) = (random.random_range(1..60), random.random::<f64>().powi(2));
+            let burst = |_| {
+                let wrong = u64::from(random.random_bool(chance)) * random.random_range(1..9);
+                let lost = u64::from(random.random_bool(0.01));
+                Tally::of_burst(4, lost, 1000, 25 * lost, wrong)
+            };
+            let bursts: Vec<Tally> = (0..length).map(burst).collect();
+            let errors = random.random_bool(0.8).then(|| random.random_range(1..40));
+            let effort = &Effort { symbols: 1, errors, seed: 1, threads: 1 };
+
+            let mut whole = Tally::default();
+            for &burst in &bursts {
+                whole += burst;
+                if whole.bursts >= 4 && errors.is_some_and(|enough| whole.errors >= enough) {
+                    break;
+                }
+            }
+            stopped_early += u32::from(whole.bursts < length);
+
+            let (count, point) = (random.random_range(1..12), random.random_range(0..20));
+            let task =
+                |number| Task { shard: Shard { number, count }, point, bursts: length, effort };
+            let shards: Vec<_> = (1..=count).map(|number| finish(&task(number), &bursts)).collect();
+            let mut shards: Vec<&Progress> = shards.iter().collect();
+            assert_eq!(combine(&task(1), &shards), Some(whole));
+
+            let nothing = Progress::default();
+            shards[point % count as usize] = &nothing;
+            assert_eq!(combine(&task(1), &shards), None, "the first burst is missing");
+        }
+        assert!((500..1500).contains(&stopped_early), "{stopped_early}");
+    }
+}

@@ -1,0 +1,20 @@
+//! `deeplane merge`.
+
+use std::path::PathBuf;
+
+use super::{Outcome, ReportArguments};
+use crate::error::Result;
+
+#[derive(Debug, clap::Args)]
+pub struct Arguments {
+    /// The results of `ber --shard`: files, or folders that hold them
+    #[arg(required = true, value_name = "PATH")]
+    shards: Vec<PathBuf>,
+    #[command(flatten)]
+    report: ReportArguments,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Outcome> {
+    let (run, curve) = crate::ber::merge(&arguments.shards)?;
+    super::ber::deliver(&run, &curve, &arguments.report)
+}
