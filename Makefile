@@ -7,7 +7,7 @@ CARGO ?= cargo
 DEEPLANE = $(CARGO) run --locked --release --
 
 .PHONY: all setup test test-bus sweep bench-memory bench-decode lint generated images test-setup test-install help
-.PHONY: test-fusesoc
+.PHONY: setup-route test-fusesoc
 
 all: setup ## Generate build/vc707 and check it against the model (the default)
 	$(DEEPLANE) generate vc707 -o build/vc707
@@ -15,6 +15,14 @@ all: setup ## Generate build/vc707 and check it against the model (the default)
 
 setup: ## Install the simulators and build tools that are missing
 	@scripts/setup.sh
+
+setup-route: build/route/installed ## Install nextpnr under build/, for `deeplane synth --route`
+
+build/route/installed: scripts/route-requirements.txt | setup
+	@scripts/setup.sh --python
+	python3 -m venv --clear build/route
+	build/route/bin/pip install --quiet --requirement $<
+	touch $@
 
 test: setup ## Run the tests
 	$(CARGO) test --locked

@@ -31,6 +31,7 @@ mod registers;
 mod report;
 mod simd;
 mod studies;
+mod synth;
 #[cfg(test)]
 mod testing;
 mod tools;

@@ -8,6 +8,7 @@ mod generate;
 mod inspect;
 mod merge;
 mod study;
+mod synth;
 mod tx;
 
 use std::io::{IsTerminal, Write};
@@ -51,6 +52,8 @@ enum Command {
     Inspect(inspect::Arguments),
     /// Recover the data in a capture, and count its errors
     Decode(decode::Arguments),
+    /// Estimate area and speed with Yosys, and with --route a routed clock
+    Synth(synth::Arguments),
     /// Talk to a programmed board
     #[command(subcommand)]
     Board(board::Arguments),
@@ -126,6 +129,7 @@ pub fn main() -> ExitCode {
         Command::Merge(arguments) => merge::run(arguments),
         Command::Inspect(arguments) => inspect::run(arguments),
         Command::Decode(arguments) => decode::run(arguments),
+        Command::Synth(arguments) => synth::run(arguments),
         Command::Board(arguments) => board::run(arguments, cli.json),
         Command::Study(arguments) => study::run(arguments),
     });

@@ -4,11 +4,10 @@ use std::rc::Rc;
 
 use askama::Template;
 
-use super::scratch::{Scratch, Tool, render};
+use super::scratch::{Scratch, render};
+use super::yosys::YOSYS;
 use crate::error::Result;
 use crate::hdl::{Module, SourceFile};
-
-const YOSYS: Tool = Tool { program: "yosys", package: "yosys" };
 
 #[derive(Template)]
 #[template(path = "formal/prove.ys")]

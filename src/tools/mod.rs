@@ -13,8 +13,10 @@ pub mod formal;
 mod icarus;
 pub mod scratch;
 mod simulation;
+pub mod synthesis;
 mod vectors;
 mod verilator;
+mod yosys;
 
 pub use comparison::{Mismatch, compare};
 pub use scratch::render;

@@ -93,6 +93,16 @@ impl Scratch {
         fs::read(&path).map_err(|error| Error::io("read", &path, &error))
     }
 
+    pub fn read_text(&self, name: &str) -> Result<String> {
+        let text = String::from_utf8(self.read(name)?);
+        Ok(text.unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()))
+    }
+
+    pub fn read_files(&self, names: &[&str]) -> Result<Vec<SourceFile>> {
+        let read = |&name: &&str| Ok(SourceFile { name: name.into(), text: self.read_text(name)? });
+        names.iter().map(read).collect()
+    }
+
     /// Writes files into a new subfolder and returns their relative paths.
     pub fn write_sources(&self, folder: &str, files: &[SourceFile]) -> Result<Vec<String>> {
         let path = self.path(folder);

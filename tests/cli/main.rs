@@ -22,6 +22,7 @@ mod report;
 mod sandbox;
 mod shards;
 mod study;
+mod synth;
 #[cfg(unix)]
 mod terminal;
 mod test_bench;

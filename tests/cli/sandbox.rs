@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::process::Output;
 
 use assert_cmd::Command;
 use serde_json::Value;
@@ -57,14 +58,21 @@ impl Sandbox {
 
     #[track_caller]
     pub fn program_exits(&self, status: i32, program: &str, arguments: &str) -> Printed {
+        Printed::of(self.command(program, arguments).assert().code(status).get_output())
+    }
+
+    /// Runs `deeplane`, whatever its exit status.
+    pub fn attempt(&self, arguments: &str) -> Printed {
+        Printed::of(&self.command(env!("CARGO_BIN_EXE_deeplane"), arguments).output().unwrap())
+    }
+
+    fn command(&self, program: &str, arguments: &str) -> Command {
         let mut command = Command::new(program);
         command.current_dir(&self.folder).args(arguments.split_whitespace());
         if !self.has_tools {
             command.env("PATH", "");
         }
-        let output = command.assert().code(status).get_output().clone();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Printed { stdout: text(output.stdout), stderr: text(output.stderr) }
+        command
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -102,6 +110,11 @@ impl Sandbox {
 }
 
 impl Printed {
+    fn of(output: &Output) -> Self {
+        let text = |bytes: &[u8]| String::from_utf8(bytes.to_vec()).unwrap();
+        Self { stdout: text(&output.stdout), stderr: text(&output.stderr) }
+    }
+
     /// Standard output, which must be one JSON object and nothing else.
     #[track_caller]
     pub fn json(&self) -> Value {

@@ -1,0 +1,11 @@
+//! Estimates of area and speed from open tools. None of them is a Vivado result.
+
+mod area;
+pub mod ecp5;
+mod netlist;
+mod outline;
+mod path;
+pub mod xilinx;
+
+pub use area::Area;
+pub use path::CriticalPath;

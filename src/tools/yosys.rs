@@ -1,0 +1,23 @@
+//! Runs Yosys on a design.
+
+use askama::Template;
+
+use super::scratch::{Scratch, Tool, render};
+use crate::error::{Error, Result};
+use crate::hdl::SourceFile;
+
+pub const YOSYS: Tool = Tool { program: "yosys", package: "yosys" };
+
+/// Runs a script on `files` and returns the warnings; the whole log is in `yosys.log`.
+pub fn run(folder: &Scratch, script: &impl Template, files: &[SourceFile]) -> Result<String> {
+    folder.write("script.ys", render(script))?;
+    let sources = folder.write_sources("rtl", files)?;
+    let options = ["-q", "-l", "yosys.log", "-f", "verilog", "-s", "script.ys"];
+    let arguments = options.into_iter().chain(sources.iter().map(String::as_str));
+    let mend = "mend the cause that it names; a Yosys that was killed has run out of memory";
+    folder.run(YOSYS, arguments)?.success(YOSYS.program, mend)
+}
+
+pub fn unexpected(what: &str) -> Error {
+    Error::input(format!("unexpected output from Yosys: {what}"), "Yosys 0.23 is known to work")
+}

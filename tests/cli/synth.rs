@@ -1,0 +1,103 @@
+//! `deeplane synth`.
+
+use std::io::{self, Write};
+
+use serde_json::Value;
+
+use crate::sandbox::Sandbox;
+
+/// A receiver that Yosys maps in seconds.
+const TINY: &str = "vc707 --set lanes=1 --set adc.samples_per_symbol=1 --set equalizer.taps=2 \
+    --set frame.header=32";
+
+#[track_caller]
+fn assert_blocks_add_up(report: &Value) {
+    for key in ["luts", "flip_flops", "dsps", "brams"] {
+        let blocks = report["blocks"].as_object().unwrap().values();
+        assert_eq!(report[key], blocks.map(|area| area[key].as_u64().unwrap()).sum::<u64>());
+    }
+}
+
+/// Both ends of `path` must be names in the Verilog that `generate` wrote to `out`.
+#[track_caller]
+fn assert_named(sandbox: &Sandbox, path: &Value) {
+    let verilog: String = sandbox.tree("out/rtl").into_values().collect();
+    for end in ["from", "to"] {
+        let name = path[end].as_str().unwrap().rsplit('.').next().unwrap();
+        let is_port = ["input_ports", "output_ports"].contains(&name);
+        assert!(is_port || verilog.contains(&format!(" {name};")), "{path}");
+    }
+}
+
+#[test]
+fn a_flat_mapping_gives_the_counts_of_yosys_by_block() {
+    let sandbox = Sandbox::new();
+    let report = sandbox.json(&format!("synth {TINY} -o kept"));
+    assert_eq!((&report["top"], &report["mapping"]), (&"deeplane_rx".into(), &"flat".into()));
+    assert_eq!(report.get("routed_mhz"), Some(&Value::Null));
+    assert_blocks_add_up(&report);
+    assert!(report["blocks"]["equalizer"]["dsps"].as_u64().unwrap() >= 2, "{report}");
+    assert!(report["blocks"]["sync"]["luts"].as_u64().unwrap() > 0, "{report}");
+
+    let netlist = sandbox.read("kept/xc7/netlist.v");
+    assert_eq!(report["dsps"], netlist.matches(" DSP48E1 ").count());
+    assert_eq!(report["flip_flops"], netlist.matches("\n  FD").count());
+    let picoseconds = (report["logic_delay_ns"].as_f64().unwrap() * 1000.0).round();
+    assert!(sandbox.read("kept/xc7/timing.txt").contains(&format!(" is {picoseconds}:")));
+    sandbox.run(&format!("generate {TINY} -o out"));
+    assert_named(&sandbox, &report["critical_path"]);
+    let text = sandbox.read("kept/synth.txt");
+    assert!(["Vivado", "XC7VX485T", "26717"].iter().all(|word| text.contains(word)), "{text}");
+}
+
+#[test]
+fn a_design_with_registers_lists_its_snapshot_memory_apart() {
+    let sandbox = Sandbox::new();
+    let design = format!("{TINY} --set registers.enabled=true");
+    let report = sandbox.json(&format!("synth {design} --mapping modules"));
+    assert_eq!(report["top"], "deeplane_rx_axi");
+    assert_eq!(report["mapping"], "modules");
+    assert_blocks_add_up(&report);
+    assert!(report["brams"].as_u64().unwrap() > 0 && report["blocks"]["equalizer"].is_object());
+    assert_eq!(report["snapshot_brams"], report["brams"]);
+    sandbox.run(&format!("generate {design} -o out"));
+    assert_named(&sandbox, &report["critical_path"]);
+}
+
+#[test]
+fn a_routed_clock_comes_with_its_path() {
+    let sandbox = Sandbox::new();
+    let arguments = format!("synth {TINY} --transmitter --route --json");
+    let printed = sandbox.attempt(&arguments);
+    if printed.stderr.contains("make setup-route") {
+        // The harness would swallow `eprintln!` from a test that passes.
+        return io::stderr().write_all(b"skipped the test of --route: no nextpnr-ecp5\n").unwrap();
+    }
+    let report = printed.json();
+    assert_eq!(report["top"], "deeplane_tx", "{report}");
+    let path = &report["routed"]["critical_path"];
+    let period = 1000.0 / report["routed_mhz"].as_f64().unwrap();
+    assert!((period - path["delay_ns"].as_f64().unwrap()).abs() < 0.01, "{report}");
+    sandbox.run(&format!("generate {TINY} -o out"));
+    assert_named(&sandbox, path);
+}
+
+#[test]
+fn a_design_past_the_multipliers_is_refused_before_any_tool_runs() {
+    let arguments = "synth vc707 --set lanes=32 --set equalizer.taps=16 --route";
+    Sandbox::without_tools().exits(2, arguments).complains_of("the ECP5 has 156");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_missing_tool_is_named_with_its_set_up() {
+    let sandbox = Sandbox::without_tools();
+    sandbox.exits(2, &format!("synth {TINY}")).complains_of("apt install yosys");
+    // A copy, because the program also looks in the checkout that built it.
+    let copy = sandbox.path("deeplane");
+    let original = env!("CARGO_BIN_EXE_deeplane");
+    assert!(std::process::Command::new("cp").arg(original).arg(&copy).status().unwrap().success());
+    let printed =
+        sandbox.program_exits(2, copy.to_str().unwrap(), &format!("synth {TINY} --route"));
+    printed.complains_of("make setup-route");
+}
