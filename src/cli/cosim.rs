@@ -12,7 +12,7 @@ use crate::files::{OutputFile, text};
 use crate::generate::RTL_FOLDER;
 use crate::hdl::Rtl;
 use crate::report::{self, Table, signals};
-use crate::tools::{self, Simulator};
+use crate::tools::{self, Build, Simulator};
 
 #[derive(Debug, clap::Args)]
 pub struct Arguments {
@@ -105,11 +105,13 @@ fn summary(design: &Design, sources: &Sources, report: &Report, passed: bool) ->
         None => "not counted".to_owned(),
     };
     let Report { simulator, cycles, mismatches, frames, bits, bit_errors, .. } = report;
+    let build = if report.build == Build::Cached { "cached" } else { "compiled" };
     let plural = if *frames == 1 { "" } else { "s" };
     format!(
         "{}: {} and {} against the model in {simulator}, {mismatches} mismatches in {cycles} clocks\n  \
          latency  {} to the bits, {} to the error counter\n  \
-         payload  {bit_errors} errors in {bits} bits of {frames} frame{plural}\n",
+         payload  {bit_errors} errors in {bits} bits of {frames} frame{plural}\n  \
+         build    {build}\n",
         if passed { "PASS" } else { "FAIL" },
         sources.transmitter.top,
         sources.receiver.top,

@@ -19,7 +19,7 @@ pub use transmitter::TransmitterScript;
 use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::hdl::Rtl;
-use crate::tools::{self, Mismatch, Simulation, Simulator};
+use crate::tools::{self, Build, Mismatch, Simulation, Simulator};
 
 /// The stimulus is held in memory, so its ADC samples are limited.
 const MOST_SAMPLES: usize = 1 << 27;
@@ -28,6 +28,8 @@ const MOST_SAMPLES: usize = 1 << 27;
 #[derive(Clone, Debug, Serialize)]
 pub struct Report {
     pub simulator: Simulator,
+    /// Cached if neither core had to be compiled.
+    pub build: Build,
     pub cycles: usize,
     pub mismatches: u64,
     pub first_mismatch: Option<FirstMismatch>,
@@ -116,11 +118,13 @@ pub fn run(
         || Simulation::build(simulator, &sources.transmitter, false),
         || Simulation::build(simulator, &sources.receiver, traced),
     );
+    let (transmitter_build, receiver_build) = (transmitter_build?, receiver_build?);
+    let is_cached = [transmitter_build.origin, receiver_build.origin] == [Build::Cached; 2];
 
     let mut sending = TransmitterScript::new(&design.transmitter(), &sources.transmitter);
     let pattern = sending.send_pattern(frames * frame.length + stimulus::flush(receiver));
     sending.send_payload(frame.length + frame.payload_start() + 64 * receiver.lanes());
-    let sent = transmitter_build?.run(&sending.inputs, None)?;
+    let sent = transmitter_build.run(&sending.inputs, None)?;
     let of_transmitter = tools::compare(&sending.expected, &sent, Script::FIRST_CLOCK)?;
 
     let mut script = Script::new(receiver, &sources.receiver);
@@ -129,7 +133,7 @@ pub fn run(
     let after_frames = script.clocks();
     let probe = latency::Probe::send(&mut script);
     stimulus::overload(&mut script);
-    let received = receiver_build?.run(&script.inputs, trace)?;
+    let received = receiver_build.run(&script.inputs, trace)?;
     let of_receiver = tools::compare(&script.expected, &received, Script::FIRST_CLOCK)?;
 
     let latency = probe.count(&received);
@@ -139,6 +143,7 @@ pub fn run(
     };
     Ok(Report {
         simulator,
+        build: if is_cached { Build::Cached } else { Build::Compiled },
         cycles: script.clocks(),
         mismatches: of_transmitter.mismatches + of_receiver.mismatches,
         first_mismatch: place(&sources.transmitter, of_transmitter.first)

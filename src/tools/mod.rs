@@ -3,6 +3,7 @@
 //! Everything here works on any [`Rtl`](crate::hdl::Rtl) with one clock.
 
 pub mod bench;
+mod cache;
 #[cfg(test)]
 pub mod checks;
 mod comparison;
@@ -20,5 +21,5 @@ mod yosys;
 
 pub use comparison::{Mismatch, compare};
 pub use scratch::render;
-pub use simulation::{Simulation, Simulator, is_vcd, simulate};
+pub use simulation::{Build, Simulation, Simulator, is_vcd, simulate};
 pub use vectors::Vectors;

@@ -88,6 +88,15 @@ impl Scratch {
         fs::write(&path, contents).map_err(|error| Error::io("write", &path, &error))
     }
 
+    pub fn write_program(&self, name: &str, contents: &[u8]) -> Result<()> {
+        let (path, mut options) = (self.path(name), fs::File::options());
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o700);
+        let file = options.write(true).create_new(true).open(&path);
+        file.and_then(|mut file| io::Write::write_all(&mut file, contents))
+            .map_err(|error| Error::io("write", &path, &error))
+    }
+
     pub fn read(&self, name: &str) -> Result<Vec<u8>> {
         let path = self.path(name);
         fs::read(&path).map_err(|error| Error::io("read", &path, &error))

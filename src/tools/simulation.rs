@@ -34,6 +34,14 @@ impl Display for Simulator {
     }
 }
 
+/// Where a simulation's program came from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Build {
+    Compiled,
+    Cached,
+}
+
 /// Puts a design's ports on two flat buses, each laid out as a row of [`Vectors`].
 #[derive(Debug, Template)]
 #[template(path = "bench/wrapper.v")]
@@ -50,6 +58,7 @@ pub struct Simulation {
     wrapper: Wrapper,
     traceable: bool,
     build: Scratch,
+    pub origin: Build,
 }
 
 impl Simulation {
@@ -62,11 +71,13 @@ impl Simulation {
         // The wrapper leads, so that files without a timescale inherit one.
         let mut sources = vec!["wrapper.v".to_owned()];
         sources.extend(build.write_sources("rtl", &rtl.files)?);
-        match simulator {
+        let origin = match simulator {
             Simulator::Verilator => verilator::compile(&build, &wrapper, &sources, traceable)?,
-            Simulator::Icarus => icarus::compile(&build, &wrapper, &sources)?,
-        }
-        Ok(Self { simulator, wrapper, traceable, build })
+            Simulator::Icarus => {
+                icarus::compile(&build, &wrapper, &sources).map(|()| Build::Compiled)?
+            }
+        };
+        Ok(Self { simulator, wrapper, traceable, build, origin })
     }
 
     /// Runs from power-up, one clock for each row of `inputs`, and returns as many rows of outputs.

@@ -1,8 +1,11 @@
 //! Simulation with Verilator and the C++ harness in `sim/`.
 
+use std::env;
+
 use super::Vectors;
+use super::cache::{Cache, Key};
 use super::scratch::{Scratch, Tool};
-use super::simulation::Wrapper;
+use super::simulation::{Build, Wrapper};
 use crate::error::{Error, Result};
 
 pub const VERILATOR: Tool = Tool { program: "verilator", package: "verilator" };
@@ -23,24 +26,63 @@ const OPTIONS: &[&[&str]] = &[
 const TRACE_OPTIONS: &[&str] =
     &["--trace", "--trace-max-width", "1048576", "--trace-max-array", "1024"];
 
-/// Builds the program `simulation` in `build`.
-pub fn compile(build: &Scratch, wrapper: &Wrapper, sources: &[String], trace: bool) -> Result<()> {
+const HARNESS: [(&str, &str); 2] = [
+    ("harness.cpp", include_str!("../../sim/harness.cpp")),
+    ("harness.mk", include_str!("../../sim/harness.mk")),
+];
+
+/// The variables of the environment that reach the compiler's command line.
+const VARIABLES: [&str; 6] = ["VERILATOR_ROOT", "CXX", "CPPFLAGS", "CXXFLAGS", "LDFLAGS", "LDLIBS"];
+
+const PROGRAM: &str = "simulation";
+
+/// Puts the program in `build`: from the cache, or else newly compiled.
+pub fn compile(
+    build: &Scratch,
+    wrapper: &Wrapper,
+    sources: &[String],
+    trace: bool,
+) -> Result<Build> {
     let top = format!("{}_wrapper", wrapper.top);
     let mut arguments = OPTIONS.concat();
     arguments.extend(if trace { TRACE_OPTIONS } else { &[] });
     arguments.extend(["--top-module", &top]);
     arguments.extend(sources.iter().map(String::as_str));
-    build.run(VERILATOR, arguments)?.success("verilator", "mend the Verilog at the line named")?;
 
-    // Asked directly, a missing compiler gets its own message and not one from make.
-    build.run(COMPILER, ["--version"])?;
-    build.write("harness.cpp", include_str!("../../sim/harness.cpp"))?;
-    build.write("harness.mk", include_str!("../../sim/harness.mk"))?;
-    build.run(MAKE, ["-s", "-j2", "-f", "harness.mk", "simulation"])?.success(
+    let entry = Cache::of_user().zip(key(build, &arguments, sources)?);
+    if let Some(program) = entry.as_ref().and_then(|(cache, key)| cache.fetch(key)) {
+        return build.write_program(PROGRAM, &program).map(|()| Build::Cached);
+    }
+    build.run(VERILATOR, arguments)?.success("verilator", "mend the Verilog at the line named")?;
+    HARNESS.iter().try_for_each(|(name, text)| build.write(name, text))?;
+    build.run(MAKE, ["-s", "-j2", "-f", "harness.mk", PROGRAM])?.success(
         "compiling Verilator's C++",
         "check that Verilator 5 and g++ work together, or use --simulator icarus",
     )?;
-    Ok(())
+    if let Some((cache, key)) = entry {
+        cache.store(&key, &build.read(PROGRAM)?);
+    }
+    Ok(Build::Compiled)
+}
+
+/// Hashes all that the program depends on. Verilog that includes other files has no key.
+fn key(build: &Scratch, arguments: &[&str], sources: &[String]) -> Result<Option<Key>> {
+    let mut parts = Vec::new();
+    // Asked directly, a missing compiler also gets its own message and not one from make.
+    for tool in [VERILATOR, COMPILER] {
+        let mend = "install it again, or use --simulator icarus";
+        parts.push(build.run(tool, ["--version"])?.success(tool.program, mend)?);
+    }
+    for source in sources {
+        parts.push(build.read_text(source)?);
+    }
+    if parts.iter().any(|text| text.contains("`include")) {
+        return Ok(None);
+    }
+    parts.extend(VARIABLES.map(|name| format!("{:?}", env::var_os(name))));
+    let fixed = [env::consts::OS, env::consts::ARCH, HARNESS[0].1, HARNESS[1].1];
+    let parts = parts.iter().map(String::as_str).chain(fixed).chain(arguments.iter().copied());
+    Ok(Some(Key::of(parts.map(str::as_bytes))))
 }
 
 /// Runs the program in `folder` and fills `outputs`; a trace goes to `trace.vcd` there.
@@ -55,7 +97,7 @@ pub fn run(
     let sizes = [inputs.row_bytes(), outputs.row_bytes()].map(|bytes| bytes.to_string());
     let mut arguments = vec![&sizes[0], &sizes[1], "+verilator+rand+reset+2", "+verilator+seed+1"];
     arguments.extend(trace.then_some("+trace"));
-    let outcome = folder.execute(&build.path("simulation"), arguments).map_err(|error| {
+    let outcome = folder.execute(&build.path(PROGRAM), arguments).map_err(|error| {
         let cause = format!("cannot start the compiled simulation: {error}");
         Error::input(cause, "set TMPDIR to a folder from which programs may run")
     })?;

@@ -6,6 +6,8 @@ mod ber;
 #[cfg(unix)]
 mod board;
 mod board_files;
+#[cfg(unix)]
+mod cache;
 mod cosim;
 mod crosstalk;
 mod decode;

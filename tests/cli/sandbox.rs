@@ -1,10 +1,11 @@
 //! An empty folder in which to run commands.
 
 use std::collections::BTreeMap;
-use std::fs;
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::Output;
+use std::{env, fs};
 
 use assert_cmd::Command;
 use serde_json::Value;
@@ -20,7 +21,9 @@ pub type Tree = BTreeMap<String, String>;
 /// The working folder of one test. Its name holds a space, as users' folders do.
 pub struct Sandbox {
     folder: TempDir,
-    has_tools: bool,
+    /// Apart from the folder, whose files are all text.
+    cache: TempDir,
+    search_path: OsString,
 }
 
 /// What a command printed.
@@ -31,12 +34,23 @@ pub struct Printed {
 
 impl Sandbox {
     pub fn new() -> Self {
-        Self { folder: TempDir::with_prefix("my designs ").unwrap(), has_tools: true }
+        let [folder, cache] =
+            ["my designs ", "my cache "].map(|name| TempDir::with_prefix(name).unwrap());
+        Self { folder, cache, search_path: env::var_os("PATH").unwrap_or_default() }
     }
 
     /// A sandbox whose commands have an empty `PATH`.
     pub fn without_tools() -> Self {
-        Self { has_tools: false, ..Self::new() }
+        Self { search_path: OsString::new(), ..Self::new() }
+    }
+
+    /// A sandbox whose `PATH` starts with its own folder `bin`.
+    #[cfg(unix)]
+    pub fn with_own_programs() -> Self {
+        let sandbox = Self::new();
+        let folders =
+            [sandbox.path("bin")].into_iter().chain(env::split_paths(&sandbox.search_path));
+        Self { search_path: env::join_paths(folders).unwrap(), ..sandbox }
     }
 
     /// Runs `deeplane` with `arguments`, split at spaces, and checks its exit status.
@@ -69,9 +83,7 @@ impl Sandbox {
     fn command(&self, program: &str, arguments: &str) -> Command {
         let mut command = Command::new(program);
         command.current_dir(&self.folder).args(arguments.split_whitespace());
-        if !self.has_tools {
-            command.env("PATH", "");
-        }
+        command.env("PATH", &self.search_path).env("DEEPLANE_CACHE_DIR", self.cache.path());
         command
     }
 
@@ -132,7 +144,7 @@ impl Printed {
 /// that the test is skipped, if there is no such folder.
 pub fn shared_data(relative: &str) -> Option<PathBuf> {
     let beside = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data");
-    let folder = std::env::var_os("DEEPLANE_TEST_DATA").map_or_else(beside, PathBuf::from);
+    let folder = env::var_os("DEEPLANE_TEST_DATA").map_or_else(beside, PathBuf::from);
     if !folder.is_dir() {
         // The harness would swallow `eprintln!` from a test that passes.
         let notice = format!("skipped the test of {relative}: no folder {}\n", folder.display());
