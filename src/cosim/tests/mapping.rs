@@ -1,14 +1,40 @@
 //! The vc707 receiver as Yosys maps it to 7-series cells.
 
-use super::start;
+use std::sync::LazyLock;
+
+use super::{delivered, payloads, simulate, start};
+use crate::cosim::stimulus;
+use crate::link::TestChannel;
+use crate::tools::Simulator;
 use crate::tools::checks::{self, Mapped};
+
+/// Mapping takes a minute, so the tests share one.
+static VC707: LazyLock<Mapped> = LazyLock::new(|| checks::map_xilinx(&start(&[]).0).unwrap());
+
+/// No clock is idle, because Yosys drops the enable of the shift registers that it infers:
+/// <https://github.com/YosysHQ/yosys/issues/6058>.
+#[test]
+fn the_vc707_netlist_equals_the_model_through_training_and_into_the_payload() {
+    const PAYLOAD_SYMBOLS: usize = 800;
+    let (_, mut script) = start(&[]);
+    let receiver = script.receiver.clone();
+    let symbols = receiver.frame.payload_start() + PAYLOAD_SYMBOLS + stimulus::flush(&receiver);
+    let levels = receiver.frame.repeated().take(symbols);
+    let codes =
+        script.through(&TestChannel::BAND_LIMITED, 16 * receiver.word_samples() + 13, levels);
+    script.reset();
+    script.send(&codes, 0.0);
+
+    let outputs = simulate(Simulator::Icarus, &VC707.netlist, &script);
+    let received = delivered(&outputs, 1..outputs.len(), receiver.slots());
+    assert_eq!(received[0][..PAYLOAD_SYMBOLS], payloads(&receiver, 1)[0][..PAYLOAD_SYMBOLS]);
+}
 
 #[test]
 fn vc707_stays_within_its_area() {
     let (rtl, _) = start(&[]);
     checks::yosys_check(&rtl).unwrap();
-    let Mapped { luts, flip_flops, dsps, brams, logic_delay_ns, .. } =
-        checks::map_xilinx(&rtl).unwrap();
+    let Mapped { luts, flip_flops, dsps, brams, logic_delay_ns, .. } = *VC707;
     println!(
         "{luts} LUTs, {flip_flops} flip-flops, {dsps} DSP48E1, {brams} BRAMs, {logic_delay_ns} ns"
     );
