@@ -39,7 +39,15 @@ impl Mapping {
 struct Script<'a> {
     top: &'a str,
     flat: bool,
+    has_block_ram: bool,
     keeps_netlist: bool,
+}
+
+impl Script<'_> {
+    fn command(&self) -> String {
+        let flatten = if self.flat { " -flatten" } else { "" };
+        format!("synth_xilinx -family xc7{flatten} -abc9 -noiopad -top {}", self.top)
+    }
 }
 
 /// A design as Yosys maps it.
@@ -59,8 +67,12 @@ pub struct Mapped {
 /// Maps a design, counts its cells and finds its longest path.
 pub fn map(rtl: &Rtl, mapping: Mapping, keeps_files: bool) -> Result<Mapped> {
     let folder = Scratch::new()?;
-    let script =
-        Script { top: &rtl.top, flat: mapping == Mapping::Flat, keeps_netlist: keeps_files };
+    let script = Script {
+        top: &rtl.top,
+        flat: mapping == Mapping::Flat,
+        has_block_ram: rtl.files.iter().any(|file| file.text.contains("ram_style")),
+        keeps_netlist: keeps_files,
+    };
     yosys::run(&folder, &script, &rtl.files)?;
     let (outline, blif) = (Outline::new(&rtl.files), folder.read_text("netlist.blif")?);
     let netlist = Netlist::new(&rtl.top, &blif, &outline);
