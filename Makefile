@@ -7,7 +7,7 @@ CARGO ?= cargo
 DEEPLANE = $(CARGO) run --locked --release --
 
 .PHONY: all setup test test-bus sweep bench-memory bench-decode lint generated images test-setup test-install help
-.PHONY: setup-route test-fusesoc
+.PHONY: bench setup-route test-fusesoc
 
 all: setup ## Generate build/vc707 and check it against the model (the default)
 	$(DEEPLANE) generate vc707 -o build/vc707
@@ -42,6 +42,24 @@ build/venv/installed: tests/bus/requirements.txt | setup
 sweep: setup ## Run the long sweeps that `make test` leaves out
 	$(CARGO) test --locked --tests -- --ignored
 
+bench: build/bench-venv/installed build/liquid ## Compare the model's speed with liquid-dsp's and OptiCommPy's
+	cd benches && ../build/bench-venv/bin/ruff format --no-cache --check && ../build/bench-venv/bin/ruff check --no-cache
+	cd benches && ../build/bench-venv/bin/mypy --cache-dir ../build/mypy .
+	rm -rf build/bench
+	$(CARGO) bench --locked --features bench --bench model
+	build/bench-venv/bin/python benches/compare.py build/bench build/liquid
+
+build/bench-venv/installed: benches/requirements.txt | setup
+	@scripts/setup.sh --python
+	python3 -m venv --clear build/bench-venv
+	build/bench-venv/bin/pip install --quiet --requirement $<
+	touch $@
+
+build/liquid: benches/liquid.c | setup
+	@scripts/setup.sh --liquid
+	mkdir -p build
+	$(CC) -O3 -Wall -Wextra -Wno-deprecated-declarations -o $@ $< -lliquid -lm
+
 bench-memory: ## Compare the peak memory of `ber` at 1e9 and 1e8 symbols
 	$(CARGO) build --locked --release
 	@scripts/bench-memory.sh $(or $(CARGO_TARGET_DIR),target)/release/deeplane
@@ -52,7 +70,7 @@ bench-decode: ## Compare the time and peak memory of `decode` at 1e8 and 1e7 sam
 
 lint: setup ## Check the formatting, the Rust and the Verilog in generated/
 	$(CARGO) fmt --check
-	$(CARGO) clippy --locked --all-targets -- -D warnings
+	$(CARGO) clippy --locked --all-targets --all-features -- -D warnings
 	verilator --lint-only -Wall --top-module deeplane_rx generated/rtl/*.v
 	verilator --lint-only -Wall --top-module deeplane_tx generated/rtl/*.v
 

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs the missing tools on Debian and Ubuntu. Elsewhere, or without the rights, names them.
-# With --python, also those that the bus test needs.
+# With --python, also those that the bus test needs; with --liquid, the library that the benchmark needs.
 set -eu
 
 option=${1:-}
@@ -19,6 +19,9 @@ find_missing() {
         have "$tool" || missing="$missing $tool"
     done
     have tclsh || missing="$missing tcl"
+    if [ "$option" = --liquid ]; then
+        echo '#include <liquid/liquid.h>' | cc -E - >/dev/null 2>&1 || missing="$missing libliquid-dev"
+    fi
     [ "$option" = --python ] || return 0
     python3 -c 'import ensurepip' 2>/dev/null || missing="$missing python3-venv"
     # cocotb loads Python into the simulator as a shared library, which comes with python3-dev.

@@ -11,6 +11,9 @@
 //! # Ok::<(), deeplane::Error>(())
 //! ```
 
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub mod bench;
 mod ber;
 mod blocks;
 mod board;

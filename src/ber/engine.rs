@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::score::Scorer;
 use crate::cores::receiver::Receiver;
 use crate::cores::receiver::model::Model;
+use crate::cores::receiver::tuned;
 use crate::reference::{self, Parameters, Symbol};
+use crate::simd::Path;
 
 /// What receives the signal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -29,49 +31,81 @@ impl fmt::Display for Engine {
 }
 
 /// An engine since its reset.
-pub enum Running {
-    Model { model: Box<Model>, in_payload: bool },
-    Reference { receiver: Box<reference::Receiver>, samples: Vec<f64>, payload_start: usize },
+pub struct Running {
+    kind: Kind,
+    lanes: u64,
+    word_samples: usize,
+    in_payload: bool,
+    /// The symbols that its samples have spanned.
+    pub time: u64,
+}
+
+enum Kind {
+    Tuned(Box<tuned::Model>),
+    /// For a timing loop.
+    Plain(Box<Model>),
+    Reference {
+        receiver: Box<reference::Receiver>,
+        samples: Vec<f64>,
+        payload_start: usize,
+    },
 }
 
 impl Running {
     pub fn new(engine: Engine, plan: &Receiver) -> Self {
-        match engine {
-            Engine::Model => Self::Model { model: Box::new(Model::new(plan)), in_payload: false },
-            Engine::Reference => Self::Reference {
+        let kind = match engine {
+            Engine::Model => match tuned::Model::new(plan, Path::chosen()) {
+                Some(model) => Kind::Tuned(Box::new(model)),
+                None => Kind::Plain(Box::new(Model::new(plan))),
+            },
+            Engine::Reference => Kind::Reference {
                 receiver: Box::new(reference::Receiver::new(Parameters::from(plan))),
                 samples: Vec::new(),
                 payload_start: plan.frame.payload_start(),
             },
-        }
+        };
+        let (lanes, word_samples) = (plan.lanes() as u64, plan.word_samples());
+        Self { kind, lanes, word_samples, in_payload: false, time: 0 }
     }
 
-    /// Takes the word of ADC codes that starts at `time`, and hands its payload to `scorer`.
-    pub fn step(&mut self, word: &[i64], time: u64, scorer: &mut Scorer) {
-        match self {
-            Self::Model { model, in_payload } => {
-                model.step(word);
-                if !model.advanced {
-                    return;
-                }
-                let payload = model.payload();
-                // A payload has no gaps, and a training lies between any two.
-                if !payload.is_empty() && !*in_payload {
-                    scorer.begin(time);
-                }
-                *in_payload = !payload.is_empty();
-                scorer.take(time, payload);
+    /// Takes the whole words out of some ADC `codes`, and hands their payload to `scorer`.
+    pub fn take(&mut self, codes: &mut Vec<i64>, scorer: &mut Scorer) {
+        let (lanes, count) = (self.lanes, codes.len() / self.word_samples);
+        let used = &codes[..count * self.word_samples];
+        let words = used.chunks(self.word_samples).zip((self.time..).step_by(lanes as usize));
+        let mut deliver = |first: u64, last: u64, payload: &[u8]| {
+            // A payload has no gaps, and a training lies between any two.
+            if !payload.is_empty() && !self.in_payload {
+                scorer.begin(first);
             }
-            Self::Reference { receiver, samples, payload_start } => {
-                samples.clear();
-                samples.extend(word.iter().map(|&code| code as f64));
-                receiver.push(samples, |Symbol { position, code, .. }| {
-                    if position == *payload_start {
-                        scorer.begin(time);
-                    }
-                    scorer.take(time, &[code]);
-                });
+            self.in_payload = !payload.is_empty();
+            scorer.take(last, payload);
+        };
+        match &mut self.kind {
+            Kind::Tuned(model) => model.push(used, None, &mut |run| {
+                let time = |word: usize| word as u64 * lanes;
+                deliver(time(run.words.start), time(run.words.end - 1), run.codes());
+            }),
+            Kind::Plain(model) => words.for_each(|(word, time)| {
+                model.step(word);
+                if model.advanced {
+                    deliver(time, time, model.payload());
+                }
+            }),
+            Kind::Reference { receiver, samples, payload_start } => {
+                words.for_each(|(word, time)| {
+                    samples.clear();
+                    samples.extend(word.iter().map(|&code| code as f64));
+                    receiver.push(samples, |Symbol { position, code, .. }| {
+                        if position == *payload_start {
+                            scorer.begin(time);
+                        }
+                        scorer.take(time, &[code]);
+                    });
+                })
             }
         }
+        codes.drain(..count * self.word_samples);
+        self.time += count as u64 * lanes;
     }
 }

@@ -114,16 +114,10 @@ impl Trial<'_> {
         let wanted = self.burst_symbols().min(effort.symbols - index * self.burst_symbols());
         let mut scorer = Scorer::new(plan.frame, wanted, self.delay());
 
-        let (mut codes, mut time, mut scored) = (Vec::new(), 0, 0);
-        while !scorer.is_finished(time) {
+        let (mut codes, mut scored) = (Vec::new(), 0);
+        while !scorer.is_finished(receiver.time) {
             link::quantize(adc.sample, link.next_block(), &mut codes);
-            let words = codes.chunks_exact(plan.word_samples());
-            let used = codes.len() - words.remainder().len();
-            for word in words {
-                receiver.step(word, time, &mut scorer);
-                time += plan.lanes() as u64;
-            }
-            codes.drain(..used);
+            receiver.take(&mut codes, &mut scorer);
 
             let delivered = scorer.delivered;
             let before = scored;

@@ -11,9 +11,11 @@ use crate::blocks::equalizer::Coefficients;
 use crate::blocks::retimer::Retimer;
 use crate::cores::receiver::Receiver;
 use crate::cores::receiver::model::Model;
+use crate::cores::receiver::tuned;
 use crate::design::Design;
 use crate::error::Result;
 use crate::report::signals::Signals;
+use crate::simd::Path;
 
 /// The coefficients are noted every so many words of payload, and at a frame's end.
 const NOTED_WORDS: usize = 64;
@@ -89,6 +91,15 @@ impl Engine {
             signals: watch.then(|| Signals::new(receiver)),
         };
 
+        // Pictures and the other engines look inside the plain model after every word.
+        if self == Self::Model
+            && !watch
+            && let Some(model) = tuned::Model::new(receiver, Path::chosen())
+        {
+            run.take_in_batches(receiver, model, feed, deliver)?;
+            return Ok(run);
+        }
+
         feed.play(receiver, feed.words, |codes| {
             let (first, model) = (driver.step(codes), &driver.model);
             slide.observe(receiver, model);
@@ -121,6 +132,54 @@ impl Engine {
 }
 
 impl Run {
+    fn take_in_batches(
+        &mut self,
+        receiver: &Receiver,
+        mut model: tuned::Model,
+        feed: &Feed,
+        mut deliver: impl FnMut(Symbol),
+    ) -> Result<()> {
+        let (lanes, lead) = (receiver.slots(), receiver.equalizer.lead());
+        let unit = receiver.equalizer.fine().real(1);
+        let known = feed.known.as_ref().filter(|_| receiver.reference_port);
+        let reference = |symbol| known?.at_port(symbol, lanes);
+        let mut take = |run: tuned::Run| {
+            let last_word = run.words.end - 1;
+            if run.accepted() {
+                self.headers.push((last_word * lanes) as f64);
+            }
+            if !run.payload.is_empty() {
+                self.inverted = run.inverted();
+                if run.last || last_word.is_multiple_of(NOTED_WORDS) {
+                    self.coefficients = run.coefficients();
+                }
+            }
+            let first = run.words.start * lanes;
+            let time = centre(receiver, first, run.phase());
+            for (at, (&code, &raw)) in
+                run.payload.clone().zip(run.codes().iter().zip(run.estimates()))
+            {
+                let estimate = f64::from(raw) * unit;
+                deliver(Symbol {
+                    time: time + at as f64,
+                    index: first + at - lead,
+                    code,
+                    estimate,
+                });
+            }
+        };
+        // A batch ends with each word whose coefficients are noted.
+        let (mut batch, mut word) = (Vec::new(), 0_usize);
+        feed.play(receiver, feed.words, |codes| {
+            batch.extend_from_slice(codes);
+            if word.is_multiple_of(NOTED_WORDS) || word + 1 == feed.words {
+                model.push(&batch, known.map(|_| &reference as _), &mut take);
+                batch.clear();
+            }
+            word += 1;
+        })
+    }
+
     fn observe(
         &mut self,
         receiver: &Receiver,

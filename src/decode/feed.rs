@@ -133,9 +133,19 @@ impl Known {
         self.start + self.codes.len()
     }
 
+    /// What the reference port takes with a completed symbol, in words of `lanes`.
+    pub fn at_port(&self, symbol: usize, lanes: usize) -> Option<u8> {
+        self.trains(symbol - symbol % lanes, lanes).then(|| self.code(symbol).unwrap_or(0))
+    }
+
+    /// Whether any of `count` symbols from `first` on trains.
+    fn trains(&self, first: usize, count: usize) -> bool {
+        first + count > self.start && first < self.end()
+    }
+
     /// Fills in the codes of a word that starts with symbol `first`, if any of them trains.
     fn fill(&self, first: usize, codes: &mut [u8]) -> bool {
-        let trains = first + codes.len() > self.start && first < self.end();
+        let trains = self.trains(first, codes.len());
         if trains {
             (first..).zip(codes).for_each(|(symbol, code)| *code = self.code(symbol).unwrap_or(0));
         }

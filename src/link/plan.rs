@@ -1,5 +1,6 @@
 //! A PAM design's link.
 
+use std::array::from_fn;
 use std::sync::Arc;
 
 use rand::RngExt;
@@ -59,8 +60,8 @@ impl Plan {
         let block = self.transmitter.shaper;
         if self.adc.pulse.is_none() {
             let mut levels = [0; HELD_WORD];
-            let amplitudes: Vec<f64> =
-                (0..block.pam.levels as u8).map(|level| block.pam.amplitude(level)).collect();
+            // Room for any byte spares a bounds check on each symbol.
+            let amplitudes: [f64; 256] = from_fn(|level| block.pam.amplitude(level as u8));
             return Box::new(move |sent| {
                 next_word(&mut levels);
                 sent.extend(levels.iter().map(|&level| amplitudes[usize::from(level)]));

@@ -1,5 +1,7 @@
 //! Rate conversion, with delay, clock offset and jitter.
 
+use std::array::from_fn;
+
 use super::Stage;
 use super::clock::Wander;
 use super::kernel::Kernel;
@@ -116,25 +118,44 @@ impl Exact {
         Self { phases, period_inputs: step.numerator() as i64, phase: 0, period_start: 0 }
     }
 
-    /// Appends every period that `history` completes, a phase at a time.
+    /// Appends every period that `history` completes.
     fn whole_periods(&mut self, history: &[f64], oldest: i64, output: &mut Vec<f64>) {
         let (origin, stride) = (self.period_start - oldest, self.period_inputs as usize);
         let ends = self.phases.iter().map(|(offset, weights)| offset + weights.len() as i64);
         let end = (origin + ends.max().unwrap_or(0)) as usize;
         let Some(spare) = history.len().checked_sub(end) else { return };
-        let (periods, start) = (spare / stride + 1, output.len());
-        output.resize(start + periods * self.phases.len(), 0.0);
-        for (phase, (offset, weights)) in self.phases.iter().enumerate() {
-            let inputs = &history[(origin + offset) as usize..];
-            let outputs = output[start..].chunks_exact_mut(self.phases.len());
-            if let (&[weight], 1) = (weights.as_slice(), stride) {
-                outputs.zip(inputs).for_each(|(period, input)| period[phase] = input * weight);
-            } else {
-                let runs = inputs.windows(weights.len()).step_by(stride);
-                outputs.zip(runs).for_each(|(period, run)| period[phase] = dot(run, weights));
+        let periods = spare / stride + 1;
+        let inputs = |offset: i64| &history[(origin + offset) as usize..];
+        let is_held = stride == 1 && self.phases.iter().all(|(_, weights)| weights.len() == 1);
+        match self.phases.len() {
+            1 if is_held => self.hold::<1>(inputs, periods, output),
+            2 if is_held => self.hold::<2>(inputs, periods, output),
+            4 if is_held => self.hold::<4>(inputs, periods, output),
+            count => {
+                let start = output.len();
+                output.resize(start + periods * count, 0.0);
+                for (phase, (offset, weights)) in self.phases.iter().enumerate() {
+                    let runs = inputs(*offset).windows(weights.len()).step_by(stride);
+                    for (period, run) in output[start..].chunks_exact_mut(count).zip(runs) {
+                        period[phase] = dot(run, weights);
+                    }
+                }
             }
         }
         self.period_start += periods as i64 * self.period_inputs;
+    }
+
+    /// The usual case, unrolled: each output is one input, and each input gives `N` outputs.
+    fn hold<'a, const N: usize>(
+        &self,
+        inputs: impl Fn(i64) -> &'a [f64],
+        periods: usize,
+        output: &mut Vec<f64>,
+    ) {
+        let runs: [&[f64]; N] = from_fn(|phase| &inputs(self.phases[phase].0)[..periods]);
+        let weights: [f64; N] = from_fn(|phase| self.phases[phase].1[0]);
+        let period = move |at: usize| from_fn::<_, N, _>(|phase| runs[phase][at] * weights[phase]);
+        output.extend((0..periods).flat_map(period));
     }
 
     #[inline]

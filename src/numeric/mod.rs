@@ -7,11 +7,13 @@ mod delay;
 mod format;
 mod ratio;
 mod rounding;
+mod tape;
 
 pub use delay::Delay;
 pub use format::Format;
 pub use ratio::Ratio;
 pub use rounding::{Overflow, Rounding};
+pub use tape::Tape;
 
 /// The smallest `k` for which `2^k >= count`.
 pub fn ceil_log2(count: usize) -> u32 {

@@ -2,8 +2,11 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+mod vectors;
 
 use std::sync::LazyLock;
+
+pub use vectors::{Portable, Vectors, WIDTH};
 
 use crate::error::{Error, Result};
 

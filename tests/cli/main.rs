@@ -28,4 +28,5 @@ mod synth;
 #[cfg(unix)]
 mod terminal;
 mod test_bench;
+mod tuned;
 mod tx;

@@ -7,6 +7,7 @@ pub mod rtl;
 mod step;
 #[cfg(test)]
 mod tests;
+pub mod tuned;
 mod update;
 
 pub use coefficients::Coefficients;

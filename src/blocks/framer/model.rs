@@ -28,6 +28,8 @@ pub struct Model {
     pub position: i64,
     header_level: i64,
     silent_words: usize,
+    /// The silent words that end lock.
+    most_silent_words: usize,
     /// Lock as it was one word before `locked`, which is what the choice of a header sees.
     was_locked: bool,
     pub locked: bool,
@@ -42,6 +44,7 @@ impl Model {
             position: block.overdue(),
             header_level: 0,
             silent_words: 0,
+            most_silent_words: block.silence_words(),
             was_locked: false,
             locked: false,
             accepted: false,
@@ -49,6 +52,7 @@ impl Model {
     }
 
     /// Takes a word's verdict, level and equaliser status.
+    #[inline(always)]
     pub fn step(&mut self, verdict: Option<Verdict>, level: i64, status: Status) -> Schedule {
         let restart = self.follow(verdict, level);
         let Framer { training_start, judging_start, payload_start, length, .. } = self.block;
@@ -57,7 +61,7 @@ impl Model {
         let train = end <= payload_start;
 
         self.was_locked = self.locked;
-        let lost = self.silent_words == self.block.silence_words();
+        let lost = self.silent_words == self.most_silent_words;
         if restart || lost || status.diverged || first >= self.block.overdue() {
             self.locked = false;
         } else if train && end + lanes > payload_start {
@@ -76,7 +80,13 @@ impl Model {
         }
     }
 
+    /// Whether it can schedule more training without a new header.
+    pub fn is_before_payload(&self) -> bool {
+        self.position < self.block.payload_start
+    }
+
     /// Moves the position on. Says whether a frame starts that does not follow a good one.
+    #[inline(always)]
     fn follow(&mut self, verdict: Option<Verdict>, level: i64) -> bool {
         let block = &self.block;
         let between_frames = self.position >= block.length;
@@ -86,7 +96,7 @@ impl Model {
 
         let silent = !self.accepted && level < self.header_level / 4;
         self.silent_words =
-            if silent { block.silence_words().min(self.silent_words + 1) } else { 0 };
+            if silent { self.most_silent_words.min(self.silent_words + 1) } else { 0 };
         if let Some(header) = header {
             self.position = block.verdict_position - header.end_lane;
             self.header_level = level;

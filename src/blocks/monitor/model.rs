@@ -52,14 +52,30 @@ impl Model {
 
     /// Takes a word's errors. They count while `adapt`; `supervised` errors are from training.
     pub fn step(&mut self, errors: &[i64], adapt: bool, supervised: bool) -> Status {
+        self.watch(&errors[..self.block.lanes], adapt, supervised)
+    }
+
+    /// The same, for the errors of the watched lanes alone.
+    #[inline(always)]
+    pub fn watch<T: Copy + Into<i64>>(
+        &mut self,
+        errors: &[T],
+        adapt: bool,
+        supervised: bool,
+    ) -> Status {
         if adapt {
             let frac = self.block.error_frac();
-            let square = |error: &i64| {
-                let error = error >> (self.block.error.frac() - frac);
-                Monitor::POWER.narrow(error * error, 2 * frac, Rounding::Floor, Overflow::Saturate)
-            };
-            let energy: i64 = errors[..self.block.lanes].iter().map(square).sum();
-            let lanes_log2 = self.block.lanes.ilog2();
+            let mut energy = 0;
+            for &error in errors {
+                let error = error.into() >> (self.block.error.frac() - frac);
+                energy += Monitor::POWER.narrow(
+                    error * error,
+                    2 * frac,
+                    Rounding::Floor,
+                    Overflow::Saturate,
+                );
+            }
+            let lanes_log2 = errors.len().ilog2();
             self.quick += energy - (self.quick >> (Monitor::QUICK_LOG2 - lanes_log2));
             self.slow += energy - (self.slow >> (Monitor::SLOW_LOG2 - lanes_log2));
             self.handed_over |= self.quick < self.limits.handover;

@@ -5,6 +5,7 @@ pub mod model;
 pub mod rtl;
 #[cfg(test)]
 mod tests;
+pub mod tuned;
 
 pub use header::Header;
 

@@ -59,17 +59,21 @@ impl Model {
             let differing = latest.iter().zip(&self.pattern).map(|(a, b)| (a ^ b).count_ones());
             self.correlations[2 + slot] = half - i64::from(differing.sum::<u32>());
         }
+        self.judge(&self.correlations, phase)
+    }
 
+    /// The first header among a word's `correlations`, which two of the word before precede.
+    pub fn judge<T: Copy + Into<i64>>(&self, correlations: &[T], phase: usize) -> Option<Verdict> {
         let (threshold, certain_threshold) = self.thresholds;
-        self.correlations.windows(3).zip(-1..).find_map(|(around, slot)| {
-            let [before, score, after] = [0, 1, 2].map(|at| around[at].abs());
+        correlations.windows(3).zip(-1..).find_map(|(around, slot)| {
+            let [before, score, after] = [0, 1, 2].map(|at| around[at].into().abs());
             (score >= threshold && score > before && score >= after).then(|| Verdict {
                 end_lane: self.nearest_lane(
                     slot,
                     if score == after { slot + 1 } else { slot },
                     phase,
                 ),
-                inverted: around[1] < 0,
+                inverted: around[1].into() < 0,
                 certain: score >= certain_threshold,
             })
         })

@@ -18,6 +18,7 @@ pub mod model;
 pub mod ports;
 pub mod rtl;
 pub mod tracking;
+pub mod tuned;
 pub mod tuning;
 
 pub use adc::Adc;

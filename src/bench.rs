@@ -1,0 +1,131 @@
+//! The workloads of `make bench`. They are no part of the API.
+
+use rand::{RngExt, SeedableRng};
+use rand_distr::StandardNormal;
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::Design;
+use crate::ber::{Curve, Effort, Engine};
+use crate::blocks::framer::model::Schedule;
+use crate::blocks::{Pam, equalizer};
+use crate::cores::receiver::tuned;
+use crate::link::{self, Link, Strength};
+use crate::simd::Path;
+
+/// The symbols that an equaliser takes, and those of them that it trains on.
+pub const SYMBOLS: usize = 1 << 16;
+const TRAINING: usize = 1 << 13;
+const PAM: Pam = Pam { levels: 4 };
+const STRENGTH: Strength = Strength::SnrDb(17.0);
+
+/// Something to time. It panics if its results are wrong.
+pub struct Workload {
+    /// Its name in criterion.
+    pub name: String,
+    /// The symbols that each run takes.
+    pub symbols: usize,
+    /// One run.
+    pub run: Box<dyn FnMut()>,
+}
+
+/// PAM-4 amplitudes as they were sent, and behind an echo and noise.
+pub fn amplitudes() -> (Vec<f64>, Vec<f64>) {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    let sent: Vec<f64> = levels().into_iter().map(|level| PAM.amplitude(level)).collect();
+    let receive = |(now, before): (&f64, &f64)| {
+        0.9 * now + 0.25 * before + 0.03 * random.sample::<f64, _>(StandardNormal)
+    };
+    let received = sent.iter().zip([0.0].iter().chain(&sent)).map(receive).collect();
+    (sent, received)
+}
+
+/// Every workload.
+pub fn workloads() -> Vec<Workload> {
+    let mut all = Vec::new();
+    for taps in [4, 32] {
+        all.extend(Path::available().into_iter().map(|path| equalize(taps, path)));
+    }
+    all.extend([simulate_link(), receive(), measure_ber(1), measure_ber(2)]);
+    all
+}
+
+fn levels() -> Vec<u8> {
+    design(&[]).receiver().frame.levels().skip(128).take(SYMBOLS).collect()
+}
+
+fn design(overrides: &[&str]) -> Design {
+    Design::load("vc707", overrides).expect("the preset is valid")
+}
+
+/// The equaliser from reset. It trains, and then adapts on its decisions.
+fn equalize(taps: usize, path: Path) -> Workload {
+    const BATCH: usize = 1024;
+    let block = design(&[&format!("equalizer.taps={taps}")]).receiver().equalizer.clone();
+    let samples: Vec<i64> = amplitudes().1.iter().map(|&x| block.word().quantize(x)).collect();
+    let late = std::iter::repeat_n(0, block.lead()).chain(levels());
+    let sent: Vec<u8> = late.map(Pam::gray).take(SYMBOLS).collect();
+    let run = move || {
+        let mut model = equalizer::tuned::Model::new(&block, path);
+        for first in (0..SYMBOLS).step_by(BATCH) {
+            let schedule = Schedule { adapt: true, train: first < TRAINING, ..Schedule::default() };
+            let mut is_adapting = false;
+            model.run(&samples[first..][..BATCH], &schedule, &sent[first..], |status| {
+                is_adapting = status.handed_over;
+                true
+            });
+            assert!(is_adapting || schedule.train);
+        }
+        let decided = model.decisions[..BATCH].iter().map(|&level| Pam::gray(level as u8));
+        assert!(decided.eq(sent[SYMBOLS - BATCH..].iter().copied()));
+    };
+    let name = format!("equalizer-{taps}-{}", path.name());
+    Workload { name, symbols: SYMBOLS, run: Box::new(run) }
+}
+
+/// Appends at least `symbols` symbols' ADC codes, and calls `each` after every block of them.
+fn transmit(design: &Design, symbols: usize, codes: &mut Vec<i64>, each: fn(&mut Vec<i64>)) {
+    let adc = design.receiver().adc();
+    let mut link = Link::new(&design.link(), STRENGTH, 1).expect("the link is valid");
+    let mut made = 0;
+    while made < adc.samples_per_symbol.of(symbols) {
+        let samples = link.next_block();
+        link::quantize(adc.sample, samples, codes);
+        made += samples.len();
+        each(codes);
+    }
+}
+
+/// The pattern, the channel, the noise and the ADC.
+fn simulate_link() -> Workload {
+    let (design, mut codes) = (design(&[]), Vec::new());
+    let run =
+        move || transmit(&design, SYMBOLS, &mut codes, |codes| std::hint::black_box(codes).clear());
+    Workload { name: "link".into(), symbols: SYMBOLS, run: Box::new(run) }
+}
+
+/// The whole receiver, from ADC codes to bits.
+fn receive() -> Workload {
+    let (design, mut codes) = (design(&[]), Vec::new());
+    transmit(&design, SYMBOLS, &mut codes, |_| {});
+    codes.truncate(design.receiver().adc().samples_per_symbol.of(SYMBOLS));
+    let run = move || {
+        let mut model = tuned::Model::new(design.receiver(), Path::chosen()).expect("it is fixed");
+        let mut delivered = 0;
+        model.push(&codes, None, &mut |run| delivered += run.codes().len());
+        assert!(delivered > SYMBOLS / 2);
+    };
+    Workload { name: "receiver".into(), symbols: SYMBOLS, run: Box::new(run) }
+}
+
+/// What `ber vc707` does for one point. Only payload symbols count.
+fn measure_ber(threads: usize) -> Workload {
+    let design = design(&[]);
+    let symbols = 32 * design.receiver().frame.payload();
+    let run = move || {
+        let effort = Effort { threads, ..Effort::of(symbols as u64) };
+        let curve = Curve::measure(&design, Engine::Model, [STRENGTH], &effort);
+        let point = curve.expect("the link is valid").points[0];
+        assert!(point.bit_errors > 0 && point.bit_errors < point.bits / 100);
+    };
+    Workload { name: format!("ber-{threads}"), symbols, run: Box::new(run) }
+}

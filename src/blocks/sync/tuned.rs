@@ -1,0 +1,99 @@
+//! The synchroniser's model, many words at a time. It correlates in Golay's butterflies.
+
+use super::Synchronizer;
+use super::model::{self, Verdict};
+use crate::numeric::Tape;
+
+#[derive(Clone, Debug)]
+pub struct Model {
+    judge: model::Model,
+    slots: usize,
+    batch_slots: usize,
+    probes: usize,
+    stages: u32,
+    threshold: i16,
+    /// The slices, as 1 or -1, behind those that are waiting or in the correlator.
+    slices: Tape<i16>,
+    /// A stage's two sequences, and room for the next's.
+    stage: [Vec<i16>; 2],
+    next: [Vec<i16>; 2],
+    /// Agreeing bits less half of all, for two slots before the batch and then for each of it.
+    correlations: Tape<i16>,
+}
+
+impl Model {
+    pub fn new(block: &Synchronizer) -> Self {
+        let (length, probes) = (block.header.correlated(), block.probes.len());
+        Self {
+            judge: model::Model::new(block),
+            slots: block.slots(),
+            batch_slots: 0,
+            probes,
+            stages: length.ilog2(),
+            threshold: block.threshold() as i16,
+            slices: Tape::new((length - 1) * probes + block.wait * block.slots(), -1),
+            stage: Default::default(),
+            next: Default::default(),
+            correlations: Tape::new(2, 0),
+        }
+    }
+
+    /// Moves on to a batch of `words`, and gives its slices to be filled in.
+    #[inline]
+    pub fn next_slices(&mut self, words: usize) -> &mut [i16] {
+        self.batch_slots = words * self.slots;
+        self.slices.advance(self.batch_slots)
+    }
+
+    /// Correlates the batch.
+    #[inline(always)]
+    pub fn correlate(&mut self) {
+        let slots = self.batch_slots;
+        let mut length = slots + ((1 << self.stages) - 1) * self.probes;
+        let slices = &self.slices.all()[..length];
+        for sequence in self.stage.iter_mut().chain(&mut self.next) {
+            sequence.resize(length, 0);
+        }
+        // The header's signs alternate, which turns the first butterfly round.
+        let [sums, differences] = &mut self.stage;
+        butterflies(&slices[self.probes..], slices, differences, sums);
+        length -= self.probes;
+        for stage in 1..self.stages {
+            let ([p, q], [sums, differences]) = (&self.stage, &mut self.next);
+            let delay = self.probes << stage;
+            butterflies(&p[delay..length], q, sums, differences);
+            length -= delay;
+            std::mem::swap(&mut self.stage, &mut self.next);
+        }
+        for (correlation, sum) in self.correlations.advance(slots).iter_mut().zip(&self.stage[0]) {
+            *correlation = sum >> 1;
+        }
+    }
+
+    /// The first word of the batch, from `first` on, in which a header may have been found.
+    #[inline(always)]
+    pub fn next_candidate(&self, first: usize) -> Option<usize> {
+        let all = self.correlations.all();
+        let scores = &all[1 + first * self.slots..all.len() - 1];
+        // This has no early exit, and so compiles to vectors.
+        if scores.iter().fold(0, |highest, score| score.abs().max(highest)) < self.threshold {
+            return None;
+        }
+        let slot = scores.iter().position(|score| score.abs() >= self.threshold)?;
+        Some(first + slot / self.slots)
+    }
+
+    /// The verdict on one `word` of the batch, with the `phase` that the meter finds best.
+    pub fn verdict(&self, word: usize, phase: usize) -> Option<Verdict> {
+        self.judge.judge(&self.correlations.all()[word * self.slots..][..self.slots + 2], phase)
+    }
+}
+
+#[inline(always)]
+fn butterflies(late: &[i16], early: &[i16], sums: &mut [i16], differences: &mut [i16]) {
+    for ((sum, difference), (late, early)) in
+        sums.iter_mut().zip(differences).zip(late.iter().zip(early))
+    {
+        (*sum, *difference) = (late + early, late - early);
+    }
+}
