@@ -81,7 +81,7 @@ impl Value {
     pub fn magnitude(&self) -> Self {
         let (min, max) = self.bounds();
         let format = Format::range(0, max.max(-min), self.format().frac());
-        self.is_negative().select(-self, self).retype(format)
+        (self.rough_magnitude() + self.is_negative().scaled(-format.frac())).retype(format)
     }
 
     /// The absolute value, one unit short for negative numbers. It needs no adder.

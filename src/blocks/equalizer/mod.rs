@@ -181,9 +181,10 @@ impl Equalizer {
         self.gradient_age() + u32::from(needs_clock)
     }
 
-    /// The bits after the point of the factor that a sign update keeps.
+    /// The bits after the point of the factor that a sign update keeps. An error's last
+    /// bit is then about a tenth of the decision margin.
     pub fn coarse_frac(&self) -> i32 {
-        self.word().frac().min(if self.update == Update::SignData { 7 } else { 5 })
+        self.word().frac().min(3 + self.pam.bits() as i32)
     }
 
     /// An error's sign stands for `2^-shift`: about the error's size at a BER of 1e-3.

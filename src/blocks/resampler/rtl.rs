@@ -72,10 +72,16 @@ fn period(block: &Resampler) -> Result<Rc<Module>, Fault> {
         m.section(&format!("Output {index}."));
         // Times are in coefficients, and the oldest sample is at 0.
         let time = block.history() * outputs + index * per_period;
-        let terms = samples.iter().enumerate().filter_map(|(at, sample)| {
-            let coefficient = *coefficients.get(time.checked_sub(at * outputs)?)?;
-            let term = sample.times_constant(coefficient, block.coefficient_frac());
-            Some(m.register(format!("output{index}_term{at}"), term))
+        let taps = samples.iter().enumerate().filter_map(|(at, sample)| {
+            Some((*coefficients.get(time.checked_sub(at * outputs)?)?, sample.clone()))
+        });
+        let terms = pre_added(taps).into_iter().enumerate().map(|(at, (coefficient, pair))| {
+            let name = |role: &str| format!("output{index}_{role}{at}");
+            let factor = match &pair[..] {
+                [only] => only.clone(),
+                _ => m.wire(name("pair"), Value::total(&pair)),
+            };
+            m.register(name("term"), factor.times_constant(coefficient, block.coefficient_frac()))
         });
         let terms: Vec<Value> = terms.collect();
         let sum = m.sum(&format!("output{index}_sum"), &terms);
@@ -85,6 +91,20 @@ fn period(block: &Resampler) -> Result<Rc<Module>, Fault> {
     let filtered: Vec<Value> = (0..outputs).map(output).collect();
     m.outputs("filtered", block.output(), &filtered, block.filter_latency(), "two for each symbol");
     m.finish()
+}
+
+/// Each coefficient with the one or two samples that it multiplies. The two halves of a symmetric
+/// filter so share their products.
+fn pre_added(taps: impl Iterator<Item = (i64, Value)>) -> Vec<(i64, Vec<Value>)> {
+    let mut terms: Vec<(i64, Vec<Value>)> = Vec::new();
+    for (coefficient, sample) in taps {
+        match terms.iter_mut().find(|(other, samples)| *other == coefficient && samples.len() == 1)
+        {
+            Some((_, samples)) => samples.push(sample),
+            None => terms.push((coefficient, vec![sample])),
+        }
+    }
+    terms
 }
 
 fn narrow(block: &Resampler, value: &Value) -> Value {
