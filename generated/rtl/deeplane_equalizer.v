@@ -417,7 +417,7 @@ module deeplane_equalizer (
     end
 
     // The gradient of each tap, and of the bias.
-    wire signed [14:0] tap0_gradient;  // Q6.9
+    wire signed [12:0] tap0_gradient;  // Q6.7
     deeplane_equalizer_gradient u_tap0 (
         .clk(clk),
         .ce(ce),
@@ -428,7 +428,7 @@ module deeplane_equalizer (
             realloc_window_lane4_q4, realloc_window_lane3_q4}),
         .gradient(tap0_gradient)
     );
-    wire signed [14:0] tap1_gradient;  // Q6.9
+    wire signed [12:0] tap1_gradient;  // Q6.7
     deeplane_equalizer_gradient u_tap1 (
         .clk(clk),
         .ce(ce),
@@ -439,7 +439,7 @@ module deeplane_equalizer (
             realloc_window_lane3_q4, realloc_window_lane2_q4}),
         .gradient(tap1_gradient)
     );
-    wire signed [14:0] tap2_gradient;  // Q6.9
+    wire signed [12:0] tap2_gradient;  // Q6.7
     deeplane_equalizer_gradient u_tap2 (
         .clk(clk),
         .ce(ce),
@@ -450,7 +450,7 @@ module deeplane_equalizer (
             realloc_window_lane2_q4, realloc_window_lane1_q4}),
         .gradient(tap2_gradient)
     );
-    wire signed [14:0] tap3_gradient;  // Q6.9
+    wire signed [12:0] tap3_gradient;  // Q6.7
     deeplane_equalizer_gradient u_tap3 (
         .clk(clk),
         .ce(ce),
@@ -461,31 +461,31 @@ module deeplane_equalizer (
             realloc_window_lane1_q4, realloc_window_lane0_q4}),
         .gradient(tap3_gradient)
     );
-    wire signed [10:0] error_sum_part0_low_q4 = {error_lane0_q4[15], error_lane0_q4[15:6]} +
-        {error_lane1_q4[15], error_lane1_q4[15:6]};  // Q4.7
-    wire signed [10:0] error_sum_part0_high_q4 = {error_lane2_q4[15], error_lane2_q4[15:6]} +
-        {error_lane3_q4[15], error_lane3_q4[15:6]};  // Q4.7
-    reg signed [11:0] error_sum_part0_q5;  // Q5.7
-    wire signed [10:0] error_sum_part1_low_q4 = {error_lane4_q4[15], error_lane4_q4[15:6]} +
-        {error_lane5_q4[15], error_lane5_q4[15:6]};  // Q4.7
-    wire signed [10:0] error_sum_part1_high_q4 = {error_lane6_q4[15], error_lane6_q4[15:6]} +
-        {error_lane7_q4[15], error_lane7_q4[15:6]};  // Q4.7
-    reg signed [11:0] error_sum_part1_q5;  // Q5.7
-    reg signed [13:0] error_sum_q6;  // Q6.8
-    reg signed [13:0] bias_gradient_q7;  // Q6.8
+    wire signed [8:0] error_sum_part0_low_q4 = {error_lane0_q4[15], error_lane0_q4[15:8]} +
+        {error_lane1_q4[15], error_lane1_q4[15:8]};  // Q4.5
+    wire signed [8:0] error_sum_part0_high_q4 = {error_lane2_q4[15], error_lane2_q4[15:8]} +
+        {error_lane3_q4[15], error_lane3_q4[15:8]};  // Q4.5
+    reg signed [9:0] error_sum_part0_q5;  // Q5.5
+    wire signed [8:0] error_sum_part1_low_q4 = {error_lane4_q4[15], error_lane4_q4[15:8]} +
+        {error_lane5_q4[15], error_lane5_q4[15:8]};  // Q4.5
+    wire signed [8:0] error_sum_part1_high_q4 = {error_lane6_q4[15], error_lane6_q4[15:8]} +
+        {error_lane7_q4[15], error_lane7_q4[15:8]};  // Q4.5
+    reg signed [9:0] error_sum_part1_q5;  // Q5.5
+    reg signed [11:0] error_sum_q6;  // Q6.6
+    reg signed [11:0] bias_gradient_q7;  // Q6.6
     always @(posedge clk) begin
         if (ce) begin
-            error_sum_part0_q5 <= {error_sum_part0_low_q4[10], error_sum_part0_low_q4} +
-                {error_sum_part0_high_q4[10], error_sum_part0_high_q4};
-            error_sum_part1_q5 <= {error_sum_part1_low_q4[10], error_sum_part1_low_q4} +
-                {error_sum_part1_high_q4[10], error_sum_part1_high_q4};
-            error_sum_q6 <= {{error_sum_part0_q5[11], error_sum_part0_q5} + {error_sum_part1_q5[11],
-                error_sum_part1_q5}, 1'b0} + 14'd8;
+            error_sum_part0_q5 <= {error_sum_part0_low_q4[8], error_sum_part0_low_q4} +
+                {error_sum_part0_high_q4[8], error_sum_part0_high_q4};
+            error_sum_part1_q5 <= {error_sum_part1_low_q4[8], error_sum_part1_low_q4} +
+                {error_sum_part1_high_q4[8], error_sum_part1_high_q4};
+            error_sum_q6 <= {{error_sum_part0_q5[9], error_sum_part0_q5} + {error_sum_part1_q5[9],
+                error_sum_part1_q5}, 1'b0} + 12'd8;
         end
     end
     always @(posedge clk) begin
         if (rst_q6) begin
-            bias_gradient_q7 <= 14'd0;
+            bias_gradient_q7 <= 12'd0;
         end else if (ce) begin
             bias_gradient_q7 <= error_sum_q6;
         end
@@ -502,21 +502,21 @@ module deeplane_equalizer (
     reg moves_q5;
     reg moves_q6;
     reg moves_q7;
-    reg signed [18:0] tap0_total_q8;  // Q3.16
-    wire signed [19:0] tap0_total_exact_q7 = {tap0_total_q8[18], tap0_total_q8} +
-        {{5{tap0_gradient[14]}}, tap0_gradient};
-    reg signed [18:0] tap1_total_q8;  // Q3.16
-    wire signed [19:0] tap1_total_exact_q7 = {tap1_total_q8[18], tap1_total_q8} +
-        {{5{tap1_gradient[14]}}, tap1_gradient};
-    reg signed [18:0] tap2_total_q8;  // Q3.16
-    wire signed [19:0] tap2_total_exact_q7 = {tap2_total_q8[18], tap2_total_q8} +
-        {{5{tap2_gradient[14]}}, tap2_gradient};
-    reg signed [18:0] tap3_total_q8;  // Q3.16
-    wire signed [19:0] tap3_total_exact_q7 = {tap3_total_q8[18], tap3_total_q8} +
-        {{5{tap3_gradient[14]}}, tap3_gradient};
-    reg signed [18:0] bias_total_q8;  // Q3.16
-    wire signed [19:0] bias_total_exact_q7 = {bias_total_q8[18], bias_total_q8} +
-        {{6{bias_gradient_q7[13]}}, bias_gradient_q7};
+    reg signed [17:0] tap0_total_q8;  // Q3.15
+    wire signed [18:0] tap0_total_exact_q7 = {tap0_total_q8[17], tap0_total_q8} +
+        {{{5{tap0_gradient[12]}}, tap0_gradient}, 1'b0};
+    reg signed [17:0] tap1_total_q8;  // Q3.15
+    wire signed [18:0] tap1_total_exact_q7 = {tap1_total_q8[17], tap1_total_q8} +
+        {{{5{tap1_gradient[12]}}, tap1_gradient}, 1'b0};
+    reg signed [17:0] tap2_total_q8;  // Q3.15
+    wire signed [18:0] tap2_total_exact_q7 = {tap2_total_q8[17], tap2_total_q8} +
+        {{{5{tap2_gradient[12]}}, tap2_gradient}, 1'b0};
+    reg signed [17:0] tap3_total_q8;  // Q3.15
+    wire signed [18:0] tap3_total_exact_q7 = {tap3_total_q8[17], tap3_total_q8} +
+        {{{5{tap3_gradient[12]}}, tap3_gradient}, 1'b0};
+    reg signed [17:0] bias_total_q8;  // Q3.15
+    wire signed [18:0] bias_total_exact_q7 = {bias_total_q8[17], bias_total_q8} +
+        {{{6{bias_gradient_q7[11]}}, bias_gradient_q7}, 1'b0};
     always @(posedge clk) begin
         if (ce) begin
             afresh_q3 <= afresh_q2;
@@ -533,36 +533,36 @@ module deeplane_equalizer (
     end
     always @(posedge clk) begin
         if (rst_q7) begin
-            tap0_total_q8 <= 19'd0;
-            tap1_total_q8 <= 19'd65536;
-            tap2_total_q8 <= 19'd0;
-            tap3_total_q8 <= 19'd0;
-            bias_total_q8 <= 19'd0;
+            tap0_total_q8 <= 18'd0;
+            tap1_total_q8 <= 18'd32768;
+            tap2_total_q8 <= 18'd0;
+            tap3_total_q8 <= 18'd0;
+            bias_total_q8 <= 18'd0;
         end else if (ce) begin
-            tap0_total_q8 <= afresh_q7 ? 19'd0 : (moves_q7 ? ((&tap0_total_exact_q7[19:18] ||
-                ~|tap0_total_exact_q7[19:18]) ? tap0_total_exact_q7[18:0] : (tap0_total_exact_q7[19]
-                ? -19'sd262144 : 19'd262143)) : tap0_total_q8);
-            tap1_total_q8 <= afresh_q7 ? 19'd65536 : (moves_q7 ? ((&tap1_total_exact_q7[19:18] ||
-                ~|tap1_total_exact_q7[19:18]) ? tap1_total_exact_q7[18:0] : (tap1_total_exact_q7[19]
-                ? -19'sd262144 : 19'd262143)) : tap1_total_q8);
-            tap2_total_q8 <= afresh_q7 ? 19'd0 : (moves_q7 ? ((&tap2_total_exact_q7[19:18] ||
-                ~|tap2_total_exact_q7[19:18]) ? tap2_total_exact_q7[18:0] : (tap2_total_exact_q7[19]
-                ? -19'sd262144 : 19'd262143)) : tap2_total_q8);
-            tap3_total_q8 <= afresh_q7 ? 19'd0 : (moves_q7 ? ((&tap3_total_exact_q7[19:18] ||
-                ~|tap3_total_exact_q7[19:18]) ? tap3_total_exact_q7[18:0] : (tap3_total_exact_q7[19]
-                ? -19'sd262144 : 19'd262143)) : tap3_total_q8);
-            bias_total_q8 <= afresh_q7 ? 19'd0 : (moves_q7 ? ((&bias_total_exact_q7[19:18] ||
-                ~|bias_total_exact_q7[19:18]) ? bias_total_exact_q7[18:0] : (bias_total_exact_q7[19]
-                ? -19'sd262144 : 19'd262143)) : bias_total_q8);
+            tap0_total_q8 <= afresh_q7 ? 18'd0 : (moves_q7 ? ((&tap0_total_exact_q7[18:17] ||
+                ~|tap0_total_exact_q7[18:17]) ? tap0_total_exact_q7[17:0] : (tap0_total_exact_q7[18]
+                ? -18'sd131072 : 18'd131071)) : tap0_total_q8);
+            tap1_total_q8 <= afresh_q7 ? 18'd32768 : (moves_q7 ? ((&tap1_total_exact_q7[18:17] ||
+                ~|tap1_total_exact_q7[18:17]) ? tap1_total_exact_q7[17:0] : (tap1_total_exact_q7[18]
+                ? -18'sd131072 : 18'd131071)) : tap1_total_q8);
+            tap2_total_q8 <= afresh_q7 ? 18'd0 : (moves_q7 ? ((&tap2_total_exact_q7[18:17] ||
+                ~|tap2_total_exact_q7[18:17]) ? tap2_total_exact_q7[17:0] : (tap2_total_exact_q7[18]
+                ? -18'sd131072 : 18'd131071)) : tap2_total_q8);
+            tap3_total_q8 <= afresh_q7 ? 18'd0 : (moves_q7 ? ((&tap3_total_exact_q7[18:17] ||
+                ~|tap3_total_exact_q7[18:17]) ? tap3_total_exact_q7[17:0] : (tap3_total_exact_q7[18]
+                ? -18'sd131072 : 18'd131071)) : tap3_total_q8);
+            bias_total_q8 <= afresh_q7 ? 18'd0 : (moves_q7 ? ((&bias_total_exact_q7[18:17] ||
+                ~|bias_total_exact_q7[18:17]) ? bias_total_exact_q7[17:0] : (bias_total_exact_q7[18]
+                ? -18'sd131072 : 18'd131071)) : bias_total_q8);
         end
     end
 
     // Close the loops of the coefficients.
-    assign tap_lane0_q0 = tap0_total_q8[18:3];
-    assign tap_lane1_q0 = tap1_total_q8[18:3];
-    assign tap_lane2_q0 = tap2_total_q8[18:3];
-    assign tap_lane3_q0 = tap3_total_q8[18:3];
-    assign bias_q0 = bias_total_q8[18:1];
+    assign tap_lane0_q0 = tap0_total_q8[17:2];
+    assign tap_lane1_q0 = tap1_total_q8[17:2];
+    assign tap_lane2_q0 = tap2_total_q8[17:2];
+    assign tap_lane3_q0 = tap3_total_q8[17:2];
+    assign bias_q0 = bias_total_q8;
 
     // Close the loops of the status.
     assign handed_over_q2 = monitor_handed_over;

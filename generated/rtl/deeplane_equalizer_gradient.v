@@ -10,7 +10,7 @@
 // Port                 Format        Age  Meaning
 //   errors             8 x Q3.13       0  each lane's error
 //   samples            8 x Q3.13       0  each lane's sample at this tap
-//   gradient           Q6.9            3  the sum over the lanes
+//   gradient           Q6.7            3  the sum over the lanes
 //
 // A word moves one age on each rising edge of clk with ce high, so the latency
 // between two ports is the difference of their ages. A name that ends in _q2 has age 2.
@@ -35,7 +35,7 @@ module deeplane_equalizer_gradient (
     input wire ce;
     input wire [127:0] errors;
     input wire [127:0] samples;
-    output wire signed [14:0] gradient;
+    output wire signed [12:0] gradient;
 
     wire signed [15:0] errors_lane0_q0 = errors[15:0];  // Q3.13
     wire signed [15:0] errors_lane1_q0 = errors[31:16];  // Q3.13
@@ -53,59 +53,59 @@ module deeplane_equalizer_gradient (
     wire signed [15:0] samples_lane5_q0 = samples[95:80];  // Q3.13
     wire signed [15:0] samples_lane6_q0 = samples[111:96];  // Q3.13
     wire signed [15:0] samples_lane7_q0 = samples[127:112];  // Q3.13
-    reg signed [9:0] term_lane0_q1;  // Q3.7
-    reg signed [9:0] term_lane1_q1;  // Q3.7
-    reg signed [9:0] term_lane2_q1;  // Q3.7
-    reg signed [9:0] term_lane3_q1;  // Q3.7
-    reg signed [9:0] term_lane4_q1;  // Q3.7
-    reg signed [9:0] term_lane5_q1;  // Q3.7
-    reg signed [9:0] term_lane6_q1;  // Q3.7
-    reg signed [9:0] term_lane7_q1;  // Q3.7
-    wire signed [10:0] sum_part0_low_q1 = {term_lane0_q1[9], term_lane0_q1} + {term_lane1_q1[9],
-        term_lane1_q1};  // Q4.7
-    wire signed [10:0] sum_part0_high_q1 = {term_lane2_q1[9], term_lane2_q1} + {term_lane3_q1[9],
-        term_lane3_q1};  // Q4.7
-    reg signed [11:0] sum_part0_q2;  // Q5.7
-    wire signed [10:0] sum_part1_low_q1 = {term_lane4_q1[9], term_lane4_q1} + {term_lane5_q1[9],
-        term_lane5_q1};  // Q4.7
-    wire signed [10:0] sum_part1_high_q1 = {term_lane6_q1[9], term_lane6_q1} + {term_lane7_q1[9],
-        term_lane7_q1};  // Q4.7
-    reg signed [11:0] sum_part1_q2;  // Q5.7
-    reg signed [13:0] sum_q3;  // Q6.8
-    wire signed [14:0] nearest_q3 = {sum_q3, 1'b0};  // Q6.9
+    reg signed [7:0] term_lane0_q1;  // Q3.5
+    reg signed [7:0] term_lane1_q1;  // Q3.5
+    reg signed [7:0] term_lane2_q1;  // Q3.5
+    reg signed [7:0] term_lane3_q1;  // Q3.5
+    reg signed [7:0] term_lane4_q1;  // Q3.5
+    reg signed [7:0] term_lane5_q1;  // Q3.5
+    reg signed [7:0] term_lane6_q1;  // Q3.5
+    reg signed [7:0] term_lane7_q1;  // Q3.5
+    wire signed [8:0] sum_part0_low_q1 = {term_lane0_q1[7], term_lane0_q1} + {term_lane1_q1[7],
+        term_lane1_q1};  // Q4.5
+    wire signed [8:0] sum_part0_high_q1 = {term_lane2_q1[7], term_lane2_q1} + {term_lane3_q1[7],
+        term_lane3_q1};  // Q4.5
+    reg signed [9:0] sum_part0_q2;  // Q5.5
+    wire signed [8:0] sum_part1_low_q1 = {term_lane4_q1[7], term_lane4_q1} + {term_lane5_q1[7],
+        term_lane5_q1};  // Q4.5
+    wire signed [8:0] sum_part1_high_q1 = {term_lane6_q1[7], term_lane6_q1} + {term_lane7_q1[7],
+        term_lane7_q1};  // Q4.5
+    reg signed [9:0] sum_part1_q2;  // Q5.5
+    reg signed [11:0] sum_q3;  // Q6.6
+    wire signed [12:0] nearest_q3 = {sum_q3, 1'b0};  // Q6.7
     always @(posedge clk) begin
         if (ce) begin
-            term_lane0_q1 <= samples_lane0_q0[15] ? (~errors_lane0_q0[15:6]) :
-                errors_lane0_q0[15:6];
-            term_lane1_q1 <= samples_lane1_q0[15] ? (~errors_lane1_q0[15:6]) :
-                errors_lane1_q0[15:6];
-            term_lane2_q1 <= samples_lane2_q0[15] ? (~errors_lane2_q0[15:6]) :
-                errors_lane2_q0[15:6];
-            term_lane3_q1 <= samples_lane3_q0[15] ? (~errors_lane3_q0[15:6]) :
-                errors_lane3_q0[15:6];
-            term_lane4_q1 <= samples_lane4_q0[15] ? (~errors_lane4_q0[15:6]) :
-                errors_lane4_q0[15:6];
-            term_lane5_q1 <= samples_lane5_q0[15] ? (~errors_lane5_q0[15:6]) :
-                errors_lane5_q0[15:6];
-            term_lane6_q1 <= samples_lane6_q0[15] ? (~errors_lane6_q0[15:6]) :
-                errors_lane6_q0[15:6];
-            term_lane7_q1 <= samples_lane7_q0[15] ? (~errors_lane7_q0[15:6]) :
-                errors_lane7_q0[15:6];
-            sum_part0_q2 <= {sum_part0_low_q1[10], sum_part0_low_q1} + {sum_part0_high_q1[10],
+            term_lane0_q1 <= samples_lane0_q0[15] ? (~errors_lane0_q0[15:8]) :
+                errors_lane0_q0[15:8];
+            term_lane1_q1 <= samples_lane1_q0[15] ? (~errors_lane1_q0[15:8]) :
+                errors_lane1_q0[15:8];
+            term_lane2_q1 <= samples_lane2_q0[15] ? (~errors_lane2_q0[15:8]) :
+                errors_lane2_q0[15:8];
+            term_lane3_q1 <= samples_lane3_q0[15] ? (~errors_lane3_q0[15:8]) :
+                errors_lane3_q0[15:8];
+            term_lane4_q1 <= samples_lane4_q0[15] ? (~errors_lane4_q0[15:8]) :
+                errors_lane4_q0[15:8];
+            term_lane5_q1 <= samples_lane5_q0[15] ? (~errors_lane5_q0[15:8]) :
+                errors_lane5_q0[15:8];
+            term_lane6_q1 <= samples_lane6_q0[15] ? (~errors_lane6_q0[15:8]) :
+                errors_lane6_q0[15:8];
+            term_lane7_q1 <= samples_lane7_q0[15] ? (~errors_lane7_q0[15:8]) :
+                errors_lane7_q0[15:8];
+            sum_part0_q2 <= {sum_part0_low_q1[8], sum_part0_low_q1} + {sum_part0_high_q1[8],
                 sum_part0_high_q1};
-            sum_part1_q2 <= {sum_part1_low_q1[10], sum_part1_low_q1} + {sum_part1_high_q1[10],
+            sum_part1_q2 <= {sum_part1_low_q1[8], sum_part1_low_q1} + {sum_part1_high_q1[8],
                 sum_part1_high_q1};
-            sum_q3 <= {{sum_part0_q2[11], sum_part0_q2} + {sum_part1_q2[11], sum_part1_q2}, 1'b0} +
-                14'd8;
+            sum_q3 <= {{sum_part0_q2[9], sum_part0_q2} + {sum_part1_q2[9], sum_part1_q2}, 1'b0} +
+                12'd8;
         end
     end
 
     assign gradient = nearest_q3;
 
     // Bits that are dropped on purpose, named here so that lint stays strict.
-    wire unused = &{1'b0, errors_lane0_q0[5:0], errors_lane1_q0[5:0], errors_lane2_q0[5:0],
-        errors_lane3_q0[5:0], errors_lane4_q0[5:0], errors_lane5_q0[5:0], errors_lane6_q0[5:0],
-        errors_lane7_q0[5:0], samples_lane0_q0[14:0], samples_lane1_q0[14:0],
+    wire unused = &{1'b0, errors_lane0_q0[7:0], errors_lane1_q0[7:0], errors_lane2_q0[7:0],
+        errors_lane3_q0[7:0], errors_lane4_q0[7:0], errors_lane5_q0[7:0], errors_lane6_q0[7:0],
+        errors_lane7_q0[7:0], samples_lane0_q0[14:0], samples_lane1_q0[14:0],
         samples_lane2_q0[14:0], samples_lane3_q0[14:0], samples_lane4_q0[14:0],
         samples_lane5_q0[14:0], samples_lane6_q0[14:0], samples_lane7_q0[14:0]};
 endmodule // deeplane_equalizer_gradient

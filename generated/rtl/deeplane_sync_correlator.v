@@ -760,22 +760,22 @@ module deeplane_sync_correlator (
     reg is_negative_lane7_q5;
     always @(posedge clk) begin
         if (ce) begin
-            score_lane0_q5 <= centred_lane0_q4[7] ? (-centred_lane0_q4[6:0]) :
-                centred_lane0_q4[6:0];
-            score_lane1_q5 <= centred_lane1_q4[7] ? (-centred_lane1_q4[6:0]) :
-                centred_lane1_q4[6:0];
-            score_lane2_q5 <= centred_lane2_q4[7] ? (-centred_lane2_q4[6:0]) :
-                centred_lane2_q4[6:0];
-            score_lane3_q5 <= centred_lane3_q4[7] ? (-centred_lane3_q4[6:0]) :
-                centred_lane3_q4[6:0];
-            score_lane4_q5 <= centred_lane4_q4[7] ? (-centred_lane4_q4[6:0]) :
-                centred_lane4_q4[6:0];
-            score_lane5_q5 <= centred_lane5_q4[7] ? (-centred_lane5_q4[6:0]) :
-                centred_lane5_q4[6:0];
-            score_lane6_q5 <= centred_lane6_q4[7] ? (-centred_lane6_q4[6:0]) :
-                centred_lane6_q4[6:0];
-            score_lane7_q5 <= centred_lane7_q4[7] ? (-centred_lane7_q4[6:0]) :
-                centred_lane7_q4[6:0];
+            score_lane0_q5 <= (centred_lane0_q4[7] ? (~centred_lane0_q4[6:0]) :
+                centred_lane0_q4[6:0]) + {6'd0, centred_lane0_q4[7]};
+            score_lane1_q5 <= (centred_lane1_q4[7] ? (~centred_lane1_q4[6:0]) :
+                centred_lane1_q4[6:0]) + {6'd0, centred_lane1_q4[7]};
+            score_lane2_q5 <= (centred_lane2_q4[7] ? (~centred_lane2_q4[6:0]) :
+                centred_lane2_q4[6:0]) + {6'd0, centred_lane2_q4[7]};
+            score_lane3_q5 <= (centred_lane3_q4[7] ? (~centred_lane3_q4[6:0]) :
+                centred_lane3_q4[6:0]) + {6'd0, centred_lane3_q4[7]};
+            score_lane4_q5 <= (centred_lane4_q4[7] ? (~centred_lane4_q4[6:0]) :
+                centred_lane4_q4[6:0]) + {6'd0, centred_lane4_q4[7]};
+            score_lane5_q5 <= (centred_lane5_q4[7] ? (~centred_lane5_q4[6:0]) :
+                centred_lane5_q4[6:0]) + {6'd0, centred_lane5_q4[7]};
+            score_lane6_q5 <= (centred_lane6_q4[7] ? (~centred_lane6_q4[6:0]) :
+                centred_lane6_q4[6:0]) + {6'd0, centred_lane6_q4[7]};
+            score_lane7_q5 <= (centred_lane7_q4[7] ? (~centred_lane7_q4[6:0]) :
+                centred_lane7_q4[6:0]) + {6'd0, centred_lane7_q4[7]};
             is_negative_lane0_q5 <= centred_lane0_q4[7];
             is_negative_lane1_q5 <= centred_lane1_q4[7];
             is_negative_lane2_q5 <= centred_lane2_q4[7];

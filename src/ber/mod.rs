@@ -24,6 +24,8 @@ mod tests;
 #[cfg(test)]
 mod tracking_reference;
 mod trial;
+#[cfg(test)]
+mod updates;
 
 pub use curve::{Curve, FEC_LIMIT, decibels};
 pub use engine::Engine;

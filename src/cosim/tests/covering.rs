@@ -47,5 +47,7 @@ designs! {
     tracked_odd_rate: Icarus, 0, "timing=tracking lanes=1 adc.samples_per_symbol=3 levels=2 equalizer.taps_per_symbol=2 equalizer.feedback_taps=1 channel.clock_offset_ppm=200";
     tracked_nyquist: Verilator, 0, "timing=tracking lanes=5 adc.samples_per_symbol=8/5 shaper.rolloff=0.4 shaper.span=6 equalizer.taps=7 channel.clock_offset_ppm=100";
     tracked_on_levels: Verilator, 0, "timing=tracking lanes=2 adc.samples_per_symbol=2 tracking.detector=mueller_muller levels=2 channel.clock_offset_ppm=-300";
+    slow_clock: Icarus, 0, "clock_mhz=100 lanes=2 adc.samples_per_symbol=2 equalizer.taps=7 equalizer.update=sign_error";
+    fast_clock: Icarus, 0, "clock_mhz=200 lanes=3 adc.samples_per_symbol=1 equalizer.taps=5 equalizer.update_lanes=2";
     odd_sizes: Verilator, 0, "lanes=5 equalizer.cursor=3 adc.samples_per_symbol=3 frame.header=100 precision=10 levels=2 frame.prbs=31";
 }
