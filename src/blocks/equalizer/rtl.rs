@@ -215,7 +215,9 @@ fn errors(
     };
     let estimates =
         m.registers("estimate", sums.iter().zip(levels.windows(memory + 1)).map(estimate));
-    let targets = m.registers("target", levels.iter().map(|level| value_of.at(level)));
+    // The level waits, not its value: the slicer has used up this clock.
+    let levels = m.registers("target_level", levels);
+    let targets = m.wires("target", levels.iter().map(|level| value_of.at(level)));
 
     decided.regressors.extend(targets.windows(block.lanes).rev().skip(1).map(<[Value]>::to_vec));
     m.registers("error", targets[memory..].iter().zip(&estimates).map(|(d, y)| narrow(&(d - y))))
