@@ -203,14 +203,22 @@ module deeplane_equalizer (
     wire signed [20:0] estimate_lane6_rounded_q2 = pfir_filtered_lane6_q2[22:2];
     reg signed [15:0] estimate_lane7_q3;  // Q3.13
     wire signed [20:0] estimate_lane7_rounded_q2 = pfir_filtered_lane7_q2[22:2];
-    reg signed [14:0] target_lane0_q3;  // Q2.13
-    reg signed [14:0] target_lane1_q3;  // Q2.13
-    reg signed [14:0] target_lane2_q3;  // Q2.13
-    reg signed [14:0] target_lane3_q3;  // Q2.13
-    reg signed [14:0] target_lane4_q3;  // Q2.13
-    reg signed [14:0] target_lane5_q3;  // Q2.13
-    reg signed [14:0] target_lane6_q3;  // Q2.13
-    reg signed [14:0] target_lane7_q3;  // Q2.13
+    reg [1:0] target_level_lane0_q3;
+    reg [1:0] target_level_lane1_q3;
+    reg [1:0] target_level_lane2_q3;
+    reg [1:0] target_level_lane3_q3;
+    reg [1:0] target_level_lane4_q3;
+    reg [1:0] target_level_lane5_q3;
+    reg [1:0] target_level_lane6_q3;
+    reg [1:0] target_level_lane7_q3;
+    wire signed [14:0] target_lane0_q3 = value_of_index(target_level_lane0_q3);  // Q2.13
+    wire signed [14:0] target_lane1_q3 = value_of_index(target_level_lane1_q3);  // Q2.13
+    wire signed [14:0] target_lane2_q3 = value_of_index(target_level_lane2_q3);  // Q2.13
+    wire signed [14:0] target_lane3_q3 = value_of_index(target_level_lane3_q3);  // Q2.13
+    wire signed [14:0] target_lane4_q3 = value_of_index(target_level_lane4_q3);  // Q2.13
+    wire signed [14:0] target_lane5_q3 = value_of_index(target_level_lane5_q3);  // Q2.13
+    wire signed [14:0] target_lane6_q3 = value_of_index(target_level_lane6_q3);  // Q2.13
+    wire signed [14:0] target_lane7_q3 = value_of_index(target_level_lane7_q3);  // Q2.13
     reg signed [15:0] error_lane0_q4;  // Q3.13
     wire signed [16:0] error_lane0_exact_q3 = {{2{target_lane0_q3[14]}}, target_lane0_q3} -
         {estimate_lane0_q3[15], estimate_lane0_q3};
@@ -261,14 +269,14 @@ module deeplane_equalizer (
             estimate_lane7_q3 <= (&estimate_lane7_rounded_q2[20:15] ||
                 ~|estimate_lane7_rounded_q2[20:15]) ? estimate_lane7_rounded_q2[15:0] :
                 (estimate_lane7_rounded_q2[20] ? -16'sd32768 : 16'd32767);
-            target_lane0_q3 <= value_of_index(level_lane0_q2);
-            target_lane1_q3 <= value_of_index(level_lane1_q2);
-            target_lane2_q3 <= value_of_index(level_lane2_q2);
-            target_lane3_q3 <= value_of_index(level_lane3_q2);
-            target_lane4_q3 <= value_of_index(level_lane4_q2);
-            target_lane5_q3 <= value_of_index(level_lane5_q2);
-            target_lane6_q3 <= value_of_index(level_lane6_q2);
-            target_lane7_q3 <= value_of_index(level_lane7_q2);
+            target_level_lane0_q3 <= level_lane0_q2;
+            target_level_lane1_q3 <= level_lane1_q2;
+            target_level_lane2_q3 <= level_lane2_q2;
+            target_level_lane3_q3 <= level_lane3_q2;
+            target_level_lane4_q3 <= level_lane4_q2;
+            target_level_lane5_q3 <= level_lane5_q2;
+            target_level_lane6_q3 <= level_lane6_q2;
+            target_level_lane7_q3 <= level_lane7_q2;
             error_lane0_q4 <= (&error_lane0_exact_q3[16:15] || ~|error_lane0_exact_q3[16:15]) ?
                 error_lane0_exact_q3[15:0] : (error_lane0_exact_q3[16] ? -16'sd32768 : 16'd32767);
             error_lane1_q4 <= (&error_lane1_exact_q3[16:15] || ~|error_lane1_exact_q3[16:15]) ?
