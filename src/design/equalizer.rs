@@ -33,7 +33,7 @@ pub fn resolve(spec: &Spec) -> Result<Equalizer, Invalid> {
         pam: Pam { levels: spec.levels },
         precision: spec.precision,
         steps: None,
-        update: keys.update.unwrap_or(usual_update(keys)),
+        update: keys.update.unwrap_or(usual_update(spec)),
         update_lanes,
         pace: Pace::of(spec.clock_mhz),
         is_tunable: spec.has_registers(),
@@ -45,10 +45,12 @@ pub fn resolve(spec: &Spec) -> Result<Equalizer, Invalid> {
 }
 
 /// The regressor's sign serves a short filter as well as its value does. Other regressors are
-/// more alike, or have a mean, and then it would mislead.
-fn usual_update(keys: &EqualizerSpec) -> Update {
+/// more alike, or have a mean, and then it would mislead. It also weighs inner levels as much as
+/// outer ones, which eight compressed levels do not bear.
+fn usual_update(spec: &Spec) -> Update {
+    let keys = &spec.equalizer;
     let is_plain = keys.taps_per_symbol == 1 && keys.feedback_taps == 0 && keys.volterra.is_empty();
-    if is_plain && keys.taps <= 4 { Update::SignData } else { Update::Full }
+    if is_plain && keys.taps <= 4 && spec.levels <= 4 { Update::SignData } else { Update::Full }
 }
 
 fn check_spacing(spec: &Spec) -> Result<(), Invalid> {

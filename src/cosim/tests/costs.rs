@@ -8,7 +8,8 @@ use crate::tools::Simulator;
 use crate::tools::checks::{self, Mapped};
 
 /// Few lanes and a short header, so that Yosys maps it in seconds.
-const SMALL: &[&str] = &["lanes=2", "frame.header=32", "adc.samples_per_symbol=2"];
+const SMALL: &[&str] =
+    &["equalizer.update=full", "lanes=2", "frame.header=32", "adc.samples_per_symbol=2"];
 /// Yosys would drop the multipliers of the usual start, whose taps are 0 and 1.
 const FIXED: &str = "equalizer={adaptive: false, start: {taps: [-0.03, 1.01, -0.05, 0.02]}}";
 const REFERENCE_PORT: &str = "frame.reference_port=true";

@@ -38,5 +38,6 @@ fn vc707_stays_within_its_area() {
     println!(
         "{luts} LUTs, {flip_flops} flip-flops, {dsps} DSP48E1, {brams} BRAMs, {logic_delay_ns} ns"
     );
-    assert!(dsps <= 80 && luts <= 10_000 && brams == 0);
+    assert!(dsps <= 48 && luts <= 6000 && flip_flops <= 6000 && brams == 0);
+    assert!(logic_delay_ns <= 3.5);
 }
