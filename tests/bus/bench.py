@@ -121,9 +121,10 @@ class Bench:
             await RisingEdge(self.dut.clk)
             self.dut.s_axis_tvalid.value = 0
 
-    def totals(self) -> list[Any]:
-        """The flip-flops of the bit, error and frame counters, which no test could wait to fill."""
+    def set_total(self, index: int, value: int) -> None:
+        """Sets the bit, error or frame counter's flip-flops, which no test could wait to fill."""
         receiver = self.dut.u_rx
         counter = (receiver.u_core if DESIGN["timing"] == "tracking" else receiver).u_counter
         source = (FOLDER / "rtl/deeplane_counter.v").read_text()
-        return [getattr(counter, name) for name in re.findall(r"assign \w+_count = (\w+);", source)]
+        high, low = re.findall(r"assign \w+_count = \{(\w+), (\w+)\};", source)[index]
+        getattr(counter, high).value, getattr(counter, low).value = divmod(value, 2**32)

@@ -105,11 +105,10 @@ async def halves_and_latched_counters_are_of_one_clock(dut: Any) -> None:
     await bench.send(islice(frames(), 64))
 
     async def change_both_halves_on_every_clock() -> None:
-        totals = bench.totals()
         for clock in count(1):
             await FallingEdge(dut.clk)
-            for index, total in enumerate(totals):
-                total.value = (clock + index) << 32 | clock
+            for index in range(len(COUNTERS)):
+                bench.set_total(index, (clock + index) << 32 | clock)
 
     cocotb.start_soon(change_both_halves_on_every_clock())
     for _ in range(4):
@@ -139,7 +138,7 @@ async def a_link_is_counted_across_a_carry_captured_and_reset(dut: Any) -> None:
     assert await bench.coefficients() != start
     assert await bench.counter("BITS") == int(dut.bit_count.value) > 0
 
-    bench.totals()[0].value = 2**32 - 2
+    bench.set_total(0, 2**32 - 2)
     assert await bench.read("BITS_LOW") == 2**32 - 2
     await bench.send(islice(line, 20 + lead))
     assert await bench.read("BITS_HIGH") == 0
