@@ -23,3 +23,5 @@ pub use comparison::{Mismatch, compare};
 pub use scratch::render;
 pub use simulation::{Build, Simulation, Simulator, is_vcd, simulate};
 pub use vectors::Vectors;
+#[cfg(test)]
+pub use {verilator::VERILATOR, yosys::YOSYS};

@@ -180,6 +180,11 @@ fn decide(
     })
 }
 
+/// The level that each Gray code stands for.
+pub fn index_of_code(pam: Pam) -> Table {
+    Table::new("index_of_code", pam.format(), 0, |code| Pam::index_of(code as u8).into())
+}
+
 /// Each lane's error. The earlier targets join the regressors, for the feedback taps.
 fn errors(
     m: &mut Builder,
@@ -189,8 +194,7 @@ fn errors(
     supervised: &Value,
 ) -> Vec<Value> {
     let (pam, word, memory) = (block.pam, block.word(), block.feedback_taps);
-    let index_of =
-        Table::new("index_of_code", pam.format(), 0, |code| Pam::index_of(code as u8).into());
+    let index_of = index_of_code(pam);
     let value_of = Table::new("value_of_index", pam.format(), word.frac(), |index| {
         word.quantize(pam.amplitude(index as u8))
     });

@@ -6,10 +6,9 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::*;
-use crate::tools::scratch::{Scratch, Tool};
+use crate::tools::scratch::Scratch;
+use crate::tools::{VERILATOR, YOSYS};
 
-const VERILATOR: Tool = Tool { program: "verilator", package: "verilator" };
-const YOSYS: Tool = Tool { program: "yosys", package: "yosys" };
 const MEND: &str = "mend the Verilog at the place named";
 
 /// Samples in the looped input.

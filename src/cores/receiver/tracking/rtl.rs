@@ -5,10 +5,10 @@ use std::rc::Rc;
 use super::Tracking;
 use crate::blocks::detector::Method;
 use crate::blocks::tracker::Tracker;
-use crate::blocks::{Pam, detector, gearbox, retimer, tracker};
+use crate::blocks::{detector, equalizer, gearbox, retimer, tracker};
 use crate::cores::receiver::rtl::{front_end, reference_inputs};
 use crate::cores::receiver::{Receiver, tuning};
-use crate::hdl::{Builder, Fault, Lanes, Module, Table, Value};
+use crate::hdl::{Builder, Fault, Lanes, Module, Value};
 use crate::numeric::Format;
 
 /// The core's outputs that the loop alone reads.
@@ -102,9 +102,7 @@ pub fn detect(
     let (values, guides) = match block.method {
         Method::Gardner => (every(0), every(1)),
         Method::MuellerMuller => {
-            let index_of = Table::new("index_of_code", block.guide(), 0, |code| {
-                Pam::index_of(code as u8).into()
-            });
+            let index_of = equalizer::rtl::index_of_code(block.pam);
             let known = |(code, decision)| train.select(index_of.at(code), decision);
             let levels = m.registers("known_level", sent.iter().zip(decisions).map(known));
             (m.align_all(&every(stride - 1), start), levels)
