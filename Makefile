@@ -5,6 +5,8 @@ export PATH := $(PATH):$(or $(CARGO_HOME),$(HOME)/.cargo)/bin
 
 CARGO ?= cargo
 DEEPLANE = $(CARGO) run --locked --release --
+# The debug binary as `make test` builds it. `cargo build` picks other features, and would compile it again.
+BUILD_FOR_TESTS = $(CARGO) test --locked --no-run
 
 .PHONY: all setup test test-bus sweep bench-memory bench-decode lint generated images test-setup test-install help
 .PHONY: bench setup-route test-fusesoc
@@ -28,7 +30,7 @@ test: setup ## Run the tests
 	$(CARGO) test --locked
 
 test-bus: build/venv/installed ## Test the register block with cocotb, and lint that test
-	$(CARGO) build --locked
+	$(BUILD_FOR_TESTS)
 	cd tests/bus && ../../build/venv/bin/ruff format --no-cache --check && ../../build/venv/bin/ruff check --no-cache
 	cd tests/bus && ../../build/venv/bin/mypy --cache-dir ../../build/mypy .
 	PYTHONDONTWRITEBYTECODE=1 build/venv/bin/python tests/bus/run.py $(or $(CARGO_TARGET_DIR),target)/debug/deeplane build/bus
@@ -86,7 +88,7 @@ images: ## Redraw the manual's plots
 	cp build/jitter-tolerance/jitter-tolerance.svg docs/images/jitter-tolerance.svg
 
 test-fusesoc: build/fusesoc/installed ## Run the lint and sim targets of a generated FuseSoC core file
-	$(CARGO) build --locked
+	$(BUILD_FOR_TESTS)
 	@scripts/test-fusesoc.sh $(or $(CARGO_TARGET_DIR),target)/debug/deeplane build/fusesoc/bin/fusesoc
 
 build/fusesoc/installed: scripts/fusesoc-requirements.txt | setup

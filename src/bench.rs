@@ -4,11 +4,11 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::Design;
 use crate::ber::{Curve, Effort, Engine};
 use crate::blocks::framer::model::Schedule;
 use crate::blocks::{Pam, equalizer};
 use crate::cores::receiver::tuned;
+use crate::design::PamDesign;
 use crate::link::{self, Link, Strength};
 use crate::simd::Path;
 
@@ -53,8 +53,8 @@ fn levels() -> Vec<u8> {
     design(&[]).receiver().frame.levels().skip(128).take(SYMBOLS).collect()
 }
 
-fn design(overrides: &[&str]) -> Design {
-    Design::load("vc707", overrides).expect("the preset is valid")
+fn design(overrides: &[&str]) -> PamDesign {
+    PamDesign::load("vc707", overrides).expect("the preset is valid")
 }
 
 /// The equaliser from reset. It trains, and then adapts on its decisions.
@@ -83,7 +83,7 @@ fn equalize(taps: usize, path: Path) -> Workload {
 }
 
 /// Appends at least `symbols` symbols' ADC codes, and calls `each` after every block of them.
-fn transmit(design: &Design, symbols: usize, codes: &mut Vec<i64>, each: fn(&mut Vec<i64>)) {
+fn transmit(design: &PamDesign, symbols: usize, codes: &mut Vec<i64>, each: fn(&mut Vec<i64>)) {
     let adc = design.receiver().adc();
     let mut link = Link::new(&design.link(), STRENGTH, 1).expect("the link is valid");
     let mut made = 0;

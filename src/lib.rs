@@ -23,6 +23,7 @@ mod cores;
 mod cosim;
 mod decode;
 mod design;
+mod dmt;
 mod error;
 mod files;
 mod generate;

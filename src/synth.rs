@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use crate::design::Design;
-use crate::error::Result;
+use crate::design::{Design, Plan};
+use crate::error::{Error, Result};
 use crate::hdl::{Rtl, SourceFile};
 use crate::registers;
 use crate::tools::synthesis::ecp5::{Routed, Unplaced};
@@ -24,10 +24,19 @@ const PUBLISHED: Published = Published {
 /// The block that holds a module's own cells, which are in none of its instances.
 const TOP: &str = "top";
 
+/// One of a design's top modules.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    Receiver,
+    Transmitter,
+    TrellisShaper,
+    SyndromeFormer,
+}
+
 /// What to map, and how.
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
-    pub transmitter: bool,
+    pub part: Part,
     /// Chosen by the design's size if not given.
     pub mapping: Option<Mapping>,
     pub route: bool,
@@ -57,7 +66,7 @@ pub struct Estimate {
     pub routed: Option<Routed>,
     pub blocks: BTreeMap<String, Area>,
     pub device: Area,
-    /// Nothing for a transmitter.
+    /// Only for a PAM receiver.
     pub published: Option<Published>,
     /// The netlist, scripts and logs, by their paths in a report's folder.
     #[serde(skip)]
@@ -65,7 +74,7 @@ pub struct Estimate {
 }
 
 pub fn run(design: &Design, options: Options) -> Result<Estimate> {
-    let rtl = verilog(design, options.transmitter)?;
+    let rtl = verilog(design, options.part)?;
     let clock_mhz = design.spec().clock_mhz;
     let mapping = options.mapping.unwrap_or_else(|| Mapping::suited_to(&rtl));
     // A design that cannot be routed is refused before either long run starts.
@@ -98,16 +107,33 @@ pub fn run(design: &Design, options: Options) -> Result<Estimate> {
         routed,
         blocks,
         device: XC7VX485T,
-        published: (!options.transmitter).then_some(PUBLISHED),
+        published: (options.part == Part::Receiver && matches!(design.plan(), Plan::Pam(_)))
+            .then_some(PUBLISHED),
     })
 }
 
-fn verilog(design: &Design, transmitter: bool) -> Result<Rtl> {
-    if transmitter {
-        return design.transmitter_rtl();
+fn verilog(design: &Design, part: Part) -> Result<Rtl> {
+    match part {
+        Part::Receiver => receiver(design),
+        Part::Transmitter => design.transmitter_rtl(),
+        Part::TrellisShaper | Part::SyndromeFormer => {
+            let [shaper, former] = design.trellis_rtl()?.ok_or_else(|| {
+                Error::input(
+                    "the design has no trellis shaping",
+                    "set dmt.trellis_window in a DMT design, or use the dmt-trellis preset",
+                )
+            })?;
+            Ok(if part == Part::TrellisShaper { shaper } else { former })
+        }
     }
+}
+
+fn receiver(design: &Design) -> Result<Rtl> {
     let receiver = design.receiver_rtl()?;
-    Ok(if design.spec().has_registers() { registers::wrap(design, &receiver) } else { receiver })
+    Ok(match design.plan() {
+        Plan::Pam(design) if design.written().has_registers() => registers::wrap(design, &receiver),
+        _ => receiver,
+    })
 }
 
 /// The block that an instance is in. The receiver's blocks stay apart behind the registers too.

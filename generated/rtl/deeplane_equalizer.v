@@ -13,7 +13,7 @@
 //   feedback taps              0
 //   2 mu                       2^-7 in training, 2^-7 after it
 //   lanes that update          8
-//   loop delay, in words       7
+//   loop delay, in words       8
 //
 // Port                 Format        Age  Meaning
 //   symbols            8 x Q3.13       0  normalised samples
@@ -88,14 +88,15 @@ module deeplane_equalizer (
     endfunction
 
     // State stays in reset until the first word has reached its age.
-    reg [6:0] filling;
+    reg [7:0] filling;
     always @(posedge clk) begin
-        if (rst) filling <= {7{1'b1}};
+        if (rst) filling <= {8{1'b1}};
         else if (ce) filling <= filling << 1;
     end
     wire rst_q4 = rst | filling[3];
     wire rst_q6 = rst | filling[5];
     wire rst_q7 = rst | filling[6];
+    wire rst_q8 = rst | filling[7];
 
     wire [1:0] sent_lane0_q2 = sent[1:0];
     wire [1:0] sent_lane1_q2 = sent[3:2];
@@ -566,11 +567,31 @@ module deeplane_equalizer (
     end
 
     // Close the loops of the coefficients.
-    assign tap_lane0_q0 = tap0_total_q8[17:2];
-    assign tap_lane1_q0 = tap1_total_q8[17:2];
-    assign tap_lane2_q0 = tap2_total_q8[17:2];
-    assign tap_lane3_q0 = tap3_total_q8[17:2];
-    assign bias_q0 = bias_total_q8;
+    reg signed [15:0] tap0_relay_q9;  // Q3.13
+    reg signed [15:0] tap1_relay_q9;  // Q3.13
+    reg signed [15:0] tap2_relay_q9;  // Q3.13
+    reg signed [15:0] tap3_relay_q9;  // Q3.13
+    reg signed [17:0] bias_relay_q9;  // Q3.15
+    assign tap_lane0_q0 = tap0_relay_q9;
+    assign tap_lane1_q0 = tap1_relay_q9;
+    assign tap_lane2_q0 = tap2_relay_q9;
+    assign tap_lane3_q0 = tap3_relay_q9;
+    assign bias_q0 = bias_relay_q9;
+    always @(posedge clk) begin
+        if (rst_q8) begin
+            tap0_relay_q9 <= 16'd0;
+            tap1_relay_q9 <= 16'd8192;
+            tap2_relay_q9 <= 16'd0;
+            tap3_relay_q9 <= 16'd0;
+            bias_relay_q9 <= 18'd0;
+        end else if (ce) begin
+            tap0_relay_q9 <= tap0_total_q8[17:2];
+            tap1_relay_q9 <= tap1_total_q8[17:2];
+            tap2_relay_q9 <= tap2_total_q8[17:2];
+            tap3_relay_q9 <= tap3_total_q8[17:2];
+            bias_relay_q9 <= bias_total_q8;
+        end
+    end
 
     // Close the loops of the status.
     assign handed_over_q2 = monitor_handed_over;

@@ -5,7 +5,7 @@
 //
 // Parameters
 //   lanes                      8
-//   update                     SignData
+//   update                     sign_data
 //
 // Port                 Format        Age  Meaning
 //   errors             8 x Q3.13       0  each lane's error

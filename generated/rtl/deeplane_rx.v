@@ -19,14 +19,14 @@
 //   m_axis_tvalid      bit             7  this beat holds payload
 //   m_axis_tuser       8 x bit         7  this slot holds a payload symbol
 //   m_axis_tlast       bit             7  this beat ends a frame
+//   bit_count          UQ64.0         10  payload bits since reset
+//   error_count        UQ64.0         10  those that differ from the PRBS
+//   frame_count        UQ64.0         10  frames delivered to their end
 //   locked             bit            17  training has confirmed the frame
 //   inverted           bit             1  the last header was upside down
 //   sample_phase       UQ2.0           1  the sampling phase in use
 //   decision_directed  bit            13  the error fell far enough to hand over
 //   error_power        UQ4.16         13  mean squared error; outer levels are 1
-//   bit_count          UQ64.0         10  payload bits since reset
-//   error_count        UQ64.0         10  those that differ from the PRBS
-//   frame_count        UQ64.0         10  frames delivered to their end
 //
 // A word moves one age on each rising edge of clk with s_axis_tvalid high, so the latency
 // between two ports is the difference of their ages. A name that ends in _q2 has age 2.
@@ -49,14 +49,14 @@ module deeplane_rx (
     m_axis_tvalid,
     m_axis_tuser,
     m_axis_tlast,
+    bit_count,
+    error_count,
+    frame_count,
     locked,
     inverted,
     sample_phase,
     decision_directed,
-    error_power,
-    bit_count,
-    error_count,
-    frame_count
+    error_power
 );
 
     input wire clk;
@@ -67,14 +67,14 @@ module deeplane_rx (
     output wire m_axis_tvalid;
     output wire [7:0] m_axis_tuser;
     output wire m_axis_tlast;
+    output wire [63:0] bit_count;
+    output wire [63:0] error_count;
+    output wire [63:0] frame_count;
     output wire locked;
     output wire inverted;
     output wire [1:0] sample_phase;
     output wire decision_directed;
     output wire [19:0] error_power;
-    output wire [63:0] bit_count;
-    output wire [63:0] error_count;
-    output wire [63:0] frame_count;
 
     // State stays in reset until the first word has reached its age.
     reg [15:0] filling;
@@ -438,14 +438,14 @@ module deeplane_rx (
     assign m_axis_tvalid = demapper_beat_valid;
     assign m_axis_tuser = demapper_beat_marks;
     assign m_axis_tlast = demapper_beat_last;
+    assign bit_count = counter_bit_count;
+    assign error_count = counter_error_count;
+    assign frame_count = counter_frame_count;
     assign locked = framer_locked;
     assign inverted = normalizer_inverted;
     assign sample_phase = downsampler_phase;
     assign decision_directed = equalizer_handed_over;
     assign error_power = equalizer_error_power;
-    assign bit_count = counter_bit_count;
-    assign error_count = counter_error_count;
-    assign frame_count = counter_frame_count;
 endmodule // deeplane_rx
 
 `default_nettype wire

@@ -42,22 +42,22 @@ module deeplane_rx_tb;
     wire [7:0] model_m_axis_tuser = expected[24:17];
     wire [0:0] out_m_axis_tlast;
     wire [0:0] model_m_axis_tlast = expected[25:25];
-    wire [0:0] out_locked;
-    wire [0:0] model_locked = expected[26:26];
-    wire [0:0] out_inverted;
-    wire [0:0] model_inverted = expected[27:27];
-    wire [1:0] out_sample_phase;
-    wire [1:0] model_sample_phase = expected[29:28];
-    wire [0:0] out_decision_directed;
-    wire [0:0] model_decision_directed = expected[30:30];
-    wire [19:0] out_error_power;
-    wire [19:0] model_error_power = expected[50:31];
     wire [63:0] out_bit_count;
-    wire [63:0] model_bit_count = expected[114:51];
+    wire [63:0] model_bit_count = expected[89:26];
     wire [63:0] out_error_count;
-    wire [63:0] model_error_count = expected[178:115];
+    wire [63:0] model_error_count = expected[153:90];
     wire [63:0] out_frame_count;
-    wire [63:0] model_frame_count = expected[242:179];
+    wire [63:0] model_frame_count = expected[217:154];
+    wire [0:0] out_locked;
+    wire [0:0] model_locked = expected[218:218];
+    wire [0:0] out_inverted;
+    wire [0:0] model_inverted = expected[219:219];
+    wire [1:0] out_sample_phase;
+    wire [1:0] model_sample_phase = expected[221:220];
+    wire [0:0] out_decision_directed;
+    wire [0:0] model_decision_directed = expected[222:222];
+    wire [19:0] out_error_power;
+    wire [19:0] model_error_power = expected[242:223];
 
     deeplane_rx dut (
         .clk(clk),
@@ -68,14 +68,14 @@ module deeplane_rx_tb;
         .m_axis_tvalid(out_m_axis_tvalid),
         .m_axis_tuser(out_m_axis_tuser),
         .m_axis_tlast(out_m_axis_tlast),
+        .bit_count(out_bit_count),
+        .error_count(out_error_count),
+        .frame_count(out_frame_count),
         .locked(out_locked),
         .inverted(out_inverted),
         .sample_phase(out_sample_phase),
         .decision_directed(out_decision_directed),
-        .error_power(out_error_power),
-        .bit_count(out_bit_count),
-        .error_count(out_error_count),
-        .frame_count(out_frame_count)
+        .error_power(out_error_power)
     );
 
     reg [8*256-1:0] folder, stimulus_path, expected_path;
@@ -167,6 +167,36 @@ module deeplane_rx_tb;
                                      $unsigned(out_m_axis_tlast[lane*1 +: 1]));
                         mismatches = mismatches + 1;
                     end
+            if (out_bit_count !== model_bit_count)
+                for (lane = 0; lane < 1; lane = lane + 1)
+                    if (out_bit_count[lane*64 +: 64] !== model_bit_count[lane*64 +: 64]) begin
+                        if (mismatches == 0)
+                            $display("first mismatch: clock %0d, bit_count lane %0d: model %0d, Verilog %0d",
+                                     clock, lane,
+                                     $unsigned(model_bit_count[lane*64 +: 64]),
+                                     $unsigned(out_bit_count[lane*64 +: 64]));
+                        mismatches = mismatches + 1;
+                    end
+            if (out_error_count !== model_error_count)
+                for (lane = 0; lane < 1; lane = lane + 1)
+                    if (out_error_count[lane*64 +: 64] !== model_error_count[lane*64 +: 64]) begin
+                        if (mismatches == 0)
+                            $display("first mismatch: clock %0d, error_count lane %0d: model %0d, Verilog %0d",
+                                     clock, lane,
+                                     $unsigned(model_error_count[lane*64 +: 64]),
+                                     $unsigned(out_error_count[lane*64 +: 64]));
+                        mismatches = mismatches + 1;
+                    end
+            if (out_frame_count !== model_frame_count)
+                for (lane = 0; lane < 1; lane = lane + 1)
+                    if (out_frame_count[lane*64 +: 64] !== model_frame_count[lane*64 +: 64]) begin
+                        if (mismatches == 0)
+                            $display("first mismatch: clock %0d, frame_count lane %0d: model %0d, Verilog %0d",
+                                     clock, lane,
+                                     $unsigned(model_frame_count[lane*64 +: 64]),
+                                     $unsigned(out_frame_count[lane*64 +: 64]));
+                        mismatches = mismatches + 1;
+                    end
             if (out_locked !== model_locked)
                 for (lane = 0; lane < 1; lane = lane + 1)
                     if (out_locked[lane*1 +: 1] !== model_locked[lane*1 +: 1]) begin
@@ -215,36 +245,6 @@ module deeplane_rx_tb;
                                      clock, lane,
                                      $unsigned(model_error_power[lane*20 +: 20]),
                                      $unsigned(out_error_power[lane*20 +: 20]));
-                        mismatches = mismatches + 1;
-                    end
-            if (out_bit_count !== model_bit_count)
-                for (lane = 0; lane < 1; lane = lane + 1)
-                    if (out_bit_count[lane*64 +: 64] !== model_bit_count[lane*64 +: 64]) begin
-                        if (mismatches == 0)
-                            $display("first mismatch: clock %0d, bit_count lane %0d: model %0d, Verilog %0d",
-                                     clock, lane,
-                                     $unsigned(model_bit_count[lane*64 +: 64]),
-                                     $unsigned(out_bit_count[lane*64 +: 64]));
-                        mismatches = mismatches + 1;
-                    end
-            if (out_error_count !== model_error_count)
-                for (lane = 0; lane < 1; lane = lane + 1)
-                    if (out_error_count[lane*64 +: 64] !== model_error_count[lane*64 +: 64]) begin
-                        if (mismatches == 0)
-                            $display("first mismatch: clock %0d, error_count lane %0d: model %0d, Verilog %0d",
-                                     clock, lane,
-                                     $unsigned(model_error_count[lane*64 +: 64]),
-                                     $unsigned(out_error_count[lane*64 +: 64]));
-                        mismatches = mismatches + 1;
-                    end
-            if (out_frame_count !== model_frame_count)
-                for (lane = 0; lane < 1; lane = lane + 1)
-                    if (out_frame_count[lane*64 +: 64] !== model_frame_count[lane*64 +: 64]) begin
-                        if (mismatches == 0)
-                            $display("first mismatch: clock %0d, frame_count lane %0d: model %0d, Verilog %0d",
-                                     clock, lane,
-                                     $unsigned(model_frame_count[lane*64 +: 64]),
-                                     $unsigned(out_frame_count[lane*64 +: 64]));
                         mismatches = mismatches + 1;
                     end
         end

@@ -127,6 +127,10 @@ module {{ name }}_board_top #(
 {%- if has_reference_port && is_tracked %}
     wire unused_reference_ready;
 {%- endif %}
+{%- if codewords > 0 %}
+    wire [{{ codewords - 1 }}:0] unused_failed;
+    wire [63:0] unused_corrected, unused_uncorrectable;
+{%- endif %}
 
     wire [11:0] awaddr, araddr;
     wire [31:0] wdata, rdata;
@@ -137,6 +141,10 @@ module {{ name }}_board_top #(
         .s_axis_tdata(samples), .s_axis_tvalid(valid),
         .m_axis_tdata(payload), .m_axis_tvalid(payload_valid),
         .m_axis_tuser(payload_slots), .m_axis_tlast(payload_last), .locked(locked),
+{%- if codewords > 0 %}
+        .fec_failed(unused_failed), .fec_corrected_count(unused_corrected),
+        .fec_uncorrectable_count(unused_uncorrectable),
+{%- endif %}
 {%- if has_reference_port %}
         .reference_tdata({{ slots * symbol_bits }}'d0), .reference_tvalid(1'b0),
 {%- if is_tracked %} .reference_tready(unused_reference_ready),{% endif %}

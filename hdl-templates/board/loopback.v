@@ -20,7 +20,7 @@ module {{ name }}_loopback (
     {{ name }}_tx u_tx (
         .clk(clk),
         .rst(rst | !enable),
-        .s_axis_tdata({{ lanes * symbol_bits }}'d0),
+        .s_axis_tdata({{ input_slots * symbol_bits }}'d0),
         .s_axis_tvalid(1'b0),
         .s_axis_tready(ready),
         .symbols(symbols),

@@ -4,15 +4,15 @@
 //! `cargo test --lib accuracy -- --nocapture` prints them.
 
 use super::{Curve, Effort, Engine, FEC_LIMIT};
-use crate::Design;
 use crate::cores::receiver::Receiver;
+use crate::design::PamDesign;
 use crate::link::{Strength, TestChannel};
 use crate::reference::theory;
 
 const BITS: u64 = 5_000_000;
 
 /// No frame may be lost.
-fn measure(design: &Design, engine: Engine, snrs_db: &[f64]) -> Curve {
+fn measure(design: &PamDesign, engine: Engine, snrs_db: &[f64]) -> Curve {
     let effort = Effort::of(BITS / u64::from(design.receiver().frame.pam.bits()));
     let strengths = snrs_db.iter().copied().map(Strength::SnrDb);
     let curve = Curve::measure(design, engine, strengths, &effort).unwrap();
@@ -53,7 +53,7 @@ fn wiener_ber(plan: &Receiver, response: &[f64], snr_db: f64) -> f64 {
 }
 
 fn is_near_theory_in_white_noise(levels: usize) {
-    let design = Design::load("vc707", &[&format!("levels={levels}")]).unwrap();
+    let design = PamDesign::load("vc707", &[&format!("levels={levels}")]).unwrap();
     let pam = design.receiver().frame.pam;
     let snr_db = theory::snr_db(pam, FEC_LIMIT).unwrap();
     for engine in [Engine::Model, Engine::Reference] {
@@ -84,7 +84,7 @@ fn pam8_is_near_theory_in_white_noise() {
 #[test]
 fn the_model_stays_near_theory_when_errors_are_frequent() {
     for (levels, target) in [(2, 0.03), (4, 0.03), (8, 0.03), (4, 0.1), (8, 0.1)] {
-        let design = Design::load("vc707", &[&format!("levels={levels}")]).unwrap();
+        let design = PamDesign::load("vc707", &[&format!("levels={levels}")]).unwrap();
         let pam = design.receiver().frame.pam;
         let snr_db = theory::snr_db(pam, target).unwrap();
         let ber = measure(&design, Engine::Model, &[snr_db]).points[0].ber;
@@ -100,7 +100,7 @@ fn the_model_stays_near_theory_when_errors_are_frequent() {
 fn the_model_is_near_the_serial_equalizer_on_a_band_limited_channel() {
     let response = TestChannel::BAND_LIMITED.response;
     let echoes = format!("channel.impulse_response={response:?}");
-    let design = Design::load("vc707", &[&echoes, "channel.offset=0.05"]).unwrap();
+    let design = PamDesign::load("vc707", &[&echoes, "channel.offset=0.05"]).unwrap();
     let wiener = |snr| wiener_ber(design.receiver(), response, snr);
     let snr_for = |ber| theory::snr_db_on(wiener, ber).unwrap();
     let snr_db = snr_for(FEC_LIMIT);
@@ -117,7 +117,7 @@ fn the_model_is_near_the_serial_equalizer_on_a_band_limited_channel() {
 fn eleven_samples_in_ten_symbols_cost_at_most_half_a_decibel_against_twenty() {
     let [double, sparse] = ["2", "11/10"].map(|rate| {
         let [adc, dac] = ["adc", "shaper"].map(|end| format!("{end}.samples_per_symbol={rate}"));
-        let design = Design::load("owc-20g", &[&adc, &dac]).unwrap();
+        let design = PamDesign::load("owc-20g", &[&adc, &dac]).unwrap();
         measure(&design, Engine::Model, &[16.5, 17.5]).crossing(FEC_LIMIT).unwrap()
     });
     println!("owc-20g needs {double:.3} dB at 2 samples per symbol, and {sparse:.3} dB at 11/10");
@@ -128,7 +128,7 @@ fn eleven_samples_in_ten_symbols_cost_at_most_half_a_decibel_against_twenty() {
 fn tracking_penalty(overrides: &[&str], perfect: &str) -> f64 {
     let [fixed, tracked] = [&[perfect][..], &["timing=tracking", "channel.clock_offset_ppm=100"]]
         .map(|clock| {
-            let design = Design::load("vc707", &[overrides, clock].concat()).unwrap();
+            let design = PamDesign::load("vc707", &[overrides, clock].concat()).unwrap();
             measure(&design, Engine::Model, &[16.5, 17.7]).crossing(FEC_LIMIT).unwrap()
         });
     println!("{overrides:?}: {fixed:.2} dB on a perfect clock, {tracked:.2} dB at 100 ppm");

@@ -4,12 +4,9 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Effort, Engine, Tally, Trial, pool};
-use crate::blocks::Pam;
-use crate::design::Design;
+use super::{Effort, Engine, Subject, Tally, Theory, pool};
 use crate::error::Result;
 use crate::link::Strength;
-use crate::reference::theory;
 use crate::report::{BerCurve, BerPoint, Table};
 
 /// The BER at which sensitivities are quoted.
@@ -76,9 +73,9 @@ impl fmt::Display for Level {
 }
 
 impl Point {
-    fn new(strength: Strength, pam: Pam, tally: &Tally) -> Self {
+    fn new(strength: Strength, theory: Theory, tally: &Tally) -> Self {
         let (level, ber_theory) = match strength {
-            Strength::SnrDb(snr) => (Level::SnrDb(snr), Some(theory::ber(pam, snr))),
+            Strength::SnrDb(snr) => (Level::SnrDb(snr), theory.is_known().then(|| theory.ber(snr))),
             Strength::PowerDbm(power) => (Level::PowerDbm(power), None),
         };
         let (ber_low, ber_high) = tally.interval();
@@ -118,29 +115,30 @@ impl Point {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Curve {
     #[serde(skip)]
-    pam: Pam,
+    theory: Theory,
     pub points: Vec<Point>,
 }
 
 impl Curve {
     /// Measures `design` at each of `strengths`. A point does not depend on the others.
     pub fn measure(
-        design: &Design,
+        design: &impl Subject,
         engine: Engine,
         strengths: impl IntoIterator<Item = Strength>,
         effort: &Effort,
     ) -> Result<Self> {
-        let (receiver, link) = (design.receiver(), &design.link());
-        let trial = |strength| Trial { receiver, link, strength, engine };
-        let trials: Vec<Trial> = strengths.into_iter().map(trial).collect();
-        let tallies = pool::measure(&trials, effort)?;
-        Ok(Self::of(design, trials.iter().map(|trial| trial.strength).zip(tallies)))
+        let strengths: Vec<Strength> = strengths.into_iter().collect();
+        let tallies = pool::measure(&design.trials(engine, &strengths)?, effort)?;
+        Ok(Self::of(design, strengths.into_iter().zip(tallies)))
     }
 
-    pub(super) fn of(design: &Design, tallies: impl Iterator<Item = (Strength, Tally)>) -> Self {
-        let pam = design.receiver().frame.pam;
-        let points = tallies.map(|(strength, tally)| Point::new(strength, pam, &tally));
-        Self { pam, points: points.collect() }
+    pub(super) fn of(
+        design: &impl Subject,
+        tallies: impl Iterator<Item = (Strength, Tally)>,
+    ) -> Self {
+        let theory = design.theory();
+        let points = tallies.map(|(strength, tally)| Point::new(strength, theory, &tally));
+        Self { theory, points: points.collect() }
     }
 
     /// The strength at which the BER first falls through `target`, between two points that both
@@ -149,7 +147,7 @@ impl Curve {
         let mut points = self.points.clone();
         points.sort_by(|a, b| a.strength().total_cmp(&b.strength()));
         let pair = points.windows(2).find(|pair| pair[0].ber >= target && pair[1].ber < target)?;
-        let quality = |ber| theory::snr_db(self.pam, ber);
+        let quality = |ber| self.theory.snr_db(ber);
         let (weak, strong) = (quality(pair[0].ber)?, quality(pair[1].ber)?);
         let share = (quality(target)? - weak) / (strong - weak);
         // A point that lost frames is not on that line.
@@ -179,7 +177,7 @@ impl Curve {
                 if least < most { (least, most) } else { (least - 1.0, most + 1.0) };
             (0..=THEORY_STEPS).map(move |step| {
                 let snr = least + (most - least) * f64::from(step) / f64::from(THEORY_STEPS);
-                (snr, theory::ber(self.pam, snr))
+                (snr, self.theory.ber(snr))
             })
         });
         let points = self.points.iter().map(plotted).collect();

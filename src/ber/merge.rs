@@ -34,7 +34,7 @@ pub fn merge(paths: &[PathBuf]) -> Result<(Run, Curve)> {
         let shards: Vec<_> = records.iter().map(|it| &it.points[task.point].progress).collect();
         progress::combine(task, &shards)
     };
-    let tallies: Option<Vec<_>> = run.tasks(records[0].shard).iter().map(tally).collect();
+    let tallies: Option<Vec<_>> = run.tasks(records[0].shard)?.iter().map(tally).collect();
     let tallies = tallies.ok_or_else(|| {
         let cause = "the shards' bursts are not those that this build of deeplane expects";
         Error::input(cause, "merge them with the build that measured them")

@@ -7,10 +7,13 @@
 mod accuracy;
 mod canonical;
 mod curve;
+mod dmt;
 mod engine;
+mod feedback;
 mod merge;
 #[cfg(test)]
 mod options;
+mod pam;
 mod pool;
 mod progress;
 mod record;
@@ -21,6 +24,7 @@ mod sweep;
 mod tally;
 #[cfg(test)]
 mod tests;
+mod theory;
 #[cfg(test)]
 mod tracking_reference;
 mod trial;
@@ -28,10 +32,13 @@ mod trial;
 mod updates;
 
 pub use curve::{Curve, FEC_LIMIT, decibels};
+pub use dmt::DmtTrial;
 pub use engine::Engine;
 pub use merge::merge;
+pub use pam::PamTrial;
 pub use run::{Checkpoint, Run};
 pub use shard::Shard;
 pub use sweep::Sweep;
 pub use tally::Tally;
-pub use trial::{Effort, Trial};
+pub use theory::Theory;
+pub use trial::{Effort, Subject, Trial};

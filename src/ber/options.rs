@@ -2,10 +2,10 @@
 //!
 //! `cargo test --lib ber::options -- --nocapture` prints the figures.
 
-use super::{Curve, Effort, Engine, FEC_LIMIT, Trial};
-use crate::Design;
+use super::{Curve, Effort, Engine, FEC_LIMIT, PamTrial};
 use crate::blocks::equalizer::Coefficients;
 use crate::cores::receiver::model::Model;
+use crate::design::PamDesign;
 use crate::link::Strength;
 use crate::reference;
 
@@ -13,12 +13,12 @@ const ENGINES: [Engine; 2] = [Engine::Model, Engine::Reference];
 const SYMBOLS: u64 = 1_000_000;
 const ECHO: &str = "channel.impulse_response=[1,0.4]";
 
-fn design(link: &[&str], option: &[&str]) -> Design {
-    Design::load("vc707", &[link, option].concat()).unwrap()
+fn design(link: &[&str], option: &[&str]) -> PamDesign {
+    PamDesign::load("vc707", &[link, option].concat()).unwrap()
 }
 
 /// The SNR for a BER of 1e-3, which must lie between the two given.
-fn sensitivity(design: &Design, engine: Engine, snrs_db: [f64; 2]) -> f64 {
+fn sensitivity(design: &PamDesign, engine: Engine, snrs_db: [f64; 2]) -> f64 {
     let strengths = snrs_db.map(Strength::SnrDb);
     let curve = Curve::measure(design, engine, strengths, &Effort::of(SYMBOLS)).unwrap();
     curve.crossing(FEC_LIMIT).unwrap_or_else(|| panic!("{engine}: {curve:?}"))
@@ -86,13 +86,13 @@ fn volterra_terms_gain_a_decibel_on_a_compressive_modulator() {
     let symmetric = ["channel.modulator={kind: mach_zehnder, drive: 0.8}", "levels=8"];
     assert!(gain(&symmetric, &option, [27.0, 29.0], [25.0, 27.0]) >= 1.0);
     let lopsided = ["channel.modulator={kind: mach_zehnder, drive: 0.8, bias: 0.65}"];
-    assert!(gain(&lopsided, &option, [27.0, 29.0], [24.0, 26.0]) >= 1.0);
+    assert!(gain(&lopsided, &option, [28.0, 30.0], [24.0, 26.0]) >= 1.0);
 }
 
 /// The coefficients that `engine` has reached late in the first frame.
-fn trained(design: &Design, engine: Engine) -> Coefficients<f64> {
-    let (receiver, link) = (design.receiver(), &design.link());
-    let trial = Trial { receiver, link, strength: Strength::SnrDb(19.0), engine };
+fn trained(design: &PamDesign, engine: Engine) -> Coefficients<f64> {
+    let (receiver, trial) =
+        (design.receiver(), PamTrial::new(design, engine, Strength::SnrDb(19.0)));
     let codes = trial.opening(7).unwrap();
     match engine {
         Engine::Model => {

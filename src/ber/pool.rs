@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::ProgressBar;
 
 use super::progress::{Progress, Task};
 use super::{Effort, Shard, Tally, Trial};
@@ -19,7 +19,7 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 pub type Save<'a> = &'a (dyn Fn(Vec<Progress>) -> Result<()> + Sync);
 
 /// The tally of each trial. A bar shows the progress if stderr is a terminal.
-pub fn measure(trials: &[Trial], effort: &Effort) -> Result<Vec<Tally>> {
+pub fn measure(trials: &[Box<dyn Trial + '_>], effort: &Effort) -> Result<Vec<Tally>> {
     let start = vec![Progress::default(); trials.len()];
     let end = resume(trials, effort, Shard::WHOLE, start, &|_| Ok(()))?;
     Ok(end.iter().map(|progress| progress.tally).collect())
@@ -27,26 +27,25 @@ pub fn measure(trials: &[Trial], effort: &Effort) -> Result<Vec<Tally>> {
 
 /// Takes `shard` from `start` to its end, and calls `save` now and then on the way.
 pub fn resume(
-    trials: &[Trial],
+    trials: &[Box<dyn Trial + '_>],
     effort: &Effort,
     shard: Shard,
     start: Vec<Progress>,
     save: Save,
 ) -> Result<Vec<Progress>> {
-    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {elapsed}, {eta} to go");
     let share = effort.symbols.div_ceil(shard.count);
-    let bar = ProgressBar::new(share.saturating_mul(trials.len() as u64))
-        .with_style(style.expect("the template is valid"));
-    let account = |(point, (trial, progress)): (usize, (&Trial, Progress))| {
+    let bar = crate::report::progress_bar(share.saturating_mul(trials.len() as u64));
+    let account = |(point, (trial, progress)): (usize, (&dyn Trial, Progress))| {
         let task = Task { shard, point, bursts: trial.bursts(effort), effort };
         let Tally { bursts: next, bits, .. } = progress.tally;
         let (end, waiting) = (task.turns(), BTreeMap::new());
         let mut account = Account { task, next, end, progress, waiting, unshown: share };
-        account.show(&bar, bits / u64::from(trial.receiver.frame.pam.bits()));
+        account.show(&bar, (bits as f64 / trial.symbol_bits()) as u64);
         account.close_if_done(&bar);
         account
     };
-    let accounts = Mutex::new(trials.iter().zip(start).enumerate().map(account).collect());
+    let accounts =
+        Mutex::new(trials.iter().map(Box::as_ref).zip(start).enumerate().map(account).collect());
     bar.reset_eta();
     let (began, next_save) = (Instant::now(), Mutex::new(SHORTEST_PAUSE));
     let pool = Pool { trials, effort, shard, accounts, bar, save, began, next_save };
@@ -63,7 +62,7 @@ pub fn resume(
 }
 
 struct Pool<'a> {
-    trials: &'a [Trial<'a>],
+    trials: &'a [Box<dyn Trial + 'a>],
     effort: &'a Effort,
     shard: Shard,
     accounts: Mutex<Vec<Account<'a>>>,
@@ -112,7 +111,7 @@ impl<'a> Pool<'a> {
     }
 
     fn run(&self, trial: usize, turn: u64) -> Result<()> {
-        let go_on = |symbols| {
+        let go_on = &mut |symbols| {
             let account = &mut self.accounts()[trial];
             account.show(&self.bar, symbols);
             turn < account.end

@@ -57,7 +57,7 @@ pub struct Settings {
 impl Settings {
     pub fn of(run: &Run, fingerprint: String) -> Self {
         let spec = run.design.written();
-        let mut design = json!(spec);
+        let mut design = spec.to_json();
         // A design leaves its channel out, since no generated file may depend on it.
         design["channel"] = json!(spec.channel);
         let Effort { symbols, errors, seed, .. } = run.effort;

@@ -4,11 +4,10 @@ use std::path::Path;
 
 use super::progress::{Progress, Task};
 use super::record::{Point, Record, Settings};
-use super::{Curve, Effort, Engine, Shard, Trial, canonical, pool};
-use crate::design::Design;
+use super::{Curve, Effort, Engine, PamTrial, Shard, Subject, canonical, pool};
+use crate::design::{Design, Plan};
 use crate::error::{Error, Result};
-use crate::link::{self, Strength};
-use crate::reference::theory;
+use crate::link::Strength;
 
 /// Keeps a shard's file small enough to be read again.
 const MOST_STREAKS: u64 = 2_000_000;
@@ -53,7 +52,7 @@ impl Run {
         shard: Shard,
         checkpoint: Option<Checkpoint>,
     ) -> Result<(Record, u64)> {
-        if self.tasks(shard).iter().map(Task::most_streaks).sum::<u64>() > MOST_STREAKS {
+        if self.tasks(shard)?.iter().map(Task::most_streaks).sum::<u64>() > MOST_STREAKS {
             return Err(Error::input(
                 format!(
                     "to stop on --errors, this shard may have to note over {MOST_STREAKS} bursts"
@@ -71,14 +70,10 @@ impl Run {
     }
 
     /// What `shard` has to do at each point.
-    pub(super) fn tasks(&self, shard: Shard) -> Vec<Task<'_>> {
+    pub(super) fn tasks(&self, shard: Shard) -> Result<Vec<Task<'_>>> {
         let effort = &self.effort;
-        let bursts = self.trial(&self.design.link(), self.strengths[0]).bursts(effort);
-        (0..self.strengths.len()).map(|point| Task { shard, point, bursts, effort }).collect()
-    }
-
-    fn trial<'a>(&'a self, link: &'a link::Plan, strength: Strength) -> Trial<'a> {
-        Trial { receiver: self.design.receiver(), link, strength, engine: self.engine }
+        let bursts = self.design.trial(self.engine, self.strengths[0])?.bursts(effort);
+        Ok((0..self.strengths.len()).map(|point| Task { shard, point, bursts, effort }).collect())
     }
 
     /// What the checkpoint holds of this shard, or else a blank record.
@@ -105,8 +100,8 @@ impl Run {
     }
 
     fn finish(&self, start: Record, checkpoint: Option<Checkpoint>) -> Result<Record> {
-        let (link, tasks) = (self.design.link(), self.tasks(start.shard));
-        let trials: Vec<Trial> = self.strengths.iter().map(|&it| self.trial(&link, it)).collect();
+        let (trials, tasks) =
+            (self.design.trials(self.engine, &self.strengths)?, self.tasks(start.shard)?);
         let record = |progress: Vec<Progress>| {
             let finished = tasks.iter().zip(&progress).all(|(task, it)| task.is_done(it));
             let points = start.points.iter().zip(progress);
@@ -118,15 +113,16 @@ impl Run {
         pool::resume(&trials, &self.effort, start.shard, progress, &save).map(record)
     }
 
-    /// A digest of some ADC codes and an error count. It tells apart builds that simulate
-    /// differently under one version number.
+    /// A digest of an error count, and for PAM of some ADC codes. It tells apart builds that
+    /// simulate differently under one version number.
     fn fingerprint(&self) -> Result<String> {
-        let link = self.design.link();
-        let codes = self.trial(&link, self.strengths[0]).opening(self.effort.seed)?;
-        let noisy = theory::snr_db(self.design.receiver().frame.pam, PROBE_BER);
-        let probe = self.trial(&link, noisy.map_or(self.strengths[0], Strength::SnrDb));
+        let (first, mut codes) = (self.strengths[0], Vec::new());
+        if let Plan::Pam(design) = self.design.plan() {
+            codes = PamTrial::new(design, self.engine, first).opening(self.effort.seed)?;
+        }
+        let noisy = self.design.theory().snr_db(PROBE_BER).map_or(first, Strength::SnrDb);
         let effort = Effort { symbols: PROBE_SYMBOLS, errors: None, ..self.effort };
-        let tally = probe.burst(0, &effort, |_| true)?;
+        let tally = self.design.trial(self.engine, noisy)?.burst(0, &effort, &mut |_| true)?;
         let numbers =
             codes.iter().map(|code| code.to_le_bytes()).chain([tally.errors.to_le_bytes()]);
         Ok(canonical::digest(&numbers.flatten().collect::<Vec<_>>()))

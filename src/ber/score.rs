@@ -5,7 +5,7 @@ use crate::blocks::Frame;
 use crate::blocks::prbs::Sequence;
 use crate::reference::counter::Counter;
 
-/// Follows the first so many payload symbols of a run of frames. Times are in symbols.
+/// Follows the first so many data symbols of a run of frames. Times are in symbols.
 ///
 /// All frames hold the same pattern, so the time of a delivery tells which frame it is. No
 /// symbol is scored twice, and one that never comes counts as lost.
@@ -21,6 +21,8 @@ pub struct Scorer {
     next_due: u64,
     /// The symbols of the current payload that are still to be scored.
     left: usize,
+    /// What has come of a block that has yet to be decoded.
+    block: Vec<u8>,
     whole_frames: u64,
     /// The silence, past this time, after which nothing more will come.
     awaited_from: u64,
@@ -31,12 +33,9 @@ pub struct Scorer {
 impl Scorer {
     /// Scores `wanted` symbols, of frames that start to leave the receiver at about `start`.
     pub fn new(frame: Frame, wanted: u64, start: u64) -> Self {
-        let mut opening = Sequence::new(frame.polynomial);
-        for _ in frame.header.length..frame.payload_start() {
-            opening.next_code(frame.pam.bits());
-        }
+        let opening = frame.data_pattern();
         let next_due = start + frame.payload_start() as u64;
-        let last_due = next_due + (wanted - 1) / frame.payload() as u64 * frame.length as u64;
+        let last_due = next_due + (wanted - 1) / frame.data() as u64 * frame.length as u64;
         Self {
             frame,
             wanted,
@@ -45,6 +44,7 @@ impl Scorer {
             next_frame: 0,
             next_due,
             left: 0,
+            block: Vec::new(),
             whole_frames: 0,
             awaited_from: last_due,
             // Room for a channel's delay, and for a clock that is 1% off.
@@ -55,8 +55,9 @@ impl Scorer {
 
     /// A payload begins at `time`.
     pub fn begin(&mut self, time: u64) {
-        let (length, payload) = (self.frame.length as u64, self.frame.payload() as u64);
+        let (length, payload) = (self.frame.length as u64, self.frame.data() as u64);
         self.left = 0;
+        self.block.clear();
         if let Some(late) = (time + length / 2).checked_sub(self.next_due) {
             let index = self.next_frame + late / length;
             self.left = self.wanted.saturating_sub(index * payload).min(payload) as usize;
@@ -67,6 +68,20 @@ impl Scorer {
 
     /// The payload goes on with these Gray codes.
     pub fn take(&mut self, time: u64, codes: &[u8]) {
+        if self.left == 0 || codes.is_empty() {
+            return;
+        }
+        self.awaited_from = self.awaited_from.max(time);
+        let Some(code) = self.frame.fec else { return self.score(codes) };
+        self.block.extend(codes);
+        while self.block.len() >= code.block() {
+            let mut block = self.block.drain(..code.block()).collect();
+            code.correct(&mut block);
+            self.score(&block);
+        }
+    }
+
+    fn score(&mut self, codes: &[u8]) {
         let (pam, codes) = (self.frame.pam, &codes[..codes.len().min(self.left)]);
         if codes.is_empty() {
             return;
@@ -83,13 +98,12 @@ impl Scorer {
         self.delivered.bits += codes.len() as u64 * u64::from(pam.bits());
         self.left -= codes.len();
         self.whole_frames += u64::from(self.left == 0);
-        self.awaited_from = self.awaited_from.max(time);
     }
 
     /// Leaves the rest of a payload that is coming in out of the count, and all later ones.
     pub fn cut_short(&mut self) {
         if self.left > 0 {
-            let end = self.wanted.min(self.next_frame * self.frame.payload() as u64);
+            let end = self.wanted.min(self.next_frame * self.frame.data() as u64);
             self.wanted = end - std::mem::take(&mut self.left) as u64;
             self.whole_frames += 1;
         }
@@ -108,20 +122,20 @@ impl Scorer {
     }
 
     fn frames(&self) -> u64 {
-        self.wanted.div_ceil(self.frame.payload() as u64)
+        self.wanted.div_ceil(self.frame.data() as u64)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Design;
     use crate::blocks::Pam;
+    use crate::design::PamDesign;
 
     /// Scores 2,500 symbols, of frames of 1,500 with a payload of 1,000. Each delivery is a time
     /// and a number of symbols, the first of which has one wrong bit.
     fn score(deliveries: &[(u64, usize)]) -> (u64, u64, u64) {
-        let frame = Design::load("vc707", &[]).unwrap().receiver().frame;
+        let frame = PamDesign::load("vc707", &[]).unwrap().receiver().frame;
         let frame = Frame { length: 1500, guard: 128, training: 244, ..frame };
         let mut codes: Vec<u8> = frame.levels().skip(500).map(Pam::gray).collect();
         codes[0] ^= 1;

@@ -2,12 +2,12 @@
 
 use super::curve::Point;
 use super::{Curve, Effort, Engine, FEC_LIMIT};
-use crate::Design;
+use crate::design::PamDesign;
 use crate::link::Strength;
 use crate::reference::theory;
 
 fn point(overrides: &[&str], snr_db: f64, effort: Effort) -> Point {
-    let design = Design::load("vc707", overrides).unwrap();
+    let design = PamDesign::load("vc707", overrides).unwrap();
     Curve::measure(&design, Engine::Model, [Strength::SnrDb(snr_db)], &effort).unwrap().points[0]
 }
 
@@ -43,7 +43,7 @@ fn a_very_long_frame_ends_on_enough_errors_or_when_it_is_lost() {
 
 #[test]
 fn a_crossing_is_found_only_between_two_measured_points() {
-    let design = Design::load("vc707", &[]).unwrap();
+    let design = PamDesign::load("vc707", &[]).unwrap();
     let pam = design.receiver().frame.pam;
     let strengths = [18.0, 15.0].map(Strength::SnrDb);
     let mut curve = Curve::measure(&design, Engine::Model, strengths, &Effort::of(1)).unwrap();

@@ -3,16 +3,16 @@
 //! `cargo test --lib tracking_reference -- --nocapture` prints the figures.
 
 use super::{Curve, Effort, Engine, FEC_LIMIT};
-use crate::Design;
+use crate::design::PamDesign;
 use crate::link::Strength;
 use crate::reference::theory;
 
 const NYQUIST: [&str; 3] = ["pulse=nyquist", "adc.samples_per_symbol=2", "equalizer.taps=15"];
 const MUELLER_MULLER: &str = "tracking.detector=mueller_muller";
 
-fn tracked(keys: &[&str]) -> Design {
+fn tracked(keys: &[&str]) -> PamDesign {
     let clock = ["timing=tracking", "channel.clock_offset_ppm=100"];
-    Design::load("vc707", &[&clock, keys].concat()).unwrap()
+    PamDesign::load("vc707", &[&clock, keys].concat()).unwrap()
 }
 
 /// The reference must be near theory, or it would be no baseline.

@@ -1,22 +1,22 @@
 //! What each cheaper update costs in SNR and in training, on the band-limited channel.
 
 use super::{Curve, Effort, Engine, FEC_LIMIT};
-use crate::Design;
 use crate::cores::receiver::model::Model;
+use crate::design::PamDesign;
 use crate::link::{self, Link, Strength};
 
 const ECHOES: &str = "channel.impulse_response=[0.08,1,0.2,0.03]";
 const TRAININGS: u64 = 16;
 
 /// The SNR for a BER of 1e-3.
-fn sensitivity(design: &Design, engine: Engine) -> f64 {
+fn sensitivity(design: &PamDesign, engine: Engine) -> f64 {
     let strengths = [16.6, 17.8].map(Strength::SnrDb);
     let curve = Curve::measure(design, engine, strengths, &Effort::of(1_500_000)).unwrap();
     curve.crossing(FEC_LIMIT).unwrap()
 }
 
 /// The symbols that the taps adapt on at 28 dB, until decisions take over.
-fn symbols_to_hand_over(design: &Design, seed: u64) -> usize {
+fn symbols_to_hand_over(design: &PamDesign, seed: u64) -> usize {
     let (receiver, mut codes) = (design.receiver(), Vec::new());
     let mut link = Link::new(&design.link(), Strength::SnrDb(28.0), seed).unwrap();
     while codes.len() < receiver.adc().samples_per_symbol.of(receiver.frame.payload_start()) {
@@ -34,7 +34,7 @@ fn symbols_to_hand_over(design: &Design, seed: u64) -> usize {
 }
 
 fn measure(preset: &str, keys: &str) -> (f64, usize) {
-    let design = Design::load(preset, &[ECHOES, &format!("equalizer={{{keys}}}")]).unwrap();
+    let design = PamDesign::load(preset, &[ECHOES, &format!("equalizer={{{keys}}}")]).unwrap();
     let total: usize = (1..=TRAININGS).map(|seed| symbols_to_hand_over(&design, seed)).sum();
     let (snr_db, symbols) = (sensitivity(&design, Engine::Model), total / TRAININGS as usize);
     println!("{preset} {keys}: {snr_db:.2} dB, and hand-over after {symbols} symbols");
@@ -53,7 +53,8 @@ fn a_cheaper_update_costs_under_a_tenth_of_a_decibel() {
 #[test]
 fn pam4_100g_is_within_half_a_decibel_of_the_serial_equalizer() {
     let (snr_db, _) = measure("pam4-100g", "taps: 8");
-    let serial_db = sensitivity(&Design::load("pam4-100g", &[ECHOES]).unwrap(), Engine::Reference);
+    let serial_db =
+        sensitivity(&PamDesign::load("pam4-100g", &[ECHOES]).unwrap(), Engine::Reference);
     println!("the serial equaliser: {serial_db:.2} dB");
     assert!(snr_db - serial_db < 0.5);
 }

@@ -65,6 +65,11 @@ impl Harness {
         Self { simulators: &[Simulator::Icarus, Simulator::Verilator], ..self }
     }
 
+    /// Tests in Verilator alone, for a long run.
+    pub fn in_verilator(self) -> Self {
+        Self { simulators: &[Simulator::Verilator], ..self }
+    }
+
     /// Names the outputs that show each word for one clock only, and zero after it.
     pub fn with_strobes(self, strobes: &'static [&'static str]) -> Self {
         Self { strobes, ..self }

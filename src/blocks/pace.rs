@@ -10,7 +10,7 @@ pub enum Pace {
     Slow,
     /// A product takes a clock, and trees 4 terms.
     Usual,
-    /// A product takes both registers of a DSP48E1, and the update one more of its own.
+    /// A product takes both registers of a DSP48E1, wide trees 2 terms, and the update a clock more.
     Fast,
 }
 
@@ -28,9 +28,18 @@ impl Pace {
         1 + u32::from(self == Self::Fast)
     }
 
-    /// The two-input levels of the filter's tree between registers.
+    /// The two-input levels between the registers of a tree of wide terms.
     pub fn tree_levels(self) -> u32 {
-        if self == Self::Slow { 4 } else { 2 }
+        match self {
+            Self::Slow => 4,
+            Self::Usual => 2,
+            Self::Fast => 1,
+        }
+    }
+
+    /// The pace beside the data path, where a slow clock would save no latency.
+    pub fn beside(self) -> Self {
+        self.max(Self::Usual)
     }
 
     /// The clocks of that tree over `count` terms.

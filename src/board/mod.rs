@@ -8,14 +8,14 @@ mod pins;
 pub mod project;
 mod shell;
 
-use crate::design::Design;
+use crate::design::PamDesign;
 use crate::hdl::SourceFile;
 
 /// Where the board's Verilog goes within the output folder.
 pub const RTL_FOLDER: &str = "board/rtl";
 
 /// The top level, and every module that it needs beyond the cores.
-pub fn sources(design: &Design) -> Vec<SourceFile> {
+pub fn sources(design: &PamDesign) -> Vec<SourceFile> {
     let top = shell::modules!(
         design,
         "board/uart_receiver.v",

@@ -35,7 +35,7 @@ pub fn files(design: &Design, sources: &Sources<'_>) -> Result<Vec<SourceFile>> 
         name: &spec.name,
         command: design.regenerate_command(),
         folder: if spec.has_board() { "board" } else { "vivado" },
-        period_ns: design.nanoseconds(1),
+        period_ns: spec.nanoseconds(1),
         has_registers: spec.has_registers(),
         sources,
     };

@@ -1,6 +1,6 @@
 //! The board's Verilog that is text by nature: what its templates are filled with.
 
-use crate::design::Design;
+use crate::design::PamDesign;
 use crate::numeric::Format;
 
 /// What the templates are filled with.
@@ -10,7 +10,11 @@ pub struct Shell {
     /// Clocks in a bit on the serial line.
     pub divisor: u32,
     pub lanes: usize,
+    /// Symbols in a word of the transmitter's payload, and in one of the receiver's.
+    pub input_slots: usize,
     pub slots: usize,
+    /// The RS code's codewords, or 0.
+    pub codewords: usize,
     pub symbol_bits: usize,
     pub has_reference_port: bool,
     pub is_tracked: bool,
@@ -23,7 +27,7 @@ pub struct Shell {
 }
 
 impl Shell {
-    pub fn of(design: &Design) -> Self {
+    pub fn of(design: &PamDesign) -> Self {
         let (spec, receiver, shaper) =
             (design.spec(), design.receiver(), design.transmitter().shaper);
         let (pam, code) = (shaper.pam, Format::signed(10, 9));
@@ -32,7 +36,9 @@ impl Shell {
             divisor: (spec.clock_mhz * 1e6 / f64::from(spec.board.baud)).round() as u32,
             name: spec.name,
             lanes: receiver.lanes(),
-            slots: receiver.slots(),
+            input_slots: design.transmitter().input_slots(),
+            slots: receiver.output_slots(),
+            codewords: receiver.frame.fec.map_or(0, |code| code.depth()),
             symbol_bits: pam.bits() as usize,
             has_reference_port: receiver.reference_port,
             is_tracked: receiver.tracking.is_some(),

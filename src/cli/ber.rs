@@ -5,11 +5,12 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::{DesignArguments, Outcome, ReportArguments};
-use crate::ber::{Checkpoint, Curve, Effort, Engine, FEC_LIMIT, Run, Shard, Sweep, Trial};
-use crate::design::number;
+use crate::ber::{
+    Checkpoint, Curve, Effort, Engine, FEC_LIMIT, PamTrial, Run, Shard, Subject, Sweep, Theory,
+};
+use crate::design::{Plan, number};
 use crate::error::{Error, Result};
 use crate::link::Strength;
-use crate::reference::theory;
 use crate::report::{Report, ber_plot, signals};
 
 /// Where a point ends if neither `--symbols` nor `--errors` is given.
@@ -130,18 +131,17 @@ fn run_shard(run: &Run, shard: Shard, folder: Option<&Path>, force: bool) -> Res
 
 /// The report of a whole run, whether it was measured here or merged.
 pub fn deliver(run: &Run, curve: &Curve, arguments: &ReportArguments) -> Result<Outcome> {
-    let (pam, sensitivity) = (run.design.receiver().frame.pam, curve.crossing(FEC_LIMIT));
+    let (theory, sensitivity) = (run.design.theory(), curve.crossing(FEC_LIMIT));
     let against_snr = matches!(run.strengths[0], Strength::SnrDb(_));
     let unit = if against_snr { "dB" } else { "dBm" };
 
     let results = Results { engine: run.engine, seed: run.effort.seed, curve, sensitivity };
     let title = format!("Bit error ratio of {}, {}", run.name, run.engine);
     let mut report = Report::new("ber", title, &results);
-    let name = format!("PAM-{}", pam.levels);
-    report.plot("ber", ber_plot("Bit error ratio", curve.axis(), &[curve.plotted(name)]));
+    report.plot("ber", ber_plot("Bit error ratio", curve.axis(), &[curve.plotted(theory.name())]));
     report.table("ber", curve.table());
     if let Some(found) = sensitivity {
-        report.text(match theory::snr_db(pam, FEC_LIMIT).filter(|_| against_snr) {
+        report.text(match theory.snr_db(FEC_LIMIT).filter(|_| against_snr && theory.is_known()) {
             Some(ideal) => format!(
                 "A BER of {FEC_LIMIT:e} takes {found:.2} dB; theory for white noise alone takes \
                  {ideal:.2} dB."
@@ -152,23 +152,21 @@ pub fn deliver(run: &Run, curve: &Curve, arguments: &ReportArguments) -> Result<
     if curve.points.iter().any(|point| point.frames_lost > 0) {
         report.text("The receiver lost frames. Half of the bits that never came count as errors.");
     }
-    if arguments.output.is_some() {
+    if let Theory::Feedback { built_for_db, .. } = theory {
+        report.text(built_for_db.map_or("The link is built afresh for each SNR.".to_owned(), |snr| {
+            format!("The link is built for {snr} dB. Below that it sends more than its budget of power, and above it less.")
+        }));
+    }
+    if let (Some(_), Plan::Pam(design)) = (&arguments.output, run.design.plan()) {
         let strongest = curve.points.iter().map(|point| point.strength()).fold(f64::MIN, f64::max);
         report.text(format!(
             "The report's signals are those of the bit-true model at {strongest} {unit}."
         ));
         let strength = if against_snr { Strength::SnrDb } else { Strength::PowerDbm };
-        add_signals(&mut report, run, strength(strongest))?;
+        let trial = PamTrial::new(design, Engine::Model, strength(strongest));
+        signals::add(&mut report, design.receiver(), &trial.opening(run.effort.seed)?);
     }
     // The figures may have taken hours, so they are printed even if the folder is refused.
     let refused = |error| Outcome { text: report.to_string(), ..Outcome::failed(error) };
     Ok(arguments.deliver(&report, "ber").unwrap_or_else(refused))
-}
-
-/// Pictures of the model at `strength`.
-fn add_signals(report: &mut Report, run: &Run, strength: Strength) -> Result<()> {
-    let (receiver, link) = (run.design.receiver(), &run.design.link());
-    let trial = Trial { receiver, link, strength, engine: Engine::Model };
-    signals::add(report, receiver, &trial.opening(run.effort.seed)?);
-    Ok(())
 }

@@ -5,12 +5,14 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use super::{DesignArguments, Outcome, ReportArguments};
+use super::{DesignArguments, Outcome, ReportArguments, dmt};
+use crate::blocks::rs::Counts;
 use crate::capture::{self, Capture, Selection};
 use crate::decode::{
-    Content, Decoded, Drift, Engine, Job, Open, Pattern, Reference, Training, Waveform,
+    self, Content, Decoded, Drift, Engine, Job, Open, Pattern, Reference, Training, Waveform,
 };
-use crate::design::{Design, EqualizerSpec, number};
+use crate::design::{Design, EqualizerSpec, PamDesign, Plan, number};
+use crate::dmt::Modem;
 use crate::error::{Error, ErrorKind, Result};
 use crate::report::{Report, Table};
 
@@ -72,6 +74,9 @@ struct Results {
     bits: u64,
     bit_errors: Option<u64>,
     bits_lost: u64,
+    /// Codewords, for a design with a code.
+    corrected: Option<u64>,
+    uncorrectable: Option<u64>,
     ber: Option<f64>,
     ber_low: Option<f64>,
     ber_high: Option<f64>,
@@ -89,6 +94,12 @@ struct Results {
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let capture = capture::open(&arguments.file, &arguments.selection)?;
+    // An `offline` design may load only once the capture's levels are known.
+    if let Ok(design) = arguments.design.load()
+        && let Plan::Dmt(modem) = design.plan()
+    {
+        return run_dmt(arguments, &design, modem, &capture);
+    }
     let pattern = arguments.pattern()?;
     let design = arguments.design(pattern.as_ref())?;
     let reference = pattern.as_ref().map(|pattern| Reference {
@@ -120,15 +131,58 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     arguments.report.deliver(&document(arguments, decoded, rate), "decode")
 }
 
+/// A DMT design's symbol is one sample of its DAC.
+fn run_dmt(
+    arguments: &Arguments,
+    design: &Design,
+    modem: &Modem,
+    capture: &Capture,
+) -> Result<Outcome> {
+    if arguments.blind || arguments.train.is_some() || arguments.passes.is_some() {
+        let cause = "--blind, --train and --passes do not apply to `core: dmt`";
+        return Err(Error::input(cause, "leave them out: each frame holds its own training"));
+    }
+    let data = arguments.reference().map(|(path, selection)| dmt::read_bits(path, &selection));
+    let data = data.transpose()?.unwrap_or_default();
+    let sample_rate = arguments.sample_rate.or(capture.sample_rate_hz());
+    let of_file =
+        sample_rate.map(|rate| rate / arguments.symbol_rate.unwrap_or(modem.sample_rate_hz));
+    let rate = arguments
+        .samples_per_symbol
+        .or(of_file)
+        .filter(|rate| (rate - 1.0).abs() > 1e-9)
+        .unwrap_or(1.0);
+    let least = 2.0 * modem.path.subcarriers as f64 / modem.path.points as f64;
+    if !(least..=*SAMPLES_PER_SYMBOL.end()).contains(&rate) {
+        return Err(Error::input(
+            format!(
+                "the capture has {} samples for each of the design's, outside {least}..1000",
+                rate as f32
+            ),
+            "check --sample-rate and dmt.sample_rate_ghz, or give --samples-per-symbol",
+        ));
+    }
+    let (engine, keep) = (arguments.engine, arguments.report.output.is_some());
+    let decoded =
+        decode::dmt::decode(design, modem, Waveform::new(capture)?.at(rate), &data, engine, keep)?;
+    let title = format!("{}, decoded by the {engine}", arguments.file.display());
+    arguments.report.deliver(&dmt::document(title, modem, &decoded, engine, rate), "decode")
+}
+
 impl Arguments {
-    fn pattern(&self) -> Result<Option<Pattern>> {
+    /// Where the symbols that were sent are, if they are given.
+    fn reference(&self) -> Option<(&Path, Selection)> {
         let selection = Selection {
             variable: self.reference_variable.clone(),
             column: self.reference_column.clone(),
             format: self.reference_format.clone(),
         };
         let is_beside = selection.variable.is_some() || selection.column.is_some();
-        let Some(path) = self.reference.as_ref().or(is_beside.then_some(&self.file)) else {
+        Some((self.reference.as_ref().or(is_beside.then_some(&self.file))?, selection))
+    }
+
+    fn pattern(&self) -> Result<Option<Pattern>> {
+        let Some((path, selection)) = self.reference() else {
             if self.train.is_none() && self.passes.is_none() {
                 return Ok(None);
             }
@@ -147,12 +201,20 @@ impl Arguments {
         })
     }
 
-    fn design(&self, pattern: Option<&Pattern>) -> Result<Design> {
+    fn design(&self, pattern: Option<&Pattern>) -> Result<PamDesign> {
         // Two levels allow every key that four do, so a blind search starts from them.
         let levels = pattern.map(|pattern| pattern.pam.levels).or(self.blind.then_some(2));
         let levels = levels.filter(|_| self.leaves_open("levels")).map(|n| format!("levels={n}"));
         let overrides = levels.iter().chain(&self.design.overrides).map(String::as_str);
-        Design::load(&self.design.design, &overrides.collect::<Vec<_>>())
+        let design = Design::load(&self.design.design, &overrides.collect::<Vec<_>>())?;
+        let design = design.pam("`decode`")?;
+        if design.receiver().frame.fec.is_some() && (pattern.is_some() || self.blind) {
+            return Err(Error::input(
+                "the RS decoder needs the design's own frames",
+                "leave out --reference and --blind, or add --set fec=none to score the line's symbols",
+            ));
+        }
+        Ok(design.clone())
     }
 
     fn leaves_open(&self, key: &str) -> bool {
@@ -161,7 +223,7 @@ impl Arguments {
     }
 
     /// The samples per symbol to try: what the flags say, or else what the design suggests.
-    fn rates(&self, design: &Design, capture: &Capture) -> Result<Vec<f64>> {
+    fn rates(&self, design: &PamDesign, capture: &Capture) -> Result<Vec<f64>> {
         let sample_rate = self.sample_rate.or(capture.sample_rate_hz());
         let of_file = |symbol_rate: f64| sample_rate.map(|rate| rate / symbol_rate);
         let no_rate = || {
@@ -237,12 +299,15 @@ fn document(arguments: &Arguments, decoded: Decoded, samples_per_symbol: f64) ->
     let is_scored = !arguments.blind;
     let (tally, spec) = (score.tally(), design.spec());
     let (ber_low, ber_high) = tally.interval();
+    let codewords = design.receiver().frame.fec.map(|_| score.codewords);
     let results = Results {
         engine: arguments.engine,
         symbols: score.symbols(),
         bits: tally.bits,
         bit_errors: is_scored.then_some(tally.errors),
         bits_lost: tally.bits_lost,
+        corrected: codewords.map(|counts| counts.corrected),
+        uncorrectable: codewords.map(|counts| counts.uncorrectable),
         ber: is_scored.then_some(tally.ber()),
         ber_low: is_scored.then_some(ber_low),
         ber_high: is_scored.then_some(ber_high),
@@ -275,6 +340,12 @@ fn document(arguments: &Arguments, decoded: Decoded, samples_per_symbol: f64) ->
             design.receiver().equalizer.cursor,
         ),
     });
+    if let Some(Counts { corrected, uncorrectable }) = codewords {
+        report.text(format!(
+            "The counts follow the RS decoder, which mended {corrected} codewords and could not \
+             mend {uncorrectable}."
+        ));
+    }
     if let Some(ppm) = clock_offset_ppm {
         report.text(describe_clock(ppm, drift));
     }
@@ -290,7 +361,8 @@ fn document(arguments: &Arguments, decoded: Decoded, samples_per_symbol: f64) ->
         report.attach("symbols.txt", levels);
     }
     if let Some(bits) = score.lines {
-        let yaml = serde_yaml::to_string(design.written()).expect("a design is plain data");
+        let yaml =
+            serde_yaml::to_string(&design.written().to_json()).expect("a design is plain data");
         report.attach("bits.txt", bits).attach("taps.yaml", format!("{TAPS_HEADING}\n{yaml}"));
     }
     report

@@ -22,9 +22,12 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let design = arguments.design.load()?;
     let (manifest, written) = generate::write(&design, &arguments.output, arguments.force)?;
+    let counter =
+        manifest.counter_latency_cycles.map(|cycles| format!(", {cycles} to the error counter"));
+    let counter = counter.unwrap_or_default();
     let mut text = format!(
         "{} and {}: {} Verilog files, test benches and a manifest in {}\n\
-         {} Gbit/s; latency {} clocks ({:.1} ns), {} to the error counter\n",
+         {} Gbit/s; latency {} clocks ({:.1} ns){counter}\n",
         manifest.receiver.top,
         manifest.transmitter.core.top,
         manifest.receiver.files.len() + manifest.transmitter.core.files.len(),
@@ -32,8 +35,10 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         manifest.line_rate_gbps as f32,
         manifest.latency_cycles,
         manifest.latency_ns,
-        manifest.counter_latency_cycles,
     );
+    if let Some(trellis) = &manifest.trellis {
+        text += &format!("also {} and {}\n", trellis.shaper.top, trellis.syndrome_former.top);
+    }
     let kept = written.kept.iter().filter(|path| *path != project::BLANK_MAP);
     text.extend(kept.map(|path| format!("kept {path}: no longer generated, but edited\n")));
     if project::lacks_pin_map(&design) {

@@ -4,6 +4,7 @@ mod ber;
 mod board;
 mod cosim;
 mod decode;
+mod dmt;
 mod generate;
 mod inspect;
 mod merge;

@@ -20,9 +20,17 @@ pub struct Arguments {
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum Name {
+    /// Björck precoding against OCT and plain DMT; keys: groups, group_size, symbols, seed
+    Bjorck,
     /// Shaping and polarisation against neighbouring channels; keys: bandwidth_ghz, spacing_ghz,
     /// offset_ghz, rolloff, drive, shaped_drive, taps, points, symbols, seed
     Crosstalk,
+    /// The rate of six schemes of entropy loading; keys: groups, target_ber, profile_file,
+    /// symbols, seed
+    EntropyLoading,
+    /// Schalkwijk-Kailath coding, alone and under RS(255,239); keys: snr_db, rounds, qam,
+    /// feedback_noise, symbols, seed
+    Feedback,
     /// The sinusoidal jitter that the receiver takes, with and without tracking; keys:
     /// frequencies_mhz, penalty_db, symbols, seed
     JitterTolerance,
@@ -35,16 +43,23 @@ enum Name {
     /// Fixed point, floating point and no equaliser against received power; keys: power,
     /// bandwidth_ghz, thermal_noise_pa, symbols, seed
     Sensitivity,
+    /// What trellis shaping does to coherent OFDM over long fibre; keys: window, spans, full,
+    /// symbols, steps, seed
+    TrellisShaping,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let overrides = &arguments.overrides;
     let report = match arguments.name {
+        Name::Bjorck => studies::bjorck::run(overrides)?.report(),
+        Name::EntropyLoading => studies::entropy_loading::run(overrides)?.report(),
         Name::Crosstalk => studies::crosstalk::run(overrides)?.report(),
+        Name::Feedback => studies::feedback::run(overrides)?.report(),
         Name::JitterTolerance => studies::jitter_tolerance::run(overrides)?.report(),
         Name::Latency => studies::latency::run(overrides)?.report(),
         Name::Oversampling => studies::oversampling::run(overrides)?.report(),
         Name::Theory => studies::theory::run(overrides)?.report(),
+        Name::TrellisShaping => studies::trellis_shaping::run(overrides)?.report(),
         Name::Sensitivity => studies::sensitivity::run(overrides)?.report(),
     };
     let name = arguments.name.to_possible_value().expect("no study is hidden");

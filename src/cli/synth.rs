@@ -7,7 +7,7 @@ use indicatif::ProgressBar;
 use super::{DesignArguments, Outcome, ReportArguments};
 use crate::error::Result;
 use crate::report::{Report, Table};
-use crate::synth::{self, Estimate, Options};
+use crate::synth::{self, Estimate, Options, Part};
 use crate::tools::synthesis::Area;
 use crate::tools::synthesis::xilinx::Mapping;
 
@@ -20,8 +20,14 @@ pub struct Arguments {
     #[arg(long)]
     route: bool,
     /// Map the transmitter in place of the receiver
-    #[arg(long)]
+    #[arg(long, group = "part")]
     transmitter: bool,
+    /// Map the trellis shaper of a DMT design
+    #[arg(long, group = "part")]
+    trellis_shaper: bool,
+    /// Map its syndrome former
+    #[arg(long, group = "part")]
+    syndrome_former: bool,
     /// How to treat the hierarchy [default: flat, or modules for a large design]
     #[arg(long, value_enum)]
     mapping: Option<Mapping>,
@@ -30,12 +36,18 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
-    let &Arguments { route, transmitter, mapping, .. } = arguments;
+    let &Arguments { route, mapping, .. } = arguments;
+    let part = match arguments {
+        Arguments { transmitter: true, .. } => Part::Transmitter,
+        Arguments { trellis_shaper: true, .. } => Part::TrellisShaper,
+        Arguments { syndrome_former: true, .. } => Part::SyndromeFormer,
+        _ => Part::Receiver,
+    };
     let design = arguments.design.load()?;
     let keeps_files = arguments.report.output.is_some();
     let spinner = ProgressBar::new_spinner().with_message("mapping, which can take minutes");
     spinner.enable_steady_tick(Duration::from_millis(200));
-    let estimate = synth::run(&design, Options { transmitter, mapping, route, keeps_files });
+    let estimate = synth::run(&design, Options { part, mapping, route, keeps_files });
     spinner.finish_and_clear();
     arguments.report.deliver(&document(estimate?), "synth")
 }
@@ -83,6 +95,10 @@ fn document(estimate: Estimate) -> Report {
             routed.routing_ns,
             routed.critical_path,
         ));
+        if routed.mhz_by_seed.len() > 1 {
+            let clocks: Vec<_> = routed.mhz_by_seed.iter().map(|mhz| format!("{mhz:.2}")).collect();
+            report.text(format!("That is the best of these seeds: {} MHz.", clocks.join(", ")));
+        }
     }
     for file in estimate.files {
         report.attach(&file.name, file.text);

@@ -3,9 +3,14 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use super::{DesignArguments, Outcome};
-use crate::capture::{OutputFormat, text_writer};
+use serde_json::{Value, json};
+
+use super::{DesignArguments, Outcome, dmt};
+use crate::blocks::Pam;
+use crate::capture::{OutputFormat, Selection, text_writer};
 use crate::cores::transmitter::Transmitter;
+use crate::design::{PamDesign, Plan};
+use crate::dmt::{Chain, Modem, Payload, Sent};
 use crate::error::{Error, Result};
 use crate::files::{OutputFile, is_stdout};
 use crate::numeric::Ratio;
@@ -29,24 +34,46 @@ pub struct Arguments {
     /// One value for each symbol, with the outer levels at -1 and 1, in place of Nyquist pulses
     #[arg(long)]
     unshaped: bool,
-    /// Also write one frame's payload, a level index a line
+    /// Also write one frame's payload, a level index a line; for DMT, a bit a line
     #[arg(long, value_name = "FILE")]
     payload: Option<PathBuf>,
+    /// For DMT: send these bits, one a line, in as many frames as they take
+    #[arg(long, value_name = "FILE")]
+    data: Option<PathBuf>,
     /// Overwrite files that deeplane did not write
     #[arg(long)]
     force: bool,
 }
 
+/// What is written: a waveform, and one frame's payload.
+struct Signal<'a> {
+    samples: usize,
+    sample_rate_hz: f64,
+    values: Box<dyn Iterator<Item = f64> + 'a>,
+    payload: Box<dyn Iterator<Item = u8> + 'a>,
+    /// Its frames in words, and a further line if there is more to say.
+    content: String,
+    remark: String,
+    /// The JSON keys of its kind of core.
+    details: Value,
+}
+
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let design = arguments.design.load()?;
-    let (transmitter, frames) = (design.transmitter(), arguments.frames.get());
-    let Transmitter { frame, shaper } = transmitter;
     let format = arguments.format.map_or_else(|| OutputFormat::of(&arguments.output), Ok)?;
-    let ratio = if arguments.unshaped { Ratio::whole(1) } else { shaper.samples_per_symbol };
-    let samples = ratio.of(frames.saturating_mul(frame.length).min(MOST_SAMPLES + 1));
+    let Signal { samples, sample_rate_hz, values, payload, content, remark, details } =
+        match design.plan() {
+            Plan::Pam(design) if arguments.data.is_none() => of_pam(design, arguments),
+            Plan::Pam(_) => return Err(design.unsuited("--data")),
+            Plan::Dmt(modem) if !arguments.unshaped => of_dmt(modem, arguments)?,
+            Plan::Dmt(_) => return Err(design.unsuited("--unshaped")),
+            Plan::Feedback(_) => return Err(design.unsuited("`tx`")),
+        };
     if samples > MOST_SAMPLES {
-        let cause =
-            format!("{frames} frames are past the limit of {MOST_SAMPLES} samples in a waveform");
+        let cause = format!(
+            "{} frames are past the limit of {MOST_SAMPLES} samples in a waveform",
+            arguments.frames
+        );
         return Err(Error::input(cause, "lower --frames; a generator can repeat the file"));
     }
     if arguments.payload.as_deref().map(resolved) == Some(resolved(&arguments.output)) {
@@ -59,61 +86,86 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let mut waveform = OutputFile::create(&arguments.output, format.recogniser(), arguments.force)?;
     let create =
         |path: &PathBuf| OutputFile::create(path, text_writer::is_payload, arguments.force);
-    let mut payload = arguments.payload.as_ref().map(create).transpose()?;
-
-    let written = if arguments.unshaped {
-        format.write(
-            &mut waveform,
-            samples,
-            frame.repeated().map(|level| frame.pam.amplitude(level)),
-        )
-    } else {
-        let dac = shaper.sample();
-        format.write(
-            &mut waveform,
-            samples,
-            transmitter.periodic_codes().map(|code| dac.real(code)),
-        )
-    };
-    written.map_err(|error| Error::io("write", &arguments.output, &error))?;
-    if let Some((file, path)) = payload.as_mut().zip(arguments.payload.as_ref()) {
-        let levels = frame.levels().skip(frame.payload_start());
-        text_writer::levels(file, levels).map_err(|error| Error::io("write", path, &error))?;
+    let mut payload_file = arguments.payload.as_ref().map(create).transpose()?;
+    format
+        .write(&mut waveform, samples, values)
+        .map_err(|error| Error::io("write", &arguments.output, &error))?;
+    if let Some((file, path)) = payload_file.as_mut().zip(arguments.payload.as_ref()) {
+        text_writer::levels(file, payload).map_err(|error| Error::io("write", path, &error))?;
     }
     waveform.commit()?;
-    payload.map(OutputFile::commit).transpose()?;
+    payload_file.map(OutputFile::commit).transpose()?;
 
-    let symbol_rate_hz = shaper.lanes as f64 * design.spec().clock_mhz * 1e6;
-    let sample_rate_hz = symbol_rate_hz * ratio.numerator() as f64 / ratio.denominator() as f64;
-    let is_seamless = |frames: &usize| (frames * frame.length).is_multiple_of(ratio.denominator());
-    let mut text = format!(
-        "{samples} samples ({frames} x {} symbols) in {}, to be played at {} GS/s\n",
-        frame.length,
-        arguments.output.display(),
-        (sample_rate_hz / 1e9) as f32,
-    );
-    if let Some(enough) = (frames..).find(is_seamless).filter(|&enough| enough != frames) {
-        text += &format!(
-            "At {ratio} samples per symbol the frames end between two samples, so the timing \
-             jumps when the file repeats; --frames {enough} loops without a seam.\n"
-        );
-    }
+    let (path, rate) = (arguments.output.display(), (sample_rate_hz / 1e9) as f32);
+    let mut text =
+        format!("{samples} samples ({content}) in {path}, to be played at {rate} GS/s\n{remark}");
     // A summary among the values would spoil them for the next program in a pipe.
     if arguments.payload.iter().chain([&arguments.output]).any(|path| is_stdout(path)) {
         text.clear();
     }
-    let data = serde_json::json!({
-        "format": format,
-        "samples": samples,
-        "sample_rate_hz": sample_rate_hz,
-        "symbol_rate_hz": symbol_rate_hz,
-        "gain": if arguments.unshaped { 1.0 } else { shaper.gain() },
-        "seamless": is_seamless(&frames),
-        "frames": frames,
-        "payload_start": frame.payload_start(),
-        "payload_symbols": frame.payload(),
+    let shared = json!({ "format": format, "samples": samples, "sample_rate_hz": sample_rate_hz });
+    let keys = [shared, details]
+        .into_iter()
+        .flat_map(|keys| keys.as_object().cloned().unwrap_or_default());
+    Ok(Outcome::new(text, &keys.collect::<Value>()))
+}
+
+fn of_pam(design: &PamDesign, arguments: &Arguments) -> Signal<'static> {
+    let (transmitter, frames) = (design.transmitter(), arguments.frames.get());
+    let Transmitter { frame, shaper } = transmitter;
+    let ratio = if arguments.unshaped { Ratio::whole(1) } else { shaper.samples_per_symbol };
+    let symbol_rate_hz = shaper.lanes as f64 * design.written().clock_mhz * 1e6;
+    let is_seamless = |frames: &usize| {
+        (frames % ratio.denominator() * frame.length).is_multiple_of(ratio.denominator())
+    };
+    let enough = (frames..usize::MAX).find(is_seamless).filter(|&enough| enough != frames);
+    let remark = enough.map(|enough| {
+        format!(
+            "At {ratio} samples per symbol the frames end between two samples, so the timing \
+             jumps when the file repeats; --frames {enough} loops without a seam.\n"
+        )
     });
-    Ok(Outcome::new(text, &data))
+    let (dac, mut pattern) = (shaper.sample(), frame.data_pattern());
+    Signal {
+        samples: ratio.of(frames.saturating_mul(frame.length).min(MOST_SAMPLES + 1)),
+        sample_rate_hz: symbol_rate_hz * ratio.numerator() as f64 / ratio.denominator() as f64,
+        values: match arguments.unshaped {
+            true => Box::new(frame.repeated().map(move |level| frame.pam.amplitude(level))),
+            false => Box::new(transmitter.periodic_codes().map(move |code| dac.real(code))),
+        },
+        payload: Box::new(
+            (0..frame.data()).map(move |_| Pam::index_of(pattern.next_code(frame.pam.bits()))),
+        ),
+        content: format!("{frames} x {} symbols", frame.length),
+        remark: remark.unwrap_or_default(),
+        details: json!({
+            "symbol_rate_hz": symbol_rate_hz,
+            "gain": if arguments.unshaped { 1.0 } else { shaper.gain() },
+            "seamless": is_seamless(&frames),
+            "frames": frames,
+            "payload_start": frame.payload_start(),
+            "payload_symbols": frame.data(),
+        }),
+    }
+}
+
+fn of_dmt<'a>(modem: &'a Modem, arguments: &Arguments) -> Result<Signal<'a>> {
+    let data = arguments.data.as_ref().map(|path| dmt::read_bits(path, &Selection::default()));
+    let sent: Vec<Sent> =
+        Payload::new(modem).frames(&data.transpose()?.unwrap_or_default()).collect();
+    let (frames, first) = (arguments.frames.get().max(sent.len()), sent[0].bits.clone());
+    let chain = Chain::new(modem, true);
+    Ok(Signal {
+        samples: frames.saturating_mul(modem.frame_samples()),
+        sample_rate_hz: modem.sample_rate_hz,
+        values: Box::new(
+            (0..frames).flat_map(move |index| chain.waveform(&sent[index % sent.len()].labels)),
+        ),
+        content: format!("{frames} x {} bits of payload", first.len()),
+        remark: String::new(),
+        details: json!({ "frames": frames, "payload_bits": first.len() }),
+        payload: Box::new(first.into_iter()),
+    })
 }
 
 /// One spelling for each file, whether or not it exists yet.

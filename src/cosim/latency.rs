@@ -30,20 +30,30 @@ impl Probe {
     pub fn send(script: &mut Script) -> Self {
         let receiver = script.receiver.clone();
         let lanes = receiver.lanes();
+        let (frame, start) = (receiver.frame, receiver.frame.payload_start());
         // With more slots than lanes, every lane must meet every slot.
         let count = if receiver.tracking.is_some() { lanes * receiver.slots() } else { lanes };
-        let start = receiver.frame.payload_start();
-        let wrong = start..start + count.min(receiver.frame.payload());
+        let wrong = start..start + count.min(frame.data());
         // Twice the stated latency, so that a slower design is counted and not just missed.
         let length = wrong.end
             + 2 * (receiver.counter_latency() as usize + 1) * lanes
             + stimulus::flush(&receiver);
-        let mut levels: Vec<u8> = receiver.frame.repeated().take(length).collect();
+        let mut levels: Vec<u8> = frame.repeated().take(length).collect();
         for level in &mut levels[wrong.clone()] {
             *level ^= 1;
         }
 
-        let (delay, first_centre) = worst_phase(&receiver);
+        let (mut delay, mut first_centre) = worst_phase(&receiver);
+        if let Some(code) = frame.fec {
+            // The errors must outlive the decoder, and a block's first symbol waits the longest.
+            let mut block =
+                levels[start..][..code.data()].iter().map(|&it| Pam::gray(it)).collect();
+            code.encode(&mut block);
+            levels.splice(start..start + code.block(), block.into_iter().map(Pam::index_of));
+            let to_last_lane = lanes - 1 - (first_centre + start) % lanes;
+            first_centre += to_last_lane;
+            delay += to_last_lane as f64 * receiver.adc().samples_per_symbol.to_f64();
+        }
         let channel = TestChannel { delay, ..TestChannel::CLEAN };
         let codes = script.through(&channel, 0, levels.iter().copied());
         script.reset();
@@ -52,7 +62,11 @@ impl Probe {
 
         let word_of = |symbol| (first_centre + symbol) / lanes;
         let symbols = wrong.map(|symbol| (first + word_of(symbol), Pam::gray(levels[symbol])));
-        Self { symbols: symbols.collect(), slots: receiver.slots(), clocks: first..script.clocks() }
+        Self {
+            symbols: symbols.collect(),
+            slots: receiver.output_slots(),
+            clocks: first..script.clocks(),
+        }
     }
 
     /// The latency, if each wrong symbol came out as it was sent and was counted.

@@ -1,25 +1,30 @@
 //! Co-simulation: the Verilog against the golden model, on every output and every clock.
 
+pub mod dmt;
+pub mod feedback;
 mod latency;
 mod line;
+mod pam;
 mod script;
 pub mod stimulus;
 #[cfg(test)]
 mod tests;
 mod transmitter;
+pub mod trellis;
 
 use std::io::Write;
 
 use serde::Serialize;
 
 pub use latency::Latency;
+pub use pam::count_latency;
 pub use script::Script;
 pub use transmitter::TransmitterScript;
 
-use crate::design::Design;
+use crate::design::{Design, Plan};
 use crate::error::{Error, Result};
 use crate::hdl::Rtl;
-use crate::tools::{self, Build, Mismatch, Simulation, Simulator};
+use crate::tools::{Build, Mismatch, Simulation, Simulator, Vectors};
 
 /// The stimulus is held in memory, so its ADC samples are limited.
 const MOST_SAMPLES: usize = 1 << 27;
@@ -38,6 +43,10 @@ pub struct Report {
     /// Counted in the simulation; nothing if the Verilog did not deliver the probe.
     pub latency_cycles: Option<u32>,
     pub counter_latency_cycles: Option<u32>,
+    /// From the transmitter's taking a word to the receiver's giving it, for a feedback link.
+    pub link_latency_cycles: Option<u32>,
+    /// The clocks that a trellis shaper took for a symbol.
+    pub shaper_symbol_cycles: Option<u32>,
     /// The Verilog's own counters after the noisy frames.
     pub frames: u64,
     pub bits: u64,
@@ -55,6 +64,12 @@ pub struct FirstMismatch {
     mismatch: Mismatch,
 }
 
+impl FirstMismatch {
+    fn of(rtl: &Rtl, first: Option<Mismatch>) -> Option<Self> {
+        first.map(|mismatch| Self { module: rtl.top.clone(), mismatch })
+    }
+}
+
 impl Report {
     /// Fails unless the Verilog equals the model, and has the latency that `design` states.
     pub fn verdict(&self, design: &Design) -> Result<()> {
@@ -64,26 +79,35 @@ impl Report {
                 "pass --trace FILE and look at the waveform before that clock",
             ));
         }
-        let stated = [design.latency_cycles(), design.counter_latency_cycles()];
-        // A timing loop may settle on a phase that saves a clock.
-        let slack = u32::from(design.receiver().tracking.is_some());
-        let fits = |counted: u32, stated: u32| (stated - slack..=stated).contains(&counted);
-        match [self.latency_cycles, self.counter_latency_cycles] {
-            [Some(bits), Some(counter)] if fits(bits, stated[0]) && fits(counter, stated[1]) => {
-                Ok(())
-            }
-            [Some(bits), Some(counter)] => Err(Error::check(
-                format!(
-                    "the latencies counted are {bits} and {counter} clocks, not {} and {}",
-                    stated[0], stated[1]
-                ),
-                "this is a fault in deeplane; please report it with the design",
-            )),
-            _ => Err(Error::check(
+        if self.latency_cycles.is_none() {
+            return Err(Error::check(
                 "the receiver did not deliver a noise-free frame, so its latency was not counted",
                 "give the design more ADC bits, precision or training, or a smaller step",
-            )),
+            ));
         }
+        let (slack, of_link) = match design.plan() {
+            // A timing loop may settle on a phase that saves a clock, and a block on a slot that does.
+            Plan::Pam(pam) => {
+                let receiver = pam.receiver();
+                (receiver.tracking.map_or(0, |_| 1 + u32::from(receiver.frame.fec.is_some())), None)
+            }
+            Plan::Dmt(_) => (0, None),
+            Plan::Feedback(link) => (0, Some(link.link_latency())),
+        };
+        for (what, counted, stated) in [
+            ("to the bits", self.latency_cycles, Some(design.latency_cycles())),
+            ("to the counter", self.counter_latency_cycles, design.counter_latency_cycles()),
+            ("of the link", self.link_latency_cycles, of_link),
+        ] {
+            let (counted, stated) = (counted.unwrap_or(0), stated.unwrap_or(0));
+            if counted > stated || counted + slack < stated {
+                return Err(Error::check(
+                    format!("the latency {what} was counted as {counted} clocks, not {stated}"),
+                    "this is a fault in deeplane; please report it with the design",
+                ));
+            }
+        }
+        Ok(())
     }
 }
 
@@ -92,95 +116,64 @@ impl Report {
 pub struct Sources {
     pub transmitter: Rtl,
     pub receiver: Rtl,
+    /// The shaper and the syndrome former, if the design has them.
+    pub trellis: Option<[Rtl; 2]>,
 }
 
 impl Sources {
     pub fn of(design: &Design) -> Result<Self> {
-        Ok(Self { transmitter: design.transmitter_rtl()?, receiver: design.receiver_rtl()? })
+        Ok(Self {
+            transmitter: design.transmitter_rtl()?,
+            receiver: design.receiver_rtl()?,
+            trellis: design.trellis_rtl()?,
+        })
+    }
+
+    /// Compiles the transmitter and the receiver, which may be `traced`.
+    fn build(&self, simulator: Simulator, traced: bool) -> Result<([Simulation; 2], Build)> {
+        let (transmitter, receiver) = rayon::join(
+            || Simulation::build(simulator, &self.transmitter, false),
+            || Simulation::build(simulator, &self.receiver, traced),
+        );
+        let both = [transmitter?, receiver?];
+        let is_cached = both.iter().all(|simulation| simulation.origin == Build::Cached);
+        Ok((both, if is_cached { Build::Cached } else { Build::Compiled }))
     }
 }
 
-/// Runs the transmitter, and sends what its Verilog gives through a noisy channel to the receiver,
-/// with idle clocks. Then the transmitter gets a user's payload, and the receiver a reset, a
-/// latency probe and overload. `trace` gets the receiver's signals.
-pub fn run(
-    design: &Design,
-    sources: &Sources,
-    simulator: Simulator,
-    frames: usize,
-    snr_db: Option<f64>,
-    trace: Option<&mut dyn Write>,
-) -> Result<Report> {
-    let (receiver, frame) = (design.receiver(), design.receiver().frame);
-    check_size(design, frames)?;
-    let traced = trace.is_some();
-    let (transmitter_build, receiver_build) = rayon::join(
-        || Simulation::build(simulator, &sources.transmitter, false),
-        || Simulation::build(simulator, &sources.receiver, traced),
-    );
-    let (transmitter_build, receiver_build) = (transmitter_build?, receiver_build?);
-    let is_cached = [transmitter_build.origin, receiver_build.origin] == [Build::Cached; 2];
-
-    let mut sending = TransmitterScript::new(&design.transmitter(), &sources.transmitter);
-    let pattern = sending.send_pattern(frames * frame.length + stimulus::flush(receiver));
-    sending.send_payload(frame.length + frame.payload_start() + 64 * receiver.lanes());
-    let sent = transmitter_build.run(&sending.inputs, None)?;
-    let of_transmitter = tools::compare(&sending.expected, &sent, Script::FIRST_CLOCK)?;
-
-    let mut script = Script::new(receiver, &sources.receiver);
-    let codes = line::carry(design.link(), &sent, pattern, snr_db)?;
-    stimulus::from_reset(&mut script, &codes);
-    let after_frames = script.clocks();
-    let probe = latency::Probe::send(&mut script);
-    stimulus::overload(&mut script);
-    let received = receiver_build.run(&script.inputs, trace)?;
-    let of_receiver = tools::compare(&script.expected, &received, Script::FIRST_CLOCK)?;
-
-    let latency = probe.count(&received);
-    let total = |port| received.get(after_frames, port, 0) as u64;
-    let place = |rtl: &Rtl, first: Option<Mismatch>| {
-        first.map(|mismatch| FirstMismatch { module: rtl.top.clone(), mismatch })
-    };
-    Ok(Report {
-        simulator,
-        build: if is_cached { Build::Cached } else { Build::Compiled },
-        cycles: script.clocks(),
-        mismatches: of_transmitter.mismatches + of_receiver.mismatches,
-        first_mismatch: place(&sources.transmitter, of_transmitter.first)
-            .or(place(&sources.receiver, of_receiver.first)),
-        transmitter_cycles: sent.len(),
-        latency_cycles: latency.map(|latency| latency.bits),
-        counter_latency_cycles: latency.map(|latency| latency.counter),
-        frames: total("frame_count"),
-        bits: total("bit_count"),
-        bit_errors: total("error_count"),
-        codes,
-    })
+/// A top module's inputs, and the outputs that the model expects of them.
+#[derive(Clone, Debug)]
+pub struct Recording {
+    pub inputs: Vectors,
+    pub expected: Vectors,
 }
 
-/// Counts the latency of `design` in a simulation of the probe alone.
-pub fn count_latency(design: &Design, simulator: Simulator) -> Result<Option<Latency>> {
-    let rtl = design.receiver_rtl()?;
-    let mut script = Script::new(design.receiver(), &rtl);
-    let probe = latency::Probe::send(&mut script);
-    Ok(probe.count(&tools::simulate(simulator, &rtl, &script.inputs, None)?))
-}
-
-fn check_size(design: &Design, frames: usize) -> Result<()> {
-    let frame = &design.receiver().frame;
-    let rates = [
-        design.receiver().adc().samples_per_symbol,
-        design.transmitter().shaper.samples_per_symbol,
-    ];
-    let symbols = frames.saturating_mul(frame.length).saturating_add(frame.payload_start());
-    if rates.iter().all(|rate| symbols as f64 * rate.to_f64() <= MOST_SAMPLES as f64) {
-        return Ok(());
+impl Recording {
+    fn new(rtl: &Rtl) -> Self {
+        Self { inputs: Vectors::inputs(rtl), expected: Vectors::outputs(rtl) }
     }
-    Err(Error::input(
-        format!(
-            "{frames} frames of {} symbols are past the limit of {MOST_SAMPLES} samples in a co-simulation",
-            frame.length
-        ),
-        "lower --frames, or shorten the frame with --set frame.length=N",
-    ))
+
+    fn push(&mut self, inputs: &[(&str, &[i64])], expected: &[(&str, &[i64])]) {
+        self.inputs.push(inputs);
+        self.expected.push(expected);
+    }
+}
+
+/// How to co-simulate.
+pub struct Setup<'a> {
+    pub simulator: Simulator,
+    pub frames: usize,
+    /// That of the noisy frames, if not the core's usual one.
+    pub snr_db: Option<f64>,
+    /// Gets the receiver's signals.
+    pub trace: Option<&'a mut dyn Write>,
+}
+
+/// Runs the `sources` of both ends of `design` against its models.
+pub fn run(design: &Design, sources: &Sources, setup: Setup) -> Result<Report> {
+    match design.plan() {
+        Plan::Pam(design) => pam::run(design, sources, setup),
+        Plan::Dmt(modem) => dmt::run(modem, &design.written().channel, sources, setup),
+        Plan::Feedback(link) => feedback::run(link, sources, setup),
+    }
 }

@@ -57,7 +57,8 @@ impl TransmitterScript {
     }
 
     fn clock(&mut self, reset: bool, offered_share: f64) {
-        let (lanes, levels) = (self.transmitter.lanes(), self.transmitter.frame.pam.levels as u8);
+        let (lanes, levels) =
+            (self.transmitter.input_slots(), self.transmitter.frame.pam.levels as u8);
         let codes: Vec<u8> = (0..lanes).map(|_| self.random.random_range(0..levels)).collect();
         let valid = self.random.random_bool(offered_share);
         let data: Vec<i64> = codes.iter().map(|&code| code.into()).collect();

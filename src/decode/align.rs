@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::correlate::{self, AS_GOOD, Moments, Peak};
 use super::pattern::Pattern;
 use super::resample::Resampler;
 use super::waveform::{BLOCK, Waveform};
 use crate::error::{Error, Result};
+use crate::reference::correlate::{self, AS_GOOD, Moments, Peak};
 
 /// The symbols that are searched for.
 const PROBE: usize = 4096;

@@ -9,13 +9,13 @@ use rustfft::num_complex::Complex64;
 
 use super::align::Alignment;
 use super::clock::{Clock, MOST_OFFSET};
-use super::correlate::Moments;
 use super::referenced::{self, Stretch};
 use super::regression::{Halves, Line, Regression, TAPS, mean_squared_error};
 use super::resample::{self, Resampler};
 use super::{Decoded, Job, Waveform, framing};
 use crate::blocks::Pam;
 use crate::error::{Error, Result};
+use crate::reference::correlate::Moments;
 use crate::reference::demapper::Demapper;
 
 /// The most symbols that the search takes, and the fewest.

@@ -5,11 +5,11 @@
 
 use std::ops::Range;
 
-use super::correlate::Moments;
 use super::regression::{Halves, Line, Regression, TAPS, dot, mean_squared_error};
 use super::waveform::Waveform;
 use crate::blocks::Pam;
 use crate::error::Result;
+use crate::reference::correlate::Moments;
 use crate::reference::demapper::Demapper;
 
 /// A clock that slides by less than this, in symbols, counts as steady.

@@ -12,7 +12,7 @@ use crate::blocks::retimer::Retimer;
 use crate::cores::receiver::Receiver;
 use crate::cores::receiver::model::Model;
 use crate::cores::receiver::tuned;
-use crate::design::Design;
+use crate::design::PamDesign;
 use crate::error::Result;
 use crate::report::signals::Signals;
 use crate::simd::Path;
@@ -72,7 +72,7 @@ impl Engine {
     /// Runs the receiver of `design` from reset, and hands its payload to `deliver`.
     pub(super) fn run(
         self,
-        design: &Design,
+        design: &PamDesign,
         feed: &Feed,
         watch: bool,
         mut deliver: impl FnMut(Symbol),

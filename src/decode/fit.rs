@@ -1,11 +1,11 @@
 //! The least error that an equaliser can reach on the training, for comparing phases and cursors.
 
-use super::correlate::Moments;
 use super::feed::{self, Driver, Feed};
 use crate::blocks::Pam;
 use crate::blocks::equalizer::Equalizer;
 use crate::cores::receiver::Receiver;
 use crate::error::Result;
+use crate::reference::correlate::Moments;
 
 /// The training symbols that a fit uses at most.
 const MOST_SYMBOLS: usize = 16_384;

@@ -1,7 +1,6 @@
 //! A capture of any pattern, dressed up as one frame: a clean header, then the capture's samples.
 
 use super::align::Alignment;
-use super::correlate::Moments;
 use super::feed::{self, Feed, Known};
 use super::resample::Resampler;
 use super::waveform::{BLOCK, Waveform};
@@ -12,9 +11,10 @@ use crate::blocks::sync::Header;
 use crate::capture::Capture;
 use crate::cores::receiver::Receiver;
 use crate::cores::receiver::model::Model;
-use crate::design::{Auto, Design};
+use crate::design::{Auto, PamDesign};
 use crate::error::{Error, Result};
 use crate::link::quantize;
+use crate::reference::correlate::Moments;
 
 /// So short a header is never beyond doubt, so no likeness in the capture breaks off the frame.
 pub const HEADER: Header = Header { length: 32 };
@@ -26,7 +26,7 @@ const HEADROOM: f64 = 1.25;
 /// `design` with a reference port, and one frame that is the aligned stretch of the capture.
 ///
 /// The guard ends where the receiver starts to train, so it trains on the capture alone.
-pub fn fitted(design: &Design, alignment: &Alignment) -> Result<Design> {
+pub fn fitted(design: &PamDesign, alignment: &Alignment) -> Result<PamDesign> {
     let (start, least) = training_window(design);
     if alignment.training < least {
         return Err(Error::input(
@@ -44,7 +44,7 @@ pub fn fitted(design: &Design, alignment: &Alignment) -> Result<Design> {
 }
 
 /// The position at which the fitted design starts to train, and the least training that it needs.
-pub fn training_window(design: &Design) -> (usize, usize) {
+pub fn training_window(design: &PamDesign) -> (usize, usize) {
     let mut receiver = design.receiver().clone();
     receiver.frame.header = HEADER;
     let start = receiver.framer().training_start as usize;

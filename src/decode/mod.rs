@@ -13,7 +13,7 @@
 mod align;
 mod blind;
 mod clock;
-mod correlate;
+pub mod dmt;
 mod engine;
 mod feed;
 mod fit;
@@ -38,13 +38,13 @@ pub use waveform::Waveform;
 
 use serde::Serialize;
 
-use crate::design::Design;
+use crate::design::PamDesign;
 use crate::error::Result;
 use crate::report::signals::Signals;
 
 /// What to decode, and how.
 pub struct Job<'a> {
-    pub design: &'a Design,
+    pub design: &'a PamDesign,
     pub waveform: Waveform<'a>,
     pub content: Content<'a>,
     pub open: Open,
@@ -92,7 +92,7 @@ pub struct Decoded {
     /// How much faster the capture's clock runs than its stated rate says, if that was measured.
     pub clock_offset_ppm: Option<f64>,
     /// The job's design, with the settings that were chosen, starting from the final taps.
-    pub design: Design,
+    pub design: PamDesign,
     pub training: Option<Training>,
     pub signals: Option<Signals>,
 }

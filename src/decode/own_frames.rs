@@ -9,7 +9,7 @@ use crate::blocks::prbs::Sequence;
 use crate::blocks::{Frame, Pam};
 use crate::cores::receiver::Receiver;
 use crate::cores::receiver::model::Model;
-use crate::design::{Design, Timing};
+use crate::design::{PamDesign, Timing};
 use crate::error::{Error, Result};
 
 /// The share of full scale that the capture's peak takes.
@@ -29,7 +29,7 @@ pub fn decode(job: &Job) -> Result<Decoded> {
     let tracking = job.design.changed(|spec| spec.timing = Timing::Tracking);
     // The same receiver with a timing loop measures the drift, if it expects the same frames.
     let is_alike =
-        |design: &Design| may_drift && design.receiver().frame == job.design.receiver().frame;
+        |design: &PamDesign| may_drift && design.receiver().frame == job.design.receiver().frame;
     let Some(tracking) = tracking.ok().filter(is_alike) else { return receive(job) };
     let drift_ppm = || {
         let trial =
@@ -158,15 +158,13 @@ struct Frames {
     next: f64,
     /// Those at the capture's very end, which count only if they complete the payload.
     last: Vec<Symbol>,
+    /// What has come of a block that has yet to be decoded.
+    block: Vec<Symbol>,
 }
 
 impl Frames {
     fn new(frame: Frame, end: f64, look_ahead: usize, score: Score) -> Self {
-        let mut pattern = Sequence::new(frame.polynomial);
-        for _ in 0..frame.guard + frame.training {
-            pattern.next_code(frame.pam.bits());
-        }
-        let (look_ahead, patterns) = (look_ahead as f64, [pattern; 2]);
+        let (look_ahead, patterns) = (look_ahead as f64, [frame.data_pattern(); 2]);
         Self {
             frame,
             end,
@@ -178,6 +176,7 @@ impl Frames {
             due: 0,
             next: 0.0,
             last: vec![],
+            block: vec![],
         }
     }
 
@@ -196,11 +195,25 @@ impl Frames {
     }
 
     fn count(&mut self, symbol: Symbol) {
-        if self.due > 0 {
-            (self.due, self.next) = (self.due - 1, symbol.time + 1.0);
-            let sent = self.patterns[1].next_code(self.frame.pam.bits());
-            self.score.count(symbol, Pam::index_of(sent));
+        if self.due == 0 {
+            return;
         }
+        (self.due, self.next) = (self.due - 1, symbol.time + 1.0);
+        let Some(code) = self.frame.fec else { return self.count_data(symbol) };
+        self.block.push(symbol);
+        if self.block.len() == code.block() {
+            let block = std::mem::take(&mut self.block);
+            let mut codes = block.iter().map(|symbol| symbol.code).collect();
+            self.score.codewords.add(&code.correct(&mut codes));
+            for (symbol, code) in block.into_iter().zip(codes) {
+                self.count_data(Symbol { code, ..symbol });
+            }
+        }
+    }
+
+    fn count_data(&mut self, symbol: Symbol) {
+        let sent = self.patterns[1].next_code(self.frame.pam.bits());
+        self.score.count(symbol, Pam::index_of(sent));
     }
 
     /// Ends a payload. What the capture holds of it and has not come is lost.
@@ -209,7 +222,8 @@ impl Frames {
         if last.len() >= self.due {
             last.into_iter().for_each(|symbol| self.count(symbol));
         }
-        self.score.lose(self.captured(self.next, self.due));
+        let undecoded = std::mem::take(&mut self.block).len();
+        self.score.lose(self.frame.data_in(undecoded + self.captured(self.next, self.due)));
     }
 
     /// The symbols that the capture holds of `count` that begin at `start`.
@@ -231,7 +245,7 @@ impl Frames {
                 0
             }
         });
-        let in_gaps = in_gaps.sum::<usize>() * self.frame.payload();
+        let in_gaps = in_gaps.sum::<usize>() * self.frame.data();
 
         let is_followed = |time: f64| {
             let next = self.starts.get(self.starts.partition_point(|&start| start < time));
@@ -242,6 +256,7 @@ impl Frames {
         let after_headers = certain
             .filter(|&&time| !is_followed(time))
             .map(|time| self.captured(time + (guard + training) as f64, self.frame.payload()))
+            .map(|symbols| self.frame.data_in(symbols))
             .sum();
         self.score.lose(in_gaps.max(after_headers));
         self.score

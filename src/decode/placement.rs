@@ -3,7 +3,7 @@
 use super::align::Alignment;
 use super::fit::Fit;
 use super::{Job, framing, resample};
-use crate::design::{Auto, Design};
+use crate::design::{Auto, PamDesign};
 use crate::error::Result;
 
 /// Phases are tried this many to a symbol, and this many steps to either side.
@@ -16,7 +16,7 @@ const AS_SMALL: f64 = 1.005;
 
 struct Trial {
     phase: f64,
-    design: Design,
+    design: PamDesign,
     error: f64,
     openness: f64,
 }
@@ -28,7 +28,7 @@ pub fn choose(
     alignment: &Alignment,
     training: &[u8],
     middle: f64,
-) -> Result<(f64, Design)> {
+) -> Result<(f64, PamDesign)> {
     let is_held = resample::is_held(&job.waveform, &job.design.receiver().adc());
     let mut fitted = vec![(job.design.clone(), framing::fitted(job.design, alignment)?)];
     if job.open.spacing && !is_held {
@@ -61,13 +61,13 @@ pub fn choose(
 }
 
 /// Whether the design brings its own taps, which the phase must then suit.
-fn has_taps(design: &Design) -> bool {
+fn has_taps(design: &PamDesign) -> bool {
     let keys = &design.written().equalizer;
     !keys.adaptive || !keys.start.taps.is_empty()
 }
 
 /// `design` with half-symbol taps, and its fitted form; unless one of its keys counts in taps.
-fn halved(design: &Design, alignment: &Alignment) -> Option<(Design, Design)> {
+fn halved(design: &PamDesign, alignment: &Alignment) -> Option<(PamDesign, PamDesign)> {
     let keys = &design.written().equalizer;
     if has_taps(design) || keys.cursor != Auto::Auto || !keys.volterra.is_empty() {
         return None;
@@ -78,7 +78,7 @@ fn halved(design: &Design, alignment: &Alignment) -> Option<(Design, Design)> {
 }
 
 /// `design` with each cursor that is worth a try, and the factor that its error is judged by.
-fn cursors(design: &Design, alignment: &Alignment) -> Vec<(Design, f64)> {
+fn cursors(design: &PamDesign, alignment: &Alignment) -> Vec<(PamDesign, f64)> {
     let block = &design.receiver().equalizer;
     let stays = has_taps(design) || design.written().equalizer.cursor != Auto::Auto;
     let moved = |&by: &isize| {

@@ -11,7 +11,7 @@ use super::framing::{self, HEADER};
 use super::{Content, Decoded, Drift, Job, Pattern, Score, placement, steps};
 use crate::blocks::Pam;
 use crate::cores::receiver::Receiver;
-use crate::design::Design;
+use crate::design::PamDesign;
 use crate::error::{Error, Result};
 
 /// The most symbols that train; they are held in memory.
@@ -164,7 +164,7 @@ pub fn look_ahead(receiver: &Receiver) -> usize {
 }
 
 /// Until it has locked, the receiver would take a header in the `training` for a new frame.
-pub fn skip_headers(design: &Design, alignment: &mut Alignment, training: &[u8]) {
+pub fn skip_headers(design: &PamDesign, alignment: &mut Alignment, training: &[u8]) {
     let ((start, least), look_ahead) =
         (framing::training_window(design), look_ahead(design.receiver()));
     let top = (design.receiver().frame.pam.levels - 1) as u8;

@@ -45,6 +45,14 @@ impl<'a> Resampler<'a> {
         Self { waveform, kernel: Kernel::new(false, step), first: (step - 1.0) / 2.0, step }
     }
 
+    /// One sample a symbol, with all of the band that this can hold.
+    pub fn band_limited(waveform: Waveform<'a>) -> Self {
+        match waveform.samples_per_symbol {
+            1.0 => Self::held(waveform, 0.0, 1.0),
+            step => Self { waveform, kernel: Kernel::new(false, step), first: 0.0, step },
+        }
+    }
+
     /// The mean of each symbol period.
     pub fn symbol_means(waveform: Waveform<'a>) -> Self {
         Self::held(waveform, 0.0, waveform.samples_per_symbol)

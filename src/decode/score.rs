@@ -1,9 +1,10 @@
 //! The count of a decoding, and its bits.
 
-use super::correlate::Moments;
 use super::engine::Symbol;
 use crate::ber::Tally;
 use crate::blocks::Pam;
+use crate::blocks::rs::Counts;
+use crate::reference::correlate::Moments;
 
 /// A signal without error gets this SNR, which JSON can hold.
 const MOST_SNR_DB: f64 = 100.0;
@@ -19,12 +20,22 @@ pub struct Score {
     moments: Moments,
     /// A line for each symbol: its Gray code, or an `x` for each bit that was lost.
     pub lines: Option<String>,
+    /// What the RS decoder did, if there is one.
+    pub codewords: Counts,
 }
 
 impl Score {
     pub fn new(pam: Pam, keep_bits: bool) -> Self {
         let (moments, lines) = (Moments::default(), keep_bits.then(String::new));
-        Self { pam, delivered: 0, lost: 0, wrong_bits: 0, moments, lines }
+        Self {
+            pam,
+            delivered: 0,
+            lost: 0,
+            wrong_bits: 0,
+            moments,
+            lines,
+            codewords: Counts::default(),
+        }
     }
 
     /// Counts a symbol that was sent as `level`.

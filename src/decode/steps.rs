@@ -3,7 +3,7 @@
 use super::feed::{self, Driver, Feed, Known};
 use crate::blocks::Pam;
 use crate::blocks::equalizer::{Coefficients, Steps, step_of};
-use crate::design::{Auto, Design};
+use crate::design::{Auto, PamDesign};
 use crate::error::Result;
 
 /// The most passes that are made unasked.
@@ -30,7 +30,7 @@ struct Pass {
 /// The design for the last pass, which runs on into the payload, and the passes in all.
 ///
 /// Each pass starts from the coefficients that the one before left, as frames do in hardware.
-pub fn tune(design: &Design, feed: &Feed, passes: Option<usize>) -> Result<(Design, usize)> {
+pub fn tune(design: &PamDesign, feed: &Feed, passes: Option<usize>) -> Result<(PamDesign, usize)> {
     let (keys, block) = (&design.written().equalizer, &design.receiver().equalizer);
     let Some(usual) = block.steps else { return Ok((design.clone(), 1)) };
     let given_training = keys.training_step.given().map(|_| usual.training);
@@ -72,13 +72,13 @@ pub fn tune(design: &Design, feed: &Feed, passes: Option<usize>) -> Result<(Desi
 }
 
 /// Whether the sampling phase has come to rest by the end of the training.
-fn is_settled(design: &Design) -> bool {
+fn is_settled(design: &PamDesign) -> bool {
     let training = design.receiver().frame.training as f64;
     let bandwidth = design.receiver().tracking.and(design.spec().tracking.bandwidth.given());
     bandwidth.is_none_or(|bandwidth| bandwidth * training >= SETTLING_PERIODS)
 }
 
-fn with_steps(design: &Design, training: u32, tracking: u32) -> Result<Design> {
+fn with_steps(design: &PamDesign, training: u32, tracking: u32) -> Result<PamDesign> {
     design.changed(|spec| {
         spec.equalizer.training_step = Auto::Set(step_of(training));
         spec.equalizer.step = Auto::Set(step_of(tracking));
@@ -87,7 +87,7 @@ fn with_steps(design: &Design, training: u32, tracking: u32) -> Result<Design> {
 
 /// The words of a feed up to the end of its training.
 struct Rehearsal<'a> {
-    design: &'a Design,
+    design: &'a PamDesign,
     known: &'a Known,
     words: Vec<Vec<i64>>,
     /// For each output of the equaliser, the amplitude sent, if the output is judged.
@@ -95,7 +95,7 @@ struct Rehearsal<'a> {
 }
 
 impl<'a> Rehearsal<'a> {
-    fn new(design: &'a Design, feed: &'a Feed) -> Result<Self> {
+    fn new(design: &'a PamDesign, feed: &'a Feed) -> Result<Self> {
         let (receiver, known) =
             (design.receiver(), feed.known.as_ref().expect("training is known"));
         let (lead, pam, mut words) = (receiver.equalizer.lead(), receiver.frame.pam, Vec::new());

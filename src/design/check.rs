@@ -31,6 +31,15 @@ pub fn spec(spec: &Spec) -> Checked {
     identifier::check("name", &spec.name)?;
     within("clock_mhz", spec.clock_mhz, 1.0..=2000.0)?;
     within("lanes", spec.lanes, 1..=super::rates::MOST_LANES)?;
+    spec.check_core()?;
+    match spec.core {
+        Core::Pam => pam(spec),
+        Core::Dmt => super::dmt::check(spec),
+        Core::Feedback => super::feedback::check(spec),
+    }
+}
+
+fn pam(spec: &Spec) -> Checked {
     one_of("levels", spec.levels, &[2, 4, 8])?;
     within("precision", spec.precision, 8..=24)?;
     within("adc.bits", spec.adc.bits, 4..=16)?;
@@ -40,16 +49,7 @@ pub fn spec(spec: &Spec) -> Checked {
     shaper(&spec.shaper)?;
     super::rates::check(spec)?;
     super::board::check(spec)?;
-    super::channel::check(&spec.channel)?;
-    buildable(spec)
-}
-
-/// Refuses what the format can say but this version cannot build.
-fn buildable(spec: &Spec) -> Checked {
-    if spec.core == Core::Pam {
-        return Ok(());
-    }
-    Err(Invalid::new("core", "this version of deeplane cannot build this core", "use `pam`"))
+    super::channel::check(&spec.channel)
 }
 
 fn frame(frame: &FrameSpec) -> Checked {

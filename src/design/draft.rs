@@ -32,11 +32,16 @@ impl<T> Draft<T> {
 impl Draft {
     /// Makes a path in the design `file` relative to its folder. One from `--set` stays as it is.
     fn found_at(mut self, file: &Path) -> Self {
-        let key = ["board", "pin_map"].map(String::from);
-        let is_set = self.origins.overrides.iter().any(|set| set.tree.holds(&key));
-        let map = &mut self.spec.board.pin_map;
-        if !is_set && !map.as_os_str().is_empty() {
-            *map = file.with_file_name("").join(&map);
+        let Spec { board, dmt, .. } = &mut self.spec;
+        for (key, path) in [
+            (["board", "pin_map"], &mut board.pin_map),
+            (["dmt", "profile_file"], &mut dmt.profile_file),
+        ] {
+            let is_set =
+                self.origins.overrides.iter().any(|set| set.tree.holds(&key.map(String::from)));
+            if !is_set && !path.as_os_str().is_empty() {
+                *path = file.with_file_name("").join(&path);
+            }
         }
         self
     }

@@ -206,7 +206,7 @@ fn shift(key: &str, step: f64, stability: &Stability) -> Result<u32, Invalid> {
 
 #[cfg(test)]
 mod tests {
-    use crate::Design;
+    use crate::design::PamDesign;
     use crate::design::render;
 
     #[test]
@@ -227,7 +227,7 @@ mod tests {
             &["equalizer.taps_per_symbol=2", "equalizer.taps=1"],
             &["equalizer.step=0.004", "equalizer.training_step=0.001"],
         ];
-        let refusals = designs.map(|keys| render(&Design::load("vc707", keys).unwrap_err()));
+        let refusals = designs.map(|keys| render(&PamDesign::load("vc707", keys).unwrap_err()));
         insta::assert_snapshot!(refusals.join("\n"));
     }
 }

@@ -44,7 +44,7 @@ impl Invalid {
         &self.problem
     }
 
-    pub(super) fn mend(&self) -> &str {
+    pub fn mend(&self) -> &str {
         &self.mend
     }
 

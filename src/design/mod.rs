@@ -8,13 +8,17 @@ mod auto;
 mod board;
 pub mod channel;
 mod check;
+pub mod dmt;
 mod draft;
 mod equalizer;
+mod fec;
+pub mod feedback;
 mod identifier;
 mod invalid;
 mod node;
 pub mod number;
 mod overrides;
+mod pam;
 mod presets;
 mod rates;
 mod ratio;
@@ -28,16 +32,18 @@ mod suggest;
 #[cfg(test)]
 mod tests;
 mod tracking;
+mod written;
 mod yaml;
 
 pub use crate::numeric::Ratio;
 pub use auto::Auto;
 pub use channel::ChannelSpec;
-pub use check::within;
+pub use check::{one_of, within};
 pub use draft::{Draft, load, parse, settings};
 pub use invalid::Invalid;
-pub use resolved::Design;
-pub use spec::{Core, EqualizerSpec, FrameSpec, Pulse, ShaperSpec, Spec, Timing};
+pub use pam::PamDesign;
+pub use resolved::{Design, Plan};
+pub use spec::{Core, EqualizerSpec, Fec, FrameSpec, Pulse, ShaperSpec, Spec, Timing};
 
 /// An error as the terminal shows it, without colour and at a fixed width.
 #[cfg(test)]

@@ -11,6 +11,10 @@ const PRESETS: &[(&str, &str)] = &[
     ("owc-20g", include_str!("../../designs/owc-20g.yaml")),
     ("pam4-100g", include_str!("../../designs/pam4-100g.yaml")),
     ("offline", include_str!("../../designs/offline.yaml")),
+    ("dmt-bjorck", include_str!("../../designs/dmt-bjorck.yaml")),
+    ("dmt-entropy", include_str!("../../designs/dmt-entropy.yaml")),
+    ("dmt-trellis", include_str!("../../designs/dmt-trellis.yaml")),
+    ("feedback", include_str!("../../designs/feedback.yaml")),
 ];
 
 /// The name of every preset.

@@ -1,6 +1,6 @@
 //! From the keys of a design file to the parameters of its cores.
 
-use super::{Auto, FrameSpec, Invalid, Pulse, ShaperSpec, Spec, Timing, tracking};
+use super::{Auto, FrameSpec, Invalid, Pulse, ShaperSpec, Spec, Timing, fec, tracking};
 use crate::blocks::downsampler::Downsampler;
 use crate::blocks::prbs::Polynomial;
 use crate::blocks::resampler::Resampler;
@@ -18,7 +18,8 @@ pub fn receiver(spec: &Spec) -> Result<Receiver, Invalid> {
         .ok_or_else(|| Invalid::new("frame.prbs", "no such pattern", "use 15, 23 or 31"))?;
     let FrameSpec { length, training, .. } = spec.frame;
     let header = Header { length: spec.frame.header };
-    let frame = Frame { pam, header, polynomial, guard: 0, training, length };
+    let fec = fec::code(spec)?;
+    let frame = Frame { pam, header, polynomial, guard: 0, training, length, fec };
     let (resampler, mut downsampler) = front_end(spec);
     let mut retimer = None;
     if spec.timing == Timing::Tracking {
@@ -38,6 +39,7 @@ pub fn receiver(spec: &Spec) -> Result<Receiver, Invalid> {
         receiver = tracking::close(spec, receiver, retimer)?;
     }
     receiver.frame.guard = guard(&receiver, spec.frame.guard)?;
+    receiver.frame.guard = fec::fitted_guard(&receiver.frame, spec.frame.guard)?;
     check_frame(&receiver)?;
     Ok(receiver)
 }

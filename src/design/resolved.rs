@@ -1,29 +1,35 @@
-//! A design that is known to be buildable.
+//! A design of any core that is known to be buildable.
 
 use std::path::Path;
+use std::rc::Rc;
 
-use serde_json::Value;
-
-use super::{Auto, Draft, Spec, check, resolve, tracking};
-use crate::blocks::equalizer::{Coefficients, step_of};
-use crate::cores::receiver::{self, Receiver};
-use crate::cores::transmitter::{self, Transmitter};
+use super::{Core, Draft, Invalid, PamDesign, Spec, dmt, feedback};
+use crate::blocks::trellis::{self, Trellis};
+use crate::cores;
+use crate::dmt::Modem;
 use crate::error::{Error, Result};
-use crate::hdl::Rtl;
-use crate::link;
+use crate::hdl::{Fault, Module, Rtl};
 
 /// A checked design, with every `auto` resolved and its pipeline planned.
 ///
 /// ```
 /// let design = deeplane::Design::load("vc707", &["lanes=16"])?;
-/// assert!(design.latency_cycles() < design.counter_latency_cycles());
+/// assert!(Some(design.latency_cycles()) < design.counter_latency_cycles());
 /// # Ok::<(), deeplane::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Design {
     /// As written, `auto` included.
     written: Spec,
-    receiver: Receiver,
+    plan: Plan,
+}
+
+/// What a design comes to, by its core.
+#[derive(Clone, Debug)]
+pub enum Plan {
+    Pam(Box<PamDesign>),
+    Dmt(Box<Modem>),
+    Feedback(Box<cores::feedback::Link>),
 }
 
 impl Design {
@@ -38,7 +44,7 @@ impl Design {
     /// assert!(error.to_string().contains("lanes"));
     /// ```
     pub fn load(preset_or_path: impl AsRef<Path>, overrides: &[&str]) -> Result<Self> {
-        Self::from_draft(super::load(preset_or_path, &owned(overrides))?)
+        Self::from_draft(&super::load(preset_or_path, &owned(overrides))?)
     }
 
     /// Reads the text of a design file.
@@ -53,22 +59,56 @@ impl Design {
     /// # Ok::<(), deeplane::Error>(())
     /// ```
     pub fn parse(yaml: &str, overrides: &[&str]) -> Result<Self> {
-        Self::from_draft(super::parse("design", yaml, &owned(overrides))?)
+        Self::from_draft(&super::parse("design", yaml, &owned(overrides))?)
     }
 
-    fn from_draft(draft: Draft) -> Result<Self> {
-        let receiver = resolve::receiver(&draft.spec).map_err(|invalid| draft.locate(invalid))?;
-        Ok(Self { written: draft.spec, receiver })
+    fn from_draft(draft: &Draft) -> Result<Self> {
+        Self::of(&draft.spec).map_err(|invalid| draft.locate(invalid))
     }
 
-    /// Clocks from a symbol's centre sample to its bits, in the worst lane.
+    fn of(spec: &Spec) -> Result<Self, Invalid> {
+        let written = dmt::with_profile(spec)?;
+        let plan = match spec.core {
+            Core::Pam => Plan::Pam(PamDesign::of(&written)?.into()),
+            Core::Dmt => Plan::Dmt(dmt::resolve(&written)?.into()),
+            Core::Feedback => Plan::Feedback(feedback::resolve(&written)?.into()),
+        };
+        Ok(Self { written, plan })
+    }
+
+    /// The receiver's clocks from a symbol's sample to its bits, in the worst lane. The manual's
+    /// page for each core says which sample that is.
     pub fn latency_cycles(&self) -> u32 {
-        self.receiver.latency()
+        match &self.plan {
+            Plan::Pam(design) => design.latency_cycles(),
+            Plan::Dmt(modem) => modem.path.latency(),
+            Plan::Feedback(link) => link.latency(),
+        }
     }
 
-    /// Clocks from a symbol's centre sample until an error in it shows in the counter.
-    pub fn counter_latency_cycles(&self) -> u32 {
-        self.receiver.counter_latency()
+    /// Clocks from the same sample until an error shows in the receiver's counter, if it has one.
+    pub fn counter_latency_cycles(&self) -> Option<u32> {
+        match &self.plan {
+            Plan::Pam(design) => Some(design.counter_latency_cycles()),
+            Plan::Dmt(_) => None,
+            Plan::Feedback(link) => Some(link.counter_latency()),
+        }
+    }
+
+    pub(crate) fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    /// The PAM design, or an error which says that `what` needs one.
+    pub(crate) fn pam(&self, what: &str) -> Result<&PamDesign> {
+        let Plan::Pam(design) = &self.plan else { return Err(self.unsuited(what)) };
+        Ok(design)
+    }
+
+    /// The error which says that `what` does not apply to this core.
+    pub(crate) fn unsuited(&self, what: &str) -> Error {
+        let cause = format!("{what} does not apply to `core: {}`", self.written.core);
+        Error::input(cause, "leave it out, or use a design with another core")
     }
 
     /// The design's keys as they were written, `auto` included.
@@ -76,143 +116,61 @@ impl Design {
         &self.written
     }
 
-    /// This design with some keys changed, checked and resolved afresh.
-    pub(crate) fn changed(&self, change: impl FnOnce(&mut Spec)) -> Result<Self> {
-        let mut written = self.written.clone();
-        change(&mut written);
-        let receiver = check::spec(&written).and_then(|()| resolve::receiver(&written));
-        let receiver =
-            receiver.map_err(|invalid| Error::input(invalid.to_string(), invalid.mend()))?;
-        Ok(Self { written, receiver })
-    }
-
-    /// This design with `coefficients`, limited to their range, as its `equalizer.start`.
-    pub(crate) fn starting_from(&self, coefficients: &Coefficients<f64>) -> Result<Self> {
-        let limited = |value: &f64| value.clamp(-4.0, 4.0);
-        let list = |values: &[f64]| values.iter().map(limited).collect();
-        self.changed(|spec| {
-            let start = &mut spec.equalizer.start;
-            start.taps = list(&coefficients.taps);
-            start.volterra = list(&coefficients.volterra);
-            start.feedback = list(&coefficients.feedback);
-            start.bias = limited(&coefficients.bias);
-        })
-    }
-
-    pub(crate) fn receiver(&self) -> &Receiver {
-        &self.receiver
-    }
-
-    pub(crate) fn transmitter(&self) -> Transmitter {
-        resolve::transmitter(&self.written, self.receiver.frame)
-    }
-
-    pub(crate) fn link(&self) -> link::Plan {
-        link::Plan {
-            channel: self.written.channel.clone(),
-            transmitter: self.transmitter(),
-            adc: self.receiver.adc(),
-            tracks_timing: self.receiver.tracking.is_some(),
-            symbol_rate_hz: self.written.clock_mhz * 1e6 * self.written.lanes as f64,
-        }
-    }
-
     /// The design's keys, with each `auto` replaced by its value.
     pub(crate) fn spec(&self) -> Spec {
-        let (mut spec, equalizer) = (self.written.clone(), &self.receiver.equalizer);
-        spec.pulse = Auto::Set(spec.resolved_pulse());
-        spec.registers.enabled = Auto::Set(spec.has_registers());
-        spec.frame.guard = Auto::Set(self.receiver.frame.guard);
-        spec.equalizer.cursor = Auto::Set(equalizer.cursor);
-        spec.equalizer.update = Auto::Set(equalizer.update);
-        spec.equalizer.update_lanes = Auto::Set(equalizer.update_lanes);
-        if let Some(bandwidth) = tracking::bandwidth(&self.receiver) {
-            spec.tracking.bandwidth = Auto::Set(spec.tracking.bandwidth.unwrap_or(bandwidth));
-            spec.tracking.detector = Auto::Set(tracking::method(&spec));
+        match &self.plan {
+            Plan::Pam(design) => design.spec(),
+            Plan::Dmt(_) => dmt::without_auto(&self.written),
+            Plan::Feedback(_) => feedback::without_auto(&self.written),
         }
-        let keys = &mut spec.equalizer;
-        let [training, tracking] =
-            equalizer.steps.map_or([equalizer.stability().safe_shift(); 2], |steps| {
-                [steps.training, steps.tracking]
-            });
-        keys.step = Auto::Set(keys.step.unwrap_or(step_of(tracking)));
-        // Fixed taps have no steps of their own, and the two must still be in order.
-        let in_training =
-            if equalizer.steps.is_some() { Auto::Set(step_of(training)) } else { keys.step };
-        keys.training_step = keys.training_step.given().map_or(in_training, Auto::Set);
-        spec
     }
 
-    /// A number of clocks in nanoseconds.
-    pub(crate) fn nanoseconds(&self, cycles: u32) -> f64 {
-        f64::from(cycles) * 1e3 / self.written.clock_mhz
+    /// The command that generates this design.
+    pub(crate) fn regenerate_command(&self) -> String {
+        match &self.plan {
+            Plan::Pam(design) => design.regenerate_command(),
+            Plan::Dmt(_) => dmt::regenerate_command(&self.written),
+            Plan::Feedback(_) => feedback::regenerate_command(&self.written),
+        }
     }
 
     /// The receiver's Verilog.
     pub(crate) fn receiver_rtl(&self) -> Result<Rtl> {
-        Ok(receiver::rtl::build(&self.receiver)?
-            .emit(&self.written.name, &self.regenerate_command())?)
+        match &self.plan {
+            Plan::Pam(design) => design.receiver_rtl(),
+            Plan::Dmt(modem) => {
+                self.emit(cores::dmt::receiver::build(&modem.path, &modem.default_table()))
+            }
+            Plan::Feedback(link) => self.emit(cores::feedback::rtl::receiver(link)),
+        }
     }
 
     /// The transmitter's Verilog.
     pub(crate) fn transmitter_rtl(&self) -> Result<Rtl> {
-        Ok(transmitter::rtl::build(&self.transmitter())?
-            .emit(&self.written.name, &self.regenerate_command())?)
+        match &self.plan {
+            Plan::Pam(design) => design.transmitter_rtl(),
+            Plan::Dmt(modem) => self.emit(cores::dmt::transmitter::build(&modem.path)),
+            Plan::Feedback(link) => self.emit(cores::feedback::rtl::transmitter(link)),
+        }
     }
 
-    /// The command that generates this design. It depends on the design alone, not on the name of
-    /// its file or on how a value was spelled, so the same design gives the same bytes.
-    pub(crate) fn regenerate_command(&self) -> String {
-        let json = |spec: &Spec| serde_json::to_value(spec).unwrap_or_default();
-        let mut command = "deeplane generate vc707 -o DIR".to_owned();
-        append_changes(
-            &mut command,
-            "",
-            &json(&self.with_auto_where_equal()),
-            &json(&Spec::default()),
-        );
-        command
+    pub(crate) fn trellis(&self) -> Option<Trellis> {
+        let Plan::Dmt(modem) = &self.plan else { return None };
+        modem.trellis
     }
 
-    fn with_auto_where_equal(&self) -> Spec {
-        let to_auto: [fn(&mut Spec); 10] = [
-            |spec| spec.equalizer.update = Auto::Auto,
-            |spec| spec.equalizer.update_lanes = Auto::Auto,
-            |spec| spec.registers.enabled = Auto::Auto,
-            |spec| spec.tracking.detector = Auto::Auto,
-            |spec| spec.tracking.bandwidth = Auto::Auto,
-            |spec| spec.equalizer.training_step = Auto::Auto,
-            |spec| spec.pulse = Auto::Auto,
-            |spec| spec.equalizer.cursor = Auto::Auto,
-            |spec| spec.equalizer.step = Auto::Auto,
-            |spec| spec.frame.guard = Auto::Auto,
-        ];
-        to_auto.iter().fold(self.written.clone(), |spec, change| {
-            let mut changed = spec.clone();
-            change(&mut changed);
-            let same = resolve::receiver(&changed).is_ok_and(|receiver| receiver == self.receiver);
-            if same { changed } else { spec }
-        })
+    /// The Verilog of the trellis shaper and the syndrome former, if the design has them.
+    pub(crate) fn trellis_rtl(&self) -> Result<Option<[Rtl; 2]>> {
+        let Some(block) = self.trellis() else { return Ok(None) };
+        let shaper = self.emit(trellis::shaper_rtl::build(&block))?;
+        Ok(Some([shaper, self.emit(trellis::former_rtl::build(&block))?]))
+    }
+
+    fn emit(&self, module: Result<Rc<Module>, Fault>) -> Result<Rtl> {
+        Ok(module?.emit(&self.written.name, &self.regenerate_command())?)
     }
 }
 
 fn owned(overrides: &[&str]) -> Vec<String> {
     overrides.iter().map(|&text| text.to_owned()).collect()
-}
-
-/// Appends a `--set` for each key under `path` that is not at its default. Every value that
-/// reaches the hardware is a number, a ratio, an identifier or a list of numbers.
-fn append_changes(command: &mut String, path: &str, value: &Value, default: &Value) {
-    match value {
-        _ if value == default => {}
-        Value::Object(section) => {
-            for (key, value) in section {
-                let path = if path.is_empty() { key.clone() } else { format!("{path}.{key}") };
-                append_changes(command, &path, value, &default[key]);
-            }
-        }
-        Value::String(text) => command.push_str(&format!(" --set {path}={text}")),
-        Value::Array(_) => command.push_str(&format!(" --set '{path}={value}'")),
-        _ => command.push_str(&format!(" --set {path}={value}")),
-    }
 }

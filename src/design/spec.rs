@@ -1,8 +1,12 @@
 //! The schema of a design file. A new key takes a field and a default here, and a range in `check`.
 
+use std::fmt;
+
 use serde::{Deserialize, Serialize};
 
 use super::board::{BoardSpec, RegistersSpec};
+use super::dmt::DmtSpec;
+use super::feedback::FeedbackSpec;
 use super::{Auto, ChannelSpec, Ratio};
 use crate::blocks::detector::Method;
 use crate::blocks::equalizer::Update;
@@ -39,6 +43,15 @@ pub struct Spec {
     pub equalizer: EqualizerSpec,
     /// The transmitter's pulse shaper.
     pub shaper: ShaperSpec,
+    /// The error-correcting code.
+    pub fec: Fec,
+    /// Its interleaved codewords. A design without a code has nothing to resolve `auto` to.
+    #[serde(skip_serializing_if = "Auto::is_auto")]
+    pub fec_interleave: Auto<usize>,
+    /// The keys of `core: dmt`.
+    pub dmt: DmtSpec,
+    /// The keys of `core: feedback`.
+    pub feedback: FeedbackSpec,
     /// The register block.
     pub registers: RegistersSpec,
     /// The hardware around the cores.
@@ -51,6 +64,11 @@ pub struct Spec {
 impl Spec {
     /// The version of the file format that this build reads.
     pub const VERSION: u32 = 1;
+
+    /// A number of clocks in nanoseconds.
+    pub fn nanoseconds(&self, cycles: u32) -> f64 {
+        f64::from(cycles) * 1e3 / self.clock_mhz
+    }
 
     /// The pulse, with `auto` resolved: only a Nyquist pulse suits a fractional sample rate.
     pub fn resolved_pulse(&self) -> Pulse {
@@ -87,6 +105,10 @@ impl Default for Spec {
             tracking: TrackingSpec::default(),
             equalizer: EqualizerSpec::default(),
             shaper: ShaperSpec::default(),
+            fec: Fec::None,
+            fec_interleave: Auto::Auto,
+            dmt: DmtSpec::default(),
+            feedback: FeedbackSpec::default(),
             registers: RegistersSpec::default(),
             board: BoardSpec::default(),
             channel: ChannelSpec::default(),
@@ -105,6 +127,22 @@ pub enum Core {
     Dmt,
     /// Coding with a feedback channel.
     Feedback,
+}
+
+impl fmt::Display for Core {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// The error-correcting code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Fec {
+    /// The data is sent as it is.
+    None,
+    /// RS(255,239).
+    Rs255,
 }
 
 /// The pulse that the receiver is matched to.

@@ -96,7 +96,7 @@ fn every_range_ends_where_the_manual_says() {
     let (longest, too_long) = ("n".repeat(48), "n".repeat(49));
     let ranges: &[(&str, &[&str], &[&str])] = &[
         ("name", &[&longest], &[&too_long, "", "a-b", "é", "wire", "xor", "accept_on", "null"]),
-        ("core", &["pam"], &["dmt", "feedback"]),
+        ("core", &["pam", "dmt", "feedback"], &["qam"]),
         ("clock_mhz", &["1", "2000"], &["0.99", "2000.1", "nan", "inf"]),
         ("lanes", &["1", "256"], &["0", "257", "-1", "1e30", "1.5"]),
         ("levels", &["2", "8"], &["3", "16"]),

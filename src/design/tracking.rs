@@ -125,11 +125,11 @@ impl Gain {
 
 #[cfg(test)]
 mod tests {
-    use crate::Design;
     use crate::design::Auto;
+    use crate::design::PamDesign;
 
-    fn tracked(overrides: &[&str]) -> crate::error::Result<Design> {
-        Design::load("vc707", &[&["timing=tracking"], overrides].concat())
+    fn tracked(overrides: &[&str]) -> crate::error::Result<PamDesign> {
+        PamDesign::load("vc707", &[&["timing=tracking"], overrides].concat())
     }
 
     #[test]

@@ -1,27 +1,23 @@
 //! The folder that `generate` writes: Verilog, a test bench and the manifest.
 
+mod benches;
 mod manifest;
 
 use std::path::Path;
 
 pub use manifest::Manifest;
-use manifest::{BoardEntry, CoreEntry, RegistersEntry};
+use manifest::{BoardEntry, CoreEntry, RegistersEntry, TrellisEntry};
 
 use crate::board::{self, project};
-use crate::cosim::{Script, TransmitterScript, stimulus};
-use crate::design::Design;
+use crate::cosim::trellis;
+use crate::design::{Design, PamDesign, Plan};
 use crate::error::Result;
 use crate::files::{self, Written};
 use crate::hdl::{Rtl, SourceFile};
 use crate::registers;
-use crate::tools::bench;
 
 /// Where the Verilog goes within the folder.
 pub const RTL_FOLDER: &str = "rtl";
-
-/// The bench sends one frame, or as much of it as these words of payload and of all allow.
-const BENCH_PAYLOAD_WORDS: usize = 256;
-const BENCH_WORDS: usize = 16_384;
 
 impl Design {
     /// Writes `rtl/`, `tb/` and `manifest.json` into `folder`. It needs no outside tool.
@@ -45,23 +41,24 @@ impl Design {
 /// Writes the folder; `force` overwrites files that are in the way.
 pub fn write(design: &Design, folder: &Path, force: bool) -> Result<(Manifest, Written)> {
     let mut contents: Vec<(String, Vec<u8>)> = Vec::new();
-    let mut add = |rtl: Rtl, bench: fn(&Design, &Rtl) -> Vec<SourceFile>| {
-        let bench = bench(design, &rtl);
-        let entry = CoreEntry::new(&rtl, &bench);
-        let paths = entry.files.iter().chain(&entry.bench_files).cloned();
-        contents.extend(
-            paths.zip(rtl.files.into_iter().chain(bench).map(|file| file.text.into_bytes())),
-        );
-        entry
-    };
-    let receiver_rtl = design.receiver_rtl()?;
-    let wrapped = design.spec().has_registers().then(|| registers::wrap(design, &receiver_rtl));
-    let receiver = add(receiver_rtl, receiver_bench);
-    let transmitter = add(design.transmitter_rtl()?, transmitter_bench);
-    let registers = wrapped.map(|rtl| add_registers(&mut contents, design, rtl));
-    let mut manifest = Manifest::new(design, receiver, transmitter, registers);
-    if design.spec().has_board() {
-        manifest.board = Some(add_board(&mut contents, design));
+    let cores = [design.receiver_rtl()?, design.transmitter_rtl()?];
+    let [receiver, transmitter] = add_cores(&mut contents, &cores, &benches::of(design, &cores));
+    let mut manifest = Manifest::new(design, receiver, transmitter);
+    if let Plan::Pam(design) = design.plan() {
+        let wrapped = design.written().has_registers().then(|| registers::wrap(design, &cores[0]));
+        manifest.registers = wrapped.map(|rtl| add_registers(&mut contents, design, rtl));
+        manifest.board = design.written().has_board().then(|| add_board(&mut contents, design));
+    }
+    if let Plan::Dmt(modem) = design.plan() {
+        contents.push((
+            "loading.csv".to_owned(),
+            modem.loading.table(&modem.expected_noise).csv().into(),
+        ));
+    }
+    if let Some((block, cores)) = design.trellis().zip(design.trellis_rtl()?) {
+        let benches = benches::files(design, &cores, &trellis::bench(&block, &cores));
+        manifest.trellis =
+            Some(TrellisEntry::new(&block, add_cores(&mut contents, &cores, &benches)));
     }
     manifest.project_files = add_project(&mut contents, design, &manifest, folder)?;
     contents.push(("manifest.json".to_owned(), crate::report::json(&manifest).into_bytes()));
@@ -69,10 +66,26 @@ pub fn write(design: &Design, folder: &Path, force: bool) -> Result<(Manifest, W
     Ok((manifest, written))
 }
 
+/// Adds the Verilog and the benches of two top modules.
+fn add_cores(
+    contents: &mut Vec<(String, Vec<u8>)>,
+    cores: &[Rtl; 2],
+    benches: &[Vec<SourceFile>; 2],
+) -> [CoreEntry; 2] {
+    [0, 1].map(|end| {
+        let entry = CoreEntry::new(&cores[end], &benches[end]);
+        let paths = entry.files.iter().chain(&entry.bench_files).cloned();
+        let texts =
+            cores[end].files.iter().chain(&benches[end]).map(|file| file.text.clone().into());
+        contents.extend(paths.zip(texts));
+        entry
+    })
+}
+
 /// Adds the header, the page, and the Verilog that the bare receiver has not brought.
 fn add_registers(
     contents: &mut Vec<(String, Vec<u8>)>,
-    design: &Design,
+    design: &PamDesign,
     rtl: Rtl,
 ) -> RegistersEntry {
     let name = design.spec().name;
@@ -90,7 +103,7 @@ fn add_registers(
     entry
 }
 
-fn add_board(contents: &mut Vec<(String, Vec<u8>)>, design: &Design) -> BoardEntry {
+fn add_board(contents: &mut Vec<(String, Vec<u8>)>, design: &PamDesign) -> BoardEntry {
     let mut files = Vec::new();
     for SourceFile { name, text } in board::sources(design) {
         let path = format!("{}/{name}", board::RTL_FOLDER);
@@ -121,33 +134,4 @@ fn add_project(
         }
     }
     Ok(listed)
-}
-
-fn bench_symbols(design: &Design) -> usize {
-    let (frame, lanes) = (&design.receiver().frame, design.receiver().lanes());
-    frame.length.min(frame.payload_start() + BENCH_PAYLOAD_WORDS * lanes).min(BENCH_WORDS * lanes)
-}
-
-fn receiver_bench(design: &Design, rtl: &Rtl) -> Vec<SourceFile> {
-    let mut script = Script::new(design.receiver(), rtl);
-    stimulus::noisy_frames(&mut script, bench_symbols(design));
-    bench::files(
-        rtl,
-        &script.inputs,
-        &script.expected,
-        Script::FIRST_CLOCK,
-        &design.regenerate_command(),
-    )
-}
-
-fn transmitter_bench(design: &Design, rtl: &Rtl) -> Vec<SourceFile> {
-    let mut script = TransmitterScript::new(&design.transmitter(), rtl);
-    script.send_payload(bench_symbols(design));
-    bench::files(
-        rtl,
-        &script.inputs,
-        &script.expected,
-        Script::FIRST_CLOCK,
-        &design.regenerate_command(),
-    )
 }

@@ -193,6 +193,13 @@ impl Builder {
         self.resetting(name, value.into(), Driver::Strobe)
     }
 
+    /// A [`strobe`](Self::strobe) that is set by every word of `age`.
+    pub fn each_word(&mut self, name: &str, age: u32) -> Value {
+        let state = self.state(name, Format::BIT, 0, age);
+        self.drive(state.net, Driver::Strobe(1.into()));
+        self.read(state.net, age + 1)
+    }
+
     /// State that the words of `age` read and update. It starts at the raw integer `initial`.
     pub fn state(&mut self, name: impl Display, format: Format, initial: i64, age: u32) -> State {
         self.module.has_state = true;
@@ -349,7 +356,7 @@ impl Builder {
         id
     }
 
-    fn drive(&mut self, net: NetId, driver: Driver) {
+    pub(super) fn drive(&mut self, net: NetId, driver: Driver) {
         self.module.nets[net.0].driver = driver;
         self.module.items.push(Item::Drive(net));
     }

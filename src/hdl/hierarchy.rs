@@ -65,6 +65,21 @@ impl Builder {
         self.place(name.to_string(), module, age, None, inputs)
     }
 
+    /// As [`instance`](Self::instance), and each output of `module` becomes one of ours.
+    pub fn final_instance(
+        &mut self,
+        name: &str,
+        module: &Rc<Module>,
+        age: u32,
+        inputs: &[(&str, &dyn Lanes)],
+    ) {
+        let outputs = self.instance(name, module, age, inputs);
+        for port in module.data_ports.iter().filter(|port| port.source.is_some()) {
+            let lanes = &outputs[&port.name];
+            self.outputs(&port.name, port.format, lanes, age + port.age, &port.meaning);
+        }
+    }
+
     /// Instantiates `module` so that it takes only the words for which `gate` is set.
     ///
     /// Its ages then count its own words. To us it is one piece of state: its inputs have `age`,

@@ -65,6 +65,20 @@ pub(super) enum Driver {
     },
     /// Holds `next` for the one clock after an enabled clock, and zero otherwise.
     Strobe(Value),
+    /// The read register of a memory.
+    Memory(Memory),
+}
+
+/// A memory with one port that writes and one that reads.
+#[derive(Debug)]
+pub(super) struct Memory {
+    pub depth: usize,
+    pub enable: Value,
+    /// It is written whatever the clock enable is.
+    pub is_setting: bool,
+    pub write_address: Value,
+    pub written: Vec<Value>,
+    pub read_address: Value,
 }
 
 /// A place in the module's text.

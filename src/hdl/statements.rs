@@ -5,11 +5,13 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::expression::{Printer, Signal, literal, part_select};
-use super::netlist::{Connection, Driver, Instance, Item, Module, NetId};
+use super::netlist::{Connection, Driver, Instance, Item, Memory, Module, NetId};
 use super::table::Table;
 
 /// Leaves room for the indent of a module's body within 100 columns.
 const LINE_LENGTH: usize = 96;
+/// Deeper memories go into block RAM.
+const MOST_LUT_RAM_WORDS: usize = 128;
 
 /// The text that one net needs.
 #[derive(Default)]
@@ -153,6 +155,11 @@ impl Body<'_> {
                 }
                 return text;
             }
+            Driver::Memory(memory) => {
+                text.declaration.push(format!("reg {declared};{note}"));
+                text.drive = self.memory(&signal, net.format.width(), memory);
+                return text;
+            }
             Driver::Register(next) => (Process::Pipeline, next, 0),
             Driver::State { next, initial } => (Process::State(input_age), next, *initial),
             Driver::Strobe(next) => (Process::Strobe(input_age), next, 0),
@@ -168,6 +175,32 @@ impl Body<'_> {
         text.drive = self.printer.end();
         text.clocked = Some(Clocked { process, on_reset, on_word });
         text
+    }
+
+    /// The cells behind the register `read`, in the form from which synthesis infers a RAM.
+    fn memory(&mut self, read: &Signal, lane_width: u32, memory: &Memory) -> Vec<String> {
+        let (name, last) = (&read.name, memory.depth - 1);
+        self.uses_clock = true;
+        self.printer.begin(name, None);
+        let [to, from] = [&memory.write_address, &memory.read_address]
+            .map(|address| self.printer.assigned(address, last.ilog2() + 1));
+        let mut conditions =
+            Vec::from_iter((!memory.is_setting).then(|| self.module.enable.clone()));
+        if memory.enable.as_constant() != Some(1) {
+            conditions.push(format!("({})", self.printer.assigned(&memory.enable, 1)));
+        }
+        let written = self.printer.packed(&memory.written, lane_width);
+        let style = if memory.depth > MOST_LUT_RAM_WORDS { "block" } else { "distributed" };
+        let cell = Signal { name: format!("{name}_cells"), width: read.width, signed: false };
+        let mut lines = self.printer.end();
+        lines.extend([
+            format!("(* ram_style = \"{style}\" *) reg {} [0:{last}];", cell.declaration()),
+            "always @(posedge clk) begin".to_owned(),
+            format!("    if ({}) {name}_cells[{to}] <= {written};", conditions.join(" && ")),
+            format!("    if ({}) {name} <= {name}_cells[{from}];", self.module.enable),
+            "end".to_owned(),
+        ]);
+        lines
     }
 
     fn reset_at(&mut self, age: u32) -> String {

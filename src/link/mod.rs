@@ -6,13 +6,15 @@
 //! ADC <- white noise <- swing <- sampling clock <- coupling <- low-pass <--'
 //! ```
 //!
-//! Only `plan` and `pattern` know of PAM. To the rest, the signal is a `Waveform`.
+//! Only `plan` and `pattern` know of PAM, and `multicarrier` of DMT. To the rest, the signal is a `Waveform`.
 
 mod aperture;
 mod chain;
 mod channel;
 mod clock;
+pub mod coherent;
 mod coupling;
+mod duplex;
 mod echoes;
 mod fiber;
 mod filter;
@@ -21,6 +23,7 @@ mod kernel;
 mod line;
 mod lowpass;
 mod modulator;
+mod multicarrier;
 mod optical_filter;
 mod optics;
 mod pattern;
@@ -33,6 +36,7 @@ mod tests;
 mod waveform;
 
 pub use channel::{Channel, Strength, quantize};
+pub use duplex::Way;
 pub use kernel::Kernel;
 pub use pattern::Link;
 pub use plan::Plan;

@@ -48,7 +48,11 @@ impl Link {
 fn frames(frame: Frame) -> impl FnMut(&mut [u8]) {
     let header: Vec<u8> = frame.levels().take(frame.header.length).collect();
     let (mut position, mut sequence) = (0, Sequence::new(frame.polynomial));
+    let mut coded = frame.fec.map(|_| frame.repeated());
     move |mut levels| {
+        if let Some(coded) = &mut coded {
+            return levels.iter_mut().zip(coded).for_each(|(level, next)| *level = next);
+        }
         while !levels.is_empty() {
             let end = if position < header.len() { header.len() } else { frame.length };
             let (run, rest) = levels.split_at_mut(levels.len().min(end - position));
@@ -67,11 +71,11 @@ fn frames(frame: Frame) -> impl FnMut(&mut [u8]) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Design;
+    use crate::design::PamDesign;
 
     #[test]
     fn runs_of_any_length_make_the_frames() {
-        let frame = Design::load("vc707", &[]).unwrap().receiver().frame;
+        let frame = PamDesign::load("vc707", &[]).unwrap().receiver().frame;
         for (levels, order, run) in [(2, 15, 1), (4, 23, 256), (8, 15, 77), (8, 31, 2500)] {
             let polynomial = crate::blocks::prbs::Polynomial::of_order(order).unwrap();
             let frame = Frame { pam: Pam { levels }, polynomial, length: 1001, ..frame };

@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use rustfft::num_complex::Complex64;
 
 use super::*;
-use crate::design::{ChannelSpec, Design};
+use crate::design::{ChannelSpec, PamDesign};
 
 const HELD: &str = "pulse=rectangular";
 const SHAPED: &str = "pulse=nyquist shaper.samples_per_symbol=4";
@@ -16,9 +16,9 @@ const EVERYTHING: &str = ".impulse_response=[1,0.2] .dac.bandwidth_ghz=8 .modula
     .jitter.sinusoidal_ui=3 .jitter.frequency_mhz=50";
 
 /// Four ADC samples in a symbol. A key that begins with a dot is the channel's.
-fn design(keys: &str) -> crate::error::Result<Design> {
+fn design(keys: &str) -> crate::error::Result<PamDesign> {
     let keys = format!("lanes=10 clock_mhz=1000 .delay=0 {keys}").replace(" .", " channel.");
-    Design::load("vc707", &keys.split_whitespace().collect::<Vec<_>>())
+    PamDesign::load("vc707", &keys.split_whitespace().collect::<Vec<_>>())
 }
 
 fn channel(keys: &str, strength: Strength, seed: u64) -> Channel {

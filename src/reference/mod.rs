@@ -4,10 +4,12 @@
 //! blocks it shares only the definition of the signal: alphabet, pulse, header and pattern; and
 //! the parameters of the equaliser and the timing loop.
 
+pub mod correlate;
 pub mod counter;
 pub mod demapper;
 pub mod downsampler;
 pub mod equalizer;
+pub mod feedback;
 pub mod fir;
 pub mod normalizer;
 mod receiver;
@@ -15,6 +17,8 @@ pub mod resampler;
 pub mod sync;
 pub mod theory;
 pub mod timing;
+#[cfg(test)]
+pub mod trellis;
 
 #[cfg(test)]
 mod tests;

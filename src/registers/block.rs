@@ -1,7 +1,7 @@
 //! The register block of one design: its constants and its ports.
 
 use super::{Access, Field, Register, map};
-use crate::design::Design;
+use crate::design::PamDesign;
 use crate::hdl::Direction::{self, Input, Output};
 use crate::hdl::Port;
 
@@ -58,7 +58,7 @@ pub struct Block {
 }
 
 impl Block {
-    pub fn new(design: &Design, receiver_ports: &[Port]) -> Self {
+    pub fn new(design: &PamDesign, receiver_ports: &[Port]) -> Self {
         let (spec, receiver) = (design.spec(), design.receiver());
         let (equalizer, adc_bits) = (&receiver.equalizer, receiver.adc().sample.width());
         let (has_board, is_tracking) = (spec.has_board(), receiver.tracking.is_some());
@@ -171,7 +171,9 @@ impl Block {
 
 fn is_passed_through(port: &Port) -> bool {
     ["clk", "rst", "locked"].contains(&port.name.as_str())
-        || ["s_axis_", "m_axis_", "reference_"].iter().any(|stream| port.name.starts_with(stream))
+        || ["s_axis_", "m_axis_", "reference_", "fec_"]
+            .iter()
+            .any(|stream| port.name.starts_with(stream))
 }
 
 fn port((name, direction, lane_width): (&str, Direction, u32)) -> Port {

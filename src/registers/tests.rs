@@ -2,9 +2,9 @@ use std::collections::BTreeSet;
 
 use super::block::Block;
 use super::*;
-use crate::Design;
 use crate::blocks::monitor::Monitor;
 use crate::blocks::tracker::Tracker;
+use crate::design::PamDesign;
 use crate::tools::checks;
 use crate::tools::formal::{Proof, prove};
 
@@ -41,7 +41,7 @@ fn the_largest_shape_fits_its_fields() {
     let largest = "registers.enabled=true registers.snapshot_words=65536 clock_mhz=2000 lanes=256 \
         adc.bits=16 adc.samples_per_symbol=8 precision=24 equalizer.taps=256 frame.length=4000000 \
         frame.training=2000000";
-    let design = Design::load("vc707", &largest.split_whitespace().collect::<Vec<_>>()).unwrap();
+    let design = PamDesign::load("vc707", &largest.split_whitespace().collect::<Vec<_>>()).unwrap();
     let block = Block::new(&design, &[]);
     assert_eq!(block.constant(&map::clock_hz::VALUE), Some(2_000_000_000));
     for field in map::ALL.iter().flat_map(|register| register.fields) {
@@ -51,7 +51,7 @@ fn the_largest_shape_fits_its_fields() {
 }
 
 fn prove_handshake(edit: impl Fn(&str) -> String) -> Proof {
-    let design = Design::load("vc707", &["registers.enabled=true"]).unwrap();
+    let design = PamDesign::load("vc707", &["registers.enabled=true"]).unwrap();
     let mut files = wrap(&design, &design.receiver_rtl().unwrap()).files;
     files.retain(|file| file.name == "deeplane_axi_slave.v");
     files[0].text = edit(&files[0].text);
@@ -82,7 +82,7 @@ fn a_faulty_handshake_is_refuted() {
 #[ignore = "maps with Yosys"]
 fn the_snapshot_memory_maps_to_block_ram() {
     let keys = ["registers.enabled=true", "registers.snapshot_words=1024", "lanes=2"];
-    let design = Design::load("vc707", &keys).unwrap();
+    let design = PamDesign::load("vc707", &keys).unwrap();
     let mut rtl = wrap(&design, &design.receiver_rtl().unwrap());
     rtl.top = "deeplane_snapshot".into();
     rtl.files.retain(|file| file.name == "deeplane_snapshot.v");

@@ -4,7 +4,7 @@ use askama::Template;
 
 use super::block::Block;
 use super::{Access, file, map};
-use crate::design::Design;
+use crate::design::PamDesign;
 use crate::hdl::{Direction, Port, Rtl, SourceFile};
 
 /// Defines a template for each module, and `modules`, which renders them in this order.
@@ -36,7 +36,7 @@ modules! {
 }
 
 /// `<name>_rx_axi`, around the `receiver` of a design that has registers. It has all the files.
-pub fn wrap(design: &Design, receiver: &Rtl) -> Rtl {
+pub fn wrap(design: &PamDesign, receiver: &Rtl) -> Rtl {
     let block = Block::new(design, &receiver.ports);
     let files = receiver.files.iter().cloned().chain(modules(&block)).collect();
     Rtl { top: format!("{}_axi", receiver.top), ports: block.ports(), files }

@@ -10,6 +10,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 
+use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
 pub use ber::{BerCurve, BerPoint, ber_plot};
@@ -20,4 +21,10 @@ pub use table::Table;
 /// Indented JSON that ends with a line break.
 pub fn json(value: &impl Serialize) -> String {
     serde_json::to_string_pretty(value).expect("results are plain data") + "\n"
+}
+
+/// A bar for so much `work`, which shows only on a terminal.
+pub fn progress_bar(work: u64) -> ProgressBar {
+    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {elapsed}, {eta} to go");
+    ProgressBar::new(work).with_style(style.expect("the template is valid"))
 }

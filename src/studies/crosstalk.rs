@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::ber::{Curve, Effort, Engine, FEC_LIMIT, decibels};
-use crate::design::{self, Design, Invalid, within};
+use crate::design::{self, Invalid, PamDesign, within};
 use crate::error::Result;
 use crate::link::Strength;
 use crate::report::{Report, Table, ber_plot};
@@ -91,7 +91,7 @@ impl Settings {
         within("symbols", self.symbols, 1..=Effort::MOST_SYMBOLS)
     }
 
-    fn design(&self, keys: &[&str]) -> Result<Design> {
+    fn design(&self, keys: &[&str]) -> Result<PamDesign> {
         let drive = if keys.contains(&SHAPED) { self.shaped_drive } else { self.drive };
         let chosen = [
             format!("channel.optical_filter.bandwidth_ghz={}", self.bandwidth_ghz),
@@ -101,7 +101,10 @@ impl Settings {
             format!("shaper.rolloff={}", self.rolloff),
             format!("equalizer.taps={}", self.taps),
         ];
-        Design::load("owc-20g", &[&COMMON, keys, &chosen.each_ref().map(String::as_str)].concat())
+        PamDesign::load(
+            "owc-20g",
+            &[&COMMON, keys, &chosen.each_ref().map(String::as_str)].concat(),
+        )
     }
 }
 

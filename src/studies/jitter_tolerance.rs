@@ -6,7 +6,7 @@ use rustfft::num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 use crate::ber::{Curve, Effort, Engine, FEC_LIMIT, decibels};
-use crate::design::{self, Design, Invalid, within};
+use crate::design::{self, Invalid, PamDesign, within};
 use crate::error::Result;
 use crate::link::Strength;
 use crate::reference::timing::Gains;
@@ -65,7 +65,7 @@ impl Settings {
         for _ in 0..HALVINGS {
             let middle = (low * high).sqrt();
             let amplitude = format!("channel.jitter.sinusoidal_ui={middle}");
-            let design = Design::load("vc707", &[keys, &[&frequency, &amplitude]].concat())?;
+            let design = PamDesign::load("vc707", &[keys, &[&frequency, &amplitude]].concat())?;
             let strengths = [Strength::SnrDb(snr_db)];
             let curve = Curve::measure(&design, Engine::Model, strengths, &self.effort())?;
             if curve.points[0].ber <= FEC_LIMIT {
@@ -92,7 +92,7 @@ struct Loop {
 
 impl Loop {
     /// That of a design with Gardner's detector.
-    fn of(design: &Design) -> Option<Self> {
+    fn of(design: &PamDesign) -> Option<Self> {
         let plan = design.receiver();
         let Gains { method, proportional, integral } = Gains::of(plan)?;
         let (slope, tracker) =
@@ -154,7 +154,7 @@ impl Receiver {
     ) -> Result<Self> {
         let timing_key = format!("timing={timing}");
         let keys = [keys, &[&timing_key, "channel.delay=0"]].concat();
-        let design = Design::load("vc707", &keys)?;
+        let design = PamDesign::load("vc707", &keys)?;
         let strengths = SNRS_DB.map(Strength::SnrDb);
         let curve = Curve::measure(&design, Engine::Model, strengths, &settings.effort())?;
         let required_snr_db = curve.crossing(FEC_LIMIT);

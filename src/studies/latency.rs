@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::cosim;
-use crate::design::{self, Design, Invalid, within};
+use crate::design::{self, Invalid, PamDesign, within};
 use crate::error::{ErrorKind, Result};
 use crate::numeric::ceil_log2;
 use crate::report::{Axis, Plot, Report, Series, Table};
@@ -58,10 +58,10 @@ impl Settings {
 
     /// Our receiver with these lanes and taps. Its latency depends on neither header nor frame,
     /// so the simulation uses the shortest training.
-    fn design(&self) -> Result<Design> {
+    fn design(&self) -> Result<PamDesign> {
         let (lanes, taps) =
             (format!("lanes={}", self.lanes), format!("equalizer.taps={}", self.taps));
-        Design::load("vc707", &[&lanes, &taps, "frame.training=0"])
+        PamDesign::load("vc707", &[&lanes, &taps, "frame.training=0"])
     }
 }
 

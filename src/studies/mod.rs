@@ -1,8 +1,12 @@
 //! Published results, recomputed: one file each.
 
+pub mod bjorck;
 pub mod crosstalk;
+pub mod entropy_loading;
+pub mod feedback;
 pub mod jitter_tolerance;
 pub mod latency;
 pub mod oversampling;
 pub mod sensitivity;
 pub mod theory;
+pub mod trellis_shaping;

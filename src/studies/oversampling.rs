@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::ber::{Curve, Effort, Engine, FEC_LIMIT, decibels};
-use crate::design::{self, Design, Invalid, within};
+use crate::design::{self, Invalid, PamDesign, within};
 use crate::error::Result;
 use crate::link::Strength;
 use crate::reference::theory;
@@ -67,14 +67,14 @@ pub fn run(overrides: &[String]) -> Result<Study> {
     settings.check().map_err(|invalid| draft.locate(invalid))?;
     let effort = Effort { seed: settings.seed, ..Effort::of(settings.symbols) };
     let levels = format!("levels={}", settings.levels);
-    let pam = Design::load("owc-20g", &[&levels])?.receiver().frame.pam;
+    let pam = PamDesign::load("owc-20g", &[&levels])?.receiver().frame.pam;
     let theory_snr_db = theory::snr_db(pam, FEC_LIMIT).expect("noise can give the FEC limit");
     let strengths = SNR_STEPS.map(|step| Strength::SnrDb(theory_snr_db.round() + step));
 
     let mut rates: Vec<Rate> = Vec::new();
     for rate in RATES {
         let [adc, dac] = ["adc", "shaper"].map(|end| format!("{end}.samples_per_symbol={rate}"));
-        let design = Design::load("owc-20g", &[&levels, &adc, &dac])?;
+        let design = PamDesign::load("owc-20g", &[&levels, &adc, &dac])?;
         let curve = Curve::measure(&design, Engine::Model, strengths, &effort)?;
         let filter_gain_db = 10.0 * design.receiver().adc().samples_per_symbol.to_f64().log10();
         let snr = curve.crossing(FEC_LIMIT);

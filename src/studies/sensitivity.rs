@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::ber::{Curve, Effort, Engine, FEC_LIMIT, Sweep, decibels};
-use crate::design::{self, Design, Invalid, within};
+use crate::design::{self, Invalid, PamDesign, within};
 use crate::error::Result;
 use crate::link::Strength;
 use crate::report::{Report, Table, ber_plot};
@@ -45,14 +45,14 @@ impl Settings {
         self.power.parse().map_err(|problem| Invalid::new("power", problem, "try -21:-14:1"))
     }
 
-    fn design(&self, taps: usize) -> Result<Design> {
+    fn design(&self, taps: usize) -> Result<PamDesign> {
         let keys = [
             "channel.modulator.kind=direct",
             &format!("channel.receiver.bandwidth_ghz={}", self.bandwidth_ghz),
             &format!("channel.photodiode.thermal_noise_pa={}", self.thermal_noise_pa),
             &format!("equalizer.taps={taps}"),
         ];
-        Design::load("vc707", &keys)
+        PamDesign::load("vc707", &keys)
     }
 }
 

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::ber::{Curve, Effort, Engine, FEC_LIMIT, decibels};
-use crate::design::{self, Design, within};
+use crate::design::{self, PamDesign, within};
 use crate::error::Result;
 use crate::link::Strength;
 use crate::reference::theory;
@@ -52,7 +52,7 @@ pub fn run(overrides: &[String]) -> Result<Study> {
         .map_err(|invalid| draft.locate(invalid))?;
     let effort = Effort { seed: settings.seed, ..Effort::of(settings.symbols) };
     let measure = |(name, levels): (&'static str, usize)| {
-        let design = Design::load("vc707", &[&format!("levels={levels}")])?;
+        let design = PamDesign::load("vc707", &[&format!("levels={levels}")])?;
         let pam = design.receiver().frame.pam;
         let theory_snr_db = theory::snr_db(pam, FEC_LIMIT).expect("noise can give the FEC limit");
         let snrs = SNR_STEPS.map(|step| Strength::SnrDb(theory_snr_db.round() + f64::from(step)));

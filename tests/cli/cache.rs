@@ -1,8 +1,5 @@
 //! The cache of Verilator builds.
 
-use std::fs;
-use std::os::unix::fs::PermissionsExt;
-
 use crate::sandbox::{SMALL, Sandbox};
 
 /// Puts a `g++` in front of the real one that writes its arguments to `compilations`.
@@ -12,8 +9,7 @@ fn record_compiler(sandbox: &Sandbox) {
         "#!/bin/sh\n[ \"$1\" = --version ] || echo \"$*\" >> '{}'\nPATH=${{PATH#*:}} exec g++ \"$@\"\n",
         log.display()
     );
-    sandbox.write("bin/g++", script);
-    fs::set_permissions(sandbox.path("bin/g++"), fs::Permissions::from_mode(0o755)).unwrap();
+    sandbox.write_program("bin/g++", &script);
 }
 
 #[test]

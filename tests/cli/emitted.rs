@@ -2,22 +2,53 @@
 
 use std::path::Path;
 
+use crate::measure::set;
 use crate::sandbox::{SMALL, Sandbox, assert_same, tree};
 
-#[test]
-fn a_small_design_matches_its_snapshots() {
+/// Compares the manifest of `design`, and each Verilog file that is `wanted`, with `snapshots/<folder>`.
+fn assert_snapshots(design: &str, folder: &str, wanted: impl Fn(&str) -> bool) {
     let sandbox = Sandbox::new();
-    sandbox.run(&format!("generate {SMALL} -o out"));
+    sandbox.run(&format!("generate {design} -o out"));
     let mut settings = insta::Settings::clone_current();
-    settings.set_snapshot_path("snapshots/emitted");
+    settings.set_snapshot_path(format!("snapshots/{folder}"));
     settings.set_prepend_module_to_snapshot(false);
     settings.set_omit_expression(true);
     let _scope = settings.bind_to_scope();
     for (path, text) in sandbox.tree("out") {
-        if path.ends_with(".v") || path == "manifest.json" {
+        if path.ends_with(".v") && wanted(&path) || path == "manifest.json" {
             insta::assert_snapshot!(path.rsplit('/').next().unwrap(), text);
         }
     }
+}
+
+#[test]
+fn a_small_design_matches_its_snapshots() {
+    assert_snapshots(SMALL, "emitted", |_| true);
+}
+
+#[test]
+fn a_small_feedback_link_matches_its_snapshots() {
+    let design = "feedback --set lanes=2 --set feedback.rounds=2 --set feedback.qam=16";
+    assert_snapshots(design, "feedback", |path| path.starts_with("rtl/"));
+}
+
+#[test]
+fn a_small_dmt_datapath_matches_its_snapshots() {
+    let keys = "lanes=4 dmt.fft=16 dmt.prefix=4 dmt.subcarriers=7 dmt.qam=16";
+    assert_snapshots(&format!("dmt-bjorck{}", set(keys)), "dmt", |path| path.starts_with("rtl/"));
+}
+
+#[test]
+fn a_small_trellis_shaper_matches_its_snapshots() {
+    let keys = "lanes=4 dmt.fft=128 dmt.subcarriers=32 dmt.prefix=4 dmt.qam=4 dmt.trellis_window=9";
+    let is_wanted = |path: &str| path.ends_with("shaper.v") || path.ends_with("former.v");
+    assert_snapshots(&format!("dmt-trellis{}", set(keys)), "trellis", is_wanted);
+}
+
+#[test]
+fn the_packer_of_a_coded_design_matches_its_snapshot() {
+    let design = format!("{SMALL} --set fec=rs255 --set frame.length=1700");
+    assert_snapshots(&design, "coded", |path| path.ends_with("packer.v"));
 }
 
 #[test]

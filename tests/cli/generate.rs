@@ -5,7 +5,8 @@ use serde_json::{Value, json};
 use crate::sandbox::{Sandbox, code_of};
 
 /// Each key that shapes the hardware, with a value that is not its default.
-const HARDWARE_KEYS: [(&str, &str); 31] = [
+const HARDWARE_KEYS: [(&str, &str); 32] = [
+    ("fec", "rs255"),
     ("equalizer.update", "sign_error"),
     ("equalizer.update_lanes", "2"),
     ("registers.enabled", "true"),
@@ -39,8 +40,9 @@ const HARDWARE_KEYS: [(&str, &str); 31] = [
     ("frame.reference_port", "true"),
 ];
 
-/// Each key of which only the default can be built, with another value.
-const FIXED_KEYS: [(&str, &str); 2] = [("version", "2"), ("core", "dmt")];
+/// Keys that this design cannot have.
+const FIXED_KEYS: [(&str, &str); 3] =
+    [("version", "2"), ("fec_interleave", "2"), ("feedback", "{\"rounds\":2}")];
 
 /// The receiver's Verilog without its comments, which repeat the design whatever the logic is.
 fn logic(overrides: &str) -> String {
@@ -117,7 +119,8 @@ fn no_key_escapes_these_tests() {
             None => keys.push(key.clone()),
         }
     }
-    let tested_below = ["clock_mhz", "registers.snapshot_words", "board.kind", "board.baud"];
+    let tested_below =
+        ["core", "clock_mhz", "registers.snapshot_words", "board.kind", "board.baud"];
     keys.retain(|key| !tested_below.contains(&key.as_str()));
     keys.retain(|key| !HARDWARE_KEYS.iter().chain(&FIXED_KEYS).any(|(tested, _)| tested == key));
     assert!(keys.is_empty(), "untested: {keys:?}");

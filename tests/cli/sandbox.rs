@@ -101,6 +101,14 @@ impl Sandbox {
         fs::write(path, content).unwrap();
     }
 
+    #[cfg(unix)]
+    pub fn write_program(&self, name: &str, script: &str) {
+        use std::os::unix::fs::PermissionsExt;
+
+        self.write(name, script);
+        fs::set_permissions(self.path(name), fs::Permissions::from_mode(0o755)).unwrap();
+    }
+
     /// Copies a file of [`shared_data`] to the same relative path here.
     pub fn fetch(&self, relative: &str) -> Option<()> {
         shared_data(relative).map(|path| self.write(relative, fs::read(path).unwrap()))
@@ -108,6 +116,37 @@ impl Sandbox {
 
     pub fn tree(&self, name: &str) -> Tree {
         tree(&self.path(name))
+    }
+
+    /// Each top module that `generate` wrote to `folder`, with all the sources there.
+    fn tops(&self, folder: &str) -> Vec<(String, String)> {
+        let files = self.tree(&format!("{folder}/rtl")).into_keys();
+        let files: String = files.map(|file| format!(" {folder}/rtl/{file}")).collect();
+        let benches = self.tree(&format!("{folder}/tb")).into_keys();
+        let tops = benches.filter_map(|file| file.strip_suffix("_tb.v").map(str::to_owned));
+        tops.map(|top| (top, files.clone())).collect()
+    }
+
+    /// Checks that Verilator has nothing to say of any of them.
+    #[track_caller]
+    pub fn lint(&self, folder: &str) {
+        for (top, files) in self.tops(folder) {
+            let lint = format!("--lint-only -Wall --top-module {top}{files}");
+            assert_eq!(self.program_exits(0, "verilator", &lint).stderr, "");
+        }
+    }
+
+    /// Checks that each one's own bench passes in Icarus.
+    #[track_caller]
+    pub fn run_benches(&self, folder: &str) {
+        for (top, files) in self.tops(folder) {
+            let compile = format!("-g2005 -s {top}_tb -o bench.vvp {folder}/tb/{top}_tb.v{files}");
+            self.program_exits(0, "iverilog", &compile);
+            let mut bench = self.command("vvp", "../bench.vvp");
+            let verdict =
+                Printed::of(bench.current_dir(self.path(folder)).assert().code(0).get_output());
+            assert!(verdict.stdout.starts_with("PASS"), "{}", verdict.stdout);
+        }
     }
 
     /// Replaces the first `old` in a Verilog file's code, leaving its comments alone.

@@ -82,6 +82,39 @@ fn a_routed_clock_comes_with_its_path() {
     assert_named(&sandbox, path);
 }
 
+/// A router that lacks the static placer, and whose clock depends on the seed alone.
+#[cfg(unix)]
+const MOCK_ROUTER: &str = r#"#!/bin/sh
+while [ $# -gt 0 ]; do
+    case $1 in
+        --version) exit ;;
+        --placer) [ "$2" = heap ] || exit 1 ;;
+        --seed) mhz=$(echo 120 110 140 130 | cut -d ' ' -f "$2") ;;
+        --report) report=$2 ;;
+        --log) : > "$2" ;;
+    esac
+    shift
+done
+echo '{"fmax": {"clk": {"achieved": '"$mhz"'}}, "critical_paths": [{"from": "posedge clk",
+    "to": "posedge clk", "path": [{"type": "clk-to-q", "delay": 1, "to": {"cell": "a"}}]}]}' > "$report"
+"#;
+
+#[cfg(unix)]
+#[test]
+fn routing_reports_the_first_seed_that_meets_the_clock_or_else_the_fastest() {
+    let sandbox = Sandbox::new();
+    sandbox.write_program("build/route/bin/nextpnr-ecp5", MOCK_ROUTER);
+    let clocks = [120.0, 110.0, 140.0, 130.0];
+    for (clock, seed, tried) in [(100, 1, 1), (125, 3, 3), (150, 3, 4)] {
+        let design = format!("dmt-trellis --syndrome-former --set clock_mhz={clock}");
+        let report = sandbox.json(&format!("synth {design} --route"));
+        assert_eq!(report["routed_mhz"], clocks[seed - 1]);
+        assert_eq!(report["routed"]["seed"], seed);
+        assert_eq!(report["routed"]["placer"], "heap");
+        assert_eq!(report["routed"]["mhz_by_seed"], Value::from(&clocks[..tried]));
+    }
+}
+
 #[test]
 fn a_design_past_the_multipliers_is_refused_before_any_tool_runs() {
     let arguments = "synth vc707 --set lanes=32 --set equalizer.taps=16 --route";

@@ -9,7 +9,15 @@ fn block(lanes: usize, levels: usize, length: usize) -> Composer {
     let (header, polynomial) = (Header { length: 32 }, Polynomial::of_order(15).unwrap());
     Composer {
         lanes,
-        frame: Frame { pam: Pam { levels }, header, polynomial, guard: 9, training: 40, length },
+        frame: Frame {
+            pam: Pam { levels },
+            header,
+            polynomial,
+            guard: 9,
+            training: 40,
+            length,
+            fec: None,
+        },
     }
 }
 

@@ -10,7 +10,6 @@ const HALF: Format = Format::unsigned(32, 0);
 
 pub fn build(block: &Counter) -> Result<Rc<Module>, Fault> {
     let (lanes, symbol, bits) = (block.lanes, block.pam.format(), block.pam.bits());
-    let wrap = |sum: Value| sum.narrow(HALF, Rounding::Floor, Overflow::Wrap);
     let mut m = Builder::new(
         "counter",
         "Error counter. Compares the payload with the pattern, and keeps totals since reset. All \
@@ -38,12 +37,17 @@ pub fn build(block: &Counter) -> Result<Rc<Module>, Fault> {
         ("error", word_errors, "wrong payload bits"),
         ("frame", last, "frames delivered to their end"),
     ] {
-        let [low, high] =
-            ["low", "high"].map(|half| m.state(format!("{name}_{half}"), HALF, 0, age));
-        let sum = m.wire(format!("{name}_sum"), &low.previous + step);
-        let carried = sum.bit(HALF.width()).select(wrap(&high.previous + 1), &high.previous);
-        let total = Value::join(&[m.update(low, wrap(sum)), m.update(high, carried)]);
+        let total = total(&mut m, name, &step, age);
         m.output(&format!("{name}_count"), Counter::TOTAL, &total, block.latency(), meaning);
     }
     m.finish()
+}
+
+/// The sum since reset of the `step` of each word of `age`, at one age more.
+pub fn total(m: &mut Builder, name: &str, step: &Value, age: u32) -> Value {
+    let wrap = |sum: Value| sum.narrow(HALF, Rounding::Floor, Overflow::Wrap);
+    let [low, high] = ["low", "high"].map(|half| m.state(format!("{name}_{half}"), HALF, 0, age));
+    let sum = m.wire(format!("{name}_sum"), &low.previous + step);
+    let carried = sum.bit(HALF.width()).select(wrap(&high.previous + 1), &high.previous);
+    Value::join(&[m.update(low, wrap(sum)), m.update(high, carried)])
 }

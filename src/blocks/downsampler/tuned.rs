@@ -34,19 +34,18 @@ impl Model {
 
     /// The symbols, or their halves, from one `word` of the batch on, at `phase`.
     #[inline(always)]
-    pub fn symbols(&self, word: usize, phase: usize, symbols: &mut [i64]) {
+    pub fn symbols(&self, word: usize, phase: usize, symbols: &mut [i32]) {
         let Downsampler { lanes, phases, summed, halves, .. } = self.block;
         let first = word * lanes * phases;
         if halves {
             let halves = self.samples.all()[first + phase..].chunks_exact(phases / 2);
             for (symbol, half) in symbols.iter_mut().zip(halves) {
-                let value =
+                *symbol =
                     if summed == 1 { half[half.len() - 1] } else { 2 * half.iter().sum::<i32>() };
-                *symbol = value.into();
             }
         } else {
             for (symbol, sums) in symbols.iter_mut().zip(self.sums[first..].chunks_exact(phases)) {
-                *symbol = sums[phase].into();
+                *symbol = sums[phase];
             }
         }
     }

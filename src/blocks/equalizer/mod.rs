@@ -141,7 +141,8 @@ impl Equalizer {
     }
 
     pub fn monitor(&self) -> Monitor {
-        Monitor { is_tunable: self.is_tunable, ..Monitor::of(self.lanes, self.pam, self.word()) }
+        let (is_tunable, pace) = (self.is_tunable, self.pace.beside());
+        Monitor { is_tunable, pace, ..Monitor::of(self.lanes, self.pam, self.word()) }
     }
 
     /// The age at which the filter takes its samples and weights.
@@ -197,9 +198,15 @@ impl Equalizer {
         self.error_age() + self.monitor().latency()
     }
 
+    /// Whether the coefficients pass a register of their own on their way to the filter. A sign
+    /// update lies among LUTs, far from the multipliers, and a clock cannot cover both way and product.
+    pub fn relays_coefficients(&self) -> bool {
+        self.pace == Pace::Usual && self.update != Update::Full
+    }
+
     /// Word `n` is filtered with the coefficients that word `n - tap_lag` left.
     pub fn tap_lag(&self) -> u32 {
-        self.update_age() + 1 - self.filter_age()
+        self.update_age() + 1 + u32::from(self.relays_coefficients()) - self.filter_age()
     }
 
     /// Word `n` acts on the status that word `n - status_lag` left.

@@ -7,7 +7,7 @@ use super::update::{self, Control};
 use crate::blocks::monitor::{self, Monitor};
 use crate::blocks::speculator::rtl::{slice, thresholds};
 use crate::blocks::speculator::{self, Speculator};
-use crate::blocks::{Pam, pfir, realloc, volterra};
+use crate::blocks::{Pace, Pam, pfir, realloc, volterra};
 use crate::hdl::{Builder, Fault, Lanes, Module, Table, Value};
 use crate::numeric::{Format, Overflow, Rounding};
 
@@ -82,6 +82,17 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
         }
 
         m.section("Close the loops of the coefficients.");
+        let mut relayed = |name: String, value: &Value, format: Format, start: f64| {
+            if !block.relays_coefficients() {
+                return value.clone();
+            }
+            let relay = m.state(name, format, format.quantize(start), block.update_age() + 1);
+            m.update(relay, value)
+        };
+        let new_weights: Vec<Value> = (new_weights.iter().zip(block.start.weights()).enumerate())
+            .map(|(tap, (value, &start))| relayed(format!("tap{tap}_relay"), value, word, start))
+            .collect();
+        let new_bias = relayed("bias_relay".to_owned(), &new_bias, fine, block.start.bias);
         m.close(weights, &new_weights, block.tap_lag());
         if let Some(bias) = bias {
             m.close(bias, &[new_bias], block.tap_lag());
@@ -152,7 +163,10 @@ fn decide(
             .to_vec();
     }
     let window = m.align_all(&realloc["window"], block.filter_age());
-    let offset = m.align(bias, block.sum_age() - 1);
+    let offset = match block.pace {
+        Pace::Fast => m.align_sharply("offset", bias, block.sum_age() - 1),
+        _ => m.align(bias, block.sum_age() - 1),
+    };
     let mut inputs: Vec<(&str, &dyn Lanes)> =
         vec![("window", &window), ("taps", &forward), ("offset", &offset)];
     inputs.extend((!terms.is_empty()).then_some(("terms", &terms as _)));

@@ -16,6 +16,17 @@ pub enum Update {
     SignData,
 }
 
+impl Update {
+    /// As a design file spells it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Full => "full",
+            Self::SignError => "sign_error",
+            Self::SignData => "sign_data",
+        }
+    }
+}
+
 /// The step, mu, that a shift stands for.
 pub fn step_of(shift: u32) -> f64 {
     0.5 / f64::from(shift).exp2()

@@ -2,7 +2,7 @@ use askama::Template;
 
 use super::tests::framer;
 use super::{Framer, rtl};
-use crate::design::Design;
+use crate::design::PamDesign;
 use crate::numeric::Format;
 use crate::tools::formal::{Proof, prove_block};
 
@@ -18,7 +18,7 @@ fn attempt(block: Framer, edit: Option<(&str, &str)>) -> Proof {
 
 #[test]
 fn the_safety_properties_are_proved() {
-    let preset = Design::load("vc707", &[]).unwrap().receiver().framer();
+    let preset = PamDesign::load("vc707", &[]).unwrap().receiver().framer();
     for block in [preset, framer(1, 70), framer(5, 203)] {
         assert_eq!(attempt(block, None), Proof::Proved, "{block:?}");
     }

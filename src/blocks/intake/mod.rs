@@ -12,6 +12,8 @@ use super::Pam;
 #[derive(Clone, Copy, Debug)]
 pub struct Intake {
     pub lanes: usize,
+    /// Symbols in the user's word: the lanes, or more.
+    pub width: usize,
     pub pam: Pam,
 }
 

@@ -7,6 +7,7 @@ use super::Intake;
 
 #[derive(Clone, Debug)]
 pub struct Model {
+    width: usize,
     queue: VecDeque<Option<u8>>,
     /// The user's Gray code for each lane, where there is one.
     pub placed: Vec<Option<u8>>,
@@ -14,7 +15,7 @@ pub struct Model {
 
 impl Model {
     pub fn new(block: &Intake) -> Self {
-        Self { queue: VecDeque::new(), placed: vec![None; block.lanes] }
+        Self { width: block.width, queue: VecDeque::new(), placed: vec![None; block.lanes] }
     }
 
     /// Whether filling the lanes of `payload` takes a word.
@@ -25,7 +26,7 @@ impl Model {
     /// Fills the lanes of `payload`, taking the word that is `offered` if it needs one.
     pub fn step(&mut self, payload: Range<usize>, offered: Option<&[u8]>) {
         if self.is_ready(&payload) {
-            self.queue.extend((0..self.placed.len()).map(|lane| offered.map(|word| word[lane])));
+            self.queue.extend((0..self.width).map(|lane| offered.map(|word| word[lane])));
         }
         self.placed.fill(None);
         self.placed[payload].fill_with(|| self.queue.pop_front().flatten());

@@ -8,6 +8,7 @@ use crate::numeric::Format;
 
 pub fn build(block: &Intake) -> Result<Rc<Module>, Fault> {
     let (lanes, symbol, count) = (block.lanes, block.pam.format(), Format::index(block.lanes + 1));
+    let (width, usage) = (block.width, Format::index(block.width + 1));
     let mut m = Builder::new(
         "intake",
         "Payload intake. Takes a word from the user whenever the last one runs out, and turns the \
@@ -16,22 +17,22 @@ pub fn build(block: &Intake) -> Result<Rc<Module>, Fault> {
     m.parameter("lanes", lanes);
     let first = m.input("first_lane", count, 0, "the first lane that holds payload");
     let end = m.input("end_lane", count, 0, "the lane after the last; no less than the first");
-    let data = m.inputs("data", symbol, lanes, Intake::READY_AGE, "the user's Gray codes");
+    let data = m.inputs("data", symbol, width, Intake::READY_AGE, "the user's Gray codes");
     let valid = m.input("valid", Format::BIT, Intake::READY_AGE, "they are there");
 
     m.section("Count the symbols that have been used of the last word taken.");
-    let state = m.state("used", count, lanes as i64, 0);
+    let state = m.state("used", usage, width as i64, 0);
     let used = state.previous.clone();
     let offset = m.wire("offset", &used - &first);
     let wanted = m.wire("wanted", &offset + &end);
-    let runs_out = m.wire("runs_out", wanted.more_than(lanes));
-    m.update(state, runs_out.select(&wanted - lanes, &wanted).known_within(count));
+    let runs_out = m.wire("runs_out", wanted.more_than(width));
+    m.update(state, runs_out.select(&wanted - width, &wanted).known_within(usage));
     let take = m.cleared_register("take", runs_out);
     let turn = m.register(
         "turn",
-        offset.is_negative().select(&offset + lanes, &offset).known_within(count),
+        offset.is_negative().select(&offset + width, &offset).known_within(usage),
     );
-    let is_used = m.registers("is_used", (0..lanes).map(|lane| used.more_than(lane)));
+    let is_used = m.registers("is_used", (0..width).map(|lane| used.more_than(lane)));
     let is_payload =
         m.registers("is_payload", (0..lanes).map(|lane| first.at_most(lane) & end.more_than(lane)));
 
@@ -49,7 +50,7 @@ pub fn build(block: &Intake) -> Result<Rc<Module>, Fault> {
         offered.iter().enumerate().map(lane).collect::<Vec<Value>>()
     };
     let (codes, present) =
-        (merge("code", symbol, &data), merge("present", Format::BIT, &vec![valid; lanes]));
+        (merge("code", symbol, &data), merge("present", Format::BIT, &vec![valid; width]));
 
     m.section("Turn the oldest symbol to the first lane of the payload.");
     let turn = m.align(&turn, Intake::LATENCY - 1);

@@ -7,8 +7,8 @@ use crate::blocks::harness::Harness;
 
 #[test]
 fn the_verilog_matches_the_model() {
-    for (lanes, levels) in [(1, 2), (4, 4), (7, 8)] {
-        let block = Intake { lanes, pam: Pam { levels } };
+    for (lanes, width, levels) in [(1, 1, 2), (4, 4, 4), (7, 7, 8), (5, 12, 4)] {
+        let block = Intake { lanes, width, pam: Pam { levels } };
         Harness::new(rtl::build(&block)).run(200, Model::new(&block), |model, word| {
             let first = word.random.random_range(0..=lanes);
             let payload = first..word.random.random_range(first..=lanes);

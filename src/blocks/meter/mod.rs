@@ -6,6 +6,7 @@ pub mod rtl;
 mod tests;
 pub mod tuned;
 
+use super::Pace;
 use crate::hdl::tree_stages;
 use crate::numeric::{Format, ceil_log2};
 
@@ -15,6 +16,7 @@ pub struct Meter {
     pub lanes: usize,
     pub phases: usize,
     pub sum: Format,
+    pub pace: Pace,
 }
 
 /// A stretch of whole words to average over.
@@ -77,7 +79,7 @@ impl Meter {
 
     /// Clocks to the sliced bits: a word's total, the running total, the baseline, the slice.
     pub fn slice_latency(&self) -> u32 {
-        tree_stages(self.lanes) + 3
+        self.pace.tree_stages(self.lanes) + 3
     }
 
     /// Clocks to the mean, the level and the phase.

@@ -26,8 +26,9 @@ pub fn build(block: &Meter) -> Result<Rc<Module>, Fault> {
     };
 
     m.section("The sums of the last phase hold each sample of the word once.");
-    let word_total = m.sum("word_total", &at_phase(&sums, phases - 1));
-    let total_age = tree_stages(lanes);
+    let word_total =
+        m.tree("word_total", &at_phase(&sums, phases - 1), &0.into(), block.pace.tree_levels());
+    let total_age = block.pace.tree_stages(lanes);
     let totals = window(&mut m, "earlier_total", &[word_total], span.words, total_age);
 
     m.section("The mean over the span, and the baseline over its last few symbols.");

@@ -1,5 +1,6 @@
 use super::model::Model;
 use super::{Meter, rtl};
+use crate::blocks::Pace;
 use crate::blocks::downsampler::Downsampler;
 use crate::blocks::harness::Harness;
 
@@ -7,6 +8,7 @@ use crate::blocks::harness::Harness;
 fn the_verilog_matches_the_model() {
     for (lanes, phases, adc_bits) in [(3, 1, 6), (7, 4, 14), (17, 3, 10)] {
         let block = Meter {
+            pace: if phases > 3 { Pace::Usual } else { Pace::Fast },
             lanes,
             phases,
             sum: Downsampler { lanes, phases, summed: phases, halves: false, bits: adc_bits }.sum(),

@@ -5,8 +5,7 @@ pub mod rtl;
 #[cfg(test)]
 mod tests;
 
-use super::Pam;
-use crate::hdl::tree_stages;
+use super::{Pace, Pam};
 use crate::numeric::Format;
 
 /// Averages the squared error of a few lanes twice: quickly to decide, and slowly to report.
@@ -18,6 +17,7 @@ pub struct Monitor {
     pub error: Format,
     /// Its thresholds are inputs.
     pub is_tunable: bool,
+    pub pace: Pace,
 }
 
 impl Monitor {
@@ -35,6 +35,7 @@ impl Monitor {
             pam,
             error,
             is_tunable: false,
+            pace: Pace::Usual,
         }
     }
 
@@ -80,6 +81,6 @@ impl Monitor {
 
     /// The squares, their narrowing, their sum, the averages and the flags.
     pub fn latency(&self) -> u32 {
-        4 + tree_stages(self.lanes)
+        4 + self.pace.tree_stages(self.lanes)
     }
 }

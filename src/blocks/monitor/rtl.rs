@@ -24,7 +24,7 @@ pub fn build(block: &Monitor) -> Result<Rc<Module>, Fault> {
     let powers =
         squares.iter().map(|x| x.narrow(Monitor::POWER, Rounding::Floor, Overflow::Saturate));
     let powers = m.registers("power", powers);
-    let energy = m.sum("energy", &powers);
+    let energy = m.tree("energy", &powers, &0.into(), block.pace.tree_levels());
 
     m.section("Two leaky averages. The quick one starts each frame as if nothing were received.");
     let age = block.latency() - 2;

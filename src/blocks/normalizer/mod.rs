@@ -4,6 +4,7 @@ pub mod model;
 pub mod rtl;
 #[cfg(test)]
 mod tests;
+pub mod tuned;
 
 use super::Pace;
 use super::meter::Meter;

@@ -27,7 +27,6 @@ impl Model {
     }
 
     /// Takes one word of symbols. New `settings` apply from this word on.
-    #[inline(always)]
     pub fn step(&mut self, symbols: &[i64], settings: Option<Settings>) {
         if let Some(Settings { mean, level, inverted }) = settings {
             self.mean = mean;

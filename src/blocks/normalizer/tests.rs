@@ -8,7 +8,12 @@ use crate::numeric::Format;
 #[test]
 fn the_verilog_matches_the_model() {
     for (lanes, sum_bits, bits) in [(1, 6, 16), (3, 16, 10), (5, 11, 12)] {
-        let meter = Meter { lanes, phases: 2, sum: Format::signed(sum_bits, sum_bits as i32 - 1) };
+        let meter = Meter {
+            lanes,
+            phases: 2,
+            sum: Format::signed(sum_bits, sum_bits as i32 - 1),
+            pace: Pace::Usual,
+        };
         let output = Format::signed(bits, bits as i32 - 3);
         let block = Normalizer {
             lanes,

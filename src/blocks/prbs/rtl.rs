@@ -2,8 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Polynomial, Prbs};
-use crate::blocks::Pam;
+use super::{Polynomial, Prbs, Sequence};
 use crate::hdl::{Builder, Fault, Module, Table, Value};
 use crate::numeric::Format;
 
@@ -33,10 +32,26 @@ pub fn named(name: &str, block: &Prbs) -> Result<Rc<Module>, Fault> {
     let state = m.update(state, load.select(seeds.at(&end_lane), jumped));
 
     m.section("Every bit of the word is a parity of the state.");
-    let codes = codes(block.polynomial, &state, block.lanes, block.pam);
+    let codes = codes(block.polynomial, &state, block.lanes, block.pam.bits());
     let codes = m.each_lane("code", codes, Builder::cleared_register);
     m.outputs("codes", block.pam.format(), &codes, Prbs::LATENCY, "Gray codes");
     m.finish()
+}
+
+/// A word of test data, `lanes` codes of `bits` bits, at the `age` of its two flags. It is the
+/// first word from `start` where `restart` is set, and the next word follows one with `advance`.
+pub fn test_data(
+    m: &mut Builder,
+    start: Sequence,
+    (lanes, bits): (usize, u32),
+    [restart, advance]: [&Value; 2],
+    age: u32,
+) -> Vec<Value> {
+    let (polynomial, seed) = (start.polynomial(), start.upcoming());
+    let state = m.state("pattern", Format::unsigned(polynomial.order, 0), seed.into(), age);
+    let present = m.wire("pattern_now", restart.select(Value::constant(seed, 0), &state.previous));
+    m.update(state, advance.select(jump(polynomial, &present, lanes * bits as usize), &present));
+    codes(polynomial, &present, lanes, bits)
 }
 
 /// The state that comes `bits` bits after `state`.
@@ -45,8 +60,8 @@ fn jump(polynomial: Polynomial, state: &Value, bits: usize) -> Value {
 }
 
 /// The Gray codes of the `count` symbols that start at `state`.
-fn codes(polynomial: Polynomial, state: &Value, count: usize, pam: Pam) -> Vec<Value> {
-    let bits = pam.bits() as usize;
+fn codes(polynomial: Polynomial, state: &Value, count: usize, bits: u32) -> Vec<Value> {
+    let bits = bits as usize;
     unrolled(polynomial, state, count * bits).chunks(bits).map(first_highest).collect()
 }
 

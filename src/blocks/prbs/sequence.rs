@@ -20,6 +20,17 @@ impl Polynomial {
     }
 }
 
+/// The four codes of `BITS` bits in each group of bits.
+const fn spread<const BITS: u32>() -> [[u8; 4]; 1 << 12] {
+    let (mut table, mut index) = ([[0; 4]; 1 << 12], 0);
+    while index < 4 << 12 {
+        let (group, code) = (index / 4, index % 4);
+        table[group][code] = (group >> ((3 - code) * BITS as usize)) as u8 & ((1 << BITS) - 1);
+        index += 1;
+    }
+    table
+}
+
 /// A place in a sequence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Sequence {
@@ -36,6 +47,10 @@ impl Sequence {
     /// The start of the sequence.
     pub fn new(polynomial: Polynomial) -> Self {
         Self { polynomial, upcoming: Self::SEED >> (32 - polynomial.order) }
+    }
+
+    pub fn polynomial(self) -> Polynomial {
+        self.polynomial
     }
 
     /// The next `order` bits; the first to come is the highest.
@@ -62,7 +77,7 @@ impl Sequence {
         let (fours, rest) = codes.as_chunks_mut();
         for four in fours {
             let group = self.next_bits(4 * BITS);
-            *four = [3, 2, 1, 0].map(|later| (group >> (later * BITS)) as u8 & ((1 << BITS) - 1));
+            *four = const { &spread::<BITS>() }[group as usize % (1 << 12)];
         }
         rest.fill_with(|| self.next_code(BITS));
     }

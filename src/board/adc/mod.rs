@@ -4,11 +4,11 @@
 mod tests;
 
 use super::shell::modules;
-use crate::design::Design;
+use crate::design::PamDesign;
 use crate::hdl::SourceFile;
 
 /// `<name>_adc_interface` and the modules within it.
-pub fn files(design: &Design) -> Vec<SourceFile> {
+pub fn files(design: &PamDesign) -> Vec<SourceFile> {
     modules!(
         design,
         "board/adc_interface.v",

@@ -17,7 +17,7 @@ const LOOP: usize = 160_000;
 const UNTRIMMED_WORDS: usize = 64;
 
 fn rtl() -> Vec<SourceFile> {
-    files(&Design::load("vc707-fmc126", &[]).unwrap())
+    files(&PamDesign::load("vc707-fmc126", &[]).unwrap())
 }
 
 /// A loop that uses every code.

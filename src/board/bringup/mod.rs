@@ -10,11 +10,11 @@ mod sequencer;
 mod tests;
 mod timer;
 
-use crate::design::Design;
+use crate::design::PamDesign;
 use crate::hdl::SourceFile;
 
 /// `<name>_bringup` and the modules below it.
-pub fn files(design: &Design) -> Vec<SourceFile> {
+pub fn files(design: &PamDesign) -> Vec<SourceFile> {
     emit::emit(&design.written().name, &design.regenerate_command())
 }
 

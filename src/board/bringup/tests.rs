@@ -5,7 +5,7 @@ use super::program::program;
 use super::sequencer::Sequencer;
 use super::{files, models};
 use crate::board::failure::{Failure, Step};
-use crate::design::Design;
+use crate::design::PamDesign;
 use crate::hdl::{Rtl, SourceFile};
 use crate::tools::checks;
 use crate::tools::scratch::{Scratch, Tool};
@@ -14,7 +14,7 @@ const IVERILOG: Tool = Tool { program: "iverilog", package: "iverilog" };
 const VVP: Tool = Tool { program: "vvp", package: "iverilog" };
 
 fn sources(overrides: &[&str]) -> Vec<SourceFile> {
-    files(&Design::load("vc707-fmc126", overrides).unwrap())
+    files(&PamDesign::load("vc707-fmc126", overrides).unwrap())
 }
 
 /// What the bench prints at its end. Times are in clocks.

@@ -10,6 +10,8 @@
 //! For Nyquist pulses a matched filter and resampler comes before the down-sampler. With
 //! [`tracking`], the blocks above are a core inside the timing loop, and ages count its words.
 //!
+//! With `fec`, a packer and a sink with the RS decoder follow the de-mapper, in the counter's place.
+//!
 //! Only the top row lies between a sample and its bits. The bottom row steers later words.
 
 mod adc;
@@ -33,9 +35,11 @@ use crate::blocks::equalizer::Equalizer;
 use crate::blocks::framer::Framer;
 use crate::blocks::meter::Meter;
 use crate::blocks::normalizer::Normalizer;
+use crate::blocks::packer::Packer;
 use crate::blocks::prbs::Prbs;
 use crate::blocks::resampler::Resampler;
 use crate::blocks::retimer::Retimer;
+use crate::blocks::sink::Sink;
 use crate::blocks::sync::Synchronizer;
 use crate::numeric::Ratio;
 
@@ -85,7 +89,12 @@ impl Receiver {
     }
 
     pub fn meter(&self) -> Meter {
-        Meter { lanes: self.slots(), phases: self.downsampler.phases, sum: self.downsampler.sum() }
+        Meter {
+            lanes: self.slots(),
+            phases: self.downsampler.phases,
+            sum: self.downsampler.sum(),
+            pace: self.equalizer.pace.beside(),
+        }
     }
 
     pub fn synchronizer(&self) -> Synchronizer {
@@ -157,6 +166,17 @@ impl Receiver {
 
     pub fn counter(&self) -> Counter {
         Counter { lanes: self.slots(), pam: self.frame.pam }
+    }
+
+    /// Only for a coded payload.
+    pub fn correction(&self) -> Option<(Packer, Sink)> {
+        let packer = Packer { lanes: self.slots(), code: self.frame.fec? };
+        Some((packer, Sink { stream: self.frame.coded_stream()? }))
+    }
+
+    /// The symbols in a beat of the output stream.
+    pub fn output_slots(&self) -> usize {
+        self.frame.fec.map_or(self.slots(), |code| code.lanes)
     }
 
     pub fn resampler_latency(&self) -> u32 {
@@ -241,14 +261,21 @@ impl Receiver {
         self.framer_age() + Framer::LATENCY - self.decision_age()
     }
 
+    /// The age of the de-mapper's codes.
+    pub fn code_age(&self) -> u32 {
+        self.decision_age() + Demapper::LATENCY
+    }
+
     /// The age of the output stream.
     pub fn output_age(&self) -> u32 {
-        self.decision_age() + Demapper::LATENCY
+        let correction = self.correction().map(|(packer, sink)| packer.latency() + sink.beat_age());
+        self.code_age() + correction.unwrap_or(0)
     }
 
     /// The age of the counters.
     pub fn counter_age(&self) -> u32 {
-        self.output_age() + self.counter().latency()
+        let counter = self.correction().map_or(self.counter(), |(_, sink)| sink.counter());
+        self.output_age() + counter.latency()
     }
 
     /// The earliest symbol of a frame at which the payload may start: the receiver must have

@@ -7,7 +7,8 @@ use crate::blocks::counter::model::Totals;
 use crate::blocks::framer::model::Schedule;
 use crate::blocks::normalizer::model::Settings;
 use crate::blocks::{
-    Pam, Tuning, demapper, downsampler, equalizer, framer, meter, normalizer, prbs, resampler, sync,
+    Pam, Tuning, demapper, downsampler, equalizer, framer, meter, normalizer, packer, prbs,
+    resampler, sink, sync,
 };
 use crate::numeric::Delay;
 
@@ -94,7 +95,9 @@ pub struct Core {
     /// The Gray code of each lane, as decided and as expected.
     pub codes: Vec<u8>,
     pub sent: Vec<u8>,
+    /// Of the de-mapper's codes. With a code, the sink's are those on the ports.
     pub totals: Totals,
+    pub correction: Option<(packer::model::Model, sink::model::Model)>,
 }
 
 impl Core {
@@ -120,6 +123,9 @@ impl Core {
             sent: codes.clone(),
             codes,
             totals: Totals::default(),
+            correction: receiver.correction().map(|(packer, sink)| {
+                (packer::model::Model::new(&packer), sink::model::Model::new(&sink))
+            }),
         }
     }
 
@@ -142,6 +148,9 @@ impl Core {
         self.equalizer.step(&self.chosen, schedule, sent);
         demapper::model::demap(&self.equalizer.decisions, &mut self.codes);
         self.totals.count(self.pam, &self.codes, sent, schedule);
+        if let Some((packer, sink)) = &mut self.correction {
+            sink.step(packer.step(&self.codes[schedule.payload.clone()], schedule.last));
+        }
 
         let reading = self.meter.step(&self.downsampler.sums);
         let verdict = self.sync.step(&self.meter.slices, reading.phase);

@@ -2,22 +2,11 @@
 
 use super::Receiver;
 use super::model::{Core, Model};
-use crate::blocks::Tuning;
 use crate::blocks::framer::Framer;
 use crate::blocks::tracker::Tracker;
+use crate::blocks::{Tuning, sink};
+use crate::cores::shown::Shown;
 use crate::numeric::Delay;
-
-/// One output port: the model's results on their way to it.
-#[derive(Clone, Debug)]
-struct Output {
-    name: &'static str,
-    /// The result for one lane.
-    read: fn(&Core, usize) -> i64,
-    /// It shows a word for one clock only.
-    is_strobe: bool,
-    line: Delay<Vec<i64>>,
-    zeros: Vec<i64>,
-}
 
 /// The receiver's outputs on every clock, through resets and idle clocks.
 #[derive(Clone, Debug)]
@@ -26,7 +15,9 @@ pub struct Pins {
     model: Model,
     /// The words that have not reached the core. The model takes each only then.
     approach: Delay<Option<Vec<i64>>>,
-    outputs: Vec<Output>,
+    outputs: Shown<Core>,
+    /// The ports behind the RS decoder.
+    corrected: Shown<sink::model::Model>,
     /// The timing loop's estimate, which moves with every word of samples.
     offset: Delay<[i64; 1]>,
     was_idle: bool,
@@ -35,54 +26,36 @@ pub struct Pins {
 impl Pins {
     /// The pins after a reset, with a `tuning` that stays until the next.
     pub fn new(receiver: &Receiver, tuning: &Tuning) -> Self {
-        let output = |name, lanes, age, is_strobe, read| {
-            let zeros = vec![0; lanes];
-            Output { name, read, is_strobe, line: Delay::new(age, zeros.clone()), zeros }
-        };
-        let status = |name, age, read| output(name, 1, age, false, read);
-        let (lanes, beat) = (receiver.slots(), receiver.output_age());
-        let (equalizer, counter) = (receiver.status_age(), receiver.counter_age());
-        let mut outputs = vec![
-            output("m_axis_tdata", lanes, beat, false, |model, lane| model.codes[lane].into()),
-            output("m_axis_tvalid", 1, beat, true, |model, _| {
-                (!model.schedule.payload.is_empty()).into()
-            }),
-            output("m_axis_tuser", lanes, beat, true, |model, lane| {
-                model.schedule.payload.contains(&lane).into()
-            }),
-            output("m_axis_tlast", 1, beat, true, |model, _| model.schedule.last.into()),
-            status("locked", receiver.framer_age() + Framer::LOCK_AGE, |model, _| {
-                model.framer.locked.into()
-            }),
-            status("inverted", receiver.symbol_age(), |model, _| {
-                model.normalizer.inverted().into()
-            }),
-            status("sample_phase", receiver.symbol_age(), |model, _| {
-                model.downsampler.phase as i64
-            }),
-            status("decision_directed", equalizer, |model, _| {
-                model.equalizer.status.handed_over.into()
-            }),
-            status("error_power", equalizer, |model, _| model.equalizer.status.error_power),
-            status("bit_count", counter, |model, _| model.totals.bits as i64),
-            status("error_count", counter, |model, _| model.totals.errors as i64),
-            status("frame_count", counter, |model, _| model.totals.frames as i64),
-        ];
         let mut model = Model::new(receiver);
         model.tune(tuning);
+        let mut outputs = Shown::<Core>::new();
+        let (front, lock) = (receiver.symbol_age(), receiver.framer_age() + Framer::LOCK_AGE);
+        outputs.port("locked", 1, lock, |core, _| core.framer.locked.into());
+        outputs.port("inverted", 1, front, |core, _| core.normalizer.inverted().into());
+        outputs.port("sample_phase", 1, front, |core, _| core.downsampler.phase as i64);
+        let status = receiver.status_age();
+        outputs.port("decision_directed", 1, status, |core, _| {
+            core.equalizer.status.handed_over.into()
+        });
+        outputs.port("error_power", 1, status, |core, _| core.equalizer.status.error_power);
         if receiver.equalizer.is_tunable {
-            let (count, age) = (receiver.equalizer.adapted(), receiver.coefficient_age());
-            let start = (0..count).map(|index| model.core.equalizer.adapted(index)).collect();
-            let shown = output("coefficients", count, age, false, |core, index| {
-                core.equalizer.adapted(index)
-            });
-            outputs.push(Output { line: Delay::new(age, start), ..shown });
+            let read = |core: &Core, index| core.equalizer.adapted(index);
+            let start = (0..receiver.equalizer.adapted()).map(|index| read(&model.core, index));
+            outputs.starting("coefficients", start.collect(), receiver.coefficient_age(), read);
         }
+        let corrected = match receiver.correction() {
+            Some((packer, sink)) => Shown::of_sink(&sink, receiver.code_age() + packer.latency()),
+            None => {
+                add_stream(&mut outputs, receiver);
+                Shown::new()
+            }
+        };
         Self {
             receiver: receiver.clone(),
             model,
             approach: Delay::new(receiver.gate_age(), None),
             outputs,
+            corrected,
             offset: Delay::new(1 + Tracker::LATENCY, [0]),
             was_idle: false,
         }
@@ -90,11 +63,8 @@ impl Pins {
 
     /// What a consumer takes from each port at the coming edge.
     pub fn outputs(&self) -> Vec<(&str, &[i64])> {
-        let shown = self.outputs.iter().map(|output| {
-            let hidden = output.is_strobe && self.was_idle;
-            (output.name, if hidden { &output.zeros[..] } else { output.line.oldest() })
-        });
-        let mut shown: Vec<_> = shown.collect();
+        let mut shown: Vec<_> =
+            self.outputs.now(self.was_idle).chain(self.corrected.now(self.was_idle)).collect();
         if self.receiver.tracking.is_some() {
             shown.push(("clock_offset_ppm", self.offset.oldest()));
             if self.receiver.reference_port {
@@ -122,11 +92,24 @@ impl Pins {
         }
         if self.model.advanced {
             self.was_idle = false;
-            for output in &mut self.outputs {
-                for (lane, value) in output.line.recycle().iter_mut().enumerate() {
-                    *value = (output.read)(&self.model.core, lane);
-                }
+            self.outputs.take(&self.model.core);
+            if let Some((_, sink)) = &self.model.core.correction {
+                self.corrected.take(sink);
             }
         }
     }
+}
+
+/// The output stream and the counters of a receiver without a code.
+fn add_stream(outputs: &mut Shown<Core>, receiver: &Receiver) {
+    let (lanes, beat, totals) = (receiver.slots(), receiver.output_age(), receiver.counter_age());
+    outputs.port("m_axis_tdata", lanes, beat, |core, lane| core.codes[lane].into());
+    outputs.strobe("m_axis_tvalid", 1, beat, |core, _| (!core.schedule.payload.is_empty()).into());
+    outputs.strobe("m_axis_tuser", lanes, beat, |core, lane| {
+        core.schedule.payload.contains(&lane).into()
+    });
+    outputs.strobe("m_axis_tlast", 1, beat, |core, _| core.schedule.last.into());
+    outputs.port("bit_count", 1, totals, |core, _| core.totals.bits as i64);
+    outputs.port("error_count", 1, totals, |core, _| core.totals.errors as i64);
+    outputs.port("frame_count", 1, totals, |core, _| core.totals.frames as i64);
 }

@@ -10,9 +10,10 @@ use crate::blocks::meter::Meter;
 use crate::blocks::monitor::Monitor;
 use crate::blocks::realloc::rtl::window;
 use crate::blocks::{
-    counter, demapper, downsampler, equalizer, framer, meter, normalizer, prbs, resampler, sync,
+    counter, demapper, downsampler, equalizer, framer, meter, normalizer, packer, prbs, resampler,
+    sink, sync,
 };
-use crate::hdl::{Builder, Fault, Module, Value};
+use crate::hdl::{Builder, Fault, Module, Outputs, Value};
 use crate::numeric::Format;
 
 const BIT: Format = Format::BIT;
@@ -122,20 +123,10 @@ fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>
     }
 
     m.section("Count the errors.");
-    let expected = m.align_all(&sent, rx.output_age());
-    let counted = m.align_all(&payload.lanes, rx.output_age());
-    let ended = m.align(last.value(), rx.output_age());
-    let counter = m.instance(
-        "counter",
-        &counter::rtl::build(&rx.counter())?,
-        rx.output_age(),
-        &[
-            ("received", &&demapper["codes"]),
-            ("sent", &expected),
-            ("payload", &counted),
-            ("last", &ended),
-        ],
-    );
+    let expected = m.align_all(&sent, rx.code_age());
+    let counted = m.align_all(&payload.lanes, rx.code_age());
+    let ended = m.align(last.value(), rx.code_age());
+    deliver(&mut m, rx, &demapper, &expected, &counted, &ended)?;
 
     m.section("Beside the data path: measure the signal and find the header.");
     let meter = m.instance(
@@ -210,13 +201,9 @@ fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>
         m.close(feedback, source, rx.schedule_lag());
     }
 
-    let (beat, status, totals) = (rx.output_age(), rx.status_age(), rx.counter_age());
+    let status = rx.status_age();
     let (front, lock) = (rx.symbol_age(), age + Framer::LOCK_AGE);
     for (name, format, source, age, meaning) in [
-        ("m_axis_tdata", symbol, &demapper["codes"], beat, "Gray codes"),
-        ("m_axis_tvalid", BIT, &demapper["beat_valid"], beat, "this beat holds payload"),
-        ("m_axis_tuser", BIT, &demapper["beat_marks"], beat, "this slot holds a payload symbol"),
-        ("m_axis_tlast", BIT, &demapper["beat_last"], beat, "this beat ends a frame"),
         ("locked", BIT, &framer["locked"], lock, "training has confirmed the frame"),
         ("inverted", BIT, &normalizer["inverted"], front, "the last header was upside down"),
         (
@@ -240,21 +227,6 @@ fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>
             status,
             "mean squared error; outer levels are 1",
         ),
-        ("bit_count", Counter::TOTAL, &counter["bit_count"], totals, "payload bits since reset"),
-        (
-            "error_count",
-            Counter::TOTAL,
-            &counter["error_count"],
-            totals,
-            "those that differ from the PRBS",
-        ),
-        (
-            "frame_count",
-            Counter::TOTAL,
-            &counter["frame_count"],
-            totals,
-            "frames delivered to their end",
-        ),
     ] {
         m.outputs(name, format, source, age, meaning);
     }
@@ -263,6 +235,62 @@ fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>
         m.outputs("coefficients", rx.equalizer.word(), shown, rx.coefficient_age(), meaning);
     }
     m.finish()
+}
+
+/// The output stream and the counters, behind the RS decoder if there is one. The symbols that were
+/// `sent`, the `payload`'s marks and the frame's `last` have the age of the de-mapper's codes.
+fn deliver(
+    m: &mut Builder,
+    rx: &Receiver,
+    demapper: &Outputs,
+    sent: &[Value],
+    payload: &[Value],
+    last: &Value,
+) -> Result<(), Fault> {
+    let (codes, age) = (&demapper["codes"], rx.code_age());
+    if let Some((block, sink)) = rx.correction() {
+        let packer = m.instance(
+            "packer",
+            &packer::rtl::build(&block)?,
+            age,
+            &[("codes", &codes), ("payload", &payload), ("last", last)],
+        );
+        m.final_instance(
+            "sink",
+            &sink::rtl::build(&sink)?,
+            age + block.latency(),
+            &[
+                ("codes", &&packer["word"]),
+                ("valid", packer.one("full")),
+                ("first", packer.one("word_first")),
+                ("last", packer.one("word_last")),
+            ],
+        );
+        return Ok(());
+    }
+
+    let counter = m.instance(
+        "counter",
+        &counter::rtl::build(&rx.counter())?,
+        age,
+        &[("received", &codes), ("sent", &sent), ("payload", &payload), ("last", last)],
+    );
+    m.outputs("m_axis_tdata", rx.frame.pam.format(), codes, age, "Gray codes");
+    for (name, source, meaning) in [
+        ("m_axis_tvalid", "beat_valid", "this beat holds payload"),
+        ("m_axis_tuser", "beat_marks", "this slot holds a payload symbol"),
+        ("m_axis_tlast", "beat_last", "this beat ends a frame"),
+    ] {
+        m.outputs(name, BIT, &demapper[source], age, meaning);
+    }
+    for (name, meaning) in [
+        ("bit_count", "payload bits since reset"),
+        ("error_count", "those that differ from the PRBS"),
+        ("frame_count", "frames delivered to their end"),
+    ] {
+        m.outputs(name, Counter::TOTAL, &counter[name], rx.counter_age(), meaning);
+    }
+    Ok(())
 }
 
 /// The symbols that the reference port gave, and the `pattern` where it gave none.

@@ -5,7 +5,7 @@
 //!    |                    ^
 //!    '--> intake ---------'
 //!           ^
-//!     user's payload
+//!     user's payload, with `fec` through the source's encoder
 //! ```
 
 pub mod model;
@@ -17,6 +17,7 @@ use crate::blocks::Frame;
 use crate::blocks::composer::Composer;
 use crate::blocks::intake::Intake;
 use crate::blocks::shaper::Shaper;
+use crate::blocks::source::Source;
 
 /// Everything that the model and the RTL of one transmitter have in common.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -40,7 +41,18 @@ impl Transmitter {
     }
 
     pub fn intake(&self) -> Intake {
-        Intake { lanes: self.lanes(), pam: self.frame.pam }
+        Intake { lanes: self.lanes(), width: self.input_slots(), pam: self.frame.pam }
+    }
+
+    /// The symbols in a word of the user's.
+    pub fn input_slots(&self) -> usize {
+        self.frame.fec.map_or(self.lanes(), |code| code.lanes)
+    }
+
+    /// Only for a coded payload.
+    pub fn source(&self) -> Option<Source> {
+        let frame_blocks = self.frame.fec.map(|code| self.frame.payload() / code.block());
+        Some(Source { stream: self.frame.coded_stream()?, frame_blocks })
     }
 
     /// The age of the DAC's samples.

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Transmitter;
 use crate::blocks::composer::Composer;
-use crate::blocks::{Pam, composer, intake, shaper};
+use crate::blocks::{Pam, composer, intake, shaper, source};
 use crate::hdl::{Builder, Fault, Module, Table};
 use crate::numeric::Format;
 
@@ -25,8 +25,23 @@ pub fn build(tx: &Transmitter) -> Result<Rc<Module>, Fault> {
     m.parameter("levels", tx.frame.pam.levels);
     m.parameter("samples per symbol", tx.shaper.samples_per_symbol);
     m.parameter("frame", tx.frame);
-    let data = m.inputs("s_axis_tdata", symbol, lanes, ready, "payload, as Gray codes");
-    let valid = m.input("s_axis_tvalid", BIT, ready, "the payload is there");
+    let meaning = "payload, as Gray codes";
+    let mut data = m.inputs("s_axis_tdata", symbol, tx.input_slots(), ready, meaning);
+    let mut valid = m.input("s_axis_tvalid", BIT, ready, "the payload is there");
+
+    let mut encoding = None;
+    if let Some(block) = tx.source() {
+        m.section("The encoder gives a word whenever the intake needs one.");
+        let due = m.feedback("due", BIT, 1, ready);
+        let source = m.instance(
+            "source",
+            &source::rtl::build(&block)?,
+            ready,
+            &[("take", due.value()), ("data", &data), ("valid", &valid)],
+        );
+        (data, valid) = (source["codes"].to_vec(), 1.into());
+        encoding = Some((due, source.one("ready").clone()));
+    }
 
     m.section("The frames, and the user's payload in its places.");
     let composer = m.instance("composer", &composer::rtl::build(&tx.composer())?, 0, &[]);
@@ -41,6 +56,12 @@ pub fn build(tx: &Transmitter) -> Result<Rc<Module>, Fault> {
             ("valid", &valid),
         ],
     );
+
+    let mut takes = intake.one("ready").clone();
+    if let Some((due, takes_data)) = encoding {
+        m.close(due, &intake["ready"], 0);
+        takes = takes_data;
+    }
 
     m.section("Gray mapping.");
     let level_of = Table::new("level_of_code", symbol, 0, |code| Pam::index_of(code as u8).into());
@@ -60,13 +81,7 @@ pub fn build(tx: &Transmitter) -> Result<Rc<Module>, Fault> {
     let running = m.state("running", BIT, 0, shaped - 1);
     let running = m.update(running, 1);
 
-    m.output(
-        "s_axis_tready",
-        BIT,
-        intake.one("ready"),
-        ready,
-        "this clock takes a word of payload",
-    );
+    m.output("s_axis_tready", BIT, &takes, ready, "this clock takes a word of payload");
     m.outputs("symbols", symbol, &levels, mapped, "the levels before shaping, 0 lowest");
     m.output("frame_start", BIT, &starts, mapped, "one of them starts a frame");
     m.outputs("m_axis_tdata", tx.shaper.sample(), &shaper["samples"], shaped, "DAC samples");

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::cosim::{self, Latency};
-use crate::design::Design;
+use crate::design::PamDesign;
 use crate::tools::Simulator;
 use crate::tools::checks::{self, Mapped};
 
@@ -27,7 +27,7 @@ const OPTIONS: [(&[&str], u32, usize); 6] = [
 #[test]
 fn each_option_has_its_listed_latency() {
     let counted = OPTIONS.map(|(option, ..)| {
-        let design = Design::load("vc707", &[option, &["frame.training=0"]].concat()).unwrap();
+        let design = PamDesign::load("vc707", &[option, &["frame.training=0"]].concat()).unwrap();
         let Latency { bits, counter } =
             cosim::count_latency(&design, Simulator::Icarus).unwrap().expect("a delivered probe");
         println!("{option:?}: {bits} clocks to the bits, {counter} to the counter");
@@ -41,7 +41,7 @@ fn each_option_has_its_listed_latency() {
 #[ignore = "maps six designs"]
 fn each_option_has_its_listed_multipliers() {
     let counted = OPTIONS.par_iter().map(|&(option, ..)| {
-        let design = Design::load("vc707", &[SMALL, option].concat()).unwrap();
+        let design = PamDesign::load("vc707", &[SMALL, option].concat()).unwrap();
         let Mapped { dsps, luts, flip_flops, logic_delay_ns, .. } =
             checks::map_xilinx(&design.receiver_rtl().unwrap()).unwrap();
         println!("{option:?}: {dsps} DSP48E1, {luts} LUTs, {flip_flops} FFs, {logic_delay_ns} ns");

@@ -14,7 +14,8 @@ fn check(simulator: Simulator, overrides: &str) -> u64 {
         checks::lint(rtl).unwrap();
         checks::yosys_check(rtl).unwrap();
     }
-    let report = cosim::run(&design, &sources, simulator, 1, None, None).unwrap();
+    let setup = cosim::Setup { simulator, frames: 1, snr_db: None, trace: None };
+    let report = cosim::run(&design, &sources, setup).unwrap();
     report.verdict(&design).unwrap();
     assert_eq!(report.frames, 1);
     report.bit_errors
@@ -49,5 +50,7 @@ designs! {
     tracked_on_levels: Verilator, 0, "timing=tracking lanes=2 adc.samples_per_symbol=2 tracking.detector=mueller_muller levels=2 channel.clock_offset_ppm=-300";
     slow_clock: Icarus, 0, "clock_mhz=100 lanes=2 adc.samples_per_symbol=2 equalizer.taps=7 equalizer.update=sign_error";
     fast_clock: Icarus, 0, "clock_mhz=200 lanes=3 adc.samples_per_symbol=1 equalizer.taps=5 equalizer.update_lanes=2";
+    coded: Verilator, 0, "fec=rs255 lanes=5 levels=8 adc.samples_per_symbol=1 frame.length=7500";
+    coded_and_tracked: Verilator, 0, "fec=rs255 timing=tracking lanes=2 adc.samples_per_symbol=2 channel.clock_offset_ppm=100";
     odd_sizes: Verilator, 0, "lanes=5 equalizer.cursor=3 adc.samples_per_symbol=3 frame.header=100 precision=10 levels=2 frame.prbs=31";
 }

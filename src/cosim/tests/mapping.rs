@@ -11,8 +11,6 @@ use crate::tools::checks::{self, Mapped};
 /// Mapping takes a minute, so the tests share one.
 static VC707: LazyLock<Mapped> = LazyLock::new(|| checks::map_xilinx(&start(&[]).0).unwrap());
 
-/// No clock is idle, because Yosys drops the enable of the shift registers that it infers:
-/// <https://github.com/YosysHQ/yosys/issues/6058>.
 #[test]
 fn the_vc707_netlist_equals_the_model_through_training_and_into_the_payload() {
     const PAYLOAD_SYMBOLS: usize = 800;
@@ -23,7 +21,7 @@ fn the_vc707_netlist_equals_the_model_through_training_and_into_the_payload() {
     let codes =
         script.through(&TestChannel::BAND_LIMITED, 16 * receiver.word_samples() + 13, levels);
     script.reset();
-    script.send(&codes, 0.0);
+    script.send(&codes, 0.1);
 
     let outputs = simulate(Simulator::Icarus, &VC707.netlist, &script);
     let received = delivered(&outputs, 1..outputs.len(), receiver.slots());

@@ -12,13 +12,13 @@ use std::ops::Range;
 use super::Script;
 use crate::blocks::Pam;
 use crate::cores::receiver::Receiver;
-use crate::design::Design;
+use crate::design::PamDesign;
 use crate::hdl::Rtl;
 use crate::tools::{self, Simulator, Vectors};
 
 /// The vc707 preset with `overrides`, its Verilog, and an empty script for it.
 fn start(overrides: &[&str]) -> (Rtl, Script) {
-    let design = Design::load("vc707", overrides).unwrap();
+    let design = PamDesign::load("vc707", overrides).unwrap();
     let rtl = design.receiver_rtl().unwrap();
     let script = Script::new(design.receiver(), &rtl);
     (rtl, script)

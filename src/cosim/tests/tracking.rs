@@ -6,20 +6,20 @@ use super::{delivered, payloads, simulate, start};
 use crate::blocks::tracker::Tracker;
 use crate::cores::receiver::model::Model;
 use crate::cosim::{self, stimulus};
-use crate::design::Design;
+use crate::design::PamDesign;
 use crate::link::{self, Link, Strength};
 use crate::tools::Simulator;
 
 const TRACKED: &str = "timing=tracking";
 
-fn design(preset: &str, overrides: &[&str], ppm: f64) -> Design {
+fn design(preset: &str, overrides: &[&str], ppm: f64) -> PamDesign {
     let offset = format!("channel.clock_offset_ppm={ppm}");
     let link = [TRACKED, "channel.impulse_response=[0.08,1,0.2,0.03]", &offset];
-    Design::load(preset, &[&link, overrides].concat()).unwrap()
+    PamDesign::load(preset, &[&link, overrides].concat()).unwrap()
 }
 
 /// The ADC codes of so many frames at 28 dB, and of enough more to push them out.
-fn codes(design: &Design, frames: usize, seed: u64) -> Vec<i64> {
+fn codes(design: &PamDesign, frames: usize, seed: u64) -> Vec<i64> {
     let (receiver, mut codes) = (design.receiver(), Vec::new());
     let symbols = frames * receiver.frame.length + stimulus::flush(receiver) + 1000;
     let mut link = Link::new(&design.link(), Strength::SnrDb(28.0), seed).unwrap();
@@ -110,7 +110,7 @@ fn tracking_adds_at_most_four_clocks_from_four_lanes_on() {
     for lanes in [1, 2, 4, 8, 16] {
         let [fixed, tracked] = ["timing=fixed", TRACKED].map(|timing| {
             let overrides = [timing, &format!("lanes={lanes}"), "frame.training=0"];
-            let design = Design::load("vc707", &overrides).unwrap();
+            let design = PamDesign::load("vc707", &overrides).unwrap();
             let counted = cosim::count_latency(&design, Simulator::Icarus).unwrap().unwrap();
             assert_eq!(counted.bits, design.latency_cycles(), "{overrides:?}");
             counted.bits

@@ -6,15 +6,15 @@ mod receiver;
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::Design;
 use crate::cores::receiver::Receiver as Plan;
+use crate::design::PamDesign;
 use crate::link::TestChannel;
 use crate::numeric::Format;
 
 /// The vc707 receiver with short frames, and then `overrides`.
 fn plan(overrides: &[&str]) -> Plan {
     let overrides = [&["frame.length=6000", "frame.training=2000"], overrides].concat();
-    Design::load("vc707", &overrides).unwrap().receiver().clone()
+    PamDesign::load("vc707", &overrides).unwrap().receiver().clone()
 }
 
 fn random() -> Xoshiro256PlusPlus {

@@ -84,16 +84,17 @@ impl Signals {
 pub(super) fn stages(receiver: &Receiver) -> Vec<(&'static str, u32)> {
     // What the timing loop adds: the retimer, and the clocks in which the core waits for a word.
     let untracked =
-        receiver.look_ahead_words() + receiver.resampler_latency() + receiver.output_age()
+        receiver.look_ahead_words() + receiver.resampler_latency() + receiver.code_age()
             - receiver.front_age();
     let stages = [
         ("look-ahead", receiver.look_ahead_words()),
         ("resampler", receiver.resampler_latency()),
-        ("timing recovery", receiver.latency() - untracked),
+        ("timing recovery", receiver.line_latency() - untracked),
         ("down-sampler", receiver.symbol_age() - receiver.front_age()),
         ("normaliser", receiver.equalizer_age() - receiver.symbol_age()),
         ("equaliser", receiver.decision_age() - receiver.equalizer_age()),
-        ("de-mapper", receiver.output_age() - receiver.decision_age()),
+        ("de-mapper", receiver.code_age() - receiver.decision_age()),
+        ("RS decoder", receiver.latency() - receiver.line_latency()),
     ];
     stages.into_iter().filter(|&(_, clocks)| clocks > 0).collect()
 }

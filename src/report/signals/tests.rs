@@ -2,11 +2,14 @@ use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::*;
-use crate::design::Design;
+use crate::design::PamDesign;
 use crate::link::TestChannel;
 
 fn receiver(preset: &str, overrides: &[&str]) -> Receiver {
-    Design::load(preset, &[&["frame.length=20000"], overrides].concat()).unwrap().receiver().clone()
+    PamDesign::load(preset, &[&["frame.length=20000"], overrides].concat())
+        .unwrap()
+        .receiver()
+        .clone()
 }
 
 fn observed(receiver: &Receiver, channel: TestChannel) -> Signals {

@@ -46,7 +46,7 @@ struct Script<'a> {
 impl Script<'_> {
     fn command(&self) -> String {
         let flatten = if self.flat { " -flatten" } else { "" };
-        format!("synth_xilinx -family xc7{flatten} -abc9 -noiopad -top {}", self.top)
+        format!("synth_xilinx -family xc7{flatten} -abc9 -nosrl -noiopad -top {}", self.top)
     }
 }
 
@@ -70,7 +70,7 @@ pub fn map(rtl: &Rtl, mapping: Mapping, keeps_files: bool) -> Result<Mapped> {
     let script = Script {
         top: &rtl.top,
         flat: mapping == Mapping::Flat,
-        has_block_ram: rtl.files.iter().any(|file| file.text.contains("ram_style")),
+        has_block_ram: rtl.files.iter().any(|file| file.text.contains("ram_style = \"block\"")),
         keeps_netlist: keeps_files,
     };
     yosys::run(&folder, &script, &rtl.files)?;

@@ -35,8 +35,8 @@ pub struct Model {
     downsampler: downsampler::tuned::Model,
     meter: meter::tuned::Model,
     sync: sync::tuned::Model,
-    symbols: Vec<i64>,
-    normalizer: normalizer::model::Model,
+    symbols: Vec<i32>,
+    normalizer: normalizer::tuned::Model,
     equalizer: equalizer::tuned::Model,
     framer: framer::model::Model,
     prbs: Prbs,
@@ -111,7 +111,7 @@ impl Model {
             meter: meter::tuned::Model::new(&receiver.meter()),
             sync: sync::tuned::Model::new(&receiver.synchronizer()),
             symbols: vec![0; values],
-            normalizer: normalizer::model::Model::new(&Normalizer { lanes: values, ..normalizer }),
+            normalizer: normalizer::tuned::Model::new(&Normalizer { lanes: values, ..normalizer }),
             equalizer: equalizer::tuned::Model::new(&receiver.equalizer, path),
             framer: framer::model::Model::new(&receiver.framer()),
             prbs: receiver.prbs(),
@@ -268,7 +268,7 @@ impl Model {
             #[inline(always)]
             move || {
                 downsampler.symbols(words.start, *phase, &mut symbols[..values]);
-                normalizer.step(&symbols[..values], settings);
+                normalizer.run(&symbols[..values], settings);
             },
         );
         values

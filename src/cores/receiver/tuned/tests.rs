@@ -2,8 +2,8 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 use super::*;
-use crate::Design;
 use crate::cores::receiver::model;
+use crate::design::PamDesign;
 use crate::link::{self, Link, Strength};
 
 const DESIGNS: [&str; 16] = [
@@ -26,7 +26,7 @@ const DESIGNS: [&str; 16] = [
 ];
 
 /// Frames of either polarity, whole and broken off, between silence, rails and noise.
-fn stimulus(design: &Design, random: &mut Random) -> Vec<i64> {
+fn stimulus(design: &PamDesign, random: &mut Random) -> Vec<i64> {
     let (adc, frame) = (design.receiver().adc(), design.receiver().frame);
     let (least, most) = (adc.sample.min() as i64, adc.sample.max() as i64);
     let mut codes = Vec::new();
@@ -103,7 +103,7 @@ fn every_path_equals_the_plain_model() {
     for (seed, keys) in (0..).zip(DESIGNS) {
         let short = ["frame.length=7001", "frame.training=2500"];
         let keys: Vec<_> = short.into_iter().chain(keys.split_whitespace()).collect();
-        let design = Design::load("vc707", &keys).unwrap();
+        let design = PamDesign::load("vc707", &keys).unwrap();
         let random = &mut Random::seed_from_u64(seed);
         let codes = stimulus(&design, random);
         for (path, reference_port) in

@@ -1,0 +1,52 @@
+//! The one-tap equaliser and the QAM de-mapper behind it. Each has a table with an entry for each
+//! slot: the design's own, or one that software has loaded.
+
+pub mod model;
+pub mod rtl;
+
+use crate::numeric::Format;
+
+/// What both blocks have in common.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct OneTap {
+    /// Complex values in a word.
+    pub lanes: usize,
+    pub word: Format,
+    /// The bits of the largest constellation on one axis.
+    pub axis_bits: u32,
+}
+
+/// What one slot is received with.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Entry {
+    /// The raw real and imaginary part.
+    pub coefficient: [i64; 2],
+    /// The rising magnitudes that part the levels of I, then those of Q.
+    pub thresholds: Vec<i64>,
+}
+
+impl OneTap {
+    /// The age of the equalised values, and that of the labels after those.
+    pub const EQUALIZER_LATENCY: u32 = 5;
+    pub const DEMAPPER_LATENCY: u32 = 4;
+
+    /// Gains up to 256, for a subcarrier that the channel has weakened by some 35 dB.
+    pub fn coefficient(&self) -> Format {
+        Format::signed(self.word.width() + 2, self.word.width() as i32 - 7)
+    }
+
+    /// No magnitude is above the largest, which so turns a threshold off.
+    pub fn threshold(&self) -> Format {
+        Format::unsigned(self.word.width() - 1, self.word.frac())
+    }
+
+    /// The thresholds of one axis.
+    pub fn thresholds(&self) -> usize {
+        (1 << (self.axis_bits - 1)) - 1
+    }
+
+    /// One axis of a symbol: the sign lowest, 1 for negative, then the Gray code of the magnitude.
+    pub fn label(&self) -> Format {
+        Format::unsigned(self.axis_bits, 0)
+    }
+}

@@ -1,0 +1,9 @@
+//! The Schalkwijk-Kailath encoder: each message's level, then corrections for the noise it met.
+
+pub mod model;
+pub mod rtl;
+#[cfg(test)]
+mod tests;
+
+/// The age of the DAC's samples.
+pub const LATENCY: u32 = 7;

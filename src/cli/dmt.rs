@@ -1,0 +1,129 @@
+//! `deeplane tx` and `deeplane decode` for a DMT design: what they read and what they report.
+
+use std::path::Path;
+
+use serde::Serialize;
+
+use crate::ber::Tally;
+use crate::capture::{self, Selection};
+use crate::decode::Engine;
+use crate::decode::dmt::Decoded;
+use crate::dmt::{Modem, Received};
+use crate::error::{Error, Result};
+use crate::report::{Axis, Plot, Report, Series, Table};
+
+const MOST_DATA_BITS: usize = 1 << 26;
+
+/// The bits in a file that holds one number for each.
+pub fn read_bits(path: &Path, selection: &Selection) -> Result<Vec<u8>> {
+    let (file, mut values) = (capture::open(path, selection)?, Vec::new());
+    if file.len() > MOST_DATA_BITS {
+        let cause = format!(
+            "{} holds {} bits, past the limit of {MOST_DATA_BITS}",
+            path.display(),
+            file.len()
+        );
+        return Err(Error::input(cause, "cut the file"));
+    }
+    file.read(0, file.len(), &mut values)?;
+    match values.iter().position(|&value| value != 0.0 && value != 1.0) {
+        None => Ok(values.into_iter().map(|value| value as u8).collect()),
+        Some(at) => Err(Error::input(
+            format!("value {} of {} is {}, and no bit", at + 1, path.display(), values[at]),
+            "give one 0 or 1 a line",
+        )),
+    }
+}
+
+#[derive(Serialize)]
+struct Results {
+    engine: Engine,
+    frames: u64,
+    bits: u64,
+    bit_errors: u64,
+    ber: f64,
+    ber_low: f64,
+    ber_high: f64,
+    payload_bits: u64,
+    payload_errors: u64,
+    snr_db: f64,
+    /// Each subcarrier's tap takes up the sign.
+    polarity: Option<i8>,
+    start_sample: i64,
+    samples_per_symbol: f64,
+    profile_db: Vec<f64>,
+}
+
+pub fn document(
+    title: String,
+    modem: &Modem,
+    decoded: &Decoded,
+    engine: Engine,
+    samples_per_symbol: f64,
+) -> Report {
+    let Decoded { ref score, payload_bits, payload_errors, start, .. } = *decoded;
+    let tally = Tally::of_burst(0, 0, score.bits, 0, score.errors);
+    let ((ber_low, ber_high), ber, snr_db) = (tally.interval(), tally.ber(), score.snr_db());
+    let results = Results {
+        engine,
+        frames: score.frames,
+        bits: score.bits,
+        bit_errors: score.errors,
+        ber,
+        ber_low,
+        ber_high,
+        payload_bits,
+        payload_errors,
+        snr_db,
+        polarity: None,
+        start_sample: start,
+        samples_per_symbol,
+        profile_db: decoded.noise.iter().map(|&noise| -10.0 * libm::log10(noise)).collect(),
+    };
+    let mut counts = Table::new(&["frames", "bits", "bit errors", "BER", "SNR (dB)"]);
+    counts.row(&[
+        &score.frames,
+        &score.bits,
+        &score.errors,
+        &format!("{ber:.2e}"),
+        &format!("{snr_db:.2}"),
+    ]);
+    let mut report = Report::new("decode", title, &results);
+    report.table("counts", counts).text(format!(
+        "Those are the bits of the labels. The first frame begins at sample {start}. The frames that are \
+         whole hold {payload_bits} bits of payload, of which {payload_errors} are wrong."
+    ));
+
+    let mut profile = Table::new(&["subcarrier", "snr_db"]);
+    for (subcarrier, snr_db) in results.profile_db.iter().enumerate() {
+        profile.row(&[&subcarrier, &format!("{snr_db:.2}")]);
+    }
+    let plot = Plot::new("SNR by subcarrier", Axis::linear("Subcarrier"), Axis::linear("SNR (dB)"))
+        .with(Series::line(
+            "training, on the line",
+            (0..).map(f64::from).zip(results.profile_db.iter().copied()),
+        ))
+        .with(Series::line(
+            "payload, decoded",
+            (0..).map(f64::from).zip(score.snrs_db()).filter(|it| it.1.is_finite()),
+        ));
+    report.plot("snr", plot).attach("profile.csv", profile.csv());
+    report.attach("loading.csv", modem.loading.table(&modem.expected_noise).csv());
+    if let Some(first) = &decoded.first {
+        let bits = decoded.payload.iter().flat_map(|&bit| [char::from(b'0' + bit), '\n']);
+        report.attach("bits.txt", bits.collect()).attach("llr.txt", llrs(modem, first));
+    }
+    report
+}
+
+/// A line for each bit of a frame's labels.
+fn llrs(modem: &Modem, frame: &Received) -> String {
+    let tones = modem.loading.tones.iter().zip(&frame.settings.noise).cycle();
+    let axes = frame.estimates.iter().zip(tones).flat_map(|(value, (tone, noise))| {
+        tone.axes
+            .iter()
+            .zip([value.re, value.im])
+            .flat_map(move |(axis, value)| axis.llrs(value, noise / 2.0))
+    });
+    axes.map(|llr| format!("{llr:.3}\n")).collect()
+}
