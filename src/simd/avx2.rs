@@ -1,4 +1,4 @@
-//! The AVX2 path. It holds all of the crate's unsafe code.
+//! The AVX2 path.
 
 #![allow(unsafe_code)]
 

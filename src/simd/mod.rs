@@ -2,6 +2,8 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 mod vectors;
 
 use std::sync::LazyLock;
@@ -13,22 +15,32 @@ use crate::error::{Error, Result};
 /// The environment variable that forces a path.
 const VARIABLE: &str = "DEEPLANE_SIMD";
 
+#[cfg(target_arch = "x86_64")]
+type Intrinsics = avx2::Avx2;
+#[cfg(not(target_arch = "x86_64"))]
+type Intrinsics = std::convert::Infallible;
+
 /// A set of instructions that this processor has.
 #[derive(Clone, Copy, Debug)]
 pub enum Path {
     Portable,
     #[cfg(target_arch = "x86_64")]
     Avx2(avx2::Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(avx512::Avx512),
 }
 
 impl Path {
     /// The fastest is last.
     pub fn available() -> Vec<Self> {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = avx2::Avx2::detect() {
-            return vec![Self::Portable, Self::Avx2(avx2)];
-        }
-        vec![Self::Portable]
+        let paths = [
+            Some(Self::Portable),
+            #[cfg(target_arch = "x86_64")]
+            avx2::Avx2::detect().map(Self::Avx2),
+            #[cfg(target_arch = "x86_64")]
+            avx512::Avx512::detect().map(Self::Avx512),
+        ];
+        paths.into_iter().flatten().collect()
     }
 
     pub fn name(self) -> &'static str {
@@ -36,6 +48,19 @@ impl Path {
             Self::Portable => "portable",
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(_) => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(_) => "avx512",
+        }
+    }
+
+    /// The intrinsics that this path runs kernels with, if it has any.
+    pub fn intrinsics(self) -> Option<Intrinsics> {
+        match self {
+            Self::Portable => None,
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(avx2) => Some(avx2),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(avx512) => Some(avx512.narrow()),
         }
     }
 
@@ -68,6 +93,8 @@ impl Path {
             Self::Portable => work(),
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(avx2) => avx2.run(work),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(avx512) => avx512.run(work),
         }
     }
 }

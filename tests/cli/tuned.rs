@@ -13,10 +13,14 @@ fn ber_on_path(path: &str) -> Output {
 }
 
 #[test]
-fn the_portable_path_counts_the_same_errors() {
+fn every_path_counts_the_same_errors() {
     let fastest = ber_on_path("");
     assert!(fastest.status.success());
     assert_eq!(ber_on_path("portable").stdout, fastest.stdout);
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx2") {
+        assert_eq!(ber_on_path("avx2").stdout, fastest.stdout);
+    }
 }
 
 #[test]

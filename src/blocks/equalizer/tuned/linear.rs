@@ -135,23 +135,21 @@ impl Linear {
         go_on: impl FnMut(Status) -> bool,
     ) -> usize {
         let Equalizer { lanes, taps, .. } = self.block;
-        let taken = match (self.path, lanes, taps) {
-            (Path::Portable, ..) => {
-                self.words(Portable, (lanes, taps), words, schedule, outputs, go_on)
-            }
+        let taken = match (self.path.intrinsics(), lanes, taps) {
+            (None, ..) => self.words(Portable, (lanes, taps), words, schedule, outputs, go_on),
             // The usual shapes as constants, so that their loops unroll.
             #[cfg(target_arch = "x86_64")]
-            (Path::Avx2(s), 8, 4) => s.run(
+            (Some(s), 8, 4) => s.run(
                 #[inline(always)]
                 || self.words(s, (8, 4), words, schedule, outputs, go_on),
             ),
             #[cfg(target_arch = "x86_64")]
-            (Path::Avx2(s), 8, _) => s.run(
+            (Some(s), 8, _) => s.run(
                 #[inline(always)]
                 || self.words(s, (8, taps), words, schedule, outputs, go_on),
             ),
             #[cfg(target_arch = "x86_64")]
-            (Path::Avx2(s), ..) => s.run(
+            (Some(s), ..) => s.run(
                 #[inline(always)]
                 || self.words(s, (lanes, taps), words, schedule, outputs, go_on),
             ),

@@ -106,9 +106,8 @@ fn every_path_equals_the_plain_model() {
         let design = PamDesign::load("vc707", &keys).unwrap();
         let random = &mut Random::seed_from_u64(seed);
         let codes = stimulus(&design, random);
-        for (path, reference_port) in
-            Path::available().into_iter().zip([seed % 2 == 0, seed % 2 == 1])
-        {
+        for (turn, path) in (seed..).zip(Path::available()) {
+            let reference_port = turn % 2 == 0;
             let receiver = Receiver { reference_port, ..design.receiver().clone() };
             let frames = compare(&receiver, path, &codes, random);
             assert!(reference_port || frames >= 3, "{keys:?}: {frames} frames");
