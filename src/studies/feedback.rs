@@ -280,7 +280,9 @@ impl Study {
                 );
         }
         let mut table = Table::new(&["code", "SNR (dB)", "closed form", "bit-true model", "bits"]);
-        for (name, curve) in [("without RS", &self.without_rs), ("with RS", &self.with_rs)] {
+        // Colours of their own, since points have no dashes to tell them apart.
+        let measured = [("without RS", &self.without_rs), ("with RS", &self.with_rs)];
+        for (colour, (name, curve)) in (self.by_rounds.len()..).zip(measured) {
             for point in &curve.points {
                 let theory = format!("{:.2e}", point.ber_theory.unwrap_or(f64::NAN));
                 table.row(&[&name, &point.strength(), &theory, &point.ber_text(), &point.bits]);
@@ -289,7 +291,7 @@ impl Study {
                 let interval = Some([point.ber_low, point.ber_high]);
                 Point { x: point.strength(), y: point.ber, interval, is_upper_bound: false }
             });
-            plot = plot.with(Series::marked(format!("model, {name}"), points).colour(built - 1));
+            plot = plot.with(Series::marked(format!("model, {name}"), points).colour(colour));
         }
         report
             .section(format!("Bit error ratio, simulated for N = {built}"))
