@@ -1,20 +1,25 @@
 //! The vc707 receiver as Yosys maps it to 7-series cells.
 
-use std::sync::LazyLock;
-
 use super::{delivered, payloads, simulate, start};
 use crate::cosim::stimulus;
 use crate::link::TestChannel;
 use crate::tools::Simulator;
 use crate::tools::checks::{self, Mapped};
 
-/// Mapping takes a minute, so the tests share one.
-static VC707: LazyLock<Mapped> = LazyLock::new(|| checks::map_xilinx(&start(&[]).0).unwrap());
-
+/// One test, since mapping takes a minute that a second would spend waiting.
 #[test]
-fn the_vc707_netlist_equals_the_model_through_training_and_into_the_payload() {
+fn the_vc707_netlist_stays_within_its_area_and_equals_the_model() {
     const PAYLOAD_SYMBOLS: usize = 800;
-    let (_, mut script) = start(&[]);
+    let (rtl, mut script) = start(&[]);
+    checks::yosys_check(&rtl).unwrap();
+    let Mapped { luts, flip_flops, dsps, brams, logic_delay_ns, netlist, .. } =
+        checks::map_xilinx(&rtl).unwrap();
+    println!(
+        "{luts} LUTs, {flip_flops} flip-flops, {dsps} DSP48E1, {brams} BRAMs, {logic_delay_ns} ns"
+    );
+    assert!(dsps <= 48 && luts <= 6000 && flip_flops <= 6000 && brams == 0);
+    assert!(logic_delay_ns <= 3.5);
+
     let receiver = script.receiver.clone();
     let symbols = receiver.frame.payload_start() + PAYLOAD_SYMBOLS + stimulus::flush(&receiver);
     let levels = receiver.frame.repeated().take(symbols);
@@ -23,19 +28,7 @@ fn the_vc707_netlist_equals_the_model_through_training_and_into_the_payload() {
     script.reset();
     script.send(&codes, 0.1);
 
-    let outputs = simulate(Simulator::Icarus, &VC707.netlist, &script);
+    let outputs = simulate(Simulator::Icarus, &netlist, &script);
     let received = delivered(&outputs, 1..outputs.len(), receiver.slots());
     assert_eq!(received[0][..PAYLOAD_SYMBOLS], payloads(&receiver, 1)[0][..PAYLOAD_SYMBOLS]);
-}
-
-#[test]
-fn vc707_stays_within_its_area() {
-    let (rtl, _) = start(&[]);
-    checks::yosys_check(&rtl).unwrap();
-    let Mapped { luts, flip_flops, dsps, brams, logic_delay_ns, .. } = *VC707;
-    println!(
-        "{luts} LUTs, {flip_flops} flip-flops, {dsps} DSP48E1, {brams} BRAMs, {logic_delay_ns} ns"
-    );
-    assert!(dsps <= 48 && luts <= 6000 && flip_flops <= 6000 && brams == 0);
-    assert!(logic_delay_ns <= 3.5);
 }
