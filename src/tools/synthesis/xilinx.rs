@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::netlist::Netlist;
 use super::outline::Outline;
 use super::{Area, CriticalPath};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::hdl::{Rtl, SourceFile};
 use crate::tools::scratch::Scratch;
 use crate::tools::yosys;
@@ -73,7 +73,7 @@ pub fn map(rtl: &Rtl, mapping: Mapping, keeps_files: bool) -> Result<Mapped> {
         has_block_ram: rtl.files.iter().any(|file| file.text.contains("ram_style = \"block\"")),
         keeps_netlist: keeps_files,
     };
-    yosys::run(&folder, &script, &rtl.files)?;
+    check_is_whole(&yosys::run(&folder, &script, &rtl.files)?)?;
     let (outline, blif) = (Outline::new(&rtl.files), folder.read_text("netlist.blif")?);
     let netlist = Netlist::new(&rtl.top, &blif, &outline);
     let version = folder.run(yosys::YOSYS, ["-V"])?.success("yosys", "install it again")?;
@@ -86,4 +86,51 @@ pub fn map(rtl: &Rtl, mapping: Mapping, keeps_files: bool) -> Result<Mapped> {
         critical_path: CriticalPath::from_sta(&timing, |cell| netlist.describe(cell))?,
         files: if keeps_files { folder.read_files(&kept)? } else { Vec::new() },
     })
+}
+
+/// Yosys only warns of a wire that it has cut, and then leaves the cells behind it out of its count.
+fn check_is_whole(warnings: &str) -> Result<()> {
+    let Some(warning) = warnings.lines().find(|line| line.contains("is used but has no driver"))
+    else {
+        return Ok(());
+    };
+    Err(Error::input(
+        format!("Yosys lost part of the design, so its counts would be too low: {warning}"),
+        "try the other `--mapping`, or another version of Yosys",
+    ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn map_text(text: &str) -> Result<Mapped> {
+        let files = vec![SourceFile { name: "top.v".into(), text: text.into() }];
+        map(&Rtl { top: "top".into(), ports: Vec::new(), files }, Mapping::Flat, false)
+    }
+
+    #[test]
+    fn a_cascade_survives_beside_lone_multipliers_with_the_same_registers() {
+        let text = "module top (input clk, input signed [15:0] a, b, c, d, e, f,
+                output reg signed [32:0] x, output reg signed [31:0] y, z);
+            reg signed [15:0] a1, b1, c1, d1, e1, f1;
+            reg signed [31:0] p, q;
+            always @(posedge clk) begin
+                a1 <= a; b1 <= b; c1 <= c; d1 <= d; e1 <= e; f1 <= f;
+                y <= a1 * d1; z <= e1 * f1;
+                p <= a1 * b1; q <= c1 * d1; x <= p + q;
+            end
+        endmodule";
+        assert_eq!(map_text(text).unwrap().area.dsps, 4);
+    }
+
+    #[test]
+    fn a_netlist_with_a_cut_wire_is_refused() {
+        let text = "module top (input clk, input a, output y);
+            wire cut;
+            FDRE kept (.C(clk), .CE(a), .R(1'b0), .D(cut), .Q(y));
+        endmodule";
+        let complaint = map_text(text).unwrap_err().to_string();
+        assert!(complaint.contains("lost part of the design"), "{complaint}");
+    }
 }
