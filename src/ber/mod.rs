@@ -39,6 +39,6 @@ pub use pam::PamTrial;
 pub use run::{Checkpoint, Run};
 pub use shard::Shard;
 pub use sweep::Sweep;
-pub use tally::Tally;
+pub use tally::{Tally, student};
 pub use theory::Theory;
 pub use trial::{Effort, Subject, Trial};

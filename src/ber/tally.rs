@@ -88,7 +88,7 @@ impl Tally {
 }
 
 /// Student's t that 95% lie within, by its series in `1 / degrees`: good to 1%.
-fn student(degrees: u64) -> f64 {
+pub fn student(degrees: u64) -> f64 {
     let series = [1.589, 2.556, 2.822, 2.372, Z].into_iter();
     if degrees == 1 { 12.706 } else { series.fold(0.0, |sum, term| sum / degrees as f64 + term) }
 }

@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::bench::AXIS_BITS;
+use crate::ber::student;
 use crate::reference::theory::{qam_ber, snr_db_on};
 
 /// The Q of the BER that 16-QAM has with this `error` power over the signal's, in dB.
@@ -67,9 +68,7 @@ impl Errors<'_> {
         let (count, freedom) = (gains.len() as f64, gains.len() as f64 - 1.0);
         let mean = gains.iter().sum::<f64>() / count;
         let variance = gains.iter().map(|it| (it - mean).powi(2)).sum::<f64>() * freedom / count;
-        // The first terms of Student's quantile in powers of 1 / freedom.
-        let quantile = 1.96 + 2.372 / freedom + 2.823 / freedom.powi(2) + 2.556 / freedom.powi(3);
-        let (gain, reach) = (gain(None), quantile * variance.sqrt());
+        let (gain, reach) = (gain(None), student(gains.len() as u64 - 1) * variance.sqrt());
         (gain, [gain - reach, gain + reach])
     }
 }
