@@ -7,9 +7,9 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::trial::{BURST_SYMBOLS, GoOn, Trial};
 use super::{Engine, Tally};
 use crate::blocks::sink::model::Word;
-use crate::blocks::{rs, sink, sk_decoder, sk_encoder, source};
+use crate::blocks::{Pam, rs, sink, sk_decoder, sk_encoder, source};
 use crate::cores::feedback::Link;
-use crate::design::{Design, feedback};
+use crate::design::{Design, Invalid, feedback};
 use crate::error::{Error, Result};
 use crate::link::{Strength, Way};
 use crate::reference::feedback::{Coding, Exchange};
@@ -32,8 +32,7 @@ impl FeedbackTrial {
                 "use --snr",
             ));
         };
-        let link = feedback::resolve_for(design.written(), snr_db)
-            .map_err(|invalid| Error::input(invalid.to_string(), invalid.mend()))?;
+        let link = feedback::resolve_for(design.written(), snr_db).map_err(Invalid::into_error)?;
         Ok(Self { link, coding: design.written().feedback.coding(), snr_db, engine })
     }
 
@@ -67,10 +66,10 @@ impl FeedbackTrial {
                     let part = |word: &Vec<u8>| u32::from(word[lane] >> lowest) % (1 << bits);
                     let code =
                         gathered.iter().rev().fold(0, |code, word| code << bits | part(word));
-                    let level = (0..u32::BITS).fold(0, |level, bit| level ^ code >> bit);
+                    let level = Pam::index_of(code as u8).into();
                     let estimate = exchange.send(level, || random.sample(StandardNormal));
                     let decided = (estimate.round() as u32).min(highest);
-                    let wrong = code ^ decided ^ decided >> 1;
+                    let wrong = code ^ u32::from(Pam::gray(decided as u8));
                     for (word, place) in gathered.iter_mut().zip(0..) {
                         word[lane] ^= (((wrong >> (place * bits)) % (1 << bits)) << lowest) as u8;
                     }

@@ -52,6 +52,6 @@ impl Pam {
 
     /// The level that has the Gray `code`.
     pub fn index_of(code: u8) -> u8 {
-        code ^ (code >> 1) ^ (code >> 2)
+        [1, 2, 4].into_iter().fold(code, |index, shift| index ^ (index >> shift))
     }
 }

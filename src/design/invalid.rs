@@ -3,6 +3,7 @@
 use std::fmt::{self, Display};
 
 use super::node::abridge;
+use crate::error::Error;
 
 /// What is wrong with a key. [`Draft::locate`](super::Draft::locate) turns it into an error.
 #[derive(Debug)]
@@ -16,6 +17,11 @@ pub struct Invalid {
 }
 
 impl Invalid {
+    /// The error for keys that the program changed, and which so have no place in a file.
+    pub fn into_error(self) -> Error {
+        Error::input(self.to_string(), self.mend)
+    }
+
     /// A fault in the value of the dotted `key`. It prints as `key: problem`.
     pub fn new(key: &str, problem: impl Into<String>, mend: impl Into<String>) -> Self {
         let path = key.split_terminator('.').map(str::to_owned).collect();
@@ -44,7 +50,7 @@ impl Invalid {
         &self.problem
     }
 
-    pub fn mend(&self) -> &str {
+    pub(super) fn mend(&self) -> &str {
         &self.mend
     }
 

@@ -6,7 +6,7 @@ use super::{Auto, Design, Invalid, Spec, check, resolve, tracking};
 use crate::blocks::equalizer::{Coefficients, step_of};
 use crate::cores::receiver::{self, Receiver};
 use crate::cores::transmitter::{self, Transmitter};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::hdl::Rtl;
 use crate::link;
 
@@ -48,8 +48,7 @@ impl PamDesign {
     pub fn changed(&self, change: impl FnOnce(&mut Spec)) -> Result<Self> {
         let mut written = self.written.clone();
         change(&mut written);
-        let design = check::spec(&written).and_then(|()| Self::of(&written));
-        design.map_err(|invalid| Error::input(invalid.to_string(), invalid.mend()))
+        check::spec(&written).and_then(|()| Self::of(&written)).map_err(Invalid::into_error)
     }
 
     /// This design with `coefficients`, limited to their range, as its `equalizer.start`.

@@ -2,6 +2,8 @@
 
 use std::f64::consts::SQRT_2;
 
+use crate::blocks::Pam;
+
 /// Levels at odd multiples of `step`, either sign as likely as the other.
 ///
 /// A label has the sign lowest, 1 for negative, and then the Gray code of the magnitude's index.
@@ -15,12 +17,12 @@ pub struct Alphabet {
 }
 
 pub fn label(magnitude: u8, is_negative: bool) -> u8 {
-    (magnitude ^ magnitude >> 1) << 1 | u8::from(is_negative)
+    Pam::gray(magnitude) << 1 | u8::from(is_negative)
 }
 
 /// The index of a label's magnitude.
 pub fn magnitude(label: u8) -> u8 {
-    (1..u8::BITS).fold(0, |index, bit| index ^ label >> bit)
+    Pam::index_of(label >> 1)
 }
 
 /// The entropy in bits of a choice that goes one way with this `chance`.

@@ -154,7 +154,7 @@ impl<'a> Chain<'a> {
             self.precoder.decode(&mut estimates);
         }
         self.of_loading.decode(&mut estimates);
-        if !self.precodes_in_hardware() || !self.modem.loading.is_decided_in_place() {
+        if !self.precodes_in_hardware() || self.modem.loading.is_mixed() {
             for (at, estimate) in estimates.iter().enumerate() {
                 let axes = &self.modem.loading.tones[at].axes;
                 labels[at] = [0, 1].map(|axis| {

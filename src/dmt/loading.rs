@@ -130,7 +130,8 @@ impl Loading {
         loading
     }
 
-    fn is_mixed(&self) -> bool {
+    /// Whether a DFT must be undone before deciding, so that the hardware's labels are of no use.
+    pub fn is_mixed(&self) -> bool {
         matches!(self.scheme, Scheme::Uniform | Scheme::GroupedPrecoded)
     }
 
@@ -142,17 +143,13 @@ impl Loading {
         )
     }
 
-    /// Whether the hardware's labels are the decisions; else a DFT must be undone first.
-    pub fn is_decided_in_place(&self) -> bool {
-        !self.is_mixed()
-    }
-
     /// The noise that each subcarrier is decided against.
     pub fn assumed(&self, noise: &[f64]) -> Vec<f64> {
         let mut assumed = noise.to_vec();
         if self.is_mixed() || self.scheme == Scheme::Grouped {
             for members in &self.groups {
-                members.iter().for_each(|&at| assumed[at] = mean(members, noise));
+                let typical = mean(members, noise);
+                members.iter().for_each(|&at| assumed[at] = typical);
             }
         }
         assumed

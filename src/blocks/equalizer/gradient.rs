@@ -15,7 +15,7 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
          the one times the other's sign, summed over the lanes and rounded without bias.",
     );
     m.parameter("lanes", lanes);
-    m.parameter("update", block.update.name());
+    m.parameter("update", block.update);
     let errors = m.inputs("errors", block.word(), lanes, 0, "each lane's error");
     let samples = m.inputs("samples", block.word(), lanes, 0, "each lane's sample at this tap");
     let sum = match block.update {

@@ -1,6 +1,7 @@
 //! The stability of the delayed LMS loop, and the step that follows from it.
 
 use std::f64::consts::PI;
+use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
@@ -16,14 +17,9 @@ pub enum Update {
     SignData,
 }
 
-impl Update {
-    /// As a design file spells it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Full => "full",
-            Self::SignError => "sign_error",
-            Self::SignData => "sign_data",
-        }
+impl fmt::Display for Update {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
     }
 }
 

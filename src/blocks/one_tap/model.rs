@@ -1,6 +1,7 @@
 //! The golden models of the one-tap equaliser and the de-mapper, for one slot.
 
 use super::{Entry, OneTap};
+use crate::blocks::Pam;
 use crate::numeric::{Overflow, Rounding};
 
 pub fn equalize(block: &OneTap, entry: &Entry, [x, y]: [i64; 2]) -> [i64; 2] {
@@ -17,6 +18,6 @@ pub fn demap(block: &OneTap, entry: &Entry, value: [i64; 2]) -> [u8; 2] {
         let thresholds = &entry.thresholds[axis * count..][..count];
         let level =
             thresholds.iter().filter(|&&threshold| part.max(!part) > threshold).count() as u8;
-        (level ^ level >> 1) << 1 | u8::from(part < 0)
+        Pam::gray(level) << 1 | u8::from(part < 0)
     })
 }

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use crate::blocks::Pam;
 use crate::blocks::sk::Scheme;
 
 #[derive(Clone, Debug)]
@@ -44,6 +45,6 @@ impl Model {
         let sum: i64 = rounds.map(|(word, weight)| (word[axis] * weight) >> dropped).sum();
         let levels = self.scheme.levels();
         let level = ((sum >> Scheme::SUM_FRAC) + levels / 2).clamp(0, levels - 1);
-        level ^ level >> 1
+        Pam::gray(level as u8).into()
     }
 }

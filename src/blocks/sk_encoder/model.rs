@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use crate::blocks::Pam;
 use crate::blocks::sk::Scheme;
 use crate::numeric::{Overflow, Rounding};
 
@@ -48,8 +49,7 @@ impl Model {
         let is_crowded = echo.is_some() && self.echoes.len() == round_trip;
         let amplitudes = (self.words >= rounds).then(|| {
             let later_round = self.next_round();
-            let opening =
-                |&code: &i64| self.scheme.amplitude((0..8).fold(0, |all, bit| all ^ code >> bit));
+            let opening = |&code: &i64| self.scheme.amplitude(Pam::index_of(code as u8).into());
             if place + 1 == rounds {
                 self.messages.iter().map(opening).collect()
             } else {
