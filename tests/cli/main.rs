@@ -8,6 +8,7 @@ mod board;
 mod board_files;
 #[cfg(unix)]
 mod cache;
+mod compatibility;
 mod cosim;
 mod crosstalk;
 mod decode;
