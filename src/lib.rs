@@ -34,11 +34,13 @@ mod reference;
 mod registers;
 mod report;
 mod simd;
+mod soundness;
 mod studies;
 mod synth;
 #[cfg(test)]
 mod testing;
 mod tools;
+mod warning;
 
 #[doc(hidden)]
 pub use cli::main as run_command_line;

@@ -12,6 +12,7 @@ use crate::files::{OutputFile, text};
 use crate::generate::RTL_FOLDER;
 use crate::hdl::Rtl;
 use crate::report::{self, Table, signals};
+use crate::soundness;
 use crate::tools::{self, Build, Simulator};
 
 #[derive(Debug, clap::Args)]
@@ -60,10 +61,15 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
 
     let verdict = report.verdict(&design);
     let text = summary(&design, &sources, &report, verdict.is_ok());
+    let warnings = soundness::warnings(&design);
     if let Some(folder) = &arguments.report.output {
-        document(&design, &report, &text).write(folder, "cosim", arguments.report.force)?;
+        document(&design, &report, &text).warn(warnings.clone()).write(
+            folder,
+            "cosim",
+            arguments.report.force,
+        )?;
     }
-    Ok(Outcome { verdict, ..Outcome::new(text, &report) })
+    Ok(Outcome { verdict, ..Outcome::new(text, &report).with_warnings(warnings) })
 }
 
 fn decibels(text: &str) -> Result<f64, &'static str> {

@@ -50,5 +50,5 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
             arguments.output.join(project::BLANK_MAP).display(),
         );
     }
-    Ok(Outcome::new(text, &manifest))
+    Ok(Outcome::new(text, &manifest).with_warnings(manifest.warnings))
 }

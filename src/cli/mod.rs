@@ -19,10 +19,12 @@ use std::process::ExitCode;
 use clap::{Args, Parser, Subcommand};
 use miette::{GraphicalReportHandler, GraphicalTheme};
 use serde::Serialize;
+use serde_json::Value;
 
 use crate::design::Design;
 use crate::error::{Error, ErrorKind, Result};
 use crate::report::{self, Report};
+use crate::warning::Warning;
 
 /// Generates a low-latency, deeply parallel optical receiver in Verilog, and proves it bit-exact.
 #[derive(Debug, Parser)]
@@ -95,7 +97,8 @@ impl ReportArguments {
         if let Some(folder) = &self.output {
             report.write(folder, owner, self.force)?;
         }
-        Ok(Outcome { text: report.to_string(), json: report.json().to_owned(), verdict: Ok(()) })
+        Ok(Outcome::new(report.to_string(), report.result())
+            .with_warnings(report.warnings().to_vec()))
     }
 }
 
@@ -103,14 +106,24 @@ impl ReportArguments {
 #[derive(Debug)]
 struct Outcome {
     text: String,
-    json: String,
+    result: Value,
+    warnings: Vec<Warning>,
     /// A check that failed, though the command ran to its end.
     verdict: Result<()>,
 }
 
 impl Outcome {
     fn new(text: String, data: &impl Serialize) -> Self {
-        Self { text, json: report::json(data), verdict: Ok(()) }
+        Self { text, result: report::object(data), warnings: Vec::new(), verdict: Ok(()) }
+    }
+
+    fn with_warnings(mut self, warnings: impl IntoIterator<Item = Warning>) -> Self {
+        self.warnings.extend(warnings);
+        self
+    }
+
+    fn json(&self) -> String {
+        report::json_with_warnings(&self.result, &self.warnings)
     }
 
     fn failed(error: Error) -> Self {
@@ -134,8 +147,12 @@ pub fn main() -> ExitCode {
         Command::Board(arguments) => board::run(arguments, cli.json),
         Command::Study(arguments) => study::run(arguments),
     });
-    let Outcome { text, json, verdict } = outcome.unwrap_or_else(Outcome::failed);
-    match verdict.and(print(if cli.json { &json } else { &text })) {
+    let outcome = outcome.unwrap_or_else(Outcome::failed);
+    let printed = if cli.json { print(&outcome.json()) } else { print(&outcome.text) };
+    for warning in &outcome.warnings {
+        let _ = writeln!(std::io::stderr(), "warning: {warning}");
+    }
+    match outcome.verdict.and(printed) {
         Ok(_) => ExitCode::SUCCESS,
         Err(error) => {
             // With stderr closed too, the exit status is all that is left to say.
@@ -152,7 +169,7 @@ fn exit_with_usage(usage: &clap::Error) -> ! {
         let cause = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
         let cause = cause.split_whitespace().collect::<Vec<_>>().join(" ");
         // The usage error is the one to report, even if this cannot be written.
-        let _ = print(&Outcome::failed(Error::input(cause, "run the command with --help")).json);
+        let _ = print(&Outcome::failed(Error::input(cause, "run the command with --help")).json());
     }
     usage.exit()
 }

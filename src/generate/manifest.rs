@@ -10,6 +10,8 @@ use crate::cores::feedback::Link;
 use crate::design::{Design, PamDesign, Plan};
 use crate::dmt::{Modem, Payload};
 use crate::hdl::{Direction, Port, Rtl, SourceFile};
+use crate::soundness;
+use crate::warning::Warning;
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Manifest {
@@ -35,6 +37,7 @@ pub struct Manifest {
     /// Constraints, scripts and the FuseSoC core file.
     pub project_files: Vec<String>,
     pub design: Value,
+    pub warnings: Vec<Warning>,
 }
 
 /// One top module.
@@ -152,6 +155,7 @@ impl Manifest {
             trellis: None,
             project_files: Vec::new(),
             design: spec.to_json(),
+            warnings: soundness::warnings(design),
         }
     }
 }

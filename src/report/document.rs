@@ -5,10 +5,12 @@ use std::path::Path;
 
 use askama::Template;
 use serde::Serialize;
+use serde_json::Value;
 
 use super::{Plot, Table};
 use crate::error::Result;
 use crate::files;
+use crate::warning::Warning;
 
 /// The width to which a terminal's paragraphs are filled.
 const TERMINAL_COLUMNS: usize = 90;
@@ -18,7 +20,8 @@ const TERMINAL_COLUMNS: usize = 90;
 pub struct Report {
     name: String,
     title: String,
-    json: String,
+    result: Value,
+    warnings: Vec<Warning>,
     parts: Vec<Part>,
     /// Further files, by name, that are written with the report.
     attachments: Vec<(String, String)>,
@@ -36,8 +39,20 @@ enum Part {
 impl Report {
     /// An empty report, whose `result` goes to `--json` and to the file `<name>.json`.
     pub fn new(name: &str, title: impl Into<String>, result: &impl Serialize) -> Self {
-        let (name, json) = (name.to_owned(), super::json(result));
-        Self { name, title: title.into(), json, parts: Vec::new(), attachments: Vec::new() }
+        Self {
+            name: name.to_owned(),
+            title: title.into(),
+            result: super::object(result),
+            warnings: Vec::new(),
+            parts: Vec::new(),
+            attachments: Vec::new(),
+        }
+    }
+
+    /// Adds warnings, which head the page and go into the JSON and the text file.
+    pub fn warn(&mut self, warnings: impl IntoIterator<Item = Warning>) -> &mut Self {
+        self.warnings.extend(warnings);
+        self
     }
 
     /// Starts a section.
@@ -71,17 +86,26 @@ impl Report {
         self
     }
 
-    pub fn json(&self) -> &str {
-        &self.json
+    pub fn result(&self) -> &Value {
+        &self.result
+    }
+
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// Writes every form into `folder`, as the files of the command `owner`.
     pub fn write(&self, folder: &Path, owner: &str, force: bool) -> Result<()> {
         let page = Page { report: self }.render().expect("a page is written to memory");
+        let warnings: String =
+            self.warnings.iter().map(|it| format!("\nwarning: {it}\n")).collect();
         let mut contents = vec![
             ("report.html".to_owned(), page + "\n"),
-            (format!("{}.json", self.name), self.json.clone()),
-            (format!("{}.txt", self.name), self.to_string()),
+            (
+                format!("{}.json", self.name),
+                super::json_with_warnings(&self.result, &self.warnings),
+            ),
+            (format!("{}.txt", self.name), self.to_string() + &warnings),
         ];
         for part in &self.parts {
             match part {

@@ -12,15 +12,31 @@ mod tests;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
+use serde_json::Value;
 
 pub use ber::{BerCurve, BerPoint, ber_plot};
 pub use document::Report;
 pub use plot::{Axis, Plot, Point, Series};
 pub use table::Table;
 
+use crate::warning::Warning;
+
 /// Indented JSON that ends with a line break.
 pub fn json(value: &impl Serialize) -> String {
     serde_json::to_string_pretty(value).expect("results are plain data") + "\n"
+}
+
+/// A command's result as a JSON object.
+pub fn object(result: &impl Serialize) -> Value {
+    // By way of text, so that an `f32` keeps its short digits.
+    serde_json::from_str(&json(result)).expect("the text is JSON")
+}
+
+/// The text of a command's `object`, with its `warnings`.
+pub fn json_with_warnings(object: &Value, warnings: &[Warning]) -> String {
+    let mut object = object.clone();
+    object["warnings"] = serde_json::json!(warnings);
+    json(&object)
 }
 
 /// A bar for so much `work`, which shows only on a terminal.
