@@ -4,18 +4,19 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::progress::{self, Task};
 use super::record::Record;
-use super::{Curve, Run};
+use super::{Curve, Run, behaviour, progress};
 use crate::error::{Error, Result};
+use crate::warning::Warning;
 
 /// How many names a message lists.
 const LISTED: usize = 12;
 const HOW_TO_MAKE: &str =
     "give what `deeplane ber --shard I/N` wrote with -o, or printed with --json";
 
-/// The run and its curve, from files of shards and from folders that hold such files.
-pub fn merge(paths: &[PathBuf]) -> Result<(Run, Curve)> {
+/// The run and its curve, from files of shards and from folders that hold such files. It comes
+/// with a warning if this build would have measured something else.
+pub fn merge(paths: &[PathBuf]) -> Result<(Run, Curve, Option<Warning>)> {
     let mut found = Found::default();
     for path in paths {
         if path.is_dir() {
@@ -28,19 +29,54 @@ pub fn merge(paths: &[PathBuf]) -> Result<(Run, Curve)> {
             return Err(Error::input(format!("{} is {what}", path.display()), HOW_TO_MAKE));
         }
     }
-    let records = found.complete()?;
-    let run = records[0].to_run()?;
-    let tally = |task: &Task| {
-        let shards: Vec<_> = records.iter().map(|it| &it.points[task.point].progress).collect();
-        progress::combine(task, &shards)
+    let shards = found.complete()?;
+    let run = shards[0].1.to_run()?;
+    let warning = check_simulation(&run, &shards)?;
+    let tally = |point: usize| {
+        let shards: Vec<_> = shards.iter().map(|(_, it)| &it.points[point].progress).collect();
+        progress::combine(point, &run.effort, &shards)
     };
-    let tallies: Option<Vec<_>> = run.tasks(records[0].shard)?.iter().map(tally).collect();
+    let tallies: Option<Vec<_>> = (0..run.strengths.len()).map(tally).collect();
     let tallies = tallies.ok_or_else(|| {
-        let cause = "the shards' bursts are not those that this build of deeplane expects";
-        Error::input(cause, "merge them with the build that measured them")
+        let cause = "the shards' bursts do not make up one whole run";
+        Error::input(cause, "measure all shards with one build of deeplane")
     })?;
     let curve = Curve::of(&run.design, run.strengths.iter().copied().zip(tallies));
-    Ok((run, curve))
+    Ok((run, curve, warning))
+}
+
+/// Refuses shards that were simulated differently from each other, and warns of those that were
+/// all simulated differently from this build.
+fn check_simulation(run: &Run, shards: &[(PathBuf, Record)]) -> Result<Option<Warning>> {
+    let has_probes = |record: &Record| record.run.behaviour.is_some();
+    let (file, model) = shards.iter().find(|(_, it)| has_probes(it)).unwrap_or(&shards[0]);
+    // The counts stand even if this build cannot run the design's link at all.
+    let is_own = behaviour::fingerprint(run).is_ok_and(|own| own == model.run.fingerprint)
+        && model.run.behaviour.iter().all(|it| it.is_reproduced(run).unwrap_or(false));
+    for (path, record) in shards {
+        // Beside shards with probes, one without is compared by way of this build.
+        let needs_replay = is_own && has_probes(model) && !has_probes(record);
+        if record.run.contradicts(&model.run) || needs_replay && !run.replays(record)? {
+            return Err(Error::input(
+                format!(
+                    "{} is from a build of deeplane {} that simulates differently from the build \
+                     of {} that made {}",
+                    path.display(),
+                    record.deeplane,
+                    model.deeplane,
+                    file.display(),
+                ),
+                "keep the shards of one build, and measure the others with it too, using --force",
+            ));
+        }
+    }
+    Ok((!is_own).then(|| {
+        Warning::general(format!(
+            "the counts are from a build of deeplane {} that simulates differently from this one, \
+             so the command would now give others; any plots of the signal are this build's",
+            model.deeplane
+        ))
+    }))
 }
 
 #[derive(Default)]
@@ -96,7 +132,7 @@ impl Found {
     }
 
     /// Every shard in order, if all are there and finished.
-    fn complete(self) -> Result<Vec<Record>> {
+    fn complete(self) -> Result<Vec<(PathBuf, Record)>> {
         let aside = match &self.passed_over[..] {
             [] => String::new(),
             names => format!("; no shard is in {}", list(names)),
@@ -122,7 +158,7 @@ impl Found {
             );
         let faults: Vec<String> = faults.into_iter().flatten().collect();
         if faults.is_empty() {
-            return Ok(self.shards.into_values().map(|(_, record)| record).collect());
+            return Ok(self.shards.into_values().collect());
         }
         Err(Error::input(
             faults.join("; ") + &aside,

@@ -5,7 +5,9 @@
 
 #[cfg(test)]
 mod accuracy;
+mod behaviour;
 mod canonical;
+mod command;
 mod curve;
 mod dmt;
 mod engine;
@@ -30,6 +32,8 @@ mod tracking_reference;
 mod trial;
 #[cfg(test)]
 mod updates;
+#[cfg(test)]
+mod versions;
 
 pub use curve::{Curve, FEC_LIMIT, decibels};
 pub use dmt::DmtTrial;

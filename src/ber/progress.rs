@@ -23,6 +23,21 @@ pub struct Progress {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 struct Streak(u64, [u64; 5]);
 
+impl Progress {
+    /// Whether `opening` can be its first bursts. Without a history, only their sums can tell.
+    pub fn may_open_with(&self, opening: &[Tally]) -> bool {
+        let mut sum = Tally::default();
+        opening.iter().for_each(|&burst| sum += burst);
+        self.tally.may_include(&sum) && self.noted().zip(opening).all(|(own, other)| own == *other)
+    }
+
+    /// Each burst of the history.
+    fn noted(&self) -> impl Iterator<Item = Tally> {
+        let bursts = |&Streak(length, counts): &Streak| (0..length).map(move |_| counts);
+        self.history.iter().flat_map(bursts).map(Tally::of_counts)
+    }
+}
+
 /// What one shard has to do at one point.
 #[derive(Clone, Copy)]
 pub struct Task<'a> {
@@ -70,23 +85,29 @@ impl Task<'_> {
     }
 }
 
-/// The tally of the whole run, from the progress of every shard in order. `task` is that of any of
-/// them. `None` if a burst is missing.
-pub fn combine(task: &Task, shards: &[&Progress]) -> Option<Tally> {
-    let mut tally = Tally::default();
-    let is_done = |tally: &Tally| {
-        tally.bursts == task.bursts || task.effort.is_met_by(tally.bursts, tally.errors)
-    };
-    if !task.needs_history() {
+/// The tally of the whole run at a `point`, from the finished progress of every shard in order.
+/// `None` if a burst is missing.
+///
+/// It runs nothing, and does not ask how many bursts this build would make of the symbols, so it
+/// adds up the shards of any version.
+pub fn combine(point: usize, effort: &Effort, shards: &[&Progress]) -> Option<Tally> {
+    let (mut tally, count) = (Tally::default(), shards.len() as u64);
+    if count == 1 || effort.errors.is_none() {
         shards.iter().for_each(|shard| tally += shard.tally);
-        return is_done(&tally).then_some(tally);
+        let is_dealt_in_turn = |(shard, number): (&&Progress, u64)| {
+            shard.tally.bursts == Shard { number, count }.turns(point, tally.bursts)
+        };
+        return (tally.bursts > 0 && shards.iter().zip(1..).all(is_dealt_in_turn)).then_some(tally);
     }
-    let replay = |&Streak(length, counts): &Streak| (0..length).map(move |_| counts);
-    let mut histories: Vec<_> =
-        shards.iter().map(|shard| shard.history.iter().flat_map(replay)).collect();
-    while !is_done(&tally) {
-        let owner = (tally.bursts + task.point as u64) % task.shard.count;
-        tally += Tally::of_counts(histories[owner as usize].next()?);
+    let mut histories: Vec<_> = shards.iter().map(|shard| shard.noted()).collect();
+    while !effort.is_met_by(tally.bursts, tally.errors) {
+        let owner = (tally.bursts + point as u64) % count;
+        let Some(burst) = histories[owner as usize].next() else {
+            // The symbols are spent, so no shard can have gone further.
+            let is_spent = histories.iter_mut().all(|history| history.next().is_none());
+            return (tally.bursts > 0 && is_spent).then_some(tally);
+        };
+        tally += burst;
     }
     Some(tally)
 }
@@ -138,11 +159,11 @@ mod tests {
                 |number| Task { shard: Shard { number, count }, point, bursts: length, effort };
             let shards: Vec<_> = (1..=count).map(|number| finish(&task(number), &bursts)).collect();
             let mut shards: Vec<&Progress> = shards.iter().collect();
-            assert_eq!(combine(&task(1), &shards), Some(whole));
+            assert_eq!(combine(point, effort, &shards), Some(whole));
 
             let nothing = Progress::default();
             shards[point % count as usize] = &nothing;
-            assert_eq!(combine(&task(1), &shards), None, "the first burst is missing");
+            assert_eq!(combine(point, effort, &shards), None, "the first burst is missing");
         }
         assert!((500..1500).contains(&stopped_early), "{stopped_early}");
     }

@@ -7,6 +7,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::behaviour::{self, Behaviour};
 use super::curve::Level;
 use super::progress::Progress;
 use super::{Effort, Engine, Run, Shard, canonical};
@@ -25,6 +26,8 @@ const MOST_BYTES: u64 = 1 << 30;
 /// One shard's results, with all that is needed to resume it or to report on the whole run.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Record {
+    /// The version that measured it. It is for messages, and decides nothing.
+    pub(super) deeplane: String,
     pub(super) shard: Shard,
     pub(super) finished: bool,
     /// For the report's title alone: shards may find one design under different paths.
@@ -51,28 +54,54 @@ pub struct Settings {
     symbols: u64,
     errors: Option<u64>,
     seed: u64,
-    fingerprint: String,
+    pub(super) fingerprint: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) behaviour: Option<Behaviour>,
 }
 
 impl Settings {
-    pub fn of(run: &Run, fingerprint: String) -> Self {
-        let spec = run.design.written();
-        let mut design = spec.to_json();
-        // A design leaves its channel out, since no generated file may depend on it.
-        design["channel"] = json!(spec.channel);
+    /// With how this build simulates the run, which takes a few bursts to find out.
+    pub fn of(run: &Run) -> Result<Self> {
         let Effort { symbols, errors, seed, .. } = run.effort;
-        let sweep = run.strengths.iter().map(|&strength| strength.into()).collect();
-        Self { design, engine: run.engine, sweep, symbols, errors, seed, fingerprint }
+        Ok(Self {
+            design: run.design.written().with_channel(),
+            engine: run.engine,
+            sweep: run.strengths.iter().map(|&strength| strength.into()).collect(),
+            symbols,
+            errors,
+            seed,
+            fingerprint: behaviour::fingerprint(run)?,
+            behaviour: Some(Behaviour::of(run)?),
+        })
     }
 
-    /// In words, the first thing in which these differ from `other`.
+    /// In words, the first thing that was asked for differently in `other`.
     pub fn difference(&self, other: &Self) -> Option<String> {
-        let (key, [own, others]) = canonical::difference("", &json!(self), &json!(other))?;
+        let differing = |[own, others]: [Value; 2]| canonical::difference("", &own, &others);
+        differing([self, other].map(|it| it.request(it.design.clone())))?;
+        // Another version may have more keys, or spell a value differently.
+        let (key, [own, others]) = differing([self, other].map(|it| {
+            let loaded = it.load_design().map(|design| design.written().with_channel());
+            it.request(loaded.unwrap_or_else(|_| it.design.clone()))
+        }))?;
         Some(match key.as_str() {
-            "fingerprint" => "it is from a build of deeplane that simulates differently".to_owned(),
             "sweep" => format!("its sweep is {}, not {}", self.range(), other.range()),
             key => format!("its `{}` is {own}, not {others}", key.trim_start_matches("design.")),
         })
+    }
+
+    /// Whether these and `other`, which ask for the same, are known to be simulated differently.
+    pub fn contradicts(&self, other: &Self) -> bool {
+        let both = self.behaviour.as_ref().zip(other.behaviour.as_ref());
+        self.fingerprint != other.fingerprint || both.is_some_and(|(a, b)| a.contradicts(b))
+    }
+
+    fn request(&self, design: Value) -> Value {
+        json!(Self { design, fingerprint: String::new(), behaviour: None, ..self.clone() })
+    }
+
+    fn load_design(&self) -> Result<Design> {
+        Design::parse(&self.design.to_string(), &[])
     }
 
     fn range(&self) -> String {
@@ -88,15 +117,16 @@ impl Record {
     pub(super) fn blank(run: &Run, settings: Settings, shard: Shard) -> Self {
         let point = |&level| Point { level, progress: Progress::default() };
         let points = settings.sweep.iter().map(point).collect();
-        Self { shard, finished: false, name: run.name.clone(), run: settings, points }
+        let (deeplane, name) = (DEEPLANE.to_owned(), run.name.clone());
+        Self { deeplane, shard, finished: false, name, run: settings, points }
     }
 
     /// The run that this is a shard of.
     pub(super) fn to_run(&self) -> Result<Run> {
-        let Settings { ref design, engine, ref sweep, symbols, errors, seed, .. } = self.run;
+        let Settings { engine, ref sweep, symbols, errors, seed, .. } = self.run;
         Ok(Run {
             name: self.name.clone(),
-            design: Design::parse(&design.to_string(), &[])?,
+            design: self.run.load_design()?,
             engine,
             strengths: sweep.iter().map(|&level| level.into()).collect(),
             effort: Effort { errors, seed, ..Effort::of(symbols) },
@@ -122,11 +152,10 @@ impl Record {
         struct Stored<'a> {
             format: &'a str,
             version: u64,
-            deeplane: &'a str,
             #[serde(flatten)]
             record: &'a Record,
         }
-        let stored = Stored { format: FORMAT, version: VERSION, deeplane: DEEPLANE, record: self };
+        let stored = Stored { format: FORMAT, version: VERSION, record: self };
         let mut json = json!(stored);
         json["checksum"] = checksum(&json).into();
         json
@@ -167,18 +196,22 @@ impl Record {
         if json["format"] != FORMAT {
             return Err(damaged(path, "it holds something else beside shards"));
         }
-        if json["version"] != VERSION || json["deeplane"] != DEEPLANE {
+        if json["version"] != VERSION {
             return Err(Error::input(
                 format!(
-                    "{} is from deeplane {} in format {}, but this is {DEEPLANE} with format {VERSION}",
+                    "{} is from deeplane {} in format {}, but {DEEPLANE} reads format {VERSION}",
                     path.display(),
                     json["deeplane"].as_str().unwrap_or("of no version"),
                     json["version"],
                 ),
-                "use one version of deeplane for all shards and for the merge",
+                "install a newer deeplane",
             ));
         }
-        let stated = json.as_object_mut().and_then(|keys| keys.remove("checksum"));
+        let stated = json.as_object_mut().and_then(|keys| {
+            // Every command adds these to what it prints.
+            keys.remove("warnings");
+            keys.remove("checksum")
+        });
         if stated != Some(checksum(&json).into()) {
             return Err(damaged(path, "its content does not match its checksum"));
         }

@@ -4,16 +4,15 @@ use std::path::Path;
 
 use super::progress::{Progress, Task};
 use super::record::{Point, Record, Settings};
-use super::{Curve, Effort, Engine, PamTrial, Shard, Subject, canonical, pool};
-use crate::design::{Design, Plan};
+use super::{Curve, Effort, Engine, Shard, Subject, pool};
+use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::link::Strength;
 
 /// Keeps a shard's file small enough to be read again.
 const MOST_STREAKS: u64 = 2_000_000;
-/// The fingerprint's burst: short, and noisy enough that a changed receiver counts other errors.
-const PROBE_SYMBOLS: u64 = 1 << 14;
-const PROBE_BER: f64 = 0.02;
+/// The bursts of each point that are run again to check a record that has no probes.
+const REPLAYED_BURSTS: u64 = 4;
 
 /// Everything that a curve depends on.
 pub struct Run {
@@ -70,7 +69,7 @@ impl Run {
     }
 
     /// What `shard` has to do at each point.
-    pub(super) fn tasks(&self, shard: Shard) -> Result<Vec<Task<'_>>> {
+    fn tasks(&self, shard: Shard) -> Result<Vec<Task<'_>>> {
         let effort = &self.effort;
         let bursts = self.design.trial(self.engine, self.strengths[0])?.bursts(effort);
         Ok((0..self.strengths.len()).map(|point| Task { shard, point, bursts, effort }).collect())
@@ -78,25 +77,65 @@ impl Run {
 
     /// What the checkpoint holds of this shard, or else a blank record.
     fn start(&self, shard: Shard, checkpoint: Option<Checkpoint>) -> Result<Record> {
-        let blank = Record::blank(self, Settings::of(self, self.fingerprint()?), shard);
+        let blank = Record::blank(self, Settings::of(self)?, shard);
         let Some(Checkpoint { path, force }) = checkpoint.filter(|it| it.path.exists()) else {
             return Ok(blank);
         };
-        let refusal = |cause: String| {
-            Error::input(cause, "choose another folder, or pass --force to discard that file")
+        match self.saved_points(path, &blank) {
+            Ok((finished, points)) => Ok(Record { finished, points, ..blank }),
+            Err(_) if force => Ok(blank),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Whether the file at `path` is finished, and its points, if it carries on from `blank`.
+    fn saved_points(&self, path: &Path, blank: &Record) -> Result<(bool, Vec<Point>)> {
+        const ELSE: &str = "choose another folder, or pass --force to discard that file";
+        let records = Record::read(path).map_err(|error| Error::input(error.to_string(), ELSE))?;
+        let (shard, file) = (blank.shard, path.display());
+        let foreign = |how| Error::input(format!("{file} is not of this run: {how}"), ELSE);
+        let saved = match <[Record; 1]>::try_from(records) {
+            Ok([saved]) if saved.shard == shard => saved,
+            _ => return Err(foreign(format!("it is not the result of shard {shard}"))),
         };
-        let saved = Record::read(path).map_err(|error| refusal(error.to_string()));
-        let saved = saved.and_then(|mut records| {
-            let difference = match &records[..] {
-                [saved] if saved.shard == shard => saved.run.difference(&blank.run),
-                _ => Some(format!("it is not the result of shard {shard}")),
-            };
-            match difference {
-                None => Ok(records.remove(0)),
-                Some(how) => Err(refusal(format!("{} is not of this run: {how}", path.display()))),
+        if let Some(how) = saved.run.difference(&blank.run) {
+            return Err(foreign(how));
+        }
+        let is_alike = !saved.run.contradicts(&blank.run)
+            && (saved.run.behaviour.is_some() || self.replays(&saved)?);
+        // Without a burst, it has no count that could be mixed with this build's.
+        if is_alike || saved.bursts() == 0 {
+            return Ok((saved.finished, saved.points));
+        }
+        let way = match saved.finished {
+            true => "it is finished, and merges with the other shards of that build",
+            false => "finish the run with that build, whose results this one can merge",
+        };
+        Err(Error::input(
+            format!(
+                "{file} is from a build of deeplane {} that simulates differently",
+                saved.deeplane
+            ),
+            format!("the file is left as it was: {way}. To measure afresh, {ELSE}"),
+        ))
+    }
+
+    /// Whether the first bursts of each point, as this build runs them, can be among `record`'s.
+    pub(super) fn replays(&self, record: &Record) -> Result<bool> {
+        let trials = self.design.trials(self.engine, &self.strengths)?;
+        for ((task, trial), point) in
+            self.tasks(record.shard)?.iter().zip(trials).zip(&record.points)
+        {
+            let turns = 0..point.progress.tally.bursts.min(REPLAYED_BURSTS).min(task.turns());
+            let run =
+                |turn| trial.burst(task.shard.burst(task.point, turn), task.effort, &mut |_| true);
+            let opening = turns.map(run).collect::<Result<Vec<_>>>()?;
+            if point.progress.tally.bursts > task.turns() || !point.progress.may_open_with(&opening)
+            {
+                return Ok(false);
             }
-        });
-        saved.or_else(|error| if force { Ok(blank) } else { Err(error) })
+        }
+        Ok(true)
     }
 
     fn finish(&self, start: Record, checkpoint: Option<Checkpoint>) -> Result<Record> {
@@ -111,20 +150,5 @@ impl Run {
         let save = |progress| checkpoint.map_or(Ok(()), |it| record(progress).write(it.path));
         let progress = start.points.iter().map(|point| point.progress.clone()).collect();
         pool::resume(&trials, &self.effort, start.shard, progress, &save).map(record)
-    }
-
-    /// A digest of an error count, and for PAM of some ADC codes. It tells apart builds that
-    /// simulate differently under one version number.
-    fn fingerprint(&self) -> Result<String> {
-        let (first, mut codes) = (self.strengths[0], Vec::new());
-        if let Plan::Pam(design) = self.design.plan() {
-            codes = PamTrial::new(design, self.engine, first).opening(self.effort.seed)?;
-        }
-        let noisy = self.design.theory().snr_db(PROBE_BER).map_or(first, Strength::SnrDb);
-        let effort = Effort { symbols: PROBE_SYMBOLS, errors: None, ..self.effort };
-        let tally = self.design.trial(self.engine, noisy)?.burst(0, &effort, &mut |_| true)?;
-        let numbers =
-            codes.iter().map(|code| code.to_le_bytes()).chain([tally.errors.to_le_bytes()]);
-        Ok(canonical::digest(&numbers.flatten().collect::<Vec<_>>()))
     }
 }

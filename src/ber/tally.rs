@@ -59,6 +59,29 @@ impl Tally {
         Self { bursts: 1, frames, frames_lost, bits, bits_lost, errors, products }
     }
 
+    /// Whether `part` can be some of these bursts: what it leaves must be a possible tally.
+    pub(super) fn may_include(&self, part: &Self) -> bool {
+        let sums = |it: &Self| {
+            let counts = it.counts().into_iter().chain([it.bursts]).map(u128::from);
+            counts.chain(it.products)
+        };
+        let rest = sums(self).zip(sums(part)).map(|(all, part)| all.checked_sub(part));
+        let rest: Vec<u128> = rest.flatten().collect();
+        let [frames, frames_lost, bits, bits_lost, errors, bursts, errors_squared, _, bits_squared] =
+            rest[..]
+        else {
+            return false;
+        };
+        // The Cauchy-Schwarz inequality, which leaves no sum without a burst.
+        let is_spread = |sum: u128, squares: u128| {
+            (squares..=squares.saturating_mul(bursts)).contains(&(sum * sum))
+        };
+        frames_lost <= frames
+            && bits_lost <= bits
+            && is_spread(errors, errors_squared)
+            && is_spread(bits, bits_squared)
+    }
+
     /// The bit error ratio; not a number before the first bit.
     pub fn ber(&self) -> f64 {
         self.errors as f64 / self.bits as f64
@@ -117,6 +140,16 @@ mod tests {
     fn one_burst_has_the_textbook_wilson_interval() {
         let (low, high) = Tally::of_burst(1, 0, 100, 0, 10).interval();
         assert!((low - 0.05523).abs() < 1e-5 && (high - 0.17437).abs() < 1e-5, "{low} {high}");
+    }
+
+    #[test]
+    fn a_tally_may_include_its_own_bursts_but_no_outlier() {
+        let burst = |lost, wrong| Tally::of_burst(4, lost, 1000, 250 * lost, wrong);
+        let mut tally = burst(0, 20);
+        assert!(tally.may_include(&burst(0, 20)) && !tally.may_include(&burst(0, 19)));
+        (21..30).for_each(|wrong| tally += burst(0, wrong));
+        assert!((20..30).all(|wrong| tally.may_include(&burst(0, wrong))));
+        assert!([burst(0, 10), burst(0, 40), burst(1, 0)].iter().all(|it| !tally.may_include(it)));
     }
 
     #[test]

@@ -3,15 +3,18 @@
 use std::path::Path;
 
 use serde::Serialize;
+use serde_json::{Value, json};
 
 use super::{DesignArguments, Outcome, ReportArguments};
 use crate::ber::{
     Checkpoint, Curve, Effort, Engine, FEC_LIMIT, PamTrial, Run, Shard, Subject, Sweep, Theory,
 };
-use crate::design::{Plan, number};
+use crate::design::{ChannelSpec, Plan, number};
 use crate::error::{Error, Result};
 use crate::link::Strength;
 use crate::report::{Report, ber_plot, signals};
+use crate::soundness;
+use crate::warning::Warning;
 
 /// Where a point ends if neither `--symbols` nor `--errors` is given.
 const DEFAULT_SYMBOLS: u64 = 10_000_000;
@@ -91,6 +94,35 @@ struct Results<'a> {
     curve: &'a Curve,
     /// The SNR or power at which the BER falls through 1e-3.
     sensitivity: Option<f64>,
+    #[serde(flatten)]
+    origin: &'a Origin,
+}
+
+/// What a curve was measured on.
+#[derive(Serialize)]
+struct Origin {
+    command: String,
+    /// As it was written, since what `auto` comes to may change between a shard and its merge.
+    design: Value,
+    channel: ChannelSpec,
+}
+
+impl Origin {
+    fn of(run: &Run) -> Self {
+        let spec = run.design.written();
+        Self { command: run.command(), design: spec.to_json(), channel: spec.channel.clone() }
+    }
+
+    fn add_to(&self, report: &mut Report) {
+        let channel = match self.channel.changes_from(&ChannelSpec::default()) {
+            changes if changes.is_empty() => " white noise alone".to_owned(),
+            changes => changes.replace(" --set channel.", " "),
+        };
+        report.verbatim(format!("Command: {}\nChannel:{channel}", self.command));
+        let yaml = |keys: &Value| serde_yaml::to_string(keys).expect("a design is plain data");
+        let listing = yaml(&self.design) + &yaml(&json!({ "channel": self.channel }));
+        report.appendix("Design and channel, as a design file", listing);
+    }
 }
 
 pub fn run(arguments: &Arguments, json: bool) -> Result<Outcome> {
@@ -108,7 +140,7 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<Outcome> {
     }
     let path = folder.map(|folder| folder.join(PROGRESS_FILE));
     let curve = run.measure(path.as_deref().map(|path| Checkpoint { path, force }))?;
-    let outcome = deliver(&run, &curve, &arguments.report)?;
+    let outcome = deliver(&run, &curve, None, &arguments.report)?;
     if let Some(path) = path.filter(|path| outcome.verdict.is_ok() && path.is_file()) {
         std::fs::remove_file(&path).map_err(|error| Error::io("remove", &path, &error))?;
     }
@@ -126,18 +158,25 @@ fn run_shard(run: &Run, shard: Shard, folder: Option<&Path>, force: bool) -> Res
     if let Some(path) = path {
         text += &format!("Saved as {}, for `deeplane merge`.\n", path.display());
     }
-    Ok(Outcome::new(text, &record.to_json()))
+    Ok(Outcome::new(text, &record.to_json()).with_warnings(soundness::warnings(&run.design)))
 }
 
 /// The report of a whole run, whether it was measured here or merged.
-pub fn deliver(run: &Run, curve: &Curve, arguments: &ReportArguments) -> Result<Outcome> {
+pub fn deliver(
+    run: &Run,
+    curve: &Curve,
+    of_merge: Option<Warning>,
+    arguments: &ReportArguments,
+) -> Result<Outcome> {
     let (theory, sensitivity) = (run.design.theory(), curve.crossing(FEC_LIMIT));
     let against_snr = matches!(run.strengths[0], Strength::SnrDb(_));
     let unit = if against_snr { "dB" } else { "dBm" };
 
-    let results = Results { engine: run.engine, seed: run.effort.seed, curve, sensitivity };
+    let origin = &Origin::of(run);
+    let results = Results { engine: run.engine, seed: run.effort.seed, curve, sensitivity, origin };
     let title = format!("Bit error ratio of {}, {}", run.name, run.engine);
     let mut report = Report::new("ber", title, &results);
+    report.warn(soundness::warnings(&run.design)).warn(of_merge);
     report.plot("ber", ber_plot("Bit error ratio", curve.axis(), &[curve.plotted(theory.name())]));
     report.table("ber", curve.table());
     if let Some(found) = sensitivity {
@@ -157,6 +196,7 @@ pub fn deliver(run: &Run, curve: &Curve, arguments: &ReportArguments) -> Result<
             format!("The link is built for {snr} dB. Below that it sends more than its budget of power, and above it less.")
         }));
     }
+    origin.add_to(&mut report);
     if let (Some(_), Plan::Pam(design)) = (&arguments.output, run.design.plan()) {
         let strongest = curve.points.iter().map(|point| point.strength()).fold(f64::MIN, f64::max);
         report.text(format!(
@@ -167,6 +207,9 @@ pub fn deliver(run: &Run, curve: &Curve, arguments: &ReportArguments) -> Result<
         signals::add(&mut report, design.receiver(), &trial.opening(run.effort.seed)?);
     }
     // The figures may have taken hours, so they are printed even if the folder is refused.
-    let refused = |error| Outcome { text: report.to_string(), ..Outcome::failed(error) };
+    let refused = |error| {
+        let failed = Outcome::failed(error).with_warnings(report.warnings().to_vec());
+        Outcome { text: report.to_string(), ..failed }
+    };
     Ok(arguments.deliver(&report, "ber").unwrap_or_else(refused))
 }

@@ -1,8 +1,8 @@
 //! A design as it is written out: the keys of its own core, and the command that generates it.
 
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 
-use super::{ChannelSpec, Core, Invalid, Spec};
+use super::{ChannelSpec, Core, Invalid, Spec, presets};
 
 const SHARED_KEYS: [&str; 5] = ["version", "core", "name", "clock_mhz", "lanes"];
 
@@ -29,6 +29,23 @@ impl Spec {
     /// The keys of this design's core.
     pub fn to_json(&self) -> Value {
         self.keys().into_iter().filter(|(key, _)| self.core.has_key(key)).collect()
+    }
+
+    /// The same and the channel, which a design leaves out since no generated file may depend on it.
+    pub fn with_channel(&self) -> Value {
+        let mut design = self.to_json();
+        design["channel"] = json!(self.channel);
+        design
+    }
+
+    /// The arguments that give this design and its channel without a file: the preset called
+    /// `origin`, or else the default one, and a `--set` for each key that differs.
+    pub fn arguments(&self, origin: &str) -> String {
+        let preset = presets::text(origin).and_then(|text| super::parse(origin, text, &[]).ok());
+        let (name, base) = preset.map_or(("vc707", Self::default()), |draft| (origin, draft.spec));
+        let mut arguments = name.to_owned();
+        append_changes(&mut arguments, "", &self.keys().into(), &base.keys().into());
+        arguments + &self.channel.changes_from(&base.channel)
     }
 
     /// Refuses a key of another core that has been changed, since that would have no effect.
@@ -65,6 +82,15 @@ impl Spec {
         let mut command = "deeplane generate vc707 -o DIR".to_owned();
         append_changes(&mut command, "", &plainest.keys().into(), &Self::default().keys().into());
         command
+    }
+}
+
+impl ChannelSpec {
+    /// A `--set`, after a space, for each key that differs from `base`.
+    pub fn changes_from(&self, base: &Self) -> String {
+        let mut changes = String::new();
+        append_changes(&mut changes, "channel", &json!(self), &json!(base));
+        changes
     }
 }
 

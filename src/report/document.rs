@@ -23,6 +23,8 @@ pub struct Report {
     result: Value,
     warnings: Vec<Warning>,
     parts: Vec<Part>,
+    /// Listings, by heading, that close the page and the text file.
+    appendices: Vec<(String, String)>,
     /// Further files, by name, that are written with the report.
     attachments: Vec<(String, String)>,
 }
@@ -32,6 +34,7 @@ pub struct Report {
 enum Part {
     Heading(String),
     Text(String),
+    Verbatim(String),
     Table(String, Table),
     Plot(String, Plot),
 }
@@ -45,6 +48,7 @@ impl Report {
             result: super::object(result),
             warnings: Vec::new(),
             parts: Vec::new(),
+            appendices: Vec::new(),
             attachments: Vec::new(),
         }
     }
@@ -63,6 +67,17 @@ impl Report {
     /// Adds a paragraph of plain text.
     pub fn text(&mut self, paragraph: impl Into<String>) -> &mut Self {
         self.add(Part::Text(paragraph.into()))
+    }
+
+    /// Adds lines that are not filled, so that they can be copied.
+    pub fn verbatim(&mut self, lines: impl Into<String>) -> &mut Self {
+        self.add(Part::Verbatim(lines.into()))
+    }
+
+    /// Adds a listing that is too long for a terminal, to the page and the text file alone.
+    pub fn appendix(&mut self, heading: &str, listing: String) -> &mut Self {
+        self.appendices.push((heading.to_owned(), listing));
+        self
     }
 
     /// Adds a table, which is also written as `<name>.csv`.
@@ -99,13 +114,15 @@ impl Report {
         let page = Page { report: self }.render().expect("a page is written to memory");
         let warnings: String =
             self.warnings.iter().map(|it| format!("\nwarning: {it}\n")).collect();
+        let appendices: String =
+            self.appendices.iter().map(|(heading, text)| format!("\n{heading}\n{text}")).collect();
         let mut contents = vec![
             ("report.html".to_owned(), page + "\n"),
             (
                 format!("{}.json", self.name),
                 super::json_with_warnings(&self.result, &self.warnings),
             ),
-            (format!("{}.txt", self.name), self.to_string() + &warnings),
+            (format!("{}.txt", self.name), self.to_string() + &warnings + &appendices),
         ];
         for part in &self.parts {
             match part {
@@ -114,7 +131,7 @@ impl Report {
                     (format!("{name}.svg"), plot.svg()),
                     (format!("{name}-plot.csv"), plot.data().csv()),
                 ]),
-                Part::Heading(_) | Part::Text(_) => {}
+                Part::Heading(_) | Part::Text(_) | Part::Verbatim(_) => {}
             }
         }
         let all = contents.iter().chain(&self.attachments);
@@ -146,6 +163,7 @@ impl Display for Report {
                     continue;
                 }
                 Part::Text(text) => textwrap::fill(text, &filling) + "\n",
+                Part::Verbatim(lines) => format!("{lines}\n"),
                 Part::Table(_, table) => table.to_string(),
                 Part::Plot(..) => continue,
             };

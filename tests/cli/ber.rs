@@ -106,6 +106,39 @@ fn the_report_holds_the_curve_and_the_signal() {
 }
 
 #[test]
+fn the_report_records_a_command_and_a_design_that_each_repeat_it() {
+    let sandbox = Sandbox::without_tools();
+    sandbox.write("link.yaml", "version: 1\nlanes: 4\nchannel: {impulse_response: [1, 0.2]}\n");
+    for (design, recorded, channel) in [
+        ("link.yaml", "vc707 --set lanes=4", "impulse_response"),
+        (
+            "dmt-bjorck --set dmt.symbols=4",
+            "dmt-bjorck --set dmt.symbols=4",
+            "dac.bandwidth_ghz=60",
+        ),
+        ("feedback", "feedback", "white noise alone"),
+    ] {
+        let flags = "--snr 9:14.5:2.5 --symbols 2e3 --errors 50 --seed 7 --engine reference";
+        let report = sandbox.json(&format!("ber {design} {flags} --threads 3 -o out"));
+        let command = report["command"].as_str().unwrap();
+        assert!(command.starts_with(&format!("deeplane ber {recorded} --")), "{command}");
+        let again = sandbox.json(&command.replace('\'', "").replacen("deeplane", "", 1));
+        assert_eq!(again, report);
+
+        let (text, page) = (sandbox.read("out/ber.txt"), sandbox.read("out/report.html"));
+        let line = |start| text.lines().find(|line| line.starts_with(start)).unwrap();
+        assert!(line("Command:").ends_with(command) && line("Channel:").contains(channel));
+        let (_, listing) = text.split_once("as a design file\n").unwrap();
+        assert!(page.contains(listing) && page.contains(command.rsplit('\'').next().unwrap()));
+        sandbox.write("listed.yaml", listing);
+        let listed = sandbox.json(&format!("ber listed.yaml {flags}"));
+        for key in ["points", "design", "channel"] {
+            assert!(report[key] == listed[key] && !report[key].is_null(), "{key} of {design}");
+        }
+    }
+}
+
+#[test]
 fn oversampling_costs_little_unless_the_snr_is_counted_per_sample() {
     let study = Sandbox::new().json("study oversampling --set symbols=1e5");
     let lowest = &study["rates"][4];

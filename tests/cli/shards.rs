@@ -92,7 +92,6 @@ fn shards_that_do_not_make_one_run_are_refused_with_the_reason() {
         (String::new(), "shard 2/2 is missing; no shard is in in"),
         (good[..good.len() / 2].to_owned(), "2.json is damaged: it is cut short"),
         (good.replace("\"bits\": 4000", "\"bits\": 4001"), "does not match its checksum"),
-        (good.replace(env!("CARGO_PKG_VERSION"), "0.0.1"), "is from deeplane 0.0.1"),
         (good.replacen("\"version\": 1", "\"version\": 2", 1), "in format 2"),
     ] {
         sandbox.write("in/2.json", second);
@@ -125,7 +124,9 @@ fn bad_shards_are_refused_before_any_work() {
 fn a_saved_shard_is_neither_measured_again_nor_overwritten() {
     let (sandbox, file) = (Sandbox::without_tools(), "out/shard-1-of-2.json");
     let command = format!("{BER} {TINY} --shard 1/2 -o out");
-    assert_eq!(sandbox.run(&format!("{command} --json")).stdout, sandbox.read(file));
+    let mut printed = sandbox.json(&command);
+    printed.as_object_mut().unwrap().remove("warnings").unwrap();
+    assert_eq!(printed, sandbox.read(file).parse::<Value>().unwrap());
     assert!(sandbox.run(&command).stdout.contains("resumed after burst 1."));
 
     let good = sandbox.read(file);
