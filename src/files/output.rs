@@ -15,11 +15,13 @@ const SHOWN_BYTES: usize = 4096;
 /// As many links as Linux follows.
 const MAX_LINKS: usize = 40;
 
+type Writer = BufWriter<Box<dyn Write + Send>>;
+
 /// A buffered file that appears on [`commit`](Self::commit). Dropped before, it leaves no trace.
 pub struct OutputFile {
     path: PathBuf,
     // Fields drop in order: close the file, remove it, then remove its folders.
-    writer: BufWriter<Box<dyn Write + Send>>,
+    writer: Writer,
     staged: Option<TempPath>,
     new_folders: NewFolders,
 }
@@ -58,10 +60,15 @@ impl OutputFile {
         Ok(Self { path: target, writer: BufWriter::new(sink), staged, new_folders })
     }
 
+    /// Lets `write` fill the file. It ends early, and without an error, if a pipe's reader does.
+    pub fn fill(&mut self, write: impl FnOnce(&mut Writer) -> io::Result<()>) -> io::Result<()> {
+        or_unread(write(&mut self.writer), ())
+    }
+
     /// Finishes the file and puts it in place.
     pub fn commit(mut self) -> Result<()> {
         let failed = |error: io::Error| Error::io("write", &self.path, &error);
-        self.writer.flush().map_err(failed)?;
+        or_unread(self.writer.flush(), ()).map_err(failed)?;
         drop(self.writer);
         if let Some(staged) = self.staged {
             staged.persist(&self.path).map_err(|failure| failed(failure.error))?;
@@ -73,12 +80,17 @@ impl OutputFile {
 
 impl Write for OutputFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.writer.write(bytes)
+        or_unread(self.writer.write(bytes), bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.writer.flush()
+        or_unread(self.writer.flush(), ())
     }
+}
+
+/// A reader that stops early, as `head` does, is no failure: what it leaves counts as `done`.
+fn or_unread<T>(result: io::Result<T>, done: T) -> io::Result<T> {
+    result.or_else(|error| (error.kind() == io::ErrorKind::BrokenPipe).then_some(done).ok_or(error))
 }
 
 fn may_replace(
