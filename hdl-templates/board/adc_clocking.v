@@ -1,4 +1,4 @@
-// {{ name }}_adc_clocking
+// Module {{ name }}_adc_clocking
 //
 // Watches the ADC's four clocks, calibrates the input delays, and moves clk between local_clk and
 // core A's word clock with rst high around each move. All but clk and rst is in sys_clk.

@@ -1,4 +1,4 @@
-// {{ name }}_adc_core
+// Module {{ name }}_adc_core
 //
 // Captures one core of the ADC with its own clock, which must enter in the bank of its ten lanes.
 //

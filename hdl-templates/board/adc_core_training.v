@@ -1,4 +1,4 @@
-// {{ name }}_adc_core_training
+// Module {{ name }}_adc_core_training
 //
 // Aligns the four cores on the ramp, of which it assumes only that all cores send the same codes
 // and that these do not repeat within 64 samples.

@@ -1,4 +1,4 @@
-// {{ name }}_adc_eye
+// Module {{ name }}_adc_eye
 //
 // Finds one lane's widest eye while its taps are swept over the flashing pattern.
 //

@@ -1,4 +1,4 @@
-// {{ name }}_adc_fifo
+// Module {{ name }}_adc_fifo
 //
 // Carries one core's words into clk, which has the same frequency and any phase, and delays them by
 // `lag` samples.

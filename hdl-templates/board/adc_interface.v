@@ -1,4 +1,4 @@
-// {{ name }}_adc_interface
+// Module {{ name }}_adc_interface
 //
 // The EV10AQ190's four cores of ten LVDS lanes as one stream of 32 samples a clock.
 //

@@ -1,4 +1,4 @@
-// {{ name }}_adc_lane
+// Module {{ name }}_adc_lane
 //
 // One LVDS lane: input buffer, delay line, 8:1 deserialiser, and a shifter in the fabric that takes
 // the place of BITSLIP.

@@ -1,4 +1,4 @@
-// {{ name }}_adc_lane_training
+// Module {{ name }}_adc_lane_training
 //
 // Trains one core's ten lanes together on the flashing pattern: sweeps the taps, moves each lane to
 // the centre of its widest eye, checks it there, and delays the early lanes to meet the latest.

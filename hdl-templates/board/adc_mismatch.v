@@ -1,4 +1,4 @@
-// {{ name }}_adc_mismatch
+// Module {{ name }}_adc_mismatch
 //
 // Corrects the offset and gain of cores C, B and D to those of core A, in two clocks.
 //

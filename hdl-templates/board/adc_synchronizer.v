@@ -1,4 +1,4 @@
-// {{ name }}_adc_synchronizer
+// Module {{ name }}_adc_synchronizer
 //
 // Brings levels that are independent of each other, or one Gray count, into clk in two clocks.
 //

@@ -1,4 +1,4 @@
-// {{ name }}_board_top
+// Module {{ name }}_board_top
 //
 // The receiver on a VC707 with an FMC126 on FMC1. From power-up it brings the card up, trains the
 // ADC's lanes, and receives. The serial port reaches its registers, with or without a card.

@@ -1,4 +1,4 @@
-// {{ name }}_bringup
+// Module {{ name }}_bringup
 //
 // Takes an FMC126 from power-up to live samples: I2C switch, SPI bridge, CPLD, AD9517, ADC mode,
 // SYNC and training. It stops at the first failure, with the ADC interface in reset. rst, which is

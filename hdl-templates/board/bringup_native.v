@@ -1,4 +1,4 @@
-// {{ name }}_bringup_{{ part }}
+// Module {{ name }}_bringup_{{ part }}
 //
 // {{ purpose }}
 //

@@ -1,4 +1,4 @@
-// {{ name }}_bringup_register
+// Module {{ name }}_bringup_register
 //
 // A register of {{ name }}_bringup. sys_rst is synchronous and clears it.
 //

@@ -1,4 +1,4 @@
-// {{ name }}_loopback
+// Module {{ name }}_loopback
 //
 // Gives the receiver the ADC's samples or, with `enable`, the transmitter's test frames at half of
 // full scale. It takes one clock.

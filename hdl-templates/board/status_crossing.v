@@ -1,4 +1,4 @@
-// {{ name }}_status_crossing
+// Module {{ name }}_status_crossing
 //
 // Carries a slowly changing word from one clock to another, whole. The word is held still until
 // the other side has taken it. It needs no reset, and either clock may stop for a while.

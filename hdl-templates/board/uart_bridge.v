@@ -1,4 +1,4 @@
-// {{ name }}_uart_bridge
+// Module {{ name }}_uart_bridge
 //
 // A serial line to an AXI4-Lite master. Numbers have their lowest byte first, but for the CRC.
 //

@@ -1,4 +1,4 @@
-// {{ name }}_uart_receiver
+// Module {{ name }}_uart_receiver
 //
 // Takes bytes from a serial line: eight data bits, the lowest first, no parity and one stop bit.
 // Each bit lasts DIVISOR clocks. `valid` is high for one clock; a byte with no stop bit is dropped.

@@ -1,4 +1,4 @@
-// {{ name }}_uart_sender
+// Module {{ name }}_uart_sender
 //
 // Puts bytes on a serial line: eight data bits, the lowest first, no parity and one stop bit.
 // Each bit lasts DIVISOR clocks. A byte is taken in a clock with both `valid` and `ready`.
