@@ -1,4 +1,4 @@
-// {{ name }}
+// Module {{ name }}
 //
 {{ purpose }}
 {%- if !module.parameters.is_empty() %}

@@ -1,4 +1,4 @@
-// {{ block.name }}_{{ module }}
+// Module {{ block.name }}_{{ module }}
 //
 {%- block purpose %}{% endblock %}
 //

@@ -94,6 +94,9 @@ fn tidy(verilog: &str) -> String {
             line.replace('(', " (\n    ").replace(',', ",\n    ").replace(')', "\n)")
         } else if statement.starts_with("input ") || statement.starts_with("output ") {
             line.replace("wire  ", "wire ")
+        } else if line.starts_with("endmodule ") {
+            // A comment that began with the design's name could read as a tool's directive.
+            "endmodule".to_owned()
         } else {
             line.to_owned()
         });

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::sandbox::{Sandbox, code_of};
+use crate::sandbox::{SMALL, Sandbox, code_of};
 
 /// Each key that shapes the hardware, with a value that is not its default.
 const HARDWARE_KEYS: [(&str, &str); 32] = [
@@ -154,5 +154,33 @@ fn each_key_of_the_board_changes_it() {
         Sandbox::new()
             .exits(2, &format!("generate vc707-fmc126 -o out --set {key}"))
             .complains_of(complaint);
+    }
+}
+
+/// Each tool takes a comment for a directive by its first word.
+#[test]
+fn no_comment_begins_with_the_name() {
+    let sandbox = Sandbox::without_tools();
+    let small_dmt = "dmt-trellis --set dmt.fft=128 --set dmt.prefix=16 --set dmt.subcarriers=32";
+    for design in ["vc707-fmc126 --set fec=rs255", "feedback", small_dmt] {
+        sandbox.run(&format!("generate {design} --set name=synthesis -o out"));
+        for (file, text) in sandbox.tree("out") {
+            let comments = ["//", "/*", "(*", "#"].iter().flat_map(|mark| text.split(mark).skip(1));
+            let mut words = comments.filter_map(|comment| comment.split_whitespace().next());
+            let directive = words.find(|word| word.to_lowercase().starts_with("synthesis"));
+            assert!(directive.is_none() || file.ends_with(".md"), "{directive:?} in {file}");
+        }
+    }
+}
+
+#[test]
+fn a_name_that_is_a_tool_s_keyword_lints_and_simulates() {
+    for name in ["verilator", "synopsys"] {
+        let sandbox = Sandbox::new();
+        sandbox.run(&format!(
+            "generate {SMALL} --set registers.enabled=true --set name={name} -o out"
+        ));
+        sandbox.lint("out");
+        sandbox.run_benches("out");
     }
 }
