@@ -15,7 +15,31 @@ pub fn amplitudes(
     mut values: impl Iterator<Item = f64>,
     line_end: &str,
 ) -> io::Result<()> {
-    values.try_for_each(|value| write!(file, "{value:.DECIMALS$}{line_end}"))
+    values.try_for_each(|value| match spelled(value) {
+        Some(text) => {
+            file.write_all(&text[usize::from(value.is_sign_positive())..])?;
+            file.write_all(line_end.as_bytes())
+        }
+        None => write!(file, "{value:.DECIMALS$}{line_end}"),
+    })
+}
+
+/// A DAC's value as `write!` spells its negative. Such values end in a few binary digits, which
+/// is the slowest case for `write!`, and the quickest for whole numbers.
+fn spelled(value: f64) -> Option<[u8; DECIMALS + 3]> {
+    const CODES: f64 = (1 << 20) as f64;
+    let code = value.abs() * CODES;
+    if code > CODES || code != f64::from(code as u32) {
+        return None;
+    }
+    // The product is exact, since it has at most 50 bits.
+    let mut rest = (value.abs() * f64::from(10_u32.pow(DECIMALS as u32))).round_ties_even() as u32;
+    let mut text = [b'.'; DECIMALS + 3];
+    for digit in text[3..].iter_mut().rev() {
+        (*digit, rest) = (b'0' + (rest % 10) as u8, rest / 10);
+    }
+    (text[0], text[1]) = (b'-', b'0' + rest as u8);
+    Some(text)
 }
 
 /// Writes level indices.
@@ -58,5 +82,20 @@ fn is_amplitude(line: &[u8]) -> bool {
             digits.len() == DECIMALS && digits.iter().all(u8::is_ascii_digit)
         }
         _ => false,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_code_of_the_widest_dac_is_spelled_as_any_other_value() {
+        let codes = (-32_768..=32_768).map(|code| f64::from(code) / 32_768.0);
+        let values = codes.chain([-0.0, 1.0 / 3.0, -1e-12]);
+        let mut written = Vec::new();
+        amplitudes(&mut written, values.clone(), "\n").unwrap();
+        let expected: String = values.map(|value| format!("{value:.9}\n")).collect();
+        assert!(written == expected.as_bytes());
     }
 }

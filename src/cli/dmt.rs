@@ -1,39 +1,16 @@
 //! `deeplane tx` and `deeplane decode` for a DMT design: what they read and what they report.
 
-use std::path::Path;
+mod bit_file;
 
 use serde::Serialize;
 
+pub use bit_file::read_bits;
+
 use crate::ber::Tally;
-use crate::capture::{self, Selection};
 use crate::decode::Engine;
 use crate::decode::dmt::Decoded;
 use crate::dmt::{Modem, Received};
-use crate::error::{Error, Result};
 use crate::report::{Axis, Plot, Report, Series, Table};
-
-const MOST_DATA_BITS: usize = 1 << 26;
-
-/// The bits in a file that holds one number for each.
-pub fn read_bits(path: &Path, selection: &Selection) -> Result<Vec<u8>> {
-    let (file, mut values) = (capture::open(path, selection)?, Vec::new());
-    if file.len() > MOST_DATA_BITS {
-        let cause = format!(
-            "{} holds {} bits, past the limit of {MOST_DATA_BITS}",
-            path.display(),
-            file.len()
-        );
-        return Err(Error::input(cause, "cut the file"));
-    }
-    file.read(0, file.len(), &mut values)?;
-    match values.iter().position(|&value| value != 0.0 && value != 1.0) {
-        None => Ok(values.into_iter().map(|value| value as u8).collect()),
-        Some(at) => Err(Error::input(
-            format!("value {} of {} is {}, and no bit", at + 1, path.display(), values[at]),
-            "give one 0 or 1 a line",
-        )),
-    }
-}
 
 #[derive(Serialize)]
 struct Results {
@@ -110,8 +87,10 @@ pub fn document(
     report.plot("snr", plot).attach("profile.csv", profile.csv());
     report.attach("loading.csv", modem.loading.table(&modem.expected_noise).csv());
     if let Some(first) = &decoded.first {
-        let bits = decoded.payload.iter().flat_map(|&bit| [char::from(b'0' + bit), '\n']);
-        report.attach("bits.txt", bits.collect()).attach("llr.txt", llrs(modem, first));
+        // At its exact size, since this is most of the memory that a long capture takes.
+        let mut bits = String::with_capacity(2 * decoded.payload.len());
+        bits.extend(decoded.payload.iter().flat_map(|bit| [char::from(b'0' + bit), '\n']));
+        report.attach("bits.txt", bits).attach("llr.txt", llrs(modem, first));
     }
     report
 }

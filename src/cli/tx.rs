@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::{DesignArguments, Outcome, dmt};
@@ -10,13 +11,17 @@ use crate::blocks::Pam;
 use crate::capture::{OutputFormat, Selection, text_writer};
 use crate::cores::transmitter::Transmitter;
 use crate::design::{PamDesign, Plan};
-use crate::dmt::{Chain, Modem, Payload, Sent};
+use crate::dmt::{Chain, Modem, Payload};
 use crate::error::{Error, Result};
 use crate::files::{OutputFile, is_stdout};
 use crate::numeric::Ratio;
+use crate::soundness;
 
 /// About 13 GB of text.
 const MOST_SAMPLES: usize = 1 << 30;
+/// The samples of DMT frames that are made at a time, on all cores.
+const BATCH_SAMPLES: usize = 1 << 21;
+const FEWER_FRAMES: &str = "lower --frames; a generator can repeat the file";
 
 #[derive(Debug, clap::Args)]
 pub struct Arguments {
@@ -69,13 +74,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
             Plan::Dmt(_) => return Err(design.unsuited("--unshaped")),
             Plan::Feedback(_) => return Err(design.unsuited("`tx`")),
         };
-    if samples > MOST_SAMPLES {
-        let cause = format!(
-            "{} frames are past the limit of {MOST_SAMPLES} samples in a waveform",
-            arguments.frames
-        );
-        return Err(Error::input(cause, "lower --frames; a generator can repeat the file"));
-    }
+    check_length(samples, arguments.frames.get(), FEWER_FRAMES)?;
     if arguments.payload.as_deref().map(resolved) == Some(resolved(&arguments.output)) {
         return Err(Error::input(
             "--payload and --output name the same file",
@@ -87,11 +86,12 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let create =
         |path: &PathBuf| OutputFile::create(path, text_writer::is_payload, arguments.force);
     let mut payload_file = arguments.payload.as_ref().map(create).transpose()?;
-    format
-        .write(&mut waveform, samples, values)
+    waveform
+        .fill(|file| format.write(file, samples, values))
         .map_err(|error| Error::io("write", &arguments.output, &error))?;
     if let Some((file, path)) = payload_file.as_mut().zip(arguments.payload.as_ref()) {
-        text_writer::levels(file, payload).map_err(|error| Error::io("write", path, &error))?;
+        file.fill(|file| text_writer::levels(file, payload))
+            .map_err(|error| Error::io("write", path, &error))?;
     }
     waveform.commit()?;
     payload_file.map(OutputFile::commit).transpose()?;
@@ -107,7 +107,16 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let keys = [shared, details]
         .into_iter()
         .flat_map(|keys| keys.as_object().cloned().unwrap_or_default());
-    Ok(Outcome::new(text, &keys.collect::<Value>()))
+    Ok(Outcome::new(text, &keys.collect::<Value>()).with_warnings(soundness::warnings(&design)))
+}
+
+fn check_length(samples: usize, frames: usize, mend: &str) -> Result<()> {
+    if samples <= MOST_SAMPLES {
+        return Ok(());
+    }
+    let cause =
+        format!("{frames} frames are past the limit of {MOST_SAMPLES} samples in a waveform");
+    Err(Error::input(cause, mend))
 }
 
 fn of_pam(design: &PamDesign, arguments: &Arguments) -> Signal<'static> {
@@ -151,20 +160,29 @@ fn of_pam(design: &PamDesign, arguments: &Arguments) -> Signal<'static> {
 
 fn of_dmt<'a>(modem: &'a Modem, arguments: &Arguments) -> Result<Signal<'a>> {
     let data = arguments.data.as_ref().map(|path| dmt::read_bits(path, &Selection::default()));
-    let sent: Vec<Sent> =
-        Payload::new(modem).frames(&data.transpose()?.unwrap_or_default()).collect();
-    let (frames, first) = (arguments.frames.get().max(sent.len()), sent[0].bits.clone());
-    let chain = Chain::new(modem, true);
+    let (data, payload) = (data.transpose()?.unwrap_or_default(), Payload::new(modem));
+    let (filled, length) = (payload.frames_in(&data), modem.frame_samples());
+    check_length(filled * length, filled, "send less --data, or more bits in each symbol")?;
+    let frames = arguments.frames.get().max(filled);
+    check_length(frames.saturating_mul(length), frames, FEWER_FRAMES)?;
+
+    let (chain, first) = (Chain::new(modem, true), payload.frame(&payload.part(&data, 0)));
+    let waveform = move |index: usize| match index % filled {
+        0 => chain.waveform(&first.labels),
+        index => chain.waveform(&payload.frame(&payload.part(&data, index)).labels),
+    };
+    let batch = (BATCH_SAMPLES / length).max(1);
+    let batches = (0..frames).step_by(batch).map(move |start| {
+        (start..frames.min(start + batch)).into_par_iter().map(&waveform).collect::<Vec<_>>()
+    });
     Ok(Signal {
-        samples: frames.saturating_mul(modem.frame_samples()),
+        samples: frames * length,
         sample_rate_hz: modem.sample_rate_hz,
-        values: Box::new(
-            (0..frames).flat_map(move |index| chain.waveform(&sent[index % sent.len()].labels)),
-        ),
-        content: format!("{frames} x {} bits of payload", first.len()),
+        values: Box::new(batches.flatten().flatten()),
+        content: format!("{frames} x {} bits of payload", first.bits.len()),
         remark: String::new(),
-        details: json!({ "frames": frames, "payload_bits": first.len() }),
-        payload: Box::new(first.into_iter()),
+        details: json!({ "frames": frames, "payload_bits": first.bits.len() }),
+        payload: Box::new(first.bits.into_iter()),
     })
 }
 

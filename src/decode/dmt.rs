@@ -5,7 +5,7 @@ use super::{Engine, Waveform};
 use crate::cosim::Script;
 use crate::cosim::dmt::ReceiverScript;
 use crate::design::Design;
-use crate::dmt::{Chain, Modem, Payload, Received, Score, Sent};
+use crate::dmt::{Bits, Catalog, Chain, Modem, Payload, Received, Score};
 use crate::error::{Error, Result};
 use crate::tools::{self, Simulator};
 
@@ -25,7 +25,7 @@ pub struct Decoded {
     /// The mean noise over the signal on each subcarrier of the line.
     pub noise: Vec<f64>,
     /// If they are kept: those payloads, and the first frame.
-    pub payload: Vec<u8>,
+    pub payload: Bits,
     pub first: Option<Received>,
 }
 
@@ -34,7 +34,7 @@ pub fn decode(
     design: &Design,
     modem: &Modem,
     waveform: Waveform,
-    data: &[u8],
+    data: &Bits,
     engine: Engine,
     keep: bool,
 ) -> Result<Decoded> {
@@ -57,7 +57,7 @@ pub fn decode(
     }
     let rtl = (engine == Engine::Rtl).then(|| design.receiver_rtl()).transpose()?;
     let mut script = rtl.as_ref().map(|rtl| ReceiverScript::new(modem, rtl));
-    let sent: Vec<Sent> = payload.frames(data).collect();
+    let mut sent = Catalog::new(modem, &payload, data);
     let noise = vec![0.0; modem.path.subcarriers];
     let mut decoded = Decoded {
         score: Score::new(modem),
@@ -65,16 +65,13 @@ pub fn decode(
         payload_bits: 0,
         payload_errors: 0,
         noise,
-        payload: vec![],
+        payload: Bits::default(),
         first: None,
     };
     let read =
         |start, count| Ok(resampler.read(start, count)?.into_iter().map(|it| PEAK * it).collect());
     chain.receive(length, read, |frame| {
-        let nearest = sent
-            .iter()
-            .min_by_key(|sent| modem.wrong_bits(&frame.labels, &sent.labels))
-            .unwrap_or(&sent[0]);
+        let nearest = sent.nearest(&frame);
         decoded.score.add(&chain, &frame, &nearest.labels);
         script.iter_mut().for_each(|script| script.receive(&frame));
         decoded.noise.iter_mut().zip(&frame.noise).for_each(|(sum, noise)| *sum += noise);

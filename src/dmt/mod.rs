@@ -9,6 +9,8 @@
 //! A frame is known training symbols, then symbols of payload.
 
 pub mod alphabet;
+mod bits;
+mod catalog;
 mod chain;
 pub mod loading;
 mod matcher;
@@ -19,8 +21,10 @@ mod score;
 #[cfg(test)]
 mod tests;
 
+pub use bits::Bits;
+pub use catalog::Catalog;
 pub use chain::Chain;
-pub use payload::{Payload, Sent};
+pub use payload::Payload;
 pub use receive::Received;
 pub use score::Score;
 

@@ -2,9 +2,11 @@
 
 use std::collections::HashMap;
 
+use rayon::prelude::*;
+
 use super::alphabet::{label, magnitude};
 use super::matcher::Matcher;
-use super::{Labels, Modem};
+use super::{Bits, Labels, Modem};
 use crate::blocks::prbs::{Polynomial, Sequence};
 
 /// The bits of a PRBS.
@@ -46,15 +48,15 @@ impl<'a> Payload<'a> {
         tones.filter_map(|(at, tone)| Some((at, &self.matchers[tone.counts.as_deref()?])))
     }
 
-    /// Each plain bit, as its place among all the axes of a frame and its place in the label.
-    fn plain_bits(&self) -> impl Iterator<Item = (usize, u32)> {
+    /// Each plain bit, as its place among the axes of so many `symbols` and its place in the label.
+    fn plain_bits(&self, symbols: usize) -> impl Iterator<Item = (usize, u32)> {
         let masks = self.plain.as_flattened();
         let of_axis = |(axis, &mask): (usize, &u8)| {
             (0..u8::BITS - mask.leading_zeros())
                 .filter(move |bit| mask >> bit & 1 == 1)
                 .map(move |bit| (axis, bit))
         };
-        masks.iter().cycle().take(masks.len() * self.modem.symbols).enumerate().flat_map(of_axis)
+        masks.iter().cycle().take(masks.len() * symbols).enumerate().flat_map(of_axis)
     }
 
     /// The bits in a frame.
@@ -66,29 +68,51 @@ impl<'a> Payload<'a> {
 
     /// A frame of `data`. The test pattern takes the place of all that it lacks.
     pub fn frame(&self, data: &[u8]) -> Sent {
-        let bits: Vec<u8> =
-            data.iter().copied().chain(prbs(23).skip(data.len())).take(self.bits()).collect();
-        let mut scrambled = bits.iter().zip(prbs(31)).map(|(bit, scrambler)| bit ^ scrambler);
-        let count = self.plain.len();
-        let mut labels = vec![[0; 2]; count * self.modem.symbols];
-        for (at, matcher) in self.shaped() {
-            let magnitudes =
-                matcher.encode(&scrambled.by_ref().take(matcher.bits()).collect::<Vec<_>>());
+        let bits = self.filled(data);
+        Sent { labels: self.modem.shaped(self.unshaped_labels(&bits, self.modem.symbols)), bits }
+    }
+
+    /// The labels of the test pattern's first `symbols`, at far less cost than a long frame's.
+    pub fn opening(&self, symbols: usize) -> Vec<Labels> {
+        self.modem.shaped(self.unshaped_labels(&self.filled(&[]), symbols))
+    }
+
+    /// The frames that `data` fills, and at least one.
+    pub fn frames_in(&self, data: &Bits) -> usize {
+        data.len().div_ceil(self.bits()).max(1)
+    }
+
+    /// The bits of one of those frames.
+    pub fn part(&self, data: &Bits, index: usize) -> Vec<u8> {
+        let (start, end) = (index * self.bits(), (index + 1) * self.bits());
+        self.filled(&(start..end.min(data.len())).map(|at| data.get(at)).collect::<Vec<_>>())
+    }
+
+    fn filled(&self, data: &[u8]) -> Vec<u8> {
+        data.iter().copied().chain(prbs(23).skip(data.len())).take(self.bits()).collect()
+    }
+
+    /// The labels of the first `symbols` of a frame's `bits`, before any trellis shaper.
+    pub(super) fn unshaped_labels(&self, bits: &[u8], symbols: usize) -> Vec<Labels> {
+        let scrambled: Vec<u8> =
+            bits.iter().zip(prbs(31)).map(|(bit, scrambler)| bit ^ scrambler).collect();
+        let (count, mut rest) = (self.plain.len(), &scrambled[..]);
+        let mut take = |bits| rest.split_off(..bits).expect("the frame is whole");
+        let blocks: Vec<_> = self.shaped().map(|(at, it)| (at, it, take(it.bits()))).collect();
+        let encoded = blocks.par_iter().map(|(at, it, data)| (*at, it.encode(data, 2 * symbols)));
+        let mut labels = vec![[0; 2]; count * symbols];
+        for (at, magnitudes) in encoded.collect::<Vec<_>>() {
             for (axis, magnitude) in
                 labels[at..].iter_mut().step_by(count).flatten().zip(magnitudes)
             {
                 *axis = label(magnitude, false);
             }
         }
-        for ((axis, place), bit) in self.plain_bits().zip(scrambled) {
-            labels.as_flattened_mut()[axis] |= bit << place;
+        let axes = labels.as_flattened_mut();
+        for ((axis, place), bit) in self.plain_bits(symbols).zip(rest) {
+            axes[axis] |= bit << place;
         }
-        Sent { bits, labels: self.modem.shaped(labels) }
-    }
-
-    /// As many frames as `data` fills, and at least one.
-    pub fn frames(&self, data: &[u8]) -> impl Iterator<Item = Sent> {
-        data.chunks(self.bits()).chain(data.is_empty().then_some(data)).map(|data| self.frame(data))
+        labels
     }
 
     /// The payload of a whole frame's `labels`.
@@ -98,8 +122,11 @@ impl<'a> Payload<'a> {
             let axes = labels[at..].iter().step_by(self.plain.len()).flatten();
             matcher.decode(&axes.map(|&label| magnitude(label)).collect::<Vec<_>>())
         };
-        let plain = self.plain_bits().map(|(axis, place)| labels.as_flattened()[axis] >> place & 1);
-        let scrambled = self.shaped().flat_map(of_matcher).chain(plain);
+        let blocks: Vec<_> =
+            Vec::from_iter(self.shaped()).into_par_iter().map(of_matcher).collect();
+        let plain = self.plain_bits(self.modem.symbols);
+        let plain = plain.map(|(axis, place)| labels.as_flattened()[axis] >> place & 1);
+        let scrambled = blocks.into_iter().flatten().chain(plain);
         scrambled.zip(prbs(31)).map(|(bit, scrambler)| bit ^ scrambler).collect()
     }
 }

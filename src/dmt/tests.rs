@@ -1,10 +1,12 @@
 use proptest::prelude::*;
 use rustfft::num_complex::Complex64;
 
+use super::Payload;
 use super::alphabet::Alphabet;
 use super::matcher::{Matcher, composition};
 use super::mixer::{Mixer, Precoder};
 use crate::blocks::bjorck::{self, Bjorck, Sequence};
+use crate::design::{Design, Plan};
 use crate::numeric::Format;
 use crate::reference::theory;
 use crate::testing::seeded;
@@ -21,12 +23,23 @@ proptest! {
         let counts = composition(&Alphabet::shaped(4, nu).shares, length);
         let matcher = Matcher::new(&counts);
         let data = &data[..matcher.bits()];
-        let magnitudes = matcher.encode(data);
+        let magnitudes = matcher.encode(data, length);
+        prop_assert_eq!(matcher.encode(data, length / 3), &magnitudes[..length / 3]);
         for (magnitude, &count) in counts.iter().enumerate() {
             prop_assert_eq!(magnitudes.iter().filter(|&&it| usize::from(it) == magnitude).count(), count);
         }
         prop_assert_eq!(matcher.decode(&magnitudes), data);
         prop_assert_eq!(matcher.decode(&vec![7; length]).len(), data.len());
+    }
+}
+
+#[test]
+fn the_opening_of_a_frame_is_that_of_the_whole() {
+    for preset in ["dmt-entropy", "dmt-trellis"] {
+        let design = Design::load(preset, &["dmt.symbols=9"]).unwrap();
+        let Plan::Dmt(modem) = design.plan() else { unreachable!() };
+        let payload = Payload::new(modem);
+        assert!(payload.opening(3) == payload.frame(&[]).labels[..3 * modem.path.subcarriers]);
     }
 }
 

@@ -15,6 +15,7 @@ mod decode;
 mod decode_timing;
 mod design_file;
 mod dmt;
+mod dmt_data;
 mod dmt_studies;
 mod emitted;
 mod feedback;

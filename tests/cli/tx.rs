@@ -95,6 +95,33 @@ fn a_waveform_on_standard_output_stands_alone() {
     assert_eq!(numbers(&printed.stdout).len(), 3_000);
 }
 
+#[cfg(unix)]
+#[test]
+fn a_reader_that_stops_early_is_no_failure_and_costs_no_other_output() {
+    use std::process::Command;
+
+    use crate::sandbox::SMALL;
+
+    let sandbox = Sandbox::new();
+    // The waveforms are the longest that there can be, so `tx` must stop when its reader does.
+    for (command, kept) in [
+        ("tx vc707 --frames 6000 -o /dev/stdout --payload sent.txt", Some("sent.txt")),
+        ("tx dmt-bjorck --frames 13000 --format npy -o /dev/fd/1 --json", None),
+        (&format!("{TX} -o wave.csv --payload /dev/stdout"), Some("wave.csv")),
+        (&format!("cosim {SMALL} --simulator icarus --frames 1 --trace /dev/stdout"), None),
+        ("ber vc707 --snr 15 --symbols 100 --json -o out", Some("out/ber.json")),
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let mut process = Command::new(env!("CARGO_BIN_EXE_deeplane"));
+        process.args(command.split_whitespace()).current_dir(sandbox.path("")).stdout(writer);
+        let ended = process.output().unwrap();
+        assert_eq!(String::from_utf8_lossy(&ended.stderr), "", "{command}");
+        assert!(ended.status.success(), "{command}");
+        assert!(kept.is_none_or(|file| !sandbox.read(file).is_empty()));
+    }
+}
+
 const SHAPED: &str = "tx vc707 --set lanes=60 --set frame.length=6000 --set frame.training=3000";
 
 /// The square-root raised cosine of roll-off 0.1, a hair off its singular points.
