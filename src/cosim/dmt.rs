@@ -144,7 +144,7 @@ fn dac_codes(modem: &Modem, outputs: &Vectors, symbols: usize) -> Vec<i64> {
 /// What the self-checking benches of the receiver and the transmitter hold.
 pub fn bench(modem: &Modem, [receiver, transmitter]: &[Rtl; 2]) -> [Recording; 2] {
     let symbols = modem.symbols.min(FEW_SYMBOLS);
-    let labels = &Payload::new(modem).frame(&[]).labels[..symbols * modem.path.subcarriers];
+    let labels = &Payload::new(modem).opening(symbols);
     let sending = transmit(&Chain::new(modem, true), transmitter, labels);
     let mut script = ReceiverScript::new(modem, receiver);
     script.loop_back(&dac_codes(modem, &sending.expected, symbols));
