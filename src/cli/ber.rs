@@ -116,7 +116,7 @@ impl Origin {
     fn add_to(&self, report: &mut Report) {
         let channel = match self.channel.changes_from(&ChannelSpec::default()) {
             changes if changes.is_empty() => " white noise alone".to_owned(),
-            changes => changes.replace(" --set channel.", " "),
+            changes => changes.replace('\'', "").replace(" --set channel.", " "),
         };
         report.verbatim(format!("Command: {}\nChannel:{channel}", self.command));
         let yaml = |keys: &Value| serde_yaml::to_string(keys).expect("a design is plain data");

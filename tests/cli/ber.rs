@@ -110,7 +110,7 @@ fn the_report_records_a_command_and_a_design_that_each_repeat_it() {
     let sandbox = Sandbox::without_tools();
     sandbox.write("link.yaml", "version: 1\nlanes: 4\nchannel: {impulse_response: [1, 0.2]}\n");
     for (design, recorded, channel) in [
-        ("link.yaml", "vc707 --set lanes=4", "impulse_response"),
+        ("link.yaml", "vc707 --set lanes=4", "Channel: impulse_response=[1.0,0.2]"),
         (
             "dmt-bjorck --set dmt.symbols=4",
             "dmt-bjorck --set dmt.symbols=4",

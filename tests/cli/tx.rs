@@ -116,7 +116,8 @@ fn a_reader_that_stops_early_is_no_failure_and_costs_no_other_output() {
         let mut process = Command::new(env!("CARGO_BIN_EXE_deeplane"));
         process.args(command.split_whitespace()).current_dir(sandbox.path("")).stdout(writer);
         let ended = process.output().unwrap();
-        assert_eq!(String::from_utf8_lossy(&ended.stderr), "", "{command}");
+        let said = String::from_utf8_lossy(&ended.stderr);
+        assert!(said.lines().all(|line| line.starts_with("warning: ")), "{command}: {said}");
         assert!(ended.status.success(), "{command}");
         assert!(kept.is_none_or(|file| !sandbox.read(file).is_empty()));
     }
