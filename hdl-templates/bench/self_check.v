@@ -25,16 +25,16 @@ module {{ top }}_tb;
     reg [STIMULUS_BITS:0] stimulus_rows [0:CLOCKS-1];
     reg [EXPECTED_BITS:0] expected_rows [0:CLOCKS-1];
 
-    reg clk = 1'b0;
-    integer clock = 0;
-    wire [STIMULUS_BITS:0] stimulus = stimulus_rows[clock];
-    wire [EXPECTED_BITS:0] expected = expected_rows[clock];
+    reg clk;
+    integer clock;
+    initial clock = 0;
+    always @(posedge clk) if (clock < CLOCKS - 1) clock <= clock + 1;
 {% for field in inputs.fields() %}
-    wire [{{ field.port.width() - 1 }}:0] in_{{ field.port.name }} = stimulus[{{ field.high_bit() }}:{{ field.low_bit }}];
+    wire [{{ field.port.width() - 1 }}:0] in_{{ field.port.name }} = stimulus_rows[clock][{{ field.high_bit() }}:{{ field.low_bit }}];
 {%- endfor %}
 {% for field in expected.fields() %}
     wire [{{ field.port.width() - 1 }}:0] out_{{ field.port.name }};
-    wire [{{ field.port.width() - 1 }}:0] model_{{ field.port.name }} = expected[{{ field.high_bit() }}:{{ field.low_bit }}];
+    wire [{{ field.port.width() - 1 }}:0] model_{{ field.port.name }} = expected_rows[clock][{{ field.high_bit() }}:{{ field.low_bit }}];
 {%- endfor %}
 
     {{ top }} dut (
@@ -48,9 +48,7 @@ module {{ top }}_tb;
     );
 
     reg [8*256-1:0] folder, stimulus_path, expected_path;
-    integer row, lane;
-    integer loaded = 0;
-    integer mismatches = 0;
+    integer row, lane, loaded, mismatches;
 
     function readable(input [8*256-1:0] path);
         integer file;
@@ -87,6 +85,7 @@ module {{ top }}_tb;
             end
             if (readable(stimulus_path)) $readmemh(stimulus_path, stimulus_rows);
             if (readable(expected_path)) $readmemh(expected_path, expected_rows);
+            loaded = 0;
             for (row = 0; row < CLOCKS; row = row + 1)
                 if (stimulus_rows[row][STIMULUS_BITS] && expected_rows[row][EXPECTED_BITS])
                     loaded = loaded + 1;
@@ -115,26 +114,26 @@ module {{ top }}_tb;
     endtask
 
     initial begin
+        clk = 1'b0;
+        mismatches = 0;
         load_vectors;
         if (loaded != CLOCKS) begin
             $display("FAIL: vectors for %0d of %0d clocks found in %0s; name their folder with +vectors=FOLDER",
                      loaded, CLOCKS, folder);
             exit_with_failure;
         end else begin
-            forever #5 clk = !clk;
-        end
-    end
-
-    always @(posedge clk) begin
-        if (clock >= FIRST_CHECKED) check_outputs;
-        if (clock < CLOCKS - 1) begin
-            clock <= clock + 1;
-        end else if (mismatches == 0) begin
-            $display("PASS: every output equals the model's on %0d clocks", CLOCKS - FIRST_CHECKED);
-            $finish;
-        end else begin
-            $display("FAIL: %0d mismatches in %0d clocks", mismatches, CLOCKS - FIRST_CHECKED);
-            exit_with_failure;
+            repeat (CLOCKS) begin
+                #5 if (clock >= FIRST_CHECKED) check_outputs;
+                clk = 1'b1;
+                #5 clk = 1'b0;
+            end
+            if (mismatches == 0) begin
+                $display("PASS: every output equals the model's on %0d clocks", CLOCKS - FIRST_CHECKED);
+                $finish;
+            end else begin
+                $display("FAIL: %0d mismatches in %0d clocks", mismatches, CLOCKS - FIRST_CHECKED);
+                exit_with_failure;
+            end
         end
     end
 endmodule

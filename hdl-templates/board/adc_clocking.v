@@ -24,23 +24,31 @@ module {{ name }}_adc_clocking (
     input  wire       adc_word_clk,
     input  wire       phy_reset,
     input  wire [3:0] heartbeats,
-    output reg  [3:0] clocks_alive = 4'd0,
-    output reg        clear_dividers = 1'b0,
-    output reg        serdes_reset = 1'b1,
+    output reg  [3:0] clocks_alive,
+    output reg        clear_dividers,
+    output reg        serdes_reset,
     output wire       on_adc,
     output wire       clk,
     output wire       rst
 );
+    initial begin
+        clocks_alive = 4'd0;
+        clear_dividers = 1'b0;
+        serdes_reset = 1'b1;
+    end
+
     // A clock is dead after 31 quiet cycles, which outlasts the clearing of its divider.
     wire [3:0] beats;
-    reg  [3:0] last_beats = 4'd0;
+    reg  [3:0] last_beats;
+    initial last_beats = 4'd0;
     {{ name }}_adc_synchronizer #(.WIDTH(4)) u_beats (.clk(sys_clk), .foreign(heartbeats), .level(beats));
     always @(posedge sys_clk) last_beats <= beats;
 
     genvar core;
     generate
         for (core = 0; core < 4; core = core + 1) begin : g_watch
-            reg [4:0] patience = 5'd0;
+            reg [4:0] patience;
+            initial patience = 5'd0;
             always @(posedge sys_clk) begin
                 if (beats[core] != last_beats[core]) patience <= 5'd31;
                 else if (patience != 5'd0) patience <= patience - 5'd1;
@@ -51,9 +59,14 @@ module {{ name }}_adc_clocking (
 
     // IDELAYCTRL needs 60 ns of reset, and another reset if RDY falls. This gives it 160 ns.
     wire      calibrated_raw, calibrated;
-    reg       was_calibrated = 1'b0;
-    reg [4:0] calibration_wait = 5'd31;
-    reg       calibration_reset = 1'b1;
+    reg       was_calibrated;
+    reg [4:0] calibration_wait;
+    reg       calibration_reset;
+    initial begin
+        was_calibrated = 1'b0;
+        calibration_wait = 5'd31;
+        calibration_reset = 1'b1;
+    end
     always @(posedge sys_clk) begin
         was_calibrated <= calibrated;
         if (sys_rst || (was_calibrated && !calibrated && !calibration_reset)) calibration_wait <= 5'd31;
@@ -67,13 +80,20 @@ module {{ name }}_adc_clocking (
     {{ name }}_adc_synchronizer u_calibrated (.clk(sys_clk), .foreign(calibrated_raw), .level(calibrated));
 
     localparam [1:0] LEAVING = 2'd0, LOCAL = 2'd1, ENTERING = 2'd2, ADC = 2'd3;
-    reg [1:0] state = LEAVING;
-    reg [5:0] elapsed = 6'd0;
-    reg       spent = 1'b0;
-    reg       select_adc = 1'b0;
-    reg       switching = 1'b1;
+    reg [1:0] state;
+    reg [5:0] elapsed;
+    reg       spent;
+    reg       select_adc;
+    reg       switching;
     wire      usable = !phy_reset && calibrated && &clocks_alive;
     wire      moving = state == LEAVING || state == ENTERING;
+    initial begin
+        state = LEAVING;
+        elapsed = 6'd0;
+        spent = 1'b0;
+        select_adc = 1'b0;
+        switching = 1'b1;
+    end
 
     always @(posedge sys_clk) begin
         elapsed        <= moving ? elapsed + 6'd1 : 6'd0;

@@ -39,7 +39,8 @@ module {{ name }}_adc_core #(
         .I(pin_clk), .CE(1'b1), .CLR(clear_divider), .O(word_clk)
     );
 
-    reg [2:0] words = 3'd0;
+    reg [2:0] words;
+    initial words = 3'd0;
     always @(posedge word_clk) words <= words + 3'd1;
     assign heartbeat = words[2];
 

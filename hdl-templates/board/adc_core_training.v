@@ -24,10 +24,16 @@ module {{ name }}_adc_core_training (
     input  wire [319:0] words,
     output reg  [23:0]  lags,
     output reg          aligned,
-    output reg          finished = 1'b0,
-    output reg          failed_held = 1'b0,
-    output reg  [1:0]   core_held = 2'd0
+    output reg          finished,
+    output reg          failed_held,
+    output reg  [1:0]   core_held
 );
+    initial begin
+        finished = 1'b0;
+        failed_held = 1'b0;
+        core_held = 2'd0;
+    end
+
     localparam [2:0] IDLE = 3'd0, SWEEP = 3'd1, LOAD = 3'd2, TRIM = 3'd3, CHECK = 3'd4, DONE = 3'd5;
     localparam [5:0] MIDDLE = 6'd32;
     // Clocks for a new lag to reach `equal`, and then for the comparison.

@@ -26,9 +26,13 @@ module {{ name }}_adc_fifo (
     output reg         slipped
 );
     (* ram_style = "distributed" *) reg [79:0] words_held [0:15];
-    reg  [3:0] write_count = 4'd0;
-    reg  [3:0] gray_count_held = 4'd0;
+    reg  [3:0] write_count;
+    reg  [3:0] gray_count_held;
     wire [3:0] next_count = write_count + 4'd1;
+    initial begin
+        write_count = 4'd0;
+        gray_count_held = 4'd0;
+    end
 
     always @(posedge word_clk) begin
         words_held[write_count] <= written;

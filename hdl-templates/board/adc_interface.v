@@ -44,17 +44,24 @@ module {{ name }}_adc_interface #(
     input  wire         train_cores,
     input  wire         run,
     output wire [3:0]   clocks_alive,
-    output reg          phy_ready = 1'b0,
+    output reg          phy_ready,
     output wire         train_done,
     output wire         train_failed,
-    output reg  [1:0]   fault_kind = 2'd0,
-    output reg  [5:0]   fault_lane = 6'd0,
+    output reg  [1:0]   fault_kind,
+    output reg  [5:0]   fault_lane,
     output wire         clk,
     output wire         rst,
     output wire [319:0] samples,
-    output reg          valid = 1'b0,
+    output reg          valid,
     output wire [31:0]  adc_status
 );
+    initial begin
+        phy_ready = 1'b0;
+        fault_kind = 2'd0;
+        fault_lane = 6'd0;
+        valid = 1'b0;
+    end
+
     wire [3:0] word_clks, heartbeats;
     wire       clear_dividers, serdes_reset, on_adc;
 
@@ -66,9 +73,17 @@ module {{ name }}_adc_interface #(
     );
 
     // Each level leaves sys_clk from a flip-flop.
-    reg  ask_lanes = 1'b0, ask_cores = 1'b0, ask_run = 1'b0, ask_reset = 1'b0, ask_capture = 1'b0;
-    reg  eye_known = 1'b0;
+    reg  ask_lanes, ask_cores, ask_run, ask_reset, ask_capture;
+    reg  eye_known;
     wire training_cores, running, resetting, capturing, eye_readable;
+    initial begin
+        ask_lanes = 1'b0;
+        ask_cores = 1'b0;
+        ask_run = 1'b0;
+        ask_reset = 1'b0;
+        ask_capture = 1'b0;
+        eye_known = 1'b0;
+    end
     always @(posedge sys_clk) begin
         ask_lanes   <= train_lanes && phy_ready;
         ask_cores   <= train_cores && phy_ready;
@@ -128,8 +143,14 @@ module {{ name }}_adc_interface #(
         .clk(clk), .rst(rst), .adapt(valid), .raw(raw), .corrected(samples)
     );
 
-    reg        flowing = 1'b0, slipped = 1'b0;
-    reg [11:0] eye_held = 12'd0, eye = 12'd0;
+    reg        flowing, slipped;
+    reg [11:0] eye_held, eye;
+    initial begin
+        flowing = 1'b0;
+        slipped = 1'b0;
+        eye_held = 12'd0;
+        eye = 12'd0;
+    end
     always @(posedge clk) begin
         flowing <= capturing && !rst && !slipped;
         valid   <= flowing && !rst && running && aligned;
@@ -146,11 +167,16 @@ module {{ name }}_adc_interface #(
     );
 
     // The cores' results are read one a clock, and only once they stand still.
-    reg  [2:0] asked = 3'd0;
-    reg        answered = 1'b0, faulty = 1'b0;
+    reg  [2:0] asked;
+    reg        answered, faulty;
     wire [1:0] turn = asked[1:0];
     wire [5:0] width = eye_widths[6*turn +: 6];
     wire [5:0] lane = worst_lanes[6*turn +: 6];
+    initial begin
+        asked = 3'd0;
+        answered = 1'b0;
+        faulty = 1'b0;
+    end
 
     always @(posedge sys_clk) begin
         phy_ready <= on_adc && words_flow && !phy_reset;

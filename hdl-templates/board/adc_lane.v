@@ -56,7 +56,8 @@ module {{ name }}_adc_lane (
         .DYNCLKDIVSEL(1'b0), .DYNCLKSEL(1'b0), .OFB(1'b0), .SHIFTIN1(1'b0), .SHIFTIN2(1'b0)
     );
 
-    reg [10:0] earlier = 11'd0;
+    reg [10:0] earlier;
+    initial earlier = 11'd0;
     always @(posedge word_clk) earlier <= recent[18:8];
 
     assign recent = {word, earlier};

@@ -23,25 +23,36 @@ module {{ name }}_adc_lane_training #(
     input  wire         clk,
     input  wire         train,
     input  wire [189:0] recent,
-    output reg  [49:0]  taps = 50'd0,
-    output reg  [29:0]  lags = 30'd0,
-    output reg          finished = 1'b0,
-    output reg          failed_held = 1'b0,
-    output reg  [1:0]   kind_held = 2'd0,
-    output reg  [3:0]   lane_held = 4'd0,
-    output reg  [5:0]   width_held = 6'd0
+    output reg  [49:0]  taps,
+    output reg  [29:0]  lags,
+    output reg          finished,
+    output reg          failed_held,
+    output reg  [1:0]   kind_held,
+    output reg  [3:0]   lane_held,
+    output reg  [5:0]   width_held
 );
+    initial begin
+        taps = 50'd0;
+        lags = 30'd0;
+        finished = 1'b0;
+        failed_held = 1'b0;
+        kind_held = 2'd0;
+        lane_held = 4'd0;
+        width_held = 6'd0;
+    end
+
     localparam [5:0] NARROWEST_EYE = 6'd3;
     localparam integer LAST_PERIOD = DWELL - 1;
     localparam [2:0] IDLE = 3'd0, SWEEP = 3'd1, CHECK = 3'd2, REPORT = 3'd3, ALIGN = 3'd4, DONE = 3'd5;
 
-    reg [2:0] state = IDLE;
+    reg [2:0] state;
     reg [3:0] word, lane;
     reg [7:0] periods;
     reg [4:0] tap;
     reg [9:0] centred;
     wire      dwelling = state == SWEEP || state == CHECK;
     wire      judge = dwelling && word == 4'd10 && periods == LAST_PERIOD[7:0];
+    initial state = IDLE;
 
     wire [9:0]   good, toggled;
     wire [109:0] flashes;

@@ -16,8 +16,12 @@ module {{ name }}_adc_synchronizer #(
     input  wire [WIDTH-1:0] foreign,
     output wire [WIDTH-1:0] level
 );
-    (* ASYNC_REG = "TRUE" *) reg [WIDTH-1:0] level_meta = INITIAL;
-    (* ASYNC_REG = "TRUE" *) reg [WIDTH-1:0] level_settled = INITIAL;
+    (* ASYNC_REG = "TRUE" *) reg [WIDTH-1:0] level_meta;
+    (* ASYNC_REG = "TRUE" *) reg [WIDTH-1:0] level_settled;
+    initial begin
+        level_meta = INITIAL;
+        level_settled = INITIAL;
+    end
 
     always @(posedge clk) begin
         level_meta    <= foreign;

@@ -54,14 +54,24 @@ module {{ name }}_board_top #(
 
     // Configuration, the button and the host each start everything afresh.
     wire clk, rst, restart;
-    reg restart_toggle = 1'b0;
+    reg restart_toggle;
+    initial restart_toggle = 1'b0;
     always @(posedge clk) if (restart && !rst) restart_toggle <= !restart_toggle;
 
-    (* ASYNC_REG = "TRUE" *) reg button_meta = 1'b0, button = 1'b0;
-    (* ASYNC_REG = "TRUE" *) reg restart_meta = 1'b0, restart_now = 1'b0;
-    reg restart_before = 1'b0;
-    reg [6:0] settling = 7'd0;
-    reg sys_rst = 1'b1;
+    (* ASYNC_REG = "TRUE" *) reg button_meta, button;
+    (* ASYNC_REG = "TRUE" *) reg restart_meta, restart_now;
+    reg restart_before;
+    reg [6:0] settling;
+    reg sys_rst;
+    initial begin
+        button_meta = 1'b0;
+        button = 1'b0;
+        restart_meta = 1'b0;
+        restart_now = 1'b0;
+        restart_before = 1'b0;
+        settling = 7'd0;
+        sys_rst = 1'b1;
+    end
     always @(posedge sys_clk) begin
         {button, button_meta} <= {button_meta, cpu_reset};
         {restart_before, restart_now, restart_meta} <= {restart_now, restart_meta, restart_toggle};
@@ -167,7 +177,8 @@ module {{ name }}_board_top #(
         .m_axi_rdata(rdata), .m_axi_rresp(rresp), .m_axi_rvalid(rvalid)
     );
 
-    reg [26:0] heartbeat = 27'd0;
+    reg [26:0] heartbeat;
+    initial heartbeat = 27'd0;
     always @(posedge clk) begin
         heartbeat <= heartbeat + 27'd1;
         led <= {board_status[12:8], locked, board_status[24], heartbeat[26]};

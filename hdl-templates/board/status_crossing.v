@@ -13,10 +13,19 @@ module {{ name }}_status_crossing #(
     input  wire             to_clk,
     output reg  [WIDTH-1:0] to_word
 );
-    reg [WIDTH-1:0] word_held = 0;
-    reg offer = 1'b0, answer = 1'b0;
-    (* ASYNC_REG = "TRUE" *) reg offer_meta = 1'b0, offered = 1'b0;
-    (* ASYNC_REG = "TRUE" *) reg answer_meta = 1'b0, answered = 1'b0;
+    reg [WIDTH-1:0] word_held;
+    reg offer, answer;
+    (* ASYNC_REG = "TRUE" *) reg offer_meta, offered;
+    (* ASYNC_REG = "TRUE" *) reg answer_meta, answered;
+    initial begin
+        word_held = 0;
+        offer = 1'b0;
+        answer = 1'b0;
+        offer_meta = 1'b0;
+        offered = 1'b0;
+        answer_meta = 1'b0;
+        answered = 1'b0;
+    end
 
     always @(posedge from_clk) begin
         {answered, answer_meta} <= {answer_meta, answer};

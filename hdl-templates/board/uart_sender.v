@@ -15,9 +15,10 @@ module {{ name }}_uart_sender #(
     output wire       ready,
     output wire       line
 );
-    reg [8:0] bits = 9'h1FF;
+    reg [8:0] bits;
     reg [3:0] bits_left;
     reg [15:0] clocks_left;
+    initial bits = 9'h1FF;
     assign ready = bits_left == 4'd0;
     assign line = bits[0];
 

@@ -1,6 +1,6 @@
 //! The self-checking bench in `tb/`, run without deeplane.
 
-use crate::sandbox::Sandbox;
+use crate::sandbox::{SMALL, Sandbox};
 
 /// Compiles the files that the manifest lists, and returns what the bench prints.
 fn simulate(sandbox: &Sandbox, status: i32) -> String {
@@ -24,6 +24,13 @@ fn it_passes_as_generated_and_fails_on_edited_verilog() {
     let verdict = simulate(&sandbox, 1);
     assert!(verdict.contains("error_count lane 0: model 0, Verilog "), "{verdict}");
     assert!(verdict.contains("\nFAIL"), "{verdict}");
+}
+
+#[test]
+fn it_is_lint_clean() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("generate {SMALL} -o out"));
+    sandbox.lint("out");
 }
 
 #[test]
