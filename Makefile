@@ -7,9 +7,13 @@ CARGO ?= cargo
 DEEPLANE = $(CARGO) run --locked --release --
 # The debug binary as `make test` builds it. `cargo build` picks other features, and would compile it again.
 BUILD_FOR_TESTS = $(CARGO) test --locked --no-run
+MICROMAMBA ?= micromamba
+WITH_CURRENT_TOOLS = PATH="$(CURDIR)/build/current-tools/bin:$$PATH"
+# The tests that run no simulator and no Yosys. Naming these leaves no new test out by mistake.
+TOOL_FREE = ber:: capture:: crosstalk:: design:: inspect link:: reference:: shards:: studies:: tuned::
 
 .PHONY: all setup test test-bus sweep bench-memory bench-decode lint generated images test-setup test-install help
-.PHONY: bench setup-route test-fusesoc
+.PHONY: bench setup-route test-fusesoc test-current-tools
 
 all: setup ## Generate build/vc707 and check it against the model (the default)
 	$(DEEPLANE) generate vc707 -o build/vc707
@@ -28,6 +32,20 @@ build/route/installed: scripts/route-requirements.txt | setup
 
 test: setup ## Run the tests
 	$(CARGO) test --locked
+
+test-current-tools: build/current-tools/installed ## Run the tests that use Yosys, Verilator or Icarus on conda-forge's builds
+	@$(WITH_CURRENT_TOOLS) scripts/setup.sh
+	$(WITH_CURRENT_TOOLS) $(CARGO) test --locked --tests --no-fail-fast -- $(TOOL_FREE:%=--skip %)
+
+# Remove the folder to get the latest builds again.
+build/current-tools/installed:
+	@command -v $(MICROMAMBA) >/dev/null || { \
+		echo "micromamba is missing. Install it as https://mamba.readthedocs.io describes, or set MICROMAMBA to its path." >&2; \
+		exit 2; }
+	rm -rf build/current-tools
+	$(MICROMAMBA) create --yes --quiet --prefix "$(CURDIR)/build/current-tools" --override-channels --channel conda-forge \
+		'yosys>=0.69' 'verilator>=5.052' 'iverilog>=13'
+	touch $@
 
 test-bus: build/venv/installed ## Test the register block with cocotb, and lint that test
 	$(BUILD_FOR_TESTS)
@@ -104,4 +122,4 @@ test-install: setup ## Install from the packaged crate and from git, and run eac
 	@scripts/test-install.sh
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-13s %s\n", $$1, $$2 }' Makefile
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-18s %s\n", $$1, $$2 }' Makefile

@@ -1,5 +1,6 @@
 #!/bin/sh
 # Installs the missing tools on Debian and Ubuntu. Elsewhere, or without the rights, names them.
+# A tool that is too old stops it, whether it was there or has just been installed.
 # With --python, also those that the bus test needs; with --liquid, the library that the benchmark needs.
 set -eu
 
@@ -29,8 +30,34 @@ find_missing() {
     have python3-config || python3 -c "$library" 2>/dev/null || missing="$missing python3-dev"
 }
 
+# check PROGRAM OPTION NAME OLDEST: notes a tool that states an older version. A build from git may state none.
+check() {
+    have "$1" || return 0
+    found=$("$1" "$2" 2>/dev/null </dev/null) || return 0
+    case $found in *"$3 "*) found=${found#*"$3 "} ;; *) return 0 ;; esac
+    found=${found#version }
+    found=${found%%[!0-9.]*}
+    case $found in 0.0) return 0 ;; [0-9]*.[0-9]*) ;; *) return 0 ;; esac
+    major=${found%%.*}
+    minor=${found#*.}
+    if [ "$major" -lt "${4%.*}" ] || { [ "$major" -eq "${4%.*}" ] && [ "${minor%%.*}" -lt "${4#*.}" ]; }; then
+        echo "$3 $found is too old: deeplane needs $3 $4 or later." >&2
+        too_old="$too_old $1"
+    fi
+}
+
+check_versions() {
+    too_old=
+    check verilator --version 'Verilator' 5.006
+    check iverilog -V 'Icarus Verilog' 11.0
+    check yosys -V 'Yosys' 0.23
+    [ -z "$too_old" ] || fail "Put newer ones first on the PATH. Debian 12 and Ubuntu 24.04 have them, and so has conda-forge:" \
+        "  micromamba create -p ~/eda -c conda-forge$too_old && export PATH=~/eda/bin:\$PATH"
+}
+
 have "${CARGO:-cargo}" || fail "Rust is missing." "Install it from https://rustup.rs and run this again."
 
+check_versions
 find_missing
 [ -n "$missing" ] || exit 0
 
@@ -59,3 +86,4 @@ apt_get install -y --no-install-recommends $missing || fail "Could not install:$
 
 find_missing
 [ -z "$missing" ] || fail "Installed, but not on the PATH:$missing" "Add their folder to the PATH."
+check_versions

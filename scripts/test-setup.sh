@@ -45,6 +45,30 @@ expect "Python" 0 '' --python
 rm "$bin/tclsh"
 expect "tclsh comes from tcl" 2 '*install -y*s tcl?*'
 
+# versions VERILATOR ICARUS YOSYS: a machine with all the tools, which state these versions.
+versions() {
+    machine 0
+    mock verilator "echo 'Verilator $1 2023-01-22 rev v0.1'"
+    mock iverilog "echo 'Icarus Verilog version $2 (stable) ()'; echo 'Icarus Verilog Parser version 1.0'"
+    mock yosys "echo 'Yosys $3 (git sha1 0.1)'"
+}
+
+versions 5.006 11.0 0.23
+expect "the oldest versions" 0 ''
+versions 5.108 13.0 0.100+7
+expect "later versions" 0 ''
+versions devel s20221226 7ce5011
+expect "builds from git" 0 ''
+versions 4.038 10.3 0.9+4081
+expect "old versions" 2 'Verilator 4.038 is too old*5.006*Verilog 10.3 is*11.0*Yosys 0.9 is*0.23*forge verilator iverilog yosys *'
+versions 5.004 11.0 0.23
+rm "$bin/parallel"
+expect "an old version stops it before it installs" 2 'Verilator 5.004 is too old*conda-forge verilator && *PATH'
+machine 0
+mock old 'echo "Yosys 0.9 (git sha1 1979e0b)"'
+mock apt-get 'cp "$PATH/make" "$PATH/verilator"; cp "$PATH/old" "$PATH/yosys"'
+expect "apt-get installs an old version" 2 'Installing: verilator yosys?Yosys 0.9 is too old*'
+
 machine 1000
 expect "no sudo" 2 'Missing*apt-get install verilator yosys'
 mock sudo 'exit 1'
