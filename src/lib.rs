@@ -18,6 +18,7 @@ mod ber;
 mod blocks;
 mod board;
 mod capture;
+mod cleanup;
 mod cli;
 mod cores;
 mod cosim;

@@ -1,12 +1,11 @@
 //! Writes a command's set of files into a folder that may hold the user's own.
 
-use std::fs;
-use std::io::ErrorKind;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::MOVE_OR_FORCE;
+use super::found::{Found, look};
+use super::held::Held;
 use super::ledger::{self, Digests, Ledger};
-use super::new_folders::not_a_folder;
 use super::transaction::{self, Change};
 use crate::error::{Error, Result};
 
@@ -27,24 +26,20 @@ pub struct Written {
 ///
 /// Either all of it happens or nothing does. Without `force`, a file is replaced only if `owner`
 /// wrote it and nobody has edited it since. Even with `force`, only such files are removed, and no
-/// symbolic link inside the folder is followed.
+/// symbolic link inside the folder is followed. Runs on one folder take turns, and each first
+/// finishes or undoes the change of one that was killed.
 pub fn write_folder(
     folder: &Path,
     owner: &str,
     files: &[(impl AsRef<Path>, impl AsRef<[u8]>)],
     force: bool,
 ) -> Result<Written> {
-    if folder.as_os_str().is_empty() {
-        return Err(Error::input("the output folder has no name", "name one, or `.` for this one"));
-    }
-    if folder.exists() && !folder.is_dir() {
-        return Err(not_a_folder(folder));
-    }
+    let held = Held::take(folder, force)?;
     let mut ledger = Ledger::read(folder, force)?;
     let earlier = ledger.owners.remove(owner).unwrap_or_default();
     let mut report = Written::default();
     let mut digests = Digests::new();
-    let mut changes = Vec::new();
+    let mut contents = Vec::new();
     let mut conflicts = Vec::new();
 
     for (path, content) in files {
@@ -67,7 +62,7 @@ pub fn write_folder(
             _ if force => {}
             _ => conflicts.push(entry.clone()),
         }
-        changes.push(Change { path: folder.join(&entry), content: Some(content) });
+        contents.push(content);
         report.written.push(entry);
     }
     if !conflicts.is_empty() {
@@ -75,7 +70,7 @@ pub fn write_folder(
     }
 
     for (entry, digest) in earlier {
-        let is_inside = ledger::entry(Path::new(&entry)).as_ref() == Some(&entry);
+        let is_inside = ledger::is_entry(&entry);
         if !is_inside || digests.contains_key(&entry) || ledger.owner_of(&entry).is_some() {
             continue;
         }
@@ -86,65 +81,41 @@ pub fn write_folder(
         }
     }
     // Where case is ignored, a stale `Top.v` is the new `top.v`: it must go first, not after.
-    let removals = report.removed.iter().map(|entry| folder.join(entry));
-    changes.splice(..0, removals.map(|path| Change { path, content: None }));
+    let removals = report.removed.iter().map(|entry| Change { entry, content: None });
+    let writes = report.written.iter().zip(contents);
+    let writes = writes.map(|(entry, content)| Change { entry, content: Some(content) });
+    let mut changes: Vec<_> = removals.chain(writes).collect();
 
     ledger.record(owner, digests);
     let record = ledger.to_bytes();
     if look(folder, ledger::NAME)? != Found::File(ledger::digest(&record)) {
-        changes.push(Change { path: folder.join(ledger::NAME), content: Some(&record) });
+        changes.push(Change { entry: ledger::NAME, content: Some(&record) });
     }
-    transaction::apply(folder, &changes)?;
-    for entry in &report.removed {
-        // Stops at the first folder that still holds something.
-        let _ = parents(folder, entry).try_for_each(fs::remove_dir);
+    if !changes.is_empty() {
+        held.check_writable()?;
+        transaction::apply(folder, &changes)?;
     }
     Ok(report)
 }
 
-#[derive(PartialEq)]
-enum Found {
-    Nothing,
-    /// A regular file, with its digest.
-    File(String),
-    /// A symbolic link, a pipe or a device.
-    Special,
-}
-
-/// What stands at `entry`. It is an error if no file can be put there.
-fn look(folder: &Path, entry: &str) -> Result<Found> {
-    for parent in parents(folder, entry) {
-        match parent.symlink_metadata() {
-            Ok(found) if found.is_symlink() => {
-                let cause =
-                    format!("{} is a symbolic link, which is not followed", parent.display());
-                return Err(Error::input(cause, "remove the link, or choose another folder"));
-            }
-            Ok(found) if !found.is_dir() => return Err(not_a_folder(&parent)),
-            _ => {}
+/// Finds what would stop [`write_folder`], given some of the `entries` that it will write.
+///
+/// Their content is not known yet, so any that is there and not `owner`'s own counts as in the way.
+/// A folder that was missing is missing again afterwards.
+pub fn check_folder(folder: &Path, owner: &str, entries: &[&str], force: bool) -> Result<()> {
+    let held = Held::take(folder, force)?;
+    held.check_writable()?;
+    let mut ledger = Ledger::read(folder, force)?;
+    let earlier = ledger.owners.remove(owner).unwrap_or_default();
+    let mut conflicts = Vec::new();
+    for &entry in entries {
+        let found = look(folder, entry)?;
+        let is_ours = earlier.get(entry).is_some_and(|digest| found.has(digest));
+        if !(found == Found::Nothing || is_ours || force) {
+            conflicts.push(entry.to_owned());
         }
     }
-    let path = folder.join(entry);
-    let unreadable = |error| Error::io("read", &path, &error);
-    match path.symlink_metadata() {
-        Ok(found) if found.is_file() => {
-            ledger::digest_of_file(&path).map(Found::File).map_err(unreadable)
-        }
-        Ok(found) if found.is_dir() => Err(Error::input(
-            format!("{} is a folder, but a file must go there", path.display()),
-            "move it, or choose another folder",
-        )),
-        Ok(_) => Ok(Found::Special),
-        Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
-            Ok(Found::Nothing)
-        }
-        Err(error) => Err(unreadable(error)),
-    }
-}
-
-/// The folders between `entry` and `folder`, innermost first.
-fn parents(folder: &Path, entry: &str) -> impl Iterator<Item = PathBuf> {
-    entry.rmatch_indices('/').map(move |(end, _)| folder.join(&entry[..end]))
+    if conflicts.is_empty() { Ok(()) } else { Err(refusal(folder, &conflicts, &earlier, &ledger)) }
 }
 
 fn bad_name(path: &Path) -> Error {

@@ -28,21 +28,25 @@ pub struct Ledger {
 impl Ledger {
     /// The ledger of `folder`. A missing or damaged one is empty, so it vouches for no file.
     pub fn read(folder: &Path, force: bool) -> Result<Self> {
-        let path = folder.join(NAME);
-        let is_file = fs::symlink_metadata(&path).is_ok_and(|found| found.is_file());
-        let bytes = is_file.then(|| super::read_start(&path, MAX_BYTES).ok()).flatten();
+        match Self::read_file(&folder.join(NAME)) {
+            Some(ledger) => Ok(ledger),
+            None if force => Ok(Self { version: VERSION, owners: BTreeMap::new() }),
+            None => Err(too_new(folder)),
+        }
+    }
+
+    /// The ledger at any `path`, or `None` if it is of a later version.
+    pub fn read_file(path: &Path) -> Option<Self> {
+        let is_file = fs::symlink_metadata(path).is_ok_and(|found| found.is_file());
+        let bytes = is_file.then(|| super::read_start(path, MAX_BYTES).ok()).flatten();
         let text = super::text::decode(&bytes.unwrap_or_default());
         let json: serde_json::Value = serde_json::from_str(&text).unwrap_or_default();
         let owners = match json["version"].as_u64() {
             Some(VERSION) => Self::deserialize(json).map(|read| read.owners).unwrap_or_default(),
-            Some(version) if version > VERSION && !force => {
-                let cause = format!("{} was written by a newer deeplane", folder.display());
-                let mend = "install a newer deeplane, choose another folder or pass --force";
-                return Err(Error::input(cause, mend));
-            }
+            Some(version) if version > VERSION => return None,
             _ => BTreeMap::new(),
         };
-        Ok(Self { version: VERSION, owners })
+        Some(Self { version: VERSION, owners })
     }
 
     /// The first command that lists `path`.
@@ -75,6 +79,17 @@ pub fn entry(path: &Path) -> Option<String> {
     });
     let entry = parts.collect::<Option<Vec<_>>>()?.join("/");
     (!entry.is_empty() && entry != NAME).then_some(entry)
+}
+
+/// Whether `text`, as read from a stored file, names a file inside the folder.
+pub fn is_entry(text: &str) -> bool {
+    entry(Path::new(text)).is_some_and(|entry| entry == text)
+}
+
+/// The error for a folder whose records are in a later format.
+pub fn too_new(folder: &Path) -> Error {
+    let cause = format!("{} was written by a newer deeplane", folder.display());
+    Error::input(cause, "install a newer deeplane, choose another folder or pass --force")
 }
 
 pub fn digest(bytes: &[u8]) -> String {

@@ -1,9 +1,14 @@
 //! Reading text as users save it, and writing output without harming what they own.
 
 mod folder;
+mod found;
+mod held;
 mod ledger;
+mod lock;
 mod new_folders;
 mod output;
+mod recovery;
+pub mod temporary;
 #[cfg(test)]
 mod tests;
 pub mod text;
@@ -13,10 +18,10 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-pub use folder::{Written, write_folder};
+pub use folder::{Written, check_folder, write_folder};
 pub use output::{OutputFile, is_stdout};
 
-/// What the names of temporary files and folders begin with.
+/// What the names of staged files begin with.
 const STAGING_PREFIX: &str = ".deeplane-staging-";
 
 /// The mend for a file that is in the way.

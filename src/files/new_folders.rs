@@ -1,22 +1,41 @@
 //! Folders that go away again if the output they were made for fails.
 
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
+use std::{fs, io};
 
+use crate::cleanup::{self, Claim, Litter};
 use crate::error::{Error, Result};
 
 /// The folders made so far, outermost first. Dropping it removes those that are empty.
 #[derive(Debug, Default)]
-pub struct NewFolders(Vec<PathBuf>);
+pub struct NewFolders(Vec<Claim>);
 
 impl NewFolders {
-    /// Makes `folder` and any missing parents.
-    pub fn make(&mut self, folder: &Path) -> Result<()> {
+    /// Makes `folder` and any missing parents, and gives the result of `put`, which adds a file.
+    pub fn make_and<T>(
+        &mut self,
+        folder: &Path,
+        put: impl Fn() -> io::Result<T>,
+    ) -> Result<io::Result<T>> {
+        /// Until the file is there, another run that made the folder may take it away again.
+        const ATTEMPTS: usize = 10;
+        for _ in 1..ATTEMPTS {
+            match self.make(folder).map(|()| put()) {
+                Ok(Err(error)) if error.kind() == io::ErrorKind::NotFound => {}
+                Err(_) => {}
+                done => return done,
+            }
+        }
+        self.make(folder).map(|()| put())
+    }
+
+    fn make(&mut self, folder: &Path) -> Result<()> {
         let is_missing = |path: &&Path| !path.as_os_str().is_empty() && !path.is_dir();
         let missing: Vec<&Path> = folder.ancestors().take_while(is_missing).collect();
         for path in missing.into_iter().rev() {
-            match fs::create_dir(path) {
-                Ok(()) => self.0.push(path.to_owned()),
+            let make = || fs::create_dir(path).map(|()| ((), Litter::EmptyFolder(path.to_owned())));
+            match cleanup::claim(make) {
+                Ok(((), claim)) => self.0.push(claim),
                 Err(_) if path.is_dir() => {}
                 Err(_) if path.exists() => return Err(not_a_folder(path)),
                 Err(error) => return Err(Error::io("make the folder", path, &error)),
@@ -24,19 +43,11 @@ impl NewFolders {
         }
         Ok(())
     }
-
-    /// Lets the folders stay.
-    pub fn keep(&mut self) {
-        self.0.clear();
-    }
 }
 
 impl Drop for NewFolders {
     fn drop(&mut self) {
-        for folder in self.0.iter().rev() {
-            // This fails on a folder that someone has put a file in, which must stay.
-            let _ = fs::remove_dir(folder);
-        }
+        self.0.drain(..).rev().for_each(drop);
     }
 }
 

@@ -4,10 +4,9 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::TempPath;
-
+use super::MOVE_OR_FORCE;
 use super::new_folders::NewFolders;
-use super::{MOVE_OR_FORCE, STAGING_PREFIX};
+use super::temporary::{self, Temporary};
 use crate::error::{Error, Result};
 
 /// How much of an existing file `is_ours` gets to see.
@@ -18,12 +17,14 @@ const MAX_LINKS: usize = 40;
 type Writer = BufWriter<Box<dyn Write + Send>>;
 
 /// A buffered file that appears on [`commit`](Self::commit). Dropped before, it leaves no trace.
+///
+/// If the run is killed, the next one that writes in its folder removes the part that was written.
 pub struct OutputFile {
     path: PathBuf,
     // Fields drop in order: close the file, remove it, then remove its folders.
     writer: Writer,
-    staged: Option<TempPath>,
-    new_folders: NewFolders,
+    staged: Option<Temporary>,
+    _new_folders: NewFolders,
 }
 
 impl OutputFile {
@@ -49,15 +50,12 @@ impl OutputFile {
                 may_replace(path, &existing, is_ours, force)?;
             }
             let folder = target.parent().unwrap_or(Path::new(""));
-            new_folders.make(folder)?;
-            // Unlike a plain temporary file, this one gets the permissions that the umask allows.
-            let staged = tempfile::Builder::new()
-                .prefix(STAGING_PREFIX)
-                .make_in(folder, |path| File::create_new(path));
-            let (file, staged) = staged.map_err(failed)?.into_parts();
+            temporary::sweep_staged_files(folder);
+            let staged = new_folders.make_and(folder, || Temporary::staged_file(folder))?;
+            let (staged, file) = staged.map_err(failed)?;
             (Box::new(file), Some(staged))
         };
-        Ok(Self { path: target, writer: BufWriter::new(sink), staged, new_folders })
+        Ok(Self { path: target, writer: BufWriter::new(sink), staged, _new_folders: new_folders })
     }
 
     /// Lets `write` fill the file. It ends early, and without an error, if a pipe's reader does.
@@ -70,11 +68,7 @@ impl OutputFile {
         let failed = |error: io::Error| Error::io("write", &self.path, &error);
         or_unread(self.writer.flush(), ()).map_err(failed)?;
         drop(self.writer);
-        if let Some(staged) = self.staged {
-            staged.persist(&self.path).map_err(|failure| failed(failure.error))?;
-        }
-        self.new_folders.keep();
-        Ok(())
+        self.staged.map_or(Ok(()), |staged| fs::rename(staged.path(), &self.path).map_err(failed))
     }
 }
 

@@ -1,8 +1,11 @@
 //! Output never harms what the user owns.
 
+pub(super) mod crashes;
+
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
 
 use super::transaction::{self, Change};
 use super::*;
@@ -102,8 +105,8 @@ fn a_failure_leaves_no_new_folder() {
 fn a_failure_halfway_is_undone() {
     let (_root, out) = scratch();
     generate(&out, &[("changed", "1"), ("removed", "1"), ("folder/a", "1")]).unwrap();
-    let write = |name| Change { path: out.join(name), content: Some(b"2") };
-    let remove = Change { path: out.join("removed"), content: None };
+    let write = |name| Change { entry: name, content: Some(b"2") };
+    let remove = Change { entry: "removed", content: None };
     transaction::apply(&out, &[remove, write("changed"), write("new/a"), write("folder")])
         .unwrap_err();
     assert_eq!(names(&out), [ledger::NAME, "changed", "folder", "removed"]);
@@ -144,6 +147,94 @@ fn a_single_file_appears_only_on_commit() {
     assert_eq!((read(&path), names(&out)), ("ours".to_owned(), vec!["wave.csv".to_owned()]));
 }
 
+#[test]
+fn a_check_finds_what_is_in_the_way_and_leaves_nothing() {
+    let (root, out) = scratch();
+    check_folder(&out, "generate", &["a"], false).unwrap();
+    assert!(names(root.path()).is_empty());
+
+    generate(&out, &[("a", "1"), ("edited", "1"), ("folder/a", "1")]).unwrap();
+    fs::write(out.join("edited"), "mine").unwrap();
+    let check = |owner, entry, force| check_folder(&out, owner, &["new", entry], force);
+    check("generate", "a", false).unwrap();
+    check("generate", "edited", true).unwrap();
+    for (owner, entry, force, reason) in [
+        ("generate", "edited", false, "was edited"),
+        ("ber", "a", false, "belongs to"),
+        ("generate", "folder", true, "is a folder"),
+        ("generate", "a/b", true, "is a file"),
+    ] {
+        assert!(check(owner, entry, force).unwrap_err().to_string().contains(reason), "{reason}");
+    }
+    assert_eq!(names(&out), [ledger::NAME, "a", "edited", "folder"]);
+}
+
+#[test]
+fn runs_at_once_take_turns() {
+    let (_root, out) = scratch();
+    std::thread::scope(|scope| {
+        for run in ["0", "1", "2", "3"] {
+            let out = &out;
+            scope.spawn(move || {
+                for _ in 0..10 {
+                    check_folder(out, "generate", &["a"], false).unwrap();
+                    generate(out, &[("a", run), ("b", run), (&format!("only/{run}"), "")]).unwrap();
+                    write_folder(out, run, &[(run, "")], false).unwrap();
+                }
+            });
+        }
+    });
+    let last = read(out.join("a"));
+    assert_eq!((read(out.join("b")), names(&out.join("only"))), (last.clone(), vec![last]));
+    assert_eq!(names(&out), [ledger::NAME, "0", "1", "2", "3", "a", "b", "only"]);
+    assert_eq!(ledger::Ledger::read(&out, false).unwrap().owners.len(), 5);
+}
+
+#[test]
+fn a_run_that_is_alive_keeps_its_folder_and_its_staging() {
+    let (_root, out) = scratch();
+    let _alive = held::Held::take(&out, false).unwrap();
+    fs::create_dir(out.join(transaction::STAGING)).unwrap();
+    let error = held::Held::take_within(Duration::ZERO, &out, true).err().unwrap();
+    assert!(error.to_string().contains("another deeplane is still writing"), "{error}");
+    assert_eq!(names(&out), [lock::NAME, transaction::STAGING]);
+}
+
+/// Makes a file or a folder look as if nothing had changed it for `age`.
+fn backdate(path: &Path, age: Duration) {
+    fs::File::open(path).unwrap().set_modified(SystemTime::now() - age).unwrap();
+}
+
+#[test]
+fn only_the_staged_files_of_dead_runs_are_cleared() {
+    let (_root, out) = scratch();
+    let alive = OutputFile::create(&out.join("slow"), |_| false, false).unwrap();
+    let here = temporary::name_start(STAGING_PREFIX);
+    let elsewhere = format!("{STAGING_PREFIX}0123456789ab-");
+    let mut kept = names(&out);
+    for (name, is_old, stays) in [
+        (format!("{here}killed"), false, false),
+        (format!("{elsewhere}recent"), false, true),
+        (format!("{elsewhere}oldone"), true, false),
+        (format!("{STAGING_PREFIX}recent"), false, true),
+        (format!("{STAGING_PREFIX}oldone"), true, false),
+        (format!("{STAGING_PREFIX}my-notes.txt"), true, true),
+    ] {
+        fs::write(out.join(&name), "half").unwrap();
+        backdate(&out.join(&name), temporary::ABANDONED_AFTER * 2 * u32::from(is_old));
+        kept.extend(stays.then_some(name));
+    }
+    write_file(&out.join("quick"), "1", false).unwrap();
+    kept.push("quick".into());
+    kept.sort();
+    assert_eq!(names(&out), kept);
+
+    fs::write(out.join(format!("{here}killed")), "half").unwrap();
+    check_folder(&out, "ber", &[], false).unwrap();
+    assert_eq!(names(&out), kept);
+    alive.commit().unwrap();
+}
+
 #[cfg(unix)]
 mod unix {
     use std::os::fd::AsRawFd;
@@ -169,6 +260,43 @@ mod unix {
         generate(&out, &[("link", "2")]).unwrap_err();
         write_folder(&out, "generate", &[("link", "2")], true).unwrap();
         assert_eq!([read(&outside), read(out.join("link"))], ["1", "2"]);
+    }
+
+    #[test]
+    fn a_forged_journal_reaches_nothing_outside_the_folder() {
+        let (root, out) = scratch();
+        let [outside, empty] = ["new/outside", "new/empty"].map(|name| root.path().join(name));
+        let staging = out.join(transaction::STAGING);
+        fs::create_dir_all(&staging).unwrap();
+        fs::create_dir(&empty).unwrap();
+        fs::write(&outside, "1").unwrap();
+        symlink("..", out.join("up")).unwrap();
+        let one = ledger::digest(b"1");
+        let journal = serde_json::json!({
+            "version": 1,
+            "folders": ["../empty", "up/empty", empty],
+            "files": [["../planted", null], ["../outside", one], ["up/outside", one], [outside, one]],
+        });
+        fs::write(staging.join(transaction::JOURNAL), journal.to_string()).unwrap();
+        fs::write(staging.join("0.old"), "1").unwrap();
+        check_folder(&out, "generate", &[], false).unwrap();
+        assert_eq!(names(&root.path().join("new")), ["empty", "out put", "outside"]);
+        assert_eq!(names(&out), ["up"]);
+    }
+
+    #[test]
+    fn only_the_temporary_folders_of_dead_runs_are_cleared() {
+        let root = tempfile::tempdir().unwrap();
+        let (root, here) = (root.path(), temporary::name_start("deeplane-"));
+        let _alive = temporary::Temporary::folder(root, "deeplane-").unwrap();
+        for name in ["deeplane-source", "deeplane-0123456789ab-remote", &format!("{here}copy")] {
+            fs::create_dir(root.join(name)).unwrap();
+        }
+        symlink("deeplane-source", root.join(format!("{here}linked"))).unwrap();
+        let kept = names(root);
+        fs::create_dir_all(root.join(format!("{here}killed/rtl"))).unwrap();
+        temporary::sweep_folders(root, "deeplane-");
+        assert_eq!(names(root), kept);
     }
 
     #[test]
