@@ -10,7 +10,7 @@ use crate::hdl::{Rtl, SourceFile};
 use crate::registers;
 use crate::tools::synthesis::ecp5::{Routed, Unplaced};
 use crate::tools::synthesis::xilinx::{self, Mapping};
-use crate::tools::synthesis::{Area, CriticalPath};
+use crate::tools::synthesis::{self, Area, CriticalPath};
 
 /// The VC707's FPGA.
 pub const XC7VX485T: Area = Area { luts: 303_600, flip_flops: 607_200, dsps: 2_800, brams: 2_060 };
@@ -74,6 +74,7 @@ pub struct Estimate {
 }
 
 pub fn run(design: &Design, options: Options) -> Result<Estimate> {
+    synthesis::check_version()?;
     let rtl = verilog(design, options.part)?;
     let clock_mhz = design.spec().clock_mhz;
     let mapping = options.mapping.unwrap_or_else(|| Mapping::suited_to(&rtl));

@@ -115,7 +115,7 @@ mod tests {
     #[test]
     fn the_bench_gives_the_right_verdicts_under_verilator() {
         let quick_build = "-j2 CURDIR=. OPT_FAST=-O0 OPT_GLOBAL=-O0";
-        let options = ["--binary", "-MAKEFLAGS", quick_build];
+        let options = ["--binary", "-Wall", "-MAKEFLAGS", quick_build];
         check_verdicts(VERILATOR, &options, "obj_dir/Vaccumulator_tb");
     }
 }

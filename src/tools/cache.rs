@@ -11,7 +11,7 @@ use std::time::SystemTime;
 
 use sha2::{Digest, Sha256};
 
-use crate::files;
+use crate::{cleanup, files};
 
 /// The start of every entry, with the format's version. A checksum and the program follow.
 const MARK: &[u8] = b"deeplane build 1\n";
@@ -65,7 +65,7 @@ impl Cache {
 
     /// Stores a program if the folder can be written, and drops the least recently used.
     pub fn store(&self, key: &Key, program: &[u8]) {
-        let _ = self.write(key, program).and_then(|()| self.evict());
+        let _ = cleanup::uninterrupted(|| self.write(key, program)).and_then(|()| self.evict());
     }
 
     fn path(&self, key: &Key) -> PathBuf {

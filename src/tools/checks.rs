@@ -5,6 +5,7 @@ use std::path::Path;
 
 use askama::Template;
 
+use super::Simulator;
 use super::scratch::Scratch;
 use super::synthesis::Area;
 use super::synthesis::xilinx::{self, Mapping};
@@ -34,13 +35,14 @@ pub struct Mapped {
     pub netlist: Rtl,
 }
 
-/// Passes if `verilator --lint-only -Wall` prints nothing.
+/// Passes if `verilator --lint-only -Wall` has no warning. Each makes it exit with a failure.
 pub fn lint(rtl: &Rtl) -> Result<()> {
-    let options = ["--lint-only", "-Wall", "-Wno-fatal", "--top-module", &rtl.top];
+    Simulator::Verilator.check_version()?;
+    let options = ["--lint-only", "-Wall", "--top-module", &rtl.top];
     let folder = Scratch::new()?;
     let sources = folder.write_sources("rtl", &rtl.files)?;
     let arguments = options.into_iter().chain(sources.iter().map(String::as_str));
-    silent("Verilator's lint", &folder.run(VERILATOR, arguments)?.success("verilator", MEND)?)
+    folder.run(VERILATOR, arguments)?.success("Verilator's lint", MEND).map(drop)
 }
 
 /// Passes if Yosys finds no missing module, undriven or doubly driven net, latch or warning.
@@ -85,7 +87,7 @@ fn cell_models(log: &str) -> Result<String> {
 mod tests {
     use super::*;
     use crate::tools::fixtures::{accumulator, edited, vectors};
-    use crate::tools::{Simulator, compare, simulate};
+    use crate::tools::{compare, simulate};
 
     #[test]
     fn clean_verilog_passes_and_faults_do_not() {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use askama::Template;
 
 use super::scratch::{Scratch, render};
-use super::yosys::YOSYS;
+use super::yosys::{self, YOSYS};
 use crate::error::Result;
 use crate::hdl::{Module, SourceFile};
 
@@ -32,6 +32,7 @@ pub enum Proof {
 /// All registers share one clock, and start at any value unless they are given one. A wire of `top`
 /// declared as `(* hierconn *) wire \dut.state ;` is joined to `state` in the instance `dut`.
 pub fn prove(top: &str, files: &[SourceFile], depth: usize) -> Result<Proof> {
+    yosys::check_version()?;
     let folder = Scratch::new()?;
     folder.write("script.ys", render(&Script { top, depth }))?;
     let sources = folder.write_sources("rtl", files)?;

@@ -9,10 +9,12 @@ use askama::Template;
 use super::Vectors;
 use super::scratch::{Scratch, Tool, render};
 use super::simulation::Wrapper;
+use super::version::Installed;
 use crate::error::{Error, Result};
 
 pub const IVERILOG: Tool = Tool { program: "iverilog", package: "iverilog" };
 const VVP: Tool = Tool { program: "vvp", package: "iverilog" };
+pub static INSTALLED: Installed = Installed::new(IVERILOG, "-V", "Icarus Verilog", "11.0");
 
 #[derive(Template)]
 #[template(path = "bench/driver.v")]

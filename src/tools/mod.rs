@@ -12,11 +12,13 @@ mod fixtures;
 #[cfg(test)]
 pub mod formal;
 mod icarus;
+mod process;
 pub mod scratch;
 mod simulation;
 pub mod synthesis;
 mod vectors;
 mod verilator;
+mod version;
 mod yosys;
 
 pub use comparison::{Mismatch, compare};
@@ -24,4 +26,4 @@ pub use scratch::render;
 pub use simulation::{Build, Simulation, Simulator, is_vcd, simulate};
 pub use vectors::Vectors;
 #[cfg(test)]
-pub use {verilator::VERILATOR, yosys::YOSYS};
+pub use {verilator::VERILATOR, yosys::INSTALLED as INSTALLED_YOSYS, yosys::YOSYS};

@@ -5,14 +5,18 @@
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
+use std::sync::Once;
 use std::{env, fs, io};
 
 use askama::Template;
-use tempfile::TempDir;
 
+use super::process;
 use crate::error::{Error, Result};
+use crate::files::temporary::{self, Temporary};
 use crate::hdl::SourceFile;
 
+/// What the names of the folders begin with.
+const PREFIX: &str = "deeplane-";
 /// Lines of a tool's output that an error quotes.
 const QUOTED_LINES: usize = 12;
 
@@ -24,7 +28,8 @@ pub struct Tool {
 }
 
 impl Tool {
-    fn cannot_start(self, error: &io::Error) -> Error {
+    /// The error for a program that is missing, or will not run.
+    pub(super) fn cannot_start(self, error: &io::Error) -> Error {
         let Self { program, package } = self;
         let cause = match error.kind() {
             io::ErrorKind::NotFound => format!("{program} is not installed, or not on the PATH"),
@@ -50,6 +55,13 @@ impl Outcome {
         let lines: Vec<_> = self.printed.lines().collect();
         // The first error is the cause; those after it tend to follow from it.
         let first_error = lines.iter().position(|line| is_error(line));
+        // Where Verilator fails on its warnings, its error only counts them.
+        let first_error = match first_error {
+            Some(at) if lines[at].starts_with("%Error: Exiting due to") => {
+                lines.iter().position(|line| line.starts_with('%'))
+            }
+            _ => first_error,
+        };
         let start = first_error.unwrap_or(lines.len().saturating_sub(QUOTED_LINES));
         let quote = lines[start..lines.len().min(start + QUOTED_LINES)].join("\n");
         Err(Error::input(format!("{job} failed ({}):\n{quote}", self.status), mend))
@@ -67,13 +79,15 @@ pub fn render(template: &impl Template) -> String {
 
 /// A folder that is removed when dropped.
 #[derive(Debug)]
-pub struct Scratch(TempDir);
+pub struct Scratch(Temporary);
 
 impl Scratch {
+    /// A new folder. The first of a run also clears those that killed runs left behind.
     pub fn new() -> Result<Self> {
+        static SWEEP: Once = Once::new();
         let parent = env::temp_dir();
-        let folder = tempfile::Builder::new().prefix("deeplane-").tempdir_in(&parent);
-        folder.map(Self).map_err(|error| {
+        SWEEP.call_once(|| temporary::sweep_folders(&parent, PREFIX));
+        Temporary::folder(&parent, PREFIX).map(Self).map_err(|error| {
             let cause = format!("cannot make a temporary folder in {}: {error}", parent.display());
             Error::input(cause, "set TMPDIR to a folder that can be written")
         })
@@ -149,7 +163,7 @@ impl Scratch {
             command.env_remove(name);
         }
         // Some tools leave their own temporary paths unquoted.
-        let output = command.envs([("TMPDIR", "."), ("TMP", ".")]).output()?;
+        let output = process::output(command.envs([("TMPDIR", "."), ("TMP", ".")]))?;
         let printed = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into();
         Ok(Outcome { status: output.status, printed })
     }

@@ -25,6 +25,16 @@ pub enum Simulator {
     Icarus,
 }
 
+impl Simulator {
+    /// Fails if the installed version is too old. A missing simulator is reported once it is run.
+    pub fn check_version(self) -> Result<()> {
+        match self {
+            Self::Verilator => verilator::INSTALLED.check(),
+            Self::Icarus => icarus::INSTALLED.check(),
+        }
+    }
+}
+
 impl Display for Simulator {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
@@ -64,6 +74,7 @@ pub struct Simulation {
 impl Simulation {
     /// Compiles a design. Only a `traceable` build, which takes longer, can write a trace.
     pub fn build(simulator: Simulator, rtl: &Rtl, traceable: bool) -> Result<Self> {
+        simulator.check_version()?;
         let (inputs, outputs) = (Vectors::inputs(rtl), Vectors::outputs(rtl));
         let wrapper = Wrapper { top: rtl.top.clone(), inputs, outputs };
         let build = Scratch::new()?;

@@ -1,16 +1,20 @@
 //! Simulation with Verilator and the C++ harness in `sim/`.
 
-use std::env;
+use std::path::Path;
+use std::sync::OnceLock;
+use std::{env, fs};
 
 use super::Vectors;
 use super::cache::{Cache, Key};
 use super::scratch::{Scratch, Tool};
 use super::simulation::{Build, Wrapper};
+use super::version::Installed;
 use crate::error::{Error, Result};
 
 pub const VERILATOR: Tool = Tool { program: "verilator", package: "verilator" };
 const MAKE: Tool = Tool { program: "make", package: "make" };
 const COMPILER: Tool = Tool { program: "g++", package: "g++" };
+pub static INSTALLED: Installed = Installed::new(VERILATOR, "--version", "Verilator", "5.006");
 
 const OPTIONS: &[&[&str]] = &[
     &["--cc", "--prefix", "Vdesign", "--Mdir", ".", "-Irtl", "--no-timing"],
@@ -67,12 +71,7 @@ pub fn compile(
 
 /// Hashes all that the program depends on. Verilog that includes other files has no key.
 fn key(build: &Scratch, arguments: &[&str], sources: &[String]) -> Result<Option<Key>> {
-    let mut parts = Vec::new();
-    // Asked directly, a missing compiler also gets its own message and not one from make.
-    for tool in [VERILATOR, COMPILER] {
-        let mend = "install it again, or use --simulator icarus";
-        parts.push(build.run(tool, ["--version"])?.success(tool.program, mend)?);
-    }
+    let mut parts = toolchain(build)?.to_vec();
     for source in sources {
         parts.push(build.read_text(source)?);
     }
@@ -83,6 +82,42 @@ fn key(build: &Scratch, arguments: &[&str], sources: &[String]) -> Result<Option
     let fixed = [env::consts::OS, env::consts::ARCH, HARNESS[0].1, HARNESS[1].1];
     let parts = parts.iter().map(String::as_str).chain(fixed).chain(arguments.iter().copied());
     Ok(Some(Key::of(parts.map(str::as_bytes))))
+}
+
+/// What tells one installation from another: Verilator's version, its folder, its rules for make,
+/// and the version of the compiler that those rules name, which need not be g++.
+fn toolchain(build: &Scratch) -> Result<&'static [String; 4]> {
+    const MEND: &str = "install it again, or use --simulator icarus";
+    static FOUND: OnceLock<[String; 4]> = OnceLock::new();
+    if let Some(found) = FOUND.get() {
+        return Ok(found);
+    }
+    let version = INSTALLED.banner()?.to_owned();
+    let root = build.run(VERILATOR, ["--getenv", "VERILATOR_ROOT"])?.success("verilator", MEND)?;
+    // Perl's complaints about the locale follow on the other stream.
+    let root = root.lines().next().unwrap_or_default().to_owned();
+    let rules = fs::read_to_string(Path::new(&root).join("include/verilated.mk"));
+    let rules = rules.unwrap_or_default();
+
+    // Asked directly, a missing compiler also gets its own message and not one from make.
+    let mut words = compiler(&rules).split_whitespace();
+    let program = words.next().unwrap_or(COMPILER.program);
+    let asked = build.execute(Path::new(program), words.chain(["--version"]));
+    let asked = asked.map_err(|error| match program == COMPILER.program {
+        true => COMPILER.cannot_start(&error),
+        false => Error::input(
+            format!("cannot start {program}, the compiler that this Verilator uses: {error}"),
+            "put it on the PATH, or use --simulator icarus",
+        ),
+    });
+    let compiler_version = asked?.success(program, MEND)?;
+    Ok(FOUND.get_or_init(|| [version, root, rules, compiler_version]))
+}
+
+/// The plain value of `CXX` in Verilator's rules, or nothing.
+fn compiler(rules: &str) -> &str {
+    let value = rules.lines().find_map(|line| line.strip_prefix("CXX ="));
+    value.filter(|value| !value.contains('$')).unwrap_or_default()
 }
 
 /// Runs the program in `folder` and fills `outputs`; a trace goes to `trace.vcd` there.

@@ -3,13 +3,21 @@
 use askama::Template;
 
 use super::scratch::{Scratch, Tool, render};
+use super::version::Installed;
 use crate::error::{Error, Result};
 use crate::hdl::SourceFile;
 
 pub const YOSYS: Tool = Tool { program: "yosys", package: "yosys" };
+pub static INSTALLED: Installed = Installed::new(YOSYS, "-V", "Yosys", "0.23");
+
+/// Fails if the installed Yosys is too old. A missing one is reported once it is run.
+pub fn check_version() -> Result<()> {
+    INSTALLED.check()
+}
 
 /// Runs a script on `files` and returns the warnings; the whole log is in `yosys.log`.
 pub fn run(folder: &Scratch, script: &impl Template, files: &[SourceFile]) -> Result<String> {
+    check_version()?;
     folder.write("script.ys", render(script))?;
     let sources = folder.write_sources("rtl", files)?;
     let options = ["-q", "-l", "yosys.log", "-f", "verilog", "-s", "script.ys"];
@@ -19,5 +27,6 @@ pub fn run(folder: &Scratch, script: &impl Template, files: &[SourceFile]) -> Re
 }
 
 pub fn unexpected(what: &str) -> Error {
-    Error::input(format!("unexpected output from Yosys: {what}"), "Yosys 0.23 is known to work")
+    let mend = "Yosys 0.23 to 0.69 are known to work; please report this with `yosys -V`";
+    Error::input(format!("unexpected output from Yosys: {what}"), mend)
 }

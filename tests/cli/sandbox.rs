@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::process::Output;
+use std::process::{self, Output};
 use std::{env, fs};
 
 use assert_cmd::Command;
@@ -81,7 +81,12 @@ impl Sandbox {
     }
 
     fn command(&self, program: &str, arguments: &str) -> Command {
-        let mut command = Command::new(program);
+        self.process(program, arguments).into()
+    }
+
+    /// A program that is ready to start here, for a test that does more than wait for it.
+    pub fn process(&self, program: &str, arguments: &str) -> process::Command {
+        let mut command = process::Command::new(program);
         command.current_dir(&self.folder).args(arguments.split_whitespace());
         command.env("PATH", &self.search_path).env("DEEPLANE_CACHE_DIR", self.cache.path());
         command
@@ -127,11 +132,12 @@ impl Sandbox {
         tops.map(|top| (top, files.clone())).collect()
     }
 
-    /// Checks that Verilator has nothing to say of any of them.
+    /// Checks that Verilator has nothing to say of any of them, or of its bench.
     #[track_caller]
     pub fn lint(&self, folder: &str) {
         for (top, files) in self.tops(folder) {
-            let lint = format!("--lint-only -Wall --top-module {top}{files}");
+            let bench = format!("{top}_tb {folder}/tb/{top}_tb.v");
+            let lint = format!("--lint-only --timing -Wall --top-module {bench}{files}");
             assert_eq!(self.program_exits(0, "verilator", &lint).stderr, "");
         }
     }

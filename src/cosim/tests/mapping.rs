@@ -3,8 +3,8 @@
 use super::{delivered, payloads, simulate, start};
 use crate::cosim::stimulus;
 use crate::link::TestChannel;
-use crate::tools::Simulator;
 use crate::tools::checks::{self, Mapped};
+use crate::tools::{INSTALLED_YOSYS, Simulator};
 
 /// One test, since mapping takes a minute that a second would spend waiting.
 #[test]
@@ -17,7 +17,9 @@ fn the_vc707_netlist_stays_within_its_area_and_equals_the_model() {
     println!(
         "{luts} LUTs, {flip_flops} flip-flops, {dsps} DSP48E1, {brams} BRAMs, {logic_delay_ns} ns"
     );
-    assert!(dsps <= 48 && luts <= 6000 && flip_flops <= 6000 && brams == 0);
+    // Later versions of Yosys trade carry chains for LUTs.
+    let most_luts = if INSTALLED_YOSYS.is_at_least("0.24") { 6300 } else { 6000 };
+    assert!(dsps <= 48 && luts <= most_luts && flip_flops <= 6000 && brams == 0);
     assert!(logic_delay_ns <= 3.5);
 
     let receiver = script.receiver.clone();

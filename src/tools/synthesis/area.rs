@@ -1,8 +1,9 @@
 //! What 7-series cells take of a device.
 
+use std::collections::BTreeMap;
 use std::ops::AddAssign;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 use crate::tools::yosys::unexpected;
@@ -32,19 +33,30 @@ impl Area {
             "RAMB18E1" => area.brams = count,
             "RAMB36E1" => area.brams = 2 * count,
             "BUFG" | "CARRY4" | "MUXF7" | "MUXF8" => {}
+            // What newer versions of Yosys leave in place of a flattened instance.
+            "$scopeinfo" => {}
             _ => return Err(unexpected(&format!("a cell of type {kind}"))),
         }
         Ok(area)
     }
 
-    /// Adds up the table that `stat` prints for a flat design.
+    /// Adds up the cells in the report of `stat -json` on a flat design.
     pub(super) fn from_stat(report: &str) -> Result<Self> {
-        let (_, table) =
-            report.split_once("Number of cells:").ok_or_else(|| unexpected("no cells"))?;
+        #[derive(Deserialize)]
+        struct Report {
+            design: Counts,
+        }
+        #[derive(Deserialize)]
+        struct Counts {
+            num_cells_by_type: BTreeMap<String, usize>,
+        }
+        // Some versions log the title of the pass into the same file.
+        let json = &report[report.find('{').unwrap_or_default()..];
+        let report: Report = serde_json::from_str(json)
+            .map_err(|error| unexpected(&format!("no count of cells ({error})")))?;
         let mut total = Self::default();
-        for line in table.lines().skip(1).map(str::trim).take_while(|line| !line.is_empty()) {
-            let (kind, count) = line.split_once(' ').ok_or_else(|| unexpected(line))?;
-            total += Self::of(kind, count.trim().parse().map_err(|_| unexpected(line))?)?;
+        for (kind, count) in report.design.num_cells_by_type {
+            total += Self::of(&kind, count)?;
         }
         Ok(total)
     }
@@ -60,5 +72,21 @@ impl AddAssign for Area {
         self.flip_flops += other.flip_flops;
         self.dsps += other.dsps;
         self.brams += other.brams;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_note_of_scope_has_no_area_and_an_unknown_cell_is_refused() {
+        let read = |cells: &str| {
+            Area::from_stat(&format!(r#"{{"design": {{"num_cells_by_type": {{{cells}}}}}}}"#))
+        };
+        let area = read(r#""$scopeinfo": 26, "LUT2": 3, "RAM32M": 1, "FDRE": 5, "RAMB36E1": 1"#);
+        assert_eq!(area.unwrap().counts(), [7, 5, 0, 2]);
+        assert!(read(r#""$mul": 1"#).unwrap_err().to_string().contains("$mul"));
+        assert!(Area::from_stat("Number of cells: 3").is_err());
     }
 }

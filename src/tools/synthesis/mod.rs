@@ -8,5 +8,6 @@ mod outline;
 mod path;
 pub mod xilinx;
 
+pub use super::yosys::check_version;
 pub use area::Area;
 pub use path::CriticalPath;

@@ -30,9 +30,13 @@ impl CriticalPath {
         steps.truncate(steps.iter().position(|step| step.kind == "BUFG").unwrap_or(steps.len()));
         let (end, start) = steps.first().zip(steps.last()).ok_or_else(no_path)?;
         let net = |name: &str| without_bit(name.trim_start_matches('\\')).to_owned();
+        let last_net = lines.get(1).unwrap_or(&"");
+        // A path that stops within a DSP48E1 ends on a net that only Yosys has a name for.
+        let last_cell = steps.iter().find(|step| step.is_cell());
+        let last_cell = last_cell.filter(|_| end.is_cell() || last_net.starts_with('$'));
         Ok(Self {
             from: if start.is_cell() { describe(start.name) } else { net(start.name) },
-            to: if end.is_cell() { describe(end.name) } else { net(lines.get(1).unwrap_or(&"")) },
+            to: last_cell.map_or_else(|| net(last_net), |cell| describe(cell.name)),
             delay_ns: end.arrival_ps / 1000.0,
             cells: (steps.iter().rev().filter(|step| step.is_cell()))
                 .map(|step| step.kind.to_owned())
@@ -91,6 +95,9 @@ mod tests {
         let ports =
             " 900 (<primary output>)\n \\y [2]\n 900 l (INV.I->O)\n 0 \\x [2] (<primary input>)";
         assert_eq!(read(ports).unwrap().to_string(), "from x to y (INV)");
+        let within = " 900 (<unknown>)\nWarning: no endpoint\n $auto$1 [15]\n \
+            900 m (DSP48E1.A->P)\n \\q [0]\n 400 a (FDRE.C->Q)";
+        assert_eq!(read(within).unwrap().to_string(), "from A to M (FDRE, DSP48E1)");
         assert!(read("").is_err());
     }
 }

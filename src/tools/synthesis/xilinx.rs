@@ -76,12 +76,12 @@ pub fn map(rtl: &Rtl, mapping: Mapping, keeps_files: bool) -> Result<Mapped> {
     check_is_whole(&yosys::run(&folder, &script, &rtl.files)?)?;
     let (outline, blif) = (Outline::new(&rtl.files), folder.read_text("netlist.blif")?);
     let netlist = Netlist::new(&rtl.top, &blif, &outline);
-    let version = folder.run(yosys::YOSYS, ["-V"])?.success("yosys", "install it again")?;
+    let version = yosys::INSTALLED.banner()?;
     let timing = folder.read_text("timing.txt")?;
     let kept = ["netlist.v", "script.ys", "yosys.log", "cells.txt", "timing.txt"];
     Ok(Mapped {
         tool: version.split_whitespace().take(2).collect::<Vec<_>>().join(" "),
-        area: Area::from_stat(&folder.read_text("cells.txt")?)?,
+        area: Area::from_stat(&folder.read_text("cells.json")?)?,
         instances: netlist.areas()?,
         critical_path: CriticalPath::from_sta(&timing, |cell| netlist.describe(cell))?,
         files: if keeps_files { folder.read_files(&kept)? } else { Vec::new() },
