@@ -40,6 +40,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let design = arguments.design.load()?;
+    arguments.simulator.check_version()?;
     let mut sources = Sources::of(&design)?;
     if let Some(folder) = &arguments.rtl {
         let Sources { transmitter, receiver, trellis } = &mut sources;

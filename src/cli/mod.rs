@@ -8,6 +8,9 @@ mod dmt;
 mod generate;
 mod inspect;
 mod merge;
+mod preflight;
+#[cfg(unix)]
+mod signals;
 mod study;
 mod synth;
 mod tx;
@@ -16,7 +19,7 @@ use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 use miette::{GraphicalReportHandler, GraphicalTheme};
 use serde::Serialize;
 use serde_json::Value;
@@ -133,9 +136,19 @@ impl Outcome {
 }
 
 /// Runs the `deeplane` command on this process's arguments.
+///
+/// It installs signal handlers for the whole process, which nothing else in this crate does.
 pub fn main() -> ExitCode {
-    let cli = Cli::try_parse().unwrap_or_else(|usage| exit_with_usage(&usage));
-    let outcome = crate::simd::Path::requested().and_then(|_| match &cli.command {
+    #[cfg(unix)]
+    return signals::guard(run);
+    #[cfg(not(unix))]
+    run()
+}
+
+fn run() -> ExitCode {
+    let matches = Cli::command().try_get_matches().unwrap_or_else(|usage| exit_with_usage(&usage));
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|usage| exit_with_usage(&usage));
+    let outcome = check_first(&cli.command, &matches).and_then(|()| match &cli.command {
         Command::Generate(arguments) => generate::run(arguments),
         Command::Cosim(arguments) => cosim::run(arguments),
         Command::Tx(arguments) => tx::run(arguments),
@@ -160,6 +173,11 @@ pub fn main() -> ExitCode {
             ExitCode::from(if error.kind() == ErrorKind::Check { 1 } else { 2 })
         }
     }
+}
+
+fn check_first(command: &Command, matches: &ArgMatches) -> Result<()> {
+    crate::simd::Path::requested()?;
+    matches.subcommand().map_or(Ok(()), |(_, given)| preflight::check(command, given))
 }
 
 /// Ends as clap does, but a script that asked for JSON still gets its object.

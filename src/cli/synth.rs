@@ -7,6 +7,7 @@ use indicatif::ProgressBar;
 use super::{DesignArguments, Outcome, ReportArguments};
 use crate::error::Result;
 use crate::report::{Report, Table};
+use crate::soundness;
 use crate::synth::{self, Estimate, Options, Part};
 use crate::tools::synthesis::Area;
 use crate::tools::synthesis::xilinx::Mapping;
@@ -49,7 +50,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     spinner.enable_steady_tick(Duration::from_millis(200));
     let estimate = synth::run(&design, Options { part, mapping, route, keeps_files });
     spinner.finish_and_clear();
-    arguments.report.deliver(&document(estimate?), "synth")
+    arguments.report.deliver(document(estimate?).warn(soundness::warnings(&design)), "synth")
 }
 
 fn document(estimate: Estimate) -> Report {

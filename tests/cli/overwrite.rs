@@ -1,5 +1,9 @@
 //! What `generate` may replace or remove in a folder that is not empty.
 
+#[cfg(unix)]
+mod interrupts;
+mod preflight;
+
 use crate::sandbox::{Sandbox, assert_same};
 
 fn generated() -> Sandbox {

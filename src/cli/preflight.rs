@@ -1,0 +1,50 @@
+//! What is checked before a command starts on work that may take hours.
+
+use clap::{ArgMatches, FromArgMatches};
+
+use super::{Command, ReportArguments};
+use crate::error::Result;
+use crate::files;
+use crate::tools::Simulator;
+
+/// Refuses a report folder that cannot be used, and a simulator that is too old for `decode`.
+///
+/// `given` holds the arguments of `command`. `cosim` and `synth` check their tools themselves.
+pub fn check(command: &Command, given: &ArgMatches) -> Result<()> {
+    let value = |id| given.try_get_raw(id).ok()??.next()?.to_str();
+    // Each command's name in the ledger, its report's name, and the files that it always adds.
+    let (owner, name, further): (String, &str, &[&str]) = match command {
+        Command::Cosim(_) => ("cosim".into(), "cosim", &["counts.csv"]),
+        Command::Decode(_) => {
+            if value("engine") == Some("rtl") {
+                Simulator::Verilator.check_version()?;
+            }
+            ("decode".into(), "decode", &["counts.csv"])
+        }
+        // A shard writes no report, and saves its own file before it starts.
+        Command::Ber(_) if value("shard").is_some() => return Ok(()),
+        Command::Ber(_) | Command::Merge(_) => {
+            ("ber".into(), "ber", &["ber.csv", "ber.svg", "ber-plot.csv"])
+        }
+        Command::Synth(_) => (
+            "synth".into(),
+            "synth",
+            &["area.csv", "xc7/netlist.v", "xc7/script.ys", "xc7/yosys.log"],
+        ),
+        Command::Study(_) => {
+            let name = value("name").unwrap_or_default();
+            (format!("study {name}"), name, &[])
+        }
+        // These open their output first, take no time, or have none.
+        Command::Generate(_) | Command::Tx(_) | Command::Inspect(_) | Command::Board(_) => {
+            return Ok(());
+        }
+    };
+    let Ok(ReportArguments { output: Some(folder), force }) =
+        ReportArguments::from_arg_matches(given)
+    else {
+        return Ok(());
+    };
+    let (json, text) = (format!("{name}.json"), format!("{name}.txt"));
+    files::check_folder(&folder, &owner, &[&["report.html", &json, &text], further].concat(), force)
+}
