@@ -99,10 +99,10 @@ fn the_report_holds_the_curve_and_the_signal() {
     assert!(sandbox.read("out/ber.svg").contains("theory"));
     assert!(sandbox.read("out/report.html").matches("<svg").count() >= 6);
 
-    // The figures of a long run are still printed if its folder is refused.
-    sandbox.write("out/ber.csv", "my notes");
+    // The figures of a long run are still printed if its folder is refused only at the end.
+    sandbox.write("out/eye.svg", "my notes");
     assert!(sandbox.exits(2, &command).stdout.contains("95% low"));
-    assert_eq!(sandbox.read("out/ber.csv"), "my notes");
+    assert_eq!(sandbox.read("out/eye.svg"), "my notes");
 }
 
 #[test]
