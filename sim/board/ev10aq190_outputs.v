@@ -10,7 +10,7 @@
 //   +adc_sample_count=N   its length, up to 2^22; without it the input is zero
 //   +adc_offset=N         each core's offset is up to N codes either way (0)
 //   +adc_gain_permille=N  and its gain up to N thousandths (0)
-//   +adc_ppm=N            the sample clock is this much fast (0)
+//   +adc_ppm=N            the sample clock is this much fast, within 5000 either way (0)
 //   +adc_dead_lane=N      this lane stays low
 //   +adc_late_lane=N      this lane is late by +adc_late_bits=N whole bits
 //   +adc_dead_clock=N     this core's clock stays low, from +adc_dead_clock_ns=N on (0)
@@ -86,6 +86,7 @@ module ev10aq190_outputs (
         if (!$value$plusargs("adc_offset=%d", most_offset)) most_offset = 0;
         if (!$value$plusargs("adc_gain_permille=%d", most_gain)) most_gain = 0;
         if (!$value$plusargs("adc_ppm=%d", ppm)) ppm = 0;
+        if (ppm < -5000 || ppm > 5000) $fatal(1, "%m: only offsets of up to 5000 ppm are modelled");
         if (!$value$plusargs("adc_dead_lane=%d", dead_lane)) dead_lane = -1;
         if (!$value$plusargs("adc_late_lane=%d", late_lane)) late_lane = -1;
         if (!$value$plusargs("adc_late_bits=%d", late_bits)) late_bits = 0;
@@ -137,7 +138,10 @@ module ev10aq190_outputs (
                     owed    = owed + 200 * ppm;
                     step_ps = 200 - owed / 1000000;
                     owed    = owed % 1000000;
-                    #(0.001 * step_ps);
+                    // A computed delay could be zero, for all that a simulator knows, and draws a warning.
+                    if (step_ps < 200) #0.199;
+                    else if (step_ps > 200) #0.201;
+                    else #0.2;
                 end
             end
         end

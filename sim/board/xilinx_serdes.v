@@ -42,7 +42,11 @@ module IDELAYE2 #(
         if (IDELAY_TYPE != "VAR_LOAD" || DELAY_SRC != "IDATAIN" || REFCLK_FREQUENCY != 200.0)
             $fatal(1, "%m: only VAR_LOAD from IDATAIN at 200 MHz is modelled");
         if (!$value$plusargs("adc_seed=%d", identity)) identity = 32'd1;
+        // Only some simulators begin a path with TOP, and all must draw the same spread.
         $sformat(path, "%m");
+        n = 124;
+        while (n > 0 && path[8*n + 24 +: 8] == 8'd0) n = n - 1;
+        if (path[8*n +: 32] != "TOP.") $sformat(path, "TOP.%m");
         for (n = 0; n < 128; n = n + 1) identity = (identity ^ {24'd0, path[8*n +: 8]}) * 32'd16777619;
     end
 
