@@ -98,17 +98,18 @@ module {{ top }}_tb;
 {%- for field in expected.fields() %}
 {%- let name = field.port.name.as_str() %}
 {%- let bits = field.port.lane_width %}
-{%- let cast = self.cast(field) %}
             if (out_{{ name }} !== model_{{ name }})
-                for (lane = 0; lane < {{ field.port.lanes }}; lane = lane + 1)
-                    if (out_{{ name }}[lane*{{ bits }} +: {{ bits }}] !== model_{{ name }}[lane*{{ bits }} +: {{ bits }}]) begin
+                for (lane = 0; lane < {{ field.port.lanes }}; lane = lane + 1) begin : check_{{ name }}
+                    reg {% if field.port.signed %}signed {% endif %}[{{ bits - 1 }}:0] wanted, found;
+                    wanted = model_{{ name }}[lane*{{ bits }} +: {{ bits }}];
+                    found = out_{{ name }}[lane*{{ bits }} +: {{ bits }}];
+                    if (found !== wanted) begin
                         if (mismatches == 0)
                             $display("first mismatch: clock %0d, {{ name }} lane %0d: model %0d, Verilog %0d",
-                                     clock, lane,
-                                     {{ cast }}(model_{{ name }}[lane*{{ bits }} +: {{ bits }}]),
-                                     {{ cast }}(out_{{ name }}[lane*{{ bits }} +: {{ bits }}]));
+                                     clock, lane, wanted, found);
                         mismatches = mismatches + 1;
                     end
+                end
 {%- endfor %}
         end
     endtask

@@ -4,7 +4,6 @@ use askama::Template;
 
 use super::Vectors;
 use super::scratch::render;
-use super::vectors::Field;
 use crate::hdl::{Rtl, SourceFile};
 
 #[derive(Template)]
@@ -15,13 +14,6 @@ struct Bench<'a> {
     expected: &'a Vectors,
     first_clock: usize,
     command: String,
-}
-
-impl Bench<'_> {
-    /// The system function under which a lane prints as the number that it stands for.
-    fn cast(&self, field: &Field) -> &'static str {
-        if field.port.signed { "$signed" } else { "$unsigned" }
-    }
 }
 
 /// The files of `DIR/tb/`: `<top>_tb.v`, `<top>_stimulus.hex` and `<top>_expected.hex`.
