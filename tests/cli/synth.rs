@@ -25,7 +25,8 @@ fn assert_named(sandbox: &Sandbox, path: &Value) {
     for end in ["from", "to"] {
         let name = path[end].as_str().unwrap().rsplit('.').next().unwrap();
         let is_port = ["input_ports", "output_ports"].contains(&name);
-        assert!(is_port || verilog.contains(&format!(" {name};")), "{path}");
+        let is_declared = [";", " = "].iter().any(|end| verilog.contains(&format!(" {name}{end}")));
+        assert!(is_port || is_declared, "{path}");
     }
 }
 
