@@ -7,6 +7,15 @@ use crate::error::Result;
 use crate::files;
 use crate::tools::Simulator;
 
+const SYNTH_FILES: &[&str] = &[
+    "area.csv",
+    "xc7/netlist.v",
+    "xc7/script.ys",
+    "xc7/yosys.log",
+    "xc7/cells.txt",
+    "xc7/timing.txt",
+];
+
 /// Refuses a report folder that cannot be used, and a simulator that is too old for `decode`.
 ///
 /// `given` holds the arguments of `command`. `cosim` and `synth` check their tools themselves.
@@ -26,11 +35,7 @@ pub fn check(command: &Command, given: &ArgMatches) -> Result<()> {
         Command::Ber(_) | Command::Merge(_) => {
             ("ber".into(), "ber", &["ber.csv", "ber.svg", "ber-plot.csv"])
         }
-        Command::Synth(_) => (
-            "synth".into(),
-            "synth",
-            &["area.csv", "xc7/netlist.v", "xc7/script.ys", "xc7/yosys.log"],
-        ),
+        Command::Synth(_) => ("synth".into(), "synth", SYNTH_FILES),
         Command::Study(_) => {
             let name = value("name").unwrap_or_default();
             (format!("study {name}"), name, &[])

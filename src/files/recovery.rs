@@ -32,7 +32,8 @@ pub fn recover(folder: &Path, force: bool) -> Result<()> {
     for (entry, rest) in temporary::named(folder, STAGING_PREFIX) {
         let staging = entry.path();
         if temporary::is_random(&rest) && is_abandoned(&staging) {
-            adopt(folder, &staging).and_then(|()| transaction::clear(&staging)).map_err(failed)?;
+            // One that is another user's cannot be cleared, and is in nobody's way.
+            let _ = adopt(folder, &staging).and_then(|()| transaction::clear(&staging));
         }
     }
     temporary::sweep_staged_files(folder);
