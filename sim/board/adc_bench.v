@@ -82,7 +82,9 @@ module adc_bench;
         end
     endtask
 
-    initial begin
+    // It runs once. Outside a loop, version 5.006 of Verilator would take a register that has an
+    // initial statement to keep that value through every wait.
+    always begin
         if (!$value$plusargs("words=%d", words)) words = 0;
         pause(4);
         sys_rst = 1'b0;
