@@ -72,3 +72,10 @@ fn a_raw_file_past_the_limit_is_refused() {
     File::create(sandbox.path("long.i8")).unwrap().set_len(4_000_000_001).unwrap();
     sandbox.exits(2, "inspect long.i8").complains_of("limit");
 }
+
+#[test]
+fn a_scope_file_whose_header_is_wrong_is_refused() {
+    let (file, sandbox) = ("formats/rigol_mso5074_damaged.bin", Sandbox::new());
+    let Some(()) = sandbox.fetch(file) else { return };
+    sandbox.exits(2, &format!("inspect {file}")).complains_of("states 4168 of its 400672 bytes");
+}

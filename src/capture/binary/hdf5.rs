@@ -35,8 +35,11 @@ pub fn open(file: &Region, selection: &Selection) -> Result<Capture> {
     let options = OpenOptions::default().with_chunk_cache_bytes(0).with_max_chunk_bytes(most);
     let hdf5 = Hdf5File::from_storage_with_options(Arc::new(storage), options)
         .map_err(|error| unreadable(file, &error))?;
-    // The superblock states the length of the whole file.
-    file.slice(0, hdf5.superblock().eof_address)?;
+    // The superblock states the file's length, with or without a block of the writer's own.
+    let (base, end) = (hdf5.superblock().base_address, hdf5.superblock().eof_address);
+    if base.saturating_add(end) != file.len() {
+        file.check_stated_size(end)?;
+    }
     let root = hdf5.root_group().map_err(|error| unreadable(file, &error))?;
     let mut walk = Walk {
         file,

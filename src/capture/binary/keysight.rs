@@ -27,8 +27,9 @@ pub fn recognises(start: &[u8]) -> bool {
 pub fn open(file: &Region, selection: &Selection) -> Result<Capture> {
     let mut rest = file.clone();
     // Version 3 gives sizes in eight bytes.
-    let size_bytes = if rest.take(4)?.read(2, 2)? == b"03" { 8 } else { 4 };
-    rest.take(size_bytes)?;
+    let signature = rest.take(4)?.read(0, 4)?;
+    let size_bytes = if signature.ends_with(b"03") { 8 } else { 4 };
+    let (stated, mut sample_bytes) = (field(&rest.take(size_bytes)?, 0, size_bytes)?, 0);
     let mut variables = Variables::new(file.path());
     for index in 1..=field(&rest.take(4)?, 0, 4)? {
         variables.visit()?;
@@ -60,9 +61,19 @@ pub fn open(file: &Region, selection: &Selection) -> Result<Capture> {
             let number = Number::new(kind, width as usize, Order::Little)
                 .filter(|_| bytes.len() % width == 0)
                 .ok_or_else(|| file.damaged(format!("`{name}` does not fit its type and size")))?;
-            let shape = vec![bytes.len() / width];
+            let (shape, points) = (vec![bytes.len() / width], field(&header, 12, 4)?);
+            if matches!(kind, Kind::Float) && part.is_empty() && shape != [points] {
+                let why = format!("`{name}` states {points} samples, and holds {}", shape[0]);
+                return Err(file.damaged(why));
+            }
+            sample_bytes += bytes.len();
             variables.push(format!("{name}{part}"), shape, Content::real(bytes, number));
         }
+    }
+    file.check_stated_size(file.len() - rest.len())?;
+    // A Rigol file may leave headers out of its size, which does no harm if all else adds up.
+    if !(signature.starts_with(b"R") && (sample_bytes..file.len()).contains(&stated)) {
+        file.check_stated_size(stated)?;
     }
     variables.capture("Keysight binary", selection)
 }

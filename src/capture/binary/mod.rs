@@ -1,6 +1,7 @@
 //! Binary waveform files. Each reader lists a file's arrays, and [`variables`] picks the signal.
 //! Samples stay on disk until they are read, unless they are compressed.
 
+mod archive;
 mod hdf5;
 mod keysight;
 mod matlab;
@@ -36,7 +37,7 @@ pub fn open(
         _ if start.starts_with(numpy::SIGNATURE) => numpy::open,
         _ if start.starts_with(numpy::ZIP_SIGNATURE) => numpy::open_archive,
         _ if keysight::recognises(start) => keysight::open,
-        _ if sigmf::is_archive(start) => sigmf::open_archive,
+        _ if archive::recognises(start) => sigmf::open_archive,
         _ if sigmf::is_metadata(path, start) => sigmf::open_metadata,
         _ if raw::recognises(path, start, selection) => raw::open,
         _ => return None,

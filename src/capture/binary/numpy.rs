@@ -4,7 +4,7 @@ use rawzip::{CompressionMethod, ZipArchive};
 
 use super::number::{Kind, Number, Order};
 use super::region::{Packing, Region};
-use super::variables::{Content, Variables};
+use super::variables::{Content, Variables, count};
 use crate::capture::{Capture, Selection, limits};
 use crate::error::{Error, Result};
 
@@ -25,6 +25,7 @@ pub fn open_archive(file: &Region, selection: &Selection) -> Result<Capture> {
     let damaged =
         |error| file.damaged(format!("its zip directory is truncated or wrong ({error})"));
     let archive = ZipArchive::from_slice(&zip).map_err(damaged)?;
+    file.check_stated_size(archive.end_offset())?;
     let mut variables = Variables::new(path);
     let (mut entries, mut unpacked) = (archive.entries(), 0);
     while let Some(entry) = entries.next_entry().map_err(damaged)? {
@@ -61,6 +62,7 @@ pub fn open_archive(file: &Region, selection: &Selection) -> Result<Capture> {
 
 /// The shape and the content of one `.npy` file.
 fn array(mut file: Region) -> Result<(Vec<u64>, Content)> {
+    let whole = file.clone();
     let size_bytes = match file.take(8)?.read(0, 7)?.strip_prefix(SIGNATURE) {
         Some([1]) => 2,
         Some([2 | 3]) => 4,
@@ -74,6 +76,7 @@ fn array(mut file: Region) -> Result<(Vec<u64>, Content)> {
         return Ok((shape, Content::Other("records with named fields")));
     };
     let order = if code.starts_with('>') { Order::Big } else { Order::Little };
+    let header_bytes = whole.len() - file.len();
     let real = |kind, bytes: &str| {
         let number = bytes.parse().ok().and_then(|bytes| Number::new(kind, bytes, order));
         number.map_or(Content::Other("numbers of an unusual width"), |n| Content::real(file, n))
@@ -86,6 +89,10 @@ fn array(mut file: Region) -> Result<(Vec<u64>, Content)> {
         Some(("S" | "U", _)) => Content::Other("text"),
         _ => Content::Other("Python objects"),
     };
+    if let Content::Real { number, .. } = content {
+        let bytes = count(&shape).saturating_mul(number.bytes() as u64);
+        whole.check_stated_size(header_bytes.saturating_add(bytes))?;
+    }
     Ok((shape, content))
 }
 

@@ -1,7 +1,7 @@
 //! A run of bytes on disk, in memory or still compressed. Every access is checked against its end.
 
 use std::fs::File;
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -146,7 +146,7 @@ impl Region {
     /// The first `most` bytes that this region inflates to, or all if there are fewer.
     pub fn inflate(&self, packing: Packing, most: u64) -> Result<Vec<u8>> {
         let mut bytes = Vec::with_capacity(most as usize);
-        let stream = Stream(self.clone());
+        let stream = self.stream();
         match packing {
             Packing::Zlib => ZlibDecoder::new(stream).take(most).read_to_end(&mut bytes),
             Packing::Zip { .. } => DeflateDecoder::new(stream).take(most).read_to_end(&mut bytes),
@@ -155,18 +155,49 @@ impl Region {
         Ok(bytes)
     }
 
+    pub fn stream(&self) -> impl Read + Seek + use<> {
+        Stream { region: self.clone(), position: 0 }
+    }
+
+    /// Refuses a region that is not as long as its header states. If bytes are left over, the
+    /// header may be wrong about the rest too.
+    pub fn check_stated_size(&self, stated: u64) -> Result<()> {
+        if self.slice(0, stated)?.len == self.len {
+            return Ok(());
+        }
+        Err(self.damaged(format!("its header states {stated} of its {} bytes", self.len)))
+    }
+
     pub fn damaged(&self, why: impl std::fmt::Display) -> Error {
         Error::input(format!("{} is damaged: {why}", self.path.display()), SAVE_AGAIN)
     }
 }
 
-struct Stream(Region);
+/// A region as a file.
+struct Stream {
+    region: Region,
+    position: u64,
+}
 
 impl Read for Stream {
-    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-        let bytes = self.0.first(buffer.len() as u64).map_err(std::io::Error::other)?;
-        self.0.take(bytes.len() as u64).map_err(std::io::Error::other)?;
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let start = self.position.min(self.region.len);
+        let len = (self.region.len - start).min(buffer.len() as u64);
+        let bytes = self.region.read(start, len).map_err(io::Error::other)?;
         buffer[..bytes.len()].copy_from_slice(&bytes);
+        self.position += len;
         Ok(bytes.len())
+    }
+}
+
+impl Seek for Stream {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::Current(step) => self.position.checked_add_signed(step),
+            SeekFrom::End(step) => self.region.len.checked_add_signed(step),
+        };
+        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
+        Ok(self.position)
     }
 }

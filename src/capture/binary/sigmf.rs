@@ -9,13 +9,12 @@ use sha2::{Digest, Sha512};
 use super::number::Number;
 use super::region::Region;
 use super::series::Series;
-use super::variables;
+use super::{archive, variables};
 use crate::capture::{Capture, Named, SAVE_AGAIN, Selection, choose, limits};
 use crate::error::{Error, Result};
 
 const META: &str = "sigmf-meta";
 const DATA: &str = "sigmf-data";
-const TAR_BLOCK_BYTES: u64 = 512;
 const HASHED_BLOCK_BYTES: u64 = 1 << 20;
 
 #[derive(Deserialize)]
@@ -23,6 +22,8 @@ struct Metadata {
     global: Global,
     #[serde(default)]
     captures: Vec<Segment>,
+    #[serde(default)]
+    annotations: Vec<Segment>,
 }
 
 #[derive(Deserialize)]
@@ -39,12 +40,19 @@ struct Global {
     dataset: Option<String>,
     #[serde(rename = "core:trailing_bytes", default)]
     trailing_bytes: u64,
+    /// The index of the first sample, in a recording that spans several files.
+    #[serde(rename = "core:offset", default)]
+    offset: u64,
 }
 
 #[derive(Deserialize)]
 struct Segment {
     #[serde(rename = "core:header_bytes", default)]
     header_bytes: u64,
+    #[serde(rename = "core:sample_start", default)]
+    start: u64,
+    #[serde(rename = "core:sample_count", default)]
+    count: u64,
 }
 
 pub fn is_metadata(path: &Path, start: &[u8]) -> bool {
@@ -58,10 +66,6 @@ pub fn is_metadata(path: &Path, start: &[u8]) -> bool {
 pub fn is_data(path: &Path, selection: &Selection) -> bool {
     super::extension(path) == DATA
         && (selection.format.is_none() || path.with_extension(META).exists())
-}
-
-pub fn is_archive(start: &[u8]) -> bool {
-    matches!(start.get(257..263), Some(b"ustar\0" | b"ustar ")) && start[..257].contains(&0)
 }
 
 pub fn open_metadata(file: &Region, selection: &Selection) -> Result<Capture> {
@@ -78,7 +82,7 @@ pub fn open_data(file: &Region, selection: &Selection) -> Result<Capture> {
 }
 
 pub fn open_archive(file: &Region, selection: &Selection) -> Result<Capture> {
-    let members = tar_members(file.clone())?;
+    let members = archive::members(file)?;
     let recordings: Vec<(&str, &Region)> =
         members.iter().filter_map(|(name, meta)| Some((name.strip_suffix(META)?, meta))).collect();
     if recordings.is_empty() {
@@ -109,26 +113,6 @@ fn partner(path: &Path) -> Result<Region> {
     Region::of_file(path, &file, &[])
 }
 
-/// The names and the contents of a tar archive's files, which stay where they are.
-fn tar_members(mut rest: Region) -> Result<Vec<(String, Region)>> {
-    let mut members = Vec::new();
-    for _ in 0..variables::MOST_ENTRIES {
-        let header = rest.take(TAR_BLOCK_BYTES)?.read(0, TAR_BLOCK_BYTES)?;
-        if header[0] == 0 {
-            break;
-        }
-        let size = u64::from_str_radix(&super::label(&header[124..136]), 8)
-            .map_err(|_| rest.damaged("a size in the archive is unreadable"))?;
-        let content = rest.take(size.next_multiple_of(TAR_BLOCK_BYTES))?.slice(0, size)?;
-        let (name, is_file) = (super::label(&header[..100]), matches!(header[156], 0 | b'0'));
-        // macOS adds a `._` file of attributes beside each real one.
-        if is_file && !name.rsplit('/').next().is_some_and(|own| own.starts_with("._")) {
-            members.push((name, content));
-        }
-    }
-    Ok(members)
-}
-
 impl Metadata {
     fn read(file: &Region) -> Result<Self> {
         let bytes = file.read(0, file.len())?;
@@ -155,6 +139,7 @@ impl Metadata {
             let cause = format!("{file} is truncated: it ends within a sample");
             return Err(Error::input(cause, SAVE_AGAIN));
         }
+        self.check_length(data, samples.len() / number.bytes() as u64)?;
         let channel = channel(data.path(), channels, selection)?;
         self.check_hash(data)?;
         let all = Series::new(&samples, number, samples.len() / number.bytes() as u64)?;
@@ -171,6 +156,24 @@ impl Metadata {
         let header = self.captures.first().map_or(0, |segment| segment.header_bytes);
         let aside = header.saturating_add(self.global.trailing_bytes);
         data.slice(header, data.len().saturating_sub(aside))
+    }
+
+    /// Refuses metadata that speak of samples past the data's `values`. Writers differ on whether
+    /// they count those of all channels, so the larger count holds.
+    fn check_length(&self, data: &Region, values: u64) -> Result<()> {
+        let ends = self.captures.iter().chain(&self.annotations);
+        let end = ends.map(|segment| segment.start.saturating_add(segment.count)).max();
+        let stated = end.unwrap_or(0).saturating_sub(self.global.offset);
+        if stated <= values {
+            return Ok(());
+        }
+        let file = data.path().display();
+        Err(Error::input(
+            format!(
+                "{file} is truncated: its metadata speak of {stated} samples, and it has {values}"
+            ),
+            "copy the recording again, or remove the captures and annotations past its end",
+        ))
     }
 
     /// Raw samples have no stated length, so only the hash shows that some are missing.

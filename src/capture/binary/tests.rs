@@ -131,6 +131,39 @@ fn a_file_that_is_cut_short_is_called_truncated() {
 }
 
 #[test]
+fn a_header_that_disagrees_with_the_size_is_refused() {
+    for (name, flags, _) in SIGNALS.into_iter().filter(|it| !it.0.contains("sigmf")) {
+        assert_refused(name, &[sample(name), vec![0x76; 400]].concat(), flags, "damaged");
+    }
+    for (at, words) in [(4, "states 632 of its 636 bytes"), (24, "states 36 samples")] {
+        let mut bytes = sample("keysight.bin");
+        bytes[at] -= 4;
+        assert_refused("keysight.bin", &bytes, "variable=2", words);
+    }
+    let late =
+        br#"{"global": {"core:datatype": "ri16_le"}, "captures": [{"core:sample_start": 999}]}"#;
+    assert_refused("pair.sigmf-meta", late, "", "speak of 999 samples");
+}
+
+#[test]
+fn a_sigmf_archive_may_have_long_names() {
+    for (is_pax, length) in [(true, 45), (true, 200), (false, 45), (false, 200)] {
+        let (mut archive, stem) = (tar::Builder::new(Vec::new()), "n".repeat(length));
+        for half in ["sigmf-data", "sigmf-meta"] {
+            let (name, bytes) = (format!("{stem}/{stem}.{half}"), sample(&format!("pair.{half}")));
+            let mut header = if is_pax { tar::Header::new_ustar() } else { tar::Header::new_gnu() };
+            header.set_size(bytes.len() as u64);
+            if is_pax {
+                archive.append_pax_extensions([("path", name.as_bytes())]).unwrap();
+            }
+            archive.append_data(&mut header, if is_pax { "cut" } else { &name }, &*bytes).unwrap();
+        }
+        let bytes = archive.into_inner().unwrap();
+        assert_eq!(read("long.sigmf", &bytes, "column=1").unwrap(), (signal(), RATE));
+    }
+}
+
+#[test]
 fn a_sigmf_recording_needs_both_halves_and_real_samples() {
     assert_refused("lone.sigmf-meta", &sample("pair.sigmf-meta"), "", "lone.sigmf-data");
     assert_refused("lone.sigmf-data", &sample("pair.sigmf-data"), "", "lone.sigmf-meta");
