@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::error::{Error, Result};
+use crate::warning::Warning;
 
 /// Samples that can be read from any position.
 pub trait Source: Send + Sync {
@@ -29,6 +30,7 @@ pub struct Capture {
     format_name: String,
     sample_rate_hz: Option<f64>,
     source: Box<dyn Source>,
+    warnings: Vec<Warning>,
 }
 
 impl Capture {
@@ -48,7 +50,18 @@ impl Capture {
         source: impl Source + 'static,
     ) -> Self {
         let sample_rate_hz = sample_rate_hz.filter(|rate| rate.is_finite() && *rate > 0.0);
-        Self { format_name: format_name.into(), sample_rate_hz, source: Box::new(source) }
+        let (format_name, source) = (format_name.into(), Box::new(source));
+        Self { format_name, sample_rate_hz, source, warnings: Vec::new() }
+    }
+
+    /// Adds the reader's doubts about the file.
+    pub fn with_warnings(mut self, warnings: impl IntoIterator<Item = Warning>) -> Self {
+        self.warnings.extend(warnings);
+        self
+    }
+
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// The number of samples.

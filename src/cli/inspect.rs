@@ -33,8 +33,9 @@ struct Summary {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
-    let summary = Summary::of(&capture::open(&arguments.file, &arguments.selection)?)?;
-    Ok(Outcome::new(summary.text(), &summary))
+    let capture = capture::open(&arguments.file, &arguments.selection)?;
+    let summary = Summary::of(&capture)?;
+    Ok(Outcome::new(summary.text(), &summary).with_warnings(capture.warnings().to_vec()))
 }
 
 impl Summary {

@@ -19,7 +19,7 @@ fn a_capture_is_summed_up_in_text_and_json() {
     sandbox.write("scope.dat", SCOPE);
     let expected = json!({
         "format": "text", "samples": 4, "sample_rate_hz": 25e9, "first": [0.5, -0.25, 0.75],
-        "minimum": -2.0, "maximum": 0.75, "mean": -0.25,
+        "minimum": -2.0, "maximum": 0.75, "mean": -0.25, "warnings": [],
     });
     assert_eq!(sandbox.json("inspect scope.dat --column CH1"), expected);
     let text = sandbox.run("inspect scope.dat --column CH1").stdout;
@@ -103,11 +103,12 @@ fn a_file_past_the_size_limit_is_refused_unread() {
 #[test]
 fn instruments_text_files_give_their_known_values() {
     let infiniium = Some(2.56e12);
-    let cases: [(_, _, usize, _, &[f64]); 6] = [
+    let cases: [(_, _, usize, _, &[f64]); 7] = [
         ("mso64", "", 50_000, Some(25e9), &[-0.148, -0.148, -0.152]),
         ("mso3012", "--column CH1", 10_000, Some(25e6), &[-1.90625e-3, -2.00781e-3, -1.46875e-3]),
         ("infiniium_header", "", 15_969, infiniium, &[4.422_743e-2, 4.370_251e-2]),
         ("infiniium_bare", "", 15_969, infiniium, &[4.713_279e-2, 4.664_449e-2]),
+        ("rohde_schwarz", "--column C1", 10_000, Some(1.0 / 1.2e-4), &[5.416_523, 5.445_82]),
         ("ila_radix_hex", "--column net_slot_0_axis_tdata", 768, None, &[0.0]),
         ("ila_no_radix", "--column outputCos[17:0]", 8192, None, &[-9259.0, 40376.0, 58063.0]),
     ];
@@ -117,10 +118,72 @@ fn instruments_text_files_give_their_known_values() {
         let Some(()) = sandbox.fetch(&file) else { return };
         let report = sandbox.json(&format!("inspect {file} {flags}"));
         assert_eq!(report["samples"], samples, "{name}");
-        assert_eq!(report["sample_rate_hz"].as_f64(), rate, "{name}");
+        let found = report["sample_rate_hz"].as_f64();
+        assert_eq!(found.map(f64::round), rate.map(f64::round), "{name}");
+        assert_eq!(report["warnings"], json!([]), "{name}");
         assert!(numbers(&report["first"]).starts_with(first), "{name}: {report}");
         if name == "ila_radix_hex" {
             assert_eq!(report["maximum"], f64::from(0x003a_0030));
         }
     }
+}
+
+#[track_caller]
+fn assert_pairs(report: &Value, kind: &str, count: usize, rate: f64) {
+    assert_eq!(report["format"], format!("text, {kind} pairs"));
+    assert_eq!(report["samples"], count);
+    assert!((report["sample_rate_hz"].as_f64().unwrap() / rate - 1.0).abs() < 1e-4, "{report}");
+    let warning = report["warnings"][0]["message"].as_str().unwrap();
+    assert!(warning.contains(&format!("{count} {kind} pairs")), "{warning}");
+}
+
+#[test]
+fn rows_that_come_in_pairs_are_named_and_counted() {
+    let sandbox = Sandbox::new();
+    // Each pair lies around a value, with its lower half first.
+    let table = |settings: &str, stamp: fn(i32) -> i32, spread: fn(i32) -> i32| {
+        let row = |n| format!("{}e-9,{}\n", stamp(n), n / 2 % 5 + spread(n));
+        format!("{settings}TIME,CH1\n{}", (0..60).map(row).collect::<String>())
+    };
+    let (each, shared, spread) = (|n| n, |n| n / 2 * 2, |n| n % 2 * 6 - 3);
+    for (text, kind, first) in [
+        (table("IQ_span,1e6\nSample Interval,1e-9\n", each, spread), "I/Q", [-3.0, -2.0, -1.0]),
+        (table("Point Format,ENV\n", each, spread), "min/max", [0.0, 1.0, 2.0]),
+        (table("", shared, spread), "min/max", [0.0, 1.0, 2.0]),
+        (table("XInc,2e-9\n", shared, spread), "min/max", [0.0, 1.0, 2.0]),
+    ] {
+        sandbox.write("pairs.csv", &text);
+        let report = sandbox.json("inspect pairs.csv");
+        assert_pairs(&report, kind, 30, 5e8);
+        assert_eq!(numbers(&report["first"]), first);
+        sandbox.write("pairs.csv", format!("{text}60e-9,-3\n"));
+        sandbox.exits(2, "inspect pairs.csv").complains_of("truncated");
+    }
+    // Stamps that are merely rounded, and a waveform that merely alternates.
+    for text in [table("", shared, |n| n * n % 7), table("", each, spread)] {
+        sandbox.write("plain.csv", text);
+        let report = sandbox.json("inspect plain.csv");
+        assert_eq!([&report["samples"], &report["warnings"]], [&json!(60), &json!([])]);
+    }
+}
+
+#[test]
+fn instruments_pairs_are_named_and_counted() {
+    let sandbox = Sandbox::new();
+    for (file, flags, kind, count, rate) in [
+        ("formats/tektronix_iq.csv", "", "I/Q", 3625, 1.25e6),
+        ("formats/rohde_schwarz_envelope.csv", "--column C1", "min/max", 10_000, 1.0 / 1.2e-3),
+    ] {
+        let Some(()) = sandbox.fetch(file) else { return };
+        assert_pairs(&sandbox.json(&format!("inspect {file} {flags}")), kind, count, rate);
+    }
+}
+
+#[test]
+fn an_axis_in_an_unknown_unit_gives_a_warning_and_no_rate() {
+    let sandbox = Sandbox::new();
+    sandbox.write("eye.csv", "Time (UI),CH1\n0,3\n0.25,1\n0.5,2\n");
+    let printed = sandbox.run("inspect eye.csv --json");
+    printed.complains_of("`Time (UI)` of eye.csv is in no known unit");
+    assert!(printed.json()["sample_rate_hz"].is_null());
 }

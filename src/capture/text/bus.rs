@@ -1,7 +1,8 @@
 //! Columns of whole words, in any radix, each word holding one sample or several.
 
 use super::cell;
-use super::table::{Heading, Table};
+use super::headings::Heading;
+use super::table::Table;
 use crate::capture::limits;
 use crate::error::{Error, Result};
 

@@ -15,6 +15,7 @@ pub fn number(cell: &str) -> Option<f64> {
 pub fn is_missing(cell: &str) -> bool {
     // Scopes write 9.9e37 and above for an overrange, and spreadsheets #N/A, #NUM! and the like.
     let is_spreadsheet_error = cell.starts_with('#')
+        && cell.len() > 3
         && (cell.ends_with(['!', '?']) && !cell.contains(' ') || cell == "#N/A" || cell == "#NV");
     match number(cell) {
         Some(value) => !is_measured(value),

@@ -2,16 +2,33 @@
 
 use super::bus;
 use super::cell;
+use super::headings::Heading;
 use super::settings;
-use super::table::{Heading, Table};
+use super::table::Table;
 use super::time::{self, Spacing};
+use super::units;
 use crate::capture::Named;
 use crate::error::{Error, Result};
+use crate::warning::Warning;
 
 /// The columns that the Vivado ILA puts before its probes.
 const ILA_COLUMNS: [&str; 3] = ["Sample in Buffer", "Sample in Window", "TRIGGER"];
 /// The first words of names that always mean time.
-const TIME_NAMES: [&str; 7] = ["time", "times", "timestamp", "zeit", "temps", "second", "seconds"];
+const TIME_NAMES: [&str; 13] = [
+    "time",
+    "times",
+    "timestamp",
+    "zeit",
+    "temps",
+    "tempo",
+    "tiempo",
+    "время",
+    "时间",
+    "時間",
+    "시간",
+    "second",
+    "seconds",
+];
 /// The first words of names that mean an axis if the values rise evenly.
 const AXIS_NAMES: [&str; 9] = ["", "t", "x", "n", "i", "index", "sample", "sequence", "point"];
 /// The rows from which an even rise is no accident.
@@ -25,6 +42,8 @@ pub enum Role {
     Signal,
     /// Time stamps, in units of so many seconds.
     Time(Spacing, f64),
+    /// An axis in a unit that is not known as one of time.
+    Unscaled,
     /// Labels, settings, an index, markers or an ILA's bookkeeping.
     Other,
 }
@@ -76,15 +95,20 @@ pub fn named(table: &Table, roles: &[Role]) -> Vec<Named> {
     table.headings.iter().zip(roles).map(named).collect()
 }
 
-/// The rate from the settings, or else from the time column nearest to the left of the signal.
-pub fn sample_rate_hz(table: &Table, roles: &[Role], signal: usize) -> Result<Option<f64>> {
-    let stated = table.settings.sample_rate_hz();
-    let nearest_first = (0..signal).rev().chain(signal + 1..roles.len());
-    let time =
-        nearest_first.map(|column| roles[column]).find(|role| matches!(role, Role::Time(..)));
+/// The time column nearest to the left of the signal, or else to its right.
+pub fn time_of(roles: &[Role], signal: usize) -> Option<usize> {
+    let mut nearest_first = (0..signal).rev().chain(signal + 1..roles.len());
+    nearest_first.find(|&column| matches!(roles[column], Role::Time(..)))
+}
+
+/// The rate from the settings, or else from the `time` column; of pairs of rows, if `is_paired`.
+pub fn sample_rate_hz(table: &Table, time: Option<Role>, is_paired: bool) -> Result<Option<f64>> {
+    let (mut stated, rows) = (table.settings.sample_rate_hz(), if is_paired { 2.0 } else { 1.0 });
     let rate = match (stated, time) {
         (_, Some(Role::Time(Spacing::Even { step, error }, unit))) => {
             let fitted = 1.0 / (step * unit);
+            // The setting may count pairs, where the stamps count rows.
+            stated = stated.map(|rate| if rate < 0.75 * fitted { rate * rows } else { rate });
             if let Some(stated) =
                 stated.filter(|r| (fitted / r - 1.0).abs() > RATE_TOLERANCE + error)
             {
@@ -105,7 +129,17 @@ pub fn sample_rate_hz(table: &Table, roles: &[Role], signal: usize) -> Result<Op
         }
         _ => stated,
     };
-    Ok(rate.map(time::tidy))
+    Ok(rate.map(|rate| time::tidy(rate / rows)))
+}
+
+/// A warning of an axis that would give the rate, if its unit were known.
+pub fn unknown_unit(table: &Table, roles: &[Role]) -> Option<Warning> {
+    let name = table.headings[roles.iter().position(|&role| role == Role::Unscaled)?].name;
+    Some(Warning::general(format!(
+        "the column {} of {} is in no known unit of time, so it gives no sample rate",
+        cell::quoted(name),
+        table.path.display()
+    )))
 }
 
 /// Whether a column's first rows hold values, other than those of settings beside the samples.
@@ -121,17 +155,33 @@ fn holds_samples(table: &Table, column: usize) -> bool {
 }
 
 fn first_word(name: &str) -> String {
-    name.chars().take_while(|letter| letter.is_alphabetic()).flat_map(char::to_lowercase).collect()
+    units::plain(name).chars().take_while(|letter| letter.is_alphabetic()).collect()
 }
 
-/// `Time`, `t_ns`, `Delay (ps)` and any name above a unit of time; but not `Time domain signal`.
+/// The seconds in the unit that a heading gives, also as in `TimeNs`.
+fn unit_of(heading: &Heading) -> Option<f64> {
+    let word = first_word(heading.name);
+    let joined = TIME_NAMES.iter().filter_map(|name| word.strip_prefix(name));
+    // Without a word for time, `min` names a minimum.
+    let is_unit = |unit: &&str| !unit.eq_ignore_ascii_case("min") || says_time(heading.name);
+    let units = [heading.unit, units::unit_in(heading.name)].into_iter().filter(is_unit);
+    units.chain(joined.filter(|unit| *unit != "s")).find_map(units::seconds)
+}
+
+fn says_time(name: &str) -> bool {
+    let word = first_word(name);
+    word == "t" || TIME_NAMES.contains(&word.as_str())
+}
+
+/// `Time`, `t_ns`, `in s`, `Delay (ps)` and any name above a unit of time; but not `Time domain
+/// signal`.
 fn is_time(heading: &Heading) -> bool {
     let (name, word) = (heading.name, first_word(heading.name));
-    let says_time = TIME_NAMES.contains(&word.as_str());
-    let has_unit = settings::seconds(settings::unit_in(name)).is_some();
-    says_time && !name.chars().skip(word.len()).any(char::is_alphabetic)
-        || has_unit && (says_time || word == "t" || name.contains(['(', '[']))
-        || settings::seconds(heading.unit).is_some()
+    let is_bare = !name.chars().skip(word.chars().count()).any(char::is_alphabetic);
+    let is_set_off = says_time(name) || name.contains(units::OPENING) || name.starts_with("in ");
+    is_bare && TIME_NAMES.contains(&word.as_str())
+        || is_set_off && unit_of(heading).is_some()
+        || units::seconds(heading.unit).is_some()
 }
 
 /// A column's values as far as they rise, and how they are spaced.
@@ -151,7 +201,11 @@ fn stamps(table: &Table, column: usize) -> (Vec<f64>, Spacing) {
 fn axis(table: &Table, column: usize, is_first: bool) -> Option<Role> {
     let heading = &table.headings[column];
     let is_time = is_time(heading);
-    let has_axis_name = AXIS_NAMES.contains(&first_word(heading.name).as_str());
+    // A name such as `s`, `sec` or `x/ns` is a unit of time only above values that rise.
+    let unit = unit_of(heading);
+    let has_axis_name = unit.is_some()
+        || says_time(heading.name)
+        || AXIS_NAMES.contains(&first_word(heading.name).as_str());
     let leads = is_first || !holds_samples(table, column - 1);
     // A few samples may rise evenly by chance, so a short column needs its place or its name.
     let is_long = table.head.len() >= RAMP_ROWS;
@@ -160,15 +214,19 @@ fn axis(table: &Table, column: usize, is_first: bool) -> Option<Role> {
         return None;
     }
     let (stamps, spacing) = stamps(table, column);
-    let units = [heading.unit, settings::unit_in(heading.name)];
-    let unit = units.into_iter().find_map(settings::seconds);
+    let stated_unit = units::bracketed(heading.name).unwrap_or(heading.unit);
+    let is_unscaled = unit.is_none() && stated_unit.contains(char::is_alphabetic);
+    let time = Role::Time(spacing, unit.unwrap_or(1.0));
+    let never_falls = || is_long && stamps.len() == table.rows().count();
     // Whole numbers without a unit count something, but not seconds.
     let counts = unit.is_none() && stamps.iter().all(|stamp| stamp.fract() == 0.0);
     let is_index = stamps.windows(2).all(|pair| pair[1] == pair[0] + 1.0);
     match spacing {
         Spacing::Even { .. } if counts && (is_time || is_index || is_long) => Some(Role::Other),
-        _ if is_time => Some(Role::Time(spacing, unit.unwrap_or(1.0))),
-        Spacing::Even { .. } if is_called_axis && !counts => Some(Role::Time(spacing, 1.0)),
+        Spacing::Even { .. } if is_unscaled && (is_time || is_called_axis) => Some(Role::Unscaled),
+        _ if is_time => Some(time),
+        Spacing::Even { .. } if is_called_axis && !counts => Some(time),
+        Spacing::BreaksAt(_) if is_called_axis && unit.is_some() && never_falls() => Some(time),
         Spacing::Even { .. } if is_long => Some(Role::Other),
         // Scopes that state the rate round a late record's stamps until they hardly change.
         Spacing::TooCoarse if is_called_axis && !counts => {

@@ -18,6 +18,8 @@ pub enum Separator {
 }
 
 impl Separator {
+    pub const ALL: [Self; 5] = [Self::Tab, Self::Semicolon, Self::Comma, Self::Bar, Self::Spaces];
+
     /// The separator under which most digits of the `lines` fall into cells that are values.
     pub fn of(lines: &[&str]) -> Self {
         let score = |separator: &Self| -> usize {
@@ -25,8 +27,7 @@ impl Separator {
             let values = cells.filter(|cell| cell::is_value(cell));
             values.map(|cell| cell.bytes().filter(u8::is_ascii_alphanumeric).count()).sum()
         };
-        let all = [Self::Tab, Self::Semicolon, Self::Comma, Self::Bar, Self::Spaces];
-        all.into_iter().rev().max_by_key(score).unwrap_or(Self::Tab)
+        Self::ALL.into_iter().rev().max_by_key(score).unwrap_or(Self::Tab)
     }
 
     /// The cells of a line, without their quotes and padding.

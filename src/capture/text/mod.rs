@@ -8,18 +8,24 @@ mod bus;
 mod cell;
 mod columns;
 mod dialect;
+mod headings;
+mod pairs;
 mod settings;
 mod table;
 #[cfg(test)]
 mod tests;
 mod time;
+mod units;
 mod values;
 
 use std::path::Path;
 
 use bus::{Bus, Format};
 use columns::Role;
-use table::{Heading, Table};
+use headings::Heading;
+use pairs::Pairs;
+use table::Table;
+pub use units::OPENING;
 
 use super::{Capture, SAVE_AGAIN, Selection, choose, limits};
 use crate::error::{Error, Result};
@@ -78,7 +84,16 @@ fn read_column(table: &Table, format: Format, wanted: Option<&str>) -> Result<Ca
     }
     let cells = || table.column(signal).take(length).skip(first);
     let (name, values) = samples(table, &table.headings[signal], format, cells)?;
-    Ok(Capture::from_values(name, columns::sample_rate_hz(table, &roles, signal)?, values))
+    let time = columns::time_of(&roles, signal);
+    let pairs = Pairs::of(table, time, &values).filter(|_| values.len() == length - first);
+    let rate = columns::sample_rate_hz(table, time.map(|time| roles[time]), pairs.is_some())?;
+    let doubt = rate.is_none().then(|| columns::unknown_unit(table, &roles)).flatten();
+    let Some(pairs) = pairs else {
+        return Ok(Capture::from_values(name, rate, values).with_warnings(doubt));
+    };
+    let (values, warning) = pairs.join(table, &values)?;
+    let capture = Capture::from_values(format!("{name}, {}", pairs.name()), rate, values);
+    Ok(capture.with_warnings(doubt).with_warnings([warning]))
 }
 
 /// Reads samples that lie side by side in one line.

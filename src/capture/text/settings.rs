@@ -2,6 +2,8 @@
 
 use super::cell;
 use super::dialect::{self, Separator};
+use super::pairs::Pairs;
+use super::units::{OPENING, hertz, plain, seconds, unit_in};
 
 /// The settings that matter to a reader.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,19 +12,26 @@ pub enum Key {
     Rate,
     Length,
     Gating,
+    /// The kind of record.
+    Kind,
+    /// One that only an I/Q record has.
+    Iq,
 }
 
 impl Key {
     /// The setting that a label names, in any case and spacing, and with any unit in brackets.
     pub fn of(label: &str) -> Option<Self> {
-        let name = label.split(['(', '[']).next().unwrap_or(label);
-        let name: String = name.chars().filter(char::is_ascii_alphanumeric).collect();
-        match name.to_ascii_lowercase().as_str() {
+        let name = label.split(OPENING).next().unwrap_or(label);
+        let name: String = plain(name).chars().filter(char::is_ascii_alphanumeric).collect();
+        match name.as_str() {
             "sampleinterval" | "samplinginterval" | "sampleperiod" | "samplingperiod" | "xinc"
             | "xincrement" | "increment" | "hresolution" | "dt" | "deltat" => Some(Self::Interval),
             "samplerate" | "samplingrate" | "samplingfrequency" | "fs" => Some(Self::Rate),
             "recordlength" | "points" => Some(Self::Length),
             "gating" => Some(Self::Gating),
+            "pointformat" | "waveformtype" => Some(Self::Kind),
+            "iqcenterfrequency" | "iqfftlength" | "iqrbw" | "iqspan" | "iqwindowtype"
+            | "iqsamplerate" => Some(Self::Iq),
             _ => None,
         }
     }
@@ -43,6 +52,7 @@ pub struct Settings {
     length: Option<f64>,
     /// Only a part of the record was saved, so its length says nothing of the file.
     is_gated: bool,
+    pub pairs: Option<Pairs>,
 }
 
 impl Settings {
@@ -52,7 +62,7 @@ impl Settings {
         let mut settings = Self::default();
         for (index, line) in lines.iter().enumerate() {
             let line = dialect::comment(line).unwrap_or(line);
-            if let Some((label, value)) = line.split_once([':', '=', ',', ';']) {
+            if let Some((label, value)) = line.split_once([':', '=', ',', ';', '：']) {
                 let value = value.trim_matches(dialect::is_divider);
                 settings.note(label.trim_matches(dialect::is_divider), value, "");
             }
@@ -101,6 +111,14 @@ impl Settings {
                 self.is_gated |= value.contains('%') && !is_whole;
                 return;
             }
+            Some(key @ (Key::Kind | Key::Iq)) => {
+                self.pairs = match plain(value).as_str() {
+                    kind if kind == "iq" || key == Key::Iq => Some(Pairs::Iq),
+                    "env" | "envelope" => Some(Pairs::MinMax),
+                    _ => self.pairs,
+                };
+                return;
+            }
             None => return,
         };
         let digits = value.trim_end_matches(|end: char| end.is_alphabetic() || end == '/');
@@ -110,41 +128,5 @@ impl Settings {
         };
         let value = cell::number(digits.trim()).zip(scale).map(|(value, scale)| value * scale);
         *setting = setting.or(value.filter(|&value| value > 0.0 && cell::is_measured(value)));
-    }
-}
-
-/// The unit of a label such as `Time (ns)`, `t [s]`, `t/ms` or `time_us`; else the label itself.
-pub fn unit_in(label: &str) -> &str {
-    match label.split_once(['(', '[']) {
-        Some((_, rest)) => rest.trim_end_matches([')', ']']).trim(),
-        None => label.rsplit(['_', ' ', '/']).next().unwrap_or(label),
-    }
-}
-
-/// The seconds in a unit of time.
-pub fn seconds(unit: &str) -> Option<f64> {
-    let unit = unit.to_lowercase();
-    let endings = ["seconds", "second", "secs", "sec", "s"];
-    match endings.iter().find_map(|ending| unit.strip_suffix(ending))? {
-        "" => Some(1.0),
-        "m" | "milli" => Some(1e-3),
-        "u" | "µ" | "μ" | "micro" => Some(1e-6),
-        "n" | "nano" => Some(1e-9),
-        "p" | "pico" => Some(1e-12),
-        "f" | "femto" => Some(1e-15),
-        _ => None,
-    }
-}
-
-/// The hertz in a unit of sample rate.
-fn hertz(unit: &str) -> Option<f64> {
-    let unit = unit.to_lowercase();
-    match ["hz", "sa/s", "s/s", "sps"].iter().find_map(|ending| unit.strip_suffix(ending))? {
-        "" => Some(1.0),
-        "k" => Some(1e3),
-        "m" => Some(1e6),
-        "g" => Some(1e9),
-        "t" => Some(1e12),
-        _ => None,
     }
 }

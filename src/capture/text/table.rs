@@ -5,7 +5,8 @@ use std::path::Path;
 
 use super::cell;
 use super::dialect::{self, LoneComma, Separator};
-use super::settings::{self, Key, Settings};
+use super::headings::{self, Heading};
+use super::settings::{self, Settings};
 use crate::capture::SAVE_AGAIN;
 use crate::error::{Error, Result};
 
@@ -15,14 +16,6 @@ pub const COLUMNS: usize = 4096;
 pub const PREAMBLE_LINES: usize = 10_000;
 /// The first rows, in which settings are sought and by which columns are judged.
 const HEAD_ROWS: usize = 64;
-
-/// What the rows above a column say of it. Any of it may be empty.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Heading<'a> {
-    pub name: &'a str,
-    pub unit: &'a str,
-    pub radix: &'a str,
-}
 
 /// A text seen as rows and columns. Cells are split off anew on each pass, and never stored.
 pub struct Table<'a> {
@@ -64,7 +57,7 @@ impl<'a> Table<'a> {
         };
         table.head = table.rows().take(HEAD_ROWS).map(|row| filled(row.1, separator)).collect();
         let width = table.head.iter().map(Vec::len).max().unwrap_or(0);
-        let headings = headings(&top[..lines_above], separator, width, model.width);
+        let headings = headings::read(&top[..lines_above], separator, width, model.width);
         if table.head.len() > 1 || headings.iter().any(|heading| !heading.name.is_empty()) {
             table.headings = headings;
         }
@@ -124,7 +117,7 @@ fn separator(path: &Path, text: &str, typical: &[&str], wants_column: bool) -> R
 }
 
 /// A line's cells without the empty ones at its end, and at most one past the limit.
-fn filled(line: &str, separator: Separator) -> Vec<&str> {
+pub fn filled(line: &str, separator: Separator) -> Vec<&str> {
     let mut cells: Vec<&str> = separator.split(line).take(COLUMNS + 1).collect();
     cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
     cells
@@ -193,65 +186,4 @@ impl<'a> Model<'a> {
 fn is_sample(cells: &[&str], column: usize) -> bool {
     cells.get(column).is_some_and(|cell| cell::is_value(cell))
         && !settings::follows_label(cells, column)
-}
-
-/// Reads the rows of names, units and radices from the lines `above` the samples. A row that does
-/// not reach across the `values` first columns is a title.
-fn headings<'a>(
-    above: &[&'a str],
-    separator: Separator,
-    width: usize,
-    values: usize,
-) -> Vec<Heading<'a>> {
-    let lines = above.iter().rev().map(|line| dialect::comment(line).unwrap_or(line));
-    let is_rule = |line: &&str| line.chars().all(|c| dialect::is_divider(c) || "-=".contains(c));
-    let mut rows =
-        lines.filter(|line| !is_rule(line)).map(|line| labels(line, separator)).peekable();
-    let is_radices =
-        |row: &Vec<&str>| row.iter().any(|cell| cell.to_lowercase().starts_with("radix -"));
-    let radices = rows.next_if(is_radices).unwrap_or_default();
-    let spans = |row: &Vec<&str>| {
-        let is_setting = row.first().is_some_and(|cell| Key::of(cell).is_some());
-        !is_setting && (row.len() == values || row.len() > values && separator != Separator::Spaces)
-    };
-    let is_units = |row: &Vec<&str>| spans(row) && row[..values].iter().all(|cell| is_unit(cell));
-    let units = rows.next_if(is_units).unwrap_or_default();
-    let names = rows.next_if(spans).unwrap_or_else(|| units.clone());
-    let at = |row: &[&'a str], column: usize| row.get(column).copied().unwrap_or("");
-    let heading = |column| Heading {
-        name: at(&names, column),
-        unit: settings::unit_in(at(&units, column)),
-        radix: at(&radices, column).rsplit(' ').next().unwrap_or(""),
-    };
-    (0..width).map(heading).collect()
-}
-
-/// The cells of a row of names. Between spaces, a unit in brackets stays with its name.
-fn labels(line: &str, separator: Separator) -> Vec<&str> {
-    if separator != Separator::Spaces || line.contains('"') {
-        return filled(line, separator);
-    }
-    let (mut labels, mut rest) = (Vec::new(), line.trim());
-    while !rest.is_empty() && labels.len() <= COLUMNS {
-        let word_end = |text: &str| text.find(char::is_whitespace).unwrap_or(text.len());
-        let mut end = word_end(rest);
-        let next = rest[end..].trim_start();
-        if next.starts_with(['(', '[']) && !rest.starts_with(['(', '[']) {
-            end = rest.len() - next.len() + word_end(next);
-        }
-        labels.push(&rest[..end]);
-        rest = rest[end..].trim_start();
-    }
-    labels
-}
-
-fn is_unit(cell: &str) -> bool {
-    const UNITS: [&str; 21] = [
-        "", "-", "v", "mv", "uv", "µv", "volt", "volts", "a", "ma", "ampere", "w", "mw", "watt",
-        "dbm", "a.u.", "lsb", "code", "codes", "counts", "sequence",
-    ];
-    let unit = cell.strip_prefix("in ").unwrap_or(cell);
-    cell.starts_with(['(', '['])
-        || settings::seconds(unit).is_some()
-        || UNITS.contains(&unit.to_lowercase().as_str())
 }

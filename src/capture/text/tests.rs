@@ -118,6 +118,45 @@ fn several_signals_are_listed_and_chosen_by_name_or_number() {
 }
 
 #[test]
+fn a_comment_mark_before_the_titles_is_no_column() {
+    for mark in ["#", "%", "!", "//", "##", "#!", ";", "*", "--", "\"#\""] {
+        for separator in ["\t", ",", ";", "|", " "] {
+            for after in [separator, " ", "", &format!(" {separator}")] {
+                if mark.starts_with('"') && after != separator {
+                    continue;
+                }
+                let rows = "time_ns,ch1,ch2\n0,3,7\n1,1,5\n2,2,6\n".replace(',', separator);
+                let text = format!("{mark}{after}{rows}");
+                let read = open(&*text, "ch1", "").map_err(|error| error.to_string());
+                assert_eq!(read, Ok((vec![3.0, 1.0, 2.0], Some(1e9))), "{text}");
+            }
+        }
+    }
+    let numbered = "#,time_ns,ch1\n1,0,3\n2,1,1\n3,2,2\n";
+    for text in [numbered, "# time_ns ch1\n0,3\n1,1\n2,2\n"] {
+        assert_eq!(open(text, "ch1", "").unwrap(), (vec![3.0, 1.0, 2.0], Some(1e9)), "{text}");
+    }
+}
+
+#[test]
+fn a_time_column_gives_the_rate_however_it_is_titled() {
+    let seconds =
+        "in s|sec|s|S|Time （s）|Time［ｓ］|Time in s|[s]|X/s|t, s|时间（秒）|Time (sec.)|Seconds";
+    let nanoseconds = "in ns|ns|nsec|Time【ns】|Time {ns}|TimeNs|time-ns|x_ns|Czas/ns|Zeit in ns";
+    for (titles, rate) in [(seconds, 4.0), (nanoseconds, 4e9), ("µs|Time（μs）", 4e6)] {
+        for title in titles.split('|') {
+            for (name, rows) in [("CH1", 4), ("C1 in V", 40), ("V", 40)] {
+                let rows = (0..rows).map(|n| format!("{};{}\n", f64::from(n) / 4.0, n * n % 7));
+                let text = format!("{title};{name}\n{}", rows.collect::<String>());
+                let read = open(&*text, "", "").map_err(|error| error.to_string());
+                assert_eq!(read.map(|it| (it.0[2], it.1)), Ok((4.0, Some(rate))), "{title};{name}");
+            }
+        }
+    }
+    assert_eq!(open("t,s\n0,3\n0.5,1\n1,2\n", "", "").unwrap(), (vec![3.0, 1.0, 2.0], Some(2.0)));
+}
+
+#[test]
 fn buses_are_read_in_their_radix_and_unpacked_oldest_first() {
     let cases: [(_, _, &[&str], _, &[f64]); 13] = [
         ("[15:0]", "HEX", &["0010", "1e10"], "", &[16.0, 7696.0]),
