@@ -61,7 +61,7 @@ fn matches(entries: &[Named], wanted: &str) -> Vec<usize> {
         wanted.parse::<usize>().ok().filter(|number| (1..=entries.len()).contains(number));
     let is_short_form = |name: &str| {
         let stem = name.split(super::text::OPENING).next().unwrap_or(name);
-        let stem = stem.split(" in ").next().unwrap_or(stem).trim();
+        let stem = stem[..stem.to_ascii_lowercase().find(" in ").unwrap_or(stem.len())].trim();
         let forms = [name, stem].map(|form| form.rsplit('/').next().unwrap_or(form));
         forms.iter().chain([&stem]).any(|form| form.eq_ignore_ascii_case(wanted))
     };

@@ -175,10 +175,10 @@ fn says_time(name: &str) -> bool {
 
 /// `Time`, `t_ns`, `in s`, `Delay (ps)` and any name above a unit of time; but not `Time domain
 /// signal`.
-fn is_time(heading: &Heading) -> bool {
+pub fn is_time(heading: &Heading) -> bool {
     let (name, word) = (heading.name, first_word(heading.name));
     let is_bare = !name.chars().skip(word.chars().count()).any(char::is_alphabetic);
-    let is_set_off = says_time(name) || name.contains(units::OPENING) || name.starts_with("in ");
+    let is_set_off = says_time(name) || name.contains(units::OPENING) || word == "in";
     is_bare && TIME_NAMES.contains(&word.as_str())
         || is_set_off && unit_of(heading).is_some()
         || units::seconds(heading.unit).is_some()

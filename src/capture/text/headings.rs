@@ -1,5 +1,7 @@
 //! What the rows above the samples call each column.
 
+use super::cell;
+use super::columns::is_time;
 use super::dialect::{self, Separator};
 use super::settings::Key;
 use super::table::{COLUMNS, filled};
@@ -7,6 +9,8 @@ use super::units::{self, OPENING};
 
 /// What scripts and simulators put before a row of titles, to make it a comment.
 const MARKS: [char; 10] = ['#', '%', '!', '/', ';', '*', '$', '@', '＃', '％'];
+/// The most lines between the names and the samples.
+const REMARKS: usize = 16;
 
 /// What the rows above a column say of it. Any of it may be empty.
 #[derive(Clone, Copy, Debug, Default)]
@@ -37,7 +41,13 @@ pub fn read<'a>(
     let is_units =
         |row: &Vec<&str>| spans(row) && row[..values].iter().all(|cell| units::is_unit(cell));
     let units = rows.next_if(is_units).unwrap_or_default();
-    let names = rows.next_if(spans).unwrap_or_else(|| units.clone());
+    // Remarks may stand between the samples and a row of names that is known by its time column.
+    let is_titles = |row: &Vec<&str>| {
+        let time = Heading { name: row.first().unwrap_or(&""), ..Heading::default() };
+        values > 1 && spans(row) && is_time(&time) && row[1..].iter().all(|it| cell::is_word(it))
+    };
+    let names = rows.next_if(spans).or_else(|| rows.take(REMARKS).find(is_titles));
+    let names = names.unwrap_or_else(|| units.clone());
     let at = |row: &[&'a str], column: usize| row.get(column).copied().unwrap_or("");
     let heading = |column| Heading {
         name: at(&names, column),

@@ -156,9 +156,26 @@ impl<'a> Model<'a> {
             // A title may be a number, but then it is narrower than a row, and no row follows.
             let is_narrow = filled(line, self.separator).len() < self.width;
             if !is_narrow || lines.peek().is_none_or(|(_, next)| self.fits(next)) {
-                return Some(index);
+                return Some(self.damaged_row_before(text, index).unwrap_or(index));
             }
         }
+    }
+
+    /// The line before `index`, if it is a row under the names that lacks only one value. It
+    /// would else pass for the names, and its sample and their units would be lost.
+    fn damaged_row_before(&self, text: &str, index: usize) -> Option<usize> {
+        let mut lines =
+            text.lines().skip(index.checked_sub(2)?).map(|it| filled(it, self.separator));
+        let (names, row) = (lines.next()?, lines.next()?);
+        let is_sample = |cell: &&str| cell.contains(['.', ',']) && cell::number(cell).is_some();
+        let is_damaged = self.anchor == 0
+            && self.width > 1
+            && names.len().min(row.len()) >= self.width
+            && !names.iter().any(|name| cell::number(name).is_some())
+            && (row[0].is_empty()
+                || row[0].contains(|c: char| c.is_numeric()) && row[0].contains('.'))
+            && row.iter().copied().filter(is_sample).count() + 1 >= self.width;
+        is_damaged.then_some(index - 1)
     }
 
     fn fits(&self, line: &str) -> bool {

@@ -133,15 +133,15 @@ fn a_comment_mark_before_the_titles_is_no_column() {
         }
     }
     let numbered = "#,time_ns,ch1\n1,0,3\n2,1,1\n3,2,2\n";
-    for text in [numbered, "# time_ns ch1\n0,3\n1,1\n2,2\n"] {
+    let remarked = "# time_ns,ch1\n# Saved by hand today\n0,3\n1,1\n2,2\n";
+    for text in [numbered, remarked, "# time_ns ch1\n0,3\n1,1\n2,2\n"] {
         assert_eq!(open(text, "ch1", "").unwrap(), (vec![3.0, 1.0, 2.0], Some(1e9)), "{text}");
     }
 }
 
 #[test]
 fn a_time_column_gives_the_rate_however_it_is_titled() {
-    let seconds =
-        "in s|sec|s|S|Time （s）|Time［ｓ］|Time in s|[s]|X/s|t, s|时间（秒）|Time (sec.)|Seconds";
+    let seconds = "in s|IN S|sec|s|S|Time （s）|Time［ｓ］|Time in s|[s]|X/s|t, s|时间（秒）|Time (sec.)|Seconds";
     let nanoseconds = "in ns|ns|nsec|Time【ns】|Time {ns}|TimeNs|time-ns|x_ns|Czas/ns|Zeit in ns";
     for (titles, rate) in [(seconds, 4.0), (nanoseconds, 4e9), ("µs|Time（μs）", 4e6)] {
         for title in titles.split('|') {
@@ -207,6 +207,8 @@ fn bad_files_are_refused_with_the_cause_and_the_line() {
         ("time,v\n0,1\n1e-9,5\n0,2\n1e-9,3\n", "line 4 of a.csv breaks the even spacing"),
         ("time,v\n0,\n1e-9,5\n2e-9,3\n", "line 2 of a.csv lacks a value"),
         ("time,v\n0,\n1e-9,\n2e-9,\n", "no column of a.csv looks like a signal"),
+        ("t_ns,v\nabout 0.0,0.5\n1,0.2\n2,0.7\n", "line 2 of a.csv breaks the even spacing"),
+        ("#\tt\tv\n0.0\tabout 0.5\n1.0\t0.2\n2.0\t0.7\n", "line 2 of a.csv holds `about"),
         ("3,5\n1,25\n2,75\n", "decimal mark or a separator"),
         ("\"1,234\"\n\"987\"\n", "decimals or thousands"),
         ("a;v\nx;1,5\nx;1.234\nx;2\n", "with a point"),

@@ -65,8 +65,9 @@ pub fn is_unit(cell: &str) -> bool {
         "", "-", "v", "mv", "uv", "µv", "volt", "volts", "a", "ma", "ampere", "w", "mw", "watt",
         "dbm", "a.u.", "lsb", "code", "codes", "counts", "sequence",
     ];
-    let unit = plain(cell.strip_prefix("in ").unwrap_or(cell));
+    let cell = plain(cell);
+    let unit = cell.strip_prefix("in ").unwrap_or(&cell);
     // Beside `max`, `min` is a name.
-    let is_time = seconds(&unit).is_some() && unit != "min";
-    cell.starts_with(OPENING) || is_time || UNITS.contains(&unit.as_str())
+    let is_time = seconds(unit).is_some() && unit != "min";
+    cell.starts_with(OPENING) || is_time || UNITS.contains(&unit)
 }
