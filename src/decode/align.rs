@@ -1,17 +1,15 @@
 //! Where the reference lies in a capture, to the nearest symbol.
 
-use std::ops::Range;
-
 use super::pattern::Pattern;
 use super::resample::Resampler;
-use super::waveform::{BLOCK, Waveform};
+use super::waveform::Waveform;
 use crate::error::{Error, Result};
 use crate::reference::correlate::{self, AS_GOOD, Moments, Peak};
 
 /// The symbols that are searched for.
-const PROBE: usize = 4096;
-/// The fewest symbols in which a repeat can be told from chance.
-const LEAST_REPEAT: usize = 1024;
+pub const PROBE: usize = 4096;
+/// The symbols of a capture in which a guess, of a rate or of a reference's reading, is tried.
+pub const SEARCHED: usize = 1 << 18;
 /// Two repeats are alike if one correlates this well beside the other.
 const ALIKE: f64 = 0.95;
 
@@ -31,8 +29,8 @@ pub struct Alignment {
 /// Where the training lies, before it is known how far the pattern goes on.
 #[derive(Clone, Copy, Debug)]
 pub struct Start {
-    alignment: Alignment,
-    peak: Peak,
+    /// As if the pattern went on to the capture's end.
+    pub alignment: Alignment,
     /// The symbol of the capture at which the alignment holds best, if the clock drifts.
     pub anchor: usize,
 }
@@ -40,21 +38,24 @@ pub struct Start {
 impl Start {
     /// Finds `pattern`, whose first `train` symbols train if the capture holds them.
     pub fn find(waveform: Waveform, pattern: &Pattern, train: usize) -> Result<Self> {
+        Self::locate(waveform, pattern, train)?
+    }
+
+    /// The same; but it is no error if the capture does not hold it.
+    pub fn search(waveform: Waveform, pattern: &Pattern, train: usize) -> Result<Option<Self>> {
+        Ok(Self::locate(waveform, pattern, train)?.ok())
+    }
+
+    /// The outer error is one of reading, and the inner says why there is no start.
+    fn locate(waveform: Waveform, pattern: &Pattern, train: usize) -> Result<Result<Self>> {
         let (means, symbols) = (Resampler::symbol_means(waveform), waveform.whole_symbols());
         let probe = train.min(PROBE);
         if symbols <= train - probe / 2 {
-            return Err(too_short(&waveform, train));
+            return Ok(Err(too_short(&waveform, train)));
         }
 
-        let lags = -(probe as i64) / 2..symbols as i64 - probe as i64 / 2;
-        let of_start = correlate::find(&pattern.amplitudes(0, probe), lags, |at, count| {
-            means.read(at, count)
-        })?;
+        let [of_start, of_capture] = peaks(waveform, 0.0, pattern, probe)?;
         let of_start = of_start.map(|peak| earliest(peak, &means, pattern, probe)).transpose()?;
-        let read_pattern = |at, count| Ok(pattern.amplitudes(at as usize, count));
-        let of_capture =
-            correlate::find(&means.read(0, probe)?, 0..pattern.period() as i64, read_pattern)?;
-
         let is_usable = |start: &Peak| {
             let is_early = start.lag <= 0 || start.lag as usize + 2 * train <= symbols;
             of_capture.is_none_or(|other| is_early && start.height() >= AS_GOOD * other.height())
@@ -66,34 +67,17 @@ impl Start {
                     (peak, peak.lag.max(0) as usize, missed, train - missed)
                 }
                 (None, Some(peak)) => (peak, 0, peak.lag as usize, train),
-                (None, None) => return Err(not_found(&waveform)),
+                (None, None) => return Ok(Err(not_found(&waveform))),
             };
         if capture_start + training >= symbols {
-            return Err(too_short(&waveform, train));
+            return Ok(Err(too_short(&waveform, train)));
         }
 
         let scored = symbols - capture_start - training;
         let inverted = peak.correlation < 0.0;
         let alignment =
             Alignment { capture_start, pattern_start, training, scored, inverted, rewind: None };
-        Ok(Self { alignment, peak, anchor: capture_start + probe.min(training) / 2 })
-    }
-
-    /// As if the pattern went on to the capture's end.
-    pub fn open_ended(&self) -> Alignment {
-        self.alignment
-    }
-
-    /// With the symbols that the reference speaks for, in a `waveform` that keeps step with it.
-    pub fn extended(&self, waveform: Waveform, pattern: &Pattern) -> Result<Alignment> {
-        let mut alignment = self.alignment;
-        let trained = alignment.capture_start + alignment.training;
-        if waveform.whole_symbols() <= trained {
-            return Err(too_short(&waveform, alignment.training));
-        }
-        alignment.scored = waveform.whole_symbols() - trained;
-        let extent = alignment.extent(&Resampler::symbol_means(waveform), pattern, self.peak)?;
-        Ok(Alignment { scored: extent - alignment.training, ..alignment })
+        Ok(Ok(Self { alignment, anchor: capture_start + probe.min(training) / 2 }))
     }
 }
 
@@ -104,59 +88,34 @@ impl Alignment {
         self.pattern_start += count;
         self.training -= count;
     }
+}
 
-    /// The symbols that the reference speaks for. Up to its end they count, however wrong they
-    /// are; past it, they count to the end of the last repeat that the capture holds.
-    fn extent(&self, means: &Resampler, pattern: &Pattern, peak: Peak) -> Result<usize> {
-        let (period, available) = (pattern.period(), self.training + self.scored);
-        let holds = |symbols: Range<usize>| -> Result<bool> {
-            let least = (peak.height() / 2.0).max(correlate::significant(symbols.len()));
-            Ok(self.correlation(means, pattern, symbols)? * peak.correlation.signum() >= least)
-        };
-        let stated = (self.pattern_start + self.training).next_multiple_of(period);
-        let stated = (stated - self.pattern_start).min(available);
+/// Where the pattern's first `probe` symbols lie in the capture, and the capture's in the pattern,
+/// if the symbols begin `phase` late.
+fn peaks(
+    waveform: Waveform,
+    phase: f64,
+    pattern: &Pattern,
+    probe: usize,
+) -> Result<[Option<Peak>; 2]> {
+    let means = Resampler::symbol_means(waveform);
+    let read_capture = |at, count| means.read_shifted(at, count, |_| phase);
+    let read_pattern = |at, count| Ok(pattern.amplitudes(at as usize, count));
+    let lags = -(probe as i64) / 2..waveform.whole_symbols() as i64 - probe as i64 / 2;
+    Ok([
+        correlate::find(&pattern.amplitudes(0, probe), lags, read_capture)?,
+        correlate::find(&read_capture(0, probe)?, 0..pattern.period() as i64, read_pattern)?,
+    ])
+}
 
-        let stride = LEAST_REPEAT.next_multiple_of(period);
-        for start in (stated..available).step_by(stride).rev() {
-            let mut end = available.min(start + stride);
-            if holds(start..end)? {
-                // Short repeats are judged in groups, and the signal may end inside one.
-                if stride > period && end < available {
-                    end = start;
-                }
-                return Ok(end);
-            }
-        }
-        let wraps = self.pattern_start + self.training >= period;
-        let last = stated.saturating_sub(period.max(LEAST_REPEAT))..stated;
-        if stated == self.training || wraps && !holds(last)? {
-            return Err(Error::input(
-                format!(
-                    "training takes all {period} symbols of the reference, and the capture does \
-                     not repeat them, so none is left to score"
-                ),
-                "lower --train, or give a longer reference",
-            ));
-        }
-        Ok(stated)
+/// The highest correlation of the pattern with the capture's early part, if it is beyond chance.
+pub fn likeness(waveform: Waveform, pattern: &Pattern, train: usize) -> Result<Option<f64>> {
+    let (waveform, probe) = (waveform.until(SEARCHED as f64), train.min(PROBE));
+    let mut found = Vec::new();
+    for phase in [0.0, 0.5].into_iter().filter(|_| waveform.whole_symbols() >= probe / 2) {
+        found.extend(peaks(waveform, phase, pattern, probe)?.into_iter().flatten());
     }
-
-    /// The correlation of capture and pattern over `symbols`, counted from the first that trains.
-    fn correlation(
-        &self,
-        means: &Resampler,
-        pattern: &Pattern,
-        symbols: Range<usize>,
-    ) -> Result<f64> {
-        let mut moments = Moments::default();
-        for start in symbols.clone().step_by(BLOCK) {
-            let count = BLOCK.min(symbols.end - start);
-            let received = means.read((self.capture_start + start) as i64, count)?;
-            let sent = pattern.amplitudes(self.pattern_start + start, count);
-            received.iter().zip(sent).for_each(|(&x, y)| moments.add(x, y));
-        }
-        Ok(moments.correlation())
-    }
+    Ok(found.iter().map(Peak::height).reduce(f64::max))
 }
 
 /// A short pattern fits alike in many places. This is the first, unless the signal starts later.

@@ -9,31 +9,52 @@
 //! The receiver always runs whole and unchanged. A capture of the design's own frames needs only
 //! scaling ([`own_frames`]); any other is dressed up as one long frame ([`referenced`]), whose training
 //! is a reference or else the first decisions ([`blind`]).
+//!
+//! [`Findings`] check the rate and the reference beforehand, and [`doubts`] the result afterwards.
 
 mod align;
 mod blind;
+mod bursts;
 mod clock;
+mod coverage;
 pub mod dmt;
+mod doubts;
 mod engine;
+mod eye;
 mod feed;
+mod findings;
 mod fit;
 mod float;
+mod follower;
+mod frames;
 mod framing;
+mod level_fit;
+mod mapping;
 mod own_frames;
 mod pattern;
 mod placement;
+mod rate;
+mod reading;
 mod referenced;
 mod regression;
 mod resample;
 mod rtl;
 mod score;
 mod steps;
+mod stretch;
+mod tone;
 mod waveform;
 
+pub use clock::MOST_OFFSET;
+pub use coverage::{Coverage, LeftOut};
 pub use engine::Engine;
+pub use findings::Findings;
 pub use pattern::Pattern;
-pub use referenced::{Reference, Training};
+pub use rate::agree;
+pub use reading::Reading;
+pub use referenced::Reference;
 pub use score::Score;
+pub use stretch::Training;
 pub use waveform::Waveform;
 
 use serde::Serialize;
@@ -76,7 +97,7 @@ pub struct Open {
 pub enum Drift {
     /// It is too small to matter.
     Steady,
-    /// The receiver's loop followed it.
+    /// It was left to the receiver's loop.
     Tracked,
     /// The resampler took it out, ahead of a receiver with a fixed phase.
     Resampled,
@@ -94,6 +115,7 @@ pub struct Decoded {
     /// The job's design, with the settings that were chosen, starting from the final taps.
     pub design: PamDesign,
     pub training: Option<Training>,
+    pub coverage: Coverage,
     pub signals: Option<Signals>,
 }
 

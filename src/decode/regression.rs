@@ -1,5 +1,5 @@
-//! An equaliser in floating point, fitted by least squares. It serves the search for the clock and
-//! for the first blind decisions; no delivered symbol comes from it.
+//! An equaliser in floating point, fitted by least squares. It serves the searches for the clock,
+//! the pattern and the first blind decisions; no delivered symbol comes from it.
 
 use super::resample::Resampler;
 use super::waveform::Waveform;
@@ -7,6 +7,8 @@ use crate::error::Result;
 
 /// Its taps, half a symbol apart. A symbol's centre lies between the middle two.
 pub const TAPS: usize = 32;
+/// A pattern that repeats sooner has so few windows that the taps can fit it to any signal.
+pub const SHORT_PERIOD: usize = 100;
 /// The share of its power that is added to each regressor, so that empty bands get no gain.
 const RIDGE: f64 = 1e-4;
 
@@ -47,8 +49,13 @@ impl Regression {
             let taps = samples[2 * symbol + 1..][..TAPS].iter().copied();
             taps.chain((1..=feedback).map(earlier)).chain([1.0]).collect()
         };
-        let rows: Vec<Vec<f64>> = (0..(samples.len() - TAPS) / 2).map(row).collect();
-        let mut gram = vec![vec![0.0; TAPS + feedback + 1]; TAPS + feedback + 1];
+        Self::of((0..(samples.len() - TAPS) / 2).map(row).collect())
+    }
+
+    /// With any regressors, a row for each symbol.
+    pub fn of(rows: Vec<Vec<f64>>) -> Self {
+        let width = rows.first().map_or(0, Vec::len);
+        let mut gram = vec![vec![0.0; width]; width];
         for row in &rows {
             gram.iter_mut().zip(row).for_each(|(sums, &value)| add_scaled(sums, value, row));
         }

@@ -8,6 +8,10 @@ use crate::reference::correlate::Moments;
 
 /// A signal without error gets this SNR, which JSON can hold.
 const MOST_SNR_DB: f64 = 100.0;
+/// A part stands out with so many errors, such a BER, and so many times the BER of another.
+const WORST_ERRORS: u64 = 50;
+const WORST_BER: f64 = 5e-3;
+const WORST_RATIO: f64 = 20.0;
 
 /// Delivered and lost symbols against those that were sent.
 #[derive(Clone, Debug)]
@@ -16,6 +20,11 @@ pub struct Score {
     delivered: u64,
     lost: u64,
     wrong_bits: u64,
+    /// The delivered symbols and the wrong bits before the present part.
+    before_part: (u64, u64),
+    /// The highest BER of a part with many errors; and the lowest with one error more, and without.
+    worst: f64,
+    best: (f64, f64),
     /// Of the equaliser's outputs and the amplitudes sent.
     moments: Moments,
     /// A line for each symbol: its Gray code, or an `x` for each bit that was lost.
@@ -32,6 +41,9 @@ impl Score {
             delivered: 0,
             lost: 0,
             wrong_bits: 0,
+            before_part: (0, 0),
+            worst: 0.0,
+            best: (1.0, 1.0),
             moments,
             lines,
             codewords: Counts::default(),
@@ -57,6 +69,24 @@ impl Score {
             let line = &"xxx\n"[3 - self.pam.bits() as usize..];
             (0..symbols).for_each(|_| lines.push_str(line));
         }
+    }
+
+    /// Ends a frame, or another part whose errors are compared with those of the others.
+    pub fn end_part(&mut self) {
+        let before = std::mem::replace(&mut self.before_part, (self.delivered, self.wrong_bits));
+        let bits = ((self.delivered - before.0) * u64::from(self.pam.bits())) as f64;
+        let errors = self.wrong_bits - before.1;
+        if errors >= WORST_ERRORS {
+            self.worst = self.worst.max(errors as f64 / bits);
+        }
+        if (errors + 1) as f64 / bits < self.best.0 {
+            self.best = ((errors + 1) as f64 / bits, errors as f64 / bits);
+        }
+    }
+
+    /// The BER of a part that is far worse than another, and the other's.
+    pub fn worst_part(&self) -> Option<(f64, f64)> {
+        (self.worst > WORST_BER.max(WORST_RATIO * self.best.0)).then_some((self.worst, self.best.1))
     }
 
     /// A line for each symbol: its level's index, or `x` if it was lost.

@@ -13,6 +13,8 @@ pub const BLOCK: usize = 1 << 16;
 #[derive(Clone, Copy, Debug)]
 pub struct Waveform<'a> {
     capture: &'a Capture,
+    /// The samples that count, from the first.
+    length: usize,
     pub samples_per_symbol: f64,
     /// The clock that it is resampled by, in place of a steady one.
     pub clock: Option<&'a Clock>,
@@ -45,11 +47,23 @@ impl<'a> Waveform<'a> {
             ));
         }
         let peak = (most - mean).max(mean - least);
-        Ok(Self { capture, samples_per_symbol: 1.0, clock: None, mean, peak })
+        Ok(Self {
+            capture,
+            length: capture.len(),
+            samples_per_symbol: 1.0,
+            clock: None,
+            mean,
+            peak,
+        })
     }
 
     pub fn at(self, samples_per_symbol: f64) -> Self {
         Self { samples_per_symbol, ..self }
+    }
+
+    /// As if it ended at `time`.
+    pub fn until(self, time: f64) -> Self {
+        Self { length: self.length.min((time * self.samples_per_symbol) as usize), ..self }
     }
 
     pub fn timed_by(self, clock: &'a Clock) -> Self {
@@ -58,7 +72,7 @@ impl<'a> Waveform<'a> {
 
     /// The capture's duration.
     pub fn symbols(&self) -> f64 {
-        let nominal = self.capture.len() as f64 / self.samples_per_symbol;
+        let nominal = self.length as f64 / self.samples_per_symbol;
         nominal - self.clock.map_or(0.0, |clock| clock.shift(nominal - clock.shift(nominal)))
     }
 

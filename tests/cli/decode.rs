@@ -1,5 +1,9 @@
 //! `deeplane decode`.
 
+mod coverage;
+mod rate;
+mod reading;
+
 use std::f64::consts::PI;
 use std::fmt::Display;
 
@@ -31,6 +35,12 @@ const MEASURED: [(&str, f64, u64); 3] =
 pub fn random_levels(levels: u8, count: usize, seed: u64) -> Vec<u8> {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
     (0..count).map(|_| random.random_range(0..levels)).collect()
+}
+
+fn prbs15(count: usize) -> Vec<u8> {
+    let mut bits = vec![1; 15];
+    (0..count).for_each(|at| bits.push(bits[at] ^ bits[at + 1]));
+    bits.split_off(15)
 }
 
 pub fn lines<T: Display>(values: impl IntoIterator<Item = T>) -> String {
@@ -75,6 +85,19 @@ pub fn assert_clean(report: &Value, symbols: usize) {
     assert_eq!(report["bit_errors"], 0, "{report:#}");
 }
 
+#[track_caller]
+pub fn assert_unwarned(report: &Value) {
+    assert_eq!(report["warnings"], serde_json::json!([]));
+}
+
+/// The warning that holds `words`.
+#[track_caller]
+pub fn warning<'a>(report: &'a Value, words: &str) -> &'a Value {
+    let mut warnings = report["warnings"].as_array().unwrap().iter();
+    let found = warnings.find(|warning| warning["message"].as_str().unwrap().contains(words));
+    found.unwrap_or_else(|| panic!("no `{words}` in {:#}", report["warnings"]))
+}
+
 fn levels(report: &Value) -> u64 {
     report["levels"].as_u64().unwrap()
 }
@@ -90,6 +113,7 @@ fn a_capture_decodes_at_any_rate_delay_polarity_and_scale() {
         let report =
             bench(&capture, &sent).json(&format!("{OFFLINE} {FILES} --samples-per-symbol {rate}"));
         assert_clean(&report, sent.len() - TRAIN);
+        assert_unwarned(&report);
         assert_eq!(levels(&report), u64::from(order));
         assert_eq!(report["polarity"], gain.signum() as i64);
     }
@@ -255,12 +279,13 @@ fn input_without_the_signal_gets_a_cause_and_no_ber() {
         (2, "nan.csv --reference sent.csv", "NaN"),
         (2, "short.csv --reference sent.csv", "too short"),
         (1, "capture.csv --reference other.csv", "pattern was not found"),
-        (1, "capture.csv --reference sent.csv --samples-per-symbol 3", "pattern was not found"),
+        (1, "capture.csv --reference other.csv --samples-per-symbol 3", "clock tone is at 2.0"),
         (2, "capture.csv --reference constant.csv", "the reference is constant"),
         (2, "capture.csv --reference capture.csv", "the reference is a waveform"),
         (2, "capture.csv --reference three.csv", "has 3 levels"),
         (2, "capture.csv --reference sent.csv --set levels=2", "--set levels=4"),
         (2, "capture.csv --reference sent.csv --train 5", "cannot train on 5"),
+        (2, "capture.csv --reference sent.csv --train 0", "cannot train on 0"),
         (2, "capture.csv --reference sent.csv --symbol-rate 1e9", "does not give its sample rate"),
         (2, "capture.csv --samples-per-symbol 0.5", "outside the range"),
         (2, "capture.csv --train 3000", "add --reference"),
@@ -288,6 +313,7 @@ fn measured_captures_reach_their_targets() {
         let report = sandbox.json(&format!("decode offline {arguments} --train 10000"));
         assert!(report["ber"].as_f64().unwrap() <= target, "{arguments}: {report:#}");
         assert!(report["bits"].as_u64().unwrap() >= bits, "{arguments}: {report:#}");
+        assert_unwarned(&report);
     }
 }
 

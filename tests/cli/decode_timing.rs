@@ -3,8 +3,8 @@
 use serde_json::Value;
 
 use crate::decode::{
-    FILES, OFFLINE, TRAIN, assert_clean, assert_rtl_equals_model, bench, lines, random_levels,
-    received,
+    FILES, OFFLINE, TRAIN, assert_clean, assert_rtl_equals_model, assert_unwarned, bench, lines,
+    random_levels, received, warning,
 };
 use crate::sandbox::Sandbox;
 
@@ -28,9 +28,12 @@ fn offline_follows_a_drifting_clock_unless_its_timing_is_set() {
         let report = drifting(&sent, 2.0, ppm, 40.3).json(&format!("{OFFLINE} {FILES}"));
         assert_clean(&report, sent.len() - TRAIN);
         assert_clock(&report, drift, ppm);
+        assert_unwarned(&report);
     }
     let fixed = format!("{OFFLINE} {FILES} --set timing=fixed");
-    assert_clock(&drifting(&sent, 2.0, 100.0, 40.3).json(&fixed), "ignored", 100.0);
+    let report = drifting(&sent, 2.0, 100.0, 40.3).json(&fixed);
+    assert_clock(&report, "ignored", 100.0);
+    assert_eq!(warning(&report, "clock drifts")["key"], "timing");
 }
 
 #[test]
@@ -139,11 +142,16 @@ fn measured_ethernet_decodes_blind_to_valid_sync_headers() {
     let Some(()) = sandbox.fetch(file) else { return };
     for options in ["", TRACKING] {
         let rate = "--samples-per-symbol 40/10.3125";
-        sandbox.run(&format!("decode offline {file} --blind {rate} {options} -o out"));
-        let text = sandbox.read("out/symbols.txt");
-        let symbols: Vec<&str> = text.lines().collect();
-        let is_header = |block: &[&str]| matches!(block[..2], ["0", "1"] | ["1", "0"]);
-        assert!(symbols.len() > 51_500);
-        assert!((2..68).any(|start| symbols[start..].chunks_exact(66).all(is_header)), "{options}");
+        let command = format!("decode offline {file} --blind {rate} {options} -o out");
+        assert_unwarned(&sandbox.json(&command));
+        assert_sync_headers(&sandbox.read("out/symbols.txt"));
     }
+}
+
+#[track_caller]
+pub fn assert_sync_headers(text: &str) {
+    let symbols: Vec<&str> = text.lines().collect();
+    let is_header = |block: &[&str]| matches!(block[..2], ["0", "1"] | ["1", "0"]);
+    assert!(symbols.len() > 51_500);
+    assert!((2..68).any(|start| symbols[start..].chunks_exact(66).all(is_header)));
 }

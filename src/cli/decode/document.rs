@@ -1,0 +1,164 @@
+//! What `deeplane decode` reports of a PAM capture.
+
+use serde::Serialize;
+
+use super::Arguments;
+use super::rate::Rate;
+use crate::blocks::rs::Counts;
+use crate::decode::{Decoded, Drift, Engine, LeftOut, Training};
+use crate::design::EqualizerSpec;
+use crate::report::{Report, Table};
+
+const TAPS_HEADING: &str = "# The design that decoded the capture, starting from its final taps.";
+
+#[derive(Serialize)]
+struct Results {
+    engine: Engine,
+    symbols: u64,
+    bits: u64,
+    bit_errors: Option<u64>,
+    bits_lost: u64,
+    /// Codewords, for a design with a code.
+    corrected: Option<u64>,
+    uncorrectable: Option<u64>,
+    ber: Option<f64>,
+    ber_low: Option<f64>,
+    ber_high: Option<f64>,
+    snr_db: f64,
+    /// 1, or -1 for a capture that is upside down.
+    polarity: Option<i8>,
+    clock_offset_ppm: Option<f64>,
+    drift: Drift,
+    levels: usize,
+    samples_per_symbol: f64,
+    symbol_rate_hz: Option<f64>,
+    /// The rate that was given or assumed, if the signal has another.
+    stated_samples_per_symbol: Option<f64>,
+    /// The level of each of the reference's symbols, if they are not in order.
+    mapping: Option<Vec<u8>>,
+    capture_symbols: u64,
+    scored_share: f64,
+    left_out: LeftOut,
+    latency_cycles: u32,
+    training: Option<Training>,
+    equalizer: EqualizerSpec,
+}
+
+fn counts(results: &Results) -> Table {
+    let snr = format!("{:.2}", results.snr_db);
+    let (Some(errors), Some(ber), Some(polarity)) =
+        (results.bit_errors, results.ber, results.polarity)
+    else {
+        let mut counts = Table::new(&["symbols", "bits", "SNR (dB)"]);
+        counts.row(&[&results.symbols, &results.bits, &snr]);
+        return counts;
+    };
+    let mut counts = Table::new(&["bits", "bit errors", "BER", "SNR (dB)", "polarity"]);
+    counts.row(&[&results.bits, &errors, &format!("{ber:.2e}"), &snr, &polarity]);
+    counts
+}
+
+fn describe_clock(ppm: f64, drift: Drift, is_even: bool) -> String {
+    let outcome = match drift {
+        Drift::Tracked if !is_even => {
+            return format!(
+                "The receiver's timing loop moved by {ppm:+.1} ppm. With bits lost or many wrong, \
+                 that need not be the clock's offset."
+            );
+        }
+        Drift::Steady => "A fixed phase suits it.",
+        Drift::Tracked => "The receiver's timing loop followed it.",
+        Drift::Resampled => {
+            "The capture was resampled to follow it; hardware would need `timing: tracking`."
+        }
+        Drift::Ignored => "A fixed phase cannot follow it: add --set timing=tracking.",
+    };
+    format!("The capture's clock is {ppm:+.1} ppm off the transmitter's. {outcome}")
+}
+
+pub fn document(
+    arguments: &Arguments,
+    decoded: Decoded,
+    rate: &Rate,
+    mapping: Option<Vec<u8>>,
+) -> Report {
+    let (is_even, samples_per_symbol) = (decoded.is_even(), rate.samples_per_symbol);
+    let clock_offset_ppm = decoded.clock_offset_ppm.filter(|_| rate.is_nominal());
+    let Decoded { score, design, training, coverage, inverted, drift, signals, .. } = decoded;
+    let is_scored = !arguments.blind;
+    let (tally, spec) = (score.tally(), design.spec());
+    let (ber_low, ber_high) = tally.interval();
+    let codewords = design.receiver().frame.fec.map(|_| score.codewords);
+    let results = Results {
+        engine: arguments.engine,
+        symbols: score.symbols(),
+        bits: tally.bits,
+        bit_errors: is_scored.then_some(tally.errors),
+        bits_lost: tally.bits_lost,
+        corrected: codewords.map(|counts| counts.corrected),
+        uncorrectable: codewords.map(|counts| counts.uncorrectable),
+        ber: is_scored.then_some(tally.ber()),
+        ber_low: is_scored.then_some(ber_low),
+        ber_high: is_scored.then_some(ber_high),
+        snr_db: score.snr_db(),
+        polarity: is_scored.then_some(if inverted { -1 } else { 1 }),
+        clock_offset_ppm,
+        drift,
+        levels: spec.levels,
+        samples_per_symbol,
+        symbol_rate_hz: rate.symbol_rate_hz(),
+        stated_samples_per_symbol: rate.wrong,
+        mapping,
+        capture_symbols: coverage.capture,
+        scored_share: coverage.share(score.symbols()),
+        left_out: coverage.left_out,
+        latency_cycles: design.latency_cycles(),
+        training,
+        equalizer: spec.equalizer,
+    };
+    let title = format!("{}, decoded by the {}", arguments.file.display(), arguments.engine);
+    let mut report = Report::new("decode", title, &results);
+    report.table("counts", counts(&results));
+
+    let signal = format!("PAM-{} at {} samples per symbol", spec.levels, samples_per_symbol as f32);
+    report.text(match training {
+        None if arguments.blind => format!(
+            "The capture is {signal}. With no reference, errors and polarity are unknown, and the \
+             SNR is measured against the decisions."
+        ),
+        None => format!("The capture holds the design's own frames, in {signal}."),
+        Some(Training { symbols, reference_index, capture_sample, passes, .. }) => format!(
+            "The capture is {signal}. Reference symbol {reference_index} begins at sample \
+             {capture_sample:.2}, and {symbols} symbols from there trained the equaliser, in \
+             {passes} pass{}. Its cursor is tap {}.",
+            if passes == 1 { "" } else { "es" },
+            design.receiver().equalizer.cursor,
+        ),
+    });
+    if is_scored {
+        let (scored, all, share) =
+            (results.symbols, coverage.capture, 100.0 * results.scored_share);
+        report.text(format!("Of its {all} symbols, {scored} were scored ({share:.1}%)."));
+    }
+    if let Some(Counts { corrected, uncorrectable }) = codewords {
+        report.text(format!(
+            "The counts follow the RS decoder, which mended {corrected} codewords and could not \
+             mend {uncorrectable}."
+        ));
+    }
+    if let Some(ppm) = clock_offset_ppm {
+        report.text(describe_clock(ppm, drift, is_even));
+    }
+    if let Some(signals) = signals {
+        signals.add_to(&mut report);
+    }
+    if let Some(levels) = arguments.blind.then(|| score.levels()).flatten() {
+        report.attach("symbols.txt", levels);
+    }
+    if let Some(bits) = score.lines {
+        let yaml =
+            serde_yaml::to_string(&design.written().to_json()).expect("a design is plain data");
+        report.attach("bits.txt", bits).attach("taps.yaml", format!("{TAPS_HEADING}\n{yaml}"));
+    }
+    report
+}
