@@ -70,7 +70,7 @@ fn equalize(taps: usize, path: Path) -> Workload {
             let schedule = Schedule { adapt: true, train: first < TRAINING, ..Schedule::default() };
             let mut is_adapting = false;
             model.run(&samples[first..][..BATCH], &schedule, &sent[first..], |status| {
-                is_adapting = status.handed_over;
+                is_adapting = status.error.handed_over;
                 true
             });
             assert!(is_adapting || schedule.train);

@@ -1,4 +1,4 @@
-// deeplane_composer
+// Module deeplane_composer
 //
 // Frame composer. Sends frame after frame without a gap, so a frame can start in any lane. A
 // table gives the words that hold some of the header, and a pattern generator the rest.
@@ -383,6 +383,6 @@ module deeplane_composer (
     assign codes = {code_lane7_q4, code_lane6_q4, code_lane5_q4, code_lane4_q4, code_lane3_q4,
         code_lane2_q4, code_lane1_q4, code_lane0_q4};
     assign frame_start = starts_q4;
-endmodule // deeplane_composer
+endmodule
 
 `default_nettype wire

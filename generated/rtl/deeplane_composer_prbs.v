@@ -1,4 +1,4 @@
-// deeplane_composer_prbs
+// Module deeplane_composer_prbs
 //
 // Pattern generator. Gives the symbols that the transmitter sends as training and as test
 // payload. Each header loads the state that puts them in the same lanes as the signal.
@@ -111,6 +111,6 @@ module deeplane_composer_prbs (
 
     assign codes = {code_lane7_q2, code_lane6_q2, code_lane5_q2, code_lane4_q2, code_lane3_q2,
         code_lane2_q2, code_lane1_q2, code_lane0_q2};
-endmodule // deeplane_composer_prbs
+endmodule
 
 `default_nettype wire

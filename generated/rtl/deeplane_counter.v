@@ -1,4 +1,4 @@
-// deeplane_counter
+// Module deeplane_counter
 //
 // Error counter. Compares the payload with the pattern, and keeps totals since reset. All three
 // totals change on the same clock.
@@ -172,6 +172,6 @@ module deeplane_counter (
     assign bit_count = {bit_high_q3, bit_low_q3};
     assign error_count = {error_high_q3, error_low_q3};
     assign frame_count = {frame_high_q3, frame_low_q3};
-endmodule // deeplane_counter
+endmodule
 
 `default_nettype wire

@@ -1,4 +1,4 @@
-// deeplane_demapper
+// Module deeplane_demapper
 //
 // Gray de-mapper. Neighbouring levels get codes that differ in one bit. A word that holds
 // payload shows as one beat, however many idle clocks follow it.
@@ -141,6 +141,6 @@ module deeplane_demapper (
     assign beat_marks = {mark_lane7_q1, mark_lane6_q1, mark_lane5_q1, mark_lane4_q1, mark_lane3_q1,
         mark_lane2_q1, mark_lane1_q1, mark_lane0_q1};
     assign beat_last = ends_frame_q1;
-endmodule // deeplane_demapper
+endmodule
 
 `default_nettype wire

@@ -1,4 +1,4 @@
-// deeplane_downsampler
+// Module deeplane_downsampler
 //
 // Down-sampler. Adds up one symbol's worth of samples at every phase, which is the matched
 // filter of a rectangular pulse, and keeps the phase that was best on the last header.
@@ -304,6 +304,6 @@ module deeplane_downsampler (
     assign symbols = {symbol_lane7_q1, symbol_lane6_q1, symbol_lane5_q1, symbol_lane4_q1,
         symbol_lane3_q1, symbol_lane2_q1, symbol_lane1_q1, symbol_lane0_q1};
     assign phase = held_phase_q1;
-endmodule // deeplane_downsampler
+endmodule
 
 `default_nettype wire

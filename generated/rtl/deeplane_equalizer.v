@@ -1,8 +1,8 @@
-// deeplane_equalizer
+// Module deeplane_equalizer
 //
 // Look-ahead decision-directed LMS equaliser. All lanes share one set of taps and a bias, and
-// all their errors update them on every word. The target is the training symbol until the error
-// is small, and the decision after that.
+// all their errors update them on every word whose data excites the filter. The target is the
+// symbol that was sent in training, and the decision after it.
 //
 // Parameters
 //   lanes                      8
@@ -23,9 +23,13 @@
 //   sent               8 x UQ2.0       2  Gray codes of the training symbols
 //   decisions          8 x UQ2.0       2  the nearest levels, 0 lowest
 //   converged          bit             9  the signal is the training sequence
-//   handed_over        bit             9  decisions have taken over
+//   clean              bit             9  the error is small enough to trust decisions
+//   handed_over        bit             9  it has been so in this frame
 //   diverged           bit             9  the taps ran away, and start afresh
 //   error_power        UQ4.16          9  the mean squared error
+//   readable           bit             9  few training symbols were wrong
+//   closed             bit             9  an eye that was open looks like noise
+//   constant           bit             9  the word repeats the level before it
 //
 // A word moves one age on each rising edge of clk with ce high, so the latency
 // between two ports is the difference of their ages. A name that ends in _q2 has age 2.
@@ -50,9 +54,13 @@ module deeplane_equalizer (
     sent,
     decisions,
     converged,
+    clean,
     handed_over,
     diverged,
-    error_power
+    error_power,
+    readable,
+    closed,
+    constant
 );
 
     input wire clk;
@@ -65,9 +73,13 @@ module deeplane_equalizer (
     input wire [15:0] sent;
     output wire [15:0] decisions;
     output wire converged;
+    output wire clean;
     output wire handed_over;
     output wire diverged;
     output wire [19:0] error_power;
+    output wire readable;
+    output wire closed;
+    output wire constant;
 
     function [1:0] index_of_code(input [1:0] key);  // UQ2.0
         (* rom_style = "logic" *) case (key)
@@ -93,6 +105,7 @@ module deeplane_equalizer (
         if (rst) filling <= {8{1'b1}};
         else if (ce) filling <= filling << 1;
     end
+    wire rst_q3 = rst | filling[2];
     wire rst_q4 = rst | filling[3];
     wire rst_q6 = rst | filling[5];
     wire rst_q7 = rst | filling[6];
@@ -113,8 +126,6 @@ module deeplane_equalizer (
     wire signed [15:0] tap_lane2_q0;  // Q3.13
     wire signed [15:0] tap_lane3_q0;  // Q3.13
     wire signed [17:0] bias_q0;  // Q3.15
-    wire handed_over_q2;
-    wire diverged_q2;
 
     // Filter.
     wire [175:0] realloc_window;  // Q3.13
@@ -179,15 +190,14 @@ module deeplane_equalizer (
         23'sd21845) ? 2'd3 : 2'd2) : ((pfir_filtered_lane7_q2 >= -23'sd21845) ? 2'd1 : 2'd0);
 
     // The error from the training symbol, or else from the decision.
-    wire supervised_q2 = train & !handed_over_q2;
-    wire [1:0] level_lane0_q2 = supervised_q2 ? index_of_code(sent_lane0_q2) : decision_lane0_q2;
-    wire [1:0] level_lane1_q2 = supervised_q2 ? index_of_code(sent_lane1_q2) : decision_lane1_q2;
-    wire [1:0] level_lane2_q2 = supervised_q2 ? index_of_code(sent_lane2_q2) : decision_lane2_q2;
-    wire [1:0] level_lane3_q2 = supervised_q2 ? index_of_code(sent_lane3_q2) : decision_lane3_q2;
-    wire [1:0] level_lane4_q2 = supervised_q2 ? index_of_code(sent_lane4_q2) : decision_lane4_q2;
-    wire [1:0] level_lane5_q2 = supervised_q2 ? index_of_code(sent_lane5_q2) : decision_lane5_q2;
-    wire [1:0] level_lane6_q2 = supervised_q2 ? index_of_code(sent_lane6_q2) : decision_lane6_q2;
-    wire [1:0] level_lane7_q2 = supervised_q2 ? index_of_code(sent_lane7_q2) : decision_lane7_q2;
+    wire [1:0] level_lane0_q2 = train ? index_of_code(sent_lane0_q2) : decision_lane0_q2;
+    wire [1:0] level_lane1_q2 = train ? index_of_code(sent_lane1_q2) : decision_lane1_q2;
+    wire [1:0] level_lane2_q2 = train ? index_of_code(sent_lane2_q2) : decision_lane2_q2;
+    wire [1:0] level_lane3_q2 = train ? index_of_code(sent_lane3_q2) : decision_lane3_q2;
+    wire [1:0] level_lane4_q2 = train ? index_of_code(sent_lane4_q2) : decision_lane4_q2;
+    wire [1:0] level_lane5_q2 = train ? index_of_code(sent_lane5_q2) : decision_lane5_q2;
+    wire [1:0] level_lane6_q2 = train ? index_of_code(sent_lane6_q2) : decision_lane6_q2;
+    wire [1:0] level_lane7_q2 = train ? index_of_code(sent_lane7_q2) : decision_lane7_q2;
     reg signed [15:0] estimate_lane0_q3;  // Q3.13
     wire signed [20:0] estimate_lane0_rounded_q2 = pfir_filtered_lane0_q2[22:2];
     reg signed [15:0] estimate_lane1_q3;  // Q3.13
@@ -300,9 +310,10 @@ module deeplane_equalizer (
     // Watch the error.
     reg adapt_q3;
     reg adapt_q4;
-    reg supervised_q3;
-    reg supervised_q4;
+    reg train_q3;
+    reg train_q4;
     wire monitor_converged;
+    wire monitor_clean;
     wire monitor_handed_over;
     wire monitor_diverged;
     wire [19:0] monitor_error_power;  // UQ4.16
@@ -312,8 +323,9 @@ module deeplane_equalizer (
         .ce(ce),
         .errors({error_lane1_q4, error_lane0_q4}),
         .adapt(adapt_q4),
-        .supervised(supervised_q4),
+        .supervised(train_q4),
         .converged(monitor_converged),
+        .clean(monitor_clean),
         .handed_over(monitor_handed_over),
         .diverged(monitor_diverged),
         .error_power(monitor_error_power)
@@ -322,14 +334,72 @@ module deeplane_equalizer (
         if (ce) begin
             adapt_q3 <= adapt;
             adapt_q4 <= adapt_q3;
-            supervised_q3 <= supervised_q2;
-            supervised_q4 <= supervised_q3;
+            train_q3 <= train;
+            train_q4 <= train_q3;
+        end
+    end
+
+    // Watch the eye.
+    reg [1:0] target_level_lane0_q4;
+    reg [1:0] target_level_lane1_q4;
+    reg [1:0] target_level_lane2_q4;
+    reg [1:0] target_level_lane3_q4;
+    reg [1:0] target_level_lane4_q4;
+    reg [1:0] target_level_lane5_q4;
+    reg [1:0] target_level_lane6_q4;
+    reg [1:0] target_level_lane7_q4;
+    wire eye_readable;
+    wire eye_open;
+    wire eye_closed;
+    wire eye_constant;
+    deeplane_eye u_eye (
+        .clk(clk),
+        .rst(rst_q4),
+        .ce(ce),
+        .errors({error_lane7_q4, error_lane6_q4, error_lane5_q4, error_lane4_q4, error_lane3_q4,
+            error_lane2_q4, error_lane1_q4, error_lane0_q4}),
+        .levels({target_level_lane7_q4, target_level_lane6_q4, target_level_lane5_q4,
+            target_level_lane4_q4, target_level_lane3_q4, target_level_lane2_q4,
+            target_level_lane1_q4, target_level_lane0_q4}),
+        .adapt(adapt_q4),
+        .supervised(train_q4),
+        .readable(eye_readable),
+        .open(eye_open),
+        .closed(eye_closed),
+        .constant(eye_constant)
+    );
+    always @(posedge clk) begin
+        if (ce) begin
+            target_level_lane0_q4 <= target_level_lane0_q3;
+            target_level_lane1_q4 <= target_level_lane1_q3;
+            target_level_lane2_q4 <= target_level_lane2_q3;
+            target_level_lane3_q4 <= target_level_lane3_q3;
+            target_level_lane4_q4 <= target_level_lane4_q3;
+            target_level_lane5_q4 <= target_level_lane5_q3;
+            target_level_lane6_q4 <= target_level_lane6_q3;
+            target_level_lane7_q4 <= target_level_lane7_q3;
         end
     end
 
     // When to update.
-    wire afresh_q2 = restart | diverged_q2;
-    wire moves_q2 = adapt & (train | handed_over_q2);
+    wire had_diverged_q2;
+    assign had_diverged_q2 = monitor_diverged;
+    wire had_handed_over_q2;
+    assign had_handed_over_q2 = monitor_handed_over;
+    wire was_open_q2;
+    assign was_open_q2 = eye_open;
+    wire afresh_q2 = restart | had_diverged_q2;
+    wire moves_q2 = adapt & (train | had_handed_over_q2 | was_open_q2);
+    wire excitation_repeats;
+    deeplane_excitation u_excitation (
+        .clk(clk),
+        .rst(rst_q3),
+        .ce(ce),
+        .signs({target_level_lane7_q3[1], target_level_lane6_q3[1], target_level_lane5_q3[1],
+            target_level_lane4_q3[1], target_level_lane3_q3[1], target_level_lane2_q3[1],
+            target_level_lane1_q3[1], target_level_lane0_q3[1]}),
+        .repeats(excitation_repeats)
+    );
 
     // The samples wait for their errors.
     reg signed [15:0] realloc_window_lane3_q1;  // Q3.13
@@ -511,6 +581,8 @@ module deeplane_equalizer (
     reg moves_q5;
     reg moves_q6;
     reg moves_q7;
+    reg excitation_repeats_q7;
+    wire updates_q7 = moves_q7 & !excitation_repeats_q7;
     reg signed [17:0] tap0_total_q8;  // Q3.15
     wire signed [18:0] tap0_total_exact_q7 = {tap0_total_q8[17], tap0_total_q8} +
         {{{5{tap0_gradient[12]}}, tap0_gradient}, 1'b0};
@@ -538,6 +610,7 @@ module deeplane_equalizer (
             moves_q5 <= moves_q4;
             moves_q6 <= moves_q5;
             moves_q7 <= moves_q6;
+            excitation_repeats_q7 <= excitation_repeats;
         end
     end
     always @(posedge clk) begin
@@ -548,19 +621,19 @@ module deeplane_equalizer (
             tap3_total_q8 <= 18'd0;
             bias_total_q8 <= 18'd0;
         end else if (ce) begin
-            tap0_total_q8 <= afresh_q7 ? 18'd0 : (moves_q7 ? ((&tap0_total_exact_q7[18:17] ||
+            tap0_total_q8 <= afresh_q7 ? 18'd0 : (updates_q7 ? ((&tap0_total_exact_q7[18:17] ||
                 ~|tap0_total_exact_q7[18:17]) ? tap0_total_exact_q7[17:0] : (tap0_total_exact_q7[18]
                 ? -18'sd131072 : 18'd131071)) : tap0_total_q8);
-            tap1_total_q8 <= afresh_q7 ? 18'd32768 : (moves_q7 ? ((&tap1_total_exact_q7[18:17] ||
+            tap1_total_q8 <= afresh_q7 ? 18'd32768 : (updates_q7 ? ((&tap1_total_exact_q7[18:17] ||
                 ~|tap1_total_exact_q7[18:17]) ? tap1_total_exact_q7[17:0] : (tap1_total_exact_q7[18]
                 ? -18'sd131072 : 18'd131071)) : tap1_total_q8);
-            tap2_total_q8 <= afresh_q7 ? 18'd0 : (moves_q7 ? ((&tap2_total_exact_q7[18:17] ||
+            tap2_total_q8 <= afresh_q7 ? 18'd0 : (updates_q7 ? ((&tap2_total_exact_q7[18:17] ||
                 ~|tap2_total_exact_q7[18:17]) ? tap2_total_exact_q7[17:0] : (tap2_total_exact_q7[18]
                 ? -18'sd131072 : 18'd131071)) : tap2_total_q8);
-            tap3_total_q8 <= afresh_q7 ? 18'd0 : (moves_q7 ? ((&tap3_total_exact_q7[18:17] ||
+            tap3_total_q8 <= afresh_q7 ? 18'd0 : (updates_q7 ? ((&tap3_total_exact_q7[18:17] ||
                 ~|tap3_total_exact_q7[18:17]) ? tap3_total_exact_q7[17:0] : (tap3_total_exact_q7[18]
                 ? -18'sd131072 : 18'd131071)) : tap3_total_q8);
-            bias_total_q8 <= afresh_q7 ? 18'd0 : (moves_q7 ? ((&bias_total_exact_q7[18:17] ||
+            bias_total_q8 <= afresh_q7 ? 18'd0 : (updates_q7 ? ((&bias_total_exact_q7[18:17] ||
                 ~|bias_total_exact_q7[18:17]) ? bias_total_exact_q7[17:0] : (bias_total_exact_q7[18]
                 ? -18'sd131072 : 18'd131071)) : bias_total_q8);
         end
@@ -593,16 +666,16 @@ module deeplane_equalizer (
         end
     end
 
-    // Close the loops of the status.
-    assign handed_over_q2 = monitor_handed_over;
-    assign diverged_q2 = monitor_diverged;
-
     assign decisions = {decision_lane7_q2, decision_lane6_q2, decision_lane5_q2, decision_lane4_q2,
         decision_lane3_q2, decision_lane2_q2, decision_lane1_q2, decision_lane0_q2};
     assign converged = monitor_converged;
+    assign clean = monitor_clean;
     assign handed_over = monitor_handed_over;
     assign diverged = monitor_diverged;
     assign error_power = monitor_error_power;
-endmodule // deeplane_equalizer
+    assign readable = eye_readable;
+    assign closed = eye_closed;
+    assign constant = eye_constant;
+endmodule
 
 `default_nettype wire

@@ -1,4 +1,4 @@
-// deeplane_equalizer_gradient
+// Module deeplane_equalizer_gradient
 //
 // The gradient of one tap: each lane's error times the sample that the tap met there, or the
 // one times the other's sign, summed over the lanes and rounded without bias.
@@ -108,6 +108,6 @@ module deeplane_equalizer_gradient (
         errors_lane7_q0[7:0], samples_lane0_q0[14:0], samples_lane1_q0[14:0],
         samples_lane2_q0[14:0], samples_lane3_q0[14:0], samples_lane4_q0[14:0],
         samples_lane5_q0[14:0], samples_lane6_q0[14:0], samples_lane7_q0[14:0]};
-endmodule // deeplane_equalizer_gradient
+endmodule
 
 `default_nettype wire

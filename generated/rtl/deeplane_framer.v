@@ -1,4 +1,4 @@
-// deeplane_framer
+// Module deeplane_framer
 //
 // Frame control. Counts the position in the frame from each header, tells the equaliser when to
 // train, marks the payload, and decides on lock. It schedules words that are still on their way
@@ -14,8 +14,12 @@
 //   certain            bit             0  beyond doubt
 //   end_lane           Q5.0            0  the lane of its last symbol
 //   level              UQ0.8           0  the signal's magnitude
-//   converged          bit             1  the error is small
+//   converged          bit             1  the signal is the training sequence
+//   clean              bit             1  the error is small enough to trust decisions
 //   diverged           bit             1  the error has run away
+//   readable           bit             1  few training symbols were wrong
+//   closed             bit             1  an eye that was open looks like noise
+//   constant           bit             1  the word repeats the level before it
 //   accept             bit             1  this header starts a frame
 //   locked             bit             2  training confirmed the frame
 //   restart            bit             3  put the taps back to their start
@@ -45,7 +49,11 @@ module deeplane_framer (
     end_lane,
     level,
     converged,
+    clean,
     diverged,
+    readable,
+    closed,
+    constant,
     accept,
     locked,
     restart,
@@ -63,7 +71,11 @@ module deeplane_framer (
     input wire signed [4:0] end_lane;
     input wire [7:0] level;
     input wire converged;
+    input wire clean;
     input wire diverged;
+    input wire readable;
+    input wire closed;
+    input wire constant;
     output wire accept;
     output wire locked;
     output wire restart;
@@ -83,6 +95,7 @@ module deeplane_framer (
 
     // Only a certain header breaks off a frame that is locked or has just begun.
     wire was_locked_q0;
+    wire was_trained_q0;
     reg [16:0] position_q1;
     wire between_frames_q0 = position_q1 >= 17'd80000;
     wire take_q0 = found & (certain | !((position_q1 < 17'd264) | (was_locked_q0 &
@@ -91,7 +104,7 @@ module deeplane_framer (
     reg accept_q1;
     always @(posedge clk) begin
         if (ce) begin
-            unexpected_q1 <= take_q0 & !(was_locked_q0 & between_frames_q0);
+            unexpected_q1 <= take_q0 & !(was_trained_q0 & between_frames_q0);
         end
     end
     always @(posedge clk) begin
@@ -126,32 +139,49 @@ module deeplane_framer (
         end
     end
 
-    // The signal is lost when its level stays under a quarter of the header's.
+    // The signal is lost when nothing has looked like data for a while.
     reg [5:0] level_floor_q1;  // UQ-2.8
-    wire silent_q0 = !take_q0 & (level < {2'd0, level_floor_q1});
-    reg [7:0] silent_words_q1;
+    reg faint_q1;
+    wire silent_q1 = !accept_q1 & (closed | constant | (faint_q1 & !clean));
+    reg [7:0] silent_words_q2;
+    wire lost_q1 = !accept_q1 & (silent_words_q2 >= 8'd144);
+    always @(posedge clk) begin
+        if (ce) begin
+            faint_q1 <= level < {2'd0, level_floor_q1};
+        end
+    end
     always @(posedge clk) begin
         if (rst) begin
             level_floor_q1 <= 6'd0;
-            silent_words_q1 <= 8'd0;
         end else if (ce) begin
             level_floor_q1 <= take_q0 ? level[7:2] : level_floor_q1;
-            silent_words_q1 <= silent_q0 ? (silent_words_q1 + {7'd0, silent_words_q1 < 8'd128}) :
-                8'd0;
+        end
+    end
+    always @(posedge clk) begin
+        if (rst_q1) begin
+            silent_words_q2 <= 8'd0;
+        end else if (ce) begin
+            silent_words_q2 <= silent_q1 ? (lost_q1 ? silent_words_q2 : (silent_words_q2 + (closed ?
+                8'd2 : 8'd1))) : 8'd0;
         end
     end
 
     // Lock comes in training, and must still hold in training's last word.
     wire known_q1 = !past_training_q1;
+    wire dropped_q1 = unexpected_q1 | lost_q1 | diverged | overdue_q1;
     reg lock_q2;
-    wire dropped_q1 = unexpected_q1 | (silent_words_q1 == 8'd128) | diverged | overdue_q1;
+    reg trained_q2;
+    assign was_trained_q0 = trained_q2;
     assign was_locked_q0 = lock_q2;
     always @(posedge clk) begin
         if (rst_q1) begin
             lock_q2 <= 1'b0;
+            trained_q2 <= 1'b0;
         end else if (ce) begin
-            lock_q2 <= !dropped_q1 & ((known_q1 & final_word_q1) ? converged : (lock_q2 | (known_q1
-                & judging_q1 & converged)));
+            lock_q2 <= !dropped_q1 & ((known_q1 & final_word_q1) ? (converged & readable) : (lock_q2
+                | (known_q1 & judging_q1 & (converged & readable))));
+            trained_q2 <= !dropped_q1 & ((known_q1 & final_word_q1) ? converged : (trained_q2 |
+                (known_q1 & judging_q1 & converged)));
         end
     end
 
@@ -229,6 +259,6 @@ module deeplane_framer (
         is_payload_lane4_q3, is_payload_lane3_q3, is_payload_lane2_q3, is_payload_lane1_q3,
         is_payload_lane0_q3};
     assign last = is_last_q3;
-endmodule // deeplane_framer
+endmodule
 
 `default_nettype wire

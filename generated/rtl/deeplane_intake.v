@@ -1,4 +1,4 @@
-// deeplane_intake
+// Module deeplane_intake
 //
 // Payload intake. Takes a word from the user whenever the last one runs out, and turns the
 // symbols round to the lanes that hold payload.
@@ -333,6 +333,6 @@ module deeplane_intake (
 
     // Bits that are dropped on purpose, named here so that lint stays strict.
     wire unused = &{1'b0, turn_q2[3]};
-endmodule // deeplane_intake
+endmodule
 
 `default_nettype wire

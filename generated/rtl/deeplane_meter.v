@@ -1,4 +1,4 @@
-// deeplane_meter
+// Module deeplane_meter
 //
 // Signal meter. Measures the mean of the latest symbols and their mean magnitude at each phase;
 // the largest marks the middle of the eye. Also slices the signal about a short mean, which
@@ -984,6 +984,6 @@ module deeplane_meter (
         sums_lane26_q0[3:0], sums_lane28_q0[3:0], sums_lane29_q0[3:0], sums_lane2_q0[3:0],
         sums_lane30_q0[3:0], sums_lane4_q0[3:0], sums_lane5_q0[3:0], sums_lane6_q0[3:0],
         sums_lane8_q0[3:0], sums_lane9_q0[3:0]};
-endmodule // deeplane_meter
+endmodule
 
 `default_nettype wire

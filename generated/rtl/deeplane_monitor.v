@@ -1,4 +1,4 @@
-// deeplane_monitor
+// Module deeplane_monitor
 //
 // Error monitor. A quick average of the squared error decides on convergence, hand-over to
 // decisions and divergence. A slow one is reported.
@@ -11,7 +11,8 @@
 //   adapt              bit             0  the errors count
 //   supervised         bit             0  they are from training symbols
 //   converged          bit             5  the signal is the training sequence
-//   handed_over        bit             5  decisions have taken over
+//   clean              bit             5  the error is small enough to trust decisions
+//   handed_over        bit             5  it has been so in this frame
 //   diverged           bit             5  the taps have run away
 //   error_power        UQ4.16          5  the mean squared error
 //
@@ -35,6 +36,7 @@ module deeplane_monitor (
     adapt,
     supervised,
     converged,
+    clean,
     handed_over,
     diverged,
     error_power
@@ -47,6 +49,7 @@ module deeplane_monitor (
     input wire adapt;
     input wire supervised;
     output wire converged;
+    output wire clean;
     output wire handed_over;
     output wire diverged;
     output wire [19:0] error_power;
@@ -120,6 +123,8 @@ module deeplane_monitor (
     reg is_converged_q5;
     reg is_diverged_q5;
     reg handover_q5;
+    wire is_small_q4 = quick_q4 < 25'd25891;
+    reg is_clean_q5;
     reg [19:0] reported_q5;  // UQ4.16
     always @(posedge clk) begin
         if (ce) begin
@@ -134,18 +139,21 @@ module deeplane_monitor (
         if (rst_q4) begin
             is_converged_q5 <= 1'b0;
             is_diverged_q5 <= 1'b0;
+            is_clean_q5 <= 1'b0;
             handover_q5 <= 1'b0;
             reported_q5 <= 20'd0;
         end else if (ce) begin
             is_converged_q5 <= quick_q4 < 25'd582542;
             is_diverged_q5 <= adapt_q4 & (supervised_q4 ? (quick_q4 > 25'd6815744) : (quick_q4 >
                 25'd1310720));
-            handover_q5 <= adapt_q4 & (handover_q5 | (quick_q4 < 25'd25891));
+            is_clean_q5 <= is_small_q4;
+            handover_q5 <= adapt_q4 & (handover_q5 | is_small_q4);
             reported_q5 <= slow_q4[29:10];
         end
     end
 
     assign converged = is_converged_q5;
+    assign clean = is_clean_q5;
     assign handed_over = handover_q5;
     assign diverged = is_diverged_q5;
     assign error_power = reported_q5;
@@ -153,6 +161,6 @@ module deeplane_monitor (
     // Bits that are dropped on purpose, named here so that lint stays strict.
     wire unused = &{1'b0, square_lane0_product_q0[31], square_lane0_q1[9:0],
         square_lane1_product_q0[31], square_lane1_q1[9:0]};
-endmodule // deeplane_monitor
+endmodule
 
 `default_nettype wire

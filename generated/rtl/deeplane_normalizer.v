@@ -1,4 +1,4 @@
-// deeplane_normalizer
+// Module deeplane_normalizer
 //
 // Normaliser. Subtracts the DC offset and applies the gain and polarity that were measured on
 // the last header, which puts the outer levels at -1 and 1.
@@ -445,6 +445,6 @@ module deeplane_normalizer (
     wire unused = &{1'b0, scaled_lane0_q3[4:0], scaled_lane1_q3[4:0], scaled_lane2_q3[4:0],
         scaled_lane3_q3[4:0], scaled_lane4_q3[4:0], scaled_lane5_q3[4:0], scaled_lane6_q3[4:0],
         scaled_lane7_q3[4:0]};
-endmodule // deeplane_normalizer
+endmodule
 
 `default_nettype wire

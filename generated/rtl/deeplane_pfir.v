@@ -1,4 +1,4 @@
-// deeplane_pfir
+// Module deeplane_pfir
 //
 // Parallel FIR filter. Each lane filters its own run of the window's samples, and all lanes
 // share the taps.
@@ -127,6 +127,6 @@ module deeplane_pfir (
 
     assign filtered = {lane7_filtered, lane6_filtered, lane5_filtered, lane4_filtered,
         lane3_filtered, lane2_filtered, lane1_filtered, lane0_filtered};
-endmodule // deeplane_pfir
+endmodule
 
 `default_nettype wire

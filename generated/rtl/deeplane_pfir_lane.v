@@ -1,4 +1,4 @@
-// deeplane_pfir_lane
+// Module deeplane_pfir_lane
 //
 // One lane of the parallel FIR filter.
 //
@@ -81,6 +81,6 @@ module deeplane_pfir_lane (
     // Bits that are dropped on purpose, named here so that lint stays strict.
     wire unused = &{1'b0, term0_product_q0[10:0], term1_product_q0[10:0], term2_product_q0[10:0],
         term3_product_q0[10:0]};
-endmodule // deeplane_pfir_lane
+endmodule
 
 `default_nettype wire

@@ -1,4 +1,4 @@
-// deeplane_realloc
+// Module deeplane_realloc
 //
 // Re-allocation. Puts the latest samples of earlier words before each new word, so that every
 // lane of a filter finds all its samples in the same clock.
@@ -56,6 +56,6 @@ module deeplane_realloc (
     end
 
     assign window = {samples, history2_q1, history1_q1, history0_q1};
-endmodule // deeplane_realloc
+endmodule
 
 `default_nettype wire

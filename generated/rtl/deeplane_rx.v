@@ -1,4 +1,4 @@
-// deeplane_rx
+// Module deeplane_rx
 //
 // Deeply parallel PAM receiver. It needs a reset and nothing else: each header sets the
 // sampling phase, DC offset, gain and polarity, and the training that follows it sets the taps.
@@ -151,9 +151,13 @@ module deeplane_rx (
     );
     wire [15:0] equalizer_decisions;
     wire equalizer_converged;
+    wire equalizer_clean;
     wire equalizer_handed_over;
     wire equalizer_diverged;
     wire [19:0] equalizer_error_power;  // UQ4.16
+    wire equalizer_readable;
+    wire equalizer_closed;
+    wire equalizer_constant;
     deeplane_equalizer u_equalizer (
         .clk(clk),
         .rst(rst_q4),
@@ -166,9 +170,13 @@ module deeplane_rx (
             pattern_lane3_q6, pattern_lane2_q6, pattern_lane1_q6, pattern_lane0_q6}),
         .decisions(equalizer_decisions),
         .converged(equalizer_converged),
+        .clean(equalizer_clean),
         .handed_over(equalizer_handed_over),
         .diverged(equalizer_diverged),
-        .error_power(equalizer_error_power)
+        .error_power(equalizer_error_power),
+        .readable(equalizer_readable),
+        .closed(equalizer_closed),
+        .constant(equalizer_constant)
     );
     wire [15:0] demapper_codes;
     wire demapper_beat_valid;
@@ -296,9 +304,21 @@ module deeplane_rx (
     reg equalizer_converged_q14;
     reg equalizer_converged_q15;
     reg equalizer_converged_q16;
+    reg equalizer_clean_q14;
+    reg equalizer_clean_q15;
+    reg equalizer_clean_q16;
     reg equalizer_diverged_q14;
     reg equalizer_diverged_q15;
     reg equalizer_diverged_q16;
+    reg equalizer_readable_q14;
+    reg equalizer_readable_q15;
+    reg equalizer_readable_q16;
+    reg equalizer_closed_q14;
+    reg equalizer_closed_q15;
+    reg equalizer_closed_q16;
+    reg equalizer_constant_q14;
+    reg equalizer_constant_q15;
+    reg equalizer_constant_q16;
     reg [7:0] meter_level_q12;  // UQ0.8
     reg [7:0] meter_level_q13;  // UQ0.8
     reg [7:0] meter_level_q14;  // UQ0.8
@@ -319,7 +339,11 @@ module deeplane_rx (
         .end_lane(sync_end_lane),
         .level(signal_level_q15),
         .converged(equalizer_converged_q16),
+        .clean(equalizer_clean_q16),
         .diverged(equalizer_diverged_q16),
+        .readable(equalizer_readable_q16),
+        .closed(equalizer_closed_q16),
+        .constant(equalizer_constant_q16),
         .accept(framer_accept),
         .locked(framer_locked),
         .restart(framer_restart),
@@ -359,9 +383,21 @@ module deeplane_rx (
             equalizer_converged_q14 <= equalizer_converged;
             equalizer_converged_q15 <= equalizer_converged_q14;
             equalizer_converged_q16 <= equalizer_converged_q15;
+            equalizer_clean_q14 <= equalizer_clean;
+            equalizer_clean_q15 <= equalizer_clean_q14;
+            equalizer_clean_q16 <= equalizer_clean_q15;
             equalizer_diverged_q14 <= equalizer_diverged;
             equalizer_diverged_q15 <= equalizer_diverged_q14;
             equalizer_diverged_q16 <= equalizer_diverged_q15;
+            equalizer_readable_q14 <= equalizer_readable;
+            equalizer_readable_q15 <= equalizer_readable_q14;
+            equalizer_readable_q16 <= equalizer_readable_q15;
+            equalizer_closed_q14 <= equalizer_closed;
+            equalizer_closed_q15 <= equalizer_closed_q14;
+            equalizer_closed_q16 <= equalizer_closed_q15;
+            equalizer_constant_q14 <= equalizer_constant;
+            equalizer_constant_q15 <= equalizer_constant_q14;
+            equalizer_constant_q16 <= equalizer_constant_q15;
             meter_level_q12 <= meter_level;
             meter_level_q13 <= meter_level_q12;
             meter_level_q14 <= meter_level_q13;
@@ -377,14 +413,14 @@ module deeplane_rx (
     end
 
     // Steer the words that are still to come.
-    assign capture_q0 = framer_accept;
-    reg [1:0] sync_phase_q15;
-    reg [1:0] header_phase_q16;
-    assign best_phase_q0 = header_phase_q16;
     reg signed [11:0] meter_mean_q12;  // Q1.11
     reg signed [11:0] meter_mean_q13;  // Q1.11
     reg signed [11:0] meter_mean_q14;  // Q1.11
     reg signed [11:0] meter_mean_q15;  // Q1.11
+    assign capture_q0 = framer_accept;
+    reg [1:0] sync_phase_q15;
+    reg [1:0] header_phase_q16;
+    assign best_phase_q0 = header_phase_q16;
     reg signed [11:0] header_mean_q16;  // Q1.11
     assign mean_q0 = header_mean_q16;
     reg [7:0] header_level_q16;  // UQ0.8
@@ -413,11 +449,11 @@ module deeplane_rx (
     assign pattern_lane7_q6 = prbs_codes_lane7_q18;
     always @(posedge clk) begin
         if (s_axis_tvalid) begin
-            sync_phase_q15 <= sync_phase_q14;
             meter_mean_q12 <= meter_mean;
             meter_mean_q13 <= meter_mean_q12;
             meter_mean_q14 <= meter_mean_q13;
             meter_mean_q15 <= meter_mean_q14;
+            sync_phase_q15 <= sync_phase_q14;
         end
     end
     always @(posedge clk) begin
@@ -446,6 +482,6 @@ module deeplane_rx (
     assign sample_phase = downsampler_phase;
     assign decision_directed = equalizer_handed_over;
     assign error_power = equalizer_error_power;
-endmodule // deeplane_rx
+endmodule
 
 `default_nettype wire

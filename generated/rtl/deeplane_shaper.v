@@ -1,4 +1,4 @@
-// deeplane_shaper
+// Module deeplane_shaper
 //
 // Nyquist shaper. Gives each symbol a square-root raised cosine pulse, and computes only the
 // samples that the DAC takes. No run of symbols can overflow the DAC's range.
@@ -158,6 +158,6 @@ module deeplane_shaper (
 
     assign samples = {period7_samples, period6_samples, period5_samples, period4_samples,
         period3_samples, period2_samples, period1_samples, period0_samples};
-endmodule // deeplane_shaper
+endmodule
 
 `default_nettype wire

@@ -1,4 +1,4 @@
-// deeplane_shaper_period
+// Module deeplane_shaper_period
 //
 // One period of the Nyquist shaper. A symbol has few levels, so its product with a tap is a
 // table entry and needs no multiplier.
@@ -278,6 +278,6 @@ module deeplane_shaper_period (
 
     // Bits that are dropped on purpose, named here so that lint stays strict.
     wire unused = &{1'b0, sample0_exact_q3[3:0], sample1_exact_q3[3:0]};
-endmodule // deeplane_shaper_period
+endmodule
 
 `default_nettype wire

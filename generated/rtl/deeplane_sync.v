@@ -1,4 +1,4 @@
-// deeplane_sync
+// Module deeplane_sync
 //
 // Frame synchroniser. Scores the header at each lane and probed phase (a slot), takes the first
 // peak above the threshold, and names the lane in which the header ends.
@@ -545,6 +545,6 @@ module deeplane_sync (
     assign certain = first_certain_q9;
     assign inverted = first_inverted_q9;
     assign end_lane = end_lane_q9;
-endmodule // deeplane_sync
+endmodule
 
 `default_nettype wire

@@ -1,4 +1,4 @@
-// deeplane_sync_correlator
+// Module deeplane_sync_correlator
 //
 // Golay correlator. Each butterfly delays its second stream and forms a sum and a difference.
 // The last difference is the correlation with the header.
@@ -792,6 +792,6 @@ module deeplane_sync_correlator (
     assign negative = {is_negative_lane7_q5, is_negative_lane6_q5, is_negative_lane5_q5,
         is_negative_lane4_q5, is_negative_lane3_q5, is_negative_lane2_q5, is_negative_lane1_q5,
         is_negative_lane0_q5};
-endmodule // deeplane_sync_correlator
+endmodule
 
 `default_nettype wire

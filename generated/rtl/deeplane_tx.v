@@ -1,4 +1,4 @@
-// deeplane_tx
+// Module deeplane_tx
 //
 // Parallel Nyquist PAM transmitter. From reset it sends frames without a gap, since a DAC
 // cannot wait. The payload is the user's stream; where a word is not there when it is due, the
@@ -197,6 +197,6 @@ module deeplane_tx (
     assign frame_start = starts_q5;
     assign m_axis_tdata = shaper_samples;
     assign m_axis_tvalid = running_q9;
-endmodule // deeplane_tx
+endmodule
 
 `default_nettype wire

@@ -25,39 +25,39 @@ module deeplane_rx_tb;
     reg [STIMULUS_BITS:0] stimulus_rows [0:CLOCKS-1];
     reg [EXPECTED_BITS:0] expected_rows [0:CLOCKS-1];
 
-    reg clk = 1'b0;
-    integer clock = 0;
-    wire [STIMULUS_BITS:0] stimulus = stimulus_rows[clock];
-    wire [EXPECTED_BITS:0] expected = expected_rows[clock];
+    reg clk;
+    integer clock;
+    initial clock = 0;
+    always @(posedge clk) if (clock < CLOCKS - 1) clock <= clock + 1;
 
-    wire [0:0] in_rst = stimulus[0:0];
-    wire [0:0] in_s_axis_tvalid = stimulus[1:1];
-    wire [319:0] in_s_axis_tdata = stimulus[321:2];
+    wire [0:0] in_rst = stimulus_rows[clock][0:0];
+    wire [0:0] in_s_axis_tvalid = stimulus_rows[clock][1:1];
+    wire [319:0] in_s_axis_tdata = stimulus_rows[clock][321:2];
 
     wire [15:0] out_m_axis_tdata;
-    wire [15:0] model_m_axis_tdata = expected[15:0];
+    wire [15:0] model_m_axis_tdata = expected_rows[clock][15:0];
     wire [0:0] out_m_axis_tvalid;
-    wire [0:0] model_m_axis_tvalid = expected[16:16];
+    wire [0:0] model_m_axis_tvalid = expected_rows[clock][16:16];
     wire [7:0] out_m_axis_tuser;
-    wire [7:0] model_m_axis_tuser = expected[24:17];
+    wire [7:0] model_m_axis_tuser = expected_rows[clock][24:17];
     wire [0:0] out_m_axis_tlast;
-    wire [0:0] model_m_axis_tlast = expected[25:25];
+    wire [0:0] model_m_axis_tlast = expected_rows[clock][25:25];
     wire [63:0] out_bit_count;
-    wire [63:0] model_bit_count = expected[89:26];
+    wire [63:0] model_bit_count = expected_rows[clock][89:26];
     wire [63:0] out_error_count;
-    wire [63:0] model_error_count = expected[153:90];
+    wire [63:0] model_error_count = expected_rows[clock][153:90];
     wire [63:0] out_frame_count;
-    wire [63:0] model_frame_count = expected[217:154];
+    wire [63:0] model_frame_count = expected_rows[clock][217:154];
     wire [0:0] out_locked;
-    wire [0:0] model_locked = expected[218:218];
+    wire [0:0] model_locked = expected_rows[clock][218:218];
     wire [0:0] out_inverted;
-    wire [0:0] model_inverted = expected[219:219];
+    wire [0:0] model_inverted = expected_rows[clock][219:219];
     wire [1:0] out_sample_phase;
-    wire [1:0] model_sample_phase = expected[221:220];
+    wire [1:0] model_sample_phase = expected_rows[clock][221:220];
     wire [0:0] out_decision_directed;
-    wire [0:0] model_decision_directed = expected[222:222];
+    wire [0:0] model_decision_directed = expected_rows[clock][222:222];
     wire [19:0] out_error_power;
-    wire [19:0] model_error_power = expected[242:223];
+    wire [19:0] model_error_power = expected_rows[clock][242:223];
 
     deeplane_rx dut (
         .clk(clk),
@@ -79,9 +79,7 @@ module deeplane_rx_tb;
     );
 
     reg [8*256-1:0] folder, stimulus_path, expected_path;
-    integer row, lane;
-    integer loaded = 0;
-    integer mismatches = 0;
+    integer row, lane, loaded, mismatches;
 
     function readable(input [8*256-1:0] path);
         integer file;
@@ -118,6 +116,7 @@ module deeplane_rx_tb;
             end
             if (readable(stimulus_path)) $readmemh(stimulus_path, stimulus_rows);
             if (readable(expected_path)) $readmemh(expected_path, expected_rows);
+            loaded = 0;
             for (row = 0; row < CLOCKS; row = row + 1)
                 if (stimulus_rows[row][STIMULUS_BITS] && expected_rows[row][EXPECTED_BITS])
                     loaded = loaded + 1;
@@ -128,149 +127,173 @@ module deeplane_rx_tb;
     task check_outputs;
         begin
             if (out_m_axis_tdata !== model_m_axis_tdata)
-                for (lane = 0; lane < 8; lane = lane + 1)
-                    if (out_m_axis_tdata[lane*2 +: 2] !== model_m_axis_tdata[lane*2 +: 2]) begin
+                for (lane = 0; lane < 8; lane = lane + 1) begin : check_m_axis_tdata
+                    reg [1:0] wanted, found;
+                    wanted = model_m_axis_tdata[lane*2 +: 2];
+                    found = out_m_axis_tdata[lane*2 +: 2];
+                    if (found !== wanted) begin
                         if (mismatches == 0)
                             $display("first mismatch: clock %0d, m_axis_tdata lane %0d: model %0d, Verilog %0d",
-                                     clock, lane,
-                                     $unsigned(model_m_axis_tdata[lane*2 +: 2]),
-                                     $unsigned(out_m_axis_tdata[lane*2 +: 2]));
+                                     clock, lane, wanted, found);
                         mismatches = mismatches + 1;
                     end
+                end
             if (out_m_axis_tvalid !== model_m_axis_tvalid)
-                for (lane = 0; lane < 1; lane = lane + 1)
-                    if (out_m_axis_tvalid[lane*1 +: 1] !== model_m_axis_tvalid[lane*1 +: 1]) begin
+                for (lane = 0; lane < 1; lane = lane + 1) begin : check_m_axis_tvalid
+                    reg [0:0] wanted, found;
+                    wanted = model_m_axis_tvalid[lane*1 +: 1];
+                    found = out_m_axis_tvalid[lane*1 +: 1];
+                    if (found !== wanted) begin
                         if (mismatches == 0)
                             $display("first mismatch: clock %0d, m_axis_tvalid lane %0d: model %0d, Verilog %0d",
-                                     clock, lane,
-                                     $unsigned(model_m_axis_tvalid[lane*1 +: 1]),
-                                     $unsigned(out_m_axis_tvalid[lane*1 +: 1]));
+                                     clock, lane, wanted, found);
                         mismatches = mismatches + 1;
                     end
+                end
             if (out_m_axis_tuser !== model_m_axis_tuser)
-                for (lane = 0; lane < 8; lane = lane + 1)
-                    if (out_m_axis_tuser[lane*1 +: 1] !== model_m_axis_tuser[lane*1 +: 1]) begin
+                for (lane = 0; lane < 8; lane = lane + 1) begin : check_m_axis_tuser
+                    reg [0:0] wanted, found;
+                    wanted = model_m_axis_tuser[lane*1 +: 1];
+                    found = out_m_axis_tuser[lane*1 +: 1];
+                    if (found !== wanted) begin
                         if (mismatches == 0)
                             $display("first mismatch: clock %0d, m_axis_tuser lane %0d: model %0d, Verilog %0d",
-                                     clock, lane,
-                                     $unsigned(model_m_axis_tuser[lane*1 +: 1]),
-                                     $unsigned(out_m_axis_tuser[lane*1 +: 1]));
+                                     clock, lane, wanted, found);
                         mismatches = mismatches + 1;
                     end
+                end
             if (out_m_axis_tlast !== model_m_axis_tlast)
-                for (lane = 0; lane < 1; lane = lane + 1)
-                    if (out_m_axis_tlast[lane*1 +: 1] !== model_m_axis_tlast[lane*1 +: 1]) begin
+                for (lane = 0; lane < 1; lane = lane + 1) begin : check_m_axis_tlast
+                    reg [0:0] wanted, found;
+                    wanted = model_m_axis_tlast[lane*1 +: 1];
+                    found = out_m_axis_tlast[lane*1 +: 1];
+                    if (found !== wanted) begin
                         if (mismatches == 0)
                             $display("first mismatch: clock %0d, m_axis_tlast lane %0d: model %0d, Verilog %0d",
-                                     clock, lane,
-                                     $unsigned(model_m_axis_tlast[lane*1 +: 1]),
-                                     $unsigned(out_m_axis_tlast[lane*1 +: 1]));
+                                     clock, lane, wanted, found);
                         mismatches = mismatches + 1;
                     end
+                end
             if (out_bit_count !== model_bit_count)
-                for (lane = 0; lane < 1; lane = lane + 1)
-                    if (out_bit_count[lane*64 +: 64] !== model_bit_count[lane*64 +: 64]) begin
+                for (lane = 0; lane < 1; lane = lane + 1) begin : check_bit_count
+                    reg [63:0] wanted, found;
+                    wanted = model_bit_count[lane*64 +: 64];
+                    found = out_bit_count[lane*64 +: 64];
+                    if (found !== wanted) begin
                         if (mismatches == 0)
                             $display("first mismatch: clock %0d, bit_count lane %0d: model %0d, Verilog %0d",
-                                     clock, lane,
-                                     $unsigned(model_bit_count[lane*64 +: 64]),
-                                     $unsigned(out_bit_count[lane*64 +: 64]));
+                                     clock, lane, wanted, found);
                         mismatches = mismatches + 1;
                     end
+                end
             if (out_error_count !== model_error_count)
-                for (lane = 0; lane < 1; lane = lane + 1)
-                    if (out_error_count[lane*64 +: 64] !== model_error_count[lane*64 +: 64]) begin
+                for (lane = 0; lane < 1; lane = lane + 1) begin : check_error_count
+                    reg [63:0] wanted, found;
+                    wanted = model_error_count[lane*64 +: 64];
+                    found = out_error_count[lane*64 +: 64];
+                    if (found !== wanted) begin
                         if (mismatches == 0)
                             $display("first mismatch: clock %0d, error_count lane %0d: model %0d, Verilog %0d",
-                                     clock, lane,
-                                     $unsigned(model_error_count[lane*64 +: 64]),
-                                     $unsigned(out_error_count[lane*64 +: 64]));
+                                     clock, lane, wanted, found);
                         mismatches = mismatches + 1;
                     end
+                end
             if (out_frame_count !== model_frame_count)
-                for (lane = 0; lane < 1; lane = lane + 1)
-                    if (out_frame_count[lane*64 +: 64] !== model_frame_count[lane*64 +: 64]) begin
+                for (lane = 0; lane < 1; lane = lane + 1) begin : check_frame_count
+                    reg [63:0] wanted, found;
+                    wanted = model_frame_count[lane*64 +: 64];
+                    found = out_frame_count[lane*64 +: 64];
+                    if (found !== wanted) begin
                         if (mismatches == 0)
                             $display("first mismatch: clock %0d, frame_count lane %0d: model %0d, Verilog %0d",
-                                     clock, lane,
-                                     $unsigned(model_frame_count[lane*64 +: 64]),
-                                     $unsigned(out_frame_count[lane*64 +: 64]));
+                                     clock, lane, wanted, found);
                         mismatches = mismatches + 1;
                     end
+                end
             if (out_locked !== model_locked)
-                for (lane = 0; lane < 1; lane = lane + 1)
-                    if (out_locked[lane*1 +: 1] !== model_locked[lane*1 +: 1]) begin
+                for (lane = 0; lane < 1; lane = lane + 1) begin : check_locked
+                    reg [0:0] wanted, found;
+                    wanted = model_locked[lane*1 +: 1];
+                    found = out_locked[lane*1 +: 1];
+                    if (found !== wanted) begin
                         if (mismatches == 0)
                             $display("first mismatch: clock %0d, locked lane %0d: model %0d, Verilog %0d",
-                                     clock, lane,
-                                     $unsigned(model_locked[lane*1 +: 1]),
-                                     $unsigned(out_locked[lane*1 +: 1]));
+                                     clock, lane, wanted, found);
                         mismatches = mismatches + 1;
                     end
+                end
             if (out_inverted !== model_inverted)
-                for (lane = 0; lane < 1; lane = lane + 1)
-                    if (out_inverted[lane*1 +: 1] !== model_inverted[lane*1 +: 1]) begin
+                for (lane = 0; lane < 1; lane = lane + 1) begin : check_inverted
+                    reg [0:0] wanted, found;
+                    wanted = model_inverted[lane*1 +: 1];
+                    found = out_inverted[lane*1 +: 1];
+                    if (found !== wanted) begin
                         if (mismatches == 0)
                             $display("first mismatch: clock %0d, inverted lane %0d: model %0d, Verilog %0d",
-                                     clock, lane,
-                                     $unsigned(model_inverted[lane*1 +: 1]),
-                                     $unsigned(out_inverted[lane*1 +: 1]));
+                                     clock, lane, wanted, found);
                         mismatches = mismatches + 1;
                     end
+                end
             if (out_sample_phase !== model_sample_phase)
-                for (lane = 0; lane < 1; lane = lane + 1)
-                    if (out_sample_phase[lane*2 +: 2] !== model_sample_phase[lane*2 +: 2]) begin
+                for (lane = 0; lane < 1; lane = lane + 1) begin : check_sample_phase
+                    reg [1:0] wanted, found;
+                    wanted = model_sample_phase[lane*2 +: 2];
+                    found = out_sample_phase[lane*2 +: 2];
+                    if (found !== wanted) begin
                         if (mismatches == 0)
                             $display("first mismatch: clock %0d, sample_phase lane %0d: model %0d, Verilog %0d",
-                                     clock, lane,
-                                     $unsigned(model_sample_phase[lane*2 +: 2]),
-                                     $unsigned(out_sample_phase[lane*2 +: 2]));
+                                     clock, lane, wanted, found);
                         mismatches = mismatches + 1;
                     end
+                end
             if (out_decision_directed !== model_decision_directed)
-                for (lane = 0; lane < 1; lane = lane + 1)
-                    if (out_decision_directed[lane*1 +: 1] !== model_decision_directed[lane*1 +: 1]) begin
+                for (lane = 0; lane < 1; lane = lane + 1) begin : check_decision_directed
+                    reg [0:0] wanted, found;
+                    wanted = model_decision_directed[lane*1 +: 1];
+                    found = out_decision_directed[lane*1 +: 1];
+                    if (found !== wanted) begin
                         if (mismatches == 0)
                             $display("first mismatch: clock %0d, decision_directed lane %0d: model %0d, Verilog %0d",
-                                     clock, lane,
-                                     $unsigned(model_decision_directed[lane*1 +: 1]),
-                                     $unsigned(out_decision_directed[lane*1 +: 1]));
+                                     clock, lane, wanted, found);
                         mismatches = mismatches + 1;
                     end
+                end
             if (out_error_power !== model_error_power)
-                for (lane = 0; lane < 1; lane = lane + 1)
-                    if (out_error_power[lane*20 +: 20] !== model_error_power[lane*20 +: 20]) begin
+                for (lane = 0; lane < 1; lane = lane + 1) begin : check_error_power
+                    reg [19:0] wanted, found;
+                    wanted = model_error_power[lane*20 +: 20];
+                    found = out_error_power[lane*20 +: 20];
+                    if (found !== wanted) begin
                         if (mismatches == 0)
                             $display("first mismatch: clock %0d, error_power lane %0d: model %0d, Verilog %0d",
-                                     clock, lane,
-                                     $unsigned(model_error_power[lane*20 +: 20]),
-                                     $unsigned(out_error_power[lane*20 +: 20]));
+                                     clock, lane, wanted, found);
                         mismatches = mismatches + 1;
                     end
+                end
         end
     endtask
 
     initial begin
+        clk = 1'b0;
+        mismatches = 0;
         load_vectors;
         if (loaded != CLOCKS) begin
             $display("FAIL: vectors for %0d of %0d clocks found in %0s; name their folder with +vectors=FOLDER",
                      loaded, CLOCKS, folder);
             exit_with_failure;
         end else begin
-            forever #5 clk = !clk;
-        end
-    end
-
-    always @(posedge clk) begin
-        if (clock >= FIRST_CHECKED) check_outputs;
-        if (clock < CLOCKS - 1) begin
-            clock <= clock + 1;
-        end else if (mismatches == 0) begin
-            $display("PASS: every output equals the model's on %0d clocks", CLOCKS - FIRST_CHECKED);
-            $finish;
-        end else begin
-            $display("FAIL: %0d mismatches in %0d clocks", mismatches, CLOCKS - FIRST_CHECKED);
-            exit_with_failure;
+            repeat (CLOCKS) begin
+                #5 if (clock >= FIRST_CHECKED) check_outputs;
+                clk = 1'b1;
+                #5 clk = 1'b0;
+            end
+            if (mismatches == 0) begin
+                $display("PASS: every output equals the model's on %0d clocks", CLOCKS - FIRST_CHECKED);
+                $finish;
+            end else begin
+                $display("FAIL: %0d mismatches in %0d clocks", mismatches, CLOCKS - FIRST_CHECKED);
+                exit_with_failure;
+            end
         end
     end
 endmodule

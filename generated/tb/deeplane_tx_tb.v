@@ -25,25 +25,25 @@ module deeplane_tx_tb;
     reg [STIMULUS_BITS:0] stimulus_rows [0:CLOCKS-1];
     reg [EXPECTED_BITS:0] expected_rows [0:CLOCKS-1];
 
-    reg clk = 1'b0;
-    integer clock = 0;
-    wire [STIMULUS_BITS:0] stimulus = stimulus_rows[clock];
-    wire [EXPECTED_BITS:0] expected = expected_rows[clock];
+    reg clk;
+    integer clock;
+    initial clock = 0;
+    always @(posedge clk) if (clock < CLOCKS - 1) clock <= clock + 1;
 
-    wire [0:0] in_rst = stimulus[0:0];
-    wire [15:0] in_s_axis_tdata = stimulus[16:1];
-    wire [0:0] in_s_axis_tvalid = stimulus[17:17];
+    wire [0:0] in_rst = stimulus_rows[clock][0:0];
+    wire [15:0] in_s_axis_tdata = stimulus_rows[clock][16:1];
+    wire [0:0] in_s_axis_tvalid = stimulus_rows[clock][17:17];
 
     wire [0:0] out_s_axis_tready;
-    wire [0:0] model_s_axis_tready = expected[0:0];
+    wire [0:0] model_s_axis_tready = expected_rows[clock][0:0];
     wire [15:0] out_symbols;
-    wire [15:0] model_symbols = expected[16:1];
+    wire [15:0] model_symbols = expected_rows[clock][16:1];
     wire [0:0] out_frame_start;
-    wire [0:0] model_frame_start = expected[17:17];
+    wire [0:0] model_frame_start = expected_rows[clock][17:17];
     wire [159:0] out_m_axis_tdata;
-    wire [159:0] model_m_axis_tdata = expected[177:18];
+    wire [159:0] model_m_axis_tdata = expected_rows[clock][177:18];
     wire [0:0] out_m_axis_tvalid;
-    wire [0:0] model_m_axis_tvalid = expected[178:178];
+    wire [0:0] model_m_axis_tvalid = expected_rows[clock][178:178];
 
     deeplane_tx dut (
         .clk(clk),
@@ -58,9 +58,7 @@ module deeplane_tx_tb;
     );
 
     reg [8*256-1:0] folder, stimulus_path, expected_path;
-    integer row, lane;
-    integer loaded = 0;
-    integer mismatches = 0;
+    integer row, lane, loaded, mismatches;
 
     function readable(input [8*256-1:0] path);
         integer file;
@@ -97,6 +95,7 @@ module deeplane_tx_tb;
             end
             if (readable(stimulus_path)) $readmemh(stimulus_path, stimulus_rows);
             if (readable(expected_path)) $readmemh(expected_path, expected_rows);
+            loaded = 0;
             for (row = 0; row < CLOCKS; row = row + 1)
                 if (stimulus_rows[row][STIMULUS_BITS] && expected_rows[row][EXPECTED_BITS])
                     loaded = loaded + 1;
@@ -107,79 +106,89 @@ module deeplane_tx_tb;
     task check_outputs;
         begin
             if (out_s_axis_tready !== model_s_axis_tready)
-                for (lane = 0; lane < 1; lane = lane + 1)
-                    if (out_s_axis_tready[lane*1 +: 1] !== model_s_axis_tready[lane*1 +: 1]) begin
+                for (lane = 0; lane < 1; lane = lane + 1) begin : check_s_axis_tready
+                    reg [0:0] wanted, found;
+                    wanted = model_s_axis_tready[lane*1 +: 1];
+                    found = out_s_axis_tready[lane*1 +: 1];
+                    if (found !== wanted) begin
                         if (mismatches == 0)
                             $display("first mismatch: clock %0d, s_axis_tready lane %0d: model %0d, Verilog %0d",
-                                     clock, lane,
-                                     $unsigned(model_s_axis_tready[lane*1 +: 1]),
-                                     $unsigned(out_s_axis_tready[lane*1 +: 1]));
+                                     clock, lane, wanted, found);
                         mismatches = mismatches + 1;
                     end
+                end
             if (out_symbols !== model_symbols)
-                for (lane = 0; lane < 8; lane = lane + 1)
-                    if (out_symbols[lane*2 +: 2] !== model_symbols[lane*2 +: 2]) begin
+                for (lane = 0; lane < 8; lane = lane + 1) begin : check_symbols
+                    reg [1:0] wanted, found;
+                    wanted = model_symbols[lane*2 +: 2];
+                    found = out_symbols[lane*2 +: 2];
+                    if (found !== wanted) begin
                         if (mismatches == 0)
                             $display("first mismatch: clock %0d, symbols lane %0d: model %0d, Verilog %0d",
-                                     clock, lane,
-                                     $unsigned(model_symbols[lane*2 +: 2]),
-                                     $unsigned(out_symbols[lane*2 +: 2]));
+                                     clock, lane, wanted, found);
                         mismatches = mismatches + 1;
                     end
+                end
             if (out_frame_start !== model_frame_start)
-                for (lane = 0; lane < 1; lane = lane + 1)
-                    if (out_frame_start[lane*1 +: 1] !== model_frame_start[lane*1 +: 1]) begin
+                for (lane = 0; lane < 1; lane = lane + 1) begin : check_frame_start
+                    reg [0:0] wanted, found;
+                    wanted = model_frame_start[lane*1 +: 1];
+                    found = out_frame_start[lane*1 +: 1];
+                    if (found !== wanted) begin
                         if (mismatches == 0)
                             $display("first mismatch: clock %0d, frame_start lane %0d: model %0d, Verilog %0d",
-                                     clock, lane,
-                                     $unsigned(model_frame_start[lane*1 +: 1]),
-                                     $unsigned(out_frame_start[lane*1 +: 1]));
+                                     clock, lane, wanted, found);
                         mismatches = mismatches + 1;
                     end
+                end
             if (out_m_axis_tdata !== model_m_axis_tdata)
-                for (lane = 0; lane < 16; lane = lane + 1)
-                    if (out_m_axis_tdata[lane*10 +: 10] !== model_m_axis_tdata[lane*10 +: 10]) begin
+                for (lane = 0; lane < 16; lane = lane + 1) begin : check_m_axis_tdata
+                    reg signed [9:0] wanted, found;
+                    wanted = model_m_axis_tdata[lane*10 +: 10];
+                    found = out_m_axis_tdata[lane*10 +: 10];
+                    if (found !== wanted) begin
                         if (mismatches == 0)
                             $display("first mismatch: clock %0d, m_axis_tdata lane %0d: model %0d, Verilog %0d",
-                                     clock, lane,
-                                     $signed(model_m_axis_tdata[lane*10 +: 10]),
-                                     $signed(out_m_axis_tdata[lane*10 +: 10]));
+                                     clock, lane, wanted, found);
                         mismatches = mismatches + 1;
                     end
+                end
             if (out_m_axis_tvalid !== model_m_axis_tvalid)
-                for (lane = 0; lane < 1; lane = lane + 1)
-                    if (out_m_axis_tvalid[lane*1 +: 1] !== model_m_axis_tvalid[lane*1 +: 1]) begin
+                for (lane = 0; lane < 1; lane = lane + 1) begin : check_m_axis_tvalid
+                    reg [0:0] wanted, found;
+                    wanted = model_m_axis_tvalid[lane*1 +: 1];
+                    found = out_m_axis_tvalid[lane*1 +: 1];
+                    if (found !== wanted) begin
                         if (mismatches == 0)
                             $display("first mismatch: clock %0d, m_axis_tvalid lane %0d: model %0d, Verilog %0d",
-                                     clock, lane,
-                                     $unsigned(model_m_axis_tvalid[lane*1 +: 1]),
-                                     $unsigned(out_m_axis_tvalid[lane*1 +: 1]));
+                                     clock, lane, wanted, found);
                         mismatches = mismatches + 1;
                     end
+                end
         end
     endtask
 
     initial begin
+        clk = 1'b0;
+        mismatches = 0;
         load_vectors;
         if (loaded != CLOCKS) begin
             $display("FAIL: vectors for %0d of %0d clocks found in %0s; name their folder with +vectors=FOLDER",
                      loaded, CLOCKS, folder);
             exit_with_failure;
         end else begin
-            forever #5 clk = !clk;
-        end
-    end
-
-    always @(posedge clk) begin
-        if (clock >= FIRST_CHECKED) check_outputs;
-        if (clock < CLOCKS - 1) begin
-            clock <= clock + 1;
-        end else if (mismatches == 0) begin
-            $display("PASS: every output equals the model's on %0d clocks", CLOCKS - FIRST_CHECKED);
-            $finish;
-        end else begin
-            $display("FAIL: %0d mismatches in %0d clocks", mismatches, CLOCKS - FIRST_CHECKED);
-            exit_with_failure;
+            repeat (CLOCKS) begin
+                #5 if (clock >= FIRST_CHECKED) check_outputs;
+                clk = 1'b1;
+                #5 clk = 1'b0;
+            end
+            if (mismatches == 0) begin
+                $display("PASS: every output equals the model's on %0d clocks", CLOCKS - FIRST_CHECKED);
+                $finish;
+            end else begin
+                $display("FAIL: %0d mismatches in %0d clocks", mismatches, CLOCKS - FIRST_CHECKED);
+                exit_with_failure;
+            end
         end
     end
 endmodule

@@ -25,6 +25,8 @@ read_verilog {
     rtl/deeplane_pfir_lane.v
     rtl/deeplane_pfir.v
     rtl/deeplane_monitor.v
+    rtl/deeplane_eye.v
+    rtl/deeplane_excitation.v
     rtl/deeplane_equalizer_gradient.v
     rtl/deeplane_equalizer.v
     rtl/deeplane_demapper.v

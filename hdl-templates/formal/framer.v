@@ -11,7 +11,11 @@ module framer_proof (
     input wire signed [{{ block.end_lane.width() - 1 }}:0] end_lane,
     input wire [7:0] level,
     input wire converged,
+    input wire clean,
     input wire diverged,
+    input wire readable,
+    input wire closed,
+    input wire constant,
     output wire accept,
     output wire locked,
     output wire restart,
@@ -27,7 +31,8 @@ module framer_proof (
 
     proved_framer dut (
         .clk(clk), .rst(rst), .ce(ce), .found(found), .certain(certain), .end_lane(end_lane),
-        .level(level), .converged(converged), .diverged(diverged), .accept(accept),
+        .level(level), .converged(converged), .clean(clean), .diverged(diverged),
+        .readable(readable), .closed(closed), .constant(constant), .accept(accept),
         .locked(locked), .restart(restart), .adapt(adapt), .train(train), .payload(payload),
         .last(last)
     );
@@ -39,14 +44,14 @@ module framer_proof (
     // Each signal as it was one word ago, or two. The schedule is one word later than `locked`,
     // and two later than `position`.
     reg was_reset = 1'b0, just_reset = 1'b0;
-    reg was_found, was_converged, was_diverged, was_locked;
+    reg was_found, was_good, was_diverged, was_locked;
     reg [31:0] was_at, scheduled_at;
     always @(posedge clk) begin
         if (rst) was_reset <= 1'b1;
         just_reset <= rst;
-        if (rst) {was_found, was_converged, was_diverged, was_locked} <= 0;
+        if (rst) {was_found, was_good, was_diverged, was_locked} <= 0;
         else if (ce) begin
-            {was_found, was_converged, was_diverged} <= {found, converged, diverged};
+            {was_found, was_good, was_diverged} <= {found, converged && readable, diverged};
             was_locked <= locked;
         end
         if (rst) {was_at, scheduled_at} <= {2{OVERDUE[31:0]}};
@@ -75,8 +80,10 @@ module framer_proof (
         assert (last == (was_locked && ends_frame));
         assert (!last || payload != 0);
 
-        // Lock is gained only in training, with a small error, and does not outlast a fault.
-        if (locked && !was_locked) assert (was_converged && was_at + LANES <= PAYLOAD_START);
+        // Lock is gained only in training, on a readable signal, and does not outlast a fault.
+        if (locked && !was_locked) assert (was_good && was_at + LANES <= PAYLOAD_START);
+        if (locked && was_at + LANES <= PAYLOAD_START && was_at + 2 * LANES > PAYLOAD_START)
+            assert (was_good);
         if (was_diverged || was_at >= OVERDUE) assert (!locked);
         if (restart) assert (!was_locked);
         if (adapt) assert (train || was_locked);

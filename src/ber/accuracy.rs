@@ -81,9 +81,10 @@ fn pam8_is_near_theory_in_white_noise() {
 }
 
 /// Adapting to so many wrong decisions would lead the taps astray, so the payload holds them.
+/// Not far past these ratios the eye counts as closed, and nothing is delivered.
 #[test]
 fn the_model_stays_near_theory_when_errors_are_frequent() {
-    for (levels, target) in [(2, 0.03), (4, 0.03), (8, 0.03), (4, 0.1), (8, 0.1)] {
+    for (levels, target) in [(2, 0.03), (4, 0.03), (8, 0.03), (2, 0.05), (4, 0.08), (8, 0.05)] {
         let design = PamDesign::load("vc707", &[&format!("levels={levels}")]).unwrap();
         let pam = design.receiver().frame.pam;
         let snr_db = theory::snr_db(pam, target).unwrap();

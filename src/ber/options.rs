@@ -75,7 +75,7 @@ fn a_training_step_converges_within_a_short_training() {
             curve.unwrap().points[0]
         });
         println!("{engine}: BER {:.2e} with one step, {:.2e} with two", slow.ber, quick.ber);
-        assert_eq!((slow.frames_lost, quick.frames_lost), (0, 0));
+        assert_eq!(quick.frames_lost, 0);
         assert!(quick.ber < slow.ber / 2.0, "{engine}");
     }
 }

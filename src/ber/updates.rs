@@ -26,7 +26,7 @@ fn symbols_to_hand_over(design: &PamDesign, seed: u64) -> usize {
     for word in codes.chunks_exact(receiver.word_samples()) {
         model.step(word);
         words += usize::from(model.core.schedule.adapt);
-        if model.core.equalizer.status.handed_over {
+        if model.core.equalizer.status.error.handed_over {
             return words * receiver.lanes();
         }
     }

@@ -71,12 +71,18 @@ impl FirstMismatch {
 }
 
 impl Report {
-    /// Fails unless the Verilog equals the model, and has the latency that `design` states.
+    /// Fails unless the Verilog equals the model, delivers data, and has the latency that `design` states.
     pub fn verdict(&self, design: &Design) -> Result<()> {
         if let Some(FirstMismatch { module, mismatch }) = &self.first_mismatch {
             return Err(Error::check(
                 format!("{} mismatches; the first in {module} at {mismatch}", self.mismatches),
                 "pass --trace FILE and look at the waveform before that clock",
+            ));
+        }
+        if self.bits == 0 {
+            return Err(Error::check(
+                "the receiver equals its model, but delivered nothing of the noisy frames",
+                "change the key that a warning names; with none, raise --snr or ease the channel",
             ));
         }
         if self.latency_cycles.is_none() {

@@ -11,6 +11,8 @@ const NO_SIGNAL: (f64, u64) = (0.05, 1024);
 const LEAD_IN: (f64, u64) = (0.5, 1024);
 /// A BER past which a link is not merely noisy.
 const NOISY: f64 = 5e-2;
+/// A BER from which the hardware may refuse to lock.
+const CLOSED: f64 = 7e-2;
 
 impl Decoded {
     /// Whether the receiver delivered throughout, at one modest BER.
@@ -23,6 +25,7 @@ impl Decoded {
         let is_framed = matches!(content, Content::OwnFrames);
         let doubts = [
             self.of_loss(content),
+            self.of_closed_eye(content),
             self.of_unevenness(is_framed),
             self.of_drift(),
             self.of_training(content),
@@ -45,6 +48,18 @@ impl Decoded {
             Warning::general(format!(
                 "the receiver did not deliver {} of {} bits: {consequence}",
                 tally.bits_lost, tally.bits
+            ))
+        })
+    }
+
+    /// Against a reference the receiver delivers whatever its eye, which the hardware would not.
+    fn of_closed_eye(&self, content: Content) -> Option<Warning> {
+        let tally = self.score.tally();
+        let is_closed = tally.bits_lost == 0 && tally.ber() > CLOSED;
+        (is_closed && matches!(content, Content::Reference(_))).then(|| {
+            Warning::general(format!(
+                "at a BER of {:.2} the eye is closed, and the generated hardware may not lock",
+                tally.ber()
             ))
         })
     }

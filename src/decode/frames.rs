@@ -9,7 +9,7 @@ use crate::blocks::prbs::Sequence;
 use crate::blocks::{Frame, Pam};
 use crate::error::Result;
 
-/// Payload symbols further apart than this may be of different frames, with a header between.
+/// Payload symbols further apart than this are of different frames, with a header between.
 const FRAME_GAP: f64 = 16.0;
 
 /// Scores payloads against the PRBS, and counts what is missing from them.
@@ -23,14 +23,14 @@ pub struct Frames {
     patterns: [Sequence; 2],
     /// When each payload began, and the latest symbol.
     starts: Vec<f64>,
-    latest: Option<Symbol>,
+    latest: f64,
     /// The symbols of this payload that have yet to be counted, and the time of the first.
     due: usize,
     next: f64,
     /// Those at the capture's very end, which count only if they complete the payload.
     last: Vec<Symbol>,
     /// What has come of a block that has yet to be decoded.
-    block: Vec<Option<Symbol>>,
+    block: Vec<Symbol>,
 }
 
 impl Frames {
@@ -43,7 +43,7 @@ impl Frames {
             score,
             patterns,
             starts: vec![],
-            latest: None,
+            latest: f64::MIN,
             due: 0,
             next: 0.0,
             last: vec![],
@@ -52,60 +52,48 @@ impl Frames {
     }
 
     pub fn take(&mut self, symbol: Symbol) {
-        let latest = self.latest.replace(symbol);
-        let gap = latest.map_or(f64::MAX, |latest| symbol.time - latest.time);
-        // A pause too short for another training is a loss of lock within the frame.
-        let is_resumed = gap + FRAME_GAP < self.frame.payload_start() as f64;
-        if let Some(latest) = latest.filter(|_| is_resumed) {
-            let missing = if gap > 2.5 { latest.index + 1..symbol.index } else { 0..0 };
-            missing.for_each(|_| self.count(None));
-        } else {
+        // Lock does not return within a frame, so a payload has no gaps.
+        if symbol.time - std::mem::replace(&mut self.latest, symbol.time) > FRAME_GAP {
             self.close();
             (self.due, self.next) = (self.frame.payload(), symbol.time);
             self.patterns[1] = self.patterns[0];
             self.starts.push(symbol.time);
         }
         if symbol.time + 1.0 <= self.end - self.look_ahead {
-            self.count(Some(symbol));
+            self.count(symbol);
         } else if symbol.time <= self.end {
             self.last.push(symbol);
         }
     }
 
-    /// Counts the payload's next symbol, which may be missing.
-    fn count(&mut self, symbol: Option<Symbol>) {
+    /// Counts the payload's next symbol.
+    fn count(&mut self, symbol: Symbol) {
         if self.due == 0 {
             return;
         }
-        (self.due, self.next) = (self.due - 1, symbol.map_or(self.next, |it| it.time) + 1.0);
+        (self.due, self.next) = (self.due - 1, symbol.time + 1.0);
         let Some(code) = self.frame.fec else { return self.count_data(symbol) };
         self.block.push(symbol);
         if self.block.len() == code.block() {
-            let block: Option<Vec<Symbol>> = std::mem::take(&mut self.block).into_iter().collect();
-            let Some(block) = block else {
-                return (0..code.data()).for_each(|_| self.count_data(None));
-            };
+            let block = std::mem::take(&mut self.block);
             let mut codes = block.iter().map(|symbol| symbol.code).collect();
             self.score.codewords.add(&code.correct(&mut codes));
             for (symbol, code) in block.into_iter().zip(codes) {
-                self.count_data(Some(Symbol { code, ..symbol }));
+                self.count_data(Symbol { code, ..symbol });
             }
         }
     }
 
-    fn count_data(&mut self, symbol: Option<Symbol>) {
+    fn count_data(&mut self, symbol: Symbol) {
         let sent = self.patterns[1].next_code(self.frame.pam.bits());
-        match symbol {
-            Some(symbol) => self.score.count(symbol, Pam::index_of(sent)),
-            None => self.score.lose(1),
-        }
+        self.score.count(symbol, Pam::index_of(sent));
     }
 
     /// Ends a payload. What the capture holds of it and has not come is lost.
     fn close(&mut self) {
         let last = std::mem::take(&mut self.last);
         if last.len() >= self.due {
-            last.into_iter().for_each(|symbol| self.count(Some(symbol)));
+            last.into_iter().for_each(|symbol| self.count(symbol));
         }
         let undecoded = std::mem::take(&mut self.block).len();
         self.score.lose(self.frame.data_in(undecoded + self.captured(self.next, self.due)));

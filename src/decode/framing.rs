@@ -36,6 +36,7 @@ pub fn fitted(design: &PamDesign, alignment: &Alignment) -> Result<PamDesign> {
     }
     design.changed(|spec| {
         spec.frame.reference_port = true;
+        spec.equalizer.passes_closed_eye = true;
         spec.frame.header = HEADER.length;
         spec.frame.guard = Auto::Set(start - HEADER.length);
         spec.frame.training = alignment.training;

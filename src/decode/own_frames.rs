@@ -107,7 +107,7 @@ pub fn best_phase(job: &Job) -> Result<Option<f64>> {
         let ((feed, _), mut model) = (feed(job, phase), Model::new(receiver));
         let error = feed.play_until(receiver, feed.words, |codes| {
             model.step(codes);
-            (!model.payload().is_empty()).then_some(model.core.equalizer.status.error_power)
+            (!model.payload().is_empty()).then_some(model.core.equalizer.status.error.error_power)
         })?;
         trials.extend(error.map(|error| (error, phase)));
     }

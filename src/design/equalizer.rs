@@ -37,6 +37,7 @@ pub fn resolve(spec: &Spec) -> Result<Equalizer, Invalid> {
         update_lanes,
         pace: Pace::of(spec.clock_mhz),
         is_tunable: spec.has_registers(),
+        passes_closed_eye: keys.passes_closed_eye,
         start: start(spec, cursor)?,
     };
     let steps = steps(spec, &equalizer.stability())?;
@@ -189,8 +190,8 @@ fn shift(key: &str, step: f64, stability: &Stability) -> Result<u32, Invalid> {
             format!("use {least:.0e} or more"),
         );
     }
-    let bound = stability.gain_limit() / 2.0;
-    if step.max(step_of(shift)) >= bound {
+    if step.max(step_of(shift)) >= stability.refused_gain() / 2.0 {
+        let bound = stability.gain_limit().min(stability.refused_gain()) / 2.0;
         let rounded =
             if step < bound { format!(", rounded to {},", step_of(shift)) } else { String::new() };
         return invalid(

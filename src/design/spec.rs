@@ -258,6 +258,9 @@ pub struct EqualizerSpec {
     pub adaptive: bool,
     /// The coefficients after a reset.
     pub start: StartSpec,
+    /// No key of the file. `decode` sets it, since against a reference even a closed eye has a BER.
+    #[serde(skip)]
+    pub passes_closed_eye: bool,
 }
 
 /// Starting coefficients. An empty list stands for a filter that passes its input as it is.
@@ -289,6 +292,7 @@ impl Default for EqualizerSpec {
             volterra: Vec::new(),
             adaptive: true,
             start: StartSpec::default(),
+            passes_closed_eye: false,
         }
     }
 }

@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use super::{Invalid, Pulse, Spec, within};
 use crate::blocks::detector::Method;
 use crate::blocks::downsampler::Downsampler;
+use crate::blocks::precursor::Precursor;
 use crate::blocks::retimer::Retimer;
 use crate::blocks::tracker::Tracker;
 use crate::cores::receiver::Receiver;
@@ -20,6 +21,10 @@ const MOST_GARDNER_LANES: usize = 24;
 const USUAL_GAIN: f64 = 1.0 / 400.0;
 /// The *lag*, the gain times the loop's delay, at which it rings without end.
 const UNSTABLE_LAG: f64 = 1.3;
+/// Up to this delay, in symbols, the loop is as fast as it can safely be.
+const LIVELY_DELAY: f64 = 1400.0;
+/// The time constants on a flat channel in which a loop comes near its phase behind a strong echo.
+const SETTLING_TIMES: f64 = 2.0;
 
 /// The detector of `spec`, with `auto` resolved.
 pub fn method(spec: &Spec) -> Method {
@@ -61,16 +66,19 @@ pub fn front_end(spec: &Spec, fixed: Downsampler) -> Result<(Retimer, Downsample
 pub fn close(spec: &Spec, core: Receiver, retimer: Retimer) -> Result<Receiver, Invalid> {
     let Retimer { lanes, phases, .. } = retimer;
     let (method, detector) = (method(spec), core.detector(method(spec)));
-    let with = |Gain { weight, shift }, drift_shift| {
+    let with = |Gain { weight, shift }, drift_shift, precursor| {
         let error = Tracking::weighted(detector.error(), weight);
         let tracker = Tracker { lanes, phases, error, kick_shift: shift, drift_shift };
-        Receiver { tracking: Some(Tracking { retimer, method, weight, tracker }), ..core.clone() }
+        let tracking = Tracking { retimer, method, weight, tracker, precursor };
+        Receiver { tracking: Some(tracking), ..core.clone() }
     };
-    let draft = with(Gain { weight: 4, shift: 0 }, 0);
+    let draft = with(Gain { weight: 4, shift: 0 }, 0, None);
     let (unit, delay) = (unit_gain(&draft, method, phases), draft.timing_delay(method) as f64);
 
     // A rectangular header that is caught off its peak reads low, and so raises the loop's gain.
     let safe_lag = if draft.resampler.is_some() { 0.9 } else { 0.7 };
+    // A long delay comes with a slow equaliser, which cannot follow the overshoot of a lively loop.
+    let safe_lag = safe_lag * (LIVELY_DELAY / delay).clamp(0.4, 1.0);
     let usual = Gain::at_most(USUAL_GAIN.min(safe_lag / delay) / unit);
     let chosen = match spec.tracking.bandwidth.given() {
         Some(bandwidth) => {
@@ -87,7 +95,21 @@ pub fn close(spec: &Spec, core: Receiver, retimer: Retimer) -> Result<Receiver, 
     }
     // A damping near 0.8, and more as the delay eats the phase margin.
     let drift_per_kick = 0.4 * gain * lanes as f64 / (1.0 + gain * delay);
-    Ok(with(chosen, chosen.shift - libm::log2(drift_per_kick).round() as i32))
+    let drift_shift = chosen.shift - libm::log2(drift_per_kick).round() as i32;
+    Ok(with(chosen, drift_shift, precursor_check(&draft, method, gain)))
+}
+
+/// The check for a loop of this `gain`, if it can help. Mueller and Muller's detector settles
+/// between two equal paths, and the taps need most of the training for what follows a slip.
+fn precursor_check(receiver: &Receiver, method: Method, gain: f64) -> Option<Precursor> {
+    let (lanes, equalizer) = (receiver.slots(), &receiver.equalizer);
+    let settling_words = (SETTLING_TIMES / gain) as usize / lanes;
+    let check =
+        Precursor { lanes, sample: equalizer.word(), lead: equalizer.lead(), settling_words };
+    let has_time = 2 * check.deciding_word() * lanes <= receiver.frame.training;
+    let helps =
+        method == Method::Gardner && equalizer.feedback_taps > 0 && equalizer.steps.is_some();
+    (helps && has_time).then_some(check)
 }
 
 /// The bandwidth that `receiver` has after rounding, to three digits.

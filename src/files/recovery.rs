@@ -10,7 +10,7 @@ use super::transaction::{self, Journal, STAGING, step};
 use super::{STAGING_PREFIX, temporary};
 use crate::error::{Error, Result};
 
-/// Version 0.1.0 took no lock, but its staging folder changed many times a second while it ran.
+/// The first release took no lock, but its staging folder changed many times a second while it ran.
 const QUIET: Duration = Duration::from_secs(2);
 
 /// Finishes or undoes any change that was cut short, and clears its litter. The caller holds the
@@ -40,7 +40,7 @@ pub fn recover(folder: &Path, force: bool) -> Result<()> {
     Ok(())
 }
 
-/// Whether `path` is a staging folder of version 0.1.0 that its run no longer uses.
+/// Whether `path` is a staging folder of the first release that its run no longer uses.
 fn is_abandoned(path: &Path) -> bool {
     let folder = || path.symlink_metadata().ok().filter(fs::Metadata::is_dir);
     let Some(before) = folder() else { return false };

@@ -91,7 +91,7 @@ pub fn sweep_folders(parent: &Path, prefix: &str) {
 pub(super) fn sweep_staged_files(folder: &Path) {
     let this_machine = name_start("");
     sweep(folder, STAGING_PREFIX, Litter::File, |rest, found| {
-        // Version 0.1.0 named no machine, and took no lock.
+        // The first release named no machine, and took no lock.
         let (machine, random) = rest.split_at(rest.rfind('-').map_or(0, |dash| dash + 1));
         let is_named = is_random(random) && [0, this_machine.len()].contains(&machine.len());
         is_named && found.is_file() && (machine == this_machine || age(found) > ABANDONED_AFTER)

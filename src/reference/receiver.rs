@@ -127,7 +127,10 @@ impl Receiver {
             Some(pulse) => (MatchedFilter::Nyquist(Resampler::new(pulse, rate)), resampler::PHASES),
             None => {
                 let phases = rate.numerator();
-                let (whole, part) = (integrator(phases), integrator(phases / equalizer.spacing));
+                // Behind a timing loop the hardware's taps take whole sums, half a symbol apart. Given
+                // coefficients must mean the same here.
+                let parts = if timing.is_some() { 1 } else { equalizer.spacing };
+                let (whole, part) = (integrator(phases), integrator(phases / parts));
                 (MatchedFilter::Rectangular { whole, part }, phases)
             }
         };

@@ -66,6 +66,7 @@ impl Vectors for Avx2 {
             let (low, high) = (_mm256_castsi256_si128(a), _mm256_extracti128_si256::<1>(a));
             transmute::<__m128i, [i32; WIDTH / 2]>(_mm_packs_epi32(low, high))
         }
+        fn signs(a: __m256i) -> u8 { _mm256_movemask_ps(_mm256_castsi256_ps(a)) as u8 }
         fn sum(a: __m256i) -> i32 {
             let four = _mm_add_epi32(_mm256_castsi256_si128(a), _mm256_extracti128_si256::<1>(a));
             let two = _mm_add_epi32(four, _mm_unpackhi_epi64(four, four));
@@ -89,7 +90,11 @@ mod tests {
         let others =
             [s.splat(first), s.look_up(a, b), s.shift_left(a, counts), s.shift_right(a, counts)];
         let vectors = binary.map(|operation| operation(s, a, b)).into_iter().chain(others);
-        vectors.flat_map(|vector| s.array(vector)).chain(s.pairs(a)).chain([s.sum(a)]).collect()
+        vectors
+            .flat_map(|vector| s.array(vector))
+            .chain(s.pairs(a))
+            .chain([s.sum(a), s.signs(a).into()])
+            .collect()
     }
 
     fn vector() -> impl Strategy<Value = [i32; WIDTH]> {

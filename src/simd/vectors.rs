@@ -29,6 +29,8 @@ pub trait Vectors: Copy {
     /// Neighbours as the low and the high half of one integer, each saturated to 16 bits.
     fn pairs(self, a: Self::Vector) -> [i32; WIDTH / 2];
     fn sum(self, a: Self::Vector) -> i32;
+    /// A bit for each negative element, the first lowest.
+    fn signs(self, a: Self::Vector) -> u8;
 }
 
 /// Plain arrays, for any processor.
@@ -93,5 +95,10 @@ impl Vectors for Portable {
     #[inline(always)]
     fn sum(self, a: Array) -> i32 {
         a.into_iter().fold(0, i32::wrapping_add)
+    }
+
+    #[inline(always)]
+    fn signs(self, a: Array) -> u8 {
+        (0..WIDTH).fold(0, |signs, index| signs | (u8::from(a[index] < 0) << index))
     }
 }

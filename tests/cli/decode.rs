@@ -177,6 +177,7 @@ fn the_final_taps_start_a_design() {
     let fixed = format!("{FILES} --set equalizer.adaptive=false");
     let untrained = sandbox.json(&format!("{OFFLINE} {fixed}"));
     assert!(untrained["ber"].as_f64().unwrap() > 0.01, "{untrained:#}");
+    assert!(untrained["warnings"].to_string().contains("the eye is closed"), "{untrained:#}");
 
     sandbox.run(&format!("{OFFLINE} {FILES} -o out"));
     assert!(sandbox.read("out/report.html").contains("<svg"));

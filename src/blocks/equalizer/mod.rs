@@ -2,8 +2,10 @@
 
 mod coefficients;
 mod gradient;
+mod loading;
 pub mod model;
 pub mod rtl;
+mod status;
 mod step;
 #[cfg(test)]
 mod tests;
@@ -11,8 +13,11 @@ pub mod tuned;
 mod update;
 
 pub use coefficients::Coefficients;
+pub use status::Status;
 pub use step::{Stability, Steps, Update, step_of};
 
+use super::excitation::Excitation;
+use super::eye::Eye;
 use super::monitor::Monitor;
 use super::pfir::Pfir;
 use super::realloc::Realloc;
@@ -50,6 +55,8 @@ pub struct Equalizer {
     pub pace: Pace,
     /// It has the inputs of a [`Tuning`], and shows its coefficients. It then has steps.
     pub is_tunable: bool,
+    /// See [`Eye::passes_closed_eye`].
+    pub passes_closed_eye: bool,
     /// The coefficients after a reset and at each fresh start.
     pub start: Coefficients<f64>,
 }
@@ -145,6 +152,16 @@ impl Equalizer {
         Monitor { is_tunable, pace, ..Monitor::of(self.lanes, self.pam, self.word()) }
     }
 
+    pub fn eye(&self) -> Eye {
+        let Self { lanes, pam, is_tunable, passes_closed_eye, .. } = *self;
+        let training_words = self.monitor().settling_words();
+        Eye { lanes, pam, error: self.word(), training_words, is_tunable, passes_closed_eye }
+    }
+
+    pub fn excitation(&self) -> Excitation {
+        Excitation { lanes: self.lanes, reach: self.memory() + 1 + self.feedback_taps }
+    }
+
     /// The age at which the filter takes its samples and weights.
     pub fn filter_age(&self) -> u32 {
         self.volterra().latency()
@@ -222,6 +239,8 @@ impl Equalizer {
             taps: self.forward_weights() + self.feedback_taps,
             spacing: self.spacing,
             delay: self.tap_lag() - 1,
+            eigenvalue: loading::largest_eigenvalue(self, 1.0),
+            peaked_eigenvalue: loading::largest_eigenvalue(self, 4.0),
             power: match self.update {
                 Update::SignData => self.pam.mean_magnitude(),
                 Update::Full | Update::SignError => self.pam.power(),

@@ -1,11 +1,10 @@
 //! The golden model of the equaliser.
 
-use super::{Coefficients, Equalizer, Steps, Update};
+use super::{Coefficients, Equalizer, Status, Steps, Update};
 use crate::blocks::framer::model::Schedule;
-use crate::blocks::monitor::{self, model::Status};
 use crate::blocks::realloc::model::Window;
 use crate::blocks::volterra::{self, Volterra};
-use crate::blocks::{Pam, Tuning, pfir, speculator};
+use crate::blocks::{Pam, Tuning, excitation, eye, monitor, pfir, speculator};
 use crate::numeric::{Delay, Overflow, Rounding};
 
 #[derive(Clone, Debug)]
@@ -26,6 +25,8 @@ pub struct Model {
     /// The weights and the bias on their way to the filter.
     in_flight: Delay<Vec<i64>>,
     monitor: monitor::model::Model,
+    eye: eye::model::Model,
+    excitation: excitation::model::Model,
     statuses: Delay<Status>,
     errors: Vec<i64>,
     tuning: Tuning,
@@ -57,6 +58,8 @@ impl Model {
             start,
             in_flight: Delay::new(block.tap_lag(), coefficients),
             monitor: monitor::model::Model::new(&block.monitor()),
+            eye: eye::model::Model::new(&block.eye()),
+            excitation: excitation::model::Model::new(&block.excitation()),
             statuses: Delay::new(block.status_lag(), Status::default()),
             tuning: Tuning::default(),
             errors: vec![0; block.lanes],
@@ -69,6 +72,7 @@ impl Model {
 
     pub fn tune(&mut self, tuning: &Tuning) {
         self.monitor.tune(tuning);
+        self.eye.tune(tuning);
         self.tuning = tuning.clone();
     }
 
@@ -80,13 +84,17 @@ impl Model {
     /// Takes one word of samples, its schedule, and the Gray codes that were sent if it trains.
     pub fn step(&mut self, samples: &[i64], schedule: &Schedule, sent: &[u8]) {
         let earlier = *self.statuses.oldest();
-        let supervised = schedule.train && !earlier.handed_over;
-        self.filter(samples, supervised.then_some(sent));
-        self.status = self.monitor.step(&self.errors, schedule.adapt, supervised);
+        self.filter(samples, schedule.train.then_some(sent));
+        self.status = Status {
+            error: self.monitor.step(&self.errors, schedule.adapt, schedule.train),
+            eye: self.eye.step(&self.errors, &self.targets, schedule.adapt, schedule.train),
+        };
         self.statuses.shift(self.status);
 
         let Some(steps) = self.block.steps else { return };
-        let trusted = schedule.train || earlier.handed_over || !steps.needs_handover;
+        let middle = self.block.pam.levels as u8 / 2;
+        let repeats = self.excitation.step(self.targets.iter().map(|&level| level >= middle));
+        let trusted = schedule.train || earlier.trusts_decisions() || !steps.needs_handover;
         let (word, fine, frac) =
             (self.block.word(), self.block.fine(), self.block.accumulator().frac());
         match &self.tuning {
@@ -96,10 +104,10 @@ impl Model {
                 }
             }
             Tuning { freeze: true, .. } => {}
-            _ if schedule.restart || earlier.diverged => {
+            _ if schedule.restart || earlier.error.diverged => {
                 self.accumulators.copy_from_slice(&self.start)
             }
-            _ if schedule.adapt && trusted => self.update(steps, schedule.train),
+            _ if schedule.adapt && trusted && !repeats => self.update(steps, schedule.train),
             _ => {}
         }
 

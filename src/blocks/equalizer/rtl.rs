@@ -7,7 +7,7 @@ use super::update::{self, Control};
 use crate::blocks::monitor::{self, Monitor};
 use crate::blocks::speculator::rtl::{slice, thresholds};
 use crate::blocks::speculator::{self, Speculator};
-use crate::blocks::{Pace, Pam, pfir, realloc, volterra};
+use crate::blocks::{Pace, Pam, excitation, eye, pfir, realloc, volterra};
 use crate::hdl::{Builder, Fault, Lanes, Module, Table, Value};
 use crate::numeric::{Format, Overflow, Rounding};
 
@@ -36,8 +36,6 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
         let weights = m.feedback("tap", word, block.start.weights().count(), block.filter_age());
         (steps, weights, block.bias.then(|| m.feedback("bias", fine, 1, block.filter_age())))
     });
-    let handed_over = m.feedback("handed_over", Format::BIT, 1, age);
-    let diverged = m.feedback("diverged", Format::BIT, 1, age);
     let fixed = |format: Format, value: f64| Value::constant(format.quantize(value), format.frac());
     let weights = match &loops {
         Some((_, weights, _)) => weights.lanes.clone(),
@@ -51,12 +49,11 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
     let mut decided = decide(&mut m, block, &symbols, &weights, &bias)?;
 
     m.section("The error from the training symbol, or else from the decision.");
-    let supervised = m.wire("supervised", &train & !handed_over.value());
-    let errors = errors(&mut m, block, &mut decided, &sent, &supervised);
+    let (levels, errors) = errors(&mut m, block, &mut decided, &sent, &train);
 
     m.section("Watch the error.");
     let watched = &errors[..block.monitor().lanes];
-    let [counts, supervised] = [&adapt, &supervised].map(|flag| m.align(flag, block.error_age()));
+    let [counts, supervised] = [&adapt, &train].map(|flag| m.align(flag, block.error_age()));
     let mut inputs: Vec<(&str, &dyn Lanes)> =
         vec![("errors", &watched), ("adapt", &counts), ("supervised", &supervised)];
     let thresholds = (["tune_handover", "tune_lock"].into_iter().filter(|_| block.is_tunable))
@@ -66,11 +63,38 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
     let status =
         m.instance("monitor", &monitor::rtl::build(&block.monitor())?, block.error_age(), &inputs);
 
+    m.section("Watch the eye.");
+    let (watched, targets) =
+        (&errors[..block.eye().watched()], m.align_all(&levels, block.error_age()));
+    let mut inputs: Vec<(&str, &dyn Lanes)> = vec![
+        ("errors", &watched),
+        ("levels", &targets),
+        ("adapt", &counts),
+        ("supervised", &supervised),
+    ];
+    inputs.extend(thresholds.iter().map(|(port, value)| (*port, value as _)));
+    let eye = m.instance("eye", &eye::rtl::build(&block.eye())?, block.error_age(), &inputs);
+
     if let Some((steps, weights, bias)) = loops {
         m.section("When to update.");
-        let afresh = m.wire("afresh", restart | diverged.value());
-        let trusted = if steps.needs_handover { &train | handed_over.value() } else { 1.into() };
-        let control = Control { afresh, moves: m.wire("moves", adapt & trusted), train };
+        let open = m.align_sharply("is_eye_open", eye.one("open"), block.status_age());
+        let mut earlier = |name: &str, flag: &Value| {
+            let earlier = m.feedback(name, Format::BIT, 1, age);
+            let value = earlier.value().clone();
+            m.close(earlier, std::slice::from_ref(flag), block.status_lag());
+            value
+        };
+        let afresh = restart | earlier("had_diverged", status.one("diverged"));
+        let trusted = &train
+            | earlier("had_handed_over", status.one("handed_over"))
+            | earlier("was_open", &open);
+        let trusted = if steps.needs_handover { trusted } else { 1.into() };
+        let control = Control {
+            afresh: m.wire("afresh", afresh),
+            moves: m.wire("moves", adapt & trusted),
+            repeats: repeats(&mut m, block, &levels)?,
+            train,
+        };
         let (new_weights, new_bias) =
             update::build(&mut m, block, steps, &decided.regressors, &errors, &control)?;
 
@@ -98,28 +122,43 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
             m.close(bias, &[new_bias], block.tap_lag());
         }
     }
-    m.section("Close the loops of the status.");
-    m.close(handed_over, &status["handed_over"], block.status_lag());
-    m.close(diverged, &status["diverged"], block.status_lag());
 
     m.outputs("decisions", pam.format(), &decided.decisions, age, "the nearest levels, 0 lowest");
     for (port, format, meaning) in [
         ("converged", Format::BIT, "the signal is the training sequence"),
-        ("handed_over", Format::BIT, "decisions have taken over"),
+        ("clean", Format::BIT, "the error is small enough to trust decisions"),
+        ("handed_over", Format::BIT, "it has been so in this frame"),
         ("diverged", Format::BIT, "the taps ran away, and start afresh"),
         ("error_power", Monitor::POWER, "the mean squared error"),
     ] {
         m.output(port, format, status.one(port), block.status_age(), meaning);
     }
+    for (port, meaning) in [
+        ("readable", "few training symbols were wrong"),
+        ("closed", "an eye that was open looks like noise"),
+        ("constant", "the word repeats the level before it"),
+    ] {
+        let flag = m.align(eye.one(port), block.status_age());
+        m.output(port, Format::BIT, &flag, block.status_age(), meaning);
+    }
     m.finish()
+}
+
+/// Whether the signs of the targets' `levels` repeat, so that the taps must hold.
+fn repeats(m: &mut Builder, block: &Equalizer, levels: &[Value]) -> Result<Value, Fault> {
+    let monitor = block.excitation();
+    let latest = &levels[levels.len() - monitor.input_lanes()..];
+    let signs: Vec<Value> = latest.iter().map(|level| level.bit(block.pam.bits() - 1)).collect();
+    let (module, age) = (excitation::rtl::build(&monitor)?, block.error_age() - 1);
+    Ok(m.instance("excitation", &module, age, &[("signs", &signs)]).one("repeats").clone())
 }
 
 fn start(block: &Equalizer) -> Builder {
     let mut m = Builder::new(
         "equalizer",
         "Look-ahead decision-directed LMS equaliser. All lanes share one set of taps and a bias, \
-         and all their errors update them on every word. The target is the training symbol until \
-         the error is small, and the decision after that.",
+         and all their errors update them on every word whose data excites the filter. The target \
+         is the symbol that was sent in training, and the decision after it.",
     );
     m.parameter("lanes", block.lanes);
     m.parameter("taps", block.taps);
@@ -199,14 +238,14 @@ pub fn index_of_code(pam: Pam) -> Table {
     Table::new("index_of_code", pam.format(), 0, |code| Pam::index_of(code as u8).into())
 }
 
-/// Each lane's error. The earlier targets join the regressors, for the feedback taps.
+/// Each lane's target level and, a clock later, its error. The earlier targets join the regressors, for the feedback taps.
 fn errors(
     m: &mut Builder,
     block: &Equalizer,
     decided: &mut Decided,
     sent: &[Value],
-    supervised: &Value,
-) -> Vec<Value> {
+    train: &Value,
+) -> (Vec<Value>, Vec<Value>) {
     let (pam, word, memory) = (block.pam, block.word(), block.feedback_taps);
     let index_of = index_of_code(pam);
     let value_of = Table::new("value_of_index", pam.format(), word.frac(), |index| {
@@ -217,7 +256,7 @@ fn errors(
     let chosen = sent
         .iter()
         .zip(&decided.decisions)
-        .map(|(code, index)| supervised.select(index_of.at(code), index));
+        .map(|(code, index)| train.select(index_of.at(code), index));
     let chosen = if memory > 0 { m.registers("level", chosen) } else { m.wires("level", chosen) };
     let age = block.error_age() - 2;
     let levels = realloc::rtl::window(m, "earlier_level", &chosen, memory, age);
@@ -238,5 +277,6 @@ fn errors(
     let targets = m.wires("target", levels.iter().map(|level| value_of.at(level)));
 
     decided.regressors.extend(targets.windows(block.lanes).rev().skip(1).map(<[Value]>::to_vec));
-    m.registers("error", targets[memory..].iter().zip(&estimates).map(|(d, y)| narrow(&(d - y))))
+    let errors = targets[memory..].iter().zip(&estimates).map(|(d, y)| narrow(&(d - y)));
+    (levels[memory..].to_vec(), m.registers("error", errors))
 }

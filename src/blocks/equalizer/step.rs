@@ -53,6 +53,9 @@ pub struct Stability {
     pub delay: u32,
     /// The mean of an input times what the update takes of it. The outer levels are at -1 and 1.
     pub power: f64,
+    /// The largest eigenvalue on a flat channel, and on one that peaks 6 dB above that.
+    pub eigenvalue: f64,
+    pub peaked_eigenvalue: f64,
 }
 
 impl Stability {
@@ -63,13 +66,20 @@ impl Stability {
 
     /// The gain at which the loop diverges even on a flat channel.
     pub fn gain_limit(&self) -> f64 {
-        self.delayed_limit(self.power.max(Self::BIAS_POWER)).min(1.0 / self.total_power())
+        self.delayed_limit(self.eigenvalue).min(1.0 / self.total_power())
+    }
+
+    /// The gain from which a design file is refused. It leaves feedback taps and kernels out of the
+    /// eigenvalue, and must never fall: a stored design has to go on loading.
+    pub fn refused_gain(&self) -> f64 {
+        let eigenvalue = self.spacing as f64 * self.power.max(Self::BIAS_POWER);
+        self.delayed_limit(eigenvalue).min(1.0 / self.total_power())
     }
 
     /// The usual gain as a shift, or a smaller one where the loop needs it: it leaves room for a
     /// channel that peaks 6 dB above flat, and for no more than 0.5 dB of tap noise.
     pub fn safe_shift(&self) -> u32 {
-        let limit = self.delayed_limit(4.0 * self.power).min(0.25 / self.total_power());
+        let limit = self.delayed_limit(self.peaked_eigenvalue).min(0.25 / self.total_power());
         ((-limit.log2()).ceil() as u32).max(Self::USUAL_SHIFT)
     }
 
@@ -80,8 +90,7 @@ impl Stability {
 
     /// From `gain * lanes * eigenvalue < 2 sin(pi / (4 delay + 2))`.
     fn delayed_limit(&self, eigenvalue: f64) -> f64 {
-        2.0 * (PI / f64::from(4 * self.delay + 2)).sin()
-            / ((self.lanes * self.spacing) as f64 * eigenvalue)
+        2.0 * (PI / f64::from(4 * self.delay + 2)).sin() / (self.lanes as f64 * eigenvalue)
     }
 
     /// The power in all taps together, which sets the noise of the taps.

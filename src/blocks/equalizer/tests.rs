@@ -3,7 +3,7 @@ use std::collections::VecDeque;
 use rand::RngExt;
 
 use super::model::Model;
-use super::{Coefficients, Equalizer, Steps, Update, rtl};
+use super::{Coefficients, Equalizer, Status, Steps, Update, rtl};
 use crate::blocks::framer::model::Schedule;
 use crate::blocks::harness::{Harness, Word};
 use crate::blocks::{Pace, Pam};
@@ -25,6 +25,7 @@ fn equalizer(lanes: usize, taps: usize, cursor: usize, levels: usize, precision:
         update_lanes: lanes,
         pace: Pace::Usual,
         is_tunable: false,
+        passes_closed_eye: false,
         start: Coefficients { taps: taps_at_start, ..Coefficients::default() },
     };
     let shift = block.stability().safe_shift();
@@ -104,10 +105,15 @@ fn step(model: &mut Model, word: &mut Word, symbols: &[i64], schedule: &Schedule
         word.give("sent", sent);
     }
     word.expect("decisions", &model.decisions);
-    word.expect("converged", &[model.status.converged]);
-    word.expect("handed_over", &[model.status.handed_over]);
-    word.expect("diverged", &[model.status.diverged]);
-    word.expect("error_power", &[model.status.error_power]);
+    let Status { error, eye } = model.status;
+    word.expect("converged", &[error.converged]);
+    word.expect("clean", &[error.clean]);
+    word.expect("handed_over", &[error.handed_over]);
+    word.expect("diverged", &[error.diverged]);
+    word.expect("error_power", &[error.error_power]);
+    word.expect("readable", &[eye.readable]);
+    word.expect("closed", &[eye.closed]);
+    word.expect("constant", &[eye.constant]);
 }
 
 #[test]
@@ -133,9 +139,12 @@ fn the_verilog_matches_the_model_through_training_hand_over_and_a_fresh_start() 
             step(model, word, &symbols, &schedule, &sent);
 
             let right = model.decisions.iter().copied().map(Pam::gray).eq(sent);
-            word.goal("hand-over", word.index < 200 && model.status.handed_over && right);
-            word.goal("divergence", model.status.diverged);
-            word.goal("hand-over again", word.index > 285 && model.status.handed_over && right);
+            word.goal("hand-over", word.index < 200 && model.status.error.handed_over && right);
+            word.goal("divergence", model.status.error.diverged);
+            word.goal(
+                "hand-over again",
+                word.index > 285 && model.status.error.handed_over && right,
+            );
         });
     }
 }
@@ -163,7 +172,7 @@ fn the_verilog_matches_the_model_on_rails_with_a_step_far_too_large() {
             let peak =
                 model.estimates.iter().map(|&y| block.fine().real(y).abs()).fold(0.0, f64::max);
             word.goal("taps and samples at their rails", peak > 16.0 * block.taps as f64 - 8.0);
-            word.goal("divergence", model.status.diverged);
+            word.goal("divergence", model.status.error.diverged);
         });
     }
 }

@@ -11,6 +11,8 @@ pub struct Control {
     pub afresh: Value,
     /// Apply it.
     pub moves: Value,
+    /// Unless the data does not excite the filter.
+    pub repeats: Value,
     /// With the training step.
     pub train: Value,
 }
@@ -78,11 +80,12 @@ pub fn build(
 
     m.section("Accumulate. The step is a shift, and the bits below a tap keep the small updates.");
     let train = m.align(&control.train, age);
-    let [afresh, moves] =
-        [&control.afresh, &control.moves].map(|flag| m.align(flag, block.update_age()));
+    let [afresh, moves, repeats] = [&control.afresh, &control.moves, &control.repeats]
+        .map(|flag| m.align(flag, block.update_age()));
     let knobs = Knobs::of(m, block);
     let mut loads = knobs.values.iter();
-    let (afresh, moves) = (afresh & !&knobs.freeze, moves & !&knobs.freeze);
+    let (afresh, moves) =
+        (afresh & !&knobs.freeze, m.wire("updates", moves & !repeats & !&knobs.freeze));
     let mut accumulate = |name: String, gradient: &Value, start: f64, result: Format| {
         let start = result.quantize(start) << (format.frac() - result.frac());
         let [training, tracking] =

@@ -35,6 +35,15 @@ impl Framer {
     pub const LOCK_AGE: u32 = 2;
     /// The age of the schedule.
     pub const LATENCY: u32 = 3;
+    /// The equaliser's flags that it takes, each with its meaning.
+    pub const STATUS: [(&str, &str); 6] = [
+        ("converged", "the signal is the training sequence"),
+        ("clean", "the error is small enough to trust decisions"),
+        ("diverged", "the error has run away"),
+        ("readable", "few training symbols were wrong"),
+        ("closed", "an eye that was open looks like noise"),
+        ("constant", "the word repeats the level before it"),
+    ];
 
     /// The position by which the next header is overdue. The count stops there.
     pub fn overdue(&self) -> i64 {
@@ -42,9 +51,10 @@ impl Framer {
         self.length + self.verdict_position + 2 * self.lanes as i64 + SLACK
     }
 
-    /// The words for which the level must stay under a quarter of the header's, for the signal
-    /// to count as lost. A shorter lull can be a run of equal symbols.
+    /// The words without a sign of data after which the signal counts as lost. A shorter lull can
+    /// be a run of equal symbols. Words with a closed eye count twice: the wait then only lets the
+    /// taps recover from a step in the channel or a burst of noise.
     pub fn silence_words(&self) -> usize {
-        1024usize.div_ceil(self.lanes)
+        1152usize.div_ceil(self.lanes)
     }
 }

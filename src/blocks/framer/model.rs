@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Framer;
-use crate::blocks::monitor::model::Status;
+use crate::blocks::equalizer::Status;
 use crate::blocks::sync::model::Verdict;
 
 /// What to do with one word of the data path.
@@ -30,7 +30,12 @@ pub struct Model {
     silent_words: usize,
     /// The silent words that end lock.
     most_silent_words: usize,
-    /// Lock as it was one word before `locked`, which is what the choice of a header sees.
+    /// The level has sunk since the header.
+    is_faint: bool,
+    /// The taps have converged on this frame, and so are worth keeping even if it is not delivered.
+    trained: bool,
+    /// Both as they were one word earlier, which is what the choice of a header sees.
+    was_trained: bool,
     was_locked: bool,
     pub locked: bool,
     /// Whether the latest verdict started a frame.
@@ -45,6 +50,9 @@ impl Model {
             header_level: 0,
             silent_words: 0,
             most_silent_words: block.silence_words(),
+            is_faint: false,
+            trained: false,
+            was_trained: false,
             was_locked: false,
             locked: false,
             accepted: false,
@@ -60,14 +68,24 @@ impl Model {
         let (first, end) = (self.position, self.position + lanes);
         let train = end <= payload_start;
 
-        self.was_locked = self.locked;
-        let lost = self.silent_words == self.most_silent_words;
-        if restart || lost || status.diverged || first >= self.block.overdue() {
-            self.locked = false;
+        (self.was_trained, self.was_locked) = (self.trained, self.locked);
+        let Status { error, eye } = status;
+        let lost = !self.accepted && self.silent_words >= self.most_silent_words;
+        if restart || lost || error.diverged || first >= self.block.overdue() {
+            (self.trained, self.locked) = (false, false);
         } else if train && end + lanes > payload_start {
-            self.locked = status.converged;
+            (self.trained, self.locked) = (error.converged, error.converged && eye.readable);
         } else if train && first >= judging_start {
-            self.locked |= status.converged;
+            self.trained |= error.converged;
+            self.locked |= error.converged && eye.readable;
+        }
+
+        // A cycle of neighbouring levels is faint too, but its decisions change and are clean.
+        let silent = eye.closed || eye.constant || (self.is_faint && !error.clean);
+        if self.accepted || !silent {
+            self.silent_words = 0;
+        } else if !lost {
+            self.silent_words += 1 + usize::from(eye.closed);
         }
 
         let lane_of = |position: i64| (position - first).clamp(0, lanes) as usize;
@@ -94,15 +112,13 @@ impl Model {
         let header = verdict.filter(|verdict| verdict.certain || !busy);
         self.accepted = header.is_some();
 
-        let silent = !self.accepted && level < self.header_level / 4;
-        self.silent_words =
-            if silent { self.most_silent_words.min(self.silent_words + 1) } else { 0 };
+        self.is_faint = level < self.header_level / 4;
         if let Some(header) = header {
             self.position = block.verdict_position - header.end_lane;
             self.header_level = level;
         } else if self.position < block.overdue() {
             self.position += block.lanes as i64;
         }
-        self.accepted && !(self.was_locked && between_frames)
+        self.accepted && !(self.was_trained && between_frames)
     }
 }

@@ -41,7 +41,7 @@ fn the_proof_fails_for_a_broken_block() {
     let edits = [
         ("is_payload_lane1_q3 <= lock_q2 &", "is_payload_lane1_q3 <="),
         ("is_last_q3 <= lock_q2 & ends_q2", "is_last_q3 <= lock_q2"),
-        ("? converged :", "? 1'b1 :"),
+        ("converged & readable", "converged"),
         ("dropped_q1 = unexpected_q1 |", "dropped_q1 ="),
     ];
     for edit in edits {

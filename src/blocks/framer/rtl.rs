@@ -23,18 +23,19 @@ pub fn build(block: &Framer) -> Result<Rc<Module>, Fault> {
     let certain = m.input("certain", Format::BIT, 0, "beyond doubt");
     let end_lane = m.input("end_lane", block.end_lane, 0, "the lane of its last symbol");
     let level = m.input("level", Meter::LEVEL, 0, "the signal's magnitude");
-    let converged = m.input("converged", Format::BIT, Framer::ACCEPT_AGE, "the error is small");
-    let diverged = m.input("diverged", Format::BIT, Framer::ACCEPT_AGE, "the error has run away");
+    let [converged, clean, diverged, readable, closed, constant] = Framer::STATUS
+        .map(|(port, meaning)| m.input(port, Format::BIT, Framer::ACCEPT_AGE, meaning));
 
     m.section("Only a certain header breaks off a frame that is locked or has just begun.");
     let was_locked = m.feedback("was_locked", Format::BIT, 1, 0);
+    let was_trained = m.feedback("was_trained", Format::BIT, 1, 0);
     let range = Format::index((block.overdue() + lanes) as usize);
     let position = m.state("position", range, block.overdue(), 0);
     let before = position.previous.clone();
     let between_frames = m.wire("between_frames", before.at_least(at(block.length)));
     let busy = before.less_than(at(block.training_start)) | (was_locked.value() & !&between_frames);
     let take = m.wire("take", found & (certain | !busy));
-    let unexpected = m.register("unexpected", &take & !(was_locked.value() & between_frames));
+    let unexpected = m.register("unexpected", &take & !(was_trained.value() & between_frames));
     let accept = m.cleared_register("accept", &take);
 
     m.section("The position of lane 0. It stops once the next header is overdue.");
@@ -56,16 +57,28 @@ pub fn build(block: &Framer) -> Result<Rc<Module>, Fault> {
         m.register(name, take.select(at_header, before.at_least(at(symbol - lanes))))
     });
 
-    m.section("The signal is lost when its level stays under a quarter of the header's.");
-    let lost = signal_lost(&mut m, block, &take, &level);
+    m.section("The signal is lost when nothing has looked like data for a while.");
+    let silent = &closed | constant | (is_faint(&mut m, &take, &level) & !clean);
+    let silent = m.wire("silent", !&accept & silent);
+    let range = Format::index(block.silence_words() + 2);
+    let count = m.state("silent_words", range, 0, Framer::ACCEPT_AGE);
+    let lost = m.wire("lost", !&accept & count.previous.at_least(block.silence_words()));
+    let counted = lost.select(&count.previous, &count.previous + closed.select(2, 1));
+    m.update(count, silent.select(counted.known_within(range), 0));
 
     m.section("Lock comes in training, and must still hold in training's last word.");
     let known = m.wire("known", !past_training);
-    let lock = m.state("lock", Format::BIT, 0, Framer::ACCEPT_AGE);
-    let gained = &lock.previous | (&known & judging & &converged);
-    let final_word = &known & final_word;
+    let [judging, final_word] = [judging, final_word].map(|place| &known & place);
     let dropped = m.wire("dropped", &unexpected | lost | diverged | overdue);
-    let locked = m.update(lock, !dropped & final_word.select(converged, gained));
+    let mut confirmed = |name: &str, is_good: Value| {
+        let state = m.state(name, Format::BIT, 0, Framer::ACCEPT_AGE);
+        let gained = &state.previous | (&judging & &is_good);
+        m.update(state, !&dropped & final_word.select(is_good, gained))
+    };
+    let locked = confirmed("lock", &converged & readable);
+    // Taps that have converged are kept, so that a slow equaliser can open the eye in a later frame.
+    let trained = confirmed("trained", converged);
+    m.close(was_trained, &[trained], Framer::LOCK_AGE);
     m.close(was_locked, std::slice::from_ref(&locked), Framer::LOCK_AGE);
 
     m.section("Where the word lies in the frame.");
@@ -104,15 +117,12 @@ pub fn build(block: &Framer) -> Result<Rc<Module>, Fault> {
     m.finish()
 }
 
-fn signal_lost(m: &mut Builder, block: &Framer, take: &Value, level: &Value) -> Value {
+/// Whether the level is under a quarter of the header's.
+fn is_faint(m: &mut Builder, take: &Value, level: &Value) -> Value {
     let quarter = level.scaled(-2).round(Meter::LEVEL.frac(), Rounding::Floor);
     let floor = m.state("level_floor", quarter.format(), 0, 0);
-    let silent = m.wire("silent", !take & level.less_than(&floor.previous));
+    let faint = m.register("faint", level.less_than(&floor.previous));
     let next = take.select(quarter, &floor.previous);
     m.update(floor, next);
-
-    let range = Format::index(block.silence_words() + 1);
-    let count = m.state("silent_words", range, 0, 0);
-    let counted = &count.previous + count.previous.less_than(block.silence_words());
-    m.update(count, silent.select(counted.known_within(range), 0)).equals(block.silence_words())
+    faint
 }

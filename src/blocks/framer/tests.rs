@@ -2,8 +2,8 @@ use rand::RngExt;
 
 use super::model::Model;
 use super::{Framer, rtl};
+use crate::blocks::equalizer::Status;
 use crate::blocks::harness::{Harness, Word};
-use crate::blocks::monitor::model::Status;
 use crate::blocks::sync::model::Verdict;
 use crate::numeric::Format;
 
@@ -34,7 +34,7 @@ fn verdict(block: &Framer, word: &mut Word, due: bool) -> Option<Verdict> {
 fn the_verilog_matches_the_model_as_lock_comes_and_goes() {
     for block in [framer(1, 70), framer(5, 203), framer(33, 2500)] {
         let (lanes, period) = (block.lanes, block.length as usize / block.lanes + 2);
-        Harness::new(rtl::build(&block)).run(40 * period, Model::new(&block), |model, word| {
+        Harness::new(rtl::build(&block)).run(80 * period, Model::new(&block), |model, word| {
             let (frame, at) = (word.index / period, word.index % period);
             let verdict = verdict(&block, word, at == 0);
             let fades = frame % 4 == 3 && at > 0;
@@ -44,11 +44,16 @@ fn the_verilog_matches_the_model_as_lock_comes_and_goes() {
                 word.random.random_range(150..256)
             };
             word.give("level", &[level]);
-            let converged = word.flag("converged", 0.7);
+            let mut status = Status::default();
+            let converged = word.flag("converged", 0.8);
             let diverged = word.flag("diverged", 0.2 / period as f64);
+            (status.error.converged, status.error.diverged) = (converged, diverged);
+            status.error.clean = word.flag("clean", if fades { 0.0 } else { 0.5 });
+            status.eye.readable = word.flag("readable", 0.8);
+            status.eye.closed = word.flag("closed", if frame % 8 == 1 { 1.0 } else { 0.1 });
+            status.eye.constant = word.flag("constant", if frame % 8 == 5 { 1.0 } else { 0.1 });
             let was_locked = model.locked;
-            let schedule =
-                model.step(verdict, level, Status { converged, diverged, ..Status::default() });
+            let schedule = model.step(verdict, level, status);
 
             word.expect("accept", &[model.accepted]);
             word.expect("locked", &[model.locked]);
@@ -69,12 +74,16 @@ fn the_verilog_matches_the_model_as_lock_comes_and_goes() {
             word.goal("lock lost to a certain header", dropped && schedule.restart);
             word.goal("lock lost to divergence", dropped && diverged);
             word.goal("lock lost at the end of training", dropped && schedule.train && !converged);
-            word.goal("lock lost to an overdue header", unprompted && frame % 4 != 3);
+            word.goal(
+                "lock denied to an unreadable signal",
+                dropped && schedule.train && converged && !diverged && !schedule.restart,
+            );
+            word.goal("lock lost to an overdue header", unprompted && frame % 2 == 0);
             if block.silence_words() < period {
-                word.goal(
-                    "lock lost to silence",
-                    unprompted && fades && at == block.silence_words(),
-                );
+                let in_payload = unprompted && at < period - 2;
+                word.goal("lock lost to silence", in_payload && fades);
+                word.goal("lock lost to a closed eye", in_payload && frame % 8 == 1);
+                word.goal("lock lost to constant levels", in_payload && frame % 8 == 5);
             }
         });
     }

@@ -17,6 +17,14 @@ pub struct Meter {
     pub phases: usize,
     pub sum: Format,
     pub pace: Pace,
+    /// The better of two phases is the one with more power, and not with the larger magnitude.
+    ///
+    /// A Gardner loop settles there. Behind an echo nearly as strong as the cursor, the magnitude
+    /// can peak half a symbol away, where the loop would hang and then fall to either side.
+    pub by_power: bool,
+    /// The header is so short that it bears no more than two wrong bits. A quarter of a symbol off
+    /// its peak would cost more, so four phases are all probed.
+    pub has_short_header: bool,
 }
 
 /// A stretch of whole words to average over.
@@ -60,7 +68,11 @@ impl Meter {
 
     /// The phases that the synchroniser searches. One is always near the middle of the eye.
     pub fn probes(&self) -> Vec<usize> {
-        let count = if self.phases.is_multiple_of(2) { 2 } else { self.phases.min(3) };
+        let count = match self.phases {
+            4 if self.has_short_header => 4,
+            even if even.is_multiple_of(2) => 2,
+            odd => odd.min(3),
+        };
         (0..count).map(|probe| probe * self.phases / count).collect()
     }
 

@@ -18,6 +18,8 @@ pub struct Model {
     baseline: Average,
     mean: Average,
     levels: Vec<RunningTotal>,
+    /// Of each phase, if they choose it.
+    powers: Option<[RunningTotal; 2]>,
     /// For each lane and then each probe, whether the sum is at or above the baseline.
     pub slices: Vec<bool>,
 }
@@ -30,6 +32,7 @@ impl Model {
             baseline: Average::new(block.baseline_span(), block.sum),
             mean: Average::new(block.span(), block.sum),
             levels: vec![RunningTotal::new(block.span()); block.phases],
+            powers: block.by_power.then(|| [(); 2].map(|()| RunningTotal::new(block.span()))),
             slices: vec![false; block.lanes * probes.len()],
             probes,
         }
@@ -50,13 +53,20 @@ impl Model {
             }
         }
 
+        let magnitudes = |phase: usize| {
+            lanes().map(move |lane| deviation(lane[phase])).map(|value| value.max(-value - 1))
+        };
         let (mut phase, mut highest) = (0, -1);
         for (candidate, level) in self.levels.iter_mut().enumerate() {
-            let deviations = lanes().map(|lane| deviation(lane[candidate]));
-            let total = level.step(deviations.map(|value| value.max(-value - 1)).sum());
+            let total = level.step(magnitudes(candidate).sum());
             if total > highest {
                 (phase, highest) = (candidate, total);
             }
+        }
+        if let Some(powers) = &mut self.powers {
+            let [first, second] =
+                [0, 1].map(|at| powers[at].step(magnitudes(at).map(|it| it * it).sum()));
+            phase = usize::from(second > first);
         }
 
         let level_frac = coarse_frac + ceil_log2(block.span().symbols) as i32;

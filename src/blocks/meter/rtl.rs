@@ -61,6 +61,7 @@ pub fn build(block: &Meter) -> Result<Rc<Module>, Fault> {
     let [total, phase] = m.tournament("best", ["total", "phase"], levels, 1, |later, earlier| {
         later[0].more_than(&earlier[0])
     });
+    let phase = if block.by_power { stronger_phase(&mut m, block, &magnitudes) } else { phase };
     let level = total.scaled(-(ceil_log2(span.symbols) as i32));
     let level = m.wire("level", level.narrow(Meter::LEVEL, Rounding::Floor, Overflow::Saturate));
     let mean = m.align(&mean, block.latency());
@@ -71,6 +72,16 @@ pub fn build(block: &Meter) -> Result<Rc<Module>, Fault> {
     m.output("level", Meter::LEVEL, &level, block.latency(), "the magnitude at the best phase");
     m.output("phase", Format::index(phases), &phase, block.latency(), "the best phase");
     m.finish()
+}
+
+/// Which of two phases has more power. A difference of squares takes one multiplier.
+fn stronger_phase(m: &mut Builder, block: &Meter, magnitudes: &[Value]) -> Value {
+    m.section("The timing loop settles on the phase with more power, so that one is reported.");
+    let leads = magnitudes.chunks(2).map(|lane| (&lane[0] - &lane[1]) * (&lane[0] + &lane[1]));
+    let leads = m.registers("power_lead", leads);
+    let (word, span, age) = (m.sum("word_lead", &leads), block.span(), block.latency() - 1);
+    let words = window(m, "earlier_lead", &[word], span.words, age);
+    running_total(m, "total_lead", &words, span, age).is_negative()
 }
 
 /// The total of the last `span.words` of `words`: add the newest, take out the one that leaves.

@@ -6,9 +6,11 @@ use crate::blocks::harness::Harness;
 
 #[test]
 fn the_verilog_matches_the_model() {
-    for (lanes, phases, adc_bits) in [(3, 1, 6), (7, 4, 14), (17, 3, 10)] {
+    for (lanes, phases, adc_bits) in [(3, 1, 6), (7, 4, 14), (17, 3, 10), (9, 2, 10)] {
         let block = Meter {
             pace: if phases > 3 { Pace::Usual } else { Pace::Fast },
+            has_short_header: true,
+            by_power: phases == 2,
             lanes,
             phases,
             sum: Downsampler { lanes, phases, summed: phases, halves: false, bits: adc_bits }.sum(),

@@ -8,7 +8,9 @@ use crate::numeric::{Overflow, Rounding};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Status {
     pub converged: bool,
-    /// Decisions have taken over from the training symbols in this frame.
+    /// The error is small enough now for decisions to be trusted.
+    pub clean: bool,
+    /// It has been so in this frame.
     pub handed_over: bool,
     pub diverged: bool,
     /// In [`Monitor::POWER`].
@@ -85,6 +87,7 @@ impl Model {
         }
         Status {
             converged: self.quick < self.limits.converged,
+            clean: self.quick < self.limits.handover,
             handed_over: self.handed_over,
             diverged: adapt && self.quick > self.limits.diverged[usize::from(supervised)],
             error_power: self.slow >> Monitor::SLOW_LOG2,

@@ -58,13 +58,16 @@ pub fn build(block: &Monitor) -> Result<Rc<Module>, Fault> {
     let diverged =
         m.cleared_register("is_diverged", &adapt & supervised.select(on_training, on_decisions));
     let handover = m.state("handover", Format::BIT, 0, age + 1);
-    let next = adapt & (&handover.previous | quick.less_than(handover_below));
+    let is_small = m.wire("is_small", quick.less_than(handover_below));
+    let clean = m.cleared_register("is_clean", &is_small);
+    let next = adapt & (&handover.previous | is_small);
     let handed_over = m.update(handover, next);
     let power = m.cleared_register("reported", slow.round(Monitor::POWER.frac(), Rounding::Floor));
 
     let age = block.latency();
     m.output("converged", Format::BIT, &converged, age, "the signal is the training sequence");
-    m.output("handed_over", Format::BIT, &handed_over, age, "decisions have taken over");
+    m.output("clean", Format::BIT, &clean, age, "the error is small enough to trust decisions");
+    m.output("handed_over", Format::BIT, &handed_over, age, "it has been so in this frame");
     m.output("diverged", Format::BIT, &diverged, age, "the taps have run away");
     m.output("error_power", Monitor::POWER, &power, age, "the mean squared error");
     m.finish()

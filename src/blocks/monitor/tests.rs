@@ -24,6 +24,7 @@ fn the_verilog_matches_the_model() {
             let status = model.step(&errors, adapt, supervised);
 
             word.expect("converged", &[status.converged]);
+            word.expect("clean", &[status.clean]);
             word.expect("handed_over", &[status.handed_over]);
             word.expect("diverged", &[status.diverged]);
             word.expect("error_power", &[status.error_power]);
@@ -47,6 +48,7 @@ fn errors_stuck_at_a_rail_fill_the_averages_without_wrapping() {
         let (adapt, supervised) = (word.flag("adapt", 1.0), word.flag("supervised", 1.0));
         let status = model.step(&errors, adapt, supervised);
         word.expect("converged", &[false]);
+        word.expect("clean", &[false]);
         word.expect("handed_over", &[false]);
         word.expect("diverged", &[true]);
         word.expect("error_power", &[status.error_power]);

@@ -9,6 +9,8 @@ use crate::numeric::Format;
 fn the_verilog_matches_the_model() {
     for (lanes, sum_bits, bits) in [(1, 6, 16), (3, 16, 10), (5, 11, 12)] {
         let meter = Meter {
+            has_short_header: false,
+            by_power: false,
             lanes,
             phases: 2,
             sum: Format::signed(sum_bits, sum_bits as i32 - 1),

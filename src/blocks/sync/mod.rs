@@ -44,8 +44,15 @@ impl Synchronizer {
     }
 
     /// The score that random bits reach in one slot of 1e18: enough to break off a good frame.
+    /// It is at least half of a perfect score, which the tail of a pulse does not reach.
     pub fn certain_threshold(&self) -> i64 {
-        self.score_with_chance(1e-18)
+        self.score_with_chance(1e-18).max(self.header.correlated() as i64 / 4)
+    }
+
+    /// Whether a certain peak goes before an earlier one that is not. A long header's threshold is so
+    /// low that the tail of a pulse can pass it, a symbol or two ahead of the true peak.
+    pub fn prefers_certain(&self) -> bool {
+        self.header.correlated() > 128
     }
 
     /// The lowest score that random bits reach no more often than `chance`; past the highest
@@ -79,8 +86,14 @@ impl Synchronizer {
         self.header.correlated().ilog2().div_ceil(2) + 1
     }
 
+    /// The clocks of the search for the first peak. Four probes get no more than two would: the
+    /// latency sets `frame.guard: auto`, and so the waveform of a stored design.
+    pub fn search_stages(&self) -> u32 {
+        tree_stages(if self.probes.len() == 4 { self.slots() / 2 } else { self.slots() })
+    }
+
     /// The correlator, the peak test, the search for the first peak, and its lane.
     pub fn latency(&self) -> u32 {
-        self.correlator_latency() + 1 + tree_stages(self.slots()) + 1
+        self.correlator_latency() + 1 + self.search_stages() + 1
     }
 }

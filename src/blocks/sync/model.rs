@@ -62,10 +62,11 @@ impl Model {
         self.judge(&self.correlations, phase)
     }
 
-    /// The first header among a word's `correlations`, which two of the word before precede.
+    /// The first header among a word's `correlations`, which two of the word before precede; or the
+    /// first that is certain, if those are preferred.
     pub fn judge<T: Copy + Into<i64>>(&self, correlations: &[T], phase: usize) -> Option<Verdict> {
         let (threshold, certain_threshold) = self.thresholds;
-        correlations.windows(3).zip(-1..).find_map(|(around, slot)| {
+        let mut peaks = correlations.windows(3).zip(-1..).filter_map(|(around, slot)| {
             let [before, score, after] = [0, 1, 2].map(|at| around[at].into().abs());
             (score >= threshold && score > before && score >= after).then(|| Verdict {
                 end_lane: self.nearest_lane(
@@ -76,7 +77,10 @@ impl Model {
                 inverted: around[1].into() < 0,
                 certain: score >= certain_threshold,
             })
-        })
+        });
+        let first = peaks.next()?;
+        let is_final = first.certain || !self.block.prefers_certain();
+        Some(if is_final { first } else { peaks.find(|peak| peak.certain).unwrap_or(first) })
     }
 
     /// The lane whose sum at `phase` is nearest to the middle of two slots; of two, the earlier.

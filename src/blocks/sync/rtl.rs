@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Synchronizer;
 use crate::blocks::realloc::rtl::window;
-use crate::hdl::{Builder, Fault, Module, Table, Value};
+use crate::hdl::{Builder, Fault, Module, Table, Value, tree_stages};
 use crate::numeric::Format;
 
 pub fn build(block: &Synchronizer) -> Result<Rc<Module>, Fault> {
@@ -66,8 +66,13 @@ pub fn build(block: &Synchronizer) -> Result<Rc<Module>, Fault> {
 
     m.section("The first peak.");
     let fields = ["peak", "certain", "inverted", "tied", "probe", "lane"];
+    let rounds_per_clock = if tree_stages(block.slots()) > block.search_stages() { 3 } else { 2 };
+    let first = m.tournament("first", fields, slots, rounds_per_clock, |later, earlier| {
+        let is_surer = &later[0] & &later[1] & !&earlier[1];
+        if block.prefers_certain() { !&earlier[0] | is_surer } else { !&earlier[0] }
+    });
     let [found, certain, inverted, tied, probe, lane] =
-        m.tournament("first", fields, slots, 2, |_, earlier| !&earlier[0]);
+        first.map(|field| m.align(&field, block.latency() - 1));
 
     m.section("The same symbol at the best phase may lie in a neighbouring lane.");
     let by_probe = |tied: bool| -> Vec<Value> {

@@ -38,6 +38,7 @@ fn the_verilog_matches_the_model_on_headers_in_every_lane_and_polarity() {
         (synchronizer(1, 1, &[0], 32), 8),
         (Synchronizer { wait: 2, ..synchronizer(3, 3, &[0, 1, 2], 40) }, 24),
         (synchronizer(5, 4, &[0, 2], 128), 24),
+        (synchronizer(8, 4, &[0, 1, 2, 3], 32), 60),
     ] {
         let words = headers * (block.header.length / block.lanes + 2);
         let start = (Model::new(&block), VecDeque::new());
@@ -102,4 +103,30 @@ fn the_verilog_holds_no_multiplier() {
     assert!(code.contains(" + "));
     // An attribute stands between `(*` and `*)`.
     assert!(!code.replace("(*", "").replace("*)", "").contains('*'));
+}
+
+#[test]
+fn a_long_header_s_true_peak_goes_before_a_weak_one_ahead_of_it() {
+    let block = synchronizer(8, 2, &[0, 1], 256);
+    let start = (Model::new(&block), VecDeque::new());
+    Harness::new(rtl::build(&block)).run(80, start, |(model, stream), word| {
+        if stream.is_empty() {
+            // The first probe has an inverted copy two symbols early, with one bit in four wrong.
+            let bit = |index: usize| index < 256 && block.header.is_high(index);
+            stream.extend([false; 10]);
+            stream.extend((0..315).flat_map(|at| [!bit(at + 2) ^ (at % 4 == 0), bit(at)]));
+        }
+        let slices: Vec<bool> = stream.drain(..block.slots()).collect();
+        word.give("slices", &slices);
+        word.give("phase", &[1]);
+        let verdict = model.step(&slices, 1);
+        word.expect("found", &[verdict.is_some()]);
+        word.goal("a header", verdict.is_some());
+        if let Some(verdict) = verdict {
+            assert_eq!((verdict.end_lane, verdict.inverted, verdict.certain), (4, false, true));
+            word.expect("end_lane", &[4]);
+            word.expect("inverted", &[false]);
+            word.expect("certain", &[true]);
+        }
+    });
 }

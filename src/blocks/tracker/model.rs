@@ -9,6 +9,8 @@ pub struct Reading {
     pub error: i64,
     /// A frame starts that follows no good one, so the drift is forgotten.
     pub restart: bool,
+    /// Give one symbol twice, so that all later ones come a symbol late.
+    pub slip: bool,
 }
 
 /// Where a word is sampled, and how many symbols it gives.
@@ -29,6 +31,8 @@ pub struct Model {
     smoothed: i64,
     position: i64,
     count: usize,
+    /// A slip waits for a word that has room for it.
+    owes_slip: bool,
 }
 
 impl Model {
@@ -42,13 +46,14 @@ impl Model {
             smoothed: 0,
             position: block.start(),
             count: block.lanes,
+            owes_slip: false,
         }
     }
 
     /// Moves on by one word of samples, which may have brought a reading.
     pub fn step(&mut self, reading: Option<Reading>) {
         let (block, frac) = (&self.block, self.drift_format.frac());
-        let Reading { error, restart } = reading.unwrap_or_default();
+        let Reading { error, restart, slip } = reading.unwrap_or_default();
         let weighted = |shift: i32| error << (frac - block.error.frac() - shift);
         let changed = self.drift_format.saturate(self.drift + weighted(block.drift_shift));
         self.drift = if restart { 0 } else { changed };
@@ -59,6 +64,10 @@ impl Model {
         let symbol = block.position().max() as i64 + 1;
         self.position = moved.rem_euclid(symbol);
         self.count = (block.lanes as i64 - moved.div_euclid(symbol)) as usize;
+        self.owes_slip |= slip;
+        if self.owes_slip && self.count <= block.lanes {
+            (self.count, self.owes_slip) = (self.count + 1, false);
+        }
 
         let coarse = self.drift >> (frac - self.coarse_format.frac());
         self.smoothed += coarse - (self.smoothed >> block.smoothing_shift());

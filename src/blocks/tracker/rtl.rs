@@ -6,7 +6,8 @@ use super::Tracker;
 use crate::hdl::{Builder, Fault, Module, Value};
 use crate::numeric::{Format, Overflow, Rounding};
 
-pub fn build(block: &Tracker) -> Result<Rc<Module>, Fault> {
+/// With `slips` it has an input that asks for one symbol more.
+pub fn build(block: &Tracker, slips: bool) -> Result<Rc<Module>, Fault> {
     let Tracker { lanes, phases, .. } = *block;
     let narrow = |value: Value, format| value.narrow(format, Rounding::Floor, Overflow::Saturate);
     let mut m = Builder::new(
@@ -18,11 +19,13 @@ pub fn build(block: &Tracker) -> Result<Rc<Module>, Fault> {
     m.parameter("samples per symbol", phases);
     m.parameter("kick, in samples", format!("error x 2^{}", -block.kick_shift));
     m.parameter("change of drift", format!("error x 2^{}", -block.drift_shift));
-    let fresh = m.input("fresh", Format::BIT, 0, "the two below are new");
+    let fresh = m.input("fresh", Format::BIT, 0, "the inputs below are new");
     let error = m.input("error", block.error, 0, "positive when sampling is early");
     let restart = m.input("restart", Format::BIT, 0, "forget the drift");
 
     m.section("The drift, in samples a word.");
+    let slip = slips.then(|| m.input("slip", Format::BIT, 0, "give one symbol twice"));
+    let slip = slip.map(|slip| m.wire("takes_slip", &fresh & slip));
     let taken = m.wire("taken", fresh.select(error, 0));
     let state = m.state("drift", block.drift(), 0, 0);
     let changed = narrow(&state.previous + taken.scaled(-block.drift_shift), block.drift());
@@ -37,7 +40,15 @@ pub fn build(block: &Tracker) -> Result<Rc<Module>, Fault> {
     let wrapped = under.select(&moved + phases, over.select(&moved - phases, &moved));
     let position = m.update(state, wrapped.known_within(block.position()));
     let state = m.state("symbols", block.count(), lanes as i64, 2);
-    let count = m.update(state, under.select(lanes + 1, over.select(lanes - 1, lanes)));
+    let mut count = over.select(lanes - 1, lanes);
+    if let Some(slip) = slip {
+        // A word that has a symbol more already leaves the slip to the next.
+        let owed = m.state("owes_slip", Format::BIT, 0, 2);
+        let due = m.align(&slip, 2) | &owed.previous;
+        m.update(owed, &due & &under);
+        count = count + due;
+    }
+    let count = m.update(state, under.select(lanes + 1, count));
 
     m.section("The drift's mean, in parts per million.");
     let (coarse, shift) = (block.coarse_drift(), block.smoothing_shift());

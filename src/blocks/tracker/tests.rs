@@ -9,15 +9,20 @@ const ERROR: Format = Format::signed(18, 10);
 fn the_verilog_matches_the_model() {
     for (lanes, phases, kick_shift, drift_shift) in [(8, 4, 4, 14), (1, 3, 3, 11), (256, 8, 2, 9)] {
         let block = Tracker { lanes, phases, error: ERROR, kick_shift, drift_shift };
-        Harness::new(rtl::build(&block)).run(400, Model::new(&block), |model, word| {
-            let (error, restart) = (word.noise("error", ERROR)[0], word.flag("restart", 0.01));
-            model.step(word.flag("fresh", 0.8).then_some(Reading { error, restart }));
-            word.expect("position", &[model.aim().position]);
-            word.expect("count", &[model.aim().count]);
-            word.expect("offset", &[model.offset()]);
-            word.goal_rails("the count", block.count(), &[model.aim().count as i64]);
-            word.goal("an offset", model.offset().abs() > 16);
-        });
+        Harness::new(rtl::build(&block, lanes < 256)).run(
+            400,
+            Model::new(&block),
+            |model, word| {
+                let (error, restart) = (word.noise("error", ERROR)[0], word.flag("restart", 0.01));
+                let slip = lanes < 256 && word.flag("slip", 0.1);
+                model.step(word.flag("fresh", 0.8).then_some(Reading { error, restart, slip }));
+                word.expect("position", &[model.aim().position]);
+                word.expect("count", &[model.aim().count]);
+                word.expect("offset", &[model.offset()]);
+                word.goal_rails("the count", block.count(), &[model.aim().count as i64]);
+                word.goal("an offset", model.offset().abs() > 16);
+            },
+        );
     }
 }
 
@@ -27,7 +32,7 @@ fn a_steady_drift_is_reported_in_ppm_and_slips_as_often() {
     for sign in [-1, 1] {
         // A drift of 1/512 sample in 20 is 97.66 ppm.
         let mut model = Model::new(&block);
-        model.step(Some(Reading { error: sign << 10, restart: false }));
+        model.step(Some(Reading { error: sign << 10, ..Reading::default() }));
         let mut symbols = 0;
         for _ in 0..100 * 2048 {
             model.step(None);

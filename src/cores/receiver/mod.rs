@@ -37,10 +37,12 @@ use crate::blocks::meter::Meter;
 use crate::blocks::normalizer::Normalizer;
 use crate::blocks::packer::Packer;
 use crate::blocks::prbs::Prbs;
+use crate::blocks::precursor::Precursor;
 use crate::blocks::resampler::Resampler;
 use crate::blocks::retimer::Retimer;
 use crate::blocks::sink::Sink;
 use crate::blocks::sync::Synchronizer;
+use crate::blocks::trim::Trim;
 use crate::numeric::Ratio;
 
 /// Everything that the model and the RTL of one receiver have in common.
@@ -94,6 +96,9 @@ impl Receiver {
             phases: self.downsampler.phases,
             sum: self.downsampler.sum(),
             pace: self.equalizer.pace.beside(),
+            has_short_header: self.frame.header.correlated() < 64,
+            by_power: self.resampler.is_none()
+                && self.tracking.is_some_and(|tracking| tracking.method == Method::Gardner),
         }
     }
 
@@ -123,6 +128,28 @@ impl Receiver {
             output: self.equalizer.word(),
             pace: self.equalizer.pace,
         }
+    }
+
+    /// Only for a wide receiver.
+    pub fn trim(&self) -> Option<Trim> {
+        (self.trim_clocks() > 0).then(|| {
+            let (meter, sync, frame) = (self.meter(), self.synchronizer(), &self.frame);
+            // Where the meter's span ends in the frame, for a header that ends in lane 0.
+            let end = frame.header.length - 1 + (sync.wait + 1) * self.slots();
+            let sent: Vec<f64> =
+                frame.repeated().take(end + 2).map(|level| frame.pam.amplitude(level)).collect();
+            let read = |end_lane: i64| {
+                let end = end as i64 - end_lane;
+                let at = |index: i64| usize::try_from(index).map_or(0.0, |index| sent[index]);
+                (end - meter.span().symbols as i64..end).map(at).collect()
+            };
+            Trim::new(meter, sync.end_lane(), self.normalizer().target_magnitude, read)
+        })
+    }
+
+    /// The clocks by which a trim delays the settings. Its first runs beside frame control's.
+    fn trim_clocks(&self) -> u32 {
+        if self.slots() < Trim::LEAST_LANES { 0 } else { Trim::LATENCY - Framer::ACCEPT_AGE }
     }
 
     /// The equaliser takes every so many of the normaliser's values, and the last of each symbol.
@@ -206,6 +233,11 @@ impl Receiver {
         (self.detector_age(method) + self.detector(method).latency()).max(self.decision_age()) + 1
     }
 
+    /// The age at which the precursor check's request for a slip leaves the core.
+    pub fn slip_age(&self, check: &Precursor) -> u32 {
+        self.decision_age() + check.latency()
+    }
+
     /// The symbols from a sample to the first that its timing error moves.
     pub fn timing_delay(&self, method: Method) -> usize {
         self.timing_age(method) as usize * self.slots()
@@ -253,7 +285,7 @@ impl Receiver {
 
     /// What the meter read at the verdict in word `n` applies from word `n + settings_lag`.
     pub fn settings_lag(&self) -> u32 {
-        self.framer_age() + Framer::ACCEPT_AGE - self.front_age()
+        self.framer_age() + Framer::ACCEPT_AGE + self.trim_clocks() - self.front_age()
     }
 
     /// With word `n`, frame control schedules word `n + schedule_lag`.
@@ -280,8 +312,13 @@ impl Receiver {
 
     /// The earliest symbol of a frame at which the payload may start: the receiver must have
     /// joined the training, and have seen its error fall.
+    ///
+    /// This sets `frame.guard: auto`, so it must stay as it is for every stored design. Two words
+    /// are to spare, and a trim takes them.
     pub fn earliest_payload(&self) -> usize {
-        let words = self.schedule_lag() as usize + self.equalizer.monitor().settling_words() + 2;
+        let spare = 2 - self.trim_clocks();
+        let words =
+            (self.schedule_lag() + spare) as usize + self.equalizer.monitor().settling_words();
         self.earliest_training() + words * self.slots()
     }
 

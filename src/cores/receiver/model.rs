@@ -6,9 +6,10 @@ use super::{Receiver, tracking};
 use crate::blocks::counter::model::Totals;
 use crate::blocks::framer::model::Schedule;
 use crate::blocks::normalizer::model::Settings;
+use crate::blocks::trim::Trim;
 use crate::blocks::{
     Pam, Tuning, demapper, downsampler, equalizer, framer, meter, normalizer, packer, prbs,
-    resampler, sink, sync,
+    resampler, sink, sync, trim,
 };
 use crate::numeric::Delay;
 
@@ -81,6 +82,7 @@ pub struct Core {
     pub downsampler: downsampler::model::Model,
     meter: meter::model::Model,
     sync: sync::model::Model,
+    trim: Option<Trim>,
     pub normalizer: normalizer::model::Model,
     pub equalizer: equalizer::model::Model,
     pub framer: framer::model::Model,
@@ -110,6 +112,7 @@ impl Core {
             downsampler: downsampler::model::Model::new(&receiver.downsampler),
             meter: meter::model::Model::new(&receiver.meter()),
             sync: sync::model::Model::new(&receiver.synchronizer()),
+            trim: receiver.trim(),
             normalizer: normalizer::model::Model::new(&receiver.normalizer()),
             equalizer: equalizer::model::Model::new(&receiver.equalizer),
             framer: framer::model::Model::new(&receiver.framer()),
@@ -162,8 +165,7 @@ impl Core {
         std::mem::swap(sent, &mut self.sent);
         sent.copy_from_slice(&self.prbs.codes);
         self.settings.shift(header.map(|header| {
-            let (mean, level) = (reading.mean, reading.level);
-            (reading.phase, Settings { mean, level, inverted: header.inverted })
+            (reading.phase, trim::model::settings(self.trim.as_ref(), reading, header))
         }));
     }
 }

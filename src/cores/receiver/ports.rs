@@ -35,9 +35,9 @@ impl Pins {
         outputs.port("sample_phase", 1, front, |core, _| core.downsampler.phase as i64);
         let status = receiver.status_age();
         outputs.port("decision_directed", 1, status, |core, _| {
-            core.equalizer.status.handed_over.into()
+            core.equalizer.status.error.handed_over.into()
         });
-        outputs.port("error_power", 1, status, |core, _| core.equalizer.status.error_power);
+        outputs.port("error_power", 1, status, |core, _| core.equalizer.status.error.error_power);
         if receiver.equalizer.is_tunable {
             let read = |core: &Core, index| core.equalizer.adapted(index);
             let start = (0..receiver.equalizer.adapted()).map(|index| read(&model.core, index));

@@ -11,9 +11,9 @@ use crate::blocks::monitor::Monitor;
 use crate::blocks::realloc::rtl::window;
 use crate::blocks::{
     counter, demapper, downsampler, equalizer, framer, meter, normalizer, packer, prbs, resampler,
-    sink, sync,
+    sink, sync, trim,
 };
-use crate::hdl::{Builder, Fault, Module, Outputs, Value};
+use crate::hdl::{Builder, Fault, Lanes, Module, Outputs, Value};
 use crate::numeric::Format;
 
 const BIT: Format = Format::BIT;
@@ -154,40 +154,52 @@ fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>
     let (age, accept_age) = (rx.framer_age(), rx.framer_age() + Framer::ACCEPT_AGE);
     let [found, certain, end_lane] =
         ["found", "certain", "end_lane"].map(|port| m.align(sync.one(port), age));
-    let [converged, diverged] =
-        ["converged", "diverged"].map(|port| m.align(equalizer.one(port), accept_age));
+    let status = Framer::STATUS.map(|(port, _)| (port, m.align(equalizer.one(port), accept_age)));
     let signal_level = m.align_sharply("signal_level", meter.one("level"), age);
-    let framer = m.instance(
-        "framer",
-        &framer::rtl::build(&rx.framer())?,
-        age,
-        &[
-            ("found", &found),
-            ("certain", &certain),
-            ("end_lane", &end_lane),
-            ("level", &signal_level),
-            ("converged", &converged),
-            ("diverged", &diverged),
-        ],
-    );
-    let end_lane = m.align(&end_lane, accept_age);
+    let mut inputs: Vec<(&str, &dyn Lanes)> = vec![
+        ("found", &found),
+        ("certain", &certain),
+        ("end_lane", &end_lane),
+        ("level", &signal_level),
+    ];
+    inputs.extend(status.iter().map(|(port, flag)| (*port, flag as _)));
+    let framer = m.instance("framer", &framer::rtl::build(&rx.framer())?, age, &inputs);
+    let late_end_lane = m.align(&end_lane, accept_age);
     let prbs = m.instance(
         "prbs",
         &prbs::rtl::build(&rx.prbs())?,
         accept_age,
-        &[("load", framer.one("accept")), ("end_lane", &end_lane)],
+        &[("load", framer.one("accept")), ("end_lane", &late_end_lane)],
     );
 
     m.section("Steer the words that are still to come.");
-    m.close(capture, &framer["accept"], rx.settings_lag());
+    let [raw_mean, inverted] = [meter.one("mean"), sync.one("inverted")].map(|it| m.align(it, age));
+    let [header_mean, header_level] = match rx.trim() {
+        None => [raw_mean, signal_level],
+        Some(block) => {
+            let inputs = [
+                ("end_lane", &end_lane),
+                ("inverted", &inverted),
+                ("mean", &raw_mean),
+                ("level", &signal_level),
+            ];
+            let trim = m.instance(
+                "trim",
+                &trim::rtl::build(&block)?,
+                age,
+                &inputs.map(|(port, it)| (port, it as _)),
+            );
+            ["trimmed_mean", "trimmed_level"].map(|port| trim.one(port).clone())
+        }
+    };
     for (feedback, name, reading) in [
+        (capture, "header_taken", framer.one("accept")),
         (best_phase, "header_phase", &phase),
-        (mean, "header_mean", meter.one("mean")),
-        (level, "header_level", &signal_level),
-        (invert, "header_inverted", sync.one("inverted")),
+        (mean, "header_mean", &header_mean),
+        (level, "header_level", &header_level),
+        (invert, "header_inverted", &inverted),
     ] {
-        let reading = m.align(reading, age);
-        let reading = m.cleared_register(name, reading);
+        let reading = m.align_sharply(name, reading, rx.front_age() + rx.settings_lag());
         m.close(feedback, &[reading], rx.settings_lag());
     }
     for (feedback, source) in [

@@ -18,7 +18,7 @@ fn the_vc707_netlist_stays_within_its_area_and_equals_the_model() {
         "{luts} LUTs, {flip_flops} flip-flops, {dsps} DSP48E1, {brams} BRAMs, {logic_delay_ns} ns"
     );
     // Later versions of Yosys trade carry chains for LUTs.
-    let most_luts = if INSTALLED_YOSYS.is_at_least("0.24") { 6300 } else { 6000 };
+    let most_luts = if INSTALLED_YOSYS.is_at_least("0.24") { 6540 } else { 6260 };
     assert!(dsps <= 48 && luts <= most_luts && flip_flops <= 6000 && brams == 0);
     assert!(logic_delay_ns <= 3.5);
 

@@ -3,6 +3,7 @@
 mod acquisition;
 mod costs;
 mod covering;
+mod lock;
 mod mapping;
 mod tracking;
 mod tuning;

@@ -155,7 +155,7 @@ fn half_a_journal_is_litter_and_one_of_a_later_version_is_refused() {
     });
 }
 
-/// Version 0.1.0 staged the same files, under a random name and with no journal.
+/// The first release staged the same files, under a random name and with no journal.
 #[cfg(unix)]
 #[test]
 fn what_the_first_release_left_is_cleared_and_not_blamed_on_the_user() {

@@ -1,10 +1,11 @@
 //! The kernel of a linear equaliser. It filters eight lanes at a time, and updates eight taps.
 
 use super::arithmetic::{Gradient, Rails, Slicer};
+use super::watch::{Tally, Watch};
 use crate::blocks::Pam;
-use crate::blocks::equalizer::{Coefficients, Equalizer};
+use crate::blocks::equalizer::{Coefficients, Equalizer, Status};
 use crate::blocks::framer::model::Schedule;
-use crate::blocks::monitor::{self, Monitor, model::Status};
+use crate::blocks::monitor::{self, Monitor};
 use crate::numeric::Tape;
 use crate::simd::{Path, Portable, Vectors, WIDTH};
 
@@ -38,11 +39,12 @@ pub struct Linear {
     biases: Vec<i32>,
     oldest: usize,
     monitor: monitor::model::Model,
+    watch: Watch,
     /// Two bits of each recent status, the newest lowest.
     flags: u64,
 }
 
-const HANDED_OVER: u64 = 1;
+const TRUSTED: u64 = 1;
 const DIVERGED: u64 = 2;
 const PADDING: usize = 2 * WIDTH;
 
@@ -86,6 +88,7 @@ impl Linear {
             biases: vec![bias as i32; lag],
             oldest: 0,
             monitor: monitor::model::Model::new(&block.monitor()),
+            watch: Watch::new(block),
             flags: 0,
         }
     }
@@ -178,14 +181,14 @@ impl Linear {
         let (mut oldest, mut flags, mut bias) = (self.oldest, self.flags, self.accumulators.1);
         let mut monitor = self.monitor.clone();
         let watched = Monitor::of(lanes, self.block.pam, self.block.word()).lanes;
+        let (mut watch, supervised) = (self.watch, schedule.train);
 
         let mut taken = 0;
         while taken < words {
             let (first, earlier) = (taken * lanes, flags >> rule.status_age);
-            let supervised = schedule.train && earlier & HANDED_OVER == 0;
             let row = &mut ring[oldest * rows..][..rows];
 
-            let mut error_sums = s.splat(0);
+            let (mut error_sums, mut tally) = (s.splat(0), Tally::default());
             for group in 0..groups {
                 let at = first + group * WIDTH;
                 let estimate = filter(s, &window[at..], &row.as_flattened()[..taps], rule.dropped);
@@ -200,6 +203,8 @@ impl Linear {
                 let error =
                     rule.word.saturate(s, s.sub(s.look_up(s.load(&slicer.levels), target), narrow));
                 errors[group] = s.array(error);
+                let held = group * WIDTH..lanes.min((group + 1) * WIDTH);
+                watch.take(s, (error, target), held, supervised, &mut tally);
                 let of_bias = s.and(gradient.bias.of_each(s, error), s.load(&updating[group]));
                 error_sums = s.add(error_sums, of_bias);
                 let factor = s.and(gradient.error.of_each(s, error), s.load(&updating[group]));
@@ -211,16 +216,19 @@ impl Linear {
                     factors[group][0] = s.pairs(factor);
                 }
             }
-            let status =
-                monitor.watch(&errors.as_flattened()[..watched], schedule.adapt, supervised);
+            let levels = &(if supervised { targets } else { &*decisions })[first..first + lanes];
+            let status = Status {
+                error: monitor.watch(&errors.as_flattened()[..watched], schedule.adapt, supervised),
+                eye: watch.judge(levels, tally, schedule.adapt),
+            };
             flags = (flags << 2)
-                | (u64::from(status.handed_over) * HANDED_OVER)
-                | (u64::from(status.diverged) * DIVERGED);
+                | (u64::from(status.trusts_decisions()) * TRUSTED)
+                | (u64::from(status.error.diverged) * DIVERGED);
 
             if schedule.restart || earlier & DIVERGED != 0 {
                 accumulators.copy_from_slice(&self.start.0);
                 bias = self.start.1;
-            } else if rule.adapts[(earlier & HANDED_OVER) as usize] {
+            } else if rule.adapts[(earlier & TRUSTED) as usize] && !watch.repeats(s) {
                 for (index, accumulator) in accumulators.iter_mut().enumerate() {
                     let regressors = &regressors[first + index * WIDTH..];
                     let sum =
@@ -248,6 +256,7 @@ impl Linear {
         }
         (self.oldest, self.flags, self.accumulators.1, self.monitor) =
             (oldest, flags, bias, monitor);
+        self.watch = watch;
         taken
     }
 }
@@ -261,7 +270,7 @@ struct Rule {
     extra: i32,
     /// The place in the flags of the status that a word acts on.
     status_age: u32,
-    /// Before the handover, and after it.
+    /// While decisions are not trusted, and while they are.
     adapts: [bool; 2],
     boost: i32,
     /// A gradient beyond these takes any accumulator to its rail.

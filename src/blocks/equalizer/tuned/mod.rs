@@ -4,12 +4,12 @@ mod arithmetic;
 mod linear;
 #[cfg(test)]
 mod tests;
+mod watch;
 
 use linear::Linear;
 
-use super::{Coefficients, Equalizer, model};
+use super::{Coefficients, Equalizer, Status, model};
 use crate::blocks::framer::model::Schedule;
-use crate::blocks::monitor::model::Status;
 use crate::simd::Path;
 
 /// It gives what [`model::Model`] gives untuned, and is that model where no kernel fits.

@@ -37,6 +37,7 @@ fn equalizer(random: &mut Random) -> Equalizer {
         update_lanes: any_of(random, &[lanes, some_lanes]),
         pace: any_of(random, &[Pace::Slow, Pace::Usual, Pace::Fast]),
         is_tunable: false,
+        passes_closed_eye: false,
         start,
     }
 }

@@ -14,6 +14,7 @@ pub mod rtl;
 
 use crate::blocks::detector::Method;
 use crate::blocks::gearbox::Gearbox;
+use crate::blocks::precursor::Precursor;
 use crate::blocks::retimer::Retimer;
 use crate::blocks::tracker::Tracker;
 use crate::numeric::Format;
@@ -26,6 +27,8 @@ pub struct Tracking {
     /// A factor on the detector's error, for gains between two of the tracker's shifts.
     pub weight: i64,
     pub tracker: Tracker,
+    /// Only where feedback taps make the earlier of two paths the better.
+    pub precursor: Option<Precursor>,
 }
 
 impl Tracking {

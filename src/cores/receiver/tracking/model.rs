@@ -3,7 +3,7 @@
 use super::Tracking;
 use crate::blocks::detector::Method;
 use crate::blocks::tracker::model::{Aim, Reading};
-use crate::blocks::{Pam, detector, gearbox, retimer, tracker};
+use crate::blocks::{Pam, detector, gearbox, precursor, retimer, tracker};
 use crate::cores::receiver::Receiver;
 use crate::cores::receiver::model::Core;
 use crate::numeric::Delay;
@@ -21,6 +21,9 @@ pub struct Model {
     weight: i64,
     /// On their way out of the core, which moves only when it takes a word.
     readings: Delay<Reading>,
+    /// The precursor check, and its requests on the same way.
+    precursor: Option<(precursor::model::Model, Delay<bool>)>,
+    pam: Pam,
     pub tracker: tracker::model::Model,
     aims: Delay<Aim>,
 }
@@ -37,6 +40,13 @@ impl Model {
             guides: vec![0; receiver.slots()],
             weight: tracking.weight,
             readings: Delay::new(receiver.timing_age(tracking.method) - 1, Reading::default()),
+            precursor: tracking.precursor.map(|check| {
+                (
+                    precursor::model::Model::new(&check),
+                    Delay::new(receiver.slip_age(&check) - 1, false),
+                )
+            }),
+            pam: receiver.frame.pam,
             aims: Delay::new(Tracking::LAG, tracker.aim()),
             tracker,
         }
@@ -58,10 +68,19 @@ impl Model {
     pub fn steer(&mut self, core: Option<&Core>) {
         let reading = core.map(|core| {
             let error = self.detect(core) * if core.schedule.adapt { self.weight } else { 0 };
-            self.readings.shift(Reading { error, restart: core.schedule.restart })
+            let reading = Reading { error, restart: core.schedule.restart, slip: false };
+            Reading { slip: self.check_precursor(core), ..self.readings.shift(reading) }
         });
         self.tracker.step(reading);
         self.aims.shift(self.tracker.aim());
+    }
+
+    /// After [`detect`](Self::detect), which leaves each symbol's value in Gardner's guides.
+    fn check_precursor(&mut self, core: &Core) -> bool {
+        let Some((check, requests)) = &mut self.precursor else { return false };
+        let is_positive = |code: &u8| code >> (self.pam.bits() - 1) == 1;
+        let signs: Vec<bool> = core.sent.iter().map(is_positive).collect();
+        requests.shift(check.step(&self.guides, &signs, core.schedule.train && core.schedule.adapt))
     }
 
     fn detect(&mut self, core: &Core) -> i64 {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::Tracking;
 use crate::blocks::detector::Method;
 use crate::blocks::tracker::Tracker;
-use crate::blocks::{detector, equalizer, gearbox, retimer, tracker};
+use crate::blocks::{detector, equalizer, gearbox, precursor, retimer, tracker};
 use crate::cores::receiver::rtl::{front_end, reference_inputs};
 use crate::cores::receiver::{Receiver, tuning};
 use crate::hdl::{Builder, Fault, Lanes, Module, Value};
@@ -14,6 +14,7 @@ use crate::numeric::Format;
 /// The core's outputs that the loop alone reads.
 const ERROR: &str = "timing_error";
 const RESTART: &str = "timing_restart";
+const SLIP: &str = "timing_slip";
 
 /// Puts the loop around `core`, in the top module `m`.
 pub fn build(
@@ -55,17 +56,16 @@ pub fn build(
 
     m.section("Steer the words that are still to come.");
     let fresh = m.cleared_register("fresh", full);
-    let tracker = m.instance(
-        "tracker",
-        &tracker::rtl::build(&tracking.tracker)?,
-        gate + 1,
-        &[("fresh", &fresh), ("error", outputs.one(ERROR)), ("restart", outputs.one(RESTART))],
-    );
+    let mut inputs: Vec<(&str, &dyn Lanes)> =
+        vec![("fresh", &fresh), ("error", outputs.one(ERROR)), ("restart", outputs.one(RESTART))];
+    inputs.extend(tracking.precursor.map(|_| ("slip", outputs.one(SLIP) as _)));
+    let module = tracker::rtl::build(&tracking.tracker, tracking.precursor.is_some())?;
+    let tracker = m.instance("tracker", &module, gate + 1, &inputs);
     m.close(position, &tracker["position"], Tracking::LAG);
     m.close(count, &tracker["count"], Tracking::LAG);
 
     for (name, format, meaning) in core.outputs() {
-        if ![ERROR, RESTART].contains(&name) {
+        if ![ERROR, RESTART, SLIP].contains(&name) {
             m.outputs(name, format, &outputs[name], gate + 1, meaning);
         }
     }
@@ -118,5 +118,14 @@ pub fn detect(
     let restart = m.cleared_register("fresh_start", restart);
     m.output(ERROR, tracking.tracker.error, &error, age, "positive when sampling is early");
     m.output(RESTART, Format::BIT, &restart, age, "a frame starts that follows no good one");
+
+    let Some(check) = &tracking.precursor else { return Ok(()) };
+    m.section("Whether the loop has settled on the later of two paths.");
+    let signs: Vec<Value> = sent.iter().map(|code| code.bit(block.pam.bits() - 1)).collect();
+    let training = m.wire("trains", probes.train & probes.adapt);
+    let module = precursor::rtl::build(check, rx.decision_age() - start)?;
+    let inputs = [("values", &guides as _), ("signs", &signs as _), ("training", &training as _)];
+    let slip = m.instance("precursor", &module, start, &inputs).one("slip").clone();
+    m.output(SLIP, Format::BIT, &slip, rx.slip_age(check), "sample one symbol earlier");
     Ok(())
 }

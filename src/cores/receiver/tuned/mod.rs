@@ -15,7 +15,10 @@ use crate::blocks::framer::model::Schedule;
 use crate::blocks::normalizer::Normalizer;
 use crate::blocks::normalizer::model::Settings;
 use crate::blocks::prbs::{Prbs, Sequence};
-use crate::blocks::{Pam, downsampler, equalizer, framer, meter, normalizer, resampler, sync};
+use crate::blocks::trim::Trim;
+use crate::blocks::{
+    Pam, downsampler, equalizer, framer, meter, normalizer, resampler, sync, trim,
+};
 use crate::numeric::{Delay, Tape};
 use crate::simd::Path;
 
@@ -28,6 +31,7 @@ pub struct Model {
     path: Path,
     lanes: usize,
     phases: usize,
+    probes: usize,
     word_samples: usize,
     lead: usize,
     resampler: Option<resampler::model::Model>,
@@ -36,6 +40,7 @@ pub struct Model {
     meter: meter::tuned::Model,
     sync: sync::tuned::Model,
     symbols: Vec<i32>,
+    trim: Option<Trim>,
     normalizer: normalizer::tuned::Model,
     equalizer: equalizer::tuned::Model,
     framer: framer::model::Model,
@@ -103,6 +108,7 @@ impl Model {
             path,
             lanes,
             phases: receiver.downsampler.phases,
+            probes: receiver.meter().probes().len(),
             word_samples: receiver.word_samples(),
             lead: receiver.equalizer.lead(),
             resampler: receiver.resampler.as_ref().map(resampler::model::Model::new),
@@ -111,6 +117,7 @@ impl Model {
             meter: meter::tuned::Model::new(&receiver.meter()),
             sync: sync::tuned::Model::new(&receiver.synchronizer()),
             symbols: vec![0; values],
+            trim: receiver.trim(),
             normalizer: normalizer::tuned::Model::new(&Normalizer { lanes: values, ..normalizer }),
             equalizer: equalizer::tuned::Model::new(&receiver.equalizer, path),
             framer: framer::model::Model::new(&receiver.framer()),
@@ -165,6 +172,7 @@ impl Model {
             1 => self.measure::<1, 1>(samples, words),
             2 => self.measure::<2, 2>(samples, words),
             3 => self.measure::<3, 3>(samples, words),
+            4 if self.probes == 4 => self.measure::<4, 4>(samples, words),
             4 => self.measure::<4, 2>(samples, words),
             5 => self.measure::<5, 3>(samples, words),
             6 => self.measure::<6, 2>(samples, words),
@@ -241,9 +249,9 @@ impl Model {
         );
 
         if let Some((header, reading)) = verdict.zip(reading).filter(|_| self.framer.accepted) {
-            let (mean, level, inverted) = (reading.mean, reading.level, header.inverted);
+            let settings = trim::model::settings(self.trim.as_ref(), reading, header);
             let from = self.taken + self.settings_lag;
-            self.settings.push_back((from, reading.phase, Settings { mean, level, inverted }));
+            self.settings.push_back((from, reading.phase, settings));
             self.sequence = Some(self.prbs.joined_at(header.end_lane));
             self.redraw_pattern(lanes);
         } else if count < words.len() {
