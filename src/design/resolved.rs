@@ -76,6 +76,13 @@ impl Design {
         Ok(Self { written, plan })
     }
 
+    /// This design with some keys changed, checked and resolved afresh.
+    pub(crate) fn changed(&self, change: impl FnOnce(&mut Spec)) -> Result<Self> {
+        let mut written = self.written.clone();
+        change(&mut written);
+        super::check::spec(&written).and_then(|()| Self::of(&written)).map_err(Invalid::into_error)
+    }
+
     /// The receiver's clocks from a symbol's sample to its bits, in the worst lane. The manual's
     /// page for each core says which sample that is.
     pub fn latency_cycles(&self) -> u32 {

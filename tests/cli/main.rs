@@ -30,6 +30,7 @@ mod registers;
 mod report;
 mod sandbox;
 mod shards;
+mod soundness;
 mod study;
 mod synth;
 #[cfg(unix)]

@@ -1,0 +1,4 @@
+//! Designs that load, against what they really receive.
+
+mod draw;
+mod sweep;
