@@ -12,7 +12,7 @@ WITH_CURRENT_TOOLS = PATH="$(CURDIR)/build/current-tools/bin:$$PATH"
 # The tests that run no simulator and no Yosys. Naming these leaves no new test out by mistake.
 TOOL_FREE = ber:: capture:: crosstalk:: design:: inspect link:: reference:: shards:: studies:: tuned::
 
-.PHONY: all setup test test-bus sweep bench-memory bench-decode lint generated images test-setup test-install help
+.PHONY: all setup test test-bus sweep bench-memory bench-decode bench-dmt lint generated images test-setup test-install help
 .PHONY: bench setup-route test-fusesoc test-current-tools
 
 all: setup ## Generate build/vc707 and check it against the model (the default)
@@ -87,6 +87,10 @@ bench-memory: ## Compare the peak memory of `ber` at 1e9 and 1e8 symbols
 bench-decode: ## Compare the time and peak memory of `decode` at 1e8 and 1e7 samples
 	$(CARGO) build --locked --release
 	@scripts/bench-decode.sh $(or $(CARGO_TARGET_DIR),target)/release/deeplane
+
+bench-dmt: ## Compare the time and peak memory of DMT's `tx` and `decode` at 2^26 and 2^23 bits
+	$(CARGO) build --locked --release
+	@scripts/bench-dmt.sh $(or $(CARGO_TARGET_DIR),target)/release/deeplane
 
 lint: setup ## Check the formatting, the Rust and the Verilog in generated/
 	$(CARGO) fmt --check
