@@ -82,6 +82,12 @@ impl Eye {
         self.allowance(of_noise - if is_open { 1 } else { 4 })
     }
 
+    /// Whether an open eye lets the taps follow the decisions. Two levels are open up to a BER of
+    /// 0.05, where that would raise the gain until the error monitor sees divergence.
+    pub fn vouches_for_decisions(&self) -> bool {
+        self.pam.levels > 2
+    }
+
     fn allowance(&self, share: i64) -> i64 {
         (share * self.watched() as i64) >> (Self::SHARE_FRAC - self.sum().frac())
     }

@@ -8,7 +8,7 @@ use crate::blocks::Tuning;
 pub struct Status {
     /// Few enough training symbols were wrong of late.
     pub readable: bool,
-    /// The errors are clearly smaller than those on noise.
+    /// The errors are clearly smaller than those on noise, so the taps may follow the decisions.
     pub open: bool,
     /// The eye was open in this frame, and now looks like noise.
     pub closed: bool,
@@ -121,7 +121,7 @@ impl Model {
         }
         Status {
             readable: self.has_tuned_lock || self.wrong < self.limits.readable,
-            open: self.is_open && !self.has_tuned_handover,
+            open: self.is_open && self.block.vouches_for_decisions() && !self.has_tuned_handover,
             closed: self.has_opened && !self.is_open,
             constant: counts.constant,
         }

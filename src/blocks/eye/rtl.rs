@@ -73,7 +73,8 @@ pub fn build(block: &Eye) -> Result<Rc<Module>, Fault> {
     let readable = wrong_sum.less_than(raw(block.readable_below()))
         | is_tuned("tune_lock", "unless 0, it alone decides on lock");
     let open = open & !is_tuned("tune_handover", "unless 0, it alone lets decisions take over");
-    let open = m.cleared_register("is_open", open);
+    let open =
+        if block.vouches_for_decisions() { m.cleared_register("is_open", open) } else { 0.into() };
     let readable = m.cleared_register("is_readable", readable);
 
     m.section("Whether the levels stand still.");
