@@ -4,12 +4,13 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::ber::{Curve, Effort, Engine};
-use crate::blocks::framer::model::Schedule;
-use crate::blocks::{Pam, equalizer};
-use crate::cores::receiver::tuned;
-use crate::design::PamDesign;
-use crate::link::{self, Link, Strength};
+use crate::channel::{self, Strength};
+use crate::dsp::Pam;
+use crate::flow::ber::{Curve, Effort, Engine};
+use crate::links::pam::line::TestSignal;
+use crate::links::pam::receiver::fast;
+use crate::links::pam::sync::frame_control::model::Schedule;
+use crate::links::pam::{PamDesign, equalizer};
 use crate::simd::Path;
 
 /// The symbols that an equaliser takes, and those of them that it trains on.
@@ -65,12 +66,12 @@ fn equalize(taps: usize, path: Path) -> Workload {
     let late = std::iter::repeat_n(0, block.lead()).chain(levels());
     let sent: Vec<u8> = late.map(Pam::gray).take(SYMBOLS).collect();
     let run = move || {
-        let mut model = equalizer::tuned::Model::new(&block, path);
+        let mut model = equalizer::fast::Model::new(&block, path);
         for first in (0..SYMBOLS).step_by(BATCH) {
             let schedule = Schedule { adapt: true, train: first < TRAINING, ..Schedule::default() };
             let mut is_adapting = false;
             model.run(&samples[first..][..BATCH], &schedule, &sent[first..], |status| {
-                is_adapting = status.error.handed_over;
+                is_adapting = status.error.decision_directed;
                 true
             });
             assert!(is_adapting || schedule.train);
@@ -85,11 +86,11 @@ fn equalize(taps: usize, path: Path) -> Workload {
 /// Appends at least `symbols` symbols' ADC codes, and calls `each` after every block of them.
 fn transmit(design: &PamDesign, symbols: usize, codes: &mut Vec<i64>, each: fn(&mut Vec<i64>)) {
     let adc = design.receiver().adc();
-    let mut link = Link::new(&design.link(), STRENGTH, 1).expect("the link is valid");
+    let mut link = TestSignal::new(&design.link(), STRENGTH, 1).expect("the link is valid");
     let mut made = 0;
     while made < adc.samples_per_symbol.of(symbols) {
         let samples = link.next_block();
-        link::quantize(adc.sample, samples, codes);
+        channel::quantize(adc.sample, samples, codes);
         made += samples.len();
         each(codes);
     }
@@ -109,7 +110,7 @@ fn receive() -> Workload {
     transmit(&design, SYMBOLS, &mut codes, |_| {});
     codes.truncate(design.receiver().adc().samples_per_symbol.of(SYMBOLS));
     let run = move || {
-        let mut model = tuned::Model::new(design.receiver(), Path::chosen()).expect("it is fixed");
+        let mut model = fast::Model::new(design.receiver(), Path::chosen()).expect("it is fixed");
         let mut delivered = 0;
         model.push(&codes, None, &mut |run| delivered += run.codes().len());
         assert!(delivered > SYMBOLS / 2);

@@ -26,7 +26,7 @@ pub enum ErrorKind {
 pub struct Error {
     kind: ErrorKind,
     cause: String,
-    mend: String,
+    fix: String,
     place: Option<Box<Place>>,
 }
 
@@ -38,13 +38,13 @@ struct Place {
 
 impl Error {
     /// Bad input or a missing tool.
-    pub(crate) fn input(cause: impl Into<String>, mend: impl Into<String>) -> Self {
-        Self { kind: ErrorKind::Input, cause: cause.into(), mend: mend.into(), place: None }
+    pub(crate) fn input(cause: impl Into<String>, fix: impl Into<String>) -> Self {
+        Self { kind: ErrorKind::Input, cause: cause.into(), fix: fix.into(), place: None }
     }
 
     /// A check that ran and failed.
-    pub(crate) fn check(cause: impl Into<String>, mend: impl Into<String>) -> Self {
-        Self { kind: ErrorKind::Check, ..Self::input(cause, mend) }
+    pub(crate) fn check(cause: impl Into<String>, fix: impl Into<String>) -> Self {
+        Self { kind: ErrorKind::Check, ..Self::input(cause, fix) }
     }
 
     /// A file operation that failed; `action` is a verb such as "read".
@@ -52,7 +52,7 @@ impl Error {
         use std::io::ErrorKind::{
             IsADirectory, NotADirectory, NotFound, PermissionDenied, StorageFull,
         };
-        let mend = match error.kind() {
+        let fix = match error.kind() {
             NotFound => "check the spelling of the path",
             PermissionDenied => "check the permissions, or choose another path",
             IsADirectory => "name a file, not a folder",
@@ -60,7 +60,7 @@ impl Error {
             StorageFull => "free some space, or choose another disk",
             _ => "check the path and try again",
         };
-        Self::input(format!("cannot {action} {}: {error}", path.display()), mend)
+        Self::input(format!("cannot {action} {}: {error}", path.display()), fix)
     }
 
     /// Points the error at a span of a named text.
@@ -76,14 +76,20 @@ impl Error {
     }
 
     /// What to do about it.
+    pub fn fix(&self) -> &str {
+        &self.fix
+    }
+
+    /// The first release's name for [`Self::fix`].
+    #[doc(hidden)]
     pub fn mend(&self) -> &str {
-        &self.mend
+        self.fix()
     }
 }
 
 impl Diagnostic for Error {
     fn help(&self) -> Option<Box<dyn fmt::Display + '_>> {
-        Some(Box::new(&self.mend as &dyn Display))
+        Some(Box::new(&self.fix as &dyn Display))
     }
 
     fn source_code(&self) -> Option<&dyn SourceCode> {
@@ -98,8 +104,8 @@ impl Diagnostic for Error {
 
 impl From<crate::hdl::Fault> for Error {
     fn from(fault: crate::hdl::Fault) -> Self {
-        let mend =
+        let fix =
             "this is a fault in deeplane, not in the design; please report it with the design";
-        Self::check(format!("the hardware description is inconsistent: {fault}"), mend)
+        Self::check(format!("the hardware description is inconsistent: {fault}"), fix)
     }
 }

@@ -14,36 +14,33 @@
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub mod bench;
-mod ber;
-mod blocks;
 mod board;
 mod capture;
+mod channel;
 mod cleanup;
 mod cli;
-mod cores;
-mod cosim;
-mod decode;
 mod design;
-mod dmt;
+mod dsp;
 mod error;
+mod fec;
 mod files;
-mod generate;
+mod flow;
 mod hdl;
-mod link;
+mod keys;
+mod links;
 mod numeric;
-mod reference;
 mod registers;
 mod report;
 mod simd;
-mod soundness;
+mod stats;
 mod studies;
-mod synth;
 #[cfg(test)]
 mod testing;
 mod tools;
+mod verilog;
 mod warning;
 
 #[doc(hidden)]
-pub use cli::main as run_command_line;
-pub use design::Design;
-pub use error::{Error, ErrorKind};
+pub use crate::cli::main as run_command_line;
+pub use crate::design::Design;
+pub use crate::error::{Error, ErrorKind};

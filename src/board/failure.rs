@@ -120,7 +120,7 @@ impl Failure {
     }
 
     /// What to try.
-    pub fn mend(self) -> &'static str {
+    pub fn fix(self) -> &'static str {
         match self {
             Self::BusStuck => "switch the board off and on; if it stays, try without the card",
             Self::NoMux => "check that the board is a VC707, and switch it off and on",

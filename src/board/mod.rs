@@ -8,8 +8,8 @@ mod pins;
 pub mod project;
 mod shell;
 
-use crate::design::PamDesign;
-use crate::hdl::SourceFile;
+use crate::links::pam::PamDesign;
+use crate::verilog::SourceFile;
 
 /// Where the board's Verilog goes within the output folder.
 pub const RTL_FOLDER: &str = "board/rtl";

@@ -8,8 +8,8 @@ use super::pins::{self, BITS, CORES, PinMap, PortPin};
 use crate::design::Design;
 use crate::error::Result;
 use crate::files::read_start;
-use crate::hdl::SourceFile;
 use crate::tools::render;
+use crate::verilog::SourceFile;
 
 /// The VC707's FPGA.
 const PART: &str = "xc7vx485tffg1761-2";

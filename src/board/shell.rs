@@ -1,6 +1,6 @@
 //! The board's Verilog that is text by nature: what its templates are filled with.
 
-use crate::design::PamDesign;
+use crate::links::pam::PamDesign;
 use crate::numeric::Format;
 
 /// What the templates are filled with.
@@ -68,7 +68,7 @@ macro_rules! modules {
                     self.0
                 }
             }
-            $crate::hdl::SourceFile {
+            $crate::verilog::SourceFile {
                 name: format!("{}_{}", shell.name, $path.trim_start_matches("board/")),
                 text: $crate::tools::render(&Module(&shell)) + "\n",
             }

@@ -50,8 +50,8 @@ pub fn choose(path: &Path, noun: &str, entries: &[Named], wanted: Option<&str>) 
             found => (format!("several {noun}s of {file} could be the signal"), found),
         },
     };
-    let mend = format!("choose one with --{noun}, by name or by number");
-    Err(Error::input(format!("{cause}: {}", list(entries, &listed)), mend))
+    let fix = format!("choose one with --{noun}, by name or by number");
+    Err(Error::input(format!("{cause}: {}", list(entries, &listed)), fix))
 }
 
 /// The entries that fit best: the exact name, then the number, then the name in any case, then

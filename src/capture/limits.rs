@@ -36,10 +36,10 @@ pub fn check_decompressed_size(path: &Path, bytes: u64) -> Result<()> {
     check(path, bytes, DECOMPRESSED_BYTES, "bytes when decompressed", SHORTEN_OR_RAW)
 }
 
-fn check(path: &Path, amount: u64, limit: u64, unit: &str, mend: &str) -> Result<()> {
+fn check(path: &Path, amount: u64, limit: u64, unit: &str, fix: &str) -> Result<()> {
     if amount <= limit {
         return Ok(());
     }
     let cause = format!("{} holds more than the limit of {limit} {unit}", path.display());
-    Err(Error::input(cause, mend))
+    Err(Error::input(cause, fix))
 }

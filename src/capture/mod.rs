@@ -4,9 +4,11 @@ mod binary;
 mod choice;
 pub mod limits;
 mod npy_writer;
+pub mod resample;
 mod samples;
 mod text;
 pub mod text_writer;
+pub mod waveform;
 
 use std::fs::File;
 use std::io::{self, Read, Write};

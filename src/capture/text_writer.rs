@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use crate::blocks::Pam;
-use crate::blocks::prbs::Polynomial;
+use crate::dsp::Pam;
+use crate::dsp::prbs::Polynomial;
 
 /// The digits after the point. Such a file has no room for a mark of origin, so this exact
 /// spelling is how deeplane knows its own output from a user's.

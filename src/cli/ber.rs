@@ -6,14 +6,17 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::{DesignArguments, Outcome, ReportArguments};
-use crate::ber::{
-    Checkpoint, Curve, Effort, Engine, FEC_LIMIT, PamTrial, Run, Shard, Subject, Sweep, Theory,
-};
-use crate::design::{ChannelSpec, Plan, number};
+use crate::channel::{ChannelSpec, Strength};
+use crate::design::Plan;
 use crate::error::{Error, Result};
-use crate::link::Strength;
-use crate::report::{Report, ber_plot, signals};
-use crate::soundness;
+use crate::flow::ber::{
+    Checkpoint, Curve, Effort, Engine, FEC_LIMIT, Run, Shard, Subject, Sweep, Theory,
+};
+use crate::flow::soundness;
+use crate::keys::number;
+use crate::links::pam::ber::PamExperiment;
+use crate::links::pam::signals;
+use crate::report::{Report, ber_plot};
 use crate::warning::Warning;
 
 /// Where a point ends if neither `--symbols` nor `--errors` is given.
@@ -203,8 +206,8 @@ pub fn deliver(
             "The report's signals are those of the bit-true model at {strongest} {unit}."
         ));
         let strength = if against_snr { Strength::SnrDb } else { Strength::PowerDbm };
-        let trial = PamTrial::new(design, Engine::Model, strength(strongest));
-        signals::add(&mut report, design.receiver(), &trial.opening(run.effort.seed)?);
+        let experiment = PamExperiment::new(design, Engine::Model, strength(strongest));
+        signals::add(&mut report, design.receiver(), &experiment.opening(run.effort.seed)?);
     }
     // The figures may have taken hours, so they are printed even if the folder is refused.
     let refused = |error| {

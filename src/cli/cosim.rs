@@ -5,15 +5,16 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use super::{DesignArguments, Outcome, ReportArguments};
-use crate::cosim::{self, Report, Setup, Sources};
 use crate::design::{Design, Plan};
 use crate::error::{Error, Result};
 use crate::files::{OutputFile, text};
-use crate::generate::RTL_FOLDER;
-use crate::hdl::Rtl;
-use crate::report::{self, Table, signals};
-use crate::soundness;
+use crate::flow::cosim::{self, Report, Setup, Sources};
+use crate::flow::generate::RTL_FOLDER;
+use crate::flow::soundness;
+use crate::links::pam::signals;
+use crate::report::{self, Table};
 use crate::tools::{self, Build, Simulator};
+use crate::verilog::Rtl;
 
 #[derive(Debug, clap::Args)]
 pub struct Arguments {

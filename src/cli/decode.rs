@@ -6,17 +6,19 @@ mod rate;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-use self::document::document;
-use self::rate::{Rate, positive};
 use super::{DesignArguments, Outcome, ReportArguments, dmt};
+use crate::capture::waveform::Waveform;
 use crate::capture::{self, Capture, Selection};
-use crate::decode::{
-    self, Content, Engine, Findings, Job, Open, Pattern, Reading, Reference, Waveform,
-};
-use crate::design::{Design, PamDesign, Plan};
-use crate::dmt::Modem;
+use crate::design::{Design, Plan};
 use crate::error::{Error, ErrorKind, Result};
+use crate::links::dmt::modem::Modem;
+use crate::links::pam::PamDesign;
+use crate::links::pam::decode::{
+    Content, Engine, Findings, Job, Open, Pattern, Reading, Reference,
+};
 use crate::warning::Warning;
+use document::document;
+use rate::{Rate, positive};
 
 const SAMPLES_PER_SYMBOL: RangeInclusive<f64> = 1.0..=1000.0;
 /// The preset whose levels, tap spacing and timing follow the capture, unless they are set.
@@ -105,7 +107,7 @@ fn run_pam(arguments: &Arguments, capture: &Capture) -> Result<Outcome> {
         let others = (!others.is_empty()).then(|| format!(", nor at {}", others.join(" or ")));
         let hint = hint.map(|hint| format!("; {hint}"));
         let cause = format!("{error}{}{}", others.unwrap_or_default(), hint.unwrap_or_default());
-        if error.kind() == ErrorKind::Check { Error::check(cause, error.mend()) } else { error }
+        if error.kind() == ErrorKind::Check { Error::check(cause, error.fix()) } else { error }
     })?;
 
     let rate = Rate::of(&decoded, rate, &rates, arguments.sample_rate.or(capture.sample_rate_hz()));
@@ -148,8 +150,14 @@ fn run_dmt(
         ));
     }
     let (engine, keep) = (arguments.engine, arguments.report.output.is_some());
-    let decoded =
-        decode::dmt::decode(design, modem, Waveform::new(capture)?.at(rate), &data, engine, keep)?;
+    let decoded = crate::links::dmt::decode::decode(
+        design,
+        modem,
+        Waveform::new(capture)?.at(rate),
+        &data,
+        engine,
+        keep,
+    )?;
     let title = format!("{}, decoded by the {engine}", arguments.file.display());
     arguments.report.deliver(&dmt::document(title, modem, &decoded, engine, rate), "decode")
 }
@@ -182,10 +190,10 @@ impl Arguments {
         });
         pattern.map(Some).map_err(|error| {
             let flags = ["variable", "column", "format"].iter();
-            let mend = flags.fold(error.mend().to_owned(), |mend, flag| {
-                mend.replace(&format!("--{flag}"), &format!("--reference-{flag}"))
+            let fix = flags.fold(error.fix().to_owned(), |fix, flag| {
+                fix.replace(&format!("--{flag}"), &format!("--reference-{flag}"))
             });
-            Error::input(error.to_string().replace("the capture", "the reference"), mend)
+            Error::input(error.to_string().replace("the capture", "the reference"), fix)
         })
     }
 
@@ -242,13 +250,13 @@ impl Arguments {
             return Err(Error::input(cause, format!("add --set levels={read}")));
         };
         let cause = format!("the capture has {found} levels, and the reference has {read}");
-        let mend = "give a reference with one value for each symbol, or with all of their bits";
+        let fix = "give a reference with one value for each symbol, or with all of their bits";
         match is_open || read != set {
             true => Err(Error::input(
                 cause,
-                format!("{mend}; to score it as it is, add --set levels={read}"),
+                format!("{fix}; to score it as it is, add --set levels={read}"),
             )),
-            false => Ok(Some(Warning::about("levels", format!("{cause}: {mend}")))),
+            false => Ok(Some(Warning::about("levels", format!("{cause}: {fix}")))),
         }
     }
 

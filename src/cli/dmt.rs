@@ -1,16 +1,14 @@
 //! `deeplane tx` and `deeplane decode` for a DMT design: what they read and what they report.
 
-mod bit_file;
-
 use serde::Serialize;
 
-pub use bit_file::read_bits;
+pub use crate::links::dmt::bit_file::read_bits;
 
-use crate::ber::Tally;
-use crate::decode::Engine;
-use crate::decode::dmt::Decoded;
-use crate::dmt::{Modem, Received};
+use crate::links::dmt::decode::Decoded;
+use crate::links::dmt::modem::{Modem, Received};
+use crate::links::pam::decode::Engine;
 use crate::report::{Axis, Plot, Report, Series, Table};
+use crate::stats::Tally;
 
 #[derive(Serialize)]
 struct Results {
@@ -39,7 +37,7 @@ pub fn document(
     samples_per_symbol: f64,
 ) -> Report {
     let Decoded { ref score, payload_bits, payload_errors, start, .. } = *decoded;
-    let tally = Tally::of_burst(0, 0, score.bits, 0, score.errors);
+    let tally = Tally::of_trial(0, 0, score.bits, 0, score.errors);
     let ((ber_low, ber_high), ber, snr_db) = (tally.interval(), tally.ber(), score.snr_db());
     let results = Results {
         engine,

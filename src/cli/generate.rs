@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::{DesignArguments, Outcome};
 use crate::board::project;
 use crate::error::Result;
-use crate::generate;
+use crate::flow::generate;
 
 #[derive(Debug, clap::Args)]
 pub struct Arguments {

@@ -15,6 +15,6 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
-    let (run, curve, warning) = crate::ber::merge(&arguments.shards)?;
+    let (run, curve, warning) = crate::flow::ber::merge(&arguments.shards)?;
     super::ber::deliver(&run, &curve, warning, &arguments.report)
 }

@@ -130,7 +130,7 @@ impl Outcome {
     }
 
     fn failed(error: Error) -> Self {
-        let data = serde_json::json!({ "error": error.to_string(), "help": error.mend() });
+        let data = serde_json::json!({ "error": error.to_string(), "help": error.fix() });
         Self { verdict: Err(error), ..Self::new(String::new(), &data) }
     }
 }

@@ -6,9 +6,9 @@ use indicatif::ProgressBar;
 
 use super::{DesignArguments, Outcome, ReportArguments};
 use crate::error::Result;
+use crate::flow::soundness;
+use crate::flow::synth::{self, Estimate, Options, Part};
 use crate::report::{Report, Table};
-use crate::soundness;
-use crate::synth::{self, Estimate, Options, Part};
 use crate::tools::synthesis::Area;
 use crate::tools::synthesis::xilinx::Mapping;
 

@@ -7,15 +7,16 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::{DesignArguments, Outcome, dmt};
-use crate::blocks::Pam;
 use crate::capture::{OutputFormat, Selection, text_writer};
-use crate::cores::transmitter::Transmitter;
-use crate::design::{PamDesign, Plan};
-use crate::dmt::{Chain, Modem, Payload};
+use crate::design::Plan;
+use crate::dsp::Pam;
 use crate::error::{Error, Result};
 use crate::files::{OutputFile, is_stdout};
+use crate::flow::soundness;
+use crate::links::dmt::modem::{Chain, Modem, Payload};
+use crate::links::pam::PamDesign;
+use crate::links::pam::tx::Transmitter;
 use crate::numeric::Ratio;
-use crate::soundness;
 
 /// About 13 GB of text.
 const MOST_SAMPLES: usize = 1 << 30;
@@ -110,13 +111,13 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     Ok(Outcome::new(text, &keys.collect::<Value>()).with_warnings(soundness::warnings(&design)))
 }
 
-fn check_length(samples: usize, frames: usize, mend: &str) -> Result<()> {
+fn check_length(samples: usize, frames: usize, fix: &str) -> Result<()> {
     if samples <= MOST_SAMPLES {
         return Ok(());
     }
     let cause =
         format!("{frames} frames are past the limit of {MOST_SAMPLES} samples in a waveform");
-    Err(Error::input(cause, mend))
+    Err(Error::input(cause, fix))
 }
 
 fn of_pam(design: &PamDesign, arguments: &Arguments) -> Signal<'static> {

@@ -3,11 +3,10 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
-use super::node::Node;
-use super::{
-    Auto, Core, EqualizerSpec, FrameSpec, Invalid, Ratio, ShaperSpec, Spec, identifier, number,
-    suggest,
-};
+use crate::keys::node::Node;
+use crate::keys::{Auto, Invalid, identifier, number, suggest};
+use crate::links::pam::keys::{Core, EqualizerSpec, FrameSpec, ShaperSpec, Spec};
+use crate::numeric::Ratio;
 
 type Checked = Result<(), Invalid>;
 
@@ -15,7 +14,7 @@ type Checked = Result<(), Invalid>;
 pub fn version(tree: &Node) -> Checked {
     let Some(given) = tree.get("version") else { return Ok(()) };
     let known = Spec::VERSION;
-    let (problem, mend) = match given.text().and_then(number::whole) {
+    let (problem, fix) = match given.text().and_then(number::whole) {
         Some(version) if version == i128::from(known) => return Ok(()),
         Some(version) if version > i128::from(known) => (
             format!("{given} is newer than this deeplane, which reads version {known}"),
@@ -23,19 +22,19 @@ pub fn version(tree: &Node) -> Checked {
         ),
         _ => (format!("expected {known}, found {given}"), format!("write `version: {known}`")),
     };
-    Err(Invalid::new("version", problem, mend))
+    Err(Invalid::new("version", problem, fix))
 }
 
 /// The first fault in `spec`, if it has one.
 pub fn spec(spec: &Spec) -> Checked {
     identifier::check("name", &spec.name)?;
     within("clock_mhz", spec.clock_mhz, 1.0..=2000.0)?;
-    within("lanes", spec.lanes, 1..=super::rates::MOST_LANES)?;
+    within("lanes", spec.lanes, 1..=crate::links::pam::keys::rates::MOST_LANES)?;
     spec.check_core()?;
     match spec.core {
         Core::Pam => pam(spec),
-        Core::Dmt => super::dmt::check(spec),
-        Core::Feedback => super::feedback::check(spec),
+        Core::Dmt => crate::links::dmt::keys::check(spec),
+        Core::Feedback => crate::links::sk::keys::check(spec),
     }
 }
 
@@ -47,9 +46,9 @@ fn pam(spec: &Spec) -> Checked {
     frame(&spec.frame)?;
     equalizer(&spec.equalizer)?;
     shaper(&spec.shaper)?;
-    super::rates::check(spec)?;
-    super::board::check(spec)?;
-    super::channel::check(&spec.channel)
+    crate::links::pam::keys::rates::check(spec)?;
+    crate::links::pam::keys::board::check(spec)?;
+    crate::channel::keys::check(&spec.channel)
 }
 
 fn frame(frame: &FrameSpec) -> Checked {
@@ -68,7 +67,7 @@ fn frame(frame: &FrameSpec) -> Checked {
     }
     let lengthen = format!("make frame.length more than {overhead}");
     let shorten = |others| format!("make it less than {}, or {lengthen}", length - others);
-    let (key, mend) = if header + guard < length {
+    let (key, fix) = if header + guard < length {
         ("frame.training", shorten(header + guard))
     } else if frame.guard != Auto::Auto && header + training < length {
         ("frame.guard", shorten(header + training))
@@ -79,7 +78,7 @@ fn frame(frame: &FrameSpec) -> Checked {
         "header {header} + guard {guard} + training {training} leave no payload in a frame of \
          {length} symbols"
     );
-    Err(Invalid::new(key, problem, mend))
+    Err(Invalid::new(key, problem, fix))
 }
 
 fn equalizer(equalizer: &EqualizerSpec) -> Checked {
@@ -87,15 +86,15 @@ fn equalizer(equalizer: &EqualizerSpec) -> Checked {
     within("equalizer.taps", taps, 1..=256)?;
     if let Some(cursor) = equalizer.cursor.given().filter(|&cursor| cursor >= taps) {
         let problem = format!("{cursor} must be less than equalizer.taps, which is {taps}");
-        let mend = format!("use `auto` or a value from 0 to {}", taps - 1);
-        return Err(Invalid::new("equalizer.cursor", problem, mend));
+        let fix = format!("use `auto` or a value from 0 to {}", taps - 1);
+        return Err(Invalid::new("equalizer.cursor", problem, fix));
     }
     for (key, step) in
         [("equalizer.step", equalizer.step), ("equalizer.training_step", equalizer.training_step)]
     {
         if let Some(step) = step.given().filter(|&step| step <= 0.0 || step > 1.0) {
-            let mend = "use `auto` or a value above 0 and at most 1";
-            return Err(Invalid::new(key, out_of_range(step), mend));
+            let fix = "use `auto` or a value above 0 and at most 1";
+            return Err(Invalid::new(key, out_of_range(step), fix));
         }
     }
     within("equalizer.feedback_taps", equalizer.feedback_taps, 0..=6)?;
@@ -119,8 +118,8 @@ pub fn one_of<T: PartialEq + Display>(key: &str, value: T, choices: &[T]) -> Che
     if choices.contains(&value) {
         return Ok(());
     }
-    let mend = format!("use {}", suggest::either(choices));
-    Err(Invalid::new(key, format!("{value} is not one of the choices"), mend))
+    let fix = format!("use {}", suggest::either(choices));
+    Err(Invalid::new(key, format!("{value} is not one of the choices"), fix))
 }
 
 fn ratio_within(key: &str, ratio: Ratio, range: RangeInclusive<f64>) -> Checked {
@@ -128,10 +127,10 @@ fn ratio_within(key: &str, ratio: Ratio, range: RangeInclusive<f64>) -> Checked 
 }
 
 fn outside(key: &str, value: impl Display, range: &RangeInclusive<impl Display>) -> Invalid {
-    let mend = format!("use a value from {} to {}", range.start(), range.end());
-    Invalid::new(key, out_of_range(value), mend)
+    let fix = format!("use a value from {} to {}", range.start(), range.end());
+    Invalid::new(key, out_of_range(value), fix)
 }
 
 fn out_of_range(value: impl Display) -> String {
-    format!("{} is out of range", super::node::abridge(&value.to_string()))
+    format!("{} is out of range", crate::keys::node::abridge(&value.to_string()))
 }

@@ -5,14 +5,16 @@ use std::path::Path;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::node::Node;
-use super::overrides::Override;
-use super::reader::Reader;
-use super::screen::{self, MAX_BYTES, TOO_MUCH};
-use super::source::Source;
-use super::{Invalid, Spec, check, presets, suggest, yaml};
+use super::{check, presets};
 use crate::error::{Error, Result};
 use crate::files::text;
+use crate::keys::node::Node;
+use crate::keys::overrides::Override;
+use crate::keys::reader::Reader;
+use crate::keys::screen::{self, MAX_BYTES, TOO_MUCH};
+use crate::keys::source::Source;
+use crate::keys::{Invalid, suggest, yaml};
+use crate::links::pam::keys::Spec;
 
 /// Values that have been read, and where each came from.
 #[derive(Clone, Debug)]
@@ -25,7 +27,7 @@ pub struct Draft<T = Spec> {
 impl<T> Draft<T> {
     /// An error that names the key and points at the line or `--set` argument that gave it.
     pub fn locate(&self, invalid: Invalid) -> Error {
-        self.origins.locate(&invalid, invalid.mend())
+        self.origins.locate(&invalid, invalid.fix())
     }
 }
 
@@ -73,7 +75,7 @@ pub fn parse(name: &str, text: &str, overrides: &[String]) -> Result<Draft> {
     let origins = Origins::new(Some((source, tree)), overrides)?;
     let tree = origins.merged();
     // First, because a newer file's keys would otherwise be reported as unknown.
-    check::version(&tree).map_err(|invalid| origins.locate(&invalid, invalid.mend()))?;
+    check::version(&tree).map_err(|invalid| origins.locate(&invalid, invalid.fix()))?;
     let draft = origins.read(&tree)?;
     check::spec(&draft.spec).map_err(|invalid| draft.locate(invalid))?;
     Ok(draft)
@@ -131,28 +133,28 @@ impl Origins {
         match T::deserialize(Reader::new(tree, Some(&defaults))) {
             Ok(spec) => Ok(Draft { spec, origins: self }),
             Err(invalid) => {
-                let mend = match invalid.siblings() {
+                let fix = match invalid.siblings() {
                     Some(keys) => suggest::for_key(invalid.path(), keys, &defaults.dotted_keys()),
-                    None => invalid.mend().to_owned(),
+                    None => invalid.fix().to_owned(),
                 };
-                Err(self.locate(&invalid, &mend))
+                Err(self.locate(&invalid, &fix))
             }
         }
     }
 
-    fn locate(&self, invalid: &Invalid, mend: &str) -> Error {
+    fn locate(&self, invalid: &Invalid, fix: &str) -> Error {
         let (path, cause) = (invalid.path(), invalid.to_string());
         if let Some(set) = self.overrides.iter().rev().find(|set| set.tree.holds(path)) {
-            return set.error(&cause, mend);
+            return set.error(&cause, fix);
         }
         match &self.file {
             Some((source, tree)) if tree.holds(path) => {
                 match yaml::find(&source.text, tree, path) {
-                    Some(start) => source.error_at(source.rest_of_line(start), &cause, mend),
-                    None => source.error(&cause, mend),
+                    Some(start) => source.error_at(source.rest_of_line(start), &cause, fix),
+                    None => source.error(&cause, fix),
                 }
             }
-            _ => Error::input(format!("{cause} (this key is at its default)"), mend),
+            _ => Error::input(format!("{cause} (this key is at its default)"), fix),
         }
     }
 }

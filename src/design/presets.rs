@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::suggest;
 use crate::error::Error;
+use crate::keys::suggest;
 
 const PRESETS: &[(&str, &str)] = &[
     ("vc707", include_str!("../../designs/vc707.yaml")),

@@ -3,12 +3,17 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use super::{Core, Draft, Invalid, PamDesign, Spec, dmt, feedback};
-use crate::blocks::trellis::{self, Trellis};
-use crate::cores;
-use crate::dmt::Modem;
+use super::Draft;
 use crate::error::{Error, Result};
-use crate::hdl::{Fault, Module, Rtl};
+use crate::hdl::{Fault, Module};
+use crate::keys::Invalid;
+use crate::links::dmt;
+use crate::links::dmt::modem::Modem;
+use crate::links::dmt::trellis::{self, Trellis};
+use crate::links::pam::PamDesign;
+use crate::links::pam::keys::{Core, Spec};
+use crate::links::sk;
+use crate::verilog::Rtl;
 
 /// A checked design, with every `auto` resolved and its pipeline planned.
 ///
@@ -29,7 +34,7 @@ pub struct Design {
 pub enum Plan {
     Pam(Box<PamDesign>),
     Dmt(Box<Modem>),
-    Feedback(Box<cores::feedback::Link>),
+    Feedback(Box<sk::cores::Cores>),
 }
 
 impl Design {
@@ -67,11 +72,11 @@ impl Design {
     }
 
     fn of(spec: &Spec) -> Result<Self, Invalid> {
-        let written = dmt::with_profile(spec)?;
+        let written = dmt::keys::with_profile(spec)?;
         let plan = match spec.core {
             Core::Pam => Plan::Pam(PamDesign::of(&written)?.into()),
-            Core::Dmt => Plan::Dmt(dmt::resolve(&written)?.into()),
-            Core::Feedback => Plan::Feedback(feedback::resolve(&written)?.into()),
+            Core::Dmt => Plan::Dmt(dmt::keys::resolve(&written)?.into()),
+            Core::Feedback => Plan::Feedback(sk::keys::resolve(&written)?.into()),
         };
         Ok(Self { written, plan })
     }
@@ -127,8 +132,8 @@ impl Design {
     pub(crate) fn spec(&self) -> Spec {
         match &self.plan {
             Plan::Pam(design) => design.spec(),
-            Plan::Dmt(_) => dmt::without_auto(&self.written),
-            Plan::Feedback(_) => feedback::without_auto(&self.written),
+            Plan::Dmt(_) => dmt::keys::without_auto(&self.written),
+            Plan::Feedback(_) => sk::keys::without_auto(&self.written),
         }
     }
 
@@ -136,8 +141,8 @@ impl Design {
     pub(crate) fn regenerate_command(&self) -> String {
         match &self.plan {
             Plan::Pam(design) => design.regenerate_command(),
-            Plan::Dmt(_) => dmt::regenerate_command(&self.written),
-            Plan::Feedback(_) => feedback::regenerate_command(&self.written),
+            Plan::Dmt(_) => dmt::keys::regenerate_command(&self.written),
+            Plan::Feedback(_) => sk::keys::regenerate_command(&self.written),
         }
     }
 
@@ -146,9 +151,9 @@ impl Design {
         match &self.plan {
             Plan::Pam(design) => design.receiver_rtl(),
             Plan::Dmt(modem) => {
-                self.emit(cores::dmt::receiver::build(&modem.path, &modem.default_table()))
+                self.emit(dmt::datapath::receiver::build(&modem.path, &modem.default_table()))
             }
-            Plan::Feedback(link) => self.emit(cores::feedback::rtl::receiver(link)),
+            Plan::Feedback(link) => self.emit(sk::cores::rtl::receiver(link)),
         }
     }
 
@@ -156,8 +161,8 @@ impl Design {
     pub(crate) fn transmitter_rtl(&self) -> Result<Rtl> {
         match &self.plan {
             Plan::Pam(design) => design.transmitter_rtl(),
-            Plan::Dmt(modem) => self.emit(cores::dmt::transmitter::build(&modem.path)),
-            Plan::Feedback(link) => self.emit(cores::feedback::rtl::transmitter(link)),
+            Plan::Dmt(modem) => self.emit(dmt::datapath::transmitter::build(&modem.path)),
+            Plan::Feedback(link) => self.emit(sk::cores::rtl::transmitter(link)),
         }
     }
 

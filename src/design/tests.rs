@@ -6,6 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::*;
 use crate::error::{ErrorKind, Result};
+use crate::keys::{Auto, Invalid, node};
+use crate::links::pam::keys::Spec;
+use crate::numeric::Ratio;
 
 fn strings(texts: &[&str]) -> Vec<String> {
     texts.iter().map(|&text| text.to_owned()).collect()
@@ -220,7 +223,7 @@ fn a_file_is_decoded_before_it_is_parsed() {
     let path = folder.path().join("link.yaml");
     std::fs::write(&path, b"version: 1 # \xb5 \x81\x85\r\nlanes: 3\r\n").unwrap();
     assert_eq!(load(&path, &[]).unwrap().spec.lanes, 3);
-    assert!(load(path.with_extension(""), &[]).unwrap_err().mend().contains("link.yaml"));
+    assert!(load(path.with_extension(""), &[]).unwrap_err().fix().contains("link.yaml"));
 }
 
 #[test]
@@ -243,7 +246,7 @@ fn any_struct_takes_settings() {
     assert_eq!(given, Study { seed: 0, plot: true, channel });
     assert_eq!(study(&["channel.snr_db=3", "channel.snr_db=null"]).unwrap(), Study::default());
     assert_eq!(study(&["channel.echoes=0.5"]).unwrap().channel.echoes, [0.5]);
-    assert_eq!(study(&["snr=3"]).unwrap_err().mend(), "did you mean `channel.snr_db`?");
+    assert_eq!(study(&["snr=3"]).unwrap_err().fix(), "did you mean `channel.snr_db`?");
     assert!(cause(study(&["channel.echoes=[1, x]"])).starts_with("channel.echoes.1: expected"));
     assert!(cause(study(&["channel.band=[1, 2, 3]"])).contains("expected 2 values"));
 }

@@ -2,7 +2,10 @@
 
 use serde_json::{Map, Value, json};
 
-use super::{ChannelSpec, Core, Invalid, Spec, presets};
+use super::presets;
+use crate::channel::ChannelSpec;
+use crate::keys::Invalid;
+use crate::links::pam::keys::{Core, Spec};
 
 const SHARED_KEYS: [&str; 5] = ["version", "core", "name", "clock_mhz", "lanes"];
 
@@ -49,7 +52,7 @@ impl Spec {
     }
 
     /// Refuses a key of another core that has been changed, since that would have no effect.
-    pub(super) fn check_core(&self) -> Result<(), Invalid> {
+    pub fn check_core(&self) -> Result<(), Invalid> {
         let (keys, defaults) = (self.keys(), Self::default().keys());
         let mut changed: Vec<&str> = keys
             .keys()
@@ -68,7 +71,7 @@ impl Spec {
     /// The command that generates this design. It depends on the design alone, not on the name of
     /// its file or on how a value was spelled, so the same design gives the same bytes. To that end
     /// each of `to_auto` is applied if it leaves the `plan` as it is.
-    pub(super) fn regenerate_command<T: PartialEq>(
+    pub fn regenerate_command<T: PartialEq>(
         &self,
         to_auto: &[fn(&mut Self)],
         plan: impl Fn(&Self) -> T,

@@ -29,8 +29,8 @@ impl<'a> Held<'a> {
 
     pub(super) fn take_within(patience: Duration, folder: &'a Path, force: bool) -> Result<Self> {
         if folder.as_os_str().is_empty() {
-            let mend = "name one, or `.` for this one";
-            return Err(Error::input("the output folder has no name", mend));
+            let fix = "name one, or `.` for this one";
+            return Err(Error::input("the output folder has no name", fix));
         }
         let mut new_folders = NewFolders::default();
         let lock = new_folders.make_and(folder, || Lock::take(folder, patience))?;

@@ -74,7 +74,7 @@ fn nothing_is_touched_when_a_file_is_in_the_way() {
     fs::write(out.join("foreign"), "mine").unwrap();
     for (name, reason) in [("edited", "was edited"), ("foreign", "no record"), ("theirs", "ber`")] {
         let error = generate(&out, &[("a", "2"), (name, "2")]).unwrap_err();
-        assert!(error.to_string().contains(reason) && error.mend().contains("--force"), "{error}");
+        assert!(error.to_string().contains(reason) && error.fix().contains("--force"), "{error}");
         assert_eq!(read(out.join("a")), "1");
     }
     assert_eq!(generate(&out, &[("foreign", "mine")]).unwrap().unchanged, ["foreign"]);

@@ -254,7 +254,7 @@ impl Builder {
 
     /// As [`align`](Self::align), for a value that much logic follows. The last register has a
     /// reset, which keeps it out of a shift-register LUT, whose output is a nanosecond slower.
-    pub fn align_sharply(&mut self, name: &str, value: &Value, age: u32) -> Value {
+    pub fn align_outside_srl(&mut self, name: &str, value: &Value, age: u32) -> Value {
         if !matches!(value.age(), Age::At(now) if now < age) {
             return self.align(value, age);
         }

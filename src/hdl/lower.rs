@@ -16,9 +16,9 @@ use rust_hdl::core::probe::Probe;
 use rust_hdl::core::synth::VCDValue;
 use rust_hdl::core::type_descriptor::{TypeDescriptor, TypeKind};
 
-use super::interface::{Direction, Port, Rtl, SourceFile};
 use super::netlist::{Connection, Fault, Module};
 use super::statements::{body, wrapping};
+use crate::verilog::{Direction, Port, Rtl, SourceFile};
 
 impl Module {
     /// The Verilog of this module and of all below it. Each name starts with `prefix`, and each

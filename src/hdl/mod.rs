@@ -14,8 +14,9 @@
 mod arithmetic;
 mod builder;
 mod expression;
+#[cfg(test)]
+pub mod harness;
 mod hierarchy;
-mod interface;
 mod lower;
 mod memory;
 mod netlist;
@@ -29,7 +30,6 @@ mod value;
 
 pub use builder::{Builder, State};
 pub use hierarchy::{Lanes, Outputs};
-pub use interface::{Direction, Port, Rtl, SourceFile};
 pub use memory::Write;
 pub use netlist::{Fault, Module};
 pub use table::Table;

@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use super::interface::{Direction, Port};
 use super::value::Value;
 use crate::numeric::Format;
+use crate::verilog::{Direction, Port};
 
 /// A mistake in the description of a module. No design file can cause one.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

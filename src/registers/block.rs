@@ -1,9 +1,9 @@
 //! The register block of one design: its constants and its ports.
 
 use super::{Access, Field, Register, map};
-use crate::design::PamDesign;
-use crate::hdl::Direction::{self, Input, Output};
-use crate::hdl::Port;
+use crate::links::pam::PamDesign;
+use crate::verilog::Direction::{self, Input, Output};
+use crate::verilog::Port;
 
 /// The words that a snapshot keeps before a header, beyond those in the receiver's pipeline.
 const SPARE_LEAD_WORDS: u32 = 32;

@@ -12,7 +12,7 @@ use askama::Template;
 pub use description::{Access, Field, Register};
 pub use verilog::wrap;
 
-use crate::hdl::SourceFile;
+use crate::verilog::SourceFile;
 
 #[derive(Template)]
 #[template(path = "registers/registers.h")]

@@ -2,9 +2,9 @@ use std::collections::BTreeSet;
 
 use super::block::Block;
 use super::*;
-use crate::blocks::monitor::Monitor;
-use crate::blocks::tracker::Tracker;
-use crate::design::PamDesign;
+use crate::links::pam::PamDesign;
+use crate::links::pam::equalizer::mse_monitor::MseMonitor;
+use crate::links::pam::timing::loop_filter::LoopFilter;
 use crate::tools::checks;
 use crate::tools::formal::{Proof, prove};
 
@@ -31,9 +31,9 @@ fn a_field_takes_its_own_bits() {
 
 #[test]
 fn the_map_has_the_receivers_formats() {
-    assert_eq!(Monitor::POWER.frac(), map::POWER_FRACTION_BITS as i32);
-    assert_eq!(Monitor::POWER.width(), map::error_power::VALUE.width());
-    assert_eq!(Tracker::OFFSET.frac(), map::OFFSET_FRACTION_BITS as i32);
+    assert_eq!(MseMonitor::POWER.frac(), map::POWER_FRACTION_BITS as i32);
+    assert_eq!(MseMonitor::POWER.width(), map::error_power::VALUE.width());
+    assert_eq!(LoopFilter::OFFSET.frac(), map::OFFSET_FRACTION_BITS as i32);
 }
 
 #[test]

@@ -4,8 +4,8 @@ use askama::Template;
 
 use super::block::Block;
 use super::{Access, file, map};
-use crate::design::PamDesign;
-use crate::hdl::{Direction, Port, Rtl, SourceFile};
+use crate::links::pam::PamDesign;
+use crate::verilog::{Direction, Port, Rtl, SourceFile};
 
 /// Defines a template for each module, and `modules`, which renders them in this order.
 macro_rules! modules {

@@ -4,7 +4,6 @@ mod ber;
 mod document;
 mod plot;
 mod scale;
-pub mod signals;
 mod svg;
 mod table;
 #[cfg(test)]

@@ -3,11 +3,14 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::ber::{Curve, DmtTrial, Effort, Engine, FEC_LIMIT, decibels};
-use crate::design::{self, Design, Invalid, Plan, dmt, within};
-use crate::dmt::mixer::Precoder;
+use crate::channel::Strength;
+use crate::design::{self, Design, Plan, within};
 use crate::error::Result;
-use crate::link::Strength;
+use crate::flow::ber::{Curve, Effort, Engine, FEC_LIMIT, decibels};
+use crate::keys::Invalid;
+use crate::links::dmt::ber::DmtExperiment;
+use crate::links::dmt::keys;
+use crate::links::dmt::modem::mixer::Precoder;
 use crate::report::{Axis, BerCurve, BerPoint, Plot, Report, Series, Table, ber_plot};
 
 const MOST_SUBCARRIERS: usize = 2047;
@@ -86,7 +89,7 @@ impl Link {
 impl Settings {
     fn check(&self) -> Result<(), Invalid> {
         within("group_size", self.group_size, 1..=MOST_SUBCARRIERS)?;
-        dmt::check_prime("group_size", self.group_size)?;
+        keys::check_prime("group_size", self.group_size)?;
         within("groups", self.groups, 1..=MOST_SUBCARRIERS / self.group_size)?;
         within("symbols", self.symbols, 1..=Effort::MOST_SYMBOLS)
     }
@@ -113,7 +116,7 @@ impl Settings {
     fn scheme(&self, (name, precoder): (&'static str, Precoder)) -> Result<Scheme> {
         let (link, design) = (self.link(precoder), self.link(precoder).design()?);
         let Plan::Dmt(modem) = design.plan() else { unreachable!("the preset sets the core") };
-        let trial = DmtTrial {
+        let trial = DmtExperiment {
             modem,
             channel: &design.written().channel,
             strength: Strength::SnrDb(SNR_DB),

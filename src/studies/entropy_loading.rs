@@ -10,10 +10,12 @@ use rustfft::num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use crate::design::{self, Invalid, dmt, within};
-use crate::dmt::alphabet::{Alphabet, label};
-use crate::dmt::loading::{Aim, Loading, Scheme, hard_gmi};
+use crate::design::{self, within};
 use crate::error::Result;
+use crate::keys::Invalid;
+use crate::links::dmt::keys;
+use crate::links::dmt::modem::alphabet::{Alphabet, label};
+use crate::links::dmt::modem::loading::{Aim, Loading, Scheme, hard_gmi};
 use crate::report::{Axis, Plot, Point, Report, Series, Table};
 
 const SCHEMES: [Scheme; 6] = [
@@ -162,13 +164,13 @@ pub fn run(overrides: &[String]) -> Result<Study> {
         if file.as_os_str().is_empty() {
             Ok(preset.profile_db.clone())
         } else {
-            dmt::read_profile("profile_file", file)
+            keys::read_profile("profile_file", file)
         }
     };
     let profile_db = profile().map_err(|invalid| draft.locate(invalid))?;
     let line = Line {
         settings,
-        noise: dmt::noise_of(&profile_db, preset.subcarriers),
+        noise: keys::noise_of(&profile_db, preset.subcarriers),
         axis_bits: preset.qam.ilog2() / 2,
         symbol_rate_ghz: preset.sample_rate_ghz / (preset.fft + preset.prefix) as f64,
     };

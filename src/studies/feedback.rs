@@ -5,12 +5,13 @@ use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde::{Deserialize, Serialize};
 
-use crate::ber::{Curve, Effort, Engine, Subject};
-use crate::blocks::rs;
-use crate::design::{self, Design, Invalid, Plan, one_of, within};
+use crate::channel::Strength;
+use crate::design::{self, Design, Plan, one_of, within};
 use crate::error::Result;
-use crate::link::Strength;
-use crate::reference::feedback::{Coding, ERROR_FREE, Exchange, Tuning, fiber_seconds};
+use crate::fec::rs;
+use crate::flow::ber::{Curve, Effort, Engine, Subject};
+use crate::keys::Invalid;
+use crate::links::sk::reference::{Coding, ERROR_FREE, Exchange, Tuning, fiber_seconds};
 use crate::report::{Axis, Plot, Point, Report, Series, Table};
 
 /// The paper's figures for 1 to 4 rounds: the output SNR at 15 dB, and the net coding gains.
@@ -237,7 +238,7 @@ impl Study {
                 &two(row.output_snr_db),
                 &published((snr_db == 15.0).then_some(&PUBLISHED_SNR_DB)),
                 &two(row.repetition_snr_db),
-                &crate::ber::decibels(row.net_coding_gain_db),
+                &crate::flow::ber::decibels(row.net_coding_gain_db),
                 &published(gains),
             ]);
         }

@@ -5,11 +5,13 @@ use std::f64::consts::TAU;
 use rustfft::num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
-use crate::ber::{Curve, Effort, Engine, FEC_LIMIT, decibels};
-use crate::design::{self, Invalid, PamDesign, within};
+use crate::channel::Strength;
+use crate::design::{self, within};
 use crate::error::Result;
-use crate::link::Strength;
-use crate::reference::timing::Gains;
+use crate::flow::ber::{Curve, Effort, Engine, FEC_LIMIT, decibels};
+use crate::keys::Invalid;
+use crate::links::pam::PamDesign;
+use crate::links::pam::reference::timing::Gains;
 use crate::report::{Axis, Plot, Report, Series, Table};
 
 /// Each pulse's name, and its keys on top of `vc707`.
@@ -95,16 +97,16 @@ impl Loop {
     fn of(design: &PamDesign) -> Option<Self> {
         let plan = design.receiver();
         let Gains { method, proportional, integral } = Gains::of(plan)?;
-        let (slope, tracker) =
-            (plan.detector(method).slope(plan.adc().pulse), plan.tracking?.tracker);
-        let drift = tracker.coarse_drift();
+        let (slope, loop_filter) =
+            (plan.detector(method).slope(plan.adc().pulse), plan.tracking?.loop_filter);
+        let drift = loop_filter.coarse_drift();
         Some(Self {
             symbol_rate_mhz: design.spec().clock_mhz * plan.lanes() as f64,
             proportional_gain: slope * proportional,
             integral_gain: slope * integral,
             delay_symbols: plan.timing_delay(method),
             range_ppm: -1e6 * drift.real(drift.min() as i64)
-                / (tracker.lanes * tracker.phases) as f64,
+                / (loop_filter.lanes * loop_filter.phases) as f64,
         })
     }
 

@@ -3,9 +3,11 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::cosim;
-use crate::design::{self, Invalid, PamDesign, within};
+use crate::design::{self, within};
 use crate::error::{ErrorKind, Result};
+use crate::keys::Invalid;
+use crate::links::pam::PamDesign;
+use crate::links::pam::cosim;
 use crate::numeric::ceil_log2;
 use crate::report::{Axis, Plot, Report, Series, Table};
 use crate::tools::Simulator;
@@ -98,7 +100,7 @@ pub fn run(overrides: &[String]) -> Result<Study> {
     let (counted, not_counted) = match count(&chosen) {
         Ok(latency) => (latency, None),
         Err(error) if error.kind() == ErrorKind::Input => {
-            (None, Some(format!("{error}; {}", error.mend())))
+            (None, Some(format!("{error}; {}", error.fix())))
         }
         Err(error) => return Err(error),
     };

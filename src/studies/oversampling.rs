@@ -2,12 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::ber::{Curve, Effort, Engine, FEC_LIMIT, decibels};
-use crate::design::{self, Invalid, PamDesign, within};
+use crate::channel::Strength;
+use crate::design::{self, within};
 use crate::error::Result;
-use crate::link::Strength;
-use crate::reference::theory;
+use crate::flow::ber::{Curve, Effort, Engine, FEC_LIMIT, decibels};
+use crate::keys::Invalid;
+use crate::links::pam::PamDesign;
 use crate::report::{BerCurve, Report, Table, ber_plot};
+use crate::stats::theory;
 
 /// Samples per symbol; the others are compared with the first.
 const RATES: [&str; 5] = ["2", "4/3", "5/4", "6/5", "11/10"];

@@ -2,10 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::ber::{Curve, Effort, Engine, FEC_LIMIT, Sweep, decibels};
-use crate::design::{self, Invalid, PamDesign, within};
+use crate::channel::Strength;
+use crate::design::{self, within};
 use crate::error::Result;
-use crate::link::Strength;
+use crate::flow::ber::{Curve, Effort, Engine, FEC_LIMIT, Sweep, decibels};
+use crate::keys::Invalid;
+use crate::links::pam::PamDesign;
 use crate::report::{Report, Table, ber_plot};
 
 /// What the thesis measured at the FEC limit, both in real time and offline.

@@ -2,12 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::ber::{Curve, Effort, Engine, FEC_LIMIT, decibels};
-use crate::design::{self, PamDesign, within};
+use crate::channel::Strength;
+use crate::design::{self, within};
 use crate::error::Result;
-use crate::link::Strength;
-use crate::reference::theory;
+use crate::flow::ber::{Curve, Effort, Engine, FEC_LIMIT, decibels};
+use crate::links::pam::PamDesign;
 use crate::report::{Report, Table, ber_plot};
+use crate::stats::theory;
 
 const ALPHABETS: [(&str, usize); 3] = [("OOK", 2), ("PAM-4", 4), ("PAM-8", 8)];
 /// The SNRs, in dB from the whole number nearest to what theory needs for the FEC limit.

@@ -4,7 +4,7 @@ use askama::Template;
 
 use super::Vectors;
 use super::scratch::render;
-use crate::hdl::{Rtl, SourceFile};
+use crate::verilog::{Rtl, SourceFile};
 
 #[derive(Template)]
 #[template(path = "bench/self_check.v")]

@@ -12,9 +12,9 @@ use super::synthesis::xilinx::{self, Mapping};
 use super::verilator::VERILATOR;
 use super::yosys::{self, unexpected};
 use crate::error::{Error, Result};
-use crate::hdl::{Rtl, SourceFile};
+use crate::verilog::{Rtl, SourceFile};
 
-const MEND: &str = "mend the Verilog at the place named";
+const FIX: &str = "mend the Verilog at the place named";
 
 #[derive(Template)]
 #[template(path = "bench/check.ys")]
@@ -42,7 +42,7 @@ pub fn lint(rtl: &Rtl) -> Result<()> {
     let folder = Scratch::new()?;
     let sources = folder.write_sources("rtl", &rtl.files)?;
     let arguments = options.into_iter().chain(sources.iter().map(String::as_str));
-    folder.run(VERILATOR, arguments)?.success("Verilator's lint", MEND).map(drop)
+    folder.run(VERILATOR, arguments)?.success("Verilator's lint", FIX).map(drop)
 }
 
 /// Passes if Yosys finds no missing module, undriven or doubly driven net, latch or warning.
@@ -72,7 +72,7 @@ fn silent(check: &str, printed: &str) -> Result<()> {
         return Ok(());
     }
     let start: Vec<_> = printed.lines().take(60).collect();
-    Err(Error::check(format!("{check} warns:\n{}", start.join("\n")), MEND))
+    Err(Error::check(format!("{check} warns:\n{}", start.join("\n")), FIX))
 }
 
 /// The library of cell models, from where the log says that Yosys keeps it.

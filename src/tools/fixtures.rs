@@ -4,7 +4,7 @@ use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 use super::Vectors;
-use crate::hdl::{Direction, Port, Rtl, SourceFile};
+use crate::verilog::{Direction, Port, Rtl, SourceFile};
 
 const ACCUMULATOR: &str = "\
 `timescale 1ns / 1ps

@@ -7,7 +7,8 @@ use askama::Template;
 use super::scratch::{Scratch, render};
 use super::yosys::{self, YOSYS};
 use crate::error::Result;
-use crate::hdl::{Module, SourceFile};
+use crate::hdl::Module;
+use crate::verilog::SourceFile;
 
 #[derive(Template)]
 #[template(path = "formal/prove.ys")]

@@ -1,6 +1,6 @@
 //! Drivers for the outside tools that run and check emitted Verilog.
 //!
-//! Everything here works on any [`Rtl`](crate::hdl::Rtl) with one clock.
+//! Everything here works on any [`Rtl`](crate::verilog::Rtl) with one clock.
 
 pub mod bench;
 mod cache;
@@ -26,4 +26,6 @@ pub use scratch::render;
 pub use simulation::{Build, Simulation, Simulator, is_vcd, simulate};
 pub use vectors::Vectors;
 #[cfg(test)]
-pub use {verilator::VERILATOR, yosys::INSTALLED as INSTALLED_YOSYS, yosys::YOSYS};
+pub use verilator::VERILATOR;
+#[cfg(test)]
+pub use yosys::{INSTALLED as INSTALLED_YOSYS, YOSYS};

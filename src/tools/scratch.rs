@@ -13,7 +13,7 @@ use askama::Template;
 use super::process;
 use crate::error::{Error, Result};
 use crate::files::temporary::{self, Temporary};
-use crate::hdl::SourceFile;
+use crate::verilog::SourceFile;
 
 /// What the names of the folders begin with.
 const PREFIX: &str = "deeplane-";
@@ -48,7 +48,7 @@ pub struct Outcome {
 
 impl Outcome {
     /// What the program printed or, if it failed, an error that quotes the lines that matter.
-    pub fn success(self, job: &str, mend: &str) -> Result<String> {
+    pub fn success(self, job: &str, fix: &str) -> Result<String> {
         if self.status.success() {
             return Ok(self.printed);
         }
@@ -64,7 +64,7 @@ impl Outcome {
         };
         let start = first_error.unwrap_or(lines.len().saturating_sub(QUOTED_LINES));
         let quote = lines[start..lines.len().min(start + QUOTED_LINES)].join("\n");
-        Err(Error::input(format!("{job} failed ({}):\n{quote}", self.status), mend))
+        Err(Error::input(format!("{job} failed ({}):\n{quote}", self.status), fix))
     }
 }
 
@@ -178,6 +178,6 @@ mod tests {
         let tool = Tool { program: "deeplane-absent-tool", package: "its-package" };
         let error = Scratch::new().unwrap().run(tool, ["--version"]).unwrap_err();
         assert!(error.to_string().contains("deeplane-absent-tool is not installed"));
-        assert!(error.mend().contains("its-package"));
+        assert!(error.fix().contains("its-package"));
     }
 }

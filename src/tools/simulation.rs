@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::scratch::{Scratch, render};
 use super::{Vectors, icarus, verilator};
 use crate::error::{Error, Result};
-use crate::hdl::Rtl;
+use crate::verilog::Rtl;
 
 /// The first line of every trace.
 const VCD_START: &[u8] = b"$comment deeplane trace $end\n";

@@ -1,6 +1,6 @@
 //! The values of a list of ports, clock by clock.
 
-use crate::hdl::{Direction, Port, Rtl};
+use crate::verilog::{Direction, Port, Rtl};
 
 /// A port and its place within a row.
 #[derive(Clone, Debug, PartialEq, Eq)]

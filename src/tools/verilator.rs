@@ -87,13 +87,13 @@ fn key(build: &Scratch, arguments: &[&str], sources: &[String]) -> Result<Option
 /// What tells one installation from another: Verilator's version, its folder, its rules for make,
 /// and the version of the compiler that those rules name, which need not be g++.
 fn toolchain(build: &Scratch) -> Result<&'static [String; 4]> {
-    const MEND: &str = "install it again, or use --simulator icarus";
+    const FIX: &str = "install it again, or use --simulator icarus";
     static FOUND: OnceLock<[String; 4]> = OnceLock::new();
     if let Some(found) = FOUND.get() {
         return Ok(found);
     }
     let version = INSTALLED.banner()?.to_owned();
-    let root = build.run(VERILATOR, ["--getenv", "VERILATOR_ROOT"])?.success("verilator", MEND)?;
+    let root = build.run(VERILATOR, ["--getenv", "VERILATOR_ROOT"])?.success("verilator", FIX)?;
     // Perl's complaints about the locale follow on the other stream.
     let root = root.lines().next().unwrap_or_default().to_owned();
     let rules = fs::read_to_string(Path::new(&root).join("include/verilated.mk"));
@@ -110,7 +110,7 @@ fn toolchain(build: &Scratch) -> Result<&'static [String; 4]> {
             "put it on the PATH, or use --simulator icarus",
         ),
     });
-    let compiler_version = asked?.success(program, MEND)?;
+    let compiler_version = asked?.success(program, FIX)?;
     Ok(FOUND.get_or_init(|| [version, root, rules, compiler_version]))
 }
 

@@ -5,7 +5,7 @@ use askama::Template;
 use super::scratch::{Scratch, Tool, render};
 use super::version::Installed;
 use crate::error::{Error, Result};
-use crate::hdl::SourceFile;
+use crate::verilog::SourceFile;
 
 pub const YOSYS: Tool = Tool { program: "yosys", package: "yosys" };
 pub static INSTALLED: Installed = Installed::new(YOSYS, "-V", "Yosys", "0.23");
@@ -22,11 +22,11 @@ pub fn run(folder: &Scratch, script: &impl Template, files: &[SourceFile]) -> Re
     let sources = folder.write_sources("rtl", files)?;
     let options = ["-q", "-l", "yosys.log", "-f", "verilog", "-s", "script.ys"];
     let arguments = options.into_iter().chain(sources.iter().map(String::as_str));
-    let mend = "mend the cause that it names; a Yosys that was killed has run out of memory";
-    folder.run(YOSYS, arguments)?.success(YOSYS.program, mend)
+    let fix = "mend the cause that it names; a Yosys that was killed has run out of memory";
+    folder.run(YOSYS, arguments)?.success(YOSYS.program, fix)
 }
 
 pub fn unexpected(what: &str) -> Error {
-    let mend = "Yosys 0.23 to 0.69 are known to work; please report this with `yosys -V`";
-    Error::input(format!("unexpected output from Yosys: {what}"), mend)
+    let fix = "Yosys 0.23 to 0.69 are known to work; please report this with `yosys -V`";
+    Error::input(format!("unexpected output from Yosys: {what}"), fix)
 }

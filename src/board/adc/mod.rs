@@ -4,8 +4,8 @@
 mod tests;
 
 use super::shell::modules;
-use crate::design::PamDesign;
-use crate::hdl::SourceFile;
+use crate::links::pam::PamDesign;
+use crate::verilog::SourceFile;
 
 /// `<name>_adc_interface` and the modules within it.
 pub fn files(design: &PamDesign) -> Vec<SourceFile> {

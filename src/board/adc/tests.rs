@@ -9,7 +9,7 @@ use super::*;
 use crate::tools::scratch::Scratch;
 use crate::tools::{VERILATOR, YOSYS};
 
-const MEND: &str = "mend the Verilog at the place named";
+const FIX: &str = "mend the Verilog at the place named";
 
 /// Samples in the looped input.
 const LOOP: usize = 160_000;
@@ -128,7 +128,7 @@ impl Bench {
         let options = ["--binary", "--timing", "-j", "2", "-MAKEFLAGS", "OPT_FAST=-O1"];
         let arguments = options.into_iter().chain(["--top-module", "adc_bench"]);
         let arguments = arguments.chain(sources.iter().map(String::as_str));
-        folder.run(VERILATOR, arguments).unwrap().success("verilator", MEND).unwrap();
+        folder.run(VERILATOR, arguments).unwrap().success("verilator", FIX).unwrap();
         Self(folder)
     }
 
@@ -140,7 +140,7 @@ impl Bench {
     fn run(&self, plusargs: &str) -> Run {
         let all = format!("+adc_samples=input.hex +adc_sample_count={LOOP} {plusargs}");
         let outcome = self.0.execute(&self.0.path("obj_dir/Vadc_bench"), all.split(' ')).unwrap();
-        Run::parse(&outcome.success("the bench", MEND).unwrap())
+        Run::parse(&outcome.success("the bench", FIX).unwrap())
     }
 }
 
@@ -228,12 +228,12 @@ fn the_verilog_is_lint_clean_and_fits_the_vendors_cells() {
     let script = "read_verilog -lib +/xilinx/cells_sim.v +/xilinx/cells_xtra.v; \
         hierarchy -check -top deeplane_adc_interface; proc; check -assert";
     let arguments = ["-q", "-f", "verilog", "-p", script].into_iter().chain(sources());
-    assert_eq!(folder.run(YOSYS, arguments).unwrap().success("yosys", MEND).unwrap(), "");
+    assert_eq!(folder.run(YOSYS, arguments).unwrap().success("yosys", FIX).unwrap(), "");
 
     let models = folder.write_sources("models", &models()).unwrap();
     folder.write("models.vlt", "`verilator_config\nlint_off -file \"models/*\"\n").unwrap();
     let options = ["--lint-only", "--timing", "-Wall", "--top-module", "deeplane_adc_interface"];
     let arguments = options.into_iter().chain(["models.vlt"]).chain(sources());
     let arguments = arguments.chain(models.iter().map(String::as_str));
-    folder.run(VERILATOR, arguments).unwrap().success("verilator", MEND).unwrap();
+    folder.run(VERILATOR, arguments).unwrap().success("verilator", FIX).unwrap();
 }

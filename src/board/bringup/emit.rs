@@ -5,7 +5,7 @@ use rust_hdl::prelude::{Block, ModuleDefines};
 
 use super::program::program;
 use super::sequencer::Sequencer;
-use crate::hdl::SourceFile;
+use crate::verilog::SourceFile;
 
 /// Stands for `<name>_bringup_` in module names until they are written out.
 pub const PREFIX: &str = "@@";

@@ -10,8 +10,8 @@ mod sequencer;
 mod tests;
 mod timer;
 
-use crate::design::PamDesign;
-use crate::hdl::SourceFile;
+use crate::links::pam::PamDesign;
+use crate::verilog::SourceFile;
 
 /// `<name>_bringup` and the modules below it.
 pub fn files(design: &PamDesign) -> Vec<SourceFile> {

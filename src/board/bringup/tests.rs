@@ -5,10 +5,10 @@ use super::program::program;
 use super::sequencer::Sequencer;
 use super::{files, models};
 use crate::board::failure::{Failure, Step};
-use crate::design::PamDesign;
-use crate::hdl::{Rtl, SourceFile};
+use crate::links::pam::PamDesign;
 use crate::tools::checks;
 use crate::tools::scratch::{Scratch, Tool};
+use crate::verilog::{Rtl, SourceFile};
 
 const IVERILOG: Tool = Tool { program: "iverilog", package: "iverilog" };
 const VVP: Tool = Tool { program: "vvp", package: "iverilog" };
@@ -167,6 +167,6 @@ fn the_manual_lists_every_code() {
     }
     assert_eq!(failures.len(), Failure::ALL.len());
     for ((code, cells), failure) in failures.iter().zip(Failure::ALL) {
-        assert_eq!((*code, cells[2], cells[4]), (failure.code(), failure.name(), failure.mend()));
+        assert_eq!((*code, cells[2], cells[4]), (failure.code(), failure.name(), failure.fix()));
     }
 }

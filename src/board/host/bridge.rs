@@ -56,7 +56,7 @@ impl Bridge {
     /// A reply may pause for as long as `timeout`.
     pub fn open(path: &Path, baud: u32, timeout: Duration) -> Result<Self> {
         let cannot_open = |error: io::Error| {
-            let mend = match error.kind() {
+            let fix = match error.kind() {
                 io::ErrorKind::NotFound => {
                     "plug in the board's USB UART, and name its port, such as /dev/ttyUSB0"
                 }
@@ -65,7 +65,7 @@ impl Bridge {
                 }
                 _ => "name a serial port that no other program has open",
             };
-            Error::input(format!("cannot open {} as a serial port: {error}", path.display()), mend)
+            Error::input(format!("cannot open {} as a serial port: {error}", path.display()), fix)
         };
         let mut port = SerialPort::open(path, baud).map_err(cannot_open)?;
         port.set_read_timeout(timeout).map_err(cannot_open)?;

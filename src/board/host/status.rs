@@ -3,10 +3,10 @@
 use serde::Serialize;
 
 use super::Board;
-use crate::ber::Tally;
 use crate::board::failure::{Failure, Step};
 use crate::error::{Error, Result};
 use crate::registers::map::{self, adc_status, board_status, command, status};
+use crate::stats::Tally;
 
 /// The counters at one clock, or their growth.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
@@ -22,7 +22,7 @@ pub struct Counts {
 
 impl Counts {
     pub fn new(frames: u64, bits: u64, bit_errors: u64) -> Self {
-        let tally = (bits > 0).then(|| Tally::of_burst(frames, 0, bits, 0, bit_errors.min(bits)));
+        let tally = (bits > 0).then(|| Tally::of_trial(frames, 0, bits, 0, bit_errors.min(bits)));
         let (ber_low, ber_high) = tally.as_ref().map(Tally::interval).unzip();
         Self { frames, bits, bit_errors, ber: tally.as_ref().map(Tally::ber), ber_low, ber_high }
     }
@@ -52,7 +52,8 @@ pub struct Stop {
     pub code: u8,
     pub name: &'static str,
     pub cause: String,
-    pub mend: &'static str,
+    #[serde(rename = "mend")]
+    pub fix: &'static str,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -79,9 +80,9 @@ impl Status {
     /// Fails if bring-up has, unless the loop-back stands in for the card.
     pub fn verdict(&self) -> Result<()> {
         match self.failure.as_ref().filter(|_| !self.loopback) {
-            Some(Stop { code, name, cause, mend }) => Err(Error::check(
+            Some(Stop { code, name, cause, fix }) => Err(Error::check(
                 format!("bring-up stopped with code {code}, {name}: {cause}"),
-                *mend,
+                *fix,
             )),
             None => Ok(()),
         }
@@ -101,13 +102,13 @@ impl Board {
                 .map(|field| card.get(field) as u8);
         let failure = (code != 0).then(|| match Failure::from_code(code) {
             Some(known) => {
-                Stop { code, name: known.name(), cause: known.cause(detail), mend: known.mend() }
+                Stop { code, name: known.name(), cause: known.cause(detail), fix: known.fix() }
             }
             None => Stop {
                 code,
                 name: "unknown",
                 cause: format!("detail {detail}"),
-                mend: "use a newer deeplane",
+                fix: "use a newer deeplane",
             },
         });
         let offset = f64::from(link.word(map::CLOCK_OFFSET) as i32)

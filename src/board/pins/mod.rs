@@ -74,9 +74,9 @@ impl PinMap {
         if faults.len() > LISTED_FAULTS {
             lines.push(format!("and {} more", faults.len() - LISTED_FAULTS));
         }
-        let mend =
+        let fix =
             "correct it from the card's manual; docs/pin-map.md gives the names and the rules";
-        Err(Error::input(lines.join("\n"), mend))
+        Err(Error::input(lines.join("\n"), fix))
     }
 }
 

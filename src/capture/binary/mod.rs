@@ -18,9 +18,9 @@ mod variables;
 use std::fs::File;
 use std::path::Path;
 
-use self::region::Region;
 use super::{Capture, Selection};
 use crate::error::Result;
+use region::Region;
 
 /// Opens the file if it is in a binary format. `start`, its first 4,096 bytes or fewer, has been
 /// read from it.

@@ -240,7 +240,7 @@ proptest! {
         bytes.truncate(cut.map_or(usize::MAX, |cut| cut.index(bytes.len())));
         match read(name, &bytes, flags) {
             Ok((values, _)) => prop_assert!(!values.is_empty()),
-            Err(error) => prop_assert!(!error.mend().is_empty()),
+            Err(error) => prop_assert!(!error.fix().is_empty()),
         }
     }
 }

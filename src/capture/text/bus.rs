@@ -148,17 +148,17 @@ impl Bus {
         format: Format,
         cells: impl Iterator<Item = &'a str>,
     ) -> Result<Option<Self>> {
-        let refuse = |fault: String, mend: &str| {
+        let refuse = |fault: String, fix: &str| {
             let name = if heading.name.is_empty() { "the column" } else { heading.name };
             let name = name.replace(char::is_control, " ");
-            Err(Error::input(format!("{name} in {} {fault}", table.path.display()), mend))
+            Err(Error::input(format!("{name} in {} {fault}", table.path.display()), fix))
         };
         let width = width_in(heading.name);
         let spelling = Spelling::of(cells);
         let stated = format.radix.or_else(|| radix_named(heading.radix));
         let Some(radix) = stated.or_else(|| spelling.radix(width)) else {
-            let mend = "say which with --format hex or --format dec";
-            return refuse("has no radix row, and could be hexadecimal or decimal".into(), mend);
+            let fix = "say which with --format hex or --format dec";
+            return refuse("has no radix row, and could be hexadecimal or decimal".into(), fix);
         };
         let (spelled, spare) = match (radix, format.sample) {
             (10, None) if width.is_none_or(|bits| bits <= SAMPLE_BITS) => return Ok(None),
@@ -176,8 +176,8 @@ impl Bus {
         if bits > BUS_BITS {
             refuse(format!("is wider than the limit of {BUS_BITS} bits"), "save a narrower bus")
         } else if sample.bits > SAMPLE_BITS {
-            let mend = "give the sign and bits of the samples in it, such as --format s10 or u8";
-            refuse(format!("is {bits} bits wide, too wide for one sample"), mend)
+            let fix = "give the sign and bits of the samples in it, such as --format s10 or u8";
+            refuse(format!("is {bits} bits wide, too wide for one sample"), fix)
         } else if !bits.is_multiple_of(sample.bits) {
             let fault = format!("is {bits} bits wide, which is no multiple of {}", sample.bits);
             refuse(fault, "give in --format the bits that a sample takes up, padding included")

@@ -1,12 +1,9 @@
 //! Which columns could be the signal, and which tell the time.
 
-use super::bus;
-use super::cell;
 use super::headings::Heading;
-use super::settings;
 use super::table::Table;
 use super::time::{self, Spacing};
-use super::units;
+use super::{bus, cell, settings, units};
 use crate::capture::Named;
 use crate::error::{Error, Result};
 use crate::warning::Warning;
@@ -124,8 +121,8 @@ pub fn sample_rate_hz(table: &Table, time: Option<Role>, is_paired: bool) -> Res
         }
         (None, Some(Role::Time(Spacing::BreaksAt(row), _))) => {
             let line = table.rows().nth(row).map_or(0, |(line, _)| line);
-            let mend = "save one evenly sampled record, or delete the time column if it is wrong";
-            return Err(table.fault(line, "breaks the even spacing of the time stamps", mend));
+            let fix = "save one evenly sampled record, or delete the time column if it is wrong";
+            return Err(table.fault(line, "breaks the even spacing of the time stamps", fix));
         }
         _ => stated,
     };

@@ -86,8 +86,8 @@ impl<'a> Table<'a> {
     }
 
     /// An error about one line; `fault` continues the sentence "line 7 of FILE".
-    pub fn fault(&self, line: usize, fault: impl Display, mend: &str) -> Error {
-        Error::input(format!("line {line} of {} {fault}", self.path.display()), mend)
+    pub fn fault(&self, line: usize, fault: impl Display, fix: &str) -> Error {
+        Error::input(format!("line {line} of {} {fault}", self.path.display()), fix)
     }
 
     /// The error for a file that ends within a row.

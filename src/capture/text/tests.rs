@@ -253,7 +253,7 @@ proptest! {
         }
         match open(bytes, &column, &format) {
             Ok((values, _)) => prop_assert!(values.iter().all(|&value| cell::is_measured(value))),
-            Err(error) => prop_assert!(!error.mend().is_empty()),
+            Err(error) => prop_assert!(!error.fix().is_empty()),
         }
     }
 }

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 /// The rows from which a common length of their cells is no accident.
 const REGULAR_ROWS: usize = 8;
 
-const MEND_THE_LINE: &str = "correct the line, or cut the capture to the part that was measured";
+const FIX_THE_LINE: &str = "correct the line, or cut the capture to the part that was measured";
 
 /// Reads `cells`, each after its line's number, as words of the `bus` or else as decimal numbers.
 pub fn read<'a>(
@@ -76,11 +76,11 @@ pub fn check_complete(table: &Table, rows: usize) -> Result<()> {
 
 fn unreadable(table: &Table, bus: Option<&Bus>, line: usize, cell: &str) -> Error {
     let shown = cell::quoted(cell);
-    let (fault, mend) = match bus {
-        _ if cell.is_empty() => ("lacks a value in the signal's column".into(), MEND_THE_LINE),
+    let (fault, fix) = match bus {
+        _ if cell.is_empty() => ("lacks a value in the signal's column".into(), FIX_THE_LINE),
         _ if cell::is_missing(cell) && !(bus.is_some() && cell::is_hex(cell)) => (
             format!("holds {shown}: a NaN, an infinity or an overrange, not a sample"),
-            MEND_THE_LINE,
+            FIX_THE_LINE,
         ),
         Some(bus) => (
             format!("holds {shown}, which does not fit {bus}"),
@@ -90,9 +90,9 @@ fn unreadable(table: &Table, bus: Option<&Bus>, line: usize, cell: &str) -> Erro
             format!("holds {shown}, which is not a decimal number"),
             "correct the line, or pass --format hex if the column is hexadecimal",
         ),
-        None => (format!("holds {shown}, which is not a number"), MEND_THE_LINE),
+        None => (format!("holds {shown}, which is not a number"), FIX_THE_LINE),
     };
-    table.fault(line, fault, mend)
+    table.fault(line, fault, fix)
 }
 
 /// The decimal marks met in a column, each with the first line and cell that has it.

@@ -4,9 +4,9 @@ use serde::Serialize;
 
 use super::Arguments;
 use super::rate::Rate;
-use crate::blocks::rs::Counts;
-use crate::decode::{Decoded, Drift, Engine, LeftOut, Training};
-use crate::design::EqualizerSpec;
+use crate::fec::rs::Counts;
+use crate::links::pam::decode::{Decoded, Drift, Engine, LeftOut, Training};
+use crate::links::pam::keys::EqualizerSpec;
 use crate::report::{Report, Table};
 
 const TAPS_HEADING: &str = "# The design that decoded the capture, starting from its final taps.";

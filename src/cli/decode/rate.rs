@@ -2,9 +2,10 @@
 
 use super::{Arguments, SAMPLES_PER_SYMBOL};
 use crate::capture::Capture;
-use crate::decode::{self, Decoded, MOST_OFFSET};
-use crate::design::{PamDesign, number};
 use crate::error::{Error, Result};
+use crate::keys::number;
+use crate::links::pam::PamDesign;
+use crate::links::pam::decode::{self, Decoded, MOST_OFFSET};
 use crate::warning::Warning;
 
 /// The rate that a decoding bears out.

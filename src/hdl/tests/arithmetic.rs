@@ -1,6 +1,6 @@
 //! The places where Verilog's own rules of width and sign would give another number.
 
-use crate::blocks::harness::Harness;
+use crate::hdl::harness::Harness;
 use crate::hdl::{Builder, Value};
 use crate::numeric::Format;
 use crate::numeric::Overflow::{Saturate, Wrap};

@@ -6,7 +6,7 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::blocks::harness::Harness;
+use crate::hdl::harness::Harness;
 use crate::hdl::{Builder, Table, Value};
 use crate::numeric::{Format, Overflow, Rounding};
 

@@ -4,9 +4,9 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rustfft::num_complex::Complex64;
 
-use crate::blocks::trellis::{Trellis, level, model};
-use crate::dmt::Labels;
-use crate::link::coherent::{Amplifier, Fiber, Field, Grid, Ofdm, Span, watts};
+use crate::channel::coherent::{Amplifier, Fiber, Field, Grid, Ofdm, Span, watts};
+use crate::links::dmt::modem::Labels;
+use crate::links::dmt::trellis::{Trellis, level, model};
 
 pub const SUBCARRIERS: usize = 256;
 pub const AXIS_BITS: u32 = 2;

@@ -12,9 +12,10 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::blocks::trellis::model;
-use crate::design::{self, Auto, Invalid, within};
+use crate::design::{self, within};
 use crate::error::Result;
+use crate::keys::{Auto, Invalid};
+use crate::links::dmt::trellis::model;
 use bench::{BLOCK_SYMBOLS, Bench, Block, Envelope, FIBER, MOST_SPANS, SUBCARRIERS};
 use quality::{Best, Errors};
 

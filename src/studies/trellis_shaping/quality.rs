@@ -3,8 +3,8 @@
 use serde::Serialize;
 
 use super::bench::AXIS_BITS;
-use crate::ber::student;
-use crate::reference::theory::{qam_ber, snr_db_on};
+use crate::stats::student;
+use crate::stats::theory::{qam_ber, snr_db_on};
 
 /// The Q of the BER that 16-QAM has with this `error` power over the signal's, in dB.
 fn q_db(error: f64) -> f64 {

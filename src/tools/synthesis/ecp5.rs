@@ -8,10 +8,10 @@ use super::netlist::Netlist;
 use super::nextpnr::{self, Pin, Router, SHRINK};
 use super::outline::Outline;
 use crate::error::{Error, Result};
-use crate::hdl::{Rtl, SourceFile};
 use crate::tools::scratch::{Scratch, render};
 use crate::tools::simulation::Wrapper;
 use crate::tools::{Vectors, yosys};
+use crate::verilog::{Rtl, SourceFile};
 
 pub const DEVICE: &str = "LFE5UM5G-85F, speed 8";
 const MULTIPLIERS: usize = 156;

@@ -166,7 +166,7 @@ impl<'a> Netlist<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::hdl::SourceFile;
+    use crate::verilog::SourceFile;
 
     const FLAT: &str = "\n.model top\n\
         .subckt LUT2 I0=x I1=y O=$1\n.cname $abc$1\n\

@@ -8,8 +8,8 @@ use rayon::prelude::*;
 use serde::Deserialize;
 
 use crate::error::{Error, Result};
-use crate::hdl::SourceFile;
 use crate::tools::scratch::{Outcome, Scratch};
+use crate::verilog::SourceFile;
 
 pub const SHRINK: &str = "route a design with fewer lanes or taps, or leave out --route";
 

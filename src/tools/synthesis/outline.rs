@@ -5,7 +5,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::hdl::SourceFile;
+use crate::verilog::SourceFile;
 
 #[derive(Debug, Default)]
 struct Module<'a> {

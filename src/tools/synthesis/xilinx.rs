@@ -9,9 +9,9 @@ use super::netlist::Netlist;
 use super::outline::Outline;
 use super::{Area, CriticalPath};
 use crate::error::{Error, Result};
-use crate::hdl::{Rtl, SourceFile};
 use crate::tools::scratch::Scratch;
 use crate::tools::yosys;
+use crate::verilog::{Rtl, SourceFile};
 
 /// The most lines of Verilog, with every instance written out, that are mapped flat by default.
 const MOST_FLAT_LINES: usize = 20_000;

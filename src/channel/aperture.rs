@@ -1,0 +1,44 @@
+//! The power that held levels lose when their edges fall inside the ADC's samples.
+
+use super::sampler::Sampler;
+use super::{ChannelSpec, Stage};
+use crate::numeric::Ratio;
+
+/// The phases that stand for one that slides through a sample.
+const SLIDING_PHASES: u32 = 4;
+
+/// The phases at which the ADC samples, as shares of a sample; none if it is aligned.
+pub fn phases(spec: &ChannelSpec, delay_samples: f64) -> Vec<f64> {
+    if spec.clock_offset_ppm != 0.0 {
+        let phase = |index| (f64::from(index) + 0.5) / f64::from(SLIDING_PHASES);
+        return (0..SLIDING_PHASES).map(phase).collect();
+    }
+    let phase = delay_samples - delay_samples.floor();
+    if (1e-9..1.0 - 1e-9).contains(&phase) { vec![phase] } else { Vec::new() }
+}
+
+/// The mean power of `signal` as sampled at `phases`, over its power as sampled in step.
+pub fn share(signal: &[f64], from: Ratio, to: Ratio, phases: &[f64]) -> f64 {
+    let power = |&phase: &f64| {
+        let mut samples = Vec::new();
+        Sampler::new(true, from, to, phase / to.to_f64(), None).push(signal, &mut samples);
+        samples.iter().map(|x| x * x).sum::<f64>() / samples.len() as f64
+    };
+    phases.iter().map(power).sum::<f64>() / phases.len() as f64 / power(&0.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_edge_in_the_middle_of_a_sample_takes_half_its_power() {
+        // Half of all neighbours differ, as in random data.
+        let levels: Vec<f64> = [1.0, 1.0, -1.0, -1.0].repeat(1000);
+        let share = |phases: &[f64]| share(&levels, Ratio::whole(1), Ratio::whole(4), phases);
+        assert!((share(&[0.5]) - 3.5 / 4.0).abs() < 1e-3);
+        let sliding = ChannelSpec { clock_offset_ppm: 1.0, ..ChannelSpec::default() };
+        assert!((share(&phases(&sliding, 0.0)) - 11.0 / 12.0).abs() < 4e-3);
+        assert_eq!(phases(&ChannelSpec::default(), 7.0), [0.0; 0]);
+    }
+}

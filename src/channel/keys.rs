@@ -1,0 +1,276 @@
+//! The `channel` section: the simulated link between the converters. None of it reaches the RTL.
+
+use serde::{Deserialize, Serialize};
+
+use crate::design::within;
+use crate::keys::{Auto, Invalid};
+use crate::numeric::Ratio;
+
+type Checked = Result<(), Invalid>;
+
+/// What lies between the DAC and the ADC. The default adds white noise and nothing else.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct ChannelSpec {
+    /// Echoes, the earliest first; none if empty.
+    pub impulse_response: Vec<f64>,
+    /// Its taps in a symbol.
+    pub impulse_response_rate: Ratio,
+    pub dac: Lowpass,
+    pub modulator: ModulatorSpec,
+    pub fiber: FiberSpec,
+    pub neighbors: NeighborsSpec,
+    pub optical_filter: OpticalFilterSpec,
+    pub photodiode: PhotodiodeSpec,
+    pub receiver: Lowpass,
+    /// The corner of a first-order high-pass; 0 for none.
+    pub ac_coupling_mhz: f64,
+    /// In symbols; `auto` draws it from the seed.
+    pub delay: Auto<f64>,
+    /// The largest noise-free excursion as a share of full scale; negative inverts the signal.
+    pub swing: Auto<f64>,
+    /// DC at the ADC, as a share of full scale.
+    pub offset: f64,
+    /// How much faster the ADC's clock runs than the DAC's.
+    pub clock_offset_ppm: f64,
+    pub jitter: JitterSpec,
+}
+
+impl Default for ChannelSpec {
+    fn default() -> Self {
+        Self {
+            impulse_response: Vec::new(),
+            impulse_response_rate: Ratio::whole(1),
+            dac: Lowpass::default(),
+            modulator: ModulatorSpec::default(),
+            fiber: FiberSpec::default(),
+            neighbors: NeighborsSpec::default(),
+            optical_filter: OpticalFilterSpec::default(),
+            photodiode: PhotodiodeSpec::default(),
+            receiver: Lowpass::default(),
+            ac_coupling_mhz: 0.0,
+            delay: Auto::Auto,
+            swing: Auto::Auto,
+            offset: 0.0,
+            clock_offset_ppm: 0.0,
+            jitter: JitterSpec::default(),
+        }
+    }
+}
+
+impl ChannelSpec {
+    /// The signal travels as light.
+    pub fn is_optical(&self) -> bool {
+        self.modulator.kind != Modulation::None
+    }
+}
+
+/// A Butterworth low-pass.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Lowpass {
+    /// At 3 dB; 0 for no filter.
+    pub bandwidth_ghz: f64,
+    pub order: u32,
+}
+
+impl Default for Lowpass {
+    fn default() -> Self {
+        Self { bandwidth_ghz: 0.0, order: 2 }
+    }
+}
+
+/// How the signal is put on light.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Modulation {
+    /// The link is electrical.
+    None,
+    MachZehnder,
+    Direct,
+}
+
+/// Drive and bias are in V-pi from the null, or in a laser's current above threshold.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct ModulatorSpec {
+    pub kind: Modulation,
+    /// Peak to peak, for the DAC's full scale.
+    pub drive: f64,
+    pub bias: f64,
+}
+
+impl Default for ModulatorSpec {
+    fn default() -> Self {
+        Self { kind: Modulation::None, drive: 0.4, bias: 0.5 }
+    }
+}
+
+/// Linear and lossless; the default is standard single-mode fibre of no length.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct FiberSpec {
+    pub length_km: f64,
+    pub dispersion_ps_nm_km: f64,
+    pub wavelength_nm: f64,
+}
+
+impl Default for FiberSpec {
+    fn default() -> Self {
+        Self { length_km: 0.0, dispersion_ps_nm_km: 17.0, wavelength_nm: 1550.0 }
+    }
+}
+
+/// A neighbour's polarisation against the wanted channel's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Polarization {
+    Same,
+    Orthogonal,
+}
+
+/// Transmitters like the wanted one on the next wavelengths, with data of their own.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct NeighborsSpec {
+    /// The first is above the filter's centre in frequency, the second below.
+    pub count: usize,
+    pub spacing_ghz: f64,
+    pub polarization: Polarization,
+    /// Each one's launch power over the wanted channel's.
+    pub power_db: f64,
+}
+
+impl Default for NeighborsSpec {
+    fn default() -> Self {
+        Self { count: 0, spacing_ghz: 12.5, polarization: Polarization::Same, power_db: 0.0 }
+    }
+}
+
+/// A Gaussian band-pass, such as one port of an arrayed waveguide grating.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct OpticalFilterSpec {
+    /// The full width at 3 dB; 0 for no filter.
+    pub bandwidth_ghz: f64,
+    /// How far the wanted laser is above the filter's centre.
+    pub offset_ghz: f64,
+    /// The loss far from the centre.
+    pub isolation_db: f64,
+}
+
+impl Default for OpticalFilterSpec {
+    fn default() -> Self {
+        Self { bandwidth_ghz: 0.0, offset_ghz: 0.0, isolation_db: 100.0 }
+    }
+}
+
+/// A PIN diode and its amplifier.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct PhotodiodeSpec {
+    /// In A/W.
+    pub responsivity: f64,
+    /// The amplifier's input noise current, in pA per root hertz.
+    pub thermal_noise_pa: f64,
+}
+
+impl Default for PhotodiodeSpec {
+    fn default() -> Self {
+        Self { responsivity: 0.8, thermal_noise_pa: 20.0 }
+    }
+}
+
+/// The wander of the ADC's sampling instants, in unit intervals, which are symbols.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct JitterSpec {
+    /// RMS, independent from sample to sample.
+    pub random_ui: f64,
+    /// Zero to peak.
+    pub sinusoidal_ui: f64,
+    pub frequency_mhz: f64,
+}
+
+impl Default for JitterSpec {
+    fn default() -> Self {
+        Self { random_ui: 0.0, sinusoidal_ui: 0.0, frequency_mhz: 1.0 }
+    }
+}
+
+/// The first fault in `channel`, if it has one.
+pub fn check(channel: &ChannelSpec) -> Checked {
+    impulse_response(channel)?;
+    for (section, filter) in [("dac", channel.dac), ("receiver", channel.receiver)] {
+        bandwidth(&format!("channel.{section}.bandwidth_ghz"), filter.bandwidth_ghz)?;
+        within(&format!("channel.{section}.order"), filter.order, 1..=12)?;
+    }
+    optics(channel)?;
+    within("channel.ac_coupling_mhz", channel.ac_coupling_mhz, 0.0..=1000.0)?;
+    within("channel.delay", channel.delay.unwrap_or(0.0), 0.0..=10_000.0)?;
+    within("channel.swing", channel.swing.unwrap_or(1.0), -4.0..=4.0)?;
+    within("channel.offset", channel.offset, -0.9..=0.9)?;
+    within("channel.clock_offset_ppm", channel.clock_offset_ppm, -10_000.0..=10_000.0)?;
+    within("channel.jitter.random_ui", channel.jitter.random_ui, 0.0..=0.5)?;
+    within("channel.jitter.sinusoidal_ui", channel.jitter.sinusoidal_ui, 0.0..=100.0)?;
+    within("channel.jitter.frequency_mhz", channel.jitter.frequency_mhz, 1e-6..=10_000.0)
+}
+
+fn impulse_response(channel: &ChannelSpec) -> Checked {
+    const KEY: &str = "channel.impulse_response";
+    const MOST_TAPS: usize = 4096;
+    let (taps, rate) = (&channel.impulse_response, channel.impulse_response_rate);
+    if taps.len() > MOST_TAPS {
+        let problem = format!("{} taps are past the limit of {MOST_TAPS}", taps.len());
+        return Err(Invalid::new(KEY, problem, "cut off its tail, or sample it more coarsely"));
+    }
+    if !taps.is_empty() && !taps.iter().any(|tap| tap.is_normal()) {
+        return Err(Invalid::new(KEY, "every tap is zero", "give the main tap, as in [1, 0.2]"));
+    }
+    if rate.to_f64() < 1.0 || rate.numerator() > 64 {
+        let fix = "use 1 to 64 taps in a symbol, or a ratio k/l above 1 with k at most 64";
+        let problem = format!("{rate} is out of range");
+        return Err(Invalid::new("channel.impulse_response_rate", problem, fix));
+    }
+    Ok(())
+}
+
+fn optics(channel: &ChannelSpec) -> Checked {
+    let ChannelSpec { modulator, fiber, neighbors, optical_filter: filter, photodiode, .. } =
+        *channel;
+    within("channel.modulator.drive", modulator.drive, 0.001..=2.0)?;
+    within("channel.modulator.bias", modulator.bias, 0.0..=2.0)?;
+    within("channel.fiber.length_km", fiber.length_km, 0.0..=1000.0)?;
+    within("channel.fiber.dispersion_ps_nm_km", fiber.dispersion_ps_nm_km, -300.0..=300.0)?;
+    within("channel.fiber.wavelength_nm", fiber.wavelength_nm, 400.0..=2500.0)?;
+    within("channel.neighbors.count", neighbors.count, 0..=2)?;
+    within("channel.neighbors.spacing_ghz", neighbors.spacing_ghz, 0.1..=1000.0)?;
+    within("channel.neighbors.power_db", neighbors.power_db, -60.0..=30.0)?;
+    bandwidth("channel.optical_filter.bandwidth_ghz", filter.bandwidth_ghz)?;
+    within("channel.optical_filter.offset_ghz", filter.offset_ghz, -1000.0..=1000.0)?;
+    within("channel.optical_filter.isolation_db", filter.isolation_db, 10.0..=100.0)?;
+    within("channel.photodiode.responsivity", photodiode.responsivity, 0.01..=2.0)?;
+    within("channel.photodiode.thermal_noise_pa", photodiode.thermal_noise_pa, 0.0..=1e6)?;
+
+    let unset = ChannelSpec::default();
+    let changed = [
+        ("channel.modulator", modulator != unset.modulator),
+        ("channel.fiber", fiber != unset.fiber),
+        ("channel.neighbors", neighbors != unset.neighbors),
+        ("channel.optical_filter", filter != unset.optical_filter),
+        ("channel.photodiode", photodiode != unset.photodiode),
+    ];
+    match changed.into_iter().find(|&(_, changed)| changed && !channel.is_optical()) {
+        Some((section, _)) => Err(Invalid::new(
+            section,
+            "has no effect on an electrical link",
+            "set channel.modulator.kind to `mach_zehnder` or `direct`",
+        )),
+        None => Ok(()),
+    }
+}
+
+/// Zero turns a filter off.
+fn bandwidth(key: &str, ghz: f64) -> Checked {
+    if ghz == 0.0 { Ok(()) } else { within(key, ghz, 0.001..=1000.0) }
+}

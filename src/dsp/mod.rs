@@ -1,0 +1,22 @@
+//! Signal-processing blocks that know nothing of any one link.
+
+mod adc;
+mod coefficients;
+pub mod complex;
+pub mod counter;
+pub mod fft;
+pub mod gearbox;
+mod pam;
+pub mod pfir;
+pub mod pipeline;
+pub mod port_model;
+pub mod prbs;
+pub mod realloc;
+mod srrc;
+pub mod symbol_timing;
+
+pub use adc::Adc;
+pub use coefficients::Coefficients;
+pub use pam::Pam;
+pub use pipeline::PipelineDepth;
+pub use srrc::Srrc;

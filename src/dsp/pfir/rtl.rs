@@ -1,0 +1,71 @@
+//! The hardware of the parallel FIR filter.
+
+use std::rc::Rc;
+
+use super::Pfir;
+use crate::hdl::{Builder, Fault, Module, Value};
+use crate::numeric::Rounding;
+
+/// The filter: one instance of the same lane for each output.
+pub fn build(block: &Pfir) -> Result<Rc<Module>, Fault> {
+    let mut m = Builder::new(
+        "pfir",
+        "Parallel FIR filter. Each lane filters its own run of the window's samples, and all \
+         lanes share the taps.",
+    );
+    m.parameter("lanes", block.lanes);
+    m.parameter("samples from lane to lane", block.stride);
+    let length = (block.lanes - 1) * block.stride + block.taps;
+    let window = m.inputs("window", block.sample, length, 0, "consecutive samples");
+    let terms = match block.terms {
+        0 => Vec::new(),
+        terms => {
+            m.inputs("terms", block.sample, block.lanes * terms, 0, "each lane's further inputs")
+        }
+    };
+    let (taps, offset) = coefficients(&mut m, block);
+
+    let lane = lane(block)?;
+    let filter = |(index, samples): (usize, &[Value])| {
+        let further = &terms[index * block.terms..][..block.terms];
+        let samples: Vec<Value> = samples.iter().rev().chain(further).cloned().collect();
+        let inputs = [("samples", &samples as _), ("taps", &taps as _), ("offset", &offset as _)];
+        m.instance(format!("lane{index}"), &lane, 0, &inputs).one("filtered").clone()
+    };
+    let runs = window.windows(block.taps).step_by(block.stride);
+    let filtered: Vec<Value> = runs.enumerate().map(filter).collect();
+    m.outputs("filtered", block.output(), &filtered, block.latency(), "the filter's outputs");
+    m.finish()
+}
+
+fn lane(block: &Pfir) -> Result<Rc<Module>, Fault> {
+    let mut m = Builder::new("pfir_lane", "One lane of the parallel FIR filter.");
+    let samples = m.inputs("samples", block.sample, block.weights(), 0, "what each tap meets");
+    let (taps, offset) = coefficients(&mut m, block);
+
+    m.section("One multiplier for each tap.");
+    let multiply = |(index, (tap, sample)): (usize, (&Value, &Value))| {
+        let floored = |product: Value| product.round(block.offset.frac(), Rounding::Floor);
+        // Yosys puts a lone register of the whole product in the middle of the DSP48E1, which
+        // leaves the rest of its delay to the tree. Two fill it.
+        if block.pipeline.product_clocks() == 1 {
+            return m.register(format!("term{index}"), floored(tap * sample));
+        }
+        let product = m.register(format!("product{index}"), tap * sample);
+        floored(m.align(&product, block.pipeline.product_clocks()))
+    };
+    let terms: Vec<Value> = taps.iter().zip(&samples).enumerate().map(multiply).collect();
+
+    m.section("The adder tree.");
+    let sum = m.tree("sum", &terms, &offset, block.pipeline.tree_levels());
+    m.output("filtered", block.output(), &sum, block.latency(), "the lane's output");
+    m.finish()
+}
+
+fn coefficients(m: &mut Builder, block: &Pfir) -> (Vec<Value>, Value) {
+    m.parameter("taps", block.weights());
+    (
+        m.inputs("taps", block.tap, block.weights(), 0, "tap 0 meets the newest sample"),
+        m.input("offset", block.offset, block.latency() - 1, "added to the sum"),
+    )
+}

@@ -1,0 +1,49 @@
+//! How much logic lies between two registers.
+
+use crate::numeric::ceil_log2;
+
+/// The depth of the pipeline that a clock needs. Logic may take 55% of the period; the rest is
+/// left for routing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum PipelineDepth {
+    /// A product is narrowed on its way into the next multiplier, and trees take 16 terms a clock.
+    Shallow,
+    /// A product takes a clock, and trees 4 terms.
+    Normal,
+    /// A product takes both registers of a DSP48E1, wide trees 2 terms, and the update a clock more.
+    Deep,
+}
+
+impl PipelineDepth {
+    pub fn of(clock_mhz: f64) -> Self {
+        match clock_mhz {
+            ..=110.0 => Self::Shallow,
+            ..=170.0 => Self::Normal,
+            _ => Self::Deep,
+        }
+    }
+
+    /// The registers behind a multiplier.
+    pub fn product_clocks(self) -> u32 {
+        1 + u32::from(self == Self::Deep)
+    }
+
+    /// The two-input levels between the registers of a tree of wide terms.
+    pub fn tree_levels(self) -> u32 {
+        match self {
+            Self::Shallow => 4,
+            Self::Normal => 2,
+            Self::Deep => 1,
+        }
+    }
+
+    /// The pace beside the data path, where a slow clock would save no latency.
+    pub fn beside(self) -> Self {
+        self.max(Self::Normal)
+    }
+
+    /// The clocks of that tree over `count` terms.
+    pub fn tree_stages(self, count: usize) -> u32 {
+        ceil_log2(count).div_ceil(self.tree_levels()).max(1)
+    }
+}

@@ -1,0 +1,44 @@
+//! The rhythm of a stream of DMT symbols: so many words of each period hold one.
+
+use crate::hdl::{Builder, Table, Value};
+use crate::numeric::Format;
+
+/// The first symbol begins `lag` words after a reset, and one follows with every `period`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SymbolTiming {
+    pub period: usize,
+    pub lag: usize,
+}
+
+impl SymbolTiming {
+    /// The same rhythm, so many `words` later.
+    pub fn later(self, words: usize) -> Self {
+        Self { lag: self.lag + words, ..self }
+    }
+
+    /// Counts each word of `age` from the start of its symbol.
+    pub fn position(self, m: &mut Builder, name: &str, age: u32) -> Value {
+        let first = self.lag.next_multiple_of(self.period) - self.lag;
+        let [position, _] =
+            m.ring_counter(&format!("{name}_counter"), self.period, first, &1.into(), age);
+        m.wire(name, position)
+    }
+
+    /// Whether the first symbol has begun.
+    pub fn has_begun(self, m: &mut Builder, name: &str, age: u32) -> Value {
+        m.after_words(name, self.lag, age)
+    }
+}
+
+/// A register that holds `entry(position)`, with `frac` bits after its point.
+pub fn by_position(
+    m: &mut Builder,
+    name: &str,
+    position: &Value,
+    frac: i32,
+    entry: impl Fn(usize) -> i64,
+) -> Value {
+    let key = Format::range(0, position.format().max(), 0);
+    let table = Table::new(&format!("{name}_at"), key, frac, |position| entry(position as usize));
+    m.register(name, table.at(position))
+}

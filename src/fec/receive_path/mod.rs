@@ -1,0 +1,36 @@
+//! The data sink: a stream's words through the Reed-Solomon decoder, to the user and the counter.
+
+pub mod model;
+pub mod rtl;
+
+use super::transmit_path::Stream;
+use super::{rs, rs_decoder};
+use crate::dsp::Pam;
+use crate::dsp::counter::Counter;
+
+/// The end of a receiver. Its outputs have the names of the receiver's ports.
+#[derive(Clone, Copy, Debug)]
+pub struct ReceivePath {
+    pub stream: Stream,
+}
+
+impl ReceivePath {
+    pub fn counter(&self) -> Counter {
+        Counter { lanes: self.stream.lanes, pam: Pam { levels: 1 << self.stream.bits } }
+    }
+
+    /// The words from a block's first until its data begins to leave, if it comes without a gap.
+    pub fn lag(&self) -> usize {
+        if self.stream.is_coded { rs::LENGTH - 1 + rs_decoder::LAG } else { 0 }
+    }
+
+    /// The age of the output stream.
+    pub fn beat_age(&self) -> u32 {
+        1 + if self.stream.is_coded { rs_decoder::LATENCY } else { 0 }
+    }
+
+    /// The age of the counts of bits, errors and frames.
+    pub fn counter_age(&self) -> u32 {
+        self.beat_age() + self.counter().latency()
+    }
+}

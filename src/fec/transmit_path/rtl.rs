@@ -1,0 +1,92 @@
+//! The hardware of the data source.
+
+use std::rc::Rc;
+
+use super::TransmitPath;
+use crate::dsp::prbs::rtl::test_data;
+use crate::fec::rs::{self, BYTE, field, logic};
+use crate::hdl::{Builder, Fault, Module, Value};
+use crate::numeric::Format;
+
+const BIT: Format = Format::BIT;
+
+pub fn build(block: &TransmitPath) -> Result<Rc<Module>, Fault> {
+    let (stream, symbol) = (block.stream, block.stream.symbol());
+    let mut m = Builder::new(
+        "source",
+        "Data source. Gives the user's word, or the test pattern where there is none. With a code, \
+         16 words of parity follow each 239 of data, and each byte of a word has its own codeword.",
+    );
+    m.parameter("lanes", stream.lanes);
+    m.parameter("code", if stream.is_coded { "RS(255,239)" } else { "none" });
+    let take = m.input("take", BIT, 0, "this clock takes the word");
+    let data = m.inputs("data", symbol, stream.lanes, 0, "the user's symbols");
+    let valid = m.input("valid", BIT, 0, "they are there");
+
+    let (is_data, restart) =
+        if stream.is_coded { follow(&mut m, block, &take) } else { (1.into(), 0.into()) };
+    let ready = m.wire("takes_data", &take & &is_data);
+
+    m.section("The user's data, or the pattern.");
+    let pattern =
+        test_data(&mut m, stream.pattern, (stream.lanes, stream.bits), [&restart, &ready], 0);
+    let chosen = data.iter().zip(pattern).map(|(data, pattern)| valid.select(data, pattern));
+    let mut codes = m.wires("chosen", chosen);
+
+    if stream.is_coded {
+        m.section("An encoder for each byte.");
+        let encoder = encoder()?;
+        let encode = |(index, byte): (usize, &Value)| {
+            let inputs = [("take", &take as _), ("is_data", &is_data as _), ("data", byte as _)];
+            m.instance(format!("encoder{index}"), &encoder, 0, &inputs).one("coded").clone()
+        };
+        let bytes: Vec<Value> = logic::regroup(&codes, 8).iter().enumerate().map(encode).collect();
+        codes = logic::regroup(&bytes, stream.bits);
+    }
+    m.output("ready", BIT, &ready, 0, "this clock takes the user's word");
+    m.outputs("codes", symbol, &codes, 0, "the word");
+    m.finish()
+}
+
+/// Whether the word is data, and whether it lies among a frame's last parity.
+fn follow(m: &mut Builder, block: &TransmitPath, take: &Value) -> (Value, Value) {
+    m.section("The word's place in its block.");
+    let [place, next] = m.ring_counter("place", rs::LENGTH, 0, take, 0);
+    let state = m.state("is_data", BIT, 1, 0);
+    let is_data = state.previous.clone();
+    m.update(state, next.less_than(rs::DATA));
+    let Some(blocks) = block.frame_blocks else { return (is_data, 0.into()) };
+
+    let ends = take & place.equals(rs::LENGTH - 1);
+    let [index, _] = m.ring_counter("block", blocks, 0, &ends, 0);
+    let state = m.state("ends_frame", BIT, 0, 0);
+    let ends_frame = state.previous.clone();
+    m.update(state, next.at_least(rs::DATA) & index.equals(blocks - 1));
+    (is_data, ends_frame)
+}
+
+fn encoder() -> Result<Rc<Module>, Fault> {
+    let mut m = Builder::new(
+        "rs_encoder",
+        "RS(255,239) encoder for one byte a word. Divides the data by the generator as it passes, \
+         then shifts the remainder out, which leaves it clear for the next codeword.",
+    );
+    m.parameter("field polynomial", format!("{:#X}", field::POLYNOMIAL));
+    m.parameter("roots", "alpha^0 to alpha^15");
+    let take = m.input("take", BIT, 0, "this clock takes the byte");
+    let is_data = m.input("is_data", BIT, 0, "it is data, and not parity");
+    let data = m.input("data", BYTE, 0, "the data");
+
+    m.section("The remainder, from its highest power down.");
+    let state = |place| m.state(format!("remainder{place}"), BYTE, 0, 0);
+    let states: Vec<_> = (0..rs::PARITY).map(state).collect();
+    let remainder: Vec<Value> = states.iter().map(|state| state.previous.clone()).collect();
+    let quotient = m.wire("quotient", is_data.select(&data ^ &remainder[0], 0));
+    for (place, (state, factor)) in states.into_iter().zip(field::generator()).enumerate() {
+        let lower = remainder.get(place + 1).cloned();
+        let next = logic::sum(lower.into_iter().chain([logic::scaled(&quotient, factor)]));
+        m.update(state, take.select(next, &remainder[place]));
+    }
+    m.output("coded", BYTE, &is_data.select(&data, &remainder[0]), 0, "data, then parity");
+    m.finish()
+}

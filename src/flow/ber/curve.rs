@@ -1,0 +1,218 @@
+//! BER against the strength of the signal.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Effort, Engine, Subject, Theory, pool};
+use crate::channel::Strength;
+use crate::error::Result;
+use crate::report::{BerCurve, BerPoint, Table};
+use crate::stats::Tally;
+
+/// The BER at which sensitivities are quoted.
+pub const FEC_LIMIT: f64 = 1e-3;
+
+/// A table's cell for a figure that rests on a crossing, which a curve may lack.
+pub fn decibels(value: Option<f64>) -> String {
+    value.map_or("-".to_owned(), |value| format!("{value:.2}"))
+}
+
+/// The result at one strength.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Point {
+    #[serde(flatten)]
+    level: Level,
+    pub bits: u64,
+    /// Wrong bits, and half of those that were lost.
+    pub bit_errors: u64,
+    pub ber: f64,
+    /// The 95% confidence interval.
+    pub ber_low: f64,
+    pub ber_high: f64,
+    /// That of an ideal receiver in white noise alone; none against power.
+    pub ber_theory: Option<f64>,
+    pub frames: u64,
+    pub frames_lost: u64,
+    pub bits_lost: u64,
+    #[serde(rename = "bursts")]
+    pub trials: u64,
+}
+
+/// A [`Strength`] as results state it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Level {
+    SnrDb(f64),
+    PowerDbm(f64),
+}
+
+impl From<Strength> for Level {
+    fn from(strength: Strength) -> Self {
+        match strength {
+            Strength::SnrDb(snr) => Self::SnrDb(snr),
+            Strength::PowerDbm(power) => Self::PowerDbm(power),
+        }
+    }
+}
+
+impl From<Level> for Strength {
+    fn from(level: Level) -> Self {
+        match level {
+            Level::SnrDb(snr) => Self::SnrDb(snr),
+            Level::PowerDbm(power) => Self::PowerDbm(power),
+        }
+    }
+}
+
+impl fmt::Display for Level {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::SnrDb(snr) => write!(f, "{snr} dB"),
+            Self::PowerDbm(power) => write!(f, "{power} dBm"),
+        }
+    }
+}
+
+impl Point {
+    fn new(strength: Strength, theory: Theory, tally: &Tally) -> Self {
+        let (level, ber_theory) = match strength {
+            Strength::SnrDb(snr) => (Level::SnrDb(snr), theory.is_known().then(|| theory.ber(snr))),
+            Strength::PowerDbm(power) => (Level::PowerDbm(power), None),
+        };
+        let (ber_low, ber_high) = tally.interval();
+        let Tally { bits, errors: bit_errors, frames, frames_lost, bits_lost, trials, .. } = *tally;
+        let ber = tally.ber();
+        Self {
+            level,
+            bits,
+            bit_errors,
+            ber,
+            ber_low,
+            ber_high,
+            ber_theory,
+            frames,
+            frames_lost,
+            bits_lost,
+            trials,
+        }
+    }
+
+    /// The SNR in dB, or the power in dBm.
+    pub fn strength(&self) -> f64 {
+        let (Level::SnrDb(value) | Level::PowerDbm(value)) = self.level;
+        value
+    }
+
+    /// The BER in three digits; without errors, its bound.
+    pub fn ber_text(&self) -> String {
+        match self.bit_errors {
+            0 => format!("< {:.2e}", self.ber_high),
+            _ => format!("{:.2e}", self.ber),
+        }
+    }
+}
+
+/// The points of one design and engine.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Curve {
+    #[serde(skip)]
+    theory: Theory,
+    pub points: Vec<Point>,
+}
+
+impl Curve {
+    /// Measures `design` at each of `strengths`. A point does not depend on the others.
+    pub fn measure(
+        design: &impl Subject,
+        engine: Engine,
+        strengths: impl IntoIterator<Item = Strength>,
+        effort: &Effort,
+    ) -> Result<Self> {
+        let strengths: Vec<Strength> = strengths.into_iter().collect();
+        let tallies = pool::measure(&design.experiments(engine, &strengths)?, effort)?;
+        Ok(Self::of(design, strengths.into_iter().zip(tallies)))
+    }
+
+    pub(super) fn of(
+        design: &impl Subject,
+        tallies: impl Iterator<Item = (Strength, Tally)>,
+    ) -> Self {
+        let theory = design.theory();
+        let points = tallies.map(|(strength, tally)| Point::new(strength, theory, &tally));
+        Self { theory, points: points.collect() }
+    }
+
+    /// The strength at which the BER first falls through `target`, between two points that both
+    /// have errors. It is interpolated on the scale on which Gaussian noise gives a straight line.
+    pub fn crossing(&self, target: f64) -> Option<f64> {
+        let mut points = self.points.clone();
+        points.sort_by(|a, b| a.strength().total_cmp(&b.strength()));
+        let pair = points.windows(2).find(|pair| pair[0].ber >= target && pair[1].ber < target)?;
+        let quality = |ber| self.theory.snr_db(ber);
+        let (weak, strong) = (quality(pair[0].ber)?, quality(pair[1].ber)?);
+        let share = (quality(target)? - weak) / (strong - weak);
+        // A point that lost frames is not on that line.
+        (pair[0].frames_lost == 0)
+            .then(|| pair[0].strength() + share * (pair[1].strength() - pair[0].strength()))
+    }
+
+    /// The name and unit of the strengths.
+    pub fn axis(&self) -> &'static str {
+        match self.points.first().map(|point| point.level) {
+            Some(Level::PowerDbm(_)) => "Received power (dBm)",
+            _ => "SNR (dB)",
+        }
+    }
+
+    /// The curve for a plot. One against SNR comes with theory.
+    pub fn plotted(&self, name: impl Into<String>) -> BerCurve {
+        const THEORY_STEPS: u32 = 100;
+        let plotted = |point: &Point| {
+            let Point { ber, ber_low: low, ber_high: high, .. } = *point;
+            BerPoint { x: point.strength(), ber, low, high }
+        };
+        let snrs = self.points.iter().filter(|it| it.ber_theory.is_some()).map(Point::strength);
+        let span = snrs.clone().reduce(f64::min).zip(snrs.reduce(f64::max));
+        let theory = span.into_iter().flat_map(|(least, most)| {
+            let (least, most) =
+                if least < most { (least, most) } else { (least - 1.0, most + 1.0) };
+            (0..=THEORY_STEPS).map(move |step| {
+                let snr = least + (most - least) * f64::from(step) / f64::from(THEORY_STEPS);
+                (snr, self.theory.ber(snr))
+            })
+        });
+        let points = self.points.iter().map(plotted).collect();
+        BerCurve { name: name.into(), points, theory: theory.collect() }
+    }
+
+    pub fn table(&self) -> Table {
+        let columns = [
+            self.axis(),
+            "Bits",
+            "Errors",
+            "BER",
+            "95% low",
+            "95% high",
+            "Theory",
+            "Frames",
+            "Lost",
+        ];
+        let mut table = Table::new(&columns);
+        let ratio = |value: f64| format!("{value:.2e}");
+        for point in &self.points {
+            table.row(&[
+                &point.strength(),
+                &point.bits,
+                &point.bit_errors,
+                &point.ber_text(),
+                &ratio(point.ber_low),
+                &ratio(point.ber_high),
+                &point.ber_theory.map_or("-".to_owned(), ratio),
+                &point.frames,
+                &point.frames_lost,
+            ]);
+        }
+        table
+    }
+}

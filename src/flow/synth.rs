@@ -1,0 +1,144 @@
+//! A design's area and speed as open tools estimate them, beside the device and the published build.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use crate::design::{Design, Plan};
+use crate::error::{Error, Result};
+use crate::registers;
+use crate::tools::synthesis::ecp5::{Routed, Unplaced};
+use crate::tools::synthesis::xilinx::{self, Mapping};
+use crate::tools::synthesis::{self, Area, CriticalPath};
+use crate::verilog::{Rtl, SourceFile};
+
+/// The VC707's FPGA.
+pub const XC7VX485T: Area = Area { luts: 303_600, flip_flops: 607_200, dsps: 2_800, brams: 2_060 };
+
+/// Vivado's counts for the receiver in chapter 5 of L. Chen's thesis.
+const PUBLISHED: Published = Published {
+    receiver: Area { luts: 26_717, flip_flops: 96_788, dsps: 1_088, brams: 360 },
+    equalizer: Area { luts: 2_186, flip_flops: 10_444, dsps: 64, brams: 1 },
+};
+
+/// The block that holds a module's own cells, which are in none of its instances.
+const TOP: &str = "top";
+
+/// One of a design's top modules.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    Receiver,
+    Transmitter,
+    TrellisShaper,
+    SyndromeFormer,
+}
+
+/// What to map, and how.
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    pub part: Part,
+    /// Chosen by the design's size if not given.
+    pub mapping: Option<Mapping>,
+    pub route: bool,
+    pub keeps_files: bool,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Published {
+    pub receiver: Area,
+    pub equalizer: Area,
+}
+
+/// What the tools found.
+#[derive(Clone, Debug, Serialize)]
+pub struct Estimate {
+    pub top: String,
+    pub tool: String,
+    pub mapping: Mapping,
+    #[serde(flatten)]
+    pub area: Area,
+    /// The part of `brams` that is the register block's snapshot memory.
+    pub snapshot_brams: usize,
+    pub clock_mhz: f64,
+    pub logic_delay_ns: f64,
+    pub critical_path: CriticalPath,
+    pub routed_mhz: Option<f64>,
+    pub routed: Option<Routed>,
+    pub blocks: BTreeMap<String, Area>,
+    pub device: Area,
+    /// Only for a PAM receiver.
+    pub published: Option<Published>,
+    /// The netlist, scripts and logs, by their paths in a report's folder.
+    #[serde(skip)]
+    pub files: Vec<SourceFile>,
+}
+
+pub fn run(design: &Design, options: Options) -> Result<Estimate> {
+    synthesis::check_version()?;
+    let rtl = verilog(design, options.part)?;
+    let clock_mhz = design.spec().clock_mhz;
+    let mapping = options.mapping.unwrap_or_else(|| Mapping::suited_to(&rtl));
+    // A design that cannot be routed is refused before either long run starts.
+    let unplaced = options.route.then(|| Unplaced::new(&rtl)).transpose()?;
+    let (mapped, routed) = rayon::join(
+        || xilinx::map(&rtl, mapping, options.keeps_files),
+        || unplaced.map(|unplaced| unplaced.route(clock_mhz)).transpose(),
+    );
+    let (mapped, routed) = (mapped?, routed?);
+
+    let mut blocks = BTreeMap::<_, Area>::new();
+    for (path, &area) in &mapped.instances {
+        *blocks.entry(block(path).to_owned()).or_default() += area;
+    }
+    let within = |folder: &'static str| {
+        move |SourceFile { name, text }| SourceFile { name: format!("{folder}/{name}"), text }
+    };
+    let route_files = routed.iter().flat_map(|routed| routed.files.clone()).map(within("ecp5"));
+    Ok(Estimate {
+        files: mapped.files.into_iter().map(within("xc7")).chain(route_files).collect(),
+        top: rtl.top,
+        tool: mapped.tool,
+        mapping,
+        area: mapped.area,
+        snapshot_brams: blocks.get("snapshot").map_or(0, |area| area.brams),
+        clock_mhz,
+        logic_delay_ns: mapped.critical_path.delay_ns,
+        critical_path: mapped.critical_path,
+        routed_mhz: routed.as_ref().map(|routed| routed.mhz),
+        routed,
+        blocks,
+        device: XC7VX485T,
+        published: (options.part == Part::Receiver && matches!(design.plan(), Plan::Pam(_)))
+            .then_some(PUBLISHED),
+    })
+}
+
+fn verilog(design: &Design, part: Part) -> Result<Rtl> {
+    match part {
+        Part::Receiver => receiver(design),
+        Part::Transmitter => design.transmitter_rtl(),
+        Part::TrellisShaper | Part::SyndromeFormer => {
+            let [shaper, former] = design.trellis_rtl()?.ok_or_else(|| {
+                Error::input(
+                    "the design has no trellis shaping",
+                    "set dmt.trellis_window in a DMT design, or use the dmt-trellis preset",
+                )
+            })?;
+            Ok(if part == Part::TrellisShaper { shaper } else { former })
+        }
+    }
+}
+
+fn receiver(design: &Design) -> Result<Rtl> {
+    let receiver = design.receiver_rtl()?;
+    Ok(match design.plan() {
+        Plan::Pam(design) if design.written().has_registers() => registers::wrap(design, &receiver),
+        _ => receiver,
+    })
+}
+
+/// The block that an instance is in. The receiver's blocks stay apart behind the registers too.
+fn block(path: &[String]) -> &str {
+    let outermost = path.iter().find(|instance| *instance != "u_rx");
+    outermost.map_or(TOP, |instance| instance.trim_start_matches("u_"))
+}

@@ -1,0 +1,220 @@
+//! The co-simulation of a DMT link: the transmitter's Verilog, the channel, and the receiver's.
+
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::datapath::one_tap::Entry;
+use super::datapath::ports::{ReceiverPins, TransmitterPins};
+use super::modem::{Chain, Labels, Modem, Payload, Received, Score};
+use super::trellis::cosim;
+use crate::channel::{Channel, ChannelSpec, Strength};
+use crate::error::{Error, Result};
+use crate::flow::cosim::{FirstMismatch, MOST_SAMPLES, Recording, Report, Setup, Sources};
+use crate::links::pam::cosim::script::Script;
+use crate::numeric::Format;
+use crate::tools::{self, Vectors};
+use crate::verilog::Rtl;
+
+const USUAL_SNR_DB: f64 = 28.0;
+const IDLE_SHARE: f64 = 1.0 / 16.0;
+/// The symbols of each stretch that is not a whole frame.
+const FEW_SYMBOLS: usize = 3;
+
+/// Words of `lanes` numbers that overload a datapath: noise over the whole range, then each rail.
+fn overload(
+    format: Format,
+    lanes: usize,
+    words: usize,
+    random: &mut Xoshiro256PlusPlus,
+) -> Vec<i64> {
+    let (least, most, count) = (format.min() as i64, format.max() as i64, lanes * words);
+    let noise = (0..count).map(|_| random.random_range(least..=most)).collect();
+    [noise, vec![most; count], vec![least; count]].concat()
+}
+
+/// Sends a frame of `labels` from a reset, then overload with words missing.
+fn transmit(chain: &Chain, rtl: &Rtl, labels: &[Labels]) -> Recording {
+    let (path, mut random) = (&chain.modem.path, Xoshiro256PlusPlus::seed_from_u64(2));
+    let frame: Vec<i64> = chain.symbols(labels).flat_map(|it| chain.slots(&it)).flatten().collect();
+    let (lag, age) = path.transmitter_delay();
+    let tail = overload(path.word, path.lanes, lag + age as usize + path.period(), &mut random);
+    let (mut recording, mut pins) = (Recording::new(rtl), TransmitterPins::new(path));
+    recording.push(&[("rst", &[1])], &pins.outputs());
+    for (index, word) in frame.chunks(path.lanes).chain(tail.chunks(path.lanes)).enumerate() {
+        let mut is_taken = false;
+        while !is_taken {
+            let valid = index * path.lanes < frame.len() || !random.random_bool(IDLE_SHARE);
+            recording.push(
+                &[("s_axis_tdata", word), ("s_axis_tvalid", &[valid.into()])],
+                &pins.outputs(),
+            );
+            is_taken = pins.is_ready();
+            pins.clock(valid.then_some(word));
+        }
+    }
+    recording
+}
+
+/// A stimulus for the receiver, with the outputs that the model expects of it.
+pub struct ReceiverScript<'a> {
+    modem: &'a Modem,
+    pub recording: Recording,
+    pins: ReceiverPins,
+    uses_loaded: bool,
+    random: Xoshiro256PlusPlus,
+}
+
+impl<'a> ReceiverScript<'a> {
+    /// Begins with a reset, and with the design's own table.
+    pub fn new(modem: &'a Modem, rtl: &Rtl) -> Self {
+        let (pins, random) = (
+            ReceiverPins::new(&modem.path, &modem.default_table()),
+            Xoshiro256PlusPlus::seed_from_u64(1),
+        );
+        let mut script =
+            Self { modem, recording: Recording::new(rtl), pins, uses_loaded: false, random };
+        script.clock(&[("rst", &[1])], None);
+        script
+    }
+
+    fn clock(&mut self, inputs: &[(&str, &[i64])], samples: Option<&[i64]>) {
+        let (uses_loaded, valid) = ([self.uses_loaded.into()], [samples.is_some().into()]);
+        let mut inputs =
+            [inputs, &[("use_loaded", &uses_loaded), ("s_axis_tvalid", &valid)]].concat();
+        inputs.extend(samples.map(|word| ("s_axis_tdata", word)));
+        self.recording.push(&inputs, &self.pins.outputs());
+        self.pins.clock(samples);
+    }
+
+    /// Sends `codes`, with idle clocks among them.
+    fn send(&mut self, codes: &[i64], idle_share: f64) {
+        for word in codes.chunks(self.modem.path.lanes) {
+            while self.random.random_bool(idle_share) {
+                self.clock(&[], None);
+            }
+            self.clock(&[], Some(word));
+        }
+    }
+
+    /// Sends silence until the symbols before it have left.
+    fn flush(&mut self) {
+        let path = &self.modem.path;
+        self.send(&vec![0; (path.latency() as usize + 1) * path.lanes], 0.0);
+    }
+
+    /// Loads a frame's table on idle clocks, resets, and sends its payload.
+    pub fn receive(&mut self, frame: &Received) {
+        for (slot, Entry { coefficient, thresholds }) in frame.settings.table.iter().enumerate() {
+            let entry: [(&str, &[i64]); 4] = [
+                ("load_valid", &[1]),
+                ("load_slot", &[slot as i64]),
+                ("load_coefficient", coefficient),
+                ("load_thresholds", thresholds),
+            ];
+            self.clock(&entry[..if thresholds.is_empty() { 3 } else { 4 }], None);
+        }
+        self.clock(&[("rst", &[1])], None);
+        (self.pins, self.uses_loaded) =
+            (ReceiverPins::new(&self.modem.path, &frame.settings.table), true);
+        self.send(&frame.codes, IDLE_SHARE);
+        self.flush();
+    }
+
+    /// Sends the last symbols of the DAC's own `codes` without an idle clock, and then overload.
+    fn loop_back(&mut self, codes: &[i64]) {
+        let path = &self.modem.path;
+        self.send(&codes[codes.len().saturating_sub(FEW_SYMBOLS * path.symbol_samples())..], 0.0);
+        self.flush();
+        let overload = overload(path.converter, path.lanes, 2 * path.period(), &mut self.random);
+        self.send(&overload, IDLE_SHARE);
+        self.flush();
+    }
+}
+
+/// The DAC's codes for a frame of so many `symbols` of payload, from a transmitter's `outputs`.
+fn dac_codes(modem: &Modem, outputs: &Vectors, symbols: usize) -> Vec<i64> {
+    let [valid, data] = ["m_axis_tvalid", "m_axis_tdata"].map(|port| outputs.column(port));
+    let clocks = (Script::FIRST_CLOCK..outputs.len()).filter(|&clock| valid.get(clock, 0) == 1);
+    let mut codes: Vec<i64> = clocks
+        .flat_map(|clock| (0..modem.path.lanes).map(move |lane| data.get(clock, lane)))
+        .collect();
+    codes.resize((modem.training + symbols) * modem.path.symbol_samples(), 0);
+    codes
+}
+
+/// What the self-checking benches of the receiver and the transmitter hold.
+pub fn bench(modem: &Modem, [receiver, transmitter]: &[Rtl; 2]) -> [Recording; 2] {
+    let symbols = modem.symbols.min(FEW_SYMBOLS);
+    let labels = &Payload::new(modem).opening(symbols);
+    let sending = transmit(&Chain::new(modem, true), transmitter, labels);
+    let mut script = ReceiverScript::new(modem, receiver);
+    script.loop_back(&dac_codes(modem, &sending.expected, symbols));
+    [script.recording, sending]
+}
+
+/// The receiver first takes the transmitter's own samples, with its default table, and overload.
+/// Then each frame passes the `channel`, software estimates that, and the receiver gets its table.
+pub fn run(
+    modem: &Modem,
+    channel: &ChannelSpec,
+    sources: &Sources,
+    setup: Setup,
+) -> Result<Report> {
+    let Setup { simulator, frames, snr_db, trace } = setup;
+    if frames.saturating_mul(modem.frame_samples()) > MOST_SAMPLES / 8 {
+        return Err(Error::input(
+            format!(
+                "{frames} frames are past the limit of {} samples in a co-simulation",
+                MOST_SAMPLES / 8
+            ),
+            "lower --frames, or shorten the frame with --set dmt.symbols=N",
+        ));
+    }
+    let ([transmitter, receiver], build) = sources.build(simulator, trace.is_some())?;
+    let (chain, labels) = (Chain::new(modem, true), Payload::new(modem).frame(&[]).labels);
+    let sending = transmit(&chain, &sources.transmitter, &labels);
+    let sent = transmitter.run(&sending.inputs, None)?;
+    let of_transmitter = tools::compare(&sending.expected, &sent, Script::FIRST_CLOCK)?;
+
+    let codes = dac_codes(modem, &sent, modem.symbols);
+    let mut script = ReceiverScript::new(modem, &sources.receiver);
+    script.loop_back(&codes);
+    let waveform: Vec<f64> = codes.iter().map(|&code| modem.path.converter.real(code)).collect();
+    let line =
+        Channel::for_dmt(channel, modem, Strength::SnrDb(snr_db.unwrap_or(USUAL_SNR_DB)), 1)?;
+    let mut score = Score::new(modem);
+    chain.receive_all(&line.carry(channel, &waveform.repeat(frames)), |frame| {
+        script.receive(&frame);
+        score.add(&chain, &frame, &labels);
+    });
+    let received = receiver.run(&script.recording.inputs, trace)?;
+    let of_receiver = tools::compare(&script.recording.expected, &received, Script::FIRST_CLOCK)?;
+
+    let of_trellis = match modem.trellis.zip(sources.trellis.as_ref()) {
+        Some((block, cores)) => cosim::run(&block, cores, simulator)?,
+        None => cosim::Outcome::default(),
+    };
+
+    // The first symbol came without an idle clock, so its last sample was taken at this clock.
+    let taken = Script::FIRST_CLOCK + modem.path.period() - 1;
+    let given =
+        (taken..received.len()).position(|clock| received.get(clock, "m_axis_tlast", 0) == 1);
+    Ok(Report {
+        simulator,
+        build,
+        cycles: received.len(),
+        mismatches: of_transmitter.mismatches + of_receiver.mismatches + of_trellis.mismatches,
+        first_mismatch: FirstMismatch::of(&sources.transmitter, of_transmitter.first)
+            .or(FirstMismatch::of(&sources.receiver, of_receiver.first))
+            .or(of_trellis.first_mismatch),
+        transmitter_cycles: sent.len(),
+        latency_cycles: given.map(|clocks| clocks as u32),
+        counter_latency_cycles: None,
+        link_latency_cycles: None,
+        shaper_symbol_cycles: of_trellis.symbol_cycles,
+        frames: score.frames,
+        bits: score.bits,
+        bit_errors: score.errors,
+        codes: Vec::new(),
+    })
+}

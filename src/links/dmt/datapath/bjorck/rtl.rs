@@ -1,0 +1,125 @@
+//! The hardware of the Björck precoder: a ring that turns past fixed adder trees.
+
+use std::rc::Rc;
+
+use super::Bjorck;
+use crate::dsp::realloc::rtl::window;
+use crate::dsp::symbol_timing::{SymbolTiming, by_position};
+use crate::hdl::{Builder, Fault, Module, Table, Value, tree_stages};
+use crate::numeric::{Overflow, Rounding};
+
+/// The module for symbols that come in with this `cadence`.
+pub fn build(block: &Bjorck, symbol_timing: SymbolTiming) -> Result<Rc<Module>, Fault> {
+    let (size, lanes, words) = (block.sequence.size, block.lanes, block.group_words());
+    let mut m = Builder::new(
+        if block.is_decoder { "bjorck_decoder" } else { "bjorck_precoder" },
+        "Multiplies each group by a circulant Bjorck matrix, or by its inverse. A row has so few \
+         values that each output is sums, and one complex multiply by a constant.",
+    );
+    m.parameter("groups", format!("{} of {size}", block.groups));
+    m.parameter("lanes", lanes);
+    m.parameter("gain over the unitary matrix", block.gain() as f32);
+    let meaning = "the real and the imaginary part of each; a group begins a word";
+    let inputs = m.inputs("values", block.word, 2 * lanes, 0, meaning);
+
+    m.section("Whether the word ends a group.");
+    let is_last =
+        |position: usize| position < block.groups * words && position % words == words - 1;
+    let position = symbol_timing.position(&mut m, "position", 0);
+    let table = Table::new("ends_group_at", position.format(), 0, |at| is_last(at as usize).into());
+    let ends = m.wire("ends_group", table.at(&position));
+    let opens = by_position(&mut m, "opens_group", &position, 0, |at| (at % words == 0).into());
+
+    let [real, imaginary] = [("real", 0), ("imaginary", 1)].map(|(name, part)| {
+        m.section(&format!("The {name} parts' sums."));
+        let inputs: Vec<Value> = inputs[part..].iter().step_by(2).cloned().collect();
+        operands(&mut m, name, block, &inputs, [&opens, &ends])
+    });
+
+    m.section("One complex multiply for each output.");
+    let one = 1 << block.factor_frac();
+    let [cosine, sine] = block.factor();
+    let (cosine, sine) = match (block.sequence.has_two_values(), block.is_decoder) {
+        (true, false) => (cosine - one, sine),
+        (true, true) => (cosine - one, -sine),
+        (false, _) => (cosine, sine),
+    };
+    let mut outputs = Vec::new();
+    for lane in 0..lanes {
+        for (name, own, other, sine) in
+            [("real", &real, &imaginary, -sine), ("imaginary", &imaginary, &real, sine)]
+        {
+            let name = format!("{name}{lane}");
+            let [along, across] =
+                [("along", &own[lane][1], cosine), ("across", &other[lane][2], sine)].map(
+                    |(part, sum, factor)| {
+                        m.register(
+                            format!("{name}_{part}"),
+                            sum * Value::constant(factor, block.factor_frac()),
+                        )
+                    },
+                );
+            let product = m.register(format!("{name}_product"), along + across);
+            let exact =
+                (m.align(&own[lane][0], block.sum_age() + 3) + product).scaled(-block.shift());
+            outputs.push(m.register(
+                name,
+                exact.narrow(block.word, Rounding::NearestEven, Overflow::Saturate),
+            ));
+        }
+    }
+    m.outputs("mixed", block.word, &outputs, block.latency(), "the same, times the matrix");
+    m.finish()
+}
+
+/// For each lane: what has the factor 1, what has the cosine's, and what has the sine's.
+fn operands(
+    m: &mut Builder,
+    name: &str,
+    block: &Bjorck,
+    inputs: &[Value],
+    [opens, ends]: [&Value; 2],
+) -> Vec<[Value; 3]> {
+    let (size, lanes, age) = (block.sequence.size, block.lanes, block.sum_age());
+    let gathered = window(m, &format!("{name}_gathered"), inputs, block.lag() * lanes, 0);
+    let states: Vec<_> =
+        (0..size).map(|at| m.state(format!("{name}_ring{at}"), block.word, 0, 0)).collect();
+    let turned: Vec<Value> =
+        (0..size).map(|at| states[(at + lanes) % size].previous.clone()).collect();
+    let load = |((state, new), turned)| m.update(state, ends.select(new, turned));
+    let ring: Vec<Value> = states.into_iter().zip(&gathered).zip(turned).map(load).collect();
+
+    // The total is the same for a whole group, so it is added up as the group comes in.
+    let (filled, zero) = (size - block.lag() * lanes, Value::constant(0, block.word.frac()));
+    let counted = |(lane, input): (usize, &Value)| {
+        if lane < filled { input.clone() } else { ends.select(&zero, input) }
+    };
+    let counted = m.wires(&format!("{name}_counted"), inputs.iter().enumerate().map(counted));
+    let (of_word, early) = (m.sum(&format!("{name}_of_word"), &counted), tree_stages(lanes));
+    let (opens, ended) = (m.align(opens, early), m.align(ends, early + 1));
+    let state = m.state(format!("{name}_so_far"), block.word.sum_of(size), 0, early);
+    let next =
+        (opens.select(&zero, &state.previous) + of_word).known_within(block.word.sum_of(size));
+    let so_far = m.update(state, next);
+    let total = m.hold(&format!("{name}_total"), &ended, &so_far, 0);
+    let total = m.align(&total, age);
+
+    let (row, has_two_values) = (block.row(), block.sequence.has_two_values());
+    let is_summed = |&d: &usize| if has_two_values { row[d] != 0 } else { row[d] < 0 };
+    let lane = |lane: usize| {
+        let name = format!("{name}{lane}");
+        let terms: Vec<Value> =
+            (0..size).filter(is_summed).map(|d| ring[(lane + d) % size].clone()).collect();
+        let sum = m.sum(&format!("{name}_sum"), &terms);
+        let sum = m.align(&sum, age);
+        if has_two_values {
+            let sum = m.align(&sum, age + 1);
+            return [total.clone(), sum.clone(), sum];
+        }
+        let own = m.align(&ring[lane % size], age);
+        let others = m.wire(format!("{name}_others"), &total - &own);
+        let contrast = m.register(format!("{name}_contrast"), &others - sum.scaled(1));
+        [own, m.align(&others, age + 1), contrast]
+    };
+    (0..lanes).map(lane).collect()
+}

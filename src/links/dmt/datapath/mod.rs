@@ -1,0 +1,180 @@
+//! The streaming datapath of a DMT modem.
+//!
+//! ```text
+//! amplitudes -> [Björck] -> reorder -> IFFT -> clip -> prefix -> DAC
+//! ADC -> FFT -> reorder -> one tap -> [Björck] -> de-mapper -> labels
+//! ```
+//!
+//! A word holds `lanes` samples, or half as many *slots*, each with one subcarrier or none.
+
+pub mod bjorck;
+pub mod model;
+pub mod one_tap;
+pub mod ports;
+pub mod receiver;
+pub mod reorder;
+pub mod transmitter;
+
+use crate::dsp::fft::Fft;
+use crate::dsp::symbol_timing::SymbolTiming;
+use crate::hdl::Builder;
+use crate::numeric::Format;
+use bjorck::{Bjorck, Sequence};
+use one_tap::OneTap;
+use reorder::Reorder;
+
+/// Everything that the models and the RTL of both ends have in common.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Datapath {
+    pub points: usize,
+    /// Samples, in whole words.
+    pub prefix: usize,
+    /// Subcarrier `k` is bin `k + 1`.
+    pub subcarriers: usize,
+    pub lanes: usize,
+    /// A subcarrier of unit power is about 1.
+    pub word: Format,
+    /// Full scale is 1.
+    pub converter: Format,
+    pub axis_bits: u32,
+    /// Full scale over the signal's RMS.
+    pub crest: f64,
+    /// The groups interleave: with G of them, group `g` has subcarriers `g`, `g + G` and so on.
+    pub bjorck: Option<Sequence>,
+}
+
+impl Datapath {
+    /// The age of the transmitter's samples after the IFFT's: clipped, and with their prefix.
+    const PREFIX_LATENCY: u32 = 2;
+
+    /// The slots in a word.
+    pub fn slot_lanes(&self) -> usize {
+        self.lanes / 2
+    }
+
+    /// The samples of a symbol with its prefix.
+    pub fn symbol_samples(&self) -> usize {
+        self.points + self.prefix
+    }
+
+    /// The same in words.
+    pub fn period(&self) -> usize {
+        self.symbol_samples() / self.lanes
+    }
+
+    fn prefix_words(&self) -> usize {
+        self.prefix / self.lanes
+    }
+
+    /// The subcarrier in each slot of a symbol's words.
+    pub fn slots(&self) -> Vec<Option<usize>> {
+        let size = self.bjorck.map_or(self.subcarriers, |sequence| sequence.size);
+        let (groups, padded) = (self.subcarriers / size, size.next_multiple_of(self.slot_lanes()));
+        let of_group = |group| {
+            (0..padded).map(move |member| (member < size).then_some(member * groups + group))
+        };
+        (0..groups).flat_map(of_group).collect()
+    }
+
+    /// The words that hold them.
+    pub fn slot_words(&self) -> usize {
+        self.slots().len() / self.slot_lanes()
+    }
+
+    pub fn fft(&self, is_inverse: bool) -> Fft {
+        Fft { points: self.points, lanes: self.lanes, word: self.word, is_inverse }
+    }
+
+    pub fn precoder(&self, is_decoder: bool) -> Option<Bjorck> {
+        let (sequence, lanes, word) = (self.bjorck?, self.slot_lanes(), self.word);
+        Some(Bjorck { sequence, groups: self.subcarriers / sequence.size, lanes, word, is_decoder })
+    }
+
+    pub fn one_tap(&self) -> OneTap {
+        OneTap { lanes: self.slot_lanes(), word: self.word, axis_bits: self.axis_bits }
+    }
+
+    /// From the slots to the IFFT's order, or from the FFT's to the slots.
+    fn reorder(&self, to_bins: bool) -> Reorder {
+        let (fft, slots) = (self.fft(to_bins), self.slots());
+        let bins: Vec<Option<usize>> =
+            (0..self.points / 2).map(|index| fft.bin(index).checked_sub(1)).collect();
+        let (from, to) = if to_bins { (slots, bins) } else { (bins, slots) };
+        let mut place_of = vec![None; self.points / 2];
+        for (place, subcarrier) in from.into_iter().enumerate() {
+            subcarrier.into_iter().for_each(|subcarrier| place_of[subcarrier] = Some(place));
+        }
+        let sources = to.into_iter().map(|subcarrier| place_of[subcarrier?]).collect();
+        Reorder { lanes: self.slot_lanes(), word: self.word, sources }
+    }
+
+    pub fn precoder_gain(&self) -> f64 {
+        self.precoder(false).map_or(1.0, |block| block.gain())
+    }
+
+    /// The DAC's RMS over its aim, if the amplitudes had unit power and nothing scaled the IFFT's samples.
+    fn overdrive(&self) -> f64 {
+        self.crest
+            * self.precoder_gain()
+            * self.fft(true).gain()
+            * (self.subcarriers as f64 / 2.0).sqrt()
+    }
+
+    /// The IFFT's samples are halved so many times for the DAC.
+    pub fn dac_shift(&self) -> i32 {
+        libm::log2(self.overdrive()).floor() as i32
+    }
+
+    /// The RMS amplitude, above 1/2 and at most 1, at which the transmitter takes its subcarriers.
+    pub fn amplitude(&self) -> f64 {
+        f64::from(self.dac_shift()).exp2() / self.overdrive()
+    }
+
+    /// A bin of a plain DFT of the DAC's samples, for a subcarrier of unit power.
+    pub fn bin_amplitude(&self) -> f64 {
+        self.points as f64 / (self.crest * (2.0 * self.subcarriers as f64).sqrt())
+    }
+
+    /// The first symbol's first word, from a reset.
+    fn start(&self) -> SymbolTiming {
+        SymbolTiming { period: self.period(), lag: 0 }
+    }
+
+    /// The words and the ages that the precoder and the reordering add to one end.
+    fn shared_delay(&self, is_receiver: bool) -> (usize, u32) {
+        let (fft, precoder) = (self.fft(!is_receiver), self.precoder(is_receiver));
+        let (lag, age) = precoder.map_or((0, 0), |block| (block.lag(), block.latency()));
+        (lag + self.reorder(!is_receiver).lag() + fft.lag(), age + Reorder::LATENCY + fft.latency())
+    }
+
+    /// The words from the transmitter's first amplitudes to its first samples, and their age.
+    pub fn transmitter_delay(&self) -> (usize, u32) {
+        let (lag, age) = self.shared_delay(false);
+        (lag + self.fft(true).words() - self.prefix_words(), age + Self::PREFIX_LATENCY)
+    }
+
+    /// The words from the receiver's first samples to its first labels, and their age.
+    pub fn receiver_delay(&self) -> (usize, u32) {
+        let (lag, age) = self.shared_delay(true);
+        (self.prefix_words() + lag, age + OneTap::EQUALIZER_LATENCY + OneTap::DEMAPPER_LATENCY + 1)
+    }
+
+    /// The receiver's clocks from a symbol's last sample to its last labels.
+    pub fn latency(&self) -> u32 {
+        let (lag, age) = self.receiver_delay();
+        (lag + self.slot_words() - self.period()) as u32 + age
+    }
+
+    /// Opens the top module of one end.
+    fn top(&self, name: &str, purpose: &str) -> Builder {
+        let mut m = Builder::new(name, purpose);
+        m.parameter("FFT", format!("{} points, and a prefix of {}", self.points, self.prefix));
+        m.parameter("subcarriers", self.subcarriers);
+        m.parameter("lanes", self.lanes);
+        m.parameter(
+            "words in a symbol",
+            format!("{}, of which {} hold slots", self.period(), self.slot_words()),
+        );
+        m
+    }
+}

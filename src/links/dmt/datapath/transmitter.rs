@@ -1,0 +1,83 @@
+//! The hardware of the DMT transmitter.
+
+use std::rc::Rc;
+
+use super::reorder::{self, Reorder};
+use super::{Datapath, bjorck};
+use crate::dsp::fft;
+use crate::hdl::{Builder, Fault, Module, Value};
+use crate::numeric::{Format, Overflow, Rounding};
+
+const BIT: Format = Format::BIT;
+
+pub fn build(plan: &Datapath) -> Result<Rc<Module>, Fault> {
+    let mut m = plan.top(
+        "tx",
+        "DMT transmitter. From reset it sends symbols without a gap, since a DAC cannot wait. It \
+         takes the amplitudes of each symbol's slots in the first words of its period; those that \
+         are not there count as zero.",
+    );
+    m.run_freely();
+    m.parameter("RMS amplitude of a slot", plan.amplitude() as f32);
+    let data = m.inputs("s_axis_tdata", plan.word, plan.lanes, 0, "I, then Q, of each slot");
+    let valid = m.input("s_axis_tvalid", BIT, 0, "they are there");
+
+    m.section("Take the slots.");
+    let (mut symbol_timing, mut age) = (plan.start(), 0);
+    let position = symbol_timing.position(&mut m, "position", 0);
+    let zero = Value::constant(0, plan.word.frac());
+    let mut values = m.wires("taken", data.iter().map(|part| valid.select(part, &zero)));
+    m.output(
+        "s_axis_tready",
+        BIT,
+        &position.less_than(plan.slot_words()),
+        0,
+        "this clock takes a word of slots",
+    );
+
+    m.section("From slots to samples.");
+    if let Some(block) = plan.precoder(false) {
+        let module = bjorck::rtl::build(&block, symbol_timing)?;
+        values = m.instance("bjorck", &module, age, &[("values", &values)])["mixed"].to_vec();
+        (symbol_timing, age) = (symbol_timing.later(block.lag()), age + block.latency());
+    }
+    let (order, transform) = (plan.reorder(true), plan.fft(true));
+    let module = reorder::rtl::build("to_bins", &order, symbol_timing)?;
+    let bins = m.instance("reorder", &module, age, &[("values", &values)])["reordered"].to_vec();
+    (symbol_timing, age) = (symbol_timing.later(order.lag()), age + Reorder::LATENCY);
+    let module = fft::rtl::build(&transform, symbol_timing)?;
+    let samples = m.instance("ifft", &module, age, &[("spectrum", &bins)])["samples"].to_vec();
+    add_prefix(&mut m, plan, &samples, age + transform.latency());
+    m.finish()
+}
+
+/// A symbol's last words pass straight through as its prefix, while all of it waits a symbol long.
+fn add_prefix(m: &mut Builder, plan: &Datapath, samples: &[Value], age: u32) {
+    m.section("Clip, and put the prefix first.");
+    let clip = |sample: &Value| {
+        sample.scaled(-plan.dac_shift()).narrow(
+            plan.converter,
+            Rounding::NearestEven,
+            Overflow::Saturate,
+        )
+    };
+    let codes = m.registers("clipped", samples.iter().map(clip));
+    let shape = (plan.converter, plan.lanes);
+    let waited =
+        m.delay_loop("waiting", shape, plan.fft(true).words(), age + 1, |_, _| codes.clone());
+
+    let (lag, output_age) = plan.transmitter_delay();
+    let leaving = plan.start().later(lag);
+    let position = leaving.position(m, "leaving", age);
+    let in_prefix = m.register("in_prefix", position.less_than(plan.prefix_words()));
+    let (has_begun, zero) =
+        (leaving.has_begun(m, "has_begun", age + 1), Value::constant(0, plan.converter.frac()));
+    let chosen = codes
+        .iter()
+        .zip(waited)
+        .map(|(new, old)| has_begun.select(in_prefix.select(new, old), &zero));
+    let sent = m.each_lane("sent", chosen, Builder::cleared_register);
+    let sending = m.cleared_register("sending", has_begun);
+    m.outputs("m_axis_tdata", plan.converter, &sent, output_age, "DAC samples");
+    m.output("m_axis_tvalid", BIT, &sending, output_age, "high from the first symbol's prefix on");
+}

@@ -1,0 +1,65 @@
+//! A DMT design's link.
+
+use std::sync::Arc;
+
+use rand::RngExt;
+
+use super::modem::{Chain, Modem, Payload};
+use crate::channel::{Channel, ChannelSpec, Random, Strength};
+use crate::channel::{Source, Waveform};
+use crate::error::Result;
+use crate::numeric::Ratio;
+
+/// `delay: auto` is under so many samples.
+const AUTO_DELAY: f64 = 64.0;
+/// The payload from which the signal's power is measured.
+const EXAMPLE_SAMPLES: usize = 1 << 16;
+
+impl Channel {
+    /// Its unit of time is one sample. An SNR is that of the mean subcarrier.
+    pub fn for_dmt(
+        spec: &ChannelSpec,
+        modem: &Modem,
+        strength: Strength,
+        seed: u64,
+    ) -> Result<Self> {
+        let (path, whole) = (&modem.path, Ratio::whole(1));
+        let symbols = modem.symbols.min(EXAMPLE_SAMPLES.div_ceil(path.symbol_samples()));
+        let labels = Payload::new(modem).frame(&[]).labels;
+        let mut example = Chain::new(modem, false).waveform(&labels[..symbols * path.subcarriers]);
+        example.drain(..modem.training * path.symbol_samples());
+        let power =
+            example.iter().map(|sample| sample * sample).sum::<f64>() / example.len() as f64;
+        let source = move |mut random: Random| -> Source {
+            let example = example.clone();
+            let mut first = random.random_range(0..example.len());
+            Box::new(move |sent| sent.extend(&example[std::mem::take(&mut first)..]))
+        };
+        let waveform = Waveform {
+            symbol_rate_hz: modem.sample_rate_hz,
+            samples_per_symbol: whole,
+            held: false,
+            power,
+            example: Arc::new(source),
+        };
+        // Noise between the subcarriers in use and half the sample rate reaches none of them.
+        let in_band_db = 10.0 * libm::log10(2.0 * path.subcarriers as f64 / path.points as f64);
+        let strength = match strength {
+            Strength::SnrDb(snr_db) => Strength::SnrDb(snr_db + in_band_db),
+            power => power,
+        };
+        Self::new(spec, &waveform, whole, |share| share * AUTO_DELAY, strength, seed)
+    }
+
+    /// What comes of `sent`, and of the silence that pushes all of it through.
+    pub fn carry(mut self, spec: &ChannelSpec, sent: &[f64]) -> Vec<f64> {
+        let delay = spec.delay.unwrap_or(AUTO_DELAY) as usize + spec.impulse_response.len();
+        let (mut samples, length) = (Vec::new(), sent.len() + sent.len() / 100 + delay + 256);
+        self.push(sent, &mut samples);
+        while samples.len() < length {
+            self.push(&[0.0; 256], &mut samples);
+        }
+        samples.truncate(length);
+        samples
+    }
+}

@@ -1,0 +1,128 @@
+//! The DMT modem: everything between bits and the datapath, and the datapath in floating point.
+//!
+//! ```text
+//! bits -> scrambler -> matcher -> labels -> amplitudes -> precoder -> IFFT, prefix, clipping
+//! bits <- descrambler <- matcher <- decisions <- decoder <- one tap <- FFT <- synchroniser
+//! ```
+//!
+//! A trellis shaper may follow the labels, and its syndrome former the decisions.
+//! A frame is known training symbols, then symbols of payload.
+
+pub mod alphabet;
+mod bits;
+mod catalog;
+mod ccdm;
+mod chain;
+pub mod loading;
+pub mod mixer;
+mod payload;
+mod receive;
+mod score;
+#[cfg(test)]
+mod tests;
+
+pub use bits::Bits;
+pub use catalog::Catalog;
+pub use chain::Chain;
+pub use payload::Payload;
+pub use receive::Received;
+pub use score::Score;
+
+use std::borrow::Cow;
+
+use rayon::prelude::*;
+
+use super::datapath::Datapath;
+use super::datapath::one_tap::Entry;
+use super::trellis::{self, Trellis};
+use loading::Loading;
+use mixer::{Mixer, Precoder};
+use rustfft::num_complex::Complex64;
+
+/// The labels of a symbol's I and Q, as the de-mapper gives them.
+pub type Labels = [u8; 2];
+
+/// Everything that both ends of a DMT link agree on.
+#[derive(Clone, Debug)]
+pub struct Modem {
+    pub path: Datapath,
+    pub sample_rate_hz: f64,
+    /// The symbols of a frame that train, and those of payload.
+    pub training: usize,
+    pub symbols: usize,
+    pub precoder: Precoder,
+    /// The subcarriers that one matrix mixes.
+    pub group_size: usize,
+    pub trellis: Option<Trellis>,
+    pub loading: Loading,
+    /// The noise that the design expects on each subcarrier, after the precoder's decoder.
+    pub expected_noise: Vec<f64>,
+}
+
+impl Modem {
+    /// The samples of a frame.
+    pub fn frame_samples(&self) -> usize {
+        (self.training + self.symbols) * self.path.symbol_samples()
+    }
+
+    /// The bits that a symbol's labels carry to the FEC.
+    pub fn label_bits(&self) -> usize {
+        (0..self.path.subcarriers)
+            .flat_map(|at| self.masks(at))
+            .map(|mask| mask.count_ones() as usize)
+            .sum()
+    }
+
+    /// Those bits in the labels of one subcarrier.
+    fn masks(&self, subcarrier: usize) -> Labels {
+        let [i, q] =
+            self.loading.tones[subcarrier].axes.each_ref().map(|axis| (1 << axis.bits) - 1);
+        let is_spent = self.trellis.is_some() && subcarrier.is_multiple_of(trellis::STEP);
+        [i - u8::from(is_spent), q]
+    }
+
+    /// The labels for the line, from those of whole symbols of payload.
+    fn shaped(&self, labels: Vec<Labels>) -> Vec<Labels> {
+        let Some(block) = &self.trellis else { return labels };
+        let symbols = labels.par_chunks(block.subcarriers);
+        symbols.flat_map_iter(|symbol| trellis::model::shape(block, symbol).labels).collect()
+    }
+
+    /// The way back.
+    fn unshaped<'a>(&self, labels: &'a [Labels]) -> Cow<'a, [Labels]> {
+        let Some(block) = &self.trellis else { return labels.into() };
+        labels.chunks(block.subcarriers).flat_map(trellis::model::syndrome).collect()
+    }
+
+    pub fn mixer(&self) -> Mixer {
+        Mixer::interleaved(self.precoder, self.path.subcarriers, self.group_size)
+    }
+
+    /// The hardware's table, which makes unit gain of a plain DFT's bins times these `taps`, and
+    /// decides against this `noise`.
+    pub fn table(&self, taps: &[Complex64], noise: &[f64]) -> Vec<Entry> {
+        let block = self.path.one_tap();
+        let gain = self.path.fft(false).gain() * self.path.precoder_gain();
+        let entry = |subcarrier: Option<usize>| {
+            // An empty slot's entry is never used, and as another's it costs no logic.
+            let at = subcarrier.unwrap_or(0);
+            let coefficient =
+                [taps[at].re, taps[at].im].map(|part| block.coefficient().quantize(part / gain));
+            let thresholds = self.loading.tones[at].axes.iter().flat_map(|axis| {
+                let unused = std::iter::repeat(f64::INFINITY);
+                axis.thresholds(noise[at] / 2.0).into_iter().chain(unused).take(block.thresholds())
+            });
+            Entry {
+                coefficient,
+                thresholds: thresholds.map(|it| block.threshold().quantize(it)).collect(),
+            }
+        };
+        self.path.slots().into_iter().map(entry).collect()
+    }
+
+    /// The table for the transmitter's own samples, and for the noise that the design expects.
+    pub fn default_table(&self) -> Vec<Entry> {
+        let taps = vec![Complex64::from(1.0 / self.path.bin_amplitude()); self.path.subcarriers];
+        self.table(&taps, &self.loading.assumed(&self.expected_noise))
+    }
+}

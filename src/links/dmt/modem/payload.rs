@@ -1,0 +1,131 @@
+//! A frame's payload as labels, and back.
+
+use std::collections::HashMap;
+
+use rayon::prelude::*;
+
+use super::alphabet::{label, magnitude};
+use super::ccdm::Ccdm;
+use super::{Bits, Labels, Modem};
+use crate::dsp::prbs::{Polynomial, Sequence};
+
+/// The bits of a PRBS.
+pub(super) fn prbs(order: u32) -> impl Iterator<Item = u8> {
+    let mut sequence = Sequence::new(Polynomial::of_order(order).expect("it is a usual order"));
+    std::iter::repeat_with(move || sequence.next_code(1))
+}
+
+/// A payload, and the labels of each subcarrier of each of its symbols.
+#[derive(Clone, Debug)]
+pub struct Sent {
+    pub bits: Vec<u8>,
+    pub labels: Vec<Labels>,
+}
+
+/// The bits are scrambled, or else plain data would add up to peaks that clip. The matchers take
+/// the first: each shaped subcarrier's magnitudes in a frame are one block. The rest fill the other
+/// bits of the labels, symbol by symbol.
+pub struct Payload<'a> {
+    modem: &'a Modem,
+    matchers: HashMap<&'a [usize], Ccdm>,
+    /// For each subcarrier, the bits of its labels that no matcher makes.
+    plain: Vec<Labels>,
+}
+
+impl<'a> Payload<'a> {
+    pub fn new(modem: &'a Modem) -> Self {
+        let (tones, mut matchers) = (&modem.loading.tones, HashMap::new());
+        for counts in tones.iter().filter_map(|tone| tone.counts.as_deref()) {
+            matchers.entry(counts).or_insert_with(|| Ccdm::new(counts));
+        }
+        let plain = |at: usize| if tones[at].counts.is_some() { [1, 1] } else { modem.masks(at) };
+        Self { modem, matchers, plain: (0..tones.len()).map(plain).collect() }
+    }
+
+    /// Each shaped subcarrier, with its matcher.
+    fn shaped(&self) -> impl Iterator<Item = (usize, &Ccdm)> {
+        let tones = self.modem.loading.tones.iter().enumerate();
+        tones.filter_map(|(at, tone)| Some((at, &self.matchers[tone.counts.as_deref()?])))
+    }
+
+    /// Each plain bit, as its place among the axes of so many `symbols` and its place in the label.
+    fn plain_bits(&self, symbols: usize) -> impl Iterator<Item = (usize, u32)> {
+        let masks = self.plain.as_flattened();
+        let of_axis = |(axis, &mask): (usize, &u8)| {
+            (0..u8::BITS - mask.leading_zeros())
+                .filter(move |bit| mask >> bit & 1 == 1)
+                .map(move |bit| (axis, bit))
+        };
+        masks.iter().cycle().take(masks.len() * symbols).enumerate().flat_map(of_axis)
+    }
+
+    /// The bits in a frame.
+    pub fn bits(&self) -> usize {
+        let plain: u32 = self.plain.iter().flatten().map(|mask| mask.count_ones()).sum();
+        self.shaped().map(|(_, ccdm)| ccdm.bits()).sum::<usize>()
+            + plain as usize * self.modem.symbols
+    }
+
+    /// A frame of `data`. The test pattern takes the place of all that it lacks.
+    pub fn frame(&self, data: &[u8]) -> Sent {
+        let bits = self.filled(data);
+        Sent { labels: self.modem.shaped(self.unshaped_labels(&bits, self.modem.symbols)), bits }
+    }
+
+    /// The labels of the test pattern's first `symbols`, at far less cost than a long frame's.
+    pub fn opening(&self, symbols: usize) -> Vec<Labels> {
+        self.modem.shaped(self.unshaped_labels(&self.filled(&[]), symbols))
+    }
+
+    /// The frames that `data` fills, and at least one.
+    pub fn frames_in(&self, data: &Bits) -> usize {
+        data.len().div_ceil(self.bits()).max(1)
+    }
+
+    /// The bits of one of those frames.
+    pub fn part(&self, data: &Bits, index: usize) -> Vec<u8> {
+        let (start, end) = (index * self.bits(), (index + 1) * self.bits());
+        self.filled(&(start..end.min(data.len())).map(|at| data.get(at)).collect::<Vec<_>>())
+    }
+
+    fn filled(&self, data: &[u8]) -> Vec<u8> {
+        data.iter().copied().chain(prbs(23).skip(data.len())).take(self.bits()).collect()
+    }
+
+    /// The labels of the first `symbols` of a frame's `bits`, before any trellis shaper.
+    pub(super) fn unshaped_labels(&self, bits: &[u8], symbols: usize) -> Vec<Labels> {
+        let scrambled: Vec<u8> =
+            bits.iter().zip(prbs(31)).map(|(bit, scrambler)| bit ^ scrambler).collect();
+        let (count, mut rest) = (self.plain.len(), &scrambled[..]);
+        let mut take = |bits| rest.split_off(..bits).expect("the frame is whole");
+        let blocks: Vec<_> = self.shaped().map(|(at, it)| (at, it, take(it.bits()))).collect();
+        let encoded = blocks.par_iter().map(|(at, it, data)| (*at, it.encode(data, 2 * symbols)));
+        let mut labels = vec![[0; 2]; count * symbols];
+        for (at, magnitudes) in encoded.collect::<Vec<_>>() {
+            for (axis, magnitude) in
+                labels[at..].iter_mut().step_by(count).flatten().zip(magnitudes)
+            {
+                *axis = label(magnitude, false);
+            }
+        }
+        let axes = labels.as_flattened_mut();
+        for ((axis, place), bit) in self.plain_bits(symbols).zip(rest) {
+            axes[axis] |= bit << place;
+        }
+        labels
+    }
+
+    /// The payload of a whole frame's `labels`.
+    pub fn recover(&self, labels: &[Labels]) -> Vec<u8> {
+        let labels = self.modem.unshaped(labels);
+        let of_ccdm = |(at, ccdm): (usize, &Ccdm)| {
+            let axes = labels[at..].iter().step_by(self.plain.len()).flatten();
+            ccdm.decode(&axes.map(|&label| magnitude(label)).collect::<Vec<_>>())
+        };
+        let blocks: Vec<_> = Vec::from_iter(self.shaped()).into_par_iter().map(of_ccdm).collect();
+        let plain = self.plain_bits(self.modem.symbols);
+        let plain = plain.map(|(axis, place)| labels.as_flattened()[axis] >> place & 1);
+        let scrambled = blocks.into_iter().flatten().chain(plain);
+        scrambled.zip(prbs(31)).map(|(bit, scrambler)| bit ^ scrambler).collect()
+    }
+}

@@ -1,0 +1,149 @@
+//! What each branch does to the autocorrelation at one lag, and so to the metric.
+
+use super::{BIT, CHANGES, PRODUCTS, Schedule, inputs_of, largest_correlation};
+use crate::dsp::complex;
+use crate::hdl::{Builder, Table, Value, Write};
+use crate::links::dmt::trellis::former_rtl::code_bit;
+use crate::links::dmt::trellis::{BRANCHES, STATES, STEP, Trellis, level, negates};
+use crate::numeric::{Format, Rounding};
+
+/// A register for each place in a step, which `loads` fills. On other clocks all move up a place.
+fn slide(
+    m: &mut Builder,
+    name: &str,
+    (format, age): (Format, u32),
+    (loads, loaded): (&Value, impl Fn(usize) -> Value),
+    mut entering: Value,
+) -> Vec<Value> {
+    let place = |place: usize| {
+        let state = m.state(format!("{name}_place{place}"), format, 0, age);
+        let below = std::mem::replace(&mut entering, state.previous.clone());
+        m.update(state, loads.select(loaded(place), below))
+    };
+    (0..STEP).map(place).collect()
+}
+
+/// Half of each point times the conjugate of the point one lag before it.
+pub(super) fn products(
+    m: &mut Builder,
+    block: &Trellis,
+    schedule: &Schedule,
+    labels: &[Value],
+    held: &[Value],
+) -> Vec<[Value; 2]> {
+    m.section("Fetch the point that the lag reaches back to, if the symbol has one.");
+    let Schedule { phase, step, takes, .. } = schedule;
+    let [back, place] = [
+        Table::new("steps_back_at", phase.format(), 0, |lag| (lag as usize).div_ceil(STEP) as i64),
+        Table::new("place_at", phase.format(), 0, |lag| (-lag).rem_euclid(STEP as i64)),
+    ];
+    let (back, place) =
+        (m.wire("steps_back", back.at(phase)), m.register("place", place.at(phase)));
+    let exists = m.wire("exists", &schedule.is_lag & back.at_most(step));
+    let address = exists.select(step - &back, 0).known_within(step.format());
+    let write = Write { enable: takes, address: step, lanes: labels };
+    let earlier = m.memory("earlier", block.label(), block.steps(), write, &address);
+
+    let levels = Table::new("level_of", block.label(), 0, |label| level(label as u8));
+    let points = m.registers("point", held.iter().map(|label| levels.at(label)));
+    let (exists, loads) = (m.align(&exists, 1), m.align(&schedule.is_waiting, 2));
+    let [real, imaginary] = [("real", 0), ("imaginary", 1)].map(|(name, part)| {
+        let conjugate = |level: &Value| if part == 0 { level.clone() } else { -level };
+        let options: Vec<Value> = earlier[part..].iter().step_by(2).cloned().collect();
+        let label = m.wire(format!("reached_{name}_label"), place.choose(&options));
+        let reached = m.register(format!("reached_{name}"), exists.select(levels.at(&label), 0));
+        let loaded = |place: usize| conjugate(&points[2 * place + part]);
+        let shape = (points[0].format(), 2);
+        slide(m, &format!("lagged_{name}"), shape, (&loads, loaded), conjugate(&reached))
+    });
+
+    m.section("Multiply. Every level is odd, so the products are even.");
+    let points = m.align_all(&points, 3);
+    let product = |place: usize| {
+        let lagged = [real[place].clone(), imaginary[place].clone()];
+        complex::product(m, &format!("product{place}"), &points[2 * place..], &lagged)
+            .map(|part| part.scaled(-1).round(0, Rounding::Floor))
+    };
+    (0..STEP).map(product).collect()
+}
+
+/// What each branch adds to its survivor's correlation at the lag: real, then imaginary.
+pub(super) fn changes(
+    m: &mut Builder,
+    block: &Trellis,
+    schedule: &Schedule,
+    products: &[[Value; 2]],
+    pasts: &[&[Value]],
+) -> Vec<Value> {
+    m.section("Whether each survivor negated the point that the lag reaches.");
+    let (phase, loads) =
+        (m.align(&schedule.phase, PRODUCTS), m.align(&schedule.is_waiting, PRODUCTS));
+    let reached = |(state, past): (usize, &&[Value])| {
+        let inputs = inputs_of(state, past);
+        let at_lag = |lag: usize| match (1..=block.lags()).contains(&lag) {
+            true => code_bit(&inputs[(lag - 1) / STEP..], STEP - 1 - (lag - 1) % STEP),
+            false => 0.into(),
+        };
+        let options: Vec<Value> = (0..block.step_clocks()).map(at_lag).collect();
+        m.wire(format!("reached_negated{state}"), phase.choose(&options))
+    };
+    let reached: Vec<Value> = pasts.iter().enumerate().map(reached).collect();
+
+    m.section("Add the products up with each branch's signs.");
+    let parts = products.as_flattened();
+    let plus = m.registers("plus", parts.iter().cloned());
+    let minus = m.registers("minus", parts.iter().map(|part| -part));
+    let mut changes = Vec::new();
+    for branch in 0..BRANCHES {
+        let own = |place: usize| Value::from(usize::from(negates(branch, place)));
+        let (name, entering) = (format!("negated{branch}"), reached[branch / 2].clone());
+        let negated = slide(m, &name, (BIT, PRODUCTS), (&loads, own), entering);
+        for (name, part) in [("real", 0), ("imaginary", 1)] {
+            let term = |place: usize| {
+                let (plus, minus) = (&plus[2 * place + part], &minus[2 * place + part]);
+                let (odd, even) =
+                    if negates(branch, place) { (plus, minus) } else { (minus, plus) };
+                negated[place].select(odd, even)
+            };
+            let terms = m.wires(&format!("term{branch}_{name}"), (0..STEP).map(term));
+            changes.push(m.sum(&format!("change{branch}_{name}"), &terms));
+        }
+    }
+    changes
+}
+
+/// What those changes add to the squares of the correlation's parts.
+pub(super) fn growth(
+    m: &mut Builder,
+    block: &Trellis,
+    schedule: &Schedule,
+    changes: &[Value],
+    decisions: &[Value],
+) -> Vec<Value> {
+    m.section("Every branch's correlation is stored, and the next step reads its survivor's.");
+    let (depth, most) = (block.lags().max(2), largest_correlation(block));
+    let format = Format::range(-most, most, 0);
+    let (phase, is_lag) =
+        (m.align(&schedule.phase, CHANGES - 1), m.align(&schedule.is_lag, CHANGES - 1));
+    let address =
+        m.wire("lag_index", is_lag.select(phase - 1, 0).known_within(Format::index(depth)));
+    let ram = m.read_memory("correlations", (format, 2 * BRANCHES), depth, &address);
+    let is_first = m.align(&schedule.is_first_step, CHANGES);
+    let kept = |lane: usize| {
+        is_first
+            .select(0, decisions[lane / 2].select(&ram.lanes[lane + 2 * STATES], &ram.lanes[lane]))
+    };
+    let kept = m.wires("kept", (0..2 * STATES).map(kept));
+    let before = |lane: usize| &kept[lane / 4 * 2 + lane % 2];
+    let lanes = || changes.iter().enumerate();
+    let after = lanes().map(|(lane, change)| (before(lane) + change).known_within(format));
+    let (after, address) = (m.wires("correlation", after), m.align(&address, CHANGES));
+    let enable = m.align(&is_lag, CHANGES);
+    m.write(ram, Write { enable: &enable, address: &address, lanes: &after });
+
+    m.section("(R + C)^2 - R^2 is (2R + C) C.");
+    let factors =
+        m.registers("factor", lanes().map(|(lane, change)| before(lane).scaled(1) + change));
+    let changes = m.align_all(changes, CHANGES + 1);
+    m.registers("growth", factors.iter().zip(&changes).map(|(factor, change)| factor * change))
+}

@@ -1,0 +1,4 @@
+//! From decisions to the output stream.
+
+pub mod demapper;
+pub mod packer;

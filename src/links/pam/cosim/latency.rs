@@ -1,0 +1,110 @@
+//! Counting latency from the simulated ports alone.
+
+use super::script::Script;
+use super::stimulus;
+use crate::channel::TestChannel;
+use crate::dsp::{Adc, Pam, Srrc};
+use crate::links::pam::receiver::Receiver;
+use crate::tools::Vectors;
+
+/// Rising edges from the one that takes a symbol's centre sample, in the worst lane.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Latency {
+    /// To the edge at which a consumer takes the symbol's bits.
+    pub bits: u32,
+    /// To the edge at which a consumer sees its error in the counter.
+    pub counter: u32,
+}
+
+/// A noise-free frame whose payload opens with one wrong bit in every lane.
+#[derive(Clone, Debug)]
+pub struct Probe {
+    /// For each wrong symbol, the clock that takes its centre sample, and its Gray code.
+    symbols: Vec<(usize, u8)>,
+    slots: usize,
+    /// The first clock after the probe's reset, and the first after the probe.
+    clocks: std::ops::Range<usize>,
+}
+
+impl Probe {
+    /// Resets the receiver and sends the probe, without idle clocks.
+    pub fn send(script: &mut Script) -> Self {
+        let receiver = script.receiver.clone();
+        let lanes = receiver.lanes();
+        let (frame, start) = (receiver.frame, receiver.frame.payload_start());
+        // With more slots than lanes, every lane must meet every slot.
+        let count = if receiver.tracking.is_some() { lanes * receiver.slots() } else { lanes };
+        let wrong = start..start + count.min(frame.data());
+        // Twice the stated latency, so that a slower design is counted and not just missed.
+        let length = wrong.end
+            + 2 * (receiver.counter_latency() as usize + 1) * lanes
+            + stimulus::flush(&receiver);
+        let mut levels: Vec<u8> = frame.repeated().take(length).collect();
+        for level in &mut levels[wrong.clone()] {
+            *level ^= 1;
+        }
+
+        let (mut delay, mut first_centre) = worst_phase(&receiver);
+        if let Some(code) = frame.fec {
+            // The errors must outlive the decoder, and a block's first symbol waits the longest.
+            let mut block =
+                levels[start..][..code.data()].iter().map(|&it| Pam::gray(it)).collect();
+            code.encode(&mut block);
+            levels.splice(start..start + code.block(), block.into_iter().map(Pam::index_of));
+            let to_last_lane = lanes - 1 - (first_centre + start) % lanes;
+            first_centre += to_last_lane;
+            delay += to_last_lane as f64 * receiver.adc().samples_per_symbol.to_f64();
+        }
+        let channel = TestChannel { delay, ..TestChannel::CLEAN };
+        let codes = script.through(&channel, 0, levels.iter().copied());
+        script.reset();
+        let first = script.clocks();
+        script.send(&codes, 0.0);
+
+        let word_of = |symbol| (first_centre + symbol) / lanes;
+        let symbols = wrong.map(|symbol| (first + word_of(symbol), Pam::gray(levels[symbol])));
+        Self {
+            symbols: symbols.collect(),
+            slots: receiver.output_slots(),
+            clocks: first..script.clocks(),
+        }
+    }
+
+    /// The latency, if each wrong symbol came out as it was sent and was counted.
+    pub fn count(&self, outputs: &Vectors) -> Option<Latency> {
+        let [data, valid, marks, errors] =
+            ["m_axis_tdata", "m_axis_tvalid", "m_axis_tuser", "error_count"]
+                .map(|port| outputs.column(port));
+        let beats = self.clocks.clone().filter(|&clock| valid.get(clock, 0) == 1);
+        let slots = beats.flat_map(|clock| (0..self.slots).map(move |slot| (clock, slot)));
+        let mut delivered = slots.filter(|&(clock, slot)| marks.get(clock, slot) == 1);
+
+        let mut worst = Latency { bits: 0, counter: 0 };
+        for (&(taken, code), count) in self.symbols.iter().zip(1..) {
+            let (shown, _) = delivered
+                .next()
+                .filter(|&(clock, slot)| data.get(clock, slot) == i64::from(code))?;
+            let counted = self.clocks.clone().find(|&clock| errors.get(clock, 0) >= count)?;
+            worst.bits = worst.bits.max(shown.checked_sub(taken)? as u32);
+            worst.counter = worst.counter.max(counted.checked_sub(taken)? as u32);
+        }
+        Some(worst)
+    }
+}
+
+/// The delay in samples that puts each symbol's centre last in its symbol period, and the period
+/// that holds the first centre.
+fn worst_phase(receiver: &Receiver) -> (f64, usize) {
+    let Adc { samples_per_symbol, pulse, .. } = receiver.adc();
+    match pulse {
+        None => {
+            let whole = samples_per_symbol.numerator() - 1 - receiver.centre_sample();
+            // A little more, so that a retimer needs the next sample too.
+            (whole as f64 + receiver.tracking.map_or(0.0, |_| 0.25), 0)
+        }
+        // On the last of the resampler's four phases.
+        Some(Srrc { span, .. }) => {
+            ((0.75 - (span % 2) as f64 / 2.0) * samples_per_symbol.to_f64(), span / 2)
+        }
+    }
+}

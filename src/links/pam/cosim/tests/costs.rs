@@ -1,0 +1,52 @@
+//! What each option of the equaliser costs in clocks and multipliers, as the manual lists it.
+
+use rayon::prelude::*;
+
+use crate::links::pam::PamDesign;
+use crate::links::pam::cosim;
+use crate::links::pam::cosim::latency::Latency;
+use crate::tools::Simulator;
+use crate::tools::checks::{self, Mapped};
+
+/// Few lanes and a short header, so that Yosys maps it in seconds.
+const SMALL: &[&str] =
+    &["equalizer.update=full", "lanes=2", "frame.header=32", "adc.samples_per_symbol=2"];
+/// Yosys would drop the multipliers of the usual start, whose taps are 0 and 1.
+const FIXED: &str = "equalizer={adaptive: false, start: {taps: [-0.03, 1.01, -0.05, 0.02]}}";
+const REFERENCE_PORT: &str = "frame.reference_port=true";
+
+/// Keys, the latency of `vc707` with them, and the DSP48E1 of the small design with them.
+const OPTIONS: [(&[&str], u32, usize); 6] = [
+    (&[], 8, 19),
+    (&["equalizer.taps_per_symbol=2"], 8, 21),
+    (&["equalizer.feedback_taps=2"], 12, 25),
+    (&["equalizer.volterra=[[0,0],[0,0,0]]"], 11, 31),
+    (&[FIXED], 8, 11),
+    (&["equalizer={bias: false, step: 0.001, training_step: 0.004}", REFERENCE_PORT], 8, 19),
+];
+
+#[test]
+fn each_option_has_its_listed_latency() {
+    let counted = OPTIONS.map(|(option, ..)| {
+        let design = PamDesign::load("vc707", &[option, &["frame.training=0"]].concat()).unwrap();
+        let Latency { bits, counter } =
+            cosim::count_latency(&design, Simulator::Icarus).unwrap().expect("a delivered probe");
+        println!("{option:?}: {bits} clocks to the bits, {counter} to the counter");
+        assert_eq!([bits, counter], [design.latency_cycles(), design.counter_latency_cycles()]);
+        bits
+    });
+    assert_eq!(counted, OPTIONS.map(|(_, latency, _)| latency));
+}
+
+#[test]
+#[ignore = "maps six designs"]
+fn each_option_has_its_listed_multipliers() {
+    let counted = OPTIONS.par_iter().map(|&(option, ..)| {
+        let design = PamDesign::load("vc707", &[SMALL, option].concat()).unwrap();
+        let Mapped { dsps, luts, flip_flops, logic_delay_ns, .. } =
+            checks::map_xilinx(&design.receiver_rtl().unwrap()).unwrap();
+        println!("{option:?}: {dsps} DSP48E1, {luts} LUTs, {flip_flops} FFs, {logic_delay_ns} ns");
+        dsps
+    });
+    assert_eq!(counted.collect::<Vec<_>>(), OPTIONS.map(|(.., dsps)| dsps));
+}

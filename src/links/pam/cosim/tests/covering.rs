@@ -1,0 +1,56 @@
+//! A set of designs that covers the range of each parameter.
+
+use crate::design::Design;
+use crate::flow::cosim;
+use crate::tools::{Simulator, checks};
+
+/// Checks lint, structure, bit-exactness and latency; gives the errors in the noisy frame.
+fn check(simulator: Simulator, overrides: &str) -> u64 {
+    let short = ["frame.length=5003", "frame.training=3000"];
+    let overrides: Vec<&str> = short.into_iter().chain(overrides.split(' ')).collect();
+    let design = Design::load("vc707", &overrides).unwrap();
+    let sources = cosim::Sources::of(&design).unwrap();
+    for rtl in [&sources.transmitter, &sources.receiver] {
+        checks::lint(rtl).unwrap();
+        checks::yosys_check(rtl).unwrap();
+    }
+    let setup = cosim::Setup { simulator, frames: 1, snr_db: None, trace: None };
+    let report = cosim::run(&design, &sources, setup).unwrap();
+    report.verdict(&design).unwrap();
+    assert_eq!(report.frames, 1);
+    report.bit_errors
+}
+
+macro_rules! designs {
+    ($($name:ident: $simulator:ident, $errors:pat, $overrides:expr;)*) => {$(
+        #[test]
+        fn $name() {
+            let errors = check(Simulator::$simulator, $overrides);
+            assert!(matches!(errors, $errors), "{errors} bit errors");
+        }
+    )*};
+}
+
+// One tap cannot open the eye of the band-limited channel.
+designs! {
+    one_lane: Icarus, 0, "lanes=1 equalizer.taps=7 adc.samples_per_symbol=2 adc.bits=14";
+    one_tap: Verilator, 1.., "lanes=3 equalizer.taps=1 adc.samples_per_symbol=4 adc.bits=6";
+    many_taps: Verilator, 0, "lanes=8 equalizer.taps=32 adc.samples_per_symbol=1 adc.bits=10";
+    eight_levels: Verilator, 0, "lanes=12 equalizer.taps=7 adc.samples_per_symbol=4 adc.bits=14 levels=8 precision=24";
+    many_lanes: Verilator, 0, "lanes=32 equalizer.taps=4 adc.samples_per_symbol=2 adc.bits=6 levels=2";
+    fractional_rate: Verilator, 0, "lanes=10 equalizer.taps=11 adc.samples_per_symbol=11/10 shaper.samples_per_symbol=6/5";
+    short_pulse: Icarus, 0, "lanes=1 adc.samples_per_symbol=2 pulse=nyquist shaper.span=3 shaper.rolloff=1 levels=2";
+    half_symbol_taps: Verilator, 0, "lanes=3 equalizer.taps=9 equalizer.taps_per_symbol=2 equalizer.training_step=0.008 equalizer.step=0.001 frame.reference_port=true";
+    half_symbol_nyquist: Icarus, 0, "lanes=2 adc.samples_per_symbol=3/2 shaper.span=4 shaper.rolloff=0.5 equalizer.taps_per_symbol=2 levels=2 equalizer.bias=false";
+    feedback_and_volterra: Verilator, 0, "lanes=8 adc.samples_per_symbol=1 equalizer.feedback_taps=2 equalizer.volterra=[[0,0],[-1,0,1]]";
+    fixed_taps: Icarus, 0, "lanes=5 levels=2 equalizer.feedback_taps=4 equalizer.adaptive=false equalizer.start.feedback=[-0.2,-0.03,0,0]";
+    tracked: Verilator, 0, "timing=tracking channel.clock_offset_ppm=-150 frame.reference_port=true";
+    tracked_odd_rate: Icarus, 0, "timing=tracking lanes=1 adc.samples_per_symbol=3 levels=2 equalizer.taps_per_symbol=2 equalizer.feedback_taps=1 channel.clock_offset_ppm=200";
+    tracked_nyquist: Verilator, 0, "timing=tracking lanes=5 adc.samples_per_symbol=8/5 shaper.rolloff=0.4 shaper.span=6 equalizer.taps=7 channel.clock_offset_ppm=100";
+    tracked_on_levels: Verilator, 0, "timing=tracking lanes=2 adc.samples_per_symbol=2 tracking.detector=mueller_muller levels=2 channel.clock_offset_ppm=-300";
+    slow_clock: Icarus, 0, "clock_mhz=100 lanes=2 adc.samples_per_symbol=2 equalizer.taps=7 equalizer.update=sign_error";
+    fast_clock: Icarus, 0, "clock_mhz=200 lanes=3 adc.samples_per_symbol=1 equalizer.taps=5 equalizer.update_lanes=2";
+    coded: Verilator, 0, "fec=rs255 lanes=5 levels=8 adc.samples_per_symbol=1 frame.length=7500";
+    coded_and_tracked: Verilator, 0, "fec=rs255 timing=tracking lanes=2 adc.samples_per_symbol=2 channel.clock_offset_ppm=100";
+    odd_sizes: Verilator, 0, "lanes=5 equalizer.cursor=3 adc.samples_per_symbol=3 frame.header=100 precision=10 levels=2 frame.prbs=31";
+}

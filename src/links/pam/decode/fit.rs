@@ -1,0 +1,137 @@
+//! The least error that an equaliser can reach on the training, for comparing phases and cursors.
+
+use super::feed::{self, Driver, Feed};
+use crate::dsp::Pam;
+use crate::error::Result;
+use crate::links::pam::equalizer::Equalizer;
+use crate::links::pam::receiver::Receiver;
+use crate::stats::correlate::Moments;
+
+/// The training symbols that a fit uses at most.
+const MOST_SYMBOLS: usize = 16_384;
+/// Noise added to the samples, which keeps the fit from modes too weak for LMS to reach.
+const RIDGE: f64 = 1e-4;
+
+/// The equaliser's input during the training. Volterra terms are left out of every figure.
+pub struct Fit<'a> {
+    block: &'a Equalizer,
+    /// The normaliser's outputs and the amplitudes sent, both from the first training symbol.
+    samples: Vec<f64>,
+    sent: Vec<f64>,
+    /// The first symbol whose taps and feedback all lie in the training.
+    first: usize,
+    /// The sums of products of every two taps.
+    gram: Vec<Vec<f64>>,
+}
+
+impl<'a> Fit<'a> {
+    pub fn new(receiver: &'a Receiver, feed: &Feed) -> Result<Self> {
+        let (block, known) = (&receiver.equalizer, feed.known.as_ref().expect("training is known"));
+        let codes = known.codes.iter().take(MOST_SYMBOLS);
+        let sent: Vec<f64> = codes.map(|&code| block.pam.amplitude(Pam::index_of(code))).collect();
+
+        // Only the front end matters here, and fixed taps are quicker.
+        let mut front = receiver.clone();
+        front.equalizer.steps = None;
+        let (mut driver, mut samples) = (Driver::new(&front, Some(known)), Vec::new());
+        feed.play(receiver, feed::words_for(receiver, known.start + sent.len()), |codes| {
+            if driver.step(codes).is_some() {
+                samples.extend(feed::equalizer_input(receiver, &driver.model));
+            }
+        })?;
+        samples.resize((known.start + sent.len()) * block.spacing, 0.0);
+        samples.drain(..known.start * block.spacing);
+
+        let first = (block.memory() + block.feedback_taps + 2).min(sent.len());
+        let mut fit = Self { block, samples, sent, first, gram: Vec::new() };
+        fit.gram = fit.tap_products();
+        Ok(fit)
+    }
+
+    /// The least mean squared error if the output trails the input by `lead` symbols.
+    pub fn least_error(&self, lead: usize) -> f64 {
+        let mut matrix = self.normal_equations(lead);
+        let last = matrix.len() - 1;
+        for pivot in 0..last {
+            matrix[pivot][pivot] += RIDGE * self.rows() as f64;
+            let (done, rest) = matrix.split_at_mut(pivot + 1);
+            for row in rest {
+                let share = row[pivot] / done[pivot][pivot];
+                row.iter_mut().zip(&done[pivot]).for_each(|(x, above)| *x -= share * above);
+            }
+        }
+        matrix[last][last] / self.rows() as f64
+    }
+
+    /// The mean squared error of the starting coefficients.
+    pub fn starting_error(&self) -> f64 {
+        let start = &self.block.start;
+        let weights = [&start.taps[..], &start.feedback, &[start.bias, -1.0]].concat();
+        let rows = self.normal_equations(self.block.lead()).into_iter().zip(&weights);
+        let total =
+            rows.map(|(row, weight)| weight * dot(row.into_iter(), weights.iter().copied()));
+        total.sum::<f64>() / self.rows() as f64
+    }
+
+    /// How well the symbols show without an equaliser, from -1 to 1.
+    pub fn openness(&self) -> f64 {
+        let symbols = self.samples.chunks(self.block.spacing).map(|halves| halves.iter().sum());
+        Moments::of(symbols.zip(self.sent.iter().copied())).correlation()
+    }
+
+    fn rows(&self) -> usize {
+        (self.sent.len() - self.first).max(1)
+    }
+
+    /// What `tap` holds when `symbol` has come in.
+    fn held(&self, symbol: usize, tap: usize) -> f64 {
+        self.samples[(symbol + 1) * self.block.spacing - 1 - tap]
+    }
+
+    fn column(&self, tap: usize) -> impl Iterator<Item = f64> {
+        (self.first..self.sent.len()).map(move |symbol| self.held(symbol, tap))
+    }
+
+    /// Taps a symbol further on see the same samples but for the two ends.
+    fn tap_products(&self) -> Vec<Vec<f64>> {
+        let (taps, spacing) = (self.block.taps, self.block.spacing);
+        let mut gram = vec![vec![0.0; taps]; taps];
+        for (i, j) in (0..taps).flat_map(|i| (i..taps).map(move |j| (i, j))) {
+            gram[i][j] = if i < spacing || self.first == self.sent.len() {
+                dot(self.column(i), self.column(j))
+            } else {
+                let (i, j) = (i - spacing, j - spacing);
+                let product = |symbol| self.held(symbol, i) * self.held(symbol, j);
+                gram[i][j] + product(self.first - 1) - product(self.sent.len() - 1)
+            };
+            gram[j][i] = gram[i][j];
+        }
+        gram
+    }
+
+    /// The sums of products of the taps, the feedback, the bias and lastly the target.
+    fn normal_equations(&self, lead: usize) -> Vec<Vec<f64>> {
+        let symbols = || self.first..self.sent.len();
+        let sent = |age| symbols().map(|symbol| self.sent[symbol - lead - age]).collect();
+        let mut others: Vec<Vec<f64>> = (1..=self.block.feedback_taps).map(sent).collect();
+        others.extend([vec![1.0; symbols().len()], sent(0)]);
+
+        let mut matrix = self.gram.clone();
+        for other in &others {
+            let of_taps = (0..self.block.taps).map(|tap| dot(self.column(tap), copied(other)));
+            let of_others = others.iter().map(|column| dot(copied(column), copied(other)));
+            let row: Vec<f64> = of_taps.chain(of_others).collect();
+            matrix.iter_mut().zip(&row).take(self.block.taps).for_each(|(tap, &x)| tap.push(x));
+            matrix.push(row);
+        }
+        matrix
+    }
+}
+
+fn copied(values: &[f64]) -> impl Iterator<Item = f64> {
+    values.iter().copied()
+}
+
+fn dot(left: impl Iterator<Item = f64>, right: impl Iterator<Item = f64>) -> f64 {
+    left.zip(right).map(|(a, b)| a * b).sum()
+}

@@ -1,0 +1,155 @@
+//! A capture of any pattern, dressed up as one frame: a clean header, then the capture's samples.
+
+use super::align::Alignment;
+use super::feed::{self, Feed, Known};
+use crate::capture::Capture;
+use crate::capture::resample::Resampler;
+use crate::capture::waveform::{BLOCK, Waveform};
+use crate::channel::quantize;
+use crate::dsp::Pam;
+use crate::dsp::prbs::Sequence;
+use crate::error::{Error, Result};
+use crate::keys::Auto;
+use crate::links::pam::PamDesign;
+use crate::links::pam::front_end::resampler::Resampler as MatchedFilter;
+use crate::links::pam::receiver::Receiver;
+use crate::links::pam::receiver::model::Model;
+use crate::links::pam::sync::Header;
+use crate::stats::correlate::Moments;
+
+/// So short a header is never beyond doubt, so no likeness in the capture breaks off the frame.
+pub const HEADER: Header = Header { length: 32 };
+/// The symbols of silence before the header.
+const SILENCE: usize = 64;
+/// Full scale over the largest sample in the training.
+const HEADROOM: f64 = 1.25;
+
+/// `design` with a reference port, and one frame that is the aligned stretch of the capture.
+///
+/// The guard ends where the receiver starts to train, so it trains on the capture alone.
+pub fn fitted(design: &PamDesign, alignment: &Alignment) -> Result<PamDesign> {
+    let (start, least) = training_window(design);
+    if alignment.training < least {
+        return Err(Error::input(
+            format!("{} symbols are too few to train this receiver", alignment.training),
+            format!("use a --train of at least {least}, or fewer lanes"),
+        ));
+    }
+    design.changed(|spec| {
+        spec.frame.reference_port = true;
+        spec.equalizer.passes_closed_eye = true;
+        spec.frame.header = HEADER.length;
+        spec.frame.guard = Auto::Set(start - HEADER.length);
+        spec.frame.training = alignment.training;
+        spec.frame.length = start + alignment.training + alignment.scored;
+    })
+}
+
+/// The position at which the fitted design starts to train, and the least training that it needs.
+pub fn training_window(design: &PamDesign) -> (usize, usize) {
+    let mut receiver = design.receiver().clone();
+    receiver.frame.header = HEADER;
+    let start = receiver.frame_control().training_start as usize;
+    (start, receiver.earliest_payload() - start)
+}
+
+/// The symbols by which the down-sampler trails the ADC.
+pub fn front_delay(receiver: &Receiver) -> usize {
+    receiver.adc().pulse.map_or(0, |pulse| (2 * pulse.span + 3) / MatchedFilter::PHASES)
+}
+
+/// The feed of a fitted design, sampled `phase` symbols later than `alignment` says.
+///
+/// The equaliser's input has no mean and the power of the levels, as measured on the training.
+pub fn feed<'a>(
+    receiver: &Receiver,
+    waveform: Waveform<'a>,
+    alignment: &Alignment,
+    phase: f64,
+    training: &[u8],
+) -> Result<Feed<'a>> {
+    let (adc, frame) = (receiver.adc(), &receiver.frame);
+    let rate = adc.samples_per_symbol.to_f64();
+    // A matched filter expects a pulse's peak on a symbol's first sample, not in its middle.
+    let skew = if adc.pulse.is_some() { 0.5 - 0.5 / rate } else { 0.0 };
+    // A retimer starts out one sample early, and so the header comes early too.
+    let skew = skew + receiver.tracking.map_or(0.0, |plan| 1.0 / plan.interpolator.phases as f64);
+    let start = SILENCE + frame.header.length + frame.guard;
+    let origin = alignment.capture_start as f64 - start as f64 + phase + skew;
+    let resampler = Resampler::for_adc(waveform, &adc, origin);
+
+    let count = (training.len().min(BLOCK) as f64 * rate) as usize;
+    let samples = resampler.read((start as f64 * rate) as i64, count)?;
+    let moments = Moments::of(samples.iter().map(|&sample| (sample, sample)));
+    let scale = (frame.pam.power() / moments.variance()).sqrt();
+    let peak = samples.iter().fold(0.0, |peak, x| (x - moments.mean()).abs().max(peak)) * scale;
+    let amplitude = (receiver.normalizer().target_magnitude / (HEADROOM * peak)).clamp(0.05, 0.6);
+    let sign = if alignment.inverted { -1.0 } else { 1.0 };
+    let preamble = preamble(receiver, sign * amplitude, skew)?;
+
+    let [at_zero, at_amplitude] = [0.0, amplitude].map(|x| normalised(receiver, &preamble, x));
+    let slope = (at_amplitude - at_zero) / amplitude;
+    let gain = sign * scale / slope;
+    let change = ((start + training.len()) as f64 * rate) as usize;
+    let rewound = |by| (change, Resampler::for_adc(waveform, &adc, origin - by));
+    let known = Known {
+        start: header_start(receiver, &preamble) + start - SILENCE,
+        codes: training.iter().map(|&level| Pam::gray(level)).collect(),
+    };
+    let symbols = known.end() + alignment.scored + receiver.equalizer.lead();
+    Ok(Feed {
+        resampler,
+        sequel: alignment.rewind.map(rewound),
+        gain,
+        offset: -at_zero / slope - gain * moments.mean(),
+        preamble,
+        known: Some(known),
+        words: feed::words_for(receiver, symbols),
+    })
+}
+
+/// Silence, the header, and two-level symbols until the meter has been read.
+fn preamble(receiver: &Receiver, amplitude: f64, skew: f64) -> Result<Vec<f64>> {
+    let (adc, mut sequence) = (receiver.adc(), Sequence::new(receiver.frame.polynomial));
+    let guard = feed::words_for(receiver, (receiver.synchronizer().wait + 2) * receiver.slots());
+    let guard = guard * receiver.lanes() + front_delay(receiver);
+    let highs = (0..HEADER.length).map(|index| HEADER.is_high(index));
+    let highs = highs.chain((0..guard).map(|_| sequence.next_code(1) == 1));
+    let symbols = Capture::from_values("", None, highs.map(f64::from).collect());
+    let origin = skew - SILENCE as f64;
+    let count = adc.samples_per_symbol.of(SILENCE + symbols.len());
+    let samples = Resampler::for_adc(Waveform::new(&symbols)?, &adc, origin).read(0, count)?;
+    Ok(samples.iter().map(|sample| sample * amplitude).collect())
+}
+
+/// `preamble` and then a constant `sample`, for as long as the normaliser takes to be set.
+fn settling(receiver: &Receiver, preamble: &[f64], sample: f64) -> Vec<i64> {
+    let words =
+        feed::words_for(receiver, (receiver.settings_lag() as usize + 2) * receiver.slots());
+    let symbols = words * receiver.lanes() + 2 * front_delay(receiver);
+    let (tail, mut codes) = (vec![sample; receiver.adc().samples_per_symbol.of(symbols)], vec![]);
+    quantize(receiver.adc().sample, &[preamble, &tail].concat(), &mut codes);
+    codes
+}
+
+/// The symbols that the down-sampler completes before the header, as frame control counts them.
+fn header_start(receiver: &Receiver, preamble: &[f64]) -> usize {
+    let (mut driver, codes) =
+        (feed::Driver::new(receiver, None), settling(receiver, preamble, 0.0));
+    let ahead = receiver.schedule_lag() as usize * receiver.slots();
+    let found = codes.chunks_exact(receiver.word_samples()).find_map(|word| {
+        let (first, frame_control) = (driver.step(word)?, &driver.model.core.frame_control);
+        frame_control
+            .accepted
+            .then(|| first + ahead - receiver.equalizer.lead() - frame_control.position as usize)
+    });
+    found.unwrap_or(SILENCE + front_delay(receiver))
+}
+
+/// What the normaliser makes of a constant `sample`, once `preamble` has set it.
+fn normalised(receiver: &Receiver, preamble: &[f64], sample: f64) -> f64 {
+    let (mut model, codes) = (Model::new(receiver), settling(receiver, preamble, sample));
+    codes.chunks_exact(receiver.word_samples()).for_each(|word| model.step(word));
+    let outputs = &model.core.normalizer.outputs;
+    receiver.equalizer.word().real(outputs.iter().sum()) / outputs.len() as f64
+}

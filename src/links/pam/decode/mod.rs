@@ -1,0 +1,136 @@
+//! The data in a capture, as a design's receiver recovers them.
+//!
+//! ```text
+//! capture -> resampler -> feed -> engine -> score
+//!                          ^                  ^
+//!            synthetic header, training   pattern
+//! ```
+//!
+//! The receiver always runs whole and unchanged. A capture of the design's own frames needs only
+//! scaling ([`own_frames`]); any other is dressed up as one long frame ([`referenced`]), whose training
+//! is a reference or else the first decisions ([`blind`]).
+//!
+//! [`Findings`] check the rate and the reference beforehand, and [`doubts`] the result afterwards.
+
+mod align;
+mod blind;
+mod bursts;
+pub mod clock;
+mod coverage;
+mod doubts;
+mod engine;
+mod eye;
+mod feed;
+mod findings;
+mod fit;
+mod float;
+mod follower;
+mod frames;
+mod framing;
+mod level_fit;
+mod mapping;
+mod own_frames;
+mod pattern;
+mod placement;
+mod rate;
+mod reading;
+mod referenced;
+mod regression;
+mod rtl;
+mod score;
+mod steps;
+mod stretch;
+mod tone;
+
+use super::PamDesign;
+use super::signals::Signals;
+use crate::capture::waveform::Waveform;
+use crate::error::Result;
+pub use clock::MOST_OFFSET;
+pub use coverage::{Coverage, LeftOut};
+pub use engine::Engine;
+pub use findings::Findings;
+pub use pattern::Pattern;
+pub use rate::agree;
+pub use reading::Reading;
+pub use referenced::Reference;
+pub use score::Score;
+pub use stretch::Training;
+
+use serde::Serialize;
+
+/// What to decode, and how.
+pub struct Job<'a> {
+    pub design: &'a PamDesign,
+    pub waveform: Waveform<'a>,
+    pub content: Content<'a>,
+    pub open: Open,
+    pub engine: Engine,
+    /// Keep the bits, and watch the signals.
+    pub record: bool,
+}
+
+/// What is known of the capture's symbols.
+#[derive(Clone, Copy)]
+pub enum Content<'a> {
+    OwnFrames,
+    Reference(Reference<'a>),
+    Unknown,
+}
+
+/// The keys of the design that may follow the capture.
+#[derive(Clone, Copy)]
+pub struct Open {
+    pub levels: bool,
+    /// Half-symbol taps may take the place of the design's, if they equalise better.
+    pub spacing: bool,
+    pub timing: bool,
+}
+
+/// What became of the offset between the capture's clock and the transmitter's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Drift {
+    /// It is too small to matter.
+    Steady,
+    /// It was left to the receiver's loop.
+    Tracked,
+    /// The resampler took it out, ahead of a receiver with a fixed phase.
+    Resampled,
+    /// A receiver with a fixed phase met it.
+    Ignored,
+}
+
+/// What came of a job.
+pub struct Decoded {
+    pub score: Score,
+    pub inverted: bool,
+    pub drift: Drift,
+    /// How much faster the capture's clock runs than its stated rate says, if that was measured.
+    pub clock_offset_ppm: Option<f64>,
+    /// The job's design, with the settings that were chosen, starting from the final taps.
+    pub design: PamDesign,
+    pub training: Option<Training>,
+    pub coverage: Coverage,
+    pub signals: Option<Signals>,
+}
+
+impl Job<'_> {
+    /// Whether the pattern, or a frame, shows in the waveform at its present rate.
+    pub fn finds_signal(&self) -> bool {
+        match &self.content {
+            Content::Reference(reference) => referenced::find_start(self, reference).is_ok(),
+            Content::OwnFrames => own_frames::best_phase(self).is_ok_and(|phase| phase.is_some()),
+            Content::Unknown => false,
+        }
+    }
+
+    /// Receives the capture, and scores what comes out.
+    pub fn run(&self) -> Result<Decoded> {
+        match &self.content {
+            Content::Reference(reference) => referenced::decode(self, reference),
+            Content::OwnFrames => own_frames::decode(self),
+            Content::Unknown => blind::decode(self),
+        }
+    }
+}

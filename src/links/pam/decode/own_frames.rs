@@ -1,0 +1,140 @@
+//! A capture of the design's own frames, which the receiver finds as it would on a board.
+
+use super::clock::LEAST_SLIDE;
+use super::feed::Feed;
+use super::frames::Frames;
+use super::{Decoded, Drift, Engine, Job, Score};
+use crate::capture::resample::{self, Resampler};
+use crate::error::{Error, Result};
+use crate::links::pam::PamDesign;
+use crate::links::pam::keys::Timing;
+use crate::links::pam::receiver::Receiver;
+use crate::links::pam::receiver::model::Model;
+
+/// The share of full scale that the capture's peak takes.
+const PEAK: f64 = 0.75;
+/// How far Nyquist pulses of little roll-off can overshoot the symbols that they carry.
+const OVERSHOOT: f64 = 2.5;
+/// The least symbols of silence before the capture.
+const SILENCE: usize = 64;
+/// The sampling phases to a symbol, those that the receiver chooses from included.
+const PHASES: usize = 8;
+
+pub fn decode(job: &Job) -> Result<Decoded> {
+    let may_drift =
+        job.design.receiver().tracking.is_none() && !resample::is_symbols(&job.waveform);
+    let tracking = job.design.changed(|spec| spec.timing = Timing::Tracking);
+    // The same receiver with a timing loop measures the drift, if it expects the same frames.
+    let is_alike =
+        |design: &PamDesign| may_drift && design.receiver().frame == job.design.receiver().frame;
+    let Some(tracking) = tracking.ok().filter(is_alike) else { return receive(job) };
+    let drift_ppm = || {
+        let trial =
+            receive(&Job { design: &tracking, engine: Engine::Model, record: false, ..*job });
+        let span = job.waveform.symbols().min(job.design.receiver().frame.length as f64);
+        trial.ok()?.clock_offset_ppm.filter(|ppm| ppm.abs() * 1e-6 * span > LEAST_SLIDE)
+    };
+    if job.open.timing {
+        return receive(&Job { design: drift_ppm().map_or(job.design, |_| &tracking), ..*job });
+    }
+    let decoded = receive(job)?;
+    Ok(match (decoded.score.tally().errors > 0).then(drift_ppm).flatten() {
+        Some(ppm) => Decoded { drift: Drift::Ignored, clock_offset_ppm: Some(ppm), ..decoded },
+        None => decoded,
+    })
+}
+
+fn receive(job: &Job) -> Result<Decoded> {
+    let (receiver, waveform) = (job.design.receiver(), job.waveform);
+    let frame = receiver.frame;
+    if waveform.whole_symbols() <= frame.payload_start() {
+        return Err(Error::input(
+            format!(
+                "the capture is too short: at {} it holds {} symbols, and a frame's payload starts \
+                 after {}",
+                waveform.rate(),
+                waveform.whole_symbols(),
+                frame.payload_start()
+            ),
+            "take a longer capture, or check --samples-per-symbol and the design's frame",
+        ));
+    }
+
+    let phase = best_phase(job)?.unwrap_or(0.0);
+    let (feed, end) = feed(job, phase);
+    let score = Score::new(frame.pam, job.record);
+    let mut frames = Frames::new(frame, end, look_ahead(receiver), score);
+    let run = job.engine.run(job.design, &feed, job.record, |symbol| frames.take(symbol))?;
+    let (score, coverage) = frames.finish(&run.headers, waveform)?;
+    if score.delivered() == 0 {
+        let cause = match run.headers.len() {
+            0 => "no frame header of this design was found in the capture",
+            _ => {
+                "a frame header was found, but no payload followed training on the design's pattern"
+            }
+        };
+        return Err(Error::check(
+            format!("{cause} at {}", waveform.rate()),
+            "check --samples-per-symbol and the design's frame; for another pattern, give --reference",
+        ));
+    }
+    let design = job.design.starting_from(&run.coefficients)?;
+    Ok(Decoded {
+        score,
+        inverted: run.inverted,
+        drift: receiver.tracking.map_or(Drift::Steady, |_| Drift::Tracked),
+        clock_offset_ppm: run.clock_offset_ppm,
+        design,
+        training: None,
+        coverage,
+        signals: run.signals,
+    })
+}
+
+/// The phase, in symbols, that leaves the least error at the end of the first training; nothing
+/// if the receiver locks at none. It lies between two of those that the receiver chooses from.
+pub fn best_phase(job: &Job) -> Result<Option<f64>> {
+    let receiver = job.design.receiver();
+    let (adc, coarse) = (receiver.adc(), receiver.downsampler.phases);
+    // A capture at the ADC's own rate may be the ADC's, and is taken as it is.
+    let is_native =
+        (job.waveform.samples_per_symbol - adc.samples_per_symbol.to_f64()).abs() < 1e-9;
+    let is_fixed =
+        is_native || receiver.tracking.is_some() || resample::is_held(&job.waveform, &adc);
+    let count = if is_fixed { 1 } else { PHASES.div_ceil(coarse) };
+
+    let mut trials = Vec::new();
+    for phase in (0..count).map(|step| step as f64 / (count * coarse) as f64) {
+        let ((feed, _), mut model) = (feed(job, phase), Model::new(receiver));
+        let error = feed.play_until(receiver, feed.words, |codes| {
+            model.step(codes);
+            (!model.payload().is_empty()).then_some(model.core.equalizer.status.error.error_power)
+        })?;
+        trials.extend(error.map(|error| (error, phase)));
+    }
+    Ok(trials.into_iter().min_by_key(|&(error, _)| error).map(|(_, phase)| phase))
+}
+
+/// The capture after some silence, sampled `phase` symbols late, and the time at which it ends.
+fn feed<'a>(job: &Job<'a>, phase: f64) -> (Feed<'a>, f64) {
+    let receiver = job.design.receiver();
+    let start = SILENCE.next_multiple_of(receiver.lanes()) as f64 - phase;
+    let end = start + job.waveform.symbols();
+    let is_shaped = resample::is_symbols(&job.waveform) && receiver.adc().pulse.is_some();
+    let spare_words = if receiver.tracking.is_some() { 3 } else { 1 };
+    let feed = Feed {
+        resampler: Resampler::for_adc(job.waveform, &receiver.adc(), -start),
+        sequel: None,
+        gain: if is_shaped { PEAK / OVERSHOOT } else { PEAK },
+        offset: 0.0,
+        preamble: Vec::new(),
+        known: None,
+        words: (end as usize + look_ahead(receiver)).div_ceil(receiver.lanes()) + spare_words,
+    };
+    (feed, end)
+}
+
+/// The symbols after its own that a decision needs.
+fn look_ahead(receiver: &Receiver) -> usize {
+    receiver.equalizer.lead() + receiver.adc().pulse.map_or(0, |pulse| pulse.span) + 2
+}

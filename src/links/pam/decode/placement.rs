@@ -1,0 +1,93 @@
+//! Where the taps lie on the signal: the sampling phase, the cursor and the spacing.
+
+use super::align::Alignment;
+use super::fit::Fit;
+use super::{Job, framing};
+use crate::capture::resample;
+use crate::error::Result;
+use crate::keys::Auto;
+use crate::links::pam::PamDesign;
+
+/// Phases are tried this many to a symbol, and this many steps to either side.
+const PHASES: f64 = 8.0;
+const PHASE_REACH: i32 = 5;
+/// The moves of the cursor that are tried, in symbols.
+const CURSOR_MOVES: [isize; 9] = [0, -1, 1, -2, 2, -4, 4, -8, 8];
+/// Errors this close to each other count as equal; and what a move of one symbol must gain.
+const AS_SMALL: f64 = 1.005;
+
+struct Trial {
+    phase: f64,
+    design: PamDesign,
+    error: f64,
+    openness: f64,
+}
+
+/// The sampling phase, in symbols, and the design that equalise the training best. The phases
+/// that are tried lie around `middle`.
+pub fn choose(
+    job: &Job,
+    alignment: &Alignment,
+    training: &[u8],
+    middle: f64,
+) -> Result<(f64, PamDesign)> {
+    let is_held = resample::is_held(&job.waveform, &job.design.receiver().adc());
+    let mut fitted = vec![(job.design.clone(), framing::fitted(job.design, alignment)?)];
+    if job.open.spacing && !is_held {
+        fitted.extend(halved(job.design, alignment));
+    }
+
+    let reach = if is_held { 0 } else { PHASE_REACH };
+    let mut trials = Vec::new();
+    for (design, fitted) in &fitted {
+        let cursors = cursors(design, alignment);
+        for phase in (-reach..=reach).map(|step| middle + f64::from(step) / PHASES) {
+            let feed = framing::feed(fitted.receiver(), job.waveform, alignment, phase, training)?;
+            let fit = Fit::new(fitted.receiver(), &feed)?;
+            let openness = fit.openness();
+            trials.extend(cursors.iter().map(|(design, handicap)| {
+                let lead = design.receiver().equalizer.lead();
+                let error =
+                    if has_taps(design) { fit.starting_error() } else { fit.least_error(lead) };
+                Trial { phase, design: design.clone(), error: error * handicap, openness }
+            }));
+        }
+    }
+
+    // Half-symbol taps do as well at any phase; the open eye is the better start for them.
+    let least = trials.iter().map(|trial| trial.error).fold(f64::MAX, f64::min);
+    let good = trials.into_iter().filter(|trial| trial.error <= least.max(0.0) * AS_SMALL);
+    let best =
+        good.max_by(|a, b| a.openness.total_cmp(&b.openness).then(b.error.total_cmp(&a.error)));
+    Ok(best.map_or((0.0, job.design.clone()), |best| (best.phase, best.design)))
+}
+
+/// Whether the design brings its own taps, which the phase must then suit.
+fn has_taps(design: &PamDesign) -> bool {
+    let keys = &design.written().equalizer;
+    !keys.adaptive || !keys.start.taps.is_empty()
+}
+
+/// `design` with half-symbol taps, and its fitted form; unless one of its keys counts in taps.
+fn halved(design: &PamDesign, alignment: &Alignment) -> Option<(PamDesign, PamDesign)> {
+    let keys = &design.written().equalizer;
+    if has_taps(design) || keys.cursor != Auto::Auto || !keys.volterra.is_empty() {
+        return None;
+    }
+    let halved = design.changed(|spec| spec.equalizer.taps_per_symbol = 2).ok()?;
+    let fitted = framing::fitted(&halved, alignment).ok()?;
+    Some((halved, fitted))
+}
+
+/// `design` with each cursor that is worth a try, and the factor that its error is judged by.
+fn cursors(design: &PamDesign, alignment: &Alignment) -> Vec<(PamDesign, f64)> {
+    let block = &design.receiver().equalizer;
+    let stays = has_taps(design) || design.written().equalizer.cursor != Auto::Auto;
+    let moved = |&by: &isize| {
+        let cursor = block.cursor.checked_add_signed(by * block.spacing as isize)?;
+        let moved = design.changed(|spec| spec.equalizer.cursor = Auto::Set(cursor)).ok()?;
+        framing::fitted(&moved, alignment).ok()?;
+        Some((moved, AS_SMALL.powi(by.abs() as i32)))
+    };
+    CURSOR_MOVES.iter().take(if stays { 1 } else { usize::MAX }).filter_map(moved).collect()
+}

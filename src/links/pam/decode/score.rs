@@ -1,0 +1,119 @@
+//! The count of a decoding, and its bits.
+
+use super::engine::Symbol;
+use crate::dsp::Pam;
+use crate::fec::rs::Counts;
+use crate::stats::Tally;
+use crate::stats::correlate::Moments;
+
+/// A signal without error gets this SNR, which JSON can hold.
+const MOST_SNR_DB: f64 = 100.0;
+/// A part stands out with so many errors, such a BER, and so many times the BER of another.
+const WORST_ERRORS: u64 = 50;
+const WORST_BER: f64 = 5e-3;
+const WORST_RATIO: f64 = 20.0;
+
+/// Delivered and lost symbols against those that were sent.
+#[derive(Clone, Debug)]
+pub struct Score {
+    pam: Pam,
+    delivered: u64,
+    lost: u64,
+    wrong_bits: u64,
+    /// The delivered symbols and the wrong bits before the present part.
+    before_part: (u64, u64),
+    /// The highest BER of a part with many errors; and the lowest with one error more, and without.
+    worst: f64,
+    best: (f64, f64),
+    /// Of the equaliser's outputs and the amplitudes sent.
+    moments: Moments,
+    /// A line for each symbol: its Gray code, or an `x` for each bit that was lost.
+    pub lines: Option<String>,
+    /// What the RS decoder did, if there is one.
+    pub codewords: Counts,
+}
+
+impl Score {
+    pub fn new(pam: Pam, keep_bits: bool) -> Self {
+        let (moments, lines) = (Moments::default(), keep_bits.then(String::new));
+        Self {
+            pam,
+            delivered: 0,
+            lost: 0,
+            wrong_bits: 0,
+            before_part: (0, 0),
+            worst: 0.0,
+            best: (1.0, 1.0),
+            moments,
+            lines,
+            codewords: Counts::default(),
+        }
+    }
+
+    /// Counts a symbol that was sent as `level`.
+    pub fn count(&mut self, symbol: Symbol, level: u8) {
+        self.delivered += 1;
+        self.wrong_bits += u64::from((symbol.code ^ Pam::gray(level)).count_ones());
+        self.moments.add(symbol.estimate, self.pam.amplitude(level));
+        if let Some(lines) = &mut self.lines {
+            let bits = (0..self.pam.bits()).rev().map(|bit| (symbol.code >> bit) & 1);
+            lines.extend(bits.map(|bit| char::from(b'0' + bit)));
+            lines.push('\n');
+        }
+    }
+
+    /// Counts symbols that the receiver should have delivered.
+    pub fn lose(&mut self, symbols: usize) {
+        self.lost += symbols as u64;
+        if let Some(lines) = &mut self.lines {
+            let line = &"xxx\n"[3 - self.pam.bits() as usize..];
+            (0..symbols).for_each(|_| lines.push_str(line));
+        }
+    }
+
+    /// Ends a frame, or another part whose errors are compared with those of the others.
+    pub fn end_part(&mut self) {
+        let before = std::mem::replace(&mut self.before_part, (self.delivered, self.wrong_bits));
+        let bits = ((self.delivered - before.0) * u64::from(self.pam.bits())) as f64;
+        let errors = self.wrong_bits - before.1;
+        if errors >= WORST_ERRORS {
+            self.worst = self.worst.max(errors as f64 / bits);
+        }
+        if (errors + 1) as f64 / bits < self.best.0 {
+            self.best = ((errors + 1) as f64 / bits, errors as f64 / bits);
+        }
+    }
+
+    /// The BER of a part that is far worse than another, and the other's.
+    pub fn worst_part(&self) -> Option<(f64, f64)> {
+        (self.worst > WORST_BER.max(WORST_RATIO * self.best.0)).then_some((self.worst, self.best.1))
+    }
+
+    /// A line for each symbol: its level's index, or `x` if it was lost.
+    pub fn levels(&self) -> Option<String> {
+        let level = |bits| u8::from_str_radix(bits, 2).map_or(b'x', |x| b'0' + Pam::index_of(x));
+        let lines = self.lines.as_ref()?.lines();
+        Some(lines.flat_map(|bits| [char::from(level(bits)), '\n']).collect())
+    }
+
+    /// Delivered or lost.
+    pub fn symbols(&self) -> u64 {
+        self.delivered + self.lost
+    }
+
+    pub fn delivered(&self) -> u64 {
+        self.delivered
+    }
+
+    /// Half of the lost bits count as errors.
+    pub fn tally(&self) -> Tally {
+        let bits = |symbols| symbols * u64::from(self.pam.bits());
+        Tally::of_trial(0, 0, bits(self.delivered + self.lost), bits(self.lost), self.wrong_bits)
+    }
+
+    /// The power of the part of the equaliser's output that follows the symbols, over the rest's.
+    pub fn snr_db(&self) -> f64 {
+        let share = self.moments.correlation().powi(2).min(1.0);
+        (10.0 * libm::log10(share / (1.0 - share))).clamp(-MOST_SNR_DB, MOST_SNR_DB)
+    }
+}

@@ -1,0 +1,141 @@
+//! The equaliser's steps, and its passes over the training, found by running the model on it.
+
+use super::feed::{self, Driver, Feed, Known};
+use crate::dsp::{Coefficients, Pam};
+use crate::error::Result;
+use crate::keys::Auto;
+use crate::links::pam::PamDesign;
+use crate::links::pam::equalizer::{Steps, step_of};
+
+/// The most passes that are made unasked.
+const MOST_PASSES: usize = 32;
+/// The powers of two that are tried, from the largest that the design accepts.
+const TRIED_STEPS: u32 = 8;
+/// A pass that leaves more than this share of the error has gained nothing.
+const STALLED: f64 = 0.997;
+/// The share by which the error may exceed its least, for the sake of following drift.
+const TAP_NOISE: f64 = 0.01;
+/// With thresholds this many standard deviations away, errors come from drift and not from noise.
+const WIDE_OPEN: f64 = 5.0;
+/// The periods of its bandwidth in which a timing loop settles, if the band's edge is weak.
+const SETTLING_PERIODS: f64 = 3.0;
+
+/// One pass over the training.
+struct Pass {
+    shift: u32,
+    /// The mean squared error of its second half.
+    error: f64,
+    coefficients: Coefficients<f64>,
+}
+
+/// The design for the last pass, which runs on into the payload, and the passes in all.
+///
+/// Each pass starts from the coefficients that the one before left, as frames do in hardware.
+pub fn tune(design: &PamDesign, feed: &Feed, passes: Option<usize>) -> Result<(PamDesign, usize)> {
+    let (keys, block) = (&design.written().equalizer, &design.receiver().equalizer);
+    let Some(usual) = block.steps else { return Ok((design.clone(), 1)) };
+    let given_training = keys.training_step.given().map(|_| usual.training);
+    let given_tracking = keys.step.given().map(|_| usual.tracking);
+    let rehearsal = Rehearsal::new(design, feed)?;
+    let is_accepted = |&shift: &u32| with_steps(design, shift, shift).is_ok();
+    let largest = (0..usual.training).find(is_accepted).unwrap_or(usual.training);
+    let fastest = given_training.unwrap_or(largest);
+    // The taps must keep up with a timing loop that is still settling when the training ends.
+    let tried = if is_settled(design) { largest + TRIED_STEPS - 1 } else { usual.tracking };
+    let slowest = given_tracking.unwrap_or(fastest.max(tried));
+    let slowest_training = given_training.unwrap_or(slowest);
+
+    let trials = (fastest..=slowest_training).map(|shift| rehearsal.pass(&block.start, shift));
+    let mut pass = trials.min_by(|a, b| a.error.total_cmp(&b.error)).expect("a step is accepted");
+    let most = passes.unwrap_or(if keys.start.taps.is_empty() { MOST_PASSES } else { 1 });
+    if most == 1 {
+        let tracking = given_tracking.unwrap_or((pass.shift + 2).min(slowest));
+        return Ok((with_steps(design, pass.shift, tracking)?, 1));
+    }
+
+    // Whenever the passes stall the step is halved, until that gains nothing either.
+    let (mut made, mut shift) = (2, pass.shift);
+    while made < most {
+        let next = rehearsal.pass(&pass.coefficients, shift);
+        let stalled = next.error > STALLED * pass.error;
+        let is_done = stalled && (shift != pass.shift || shift == slowest_training);
+        shift += u32::from(stalled && !is_done);
+        (pass, made) = (next, made + 1);
+        if is_done && passes.is_none() {
+            break;
+        }
+    }
+
+    let tracking = given_tracking
+        .unwrap_or_else(|| rehearsal.liveliest(&pass.coefficients, fastest..=slowest));
+    let tuned = with_steps(design, given_training.unwrap_or(tracking), tracking)?;
+    Ok((tuned.starting_from(&pass.coefficients)?, made))
+}
+
+/// Whether the sampling phase has come to rest by the end of the training.
+fn is_settled(design: &PamDesign) -> bool {
+    let training = design.receiver().frame.training as f64;
+    let bandwidth = design.receiver().tracking.and(design.spec().tracking.bandwidth.given());
+    bandwidth.is_none_or(|bandwidth| bandwidth * training >= SETTLING_PERIODS)
+}
+
+fn with_steps(design: &PamDesign, training: u32, tracking: u32) -> Result<PamDesign> {
+    design.changed(|spec| {
+        spec.equalizer.training_step = Auto::Set(step_of(training));
+        spec.equalizer.step = Auto::Set(step_of(tracking));
+    })
+}
+
+/// The words of a feed up to the end of its training.
+struct Rehearsal<'a> {
+    design: &'a PamDesign,
+    known: &'a Known,
+    words: Vec<Vec<i64>>,
+    /// For each output of the equaliser, the amplitude sent, if the output is judged.
+    targets: Vec<Option<f64>>,
+}
+
+impl<'a> Rehearsal<'a> {
+    fn new(design: &'a PamDesign, feed: &'a Feed) -> Result<Self> {
+        let (receiver, known) =
+            (design.receiver(), feed.known.as_ref().expect("training is known"));
+        let (lead, pam, mut words) = (receiver.equalizer.lead(), receiver.frame.pam, Vec::new());
+        let count = feed::words_for(receiver, known.end() + lead);
+        feed.play(receiver, count, |codes| words.push(codes.to_vec()))?;
+        let judged = known.codes.len() / 2;
+        let mut targets = vec![None; lead + known.start + judged];
+        let amplitude = |&code: &u8| Some(pam.amplitude(Pam::index_of(code)));
+        targets.extend(known.codes[judged..].iter().map(amplitude));
+        Ok(Self { design, known, words, targets })
+    }
+
+    fn pass(&self, start: &Coefficients<f64>, shift: u32) -> Pass {
+        let mut receiver = self.design.receiver().clone();
+        let block = &mut receiver.equalizer;
+        block.start = start.clone();
+        block.steps = block.steps.map(|steps| Steps { training: shift, tracking: shift, ..steps });
+        let (fine, mut driver) = (block.fine(), Driver::new(&receiver, Some(self.known)));
+
+        let (mut energy, mut count) = (0.0, 0);
+        for codes in &self.words {
+            let Some(first) = driver.step(codes) else { continue };
+            let Some(targets) = self.targets.get(first..first + receiver.slots()) else { break };
+            for (&estimate, target) in driver.model.core.equalizer.estimates.iter().zip(targets) {
+                if let Some(target) = target {
+                    (energy, count) = (energy + (fine.real(estimate) - target).powi(2), count + 1);
+                }
+            }
+        }
+        let error = energy / f64::from(count.max(1));
+        Pass { shift, error, coefficients: driver.model.core.equalizer.coefficients() }
+    }
+
+    /// The largest step that costs next to nothing on trained coefficients.
+    fn liveliest(&self, start: &Coefficients<f64>, shifts: impl Iterator<Item = u32>) -> u32 {
+        let passes: Vec<Pass> = shifts.map(|shift| self.pass(start, shift)).collect();
+        let least = passes.iter().map(|pass| pass.error).fold(f64::MAX, f64::min);
+        let harmless = (self.design.receiver().frame.pam.margin() / WIDE_OPEN).powi(2);
+        let limit = (least * (1.0 + TAP_NOISE)).max(harmless.min(least * (1.0 + 10.0 * TAP_NOISE)));
+        passes.iter().find(|pass| pass.error <= limit).expect("the least is in the limit").shift
+    }
+}

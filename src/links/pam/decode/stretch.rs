@@ -1,0 +1,154 @@
+//! One run of the receiver over a part of a capture, whose first symbols are known.
+
+use serde::Serialize;
+
+use super::align::Alignment;
+use super::clock::Clock;
+use super::coverage::Coverage;
+use super::engine::Symbol;
+use super::framing::{self, HEADER};
+use super::{Decoded, Drift, Job, Score, placement, steps};
+use crate::dsp::Pam;
+use crate::error::{Error, Result};
+use crate::links::pam::PamDesign;
+use crate::links::pam::receiver::Receiver;
+
+/// The symbols whose errors are compared with those of other such parts.
+const PART: usize = 8192;
+
+/// Where the training was found, and how it was used.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Training {
+    pub symbols: usize,
+    /// The first of them: its index in the reference, and where it begins in the capture.
+    pub reference_index: usize,
+    pub capture_sample: f64,
+    pub passes: usize,
+    /// The pattern broke off too soon for the symbols that were asked for.
+    #[serde(skip)]
+    pub is_shortened: bool,
+}
+
+/// The part of a capture that is decoded, its clock, and the levels that train.
+pub struct Stretch<'a> {
+    pub alignment: Alignment,
+    /// The likeliest sampling phase, in symbols.
+    pub phase: f64,
+    pub clock: &'a Clock,
+    pub training: &'a [u8],
+    /// The level of each symbol after the training, if that symbol is scored. Without it, the
+    /// receiver runs on the whole capture, and each decision counts as right.
+    pub sent: Option<&'a dyn Fn(usize) -> Option<u8>>,
+}
+
+impl Stretch<'_> {
+    /// Trains the receiver in so many `passes`, runs it on the rest, and adds to `score`.
+    pub fn receive(self, job: &Job, passes: Option<usize>, mut score: Score) -> Result<Decoded> {
+        let Self { mut alignment, phase, clock, training, sent } = self;
+        let (trained, is_blind) = (alignment.capture_start + alignment.training, sent.is_none());
+        let symbols = match is_blind {
+            true => 0..alignment.scored,
+            false => alignment.capture_start..trained + alignment.scored,
+        };
+        let drifts = clock.drifts(symbols.clone());
+        let drift = match job.design.receiver().tracking {
+            Some(_) => Drift::Tracked,
+            None if !drifts => Drift::Steady,
+            None if job.open.timing || is_blind => Drift::Resampled,
+            None => Drift::Ignored,
+        };
+        // What the resampler does not take out of the clock is left for the receiver to meet.
+        let (waveform, left) = match drift {
+            Drift::Resampled => (job.waveform.timed_by(clock), Clock::STEADY),
+            _ if drifts => (job.waveform.timed_by(Clock::STEADY), clock),
+            _ => (job.waveform, Clock::STEADY),
+        };
+        let job = &Job { waveform, ..*job };
+        alignment.rewind = is_blind.then(|| trained as f64 + left.shift(trained as f64));
+        let middle = phase + left.shift(alignment.capture_start as f64);
+        let (phase, placed) = placement::choose(job, &alignment, training, middle)?;
+
+        let fitted = framing::fitted(&placed, &alignment)?;
+        let feed = framing::feed(fitted.receiver(), job.waveform, &alignment, phase, training)?;
+        let (tuned, passes) = steps::tune(&fitted, &feed, passes)?;
+
+        let is_scored = |&index: &usize| sent.is_none_or(|sent| sent(index).is_some());
+        let (payload, mut next) = (feed.known.as_ref().expect("training is known").end(), 0);
+        let run = job.engine.run(&tuned, &feed, job.record, |symbol: Symbol| {
+            let index = symbol.index.wrapping_sub(payload);
+            if (next..alignment.scored).contains(&index) {
+                score.lose((next..index).filter(is_scored).count());
+                if let Some(level) =
+                    sent.map_or(Some(Pam::index_of(symbol.code)), |sent| sent(index))
+                {
+                    score.count(symbol, level);
+                }
+                next = index + 1;
+                if next % PART == 0 {
+                    score.end_part();
+                }
+            }
+        })?;
+        score.lose((next..alignment.scored).filter(is_scored).count());
+        score.end_part();
+
+        let keys = tuned.written().equalizer.clone();
+        let design =
+            placed.changed(|spec| spec.equalizer = keys)?.starting_from(&run.coefficients)?;
+        let begins = alignment.capture_start as f64 + phase;
+        let begins = begins + waveform.clock.map_or(0.0, |clock| clock.shift(begins));
+        let training = Training {
+            symbols: training.len(),
+            reference_index: alignment.pattern_start,
+            capture_sample: begins * waveform.samples_per_symbol,
+            passes,
+            is_shortened: false,
+        };
+        Ok(Decoded {
+            score,
+            inverted: alignment.inverted,
+            drift,
+            clock_offset_ppm: run.clock_offset_ppm.or(Some(clock.offset_ppm(symbols))),
+            design,
+            training: (!is_blind).then_some(training),
+            coverage: Coverage::of(&waveform),
+            signals: run.signals,
+        })
+    }
+}
+
+/// Fails if the receiver delivered nothing of what was `found`.
+pub fn check_delivered(decoded: Decoded, found: &str) -> Result<Decoded> {
+    if decoded.score.delivered() > 0 {
+        return Ok(decoded);
+    }
+    Err(Error::check(
+        format!(
+            "{found} was found, but the equaliser did not converge on it, so the receiver \
+             delivered nothing"
+        ),
+        match decoded.drift {
+            Drift::Ignored => "the capture's clock drifts: add --set timing=tracking",
+            _ => "check --samples-per-symbol, or try more equalizer.taps or a longer --train",
+        },
+    ))
+}
+
+/// The last symbols of a capture, which lack the samples that the taps look ahead to.
+pub fn look_ahead(receiver: &Receiver) -> usize {
+    receiver.equalizer.memory() + framing::front_delay(receiver) + 1
+}
+
+/// Until it has locked, the receiver would take a header in the `training` for a new frame.
+pub fn skip_headers(design: &PamDesign, alignment: &mut Alignment, training: &[u8]) {
+    let ((start, least), look_ahead) =
+        (framing::training_window(design), look_ahead(design.receiver()));
+    let top = (design.receiver().frame.pam.levels - 1) as u8;
+    let header =
+        |high| (0..HEADER.length).map(move |at| top * u8::from(HEADER.is_high(at) == high));
+    let is_header = |run: &[u8]| [true, false].iter().any(|&high| header(high).eq(run.to_vec()));
+    let early = &training[..alignment.training.min(1024 + least)];
+    if let Some(last) = early.windows(HEADER.length).rposition(is_header) {
+        alignment.skip((last + start + look_ahead).min(alignment.training.saturating_sub(least)));
+    }
+}

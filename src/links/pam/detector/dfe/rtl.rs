@@ -1,0 +1,152 @@
+//! The hardware of the speculative slicer.
+
+use std::rc::Rc;
+
+use super::Dfe;
+use crate::dsp::Pam;
+use crate::hdl::{Builder, Fault, Module, Value};
+use crate::numeric::{Format, Overflow, Rounding, ceil_log2};
+
+pub fn build(block: &Dfe) -> Result<Rc<Module>, Fault> {
+    let Dfe { lanes, pam, .. } = *block;
+    let mut m = Builder::new(
+        "speculator",
+        "Decision feedback by speculation. The latest decisions are a state, the newest in the \
+         lowest bits. Each lane decides for every state; a prefix network composes these maps; and \
+         the only loop is one multiplexer, from the state before a word to the state after it.",
+    );
+    m.parameter("lanes", lanes);
+    m.parameter("feedback taps", block.taps);
+    m.parameter("states", block.states());
+    let taps = m.inputs("taps", block.word, block.taps, 0, "tap 0 meets the latest decision");
+    let estimates =
+        m.inputs("estimates", block.estimate, lanes, Dfe::ESTIMATE_AGE, "without feedback");
+
+    m.section("Each tap's echo of each level.");
+    let isi: Vec<Vec<Value>> =
+        taps.iter().enumerate().map(|(index, tap)| isi(&mut m, block, index, tap)).collect();
+
+    m.section("In each state, the echoes move the thresholds the other way.");
+    let mut limits = Vec::new();
+    for state in 0..block.states() {
+        let level = |tap: usize| state / pam.levels.pow(tap as u32) % pam.levels;
+        let terms: Vec<Value> = (0..block.taps).map(|tap| isi[tap][level(tap)].clone()).collect();
+        let feedback = m.wire(format!("state{state}_feedback"), Value::total(&terms));
+        for (index, threshold) in thresholds(pam, block.estimate).into_iter().enumerate() {
+            limits.push(m.register(format!("state{state}_limit{index}"), threshold - &feedback));
+        }
+    }
+
+    m.section("Each lane's next state, from every state.");
+    let limit = limits.iter().map(Value::format).fold(limits[0].format(), Format::union);
+    let slicer = slicer(block, limit)?;
+    let decide = |(lane, estimate): (usize, &Value)| {
+        let inputs = [("estimate", estimate as _), ("limits", &limits as _)];
+        m.instance(format!("lane{lane}"), &slicer, Dfe::ESTIMATE_AGE, &inputs)["next"].to_vec()
+    };
+    let maps = estimates.iter().enumerate().map(decide).collect();
+
+    m.section("Compose them, until each lane's map starts from the state before the word.");
+    let maps = prefixes(&mut m, block, maps)?;
+
+    m.section("Follow the true state.");
+    let age = Dfe::ESTIMATE_AGE + block.latency();
+    let state = m.state("state", Format::index(block.states()), 0, age - 1);
+    let after = m.wires("after", maps.iter().map(|map| state.previous.choose(map)));
+    m.update(state, &after[lanes - 1]);
+    let newest =
+        after.iter().map(|state| state.narrow(pam.format(), Rounding::Floor, Overflow::Wrap));
+    let decisions = m.registers("decision", newest);
+
+    m.outputs(
+        "echoes",
+        block.isi_term(),
+        &isi.concat(),
+        Dfe::ISI_AGE,
+        "for each tap, of each level",
+    );
+    m.outputs("decisions", pam.format(), &decisions, age, "the nearest levels, 0 lowest");
+    m.finish()
+}
+
+/// The amplitudes between the levels, at the scale of `format`.
+pub fn thresholds(pam: Pam, format: Format) -> Vec<Value> {
+    pam.thresholds().map(|at| Value::constant(format.quantize(at), format.frac())).collect()
+}
+
+/// The level of `estimate` among those from `lowest` up that `thresholds` part, by bisection.
+pub fn slice(estimate: &Value, thresholds: &[Value], lowest: usize) -> Value {
+    let middle = thresholds.len() / 2;
+    let Some(threshold) = thresholds.get(middle) else { return lowest.into() };
+    estimate.at_least(threshold).select(
+        slice(estimate, &thresholds[middle + 1..], lowest + middle + 1),
+        slice(estimate, &thresholds[..middle], lowest),
+    )
+}
+
+fn isi(m: &mut Builder, block: &Dfe, index: usize, tap: &Value) -> Vec<Value> {
+    let (levels, word) = (block.pam.levels, block.word);
+    let positive = (levels / 2..levels).map(|level| {
+        let amplitude =
+            Value::constant(word.quantize(block.pam.amplitude(level as u8)), word.frac());
+        let exact = if level + 1 == levels { tap.clone() } else { tap * amplitude };
+        m.register(
+            format!("tap{index}_echo{level}"),
+            exact.round(block.estimate.frac(), Rounding::Floor),
+        )
+    });
+    let positive: Vec<Value> = positive.collect();
+    let negative = positive
+        .iter()
+        .rev()
+        .enumerate()
+        .map(|(level, isi_term)| m.wire(format!("tap{index}_echo{level}"), -isi_term));
+    negative.chain(positive.iter().cloned()).collect()
+}
+
+fn slicer(block: &Dfe, limit: Format) -> Result<Rc<Module>, Fault> {
+    let (levels, states) = (block.pam.levels, block.states());
+    let mut m = Builder::new("speculator_slicer", "One lane's decision in every state.");
+    let estimate = m.input("estimate", block.estimate, 0, "without feedback");
+    let limits = m.inputs("limits", limit, states * (levels - 1), 0, "each state's thresholds");
+    let next = |(state, limits): (usize, &[Value])| {
+        m.register(format!("from{state}"), slice(&estimate, limits, 0)) | (state * levels % states)
+    };
+    let next: Vec<Value> = limits.chunks(levels - 1).enumerate().map(next).collect();
+    m.outputs("next", Format::index(states), &next, 1, "the state that follows each");
+    m.finish()
+}
+
+/// Sklansky's network: in each round, the upper half of a group takes on the lower half's map.
+fn prefixes(
+    m: &mut Builder,
+    block: &Dfe,
+    mut maps: Vec<Vec<Value>>,
+) -> Result<Vec<Vec<Value>>, Fault> {
+    let (prefix_cell, rounds) = (prefix_cell(block)?, ceil_log2(block.lanes));
+    let mut age = Dfe::ESTIMATE_AGE + 1;
+    for round in 0..rounds {
+        for lane in (0..block.lanes).filter(|lane| lane >> round & 1 == 1) {
+            let inputs =
+                [("first", &maps[(lane >> round << round) - 1] as _), ("second", &maps[lane] as _)];
+            maps[lane] = m.instance(format!("round{round}_lane{lane}"), &prefix_cell, age, &inputs)
+                ["both"]
+                .to_vec();
+        }
+        if (rounds - 1 - round).is_multiple_of(2) {
+            age += 1;
+            maps = maps.iter().map(|map| m.align_all(map, age)).collect();
+        }
+    }
+    Ok(maps)
+}
+
+fn prefix_cell(block: &Dfe) -> Result<Rc<Module>, Fault> {
+    let (state, states) = (Format::index(block.states()), block.states());
+    let mut m = Builder::new("speculator_composer", "One map of states, followed by another.");
+    let first = m.inputs("first", state, states, 0, "the state that follows each");
+    let second = m.inputs("second", state, states, 0, "the same, for the symbols after those");
+    let both = m.wires("through", first.iter().map(|between| between.choose(&second)));
+    m.outputs("both", state, &both, 0, "the same, for all these symbols");
+    m.finish()
+}

@@ -1,0 +1,130 @@
+//! The golden model of the eye monitor.
+
+use super::Eye;
+use crate::links::pam::run_time_registers::RunTimeRegisters;
+
+/// What the equaliser's outputs look like.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Status {
+    /// Few enough training symbols were wrong of late.
+    pub readable: bool,
+    /// The errors are clearly smaller than those on noise, so the taps may follow the decisions.
+    pub open: bool,
+    /// The eye was open in this frame, and now looks like noise.
+    pub closed: bool,
+    /// Every symbol of the word is the last of the word before.
+    pub constant: bool,
+}
+
+/// What one word holds.
+#[derive(Clone, Copy, Debug)]
+pub struct Counts {
+    pub wrong: u32,
+    pub far: u32,
+    pub constant: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Model {
+    block: Eye,
+    limits: Limits,
+    wrong: i64,
+    far: i64,
+    is_open: bool,
+    has_opened: bool,
+    /// The user has set the threshold for lock, and that for the hand-over.
+    has_tuned_lock: bool,
+    has_tuned_handover: bool,
+    last_level: u8,
+}
+
+/// The block's figures, worked out once.
+#[derive(Clone, Copy, Debug)]
+struct Limits {
+    frac: i32,
+    full: i64,
+    readable: i64,
+    preset: i64,
+    wrong_allowance: i64,
+    /// While the eye is not open, then while it is.
+    far_allowances: [i64; 2],
+    /// The least errors that are wrong, and far.
+    thresholds: [i64; 2],
+}
+
+impl Model {
+    pub fn new(block: &Eye) -> Self {
+        let dropped = block.error.frac() - block.coarse_frac();
+        let limits = Limits {
+            frac: block.sum().frac(),
+            full: block.sum().max() as i64,
+            readable: block.readable_below(),
+            preset: block.wrong_preset(),
+            wrong_allowance: block.wrong_allowance(),
+            far_allowances: [false, true].map(|is_open| block.far_allowance(is_open)),
+            thresholds: [block.wrong_from(), block.far_from()].map(|least| least << dropped),
+        };
+        Self {
+            block: *block,
+            wrong: limits.preset,
+            far: limits.full,
+            is_open: false,
+            has_opened: false,
+            has_tuned_lock: false,
+            has_tuned_handover: false,
+            last_level: 0,
+            limits,
+        }
+    }
+
+    pub fn set_registers(&mut self, registers: &RunTimeRegisters) {
+        (self.has_tuned_lock, self.has_tuned_handover) =
+            (registers.lock != 0, registers.handover != 0);
+    }
+
+    /// The least errors that are wrong, and far. A negative error must pass their negatives.
+    pub fn thresholds(&self) -> [i64; 2] {
+        self.limits.thresholds
+    }
+
+    /// Takes a word's errors and the levels that they are from. The errors count while `adapt`, and
+    /// can be wrong only if they are `supervised`: from training symbols.
+    pub fn step(&mut self, errors: &[i64], levels: &[u8], adapt: bool, supervised: bool) -> Status {
+        let ([wrong_from, far_from], top) = (self.thresholds(), self.block.pam.levels as u8 - 1);
+        let (mut wrong, mut far) = (0, 0);
+        for (&error, &level) in errors[..self.block.watched()].iter().zip(levels) {
+            let (is_under, is_over) = (error >= wrong_from, error < -wrong_from);
+            wrong += u32::from(supervised && ((is_under && level > 0) || (is_over && level < top)));
+            far += u32::from(!(-far_from..far_from).contains(&error));
+        }
+        let constant = levels.iter().all(|&level| level == self.last_level);
+        self.last_level = levels[levels.len() - 1];
+        self.judge(Counts { wrong, far, constant }, adapt)
+    }
+
+    /// The same, for a word that has been counted.
+    #[inline(always)]
+    pub fn judge(&mut self, counts: Counts, adapt: bool) -> Status {
+        let Limits { frac, full, .. } = self.limits;
+        if adapt {
+            let added = |sum: i64, count: u32, allowance: i64| {
+                (sum + (i64::from(count) << frac) - allowance).max(0).min(full)
+            };
+            let (earlier, allowance) =
+                (self.far, self.limits.far_allowances[self.is_open as usize]);
+            self.wrong = added(self.wrong, counts.wrong, self.limits.wrong_allowance);
+            self.far = added(earlier, counts.far, allowance);
+            self.is_open = earlier == 0 || (self.is_open && earlier < full);
+            self.has_opened |= self.is_open;
+        } else {
+            (self.wrong, self.far) = (self.limits.preset, full);
+            (self.is_open, self.has_opened) = (false, false);
+        }
+        Status {
+            readable: self.has_tuned_lock || self.wrong < self.limits.readable,
+            open: self.is_open && self.block.vouches_for_decisions() && !self.has_tuned_handover,
+            closed: self.has_opened && !self.is_open,
+            constant: counts.constant,
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! The equaliser's model, many words at a time.
+
+mod arithmetic;
+mod linear;
+#[cfg(test)]
+mod tests;
+mod watch;
+
+use linear::Linear;
+
+use super::{Equalizer, Status, model};
+use crate::dsp::Coefficients;
+use crate::links::pam::sync::frame_control::model::Schedule;
+use crate::simd::Path;
+
+/// It gives what [`model::Model`] gives untuned, and is that model where no kernel fits.
+#[derive(Clone, Debug)]
+pub struct Model {
+    lanes: usize,
+    word_samples: usize,
+    engine: Engine,
+    /// For each symbol of the latest run; more may follow them.
+    pub estimates: Vec<i32>,
+    pub decisions: Vec<i32>,
+}
+
+#[derive(Clone, Debug)]
+enum Engine {
+    Vectors(Box<Linear>),
+    Plain(Box<model::Model>),
+}
+
+impl Model {
+    pub fn new(block: &Equalizer, path: Path) -> Self {
+        Self {
+            lanes: block.lanes,
+            word_samples: block.word_samples(),
+            engine: match Linear::fits(block) {
+                true => Engine::Vectors(Box::new(Linear::new(block, path))),
+                false => Engine::Plain(Box::new(model::Model::new(block))),
+            },
+            estimates: Vec::new(),
+            decisions: Vec::new(),
+        }
+    }
+
+    /// Takes words of `samples` under one `schedule`, with the Gray codes that were `sent` if it
+    /// trains. It stops when they end or `go_on` refuses a word's status, and says how many it took.
+    #[inline]
+    pub fn run(
+        &mut self,
+        samples: &[i64],
+        schedule: &Schedule,
+        sent: &[u8],
+        mut go_on: impl FnMut(Status) -> bool,
+    ) -> usize {
+        let (lanes, words) = (self.lanes, samples.len() / self.word_samples);
+        let room = self.estimates.len().max(words * lanes + crate::simd::WIDTH);
+        self.estimates.resize(room, 0);
+        self.decisions.resize(room, 0);
+        let (estimates, decisions) = (&mut self.estimates[..], &mut self.decisions[..]);
+        let plain = match &mut self.engine {
+            Engine::Vectors(linear) => {
+                linear.load(samples, schedule.train.then_some(sent));
+                return linear.run(words, schedule, (estimates, decisions), go_on);
+            }
+            Engine::Plain(plain) => plain,
+        };
+        for (word, samples) in samples.chunks_exact(self.word_samples).enumerate() {
+            plain.step(samples, schedule, &sent[word * lanes..][..lanes]);
+            for lane in 0..lanes {
+                estimates[word * lanes + lane] = plain.estimates[lane] as i32;
+                decisions[word * lanes + lane] = plain.decisions[lane].into();
+            }
+            if !go_on(plain.status) {
+                return word + 1;
+            }
+        }
+        words
+    }
+
+    /// The coefficients that the next word meets.
+    pub fn coefficients(&self) -> Coefficients<f64> {
+        match &self.engine {
+            Engine::Vectors(linear) => linear.coefficients(),
+            Engine::Plain(plain) => plain.coefficients(),
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! The eye and excitation monitors, on vectors.
+
+use crate::links::pam::equalizer::{Equalizer, eye};
+use crate::simd::{Vectors, WIDTH};
+
+/// Each word takes one [`take`](Self::take) for each vector of lanes, and then one [`judge`](Self::judge).
+#[derive(Clone, Copy, Debug)]
+pub struct Watch {
+    eye: eye::model::Model,
+    watched: usize,
+    /// The least errors that are wrong, and far.
+    thresholds: [i32; 2],
+    top_level: i32,
+    /// The target of the latest word's last lane.
+    last_level: i32,
+    /// The latest signs, the newest highest, and the places of those that are compared.
+    signs: u64,
+    span: u64,
+    most_changes: u32,
+    longest_lag: u32,
+    /// All the lags, if one vector can try them on 32 signs and two changes are allowed.
+    lags: Option<[i32; WIDTH]>,
+}
+
+/// The errors of a word so far that are wrong, and far.
+pub type Tally = [u32; 2];
+
+impl Watch {
+    pub fn new(block: &Equalizer) -> Self {
+        let (eye, excitation) = (eye::model::Model::new(&block.eye()), block.excitation());
+        let lags: Vec<i32> = excitation.lags().map(|lag| lag as i32).collect();
+        let fits = lags.len() <= WIDTH
+            && excitation.span() + excitation.longest_lag() <= 32
+            && excitation.most_changes() == 2;
+        Self {
+            eye,
+            watched: block.eye().watched(),
+            thresholds: eye.thresholds().map(|least| least as i32),
+            top_level: block.pam.levels as i32 - 1,
+            last_level: 0,
+            signs: 0,
+            span: !(u64::MAX >> excitation.span()),
+            most_changes: excitation.most_changes() as u32,
+            longest_lag: excitation.longest_lag() as u32,
+            lags: fits.then(|| std::array::from_fn(|at| lags[at % lags.len()])),
+        }
+    }
+
+    /// Takes the `errors` and `targets` of some `lanes`, which are one vector's or fewer.
+    #[inline(always)]
+    pub fn take<S: Vectors>(
+        &mut self,
+        s: S,
+        (errors, targets): (S::Vector, S::Vector),
+        lanes: std::ops::Range<usize>,
+        supervised: bool,
+        [wrong, far]: &mut Tally,
+    ) {
+        let count = lanes.len();
+        if lanes.start < self.watched {
+            let [under, over] = past(s, errors, self.thresholds[1]);
+            *far += negatives(s, s.or(under, over), count);
+            if supervised {
+                let [under, over] = past(s, errors, self.thresholds[0]);
+                let has_lower = s.sub(s.splat(0), targets);
+                let has_higher = s.sub(targets, s.splat(self.top_level));
+                *wrong +=
+                    negatives(s, s.or(s.and(under, has_lower), s.and(over, has_higher)), count);
+            }
+        }
+        let positive = s.signs(s.sub(s.splat(self.top_level / 2), targets));
+        self.signs = (self.signs >> count) | (u64::from(positive) << (64 - count));
+    }
+
+    /// The eye's status after a word with these `targets`.
+    #[inline(always)]
+    pub fn judge(
+        &mut self,
+        targets: &[i32],
+        [wrong, far]: Tally,
+        adapt: bool,
+    ) -> eye::model::Status {
+        let last = std::mem::replace(&mut self.last_level, targets[targets.len() - 1]);
+        // Equal levels have equal signs, which spares nearly every word the comparison.
+        let latest = self.signs as i64 >> (64 - targets.len().min(WIDTH));
+        let constant =
+            latest.wrapping_add(1) as u64 <= 1 && targets.iter().all(|&level| level == last);
+        self.eye.judge(eye::model::Counts { wrong, far, constant }, adapt)
+    }
+
+    /// Whether the signs repeat.
+    #[inline(always)]
+    pub fn repeats<S: Vectors>(&self, s: S) -> bool {
+        if let Some(lags) = &self.lags {
+            let (signs, span) =
+                (s.splat((self.signs >> 32) as i32), s.splat((self.span >> 32) as i32));
+            let earlier = s.shift_left(signs, s.load(lags));
+            let changes = s.and(s.sub(s.or(signs, earlier), s.and(signs, earlier)), span);
+            let left = without_lowest_bit(s, without_lowest_bit(s, changes));
+            return s.signs(s.or(left, s.sub(s.splat(0), left))) != u8::MAX;
+        }
+        let changes = |lag: u32| ((self.signs ^ (self.signs << lag)) & self.span).count_ones();
+        let mut fewest = changes(1).min(changes(2));
+        for lag in self.longest_lag / 2..self.longest_lag {
+            fewest = fewest.min(changes(lag + 1));
+        }
+        fewest <= self.most_changes
+    }
+}
+
+/// Negative where an output is under its target by `least` or more, and where it is over.
+#[inline(always)]
+fn past<S: Vectors>(s: S, errors: S::Vector, least: i32) -> [S::Vector; 2] {
+    [s.sub(s.splat(least - 1), errors), s.add(errors, s.splat(least))]
+}
+
+/// How many of the first `count` values are negative.
+#[inline(always)]
+fn negatives<S: Vectors>(s: S, values: S::Vector, count: usize) -> u32 {
+    (s.signs(values) & (u8::MAX >> (WIDTH - count))).count_ones()
+}
+
+#[inline(always)]
+fn without_lowest_bit<S: Vectors>(s: S, bits: S::Vector) -> S::Vector {
+    s.and(bits, s.sub(bits, s.splat(1)))
+}

@@ -1,0 +1,88 @@
+//! The hardware of the equaliser: one weight's gradient.
+
+use std::rc::Rc;
+
+use super::{Equalizer, Update};
+use crate::dsp::PipelineDepth;
+use crate::hdl::{Builder, Fault, Module, Value};
+use crate::numeric::{Format, Overflow, Rounding};
+
+pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
+    let (lanes, frac) = (block.update_lanes, block.gradient_frac());
+    let mut m = Builder::new(
+        "equalizer_gradient",
+        "The gradient of one tap: each lane's error times the sample that the tap met there, or \
+         the one times the other's sign, summed over the lanes and rounded without bias.",
+    );
+    m.parameter("lanes", lanes);
+    m.parameter("update", block.update);
+    let errors = m.inputs("errors", block.word(), lanes, 0, "each lane's error");
+    let samples = m.inputs("samples", block.word(), lanes, 0, "each lane's sample at this tap");
+    let sum = match block.update {
+        Update::Full => products(&mut m, block.pipeline, &errors, &samples),
+        Update::SignError => {
+            signed(&mut m, block, &errors, &samples).scaled(-block.sign_error_shift())
+        }
+        Update::SignData => signed(&mut m, block, &samples, &errors),
+    };
+    let rounded = m.wire("nearest", nearest_even(&sum, frac));
+    let age = block.gradient_age() - block.error_age();
+    m.output("gradient", rounded.format(), &rounded, age, "the sum over the lanes");
+    m.finish()
+}
+
+/// The bias's gradient: half the sum of the errors, of their top bits if the weights take no more.
+pub fn of_bias(m: &mut Builder, block: &Equalizer, errors: &[Value]) -> Value {
+    let sum = match block.update {
+        Update::SignData => {
+            let frac = block.coarse_frac();
+            let coarse: Vec<Value> =
+                errors.iter().map(|e| e.round(frac, Rounding::Floor)).collect();
+            m.sum_plus("error_sum", &coarse, &Value::constant(errors.len() as u64, frac + 1))
+        }
+        Update::Full | Update::SignError => m.sum("error_sum", errors),
+    };
+    m.align_outside_srl("bias_gradient", &sum, block.gradient_age()).scaled(-1)
+}
+
+fn products(
+    m: &mut Builder,
+    pipeline: PipelineDepth,
+    errors: &[Value],
+    samples: &[Value],
+) -> Value {
+    let products = m.registers("product", errors.iter().zip(samples).map(|(e, x)| e * x));
+    // A second register is the multiplier's own. With time to spare, it also takes the sum of a
+    // pair, which then runs down the cascade between two DSP48E1 and needs no fabric.
+    let terms = match pipeline {
+        PipelineDepth::Shallow => products,
+        PipelineDepth::Normal => m.registers("pair", products.chunks(2).map(Value::total)),
+        PipelineDepth::Deep => m.align_all(&products, 2),
+    };
+    m.sum("sum", &terms)
+}
+
+/// The sum of the top bits of `values`, each with the sign of its lane of `signs`.
+///
+/// Inverting those bits negates the middle of the step that they stand for, with no carry.
+fn signed(m: &mut Builder, block: &Equalizer, signs: &[Value], values: &[Value]) -> Value {
+    let frac = block.coarse_frac();
+    let term = |(sign, value): (&Value, &Value)| {
+        let coarse = value.round(frac, Rounding::Floor);
+        sign.is_negative().select(coarse.inverted(), coarse)
+    };
+    let terms = m.registers("term", signs.iter().zip(values).map(term));
+    m.sum_plus("sum", &terms, &Value::constant(terms.len() as u64, frac + 1))
+}
+
+/// [`Rounding::NearestEven`] as a carry into the bits that stay. Where many bits go, as here, that
+/// takes less logic than an adder through them.
+fn nearest_even(value: &Value, frac: i32) -> Value {
+    let Ok(half @ 1..) = u32::try_from(value.format().frac() - frac - 1) else {
+        return value.round(frac, Rounding::NearestEven);
+    };
+    let under_half = Format::unsigned(half, value.format().frac());
+    let is_tie = value.narrow(under_half, Rounding::Floor, Overflow::Wrap).equals(0);
+    let carry = value.bit(half) & (value.bit(half + 1) | !is_tie);
+    value.round(frac, Rounding::Floor) + carry.scaled(-frac)
+}

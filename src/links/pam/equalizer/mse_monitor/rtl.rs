@@ -1,0 +1,75 @@
+//! The hardware of the error monitor.
+
+use std::rc::Rc;
+
+use super::MseMonitor;
+use crate::hdl::{Builder, Fault, Module, Value};
+use crate::numeric::{Format, Overflow, Rounding};
+
+pub fn build(block: &MseMonitor) -> Result<Rc<Module>, Fault> {
+    let mut m = Builder::new(
+        "monitor",
+        "Error monitor. A quick average of the squared error decides on convergence, hand-over to \
+         decisions and divergence. A slow one is reported.",
+    );
+    m.parameter("lanes watched", block.lanes);
+    let errors = m.inputs("errors", block.error, block.lanes, 0, "the equaliser's errors");
+    let adapt = m.input("adapt", Format::BIT, 0, "the errors count");
+    let supervised = m.input("supervised", Format::BIT, 0, "they are from training symbols");
+
+    m.section("The energy of the word's errors.");
+    let coarse =
+        m.wires("coarse", errors.iter().map(|e| e.round(block.error_frac(), Rounding::Floor)));
+    let squares = m.registers("square", coarse.iter().map(Value::squared));
+    let powers =
+        squares.iter().map(|x| x.narrow(MseMonitor::POWER, Rounding::Floor, Overflow::Saturate));
+    let powers = m.registers("power", powers);
+    let energy = m.tree("energy", &powers, &0.into(), block.pipeline.tree_levels());
+
+    m.section("Two leaky averages. The quick one starts each frame as if nothing were received.");
+    let age = block.latency() - 2;
+    let counts = m.align(&adapt, age);
+    let leak = |average: &Value, log2: u32| {
+        let format = MseMonitor::average(log2);
+        let lost = average.scaled(block.lanes.ilog2() as i32 - log2 as i32);
+        let lost = lost.round(format.frac(), Rounding::Floor);
+        (average - lost + energy.scaled(-(log2 as i32))).known_within(format)
+    };
+    let quick_format = MseMonitor::average(MseMonitor::QUICK_LOG2);
+    let limit = |raw: i64| Value::constant(raw, quick_format.frac());
+    let quick = m.state("quick", quick_format, block.preset(), age);
+    let next = counts.select(leak(&quick.previous, MseMonitor::QUICK_LOG2), limit(block.preset()));
+    let quick = m.update(quick, next);
+    let slow = m.state("slow", MseMonitor::average(MseMonitor::SLOW_LOG2), 0, age);
+    let next = counts.select(leak(&slow.previous, MseMonitor::SLOW_LOG2), &slow.previous);
+    let slow = m.update(slow, next);
+
+    m.section("The verdicts.");
+    let mut threshold = |port, meaning, designed| match block.has_registers {
+        true => m.setting(port, MseMonitor::POWER, meaning).or_if_zero(limit(designed)),
+        false => limit(designed),
+    };
+    let lock_below = threshold("tune_lock", "error power for lock", block.converged_below());
+    let handover_below = threshold("tune_handover", "that for hand-over", block.handover_below());
+    let [adapt, supervised] = [adapt, supervised].map(|flag| m.align(&flag, age + 1));
+    let converged = m.cleared_register("is_converged", quick.less_than(lock_below));
+    let [on_training, on_decisions] =
+        [true, false].map(|on| quick.more_than(limit(block.diverged_above(on))));
+    let diverged =
+        m.cleared_register("is_diverged", &adapt & supervised.select(on_training, on_decisions));
+    let handover = m.state("handover", Format::BIT, 0, age + 1);
+    let is_small = m.wire("is_small", quick.less_than(handover_below));
+    let clean = m.cleared_register("is_clean", &is_small);
+    let next = adapt & (&handover.previous | is_small);
+    let decision_directed = m.update(handover, next);
+    let power =
+        m.cleared_register("reported", slow.round(MseMonitor::POWER.frac(), Rounding::Floor));
+
+    let age = block.latency();
+    m.output("converged", Format::BIT, &converged, age, "the signal is the training sequence");
+    m.output("clean", Format::BIT, &clean, age, "the error is small enough to trust decisions");
+    m.output("handed_over", Format::BIT, &decision_directed, age, "it has been so in this frame");
+    m.output("diverged", Format::BIT, &diverged, age, "the taps have run away");
+    m.output("error_power", MseMonitor::POWER, &power, age, "the mean squared error");
+    m.finish()
+}

@@ -1,0 +1,201 @@
+use std::collections::VecDeque;
+
+use rand::RngExt;
+
+use super::model::Model;
+use super::{Equalizer, Status, Steps, Update, rtl};
+use crate::dsp::{Coefficients, Pam, PipelineDepth};
+use crate::hdl::harness::{Harness, Word};
+use crate::links::pam::sync::frame_control::model::Schedule;
+
+fn equalizer(lanes: usize, taps: usize, cursor: usize, levels: usize, precision: u32) -> Equalizer {
+    let taps_at_start = (0..taps).map(|tap| f64::from(tap == cursor)).collect();
+    let block = Equalizer {
+        lanes,
+        taps,
+        spacing: 1,
+        cursor,
+        kernels: Vec::new(),
+        feedback_taps: 0,
+        bias: true,
+        pam: Pam { levels },
+        precision,
+        steps: None,
+        update: Update::Full,
+        update_lanes: lanes,
+        pipeline: PipelineDepth::Normal,
+        has_registers: false,
+        passes_closed_eye: false,
+        start: Coefficients { taps: taps_at_start, ..Coefficients::default() },
+    };
+    let shift = block.stability().safe_shift();
+    Equalizer {
+        steps: Some(Steps { training: shift, tracking: shift, awaits_convergence: true }),
+        ..block
+    }
+}
+
+#[test]
+fn the_verilog_matches_the_model_with_every_option() {
+    let start = Coefficients {
+        taps: vec![0.1, 0.6, 0.5, -0.2, 4.0],
+        volterra: vec![0.05, -0.1],
+        feedback: vec![-0.3, 0.2],
+        bias: -0.01,
+    };
+    let steps = Some(Steps { training: 4, tracking: 7, awaits_convergence: false });
+    let kernels = vec![vec![1, 2], vec![0, 2, 4]];
+    let all = Equalizer {
+        spacing: 2,
+        kernels,
+        feedback_taps: 2,
+        steps,
+        start,
+        ..equalizer(3, 5, 2, 4, 12)
+    };
+    let without_bias = Equalizer {
+        lanes: 1,
+        update_lanes: 1,
+        pipeline: PipelineDepth::Deep,
+        spacing: 1,
+        bias: false,
+        pam: Pam { levels: 2 },
+        ..all.clone()
+    };
+    let fixed = Equalizer { lanes: 2, update_lanes: 2, steps: None, ..all.clone() };
+    let sign_error = Equalizer {
+        update: Update::SignError,
+        precision: 9,
+        pipeline: PipelineDepth::Shallow,
+        ..all.clone()
+    };
+    let sign_data = Equalizer {
+        update: Update::SignData,
+        update_lanes: 2,
+        pipeline: PipelineDepth::Deep,
+        ..all.clone()
+    };
+    for block in [all, without_bias, fixed, sign_error, sign_data] {
+        let first = Model::new(&block).coefficients();
+        Harness::new(rtl::build(&block)).run(240, Model::new(&block), |model, word| {
+            let samples: Vec<i64> =
+                word.noise("symbols", block.word()).iter().map(|x| x / 8).collect();
+            let sent = word.symbols("sent", block.pam.format());
+            let (restart, adapt, train) =
+                (word.flag("restart", 0.01), word.flag("adapt", 0.9), word.flag("train", 0.5));
+            step(
+                model,
+                word,
+                &samples,
+                &Schedule { restart, adapt, train, ..Schedule::default() },
+                &sent,
+            );
+
+            let (now, adapts) = (model.coefficients(), block.steps.is_some());
+            assert!(now.bias == first.bias || (adapts && block.bias));
+            word.goal(
+                "every weight moved, or none",
+                now.weights().zip(first.weights()).all(|(a, b)| (a != b) == adapts)
+                    && word.index > 100,
+            );
+        });
+    }
+}
+
+/// Steps the model, and asks the same of the Verilog.
+fn step(model: &mut Model, word: &mut Word, symbols: &[i64], schedule: &Schedule, sent: &[u8]) {
+    model.step(symbols, schedule, sent);
+    word.give("symbols", symbols);
+    word.give("restart", &[schedule.restart]);
+    word.give("adapt", &[schedule.adapt]);
+    word.give("train", &[schedule.train]);
+    if schedule.train {
+        word.give("sent", sent);
+    }
+    word.expect("decisions", &model.decisions);
+    let Status { error, eye } = model.status;
+    word.expect("converged", &[error.converged]);
+    word.expect("clean", &[error.clean]);
+    word.expect("handed_over", &[error.decision_directed]);
+    word.expect("diverged", &[error.diverged]);
+    word.expect("error_power", &[error.error_power]);
+    word.expect("readable", &[eye.readable]);
+    word.expect("closed", &[eye.closed]);
+    word.expect("constant", &[eye.constant]);
+}
+
+#[test]
+fn the_verilog_matches_the_model_through_training_hand_over_and_a_fresh_start() {
+    for block in [equalizer(1, 1, 0, 2, 10), equalizer(3, 4, 1, 4, 16), equalizer(9, 3, 2, 8, 12)] {
+        let (pam, echo) = (block.pam, if block.taps > block.cursor + 1 { 0.15 } else { 0.0 });
+        let start = (Model::new(&block), VecDeque::from(vec![0; block.cursor]), 0.0);
+        Harness::new(rtl::build(&block)).run(500, start, |(model, levels, last), word| {
+            // A burst of overload wrecks the taps, and training then starts again.
+            let gain = if (220..240).contains(&word.index) { 8.0 } else { 0.9 };
+            let receive = |_| {
+                levels.push_back(word.random.random_range(0..pam.levels as u8));
+                let amplitude = pam.amplitude(levels[levels.len() - 1]);
+                block
+                    .word()
+                    .quantize(gain * (amplitude + echo * std::mem::replace(last, amplitude)))
+            };
+            let symbols: Vec<i64> = (0..block.lanes).map(receive).collect();
+            let sent: Vec<u8> = levels.drain(..block.lanes).map(Pam::gray).collect();
+            let (restart, adapt) = (word.index == 280, !(275..285).contains(&word.index));
+            let train = word.index < 200 || word.index >= 280;
+            let schedule = Schedule { restart, adapt, train, ..Schedule::default() };
+            step(model, word, &symbols, &schedule, &sent);
+
+            let right = model.decisions.iter().copied().map(Pam::gray).eq(sent);
+            word.goal(
+                "hand-over",
+                word.index < 200 && model.status.error.decision_directed && right,
+            );
+            word.goal("divergence", model.status.error.diverged);
+            word.goal(
+                "hand-over again",
+                word.index > 285 && model.status.error.decision_directed && right,
+            );
+        });
+    }
+}
+
+#[test]
+fn the_verilog_matches_the_model_on_rails_with_a_step_far_too_large() {
+    for block in [equalizer(3, 5, 4, 8, 10), equalizer(5, 2, 0, 2, 18)] {
+        let block = Equalizer {
+            steps: Some(Steps { training: 2, tracking: 2, awaits_convergence: false }),
+            ..block
+        };
+        Harness::new(rtl::build(&block)).run(200, Model::new(&block), |model, word| {
+            let symbols = word.noise("symbols", block.word());
+            let sent = word.symbols("sent", block.pam.format());
+            let (restart, adapt) = (word.flag("restart", 0.03), word.flag("adapt", 0.7));
+            let train = word.flag("train", 0.5);
+            step(
+                model,
+                word,
+                &symbols,
+                &Schedule { restart, adapt, train, ..Schedule::default() },
+                &sent,
+            );
+
+            let peak =
+                model.estimates.iter().map(|&y| block.fine().real(y).abs()).fold(0.0, f64::max);
+            word.goal("taps and samples at their rails", peak > 16.0 * block.taps as f64 - 8.0);
+            word.goal("divergence", model.status.error.diverged);
+        });
+    }
+}
+
+#[test]
+fn the_slicer_parts_the_levels_at_each_threshold() {
+    let block = equalizer(3, 1, 0, 8, 12);
+    let thresholds: Vec<f64> = block.pam.thresholds().collect();
+    Harness::new(rtl::build(&block)).run(thresholds.len(), Model::new(&block), |model, word| {
+        let nearest = block.word().quantize(thresholds[word.index]);
+        step(model, word, &[nearest - 1, nearest, nearest + 1], &Schedule::default(), &[]);
+        let below = word.index as u8;
+        assert_eq!([model.decisions[0], model.decisions[2]], [below, below + 1]);
+    });
+}

@@ -1,0 +1,122 @@
+//! The hardware of the equaliser: from errors to new coefficients.
+
+use super::{Equalizer, Steps, gradient};
+use crate::hdl::{Builder, Fault, Value};
+use crate::links::pam::run_time_registers::RunTimeRegisters;
+use crate::numeric::{Format, Overflow, Rounding};
+
+/// What to do with a word's gradient.
+pub struct Control {
+    /// Go back to the start instead.
+    pub afresh: Value,
+    /// Apply it.
+    pub moves: Value,
+    /// Unless the data does not excite the filter.
+    pub repeats: Value,
+    /// With the training step.
+    pub train: Value,
+}
+
+/// The inputs of a tunable equaliser's update.
+struct RegisterInputs {
+    freeze: Value,
+    load: Value,
+    values: Vec<Value>,
+    step: Value,
+}
+
+impl RegisterInputs {
+    /// Without tuning they are constants, which leave no logic.
+    fn of(m: &mut Builder, block: &Equalizer) -> Self {
+        if !block.has_registers {
+            return Self { freeze: 0.into(), load: 0.into(), values: Vec::new(), step: 0.into() };
+        }
+        Self {
+            freeze: m.setting("tune_freeze", Format::BIT, "hold the coefficients"),
+            load: m.setting("tune_load", Format::BIT, "set them to tune_coefficients"),
+            values: m.settings("tune_coefficients", block.word(), block.adapted(), "those values"),
+            step: m.setting(
+                "tune_step",
+                RunTimeRegisters::STEP,
+                "multiply the step by 2 to this power",
+            ),
+        }
+    }
+
+    /// `change` times two to the step, a bit of it at a time. Its top bit counts -4.
+    fn scale(&self, change: Value) -> Value {
+        let shifts = [(0, 1), (1, 2), (2, -RunTimeRegisters::STEP_BITS)];
+        shifts.into_iter().fold(change, |change, (bit, shift)| match self.values.is_empty() {
+            true => change,
+            false => self.step.bit(bit).select(change.scaled(shift), &change),
+        })
+    }
+}
+
+/// The LMS update, from each weight's regressor in every lane. Gives the weights and the bias.
+pub fn build(
+    m: &mut Builder,
+    block: &Equalizer,
+    steps: Steps,
+    regressors: &[Vec<Value>],
+    errors: &[Value],
+    control: &Control,
+) -> Result<(Vec<Value>, Value), Fault> {
+    let (format, age) = (block.accumulator(), block.gradient_age());
+    let (errors, is_late) = (&errors[..block.update_lanes], block.update_age() > age);
+
+    m.section("The samples wait for their errors.");
+    let regressors: Vec<Vec<Value>> = regressors
+        .iter()
+        .map(|lanes| m.align_all(&lanes[..errors.len()], block.error_age()))
+        .collect();
+
+    m.section("The gradient of each tap, and of the bias.");
+    let correlator = gradient::build(block)?;
+    let correlate = |(tap, samples): (usize, &Vec<Value>)| {
+        let inputs = [("errors", &errors as _), ("samples", samples as _)];
+        m.instance(format!("tap{tap}"), &correlator, block.error_age(), &inputs)
+            .one("gradient")
+            .clone()
+    };
+    let gradients: Vec<Value> = regressors.iter().enumerate().map(correlate).collect();
+    let bias_gradient = gradient::of_bias(m, block, errors);
+
+    m.section("Accumulate. The step is a shift, and the bits below a tap keep the small updates.");
+    let train = m.align(&control.train, age);
+    let [afresh, moves, repeats] = [&control.afresh, &control.moves, &control.repeats]
+        .map(|flag| m.align(flag, block.update_age()));
+    let register_ports = RegisterInputs::of(m, block);
+    let mut loads = register_ports.values.iter();
+    let (afresh, moves) = (
+        afresh & !&register_ports.freeze,
+        m.wire("updates", moves & !repeats & !&register_ports.freeze),
+    );
+    let mut accumulate = |name: String, gradient: &Value, start: f64, result: Format| {
+        let start = result.quantize(start) << (format.frac() - result.frac());
+        let [training, tracking] =
+            [steps.training, steps.tracking].map(|shift| gradient.scaled(-(shift as i32)));
+        let change = if steps.training == steps.tracking {
+            tracking
+        } else {
+            train.select(training, tracking)
+        };
+        let change = register_ports.scale(change);
+        let change = if is_late { m.register(format!("{name}_change"), change) } else { change };
+        let state = m.state(name, format, start, block.update_age());
+        let moved = (&state.previous + change).narrow(format, Rounding::Floor, Overflow::Saturate);
+        let next = afresh
+            .select(Value::constant(start, format.frac()), moves.select(moved, &state.previous));
+        let next =
+            loads.next().map_or(next.clone(), |value| register_ports.load.select(value, next));
+        m.update(state, next).round(result.frac(), Rounding::Floor)
+    };
+    let weights = gradients.iter().zip(block.start.weights()).enumerate();
+    let weights = weights.map(|(tap, (gradient, &start))| {
+        accumulate(format!("tap{tap}_total"), gradient, start, block.word())
+    });
+    Ok((
+        weights.collect(),
+        accumulate("bias_total".to_owned(), &bias_gradient, block.start.bias, block.fine()),
+    ))
+}

@@ -1,0 +1,90 @@
+//! The frame that the transmitter sends and the receiver expects.
+
+use std::fmt;
+
+use super::sync::Header;
+use crate::dsp::Pam;
+use crate::dsp::prbs::{Polynomial, Sequence};
+use crate::fec::rs::Code;
+use crate::fec::transmit_path::Stream;
+
+/// Header, guard, training and payload. One PRBS runs from the header's end to the frame's, and
+/// restarts in every frame; each `pam.bits()` of its bits are one symbol's Gray code. With `fec`, the
+/// payload is whole blocks, and the PRBS stands still during their parity.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Frame {
+    pub pam: Pam,
+    pub header: Header,
+    pub polynomial: Polynomial,
+    pub guard: usize,
+    pub training: usize,
+    pub length: usize,
+    pub fec: Option<Code>,
+}
+
+impl Frame {
+    /// The index of the first payload symbol.
+    pub fn payload_start(&self) -> usize {
+        self.header.length + self.guard + self.training
+    }
+
+    /// Payload symbols in a frame.
+    pub fn payload(&self) -> usize {
+        self.length - self.payload_start()
+    }
+
+    /// Those of them that are data, and not parity.
+    pub fn data(&self) -> usize {
+        self.data_in(self.payload())
+    }
+
+    /// The data that a receiver can make of a payload's first so many symbols.
+    pub fn data_in(&self, symbols: usize) -> usize {
+        self.fec.map_or(symbols, |code| symbols / code.block() * code.data())
+    }
+
+    /// The PRBS at the first symbol of data.
+    pub fn data_pattern(&self) -> Sequence {
+        let mut sequence = Sequence::new(self.polynomial);
+        for _ in 0..self.guard + self.training {
+            sequence.next_code(self.pam.bits());
+        }
+        sequence
+    }
+
+    /// The payload as a stream of coded words, if it has a code.
+    pub fn coded_stream(&self) -> Option<Stream> {
+        let Code { lanes, bits } = self.fec?;
+        Some(Stream { lanes, bits, is_coded: true, pattern: self.data_pattern() })
+    }
+
+    /// The level of each symbol of one frame.
+    pub fn levels(&self) -> impl Iterator<Item = u8> + Clone + use<> {
+        let (Self { pam, header, fec, .. }, start) = (*self, self.payload_start());
+        let (mut sequence, mut block) = (Sequence::new(self.polynomial), Vec::new());
+        (0..self.length).map(move |index| match fec.filter(|_| index >= start) {
+            _ if index < header.length => u8::from(header.is_high(index)) * (pam.levels - 1) as u8,
+            None => Pam::index_of(sequence.next_code(pam.bits())),
+            Some(code) => {
+                let place = (index - start) % code.block();
+                if place == 0 {
+                    block.resize(code.data(), 0);
+                    sequence.fill(pam.bits(), &mut block);
+                    code.encode(&mut block);
+                }
+                Pam::index_of(block[place])
+            }
+        })
+    }
+
+    /// The levels of frame after frame, without end.
+    pub fn repeated(&self) -> impl Iterator<Item = u8> + Clone + use<> {
+        self.levels().cycle()
+    }
+}
+
+impl fmt::Display for Frame {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} symbols, payload from symbol {}", self.length, self.payload_start())
+    }
+}

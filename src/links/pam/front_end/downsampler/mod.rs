@@ -1,0 +1,46 @@
+//! The down-sampler: adds up each symbol's samples, at the phase chosen on the header.
+
+pub mod fast;
+pub mod model;
+pub mod rtl;
+#[cfg(test)]
+mod tests;
+
+use crate::numeric::{Format, ceil_log2};
+
+/// Sums every run of `summed` samples, and keeps one sum in `phases` as the symbols.
+///
+/// The sum at phase `p` of a lane ends with that lane's sample `p`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Downsampler {
+    pub lanes: usize,
+    /// Samples in a symbol.
+    pub phases: usize,
+    /// The samples in a sum: `phases`, or 1 if a matched filter has already combined them.
+    pub summed: usize,
+    /// Give two values for each symbol, half a symbol apart; `phases` must be even. Each is twice
+    /// the sum of half the samples, or behind a matched filter one sample.
+    pub halves: bool,
+    /// Bits of a sample.
+    pub bits: u32,
+}
+
+impl Downsampler {
+    /// Clocks from the samples to the sums and the symbols.
+    pub const LATENCY: u32 = 1;
+
+    /// An input, with full scale at 1.
+    pub fn sample(&self) -> Format {
+        Format::signed(self.bits, self.bits as i32 - 1)
+    }
+
+    /// An exact sum, with its point moved to keep it within -1..1.
+    pub fn sum(&self) -> Format {
+        let frac = self.sample().frac() + ceil_log2(self.summed) as i32;
+        self.sample().sum_of(self.summed).with_frac(frac)
+    }
+
+    pub fn phase(&self) -> Format {
+        Format::index(self.phases)
+    }
+}

@@ -1,0 +1,131 @@
+//! The signal meter's model, many words at a time.
+
+use std::array::from_fn;
+
+use super::model::Reading;
+use super::{LevelEstimator, Span};
+use crate::numeric::{Overflow, Rounding, Tape, ceil_log2};
+
+/// The most samples in a symbol.
+const MOST_PHASES: usize = 8;
+
+/// It keeps sums since reset, which wrap: a span's total is the difference of two.
+#[derive(Clone, Debug)]
+pub struct Model {
+    block: LevelEstimator,
+    probes: Vec<usize>,
+    span: Span,
+    baseline_words: usize,
+    baseline_reciprocal: (i64, i32),
+    /// Of the last phase, and of each phase's magnitudes, up to the end of each word.
+    totals: Tape<i32>,
+    magnitudes: Tape<[i32; MOST_PHASES]>,
+    /// The level that is read with each word of the batch.
+    pub levels: Vec<i64>,
+}
+
+impl Model {
+    pub fn new(block: &LevelEstimator) -> Self {
+        let (span, baseline) = (block.span(), block.baseline_span());
+        Self {
+            block: *block,
+            probes: block.probes(),
+            span,
+            baseline_words: baseline.words,
+            baseline_reciprocal: baseline.reciprocal(),
+            totals: Tape::new(span.words, 0),
+            magnitudes: Tape::new(span.words, [0; MOST_PHASES]),
+            levels: Vec::new(),
+        }
+    }
+
+    /// Takes the sums of a batch of whole words. For each symbol and then each of its `PROBES`,
+    /// `slices` gets 1 if the sum is at or above the baseline, and else -1.
+    #[inline(always)]
+    pub fn run<const PHASES: usize, const PROBES: usize>(
+        &mut self,
+        sums: &[i32],
+        slices: &mut [i16],
+    ) {
+        debug_assert!(self.probes.iter().copied().eq((0..PROBES).map(|at| at * PHASES / PROBES)));
+        // The usual width as a constant, so that the loops over a word unroll.
+        match self.block.lanes {
+            8 => self.measure::<PHASES, PROBES>(sums, 8, slices),
+            lanes => self.measure::<PHASES, PROBES>(sums, lanes, slices),
+        }
+    }
+
+    #[inline(always)]
+    fn measure<const PHASES: usize, const PROBES: usize>(
+        &mut self,
+        sums: &[i32],
+        lanes: usize,
+        slices: &mut [i16],
+    ) {
+        let (count, span) = (sums.len() / (lanes * PHASES), self.span.words);
+        let coarse_frac = self.block.coarse_frac();
+        let dropped = self.block.sum.frac() - coarse_frac;
+        let (reciprocal, reciprocal_frac) = self.baseline_reciprocal;
+        self.totals.advance(count);
+        self.magnitudes.advance(count);
+        let (totals, magnitudes) = (self.totals.all_mut(), self.magnitudes.all_mut());
+
+        let words = sums.as_chunks::<PHASES>().0.chunks_exact(lanes);
+        let mut total = totals[span - 1];
+        for (kept, word) in totals[span..].iter_mut().zip(words.clone()) {
+            total = total.wrapping_add(word.iter().map(|symbol| symbol[PHASES - 1]).sum());
+            *kept = total;
+        }
+
+        let ends = totals[span..].iter().zip(&totals[span - self.baseline_words..]);
+        let baselines = ends.map(|(now, then)| {
+            ((i64::from(now.wrapping_sub(*then)) * reciprocal) >> (dropped + reciprocal_frac))
+                as i32
+        });
+        let inputs = words.zip(baselines);
+        let slices = slices.as_chunks_mut::<PROBES>().0.chunks_exact_mut(lanes);
+        let mut running: [i32; PHASES] = from_fn(|phase| magnitudes[span - 1][phase]);
+        for ((kept, slices), (word, baseline)) in
+            magnitudes[span..].iter_mut().zip(slices).zip(inputs)
+        {
+            // Whole arrays, by value, so that a symbol's phases become one vector.
+            for (slices, &symbol) in slices.iter_mut().zip(word) {
+                let deviations: [i32; PHASES] = from_fn(|at| (symbol[at] >> dropped) - baseline);
+                let signs: [i32; PHASES] = from_fn(|at| deviations[at] >> 31);
+                running = from_fn(|at| running[at].wrapping_add(deviations[at] ^ signs[at]));
+                *slices = from_fn(|probe| signs[probe * PHASES / PROBES] as i16 | 1);
+            }
+            kept[..PHASES].copy_from_slice(&running);
+        }
+
+        let frac = coarse_frac + ceil_log2(self.span.symbols) as i32;
+        self.levels.resize(count, 0);
+        for (level, (now, then)) in
+            self.levels.iter_mut().zip(magnitudes[span..].iter().zip(&*magnitudes))
+        {
+            let highest = (0..PHASES).fold(0, |most, at| now[at].wrapping_sub(then[at]).max(most));
+            *level = LevelEstimator::LEVEL.narrow(
+                highest.into(),
+                frac,
+                Rounding::Floor,
+                Overflow::Saturate,
+            );
+        }
+    }
+
+    /// All that is read with one `word` of the batch.
+    pub fn reading(&self, word: usize) -> Reading {
+        let (totals, magnitudes, end) =
+            (self.totals.all(), self.magnitudes.all(), word + self.span.words);
+        let magnitude =
+            |&phase: &usize| magnitudes[end][phase].wrapping_sub(magnitudes[word][phase]);
+        let (reciprocal, frac) = self.span.reciprocal();
+        let exact = i64::from(totals[end].wrapping_sub(totals[word])) * reciprocal;
+        Reading {
+            mean: self.block.mean().saturate(Rounding::NearestEven.shift(exact, frac)),
+            level: self.levels[word],
+            // Of equals, the first.
+            phase: (0..self.block.phases).rev().max_by_key(magnitude).unwrap_or(0),
+        }
+    }
+}

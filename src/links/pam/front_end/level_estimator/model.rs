@@ -1,0 +1,122 @@
+//! The golden model of the signal meter.
+
+use super::{LevelEstimator, Span};
+use crate::numeric::{Delay, Format, Overflow, Rounding, ceil_log2};
+
+/// What the meter reads over the span that ends with a word.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Reading {
+    pub mean: i64,
+    pub level: i64,
+    pub phase: usize,
+}
+
+#[derive(Clone, Debug)]
+pub struct Model {
+    block: LevelEstimator,
+    probes: Vec<usize>,
+    baseline: Average,
+    mean: Average,
+    levels: Vec<RunningTotal>,
+    /// Of each phase, if they choose it.
+    powers: Option<[RunningTotal; 2]>,
+    /// For each lane and then each probe, whether the sum is at or above the baseline.
+    pub slices: Vec<bool>,
+}
+
+impl Model {
+    pub fn new(block: &LevelEstimator) -> Self {
+        let probes = block.probes();
+        Self {
+            block: *block,
+            baseline: Average::new(block.baseline_span(), block.sum),
+            mean: Average::new(block.span(), block.sum),
+            levels: vec![RunningTotal::new(block.span()); block.phases],
+            powers: block.by_power.then(|| [(); 2].map(|()| RunningTotal::new(block.span()))),
+            slices: vec![false; block.lanes * probes.len()],
+            probes,
+        }
+    }
+
+    /// Takes the sums of one word, one for each sample.
+    pub fn step(&mut self, sums: &[i64]) -> Reading {
+        let block = &self.block;
+        let coarse_frac = block.coarse_frac();
+        let lanes = || sums.chunks(block.phases);
+        let word_total = lanes().map(|lane| lane[block.phases - 1]).sum();
+
+        let baseline = self.baseline.step(word_total, coarse_frac, Rounding::Floor);
+        let deviation = |sum: i64| (sum >> (block.sum.frac() - coarse_frac)) - baseline;
+        for (slices, lane) in self.slices.chunks_mut(self.probes.len()).zip(lanes()) {
+            for (slice, &probe) in slices.iter_mut().zip(&self.probes) {
+                *slice = deviation(lane[probe]) >= 0;
+            }
+        }
+
+        let magnitudes = |phase: usize| {
+            lanes().map(move |lane| deviation(lane[phase])).map(|value| value.max(-value - 1))
+        };
+        let (mut phase, mut highest) = (0, -1);
+        for (candidate, level) in self.levels.iter_mut().enumerate() {
+            let total = level.step(magnitudes(candidate).sum());
+            if total > highest {
+                (phase, highest) = (candidate, total);
+            }
+        }
+        if let Some(powers) = &mut self.powers {
+            let [first, second] =
+                [0, 1].map(|at| powers[at].step(magnitudes(at).map(|it| it * it).sum()));
+            phase = usize::from(second > first);
+        }
+
+        let level_frac = coarse_frac + ceil_log2(block.span().symbols) as i32;
+        let mean = self.mean.step(word_total, block.sum.frac(), Rounding::NearestEven);
+        Reading {
+            mean: block.mean().saturate(mean),
+            level: LevelEstimator::LEVEL.narrow(
+                highest,
+                level_frac,
+                Rounding::Floor,
+                Overflow::Saturate,
+            ),
+            phase,
+        }
+    }
+}
+
+/// The total of the latest words.
+#[derive(Clone, Debug)]
+struct RunningTotal {
+    words: Delay<i64>,
+    total: i64,
+}
+
+impl RunningTotal {
+    fn new(span: Span) -> Self {
+        Self { words: Delay::new(span.words as u32, 0), total: 0 }
+    }
+
+    fn step(&mut self, word: i64) -> i64 {
+        self.total += word - self.words.shift(word);
+        self.total
+    }
+}
+
+/// The mean symbol of the latest words.
+#[derive(Clone, Debug)]
+struct Average {
+    total: RunningTotal,
+    reciprocal: i64,
+    exact_frac: i32,
+}
+
+impl Average {
+    fn new(span: Span, sum: Format) -> Self {
+        let (reciprocal, frac) = span.reciprocal();
+        Self { total: RunningTotal::new(span), reciprocal, exact_frac: sum.frac() + frac }
+    }
+
+    fn step(&mut self, word_total: i64, frac: i32, rounding: Rounding) -> i64 {
+        rounding.shift(self.total.step(word_total) * self.reciprocal, self.exact_frac - frac)
+    }
+}

@@ -1,0 +1,107 @@
+//! The hardware of the signal meter.
+
+use std::rc::Rc;
+
+use super::{LevelEstimator, Span};
+use crate::dsp::realloc::rtl::window;
+use crate::hdl::{Builder, Fault, Module, Value, tree_stages};
+use crate::numeric::{Format, Overflow, Rounding, ceil_log2};
+
+pub fn build(block: &LevelEstimator) -> Result<Rc<Module>, Fault> {
+    let LevelEstimator { lanes, phases, .. } = *block;
+    let (span, coarse_frac) = (block.span(), block.coarse_frac());
+    let mut m = Builder::new(
+        "meter",
+        "Signal meter. Measures the mean of the latest symbols and their mean magnitude at each \
+         phase; the largest marks the middle of the eye. Also slices the signal about a short \
+         mean, which gives the synchroniser bits that need no gain control.",
+    );
+    m.parameter("lanes", lanes);
+    m.parameter("samples per symbol", phases);
+    m.parameter("symbols measured", span.symbols);
+    m.parameter("symbols in the baseline", block.baseline_span().symbols);
+    let sums = m.inputs("sums", block.sum, lanes * phases, 0, "the sum that ends at each sample");
+    let at_phase = |values: &[Value], phase| -> Vec<Value> {
+        values.iter().skip(phase).step_by(phases).cloned().collect()
+    };
+
+    m.section("The sums of the last phase hold each sample of the word once.");
+    let word_total =
+        m.tree("word_total", &at_phase(&sums, phases - 1), &0.into(), block.pipeline.tree_levels());
+    let total_age = block.pipeline.tree_stages(lanes);
+    let totals = window(&mut m, "earlier_total", &[word_total], span.words, total_age);
+
+    m.section("The mean over the span, and the baseline over its last few symbols.");
+    let mean = average(&mut m, "span_total", &totals, span, total_age);
+    let mean =
+        m.register("mean", mean.narrow(block.mean(), Rounding::NearestEven, Overflow::Saturate));
+    let baseline = average(&mut m, "baseline_total", &totals, block.baseline_span(), total_age);
+    let baseline = m.register("baseline", baseline.round(coarse_frac, Rounding::Floor));
+
+    m.section("The top bits of each sum wait for the baseline, and are measured from it.");
+    let coarse = m.wires("coarse", sums.iter().map(|sum| sum.round(coarse_frac, Rounding::Floor)));
+    let coarse = m.align_all(&coarse, block.slice_latency() - 1);
+    let deviations = m.registers("deviation", coarse.iter().map(|sum| sum - &baseline));
+    let probes = block.probes();
+    let slices: Vec<Value> = (deviations.chunks(phases))
+        .flat_map(|lane| probes.iter().map(|&probe| !lane[probe].is_negative()))
+        .collect();
+
+    m.section("The total magnitude over the span, at each phase.");
+    let magnitudes = m.wires("magnitude", deviations.iter().map(Value::rough_magnitude));
+    let age = block.slice_latency() + tree_stages(lanes);
+    let level_at = |phase| {
+        let word = m.sum(&format!("phase{phase}_word"), &at_phase(&magnitudes, phase));
+        let words = window(&mut m, &format!("phase{phase}_earlier"), &[word], span.words, age);
+        [running_total(&mut m, &format!("phase{phase}_total"), &words, span, age), phase.into()]
+    };
+    let levels = (0..phases).map(level_at).collect();
+
+    m.section("The phase with the most.");
+    let [total, phase] = m.tournament("best", ["total", "phase"], levels, 1, |later, earlier| {
+        later[0].more_than(&earlier[0])
+    });
+    let phase = if block.by_power { stronger_phase(&mut m, block, &magnitudes) } else { phase };
+    let level = total.scaled(-(ceil_log2(span.symbols) as i32));
+    let level =
+        m.wire("level", level.narrow(LevelEstimator::LEVEL, Rounding::Floor, Overflow::Saturate));
+    let mean = m.align(&mean, block.latency());
+
+    let meaning = "for each lane and probed phase: at or above the baseline";
+    m.outputs("slices", Format::BIT, &slices, block.slice_latency(), meaning);
+    m.output("mean", block.mean(), &mean, block.latency(), "the DC offset");
+    m.output(
+        "level",
+        LevelEstimator::LEVEL,
+        &level,
+        block.latency(),
+        "the magnitude at the best phase",
+    );
+    m.output("phase", Format::index(phases), &phase, block.latency(), "the best phase");
+    m.finish()
+}
+
+/// Which of two phases has more power. A difference of squares takes one multiplier.
+fn stronger_phase(m: &mut Builder, block: &LevelEstimator, magnitudes: &[Value]) -> Value {
+    m.section("The timing loop settles on the phase with more power, so that one is reported.");
+    let leads = magnitudes.chunks(2).map(|lane| (&lane[0] - &lane[1]) * (&lane[0] + &lane[1]));
+    let leads = m.registers("power_lead", leads);
+    let (word, span, age) = (m.sum("word_lead", &leads), block.span(), block.latency() - 1);
+    let words = window(m, "earlier_lead", &[word], span.words, age);
+    running_total(m, "total_lead", &words, span, age).is_negative()
+}
+
+/// The total of the last `span.words` of `words`: add the newest, take out the one that leaves.
+fn running_total(m: &mut Builder, name: &str, words: &[Value], span: Span, age: u32) -> Value {
+    let (newest, leaving) = (&words[words.len() - 1], &words[words.len() - 1 - span.words]);
+    let format = leaving.format().sum_of(span.words);
+    let total = m.state(name, format, 0, age);
+    let change = m.wire(format!("{name}_change"), newest - leaving);
+    let next = (&total.previous + change).known_within(format);
+    m.update(total, next)
+}
+
+fn average(m: &mut Builder, name: &str, words: &[Value], span: Span, age: u32) -> Value {
+    let (reciprocal, frac) = span.reciprocal();
+    running_total(m, name, words, span, age).times_constant(reciprocal, frac)
+}

@@ -1,0 +1,45 @@
+use super::model::{Model, Settings};
+use super::{Normalizer, rtl};
+use crate::dsp::PipelineDepth;
+use crate::hdl::harness::Harness;
+use crate::links::pam::front_end::level_estimator::LevelEstimator;
+use crate::numeric::Format;
+
+#[test]
+fn the_verilog_matches_the_model() {
+    for (lanes, sum_bits, bits) in [(1, 6, 16), (3, 16, 10), (5, 11, 12)] {
+        let estimator = LevelEstimator {
+            has_short_header: false,
+            by_power: false,
+            lanes,
+            phases: 2,
+            sum: Format::signed(sum_bits, sum_bits as i32 - 1),
+            pipeline: PipelineDepth::Normal,
+        };
+        let output = Format::signed(bits, bits as i32 - 3);
+        let block = Normalizer {
+            lanes,
+            estimator,
+            target_magnitude: 0.95,
+            output,
+            pipeline: [PipelineDepth::Normal, PipelineDepth::Shallow, PipelineDepth::Deep]
+                [lanes % 3],
+        };
+        Harness::new(rtl::build(&block)).run(240, Model::new(&block), |model, word| {
+            let settings = Settings {
+                mean: word.noise("mean", estimator.mean())[0],
+                level: word.noise("level", LevelEstimator::LEVEL)[0],
+                inverted: word.flag("invert", 0.5),
+            };
+            // The first words show the settings that reset leaves.
+            let capture = word.flag("capture", if word.index < 4 { 0.0 } else { 0.3 });
+            model.step(&word.noise("symbols", estimator.sum), capture.then_some(settings));
+
+            word.expect("normalized", &model.outputs);
+            word.expect("inverted", &[model.inverted()]);
+            word.goal_rails("an output", output, &model.outputs);
+            word.goal("inversion", model.inverted());
+            word.goal("the largest gain", capture && settings.level == 0);
+        });
+    }
+}

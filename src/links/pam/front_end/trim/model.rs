@@ -1,0 +1,28 @@
+//! The golden model of the trim.
+
+use super::Trim;
+use crate::links::pam::front_end::level_estimator::LevelEstimator;
+use crate::links::pam::front_end::level_estimator::model::Reading;
+use crate::links::pam::front_end::normalizer::model::Settings;
+use crate::links::pam::sync::model::Verdict;
+use crate::numeric::{Overflow, Rounding};
+
+/// The normaliser's settings from the meter's `reading` on a `header`, through a `trim` if there is one.
+pub fn settings(trim: Option<&Trim>, reading: Reading, header: Verdict) -> Settings {
+    let settings = Settings { mean: reading.mean, level: reading.level, inverted: header.inverted };
+    trim.map_or(settings, |block| correct(block, settings, header.end_lane))
+}
+
+/// The `settings` that were read on a header that ended in `end_lane`, corrected.
+pub fn correct(block: &Trim, settings: Settings, end_lane: i64) -> Settings {
+    let (Settings { mean, level, inverted }, format) = (settings, block.estimator.mean());
+    let (scale, share) = block.factors_at(end_lane);
+    let frac = LevelEstimator::LEVEL.frac() + Trim::FACTOR.frac();
+    let correction = level * if inverted { share } else { -share };
+    let mean = mean + Rounding::Floor.shift(correction, frac - format.frac());
+    Settings {
+        mean: format.narrow(mean, format.frac(), Rounding::Floor, Overflow::Wrap),
+        level: LevelEstimator::LEVEL.saturate((level * scale) >> Trim::FACTOR.frac()),
+        inverted,
+    }
+}

@@ -1,0 +1,236 @@
+//! From the `equalizer` keys to the block's parameters.
+
+use fixed::types::U2F62;
+
+use crate::design::within;
+use crate::dsp::{Coefficients, Pam, PipelineDepth};
+use crate::keys::{Auto, Invalid};
+use crate::links::pam::equalizer::volterra::Kernel;
+use crate::links::pam::equalizer::{Equalizer, Stability, Steps, Update, step_of};
+use crate::links::pam::keys::{EqualizerSpec, Spec};
+
+/// The smallest step, as a shift. Under it no frame is long enough to move a tap.
+const LARGEST_SHIFT: u32 = 24;
+const MOST_KERNELS: usize = 64;
+/// Speculation takes logic in proportion to the lanes and to the square of the states.
+const MOST_STATES: usize = 64;
+const MOST_SPECULATION: usize = 256 * 16 * 16;
+
+/// The equaliser of a spec whose ranges have been checked, or the key that makes it impossible.
+pub fn resolve(spec: &Spec) -> Result<Equalizer, Invalid> {
+    let keys = &spec.equalizer;
+    check_spacing(spec)?;
+    check_feedback(spec)?;
+    let cursor = keys.cursor.unwrap_or((keys.taps - 1) / 2);
+    let update_lanes = keys.update_lanes.unwrap_or(spec.slots());
+    within("equalizer.update_lanes", update_lanes, 1..=spec.slots())?;
+    let mut equalizer = Equalizer {
+        lanes: spec.slots(),
+        taps: keys.taps,
+        spacing: keys.taps_per_symbol,
+        cursor,
+        kernels: kernels(keys, cursor)?,
+        feedback_taps: keys.feedback_taps,
+        bias: keys.bias,
+        pam: Pam { levels: spec.levels },
+        precision: spec.precision,
+        steps: None,
+        update: keys.update.unwrap_or(usual_update(spec)),
+        update_lanes,
+        pipeline: PipelineDepth::of(spec.clock_mhz),
+        has_registers: spec.has_registers(),
+        passes_closed_eye: keys.passes_closed_eye,
+        start: start(spec, cursor)?,
+    };
+    let steps = steps(spec, &equalizer.stability())?;
+    equalizer.steps = keys.adaptive.then_some(steps);
+    Ok(equalizer)
+}
+
+/// The regressor's sign serves a short filter as well as its value does. Other regressors are
+/// more alike, or have a mean, and then it would mislead. It also weighs inner levels as much as
+/// outer ones, which eight compressed levels do not bear.
+fn usual_update(spec: &Spec) -> Update {
+    let keys = &spec.equalizer;
+    let is_plain = keys.taps_per_symbol == 1 && keys.feedback_taps == 0 && keys.volterra.is_empty();
+    if is_plain && keys.taps <= 4 && spec.levels <= 4 { Update::SignData } else { Update::Full }
+}
+
+fn check_spacing(spec: &Spec) -> Result<(), Invalid> {
+    let (keys, rate) = (&spec.equalizer, spec.adc.samples_per_symbol);
+    let invalid =
+        |problem: String, fix| Err(Invalid::new("equalizer.taps_per_symbol", problem, fix));
+    if keys.taps < keys.taps_per_symbol {
+        return invalid(
+            "one tap cannot span both halves of a symbol".to_owned(),
+            "use 1, or more equalizer.taps",
+        );
+    }
+    if spec.splits_pulses() && !rate.numerator().is_multiple_of(keys.taps_per_symbol) {
+        let problem = format!("{rate} samples do not part into two halves of a symbol");
+        return invalid(problem, "use 1, or an even adc.samples_per_symbol");
+    }
+    Ok(())
+}
+
+fn check_feedback(spec: &Spec) -> Result<(), Invalid> {
+    let fits = |&taps: &u32| {
+        let states = spec.levels.pow(taps);
+        states <= MOST_STATES && spec.lanes * states * states <= MOST_SPECULATION
+    };
+    let (taps, most) = (spec.equalizer.feedback_taps, (1..).take_while(fits).count());
+    if taps <= most {
+        return Ok(());
+    }
+    let (levels, lanes) = (spec.levels, spec.lanes);
+    let problem = format!(
+        "speculating on {taps} decisions of {levels} levels in {lanes} lanes takes too much logic"
+    );
+    Err(Invalid::new("equalizer.feedback_taps", problem, format!("use at most {most}")))
+}
+
+/// A kernel is written as delays from the cursor, and built as taps.
+fn kernels(keys: &EqualizerSpec, cursor: usize) -> Result<Vec<Kernel>, Invalid> {
+    let invalid = |problem, fix: &str| Invalid::new("equalizer.volterra", problem, fix);
+    if keys.volterra.len() > MOST_KERNELS {
+        let problem =
+            format!("{} kernels are past the limit of {MOST_KERNELS}", keys.volterra.len());
+        return Err(invalid(problem, "keep those with the largest weights"));
+    }
+    let mut kernels: Vec<Kernel> = Vec::new();
+    for delays in &keys.volterra {
+        if !(2..=3).contains(&delays.len()) {
+            let problem = format!("the kernel {delays:?} is not of second or third order");
+            return Err(invalid(
+                problem,
+                "give each kernel two or three delays, as in [[0, 0], [0, 0, 1]]",
+            ));
+        }
+        let tap = |&delay: &isize| cursor.checked_add_signed(delay).filter(|&tap| tap < keys.taps);
+        let Some(mut kernel) = delays.iter().map(tap).collect::<Option<Kernel>>() else {
+            let (first, last) = (-(cursor as isize), keys.taps - 1 - cursor);
+            let fix = format!("use delays from {first} to {last}, or more equalizer.taps");
+            return Err(invalid(format!("the kernel {delays:?} reaches past the taps"), &fix));
+        };
+        kernel.sort_unstable();
+        if kernels.contains(&kernel) {
+            return Err(invalid(
+                format!("the kernel {delays:?} is there twice"),
+                "remove one; the order of the delays does not matter",
+            ));
+        }
+        kernels.push(kernel);
+    }
+    Ok(kernels)
+}
+
+fn start(spec: &Spec, cursor: usize) -> Result<Coefficients<f64>, Invalid> {
+    let keys = &spec.equalizer;
+    let given = |name: &str, values: &[f64], otherwise: Vec<f64>| {
+        let key = format!("equalizer.start.{name}");
+        values.iter().try_for_each(|&value| within(&key, value, -4.0..=4.0))?;
+        match values.len() {
+            0 => Ok(otherwise),
+            count if count == otherwise.len() => Ok(values.to_vec()),
+            count => {
+                let problem =
+                    format!("the list has {count}, and the equaliser has {}", otherwise.len());
+                Err(Invalid::new(&key, problem, "give one for each, or [] for the usual start"))
+            }
+        }
+    };
+    // A rectangular pulse is in both halves of its symbol; a matched filter's peak is in the later.
+    let first = cursor - cursor % keys.taps_per_symbol;
+    let width = if spec.splits_pulses() { keys.taps_per_symbol.min(keys.taps - first) } else { 1 };
+    let mut passing = vec![0.0; keys.taps];
+    passing[first..first + width].fill(1.0 / width as f64);
+
+    within("equalizer.start.bias", keys.start.bias, -4.0..=4.0)?;
+    Ok(Coefficients {
+        taps: given("taps", &keys.start.taps, passing)?,
+        volterra: given("volterra", &keys.start.volterra, vec![0.0; keys.volterra.len()])?,
+        feedback: given("feedback", &keys.start.feedback, vec![0.0; keys.feedback_taps])?,
+        bias: keys.start.bias,
+    })
+}
+
+fn steps(spec: &Spec, stability: &Stability) -> Result<Steps, Invalid> {
+    let given =
+        |key, step: Auto<f64>| step.given().map(|step| shift(key, step, stability)).transpose();
+    let tracking = given("equalizer.step", spec.equalizer.step)?;
+    let training = given("equalizer.training_step", spec.equalizer.training_step)?;
+    let tracking = tracking.unwrap_or(stability.safe_shift().max(training.unwrap_or(0)));
+    let training = training.unwrap_or(tracking);
+    if training > tracking {
+        let problem = format!(
+            "{} is smaller than equalizer.step, which is {}",
+            step_of(training),
+            step_of(tracking)
+        );
+        return Err(Invalid::new(
+            "equalizer.training_step",
+            problem,
+            "use `auto` or a larger value, or lower equalizer.step",
+        ));
+    }
+    Ok(Steps {
+        training,
+        tracking,
+        awaits_convergence: spec.frame.training >= stability.settling_symbols(training),
+    })
+}
+
+/// Twice the step, to the nearest power of two on a logarithmic scale.
+fn shift(key: &str, step: f64, stability: &Stability) -> Result<u32, Invalid> {
+    let invalid = |problem, fix| Err(Invalid::new(key, problem, fix));
+    let gain = U2F62::saturating_from_num(2.0 * step).saturating_mul(U2F62::SQRT_2);
+    let shift = gain.checked_int_log2().map_or(u32::MAX, |log| (-log).max(0) as u32);
+    if shift > LARGEST_SHIFT {
+        let least = step_of(LARGEST_SHIFT);
+        return invalid(
+            format!("{step:e} is too small to move a tap"),
+            format!("use {least:.0e} or more"),
+        );
+    }
+    if step.max(step_of(shift)) >= stability.refused_gain() / 2.0 {
+        let bound = stability.gain_limit().min(stability.refused_gain()) / 2.0;
+        let rounded =
+            if step < bound { format!(", rounded to {},", step_of(shift)) } else { String::new() };
+        return invalid(
+            format!(
+                "{step}{rounded} is past the stability bound of {bound:.2e} for {} lanes, {} taps and a loop delay of {} clocks",
+                stability.lanes, stability.taps, stability.delay
+            ),
+            format!("use `auto`, which gives {}", step_of(stability.safe_shift())),
+        );
+    }
+    Ok(shift)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::design::render;
+    use crate::links::pam::PamDesign;
+
+    #[test]
+    fn faults_in_the_options() {
+        let many_kernels = format!("equalizer.volterra={:?}", [[0, 0]; 65]).replace(' ', "");
+        let designs: [&[&str]; 13] = [
+            &["equalizer.volterra=[[0]]"],
+            &["equalizer.volterra=[[0,0,0,0]]"],
+            &["equalizer.volterra=[[0,-2]]"],
+            &["equalizer.volterra=[[0,1],[1,0]]"],
+            &[&many_kernels],
+            &["equalizer.feedback_taps=4"],
+            &["equalizer.feedback_taps=3", "lanes=32"],
+            &["equalizer.start.taps=[0,1,0]"],
+            &["equalizer.start.feedback=[-0.2]"],
+            &["equalizer.start.taps=[0,5,0,0]"],
+            &["equalizer.taps_per_symbol=2", "adc.samples_per_symbol=3"],
+            &["equalizer.taps_per_symbol=2", "equalizer.taps=1"],
+            &["equalizer.step=0.004", "equalizer.training_step=0.001"],
+        ];
+        let refusals = designs.map(|keys| render(&PamDesign::load("vc707", keys).unwrap_err()));
+        insta::assert_snapshot!(refusals.join("\n"));
+    }
+}

@@ -1,0 +1,120 @@
+//! From the keys of a design file to the parameters of its cores.
+
+pub mod equalizer;
+pub mod fec;
+pub mod tracking;
+
+use super::frame::Frame;
+use super::front_end::downsampler::Downsampler;
+use super::front_end::resampler::Resampler;
+use super::keys::{FrameSpec, Pulse, ShaperSpec, Spec, Timing};
+use super::receiver::Receiver;
+use super::sync::Header;
+use super::tx::Transmitter;
+use super::tx::shaper::Shaper;
+use crate::dsp::Srrc;
+use crate::dsp::prbs::Polynomial;
+use crate::keys::{Auto, Invalid};
+
+/// The receiver of a spec whose ranges have been checked, or the key that makes it impossible.
+pub fn receiver(spec: &Spec) -> Result<Receiver, Invalid> {
+    let equalizer = super::plan::equalizer::resolve(spec)?;
+    let pam = equalizer.pam;
+    let polynomial = Polynomial::of_order(spec.frame.prbs)
+        .ok_or_else(|| Invalid::new("frame.prbs", "no such pattern", "use 15, 23 or 31"))?;
+    let FrameSpec { length, training, .. } = spec.frame;
+    let header = Header { length: spec.frame.header };
+    let fec = fec::code(spec)?;
+    let frame = Frame { pam, header, polynomial, guard: 0, training, length, fec };
+    let (resampler, mut downsampler) = front_end(spec);
+    let mut interpolator = None;
+    if spec.timing == Timing::Tracking {
+        let (ahead, behind) = tracking::front_end(spec, downsampler)?;
+        (interpolator, downsampler) = (Some(ahead), behind);
+    }
+
+    let mut receiver = Receiver {
+        resampler,
+        tracking: None,
+        downsampler,
+        equalizer,
+        frame,
+        reference_port: spec.frame.reference_port,
+    };
+    if let Some(interpolator) = interpolator {
+        receiver = tracking::close(spec, receiver, interpolator)?;
+    }
+    receiver.frame.guard = guard(&receiver, spec.frame.guard)?;
+    receiver.frame.guard = fec::fitted_guard(&receiver.frame, spec.frame.guard)?;
+    check_frame(&receiver)?;
+    Ok(receiver)
+}
+
+/// The transmitter of a spec, which sends the frames of its receiver.
+pub fn transmitter(spec: &Spec, frame: Frame) -> Transmitter {
+    let ShaperSpec { samples_per_symbol, dac_bits, .. } = spec.shaper;
+    let shaper = Shaper {
+        lanes: spec.lanes,
+        pam: frame.pam,
+        pulse: pulse(spec),
+        samples_per_symbol,
+        dac_bits,
+    };
+    Transmitter { frame, shaper }
+}
+
+fn pulse(spec: &Spec) -> Srrc {
+    Srrc { rolloff: spec.shaper.rolloff, span: spec.shaper.span }
+}
+
+fn front_end(spec: &Spec) -> (Option<Resampler>, Downsampler) {
+    let (lanes, samples_per_symbol, adc_bits) =
+        (spec.lanes, spec.adc.samples_per_symbol, spec.adc.bits);
+    let halves = spec.equalizer.taps_per_symbol == 2;
+    match spec.resolved_pulse() {
+        Pulse::Rectangular => {
+            let phases = samples_per_symbol.numerator();
+            (None, Downsampler { lanes, phases, summed: phases, halves, bits: adc_bits })
+        }
+        Pulse::Nyquist => {
+            let resampler = Resampler { lanes, pulse: pulse(spec), samples_per_symbol, adc_bits };
+            let bits = resampler.output().width();
+            (
+                Some(resampler),
+                Downsampler { lanes, phases: Resampler::PHASES, summed: 1, halves, bits },
+            )
+        }
+    }
+}
+
+/// The guard keeps its usual length whenever it can, so that receivers that differ in lanes or
+/// taps share one frame; a receiver that needs longer joins the training late.
+fn guard(receiver: &Receiver, guard: Auto<usize>) -> Result<usize, Invalid> {
+    let frame = &receiver.frame;
+    let needed = receiver.earliest_payload().saturating_sub(frame.header.length + frame.training);
+    match guard {
+        Auto::Auto => Ok(needed.max(FrameSpec::AUTO_GUARD)),
+        Auto::Set(guard) if guard >= needed => Ok(guard),
+        Auto::Set(guard) => Err(Invalid::new(
+            "frame.guard",
+            format!("with {guard} symbols, the training is over before this receiver can use it"),
+            format!("use `auto` or at least {needed}, or lengthen frame.training"),
+        )),
+    }
+}
+
+fn check_frame(receiver: &Receiver) -> Result<(), Invalid> {
+    let frame = &receiver.frame;
+    let least = frame.payload_start() + 2 * receiver.slots();
+    if frame.length >= least {
+        return Ok(());
+    }
+    Err(Invalid::new(
+        "frame.length",
+        format!(
+            "{} symbols leave less than two words of payload after a header of {}, a guard of {} and training of {}",
+            frame.length, frame.header.length, frame.guard, frame.training
+        ),
+        format!("use {least} or more, or fewer lanes"),
+    ))
+}

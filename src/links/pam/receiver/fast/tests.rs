@@ -1,0 +1,117 @@
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus as Random;
+
+use super::*;
+use crate::channel::{self, Strength};
+use crate::links::pam::PamDesign;
+use crate::links::pam::line::TestSignal;
+use crate::links::pam::receiver::model;
+
+const DESIGNS: [&str; 16] = [
+    "",
+    "lanes=1 adc.samples_per_symbol=1 levels=2",
+    "lanes=3 adc.samples_per_symbol=3 frame.header=32 frame.prbs=15",
+    "lanes=5 adc.samples_per_symbol=5 levels=8 frame.header=200 frame.prbs=31",
+    "lanes=7 adc.samples_per_symbol=6 adc.bits=4 precision=8",
+    "lanes=2 adc.samples_per_symbol=7 equalizer.update=sign_error",
+    "lanes=33 adc.samples_per_symbol=8 adc.bits=16 frame.header=1024",
+    "lanes=256 adc.samples_per_symbol=1 equalizer.taps=8 clock_mhz=195 frame.length=24000",
+    "lanes=16 adc.samples_per_symbol=2 equalizer.update_lanes=3 clock_mhz=100",
+    "equalizer.taps=32",
+    "precision=24 adc.bits=16",
+    "equalizer.taps_per_symbol=2",
+    "equalizer.feedback_taps=1",
+    "lanes=10 adc.samples_per_symbol=11/10",
+    "pulse=nyquist adc.samples_per_symbol=2 equalizer.taps_per_symbol=2",
+    "registers.enabled=true",
+];
+
+/// Frames of either polarity, whole and broken off, between silence, rails and noise.
+fn stimulus(design: &PamDesign, random: &mut Random) -> Vec<i64> {
+    let (adc, frame) = (design.receiver().adc(), design.receiver().frame);
+    let (least, most) = (adc.sample.min() as i64, adc.sample.max() as i64);
+    let mut codes = Vec::new();
+    for (part, frames) in [2.3, 0.2, 1.6, 1.4, 1.1].into_iter().enumerate() {
+        let strength = Strength::SnrDb(if part == 3 { 12.0 } else { 30.0 });
+        let mut link = TestSignal::new(&design.link(), strength, random.random()).unwrap();
+        let start = codes.len();
+        while codes.len()
+            < start + adc.samples_per_symbol.of((frames * frame.length as f64) as usize)
+        {
+            channel::quantize(adc.sample, link.next_block(), &mut codes);
+        }
+        if part == 2 {
+            codes[start..].iter_mut().for_each(|code| *code = !*code);
+        }
+        let gap = |_| match part {
+            0 => [least, most][random.random_range(0..2)],
+            2 => 0,
+            3 => least,
+            _ => random.random_range(least..=most),
+        };
+        codes.extend((0..if part == 1 { 0 } else { 6001 }).map(gap));
+    }
+    codes.truncate(codes.len() - codes.len() % design.receiver().word_samples());
+    codes
+}
+
+/// Holds every run against the plain model, and counts the whole frames.
+fn compare(receiver: &Receiver, path: Path, codes: &[i64], random: &mut Random) -> u64 {
+    let (lanes, width) = (receiver.slots(), receiver.word_samples());
+    let (mut plain, mut tuned) = (model::Model::new(receiver), Model::new(receiver, path).unwrap());
+    // It spoils a training here and there.
+    let reference = |symbol: usize| (symbol / lanes % 97 < 2).then_some((symbol % 2) as u8);
+    let mut words = codes.chunks(width).enumerate();
+    let mut check = |run: Run| {
+        let (mut payload, mut estimates) = (Vec::new(), Vec::new());
+        for index in run.words.clone() {
+            let (word, samples) = words.next().unwrap();
+            let given: Option<Vec<u8>> = (word * lanes..).take(lanes).map(reference).collect();
+            plain.step_with_reference(samples, given.as_deref());
+            let (core, is_end) = (&plain.core, index + 1 == run.words.end);
+            payload.extend_from_slice(plain.payload());
+            estimates.extend(
+                core.schedule.payload.clone().map(|at| core.equalizer.estimates[at] as i32),
+            );
+            assert_eq!((index, run.last), (word, core.schedule.last));
+            assert_eq!(run.accepted() && is_end, core.frame_control.accepted, "word {word}");
+            assert_eq!(
+                (run.phase(), run.inverted()),
+                (core.downsampler.phase, core.normalizer.inverted())
+            );
+        }
+        assert_eq!(
+            (run.codes(), run.estimates()),
+            (&payload[..], &estimates[..]),
+            "{:?}",
+            run.words
+        );
+        assert_eq!(run.coefficients(), plain.core.equalizer.coefficients());
+    };
+    let mut rest = codes;
+    while !rest.is_empty() {
+        let count = 1 + random.random_range(0..3000 / lanes) * random.random_range(0..2);
+        let (now, later) = rest.split_at(rest.len().min(count * width));
+        tuned.push(now, receiver.reference_port.then_some(&reference), &mut check);
+        rest = later;
+    }
+    assert!(words.next().is_none());
+    plain.core.totals.frames
+}
+
+#[test]
+fn every_path_equals_the_plain_model() {
+    for (seed, keys) in (0..).zip(DESIGNS) {
+        let short = ["frame.length=7001", "frame.training=2500"];
+        let keys: Vec<_> = short.into_iter().chain(keys.split_whitespace()).collect();
+        let design = PamDesign::load("vc707", &keys).unwrap();
+        let random = &mut Random::seed_from_u64(seed);
+        let codes = stimulus(&design, random);
+        for (turn, path) in (seed..).zip(Path::available()) {
+            let reference_port = turn % 2 == 0;
+            let receiver = Receiver { reference_port, ..design.receiver().clone() };
+            let frames = compare(&receiver, path, &codes, random);
+            assert!(reference_port || frames >= 3, "{keys:?}: {frames} frames");
+        }
+    }
+}

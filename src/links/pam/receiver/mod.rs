@@ -1,0 +1,342 @@
+//! The PAM receiver: its blocks' parameters, and when each block sees a word.
+//!
+//! ```text
+//! ADC -> down-sampler -> normaliser -> equaliser -> de-mapper -> counter
+//!             |   ^          ^           ^   |
+//!             v   '----------+-----------'   v
+//!           meter -> synchroniser -> frame control, pattern
+//! ```
+//!
+//! For Nyquist pulses a matched filter and resampler comes before the down-sampler. With
+//! [`tracking`], the blocks above are a core inside the timing loop, and ages count its words.
+//!
+//! With `fec`, a packer and a sink with the RS decoder follow the de-mapper, in the counter's place.
+//!
+//! Only the top row lies between a sample and its bits. The bottom row steers later words.
+
+pub mod fast;
+mod latency;
+pub mod model;
+pub mod ports;
+pub mod register_ports;
+pub mod rtl;
+
+use super::back_end::demapper::Demapper;
+use super::back_end::packer::Packer;
+use super::equalizer::Equalizer;
+use super::frame::Frame;
+use super::front_end::downsampler::Downsampler;
+use super::front_end::level_estimator::LevelEstimator;
+use super::front_end::normalizer::Normalizer;
+use super::front_end::resampler::Resampler;
+use super::front_end::trim::Trim;
+use super::sync::Synchronizer;
+use super::sync::frame_control::FrameControl;
+use super::timing::Tracking;
+use super::timing::error_detector::{Method, TimingErrorDetector};
+use super::timing::interpolator::Interpolator;
+use super::timing::precursor::Precursor;
+use crate::dsp::Adc;
+use crate::dsp::counter::Counter;
+use crate::dsp::prbs::Prbs;
+use crate::fec::receive_path::ReceivePath;
+use crate::numeric::Ratio;
+
+/// Everything that the model and the RTL of one receiver have in common.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Receiver {
+    /// Only for Nyquist pulses.
+    pub resampler: Option<Resampler>,
+    /// Only for `timing: tracking`.
+    pub tracking: Option<Tracking>,
+    pub downsampler: Downsampler,
+    pub equalizer: Equalizer,
+    pub frame: Frame,
+    /// A port can give other symbols to train on and to count against than the PRBS.
+    pub reference_port: bool,
+}
+
+impl Receiver {
+    /// The symbols that a word of samples spans.
+    pub fn lanes(&self) -> usize {
+        self.tracking.map_or(self.slots(), |tracking| tracking.interpolator.lanes)
+    }
+
+    /// The symbols in a word from the down-sampler on.
+    pub fn slots(&self) -> usize {
+        self.downsampler.lanes
+    }
+
+    pub fn adc(&self) -> Adc {
+        let (sample, phases) = match self.tracking {
+            Some(Tracking { interpolator, .. }) => (interpolator.sample(), interpolator.phases),
+            None => (self.downsampler.sample(), self.downsampler.phases),
+        };
+        match self.resampler {
+            Some(filter) => Adc {
+                sample: filter.sample(),
+                samples_per_symbol: filter.samples_per_symbol,
+                pulse: Some(filter.pulse),
+            },
+            None => Adc { sample, samples_per_symbol: Ratio::whole(phases), pulse: None },
+        }
+    }
+
+    /// ADC samples in a word.
+    pub fn word_samples(&self) -> usize {
+        self.adc().samples_per_symbol.of(self.lanes())
+    }
+
+    pub fn estimator(&self) -> LevelEstimator {
+        LevelEstimator {
+            lanes: self.slots(),
+            phases: self.downsampler.phases,
+            sum: self.downsampler.sum(),
+            pipeline: self.equalizer.pipeline.beside(),
+            has_short_header: self.frame.header.correlated() < 64,
+            by_power: self.resampler.is_none()
+                && self.tracking.is_some_and(|tracking| tracking.method == Method::Gardner),
+        }
+    }
+
+    pub fn synchronizer(&self) -> Synchronizer {
+        let (estimator, header) = (self.estimator(), self.frame.header);
+        Synchronizer {
+            lanes: self.slots(),
+            phases: estimator.phases,
+            probes: estimator.probes(),
+            header,
+            // What came before the header may be silence, so the meter's span must start inside it.
+            wait: estimator
+                .span()
+                .symbols
+                .saturating_sub(header.correlated())
+                .div_ceil(self.slots()),
+            has_registers: self.equalizer.has_registers,
+        }
+    }
+
+    pub fn normalizer(&self) -> Normalizer {
+        let estimator = self.estimator();
+        // The meter's span ends with a whole word, and so runs on into the guard.
+        let guard_symbols = (self.synchronizer().wait as f64 + 0.5) * self.slots() as f64;
+        let guard_share = (guard_symbols / estimator.span().symbols as f64).min(1.0);
+        let target_magnitude = 1.0 + guard_share * (self.frame.pam.mean_magnitude() - 1.0);
+        Normalizer {
+            lanes: self.slots() << u32::from(self.downsampler.halves),
+            estimator,
+            target_magnitude,
+            output: self.equalizer.word(),
+            pipeline: self.equalizer.pipeline,
+        }
+    }
+
+    /// Only for a wide receiver.
+    pub fn trim(&self) -> Option<Trim> {
+        (self.trim_clocks() > 0).then(|| {
+            let (estimator, sync, frame) = (self.estimator(), self.synchronizer(), &self.frame);
+            // Where the meter's span ends in the frame, for a header that ends in lane 0.
+            let end = frame.header.length - 1 + (sync.wait + 1) * self.slots();
+            let sent: Vec<f64> =
+                frame.repeated().take(end + 2).map(|level| frame.pam.amplitude(level)).collect();
+            let read = |end_lane: i64| {
+                let end = end as i64 - end_lane;
+                let at = |index: i64| usize::try_from(index).map_or(0.0, |index| sent[index]);
+                (end - estimator.span().symbols as i64..end).map(at).collect()
+            };
+            Trim::new(estimator, sync.end_lane(), self.normalizer().target_magnitude, read)
+        })
+    }
+
+    /// The clocks by which a trim delays the settings. Its first runs beside frame control's.
+    fn trim_clocks(&self) -> u32 {
+        if self.slots() < Trim::LEAST_LANES { 0 } else { Trim::LATENCY - FrameControl::ACCEPT_AGE }
+    }
+
+    /// The equaliser takes every so many of the normaliser's values, and the last of each symbol.
+    pub fn equalizer_stride(&self) -> usize {
+        self.normalizer().lanes / self.equalizer.word_samples()
+    }
+
+    pub fn detector(&self, method: Method) -> TimingErrorDetector {
+        let (sample, lead) = (self.equalizer.word(), self.equalizer.lead());
+        TimingErrorDetector { method, lanes: self.slots(), sample, pam: self.frame.pam, lead }
+    }
+
+    pub fn frame_control(&self) -> FrameControl {
+        let (frame, lanes) = (&self.frame, self.slots());
+        // The guard holds the pattern too, so training starts as soon as the receiver is ready.
+        let training_start = self.earliest_training();
+        FrameControl {
+            lanes,
+            end_lane: self.synchronizer().end_lane(),
+            verdict_position: self.verdict_position() as i64,
+            training_start: training_start as i64,
+            judging_start: (training_start + self.schedule_lag() as usize * lanes) as i64,
+            payload_start: frame.payload_start() as i64,
+            length: frame.length as i64,
+        }
+    }
+
+    pub fn prbs(&self) -> Prbs {
+        Prbs {
+            lanes: self.slots(),
+            pam: self.frame.pam,
+            polynomial: self.frame.polynomial,
+            end_lane: self.synchronizer().end_lane(),
+            start: (self.verdict_position() - self.frame.header.length) as i64,
+        }
+    }
+
+    pub fn demapper(&self) -> Demapper {
+        Demapper { lanes: self.slots(), pam: self.frame.pam }
+    }
+
+    pub fn counter(&self) -> Counter {
+        Counter { lanes: self.slots(), pam: self.frame.pam }
+    }
+
+    /// Only for a coded payload.
+    pub fn correction(&self) -> Option<(Packer, ReceivePath)> {
+        let packer = Packer { lanes: self.slots(), code: self.frame.fec? };
+        Some((packer, ReceivePath { stream: self.frame.coded_stream()? }))
+    }
+
+    /// The symbols in a beat of the output stream.
+    pub fn output_slots(&self) -> usize {
+        self.frame.fec.map_or(self.slots(), |code| code.lanes)
+    }
+
+    pub fn resampler_latency(&self) -> u32 {
+        self.resampler.map_or(0, |resampler| resampler.latency())
+    }
+
+    /// The clocks from the ADC to age 0. Only a timing loop has any.
+    pub fn gate_age(&self) -> u32 {
+        self.tracking.map_or(0, |_| self.resampler_latency() + Interpolator::LATENCY)
+    }
+
+    /// The age at which the down-sampler takes its samples.
+    pub fn front_age(&self) -> u32 {
+        if self.tracking.is_some() { 0 } else { self.resampler_latency() }
+    }
+
+    /// The age at which the detector takes its values and guides.
+    pub fn detector_age(&self, method: Method) -> u32 {
+        match method {
+            Method::Gardner => self.equalizer_age(),
+            Method::MuellerMuller => self.decision_age() + 1,
+        }
+    }
+
+    /// The age at which the timing error leaves the core.
+    pub fn timing_age(&self, method: Method) -> u32 {
+        (self.detector_age(method) + self.detector(method).latency()).max(self.decision_age()) + 1
+    }
+
+    /// The age at which the precursor check's request for a slip leaves the core.
+    pub fn slip_age(&self, check: &Precursor) -> u32 {
+        self.decision_age() + check.latency()
+    }
+
+    /// The symbols from a sample to the first that its timing error moves.
+    pub fn timing_delay(&self, method: Method) -> usize {
+        self.timing_age(method) as usize * self.slots()
+            + (Tracking::LAG as usize - 1) * self.lanes()
+    }
+
+    /// The age of the down-sampler's sums and symbols.
+    pub fn symbol_age(&self) -> u32 {
+        self.front_age() + Downsampler::LATENCY
+    }
+
+    /// The age at which the equaliser takes its symbols.
+    pub fn equalizer_age(&self) -> u32 {
+        self.symbol_age() + Normalizer::latency(self.equalizer.pipeline)
+    }
+
+    /// The age at which the synchroniser takes its bits.
+    pub fn sync_age(&self) -> u32 {
+        self.symbol_age() + self.estimator().slice_latency()
+    }
+
+    /// The age of the decisions, where the schedule meets the data.
+    pub fn decision_age(&self) -> u32 {
+        self.equalizer_age() + self.equalizer.decision_age()
+    }
+
+    /// The age of the coefficients that a tunable receiver shows.
+    pub fn coefficient_age(&self) -> u32 {
+        self.equalizer_age() + self.equalizer.update_age() + 1
+    }
+
+    /// The age of the equaliser's status.
+    pub fn status_age(&self) -> u32 {
+        self.equalizer_age() + self.equalizer.status_age()
+    }
+
+    /// The age at which frame control takes a verdict. That is after the synchroniser and the
+    /// status, and late enough that the frame before has left the equaliser's look-ahead taps.
+    pub fn frame_control_age(&self) -> u32 {
+        let least_lag = self.equalizer.lead().div_ceil(self.slots()) as u32 + 2;
+        (self.sync_age() + self.synchronizer().latency())
+            .max(self.status_age() - FrameControl::ACCEPT_AGE)
+            .max(self.decision_age() + least_lag - FrameControl::LATENCY)
+    }
+
+    /// What the meter read at the verdict in word `n` applies from word `n + settings_lag`.
+    pub fn settings_lag(&self) -> u32 {
+        self.frame_control_age() + FrameControl::ACCEPT_AGE + self.trim_clocks() - self.front_age()
+    }
+
+    /// With word `n`, frame control schedules word `n + schedule_lag`.
+    pub fn schedule_lag(&self) -> u32 {
+        self.frame_control_age() + FrameControl::LATENCY - self.decision_age()
+    }
+
+    /// The age of the de-mapper's codes.
+    pub fn code_age(&self) -> u32 {
+        self.decision_age() + Demapper::LATENCY
+    }
+
+    /// The age of the output stream.
+    pub fn output_age(&self) -> u32 {
+        let correction = self
+            .correction()
+            .map(|(packer, receive_path)| packer.latency() + receive_path.beat_age());
+        self.code_age() + correction.unwrap_or(0)
+    }
+
+    /// The age of the counters.
+    pub fn counter_age(&self) -> u32 {
+        let counter =
+            self.correction().map_or(self.counter(), |(_, receive_path)| receive_path.counter());
+        self.output_age() + counter.latency()
+    }
+
+    /// The earliest symbol of a frame at which the payload may start: the receiver must have
+    /// joined the training, and have seen its error fall.
+    ///
+    /// This sets `frame.guard: auto`, so it must stay as it is for every stored design. Two words
+    /// are to spare, and a trim takes them.
+    pub fn earliest_payload(&self) -> usize {
+        let spare = 2 - self.trim_clocks();
+        let words =
+            (self.schedule_lag() + spare) as usize + self.equalizer.monitor().settling_words();
+        self.earliest_training() + words * self.slots()
+    }
+
+    /// The position that frame control schedules at the verdict on a header that ends in lane 0.
+    fn verdict_position(&self) -> usize {
+        let words = self.schedule_lag() as usize + self.synchronizer().wait;
+        self.frame.header.length - 1 + words * self.slots() - self.equalizer.lead()
+    }
+
+    /// The first position at which every tap is sure to hold symbols with the new settings.
+    fn earliest_training(&self) -> usize {
+        let latest_verdict = self.verdict_position() as i128 - self.synchronizer().end_lane().min();
+        let flush = self.equalizer.memory().div_ceil(self.slots());
+        let words = (self.settings_lag() - self.schedule_lag()) as usize + flush;
+        latest_verdict as usize + words * self.slots()
+    }
+}

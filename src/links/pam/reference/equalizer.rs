@@ -1,0 +1,110 @@
+//! The LMS equaliser, updated on every symbol without delay.
+
+use num_traits::Float;
+
+use super::real;
+use crate::dsp::Coefficients;
+use crate::links::pam::equalizer as block;
+use crate::links::pam::equalizer::step_of;
+
+/// `y[k] = bias + sum of w[i] * u[k][i]`, which estimates symbol `k - lead`.
+///
+/// The regressors `u` are the samples, their Volterra products and the earlier targets. For each
+/// symbol, call [`Self::filter`], and then one of [`Self::train`], [`Self::track`] and
+/// [`Self::hold`] with its target: the amplitude that was sent, or the one decided on.
+#[derive(Clone, Debug)]
+pub struct Equalizer<T> {
+    block: block::Equalizer,
+    /// Both in the order of [`Coefficients::weights`].
+    weights: Vec<T>,
+    regressors: Vec<T>,
+    bias: T,
+    estimate: T,
+    /// Mu, which is 0 for fixed coefficients.
+    training_step: T,
+    tracking_step: T,
+}
+
+impl<T: Float> From<&block::Equalizer> for Equalizer<T> {
+    fn from(block: &block::Equalizer) -> Self {
+        let [training_step, tracking_step] = block.steps.map_or([T::zero(); 2], |steps| {
+            [steps.training, steps.tracking].map(|shift| real(step_of(shift)))
+        });
+        let mut equalizer = Self {
+            block: block.clone(),
+            weights: Vec::new(),
+            regressors: vec![T::zero(); block.start.weights().count()],
+            bias: T::zero(),
+            estimate: T::zero(),
+            training_step,
+            tracking_step,
+        };
+        equalizer.restart();
+        equalizer
+    }
+}
+
+impl<T: Float> Equalizer<T> {
+    /// Goes back to the starting coefficients.
+    pub fn restart(&mut self) {
+        self.weights = self.block.start.weights().map(|&weight| real(weight)).collect();
+        self.bias = real(self.block.start.bias);
+    }
+
+    /// Takes a symbol's samples, one for each tap in a symbol and the oldest first. Gives `y[k]`.
+    pub fn filter(&mut self, samples: &[T]) -> T {
+        debug_assert_eq!(samples.len(), self.block.spacing);
+        let (line, terms) = self.regressors.split_at_mut(self.block.taps);
+        samples.iter().for_each(|&sample| shift_in(line, sample));
+        for (term, kernel) in terms.iter_mut().zip(&self.block.kernels) {
+            *term = kernel.iter().fold(T::one(), |product, &tap| product * line[tap]);
+        }
+        let products = self.weights.iter().zip(&self.regressors);
+        self.estimate = products.fold(self.bias, |sum, (&weight, &value)| sum + weight * value);
+        self.estimate
+    }
+
+    /// Adapts with the training step, and feeds `target` back.
+    pub fn train(&mut self, target: T) {
+        self.adapt(self.training_step, target);
+    }
+
+    /// Adapts with the tracking step, and feeds `target` back.
+    pub fn track(&mut self, target: T) {
+        self.adapt(self.tracking_step, target);
+    }
+
+    /// Only feeds `target` back.
+    pub fn hold(&mut self, target: T) {
+        shift_in(&mut self.regressors[self.block.forward_weights()..], target);
+    }
+
+    /// The coefficients that the next symbol meets.
+    pub fn coefficients(&self) -> Coefficients<T> {
+        let (forward, feedback) = self.weights.split_at(self.block.forward_weights());
+        let (taps, volterra) = forward.split_at(self.block.taps);
+        let [taps, volterra, feedback] = [taps, volterra, feedback].map(<[T]>::to_vec);
+        Coefficients { taps, volterra, feedback, bias: self.bias }
+    }
+
+    /// `w[i] += 2 mu e u[k][i]`, where `e` is the target less the estimate. The bias moves as a
+    /// weight on an input of power 1/2 would, which is about the signal's.
+    fn adapt(&mut self, step: T, target: T) {
+        let half_gain = step * (target - self.estimate);
+        for (weight, &value) in self.weights.iter_mut().zip(&self.regressors) {
+            *weight = *weight + (half_gain + half_gain) * value;
+        }
+        if self.block.bias {
+            self.bias = self.bias + half_gain;
+        }
+        self.hold(target);
+    }
+}
+
+/// Moves a delay line on; its newest value is the first.
+fn shift_in<T: Copy>(line: &mut [T], value: T) {
+    if let Some(last) = line.len().checked_sub(1) {
+        line.copy_within(..last, 1);
+        line[0] = value;
+    }
+}

@@ -1,0 +1,117 @@
+//! The figures of what was observed.
+
+use super::{LEVEL_BINS, LEVEL_REACH, Signals};
+use crate::links::pam::receiver::Receiver;
+use crate::report::{Axis, Plot, Report, Series, Table};
+
+/// As many as there are colours.
+const MOST_TAPS_SHOWN: usize = 8;
+
+impl Signals {
+    /// Adds a section of signals and one of latency. A figure that has no data is left out.
+    pub fn add_to(&self, report: &mut Report) {
+        report.section("Signals in the receiver");
+        if !self.eye.is_of_payload {
+            report.text(
+                "The receiver delivered no payload, so there is no histogram of levels, and the \
+                 eye shows the last symbols that came in, at a phase that may not be the best.",
+            );
+        }
+        report.plot("eye", self.eye_plot());
+        if self.eye.is_of_payload {
+            report.plot("levels", self.level_plot());
+        }
+        report.plot("spectrum", self.spectrum_plot());
+        if let Some(plot) = self.tap_plot() {
+            report.plot("taps", plot);
+        }
+        add_latency(report, &self.receiver);
+    }
+
+    fn eye_plot(&self) -> Plot {
+        let x = Axis::linear("Time from the sampling instant (symbols)").range(-1.0, 1.0);
+        Plot::new("Eye after the matched filter", x, Axis::linear("Amplitude (ADC full scale)"))
+            .with(Series::traces("", self.eye.points()))
+    }
+
+    fn level_plot(&self) -> Plot {
+        let total = self.levels.iter().sum::<u64>() as f64;
+        let centre = |bin: usize| LEVEL_REACH * ((2 * bin + 1) as f64 / LEVEL_BINS as f64 - 1.0);
+        let share = |(bin, &count): (usize, &u64)| (centre(bin), 100.0 * count as f64 / total);
+        let bins: Vec<(f64, f64)> = self.levels.iter().enumerate().map(share).collect();
+        let top = bins.iter().map(|bin| bin.1).fold(0.0, f64::max);
+        let reach =
+            bins.iter().filter(|bin| bin.1 > 0.0).map(|bin| bin.0.abs()).fold(1.5, f64::max);
+        let x = Axis::linear("Amplitude (outer level)").range(-reach, reach);
+        let plot =
+            Plot::new("Levels after the equaliser", x, Axis::linear("Share of the payload (%)"))
+                .with(Series::histogram("payload", bins));
+        // A point that is not a number parts one line from the next.
+        let line = |at| [(at, 0.0), (at, top), (at, f64::NAN)];
+        plot.with(Series::dashed("thresholds", self.receiver.frame.pam.thresholds().flat_map(line)))
+    }
+
+    fn spectrum_plot(&self) -> Plot {
+        let rate = self.receiver.adc().samples_per_symbol.to_f64();
+        let in_decibels = |(frequency, power)| (frequency, 10.0 * libm::log10(power));
+        let x = Axis::linear("Frequency (symbol rates)").range(0.0, rate / 2.0);
+        Plot::new("Spectrum at the ADC", x, Axis::linear("Power density (dBFS per symbol rate)"))
+            .with(Series::line("", self.spectrum.density(rate).into_iter().map(in_decibels)))
+    }
+
+    fn tap_plot(&self) -> Option<Plot> {
+        let (symbols, last) = self.taps.last()?;
+        let mut shown: Vec<usize> = (0..last.len()).collect();
+        shown.sort_by(|&a, &b| last[b].abs().total_cmp(&last[a].abs()));
+        shown.truncate(MOST_TAPS_SHOWN);
+        shown.sort_unstable();
+        let title = match shown.len() < last.len() {
+            true => format!("Convergence of the {} largest of {} taps", shown.len(), last.len()),
+            false => "Convergence of the taps".to_owned(),
+        };
+        let course = |tap: usize| {
+            let cursor = if tap == self.receiver.equalizer.cursor { " (cursor)" } else { "" };
+            let points = self.taps.iter().map(|(symbols, taps)| (*symbols as f64, taps[tap]));
+            Series::line(format!("tap {tap}{cursor}"), points)
+        };
+        let x = Axis::linear("Symbols since training began").range(0.0, *symbols as f64);
+        let plot = Plot::new(title, x, Axis::linear("Weight"));
+        Some(shown.into_iter().map(course).fold(plot, Plot::with))
+    }
+}
+
+/// The clocks of each stage between a sample and its bits.
+pub(super) fn stages(receiver: &Receiver) -> Vec<(&'static str, u32)> {
+    // What the timing loop adds: the retimer, and the clocks in which the core waits for a word.
+    let untracked =
+        receiver.look_ahead_words() + receiver.resampler_latency() + receiver.code_age()
+            - receiver.front_age();
+    let stages = [
+        ("look-ahead", receiver.look_ahead_words()),
+        ("resampler", receiver.resampler_latency()),
+        ("timing recovery", receiver.line_latency() - untracked),
+        ("down-sampler", receiver.symbol_age() - receiver.front_age()),
+        ("normaliser", receiver.equalizer_age() - receiver.symbol_age()),
+        ("equaliser", receiver.decision_age() - receiver.equalizer_age()),
+        ("de-mapper", receiver.code_age() - receiver.decision_age()),
+        ("RS decoder", receiver.latency() - receiver.line_latency()),
+    ];
+    stages.into_iter().filter(|&(_, clocks)| clocks > 0).collect()
+}
+
+fn add_latency(report: &mut Report, receiver: &Receiver) {
+    let counter = ("error counter", receiver.counter_latency() - receiver.latency());
+    let (mut table, mut total) = (Table::new(&["stage", "clocks", "since the sample"]), 0);
+    let (mut rows, mut waits, mut lengths) = (Vec::new(), Vec::new(), Vec::new());
+    for (stage, clocks) in stages(receiver).into_iter().chain([counter]) {
+        rows.push(stage);
+        waits.push(f64::from(total));
+        lengths.push(f64::from(clocks));
+        total += clocks;
+        table.row(&[&stage, &clocks, &total]);
+    }
+    let title = format!("{} clocks to the bits, {total} to the error counter", receiver.latency());
+    let stacks = [("stages before", waits), ("this stage", lengths)];
+    let plot = Plot::bars(title, Axis::linear("Clocks since the sample"), &rows, &stacks);
+    report.section("Latency by stage").plot("stages", plot).table("stages", table);
+}

@@ -1,0 +1,105 @@
+//! The checks of a PAM design: its steps against the stability bound, and then a trial.
+
+mod trial;
+
+use rayon::prelude::*;
+
+use super::PamDesign;
+use super::equalizer::step_of;
+use super::keys::{Pulse, Spec, Timing};
+use crate::channel::ChannelSpec;
+use crate::design::{Design, Plan};
+use crate::flow::soundness::cure::Cures;
+use crate::keys::Auto;
+use crate::numeric::Ratio;
+use crate::warning::Warning;
+use trial::Trial;
+
+pub fn warnings(design: &PamDesign) -> Vec<Warning> {
+    let unstable = unstable_steps(design);
+    if unstable.is_empty() { trial(design) } else { unstable }
+}
+
+fn unstable_steps(design: &PamDesign) -> Vec<Warning> {
+    let (keys, block) = (&design.written().equalizer, &design.receiver().equalizer);
+    let (Some(steps), stability) = (block.steps, block.stability()) else { return Vec::new() };
+    let bound = stability.gain_limit() / 2.0;
+    let warn = |(key, given, shift): (&str, Auto<f64>, u32)| {
+        let message = format!(
+            "a step of {} is past the stability bound of {bound:.2e}, which feedback taps and kernels \
+             lower, so the taps will oscillate; use `auto`, which gives {}",
+            step_of(shift),
+            step_of(stability.safe_shift()),
+        );
+        (!given.is_auto() && step_of(shift) >= bound).then(|| Warning::about(key, message))
+    };
+    let steps = [
+        ("equalizer.step", keys.step, steps.tracking),
+        ("equalizer.training_step", keys.training_step, steps.training),
+    ];
+    steps.into_iter().filter_map(warn).collect()
+}
+
+fn trial(design: &PamDesign) -> Vec<Warning> {
+    let spec = design.written();
+    // Fixed coefficients were fitted to some channel, so the design's own is the fair one.
+    let is_fitted = !spec.equalizer.adaptive && !spec.equalizer.start.taps.is_empty();
+    let channel = if is_fitted { spec.channel.clone() } else { ChannelSpec::default() };
+    let first_failure = |design: &PamDesign| {
+        let attempt = |trial: Trial| Some((trial, trial.run(design, &channel)?));
+        Trial::all(design).into_par_iter().find_map_first(attempt)
+    };
+    let Some((trial, failure)) = first_failure(design) else { return Vec::new() };
+
+    // Most changes fail on the same burst again, which spares the others.
+    let passes = |design: &Design| {
+        let Plan::Pam(design) = design.plan() else { return false };
+        trial.run(design, &channel).is_none() && first_failure(design).is_none()
+    };
+    let suspect = if spec.equalizer.adaptive { "equalizer.taps" } else { "equalizer.adaptive" };
+    cures(design).warnings(spec, failure, suspect, passes)
+}
+
+fn cures(design: &PamDesign) -> Cures {
+    let Spec { equalizer: keys, frame, shaper, tracking, adc, .. } = design.written();
+    let (spec, receiver) = (design.written(), design.receiver());
+    let (is_nyquist, is_tracked) =
+        (spec.resolved_pulse() == Pulse::Nyquist, spec.timing == Timing::Tracking);
+    let stability = receiver.equalizer.stability();
+    let ample =
+        (2 * stability.settling_symbols(stability.safe_shift())).max(8000).next_multiple_of(1000);
+    let length = 2 * (ample + receiver.frame.payload_start()).next_multiple_of(1000);
+    let periods = [adc.samples_per_symbol, shaper.samples_per_symbol].map(Ratio::denominator);
+    let lanes = (8..).find(|lanes| periods.iter().all(|period| lanes % period == 0)).unwrap_or(8);
+
+    let mut cures = Cures::default();
+    cures
+        .add(!keys.training_step.is_auto(), "equalizer.training_step", "auto")
+        .add(!keys.step.is_auto(), "equalizer.step", "auto")
+        .add(spec.precision < 16, "precision", 16)
+        .add(!keys.update.is_auto(), "equalizer.update", "auto")
+        .add(!frame.guard.is_auto(), "frame.guard", "auto")
+        .add(is_tracked && !tracking.bandwidth.is_auto(), "tracking.bandwidth", "auto")
+        .add(is_tracked && !tracking.detector.is_auto(), "tracking.detector", "auto")
+        .add(adc.bits < 8, "adc.bits", 8)
+        .add(is_nyquist && shaper.dac_bits < 8, "shaper.dac_bits", 8)
+        .add(frame.header < 128, "frame.header", 128)
+        .add(!keys.start.taps.is_empty(), "equalizer.start.taps", "[]")
+        .add(keys.start.bias != 0.0, "equalizer.start.bias", 0)
+        .add(!keys.start.feedback.is_empty(), "equalizer.start.feedback", "[]")
+        .add(!keys.start.volterra.is_empty(), "equalizer.start.volterra", "[]")
+        .add(!keys.adaptive, "equalizer.adaptive", true)
+        .add(!keys.bias, "equalizer.bias", true)
+        .add(!keys.cursor.is_auto(), "equalizer.cursor", "auto")
+        .add(keys.taps < 15, "equalizer.taps", 15)
+        .add(!keys.update_lanes.is_auto(), "equalizer.update_lanes", "auto")
+        .add(frame.training < ample && frame.length < length, "frame.length", length)
+        .add(frame.training < ample, "frame.training", ample)
+        .add(is_nyquist && shaper.span < 16, "shaper.span", 16)
+        .add(is_nyquist && shaper.rolloff < 0.1, "shaper.rolloff", 0.1)
+        .add(is_tracked, "timing", "fixed")
+        .add(!keys.volterra.is_empty(), "equalizer.volterra", "[]")
+        .add(spec.lanes > lanes, "lanes", lanes)
+        .add(spec.precision < 24, "precision", 24);
+    cures
+}

@@ -1,0 +1,189 @@
+//! A burst of frames from reset through the PAM model, shortened to a bounded amount of work.
+
+use crate::channel::{self, ChannelSpec};
+use crate::dsp::Pam;
+use crate::flow::soundness::{CLEAN, Failure, GOLDEN_RATIO};
+use crate::keys::Auto;
+use crate::links::pam::PamDesign;
+use crate::links::pam::frame::Frame;
+use crate::links::pam::line::TestSignal;
+use crate::links::pam::receiver::model::Model;
+use crate::links::pam::receiver::{Receiver, fast};
+use crate::simd::Path;
+
+/// The work of all bursts together, in multiplications or their like.
+const WORK: usize = 400_000_000;
+/// So many bursts have a second frame. The others have one, since the first from reset is the hardest.
+const DOUBLE_TRIALS: usize = 2;
+const MOST_TRIALS: usize = 24;
+/// The payload of the first burst, which shows slow drift, and that of the others.
+const LONG_PAYLOAD: usize = 80_000;
+const SHORT_PAYLOAD: usize = 6_000;
+/// Guard and training together are cut to what the work allows, but to no less than this.
+const LEAST_CUT_PREAMBLE: usize = 1 << 16;
+/// An output this near a threshold, in margins, means errors in a longer run.
+const LEAST_CLEARANCE: f64 = 0.05;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Trial {
+    index: usize,
+    /// The most symbols of guard and training, and of payload.
+    preamble: usize,
+    payload: usize,
+}
+
+impl Trial {
+    /// The bursts that the work allows. Each arrives at another lane and phase.
+    pub fn all(design: &PamDesign) -> Vec<Self> {
+        let (receiver, frame) = (design.receiver(), design.receiver().frame);
+        let symbols = WORK / work_per_symbol(receiver);
+        let preamble = (symbols / 8).max(LEAST_CUT_PREAMBLE);
+        let short = frame.payload_start().min(preamble) + frame.payload().min(SHORT_PAYLOAD);
+        let long = (symbols / 4).clamp(SHORT_PAYLOAD, LONG_PAYLOAD);
+        let count = (symbols / short).clamp(DOUBLE_TRIALS, MOST_TRIALS);
+        let payload = |index| if index == 0 { long } else { SHORT_PAYLOAD };
+        (0..count).map(|index| Self { index, preamble, payload: payload(index) }).collect()
+    }
+
+    /// How `design` fails behind `channel`, if it does. A code is left out: it would hide errors.
+    pub fn run(self, design: &PamDesign, channel: &ChannelSpec) -> Option<Failure> {
+        let frame = self.shortened(design.receiver().frame);
+        let frames = if self.index < DOUBLE_TRIALS { 2 } else { 1 };
+        let receiver = Receiver { frame, ..design.receiver().clone() };
+        let mut plan = design.link();
+        plan.transmitter.frame = frame;
+        plan.channel = channel.clone();
+        let delay = channel.delay.unwrap_or(self.delay(&receiver));
+        plan.channel.delay = Auto::Set(delay);
+        // A channel that cannot be simulated is reported by the commands that use it.
+        let mut link = TestSignal::new(&plan, CLEAN, self.index as u64).ok()?;
+
+        let filters =
+            receiver.adc().pulse.map_or(0, |pulse| pulse.span) + channel.impulse_response.len();
+        let pipeline = (receiver.latency() as usize + 4) * receiver.slots();
+        let symbols = frames * frame.length * 101 / 100
+            + TestSignal::SILENCE
+            + delay as usize
+            + filters
+            + pipeline;
+        let (mut judge, mut codes) = (Judge::new(&receiver, frames), Vec::new());
+        let (mut fast, mut plain) =
+            (fast::Model::new(&receiver, Path::chosen()), Model::new(&receiver));
+        let (mut words, width) = (0, receiver.word_samples());
+        while words * receiver.lanes() < symbols && judge.frames < frames {
+            channel::quantize(receiver.adc().sample, link.next_block(), &mut codes);
+            let whole = codes.len() / width * width;
+            match &mut fast {
+                Some(model) => model.push(&codes[..whole], None, &mut |run| {
+                    judge.take(run.codes(), run.estimates(), run.last);
+                }),
+                None => codes.chunks_exact(width).for_each(|word| {
+                    plain.step(word);
+                    if plain.advanced {
+                        let (schedule, estimates) =
+                            (&plain.core.schedule, &plain.core.equalizer.estimates);
+                        judge.take(
+                            plain.payload(),
+                            &estimates[schedule.payload.clone()],
+                            schedule.last,
+                        );
+                    }
+                }),
+            }
+            codes.drain(..whole);
+            words += whole / width;
+        }
+        judge.failure()
+    }
+
+    fn shortened(self, frame: Frame) -> Frame {
+        let training = frame.training.min(self.preamble);
+        let guard = frame.guard.min(self.preamble - training / 2);
+        let length = frame.header.length + guard + training + frame.payload().min(self.payload);
+        Frame { guard, training, length, fec: None, ..frame }
+    }
+
+    /// The delays spread over the lanes and the phases. A fixed phase needs held levels in step with its samples.
+    fn delay(self, receiver: &Receiver) -> f64 {
+        let share = (self.index as f64 * GOLDEN_RATIO + 0.1).fract();
+        let delay = (share * receiver.lanes() as f64).floor() + (3.0 * share).fract();
+        let (adc, rate) = (receiver.adc(), receiver.adc().samples_per_symbol.to_f64());
+        if adc.pulse.is_none() && receiver.tracking.is_none() {
+            (delay * rate).floor() / rate
+        } else {
+            delay
+        }
+    }
+}
+
+/// For the link and the receiver together.
+fn work_per_symbol(receiver: &Receiver) -> usize {
+    let (adc, equalizer) = (receiver.adc(), &receiver.equalizer);
+    let per_sample = adc.pulse.map_or(10, |pulse| 150 + 6 * pulse.span);
+    let front_end = (adc.samples_per_symbol.to_f64() * per_sample as f64) as usize;
+    let (per_lane, per_word) = (4 * equalizer.adapted(), 200 + 12 * equalizer.adapted());
+    50 + front_end + per_lane + per_word / receiver.lanes()
+}
+
+/// Compares what is delivered with the payload.
+struct Judge {
+    pam: Pam,
+    unit: f64,
+    payload: Vec<u8>,
+    /// Of the current frame.
+    delivered: usize,
+    frames: usize,
+    expected_frames: usize,
+    errors: u32,
+    is_broken: bool,
+    /// The least distance of an output from a threshold, in margins.
+    clearance: f64,
+}
+
+impl Judge {
+    fn new(receiver: &Receiver, expected_frames: usize) -> Self {
+        let frame = receiver.frame;
+        Self {
+            pam: frame.pam,
+            unit: receiver.equalizer.fine().real(1),
+            payload: frame.levels().skip(frame.payload_start()).map(Pam::gray).collect(),
+            delivered: 0,
+            frames: 0,
+            expected_frames,
+            errors: 0,
+            is_broken: false,
+            clearance: 1.0,
+        }
+    }
+
+    fn take<T: Copy + Into<i64>>(&mut self, codes: &[u8], estimates: &[T], is_last: bool) {
+        if self.frames == self.expected_frames {
+            return;
+        }
+        let sent = self.payload.get(self.delivered..).unwrap_or_default();
+        self.errors += codes.iter().zip(sent).map(|(a, b)| (a ^ b).count_ones()).sum::<u32>();
+        // Thresholds lie on the even multiples of the margin.
+        let (scale, outermost) = (self.unit / self.pam.margin(), (self.pam.levels - 2) as f64);
+        for &estimate in estimates {
+            let margins = estimate.into() as f64 * scale;
+            let threshold = (2.0 * (margins / 2.0).round()).clamp(-outermost, outermost);
+            self.clearance = self.clearance.min((margins - threshold).abs());
+        }
+        self.delivered += codes.len();
+        if is_last {
+            self.is_broken |= std::mem::take(&mut self.delivered) != self.payload.len();
+            self.frames += 1;
+        }
+    }
+
+    fn failure(&self) -> Option<Failure> {
+        let bits = self.expected_frames * self.payload.len() * self.pam.bits() as usize;
+        if self.is_broken || self.frames < self.expected_frames {
+            Some(Failure::LostFrame)
+        } else if self.errors > 0 {
+            Some(Failure::Errors(f64::from(self.errors) / bits as f64))
+        } else {
+            (self.clearance < LEAST_CLEARANCE).then_some(Failure::Marginal)
+        }
+    }
+}

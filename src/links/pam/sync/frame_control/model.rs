@@ -1,0 +1,124 @@
+//! The golden model of frame control.
+
+use std::ops::Range;
+
+use super::FrameControl;
+use crate::links::pam::equalizer::Status;
+use crate::links::pam::sync::model::Verdict;
+
+/// What to do with one word of the data path.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Schedule {
+    /// Put the taps back to their start.
+    pub restart: bool,
+    /// Update the taps.
+    pub adapt: bool,
+    /// The word's symbols are known.
+    pub train: bool,
+    /// The lanes that hold payload.
+    pub payload: Range<usize>,
+    /// One of them ends the frame.
+    pub last: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Model {
+    block: FrameControl,
+    /// Of lane 0 of the word that was last scheduled.
+    pub position: i64,
+    header_level: i64,
+    silent_words: usize,
+    /// The silent words that end lock.
+    most_silent_words: usize,
+    /// The level has sunk since the header.
+    is_faint: bool,
+    /// The taps have converged on this frame, and so are worth keeping even if it is not delivered.
+    trained: bool,
+    /// Both as they were one word earlier, which is what the choice of a header sees.
+    was_trained: bool,
+    was_locked: bool,
+    pub locked: bool,
+    /// Whether the latest verdict started a frame.
+    pub accepted: bool,
+}
+
+impl Model {
+    pub fn new(block: &FrameControl) -> Self {
+        Self {
+            block: *block,
+            position: block.overdue(),
+            header_level: 0,
+            silent_words: 0,
+            most_silent_words: block.silence_words(),
+            is_faint: false,
+            trained: false,
+            was_trained: false,
+            was_locked: false,
+            locked: false,
+            accepted: false,
+        }
+    }
+
+    /// Takes a word's verdict, level and equaliser status.
+    #[inline(always)]
+    pub fn step(&mut self, verdict: Option<Verdict>, level: i64, status: Status) -> Schedule {
+        let restart = self.follow(verdict, level);
+        let FrameControl { training_start, judging_start, payload_start, length, .. } = self.block;
+        let lanes = self.block.lanes as i64;
+        let (first, end) = (self.position, self.position + lanes);
+        let train = end <= payload_start;
+
+        (self.was_trained, self.was_locked) = (self.trained, self.locked);
+        let Status { error, eye } = status;
+        let lost = !self.accepted && self.silent_words >= self.most_silent_words;
+        if restart || lost || error.diverged || first >= self.block.overdue() {
+            (self.trained, self.locked) = (false, false);
+        } else if train && end + lanes > payload_start {
+            (self.trained, self.locked) = (error.converged, error.converged && eye.readable);
+        } else if train && first >= judging_start {
+            self.trained |= error.converged;
+            self.locked |= error.converged && eye.readable;
+        }
+
+        // A cycle of neighbouring levels is faint too, but its decisions change and are clean.
+        let silent = eye.closed || eye.constant || (self.is_faint && !error.clean);
+        if self.accepted || !silent {
+            self.silent_words = 0;
+        } else if !lost {
+            self.silent_words += 1 + usize::from(eye.closed);
+        }
+
+        let lane_of = |position: i64| (position - first).clamp(0, lanes) as usize;
+        Schedule {
+            restart,
+            adapt: first >= training_start && end <= length && (train || self.locked),
+            train,
+            payload: if self.locked { lane_of(payload_start)..lane_of(length) } else { 0..0 },
+            last: self.locked && first < length && length <= end,
+        }
+    }
+
+    /// Whether it can schedule more training without a new header.
+    pub fn is_before_payload(&self) -> bool {
+        self.position < self.block.payload_start
+    }
+
+    /// Moves the position on. Says whether a frame starts that does not follow a good one.
+    #[inline(always)]
+    fn follow(&mut self, verdict: Option<Verdict>, level: i64) -> bool {
+        let block = &self.block;
+        let between_frames = self.position >= block.length;
+        let busy = self.position < block.training_start || (self.was_locked && !between_frames);
+        let header = verdict.filter(|verdict| verdict.certain || !busy);
+        self.accepted = header.is_some();
+
+        self.is_faint = level < self.header_level / 4;
+        if let Some(header) = header {
+            self.position = block.verdict_position - header.end_lane;
+            self.header_level = level;
+        } else if self.position < block.overdue() {
+            self.position += block.lanes as i64;
+        }
+        self.accepted && !(self.was_trained && between_frames)
+    }
+}

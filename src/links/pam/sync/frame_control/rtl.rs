@@ -1,0 +1,141 @@
+//! The hardware of frame control.
+
+use std::rc::Rc;
+
+use super::FrameControl;
+use crate::hdl::{Builder, Fault, Module, Value};
+use crate::links::pam::front_end::level_estimator::LevelEstimator;
+use crate::numeric::{Format, Overflow, Rounding};
+
+pub fn build(block: &FrameControl) -> Result<Rc<Module>, Fault> {
+    let lanes = block.lanes as i64;
+    let at = |position: i64| Value::constant(position, 0);
+    let mut m = Builder::new(
+        "framer",
+        "Frame control. Counts the position in the frame from each header, tells the equaliser \
+         when to train, marks the payload, and decides on lock. It schedules words that are still \
+         on their way to the slicer, so the data never waits.",
+    );
+    m.parameter("training from symbol", block.training_start);
+    m.parameter("payload from symbol", block.payload_start);
+    m.parameter("frame length", block.length);
+    let found = m.input("found", Format::BIT, 0, "the synchroniser sees a header");
+    let certain = m.input("certain", Format::BIT, 0, "beyond doubt");
+    let end_lane = m.input("end_lane", block.end_lane, 0, "the lane of its last symbol");
+    let level = m.input("level", LevelEstimator::LEVEL, 0, "the signal's magnitude");
+    let [converged, clean, diverged, readable, closed, constant] = FrameControl::STATUS
+        .map(|(port, meaning)| m.input(port, Format::BIT, FrameControl::ACCEPT_AGE, meaning));
+
+    m.section("Only a certain header breaks off a frame that is locked or has just begun.");
+    let was_locked = m.feedback("was_locked", Format::BIT, 1, 0);
+    let was_trained = m.feedback("was_trained", Format::BIT, 1, 0);
+    let range = Format::index((block.overdue() + lanes) as usize);
+    let position = m.state("position", range, block.overdue(), 0);
+    let before = position.previous.clone();
+    let between_frames = m.wire("between_frames", before.at_least(at(block.length)));
+    let busy = before.less_than(at(block.training_start)) | (was_locked.value() & !&between_frames);
+    let take = m.wire("take", found & (certain | !busy));
+    let unexpected = m.register("unexpected", &take & !(was_trained.value() & between_frames));
+    let accept = m.cleared_register("accept", &take);
+
+    m.section("The position of lane 0. It stops once the next header is overdue.");
+    let advanced = before.less_than(at(block.overdue())).select(&before + at(lanes), &before);
+    let start = at(block.verdict_position) - end_lane;
+    let next = take.select(&start, advanced.known_within(range));
+    let position = m.update(position, next);
+    let reached = |symbol: i64| position.at_least(at(symbol));
+
+    m.section("The places that lock depends on are compared a clock early, beside the position.");
+    let [past_training, judging, final_word, overdue] = [
+        ("past_training", block.payload_start - lanes + 1),
+        ("judging", block.judging_start),
+        ("final_word", block.payload_start - 2 * lanes + 1),
+        ("overdue", block.overdue()),
+    ]
+    .map(|(name, symbol)| {
+        let at_header = start.at_least(at(symbol));
+        m.register(name, take.select(at_header, before.at_least(at(symbol - lanes))))
+    });
+
+    m.section("The signal is lost when nothing has looked like data for a while.");
+    let silent = &closed | constant | (is_faint(&mut m, &take, &level) & !clean);
+    let silent = m.wire("silent", !&accept & silent);
+    let range = Format::index(block.silence_words() + 2);
+    let count = m.state("silent_words", range, 0, FrameControl::ACCEPT_AGE);
+    let lost = m.wire("lost", !&accept & count.previous.at_least(block.silence_words()));
+    let counted = lost.select(&count.previous, &count.previous + closed.select(2, 1));
+    m.update(count, silent.select(counted.known_within(range), 0));
+
+    m.section("Lock comes in training, and must still hold in training's last word.");
+    let known = m.wire("known", !past_training);
+    let [judging, final_word] = [judging, final_word].map(|place| &known & place);
+    let dropped = m.wire("dropped", &unexpected | lost | diverged | overdue);
+    let mut confirmed = |name: &str, is_good: Value| {
+        let state = m.state(name, Format::BIT, 0, FrameControl::ACCEPT_AGE);
+        let gained = &state.previous | (&judging & &is_good);
+        m.update(state, !&dropped & final_word.select(is_good, gained))
+    };
+    let locked = confirmed("lock", &converged & readable);
+    // Taps that have converged are kept, so that a slow equaliser can open the eye in a later frame.
+    let trained = confirmed("trained", converged);
+    m.close(was_trained, &[trained], FrameControl::LOCK_AGE);
+    m.close(was_locked, std::slice::from_ref(&locked), FrameControl::LOCK_AGE);
+
+    m.section("Where the word lies in the frame.");
+    let [first_lane, end_lane] =
+        [("payload", block.payload_start), ("end", block.length)].map(|(name, symbol)| {
+            // A power of two saturates without a comparison.
+            let within_word = Format::index(block.lanes + 1).full();
+            let distance = m.register(format!("to_{name}"), at(symbol) - &position);
+            m.wire(
+                format!("lane_of_{name}"),
+                distance.narrow(within_word, Rounding::Floor, Overflow::Saturate),
+            )
+        });
+    let inside =
+        m.register("usable", reached(block.training_start) & !reached(block.length - lanes + 1));
+    let ends = m.register("ends", reached(block.length - lanes) & !reached(block.length));
+    let [known, unexpected] =
+        [known, unexpected].map(|flag| m.align(&flag, FrameControl::LOCK_AGE));
+
+    m.section("The schedule.");
+    let restart = m.cleared_register("fresh_start", unexpected);
+    let adapt = m.cleared_register("adapting", inside & (&known | &locked));
+    let train = m.cleared_register("training", known);
+    let marks =
+        (0..block.lanes).map(|lane| &locked & first_lane.at_most(lane) & end_lane.more_than(lane));
+    let payload = m.each_lane("is_payload", marks, Builder::cleared_register);
+    let last = m.cleared_register("is_last", &locked & ends);
+
+    let age = FrameControl::LATENCY;
+    m.output(
+        "accept",
+        Format::BIT,
+        &accept,
+        FrameControl::ACCEPT_AGE,
+        "this header starts a frame",
+    );
+    m.output(
+        "locked",
+        Format::BIT,
+        &locked,
+        FrameControl::LOCK_AGE,
+        "training confirmed the frame",
+    );
+    m.output("restart", Format::BIT, &restart, age, "put the taps back to their start");
+    m.output("adapt", Format::BIT, &adapt, age, "update the taps");
+    m.output("train", Format::BIT, &train, age, "the word's symbols are known");
+    m.outputs("payload", Format::BIT, &payload, age, "the lane holds payload");
+    m.output("last", Format::BIT, &last, age, "the word ends the frame");
+    m.finish()
+}
+
+/// Whether the level is under a quarter of the header's.
+fn is_faint(m: &mut Builder, take: &Value, level: &Value) -> Value {
+    let quarter = level.scaled(-2).round(LevelEstimator::LEVEL.frac(), Rounding::Floor);
+    let floor = m.state("level_floor", quarter.format(), 0, 0);
+    let faint = m.register("faint", level.less_than(&floor.previous));
+    let next = take.select(quarter, &floor.previous);
+    m.update(floor, next);
+    faint
+}

@@ -1,0 +1,148 @@
+//! The hardware of the frame synchroniser.
+
+use std::rc::Rc;
+
+use super::Synchronizer;
+use crate::dsp::realloc::rtl::window;
+use crate::hdl::{Builder, Fault, Module, Table, Value, tree_stages};
+use crate::numeric::Format;
+
+pub fn build(block: &Synchronizer) -> Result<Rc<Module>, Fault> {
+    let probes = block.probes.len();
+    let mut m = Builder::new(
+        "sync",
+        "Frame synchroniser. Scores the header at each lane and probed phase (a slot), takes the \
+         first peak above the threshold, and names the lane in which the header ends.",
+    );
+    m.parameter("lanes", block.lanes);
+    m.parameter("probed phases", format!("{:?} of {}", block.probes, block.phases));
+    m.parameter("threshold", block.threshold());
+    m.parameter("threshold of certainty", block.certain_threshold());
+    let slices =
+        m.inputs("slices", Format::BIT, block.slots(), 0, "for each lane, a bit of each probe");
+    let phase =
+        m.input("phase", Format::index(block.phases), block.latency() - 1, "the best phase");
+
+    let [mut threshold, certainty] =
+        [block.threshold(), block.certain_threshold()].map(|score| Value::constant(score, 0));
+    if block.has_registers {
+        threshold =
+            m.setting("tune_header", block.score(), "a header's score").or_if_zero(threshold);
+    }
+
+    m.section("A correlator for each probed phase.");
+    let slices = window(&mut m, "waiting", &slices, block.wait * block.slots(), 0);
+    let correlator = correlator(block)?;
+    let correlate = |probe| {
+        let bits: Vec<Value> =
+            slices[probe..block.slots()].iter().step_by(probes).cloned().collect();
+        m.instance(format!("probe{probe}"), &correlator, 0, &[("bits", &bits)])
+    };
+    let outputs: Vec<_> = (0..probes).map(correlate).collect();
+    let in_time_order = |port| -> Vec<Value> {
+        (0..block.slots()).map(|slot| outputs[slot % probes][port][slot / probes].clone()).collect()
+    };
+
+    m.section(
+        "A slot is judged once the next is known, so the word's last waits for the next word.",
+    );
+    let age = block.correlator_latency();
+    let scores = window(&mut m, "earlier_score", &in_time_order("scores"), 2, age);
+    let signs = window(&mut m, "earlier_sign", &in_time_order("negative"), 1, age);
+    let rises = m.wires("rises", scores.windows(2).map(|pair| pair[1].more_than(&pair[0])));
+    let judge = |index: usize| {
+        let (score, slot) = (&scores[index + 1], index + probes - 1);
+        let mut flag = |name, value| m.register(format!("slot{index}_{name}"), value);
+        [
+            flag("peak", score.at_least(&threshold) & &rises[index] & !&rises[index + 1]),
+            flag("certain", score.at_least(&certainty)),
+            flag("inverted", signs[index].clone()),
+            flag("tied", score.equals(&scores[index + 2])),
+            (slot % probes).into(),
+            Value::from(slot / probes) - 1,
+        ]
+    };
+    let slots = (0..block.slots()).map(judge).collect();
+
+    m.section("The first peak.");
+    let fields = ["peak", "certain", "inverted", "tied", "probe", "lane"];
+    let rounds_per_clock = if tree_stages(block.slots()) > block.search_stages() { 3 } else { 2 };
+    let first = m.tournament("first", fields, slots, rounds_per_clock, |later, earlier| {
+        let is_surer = &later[0] & &later[1] & !&earlier[1];
+        if block.prefers_certain() { !&earlier[0] | is_surer } else { !&earlier[0] }
+    });
+    let [found, certain, inverted, tied, probe, lane] =
+        first.map(|field| m.align(&field, block.latency() - 1));
+
+    m.section("The same symbol at the best phase may lie in a neighbouring lane.");
+    let by_probe = |tied: bool| -> Vec<Value> {
+        (0..probes).map(|probe| lane_shifts(block, probe, tied).at(&phase)).collect()
+    };
+    let shift = tied.select(probe.choose(&by_probe(true)), probe.choose(&by_probe(false)));
+    let shift = m.wire("lane_shift", shift);
+    let end_lane = m.register("end_lane", lane + shift);
+
+    let age = block.latency();
+    let [found, certain, inverted] = [found, certain, inverted].map(|flag| m.align(&flag, age));
+    m.output("found", Format::BIT, &found, age, "a header; the outputs below need this");
+    m.output("certain", Format::BIT, &certain, age, "its score is beyond doubt");
+    m.output("inverted", Format::BIT, &inverted, age, "it is upside down");
+    m.output("end_lane", block.end_lane(), &end_lane, age, "the lane of its last symbol");
+    m.finish()
+}
+
+/// For each phase, how many lanes from a peak at `probe` the nearest sum of that phase lies.
+/// A peak that is `tied` with the next slot lies midway to it.
+fn lane_shifts(block: &Synchronizer, probe: usize, tied: bool) -> Table {
+    let next = block.probes.get(probe + 1).copied().unwrap_or(block.phases);
+    let peak =
+        if tied { (block.probes[probe] + next) as f64 / 2.0 } else { block.probes[probe] as f64 };
+    let name = format!("shift_from_probe{probe}{}", if tied { "_tied" } else { "" });
+    Table::new(&name, Format::index(block.phases), 0, |phase| {
+        match (peak - phase as f64) / block.phases as f64 {
+            ..=-0.5 => -1,
+            symbols => i64::from(symbols > 0.5),
+        }
+    })
+}
+
+fn correlator(block: &Synchronizer) -> Result<Rc<Module>, Fault> {
+    let length = block.header.correlated();
+    let mut m = Builder::new(
+        "sync_correlator",
+        "Golay correlator. Each butterfly delays its second stream and forms a sum and a \
+         difference. The last difference is the correlation with the header.",
+    );
+    m.parameter("lanes", block.lanes);
+    m.parameter("header symbols", length);
+    let bits = m.inputs("bits", Format::BIT, block.lanes, 0, "sliced symbols");
+
+    let (mut sums, mut differences, mut age) = (bits.clone(), bits, 0);
+    // The longest delay comes first, where the numbers are narrowest.
+    for order in (0..length.ilog2()).rev() {
+        let delay = 1 << order;
+        m.section(&format!("The butterfly with a delay of {delay}."));
+        let delayed = window(&mut m, &format!("delay{delay}_"), &differences, delay, age);
+        let ends_stage = order % 2 == 0;
+        let name = if ends_stage { Builder::registers } else { Builder::wires };
+        let mut combine = |role: &str, operator: fn(&Value, &Value) -> Value| {
+            let lanes: Vec<Value> =
+                sums.iter().zip(&delayed).map(|(a, b)| operator(a, b)).collect();
+            name(&mut m, &format!("{role}{delay}"), lanes)
+        };
+        (sums, differences) = (combine("sum", |a, b| a + b), combine("difference", |a, b| a - b));
+        age += u32::from(ends_stage);
+    }
+
+    m.section("Bits are 0 or 1, so half of the header's own sum is an offset.");
+    let range = differences[0].format();
+    let offset = Value::constant((range.min() + range.max()) / 2, 0);
+    let centred = m.wires("centred", differences.iter().map(|difference| difference - &offset));
+    let scores = m.registers("score", centred.iter().map(Value::magnitude));
+    let negative = m.registers("is_negative", centred.iter().map(Value::is_negative));
+
+    let (score, age) = (Format::index(length / 2 + 1), block.correlator_latency());
+    m.outputs("scores", score, &scores, age, "agreeing bits less half of all, unsigned");
+    m.outputs("negative", Format::BIT, &negative, age, "most bits disagree");
+    m.finish()
+}

@@ -1,0 +1,77 @@
+//! The retimer: interpolates the matched filter's output at the instants of the timing loop.
+
+pub mod model;
+pub mod rtl;
+#[cfg(test)]
+mod tests;
+
+use crate::numeric::{Format, ceil_log2};
+
+/// Gives a *group* of evenly spaced values for each lane, and one for the lane before the first.
+///
+/// A lane's last value lies `position - reach` samples after the lane's first sample, so that its
+/// neighbours have arrived. It is interpolated on a straight line between two sums, or on a
+/// parabola through them that bends as the next two say.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Interpolator {
+    pub lanes: usize,
+    /// Samples in a symbol.
+    pub phases: usize,
+    /// The samples in a sum: `phases`, or 1 if a matched filter has already combined them.
+    pub summed: usize,
+    /// Values in a group; it divides twice the `phases`.
+    pub group: usize,
+    /// Bits of a sample.
+    pub bits: u32,
+}
+
+impl Interpolator {
+    /// Clocks from the samples to the values: choose and add, then interpolate.
+    pub const LATENCY: u32 = 2;
+    /// A step of 1/64 sample leaves an error 45 dB under the signal, at two samples a symbol.
+    pub const POSITION_FRAC: i32 = 6;
+
+    /// An input, with full scale at 1.
+    pub fn sample(&self) -> Format {
+        Format::signed(self.bits, self.bits as i32 - 1)
+    }
+
+    /// In samples, within one symbol.
+    pub fn position(&self) -> Format {
+        Format::range(0, ((self.phases as i128) << Self::POSITION_FRAC) - 1, Self::POSITION_FRAC)
+    }
+
+    /// The parabola's weight as a shift; nothing for a straight line.
+    ///
+    /// Midway between two samples, a line loses 29% at half the symbol rate with two samples in a
+    /// symbol, and 13% with three. The equaliser cannot follow a loss that comes and goes so fast.
+    pub fn bend_shift(&self) -> Option<i32> {
+        (self.phases < 4).then_some(self.phases as i32 - 1)
+    }
+
+    /// The sums that it reads on either side of an instant.
+    pub fn reach(&self) -> usize {
+        1 + usize::from(self.bend_shift().is_some())
+    }
+
+    /// The power of two by which a sum is divided, to keep it within -1..1.
+    pub fn sum_shift(&self) -> i32 {
+        ceil_log2(self.summed) as i32
+    }
+
+    /// A value: as fine as a sum, and finer for an ADC of few bits. It saturates.
+    pub fn output(&self) -> Format {
+        let bits = (self.bits + self.sum_shift() as u32).max(10);
+        Format::signed(bits, bits as i32 - 1)
+    }
+
+    /// The half samples by which value `index` of a group comes before the last.
+    pub fn half_samples_early(&self, index: usize) -> usize {
+        (self.group - 1 - index) * 2 * self.phases / self.group
+    }
+
+    /// The samples before a word that its first value needs.
+    pub fn history(&self) -> usize {
+        self.phases + self.half_samples_early(0).div_ceil(2) + self.summed + 2 * (self.reach() - 1)
+    }
+}

@@ -1,0 +1,119 @@
+//! The hardware of the retimer.
+
+use std::rc::Rc;
+
+use super::Interpolator;
+use crate::dsp::realloc::rtl::window;
+use crate::hdl::{Builder, Fault, Module, Table, Value};
+use crate::numeric::{Format, Overflow, Rounding};
+
+/// The samples as seen from one position.
+struct Aligned {
+    /// Moved by the position's whole samples.
+    samples: Vec<Value>,
+    /// The rest of the position.
+    fraction: Value,
+}
+
+pub fn build(block: &Interpolator) -> Result<Rc<Module>, Fault> {
+    let Interpolator { lanes, phases, summed, group, .. } = *block;
+    let mut m = Builder::new(
+        "retimer",
+        "Retimer. Moves the samples by the whole part of the timing loop's position, adds them up \
+         as the matched filter needs, and interpolates for the rest. It works \
+         out one symbol more than there are lanes, for the clock in which the position wraps.",
+    );
+    m.parameter("lanes", lanes);
+    m.parameter("samples per symbol", phases);
+    m.parameter("samples in a sum", summed);
+    m.parameter("values per symbol", group);
+    let samples = m.inputs("samples", block.sample(), lanes * phases, 0, "consecutive samples");
+    let position = m.input("position", block.position(), 0, "where in a lane to sample");
+
+    m.section("The end of the last word.");
+    let recent = window(&mut m, "history", &samples, block.history(), 0);
+
+    m.section(
+        "Move by whole samples. With an odd number in a symbol, its middle has its own move.",
+    );
+    let on_time = align(&mut m, "on_time", &recent, &position);
+    let halfway = (phases % 2 == 1)
+        .then(|| align(&mut m, "halfway", &recent, &(&position + Value::constant(1, 1))));
+
+    let mut values = Vec::new();
+    for index in 0..group {
+        m.section(&format!("Value {index}: a sum, and the change that the next sample brings."));
+        let early = block.half_samples_early(index);
+        let aligned = halfway.as_ref().filter(|_| early % 2 == 1).unwrap_or(&on_time);
+        let first = block.half_samples_early(0).div_ceil(2) - early.div_ceil(2);
+        let length = summed + 2 * block.reach() - 1;
+        let runs = aligned.samples[first..].windows(length).step_by(phases).take(lanes + 1);
+        values.push(interpolate(
+            &mut m,
+            block,
+            index,
+            &runs.collect::<Vec<_>>(),
+            &aligned.fraction,
+        ));
+    }
+
+    let in_order: Vec<Value> =
+        (0..=lanes).flat_map(|lane| values.iter().map(move |of| of[lane].clone())).collect();
+    m.outputs(
+        "values",
+        block.output(),
+        &in_order,
+        Interpolator::LATENCY,
+        "a group for each symbol",
+    );
+    m.finish()
+}
+
+fn align(m: &mut Builder, name: &str, samples: &[Value], position: &Value) -> Aligned {
+    let frac = Interpolator::POSITION_FRAC;
+    let whole = m.wire(format!("{name}_whole"), position.round(0, Rounding::Floor));
+    let fraction =
+        position.narrow(Format::unsigned(frac as u32, frac), Rounding::Floor, Overflow::Wrap);
+    let choices = whole.format().max() as usize + 1;
+    Aligned {
+        samples: m.wires(name, samples.windows(choices).map(|run| whole.choose(run))),
+        fraction: m.wire(format!("{name}_fraction"), fraction),
+    }
+}
+
+/// One value from each run of samples.
+fn interpolate(
+    m: &mut Builder,
+    block: &Interpolator,
+    index: usize,
+    runs: &[&[Value]],
+    fraction: &Value,
+) -> Vec<Value> {
+    let (summed, first) = (block.summed, block.reach() - 1);
+    let name = |stem: &str| format!("{stem}{index}");
+    // From one sum to the next, a sample joins and another leaves.
+    let change = |run: &[Value], from: usize| &run[from + summed] - &run[from];
+    let sums =
+        m.registers(&name("sum"), runs.iter().map(|run| Value::total(&run[first..][..summed])));
+    let slopes = m.registers(&name("slope"), runs.iter().map(|run| change(run, first)));
+    let late = m.align(fraction, 1);
+    let lines = sums.iter().zip(&slopes).map(|(sum, slope)| sum + slope * &late);
+    let scaled = |exact: Value| exact.scaled(-block.sum_shift());
+    let Some(shift) = block.bend_shift() else {
+        // A point between two sums is in their range.
+        return m.registers(
+            &name("value"),
+            lines.map(|line| scaled(line).known_within(block.output())),
+        );
+    };
+    let bends = m.registers(&name("bend"), runs.iter().map(|run| change(run, 0) - change(run, 2)));
+    let frac = Interpolator::POSITION_FRAC;
+    let arches = Table::new("arch_at", fraction.format(), 2 * frac + shift, |late| {
+        late * ((1 << frac) - late)
+    });
+    let arch = m.register(name("arch"), arches.at(fraction));
+    let curves = lines.zip(&bends).map(|(line, bend)| {
+        scaled(line + bend * &arch).narrow(block.output(), Rounding::Floor, Overflow::Saturate)
+    });
+    m.registers(&name("value"), curves)
+}

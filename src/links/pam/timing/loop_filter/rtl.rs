@@ -1,0 +1,76 @@
+//! The hardware of the tracker.
+
+use std::rc::Rc;
+
+use super::LoopFilter;
+use crate::hdl::{Builder, Fault, Module, Value};
+use crate::numeric::{Format, Overflow, Rounding};
+
+/// With `slips` it has an input that asks for one symbol more.
+pub fn build(block: &LoopFilter, slips: bool) -> Result<Rc<Module>, Fault> {
+    let LoopFilter { lanes, phases, .. } = *block;
+    let narrow = |value: Value, format| value.narrow(format, Rounding::Floor, Overflow::Saturate);
+    let mut m = Builder::new(
+        "tracker",
+        "Timing loop of second order. Each error kicks the sampling position and changes its \
+         drift. When the position wraps, the word has one symbol fewer or one more.",
+    );
+    m.parameter("lanes", lanes);
+    m.parameter("samples per symbol", phases);
+    m.parameter("kick, in samples", format!("error x 2^{}", -block.kick_shift));
+    m.parameter("change of drift", format!("error x 2^{}", -block.drift_shift));
+    let fresh = m.input("fresh", Format::BIT, 0, "the inputs below are new");
+    let error = m.input("error", block.error, 0, "positive when sampling is early");
+    let restart = m.input("restart", Format::BIT, 0, "forget the drift");
+
+    m.section("The drift, in samples a word.");
+    let slip = slips.then(|| m.input("slip", Format::BIT, 0, "give one symbol twice"));
+    let slip = slip.map(|slip| m.wire("takes_slip", &fresh & slip));
+    let taken = m.wire("taken", fresh.select(error, 0));
+    let state = m.state("drift", block.drift(), 0, 0);
+    let changed = narrow(&state.previous + taken.scaled(-block.drift_shift), block.drift());
+    let drift = m.update(state, (fresh & restart).select(0, changed));
+    let kick = m.register("kick", taken.scaled(-block.kick_shift));
+    let movement = m.register("movement", narrow(&drift + kick, block.movement()));
+
+    m.section("The position, within one symbol.");
+    let state = m.state("instant", block.position(), block.start(), 2);
+    let moved = m.wire("moved", &state.previous + movement);
+    let (under, over) = (moved.is_negative(), m.wire("over", moved.at_least(phases)));
+    let wrapped = under.select(&moved + phases, over.select(&moved - phases, &moved));
+    let position = m.update(state, wrapped.known_within(block.position()));
+    let state = m.state("symbols", block.count(), lanes as i64, 2);
+    let mut count = over.select(lanes - 1, lanes);
+    if let Some(slip) = slip {
+        // A word that has a symbol more already leaves the slip to the next.
+        let owed = m.state("owes_slip", Format::BIT, 0, 2);
+        let due = m.align(&slip, 2) | &owed.previous;
+        m.update(owed, &due & &under);
+        count = count + due;
+    }
+    let count = m.update(state, under.select(lanes + 1, count));
+
+    m.section("The drift's mean, in parts per million.");
+    let (coarse, shift) = (block.coarse_drift(), block.smoothing_shift());
+    let top = |value: &Value| value.round(coarse.frac(), Rounding::Floor);
+    let fine = Format::signed(coarse.width() + shift as u32, coarse.frac() + shift);
+    let state = m.state("mean_drift", fine, 0, 1);
+    let nearer = &state.previous + (top(&drift) - top(&state.previous)).scaled(-shift);
+    let mean = top(&m.update(state, nearer.known_within(fine)));
+    let (factor, frac) = block.ppm_per_drift();
+    let ppm =
+        m.cleared_register("ppm", narrow(mean.times_constant(factor, frac), LoopFilter::OFFSET));
+
+    let age = LoopFilter::LATENCY;
+    let aim = position.round(block.aim().frac(), Rounding::Floor);
+    m.output("position", block.aim(), &aim, age, "where in a lane to sample");
+    m.output("count", block.count(), &count, age, "the symbols in that word");
+    m.output(
+        "offset",
+        LoopFilter::OFFSET,
+        &ppm,
+        age,
+        "how much faster the ADC's clock runs, in ppm",
+    );
+    m.finish()
+}

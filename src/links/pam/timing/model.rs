@@ -1,0 +1,99 @@
+//! The golden model of timing recovery.
+
+use super::error_detector::{self, Method};
+use super::loop_filter::model::{Aim, Reading};
+use super::{Tracking, interpolator, loop_filter, precursor};
+use crate::dsp::{Pam, gearbox};
+use crate::links::pam::receiver::Receiver;
+use crate::links::pam::receiver::model::Core;
+use crate::numeric::Delay;
+
+/// Each word of samples takes one [`retime`](Self::retime), and then one [`steer`](Self::steer).
+#[derive(Clone, Debug)]
+pub struct Model {
+    interpolator: interpolator::model::Model,
+    gearbox: gearbox::model::Model,
+    detector: error_detector::model::Model,
+    method: Method,
+    /// The detector's inputs.
+    values: Vec<i64>,
+    guides: Vec<i64>,
+    weight: i64,
+    /// On their way out of the core, which moves only when it takes a word.
+    readings: Delay<Reading>,
+    /// The precursor check, and its requests on the same way.
+    precursor: Option<(precursor::model::Model, Delay<bool>)>,
+    pam: Pam,
+    pub loop_filter: loop_filter::model::Model,
+    aims: Delay<Aim>,
+}
+
+impl Model {
+    pub fn new(receiver: &Receiver, tracking: &Tracking) -> Self {
+        let loop_filter = loop_filter::model::Model::new(&tracking.loop_filter);
+        Self {
+            interpolator: interpolator::model::Model::new(&tracking.interpolator),
+            gearbox: gearbox::model::Model::new(&tracking.gearbox()),
+            detector: error_detector::model::Model::new(&receiver.detector(tracking.method)),
+            method: tracking.method,
+            values: vec![0; receiver.slots()],
+            guides: vec![0; receiver.slots()],
+            weight: tracking.weight,
+            readings: Delay::new(receiver.timing_age(tracking.method) - 1, Reading::default()),
+            precursor: tracking.precursor.map(|check| {
+                (
+                    precursor::model::Model::new(&check),
+                    Delay::new(receiver.slip_age(&check) - 1, false),
+                )
+            }),
+            pam: receiver.frame.pam,
+            aims: Delay::new(Tracking::LAG, loop_filter.aim()),
+            loop_filter,
+        }
+    }
+
+    /// Whether the next word of samples completes one for the core.
+    pub fn will_fill(&self) -> bool {
+        self.gearbox.is_filled_by(self.aims.oldest().count)
+    }
+
+    /// Gives the word for the core, if `samples` complete one.
+    pub fn retime(&mut self, samples: &[i64]) -> Option<&[i64]> {
+        let Aim { position, count } = *self.aims.oldest();
+        self.interpolator.step(samples, position);
+        self.gearbox.step(&self.interpolator.values, count).then_some(&self.gearbox.word)
+    }
+
+    /// Takes the core as that word left it, if there was one.
+    pub fn steer(&mut self, core: Option<&Core>) {
+        let reading = core.map(|core| {
+            let error = self.detect(core) * if core.schedule.adapt { self.weight } else { 0 };
+            let reading = Reading { error, restart: core.schedule.restart, slip: false };
+            Reading { slip: self.check_precursor(core), ..self.readings.shift(reading) }
+        });
+        self.loop_filter.step(reading);
+        self.aims.shift(self.loop_filter.aim());
+    }
+
+    /// After [`detect`](Self::detect), which leaves each symbol's value in Gardner's guides.
+    fn check_precursor(&mut self, core: &Core) -> bool {
+        let Some((check, requests)) = &mut self.precursor else { return false };
+        let is_positive = |code: &u8| code >> (self.pam.bits() - 1) == 1;
+        let signs: Vec<bool> = core.sent.iter().map(is_positive).collect();
+        requests.shift(check.step(&self.guides, &signs, core.schedule.train && core.schedule.adapt))
+    }
+
+    fn detect(&mut self, core: &Core) -> i64 {
+        let normalized = &core.normalizer.outputs;
+        for (slot, symbol) in normalized.chunks(normalized.len() / self.values.len()).enumerate() {
+            (self.values[slot], self.guides[slot]) = match self.method {
+                Method::Gardner => (symbol[0], symbol[1]),
+                Method::MuellerMuller => {
+                    let codes = if core.schedule.train { &core.sent } else { &core.codes };
+                    (symbol[symbol.len() - 1], Pam::index_of(codes[slot]).into())
+                }
+            };
+        }
+        self.detector.step(&self.values, &self.guides)
+    }
+}

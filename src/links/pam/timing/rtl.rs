@@ -1,0 +1,133 @@
+//! The hardware of timing recovery, wired as in the diagram of [`super`].
+
+use std::rc::Rc;
+
+use super::error_detector::{self, Method};
+use super::loop_filter::{self, LoopFilter};
+use super::{Tracking, interpolator, precursor};
+use crate::dsp::gearbox;
+use crate::hdl::{Builder, Fault, Lanes, Module, Value};
+use crate::links::pam::equalizer;
+use crate::links::pam::receiver::rtl::{front_end, reference_inputs};
+use crate::links::pam::receiver::{Receiver, register_ports};
+use crate::numeric::Format;
+
+/// The core's outputs that the loop alone reads.
+const ERROR: &str = "timing_error";
+const RESTART: &str = "timing_restart";
+const SLIP: &str = "timing_slip";
+
+/// Puts the loop around `core`, in the top module `m`.
+pub fn build(
+    mut m: Builder,
+    rx: &Receiver,
+    tracking: &Tracking,
+    core: &Rc<Module>,
+) -> Result<Rc<Module>, Fault> {
+    let (front, gate) = (rx.resampler_latency(), rx.gate_age());
+    let samples = front_end(&mut m, rx)?;
+    let register_ports = register_ports::Inputs::declare(&mut m, rx);
+
+    m.section("Sample each symbol where the loop says, and pack the symbols into full words.");
+    let position = m.feedback("position", tracking.interpolator.position(), 1, front);
+    let count = m.feedback("count", tracking.gearbox().count(), 1, front);
+    let interpolator = m.instance(
+        "retimer",
+        &interpolator::rtl::build(&tracking.interpolator)?,
+        front,
+        &[("samples", &samples), ("position", position.value())],
+    );
+    let gearbox = m.instance(
+        "gearbox",
+        &gearbox::rtl::build(&tracking.gearbox())?,
+        front,
+        &[("values", &&interpolator["values"]), ("count", count.value())],
+    );
+
+    m.section("The core runs on full words alone.");
+    let (word, full) = (&gearbox["word"], gearbox.one("full"));
+    let mut inputs: Vec<(&str, &dyn Lanes)> = vec![("symbols", &word)];
+    let reference = rx.reference_port.then(|| reference_inputs(&mut m, rx, gate));
+    if let Some((codes, valid)) = &reference {
+        inputs.extend([("reference_tdata", codes as _), ("reference_tvalid", valid as _)]);
+        let meaning = "this word takes the reference";
+        m.output("reference_tready", Format::BIT, full, gate, meaning);
+    }
+    let outputs =
+        m.gated_instance("core", core, gate, full, &register_ports.with(|_| true, &inputs));
+
+    m.section("Steer the words that are still to come.");
+    let fresh = m.cleared_register("fresh", full);
+    let mut inputs: Vec<(&str, &dyn Lanes)> =
+        vec![("fresh", &fresh), ("error", outputs.one(ERROR)), ("restart", outputs.one(RESTART))];
+    inputs.extend(tracking.precursor.map(|_| ("slip", outputs.one(SLIP) as _)));
+    let module = loop_filter::rtl::build(&tracking.loop_filter, tracking.precursor.is_some())?;
+    let loop_filter = m.instance("tracker", &module, gate + 1, &inputs);
+    m.close(position, &loop_filter["position"], Tracking::LAG);
+    m.close(count, &loop_filter["count"], Tracking::LAG);
+
+    for (name, format, meaning) in core.outputs() {
+        if ![ERROR, RESTART, SLIP].contains(&name) {
+            m.outputs(name, format, &outputs[name], gate + 1, meaning);
+        }
+    }
+    let (age, meaning) = (gate + 1 + LoopFilter::LATENCY, "how much faster the ADC's clock runs");
+    m.outputs("clock_offset_ppm", LoopFilter::OFFSET, &loop_filter["offset"], age, meaning);
+    m.finish()
+}
+
+/// What the detector reads in the core.
+pub struct Probes<'a> {
+    pub normalized: &'a [Value],
+    pub decisions: &'a [Value],
+    pub sent: &'a [Value],
+    pub train: &'a Value,
+    pub adapt: &'a Value,
+    pub restart: &'a Value,
+}
+
+/// Adds the detector to the core `m`. It speaks only while the taps adapt, so noise between
+/// frames does not move the loop.
+pub fn detect(
+    m: &mut Builder,
+    rx: &Receiver,
+    tracking: &Tracking,
+    probes: &Probes,
+) -> Result<(), Fault> {
+    let Probes { normalized, decisions, sent, train, adapt, restart } = *probes;
+    let (block, age) = (rx.detector(tracking.method), rx.timing_age(tracking.method));
+    let (start, stride) = (rx.detector_age(block.method), normalized.len() / block.lanes);
+    let every =
+        |first: usize| normalized[first..].iter().step_by(stride).cloned().collect::<Vec<_>>();
+
+    m.section("The timing error, from the equaliser's input.");
+    let (values, guides) = match block.method {
+        Method::Gardner => (every(0), every(1)),
+        Method::MuellerMuller => {
+            let index_of = equalizer::rtl::index_of_code(block.pam);
+            let known = |(code, decision)| train.select(index_of.at(code), decision);
+            let levels = m.registers("known_level", sent.iter().zip(decisions).map(known));
+            (m.align_all(&every(stride - 1), start), levels)
+        }
+    };
+    let module = error_detector::rtl::build(&block)?;
+    let detector =
+        m.instance("detector", &module, start, &[("values", &values), ("guides", &guides)]);
+    let [error, adapt, restart] =
+        [detector.one("error"), adapt, restart].map(|value| m.align(value, age - 1));
+    let weighted = error.times_constant(tracking.weight, Tracking::WEIGHT_FRAC);
+    let error = m.cleared_register("gated_error", adapt.select(weighted, 0));
+    let restart = m.cleared_register("fresh_start", restart);
+    m.output(ERROR, tracking.loop_filter.error, &error, age, "positive when sampling is early");
+    m.output(RESTART, Format::BIT, &restart, age, "a frame starts that follows no good one");
+
+    let Some(check) = &tracking.precursor else { return Ok(()) };
+    m.section("Whether the loop has settled on the later of two paths.");
+    let signs: Vec<Value> = sent.iter().map(|code| code.bit(block.pam.bits() - 1)).collect();
+    let training = m.wire("trains", probes.train & probes.adapt);
+    let module = precursor::rtl::build(check, rx.decision_age() - start)?;
+    let inputs = [("values", &guides as _), ("signs", &signs as _), ("training", &training as _)];
+    let slip = m.instance("precursor", &module, start, &inputs).one("slip").clone();
+    m.output(SLIP, Format::BIT, &slip, rx.slip_age(check), "sample one symbol earlier");
+    Ok(())
+}

@@ -1,0 +1,65 @@
+//! The PAM transmitter.
+//!
+//! ```text
+//! composer ---------> Gray mapper -> shaper -> DAC
+//!    |                    ^
+//!    '--> intake ---------'
+//!           ^
+//!     user's payload, with `fec` through the source's encoder
+//! ```
+
+pub mod model;
+pub mod payload_aligner;
+pub mod ports;
+pub mod rtl;
+pub mod shaper;
+pub mod tx_framer;
+mod waveform;
+
+use super::frame::Frame;
+use crate::fec::transmit_path::TransmitPath;
+use payload_aligner::PayloadAligner;
+use shaper::Shaper;
+use tx_framer::TxFramer;
+
+/// Everything that the model and the RTL of one transmitter have in common.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Transmitter {
+    pub frame: Frame,
+    pub shaper: Shaper,
+}
+
+impl Transmitter {
+    /// The age of the payload's handshake.
+    pub const READY_AGE: u32 = TxFramer::RUN_AGE + PayloadAligner::READY_AGE;
+    /// The age of the mapped levels.
+    pub const LEVEL_AGE: u32 = TxFramer::LATENCY + 1;
+
+    pub fn lanes(&self) -> usize {
+        self.shaper.lanes
+    }
+
+    pub fn tx_framer(&self) -> TxFramer {
+        TxFramer { lanes: self.lanes(), frame: self.frame }
+    }
+
+    pub fn aligner(&self) -> PayloadAligner {
+        PayloadAligner { lanes: self.lanes(), width: self.input_slots(), pam: self.frame.pam }
+    }
+
+    /// The symbols in a word of the user's.
+    pub fn input_slots(&self) -> usize {
+        self.frame.fec.map_or(self.lanes(), |code| code.lanes)
+    }
+
+    /// Only for a coded payload.
+    pub fn transmit_path(&self) -> Option<TransmitPath> {
+        let frame_blocks = self.frame.fec.map(|code| self.frame.payload() / code.block());
+        Some(TransmitPath { stream: self.frame.coded_stream()?, frame_blocks })
+    }
+
+    /// The age of the DAC's samples.
+    pub fn output_age(&self) -> u32 {
+        Self::LEVEL_AGE + self.shaper.latency()
+    }
+}

@@ -1,0 +1,25 @@
+//! The payload intake: takes whole words from the user, and moves them to the payload's lanes.
+
+pub mod model;
+pub mod rtl;
+#[cfg(test)]
+mod tests;
+
+use crate::dsp::Pam;
+
+/// The user's symbols form one stream that runs on from frame to frame. A word that is not there
+/// when it is due leaves its places to the test pattern, since a DAC cannot wait.
+#[derive(Clone, Copy, Debug)]
+pub struct PayloadAligner {
+    pub lanes: usize,
+    /// Symbols in the user's word: the lanes, or more.
+    pub width: usize,
+    pub pam: Pam,
+}
+
+impl PayloadAligner {
+    /// The age of the handshake.
+    pub const READY_AGE: u32 = 1;
+    /// The age of the placed symbols.
+    pub const LATENCY: u32 = 3;
+}

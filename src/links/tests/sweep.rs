@@ -1,0 +1,88 @@
+//! Random designs: each receives a clean signal or is warned of, and few sound ones are.
+
+use rayon::prelude::*;
+
+use super::draw;
+use crate::design::Design;
+use crate::flow::ber::{Effort, Engine, Subject};
+use crate::flow::soundness::{CLEAN, warnings};
+use crate::links::pam::keys::Core;
+
+/// What became of one design.
+struct Finding {
+    keys: String,
+    has_errors: bool,
+    warned_keys: Vec<String>,
+    /// It leaves step, update and guard on `auto`, and has errors where floating point has none.
+    trails_floating_point: bool,
+}
+
+/// Whether `ber --snr 60` counts errors in so many `symbols`, or in a like number of DMT's samples.
+fn has_errors(design: &Design, engine: Engine, symbols: u64) -> bool {
+    let (spec, dmt) = (design.written(), &design.written().dmt);
+    let frame_samples = (dmt.training + dmt.symbols) * (dmt.fft + dmt.prefix);
+    let share = 4.0 * (dmt.symbols * dmt.subcarriers) as f64 / frame_samples as f64;
+    let symbols =
+        if spec.core == Core::Dmt { (symbols as f64 * share.min(1.0)) as u64 + 1 } else { symbols };
+    let (trial, effort) = (design.experiment(engine, CLEAN).unwrap(), Effort::of(symbols));
+    (0..trial.trials(&effort))
+        .any(|index| trial.trial(index, &effort, &mut |_| true).unwrap().errors > 0)
+}
+
+fn leaves_auto(design: &Design) -> bool {
+    let (spec, keys) = (design.written(), &design.written().equalizer);
+    let steps = keys.step.is_auto() && keys.training_step.is_auto();
+    spec.core == Core::Pam && steps && keys.update.is_auto() && spec.frame.guard.is_auto()
+}
+
+fn examine(seed: u64, symbols: u64) -> Finding {
+    let (design, keys) = draw::accepted(seed);
+    let warned_keys: Vec<String> = warnings(&design).into_iter().filter_map(|it| it.key).collect();
+    let fails = has_errors(&design, Engine::Model, symbols);
+    let trails_floating_point = fails
+        && leaves_auto(&design)
+        && !warned_keys.iter().any(|key| key == "precision")
+        && !has_errors(&design, Engine::Reference, symbols);
+    Finding {
+        keys: format!("{seed}: {}", keys.join(" ")),
+        has_errors: fails,
+        warned_keys,
+        trails_floating_point,
+    }
+}
+
+fn sweep(designs: u32, symbols: u64) -> Vec<Finding> {
+    (0..designs).into_par_iter().with_max_len(1).map(|seed| examine(seed.into(), symbols)).collect()
+}
+
+fn those(findings: &[Finding], holds: impl Fn(&Finding) -> bool) -> Vec<String> {
+    let line = |it: &Finding| format!("{}, warned of {:?}", it.keys, it.warned_keys);
+    findings.iter().filter(|it| holds(it)).map(line).collect()
+}
+
+fn check_warnings(findings: &[Finding]) {
+    let sound = those(findings, |it| !it.has_errors).len();
+    let silent = those(findings, |it| it.has_errors && it.warned_keys.is_empty());
+    let needless = those(findings, |it| !it.has_errors && !it.warned_keys.is_empty());
+    let trailing = those(findings, |it| it.trails_floating_point);
+    println!("{sound} of {} designs are sound", findings.len());
+    println!("{} of those are warned of: {needless:#?}", needless.len());
+    println!(
+        "{} on `auto` have errors where floating point has none: {trailing:#?}",
+        trailing.len()
+    );
+    assert!(silent.is_empty(), "errors without a warning: {silent:#?}");
+    assert!(20 * needless.len() < sound);
+    assert!(sound < findings.len(), "no design put the warnings to the test");
+}
+
+#[test]
+fn each_of_forty_designs_receives_or_is_warned_of() {
+    check_warnings(&sweep(40, 300_000));
+}
+
+#[test]
+#[ignore = "a long sweep"]
+fn each_of_a_thousand_designs_receives_or_is_warned_of() {
+    check_warnings(&sweep(1000, 1_000_000));
+}
