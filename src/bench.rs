@@ -5,8 +5,11 @@ use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::channel::{self, Strength};
+use crate::contract::Engine;
+use crate::contract::ber::Effort;
+use crate::design::Load;
 use crate::dsp::Pam;
-use crate::flow::ber::{Curve, Effort, Engine};
+use crate::flow::ber::Curve;
 use crate::links::pam::line::TestSignal;
 use crate::links::pam::receiver::fast;
 use crate::links::pam::sync::frame_control::model::Schedule;
@@ -86,7 +89,7 @@ fn equalize(taps: usize, path: Path) -> Workload {
 /// Appends at least `symbols` symbols' ADC codes, and calls `each` after every block of them.
 fn transmit(design: &PamDesign, symbols: usize, codes: &mut Vec<i64>, each: fn(&mut Vec<i64>)) {
     let adc = design.receiver().adc();
-    let mut link = TestSignal::new(&design.link(), STRENGTH, 1).expect("the link is valid");
+    let mut link = TestSignal::new(&design.line(), STRENGTH, 1).expect("the link is valid");
     let mut made = 0;
     while made < adc.samples_per_symbol.of(symbols) {
         let samples = link.next_block();

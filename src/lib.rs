@@ -19,6 +19,7 @@ mod capture;
 mod channel;
 mod cleanup;
 mod cli;
+mod contract;
 mod design;
 mod dsp;
 mod error;
@@ -40,7 +41,12 @@ mod tools;
 mod verilog;
 mod warning;
 
+pub use capture::{Capture, Input, Selection};
 #[doc(hidden)]
-pub use crate::cli::main as run_command_line;
-pub use crate::design::Design;
-pub use crate::error::{Error, ErrorKind};
+pub use cli::main as run_command_line;
+pub use contract::Engine;
+pub use design::Design;
+pub use error::{Error, ErrorKind};
+pub use flow::{ber, cosim, decode, model, tx};
+pub use tools::Simulator;
+pub use warning::Warning;

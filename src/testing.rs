@@ -23,3 +23,13 @@ pub fn shared_data(relative: &str) -> Option<PathBuf> {
     }
     Some(folder.join(relative))
 }
+
+/// An error as the terminal shows it, without colour and at a fixed width.
+pub fn render(error: &crate::error::Error) -> String {
+    let mut text = String::new();
+    miette::GraphicalReportHandler::new_themed(miette::GraphicalTheme::unicode_nocolor())
+        .with_width(100)
+        .render_report(&mut text, error)
+        .expect("the span lies inside its text");
+    text
+}

@@ -1,5 +1,5 @@
 # Places and routes {{ project.name }}_rx alone, for its size and speed, in build/core/. From any folder:
-#   vivado -mode batch -source DIR/{{ project.folder }}/out_of_context.tcl [-tclargs PART]
+#   vivado -mode batch -source DIR/{{ project.folder() }}/out_of_context.tcl [-tclargs PART]
 # It exits with 1 if the setup or hold slack is negative.
 #
 {% include "vivado/start.tcl" %}
@@ -13,7 +13,7 @@ read_verilog {
     {{ path }}
 {%- endfor %}
 }
-read_xdc -mode out_of_context {{ project.folder }}/out_of_context.xdc
+read_xdc -mode out_of_context {{ project.folder() }}/out_of_context.xdc
 synth_design -mode out_of_context -top {{ project.name }}_rx -part $part
 
 {% include "vivado/implement.tcl" %}

@@ -1,5 +1,5 @@
 # Packages {{ project.name }}_rx_axi for Vivado's IP catalogue, in build/ip/. From any folder:
-#   vivado -mode batch -source DIR/{{ project.folder }}/package_ip.tcl [-tclargs PART]
+#   vivado -mode batch -source DIR/{{ project.folder() }}/package_ip.tcl [-tclargs PART]
 #
 {% include "vivado/start.tcl" %}
 

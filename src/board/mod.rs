@@ -8,16 +8,17 @@ mod pins;
 pub mod project;
 mod shell;
 
-use crate::links::pam::PamDesign;
+pub use shell::Shell;
+
 use crate::verilog::SourceFile;
 
 /// Where the board's Verilog goes within the output folder.
 pub const RTL_FOLDER: &str = "board/rtl";
 
 /// The top level, and every module that it needs beyond the cores.
-pub fn sources(design: &PamDesign) -> Vec<SourceFile> {
+pub fn sources(shell: &Shell) -> Vec<SourceFile> {
     let top = shell::modules!(
-        design,
+        shell,
         "board/uart_receiver.v",
         "board/uart_sender.v",
         "board/uart_bridge.v",
@@ -25,5 +26,5 @@ pub fn sources(design: &PamDesign) -> Vec<SourceFile> {
         "board/loopback.v",
         "board/board_top.v",
     );
-    [adc::files(design), bringup::files(design), top].concat()
+    [adc::files(shell), bringup::files(shell), top].concat()
 }

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use askama::Template;
 
+use super::Shell;
 use super::pins::{self, BITS, CORES, PinMap, PortPin};
-use crate::design::Design;
 use crate::error::Result;
 use crate::files::read_start;
 use crate::tools::render;
@@ -18,6 +18,16 @@ pub const BLANK_MAP: &str = "board/pin_map.csv";
 /// The buffer that chooses the source of the receiver's clock.
 const CLOCK_SWITCH: &str = "u_adc/u_clocking/u_bufgctrl";
 
+/// What the templates share. The name is a Verilog identifier, so it needs no quoting in any.
+pub struct Project<'a> {
+    pub name: &'a str,
+    pub command: String,
+    pub period_ns: f64,
+    pub has_registers: bool,
+    pub shell: Option<&'a Shell>,
+    pub sources: Sources<'a>,
+}
+
 /// The design's Verilog files, by their paths within the folder.
 pub struct Sources<'a> {
     pub receiver: &'a [String],
@@ -25,34 +35,32 @@ pub struct Sources<'a> {
     pub core: &'a [String],
     pub transmitter: &'a [String],
     /// What the top level needs besides all those.
-    pub board: Vec<String>,
+    pub board: &'a [String],
+}
+
+impl Project<'_> {
+    /// Where the Vivado scripts go.
+    fn folder(&self) -> &'static str {
+        if self.shell.is_some() { "board" } else { "vivado" }
+    }
 }
 
 /// The files, by their paths within the folder. The error is that of a faulty pin map.
-pub fn files(design: &Design, sources: &Sources<'_>) -> Result<Vec<SourceFile>> {
-    let spec = design.written();
-    let project = &Project {
-        name: &spec.name,
-        command: design.regenerate_command(),
-        folder: if spec.has_board() { "board" } else { "vivado" },
-        period_ns: spec.nanoseconds(1),
-        has_registers: spec.has_registers(),
-        sources,
-    };
-    let Project { name, folder, .. } = project;
+pub fn files(project: &Project) -> Result<Vec<SourceFile>> {
+    let (Project { name, sources, .. }, folder) = (project, project.folder());
     let mut files = vec![
         (format!("{name}.core"), render(&FuseSoc { project })),
         (format!("{folder}/out_of_context.tcl"), render(&CoreScript { project })),
         (format!("{folder}/out_of_context.xdc"), render(&CoreConstraints { project })),
     ];
-    if spec.has_registers() {
+    if project.has_registers {
         files.push((format!("{folder}/package_ip.tcl"), render(&PackageScript { project })));
     }
-    if spec.has_board() {
-        let has_pins = !lacks_pin_map(design);
-        let map = has_pins.then(|| PinMap::load(&spec.board.pin_map)).transpose()?;
+    if let Some(shell) = project.shell {
+        let has_pins = shell.pin_map.is_some();
+        let map = shell.pin_map.as_deref().map(PinMap::load).transpose()?;
         let constraints = BoardConstraints { project, has_pins, ports: pins::ports(map.as_ref()) };
-        let sources = [sources.core, sources.transmitter, &sources.board].concat();
+        let sources = [sources.core, sources.transmitter, sources.board].concat();
         files.push((format!("board/{name}_board_top.xdc"), render(&constraints)));
         files.push(("board/build.tcl".into(), render(&BoardScript { project, has_pins, sources })));
         files.extend((!has_pins).then(|| (BLANK_MAP.into(), pins::blank())));
@@ -60,28 +68,11 @@ pub fn files(design: &Design, sources: &Sources<'_>) -> Result<Vec<SourceFile>> 
     Ok(files.into_iter().map(|(name, text)| SourceFile { name, text }).collect())
 }
 
-/// Whether the design has a board but names no pin map.
-pub fn lacks_pin_map(design: &Design) -> bool {
-    let spec = design.written();
-    spec.has_board() && spec.board.pin_map.as_os_str().is_empty()
-}
-
 /// Whether the blank map in `folder` has been written in, which makes it the user's own.
 pub fn is_blank_edited(folder: &Path) -> bool {
     let (path, blank) = (folder.join(BLANK_MAP), pins::blank());
     path.is_file()
         && read_start(&path, blank.len() + 1).is_ok_and(|found| found != blank.as_bytes())
-}
-
-/// What the templates share. The name is a Verilog identifier, so it needs no quoting in any.
-struct Project<'a> {
-    name: &'a str,
-    command: String,
-    /// Where the Vivado scripts go.
-    folder: &'a str,
-    period_ns: f64,
-    has_registers: bool,
-    sources: &'a Sources<'a>,
 }
 
 #[derive(Template)]

@@ -7,18 +7,16 @@ use crate::error::{Error, Result};
 /// The most names that a message lists.
 const LISTED_NAMES: usize = 24;
 
-/// What the user said about where the signal is. The flags of every command that reads one.
-#[derive(Clone, Debug, Default, clap::Args)]
+/// Where in a file the signal is. The default suits a file that holds one signal.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Selection {
-    /// The variable or data set that holds the signal, by name or by number from 1
-    #[arg(long, value_name = "V")]
+    /// The variable or data set that holds the signal, by name or by number from 1.
     pub variable: Option<String>,
-    /// The column or channel that holds the signal, by name or by number from 1
-    #[arg(long, value_name = "C")]
+    /// The column or channel that holds the signal, by name or by number from 1.
     pub column: Option<String>,
     /// The samples' type where the file does not say: i8, i16, f32 and so on for raw binary; s10
-    /// or u12 (signed or unsigned, and the bits of a sample) for a bus in a text file
-    #[arg(long, value_name = "F")]
+    /// or u12 (signed or unsigned, and the bits of a sample) for a bus in a text file.
     pub format: Option<String>,
 }
 

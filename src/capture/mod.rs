@@ -2,25 +2,49 @@
 
 mod binary;
 mod choice;
+pub mod clock;
 pub mod limits;
 mod npy_writer;
+mod output_format;
 pub mod resample;
 mod samples;
+mod summary;
 mod text;
 pub mod text_writer;
 pub mod waveform;
 
 use std::fs::File;
-use std::io::{self, Read, Write};
-use std::path::Path;
+use std::io::Read;
+use std::path::{Path, PathBuf};
 
 pub use choice::{Named, Selection, choose};
+pub use output_format::OutputFormat;
 pub use samples::{Capture, Source};
+pub use summary::Summary;
 
 use crate::error::{Error, Result};
 
 /// How much of a file's start the readers see when they decide whether it is theirs.
 const SNIFFED_BYTES: u64 = 4096;
+
+/// Numbers that go with a waveform: reference symbols, or bits to send.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Input {
+    /// In a file of any format that [`Capture::open`] reads.
+    File(PathBuf, Selection),
+    /// In memory.
+    Values(Vec<f64>),
+}
+
+impl Input {
+    pub(crate) fn open(&self) -> Result<Capture> {
+        match self {
+            Self::File(path, selection) => open(path, selection),
+            Self::Values(values) => Capture::from_samples(values.clone(), None),
+        }
+    }
+}
 
 /// Opens a waveform, or a list of symbols, with the reader that the file's content calls for.
 ///
@@ -44,60 +68,8 @@ pub fn open(path: &Path, selection: &Selection) -> Result<Capture> {
         return Err(Error::input(format!("{} holds no samples", path.display()), SAVE_AGAIN));
     }
     limits::check_samples(path, capture.len() as u64)?;
-    Ok(capture)
+    Ok(capture.named(path.display().to_string()))
 }
 
 /// The mend for a file that is empty, cut short or damaged.
 const SAVE_AGAIN: &str = "save or copy the capture again";
-
-/// How a waveform is written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum OutputFormat {
-    /// One value a line (.csv)
-    Csv,
-    /// A NumPy array of doubles (.npy)
-    Npy,
-    /// A Tektronix generator's text import: one value a line, ending in CR LF (.txt)
-    Tektronix,
-}
-
-impl OutputFormat {
-    /// The format that a file's extension names. Without one, as for a pipe, it is CSV.
-    pub fn of(path: &Path) -> Result<Self> {
-        let extension = path.extension().unwrap_or_default().to_string_lossy();
-        match extension.to_ascii_lowercase().as_str() {
-            "" | "csv" => Ok(Self::Csv),
-            "npy" => Ok(Self::Npy),
-            "txt" => Ok(Self::Tektronix),
-            _ => Err(Error::input(
-                format!("deeplane writes no waveform format with the extension .{extension}"),
-                "use .csv, .npy or .txt (Tektronix), or choose with --format",
-            )),
-        }
-    }
-
-    /// A test of whether a file's first bytes are spelled as deeplane writes this format.
-    pub fn recogniser(self) -> fn(&[u8]) -> bool {
-        match self {
-            Self::Csv => |start| text_writer::is_waveform(start, "\n"),
-            Self::Npy => npy_writer::is_ours,
-            Self::Tektronix => |start| text_writer::is_waveform(start, "\r\n"),
-        }
-    }
-
-    /// Writes the first `count` of `values`, which lie in -1..1.
-    pub fn write(
-        self,
-        file: &mut impl Write,
-        count: usize,
-        values: impl Iterator<Item = f64>,
-    ) -> io::Result<()> {
-        let values = values.take(count);
-        match self {
-            Self::Csv => text_writer::amplitudes(file, values, "\n"),
-            Self::Npy => npy_writer::amplitudes(file, count, values),
-            Self::Tektronix => text_writer::amplitudes(file, values, "\r\n"),
-        }
-    }
-}

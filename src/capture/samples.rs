@@ -1,7 +1,9 @@
 //! One signal from a file, in memory or still on disk.
 
 use std::fmt;
+use std::path::Path;
 
+use super::Selection;
 use crate::error::{Error, Result};
 use crate::warning::Warning;
 
@@ -25,8 +27,24 @@ impl Source for Vec<f64> {
     }
 }
 
-/// A waveform, or a list of symbols.
+/// One signal from an instrument's or a simulator's file. A large binary file stays on disk.
+///
+/// ```
+/// use deeplane::{Capture, Selection};
+///
+/// let folder = tempfile::tempdir().unwrap();
+/// let path = folder.path().join("scope.csv");
+/// std::fs::write(&path, "time,volts\n0,0.5\n1e-9,-0.5\n2e-9,0.25\n").unwrap();
+///
+/// let capture = Capture::open(&path, &Selection::default())?;
+/// let mut samples = Vec::new();
+/// capture.read(0, capture.len(), &mut samples)?;
+/// assert_eq!((samples, capture.sample_rate_hz().map(f64::round)), (vec![0.5, -0.5, 0.25], Some(1e9)));
+/// # Ok::<(), deeplane::Error>(())
+/// ```
 pub struct Capture {
+    /// What a report calls it.
+    name: String,
     format_name: String,
     sample_rate_hz: Option<f64>,
     source: Box<dyn Source>,
@@ -34,8 +52,44 @@ pub struct Capture {
 }
 
 impl Capture {
+    /// Opens a file with the reader that its content calls for.
+    ///
+    /// # Errors
+    ///
+    /// If it is unreadable, damaged, empty or past a limit, or `selection` names no one signal in it.
+    pub fn open(path: impl AsRef<Path>, selection: &Selection) -> Result<Self> {
+        super::open(path.as_ref(), selection)
+    }
+
+    /// Samples that are already in memory.
+    ///
+    /// # Errors
+    ///
+    /// If there are none, or the rate is not a positive number.
+    pub fn from_samples(samples: Vec<f64>, sample_rate_hz: Option<f64>) -> Result<Self> {
+        let capture = Self::from_values("samples in memory", sample_rate_hz, samples);
+        match sample_rate_hz {
+            _ if capture.len() == 0 => {
+                Err(Error::input("there are no samples", "give at least one"))
+            }
+            Some(rate) if capture.sample_rate_hz.is_none() => Err(Error::input(
+                format!("a sample rate of {rate} Hz is not a positive number"),
+                "give the rate in Hz, or none",
+            )),
+            _ => Ok(capture),
+        }
+    }
+
+    pub(super) fn named(self, name: String) -> Self {
+        Self { name, ..self }
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.name
+    }
+
     /// A capture held in memory.
-    pub fn from_values(
+    pub(crate) fn from_values(
         format_name: impl Into<String>,
         sample_rate_hz: Option<f64>,
         values: Vec<f64>,
@@ -44,27 +98,35 @@ impl Capture {
     }
 
     /// A capture that is read on demand. A rate that is not positive and finite counts as none.
-    pub fn from_source(
+    pub(crate) fn from_source(
         format_name: impl Into<String>,
         sample_rate_hz: Option<f64>,
         source: impl Source + 'static,
     ) -> Self {
         let sample_rate_hz = sample_rate_hz.filter(|rate| rate.is_finite() && *rate > 0.0);
         let (format_name, source) = (format_name.into(), Box::new(source));
-        Self { format_name, sample_rate_hz, source, warnings: Vec::new() }
+        Self {
+            name: "the capture".into(),
+            format_name,
+            sample_rate_hz,
+            source,
+            warnings: Vec::new(),
+        }
     }
 
     /// Adds the reader's doubts about the file.
-    pub fn with_warnings(mut self, warnings: impl IntoIterator<Item = Warning>) -> Self {
+    pub(crate) fn with_warnings(mut self, warnings: impl IntoIterator<Item = Warning>) -> Self {
         self.warnings.extend(warnings);
         self
     }
 
+    /// The reader's doubts about the file.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
 
     /// The number of samples.
+    #[expect(clippy::len_without_is_empty, reason = "a capture is never empty")]
     pub fn len(&self) -> usize {
         self.source.len()
     }
@@ -80,7 +142,10 @@ impl Capture {
     }
 
     /// Replaces `values` with `count` samples from `start`, or fewer where the capture ends.
-    /// All are finite: a NaN or an infinity is an error.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, or a sample is NaN or infinite.
     pub fn read(&self, start: usize, count: usize, values: &mut Vec<f64>) -> Result<()> {
         values.clear();
         let start = start.min(self.len());

@@ -1,8 +1,8 @@
 //! A capture as a signal in symbol time.
 
 use super::Capture;
+use super::clock::Clock;
 use crate::error::{Error, Result};
-use crate::links::pam::decode::clock::Clock;
 
 /// The values that are read or made at a time.
 pub const BLOCK: usize = 1 << 16;

@@ -1,27 +1,31 @@
 //! The `channel` section: the simulated link between the converters. None of it reaches the RTL.
 
+use crate::keys::{Auto, Checked, Invalid, Limit, within};
+use crate::numeric::Ratio;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::design::within;
-use crate::keys::{Auto, Invalid};
-use crate::numeric::Ratio;
-
-type Checked = Result<(), Invalid>;
-
 /// What lies between the DAC and the ADC. The default adds white noise and nothing else.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct ChannelSpec {
     /// Echoes, the earliest first; none if empty.
     pub impulse_response: Vec<f64>,
     /// Its taps in a symbol.
     pub impulse_response_rate: Ratio,
+    /// The DAC's bandwidth.
     pub dac: Lowpass,
+    /// What puts the signal on light.
     pub modulator: ModulatorSpec,
+    /// Chromatic dispersion.
     pub fiber: FiberSpec,
+    /// Crosstalk from the next wavelengths.
     pub neighbors: NeighborsSpec,
+    /// The band-pass in front of the photodiode.
     pub optical_filter: OpticalFilterSpec,
+    /// It sets the noise at a given received power.
     pub photodiode: PhotodiodeSpec,
+    /// The receiver's analogue bandwidth.
     pub receiver: Lowpass,
     /// The corner of a first-order high-pass; 0 for none.
     pub ac_coupling_mhz: f64,
@@ -33,6 +37,7 @@ pub struct ChannelSpec {
     pub offset: f64,
     /// How much faster the ADC's clock runs than the DAC's.
     pub clock_offset_ppm: f64,
+    /// Jitter of the ADC's clock.
     pub jitter: JitterSpec,
 }
 
@@ -66,11 +71,12 @@ impl ChannelSpec {
 }
 
 /// A Butterworth low-pass.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Lowpass {
     /// At 3 dB; 0 for no filter.
     pub bandwidth_ghz: f64,
+    /// The filter's order.
     pub order: u32,
 }
 
@@ -81,22 +87,26 @@ impl Default for Lowpass {
 }
 
 /// How the signal is put on light.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Modulation {
     /// The link is electrical.
     None,
+    /// A Mach-Zehnder modulator.
     MachZehnder,
+    /// A directly modulated laser.
     Direct,
 }
 
 /// Drive and bias are in V-pi from the null, or in a laser's current above threshold.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct ModulatorSpec {
+    /// The type of modulator.
     pub kind: Modulation,
     /// Peak to peak, for the DAC's full scale.
     pub drive: f64,
+    /// The operating point.
     pub bias: f64,
 }
 
@@ -107,11 +117,14 @@ impl Default for ModulatorSpec {
 }
 
 /// Linear and lossless; the default is standard single-mode fibre of no length.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct FiberSpec {
+    /// The fibre's length.
     pub length_km: f64,
+    /// The dispersion parameter D.
     pub dispersion_ps_nm_km: f64,
+    /// The carrier's wavelength.
     pub wavelength_nm: f64,
 }
 
@@ -122,20 +135,24 @@ impl Default for FiberSpec {
 }
 
 /// A neighbour's polarisation against the wanted channel's.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Polarization {
+    /// It beats with the wanted channel.
     Same,
+    /// It adds only its power.
     Orthogonal,
 }
 
 /// Transmitters like the wanted one on the next wavelengths, with data of their own.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct NeighborsSpec {
     /// The first is above the filter's centre in frequency, the second below.
     pub count: usize,
+    /// The distance between two carriers.
     pub spacing_ghz: f64,
+    /// Their polarisation against the wanted channel's.
     pub polarization: Polarization,
     /// Each one's launch power over the wanted channel's.
     pub power_db: f64,
@@ -148,7 +165,7 @@ impl Default for NeighborsSpec {
 }
 
 /// A Gaussian band-pass, such as one port of an arrayed waveguide grating.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct OpticalFilterSpec {
     /// The full width at 3 dB; 0 for no filter.
@@ -166,7 +183,7 @@ impl Default for OpticalFilterSpec {
 }
 
 /// A PIN diode and its amplifier.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct PhotodiodeSpec {
     /// In A/W.
@@ -182,13 +199,14 @@ impl Default for PhotodiodeSpec {
 }
 
 /// The wander of the ADC's sampling instants, in unit intervals, which are symbols.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct JitterSpec {
     /// RMS, independent from sample to sample.
     pub random_ui: f64,
     /// Zero to peak.
     pub sinusoidal_ui: f64,
+    /// The frequency of the sinusoidal jitter.
     pub frequency_mhz: f64,
 }
 
@@ -198,22 +216,41 @@ impl Default for JitterSpec {
     }
 }
 
-/// The first fault in `channel`, if it has one.
+/// The limits of the section's keys.
+pub const LIMITS: &[Limit] = &[
+    Limit::Within("channel.dac.order", 1.0, 12.0),
+    Limit::Within("channel.dac.bandwidth_ghz", 0.0, 1000.0),
+    Limit::Within("channel.receiver.order", 1.0, 12.0),
+    Limit::Within("channel.receiver.bandwidth_ghz", 0.0, 1000.0),
+    Limit::Within("channel.modulator.drive", 0.001, 2.0),
+    Limit::Within("channel.modulator.bias", 0.0, 2.0),
+    Limit::Within("channel.fiber.length_km", 0.0, 1000.0),
+    Limit::Within("channel.fiber.dispersion_ps_nm_km", -300.0, 300.0),
+    Limit::Within("channel.fiber.wavelength_nm", 400.0, 2500.0),
+    Limit::Within("channel.neighbors.count", 0.0, 2.0),
+    Limit::Within("channel.neighbors.spacing_ghz", 0.1, 1000.0),
+    Limit::Within("channel.neighbors.power_db", -60.0, 30.0),
+    Limit::Within("channel.optical_filter.offset_ghz", -1000.0, 1000.0),
+    Limit::Within("channel.optical_filter.isolation_db", 10.0, 100.0),
+    Limit::Within("channel.photodiode.responsivity", 0.01, 2.0),
+    Limit::Within("channel.photodiode.thermal_noise_pa", 0.0, 1e6),
+    Limit::Within("channel.optical_filter.bandwidth_ghz", 0.0, 1000.0),
+    Limit::Within("channel.ac_coupling_mhz", 0.0, 1000.0),
+    Limit::Within("channel.delay", 0.0, 10_000.0),
+    Limit::Within("channel.swing", -4.0, 4.0),
+    Limit::Within("channel.offset", -0.9, 0.9),
+    Limit::Within("channel.clock_offset_ppm", -10_000.0, 10_000.0),
+    Limit::Within("channel.jitter.random_ui", 0.0, 0.5),
+    Limit::Within("channel.jitter.sinusoidal_ui", 0.0, 100.0),
+    Limit::Within("channel.jitter.frequency_mhz", 1e-6, 10_000.0),
+];
+
+/// The first fault in a `channel` that is within its limits.
 pub fn check(channel: &ChannelSpec) -> Checked {
     impulse_response(channel)?;
-    for (section, filter) in [("dac", channel.dac), ("receiver", channel.receiver)] {
-        bandwidth(&format!("channel.{section}.bandwidth_ghz"), filter.bandwidth_ghz)?;
-        within(&format!("channel.{section}.order"), filter.order, 1..=12)?;
-    }
-    optics(channel)?;
-    within("channel.ac_coupling_mhz", channel.ac_coupling_mhz, 0.0..=1000.0)?;
-    within("channel.delay", channel.delay.unwrap_or(0.0), 0.0..=10_000.0)?;
-    within("channel.swing", channel.swing.unwrap_or(1.0), -4.0..=4.0)?;
-    within("channel.offset", channel.offset, -0.9..=0.9)?;
-    within("channel.clock_offset_ppm", channel.clock_offset_ppm, -10_000.0..=10_000.0)?;
-    within("channel.jitter.random_ui", channel.jitter.random_ui, 0.0..=0.5)?;
-    within("channel.jitter.sinusoidal_ui", channel.jitter.sinusoidal_ui, 0.0..=100.0)?;
-    within("channel.jitter.frequency_mhz", channel.jitter.frequency_mhz, 1e-6..=10_000.0)
+    bandwidth("channel.dac.bandwidth_ghz", channel.dac.bandwidth_ghz)?;
+    bandwidth("channel.receiver.bandwidth_ghz", channel.receiver.bandwidth_ghz)?;
+    optics(channel)
 }
 
 fn impulse_response(channel: &ChannelSpec) -> Checked {
@@ -238,19 +275,7 @@ fn impulse_response(channel: &ChannelSpec) -> Checked {
 fn optics(channel: &ChannelSpec) -> Checked {
     let ChannelSpec { modulator, fiber, neighbors, optical_filter: filter, photodiode, .. } =
         *channel;
-    within("channel.modulator.drive", modulator.drive, 0.001..=2.0)?;
-    within("channel.modulator.bias", modulator.bias, 0.0..=2.0)?;
-    within("channel.fiber.length_km", fiber.length_km, 0.0..=1000.0)?;
-    within("channel.fiber.dispersion_ps_nm_km", fiber.dispersion_ps_nm_km, -300.0..=300.0)?;
-    within("channel.fiber.wavelength_nm", fiber.wavelength_nm, 400.0..=2500.0)?;
-    within("channel.neighbors.count", neighbors.count, 0..=2)?;
-    within("channel.neighbors.spacing_ghz", neighbors.spacing_ghz, 0.1..=1000.0)?;
-    within("channel.neighbors.power_db", neighbors.power_db, -60.0..=30.0)?;
     bandwidth("channel.optical_filter.bandwidth_ghz", filter.bandwidth_ghz)?;
-    within("channel.optical_filter.offset_ghz", filter.offset_ghz, -1000.0..=1000.0)?;
-    within("channel.optical_filter.isolation_db", filter.isolation_db, 10.0..=100.0)?;
-    within("channel.photodiode.responsivity", photodiode.responsivity, 0.01..=2.0)?;
-    within("channel.photodiode.thermal_noise_pa", photodiode.thermal_noise_pa, 0.0..=1e6)?;
 
     let unset = ChannelSpec::default();
     let changed = [

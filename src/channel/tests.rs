@@ -4,7 +4,9 @@ use std::f64::consts::{PI, TAU};
 
 use rustfft::num_complex::Complex64;
 
-use super::{ChannelSpec, *};
+use super::*;
+use crate::contract::Link;
+use crate::design::Load;
 use crate::links::pam::PamDesign;
 use crate::links::pam::line::TestSignal;
 
@@ -23,7 +25,7 @@ fn design(keys: &str) -> crate::error::Result<PamDesign> {
 }
 
 fn channel(keys: &str, strength: Strength, seed: u64) -> Channel {
-    design(keys).unwrap().link().channel(strength, seed).unwrap()
+    design(keys).unwrap().line().channel(strength, seed).unwrap()
 }
 
 fn through(keys: &str, strength: Strength, sent: &[f64]) -> Vec<f64> {
@@ -33,7 +35,7 @@ fn through(keys: &str, strength: Strength, sent: &[f64]) -> Vec<f64> {
 }
 
 fn pattern(keys: &str, strength: Strength, count: usize) -> Vec<f64> {
-    let mut link = TestSignal::new(&design(keys).unwrap().link(), strength, 1).unwrap();
+    let mut link = TestSignal::new(&design(keys).unwrap().line(), strength, 1).unwrap();
     let mut samples = Vec::new();
     while samples.len() < count + 2000 {
         samples.extend_from_slice(link.next_block());
@@ -269,7 +271,7 @@ fn the_output_depends_on_the_seed_but_not_on_how_the_input_is_cut() {
 
 #[test]
 fn codes_round_to_even_and_clip() {
-    let sample = design("").unwrap().link().adc.sample;
+    let sample = design("").unwrap().line().adc.sample;
     let samples: Vec<f64> = (-2200..2200).map(|quarter| f64::from(quarter) / 2048.0).collect();
     let mut codes = Vec::new();
     quantize(sample, &samples, &mut codes);
@@ -288,7 +290,7 @@ fn what_cannot_be_simulated_is_refused_by_name() {
         (".modulator.kind=direct .neighbors.count=1 clock_mhz=1", "channel.neighbors.spacing_ghz"),
     ];
     for (keys, expected) in cases {
-        let made = design(keys).and_then(|it| it.link().channel(Strength::PowerDbm(0.0), 1));
+        let made = design(keys).and_then(|it| it.line().channel(Strength::PowerDbm(0.0), 1));
         let error = made.err().expect(keys).to_string();
         assert!(error.contains(expected), "{keys}: {error}");
     }
@@ -297,20 +299,8 @@ fn what_cannot_be_simulated_is_refused_by_name() {
 #[test]
 fn the_channel_changes_nothing_that_is_generated() {
     let [plain, linked] = [".delay=auto", EVERYTHING].map(|keys| design(keys).unwrap());
-    assert!(plain.link().is_default() && !linked.link().is_default());
+    assert!(plain.line().is_default() && !linked.line().is_default());
     assert_eq!(plain.regenerate_command(), linked.regenerate_command());
     let [plain, linked] = [plain, linked].map(|it| serde_json::to_value(it.spec()).unwrap());
     assert_eq!(plain, linked);
-}
-
-#[test]
-fn the_manual_lists_every_key() {
-    let manual = include_str!("../../docs/link.md");
-    let listed = |key: &str| assert!(manual.contains(&format!("| `{key}` |")), "{key}");
-    for (key, value) in serde_json::to_value(ChannelSpec::default()).unwrap().as_object().unwrap() {
-        match value.as_object() {
-            Some(section) => section.keys().for_each(|inner| listed(&format!("{key}.{inner}"))),
-            None => listed(key),
-        }
-    }
 }

@@ -21,7 +21,8 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let design = arguments.design.load()?;
-    let (manifest, written) = generate::write(&design, &arguments.output, arguments.force)?;
+    let generate::Generated { manifest, other_tops, kept, lacks_pin_map } =
+        generate::write(&design, &arguments.output, arguments.force)?;
     let counter =
         manifest.counter_latency_cycles.map(|cycles| format!(", {cycles} to the error counter"));
     let counter = counter.unwrap_or_default();
@@ -36,12 +37,11 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         manifest.latency_cycles,
         manifest.latency_ns,
     );
-    if let Some(trellis) = &manifest.trellis {
-        text += &format!("also {} and {}\n", trellis.shaper.top, trellis.syndrome_former.top);
+    if !other_tops.is_empty() {
+        text += &format!("also {}\n", other_tops.join(" and "));
     }
-    let kept = written.kept.iter().filter(|path| *path != project::BLANK_MAP);
-    text.extend(kept.map(|path| format!("kept {path}: no longer generated, but edited\n")));
-    if project::lacks_pin_map(&design) {
+    text.extend(kept.iter().map(|path| format!("kept {path}: no longer generated, but edited\n")));
+    if lacks_pin_map {
         let is_edited = project::is_blank_edited(&arguments.output);
         text += &format!(
             "no pin map, so the Vivado build will stop before placement: {} \

@@ -4,16 +4,17 @@ mod ber;
 mod board;
 mod cosim;
 mod decode;
-mod dmt;
 mod generate;
 mod inspect;
 mod merge;
 mod preflight;
+mod schema;
 #[cfg(unix)]
 mod signals;
 mod study;
 mod synth;
 mod tx;
+mod values;
 
 use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
@@ -24,7 +25,7 @@ use miette::{GraphicalReportHandler, GraphicalTheme};
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::design::Design;
+use crate::design::{Design, Draft};
 use crate::error::{Error, ErrorKind, Result};
 use crate::report::{self, Report};
 use crate::warning::Warning;
@@ -60,6 +61,8 @@ enum Command {
     Decode(decode::Arguments),
     /// Estimate area and speed with Yosys, and with --route a routed clock
     Synth(synth::Arguments),
+    /// Print the design file's JSON Schema, for an editor to complete and check keys
+    Schema(schema::Arguments),
     /// Talk to a programmed board
     #[command(subcommand)]
     Board(board::Arguments),
@@ -79,7 +82,7 @@ struct DesignArguments {
 
 impl DesignArguments {
     fn load(&self) -> Result<Design> {
-        Design::load(&self.design, &self.overrides.iter().map(String::as_str).collect::<Vec<_>>())
+        Design::of(Draft::load(&self.design, &self.overrides)?)
     }
 }
 
@@ -157,6 +160,7 @@ fn run() -> ExitCode {
         Command::Inspect(arguments) => inspect::run(arguments),
         Command::Decode(arguments) => decode::run(arguments),
         Command::Synth(arguments) => synth::run(arguments),
+        Command::Schema(arguments) => schema::run(arguments),
         Command::Board(arguments) => board::run(arguments, cli.json),
         Command::Study(arguments) => study::run(arguments),
     });

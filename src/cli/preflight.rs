@@ -41,7 +41,11 @@ pub fn check(command: &Command, given: &ArgMatches) -> Result<()> {
             (format!("study {name}"), name, &[])
         }
         // These open their output first, take no time, or have none.
-        Command::Generate(_) | Command::Tx(_) | Command::Inspect(_) | Command::Board(_) => {
+        Command::Generate(_)
+        | Command::Tx(_)
+        | Command::Inspect(_)
+        | Command::Schema(_)
+        | Command::Board(_) => {
             return Ok(());
         }
     };

@@ -4,13 +4,23 @@ use std::time::Duration;
 
 use indicatif::ProgressBar;
 
+use super::values::choice;
 use super::{DesignArguments, Outcome, ReportArguments};
-use crate::error::Result;
-use crate::flow::soundness;
-use crate::flow::synth::{self, Estimate, Options, Part};
+use crate::contract::{RECEIVER, TRANSMITTER};
+use crate::error::{Error, Result};
+use crate::flow::synth::{self, Estimate, Options};
 use crate::report::{Report, Table};
 use crate::tools::synthesis::Area;
 use crate::tools::synthesis::xilinx::Mapping;
+
+const MAPPINGS: &[(Mapping, &str, &str)] = &[
+    (Mapping::Flat, "flat", "Flatten first, and optimise across modules"),
+    (
+        Mapping::Modules,
+        "modules",
+        "Map each module once, however often it is used: much faster for large designs",
+    ),
+];
 
 #[derive(Debug, clap::Args)]
 #[command(mut_arg("output", |output| output.help("Keep the report, the netlist and the logs in this folder")))]
@@ -30,7 +40,7 @@ pub struct Arguments {
     #[arg(long, group = "part")]
     syndrome_former: bool,
     /// How to treat the hierarchy [default: flat, or modules for a large design]
-    #[arg(long, value_enum)]
+    #[arg(long, value_parser = choice(MAPPINGS))]
     mapping: Option<Mapping>,
     #[command(flatten)]
     report: ReportArguments,
@@ -38,19 +48,23 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let &Arguments { route, mapping, .. } = arguments;
-    let part = match arguments {
-        Arguments { transmitter: true, .. } => Part::Transmitter,
-        Arguments { trellis_shaper: true, .. } => Part::TrellisShaper,
-        Arguments { syndrome_former: true, .. } => Part::SyndromeFormer,
-        _ => Part::Receiver,
+    let top = match arguments {
+        Arguments { transmitter: true, .. } => TRANSMITTER,
+        Arguments { trellis_shaper: true, .. } => "trellis_shaper",
+        Arguments { syndrome_former: true, .. } => "syndrome_former",
+        _ => RECEIVER,
     };
     let design = arguments.design.load()?;
+    if !design.link().tops().iter().any(|it| it.role == top) {
+        let fix = "set dmt.trellis_window in a DMT design, or use the dmt-trellis preset";
+        return Err(Error::input("the design has no trellis shaping", fix));
+    }
     let keeps_files = arguments.report.output.is_some();
     let spinner = ProgressBar::new_spinner().with_message("mapping, which can take minutes");
     spinner.enable_steady_tick(Duration::from_millis(200));
-    let estimate = synth::run(&design, Options { part, mapping, route, keeps_files });
+    let estimate = synth::run(&design, Options { top, mapping, route, keeps_files });
     spinner.finish_and_clear();
-    arguments.report.deliver(document(estimate?).warn(soundness::warnings(&design)), "synth")
+    arguments.report.deliver(document(estimate?).warn(design.warnings()), "synth")
 }
 
 fn document(estimate: Estimate) -> Report {

@@ -1,160 +1,116 @@
-//! Loading: a file, its overrides and the defaults become a struct that remembers its origins.
+//! A design file and its overrides, read as far as it takes to know the link and which keys are its.
 
+use std::io::ErrorKind;
 use std::path::Path;
 
-use serde::Serialize;
-use serde::de::DeserializeOwned;
-
-use super::{check, presets};
+use super::presets;
+use crate::contract::Kind;
+use crate::contract::spec::VERSION;
 use crate::error::{Error, Result};
-use crate::files::text;
 use crate::keys::node::Node;
-use crate::keys::overrides::Override;
-use crate::keys::reader::Reader;
-use crate::keys::screen::{self, MAX_BYTES, TOO_MUCH};
-use crate::keys::source::Source;
-use crate::keys::{Invalid, suggest, yaml};
-use crate::links::pam::keys::Spec;
+use crate::keys::{Checked, Invalid, MAX_BYTES, Origins, Reader, number, suggest};
+use crate::links::KINDS;
 
-/// Values that have been read, and where each came from.
+/// A design whose link is known, and whose keys have yet to be checked.
 #[derive(Clone, Debug)]
-pub struct Draft<T = Spec> {
-    /// The values, with defaults filled in.
-    pub spec: T,
-    origins: Origins,
-}
-
-impl<T> Draft<T> {
-    /// An error that names the key and points at the line or `--set` argument that gave it.
-    pub fn locate(&self, invalid: Invalid) -> Error {
-        self.origins.locate(&invalid, invalid.fix())
-    }
+pub struct Draft {
+    pub kind: &'static dyn Kind,
+    pub origins: Origins,
+    /// The link's own keys.
+    pub tree: Node,
 }
 
 impl Draft {
-    /// Makes a path in the design `file` relative to its folder. One from `--set` stays as it is.
-    fn found_at(mut self, file: &Path) -> Self {
-        let Spec { board, dmt, .. } = &mut self.spec;
-        for (key, path) in [
-            (["board", "pin_map"], &mut board.pin_map),
-            (["dmt", "profile_file"], &mut dmt.profile_file),
-        ] {
-            let is_set =
-                self.origins.overrides.iter().any(|set| set.tree.holds(&key.map(String::from)));
-            if !is_set && !path.as_os_str().is_empty() {
-                *path = file.with_file_name("").join(&path);
+    /// Reads a preset or a design file. A preset wins over a file of the same name.
+    pub fn load(design: impl AsRef<Path>, overrides: &[impl AsRef<str>]) -> Result<Self> {
+        let path = design.as_ref();
+        let name = path.display().to_string();
+        if let Some(preset) = presets::text(&name) {
+            return Self::parse(&name, preset, overrides);
+        }
+        match crate::files::read_start(path, MAX_BYTES + 1) {
+            Ok(bytes) => Self::of_file(Origins::of_file(path, &bytes)?, overrides),
+            Err(error) if error.kind() == ErrorKind::NotFound => Err(presets::not_found(path)),
+            Err(error) => Err(Error::io("read", path, &error)),
+        }
+    }
+
+    /// Reads the text of a design file. Errors call it `name`.
+    pub fn parse(name: &str, text: &str, overrides: &[impl AsRef<str>]) -> Result<Self> {
+        Self::of_file(Origins::parse(name, text)?, overrides)
+    }
+
+    fn of_file(file: Origins, overrides: &[impl AsRef<str>]) -> Result<Self> {
+        let cause = match file.tree() {
+            tree if tree.get("version").is_some() => return Self::of(file.with(overrides)?),
+            Node::Section(_) => "the key `version` is missing".to_owned(),
+            Node::Null(_) => "the design is empty".to_owned(),
+            tree => format!("expected `key: value` lines, found {tree}"),
+        };
+        let fix = format!("begin the file with the line `version: {VERSION}`");
+        Err(Error::input(format!("{}: {cause}", file.name()), fix))
+    }
+
+    pub(super) fn of(origins: Origins) -> Result<Self> {
+        let tree = origins.tree();
+        // First, because a newer file's keys would otherwise be reported as unknown.
+        let kind = check_version(&tree).and_then(|()| kind(&tree));
+        let kind = kind.map_err(|invalid| origins.locate(invalid))?;
+        let (defaults, mut own) = (kind.defaults(), Vec::new());
+        for entry in tree.entries().iter().filter(|(key, _)| key != "version" && key != "core") {
+            match defaults.get(&entry.0) {
+                Some(_) => own.push(entry.clone()),
+                None => check_foreign(kind, &origins, entry)?,
             }
         }
-        self
+        Ok(Self { kind, origins, tree: Node::Section(own) })
     }
 }
 
-/// Reads and checks a preset or a design file. A preset wins over a file of the same name.
-pub fn load(design: impl AsRef<Path>, overrides: &[String]) -> Result<Draft> {
-    let path = design.as_ref();
-    let name = path.display().to_string();
-    if let Some(preset) = presets::text(&name) {
-        return parse(&name, preset, overrides);
-    }
-    match crate::files::read_start(path, MAX_BYTES + 1) {
-        Ok(bytes) if bytes.len() > MAX_BYTES => Err(too_large(&name)),
-        Ok(bytes) => Ok(parse(&name, &text::decode(&bytes), overrides)?.found_at(path)),
-        Err(error) if error.kind() == std::io::ErrorKind::NotFound => Err(presets::not_found(path)),
-        Err(error) => Err(Error::io("read", path, &error)),
-    }
-}
-
-/// Reads and checks the text of a design file. Errors call it `name`.
-pub fn parse(name: &str, text: &str, overrides: &[String]) -> Result<Draft> {
-    if text.len() > MAX_BYTES {
-        return Err(too_large(name));
-    }
-    let source = Source { name: name.to_owned(), text: screen::tidy(text) };
-    let tree = yaml::parse(&source)?;
-    require_version(&source, &tree)?;
-    let origins = Origins::new(Some((source, tree)), overrides)?;
-    let tree = origins.merged();
-    // First, because a newer file's keys would otherwise be reported as unknown.
-    check::version(&tree).map_err(|invalid| origins.locate(&invalid, invalid.fix()))?;
-    let draft = origins.read(&tree)?;
-    check::spec(&draft.spec).map_err(|invalid| draft.locate(invalid))?;
-    Ok(draft)
-}
-
-/// The default of `T` with `--set` arguments laid over it. The caller checks the ranges.
-///
-/// `T` is made of numbers, text, booleans, plain enums, lists, options and structs. A struct
-/// inside an option or a list needs `#[serde(default)]` for its keys to be optional.
-pub fn settings<T: Serialize + DeserializeOwned + Default>(
-    overrides: &[String],
-) -> Result<Draft<T>> {
-    let origins = Origins::new(None, overrides)?;
-    let tree = origins.merged();
-    origins.read(&tree)
-}
-
-fn too_large(name: &str) -> Error {
-    Error::input(format!("{name}: larger than 1 MiB, the limit for a design file"), TOO_MUCH)
-}
-
-fn require_version(source: &Source, tree: &Node) -> Result<()> {
-    let cause = match tree {
-        Node::Section(_) if tree.get("version").is_some() => return Ok(()),
-        Node::Section(_) => "the key `version` is missing".to_owned(),
-        Node::Null(_) => "the design is empty".to_owned(),
-        _ => format!("expected `key: value` lines, found {tree}"),
+/// Checks the format version, before any other key is read.
+fn check_version(tree: &Node) -> Checked {
+    let Some(given) = tree.get("version") else { return Ok(()) };
+    let (problem, fix) = match given.text().and_then(number::whole) {
+        Some(version) if version == i128::from(VERSION) => return Ok(()),
+        Some(version) if version > i128::from(VERSION) => (
+            format!("{given} is newer than this deeplane, which reads version {VERSION}"),
+            "install a newer deeplane".to_owned(),
+        ),
+        _ => (format!("expected {VERSION}, found {given}"), format!("write `version: {VERSION}`")),
     };
-    Err(source.error(&cause, &format!("begin the file with the line `version: {}`", Spec::VERSION)))
+    Err(Invalid::new("version", problem, fix))
 }
 
-/// Everything that the user wrote.
-#[derive(Clone, Debug)]
-struct Origins {
-    file: Option<(Source, Node)>,
-    overrides: Vec<Override>,
+fn kind(tree: &Node) -> Result<&'static dyn Kind, Invalid> {
+    let Some(core) = tree.get("core") else {
+        return Ok(*KINDS.iter().find(|kind| kind.is_default()).expect("one link is the default"));
+    };
+    let cores: Vec<_> = KINDS.iter().map(|kind| kind.core()).collect();
+    Ok(KINDS[Reader::new(core, None).choice(&cores).map_err(|invalid| invalid.under("core"))?])
 }
 
-impl Origins {
-    fn new(file: Option<(Source, Node)>, overrides: &[String]) -> Result<Self> {
-        let overrides = overrides.iter().map(|text| Override::parse(text));
-        Ok(Self { file, overrides: overrides.collect::<Result<_>>()? })
-    }
-
-    fn merged(&self) -> Node {
-        let mut tree = self.file.as_ref().map_or(Node::Section(Vec::new()), |file| file.1.clone());
-        for set in &self.overrides {
-            tree.set(&[], set.tree.clone());
+/// A key that `kind` lacks may stand only if it is another link's and at its default, as in a copy
+/// of the default preset. Any other value would have no effect.
+fn check_foreign(kind: &dyn Kind, origins: &Origins, entry: &(String, Node)) -> Result<()> {
+    let key = &entry.0;
+    let invalid = match KINDS.iter().find(|other| other.defaults().get(key).is_some()) {
+        Some(other) if other.is_unchanged(origins, &Node::Section(vec![entry.clone()]))? => {
+            return Ok(());
         }
-        tree
-    }
-
-    fn read<T: Serialize + DeserializeOwned + Default>(self, tree: &Node) -> Result<Draft<T>> {
-        let defaults = serde_json::to_value(T::default()).expect("settings are plain data").into();
-        match T::deserialize(Reader::new(tree, Some(&defaults))) {
-            Ok(spec) => Ok(Draft { spec, origins: self }),
-            Err(invalid) => {
-                let fix = match invalid.siblings() {
-                    Some(keys) => suggest::for_key(invalid.path(), keys, &defaults.dotted_keys()),
-                    None => invalid.fix().to_owned(),
-                };
-                Err(self.locate(&invalid, &fix))
-            }
+        Some(_) => Invalid::here(
+            format!("this does not apply to `core: {}`", kind.core()),
+            "remove it, or change `core`",
+        ),
+        None => {
+            let own = Node::from(kind.defaults());
+            let siblings: Vec<&str> = own.entries().iter().map(|(key, _)| key.as_str()).collect();
+            let all: Vec<_> =
+                KINDS.iter().flat_map(|it| Node::from(it.defaults()).dotted_keys()).collect();
+            Invalid::here(
+                "unknown key",
+                suggest::for_key(std::slice::from_ref(key), &siblings, &all),
+            )
         }
-    }
-
-    fn locate(&self, invalid: &Invalid, fix: &str) -> Error {
-        let (path, cause) = (invalid.path(), invalid.to_string());
-        if let Some(set) = self.overrides.iter().rev().find(|set| set.tree.holds(path)) {
-            return set.error(&cause, fix);
-        }
-        match &self.file {
-            Some((source, tree)) if tree.holds(path) => {
-                match yaml::find(&source.text, tree, path) {
-                    Some(start) => source.error_at(source.rest_of_line(start), &cause, fix),
-                    None => source.error(&cause, fix),
-                }
-            }
-            _ => Error::input(format!("{cause} (this key is at its default)"), fix),
-        }
-    }
+    };
+    Err(origins.locate(invalid.under(key)))
 }

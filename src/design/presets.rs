@@ -4,27 +4,20 @@ use std::path::Path;
 
 use crate::error::Error;
 use crate::keys::suggest;
+use crate::links::KINDS;
 
-const PRESETS: &[(&str, &str)] = &[
-    ("vc707", include_str!("../../designs/vc707.yaml")),
-    ("vc707-fmc126", include_str!("../../designs/vc707-fmc126.yaml")),
-    ("owc-20g", include_str!("../../designs/owc-20g.yaml")),
-    ("pam4-100g", include_str!("../../designs/pam4-100g.yaml")),
-    ("offline", include_str!("../../designs/offline.yaml")),
-    ("dmt-bjorck", include_str!("../../designs/dmt-bjorck.yaml")),
-    ("dmt-entropy", include_str!("../../designs/dmt-entropy.yaml")),
-    ("dmt-trellis", include_str!("../../designs/dmt-trellis.yaml")),
-    ("feedback", include_str!("../../designs/feedback.yaml")),
-];
+fn presets() -> impl Iterator<Item = (&'static str, &'static str)> {
+    KINDS.iter().flat_map(|kind| kind.presets()).copied()
+}
 
 /// The name of every preset.
 pub fn preset_names() -> impl Iterator<Item = &'static str> {
-    PRESETS.iter().map(|&(name, _)| name)
+    presets().map(|(name, _)| name)
 }
 
 /// The design file of the preset called `name`.
 pub fn text(name: &str) -> Option<&'static str> {
-    PRESETS.iter().find(|&&(preset, _)| preset == name).map(|&(_, text)| text)
+    presets().find(|&(preset, _)| preset == name).map(|(_, text)| text)
 }
 
 /// The error for an argument that is neither a preset nor a file.

@@ -4,14 +4,28 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use serde::{Deserialize, Serialize};
 
-use super::*;
+use super::{Design, presets};
+use crate::contract::Spec;
 use crate::error::{ErrorKind, Result};
-use crate::keys::{Auto, Invalid, node};
-use crate::links::pam::keys::Spec;
+use crate::keys::{Auto, Invalid, settings};
+use crate::links::pam::keys::PamSpec;
 use crate::numeric::Ratio;
+use crate::testing::render;
 
-fn strings(texts: &[&str]) -> Vec<String> {
-    texts.iter().map(|&text| text.to_owned()).collect()
+/// PAM keys within their limits, which may yet prove impossible to plan.
+type Draft = crate::keys::Draft<PamSpec>;
+
+fn checked(draft: super::Draft) -> Result<Draft> {
+    let draft = draft.origins.read(&draft.tree, &PamSpec::default())?;
+    draft.spec.check().map_err(|invalid| draft.locate(invalid)).map(|()| draft)
+}
+
+fn parse(name: &str, text: &str, overrides: &[String]) -> Result<Draft> {
+    super::Draft::parse(name, text, overrides).and_then(checked)
+}
+
+fn load(design: impl AsRef<std::path::Path>, overrides: &[&str]) -> Result<Draft> {
+    super::Draft::load(design, overrides).and_then(checked)
 }
 
 fn file(body: &str) -> Result<Draft> {
@@ -19,7 +33,7 @@ fn file(body: &str) -> Result<Draft> {
 }
 
 fn set(overrides: &[&str]) -> Result<Draft> {
-    load("vc707", &strings(overrides))
+    load("vc707", overrides)
 }
 
 fn cause<T: std::fmt::Debug>(result: Result<T>) -> String {
@@ -35,19 +49,19 @@ fn gallery<T: std::fmt::Debug>(results: impl IntoIterator<Item = Result<T>>) -> 
 
 #[test]
 fn the_vc707_preset_is_the_default() {
-    assert_eq!(set(&[]).unwrap().spec, Spec::default());
-    assert_eq!(file("adc:\nframe: {}\nshaper: ~\n---\n").unwrap().spec, Spec::default());
+    assert_eq!(set(&[]).unwrap().spec, PamSpec::default());
+    assert_eq!(file("adc:\nframe: {}\nshaper: ~\n---\n").unwrap().spec, PamSpec::default());
 }
 
 #[test]
-fn the_manual_lists_every_key() {
-    let manual = include_str!("../../docs/design-file.md");
-    let keys = node::Node::from(serde_json::to_value(Spec::default()).unwrap()).dotted_keys();
-    assert!(keys.contains(&"equalizer.step".to_owned()));
-    for key in keys {
-        let listed = ['`', '.'].iter().any(|end| manual.contains(&format!("| `{key}{end}")));
-        assert!(listed, "docs/design-file.md lacks {key}");
+fn another_link_s_keys_may_stand_only_at_their_defaults() {
+    for core in ["dmt", "feedback"] {
+        let design = Design::load("vc707", &[&format!("core={core}")]).unwrap();
+        assert!(design.keys().get("equalizer").is_none() && design.keys().get(core).is_some());
+        let refused = cause(design.with(&["equalizer.taps=5"]));
+        assert_eq!(refused, format!("equalizer: this does not apply to `core: {core}`"));
     }
+    assert!(cause(file("dmt: {fft: x}")).starts_with("dmt.fft: expected a whole number"));
 }
 
 #[test]
@@ -60,10 +74,10 @@ fn json_loads_back() {
         "lanes=10",
     ];
     let spec = set(&changes).unwrap().spec;
-    let json = serde_json::to_string(&spec).unwrap();
+    let json = spec.to_json().to_string();
     assert!(json.contains(r#""samples_per_symbol":4}"#) && json.contains(r#""11/10""#));
     assert_eq!(parse("manifest", &json, &[]).unwrap().spec, spec);
-    assert_eq!(serde_json::from_str::<Spec>(&json).unwrap(), spec);
+    assert_eq!(serde_json::from_str::<PamSpec>(&json).unwrap(), spec);
 }
 
 #[test]
@@ -240,7 +254,7 @@ fn any_struct_takes_settings() {
         band: [u32; 2],
         snr_db: Option<f64>,
     }
-    let study = |overrides: &[&str]| settings::<Study>(&strings(overrides)).map(|draft| draft.spec);
+    let study = |overrides: &[&str]| settings::<Study>(overrides).map(|draft| draft.spec);
     let given = study(&["plot=true", "channel.echoes=[1, -2e-1]", "channel.snr_db=-3"]).unwrap();
     let channel = Channel { echoes: vec![1.0, -0.2], band: [0, 0], snr_db: Some(-3.0) };
     assert_eq!(given, Study { seed: 0, plot: true, channel });
@@ -274,7 +288,7 @@ proptest! {
         }
         match parse("link.yaml", &String::from_iter(text), &overrides) {
             Ok(draft) => {
-                let json = serde_json::to_string(&draft.spec).unwrap();
+                let json = draft.spec.to_json().to_string();
                 prop_assert_eq!(parse("json", &json, &[]).unwrap().spec, draft.spec);
             }
             Err(error) => {

@@ -18,7 +18,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-pub use folder::{Written, check_folder, write_folder};
+pub use folder::{check_folder, write_folder};
 pub use output::{OutputFile, is_stdout};
 
 /// What the names of staged files begin with.

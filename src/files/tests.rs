@@ -7,6 +7,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
+use super::folder::Written;
 use super::transaction::{self, Change};
 use super::*;
 use crate::error::Result;

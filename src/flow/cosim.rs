@@ -1,169 +1,150 @@
-//! Co-simulation: the Verilog against the golden model, on every output and every clock.
+//! The Verilog against the golden model, on every output and every clock: see [`Design::cosim`].
 
 use std::io::Write;
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
 
-use serde::Serialize;
+pub use crate::contract::cosim::Outcome;
 
-use crate::design::{Design, Plan};
+use super::generate::RTL_FOLDER;
+use crate::contract::cosim::Setup;
+use crate::design::Design;
 use crate::error::{Error, Result};
-use crate::links::{dmt, pam, sk};
-use crate::tools::{Build, Mismatch, Simulation, Simulator, Vectors};
+use crate::files::{OutputFile, text};
+use crate::report::{Report, Table};
+use crate::tools::{self, Build, Simulator};
 use crate::verilog::Rtl;
 
-/// The stimulus is held in memory, so its ADC samples are limited.
-pub const MOST_SAMPLES: usize = 1 << 27;
+pub(crate) const SNR_DB: RangeInclusive<f64> = -20.0..=200.0;
 
-/// What a co-simulation found.
-#[derive(Clone, Debug, Serialize)]
-pub struct Report {
-    pub simulator: Simulator,
-    /// Cached if neither core had to be compiled.
-    pub build: Build,
-    pub cycles: usize,
-    pub mismatches: u64,
-    pub first_mismatch: Option<FirstMismatch>,
-    /// The clocks of the transmitter's simulation. Its mismatches count in `mismatches`.
-    pub transmitter_cycles: usize,
-    /// Counted in the simulation; nothing if the Verilog did not deliver the probe.
-    pub latency_cycles: Option<u32>,
-    pub counter_latency_cycles: Option<u32>,
-    /// From the transmitter's taking a word to the receiver's giving it, for a feedback link.
-    pub link_latency_cycles: Option<u32>,
-    /// The clocks that a trellis shaper took for a symbol.
-    pub shaper_symbol_cycles: Option<u32>,
-    /// The Verilog's own counters after the noisy frames.
-    pub frames: u64,
-    pub bits: u64,
-    pub bit_errors: u64,
-    /// The ADC codes of those frames.
-    #[serde(skip)]
-    pub codes: Vec<i64>,
-}
-
-/// Where the Verilog first leaves the model.
-#[derive(Clone, Debug, Serialize)]
-pub struct FirstMismatch {
-    module: String,
-    #[serde(flatten)]
-    mismatch: Mismatch,
-}
-
-impl FirstMismatch {
-    pub fn of(rtl: &Rtl, first: Option<Mismatch>) -> Option<Self> {
-        first.map(|mismatch| Self { module: rtl.top.clone(), mismatch })
-    }
-}
-
-impl Report {
-    /// Fails unless the Verilog equals the model, delivers data, and has the latency that `design` states.
-    pub fn verdict(&self, design: &Design) -> Result<()> {
-        if let Some(FirstMismatch { module, mismatch }) = &self.first_mismatch {
-            return Err(Error::check(
-                format!("{} mismatches; the first in {module} at {mismatch}", self.mismatches),
-                "pass --trace FILE and look at the waveform before that clock",
-            ));
-        }
-        if self.bits == 0 {
-            return Err(Error::check(
-                "the receiver equals its model, but delivered nothing of the noisy frames",
-                "change the key that a warning names; with none, raise --snr or ease the channel",
-            ));
-        }
-        if self.latency_cycles.is_none() {
-            return Err(Error::check(
-                "the receiver did not deliver a noise-free frame, so its latency was not counted",
-                "give the design more ADC bits, precision or training, or a smaller step",
-            ));
-        }
-        let (slack, of_link) = match design.plan() {
-            // A timing loop may settle on a phase that saves a clock, and a block on a slot that does.
-            Plan::Pam(pam) => {
-                let receiver = pam.receiver();
-                (receiver.tracking.map_or(0, |_| 1 + u32::from(receiver.frame.fec.is_some())), None)
-            }
-            Plan::Dmt(_) => (0, None),
-            Plan::Feedback(link) => (0, Some(link.link_latency())),
-        };
-        for (what, counted, stated) in [
-            ("to the bits", self.latency_cycles, Some(design.latency_cycles())),
-            ("to the counter", self.counter_latency_cycles, design.counter_latency_cycles()),
-            ("of the link", self.link_latency_cycles, of_link),
-        ] {
-            let (counted, stated) = (counted.unwrap_or(0), stated.unwrap_or(0));
-            if counted > stated || counted + slack < stated {
-                return Err(Error::check(
-                    format!("the latency {what} was counted as {counted} clocks, not {stated}"),
-                    "this is a fault in deeplane; please report it with the design",
-                ));
-            }
-        }
-        Ok(())
-    }
-}
-
-/// The Verilog of both ends of a link.
+/// How to co-simulate. The default sends two noisy frames through Verilator.
 #[derive(Clone, Debug)]
-pub struct Sources {
-    pub transmitter: Rtl,
-    pub receiver: Rtl,
-    /// The shaper and the syndrome former, if the design has them.
-    pub trellis: Option<[Rtl; 2]>,
-}
-
-impl Sources {
-    pub fn of(design: &Design) -> Result<Self> {
-        Ok(Self {
-            transmitter: design.transmitter_rtl()?,
-            receiver: design.receiver_rtl()?,
-            trellis: design.trellis_rtl()?,
-        })
-    }
-
-    /// Compiles the transmitter and the receiver, which may be `traced`.
-    pub fn build(&self, simulator: Simulator, traced: bool) -> Result<([Simulation; 2], Build)> {
-        let (transmitter, receiver) = rayon::join(
-            || Simulation::build(simulator, &self.transmitter, false),
-            || Simulation::build(simulator, &self.receiver, traced),
-        );
-        let both = [transmitter?, receiver?];
-        let is_cached = both.iter().all(|simulation| simulation.origin == Build::Cached);
-        Ok((both, if is_cached { Build::Cached } else { Build::Compiled }))
-    }
-}
-
-/// A top module's inputs, and the outputs that the model expects of them.
-#[derive(Clone, Debug)]
-pub struct Recording {
-    pub inputs: Vectors,
-    pub expected: Vectors,
-}
-
-impl Recording {
-    pub fn new(rtl: &Rtl) -> Self {
-        Self { inputs: Vectors::inputs(rtl), expected: Vectors::outputs(rtl) }
-    }
-
-    pub fn push(&mut self, inputs: &[(&str, &[i64])], expected: &[(&str, &[i64])]) {
-        self.inputs.push(inputs);
-        self.expected.push(expected);
-    }
-}
-
-/// How to co-simulate.
-pub struct Setup<'a> {
+#[non_exhaustive]
+pub struct Options {
+    /// The simulator that runs the Verilog.
     pub simulator: Simulator,
+    /// The noisy frames to send, at least 1.
     pub frames: usize,
-    /// That of the noisy frames, if not the core's usual one.
+    /// Their SNR, from -20 to 200 dB, in place of the link's usual one.
     pub snr_db: Option<f64>,
-    /// Gets the receiver's signals.
-    pub trace: Option<&'a mut dyn Write>,
+    /// A file for a VCD waveform of every signal in the receiver.
+    pub trace: Option<PathBuf>,
+    /// A folder that [`Design::generate`] wrote, whose Verilog is checked, with any edits.
+    pub rtl: Option<PathBuf>,
+    /// Let the trace overwrite a file that deeplane did not write.
+    pub force: bool,
 }
 
-/// Runs the `sources` of both ends of `design` against its models.
-pub fn run(design: &Design, sources: &Sources, setup: Setup) -> Result<Report> {
-    match design.plan() {
-        Plan::Pam(design) => pam::cosim::run(design, sources, setup),
-        Plan::Dmt(modem) => dmt::cosim::run(modem, &design.written().channel, sources, setup),
-        Plan::Feedback(link) => sk::cosim::run(link, sources, setup),
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            simulator: Simulator::Verilator,
+            frames: 2,
+            snr_db: None,
+            trace: None,
+            rtl: None,
+            force: false,
+        }
     }
+}
+
+impl Design {
+    /// Runs the Verilog of every top module against its model, and counts the latency at the ports.
+    ///
+    /// # Errors
+    ///
+    /// If the simulation cannot run. A mismatch is no error here: ask [`Outcome::verdict`].
+    ///
+    /// ```
+    /// use deeplane::{Design, Simulator, cosim};
+    ///
+    /// let design = Design::load("vc707", &["lanes=2", "frame.length=3000", "frame.training=2000"])?;
+    /// let mut options = cosim::Options::default();
+    /// (options.simulator, options.frames) = (Simulator::Icarus, 1);
+    /// let outcome = design.cosim(&options)?;
+    /// outcome.verdict()?;
+    /// assert_eq!(outcome.latency_cycles, Some(design.latency_cycles()));
+    /// # Ok::<(), deeplane::Error>(())
+    /// ```
+    pub fn cosim(&self, options: &Options) -> Result<Outcome> {
+        run(self, options).map(|(outcome, _)| outcome)
+    }
+}
+
+/// What was found, and the same in a few lines.
+pub(crate) fn run(design: &Design, options: &Options) -> Result<(Outcome, String)> {
+    let &Options { simulator, frames, snr_db, force, .. } = options;
+    if frames == 0 || snr_db.is_some_and(|snr| !SNR_DB.contains(&snr)) {
+        let fix = "send 1 frame or more, at an SNR from -20 to 200 dB";
+        return Err(Error::input("the frames or their SNR are out of range", fix));
+    }
+    simulator.check_version()?;
+    let mut rtl = design.rtl()?;
+    if let Some(folder) = &options.rtl {
+        rtl.iter_mut().try_for_each(|top| read_sources(top, folder))?;
+    }
+    let create = |path: &PathBuf| OutputFile::create(path, tools::is_vcd, force);
+    let mut file = options.trace.as_ref().map(create).transpose()?;
+    let trace = file.as_mut().map(|file| file as &mut dyn Write);
+    let found = design.link().cosim(&rtl, Setup { simulator, frames, snr_db, trace })?;
+    file.map(OutputFile::commit).transpose()?;
+    let outcome = Outcome { simulator, stated: design.link().latency(), ..found };
+    let summary = summary(design, &rtl, &outcome);
+    Ok((outcome, summary))
+}
+
+fn read_sources(rtl: &mut Rtl, folder: &Path) -> Result<()> {
+    for file in &mut rtl.files {
+        let path = folder.join(RTL_FOLDER).join(&file.name);
+        file.text =
+            text::decode(&std::fs::read(&path).map_err(|error| Error::io("read", &path, &error))?);
+    }
+    Ok(())
+}
+
+fn summary(design: &Design, rtl: &[Rtl], report: &Outcome) -> String {
+    let latency = |cycles: Option<u32>| match cycles {
+        Some(cycles) => format!("{cycles} clocks ({:.1} ns)", design.nanoseconds(cycles)),
+        None => "not counted".to_owned(),
+    };
+    let Outcome { remarks, simulator, cycles, mismatches, frames, bits, bit_errors, .. } = report;
+    let build = if report.build == Build::Cached { "cached" } else { "compiled" };
+    let further = [
+        (report.counter_latency_cycles, "to the error counter"),
+        (report.link_latency_cycles, "over the link"),
+    ];
+    let further = further.iter().filter(|(cycles, _)| cycles.is_some());
+    let further: String =
+        further.map(|&(cycles, what)| format!(", {} {what}", latency(cycles))).collect();
+    let plural = if *frames == 1 { "" } else { "s" };
+    format!(
+        "{}: {} and {} against the model in {simulator}, {mismatches} mismatches in {cycles} clocks\n  \
+         latency  {} to the bits{further}\n  \
+         payload  {bit_errors} errors in {bits} bits of {frames} frame{plural}\n\
+         {remarks}  build    {build}\n",
+        if report.verdict().is_ok() { "PASS" } else { "FAIL" },
+        rtl[1].top,
+        rtl[0].top,
+        latency(report.latency_cycles),
+    )
+}
+
+/// The files of `cosim -o`.
+pub(crate) fn report(design: &Design, report: &Outcome, summary: &str) -> Report {
+    let mut counts = Table::new(&["clocks", "mismatches", "frames", "bits", "bit errors"]);
+    counts.row(&[
+        &report.cycles,
+        &report.mismatches,
+        &report.frames,
+        &report.bits,
+        &report.bit_errors,
+    ]);
+    let mut document = Report::new("cosim", format!("Co-simulation of {}", design.name()), report);
+    document.text(summary.lines().next().unwrap_or_default()).table("counts", counts);
+    if !report.codes.is_empty() {
+        document
+            .text("The figures below are the model's, on the noisy frames that the Verilog took.");
+        design.link().illustrate(&mut document, &report.codes);
+    }
+    document
 }

@@ -1,7 +1,9 @@
-//! The flows.
+//! The flows: what can be done with a design of any link. None of them names a link.
 
 pub mod ber;
 pub mod cosim;
+pub mod decode;
 pub mod generate;
-pub mod soundness;
+pub mod model;
 pub mod synth;
+pub mod tx;

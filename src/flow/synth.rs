@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use crate::design::{Design, Plan};
+use crate::contract::{Link, Published, RECEIVER};
+use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::registers;
 use crate::tools::synthesis::ecp5::{Routed, Unplaced};
@@ -15,38 +16,18 @@ use crate::verilog::{Rtl, SourceFile};
 /// The VC707's FPGA.
 pub const XC7VX485T: Area = Area { luts: 303_600, flip_flops: 607_200, dsps: 2_800, brams: 2_060 };
 
-/// Vivado's counts for the receiver in chapter 5 of L. Chen's thesis.
-const PUBLISHED: Published = Published {
-    receiver: Area { luts: 26_717, flip_flops: 96_788, dsps: 1_088, brams: 360 },
-    equalizer: Area { luts: 2_186, flip_flops: 10_444, dsps: 64, brams: 1 },
-};
-
 /// The block that holds a module's own cells, which are in none of its instances.
 const TOP: &str = "top";
-
-/// One of a design's top modules.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Part {
-    Receiver,
-    Transmitter,
-    TrellisShaper,
-    SyndromeFormer,
-}
 
 /// What to map, and how.
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
-    pub part: Part,
+    /// The role of the top module.
+    pub top: &'static str,
     /// Chosen by the design's size if not given.
     pub mapping: Option<Mapping>,
     pub route: bool,
     pub keeps_files: bool,
-}
-
-#[derive(Clone, Copy, Debug, Serialize)]
-pub struct Published {
-    pub receiver: Area,
-    pub equalizer: Area,
 }
 
 /// What the tools found.
@@ -66,7 +47,7 @@ pub struct Estimate {
     pub routed: Option<Routed>,
     pub blocks: BTreeMap<String, Area>,
     pub device: Area,
-    /// Only for a PAM receiver.
+    /// Only for a receiver that has a published counterpart.
     pub published: Option<Published>,
     /// The netlist, scripts and logs, by their paths in a report's folder.
     #[serde(skip)]
@@ -75,8 +56,8 @@ pub struct Estimate {
 
 pub fn run(design: &Design, options: Options) -> Result<Estimate> {
     synthesis::check_version()?;
-    let rtl = verilog(design, options.part)?;
-    let clock_mhz = design.spec().clock_mhz;
+    let rtl = verilog(design.link(), options.top)?;
+    let clock_mhz = design.clock_mhz();
     let mapping = options.mapping.unwrap_or_else(|| Mapping::suited_to(&rtl));
     // A design that cannot be routed is refused before either long run starts.
     let unplaced = options.route.then(|| Unplaced::new(&rtl)).transpose()?;
@@ -108,33 +89,22 @@ pub fn run(design: &Design, options: Options) -> Result<Estimate> {
         routed,
         blocks,
         device: XC7VX485T,
-        published: (options.part == Part::Receiver && matches!(design.plan(), Plan::Pam(_)))
-            .then_some(PUBLISHED),
+        published: design.link().published_area().filter(|_| options.top == RECEIVER),
     })
 }
 
-fn verilog(design: &Design, part: Part) -> Result<Rtl> {
-    match part {
-        Part::Receiver => receiver(design),
-        Part::Transmitter => design.transmitter_rtl(),
-        Part::TrellisShaper | Part::SyndromeFormer => {
-            let [shaper, former] = design.trellis_rtl()?.ok_or_else(|| {
-                Error::input(
-                    "the design has no trellis shaping",
-                    "set dmt.trellis_window in a DMT design, or use the dmt-trellis preset",
-                )
-            })?;
-            Ok(if part == Part::TrellisShaper { shaper } else { former })
-        }
-    }
-}
-
-fn receiver(design: &Design) -> Result<Rtl> {
-    let receiver = design.receiver_rtl()?;
-    Ok(match design.plan() {
-        Plan::Pam(design) if design.written().has_registers() => registers::wrap(design, &receiver),
-        _ => receiver,
-    })
+/// The top module with this `role`. A receiver comes inside any register block.
+fn verilog(link: &dyn Link, role: &str) -> Result<Rtl> {
+    let tops = link.tops();
+    let top = tops.iter().find(|top| top.role == role).ok_or_else(|| {
+        Error::input(
+            format!("the design has no {}", role.replace('_', " ")),
+            "map another top module",
+        )
+    })?;
+    let rtl = (top.rtl)()?;
+    let block = (role == RECEIVER).then(|| link.registers(&rtl)).flatten();
+    Ok(block.map(|block| registers::wrap(&block, &rtl)).unwrap_or(rtl))
 }
 
 /// The block that an instance is in. The receiver's blocks stay apart behind the registers too.

@@ -1,5 +1,8 @@
 //! A value that the user sets or leaves to the tool.
 
+use std::borrow::Cow;
+
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::{DeserializeOwned, Error as _};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -54,5 +57,15 @@ impl<'de, T: DeserializeOwned> Deserialize<'de> for Auto<T> {
         T::deserialize(Reader::new(&node, None)).map(Self::Set).map_err(|invalid| {
             D::Error::custom(invalid.problem().replacen("expected ", "expected `auto` or ", 1))
         })
+    }
+}
+
+impl<T: JsonSchema> JsonSchema for Auto<T> {
+    fn schema_name() -> Cow<'static, str> {
+        format!("Auto{}", T::schema_name()).into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        json_schema!({ "anyOf": [{ "const": "auto" }, generator.subschema_for::<T>()] })
     }
 }

@@ -2,44 +2,18 @@
 
 use super::Invalid;
 use super::node::abridge;
+use crate::verilog;
 
 const LONGEST: usize = 48;
 
-/// The reserved words of SystemVerilog, which include those of Verilog.
-const KEYWORDS: &str = "\
-    accept_on alias always always_comb always_ff always_latch and assert assign assume automatic \
-    before begin bind bins binsof bit break buf bufif0 bufif1 byte case casex casez cell chandle \
-    checker class clocking cmos config const constraint context continue cover covergroup \
-    coverpoint cross deassign default defparam design disable dist do edge else end endcase \
-    endchecker endclass endclocking endconfig endfunction endgenerate endgroup endinterface \
-    endmodule endpackage endprimitive endprogram endproperty endsequence endspecify endtable \
-    endtask enum event eventually expect export extends extern final first_match for force \
-    foreach forever fork forkjoin function generate genvar global highz0 highz1 if iff ifnone \
-    ignore_bins illegal_bins implements implies import incdir include initial inout input inside \
-    instance int integer interconnect interface intersect join join_any join_none large let \
-    liblist library local localparam logic longint macromodule matches medium modport module \
-    nand negedge nettype new nexttime nmos nor noshowcancelled not notif0 notif1 null or output \
-    package packed parameter pmos posedge primitive priority program property protected pull0 \
-    pull1 pulldown pullup pulsestyle_ondetect pulsestyle_onevent pure rand randc randcase \
-    randsequence rcmos real realtime ref reg reject_on release repeat restrict return rnmos \
-    rpmos rtran rtranif0 rtranif1 s_always s_eventually s_nexttime s_until s_until_with scalared \
-    sequence shortint shortreal showcancelled signed small soft solve specify specparam static \
-    string strong strong0 strong1 struct super supply0 supply1 sync_accept_on sync_reject_on \
-    table tagged task this throughout time timeprecision timeunit tran tranif0 tranif1 tri tri0 \
-    tri1 triand trior trireg type typedef union unique unique0 unsigned until until_with untyped \
-    use uwire var vectored virtual void wait wait_order wand weak weak0 weak1 while wildcard \
-    wire with within wor xnor xor";
-
 /// Checks that the value of `key` is a plain Verilog identifier.
 pub fn check(key: &str, name: &str) -> Result<(), Invalid> {
-    let well_formed = name.starts_with(|c: char| !c.is_ascii_digit())
-        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-    let (problem, fix) = if !well_formed {
+    let (problem, fix) = if !verilog::is_well_formed(name) {
         let fix = "use the letters A-Z and a-z, digits and `_`, and do not begin with a digit";
         ("is not a Verilog identifier", fix.to_owned())
     } else if name.len() > LONGEST {
         ("is too long", format!("use at most {LONGEST} characters"))
-    } else if KEYWORDS.split(' ').any(|keyword| keyword == name) {
+    } else if verilog::is_keyword(name) {
         ("is a Verilog or SystemVerilog keyword", format!("use another, such as `my_{name}`"))
     } else {
         return Ok(());

@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 use super::node::abridge;
 use crate::error::Error;
 
-/// What is wrong with a key. [`Draft::locate`](crate::design::Draft::locate) turns it into an error.
+/// What is wrong with a key. [`Origins::locate`](super::Origins::locate) turns it into an error.
 #[derive(Debug)]
 pub struct Invalid {
     /// Sections, key and list index, outermost first.
@@ -40,6 +40,10 @@ impl Invalid {
     pub fn under(mut self, key: &str) -> Self {
         self.path.insert(0, key.to_owned());
         self
+    }
+
+    pub(super) fn with_fix(self, fix: String) -> Self {
+        Self { fix, ..self }
     }
 
     pub fn path(&self) -> &[String] {

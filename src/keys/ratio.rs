@@ -1,5 +1,8 @@
 //! How a ratio is spelled: `4`, `11/10` or `1.1`.
 
+use std::borrow::Cow;
+
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -8,7 +11,7 @@ use super::number;
 use crate::numeric::Ratio;
 
 impl Ratio {
-    fn parse(text: &str) -> Option<Self> {
+    pub(super) fn parse(text: &str) -> Option<Self> {
         if let Some((above, below)) = text.split_once('/') {
             let term = |text| usize::try_from(number::whole(text)?).ok();
             return Self::new(term(above)?, term(below)?);
@@ -39,5 +42,15 @@ impl<'de> Deserialize<'de> for Ratio {
                 "expected a positive number or a ratio such as 11/10, found {node}"
             ))
         })
+    }
+}
+
+impl JsonSchema for Ratio {
+    fn schema_name() -> Cow<'static, str> {
+        "Ratio".into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        json_schema!({ "type": ["number", "string"], "pattern": "^ *[0-9]+ */ *[0-9]+ *$" })
     }
 }

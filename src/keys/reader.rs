@@ -41,6 +41,18 @@ impl<'a> Reader<'a> {
         })
     }
 
+    /// Which of `words` the node is, in any letter case.
+    pub fn choice(self, words: &[&str]) -> Result<usize, Invalid> {
+        let text = self.node.text().unwrap_or_default().trim();
+        words.iter().position(|word| word.eq_ignore_ascii_case(text)).ok_or_else(|| {
+            let fix = match suggest::nearest(text, words.iter().copied()) {
+                Some(word) => format!("did you mean `{word}`?"),
+                None => "write one of these words".to_owned(),
+            };
+            self.mismatch(&suggest::either(words), fix)
+        })
+    }
+
     fn truth(self) -> Option<bool> {
         match self.node.text()?.trim().to_ascii_lowercase().as_str() {
             "true" | "yes" | "on" => Some(true),
@@ -175,15 +187,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
         words: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, Invalid> {
-        let text = self.node.text().unwrap_or_default().trim();
-        if let Some(&word) = words.iter().find(|word| word.eq_ignore_ascii_case(text)) {
-            return visitor.visit_enum(word.into_deserializer());
-        }
-        let fix = match suggest::nearest(text, words.iter().copied()) {
-            Some(word) => format!("did you mean `{word}`?"),
-            None => "write one of these words".to_owned(),
-        };
-        Err(self.mismatch(&suggest::either(words), fix))
+        visitor.visit_enum(words[self.choice(words)?].into_deserializer())
     }
 
     serde::forward_to_deserialize_any! {

@@ -39,6 +39,11 @@ pub fn parse(source: &Source) -> Result<Node> {
     Ok(tree)
 }
 
+/// `keys` as the text of a design file.
+pub fn text(keys: &serde_json::Value) -> String {
+    serde_yaml::to_string(keys).expect("keys are plain data")
+}
+
 /// The offset of the key or list item at `path`, in a text that [`parse`] accepted.
 pub fn find(text: &str, tree: &Node, path: &[String]) -> Option<usize> {
     let error = Seek { tree, path }.deserialize(first_document(text)?).err()?;

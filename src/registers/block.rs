@@ -1,12 +1,8 @@
 //! The register block of one design: its constants and its ports.
 
 use super::{Access, Field, Register, map};
-use crate::links::pam::PamDesign;
 use crate::verilog::Direction::{self, Input, Output};
 use crate::verilog::Port;
-
-/// The words that a snapshot keeps before a header, beyond those in the receiver's pipeline.
-const SPARE_LEAD_WORDS: u32 = 32;
 
 /// The registers whose reading has an effect.
 const ACTING_ON_READ: [Register; 4] =
@@ -54,55 +50,14 @@ pub struct Block {
     pub word_bits: usize,
     pub snapshot_words: usize,
     pub snapshot_lead: u32,
-    constants: Vec<(Field, u32)>,
+    /// The fields that the design fixes.
+    pub constants: Vec<(Field, u32)>,
 }
 
 impl Block {
-    pub fn new(design: &PamDesign, receiver_ports: &[Port]) -> Self {
-        let (spec, receiver) = (design.spec(), design.receiver());
-        let (equalizer, adc_bits) = (&receiver.equalizer, receiver.adc().sample.width());
-        let (has_board, is_tracking) = (spec.has_board(), receiver.tracking.is_some());
-        let snapshot_lead = receiver.latency() + SPARE_LEAD_WORDS;
-        let mut constants = vec![
-            (map::id::VALUE, map::MAGIC),
-            (map::version::VALUE, map::MAP_VERSION),
-            (map::features::TRACKING, is_tracking.into()),
-            (map::features::BOARD, has_board.into()),
-            (map::clock_hz::VALUE, (spec.clock_mhz * 1e6).round() as u32),
-            (map::symbols::LANES, receiver.lanes() as u32),
-            (map::symbols::LEVELS, receiver.frame.pam.levels as u32),
-            (map::adc::WORD_SAMPLES, receiver.word_samples() as u32),
-            (map::adc::BITS, adc_bits),
-            (map::equalizer::TAPS, equalizer.taps as u32),
-            (map::equalizer::KERNELS, equalizer.kernels.len() as u32),
-            (map::coefficients::FEEDBACK_TAPS, equalizer.feedback_taps as u32),
-            (map::coefficients::BIAS, equalizer.bias.into()),
-            (map::coefficients::FRACTION_BITS, equalizer.word().frac() as u32),
-            (map::snapshot_depth::VALUE, spec.registers.snapshot_words as u32),
-            (map::snapshot_lead::VALUE, snapshot_lead),
-        ];
-        if !is_tracking {
-            constants.push((map::clock_offset::VALUE, 0));
-        }
-        if !has_board {
-            let registers = [map::BOARD_STATUS, map::ADC_STATUS, map::BOARD_CONTROL];
-            let fields = registers.iter().flat_map(|register| register.fields);
-            constants.extend(fields.chain([&map::command::RESTART_BOARD]).map(|&field| (field, 0)));
-        }
-        Self {
-            regenerate: design.regenerate_command(),
-            receiver: receiver_ports.to_vec(),
-            bus: BUS.map(port),
-            has_board,
-            is_tracking,
-            coefficients: equalizer.adapted(),
-            coefficient_bits: equalizer.word().width() as usize,
-            word_bits: receiver.word_samples() * adc_bits as usize,
-            snapshot_words: spec.registers.snapshot_words,
-            snapshot_lead,
-            constants,
-            name: spec.name,
-        }
+    /// The AXI4-Lite ports.
+    pub fn bus() -> [Port; 17] {
+        BUS.map(port)
     }
 
     /// The value of a field that the design fixes, or 0 for one that it lacks.

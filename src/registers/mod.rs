@@ -9,6 +9,7 @@ mod tests;
 mod verilog;
 
 use askama::Template;
+pub use block::Block;
 pub use description::{Access, Field, Register};
 pub use verilog::wrap;
 

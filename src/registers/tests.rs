@@ -1,12 +1,19 @@
 use std::collections::BTreeSet;
 
-use super::block::Block;
 use super::*;
+use crate::design::Load;
 use crate::links::pam::PamDesign;
+use crate::links::pam::board::registers;
 use crate::links::pam::equalizer::mse_monitor::MseMonitor;
 use crate::links::pam::timing::loop_filter::LoopFilter;
 use crate::tools::checks;
 use crate::tools::formal::{Proof, prove};
+use crate::verilog::Rtl;
+
+fn wrapped(design: &PamDesign) -> Rtl {
+    let receiver = design.receiver_rtl().unwrap();
+    wrap(&registers(design, &receiver.ports), &receiver)
+}
 
 #[test]
 fn nothing_in_the_map_overlaps() {
@@ -42,7 +49,7 @@ fn the_largest_shape_fits_its_fields() {
         adc.bits=16 adc.samples_per_symbol=8 precision=24 equalizer.taps=256 frame.length=4000000 \
         frame.training=2000000";
     let design = PamDesign::load("vc707", &largest.split_whitespace().collect::<Vec<_>>()).unwrap();
-    let block = Block::new(&design, &[]);
+    let block = registers(&design, &[]);
     assert_eq!(block.constant(&map::clock_hz::VALUE), Some(2_000_000_000));
     for field in map::ALL.iter().flat_map(|register| register.fields) {
         let value = block.constant(field).unwrap_or(0);
@@ -52,7 +59,7 @@ fn the_largest_shape_fits_its_fields() {
 
 fn prove_handshake(edit: impl Fn(&str) -> String) -> Proof {
     let design = PamDesign::load("vc707", &["registers.enabled=true"]).unwrap();
-    let mut files = wrap(&design, &design.receiver_rtl().unwrap()).files;
+    let mut files = wrapped(&design).files;
     files.retain(|file| file.name == "deeplane_axi_slave.v");
     files[0].text = edit(&files[0].text);
     let text = include_str!("../../hdl-templates/formal/axi_slave.v").into();
@@ -83,7 +90,7 @@ fn a_faulty_handshake_is_refuted() {
 fn the_snapshot_memory_maps_to_block_ram() {
     let keys = ["registers.enabled=true", "registers.snapshot_words=1024", "lanes=2"];
     let design = PamDesign::load("vc707", &keys).unwrap();
-    let mut rtl = wrap(&design, &design.receiver_rtl().unwrap());
+    let mut rtl = wrapped(&design);
     rtl.top = "deeplane_snapshot".into();
     rtl.files.retain(|file| file.name == "deeplane_snapshot.v");
     let mapped = checks::map_xilinx(&rtl).unwrap();

@@ -4,7 +4,6 @@ use askama::Template;
 
 use super::block::Block;
 use super::{Access, file, map};
-use crate::links::pam::PamDesign;
 use crate::verilog::{Direction, Port, Rtl, SourceFile};
 
 /// Defines a template for each module, and `modules`, which renders them in this order.
@@ -36,9 +35,8 @@ modules! {
 }
 
 /// `<name>_rx_axi`, around the `receiver` of a design that has registers. It has all the files.
-pub fn wrap(design: &PamDesign, receiver: &Rtl) -> Rtl {
-    let block = Block::new(design, &receiver.ports);
-    let files = receiver.files.iter().cloned().chain(modules(&block)).collect();
+pub fn wrap(block: &Block, receiver: &Rtl) -> Rtl {
+    let files = receiver.files.iter().cloned().chain(modules(block)).collect();
     Rtl { top: format!("{}_axi", receiver.top), ports: block.ports(), files }
 }
 

@@ -101,6 +101,11 @@ impl Report {
         self
     }
 
+    /// The content of the attached file called `name`.
+    pub fn attachment(&self, name: &str) -> Option<&str> {
+        self.attachments.iter().find(|file| file.0 == name).map(|file| file.1.as_str())
+    }
+
     pub fn result(&self) -> &Value {
         &self.result
     }

@@ -5,7 +5,6 @@
 use std::f64::consts::SQRT_2;
 
 use crate::dsp::Pam;
-use crate::fec::rs;
 
 /// The exact BER at `snr_db`, with errors past the nearest level too.
 pub fn ber(pam: Pam, snr_db: f64) -> f64 {
@@ -42,20 +41,6 @@ pub fn qam_ber(bits: u32, snr_db: f64) -> f64 {
         (0..levels - (levels >> (bit + 1))).take_while(near).map(term).sum::<f64>()
     };
     (0..bits).map(of_bit).sum::<f64>() / (levels * u64::from(bits)) as f64
-}
-
-/// The BER behind RS(255,239), if the bits before it are wrong independently at `ber`.
-pub fn rs_ber(ber: f64) -> f64 {
-    let byte = -libm::expm1(8.0 * libm::log1p(-ber));
-    // The chance that a wrong byte has at least 8 more in its codeword.
-    let (others, mut ways, mut uncorrected) = (rs::LENGTH as i32 - 1, 1.0, 0.0);
-    for wrong in 0..=others {
-        if wrong >= rs::POWER as i32 {
-            uncorrected += ways * byte.powi(wrong) * (1.0 - byte).powi(others - wrong);
-        }
-        ways *= f64::from(others - wrong) / f64::from(wrong + 1);
-    }
-    ber * uncorrected
 }
 
 /// The SNR in dB that gives `target`; none unless that lies between 0 and 1/2.

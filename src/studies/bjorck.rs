@@ -4,13 +4,17 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::channel::Strength;
-use crate::design::{self, Design, Plan, within};
+use crate::contract::Engine;
+use crate::contract::Link;
+use crate::contract::ber::Effort;
+use crate::design::Load;
 use crate::error::Result;
-use crate::flow::ber::{Curve, Effort, Engine, FEC_LIMIT, decibels};
-use crate::keys::Invalid;
+use crate::flow::ber::{Curve, FEC_LIMIT, decibels};
+use crate::keys::settings;
+use crate::keys::{Invalid, within};
 use crate::links::dmt::ber::DmtExperiment;
-use crate::links::dmt::keys;
 use crate::links::dmt::modem::mixer::Precoder;
+use crate::links::dmt::{DmtDesign, keys};
 use crate::report::{Axis, BerCurve, BerPoint, Plot, Report, Series, Table, ber_plot};
 
 const MOST_SUBCARRIERS: usize = 2047;
@@ -44,7 +48,7 @@ impl Default for Settings {
 
 /// One link of the study.
 #[derive(Clone, Copy)]
-struct Link {
+struct Setup {
     precoder: Precoder,
     groups: usize,
     group_size: usize,
@@ -53,9 +57,9 @@ struct Link {
     fiber_km: Option<f64>,
 }
 
-impl Link {
+impl Setup {
     /// 4-QAM, at the sample rate that gives the link's rate.
-    fn design(self) -> Result<Design> {
+    fn design(self) -> Result<DmtDesign> {
         let subcarriers = self.groups * self.group_size;
         let fft = (2 * subcarriers + 2).next_power_of_two().max(256);
         let sample_rate_ghz = self.rate_gbps * (fft + fft / 16) as f64 / (2 * subcarriers) as f64;
@@ -82,7 +86,7 @@ impl Link {
             keys.push("channel.modulator={kind: mach_zehnder, drive: 1}".to_owned());
             keys.push(format!("channel.fiber.length_km={length_km}"));
         }
-        Design::load("dmt-bjorck", &keys.iter().map(String::as_str).collect::<Vec<_>>())
+        DmtDesign::load("dmt-bjorck", &keys.iter().map(String::as_str).collect::<Vec<_>>())
     }
 }
 
@@ -94,8 +98,8 @@ impl Settings {
         within("symbols", self.symbols, 1..=Effort::MOST_SYMBOLS)
     }
 
-    fn link(&self, precoder: Precoder) -> Link {
-        Link {
+    fn link(&self, precoder: Precoder) -> Setup {
+        Setup {
             precoder,
             groups: self.groups,
             group_size: self.group_size,
@@ -104,7 +108,7 @@ impl Settings {
         }
     }
 
-    fn curve(&self, link: Link, strengths: impl IntoIterator<Item = Strength>) -> Result<Curve> {
+    fn curve(&self, link: Setup, strengths: impl IntoIterator<Item = Strength>) -> Result<Curve> {
         Curve::measure(
             &link.design()?,
             Engine::Model,
@@ -115,23 +119,24 @@ impl Settings {
 
     fn scheme(&self, (name, precoder): (&'static str, Precoder)) -> Result<Scheme> {
         let (link, design) = (self.link(precoder), self.link(precoder).design()?);
-        let Plan::Dmt(modem) = design.plan() else { unreachable!("the preset sets the core") };
+        let modem = &design.modem;
         let trial = DmtExperiment {
             modem,
             channel: &design.written().channel,
             strength: Strength::SnrDb(SNR_DB),
             engine: Engine::Model,
+            verilog: None,
         };
         let (score, _) = trial.exchange(self.symbols.min(1 << 18), self.seed)?;
         let at_rate = |rate_gbps| {
             self.curve(
-                Link { rate_gbps, fiber_km: Some(0.0), ..link },
+                Setup { rate_gbps, fiber_km: Some(0.0), ..link },
                 [Strength::PowerDbm(POWER_DBM)],
             )
         };
         let symbols = (CROSSING_FACTOR * self.symbols).min(Effort::MOST_SYMBOLS);
         let against_snr = Self { symbols, ..*self }.curve(link, SNRS_DB.map(Strength::SnrDb))?;
-        let through_fiber = Link { rate_gbps: RATES_GBPS[0], fiber_km: Some(1.0), ..link };
+        let through_fiber = Setup { rate_gbps: RATES_GBPS[0], fiber_km: Some(1.0), ..link };
         Ok(Scheme {
             name,
             required_snr_db: against_snr.crossing(FEC_LIMIT),
@@ -206,11 +211,11 @@ pub struct Study {
 
 /// Runs the study with `--set` arguments.
 pub fn run(overrides: &[String]) -> Result<Study> {
-    let draft = design::settings::<Settings>(overrides)?;
+    let draft = settings::<Settings>(overrides)?;
     let settings = draft.spec;
     settings.check().map_err(|invalid| draft.locate(invalid))?;
     let grouping = |(groups, group_size)| {
-        let link = Link { groups, group_size, ..settings.link(Precoder::Bjorck) };
+        let link = Setup { groups, group_size, ..settings.link(Precoder::Bjorck) };
         let curve = settings.curve(link, [Strength::SnrDb(SNR_DB)])?;
         Ok(Grouping { groups, group_size, multiplies: Multiplies::of(groups, group_size), curve })
     };

@@ -10,12 +10,15 @@ use rustfft::num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use crate::design::{self, within};
+use crate::contract::Link;
+use crate::design::Load;
 use crate::error::Result;
-use crate::keys::Invalid;
+use crate::keys::settings;
+use crate::keys::{Invalid, within};
 use crate::links::dmt::keys;
 use crate::links::dmt::modem::alphabet::{Alphabet, label};
 use crate::links::dmt::modem::loading::{Aim, Loading, Scheme, hard_gmi};
+use crate::links::dmt::{DmtDesign, plan};
 use crate::report::{Axis, Plot, Point, Report, Series, Table};
 
 const SCHEMES: [Scheme; 6] = [
@@ -153,9 +156,8 @@ pub struct Study {
 
 /// Runs the study with `--set` arguments.
 pub fn run(overrides: &[String]) -> Result<Study> {
-    let (draft, preset) =
-        (design::settings::<Settings>(overrides)?, design::load("dmt-entropy", &[])?.spec.dmt);
-    let settings = &draft.spec;
+    let (draft, preset) = (settings::<Settings>(overrides)?, DmtDesign::load("dmt-entropy", &[])?);
+    let (settings, preset) = (&draft.spec, &preset.written().dmt);
     let profile = || -> Result<Vec<f64>, Invalid> {
         within("groups", settings.groups, 1..=preset.subcarriers)?;
         within("target_ber", settings.target_ber, 1e-6..=0.1)?;
@@ -170,7 +172,7 @@ pub fn run(overrides: &[String]) -> Result<Study> {
     let profile_db = profile().map_err(|invalid| draft.locate(invalid))?;
     let line = Line {
         settings,
-        noise: keys::noise_of(&profile_db, preset.subcarriers),
+        noise: plan::noise_of(&profile_db, preset.subcarriers),
         axis_bits: preset.qam.ilog2() / 2,
         symbol_rate_ghz: preset.sample_rate_ghz / (preset.fft + preset.prefix) as f64,
     };

@@ -6,11 +6,15 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use serde::{Deserialize, Serialize};
 
 use crate::channel::Strength;
-use crate::design::{self, Design, Plan, one_of, within};
+use crate::contract::ber::Effort;
+use crate::contract::{Engine, Link};
+use crate::design::Load;
 use crate::error::Result;
 use crate::fec::rs;
-use crate::flow::ber::{Curve, Effort, Engine, Subject};
-use crate::keys::Invalid;
+use crate::flow::ber::Curve;
+use crate::keys::settings;
+use crate::keys::{Invalid, one_of, within};
+use crate::links::sk::SkDesign;
 use crate::links::sk::reference::{Coding, ERROR_FREE, Exchange, Tuning, fiber_seconds};
 use crate::report::{Axis, Plot, Point, Report, Series, Table};
 
@@ -65,13 +69,13 @@ impl Settings {
     }
 
     /// The `feedback` preset with these settings, and as many of the rounds as hardware can have.
-    fn design(&self, fec: &str, fiber_km: f64) -> Result<Design> {
+    fn design(&self, fec: &str, fiber_km: f64) -> Result<SkDesign> {
         let Self { qam, feedback_noise, .. } = self;
         let rounds = self.rounds.min(BUILT_ROUNDS);
         let keys = format!(
             "feedback={{rounds: {rounds}, qam: {qam}, noise: {feedback_noise}, fiber_km: {fiber_km}}}"
         );
-        Design::load("feedback", &[&keys, &format!("fec={fec}")])
+        SkDesign::load("feedback", &[&keys, &format!("fec={fec}")])
     }
 
     /// The output SNR and the mean power of messages that are sent in floating point.
@@ -148,7 +152,7 @@ pub struct Study {
 
 /// Runs the study with `--set` arguments.
 pub fn run(overrides: &[String]) -> Result<Study> {
-    let draft = design::settings::<Settings>(overrides)?;
+    let draft = settings::<Settings>(overrides)?;
     let settings = draft.spec;
     settings.check().map_err(|invalid| draft.locate(invalid))?;
     let of_rounds = |rounds: usize| {
@@ -166,11 +170,11 @@ pub fn run(overrides: &[String]) -> Result<Study> {
     let mut distances = Vec::new();
     for fiber_km in DISTANCES_KM {
         let design = settings.design("rs255", fiber_km)?;
-        let Plan::Feedback(link) = design.plan() else { unreachable!("the preset sets the core") };
+        let link = &design.cores;
         distances.push(Distance {
             fiber_km,
             light_us: (2 * link.scheme.rounds - 1) as f64 * fiber_seconds(fiber_km) * 1e6,
-            latency_us: design.written().nanoseconds(link.link_latency()) / 1e3,
+            latency_us: f64::from(link.link_latency()) * 1e3 / design.written().clock_mhz / 1e3,
             round_trip_words: link.scheme.round_trip,
         });
     }

@@ -6,10 +6,13 @@ use rustfft::num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 use crate::channel::Strength;
-use crate::design::{self, within};
+use crate::contract::Engine;
+use crate::contract::ber::Effort;
+use crate::design::Load;
 use crate::error::Result;
-use crate::flow::ber::{Curve, Effort, Engine, FEC_LIMIT, decibels};
-use crate::keys::Invalid;
+use crate::flow::ber::{Curve, FEC_LIMIT, decibels};
+use crate::keys::settings;
+use crate::keys::{Invalid, within};
 use crate::links::pam::PamDesign;
 use crate::links::pam::reference::timing::Gains;
 use crate::report::{Axis, Plot, Report, Series, Table};
@@ -199,7 +202,7 @@ pub struct Study {
 
 /// Runs the study with `--set` arguments.
 pub fn run(overrides: &[String]) -> Result<Study> {
-    let draft = design::settings::<Settings>(overrides)?;
+    let draft = settings::<Settings>(overrides)?;
     let mut settings = draft.spec.clone();
     settings.check().map_err(|invalid| draft.locate(invalid))?;
     settings.frequencies_mhz.sort_by(f64::total_cmp);

@@ -3,11 +3,11 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::design::{self, within};
+use crate::design::Load;
 use crate::error::{ErrorKind, Result};
-use crate::keys::Invalid;
-use crate::links::pam::PamDesign;
-use crate::links::pam::cosim;
+use crate::keys::settings;
+use crate::keys::{Invalid, within};
+use crate::links::pam::{PamDesign, cosim};
 use crate::numeric::ceil_log2;
 use crate::report::{Axis, Plot, Report, Series, Table};
 use crate::tools::Simulator;
@@ -92,7 +92,7 @@ pub struct Study {
 
 /// Runs the study with `--set` arguments.
 pub fn run(overrides: &[String]) -> Result<Study> {
-    let draft = design::settings::<Settings>(overrides)?;
+    let draft = settings::<Settings>(overrides)?;
     let chosen = draft.spec;
     chosen.check().map_err(|invalid| draft.locate(invalid))?;
 

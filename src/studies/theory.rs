@@ -3,9 +3,13 @@
 use serde::{Deserialize, Serialize};
 
 use crate::channel::Strength;
-use crate::design::{self, within};
+use crate::contract::Engine;
+use crate::contract::ber::Effort;
+use crate::design::Load;
 use crate::error::Result;
-use crate::flow::ber::{Curve, Effort, Engine, FEC_LIMIT, decibels};
+use crate::flow::ber::{Curve, FEC_LIMIT, decibels};
+use crate::keys::settings;
+use crate::keys::within;
 use crate::links::pam::PamDesign;
 use crate::report::{Report, Table, ber_plot};
 use crate::stats::theory;
@@ -47,7 +51,7 @@ pub struct Study {
 
 /// Runs the study with `--set` arguments.
 pub fn run(overrides: &[String]) -> Result<Study> {
-    let draft = design::settings::<Settings>(overrides)?;
+    let draft = settings::<Settings>(overrides)?;
     let settings = draft.spec;
     within("symbols", settings.symbols, 1..=Effort::MOST_SYMBOLS)
         .map_err(|invalid| draft.locate(invalid))?;

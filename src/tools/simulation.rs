@@ -16,18 +16,20 @@ use crate::verilog::Rtl;
 const VCD_START: &[u8] = b"$comment deeplane trace $end\n";
 
 /// A Verilog simulator.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum Simulator {
-    /// Compiled and fast; registers start at random values
+    /// Compiled and fast; registers start at random values.
+    #[default]
     Verilator,
-    /// Interpreted and slow; registers start at X
+    /// Interpreted and slow; registers start at X.
     Icarus,
 }
 
 impl Simulator {
     /// Fails if the installed version is too old. A missing simulator is reported once it is run.
-    pub fn check_version(self) -> Result<()> {
+    pub(crate) fn check_version(self) -> Result<()> {
         match self {
             Self::Verilator => verilator::INSTALLED.check(),
             Self::Icarus => icarus::INSTALLED.check(),
@@ -45,9 +47,10 @@ impl Display for Simulator {
 }
 
 /// Where a simulation's program came from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Build {
+    #[default]
     Compiled,
     Cached,
 }

@@ -3,14 +3,14 @@
 #[cfg(test)]
 mod tests;
 
+use super::Shell;
 use super::shell::modules;
-use crate::links::pam::PamDesign;
 use crate::verilog::SourceFile;
 
 /// `<name>_adc_interface` and the modules within it.
-pub fn files(design: &PamDesign) -> Vec<SourceFile> {
+pub fn files(shell: &Shell) -> Vec<SourceFile> {
     modules!(
-        design,
+        shell,
         "board/adc_interface.v",
         "board/adc_clocking.v",
         "board/adc_core.v",

@@ -6,6 +6,9 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::*;
+use crate::contract::Link;
+use crate::design::Load;
+use crate::links::pam::PamDesign;
 use crate::tools::scratch::Scratch;
 use crate::tools::{VERILATOR, YOSYS};
 
@@ -17,7 +20,7 @@ const LOOP: usize = 160_000;
 const UNTRIMMED_WORDS: usize = 64;
 
 fn rtl() -> Vec<SourceFile> {
-    files(&PamDesign::load("vc707-fmc126", &[]).unwrap())
+    files(&PamDesign::load("vc707-fmc126", &[]).unwrap().board().unwrap())
 }
 
 /// A loop that uses every code.

@@ -10,12 +10,12 @@ mod sequencer;
 mod tests;
 mod timer;
 
-use crate::links::pam::PamDesign;
+use super::Shell;
 use crate::verilog::SourceFile;
 
 /// `<name>_bringup` and the modules below it.
-pub fn files(design: &PamDesign) -> Vec<SourceFile> {
-    emit::emit(&design.written().name, &design.regenerate_command())
+pub fn files(shell: &Shell) -> Vec<SourceFile> {
+    emit::emit(&shell.name, &shell.regenerate)
 }
 
 /// `fmc126_control`: the I2C switch, and the devices on the card that bring-up talks to.

@@ -5,6 +5,8 @@ use super::program::program;
 use super::sequencer::Sequencer;
 use super::{files, models};
 use crate::board::failure::{Failure, Step};
+use crate::contract::Link;
+use crate::design::Load;
 use crate::links::pam::PamDesign;
 use crate::tools::checks;
 use crate::tools::scratch::{Scratch, Tool};
@@ -14,7 +16,7 @@ const IVERILOG: Tool = Tool { program: "iverilog", package: "iverilog" };
 const VVP: Tool = Tool { program: "vvp", package: "iverilog" };
 
 fn sources(overrides: &[&str]) -> Vec<SourceFile> {
-    files(&PamDesign::load("vc707-fmc126", overrides).unwrap())
+    files(&PamDesign::load("vc707-fmc126", overrides).unwrap().board().unwrap())
 }
 
 /// What the bench prints at its end. Times are in clocks.

@@ -18,6 +18,20 @@ pub const BYTE: Format = Format::unsigned(8, 0);
 
 /// The code on a bus of symbols that is a whole number of bytes wide.
 ///
+/// The BER behind RS(255,239), if the bits before it are wrong independently at `ber`.
+pub fn output_ber(ber: f64) -> f64 {
+    let byte = -libm::expm1(8.0 * libm::log1p(-ber));
+    // The chance that a wrong byte has at least 8 more in its codeword.
+    let (others, mut ways, mut uncorrected) = (LENGTH as i32 - 1, 1.0, 0.0);
+    for wrong in 0..=others {
+        if wrong >= POWER as i32 {
+            uncorrected += ways * byte.powi(wrong) * (1.0 - byte).powi(others - wrong);
+        }
+        ways *= f64::from(others - wrong) / f64::from(wrong + 1);
+    }
+    ber * uncorrected
+}
+
 /// Each byte of the bus has a codeword of its own. So a *block* is 255 words, the last 16 of them
 /// parity, and a burst of errors is shared among its codewords.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

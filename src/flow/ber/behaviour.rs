@@ -6,12 +6,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::curve::Level;
-use super::experiment::trial_seed;
-use super::{Effort, Run, Subject, canonical};
+use super::{Run, canonical};
 use crate::channel::Strength;
-use crate::design::Plan;
+use crate::contract::ber::{Effort, trial_seed};
 use crate::error::Result;
-use crate::links::pam::ber::PamExperiment;
 
 /// At the run's own points a probe is long enough to pass from one usual frame into the next.
 const OWN_SYMBOLS: u64 = 1 << 17;
@@ -50,7 +48,7 @@ struct Trial {
 
 impl Trial {
     fn counts(self, run: &Run) -> Result<[u64; 5]> {
-        let experiment = run.design.experiment(run.engine, self.level.into())?;
+        let experiment = run.design.link().experiment(run.engine, self.level.into())?;
         let seed = trial_seed(run.effort.seed, self.trial);
         let symbols = self.symbols.clamp(1, experiment.trial_symbols());
         Ok(experiment.score(symbols, seed, None, &mut |_| true)?.counts())
@@ -66,11 +64,11 @@ impl Behaviour {
         let own = points
             .iter()
             .map(|&at| (run.strengths[at].into(), OWN_SYMBOLS.min(run.effort.symbols)));
-        let snrs = NOISY_BERS.map(|ber| run.design.theory().snr_db(ber));
+        let snrs = NOISY_BERS.map(|ber| run.design.link().theory().snr_db(ber));
         let snrs = snrs.into_iter().flatten().map(f64::round);
         // A feedback link cannot be built for every SNR.
-        let snrs =
-            snrs.filter(|&snr| run.design.experiment(run.engine, Strength::SnrDb(snr)).is_ok());
+        let snrs = snrs
+            .filter(|&snr| run.design.link().experiment(run.engine, Strength::SnrDb(snr)).is_ok());
         let noisy = snrs.map(|snr| (Level::SnrDb(snr), NOISY_SYMBOLS));
         let probe = |((level, symbols), trial)| {
             let trial = Trial { level, trial, symbols };
@@ -100,19 +98,18 @@ impl Behaviour {
 }
 
 fn trial_symbols(run: &Run) -> Result<u64> {
-    Ok(run.design.experiment(run.engine, run.strengths[0])?.trial_symbols())
+    Ok(run.design.link().experiment(run.engine, run.strengths[0])?.trial_symbols())
 }
 
-/// A digest of one error count, and for PAM of some ADC codes. The first release's records have
+/// A digest of one error count, and of the link's opening ADC codes. The first release's records have
 /// this and no [`Behaviour`].
 pub fn fingerprint(run: &Run) -> Result<String> {
-    let (first, mut codes) = (run.strengths[0], Vec::new());
-    if let Plan::Pam(design) = run.design.plan() {
-        codes = PamExperiment::new(design, run.engine, first).opening(run.effort.seed)?;
-    }
-    let noisy = run.design.theory().snr_db(FINGERPRINT_BER).map_or(first, Strength::SnrDb);
+    let first = run.strengths[0];
+    let codes = run.design.link().opening_codes(first, run.effort.seed)?;
+    let noisy = run.design.link().theory().snr_db(FINGERPRINT_BER).map_or(first, Strength::SnrDb);
     let effort = Effort { symbols: FINGERPRINT_SYMBOLS, errors: None, ..run.effort };
-    let tally = run.design.experiment(run.engine, noisy)?.trial(0, &effort, &mut |_| true)?;
+    let tally =
+        run.design.link().experiment(run.engine, noisy)?.trial(0, &effort, &mut |_| true)?;
     let numbers = codes.iter().map(|code| code.to_le_bytes()).chain([tally.errors.to_le_bytes()]);
     Ok(canonical::digest(&numbers.flatten().collect::<Vec<_>>()))
 }

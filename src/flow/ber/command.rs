@@ -1,9 +1,10 @@
 //! The command that repeats a run.
 
-use clap::ValueEnum;
+use serde_json::json;
 
 use super::curve::Level;
-use super::{Effort, Run, Sweep};
+use super::{Run, Sweep};
+use crate::contract::ber::Effort;
 
 impl Run {
     /// It needs no file, and leaves out the flags that change no result. So it is the same for any
@@ -18,11 +19,11 @@ impl Run {
         let Effort { symbols, errors, seed, .. } = self.effort;
         format!(
             "deeplane ber {} {} {} --symbols {symbols}{} --seed {seed} --engine {}",
-            self.design.written().arguments(&self.name),
+            self.design.arguments(&self.name),
             flag[0],
             range(&values),
             errors.map(|errors| format!(" --errors {errors}")).unwrap_or_default(),
-            self.engine.to_possible_value().expect("no engine is hidden").get_name(),
+            json!(self.engine).as_str().unwrap_or_default(),
         )
     }
 }

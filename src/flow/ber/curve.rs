@@ -4,8 +4,11 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Effort, Engine, Subject, Theory, pool};
+use super::pool;
 use crate::channel::Strength;
+use crate::contract::ber::Experiment;
+use crate::contract::ber::{Effort, Theory};
+use crate::contract::{Engine, Link};
 use crate::error::Result;
 use crate::report::{BerCurve, BerPoint, Table};
 use crate::stats::Tally;
@@ -18,23 +21,30 @@ pub fn decibels(value: Option<f64>) -> String {
     value.map_or("-".to_owned(), |value| format!("{value:.2}"))
 }
 
-/// The result at one strength.
+/// The result at one SNR or power. It serialises as a point in the JSON of `deeplane ber`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Point {
     #[serde(flatten)]
     level: Level,
+    /// The bits that were sent.
     pub bits: u64,
     /// Wrong bits, and half of those that were lost.
     pub bit_errors: u64,
+    /// The ratio of the two.
     pub ber: f64,
-    /// The 95% confidence interval.
+    /// The lower end of its 95% confidence interval.
     pub ber_low: f64,
+    /// The upper end.
     pub ber_high: f64,
     /// That of an ideal receiver in white noise alone; none against power.
     pub ber_theory: Option<f64>,
+    /// The frames that were sent.
     pub frames: u64,
+    /// Those that did not come whole.
     pub frames_lost: u64,
+    /// The bits that never came.
     pub bits_lost: u64,
+    /// The independent trials that these counts add up.
     #[serde(rename = "bursts")]
     pub trials: u64,
 }
@@ -75,9 +85,9 @@ impl fmt::Display for Level {
 }
 
 impl Point {
-    fn new(strength: Strength, theory: Theory, tally: &Tally) -> Self {
+    fn new(strength: Strength, theory: &Theory, tally: &Tally) -> Self {
         let (level, ber_theory) = match strength {
-            Strength::SnrDb(snr) => (Level::SnrDb(snr), theory.is_known().then(|| theory.ber(snr))),
+            Strength::SnrDb(snr) => (Level::SnrDb(snr), theory.is_known.then(|| theory.ber(snr))),
             Strength::PowerDbm(power) => (Level::PowerDbm(power), None),
         };
         let (ber_low, ber_high) = tally.interval();
@@ -105,7 +115,7 @@ impl Point {
     }
 
     /// The BER in three digits; without errors, its bound.
-    pub fn ber_text(&self) -> String {
+    pub(crate) fn ber_text(&self) -> String {
         match self.bit_errors {
             0 => format!("< {:.2e}", self.ber_high),
             _ => format!("{:.2e}", self.ber),
@@ -113,34 +123,32 @@ impl Point {
     }
 }
 
-/// The points of one design and engine.
+/// A measured BER curve.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Curve {
     #[serde(skip)]
     theory: Theory,
+    /// In the order in which they were asked for.
     pub points: Vec<Point>,
 }
 
 impl Curve {
     /// Measures `design` at each of `strengths`. A point does not depend on the others.
-    pub fn measure(
-        design: &impl Subject,
+    pub(crate) fn measure(
+        design: &dyn Link,
         engine: Engine,
         strengths: impl IntoIterator<Item = Strength>,
         effort: &Effort,
     ) -> Result<Self> {
         let strengths: Vec<Strength> = strengths.into_iter().collect();
-        let tallies = pool::measure(&design.experiments(engine, &strengths)?, effort)?;
+        let tallies = pool::measure(&experiments(design, engine, &strengths)?, effort)?;
         Ok(Self::of(design, strengths.into_iter().zip(tallies)))
     }
 
-    pub(super) fn of(
-        design: &impl Subject,
-        tallies: impl Iterator<Item = (Strength, Tally)>,
-    ) -> Self {
+    pub(super) fn of(design: &dyn Link, tallies: impl Iterator<Item = (Strength, Tally)>) -> Self {
         let theory = design.theory();
-        let points = tallies.map(|(strength, tally)| Point::new(strength, theory, &tally));
-        Self { theory, points: points.collect() }
+        let points = tallies.map(|(strength, tally)| Point::new(strength, &theory, &tally));
+        Self { points: points.collect(), theory }
     }
 
     /// The strength at which the BER first falls through `target`, between two points that both
@@ -158,7 +166,7 @@ impl Curve {
     }
 
     /// The name and unit of the strengths.
-    pub fn axis(&self) -> &'static str {
+    pub(crate) fn axis(&self) -> &'static str {
         match self.points.first().map(|point| point.level) {
             Some(Level::PowerDbm(_)) => "Received power (dBm)",
             _ => "SNR (dB)",
@@ -166,7 +174,7 @@ impl Curve {
     }
 
     /// The curve for a plot. One against SNR comes with theory.
-    pub fn plotted(&self, name: impl Into<String>) -> BerCurve {
+    pub(crate) fn plotted(&self, name: impl Into<String>) -> BerCurve {
         const THEORY_STEPS: u32 = 100;
         let plotted = |point: &Point| {
             let Point { ber, ber_low: low, ber_high: high, .. } = *point;
@@ -186,7 +194,7 @@ impl Curve {
         BerCurve { name: name.into(), points, theory: theory.collect() }
     }
 
-    pub fn table(&self) -> Table {
+    pub(crate) fn table(&self) -> Table {
         let columns = [
             self.axis(),
             "Bits",
@@ -215,4 +223,13 @@ impl Curve {
         }
         table
     }
+}
+
+/// One experiment for each of `strengths`.
+pub fn experiments<'a>(
+    link: &'a dyn Link,
+    engine: Engine,
+    strengths: &[Strength],
+) -> Result<Vec<Box<dyn Experiment + 'a>>> {
+    strengths.iter().map(|&strength| link.experiment(engine, strength)).collect()
 }

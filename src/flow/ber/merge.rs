@@ -41,7 +41,7 @@ pub fn merge(paths: &[PathBuf]) -> Result<(Run, Curve, Option<Warning>)> {
         let cause = "the shards' bursts do not make up one whole run";
         Error::input(cause, "measure all shards with one build of deeplane")
     })?;
-    let curve = Curve::of(&run.design, run.strengths.iter().copied().zip(tallies));
+    let curve = Curve::of(run.design.link(), run.strengths.iter().copied().zip(tallies));
     Ok((run, curve, warning))
 }
 

@@ -1,29 +1,50 @@
-//! The bit error ratio of a receiver behind a simulated link.
+//! The bit error ratio of a receiver behind a simulated channel: see [`Design::ber`].
 //!
-//! A measurement is cut into numbered *bursts*. Each starts both link and receiver afresh, from a
-//! seed of its own, so bursts can run anywhere and in any order, and their counts simply add.
+//! A measurement is cut into numbered *trials*. Each starts both channel and receiver afresh, from a
+//! seed of its own, so trials can run anywhere and in any order, and their counts simply add.
 
 mod behaviour;
 mod canonical;
 mod command;
 mod curve;
-pub mod experiment;
 mod merge;
+mod options;
 mod pool;
 mod progress;
 mod record;
+mod report;
 mod run;
 mod shard;
 mod sweep;
 #[cfg(test)]
 mod tests;
-mod theory;
 
-pub use crate::links::pam::ber::engine::Engine;
-pub use curve::{Curve, FEC_LIMIT, decibels};
-pub use experiment::{Effort, Experiment, Subject};
-pub use merge::merge;
-pub use run::{Checkpoint, Run};
-pub use shard::Shard;
-pub use sweep::Sweep;
-pub use theory::Theory;
+pub use curve::{Curve, Point};
+pub(crate) use curve::{FEC_LIMIT, decibels};
+pub(crate) use merge::merge;
+pub use options::Options;
+pub(crate) use run::{Checkpoint, Run};
+pub(crate) use shard::Shard;
+pub(crate) use sweep::Sweep;
+
+use crate::design::Design;
+use crate::error::Result;
+
+impl Design {
+    /// Measures a BER curve on the design's `channel`. On a terminal it shows a progress bar.
+    ///
+    /// # Errors
+    ///
+    /// If an option is out of range or does not suit the link, or the channel cannot be simulated.
+    ///
+    /// ```
+    /// let mut options = deeplane::ber::Options::snr([15.0, 17.0]);
+    /// options.symbols = Some(200_000);
+    /// let curve = deeplane::Design::load("vc707", &[])?.ber(&options)?;
+    /// assert!(curve.crossing(1e-3).is_some_and(|snr_db| (snr_db - 16.54).abs() < 0.3));
+    /// # Ok::<(), deeplane::Error>(())
+    /// ```
+    pub fn ber(&self, options: &Options) -> Result<Curve> {
+        Run::new(self, options)?.measure(None)
+    }
+}

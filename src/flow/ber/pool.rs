@@ -6,8 +6,9 @@ use std::time::{Duration, Instant};
 
 use indicatif::ProgressBar;
 
+use super::Shard;
 use super::progress::{Progress, Task};
-use super::{Effort, Experiment, Shard};
+use crate::contract::ber::{Effort, Experiment};
 use crate::error::Result;
 use crate::stats::Tally;
 

@@ -6,7 +6,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Effort, Shard};
+use super::Shard;
+use crate::contract::ber::Effort;
 use crate::stats::Tally;
 
 /// A shard's first bursts at one point, with none missing.

@@ -10,7 +10,9 @@ use serde_json::{Value, json};
 use super::behaviour::{self, Behaviour};
 use super::curve::Level;
 use super::progress::Progress;
-use super::{Effort, Engine, Run, Shard, canonical};
+use super::{Run, Shard, canonical};
+use crate::contract::Engine;
+use crate::contract::ber::Effort;
 use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::files::{OutputFile, text};
@@ -64,7 +66,7 @@ impl Settings {
     pub fn of(run: &Run) -> Result<Self> {
         let Effort { symbols, errors, seed, .. } = run.effort;
         Ok(Self {
-            design: run.design.written().with_channel(),
+            design: stored(&run.design),
             engine: run.engine,
             sweep: run.strengths.iter().map(|&strength| strength.into()).collect(),
             symbols,
@@ -81,7 +83,7 @@ impl Settings {
         differing([self, other].map(|it| it.request(it.design.clone())))?;
         // Another version may have more keys, or spell a value differently.
         let (key, [own, others]) = differing([self, other].map(|it| {
-            let loaded = it.load_design().map(|design| design.written().with_channel());
+            let loaded = it.load_design().map(|design| stored(&design));
             it.request(loaded.unwrap_or_else(|_| it.design.clone()))
         }))?;
         Some(match key.as_str() {
@@ -221,6 +223,13 @@ impl Record {
         }
         Ok(record)
     }
+}
+
+/// Every key of `design`, with a channel even if its link has none.
+fn stored(design: &Design) -> Value {
+    let mut keys = design.keys().clone();
+    keys["channel"] = json!(design.channel());
+    keys
 }
 
 fn is_record(opening: &[u8]) -> bool {

@@ -2,10 +2,13 @@
 
 use std::path::Path;
 
+use super::curve::experiments;
 use super::progress::{Progress, Task};
 use super::record::{Point, Record, Settings};
-use super::{Curve, Effort, Engine, Shard, Subject, pool};
+use super::{Curve, Shard, pool};
 use crate::channel::Strength;
+use crate::contract::Engine;
+use crate::contract::ber::Effort;
 use crate::design::Design;
 use crate::error::{Error, Result};
 
@@ -38,11 +41,11 @@ impl Run {
     pub fn measure(&self, checkpoint: Option<Checkpoint>) -> Result<Curve> {
         if checkpoint.is_none() {
             let strengths = self.strengths.iter().copied();
-            return Curve::measure(&self.design, self.engine, strengths, &self.effort);
+            return Curve::measure(self.design.link(), self.engine, strengths, &self.effort);
         }
         let record = self.finish(self.start(Shard::WHOLE, checkpoint)?, checkpoint)?;
         let tallies = record.points.iter().map(|point| point.progress.tally);
-        Ok(Curve::of(&self.design, self.strengths.iter().copied().zip(tallies)))
+        Ok(Curve::of(self.design.link(), self.strengths.iter().copied().zip(tallies)))
     }
 
     /// One shard's result, and how many of its bursts the checkpoint already held.
@@ -71,7 +74,7 @@ impl Run {
     /// What `shard` has to do at each point.
     fn tasks(&self, shard: Shard) -> Result<Vec<Task<'_>>> {
         let effort = &self.effort;
-        let trials = self.design.experiment(self.engine, self.strengths[0])?.trials(effort);
+        let trials = self.design.link().experiment(self.engine, self.strengths[0])?.trials(effort);
         Ok((0..self.strengths.len()).map(|point| Task { shard, point, trials, effort }).collect())
     }
 
@@ -122,7 +125,7 @@ impl Run {
 
     /// Whether the first bursts of each point, as this build runs them, can be among `record`'s.
     pub(super) fn replays(&self, record: &Record) -> Result<bool> {
-        let experiments = self.design.experiments(self.engine, &self.strengths)?;
+        let experiments = experiments(self.design.link(), self.engine, &self.strengths)?;
         for ((task, experiment), point) in
             self.tasks(record.shard)?.iter().zip(experiments).zip(&record.points)
         {
@@ -140,8 +143,10 @@ impl Run {
     }
 
     fn finish(&self, start: Record, checkpoint: Option<Checkpoint>) -> Result<Record> {
-        let (experiments, tasks) =
-            (self.design.experiments(self.engine, &self.strengths)?, self.tasks(start.shard)?);
+        let (experiments, tasks) = (
+            experiments(self.design.link(), self.engine, &self.strengths)?,
+            self.tasks(start.shard)?,
+        );
         let record = |progress: Vec<Progress>| {
             let finished = tasks.iter().zip(&progress).all(|(task, it)| task.is_done(it));
             let points = start.points.iter().zip(progress);

@@ -4,9 +4,9 @@ use std::str::FromStr;
 
 use crate::keys::number;
 
-const MOST_POINTS: usize = 1000;
+pub const MOST_POINTS: usize = 1000;
 /// In dB or dBm, either way from 0.
-const FARTHEST: f64 = 200.0;
+pub const FARTHEST: f64 = 200.0;
 
 /// One value or more, evenly spaced, with both ends included.
 #[derive(Clone, Debug, PartialEq)]

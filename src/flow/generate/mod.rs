@@ -1,21 +1,21 @@
 //! The folder that `generate` writes: Verilog, a test bench and the manifest.
 
-mod benches;
 mod manifest;
 
 use std::path::Path;
 
-pub use manifest::Manifest;
-use manifest::{BoardEntry, CoreEntry, RegistersEntry, TrellisEntry};
+use serde_json::json;
 
-use crate::board::{self, project};
-use crate::design::{Design, Plan};
+use crate::board::{self, Shell, project};
+use crate::contract::cosim::{FIRST_CLOCK, Recording};
+use crate::design::Design;
 use crate::error::Result;
-use crate::files::{self, Written};
-use crate::links::dmt::trellis::cosim;
-use crate::links::pam::PamDesign;
-use crate::registers;
+use crate::files;
+use crate::registers::{self, Block};
+use crate::tools::bench;
 use crate::verilog::{Rtl, SourceFile};
+use manifest::Manifest;
+use manifest::{BoardEntry, CoreEntry, RegistersEntry, TransmitterEntry};
 
 /// Where the Verilog goes within the folder.
 pub const RTL_FOLDER: &str = "rtl";
@@ -39,100 +39,118 @@ impl Design {
     }
 }
 
+/// What was written.
+pub struct Generated {
+    pub manifest: Manifest,
+    /// The top modules after the receiver and the transmitter.
+    pub other_tops: Vec<String>,
+    /// Files that are no longer generated, and that stay because they were edited.
+    pub kept: Vec<String>,
+    /// The design has a board, but names no pin map.
+    pub lacks_pin_map: bool,
+}
+
 /// Writes the folder; `force` overwrites files that are in the way.
-pub fn write(design: &Design, folder: &Path, force: bool) -> Result<(Manifest, Written)> {
-    let mut contents: Vec<(String, Vec<u8>)> = Vec::new();
-    let cores = [design.receiver_rtl()?, design.transmitter_rtl()?];
-    let [receiver, transmitter] = add_cores(&mut contents, &cores, &benches::of(design, &cores));
-    let mut manifest = Manifest::new(design, receiver, transmitter);
-    if let Plan::Pam(design) = design.plan() {
-        let wrapped = design.written().has_registers().then(|| registers::wrap(design, &cores[0]));
-        manifest.registers = wrapped.map(|rtl| add_registers(&mut contents, design, rtl));
-        manifest.board = design.written().has_board().then(|| add_board(&mut contents, design));
+pub fn write(design: &Design, folder: &Path, force: bool) -> Result<Generated> {
+    let (link, rtl, mut contents) = (design.link(), design.rtl()?, Contents::default());
+    let (command, latency, shell) = (link.regenerate_command(), link.latency(), link.board());
+    let tops = rtl.iter().zip(link.benches(&rtl));
+    let tops: Vec<CoreEntry> = tops.map(|(rtl, it)| contents.add_top(rtl, &it, &command)).collect();
+    let own = link.describe(&tops[2..].iter().map(|top| json!(top)).collect::<Vec<_>>());
+    for file in own.files {
+        contents.add(file.name, file.text);
     }
-    if let Plan::Dmt(modem) = design.plan() {
-        contents.push((
-            "loading.csv".to_owned(),
-            modem.loading.table(&modem.expected_noise).csv().into(),
-        ));
-    }
-    if let Some((block, cores)) = design.trellis().zip(design.trellis_rtl()?) {
-        let benches = benches::files(design, &cores, &cosim::bench(&block, &cores));
-        manifest.trellis =
-            Some(TrellisEntry::new(&block, add_cores(&mut contents, &cores, &benches)));
-    }
-    manifest.project_files = add_project(&mut contents, design, &manifest, folder)?;
-    contents.push(("manifest.json".to_owned(), crate::report::json(&manifest).into_bytes()));
-    let written = files::write_folder(folder, "generate", &contents, force)?;
-    Ok((manifest, written))
-}
-
-/// Adds the Verilog and the benches of two top modules.
-fn add_cores(
-    contents: &mut Vec<(String, Vec<u8>)>,
-    cores: &[Rtl; 2],
-    benches: &[Vec<SourceFile>; 2],
-) -> [CoreEntry; 2] {
-    [0, 1].map(|end| {
-        let entry = CoreEntry::new(&cores[end], &benches[end]);
-        let paths = entry.files.iter().chain(&entry.bench_files).cloned();
-        let texts =
-            cores[end].files.iter().chain(&benches[end]).map(|file| file.text.clone().into());
-        contents.extend(paths.zip(texts));
-        entry
-    })
-}
-
-/// Adds the header, the page, and the Verilog that the bare receiver has not brought.
-fn add_registers(
-    contents: &mut Vec<(String, Vec<u8>)>,
-    design: &PamDesign,
-    rtl: Rtl,
-) -> RegistersEntry {
-    let name = design.spec().name;
-    let [header, page] = [registers::header(&name), registers::page(&name)].map(|file| {
-        let path = format!("registers/{}", file.name);
-        contents.push((path.clone(), file.text.into_bytes()));
-        path
-    });
-    let entry = RegistersEntry::new(&rtl, header, page);
-    for (path, file) in entry.files.iter().zip(rtl.files) {
-        if !contents.iter().any(|(known, _)| known == path) {
-            contents.push((path.clone(), file.text.into_bytes()));
-        }
-    }
-    entry
-}
-
-fn add_board(contents: &mut Vec<(String, Vec<u8>)>, design: &PamDesign) -> BoardEntry {
-    let mut files = Vec::new();
-    for SourceFile { name, text } in board::sources(design) {
-        let path = format!("{}/{name}", board::RTL_FOLDER);
-        contents.push((path.clone(), text.into_bytes()));
-        files.push(path);
-    }
-    BoardEntry { top: format!("{}_board_top", design.spec().name), files }
-}
-
-/// Adds the files with which other tools build the Verilog in `contents`, and lists them.
-fn add_project(
-    contents: &mut Vec<(String, Vec<u8>)>,
-    design: &Design,
-    manifest: &Manifest,
-    folder: &Path,
-) -> Result<Vec<String>> {
-    let sources = project::Sources {
-        receiver: &manifest.receiver.files,
-        core: manifest.registers.as_ref().map_or(&manifest.receiver.files, |entry| &entry.files),
-        transmitter: &manifest.transmitter.core.files,
-        board: manifest.board.as_ref().map(|entry| entry.files.clone()).unwrap_or_default(),
+    let registers = link.registers(&rtl[0]).map(|block| contents.add_registers(&block, &rtl[0]));
+    let board = shell.as_ref().map(|shell| contents.add_board(shell));
+    let project = project::Project {
+        name: design.name(),
+        command,
+        period_ns: design.nanoseconds(1),
+        has_registers: registers.is_some(),
+        shell: shell.as_ref(),
+        sources: project::Sources {
+            receiver: &tops[0].files,
+            core: registers.as_ref().map_or(&tops[0].files, |entry| &entry.files),
+            transmitter: &tops[1].files,
+            board: board.as_ref().map_or(&[], |entry| &entry.files),
+        },
     };
-    let files = project::files(design, &sources)?;
-    let listed = files.iter().map(|file| file.name.clone()).collect();
-    for file in files {
-        if file.name != project::BLANK_MAP || !project::is_blank_edited(folder) {
-            contents.push((file.name, file.text.into_bytes()));
+    let manifest = Manifest {
+        version: 1,
+        receiver: tops[0].clone(),
+        output_slots: own.output_slots,
+        latency_cycles: latency.bits,
+        latency_ns: design.nanoseconds(latency.bits),
+        counter_latency_cycles: latency.counter,
+        line_rate_gbps: own.bits_per_clock * design.clock_mhz() / 1e3,
+        details: own.receiver,
+        transmitter: TransmitterEntry { core: tops[1].clone(), details: own.transmitter },
+        project_files: contents.add_project(&project, folder)?,
+        registers,
+        board,
+        sections: own.sections,
+        design: own.design,
+        warnings: link.warnings(),
+    };
+    contents.add("manifest.json".to_owned(), crate::report::json(&manifest));
+    let mut kept = files::write_folder(folder, "generate", &contents.0, force)?.kept;
+    kept.retain(|path| path != project::BLANK_MAP);
+    let other_tops = tops[2..].iter().map(|entry| entry.top.clone()).collect();
+    let lacks_pin_map = shell.is_some_and(|shell| shell.pin_map.is_none());
+    Ok(Generated { manifest, other_tops, kept, lacks_pin_map })
+}
+
+/// The files so far, by their paths within the folder.
+#[derive(Default)]
+struct Contents(Vec<(String, Vec<u8>)>);
+
+impl Contents {
+    /// Adds a file unless it is there, and gives its path back.
+    fn add(&mut self, path: String, text: String) -> String {
+        if !self.0.iter().any(|(known, _)| *known == path) {
+            self.0.push((path.clone(), text.into_bytes()));
+        }
+        path
+    }
+
+    fn add_all(&mut self, paths: &[String], files: &[SourceFile]) {
+        for (path, file) in paths.iter().zip(files) {
+            self.add(path.clone(), file.text.clone());
         }
     }
-    Ok(listed)
+
+    /// Adds a top module's Verilog and its self-checking bench.
+    fn add_top(&mut self, rtl: &Rtl, recording: &Recording, command: &str) -> CoreEntry {
+        let bench = bench::files(rtl, &recording.inputs, &recording.expected, FIRST_CLOCK, command);
+        let entry = CoreEntry::new(rtl, &bench);
+        self.add_all(&entry.files, &rtl.files);
+        self.add_all(&entry.bench_files, &bench);
+        entry
+    }
+
+    /// Adds the register block around the `receiver`, with its C header and its page.
+    fn add_registers(&mut self, block: &Block, receiver: &Rtl) -> RegistersEntry {
+        let [header, page] = [registers::header(&block.name), registers::page(&block.name)]
+            .map(|file| self.add(format!("registers/{}", file.name), file.text));
+        let rtl = registers::wrap(block, receiver);
+        let entry = RegistersEntry::new(&rtl, header, page);
+        self.add_all(&entry.files, &rtl.files);
+        entry
+    }
+
+    fn add_board(&mut self, shell: &Shell) -> BoardEntry {
+        let add =
+            |file: SourceFile| self.add(format!("{}/{}", board::RTL_FOLDER, file.name), file.text);
+        let files = board::sources(shell).into_iter().map(add).collect();
+        BoardEntry { top: format!("{}_board_top", shell.name), files }
+    }
+
+    /// Adds the files with which other tools build the Verilog, and lists them.
+    fn add_project(&mut self, project: &project::Project, folder: &Path) -> Result<Vec<String>> {
+        let add = |SourceFile { name, text }| {
+            let is_users = name == project::BLANK_MAP && project::is_blank_edited(folder);
+            if is_users { name } else { self.add(name, text) }
+        };
+        Ok(project::files(project)?.into_iter().map(add).collect())
+    }
 }

@@ -3,11 +3,13 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use super::cosim::ReceiverScript;
 use super::modem::{Chain, Labels, Modem, Payload, Score};
 use crate::channel::{Channel, ChannelSpec, Strength};
+use crate::contract::Engine;
+use crate::contract::ber::{Experiment, GoOn, TRIAL_SYMBOLS};
+use crate::contract::cosim::Compiled;
 use crate::error::Result;
-use crate::flow::ber::Engine;
-use crate::flow::ber::experiment::{Experiment, GoOn, TRIAL_SYMBOLS};
 use crate::stats::Tally;
 
 /// A symbol is one subcarrier of one DMT symbol. Its bits are those of its labels, which is what
@@ -17,6 +19,8 @@ pub struct DmtExperiment<'a> {
     pub channel: &'a ChannelSpec,
     pub strength: Strength,
     pub engine: Engine,
+    /// For [`Engine::Rtl`].
+    pub verilog: Option<Compiled>,
 }
 
 impl DmtExperiment<'_> {
@@ -24,7 +28,7 @@ impl DmtExperiment<'_> {
     pub fn exchange(&self, symbols: u64, seed: u64) -> Result<(Score, Tally)> {
         let (modem, mut random) = (self.modem, Xoshiro256PlusPlus::seed_from_u64(seed));
         let (chain, payload) =
-            (Chain::new(modem, self.engine == Engine::Model), Payload::new(modem));
+            (Chain::new(modem, self.engine != Engine::Reference), Payload::new(modem));
         let channel = Channel::for_dmt(self.channel, modem, self.strength, random.random())?;
         let total = (symbols as usize).next_multiple_of(modem.path.subcarriers);
         let mut frames: Vec<Vec<Labels>> = Vec::new();
@@ -39,13 +43,18 @@ impl DmtExperiment<'_> {
         let samples = channel.carry(self.channel, &sent);
 
         let (mut score, delay) = (Score::new(modem), self.channel.delay.unwrap_or(0.0));
+        let mut script = self.verilog.as_ref().map(|it| ReceiverScript::new(modem, &it.rtl));
         chain.receive_all(&samples, |received| {
+            script.iter_mut().for_each(|script| script.receive(&received));
             let index = ((received.start as f64 - delay) / modem.frame_samples() as f64).round();
             frames
                 .get(index as usize)
                 .into_iter()
                 .for_each(|sent| score.add(&chain, &received, sent));
         });
+        script
+            .zip(self.verilog.as_ref())
+            .map_or(Ok(()), |(script, verilog)| script.check(verilog))?;
         let (count, bits) =
             (frames.len() as u64, (total / modem.path.subcarriers * modem.label_bits()) as u64);
         let (frames_lost, bits_lost) =

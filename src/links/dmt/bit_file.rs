@@ -8,7 +8,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use super::modem::Bits;
-use crate::capture::{self, Selection};
+use crate::capture::{Input, Selection};
 use crate::error::{Error, Result};
 
 const MOST_BITS: usize = 1 << 26;
@@ -18,16 +18,15 @@ const BLOCK: usize = 1 << 16;
 const LONG: u64 = 1 << 18;
 
 /// The bits in any file that deeplane can read numbers from.
-pub fn read_bits(path: &Path, selection: &Selection) -> Result<Bits> {
-    let Selection { variable, column, format } = selection;
-    if [variable, column, format].iter().all(|choice| choice.is_none())
+pub fn read_bits(input: &Input) -> Result<Bits> {
+    if let Input::File(path, Selection { variable: None, column: None, format: None }) = input
         && let Some(mut list) = List::open(path).ok().flatten()
         && let Some(bits) = list.read(path)?
     {
         return Ok(bits);
     }
-    let (file, mut values, mut bits) =
-        (capture::open(path, selection)?, Vec::new(), Bits::default());
+    let (file, mut values, mut bits) = (input.open()?, Vec::new(), Bits::default());
+    let path = if let Input::File(path, _) = input { path } else { Path::new("the list") };
     check_count(path, file.len())?;
     for start in (0..file.len()).step_by(BLOCK) {
         file.read(start, BLOCK, &mut values)?;

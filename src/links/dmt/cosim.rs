@@ -6,11 +6,11 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::datapath::one_tap::Entry;
 use super::datapath::ports::{ReceiverPins, TransmitterPins};
 use super::modem::{Chain, Labels, Modem, Payload, Received, Score};
-use super::trellis::cosim;
 use crate::channel::{Channel, ChannelSpec, Strength};
+use crate::contract::cosim::{
+    Compiled, FIRST_CLOCK, FirstMismatch, MOST_SAMPLES, Outcome, Recording, Setup, build_both,
+};
 use crate::error::{Error, Result};
-use crate::flow::cosim::{FirstMismatch, MOST_SAMPLES, Recording, Report, Setup, Sources};
-use crate::links::pam::cosim::script::Script;
 use crate::numeric::Format;
 use crate::tools::{self, Vectors};
 use crate::verilog::Rtl;
@@ -120,6 +120,13 @@ impl<'a> ReceiverScript<'a> {
         self.flush();
     }
 
+    /// Fails unless the `verilog` gives what the model gave.
+    pub fn check(&self, verilog: &Compiled) -> Result<()> {
+        let outputs = verilog.simulation.run(&self.recording.inputs, None)?;
+        let first = tools::compare(&self.recording.expected, &outputs, FIRST_CLOCK)?.first;
+        first.map_or(Ok(()), |mismatch| Err(Compiled::differs(format!("at {mismatch}"))))
+    }
+
     /// Sends the last symbols of the DAC's own `codes` without an idle clock, and then overload.
     fn loop_back(&mut self, codes: &[i64]) {
         let path = &self.modem.path;
@@ -134,7 +141,7 @@ impl<'a> ReceiverScript<'a> {
 /// The DAC's codes for a frame of so many `symbols` of payload, from a transmitter's `outputs`.
 fn dac_codes(modem: &Modem, outputs: &Vectors, symbols: usize) -> Vec<i64> {
     let [valid, data] = ["m_axis_tvalid", "m_axis_tdata"].map(|port| outputs.column(port));
-    let clocks = (Script::FIRST_CLOCK..outputs.len()).filter(|&clock| valid.get(clock, 0) == 1);
+    let clocks = (FIRST_CLOCK..outputs.len()).filter(|&clock| valid.get(clock, 0) == 1);
     let mut codes: Vec<i64> = clocks
         .flat_map(|clock| (0..modem.path.lanes).map(move |lane| data.get(clock, lane)))
         .collect();
@@ -143,7 +150,7 @@ fn dac_codes(modem: &Modem, outputs: &Vectors, symbols: usize) -> Vec<i64> {
 }
 
 /// What the self-checking benches of the receiver and the transmitter hold.
-pub fn bench(modem: &Modem, [receiver, transmitter]: &[Rtl; 2]) -> [Recording; 2] {
+pub fn bench(modem: &Modem, [receiver, transmitter]: [&Rtl; 2]) -> [Recording; 2] {
     let symbols = modem.symbols.min(FEW_SYMBOLS);
     let labels = &Payload::new(modem).opening(symbols);
     let sending = transmit(&Chain::new(modem, true), transmitter, labels);
@@ -157,9 +164,9 @@ pub fn bench(modem: &Modem, [receiver, transmitter]: &[Rtl; 2]) -> [Recording; 2
 pub fn run(
     modem: &Modem,
     channel: &ChannelSpec,
-    sources: &Sources,
+    [rx, tx]: [&Rtl; 2],
     setup: Setup,
-) -> Result<Report> {
+) -> Result<Outcome> {
     let Setup { simulator, frames, snr_db, trace } = setup;
     if frames.saturating_mul(modem.frame_samples()) > MOST_SAMPLES / 8 {
         return Err(Error::input(
@@ -170,14 +177,14 @@ pub fn run(
             "lower --frames, or shorten the frame with --set dmt.symbols=N",
         ));
     }
-    let ([transmitter, receiver], build) = sources.build(simulator, trace.is_some())?;
+    let ([receiver, transmitter], build) = build_both(simulator, [rx, tx], trace.is_some())?;
     let (chain, labels) = (Chain::new(modem, true), Payload::new(modem).frame(&[]).labels);
-    let sending = transmit(&chain, &sources.transmitter, &labels);
+    let sending = transmit(&chain, tx, &labels);
     let sent = transmitter.run(&sending.inputs, None)?;
-    let of_transmitter = tools::compare(&sending.expected, &sent, Script::FIRST_CLOCK)?;
+    let of_transmitter = tools::compare(&sending.expected, &sent, FIRST_CLOCK)?;
 
     let codes = dac_codes(modem, &sent, modem.symbols);
-    let mut script = ReceiverScript::new(modem, &sources.receiver);
+    let mut script = ReceiverScript::new(modem, rx);
     script.loop_back(&codes);
     let waveform: Vec<f64> = codes.iter().map(|&code| modem.path.converter.real(code)).collect();
     let line =
@@ -188,33 +195,23 @@ pub fn run(
         score.add(&chain, &frame, &labels);
     });
     let received = receiver.run(&script.recording.inputs, trace)?;
-    let of_receiver = tools::compare(&script.recording.expected, &received, Script::FIRST_CLOCK)?;
-
-    let of_trellis = match modem.trellis.zip(sources.trellis.as_ref()) {
-        Some((block, cores)) => cosim::run(&block, cores, simulator)?,
-        None => cosim::Outcome::default(),
-    };
+    let of_receiver = tools::compare(&script.recording.expected, &received, FIRST_CLOCK)?;
 
     // The first symbol came without an idle clock, so its last sample was taken at this clock.
-    let taken = Script::FIRST_CLOCK + modem.path.period() - 1;
+    let taken = FIRST_CLOCK + modem.path.period() - 1;
     let given =
         (taken..received.len()).position(|clock| received.get(clock, "m_axis_tlast", 0) == 1);
-    Ok(Report {
-        simulator,
+    Ok(Outcome {
         build,
         cycles: received.len(),
-        mismatches: of_transmitter.mismatches + of_receiver.mismatches + of_trellis.mismatches,
-        first_mismatch: FirstMismatch::of(&sources.transmitter, of_transmitter.first)
-            .or(FirstMismatch::of(&sources.receiver, of_receiver.first))
-            .or(of_trellis.first_mismatch),
+        mismatches: of_transmitter.mismatches + of_receiver.mismatches,
+        first_mismatch: FirstMismatch::of(tx, of_transmitter.first)
+            .or(FirstMismatch::of(rx, of_receiver.first)),
         transmitter_cycles: sent.len(),
         latency_cycles: given.map(|clocks| clocks as u32),
-        counter_latency_cycles: None,
-        link_latency_cycles: None,
-        shaper_symbol_cycles: of_trellis.symbol_cycles,
         frames: score.frames,
         bits: score.bits,
         bit_errors: score.errors,
-        codes: Vec::new(),
+        ..Outcome::default()
     })
 }

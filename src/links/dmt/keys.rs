@@ -1,28 +1,94 @@
-//! The `dmt` keys, and the modem that they come to.
+//! The keys of `core: dmt`.
 
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
-
-use super::datapath::Datapath;
-use super::datapath::bjorck::Sequence;
-use super::modem::Modem;
-use super::modem::loading::{Aim, Loading, Scheme};
-use super::modem::mixer::{Mixer, Precoder};
-use super::trellis::{self, Trellis};
+use super::modem::loading::Scheme;
+use super::modem::mixer::Precoder;
+use super::trellis;
 use crate::capture::{self, Selection};
-use crate::design::{one_of, within};
-use crate::keys::{Auto, Invalid};
-use crate::links::pam::keys::Spec;
-use crate::numeric::Format;
+use crate::channel::ChannelSpec;
+use crate::contract::spec::{self, Spec};
+use crate::keys::{Auto, Checked, Invalid, Limit, one_of, within};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 const MOST_POINTS: usize = 4096;
 const SNR_DB: std::ops::RangeInclusive<f64> = -50.0..=100.0;
 
-/// Discrete multitone.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+/// A DMT design as its file gives it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct DmtSpec {
+    /// Prefix of every module and file.
+    pub name: String,
+    /// The FPGA clock.
+    pub clock_mhz: f64,
+    /// Samples per clock.
+    pub lanes: usize,
+    /// Bits of the datapath.
+    pub precision: u32,
+    /// The DMT modem.
+    pub dmt: ModemSpec,
+    /// The simulated channel.
+    #[serde(skip_serializing)]
+    pub channel: ChannelSpec,
+}
+
+impl Default for DmtSpec {
+    fn default() -> Self {
+        Self {
+            name: spec::DEFAULT_NAME.to_owned(),
+            clock_mhz: spec::DEFAULT_CLOCK_MHZ,
+            lanes: spec::DEFAULT_LANES,
+            precision: 16,
+            dmt: ModemSpec::default(),
+            channel: ChannelSpec::default(),
+        }
+    }
+}
+
+impl Spec for DmtSpec {
+    const CORE: &str = "dmt";
+    const PRESETS: &[(&str, &str)] = &[
+        ("dmt-bjorck", include_str!("../../../designs/dmt-bjorck.yaml")),
+        ("dmt-entropy", include_str!("../../../designs/dmt-entropy.yaml")),
+        ("dmt-trellis", include_str!("../../../designs/dmt-trellis.yaml")),
+    ];
+    const LIMITS: &[Limit] = &[
+        Limit::Within("precision", 12.0, 24.0),
+        Limit::Within("dmt.sample_rate_ghz", 0.001, 1000.0),
+        Limit::Within("dmt.clip_db", 0.0, 30.0),
+        Limit::Within("dmt.converter_bits", 4.0, 16.0),
+        Limit::Within("dmt.training", 4.0, 1024.0),
+        Limit::Within("dmt.symbols", 1.0, 2048.0),
+        Limit::Within("dmt.target_ber", 1e-12, 0.1),
+        Limit::OneOf("dmt.qam", &[4, 16, 64, 256, 1024]),
+        Limit::OneOf("dmt.fft", &[16, 32, 64, 128, 256, 512, 1024, 2048, 4096]),
+        Limit::Within("dmt.loading_groups", 1.0, (MOST_POINTS / 2) as f64),
+        Limit::Within("dmt.profile_db", *SNR_DB.start(), *SNR_DB.end()),
+    ];
+
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn channel(&self) -> Option<&ChannelSpec> {
+        Some(&self.channel)
+    }
+
+    fn paths(&mut self) -> Vec<(&'static str, &mut PathBuf)> {
+        vec![("dmt.profile_file", &mut self.dmt.profile_file)]
+    }
+
+    fn check_relations(&self) -> Checked {
+        check(self)
+    }
+}
+
+/// The `dmt` section.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct ModemSpec {
     /// Of the waveform. The Verilog's own rate is its lanes times its clock.
     pub sample_rate_ghz: f64,
     /// Points of the FFT.
@@ -41,11 +107,13 @@ pub struct DmtSpec {
     pub training: usize,
     /// Symbols of payload in a frame.
     pub symbols: usize,
+    /// The unitary matrix that spreads each value over the subcarriers of its group.
     pub precoder: Precoder,
     /// The subcarriers that one matrix mixes.
     pub group_size: Auto<usize>,
     /// The lags that the trellis shaper's metric counts; 0 for no shaping.
     pub trellis_window: usize,
+    /// How bits and power are shared among the subcarriers.
     pub loading: Scheme,
     /// Groups of like SNR, for the grouped schemes.
     pub loading_groups: usize,
@@ -58,7 +126,7 @@ pub struct DmtSpec {
     pub profile_file: PathBuf,
 }
 
-impl Default for DmtSpec {
+impl Default for ModemSpec {
     fn default() -> Self {
         Self {
             sample_rate_ghz: 256.0,
@@ -82,13 +150,9 @@ impl Default for DmtSpec {
     }
 }
 
-/// The first fault in the ranges of these keys.
-pub fn check(spec: &Spec) -> Result<(), Invalid> {
+fn check(spec: &DmtSpec) -> Result<(), Invalid> {
     let keys = &spec.dmt;
-    within("precision", spec.precision, 12..=24)?;
-    within("dmt.sample_rate_ghz", keys.sample_rate_ghz, 0.001..=1000.0)?;
-    let sizes: Vec<usize> = (4..=MOST_POINTS.ilog2()).map(|bits| 1 << bits).collect();
-    one_of("dmt.fft", keys.fft, &sizes)?;
+
     let lanes: Vec<usize> = (1..keys.fft.ilog2().min(7)).map(|bits| 1 << bits).collect();
     one_of("lanes", spec.lanes, &lanes)?;
     within("dmt.prefix", keys.prefix, 0..=keys.fft / 2)?;
@@ -99,17 +163,10 @@ pub fn check(spec: &Spec) -> Result<(), Invalid> {
         return Err(Invalid::new("dmt.prefix", problem, fix));
     }
     within("dmt.subcarriers", keys.subcarriers, 1..=keys.fft / 2 - 1)?;
-    one_of("dmt.qam", keys.qam, &[4, 16, 64, 256, 1024])?;
-    within("dmt.clip_db", keys.clip_db, 0.0..=30.0)?;
-    within("dmt.converter_bits", keys.converter_bits, 4..=16)?;
-    within("dmt.training", keys.training, 4..=1024)?;
-    within("dmt.symbols", keys.symbols, 1..=2048)?;
-    within("dmt.loading_groups", keys.loading_groups, 1..=MOST_POINTS / 2)?;
-    within("dmt.target_ber", keys.target_ber, 1e-12..=0.1)?;
+
     check_profile("dmt.profile_db", &keys.profile_db)?;
     check_groups(keys)?;
-    check_trellis(keys)?;
-    crate::channel::keys::check(&spec.channel)
+    check_trellis(keys)
 }
 
 fn check_profile(key: &str, profile: &[f64]) -> Result<(), Invalid> {
@@ -121,7 +178,7 @@ fn check_profile(key: &str, profile: &[f64]) -> Result<(), Invalid> {
     profile.iter().try_for_each(|&snr_db| within(key, snr_db, SNR_DB))
 }
 
-fn check_groups(keys: &DmtSpec) -> Result<(), Invalid> {
+fn check_groups(keys: &ModemSpec) -> Result<(), Invalid> {
     let (count, size) = (keys.subcarriers, keys.group_size.unwrap_or(keys.subcarriers));
     let key = if keys.group_size.is_auto() { "dmt.subcarriers" } else { "dmt.group_size" };
     within(key, size, 1..=MOST_POINTS / 2)?;
@@ -141,7 +198,7 @@ fn check_groups(keys: &DmtSpec) -> Result<(), Invalid> {
     Err(Invalid::new(key, format!("{count} subcarriers are not whole groups of {size}"), fix))
 }
 
-fn check_trellis(keys: &DmtSpec) -> Result<(), Invalid> {
+fn check_trellis(keys: &ModemSpec) -> Result<(), Invalid> {
     const KEY: &str = "dmt.trellis_window";
     within(KEY, keys.trellis_window, 0..=keys.subcarriers)?;
     if keys.trellis_window == 0 {
@@ -199,96 +256,4 @@ pub fn read_profile(key: &str, path: &Path) -> Result<Vec<f64>, Invalid> {
         return Err(Invalid::new(key, "the file numbers the subcarriers, but has no SNRs", fix));
     }
     check_profile(key, &profile).map(|()| profile)
-}
-
-/// The same keys, with the numbers of any profile's file in its place.
-pub fn with_profile(spec: &Spec) -> Result<Spec, Invalid> {
-    let mut spec = spec.clone();
-    let file = std::mem::take(&mut spec.dmt.profile_file);
-    if !file.as_os_str().is_empty() {
-        spec.dmt.profile_db = read_profile("dmt.profile_file", &file)?;
-    }
-    Ok(spec)
-}
-
-/// The noise of so many subcarriers, each of unit power, on straight lines through a `profile` in dB.
-pub fn noise_of(profile: &[f64], subcarriers: usize) -> Vec<f64> {
-    let noise = |at: usize| {
-        let place = (at * (profile.len() - 1)) as f64 / (subcarriers - 1).max(1) as f64;
-        let (below, above) = (profile[place.floor() as usize], profile[place.ceil() as usize]);
-        libm::exp10(-(below + (above - below) * place.fract()) / 10.0)
-    };
-    (0..subcarriers).map(noise).collect()
-}
-
-/// The same keys, with each `auto` replaced by its value.
-pub fn without_auto(spec: &Spec) -> Spec {
-    let mut spec = spec.clone();
-    spec.dmt.group_size = Auto::Set(spec.dmt.group_size.unwrap_or(spec.dmt.subcarriers));
-    spec
-}
-
-pub fn regenerate_command(spec: &Spec) -> String {
-    spec.regenerate_command(&[|spec| spec.dmt.group_size = Auto::Auto], without_auto)
-}
-
-/// The modem of a spec whose ranges have been checked.
-pub fn resolve(spec: &Spec) -> Result<Modem, Invalid> {
-    let keys = &spec.dmt;
-    let (group_size, axis_bits) =
-        (keys.group_size.unwrap_or(keys.subcarriers), keys.qam.ilog2() / 2);
-    let path = Datapath {
-        points: keys.fft,
-        prefix: keys.prefix,
-        subcarriers: keys.subcarriers,
-        lanes: spec.lanes,
-        word: Format::signed(spec.precision, spec.precision as i32 - 4),
-        converter: Format::signed(keys.converter_bits, keys.converter_bits as i32 - 1),
-        axis_bits,
-        crest: libm::exp10(keys.clip_db / 20.0),
-        bjorck: (keys.precoder == Precoder::Bjorck).then_some(Sequence { size: group_size }),
-    };
-    if path.slot_words() > path.period() {
-        let problem = format!(
-            "each group begins a word, so they take {} words, and a symbol has {}",
-            path.slot_words(),
-            path.period()
-        );
-        return Err(Invalid::new("dmt.group_size", problem, "use fewer lanes, or larger groups"));
-    }
-
-    let on_the_line = noise_of(&keys.profile_db, keys.subcarriers);
-    let [_, expected_noise] =
-        Mixer::interleaved(keys.precoder, keys.subcarriers, group_size).weigh(&on_the_line);
-    let (groups, block) = (keys.loading_groups.min(keys.subcarriers), Some(2 * keys.symbols));
-    let loading = Loading::new(
-        Aim { scheme: keys.loading, ber: keys.target_ber, axis_bits, groups, block },
-        &expected_noise,
-    );
-    if loading.tones.iter().all(|tone| tone.bits() == 0) {
-        let problem =
-            format!("no subcarrier can meet a BER of {:e} on this profile", keys.target_ber);
-        return Err(Invalid::new(
-            "dmt.loading",
-            problem,
-            "raise dmt.target_ber, or check that the profile is in dB",
-        ));
-    }
-    let (sample_rate_hz, training, symbols, precoder) =
-        (keys.sample_rate_ghz * 1e9, keys.training, keys.symbols, keys.precoder);
-    Ok(Modem {
-        path,
-        sample_rate_hz,
-        training,
-        symbols,
-        precoder,
-        group_size,
-        trellis: (keys.trellis_window > 0).then_some(Trellis {
-            subcarriers: keys.subcarriers,
-            window: keys.trellis_window,
-            axis_bits,
-        }),
-        loading,
-        expected_noise,
-    })
 }

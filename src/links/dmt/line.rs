@@ -5,8 +5,7 @@ use std::sync::Arc;
 use rand::RngExt;
 
 use super::modem::{Chain, Modem, Payload};
-use crate::channel::{Channel, ChannelSpec, Random, Strength};
-use crate::channel::{Source, Waveform};
+use crate::channel::{Channel, ChannelSpec, Random, Source, Strength, Waveform};
 use crate::error::Result;
 use crate::numeric::Ratio;
 

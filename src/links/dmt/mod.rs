@@ -1,12 +1,17 @@
-//! The DMT link.
+//! The DMT link, with precoding, entropy loading and trellis shaping.
 
 pub mod ber;
-pub mod bit_file;
-pub mod cosim;
+mod bit_file;
+mod cosim;
 pub mod datapath;
-pub mod decode;
+mod decode;
 pub mod keys;
-pub mod line;
+mod line;
+mod link;
 pub mod modem;
-pub mod soundness;
+pub mod plan;
+mod soundness;
 pub mod trellis;
+mod tx;
+
+pub use link::DmtDesign;

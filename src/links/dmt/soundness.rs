@@ -4,15 +4,15 @@ use std::f64::consts::{PI, SQRT_2};
 
 use rayon::prelude::*;
 
+use super::DmtDesign;
 use super::ber::DmtExperiment;
 use super::modem::loading::{Scheme, Tone};
 use super::modem::mixer::Precoder;
 use super::modem::{Modem, Score};
 use crate::channel::ChannelSpec;
-use crate::design::{Design, Plan};
-use crate::flow::ber::Engine;
-use crate::flow::soundness::cure::Cures;
-use crate::flow::soundness::{CLEAN, Failure, GOLDEN_RATIO};
+use crate::contract::Engine;
+use crate::contract::Link;
+use crate::contract::soundness::{CLEAN, Cures, Failure, GOLDEN_RATIO};
 use crate::keys::Auto;
 use crate::warning::Warning;
 
@@ -32,7 +32,7 @@ const MOST_FATAL_PEAKS: f64 = 3e-8;
 /// A longer training is cut to the payload's length, but to no less than this.
 const LEAST_CUT_TRAINING: usize = 32;
 
-pub fn warnings(design: &Design) -> Vec<Warning> {
+pub fn warnings(design: &DmtDesign) -> Vec<Warning> {
     let Some(failure) = first_failure(design) else { return Vec::new() };
 
     let (spec, keys) = (design.written(), &design.written().dmt);
@@ -49,11 +49,11 @@ pub fn warnings(design: &Design) -> Vec<Warning> {
         .add(keys.subcarriers > keys.fft * 2 / 5, "dmt.subcarriers", keys.fft / 10 * 4)
         .add(keys.qam > 16, "dmt.qam", 16)
         .add(keys.fft < 256, "dmt.fft", 256);
-    cures.warnings(spec, failure, "dmt.subcarriers", |design| first_failure(design).is_none())
+    cures.warnings(design, failure, "dmt.subcarriers", |design| first_failure(design).is_none())
 }
 
-fn first_failure(design: &Design) -> Option<Failure> {
-    let Plan::Dmt(modem) = design.plan() else { return None };
+fn first_failure(design: &DmtDesign) -> Option<Failure> {
+    let modem = &design.modem;
     let symbols = WORK / work_per_symbol(modem);
     let trials = (symbols / (2 * LEAST_CUT_TRAINING)).clamp(4, 16);
     let count = (symbols / trials).max(2);
@@ -62,7 +62,7 @@ fn first_failure(design: &Design) -> Option<Failure> {
 }
 
 /// A burst of about `count` symbols.
-fn run(design: &Design, trial: usize, count: usize) -> Option<Failure> {
+fn run(design: &DmtDesign, trial: usize, count: usize) -> Option<Failure> {
     let is_stressed = trial % 2 == 1;
     let shortened = design.changed(|spec| {
         spec.dmt.symbols = spec.dmt.symbols.min(count);
@@ -73,14 +73,15 @@ fn run(design: &Design, trial: usize, count: usize) -> Option<Failure> {
             spec.dmt.clip_db = (spec.dmt.clip_db - CLIPPING_STRESS_DB).max(0.0);
         }
     });
-    let Plan::Dmt(modem) = shortened.as_ref().unwrap_or(design).plan() else { return None };
+    let modem = &shortened.as_ref().unwrap_or(design).modem;
     let count = modem.symbols * (count / (modem.symbols + modem.training)).max(1);
 
     // Half a sample spreads a symbol's edge the furthest, so the delays start there.
     let share = (trial as f64 * GOLDEN_RATIO).fract();
     let delay = (64.0 * share).floor() + (0.5 + 3.0 * share).fract();
     let channel = &ChannelSpec { delay: Auto::Set(delay), ..ChannelSpec::default() };
-    let experiment = DmtExperiment { modem, channel, strength: CLEAN, engine: Engine::Model };
+    let experiment =
+        DmtExperiment { modem, channel, strength: CLEAN, engine: Engine::Model, verilog: None };
     let (score, tally) =
         experiment.exchange((count * modem.path.subcarriers) as u64, trial as u64).ok()?;
     match (tally.frames_lost, tally.errors) {

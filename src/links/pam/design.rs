@@ -1,61 +1,26 @@
 //! A PAM design that is known to be buildable.
 
-use std::path::Path;
-
 use super::equalizer::step_of;
-use super::keys::Spec;
+use super::keys::PamSpec;
 use super::line::Line;
 use super::plan::{self, tracking};
 use super::receiver::{self, Receiver};
 use super::tx::{self, Transmitter};
-
-use crate::design::{Design, check};
+use crate::contract::Link;
 use crate::dsp::Coefficients;
 use crate::error::Result;
-use crate::keys::{Auto, Invalid};
+use crate::keys::Auto;
 use crate::verilog::Rtl;
 
 /// A design with `core: pam`, with every `auto` resolved and its pipeline planned.
 #[derive(Clone, Debug)]
 pub struct PamDesign {
     /// As written, `auto` included.
-    written: Spec,
-    receiver: Receiver,
+    pub(super) written: PamSpec,
+    pub(super) receiver: Receiver,
 }
 
 impl PamDesign {
-    /// As [`Design::load`], for a caller that has no use for another core.
-    pub fn load(preset_or_path: impl AsRef<Path>, overrides: &[&str]) -> Result<Self> {
-        Design::load(preset_or_path, overrides)?.pam("this").cloned()
-    }
-
-    /// The design of a spec whose ranges have been checked.
-    pub fn of(written: &Spec) -> Result<Self, Invalid> {
-        Ok(Self { written: written.clone(), receiver: plan::receiver(written)? })
-    }
-
-    /// Clocks from a symbol's centre sample to its bits, in the worst lane.
-    pub fn latency_cycles(&self) -> u32 {
-        self.receiver.latency()
-    }
-
-    /// Clocks from a symbol's centre sample until an error in it shows in the counter.
-    pub fn counter_latency_cycles(&self) -> u32 {
-        self.receiver.counter_latency()
-    }
-
-    /// The design's keys as they were written, `auto` included.
-    pub fn written(&self) -> &Spec {
-        &self.written
-    }
-
-    /// This design with some keys changed, checked and resolved afresh.
-    pub fn changed(&self, change: impl FnOnce(&mut Spec)) -> Result<Self> {
-        let mut written = self.written.clone();
-        change(&mut written);
-        check::spec(&written).and_then(|()| Self::of(&written)).map_err(Invalid::into_error)
-    }
-
     /// This design with `coefficients`, limited to their range, as its `equalizer.start`.
     pub fn starting_from(&self, coefficients: &Coefficients<f64>) -> Result<Self> {
         let limited = |value: &f64| value.clamp(-4.0, 4.0);
@@ -77,7 +42,8 @@ impl PamDesign {
         plan::transmitter(&self.written, self.receiver.frame)
     }
 
-    pub fn link(&self) -> Line {
+    /// The transmitter, the channel and the ADC.
+    pub fn line(&self) -> Line {
         Line {
             channel: self.written.channel.clone(),
             transmitter: self.transmitter(),
@@ -88,7 +54,7 @@ impl PamDesign {
     }
 
     /// The design's keys, with each `auto` replaced by its value.
-    pub fn spec(&self) -> Spec {
+    pub fn spec(&self) -> PamSpec {
         let (mut spec, equalizer) = (self.written.clone(), &self.receiver.equalizer);
         spec.pulse = Auto::Set(spec.resolved_pulse());
         spec.registers.enabled = Auto::Set(spec.has_registers());
@@ -118,31 +84,11 @@ impl PamDesign {
 
     /// The receiver's Verilog.
     pub fn receiver_rtl(&self) -> Result<Rtl> {
-        Ok(receiver::rtl::build(&self.receiver)?
-            .emit(&self.written.name, &self.regenerate_command())?)
+        self.emit(receiver::rtl::build(&self.receiver))
     }
 
     /// The transmitter's Verilog.
     pub fn transmitter_rtl(&self) -> Result<Rtl> {
-        Ok(tx::rtl::build(&self.transmitter())?
-            .emit(&self.written.name, &self.regenerate_command())?)
-    }
-
-    /// The command that generates this design.
-    pub fn regenerate_command(&self) -> String {
-        let to_auto: [fn(&mut Spec); 11] = [
-            |spec| spec.equalizer.update = Auto::Auto,
-            |spec| spec.equalizer.update_lanes = Auto::Auto,
-            |spec| spec.registers.enabled = Auto::Auto,
-            |spec| spec.tracking.detector = Auto::Auto,
-            |spec| spec.tracking.bandwidth = Auto::Auto,
-            |spec| spec.equalizer.training_step = Auto::Auto,
-            |spec| spec.pulse = Auto::Auto,
-            |spec| spec.equalizer.cursor = Auto::Auto,
-            |spec| spec.equalizer.step = Auto::Auto,
-            |spec| spec.frame.guard = Auto::Auto,
-            |spec| spec.fec_interleave = Auto::Auto,
-        ];
-        self.written.regenerate_command(&to_auto, |spec| plan::receiver(spec).ok())
+        self.emit(tx::rtl::build(&self.transmitter()))
     }
 }

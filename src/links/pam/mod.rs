@@ -1,22 +1,30 @@
-//! The PAM link.
+//! The PAM link: a framed, deeply parallel receiver with an LMS equaliser, and its transmitter.
+//!
+//! Each block has a folder. Its `mod.rs` holds its parameters, formats and latency, `model.rs` its
+//! golden model, `rtl.rs` its hardware, and any `fast.rs` a twin of the model for many words at a time.
+//! A model's `step` takes one word and gives that same word's results at once; only a loop's lag
+//! shows in it. The RTL gives the same results a fixed number of enabled clocks later.
 
 pub mod back_end;
 pub mod ber;
+pub mod board;
 pub mod cosim;
-pub mod decode;
-pub mod design;
+mod decode;
+mod design;
 pub mod detector;
+mod engines;
 pub mod equalizer;
 pub mod frame;
 pub mod front_end;
 pub mod keys;
 pub mod line;
-pub mod plan;
+mod link;
+mod plan;
 pub mod receiver;
 pub mod reference;
 pub mod run_time_registers;
-pub mod signals;
-pub mod soundness;
+mod signals;
+mod soundness;
 pub mod sync;
 #[cfg(test)]
 mod tests;

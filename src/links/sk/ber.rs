@@ -5,17 +5,17 @@ use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::cores::Cores;
+use super::keys::SkSpec;
 use super::line::Way;
 use super::reference::{Coding, Exchange};
-use super::{decoder, encoder, keys};
+use super::{decoder, encoder, plan};
 use crate::channel::Strength;
-use crate::design::Design;
+use crate::contract::Engine;
+use crate::contract::ber::{Experiment, GoOn, TRIAL_SYMBOLS};
 use crate::dsp::Pam;
 use crate::error::{Error, Result};
 use crate::fec::receive_path::model::Word;
 use crate::fec::{receive_path, rs, transmit_path};
-use crate::flow::ber::Engine;
-use crate::flow::ber::experiment::{Experiment, GoOn, TRIAL_SYMBOLS};
 use crate::keys::Invalid;
 use crate::stats::Tally;
 
@@ -30,15 +30,19 @@ pub struct SkExperiment {
 }
 
 impl SkExperiment {
-    pub fn new(design: &Design, engine: Engine, strength: Strength) -> Result<Self> {
+    pub fn new(spec: &SkSpec, engine: Engine, strength: Strength) -> Result<Self> {
         let Strength::SnrDb(snr_db) = strength else {
             return Err(Error::input(
                 "a feedback link has white noise, and no optics",
                 "use --snr",
             ));
         };
-        let link = keys::resolve_for(design.written(), snr_db).map_err(Invalid::into_error)?;
-        Ok(Self { link, coding: design.written().feedback.coding(), snr_db, engine })
+        if engine == Engine::Rtl {
+            let fix = "use --engine model; `deeplane cosim` runs both cores' Verilog in their loop";
+            return Err(Error::input("--engine rtl does not apply to `core: feedback`", fix));
+        }
+        let link = plan::resolve_for(spec, snr_db).map_err(Invalid::into_error)?;
+        Ok(Self { link, coding: spec.feedback.coding(), snr_db, engine })
     }
 
     /// Each echo is back at once. The encoder's queue makes it wait, so no result changes.
@@ -100,8 +104,8 @@ impl Experiment for SkExperiment {
 
     fn score(&self, symbols: u64, seed: u64, _: Option<u64>, go_on: GoOn) -> Result<Tally> {
         let mut line = match self.engine {
-            Engine::Model => self.bit_true(seed),
             Engine::Reference => self.floating(seed),
+            _ => self.bit_true(seed),
         };
         let mut transmit_path = transmit_path::model::Model::new(&self.link.transmit_path());
         let mut receive_path = receive_path::model::Model::new(&self.link.receive_path());

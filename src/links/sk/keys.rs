@@ -1,28 +1,74 @@
-//! The `feedback` keys, and the word lengths that follow from them.
+//! The keys of `core: feedback`.
 
+use super::reference::Coding;
+use crate::contract::spec::{self, Spec};
+use crate::fec::Fec;
+use crate::fec::rs::Code;
+use crate::keys::{Auto, Checked, Invalid, Limit};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::cores::Cores;
-use super::reference::{Coding, ERROR_FREE, fiber_seconds};
-use super::scheme::Scheme;
-use crate::design::check::one_of;
-use crate::design::within;
-use crate::dsp::prbs::{Polynomial, Sequence};
-use crate::fec::rs::Code;
-use crate::fec::transmit_path::Stream;
-use crate::keys::{Auto, Invalid};
-use crate::links::pam::keys::{Fec, Spec};
-use crate::numeric::Format;
-
 /// The SNRs that the hardware can be built for.
-const SNR_DB: std::ops::RangeInclusive<f64> = -10.0..=60.0;
-/// The longest round trip, which is the depth of the memories.
-const MOST_WORDS: usize = 1 << 16;
-/// Words are not sized for more than this above the SNR that gives no errors.
-const HEADROOM_DB: f64 = 6.0;
+pub const SNR_DB: std::ops::RangeInclusive<f64> = -10.0..=60.0;
 
-/// Schalkwijk-Kailath coding.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+/// A feedback-coded design as its file gives it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct SkSpec {
+    /// Prefix of every module and file.
+    pub name: String,
+    /// The FPGA clock.
+    pub clock_mhz: f64,
+    /// QAM symbols per clock.
+    pub lanes: usize,
+    /// The error-correcting code.
+    pub fec: Fec,
+    /// Schalkwijk-Kailath coding.
+    pub feedback: FeedbackSpec,
+}
+
+impl Default for SkSpec {
+    fn default() -> Self {
+        Self {
+            name: spec::DEFAULT_NAME.to_owned(),
+            clock_mhz: spec::DEFAULT_CLOCK_MHZ,
+            lanes: spec::DEFAULT_LANES,
+            fec: Fec::None,
+            feedback: FeedbackSpec::default(),
+        }
+    }
+}
+
+impl Spec for SkSpec {
+    const CORE: &str = "feedback";
+    const PRESETS: &[(&str, &str)] =
+        &[("feedback", include_str!("../../../designs/feedback.yaml"))];
+    const LIMITS: &[Limit] = &[
+        Limit::Within("feedback.rounds", 1.0, 4.0),
+        Limit::Within("feedback.noise", 0.0, 100.0),
+        Limit::Within("feedback.fiber_km", 0.0, 1000.0),
+        Limit::Within("feedback.converter_bits", 6.0, 20.0),
+        Limit::OneOf("feedback.qam", &[4, 16]),
+        Limit::Within("feedback.snr_db", *SNR_DB.start(), *SNR_DB.end()),
+    ];
+
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn check_relations(&self) -> Checked {
+        let keys = &self.feedback;
+        let whole = Code::covering(self.lanes, keys.qam.ilog2()).lanes;
+        if self.fec == Fec::None || whole == self.lanes {
+            return Ok(());
+        }
+        let problem = format!("{} lanes of {}-QAM are not whole bytes", self.lanes, keys.qam);
+        Err(Invalid::new("lanes", problem, format!("use {whole}, or set `fec: none`")))
+    }
+}
+
+/// The `feedback` section.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct FeedbackSpec {
     /// How often each message is sent.
@@ -50,120 +96,4 @@ impl FeedbackSpec {
     pub fn coding(&self) -> Coding {
         Coding { rounds: self.rounds, qam: self.qam, noise: self.noise }
     }
-}
-
-/// The first fault in these keys.
-pub fn check(spec: &Spec) -> Result<(), Invalid> {
-    let keys = &spec.feedback;
-    within("feedback.rounds", keys.rounds, 1..=4)?;
-    one_of("feedback.qam", keys.qam, &[4, 16])?;
-    within("feedback.snr_db", keys.snr_db.unwrap_or(0.0), SNR_DB)?;
-    within("feedback.noise", keys.noise, 0.0..=100.0)?;
-    within("feedback.fiber_km", keys.fiber_km, 0.0..=1000.0)?;
-    within("feedback.converter_bits", keys.converter_bits.unwrap_or(8), 6..=20)?;
-    let whole = Code::covering(spec.lanes, keys.qam.ilog2()).lanes;
-    if spec.fec == Fec::None || whole == spec.lanes {
-        return Ok(());
-    }
-    let problem = format!("{} lanes of {}-QAM are not whole bytes", spec.lanes, keys.qam);
-    Err(Invalid::new("lanes", problem, format!("use {whole}, or set `fec: none`")))
-}
-
-/// The same keys, with each `auto` replaced by its value.
-pub fn without_auto(spec: &Spec) -> Spec {
-    let mut spec = spec.clone();
-    spec.feedback.converter_bits = Auto::Set(converter_bits(&spec));
-    spec.feedback.snr_db = Auto::Set(snr_db(&spec));
-    spec
-}
-
-pub fn regenerate_command(spec: &Spec) -> String {
-    let to_auto: [fn(&mut Spec); 2] = [
-        |spec| spec.feedback.converter_bits = Auto::Auto,
-        |spec| spec.feedback.snr_db = Auto::Auto,
-    ];
-    spec.regenerate_command(&to_auto, |spec| resolve(spec).ok())
-}
-
-/// The link as it would be built for `snr_db`, if its design leaves that open.
-pub fn resolve_for(spec: &Spec, snr_db: f64) -> Result<Cores, Invalid> {
-    let mut spec = spec.clone();
-    let open = snr_db.clamp(*SNR_DB.start(), *SNR_DB.end());
-    spec.feedback.snr_db = Auto::Set(spec.feedback.snr_db.unwrap_or(open));
-    resolve(&spec)
-}
-
-/// `auto` is the least that gives no errors, in hundredths of a decibel.
-fn snr_db(spec: &Spec) -> f64 {
-    spec.feedback.snr_db.given().unwrap_or_else(|| {
-        let needed = spec.feedback.coding().snr_db_for(ERROR_FREE, spec.fec == Fec::Rs255);
-        (100.0 * needed.unwrap_or(*SNR_DB.end()).min(*SNR_DB.end())).ceil() / 100.0
-    })
-}
-
-/// The fewest bits after the point whose step is at most `share` of noise at `snr_db`.
-fn frac_for(snr_db: f64, share: f64) -> i32 {
-    libm::log2(libm::exp10(snr_db / 20.0) / share).ceil() as i32
-}
-
-/// With `auto`, the two converters together cost about 0.01 dB.
-fn converter_bits(spec: &Spec) -> u32 {
-    let frac = frac_for(snr_db(spec), 1.0 / 8.0).max(2);
-    spec.feedback.converter_bits.unwrap_or(Scheme::WHOLE_BITS + frac as u32)
-}
-
-/// The link of a spec whose ranges have been checked.
-pub fn resolve(spec: &Spec) -> Result<Cores, Invalid> {
-    let (keys, coding, snr_db) = (&spec.feedback, spec.feedback.coding(), snr_db(spec));
-    let word = |frac: i32| Format::signed(Scheme::WHOLE_BITS + frac as u32, frac);
-    let converter = word((converter_bits(spec) - Scheme::WHOLE_BITS) as i32);
-
-    // The return path shows the converters' rounding to the encoder, just as it shows the noise.
-    let rounding = converter.real(1).powi(2) / 6.0;
-    let tuning = coding.tune(-10.0 * libm::log10(libm::exp10(-snr_db / 10.0) + rounding));
-    // Rounding inside the encoder is never shown, so it must be small beside the output's noise.
-    let useful_db = tuning.output_snr_db.min(coding.output_snr_db_for(ERROR_FREE) + HEADROOM_DB);
-    let signal_db = 10.0 * libm::log10(tuning.signal_energy);
-    let frac = frac_for(useful_db - signal_db, 1.0 / 16.0).max(converter.frac());
-    let echo_frac = match keys.noise > 0.0 {
-        true => frac_for(snr_db - 10.0 * libm::log10(keys.noise), 1.0 / 8.0),
-        false => converter.frac(),
-    };
-
-    let factor_frac = frac.max(10 - libm::log2(tuning.beta).floor() as i32);
-    let factor = Format::signed(62, factor_frac);
-    let beta = factor.quantize(tuning.beta);
-    // The rest follows the rounded beta, or else the noise would not cancel.
-    let tuning = tuning.with_beta(factor.real(beta));
-    let weight = |weight: f64| Format::signed(62, Scheme::WEIGHT_FRAC).quantize(weight);
-
-    let fiber_words =
-        (fiber_seconds(keys.fiber_km) * spec.clock_mhz * 1e6).ceil().max(1.0) as usize;
-    let round_trip = (2 * fiber_words + Cores::TURNAROUND - 1).next_multiple_of(keys.rounds) + 1;
-    if round_trip > MOST_WORDS {
-        let most = keys.fiber_km * (MOST_WORDS - 16) as f64 / round_trip as f64;
-        return Err(Invalid::new(
-            "feedback.fiber_km",
-            format!("a round trip of {round_trip} clocks is past the limit of {MOST_WORDS}"),
-            format!("use at most {}, or a slower clock", (10.0 * most).floor() / 10.0),
-        ));
-    }
-    let scheme = Scheme {
-        lanes: spec.lanes,
-        rounds: keys.rounds,
-        axis_bits: keys.qam.ilog2() / 2,
-        round_trip,
-        word: word(frac),
-        converter,
-        echo: word(echo_frac.clamp(converter.frac(), frac)),
-        spacing: tuning.spacing(),
-        factor_frac,
-        beta,
-        correction: factor.quantize(tuning.correction()),
-        weights: tuning.weights().map(weight).collect(),
-    };
-    let pattern = Sequence::new(Polynomial::of_order(31).expect("it is a usual order"));
-    let is_coded = spec.fec == Fec::Rs255;
-    let stream = Stream { lanes: spec.lanes, bits: keys.qam.ilog2(), is_coded, pattern };
-    Ok(Cores { scheme, stream, fiber_words, snr_db, return_noise: keys.noise })
 }

@@ -3,8 +3,7 @@
 use rand::SeedableRng;
 
 use super::cores::Cores;
-use crate::channel::Gaussian;
-use crate::channel::Random;
+use crate::channel::{Gaussian, Random};
 use crate::numeric::Format;
 use crate::simd::Path;
 

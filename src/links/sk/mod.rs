@@ -1,12 +1,16 @@
-//! The Schalkwijk-Kailath link.
+//! The Schalkwijk-Kailath link, `core: feedback`: coding with a return channel.
 
-pub mod ber;
+mod ber;
 pub mod cores;
-pub mod cosim;
-pub mod decoder;
-pub mod encoder;
-pub mod keys;
-pub mod line;
+mod cosim;
+mod decoder;
+mod encoder;
+mod keys;
+mod line;
+mod link;
+mod plan;
 pub mod reference;
-pub mod scheme;
-pub mod soundness;
+mod scheme;
+mod soundness;
+
+pub use link::SkDesign;

@@ -4,6 +4,7 @@
 //! is the SNR's inverse. A message is sent as `x[0]`, and then each round sends
 //! `x[n + 1] = beta x[n] + a (y[n] - x[n])` with `y[n]` as the return path shows it.
 
+use crate::fec::rs;
 use crate::stats::theory;
 
 /// The BER that counts as no errors.
@@ -73,7 +74,7 @@ impl Coding {
     /// The BER at an output SNR, behind RS(255,239) if it `is_coded`.
     pub fn ber(self, output_snr_db: f64, is_coded: bool) -> f64 {
         let ber = theory::qam_ber(self.message_bits(), output_snr_db);
-        if is_coded { theory::rs_ber(ber) } else { ber }
+        if is_coded { rs::output_ber(ber) } else { ber }
     }
 
     /// The output SNR that gives `ber` without RS.

@@ -69,7 +69,8 @@ impl Scheme {
 #[cfg(test)]
 pub mod tests {
     use super::Scheme;
-    use crate::design::{Design, Plan};
+    use crate::design::Load;
+    use crate::links::sk::SkDesign;
 
     /// Small schemes of every number of rounds, with and without noise on the return path.
     pub fn schemes() -> impl Iterator<Item = Scheme> {
@@ -78,10 +79,7 @@ pub mod tests {
                 let keys = format!(
                     "feedback={{rounds: {rounds}, qam: {qam}, noise: {noise}, fiber_km: 0.004}}"
                 );
-                match Design::load("feedback", &["lanes=2", "fec=none", &keys]).unwrap().plan() {
-                    Plan::Feedback(link) => link.scheme.clone(),
-                    _ => unreachable!(),
-                }
+                SkDesign::load("feedback", &["lanes=2", "fec=none", &keys]).unwrap().cores.scheme
             },
         )
     }

@@ -1,14 +1,13 @@
 //! The trial of a feedback link.
 
-use crate::design::Design;
-use crate::flow::ber::{Engine, Subject};
-use crate::flow::soundness::cure::Cures;
-use crate::flow::soundness::{CLEAN, Failure};
+use super::SkDesign;
+use crate::contract::soundness::{CLEAN, Cures, Failure};
+use crate::contract::{Engine, Link};
 use crate::warning::Warning;
 
 const SYMBOLS: u64 = 60_000;
 
-pub fn warnings(design: &Design) -> Vec<Warning> {
+pub fn warnings(design: &SkDesign) -> Vec<Warning> {
     let Some(failure) = run(design) else { return Vec::new() };
     let keys = &design.written().feedback;
     let mut cures = Cures::default();
@@ -16,10 +15,10 @@ pub fn warnings(design: &Design) -> Vec<Warning> {
         .add(!keys.converter_bits.is_auto(), "feedback.converter_bits", "auto")
         .add(!keys.snr_db.is_auto(), "feedback.snr_db", "auto")
         .add(keys.noise > 0.0, "feedback.noise", 0);
-    cures.warnings(design.written(), failure, "feedback.rounds", |design| run(design).is_none())
+    cures.warnings(design, failure, "feedback.rounds", |design| run(design).is_none())
 }
 
-fn run(design: &Design) -> Option<Failure> {
+fn run(design: &SkDesign) -> Option<Failure> {
     let experiment = design.experiment(Engine::Model, CLEAN).ok()?;
     let tally = experiment.score(SYMBOLS, 1, None, &mut |_| true).ok()?;
     (tally.errors > 0).then(|| Failure::Errors(tally.ber()))

@@ -3,10 +3,10 @@
 use rayon::prelude::*;
 
 use super::draw;
+use crate::contract::Engine;
+use crate::contract::ber::Effort;
+use crate::contract::soundness::CLEAN;
 use crate::design::Design;
-use crate::flow::ber::{Effort, Engine, Subject};
-use crate::flow::soundness::{CLEAN, warnings};
-use crate::links::pam::keys::Core;
 
 /// What became of one design.
 struct Finding {
@@ -19,25 +19,25 @@ struct Finding {
 
 /// Whether `ber --snr 60` counts errors in so many `symbols`, or in a like number of DMT's samples.
 fn has_errors(design: &Design, engine: Engine, symbols: u64) -> bool {
-    let (spec, dmt) = (design.written(), &design.written().dmt);
-    let frame_samples = (dmt.training + dmt.symbols) * (dmt.fft + dmt.prefix);
-    let share = 4.0 * (dmt.symbols * dmt.subcarriers) as f64 / frame_samples as f64;
-    let symbols =
-        if spec.core == Core::Dmt { (symbols as f64 * share.min(1.0)) as u64 + 1 } else { symbols };
-    let (trial, effort) = (design.experiment(engine, CLEAN).unwrap(), Effort::of(symbols));
+    let count = |key: &str| design.keys()["dmt"][key].as_f64();
+    let share = || {
+        let frame = (count("training")? + count("symbols")?) * (count("fft")? + count("prefix")?);
+        Some(4.0 * count("symbols")? * count("subcarriers")? / frame)
+    };
+    let symbols = share().map_or(symbols, |share| (symbols as f64 * share.min(1.0)) as u64 + 1);
+    let (trial, effort) = (design.link().experiment(engine, CLEAN).unwrap(), Effort::of(symbols));
     (0..trial.trials(&effort))
         .any(|index| trial.trial(index, &effort, &mut |_| true).unwrap().errors > 0)
 }
 
 fn leaves_auto(design: &Design) -> bool {
-    let (spec, keys) = (design.written(), &design.written().equalizer);
-    let steps = keys.step.is_auto() && keys.training_step.is_auto();
-    spec.core == Core::Pam && steps && keys.update.is_auto() && spec.frame.guard.is_auto()
+    let keys = ["/equalizer/step", "/equalizer/training_step", "/equalizer/update", "/frame/guard"];
+    keys.iter().all(|key| design.keys().pointer(key).is_some_and(|value| value == "auto"))
 }
 
 fn examine(seed: u64, symbols: u64) -> Finding {
     let (design, keys) = draw::accepted(seed);
-    let warned_keys: Vec<String> = warnings(&design).into_iter().filter_map(|it| it.key).collect();
+    let warned_keys: Vec<String> = design.warnings().into_iter().filter_map(|it| it.key).collect();
     let fails = has_errors(&design, Engine::Model, symbols);
     let trails_floating_point = fails
         && leaves_auto(&design)

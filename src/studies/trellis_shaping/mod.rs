@@ -12,9 +12,9 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::design::{self, within};
 use crate::error::Result;
-use crate::keys::{Auto, Invalid};
+use crate::keys::settings;
+use crate::keys::{Auto, Invalid, within};
 use crate::links::dmt::trellis::model;
 use bench::{BLOCK_SYMBOLS, Bench, Block, Envelope, FIBER, MOST_SPANS, SUBCARRIERS};
 use quality::{Best, Errors};
@@ -178,7 +178,7 @@ impl<'a> Campaign<'a> {
 
 /// Runs the study with `--set` arguments.
 pub fn run(overrides: &[String]) -> Result<Study> {
-    let draft = design::settings::<Settings>(overrides)?;
+    let draft = settings::<Settings>(overrides)?;
     let plan = Plan::new(&draft.spec).map_err(|invalid| draft.locate(invalid))?;
     let windows: BTreeSet<usize> = WINDOWS.into_iter().chain([plan.window]).collect();
     let (grid, mut random) = (bench::grid(), Xoshiro256PlusPlus::seed_from_u64(plan.seed));

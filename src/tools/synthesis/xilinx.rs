@@ -17,7 +17,7 @@ use crate::verilog::{Rtl, SourceFile};
 const MOST_FLAT_LINES: usize = 20_000;
 
 /// How Yosys treats the hierarchy.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Mapping {
     /// Flatten first, and optimise across modules

@@ -3,8 +3,11 @@
 mod versions;
 
 use super::curve::Point;
-use super::{Curve, Effort, Engine, FEC_LIMIT};
+use super::{Curve, FEC_LIMIT};
 use crate::channel::Strength;
+use crate::contract::Engine;
+use crate::contract::ber::Effort;
+use crate::design::Load;
 use crate::links::pam::PamDesign;
 use crate::stats::theory;
 

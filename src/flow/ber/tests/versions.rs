@@ -11,10 +11,12 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 use crate::channel::Strength;
+use crate::contract::Engine;
+use crate::contract::ber::Effort;
 use crate::design::Design;
 use crate::error::Result;
 use crate::flow::ber::record::Record;
-use crate::flow::ber::{Checkpoint, Curve, Effort, Engine, Run, Shard, merge};
+use crate::flow::ber::{Checkpoint, Curve, Run, Shard, merge};
 
 const OWN: &str = "auto";
 const OTHER: &str = "0.001";

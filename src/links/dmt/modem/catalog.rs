@@ -111,13 +111,14 @@ mod tests {
     use rand_xoshiro::Xoshiro256PlusPlus;
 
     use super::*;
-    use crate::design::{Design, Plan};
+    use crate::design::Load;
+    use crate::links::dmt::DmtDesign;
 
     /// The words compared for each of so many `frames`, when a share of the bits is `wrong`, and
     /// the frames that were not told right. The capture begins in the middle of the data.
     fn cost_and_misses(frames: usize, wrong: f64) -> (f64, usize) {
-        let design = Design::load("dmt-bjorck", &["dmt.symbols=1"]).unwrap();
-        let Plan::Dmt(modem) = design.plan() else { unreachable!() };
+        let design = DmtDesign::load("dmt-bjorck", &["dmt.symbols=1"]).unwrap();
+        let modem = &design.modem;
         let (payload, mut data) = (Payload::new(modem), Bits::default());
         let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
         data.extend((0..frames * payload.bits()).map(|_| random.random::<u8>()));

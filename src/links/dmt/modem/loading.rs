@@ -4,6 +4,7 @@
 use std::fmt;
 
 use rayon::prelude::*;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::alphabet::{Alphabet, binary_entropy};
@@ -18,7 +19,7 @@ const MOST_NU: f64 = 0.6;
 const MOST_POWER: f64 = 8.0;
 
 /// How subcarriers are loaded.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Scheme {
     /// The same QAM on each.

@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use rustfft::num_complex::Complex64;
 use rustfft::{Fft, FftPlanner};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::links::dmt::datapath::bjorck::Sequence;
 
 /// The matrix that mixes a group.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Precoder {
     None,

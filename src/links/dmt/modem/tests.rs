@@ -5,7 +5,8 @@ use super::Payload;
 use super::alphabet::Alphabet;
 use super::ccdm::{Ccdm, composition};
 use super::mixer::{Mixer, Precoder};
-use crate::design::{Design, Plan};
+use crate::design::Load;
+use crate::links::dmt::DmtDesign;
 use crate::links::dmt::datapath::bjorck::{self, Bjorck, Sequence};
 use crate::numeric::Format;
 use crate::stats::theory;
@@ -36,8 +37,8 @@ proptest! {
 #[test]
 fn the_opening_of_a_frame_is_that_of_the_whole() {
     for preset in ["dmt-entropy", "dmt-trellis"] {
-        let design = Design::load(preset, &["dmt.symbols=9"]).unwrap();
-        let Plan::Dmt(modem) = design.plan() else { unreachable!() };
+        let design = DmtDesign::load(preset, &["dmt.symbols=9"]).unwrap();
+        let modem = &design.modem;
         let payload = Payload::new(modem);
         assert!(payload.opening(3) == payload.frame(&[]).labels[..3 * modem.path.subcarriers]);
     }

@@ -6,10 +6,9 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::{STEP, Trellis, model};
+use crate::contract::cosim::{FIRST_CLOCK, FirstMismatch, Outcome, Recording};
 use crate::error::Result;
-use crate::flow::cosim::{FirstMismatch, Recording};
 use crate::links::dmt::modem::Labels;
-use crate::links::pam::cosim::script::Script;
 use crate::tools::{self, Simulation, Simulator};
 use crate::verilog::Rtl;
 
@@ -19,15 +18,6 @@ const PACED_SYMBOLS: usize = 2;
 /// A run has as many random symbols as fit in these clocks, within these bounds.
 const CLOCKS: usize = 40_000;
 const SYMBOLS: [usize; 2] = [PACED_SYMBOLS, 50];
-
-/// What both cores' simulations found.
-#[derive(Debug, Default)]
-pub struct Outcome {
-    pub mismatches: u64,
-    pub first_mismatch: Option<FirstMismatch>,
-    /// From the end of one burst of the shaper's to the end of the next.
-    pub symbol_cycles: Option<u32>,
-}
 
 /// So many random symbols, then one of a single corner point, which has the largest correlations.
 fn payloads(block: &Trellis, symbols: usize, random: &mut Xoshiro256PlusPlus) -> Vec<Vec<Labels>> {
@@ -120,35 +110,46 @@ fn unshape(rtl: &Rtl, symbols: &[Vec<Labels>], random: &mut Xoshiro256PlusPlus) 
 }
 
 /// Any labels are some payload's, so both cores take the same.
-fn recordings(block: &Trellis, [shaper, former]: &[Rtl; 2], symbols: usize) -> [Recording; 2] {
+fn recordings(block: &Trellis, [shaper, former]: [&Rtl; 2], symbols: usize) -> [Recording; 2] {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(3);
     let payloads = payloads(block, symbols, &mut random);
     [shape(block, shaper, &payloads, &mut random), unshape(former, &payloads, &mut random)]
 }
 
 /// What the self-checking benches of the shaper and the syndrome former hold.
-pub fn bench(block: &Trellis, cores: &[Rtl; 2]) -> [Recording; 2] {
+pub fn bench(block: &Trellis, cores: [&Rtl; 2]) -> [Recording; 2] {
     recordings(block, cores, 1)
 }
 
-pub fn run(block: &Trellis, cores: &[Rtl; 2], simulator: Simulator) -> Result<Outcome> {
+/// Adds what both cores' simulations find to `outcome`.
+pub fn run(
+    block: &Trellis,
+    cores: [&Rtl; 2],
+    simulator: Simulator,
+    outcome: &mut Outcome,
+) -> Result<()> {
     let symbols = (CLOCKS / block.symbol_clocks()).clamp(SYMBOLS[0], SYMBOLS[1]);
-    let mut outcome = Outcome::default();
+
     for (index, (rtl, recording)) in cores.iter().zip(recordings(block, cores, symbols)).enumerate()
     {
         let outputs = Simulation::build(simulator, rtl, false)?.run(&recording.inputs, None)?;
-        let comparison = tools::compare(&recording.expected, &outputs, Script::FIRST_CLOCK)?;
+        let comparison = tools::compare(&recording.expected, &outputs, FIRST_CLOCK)?;
         outcome.mismatches += comparison.mismatches;
         outcome.first_mismatch =
-            outcome.first_mismatch.or(FirstMismatch::of(rtl, comparison.first));
+            outcome.first_mismatch.take().or(FirstMismatch::of(rtl, comparison.first));
         if index == 0 {
             let last = outputs.column("m_axis_tlast");
-            let mut ends = (Script::FIRST_CLOCK..outputs.len()).filter(|&at| last.get(at, 0) == 1);
-            outcome.symbol_cycles =
+            let mut ends = (FIRST_CLOCK..outputs.len()).filter(|&at| last.get(at, 0) == 1);
+            outcome.shaper_symbol_cycles =
                 ends.next().zip(ends.next()).map(|(one, next)| (next - one) as u32);
         }
     }
-    Ok(outcome)
+    if let Some(cycles) = outcome.shaper_symbol_cycles {
+        outcome.remarks = format!(
+            "  shaping  {cycles} clocks a symbol; the shaper and the syndrome former ran too\n"
+        );
+    }
+    Ok(())
 }
 
 #[cfg(test)]
@@ -163,11 +164,10 @@ mod tests {
             let block = Trellis { subcarriers, window, axis_bits };
             let cores = [shaper_rtl::build(&block), former_rtl::build(&block)]
                 .map(|module| module.unwrap().emit("test", "cargo test").unwrap());
-            for (rtl, recording) in cores.iter().zip(recordings(&block, &cores, 8)) {
+            for (rtl, recording) in cores.iter().zip(recordings(&block, cores.each_ref(), 8)) {
                 let outputs =
                     tools::simulate(Simulator::Icarus, rtl, &recording.inputs, None).unwrap();
-                let found =
-                    tools::compare(&recording.expected, &outputs, Script::FIRST_CLOCK).unwrap();
+                let found = tools::compare(&recording.expected, &outputs, FIRST_CLOCK).unwrap();
                 assert_eq!(found.mismatches, 0, "{block:?} in {}: {:?}", rtl.top, found.first);
                 checks::lint(rtl).unwrap();
             }

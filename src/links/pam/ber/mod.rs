@@ -1,18 +1,16 @@
 //! The bursts of a PAM receiver.
 
-pub mod engine;
-pub mod score;
+mod score;
 
 use super::PamDesign;
-use super::line::Line;
-use super::line::TestSignal;
+use super::engines::{self, Prepared};
+use super::line::{Line, TestSignal};
 use super::receiver::Receiver;
-use crate::channel::{self, Strength};
+use crate::channel::{self, ChannelSpec, Strength};
+use crate::contract::Engine;
+use crate::contract::ber::{Experiment, GoOn, TRIAL_SYMBOLS, trial_seed};
 use crate::error::Result;
-use crate::flow::ber::experiment::{Experiment, GoOn, Subject, TRIAL_SYMBOLS, trial_seed};
-use crate::flow::ber::{Engine, Theory};
 use crate::stats::Tally;
-use engine::Running;
 use score::Scorer;
 
 /// A burst in a very long frame ends after this many symbols, once it alone has enough errors.
@@ -21,53 +19,44 @@ const LONG_TRIAL_SYMBOLS: u64 = 1 << 20;
 const PICTURE_SYMBOLS: usize = 1 << 16;
 const MOST_PICTURE_SYMBOLS: usize = 1 << 20;
 
-impl Subject for PamDesign {
-    fn experiment(&self, engine: Engine, strength: Strength) -> Result<Box<dyn Experiment + '_>> {
-        Ok(Box::new(PamExperiment::new(self, engine, strength)))
-    }
-
-    fn theory(&self) -> Theory {
-        let frame = self.receiver().frame;
-        Theory::Pam { pam: frame.pam, is_coded: frame.fec.is_some() }
-    }
-}
-
-#[derive(Clone, Debug)]
 pub struct PamExperiment<'a> {
     receiver: &'a Receiver,
-    link: Line,
+    line: Line,
     strength: Strength,
-    engine: Engine,
+    engine: Prepared<'a>,
 }
 
 impl<'a> PamExperiment<'a> {
-    pub fn new(design: &'a PamDesign, engine: Engine, strength: Strength) -> Self {
-        Self { receiver: design.receiver(), link: design.link(), strength, engine }
-    }
-
-    /// About how many symbols pass before the first one leaves the receiver.
-    fn delay(&self) -> u64 {
-        let spec = &self.link.channel;
-        let echoes = spec.impulse_response.iter().map(|tap| tap.abs()).zip(0..);
-        let main_tap = echoes.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, index)| index);
-        let main_path = f64::from(main_tap) / spec.impulse_response_rate.to_f64();
-        let channel = (spec.delay.unwrap_or(0.0) + main_path) as usize;
-        let filters = self.receiver.adc().pulse.map_or(0, |pulse| pulse.span);
-        (TestSignal::SILENCE + channel + filters + self.receiver.equalizer.lead()) as u64
-    }
-
-    /// The ADC codes with which the first burst opens, as many as pictures of the signal need.
-    pub fn opening(&self, seed: u64) -> Result<Vec<i64>> {
-        let (frame, adc) = (self.receiver.frame, self.receiver.adc());
-        let symbols = (frame.payload_start() + PICTURE_SYMBOLS).min(MOST_PICTURE_SYMBOLS);
-        let samples = adc.samples_per_symbol.of(self.delay() as usize + symbols);
-        let (mut link, mut codes) =
-            (TestSignal::new(&self.link, self.strength, trial_seed(seed, 0))?, Vec::new());
-        while codes.len() < samples {
-            channel::quantize(adc.sample, link.next_block(), &mut codes);
+    pub fn new(design: &'a PamDesign, engine: Engine, strength: Strength) -> Result<Self> {
+        let (receiver, line) = (design.receiver(), design.line());
+        if engine == Engine::Rtl {
+            engines::check_length(receiver.frame.length as u64, "shorten frame.length")?;
         }
-        Ok(codes)
+        Ok(Self { receiver, line, strength, engine: Prepared::new(design, engine)? })
     }
+}
+
+/// About how many symbols pass before the first one leaves the receiver.
+fn delay(receiver: &Receiver, spec: &ChannelSpec) -> u64 {
+    let echoes = spec.impulse_response.iter().map(|tap| tap.abs()).zip(0..);
+    let main_tap = echoes.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, index)| index);
+    let main_path = f64::from(main_tap) / spec.impulse_response_rate.to_f64();
+    let channel = (spec.delay.unwrap_or(0.0) + main_path) as usize;
+    let filters = receiver.adc().pulse.map_or(0, |pulse| pulse.span);
+    (TestSignal::SILENCE + channel + filters + receiver.equalizer.lead()) as u64
+}
+
+/// The ADC codes with which the first trial opens, as many as plots of the signal need.
+pub fn opening_codes(design: &PamDesign, strength: Strength, seed: u64) -> Result<Vec<i64>> {
+    let (receiver, line) = (design.receiver(), design.line());
+    let symbols = (receiver.frame.payload_start() + PICTURE_SYMBOLS).min(MOST_PICTURE_SYMBOLS);
+    let samples = line.adc.samples_per_symbol.of(delay(receiver, &line.channel) as usize + symbols);
+    let (mut signal, mut codes) =
+        (TestSignal::new(&line, strength, trial_seed(seed, 0))?, Vec::new());
+    while codes.len() < samples {
+        channel::quantize(line.adc.sample, signal.next_block(), &mut codes);
+    }
+    Ok(codes)
 }
 
 impl Experiment for PamExperiment<'_> {
@@ -81,16 +70,18 @@ impl Experiment for PamExperiment<'_> {
     }
 
     fn score(&self, symbols: u64, seed: u64, enough: Option<u64>, go_on: GoOn) -> Result<Tally> {
-        let (plan, adc) = (self.receiver, self.receiver.adc());
-        let mut link = TestSignal::new(&self.link, self.strength, seed)?;
-        let mut receiver = Running::new(self.engine, plan);
-        let mut scorer = Scorer::new(plan.frame, symbols, self.delay());
-
-        let (mut codes, mut scored) = (Vec::new(), 0);
-        while !scorer.is_finished(receiver.time) {
-            channel::quantize(adc.sample, link.next_block(), &mut codes);
-            receiver.take(&mut codes, &mut scorer);
-
+        let plan = self.receiver;
+        let mut signal = TestSignal::new(&self.line, self.strength, seed)?;
+        let mut receiver = self.engine.start(None);
+        let mut scorer = Scorer::new(plan.frame, symbols, delay(plan, &self.line.channel));
+        let mut scored = 0;
+        while !scorer.is_finished(signal.time) {
+            receiver.push(signal.next_words(), &mut |batch| {
+                if batch.status.opens_payload {
+                    scorer.begin(batch.given_at[0]);
+                }
+                scorer.take(batch.given_at[1], batch.codes);
+            })?;
             let delivered = scorer.delivered;
             let before = scored;
             scored = delivered.bits / u64::from(plan.frame.pam.bits());
@@ -103,6 +94,6 @@ impl Experiment for PamExperiment<'_> {
                 break;
             }
         }
-        Ok(scorer.tally())
+        receiver.finish().map(|()| scorer.tally())
     }
 }

@@ -129,6 +129,7 @@ impl Scorer {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::design::Load;
     use crate::dsp::Pam;
     use crate::links::pam::PamDesign;
 

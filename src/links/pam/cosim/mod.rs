@@ -9,55 +9,60 @@ mod tests;
 pub mod transmitter;
 
 use super::PamDesign;
+use crate::contract::cosim::{
+    FIRST_CLOCK, FirstMismatch, MOST_BENCH_WORDS, MOST_SAMPLES, Outcome, Recording, Setup,
+    build_both,
+};
 use crate::error::{Error, Result};
-use crate::flow::cosim::{FirstMismatch, MOST_SAMPLES, Report, Setup, Sources};
 use crate::tools::{self, Simulator};
+use crate::verilog::Rtl;
 pub use latency::Latency;
 use script::Script;
 use transmitter::TransmitterScript;
 
+const BENCH_PAYLOAD_WORDS: usize = 256;
+
 /// Runs the transmitter, and sends what its Verilog gives through a noisy channel to the receiver,
 /// with idle clocks. Then the transmitter gets a user's payload, and the receiver a reset, a
 /// latency probe and overload.
-pub fn run(design: &PamDesign, sources: &Sources, setup: Setup) -> Result<Report> {
+pub fn run(design: &PamDesign, [rx, tx]: [&Rtl; 2], setup: Setup) -> Result<Outcome> {
     let Setup { simulator, frames, snr_db, trace } = setup;
     let (receiver, frame) = (design.receiver(), design.receiver().frame);
     check_size(design, frames)?;
-    let ([transmitter_build, receiver_build], build) = sources.build(simulator, trace.is_some())?;
+    let ([receiver_build, transmitter_build], build) =
+        build_both(simulator, [rx, tx], trace.is_some())?;
 
-    let mut sending = TransmitterScript::new(&design.transmitter(), &sources.transmitter);
+    let mut sending = TransmitterScript::new(&design.transmitter(), tx);
     let pattern = sending.send_pattern(frames * frame.length + stimulus::flush(receiver));
     sending.send_payload(frame.length + frame.payload_start() + 64 * receiver.lanes());
     let sent = transmitter_build.run(&sending.inputs, None)?;
-    let of_transmitter = tools::compare(&sending.expected, &sent, Script::FIRST_CLOCK)?;
+    let of_transmitter = tools::compare(&sending.expected, &sent, FIRST_CLOCK)?;
 
-    let mut script = Script::new(receiver, &sources.receiver);
-    let codes = line::carry(design.link(), &sent, pattern, snr_db)?;
+    let mut script = Script::new(receiver, rx);
+    let codes = line::carry(design.line(), &sent, pattern, snr_db)?;
     stimulus::from_reset(&mut script, &codes);
     let after_frames = script.clocks();
     let probe = latency::Probe::send(&mut script);
     stimulus::overload(&mut script);
     let received = receiver_build.run(&script.inputs, trace)?;
-    let of_receiver = tools::compare(&script.expected, &received, Script::FIRST_CLOCK)?;
+    let of_receiver = tools::compare(&script.expected, &received, FIRST_CLOCK)?;
 
     let latency = probe.count(&received);
     let total = |port| received.get(after_frames, port, 0) as u64;
-    Ok(Report {
-        simulator,
+    Ok(Outcome {
         build,
         cycles: script.clocks(),
         mismatches: of_transmitter.mismatches + of_receiver.mismatches,
-        first_mismatch: FirstMismatch::of(&sources.transmitter, of_transmitter.first)
-            .or(FirstMismatch::of(&sources.receiver, of_receiver.first)),
+        first_mismatch: FirstMismatch::of(tx, of_transmitter.first)
+            .or(FirstMismatch::of(rx, of_receiver.first)),
         transmitter_cycles: sent.len(),
         latency_cycles: latency.map(|latency| latency.bits),
         counter_latency_cycles: latency.map(|latency| latency.counter),
-        link_latency_cycles: None,
-        shaper_symbol_cycles: None,
         frames: total("frame_count"),
         bits: total("bit_count"),
         bit_errors: total("error_count"),
         codes,
+        ..Outcome::default()
     })
 }
 
@@ -86,4 +91,19 @@ fn check_size(design: &PamDesign, frames: usize) -> Result<()> {
         ),
         "lower --frames, or shorten the frame with --set frame.length=N",
     ))
+}
+
+/// What the self-checking benches hold: one frame, or as much of it as their length allows.
+pub fn benches(design: &PamDesign, [receiver, transmitter]: [&Rtl; 2]) -> [Recording; 2] {
+    let (frame, lanes) = (&design.receiver().frame, design.receiver().lanes());
+    let payload = frame.fec.map_or(0, |code| code.block()).max(BENCH_PAYLOAD_WORDS * lanes);
+    let symbols = frame.length.min(frame.payload_start() + payload).min(MOST_BENCH_WORDS * lanes);
+    let mut received = Script::new(design.receiver(), receiver);
+    stimulus::noisy_frames(&mut received, symbols);
+    let mut sent = TransmitterScript::new(&design.transmitter(), transmitter);
+    sent.send_payload(symbols);
+    [
+        Recording { inputs: received.inputs, expected: received.expected },
+        Recording { inputs: sent.inputs, expected: sent.expected },
+    ]
 }

@@ -25,9 +25,6 @@ pub struct Script {
 }
 
 impl Script {
-    /// The first clock whose outputs are defined; a script must begin with a reset.
-    pub const FIRST_CLOCK: usize = 1;
-
     pub fn new(receiver: &Receiver, rtl: &Rtl) -> Self {
         Self {
             receiver: receiver.clone(),

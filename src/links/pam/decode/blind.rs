@@ -4,11 +4,11 @@
 //! reference while the receiver trains, and the receiver then takes the capture from its start.
 
 use super::align::Alignment;
-use super::clock::Clock;
 use super::eye::{self, Eye, LEAST_SYMBOLS};
 use super::regression::TAPS;
 use super::stretch::{self, Stretch};
-use super::{Decoded, Job, Score, framing};
+use super::{Job, Received, Score, clock, framing};
+use crate::contract::Link;
 use crate::error::{Error, Result};
 
 /// The most symbols that the search takes.
@@ -19,7 +19,7 @@ pub fn orders(job: &Job) -> Vec<usize> {
     if job.open.levels { vec![2, 4] } else { vec![job.design.receiver().frame.pam.levels] }
 }
 
-pub fn decode(job: &Job) -> Result<Decoded> {
+pub fn decode(job: &Job) -> Result<Received> {
     let waveform = job.waveform;
     let least = LEAST_SYMBOLS.max(framing::training_window(job.design).1);
     let count = waveform.whole_symbols().saturating_sub(TAPS).min(MOST_SYMBOLS.max(least));
@@ -49,7 +49,7 @@ pub fn decode(job: &Job) -> Result<Decoded> {
     let design = job.design.changed(|spec| spec.levels = pam.levels)?;
     let job = &Job { design: &design, ..*job };
 
-    let clock = Clock::follow(waveform, pam, 0, &decisions, 0)?;
+    let clock = clock::follow(waveform, pam, 0, &decisions, 0)?;
     let look_ahead = stretch::look_ahead(design.receiver());
     let mut alignment = Alignment {
         capture_start: 0,

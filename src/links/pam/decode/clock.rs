@@ -1,23 +1,18 @@
-//! The transmitter's clock, as it runs through a capture.
+//! Follows the transmitter's clock through a capture.
 //!
 //! An equaliser is fitted to the training and then frozen, so that only the sampling instant can
 //! lower its error. A second-order loop moves the instant: on the training, then on decisions.
 
-use std::ops::Range;
-
 use super::regression::{Halves, Line, Regression, TAPS, dot, mean_squared_error};
+use crate::capture::clock::{Clock, LEAST_SLIDE, STRIDE};
 use crate::capture::waveform::Waveform;
 use crate::dsp::Pam;
 use crate::error::Result;
 use crate::links::pam::reference::demapper::Demapper;
 use crate::stats::correlate::Moments;
 
-/// A clock that slides by less than this, in symbols, counts as steady.
-pub const LEAST_SLIDE: f64 = 0.2;
 /// The largest offset that is followed.
 pub const MOST_OFFSET: f64 = 1e-3;
-/// The symbols between two moves of the loop.
-const STRIDE: usize = 256;
 /// The symbols of each fit. The first are so few that the clock slides little within them.
 const FITTED: [usize; 3] = [1536, 4096, 16_384];
 const FEEDBACK: usize = 2;
@@ -29,70 +24,37 @@ const LEVELLING: f64 = 0.1;
 /// Decisions steer only if the thresholds are this many standard deviations away.
 const LEAST_OPENING: f64 = 1.7;
 
-/// How much later than its nominal time each symbol comes.
-#[derive(Clone, Debug)]
-pub struct Clock {
+/// Follows the clock from symbol `start`, where the levels of `training` begin, to the
+/// capture's end. Symbol `anchor` keeps its nominal time.
+pub fn follow(
+    waveform: Waveform,
+    pam: Pam,
     start: usize,
-    /// In symbols, at every [`STRIDE`] symbols from `start`.
-    shifts: Vec<f64>,
-}
-
-impl Clock {
-    pub const STEADY: &'static Self = &Self { start: 0, shifts: Vec::new() };
-
-    /// Follows the clock from symbol `start`, where the levels of `training` begin, to the
-    /// capture's end. Symbol `anchor` keeps its nominal time.
-    pub fn follow(
-        waveform: Waveform,
-        pam: Pam,
-        start: usize,
-        training: &[u8],
-        anchor: usize,
-    ) -> Result<Self> {
-        let sent: Vec<f64> = training.iter().map(|&level| pam.amplitude(level)).collect();
-        let follower = Follower { halves: Halves::new(waveform), pam, start, sent };
-        let mut line = Line::default();
-        for counts in FITTED.windows(2) {
-            let (weights, _) = follower.fit(counts[0], line)?;
-            let end = (start + counts[1].min(training.len())) as f64;
-            let moves = follower.run(weights, line, end)?;
-            line = line_through(&moves).unwrap_or(line);
-        }
-
-        let (weights, error) = follower.fit(FITTED[2], line)?;
-        let mut shifts: Vec<f64> = if error < (pam.margin() / LEAST_OPENING).powi(2) {
-            let moves = follower.run(weights, line, waveform.symbols())?;
-            moves.iter().map(|step| step.shift).collect()
-        } else {
-            let slides = line.slope.abs() * training.len().min(FITTED[2]) as f64 > LEAST_SLIDE;
-            let slope = if slides { line.slope } else { 0.0 };
-            (0..waveform.whole_symbols()).step_by(STRIDE).map(|at| slope * at as f64).collect()
-        };
-        let at_anchor = shifts.get((anchor - start) / STRIDE).copied().unwrap_or(0.0);
-        shifts.iter_mut().for_each(|shift| *shift -= at_anchor);
-        Ok(Self { start, shifts })
+    training: &[u8],
+    anchor: usize,
+) -> Result<Clock> {
+    let sent: Vec<f64> = training.iter().map(|&level| pam.amplitude(level)).collect();
+    let follower = Follower { halves: Halves::new(waveform), pam, start, sent };
+    let mut line = Line::default();
+    for counts in FITTED.windows(2) {
+        let (weights, _) = follower.fit(counts[0], line)?;
+        let end = (start + counts[1].min(training.len())) as f64;
+        let moves = follower.run(weights, line, end)?;
+        line = line_through(&moves).unwrap_or(line);
     }
 
-    /// The shift at a nominal `time`. It holds still before the first move and after the last.
-    pub fn shift(&self, time: f64) -> f64 {
-        let Some(last) = self.shifts.len().checked_sub(1) else { return 0.0 };
-        let place = ((time - self.start as f64) / STRIDE as f64).clamp(0.0, last as f64);
-        let (before, share) = (place as usize, place - (place as usize) as f64);
-        self.shifts[before] * (1.0 - share) + self.shifts[last.min(before + 1)] * share
-    }
-
-    /// Whether the sampling instant slides too far over `symbols` for a fixed phase.
-    pub fn drifts(&self, symbols: Range<usize>) -> bool {
-        let shifts = || symbols.clone().step_by(STRIDE).map(|at| self.shift(at as f64));
-        shifts().fold(f64::MIN, f64::max) - shifts().fold(f64::MAX, f64::min) > LEAST_SLIDE
-    }
-
-    /// How much faster the capture's clock runs than the transmitter's, over `symbols`.
-    pub fn offset_ppm(&self, symbols: Range<usize>) -> f64 {
-        let followed = self.start + self.shifts.len().saturating_sub(1) * STRIDE;
-        let [first, last] = [symbols.start, symbols.end.min(followed)].map(|at| at as f64);
-        1e6 * (self.shift(last) - self.shift(first)) / (last - first).max(1.0)
-    }
+    let (weights, error) = follower.fit(FITTED[2], line)?;
+    let mut shifts: Vec<f64> = if error < (pam.margin() / LEAST_OPENING).powi(2) {
+        let moves = follower.run(weights, line, waveform.symbols())?;
+        moves.iter().map(|step| step.shift).collect()
+    } else {
+        let slides = line.slope.abs() * training.len().min(FITTED[2]) as f64 > LEAST_SLIDE;
+        let slope = if slides { line.slope } else { 0.0 };
+        (0..waveform.whole_symbols()).step_by(STRIDE).map(|at| slope * at as f64).collect()
+    };
+    let at_anchor = shifts.get((anchor - start) / STRIDE).copied().unwrap_or(0.0);
+    shifts.iter_mut().for_each(|shift| *shift -= at_anchor);
+    Ok(Clock { start, shifts })
 }
 
 struct Follower<'a> {

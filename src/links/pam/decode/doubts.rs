@@ -1,7 +1,7 @@
 //! What a user should know before trusting the counts of a decoding.
 
 use super::coverage::{Coverage, LeftOut};
-use super::{Content, Decoded, Drift};
+use super::{Content, Drift, Received};
 use crate::warning::Warning;
 
 /// The share of a capture, and the symbols, that may go unscored without a warning: of a signal, of
@@ -14,7 +14,7 @@ const NOISY: f64 = 5e-2;
 /// A BER from which the hardware may refuse to lock.
 const CLOSED: f64 = 7e-2;
 
-impl Decoded {
+impl Received {
     /// Whether the receiver delivered throughout, at one modest BER.
     pub fn is_even(&self) -> bool {
         let tally = self.score.tally();

@@ -1,8 +1,9 @@
 //! The least error that an equaliser can reach on the training, for comparing phases and cursors.
 
-use super::feed::{self, Driver, Feed};
+use super::feed::{self, Feed};
 use crate::dsp::Pam;
 use crate::error::Result;
+use crate::links::pam::engines::{self, Driver};
 use crate::links::pam::equalizer::Equalizer;
 use crate::links::pam::receiver::Receiver;
 use crate::stats::correlate::Moments;
@@ -36,7 +37,7 @@ impl<'a> Fit<'a> {
         let (mut driver, mut samples) = (Driver::new(&front, Some(known)), Vec::new());
         feed.play(receiver, feed::words_for(receiver, known.start + sent.len()), |codes| {
             if driver.step(codes).is_some() {
-                samples.extend(feed::equalizer_input(receiver, &driver.model));
+                samples.extend(engines::equalizer_input(receiver, &driver.model));
             }
         })?;
         samples.resize((known.start + sent.len()) * block.spacing, 0.0);

@@ -3,7 +3,7 @@
 use super::Score;
 use super::clock::MOST_OFFSET;
 use super::coverage::{Coverage, Loudness};
-use super::engine::Symbol;
+use super::reception::Symbol;
 use crate::capture::waveform::Waveform;
 use crate::dsp::Pam;
 use crate::dsp::prbs::Sequence;

@@ -1,16 +1,19 @@
 //! A capture of any pattern, dressed up as one frame: a clean header, then the capture's samples.
 
 use super::align::Alignment;
-use super::feed::{self, Feed, Known};
+use super::feed::{self, Feed};
 use crate::capture::Capture;
 use crate::capture::resample::Resampler;
 use crate::capture::waveform::{BLOCK, Waveform};
 use crate::channel::quantize;
+use crate::contract::Link;
 use crate::dsp::Pam;
 use crate::dsp::prbs::Sequence;
 use crate::error::{Error, Result};
 use crate::keys::Auto;
 use crate::links::pam::PamDesign;
+use crate::links::pam::engines::Driver;
+use crate::links::pam::engines::Known;
 use crate::links::pam::front_end::resampler::Resampler as MatchedFilter;
 use crate::links::pam::receiver::Receiver;
 use crate::links::pam::receiver::model::Model;
@@ -134,8 +137,7 @@ fn settling(receiver: &Receiver, preamble: &[f64], sample: f64) -> Vec<i64> {
 
 /// The symbols that the down-sampler completes before the header, as frame control counts them.
 fn header_start(receiver: &Receiver, preamble: &[f64]) -> usize {
-    let (mut driver, codes) =
-        (feed::Driver::new(receiver, None), settling(receiver, preamble, 0.0));
+    let (mut driver, codes) = (Driver::new(receiver, None), settling(receiver, preamble, 0.0));
     let ahead = receiver.schedule_lag() as usize * receiver.slots();
     let found = codes.chunks_exact(receiver.word_samples()).find_map(|word| {
         let (first, frame_control) = (driver.step(word)?, &driver.model.core.frame_control);

@@ -15,15 +15,18 @@
 mod align;
 mod blind;
 mod bursts;
-pub mod clock;
+mod clock;
 mod coverage;
 mod doubts;
-mod engine;
 mod eye;
 mod feed;
 mod findings;
 mod fit;
-mod float;
+mod reception;
+mod report;
+mod request;
+mod stated_rate;
+
 mod follower;
 mod frames;
 mod framing;
@@ -36,7 +39,7 @@ mod rate;
 mod reading;
 mod referenced;
 mod regression;
-mod rtl;
+
 mod score;
 mod steps;
 mod stretch;
@@ -45,17 +48,18 @@ mod tone;
 use super::PamDesign;
 use super::signals::Signals;
 use crate::capture::waveform::Waveform;
+use crate::contract::Engine;
 use crate::error::Result;
-pub use clock::MOST_OFFSET;
-pub use coverage::{Coverage, LeftOut};
-pub use engine::Engine;
-pub use findings::Findings;
-pub use pattern::Pattern;
-pub use rate::agree;
-pub use reading::Reading;
-pub use referenced::Reference;
-pub use score::Score;
-pub use stretch::Training;
+use clock::MOST_OFFSET;
+use coverage::{Coverage, LeftOut};
+use findings::Findings;
+use pattern::Pattern;
+use rate::agree;
+use reading::Reading;
+use referenced::Reference;
+pub use request::run;
+use score::Score;
+use stretch::Training;
 
 use serde::Serialize;
 
@@ -102,7 +106,7 @@ pub enum Drift {
 }
 
 /// What came of a job.
-pub struct Decoded {
+pub struct Received {
     pub score: Score,
     pub inverted: bool,
     pub drift: Drift,
@@ -126,7 +130,7 @@ impl Job<'_> {
     }
 
     /// Receives the capture, and scores what comes out.
-    pub fn run(&self) -> Result<Decoded> {
+    pub fn run(&self) -> Result<Received> {
         match &self.content {
             Content::Reference(reference) => referenced::decode(self, reference),
             Content::OwnFrames => own_frames::decode(self),

@@ -1,10 +1,11 @@
 //! A capture of the design's own frames, which the receiver finds as it would on a board.
 
-use super::clock::LEAST_SLIDE;
 use super::feed::Feed;
 use super::frames::Frames;
-use super::{Decoded, Drift, Engine, Job, Score};
+use super::{Drift, Engine, Job, Received, Score, reception};
+use crate::capture::clock::LEAST_SLIDE;
 use crate::capture::resample::{self, Resampler};
+use crate::contract::Link;
 use crate::error::{Error, Result};
 use crate::links::pam::PamDesign;
 use crate::links::pam::keys::Timing;
@@ -20,7 +21,7 @@ const SILENCE: usize = 64;
 /// The sampling phases to a symbol, those that the receiver chooses from included.
 const PHASES: usize = 8;
 
-pub fn decode(job: &Job) -> Result<Decoded> {
+pub fn decode(job: &Job) -> Result<Received> {
     let may_drift =
         job.design.receiver().tracking.is_none() && !resample::is_symbols(&job.waveform);
     let tracking = job.design.changed(|spec| spec.timing = Timing::Tracking);
@@ -39,12 +40,12 @@ pub fn decode(job: &Job) -> Result<Decoded> {
     }
     let decoded = receive(job)?;
     Ok(match (decoded.score.tally().errors > 0).then(drift_ppm).flatten() {
-        Some(ppm) => Decoded { drift: Drift::Ignored, clock_offset_ppm: Some(ppm), ..decoded },
+        Some(ppm) => Received { drift: Drift::Ignored, clock_offset_ppm: Some(ppm), ..decoded },
         None => decoded,
     })
 }
 
-fn receive(job: &Job) -> Result<Decoded> {
+fn receive(job: &Job) -> Result<Received> {
     let (receiver, waveform) = (job.design.receiver(), job.waveform);
     let frame = receiver.frame;
     if waveform.whole_symbols() <= frame.payload_start() {
@@ -64,7 +65,9 @@ fn receive(job: &Job) -> Result<Decoded> {
     let (feed, end) = feed(job, phase);
     let score = Score::new(frame.pam, job.record);
     let mut frames = Frames::new(frame, end, look_ahead(receiver), score);
-    let run = job.engine.run(job.design, &feed, job.record, |symbol| frames.take(symbol))?;
+    let run = reception::receive(job.engine, job.design, &feed, job.record, |symbol| {
+        frames.take(symbol)
+    })?;
     let (score, coverage) = frames.finish(&run.headers, waveform)?;
     if score.delivered() == 0 {
         let cause = match run.headers.len() {
@@ -79,7 +82,7 @@ fn receive(job: &Job) -> Result<Decoded> {
         ));
     }
     let design = job.design.starting_from(&run.coefficients)?;
-    Ok(Decoded {
+    Ok(Received {
         score,
         inverted: run.inverted,
         drift: receiver.tracking.map_or(Drift::Steady, |_| Drift::Tracked),

@@ -4,6 +4,7 @@ use super::align::Alignment;
 use super::fit::Fit;
 use super::{Job, framing};
 use crate::capture::resample;
+use crate::contract::Link;
 use crate::error::Result;
 use crate::keys::Auto;
 use crate::links::pam::PamDesign;

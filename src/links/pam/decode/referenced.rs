@@ -4,10 +4,11 @@
 
 use super::align::{self, Alignment, Start};
 use super::bursts::{self, Burst, Trace};
-use super::clock::Clock;
 use super::stretch::{self, Stretch, Training};
-use super::{Decoded, Drift, Job, Open, Pattern, Score, framing};
+use super::{Drift, Job, Open, Pattern, Received, Score, clock, framing};
+use crate::capture::clock::Clock;
 use crate::capture::resample;
+use crate::contract::Link;
 use crate::error::{Error, Result};
 
 /// The symbols on which each later burst trains, if it is long. It starts from the first one's taps.
@@ -27,7 +28,7 @@ pub struct Reference<'a> {
     pub passes: Option<usize>,
 }
 
-pub fn decode(job: &Job, reference: &Reference) -> Result<Decoded> {
+pub fn decode(job: &Job, reference: &Reference) -> Result<Received> {
     let (pattern, start) = (reference.pattern, find_start(job, reference)?);
     let Trace { bursts, is_moved, mut coverage } =
         bursts::trace(job.waveform, pattern, &start.alignment)?;
@@ -91,7 +92,7 @@ pub fn decode(job: &Job, reference: &Reference) -> Result<Decoded> {
         decoded.score = divided.receive(job, phase, Some(1), decoded.score)?.score;
         coverage.left_out.training += training as u64;
     }
-    Ok(Decoded { training, coverage, ..decoded })
+    Ok(Received { training, coverage, ..decoded })
 }
 
 /// The training for `bursts` of which none is as long as was asked for.
@@ -141,7 +142,7 @@ impl<'a> Divided<'a> {
         let level = |at| pattern.level(burst.index(at));
         let training: Vec<u8> = (0..alignment.training).map(level).collect();
         let clock =
-            Clock::follow(job.waveform.until(burst.end), pattern.pam, first, &training, anchor)?;
+            clock::follow(job.waveform.until(burst.end), pattern.pam, first, &training, anchor)?;
         let drifts = clock.drifts(first..burst.end as usize);
         let in_step = if drifts { job.waveform.timed_by(&clock) } else { job.waveform };
         let whole = in_step.whole_symbols().saturating_sub(first + stretch::look_ahead(receiver));
@@ -156,7 +157,7 @@ impl<'a> Divided<'a> {
         phase: f64,
         passes: Option<usize>,
         score: Score,
-    ) -> Result<Decoded> {
+    ) -> Result<Received> {
         let (mut alignment, trained) = (self.alignment, self.training.len());
         stretch::skip_headers(job.design, &mut alignment, &self.training);
         let training = &self.training[trained - alignment.training..];

@@ -1,6 +1,6 @@
 //! The count of a decoding, and its bits.
 
-use super::engine::Symbol;
+use super::reception::Symbol;
 use crate::dsp::Pam;
 use crate::fec::rs::Counts;
 use crate::stats::Tally;

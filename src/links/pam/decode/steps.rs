@@ -1,10 +1,12 @@
 //! The equaliser's steps, and its passes over the training, found by running the model on it.
 
-use super::feed::{self, Driver, Feed, Known};
+use super::feed::{self, Feed};
+use crate::contract::Link;
 use crate::dsp::{Coefficients, Pam};
 use crate::error::Result;
 use crate::keys::Auto;
 use crate::links::pam::PamDesign;
+use crate::links::pam::engines::{Driver, Known};
 use crate::links::pam::equalizer::{Steps, step_of};
 
 /// The most passes that are made unasked.

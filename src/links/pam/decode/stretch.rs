@@ -3,11 +3,12 @@
 use serde::Serialize;
 
 use super::align::Alignment;
-use super::clock::Clock;
 use super::coverage::Coverage;
-use super::engine::Symbol;
 use super::framing::{self, HEADER};
-use super::{Decoded, Drift, Job, Score, placement, steps};
+use super::reception::{self, Symbol};
+use super::{Drift, Job, Received, Score, placement, steps};
+use crate::capture::clock::Clock;
+use crate::contract::Link;
 use crate::dsp::Pam;
 use crate::error::{Error, Result};
 use crate::links::pam::PamDesign;
@@ -43,7 +44,7 @@ pub struct Stretch<'a> {
 
 impl Stretch<'_> {
     /// Trains the receiver in so many `passes`, runs it on the rest, and adds to `score`.
-    pub fn receive(self, job: &Job, passes: Option<usize>, mut score: Score) -> Result<Decoded> {
+    pub fn receive(self, job: &Job, passes: Option<usize>, mut score: Score) -> Result<Received> {
         let Self { mut alignment, phase, clock, training, sent } = self;
         let (trained, is_blind) = (alignment.capture_start + alignment.training, sent.is_none());
         let symbols = match is_blind {
@@ -74,7 +75,7 @@ impl Stretch<'_> {
 
         let is_scored = |&index: &usize| sent.is_none_or(|sent| sent(index).is_some());
         let (payload, mut next) = (feed.known.as_ref().expect("training is known").end(), 0);
-        let run = job.engine.run(&tuned, &feed, job.record, |symbol: Symbol| {
+        let run = reception::receive(job.engine, &tuned, &feed, job.record, |symbol: Symbol| {
             let index = symbol.index.wrapping_sub(payload);
             if (next..alignment.scored).contains(&index) {
                 score.lose((next..index).filter(is_scored).count());
@@ -104,7 +105,7 @@ impl Stretch<'_> {
             passes,
             is_shortened: false,
         };
-        Ok(Decoded {
+        Ok(Received {
             score,
             inverted: alignment.inverted,
             drift,
@@ -118,7 +119,7 @@ impl Stretch<'_> {
 }
 
 /// Fails if the receiver delivered nothing of what was `found`.
-pub fn check_delivered(decoded: Decoded, found: &str) -> Result<Decoded> {
+pub fn check_delivered(decoded: Received, found: &str) -> Result<Received> {
     if decoded.score.delivered() > 0 {
         return Ok(decoded);
     }

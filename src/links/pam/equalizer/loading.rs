@@ -72,6 +72,7 @@ fn correlation(block: &Equalizer, own: &[usize], other: &[usize]) -> f64 {
 
 #[cfg(test)]
 mod tests {
+    use crate::design::Load;
     use crate::links::pam::PamDesign;
 
     fn eigenvalue(keys: &[&str]) -> f64 {

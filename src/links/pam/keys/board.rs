@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Pulse, Spec};
-use crate::design::within;
+use super::{PamSpec, Pulse};
 use crate::keys::{Auto, Invalid};
 
 /// The register block around the receiver.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct RegistersSpec {
     /// Whether there is one. A board needs it.
@@ -25,7 +25,7 @@ impl Default for RegistersSpec {
 }
 
 /// The hardware that a top level is generated for.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct BoardSpec {
     /// The carrier and its card.
@@ -44,7 +44,7 @@ impl Default for BoardSpec {
 }
 
 /// A carrier and its card.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum BoardKind {
     /// The cores alone.
@@ -53,7 +53,7 @@ pub enum BoardKind {
     Vc707Fmc126,
 }
 
-impl Spec {
+impl PamSpec {
     /// Whether there is a top level for a board.
     pub fn has_board(&self) -> bool {
         self.board.kind != BoardKind::None
@@ -66,9 +66,7 @@ impl Spec {
 }
 
 /// The first fault in these keys, or in another that the board fixes.
-pub fn check(spec: &Spec) -> Result<(), Invalid> {
-    within("registers.snapshot_words", spec.registers.snapshot_words, 16..=65_536)?;
-    within("board.baud", spec.board.baud, 9600..=1_000_000)?;
+pub fn check(spec: &PamSpec) -> Result<(), Invalid> {
     if spec.has_registers() && !spec.equalizer.adaptive {
         let problem = "fixed taps are constants, which the register block cannot load";
         return Err(Invalid::new(

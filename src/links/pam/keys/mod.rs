@@ -1,29 +1,27 @@
-//! The schema of a design file. A new key takes a field and a default here, and a range in `check`.
+//! The keys of `core: pam`. A new one takes a field and a default here, and its limits in `check`.
 
 pub mod board;
-pub mod rates;
+mod check;
+mod rates;
 
-use std::fmt;
+use std::path::PathBuf;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::equalizer::Update;
 use super::timing::error_detector::Method;
 use crate::channel::ChannelSpec;
-use crate::keys::Auto;
-use crate::links::dmt::keys::DmtSpec;
-use crate::links::sk::keys::FeedbackSpec;
+use crate::contract::spec::{self, Spec};
+use crate::fec::Fec;
+use crate::keys::{Auto, Checked, Limit};
 use crate::numeric::Ratio;
 use board::{BoardSpec, RegistersSpec};
 
-/// A design as its file gives it. The default is the `vc707` preset.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+/// A PAM design as its file gives it. The default is the `vc707` preset.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
-pub struct Spec {
-    /// Version of the file format.
-    pub version: u32,
-    /// The kind of receiver.
-    pub core: Core,
+pub struct PamSpec {
     /// Prefix of every module and file.
     pub name: String,
     /// The FPGA clock.
@@ -53,10 +51,7 @@ pub struct Spec {
     /// Its interleaved codewords. A design without a code has nothing to resolve `auto` to.
     #[serde(skip_serializing_if = "Auto::is_auto")]
     pub fec_interleave: Auto<usize>,
-    /// The keys of `core: dmt`.
-    pub dmt: DmtSpec,
-    /// The keys of `core: feedback`.
-    pub feedback: FeedbackSpec,
+
     /// The register block.
     pub registers: RegistersSpec,
     /// The hardware around the cores.
@@ -66,15 +61,7 @@ pub struct Spec {
     pub channel: ChannelSpec,
 }
 
-impl Spec {
-    /// The version of the file format that this build reads.
-    pub const VERSION: u32 = 1;
-
-    /// A number of clocks in nanoseconds.
-    pub fn nanoseconds(&self, cycles: u32) -> f64 {
-        f64::from(cycles) * 1e3 / self.clock_mhz
-    }
-
+impl PamSpec {
     /// The pulse, with `auto` resolved: only a Nyquist pulse suits a fractional sample rate.
     pub fn resolved_pulse(&self) -> Pulse {
         let whole = self.adc.samples_per_symbol.is_whole();
@@ -93,14 +80,44 @@ impl Spec {
     }
 }
 
-impl Default for Spec {
+impl Spec for PamSpec {
+    const CORE: &str = "pam";
+    const IS_DEFAULT: bool = true;
+    const PRESETS: &[(&str, &str)] = &[
+        ("vc707", include_str!("../../../../designs/vc707.yaml")),
+        ("vc707-fmc126", include_str!("../../../../designs/vc707-fmc126.yaml")),
+        ("owc-20g", include_str!("../../../../designs/owc-20g.yaml")),
+        ("pam4-100g", include_str!("../../../../designs/pam4-100g.yaml")),
+        ("offline", include_str!("../../../../designs/offline.yaml")),
+    ];
+    const LIMITS: &[Limit] = check::LIMITS;
+
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn channel(&self) -> Option<&ChannelSpec> {
+        Some(&self.channel)
+    }
+
+    fn paths(&mut self) -> Vec<(&'static str, &mut PathBuf)> {
+        vec![("board.pin_map", &mut self.board.pin_map)]
+    }
+
+    fn check_relations(&self) -> Checked {
+        check::frame(&self.frame)?;
+        check::equalizer(&self.equalizer)?;
+        rates::check(self)?;
+        board::check(self)
+    }
+}
+
+impl Default for PamSpec {
     fn default() -> Self {
         Self {
-            version: Self::VERSION,
-            core: Core::Pam,
-            name: "deeplane".to_owned(),
-            clock_mhz: 156.25,
-            lanes: 8,
+            name: spec::DEFAULT_NAME.to_owned(),
+            clock_mhz: spec::DEFAULT_CLOCK_MHZ,
+            lanes: spec::DEFAULT_LANES,
             levels: 4,
             precision: 16,
             pulse: Auto::Auto,
@@ -112,8 +129,7 @@ impl Default for Spec {
             shaper: ShaperSpec::default(),
             fec: Fec::None,
             fec_interleave: Auto::Auto,
-            dmt: DmtSpec::default(),
-            feedback: FeedbackSpec::default(),
+
             registers: RegistersSpec::default(),
             board: BoardSpec::default(),
             channel: ChannelSpec::default(),
@@ -121,37 +137,8 @@ impl Default for Spec {
     }
 }
 
-/// The kind of receiver.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Core {
-    /// Pulse-amplitude modulation.
-    #[default]
-    Pam,
-    /// Discrete multitone.
-    Dmt,
-    /// Coding with a feedback channel.
-    Feedback,
-}
-
-impl fmt::Display for Core {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.serialize(f)
-    }
-}
-
-/// The error-correcting code.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Fec {
-    /// The data is sent as it is.
-    None,
-    /// RS(255,239).
-    Rs255,
-}
-
 /// The pulse that the receiver is matched to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Pulse {
     /// Each level is held for its symbol.
@@ -161,7 +148,7 @@ pub enum Pulse {
 }
 
 /// How the sampling phase is found.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Timing {
     /// Chosen on each header and held for the frame.
@@ -172,7 +159,7 @@ pub enum Timing {
 }
 
 /// The timing loop. A design without one has nothing to resolve `auto` to, so it is left out.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct TrackingSpec {
     /// The frequency up to which it follows jitter, over the symbol rate.
@@ -184,7 +171,7 @@ pub struct TrackingSpec {
 }
 
 /// The receiver's converter.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct AdcSpec {
     /// Bits of a sample.
@@ -200,7 +187,7 @@ impl Default for AdcSpec {
 }
 
 /// The layout of a frame, in symbols: header, guard, training, payload.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct FrameSpec {
     /// The whole frame.
@@ -236,7 +223,7 @@ impl Default for FrameSpec {
 }
 
 /// The adaptive equalizer.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct EqualizerSpec {
     /// Feed-forward taps.
@@ -269,7 +256,7 @@ pub struct EqualizerSpec {
 }
 
 /// Starting coefficients. An empty list stands for a filter that passes its input as it is.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct StartSpec {
     /// Tap 0 meets the newest sample.
@@ -303,7 +290,7 @@ impl Default for EqualizerSpec {
 }
 
 /// The transmitter's pulse shaper.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct ShaperSpec {
     /// Excess bandwidth.

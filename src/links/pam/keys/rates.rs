@@ -1,17 +1,15 @@
 //! Whether the converters' rates suit the pulse and the lanes.
 
-use super::{Pulse, Spec};
+use super::{PamSpec, Pulse};
+use crate::contract::spec::MOST_LANES;
 use crate::keys::{Invalid, suggest};
 use crate::numeric::Ratio;
-
-/// The most lanes that a design can have.
-pub const MOST_LANES: usize = 256;
 
 const ADC: &str = "adc.samples_per_symbol";
 const DAC: &str = "shaper.samples_per_symbol";
 
 /// The first fault in the rates of `spec`, if it has one.
-pub fn check(spec: &Spec) -> Result<(), Invalid> {
+pub fn check(spec: &PamSpec) -> Result<(), Invalid> {
     let (adc, dac) = (spec.adc.samples_per_symbol, spec.shaper.samples_per_symbol);
     holds_the_band(DAC, dac, spec.shaper.rolloff)?;
     match spec.resolved_pulse() {

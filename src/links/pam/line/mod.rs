@@ -10,9 +10,7 @@ use std::sync::Arc;
 use rand::RngExt;
 
 use super::tx::{Transmitter, shaper};
-use crate::channel::{Channel, Strength};
-use crate::channel::{ChannelSpec, Random};
-use crate::channel::{Source, Waveform};
+use crate::channel::{Channel, ChannelSpec, Random, Source, Strength, Waveform};
 use crate::dsp::Adc;
 use crate::error::Result;
 use crate::numeric::Ratio;

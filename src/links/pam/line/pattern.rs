@@ -1,12 +1,12 @@
 //! The test pattern, sent through a channel without end.
 
 use super::Line;
-use crate::channel::Source;
-use crate::channel::{Channel, Strength};
+use crate::channel::{Channel, Source, Strength, quantize};
 use crate::dsp::Pam;
 use crate::dsp::prbs::Sequence;
 use crate::error::Result;
 use crate::links::pam::frame::Frame;
+use crate::numeric::Format;
 
 /// A transmitter that sends frame after frame, and its channel.
 pub struct TestSignal {
@@ -14,6 +14,12 @@ pub struct TestSignal {
     channel: Channel,
     sent: Vec<f64>,
     samples: Vec<f64>,
+    adc: Format,
+    /// The symbols and the samples in one of the receiver's words.
+    word: (usize, usize),
+    codes: Vec<i64>,
+    /// The symbols that [`Self::next_words`] has spanned.
+    pub time: u64,
 }
 
 impl TestSignal {
@@ -24,12 +30,27 @@ impl TestSignal {
     const BLOCK_SAMPLES: usize = 512;
 
     pub fn new(plan: &Line, strength: Strength, seed: u64) -> Result<Self> {
+        let lanes = plan.transmitter.lanes();
         Ok(Self {
             source: plan.source(frames(plan.transmitter.frame)),
             channel: plan.channel(strength, seed)?,
             sent: vec![0.0; plan.waveform().samples_per_symbol.of(Self::SILENCE)],
             samples: Vec::new(),
+            adc: plan.adc.sample,
+            word: (lanes, plan.adc.samples_per_symbol.of(lanes)),
+            codes: Vec::new(),
+            time: 0,
         })
+    }
+
+    /// The ADC's next codes, in whole words.
+    pub fn next_words(&mut self) -> &[i64] {
+        let ((lanes, width), mut codes) = (self.word, std::mem::take(&mut self.codes));
+        codes.drain(..codes.len() / width * width);
+        quantize(self.adc, self.next_block(), &mut codes);
+        let words = codes.len() / width;
+        (self.codes, self.time) = (codes, self.time + (words * lanes) as u64);
+        &self.codes[..words * width]
     }
 
     /// The ADC's next input, with full scale at 1: never empty, and not in whole words.
@@ -73,6 +94,7 @@ fn frames(frame: Frame) -> impl FnMut(&mut [u8]) {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::design::Load;
     use crate::links::pam::PamDesign;
 
     #[test]

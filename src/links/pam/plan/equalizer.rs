@@ -2,12 +2,11 @@
 
 use fixed::types::U2F62;
 
-use crate::design::within;
 use crate::dsp::{Coefficients, Pam, PipelineDepth};
-use crate::keys::{Auto, Invalid};
+use crate::keys::{Auto, Invalid, within};
 use crate::links::pam::equalizer::volterra::Kernel;
 use crate::links::pam::equalizer::{Equalizer, Stability, Steps, Update, step_of};
-use crate::links::pam::keys::{EqualizerSpec, Spec};
+use crate::links::pam::keys::{EqualizerSpec, PamSpec};
 
 /// The smallest step, as a shift. Under it no frame is long enough to move a tap.
 const LARGEST_SHIFT: u32 = 24;
@@ -17,7 +16,7 @@ const MOST_STATES: usize = 64;
 const MOST_SPECULATION: usize = 256 * 16 * 16;
 
 /// The equaliser of a spec whose ranges have been checked, or the key that makes it impossible.
-pub fn resolve(spec: &Spec) -> Result<Equalizer, Invalid> {
+pub fn resolve(spec: &PamSpec) -> Result<Equalizer, Invalid> {
     let keys = &spec.equalizer;
     check_spacing(spec)?;
     check_feedback(spec)?;
@@ -50,13 +49,13 @@ pub fn resolve(spec: &Spec) -> Result<Equalizer, Invalid> {
 /// The regressor's sign serves a short filter as well as its value does. Other regressors are
 /// more alike, or have a mean, and then it would mislead. It also weighs inner levels as much as
 /// outer ones, which eight compressed levels do not bear.
-fn usual_update(spec: &Spec) -> Update {
+fn usual_update(spec: &PamSpec) -> Update {
     let keys = &spec.equalizer;
     let is_plain = keys.taps_per_symbol == 1 && keys.feedback_taps == 0 && keys.volterra.is_empty();
     if is_plain && keys.taps <= 4 && spec.levels <= 4 { Update::SignData } else { Update::Full }
 }
 
-fn check_spacing(spec: &Spec) -> Result<(), Invalid> {
+fn check_spacing(spec: &PamSpec) -> Result<(), Invalid> {
     let (keys, rate) = (&spec.equalizer, spec.adc.samples_per_symbol);
     let invalid =
         |problem: String, fix| Err(Invalid::new("equalizer.taps_per_symbol", problem, fix));
@@ -73,7 +72,7 @@ fn check_spacing(spec: &Spec) -> Result<(), Invalid> {
     Ok(())
 }
 
-fn check_feedback(spec: &Spec) -> Result<(), Invalid> {
+fn check_feedback(spec: &PamSpec) -> Result<(), Invalid> {
     let fits = |&taps: &u32| {
         let states = spec.levels.pow(taps);
         states <= MOST_STATES && spec.lanes * states * states <= MOST_SPECULATION
@@ -124,11 +123,11 @@ fn kernels(keys: &EqualizerSpec, cursor: usize) -> Result<Vec<Kernel>, Invalid> 
     Ok(kernels)
 }
 
-fn start(spec: &Spec, cursor: usize) -> Result<Coefficients<f64>, Invalid> {
+fn start(spec: &PamSpec, cursor: usize) -> Result<Coefficients<f64>, Invalid> {
     let keys = &spec.equalizer;
     let given = |name: &str, values: &[f64], otherwise: Vec<f64>| {
         let key = format!("equalizer.start.{name}");
-        values.iter().try_for_each(|&value| within(&key, value, -4.0..=4.0))?;
+
         match values.len() {
             0 => Ok(otherwise),
             count if count == otherwise.len() => Ok(values.to_vec()),
@@ -145,7 +144,6 @@ fn start(spec: &Spec, cursor: usize) -> Result<Coefficients<f64>, Invalid> {
     let mut passing = vec![0.0; keys.taps];
     passing[first..first + width].fill(1.0 / width as f64);
 
-    within("equalizer.start.bias", keys.start.bias, -4.0..=4.0)?;
     Ok(Coefficients {
         taps: given("taps", &keys.start.taps, passing)?,
         volterra: given("volterra", &keys.start.volterra, vec![0.0; keys.volterra.len()])?,
@@ -154,7 +152,7 @@ fn start(spec: &Spec, cursor: usize) -> Result<Coefficients<f64>, Invalid> {
     })
 }
 
-fn steps(spec: &Spec, stability: &Stability) -> Result<Steps, Invalid> {
+fn steps(spec: &PamSpec, stability: &Stability) -> Result<Steps, Invalid> {
     let given =
         |key, step: Auto<f64>| step.given().map(|step| shift(key, step, stability)).transpose();
     let tracking = given("equalizer.step", spec.equalizer.step)?;
@@ -209,8 +207,9 @@ fn shift(key: &str, step: f64, stability: &Stability) -> Result<u32, Invalid> {
 
 #[cfg(test)]
 mod tests {
-    use crate::design::render;
+    use crate::design::Load;
     use crate::links::pam::PamDesign;
+    use crate::testing::render;
 
     #[test]
     fn faults_in_the_options() {

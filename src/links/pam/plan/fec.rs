@@ -1,15 +1,15 @@
 //! The `fec` keys of a PAM design, and a frame whose payload is whole blocks.
 
-use crate::design::within;
+use crate::fec::Fec;
 use crate::fec::rs::Code;
-use crate::keys::{Auto, Invalid};
+use crate::keys::{Auto, Invalid, within};
 use crate::links::pam::frame::Frame;
-use crate::links::pam::keys::{Fec, Spec};
+use crate::links::pam::keys::PamSpec;
 
 const MOST_CODEWORDS: usize = 128;
 
 /// The code of the payload, if it has one.
-pub fn code(spec: &Spec) -> Result<Option<Code>, Invalid> {
+pub fn code(spec: &PamSpec) -> Result<Option<Code>, Invalid> {
     const KEY: &str = "fec_interleave";
     if spec.fec == Fec::None {
         let unused =

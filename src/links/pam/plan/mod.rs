@@ -7,7 +7,7 @@ pub mod tracking;
 use super::frame::Frame;
 use super::front_end::downsampler::Downsampler;
 use super::front_end::resampler::Resampler;
-use super::keys::{FrameSpec, Pulse, ShaperSpec, Spec, Timing};
+use super::keys::{FrameSpec, PamSpec, Pulse, ShaperSpec, Timing};
 use super::receiver::Receiver;
 use super::sync::Header;
 use super::tx::Transmitter;
@@ -17,7 +17,7 @@ use crate::dsp::prbs::Polynomial;
 use crate::keys::{Auto, Invalid};
 
 /// The receiver of a spec whose ranges have been checked, or the key that makes it impossible.
-pub fn receiver(spec: &Spec) -> Result<Receiver, Invalid> {
+pub fn receiver(spec: &PamSpec) -> Result<Receiver, Invalid> {
     let equalizer = super::plan::equalizer::resolve(spec)?;
     let pam = equalizer.pam;
     let polynomial = Polynomial::of_order(spec.frame.prbs)
@@ -51,7 +51,7 @@ pub fn receiver(spec: &Spec) -> Result<Receiver, Invalid> {
 }
 
 /// The transmitter of a spec, which sends the frames of its receiver.
-pub fn transmitter(spec: &Spec, frame: Frame) -> Transmitter {
+pub fn transmitter(spec: &PamSpec, frame: Frame) -> Transmitter {
     let ShaperSpec { samples_per_symbol, dac_bits, .. } = spec.shaper;
     let shaper = Shaper {
         lanes: spec.lanes,
@@ -63,11 +63,11 @@ pub fn transmitter(spec: &Spec, frame: Frame) -> Transmitter {
     Transmitter { frame, shaper }
 }
 
-fn pulse(spec: &Spec) -> Srrc {
+fn pulse(spec: &PamSpec) -> Srrc {
     Srrc { rolloff: spec.shaper.rolloff, span: spec.shaper.span }
 }
 
-fn front_end(spec: &Spec) -> (Option<Resampler>, Downsampler) {
+fn front_end(spec: &PamSpec) -> (Option<Resampler>, Downsampler) {
     let (lanes, samples_per_symbol, adc_bits) =
         (spec.lanes, spec.adc.samples_per_symbol, spec.adc.bits);
     let halves = spec.equalizer.taps_per_symbol == 2;

@@ -2,10 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use crate::design::within;
-use crate::keys::Invalid;
+use crate::keys::{Invalid, within};
 use crate::links::pam::front_end::downsampler::Downsampler;
-use crate::links::pam::keys::{Pulse, Spec};
+use crate::links::pam::keys::{PamSpec, Pulse};
 use crate::links::pam::receiver::Receiver;
 use crate::links::pam::timing::Tracking;
 use crate::links::pam::timing::error_detector::Method;
@@ -29,7 +28,7 @@ const LIVELY_DELAY: f64 = 1400.0;
 const SETTLING_TIMES: f64 = 2.0;
 
 /// The detector of `spec`, with `auto` resolved.
-pub fn method(spec: &Spec) -> Method {
+pub fn method(spec: &PamSpec) -> Method {
     let lacks_edge = spec.resolved_pulse() == Pulse::Nyquist && spec.shaper.rolloff < LEAST_ROLLOFF;
     let needs_levels = lacks_edge || spec.lanes > MOST_GARDNER_LANES;
     spec.tracking.detector.unwrap_or(if needs_levels {
@@ -40,7 +39,10 @@ pub fn method(spec: &Spec) -> Method {
 }
 
 /// The retimer that takes over the sums of `fixed`, and the down-sampler behind it.
-pub fn front_end(spec: &Spec, fixed: Downsampler) -> Result<(Interpolator, Downsampler), Invalid> {
+pub fn front_end(
+    spec: &PamSpec,
+    fixed: Downsampler,
+) -> Result<(Interpolator, Downsampler), Invalid> {
     let Downsampler { lanes, phases, summed, bits, halves } = fixed;
     let (rolloff, is_gardner) = (spec.shaper.rolloff, method(spec) == Method::Gardner);
     let group = match spec.resolved_pulse() {
@@ -65,7 +67,11 @@ pub fn front_end(spec: &Spec, fixed: Downsampler) -> Result<(Interpolator, Downs
 }
 
 /// Closes the loop around `core`.
-pub fn close(spec: &Spec, core: Receiver, interpolator: Interpolator) -> Result<Receiver, Invalid> {
+pub fn close(
+    spec: &PamSpec,
+    core: Receiver,
+    interpolator: Interpolator,
+) -> Result<Receiver, Invalid> {
     let Interpolator { lanes, phases, .. } = interpolator;
     let (method, detector) = (method(spec), core.detector(method(spec)));
     let with = |Gain { weight, shift }, drift_shift, precursor| {
@@ -149,6 +155,8 @@ impl Gain {
 
 #[cfg(test)]
 mod tests {
+    use crate::contract::Link;
+    use crate::design::Load;
     use crate::keys::Auto;
     use crate::links::pam::PamDesign;
 

@@ -40,7 +40,7 @@ use crate::dsp::Adc;
 use crate::dsp::counter::Counter;
 use crate::dsp::prbs::Prbs;
 use crate::fec::receive_path::ReceivePath;
-use crate::numeric::Ratio;
+use crate::numeric::{Format, Ratio};
 
 /// Everything that the model and the RTL of one receiver have in common.
 #[derive(Clone, Debug, PartialEq)]
@@ -80,6 +80,11 @@ impl Receiver {
             },
             None => Adc { sample, samples_per_symbol: Ratio::whole(phases), pulse: None },
         }
+    }
+
+    /// The format of an ADC code, and the codes in a word.
+    pub fn input(&self) -> (Format, usize) {
+        (self.adc().sample, self.word_samples())
     }
 
     /// ADC samples in a word.

@@ -74,6 +74,15 @@ impl<T: Float> Equalizer<T> {
         self.adapt(self.tracking_step, target);
     }
 
+    /// Tracks a `decision` if the training ended with so little `error_power` that decisions can be
+    /// trusted. Those that are wrong more than a few times in 100 would lead the taps astray.
+    pub fn follow(&mut self, decision: T, error_power: f64) {
+        match error_power < (self.block.pam.margin() / 2.0).powi(2) {
+            true => self.track(decision),
+            false => self.hold(decision),
+        }
+    }
+
     /// Only feeds `target` back.
     pub fn hold(&mut self, target: T) {
         shift_in(&mut self.regressors[self.block.forward_weights()..], target);

@@ -18,7 +18,7 @@ pub mod timing;
 #[cfg(test)]
 mod tests;
 
-pub use receiver::{Parameters, Receiver, Symbol};
+pub use receiver::{Parameters, Receiver};
 
 /// A constant in the precision of the signal.
 fn real<T: num_traits::Float>(value: f64) -> T {

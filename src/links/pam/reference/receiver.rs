@@ -84,6 +84,8 @@ pub struct Receiver {
     trained: bool,
     /// The payload against the pattern.
     pub totals: Counter,
+    /// Headers accepted.
+    pub headers: u64,
     /// Frames delivered to their end.
     pub frames: u64,
     /// Whether the latest header was upside down.
@@ -147,6 +149,7 @@ impl Receiver {
             current: None,
             trained: false,
             totals: Counter::default(),
+            headers: 0,
             frames: 0,
             inverted: false,
             parameters,
@@ -156,6 +159,11 @@ impl Receiver {
     /// The equaliser's coefficients as they stand.
     pub fn coefficients(&self) -> Coefficients<f64> {
         self.equalizer.coefficients()
+    }
+
+    /// The symbols by which the timing loop has delayed the sampling since the start.
+    pub fn slide(&self) -> f64 {
+        self.timing.as_ref().map_or(0.0, |timing| timing.slide)
     }
 
     /// Takes the next samples, and hands each payload symbol that they complete to `deliver`.
@@ -215,6 +223,7 @@ impl Receiver {
         for _ in 0..PEAK_SYMBOLS {
             pattern.next_code(frame.pam.bits());
         }
+        self.headers += 1;
         self.inverted = header.amplitude < 0.0;
         self.current = Some(Reception {
             clock: SymbolClock::new(self.phases),
@@ -268,12 +277,7 @@ impl Receiver {
             self.current = None;
             return None;
         }
-        // Decisions that are wrong more than a few times in 100 lead the taps astray: hold them.
-        if current.error_power < (frame.pam.margin() / 2.0).powi(2) {
-            self.equalizer.track(target);
-        } else {
-            self.equalizer.hold(target);
-        }
+        self.equalizer.follow(target, current.error_power);
         self.totals.count(frame.pam, decision.code, sent);
         if current.position == frame.length {
             self.frames += 1;

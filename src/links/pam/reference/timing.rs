@@ -82,6 +82,8 @@ pub struct TimingLoop {
     due: f64,
     /// The symbol period over the nominal one, less 1.
     drift: f64,
+    /// All its drifts and corrections so far, in symbols.
+    pub slide: f64,
     /// The matched filter's output half a symbol before the latest instant, and at it.
     halves: [f64; 2],
     /// Values that wait for the equaliser to tell their levels.
@@ -102,6 +104,7 @@ impl TimingLoop {
             input: line,
             due: 0.0,
             drift: 0.0,
+            slide: 0.0,
             halves: [0.0; 2],
             undecided: Delay::new(lead as u32, 0.0),
             last_value: 0.0,
@@ -128,6 +131,7 @@ impl TimingLoop {
         (self.due <= -1.0).then(|| {
             let ages = [self.samples_per_symbol / 2.0 - self.due, -self.due];
             self.due += (1.0 + self.drift) * self.samples_per_symbol;
+            self.slide += self.drift;
             self.halves = ages.map(|age| self.matched.at(age));
             ages.map(|age| self.input.at(age))
         })
@@ -154,6 +158,7 @@ impl TimingLoop {
             let Gains { proportional, integral, .. } = self.gains;
             let correction = (proportional * error).clamp(-MOST_CORRECTION, MOST_CORRECTION);
             self.due += correction * self.samples_per_symbol;
+            self.slide += correction;
             self.drift = (self.drift + integral * error).clamp(-MOST_DRIFT, MOST_DRIFT);
         }
     }

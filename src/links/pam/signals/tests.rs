@@ -3,6 +3,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::*;
 use crate::channel::TestChannel;
+use crate::design::Load;
 use crate::links::pam::PamDesign;
 
 fn receiver(preset: &str, overrides: &[&str]) -> Receiver {

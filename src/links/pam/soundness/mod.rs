@@ -6,10 +6,10 @@ use rayon::prelude::*;
 
 use super::PamDesign;
 use super::equalizer::step_of;
-use super::keys::{Pulse, Spec, Timing};
+use super::keys::{PamSpec, Pulse, Timing};
 use crate::channel::ChannelSpec;
-use crate::design::{Design, Plan};
-use crate::flow::soundness::cure::Cures;
+use crate::contract::Link;
+use crate::contract::soundness::Cures;
 use crate::keys::Auto;
 use crate::numeric::Ratio;
 use crate::warning::Warning;
@@ -52,16 +52,15 @@ fn trial(design: &PamDesign) -> Vec<Warning> {
     let Some((trial, failure)) = first_failure(design) else { return Vec::new() };
 
     // Most changes fail on the same burst again, which spares the others.
-    let passes = |design: &Design| {
-        let Plan::Pam(design) = design.plan() else { return false };
+    let passes = |design: &PamDesign| {
         trial.run(design, &channel).is_none() && first_failure(design).is_none()
     };
     let suspect = if spec.equalizer.adaptive { "equalizer.taps" } else { "equalizer.adaptive" };
-    cures(design).warnings(spec, failure, suspect, passes)
+    cures(design).warnings(design, failure, suspect, passes)
 }
 
 fn cures(design: &PamDesign) -> Cures {
-    let Spec { equalizer: keys, frame, shaper, tracking, adc, .. } = design.written();
+    let PamSpec { equalizer: keys, frame, shaper, tracking, adc, .. } = design.written();
     let (spec, receiver) = (design.written(), design.receiver());
     let (is_nyquist, is_tracked) =
         (spec.resolved_pulse() == Pulse::Nyquist, spec.timing == Timing::Tracking);

@@ -1,15 +1,14 @@
 //! A burst of frames from reset through the PAM model, shortened to a bounded amount of work.
 
-use crate::channel::{self, ChannelSpec};
+use crate::channel::ChannelSpec;
+use crate::contract::receiver::Batch;
+use crate::contract::soundness::{CLEAN, Failure, GOLDEN_RATIO};
 use crate::dsp::Pam;
-use crate::flow::soundness::{CLEAN, Failure, GOLDEN_RATIO};
 use crate::keys::Auto;
-use crate::links::pam::PamDesign;
 use crate::links::pam::frame::Frame;
 use crate::links::pam::line::TestSignal;
-use crate::links::pam::receiver::model::Model;
-use crate::links::pam::receiver::{Receiver, fast};
-use crate::simd::Path;
+use crate::links::pam::receiver::Receiver;
+use crate::links::pam::{PamDesign, engines};
 
 /// The work of all bursts together, in multiplications or their like.
 const WORK: usize = 400_000_000;
@@ -50,7 +49,7 @@ impl Trial {
         let frame = self.shortened(design.receiver().frame);
         let frames = if self.index < DOUBLE_TRIALS { 2 } else { 1 };
         let receiver = Receiver { frame, ..design.receiver().clone() };
-        let mut plan = design.link();
+        let mut plan = design.line();
         plan.transmitter.frame = frame;
         plan.channel = channel.clone();
         let delay = channel.delay.unwrap_or(self.delay(&receiver));
@@ -66,32 +65,9 @@ impl Trial {
             + delay as usize
             + filters
             + pipeline;
-        let (mut judge, mut codes) = (Judge::new(&receiver, frames), Vec::new());
-        let (mut fast, mut plain) =
-            (fast::Model::new(&receiver, Path::chosen()), Model::new(&receiver));
-        let (mut words, width) = (0, receiver.word_samples());
-        while words * receiver.lanes() < symbols && judge.frames < frames {
-            channel::quantize(receiver.adc().sample, link.next_block(), &mut codes);
-            let whole = codes.len() / width * width;
-            match &mut fast {
-                Some(model) => model.push(&codes[..whole], None, &mut |run| {
-                    judge.take(run.codes(), run.estimates(), run.last);
-                }),
-                None => codes.chunks_exact(width).for_each(|word| {
-                    plain.step(word);
-                    if plain.advanced {
-                        let (schedule, estimates) =
-                            (&plain.core.schedule, &plain.core.equalizer.estimates);
-                        judge.take(
-                            plain.payload(),
-                            &estimates[schedule.payload.clone()],
-                            schedule.last,
-                        );
-                    }
-                }),
-            }
-            codes.drain(..whole);
-            words += whole / width;
+        let (mut judge, mut model) = (Judge::new(frame, frames), engines::model(&receiver, None));
+        while link.time < symbols as u64 && judge.frames < frames {
+            model.push(link.next_words(), &mut |batch| judge.take(batch)).ok()?;
         }
         judge.failure()
     }
@@ -128,7 +104,7 @@ fn work_per_symbol(receiver: &Receiver) -> usize {
 /// Compares what is delivered with the payload.
 struct Judge {
     pam: Pam,
-    unit: f64,
+
     payload: Vec<u8>,
     /// Of the current frame.
     delivered: usize,
@@ -141,11 +117,10 @@ struct Judge {
 }
 
 impl Judge {
-    fn new(receiver: &Receiver, expected_frames: usize) -> Self {
-        let frame = receiver.frame;
+    fn new(frame: Frame, expected_frames: usize) -> Self {
         Self {
             pam: frame.pam,
-            unit: receiver.equalizer.fine().real(1),
+
             payload: frame.levels().skip(frame.payload_start()).map(Pam::gray).collect(),
             delivered: 0,
             frames: 0,
@@ -156,21 +131,21 @@ impl Judge {
         }
     }
 
-    fn take<T: Copy + Into<i64>>(&mut self, codes: &[u8], estimates: &[T], is_last: bool) {
+    fn take(&mut self, &Batch { codes, soft, status, .. }: &Batch) {
         if self.frames == self.expected_frames {
             return;
         }
         let sent = self.payload.get(self.delivered..).unwrap_or_default();
         self.errors += codes.iter().zip(sent).map(|(a, b)| (a ^ b).count_ones()).sum::<u32>();
         // Thresholds lie on the even multiples of the margin.
-        let (scale, outermost) = (self.unit / self.pam.margin(), (self.pam.levels - 2) as f64);
-        for &estimate in estimates {
-            let margins = estimate.into() as f64 * scale;
+        let (scale, outermost) = (1.0 / self.pam.margin(), (self.pam.levels - 2) as f64);
+        for at in 0..codes.len() {
+            let margins = soft(at) * scale;
             let threshold = (2.0 * (margins / 2.0).round()).clamp(-outermost, outermost);
             self.clearance = self.clearance.min((margins - threshold).abs());
         }
         self.delivered += codes.len();
-        if is_last {
+        if status.ends_frame {
             self.is_broken |= std::mem::take(&mut self.delivered) != self.payload.len();
             self.frames += 1;
         }

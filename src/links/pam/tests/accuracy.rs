@@ -4,7 +4,10 @@
 //! `cargo test --lib accuracy -- --nocapture` prints them.
 
 use crate::channel::{Strength, TestChannel};
-use crate::flow::ber::{Curve, Effort, Engine, FEC_LIMIT};
+use crate::contract::Engine;
+use crate::contract::ber::Effort;
+use crate::design::Load;
+use crate::flow::ber::{Curve, FEC_LIMIT};
 use crate::links::pam::PamDesign;
 use crate::links::pam::receiver::Receiver;
 use crate::stats::theory;

@@ -3,9 +3,12 @@
 //! `cargo test --lib ber::options -- --nocapture` prints the figures.
 
 use crate::channel::Strength;
+use crate::contract::Engine;
+use crate::contract::ber::Effort;
+use crate::design::Load;
 use crate::dsp::Coefficients;
-use crate::flow::ber::{Curve, Effort, Engine, FEC_LIMIT};
-use crate::links::pam::ber::PamExperiment;
+use crate::flow::ber::{Curve, FEC_LIMIT};
+use crate::links::pam::ber::opening_codes;
 use crate::links::pam::receiver::model::Model;
 use crate::links::pam::{PamDesign, reference};
 
@@ -91,11 +94,10 @@ fn volterra_terms_gain_a_decibel_on_a_compressive_modulator() {
 
 /// The coefficients that `engine` has reached late in the first frame.
 fn trained(design: &PamDesign, engine: Engine) -> Coefficients<f64> {
-    let (receiver, trial) =
-        (design.receiver(), PamExperiment::new(design, engine, Strength::SnrDb(19.0)));
-    let codes = trial.opening(7).unwrap();
+    let receiver = design.receiver();
+    let codes = opening_codes(design, Strength::SnrDb(19.0), 7).unwrap();
     match engine {
-        Engine::Model => {
+        Engine::Model | Engine::Rtl => {
             let mut model = Model::new(receiver);
             codes.chunks_exact(receiver.word_samples()).for_each(|word| model.step(word));
             model.core.equalizer.coefficients()

@@ -3,7 +3,10 @@
 //! `cargo test --lib tracking_reference -- --nocapture` prints the figures.
 
 use crate::channel::Strength;
-use crate::flow::ber::{Curve, Effort, Engine, FEC_LIMIT};
+use crate::contract::Engine;
+use crate::contract::ber::Effort;
+use crate::design::Load;
+use crate::flow::ber::{Curve, FEC_LIMIT};
 use crate::links::pam::PamDesign;
 use crate::stats::theory;
 

@@ -1,7 +1,10 @@
 //! What each cheaper update costs in SNR and in training, on the band-limited channel.
 
 use crate::channel::{self, Strength};
-use crate::flow::ber::{Curve, Effort, Engine, FEC_LIMIT};
+use crate::contract::Engine;
+use crate::contract::ber::Effort;
+use crate::design::Load;
+use crate::flow::ber::{Curve, FEC_LIMIT};
 use crate::links::pam::PamDesign;
 use crate::links::pam::line::TestSignal;
 use crate::links::pam::receiver::model::Model;
@@ -19,7 +22,7 @@ fn sensitivity(design: &PamDesign, engine: Engine) -> f64 {
 /// The symbols that the taps adapt on at 28 dB, until decisions take over.
 fn symbols_to_hand_over(design: &PamDesign, seed: u64) -> usize {
     let (receiver, mut codes) = (design.receiver(), Vec::new());
-    let mut link = TestSignal::new(&design.link(), Strength::SnrDb(28.0), seed).unwrap();
+    let mut link = TestSignal::new(&design.line(), Strength::SnrDb(28.0), seed).unwrap();
     while codes.len() < receiver.adc().samples_per_symbol.of(receiver.frame.payload_start()) {
         channel::quantize(receiver.adc().sample, link.next_block(), &mut codes);
     }

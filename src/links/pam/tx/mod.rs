@@ -14,7 +14,7 @@ pub mod ports;
 pub mod rtl;
 pub mod shaper;
 pub mod tx_framer;
-mod waveform;
+pub mod waveform;
 
 use super::frame::Frame;
 use crate::fec::transmit_path::TransmitPath;

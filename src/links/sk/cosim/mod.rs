@@ -6,10 +6,11 @@ mod wiring;
 use script::{Clock, Row, Stretch};
 
 use super::cores::Cores;
+use crate::contract::cosim::{
+    FIRST_CLOCK, FirstMismatch, MOST_BENCH_WORDS, MOST_SAMPLES, Outcome, Recording, Setup,
+};
 use crate::error::{Error, Result};
 use crate::fec::rs;
-use crate::flow::cosim::{FirstMismatch, MOST_SAMPLES, Recording, Report, Setup, Sources};
-use crate::links::pam::cosim::script::Script;
 use crate::tools::{self, Simulation, Vectors};
 use crate::verilog::Rtl;
 
@@ -33,9 +34,10 @@ fn fading(link: &Cores) -> [Stretch; 4] {
 }
 
 /// What the self-checking benches of the receiver and the transmitter hold.
-pub fn bench(link: &Cores, cores: &[Rtl; 2], most_words: usize) -> [Recording; 2] {
-    let mut recordings = cores.each_ref().map(Recording::new);
-    let stretches = fading(link).map(|it| Stretch { clocks: it.clocks.min(most_words), ..it });
+pub fn bench(link: &Cores, cores: [&Rtl; 2]) -> [Recording; 2] {
+    let mut recordings = cores.map(Recording::new);
+    let stretches =
+        fading(link).map(|it| Stretch { clocks: it.clocks.min(MOST_BENCH_WORDS), ..it });
     script::play(link, &[&stretches], |Clock { receiver, transmitter, .. }| {
         for (recording, [inputs, outputs]) in recordings.iter_mut().zip([receiver, transmitter]) {
             recording.push(&inputs, &outputs);
@@ -45,7 +47,7 @@ pub fn bench(link: &Cores, cores: &[Rtl; 2], most_words: usize) -> [Recording; 2
 }
 
 /// Sends the test pattern at the design's SNR; then, after a reset, the user's data as the SNR fades.
-pub fn run(link: &Cores, sources: &Sources, setup: Setup) -> Result<Report> {
+pub fn run(link: &Cores, cores: [&Rtl; 2], setup: Setup) -> Result<Outcome> {
     let Setup { simulator, frames, snr_db, trace } = setup;
     let clocks = frames.saturating_mul(FRAME_WORDS).saturating_add(link.link_latency() as usize);
     if clocks.saturating_mul(link.scheme.axes()) > MOST_SAMPLES / 8 {
@@ -57,18 +59,17 @@ pub fn run(link: &Cores, sources: &Sources, setup: Setup) -> Result<Report> {
             "lower --frames, lanes or feedback.fiber_km",
         ));
     }
-    let rtl = wiring::closed_loop(link, sources);
+    let rtl = wiring::closed_loop(link, cores);
     let pattern = Stretch { clocks, snr_db: snr_db.unwrap_or(link.snr_db), offered_share: 0.0 };
     let mut recording = Recording::new(&rtl);
     script::play(link, &[&[pattern], &fading(link)], |clock| note(&mut recording, &clock));
 
     let simulation = Simulation::build(simulator, &rtl, trace.is_some())?;
     let outputs = simulation.run(&recording.inputs, trace)?;
-    let comparison = tools::compare(&recording.expected, &outputs, Script::FIRST_CLOCK)?;
+    let comparison = tools::compare(&recording.expected, &outputs, FIRST_CLOCK)?;
     let [latency_cycles, counter_latency_cycles, link_latency_cycles] = latencies(link, &outputs);
     let total = |port| outputs.get(clocks, port, 0) as u64;
-    Ok(Report {
-        simulator,
+    Ok(Outcome {
         build: simulation.origin,
         cycles: outputs.len(),
         mismatches: comparison.mismatches,
@@ -77,11 +78,10 @@ pub fn run(link: &Cores, sources: &Sources, setup: Setup) -> Result<Report> {
         latency_cycles,
         counter_latency_cycles,
         link_latency_cycles,
-        shaper_symbol_cycles: None,
         frames: frames as u64,
         bits: total("rx_bit_count"),
         bit_errors: total("rx_error_count"),
-        codes: Vec::new(),
+        ..Outcome::default()
     })
 }
 
@@ -105,7 +105,7 @@ fn note(recording: &mut Recording, clock: &Clock) {
 /// The clocks from the first messages' last round to their last bits and to the count of those, and
 /// from the transmitter's first word to the receiver's.
 fn latencies(link: &Cores, outputs: &Vectors) -> [Option<u32>; 3] {
-    let clocks = Script::FIRST_CLOCK..outputs.len();
+    let clocks = FIRST_CLOCK..outputs.len();
     let nth =
         |port, count| clocks.clone().filter(|&clock| outputs.get(clock, port, 0) == 1).nth(count);
     let (words, word_bits) = (link.scheme.rounds, link.stream.lanes * link.stream.bits as usize);

@@ -2,7 +2,6 @@
 
 use askama::Template;
 
-use crate::flow::cosim::Sources;
 use crate::links::sk::cores::Cores;
 use crate::tools::render;
 use crate::verilog::{Direction, Port, Rtl, SourceFile};
@@ -26,7 +25,7 @@ pub fn is_input(port: &str) -> bool {
 }
 
 /// The cores' ports have `tx_` and `rx_` before their names. The noise of each way is an input.
-pub fn closed_loop(link: &Cores, Sources { transmitter, receiver, .. }: &Sources) -> Rtl {
+pub fn closed_loop(link: &Cores, [receiver, transmitter]: [&Rtl; 2]) -> Rtl {
     let (scheme, top) = (&link.scheme, format!("{}_link", receiver.top));
     let (axes, converter_bits, echo_bits) =
         (scheme.axes(), scheme.converter.width(), scheme.echo.width());

@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 
-use crate::links::pam::PamDesign;
-use crate::links::pam::cosim;
+use crate::design::Load;
 use crate::links::pam::cosim::latency::Latency;
+use crate::links::pam::{PamDesign, cosim};
 use crate::tools::Simulator;
 use crate::tools::checks::{self, Mapped};
 
@@ -32,7 +32,10 @@ fn each_option_has_its_listed_latency() {
         let Latency { bits, counter } =
             cosim::count_latency(&design, Simulator::Icarus).unwrap().expect("a delivered probe");
         println!("{option:?}: {bits} clocks to the bits, {counter} to the counter");
-        assert_eq!([bits, counter], [design.latency_cycles(), design.counter_latency_cycles()]);
+        assert_eq!(
+            [bits, counter],
+            [design.receiver().latency(), design.receiver().counter_latency()]
+        );
         bits
     });
     assert_eq!(counted, OPTIONS.map(|(_, latency, _)| latency));

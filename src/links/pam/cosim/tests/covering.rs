@@ -9,14 +9,13 @@ fn check(simulator: Simulator, overrides: &str) -> u64 {
     let short = ["frame.length=5003", "frame.training=3000"];
     let overrides: Vec<&str> = short.into_iter().chain(overrides.split(' ')).collect();
     let design = Design::load("vc707", &overrides).unwrap();
-    let sources = cosim::Sources::of(&design).unwrap();
-    for rtl in [&sources.transmitter, &sources.receiver] {
-        checks::lint(rtl).unwrap();
-        checks::yosys_check(rtl).unwrap();
+    for rtl in design.rtl().unwrap() {
+        checks::lint(&rtl).unwrap();
+        checks::yosys_check(&rtl).unwrap();
     }
-    let setup = cosim::Setup { simulator, frames: 1, snr_db: None, trace: None };
-    let report = cosim::run(&design, &sources, setup).unwrap();
-    report.verdict(&design).unwrap();
+    let report =
+        design.cosim(&cosim::Options { simulator, frames: 1, ..Default::default() }).unwrap();
+    report.verdict().unwrap();
     assert_eq!(report.frames, 1);
     report.bit_errors
 }

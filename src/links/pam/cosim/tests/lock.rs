@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::{delivered, simulate, start};
 use crate::channel::TestChannel;
+use crate::design::Load;
 use crate::dsp::Pam;
 use crate::links::pam::PamDesign;
 use crate::links::pam::cosim::script::Script;

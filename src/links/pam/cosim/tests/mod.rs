@@ -11,6 +11,8 @@ mod tracking;
 use std::ops::Range;
 
 use super::script::Script;
+use crate::contract::cosim::FIRST_CLOCK;
+use crate::design::Load;
 use crate::dsp::Pam;
 use crate::links::pam::PamDesign;
 use crate::links::pam::receiver::Receiver;
@@ -28,7 +30,7 @@ fn start(overrides: &[&str]) -> (Rtl, Script) {
 /// The Verilog's outputs, which must equal the model's.
 fn simulate(simulator: Simulator, rtl: &Rtl, script: &Script) -> Vectors {
     let outputs = tools::simulate(simulator, rtl, &script.inputs, None).unwrap();
-    let comparison = tools::compare(&script.expected, &outputs, Script::FIRST_CLOCK).unwrap();
+    let comparison = tools::compare(&script.expected, &outputs, FIRST_CLOCK).unwrap();
     assert_eq!(comparison.first, None);
     outputs
 }

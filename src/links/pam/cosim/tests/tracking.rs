@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::{delivered, payloads, simulate, start};
 use crate::channel::{self, Strength};
+use crate::design::Load;
 use crate::links::pam::PamDesign;
-use crate::links::pam::cosim;
-use crate::links::pam::cosim::stimulus;
+use crate::links::pam::cosim::{self, stimulus};
 use crate::links::pam::line::TestSignal;
 use crate::links::pam::receiver::model::Model;
 use crate::links::pam::timing::loop_filter::LoopFilter;
@@ -24,7 +24,7 @@ fn design(preset: &str, overrides: &[&str], ppm: f64) -> PamDesign {
 fn codes(design: &PamDesign, frames: usize, seed: u64) -> Vec<i64> {
     let (receiver, mut codes) = (design.receiver(), Vec::new());
     let symbols = frames * receiver.frame.length + stimulus::flush(receiver) + 1000;
-    let mut link = TestSignal::new(&design.link(), Strength::SnrDb(28.0), seed).unwrap();
+    let mut link = TestSignal::new(&design.line(), Strength::SnrDb(28.0), seed).unwrap();
     let samples = receiver.adc().samples_per_symbol.of(symbols);
     while codes.len() < samples {
         channel::quantize(receiver.adc().sample, link.next_block(), &mut codes);
@@ -114,7 +114,7 @@ fn tracking_adds_at_most_four_clocks_from_four_lanes_on() {
             let overrides = [timing, &format!("lanes={lanes}"), "frame.training=0"];
             let design = PamDesign::load("vc707", &overrides).unwrap();
             let counted = cosim::count_latency(&design, Simulator::Icarus).unwrap().unwrap();
-            assert_eq!(counted.bits, design.latency_cycles(), "{overrides:?}");
+            assert_eq!(counted.bits, design.receiver().latency(), "{overrides:?}");
             counted.bits
         });
         println!("{lanes} lanes: {fixed} clocks fixed, {tracked} tracked");

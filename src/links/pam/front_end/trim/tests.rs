@@ -1,5 +1,6 @@
 use super::model::correct;
 use super::rtl;
+use crate::design::Load;
 use crate::hdl::harness::Harness;
 use crate::links::pam::PamDesign;
 use crate::links::pam::front_end::level_estimator::LevelEstimator;

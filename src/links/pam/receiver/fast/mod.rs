@@ -85,6 +85,10 @@ impl Run<'_> {
         self.model.frame_control.accepted
     }
 
+    pub fn locked(&self) -> bool {
+        self.model.frame_control.locked
+    }
+
     pub fn phase(&self) -> usize {
         self.model.phase
     }

@@ -3,6 +3,7 @@ use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 use super::*;
 use crate::channel::{self, Strength};
+use crate::design::Load;
 use crate::links::pam::PamDesign;
 use crate::links::pam::line::TestSignal;
 use crate::links::pam::receiver::model;
@@ -33,7 +34,7 @@ fn stimulus(design: &PamDesign, random: &mut Random) -> Vec<i64> {
     let mut codes = Vec::new();
     for (part, frames) in [2.3, 0.2, 1.6, 1.4, 1.1].into_iter().enumerate() {
         let strength = Strength::SnrDb(if part == 3 { 12.0 } else { 30.0 });
-        let mut link = TestSignal::new(&design.link(), strength, random.random()).unwrap();
+        let mut link = TestSignal::new(&design.line(), strength, random.random()).unwrap();
         let start = codes.len();
         while codes.len()
             < start + adc.samples_per_symbol.of((frames * frame.length as f64) as usize)

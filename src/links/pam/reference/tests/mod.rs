@@ -7,6 +7,7 @@ use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::channel::TestChannel;
+use crate::design::Load;
 use crate::links::pam::PamDesign;
 use crate::links::pam::receiver::Receiver as Plan;
 use crate::numeric::Format;

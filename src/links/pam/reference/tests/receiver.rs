@@ -5,7 +5,7 @@ use rand::RngExt;
 use super::{Plan, plan, random, reals, transmit};
 use crate::channel::TestChannel;
 use crate::dsp::Pam;
-use crate::links::pam::reference::{Receiver, Symbol};
+use crate::links::pam::reference::receiver::{Receiver, Symbol};
 use crate::stats::theory;
 
 fn samples(plan: &Plan, channel: &TestChannel, symbols: usize) -> Vec<f64> {

@@ -2,6 +2,7 @@ use askama::Template;
 
 use super::tests::frame_control;
 use super::{FrameControl, rtl};
+use crate::design::Load;
 use crate::links::pam::PamDesign;
 use crate::numeric::Format;
 use crate::tools::formal::{Proof, prove_block};

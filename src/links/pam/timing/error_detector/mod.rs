@@ -7,6 +7,7 @@ mod tests;
 
 use std::f64::consts::PI;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::dsp::{Pam, Srrc};
@@ -14,7 +15,7 @@ use crate::hdl::tree_stages;
 use crate::numeric::Format;
 
 /// What a detector compares the signal with.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Method {
     /// The value between two symbols, with those two. It reads the band's edge alone, and settles

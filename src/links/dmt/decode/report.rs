@@ -1,12 +1,12 @@
-//! `deeplane tx` and `deeplane decode` for a DMT design: what they read and what they report.
+//! What `decode` reports of a DMT capture.
 
 use serde::Serialize;
 
-pub use crate::links::dmt::bit_file::read_bits;
-
-use crate::links::dmt::decode::Decoded;
+use super::Frames;
+use crate::capture::Capture;
+use crate::contract::Engine;
+use crate::contract::decode::{BITS_FILE, Decoded};
 use crate::links::dmt::modem::{Modem, Received};
-use crate::links::pam::decode::Engine;
 use crate::report::{Axis, Plot, Report, Series, Table};
 use crate::stats::Tally;
 
@@ -29,14 +29,14 @@ struct Results {
     profile_db: Vec<f64>,
 }
 
-pub fn document(
-    title: String,
+pub fn of(
+    capture: &Capture,
     modem: &Modem,
-    decoded: &Decoded,
+    decoded: &Frames,
     engine: Engine,
     samples_per_symbol: f64,
-) -> Report {
-    let Decoded { ref score, payload_bits, payload_errors, start, .. } = *decoded;
+) -> Decoded {
+    let Frames { ref score, payload_bits, payload_errors, start, .. } = *decoded;
     let tally = Tally::of_trial(0, 0, score.bits, 0, score.errors);
     let ((ber_low, ber_high), ber, snr_db) = (tally.interval(), tally.ber(), score.snr_db());
     let results = Results {
@@ -63,7 +63,9 @@ pub fn document(
         &format!("{ber:.2e}"),
         &format!("{snr_db:.2}"),
     ]);
+    let title = format!("{}, decoded by the {engine}", capture.name());
     let mut report = Report::new("decode", title, &results);
+    report.warn(capture.warnings().to_vec());
     report.table("counts", counts).text(format!(
         "Those are the bits of the labels. The first frame begins at sample {start}. The frames that are \
          whole hold {payload_bits} bits of payload, of which {payload_errors} are wrong."
@@ -88,9 +90,10 @@ pub fn document(
         // At its exact size, since this is most of the memory that a long capture takes.
         let mut bits = String::with_capacity(2 * decoded.payload.len());
         bits.extend(decoded.payload.iter().flat_map(|bit| [char::from(b'0' + bit), '\n']));
-        report.attach("bits.txt", bits).attach("llr.txt", llrs(modem, first));
+        report.attach(BITS_FILE, bits).attach("llr.txt", llrs(modem, first));
     }
-    report
+    let (bits, bit_errors) = (score.bits, Some(score.errors));
+    Decoded { bits, bit_errors, snr_db, samples_per_symbol, clock_offset_ppm: None, report }
 }
 
 /// A line for each bit of a frame's labels.

@@ -1,13 +1,15 @@
 //! What `deeplane decode` reports of a PAM capture.
 
-use serde::Serialize;
-
-use super::Arguments;
-use super::rate::Rate;
+use super::stated_rate::FoundRate;
+use super::{Drift, LeftOut, Received, Training};
+use crate::capture::Capture;
+use crate::contract::decode::{BITS_FILE, Decoded, Options, Sent, TAPS_FILE};
+use crate::contract::{Engine, Link, Spec};
 use crate::fec::rs::Counts;
-use crate::links::pam::decode::{Decoded, Drift, Engine, LeftOut, Training};
+use crate::keys::yaml;
 use crate::links::pam::keys::EqualizerSpec;
 use crate::report::{Report, Table};
+use serde::Serialize;
 
 const TAPS_HEADING: &str = "# The design that decoded the capture, starting from its final taps.";
 
@@ -76,21 +78,22 @@ fn describe_clock(ppm: f64, drift: Drift, is_even: bool) -> String {
     format!("The capture's clock is {ppm:+.1} ppm off the transmitter's. {outcome}")
 }
 
-pub fn document(
-    arguments: &Arguments,
-    decoded: Decoded,
-    rate: &Rate,
+pub fn of(
+    capture: &Capture,
+    options: &Options,
+    decoded: Received,
+    rate: &FoundRate,
     mapping: Option<Vec<u8>>,
-) -> Report {
+) -> Decoded {
     let (is_even, samples_per_symbol) = (decoded.is_even(), rate.samples_per_symbol);
     let clock_offset_ppm = decoded.clock_offset_ppm.filter(|_| rate.is_nominal());
-    let Decoded { score, design, training, coverage, inverted, drift, signals, .. } = decoded;
-    let is_scored = !arguments.blind;
+    let Received { score, design, training, coverage, inverted, drift, signals, .. } = decoded;
+    let is_scored = !matches!(options.sent, Sent::Unknown);
     let (tally, spec) = (score.tally(), design.spec());
     let (ber_low, ber_high) = tally.interval();
     let codewords = design.receiver().frame.fec.map(|_| score.codewords);
     let results = Results {
-        engine: arguments.engine,
+        engine: options.engine,
         symbols: score.symbols(),
         bits: tally.bits,
         bit_errors: is_scored.then_some(tally.errors),
@@ -112,17 +115,17 @@ pub fn document(
         capture_symbols: coverage.capture,
         scored_share: coverage.share(score.symbols()),
         left_out: coverage.left_out,
-        latency_cycles: design.latency_cycles(),
+        latency_cycles: design.receiver().latency(),
         training,
         equalizer: spec.equalizer,
     };
-    let title = format!("{}, decoded by the {}", arguments.file.display(), arguments.engine);
+    let title = format!("{}, decoded by the {}", capture.name(), options.engine);
     let mut report = Report::new("decode", title, &results);
     report.table("counts", counts(&results));
 
     let signal = format!("PAM-{} at {} samples per symbol", spec.levels, samples_per_symbol as f32);
     report.text(match training {
-        None if arguments.blind => format!(
+        None if !is_scored => format!(
             "The capture is {signal}. With no reference, errors and polarity are unknown, and the \
              SNR is measured against the decisions."
         ),
@@ -152,13 +155,13 @@ pub fn document(
     if let Some(signals) = signals {
         signals.add_to(&mut report);
     }
-    if let Some(levels) = arguments.blind.then(|| score.levels()).flatten() {
+    if let Some(levels) = (!is_scored).then(|| score.levels()).flatten() {
         report.attach("symbols.txt", levels);
     }
     if let Some(bits) = score.lines {
-        let yaml =
-            serde_yaml::to_string(&design.written().to_json()).expect("a design is plain data");
-        report.attach("bits.txt", bits).attach("taps.yaml", format!("{TAPS_HEADING}\n{yaml}"));
+        let yaml = yaml::text(&design.written().to_json());
+        report.attach(BITS_FILE, bits).attach(TAPS_FILE, format!("{TAPS_HEADING}\n{yaml}"));
     }
-    report
+    let Results { bits, bit_errors, snr_db, .. } = results;
+    Decoded { bits, bit_errors, snr_db, samples_per_symbol, clock_offset_ppm, report }
 }

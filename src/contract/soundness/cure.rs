@@ -3,8 +3,8 @@
 use std::fmt::Display;
 
 use super::Failure;
-use crate::design::Design;
-use crate::links::pam::keys::Spec;
+use crate::contract::Link;
+use crate::keys::overridden;
 use crate::warning::Warning;
 
 /// A change that may help: a key, and the argument of `--set` that changes it.
@@ -24,21 +24,21 @@ impl Cures {
         self
     }
 
-    /// The warnings for `spec`, whose trial ended in `failure`. The changes are added up until the
+    /// The warnings for `design`, whose trial ended in `failure`. The changes are added up until the
     /// design `passes`, and each that it then cannot do without is named. If it never passes, the
     /// `suspect` key is.
-    pub fn warnings(
+    pub fn warnings<L: Link>(
         &self,
-        spec: &Spec,
+        design: &L,
         failure: Failure,
         suspect: &str,
-        passes: impl Fn(&Design) -> bool,
+        passes: impl Fn(&L) -> bool,
     ) -> Vec<Warning> {
-        let text = spec.to_json().to_string();
         // Nothing if the changed design does not load.
         let outcome = |cures: &[&Cure]| {
             let overrides: Vec<&str> = cures.iter().map(|cure| cure.assignment.as_str()).collect();
-            Design::parse(&text, &overrides).ok().map(|design| passes(&design))
+            let changed = overridden(design.written(), &overrides).ok()?;
+            L::of(&changed.spec).ok().map(|design| passes(&design))
         };
         let problem = format!("even on a clean channel, the model of this design {failure}");
 

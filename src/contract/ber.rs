@@ -1,18 +1,16 @@
 //! One point of a curve, and the bursts that measure it.
 
+use std::fmt;
 use std::num::NonZeroUsize;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
 
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::SplitMix64;
 
-use super::{Engine, Theory};
-use crate::channel::Strength;
-use crate::design::{Design, Plan};
 use crate::error::Result;
-use crate::links::dmt::ber::DmtExperiment;
-use crate::links::dmt::modem::loading::Scheme;
-use crate::links::sk::ber;
-use crate::stats::Tally;
+use crate::fec::rs;
+use crate::stats::{Tally, theory};
 
 /// A burst is the fewest whole frames that hold this many symbols.
 pub const TRIAL_SYMBOLS: usize = 1 << 18;
@@ -41,7 +39,7 @@ impl Effort {
     }
 
     /// Whether a point ends if its first `bursts` hold `errors` or more.
-    pub(super) fn is_met_by(&self, trials: u64, errors: u64) -> bool {
+    pub fn is_met_by(&self, trials: u64, errors: u64) -> bool {
         trials >= LEAST_TRIALS && self.errors.is_some_and(|enough| errors >= enough)
     }
 }
@@ -79,48 +77,55 @@ pub fn trial_seed(seed: u64, trial: u64) -> u64 {
     SplitMix64::seed_from_u64(seed).next_u64().wrapping_add(trial)
 }
 
-/// What has a BER curve.
-pub trait Subject {
-    fn experiment(&self, engine: Engine, strength: Strength) -> Result<Box<dyn Experiment + '_>>;
+/// The BER that an ideal receiver of a signal has in white noise alone.
+#[derive(Clone)]
+pub struct Theory {
+    /// The signal, for a plot's key.
+    pub name: String,
+    /// False if the signal has no closed form. The curve is then only a scale to interpolate on.
+    pub is_known: bool,
+    /// A paragraph for the report, on how to read the curve.
+    pub remark: Option<String>,
+    curve: Arc<dyn Fn(f64) -> f64 + Send + Sync + RefUnwindSafe>,
+}
 
-    fn theory(&self) -> Theory;
+impl Theory {
+    /// `curve` gives the BER at an SNR in dB.
+    pub fn new(
+        name: String,
+        curve: impl Fn(f64) -> f64 + Send + Sync + RefUnwindSafe + 'static,
+    ) -> Self {
+        Self { name, is_known: true, remark: None, curve: Arc::new(curve) }
+    }
 
-    /// One trial for each of `strengths`.
-    fn experiments(
-        &self,
-        engine: Engine,
-        strengths: &[Strength],
-    ) -> Result<Vec<Box<dyn Experiment + '_>>> {
-        strengths.iter().map(|&strength| self.experiment(engine, strength)).collect()
+    /// The same behind an RS(255,239) decoder, if the link `is_coded`.
+    pub fn coded(self, is_coded: bool) -> Self {
+        if !is_coded {
+            return self;
+        }
+        let Self { name, curve, .. } = self;
+        let curve = Arc::new(move |snr_db| rs::output_ber(curve(snr_db)));
+        Self { name: name + " with RS", curve, ..self }
+    }
+
+    pub fn ber(&self, snr_db: f64) -> f64 {
+        (self.curve)(snr_db)
+    }
+
+    /// The SNR that gives `ber`.
+    pub fn snr_db(&self, ber: f64) -> Option<f64> {
+        theory::snr_db_on(|snr_db| self.ber(snr_db), ber)
     }
 }
 
-impl Subject for Design {
-    fn experiment(&self, engine: Engine, strength: Strength) -> Result<Box<dyn Experiment + '_>> {
-        match self.plan() {
-            Plan::Pam(design) => design.experiment(engine, strength),
-            Plan::Dmt(modem) => Ok(Box::new(DmtExperiment {
-                modem,
-                channel: &self.written().channel,
-                strength,
-                engine,
-            })),
-            Plan::Feedback(_) => Ok(Box::new(ber::SkExperiment::new(self, engine, strength)?)),
-        }
+impl PartialEq for Theory {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.name, &self.remark) == (&other.name, &other.remark)
     }
+}
 
-    fn theory(&self) -> Theory {
-        match self.plan() {
-            Plan::Pam(design) => design.theory(),
-            Plan::Dmt(modem) if modem.loading.scheme == Scheme::None && modem.trellis.is_none() => {
-                Theory::Qam { axis_bits: modem.path.axis_bits }
-            }
-            Plan::Dmt(_) => Theory::Loaded,
-            Plan::Feedback(link) => {
-                let keys = &self.written().feedback;
-                let (built_for_db, is_coded) = (keys.snr_db.given(), link.stream.is_coded);
-                Theory::Feedback { coding: keys.coding(), built_for_db, is_coded }
-            }
-        }
+impl fmt::Debug for Theory {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.name)
     }
 }

@@ -3,28 +3,18 @@
 //! Each core's model is tried on a clean channel, for a bounded amount of work. If that fails, the
 //! likely keys are changed one after another until it passes, so a warning names a tested cure.
 
-pub mod cure;
+mod cure;
+
+pub use cure::Cures;
 
 use std::fmt::{self, Display};
 
 use crate::channel::Strength;
-use crate::design::{Design, Plan};
-use crate::links::{dmt, pam, sk};
-use crate::warning::Warning;
 
 /// A channel that adds next to nothing.
 pub const CLEAN: Strength = Strength::SnrDb(60.0);
 /// The fractions of its multiples spread evenly, however many are taken.
 pub const GOLDEN_RATIO: f64 = 1.618_034;
-
-/// What is wrong with `design`, each with the key to change.
-pub fn warnings(design: &Design) -> Vec<Warning> {
-    match design.plan() {
-        Plan::Pam(design) => pam::soundness::warnings(design),
-        Plan::Dmt(_) => dmt::soundness::warnings(design),
-        Plan::Feedback(_) => sk::soundness::warnings(design),
-    }
-}
 
 /// How a trial failed.
 #[derive(Clone, Copy, Debug, PartialEq)]

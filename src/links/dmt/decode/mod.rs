@@ -1,14 +1,17 @@
 //! A capture of a DMT design's frames.
 
+use super::DmtDesign;
+use super::bit_file::read_bits;
 use super::cosim::ReceiverScript;
-use super::modem::{Bits, Catalog, Chain, Modem, Payload, Received, Score};
+use super::modem::{Bits, Catalog, Chain, Payload, Received, Score};
+use crate::capture::Capture;
 use crate::capture::resample::Resampler;
 use crate::capture::waveform::Waveform;
-use crate::design::Design;
+use crate::contract::Engine;
+use crate::contract::cosim::Compiled;
+use crate::contract::decode::{Decoded, MOST_SAMPLES_PER_SYMBOL, Options, Rate, Sent};
 use crate::error::{Error, Result};
-use crate::links::pam::cosim::script::Script;
-use crate::links::pam::decode::Engine;
-use crate::tools::{self, Simulator};
+mod report;
 
 /// The share of the ADC's full scale that the capture's peak takes.
 const PEAK: f64 = 0.9;
@@ -16,7 +19,7 @@ const PEAK: f64 = 0.9;
 const MOST_RTL_SAMPLES: usize = 1 << 24;
 
 /// What came of a capture.
-pub struct Decoded {
+struct Frames {
     pub score: Score,
     /// The sample at which the first frame begins, at the design's rate.
     pub start: i64,
@@ -30,15 +33,49 @@ pub struct Decoded {
     pub first: Option<Received>,
 }
 
+/// A DMT design's symbol is one sample of its DAC.
+pub fn run(design: &DmtDesign, capture: &Capture, options: &Options) -> Result<Decoded> {
+    let (modem, &Options { engine, record, .. }) = (&design.modem, options);
+    let data = match &options.sent {
+        Sent::OwnFrames => Some(Bits::default()),
+        Sent::Reference(input) => Some(read_bits(input)?),
+        Sent::Unknown => None,
+    };
+    let data =
+        data.filter(|_| options.train.is_none() && options.passes.is_none()).ok_or_else(|| {
+            let cause = "--blind, --train and --passes do not apply to `core: dmt`";
+            Error::input(cause, "leave them out: each frame holds its own training")
+        })?;
+    let sample_rate = options.sample_rate_hz.or(capture.sample_rate_hz());
+    let rate = match options.rate {
+        Some(Rate::SamplesPerSymbol(rate)) => Some(rate),
+        Some(Rate::SymbolRateHz(hertz)) => sample_rate.map(|rate| rate / hertz),
+        None => sample_rate.map(|rate| rate / modem.sample_rate_hz),
+    };
+    let rate = rate.filter(|rate| (rate - 1.0).abs() > 1e-9).unwrap_or(1.0);
+    let least = 2.0 * modem.path.subcarriers as f64 / modem.path.points as f64;
+    if !(least..=MOST_SAMPLES_PER_SYMBOL).contains(&rate) {
+        return Err(Error::input(
+            format!(
+                "the capture has {} samples for each of the design's, outside {least}..1000",
+                rate as f32
+            ),
+            "check --sample-rate and dmt.sample_rate_ghz, or give --samples-per-symbol",
+        ));
+    }
+    let frames = receive(design, Waveform::new(capture)?.at(rate), &data, engine, record)?;
+    Ok(report::of(capture, modem, &frames, engine, rate))
+}
+
 /// Scores each frame against the nearest of those that `data` fills, or against the test pattern.
-pub fn decode(
-    design: &Design,
-    modem: &Modem,
+fn receive(
+    design: &DmtDesign,
     waveform: Waveform,
     data: &Bits,
     engine: Engine,
     keep: bool,
-) -> Result<Decoded> {
+) -> Result<Frames> {
+    let modem = &design.modem;
     let (chain, payload) = (Chain::new(modem, engine != Engine::Reference), Payload::new(modem));
     let (length, resampler) = (waveform.whole_symbols(), Resampler::band_limited(waveform));
     if length < (modem.training + 1) * modem.path.symbol_samples() {
@@ -56,11 +93,11 @@ pub fn decode(
             "cut the capture, or use --engine model, which gives the same bits",
         ));
     }
-    let rtl = (engine == Engine::Rtl).then(|| design.receiver_rtl()).transpose()?;
-    let mut script = rtl.as_ref().map(|rtl| ReceiverScript::new(modem, rtl));
+    let verilog = Compiled::for_engine(engine, || design.receiver_rtl())?;
+    let mut script = verilog.as_ref().map(|it| ReceiverScript::new(modem, &it.rtl));
     let mut sent = Catalog::new(modem, &payload, data);
     let noise = vec![0.0; modem.path.subcarriers];
-    let mut decoded = Decoded {
+    let mut decoded = Frames {
         score: Score::new(modem),
         start: 0,
         payload_bits: 0,
@@ -95,16 +132,6 @@ pub fn decode(
     }
     decoded.noise.iter_mut().for_each(|sum| *sum /= decoded.score.frames as f64);
 
-    if let Some((rtl, script)) = rtl.as_ref().zip(script) {
-        let outputs = tools::simulate(Simulator::Verilator, rtl, &script.recording.inputs, None)?;
-        if let Some(mismatch) =
-            tools::compare(&script.recording.expected, &outputs, Script::FIRST_CLOCK)?.first
-        {
-            return Err(Error::check(
-                format!("the Verilog and the model differ at {mismatch}"),
-                "this is a fault in deeplane; please report it with the design and the capture",
-            ));
-        }
-    }
+    script.zip(verilog).map_or(Ok(()), |(script, verilog)| script.check(&verilog))?;
     Ok(decoded)
 }

@@ -1,0 +1,53 @@
+//! Flags and flag values that stand for types of the library, which knows nothing of clap.
+
+use std::path::Path;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+
+use crate::capture::{Capture, Selection};
+use crate::contract::Engine;
+use crate::error::Result;
+
+/// A parser for one of `choices`: each a value, its word and its help.
+pub fn choice<T: Copy + Send + Sync + 'static>(
+    choices: &'static [(T, &'static str, &'static str)],
+) -> impl TypedValueParser<Value = T> {
+    let words = choices.iter().map(|&(_, word, help)| PossibleValue::new(word).help(help));
+    PossibleValuesParser::new(words)
+        .map(|word| choices.iter().find(|it| it.1 == word).expect("it is one of them").0)
+}
+
+pub fn engine() -> impl TypedValueParser<Value = Engine> {
+    choice(&[
+        (Engine::Model, "model", "The bit-true model of the Verilog"),
+        (
+            Engine::Reference,
+            "reference",
+            "A serial receiver in floating point, behind the same ADC",
+        ),
+        (Engine::Rtl, "rtl", "The generated Verilog, in Verilator"),
+    ])
+}
+
+/// The flags of every command that reads a capture.
+#[derive(Debug, clap::Args)]
+pub struct SelectionArguments {
+    /// The variable or data set that holds the signal, by name or by number from 1
+    #[arg(long, value_name = "V")]
+    variable: Option<String>,
+    /// The column or channel that holds the signal, by name or by number from 1
+    #[arg(long, value_name = "C")]
+    column: Option<String>,
+    /// The samples' type where the file does not say: i8, i16, f32 and so on for raw binary; s10
+    /// or u12 (signed or unsigned, and the bits of a sample) for a bus in a text file
+    #[arg(long, value_name = "F")]
+    format: Option<String>,
+}
+
+impl SelectionArguments {
+    pub fn open(&self, path: &Path) -> Result<Capture> {
+        let [variable, column, format] =
+            [&self.variable, &self.column, &self.format].map(Clone::clone);
+        Capture::open(path, &Selection { variable, column, format })
+    }
+}

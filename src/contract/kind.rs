@@ -1,0 +1,113 @@
+//! A link's type as a value, so that a design file can choose one while the program runs.
+
+use std::fmt::{self, Debug};
+use std::marker::PhantomData;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
+
+use schemars::generate::SchemaSettings;
+use serde_json::Value;
+
+use super::spec::unsuited;
+use super::{Link, Spec, decode};
+use crate::capture::Capture;
+use crate::channel::ChannelSpec;
+use crate::error::Result;
+use crate::keys::node::Node;
+use crate::keys::{Draft, Origins};
+
+/// A kind of link. [`KindOf`] implements it for every [`Link`]. Each `tree` holds its keys alone.
+pub trait Kind: Debug + Sync + RefUnwindSafe {
+    fn core(&self) -> &'static str;
+    fn is_default(&self) -> bool;
+    fn presets(&self) -> &'static [(&'static str, &'static str)];
+    /// Its default design file, with the channel.
+    fn defaults(&self) -> Value;
+    /// The JSON Schema of its keys, with their limits.
+    fn schema(&self) -> Value;
+    /// Whether `tree` leaves every key at its default.
+    fn is_unchanged(&self, origins: &Origins, tree: &Node) -> Result<bool>;
+    fn load(&self, origins: &Origins, tree: &Node) -> Result<Loaded>;
+    fn decode(
+        &self,
+        origins: &Origins,
+        tree: &Node,
+        capture: &Capture,
+        options: &decode::Options,
+    ) -> Result<decode::Decoded>;
+}
+
+/// A link, with its keys as they were written.
+#[derive(Clone, Debug)]
+pub struct Loaded {
+    pub link: Arc<dyn Link>,
+    pub keys: Value,
+    pub channel: Option<ChannelSpec>,
+}
+
+/// The [`Kind`] of the link `L`.
+pub struct KindOf<L>(PhantomData<fn() -> L>);
+
+impl<L: Link> KindOf<L> {
+    pub const KIND: &'static dyn Kind = &Self(PhantomData);
+
+    fn read(origins: &Origins, tree: &Node) -> Result<Draft<L::Spec>> {
+        let mut draft = origins.read(tree, &L::Spec::default())?;
+        draft.spec.paths().into_iter().for_each(|(key, path)| origins.rebase(key, path));
+        Ok(draft)
+    }
+}
+
+impl<L: Link> Debug for KindOf<L> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.core())
+    }
+}
+
+impl<L: Link> Kind for KindOf<L> {
+    fn core(&self) -> &'static str {
+        L::Spec::CORE
+    }
+
+    fn is_default(&self) -> bool {
+        L::Spec::IS_DEFAULT
+    }
+
+    fn presets(&self) -> &'static [(&'static str, &'static str)] {
+        L::Spec::PRESETS
+    }
+
+    fn defaults(&self) -> Value {
+        L::Spec::default().to_json_with_channel()
+    }
+
+    fn schema(&self) -> Value {
+        let settings = SchemaSettings::draft2020_12().with(|it| it.inline_subschemas = true);
+        let mut schema = settings.into_generator().into_root_schema_for::<L::Spec>().to_value();
+        for limit in L::Spec::default().limits() {
+            limit.constrain(limit.path().fold(&mut schema, |it, key| &mut it["properties"][key]));
+        }
+        schema
+    }
+
+    fn is_unchanged(&self, origins: &Origins, tree: &Node) -> Result<bool> {
+        Ok(Self::read(origins, tree)?.spec == L::Spec::default())
+    }
+
+    fn load(&self, origins: &Origins, tree: &Node) -> Result<Loaded> {
+        let link = L::of(&Self::read(origins, tree)?.spec).map_err(|it| origins.locate(it))?;
+        let (keys, channel) = (link.written().to_json(), link.written().channel().cloned());
+        Ok(Loaded { link: Arc::new(link), keys, channel })
+    }
+
+    fn decode(
+        &self,
+        origins: &Origins,
+        tree: &Node,
+        capture: &Capture,
+        options: &decode::Options,
+    ) -> Result<decode::Decoded> {
+        L::decode(&Self::read(origins, tree)?, capture, options)
+            .unwrap_or_else(|| Err(unsuited("`decode`", self.core())))
+    }
+}

@@ -1,0 +1,106 @@
+//! The report of a whole run.
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::{Curve, FEC_LIMIT, Run};
+use crate::channel::{ChannelSpec, Strength};
+use crate::contract::Engine;
+use crate::error::Result;
+use crate::keys::{set_arguments, yaml};
+use crate::report::{Report, ber_plot};
+
+#[derive(Serialize)]
+struct Results<'a> {
+    engine: Engine,
+    seed: u64,
+    #[serde(flatten)]
+    curve: &'a Curve,
+    /// The SNR or power at which the BER falls through 1e-3.
+    sensitivity: Option<f64>,
+    #[serde(flatten)]
+    origin: &'a Origin,
+}
+
+/// What a curve was measured on.
+#[derive(Serialize)]
+struct Origin {
+    command: String,
+    /// As it was written, since what `auto` comes to may change between a shard and its merge.
+    design: Value,
+    channel: ChannelSpec,
+}
+
+impl Origin {
+    fn of(run: &Run) -> Self {
+        Self {
+            command: run.command(),
+            design: run.design.keys().clone(),
+            channel: run.design.channel(),
+        }
+    }
+
+    fn add_to(&self, report: &mut Report) {
+        let channel =
+            match set_arguments("channel", &json!(self.channel), &json!(ChannelSpec::default())) {
+                changes if changes.is_empty() => " white noise alone".to_owned(),
+                changes => changes.replace('\'', "").replace(" --set channel.", " "),
+            };
+        report.verbatim(format!("Command: {}\nChannel:{channel}", self.command));
+
+        let listing = yaml::text(&self.design) + &yaml::text(&json!({ "channel": self.channel }));
+        report.appendix("Design and channel, as a design file", listing);
+    }
+}
+
+impl Run {
+    /// The report of its `curve`, perhaps with plots of the receiver's signals at the best point.
+    pub fn report(&self, curve: &Curve, with_signals: bool) -> Result<Report> {
+        let (theory, sensitivity) = (self.design.link().theory(), curve.crossing(FEC_LIMIT));
+        let against_snr = matches!(self.strengths[0], Strength::SnrDb(_));
+        let unit = if against_snr { "dB" } else { "dBm" };
+
+        let origin = &Origin::of(self);
+        let results =
+            Results { engine: self.engine, seed: self.effort.seed, curve, sensitivity, origin };
+        let title = format!("Bit error ratio of {}, {}", self.name, self.engine);
+        let mut report = Report::new("ber", title, &results);
+        report.warn(self.design.warnings());
+        report
+            .plot("ber", ber_plot("Bit error ratio", curve.axis(), &[curve.plotted(&theory.name)]));
+        report.table("ber", curve.table());
+        if let Some(found) = sensitivity {
+            report.text(match theory.snr_db(FEC_LIMIT).filter(|_| against_snr && theory.is_known) {
+            Some(ideal) => format!(
+                "A BER of {FEC_LIMIT:e} takes {found:.2} dB; theory for white noise alone takes \
+                 {ideal:.2} dB."
+            ),
+            None => format!("A BER of {FEC_LIMIT:e} takes {found:.2} {unit}."),
+        });
+        }
+        if curve.points.iter().any(|point| point.frames_lost > 0) {
+            report.text(
+                "The receiver lost frames. Half of the bits that never came count as errors.",
+            );
+        }
+        if let Some(remark) = &theory.remark {
+            report.text(remark);
+        }
+        origin.add_to(&mut report);
+        let strongest = curve.points.iter().map(|point| point.strength()).fold(f64::MIN, f64::max);
+        let strength = if against_snr { Strength::SnrDb } else { Strength::PowerDbm };
+        let link = self.design.link();
+        let codes = if with_signals {
+            link.opening_codes(strength(strongest), self.effort.seed)?
+        } else {
+            Vec::new()
+        };
+        if !codes.is_empty() {
+            report.text(format!(
+                "The report's signals are those of the bit-true model at {strongest} {unit}."
+            ));
+            link.illustrate(&mut report, &codes);
+        }
+        Ok(report)
+    }
+}

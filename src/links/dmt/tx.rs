@@ -1,0 +1,46 @@
+//! A DMT design's frames as a waveform.
+
+use rayon::prelude::*;
+use serde_json::json;
+
+use super::bit_file::read_bits;
+use super::keys::DmtSpec;
+use super::modem::{Chain, Modem, Payload};
+use crate::contract::Spec;
+use crate::contract::spec::unsuited;
+use crate::contract::tx::{FEWER_FRAMES, Options, Waveform, check_length};
+use crate::error::Result;
+
+/// The samples of DMT frames that are made at a time, on all cores.
+const BATCH_SAMPLES: usize = 1 << 21;
+
+pub fn waveform<'a>(modem: &'a Modem, options: &Options) -> Result<Waveform<'a>> {
+    if options.unshaped {
+        return Err(unsuited("--unshaped", DmtSpec::CORE));
+    }
+    let data = options.data.as_ref().map(read_bits);
+    let (data, payload) = (data.transpose()?.unwrap_or_default(), Payload::new(modem));
+    let (filled, length) = (payload.frames_in(&data), modem.frame_samples());
+    check_length(filled * length, filled, "send less --data, or more bits in each symbol")?;
+    let frames = options.frames.max(filled);
+    check_length(frames.saturating_mul(length), frames, FEWER_FRAMES)?;
+
+    let (chain, first) = (Chain::new(modem, true), payload.frame(&payload.part(&data, 0)));
+    let waveform = move |index: usize| match index % filled {
+        0 => chain.waveform(&first.labels),
+        index => chain.waveform(&payload.frame(&payload.part(&data, index)).labels),
+    };
+    let batch = (BATCH_SAMPLES / length).max(1);
+    let batches = (0..frames).step_by(batch).map(move |start| {
+        (start..frames.min(start + batch)).into_par_iter().map(&waveform).collect::<Vec<_>>()
+    });
+    Ok(Waveform {
+        length: frames * length,
+        sample_rate_hz: modem.sample_rate_hz,
+        samples: Box::new(batches.flatten().flatten()),
+        content: format!("{frames} x {} bits of payload", first.bits.len()),
+        remark: String::new(),
+        details: json!({ "frames": frames, "payload_bits": first.bits.len() }),
+        payload: Box::new(first.bits.into_iter()),
+    })
+}

@@ -1,0 +1,159 @@
+//! From what the user said of a capture to a job, and from its result to what the user is told.
+
+use super::stated_rate::{self, FoundRate};
+use super::{Content, Findings, Job, Open, Pattern, Reading, Reference, report};
+use crate::capture::Capture;
+use crate::capture::waveform::Waveform;
+use crate::contract::Link;
+use crate::contract::decode::{Decoded, Options, Sent};
+use crate::error::{Error, ErrorKind, Result};
+use crate::keys::Draft;
+use crate::links::pam::PamDesign;
+use crate::links::pam::keys::PamSpec;
+use crate::warning::Warning;
+
+/// The preset whose levels, tap spacing and timing follow the capture, unless they are set.
+const OFFLINE: &str = "offline";
+
+pub fn run(draft: &Draft<PamSpec>, capture: &Capture, options: &Options) -> Result<Decoded> {
+    let request = Request { draft, options };
+    let mut warnings = capture.warnings().to_vec();
+    let given = request.pattern(&mut warnings)?;
+    let design = request.design(given.as_ref())?;
+    let (rates, waveform) =
+        (stated_rate::candidates(&design, capture, options)?, Waveform::new(capture)?);
+    let job = |rate| request.job(&design, waveform.at(rate), given.as_ref());
+    let likeliest = rates.iter().find(|&&rate| rates.len() == 1 || job(rate).finds_signal());
+    let Findings { rate, reading, hint } =
+        Findings::of(&job(*likeliest.unwrap_or(&rates[0])), &rates)?;
+
+    let pattern = reading.as_ref().map(|reading| &reading.pattern).or(given.as_ref());
+    if let Some((reading, given)) = reading.as_ref().zip(given.as_ref()) {
+        warnings.extend(request.check_levels(reading, given, &design)?);
+        warnings.extend(reading.warning.clone());
+    }
+    let design = request.design(pattern)?;
+    let mut job = request.job(&design, waveform.at(rate), pattern);
+    // A rate that was measured is some ppm off, and that is no fault of the receiver's.
+    job.open.timing |= !rates.contains(&rate) && pattern.is_some();
+    let decoded = job.run().map_err(|error| {
+        let others = rates[1..].iter().filter(|_| likeliest.is_none() && rate == rates[0]);
+        let others: Vec<_> = others.map(|&rate| (rate as f32).to_string()).collect();
+        let others = (!others.is_empty()).then(|| format!(", nor at {}", others.join(" or ")));
+        let hint = hint.map(|hint| format!("; {hint}"));
+        let cause = format!("{error}{}{}", others.unwrap_or_default(), hint.unwrap_or_default());
+        if error.kind() == ErrorKind::Check { Error::check(cause, error.fix()) } else { error }
+    })?;
+
+    let rate =
+        FoundRate::of(&decoded, rate, &rates, options.sample_rate_hz.or(capture.sample_rate_hz()));
+    warnings.extend(rate.warning(options));
+    warnings.extend(decoded.warnings(job.content));
+    let mapping = reading.as_ref().and_then(|reading| reading.mapping.clone());
+    let mut decoded = report::of(capture, options, decoded, &rate, mapping);
+    decoded.report.warn(warnings);
+    Ok(decoded)
+}
+
+struct Request<'a> {
+    draft: &'a Draft<PamSpec>,
+    options: &'a Options,
+}
+
+impl Request<'_> {
+    /// The symbols that were sent, if they are given. Their reader may add to `warnings`.
+    fn pattern(&self, warnings: &mut Vec<Warning>) -> Result<Option<Pattern>> {
+        let Sent::Reference(input) = &self.options.sent else {
+            if self.options.train.is_none() && self.options.passes.is_none() {
+                return Ok(None);
+            }
+            return Err(Error::input(
+                "--train and --passes need the symbols that were sent",
+                "add --reference; the design's own frames train on frame.training",
+            ));
+        };
+        let pattern = input.open().and_then(|symbols| {
+            // The symbols may be in the capture's own file, whose warnings are there already.
+            let new = symbols.warnings().iter().filter(|it| !warnings.contains(it));
+            warnings.extend(new.cloned().collect::<Vec<_>>());
+            Pattern::read(&symbols)
+        });
+        pattern.map(Some).map_err(|error| {
+            let flags = ["variable", "column", "format"].iter();
+            let fix = flags.fold(error.fix().to_owned(), |fix, flag| {
+                fix.replace(&format!("--{flag}"), &format!("--reference-{flag}"))
+            });
+            Error::input(error.to_string().replace("the capture", "the reference"), fix)
+        })
+    }
+
+    fn design(&self, pattern: Option<&Pattern>) -> Result<PamDesign> {
+        // Two levels allow every key that four do, so a blind search starts from them.
+        let levels = pattern.map(|pattern| pattern.pam.levels).or(self.is_blind().then_some(2));
+        let mut spec = self.draft.spec.clone();
+        spec.levels = levels.filter(|_| self.leaves_open("levels")).unwrap_or(spec.levels);
+        let design = PamDesign::of(&spec).map_err(|invalid| self.draft.locate(invalid))?;
+        if design.receiver().frame.fec.is_some() && (pattern.is_some() || self.is_blind()) {
+            return Err(Error::input(
+                "the RS decoder needs the design's own frames",
+                "leave out --reference and --blind, or add --set fec=none to score the line's symbols",
+            ));
+        }
+        Ok(design)
+    }
+
+    fn job<'a>(
+        &self,
+        design: &'a PamDesign,
+        waveform: Waveform<'a>,
+        pattern: Option<&'a Pattern>,
+    ) -> Job<'a> {
+        let reference = pattern.map(|pattern| Reference {
+            pattern,
+            train: self.options.train.unwrap_or(design.receiver().frame.training),
+            passes: self.options.passes,
+        });
+        let unreferenced = if self.is_blind() { Content::Unknown } else { Content::OwnFrames };
+        let content = reference.map_or(unreferenced, Content::Reference);
+        let [levels, spacing, timing] =
+            ["levels", "equalizer.taps_per_symbol", "timing"].map(|key| self.leaves_open(key));
+        let (open, record) = (Open { levels, spacing, timing }, self.options.record);
+        Job { design, waveform, content, open, engine: self.options.engine, record }
+    }
+
+    /// Refuses a capture whose number of levels the reference or the design does not have. If the
+    /// user set the reference's number, it only warns, since a strong echo can look like more.
+    fn check_levels(
+        &self,
+        reading: &Reading,
+        given: &Pattern,
+        design: &PamDesign,
+    ) -> Result<Option<Warning>> {
+        let (read, set) = (reading.pattern.pam.levels, design.receiver().frame.pam.levels);
+        let is_open = self.leaves_open("levels");
+        let Some(found) = reading.other_levels else {
+            if read == given.pam.levels || read == set || is_open {
+                return Ok(None);
+            }
+            let cause = format!("the capture has {read} levels, and the design has {set}");
+            return Err(Error::input(cause, format!("add --set levels={read}")));
+        };
+        let cause = format!("the capture has {found} levels, and the reference has {read}");
+        let fix = "give a reference with one value for each symbol, or with all of their bits";
+        match is_open || read != set {
+            true => Err(Error::input(
+                cause,
+                format!("{fix}; to score it as it is, add --set levels={read}"),
+            )),
+            false => Ok(Some(Warning::about("levels", format!("{cause}: {fix}")))),
+        }
+    }
+
+    fn is_blind(&self) -> bool {
+        matches!(self.options.sent, Sent::Unknown)
+    }
+
+    fn leaves_open(&self, key: &str) -> bool {
+        self.draft.origins.name() == OFFLINE && !self.draft.origins.is_overridden(key)
+    }
+}

@@ -1,0 +1,69 @@
+//! The model's fast twin, a run of words at a time.
+
+use super::{Centres, Known};
+use crate::contract::receiver::{Batch, Status, SymbolReceiver};
+use crate::error::Result;
+use crate::links::pam::receiver::Receiver;
+use crate::links::pam::receiver::fast::Model;
+use crate::numeric::Format;
+use crate::simd::Path;
+
+pub struct Fast<'a> {
+    model: Model,
+    known: Option<&'a Known>,
+    input: (Format, usize),
+    centres: Centres,
+    lanes: usize,
+    lead: usize,
+    /// What a soft value's last bit is worth.
+    unit: f64,
+    in_payload: bool,
+}
+
+impl<'a> Fast<'a> {
+    /// Nothing for a receiver that has no fast model.
+    pub fn new(receiver: &Receiver, known: Option<&'a Known>) -> Option<Self> {
+        Some(Self {
+            model: Model::new(receiver, Path::chosen())?,
+            known: known.filter(|_| receiver.reference_port),
+            input: receiver.input(),
+            centres: Centres::of(receiver),
+            lanes: receiver.slots(),
+            lead: receiver.equalizer.lead(),
+            unit: receiver.equalizer.fine().real(1),
+            in_payload: false,
+        })
+    }
+}
+
+impl SymbolReceiver for Fast<'_> {
+    fn input(&self) -> (Format, usize) {
+        self.input
+    }
+
+    fn push(&mut self, codes: &[i64], deliver: &mut dyn FnMut(&Batch)) -> Result<()> {
+        let Self { known, centres, lanes, lead, unit, .. } = *self;
+        let reference = |symbol| known?.at_port(symbol, lanes);
+        self.model.push(codes, known.map(|_| &reference as _), &mut |run| {
+            let [first, last] = [run.words.start, run.words.end - 1].map(|word| word * lanes);
+            let was_in_payload = std::mem::replace(&mut self.in_payload, !run.payload.is_empty());
+            let estimates = run.estimates();
+            deliver(&Batch {
+                codes: run.codes(),
+                soft: &|at| f64::from(estimates[at]) * unit,
+                coefficients: &|| run.coefficients(),
+                index: (first + run.payload.start).saturating_sub(lead),
+                centre: centres.at(first + run.payload.start, run.phase()),
+                given_at: [first as u64, last as u64],
+                status: Status {
+                    header_at: run.accepted().then_some(last as f64),
+                    opens_payload: self.in_payload && !was_in_payload,
+                    ends_frame: run.last,
+                    locked: run.locked(),
+                    inverted: run.inverted(),
+                },
+            });
+        });
+        Ok(())
+    }
+}

@@ -1,0 +1,73 @@
+//! The limits of the PAM keys. Checks that need the pipeline plan live with the plan.
+
+use super::{EqualizerSpec, FrameSpec};
+use crate::keys::{Auto, Checked, Invalid, Limit, out_of_range};
+
+const LONGEST_FRAME: f64 = (1 << 30) as f64;
+
+pub const LIMITS: &[Limit] = &[
+    Limit::Within("precision", 8.0, 24.0),
+    Limit::Within("adc.bits", 4.0, 16.0),
+    Limit::Within("adc.samples_per_symbol", 1.0, 8.0),
+    Limit::OneOf("levels", &[2, 4, 8]),
+    Limit::Within("frame.length", 1.0, LONGEST_FRAME),
+    Limit::Within("frame.header", 32.0, 1024.0),
+    Limit::OneOf("frame.prbs", &[15, 23, 31]),
+    Limit::Within("frame.guard", 0.0, LONGEST_FRAME),
+    Limit::Within("frame.training", 0.0, LONGEST_FRAME),
+    Limit::Within("equalizer.taps", 1.0, 256.0),
+    Limit::Within("equalizer.feedback_taps", 0.0, 6.0),
+    Limit::OneOf("equalizer.taps_per_symbol", &[1, 2]),
+    Limit::Within("equalizer.start.taps", -4.0, 4.0),
+    Limit::Within("equalizer.start.volterra", -4.0, 4.0),
+    Limit::Within("equalizer.start.feedback", -4.0, 4.0),
+    Limit::Within("equalizer.start.bias", -4.0, 4.0),
+    Limit::Within("shaper.rolloff", 0.0, 1.0),
+    Limit::Within("shaper.span", 2.0, 64.0),
+    Limit::Within("shaper.samples_per_symbol", 1.0, 16.0),
+    Limit::Within("shaper.dac_bits", 4.0, 16.0),
+    Limit::Within("registers.snapshot_words", 16.0, 65_536.0),
+    Limit::Within("board.baud", 9600.0, 1_000_000.0),
+];
+
+pub fn frame(frame: &FrameSpec) -> Checked {
+    let &FrameSpec { length, header, training, .. } = frame;
+    let guard = frame.guard.unwrap_or(FrameSpec::AUTO_GUARD);
+
+    let overhead = header + guard + training;
+    if overhead < length {
+        return Ok(());
+    }
+    let lengthen = format!("make frame.length more than {overhead}");
+    let shorten = |others| format!("make it less than {}, or {lengthen}", length - others);
+    let (key, fix) = if header + guard < length {
+        ("frame.training", shorten(header + guard))
+    } else if frame.guard != Auto::Auto && header + training < length {
+        ("frame.guard", shorten(header + training))
+    } else {
+        ("frame.length", lengthen)
+    };
+    let problem = format!(
+        "header {header} + guard {guard} + training {training} leave no payload in a frame of \
+         {length} symbols"
+    );
+    Err(Invalid::new(key, problem, fix))
+}
+
+pub fn equalizer(equalizer: &EqualizerSpec) -> Checked {
+    let taps = equalizer.taps;
+    if let Some(cursor) = equalizer.cursor.given().filter(|&cursor| cursor >= taps) {
+        let problem = format!("{cursor} must be less than equalizer.taps, which is {taps}");
+        let fix = format!("use `auto` or a value from 0 to {}", taps - 1);
+        return Err(Invalid::new("equalizer.cursor", problem, fix));
+    }
+    for (key, step) in
+        [("equalizer.step", equalizer.step), ("equalizer.training_step", equalizer.training_step)]
+    {
+        if let Some(step) = step.given().filter(|&step| step <= 0.0 || step > 1.0) {
+            let fix = "use `auto` or a value above 0 and at most 1";
+            return Err(Invalid::new(key, out_of_range(step), fix));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,158 @@
+//! PAM's part of each flow.
+
+use serde_json::{Value, json};
+
+use super::ber::{self, PamExperiment};
+use super::keys::PamSpec;
+use super::{PamDesign, board, cosim, decode, engines, plan, signals, soundness, tx};
+use crate::capture::Capture;
+use crate::channel::Strength;
+use crate::contract::ber::{Experiment, Theory};
+use crate::contract::cosim::{Outcome, Recording, Setup};
+use crate::contract::decode::{Decoded, Options as DecodeOptions};
+use crate::contract::receiver::SymbolReceiver;
+use crate::contract::tx::{Options as TxOptions, Waveform};
+use crate::contract::{
+    Description, Engine, Latency, Link, Published, RECEIVER, Spec, TRANSMITTER, Top,
+};
+use crate::error::Result;
+use crate::keys::{Auto, Draft, Invalid};
+use crate::report::Report;
+use crate::stats::theory;
+use crate::tools::synthesis::Area;
+use crate::verilog::Rtl;
+use crate::warning::Warning;
+
+/// Vivado's counts for the receiver in chapter 5 of L. Chen's thesis.
+const PUBLISHED: Published = Published {
+    receiver: Area { luts: 26_717, flip_flops: 96_788, dsps: 1_088, brams: 360 },
+    equalizer: Area { luts: 2_186, flip_flops: 10_444, dsps: 64, brams: 1 },
+};
+
+impl Link for PamDesign {
+    type Spec = PamSpec;
+
+    fn resolve(spec: &PamSpec) -> Result<Self, Invalid> {
+        Ok(Self { written: spec.clone(), receiver: plan::receiver(spec)? })
+    }
+
+    fn written(&self) -> &PamSpec {
+        &self.written
+    }
+
+    fn regenerate_command(&self) -> String {
+        let to_auto: [fn(&mut PamSpec); 11] = [
+            |spec| spec.equalizer.update = Auto::Auto,
+            |spec| spec.equalizer.update_lanes = Auto::Auto,
+            |spec| spec.registers.enabled = Auto::Auto,
+            |spec| spec.tracking.detector = Auto::Auto,
+            |spec| spec.tracking.bandwidth = Auto::Auto,
+            |spec| spec.equalizer.training_step = Auto::Auto,
+            |spec| spec.pulse = Auto::Auto,
+            |spec| spec.equalizer.cursor = Auto::Auto,
+            |spec| spec.equalizer.step = Auto::Auto,
+            |spec| spec.frame.guard = Auto::Auto,
+            |spec| spec.fec_interleave = Auto::Auto,
+        ];
+        self.written.regenerate_command(&to_auto, |spec| plan::receiver(spec).ok())
+    }
+
+    fn latency(&self) -> Latency {
+        let receiver = &self.receiver;
+        // A timing loop may settle on a phase that saves a clock, and a block on a slot that does.
+        let slack = receiver.tracking.map_or(0, |_| 1 + u32::from(receiver.frame.fec.is_some()));
+        Latency {
+            bits: receiver.latency(),
+            counter: Some(receiver.counter_latency()),
+            link: None,
+            slack,
+        }
+    }
+
+    fn tops(&self) -> Vec<Top<'_>> {
+        vec![
+            Top::new(RECEIVER, || self.receiver_rtl()),
+            Top::new(TRANSMITTER, || self.transmitter_rtl()),
+        ]
+    }
+
+    fn benches(&self, rtl: &[Rtl]) -> Vec<Recording> {
+        cosim::benches(self, [&rtl[0], &rtl[1]]).into()
+    }
+
+    fn describe(&self, _: &[Value]) -> Description {
+        let (receiver, shaper) = (self.receiver(), self.transmitter().shaper);
+        let (frame, steps) = (receiver.frame, receiver.equalizer.steps);
+        Description {
+            design: self.spec().to_json(),
+            output_slots: receiver.output_slots(),
+            bits_per_clock: receiver.lanes() as f64 * f64::from(frame.pam.bits()),
+            receiver: json!({
+                "payload_start": frame.payload_start(),
+                "payload_symbols": frame.data(),
+                "step_shift": steps.map(|steps| steps.tracking),
+                "training_step_shift": steps.map(|steps| steps.training),
+            }),
+            transmitter: json!({
+                "samples_per_clock": shaper.word_samples(),
+                "taps": shaper.pulse.taps(shaper.samples_per_symbol.numerator()),
+                "gain": shaper.gain(),
+            }),
+            ..Description::default()
+        }
+    }
+
+    fn cosim(&self, rtl: &[Rtl], setup: Setup) -> Result<Outcome> {
+        cosim::run(self, [&rtl[0], &rtl[1]], setup)
+    }
+
+    fn experiment(&self, engine: Engine, strength: Strength) -> Result<Box<dyn Experiment + '_>> {
+        Ok(Box::new(PamExperiment::new(self, engine, strength)?))
+    }
+
+    fn theory(&self) -> Theory {
+        let (pam, is_coded) = (self.receiver.frame.pam, self.receiver.frame.fec.is_some());
+        Theory::new(format!("PAM-{}", pam.levels), move |snr_db| theory::ber(pam, snr_db))
+            .coded(is_coded)
+    }
+
+    fn warnings(&self) -> Vec<Warning> {
+        soundness::warnings(self)
+    }
+
+    fn transmit(&self, options: &TxOptions) -> Option<Result<Waveform<'_>>> {
+        Some(tx::waveform::of(self, options))
+    }
+
+    fn decode(
+        draft: &Draft<PamSpec>,
+        capture: &Capture,
+        options: &DecodeOptions,
+    ) -> Option<Result<Decoded>> {
+        Some(decode::run(draft, capture, options))
+    }
+
+    fn receiver_model(&self) -> Option<Box<dyn SymbolReceiver + Send>> {
+        Some(engines::model(&self.receiver, None))
+    }
+
+    fn opening_codes(&self, strength: Strength, seed: u64) -> Result<Vec<i64>> {
+        ber::opening_codes(self, strength, seed)
+    }
+
+    fn illustrate(&self, report: &mut Report, codes: &[i64]) {
+        signals::add(report, &self.receiver, codes);
+    }
+
+    fn registers(&self, receiver: &Rtl) -> Option<crate::registers::Block> {
+        self.written.has_registers().then(|| board::registers(self, &receiver.ports))
+    }
+
+    fn board(&self) -> Option<crate::board::Shell> {
+        self.written.has_board().then(|| board::shell(self))
+    }
+
+    fn published_area(&self) -> Option<Published> {
+        Some(PUBLISHED)
+    }
+}
