@@ -41,12 +41,12 @@ mod tools;
 mod verilog;
 mod warning;
 
-pub use capture::{Capture, Input, Selection};
+pub use crate::capture::{Capture, Input, Selection};
 #[doc(hidden)]
-pub use cli::main as run_command_line;
-pub use contract::Engine;
-pub use design::Design;
-pub use error::{Error, ErrorKind};
-pub use flow::{ber, cosim, decode, model, tx};
-pub use tools::Simulator;
-pub use warning::Warning;
+pub use crate::cli::main as run_command_line;
+pub use crate::contract::Engine;
+pub use crate::design::Design;
+pub use crate::error::{Error, ErrorKind};
+pub use crate::flow::{ber, cosim, decode, model, tx};
+pub use crate::tools::Simulator;
+pub use crate::warning::Warning;

@@ -18,5 +18,5 @@ pub mod symbol_timing;
 pub use adc::Adc;
 pub use coefficients::Coefficients;
 pub use pam::Pam;
-pub use pipeline::PipelineDepth;
+pub use pipeline::{PipelineDepth, Stage};
 pub use srrc::Srrc;

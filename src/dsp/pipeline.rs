@@ -1,4 +1,4 @@
-//! How much logic lies between two registers.
+//! The shape of a pipeline: how deep it is, and where its blocks lie.
 
 use crate::numeric::ceil_log2;
 
@@ -45,5 +45,31 @@ impl PipelineDepth {
     /// The clocks of that tree over `count` terms.
     pub fn tree_stages(self, count: usize) -> u32 {
         ceil_log2(count).div_ceil(self.tree_levels()).max(1)
+    }
+}
+
+/// Where a block lies in a pipeline: the age of its inputs, and that of its outputs.
+///
+/// A timeline is a chain of these, so that every age follows from the latencies before it.
+#[derive(Clone, Copy, Debug)]
+pub struct Stage {
+    pub input: u32,
+    pub output: u32,
+}
+
+impl Stage {
+    /// A block of this `latency` that starts as soon as the last of its `inputs` is there.
+    pub fn after<const N: usize>(inputs: [u32; N], latency: u32) -> Self {
+        let input = inputs.into_iter().max().unwrap_or(0);
+        Self { input, output: input + latency }
+    }
+
+    /// A block of this `latency` that takes our outputs.
+    pub fn then(self, latency: u32) -> Self {
+        Self::after([self.output], latency)
+    }
+
+    pub fn latency(self) -> u32 {
+        self.output - self.input
     }
 }

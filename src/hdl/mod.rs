@@ -28,7 +28,7 @@ mod tests;
 mod trees;
 mod value;
 
-pub use builder::{Builder, State};
+pub use builder::{Builder, Feedback, State};
 pub use hierarchy::{Lanes, Outputs};
 pub use memory::Write;
 pub use netlist::{Fault, Module};

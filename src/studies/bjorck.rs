@@ -4,14 +4,12 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::channel::Strength;
-use crate::contract::Engine;
-use crate::contract::Link;
 use crate::contract::ber::Effort;
+use crate::contract::{Engine, Link};
 use crate::design::Load;
 use crate::error::Result;
 use crate::flow::ber::{Curve, FEC_LIMIT, decibels};
-use crate::keys::settings;
-use crate::keys::{Invalid, within};
+use crate::keys::{Invalid, settings, within};
 use crate::links::dmt::ber::DmtExperiment;
 use crate::links::dmt::modem::mixer::Precoder;
 use crate::links::dmt::{DmtDesign, keys};

@@ -13,12 +13,10 @@ use serde_json::{Map, Value};
 use crate::contract::Link;
 use crate::design::Load;
 use crate::error::Result;
-use crate::keys::settings;
-use crate::keys::{Invalid, within};
-use crate::links::dmt::keys;
+use crate::keys::{Invalid, settings, within};
 use crate::links::dmt::modem::alphabet::{Alphabet, label};
 use crate::links::dmt::modem::loading::{Aim, Loading, Scheme, hard_gmi};
-use crate::links::dmt::{DmtDesign, plan};
+use crate::links::dmt::{DmtDesign, keys, plan};
 use crate::report::{Axis, Plot, Point, Report, Series, Table};
 
 const SCHEMES: [Scheme; 6] = [

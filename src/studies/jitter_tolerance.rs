@@ -11,8 +11,7 @@ use crate::contract::ber::Effort;
 use crate::design::Load;
 use crate::error::Result;
 use crate::flow::ber::{Curve, FEC_LIMIT, decibels};
-use crate::keys::settings;
-use crate::keys::{Invalid, within};
+use crate::keys::{Invalid, settings, within};
 use crate::links::pam::PamDesign;
 use crate::links::pam::reference::timing::Gains;
 use crate::report::{Axis, Plot, Report, Series, Table};
@@ -100,8 +99,10 @@ impl Loop {
     fn of(design: &PamDesign) -> Option<Self> {
         let plan = design.receiver();
         let Gains { method, proportional, integral } = Gains::of(plan)?;
-        let (slope, loop_filter) =
-            (plan.detector(method).slope(plan.adc().pulse), plan.tracking?.loop_filter);
+        let (slope, loop_filter) = (
+            plan.timing_error_detector(method).slope(plan.adc().pulse),
+            plan.tracking?.loop_filter,
+        );
         let drift = loop_filter.coarse_drift();
         Some(Self {
             symbol_rate_mhz: design.spec().clock_mhz * plan.lanes() as f64,

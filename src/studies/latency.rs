@@ -5,8 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::design::Load;
 use crate::error::{ErrorKind, Result};
-use crate::keys::settings;
-use crate::keys::{Invalid, within};
+use crate::keys::{Invalid, settings, within};
 use crate::links::pam::{PamDesign, cosim};
 use crate::numeric::ceil_log2;
 use crate::report::{Axis, Plot, Report, Series, Table};

@@ -8,8 +8,7 @@ use crate::contract::ber::Effort;
 use crate::design::Load;
 use crate::error::Result;
 use crate::flow::ber::{Curve, FEC_LIMIT, Sweep, decibels};
-use crate::keys::settings;
-use crate::keys::{Invalid, within};
+use crate::keys::{Invalid, settings, within};
 use crate::links::pam::PamDesign;
 use crate::report::{Report, Table, ber_plot};
 

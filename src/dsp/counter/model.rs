@@ -1,7 +1,8 @@
 //! The golden model of the error counter.
 
+use std::ops::Range;
+
 use crate::dsp::Pam;
-use crate::links::pam::sync::frame_control::model::Schedule;
 
 /// The totals since reset.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -12,11 +13,18 @@ pub struct Totals {
 }
 
 impl Totals {
-    /// Counts the payload lanes of one word.
-    pub fn count(&mut self, pam: Pam, received: &[u8], sent: &[u8], schedule: &Schedule) {
-        let wrong = schedule.payload.clone().map(|lane| (received[lane] ^ sent[lane]).count_ones());
+    /// Counts the `payload` lanes of one word, which may be the `last` of its frame.
+    pub fn count(
+        &mut self,
+        pam: Pam,
+        received: &[u8],
+        sent: &[u8],
+        payload: Range<usize>,
+        last: bool,
+    ) {
+        let wrong = payload.clone().map(|lane| (received[lane] ^ sent[lane]).count_ones());
         self.errors = self.errors.wrapping_add(wrong.sum::<u32>().into());
-        self.bits = self.bits.wrapping_add(schedule.payload.len() as u64 * u64::from(pam.bits()));
-        self.frames = self.frames.wrapping_add(schedule.last.into());
+        self.bits = self.bits.wrapping_add(payload.len() as u64 * u64::from(pam.bits()));
+        self.frames = self.frames.wrapping_add(last.into());
     }
 }

@@ -4,7 +4,6 @@ use super::model::Totals;
 use super::{Counter, rtl};
 use crate::dsp::Pam;
 use crate::hdl::harness::Harness;
-use crate::links::pam::sync::frame_control::model::Schedule;
 
 #[test]
 fn the_verilog_matches_the_model() {
@@ -22,10 +21,8 @@ fn the_verilog_matches_the_model() {
             }
             word.give("sent", &sent);
             word.give("payload", &Vec::from_iter((0..lanes).map(|lane| payload.contains(&lane))));
-            let schedule =
-                Schedule { payload, last: word.flag("last", 0.2), ..Schedule::default() };
             let before = totals.errors;
-            totals.count(pam, &received, &sent, &schedule);
+            totals.count(pam, &received, &sent, payload, word.flag("last", 0.2));
 
             word.expect("bit_count", &[totals.bits]);
             word.expect("error_count", &[totals.errors]);

@@ -1,6 +1,7 @@
 //! The data sink: a stream's words through the Reed-Solomon decoder, to the user and the counter.
 
 pub mod model;
+mod ports;
 pub mod rtl;
 
 use super::transmit_path::Stream;
@@ -15,6 +16,9 @@ pub struct ReceivePath {
 }
 
 impl ReceivePath {
+    /// Clocks from a coded word to the output stream.
+    pub const CODED_LATENCY: u32 = rs_decoder::LATENCY + 1;
+
     pub fn counter(&self) -> Counter {
         Counter { lanes: self.stream.lanes, pam: Pam { levels: 1 << self.stream.bits } }
     }
@@ -26,7 +30,7 @@ impl ReceivePath {
 
     /// The age of the output stream.
     pub fn beat_age(&self) -> u32 {
-        1 + if self.stream.is_coded { rs_decoder::LATENCY } else { 0 }
+        if self.stream.is_coded { Self::CODED_LATENCY } else { 1 }
     }
 
     /// The age of the counts of bits, errors and frames.

@@ -6,7 +6,6 @@ use crate::dsp::prbs::Sequence;
 use crate::fec::rs::Counts;
 use crate::fec::rs_decoder;
 pub use crate::fec::rs_decoder::model::Word;
-use crate::links::pam::sync::frame_control::model::Schedule;
 
 #[derive(Clone, Debug)]
 pub struct Model {
@@ -41,7 +40,6 @@ impl Model {
             self.pattern = stream.pattern;
         }
         let sent: Vec<u8> = codes.iter().map(|_| self.pattern.next_code(stream.bits)).collect();
-        let schedule = Schedule { payload: 0..stream.lanes, last: *last, ..Schedule::default() };
-        self.totals.count(self.block.counter().pam, codes, &sent, &schedule);
+        self.totals.count(self.block.counter().pam, codes, &sent, 0..stream.lanes, *last);
     }
 }

@@ -6,8 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::pool;
 use crate::channel::Strength;
-use crate::contract::ber::Experiment;
-use crate::contract::ber::{Effort, Theory};
+use crate::contract::ber::{Effort, Experiment, Theory};
 use crate::contract::{Engine, Link};
 use crate::error::Result;
 use crate::report::{BerCurve, BerPoint, Table};

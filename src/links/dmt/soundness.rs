@@ -10,9 +10,8 @@ use super::modem::loading::{Scheme, Tone};
 use super::modem::mixer::Precoder;
 use super::modem::{Modem, Score};
 use crate::channel::ChannelSpec;
-use crate::contract::Engine;
-use crate::contract::Link;
 use crate::contract::soundness::{CLEAN, Cures, Failure, GOLDEN_RATIO};
+use crate::contract::{Engine, Link};
 use crate::keys::Auto;
 use crate::warning::Warning;
 

@@ -13,8 +13,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
-use crate::keys::settings;
-use crate::keys::{Auto, Invalid, within};
+use crate::keys::{Auto, Invalid, settings, within};
 use crate::links::dmt::trellis::model;
 use bench::{BLOCK_SYMBOLS, Bench, Block, Envelope, FIBER, MOST_SPANS, SUBCARRIERS};
 use quality::{Best, Errors};

@@ -42,7 +42,7 @@ impl<'a> Verilog<'a> {
     pub fn new(receiver: &Receiver, compiled: &'a Compiled, known: Option<&'a Known>) -> Self {
         let mut inputs = Vectors::inputs(&compiled.rtl);
         inputs.push(&[("rst", &[1])]);
-        let references = vec![None; receiver.gate_age() as usize].into();
+        let references = vec![None; receiver.timeline().gate as usize].into();
         Self {
             model: Plain::new(receiver, known),
             compiled,
@@ -96,8 +96,8 @@ impl SymbolReceiver for Verilog<'_> {
             self.push(&zeros, &mut |_| {})?;
         }
         // Behind a timing loop not every clock moves the core, so more follow than may be needed.
-        let (is_tracked, age) = (receiver.tracking.is_some(), receiver.output_age());
-        for _ in 0..if is_tracked { receiver.gate_age() + 3 * age } else { age } {
+        let (is_tracked, age) = (receiver.tracking.is_some(), receiver.timeline().fec.output);
+        for _ in 0..if is_tracked { receiver.timeline().gate + 3 * age } else { age } {
             self.clock(&zeros, None);
         }
         let outputs = self.compiled.simulation.run(&self.inputs, None)?;

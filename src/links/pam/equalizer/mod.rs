@@ -1,32 +1,40 @@
 //! The look-ahead decision-directed LMS equaliser.
+//!
+//! ```text
+//! samples -> filter -- soft values --> detector -- final decisions --> de-mapper
+//!              ^            |           ^    |
+//!              |            v           |    | early decisions
+//!              '------- adaptation -----'<---'
+//!            weights        | errors
+//!                           v
+//!                  MSE and eye monitors
+//! ```
 
+mod adaptation;
 pub mod excitation;
 pub mod eye;
 pub mod fast;
-mod gradient;
-mod loading;
+mod filter;
 pub mod model;
 pub mod mse_monitor;
 pub mod rtl;
 mod status;
-mod step;
 #[cfg(test)]
 mod tests;
-mod update;
+mod timeline;
 pub mod volterra;
 
-use super::detector::dfe::Dfe;
-use super::run_time_registers::RunTimeRegisters;
 use crate::dsp::pfir::Pfir;
 use crate::dsp::realloc::Realloc;
 use crate::dsp::{Coefficients, Pam, PipelineDepth};
-use crate::hdl::tree_stages;
+
+use super::detector::{Choice, Detector, Shape};
 use crate::numeric::Format;
+pub use adaptation::{Stability, Steps, Update, step_of};
 use excitation::Excitation;
 use eye::Eye;
 use mse_monitor::MseMonitor;
 pub use status::Status;
-pub use step::{Stability, Steps, Update, step_of};
 use volterra::{Kernel, Volterra};
 
 /// All lanes share one set of coefficients, and their errors update it on every word.
@@ -43,6 +51,8 @@ pub struct Equalizer {
     /// The taps that look ahead of the symbol.
     pub cursor: usize,
     pub kernels: Vec<Kernel>,
+    pub detector: Choice,
+    /// The detector's weights on earlier decisions.
     pub feedback_taps: usize,
     /// Whether the bias adapts.
     pub bias: bool,
@@ -75,20 +85,6 @@ impl Equalizer {
     /// The bias, and the scale of the filter's sum.
     pub fn fine(&self) -> Format {
         self.extended(Self::GUARD_BITS)
-    }
-
-    /// A coefficient's accumulator, which holds the smallest step of the gradient.
-    pub fn accumulator(&self) -> Format {
-        let shift = self.steps.map_or(0, |steps| steps.tracking) as i32;
-        let frac = self.gradient_frac()
-            + shift
-            + i32::from(self.has_registers) * RunTimeRegisters::STEP_BITS;
-        self.extended((frac - self.word().frac()).max(Self::GUARD_BITS))
-    }
-
-    /// A gradient's bits after the point. One from coarse errors has no more than the bias's.
-    pub fn gradient_frac(&self) -> i32 {
-        if self.update == Update::SignData { self.coarse_frac() + 2 } else { self.fine().frac() }
     }
 
     /// The coefficients that adapt: the weights, and perhaps the bias.
@@ -146,9 +142,15 @@ impl Equalizer {
         }
     }
 
-    pub fn dfe(&self) -> Dfe {
+    pub fn detector(&self) -> Box<dyn Detector> {
         let (lanes, taps, pam) = (self.lanes, self.feedback_taps, self.pam);
-        Dfe { lanes, taps, pam, word: self.word(), estimate: self.pfir().output() }
+        self.detector.of_shape(Shape {
+            lanes,
+            taps,
+            pam,
+            word: self.word(),
+            soft: self.pfir().output(),
+        })
     }
 
     pub fn monitor(&self) -> MseMonitor {
@@ -164,92 +166,5 @@ impl Equalizer {
 
     pub fn excitation(&self) -> Excitation {
         Excitation { lanes: self.lanes, reach: self.memory() + 1 + self.feedback_taps }
-    }
-
-    /// The age at which the filter takes its samples and weights.
-    pub fn filter_age(&self) -> u32 {
-        self.volterra().latency()
-    }
-
-    /// The age of the filter's sums.
-    pub fn sum_age(&self) -> u32 {
-        self.filter_age() + self.pfir().latency()
-    }
-
-    /// The age of the decisions, and of the schedule.
-    pub fn decision_age(&self) -> u32 {
-        self.sum_age() + if self.feedback_taps > 0 { self.dfe().latency() } else { 0 }
-    }
-
-    /// The age of the errors. With feedback, the targets take a clock to become echoes.
-    pub fn error_age(&self) -> u32 {
-        self.decision_age() + 2 + u32::from(self.feedback_taps > 0)
-    }
-
-    /// The age of the gradients.
-    pub fn gradient_age(&self) -> u32 {
-        let lanes = self.update_lanes;
-        self.error_age()
-            + match (self.update, self.pipeline) {
-                (Update::Full, PipelineDepth::Normal) => 2 + tree_stages(lanes.div_ceil(2)),
-                (Update::Full, PipelineDepth::Deep) => 2 + tree_stages(lanes),
-                _ => 1 + tree_stages(lanes),
-            }
-    }
-
-    /// The age at which the coefficients take a gradient. Its rounding and its step may need a clock.
-    pub fn update_age(&self) -> u32 {
-        let needs_clock = self.pipeline == PipelineDepth::Deep
-            || (self.pipeline == PipelineDepth::Normal && self.has_registers);
-        self.gradient_age() + u32::from(needs_clock)
-    }
-
-    /// The bits after the point of the factor that a sign update keeps. An error's last
-    /// bit is then about a tenth of the decision margin.
-    pub fn coarse_frac(&self) -> i32 {
-        self.word().frac().min(3 + self.pam.bits() as i32)
-    }
-
-    /// An error's sign stands for `2^-shift`: about the error's size at a BER of 1e-3.
-    pub fn sign_error_shift(&self) -> i32 {
-        1 + self.pam.bits() as i32
-    }
-
-    /// The age of the monitor's status.
-    pub fn status_age(&self) -> u32 {
-        self.error_age() + self.monitor().latency()
-    }
-
-    /// Whether the coefficients pass a register of their own on their way to the filter. A sign
-    /// update lies among LUTs, far from the multipliers, and a clock cannot cover both way and product.
-    pub fn relays_coefficients(&self) -> bool {
-        self.pipeline == PipelineDepth::Normal && self.update != Update::Full
-    }
-
-    /// Word `n` is filtered with the coefficients that word `n - tap_lag` left.
-    pub fn tap_lag(&self) -> u32 {
-        self.update_age() + 1 + u32::from(self.relays_coefficients()) - self.filter_age()
-    }
-
-    /// Word `n` acts on the status that word `n - status_lag` left.
-    pub fn status_lag(&self) -> u32 {
-        self.status_age() - self.decision_age()
-    }
-
-    /// What limits the step.
-    pub fn stability(&self) -> Stability {
-        Stability {
-            lanes: self.update_lanes,
-            share: self.update_lanes as f64 / self.lanes as f64,
-            taps: self.forward_weights() + self.feedback_taps,
-            spacing: self.spacing,
-            delay: self.tap_lag() - 1,
-            eigenvalue: loading::largest_eigenvalue(self, 1.0),
-            peaked_eigenvalue: loading::largest_eigenvalue(self, 4.0),
-            power: match self.update {
-                Update::SignData => self.pam.mean_magnitude(),
-                Update::Full | Update::SignError => self.pam.power(),
-            },
-        }
     }
 }

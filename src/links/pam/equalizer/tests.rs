@@ -6,6 +6,7 @@ use super::model::Model;
 use super::{Equalizer, Status, Steps, Update, rtl};
 use crate::dsp::{Coefficients, Pam, PipelineDepth};
 use crate::hdl::harness::{Harness, Word};
+use crate::links::pam::detector::Choice;
 use crate::links::pam::sync::frame_control::model::Schedule;
 
 fn equalizer(lanes: usize, taps: usize, cursor: usize, levels: usize, precision: u32) -> Equalizer {
@@ -16,6 +17,7 @@ fn equalizer(lanes: usize, taps: usize, cursor: usize, levels: usize, precision:
         spacing: 1,
         cursor,
         kernels: Vec::new(),
+        detector: Choice::Slicer,
         feedback_taps: 0,
         bias: true,
         pam: Pam { levels },
@@ -112,7 +114,7 @@ fn step(model: &mut Model, word: &mut Word, symbols: &[i64], schedule: &Schedule
     if schedule.train {
         word.give("sent", sent);
     }
-    word.expect("decisions", &model.decisions);
+    word.expect("decisions", &model.decisions.finals);
     let Status { error, eye } = model.status;
     word.expect("converged", &[error.converged]);
     word.expect("clean", &[error.clean]);
@@ -146,7 +148,7 @@ fn the_verilog_matches_the_model_through_training_hand_over_and_a_fresh_start() 
             let schedule = Schedule { restart, adapt, train, ..Schedule::default() };
             step(model, word, &symbols, &schedule, &sent);
 
-            let right = model.decisions.iter().copied().map(Pam::gray).eq(sent);
+            let right = model.decisions.finals.iter().copied().map(Pam::gray).eq(sent);
             word.goal(
                 "hand-over",
                 word.index < 200 && model.status.error.decision_directed && right,
@@ -196,6 +198,6 @@ fn the_slicer_parts_the_levels_at_each_threshold() {
         let nearest = block.word().quantize(thresholds[word.index]);
         step(model, word, &[nearest - 1, nearest, nearest + 1], &Schedule::default(), &[]);
         let below = word.index as u8;
-        assert_eq!([model.decisions[0], model.decisions[2]], [below, below + 1]);
+        assert_eq!([model.decisions.finals[0], model.decisions.finals[2]], [below, below + 1]);
     });
 }

@@ -4,6 +4,7 @@ use fixed::types::U2F62;
 
 use crate::dsp::{Coefficients, Pam, PipelineDepth};
 use crate::keys::{Auto, Invalid, within};
+use crate::links::pam::detector::Choice;
 use crate::links::pam::equalizer::volterra::Kernel;
 use crate::links::pam::equalizer::{Equalizer, Stability, Steps, Update, step_of};
 use crate::links::pam::keys::{EqualizerSpec, PamSpec};
@@ -29,6 +30,7 @@ pub fn resolve(spec: &PamSpec) -> Result<Equalizer, Invalid> {
         spacing: keys.taps_per_symbol,
         cursor,
         kernels: kernels(keys, cursor)?,
+        detector: Choice::Slicer,
         feedback_taps: keys.feedback_taps,
         bias: keys.bias,
         pam: Pam { levels: spec.levels },

@@ -73,7 +73,7 @@ pub fn close(
     interpolator: Interpolator,
 ) -> Result<Receiver, Invalid> {
     let Interpolator { lanes, phases, .. } = interpolator;
-    let (method, detector) = (method(spec), core.detector(method(spec)));
+    let (method, detector) = (method(spec), core.timing_error_detector(method(spec)));
     let with = |Gain { weight, shift }, drift_shift, precursor| {
         let error = Tracking::weighted(detector.error(), weight);
         let loop_filter = LoopFilter { lanes, phases, error, kick_shift: shift, drift_shift };
@@ -129,7 +129,7 @@ pub fn bandwidth(receiver: &Receiver) -> Option<f64> {
 
 /// The gain of a loop that takes its errors as they are.
 fn unit_gain(receiver: &Receiver, method: Method, phases: usize) -> f64 {
-    receiver.detector(method).slope(receiver.adc().pulse) / phases as f64
+    receiver.timing_error_detector(method).slope(receiver.adc().pulse) / phases as f64
 }
 
 /// A factor that the hardware can apply: 4 to 7 quarters, and a shift.

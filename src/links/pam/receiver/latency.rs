@@ -11,12 +11,12 @@ impl Receiver {
 
     /// Clocks from a symbol's centre sample to its bits, in the worst lane.
     pub fn latency(&self) -> u32 {
-        self.clocks_to(self.output_age(), self.block_wait())
+        self.clocks_to(self.timeline().fec.output, self.block_wait())
     }
 
     /// The same to the de-mapper's codes, which any RS decoder has yet to see.
     pub fn line_latency(&self) -> u32 {
-        self.clocks_to(self.code_age(), 0)
+        self.clocks_to(self.timeline().demapper.output, 0)
     }
 
     /// The symbols for which the first of a block waits: the rest of it, and its decoding.
@@ -26,7 +26,7 @@ impl Receiver {
 
     /// Clocks from a symbol's centre sample to its error in the counter, in the worst lane.
     pub fn counter_latency(&self) -> u32 {
-        self.clocks_to(self.counter_age(), self.block_wait())
+        self.clocks_to(self.timeline().counter.output, self.block_wait())
     }
 
     /// The further words that the worst lane needs: the rest of its pulse, and the look-ahead.
@@ -48,6 +48,6 @@ impl Receiver {
     fn clocks_to(&self, age: u32, wait: usize) -> u32 {
         let rest_of_word = if self.tracking.is_some() { self.slots() - 1 } else { 0 };
         let symbols = self.look_ahead() + wait + rest_of_word + (age as usize - 1) * self.slots();
-        self.gate_age() + symbols.div_ceil(self.lanes()) as u32 + 1
+        self.timeline().gate + symbols.div_ceil(self.lanes()) as u32 + 1
     }
 }

@@ -1,4 +1,4 @@
-//! The PAM receiver: its blocks' parameters, and when each block sees a word.
+//! The PAM receiver: its blocks' parameters, and in [`timeline`] when each block sees a word.
 //!
 //! ```text
 //! ADC -> down-sampler -> normaliser -> equaliser -> de-mapper -> counter
@@ -20,6 +20,7 @@ pub mod model;
 pub mod ports;
 pub mod register_ports;
 pub mod rtl;
+mod timeline;
 
 use super::back_end::demapper::Demapper;
 use super::back_end::packer::Packer;
@@ -34,8 +35,6 @@ use super::sync::Synchronizer;
 use super::sync::frame_control::FrameControl;
 use super::timing::Tracking;
 use super::timing::error_detector::{Method, TimingErrorDetector};
-use super::timing::interpolator::Interpolator;
-use super::timing::precursor::Precursor;
 use crate::dsp::Adc;
 use crate::dsp::counter::Counter;
 use crate::dsp::prbs::Prbs;
@@ -163,7 +162,7 @@ impl Receiver {
         self.normalizer().lanes / self.equalizer.word_samples()
     }
 
-    pub fn detector(&self, method: Method) -> TimingErrorDetector {
+    pub fn timing_error_detector(&self, method: Method) -> TimingErrorDetector {
         let (sample, lead) = (self.equalizer.word(), self.equalizer.lead());
         TimingErrorDetector { method, lanes: self.slots(), sample, pam: self.frame.pam, lead }
     }
@@ -210,113 +209,6 @@ impl Receiver {
     /// The symbols in a beat of the output stream.
     pub fn output_slots(&self) -> usize {
         self.frame.fec.map_or(self.slots(), |code| code.lanes)
-    }
-
-    pub fn resampler_latency(&self) -> u32 {
-        self.resampler.map_or(0, |resampler| resampler.latency())
-    }
-
-    /// The clocks from the ADC to age 0. Only a timing loop has any.
-    pub fn gate_age(&self) -> u32 {
-        self.tracking.map_or(0, |_| self.resampler_latency() + Interpolator::LATENCY)
-    }
-
-    /// The age at which the down-sampler takes its samples.
-    pub fn front_age(&self) -> u32 {
-        if self.tracking.is_some() { 0 } else { self.resampler_latency() }
-    }
-
-    /// The age at which the detector takes its values and guides.
-    pub fn detector_age(&self, method: Method) -> u32 {
-        match method {
-            Method::Gardner => self.equalizer_age(),
-            Method::MuellerMuller => self.decision_age() + 1,
-        }
-    }
-
-    /// The age at which the timing error leaves the core.
-    pub fn timing_age(&self, method: Method) -> u32 {
-        (self.detector_age(method) + self.detector(method).latency()).max(self.decision_age()) + 1
-    }
-
-    /// The age at which the precursor check's request for a slip leaves the core.
-    pub fn slip_age(&self, check: &Precursor) -> u32 {
-        self.decision_age() + check.latency()
-    }
-
-    /// The symbols from a sample to the first that its timing error moves.
-    pub fn timing_delay(&self, method: Method) -> usize {
-        self.timing_age(method) as usize * self.slots()
-            + (Tracking::LAG as usize - 1) * self.lanes()
-    }
-
-    /// The age of the down-sampler's sums and symbols.
-    pub fn symbol_age(&self) -> u32 {
-        self.front_age() + Downsampler::LATENCY
-    }
-
-    /// The age at which the equaliser takes its symbols.
-    pub fn equalizer_age(&self) -> u32 {
-        self.symbol_age() + Normalizer::latency(self.equalizer.pipeline)
-    }
-
-    /// The age at which the synchroniser takes its bits.
-    pub fn sync_age(&self) -> u32 {
-        self.symbol_age() + self.estimator().slice_latency()
-    }
-
-    /// The age of the decisions, where the schedule meets the data.
-    pub fn decision_age(&self) -> u32 {
-        self.equalizer_age() + self.equalizer.decision_age()
-    }
-
-    /// The age of the coefficients that a tunable receiver shows.
-    pub fn coefficient_age(&self) -> u32 {
-        self.equalizer_age() + self.equalizer.update_age() + 1
-    }
-
-    /// The age of the equaliser's status.
-    pub fn status_age(&self) -> u32 {
-        self.equalizer_age() + self.equalizer.status_age()
-    }
-
-    /// The age at which frame control takes a verdict. That is after the synchroniser and the
-    /// status, and late enough that the frame before has left the equaliser's look-ahead taps.
-    pub fn frame_control_age(&self) -> u32 {
-        let least_lag = self.equalizer.lead().div_ceil(self.slots()) as u32 + 2;
-        (self.sync_age() + self.synchronizer().latency())
-            .max(self.status_age() - FrameControl::ACCEPT_AGE)
-            .max(self.decision_age() + least_lag - FrameControl::LATENCY)
-    }
-
-    /// What the meter read at the verdict in word `n` applies from word `n + settings_lag`.
-    pub fn settings_lag(&self) -> u32 {
-        self.frame_control_age() + FrameControl::ACCEPT_AGE + self.trim_clocks() - self.front_age()
-    }
-
-    /// With word `n`, frame control schedules word `n + schedule_lag`.
-    pub fn schedule_lag(&self) -> u32 {
-        self.frame_control_age() + FrameControl::LATENCY - self.decision_age()
-    }
-
-    /// The age of the de-mapper's codes.
-    pub fn code_age(&self) -> u32 {
-        self.decision_age() + Demapper::LATENCY
-    }
-
-    /// The age of the output stream.
-    pub fn output_age(&self) -> u32 {
-        let correction = self
-            .correction()
-            .map(|(packer, receive_path)| packer.latency() + receive_path.beat_age());
-        self.code_age() + correction.unwrap_or(0)
-    }
-
-    /// The age of the counters.
-    pub fn counter_age(&self) -> u32 {
-        let counter =
-            self.correction().map_or(self.counter(), |(_, receive_path)| receive_path.counter());
-        self.output_age() + counter.latency()
     }
 
     /// The earliest symbol of a frame at which the payload may start: the receiver must have

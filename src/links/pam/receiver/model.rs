@@ -152,8 +152,8 @@ impl Core {
             *value = run[self.stride - 1];
         }
         self.equalizer.step(&self.chosen, schedule, sent);
-        demapper::model::demap(&self.equalizer.decisions, &mut self.codes);
-        self.totals.count(self.pam, &self.codes, sent, schedule);
+        demapper::model::demap(&self.equalizer.decisions.finals, &mut self.codes);
+        self.totals.count(self.pam, &self.codes, sent, schedule.payload.clone(), schedule.last);
         if let Some((packer, receive_path)) = &mut self.correction {
             receive_path.step(packer.step(&self.codes[schedule.payload.clone()], schedule.last));
         }

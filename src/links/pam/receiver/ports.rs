@@ -27,15 +27,16 @@ pub struct Pins {
 impl Pins {
     /// The pins after a reset, with a `tuning` that stays until the next.
     pub fn new(receiver: &Receiver, registers: &RunTimeRegisters) -> Self {
+        let ages = receiver.timeline();
         let mut model = Model::new(receiver);
         model.set_registers(registers);
         let mut outputs = PortModel::<Core>::new();
         let (front, lock) =
-            (receiver.symbol_age(), receiver.frame_control_age() + FrameControl::LOCK_AGE);
+            (ages.downsampler.output, ages.frame_control.input + FrameControl::LOCK_AGE);
         outputs.port("locked", 1, lock, |core, _| core.frame_control.locked.into());
         outputs.port("inverted", 1, front, |core, _| core.normalizer.inverted().into());
         outputs.port("sample_phase", 1, front, |core, _| core.downsampler.phase as i64);
-        let status = receiver.status_age();
+        let status = ages.status;
         outputs.port("decision_directed", 1, status, |core, _| {
             core.equalizer.status.error.decision_directed.into()
         });
@@ -43,11 +44,11 @@ impl Pins {
         if receiver.equalizer.has_registers {
             let read = |core: &Core, index| core.equalizer.adapted(index);
             let start = (0..receiver.equalizer.adapted()).map(|index| read(&model.core, index));
-            outputs.starting("coefficients", start.collect(), receiver.coefficient_age(), read);
+            outputs.starting("coefficients", start.collect(), ages.coefficients, read);
         }
         let corrected = match receiver.correction() {
             Some((packer, receive_path)) => {
-                PortModel::of_receive_path(&receive_path, receiver.code_age() + packer.latency())
+                PortModel::of_receive_path(&receive_path, ages.demapper.output + packer.latency())
             }
             None => {
                 add_stream(&mut outputs, receiver);
@@ -57,7 +58,7 @@ impl Pins {
         Self {
             receiver: receiver.clone(),
             model,
-            approach: Delay::new(receiver.gate_age(), None),
+            approach: Delay::new(ages.gate, None),
             outputs,
             corrected,
             offset: Delay::new(1 + LoopFilter::LATENCY, [0]),
@@ -106,7 +107,8 @@ impl Pins {
 
 /// The output stream and the counters of a receiver without a code.
 fn add_stream(outputs: &mut PortModel<Core>, receiver: &Receiver) {
-    let (lanes, beat, totals) = (receiver.slots(), receiver.output_age(), receiver.counter_age());
+    let (lanes, beat, totals) =
+        (receiver.slots(), receiver.timeline().fec.output, receiver.timeline().counter.output);
     outputs.port("m_axis_tdata", lanes, beat, |core, lane| core.codes[lane].into());
     outputs.strobe("m_axis_tvalid", 1, beat, |core, _| (!core.schedule.payload.is_empty()).into());
     outputs.strobe("m_axis_tuser", lanes, beat, |core, lane| {

@@ -47,23 +47,24 @@ pub fn front_end(m: &mut Builder, rx: &Receiver) -> Result<Vec<Value>, Fault> {
 
 /// Everything from the down-sampler on.
 fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>, Fault> {
+    let ages = rx.timeline();
     let (lanes, symbol) = (rx.slots(), rx.frame.pam.format());
     let register_ports = register_ports::Inputs::declare(&mut m, rx);
 
     m.section("What was measured on the last header, for the front end.");
-    let capture = m.feedback("capture", BIT, 1, rx.front_age());
-    let best_phase = m.feedback("best_phase", rx.downsampler.phase(), 1, rx.front_age());
-    let mean = m.feedback("mean", rx.estimator().mean(), 1, rx.front_age());
-    let level = m.feedback("level", LevelEstimator::LEVEL, 1, rx.front_age());
-    let invert = m.feedback("invert", BIT, 1, rx.front_age());
+    let capture = m.feedback("capture", BIT, 1, ages.downsampler.input);
+    let best_phase = m.feedback("best_phase", rx.downsampler.phase(), 1, ages.downsampler.input);
+    let mean = m.feedback("mean", rx.estimator().mean(), 1, ages.downsampler.input);
+    let level = m.feedback("level", LevelEstimator::LEVEL, 1, ages.downsampler.input);
+    let invert = m.feedback("invert", BIT, 1, ages.downsampler.input);
 
     m.section("The schedule of the word at the slicer, which frame control made ahead of time.");
-    let restart = m.feedback("restart", BIT, 1, rx.decision_age());
-    let adapt = m.feedback("adapt", BIT, 1, rx.decision_age());
-    let train = m.feedback("train", BIT, 1, rx.decision_age());
-    let payload = m.feedback("payload", BIT, lanes, rx.decision_age());
-    let last = m.feedback("last", BIT, 1, rx.decision_age());
-    let pattern = m.feedback("pattern", symbol, lanes, rx.decision_age());
+    let restart = m.feedback("restart", BIT, 1, ages.early);
+    let adapt = m.feedback("adapt", BIT, 1, ages.early);
+    let train = m.feedback("train", BIT, 1, ages.early);
+    let payload = m.feedback("payload", BIT, lanes, ages.early);
+    let last = m.feedback("last", BIT, 1, ages.early);
+    let pattern = m.feedback("pattern", symbol, lanes, ages.early);
     let sent = if rx.reference_port {
         referenced(&mut m, rx, &pattern.lanes)
     } else {
@@ -74,13 +75,13 @@ fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>
     let downsampler = m.instance(
         "downsampler",
         &downsampler::rtl::build(&rx.downsampler)?,
-        rx.front_age(),
+        ages.downsampler.input,
         &[("samples", &samples), ("capture", capture.value()), ("best_phase", best_phase.value())],
     );
     let normalizer = m.instance(
         "normalizer",
         &normalizer::rtl::build(&rx.normalizer())?,
-        rx.front_age(),
+        ages.downsampler.input,
         &[
             ("symbols", &&downsampler["symbols"]),
             ("capture", capture.value()),
@@ -94,7 +95,7 @@ fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>
     let equalizer = m.instance(
         "equalizer",
         &equalizer::rtl::build(&rx.equalizer)?,
-        rx.equalizer_age(),
+        ages.equalizer.input,
         &register_ports.with(
             |port| port != "tune_header",
             &[
@@ -106,46 +107,40 @@ fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>
             ],
         ),
     );
+    let marks = m.align_all(&payload.lanes, ages.demapper.input);
+    let end = m.align(last.value(), ages.demapper.input);
     let demapper = m.instance(
         "demapper",
         &demapper::rtl::build(&rx.demapper())?,
-        rx.decision_age(),
-        &[
-            ("decisions", &&equalizer["decisions"]),
-            ("payload", &payload.lanes),
-            ("last", last.value()),
-        ],
+        ages.demapper.input,
+        &[("decisions", &&equalizer["decisions"]), ("payload", &marks), ("last", &end)],
     );
 
     if let Some(plan) = &rx.tracking {
         let [train, adapt, restart] = [train.value(), adapt.value(), restart.value()];
-        let decisions = &equalizer["decisions"];
+        let decisions = &equalizer[equalizer::rtl::early_port(&rx.equalizer)];
         let probes = Probes { normalized, decisions, sent: &sent, train, adapt, restart };
         timing::rtl::detect(&mut m, rx, plan, &probes)?;
     }
 
     m.section("Count the errors.");
-    let expected = m.align_all(&sent, rx.code_age());
-    let counted = m.align_all(&payload.lanes, rx.code_age());
-    let ended = m.align(last.value(), rx.code_age());
+    let expected = m.align_all(&sent, ages.demapper.output);
+    let counted = m.align_all(&payload.lanes, ages.demapper.output);
+    let ended = m.align(last.value(), ages.demapper.output);
     deliver(&mut m, rx, &demapper, &expected, &counted, &ended)?;
 
     m.section("Beside the data path: measure the signal and find the header.");
     let estimator = m.instance(
         "meter",
         &level_estimator::rtl::build(&rx.estimator())?,
-        rx.symbol_age(),
+        ages.downsampler.output,
         &[("sums", &&downsampler["sums"])],
     );
-    let phase = m.align_outside_srl(
-        "sync_phase",
-        estimator.one("phase"),
-        rx.sync_age() + rx.synchronizer().latency() - 1,
-    );
+    let phase = m.align_outside_srl("sync_phase", estimator.one("phase"), ages.sync.output - 1);
     let sync = m.instance(
         "sync",
         &sync::rtl::build(&rx.synchronizer())?,
-        rx.sync_age(),
+        ages.sync.input,
         &register_ports.with(
             |port| port == "tune_header",
             &[("slices", &&estimator["slices"]), ("phase", &phase)],
@@ -153,8 +148,7 @@ fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>
     );
 
     m.section("Follow the frame.");
-    let (age, accept_age) =
-        (rx.frame_control_age(), rx.frame_control_age() + FrameControl::ACCEPT_AGE);
+    let (age, accept_age) = (ages.frame_control.input, ages.settings.input);
     let [found, certain, end_lane] =
         ["found", "certain", "end_lane"].map(|port| m.align(sync.one(port), age));
     let status =
@@ -205,7 +199,7 @@ fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>
         (level, "header_level", &header_level),
         (invert, "header_inverted", &inverted),
     ] {
-        let reading = m.align_outside_srl(name, reading, rx.front_age() + rx.settings_lag());
+        let reading = m.align_outside_srl(name, reading, ages.settings.output);
         m.close(feedback, &[reading], rx.settings_lag());
     }
     for (feedback, source) in [
@@ -219,8 +213,8 @@ fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>
         m.close(feedback, source, rx.schedule_lag());
     }
 
-    let status = rx.status_age();
-    let (front, lock) = (rx.symbol_age(), age + FrameControl::LOCK_AGE);
+    let status = ages.status;
+    let (front, lock) = (ages.downsampler.output, age + FrameControl::LOCK_AGE);
     for (name, format, source, age, meaning) in [
         ("locked", BIT, &frame_control["locked"], lock, "training has confirmed the frame"),
         ("inverted", BIT, &normalizer["inverted"], front, "the last header was upside down"),
@@ -250,7 +244,7 @@ fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>
     }
     if rx.equalizer.has_registers {
         let (shown, meaning) = (&equalizer["coefficients"], "the weights, then the bias");
-        m.outputs("coefficients", rx.equalizer.word(), shown, rx.coefficient_age(), meaning);
+        m.outputs("coefficients", rx.equalizer.word(), shown, ages.coefficients, meaning);
     }
     m.finish()
 }
@@ -265,7 +259,7 @@ fn deliver(
     payload: &[Value],
     last: &Value,
 ) -> Result<(), Fault> {
-    let (codes, age) = (&demapper["codes"], rx.code_age());
+    let (codes, age) = (&demapper["codes"], rx.timeline().demapper.output);
     if let Some((block, receive_path)) = rx.correction() {
         let packer = m.instance(
             "packer",
@@ -306,14 +300,14 @@ fn deliver(
         ("error_count", "those that differ from the PRBS"),
         ("frame_count", "frames delivered to their end"),
     ] {
-        m.outputs(name, Counter::TOTAL, &counter[name], rx.counter_age(), meaning);
+        m.outputs(name, Counter::TOTAL, &counter[name], rx.timeline().counter.output, meaning);
     }
     Ok(())
 }
 
 /// The symbols that the reference port gave, and the `pattern` where it gave none.
 fn referenced(m: &mut Builder, rx: &Receiver, pattern: &[Value]) -> Vec<Value> {
-    let (lanes, lead, age) = (rx.slots(), rx.equalizer.lead(), rx.decision_age());
+    let (lanes, lead, age) = (rx.slots(), rx.equalizer.lead(), rx.timeline().early);
     let (codes, valid) = reference_inputs(m, rx, 0);
 
     m.section("The reference waits for its symbols to pass the look-ahead taps.");

@@ -82,18 +82,18 @@ impl Signals {
 
 /// The clocks of each stage between a sample and its bits.
 pub(super) fn stages(receiver: &Receiver) -> Vec<(&'static str, u32)> {
+    let ages = receiver.timeline();
     // What the timing loop adds: the retimer, and the clocks in which the core waits for a word.
-    let untracked =
-        receiver.look_ahead_words() + receiver.resampler_latency() + receiver.code_age()
-            - receiver.front_age();
+    let untracked = receiver.look_ahead_words() + ages.resampler.output + ages.demapper.output
+        - ages.downsampler.input;
     let stages = [
         ("look-ahead", receiver.look_ahead_words()),
-        ("resampler", receiver.resampler_latency()),
+        ("resampler", ages.resampler.output),
         ("timing recovery", receiver.line_latency() - untracked),
-        ("down-sampler", receiver.symbol_age() - receiver.front_age()),
-        ("normaliser", receiver.equalizer_age() - receiver.symbol_age()),
-        ("equaliser", receiver.decision_age() - receiver.equalizer_age()),
-        ("de-mapper", receiver.code_age() - receiver.decision_age()),
+        ("down-sampler", ages.downsampler.latency()),
+        ("normaliser", ages.normalizer.latency()),
+        ("equaliser", ages.equalizer.latency()),
+        ("de-mapper", ages.demapper.latency()),
         ("RS decoder", receiver.latency() - receiver.line_latency()),
     ];
     stages.into_iter().filter(|&(_, clocks)| clocks > 0).collect()

@@ -16,6 +16,8 @@ pub mod model;
 pub mod precursor;
 pub mod rtl;
 
+use super::receiver::Receiver;
+use crate::dsp::Stage;
 use crate::dsp::gearbox::Gearbox;
 use crate::numeric::Format;
 use error_detector::Method;
@@ -50,5 +52,35 @@ impl Tracking {
     pub fn gearbox(&self) -> Gearbox {
         let Interpolator { lanes, group, .. } = self.interpolator;
         Gearbox { slots: lanes + 1, group, value: self.interpolator.output() }
+    }
+}
+
+/// The part of the receiver's timeline that lies in the timing loop.
+impl Receiver {
+    /// The timing error detector. Mueller and Muller's waits for the decisions, and a clock more to
+    /// choose between them and the training symbols.
+    pub fn error_detector_stage(&self, method: Method) -> Stage {
+        let timeline = self.timeline();
+        let input = match method {
+            Method::Gardner => timeline.normalizer.output,
+            Method::MuellerMuller => timeline.early + 1,
+        };
+        Stage::after([input], self.timing_error_detector(method).latency())
+    }
+
+    /// The age at which the timing error, gated by the schedule, leaves the core.
+    pub fn timing_age(&self, method: Method) -> u32 {
+        Stage::after([self.error_detector_stage(method).output, self.timeline().early], 1).output
+    }
+
+    /// The age at which the precursor check's request for a slip leaves the core.
+    pub fn slip_age(&self, check: &Precursor) -> u32 {
+        Stage::after([self.timeline().early], check.latency()).output
+    }
+
+    /// The symbols from a sample to the first that its timing error moves.
+    pub fn timing_delay(&self, method: Method) -> usize {
+        self.timing_age(method) as usize * self.slots()
+            + (Tracking::LAG as usize - 1) * self.lanes()
     }
 }

@@ -34,7 +34,9 @@ impl Model {
         Self {
             interpolator: interpolator::model::Model::new(&tracking.interpolator),
             gearbox: gearbox::model::Model::new(&tracking.gearbox()),
-            detector: error_detector::model::Model::new(&receiver.detector(tracking.method)),
+            detector: error_detector::model::Model::new(
+                &receiver.timing_error_detector(tracking.method),
+            ),
             method: tracking.method,
             values: vec![0; receiver.slots()],
             guides: vec![0; receiver.slots()],
@@ -89,8 +91,11 @@ impl Model {
             (self.values[slot], self.guides[slot]) = match self.method {
                 Method::Gardner => (symbol[0], symbol[1]),
                 Method::MuellerMuller => {
-                    let codes = if core.schedule.train { &core.sent } else { &core.codes };
-                    (symbol[symbol.len() - 1], Pam::index_of(codes[slot]).into())
+                    let level = match core.schedule.train {
+                        true => Pam::index_of(core.sent[slot]),
+                        false => core.equalizer.decisions.early[slot],
+                    };
+                    (symbol[symbol.len() - 1], level.into())
                 }
             };
         }

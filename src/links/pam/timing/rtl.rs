@@ -24,7 +24,7 @@ pub fn build(
     tracking: &Tracking,
     core: &Rc<Module>,
 ) -> Result<Rc<Module>, Fault> {
-    let (front, gate) = (rx.resampler_latency(), rx.gate_age());
+    let (front, gate) = (rx.timeline().resampler.output, rx.timeline().gate);
     let samples = front_end(&mut m, rx)?;
     let register_ports = register_ports::Inputs::declare(&mut m, rx);
 
@@ -95,8 +95,9 @@ pub fn detect(
     probes: &Probes,
 ) -> Result<(), Fault> {
     let Probes { normalized, decisions, sent, train, adapt, restart } = *probes;
-    let (block, age) = (rx.detector(tracking.method), rx.timing_age(tracking.method));
-    let (start, stride) = (rx.detector_age(block.method), normalized.len() / block.lanes);
+    let (block, age) = (rx.timing_error_detector(tracking.method), rx.timing_age(tracking.method));
+    let (start, stride) =
+        (rx.error_detector_stage(block.method).input, normalized.len() / block.lanes);
     let every =
         |first: usize| normalized[first..].iter().step_by(stride).cloned().collect::<Vec<_>>();
 
@@ -125,7 +126,7 @@ pub fn detect(
     m.section("Whether the loop has settled on the later of two paths.");
     let signs: Vec<Value> = sent.iter().map(|code| code.bit(block.pam.bits() - 1)).collect();
     let training = m.wire("trains", probes.train & probes.adapt);
-    let module = precursor::rtl::build(check, rx.decision_age() - start)?;
+    let module = precursor::rtl::build(check, rx.timeline().early - start)?;
     let inputs = [("values", &guides as _), ("signs", &signs as _), ("training", &training as _)];
     let slip = m.instance("precursor", &module, start, &inputs).one("slip").clone();
     m.output(SLIP, Format::BIT, &slip, rx.slip_age(check), "sample one symbol earlier");

@@ -1,27 +1,19 @@
-//! The speculative slicer: decision feedback whose loop is one multiplexer for any number of lanes.
+//! The decision-feedback equaliser (DFE), loop-unrolled: its loop is one multiplexer for any number of lanes.
 
+use super::{Decisions, Detector, Shape, Signals};
+use crate::hdl::{Builder, Fault, Value};
+use crate::numeric::{Format, ceil_log2};
 pub mod model;
 pub mod rtl;
 #[cfg(test)]
 mod tests;
 
-use crate::dsp::Pam;
-use crate::numeric::{Format, ceil_log2};
-
-/// Decides on `estimate[k] + sum of echo(tap[j], decision[k - 1 - j])`.
+/// Decides on `soft[k] + sum of tap[j] * decision[k - 1 - j]`.
 ///
 /// The last `taps` decisions are a *state*. Each lane decides for every state at once, which maps
 /// each state to a next one. Composing those maps needs no feedback, so it is pipelined.
 #[derive(Clone, Copy, Debug)]
-pub struct Dfe {
-    pub lanes: usize,
-    pub taps: usize,
-    pub pam: Pam,
-    /// A tap, and a level.
-    pub word: Format,
-    /// The feed-forward filter's output. Echoes and thresholds have its scale.
-    pub estimate: Format,
-}
+pub struct Dfe(pub Shape);
 
 impl Dfe {
     /// The age of the echoes; the taps have age 0.
@@ -30,18 +22,46 @@ impl Dfe {
     pub const ESTIMATE_AGE: u32 = 2;
 
     pub fn states(&self) -> usize {
-        self.pam.levels.pow(self.taps as u32)
+        self.0.pam.levels.pow(self.0.taps as u32)
     }
 
     /// A tap times a level. The product with the level's magnitude is floored, so the echoes of
     /// opposite levels are opposite.
     pub fn isi_term(&self) -> Format {
-        let peak = -self.word.min() << (self.estimate.frac() - self.word.frac());
-        Format::range(-peak, peak, self.estimate.frac())
+        let peak = -self.0.word.min() << (self.0.soft.frac() - self.0.word.frac());
+        Format::range(-peak, peak, self.0.soft.frac())
+    }
+}
+
+impl Detector for Dfe {
+    /// Clocks from the estimates to the decisions: slice, compose two rounds to a clock, choose.
+    fn early_latency(&self) -> u32 {
+        2 + ceil_log2(self.0.lanes).div_ceil(2)
     }
 
-    /// Clocks from the estimates to the decisions: slice, compose two rounds to a clock, choose.
-    pub fn latency(&self) -> u32 {
-        2 + ceil_log2(self.lanes).div_ceil(2)
+    fn model(&self) -> Box<dyn super::Model> {
+        Box::new(model::Model::new(&self.0))
+    }
+
+    fn build(
+        &self,
+        m: &mut Builder,
+        soft: &[Value],
+        weights: &[Value],
+        age: u32,
+    ) -> Result<Signals, Fault> {
+        let start = age - Self::ESTIMATE_AGE;
+        let taps = m.align_all(weights, start);
+        let dfe = m.instance(
+            "speculator",
+            &rtl::build(self)?,
+            start,
+            &[("taps", &taps), ("estimates", &soft)],
+        );
+        let early = dfe["decisions"].to_vec();
+        Ok(Signals {
+            decisions: Decisions { finals: early.clone(), early },
+            isi: dfe["echoes"].to_vec(),
+        })
     }
 }

@@ -1,55 +1,60 @@
-//! The golden model of the speculative slicer: plain decision feedback, a symbol at a time.
+//! The golden model of the DFE: plain decision feedback, a symbol at a time.
 
-use super::Dfe;
+use crate::links::pam::detector::{self, Decisions, Shape, slicer};
 
-/// The slicer after reset, as if the lowest level had been decided until then.
+/// The DFE after reset, as if the lowest level had been decided until then.
 #[derive(Clone, Debug)]
 pub struct Model {
-    block: Dfe,
-    thresholds: Vec<i64>,
+    slicer: slicer::Model,
     levels: Vec<i64>,
+    /// The bits that a product loses to reach the soft value's scale.
+    dropped: i32,
     /// The newest first.
     decided: Vec<u8>,
-    /// For each tap, its echo of every level.
+    /// For each tap, its product with every level.
     pub isi: Vec<i64>,
 }
 
 impl Model {
-    pub fn new(block: &Dfe) -> Self {
-        let pam = block.pam;
+    pub fn new(shape: &Shape) -> Self {
+        let Shape { taps, pam, word, soft, .. } = *shape;
         Self {
-            block: *block,
-            thresholds: pam.thresholds().map(|at| block.estimate.quantize(at)).collect(),
+            slicer: slicer::Model::new(shape),
             levels: (0..pam.levels as u8)
-                .map(|level| block.word.quantize(pam.amplitude(level)))
+                .map(|level| word.quantize(pam.amplitude(level)))
                 .collect(),
-            decided: vec![0; block.taps],
-            isi: vec![0; block.taps * pam.levels],
+            dropped: 2 * word.frac() - soft.frac(),
+            decided: vec![0; taps],
+            isi: vec![0; taps * pam.levels],
         }
     }
 
-    /// Decides one word of `estimates`. With no taps it is a plain slicer.
-    pub fn step(&mut self, estimates: &[i64], taps: &[i64], decisions: &mut [u8]) {
-        let dropped = 2 * self.block.word.frac() - self.block.estimate.frac();
-        for (isi, tap) in self.isi.chunks_mut(self.levels.len()).zip(taps) {
-            for (isi_term, level) in isi.iter_mut().zip(&self.levels) {
-                *isi_term = level.signum() * ((tap * level.abs()) >> dropped);
-            }
-        }
-        for (decision, estimate) in decisions.iter_mut().zip(estimates) {
-            let corrected = estimate + self.feedback(self.decided.iter());
-            *decision = self.thresholds.iter().filter(|&&at| corrected >= at).count() as u8;
-            if !self.decided.is_empty() {
-                self.decided.rotate_right(1);
-                self.decided[0] = *decision;
-            }
-        }
-    }
-
-    /// The sum of the echoes of `earlier` levels, the newest first.
-    pub fn feedback<'a>(&self, earlier: impl Iterator<Item = &'a u8>) -> i64 {
-        let isi_term =
+    /// The sum of the taps times the `earlier` levels, the newest first.
+    fn feedback<'a>(&self, earlier: impl Iterator<Item = &'a u8>) -> i64 {
+        let term =
             |(tap, &level): (usize, &u8)| self.isi[tap * self.levels.len() + usize::from(level)];
-        earlier.enumerate().map(isi_term).sum()
+        earlier.enumerate().map(term).sum()
+    }
+}
+
+impl detector::Model for Model {
+    fn step(&mut self, soft: &[i64], taps: &[i64], decisions: &mut Decisions<u8>) {
+        for (products, tap) in self.isi.chunks_mut(self.levels.len()).zip(taps) {
+            for (product, level) in products.iter_mut().zip(&self.levels) {
+                *product = level.signum() * ((tap * level.abs()) >> self.dropped);
+            }
+        }
+        for (decision, soft) in decisions.early.iter_mut().zip(soft) {
+            *decision = self.slicer.level(soft + self.feedback(self.decided.iter()));
+            self.decided.rotate_right(1);
+            self.decided[0] = *decision;
+        }
+        decisions.finals.copy_from_slice(&decisions.early);
+    }
+
+    fn cancel_isi(&self, targets: &[u8], soft: &mut [i64]) {
+        for (soft, earlier) in soft.iter_mut().zip(targets.windows(self.decided.len())) {
+            *soft += self.feedback(earlier.iter().rev());
+        }
     }
 }

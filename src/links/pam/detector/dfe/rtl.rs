@@ -3,12 +3,14 @@
 use std::rc::Rc;
 
 use super::Dfe;
-use crate::dsp::Pam;
 use crate::hdl::{Builder, Fault, Module, Value};
+use crate::links::pam::detector::Detector;
+use crate::links::pam::detector::Shape;
+use crate::links::pam::detector::slicer::{slice, thresholds};
 use crate::numeric::{Format, Overflow, Rounding, ceil_log2};
 
 pub fn build(block: &Dfe) -> Result<Rc<Module>, Fault> {
-    let Dfe { lanes, pam, .. } = *block;
+    let Shape { lanes, pam, .. } = block.0;
     let mut m = Builder::new(
         "speculator",
         "Decision feedback by speculation. The latest decisions are a state, the newest in the \
@@ -16,11 +18,11 @@ pub fn build(block: &Dfe) -> Result<Rc<Module>, Fault> {
          the only loop is one multiplexer, from the state before a word to the state after it.",
     );
     m.parameter("lanes", lanes);
-    m.parameter("feedback taps", block.taps);
+    m.parameter("feedback taps", block.0.taps);
     m.parameter("states", block.states());
-    let taps = m.inputs("taps", block.word, block.taps, 0, "tap 0 meets the latest decision");
+    let taps = m.inputs("taps", block.0.word, block.0.taps, 0, "tap 0 meets the latest decision");
     let estimates =
-        m.inputs("estimates", block.estimate, lanes, Dfe::ESTIMATE_AGE, "without feedback");
+        m.inputs("estimates", block.0.soft, lanes, Dfe::ESTIMATE_AGE, "without feedback");
 
     m.section("Each tap's echo of each level.");
     let isi: Vec<Vec<Value>> =
@@ -30,9 +32,9 @@ pub fn build(block: &Dfe) -> Result<Rc<Module>, Fault> {
     let mut limits = Vec::new();
     for state in 0..block.states() {
         let level = |tap: usize| state / pam.levels.pow(tap as u32) % pam.levels;
-        let terms: Vec<Value> = (0..block.taps).map(|tap| isi[tap][level(tap)].clone()).collect();
+        let terms: Vec<Value> = (0..block.0.taps).map(|tap| isi[tap][level(tap)].clone()).collect();
         let feedback = m.wire(format!("state{state}_feedback"), Value::total(&terms));
-        for (index, threshold) in thresholds(pam, block.estimate).into_iter().enumerate() {
+        for (index, threshold) in thresholds(pam, block.0.soft).into_iter().enumerate() {
             limits.push(m.register(format!("state{state}_limit{index}"), threshold - &feedback));
         }
     }
@@ -50,7 +52,7 @@ pub fn build(block: &Dfe) -> Result<Rc<Module>, Fault> {
     let maps = prefixes(&mut m, block, maps)?;
 
     m.section("Follow the true state.");
-    let age = Dfe::ESTIMATE_AGE + block.latency();
+    let age = Dfe::ESTIMATE_AGE + block.early_latency();
     let state = m.state("state", Format::index(block.states()), 0, age - 1);
     let after = m.wires("after", maps.iter().map(|map| state.previous.choose(map)));
     m.update(state, &after[lanes - 1]);
@@ -69,30 +71,15 @@ pub fn build(block: &Dfe) -> Result<Rc<Module>, Fault> {
     m.finish()
 }
 
-/// The amplitudes between the levels, at the scale of `format`.
-pub fn thresholds(pam: Pam, format: Format) -> Vec<Value> {
-    pam.thresholds().map(|at| Value::constant(format.quantize(at), format.frac())).collect()
-}
-
-/// The level of `estimate` among those from `lowest` up that `thresholds` part, by bisection.
-pub fn slice(estimate: &Value, thresholds: &[Value], lowest: usize) -> Value {
-    let middle = thresholds.len() / 2;
-    let Some(threshold) = thresholds.get(middle) else { return lowest.into() };
-    estimate.at_least(threshold).select(
-        slice(estimate, &thresholds[middle + 1..], lowest + middle + 1),
-        slice(estimate, &thresholds[..middle], lowest),
-    )
-}
-
 fn isi(m: &mut Builder, block: &Dfe, index: usize, tap: &Value) -> Vec<Value> {
-    let (levels, word) = (block.pam.levels, block.word);
+    let (levels, word) = (block.0.pam.levels, block.0.word);
     let positive = (levels / 2..levels).map(|level| {
         let amplitude =
-            Value::constant(word.quantize(block.pam.amplitude(level as u8)), word.frac());
+            Value::constant(word.quantize(block.0.pam.amplitude(level as u8)), word.frac());
         let exact = if level + 1 == levels { tap.clone() } else { tap * amplitude };
         m.register(
             format!("tap{index}_echo{level}"),
-            exact.round(block.estimate.frac(), Rounding::Floor),
+            exact.round(block.0.soft.frac(), Rounding::Floor),
         )
     });
     let positive: Vec<Value> = positive.collect();
@@ -105,9 +92,9 @@ fn isi(m: &mut Builder, block: &Dfe, index: usize, tap: &Value) -> Vec<Value> {
 }
 
 fn slicer(block: &Dfe, limit: Format) -> Result<Rc<Module>, Fault> {
-    let (levels, states) = (block.pam.levels, block.states());
+    let (levels, states) = (block.0.pam.levels, block.states());
     let mut m = Builder::new("speculator_slicer", "One lane's decision in every state.");
-    let estimate = m.input("estimate", block.estimate, 0, "without feedback");
+    let estimate = m.input("estimate", block.0.soft, 0, "without feedback");
     let limits = m.inputs("limits", limit, states * (levels - 1), 0, "each state's thresholds");
     let next = |(state, limits): (usize, &[Value])| {
         m.register(format!("from{state}"), slice(&estimate, limits, 0)) | (state * levels % states)
@@ -123,10 +110,10 @@ fn prefixes(
     block: &Dfe,
     mut maps: Vec<Vec<Value>>,
 ) -> Result<Vec<Vec<Value>>, Fault> {
-    let (prefix_cell, rounds) = (prefix_cell(block)?, ceil_log2(block.lanes));
+    let (prefix_cell, rounds) = (prefix_cell(block)?, ceil_log2(block.0.lanes));
     let mut age = Dfe::ESTIMATE_AGE + 1;
     for round in 0..rounds {
-        for lane in (0..block.lanes).filter(|lane| lane >> round & 1 == 1) {
+        for lane in (0..block.0.lanes).filter(|lane| lane >> round & 1 == 1) {
             let inputs =
                 [("first", &maps[(lane >> round << round) - 1] as _), ("second", &maps[lane] as _)];
             maps[lane] = m.instance(format!("round{round}_lane{lane}"), &prefix_cell, age, &inputs)

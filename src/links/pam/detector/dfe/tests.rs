@@ -2,26 +2,32 @@ use super::model::Model;
 use super::{Dfe, rtl};
 use crate::dsp::Pam;
 use crate::hdl::harness::Harness;
+use crate::links::pam::detector::{Decisions, Model as _, Shape};
 use crate::numeric::Format;
 
-fn block(lanes: usize, taps: usize, levels: usize) -> Dfe {
-    Dfe {
+fn block(lanes: usize, taps: usize, levels: usize) -> Shape {
+    Shape {
         lanes,
         taps,
         pam: Pam { levels },
         word: Format::signed(10, 7),
-        estimate: Format::signed(12, 9),
+        soft: Format::signed(12, 9),
     }
+}
+
+fn undecided(lanes: usize) -> Decisions<u8> {
+    Decisions { early: vec![0; lanes], finals: vec![0; lanes] }
 }
 
 #[test]
 fn the_verilog_matches_the_serial_model() {
     for block in [block(1, 1, 2), block(5, 4, 2), block(4, 2, 4), block(3, 1, 8)] {
-        let start = (Model::new(&block), vec![0; block.lanes]);
-        Harness::new(rtl::build(&block)).run(160, start, |(model, decisions), word| {
+        let start = (Model::new(&block), undecided(block.lanes));
+        Harness::new(rtl::build(&Dfe(block))).run(160, start, |(model, decisions), word| {
             let taps = word.noise("taps", block.word);
-            model.step(&word.noise("estimates", block.estimate), &taps, decisions);
+            model.step(&word.noise("estimates", block.soft), &taps, decisions);
             word.expect("echoes", &model.isi);
+            let decisions = &decisions.finals;
             word.expect("decisions", decisions);
             (0..block.pam.levels as u8)
                 .for_each(|level| word.goal(format!("level {level}"), decisions.contains(&level)));
@@ -30,7 +36,7 @@ fn the_verilog_matches_the_serial_model() {
 }
 
 #[test]
-fn feedback_cancels_isi_that_close_the_eye() {
+fn feedback_cancels_isi_that_closes_the_eye() {
     let block = block(12, 2, 4);
     let sent = [0, 0, 3, 1, 2, 2, 0, 3, 3, 1, 0, 2, 1, 1];
     let received = |run: &[u8]| {
@@ -38,13 +44,14 @@ fn feedback_cancels_isi_that_close_the_eye() {
             .iter()
             .zip([-0.5, 0.75, 1.0])
             .map(|(&level, weight)| weight * block.pam.amplitude(level));
-        block.estimate.quantize(weighted.sum())
+        block.soft.quantize(weighted.sum())
     };
-    let (estimates, mut decisions) = (sent.windows(3).map(received).collect::<Vec<_>>(), [0; 12]);
+    let (estimates, mut decisions) =
+        (sent.windows(3).map(received).collect::<Vec<_>>(), undecided(12));
     Model::new(&block).step(
         &estimates,
         &[-0.75, 0.5].map(|tap| block.word.quantize(tap)),
         &mut decisions,
     );
-    assert_eq!(decisions, sent[2..]);
+    assert_eq!(decisions.finals, sent[2..]);
 }

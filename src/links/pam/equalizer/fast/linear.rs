@@ -3,6 +3,7 @@
 use super::arithmetic::{Gradient, Rails, Slicer};
 use super::watch::{Tally, Watch};
 use crate::dsp::{Coefficients, Pam};
+use crate::links::pam::detector::Choice;
 use crate::links::pam::equalizer::mse_monitor::{self, MseMonitor};
 use crate::links::pam::equalizer::{Equalizer, Status};
 use crate::links::pam::sync::frame_control::model::Schedule;
@@ -53,6 +54,7 @@ impl Linear {
     pub fn fits(block: &Equalizer) -> bool {
         let is_linear = block.kernels.is_empty() && block.feedback_taps == 0;
         is_linear
+            && block.detector == Choice::Slicer
             && block.spacing == 1
             && block.precision <= 16
             && block.accumulator().width() <= 30

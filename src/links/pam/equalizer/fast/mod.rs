@@ -70,7 +70,7 @@ impl Model {
             plain.step(samples, schedule, &sent[word * lanes..][..lanes]);
             for lane in 0..lanes {
                 estimates[word * lanes + lane] = plain.estimates[lane] as i32;
-                decisions[word * lanes + lane] = plain.decisions[lane].into();
+                decisions[word * lanes + lane] = plain.decisions.finals[lane].into();
             }
             if !go_on(plain.status) {
                 return word + 1;

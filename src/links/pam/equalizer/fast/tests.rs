@@ -4,6 +4,7 @@ use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 use super::*;
 use crate::dsp::{Pam, PipelineDepth};
+use crate::links::pam::detector::Choice;
 use crate::links::pam::equalizer::{Steps, Update};
 use crate::testing::seeded;
 
@@ -28,6 +29,7 @@ fn equalizer(random: &mut Random) -> Equalizer {
         spacing: 1,
         cursor: 0,
         kernels: Vec::new(),
+        detector: Choice::Slicer,
         feedback_taps: 0,
         bias: random.random_bool(0.8),
         pam: Pam { levels: any_of(random, &[2, 4, 8]) },
@@ -88,7 +90,7 @@ proptest! {
                     let estimates = tuned.estimates[at()].iter().map(|&it| i64::from(it));
                     let decisions = tuned.decisions[at()].iter().map(|&it| it as u8);
                     prop_assert_eq!(&estimates.collect::<Vec<_>>(), &plain.estimates);
-                    prop_assert_eq!(&decisions.collect::<Vec<_>>(), &plain.decisions);
+                    prop_assert_eq!(&decisions.collect::<Vec<_>>(), &plain.decisions.finals);
                     prop_assert_eq!(status, plain.status);
                 }
                 prop_assert_eq!(tuned.coefficients(), plain.coefficients());

@@ -213,7 +213,7 @@ fn the_equalizer_follows_the_serial_one_from_training_to_decisions() {
         for (index, (word, sent)) in words.enumerate() {
             let train = index * block.lanes < 4000;
             model.step(word, &Schedule { adapt: true, train, ..Schedule::default() }, sent);
-            demapper::model::demap(&model.decisions, &mut codes);
+            demapper::model::demap(&model.decisions.finals, &mut codes);
             for lane in 0..block.lanes {
                 let estimate = reference.filter(&[block.word().real(word[lane])]);
                 let code = if train { sent[lane] } else { slicer.decide(estimate).code };
@@ -237,7 +237,7 @@ fn the_counter_counts_the_same_bits() {
         let codes: Vec<_> = noise(pam.format(), 200).iter().map(|&code| code as u8).collect();
         let (received, sent) = codes.split_at(100);
         let (mut model, mut reference) = (counter::model::Totals::default(), Counter::default());
-        model.count(pam, received, sent, &Schedule { payload: 3..90, ..Schedule::default() });
+        model.count(pam, received, sent, 3..90, false);
         (3..90).for_each(|lane| reference.count(pam, received[lane], sent[lane]));
         assert_eq!(Counter { bits: model.bits, errors: model.errors }, reference);
         assert!((0.35..0.65).contains(&reference.ber()));

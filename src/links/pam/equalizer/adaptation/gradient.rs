@@ -1,10 +1,10 @@
-//! The hardware of the equaliser: one weight's gradient.
+//! The LMS update in hardware: one weight's gradient.
 
 use std::rc::Rc;
 
-use super::{Equalizer, Update};
 use crate::dsp::PipelineDepth;
 use crate::hdl::{Builder, Fault, Module, Value};
+use crate::links::pam::equalizer::{Equalizer, Update};
 use crate::numeric::{Format, Overflow, Rounding};
 
 pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
@@ -26,7 +26,7 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
         Update::SignData => signed(&mut m, block, &samples, &errors),
     };
     let rounded = m.wire("nearest", nearest_even(&sum, frac));
-    let age = block.gradient_age() - block.error_age();
+    let age = block.gradient_latency();
     m.output("gradient", rounded.format(), &rounded, age, "the sum over the lanes");
     m.finish()
 }
@@ -42,7 +42,7 @@ pub fn of_bias(m: &mut Builder, block: &Equalizer, errors: &[Value]) -> Value {
         }
         Update::Full | Update::SignError => m.sum("error_sum", errors),
     };
-    m.align_outside_srl("bias_gradient", &sum, block.gradient_age()).scaled(-1)
+    m.align_outside_srl("bias_gradient", &sum, block.timeline().gradient.output).scaled(-1)
 }
 
 fn products(

@@ -1,7 +1,9 @@
-//! The hardware of the equaliser: from errors to new coefficients.
+//! The LMS update in hardware: from errors to new coefficients.
 
-use super::{Equalizer, Steps, gradient};
+use super::gradient;
 use crate::hdl::{Builder, Fault, Value};
+use crate::links::pam::equalizer::timeline::Timeline;
+use crate::links::pam::equalizer::{Equalizer, Steps};
 use crate::links::pam::run_time_registers::RunTimeRegisters;
 use crate::numeric::{Format, Overflow, Rounding};
 
@@ -62,22 +64,19 @@ pub fn build(
     errors: &[Value],
     control: &Control,
 ) -> Result<(Vec<Value>, Value), Fault> {
-    let (format, age) = (block.accumulator(), block.gradient_age());
-    let (errors, is_late) = (&errors[..block.update_lanes], block.update_age() > age);
+    let Timeline { gradient: stage, accumulator, .. } = block.timeline();
+    let (format, errors) = (block.accumulator(), &errors[..block.update_lanes]);
+    let (age, is_late) = (stage.output, block.scaling_latency() > 0);
 
     m.section("The samples wait for their errors.");
-    let regressors: Vec<Vec<Value>> = regressors
-        .iter()
-        .map(|lanes| m.align_all(&lanes[..errors.len()], block.error_age()))
-        .collect();
+    let regressors: Vec<Vec<Value>> =
+        regressors.iter().map(|lanes| m.align_all(&lanes[..errors.len()], stage.input)).collect();
 
     m.section("The gradient of each tap, and of the bias.");
     let correlator = gradient::build(block)?;
     let correlate = |(tap, samples): (usize, &Vec<Value>)| {
         let inputs = [("errors", &errors as _), ("samples", samples as _)];
-        m.instance(format!("tap{tap}"), &correlator, block.error_age(), &inputs)
-            .one("gradient")
-            .clone()
+        m.instance(format!("tap{tap}"), &correlator, stage.input, &inputs).one("gradient").clone()
     };
     let gradients: Vec<Value> = regressors.iter().enumerate().map(correlate).collect();
     let bias_gradient = gradient::of_bias(m, block, errors);
@@ -85,7 +84,7 @@ pub fn build(
     m.section("Accumulate. The step is a shift, and the bits below a tap keep the small updates.");
     let train = m.align(&control.train, age);
     let [afresh, moves, repeats] = [&control.afresh, &control.moves, &control.repeats]
-        .map(|flag| m.align(flag, block.update_age()));
+        .map(|flag| m.align(flag, accumulator.input));
     let register_ports = RegisterInputs::of(m, block);
     let mut loads = register_ports.values.iter();
     let (afresh, moves) = (
@@ -103,7 +102,7 @@ pub fn build(
         };
         let change = register_ports.scale(change);
         let change = if is_late { m.register(format!("{name}_change"), change) } else { change };
-        let state = m.state(name, format, start, block.update_age());
+        let state = m.state(name, format, start, accumulator.input);
         let moved = (&state.previous + change).narrow(format, Rounding::Floor, Overflow::Saturate);
         let next = afresh
             .select(Value::constant(start, format.frac()), moves.select(moved, &state.previous));

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Equalizer, Update};
+use crate::links::pam::equalizer::{Equalizer, Update};
 
 /// The rounds of power iteration. The matrix has no negative entry, so they converge.
 const ROUNDS: usize = 40;

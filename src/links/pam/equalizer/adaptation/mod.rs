@@ -1,0 +1,88 @@
+//! Adaptation: each symbol's error, and the LMS update of the weights from it.
+
+mod gradient;
+mod loading;
+pub mod model;
+pub mod rtl;
+mod step;
+mod update;
+
+pub use step::{Stability, Steps, Update, step_of};
+
+use super::Equalizer;
+use crate::dsp::PipelineDepth;
+use crate::hdl::tree_stages;
+use crate::links::pam::run_time_registers::RunTimeRegisters;
+use crate::numeric::Format;
+
+impl Equalizer {
+    /// A coefficient's accumulator, which holds the smallest step of the gradient.
+    pub fn accumulator(&self) -> Format {
+        let shift = self.steps.map_or(0, |steps| steps.tracking) as i32;
+        let frac = self.gradient_frac()
+            + shift
+            + i32::from(self.has_registers) * RunTimeRegisters::STEP_BITS;
+        self.extended((frac - self.word().frac()).max(Self::GUARD_BITS))
+    }
+
+    /// A gradient's bits after the point. One from coarse errors has no more than the bias's.
+    pub fn gradient_frac(&self) -> i32 {
+        if self.update == Update::SignData { self.coarse_frac() + 2 } else { self.fine().frac() }
+    }
+
+    /// The bits after the point of the factor that a sign update keeps. An error's last
+    /// bit is then about a tenth of the decision margin.
+    pub fn coarse_frac(&self) -> i32 {
+        self.word().frac().min(3 + self.pam.bits() as i32)
+    }
+
+    /// An error's sign stands for `2^-shift`: about the error's size at a BER of 1e-3.
+    pub fn sign_error_shift(&self) -> i32 {
+        1 + self.pam.bits() as i32
+    }
+
+    /// Clocks from the early decisions to the errors: the targets, and the difference. With
+    /// feedback taps, the targets take one more to select their ISI.
+    pub fn error_latency(&self) -> u32 {
+        2 + u32::from(self.feedback_taps > 0)
+    }
+
+    /// Clocks from the errors to the gradients: a product or a sign, and the sum over the lanes.
+    pub fn gradient_latency(&self) -> u32 {
+        let lanes = self.update_lanes;
+        match (self.update, self.pipeline) {
+            (Update::Full, PipelineDepth::Normal) => 2 + tree_stages(lanes.div_ceil(2)),
+            (Update::Full, PipelineDepth::Deep) => 2 + tree_stages(lanes),
+            _ => 1 + tree_stages(lanes),
+        }
+    }
+
+    /// Clocks in which a gradient is rounded and scaled by the step, if the adder has no time for it.
+    pub fn scaling_latency(&self) -> u32 {
+        let is_normal = self.pipeline == PipelineDepth::Normal;
+        u32::from(self.pipeline == PipelineDepth::Deep || (is_normal && self.has_registers))
+    }
+
+    /// Whether the coefficients pass a register of their own on their way to the filter. A sign
+    /// update lies among LUTs, far from the multipliers, and a clock cannot cover both way and product.
+    pub fn relays_coefficients(&self) -> bool {
+        self.pipeline == PipelineDepth::Normal && self.update != Update::Full
+    }
+
+    /// What limits the step.
+    pub fn stability(&self) -> Stability {
+        Stability {
+            lanes: self.update_lanes,
+            share: self.update_lanes as f64 / self.lanes as f64,
+            taps: self.forward_weights() + self.feedback_taps,
+            spacing: self.spacing,
+            delay: self.tap_lag() - 1,
+            eigenvalue: loading::largest_eigenvalue(self, 1.0),
+            peaked_eigenvalue: loading::largest_eigenvalue(self, 4.0),
+            power: match self.update {
+                Update::SignData => self.pam.mean_magnitude(),
+                Update::Full | Update::SignError => self.pam.power(),
+            },
+        }
+    }
+}

@@ -1,0 +1,184 @@
+//! The golden model of the adaptation.
+
+use super::{Steps, Update};
+use crate::dsp::realloc::model::Window;
+use crate::dsp::{Coefficients, Pam};
+use crate::links::pam::detector;
+use crate::links::pam::equalizer::{Equalizer, Status, excitation, filter};
+use crate::links::pam::run_time_registers::RunTimeRegisters;
+use crate::links::pam::sync::frame_control::model::Schedule;
+use crate::numeric::{Delay, Overflow, Rounding};
+
+/// Each word takes one [`measure`](Self::measure), and then one [`adapt`](Self::adapt).
+#[derive(Clone, Debug)]
+pub struct Model {
+    block: Equalizer,
+    /// Each level's amplitude.
+    levels: Vec<i64>,
+    /// The latest word's target levels, and the window that puts earlier ones before them.
+    pub targets: Vec<u8>,
+    target_window: Window<u8>,
+    pub errors: Vec<i64>,
+    /// One for each weight, then the bias's; and what they start from.
+    accumulators: Vec<i64>,
+    start: Vec<i64>,
+    /// The weights and the bias on their way to the filter.
+    in_flight: Delay<Vec<i64>>,
+    excitation: excitation::model::Model,
+    pub registers: RunTimeRegisters,
+}
+
+impl Model {
+    pub fn new(block: &Equalizer) -> Self {
+        let (pam, word, fine) = (block.pam, block.word(), block.fine());
+        let weights = block.start.weights().map(|&weight| (word.quantize(weight), word.frac()));
+        let raws = weights.chain([(fine.quantize(block.start.bias), fine.frac())]);
+        let (coefficients, start): (Vec<i64>, Vec<i64>) =
+            raws.map(|(raw, frac)| (raw, raw << (block.accumulator().frac() - frac))).unzip();
+        Self {
+            levels: (0..pam.levels as u8)
+                .map(|level| word.quantize(pam.amplitude(level)))
+                .collect(),
+            targets: vec![0; block.lanes],
+            target_window: Window::new(block.lanes, block.feedback_taps),
+            errors: vec![0; block.lanes],
+            accumulators: start.clone(),
+            start,
+            in_flight: Delay::new(block.tap_lag(), coefficients),
+            excitation: excitation::model::Model::new(&block.excitation()),
+            registers: RunTimeRegisters::default(),
+            block: block.clone(),
+        }
+    }
+
+    /// The filter's weights, the detector's, and the bias that the next word meets.
+    pub fn weights(&self) -> (&[i64], &[i64], i64) {
+        let (forward, rest) = self.in_flight.oldest().split_at(self.block.forward_weights());
+        let (feedback, bias) = rest.split_at(self.block.feedback_taps);
+        (forward, feedback, bias[0])
+    }
+
+    /// The coefficients that the next word meets.
+    pub fn coefficients(&self) -> Coefficients<f64> {
+        let (block, raws) = (&self.block, self.in_flight.oldest());
+        let mut weights = raws.iter().map(|&raw| block.word().real(raw));
+        let mut next = |count| weights.by_ref().take(count).collect();
+        Coefficients {
+            taps: next(block.taps),
+            volterra: next(block.kernels.len()),
+            feedback: next(block.feedback_taps),
+            bias: block.fine().real(raws[raws.len() - 1]),
+        }
+    }
+
+    /// A coefficient as the latest word left it, in the format of a weight.
+    pub fn adapted(&self, index: usize) -> i64 {
+        self.accumulators[index] >> (self.block.accumulator().frac() - self.block.word().frac())
+    }
+
+    /// Makes the errors from what was `sent`, or else from the `early` decisions. The `soft` values
+    /// lose the ISI of those targets on the way.
+    pub fn measure(
+        &mut self,
+        detector: &dyn detector::Model,
+        soft: &mut [i64],
+        early: &[u8],
+        sent: Option<&[u8]>,
+    ) {
+        let (word, frac) = (self.block.word(), self.block.fine().frac());
+        for (lane, target) in self.targets.iter_mut().enumerate() {
+            *target = sent.map_or(early[lane], |sent| Pam::index_of(sent[lane]));
+        }
+        detector.cancel_isi(self.target_window.step(&self.targets), soft);
+        for ((error, &soft), &target) in self.errors.iter_mut().zip(&*soft).zip(&self.targets) {
+            let estimate = word.narrow(soft, frac, Rounding::Floor, Overflow::Saturate);
+            *error = word.saturate(self.levels[usize::from(target)] - estimate);
+        }
+    }
+
+    /// Moves the coefficients, as far as the `schedule` and the `earlier` status allow.
+    pub fn adapt(&mut self, filter: &filter::model::Model, schedule: &Schedule, earlier: Status) {
+        let Some(steps) = self.block.steps else { return };
+        let middle = self.block.pam.levels as u8 / 2;
+        let repeats = self.excitation.step(self.targets.iter().map(|&level| level >= middle));
+        let trusted = schedule.train || earlier.trusts_decisions() || !steps.awaits_convergence;
+        let (word, fine, frac) =
+            (self.block.word(), self.block.fine(), self.block.accumulator().frac());
+        match &self.registers {
+            RunTimeRegisters { load: Some(values), .. } => {
+                for (accumulator, value) in self.accumulators.iter_mut().zip(values) {
+                    *accumulator = value << (frac - word.frac());
+                }
+            }
+            RunTimeRegisters { freeze: true, .. } => {}
+            _ if schedule.restart || earlier.error.diverged => {
+                self.accumulators.copy_from_slice(&self.start)
+            }
+            _ if schedule.adapt && trusted && !repeats => {
+                self.update(filter, steps, schedule.train)
+            }
+            _ => {}
+        }
+
+        let coefficients = self.in_flight.recycle();
+        for (coefficient, accumulator) in coefficients.iter_mut().zip(&self.accumulators) {
+            *coefficient = accumulator >> (frac - word.frac());
+        }
+        let bias = coefficients.len() - 1;
+        coefficients[bias] = self.accumulators[bias] >> (frac - fine.frac());
+    }
+
+    /// The smallest step is the distance between the gradient's point and the accumulator's.
+    fn update(&mut self, filter: &filter::model::Model, steps: Steps, training: bool) {
+        let block = &self.block;
+        let (word, frac, format) = (block.word(), block.gradient_frac(), block.accumulator());
+        let shift = if training { steps.training } else { steps.tracking } as i32;
+        let boost = format.frac() - frac - shift + self.registers.step;
+        let (window, targets, errors) = (
+            filter.window.latest(),
+            self.target_window.latest(),
+            &self.errors[..block.update_lanes],
+        );
+
+        let of_taps = (0..block.taps).rev().map(|age| {
+            gradient(block, errors, window[age..].iter().step_by(block.spacing).copied())
+        });
+        let kernels = block.kernels.len();
+        let of_terms = (0..kernels).map(|kernel| {
+            gradient(block, errors, filter.terms[kernel..].iter().step_by(kernels).copied())
+        });
+        let value = |&level: &u8| self.levels[usize::from(level)];
+        let of_feedback = (0..block.feedback_taps)
+            .rev()
+            .map(|age| gradient(block, errors, targets[age..].iter().map(value)));
+        let gradients = of_taps.chain(of_terms).chain(of_feedback);
+        let half_errors = match block.update {
+            Update::SignData => gradient(block, errors, std::iter::repeat(1)) / 2,
+            _ => errors.iter().sum::<i64>() << (frac - word.frac() - 1),
+        };
+
+        for (accumulator, gradient) in
+            self.accumulators.iter_mut().zip(gradients.chain(block.bias.then_some(half_errors)))
+        {
+            *accumulator = format.saturate(*accumulator + (gradient << boost));
+        }
+    }
+}
+
+/// One weight's gradient, with [`Equalizer::gradient_frac`] bits after the point.
+fn gradient(block: &Equalizer, errors: &[i64], regressors: impl Iterator<Item = i64>) -> i64 {
+    let (frac, coarse_frac) = (block.word().frac(), block.coarse_frac());
+    // The middle of the coarse step that holds `value`, in half steps, with the sign of `sign`.
+    let signed = |sign: i64, value: i64| {
+        (2 * (value >> (frac - coarse_frac)) + 1) * if sign < 0 { -1 } else { 1 }
+    };
+    let pairs = errors.iter().zip(regressors);
+    let (sum, sum_frac) = match block.update {
+        Update::Full => (pairs.map(|(e, x)| e * x).sum(), 2 * frac),
+        Update::SignError => {
+            (pairs.map(|(&e, x)| signed(e, x)).sum(), coarse_frac + 1 + block.sign_error_shift())
+        }
+        Update::SignData => (pairs.map(|(&e, x)| signed(x, e)).sum(), coarse_frac + 1),
+    };
+    Rounding::NearestEven.shift(sum, sum_frac - block.gradient_frac())
+}

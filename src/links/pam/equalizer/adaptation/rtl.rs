@@ -1,0 +1,139 @@
+//! The hardware of the adaptation: the errors, and the loop from them back to the weights.
+
+pub use super::update::Control;
+
+use super::{Steps, update};
+use crate::dsp::{Pam, realloc};
+use crate::hdl::{Builder, Fault, Feedback, Table, Value};
+use crate::links::pam::detector::Signals;
+use crate::links::pam::equalizer::filter::rtl::Filtered;
+use crate::links::pam::equalizer::{Equalizer, excitation};
+use crate::numeric::{Format, Overflow, Rounding};
+
+/// The coefficients that a word meets: constants, or the ends of loops that are yet to be closed.
+pub struct Weights {
+    /// The filter's, then the detector's.
+    pub values: Vec<Value>,
+    pub bias: Value,
+    loops: Option<Loops>,
+}
+
+struct Loops {
+    weights: Feedback,
+    bias: Option<Feedback>,
+}
+
+impl Weights {
+    pub fn open(m: &mut Builder, block: &Equalizer) -> Self {
+        let (word, fine, age) = (block.word(), block.fine(), block.timeline().filter.input);
+        let loops = block.steps.map(|_| Loops {
+            weights: m.feedback("tap", word, block.start.weights().count(), age),
+            bias: block.bias.then(|| m.feedback("bias", fine, 1, age)),
+        });
+        let fixed =
+            |format: Format, value: f64| Value::constant(format.quantize(value), format.frac());
+        let values = match &loops {
+            Some(loops) => loops.weights.lanes.clone(),
+            None => block.start.weights().map(|&weight| fixed(word, weight)).collect(),
+        };
+        let bias = loops.as_ref().and_then(|loops| loops.bias.as_ref());
+        let bias = bias.map_or_else(|| fixed(fine, block.start.bias), |bias| bias.value().clone());
+        Self { values, bias, loops }
+    }
+
+    /// Adds the LMS update, and closes the loops through it.
+    pub fn close(
+        self,
+        m: &mut Builder,
+        block: &Equalizer,
+        steps: Steps,
+        regressors: &[Vec<Value>],
+        errors: &[Value],
+        control: &Control,
+    ) -> Result<(), Fault> {
+        let Some(loops) = self.loops else { return Ok(()) };
+        let (word, fine, age) = (block.word(), block.fine(), block.timeline().accumulator.output);
+        let (new_weights, new_bias) = update::build(m, block, steps, regressors, errors, control)?;
+
+        if block.has_registers {
+            let coarse_bias = block.bias.then(|| new_bias.round(word.frac(), Rounding::Floor));
+            let shown: Vec<Value> = new_weights.iter().cloned().chain(coarse_bias).collect();
+            let meaning = "the weights, then the bias";
+            m.outputs("coefficients", word, &shown, age, meaning);
+        }
+
+        m.section("Close the loops of the coefficients.");
+        let mut relayed = |name: String, value: &Value, format: Format, start: f64| {
+            if !block.relays_coefficients() {
+                return value.clone();
+            }
+            let relay = m.state(name, format, format.quantize(start), age);
+            m.update(relay, value)
+        };
+        let new_weights: Vec<Value> = (new_weights.iter().zip(block.start.weights()).enumerate())
+            .map(|(tap, (value, &start))| relayed(format!("tap{tap}_relay"), value, word, start))
+            .collect();
+        let new_bias = relayed("bias_relay".to_owned(), &new_bias, fine, block.start.bias);
+        m.close(loops.weights, &new_weights, block.tap_lag());
+        if let Some(bias) = loops.bias {
+            m.close(bias, &[new_bias], block.tap_lag());
+        }
+        Ok(())
+    }
+}
+
+/// Each lane's target level and, a clock later, its error. The earlier targets join the filter's
+/// regressors, as those of the feedback taps.
+pub fn errors(
+    m: &mut Builder,
+    block: &Equalizer,
+    filtered: &mut Filtered,
+    detected: &Signals,
+    sent: &[Value],
+    train: &Value,
+) -> (Vec<Value>, Vec<Value>) {
+    let (pam, word, memory) = (block.pam, block.word(), block.feedback_taps);
+    let index_of = index_of_code(pam);
+    let value_of = Table::new("value_of_index", pam.format(), word.frac(), |index| {
+        word.quantize(pam.amplitude(index as u8))
+    });
+    let narrow = |value: &Value| value.narrow(word, Rounding::Floor, Overflow::Saturate);
+
+    let chosen = sent
+        .iter()
+        .zip(&detected.decisions.early)
+        .map(|(code, index)| train.select(index_of.at(code), index));
+    let chosen = if memory > 0 { m.registers("level", chosen) } else { m.wires("level", chosen) };
+    let age = block.timeline().error.output - 2;
+    let levels = realloc::rtl::window(m, "earlier_level", &chosen, memory, age);
+    let (sums, isi) = (m.align_all(&filtered.soft, age), m.align_all(&detected.isi, age));
+    let estimate = |(sum, earlier): (&Value, &[Value])| {
+        let isi = earlier[..memory].iter().rev().zip(isi.chunks(pam.levels));
+        narrow(
+            &(sum + Value::total(&isi.map(|(level, isi)| level.choose(isi)).collect::<Vec<_>>())),
+        )
+    };
+    let estimates =
+        m.registers("estimate", sums.iter().zip(levels.windows(memory + 1)).map(estimate));
+    // Register the level and look up its amplitude next clock: the slicer fills this one.
+    let levels = m.registers("target_level", levels);
+    let targets = m.wires("target", levels.iter().map(|level| value_of.at(level)));
+
+    filtered.regressors.extend(targets.windows(block.lanes).rev().skip(1).map(<[Value]>::to_vec));
+    let errors = targets[memory..].iter().zip(&estimates).map(|(d, y)| narrow(&(d - y)));
+    (levels[memory..].to_vec(), m.registers("error", errors))
+}
+
+/// Whether the signs of the targets' `levels` repeat, so that the taps must hold.
+pub fn repeats(m: &mut Builder, block: &Equalizer, levels: &[Value]) -> Result<Value, Fault> {
+    let monitor = block.excitation();
+    let latest = &levels[levels.len() - monitor.input_lanes()..];
+    let signs: Vec<Value> = latest.iter().map(|level| level.bit(block.pam.bits() - 1)).collect();
+    let (module, age) = (excitation::rtl::build(&monitor)?, block.timeline().error.output - 1);
+    Ok(m.instance("excitation", &module, age, &[("signs", &signs)]).one("repeats").clone())
+}
+
+/// The level that each Gray code stands for.
+pub fn index_of_code(pam: Pam) -> Table {
+    Table::new("index_of_code", pam.format(), 0, |code| Pam::index_of(code as u8).into())
+}

@@ -1,0 +1,4 @@
+//! The feed-forward filter: re-allocation, any Volterra terms, and the parallel FIR filter.
+
+pub mod model;
+pub mod rtl;

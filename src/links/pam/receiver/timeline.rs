@@ -1,0 +1,101 @@
+//! When each block of the receiver sees a word.
+//!
+//! Each stage starts when its inputs are there and lasts for its block's latency, so a block that is
+//! added or slowed moves all that follow it. The model takes its loops' lags from here, and the RTL
+//! its ages, which the builder then checks.
+
+use super::Receiver;
+use crate::dsp::Stage;
+use crate::dsp::counter::Counter;
+use crate::fec::receive_path::ReceivePath;
+use crate::links::pam::back_end::demapper::Demapper;
+use crate::links::pam::back_end::packer::Packer;
+use crate::links::pam::front_end::downsampler::Downsampler;
+use crate::links::pam::front_end::normalizer::Normalizer;
+use crate::links::pam::sync::frame_control::FrameControl;
+use crate::links::pam::timing::interpolator::Interpolator;
+
+/// With a timing loop, ages start afresh at the gate behind it, and count the core's own words.
+#[derive(Clone, Copy, Debug)]
+pub struct Timeline {
+    /// From the ADC through any matched filter.
+    pub resampler: Stage,
+    /// The clocks from the ADC to age 0. Only a timing loop has any.
+    pub gate: u32,
+    pub downsampler: Stage,
+    pub normalizer: Stage,
+    /// To the final decisions.
+    pub equalizer: Stage,
+    /// The equaliser's early decisions, where the schedule meets the data; its status; and its
+    /// coefficients, as the registers show them.
+    pub early: u32,
+    pub status: u32,
+    pub coefficients: u32,
+    pub demapper: Stage,
+    /// Through any RS decoder to the output stream.
+    pub fec: Stage,
+    pub counter: Stage,
+    pub sync: Stage,
+    pub frame_control: Stage,
+    /// From an accepted header to its gain and DC, through any trim.
+    pub settings: Stage,
+}
+
+impl Receiver {
+    pub fn timeline(&self) -> Timeline {
+        let resampler = Stage::after([0], self.resampler.map_or(0, |block| block.latency()));
+        let (gate, front) = match self.tracking {
+            Some(_) => (resampler.then(Interpolator::LATENCY).output, 0),
+            None => (0, resampler.output),
+        };
+        let downsampler = Stage::after([front], Downsampler::LATENCY);
+        let normalizer = downsampler.then(Normalizer::latency(self.equalizer.pipeline));
+        let inside = self.equalizer.timeline();
+        let equalizer = normalizer.then(inside.finals.output);
+        let [early, status, coefficients] = [inside.early, inside.monitor, inside.accumulator]
+            .map(|stage| equalizer.input + stage.output);
+        let demapper = equalizer.then(Demapper::LATENCY);
+        let fec = demapper.then(self.frame.fec.map_or(0, |code| {
+            Packer { lanes: self.slots(), code }.latency() + ReceivePath::CODED_LATENCY
+        }));
+        let counter = fec.then(Counter { lanes: self.output_slots(), ..self.counter() }.latency());
+
+        let sync =
+            downsampler.then(self.estimator().slice_latency()).then(self.synchronizer().latency());
+        // Frame control reads the status only as it accepts a header, and must not schedule a new
+        // frame before the old one has left the equaliser's look-ahead taps.
+        let least_lag = self.equalizer.lead().div_ceil(self.slots()) as u32 + 2;
+        let waits = [status - FrameControl::ACCEPT_AGE, early + least_lag - FrameControl::LATENCY];
+        let frame_control = Stage::after([sync.output, waits[0], waits[1]], FrameControl::LATENCY);
+        let settings =
+            Stage::after([frame_control.input + FrameControl::ACCEPT_AGE], self.trim_clocks());
+        Timeline {
+            resampler,
+            gate,
+            downsampler,
+            normalizer,
+            equalizer,
+            early,
+            status,
+            coefficients,
+            demapper,
+            fec,
+            counter,
+            sync,
+            frame_control,
+            settings,
+        }
+    }
+
+    /// What the level estimator read at the header in word `n` applies from word `n + settings_lag`.
+    pub fn settings_lag(&self) -> u32 {
+        let Timeline { downsampler, settings, .. } = self.timeline();
+        settings.output - downsampler.input
+    }
+
+    /// With word `n`, frame control schedules word `n + schedule_lag`.
+    pub fn schedule_lag(&self) -> u32 {
+        let Timeline { early, frame_control, .. } = self.timeline();
+        frame_control.output - early
+    }
+}
