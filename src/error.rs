@@ -101,11 +101,3 @@ impl Diagnostic for Error {
         Some(Box::new(std::iter::once(LabeledSpan::underline(span))))
     }
 }
-
-impl From<crate::hdl::Fault> for Error {
-    fn from(fault: crate::hdl::Fault) -> Self {
-        let fix =
-            "this is a fault in deeplane, not in the design; please report it with the design";
-        Self::check(format!("the hardware description is inconsistent: {fault}"), fix)
-    }
-}

@@ -26,7 +26,7 @@ mod error;
 mod fec;
 mod files;
 mod flow;
-mod hdl;
+pub mod hdl;
 mod keys;
 mod links;
 mod numeric;

@@ -4,8 +4,11 @@ use serde::Serialize;
 
 /// One text file, by its name within a folder.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct SourceFile {
+    /// Its name, with the extension.
     pub name: String,
+    /// Its content.
     pub text: String,
 }
 
@@ -13,17 +16,25 @@ pub struct SourceFile {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Direction {
+    /// Into the module.
     Input,
+    /// Out of it.
     Output,
 }
 
 /// A port: `lanes` numbers of `lane_width` bits, packed with lane 0 in the lowest bits.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Port {
+    /// Its Verilog name.
     pub name: String,
+    /// Which way its data flows.
     pub direction: Direction,
+    /// The numbers that it carries.
     pub lanes: usize,
+    /// The bits of each.
     pub lane_width: u32,
+    /// Whether each is two's complement.
     pub signed: bool,
 }
 
@@ -36,7 +47,9 @@ impl Port {
 
 /// A top module and every file that it needs.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Rtl {
+    /// The top module's name.
     pub top: String,
     /// In order of declaration; the first is the clock, `clk`.
     pub ports: Vec<Port>,
@@ -78,4 +91,9 @@ pub fn is_well_formed(name: &str) -> bool {
 /// Whether `name` is reserved in Verilog or SystemVerilog.
 pub fn is_keyword(name: &str) -> bool {
     KEYWORDS.split(' ').any(|keyword| keyword == name)
+}
+
+/// `text` for a `//` comment, which a line break would end.
+pub fn one_line(text: &str) -> String {
+    text.replace(char::is_control, " ")
 }

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 /// Something that a user should know before trusting a design or a figure.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Warning {
     /// The design key or the flag to change, if one is to blame.
     pub key: Option<String>,
@@ -15,12 +16,12 @@ pub struct Warning {
 
 impl Warning {
     /// A warning that a design key, such as `equalizer.step`, or a flag, such as `--train`, cures.
-    pub fn about(key: impl Into<String>, message: impl Into<String>) -> Self {
+    pub(crate) fn about(key: impl Into<String>, message: impl Into<String>) -> Self {
         Self { key: Some(key.into()), message: message.into() }
     }
 
     /// A warning that no key or flag cures.
-    pub fn general(message: impl Into<String>) -> Self {
+    pub(crate) fn general(message: impl Into<String>) -> Self {
         Self { key: None, message: message.into() }
     }
 }

@@ -46,7 +46,7 @@ impl Value {
 
     /// Declares that the value lies in `format`, for a reason that ranges alone cannot see,
     /// such as a running sum that takes out what it put in. It costs no logic.
-    pub fn known_within(&self, format: Format) -> Self {
+    pub(crate) fn known_within(&self, format: Format) -> Self {
         self.round(format.frac(), Rounding::Floor).retype(format)
     }
 
@@ -85,14 +85,14 @@ impl Value {
     }
 
     /// The absolute value, one unit short for negative numbers. It needs no adder.
-    pub fn rough_magnitude(&self) -> Self {
+    pub(crate) fn rough_magnitude(&self) -> Self {
         let ((min, max), frac) = (self.bounds(), self.format().frac());
         let format = Format::range(0, max.max(!min), frac);
         self.is_negative().select(self.inverted(), self).retype(format)
     }
 
     /// Every bit inverted: the negative, less one unit.
-    pub fn inverted(&self) -> Self {
+    pub(crate) fn inverted(&self) -> Self {
         let (min, max) = self.bounds();
         Self::new(Op::Prefix("~", self.clone()), Format::range(!max, !min, self.format().frac()))
     }
@@ -121,7 +121,7 @@ impl Value {
     }
 
     /// Itself, or `default` where it is zero.
-    pub fn or_if_zero(&self, default: impl Into<Self>) -> Self {
+    pub(crate) fn or_if_zero(&self, default: impl Into<Self>) -> Self {
         self.equals(0).select(default, self)
     }
 

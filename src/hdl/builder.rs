@@ -1,5 +1,6 @@
 //! Describing a module: ports, wires, registers, state and loops.
 
+use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
 use std::rc::Rc;
@@ -7,6 +8,7 @@ use std::rc::Rc;
 use super::netlist::{DataPort, Driver, Fault, Item, Module, Net, NetId};
 use super::value::{Age, Op, Value};
 use crate::numeric::Format;
+use crate::verilog::{self, one_line};
 
 /// A module under construction.
 #[derive(Debug)]
@@ -15,7 +17,8 @@ pub struct Builder {
     names: HashSet<String>,
     /// The register that follows a net, so that everything that waits for it shares one line.
     followers: HashMap<(NetId, u32), Value>,
-    fault: Option<String>,
+    /// The first fault, which an instance's outputs can report too.
+    pub(super) fault: Rc<OnceCell<String>>,
 }
 
 /// A register with a reset value, waiting for its [`Builder::update`].
@@ -48,33 +51,33 @@ impl Feedback {
 impl Builder {
     /// Starts a module. `purpose` opens its file's header.
     pub fn new(name: &str, purpose: &str) -> Self {
-        let (name, purpose, enable) = (name.to_owned(), purpose.to_owned(), "ce".to_owned());
+        let (name, purpose, enable) = (name.to_owned(), one_line(purpose), "ce".to_owned());
         Self {
             module: Module { name, purpose, enable, ..Module::default() },
             names: HashSet::new(),
             followers: HashMap::new(),
-            fault: None,
+            fault: Rc::default(),
         }
     }
 
     /// Renames the clock enable, which is `ce` otherwise.
-    pub fn enable_as(&mut self, name: &str) {
+    pub(crate) fn enable_as(&mut self, name: &str) {
         name.clone_into(&mut self.module.enable);
     }
 
     /// Takes a word on every clock, with no enable. Only a top module can.
-    pub fn run_freely(&mut self) {
+    pub(crate) fn run_freely(&mut self) {
         self.module.is_free_running = true;
     }
 
     /// Records a parameter for the header.
     pub fn parameter(&mut self, name: &str, value: impl Display) {
-        self.module.parameters.push((name.to_owned(), value.to_string()));
+        self.module.parameters.push((one_line(name), one_line(&value.to_string())));
     }
 
     /// Opens a commented section of the module's text.
     pub fn section(&mut self, comment: &str) {
-        self.module.items.push(Item::Comment(comment.to_owned()));
+        self.module.items.push(Item::Comment(one_line(comment)));
     }
 
     /// An input of `lanes` numbers at `age`.
@@ -86,7 +89,7 @@ impl Builder {
         age: u32,
         meaning: &str,
     ) -> Vec<Value> {
-        let (stem, meaning) = (name.to_owned(), meaning.to_owned());
+        let (stem, meaning) = (name.to_owned(), one_line(meaning));
         let port = DataPort {
             name: stem.clone(),
             meaning,
@@ -138,7 +141,7 @@ impl Builder {
         }
         self.module.data_ports.push(DataPort {
             name: name.to_owned(),
-            meaning: meaning.to_owned(),
+            meaning: one_line(meaning),
             format,
             lanes: lanes.len(),
             age,
@@ -173,7 +176,7 @@ impl Builder {
     }
 
     /// Applies `make` to each lane under the name `<name>_lane<index>`.
-    pub fn each_lane(
+    pub(crate) fn each_lane(
         &mut self,
         name: &str,
         lanes: impl IntoIterator<Item = Value>,
@@ -194,7 +197,7 @@ impl Builder {
     }
 
     /// A [`strobe`](Self::strobe) that is set by every word of `age`.
-    pub fn each_word(&mut self, name: &str, age: u32) -> Value {
+    pub(crate) fn each_word(&mut self, name: &str, age: u32) -> Value {
         let state = self.state(name, Format::BIT, 0, age);
         self.drive(state.net, Driver::Strobe(1.into()));
         self.read(state.net, age + 1)
@@ -254,7 +257,7 @@ impl Builder {
 
     /// As [`align`](Self::align), for a value that much logic follows. The last register has a
     /// reset, which keeps it out of a shift-register LUT, whose output is a nanosecond slower.
-    pub fn align_outside_srl(&mut self, name: &str, value: &Value, age: u32) -> Value {
+    pub(crate) fn align_outside_srl(&mut self, name: &str, value: &Value, age: u32) -> Value {
         if !matches!(value.age(), Age::At(now) if now < age) {
             return self.align(value, age);
         }
@@ -292,12 +295,19 @@ impl Builder {
         }
     }
 
-    /// The finished module, or the first fault in its description.
+    /// The finished module.
+    ///
+    /// # Errors
+    ///
+    /// The first fault in its description.
     pub fn finish(mut self) -> Result<Rc<Module>, Fault> {
+        for port in self.module.control_ports().into_iter().map(str::to_owned).collect::<Vec<_>>() {
+            self.claim(&port);
+        }
         if let Some(net) = self.module.nets.iter().find(|net| matches!(net.driver, Driver::Open)) {
             self.fail(format!("`{}` is never driven", net.name()));
         }
-        match self.fault {
+        match self.fault.get().cloned() {
             Some(problem) => Err(Fault { module: self.module.name, problem }),
             None => Ok(Rc::new(self.module)),
         }
@@ -394,6 +404,10 @@ impl Builder {
         match value.age() {
             Age::Timeless => None,
             Age::At(age) => Some(age),
+            Age::MissingKey => {
+                self.fail(format!("`{name}` looks up a key that its table lacks; narrow the key"));
+                Some(0)
+            }
             Age::Mixed(a, b) => {
                 self.fail(format!("`{name}` joins values of ages {a} and {b}; align them first"));
                 Some(a.max(b))
@@ -412,12 +426,15 @@ impl Builder {
     }
 
     pub(super) fn claim(&mut self, name: &str) {
+        if !verilog::is_well_formed(name) || verilog::is_keyword(name) {
+            self.fail(format!("`{name}` is no Verilog identifier, or is a keyword"));
+        }
         if !self.names.insert(name.to_owned()) {
             self.fail(format!("`{name}` is named twice"));
         }
     }
 
     pub(super) fn fail(&mut self, problem: String) {
-        self.fault.get_or_insert(problem);
+        self.fault.get_or_init(|| problem);
     }
 }

@@ -1,5 +1,6 @@
 //! Placing one module inside another.
 
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::ops::Index;
@@ -11,13 +12,27 @@ use super::value::Value;
 use crate::numeric::Format;
 
 /// The outputs of an instance; indexing by a port's name gives its lanes.
+///
+/// A name that the module lacks gives zeros, and is a fault that [`Builder::finish`] reports.
 #[derive(Debug)]
-pub struct Outputs(BTreeMap<String, Vec<Value>>);
+pub struct Outputs {
+    instance: String,
+    ports: BTreeMap<String, Vec<Value>>,
+    /// As many as any port has lanes.
+    zeros: Vec<Value>,
+    fault: Rc<OnceCell<String>>,
+}
 
 impl Outputs {
     /// The value of a port with one lane.
     pub fn one(&self, port: &str) -> &Value {
-        &self[port][0]
+        let lanes = &self[port];
+        if lanes.len() != 1 {
+            let (instance, count) = (&self.instance, lanes.len());
+            self.fault
+                .get_or_init(|| format!("`{port}` of `{instance}` has {count} lanes, not one"));
+        }
+        lanes.first().unwrap_or(&self.zeros[0])
     }
 }
 
@@ -25,12 +40,18 @@ impl Index<&str> for Outputs {
     type Output = [Value];
 
     fn index(&self, port: &str) -> &[Value] {
-        &self.0[port]
+        self.ports.get(port).unwrap_or_else(|| {
+            self.fault.get_or_init(|| {
+                no_port(&format!("`{}`", self.instance), "output", port, self.ports.keys())
+            });
+            &self.zeros
+        })
     }
 }
 
 /// What an input port can be connected to: one value, or a value for each lane.
 pub trait Lanes {
+    /// The values, lane 0 first.
     fn lanes(&self) -> &[Value];
 }
 
@@ -66,7 +87,7 @@ impl Builder {
     }
 
     /// As [`instance`](Self::instance), and each output of `module` becomes one of ours.
-    pub fn final_instance(
+    pub(crate) fn final_instance(
         &mut self,
         name: &str,
         module: &Rc<Module>,
@@ -84,7 +105,7 @@ impl Builder {
     ///
     /// Its ages then count its own words. To us it is one piece of state: its inputs have `age`,
     /// and its outputs, one age older, show where the latest word that it took has left them.
-    pub fn gated_instance(
+    pub(crate) fn gated_instance(
         &mut self,
         name: &str,
         module: &Rc<Module>,
@@ -110,7 +131,13 @@ impl Builder {
     ) -> Outputs {
         let is_gated = gate.is_some();
         self.module.has_state |= module.has_state;
-        if inputs.len() != module.data_ports.iter().filter(|port| port.source.is_none()).count() {
+        let names =
+            || module.data_ports.iter().filter(|port| port.source.is_none()).map(|port| &port.name);
+        if let Some((port, _)) = inputs.iter().find(|(given, _)| names().all(|port| port != given))
+        {
+            self.fail(no_port(&format!("`{name}`"), "input", port, names()));
+        }
+        if inputs.len() != names().count() {
             self.fail(format!("`{name}` is not given each input of `{}` once", module.name));
         }
 
@@ -141,11 +168,21 @@ impl Builder {
         self.claim(&instance.name);
         self.module.items.push(Item::Instance(instance));
         let age_of = |port: &DataPort| age + if is_gated { 1 } else { port.age };
-        let outputs = buses.into_iter();
-        Outputs(
-            outputs
-                .map(|(port, bus)| (port.name.clone(), self.unpack(bus, age_of(port))))
-                .collect(),
-        )
+        let zeros = vec![0.into(); buses.iter().map(|(port, _)| port.lanes).fold(1, usize::max)];
+        let ports = buses
+            .into_iter()
+            .map(|(port, bus)| (port.name.clone(), self.unpack(bus, age_of(port))));
+        Outputs { ports: ports.collect(), instance: name, zeros, fault: self.fault.clone() }
     }
+}
+
+/// The problem with a `port` that is none of the `known` ones of its kind.
+pub(super) fn no_port<'a>(
+    owner: &str,
+    kind: &str,
+    port: &str,
+    known: impl Iterator<Item = &'a String>,
+) -> String {
+    let known: Vec<String> = known.map(|name| format!("`{name}`")).collect();
+    format!("{owner} has no {kind} `{port}`; its {kind}s are {}", known.join(", "))
 }

@@ -1,4 +1,4 @@
-//! Lowering to rust-hdl, which declares each module and checks that the hierarchy is connected.
+//! Printing a module. rust-hdl writes its declaration around our statements, and checks nothing.
 //!
 //! rust-hdl fixes widths at compile time, so its traits are implemented here by hand.
 
@@ -8,7 +8,7 @@ use askama::Template;
 use rust_hdl::core::ast::{Verilog, VerilogLiteral, Wrapper};
 use rust_hdl::core::atom::{Atom, AtomKind};
 use rust_hdl::core::block::Block;
-use rust_hdl::core::check_connected::check_connected;
+
 use rust_hdl::core::constraint::PinConstraint;
 use rust_hdl::core::logic::Logic;
 use rust_hdl::core::module_defines::ModuleDefines;
@@ -16,13 +16,17 @@ use rust_hdl::core::probe::Probe;
 use rust_hdl::core::synth::VCDValue;
 use rust_hdl::core::type_descriptor::{TypeDescriptor, TypeKind};
 
-use super::netlist::{Connection, Fault, Module};
+use super::netlist::{Fault, Module};
 use super::statements::{body, wrapping};
-use crate::verilog::{Direction, Port, Rtl, SourceFile};
+use crate::verilog::{self, Direction, Port, Rtl, SourceFile};
 
 impl Module {
     /// The Verilog of this module and of all below it. Each name starts with `prefix`, and each
     /// header quotes the command `regenerate`.
+    ///
+    /// # Errors
+    ///
+    /// If two modules share a name, or a name is no Verilog identifier.
     pub fn emit(self: &Rc<Self>, prefix: &str, regenerate: &str) -> Result<Rtl, Fault> {
         let mut modules = Vec::new();
         gather(self, &mut modules)?;
@@ -33,8 +37,11 @@ impl Module {
 
     fn file(&self, prefix: &str, regenerate: &str) -> Result<SourceFile, Fault> {
         let name = format!("{prefix}_{}", self.name);
+        if !verilog::is_well_formed(&name) || verilog::is_keyword(&name) {
+            return Err(self.fault(&format!("`{name}` is no Verilog identifier, or is a keyword")));
+        }
         let block = Definition { module: self, body: body(self, prefix) };
-        check_connected(&Hierarchy(&block)).map_err(|_| self.fault("a port is not connected"))?;
+
         let mut defines = ModuleDefines::default();
         block.accept(&name, &mut defines);
 
@@ -42,7 +49,7 @@ impl Module {
         let file = ModuleFile {
             name: &name,
             purpose: comment(&self.purpose),
-            regenerate,
+            regenerate: &verilog::one_line(regenerate),
             module: self,
             verilog: tidy(&defines.defines()),
         };
@@ -50,7 +57,7 @@ impl Module {
         Ok(SourceFile { name: format!("{name}.v"), text: text + "\n" })
     }
 
-    fn fault(&self, problem: &str) -> Fault {
+    pub(super) fn fault(&self, problem: &str) -> Fault {
         Fault { module: self.name.clone(), problem: problem.to_owned() }
     }
 }
@@ -110,9 +117,6 @@ struct Definition<'a> {
     body: String,
 }
 
-/// A definition together with the pins of its instances, for the connectivity check.
-struct Hierarchy<'a>(&'a Definition<'a>);
-
 impl Logic for Definition<'_> {
     fn update(&mut self) {}
 
@@ -122,65 +126,30 @@ impl Logic for Definition<'_> {
     }
 }
 
-impl Logic for Hierarchy<'_> {
-    fn update(&mut self) {}
-}
-
 /// rust-hdl's simulator is not used: Verilator and Icarus run the emitted text itself.
-macro_rules! block_without_simulation {
-    ($block:ty) => {
-        impl Block for $block {
-            fn connect_all(&mut self) {}
+impl Block for Definition<'_> {
+    fn connect_all(&mut self) {}
 
-            fn update_all(&mut self) {}
+    fn update_all(&mut self) {}
 
-            fn has_changed(&self) -> bool {
-                false
-            }
+    fn has_changed(&self) -> bool {
+        false
+    }
 
-            fn accept(&self, name: &str, probe: &mut dyn Probe) {
-                probe.visit_start_scope(name, self);
-                self.visit_contents(probe);
-                probe.visit_end_scope(name, self);
-            }
-        }
-    };
-}
-
-block_without_simulation!(Definition<'_>);
-block_without_simulation!(Hierarchy<'_>);
-
-impl Definition<'_> {
-    fn visit_contents(&self, probe: &mut dyn Probe) {
+    fn accept(&self, name: &str, probe: &mut dyn Probe) {
+        probe.visit_start_scope(name, self);
         for (id, port) in self.module.ports().into_iter().enumerate() {
-            let pin = Pin { connected: port.lanes > 0, port, id };
+            let pin = Pin { port, id };
             probe.visit_atom(&pin.port.name, &pin);
         }
-    }
-}
-
-impl Hierarchy<'_> {
-    fn visit_contents(&self, probe: &mut dyn Probe) {
-        self.0.visit_contents(probe);
-        for instance in self.0.module.instances() {
-            probe.visit_start_scope(&instance.name, self);
-            let pins = instance.module.data_ports.iter().zip(&instance.connections);
-            for (id, (port, connection)) in pins.enumerate() {
-                let connected = match connection {
-                    Connection::Input(lanes) => lanes.len() == port.lanes,
-                    Connection::Output(_) => port.source.is_some(),
-                };
-                probe.visit_atom(&port.name, &Pin { port: port.port(), connected, id });
-            }
-            probe.visit_end_scope(&instance.name, self);
-        }
+        probe.visit_end_scope(name, self);
     }
 }
 
 /// A port whose width is known only at run time.
 struct Pin {
     port: Port,
-    connected: bool,
+
     id: usize,
 }
 
@@ -190,7 +159,7 @@ impl Atom for Pin {
     }
 
     fn connected(&self) -> bool {
-        self.connected
+        true
     }
 
     fn changed(&self) -> bool {

@@ -6,10 +6,13 @@ use super::value::Value;
 use crate::numeric::Format;
 
 /// What a word writes into a memory. All three have one age.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Write<'a> {
+    /// Whether this word writes.
     pub enable: &'a Value,
+    /// Where it writes.
     pub address: &'a Value,
+    /// What it writes.
     pub lanes: &'a [Value],
 }
 
@@ -29,7 +32,7 @@ impl Builder {
     ///
     /// A reset does not clear it, and a cell shows its old content on the clock that writes it. So
     /// the caller uses only what it knows to have been written on an earlier clock.
-    pub fn read_memory(
+    pub(crate) fn read_memory(
         &mut self,
         name: &str,
         (format, lanes): (Format, usize),
@@ -54,7 +57,7 @@ impl Builder {
 
     /// Completes a memory, and gives what is read. One that is written from
     /// [`settings`](Self::settings) takes them on idle clocks too.
-    pub fn write(&mut self, ram: Ram, write: Write) -> Vec<Value> {
+    pub(crate) fn write(&mut self, ram: Ram, write: Write) -> Vec<Value> {
         let net = &self.module.nets[ram.bus.0];
         let (name, format) = (net.name(), net.format);
         let age = self.age_of(&name, write.address);
@@ -90,7 +93,7 @@ impl Builder {
 
     /// A delay of `words` words inside a loop. `next` gets what it gave so many words before, and
     /// both have `age`, which is 1 or more. For the first words after a reset that is undefined.
-    pub fn delay_loop(
+    pub(crate) fn delay_loop(
         &mut self,
         name: &str,
         (format, lanes): (Format, usize),
@@ -116,7 +119,7 @@ impl Builder {
 
     /// Counts the words of `age` for which `step` is set, round and round from `initial`. Gives
     /// the count that each word finds, and the one that it leaves, both at that age.
-    pub fn ring_counter(
+    pub(crate) fn ring_counter(
         &mut self,
         name: &str,
         period: usize,
@@ -137,7 +140,7 @@ impl Builder {
     }
 
     /// Whether `words` words of `age` have come before this one.
-    pub fn after_words(&mut self, name: &str, words: usize, age: u32) -> Value {
+    pub(crate) fn after_words(&mut self, name: &str, words: usize, age: u32) -> Value {
         if words == 0 {
             return 1.into();
         }

@@ -10,12 +10,31 @@
 //! - A loop is declared with [`Builder::feedback`], and its lag is checked when it is closed.
 //!
 //! Faults are gathered as a module is built, and [`Builder::finish`] reports the first.
+//! A [`Harness`] then co-simulates the module against a model of your own.
+//!
+//! ```
+//! use deeplane::hdl::{Builder, Format, Harness, Overflow, Rounding};
+//!
+//! let byte = Format::signed(8, 7);
+//! let mut m = Builder::new("gain", "Three halves of each sample, saturated.");
+//! let sample = m.input("sample", byte, 0, "a sample");
+//! let exact = sample.times_constant(3, 1);
+//! let scaled = m.register("scaled", exact.narrow(byte, Rounding::Floor, Overflow::Saturate));
+//! m.output("louder", byte, &scaled, 1, "3/2 of it");
+//! let module = m.finish()?;
+//! assert_eq!(module.emit("lab", "cargo run")?.files[0].name, "lab_gain.v");
+//!
+//! Harness::new(module).check(100, (), |(), word| {
+//!     let sample = word.noise("sample", byte)[0];
+//!     word.expect("louder", &[(3 * sample >> 1).clamp(-128, 127)]);
+//! })?;
+//! # Ok::<(), deeplane::Error>(())
+//! ```
 
 mod arithmetic;
 mod builder;
 mod expression;
-#[cfg(test)]
-pub mod harness;
+mod harness;
 mod hierarchy;
 mod lower;
 mod memory;
@@ -28,7 +47,10 @@ mod tests;
 mod trees;
 mod value;
 
+pub use crate::numeric::{Format, Overflow, Rounding};
+pub use crate::verilog::{Direction, Port, Rtl, SourceFile};
 pub use builder::{Builder, Feedback, State};
+pub use harness::{Harness, Word};
 pub use hierarchy::{Lanes, Outputs};
 pub use memory::Write;
 pub use netlist::{Fault, Module};

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::value::Value;
+use crate::error::Error;
 use crate::numeric::Format;
 use crate::verilog::{Direction, Port};
 
@@ -157,13 +158,12 @@ pub struct Module {
 
 impl Module {
     /// The age of a data port: it holds word `n` after `n + age` enabled clocks.
-    #[cfg(test)]
     pub fn port_age(&self, name: &str) -> Option<u32> {
         self.data_ports.iter().find(|port| port.name == name).map(|port| port.age)
     }
 
     /// Each output's name, format and meaning.
-    pub fn outputs(&self) -> impl Iterator<Item = (&str, Format, &str)> {
+    pub(crate) fn outputs(&self) -> impl Iterator<Item = (&str, Format, &str)> {
         let outputs = self.data_ports.iter().filter(|port| port.source.is_some());
         outputs.map(|port| (port.name.as_str(), port.format, port.meaning.as_str()))
     }
@@ -190,5 +190,13 @@ impl Module {
             Item::Instance(instance) => Some(instance),
             _ => None,
         })
+    }
+}
+
+impl From<Fault> for Error {
+    fn from(fault: Fault) -> Self {
+        let fix =
+            "correct the module; if it is one of deeplane's own, please report it with the design";
+        Self::check(format!("the hardware description is inconsistent: {fault}"), fix)
     }
 }

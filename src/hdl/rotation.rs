@@ -5,7 +5,7 @@ use super::value::Value;
 
 impl Builder {
     /// Lane `k` of the result is lane `k + turn`, counted round.
-    pub fn rotate(&mut self, name: &str, lanes: Vec<Value>, turn: &Value) -> Vec<Value> {
+    pub(crate) fn rotate(&mut self, name: &str, lanes: Vec<Value>, turn: &Value) -> Vec<Value> {
         let count = lanes.len();
         let bits = (0..turn.format().width()).filter(|bit| (1 << bit) % count != 0);
         bits.fold(lanes, |lanes, bit| {

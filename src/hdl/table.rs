@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::value::{Op, Value};
+use super::value::{Age, Op, Value};
 use crate::numeric::Format;
 
 /// A named table. It becomes one Verilog function that all its look-ups share.
@@ -28,7 +28,13 @@ impl Table {
 
     /// The entry for `key`, which must lie in the table's key format.
     pub fn at(&self, key: &Value) -> Value {
-        assert!(self.key().holds(key.format()), "table {} lacks keys", self.name());
+        if !self.key().holds(key.format()) {
+            return Value::aged(
+                Op::Lookup(self.clone(), key.clone()),
+                self.format(),
+                Age::MissingKey,
+            );
+        }
         match key.as_constant() {
             Some(raw) => {
                 let entry = self.0.raws[(raw - self.key().min()) as usize];

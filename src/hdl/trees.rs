@@ -20,12 +20,12 @@ impl Builder {
     }
 
     /// The exact sum of `terms` and of `late`, which joins in the last stage.
-    pub fn sum_plus(&mut self, name: &str, terms: &[Value], late: &Value) -> Value {
+    pub(crate) fn sum_plus(&mut self, name: &str, terms: &[Value], late: &Value) -> Value {
         self.tree(name, terms, late, LEVELS_PER_STAGE)
     }
 
     /// The same, with so many two-input `levels` between registers.
-    pub fn tree(&mut self, name: &str, terms: &[Value], late: &Value, levels: u32) -> Value {
+    pub(crate) fn tree(&mut self, name: &str, terms: &[Value], late: &Value, levels: u32) -> Value {
         let mut terms = terms.to_vec();
         while terms.len() > 1 << levels {
             let part = |(part, group): (usize, &[Value])| {
@@ -59,7 +59,7 @@ impl Builder {
 
     /// The best of `entries`, each a record of the named `fields`. An entry loses its place only
     /// where `displaces(later, earlier)`, so the earliest wins a tie. It plays `rounds_per_clock`.
-    pub fn tournament<const N: usize>(
+    pub(crate) fn tournament<const N: usize>(
         &mut self,
         name: &str,
         fields: [&str; N],

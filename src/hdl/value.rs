@@ -26,13 +26,17 @@ pub(super) enum Age {
     At(u32),
     /// The fault of joining two ages. It is reported where the value gets a name.
     Mixed(u32, u32),
+    /// The fault of looking up a key that may be outside its table, which is reported likewise.
+    MissingKey,
 }
 
 impl Age {
     fn join(self, other: Self) -> Self {
         match (self, other) {
             (Self::At(a), Self::At(b)) if a != b => Self::Mixed(a, b),
-            (Self::Timeless, age) | (_, age @ Self::Mixed(..)) | (age, _) => age,
+            (Self::Timeless, age) | (_, age @ (Self::Mixed(..) | Self::MissingKey)) | (age, _) => {
+                age
+            }
         }
     }
 }
@@ -111,6 +115,7 @@ impl Value {
         }
     }
 
+    /// The range and the scale of the numbers that it can be.
     pub fn format(&self) -> Format {
         self.0.format
     }
@@ -186,22 +191,27 @@ impl Value {
         Self::new(Op::Compare(symbol, a, b), Format::BIT)
     }
 
+    /// A flag: whether this is less than `other`.
     pub fn less_than(&self, other: impl Into<Self>) -> Self {
         self.compare("<", other.into(), |difference| difference < 0)
     }
 
+    /// A flag: whether this is no more than `other`.
     pub fn at_most(&self, other: impl Into<Self>) -> Self {
         self.compare("<=", other.into(), |difference| difference <= 0)
     }
 
+    /// A flag: whether this is more than `other`.
     pub fn more_than(&self, other: impl Into<Self>) -> Self {
         self.compare(">", other.into(), |difference| difference > 0)
     }
 
+    /// A flag: whether this is no less than `other`.
     pub fn at_least(&self, other: impl Into<Self>) -> Self {
         self.compare(">=", other.into(), |difference| difference >= 0)
     }
 
+    /// A flag: whether this equals `other`.
     pub fn equals(&self, other: impl Into<Self>) -> Self {
         self.compare("==", other.into(), |difference| difference == 0)
     }

@@ -61,18 +61,18 @@ impl Format {
     }
 
     /// Every number that the same bits can hold.
-    pub fn full(self) -> Self {
+    pub(crate) fn full(self) -> Self {
         let with_width = if self.is_signed() { Self::signed } else { Self::unsigned };
         with_width(self.width(), self.frac)
     }
 
     /// The format of a sum of `count` such numbers.
-    pub const fn sum_of(self, count: usize) -> Self {
+    pub(crate) const fn sum_of(self, count: usize) -> Self {
         Self::range(self.min * count as i128, self.max * count as i128, self.frac)
     }
 
     /// The same integers with the point elsewhere.
-    pub const fn with_frac(self, frac: i32) -> Self {
+    pub(crate) const fn with_frac(self, frac: i32) -> Self {
         Self { frac, ..self }
     }
 

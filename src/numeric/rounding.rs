@@ -2,6 +2,7 @@
 
 /// The rule for dropped low bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Rounding {
     /// Toward minus infinity. It costs no logic, and suits a value inside a loop that removes
     /// the bias of half a bit.
@@ -12,6 +13,7 @@ pub enum Rounding {
 
 /// The rule for dropped high bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Overflow {
     /// Stop at the ends of the range.
     Saturate,

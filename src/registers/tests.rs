@@ -6,8 +6,8 @@ use crate::links::pam::PamDesign;
 use crate::links::pam::board::registers;
 use crate::links::pam::equalizer::mse_monitor::MseMonitor;
 use crate::links::pam::timing::loop_filter::LoopFilter;
-use crate::tools::checks;
 use crate::tools::formal::{Proof, prove};
+use crate::tools::mapped;
 use crate::verilog::Rtl;
 
 fn wrapped(design: &PamDesign) -> Rtl {
@@ -93,6 +93,6 @@ fn the_snapshot_memory_maps_to_block_ram() {
     let mut rtl = wrapped(&design);
     rtl.top = "deeplane_snapshot".into();
     rtl.files.retain(|file| file.name == "deeplane_snapshot.v");
-    let mapped = checks::map_xilinx(&rtl).unwrap();
+    let mapped = mapped::map_xilinx(&rtl).unwrap();
     assert_eq!(mapped.brams, 80_usize.div_ceil(18));
 }

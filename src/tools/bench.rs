@@ -4,7 +4,7 @@ use askama::Template;
 
 use super::Vectors;
 use super::scratch::render;
-use crate::verilog::{Rtl, SourceFile};
+use crate::verilog::{Rtl, SourceFile, one_line};
 
 #[derive(Template)]
 #[template(path = "bench/self_check.v")]
@@ -33,8 +33,7 @@ pub fn files(
     assert_eq!(inputs.len(), expected.len(), "clocks of inputs and of outputs");
     assert!(first_clock < inputs.len(), "the bench would check no clock");
     let top = &rtl.top;
-    // A line break would end the comment that holds the command.
-    let command = regenerate_command.replace(char::is_control, " ");
+    let command = one_line(regenerate_command);
     let bench = Bench { top, inputs, expected, first_clock, command };
     vec![
         SourceFile { name: format!("{top}_tb.v"), text: render(&bench) },

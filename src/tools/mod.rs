@@ -4,7 +4,6 @@
 
 pub mod bench;
 mod cache;
-#[cfg(test)]
 pub mod checks;
 mod comparison;
 #[cfg(test)]
@@ -12,6 +11,8 @@ mod fixtures;
 #[cfg(test)]
 pub mod formal;
 mod icarus;
+#[cfg(test)]
+pub mod mapped;
 mod process;
 pub mod scratch;
 mod simulation;

@@ -109,7 +109,6 @@ impl Vectors {
     }
 
     /// Whether there are no clocks.
-    #[cfg(test)]
     pub fn is_empty(&self) -> bool {
         self.values.is_empty()
     }

@@ -3,13 +3,13 @@ use rand::RngExt;
 use super::model::Totals;
 use super::{Counter, rtl};
 use crate::dsp::Pam;
-use crate::hdl::harness::Harness;
+use crate::hdl::Harness;
 
 #[test]
 fn the_verilog_matches_the_model() {
     for (lanes, levels) in [(1, 2), (5, 8), (17, 4)] {
         let pam = Pam { levels };
-        let harness = Harness::new(rtl::build(&Counter { lanes, pam }));
+        let harness = Harness::of(rtl::build(&Counter { lanes, pam }));
         harness.run(120, Totals::default(), |totals, word| {
             let received = word.symbols("received", pam.format());
             let mut sent = word.symbols("sent", pam.format());

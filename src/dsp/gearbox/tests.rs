@@ -1,13 +1,13 @@
 use super::model::Model;
 use super::{Gearbox, rtl};
-use crate::hdl::harness::Harness;
+use crate::hdl::Harness;
 use crate::numeric::Format;
 
 #[test]
 fn the_verilog_matches_the_model() {
     for (slots, group) in [(2, 2), (4, 4), (9, 2)] {
         let block = Gearbox { slots, group, value: Format::signed(10, 9) };
-        Harness::new(rtl::build(&block)).run(240, Model::new(&block), |model, word| {
+        Harness::of(rtl::build(&block)).run(240, Model::new(&block), |model, word| {
             let count = word.noise("count", block.count());
             let full = model.step(&word.noise("values", block.value), count[0] as usize);
             word.expect("full", &[full]);

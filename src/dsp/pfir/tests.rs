@@ -1,7 +1,7 @@
 use super::{Pfir, model, rtl};
 use crate::dsp::PipelineDepth;
 use crate::dsp::realloc::model::Window;
-use crate::hdl::harness::Harness;
+use crate::hdl::Harness;
 use crate::numeric::Format;
 
 const BYTE: Format = Format::signed(8, 0);
@@ -24,7 +24,7 @@ fn exact(lanes: usize, taps: usize) -> Pfir {
 fn assert_filters(lanes: usize, taps: &[i64], samples: &[i64], outputs: &[i64]) {
     let block = exact(lanes, taps.len());
     let (words, history) = (samples.len() / lanes, Window::new(lanes, taps.len() - 1));
-    Harness::new(rtl::build(&block)).run(words, history, |history, word| {
+    Harness::of(rtl::build(&block)).run(words, history, |history, word| {
         let span = word.index * lanes..(word.index + 1) * lanes;
         let window = history.step(&samples[span.clone()]);
         let mut filtered = vec![0; lanes];
@@ -52,7 +52,7 @@ fn the_verilog_matches_the_model() {
         pipeline: [PipelineDepth::Normal, PipelineDepth::Shallow, PipelineDepth::Deep][taps % 3],
     };
     for block in [exact(1, 4), flooring(3, 7, 2, 2), flooring(5, 17, 1, 0)] {
-        Harness::new(rtl::build(&block)).run(80, vec![0; block.lanes], |filtered, word| {
+        Harness::of(rtl::build(&block)).run(80, vec![0; block.lanes], |filtered, word| {
             let window = word.noise("window", block.sample);
             let taps = word.noise("taps", block.tap);
             let offset = word.noise("offset", block.offset)[0];

@@ -3,7 +3,7 @@ use std::iter;
 use super::model::Model;
 use super::{Polynomial, Prbs, Sequence, rtl};
 use crate::dsp::Pam;
-use crate::hdl::harness::Harness;
+use crate::hdl::Harness;
 use crate::numeric::Format;
 
 fn sequence(order: u32) -> Sequence {
@@ -16,7 +16,7 @@ fn the_verilog_matches_the_model() {
         let (pam, polynomial) = (Pam { levels }, Polynomial::of_order(order).unwrap());
         let end_lane = Format::range(-2, lanes as i128, 0);
         let block = Prbs { lanes, pam, polynomial, end_lane, start: 50 };
-        Harness::new(rtl::build(&block)).run(240, Model::new(&block), |model, word| {
+        Harness::of(rtl::build(&block)).run(240, Model::new(&block), |model, word| {
             let lane = word.noise("end_lane", end_lane)[0];
             // The first words show the zeros before any header, and the last a long free run.
             let load = word.flag("load", if (4..190).contains(&word.index) { 0.4 } else { 0.0 });

@@ -1,13 +1,13 @@
 use super::model::Window;
 use super::{Realloc, rtl};
-use crate::hdl::harness::Harness;
+use crate::hdl::Harness;
 use crate::numeric::Format;
 
 #[test]
 fn the_verilog_matches_the_model() {
     for (lanes, history, bits) in [(1, 0, 6), (3, 7, 14), (5, 2, 10)] {
         let block = Realloc { lanes, history, sample: Format::signed(bits, 3) };
-        Harness::new(rtl::build(&block)).run(80, Window::new(lanes, history), |model, word| {
+        Harness::of(rtl::build(&block)).run(80, Window::new(lanes, history), |model, word| {
             let samples = word.noise("samples", block.sample);
             word.expect("window", model.step(&samples));
         });

@@ -4,7 +4,8 @@ use rand::seq::index::sample;
 use super::model::{Model, Word};
 use super::rtl;
 use crate::fec::rs::{self, Code};
-use crate::hdl::harness::{self, Harness};
+use crate::hdl::Harness;
+use crate::tools::Simulator;
 
 /// One byte a symbol, so that errors can be placed.
 const CODE: Code = Code { lanes: 2, bits: 8 };
@@ -20,7 +21,7 @@ struct Sender {
 }
 
 impl Sender {
-    fn compose(&mut self, word: &mut harness::Word) {
+    fn compose(&mut self, word: &mut crate::hdl::Word) {
         let data: Vec<u8> = (0..CODE.data()).map(|_| word.random.random()).collect();
         let mut block = data.clone();
         CODE.encode(&mut block);
@@ -33,7 +34,7 @@ impl Sender {
             let places: Vec<usize> = match self.blocks / 6 % 4 {
                 1 if byte == 0 => (0..count).collect(),
                 1 => (rs::LENGTH - count..rs::LENGTH).collect(),
-                _ => sample(word.random, rs::LENGTH, count).into_vec(),
+                _ => sample(&mut word.random, rs::LENGTH, count).into_vec(),
             };
             for place in places {
                 block[2 * place + byte] ^= word.random.random_range(1..=255);
@@ -85,10 +86,10 @@ fn run(harness: Harness, blocks: usize) {
 
 #[test]
 fn the_verilog_mends_up_to_eight_bytes_and_flags_more() {
-    run(Harness::new(rtl::build(CODE)), 7);
+    run(Harness::of(rtl::build(CODE)), 7);
 }
 
 #[test]
 fn it_does_so_on_a_thousand_codewords() {
-    run(Harness::new(rtl::build(CODE)).in_verilator(), 250);
+    run(Harness::of(rtl::build(CODE)).in_simulators(&[Simulator::Verilator]), 250);
 }

@@ -1,7 +1,7 @@
 use super::model::Model;
 use super::{Stream, TransmitPath, rtl};
 use crate::dsp::prbs::{Polynomial, Sequence};
-use crate::hdl::harness::Harness;
+use crate::hdl::Harness;
 
 #[test]
 fn the_verilog_matches_the_model() {
@@ -11,7 +11,7 @@ fn the_verilog_matches_the_model() {
     {
         let block =
             TransmitPath { stream: Stream { lanes, bits, is_coded, pattern }, frame_blocks };
-        Harness::new(rtl::build(&block)).run(700, Model::new(&block), |model, word| {
+        Harness::of(rtl::build(&block)).run(700, Model::new(&block), |model, word| {
             let (take, valid) = (word.flag("take", 0.9), word.flag("valid", 0.7));
             let data = word.symbols("data", block.stream.symbol());
             word.expect("ready", &[take && model.is_ready()]);

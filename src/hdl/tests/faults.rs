@@ -1,6 +1,6 @@
 //! Mistakes in a description, and how each is worded.
 
-use crate::hdl::{Builder, Value};
+use crate::hdl::{Builder, Table, Value};
 use crate::numeric::Format;
 
 const BYTE: Format = Format::signed(8, 0);
@@ -88,4 +88,54 @@ fn an_instance_needs_each_input_with_its_lanes_and_age() {
     assert_fault("`one_pair` is declared at age 1 but given age 0", |m, x| {
         m.instance("one", &child, 1, &[("pair", &vec![x; 2])]);
     });
+}
+
+#[test]
+fn a_wrong_port_name_is_named() {
+    let mut inner = Builder::new("pair", "Two copies.");
+    let given = inner.input("given", BYTE, 0, "a byte");
+    inner.outputs("copies", BYTE, &[given.clone(), given], 0, "twice");
+    let inner = inner.finish().unwrap();
+    assert_fault("`pair` has no output `copy`; its outputs are `copies`", |m, x| {
+        let outputs = m.instance("pair", &inner, 0, &[("given", &x)]);
+        m.output("y", BYTE, &outputs["copy"][1], 0, "");
+    });
+    assert_fault("`copies` of `pair` has 2 lanes, not one", |m, x| {
+        m.instance("pair", &inner, 0, &[("given", &x)]).one("copies");
+    });
+    assert_fault("`pair` has no input `taken`; its inputs are `given`", |m, x| {
+        m.instance("pair", &inner, 0, &[("taken", &x)]);
+    });
+}
+
+#[test]
+fn names_and_keys_must_be_usable() {
+    for name in ["a b", "output", "2x"] {
+        let problem = format!("`{name}` is no Verilog identifier, or is a keyword");
+        assert_fault(&problem, |m, x| m.output(name, BYTE, &x, 0, ""));
+    }
+    assert_fault("`clk` is named twice", |m, x| m.output("clk", BYTE, &x, 0, ""));
+    assert_fault("`y` looks up a key that its table lacks; narrow the key", |m, x| {
+        m.wire("y", Table::new("square", Format::index(4), 0, |key| key * key).at(&x) + 1);
+    });
+}
+
+#[test]
+fn text_stays_inside_its_comment() {
+    const TEXT: &str = "one\nbroken\rbroken";
+    let mut m = Builder::new("noted", TEXT);
+    m.parameter(TEXT, TEXT);
+    let x = m.input("x", BYTE, 0, TEXT);
+    m.section(TEXT);
+    let y = m.register("kept", x);
+    m.output("y", BYTE, &y, 1, TEXT);
+    let text = &m.finish().unwrap().emit("test", TEXT).unwrap().files[0].text;
+    let noted = text.split(['\n', '\r']).filter(|line| line.contains("broken"));
+    assert_eq!(
+        noted
+            .filter(|line| line.trim_start().starts_with("//"))
+            .map(|line| line.matches("broken").count())
+            .sum::<usize>(),
+        text.matches("broken").count()
+    );
 }

@@ -6,8 +6,7 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::hdl::harness::Harness;
-use crate::hdl::{Builder, Table, Value};
+use crate::hdl::{Builder, Harness, Table, Value};
 use crate::numeric::{Format, Overflow, Rounding};
 
 const WORDS: usize = 48;
@@ -225,7 +224,7 @@ fn check(seeds: Range<u64>) {
             };
             forest.m.output(&format!("out{index}"), format, value, 0, "a result");
         }
-        Harness::new(forest.m.finish()).run(WORDS, (), |_, word| {
+        Harness::of(forest.m.finish()).run(WORDS, (), |_, word| {
             for (index, input) in forest.inputs.iter().enumerate() {
                 word.give(&format!("in{index}"), &[input.raws[word.index]]);
             }

@@ -24,12 +24,12 @@ mod tests;
 mod timeline;
 pub mod volterra;
 
+use super::detector::{Choice, Detector, Shape};
 use crate::dsp::pfir::Pfir;
 use crate::dsp::realloc::Realloc;
 use crate::dsp::{Coefficients, Pam, PipelineDepth};
-
-use super::detector::{Choice, Detector, Shape};
 use crate::numeric::Format;
+
 pub use adaptation::{Stability, Steps, Update, step_of};
 use excitation::Excitation;
 use eye::Eye;

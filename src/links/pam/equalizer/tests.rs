@@ -5,7 +5,7 @@ use rand::RngExt;
 use super::model::Model;
 use super::{Equalizer, Status, Steps, Update, rtl};
 use crate::dsp::{Coefficients, Pam, PipelineDepth};
-use crate::hdl::harness::{Harness, Word};
+use crate::hdl::{Harness, Word};
 use crate::links::pam::detector::Choice;
 use crate::links::pam::sync::frame_control::model::Schedule;
 
@@ -79,7 +79,7 @@ fn the_verilog_matches_the_model_with_every_option() {
     };
     for block in [all, without_bias, fixed, sign_error, sign_data] {
         let first = Model::new(&block).coefficients();
-        Harness::new(rtl::build(&block)).run(240, Model::new(&block), |model, word| {
+        Harness::of(rtl::build(&block)).run(240, Model::new(&block), |model, word| {
             let samples: Vec<i64> =
                 word.noise("symbols", block.word()).iter().map(|x| x / 8).collect();
             let sent = word.symbols("sent", block.pam.format());
@@ -131,7 +131,7 @@ fn the_verilog_matches_the_model_through_training_hand_over_and_a_fresh_start() 
     for block in [equalizer(1, 1, 0, 2, 10), equalizer(3, 4, 1, 4, 16), equalizer(9, 3, 2, 8, 12)] {
         let (pam, echo) = (block.pam, if block.taps > block.cursor + 1 { 0.15 } else { 0.0 });
         let start = (Model::new(&block), VecDeque::from(vec![0; block.cursor]), 0.0);
-        Harness::new(rtl::build(&block)).run(500, start, |(model, levels, last), word| {
+        Harness::of(rtl::build(&block)).run(500, start, |(model, levels, last), word| {
             // A burst of overload wrecks the taps, and training then starts again.
             let gain = if (220..240).contains(&word.index) { 8.0 } else { 0.9 };
             let receive = |_| {
@@ -169,7 +169,7 @@ fn the_verilog_matches_the_model_on_rails_with_a_step_far_too_large() {
             steps: Some(Steps { training: 2, tracking: 2, awaits_convergence: false }),
             ..block
         };
-        Harness::new(rtl::build(&block)).run(200, Model::new(&block), |model, word| {
+        Harness::of(rtl::build(&block)).run(200, Model::new(&block), |model, word| {
             let symbols = word.noise("symbols", block.word());
             let sent = word.symbols("sent", block.pam.format());
             let (restart, adapt) = (word.flag("restart", 0.03), word.flag("adapt", 0.7));
@@ -194,7 +194,7 @@ fn the_verilog_matches_the_model_on_rails_with_a_step_far_too_large() {
 fn the_slicer_parts_the_levels_at_each_threshold() {
     let block = equalizer(3, 1, 0, 8, 12);
     let thresholds: Vec<f64> = block.pam.thresholds().collect();
-    Harness::new(rtl::build(&block)).run(thresholds.len(), Model::new(&block), |model, word| {
+    Harness::of(rtl::build(&block)).run(thresholds.len(), Model::new(&block), |model, word| {
         let nearest = block.word().quantize(thresholds[word.index]);
         step(model, word, &[nearest - 1, nearest, nearest + 1], &Schedule::default(), &[]);
         let below = word.index as u8;

@@ -5,7 +5,7 @@ use rand::{Rng, RngExt};
 
 use super::model::Model;
 use super::{Header, Synchronizer, rtl};
-use crate::hdl::harness::Harness;
+use crate::hdl::Harness;
 
 fn synchronizer(lanes: usize, phases: usize, probes: &[usize], length: usize) -> Synchronizer {
     Synchronizer {
@@ -42,9 +42,9 @@ fn the_verilog_matches_the_model_on_headers_in_every_lane_and_polarity() {
     ] {
         let words = headers * (block.header.length / block.lanes + 2);
         let start = (Model::new(&block), VecDeque::new());
-        Harness::new(rtl::build(&block)).run(words, start, |(model, stream), word| {
+        Harness::of(rtl::build(&block)).run(words, start, |(model, stream), word| {
             if stream.len() < block.slots() {
-                stream.extend(burst(&block, word.random));
+                stream.extend(burst(&block, &mut word.random));
             }
             let slices: Vec<bool> = stream.drain(..block.slots()).collect();
             let phase = word.random.random_range(0..block.phases);
@@ -109,7 +109,7 @@ fn the_verilog_holds_no_multiplier() {
 fn a_long_header_s_true_peak_goes_before_a_weak_one_ahead_of_it() {
     let block = synchronizer(8, 2, &[0, 1], 256);
     let start = (Model::new(&block), VecDeque::new());
-    Harness::new(rtl::build(&block)).run(80, start, |(model, stream), word| {
+    Harness::of(rtl::build(&block)).run(80, start, |(model, stream), word| {
         if stream.is_empty() {
             // The first probe has an inverted copy two symbols early, with one bit in four wrong.
             let bit = |index: usize| index < 256 && block.header.is_high(index);

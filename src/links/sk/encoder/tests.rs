@@ -1,12 +1,12 @@
 use super::model::Model;
 use super::rtl;
-use crate::hdl::harness::Harness;
+use crate::hdl::Harness;
 use crate::links::sk::scheme::tests::schemes;
 
 #[test]
 fn the_verilog_matches_the_model() {
     for scheme in schemes() {
-        Harness::new(rtl::build(&scheme)).run(240, Model::new(&scheme), |model, word| {
+        Harness::of(rtl::build(&scheme)).run(240, Model::new(&scheme), |model, word| {
             let (data, echo) =
                 (word.symbols("data", scheme.symbol()), word.noise("echo", scheme.echo));
             // In time at first, and then they stop.
@@ -24,7 +24,7 @@ fn the_verilog_matches_the_model() {
 #[test]
 fn echoes_before_their_time_are_a_fault() {
     let scheme = schemes().last().unwrap();
-    Harness::new(rtl::build(&scheme)).run(60, Model::new(&scheme), |model, word| {
+    Harness::of(rtl::build(&scheme)).run(60, Model::new(&scheme), |model, word| {
         let (data, echo) = (word.symbols("data", scheme.symbol()), word.noise("echo", scheme.echo));
         model.step(&data, word.flag("echo_valid", 1.0).then_some(&echo));
         word.expect("sending", &[model.samples.is_some()]);

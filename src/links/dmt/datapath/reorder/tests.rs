@@ -4,7 +4,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::{Reorder, rtl};
 use crate::dsp::symbol_timing::SymbolTiming;
-use crate::hdl::harness::Harness;
+use crate::hdl::Harness;
 use crate::numeric::Format;
 
 #[test]
@@ -15,7 +15,7 @@ fn the_verilog_gives_any_order() {
             (0..lanes * period).map(|slot| (slot < used).then_some(slot)).collect();
         sources.shuffle(&mut random);
         let block = Reorder { lanes, word: Format::signed(9, 5), sources };
-        let harness = Harness::new(rtl::build("reorder", &block, SymbolTiming { period, lag }));
+        let harness = Harness::of(rtl::build("reorder", &block, SymbolTiming { period, lag }));
         harness.run(lag + 5 * period, Vec::new(), |history, word| {
             history.extend(word.noise("values", block.word));
             let Some(leaving) = word.index.checked_sub(lag + block.lag()) else { return };

@@ -1,13 +1,13 @@
 use super::{Demapper, model, rtl};
 use crate::dsp::Pam;
-use crate::hdl::harness::Harness;
+use crate::hdl::Harness;
 use crate::numeric::Format;
 
 #[test]
 fn the_verilog_matches_the_model_and_shows_each_beat_once() {
     for (lanes, levels) in [(1, 2), (3, 8), (5, 4)] {
         let block = Demapper { lanes, pam: Pam { levels } };
-        let harness = Harness::new(rtl::build(&block)).with_strobes(&[
+        let harness = Harness::of(rtl::build(&block)).with_strobes(&[
             "beat_valid",
             "beat_marks",
             "beat_last",

@@ -3,14 +3,14 @@ use rand::RngExt;
 use super::model::Model;
 use super::{Packer, rtl};
 use crate::fec::rs::Code;
-use crate::hdl::harness::Harness;
+use crate::hdl::Harness;
 
 #[test]
 fn the_verilog_matches_the_model() {
     for (lanes, bits) in [(1, 2), (8, 2), (9, 2), (5, 3)] {
         let block = Packer { lanes, code: Code::covering(lanes, bits) };
         let start = (Model::new(&block), 0..0);
-        Harness::new(rtl::build(&block)).run(300, start, |(model, payload), word| {
+        Harness::of(rtl::build(&block)).run(300, start, |(model, payload), word| {
             let first = word.index * lanes;
             if payload.end <= first {
                 let start = first + lanes + word.random.random_range(0..2 * lanes);

@@ -6,7 +6,8 @@ use crate::design::Load;
 use crate::links::pam::cosim::latency::Latency;
 use crate::links::pam::{PamDesign, cosim};
 use crate::tools::Simulator;
-use crate::tools::checks::{self, Mapped};
+use crate::tools::mapped;
+use crate::tools::mapped::Mapped;
 
 /// Few lanes and a short header, so that Yosys maps it in seconds.
 const SMALL: &[&str] =
@@ -47,7 +48,7 @@ fn each_option_has_its_listed_multipliers() {
     let counted = OPTIONS.par_iter().map(|&(option, ..)| {
         let design = PamDesign::load("vc707", &[SMALL, option].concat()).unwrap();
         let Mapped { dsps, luts, flip_flops, logic_delay_ns, .. } =
-            checks::map_xilinx(&design.receiver_rtl().unwrap()).unwrap();
+            mapped::map_xilinx(&design.receiver_rtl().unwrap()).unwrap();
         println!("{option:?}: {dsps} DSP48E1, {luts} LUTs, {flip_flops} FFs, {logic_delay_ns} ns");
         dsps
     });

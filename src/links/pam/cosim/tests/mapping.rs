@@ -3,8 +3,9 @@
 use super::{delivered, payloads, simulate, start};
 use crate::channel::TestChannel;
 use crate::links::pam::cosim::stimulus;
-use crate::tools::checks::{self, Mapped};
-use crate::tools::{INSTALLED_YOSYS, Simulator};
+use crate::tools::mapped;
+use crate::tools::mapped::Mapped;
+use crate::tools::{INSTALLED_YOSYS, Simulator, checks};
 
 /// One test, since mapping takes a minute that a second would spend waiting.
 #[test]
@@ -13,7 +14,7 @@ fn the_vc707_netlist_stays_within_its_area_and_equals_the_model() {
     let (rtl, mut script) = start(&[]);
     checks::yosys_check(&rtl).unwrap();
     let Mapped { luts, flip_flops, dsps, brams, logic_delay_ns, netlist, .. } =
-        checks::map_xilinx(&rtl).unwrap();
+        mapped::map_xilinx(&rtl).unwrap();
     println!(
         "{luts} LUTs, {flip_flops} flip-flops, {dsps} DSP48E1, {brams} BRAMs, {logic_delay_ns} ns"
     );

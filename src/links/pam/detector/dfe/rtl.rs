@@ -4,9 +4,8 @@ use std::rc::Rc;
 
 use super::Dfe;
 use crate::hdl::{Builder, Fault, Module, Value};
-use crate::links::pam::detector::Detector;
-use crate::links::pam::detector::Shape;
 use crate::links::pam::detector::slicer::{slice, thresholds};
+use crate::links::pam::detector::{Detector, Shape};
 use crate::numeric::{Format, Overflow, Rounding, ceil_log2};
 
 pub fn build(block: &Dfe) -> Result<Rc<Module>, Fault> {

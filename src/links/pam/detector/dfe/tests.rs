@@ -1,7 +1,7 @@
 use super::model::Model;
 use super::{Dfe, rtl};
 use crate::dsp::Pam;
-use crate::hdl::harness::Harness;
+use crate::hdl::Harness;
 use crate::links::pam::detector::{Decisions, Model as _, Shape};
 use crate::numeric::Format;
 
@@ -23,7 +23,7 @@ fn undecided(lanes: usize) -> Decisions<u8> {
 fn the_verilog_matches_the_serial_model() {
     for block in [block(1, 1, 2), block(5, 4, 2), block(4, 2, 4), block(3, 1, 8)] {
         let start = (Model::new(&block), undecided(block.lanes));
-        Harness::new(rtl::build(&Dfe(block))).run(160, start, |(model, decisions), word| {
+        Harness::of(rtl::build(&Dfe(block))).run(160, start, |(model, decisions), word| {
             let taps = word.noise("taps", block.word);
             model.step(&word.noise("estimates", block.soft), &taps, decisions);
             word.expect("echoes", &model.isi);

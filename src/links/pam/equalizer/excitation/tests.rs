@@ -3,14 +3,14 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::model::Model;
 use super::{Excitation, rtl};
-use crate::hdl::harness::Harness;
+use crate::hdl::Harness;
 
 #[test]
 fn the_verilog_matches_the_model() {
     for (lanes, reach) in [(1, 1), (5, 11), (8, 4), (15, 40), (30, 9)] {
         let block = Excitation { lanes, reach };
         let start = (Model::new(&block), Vec::new());
-        Harness::new(rtl::build(&block)).run(2400 / lanes, start, |(model, sent), word| {
+        Harness::of(rtl::build(&block)).run(2400 / lanes, start, |(model, sent), word| {
             for _ in 0..lanes {
                 // Each period in turn, with a few signs that break it.
                 let earlier = sent.len().checked_sub(sent.len() / 70 + 1).map(|at| sent[at]);

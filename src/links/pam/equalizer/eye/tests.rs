@@ -5,7 +5,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::model::{Model, Status};
 use super::{Eye, rtl};
 use crate::dsp::Pam;
-use crate::hdl::harness::Harness;
+use crate::hdl::Harness;
 use crate::numeric::Format;
 
 fn eye(lanes: usize, levels: usize, bits: u32) -> Eye {
@@ -24,7 +24,7 @@ fn eye(lanes: usize, levels: usize, bits: u32) -> Eye {
 fn the_verilog_matches_the_model() {
     for block in [eye(1, 2, 10), eye(8, 4, 16), eye(21, 8, 8), eye(40, 4, 20)] {
         let stretch = 300 / block.watched() + 4;
-        Harness::new(rtl::build(&block)).run(8 * stretch, Model::new(&block), |model, word| {
+        Harness::of(rtl::build(&block)).run(8 * stretch, Model::new(&block), |model, word| {
             let margins = [0.2, 3.0, 0.6, 0.3, 1.2, 0.2, 40.0, 0.2][word.index / stretch];
             let reach = margins * block.pam.margin();
             let draw = |_| block.error.quantize(word.random.random_range(-reach..reach));

@@ -3,7 +3,7 @@ use rand::RngExt;
 use super::model::Model;
 use super::{MseMonitor, rtl};
 use crate::dsp::Pam;
-use crate::hdl::harness::Harness;
+use crate::hdl::Harness;
 use crate::numeric::Format;
 
 #[test]
@@ -12,7 +12,7 @@ fn the_verilog_matches_the_model() {
         let error = Format::signed(bits, bits as i32 - 3);
         let block = MseMonitor::of(equalizer_lanes, Pam { levels }, error);
         let words = 80 + 24 * block.settling_words();
-        Harness::new(rtl::build(&block)).run(words, Model::new(&block), |model, word| {
+        Harness::of(rtl::build(&block)).run(words, Model::new(&block), |model, word| {
             // The errors shrink to nothing in each quarter of the run, from full scale.
             let shift =
                 (word.index % (words / 4) * 3 * bits as usize / (words / 4)).min(bits as usize);
@@ -45,7 +45,7 @@ fn the_verilog_matches_the_model() {
 #[test]
 fn errors_stuck_at_a_rail_fill_the_averages_without_wrapping() {
     let block = MseMonitor::of(64, Pam { levels: 4 }, Format::signed(16, 13));
-    Harness::new(rtl::build(&block)).run(1200, Model::new(&block), |model, word| {
+    Harness::of(rtl::build(&block)).run(1200, Model::new(&block), |model, word| {
         let errors = [-32_768; 16];
         word.give("errors", &errors);
         let (adapt, supervised) = (word.flag("adapt", 1.0), word.flag("supervised", 1.0));

@@ -1,5 +1,5 @@
 use super::{Volterra, model, rtl};
-use crate::hdl::harness::Harness;
+use crate::hdl::Harness;
 use crate::numeric::Format;
 
 fn block(lanes: usize, stride: usize, kernels: &[&[usize]]) -> Volterra {
@@ -12,7 +12,7 @@ fn the_verilog_matches_the_model() {
     for block in [block(1, 1, &[&[0, 2]]), block(3, 2, &[&[0, 0], &[2, 2], &[0, 0, 0], &[0, 1, 2]])]
     {
         let terms = vec![0; block.lanes * block.kernels.len()];
-        Harness::new(rtl::build(&block)).run(80, terms, |terms, word| {
+        Harness::of(rtl::build(&block)).run(80, terms, |terms, word| {
             model::expand(&block, &word.noise("window", block.sample), terms);
             word.expect("terms", terms);
             word.goal_rails("a term", block.sample, terms);

@@ -2,7 +2,7 @@ use rand::RngExt;
 
 use super::model::Model;
 use super::{Downsampler, rtl};
-use crate::hdl::harness::Harness;
+use crate::hdl::Harness;
 
 #[test]
 fn the_verilog_matches_the_model() {
@@ -16,7 +16,7 @@ fn the_verilog_matches_the_model() {
         (3, 4, 1, true, 8),
     ] {
         let block = Downsampler { lanes, phases, summed, halves, bits };
-        Harness::new(rtl::build(&block)).run(120, Model::new(&block), |model, word| {
+        Harness::of(rtl::build(&block)).run(120, Model::new(&block), |model, word| {
             let samples = word.noise("samples", block.sample());
             let best = word.random.random_range(0..phases);
             word.give("best_phase", &[best]);

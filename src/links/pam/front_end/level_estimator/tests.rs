@@ -1,7 +1,7 @@
 use super::model::Model;
 use super::{LevelEstimator, rtl};
 use crate::dsp::PipelineDepth;
-use crate::hdl::harness::Harness;
+use crate::hdl::Harness;
 use crate::links::pam::front_end::downsampler::Downsampler;
 
 #[test]
@@ -17,7 +17,7 @@ fn the_verilog_matches_the_model() {
         };
         // Long enough for each rail to fill the span.
         let words = 9 * block.span().words;
-        Harness::new(rtl::build(&block)).run(words, Model::new(&block), |model, word| {
+        Harness::of(rtl::build(&block)).run(words, Model::new(&block), |model, word| {
             let reading = model.step(&word.noise("sums", block.sum));
             word.expect("slices", &model.slices);
             word.expect("mean", &[reading.mean]);

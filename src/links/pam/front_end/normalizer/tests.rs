@@ -1,7 +1,7 @@
 use super::model::{Model, Settings};
 use super::{Normalizer, rtl};
 use crate::dsp::PipelineDepth;
-use crate::hdl::harness::Harness;
+use crate::hdl::Harness;
 use crate::links::pam::front_end::level_estimator::LevelEstimator;
 use crate::numeric::Format;
 
@@ -25,7 +25,7 @@ fn the_verilog_matches_the_model() {
             pipeline: [PipelineDepth::Normal, PipelineDepth::Shallow, PipelineDepth::Deep]
                 [lanes % 3],
         };
-        Harness::new(rtl::build(&block)).run(240, Model::new(&block), |model, word| {
+        Harness::of(rtl::build(&block)).run(240, Model::new(&block), |model, word| {
             let settings = Settings {
                 mean: word.noise("mean", estimator.mean())[0],
                 level: word.noise("level", LevelEstimator::LEVEL)[0],

@@ -3,7 +3,7 @@ use std::f64::consts::TAU;
 use super::model::Model;
 use super::{Resampler, rtl};
 use crate::dsp::Srrc;
-use crate::hdl::harness::Harness;
+use crate::hdl::Harness;
 use crate::numeric::Ratio;
 
 /// The usual resampler at each usual ratio, with two periods in a word.
@@ -40,7 +40,7 @@ fn the_verilog_matches_the_model() {
     let short =
         Resampler { lanes: 1, pulse: Srrc { rolloff: 1.0, span: 3 }, adc_bits: 4, ..usual()[0] };
     for block in usual().into_iter().chain([short]) {
-        Harness::new(rtl::build(&block)).run(96, Model::new(&block), |model, word| {
+        Harness::of(rtl::build(&block)).run(96, Model::new(&block), |model, word| {
             model.step(&word.noise("samples", block.sample()));
             word.expect("phases", &model.outputs);
             word.goal("saturation", model.outputs.contains(&(block.output().min() as i64)));

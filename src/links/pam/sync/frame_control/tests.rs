@@ -2,7 +2,7 @@ use rand::RngExt;
 
 use super::model::Model;
 use super::{FrameControl, rtl};
-use crate::hdl::harness::{Harness, Word};
+use crate::hdl::{Harness, Word};
 use crate::links::pam::equalizer::Status;
 use crate::links::pam::sync::model::Verdict;
 use crate::numeric::Format;
@@ -34,7 +34,7 @@ fn verdict(block: &FrameControl, word: &mut Word, due: bool) -> Option<Verdict> 
 fn the_verilog_matches_the_model_as_lock_comes_and_goes() {
     for block in [frame_control(1, 70), frame_control(5, 203), frame_control(33, 2500)] {
         let (lanes, period) = (block.lanes, block.length as usize / block.lanes + 2);
-        Harness::new(rtl::build(&block)).run(80 * period, Model::new(&block), |model, word| {
+        Harness::of(rtl::build(&block)).run(80 * period, Model::new(&block), |model, word| {
             let (frame, at) = (word.index / period, word.index % period);
             let verdict = verdict(&block, word, at == 0);
             let fades = frame % 4 == 3 && at > 0;

@@ -4,7 +4,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::model::Model;
 use super::{Method, TimingErrorDetector, rtl};
 use crate::dsp::{Pam, Srrc};
-use crate::hdl::harness::Harness;
+use crate::hdl::Harness;
 use crate::numeric::Format;
 
 const METHODS: [Method; 2] = [Method::Gardner, Method::MuellerMuller];
@@ -15,7 +15,7 @@ fn the_verilog_matches_the_model() {
     for (method, (lanes, bits, lead)) in METHODS.into_iter().zip([(2, 8, 0), (5, 16, 7)]) {
         let sample = Format::signed(bits, bits as i32 - 3);
         let block = TimingErrorDetector { method, lanes, sample, pam: PAM4, lead };
-        Harness::new(rtl::build(&block)).run(160, Model::new(&block), |model, word| {
+        Harness::of(rtl::build(&block)).run(160, Model::new(&block), |model, word| {
             let values = word.noise("values", sample);
             let error = model.step(&values, &word.noise("guides", block.guide()));
             word.expect("error", &[error]);

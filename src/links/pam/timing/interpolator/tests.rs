@@ -1,6 +1,6 @@
 use super::model::Model;
 use super::{Interpolator, rtl};
-use crate::hdl::harness::Harness;
+use crate::hdl::Harness;
 
 const SIZES: [Interpolator; 5] = [
     Interpolator { lanes: 3, phases: 4, summed: 4, group: 2, bits: 10 },
@@ -13,7 +13,7 @@ const SIZES: [Interpolator; 5] = [
 #[test]
 fn the_verilog_matches_the_model() {
     for block in SIZES {
-        Harness::new(rtl::build(&block)).run(160, Model::new(&block), |model, word| {
+        Harness::of(rtl::build(&block)).run(160, Model::new(&block), |model, word| {
             let samples = word.noise("samples", block.sample());
             let position = word.noise("position", block.position());
             model.step(&samples, position[0]);

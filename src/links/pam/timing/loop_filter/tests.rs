@@ -1,6 +1,6 @@
 use super::model::{Model, Reading};
 use super::{LoopFilter, rtl};
-use crate::hdl::harness::Harness;
+use crate::hdl::Harness;
 use crate::numeric::Format;
 
 const ERROR: Format = Format::signed(18, 10);
@@ -9,20 +9,16 @@ const ERROR: Format = Format::signed(18, 10);
 fn the_verilog_matches_the_model() {
     for (lanes, phases, kick_shift, drift_shift) in [(8, 4, 4, 14), (1, 3, 3, 11), (256, 8, 2, 9)] {
         let block = LoopFilter { lanes, phases, error: ERROR, kick_shift, drift_shift };
-        Harness::new(rtl::build(&block, lanes < 256)).run(
-            400,
-            Model::new(&block),
-            |model, word| {
-                let (error, restart) = (word.noise("error", ERROR)[0], word.flag("restart", 0.01));
-                let slip = lanes < 256 && word.flag("slip", 0.1);
-                model.step(word.flag("fresh", 0.8).then_some(Reading { error, restart, slip }));
-                word.expect("position", &[model.aim().position]);
-                word.expect("count", &[model.aim().count]);
-                word.expect("offset", &[model.offset()]);
-                word.goal_rails("the count", block.count(), &[model.aim().count as i64]);
-                word.goal("an offset", model.offset().abs() > 16);
-            },
-        );
+        Harness::of(rtl::build(&block, lanes < 256)).run(400, Model::new(&block), |model, word| {
+            let (error, restart) = (word.noise("error", ERROR)[0], word.flag("restart", 0.01));
+            let slip = lanes < 256 && word.flag("slip", 0.1);
+            model.step(word.flag("fresh", 0.8).then_some(Reading { error, restart, slip }));
+            word.expect("position", &[model.aim().position]);
+            word.expect("count", &[model.aim().count]);
+            word.expect("offset", &[model.offset()]);
+            word.goal_rails("the count", block.count(), &[model.aim().count as i64]);
+            word.goal("an offset", model.offset().abs() > 16);
+        });
     }
 }
 

@@ -2,7 +2,7 @@ use rand::RngExt;
 
 use super::model::Model;
 use super::{Precursor, rtl};
-use crate::hdl::harness::Harness;
+use crate::hdl::Harness;
 use crate::numeric::Format;
 
 #[test]
@@ -11,7 +11,7 @@ fn the_verilog_matches_the_model_and_slips_only_for_a_strong_precursor() {
         let block = Precursor { lanes, sample: Format::signed(12, 9), lead, settling_words: 5 };
         let period = block.deciding_word() + 6;
         let start = (Model::new(&block), vec![true; lead + 1]);
-        Harness::new(rtl::build(&block, wait)).run(4 * period, start, |(model, sent), word| {
+        Harness::of(rtl::build(&block, wait)).run(4 * period, start, |(model, sent), word| {
             let precursor = [0.0, 1.0, 0.6, 1.2][word.index / period];
             sent.extend((0..lanes).map(|_| word.random.random::<bool>()));
             let amplitude = |sign: bool| if sign { 1.0 } else { -1.0 };

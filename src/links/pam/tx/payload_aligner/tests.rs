@@ -3,13 +3,13 @@ use rand::RngExt;
 use super::model::Model;
 use super::{PayloadAligner, rtl};
 use crate::dsp::Pam;
-use crate::hdl::harness::Harness;
+use crate::hdl::Harness;
 
 #[test]
 fn the_verilog_matches_the_model() {
     for (lanes, width, levels) in [(1, 1, 2), (4, 4, 4), (7, 7, 8), (5, 12, 4)] {
         let block = PayloadAligner { lanes, width, pam: Pam { levels } };
-        Harness::new(rtl::build(&block)).run(200, Model::new(&block), |model, word| {
+        Harness::of(rtl::build(&block)).run(200, Model::new(&block), |model, word| {
             let first = word.random.random_range(0..=lanes);
             let payload = first..word.random.random_range(first..=lanes);
             word.give("first_lane", &[payload.start]);

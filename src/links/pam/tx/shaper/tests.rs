@@ -6,9 +6,9 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::model::Model;
 use super::{Shaper, rtl};
 use crate::dsp::{Pam, Srrc};
-use crate::hdl::harness::Harness;
+use crate::hdl::Harness;
 use crate::numeric::Ratio;
-use crate::tools::checks;
+use crate::tools::mapped;
 
 const RATIOS: [(usize, usize); 6] = [(2, 1), (4, 1), (11, 10), (6, 5), (5, 4), (4, 3)];
 
@@ -52,7 +52,7 @@ fn the_verilog_matches_the_model() {
         ..usual((3, 2))
     };
     for block in RATIOS.map(usual).into_iter().chain([coarse, fine]) {
-        Harness::new(rtl::build(&block)).run(80, Model::new(&block), |model, word| {
+        Harness::of(rtl::build(&block)).run(80, Model::new(&block), |model, word| {
             model.step(&word.symbols("levels", block.pam.format()));
             word.expect("samples", &model.samples);
         });
@@ -62,7 +62,7 @@ fn the_verilog_matches_the_model() {
 #[test]
 fn it_maps_to_no_multiplier() {
     let rtl = rtl::build(&Shaper { lanes: 3, ..usual((4, 3)) }).unwrap().emit("test", "").unwrap();
-    let mapped = checks::map_xilinx(&rtl).unwrap();
+    let mapped = mapped::map_xilinx(&rtl).unwrap();
     assert_eq!((mapped.dsps, mapped.brams), (0, 0));
 }
 

@@ -2,7 +2,7 @@ use super::model::Model;
 use super::{TxFramer, rtl};
 use crate::dsp::Pam;
 use crate::dsp::prbs::Polynomial;
-use crate::hdl::harness::Harness;
+use crate::hdl::Harness;
 use crate::links::pam::frame::Frame;
 use crate::links::pam::sync::Header;
 
@@ -26,7 +26,7 @@ fn block(lanes: usize, levels: usize, length: usize) -> TxFramer {
 fn the_verilog_matches_the_model() {
     for block in [block(1, 2, 83), block(5, 8, 101), block(40, 4, 163)] {
         // Enough frames for one to start in every lane.
-        Harness::new(rtl::build(&block)).run(
+        Harness::of(rtl::build(&block)).run(
             block.frame.length + 2,
             Model::new(&block),
             |model, word| {
