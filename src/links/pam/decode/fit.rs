@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::links::pam::engines::{self, Driver};
 use crate::links::pam::equalizer::Equalizer;
 use crate::links::pam::receiver::Receiver;
+use crate::stats::NormalEquations;
 use crate::stats::correlate::Moments;
 
 /// The training symbols that a fit uses at most.
@@ -51,17 +52,12 @@ impl<'a> Fit<'a> {
 
     /// The least mean squared error if the output trails the input by `lead` symbols.
     pub fn least_error(&self, lead: usize) -> f64 {
-        let mut matrix = self.normal_equations(lead);
-        let last = matrix.len() - 1;
-        for pivot in 0..last {
-            matrix[pivot][pivot] += RIDGE * self.rows() as f64;
-            let (done, rest) = matrix.split_at_mut(pivot + 1);
-            for row in rest {
-                let share = row[pivot] / done[pivot][pivot];
-                row.iter_mut().zip(&done[pivot]).for_each(|(x, above)| *x -= share * above);
-            }
-        }
-        matrix[last][last] / self.rows() as f64
+        let matrix = self.normal_equations(lead);
+        let (last, ridge) = (matrix.len() - 1, RIDGE * self.rows() as f64);
+        let gram = |i: usize, j: usize| matrix[i][j] + if i == j { ridge } else { 0.0 };
+        let products = &matrix[last][..last];
+        let weights = NormalEquations::new(last, gram).solve(products);
+        (matrix[last][last] - dot(copied(&weights), copied(products))) / self.rows() as f64
     }
 
     /// The mean squared error of the starting coefficients.

@@ -4,6 +4,7 @@
 use crate::capture::resample::Resampler;
 use crate::capture::waveform::Waveform;
 use crate::error::Result;
+use crate::stats::NormalEquations;
 
 /// Its taps, half a symbol apart. A symbol's centre lies between the middle two.
 pub const TAPS: usize = 32;
@@ -38,7 +39,7 @@ impl<'a> Halves<'a> {
 /// The regressors of many symbols: the taps, the latest amplitudes, and 1 for a bias.
 pub struct Regression {
     rows: Vec<Vec<f64>>,
-    gram: Vec<Vec<f64>>,
+    equations: NormalEquations,
 }
 
 impl Regression {
@@ -62,24 +63,14 @@ impl Regression {
         for (index, sums) in gram.iter_mut().enumerate() {
             sums[index] += RIDGE * sums[index] + f64::EPSILON;
         }
-        Self { rows, gram }
+        Self { rows, equations: NormalEquations::new(width, |i, j| gram[i][j]) }
     }
 
     /// The weights whose outputs come closest to `targets`.
     pub fn solve(&self, targets: &[f64]) -> Vec<f64> {
-        let mut products = vec![0.0; self.gram.len()];
+        let mut products = vec![0.0; self.rows.first().map_or(0, Vec::len)];
         self.rows.iter().zip(targets).for_each(|(row, &x)| add_scaled(&mut products, x, row));
-        let mut matrix = self.gram.clone();
-        matrix.iter_mut().zip(products).for_each(|(row, product)| row.push(product));
-        for pivot in 0..matrix.len() {
-            let unit: Vec<f64> = matrix[pivot].iter().map(|x| x / matrix[pivot][pivot]).collect();
-            for row in &mut matrix {
-                let share = row[pivot];
-                add_scaled(row, -share, &unit);
-            }
-            matrix[pivot] = unit;
-        }
-        matrix.iter().map(|row| row[row.len() - 1]).collect()
+        self.equations.solve(&products)
     }
 
     pub fn outputs(&self, weights: &[f64]) -> Vec<f64> {
