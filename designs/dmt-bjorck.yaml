@@ -1,5 +1,5 @@
-# dmt-bjorck: 201 Gbit/s of DMT with Björck precoding. docs/dmt.md describes the link, and
-# docs/design-file.md each key.
+# dmt-bjorck: 201 Gbit/s of DMT with Björck precoding. docs/reference/dmt.md describes the link, and
+# docs/reference/design-file.md each key.
 
 version: 1
 core: dmt

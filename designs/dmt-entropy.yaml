@@ -1,5 +1,5 @@
-# dmt-entropy: about 200 Gbit/s of DMT with entropy loading. docs/dmt.md describes the link, and
-# docs/design-file.md each key.
+# dmt-entropy: about 200 Gbit/s of DMT with entropy loading. docs/reference/dmt.md describes the link, and
+# docs/reference/design-file.md each key.
 
 version: 1
 core: dmt

@@ -1,5 +1,5 @@
-# dmt-trellis: 16-QAM DMT with trellis shaping. docs/trellis.md describes the shaper, and
-# docs/design-file.md each key.
+# dmt-trellis: 16-QAM DMT with trellis shaping. docs/reference/trellis.md describes the shaper, and
+# docs/reference/design-file.md each key.
 
 version: 1
 core: dmt

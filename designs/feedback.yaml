@@ -1,5 +1,5 @@
 # feedback: Schalkwijk-Kailath coding under RS(255,239), at 2.5 Gbit/s over 1 km with a return channel.
-# docs/feedback.md describes the link, and docs/design-file.md each key.
+# docs/reference/feedback.md describes the link, and docs/reference/design-file.md each key.
 
 version: 1
 core: feedback

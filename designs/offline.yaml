@@ -1,7 +1,7 @@
 # offline: a receiver for lab captures of any pattern, for `deeplane decode`. As a preset, it takes
 # its levels from the reference or the capture, takes half-symbol taps where they equalise better,
 # and follows a clock that drifts.
-# docs/decode.md describes what else is chosen for each capture.
+# docs/reference/decode.md describes what else is chosen for each capture.
 
 version: 1
 lanes: 8

@@ -1,5 +1,5 @@
 # owc-20g: 20 Gbit/s of Nyquist PAM-4 at 10 GBd, with both converters at 11 GS/s.
-# docs/design-file.md describes each key.
+# docs/reference/design-file.md describes each key.
 
 version: 1
 clock_mhz: 166.6666666666667

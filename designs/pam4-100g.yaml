@@ -1,5 +1,5 @@
 # pam4-100g: 100 Gbit/s of PAM-4 at 50 GBd, on one Virtex-7. It is the core alone: the FMC126 cannot
-# feed it. docs/design-file.md describes each key.
+# feed it. docs/reference/design-file.md describes each key.
 
 version: 1
 clock_mhz: 195.3125

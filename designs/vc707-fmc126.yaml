@@ -1,5 +1,5 @@
 # vc707-fmc126: the vc707 receiver as a whole FPGA design, on a VC707 with an FMC126 on FMC1.
-# docs/board.md leads from here to a BER reading.
+# docs/guides/board.md leads from here to a BER reading.
 
 version: 1
 timing: tracking           # the transmitter has its own clock

@@ -1,6 +1,6 @@
 # vc707: a 1.25 GBd PAM-4 receiver, sampled at 5 GS/s, on a 156.25 MHz FPGA clock.
 # Every value here is the default, so a design of your own needs only `version` and what differs.
-# docs/design-file.md describes each key.
+# docs/reference/design-file.md describes each key.
 
 version: 1
 core: pam

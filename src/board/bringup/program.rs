@@ -1,6 +1,6 @@
 //! The program that takes an FMC126 from power-up to live samples.
 //!
-//! docs/bring-up.md says where its values come from.
+//! docs/reference/bring-up.md says where its values come from.
 
 use super::instruction::level::{RELEASE, RUN, SYNC, TRAIN_CORES, TRAIN_LANES};
 use super::instruction::{Instruction, Op};

@@ -159,7 +159,7 @@ fn the_model_catches_a_wrong_program() {
 
 #[test]
 fn the_manual_lists_every_code() {
-    let manual = include_str!("../../../docs/bring-up.md");
+    let manual = include_str!("../../../docs/reference/bring-up.md");
     let rows = manual.lines().map(|line| line.split('|').map(str::trim).collect::<Vec<_>>());
     let numbered: Vec<_> =
         rows.filter_map(|cells| Some((cells.get(1)?.parse::<u8>().ok()?, cells))).collect();

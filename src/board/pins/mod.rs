@@ -75,7 +75,7 @@ impl PinMap {
             lines.push(format!("and {} more", faults.len() - LISTED_FAULTS));
         }
         let fix =
-            "correct it from the card's manual; docs/pin-map.md gives the names and the rules";
+            "correct it from the card's manual; docs/reference/pin-map.md gives the names and the rules";
         Err(Error::input(lines.join("\n"), fix))
     }
 }

@@ -1,6 +1,6 @@
 //! What each release in `tests/releases/` offered and stored must keep working.
 //!
-//! `docs/compatibility.md` says what is stable, and how a release is taken down.
+//! `docs/internals/compatibility.md` says what is stable, and how a release is taken down.
 
 mod api;
 #[cfg(unix)]
