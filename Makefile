@@ -10,7 +10,7 @@ BUILD_FOR_TESTS = $(CARGO) test --locked --no-run
 MICROMAMBA ?= micromamba
 WITH_CURRENT_TOOLS = PATH="$(CURDIR)/build/current-tools/bin:$$PATH"
 # The tests that run no simulator and no Yosys. Naming these leaves no new test out by mistake.
-TOOL_FREE = ber:: capture:: crosstalk:: design:: inspect link:: reference:: shards:: studies:: tuned::
+TOOL_FREE = ber:: capture:: channel:: crosstalk:: design:: fast:: inspect pam::tests:: reference:: shards:: studies:: tuned::
 
 .PHONY: all setup test test-bus sweep bench-memory bench-decode bench-dmt lint generated images test-setup test-install help
 .PHONY: bench setup-route test-fusesoc test-current-tools
@@ -92,9 +92,10 @@ bench-dmt: ## Compare the time and peak memory of DMT's `tx` and `decode` at 2^2
 	$(CARGO) build --locked --release
 	@scripts/bench-dmt.sh $(or $(CARGO_TARGET_DIR),target)/release/deeplane
 
-lint: setup ## Check the formatting, the Rust and the Verilog in generated/
+lint: setup ## Check the formatting, the Rust, its documentation and the Verilog in generated/
 	$(CARGO) fmt --check
 	$(CARGO) clippy --locked --all-targets --all-features -- -D warnings
+	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --locked --no-deps --lib
 	verilator --lint-only -Wall --top-module deeplane_rx generated/rtl/*.v
 	verilator --lint-only -Wall --top-module deeplane_tx generated/rtl/*.v
 

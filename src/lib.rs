@@ -1,7 +1,18 @@
 //! deeplane turns a short YAML design into synthesizable Verilog for a low-latency, deeply
 //! parallel optical receiver, and proves it bit-exact against a golden model.
 //!
-//! Most work is done with the `deeplane` command. This library is for build scripts:
+//! This library does what the `deeplane` command does. Everything starts from a [`Design`]:
+//!
+//! | To | Call |
+//! |---|---|
+//! | Load or change a design | [`Design::load`], [`Design::parse`], [`Design::with`] |
+//! | Write its Verilog | [`Design::generate`] |
+//! | Check that against the model | [`Design::cosim`] |
+//! | Measure a BER curve | [`Design::ber`] |
+//! | Make a waveform for a generator | [`Design::tx`] |
+//! | Decode a lab capture | [`Capture::open`], [`Design::decode`] |
+//! | Step the receiver's model | [`Design::model`] |
+//! | Describe and test a block of your own | [`hdl`] |
 //!
 //! ```
 //! let design = deeplane::Design::load("vc707", &["equalizer.taps=8"])?;

@@ -38,18 +38,22 @@ impl Format {
         Self::range(0, count as i128 - 1, 0)
     }
 
+    /// The least raw integer.
     pub const fn min(self) -> i128 {
         self.min
     }
 
+    /// The greatest raw integer.
     pub const fn max(self) -> i128 {
         self.max
     }
 
+    /// The bits after the point; negative if the last bit is worth more than 1.
     pub const fn frac(self) -> i32 {
         self.frac
     }
 
+    /// Whether it holds negative numbers, in two's complement.
     pub const fn is_signed(self) -> bool {
         self.min < 0
     }
@@ -128,7 +132,8 @@ impl fmt::Display for Format {
 
 #[cfg(test)]
 mod tests {
-    use fixed::types::{I4F4, I16F16, U4F4};
+    use fixed::traits::Fixed;
+    use fixed::types::{I1F7, I3F13, I4F4, I6F26, I8F0, I64F64, U0F16, U4F4, U20F12};
     use proptest::prelude::*;
 
     use super::*;
@@ -157,29 +162,42 @@ mod tests {
         assert_eq!(halves.map(|half| Format::signed(8, 0).quantize(half as f64 / 2.0)), even);
     }
 
+    /// Narrows `raw`, with `frac` bits after its point, to the type `T` of the `fixed` crate.
+    fn check_against<T: Fixed>(raw: i64, frac: i32) {
+        let width = T::INT_NBITS + T::FRAC_NBITS;
+        let format = if T::IS_SIGNED { Format::signed } else { Format::unsigned }(
+            width,
+            T::FRAC_NBITS as i32,
+        );
+        let exact = I64F64::from_num(raw) >> frac;
+        let bits = |number: T| (number.to_num::<I64F64>() << T::FRAC_NBITS).to_num::<i64>();
+        let floor = |overflow| format.narrow(raw, frac, Rounding::Floor, overflow);
+        assert_eq!(floor(Overflow::Saturate), bits(T::saturating_from_num(exact)), "{format}");
+        assert_eq!(floor(Overflow::Wrap), bits(T::wrapping_from_num(exact)), "{format}");
+        // From a float, that crate rounds to the nearest even number.
+        let nearest = bits(T::saturating_from_num(exact.to_num::<f64>()));
+        assert_eq!(format.narrow(raw, frac, Rounding::NearestEven, Overflow::Saturate), nearest);
+        assert_eq!(format.quantize(exact.to_num()), nearest, "{format}");
+    }
+
     proptest! {
-        #![proptest_config(seeded(2000))]
+        #![proptest_config(seeded(4000))]
 
         #[test]
-        fn narrowing_agrees_with_the_fixed_crate(raw in -(1i32 << 21)..1 << 21, coarse: bool) {
+        fn narrowing_agrees_with_the_fixed_crate(bits: i64, width in 1..=40, zeros in 0..24, frac in 8..=40) {
             // Clearing the low bits makes exact ties common.
-            let raw = if coarse { raw & !0x7ff } else { raw };
-            let wide = I16F16::from_bits(raw);
-            let (signed, unsigned) = (Format::signed(8, 4), Format::unsigned(8, 4));
-            let floor = |to: Format, overflow| to.narrow(raw.into(), 16, Rounding::Floor, overflow);
-
-            let bits = |number: I4F4| i64::from(number.to_bits());
-            prop_assert_eq!(floor(signed, Overflow::Saturate), bits(wide.saturating_to_num()));
-            prop_assert_eq!(floor(signed, Overflow::Wrap), bits(wide.wrapping_to_num()));
-            prop_assert_eq!(
-                floor(unsigned, Overflow::Wrap),
-                i64::from(wide.wrapping_to_num::<U4F4>().to_bits())
-            );
-
-            let nearest = bits(I4F4::saturating_from_num(wide.to_num::<f64>()));
-            let narrowed = signed.narrow(raw.into(), 16, Rounding::NearestEven, Overflow::Saturate);
-            prop_assert_eq!(narrowed, nearest);
-            prop_assert_eq!(signed.quantize(wide.to_num()), nearest);
+            let raw = bits >> (64 - width) >> zeros << zeros;
+            let checks = [
+                check_against::<I4F4>,
+                check_against::<U4F4>,
+                check_against::<I1F7>,
+                check_against::<I8F0>,
+                check_against::<I3F13>,
+                check_against::<U0F16>,
+                check_against::<I6F26>,
+                check_against::<U20F12>,
+            ];
+            checks.iter().for_each(|check| check(raw, frac));
         }
     }
 }

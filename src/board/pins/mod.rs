@@ -74,8 +74,7 @@ impl PinMap {
         if faults.len() > LISTED_FAULTS {
             lines.push(format!("and {} more", faults.len() - LISTED_FAULTS));
         }
-        let fix =
-            "correct it from the card's manual; docs/reference/pin-map.md gives the names and the rules";
+        let fix = "correct it from the card's manual; docs/reference/pin-map.md gives the names and the rules";
         Err(Error::input(lines.join("\n"), fix))
     }
 }

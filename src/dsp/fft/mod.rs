@@ -6,6 +6,8 @@
 
 pub mod model;
 pub mod rtl;
+#[cfg(test)]
+mod tests;
 
 use std::f64::consts::TAU;
 

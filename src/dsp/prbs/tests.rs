@@ -55,3 +55,15 @@ fn prbs15_has_its_full_period() {
     });
     assert_eq!(period, Some(32_767));
 }
+
+#[test]
+fn a_header_that_ends_a_lane_later_joins_the_pattern_a_symbol_earlier() {
+    let (polynomial, end_lane) = (Polynomial::of_order(23).unwrap(), Format::range(-3, 7, 0));
+    let block = Prbs { lanes: 8, pam: Pam { levels: 4 }, polynomial, end_lane, start: 40 };
+    let (mut pattern, mut joined) = ([0; 80], [0; 24]);
+    Sequence::new(polynomial).fill(2, &mut pattern);
+    for lane in -3..=7 {
+        block.joined_at(lane).fill(2, &mut joined);
+        assert_eq!(joined, pattern[(40 - lane) as usize..][..24]);
+    }
+}

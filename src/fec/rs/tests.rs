@@ -59,3 +59,15 @@ fn interleaving_mends_a_burst_of_eight_words() {
         assert_eq!(block, data);
     }
 }
+
+#[test]
+fn the_field_s_tables_agree_with_long_multiplication() {
+    let long = |a: u8, b: u8| {
+        let doubled = |x: u8| (x << 1) ^ if x >= 0x80 { 0x1D } else { 0 };
+        (0..8).rev().fold(0, |sum, bit| doubled(sum) ^ (a * (b >> bit & 1)))
+    };
+    for a in 0..=255 {
+        assert!((0..=255).all(|b| field::product(a, b) == long(a, b)), "{a}");
+        assert_eq!(long(a, field::inverse(a)), u8::from(a != 0));
+    }
+}

@@ -13,7 +13,7 @@ const MOST_SHARDS: u64 = 100_000;
 /// that points of few bursts do not all fall to the first shards.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
-pub struct Shard {
+pub(crate) struct Shard {
     pub number: u64,
     pub count: u64,
 }

@@ -68,6 +68,7 @@ impl Word {
     }
 
     /// Like [`noise`](Self::noise), for levels and Gray codes.
+    #[cfg(test)]
     pub(crate) fn symbols(&mut self, port: &str, format: Format) -> Vec<u8> {
         self.noise(port, format).into_iter().map(|symbol| symbol as u8).collect()
     }

@@ -72,6 +72,23 @@ pub mod tests {
     use crate::design::Load;
     use crate::links::sk::SkDesign;
 
+    #[test]
+    fn the_weights_turn_each_noise_free_message_back_into_its_level() {
+        for scheme in schemes() {
+            let beta = scheme.beta as f64 * f64::from(-scheme.factor_frac).exp2();
+            let weight =
+                |round: usize| scheme.weights[round] as f64 / f64::from(1 << Scheme::WEIGHT_FRAC);
+            for level in 0..scheme.levels() {
+                // Without noise, each round is the one before it times beta.
+                let first = scheme.word.real(scheme.amplitude(level));
+                let sum: f64 =
+                    (0..scheme.rounds).map(|at| weight(at) * first * beta.powi(at as i32)).sum();
+                let from_middle = level as f64 - (scheme.levels() - 1) as f64 / 2.0;
+                assert!((sum - from_middle).abs() < 0.05, "level {level}: {sum} in {scheme:?}");
+            }
+        }
+    }
+
     /// Small schemes of every number of rounds, with and without noise on the return path.
     pub fn schemes() -> impl Iterator<Item = Scheme> {
         [(1, 16, 0.0), (2, 4, 0.1), (3, 16, 0.001), (4, 4, 0.0)].into_iter().map(

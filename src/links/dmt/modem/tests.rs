@@ -121,3 +121,17 @@ fn the_bit_true_precoder_and_decoder_are_the_matrices() {
         assert!(raw.iter().zip(&exact).map(error).all(|error| error.norm() < 1e-3));
     }
 }
+
+#[test]
+fn a_bjorck_sequence_has_no_periodic_autocorrelation() {
+    for size in [3, 5, 7, 13, 53, 107] {
+        let sequence = Sequence { size };
+        let (phases, angle) = (sequence.phases(), sequence.cosine().acos());
+        for lag in 1..size {
+            let term = |at: usize| {
+                Complex64::cis(angle * f64::from(phases[at] - phases[(at + lag) % size]))
+            };
+            assert!((0..size).map(term).sum::<Complex64>().norm() < 1e-9, "{size}, lag {lag}");
+        }
+    }
+}

@@ -51,7 +51,7 @@ pub struct Shape {
 }
 
 /// A detector's latencies, its golden model and its hardware.
-pub trait Detector {
+pub(crate) trait Detector {
     /// Clocks from the soft values to the early decisions.
     fn early_latency(&self) -> u32;
 
@@ -74,7 +74,7 @@ pub trait Detector {
 }
 
 /// A detector's golden model.
-pub trait Model: Debug + DynClone + Send {
+pub(crate) trait Model: Debug + DynClone + Send {
     /// Decides one word of `soft` values.
     fn step(&mut self, soft: &[i64], weights: &[i64], decisions: &mut Decisions<u8>);
 

@@ -1,7 +1,9 @@
 use std::collections::VecDeque;
+use std::f64::consts::TAU;
 use std::iter;
 
 use rand::{Rng, RngExt};
+use rustfft::num_complex::Complex64;
 
 use super::model::Model;
 use super::{Header, Synchronizer, rtl};
@@ -129,4 +131,17 @@ fn a_long_header_s_true_peak_goes_before_a_weak_one_ahead_of_it() {
             word.expect("certain", &[true]);
         }
     });
+}
+
+#[test]
+fn the_header_has_the_flat_spectrum_of_a_golay_sequence() {
+    for length in [32, 100, 128, 1024] {
+        let (header, size) = (Header { length }, Header { length }.correlated());
+        for step in 0..4 * size {
+            let turn = |at: usize| Complex64::cis(TAU * (step * at) as f64 / (4 * size) as f64);
+            let term = |at| if header.is_high(length - size + at) { turn(at) } else { -turn(at) };
+            let power = (0..size).map(term).sum::<Complex64>().norm_sqr();
+            assert!(power < 2.0 * size as f64 + 1e-6, "{length} symbols, at step {step}");
+        }
+    }
 }

@@ -1,7 +1,10 @@
 use super::model::{Model, Settings};
 use super::{Normalizer, rtl};
+use crate::design::Load;
 use crate::dsp::PipelineDepth;
 use crate::hdl::Harness;
+use crate::links::pam::PamDesign;
+use crate::links::pam::front_end::level_estimator;
 use crate::links::pam::front_end::level_estimator::LevelEstimator;
 use crate::numeric::Format;
 
@@ -41,5 +44,26 @@ fn the_verilog_matches_the_model() {
             word.goal("inversion", model.inverted());
             word.goal("the largest gain", capture && settings.level == 0);
         });
+    }
+}
+
+#[test]
+fn the_gain_table_brings_a_measured_signal_to_its_target() {
+    for keys in ["lanes=1", "lanes=5", "lanes=8", "lanes=48"] {
+        let block = PamDesign::load("vc707", &[keys]).unwrap().receiver().normalizer();
+        let LevelEstimator { lanes, phases, sum, .. } = block.estimator;
+        for amplitude in [0.25, 0.5, 0.9] {
+            let mut estimator = level_estimator::model::Model::new(&block.estimator);
+            let sign = |symbol: usize| if symbol.is_multiple_of(2) { 1.0 } else { -1.0 };
+            let sums =
+                (0..400 * lanes * phases).map(|at| sum.quantize(amplitude * sign(at / phases)));
+            let sums: Vec<i64> = sums.collect();
+            let reading = sums.chunks(lanes * phases).fold(0, |_, word| estimator.step(word).level);
+            let reached = amplitude * Normalizer::GAIN.real(block.gain_for(reading));
+            assert!(
+                (reached / block.target_magnitude - 1.0).abs() < 0.05,
+                "{keys}, {amplitude}: {reached}"
+            );
+        }
     }
 }

@@ -65,3 +65,18 @@ fn a_tone_in_the_band_comes_out_at_the_stated_times() {
         }
     }
 }
+
+#[test]
+fn the_coefficients_are_the_pulse_at_their_own_times() {
+    for (above, below) in [(2, 1), (11, 10), (4, 3)] {
+        let (pulse, samples_per_symbol) =
+            (Srrc { rolloff: 0.25, span: 12 }, Ratio::new(above, below).unwrap());
+        let block = Resampler { lanes: below, pulse, samples_per_symbol, adc_bits: 10 };
+        let one = f64::from(block.coefficient_frac()).exp2();
+        for (tap, raw) in block.coefficients().into_iter().enumerate() {
+            let exact =
+                pulse.at(tap as f64 / (2 * above) as f64 - 6.0) / samples_per_symbol.to_f64();
+            assert!((raw as f64 - one * exact).abs() < 1.5, "tap {tap} at {samples_per_symbol}");
+        }
+    }
+}

@@ -1,3 +1,4 @@
+use super::Trim;
 use super::model::correct;
 use super::rtl;
 use crate::design::Load;
@@ -5,6 +6,7 @@ use crate::hdl::Harness;
 use crate::links::pam::PamDesign;
 use crate::links::pam::front_end::level_estimator::LevelEstimator;
 use crate::links::pam::front_end::normalizer::model::Settings;
+use crate::numeric::Format;
 
 #[test]
 fn the_verilog_matches_the_model() {
@@ -23,4 +25,15 @@ fn the_verilog_matches_the_model() {
             word.goal("a change of both", trimmed.mean != mean && trimmed.level != level);
         });
     }
+}
+
+#[test]
+fn the_factors_undo_the_magnitude_and_the_mean_of_the_known_symbols() {
+    let estimator = PamDesign::load("vc707", &["lanes=64"]).unwrap().receiver().estimator();
+    // At end lane n, symbols of +-(n + 2) / 8 about a mean of 1/8.
+    let symbol = |lane: i64, at: usize| (1.0 + [1.0, -1.0][at % 2] * (lane + 2) as f64) / 8.0;
+    let read = |lane| (0..estimator.span().symbols).map(|at| symbol(lane, at)).collect();
+    let trim = Trim::new(estimator, Format::range(0, 2, 0), 0.75, read);
+    let factors = [0, 1, 2].map(|lane| trim.factors_at(lane));
+    assert_eq!(factors, [(768, 128), (512, 85), (384, 64)]);
 }
