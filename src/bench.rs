@@ -12,8 +12,7 @@ use crate::dsp::Pam;
 use crate::flow::ber::Curve;
 use crate::links::pam::line::TestSignal;
 use crate::links::pam::receiver::fast;
-use crate::links::pam::sync::frame_control::model::Schedule;
-use crate::links::pam::{PamDesign, equalizer};
+use crate::links::pam::{PamDesign, Schedule, equalizer};
 use crate::simd::Path;
 
 /// The symbols that an equaliser takes, and those of them that it trains on.

@@ -19,4 +19,5 @@ pub use adc::Adc;
 pub use coefficients::Coefficients;
 pub use pam::Pam;
 pub use pipeline::{PipelineDepth, Stage};
+pub use realloc::model::Window;
 pub use srrc::Srrc;

@@ -3,8 +3,6 @@
 pub mod dmt;
 pub mod pam;
 pub mod sk;
-#[cfg(test)]
-mod tests;
 
 use crate::contract::{Kind, KindOf};
 

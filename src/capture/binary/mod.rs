@@ -11,8 +11,6 @@ mod raw;
 mod region;
 mod series;
 mod sigmf;
-#[cfg(test)]
-mod tests;
 mod variables;
 
 use std::fs::File;

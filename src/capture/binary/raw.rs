@@ -92,3 +92,20 @@ pub fn open(file: &Region, selection: &Selection) -> Result<Capture> {
     variables.push(String::new(), vec![bytes / width], Content::real(file.clone(), number));
     variables.capture(&format!("raw {name}"), selection)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn text_is_left_to_the_text_reader() {
+        let text = "1.5\r\n-2\r\n";
+        let utf16: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let utf32: Vec<u8> = text.chars().map(u32::from).flat_map(u32::to_be_bytes).collect();
+        for bytes in [text.as_bytes(), &utf16, &utf32, b"1\n2\n\0\0\0\0"] {
+            for name in ["rx.csv", "rx.bin", "rx.i16"] {
+                assert!(!recognises(Path::new(name), bytes, &Selection::default()));
+            }
+        }
+    }
+}

@@ -12,8 +12,6 @@ mod headings;
 mod pairs;
 mod settings;
 mod table;
-#[cfg(test)]
-mod tests;
 mod time;
 mod units;
 mod values;

@@ -1,6 +1,5 @@
 use super::{Pfir, model, rtl};
-use crate::dsp::PipelineDepth;
-use crate::dsp::realloc::model::Window;
+use crate::dsp::{PipelineDepth, Window};
 use crate::hdl::Harness;
 use crate::numeric::Format;
 

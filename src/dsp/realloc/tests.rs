@@ -1,5 +1,5 @@
-use super::model::Window;
 use super::{Realloc, rtl};
+use crate::dsp::Window;
 use crate::hdl::Harness;
 use crate::numeric::Format;
 

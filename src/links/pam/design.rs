@@ -1,11 +1,10 @@
 //! A PAM design that is known to be buildable.
 
 use super::equalizer::step_of;
-use super::keys::PamSpec;
 use super::line::Line;
 use super::plan::{self, tracking};
-use super::receiver::{self, Receiver};
 use super::tx::{self, Transmitter};
+use super::{PamSpec, Receiver, receiver};
 use crate::contract::Link;
 use crate::dsp::Coefficients;
 use crate::error::Result;

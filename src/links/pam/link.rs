@@ -3,8 +3,7 @@
 use serde_json::{Value, json};
 
 use super::ber::{self, PamExperiment};
-use super::keys::PamSpec;
-use super::{PamDesign, board, cosim, decode, engines, plan, signals, soundness, tx};
+use super::{PamDesign, PamSpec, board, cosim, decode, engines, plan, signals, soundness, tx};
 use crate::capture::Capture;
 use crate::channel::Strength;
 use crate::contract::ber::{Experiment, Theory};

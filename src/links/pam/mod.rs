@@ -32,3 +32,8 @@ pub mod timing;
 pub mod tx;
 
 pub use design::PamDesign;
+pub use frame::Frame;
+pub use keys::PamSpec;
+pub use receiver::Receiver;
+pub use run_time_registers::RunTimeRegisters;
+pub use sync::frame_control::model::Schedule;

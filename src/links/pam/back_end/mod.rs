@@ -2,3 +2,6 @@
 
 pub mod demapper;
 pub mod packer;
+
+pub use demapper::Demapper;
+pub use packer::Packer;

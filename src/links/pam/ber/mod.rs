@@ -2,10 +2,9 @@
 
 mod score;
 
-use super::PamDesign;
 use super::engines::{self, Prepared};
 use super::line::{Line, TestSignal};
-use super::receiver::Receiver;
+use super::{PamDesign, Receiver};
 use crate::channel::{self, ChannelSpec, Strength};
 use crate::contract::Engine;
 use crate::contract::ber::{Experiment, GoOn, TRIAL_SYMBOLS, trial_seed};

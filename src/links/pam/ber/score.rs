@@ -1,7 +1,7 @@
 //! Scores what a receiver delivers against the payload that was sent.
 
 use crate::dsp::prbs::Sequence;
-use crate::links::pam::frame::Frame;
+use crate::links::pam::Frame;
 use crate::links::pam::reference::counter::Counter;
 use crate::stats::Tally;
 

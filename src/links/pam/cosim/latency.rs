@@ -4,7 +4,7 @@ use super::script::Script;
 use super::stimulus;
 use crate::channel::TestChannel;
 use crate::dsp::{Adc, Pam, Srrc};
-use crate::links::pam::receiver::Receiver;
+use crate::links::pam::Receiver;
 use crate::tools::Vectors;
 
 /// Rising edges from the one that takes a symbol's centre sample, in the worst lane.

@@ -4,9 +4,8 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::channel::TestChannel;
-use crate::links::pam::receiver::Receiver;
 use crate::links::pam::receiver::ports::Pins;
-use crate::links::pam::run_time_registers::RunTimeRegisters;
+use crate::links::pam::{Receiver, RunTimeRegisters};
 use crate::tools::Vectors;
 use crate::verilog::Rtl;
 

@@ -3,7 +3,7 @@
 use super::script::Script;
 use crate::channel::TestChannel;
 use crate::dsp::Pam;
-use crate::links::pam::receiver::Receiver;
+use crate::links::pam::Receiver;
 
 /// The share of clocks that are idle.
 const IDLE_SHARE: f64 = 1.0 / 16.0;

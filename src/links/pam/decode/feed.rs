@@ -5,8 +5,8 @@ use crate::capture::resample::Resampler;
 use crate::capture::waveform::BLOCK;
 use crate::channel::quantize;
 use crate::error::Result;
+use crate::links::pam::Receiver;
 use crate::links::pam::engines::Known;
-use crate::links::pam::receiver::Receiver;
 
 /// ADC codes from reset. Its own time starts at 0 with the first, and is counted in symbols.
 pub struct Feed<'a> {

@@ -3,9 +3,9 @@
 use super::feed::{self, Feed};
 use crate::dsp::Pam;
 use crate::error::Result;
+use crate::links::pam::Receiver;
 use crate::links::pam::engines::{self, Driver};
 use crate::links::pam::equalizer::Equalizer;
-use crate::links::pam::receiver::Receiver;
 use crate::stats::NormalEquations;
 use crate::stats::correlate::Moments;
 

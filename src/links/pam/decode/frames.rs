@@ -8,7 +8,7 @@ use crate::capture::waveform::Waveform;
 use crate::dsp::Pam;
 use crate::dsp::prbs::Sequence;
 use crate::error::Result;
-use crate::links::pam::frame::Frame;
+use crate::links::pam::Frame;
 
 /// Payload symbols further apart than this are of different frames, with a header between.
 const FRAME_GAP: f64 = 16.0;

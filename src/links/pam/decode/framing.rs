@@ -11,12 +11,11 @@ use crate::dsp::Pam;
 use crate::dsp::prbs::Sequence;
 use crate::error::{Error, Result};
 use crate::keys::Auto;
-use crate::links::pam::PamDesign;
 use crate::links::pam::engines::{Driver, Known};
-use crate::links::pam::front_end::resampler::Resampler as MatchedFilter;
-use crate::links::pam::receiver::Receiver;
+use crate::links::pam::front_end::Resampler as MatchedFilter;
 use crate::links::pam::receiver::model::Model;
 use crate::links::pam::sync::Header;
+use crate::links::pam::{PamDesign, Receiver};
 use crate::stats::correlate::Moments;
 
 /// So short a header is never beyond doubt, so no likeness in the capture breaks off the frame.

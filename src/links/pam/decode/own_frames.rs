@@ -7,10 +7,9 @@ use crate::capture::clock::LEAST_SLIDE;
 use crate::capture::resample::{self, Resampler};
 use crate::contract::Link;
 use crate::error::{Error, Result};
-use crate::links::pam::PamDesign;
 use crate::links::pam::keys::Timing;
-use crate::links::pam::receiver::Receiver;
 use crate::links::pam::receiver::model::Model;
+use crate::links::pam::{PamDesign, Receiver};
 
 /// The share of full scale that the capture's peak takes.
 const PEAK: f64 = 0.75;

@@ -8,8 +8,7 @@ use crate::contract::Link;
 use crate::contract::decode::{Decoded, Options, Sent};
 use crate::error::{Error, ErrorKind, Result};
 use crate::keys::Draft;
-use crate::links::pam::PamDesign;
-use crate::links::pam::keys::PamSpec;
+use crate::links::pam::{PamDesign, PamSpec};
 use crate::warning::Warning;
 
 /// The preset whose levels, tap spacing and timing follow the capture, unless they are set.

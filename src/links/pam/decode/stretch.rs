@@ -11,8 +11,7 @@ use crate::capture::clock::Clock;
 use crate::contract::Link;
 use crate::dsp::Pam;
 use crate::error::{Error, Result};
-use crate::links::pam::PamDesign;
-use crate::links::pam::receiver::Receiver;
+use crate::links::pam::{PamDesign, Receiver};
 
 /// The symbols whose errors are compared with those of other such parts.
 const PART: usize = 8192;

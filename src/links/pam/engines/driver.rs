@@ -1,6 +1,6 @@
 //! The model, with known symbols at its reference port.
 
-use crate::links::pam::receiver::Receiver;
+use crate::links::pam::Receiver;
 use crate::links::pam::receiver::model::Model;
 
 /// The training symbols, for the reference port.

@@ -3,7 +3,7 @@
 use super::{Centres, Known};
 use crate::contract::receiver::{Batch, Status, SymbolReceiver};
 use crate::error::Result;
-use crate::links::pam::receiver::Receiver;
+use crate::links::pam::Receiver;
 use crate::links::pam::receiver::fast::Model;
 use crate::numeric::Format;
 use crate::simd::Path;

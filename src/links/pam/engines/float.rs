@@ -4,7 +4,7 @@ use super::plain::Plain;
 use super::{Known, equalizer_input};
 use crate::contract::receiver::{Batch, Status, SymbolReceiver};
 use crate::error::Result;
-use crate::links::pam::receiver::Receiver;
+use crate::links::pam::Receiver;
 use crate::links::pam::reference::demapper::Demapper;
 use crate::links::pam::reference::equalizer::Equalizer;
 use crate::links::pam::reference::{self, Parameters};

@@ -9,8 +9,7 @@ mod verilog;
 pub use driver::{Driver, Known, equalizer_input};
 pub use verilog::check_length;
 
-use super::PamDesign;
-use super::receiver::Receiver;
+use super::{PamDesign, Receiver};
 use crate::contract::Engine;
 use crate::contract::cosim::Compiled;
 use crate::contract::receiver::SymbolReceiver;

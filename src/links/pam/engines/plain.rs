@@ -3,7 +3,7 @@
 use super::{Centres, Driver, Known};
 use crate::contract::receiver::{Batch, Status, SymbolReceiver};
 use crate::error::Result;
-use crate::links::pam::receiver::Receiver;
+use crate::links::pam::Receiver;
 use crate::links::pam::receiver::model::Model;
 use crate::links::pam::timing::interpolator::Interpolator;
 use crate::numeric::Format;

@@ -10,7 +10,7 @@ use super::plain::Plain;
 use crate::contract::cosim::{Compiled, FIRST_CLOCK};
 use crate::contract::receiver::{Batch, SymbolReceiver};
 use crate::error::{Error, Result};
-use crate::links::pam::receiver::Receiver;
+use crate::links::pam::Receiver;
 use crate::numeric::Format;
 use crate::tools::Vectors;
 

@@ -3,8 +3,7 @@
 use super::{Equalizer, Status, adaptation, eye, filter, mse_monitor};
 use crate::dsp::Coefficients;
 use crate::links::pam::detector::{self, Decisions};
-use crate::links::pam::run_time_registers::RunTimeRegisters;
-use crate::links::pam::sync::frame_control::model::Schedule;
+use crate::links::pam::{RunTimeRegisters, Schedule};
 use crate::numeric::Delay;
 
 #[derive(Clone, Debug)]

@@ -6,8 +6,8 @@ use super::model::Model;
 use super::{Equalizer, Status, Steps, Update, rtl};
 use crate::dsp::{Coefficients, Pam, PipelineDepth};
 use crate::hdl::{Harness, Word};
+use crate::links::pam::Schedule;
 use crate::links::pam::detector::Choice;
-use crate::links::pam::sync::frame_control::model::Schedule;
 
 fn equalizer(lanes: usize, taps: usize, cursor: usize, levels: usize, precision: u32) -> Equalizer {
     let taps_at_start = (0..taps).map(|tap| f64::from(tap == cursor)).collect();

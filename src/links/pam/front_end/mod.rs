@@ -5,3 +5,9 @@ pub mod level_estimator;
 pub mod normalizer;
 pub mod resampler;
 pub mod trim;
+
+pub use downsampler::Downsampler;
+pub use level_estimator::LevelEstimator;
+pub use normalizer::Normalizer;
+pub use resampler::Resampler;
+pub use trim::Trim;

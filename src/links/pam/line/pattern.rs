@@ -5,7 +5,7 @@ use crate::channel::{Channel, Source, Strength, quantize};
 use crate::dsp::Pam;
 use crate::dsp::prbs::Sequence;
 use crate::error::Result;
-use crate::links::pam::frame::Frame;
+use crate::links::pam::Frame;
 use crate::numeric::Format;
 
 /// A transmitter that sends frame after frame, and its channel.

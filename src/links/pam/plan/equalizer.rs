@@ -4,10 +4,11 @@ use fixed::types::U2F62;
 
 use crate::dsp::{Coefficients, Pam, PipelineDepth};
 use crate::keys::{Auto, Invalid, within};
+use crate::links::pam::PamSpec;
 use crate::links::pam::detector::Choice;
 use crate::links::pam::equalizer::volterra::Kernel;
 use crate::links::pam::equalizer::{Equalizer, Stability, Steps, Update, step_of};
-use crate::links::pam::keys::{EqualizerSpec, PamSpec};
+use crate::links::pam::keys::EqualizerSpec;
 
 /// The smallest step, as a shift. Under it no frame is long enough to move a tap.
 const LARGEST_SHIFT: u32 = 24;

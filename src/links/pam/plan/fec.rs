@@ -3,8 +3,7 @@
 use crate::fec::Fec;
 use crate::fec::rs::Code;
 use crate::keys::{Auto, Invalid, within};
-use crate::links::pam::frame::Frame;
-use crate::links::pam::keys::PamSpec;
+use crate::links::pam::{Frame, PamSpec};
 
 const MOST_CODEWORDS: usize = 128;
 

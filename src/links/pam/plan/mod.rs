@@ -4,14 +4,12 @@ pub mod equalizer;
 pub mod fec;
 pub mod tracking;
 
-use super::frame::Frame;
-use super::front_end::downsampler::Downsampler;
-use super::front_end::resampler::Resampler;
-use super::keys::{FrameSpec, PamSpec, Pulse, ShaperSpec, Timing};
-use super::receiver::Receiver;
+use super::front_end::{Downsampler, Resampler};
+use super::keys::{FrameSpec, Pulse, ShaperSpec, Timing};
 use super::sync::Header;
 use super::tx::Transmitter;
 use super::tx::shaper::Shaper;
+use super::{Frame, PamSpec, Receiver};
 use crate::dsp::Srrc;
 use crate::dsp::prbs::Polynomial;
 use crate::keys::{Auto, Invalid};

@@ -3,14 +3,14 @@
 use std::f64::consts::TAU;
 
 use crate::keys::{Invalid, within};
-use crate::links::pam::front_end::downsampler::Downsampler;
-use crate::links::pam::keys::{PamSpec, Pulse};
-use crate::links::pam::receiver::Receiver;
+use crate::links::pam::front_end::Downsampler;
+use crate::links::pam::keys::Pulse;
 use crate::links::pam::timing::Tracking;
 use crate::links::pam::timing::error_detector::Method;
 use crate::links::pam::timing::interpolator::Interpolator;
 use crate::links::pam::timing::loop_filter::LoopFilter;
 use crate::links::pam::timing::precursor::Precursor;
+use crate::links::pam::{PamSpec, Receiver};
 
 const BANDWIDTH: &str = "tracking.bandwidth";
 const LEAST_BANDWIDTH: f64 = 1e-6;

@@ -22,15 +22,10 @@ pub mod register_ports;
 pub mod rtl;
 mod timeline;
 
-use super::back_end::demapper::Demapper;
-use super::back_end::packer::Packer;
+use super::Frame;
+use super::back_end::{Demapper, Packer};
 use super::equalizer::Equalizer;
-use super::frame::Frame;
-use super::front_end::downsampler::Downsampler;
-use super::front_end::level_estimator::LevelEstimator;
-use super::front_end::normalizer::Normalizer;
-use super::front_end::resampler::Resampler;
-use super::front_end::trim::Trim;
+use super::front_end::{Downsampler, LevelEstimator, Normalizer, Resampler, Trim};
 use super::sync::Synchronizer;
 use super::sync::frame_control::FrameControl;
 use super::timing::Tracking;

@@ -8,12 +8,11 @@ use crate::dsp::{Pam, prbs};
 use crate::fec::receive_path;
 use crate::links::pam::back_end::{demapper, packer};
 use crate::links::pam::front_end::normalizer::model::Settings;
-use crate::links::pam::front_end::trim::{self, Trim};
-use crate::links::pam::front_end::{downsampler, level_estimator, normalizer, resampler};
-use crate::links::pam::run_time_registers::RunTimeRegisters;
-use crate::links::pam::sync::frame_control::model::Schedule;
+use crate::links::pam::front_end::{
+    Trim, downsampler, level_estimator, normalizer, resampler, trim,
+};
 use crate::links::pam::sync::{self, frame_control};
-use crate::links::pam::{equalizer, timing};
+use crate::links::pam::{RunTimeRegisters, Schedule, equalizer, timing};
 use crate::numeric::Delay;
 
 /// The receiver after reset.

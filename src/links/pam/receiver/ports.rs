@@ -4,7 +4,7 @@ use super::Receiver;
 use super::model::{Core, Model};
 use crate::dsp::port_model::PortModel;
 use crate::fec::receive_path;
-use crate::links::pam::run_time_registers::RunTimeRegisters;
+use crate::links::pam::RunTimeRegisters;
 use crate::links::pam::sync::frame_control::FrameControl;
 use crate::links::pam::timing::loop_filter::LoopFilter;
 use crate::numeric::Delay;

@@ -2,7 +2,7 @@
 
 use super::Receiver;
 use crate::hdl::{Builder, Lanes, Value};
-use crate::links::pam::run_time_registers::RunTimeRegisters;
+use crate::links::pam::RunTimeRegisters;
 use crate::numeric::Format;
 
 /// One input. Zero leaves the receiver as it was designed.

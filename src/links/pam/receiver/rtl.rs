@@ -10,8 +10,9 @@ use crate::fec::receive_path;
 use crate::hdl::{Builder, Fault, Lanes, Module, Outputs, Value};
 use crate::links::pam::back_end::{demapper, packer};
 use crate::links::pam::equalizer::mse_monitor::MseMonitor;
-use crate::links::pam::front_end::level_estimator::{self, LevelEstimator};
-use crate::links::pam::front_end::{downsampler, normalizer, resampler, trim};
+use crate::links::pam::front_end::{
+    LevelEstimator, downsampler, level_estimator, normalizer, resampler, trim,
+};
 use crate::links::pam::sync;
 use crate::links::pam::sync::frame_control::{self, FrameControl};
 use crate::links::pam::timing::rtl::Probes;

@@ -8,10 +8,8 @@ use super::Receiver;
 use crate::dsp::Stage;
 use crate::dsp::counter::Counter;
 use crate::fec::receive_path::ReceivePath;
-use crate::links::pam::back_end::demapper::Demapper;
-use crate::links::pam::back_end::packer::Packer;
-use crate::links::pam::front_end::downsampler::Downsampler;
-use crate::links::pam::front_end::normalizer::Normalizer;
+use crate::links::pam::back_end::{Demapper, Packer};
+use crate::links::pam::front_end::{Downsampler, Normalizer};
 use crate::links::pam::sync::frame_control::FrameControl;
 use crate::links::pam::timing::interpolator::Interpolator;
 

@@ -19,8 +19,7 @@ use super::sync::{Match, Synchronizer, correlation_with_chance};
 use super::timing::{Gains, TimingLoop};
 use crate::dsp::prbs::Sequence;
 use crate::dsp::{Coefficients, Srrc};
-use crate::links::pam::frame::Frame;
-use crate::links::pam::{equalizer, receiver};
+use crate::links::pam::{Frame, equalizer, receiver};
 use crate::numeric::{Delay, Ratio};
 
 /// The symbols after a header that go by while the synchroniser waits for a stronger path.

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::normalizer::Normalizer;
-use crate::links::pam::receiver::Receiver;
+use crate::links::pam::Receiver;
 use crate::links::pam::timing::Tracking;
 use crate::links::pam::timing::error_detector::Method;
 use crate::numeric::Delay;

@@ -1,7 +1,7 @@
 //! The figures of what was observed.
 
 use super::{LEVEL_BINS, LEVEL_REACH, Signals};
-use crate::links::pam::receiver::Receiver;
+use crate::links::pam::Receiver;
 use crate::report::{Axis, Plot, Report, Series, Table};
 
 /// As many as there are colours.

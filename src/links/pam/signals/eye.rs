@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::links::pam::front_end::downsampler::Downsampler;
+use crate::links::pam::front_end::Downsampler;
 use crate::links::pam::front_end::downsampler::model::Model;
 
 /// Enough to show every transition of PAM-8, in a plot of about 100 kB.

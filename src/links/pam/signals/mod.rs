@@ -6,7 +6,7 @@ mod spectrum;
 #[cfg(test)]
 mod tests;
 
-use super::receiver::Receiver;
+use super::Receiver;
 use super::receiver::model::Model;
 use crate::report::Report;
 use eye::Eye;

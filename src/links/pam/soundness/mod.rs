@@ -4,9 +4,9 @@ mod trial;
 
 use rayon::prelude::*;
 
-use super::PamDesign;
 use super::equalizer::step_of;
-use super::keys::{PamSpec, Pulse, Timing};
+use super::keys::{Pulse, Timing};
+use super::{PamDesign, PamSpec};
 use crate::channel::ChannelSpec;
 use crate::contract::Link;
 use crate::contract::soundness::Cures;

@@ -5,10 +5,8 @@ use crate::contract::receiver::Batch;
 use crate::contract::soundness::{CLEAN, Failure, GOLDEN_RATIO};
 use crate::dsp::Pam;
 use crate::keys::Auto;
-use crate::links::pam::frame::Frame;
 use crate::links::pam::line::TestSignal;
-use crate::links::pam::receiver::Receiver;
-use crate::links::pam::{PamDesign, engines};
+use crate::links::pam::{Frame, PamDesign, Receiver, engines};
 
 /// The work of all bursts together, in multiplications or their like.
 const WORK: usize = 400_000_000;

@@ -1,7 +1,7 @@
 //! The golden model of the frame synchroniser: a plain count of agreeing bits.
 
 use super::Synchronizer;
-use crate::links::pam::run_time_registers::RunTimeRegisters;
+use crate::links::pam::RunTimeRegisters;
 use crate::numeric::Delay;
 
 /// A header that was found.

@@ -16,7 +16,7 @@ pub mod model;
 pub mod precursor;
 pub mod rtl;
 
-use super::receiver::Receiver;
+use super::Receiver;
 use crate::dsp::Stage;
 use crate::dsp::gearbox::Gearbox;
 use crate::numeric::Format;

@@ -4,7 +4,7 @@ use super::error_detector::{self, Method};
 use super::loop_filter::model::{Aim, Reading};
 use super::{Tracking, interpolator, loop_filter, precursor};
 use crate::dsp::{Pam, gearbox};
-use crate::links::pam::receiver::Receiver;
+use crate::links::pam::Receiver;
 use crate::links::pam::receiver::model::Core;
 use crate::numeric::Delay;
 

@@ -7,9 +7,9 @@ use super::loop_filter::{self, LoopFilter};
 use super::{Tracking, interpolator, precursor};
 use crate::dsp::gearbox;
 use crate::hdl::{Builder, Fault, Lanes, Module, Value};
-use crate::links::pam::equalizer;
+use crate::links::pam::receiver::register_ports;
 use crate::links::pam::receiver::rtl::{front_end, reference_inputs};
-use crate::links::pam::receiver::{Receiver, register_ports};
+use crate::links::pam::{Receiver, equalizer};
 use crate::numeric::Format;
 
 /// The core's outputs that the loop alone reads.

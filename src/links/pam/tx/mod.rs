@@ -16,7 +16,7 @@ pub mod shaper;
 pub mod tx_framer;
 pub mod waveform;
 
-use super::frame::Frame;
+use super::Frame;
 use crate::fec::transmit_path::TransmitPath;
 use payload_aligner::PayloadAligner;
 use shaper::Shaper;

@@ -9,8 +9,7 @@ use crate::contract::tx::{MOST_SAMPLES, Options, Waveform};
 use crate::contract::{Link, Spec};
 use crate::dsp::Pam;
 use crate::error::Result;
-use crate::links::pam::PamDesign;
-use crate::links::pam::keys::PamSpec;
+use crate::links::pam::{PamDesign, PamSpec};
 use crate::numeric::Ratio;
 
 impl Transmitter {

@@ -7,9 +7,9 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::{delivered, payloads, simulate, start};
 use crate::channel::TestChannel;
+use crate::links::pam::Receiver;
 use crate::links::pam::cosim::script::Script;
 use crate::links::pam::cosim::stimulus;
-use crate::links::pam::receiver::Receiver;
 use crate::links::pam::receiver::model::Model;
 use crate::tools::Simulator;
 

@@ -6,8 +6,7 @@ use crate::design::Load;
 use crate::links::pam::cosim::latency::Latency;
 use crate::links::pam::{PamDesign, cosim};
 use crate::tools::Simulator;
-use crate::tools::mapped;
-use crate::tools::mapped::Mapped;
+use crate::tools::mapped::{self, Mapped};
 
 /// Few lanes and a short header, so that Yosys maps it in seconds.
 const SMALL: &[&str] =

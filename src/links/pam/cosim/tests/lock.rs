@@ -9,10 +9,10 @@ use super::{delivered, simulate, start};
 use crate::channel::TestChannel;
 use crate::design::Load;
 use crate::dsp::Pam;
-use crate::links::pam::PamDesign;
 use crate::links::pam::cosim::script::Script;
 use crate::links::pam::cosim::stimulus;
-use crate::links::pam::receiver::{Receiver, fast};
+use crate::links::pam::receiver::fast;
+use crate::links::pam::{PamDesign, Receiver};
 use crate::simd::Path;
 use crate::tools::Simulator;
 

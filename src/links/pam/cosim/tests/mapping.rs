@@ -3,8 +3,7 @@
 use super::{delivered, payloads, simulate, start};
 use crate::channel::TestChannel;
 use crate::links::pam::cosim::stimulus;
-use crate::tools::mapped;
-use crate::tools::mapped::Mapped;
+use crate::tools::mapped::{self, Mapped};
 use crate::tools::{INSTALLED_YOSYS, Simulator, checks};
 
 /// One test, since mapping takes a minute that a second would spend waiting.

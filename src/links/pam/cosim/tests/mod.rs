@@ -14,8 +14,7 @@ use super::script::Script;
 use crate::contract::cosim::FIRST_CLOCK;
 use crate::design::Load;
 use crate::dsp::Pam;
-use crate::links::pam::PamDesign;
-use crate::links::pam::receiver::Receiver;
+use crate::links::pam::{PamDesign, Receiver};
 use crate::tools::{self, Simulator, Vectors};
 use crate::verilog::Rtl;
 

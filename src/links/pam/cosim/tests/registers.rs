@@ -1,8 +1,8 @@
 //! The `tune_*` ports: each does what it says, in the Verilog as in the model.
 
 use super::{simulate, start};
+use crate::links::pam::RunTimeRegisters;
 use crate::links::pam::cosim::stimulus;
-use crate::links::pam::run_time_registers::RunTimeRegisters;
 use crate::tools::{Simulator, checks};
 
 #[test]

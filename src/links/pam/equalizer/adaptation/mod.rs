@@ -12,7 +12,7 @@ pub use step::{Stability, Steps, Update, step_of};
 use super::Equalizer;
 use crate::dsp::PipelineDepth;
 use crate::hdl::tree_stages;
-use crate::links::pam::run_time_registers::RunTimeRegisters;
+use crate::links::pam::RunTimeRegisters;
 use crate::numeric::Format;
 
 impl Equalizer {

@@ -1,12 +1,9 @@
 //! The golden model of the adaptation.
 
 use super::{Steps, Update};
-use crate::dsp::realloc::model::Window;
-use crate::dsp::{Coefficients, Pam};
-use crate::links::pam::detector;
+use crate::dsp::{Coefficients, Pam, Window};
 use crate::links::pam::equalizer::{Equalizer, Status, excitation, filter};
-use crate::links::pam::run_time_registers::RunTimeRegisters;
-use crate::links::pam::sync::frame_control::model::Schedule;
+use crate::links::pam::{RunTimeRegisters, Schedule, detector};
 use crate::numeric::{Delay, Overflow, Rounding};
 
 /// Each word takes one [`measure`](Self::measure), and then one [`adapt`](Self::adapt).

@@ -2,9 +2,9 @@
 
 use super::gradient;
 use crate::hdl::{Builder, Fault, Value};
+use crate::links::pam::RunTimeRegisters;
 use crate::links::pam::equalizer::timeline::Timeline;
 use crate::links::pam::equalizer::{Equalizer, Steps};
-use crate::links::pam::run_time_registers::RunTimeRegisters;
 use crate::numeric::{Format, Overflow, Rounding};
 
 /// What to do with a word's gradient.

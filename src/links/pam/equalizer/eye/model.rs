@@ -1,7 +1,7 @@
 //! The golden model of the eye monitor.
 
 use super::Eye;
-use crate::links::pam::run_time_registers::RunTimeRegisters;
+use crate::links::pam::RunTimeRegisters;
 
 /// What the equaliser's outputs look like.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -3,10 +3,10 @@
 use super::arithmetic::{Gradient, Rails, Slicer};
 use super::watch::{Tally, Watch};
 use crate::dsp::{Coefficients, Pam};
+use crate::links::pam::Schedule;
 use crate::links::pam::detector::Choice;
 use crate::links::pam::equalizer::mse_monitor::{self, MseMonitor};
 use crate::links::pam::equalizer::{Equalizer, Status};
-use crate::links::pam::sync::frame_control::model::Schedule;
 use crate::numeric::Tape;
 use crate::simd::{Path, Portable, Vectors, WIDTH};
 

@@ -10,7 +10,7 @@ use linear::Linear;
 
 use super::{Equalizer, Status, model};
 use crate::dsp::Coefficients;
-use crate::links::pam::sync::frame_control::model::Schedule;
+use crate::links::pam::Schedule;
 use crate::simd::Path;
 
 /// It gives what [`model::Model`] gives untuned, and is that model where no kernel fits.

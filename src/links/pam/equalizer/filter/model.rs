@@ -1,7 +1,7 @@
 //! The golden model of the filter.
 
+use crate::dsp::Window;
 use crate::dsp::pfir::{self, Pfir};
-use crate::dsp::realloc::model::Window;
 use crate::links::pam::equalizer::Equalizer;
 use crate::links::pam::equalizer::volterra::{self, Volterra};
 

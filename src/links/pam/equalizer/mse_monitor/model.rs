@@ -1,7 +1,7 @@
 //! The golden model of the error monitor.
 
 use super::MseMonitor;
-use crate::links::pam::run_time_registers::RunTimeRegisters;
+use crate::links::pam::RunTimeRegisters;
 use crate::numeric::{Overflow, Rounding};
 
 /// How the equaliser fares.

@@ -1,7 +1,7 @@
 //! The golden model of the down-sampler.
 
 use super::Downsampler;
-use crate::dsp::realloc::model::Window;
+use crate::dsp::Window;
 
 #[derive(Clone, Debug)]
 pub struct Model {

@@ -2,7 +2,7 @@ use super::model::Model;
 use super::{LevelEstimator, rtl};
 use crate::dsp::PipelineDepth;
 use crate::hdl::Harness;
-use crate::links::pam::front_end::downsampler::Downsampler;
+use crate::links::pam::front_end::Downsampler;
 
 #[test]
 fn the_verilog_matches_the_model() {

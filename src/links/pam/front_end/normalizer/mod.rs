@@ -6,7 +6,7 @@ pub mod rtl;
 #[cfg(test)]
 mod tests;
 
-use super::level_estimator::LevelEstimator;
+use super::LevelEstimator;
 use crate::dsp::PipelineDepth;
 use crate::numeric::Format;
 

@@ -4,8 +4,7 @@ use crate::design::Load;
 use crate::dsp::PipelineDepth;
 use crate::hdl::Harness;
 use crate::links::pam::PamDesign;
-use crate::links::pam::front_end::level_estimator;
-use crate::links::pam::front_end::level_estimator::LevelEstimator;
+use crate::links::pam::front_end::{LevelEstimator, level_estimator};
 use crate::numeric::Format;
 
 #[test]

@@ -1,7 +1,7 @@
 //! The golden model of the matched filter and resampler.
 
 use super::Resampler;
-use crate::dsp::realloc::model::Window;
+use crate::dsp::Window;
 use crate::numeric::{Overflow, Rounding};
 
 #[derive(Clone, Debug)]

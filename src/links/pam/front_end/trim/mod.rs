@@ -5,7 +5,7 @@ pub mod rtl;
 #[cfg(test)]
 mod tests;
 
-use super::level_estimator::LevelEstimator;
+use super::LevelEstimator;
 use crate::numeric::Format;
 
 /// Scales the meter's level and shifts its mean, by factors that depend on the header's last lane.

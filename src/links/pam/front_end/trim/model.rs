@@ -1,7 +1,7 @@
 //! The golden model of the trim.
 
 use super::Trim;
-use crate::links::pam::front_end::level_estimator::LevelEstimator;
+use crate::links::pam::front_end::LevelEstimator;
 use crate::links::pam::front_end::level_estimator::model::Reading;
 use crate::links::pam::front_end::normalizer::model::Settings;
 use crate::links::pam::sync::model::Verdict;

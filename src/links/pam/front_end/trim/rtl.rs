@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Trim;
 use crate::hdl::{Builder, Fault, Module, Table};
-use crate::links::pam::front_end::level_estimator::LevelEstimator;
+use crate::links::pam::front_end::LevelEstimator;
 use crate::numeric::{Format, Overflow, Rounding};
 
 pub fn build(block: &Trim) -> Result<Rc<Module>, Fault> {

@@ -1,10 +1,9 @@
-use super::Trim;
 use super::model::correct;
-use super::rtl;
+use super::{Trim, rtl};
 use crate::design::Load;
 use crate::hdl::Harness;
 use crate::links::pam::PamDesign;
-use crate::links::pam::front_end::level_estimator::LevelEstimator;
+use crate::links::pam::front_end::LevelEstimator;
 use crate::links::pam::front_end::normalizer::model::Settings;
 use crate::numeric::Format;
 

@@ -12,13 +12,12 @@ use std::ops::Range;
 use super::Receiver;
 use crate::dsp::prbs::{Prbs, Sequence};
 use crate::dsp::{Coefficients, Pam};
-use crate::links::pam::equalizer;
 use crate::links::pam::front_end::normalizer::model::Settings;
-use crate::links::pam::front_end::normalizer::{self, Normalizer};
-use crate::links::pam::front_end::trim::{self, Trim};
-use crate::links::pam::front_end::{downsampler, level_estimator, resampler};
-use crate::links::pam::sync::frame_control::model::Schedule;
+use crate::links::pam::front_end::{
+    Normalizer, Trim, downsampler, level_estimator, normalizer, resampler, trim,
+};
 use crate::links::pam::sync::{self, frame_control};
+use crate::links::pam::{Schedule, equalizer};
 use crate::numeric::{Delay, Tape};
 use crate::simd::Path;
 

@@ -4,10 +4,8 @@ use rand::RngExt;
 
 use super::{plan, random, reals, transmit};
 use crate::channel::TestChannel;
-use crate::dsp::realloc::model::Window;
-use crate::dsp::{Pam, counter, pfir};
+use crate::dsp::{Pam, Window, counter, pfir};
 use crate::links::pam::back_end::demapper;
-use crate::links::pam::equalizer;
 use crate::links::pam::front_end::normalizer::model::Settings;
 use crate::links::pam::front_end::{downsampler, level_estimator, normalizer, resampler};
 use crate::links::pam::reference::counter::Counter;
@@ -18,8 +16,8 @@ use crate::links::pam::reference::fir::Fir;
 use crate::links::pam::reference::normalizer::Normalizer;
 use crate::links::pam::reference::resampler::Resampler;
 use crate::links::pam::reference::sync::{Correlator, Synchronizer};
-use crate::links::pam::sync::frame_control::model::Schedule;
 use crate::links::pam::sync::{self, Header};
+use crate::links::pam::{Schedule, equalizer};
 use crate::numeric::Format;
 
 /// Values from all over `format`.

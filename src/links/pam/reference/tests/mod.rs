@@ -8,8 +8,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::channel::TestChannel;
 use crate::design::Load;
-use crate::links::pam::PamDesign;
-use crate::links::pam::receiver::Receiver as Plan;
+use crate::links::pam::{PamDesign, Receiver as Plan};
 use crate::numeric::Format;
 
 /// The vc707 receiver with short frames, and then `overrides`.

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::FrameControl;
 use crate::hdl::{Builder, Fault, Module, Value};
-use crate::links::pam::front_end::level_estimator::LevelEstimator;
+use crate::links::pam::front_end::LevelEstimator;
 use crate::numeric::{Format, Overflow, Rounding};
 
 pub fn build(block: &FrameControl) -> Result<Rc<Module>, Fault> {

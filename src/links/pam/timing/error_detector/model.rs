@@ -1,7 +1,7 @@
 //! The golden model of the timing error detector.
 
 use super::TimingErrorDetector;
-use crate::dsp::realloc::model::Window;
+use crate::dsp::Window;
 
 #[derive(Clone, Debug)]
 pub struct Model {

@@ -1,7 +1,7 @@
 //! The golden model of the Nyquist shaper.
 
 use super::Shaper;
-use crate::dsp::realloc::model::Window;
+use crate::dsp::Window;
 use crate::numeric::Rounding;
 
 /// The shaper after reset, as if the lowest level had been sent until then.

@@ -6,7 +6,7 @@ pub mod rtl;
 mod tests;
 
 use crate::dsp::prbs::Prbs;
-use crate::links::pam::frame::Frame;
+use crate::links::pam::Frame;
 use crate::numeric::Format;
 
 /// Gives frame after frame without a gap, and says which lanes hold payload.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::TxFramer;
 use crate::dsp::Pam;
 use crate::dsp::prbs::Sequence;
-use crate::links::pam::frame::Frame;
+use crate::links::pam::Frame;
 
 #[derive(Clone, Debug)]
 pub struct Model {

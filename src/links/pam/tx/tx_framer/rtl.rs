@@ -6,7 +6,7 @@ use super::TxFramer;
 use crate::dsp::Pam;
 use crate::dsp::prbs::{self, Prbs};
 use crate::hdl::{Builder, Fault, Module, Table, Value};
-use crate::links::pam::frame::Frame;
+use crate::links::pam::Frame;
 use crate::numeric::{Format, Overflow, Rounding};
 
 pub fn build(block: &TxFramer) -> Result<Rc<Module>, Fault> {

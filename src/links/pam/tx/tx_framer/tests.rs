@@ -3,7 +3,7 @@ use super::{TxFramer, rtl};
 use crate::dsp::Pam;
 use crate::dsp::prbs::Polynomial;
 use crate::hdl::Harness;
-use crate::links::pam::frame::Frame;
+use crate::links::pam::Frame;
 use crate::links::pam::sync::Header;
 
 fn block(lanes: usize, levels: usize, length: usize) -> TxFramer {

@@ -1,33 +1,25 @@
 //! The model's timing loop, in fixed point and with its delay, against the serial one.
-//!
-//! `cargo test --lib tracking_reference -- --nocapture` prints the figures.
 
-use crate::channel::Strength;
-use crate::contract::Engine;
-use crate::contract::ber::Effort;
-use crate::design::Load;
-use crate::flow::ber::{Curve, FEC_LIMIT};
-use crate::links::pam::PamDesign;
-use crate::stats::theory;
+use super::{FEC_LIMIT, curve, theory};
+use deeplane::{Design, Engine};
 
 const NYQUIST: [&str; 3] = ["pulse=nyquist", "adc.samples_per_symbol=2", "equalizer.taps=15"];
 const MUELLER_MULLER: &str = "tracking.detector=mueller_muller";
 
-fn tracked(keys: &[&str]) -> PamDesign {
+fn tracked(keys: &[&str]) -> Design {
     let clock = ["timing=tracking", "channel.clock_offset_ppm=100"];
-    PamDesign::load("vc707", &[&clock, keys].concat()).unwrap()
+    Design::load("vc707", &[&clock, keys].concat()).unwrap()
 }
 
 /// The reference must be near theory, or it would be no baseline.
 fn is_near_the_reference(keys: &[&str]) {
     let design = tracked(keys);
     let [model, serial] = [Engine::Model, Engine::Reference].map(|engine| {
-        let strengths = [16.5, 18.0].map(Strength::SnrDb);
-        let curve = Curve::measure(&design, engine, strengths, &Effort::of(500_000)).unwrap();
+        let curve = curve(&design, engine, &[16.5, 18.0], 500_000);
         curve.crossing(FEC_LIMIT).unwrap_or_else(|| panic!("{engine}: {curve:?}"))
     });
     println!("{keys:?} at 100 ppm: the model needs {model:.2} dB, the reference {serial:.2} dB");
-    let ideal = theory::snr_db(design.receiver().frame.pam, FEC_LIMIT).unwrap();
+    let ideal = theory::snr_db(4, FEC_LIMIT);
     assert!(serial - ideal < 0.4, "the reference needs {serial} dB");
     assert!((model - serial).abs() < 0.3, "{model} dB against the reference's {serial} dB");
 }
@@ -63,8 +55,7 @@ fn the_reference_slips_no_symbol_at_any_rate() {
         &["lanes=10", "adc.samples_per_symbol=11/10", "equalizer.taps=15"],
     ];
     for keys in designs {
-        let (strengths, effort) = ([Strength::SnrDb(28.0)], Effort::of(150_000));
-        let curve = Curve::measure(&tracked(keys), Engine::Reference, strengths, &effort).unwrap();
+        let curve = curve(&tracked(keys), Engine::Reference, &[28.0], 150_000);
         assert_eq!(curve.points[0].bit_errors, 0, "{keys:?}");
     }
 }

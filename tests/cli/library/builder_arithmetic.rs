@@ -1,10 +1,9 @@
 //! The places where Verilog's own rules of width and sign would give another number.
 
-use crate::hdl::{Builder, Harness, Value};
-use crate::numeric::Format;
-use crate::numeric::Overflow::{Saturate, Wrap};
-use crate::numeric::Rounding::{Floor, NearestEven};
-use crate::tools::Simulator;
+use deeplane::Simulator;
+use deeplane::hdl::Overflow::{Saturate, Wrap};
+use deeplane::hdl::Rounding::{Floor, NearestEven};
+use deeplane::hdl::{Builder, Format, Harness, Value};
 
 const SIGNED: Format = Format::signed(8, 0);
 const UNSIGNED: Format = Format::unsigned(8, 0);
@@ -159,14 +158,14 @@ fn both_simulators_agree_with_plain_arithmetic() {
             words.push((s, u));
         }
     }
-    Harness::of(m.finish()).in_simulators(&[Simulator::Icarus, Simulator::Verilator]).run(
-        words.len(),
-        (),
-        |_, word| {
+    Harness::new(m.finish().unwrap())
+        .linted()
+        .in_simulators(&[Simulator::Icarus, Simulator::Verilator])
+        .check(words.len(), (), |_, word| {
             let (s, u) = words[word.index];
             word.give("s", &[s]);
             word.give("u", &[u]);
             CASES.iter().for_each(|case| word.expect(case.name, &[(case.plain)(s, u)]));
-        },
-    );
+        })
+        .unwrap();
 }

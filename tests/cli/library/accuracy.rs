@@ -1,33 +1,25 @@
 //! What fixed point, parallelism and a low sample rate cost at a BER of 1e-3, in dB of SNR.
 //!
 //! Each figure rests on some 5,000 errors: a standard deviation of about 0.012 dB.
-//! `cargo test --lib accuracy -- --nocapture` prints them.
 
-use crate::channel::{Strength, TestChannel};
-use crate::contract::Engine;
-use crate::contract::ber::Effort;
-use crate::design::Load;
-use crate::flow::ber::{Curve, FEC_LIMIT};
-use crate::links::pam::PamDesign;
-use crate::links::pam::receiver::Receiver;
-use crate::stats::theory;
+use super::{FEC_LIMIT, curve, theory};
+use deeplane::ber::Curve;
+use deeplane::{Design, Engine};
 
 const BITS: u64 = 5_000_000;
 
 /// No frame may be lost.
-fn measure(design: &PamDesign, engine: Engine, snrs_db: &[f64]) -> Curve {
-    let effort = Effort::of(BITS / u64::from(design.receiver().frame.pam.bits()));
-    let strengths = snrs_db.iter().copied().map(Strength::SnrDb);
-    let curve = Curve::measure(design, engine, strengths, &effort).unwrap();
+fn measure(design: &Design, levels: usize, engine: Engine, snrs_db: &[f64]) -> Curve {
+    let curve = curve(design, engine, snrs_db, BITS / u64::from(levels.ilog2()));
     assert!(curve.points.iter().all(|point| point.frames_lost == 0), "{curve:?}");
     curve
 }
 
-/// The exact BER of the design's taps at their Wiener solution, which LMS can only hover around.
-fn wiener_ber(plan: &Receiver, response: &[f64], snr_db: f64) -> f64 {
-    let (pam, count) = (plan.frame.pam, plan.equalizer.taps);
+/// The exact BER of `vc707`'s taps at their Wiener solution, which LMS can only hover around.
+fn wiener_ber(response: &[f64], snr_db: f64) -> f64 {
+    let (levels, count, look_ahead) = (4_usize, 4, 1);
     let main = (0..response.len()).max_by(|&a, &b| response[a].total_cmp(&response[b])).unwrap();
-    let cursor = main + plan.equalizer.cursor;
+    let cursor = main + look_ahead;
     let echo = |at: usize, tap: usize| at.checked_sub(tap).and_then(|at| response.get(at));
     let echo = |at, tap| echo(at, tap).copied().unwrap_or(0.0);
     let span = 0..response.len() + count - 1;
@@ -43,25 +35,25 @@ fn wiener_ber(plan: &Receiver, response: &[f64], snr_db: f64) -> f64 {
     }
     let pulse = span.clone().map(|at| (0..count).map(|tap| taps[tap] * echo(at, tap)).sum());
     let pulse: Vec<f64> = pulse.collect();
-    let deviation = (noise * pam.power() * taps.iter().map(|tap| tap * tap).sum::<f64>()).sqrt();
+    let deviation =
+        (noise * theory::power(levels) * taps.iter().map(|tap| tap * tap).sum::<f64>()).sqrt();
 
     // Every run of symbols that the pulse spans.
-    let runs = pam.levels.pow(pulse.len() as u32);
+    let runs = levels.pow(pulse.len() as u32);
     let ber_of_run = |run: usize| {
-        let level = |at: usize| (run / pam.levels.pow(at as u32) % pam.levels) as u8;
-        let mean = span.clone().map(|at| pulse[at] * pam.amplitude(level(at))).sum();
-        theory::ber_of_level(pam, level(cursor), mean, deviation)
+        let level = |at: usize| run / levels.pow(at as u32) % levels;
+        let mean = span.clone().map(|at| pulse[at] * theory::amplitude(levels, level(at))).sum();
+        theory::ber_of_level(levels, level(cursor), mean, deviation)
     };
     (0..runs).map(ber_of_run).sum::<f64>() / runs as f64
 }
 
 fn is_near_theory_in_white_noise(levels: usize) {
-    let design = PamDesign::load("vc707", &[&format!("levels={levels}")]).unwrap();
-    let pam = design.receiver().frame.pam;
-    let snr_db = theory::snr_db(pam, FEC_LIMIT).unwrap();
+    let design = Design::load("vc707", &[&format!("levels={levels}")]).unwrap();
+    let snr_db = theory::snr_db(levels, FEC_LIMIT);
     for engine in [Engine::Model, Engine::Reference] {
-        let ber = measure(&design, engine, &[snr_db]).points[0].ber;
-        let penalty = snr_db - theory::snr_db(pam, ber).unwrap();
+        let ber = measure(&design, levels, engine, &[snr_db]).points[0].ber;
+        let penalty = snr_db - theory::snr_db(levels, ber);
         println!("PAM-{levels}, {engine} at {snr_db:.2} dB: {penalty:.3} dB from theory");
         // Beating theory would mean that the noise is too weak.
         assert!((-0.04..0.3).contains(&penalty), "{engine}: {penalty} dB");
@@ -88,11 +80,10 @@ fn pam8_is_near_theory_in_white_noise() {
 #[test]
 fn the_model_stays_near_theory_when_errors_are_frequent() {
     for (levels, target) in [(2, 0.03), (4, 0.03), (8, 0.03), (2, 0.05), (4, 0.08), (8, 0.05)] {
-        let design = PamDesign::load("vc707", &[&format!("levels={levels}")]).unwrap();
-        let pam = design.receiver().frame.pam;
-        let snr_db = theory::snr_db(pam, target).unwrap();
-        let ber = measure(&design, Engine::Model, &[snr_db]).points[0].ber;
-        let penalty = snr_db - theory::snr_db(pam, ber).unwrap();
+        let design = Design::load("vc707", &[&format!("levels={levels}")]).unwrap();
+        let snr_db = theory::snr_db(levels, target);
+        let ber = measure(&design, levels, Engine::Model, &[snr_db]).points[0].ber;
+        let penalty = snr_db - theory::snr_db(levels, ber);
         println!("PAM-{levels} at a BER of {target}, {snr_db:.2} dB: {penalty:.3} dB from theory");
         assert!((0.0..0.75).contains(&penalty), "PAM-{levels} at {target}: {penalty} dB");
     }
@@ -102,14 +93,14 @@ fn the_model_stays_near_theory_when_errors_are_frequent() {
 /// shows that the serial equaliser is a baseline worth matching.
 #[test]
 fn the_model_is_near_the_serial_equalizer_on_a_band_limited_channel() {
-    let response = TestChannel::BAND_LIMITED.response;
+    let response = &[0.08, 1.0, 0.2, 0.03];
     let echoes = format!("channel.impulse_response={response:?}");
-    let design = PamDesign::load("vc707", &[&echoes, "channel.offset=0.05"]).unwrap();
-    let wiener = |snr| wiener_ber(design.receiver(), response, snr);
-    let snr_for = |ber| theory::snr_db_on(wiener, ber).unwrap();
+    let design = Design::load("vc707", &[&echoes, "channel.offset=0.05"]).unwrap();
+    let wiener = |snr| wiener_ber(response, snr);
+    let snr_for = |ber| theory::snr_db_on(wiener, ber);
     let snr_db = snr_for(FEC_LIMIT);
     let [model, serial] = [Engine::Model, Engine::Reference]
-        .map(|engine| snr_for(measure(&design, engine, &[snr_db]).points[0].ber));
+        .map(|engine| snr_for(measure(&design, 4, engine, &[snr_db]).points[0].ber));
     let (serial_penalty, penalty) = (snr_db - serial, serial - model);
     println!("serial at {snr_db:.2} dB: {serial_penalty:.3} dB from the Wiener filter");
     println!("model at {snr_db:.2} dB: {penalty:.3} dB from the serial equaliser");
@@ -121,8 +112,8 @@ fn the_model_is_near_the_serial_equalizer_on_a_band_limited_channel() {
 fn eleven_samples_in_ten_symbols_cost_at_most_half_a_decibel_against_twenty() {
     let [double, sparse] = ["2", "11/10"].map(|rate| {
         let [adc, dac] = ["adc", "shaper"].map(|end| format!("{end}.samples_per_symbol={rate}"));
-        let design = PamDesign::load("owc-20g", &[&adc, &dac]).unwrap();
-        measure(&design, Engine::Model, &[16.5, 17.5]).crossing(FEC_LIMIT).unwrap()
+        let design = Design::load("owc-20g", &[&adc, &dac]).unwrap();
+        measure(&design, 4, Engine::Model, &[16.5, 17.5]).crossing(FEC_LIMIT).unwrap()
     });
     println!("owc-20g needs {double:.3} dB at 2 samples per symbol, and {sparse:.3} dB at 11/10");
     assert!(sparse - double <= 0.5, "{} dB", sparse - double);
@@ -132,8 +123,8 @@ fn eleven_samples_in_ten_symbols_cost_at_most_half_a_decibel_against_twenty() {
 fn tracking_penalty(overrides: &[&str], perfect: &str) -> f64 {
     let [fixed, tracked] = [&[perfect][..], &["timing=tracking", "channel.clock_offset_ppm=100"]]
         .map(|clock| {
-            let design = PamDesign::load("vc707", &[overrides, clock].concat()).unwrap();
-            measure(&design, Engine::Model, &[16.5, 17.7]).crossing(FEC_LIMIT).unwrap()
+            let design = Design::load("vc707", &[overrides, clock].concat()).unwrap();
+            measure(&design, 4, Engine::Model, &[16.5, 17.7]).crossing(FEC_LIMIT).unwrap()
         });
     println!("{overrides:?}: {fixed:.2} dB on a perfect clock, {tracked:.2} dB at 100 ppm");
     tracked - fixed

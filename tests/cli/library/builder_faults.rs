@@ -1,7 +1,6 @@
 //! Mistakes in a description, and how each is worded.
 
-use crate::hdl::{Builder, Table, Value};
-use crate::numeric::Format;
+use deeplane::hdl::{Builder, Format, Table, Value};
 
 const BYTE: Format = Format::signed(8, 0);
 

@@ -1,12 +1,10 @@
 //! Random designs: each receives a clean signal or is warned of, and few sound ones are.
 
-use rayon::prelude::*;
+mod draw;
 
-use super::draw;
-use crate::contract::Engine;
-use crate::contract::ber::Effort;
-use crate::contract::soundness::CLEAN;
-use crate::design::Design;
+use deeplane::{Design, Engine, ber};
+use rayon::prelude::*;
+use serde_json::Value;
 
 /// What became of one design.
 struct Finding {
@@ -17,22 +15,28 @@ struct Finding {
     trails_floating_point: bool,
 }
 
+fn keys(design: &Design) -> Value {
+    serde_yaml::from_str(&design.to_yaml()).unwrap()
+}
+
 /// Whether `ber --snr 60` counts errors in so many `symbols`, or in a like number of DMT's samples.
 fn has_errors(design: &Design, engine: Engine, symbols: u64) -> bool {
-    let count = |key: &str| design.keys()["dmt"][key].as_f64();
+    let keys = keys(design);
+    let count = |key: &str| keys["dmt"][key].as_f64();
     let share = || {
         let frame = (count("training")? + count("symbols")?) * (count("fft")? + count("prefix")?);
         Some(4.0 * count("symbols")? * count("subcarriers")? / frame)
     };
     let symbols = share().map_or(symbols, |share| (symbols as f64 * share.min(1.0)) as u64 + 1);
-    let (trial, effort) = (design.link().experiment(engine, CLEAN).unwrap(), Effort::of(symbols));
-    (0..trial.trials(&effort))
-        .any(|index| trial.trial(index, &effort, &mut |_| true).unwrap().errors > 0)
+    let mut options = ber::Options::snr([60.0]);
+    (options.symbols, options.engine, options.threads) = (Some(symbols), engine, Some(1));
+    design.ber(&options).unwrap().points[0].bit_errors > 0
 }
 
 fn leaves_auto(design: &Design) -> bool {
+    let written = keys(design);
     let keys = ["/equalizer/step", "/equalizer/training_step", "/equalizer/update", "/frame/guard"];
-    keys.iter().all(|key| design.keys().pointer(key).is_some_and(|value| value == "auto"))
+    keys.iter().all(|key| written.pointer(key).is_some_and(|value| value == "auto"))
 }
 
 fn examine(seed: u64, symbols: u64) -> Finding {

@@ -4,14 +4,12 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use super::seeded;
+use deeplane::{Capture, Error, Selection};
 use flate2::Compression;
 use flate2::write::ZlibEncoder;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-
-use crate::capture::{self, Selection};
-use crate::error::Result;
-use crate::testing::seeded;
 
 const RATE: Option<f64> = Some(25e9);
 
@@ -54,17 +52,20 @@ fn sample(name: &str) -> Vec<u8> {
 
 fn selection(flags: &str) -> Selection {
     let flag = |name| flags.split(',').find_map(|flag| flag.strip_prefix(name)).map(String::from);
-    Selection { variable: flag("variable="), column: flag("column="), format: flag("format=") }
+    let mut selection = Selection::default();
+    (selection.variable, selection.column, selection.format) =
+        (flag("variable="), flag("column="), flag("format="));
+    selection
 }
 
 /// The values and the rate of a file with this name and content, beside the SigMF pair.
-fn read(name: &str, bytes: &[u8], flags: &str) -> Result<(Vec<f64>, Option<f64>)> {
+fn read(name: &str, bytes: &[u8], flags: &str) -> Result<(Vec<f64>, Option<f64>), Error> {
     let folder = tempfile::tempdir().unwrap();
     for half in ["pair.sigmf-meta", "pair.sigmf-data"] {
         fs::write(folder.path().join(half), sample(half)).unwrap();
     }
     fs::write(folder.path().join(name), bytes).unwrap();
-    let capture = capture::open(&folder.path().join(name), &selection(flags))?;
+    let capture = Capture::open(folder.path().join(name), &selection(flags))?;
     let mut values = Vec::new();
     capture.read(0, 1 << 20, &mut values)?;
     Ok((values, capture.sample_rate_hz()))
@@ -88,7 +89,7 @@ fn every_format_gives_the_signal_and_its_rate_whatever_the_file_is_called() {
 fn reading_may_start_anywhere() {
     for (name, flags, _) in SIGNALS {
         let mut values = Vec::new();
-        let capture = capture::open(&sample_path(name), &selection(flags)).unwrap();
+        let capture = Capture::open(sample_path(name), &selection(flags)).unwrap();
         capture.read(17, 9, &mut values).unwrap();
         assert_eq!(values, signal()[17..26], "{name} {flags}");
     }
@@ -189,18 +190,6 @@ fn raw_samples_take_their_type_from_the_extension_or_the_option() {
     assert_refused("rx.dat", &singles, "format=s10", "not a type of raw sample");
     assert_refused("rx.cf32", &singles, "", "complex");
     assert_refused("rx.f32", &singles[1..], "", "truncated");
-}
-
-#[test]
-fn text_is_left_to_the_text_reader() {
-    let text = "1.5\r\n-2\r\n";
-    let utf16: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let utf32: Vec<u8> = text.chars().map(u32::from).flat_map(u32::to_be_bytes).collect();
-    for bytes in [text.as_bytes(), &utf16, &utf32, b"1\n2\n\0\0\0\0"] {
-        for name in ["rx.csv", "rx.bin", "rx.i16"] {
-            assert!(!super::raw::recognises(Path::new(name), bytes, &Selection::default()));
-        }
-    }
 }
 
 /// A MATLAB file of compressed variables that each declare `len` bytes and hold `held` zeros.

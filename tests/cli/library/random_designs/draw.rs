@@ -2,10 +2,9 @@
 
 use std::ops::RangeInclusive;
 
+use deeplane::Design;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-
-use crate::design::Design;
 
 const SCHEMES: &[&str] = &[
     "bit_power",

@@ -1,8 +1,9 @@
+//! Text files as instruments and spreadsheets write them.
+
 use std::fmt::Write;
 
+use deeplane::{Capture, Error, Selection};
 use proptest::prelude::*;
-
-use super::*;
 
 const VALUES: [f64; 4] = [0.5, -0.25, 0.125, -1.0];
 
@@ -41,10 +42,17 @@ const UNTIMED: [&str; 9] = [
     "Firmware,2.4\nWhen,V\n10:00:01,0.5\n10:00:02,-0.25\n10:00:03,0.125\n10:00:04,-1\n",
 ];
 
-fn open(text: impl Into<Vec<u8>>, column: &str, format: &str) -> Result<(Vec<f64>, Option<f64>)> {
+fn open(
+    text: impl Into<Vec<u8>>,
+    column: &str,
+    format: &str,
+) -> Result<(Vec<f64>, Option<f64>), Error> {
     let given = |flag: &str| (!flag.is_empty()).then(|| flag.to_owned());
-    let selection = Selection { variable: None, column: given(column), format: given(format) };
-    let capture = read("a.csv".as_ref(), text.into(), &selection)?;
+    let mut selection = Selection::default();
+    (selection.column, selection.format) = (given(column), given(format));
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("a.csv"), text.into()).unwrap();
+    let capture = Capture::open(folder.path().join("a.csv"), &selection)?;
     let mut values = Vec::new();
     capture.read(0, usize::MAX, &mut values)?;
     Ok((values, capture.sample_rate_hz()))
@@ -226,14 +234,14 @@ fn bad_files_are_refused_with_the_cause_and_the_line() {
 
 #[test]
 fn a_measured_reference_is_read_bit_for_bit() {
-    let Some(path) = crate::testing::shared_data("captures/pon_56g_ook_sent.csv") else { return };
+    let Some(path) = crate::sandbox::shared_data("captures/pon_56g_ook_sent.csv") else { return };
     let text = std::fs::read_to_string(path).unwrap();
     let bits: Vec<f64> = text.lines().map(|line| line.parse().unwrap()).collect();
     assert!(open(text, "", "").unwrap() == (bits, None));
 }
 
 proptest! {
-    #![proptest_config(crate::testing::seeded(3000))]
+    #![proptest_config(super::seeded(3000))]
 
     #[test]
     fn damaged_text_gives_samples_or_a_message(
@@ -252,7 +260,7 @@ proptest! {
             bytes.splice(start..bytes.len().min(start + removed), inserted.bytes());
         }
         match open(bytes, &column, &format) {
-            Ok((values, _)) => prop_assert!(values.iter().all(|&value| cell::is_measured(value))),
+            Ok((values, _)) => prop_assert!(values.iter().all(|value| value.abs() < 9.9e37)),
             Err(error) => prop_assert!(!error.fix().is_empty()),
         }
     }

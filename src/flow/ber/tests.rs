@@ -10,13 +10,13 @@ use serde::Deserialize;
 use serde_json::Value;
 use tempfile::TempDir;
 
+use super::record::Record;
+use super::{Checkpoint, Curve, Run, Shard, merge};
 use crate::channel::Strength;
 use crate::contract::Engine;
 use crate::contract::ber::Effort;
 use crate::design::Design;
 use crate::error::Result;
-use crate::flow::ber::record::Record;
-use crate::flow::ber::{Checkpoint, Curve, Run, Shard, merge};
 
 const OWN: &str = "auto";
 const OTHER: &str = "0.001";

@@ -1,4 +1,0 @@
-//! Designs that load, against what they really receive.
-
-mod draw;
-mod sweep;
