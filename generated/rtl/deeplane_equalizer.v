@@ -24,7 +24,7 @@
 //   decisions          8 x UQ2.0       2  the nearest levels, 0 lowest
 //   converged          bit             9  the signal is the training sequence
 //   clean              bit             9  the error is small enough to trust decisions
-//   handed_over        bit             9  it has been so in this frame
+//   decision_directed  bit             9  it has been so in this frame
 //   diverged           bit             9  the taps ran away, and start afresh
 //   error_power        UQ4.16          9  the mean squared error
 //   readable           bit             9  few training symbols were wrong
@@ -55,7 +55,7 @@ module deeplane_equalizer (
     decisions,
     converged,
     clean,
-    handed_over,
+    decision_directed,
     diverged,
     error_power,
     readable,
@@ -74,7 +74,7 @@ module deeplane_equalizer (
     output wire [15:0] decisions;
     output wire converged;
     output wire clean;
-    output wire handed_over;
+    output wire decision_directed;
     output wire diverged;
     output wire [19:0] error_power;
     output wire readable;
@@ -312,23 +312,23 @@ module deeplane_equalizer (
     reg adapt_q4;
     reg train_q3;
     reg train_q4;
-    wire monitor_converged;
-    wire monitor_clean;
-    wire monitor_handed_over;
-    wire monitor_diverged;
-    wire [19:0] monitor_error_power;  // UQ4.16
-    deeplane_monitor u_monitor (
+    wire mse_monitor_converged;
+    wire mse_monitor_clean;
+    wire mse_monitor_decision_directed;
+    wire mse_monitor_diverged;
+    wire [19:0] mse_monitor_error_power;  // UQ4.16
+    deeplane_mse_monitor u_mse_monitor (
         .clk(clk),
         .rst(rst_q4),
         .ce(ce),
         .errors({error_lane1_q4, error_lane0_q4}),
         .adapt(adapt_q4),
         .supervised(train_q4),
-        .converged(monitor_converged),
-        .clean(monitor_clean),
-        .handed_over(monitor_handed_over),
-        .diverged(monitor_diverged),
-        .error_power(monitor_error_power)
+        .converged(mse_monitor_converged),
+        .clean(mse_monitor_clean),
+        .decision_directed(mse_monitor_decision_directed),
+        .diverged(mse_monitor_diverged),
+        .error_power(mse_monitor_error_power)
     );
     always @(posedge clk) begin
         if (ce) begin
@@ -383,13 +383,13 @@ module deeplane_equalizer (
 
     // When to update.
     wire had_diverged_q2;
-    assign had_diverged_q2 = monitor_diverged;
-    wire had_handed_over_q2;
-    assign had_handed_over_q2 = monitor_handed_over;
+    assign had_diverged_q2 = mse_monitor_diverged;
+    wire was_decision_directed_q2;
+    assign was_decision_directed_q2 = mse_monitor_decision_directed;
     wire was_open_q2;
     assign was_open_q2 = eye_open;
     wire afresh_q2 = restart | had_diverged_q2;
-    wire moves_q2 = adapt & (train | had_handed_over_q2 | was_open_q2);
+    wire moves_q2 = adapt & (train | was_decision_directed_q2 | was_open_q2);
     wire excitation_repeats;
     deeplane_excitation u_excitation (
         .clk(clk),
@@ -668,11 +668,11 @@ module deeplane_equalizer (
 
     assign decisions = {decision_lane7_q2, decision_lane6_q2, decision_lane5_q2, decision_lane4_q2,
         decision_lane3_q2, decision_lane2_q2, decision_lane1_q2, decision_lane0_q2};
-    assign converged = monitor_converged;
-    assign clean = monitor_clean;
-    assign handed_over = monitor_handed_over;
-    assign diverged = monitor_diverged;
-    assign error_power = monitor_error_power;
+    assign converged = mse_monitor_converged;
+    assign clean = mse_monitor_clean;
+    assign decision_directed = mse_monitor_decision_directed;
+    assign diverged = mse_monitor_diverged;
+    assign error_power = mse_monitor_error_power;
     assign readable = eye_readable;
     assign closed = eye_closed;
     assign constant = eye_constant;

@@ -10,7 +10,7 @@
 //   capture            bit             0  take the settings below from this word on
 //   mean               Q1.11           0  the DC offset
 //   level              UQ0.8           0  the signal's magnitude
-//   invert             bit             0  the signal is upside down
+//   invert             bit             0  the signal is inverted
 //   symbols            8 x Q1.11       1  down-sampled symbols
 //   normalized         8 x Q3.13       4  symbols with outer levels at -1 and 1
 //   inverted           bit             1  the gain is negative

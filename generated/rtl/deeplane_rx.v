@@ -23,9 +23,9 @@
 //   error_count        UQ64.0         10  those that differ from the PRBS
 //   frame_count        UQ64.0         10  frames delivered to their end
 //   locked             bit            17  training has confirmed the frame
-//   inverted           bit             1  the last header was upside down
+//   inverted           bit             1  the last header was inverted
 //   sample_phase       UQ2.0           1  the sampling phase in use
-//   decision_directed  bit            13  the error fell far enough to hand over
+//   decision_directed  bit            13  the error fell far enough to adapt on decisions
 //   error_power        UQ4.16         13  mean squared error; outer levels are 1
 //
 // A word moves one age on each rising edge of clk with s_axis_tvalid high, so the latency
@@ -152,7 +152,7 @@ module deeplane_rx (
     wire [15:0] equalizer_decisions;
     wire equalizer_converged;
     wire equalizer_clean;
-    wire equalizer_handed_over;
+    wire equalizer_decision_directed;
     wire equalizer_diverged;
     wire [19:0] equalizer_error_power;  // UQ4.16
     wire equalizer_readable;
@@ -171,7 +171,7 @@ module deeplane_rx (
         .decisions(equalizer_decisions),
         .converged(equalizer_converged),
         .clean(equalizer_clean),
-        .handed_over(equalizer_handed_over),
+        .decision_directed(equalizer_decision_directed),
         .diverged(equalizer_diverged),
         .error_power(equalizer_error_power),
         .readable(equalizer_readable),
@@ -254,22 +254,22 @@ module deeplane_rx (
     end
 
     // Beside the data path: measure the signal and find the header.
-    wire [15:0] meter_slices;
-    wire signed [11:0] meter_mean;  // Q1.11
-    wire [7:0] meter_level;  // UQ0.8
-    wire [1:0] meter_phase;
-    deeplane_meter u_meter (
+    wire [15:0] level_estimator_slices;
+    wire signed [11:0] level_estimator_mean;  // Q1.11
+    wire [7:0] level_estimator_level;  // UQ0.8
+    wire [1:0] level_estimator_phase;
+    deeplane_level_estimator u_level_estimator (
         .clk(clk),
         .rst(rst_q1),
         .ce(s_axis_tvalid),
         .sums(downsampler_sums),
-        .slices(meter_slices),
-        .mean(meter_mean),
-        .level(meter_level),
-        .phase(meter_phase)
+        .slices(level_estimator_slices),
+        .mean(level_estimator_mean),
+        .level(level_estimator_level),
+        .phase(level_estimator_phase)
     );
-    reg [1:0] meter_phase_q12;
-    reg [1:0] meter_phase_q13;
+    reg [1:0] level_estimator_phase_q12;
+    reg [1:0] level_estimator_phase_q13;
     reg [1:0] sync_phase_q14;
     wire sync_found;
     wire sync_certain;
@@ -279,7 +279,7 @@ module deeplane_rx (
         .clk(clk),
         .rst(rst_q6),
         .ce(s_axis_tvalid),
-        .slices(meter_slices),
+        .slices(level_estimator_slices),
         .phase(sync_phase_q14),
         .found(sync_found),
         .certain(sync_certain),
@@ -288,15 +288,15 @@ module deeplane_rx (
     );
     always @(posedge clk) begin
         if (s_axis_tvalid) begin
-            meter_phase_q12 <= meter_phase;
-            meter_phase_q13 <= meter_phase_q12;
+            level_estimator_phase_q12 <= level_estimator_phase;
+            level_estimator_phase_q13 <= level_estimator_phase_q12;
         end
     end
     always @(posedge clk) begin
         if (rst_q13) begin
             sync_phase_q14 <= 2'd0;
         end else if (s_axis_tvalid) begin
-            sync_phase_q14 <= meter_phase_q13;
+            sync_phase_q14 <= level_estimator_phase_q13;
         end
     end
 
@@ -319,18 +319,18 @@ module deeplane_rx (
     reg equalizer_constant_q14;
     reg equalizer_constant_q15;
     reg equalizer_constant_q16;
-    reg [7:0] meter_level_q12;  // UQ0.8
-    reg [7:0] meter_level_q13;  // UQ0.8
-    reg [7:0] meter_level_q14;  // UQ0.8
+    reg [7:0] level_estimator_level_q12;  // UQ0.8
+    reg [7:0] level_estimator_level_q13;  // UQ0.8
+    reg [7:0] level_estimator_level_q14;  // UQ0.8
     reg [7:0] signal_level_q15;  // UQ0.8
-    wire framer_accept;
-    wire framer_locked;
-    wire framer_restart;
-    wire framer_adapt;
-    wire framer_train;
-    wire [7:0] framer_payload;
-    wire framer_last;
-    deeplane_framer u_framer (
+    wire frame_control_accept;
+    wire frame_control_locked;
+    wire frame_control_restart;
+    wire frame_control_adapt;
+    wire frame_control_train;
+    wire [7:0] frame_control_payload;
+    wire frame_control_last;
+    deeplane_frame_control u_frame_control (
         .clk(clk),
         .rst(rst_q15),
         .ce(s_axis_tvalid),
@@ -344,29 +344,29 @@ module deeplane_rx (
         .readable(equalizer_readable_q16),
         .closed(equalizer_closed_q16),
         .constant(equalizer_constant_q16),
-        .accept(framer_accept),
-        .locked(framer_locked),
-        .restart(framer_restart),
-        .adapt(framer_adapt),
-        .train(framer_train),
-        .payload(framer_payload),
-        .last(framer_last)
+        .accept(frame_control_accept),
+        .locked(frame_control_locked),
+        .restart(frame_control_restart),
+        .adapt(frame_control_adapt),
+        .train(frame_control_train),
+        .payload(frame_control_payload),
+        .last(frame_control_last)
     );
-    wire framer_payload_lane0_q18 = framer_payload[0];
-    wire framer_payload_lane1_q18 = framer_payload[1];
-    wire framer_payload_lane2_q18 = framer_payload[2];
-    wire framer_payload_lane3_q18 = framer_payload[3];
-    wire framer_payload_lane4_q18 = framer_payload[4];
-    wire framer_payload_lane5_q18 = framer_payload[5];
-    wire framer_payload_lane6_q18 = framer_payload[6];
-    wire framer_payload_lane7_q18 = framer_payload[7];
+    wire frame_control_payload_lane0_q18 = frame_control_payload[0];
+    wire frame_control_payload_lane1_q18 = frame_control_payload[1];
+    wire frame_control_payload_lane2_q18 = frame_control_payload[2];
+    wire frame_control_payload_lane3_q18 = frame_control_payload[3];
+    wire frame_control_payload_lane4_q18 = frame_control_payload[4];
+    wire frame_control_payload_lane5_q18 = frame_control_payload[5];
+    wire frame_control_payload_lane6_q18 = frame_control_payload[6];
+    wire frame_control_payload_lane7_q18 = frame_control_payload[7];
     reg signed [4:0] sync_end_lane_q16;
     wire [15:0] prbs_codes;
     deeplane_prbs u_prbs (
         .clk(clk),
         .rst(rst_q16),
         .ce(s_axis_tvalid),
-        .load(framer_accept),
+        .load(frame_control_accept),
         .end_lane(sync_end_lane_q16),
         .codes(prbs_codes)
     );
@@ -398,9 +398,9 @@ module deeplane_rx (
             equalizer_constant_q14 <= equalizer_constant;
             equalizer_constant_q15 <= equalizer_constant_q14;
             equalizer_constant_q16 <= equalizer_constant_q15;
-            meter_level_q12 <= meter_level;
-            meter_level_q13 <= meter_level_q12;
-            meter_level_q14 <= meter_level_q13;
+            level_estimator_level_q12 <= level_estimator_level;
+            level_estimator_level_q13 <= level_estimator_level_q12;
+            level_estimator_level_q14 <= level_estimator_level_q13;
             sync_end_lane_q16 <= sync_end_lane;
         end
     end
@@ -408,16 +408,16 @@ module deeplane_rx (
         if (rst_q14) begin
             signal_level_q15 <= 8'd0;
         end else if (s_axis_tvalid) begin
-            signal_level_q15 <= meter_level_q14;
+            signal_level_q15 <= level_estimator_level_q14;
         end
     end
 
     // Steer the words that are still to come.
-    reg signed [11:0] meter_mean_q12;  // Q1.11
-    reg signed [11:0] meter_mean_q13;  // Q1.11
-    reg signed [11:0] meter_mean_q14;  // Q1.11
-    reg signed [11:0] meter_mean_q15;  // Q1.11
-    assign capture_q0 = framer_accept;
+    reg signed [11:0] level_estimator_mean_q12;  // Q1.11
+    reg signed [11:0] level_estimator_mean_q13;  // Q1.11
+    reg signed [11:0] level_estimator_mean_q14;  // Q1.11
+    reg signed [11:0] level_estimator_mean_q15;  // Q1.11
+    assign capture_q0 = frame_control_accept;
     reg [1:0] sync_phase_q15;
     reg [1:0] header_phase_q16;
     assign best_phase_q0 = header_phase_q16;
@@ -427,18 +427,18 @@ module deeplane_rx (
     assign level_q0 = header_level_q16;
     reg header_inverted_q16;
     assign invert_q0 = header_inverted_q16;
-    assign restart_q6 = framer_restart;
-    assign adapt_q6 = framer_adapt;
-    assign train_q6 = framer_train;
-    assign payload_lane0_q6 = framer_payload_lane0_q18;
-    assign payload_lane1_q6 = framer_payload_lane1_q18;
-    assign payload_lane2_q6 = framer_payload_lane2_q18;
-    assign payload_lane3_q6 = framer_payload_lane3_q18;
-    assign payload_lane4_q6 = framer_payload_lane4_q18;
-    assign payload_lane5_q6 = framer_payload_lane5_q18;
-    assign payload_lane6_q6 = framer_payload_lane6_q18;
-    assign payload_lane7_q6 = framer_payload_lane7_q18;
-    assign last_q6 = framer_last;
+    assign restart_q6 = frame_control_restart;
+    assign adapt_q6 = frame_control_adapt;
+    assign train_q6 = frame_control_train;
+    assign payload_lane0_q6 = frame_control_payload_lane0_q18;
+    assign payload_lane1_q6 = frame_control_payload_lane1_q18;
+    assign payload_lane2_q6 = frame_control_payload_lane2_q18;
+    assign payload_lane3_q6 = frame_control_payload_lane3_q18;
+    assign payload_lane4_q6 = frame_control_payload_lane4_q18;
+    assign payload_lane5_q6 = frame_control_payload_lane5_q18;
+    assign payload_lane6_q6 = frame_control_payload_lane6_q18;
+    assign payload_lane7_q6 = frame_control_payload_lane7_q18;
+    assign last_q6 = frame_control_last;
     assign pattern_lane0_q6 = prbs_codes_lane0_q18;
     assign pattern_lane1_q6 = prbs_codes_lane1_q18;
     assign pattern_lane2_q6 = prbs_codes_lane2_q18;
@@ -449,10 +449,10 @@ module deeplane_rx (
     assign pattern_lane7_q6 = prbs_codes_lane7_q18;
     always @(posedge clk) begin
         if (s_axis_tvalid) begin
-            meter_mean_q12 <= meter_mean;
-            meter_mean_q13 <= meter_mean_q12;
-            meter_mean_q14 <= meter_mean_q13;
-            meter_mean_q15 <= meter_mean_q14;
+            level_estimator_mean_q12 <= level_estimator_mean;
+            level_estimator_mean_q13 <= level_estimator_mean_q12;
+            level_estimator_mean_q14 <= level_estimator_mean_q13;
+            level_estimator_mean_q15 <= level_estimator_mean_q14;
             sync_phase_q15 <= sync_phase_q14;
         end
     end
@@ -464,7 +464,7 @@ module deeplane_rx (
             header_inverted_q16 <= 1'b0;
         end else if (s_axis_tvalid) begin
             header_phase_q16 <= sync_phase_q15;
-            header_mean_q16 <= meter_mean_q15;
+            header_mean_q16 <= level_estimator_mean_q15;
             header_level_q16 <= signal_level_q15;
             header_inverted_q16 <= sync_inverted;
         end
@@ -477,10 +477,10 @@ module deeplane_rx (
     assign bit_count = counter_bit_count;
     assign error_count = counter_error_count;
     assign frame_count = counter_frame_count;
-    assign locked = framer_locked;
+    assign locked = frame_control_locked;
     assign inverted = normalizer_inverted;
     assign sample_phase = downsampler_phase;
-    assign decision_directed = equalizer_handed_over;
+    assign decision_directed = equalizer_decision_directed;
     assign error_power = equalizer_error_power;
 endmodule
 

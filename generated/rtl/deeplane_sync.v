@@ -14,7 +14,7 @@
 //   phase              UQ2.0           8  the best phase
 //   found              bit             9  a header; the outputs below need this
 //   certain            bit             9  its score is beyond doubt
-//   inverted           bit             9  it is upside down
+//   inverted           bit             9  it is inverted
 //   end_lane           Q5.0            9  the lane of its last symbol
 //
 // A word moves one age on each rising edge of clk with ce high, so the latency

@@ -77,58 +77,58 @@ module deeplane_tx (
     wire rst_q8 = rst | filling[7];
 
     // The frames, and the user's payload in its places.
-    wire [3:0] composer_first_payload_lane;
-    wire [3:0] composer_end_payload_lane;
-    wire [15:0] composer_codes;
-    wire composer_frame_start;
-    deeplane_composer u_composer (
+    wire [3:0] tx_framer_first_payload_lane;
+    wire [3:0] tx_framer_end_payload_lane;
+    wire [15:0] tx_framer_codes;
+    wire tx_framer_frame_start;
+    deeplane_tx_framer u_tx_framer (
         .clk(clk),
         .rst(rst),
         .ce(ce),
-        .first_payload_lane(composer_first_payload_lane),
-        .end_payload_lane(composer_end_payload_lane),
-        .codes(composer_codes),
-        .frame_start(composer_frame_start)
+        .first_payload_lane(tx_framer_first_payload_lane),
+        .end_payload_lane(tx_framer_end_payload_lane),
+        .codes(tx_framer_codes),
+        .frame_start(tx_framer_frame_start)
     );
-    wire [1:0] composer_codes_lane0_q4 = composer_codes[1:0];
-    wire [1:0] composer_codes_lane1_q4 = composer_codes[3:2];
-    wire [1:0] composer_codes_lane2_q4 = composer_codes[5:4];
-    wire [1:0] composer_codes_lane3_q4 = composer_codes[7:6];
-    wire [1:0] composer_codes_lane4_q4 = composer_codes[9:8];
-    wire [1:0] composer_codes_lane5_q4 = composer_codes[11:10];
-    wire [1:0] composer_codes_lane6_q4 = composer_codes[13:12];
-    wire [1:0] composer_codes_lane7_q4 = composer_codes[15:14];
-    wire intake_ready;
-    wire [15:0] intake_codes;
-    wire [7:0] intake_filled;
-    deeplane_intake u_intake (
+    wire [1:0] tx_framer_codes_lane0_q4 = tx_framer_codes[1:0];
+    wire [1:0] tx_framer_codes_lane1_q4 = tx_framer_codes[3:2];
+    wire [1:0] tx_framer_codes_lane2_q4 = tx_framer_codes[5:4];
+    wire [1:0] tx_framer_codes_lane3_q4 = tx_framer_codes[7:6];
+    wire [1:0] tx_framer_codes_lane4_q4 = tx_framer_codes[9:8];
+    wire [1:0] tx_framer_codes_lane5_q4 = tx_framer_codes[11:10];
+    wire [1:0] tx_framer_codes_lane6_q4 = tx_framer_codes[13:12];
+    wire [1:0] tx_framer_codes_lane7_q4 = tx_framer_codes[15:14];
+    wire payload_aligner_ready;
+    wire [15:0] payload_aligner_codes;
+    wire [7:0] payload_aligner_filled;
+    deeplane_payload_aligner u_payload_aligner (
         .clk(clk),
         .rst(rst_q1),
         .ce(ce),
-        .first_lane(composer_first_payload_lane),
-        .end_lane(composer_end_payload_lane),
+        .first_lane(tx_framer_first_payload_lane),
+        .end_lane(tx_framer_end_payload_lane),
         .data(s_axis_tdata),
         .valid(s_axis_tvalid),
-        .ready(intake_ready),
-        .codes(intake_codes),
-        .filled(intake_filled)
+        .ready(payload_aligner_ready),
+        .codes(payload_aligner_codes),
+        .filled(payload_aligner_filled)
     );
-    wire [1:0] intake_codes_lane0_q4 = intake_codes[1:0];
-    wire [1:0] intake_codes_lane1_q4 = intake_codes[3:2];
-    wire [1:0] intake_codes_lane2_q4 = intake_codes[5:4];
-    wire [1:0] intake_codes_lane3_q4 = intake_codes[7:6];
-    wire [1:0] intake_codes_lane4_q4 = intake_codes[9:8];
-    wire [1:0] intake_codes_lane5_q4 = intake_codes[11:10];
-    wire [1:0] intake_codes_lane6_q4 = intake_codes[13:12];
-    wire [1:0] intake_codes_lane7_q4 = intake_codes[15:14];
-    wire intake_filled_lane0_q4 = intake_filled[0];
-    wire intake_filled_lane1_q4 = intake_filled[1];
-    wire intake_filled_lane2_q4 = intake_filled[2];
-    wire intake_filled_lane3_q4 = intake_filled[3];
-    wire intake_filled_lane4_q4 = intake_filled[4];
-    wire intake_filled_lane5_q4 = intake_filled[5];
-    wire intake_filled_lane6_q4 = intake_filled[6];
-    wire intake_filled_lane7_q4 = intake_filled[7];
+    wire [1:0] payload_aligner_codes_lane0_q4 = payload_aligner_codes[1:0];
+    wire [1:0] payload_aligner_codes_lane1_q4 = payload_aligner_codes[3:2];
+    wire [1:0] payload_aligner_codes_lane2_q4 = payload_aligner_codes[5:4];
+    wire [1:0] payload_aligner_codes_lane3_q4 = payload_aligner_codes[7:6];
+    wire [1:0] payload_aligner_codes_lane4_q4 = payload_aligner_codes[9:8];
+    wire [1:0] payload_aligner_codes_lane5_q4 = payload_aligner_codes[11:10];
+    wire [1:0] payload_aligner_codes_lane6_q4 = payload_aligner_codes[13:12];
+    wire [1:0] payload_aligner_codes_lane7_q4 = payload_aligner_codes[15:14];
+    wire payload_aligner_filled_lane0_q4 = payload_aligner_filled[0];
+    wire payload_aligner_filled_lane1_q4 = payload_aligner_filled[1];
+    wire payload_aligner_filled_lane2_q4 = payload_aligner_filled[2];
+    wire payload_aligner_filled_lane3_q4 = payload_aligner_filled[3];
+    wire payload_aligner_filled_lane4_q4 = payload_aligner_filled[4];
+    wire payload_aligner_filled_lane5_q4 = payload_aligner_filled[5];
+    wire payload_aligner_filled_lane6_q4 = payload_aligner_filled[6];
+    wire payload_aligner_filled_lane7_q4 = payload_aligner_filled[7];
 
     // Gray mapping.
     reg [1:0] level_lane0_q5;
@@ -152,23 +152,23 @@ module deeplane_tx (
             level_lane7_q5 <= 2'd0;
             starts_q5 <= 1'b0;
         end else if (ce) begin
-            level_lane0_q5 <= level_of_code(intake_filled_lane0_q4 ? intake_codes_lane0_q4 :
-                composer_codes_lane0_q4);
-            level_lane1_q5 <= level_of_code(intake_filled_lane1_q4 ? intake_codes_lane1_q4 :
-                composer_codes_lane1_q4);
-            level_lane2_q5 <= level_of_code(intake_filled_lane2_q4 ? intake_codes_lane2_q4 :
-                composer_codes_lane2_q4);
-            level_lane3_q5 <= level_of_code(intake_filled_lane3_q4 ? intake_codes_lane3_q4 :
-                composer_codes_lane3_q4);
-            level_lane4_q5 <= level_of_code(intake_filled_lane4_q4 ? intake_codes_lane4_q4 :
-                composer_codes_lane4_q4);
-            level_lane5_q5 <= level_of_code(intake_filled_lane5_q4 ? intake_codes_lane5_q4 :
-                composer_codes_lane5_q4);
-            level_lane6_q5 <= level_of_code(intake_filled_lane6_q4 ? intake_codes_lane6_q4 :
-                composer_codes_lane6_q4);
-            level_lane7_q5 <= level_of_code(intake_filled_lane7_q4 ? intake_codes_lane7_q4 :
-                composer_codes_lane7_q4);
-            starts_q5 <= composer_frame_start;
+            level_lane0_q5 <= level_of_code(payload_aligner_filled_lane0_q4 ?
+                payload_aligner_codes_lane0_q4 : tx_framer_codes_lane0_q4);
+            level_lane1_q5 <= level_of_code(payload_aligner_filled_lane1_q4 ?
+                payload_aligner_codes_lane1_q4 : tx_framer_codes_lane1_q4);
+            level_lane2_q5 <= level_of_code(payload_aligner_filled_lane2_q4 ?
+                payload_aligner_codes_lane2_q4 : tx_framer_codes_lane2_q4);
+            level_lane3_q5 <= level_of_code(payload_aligner_filled_lane3_q4 ?
+                payload_aligner_codes_lane3_q4 : tx_framer_codes_lane3_q4);
+            level_lane4_q5 <= level_of_code(payload_aligner_filled_lane4_q4 ?
+                payload_aligner_codes_lane4_q4 : tx_framer_codes_lane4_q4);
+            level_lane5_q5 <= level_of_code(payload_aligner_filled_lane5_q4 ?
+                payload_aligner_codes_lane5_q4 : tx_framer_codes_lane5_q4);
+            level_lane6_q5 <= level_of_code(payload_aligner_filled_lane6_q4 ?
+                payload_aligner_codes_lane6_q4 : tx_framer_codes_lane6_q4);
+            level_lane7_q5 <= level_of_code(payload_aligner_filled_lane7_q4 ?
+                payload_aligner_codes_lane7_q4 : tx_framer_codes_lane7_q4);
+            starts_q5 <= tx_framer_frame_start;
         end
     end
 
@@ -191,7 +191,7 @@ module deeplane_tx (
         end
     end
 
-    assign s_axis_tready = intake_ready;
+    assign s_axis_tready = payload_aligner_ready;
     assign symbols = {level_lane7_q5, level_lane6_q5, level_lane5_q5, level_lane4_q5,
         level_lane3_q5, level_lane2_q5, level_lane1_q5, level_lane0_q5};
     assign frame_start = starts_q5;

@@ -24,17 +24,17 @@ read_verilog {
     rtl/deeplane_realloc.v
     rtl/deeplane_pfir_lane.v
     rtl/deeplane_pfir.v
-    rtl/deeplane_monitor.v
+    rtl/deeplane_mse_monitor.v
     rtl/deeplane_eye.v
     rtl/deeplane_excitation.v
     rtl/deeplane_equalizer_gradient.v
     rtl/deeplane_equalizer.v
     rtl/deeplane_demapper.v
     rtl/deeplane_counter.v
-    rtl/deeplane_meter.v
+    rtl/deeplane_level_estimator.v
     rtl/deeplane_sync_correlator.v
     rtl/deeplane_sync.v
-    rtl/deeplane_framer.v
+    rtl/deeplane_frame_control.v
     rtl/deeplane_prbs.v
     rtl/deeplane_rx.v
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use crate::contract::{Link, Published, RECEIVER};
 use crate::design::Design;
@@ -15,6 +15,18 @@ use crate::verilog::{Rtl, SourceFile};
 
 /// The VC707's FPGA.
 pub const XC7VX485T: Area = Area { luts: 303_600, flip_flops: 607_200, dsps: 2_800, brams: 2_060 };
+
+/// Blocks that have been renamed, each with the key that it keeps in the JSON's `blocks`.
+const RELEASED_KEYS: [(&str, &str); 8] = [
+    ("level_estimator", "meter"),
+    ("frame_control", "framer"),
+    ("interpolator", "retimer"),
+    ("loop_filter", "tracker"),
+    ("tx_framer", "composer"),
+    ("payload_aligner", "intake"),
+    ("fec_transmit", "source"),
+    ("fec_receive", "sink"),
+];
 
 /// The block that holds a module's own cells, which are in none of its instances.
 const TOP: &str = "top";
@@ -45,6 +57,7 @@ pub struct Estimate {
     pub critical_path: CriticalPath,
     pub routed_mhz: Option<f64>,
     pub routed: Option<Routed>,
+    #[serde(serialize_with = "by_released_keys")]
     pub blocks: BTreeMap<String, Area>,
     pub device: Area,
     /// Only for a receiver that has a published counterpart.
@@ -111,4 +124,12 @@ fn verilog(link: &dyn Link, role: &str) -> Result<Rtl> {
 fn block(path: &[String]) -> &str {
     let outermost = path.iter().find(|instance| *instance != "u_rx");
     outermost.map_or(TOP, |instance| instance.trim_start_matches("u_"))
+}
+
+fn by_released_keys<S: Serializer>(
+    blocks: &BTreeMap<String, Area>,
+    to: S,
+) -> Result<S::Ok, S::Error> {
+    let released = |name: &String| RELEASED_KEYS.iter().find(|it| it.0 == name).map(|it| it.1);
+    to.collect_map(blocks.iter().map(|(name, area)| (released(name).unwrap_or(name), area)))
 }

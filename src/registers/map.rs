@@ -56,8 +56,8 @@ registers! {
     }
     0x044 Read STATUS status {
         LOCKED [0:0] "Training has confirmed the frame"
-        INVERTED [1:1] "The last header was upside down"
-        DECISION_DIRECTED [2:2] "The error fell far enough to hand over"
+        INVERTED [1:1] "The last header was inverted"
+        DECISION_DIRECTED [2:2] "The error fell far enough to adapt on decisions"
         LOADING [3:3] "The receiver has yet to take a LOAD"
         SAMPLE_PHASE [15:8] "The sampling phase in use"
     }

@@ -39,7 +39,7 @@ pub fn prove(top: &str, files: &[SourceFile], depth: usize) -> Result<Proof> {
     let sources = folder.write_sources("rtl", files)?;
     let options = ["-q", "-l", "yosys.log", "-f", "verilog -formal", "-s", "script.ys"];
     let arguments = options.into_iter().chain(sources.iter().map(String::as_str));
-    folder.run(YOSYS, arguments)?.success("yosys", "mend the Verilog at the place named")?;
+    folder.run(YOSYS, arguments)?.success("yosys", "correct the Verilog at the place named")?;
     let log = String::from_utf8_lossy(&folder.read("yosys.log")?).into_owned();
     Ok(match log.split_once("model found for base case: FAIL!") {
         Some((_, trace)) => Proof::Refuted(trace.to_owned()),

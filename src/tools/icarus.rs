@@ -28,7 +28,7 @@ pub fn compile(build: &Scratch, wrapper: &Wrapper, sources: &[String]) -> Result
     let top = format!("{}_driver", wrapper.top);
     let mut arguments = vec!["-g2005", "-Irtl", "-o", "simulation.vvp", "-s", &top, "driver.v"];
     arguments.extend(sources.iter().map(String::as_str));
-    build.run(IVERILOG, arguments)?.success("iverilog", "mend the Verilog at the line named")?;
+    build.run(IVERILOG, arguments)?.success("iverilog", "correct the Verilog at the line named")?;
     Ok(())
 }
 
@@ -45,7 +45,9 @@ pub fn run(
     let mut arguments = vec!["-n".into(), build.path("simulation.vvp").into_os_string()];
     // The last option overrides a trace format chosen in the environment.
     arguments.extend(trace.then(|| ["+trace".into(), "-vcd".into()]).into_iter().flatten());
-    folder.run(VVP, arguments)?.success("the Icarus simulation", "mend the cause that it names")?;
+    folder
+        .run(VVP, arguments)?
+        .success("the Icarus simulation", "correct the cause that it names")?;
     let path = folder.path("response.txt");
     read_rows(&path, &mut outputs).map_err(|error| Error::io("read", &path, &error))?;
     Ok(outputs)

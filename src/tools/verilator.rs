@@ -57,7 +57,9 @@ pub fn compile(
     if let Some(program) = entry.as_ref().and_then(|(cache, key)| cache.fetch(key)) {
         return build.write_program(PROGRAM, &program).map(|()| Build::Cached);
     }
-    build.run(VERILATOR, arguments)?.success("verilator", "mend the Verilog at the line named")?;
+    build
+        .run(VERILATOR, arguments)?
+        .success("verilator", "correct the Verilog at the line named")?;
     HARNESS.iter().try_for_each(|(name, text)| build.write(name, text))?;
     build.run(MAKE, ["-s", "-j2", "-f", "harness.mk", PROGRAM])?.success(
         "compiling Verilator's C++",
@@ -136,6 +138,6 @@ pub fn run(
         let cause = format!("cannot start the compiled simulation: {error}");
         Error::input(cause, "set TMPDIR to a folder from which programs may run")
     })?;
-    outcome.success("the Verilator simulation", "mend the cause that it names")?;
+    outcome.success("the Verilator simulation", "correct the cause that it names")?;
     Ok(outputs.with_bytes(folder.read("response.bin")?))
 }

@@ -22,7 +22,7 @@ pub fn run(folder: &Scratch, script: &impl Template, files: &[SourceFile]) -> Re
     let sources = folder.write_sources("rtl", files)?;
     let options = ["-q", "-l", "yosys.log", "-f", "verilog", "-s", "script.ys"];
     let arguments = options.into_iter().chain(sources.iter().map(String::as_str));
-    let fix = "mend the cause that it names; a Yosys that was killed has run out of memory";
+    let fix = "correct the cause that it names; a Yosys that was killed has run out of memory";
     folder.run(YOSYS, arguments)?.success(YOSYS.program, fix)
 }
 

@@ -12,7 +12,7 @@ use crate::links::pam::PamDesign;
 use crate::tools::scratch::Scratch;
 use crate::tools::{VERILATOR, YOSYS};
 
-const FIX: &str = "mend the Verilog at the place named";
+const FIX: &str = "correct the Verilog at the place named";
 
 /// Samples in the looped input.
 const LOOP: usize = 160_000;

@@ -15,8 +15,8 @@ pub fn build(block: &ReceivePath) -> Result<Rc<Module>, Fault> {
     let (stream, beat) = (block.stream, block.beat_age());
     let (lanes, symbol) = (stream.lanes, stream.symbol());
     let mut m = Builder::new(
-        "sink",
-        "Data sink. Decodes a coded stream, shows each word of data as one beat, and counts the \
+        "fec_receive",
+        "FEC receive path. Decodes a coded stream, shows each word of data as one beat, and counts the \
          bits in which it differs from the test pattern.",
     );
     m.parameter("lanes", lanes);
@@ -27,7 +27,7 @@ pub fn build(block: &ReceivePath) -> Result<Rc<Module>, Fault> {
     let mut last = m.input("last", BIT, 0, "it ends a frame");
 
     if let Some(code) = stream.code() {
-        m.section("Mend the data.");
+        m.section("Correct the data.");
         let decoder = m.instance(
             "decoder",
             &rs_decoder::rtl::build(code)?,
@@ -38,11 +38,11 @@ pub fn build(block: &ReceivePath) -> Result<Rc<Module>, Fault> {
         [valid, first, last] =
             ["data_valid", "data_first", "data_last"].map(|port| decoder.one(port).clone());
         let failed = m.each_lane("failed", decoder["failed"].to_vec(), Builder::strobe);
-        let meaning = "this byte of the beat is of a codeword past mending, and is as it came";
+        let meaning = "this byte of the beat is of an uncorrectable codeword, and is as it came";
         m.outputs("fec_failed", BIT, &failed, beat, meaning);
         for (port, meaning) in [
-            ("corrected_count", "codewords that were mended"),
-            ("uncorrectable_count", "codewords that were past mending"),
+            ("corrected_count", "codewords that were corrected"),
+            ("uncorrectable_count", "codewords that were uncorrectable"),
         ] {
             let age = rs_decoder::count_age(code);
             m.output(&format!("fec_{port}"), Counter::TOTAL, decoder.one(port), age, meaning);

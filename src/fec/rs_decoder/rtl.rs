@@ -87,17 +87,17 @@ pub fn build(code: Code) -> Result<Rc<Module>, Fault> {
     let of_each = |port| found.iter().map(|it| it.one(port).clone()).collect::<Vec<_>>();
     let (failed, errors) = (of_each("failed"), of_each("error"));
 
-    m.section("Mend the data.");
+    m.section("Correct the data.");
     let starting = m.align(&starts, 1);
     let will_end = m.hold("will_end", &starting, &was_last, 0);
     let [starts, gives, finishes, was_first, will_end] =
         [starts, gives, finishes, was_first, will_end].map(|flag| m.align(&flag, ERROR_AGE));
     let fix = |at: usize| gives.select(&waiting[at] ^ failed[at].select(0, &errors[at]), 0);
-    let mended = m.each_lane("mended", (0..code.depth()).map(fix), Builder::cleared_register);
+    let repaired = m.each_lane("repaired", (0..code.depth()).map(fix), Builder::cleared_register);
     let flags = m.each_lane("flag", failed.iter().map(|it| it & &gives), Builder::cleared_register);
-    let data = logic::regroup(&mended, code.bits);
+    let data = logic::regroup(&repaired, code.bits);
     m.outputs("data", code.symbol(), &data, LATENCY, "a word of data, or zeros");
-    m.outputs("failed", BIT, &flags, LATENCY, "this byte's codeword is past mending");
+    m.outputs("failed", BIT, &flags, LATENCY, "this byte's codeword is uncorrectable");
     for (name, flag, meaning) in [
         ("data_valid", gives, "there is a word of data"),
         ("data_first", &starts & was_first, "it begins a frame"),
@@ -110,8 +110,8 @@ pub fn build(code: Code) -> Result<Rc<Module>, Fault> {
     m.section("Count the codewords as they begin to leave.");
     let uncorrectable = failed.iter().map(|failed| failed & &starts).collect();
     for (name, flags, meaning) in [
-        ("corrected", of_each("mended"), "codewords that were mended"),
-        ("uncorrectable", uncorrectable, "codewords that were past mending"),
+        ("corrected", of_each("corrected"), "codewords that were corrected"),
+        ("uncorrectable", uncorrectable, "codewords that were uncorrectable"),
     ] {
         let step = m.sum(&format!("{name}_now"), &flags);
         let count = total(&mut m, name, &step, count_age(code) - 1);

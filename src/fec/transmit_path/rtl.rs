@@ -13,8 +13,8 @@ const BIT: Format = Format::BIT;
 pub fn build(block: &TransmitPath) -> Result<Rc<Module>, Fault> {
     let (stream, symbol) = (block.stream, block.stream.symbol());
     let mut m = Builder::new(
-        "source",
-        "Data source. Gives the user's word, or the test pattern where there is none. With a code, \
+        "fec_transmit",
+        "FEC transmit path. Gives the user's word, or the test pattern where there is none. With a code, \
          16 words of parity follow each 239 of data, and each byte of a word has its own codeword.",
     );
     m.parameter("lanes", stream.lanes);

@@ -38,7 +38,7 @@ pub fn merge(paths: &[PathBuf]) -> Result<(Run, Curve, Option<Warning>)> {
     };
     let tallies: Option<Vec<_>> = (0..run.strengths.len()).map(tally).collect();
     let tallies = tallies.ok_or_else(|| {
-        let cause = "the shards' bursts do not make up one whole run";
+        let cause = "the shards' trials do not make up one whole run";
         Error::input(cause, "measure all shards with one build of deeplane")
     })?;
     let curve = Curve::of(run.design.link(), run.strengths.iter().copied().zip(tallies));

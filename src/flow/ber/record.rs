@@ -141,7 +141,7 @@ impl Record {
 
     /// The counts alone: a ratio means little before the merge.
     pub fn table(&self) -> Table {
-        let mut table = Table::new(&["Point", "Bursts", "Bits", "Errors"]);
+        let mut table = Table::new(&["Point", "Trials", "Bits", "Errors"]);
         for Point { level, progress: Progress { tally, .. } } in &self.points {
             table.row(&[level, &tally.trials, &tally.bits, &tally.errors]);
         }

@@ -57,7 +57,7 @@ impl Run {
         if self.tasks(shard)?.iter().map(Task::most_streaks).sum::<u64>() > MOST_STREAKS {
             return Err(Error::input(
                 format!(
-                    "to stop on --errors, this shard may have to note over {MOST_STREAKS} bursts"
+                    "to stop on --errors, this shard may have to note over {MOST_STREAKS} trials"
                 ),
                 "use more shards, fewer points or fewer --errors, or --symbols alone",
             ));

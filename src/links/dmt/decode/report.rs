@@ -67,7 +67,7 @@ pub fn of(
     let mut report = Report::new("decode", title, &results);
     report.warn(capture.warnings().to_vec());
     report.table("counts", counts).text(format!(
-        "Those are the bits of the labels. The first frame begins at sample {start}. The frames that are \
+        "Those are the pre-FEC bits. The first frame begins at sample {start}. The frames that are \
          whole hold {payload_bits} bits of payload, of which {payload_errors} are wrong."
     ));
 

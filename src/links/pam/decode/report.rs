@@ -145,8 +145,8 @@ pub fn of(
     }
     if let Some(Counts { corrected, uncorrectable }) = codewords {
         report.text(format!(
-            "The counts follow the RS decoder, which mended {corrected} codewords and could not \
-             mend {uncorrectable}."
+            "The counts follow the RS decoder, which corrected {corrected} codewords and could not \
+             correct {uncorrectable}."
         ));
     }
     if let Some(ppm) = clock_offset_ppm {

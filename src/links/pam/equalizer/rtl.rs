@@ -44,7 +44,7 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
     let thresholds: Vec<(&str, Value)> = thresholds.collect();
     inputs.extend(thresholds.iter().map(|(port, value)| (*port, value as _)));
     let status =
-        m.instance("monitor", &mse_monitor::rtl::build(&block.monitor())?, error_age, &inputs);
+        m.instance("mse_monitor", &mse_monitor::rtl::build(&block.monitor())?, error_age, &inputs);
 
     m.section("Watch the eye.");
     let (watched, targets) = (&errors[..block.eye().watched()], m.align_all(&levels, error_age));
@@ -68,7 +68,7 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
         };
         let afresh = restart | earlier("had_diverged", status.one("diverged"));
         let trusted = &train
-            | earlier("had_handed_over", status.one("handed_over"))
+            | earlier("was_decision_directed", status.one("decision_directed"))
             | earlier("was_open", &open);
         let trusted = if steps.awaits_convergence { trusted } else { 1.into() };
         let control = Control {
@@ -94,7 +94,7 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
     for (port, format, meaning) in [
         ("converged", Format::BIT, "the signal is the training sequence"),
         ("clean", Format::BIT, "the error is small enough to trust decisions"),
-        ("handed_over", Format::BIT, "it has been so in this frame"),
+        ("decision_directed", Format::BIT, "it has been so in this frame"),
         ("diverged", Format::BIT, "the taps ran away, and start afresh"),
         ("error_power", MseMonitor::POWER, "the mean squared error"),
     ] {

@@ -118,7 +118,7 @@ fn step(model: &mut Model, word: &mut Word, symbols: &[i64], schedule: &Schedule
     let Status { error, eye } = model.status;
     word.expect("converged", &[error.converged]);
     word.expect("clean", &[error.clean]);
-    word.expect("handed_over", &[error.decision_directed]);
+    word.expect("decision_directed", &[error.decision_directed]);
     word.expect("diverged", &[error.diverged]);
     word.expect("error_power", &[error.error_power]);
     word.expect("readable", &[eye.readable]);

@@ -33,7 +33,7 @@ impl Receiver {
             register_port(
                 "tune_handover",
                 RunTimeRegisters::THRESHOLD,
-                "error power for hand-over; 0 as designed",
+                "error power for the switch to decisions; 0 as designed",
             ),
             register_port(
                 "tune_lock",

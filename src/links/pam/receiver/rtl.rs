@@ -132,7 +132,7 @@ fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>
 
     m.section("Beside the data path: measure the signal and find the header.");
     let estimator = m.instance(
-        "meter",
+        "level_estimator",
         &level_estimator::rtl::build(&rx.estimator())?,
         ages.downsampler.output,
         &[("sums", &&downsampler["sums"])],
@@ -163,7 +163,7 @@ fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>
     ];
     inputs.extend(status.iter().map(|(port, flag)| (*port, flag as _)));
     let frame_control =
-        m.instance("framer", &frame_control::rtl::build(&rx.frame_control())?, age, &inputs);
+        m.instance("frame_control", &frame_control::rtl::build(&rx.frame_control())?, age, &inputs);
     let late_end_lane = m.align(&end_lane, accept_age);
     let prbs = m.instance(
         "prbs",
@@ -218,7 +218,7 @@ fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>
     let (front, lock) = (ages.downsampler.output, age + FrameControl::LOCK_AGE);
     for (name, format, source, age, meaning) in [
         ("locked", BIT, &frame_control["locked"], lock, "training has confirmed the frame"),
-        ("inverted", BIT, &normalizer["inverted"], front, "the last header was upside down"),
+        ("inverted", BIT, &normalizer["inverted"], front, "the last header was inverted"),
         (
             "sample_phase",
             rx.downsampler.phase(),
@@ -229,9 +229,9 @@ fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>
         (
             "decision_directed",
             BIT,
-            &equalizer["handed_over"],
+            &equalizer["decision_directed"],
             status,
-            "the error fell far enough to hand over",
+            "the error fell far enough to adapt on decisions",
         ),
         (
             "error_power",
@@ -269,7 +269,7 @@ fn deliver(
             &[("codes", &codes), ("payload", &payload), ("last", last)],
         );
         m.final_instance(
-            "sink",
+            "fec_receive",
             &receive_path::rtl::build(&receive_path)?,
             age + block.latency(),
             &[

@@ -86,7 +86,7 @@ pub fn build(block: &Synchronizer) -> Result<Rc<Module>, Fault> {
     let [found, certain, inverted] = [found, certain, inverted].map(|flag| m.align(&flag, age));
     m.output("found", Format::BIT, &found, age, "a header; the outputs below need this");
     m.output("certain", Format::BIT, &certain, age, "its score is beyond doubt");
-    m.output("inverted", Format::BIT, &inverted, age, "it is upside down");
+    m.output("inverted", Format::BIT, &inverted, age, "it is inverted");
     m.output("end_lane", block.end_lane(), &end_lane, age, "the lane of its last symbol");
     m.finish()
 }

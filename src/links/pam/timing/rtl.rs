@@ -32,7 +32,7 @@ pub fn build(
     let position = m.feedback("position", tracking.interpolator.position(), 1, front);
     let count = m.feedback("count", tracking.gearbox().count(), 1, front);
     let interpolator = m.instance(
-        "retimer",
+        "interpolator",
         &interpolator::rtl::build(&tracking.interpolator)?,
         front,
         &[("samples", &samples), ("position", position.value())],
@@ -62,7 +62,7 @@ pub fn build(
         vec![("fresh", &fresh), ("error", outputs.one(ERROR)), ("restart", outputs.one(RESTART))];
     inputs.extend(tracking.precursor.map(|_| ("slip", outputs.one(SLIP) as _)));
     let module = loop_filter::rtl::build(&tracking.loop_filter, tracking.precursor.is_some())?;
-    let loop_filter = m.instance("tracker", &module, gate + 1, &inputs);
+    let loop_filter = m.instance("loop_filter", &module, gate + 1, &inputs);
     m.close(position, &loop_filter["position"], Tracking::LAG);
     m.close(count, &loop_filter["count"], Tracking::LAG);
 
@@ -112,8 +112,12 @@ pub fn detect(
         }
     };
     let module = error_detector::rtl::build(&block)?;
-    let detector =
-        m.instance("detector", &module, start, &[("values", &values), ("guides", &guides)]);
+    let detector = m.instance(
+        "timing_error_detector",
+        &module,
+        start,
+        &[("values", &values), ("guides", &guides)],
+    );
     let [error, adapt, restart] =
         [detector.one("error"), adapt, restart].map(|value| m.align(value, age - 1));
     let weighted = error.times_constant(tracking.weight, Tracking::WEIGHT_FRAC);

@@ -32,10 +32,10 @@ pub fn build(tx: &Transmitter) -> Result<Rc<Module>, Fault> {
 
     let mut encoding = None;
     if let Some(block) = tx.transmit_path() {
-        m.section("The encoder gives a word whenever the intake needs one.");
+        m.section("The encoder gives a word whenever the payload aligner needs one.");
         let due = m.feedback("due", BIT, 1, ready);
         let transmit_path = m.instance(
-            "source",
+            "fec_transmit",
             &transmit_path::rtl::build(&block)?,
             ready,
             &[("take", due.value()), ("data", &data), ("valid", &valid)],
@@ -45,9 +45,9 @@ pub fn build(tx: &Transmitter) -> Result<Rc<Module>, Fault> {
     }
 
     m.section("The frames, and the user's payload in its places.");
-    let tx_framer = m.instance("composer", &tx_framer::rtl::build(&tx.tx_framer())?, 0, &[]);
+    let tx_framer = m.instance("tx_framer", &tx_framer::rtl::build(&tx.tx_framer())?, 0, &[]);
     let aligner = m.instance(
-        "intake",
+        "payload_aligner",
         &payload_aligner::rtl::build(&tx.aligner())?,
         TxFramer::RUN_AGE,
         &[

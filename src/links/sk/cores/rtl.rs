@@ -35,7 +35,7 @@ pub fn transmitter(link: &Cores) -> Result<Rc<Module>, Fault> {
     let echo_valid = m.input("return_tvalid", BIT, 0, "the echo is there");
 
     let transmit_path = m.instance(
-        "source",
+        "fec_transmit",
         &transmit_path::rtl::build(&link.transmit_path())?,
         0,
         &[("take", &Value::from(1)), ("data", &data), ("valid", &valid)],
@@ -94,7 +94,7 @@ pub fn receiver(link: &Cores) -> Result<Rc<Module>, Fault> {
     m.section("The data. With a code, each block counts as a frame.");
     let decoder = m.instance("decoder", &decoder::rtl::build(scheme)?, 0, &[("samples", &samples)]);
     m.final_instance(
-        "sink",
+        "fec_receive",
         &receive_path::rtl::build(&link.receive_path())?,
         age,
         &[

@@ -52,16 +52,12 @@ impl Detector for Dfe {
     ) -> Result<Signals, Fault> {
         let start = age - Self::ESTIMATE_AGE;
         let taps = m.align_all(weights, start);
-        let dfe = m.instance(
-            "speculator",
-            &rtl::build(self)?,
-            start,
-            &[("taps", &taps), ("estimates", &soft)],
-        );
+        let dfe =
+            m.instance("dfe", &rtl::build(self)?, start, &[("taps", &taps), ("estimates", &soft)]);
         let early = dfe["decisions"].to_vec();
         Ok(Signals {
             decisions: Decisions { finals: early.clone(), early },
-            isi: dfe["echoes"].to_vec(),
+            isi: dfe["isi"].to_vec(),
         })
     }
 }

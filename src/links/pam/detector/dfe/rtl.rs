@@ -11,7 +11,7 @@ use crate::numeric::{Format, Overflow, Rounding, ceil_log2};
 pub fn build(block: &Dfe) -> Result<Rc<Module>, Fault> {
     let Shape { lanes, pam, .. } = block.0;
     let mut m = Builder::new(
-        "speculator",
+        "dfe",
         "Decision feedback by speculation. The latest decisions are a state, the newest in the \
          lowest bits. Each lane decides for every state; a prefix network composes these maps; and \
          the only loop is one multiplexer, from the state before a word to the state after it.",
@@ -23,11 +23,11 @@ pub fn build(block: &Dfe) -> Result<Rc<Module>, Fault> {
     let estimates =
         m.inputs("estimates", block.0.soft, lanes, Dfe::ESTIMATE_AGE, "without feedback");
 
-    m.section("Each tap's echo of each level.");
+    m.section("Each tap's product with each level.");
     let isi: Vec<Vec<Value>> =
         taps.iter().enumerate().map(|(index, tap)| isi(&mut m, block, index, tap)).collect();
 
-    m.section("In each state, the echoes move the thresholds the other way.");
+    m.section("In each state, the ISI moves the thresholds the other way.");
     let mut limits = Vec::new();
     for state in 0..block.states() {
         let level = |tap: usize| state / pam.levels.pow(tap as u32) % pam.levels;
@@ -59,13 +59,7 @@ pub fn build(block: &Dfe) -> Result<Rc<Module>, Fault> {
         after.iter().map(|state| state.narrow(pam.format(), Rounding::Floor, Overflow::Wrap));
     let decisions = m.registers("decision", newest);
 
-    m.outputs(
-        "echoes",
-        block.isi_term(),
-        &isi.concat(),
-        Dfe::ISI_AGE,
-        "for each tap, of each level",
-    );
+    m.outputs("isi", block.isi_term(), &isi.concat(), Dfe::ISI_AGE, "for each tap, of each level");
     m.outputs("decisions", pam.format(), &decisions, age, "the nearest levels, 0 lowest");
     m.finish()
 }
@@ -77,7 +71,7 @@ fn isi(m: &mut Builder, block: &Dfe, index: usize, tap: &Value) -> Vec<Value> {
             Value::constant(word.quantize(block.0.pam.amplitude(level as u8)), word.frac());
         let exact = if level + 1 == levels { tap.clone() } else { tap * amplitude };
         m.register(
-            format!("tap{index}_echo{level}"),
+            format!("tap{index}_isi{level}"),
             exact.round(block.0.soft.frac(), Rounding::Floor),
         )
     });
@@ -86,13 +80,13 @@ fn isi(m: &mut Builder, block: &Dfe, index: usize, tap: &Value) -> Vec<Value> {
         .iter()
         .rev()
         .enumerate()
-        .map(|(level, isi_term)| m.wire(format!("tap{index}_echo{level}"), -isi_term));
+        .map(|(level, isi_term)| m.wire(format!("tap{index}_isi{level}"), -isi_term));
     negative.chain(positive.iter().cloned()).collect()
 }
 
 fn slicer(block: &Dfe, limit: Format) -> Result<Rc<Module>, Fault> {
     let (levels, states) = (block.0.pam.levels, block.states());
-    let mut m = Builder::new("speculator_slicer", "One lane's decision in every state.");
+    let mut m = Builder::new("dfe_slicer", "One lane's decision in every state.");
     let estimate = m.input("estimate", block.0.soft, 0, "without feedback");
     let limits = m.inputs("limits", limit, states * (levels - 1), 0, "each state's thresholds");
     let next = |(state, limits): (usize, &[Value])| {
@@ -129,7 +123,7 @@ fn prefixes(
 
 fn prefix_cell(block: &Dfe) -> Result<Rc<Module>, Fault> {
     let (state, states) = (Format::index(block.states()), block.states());
-    let mut m = Builder::new("speculator_composer", "One map of states, followed by another.");
+    let mut m = Builder::new("dfe_prefix", "One map of states, followed by another.");
     let first = m.inputs("first", state, states, 0, "the state that follows each");
     let second = m.inputs("second", state, states, 0, "the same, for the symbols after those");
     let both = m.wires("through", first.iter().map(|between| between.choose(&second)));

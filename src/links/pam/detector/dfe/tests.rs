@@ -26,7 +26,7 @@ fn the_verilog_matches_the_serial_model() {
         Harness::of(rtl::build(&Dfe(block))).run(160, start, |(model, decisions), word| {
             let taps = word.noise("taps", block.word);
             model.step(&word.noise("estimates", block.soft), &taps, decisions);
-            word.expect("echoes", &model.isi);
+            word.expect("isi", &model.isi);
             let decisions = &decisions.finals;
             word.expect("decisions", decisions);
             (0..block.pam.levels as u8)

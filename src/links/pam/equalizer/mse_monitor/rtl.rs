@@ -8,8 +8,8 @@ use crate::numeric::{Format, Overflow, Rounding};
 
 pub fn build(block: &MseMonitor) -> Result<Rc<Module>, Fault> {
     let mut m = Builder::new(
-        "monitor",
-        "Error monitor. A quick average of the squared error decides on convergence, hand-over to \
+        "mse_monitor",
+        "MSE monitor. A quick average of the squared error decides on convergence, hand-over to \
          decisions and divergence. A slow one is reported.",
     );
     m.parameter("lanes watched", block.lanes);
@@ -50,14 +50,15 @@ pub fn build(block: &MseMonitor) -> Result<Rc<Module>, Fault> {
         false => limit(designed),
     };
     let lock_below = threshold("tune_lock", "error power for lock", block.converged_below());
-    let handover_below = threshold("tune_handover", "that for hand-over", block.handover_below());
+    let handover_below =
+        threshold("tune_handover", "that for the switch to decisions", block.handover_below());
     let [adapt, supervised] = [adapt, supervised].map(|flag| m.align(&flag, age + 1));
     let converged = m.cleared_register("is_converged", quick.less_than(lock_below));
     let [on_training, on_decisions] =
         [true, false].map(|on| quick.more_than(limit(block.diverged_above(on))));
     let diverged =
         m.cleared_register("is_diverged", &adapt & supervised.select(on_training, on_decisions));
-    let handover = m.state("handover", Format::BIT, 0, age + 1);
+    let handover = m.state("has_switched", Format::BIT, 0, age + 1);
     let is_small = m.wire("is_small", quick.less_than(handover_below));
     let clean = m.cleared_register("is_clean", &is_small);
     let next = adapt & (&handover.previous | is_small);
@@ -68,7 +69,13 @@ pub fn build(block: &MseMonitor) -> Result<Rc<Module>, Fault> {
     let age = block.latency();
     m.output("converged", Format::BIT, &converged, age, "the signal is the training sequence");
     m.output("clean", Format::BIT, &clean, age, "the error is small enough to trust decisions");
-    m.output("handed_over", Format::BIT, &decision_directed, age, "it has been so in this frame");
+    m.output(
+        "decision_directed",
+        Format::BIT,
+        &decision_directed,
+        age,
+        "it has been so in this frame",
+    );
     m.output("diverged", Format::BIT, &diverged, age, "the taps have run away");
     m.output("error_power", MseMonitor::POWER, &power, age, "the mean squared error");
     m.finish()

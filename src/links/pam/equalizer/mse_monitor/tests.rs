@@ -25,7 +25,7 @@ fn the_verilog_matches_the_model() {
 
             word.expect("converged", &[status.converged]);
             word.expect("clean", &[status.clean]);
-            word.expect("handed_over", &[status.decision_directed]);
+            word.expect("decision_directed", &[status.decision_directed]);
             word.expect("diverged", &[status.diverged]);
             word.expect("error_power", &[status.error_power]);
             word.goal(
@@ -52,7 +52,7 @@ fn errors_stuck_at_a_rail_fill_the_averages_without_wrapping() {
         let status = model.step(&errors, adapt, supervised);
         word.expect("converged", &[false]);
         word.expect("clean", &[false]);
-        word.expect("handed_over", &[false]);
+        word.expect("decision_directed", &[false]);
         word.expect("diverged", &[true]);
         word.expect("error_power", &[status.error_power]);
         word.goal("full scale", i128::from(status.error_power) == MseMonitor::POWER.max());

@@ -11,8 +11,8 @@ pub fn build(block: &LevelEstimator) -> Result<Rc<Module>, Fault> {
     let LevelEstimator { lanes, phases, .. } = *block;
     let (span, coarse_frac) = (block.span(), block.coarse_frac());
     let mut m = Builder::new(
-        "meter",
-        "Signal meter. Measures the mean of the latest symbols and their mean magnitude at each \
+        "level_estimator",
+        "Level estimator. Measures the mean of the latest symbols and their mean magnitude at each \
          phase; the largest marks the middle of the eye. Also slices the signal about a short \
          mean, which gives the synchroniser bits that need no gain control.",
     );

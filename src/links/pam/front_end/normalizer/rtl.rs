@@ -21,7 +21,7 @@ pub fn build(block: &Normalizer) -> Result<Rc<Module>, Fault> {
     let capture = m.input("capture", Format::BIT, 0, "take the settings below from this word on");
     let mean = m.input("mean", estimator.mean(), 0, "the DC offset");
     let level = m.input("level", LevelEstimator::LEVEL, 0, "the signal's magnitude");
-    let invert = m.input("invert", Format::BIT, 0, "the signal is upside down");
+    let invert = m.input("invert", Format::BIT, 0, "the signal is inverted");
     let symbols =
         m.inputs("symbols", estimator.sum, block.lanes, SYMBOL_AGE, "down-sampled symbols");
 

@@ -11,13 +11,13 @@ pub fn build(block: &Trim) -> Result<Rc<Module>, Fault> {
     let (format, frac) = (block.estimator.mean(), Trim::FACTOR.frac());
     let mut m = Builder::new(
         "trim",
-        "Trim. A wide meter reads the guard as well as the header. Those symbols are known, so \
+        "Trim. A wide level estimator reads the guard as well as the header. Those symbols are known, so \
          their effect on the level and the mean is looked up by the header's last lane, and undone.",
     );
     let end_lane = m.input("end_lane", block.end_lane, 0, "the lane of the header's last symbol");
-    let inverted = m.input("inverted", Format::BIT, 0, "the signal is upside down");
-    let mean = m.input("mean", format, 0, "the meter's mean");
-    let level = m.input("level", LevelEstimator::LEVEL, 0, "the meter's level");
+    let inverted = m.input("inverted", Format::BIT, 0, "the signal is inverted");
+    let mean = m.input("mean", format, 0, "the level estimator's mean");
+    let level = m.input("level", LevelEstimator::LEVEL, 0, "the level estimator's level");
 
     m.section("The level times each factor.");
     let scales = Table::new("scale_for", block.end_lane, frac, |lane| block.factors_at(lane).0);

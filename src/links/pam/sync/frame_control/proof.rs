@@ -8,7 +8,7 @@ use crate::numeric::Format;
 use crate::tools::formal::{Proof, prove_block};
 
 #[derive(Template)]
-#[template(path = "formal/framer.v")]
+#[template(path = "formal/frame_control.v")]
 struct Properties {
     block: FrameControl,
 }

@@ -11,7 +11,7 @@ pub fn build(block: &FrameControl) -> Result<Rc<Module>, Fault> {
     let lanes = block.lanes as i64;
     let at = |position: i64| Value::constant(position, 0);
     let mut m = Builder::new(
-        "framer",
+        "frame_control",
         "Frame control. Counts the position in the frame from each header, tells the equaliser \
          when to train, marks the payload, and decides on lock. It schedules words that are still \
          on their way to the slicer, so the data never waits.",

@@ -10,7 +10,7 @@ use crate::numeric::{Format, Rounding};
 pub fn build(block: &TimingErrorDetector) -> Result<Rc<Module>, Fault> {
     let (lanes, reach) = (block.lanes, block.reach());
     let mut m = Builder::new(
-        "detector",
+        "timing_error_detector",
         "Timing error detector. A value that is sampled early holds more of the symbol before it \
          than of the one after, so it follows the fall from the one to the other.",
     );

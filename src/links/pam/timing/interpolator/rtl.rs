@@ -18,8 +18,8 @@ struct Aligned {
 pub fn build(block: &Interpolator) -> Result<Rc<Module>, Fault> {
     let Interpolator { lanes, phases, summed, group, .. } = *block;
     let mut m = Builder::new(
-        "retimer",
-        "Retimer. Moves the samples by the whole part of the timing loop's position, adds them up \
+        "interpolator",
+        "Interpolator. Moves the samples by the whole part of the timing loop's position, adds them up \
          as the matched filter needs, and interpolates for the rest. It works \
          out one symbol more than there are lanes, for the clock in which the position wraps.",
     );

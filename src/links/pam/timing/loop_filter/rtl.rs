@@ -11,7 +11,7 @@ pub fn build(block: &LoopFilter, slips: bool) -> Result<Rc<Module>, Fault> {
     let LoopFilter { lanes, phases, .. } = *block;
     let narrow = |value: Value, format| value.narrow(format, Rounding::Floor, Overflow::Saturate);
     let mut m = Builder::new(
-        "tracker",
+        "loop_filter",
         "Timing loop of second order. Each error kicks the sampling position and changes its \
          drift. When the position wraps, the word has one symbol fewer or one more.",
     );

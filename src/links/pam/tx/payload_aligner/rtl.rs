@@ -10,8 +10,8 @@ pub fn build(block: &PayloadAligner) -> Result<Rc<Module>, Fault> {
     let (lanes, symbol, count) = (block.lanes, block.pam.format(), Format::index(block.lanes + 1));
     let (width, usage) = (block.width, Format::index(block.width + 1));
     let mut m = Builder::new(
-        "intake",
-        "Payload intake. Takes a word from the user whenever the last one runs out, and turns the \
+        "payload_aligner",
+        "Payload aligner. Takes a word from the user whenever the last one runs out, and turns the \
          symbols round to the lanes that hold payload.",
     );
     m.parameter("lanes", lanes);

@@ -13,8 +13,8 @@ pub fn build(block: &TxFramer) -> Result<Rc<Module>, Fault> {
     let TxFramer { lanes, frame } = *block;
     let Frame { pam, header, length, .. } = frame;
     let mut m = Builder::new(
-        "composer",
-        "Frame composer. Sends frame after frame without a gap, so a frame can start in any lane. \
+        "tx_framer",
+        "Transmit framer. Sends frame after frame without a gap, so a frame can start in any lane. \
          A table gives the words that hold some of the header, and a pattern generator the rest.",
     );
     m.parameter("lanes", lanes);
@@ -54,7 +54,7 @@ pub fn build(block: &TxFramer) -> Result<Rc<Module>, Fault> {
     let load = m.register("load", !has_header & position.less_than(header.length + lanes));
     let end_lane = (Value::from(header.length - 1) - &position).known_within(block.prbs().end_lane);
     let end_lane = m.register("end_lane", end_lane);
-    let generator = prbs::rtl::named("composer_prbs", &block.prbs())?;
+    let generator = prbs::rtl::named("tx_framer_prbs", &block.prbs())?;
     let pattern = m.instance("prbs", &generator, 1, &[("load", &load), ("end_lane", &end_lane)]);
 
     m.section("One or the other.");

@@ -2,7 +2,7 @@
 //
 // The only assumption is that a header ends in a lane that the synchroniser can report.
 
-module framer_proof (
+module frame_control_proof (
     input wire clk,
     input wire rst,
     input wire ce,
@@ -29,7 +29,7 @@ module framer_proof (
     localparam VERDICT = {{ block.verdict_position }}, OVERDUE = {{ block.overdue() }};
     localparam FIRST_END = {{ block.end_lane.min() }}, LAST_END = {{ block.end_lane.max() }};
 
-    proved_framer dut (
+    proved_frame_control dut (
         .clk(clk), .rst(rst), .ce(ce), .found(found), .certain(certain), .end_lane(end_lane),
         .level(level), .converged(converged), .clean(clean), .diverged(diverged),
         .readable(readable), .closed(closed), .constant(constant), .accept(accept),

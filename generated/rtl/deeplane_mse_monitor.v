@@ -1,6 +1,6 @@
-// Module deeplane_monitor
+// Module deeplane_mse_monitor
 //
-// Error monitor. A quick average of the squared error decides on convergence, hand-over to
+// MSE monitor. A quick average of the squared error decides on convergence, hand-over to
 // decisions and divergence. A slow one is reported.
 //
 // Parameters
@@ -12,7 +12,7 @@
 //   supervised         bit             0  they are from training symbols
 //   converged          bit             5  the signal is the training sequence
 //   clean              bit             5  the error is small enough to trust decisions
-//   handed_over        bit             5  it has been so in this frame
+//   decision_directed  bit             5  it has been so in this frame
 //   diverged           bit             5  the taps have run away
 //   error_power        UQ4.16          5  the mean squared error
 //
@@ -28,7 +28,7 @@
 `timescale 1ns / 1ps
 `default_nettype none
 
-module deeplane_monitor (
+module deeplane_mse_monitor (
     clk,
     rst,
     ce,
@@ -37,7 +37,7 @@ module deeplane_monitor (
     supervised,
     converged,
     clean,
-    handed_over,
+    decision_directed,
     diverged,
     error_power
 );
@@ -50,7 +50,7 @@ module deeplane_monitor (
     input wire supervised;
     output wire converged;
     output wire clean;
-    output wire handed_over;
+    output wire decision_directed;
     output wire diverged;
     output wire [19:0] error_power;
 
@@ -122,7 +122,7 @@ module deeplane_monitor (
     reg supervised_q4;
     reg is_converged_q5;
     reg is_diverged_q5;
-    reg handover_q5;
+    reg has_switched_q5;
     wire is_small_q4 = quick_q4 < 25'd25891;
     reg is_clean_q5;
     reg [19:0] reported_q5;  // UQ4.16
@@ -140,21 +140,21 @@ module deeplane_monitor (
             is_converged_q5 <= 1'b0;
             is_diverged_q5 <= 1'b0;
             is_clean_q5 <= 1'b0;
-            handover_q5 <= 1'b0;
+            has_switched_q5 <= 1'b0;
             reported_q5 <= 20'd0;
         end else if (ce) begin
             is_converged_q5 <= quick_q4 < 25'd582542;
             is_diverged_q5 <= adapt_q4 & (supervised_q4 ? (quick_q4 > 25'd6815744) : (quick_q4 >
                 25'd1310720));
             is_clean_q5 <= is_small_q4;
-            handover_q5 <= adapt_q4 & (handover_q5 | is_small_q4);
+            has_switched_q5 <= adapt_q4 & (has_switched_q5 | is_small_q4);
             reported_q5 <= slow_q4[29:10];
         end
     end
 
     assign converged = is_converged_q5;
     assign clean = is_clean_q5;
-    assign handed_over = handover_q5;
+    assign decision_directed = has_switched_q5;
     assign diverged = is_diverged_q5;
     assign error_power = reported_q5;
 

@@ -1,6 +1,6 @@
-// Module deeplane_composer
+// Module deeplane_tx_framer
 //
-// Frame composer. Sends frame after frame without a gap, so a frame can start in any lane. A
+// Transmit framer. Sends frame after frame without a gap, so a frame can start in any lane. A
 // table gives the words that hold some of the header, and a pattern generator the rest.
 //
 // Parameters
@@ -25,7 +25,7 @@
 `timescale 1ns / 1ps
 `default_nettype none
 
-module deeplane_composer (
+module deeplane_tx_framer (
     clk,
     rst,
     ce,
@@ -279,7 +279,7 @@ module deeplane_composer (
     reg load_q1;
     reg signed [3:0] end_lane_q1;
     wire [15:0] prbs_codes;
-    deeplane_composer_prbs u_prbs (
+    deeplane_tx_framer_prbs u_prbs (
         .clk(clk),
         .rst(rst_q1),
         .ce(ce),

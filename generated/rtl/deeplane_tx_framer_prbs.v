@@ -1,4 +1,4 @@
-// Module deeplane_composer_prbs
+// Module deeplane_tx_framer_prbs
 //
 // Pattern generator. Gives the symbols that the transmitter sends as training and as test
 // payload. Each header loads the state that puts them in the same lanes as the signal.
@@ -24,7 +24,7 @@
 `timescale 1ns / 1ps
 `default_nettype none
 
-module deeplane_composer_prbs (
+module deeplane_tx_framer_prbs (
     clk,
     rst,
     ce,

@@ -1,8 +1,8 @@
-// Module deeplane_meter
+// Module deeplane_level_estimator
 //
-// Signal meter. Measures the mean of the latest symbols and their mean magnitude at each phase;
-// the largest marks the middle of the eye. Also slices the signal about a short mean, which
-// gives the synchroniser bits that need no gain control.
+// Level estimator. Measures the mean of the latest symbols and their mean magnitude at each
+// phase; the largest marks the middle of the eye. Also slices the signal about a short mean,
+// which gives the synchroniser bits that need no gain control.
 //
 // Parameters
 //   lanes                      8
@@ -29,7 +29,7 @@
 `timescale 1ns / 1ps
 `default_nettype none
 
-module deeplane_meter (
+module deeplane_level_estimator (
     clk,
     rst,
     ce,

@@ -1,6 +1,6 @@
-// Module deeplane_intake
+// Module deeplane_payload_aligner
 //
-// Payload intake. Takes a word from the user whenever the last one runs out, and turns the
+// Payload aligner. Takes a word from the user whenever the last one runs out, and turns the
 // symbols round to the lanes that hold payload.
 //
 // Parameters
@@ -27,7 +27,7 @@
 `timescale 1ns / 1ps
 `default_nettype none
 
-module deeplane_intake (
+module deeplane_payload_aligner (
     clk,
     rst,
     ce,
