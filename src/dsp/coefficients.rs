@@ -3,11 +3,11 @@
 /// One value for each coefficient, by kind.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Coefficients<T> {
-    /// Tap 0 meets the newest sample.
+    /// Feed-forward taps. Tap 0 multiplies the newest sample.
     pub taps: Vec<T>,
-    /// One for each kernel.
+    /// One weight for each Volterra kernel.
     pub volterra: Vec<T>,
-    /// Tap 0 meets the latest decision. Their products are added, so they oppose the echoes.
+    /// DFE taps. Tap 0 multiplies the latest decision. Products are added, so taps oppose the ISI.
     pub feedback: Vec<T>,
     pub bias: T,
 }

@@ -6,11 +6,11 @@ use crate::numeric::ceil_log2;
 /// left for routing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum PipelineDepth {
-    /// A product is narrowed on its way into the next multiplier, and trees take 16 terms a clock.
+    /// A product feeds the next multiplier with no extra register; trees add 16 terms a clock.
     Shallow,
-    /// A product takes a clock, and trees 4 terms.
+    /// A product takes a clock, and trees add 4 terms a clock.
     Normal,
-    /// A product takes both registers of a DSP48E1, wide trees 2 terms, and the update a clock more.
+    /// Products use both DSP48E1 registers, wide trees add 2 terms a clock, LMS takes a clock more.
     Deep,
 }
 
@@ -37,7 +37,7 @@ impl PipelineDepth {
         }
     }
 
-    /// The pace beside the data path, where a slow clock would save no latency.
+    /// The depth for blocks off the data path, where a shallow pipeline would save no latency.
     pub fn beside(self) -> Self {
         self.max(Self::Normal)
     }
@@ -48,9 +48,8 @@ impl PipelineDepth {
     }
 }
 
-/// Where a block lies in a pipeline: the age of its inputs, and that of its outputs.
-///
-/// A timeline is a chain of these, so that every age follows from the latencies before it.
+/// Where a block lies in a pipeline: the ages of its inputs and of its outputs. A timeline chains
+/// these, so that every age follows from the latencies before it.
 #[derive(Clone, Copy, Debug)]
 pub struct Stage {
     pub input: u32,

@@ -1,4 +1,4 @@
-//! A model's results on their way to a core's output ports.
+//! The port model: delays a model's results to the clocks at which a core's ports show them.
 
 use crate::numeric::Delay;
 

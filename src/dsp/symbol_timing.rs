@@ -1,4 +1,4 @@
-//! The rhythm of a stream of DMT symbols: so many words of each period hold one.
+//! The symbol timing of a DMT stream: at which word each symbol starts.
 
 use crate::hdl::{Builder, Table, Value};
 use crate::numeric::Format;
@@ -11,12 +11,12 @@ pub struct SymbolTiming {
 }
 
 impl SymbolTiming {
-    /// The same rhythm, so many `words` later.
+    /// The same timing, delayed by `words`.
     pub fn later(self, words: usize) -> Self {
         Self { lag: self.lag + words, ..self }
     }
 
-    /// Counts each word of `age` from the start of its symbol.
+    /// The index of each word, which has `age`, within its symbol period.
     pub fn position(self, m: &mut Builder, name: &str, age: u32) -> Value {
         let first = self.lag.next_multiple_of(self.period) - self.lag;
         let [position, _] =
@@ -30,7 +30,7 @@ impl SymbolTiming {
     }
 }
 
-/// A register that holds `entry(position)`, with `frac` bits after its point.
+/// A register that holds `entry(position)`, with `frac` fraction bits.
 pub fn by_position(
     m: &mut Builder,
     name: &str,

@@ -9,7 +9,7 @@ use super::Pam;
 use crate::hdl::tree_stages;
 use crate::numeric::Format;
 
-/// Compares the payload with the pattern.
+/// Compares the payload with the test pattern.
 #[derive(Clone, Copy, Debug)]
 pub struct Counter {
     pub lanes: usize,
@@ -20,7 +20,7 @@ impl Counter {
     /// A total. It wraps, after 5.8 years at 100 Gbit/s.
     pub const TOTAL: Format = Format::unsigned(64, 0);
 
-    /// The tree over the lanes, then the totals.
+    /// Clocks for the adder tree over the lanes, then for the totals.
     pub fn latency(&self) -> u32 {
         tree_stages(self.lanes) + 1
     }

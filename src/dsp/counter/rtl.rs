@@ -43,7 +43,7 @@ pub fn build(block: &Counter) -> Result<Rc<Module>, Fault> {
     m.finish()
 }
 
-/// The sum since reset of the `step` of each word of `age`, at one age more.
+/// Accumulates each word's `step`, which has `age`, since reset. The total comes a clock later.
 pub fn total(m: &mut Builder, name: &str, step: &Value, age: u32) -> Value {
     let wrap = |sum: Value| sum.narrow(HALF, Rounding::Floor, Overflow::Wrap);
     let [low, high] = ["low", "high"].map(|half| m.state(format!("{name}_{half}"), HALF, 0, age));

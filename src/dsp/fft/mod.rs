@@ -1,8 +1,8 @@
 //! The parallel FFT of a real signal, and its inverse.
 //!
-//! It is the radix-2^2 algorithm, in place. Place `n` is lane `n mod lanes` of word `n / lanes`; it
-//! holds sample `n`, or the bin whose number is `n` with its bits reversed. So the bins below half
-//! the sample rate are those of the even lanes, and the others are never made.
+//! It is the radix-2^2 algorithm, in place. *Place* `n` is lane `n mod lanes` of word `n / lanes`;
+//! it holds sample `n`, or the bin at bit-reversed `n`. So the bins below half the sample rate are
+//! in the even lanes, and the others are never computed.
 
 pub mod model;
 pub mod rtl;
@@ -18,20 +18,20 @@ pub struct Fft {
     /// Powers of two, with at least two lanes and two words.
     pub points: usize,
     pub lanes: usize,
-    /// Of the real and the imaginary part between stages.
+    /// The format of the real and the imaginary part between stages.
     pub word: Format,
     /// From bins to the real part of their sum; else from samples to bins.
     pub is_inverse: bool,
 }
 
-/// Butterflies, a factor on each place, and one rounding.
+/// Butterflies, a twiddle factor on each place, and one rounding.
 #[derive(Clone, Debug)]
 pub struct Stage {
     /// The distance between a butterfly's two places.
     pub span: usize,
     /// Every second stage halves its results, which keeps their power.
     pub halves: bool,
-    /// The raw real and imaginary part, for as many places as it takes them to repeat.
+    /// One period of the twiddle factors, as raw real and imaginary parts.
     pub factors: Vec<[i64; 2]>,
 }
 
@@ -52,7 +52,7 @@ impl Fft {
         self.points / self.lanes
     }
 
-    /// A factor has two bits more than a word, and holds 1 exactly.
+    /// A twiddle factor's fraction bits. It is two bits wider than a word, and holds 1 exactly.
     pub fn factor_frac(&self) -> i32 {
         self.word.width() as i32
     }
@@ -62,12 +62,12 @@ impl Fft {
         (2 * index).reverse_bits() >> (usize::BITS - self.points.ilog2())
     }
 
-    /// What it gives, over the plain sum of a DFT.
+    /// The gain relative to an unnormalised DFT.
     pub fn gain(&self) -> f64 {
         0.5_f64.powi(self.points.ilog2() as i32 / 2)
     }
 
-    /// The words from a symbol's first going in to its first coming out.
+    /// The words from a symbol's first input to its first output.
     pub fn lag(&self) -> usize {
         self.words() - 1
     }
@@ -93,7 +93,7 @@ impl Fft {
         (0..count).map(stage).collect()
     }
 
-    /// Those that follow the forward butterflies of this `level`; conjugated for the inverse.
+    /// The twiddle factors after the forward butterflies of `level`; conjugated for the inverse.
     fn factors(&self, level: u32) -> Vec<[i64; 2]> {
         let block = self.points >> (level - level % 2);
         let sign = if self.is_inverse { 1.0 } else { -1.0 };

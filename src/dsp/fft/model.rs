@@ -24,7 +24,7 @@ impl Model {
         bins
     }
 
-    /// The samples that such `bins` come to.
+    /// The inverse transform of such `bins`.
     pub fn samples(&self, bins: &[[i64; 2]]) -> Vec<i64> {
         let places = (0..bins.len()).flat_map(|index| [bins[self.block.bin(index)], [0; 2]]);
         self.run(places.collect()).into_iter().map(|[real, _]| real).collect()

@@ -1,4 +1,4 @@
-//! The hardware of the FFT: butterflies between words by delay and feedback, and between lanes.
+//! The hardware of the FFT: delay-feedback butterflies between words, direct ones between lanes.
 
 use std::rc::Rc;
 
@@ -8,7 +8,7 @@ use crate::dsp::symbol_timing::{SymbolTiming, by_position};
 use crate::hdl::{Builder, Fault, Module, Value};
 use crate::numeric::{Format, Overflow, Rounding};
 
-/// The module for symbols that come in with this `cadence`.
+/// The module for symbols that arrive with this `symbol_timing`.
 pub fn build(block: &Fft, mut symbol_timing: SymbolTiming) -> Result<Rc<Module>, Fault> {
     let Fft { lanes, word, is_inverse, .. } = *block;
     let mut m = match is_inverse {
@@ -83,8 +83,8 @@ fn between_lanes(parts: &[Value], span: usize) -> Vec<Value> {
     (0..parts.len()).map(cross).collect()
 }
 
-/// The first of each pair waits `words` words for the second. Their sum then leaves, and their
-/// difference takes its place in the delay, and leaves while the next first comes in.
+/// Delay-feedback butterflies: the first input of each pair waits `words` words for the second.
+/// Their sum leaves at once; their difference enters the delay, and leaves as the next pair starts.
 fn between_words(
     m: &mut Builder,
     name: &str,
@@ -112,7 +112,7 @@ fn between_words(
     crossed
 }
 
-/// The `parts`, which have one `age` more than this, times the stage's factors.
+/// Multiplies `parts`, which have age `age + 1`, by the stage's twiddle factors.
 fn turn(
     m: &mut Builder,
     name: &str,

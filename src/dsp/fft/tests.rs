@@ -1,5 +1,5 @@
-//! The model and the RTL share the twiddle factors and the order of the bins, so the model is held
-//! to the definition of the DFT, and the Verilog to the model.
+//! The model and the RTL share the twiddle factors and the order of the bins, so the model is
+//! checked against the definition of the DFT, and the Verilog against the model.
 
 use std::f64::consts::TAU;
 

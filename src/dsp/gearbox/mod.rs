@@ -7,10 +7,8 @@ mod tests;
 
 use crate::numeric::Format;
 
-/// Takes the newest `count` of `slots` symbols, and gives a word whenever it has `slots`.
-///
-/// A word is one symbol wider than the lanes, so no clock offset can fill the gearbox: it never
-/// keeps as much as a word.
+/// Takes the newest `count` of `slots` symbols, and gives a word whenever it has `slots`. A word is
+/// one symbol wider than the lanes, so no clock offset can overflow it: it holds less than a word.
 #[derive(Clone, Copy, Debug)]
 pub struct Gearbox {
     pub slots: usize,

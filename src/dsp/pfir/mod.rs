@@ -16,7 +16,7 @@ pub struct Pfir {
     pub taps: usize,
     /// The samples from one lane's run to the next's.
     pub stride: usize,
-    /// Further inputs of each lane. Their weights follow the taps.
+    /// Extra inputs per lane, such as Volterra terms. Their weights follow the taps.
     pub terms: usize,
     pub sample: Format,
     pub tap: Format,
@@ -47,7 +47,7 @@ impl Pfir {
         )
     }
 
-    /// The products, then the tree.
+    /// Clocks for the products, then for the adder tree.
     pub fn latency(&self) -> u32 {
         self.pipeline.product_clocks() + self.pipeline.tree_stages(self.weights())
     }

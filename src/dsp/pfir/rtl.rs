@@ -46,8 +46,8 @@ fn lane(block: &Pfir) -> Result<Rc<Module>, Fault> {
     m.section("One multiplier for each tap.");
     let multiply = |(index, (tap, sample)): (usize, (&Value, &Value))| {
         let floored = |product: Value| product.round(block.offset.frac(), Rounding::Floor);
-        // Yosys puts a lone register of the whole product in the middle of the DSP48E1, which
-        // leaves the rest of its delay to the tree. Two fill it.
+        // Yosys puts a single register of the full product in the middle of the DSP48E1, which
+        // leaves the rest of the slice's delay to the adder tree. Two registers fill the slice.
         if block.pipeline.product_clocks() == 1 {
             return m.register(format!("term{index}"), floored(tap * sample));
         }

@@ -1,4 +1,4 @@
-//! The pattern generator: the receiver's own copy of the training and the test payload.
+//! The PRBS generator: the receiver's own copy of the training and the test payload.
 
 pub mod model;
 pub mod rtl;

@@ -1,4 +1,4 @@
-//! The golden model of the pattern generator: the sequence, one symbol at a time.
+//! The golden model of the PRBS generator: the sequence, one symbol at a time.
 
 use super::{Prbs, Sequence};
 

@@ -1,4 +1,4 @@
-//! The hardware of the pattern generator.
+//! The hardware of the PRBS generator.
 
 use std::rc::Rc;
 
@@ -38,8 +38,8 @@ pub fn named(name: &str, block: &Prbs) -> Result<Rc<Module>, Fault> {
     m.finish()
 }
 
-/// A word of test data, `lanes` codes of `bits` bits, at the `age` of its two flags. It is the
-/// first word from `start` where `restart` is set, and the next word follows one with `advance`.
+/// A word of test data, `lanes` codes of `bits` bits, at the `age` of its two flags. `restart`
+/// selects the first word of `start`; `advance` moves to the next word for the next clock.
 pub fn test_data(
     m: &mut Builder,
     start: Sequence,

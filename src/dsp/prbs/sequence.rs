@@ -20,7 +20,7 @@ impl Polynomial {
     }
 }
 
-/// The four codes of `BITS` bits in each group of bits.
+/// A table that splits `4 * BITS` bits into four codes.
 const fn spread<const BITS: u32>() -> [[u8; 4]; 1 << 12] {
     let (mut table, mut index) = ([[0; 4]; 1 << 12], 0);
     while index < 4 << 12 {

@@ -7,7 +7,7 @@ use crate::numeric::Format;
 use crate::registers::{Block, map};
 use crate::verilog::Port;
 
-/// The words that a snapshot keeps before a header, beyond those in the receiver's pipeline.
+/// Words that a snapshot keeps before a header, on top of the receiver's latency.
 const SPARE_LEAD_WORDS: u32 = 32;
 
 /// The register block around a receiver with these ports.

@@ -1,4 +1,4 @@
-//! A PAM design that is known to be buildable.
+//! A PAM design that has passed its checks and can be built.
 
 use super::equalizer::step_of;
 use super::line::Line;
@@ -74,7 +74,7 @@ impl PamDesign {
                 [steps.training, steps.tracking]
             });
         keys.step = Auto::Set(keys.step.unwrap_or(step_of(tracking)));
-        // Fixed taps have no steps of their own, and the two must still be in order.
+        // Fixed taps have no steps, but `training_step` must still be at least `step`.
         let in_training =
             if equalizer.steps.is_some() { Auto::Set(step_of(training)) } else { keys.step };
         keys.training_step = keys.training_step.given().map_or(in_training, Auto::Set);

@@ -8,9 +8,9 @@ use crate::dsp::prbs::{Polynomial, Sequence};
 use crate::fec::rs::Code;
 use crate::fec::transmit_path::Stream;
 
-/// Header, guard, training and payload. One PRBS runs from the header's end to the frame's, and
-/// restarts in every frame; each `pam.bits()` of its bits are one symbol's Gray code. With `fec`, the
-/// payload is whole blocks, and the PRBS stands still during their parity.
+/// Header, guard, training and payload. One PRBS fills all but the header, and restarts in every
+/// frame; each `pam.bits()` of its bits are one symbol's Gray code. With `fec`, the payload is
+/// whole RS blocks, and the PRBS pauses during their parity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Frame {
     pub pam: Pam,
@@ -33,12 +33,12 @@ impl Frame {
         self.length - self.payload_start()
     }
 
-    /// Those of them that are data, and not parity.
+    /// Payload symbols in a frame that are data, not FEC parity.
     pub fn data(&self) -> usize {
         self.data_in(self.payload())
     }
 
-    /// The data that a receiver can make of a payload's first so many symbols.
+    /// Data symbols that a payload's first `symbols` yield: with FEC, only whole blocks count.
     pub fn data_in(&self, symbols: usize) -> usize {
         self.fec.map_or(symbols, |code| symbols / code.block() * code.data())
     }
@@ -52,7 +52,7 @@ impl Frame {
         sequence
     }
 
-    /// The payload as a stream of coded words, if it has a code.
+    /// The payload as a stream of FEC words; `None` without FEC.
     pub fn coded_stream(&self) -> Option<Stream> {
         let Code { lanes, bits } = self.fec?;
         Some(Stream { lanes, bits, is_coded: true, pattern: self.data_pattern() })

@@ -1,4 +1,4 @@
-//! PAM's part of each flow.
+//! The PAM implementation of [`Link`], through which every command reaches this link.
 
 use serde_json::{Value, json};
 
@@ -58,7 +58,7 @@ impl Link for PamDesign {
 
     fn latency(&self) -> Latency {
         let receiver = &self.receiver;
-        // A timing loop may settle on a phase that saves a clock, and a block on a slot that does.
+        // The timing loop's phase can save a clock, and so can the slot where an RS block starts.
         let slack = receiver.tracking.map_or(0, |_| 1 + u32::from(receiver.frame.fec.is_some()));
         Latency {
             bits: receiver.latency(),

@@ -1,9 +1,9 @@
 //! The PAM link: a framed, deeply parallel receiver with an LMS equaliser, and its transmitter.
 //!
-//! Each block has a folder. Its `mod.rs` holds its parameters, formats and latency, `model.rs` its
-//! golden model, `rtl.rs` its hardware, and any `fast.rs` a twin of the model for many words at a time.
-//! A model's `step` takes one word and gives that same word's results at once; only a loop's lag
-//! shows in it. The RTL gives the same results a fixed number of enabled clocks later.
+//! Each block has a folder: `mod.rs` has its parameters, formats and latency, `model.rs` its golden
+//! model, `rtl.rs` its hardware, and any `fast.rs` its fast model, which takes batches of words. A
+//! model's `step` gives a word's results at once, and models only the delays of feedback loops. The
+//! RTL gives the same results a fixed number of enabled clocks later.
 
 pub mod back_end;
 pub mod ber;

@@ -1,7 +1,7 @@
 //! Detectors: from the filter's soft values to decisions.
 //!
-//! A detector decides twice. *Early* decisions close the LMS and timing loops, so they must be quick.
-//! *Final* ones go to the de-mapper, and may take longer to be better. For a slicer they are the same.
+//! *Early* decisions close the LMS and timing loops, so they need low latency. *Final* ones go to
+//! the de-mapper, and may take longer to be more reliable. For a slicer they are the same.
 
 pub mod dfe;
 pub mod slicer;
@@ -41,7 +41,7 @@ impl Choice {
 #[derive(Clone, Copy, Debug)]
 pub struct Shape {
     pub lanes: usize,
-    /// Its weights on earlier decisions, which the LMS loop adapts with the filter's.
+    /// The DFE taps, which the LMS loop adapts along with the forward taps.
     pub taps: usize,
     pub pam: Pam,
     /// A weight, and a level's amplitude.
@@ -63,7 +63,7 @@ pub(crate) trait Detector {
     /// Its model after a reset.
     fn model(&self) -> Box<dyn Model>;
 
-    /// Adds it to `m`. The `soft` values have `age`, and the `weights` are two or more younger.
+    /// Adds it to `m`. The `soft` values have `age`; the `weights` come at least two clocks sooner.
     fn build(
         &self,
         m: &mut Builder,
@@ -78,8 +78,8 @@ pub(crate) trait Model: Debug + DynClone + Send {
     /// Decides one word of `soft` values.
     fn step(&mut self, soft: &[i64], weights: &[i64], decisions: &mut Decisions<u8>);
 
-    /// Adds to each of that word's `soft` values its weights times the targets before it, which
-    /// cancels their ISI. `targets` has [`Shape::taps`] earlier levels, and then one for each lane.
+    /// Cancels postcursor ISI in that word's `soft` values, by adding the weights times the earlier
+    /// targets. `targets` has [`Shape::taps`] earlier levels, then one for each lane.
     fn cancel_isi(&self, _targets: &[u8], _soft: &mut [i64]) {}
 }
 

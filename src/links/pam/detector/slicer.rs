@@ -55,7 +55,7 @@ pub fn thresholds(pam: Pam, format: Format) -> Vec<Value> {
     pam.thresholds().map(|at| Value::constant(format.quantize(at), format.frac())).collect()
 }
 
-/// The level of `estimate` among those from `lowest` up that `thresholds` part, by bisection.
+/// The level of `estimate`, counted from `lowest`, by binary search of `thresholds`.
 pub fn slice(estimate: &Value, thresholds: &[Value], lowest: usize) -> Value {
     let middle = thresholds.len() / 2;
     let Some(threshold) = thresholds.get(middle) else { return lowest.into() };

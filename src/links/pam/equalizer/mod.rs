@@ -37,57 +37,57 @@ use mse_monitor::MseMonitor;
 pub use status::Status;
 use volterra::{Kernel, Volterra};
 
-/// All lanes share one set of coefficients, and their errors update it on every word.
+/// All lanes share one set of coefficients, which block LMS updates on every word.
 ///
 /// A *weight* `w[i]` multiplies a *regressor* `u[k][i]`: a sample, a Volterra term or an earlier
-/// target. Then `y[k] = bias + sum of w[i] * u[k][i]`, `e[k] = target[k] - y[k]` and
-/// `w[i] += 2 mu * sum of e[k] * u[k][i]`. Output `k` is symbol `k - lead`.
+/// *target* (a training symbol or decision). `y[k] = bias + sum of w[i] * u[k][i]` estimates symbol
+/// `k - lead`; `e[k] = target[k] - y[k]`; and `w[i] += 2 mu * sum of e[k] * u[k][i]`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Equalizer {
     pub lanes: usize,
     pub taps: usize,
-    /// Samples, and so taps, in a symbol: 1 or 2.
+    /// Taps per symbol: 1 for T-spaced, 2 for T/2-spaced.
     pub spacing: usize,
-    /// The taps that look ahead of the symbol.
+    /// The index of the main tap, which is the number of precursor taps.
     pub cursor: usize,
     pub kernels: Vec<Kernel>,
     pub detector: Choice,
-    /// The detector's weights on earlier decisions.
+    /// The number of DFE taps.
     pub feedback_taps: usize,
     /// Whether the bias adapts.
     pub bias: bool,
     pub pam: Pam,
     /// Bits of a sample, a weight and an error.
     pub precision: u32,
-    /// Nothing if the coefficients are fixed.
+    /// The LMS step sizes; `None` if the coefficients are fixed.
     pub steps: Option<Steps>,
     pub update: Update,
-    /// The first so many lanes update the coefficients.
+    /// How many lanes, from lane 0, contribute to the update.
     pub update_lanes: usize,
     pub pipeline: PipelineDepth,
-    /// It has the inputs of a [`RunTimeRegisters`], and shows its coefficients. It then has steps.
+    /// It has the [`RunTimeRegisters`] inputs, and outputs its coefficients. Needs `steps`.
     pub has_registers: bool,
     /// See [`Eye::passes_closed_eye`].
     pub passes_closed_eye: bool,
-    /// The coefficients after a reset and at each fresh start.
+    /// The initial coefficients, loaded at reset and at each restart.
     pub start: Coefficients<f64>,
 }
 
 impl Equalizer {
-    /// Bits below a sample's last that the filter's sum and the gradient keep.
+    /// Fraction bits beyond a sample's that the filter's sum and the gradient keep.
     const GUARD_BITS: i32 = 2;
 
-    /// A sample, a weight, an estimate and an error: -4..4.
+    /// The format of a sample, a weight, an estimate and an error: -4..4.
     pub fn word(&self) -> Format {
         Format::signed(self.precision, self.precision as i32 - 3)
     }
 
-    /// The bias, and the scale of the filter's sum.
+    /// The format of the bias, whose resolution the filter's sum shares.
     pub fn fine(&self) -> Format {
         self.extended(Self::GUARD_BITS)
     }
 
-    /// The coefficients that adapt: the weights, and perhaps the bias.
+    /// The number of coefficients that adapt: the weights, and the bias if enabled.
     pub fn adapted(&self) -> usize {
         self.forward_weights() + self.feedback_taps + usize::from(self.bias)
     }

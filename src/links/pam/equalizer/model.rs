@@ -41,7 +41,7 @@ impl Model {
         self.adaptation.registers = registers.clone();
     }
 
-    /// Takes one word of samples, its schedule, and the Gray codes that were sent if it trains.
+    /// Takes one word of samples, its schedule and, in training, the Gray codes that were sent.
     pub fn step(&mut self, samples: &[i64], schedule: &Schedule, sent: &[u8]) {
         let Self { filter, detector, adaptation, estimates: soft, decisions, .. } = self;
         let (forward, feedback, bias) = adaptation.weights();
@@ -56,12 +56,12 @@ impl Model {
         adaptation.adapt(filter, schedule, self.statuses.shift(self.status));
     }
 
-    /// A coefficient as the latest word left it, in the format of a weight.
+    /// A coefficient after the latest word's update, in the format of a weight.
     pub fn adapted(&self, index: usize) -> i64 {
         self.adaptation.adapted(index)
     }
 
-    /// The coefficients that the next word meets.
+    /// The coefficients that will filter the next word.
     pub fn coefficients(&self) -> Coefficients<f64> {
         self.adaptation.coefficients()
     }

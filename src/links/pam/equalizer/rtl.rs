@@ -111,7 +111,7 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
     m.finish()
 }
 
-/// The port with the early decisions, which is their own only if the final ones come later.
+/// The name of the early decisions' port. It is separate only if the final decisions come later.
 pub fn early_port(block: &Equalizer) -> &'static str {
     let timeline = block.timeline();
     if timeline.finals.output > timeline.early.output { "early_decisions" } else { "decisions" }

@@ -2,7 +2,7 @@
 
 use super::{eye, mse_monitor};
 
-/// The verdicts of both monitors on one word.
+/// The flags of the MSE monitor and the eye monitor for one word.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Status {
     pub error: mse_monitor::model::Status,
@@ -10,7 +10,7 @@ pub struct Status {
 }
 
 impl Status {
-    /// Whether decisions are right so often that the taps can learn from them.
+    /// Whether decisions are reliable enough for decision-directed adaptation.
     pub fn trusts_decisions(&self) -> bool {
         self.error.decision_directed || self.eye.open
     }

@@ -104,7 +104,7 @@ fn the_verilog_matches_the_model_with_every_option() {
     }
 }
 
-/// Steps the model, and asks the same of the Verilog.
+/// Steps the model, and expects the same outputs of the Verilog.
 fn step(model: &mut Model, word: &mut Word, symbols: &[i64], schedule: &Schedule, sent: &[u8]) {
     model.step(symbols, schedule, sent);
     word.give("symbols", symbols);
@@ -127,9 +127,9 @@ fn step(model: &mut Model, word: &mut Word, symbols: &[i64], schedule: &Schedule
 }
 
 #[test]
-fn the_verilog_matches_the_model_through_training_hand_over_and_a_fresh_start() {
+fn the_verilog_matches_the_model_through_training_decisions_and_a_restart() {
     for block in [equalizer(1, 1, 0, 2, 10), equalizer(3, 4, 1, 4, 16), equalizer(9, 3, 2, 8, 12)] {
-        let (pam, echo) = (block.pam, if block.taps > block.cursor + 1 { 0.15 } else { 0.0 });
+        let (pam, isi) = (block.pam, if block.taps > block.cursor + 1 { 0.15 } else { 0.0 });
         let start = (Model::new(&block), VecDeque::from(vec![0; block.cursor]), 0.0);
         Harness::of(rtl::build(&block)).run(500, start, |(model, levels, last), word| {
             // A burst of overload wrecks the taps, and training then starts again.
@@ -137,9 +137,7 @@ fn the_verilog_matches_the_model_through_training_hand_over_and_a_fresh_start() 
             let receive = |_| {
                 levels.push_back(word.random.random_range(0..pam.levels as u8));
                 let amplitude = pam.amplitude(levels[levels.len() - 1]);
-                block
-                    .word()
-                    .quantize(gain * (amplitude + echo * std::mem::replace(last, amplitude)))
+                block.word().quantize(gain * (amplitude + isi * std::mem::replace(last, amplitude)))
             };
             let symbols: Vec<i64> = (0..block.lanes).map(receive).collect();
             let sent: Vec<u8> = levels.drain(..block.lanes).map(Pam::gray).collect();

@@ -7,7 +7,7 @@ use crate::dsp::Stage;
 pub struct Timeline {
     /// From the samples and the weights to the soft values.
     pub filter: Stage,
-    /// From those to the early decisions, where the schedule comes in, and to the final ones.
+    /// From the soft values to the early decisions, where the schedule joins, and to the finals.
     pub early: Stage,
     pub finals: Stage,
     pub error: Stage,
@@ -36,13 +36,13 @@ impl Equalizer {
         }
     }
 
-    /// Word `n` is filtered with the coefficients that word `n - tap_lag` left.
+    /// The LMS loop's delay: word `n` is filtered with the update from word `n - tap_lag`.
     pub fn tap_lag(&self) -> u32 {
         let Timeline { filter, accumulator, .. } = self.timeline();
         accumulator.then(self.relays_coefficients().into()).output - filter.input
     }
 
-    /// Word `n` acts on the status that word `n - status_lag` left.
+    /// Word `n` acts on the status from word `n - status_lag`.
     pub fn status_lag(&self) -> u32 {
         let Timeline { early, monitor, .. } = self.timeline();
         monitor.output - early.output

@@ -12,9 +12,9 @@ use crate::keys::{Auto, Invalid};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct RegistersSpec {
-    /// Whether there is one. A board needs it.
+    /// Whether to generate the register block. A board needs it.
     pub enabled: Auto<bool>,
-    /// Words of ADC samples that its snapshot memory holds.
+    /// Depth of the snapshot memory, in words of ADC samples.
     pub snapshot_words: usize,
 }
 
@@ -28,12 +28,12 @@ impl Default for RegistersSpec {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct BoardSpec {
-    /// The carrier and its card.
+    /// The carrier board and its FMC card.
     pub kind: BoardKind,
-    /// The file that says where the card's signals are. It is a path, so it is never written out.
+    /// Path of the file that maps the FMC card's signals to pins. It is never written out.
     #[serde(skip_serializing)]
     pub pin_map: PathBuf,
-    /// Bits a second on the serial port.
+    /// Baud rate of the serial port.
     pub baud: u32,
 }
 
@@ -43,11 +43,11 @@ impl Default for BoardSpec {
     }
 }
 
-/// A carrier and its card.
+/// A carrier board and its FMC card.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum BoardKind {
-    /// The cores alone.
+    /// No board: only the cores are generated.
     None,
     /// A VC707 with an FMC126 on its first connector.
     Vc707Fmc126,
@@ -65,7 +65,7 @@ impl PamSpec {
     }
 }
 
-/// The first fault in these keys, or in another that the board fixes.
+/// Checks these keys, and those whose values the board dictates.
 pub fn check(spec: &PamSpec) -> Result<(), Invalid> {
     if spec.has_registers() && !spec.equalizer.adaptive {
         let problem = "fixed taps are constants, which the register block cannot load";

@@ -1,4 +1,4 @@
-//! The keys of `core: pam`. A new one takes a field and a default here, and its limits in `check`.
+//! The keys of `core: pam`. A new key needs a field and a default here, and its limits in `check`.
 
 pub mod board;
 mod check;
@@ -22,41 +22,41 @@ use board::{BoardSpec, RegistersSpec};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct PamSpec {
-    /// Prefix of every module and file.
+    /// Prefix of every generated module and file name.
     pub name: String,
-    /// The FPGA clock.
+    /// The FPGA clock frequency, in MHz.
     pub clock_mhz: f64,
     /// Symbols per clock.
     pub lanes: usize,
-    /// PAM levels.
+    /// The number of PAM levels: 2, 4 or 8.
     pub levels: usize,
-    /// Bits of the datapath.
+    /// Word length of the equalizer's samples, taps and errors, in bits.
     pub precision: u32,
-    /// The pulse that the receiver is matched to.
+    /// The pulse shape that the receiver's filter is matched to.
     pub pulse: Auto<Pulse>,
-    /// The receiver's converter.
+    /// The receiver's ADC.
     pub adc: AdcSpec,
     /// The layout of a frame.
     pub frame: FrameSpec,
     /// How the sampling phase is found.
     pub timing: Timing,
-    /// The loop of `timing: tracking`.
+    /// The timing recovery loop, used with `timing: tracking`.
     pub tracking: TrackingSpec,
     /// The adaptive equalizer.
     pub equalizer: EqualizerSpec,
     /// The transmitter's pulse shaper.
     pub shaper: ShaperSpec,
-    /// The error-correcting code.
+    /// The payload's forward error correction (FEC).
     pub fec: Fec,
-    /// Its interleaved codewords. A design without a code has nothing to resolve `auto` to.
+    /// FEC interleaving depth, in codewords. Without FEC it must be `auto`.
     #[serde(skip_serializing_if = "Auto::is_auto")]
     pub fec_interleave: Auto<usize>,
 
-    /// The register block.
+    /// The run-time register block around the receiver.
     pub registers: RegistersSpec,
-    /// The hardware around the cores.
+    /// The FPGA board to generate a top level for.
     pub board: BoardSpec,
-    /// The simulated link. It is never written out, so that no generated file depends on it.
+    /// The simulated channel. It is never written out, so no generated file depends on it.
     #[serde(skip_serializing)]
     pub channel: ChannelSpec,
 }
@@ -68,13 +68,12 @@ impl PamSpec {
         self.pulse.unwrap_or(if whole { Pulse::Rectangular } else { Pulse::Nyquist })
     }
 
-    /// The symbols that the equalizer takes at a time: one more than the lanes carries a slip.
+    /// Symbols in the equalizer's word: the lanes, plus one with a timing loop to absorb slips.
     pub fn slots(&self) -> usize {
         self.lanes + usize::from(self.timing == Timing::Tracking)
     }
 
-    /// Whether the equalizer's samples are the plain halves of a rectangular pulse, which no
-    /// matched filter has combined.
+    /// Whether T/2-spaced taps would see each half of a rectangular pulse, not a matched filter.
     pub fn splits_pulses(&self) -> bool {
         self.resolved_pulse() == Pulse::Rectangular && self.timing == Timing::Fixed
     }
@@ -137,13 +136,13 @@ impl Default for PamSpec {
     }
 }
 
-/// The pulse that the receiver is matched to.
+/// The pulse shape that the receiver's filter is matched to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Pulse {
     /// Each level is held for its symbol.
     Rectangular,
-    /// The shaper's.
+    /// The square-root raised cosine pulse that `shaper` sets.
     Nyquist,
 }
 
@@ -154,29 +153,29 @@ pub enum Timing {
     /// Chosen on each header and held for the frame.
     #[default]
     Fixed,
-    /// Followed by a timing loop.
+    /// Tracked by a timing recovery loop.
     Tracking,
 }
 
-/// The timing loop. A design without one has nothing to resolve `auto` to, so it is left out.
+/// The timing recovery loop. Without one, keys that are `auto` are not written out.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct TrackingSpec {
-    /// The frequency up to which it follows jitter, over the symbol rate.
+    /// The timing loop's bandwidth, as a fraction of the symbol rate.
     #[serde(skip_serializing_if = "Auto::is_auto")]
     pub bandwidth: Auto<f64>,
-    /// How it finds its error.
+    /// The timing error detector.
     #[serde(skip_serializing_if = "Auto::is_auto")]
     pub detector: Auto<Method>,
 }
 
-/// The receiver's converter.
+/// The receiver's ADC.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct AdcSpec {
-    /// Bits of a sample.
+    /// ADC resolution, in bits.
     pub bits: u32,
-    /// Sample rate over symbol rate.
+    /// ADC sample rate over symbol rate.
     pub samples_per_symbol: Ratio,
 }
 
@@ -190,22 +189,22 @@ impl Default for AdcSpec {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct FrameSpec {
-    /// The whole frame.
+    /// Symbols in the whole frame.
     pub length: usize,
-    /// The pattern that marks the start.
+    /// Symbols in the header, the sync pattern that starts a frame.
     pub header: usize,
-    /// The gap that gives the receiver time to start training.
+    /// Symbols between header and training, which give the receiver time to start training.
     pub guard: Auto<usize>,
-    /// Known symbols that the equalizer learns from.
+    /// Known symbols that train the equalizer in each frame.
     pub training: usize,
     /// Order of the PRBS that follows the header.
     pub prbs: u32,
-    /// The receiver has a port that gives it other symbols to expect than the PRBS.
+    /// Add a receiver port that supplies the expected symbols in place of the PRBS.
     pub reference_port: bool,
 }
 
 impl FrameSpec {
-    /// The least that `guard: auto` comes to.
+    /// The shortest guard that `guard: auto` gives.
     pub const AUTO_GUARD: usize = 128;
 }
 
@@ -226,46 +225,46 @@ impl Default for FrameSpec {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct EqualizerSpec {
-    /// Feed-forward taps.
+    /// The number of feed-forward taps.
     pub taps: usize,
-    /// Taps that look ahead of the symbol.
+    /// Index of the main tap, which is the number of precursor taps.
     pub cursor: Auto<usize>,
-    /// The LMS step, mu.
+    /// The LMS step size, mu, in the payload.
     pub step: Auto<f64>,
-    /// 1 spaces the taps a symbol apart, 2 half a symbol.
+    /// 1 for T-spaced taps, 2 for T/2-spaced taps.
     pub taps_per_symbol: usize,
-    /// Decision-feedback taps.
+    /// The number of decision-feedback (DFE) taps.
     pub feedback_taps: usize,
-    /// The step while the symbols are known.
+    /// The LMS step size, mu, during training.
     pub training_step: Auto<f64>,
-    /// What each lane adds to a gradient.
+    /// The LMS variant: full, sign-error or sign-data.
     pub update: Auto<Update>,
-    /// The lanes that add to it.
+    /// The number of lanes whose errors contribute to the LMS update.
     pub update_lanes: Auto<usize>,
-    /// Whether a constant is added, and adapted.
+    /// Whether the equalizer has an adaptive bias (DC) term.
     pub bias: bool,
     /// Volterra kernels, each as two or three delays from the cursor, in taps.
     pub volterra: Vec<Vec<isize>>,
-    /// Whether the coefficients ever leave their start.
+    /// Whether the coefficients adapt. If not, they stay at `equalizer.start`.
     pub adaptive: bool,
-    /// The coefficients after a reset.
+    /// The initial coefficients, loaded at reset.
     pub start: StartSpec,
-    /// No key of the file. `decode` sets it, since against a reference even a closed eye has a BER.
+    /// Not a key of the file. `decode` sets it: against a reference even a closed eye has a BER.
     #[serde(skip)]
     pub passes_closed_eye: bool,
 }
 
-/// Starting coefficients. An empty list stands for a filter that passes its input as it is.
+/// The initial coefficients. Empty lists give a filter that passes its input unchanged.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct StartSpec {
-    /// Tap 0 meets the newest sample.
+    /// Initial feed-forward taps. Tap 0 multiplies the newest sample.
     pub taps: Vec<f64>,
-    /// One for each kernel.
+    /// Initial Volterra weights, one for each kernel.
     pub volterra: Vec<f64>,
-    /// Tap 0 meets the latest decision.
+    /// Initial DFE taps. Tap 0 multiplies the latest decision.
     pub feedback: Vec<f64>,
-    /// The constant.
+    /// Initial bias (DC) term.
     pub bias: f64,
 }
 
@@ -293,13 +292,13 @@ impl Default for EqualizerSpec {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct ShaperSpec {
-    /// Excess bandwidth.
+    /// Roll-off (excess bandwidth) of the square-root raised cosine pulse, from 0 to 1.
     pub rolloff: f64,
-    /// Length of the filter in symbols.
+    /// Length of the pulse-shaping filter, in symbols.
     pub span: usize,
-    /// DAC rate over symbol rate.
+    /// DAC sample rate over symbol rate.
     pub samples_per_symbol: Ratio,
-    /// Bits of a DAC sample.
+    /// DAC resolution, in bits.
     pub dac_bits: u32,
 }
 

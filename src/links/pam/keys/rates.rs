@@ -8,7 +8,7 @@ use crate::numeric::Ratio;
 const ADC: &str = "adc.samples_per_symbol";
 const DAC: &str = "shaper.samples_per_symbol";
 
-/// The first fault in the rates of `spec`, if it has one.
+/// Checks the ADC's and the DAC's sample rates.
 pub fn check(spec: &PamSpec) -> Result<(), Invalid> {
     let (adc, dac) = (spec.adc.samples_per_symbol, spec.shaper.samples_per_symbol);
     holds_the_band(DAC, dac, spec.shaper.rolloff)?;

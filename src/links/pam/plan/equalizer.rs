@@ -13,9 +13,9 @@ use crate::links::pam::keys::EqualizerSpec;
 /// The smallest step, as a shift. Under it no frame is long enough to move a tap.
 const LARGEST_SHIFT: u32 = 24;
 const MOST_KERNELS: usize = 64;
-/// Speculation takes logic in proportion to the lanes and to the square of the states.
+/// A loop-unrolled DFE's logic grows with the lanes and with the square of the states.
 const MOST_STATES: usize = 64;
-const MOST_SPECULATION: usize = 256 * 16 * 16;
+const MOST_DFE_LOGIC: usize = 256 * 16 * 16;
 
 /// The equaliser of a spec whose ranges have been checked, or the key that makes it impossible.
 pub fn resolve(spec: &PamSpec) -> Result<Equalizer, Invalid> {
@@ -49,9 +49,9 @@ pub fn resolve(spec: &PamSpec) -> Result<Equalizer, Invalid> {
     Ok(equalizer)
 }
 
-/// The regressor's sign serves a short filter as well as its value does. Other regressors are
-/// more alike, or have a mean, and then it would mislead. It also weighs inner levels as much as
-/// outer ones, which eight compressed levels do not bear.
+/// Sign-data LMS is as good as full LMS for a short T-spaced filter. It misleads on regressors that
+/// are more correlated or have a mean. It also weights inner levels as much as outer ones, which
+/// compressed PAM-8 does not tolerate.
 fn usual_update(spec: &PamSpec) -> Update {
     let keys = &spec.equalizer;
     let is_plain = keys.taps_per_symbol == 1 && keys.feedback_taps == 0 && keys.volterra.is_empty();
@@ -78,7 +78,7 @@ fn check_spacing(spec: &PamSpec) -> Result<(), Invalid> {
 fn check_feedback(spec: &PamSpec) -> Result<(), Invalid> {
     let fits = |&taps: &u32| {
         let states = spec.levels.pow(taps);
-        states <= MOST_STATES && spec.lanes * states * states <= MOST_SPECULATION
+        states <= MOST_STATES && spec.lanes * states * states <= MOST_DFE_LOGIC
     };
     let (taps, most) = (spec.equalizer.feedback_taps, (1..).take_while(fits).count());
     if taps <= most {
@@ -91,7 +91,7 @@ fn check_feedback(spec: &PamSpec) -> Result<(), Invalid> {
     Err(Invalid::new("equalizer.feedback_taps", problem, format!("use at most {most}")))
 }
 
-/// A kernel is written as delays from the cursor, and built as taps.
+/// Converts each kernel from delays relative to the cursor to tap indices.
 fn kernels(keys: &EqualizerSpec, cursor: usize) -> Result<Vec<Kernel>, Invalid> {
     let invalid = |problem, fix: &str| Invalid::new("equalizer.volterra", problem, fix);
     if keys.volterra.len() > MOST_KERNELS {
@@ -181,7 +181,7 @@ fn steps(spec: &PamSpec, stability: &Stability) -> Result<Steps, Invalid> {
     })
 }
 
-/// Twice the step, to the nearest power of two on a logarithmic scale.
+/// The shift for which `2^-shift` is nearest to twice the step, on a logarithmic scale.
 fn shift(key: &str, step: f64, stability: &Stability) -> Result<u32, Invalid> {
     let invalid = |problem, fix| Err(Invalid::new(key, problem, fix));
     let gain = U2F62::saturating_from_num(2.0 * step).saturating_mul(U2F62::SQRT_2);

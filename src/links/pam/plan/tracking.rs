@@ -14,20 +14,20 @@ use crate::links::pam::{PamSpec, Receiver};
 
 const BANDWIDTH: &str = "tracking.bandwidth";
 const LEAST_BANDWIDTH: f64 = 1e-6;
-/// Gardner's detector reads the band's edge. Under this roll-off there is too little of it; past
-/// these lanes the loop is too slow to pull in on so faint an error.
+/// Gardner's detector uses the band edge. Below this roll-off there is too little of it; above this
+/// many lanes the loop is too slow to pull in on so weak an error.
 const LEAST_ROLLOFF: f64 = 0.05;
 const MOST_GARDNER_LANES: usize = 24;
-/// The usual *gain*: the share of its error that the loop takes out in a symbol.
+/// The default loop *gain*: the fraction of its phase error that the loop corrects per symbol.
 const USUAL_GAIN: f64 = 1.0 / 400.0;
-/// The *lag*, the gain times the loop's delay, at which it rings without end.
+/// The *lag* (loop gain times loop delay) at which the loop oscillates.
 const UNSTABLE_LAG: f64 = 1.3;
-/// Up to this delay, in symbols, the loop is as fast as it can safely be.
+/// Above this loop delay, in symbols, the default gain is reduced further.
 const LIVELY_DELAY: f64 = 1400.0;
-/// The time constants on a flat channel in which a loop comes near its phase behind a strong echo.
+/// Flat-channel time constants that the loop needs to come near its phase under strong ISI.
 const SETTLING_TIMES: f64 = 2.0;
 
-/// The detector of `spec`, with `auto` resolved.
+/// The timing error detector of `spec`, with `auto` resolved.
 pub fn method(spec: &PamSpec) -> Method {
     let lacks_edge = spec.resolved_pulse() == Pulse::Nyquist && spec.shaper.rolloff < LEAST_ROLLOFF;
     let needs_levels = lacks_edge || spec.lanes > MOST_GARDNER_LANES;
@@ -38,7 +38,7 @@ pub fn method(spec: &PamSpec) -> Method {
     })
 }
 
-/// The retimer that takes over the sums of `fixed`, and the down-sampler behind it.
+/// The interpolator that takes over the summing from `fixed`, and the down-sampler after it.
 pub fn front_end(
     spec: &PamSpec,
     fixed: Downsampler,
@@ -83,9 +83,9 @@ pub fn close(
     let draft = with(Gain { weight: 4, shift: 0 }, 0, None);
     let (unit, delay) = (unit_gain(&draft, method, phases), draft.timing_delay(method) as f64);
 
-    // A rectangular header that is caught off its peak reads low, and so raises the loop's gain.
+    // A rectangular header sampled off its peak reads low, which raises the loop gain.
     let safe_lag = if draft.resampler.is_some() { 0.9 } else { 0.7 };
-    // A long delay comes with a slow equaliser, which cannot follow the overshoot of a lively loop.
+    // A long delay comes with a slow equaliser, which cannot follow a fast loop's overshoot.
     let safe_lag = safe_lag * (LIVELY_DELAY / delay).clamp(0.4, 1.0);
     let usual = Gain::at_most(USUAL_GAIN.min(safe_lag / delay) / unit);
     let chosen = match spec.tracking.bandwidth.given() {
@@ -107,8 +107,8 @@ pub fn close(
     Ok(with(chosen, drift_shift, precursor_check(&draft, method, gain)))
 }
 
-/// The check for a loop of this `gain`, if it can help. Mueller and Muller's detector settles
-/// between two equal paths, and the taps need most of the training for what follows a slip.
+/// The precursor check for a loop of this `gain`, if it can help. Mueller-Muller settles between
+/// two equal paths, and after a slip the taps need most of the training to reconverge.
 fn precursor_check(receiver: &Receiver, method: Method, gain: f64) -> Option<Precursor> {
     let (lanes, equalizer) = (receiver.slots(), &receiver.equalizer);
     let settling_words = (SETTLING_TIMES / gain) as usize / lanes;
@@ -127,12 +127,12 @@ pub fn bandwidth(receiver: &Receiver) -> Option<f64> {
     format!("{:.2e}", gain * unit_gain(receiver, method, loop_filter.phases) / TAU).parse().ok()
 }
 
-/// The gain of a loop that takes its errors as they are.
+/// The loop gain for a proportional factor of 1.
 fn unit_gain(receiver: &Receiver, method: Method, phases: usize) -> f64 {
     receiver.timing_error_detector(method).slope(receiver.adc().pulse) / phases as f64
 }
 
-/// A factor that the hardware can apply: 4 to 7 quarters, and a shift.
+/// A factor that the hardware can apply: `weight / 4 * 2^-shift`, with a weight of 4 to 7.
 #[derive(Clone, Copy)]
 struct Gain {
     weight: i64,
@@ -140,7 +140,7 @@ struct Gain {
 }
 
 impl Gain {
-    /// About half the ratio of one factor to the next.
+    /// About the square root of the ratio between adjacent factors, for rounding to the nearest.
     const HALF_STEP: f64 = 1.09;
 
     fn at_most(factor: f64) -> Self {

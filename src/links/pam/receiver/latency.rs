@@ -1,4 +1,4 @@
-//! The latency that a receiver's plan comes to. Co-simulation counts it at the ports.
+//! The receiver's latency, computed from its plan. Co-simulation measures it at the ports.
 
 use super::Receiver;
 use crate::fec::rs_decoder;
@@ -14,12 +14,12 @@ impl Receiver {
         self.clocks_to(self.timeline().fec.output, self.block_wait())
     }
 
-    /// The same to the de-mapper's codes, which any RS decoder has yet to see.
+    /// The same, but to the de-mapper's output, before any RS decoder.
     pub fn line_latency(&self) -> u32 {
         self.clocks_to(self.timeline().demapper.output, 0)
     }
 
-    /// The symbols for which the first of a block waits: the rest of it, and its decoding.
+    /// The symbols that an RS block's first symbol waits: the rest of the block, and its decoding.
     fn block_wait(&self) -> usize {
         self.frame.fec.map_or(0, |code| code.block() - 1 + rs_decoder::LAG * self.slots())
     }
@@ -34,7 +34,7 @@ impl Receiver {
         self.look_ahead().div_ceil(self.lanes()) as u32
     }
 
-    /// The same in symbols. Behind a retimer, the phase in use may be the first of its group.
+    /// The same in symbols. After an interpolator, the phase in use may be the first of its group.
     fn look_ahead(&self) -> usize {
         let reach = self.tracking.map_or(0, |tracking| tracking.interpolator.reach());
         let rest_of_pulse = match self.resampler {

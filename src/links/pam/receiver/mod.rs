@@ -4,15 +4,14 @@
 //! ADC -> down-sampler -> normaliser -> equaliser -> de-mapper -> counter
 //!             |   ^          ^           ^   |
 //!             v   '----------+-----------'   v
-//!           meter -> synchroniser -> frame control, pattern
+//!   level estimator -> synchroniser -> frame control, PRBS
 //! ```
 //!
+//! Only the top row lies between a sample and its bits; the bottom row controls later words.
+//!
 //! For Nyquist pulses a matched filter and resampler comes before the down-sampler. With
-//! [`tracking`], the blocks above are a core inside the timing loop, and ages count its words.
-//!
-//! With `fec`, a packer and a sink with the RS decoder follow the de-mapper, in the counter's place.
-//!
-//! Only the top row lies between a sample and its bits. The bottom row steers later words.
+//! [`Tracking`], these blocks are a core inside the timing loop, and ages count the core's words.
+//! With `fec`, a packer and the FEC receive path follow the de-mapper, in the counter's place.
 
 pub mod fast;
 mod latency;
@@ -46,7 +45,7 @@ pub struct Receiver {
     pub downsampler: Downsampler,
     pub equalizer: Equalizer,
     pub frame: Frame,
-    /// A port can give other symbols to train on and to count against than the PRBS.
+    /// A port can supply the symbols to train on and count errors against, in place of the PRBS.
     pub reference_port: bool,
 }
 
@@ -105,7 +104,7 @@ impl Receiver {
             phases: estimator.phases,
             probes: estimator.probes(),
             header,
-            // What came before the header may be silence, so the meter's span must start inside it.
+            // Silence may precede the header, so the estimator's window must start inside it.
             wait: estimator
                 .span()
                 .symbols
@@ -117,7 +116,7 @@ impl Receiver {
 
     pub fn normalizer(&self) -> Normalizer {
         let estimator = self.estimator();
-        // The meter's span ends with a whole word, and so runs on into the guard.
+        // The estimator's window ends on a word boundary, and so runs on into the guard.
         let guard_symbols = (self.synchronizer().wait as f64 + 0.5) * self.slots() as f64;
         let guard_share = (guard_symbols / estimator.span().symbols as f64).min(1.0);
         let target_magnitude = 1.0 + guard_share * (self.frame.pam.mean_magnitude() - 1.0);
@@ -134,7 +133,7 @@ impl Receiver {
     pub fn trim(&self) -> Option<Trim> {
         (self.trim_clocks() > 0).then(|| {
             let (estimator, sync, frame) = (self.estimator(), self.synchronizer(), &self.frame);
-            // Where the meter's span ends in the frame, for a header that ends in lane 0.
+            // Where the estimator's window ends in the frame, for a header that ends in lane 0.
             let end = frame.header.length - 1 + (sync.wait + 1) * self.slots();
             let sent: Vec<f64> =
                 frame.repeated().take(end + 2).map(|level| frame.pam.amplitude(level)).collect();
@@ -147,12 +146,12 @@ impl Receiver {
         })
     }
 
-    /// The clocks by which a trim delays the settings. Its first runs beside frame control's.
+    /// The clocks by which a trim delays the settings. Its first clock overlaps frame control's.
     fn trim_clocks(&self) -> u32 {
         if self.slots() < Trim::LEAST_LANES { 0 } else { Trim::LATENCY - FrameControl::ACCEPT_AGE }
     }
 
-    /// The equaliser takes every so many of the normaliser's values, and the last of each symbol.
+    /// Stride through the normaliser's outputs: 2 when T/2 samples feed T-spaced taps.
     pub fn equalizer_stride(&self) -> usize {
         self.normalizer().lanes / self.equalizer.word_samples()
     }
@@ -195,7 +194,7 @@ impl Receiver {
         Counter { lanes: self.slots(), pam: self.frame.pam }
     }
 
-    /// Only for a coded payload.
+    /// The packer and the FEC receive path; `None` without FEC.
     pub fn correction(&self) -> Option<(Packer, ReceivePath)> {
         let packer = Packer { lanes: self.slots(), code: self.frame.fec? };
         Some((packer, ReceivePath { stream: self.frame.coded_stream()? }))
@@ -206,11 +205,9 @@ impl Receiver {
         self.frame.fec.map_or(self.slots(), |code| code.lanes)
     }
 
-    /// The earliest symbol of a frame at which the payload may start: the receiver must have
-    /// joined the training, and have seen its error fall.
-    ///
-    /// This sets `frame.guard: auto`, so it must stay as it is for every stored design. Two words
-    /// are to spare, and a trim takes them.
+    /// The earliest symbol of a frame at which the payload may start: the receiver must have begun
+    /// training and seen its MSE fall. This sets `frame.guard: auto`, so it must not change for any
+    /// stored design. It includes two spare words, which a trim uses up.
     pub fn earliest_payload(&self) -> usize {
         let spare = 2 - self.trim_clocks();
         let words =
@@ -218,7 +215,7 @@ impl Receiver {
         self.earliest_training() + words * self.slots()
     }
 
-    /// The position that frame control schedules at the verdict on a header that ends in lane 0.
+    /// The position that frame control schedules on detecting a header that ends in lane 0.
     fn verdict_position(&self) -> usize {
         let words = self.schedule_lag() as usize + self.synchronizer().wait;
         self.frame.header.length - 1 + words * self.slots() - self.equalizer.lead()

@@ -35,7 +35,7 @@ impl Model {
         }
     }
 
-    /// Sets the knobs of a tunable receiver.
+    /// Sets the run-time registers, on a receiver that has them.
     pub fn set_registers(&mut self, registers: &RunTimeRegisters) {
         self.core.equalizer.set_registers(registers);
         self.core.sync.set_registers(registers);
@@ -91,7 +91,7 @@ pub struct Core {
     prbs: prbs::model::Model,
     /// Each header's phase and settings, on their way back to the front end.
     settings: Delay<Option<(usize, Settings)>>,
-    /// Schedules and pattern codes for words yet to come.
+    /// Schedules and PRBS codes for words yet to come.
     schedules: Delay<(Schedule, Vec<u8>)>,
     /// What the reference port gave for the symbols that are in the look-ahead taps.
     reference: Option<VecDeque<Option<u8>>>,
@@ -99,7 +99,7 @@ pub struct Core {
     /// The Gray code of each lane, as decided and as expected.
     pub codes: Vec<u8>,
     pub sent: Vec<u8>,
-    /// Of the de-mapper's codes. With a code, the sink's are those on the ports.
+    /// Counts before FEC. With FEC, the ports show the FEC receive path's counts instead.
     pub totals: Totals,
     pub correction: Option<(packer::model::Model, receive_path::model::Model)>,
 }

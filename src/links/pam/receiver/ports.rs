@@ -1,4 +1,4 @@
-//! The model as the pins show it, clock by clock.
+//! The receiver's port model: its outputs on the pins, clock by clock.
 
 use super::Receiver;
 use super::model::{Core, Model};
@@ -14,18 +14,18 @@ use crate::numeric::Delay;
 pub struct Pins {
     receiver: Receiver,
     model: Model,
-    /// The words that have not reached the core. The model takes each only then.
+    /// Words in the pipeline before the core. The model takes each one when it reaches the core.
     approach: Delay<Option<Vec<i64>>>,
     outputs: PortModel<Core>,
     /// The ports behind the RS decoder.
     corrected: PortModel<receive_path::model::Model>,
-    /// The timing loop's estimate, which moves with every word of samples.
+    /// The timing loop's clock offset estimate, which updates with every word of samples.
     offset: Delay<[i64; 1]>,
     was_idle: bool,
 }
 
 impl Pins {
-    /// The pins after a reset, with a `tuning` that stays until the next.
+    /// The pins after a reset, with `registers` held until the next reset.
     pub fn new(receiver: &Receiver, registers: &RunTimeRegisters) -> Self {
         let ages = receiver.timeline();
         let mut model = Model::new(receiver);
@@ -105,7 +105,7 @@ impl Pins {
     }
 }
 
-/// The output stream and the counters of a receiver without a code.
+/// The output stream and the counters of a receiver without FEC.
 fn add_stream(outputs: &mut PortModel<Core>, receiver: &Receiver) {
     let (lanes, beat, totals) =
         (receiver.slots(), receiver.timeline().fec.output, receiver.timeline().counter.output);

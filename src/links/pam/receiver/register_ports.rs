@@ -1,4 +1,4 @@
-//! The ports through which a running receiver is tuned.
+//! The input ports of the run-time registers.
 
 use super::Receiver;
 use crate::hdl::{Builder, Lanes, Value};
@@ -15,7 +15,7 @@ pub struct RegisterPort {
 }
 
 impl Receiver {
-    /// The `tune_*` inputs, in the order of [`RunTimeRegisters::on_ports`]; none unless it is tunable.
+    /// The `tune_*` inputs, in the order of [`RunTimeRegisters::on_ports`]; none without registers.
     pub fn register_ports(&self) -> Vec<RegisterPort> {
         let register_port =
             |port, format, meaning| RegisterPort { port, format, lanes: 1, meaning };
@@ -51,7 +51,7 @@ impl Receiver {
 }
 
 impl RunTimeRegisters {
-    /// The lanes of each of the `receiver`'s knobs.
+    /// Each of the `receiver`'s `tune_*` ports, with the value of each of its lanes.
     pub fn on_ports(&self, receiver: &Receiver) -> Vec<(&'static str, Vec<i64>)> {
         let values = [
             vec![self.freeze.into()],
@@ -71,7 +71,7 @@ impl RunTimeRegisters {
     }
 }
 
-/// A module's knobs, as its inputs.
+/// A module's `tune_*` inputs.
 pub struct Inputs(Vec<(&'static str, Vec<Value>)>);
 
 impl Inputs {
@@ -82,7 +82,7 @@ impl Inputs {
         Self(receiver.register_ports().into_iter().map(declare).collect())
     }
 
-    /// `inputs` of an instance, and the knobs whose port it `takes`.
+    /// An instance's `inputs`, plus the `tune_*` inputs for which `takes` is true.
     pub fn with<'a>(
         &'a self,
         takes: impl Fn(&str) -> bool,

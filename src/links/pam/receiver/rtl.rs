@@ -250,8 +250,8 @@ fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>
     m.finish()
 }
 
-/// The output stream and the counters, behind the RS decoder if there is one. The symbols that were
-/// `sent`, the `payload`'s marks and the frame's `last` have the age of the de-mapper's codes.
+/// The output stream and the counters, after any RS decoder. `sent`, `payload` and `last` have the
+/// age of the de-mapper's codes.
 fn deliver(
     m: &mut Builder,
     rx: &Receiver,

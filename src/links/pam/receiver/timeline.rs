@@ -1,8 +1,8 @@
 //! When each block of the receiver sees a word.
 //!
-//! Each stage starts when its inputs are there and lasts for its block's latency, so a block that is
-//! added or slowed moves all that follow it. The model takes its loops' lags from here, and the RTL
-//! its ages, which the builder then checks.
+//! Each stage starts when its inputs arrive and lasts for its block's latency, so adding or slowing
+//! a block moves all that follow it. The model takes its loop delays from here, and the RTL its
+//! ages, which the builder then checks.
 
 use super::Receiver;
 use crate::dsp::Stage;
@@ -13,19 +13,19 @@ use crate::links::pam::front_end::{Downsampler, Normalizer};
 use crate::links::pam::sync::frame_control::FrameControl;
 use crate::links::pam::timing::interpolator::Interpolator;
 
-/// With a timing loop, ages start afresh at the gate behind it, and count the core's own words.
+/// With a timing loop, ages restart at 0 at the core's input, and count the core's own words.
 #[derive(Clone, Copy, Debug)]
 pub struct Timeline {
     /// From the ADC through any matched filter.
     pub resampler: Stage,
-    /// The clocks from the ADC to age 0. Only a timing loop has any.
+    /// The clocks from the ADC to the core's input at age 0; zero without a timing loop.
     pub gate: u32,
     pub downsampler: Stage,
     pub normalizer: Stage,
     /// To the final decisions.
     pub equalizer: Stage,
-    /// The equaliser's early decisions, where the schedule meets the data; its status; and its
-    /// coefficients, as the registers show them.
+    /// The ages of the equaliser's early decisions, where the schedule meets the data; of its
+    /// status; and of its coefficient outputs.
     pub early: u32,
     pub status: u32,
     pub coefficients: u32,
@@ -85,7 +85,7 @@ impl Receiver {
         }
     }
 
-    /// What the level estimator read at the header in word `n` applies from word `n + settings_lag`.
+    /// The level estimates at a header in word `n` apply from word `n + settings_lag`.
     pub fn settings_lag(&self) -> u32 {
         let Timeline { downsampler, settings, .. } = self.timeline();
         settings.output - downsampler.input

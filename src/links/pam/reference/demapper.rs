@@ -29,7 +29,7 @@ impl<T: Float> Demapper<T> {
         }
     }
 
-    /// The level nearest to `estimate`; of two, the upper.
+    /// The level nearest to `estimate`; on a tie, the upper.
     pub fn decide(&self, estimate: T) -> Decision<T> {
         self.levels[self.thresholds.iter().filter(|&&at| estimate >= at).count()]
     }

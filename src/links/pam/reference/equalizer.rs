@@ -74,8 +74,8 @@ impl<T: Float> Equalizer<T> {
         self.adapt(self.tracking_step, target);
     }
 
-    /// Tracks a `decision` if the training ended with so little `error_power` that decisions can be
-    /// trusted. Those that are wrong more than a few times in 100 would lead the taps astray.
+    /// Adapts on a `decision` if training ended with an `error_power` low enough to trust
+    /// decisions. More than a few percent of wrong ones would mislead the taps.
     pub fn follow(&mut self, decision: T, error_power: f64) {
         match error_power < (self.block.pam.margin() / 2.0).powi(2) {
             true => self.track(decision),
@@ -88,7 +88,7 @@ impl<T: Float> Equalizer<T> {
         shift_in(&mut self.regressors[self.block.forward_weights()..], target);
     }
 
-    /// The coefficients that the next symbol meets.
+    /// The coefficients that will filter the next symbol.
     pub fn coefficients(&self) -> Coefficients<T> {
         let (forward, feedback) = self.weights.split_at(self.block.forward_weights());
         let (taps, volterra) = forward.split_at(self.block.taps);
@@ -110,7 +110,7 @@ impl<T: Float> Equalizer<T> {
     }
 }
 
-/// Moves a delay line on; its newest value is the first.
+/// Shifts a delay line whose newest value is the first.
 fn shift_in<T: Copy>(line: &mut [T], value: T) {
     if let Some(last) = line.len().checked_sub(1) {
         line.copy_within(..last, 1);

@@ -1,8 +1,8 @@
-//! The FIR filter. Its delay line is all that re-allocation comes to in a serial receiver.
+//! The FIR filter. In a serial receiver, its delay line does the work of re-allocation.
 
 use num_traits::Float;
 
-/// `y[k] = sum of taps[i] * x[k - i]`, from silence.
+/// `y[k] = sum of taps[i] * x[k - i]`, from a zero state.
 #[derive(Clone, Debug)]
 pub struct Fir<T> {
     taps: Vec<T>,

@@ -1,8 +1,8 @@
 //! The receiver as a textbook has it: floating point, one symbol at a time, no pipeline.
 //!
-//! It shows what the algorithm can reach, and so what fixed point and parallelism cost. Of the
-//! blocks it shares only the definition of the signal: alphabet, pulse, header and pattern; and
-//! the parameters of the equaliser and the timing loop.
+//! It shows what the algorithm can reach, and so what fixed point and parallelism cost. It shares
+//! with the blocks only the definition of the signal (alphabet, pulse, header and PRBS) and the
+//! parameters of the equaliser and the timing loop.
 
 pub mod counter;
 pub mod demapper;
@@ -20,7 +20,6 @@ mod tests;
 
 pub use receiver::{Parameters, Receiver};
 
-/// A constant in the precision of the signal.
 fn real<T: num_traits::Float>(value: f64) -> T {
     T::from(value).expect("every f64 rounds to a float")
 }

@@ -12,8 +12,8 @@ pub struct Normalizer<T> {
 }
 
 impl<T: Float> Normalizer<T> {
-    /// Gives a header, with its echoes and noise, the power that it was sent with. The equaliser's
-    /// input power is then known, and with it the stability of a step.
+    /// Scales a header, including its ISI and noise, to the power that it was sent with. That fixes
+    /// the equaliser's input power, and so the range of stable step sizes.
     pub fn of(header: &Match<T>) -> Self {
         Self { offset: header.offset, gain: header.correlation / header.amplitude }
     }

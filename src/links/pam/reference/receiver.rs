@@ -87,7 +87,7 @@ pub struct Receiver {
     pub headers: u64,
     /// Frames delivered to their end.
     pub frames: u64,
-    /// Whether the latest header was upside down.
+    /// Whether the latest header was inverted.
     pub inverted: bool,
 }
 
@@ -108,12 +108,11 @@ struct Filtered {
     part: f64,
 }
 
-/// The state of the frame that is coming in.
 #[derive(Clone, Copy, Debug)]
 struct Reception {
     clock: SymbolClock,
     normalizer: Normalizer<f64>,
-    /// The position of the next symbol out of the equaliser, and the pattern from there on.
+    /// The frame position of the next symbol out of the equaliser, and the PRBS from there on.
     position: usize,
     pattern: Sequence,
     /// The mean squared error over the second half of the training.
@@ -128,7 +127,7 @@ impl Receiver {
             Some(pulse) => (MatchedFilter::Nyquist(Resampler::new(pulse, rate)), resampler::PHASES),
             None => {
                 let phases = rate.numerator();
-                // Behind a timing loop the hardware's taps take whole sums, half a symbol apart. Given
+                // With a timing loop the hardware's taps take whole-symbol sums, T/2 apart. Given
                 // coefficients must mean the same here.
                 let parts = if timing.is_some() { 1 } else { equalizer.spacing };
                 let (whole, part) = (integrator(phases), integrator(phases / parts));
@@ -207,7 +206,7 @@ impl Receiver {
 
     fn start_frame(&mut self, header: &Match<f64>) {
         let frame = self.parameters.frame;
-        // Only a header beyond any doubt breaks off a frame.
+        // Only a certain header aborts a frame.
         let certain = correlation_with_chance(frame.header.correlated(), 1e-18);
         if self.current.is_some() && header.correlation < certain {
             return;
@@ -233,8 +232,7 @@ impl Receiver {
         });
     }
 
-    /// Takes a normalised symbol through the equaliser, in training or in the payload. Taps that
-    /// are a symbol apart take only the later of its `halves`, which then stands for all of it.
+    /// Equalises one symbol of training or payload. T-spaced taps take only the later of `halves`.
     fn equalize(&mut self, halves: [f64; 2]) -> Option<Symbol> {
         let Parameters { frame, equalizer, .. } = &self.parameters;
         let current = self.current.as_mut()?;

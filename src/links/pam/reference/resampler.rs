@@ -12,8 +12,8 @@ use crate::numeric::Ratio;
 /// Output `m` stands for the time `m / PHASES - span / 2`, in symbols from the first sample.
 #[derive(Clone, Debug)]
 pub struct Resampler<T> {
-    /// The taps for an output that is due so many ticks after the newest sample. A sample lasts
-    /// one tick for each set.
+    /// The polyphase branches, indexed by the ticks from the newest sample to the output. A sample
+    /// lasts `sets.len()` ticks.
     sets: Vec<Vec<T>>,
     ticks_per_output: usize,
     /// Ticks from the next sample to the next output.
@@ -31,7 +31,7 @@ impl<T: Float> Resampler<T> {
         let (taps, rate) = (pulse.taps(PHASES * ticks_per_output), samples_per_symbol.to_f64());
         let set = |due: usize| -> Vec<T> {
             let exact = || taps[due..].iter().step_by(ticks_per_sample).map(|tap| tap / rate);
-            // A cut pulse passes DC unevenly, which would turn an offset into a ripple.
+            // A truncated pulse's branches differ in DC gain, which turns an offset into ripple.
             let share = (1.0 - exact().sum::<f64>()) / exact().len() as f64;
             exact().map(|tap| real(tap + share)).collect()
         };

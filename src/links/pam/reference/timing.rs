@@ -11,24 +11,24 @@ use crate::numeric::Delay;
 /// Bounds on the drift and on one correction, in symbols, so that no signal can stop the clock.
 const MOST_DRIFT: f64 = 0.01;
 const MOST_CORRECTION: f64 = 0.25;
-/// A locked clock that is within this part of a symbol of a header's peak keeps its own phase.
+/// A locked clock within this many UI of a header's peak keeps its own phase.
 const AGREEMENT: f64 = 1.0 / 3.0;
 
-/// The detector, and what an error of 1 does. Errors are products of normalised amplitudes.
+/// The timing error detector and the loop's gains. Errors are products of normalised amplitudes.
 #[derive(Clone, Copy, Debug)]
 pub struct Gains {
     pub method: Method,
-    /// The symbols by which it delays the next instant.
+    /// The delay of the next sampling instant, in symbols, for an error of 1.
     pub proportional: f64,
-    /// The symbols by which it lengthens every later period.
+    /// The increase of the symbol period, in symbols, for an error of 1.
     pub integral: f64,
 }
 
 impl Gains {
-    /// Those of `plan`, if it tracks.
+    /// The gains of `plan`; `None` without a timing loop.
     pub fn of(plan: &Receiver) -> Option<Self> {
         let Tracking { method, weight, loop_filter, .. } = plan.tracking?;
-        // The hardware counts in samples and words, and numbers the levels.
+        // The hardware counts in samples and words, and uses level indices for amplitudes.
         let per_amplitude = match method {
             Method::Gardner => 1.0,
             Method::MuellerMuller => (plan.frame.pam.levels - 1) as f64 / 2.0,
@@ -40,7 +40,7 @@ impl Gains {
     }
 }
 
-/// Lagrange's cubic through the four samples around an instant.
+/// Cubic Lagrange interpolation through the four samples around an instant.
 #[derive(Clone, Debug)]
 struct Interpolator {
     /// The newest is the first.
@@ -70,7 +70,7 @@ impl Interpolator {
     }
 }
 
-/// A symbol clock that follows the signal. It runs on at its last rate while nothing steers it.
+/// A symbol clock that tracks the signal. Without updates it free-runs at its last rate.
 #[derive(Clone, Debug)]
 pub struct TimingLoop {
     gains: Gains,
@@ -86,7 +86,7 @@ pub struct TimingLoop {
     pub slide: f64,
     /// The matched filter's output half a symbol before the latest instant, and at it.
     halves: [f64; 2],
-    /// Values that wait for the equaliser to tell their levels.
+    /// Samples that wait for the equaliser's decisions on them.
     undecided: Delay<f64>,
     /// The symbol before, as the detector saw it.
     last_value: f64,
@@ -94,7 +94,7 @@ pub struct TimingLoop {
 }
 
 impl TimingLoop {
-    /// The equaliser's levels trail its input by `lead` symbols.
+    /// The equaliser's decisions lag its input by `lead` symbols.
     pub fn new(gains: Gains, samples_per_symbol: usize, lead: usize) -> Self {
         let line = Interpolator::new(2 + samples_per_symbol.div_ceil(2));
         Self {
@@ -112,7 +112,7 @@ impl TimingLoop {
         }
     }
 
-    /// A header puts a symbol on the newest sample. Unless the loop `is_locked`, it starts afresh.
+    /// Aligns to a header that puts a symbol on the newest sample. Restarts unless `is_locked`.
     pub fn align(&mut self, is_locked: bool) {
         let phase = self.due / self.samples_per_symbol;
         let offset = Some(phase - phase.round()).filter(|it| is_locked && it.abs() < AGREEMENT);

@@ -1,4 +1,4 @@
-//! The synchroniser's model, many words at a time. It correlates in Golay's butterflies.
+//! The fast model of the synchroniser, with a butterfly Golay correlator.
 
 use super::Synchronizer;
 use super::model::{self, Verdict};
@@ -12,12 +12,12 @@ pub struct Model {
     probes: usize,
     stages: u32,
     threshold: i16,
-    /// The slices, as 1 or -1, behind those that are waiting or in the correlator.
+    /// The sliced bits as 1 or -1, preceded by the history that the wait and the correlator need.
     slices: Tape<i16>,
-    /// A stage's two sequences, and room for the next's.
+    /// A butterfly stage's two sequences, and buffers for the next stage's.
     stage: [Vec<i16>; 2],
     next: [Vec<i16>; 2],
-    /// Agreeing bits less half of all, for two slots before the batch and then for each of it.
+    /// Matching bits minus half the length: two slots of history, then each slot of the batch.
     correlations: Tape<i16>,
 }
 
@@ -38,7 +38,7 @@ impl Model {
         }
     }
 
-    /// Moves on to a batch of `words`, and gives its slices to be filled in.
+    /// Starts a batch of `words`, and gives the buffer for its sliced bits.
     #[inline]
     pub fn next_slices(&mut self, words: usize) -> &mut [i16] {
         self.batch_slots = words * self.slots;
@@ -54,7 +54,7 @@ impl Model {
         for sequence in self.stage.iter_mut().chain(&mut self.next) {
             sequence.resize(length, 0);
         }
-        // The header's signs alternate, which turns the first butterfly round.
+        // The header's signs alternate, which swaps the first butterfly's outputs.
         let [sums, differences] = &mut self.stage;
         butterflies(&slices[self.probes..], slices, differences, sums);
         length -= self.probes;
@@ -83,7 +83,7 @@ impl Model {
         Some(first + slot / self.slots)
     }
 
-    /// The verdict on one `word` of the batch, with the `phase` that the meter finds best.
+    /// The header in one `word` of the batch, if any, given the level estimator's best `phase`.
     pub fn verdict(&self, word: usize, phase: usize) -> Option<Verdict> {
         self.judge.judge(&self.correlations.all()[word * self.slots..][..self.slots + 2], phase)
     }

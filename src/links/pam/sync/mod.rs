@@ -13,11 +13,10 @@ pub use header::Header;
 use crate::hdl::tree_stages;
 use crate::numeric::Format;
 
-/// Correlates sliced bits with the header at every lane and probed phase.
+/// Correlates sliced bits with the header at every lane and *probe* (a sampling phase searched).
 ///
-/// A *slot* is one probe of one lane. Its *score* is the number of bits that agree with the
-/// header, less half of all, without its sign. A header is a slot whose score passes the
-/// threshold, beats the slot before and is not beaten by the slot after.
+/// Here a *slot* is one probe of one lane. Its *score* is `|matching bits - header bits / 2|`. A
+/// header is a local maximum of the score that reaches the threshold; on a tie, the earlier slot.
 #[derive(Clone, Debug)]
 pub struct Synchronizer {
     pub lanes: usize,
@@ -25,33 +24,33 @@ pub struct Synchronizer {
     /// The phases that are sliced, ascending.
     pub probes: Vec<usize>,
     pub header: Header,
-    /// Words by which the verdict is held back, for the meter to fill with signal.
+    /// Words by which detection is delayed, so that the level estimator's window fills with signal.
     pub wait: usize,
-    /// Its threshold is an input.
+    /// The detection threshold is a run-time register.
     pub has_registers: bool,
 }
 
 impl Synchronizer {
-    /// A score, or a threshold that none reaches.
+    /// The format of a score, with room for a threshold that no score reaches.
     pub fn score(&self) -> Format {
         Format::index(self.header.correlated())
     }
 
-    /// The score that random bits reach in one slot of 1e9; training then confirms the header.
-    /// A short header still gets one wrong bit in 16.
+    /// The detection threshold, for a false-alarm probability of 1e-9 per slot; training then
+    /// confirms the header. It is capped so that a short header tolerates one bit error in 16.
     pub fn threshold(&self) -> i64 {
         let length = self.header.correlated() as i64;
         self.score_with_chance(1e-9).min(length / 2 - length / 16)
     }
 
-    /// The score that random bits reach in one slot of 1e18: enough to break off a good frame.
-    /// It is at least half of a perfect score, which the tail of a pulse does not reach.
+    /// The threshold for a *certain* header, which may abort a good frame: a false-alarm
+    /// probability of 1e-18, and at least half a perfect score, which a pulse's tail cannot reach.
     pub fn certain_threshold(&self) -> i64 {
         self.score_with_chance(1e-18).max(self.header.correlated() as i64 / 4)
     }
 
-    /// Whether a certain peak goes before an earlier one that is not. A long header's threshold is so
-    /// low that the tail of a pulse can pass it, a symbol or two ahead of the true peak.
+    /// Whether a certain peak outranks an earlier uncertain one. A long header's threshold is so
+    /// low that a pulse's tail can pass it, a symbol or two before the true peak.
     pub fn prefers_certain(&self) -> bool {
         self.header.correlated() > 128
     }
@@ -72,7 +71,7 @@ impl Synchronizer {
     }
 
     /// The lane of the header's last symbol at the best phase, counted within the word that lies
-    /// `wait` words before the verdict's. It can fall just outside that word.
+    /// `wait` words before the one that reports it. It can fall just outside that word.
     pub fn end_lane(&self) -> Format {
         Format::range(-2, self.lanes as i128, 0)
     }
@@ -82,18 +81,18 @@ impl Synchronizer {
         self.lanes * self.probes.len()
     }
 
-    /// The correlator has two butterflies to a clock, and one more clock for the score.
+    /// Clocks in the correlator: one for every two butterfly stages, and one for the score.
     pub fn correlator_latency(&self) -> u32 {
         self.header.correlated().ilog2().div_ceil(2) + 1
     }
 
-    /// The clocks of the search for the first peak. Four probes get no more than two would: the
-    /// latency sets `frame.guard: auto`, and so the waveform of a stored design.
+    /// Clocks to find the first peak. Four probes get no more than two would, because the latency
+    /// sets `frame.guard: auto`, and so the waveform of a stored design.
     pub fn search_stages(&self) -> u32 {
         tree_stages(if self.probes.len() == 4 { self.slots() / 2 } else { self.slots() })
     }
 
-    /// The correlator, the peak test, the search for the first peak, and its lane.
+    /// Clocks for the correlator, the peak test, the search for the first peak, and its lane.
     pub fn latency(&self) -> u32 {
         self.correlator_latency() + 1 + self.search_stages() + 1
     }

@@ -4,13 +4,13 @@ use super::Synchronizer;
 use crate::links::pam::RunTimeRegisters;
 use crate::numeric::Delay;
 
-/// A header that was found.
+/// A detected header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Verdict {
     /// See [`Synchronizer::end_lane`].
     pub end_lane: i64,
     pub inverted: bool,
-    /// The score is beyond any doubt.
+    /// The score reaches [`Synchronizer::certain_threshold`].
     pub certain: bool,
 }
 
@@ -22,8 +22,7 @@ pub struct Model {
     pattern: Vec<u32>,
     latest: Vec<Vec<u32>>,
     waiting: Delay<bool>,
-    /// Agreeing bits less half of all, for the last two slots of the word before and then for
-    /// each slot of this word.
+    /// Matching bits minus half the length: two slots of history, then each slot of this word.
     correlations: Vec<i64>,
 }
 
@@ -49,7 +48,7 @@ impl Model {
             if registers.header == 0 { self.block.threshold() } else { registers.header };
     }
 
-    /// Takes one word of sliced bits, and the phase that the meter finds best.
+    /// Takes one word of sliced bits, and the level estimator's best phase.
     pub fn step(&mut self, slices: &[bool], phase: usize) -> Option<Verdict> {
         let probes = self.block.probes.len();
         let half = self.block.header.correlated() as i64 / 2;
@@ -63,8 +62,8 @@ impl Model {
         self.judge(&self.correlations, phase)
     }
 
-    /// The first header among a word's `correlations`, which two of the word before precede; or the
-    /// first that is certain, if those are preferred.
+    /// The first header in a word's `correlations`, which begin with two slots of history; or the
+    /// first certain one, if [`Synchronizer::prefers_certain`].
     pub fn judge<T: Copy + Into<i64>>(&self, correlations: &[T], phase: usize) -> Option<Verdict> {
         let (threshold, certain_threshold) = self.thresholds;
         let mut peaks = correlations.windows(3).zip(-1..).filter_map(|(around, slot)| {
@@ -84,7 +83,7 @@ impl Model {
         Some(if is_final { first } else { peaks.find(|peak| peak.certain).unwrap_or(first) })
     }
 
-    /// The lane whose sum at `phase` is nearest to the middle of two slots; of two, the earlier.
+    /// The lane whose sum at `phase` is nearest to the midpoint of two slots; ties go earlier.
     fn nearest_lane(&self, first: i64, last: i64, phase: usize) -> i64 {
         let (probes, phases) = (self.block.probes.len() as i64, self.block.phases as i64);
         let time = |slot: i64| {

@@ -91,8 +91,8 @@ pub fn build(block: &Synchronizer) -> Result<Rc<Module>, Fault> {
     m.finish()
 }
 
-/// For each phase, how many lanes from a peak at `probe` the nearest sum of that phase lies.
-/// A peak that is `tied` with the next slot lies midway to it.
+/// For each phase, the lane offset from a peak at `probe` to the nearest sum at that phase. A peak
+/// that is `tied` with the next slot lies midway between the two.
 fn lane_shifts(block: &Synchronizer, probe: usize, tied: bool) -> Table {
     let next = block.probes.get(probe + 1).copied().unwrap_or(block.phases);
     let peak =

@@ -20,7 +20,7 @@ fn synchronizer(lanes: usize, phases: usize, probes: &[usize], length: usize) ->
     }
 }
 
-/// Some random slots, then a header that starts at any probe and may be upside down or damaged.
+/// Some random slots, then a header that starts at any probe and may be inverted or damaged.
 fn burst(block: &Synchronizer, random: &mut impl Rng) -> Vec<bool> {
     let gap = random.random_range(0..2 * block.slots());
     let mut slots: Vec<bool> = iter::repeat_with(|| random.random()).take(gap).collect();

@@ -1,13 +1,13 @@
 //! Timing recovery: the loop around a receiver whose clock is not the transmitter's.
 //!
 //! ```text
-//! ADC -> retimer -> gearbox -> the receiver's core, one slot wider than the lanes
-//!           ^          ^         | detector
-//!           '----------+-- tracker
+//! ADC -> interpolator -> gearbox -> the receiver's core, one slot wider than the lanes
+//!             ^             ^         | timing error detector
+//!             '-------------+-- loop filter
 //! ```
 //!
-//! The retimer gives one symbol more or fewer when it must. The gearbox packs them into full words,
-//! and the core runs on those alone, so no block in it knows of a slip.
+//! When its phase wraps, the interpolator gives one symbol more or fewer. The gearbox packs the
+//! symbols into full words and the core runs only on those, so no block in it sees a slip.
 
 pub mod error_detector;
 pub mod interpolator;
@@ -25,26 +25,26 @@ use interpolator::Interpolator;
 use loop_filter::LoopFilter;
 use precursor::Precursor;
 
-/// The blocks outside the core, and the settings of the detector inside it.
+/// The timing loop's blocks outside the core, and the settings of its error detector inside.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Tracking {
     pub interpolator: Interpolator,
     pub method: Method,
-    /// A factor on the detector's error, for gains between two of the tracker's shifts.
+    /// A multiplier on the timing error, for loop gains between the loop filter's powers of two.
     pub weight: i64,
     pub loop_filter: LoopFilter,
-    /// Only where feedback taps make the earlier of two paths the better.
+    /// Only with a DFE, which does better on the earlier of two paths.
     pub precursor: Option<Precursor>,
 }
 
 impl Tracking {
-    /// Word `n` is sampled where word `n - LAG` left the position.
+    /// The loop's delay: word `n` is sampled at the position computed after word `n - LAG`.
     pub const LAG: u32 = Interpolator::LATENCY + 1 + LoopFilter::LATENCY;
 
-    /// The weight's bits after the point.
+    /// The weight's fraction bits.
     pub const WEIGHT_FRAC: i32 = 2;
 
-    /// An `error` times a raw `weight`.
+    /// The format of an `error` times a raw `weight`.
     pub fn weighted(error: Format, weight: i64) -> Format {
         error.sum_of(weight as usize).with_frac(error.frac() + Self::WEIGHT_FRAC)
     }
@@ -57,8 +57,8 @@ impl Tracking {
 
 /// The part of the receiver's timeline that lies in the timing loop.
 impl Receiver {
-    /// The timing error detector. Mueller and Muller's waits for the decisions, and a clock more to
-    /// choose between them and the training symbols.
+    /// The timing error detector's stage. Mueller-Muller waits for the decisions, and one more
+    /// clock to select between them and the training symbols.
     pub fn error_detector_stage(&self, method: Method) -> Stage {
         let timeline = self.timeline();
         let input = match method {
@@ -78,7 +78,7 @@ impl Receiver {
         Stage::after([self.timeline().early], check.latency()).output
     }
 
-    /// The symbols from a sample to the first that its timing error moves.
+    /// The loop delay in symbols, from a sample to the first one that its timing error moves.
     pub fn timing_delay(&self, method: Method) -> usize {
         self.timing_age(method) as usize * self.slots()
             + (Tracking::LAG as usize - 1) * self.lanes()

@@ -15,13 +15,13 @@ pub struct Model {
     gearbox: gearbox::model::Model,
     detector: error_detector::model::Model,
     method: Method,
-    /// The detector's inputs.
+    /// The timing error detector's inputs.
     values: Vec<i64>,
     guides: Vec<i64>,
     weight: i64,
-    /// On their way out of the core, which moves only when it takes a word.
+    /// Timing errors in the core's pipeline, which advances only when the core takes a word.
     readings: Delay<Reading>,
-    /// The precursor check, and its requests on the same way.
+    /// The precursor check, and its slip requests in the same pipeline.
     precursor: Option<(precursor::model::Model, Delay<bool>)>,
     pam: Pam,
     pub loop_filter: loop_filter::model::Model,
@@ -66,7 +66,7 @@ impl Model {
         self.gearbox.step(&self.interpolator.values, count).then_some(&self.gearbox.word)
     }
 
-    /// Takes the core as that word left it, if there was one.
+    /// Updates the loop from the core's state, or with `None` if the core took no word.
     pub fn steer(&mut self, core: Option<&Core>) {
         let reading = core.map(|core| {
             let error = self.detect(core) * if core.schedule.adapt { self.weight } else { 0 };
@@ -77,7 +77,7 @@ impl Model {
         self.aims.shift(self.loop_filter.aim());
     }
 
-    /// After [`detect`](Self::detect), which leaves each symbol's value in Gardner's guides.
+    /// Call after [`detect`](Self::detect), which leaves Gardner's on-time samples in `guides`.
     fn check_precursor(&mut self, core: &Core) -> bool {
         let Some((check, requests)) = &mut self.precursor else { return false };
         let is_positive = |code: &u8| code >> (self.pam.bits() - 1) == 1;

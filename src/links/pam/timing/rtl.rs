@@ -76,7 +76,7 @@ pub fn build(
     m.finish()
 }
 
-/// What the detector reads in the core.
+/// The core's signals that the timing error detector reads.
 pub struct Probes<'a> {
     pub normalized: &'a [Value],
     pub decisions: &'a [Value],
@@ -86,8 +86,8 @@ pub struct Probes<'a> {
     pub restart: &'a Value,
 }
 
-/// Adds the detector to the core `m`. It speaks only while the taps adapt, so noise between
-/// frames does not move the loop.
+/// Adds the timing error detector to the core `m`. Its output is zero unless the taps adapt, so
+/// noise between frames does not move the loop.
 pub fn detect(
     m: &mut Builder,
     rx: &Receiver,

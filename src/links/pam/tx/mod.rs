@@ -1,11 +1,11 @@
 //! The PAM transmitter.
 //!
 //! ```text
-//! composer ---------> Gray mapper -> shaper -> DAC
-//!    |                    ^
-//!    '--> intake ---------'
+//! transmit framer ---------> Gray mapper -> shaper -> DAC
+//!    |                           ^
+//!    '--> payload aligner -------'
 //!           ^
-//!     user's payload, with `fec` through the source's encoder
+//!     user's payload; with `fec`, through the FEC transmit path
 //! ```
 
 pub mod model;
@@ -47,12 +47,12 @@ impl Transmitter {
         PayloadAligner { lanes: self.lanes(), width: self.input_slots(), pam: self.frame.pam }
     }
 
-    /// The symbols in a word of the user's.
+    /// The symbols in a word of the user's payload stream.
     pub fn input_slots(&self) -> usize {
         self.frame.fec.map_or(self.lanes(), |code| code.lanes)
     }
 
-    /// Only for a coded payload.
+    /// The FEC transmit path; `None` without FEC.
     pub fn transmit_path(&self) -> Option<TransmitPath> {
         let frame_blocks = self.frame.fec.map(|code| self.frame.payload() / code.block());
         Some(TransmitPath { stream: self.frame.coded_stream()?, frame_blocks })

@@ -11,7 +11,7 @@ pub struct Model {
     transmit_path: Option<transmit_path::model::Model>,
     aligner: payload_aligner::model::Model,
     pub shaper: shaper::model::Model,
-    /// The word that was offered, or the lack of one, has been taken.
+    /// The transmitter was ready for a payload word, whether or not one was offered.
     pub took: bool,
     /// The level of each lane, 0 lowest.
     pub levels: Vec<u8>,

@@ -1,4 +1,4 @@
-//! The model as the pins show it, clock by clock.
+//! The transmitter's port model: its outputs on the pins, clock by clock.
 
 use super::Transmitter;
 use super::model::Model;

@@ -1,4 +1,4 @@
-//! The transmitter's signal as a generator plays it, in a loop.
+//! The transmitter's signal, for an arbitrary waveform generator to play in a loop.
 
 use serde_json::json;
 

@@ -1,4 +1,4 @@
-//! The packer: moves a payload, which may begin in any lane, into the whole words of a code.
+//! The packer: realigns a payload, which may begin in any lane, into whole words for the FEC.
 
 pub mod model;
 pub mod rtl;
@@ -11,13 +11,13 @@ use crate::hdl::tree_stages;
 /// A payload is two words or more, has no gaps, and ends a word or more before the next begins.
 #[derive(Clone, Copy, Debug)]
 pub struct Packer {
-    /// No more than the code's.
+    /// No more than the lanes of `code`.
     pub lanes: usize,
     pub code: Code,
 }
 
 impl Packer {
-    /// The count of the payload's lanes, the turn, and the word.
+    /// Clocks to count the payload's lanes, to compute the rotation, and to register the word.
     pub fn latency(&self) -> u32 {
         tree_stages(self.lanes) + 2
     }

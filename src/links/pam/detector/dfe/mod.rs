@@ -1,4 +1,4 @@
-//! The decision-feedback equaliser (DFE), loop-unrolled: its loop is one multiplexer for any number of lanes.
+//! The loop-unrolled decision-feedback equaliser (DFE): its loop is one multiplexer at any width.
 
 use super::{Decisions, Detector, Shape, Signals};
 use crate::hdl::{Builder, Fault, Value};
@@ -10,13 +10,13 @@ mod tests;
 
 /// Decides on `soft[k] + sum of tap[j] * decision[k - 1 - j]`.
 ///
-/// The last `taps` decisions are a *state*. Each lane decides for every state at once, which maps
-/// each state to a next one. Composing those maps needs no feedback, so it is pipelined.
+/// The last `taps` decisions are a *state*. Each lane decides for every possible state, which maps
+/// each state to the next. Composing those maps needs no feedback, so it is pipelined.
 #[derive(Clone, Copy, Debug)]
 pub struct Dfe(pub Shape);
 
 impl Dfe {
-    /// The age of the echoes; the taps have age 0.
+    /// The age of the ISI terms; the taps have age 0.
     pub const ISI_AGE: u32 = 1;
     /// The age of the estimates.
     pub const ESTIMATE_AGE: u32 = 2;
@@ -25,8 +25,7 @@ impl Dfe {
         self.0.pam.levels.pow(self.0.taps as u32)
     }
 
-    /// A tap times a level. The product with the level's magnitude is floored, so the echoes of
-    /// opposite levels are opposite.
+    /// A tap times a level, floored before the sign is applied: opposite levels give opposite ISI.
     pub fn isi_term(&self) -> Format {
         let peak = -self.0.word.min() << (self.0.soft.frac() - self.0.word.frac());
         Format::range(-peak, peak, self.0.soft.frac())
@@ -34,7 +33,7 @@ impl Dfe {
 }
 
 impl Detector for Dfe {
-    /// Clocks from the estimates to the decisions: slice, compose two rounds to a clock, choose.
+    /// Clocks from estimates to decisions: slice, one per two rounds of the prefix network, select.
     fn early_latency(&self) -> u32 {
         2 + ceil_log2(self.0.lanes).div_ceil(2)
     }

@@ -1,4 +1,4 @@
-//! The hardware of the speculative slicer.
+//! The hardware of the loop-unrolled DFE.
 
 use std::rc::Rc;
 
@@ -97,7 +97,7 @@ fn slicer(block: &Dfe, limit: Format) -> Result<Rc<Module>, Fault> {
     m.finish()
 }
 
-/// Sklansky's network: in each round, the upper half of a group takes on the lower half's map.
+/// A Sklansky prefix network: each round composes a group's upper half with its lower half's map.
 fn prefixes(
     m: &mut Builder,
     block: &Dfe,

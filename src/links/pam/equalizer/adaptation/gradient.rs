@@ -31,7 +31,7 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
     m.finish()
 }
 
-/// The bias's gradient: half the sum of the errors, of their top bits if the weights take no more.
+/// The bias's gradient: half the sum of the errors, truncated as for the weights in sign-data LMS.
 pub fn of_bias(m: &mut Builder, block: &Equalizer, errors: &[Value]) -> Value {
     let sum = match block.update {
         Update::SignData => {
@@ -52,8 +52,8 @@ fn products(
     samples: &[Value],
 ) -> Value {
     let products = m.registers("product", errors.iter().zip(samples).map(|(e, x)| e * x));
-    // A second register is the multiplier's own. With time to spare, it also takes the sum of a
-    // pair, which then runs down the cascade between two DSP48E1 and needs no fabric.
+    // The second register is inside the DSP48E1. At the normal depth it also takes the sum of two
+    // products, which uses the cascade between two slices and needs no fabric.
     let terms = match pipeline {
         PipelineDepth::Shallow => products,
         PipelineDepth::Normal => m.registers("pair", products.chunks(2).map(Value::total)),
@@ -62,9 +62,8 @@ fn products(
     m.sum("sum", &terms)
 }
 
-/// The sum of the top bits of `values`, each with the sign of its lane of `signs`.
-///
-/// Inverting those bits negates the middle of the step that they stand for, with no carry.
+/// The sum of the truncated `values`, each times the sign of its lane of `signs`. A truncated value
+/// stands for the middle of its step, so inverting its bits negates it with no carry.
 fn signed(m: &mut Builder, block: &Equalizer, signs: &[Value], values: &[Value]) -> Value {
     let frac = block.coarse_frac();
     let term = |(sign, value): (&Value, &Value)| {
@@ -75,8 +74,8 @@ fn signed(m: &mut Builder, block: &Equalizer, signs: &[Value], values: &[Value])
     m.sum_plus("sum", &terms, &Value::constant(terms.len() as u64, frac + 1))
 }
 
-/// [`Rounding::NearestEven`] as a carry into the bits that stay. Where many bits go, as here, that
-/// takes less logic than an adder through them.
+/// [`Rounding::NearestEven`] as a carry into the kept bits. With many bits dropped, as here, that
+/// takes less logic than a full-width adder.
 fn nearest_even(value: &Value, frac: i32) -> Value {
     let Ok(half @ 1..) = u32::try_from(value.format().frac() - frac - 1) else {
         return value.round(frac, Rounding::NearestEven);

@@ -1,4 +1,4 @@
-//! How hard the regressors drive the LMS loop on a flat channel.
+//! The largest eigenvalue of the regressors' correlation matrix, which bounds the LMS step size.
 
 use std::collections::BTreeMap;
 
@@ -9,14 +9,13 @@ const ROUNDS: usize = 40;
 /// The bias moves at half the taps' rate.
 const BIAS_RATE: f64 = 0.5;
 
-/// Regressors that are one product of symbols, each named by its delay, and their total rate.
+/// Each distinct product of symbols, keyed by their delays, and the summed rate of its regressors.
 type Regressors = BTreeMap<Vec<usize>, f64>;
 
-/// The largest eigenvalue of the matrix by which a step multiplies the coefficients' error, if the
-/// channel gives the samples so much `power_gain`.
+/// The largest eigenvalue of the LMS update matrix, on a flat channel with this `power_gain`.
 ///
-/// Regressors that are alike add up in it: two taps on one symbol, a feedback tap and the tap on
-/// the symbol that it cancels, and kernels with their factors and with the bias.
+/// Correlated regressors add up in it: two taps on one symbol, a DFE tap and the forward tap on the
+/// symbol that it cancels, and Volterra kernels with their factors and with the bias.
 pub fn largest_eigenvalue(block: &Equalizer, power_gain: f64) -> f64 {
     let regressors = regressors(block, power_gain);
     let row = |(own, rate): (&Vec<usize>, &f64)| -> Vec<(usize, f64)> {
@@ -56,7 +55,7 @@ fn regressors(block: &Equalizer, power_gain: f64) -> Regressors {
     regressors
 }
 
-/// The mean of what the update takes of one regressor, times another.
+/// `E[own * other]` for two regressors; with sign-data LMS, `E[sign(own) * other]`.
 fn correlation(block: &Equalizer, own: &[usize], other: &[usize]) -> f64 {
     let all = || own.iter().chain(other);
     let of_symbol = |delay: &usize| {
@@ -82,7 +81,7 @@ mod tests {
     }
 
     #[test]
-    fn regressors_that_are_alike_add_up() {
+    fn correlated_regressors_add_up() {
         let (feedback, halves) = ("equalizer.feedback_taps=1", "equalizer.taps_per_symbol=2");
         for (keys, expected) in [
             (&[][..], 5.0 / 9.0),

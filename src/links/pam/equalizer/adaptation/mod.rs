@@ -16,7 +16,7 @@ use crate::links::pam::RunTimeRegisters;
 use crate::numeric::Format;
 
 impl Equalizer {
-    /// A coefficient's accumulator, which holds the smallest step of the gradient.
+    /// A coefficient's accumulator: fine enough for a gradient's LSB at the smallest step size.
     pub fn accumulator(&self) -> Format {
         let shift = self.steps.map_or(0, |steps| steps.tracking) as i32;
         let frac = self.gradient_frac()
@@ -25,13 +25,13 @@ impl Equalizer {
         self.extended((frac - self.word().frac()).max(Self::GUARD_BITS))
     }
 
-    /// A gradient's bits after the point. One from coarse errors has no more than the bias's.
+    /// A gradient's fraction bits. Sign-data LMS truncates the errors, and needs fewer.
     pub fn gradient_frac(&self) -> i32 {
         if self.update == Update::SignData { self.coarse_frac() + 2 } else { self.fine().frac() }
     }
 
-    /// The bits after the point of the factor that a sign update keeps. An error's last
-    /// bit is then about a tenth of the decision margin.
+    /// The fraction bits kept of the other factor in a sign update. An error's LSB is then about a
+    /// tenth of the decision margin.
     pub fn coarse_frac(&self) -> i32 {
         self.word().frac().min(3 + self.pam.bits() as i32)
     }
@@ -41,8 +41,8 @@ impl Equalizer {
         1 + self.pam.bits() as i32
     }
 
-    /// Clocks from the early decisions to the errors: the targets, and the difference. With
-    /// feedback taps, the targets take one more to select their ISI.
+    /// Clocks from the early decisions to the errors: the targets, then the subtraction. With a
+    /// DFE, selecting the targets' ISI takes one more.
     pub fn error_latency(&self) -> u32 {
         2 + u32::from(self.feedback_taps > 0)
     }
@@ -57,19 +57,19 @@ impl Equalizer {
         }
     }
 
-    /// Clocks in which a gradient is rounded and scaled by the step, if the adder has no time for it.
+    /// Clocks to round a gradient and scale it by the step; 0 if that fits the accumulator's clock.
     pub fn scaling_latency(&self) -> u32 {
         let is_normal = self.pipeline == PipelineDepth::Normal;
         u32::from(self.pipeline == PipelineDepth::Deep || (is_normal && self.has_registers))
     }
 
-    /// Whether the coefficients pass a register of their own on their way to the filter. A sign
-    /// update lies among LUTs, far from the multipliers, and a clock cannot cover both way and product.
+    /// Whether the coefficients get an extra register before the filter. A sign update is placed in
+    /// LUTs far from the multipliers, and one clock cannot cover both the route and the product.
     pub fn relays_coefficients(&self) -> bool {
         self.pipeline == PipelineDepth::Normal && self.update != Update::Full
     }
 
-    /// What limits the step.
+    /// The parameters of the LMS loop that bound its step size.
     pub fn stability(&self) -> Stability {
         Stability {
             lanes: self.update_lanes,

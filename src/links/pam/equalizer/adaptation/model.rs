@@ -12,11 +12,11 @@ pub struct Model {
     block: Equalizer,
     /// Each level's amplitude.
     levels: Vec<i64>,
-    /// The latest word's target levels, and the window that puts earlier ones before them.
+    /// The latest word's target levels, and a window of them with the DFE's history.
     pub targets: Vec<u8>,
     target_window: Window<u8>,
     pub errors: Vec<i64>,
-    /// One for each weight, then the bias's; and what they start from.
+    /// One for each weight, then one for the bias; and their initial values.
     accumulators: Vec<i64>,
     start: Vec<i64>,
     /// The weights and the bias on their way to the filter.
@@ -48,14 +48,14 @@ impl Model {
         }
     }
 
-    /// The filter's weights, the detector's, and the bias that the next word meets.
+    /// The forward weights, the DFE's weights and the bias for the next word.
     pub fn weights(&self) -> (&[i64], &[i64], i64) {
         let (forward, rest) = self.in_flight.oldest().split_at(self.block.forward_weights());
         let (feedback, bias) = rest.split_at(self.block.feedback_taps);
         (forward, feedback, bias[0])
     }
 
-    /// The coefficients that the next word meets.
+    /// The coefficients that will filter the next word.
     pub fn coefficients(&self) -> Coefficients<f64> {
         let (block, raws) = (&self.block, self.in_flight.oldest());
         let mut weights = raws.iter().map(|&raw| block.word().real(raw));
@@ -68,13 +68,13 @@ impl Model {
         }
     }
 
-    /// A coefficient as the latest word left it, in the format of a weight.
+    /// A coefficient after the latest word's update, in the format of a weight.
     pub fn adapted(&self, index: usize) -> i64 {
         self.accumulators[index] >> (self.block.accumulator().frac() - self.block.word().frac())
     }
 
-    /// Makes the errors from what was `sent`, or else from the `early` decisions. The `soft` values
-    /// lose the ISI of those targets on the way.
+    /// Computes the errors against `sent`, or else the `early` decisions. It first cancels those
+    /// targets' ISI in `soft`, in place.
     pub fn measure(
         &mut self,
         detector: &dyn detector::Model,
@@ -93,7 +93,7 @@ impl Model {
         }
     }
 
-    /// Moves the coefficients, as far as the `schedule` and the `earlier` status allow.
+    /// Updates the coefficients, if the `schedule` and the delayed status `earlier` allow.
     pub fn adapt(&mut self, filter: &filter::model::Model, schedule: &Schedule, earlier: Status) {
         let Some(steps) = self.block.steps else { return };
         let middle = self.block.pam.levels as u8 / 2;
@@ -125,7 +125,7 @@ impl Model {
         coefficients[bias] = self.accumulators[bias] >> (frac - fine.frac());
     }
 
-    /// The smallest step is the distance between the gradient's point and the accumulator's.
+    /// One LMS update. The step size is a shift, up from the accumulator's LSB.
     fn update(&mut self, filter: &filter::model::Model, steps: Steps, training: bool) {
         let block = &self.block;
         let (word, frac, format) = (block.word(), block.gradient_frac(), block.accumulator());
@@ -162,7 +162,7 @@ impl Model {
     }
 }
 
-/// One weight's gradient, with [`Equalizer::gradient_frac`] bits after the point.
+/// One weight's gradient, with [`Equalizer::gradient_frac`] fraction bits.
 fn gradient(block: &Equalizer, errors: &[i64], regressors: impl Iterator<Item = i64>) -> i64 {
     let (frac, coarse_frac) = (block.word().frac(), block.coarse_frac());
     // The middle of the coarse step that holds `value`, in half steps, with the sign of `sign`.

@@ -10,7 +10,7 @@ use crate::links::pam::equalizer::filter::rtl::Filtered;
 use crate::links::pam::equalizer::{Equalizer, excitation};
 use crate::numeric::{Format, Overflow, Rounding};
 
-/// The coefficients that a word meets: constants, or the ends of loops that are yet to be closed.
+/// The coefficients at the filter: constants, or feedback signals that [`Self::close`] will drive.
 pub struct Weights {
     /// The filter's, then the detector's.
     pub values: Vec<Value>,
@@ -82,8 +82,8 @@ impl Weights {
     }
 }
 
-/// Each lane's target level and, a clock later, its error. The earlier targets join the filter's
-/// regressors, as those of the feedback taps.
+/// Each lane's target level and, a clock later, its error. Appends the earlier targets to
+/// `filtered.regressors`, for the DFE taps.
 pub fn errors(
     m: &mut Builder,
     block: &Equalizer,

@@ -6,15 +6,15 @@ use std::fmt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// What each lane adds to a weight's gradient. A sign needs no multiplier.
+/// The LMS variant: what each lane adds to a weight's gradient. A sign needs no multiplier.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Update {
-    /// The error times the regressor.
+    /// Standard LMS: the error times the regressor (the tap's input).
     Full,
-    /// The error's sign times the regressor.
+    /// Sign-error LMS: the error's sign times the regressor.
     SignError,
-    /// The error times the regressor's sign.
+    /// Sign-data LMS: the error times the regressor's sign.
     SignData,
 }
 
@@ -29,15 +29,15 @@ pub fn step_of(shift: u32) -> f64 {
     0.5 / f64::from(shift).exp2()
 }
 
-/// How the coefficients move. Twice a step is `2^-shift`.
+/// The LMS step sizes, as shifts: `2 mu = 2^-shift`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Steps {
-    /// The shift while the symbols are known; no more than `tracking`.
+    /// The shift in training; no more than `tracking`.
     pub training: u32,
     /// The shift in the payload.
     pub tracking: u32,
-    /// The payload moves the coefficients only once decisions have taken over. After ample
-    /// training, an error too large for that is noise, and its wrong decisions would mislead.
+    /// Adapt on the payload only after the switch to decision-directed mode. After ample training,
+    /// an MSE too high for the switch is noise, and its wrong decisions would mislead the taps.
     pub awaits_convergence: bool,
 }
 
@@ -48,11 +48,11 @@ pub struct Stability {
     pub lanes: usize,
     pub share: f64,
     pub taps: usize,
-    /// Taps in a symbol. Samples so close are alike, which multiplies the largest eigenvalue.
+    /// Taps per symbol. T/2-spaced samples are correlated, which multiplies the largest eigenvalue.
     pub spacing: usize,
     /// The words by which an update comes later than in a textbook LMS.
     pub delay: u32,
-    /// The mean of an input times what the update takes of it. The outer levels are at -1 and 1.
+    /// `E[x^2]` of an input, or `E[|x|]` for sign-data LMS, with the outer levels at -1 and 1.
     pub power: f64,
     /// The largest eigenvalue on a flat channel, and on one that peaks 6 dB above that.
     pub eigenvalue: f64,
@@ -70,21 +70,21 @@ impl Stability {
         self.delayed_limit(self.eigenvalue).min(1.0 / self.total_power())
     }
 
-    /// The gain from which a design file is refused. It leaves feedback taps and kernels out of the
-    /// eigenvalue, and must never fall: a stored design has to go on loading.
+    /// The gain from which a design file is refused. It leaves DFE taps and kernels out of the
+    /// eigenvalue, and no release may lower it: stored designs must still load.
     pub fn refused_gain(&self) -> f64 {
         let eigenvalue = self.spacing as f64 * self.power.max(Self::BIAS_POWER);
         self.delayed_limit(eigenvalue).min(1.0 / self.total_power())
     }
 
-    /// The usual gain as a shift, or a smaller one where the loop needs it: it leaves room for a
-    /// channel that peaks 6 dB above flat, and for no more than 0.5 dB of tap noise.
+    /// The default gain as a shift, reduced where needed to stay stable on a channel that peaks 6
+    /// dB above flat, and to keep the misadjustment within 0.5 dB.
     pub fn safe_shift(&self) -> u32 {
         let limit = self.delayed_limit(self.peaked_eigenvalue).min(0.25 / self.total_power());
         ((-limit.log2()).ceil() as u32).max(Self::USUAL_SHIFT)
     }
 
-    /// The symbols in which the taps settle on a mild channel, and the monitor sees it.
+    /// The symbols for the taps to converge on a mild channel, and for the MSE monitor to see it.
     pub fn settling_symbols(&self, shift: u32) -> usize {
         (4.0 * f64::from(shift).exp2() / (self.power * self.share)) as usize + 1024
     }
@@ -94,7 +94,7 @@ impl Stability {
         2.0 * (PI / f64::from(4 * self.delay + 2)).sin() / (self.lanes as f64 * eigenvalue)
     }
 
-    /// The power in all taps together, which sets the noise of the taps.
+    /// The total input power of all taps, which sets the misadjustment.
     fn total_power(&self) -> f64 {
         self.taps as f64 * self.power + Self::BIAS_POWER
     }

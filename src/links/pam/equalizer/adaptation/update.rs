@@ -9,17 +9,17 @@ use crate::numeric::{Format, Overflow, Rounding};
 
 /// What to do with a word's gradient.
 pub struct Control {
-    /// Go back to the start instead.
+    /// Reload the initial coefficients instead.
     pub afresh: Value,
-    /// Apply it.
+    /// Apply the gradient.
     pub moves: Value,
-    /// Unless the data does not excite the filter.
+    /// The data repeats and does not excite the filter; overrides `moves`.
     pub repeats: Value,
-    /// With the training step.
+    /// Use the training step size.
     pub train: Value,
 }
 
-/// The inputs of a tunable equaliser's update.
+/// The run-time registers that control the update.
 struct RegisterInputs {
     freeze: Value,
     load: Value,
@@ -28,7 +28,7 @@ struct RegisterInputs {
 }
 
 impl RegisterInputs {
-    /// Without tuning they are constants, which leave no logic.
+    /// Without run-time registers they are constants, which leave no logic.
     fn of(m: &mut Builder, block: &Equalizer) -> Self {
         if !block.has_registers {
             return Self { freeze: 0.into(), load: 0.into(), values: Vec::new(), step: 0.into() };
@@ -45,7 +45,7 @@ impl RegisterInputs {
         }
     }
 
-    /// `change` times two to the step, a bit of it at a time. Its top bit counts -4.
+    /// `change * 2^step`, as a barrel shifter. The step's top bit has a weight of -4.
     fn scale(&self, change: Value) -> Value {
         let shifts = [(0, 1), (1, 2), (2, -RunTimeRegisters::STEP_BITS)];
         shifts.into_iter().fold(change, |change, (bit, shift)| match self.values.is_empty() {

@@ -5,10 +5,10 @@ pub mod rtl;
 #[cfg(test)]
 mod tests;
 
-/// Finds signs that repeat after a short *lag*, as those of a run or a cycle do.
+/// Detects symbol signs that repeat after a short *lag*, as in a run or a periodic pattern.
 ///
-/// Such data puts all its power into a few directions of the taps. There the delayed LMS loop has
-/// many times its usual gain, and oscillates; in the others nothing keeps the taps from drifting.
+/// Such data puts all its power into a few eigenmodes. In those the delayed LMS loop has many times
+/// its usual gain, and oscillates; in the others nothing keeps the taps from drifting.
 #[derive(Clone, Copy, Debug)]
 pub struct Excitation {
     pub lanes: usize,
@@ -17,11 +17,11 @@ pub struct Excitation {
 }
 
 impl Excitation {
-    /// The counts, their comparison, and the verdict.
+    /// Clocks for the counts, their comparison and the flag.
     pub const LATENCY: u32 = 3;
     const LEAST_SPAN: usize = 16;
 
-    /// The last so many lanes of each word are compared.
+    /// How many lanes, at the end of each word, are compared.
     pub fn watched(&self) -> usize {
         self.lanes.min(Self::LEAST_SPAN)
     }
@@ -36,7 +36,7 @@ impl Excitation {
         self.words() * self.watched()
     }
 
-    /// Signs repeat if no more than these differ. Random signs do so at one lag in 500.
+    /// Signs count as repeating if at most this many differ. Random signs do at one lag in 500.
     pub fn most_changes(&self) -> usize {
         self.span() / 8
     }
@@ -46,7 +46,7 @@ impl Excitation {
         self.reach.clamp(8, 32)
     }
 
-    /// The last so many lanes of each word are read, as the compared signs or as earlier ones.
+    /// How many lanes, at the end of each word, are read: the compared signs and their history.
     pub fn input_lanes(&self) -> usize {
         self.lanes.min(self.watched() + self.longest_lag())
     }

@@ -6,17 +6,17 @@ use crate::links::pam::RunTimeRegisters;
 /// What the equaliser's outputs look like.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Status {
-    /// Few enough training symbols were wrong of late.
+    /// The recent symbol error rate in training is low enough.
     pub readable: bool,
     /// The errors are clearly smaller than those on noise, so the taps may follow the decisions.
     pub open: bool,
     /// The eye was open in this frame, and now looks like noise.
     pub closed: bool,
-    /// Every symbol of the word is the last of the word before.
+    /// Every symbol of the word equals the last symbol of the word before.
     pub constant: bool,
 }
 
-/// What one word holds.
+/// One word's wrong and far errors, as [`Eye`] defines them, and whether its level is constant.
 #[derive(Clone, Copy, Debug)]
 pub struct Counts {
     pub wrong: u32,
@@ -32,13 +32,13 @@ pub struct Model {
     far: i64,
     is_open: bool,
     has_opened: bool,
-    /// The user has set the threshold for lock, and that for the hand-over.
-    has_tuned_lock: bool,
-    has_tuned_handover: bool,
+    /// A run-time register overrides the threshold for lock, and that for decision-directed mode.
+    has_lock_set: bool,
+    has_switch_set: bool,
     last_level: u8,
 }
 
-/// The block's figures, worked out once.
+/// The block's constants, computed once.
 #[derive(Clone, Copy, Debug)]
 struct Limits {
     frac: i32,
@@ -48,7 +48,6 @@ struct Limits {
     wrong_allowance: i64,
     /// While the eye is not open, then while it is.
     far_allowances: [i64; 2],
-    /// The least errors that are wrong, and far.
     thresholds: [i64; 2],
 }
 
@@ -70,25 +69,24 @@ impl Model {
             far: limits.full,
             is_open: false,
             has_opened: false,
-            has_tuned_lock: false,
-            has_tuned_handover: false,
+            has_lock_set: false,
+            has_switch_set: false,
             last_level: 0,
             limits,
         }
     }
 
     pub fn set_registers(&mut self, registers: &RunTimeRegisters) {
-        (self.has_tuned_lock, self.has_tuned_handover) =
-            (registers.lock != 0, registers.handover != 0);
+        (self.has_lock_set, self.has_switch_set) = (registers.lock != 0, registers.handover != 0);
     }
 
-    /// The least errors that are wrong, and far. A negative error must pass their negatives.
+    /// The thresholds for wrong and for far errors. Negative errors must be below their negatives.
     pub fn thresholds(&self) -> [i64; 2] {
         self.limits.thresholds
     }
 
-    /// Takes a word's errors and the levels that they are from. The errors count while `adapt`, and
-    /// can be wrong only if they are `supervised`: from training symbols.
+    /// Takes a word's errors and their target levels. Errors count while `adapt`, and can be wrong
+    /// only if `supervised`, that is, in training.
     pub fn step(&mut self, errors: &[i64], levels: &[u8], adapt: bool, supervised: bool) -> Status {
         let ([wrong_from, far_from], top) = (self.thresholds(), self.block.pam.levels as u8 - 1);
         let (mut wrong, mut far) = (0, 0);
@@ -121,8 +119,8 @@ impl Model {
             (self.is_open, self.has_opened) = (false, false);
         }
         Status {
-            readable: self.has_tuned_lock || self.wrong < self.limits.readable,
-            open: self.is_open && self.block.vouches_for_decisions() && !self.has_tuned_handover,
+            readable: self.has_lock_set || self.wrong < self.limits.readable,
+            open: self.is_open && self.block.vouches_for_decisions() && !self.has_switch_set,
             closed: self.has_opened && !self.is_open,
             constant: counts.constant,
         }

@@ -66,13 +66,13 @@ pub fn build(block: &Eye) -> Result<Rc<Module>, Fault> {
     let next = counts & (&opened.previous | &open);
     m.update(opened, next);
 
-    let mut is_tuned = |port, meaning| match block.has_registers {
+    let mut is_set = |port, meaning| match block.has_registers {
         true => !m.setting(port, MseMonitor::POWER, meaning).equals(0),
         false => 0.into(),
     };
     let readable = wrong_sum.less_than(raw(block.readable_below()))
-        | is_tuned("tune_lock", "unless 0, it alone decides on lock");
-    let open = open & !is_tuned("tune_handover", "unless 0, it alone lets decisions take over");
+        | is_set("tune_lock", "unless 0, it alone decides on lock");
+    let open = open & !is_set("tune_handover", "unless 0, it alone lets decisions take over");
     let open =
         if block.vouches_for_decisions() { m.cleared_register("is_open", open) } else { 0.into() };
     let readable = m.cleared_register("is_readable", readable);

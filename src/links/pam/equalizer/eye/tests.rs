@@ -47,7 +47,7 @@ fn the_verilog_matches_the_model() {
     }
 }
 
-/// The statuses of `words` words whose errors are Gaussian, of so many `margins` RMS.
+/// The statuses of `words` words with Gaussian errors, whose RMS is `margins` decision margins.
 fn watch(model: &mut Model, block: &Eye, margins: f64, words: usize) -> Vec<Status> {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     let step = |_| {

@@ -4,7 +4,7 @@ use crate::links::pam::equalizer::{Equalizer, Update};
 use crate::numeric::Format;
 use crate::simd::{Vectors, WIDTH};
 
-/// What an update makes of an error or of a sample: `(2 * value >> shift) | odd`.
+/// An error or a sample as a factor of the update: `(2 * value >> shift) | odd`.
 #[derive(Clone, Copy, Debug)]
 pub struct Factor {
     shift: i32,
@@ -26,7 +26,7 @@ impl Factor {
     }
 }
 
-/// The ends of a format.
+/// A format's minimum and maximum.
 #[derive(Clone, Copy, Debug)]
 pub struct Rails(pub i32, pub i32);
 
@@ -41,7 +41,7 @@ impl Rails {
     }
 }
 
-/// Decides on levels.
+/// The slicer's thresholds and levels, laid out for vectors.
 #[derive(Clone, Copy, Debug)]
 pub struct Slicer {
     /// The highest estimate under each threshold.
@@ -77,15 +77,13 @@ impl Slicer {
     }
 }
 
-/// How errors and samples become a gradient.
-///
-/// Full products would overflow their sum, so an error is split into its low `split` bits and the
-/// rest, and each part has a sum of its own.
+/// How errors and samples become a gradient. Full products would overflow their sum, so an error is
+/// split into its low `split` bits and the rest, and each part is summed separately.
 #[derive(Clone, Copy, Debug)]
 pub struct Gradient {
     pub error: Factor,
     pub sample: Factor,
-    /// What the bias makes of an error, and the zeros that make half their sum a gradient.
+    /// An error's factor for the bias, and the left shift that makes half their sum a gradient.
     pub bias: Factor,
     pub bias_appended: i32,
     pub is_split: bool,

@@ -1,4 +1,4 @@
-//! The kernel of a linear equaliser. It filters eight lanes at a time, and updates eight taps.
+//! The SIMD kernel of a linear equaliser: it filters eight lanes, or updates eight taps, at a time.
 
 use super::arithmetic::{Gradient, Rails, Slicer};
 use super::watch::{Tally, Watch};
@@ -23,16 +23,16 @@ pub struct Linear {
     gradient: Gradient,
     /// It ends in padding, which vectors that reach past the last lane or tap read.
     window: Tape<i32>,
-    /// What the update makes of each sample of the window, and in the high half of the next.
+    /// Each sample's factor for the update in the low 16 bits, and the next sample's in the high.
     regressors: Vec<i32>,
     /// The levels that were sent.
     targets: Vec<i32>,
     /// For each lane, -1 if it updates.
     updating: Vec<Array>,
     errors: Vec<Array>,
-    /// What the update makes of the errors, two lanes in each: the low parts, and the high.
+    /// The errors' factors for the update, two lanes per element: the low parts, then the high.
     factors: Vec<[[i32; WIDTH / 2]; 2]>,
-    /// The taps' accumulators and the bias's, and what they start from.
+    /// The accumulators of the taps and the bias, and their initial values.
     accumulators: (Vec<Array>, i64),
     start: (Vec<Array>, i64),
     /// A ring of the coefficients on their way to the filter. A tap's high half is zero.
@@ -131,7 +131,7 @@ impl Linear {
         );
     }
 
-    /// Takes the loaded `words` up to the one whose status `go_on` refuses, and counts them.
+    /// Processes the loaded `words` until `go_on` returns false, and returns how many it took.
     pub fn run(
         &mut self,
         words: usize,
@@ -263,7 +263,7 @@ impl Linear {
     }
 }
 
-/// What stays the same under one schedule.
+/// The constants of the update under one schedule.
 struct Rule {
     word: Rails,
     accumulator: Rails,
@@ -272,7 +272,7 @@ struct Rule {
     extra: i32,
     /// The place in the flags of the status that a word acts on.
     status_age: u32,
-    /// While decisions are not trusted, and while they are.
+    /// Whether to adapt while decisions are not trusted, and while they are.
     adapts: [bool; 2],
     boost: i32,
     /// A gradient beyond these takes any accumulator to its rail.

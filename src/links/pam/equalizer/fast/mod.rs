@@ -1,4 +1,4 @@
-//! The equaliser's model, many words at a time.
+//! The fast model of the equaliser.
 
 mod arithmetic;
 mod linear;
@@ -13,7 +13,7 @@ use crate::dsp::Coefficients;
 use crate::links::pam::Schedule;
 use crate::simd::Path;
 
-/// It gives what [`model::Model`] gives untuned, and is that model where no kernel fits.
+/// Equals [`model::Model`] with zero run-time registers; falls back on it if no SIMD kernel fits.
 #[derive(Clone, Debug)]
 pub struct Model {
     lanes: usize,
@@ -44,8 +44,8 @@ impl Model {
         }
     }
 
-    /// Takes words of `samples` under one `schedule`, with the Gray codes that were `sent` if it
-    /// trains. It stops when they end or `go_on` refuses a word's status, and says how many it took.
+    /// Takes words of `samples` under one `schedule`, with the Gray codes `sent` in training. Stops
+    /// at their end or when `go_on` returns false, and returns the number of words taken.
     #[inline]
     pub fn run(
         &mut self,
@@ -79,7 +79,7 @@ impl Model {
         words
     }
 
-    /// The coefficients that the next word meets.
+    /// The coefficients that will filter the next word.
     pub fn coefficients(&self) -> Coefficients<f64> {
         match &self.engine {
             Engine::Vectors(linear) => linear.coefficients(),

@@ -72,14 +72,14 @@ proptest! {
             let random = &mut Random::seed_from_u64(seed);
             let block = equalizer(random);
             prop_assert!(Linear::fits(&block));
-            let (mut plain, mut tuned) = (model::Model::new(&block), Model::new(&block, path));
+            let (mut plain, mut fast) = (model::Model::new(&block), Model::new(&block, path));
             for _ in 0..12 {
                 let [restart, adapt, train] = [0.1, 0.9, 0.6].map(|it| random.random_bool(it));
                 let schedule = Schedule { restart, adapt, train, ..Schedule::default() };
                 let (lanes, words) = (block.lanes, random.random_range(1..=4 + 400 / block.lanes));
                 let (samples, sent) = signal(&block, lanes * words, random);
                 let (wanted, mut statuses) = (random.random_range(1..=2 * words), Vec::new());
-                let taken = tuned.run(&samples, &schedule, &sent, |status| {
+                let taken = fast.run(&samples, &schedule, &sent, |status| {
                     statuses.push(status);
                     statuses.len() < wanted
                 });
@@ -87,13 +87,13 @@ proptest! {
                 for (word, status) in statuses.into_iter().enumerate() {
                     let at = || word * lanes..(word + 1) * lanes;
                     plain.step(&samples[at()], &schedule, &sent[at()]);
-                    let estimates = tuned.estimates[at()].iter().map(|&it| i64::from(it));
-                    let decisions = tuned.decisions[at()].iter().map(|&it| it as u8);
+                    let estimates = fast.estimates[at()].iter().map(|&it| i64::from(it));
+                    let decisions = fast.decisions[at()].iter().map(|&it| it as u8);
                     prop_assert_eq!(&estimates.collect::<Vec<_>>(), &plain.estimates);
                     prop_assert_eq!(&decisions.collect::<Vec<_>>(), &plain.decisions.finals);
                     prop_assert_eq!(status, plain.status);
                 }
-                prop_assert_eq!(tuned.coefficients(), plain.coefficients());
+                prop_assert_eq!(fast.coefficients(), plain.coefficients());
             }
         }
     }

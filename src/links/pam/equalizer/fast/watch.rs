@@ -3,17 +3,17 @@
 use crate::links::pam::equalizer::{Equalizer, eye};
 use crate::simd::{Vectors, WIDTH};
 
-/// Each word takes one [`take`](Self::take) for each vector of lanes, and then one [`judge`](Self::judge).
+/// Per word, call [`take`](Self::take) for each vector of lanes, then [`judge`](Self::judge).
 #[derive(Clone, Copy, Debug)]
 pub struct Watch {
     eye: eye::model::Model,
     watched: usize,
-    /// The least errors that are wrong, and far.
+    /// The thresholds for wrong and for far errors.
     thresholds: [i32; 2],
     top_level: i32,
     /// The target of the latest word's last lane.
     last_level: i32,
-    /// The latest signs, the newest highest, and the places of those that are compared.
+    /// The latest signs, the newest highest, and a mask of those that are compared.
     signs: u64,
     span: u64,
     most_changes: u32,
@@ -22,7 +22,7 @@ pub struct Watch {
     lags: Option<[i32; WIDTH]>,
 }
 
-/// The errors of a word so far that are wrong, and far.
+/// A word's counts of wrong and of far errors so far.
 pub type Tally = [u32; 2];
 
 impl Watch {

@@ -9,7 +9,7 @@ use crate::links::pam::equalizer::volterra::{self, Volterra};
 pub struct Model {
     pfir: Pfir,
     volterra: Volterra,
-    /// The regressors of the latest word: its samples behind the earlier ones, and each lane's terms.
+    /// The latest word's regressors: its samples with their history, and the Volterra terms.
     pub window: Window,
     pub terms: Vec<i64>,
 }

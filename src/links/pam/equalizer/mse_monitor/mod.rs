@@ -1,4 +1,4 @@
-//! The error monitor: the equaliser's error power, and what follows from it.
+//! The MSE monitor: the equaliser's mean squared error, and the convergence flags derived from it.
 
 pub mod model;
 pub mod rtl;
@@ -8,14 +8,14 @@ mod tests;
 use crate::dsp::{Pam, PipelineDepth};
 use crate::numeric::Format;
 
-/// Averages the squared error of a few lanes twice: quickly to decide, and slowly to report.
+/// Two exponential averages of a few lanes' squared error: quick for the flags, slow to report.
 #[derive(Clone, Copy, Debug)]
 pub struct MseMonitor {
     /// The lanes watched: a power of two, at most 16.
     pub lanes: usize,
     pub pam: Pam,
     pub error: Format,
-    /// Its thresholds are inputs.
+    /// Its thresholds are run-time registers.
     pub has_registers: bool,
     pub pipeline: PipelineDepth,
 }
@@ -23,9 +23,9 @@ pub struct MseMonitor {
 impl MseMonitor {
     /// One squared error, and the reported power.
     pub const POWER: Format = Format::unsigned(20, 16);
-    /// The quick average forgets in `2^5` errors.
+    /// The quick average has a time constant of `2^5` errors.
     pub const QUICK_LOG2: u32 = 5;
-    /// The slow average forgets in `2^10` errors.
+    /// The slow average has a time constant of `2^10` errors.
     pub const SLOW_LOG2: u32 = 10;
 
     /// A monitor of a quarter of `equalizer_lanes`, since each costs a multiplier.
@@ -39,12 +39,12 @@ impl MseMonitor {
         }
     }
 
-    /// An average that forgets in `2^log2` errors.
+    /// The format of an average with a time constant of `2^log2` errors.
     pub const fn average(log2: u32) -> Format {
         Format::unsigned(20 + log2, Self::POWER.frac() + log2 as i32)
     }
 
-    /// The error's bits after the point that are squared: what one DSP48E1 takes.
+    /// The error's fraction bits that are squared: as many as one DSP48E1 takes.
     pub fn error_frac(&self) -> i32 {
         self.error.frac().min(15)
     }
@@ -54,18 +54,18 @@ impl MseMonitor {
         Self::quick(self.pam.power())
     }
 
-    /// Under this the signal is the training sequence. No filter gets there on anything else.
+    /// The MSE threshold for convergence. No filter reaches it unless the input is the training.
     pub fn converged_below(&self) -> i64 {
         Self::quick(self.pam.power() / 2.0)
     }
 
-    /// Under this, a third of the margin, decisions are good enough to take over.
+    /// The MSE threshold for decision-directed mode: an RMS error of 1/3 of the decision margin.
     pub fn handover_below(&self) -> i64 {
         Self::quick((self.pam.margin() / 3.0).powi(2))
     }
 
-    /// Over this the taps have run away: fresh taps on unrelated input stay well under it. The
-    /// error from a decision is never large inside the levels, so it has a lower limit.
+    /// The MSE threshold for divergence; initial taps on unrelated input stay well under it. It is
+    /// lower outside training, since the error from a decision is small within the outer levels.
     pub fn diverged_above(&self, supervised: bool) -> i64 {
         Self::quick(if supervised { 3.25 } else { 0.625 })
     }
@@ -79,7 +79,7 @@ impl MseMonitor {
         (2 << Self::QUICK_LOG2) / self.lanes
     }
 
-    /// The squares, their narrowing, their sum, the averages and the flags.
+    /// Clocks for the squares, their requantisation, their sum, the averages and the flags.
     pub fn latency(&self) -> u32 {
         4 + self.pipeline.tree_stages(self.lanes)
     }

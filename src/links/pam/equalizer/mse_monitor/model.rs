@@ -1,16 +1,16 @@
-//! The golden model of the error monitor.
+//! The golden model of the MSE monitor.
 
 use super::MseMonitor;
 use crate::links::pam::RunTimeRegisters;
 use crate::numeric::{Overflow, Rounding};
 
-/// How the equaliser fares.
+/// The equaliser's convergence flags and MSE.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Status {
     pub converged: bool,
     /// The error is small enough now for decisions to be trusted.
     pub clean: bool,
-    /// It has been so in this frame.
+    /// `clean` has been set at some time in this frame.
     pub decision_directed: bool,
     pub diverged: bool,
     /// In [`MseMonitor::POWER`].

@@ -1,4 +1,4 @@
-//! The hardware of the error monitor.
+//! The hardware of the MSE monitor.
 
 use std::rc::Rc;
 

@@ -1,4 +1,4 @@
-//! The down-sampler's model, many words at a time.
+//! The fast model of the down-sampler.
 
 use super::Downsampler;
 use crate::numeric::Tape;
@@ -32,7 +32,7 @@ impl Model {
         }
     }
 
-    /// The symbols, or their halves, from one `word` of the batch on, at `phase`.
+    /// Writes the symbols, or T/2-spaced values, at `phase`, starting from `word` of the batch.
     #[inline(always)]
     pub fn symbols(&self, word: usize, phase: usize, symbols: &mut [i32]) {
         let Downsampler { lanes, phases, summed, halves, .. } = self.block;

@@ -8,9 +8,8 @@ mod tests;
 
 use crate::numeric::{Format, ceil_log2};
 
-/// Sums every run of `summed` samples, and keeps one sum in `phases` as the symbols.
-///
-/// The sum at phase `p` of a lane ends with that lane's sample `p`.
+/// Sums every `summed` consecutive samples, and keeps one sum in every `phases` as the symbol. The
+/// sum at phase `p` of a lane ends with that lane's sample `p`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Downsampler {
     pub lanes: usize,
@@ -18,8 +17,8 @@ pub struct Downsampler {
     pub phases: usize,
     /// The samples in a sum: `phases`, or 1 if a matched filter has already combined them.
     pub summed: usize,
-    /// Give two values for each symbol, half a symbol apart; `phases` must be even. Each is twice
-    /// the sum of half the samples, or behind a matched filter one sample.
+    /// Give T/2-spaced outputs; `phases` must be even. Each is twice the sum over half a symbol, or
+    /// a single sample after a matched filter.
     pub halves: bool,
     /// Bits of a sample.
     pub bits: u32,
@@ -34,7 +33,7 @@ impl Downsampler {
         Format::signed(self.bits, self.bits as i32 - 1)
     }
 
-    /// An exact sum, with its point moved to keep it within -1..1.
+    /// An exact sum, with its binary point moved to keep it within -1..1.
     pub fn sum(&self) -> Format {
         let frac = self.sample().frac() + ceil_log2(self.summed) as i32;
         self.sample().sum_of(self.summed).with_frac(frac)

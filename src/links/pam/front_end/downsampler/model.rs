@@ -13,7 +13,7 @@ pub struct Model {
     pub phase: usize,
     /// One sum for each sample of the word.
     pub sums: Vec<i64>,
-    /// The sums, or their halves, at the phase in use.
+    /// The sums, or the T/2-spaced values, at the phase in use.
     pub symbols: Vec<i64>,
 }
 

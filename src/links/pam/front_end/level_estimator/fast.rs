@@ -1,4 +1,4 @@
-//! The signal meter's model, many words at a time.
+//! The fast model of the level estimator.
 
 use std::array::from_fn;
 
@@ -9,7 +9,7 @@ use crate::numeric::{Overflow, Rounding, Tape, ceil_log2};
 /// The most samples in a symbol.
 const MOST_PHASES: usize = 8;
 
-/// It keeps sums since reset, which wrap: a span's total is the difference of two.
+/// Keeps wrapping cumulative sums since reset: a window's total is the difference of two.
 #[derive(Clone, Debug)]
 pub struct Model {
     block: LevelEstimator,
@@ -17,10 +17,10 @@ pub struct Model {
     span: Span,
     baseline_words: usize,
     baseline_reciprocal: (i64, i32),
-    /// Of the last phase, and of each phase's magnitudes, up to the end of each word.
+    /// Cumulative sums at each word's end: of the last phase, and of each phase's magnitudes.
     totals: Tape<i32>,
     magnitudes: Tape<[i32; MOST_PHASES]>,
-    /// The level that is read with each word of the batch.
+    /// The level estimate at each word of the batch.
     pub levels: Vec<i64>,
 }
 
@@ -113,7 +113,7 @@ impl Model {
         }
     }
 
-    /// All that is read with one `word` of the batch.
+    /// The mean, level and best phase at one `word` of the batch.
     pub fn reading(&self, word: usize) -> Reading {
         let (totals, magnitudes, end) =
             (self.totals.all(), self.magnitudes.all(), word + self.span.words);
@@ -124,7 +124,7 @@ impl Model {
         Reading {
             mean: self.block.mean().saturate(Rounding::NearestEven.shift(exact, frac)),
             level: self.levels[word],
-            // Of equals, the first.
+            // On a tie, the lowest phase.
             phase: (0..self.block.phases).rev().max_by_key(magnitude).unwrap_or(0),
         }
     }

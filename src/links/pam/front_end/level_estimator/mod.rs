@@ -1,4 +1,4 @@
-//! The signal meter: the mean, the level and the best phase of the latest symbols.
+//! The level estimator: the DC offset, mean magnitude and best phase of the latest symbols.
 
 pub mod fast;
 pub mod model;
@@ -17,17 +17,16 @@ pub struct LevelEstimator {
     pub phases: usize,
     pub sum: Format,
     pub pipeline: PipelineDepth,
-    /// The better of two phases is the one with more power, and not with the larger magnitude.
-    ///
-    /// A Gardner loop settles there. Behind an echo nearly as strong as the cursor, the magnitude
-    /// can peak half a symbol away, where the loop would hang and then fall to either side.
+    /// Choose between two phases by power, not mean magnitude, since a Gardner loop settles there.
+    /// With ISI nearly as strong as the cursor, the magnitude can peak half a symbol away, at the
+    /// loop's unstable point, from which it would slip to either side.
     pub by_power: bool,
-    /// The header is so short that it bears no more than two wrong bits. A quarter of a symbol off
-    /// its peak would cost more, so four phases are all probed.
+    /// The header is so short that it tolerates at most two bit errors. Sampling a quarter of a
+    /// symbol off the peak would cause more, so with four phases all are searched.
     pub has_short_header: bool,
 }
 
-/// A stretch of whole words to average over.
+/// An averaging window of whole words.
 #[derive(Clone, Copy, Debug)]
 pub struct Span {
     pub words: usize,
@@ -35,7 +34,7 @@ pub struct Span {
 }
 
 impl Span {
-    /// `1 / symbols` to nine bits, as a raw integer and its bits after the point.
+    /// `1 / symbols` to nine bits, as a raw integer and its fraction bits.
     pub fn reciprocal(self) -> (i64, i32) {
         let frac = 8 + ceil_log2(self.symbols) as i32;
         (Format::unsigned(10, frac).quantize(1.0 / self.symbols as f64), frac)
@@ -43,15 +42,15 @@ impl Span {
 }
 
 impl LevelEstimator {
-    /// The total of the magnitudes, divided by the power of two at or above their count.
+    /// The sum of the magnitudes, divided by their count rounded up to a power of two.
     pub const LEVEL: Format = Format::unsigned(8, 8);
 
-    /// The span of the mean and the level: as long as the usual header.
+    /// The window for the mean and the level: as long as the default header.
     pub fn span(&self) -> Span {
         self.span_of(128)
     }
 
-    /// The span of the slicing baseline: short, to follow a step in DC within a header.
+    /// The window for the slicing baseline: short, to follow a DC step within a header.
     pub fn baseline_span(&self) -> Span {
         self.span_of(32)
     }
@@ -61,7 +60,7 @@ impl LevelEstimator {
         Span { words, symbols: words * self.lanes }
     }
 
-    /// The bits after the point that slicing and level need; the averaging supplies more.
+    /// The fraction bits kept for slicing and for the level; averaging restores resolution.
     pub fn coarse_frac(&self) -> i32 {
         self.sum.frac().min(7)
     }
@@ -80,7 +79,7 @@ impl LevelEstimator {
         self.sum.full()
     }
 
-    /// The mean magnitude that a raw `level` stands for, with both floors made good.
+    /// The mean magnitude that a raw `level` stands for, with the bias of two truncations undone.
     pub fn magnitude_of(&self, level: i64) -> f64 {
         let symbols = self.span().symbols;
         let filled = symbols as f64 / symbols.next_power_of_two() as f64;
@@ -89,7 +88,7 @@ impl LevelEstimator {
             + half_unit(self.coarse_frac())
     }
 
-    /// Clocks to the sliced bits: a word's total, the running total, the baseline, the slice.
+    /// Clocks to the sliced bits: a word's sum, the moving sum, the baseline, the comparison.
     pub fn slice_latency(&self) -> u32 {
         self.pipeline.tree_stages(self.lanes) + 3
     }

@@ -1,9 +1,9 @@
-//! The golden model of the signal meter.
+//! The golden model of the level estimator.
 
 use super::{LevelEstimator, Span};
 use crate::numeric::{Delay, Format, Overflow, Rounding, ceil_log2};
 
-/// What the meter reads over the span that ends with a word.
+/// The estimates over the window that ends with a word.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Reading {
     pub mean: i64,
@@ -18,7 +18,7 @@ pub struct Model {
     baseline: Average,
     mean: Average,
     levels: Vec<RunningTotal>,
-    /// Of each phase, if they choose it.
+    /// The power at each of two phases; only with `by_power`.
     powers: Option<[RunningTotal; 2]>,
     /// For each lane and then each probe, whether the sum is at or above the baseline.
     pub slices: Vec<bool>,
@@ -84,7 +84,7 @@ impl Model {
     }
 }
 
-/// The total of the latest words.
+/// A moving sum over the latest words.
 #[derive(Clone, Debug)]
 struct RunningTotal {
     words: Delay<i64>,
@@ -102,7 +102,7 @@ impl RunningTotal {
     }
 }
 
-/// The mean symbol of the latest words.
+/// A moving average of the symbols in the latest words.
 #[derive(Clone, Debug)]
 struct Average {
     total: RunningTotal,

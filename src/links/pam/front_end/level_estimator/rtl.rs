@@ -1,4 +1,4 @@
-//! The hardware of the signal meter.
+//! The hardware of the level estimator.
 
 use std::rc::Rc;
 
@@ -91,7 +91,7 @@ fn stronger_phase(m: &mut Builder, block: &LevelEstimator, magnitudes: &[Value])
     running_total(m, "total_lead", &words, span, age).is_negative()
 }
 
-/// The total of the last `span.words` of `words`: add the newest, take out the one that leaves.
+/// A moving sum of the last `span.words` of `words`: add the newest, subtract the one that leaves.
 fn running_total(m: &mut Builder, name: &str, words: &[Value], span: Span, age: u32) -> Value {
     let (newest, leaving) = (&words[words.len() - 1], &words[words.len() - 1 - span.words]);
     let format = leaving.format().sum_of(span.words);

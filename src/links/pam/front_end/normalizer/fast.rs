@@ -1,4 +1,4 @@
-//! The normaliser in 32-bit arithmetic, which compiles to vectors.
+//! The fast model of the normaliser, in 32-bit arithmetic that auto-vectorises.
 
 use super::Normalizer;
 use super::model::Settings;
@@ -29,7 +29,7 @@ impl Model {
         let dropped = self.block.estimator.sum.frac() + Normalizer::GAIN.frac() - output.frac();
         let (down, up) = (dropped.max(0), (-dropped).max(0));
         let (least, most) = (output.min() as i32, output.max() as i32);
-        // Any further from the mean saturates too, and stopping here keeps the product in 32 bits.
+        // Inputs beyond this saturate anyway, and clamping them keeps the product in 32 bits.
         let reach = ((-least << down) >> up) / gain.abs().max(1) + 1;
         for (output, symbol) in self.outputs.iter_mut().zip(symbols) {
             let exact = (symbol - mean).max(-reach).min(reach) * gain;
@@ -37,7 +37,7 @@ impl Model {
         }
     }
 
-    /// Whether the signal is being turned upside down.
+    /// Whether the signal is being inverted.
     pub fn inverted(&self) -> bool {
         self.gain < 0
     }

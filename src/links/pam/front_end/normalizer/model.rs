@@ -39,7 +39,7 @@ impl Model {
         }
     }
 
-    /// Whether the signal is being turned upside down.
+    /// Whether the signal is being inverted.
     pub fn inverted(&self) -> bool {
         self.gain < 0
     }

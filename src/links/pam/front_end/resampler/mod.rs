@@ -9,9 +9,8 @@ use crate::dsp::Srrc;
 use crate::hdl::tree_stages;
 use crate::numeric::{Format, Ratio, ceil_log2};
 
-/// Filters to two outputs for each symbol, and interpolates the points midway between them.
-///
-/// Output `m` stands for the time `(m - 3) / 4 - span / 2`, in symbols from the first sample.
+/// Filters to two outputs per symbol, and interpolates the midpoints between them. Output `m` is at
+/// time `(m - 3) / 4 - span / 2`, in symbols from the first sample.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Resampler {
     /// A multiple of the ratio's denominator.
@@ -25,8 +24,8 @@ impl Resampler {
     /// Outputs for each symbol. One of them is within an eighth of a symbol of any instant.
     pub const PHASES: usize = 4;
 
-    /// The midpoint's weights of its inner and its outer neighbours, over 32. Its gain is within
-    /// 3% of 1 up to half the symbol rate, so the choice of phase does not shun the midpoints.
+    /// The midpoint interpolator's inner and outer taps, over 32. Its gain is within 3% of 1 up to
+    /// half the symbol rate, so phase selection is not biased against the midpoints.
     pub const MIDPOINT: [i64; 2] = [19, -3];
     pub const MIDPOINT_FRAC: i32 = 5;
 
@@ -50,15 +49,14 @@ impl Resampler {
         Format::signed(self.adc_bits + 2, self.sample().frac() + 2)
     }
 
-    /// A coefficient's bits after the point. Their rounding stays 40 dB under the signal.
+    /// A coefficient's fraction bits. The rounding error stays 40 dB under the signal.
     pub fn coefficient_frac(&self) -> i32 {
         7 + ceil_log2(self.samples_per_symbol.to_f64().ceil() as usize) as i32
     }
 
-    /// The raw coefficients at `2 k` taps per symbol, for `k / l` samples per symbol.
-    ///
-    /// An output uses every `2 l`th. Each such set sums to exactly 1, or else a DC offset would
-    /// come out as a ripple that no later block could remove.
+    /// The raw coefficients at `2 k` taps per symbol, for `k / l` samples per symbol. Each
+    /// polyphase branch (every `2 l`th tap) sums to exactly 1; otherwise a DC offset would become a
+    /// ripple that no later block could remove.
     pub fn coefficients(&self) -> Vec<i64> {
         let (ratio, one) = (self.samples_per_symbol, f64::from(self.coefficient_frac()).exp2());
         let (taps, stride) = (self.pulse.taps(2 * ratio.numerator()), 2 * ratio.denominator());
@@ -69,7 +67,7 @@ impl Resampler {
             let share = (one - set().map(exact).sum::<f64>()) / set().len() as f64;
             set().for_each(|tap| raws[tap] = (exact(tap) + share).round() as i64);
 
-            // What the rounding left goes to the coefficients that it moved the farthest.
+            // Give the rounding residue to the coefficients with the largest rounding errors.
             let missing = one as i64 - set().map(|tap| raws[tap]).sum::<i64>();
             let room = |&tap: &usize| (exact(tap) - raws[tap] as f64) * missing.signum() as f64;
             let mut order: Vec<usize> = set().collect();
@@ -81,12 +79,12 @@ impl Resampler {
         raws
     }
 
-    /// The products, the tree, and the narrowing.
+    /// Clocks for the products, the adder tree and the requantisation.
     pub fn filter_latency(&self) -> u32 {
         tree_stages(self.history() + 1) + 2
     }
 
-    /// The filter, then the pairs and the weighting of the midpoints.
+    /// Clocks for the filter, then for the midpoints' pre-adders and their weighting.
     pub fn latency(&self) -> u32 {
         self.filter_latency() + 2
     }

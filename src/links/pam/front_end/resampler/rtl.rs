@@ -70,7 +70,7 @@ fn period(block: &Resampler) -> Result<Rc<Module>, Fault> {
     let coefficients = block.coefficients();
     let output = |index: usize| {
         m.section(&format!("Output {index}."));
-        // Times are in coefficients, and the oldest sample is at 0.
+        // Time counts in coefficient spacings, from the oldest sample.
         let time = block.history() * outputs + index * per_period;
         let taps = samples.iter().enumerate().filter_map(|(at, sample)| {
             Some((*coefficients.get(time.checked_sub(at * outputs)?)?, sample.clone()))
@@ -93,8 +93,7 @@ fn period(block: &Resampler) -> Result<Rc<Module>, Fault> {
     m.finish()
 }
 
-/// Each coefficient with the one or two samples that it multiplies. The two halves of a symmetric
-/// filter so share their products.
+/// Pairs up samples with equal coefficients, so that a symmetric filter can pre-add them.
 fn pre_added(taps: impl Iterator<Item = (i64, Value)>) -> Vec<(i64, Vec<Value>)> {
     let mut terms: Vec<(i64, Vec<Value>)> = Vec::new();
     for (coefficient, sample) in taps {

@@ -1,4 +1,4 @@
-//! The trim: corrects a wide receiver's reading of gain and DC for the symbols that it was taken on.
+//! The trim: removes the data-dependent bias from a wide receiver's gain and DC estimates.
 
 pub mod model;
 pub mod rtl;
@@ -8,28 +8,26 @@ mod tests;
 use super::LevelEstimator;
 use crate::numeric::Format;
 
-/// Scales the meter's level and shifts its mean, by factors that depend on the header's last lane.
-///
-/// The meter spans whole words, so a wide one reads much of the guard. Those symbols are weaker than
-/// the header's, and too few for their mean to vanish. But they are known, and so is their effect.
+/// Scales the estimated level and shifts the mean, by factors that depend on the header's end lane.
+/// The level estimator averages whole words, so a wide one takes in much of the guard. Those
+/// symbols are weaker than the header's and do not average to zero, but they are known.
 #[derive(Clone, Debug)]
 pub struct Trim {
     pub estimator: LevelEstimator,
     pub end_lane: Format,
-    /// For each end lane from the lowest, the raw factor on the level, and the raw mean that the
-    /// symbols add for a level of 1.
+    /// For each end lane from the lowest: the raw level factor, and the raw mean at a level of 1.
     pub factors: Vec<(i64, i64)>,
 }
 
 impl Trim {
-    /// The factors, their products, and the results.
+    /// Clocks for the table look-up, the products and the results.
     pub const LATENCY: u32 = 3;
-    /// With fewer lanes the reading is off by a few percent, which the taps soon take out.
+    /// With fewer lanes the estimates are off by a few percent, which the equaliser soon corrects.
     pub const LEAST_LANES: usize = 41;
     pub const FACTOR: Format = Format::signed(11, 8);
 
-    /// The trim for a meter that, at each end lane, reads the amplitudes `read(end_lane)`. It makes the
-    /// level that of symbols with a mean magnitude of `target`.
+    /// The trim for an estimator whose window holds the amplitudes `read(end_lane)`. It corrects
+    /// the level to that of symbols with a mean magnitude of `target`.
     pub fn new(
         estimator: LevelEstimator,
         end_lane: Format,
@@ -39,7 +37,7 @@ impl Trim {
         let symbols = estimator.span().symbols;
         let filled = symbols as f64 / symbols.next_power_of_two() as f64;
         let mean_of = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
-        // A word this wide is its own baseline.
+        // With words this wide, the baseline is the mean of one word.
         let magnitude_of = |word: &[f64]| {
             let baseline = mean_of(word);
             word.iter().map(|value| (value - baseline).abs()).sum::<f64>() / symbols as f64

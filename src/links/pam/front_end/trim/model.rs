@@ -7,13 +7,13 @@ use crate::links::pam::front_end::normalizer::model::Settings;
 use crate::links::pam::sync::model::Verdict;
 use crate::numeric::{Overflow, Rounding};
 
-/// The normaliser's settings from the meter's `reading` on a `header`, through a `trim` if there is one.
+/// The normaliser's settings from the level estimator's `reading` at a `header`, after any `trim`.
 pub fn settings(trim: Option<&Trim>, reading: Reading, header: Verdict) -> Settings {
     let settings = Settings { mean: reading.mean, level: reading.level, inverted: header.inverted };
     trim.map_or(settings, |block| correct(block, settings, header.end_lane))
 }
 
-/// The `settings` that were read on a header that ended in `end_lane`, corrected.
+/// Corrects the `settings` that were estimated on a header that ended in `end_lane`.
 pub fn correct(block: &Trim, settings: Settings, end_lane: i64) -> Settings {
     let (Settings { mean, level, inverted }, format) = (settings, block.estimator.mean());
     let (scale, share) = block.factors_at(end_lane);

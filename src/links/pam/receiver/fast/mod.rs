@@ -1,6 +1,6 @@
-//! The receiver's model, many words at a time. It gives the bits of [`model`](super::model).
+//! The fast model of the receiver. It gives the same bits as [`model`](super::model).
 //!
-//! The meter and the synchroniser depend on the samples alone, so they take a whole batch first.
+//! The level estimator and synchroniser depend only on the samples, so take a whole batch first.
 //! The data path then takes it in *runs*: words that share their settings and their schedule.
 
 #[cfg(test)]
@@ -45,12 +45,11 @@ pub struct Model {
     frame_control: frame_control::model::Model,
     prbs: Prbs,
     sequence: Option<Sequence>,
-    /// The pattern's codes for the words that are scheduled.
+    /// The PRBS codes for the words that are scheduled.
     sent: Tape<u8>,
-    /// The words taken so far.
     taken: usize,
     phase: usize,
-    /// Each header's phase and settings, behind the word from which they apply.
+    /// For each header: the word from which it applies, its phase, and its settings.
     settings: VecDeque<(usize, usize, Settings)>,
     settings_lag: usize,
     schedules: Delay<Schedule>,
@@ -96,14 +95,14 @@ impl Run<'_> {
         self.model.normalizer.inverted()
     }
 
-    /// The coefficients that the next word meets.
+    /// The coefficients that will filter the next word.
     pub fn coefficients(&self) -> Coefficients<f64> {
         self.model.equalizer.coefficients()
     }
 }
 
 impl Model {
-    /// Nothing for a receiver with a timing loop, which each word steers.
+    /// `None` for a receiver with a timing loop, whose feedback acts on every word.
     pub fn new(receiver: &Receiver, path: Path) -> Option<Self> {
         let (lanes, normalizer) = (receiver.slots(), receiver.normalizer());
         let values = BATCH_SYMBOLS / lanes * normalizer.lanes;
@@ -136,8 +135,8 @@ impl Model {
         })
     }
 
-    /// Takes whole words of ADC codes, and hands every run of them to `deliver`. `reference` says
-    /// what the reference port took with a symbol, counted from reset, if it took any.
+    /// Takes whole words of ADC codes, and hands each run of them to `deliver`. `reference` maps a
+    /// symbol's index since reset to its code on the reference port, if any.
     pub fn push(
         &mut self,
         samples: &[i64],
@@ -160,7 +159,7 @@ impl Model {
         }
     }
 
-    /// Takes a batch through the blocks that nothing steers.
+    /// Takes a batch through the blocks that have no feedback.
     fn survey(&mut self, samples: &[i64], words: usize) {
         let mut resampled = std::mem::take(&mut self.resampled);
         resampled.clear();
@@ -198,7 +197,7 @@ impl Model {
         );
     }
 
-    /// Takes a run from the start of some `words` of the batch, and says how long it was.
+    /// Processes one run from the start of `words` of the batch, and returns its length.
     fn run(
         &mut self,
         mut words: Range<usize>,
@@ -263,7 +262,7 @@ impl Model {
             self.sequence = sequence;
             self.redraw_pattern(count * lanes);
         }
-        // Only the next header leads back to a training, and it starts the pattern afresh.
+        // Training resumes only after the next header, which restarts the PRBS.
         self.sequence = self.sequence.filter(|_| self.frame_control.is_before_payload());
         for (code, &level) in self.codes.iter_mut().zip(&self.equalizer.decisions[..count * lanes])
         {
@@ -294,7 +293,7 @@ impl Model {
         }
     }
 
-    /// Draws so many symbols in place of those that were last drawn.
+    /// Replaces the PRBS codes that were last drawn with `symbols` new ones.
     fn redraw_pattern(&mut self, symbols: usize) {
         self.sent.truncate(0);
         self.draw_pattern(symbols);

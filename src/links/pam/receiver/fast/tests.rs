@@ -34,12 +34,12 @@ fn stimulus(design: &PamDesign, random: &mut Random) -> Vec<i64> {
     let mut codes = Vec::new();
     for (part, frames) in [2.3, 0.2, 1.6, 1.4, 1.1].into_iter().enumerate() {
         let strength = Strength::SnrDb(if part == 3 { 12.0 } else { 30.0 });
-        let mut link = TestSignal::new(&design.line(), strength, random.random()).unwrap();
+        let mut signal = TestSignal::new(&design.line(), strength, random.random()).unwrap();
         let start = codes.len();
         while codes.len()
             < start + adc.samples_per_symbol.of((frames * frame.length as f64) as usize)
         {
-            channel::quantize(adc.sample, link.next_block(), &mut codes);
+            channel::quantize(adc.sample, signal.next_block(), &mut codes);
         }
         if part == 2 {
             codes[start..].iter_mut().for_each(|code| *code = !*code);
@@ -56,10 +56,10 @@ fn stimulus(design: &PamDesign, random: &mut Random) -> Vec<i64> {
     codes
 }
 
-/// Holds every run against the plain model, and counts the whole frames.
+/// Checks every run against the plain model, and counts the whole frames.
 fn compare(receiver: &Receiver, path: Path, codes: &[i64], random: &mut Random) -> u64 {
     let (lanes, width) = (receiver.slots(), receiver.word_samples());
-    let (mut plain, mut tuned) = (model::Model::new(receiver), Model::new(receiver, path).unwrap());
+    let (mut plain, mut fast) = (model::Model::new(receiver), Model::new(receiver, path).unwrap());
     // It spoils a training here and there.
     let reference = |symbol: usize| (symbol / lanes % 97 < 2).then_some((symbol % 2) as u8);
     let mut words = codes.chunks(width).enumerate();
@@ -93,7 +93,7 @@ fn compare(receiver: &Receiver, path: Path, codes: &[i64], random: &mut Random) 
     while !rest.is_empty() {
         let count = 1 + random.random_range(0..3000 / lanes) * random.random_range(0..2);
         let (now, later) = rest.split_at(rest.len().min(count * width));
-        tuned.push(now, receiver.reference_port.then_some(&reference), &mut check);
+        fast.push(now, receiver.reference_port.then_some(&reference), &mut check);
         rest = later;
     }
     assert!(words.next().is_none());

@@ -120,7 +120,7 @@ fn the_correlator_is_the_least_squares_fit_in_either_precision() {
     }
 }
 
-/// The meter and the synchroniser choose the sample that the reference does, and the normaliser
+/// The level estimator and synchroniser choose the same sample as the reference, and the normaliser
 /// then gives the same symbols.
 #[test]
 fn the_front_end_agrees_on_the_header_at_any_offset_and_polarity() {
@@ -164,7 +164,7 @@ fn the_front_end_agrees_on_the_header_at_any_offset_and_polarity() {
             let expected = Normalizer::of(&fit).apply(plan.downsampler.sum().real(symbol));
             let output = block.output.real(output);
             assert!((expected.abs() - 1.0).abs() < 1e-9, "{expected}");
-            // Plain averages over whole words are coarser than a fit; training mends the rest.
+            // Averages over whole words are coarser than a fit; training corrects the rest.
             assert!((output - expected).abs() < 0.12, "delay {delay}: {output} for {expected}");
         }
     }

@@ -9,20 +9,19 @@ mod tests;
 
 use crate::numeric::Format;
 
-/// Turns header verdicts into the equaliser's schedule and the payload's marks.
-///
-/// It works `lead` words ahead of the data, so the data never waits for it. A *position* is the
-/// index within the frame of the symbol in lane 0 of the word that is being scheduled.
+/// Turns header detections into the equaliser's schedule and the payload's lane flags. It runs
+/// ahead of the data, so the data never waits for it. A *position* is the index within the frame of
+/// the symbol in lane 0 of the word being scheduled.
 #[derive(Clone, Copy, Debug)]
 pub struct FrameControl {
     pub lanes: usize,
     /// The lanes at which a header can end.
     pub end_lane: Format,
-    /// The position at the verdict on a header that ended in lane 0.
+    /// The position on detecting a header that ended in lane 0.
     pub verdict_position: i64,
     /// The first position at which the equaliser may train.
     pub training_start: i64,
-    /// The first position at which the equaliser's status speaks of this frame.
+    /// The first position at which the equaliser's status refers to this frame.
     pub judging_start: i64,
     pub payload_start: i64,
     pub length: i64,
@@ -35,7 +34,7 @@ impl FrameControl {
     pub const LOCK_AGE: u32 = 2;
     /// The age of the schedule.
     pub const LATENCY: u32 = 3;
-    /// The equaliser's flags that it takes, each with its meaning.
+    /// The equaliser's status flags that are inputs here, each with its meaning.
     pub const STATUS: [(&str, &str); 6] = [
         ("converged", "the signal is the training sequence"),
         ("clean", "the error is small enough to trust decisions"),
@@ -51,9 +50,9 @@ impl FrameControl {
         self.length + self.verdict_position + 2 * self.lanes as i64 + SLACK
     }
 
-    /// The words without a sign of data after which the signal counts as lost. A shorter lull can
-    /// be a run of equal symbols. Words with a closed eye count twice: the wait then only lets the
-    /// taps recover from a step in the channel or a burst of noise.
+    /// The loss-of-signal timeout, in words; a shorter gap could be a run of equal symbols.
+    /// Closed-eye words count twice: there the wait only lets the taps recover from a channel step
+    /// or a noise burst.
     pub fn silence_words(&self) -> usize {
         1152usize.div_ceil(self.lanes)
     }

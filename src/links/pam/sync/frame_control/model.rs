@@ -9,11 +9,11 @@ use crate::links::pam::sync::model::Verdict;
 /// What to do with one word of the data path.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Schedule {
-    /// Put the taps back to their start.
+    /// Reset the taps to their initial values.
     pub restart: bool,
     /// Update the taps.
     pub adapt: bool,
-    /// The word's symbols are known.
+    /// The word holds training symbols.
     pub train: bool,
     /// The lanes that hold payload.
     pub payload: Range<usize>,
@@ -24,21 +24,21 @@ pub struct Schedule {
 #[derive(Clone, Debug)]
 pub struct Model {
     block: FrameControl,
-    /// Of lane 0 of the word that was last scheduled.
+    /// The frame position of lane 0 of the word last scheduled.
     pub position: i64,
     header_level: i64,
     silent_words: usize,
-    /// The silent words that end lock.
+    /// The loss-of-signal timeout, in words.
     most_silent_words: usize,
-    /// The level has sunk since the header.
+    /// The level has fallen below a quarter of the header's.
     is_faint: bool,
     /// The taps have converged on this frame, and so are worth keeping even if it is not delivered.
     trained: bool,
-    /// Both as they were one word earlier, which is what the choice of a header sees.
+    /// `trained` and `locked` one word earlier, which is what header acceptance sees.
     was_trained: bool,
     was_locked: bool,
     pub locked: bool,
-    /// Whether the latest verdict started a frame.
+    /// Whether the latest word started a frame.
     pub accepted: bool,
 }
 
@@ -59,7 +59,7 @@ impl Model {
         }
     }
 
-    /// Takes a word's verdict, level and equaliser status.
+    /// Takes a word's header detection, level estimate and equaliser status.
     #[inline(always)]
     pub fn step(&mut self, verdict: Option<Verdict>, level: i64, status: Status) -> Schedule {
         let restart = self.follow(verdict, level);
@@ -80,7 +80,7 @@ impl Model {
             self.locked |= error.converged && eye.readable;
         }
 
-        // A cycle of neighbouring levels is faint too, but its decisions change and are clean.
+        // A pattern of adjacent levels is faint too, but its decisions vary and its MSE is low.
         let silent = eye.closed || eye.constant || (self.is_faint && !error.clean);
         if self.accepted || !silent {
             self.silent_words = 0;
@@ -103,7 +103,7 @@ impl Model {
         self.position < self.block.payload_start
     }
 
-    /// Moves the position on. Says whether a frame starts that does not follow a good one.
+    /// Advances the position. Returns whether a frame starts without a good one just before it.
     #[inline(always)]
     fn follow(&mut self, verdict: Option<Verdict>, level: i64) -> bool {
         let block = &self.block;

@@ -76,7 +76,7 @@ pub fn build(block: &FrameControl) -> Result<Rc<Module>, Fault> {
         m.update(state, !&dropped & final_word.select(is_good, gained))
     };
     let locked = confirmed("lock", &converged & readable);
-    // Taps that have converged are kept, so that a slow equaliser can open the eye in a later frame.
+    // Converged taps are kept, so that a slow equaliser can open the eye in a later frame.
     let trained = confirmed("trained", converged);
     m.close(was_trained, &[trained], FrameControl::LOCK_AGE);
     m.close(was_locked, std::slice::from_ref(&locked), FrameControl::LOCK_AGE);

@@ -14,22 +14,21 @@ use crate::dsp::{Pam, Srrc};
 use crate::hdl::tree_stages;
 use crate::numeric::Format;
 
-/// What a detector compares the signal with.
+/// The algorithm of the timing error detector.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Method {
-    /// The value between two symbols, with those two. It reads the band's edge alone, and settles
-    /// where that is strongest, which suits a symbol-spaced equaliser best.
+    /// Gardner: the mid-symbol sample times the difference of its neighbours. It uses only the band
+    /// edge, and settles where that is strongest, which suits a symbol-spaced equaliser best.
     Gardner,
-    /// A symbol's value, with the levels before and after it. It reads the whole band, and settles
-    /// where the echoes on either side are equal.
+    /// Mueller-Muller: a symbol's sample times the difference of the decisions around it. It uses
+    /// the whole band, and settles where precursor and postcursor ISI are equal.
     MuellerMuller,
 }
 
-/// Sums each *value* times the fall of the *guides* around it: positive when sampling is early.
-///
-/// The values are the equaliser's input. So the taps cannot move the phase that the loop settles
-/// on, and the two loops do not fight.
+/// Sums `value * (guide before - guide after)`, which is positive when sampling is early. *Guides*
+/// are on-time samples for Gardner, and decisions for Mueller-Muller. *Values* come from the
+/// equaliser's input, so the taps cannot move the lock point and the two loops do not interact.
 #[derive(Clone, Copy, Debug)]
 pub struct TimingErrorDetector {
     pub method: Method,
@@ -37,15 +36,15 @@ pub struct TimingErrorDetector {
     /// A normalised value.
     pub sample: Format,
     pub pam: Pam,
-    /// The symbols by which the equaliser's levels trail its input.
+    /// The symbols by which the equaliser's decisions lag its input.
     pub lead: usize,
 }
 
 impl TimingErrorDetector {
-    /// The bits after the point that it reads. The loop averages the rounding away.
+    /// The fraction bits that it keeps of its inputs. The loop averages out the rounding noise.
     pub const FRAC: i32 = 5;
 
-    /// A normalised value, or the index of a level.
+    /// A guide's format: a normalised sample, or the index of a level.
     pub fn guide(&self) -> Format {
         match self.method {
             Method::Gardner => self.sample,
@@ -53,7 +52,7 @@ impl TimingErrorDetector {
         }
     }
 
-    /// The symbols over which the guides fall.
+    /// The distance in symbols between the two guides that are subtracted.
     pub fn reach(&self) -> usize {
         match self.method {
             Method::Gardner => 1,
@@ -61,7 +60,7 @@ impl TimingErrorDetector {
         }
     }
 
-    /// The symbols that a value waits for the guide after it.
+    /// The symbols by which a value is delayed to meet the guide after it.
     pub fn wait(&self) -> usize {
         match self.method {
             Method::Gardner => 0,
@@ -69,7 +68,7 @@ impl TimingErrorDetector {
         }
     }
 
-    /// The top bits of `format`, which are all that it reads.
+    /// `format` truncated to [`Self::FRAC`] fraction bits.
     pub fn coarse(format: Format) -> Format {
         let dropped = (format.frac() - Self::FRAC).max(0);
         Format::range(format.min() >> dropped, format.max() >> dropped, format.frac() - dropped)
@@ -82,12 +81,12 @@ impl TimingErrorDetector {
         Format::range(-most, most, value.frac() + guide.frac()).sum_of(self.lanes)
     }
 
-    /// The fall, the product, and the tree.
+    /// Clocks for the difference, the product and the adder tree.
     pub fn latency(&self) -> u32 {
         2 + tree_stages(self.lanes)
     }
 
-    /// A symbol's mean error for each symbol period of timing error, on a flat channel.
+    /// The detector's gain (S-curve slope) on a flat channel: mean error per symbol, per UI.
     pub fn slope(&self, pulse: Option<Srrc>) -> f64 {
         let indices_per_unit = (self.pam.levels - 1) as f64 / 2.0;
         let sinc = |x: f64| if x == 0.0 { 1.0 } else { libm::sin(PI * x) / (PI * x) };

@@ -1,4 +1,4 @@
-//! The retimer: interpolates the matched filter's output at the instants of the timing loop.
+//! The interpolator: resamples the matched filter's output at the instants set by the timing loop.
 
 pub mod model;
 pub mod rtl;
@@ -10,8 +10,8 @@ use crate::numeric::{Format, ceil_log2};
 /// Gives a *group* of evenly spaced values for each lane, and one for the lane before the first.
 ///
 /// A lane's last value lies `position - reach` samples after the lane's first sample, so that its
-/// neighbours have arrived. It is interpolated on a straight line between two sums, or on a
-/// parabola through them that bends as the next two say.
+/// neighbours have arrived. Interpolation is linear between two sums, or piecewise parabolic with
+/// the curvature taken from the two sums outside them.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Interpolator {
     pub lanes: usize,
@@ -26,7 +26,7 @@ pub struct Interpolator {
 }
 
 impl Interpolator {
-    /// Clocks from the samples to the values: choose and add, then interpolate.
+    /// Clocks from the samples to the values: select and add, then interpolate.
     pub const LATENCY: u32 = 2;
     /// A step of 1/64 sample leaves an error 45 dB under the signal, at two samples a symbol.
     pub const POSITION_FRAC: i32 = 6;
@@ -36,15 +36,15 @@ impl Interpolator {
         Format::signed(self.bits, self.bits as i32 - 1)
     }
 
-    /// In samples, within one symbol.
+    /// The sampling phase: in samples, within one symbol.
     pub fn position(&self) -> Format {
         Format::range(0, ((self.phases as i128) << Self::POSITION_FRAC) - 1, Self::POSITION_FRAC)
     }
 
-    /// The parabola's weight as a shift; nothing for a straight line.
+    /// The parabolic term's weight as a right shift; `None` for linear interpolation.
     ///
-    /// Midway between two samples, a line loses 29% at half the symbol rate with two samples in a
-    /// symbol, and 13% with three. The equaliser cannot follow a loss that comes and goes so fast.
+    /// Midway between samples, linear interpolation loses 29% at half the symbol rate with 2
+    /// samples per symbol, and 13% with 3. The equaliser cannot track so fast a change in loss.
     pub fn bend_shift(&self) -> Option<i32> {
         (self.phases < 4).then_some(self.phases as i32 - 1)
     }
@@ -65,7 +65,7 @@ impl Interpolator {
         Format::signed(bits, bits as i32 - 1)
     }
 
-    /// The half samples by which value `index` of a group comes before the last.
+    /// How far value `index` of a group precedes the group's last, in half samples.
     pub fn half_samples_early(&self, index: usize) -> usize {
         (self.group - 1 - index) * 2 * self.phases / self.group
     }

@@ -1,4 +1,4 @@
-//! The golden model of the retimer.
+//! The golden model of the interpolator.
 
 use super::Interpolator;
 use crate::dsp::Window;

@@ -1,4 +1,4 @@
-//! The hardware of the retimer.
+//! The hardware of the interpolator.
 
 use std::rc::Rc;
 
@@ -7,11 +7,10 @@ use crate::dsp::realloc::rtl::window;
 use crate::hdl::{Builder, Fault, Module, Table, Value};
 use crate::numeric::{Format, Overflow, Rounding};
 
-/// The samples as seen from one position.
 struct Aligned {
-    /// Moved by the position's whole samples.
+    /// Shifted by the integer part of the position.
     samples: Vec<Value>,
-    /// The rest of the position.
+    /// The position's fractional part.
     fraction: Value,
 }
 

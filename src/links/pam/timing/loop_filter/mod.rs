@@ -1,4 +1,4 @@
-//! The tracker: the timing loop's filter and oscillator.
+//! The timing loop's proportional-integral filter and its phase accumulator (NCO).
 
 pub mod model;
 pub mod rtl;
@@ -8,33 +8,32 @@ mod tests;
 use super::interpolator::Interpolator;
 use crate::numeric::{Format, ceil_log2};
 
-/// A second-order loop. Each error kicks the *position*, and changes the *drift* by which the
-/// position moves in every word. Both are in samples.
+/// A second-order loop. The proportional path (*kick*) moves the sampling *position*; the integral
+/// path (*drift*) is added to the position in every word. Both are in samples.
 ///
-/// A position that passes the end of a symbol wraps, and that word has one symbol fewer. One that
-/// falls below zero gives one symbol more.
+/// When the position wraps past a symbol's end, the word has one symbol fewer; below 0, one more.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct LoopFilter {
     pub lanes: usize,
     /// Samples in a symbol.
     pub phases: usize,
     pub error: Format,
-    /// An error of 1 moves the position by `2^-kick_shift`.
+    /// Proportional gain: an error of 1 moves the position by `2^-kick_shift`.
     pub kick_shift: i32,
-    /// It changes the drift by `2^-drift_shift`, which is less.
+    /// Integral gain, which is smaller: an error of 1 changes the drift by `2^-drift_shift`.
     pub drift_shift: i32,
 }
 
 impl LoopFilter {
-    /// Clocks from an error to the position: the drift, the move, the position.
+    /// Clocks from an error to the position: the integrator, the sum of both paths, the NCO.
     pub const LATENCY: u32 = 3;
     /// The clock offset in parts per million.
     pub const OFFSET: Format = Format::signed(16, 4);
     /// The drift saturates at this offset, or at up to twice as much.
     pub const RANGE_PPM: f64 = 500.0;
-    /// What the position drops of a move is under 0.2 ppm, for any size of word.
+    /// Truncating a word's phase increment to these fraction bits costs under 0.2 ppm at any width.
     const POSITION_FRAC: i32 = 22;
-    /// The bits of the drift that the offset is averaged from, and the symbols that it spans.
+    /// The reported clock offset averages this many top bits of the drift, over this many symbols.
     const REPORTED_BITS: u32 = 14;
     const REPORTED_SYMBOLS: usize = 1 << 14;
 
@@ -48,14 +47,14 @@ impl LoopFilter {
         Format::signed(Self::REPORTED_BITS, Self::REPORTED_BITS as i32 - 1 - most_log2)
     }
 
-    /// The drift, which holds the smallest change.
+    /// The integrator's format, fine enough for its smallest increment.
     pub fn drift(&self) -> Format {
         let coarse = self.coarse_drift();
         let more = (self.error.frac() + self.drift_shift - coarse.frac()).max(0);
         Format::signed(coarse.width() + more as u32, coarse.frac() + more)
     }
 
-    /// One word's move. It is at most a symbol, so one wrap is enough.
+    /// One word's phase increment. It is at most a symbol, so one wrap is enough.
     pub fn movement(&self) -> Format {
         Format::signed(Self::POSITION_FRAC as u32 + self.phases.ilog2() + 1, Self::POSITION_FRAC)
     }
@@ -64,7 +63,7 @@ impl LoopFilter {
         Format::range(0, ((self.phases as i128) << Self::POSITION_FRAC) - 1, Self::POSITION_FRAC)
     }
 
-    /// The position as the retimer takes it.
+    /// The position, truncated for the interpolator.
     pub fn aim(&self) -> Format {
         let frac = Interpolator::POSITION_FRAC;
         Format::range(0, ((self.phases as i128) << frac) - 1, frac)
@@ -80,12 +79,12 @@ impl LoopFilter {
         Format::range(self.lanes as i128 - 1, self.lanes as i128 + 1, 0)
     }
 
-    /// Each word moves the mean drift by `2^-smoothing_shift` of its distance from the drift.
+    /// The reported drift is an exponential average, with a weight of `2^-smoothing_shift` a word.
     pub fn smoothing_shift(&self) -> i32 {
         ceil_log2(Self::REPORTED_SYMBOLS / self.lanes) as i32
     }
 
-    /// The ppm in a drift of 1, to ten bits: a raw integer and its bits after the point.
+    /// The ppm in a drift of 1, to ten bits: a raw integer and its fraction bits.
     pub fn ppm_per_drift(&self) -> (i64, i32) {
         let exact = 1e6 / self.word_samples();
         let frac = 9 - libm::log2(exact).floor() as i32;

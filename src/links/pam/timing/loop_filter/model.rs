@@ -1,15 +1,15 @@
-//! The golden model of the tracker.
+//! The golden model of the loop filter.
 
 use super::LoopFilter;
 use crate::numeric::{Format, Overflow, Rounding};
 
-/// What the receiver says of one of its words.
+/// The loop filter's input from one word of the core.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Reading {
     pub error: i64,
-    /// A frame starts that follows no good one, so the drift is forgotten.
+    /// A frame starts without a good one just before it: clear the integrator.
     pub restart: bool,
-    /// Give one symbol twice, so that all later ones come a symbol late.
+    /// Repeat one symbol, which delays all later ones by a symbol.
     pub slip: bool,
 }
 
@@ -31,7 +31,7 @@ pub struct Model {
     smoothed: i64,
     position: i64,
     count: usize,
-    /// A slip waits for a word that has room for it.
+    /// A slip is pending until a word has room for the extra symbol.
     owes_slip: bool,
 }
 
@@ -50,7 +50,7 @@ impl Model {
         }
     }
 
-    /// Moves on by one word of samples, which may have brought a reading.
+    /// Advances by one word of samples; `reading` is `None` if the core took no word.
     pub fn step(&mut self, reading: Option<Reading>) {
         let (block, frac) = (&self.block, self.drift_format.frac());
         let Reading { error, restart, slip } = reading.unwrap_or_default();

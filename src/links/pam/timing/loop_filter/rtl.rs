@@ -1,4 +1,4 @@
-//! The hardware of the tracker.
+//! The hardware of the loop filter.
 
 use std::rc::Rc;
 
@@ -6,7 +6,7 @@ use super::LoopFilter;
 use crate::hdl::{Builder, Fault, Module, Value};
 use crate::numeric::{Format, Overflow, Rounding};
 
-/// With `slips` it has an input that asks for one symbol more.
+/// With `slips` it has an input that requests a repeated symbol.
 pub fn build(block: &LoopFilter, slips: bool) -> Result<Rc<Module>, Fault> {
     let LoopFilter { lanes, phases, .. } = *block;
     let narrow = |value: Value, format| value.narrow(format, Rounding::Floor, Overflow::Saturate);
@@ -42,7 +42,7 @@ pub fn build(block: &LoopFilter, slips: bool) -> Result<Rc<Module>, Fault> {
     let state = m.state("symbols", block.count(), lanes as i64, 2);
     let mut count = over.select(lanes - 1, lanes);
     if let Some(slip) = slip {
-        // A word that has a symbol more already leaves the slip to the next.
+        // A word that already has an extra symbol defers the slip to the next.
         let owed = m.state("owes_slip", Format::BIT, 0, 2);
         let due = m.align(&slip, 2) | &owed.previous;
         m.update(owed, &due & &under);

@@ -1,4 +1,4 @@
-//! The precursor check: moves a decision-feedback receiver to the earlier of two equal paths.
+//! The precursor check: moves a receiver with a DFE to the earlier of two equal paths.
 
 pub mod model;
 pub mod rtl;
@@ -13,21 +13,21 @@ use crate::numeric::Format;
 /// On a channel like 1 + D the header fits both paths, and the timing loop is stable on either.
 /// From the later one the other path is a precursor, which feedback taps cannot cancel.
 ///
-/// Where a known symbol and the next differ in sign, the value follows the cursor less the
-/// precursor. Its floor costs an eighth on average, so a precursor that is nearly as large slips too.
+/// Where a training symbol and the next differ in sign, the sample measures cursor minus precursor.
+/// Truncation biases that by -1/8, so a precursor that is nearly as large slips too.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Precursor {
     pub lanes: usize,
     /// A normalised value.
     pub sample: Format,
-    /// The symbols by which the known symbols trail the values.
+    /// The symbols by which the training symbols lag the samples.
     pub lead: usize,
     /// The words of training in which the timing loop settles, before any is measured.
     pub settling_words: usize,
 }
 
 impl Precursor {
-    /// The bits after the point that it reads.
+    /// The fraction bits that it keeps of a sample.
     pub const FRAC: i32 = 2;
 
     /// The words that are measured.
@@ -35,12 +35,12 @@ impl Precursor {
         512usize.div_ceil(self.lanes)
     }
 
-    /// The word of training with which it decides.
+    /// The word of training at which it decides.
     pub fn deciding_word(&self) -> usize {
         self.settling_words + self.measured_words()
     }
 
-    /// The terms, their tree, and the verdict.
+    /// Clocks for the terms, their adder tree and the decision.
     pub fn latency(&self) -> u32 {
         2 + tree_stages(self.lanes)
     }

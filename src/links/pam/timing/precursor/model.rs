@@ -8,7 +8,7 @@ pub struct Model {
     block: Precursor,
     values: Window,
     signs: Window<bool>,
-    /// Of this training.
+    /// Words so far in this training.
     words: usize,
     total: i64,
 }

@@ -1,4 +1,4 @@
-//! The payload intake: takes whole words from the user, and moves them to the payload's lanes.
+//! The payload aligner: takes whole words from the user, and rotates them into the payload's lanes.
 
 pub mod model;
 pub mod rtl;
@@ -7,8 +7,8 @@ mod tests;
 
 use crate::dsp::Pam;
 
-/// The user's symbols form one stream that runs on from frame to frame. A word that is not there
-/// when it is due leaves its places to the test pattern, since a DAC cannot wait.
+/// The user's symbols form one stream that runs on from frame to frame. On an underrun the test
+/// pattern replaces the missing word, since a DAC cannot wait.
 #[derive(Clone, Copy, Debug)]
 pub struct PayloadAligner {
     pub lanes: usize,

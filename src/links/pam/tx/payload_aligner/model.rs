@@ -1,4 +1,4 @@
-//! The golden model of the payload intake: a queue.
+//! The golden model of the payload aligner: a queue.
 
 use std::collections::VecDeque;
 use std::ops::Range;

@@ -1,4 +1,4 @@
-//! The hardware of the payload intake.
+//! The hardware of the payload aligner.
 
 use std::rc::Rc;
 

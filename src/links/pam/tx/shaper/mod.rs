@@ -9,8 +9,8 @@ use crate::dsp::{Pam, Srrc};
 use crate::hdl::tree_stages;
 use crate::numeric::{Format, Ratio, ceil_log2};
 
-/// At `k / l` samples per symbol it is a filter at `k` per symbol, of which every `l`th output is
-/// kept and no other is computed. A symbol's pulse peaks `span / 2` symbols after it goes in.
+/// For `k / l` samples per symbol it interpolates by `k` and decimates by `l`, computing only the
+/// outputs that are kept. A symbol's pulse peaks `span / 2` symbols after it goes in.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Shaper {
     /// A multiple of `l`.
@@ -32,7 +32,7 @@ impl Shaper {
         Format::signed(self.dac_bits, self.dac_bits as i32 - 1)
     }
 
-    /// An entry's bits after the point: enough that all the entries in a sample round as one.
+    /// A table entry's fraction bits: all entries' rounding errors add up to at most half an LSB.
     pub fn entry_frac(&self) -> i32 {
         self.sample().frac() + ceil_log2(self.most_terms()) as i32
     }
@@ -58,7 +58,7 @@ impl Shaper {
         self.pulse.taps(self.samples_per_symbol.numerator()).into_iter().map(products).collect()
     }
 
-    /// The tables, the tree, and the rounding.
+    /// Clocks for the tables, the adder tree and the rounding.
     pub fn latency(&self) -> u32 {
         tree_stages(self.most_terms()) + 2
     }

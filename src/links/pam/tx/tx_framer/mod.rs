@@ -1,4 +1,4 @@
-//! The frame composer: the transmitter's header, training and test payload, at any lane.
+//! The transmit framer: generates the header, training and test payload, starting in any lane.
 
 pub mod model;
 pub mod rtl;
@@ -28,7 +28,7 @@ impl TxFramer {
         Format::index(self.lanes + 1)
     }
 
-    /// The pattern takes over in the first word that lies wholly after the header.
+    /// The PRBS generator, which takes over in the first word that lies wholly after the header.
     pub fn prbs(&self) -> Prbs {
         let Frame { pam, polynomial, .. } = self.frame;
         let end_lane = Format::range(-(self.lanes as i128), -1, 0);

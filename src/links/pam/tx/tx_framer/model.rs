@@ -1,4 +1,4 @@
-//! The golden model of the frame composer: the frame, one symbol at a time.
+//! The golden model of the transmit framer: the frame, one symbol at a time.
 
 use std::ops::Range;
 

@@ -1,4 +1,4 @@
-//! The hardware of the frame composer.
+//! The hardware of the transmit framer.
 
 use std::rc::Rc;
 
