@@ -1,13 +1,13 @@
-//! The power that held levels lose when their edges fall inside the ADC's samples.
+//! The power that rectangular pulses lose when their edges fall inside an ADC sample's aperture.
 
 use super::sampler::Sampler;
 use super::{ChannelSpec, Stage};
 use crate::numeric::Ratio;
 
-/// The phases that stand for one that slides through a sample.
+/// With a clock offset the phase slides through a sample; this many fixed phases approximate it.
 const SLIDING_PHASES: u32 = 4;
 
-/// The phases at which the ADC samples, as shares of a sample; none if it is aligned.
+/// The ADC's sampling phases, as fractions of a sample; empty if aligned with the symbol edges.
 pub fn phases(spec: &ChannelSpec, delay_samples: f64) -> Vec<f64> {
     if spec.clock_offset_ppm != 0.0 {
         let phase = |index| (f64::from(index) + 0.5) / f64::from(SLIDING_PHASES);
@@ -17,7 +17,7 @@ pub fn phases(spec: &ChannelSpec, delay_samples: f64) -> Vec<f64> {
     if (1e-9..1.0 - 1e-9).contains(&phase) { vec![phase] } else { Vec::new() }
 }
 
-/// The mean power of `signal` as sampled at `phases`, over its power as sampled in step.
+/// The mean power of `signal` sampled at `phases`, over its power when sampled at phase 0.
 pub fn share(signal: &[f64], from: Ratio, to: Ratio, phases: &[f64]) -> f64 {
     let power = |&phase: &f64| {
         let mut samples = Vec::new();

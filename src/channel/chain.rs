@@ -1,4 +1,4 @@
-//! Stages one after another.
+//! A cascade of stages.
 
 use super::Stage;
 
@@ -11,7 +11,7 @@ impl Chain {
         self.0.push((stage, Vec::new()));
     }
 
-    /// The output that `input` completes.
+    /// Runs `input` through every stage, and returns the output that is ready.
     pub fn run<'a>(&'a mut self, input: &'a [f64]) -> &'a [f64] {
         self.0.iter_mut().fold(input, |input, (stage, output)| {
             output.clear();

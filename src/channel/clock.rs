@@ -10,7 +10,7 @@ use super::{ChannelSpec, Random};
 /// Random jitter is cut off at this many standard deviations, so that memory is bounded.
 const MOST_DEVIATIONS: f64 = 8.0;
 
-/// How a clock departs from its nominal instants. Times are in symbols.
+/// A sampling clock's frequency offset and jitter. Times are in symbols.
 pub struct Wander {
     /// The period over the nominal one.
     stretch: f64,
@@ -33,7 +33,7 @@ impl Wander {
         (wander.stretch != 1.0 || wander.reach() > 0.0).then_some(wander)
     }
 
-    /// The furthest that jitter moves an instant.
+    /// The peak jitter.
     pub fn reach(&self) -> f64 {
         self.amplitude + MOST_DEVIATIONS * self.deviation
     }

@@ -14,7 +14,7 @@ pub fn delay_slope(spec: FiberSpec) -> f64 {
     seconds_per_metre * (spec.wavelength_nm * 1e-9).powi(2) / LIGHT_SPEED
 }
 
-/// What the fibre does to the field `hertz` from the carrier.
+/// The fibre's response at `hertz` from the carrier.
 pub fn response(spec: FiberSpec, hertz: f64) -> Complex64 {
     Complex64::cis(PI * delay_slope(spec) * hertz * hertz)
 }

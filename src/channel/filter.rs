@@ -9,7 +9,7 @@ use rustfft::{Fft, FftPlanner};
 use super::Stage;
 use crate::error::{Error, Result};
 
-/// It bounds a filter's memory at some 40 MB.
+/// Bounds a filter's memory at about 40 MB.
 const MOST_TAPS: usize = 1 << 17;
 
 /// A FIR filter. It works in blocks of a fixed size, so its rounding is the same however its
@@ -26,7 +26,7 @@ pub struct Filter {
 }
 
 impl Filter {
-    /// Time zero is at tap `centre`. The input has stood at `rest` until now.
+    /// Time zero is at tap `centre`. The input before the first sample is taken to be `rest`.
     pub fn new(taps: &[Complex64], centre: usize, rest: Complex64) -> Self {
         let size = (4 * taps.len()).next_power_of_two();
         let mut planner = FftPlanner::new();
@@ -101,7 +101,7 @@ impl Stage for Filter {
     }
 }
 
-/// Refuses a filter that `key` makes too long.
+/// Fails if the filter has too many `taps`; the error names the design's `key`.
 pub fn check_length(key: &str, taps: usize) -> Result<()> {
     if taps <= MOST_TAPS {
         return Ok(());

@@ -85,7 +85,7 @@ fn xoshiro(state: &mut [u32; 4]) -> u32 {
     a.wrapping_add(d).rotate_left(7).wrapping_add(a)
 }
 
-/// `sqrt(-2 ln u)`, for the `u` in 0..1 that 31 bits of each word make.
+/// `sqrt(-2 ln u)`, where the uniform `u` in 0..1 is made of 31 bits of each word.
 #[inline(always)]
 fn radius(high: u32, low: u32) -> f32 {
     const UNIT: f32 = 1.0 / (1u32 << 31) as f32;

@@ -1,8 +1,8 @@
-//! How a converter reads a sampled signal between its samples.
+//! The interpolation kernels with which a converter reads a signal between its samples.
 
 use std::f64::consts::PI;
 
-/// Zero crossings on each side of the sinc. At 11/10 the signal reaches the band's very edge.
+/// Zero crossings on each side of the sinc: many, as 11/10 samples a symbol leave no guard band.
 const LOBES: f64 = 24.0;
 /// Rows of the sinc's table in one sample. Linear interpolation between them errs by -90 dB.
 const ROWS: usize = 128;
@@ -11,7 +11,7 @@ const ROWS: usize = 128;
 pub enum Kernel {
     /// The mean of held samples from the sampling instant until `width` later.
     Mean { width: f64 },
-    /// A windowed sinc that passes what both rates can hold, or a pulse like one.
+    /// A windowed sinc that cuts off at half the lower rate, or another tabulated pulse.
     Sinc { length: usize, table: Vec<f64> },
 }
 

@@ -1,4 +1,4 @@
-//! The `channel` section: the simulated link between the converters. None of it reaches the RTL.
+//! The `channel` section: what is simulated between the converters. None of it reaches the RTL.
 
 use crate::keys::{Auto, Checked, Invalid, Limit, within};
 use crate::numeric::Ratio;
@@ -9,13 +9,13 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct ChannelSpec {
-    /// Echoes, the earliest first; none if empty.
+    /// The taps of the channel's impulse response, the earliest first; empty for no ISI.
     pub impulse_response: Vec<f64>,
-    /// Its taps in a symbol.
+    /// The taps of `impulse_response` per symbol.
     pub impulse_response_rate: Ratio,
     /// The DAC's bandwidth.
     pub dac: Lowpass,
-    /// What puts the signal on light.
+    /// The optical modulator.
     pub modulator: ModulatorSpec,
     /// Chromatic dispersion.
     pub fiber: FiberSpec,
@@ -23,17 +23,17 @@ pub struct ChannelSpec {
     pub neighbors: NeighborsSpec,
     /// The band-pass in front of the photodiode.
     pub optical_filter: OpticalFilterSpec,
-    /// It sets the noise at a given received power.
+    /// The photodiode, which sets the noise at a given received power.
     pub photodiode: PhotodiodeSpec,
     /// The receiver's analogue bandwidth.
     pub receiver: Lowpass,
-    /// The corner of a first-order high-pass; 0 for none.
+    /// The corner frequency of the AC coupling, a first-order high-pass; 0 for none.
     pub ac_coupling_mhz: f64,
-    /// In symbols; `auto` draws it from the seed.
+    /// The channel's delay in symbols; `auto` draws it from the seed.
     pub delay: Auto<f64>,
     /// The largest noise-free excursion as a share of full scale; negative inverts the signal.
     pub swing: Auto<f64>,
-    /// DC at the ADC, as a share of full scale.
+    /// The DC offset at the ADC, as a share of full scale.
     pub offset: f64,
     /// How much faster the ADC's clock runs than the DAC's.
     pub clock_offset_ppm: f64,
@@ -64,7 +64,6 @@ impl Default for ChannelSpec {
 }
 
 impl ChannelSpec {
-    /// The signal travels as light.
     pub fn is_optical(&self) -> bool {
         self.modulator.kind != Modulation::None
     }
@@ -74,7 +73,7 @@ impl ChannelSpec {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Lowpass {
-    /// At 3 dB; 0 for no filter.
+    /// The 3 dB bandwidth; 0 for no filter.
     pub bandwidth_ghz: f64,
     /// The filter's order.
     pub order: u32,
@@ -86,11 +85,11 @@ impl Default for Lowpass {
     }
 }
 
-/// How the signal is put on light.
+/// The type of optical modulator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Modulation {
-    /// The link is electrical.
+    /// The channel is electrical.
     None,
     /// A Mach-Zehnder modulator.
     MachZehnder,
@@ -98,15 +97,15 @@ pub enum Modulation {
     Direct,
 }
 
-/// Drive and bias are in V-pi from the null, or in a laser's current above threshold.
+/// Drive and bias are in units of V-pi from the null, or of a laser's current above threshold.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct ModulatorSpec {
     /// The type of modulator.
     pub kind: Modulation,
-    /// Peak to peak, for the DAC's full scale.
+    /// The peak-to-peak drive at the DAC's full scale, in V-pi or laser current above threshold.
     pub drive: f64,
-    /// The operating point.
+    /// The operating point, in V-pi from the null or laser current above threshold.
     pub bias: f64,
 }
 
@@ -148,13 +147,13 @@ pub enum Polarization {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct NeighborsSpec {
-    /// The first is above the filter's centre in frequency, the second below.
+    /// The number of neighbours: the first above the filter's centre frequency, the second below.
     pub count: usize,
     /// The distance between two carriers.
     pub spacing_ghz: f64,
-    /// Their polarisation against the wanted channel's.
+    /// The neighbours' polarisation relative to the wanted channel's.
     pub polarization: Polarization,
-    /// Each one's launch power over the wanted channel's.
+    /// Each neighbour's launch power relative to the wanted channel's.
     pub power_db: f64,
 }
 
@@ -186,7 +185,7 @@ impl Default for OpticalFilterSpec {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct PhotodiodeSpec {
-    /// In A/W.
+    /// The photodiode's responsivity, in A/W.
     pub responsivity: f64,
     /// The amplifier's input noise current, in pA per root hertz.
     pub thermal_noise_pa: f64,
@@ -198,13 +197,13 @@ impl Default for PhotodiodeSpec {
     }
 }
 
-/// The wander of the ADC's sampling instants, in unit intervals, which are symbols.
+/// The jitter of the ADC's sampling instants, in unit intervals (UI): symbol periods.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct JitterSpec {
-    /// RMS, independent from sample to sample.
+    /// RMS random jitter in UI, independent from sample to sample.
     pub random_ui: f64,
-    /// Zero to peak.
+    /// The amplitude of sinusoidal jitter in UI, zero to peak.
     pub sinusoidal_ui: f64,
     /// The frequency of the sinusoidal jitter.
     pub frequency_mhz: f64,
@@ -216,7 +215,6 @@ impl Default for JitterSpec {
     }
 }
 
-/// The limits of the section's keys.
 pub const LIMITS: &[Limit] = &[
     Limit::Within("channel.dac.order", 1.0, 12.0),
     Limit::Within("channel.dac.bandwidth_ghz", 0.0, 1000.0),
@@ -288,7 +286,7 @@ fn optics(channel: &ChannelSpec) -> Checked {
     match changed.into_iter().find(|&(_, changed)| changed && !channel.is_optical()) {
         Some((section, _)) => Err(Invalid::new(
             section,
-            "has no effect on an electrical link",
+            "has no effect on an electrical channel",
             "set channel.modulator.kind to `mach_zehnder` or `direct`",
         )),
         None => Ok(()),

@@ -13,7 +13,7 @@ use super::{ChannelSpec, Random, aperture, impulse_response};
 use crate::error::{Error, Result};
 use crate::numeric::Ratio;
 
-/// Samples in a symbol wherever there is a filter or light.
+/// The least simulated samples per symbol, if the channel has a filter or is optical.
 const FINE_GRID: usize = 8;
 const FINEST_GRID: usize = 256;
 /// Symbols from which the received level is measured.
@@ -22,7 +22,7 @@ const CALIBRATION_SYMBOLS: usize = 1 << 14;
 /// The noise-free signal at the line's end.
 #[derive(Clone, Copy, Debug)]
 pub struct Level {
-    /// Of the light; zero on an electrical link.
+    /// The mean optical power; zero on an electrical channel.
     pub mean: f64,
     /// The mean square and the largest excursion, both about the mean.
     pub power: f64,
@@ -40,7 +40,7 @@ impl<'a> Line<'a> {
     pub fn new(spec: &'a ChannelSpec, waveform: &'a Waveform) -> Result<Self> {
         let corners = [spec.dac.bandwidth_ghz, spec.receiver.bandwidth_ghz, spec.ac_coupling_mhz];
         let fine = spec.is_optical() || corners.iter().any(|&corner| corner > 0.0);
-        let echoing = !spec.impulse_response.is_empty();
+        let has_isi = !spec.impulse_response.is_empty();
 
         let mut least = waveform.samples_per_symbol.to_f64().ceil() as usize;
         if fine {
@@ -60,11 +60,10 @@ impl<'a> Line<'a> {
                 "bring them closer, or set channel.neighbors.count to 0",
             ));
         }
-        let taps = if echoing { spec.impulse_response_rate.numerator() } else { 1 };
-        Ok(Self { spec, waveform, grid: (fine || echoing).then(|| least.next_multiple_of(taps)) })
+        let taps = if has_isi { spec.impulse_response_rate.numerator() } else { 1 };
+        Ok(Self { spec, waveform, grid: (fine || has_isi).then(|| least.next_multiple_of(taps)) })
     }
 
-    /// The rate of the line's output.
     pub fn samples_per_symbol(&self) -> Ratio {
         self.grid.map_or(self.waveform.samples_per_symbol, Ratio::whole)
     }
@@ -73,7 +72,7 @@ impl<'a> Line<'a> {
         self.samples_per_symbol().to_f64() * self.waveform.symbol_rate_hz
     }
 
-    /// Every stage. The photodiode takes `mean` off its light, and adds `noise`.
+    /// Builds every stage. The photodiode subtracts `mean` from the optical power and adds `noise`.
     pub fn chain(&self, mean: f64, noise: Option<Noise>, random: &mut Random) -> Result<Chain> {
         let mut chain = self.up_to_the_coupling(mean, noise, random)?;
         if self.spec.ac_coupling_mhz > 0.0 {
@@ -112,7 +111,7 @@ impl<'a> Line<'a> {
         Ok(aperture::share(&signal, self.samples_per_symbol(), adc_rate, &phases))
     }
 
-    /// Random data as they are sent, and as they reach the coupling.
+    /// A calibration signal of random data, as sent and as it reaches the AC coupling.
     fn example(&self) -> Result<(Vec<f64>, Vec<f64>)> {
         let (spec, waveform, grid) = (self.spec, self.waveform, self.samples_per_symbol());
         let mut random = Random::seed_from_u64(0);

@@ -11,7 +11,7 @@ use crate::error::Result;
 /// Time constants of the slowest pole that are kept.
 const SETTLING: f64 = 10.0;
 
-/// A Butterworth filter with its phase, less its delay at DC. An error blames `key`.
+/// A Butterworth filter with its true phase, less the group delay at DC. An error names `key`.
 pub fn butterworth(key: &str, spec: Lowpass, rate_hz: f64) -> Result<Filter> {
     let corner = spec.bandwidth_ghz * 1e9;
     let angle = |pole: u32| PI * f64::from(2 * pole + 1) / f64::from(2 * spec.order);

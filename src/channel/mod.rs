@@ -1,12 +1,12 @@
 //! What lies between a transmitter's symbols and a receiver's ADC codes.
 //!
 //! ```text
-//! DAC -> low-pass -> echoes -> modulator -> fibre -> optical filter -> photodiode
+//! DAC -> low-pass -> ISI ----> modulator -> fibre -> optical filter -> photodiode
 //!                                      neighbours ----^                    |
 //! ADC <- white noise <- swing <- sampling clock <- coupling <- low-pass <--'
 //! ```
 //!
-//! It knows no modulation: to it, a link's signal is a [`Waveform`].
+//! It is independent of the modulation: it sees any link's signal as a [`Waveform`].
 
 mod aperture;
 mod chain;
@@ -42,7 +42,7 @@ pub use whole::{Channel, Strength, quantize};
 /// The same numbers for a seed on every platform.
 pub type Random = rand_xoshiro::Xoshiro256PlusPlus;
 
-/// One step of a link. Its output does not depend on how its input is cut.
+/// One stage of the channel. Its output does not depend on how its input is split into blocks.
 trait Stage: Send {
     /// Takes `input`, and appends the output that it completes.
     fn push(&mut self, input: &[f64], output: &mut Vec<f64>);

@@ -12,6 +12,6 @@ pub fn field(spec: ModulatorSpec, signal: f64) -> Complex64 {
     match spec.kind {
         Modulation::MachZehnder => (FRAC_PI_2 * level).sin().into(),
         Modulation::Direct => level.max(0.0).sqrt().into(),
-        Modulation::None => unreachable!("an electrical link has no modulator"),
+        Modulation::None => unreachable!("an electrical channel has no modulator"),
     }
 }

@@ -2,7 +2,7 @@
 
 use super::keys::OpticalFilterSpec;
 
-/// What the filter does to the field `hertz` from its centre.
+/// The filter's field response at `hertz` from its centre.
 pub fn response(spec: OpticalFilterSpec, hertz: f64) -> f64 {
     if spec.bandwidth_ghz == 0.0 {
         return 1.0;

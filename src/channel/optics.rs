@@ -12,8 +12,8 @@ use super::waveform::Source;
 use super::{ChannelSpec, Random, Stage, fiber, modulator, optical_filter};
 use crate::error::Result;
 
-/// The neighbours' lasers lie this share of the simulated rate above their places. Real ones are
-/// never locked, and exact places would freeze the phase between the two beats at the seed's.
+/// The neighbours' lasers are detuned by this share of the simulated rate. Real lasers are never
+/// locked, and an exact grid would freeze the phase between the two beats at its seeded value.
 const LASER_ERROR: f64 = 1.0 / 8000.0;
 
 /// Turns the modulator's drive into the power on the photodiode.
@@ -52,7 +52,7 @@ impl Stage for Optics {
 struct Carrier {
     modulator: ModulatorSpec,
     path: Filter,
-    /// What has left the filter and has not been used.
+    /// Filter output that has yet to be used.
     field: Vec<Complex64>,
 }
 
@@ -77,13 +77,13 @@ impl Carrier {
     }
 }
 
-/// Another channel, which is always sending.
+/// A neighbouring WDM channel, which is always sending.
 pub struct Neighbor {
     source: Source,
     sent: Vec<f64>,
     driver: Chain,
     carrier: Carrier,
-    /// Its carrier against the wanted one, and how that turns in a sample.
+    /// Its carrier relative to the wanted one, and that phasor's rotation per sample.
     phasor: Complex64,
     turn: Complex64,
 }

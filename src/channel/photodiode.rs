@@ -8,16 +8,16 @@ use super::{Random, Stage};
 
 const ELECTRON_CHARGE: f64 = 1.602_176_634e-19;
 
-/// The variance of a sample's noise, in the units of the light that goes in.
+/// The noise variance of a sample, in the units of the simulated optical power.
 #[derive(Clone, Copy, Debug)]
 pub struct Noise {
     thermal: f64,
-    /// For each unit of light.
+    /// Per unit of optical power.
     shot: f64,
 }
 
 impl Noise {
-    /// For light whose mean is `mean` in its own units, and `power_dbm` in truth.
+    /// For a mean optical power that is `mean` in the simulation's units, and `power_dbm` in dBm.
     pub fn new(spec: PhotodiodeSpec, mean: f64, power_dbm: f64, rate_hz: f64) -> Self {
         let amperes = spec.responsivity * 1e-3 * libm::exp10(power_dbm / 10.0) / mean;
         let band = rate_hz / 2.0;

@@ -7,7 +7,7 @@ use super::clock::Wander;
 use super::kernel::Kernel;
 use crate::numeric::Ratio;
 
-/// Samples a signal anew. Before its first sample the signal is zero.
+/// Resamples a signal, which is taken to be zero before its first sample.
 pub struct Sampler {
     history: Vec<f64>,
     /// The index in the whole input of the oldest sample in `history`.
@@ -175,7 +175,7 @@ impl Wandering {
     }
 }
 
-/// Four sums side by side, since the compiler may not reorder a single one into vectors.
+/// Uses four accumulators: the compiler may not reorder a single floating-point sum for SIMD.
 #[inline]
 fn dot(samples: &[f64], weights: &[f64]) -> f64 {
     if let ([sample], [weight]) = (samples, weights) {

@@ -5,8 +5,8 @@ use rand_distr::StandardNormal;
 
 use crate::dsp::{Adc, Pam, Srrc};
 
-/// Ideal pulses through symbol-spaced echoes, with white noise, into an ADC. It gives the same
-/// codes on every platform, as committed test vectors need.
+/// Ideal pulses through symbol-spaced ISI, with white noise, into an ADC. It gives the same codes
+/// on every platform, as committed test vectors need.
 #[derive(Clone, Copy, Debug)]
 pub struct TestChannel {
     /// The symbol-spaced impulse response.
@@ -22,7 +22,6 @@ pub struct TestChannel {
 }
 
 impl TestChannel {
-    /// No echo, no noise.
     pub const CLEAN: Self =
         Self { response: &[1.0], snr_db: f64::INFINITY, swing: 0.6, offset: 0.0, delay: 0.0 };
 
@@ -45,10 +44,10 @@ impl TestChannel {
         let noise = (rate.to_f64() * power / libm::exp10(self.snr_db / 10.0)).sqrt();
 
         let sent: Vec<f64> = amplitudes.into_iter().collect();
-        let echoed = |last: usize| {
+        let convolved = |last: usize| {
             self.response.iter().zip(sent[..=last].iter().rev()).map(|(tap, x)| tap * x).sum()
         };
-        let symbols: Vec<f64> = (0..sent.len()).map(echoed).collect();
+        let symbols: Vec<f64> = (0..sent.len()).map(convolved).collect();
         let weights = weights(adc, self.delay.fract());
         let signal = |index: usize| {
             let (period, phase) = (index / rate.numerator(), index % rate.numerator());

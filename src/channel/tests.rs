@@ -35,10 +35,10 @@ fn through(keys: &str, strength: Strength, sent: &[f64]) -> Vec<f64> {
 }
 
 fn pattern(keys: &str, strength: Strength, count: usize) -> Vec<f64> {
-    let mut link = TestSignal::new(&design(keys).unwrap().line(), strength, 1).unwrap();
+    let mut signal = TestSignal::new(&design(keys).unwrap().line(), strength, 1).unwrap();
     let mut samples = Vec::new();
     while samples.len() < count + 2000 {
-        samples.extend_from_slice(link.next_block());
+        samples.extend_from_slice(signal.next_block());
     }
     samples[2000..][..count].to_vec()
 }
@@ -298,9 +298,9 @@ fn what_cannot_be_simulated_is_refused_by_name() {
 
 #[test]
 fn the_channel_changes_nothing_that_is_generated() {
-    let [plain, linked] = [".delay=auto", EVERYTHING].map(|keys| design(keys).unwrap());
-    assert!(plain.line().is_default() && !linked.line().is_default());
-    assert_eq!(plain.regenerate_command(), linked.regenerate_command());
-    let [plain, linked] = [plain, linked].map(|it| serde_json::to_value(it.spec()).unwrap());
-    assert_eq!(plain, linked);
+    let [plain, impaired] = [".delay=auto", EVERYTHING].map(|keys| design(keys).unwrap());
+    assert!(plain.line().is_default() && !impaired.line().is_default());
+    assert_eq!(plain.regenerate_command(), impaired.regenerate_command());
+    let [plain, impaired] = [plain, impaired].map(|it| serde_json::to_value(it.spec()).unwrap());
+    assert_eq!(plain, impaired);
 }

@@ -8,7 +8,7 @@ use crate::numeric::Ratio;
 /// Appends a block of samples at each call, without end.
 pub type Source = Box<dyn FnMut(&mut Vec<f64>) + Send>;
 
-/// A kind of signal. A symbol is no more than its unit of time.
+/// A description of a signal. Here a symbol is only the unit of time.
 #[derive(Clone)]
 pub struct Waveform {
     pub symbol_rate_hz: f64,

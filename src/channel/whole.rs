@@ -14,11 +14,11 @@ use crate::error::{Error, Result};
 use crate::numeric::{Format, Ratio};
 use crate::simd::Path;
 
-/// `swing: auto` fits the signal's peak and this many deviations of noise ...
+/// `swing: auto` fits the signal's peak plus this many standard deviations of noise ...
 const HEADROOM_DEVIATIONS: f64 = 4.0;
 /// ... into this share of the range that the offset leaves.
 const FILL: f64 = 0.9;
-/// Input that goes through the stages at a time: it bounds their buffers.
+/// The input samples that pass through the stages at a time, which bounds their buffers.
 const BLOCK_SAMPLES: usize = 2048;
 
 /// How strong the signal is against the noise.
@@ -26,7 +26,7 @@ const BLOCK_SAMPLES: usize = 2048;
 pub enum Strength {
     /// Mean received symbol power over white noise after an ideal matched filter.
     SnrDb(f64),
-    /// Mean light on the photodiode, whose thermal and shot noise are then the only noise.
+    /// Mean optical power on the photodiode, whose thermal and shot noise are then the only noise.
     PowerDbm(f64),
 }
 
@@ -42,7 +42,7 @@ pub struct Channel {
 }
 
 impl Channel {
-    /// A channel for any modulation. `auto_delay` makes `delay: auto` of a random number in 0..1.
+    /// `auto_delay` maps a random number in 0..1 to the delay in symbols for `delay: auto`.
     pub fn new(
         spec: &ChannelSpec,
         waveform: &Waveform,
@@ -58,7 +58,7 @@ impl Channel {
         let level = line.level()?;
         let (white, photodiode) = match strength {
             Strength::SnrDb(snr_db) => {
-                // The noise joins the samples, so the signal counts as they hold it.
+                // The noise is added after sampling, so the SNR uses the sampled signal's power.
                 let power = level.power * line.sampled_share(&level, adc_rate, delay)?;
                 (rate * power / libm::exp10(snr_db / 10.0), None)
             }
@@ -67,7 +67,7 @@ impl Channel {
             }
             Strength::PowerDbm(_) => {
                 return Err(Error::input(
-                    "a received power needs an optical link, and channel.modulator.kind is `none`",
+                    "a received power needs an optical channel; channel.modulator.kind is `none`",
                     "add `--set channel.modulator.kind=mach_zehnder`, or give an SNR",
                 ));
             }

@@ -13,7 +13,7 @@ use crate::warning::Warning;
 
 /// Where a shard's results go without `-o` or `--json`.
 const SHARD_FOLDER: &str = "ber-shards";
-/// In the report's folder, until the report is there.
+/// The checkpoint in the report's folder; it is removed once the report is written.
 const PROGRESS_FILE: &str = "ber-progress.json";
 
 #[derive(Debug, clap::Args)]

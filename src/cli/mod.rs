@@ -108,7 +108,7 @@ impl ReportArguments {
     }
 }
 
-/// What a command has to say, in both forms.
+/// A command's output, as text and as JSON.
 #[derive(Debug)]
 struct Outcome {
     text: String,
@@ -184,7 +184,7 @@ fn check_first(command: &Command, matches: &ArgMatches) -> Result<()> {
     matches.subcommand().map_or(Ok(()), |(_, given)| preflight::check(command, given))
 }
 
-/// Ends as clap does, but a script that asked for JSON still gets its object.
+/// Exits as clap does, but with `--json` it first prints the error as a JSON object.
 fn exit_with_usage(usage: &clap::Error) -> ! {
     if usage.use_stderr() && std::env::args_os().any(|argument| argument == "--json") {
         let text = usage.to_string();
@@ -196,7 +196,7 @@ fn exit_with_usage(usage: &clap::Error) -> ! {
     usage.exit()
 }
 
-/// Says whether anything still reads. A reader that stops early, as `head` does, is no failure.
+/// Returns false if stdout is a closed pipe, as after `head`. That is not an error.
 fn print(text: &str) -> Result<bool> {
     let mut stdout = std::io::stdout();
     match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {

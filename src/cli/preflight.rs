@@ -21,7 +21,7 @@ const SYNTH_FILES: &[&str] = &[
 /// `given` holds the arguments of `command`. `cosim` and `synth` check their tools themselves.
 pub fn check(command: &Command, given: &ArgMatches) -> Result<()> {
     let value = |id| given.try_get_raw(id).ok()??.next()?.to_str();
-    // Each command's name in the ledger, its report's name, and the files that it always adds.
+    // The command's name in the folder's ledger, its report's name, and its other fixed files.
     let (owner, name, further): (String, &str, &[&str]) = match command {
         Command::Cosim(_) => ("cosim".into(), "cosim", &["counts.csv"]),
         Command::Decode(_) => {

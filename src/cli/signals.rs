@@ -1,4 +1,4 @@
-//! Ends the command on a signal, and takes its tools and its temporary files with it.
+//! Handles signals: stops the external tools and removes temporary files before exiting.
 
 use std::ffi::c_int;
 use std::sync::Arc;

@@ -1,4 +1,4 @@
-//! One point of a curve, and the bursts that measure it.
+//! One point of a BER curve, and the trials that measure it.
 
 use std::fmt;
 use std::num::NonZeroUsize;
@@ -12,9 +12,9 @@ use crate::error::Result;
 use crate::fec::rs;
 use crate::stats::{Tally, theory};
 
-/// A burst is the fewest whole frames that hold this many symbols.
+/// A trial is the fewest whole frames that hold this many symbols.
 pub const TRIAL_SYMBOLS: usize = 1 << 18;
-/// Fewer bursts than this say too little of how they differ, however many errors they hold.
+/// Fewer trials than this cannot estimate the variance between trials, whatever their errors.
 const LEAST_TRIALS: u64 = 4;
 
 /// How long to measure each point.
@@ -25,7 +25,7 @@ pub struct Effort {
     /// Stop sooner, once there are this many bit errors.
     pub errors: Option<u64>,
     pub seed: u64,
-    /// Changes no result.
+    /// The result does not depend on it.
     pub threads: usize,
 }
 
@@ -38,41 +38,41 @@ impl Effort {
         Self { symbols, errors: None, seed: 1, threads }
     }
 
-    /// Whether a point ends if its first `bursts` hold `errors` or more.
+    /// Whether a point can stop once its first `trials` hold this many `errors`.
     pub fn is_met_by(&self, trials: u64, errors: u64) -> bool {
         trials >= LEAST_TRIALS && self.errors.is_some_and(|enough| errors >= enough)
     }
 }
 
-/// What a burst calls now and then, with how many more symbols it has scored. It may give the
-/// burst up, by returning false.
+/// A trial's progress callback. It takes the symbols scored since the last call, and returns false
+/// to abandon the trial.
 pub type GoOn<'a> = &'a mut dyn FnMut(u64) -> bool;
 
-/// A receiver behind a link, at one strength of signal.
+/// One point of a curve: a receiver behind a channel, at one SNR or received power.
 pub trait Experiment: Sync {
-    /// The symbols of data in each burst but the last.
+    /// The data symbols in each trial but the last.
     fn trial_symbols(&self) -> u64;
 
-    /// The mean bits in one of them.
+    /// The mean bits per data symbol.
     fn symbol_bits(&self) -> f64;
 
-    /// Scores about so many `symbols` from a fresh start, with the noise of `seed`. A long burst
-    /// may end once it alone has `enough` errors.
+    /// Scores about `symbols` symbols from reset, with the noise of `seed`. A long trial may end
+    /// once it alone has `enough` errors.
     fn score(&self, symbols: u64, seed: u64, enough: Option<u64>, go_on: GoOn) -> Result<Tally>;
 
-    /// The bursts that hold all of the effort's symbols.
+    /// The number of trials that hold all of the effort's symbols.
     fn trials(&self, effort: &Effort) -> u64 {
         effort.symbols.div_ceil(self.trial_symbols())
     }
 
-    /// Runs burst `index` of them.
+    /// Runs trial number `index`.
     fn trial(&self, index: u64, effort: &Effort, go_on: GoOn) -> Result<Tally> {
         let symbols = self.trial_symbols().min(effort.symbols - index * self.trial_symbols());
         self.score(symbols, trial_seed(effort.seed, index), effort.errors, go_on)
     }
 }
 
-/// Mixed first, or else neighbouring seeds would share their bursts.
+/// The run's `seed` is hashed first, or else runs with adjacent seeds would share trials.
 pub fn trial_seed(seed: u64, trial: u64) -> u64 {
     SplitMix64::seed_from_u64(seed).next_u64().wrapping_add(trial)
 }
@@ -80,7 +80,7 @@ pub fn trial_seed(seed: u64, trial: u64) -> u64 {
 /// The BER that an ideal receiver of a signal has in white noise alone.
 #[derive(Clone)]
 pub struct Theory {
-    /// The signal, for a plot's key.
+    /// The signal's name, for a plot's legend.
     pub name: String,
     /// False if the signal has no closed form. The curve is then only a scale to interpolate on.
     pub is_known: bool,
@@ -98,7 +98,7 @@ impl Theory {
         Self { name, is_known: true, remark: None, curve: Arc::new(curve) }
     }
 
-    /// The same behind an RS(255,239) decoder, if the link `is_coded`.
+    /// The curve after an RS(255,239) decoder, if the link `is_coded`.
     pub fn coded(self, is_coded: bool) -> Self {
         if !is_coded {
             return self;

@@ -16,13 +16,12 @@ pub const FIRST_CLOCK: usize = 1;
 /// The most clocks in a self-checking bench.
 pub const MOST_BENCH_WORDS: usize = 16_384;
 
-/// How to co-simulate.
 pub struct Setup<'a> {
     pub simulator: Simulator,
     pub frames: usize,
-    /// That of the noisy frames, if not the core's usual one.
+    /// The SNR of the noisy frames, in place of the link's default.
     pub snr_db: Option<f64>,
-    /// Gets the receiver's signals.
+    /// Where to write a VCD waveform of the receiver's signals.
     pub trace: Option<&'a mut dyn Write>,
 }
 
@@ -69,7 +68,7 @@ impl Outcome {
     ///
     /// # Errors
     ///
-    /// Unless the Verilog equals the model, delivers data, and has the latency that the design states.
+    /// Unless the Verilog equals the model, delivers data, and has the design's stated latency.
     pub fn verdict(&self) -> Result<()> {
         if let Some(FirstMismatch { module, mismatch }) = &self.first_mismatch {
             return Err(Error::check(
@@ -106,7 +105,7 @@ impl Outcome {
     }
 }
 
-/// Where the Verilog first leaves the model.
+/// Where the Verilog first differs from the model.
 #[derive(Clone, Debug, Serialize)]
 pub struct FirstMismatch {
     module: String,
@@ -138,7 +137,7 @@ impl Recording {
     }
 }
 
-/// Compiles a receiver, which may be `traced`, and its transmitter side by side.
+/// Compiles a receiver, which may be `traced`, and its transmitter in parallel.
 pub fn build_both(
     simulator: Simulator,
     [receiver, transmitter]: [&Rtl; 2],
@@ -169,7 +168,7 @@ impl Compiled {
         (engine == Engine::Rtl).then(|| compile(rtl()?)).transpose()
     }
 
-    /// The error for Verilog that leaves its model at `place`.
+    /// The error for Verilog that differs from its model at `place`.
     pub fn differs(place: impl std::fmt::Display) -> Error {
         Error::check(
             format!("the Verilog and the model differ {place}"),

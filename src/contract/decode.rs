@@ -25,7 +25,7 @@ pub struct Options {
     pub sent: Sent,
     /// For PAM with a reference: the symbols that train, in place of `frame.training`.
     pub train: Option<usize>,
-    /// The passes over those, from 1 to 1,000; otherwise as many as help, up to 32.
+    /// Passes over the training symbols, from 1 to 1,000; otherwise as many as help, up to 32.
     pub passes: Option<usize>,
     /// What receives the capture.
     pub engine: Engine,
@@ -56,7 +56,7 @@ pub enum Sent {
     Unknown,
 }
 
-/// What a capture was decoded to. It serialises as the JSON of `deeplane decode`, less the warnings.
+/// The result of decoding. It serialises as the JSON of `deeplane decode`, less the warnings.
 #[derive(Clone, Debug)]
 pub struct Decoded {
     /// The bits that were scored, including any that the receiver lost.

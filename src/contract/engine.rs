@@ -14,7 +14,7 @@ pub enum Engine {
     Model,
     /// A serial receiver in floating point, behind the same ADC.
     Reference,
-    /// The generated Verilog, in Verilator. The model runs beside it, and any difference is an error.
+    /// The generated Verilog, in Verilator. Any difference from the model is an error.
     Rtl,
 }
 

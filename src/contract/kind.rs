@@ -16,7 +16,7 @@ use crate::error::Result;
 use crate::keys::node::Node;
 use crate::keys::{Draft, Origins};
 
-/// A kind of link. [`KindOf`] implements it for every [`Link`]. Each `tree` holds its keys alone.
+/// A link as a trait object; [`KindOf`] implements it. A `tree` holds only that link's keys.
 pub trait Kind: Debug + Sync + RefUnwindSafe {
     fn core(&self) -> &'static str;
     fn is_default(&self) -> bool;

@@ -29,7 +29,7 @@ pub const TRANSMITTER: &str = "transmitter";
 
 /// A checked design, with every `auto` resolved and its pipeline planned.
 ///
-/// A method whose default gives `None` is for a feature that a link may lack; the flow then says so.
+/// A method that defaults to `None` is an optional feature; a flow reports its absence.
 pub trait Link: Any + Debug + Send + Sync + RefUnwindSafe {
     type Spec: Spec
     where
@@ -48,7 +48,7 @@ pub trait Link: Any + Debug + Send + Sync + RefUnwindSafe {
     /// The command that generates it; see [`Spec::regenerate_command`].
     fn regenerate_command(&self) -> String;
 
-    /// The latencies that its plan comes to, which co-simulation checks.
+    /// Its planned latencies, which co-simulation checks.
     fn latency(&self) -> Latency;
 
     /// Its top modules: the receiver, the transmitter, and then any others.
@@ -63,7 +63,6 @@ pub trait Link: Any + Debug + Send + Sync + RefUnwindSafe {
     /// Runs the `rtl` of its tops against its models.
     fn cosim(&self, rtl: &[Rtl], setup: cosim::Setup) -> Result<cosim::Outcome>;
 
-    /// One point of a BER curve.
     fn experiment(&self, engine: Engine, strength: Strength) -> Result<Box<dyn Experiment + '_>>;
 
     /// The BER of an ideal receiver of its signal.
@@ -94,7 +93,7 @@ pub trait Link: Any + Debug + Send + Sync + RefUnwindSafe {
         None
     }
 
-    /// The ADC codes with which a BER run opens, if [`Self::illustrate`] has a use for them.
+    /// The first ADC codes of a BER run, if [`Self::illustrate`] can plot them.
     fn opening_codes(&self, _: Strength, _seed: u64) -> Result<Vec<i64>> {
         Ok(Vec::new())
     }
@@ -107,7 +106,7 @@ pub trait Link: Any + Debug + Send + Sync + RefUnwindSafe {
         None
     }
 
-    /// The board's top level around that.
+    /// The board's top level around the register block.
     fn board(&self) -> Option<board::Shell> {
         None
     }
@@ -117,7 +116,6 @@ pub trait Link: Any + Debug + Send + Sync + RefUnwindSafe {
         None
     }
 
-    /// Checks and resolves `spec`.
     fn of(spec: &Self::Spec) -> Result<Self, Invalid>
     where
         Self: Sized,
@@ -166,7 +164,7 @@ pub struct Latency {
     pub counter: Option<u32>,
     /// From the transmitter's input to the receiver's output, if the two run in one loop.
     pub link: Option<u32>,
-    /// By how much a count may fall short, where the worst case depends on the signal.
+    /// How far a measured latency may fall short, where the worst case depends on the signal.
     pub slack: u32,
 }
 
@@ -184,7 +182,6 @@ pub struct Description {
     pub files: Vec<SourceFile>,
 }
 
-/// Areas from a publication.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Published {
     pub receiver: Area,

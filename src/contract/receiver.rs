@@ -14,12 +14,12 @@ pub trait SymbolReceiver {
     /// Takes whole words of ADC codes, and hands what they complete to `deliver`.
     fn push(&mut self, codes: &[i64], deliver: &mut dyn FnMut(&Batch)) -> Result<()>;
 
-    /// Ends the run. Until this has passed, the batches of the Verilog are not confirmed.
+    /// Ends the run. The RTL engine's batches are verified only once this succeeds.
     fn finish(&mut self) -> Result<()> {
         Ok(())
     }
 
-    /// The mean rate at which its timing loop moved during the payloads, if it has one.
+    /// The clock offset that timing recovery tracked, averaged over the payloads, if it has any.
     fn clock_offset_ppm(&self) -> Option<f64> {
         None
     }
@@ -51,6 +51,6 @@ pub struct Status {
     pub ends_frame: bool,
     /// Training has confirmed the frame.
     pub locked: bool,
-    /// The latest header was upside down.
+    /// The latest header was inverted.
     pub inverted: bool,
 }

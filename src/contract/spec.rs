@@ -81,7 +81,7 @@ pub trait Spec:
         keys
     }
 
-    /// The same with the channel.
+    /// [`Self::to_json`] with the channel.
     fn to_json_with_channel(&self) -> Value {
         let mut keys = self.to_json();
         if let Some(channel) = self.channel() {
@@ -111,7 +111,6 @@ pub trait Spec:
     }
 }
 
-/// The error which says that `what` does not apply to the link called `core`.
 pub fn unsuited(what: &str, core: &str) -> Error {
     let cause = format!("{what} does not apply to `core: {core}`");
     Error::input(cause, "leave it out, or use a design with another core")

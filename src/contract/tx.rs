@@ -37,14 +37,14 @@ pub struct Waveform<'a> {
     pub samples: Box<dyn Iterator<Item = f64> + 'a>,
     /// One frame's payload: level indices for PAM, and bits for DMT.
     pub payload: Box<dyn Iterator<Item = u8> + 'a>,
-    /// Its frames in words, and a further line if there is more to say.
+    /// A description of its frames for the summary, and an optional further line.
     pub(crate) content: String,
     pub(crate) remark: String,
     /// The link's own JSON keys.
     pub(crate) details: Value,
 }
 
-/// Refuses so many `frames` if their `samples` are past the limit.
+/// Fails if the `samples` of these `frames` are past the limit.
 pub fn check_length(samples: usize, frames: usize, fix: &str) -> Result<()> {
     if samples <= MOST_SAMPLES {
         return Ok(());

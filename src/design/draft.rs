@@ -1,4 +1,4 @@
-//! A design file and its overrides, read as far as it takes to know the link and which keys are its.
+//! A design file and its overrides, parsed just far enough to choose the link and its keys.
 
 use std::io::ErrorKind;
 use std::path::Path;
@@ -67,7 +67,6 @@ impl Draft {
     }
 }
 
-/// Checks the format version, before any other key is read.
 fn check_version(tree: &Node) -> Checked {
     let Some(given) = tree.get("version") else { return Ok(()) };
     let (problem, fix) = match given.text().and_then(number::whole) {
@@ -89,8 +88,8 @@ fn kind(tree: &Node) -> Result<&'static dyn Kind, Invalid> {
     Ok(KINDS[Reader::new(core, None).choice(&cores).map_err(|invalid| invalid.under("core"))?])
 }
 
-/// A key that `kind` lacks may stand only if it is another link's and at its default, as in a copy
-/// of the default preset. Any other value would have no effect.
+/// A key that `kind` lacks is accepted only if it is another link's and at its default, as in a
+/// copy of the default preset. Any other value would have no effect.
 fn check_foreign(kind: &dyn Kind, origins: &Origins, entry: &(String, Node)) -> Result<()> {
     let key = &entry.0;
     let invalid = match KINDS.iter().find(|other| other.defaults().get(key).is_some()) {

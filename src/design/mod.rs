@@ -157,12 +157,10 @@ impl Design {
         self.keys()["clock_mhz"].as_f64().expect("every link has a clock")
     }
 
-    /// A number of clocks in nanoseconds.
     pub(crate) fn nanoseconds(&self, cycles: u32) -> f64 {
         f64::from(cycles) * 1e3 / self.clock_mhz()
     }
 
-    /// The error which says that `what` does not apply to this link.
     pub(crate) fn unsuited(&self, what: &str) -> Error {
         unsuited(what, self.draft.kind.core())
     }
@@ -181,7 +179,7 @@ impl Design {
     }
 }
 
-/// Loading for a caller that has use for one link alone, as a study has.
+/// Loads a design as one concrete link type, as the studies need.
 pub trait Load: Link + Clone {
     /// As [`Design::load`].
     fn load(preset_or_path: impl AsRef<Path>, overrides: &[&str]) -> Result<Self> {

@@ -15,7 +15,6 @@ pub fn preset_names() -> impl Iterator<Item = &'static str> {
     presets().map(|(name, _)| name)
 }
 
-/// The design file of the preset called `name`.
 pub fn text(name: &str) -> Option<&'static str> {
     presets().find(|&(preset, _)| preset == name).map(|(_, text)| text)
 }

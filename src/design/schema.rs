@@ -53,7 +53,7 @@ fn properties(schema: &Value) -> impl Iterator<Item = (&String, &Value)> {
     schema["properties"].as_object().into_iter().flatten()
 }
 
-/// Closes each section, which may also be left empty, and drops what only Rust needs to know.
+/// Forbids unknown keys in each section, lets it be empty, and drops Rust-specific keywords.
 fn tidy(mut schema: Value) -> Value {
     let Some(keywords) = schema.as_object_mut() else { return schema };
     keywords.retain(|keyword, _| keyword != "format" && keyword != "writeOnly");

@@ -58,7 +58,8 @@ impl Design {
     /// ```
     /// use deeplane::{Design, Simulator, cosim};
     ///
-    /// let design = Design::load("vc707", &["lanes=2", "frame.length=3000", "frame.training=2000"])?;
+    /// let keys = ["lanes=2", "frame.length=3000", "frame.training=2000"];
+    /// let design = Design::load("vc707", &keys)?;
     /// let mut options = cosim::Options::default();
     /// (options.simulator, options.frames) = (Simulator::Icarus, 1);
     /// let outcome = design.cosim(&options)?;
@@ -71,7 +72,7 @@ impl Design {
     }
 }
 
-/// What was found, and the same in a few lines.
+/// The outcome, and its summary as text.
 pub(crate) fn run(design: &Design, options: &Options) -> Result<(Outcome, String)> {
     let &Options { simulator, frames, snr_db, force, .. } = options;
     if frames == 0 || snr_db.is_some_and(|snr| !SNR_DB.contains(&snr)) {

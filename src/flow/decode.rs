@@ -31,7 +31,7 @@ impl Design {
     }
 }
 
-/// The same for a design that may become valid only once the capture's levels are known.
+/// [`Design::decode`] for a design that may be valid only once the capture's levels are known.
 pub(crate) fn run(draft: &Draft, capture: &Capture, options: &Options) -> Result<Decoded> {
     let rate = options.rate.map(|(Rate::SamplesPerSymbol(it) | Rate::SymbolRateHz(it))| it);
     let mut rates = rate.into_iter().chain(options.sample_rate_hz);

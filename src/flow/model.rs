@@ -49,7 +49,7 @@ pub struct Model {
     locked: bool,
 }
 
-/// What a [`Model`] made of some words.
+/// A [`Model`]'s output for some input words.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Output {

@@ -1,4 +1,4 @@
-//! A design's area and speed as open tools estimate them, beside the device and the published build.
+//! Area and timing estimates from open tools, beside the device's size and the published area.
 
 use std::collections::BTreeMap;
 
@@ -28,10 +28,9 @@ const RELEASED_KEYS: [(&str, &str); 8] = [
     ("fec_receive", "sink"),
 ];
 
-/// The block that holds a module's own cells, which are in none of its instances.
+/// The block name for cells of the top module itself, outside any instance.
 const TOP: &str = "top";
 
-/// What to map, and how.
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
     /// The role of the top module.
@@ -42,7 +41,6 @@ pub struct Options {
     pub keeps_files: bool,
 }
 
-/// What the tools found.
 #[derive(Clone, Debug, Serialize)]
 pub struct Estimate {
     pub top: String,
@@ -120,7 +118,7 @@ fn verilog(link: &dyn Link, role: &str) -> Result<Rtl> {
     Ok(block.map(|block| registers::wrap(&block, &rtl)).unwrap_or(rtl))
 }
 
-/// The block that an instance is in. The receiver's blocks stay apart behind the registers too.
+/// The block that an instance is in. `u_rx`, the receiver within the register block, is skipped.
 fn block(path: &[String]) -> &str {
     let outermost = path.iter().find(|instance| *instance != "u_rx");
     outermost.map_or(TOP, |instance| instance.trim_start_matches("u_"))

@@ -71,7 +71,7 @@ impl Waveform<'_> {
     }
 }
 
-/// One spelling for each file, whether or not it exists yet.
+/// The canonical path of a file, whether or not it exists yet.
 fn resolved(path: &Path) -> PathBuf {
     let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     let in_real_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));

@@ -30,7 +30,7 @@ impl Peak {
     }
 }
 
-/// The correlation that chance does not reach in `count` values, and that an equaliser needs.
+/// The least correlation over `count` values that is beyond chance and enough to equalise.
 pub fn significant(count: usize) -> f64 {
     (7.0 / (count as f64).sqrt()).clamp(0.2, 0.9)
 }
@@ -82,7 +82,7 @@ pub fn find(
     let Some(top) = highest(&peaks).filter(|top| top.height() >= significant(length)) else {
         return Ok(None);
     };
-    // A pattern that repeats within the probe fits in part before it fits whole.
+    // A pattern that repeats within the probe matches in part first, so check the next run too.
     let first = peaks.iter().position(|peak| peak.height() >= AS_GOOD * top.height());
     Ok(first.and_then(|first| highest(&peaks[first..peaks.len().min(first + 2)])))
 }

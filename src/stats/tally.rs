@@ -1,13 +1,13 @@
-//! Counts that add up over bursts, and the confidence that they give.
+//! Error counts that add up over trials, and their confidence interval.
 
 use std::ops::AddAssign;
 
 use serde::{Deserialize, Serialize};
 
-/// The normal deviate that 95% of all lie within.
+/// The standard normal quantile of a two-sided 95% interval.
 const Z: f64 = 1.959_963_984_540_054;
 
-/// What some bursts came to. All are whole numbers, so the order of adding does not matter.
+/// The counts of some trials. All are integers, so the order of adding does not matter.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Tally {
     #[serde(rename = "bursts")]
@@ -21,7 +21,7 @@ pub struct Tally {
     /// Wrong bits, and half of those that were lost.
     #[serde(rename = "bit_errors")]
     pub errors: u64,
-    /// The sums over bursts of errors x errors, errors x bits and bits x bits.
+    /// The sums over trials of errors x errors, errors x bits and bits x bits.
     #[serde(with = "as_text")]
     products: [u128; 3],
 }
@@ -43,24 +43,24 @@ mod as_text {
 }
 
 impl Tally {
-    /// One burst, in which `wrong` of the delivered bits were wrong.
+    /// One trial, in which `wrong` of the delivered bits were wrong.
     pub fn of_trial(frames: u64, frames_lost: u64, bits: u64, bits_lost: u64, wrong: u64) -> Self {
         Self::of_counts([frames, frames_lost, bits, bits_lost, wrong + bits_lost.div_ceil(2)])
     }
 
-    /// All that there is to know of a single burst.
+    /// The five counts that fully describe a single trial.
     pub fn counts(&self) -> [u64; 5] {
         [self.frames, self.frames_lost, self.bits, self.bits_lost, self.errors]
     }
 
-    /// The burst that has these [`counts`](Self::counts).
+    /// The trial that has these [`counts`](Self::counts).
     pub fn of_counts([frames, frames_lost, bits, bits_lost, errors]: [u64; 5]) -> Self {
         let pairs = [(errors, errors), (errors, bits), (bits, bits)];
         let products = pairs.map(|(a, b)| u128::from(a) * u128::from(b));
         Self { trials: 1, frames, frames_lost, bits, bits_lost, errors, products }
     }
 
-    /// Whether `part` can be some of these bursts: what it leaves must be a possible tally.
+    /// Whether `part` can be some of these trials: the remainder must be a possible tally.
     pub fn may_include(&self, part: &Self) -> bool {
         let sums = |it: &Self| {
             let counts = it.counts().into_iter().chain([it.trials]).map(u128::from);
@@ -73,7 +73,7 @@ impl Tally {
         else {
             return false;
         };
-        // The Cauchy-Schwarz inequality, which leaves no sum without a burst.
+        // The Cauchy-Schwarz inequality; with no trials left, it forces the sums to zero.
         let is_spread = |sum: u128, squares: u128| {
             (squares..=squares.saturating_mul(trials)).contains(&(sum * sum))
         };
@@ -83,12 +83,12 @@ impl Tally {
             && is_spread(bits, bits_squared)
     }
 
-    /// The bit error ratio; not a number before the first bit.
+    /// The bit error ratio; NaN before the first bit.
     pub fn ber(&self) -> f64 {
         self.errors as f64 / self.bits as f64
     }
 
-    /// Wilson's 95% interval, on as many independent bits as the bursts are worth.
+    /// Wilson's 95% interval, on the effective number of independent bits in the trials.
     pub fn interval(&self) -> (f64, f64) {
         let (ber, weight) = (self.ber(), Z * Z * self.inflation() / self.bits as f64);
         let reach = (weight * ber * (1.0 - ber) + weight * weight / 4.0).sqrt();
@@ -97,8 +97,8 @@ impl Tally {
         (ber * ber / ((1.0 + weight) * high), high.min(1.0))
     }
 
-    /// The variance of the count over that of independent bits. Bursts differ in sampling phase
-    /// and lose whole frames, and their excess scatter is known only as well as Student's t says.
+    /// The variance of the count over that of independent bits. Trials differ in sampling phase and
+    /// lose whole frames. The excess is an estimate, so it is widened by Student's t.
     fn inflation(&self) -> f64 {
         let (ber, trials) = (self.ber(), self.trials as f64);
         let binomial = self.errors as f64 * (1.0 - ber);
@@ -111,7 +111,7 @@ impl Tally {
     }
 }
 
-/// Student's t that 95% lie within, by its series in `1 / degrees`: good to 1%.
+/// The two-sided 95% quantile of Student's t, by its series in `1 / degrees`: good to 1%.
 pub fn student(degrees: u64) -> f64 {
     let series = [1.589, 2.556, 2.822, 2.372, Z].into_iter();
     if degrees == 1 { 12.706 } else { series.fold(0.0, |sum, term| sum / degrees as f64 + term) }

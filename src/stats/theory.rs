@@ -17,7 +17,7 @@ pub fn ber(pam: Pam, snr_db: f64) -> f64 {
 /// The BER of level `sent`, if it reaches the slicer at `mean` with noise of RMS `deviation`.
 pub fn ber_of_level(pam: Pam, sent: u8, mean: f64, deviation: f64) -> f64 {
     let wrong_bits = |level: u8| f64::from((Pam::gray(level) ^ Pam::gray(sent)).count_ones());
-    // Each threshold that the noise crosses, going outwards, spoils or mends one bit.
+    // Each threshold that the noise crosses, going outwards, corrupts or corrects one bit.
     let crossings = pam.thresholds().zip(0..).map(|(threshold, below)| {
         let outwards = if below >= sent { 1.0 } else { -1.0 };
         let chance = libm::erfc(outwards * (threshold - mean) / (deviation * SQRT_2)) / 2.0;
@@ -48,7 +48,7 @@ pub fn snr_db(pam: Pam, target: f64) -> Option<f64> {
     snr_db_on(|snr_db| ber(pam, snr_db), target)
 }
 
-/// The SNR in dB at which a falling BER `curve` crosses `target`, if it does between -100 and 150 dB.
+/// The SNR in dB at which a falling BER `curve` crosses `target`, if within -100 to 150 dB.
 pub fn snr_db_on(curve: impl Fn(f64) -> f64, target: f64) -> Option<f64> {
     let (mut low, mut high) = (-100.0, 150.0);
     (curve(high) < target && target < curve(low)).then(|| {

@@ -23,7 +23,7 @@ impl Grid {
         Self { samples, sample_rate_ghz, transforms }
     }
 
-    /// A `response` to radians per ps from the carrier, as [`Grid::filter`] takes it.
+    /// Samples a `response` (of rad/ps from the carrier) at each FFT bin, for [`Grid::filter`].
     pub fn tabulate(&self, response: impl Fn(f64) -> Complex64) -> Vec<Complex64> {
         let count = self.samples as f64;
         let at_bin = |bin: usize| {

@@ -1,4 +1,4 @@
-//! A coherent link over amplified spans of fibre, in two polarisations.
+//! A coherent channel of amplified fibre spans, in two polarisations.
 //!
 //! A field is a block of samples that repeats, so that a Fourier transform of it is exact. Times
 //! are in ps, lengths in km, and a sample's squared magnitude is in watts.

@@ -40,8 +40,8 @@ impl Ofdm {
         values.chunks(self.subcarriers).flat_map(symbol).collect()
     }
 
-    /// The power of the error over that of the `sent` values, behind one complex gain for each
-    /// symbol. That stands for a receiver that tracks the carrier's phase without fault.
+    /// The error power over that of the `sent` values, after dividing each OFDM symbol by its best
+    /// complex gain. That models ideal carrier phase recovery.
     pub fn error_share(&self, samples: &[Complex64], sent: &[Complex64]) -> f64 {
         let power = |values: &[Complex64]| values.iter().map(Complex64::norm_sqr).sum::<f64>();
         let error = |(samples, sent): (&[Complex64], &[Complex64])| {

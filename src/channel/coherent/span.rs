@@ -10,7 +10,7 @@ use super::{Field, Grid, LIGHT_SPEED, WAVELENGTH_NM};
 use crate::channel::Random;
 
 const PLANCK: f64 = 6.626_070_15e-34;
-/// What is left of the Kerr effect when birefringence turns the polarisation fast: Manakov's factor.
+/// The Manakov factor: the Kerr effect averaged over fast random changes of polarisation.
 const MANAKOV: f64 = 8.0 / 9.0;
 
 #[derive(Clone, Copy, Debug)]
@@ -27,7 +27,7 @@ impl Fiber {
         self.loss_db_km * self.length_km
     }
 
-    /// The dispersion of so many `km`; a negative length undoes it.
+    /// The frequency response of `km` of dispersion; a negative length compensates it.
     pub fn dispersion(&self, grid: &Grid, km: f64) -> Vec<Complex64> {
         let scale = WAVELENGTH_NM * WAVELENGTH_NM / (TAU * LIGHT_SPEED);
         let beta2 = -scale * self.dispersion_ps_nm_km;
@@ -38,7 +38,7 @@ impl Fiber {
         })
     }
 
-    /// The effective length, and the place by which a `share` of the Kerr effect has acted.
+    /// The effective length, and the distance by which a `share` of the Kerr phase has built up.
     fn kerr_profile(&self, share: f64) -> [f64; 2] {
         let alpha = self.loss_db_km * LN_10 / 10.0;
         if alpha == 0.0 {
@@ -49,13 +49,13 @@ impl Fiber {
     }
 }
 
-/// A fibre cut into steps of equal Kerr phase, which are short where the light is strong. Each
-/// step's phase acts at once, at the place that halves it.
+/// A fibre cut into steps of equal Kerr phase, which are short where the power is high. Each step's
+/// phase is applied at one point, where half of it has built up.
 pub struct Span<'a> {
     grid: &'a Grid,
-    /// Before each of those places, and after the last.
+    /// The linear response of the fibre before each of those points, and after the last.
     stretches: Vec<Vec<Complex64>>,
-    /// Of one step, for each watt that is launched. So the loss can wait until the end.
+    /// One step's Kerr phase per launched watt. It allows for the loss, which is applied last.
     radians_per_watt: f64,
 }
 

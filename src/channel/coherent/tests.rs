@@ -1,4 +1,4 @@
-//! The fibre against closed forms. Their constants are worked out here, apart from the model's.
+//! The fibre against closed forms, with constants derived independently of the model's.
 
 use rand::{RngExt, SeedableRng};
 use rustfft::num_complex::Complex64;
@@ -30,7 +30,7 @@ fn time(sample: usize) -> f64 {
     2.0 * (sample as f64 - SAMPLES as f64 / 2.0)
 }
 
-/// The mean of time to this `order`, by power.
+/// The power-weighted moment of time of this `order`.
 fn moment(field: &Field, order: i32) -> f64 {
     let powers = field[0].iter().map(Complex64::norm_sqr);
     let weighted = powers.clone().enumerate().map(|(at, power)| power * time(at).powi(order));

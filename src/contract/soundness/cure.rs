@@ -18,15 +18,14 @@ struct Cure {
 pub struct Cures(Vec<Cure>);
 
 impl Cures {
-    /// Adds a change, if it `applies` to the design.
     pub fn add(&mut self, applies: bool, key: &'static str, value: impl Display) -> &mut Self {
         self.0.extend(applies.then(|| Cure { key, assignment: format!("{key}={value}") }));
         self
     }
 
-    /// The warnings for `design`, whose trial ended in `failure`. The changes are added up until the
-    /// design `passes`, and each that it then cannot do without is named. If it never passes, the
-    /// `suspect` key is.
+    /// The warnings for `design`, whose trial ended in `failure`. Changes are applied cumulatively
+    /// until the design `passes`, and each one that proves necessary is named. If it never passes,
+    /// the `suspect` key is named.
     pub fn warnings<L: Link>(
         &self,
         design: &L,

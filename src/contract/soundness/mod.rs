@@ -1,7 +1,7 @@
 //! Whether a design that loads can also receive.
 //!
-//! Each core's model is tried on a clean channel, for a bounded amount of work. If that fails, the
-//! likely keys are changed one after another until it passes, so a warning names a tested cure.
+//! Each link's model is tried on a clean channel, for a bounded amount of work. If that fails, the
+//! likely keys are changed one after another until it passes, so a warning names a tested fix.
 
 mod cure;
 
@@ -11,18 +11,17 @@ use std::fmt::{self, Display};
 
 use crate::channel::Strength;
 
-/// A channel that adds next to nothing.
+/// An SNR at which noise is negligible.
 pub const CLEAN: Strength = Strength::SnrDb(60.0);
-/// The fractions of its multiples spread evenly, however many are taken.
+/// The fractional parts of its multiples spread evenly over 0..1, however many are taken.
 pub const GOLDEN_RATIO: f64 = 1.618_034;
 
-/// How a trial failed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Failure {
     LostFrame,
     /// With this bit error ratio.
     Errors(f64),
-    /// It had none, but so little margin that a longer run would.
+    /// No errors, but so little margin that a longer run would have some.
     Marginal,
 }
 

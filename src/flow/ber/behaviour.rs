@@ -1,7 +1,7 @@
 //! Whether two builds simulate a run alike, judged by what they do and not by their versions.
 //!
-//! A record notes a few short bursts and their counts. Each says how it was run, so any build can
-//! run it again, and a change to the link or a receiver shows without anyone raising a number.
+//! A record stores a few short trials (probes) with their settings and counts. Any build can rerun
+//! them, so a change to the channel or a receiver is detected without a version bump.
 
 use serde::{Deserialize, Serialize};
 
@@ -17,11 +17,11 @@ const OWN_SYMBOLS: u64 = 1 << 17;
 /// arithmetic. One count could agree by chance, but hardly all.
 const NOISY_SYMBOLS: u64 = 1 << 14;
 const NOISY_BERS: [f64; 3] = [0.05, 0.02, 0.005];
-/// The burst in a [`fingerprint`]. Stored records depend on both.
+/// The trial in a [`fingerprint`]. Stored records depend on both constants.
 const FINGERPRINT_SYMBOLS: u64 = 1 << 14;
 const FINGERPRINT_BER: f64 = 0.02;
 
-/// What a build made of one run's design.
+/// How a build simulates one run's design: its trial length and its probes.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Behaviour {
     #[serde(rename = "burst_symbols")]
@@ -56,7 +56,7 @@ impl Trial {
 }
 
 impl Behaviour {
-    /// That of this build: at both ends and the middle of the sweep, and in heavy noise.
+    /// Probes this build at both ends and the middle of the sweep, and in heavy noise.
     pub fn of(run: &Run) -> Result<Self> {
         let last = run.strengths.len() - 1;
         let mut points = vec![0, last / 2, last];
@@ -78,7 +78,7 @@ impl Behaviour {
         Ok(Self { trial_symbols: trial_symbols(run)?, probes })
     }
 
-    /// Whether this build does the same.
+    /// Whether this build gives the same counts.
     pub fn is_reproduced(&self, run: &Run) -> Result<bool> {
         for probe in &self.probes {
             if probe.trial.counts(run)? != probe.counts {
@@ -88,7 +88,7 @@ impl Behaviour {
         Ok(self.trial_symbols == trial_symbols(run)?)
     }
 
-    /// Whether a burst that both ran came out differently. Versions may choose other probes.
+    /// Whether a probe that both ran came out differently. Versions may choose other probes.
     pub fn contradicts(&self, other: &Self) -> bool {
         let differs = |own: &Probe| {
             other.probes.iter().any(|it| it.trial == own.trial && it.counts != own.counts)
@@ -101,7 +101,7 @@ fn trial_symbols(run: &Run) -> Result<u64> {
     Ok(run.design.link().experiment(run.engine, run.strengths[0])?.trial_symbols())
 }
 
-/// A digest of one error count, and of the link's opening ADC codes. The first release's records have
+/// A digest of one error count and of the run's first ADC codes. The first release's records have
 /// this and no [`Behaviour`].
 pub fn fingerprint(run: &Run) -> Result<String> {
     let first = run.strengths[0];

@@ -1,4 +1,4 @@
-//! Comparing JSON by what it says, whichever program laid it out.
+//! Comparing JSON by value, whatever its formatting and key order.
 
 use serde_json::Value;
 use sha2::{Digest, Sha256};
@@ -31,7 +31,7 @@ pub fn difference(path: &str, left: &Value, right: &Value) -> Option<(String, [S
     (values[0] != values[1]).then(|| (path.to_owned(), values))
 }
 
-/// The start of a SHA-256: enough against accidents.
+/// A truncated SHA-256: enough to detect accidental changes.
 pub fn digest(bytes: &[u8]) -> String {
     Sha256::digest(bytes).iter().take(8).map(|byte| format!("{byte:02x}")).collect()
 }

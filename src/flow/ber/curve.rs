@@ -1,4 +1,4 @@
-//! BER against the strength of the signal.
+//! BER against SNR or received power.
 
 use std::fmt;
 
@@ -15,7 +15,7 @@ use crate::stats::Tally;
 /// The BER at which sensitivities are quoted.
 pub const FEC_LIMIT: f64 = 1e-3;
 
-/// A table's cell for a figure that rests on a crossing, which a curve may lack.
+/// Formats a table cell in dB, or `-` if the curve had no crossing to give the value.
 pub fn decibels(value: Option<f64>) -> String {
     value.map_or("-".to_owned(), |value| format!("{value:.2}"))
 }
@@ -35,13 +35,13 @@ pub struct Point {
     pub ber_low: f64,
     /// The upper end.
     pub ber_high: f64,
-    /// That of an ideal receiver in white noise alone; none against power.
+    /// The BER of an ideal receiver in white noise alone; `None` in a sweep of power.
     pub ber_theory: Option<f64>,
     /// The frames that were sent.
     pub frames: u64,
-    /// Those that did not come whole.
+    /// The frames that were missed or cut short.
     pub frames_lost: u64,
-    /// The bits that never came.
+    /// The bits that the receiver did not deliver.
     pub bits_lost: u64,
     /// The independent trials that these counts add up.
     #[serde(rename = "bursts")]
@@ -164,7 +164,6 @@ impl Curve {
             .then(|| pair[0].strength() + share * (pair[1].strength() - pair[0].strength()))
     }
 
-    /// The name and unit of the strengths.
     pub(crate) fn axis(&self) -> &'static str {
         match self.points.first().map(|point| point.level) {
             Some(Level::PowerDbm(_)) => "Received power (dBm)",
@@ -224,7 +223,6 @@ impl Curve {
     }
 }
 
-/// One experiment for each of `strengths`.
 pub fn experiments<'a>(
     link: &'a dyn Link,
     engine: Engine,

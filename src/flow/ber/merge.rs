@@ -9,7 +9,6 @@ use super::{Curve, Run, behaviour, progress};
 use crate::error::{Error, Result};
 use crate::warning::Warning;
 
-/// How many names a message lists.
 const LISTED: usize = 12;
 const HOW_TO_MAKE: &str =
     "give what `deeplane ber --shard I/N` wrote with -o, or printed with --json";
@@ -54,7 +53,7 @@ fn check_simulation(run: &Run, shards: &[(PathBuf, Record)]) -> Result<Option<Wa
     let is_own = behaviour::fingerprint(run).is_ok_and(|own| own == model.run.fingerprint)
         && model.run.behaviour.iter().all(|it| it.is_reproduced(run).unwrap_or(false));
     for (path, record) in shards {
-        // Beside shards with probes, one without is compared by way of this build.
+        // A shard without probes is checked by replaying its first trials on this build.
         let needs_replay = is_own && has_probes(model) && !has_probes(record);
         if record.run.contradicts(&model.run) || needs_replay && !run.replays(record)? {
             return Err(Error::input(

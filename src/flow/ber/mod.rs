@@ -1,7 +1,7 @@
 //! The bit error ratio of a receiver behind a simulated channel: see [`Design::ber`].
 //!
-//! A measurement is cut into numbered *trials*. Each starts both channel and receiver afresh, from a
-//! seed of its own, so trials can run anywhere and in any order, and their counts simply add.
+//! A measurement is cut into numbered *trials*. Each resets both channel and receiver and has its
+//! own seed, so trials can run anywhere and in any order, and their counts simply add.
 
 mod behaviour;
 mod canonical;

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 /// Where a point ends if neither `--symbols` nor `--errors` is given.
 const DEFAULT_SYMBOLS: u64 = 10_000_000;
 const DEFAULT_ERRORS: u64 = 1000;
-/// How long `--errors` alone waits for its errors.
+/// The symbol limit if only `--errors` is given.
 const PATIENT_SYMBOLS: u64 = 100_000_000;
 const MOST_THREADS: usize = 1024;
 
@@ -32,7 +32,7 @@ pub struct Options {
 }
 
 impl Options {
-    /// A point at each SNR: mean symbol power over noise power after an ideal matched filter, in dB.
+    /// A point at each SNR in dB: mean symbol power over noise after an ideal matched filter.
     pub fn snr(db: impl IntoIterator<Item = f64>) -> Self {
         Self::at(db.into_iter().map(Strength::SnrDb))
     }
@@ -56,7 +56,6 @@ impl Options {
 }
 
 impl Run {
-    /// The run that `options` ask for, if they are in range.
     pub fn new(design: &Design, options: &Options) -> Result<Self> {
         let Options { ref strengths, seed, engine, threads, .. } = *options;
         let (symbols, errors) = match (options.symbols, options.errors) {

@@ -1,4 +1,4 @@
-//! Shares the bursts of many trials among threads, and adds them up in their own order.
+//! Shares the trials of many experiments among threads, and adds them up in trial order.
 
 use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -12,15 +12,15 @@ use crate::contract::ber::{Effort, Experiment};
 use crate::error::Result;
 use crate::stats::Tally;
 
-/// Saves lie an eighth of the time so far apart, within these limits. So a short run loses little,
-/// and a thousand long ones do not swamp a shared disk.
+/// The pause between saves is an eighth of the elapsed time, within these limits. So a short run
+/// loses little, and a thousand long ones do not swamp a shared disk.
 const SHORTEST_PAUSE: Duration = Duration::from_millis(200);
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 
-/// Stores the progress of every trial.
+/// Stores the progress of every experiment.
 pub type Save<'a> = &'a (dyn Fn(Vec<Progress>) -> Result<()> + Sync);
 
-/// The tally of each trial. A bar shows the progress if stderr is a terminal.
+/// The tally of each experiment. A bar shows the progress if stderr is a terminal.
 pub fn measure(experiments: &[Box<dyn Experiment + '_>], effort: &Effort) -> Result<Vec<Tally>> {
     let start = vec![Progress::default(); experiments.len()];
     let end = resume(experiments, effort, Shard::WHOLE, start, &|_| Ok(()))?;
@@ -72,20 +72,20 @@ struct Pool<'a> {
     bar: ProgressBar,
     save: Save<'a>,
     began: Instant,
-    /// Counted from `began`. It is held during a save, so that none overtakes another.
+    /// Counted from `began`. The lock is held during a save, so saves stay in order.
     next_save: Mutex<Duration>,
 }
 
-/// How far one trial has come. Bursts go by their turn in the shard.
+/// One experiment's progress. Trials are numbered by *turn*: their index within this shard.
 struct Account<'a> {
     task: Task<'a>,
-    /// The next burst to hand out, and the first that is not needed.
+    /// The next trial to hand out, and the first that is not needed.
     next: u64,
     end: u64,
     progress: Progress,
-    /// Bursts that finished before an earlier one.
+    /// Trials that finished before an earlier one.
     waiting: BTreeMap<u64, Tally>,
-    /// The symbols of this trial that the bar has yet to show.
+    /// The symbols of this experiment that the bar has yet to show.
     unshown: u64,
 }
 
@@ -104,7 +104,7 @@ impl<'a> Pool<'a> {
             .inspect_err(|_| self.accounts().iter_mut().for_each(|account| account.end = 0))
     }
 
-    /// A burst of the trial with the fewest under way, which is the least likely to be wasted.
+    /// Claims a trial of the experiment with the fewest running: the least likely to be wasted.
     fn claim(&self) -> Option<(usize, u64)> {
         let mut accounts = self.accounts();
         let open = accounts.iter_mut().enumerate().filter(|(_, it)| it.next < it.end);

@@ -1,8 +1,8 @@
 //! How far a shard has come at one point, when it may stop, and how shards add up.
 //!
-//! A whole run stops at the first burst that brings its errors to enough. No shard can see that
-//! moment, but it has surely passed once the shard's own errors are enough. So each goes on until
-//! then and notes its bursts, and [`combine`] replays them in the order of the whole run.
+//! An unsharded run stops at the first trial that reaches the error target. No shard can see that
+//! moment, but it has surely passed once the shard's own errors reach the target. So each runs
+//! until then and records its trials, and [`combine`] replays them in the whole run's order.
 
 use serde::{Deserialize, Serialize};
 
@@ -10,7 +10,7 @@ use super::Shard;
 use crate::contract::ber::Effort;
 use crate::stats::Tally;
 
-/// A shard's first bursts at one point, with none missing.
+/// A shard's first trials at one point, with none missing.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Progress {
     #[serde(flatten)]
@@ -20,20 +20,20 @@ pub struct Progress {
     history: Vec<Streak>,
 }
 
-/// A number of equal bursts in a row, and the [`Tally::counts`] of each. Bursts without errors are
-/// equal, so a history grows with the errors and not with the symbols.
+/// A run-length code: a number of equal trials in a row, and the [`Tally::counts`] of each.
+/// Error-free trials are equal, so a history grows with the errors and not with the symbols.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 struct Streak(u64, [u64; 5]);
 
 impl Progress {
-    /// Whether `opening` can be its first bursts. Without a history, only their sums can tell.
+    /// Whether `opening` can be its first trials. Without a history, only their sums can tell.
     pub fn may_open_with(&self, opening: &[Tally]) -> bool {
         let mut sum = Tally::default();
         opening.iter().for_each(|&trial| sum += trial);
         self.tally.may_include(&sum) && self.noted().zip(opening).all(|(own, other)| own == *other)
     }
 
-    /// Each burst of the history.
+    /// Each trial of the history.
     fn noted(&self) -> impl Iterator<Item = Tally> {
         let trials = |&Streak(length, counts): &Streak| (0..length).map(move |_| counts);
         self.history.iter().flat_map(trials).map(Tally::of_counts)
@@ -46,24 +46,24 @@ pub struct Task<'a> {
     pub shard: Shard,
     /// The point's place in the sweep.
     pub point: usize,
-    /// Those of all shards, if no errors end the point.
+    /// The trials of all shards, unless the error target ends the point sooner.
     pub trials: u64,
     pub effort: &'a Effort,
 }
 
 impl Task<'_> {
-    /// The most bursts that the shard runs.
+    /// The most trials that the shard runs.
     pub fn turns(&self) -> u64 {
         self.shard.turns(self.point, self.trials)
     }
 
-    /// Whether the whole run cannot need another burst of this shard.
+    /// Whether the whole run cannot need another trial of this shard.
     pub fn is_done(&self, progress: &Progress) -> bool {
         let next = self.shard.trial(self.point, progress.tally.trials);
         next >= self.trials || self.effort.is_met_by(next, progress.tally.errors)
     }
 
-    /// Enters the shard's next burst.
+    /// Records the shard's next trial.
     pub fn add(&self, progress: &mut Progress, trial: Tally) {
         progress.tally += trial;
         if self.needs_history() {
@@ -76,7 +76,7 @@ impl Task<'_> {
 
     /// A bound on the length of the history.
     pub fn most_streaks(&self) -> u64 {
-        /// For the first bursts, which no errors stop, and the last, which is shorter.
+        /// For the first trials, which run whatever their errors, and the last, which is shorter.
         const SPARE: u64 = 8;
         let errors = self.effort.errors.filter(|_| self.needs_history());
         errors.map_or(0, |errors| self.turns().min(2 * errors + SPARE))
@@ -88,10 +88,10 @@ impl Task<'_> {
 }
 
 /// The tally of the whole run at a `point`, from the finished progress of every shard in order.
-/// `None` if a burst is missing.
+/// `None` if a trial is missing.
 ///
-/// It runs nothing, and does not ask how many bursts this build would make of the symbols, so it
-/// adds up the shards of any version.
+/// It simulates nothing and does not depend on this build's trial length, so it can add up the
+/// shards of any version.
 pub fn combine(point: usize, effort: &Effort, shards: &[&Progress]) -> Option<Tally> {
     let (mut tally, count) = (Tally::default(), shards.len() as u64);
     if count == 1 || effort.errors.is_none() {
@@ -165,7 +165,7 @@ mod tests {
 
             let nothing = Progress::default();
             shards[point % count as usize] = &nothing;
-            assert_eq!(combine(point, effort, &shards), None, "the first burst is missing");
+            assert_eq!(combine(point, effort, &shards), None, "the first trial is missing");
         }
         assert!((500..1500).contains(&stopped_early), "{stopped_early}");
     }

@@ -62,7 +62,7 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// With how this build simulates the run, which takes a few bursts to find out.
+    /// The settings of `run`. It runs a few short trials to record how this build simulates.
     pub fn of(run: &Run) -> Result<Self> {
         let Effort { symbols, errors, seed, .. } = run.effort;
         Ok(Self {
@@ -115,7 +115,7 @@ impl Settings {
 }
 
 impl Record {
-    /// Before the first burst.
+    /// A record with no trials yet.
     pub(super) fn blank(run: &Run, settings: Settings, shard: Shard) -> Self {
         let point = |&level| Point { level, progress: Progress::default() };
         let points = settings.sweep.iter().map(point).collect();
@@ -123,7 +123,6 @@ impl Record {
         Self { deeplane, shard, finished: false, name, run: settings, points }
     }
 
-    /// The run that this is a shard of.
     pub(super) fn to_run(&self) -> Result<Run> {
         let Settings { engine, ref sweep, symbols, errors, seed, .. } = self.run;
         Ok(Run {
@@ -148,7 +147,7 @@ impl Record {
         table
     }
 
-    /// The record between its format's name and a checksum.
+    /// The record as JSON, with the format's name and version and a checksum.
     pub fn to_json(&self) -> Value {
         #[derive(Serialize)]
         struct Stored<'a> {
@@ -163,7 +162,7 @@ impl Record {
         json
     }
 
-    /// Replaces the file at `path` in one step.
+    /// Replaces the file at `path` atomically.
     pub(super) fn write(&self, path: &Path) -> Result<()> {
         let mut file = OutputFile::create(path, is_record, true)?;
         let text = report::json(&self.to_json());

@@ -22,7 +22,6 @@ struct Results<'a> {
     origin: &'a Origin,
 }
 
-/// What a curve was measured on.
 #[derive(Serialize)]
 struct Origin {
     command: String,

@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 
 /// Keeps a shard's file small enough to be read again.
 const MOST_STREAKS: u64 = 2_000_000;
-/// The bursts of each point that are run again to check a record that has no probes.
+/// The trials of each point that are run again to check a record that has no probes.
 const REPLAYED_TRIALS: u64 = 4;
 
 /// Everything that a curve depends on.
@@ -48,7 +48,7 @@ impl Run {
         Ok(Curve::of(self.design.link(), self.strengths.iter().copied().zip(tallies)))
     }
 
-    /// One shard's result, and how many of its bursts the checkpoint already held.
+    /// One shard's result, and how many of its trials the checkpoint already held.
     pub fn measure_shard(
         &self,
         shard: Shard,
@@ -71,7 +71,6 @@ impl Run {
         save(&end).map(|()| (end, resumed))
     }
 
-    /// What `shard` has to do at each point.
     fn tasks(&self, shard: Shard) -> Result<Vec<Task<'_>>> {
         let effort = &self.effort;
         let trials = self.design.link().experiment(self.engine, self.strengths[0])?.trials(effort);
@@ -91,7 +90,7 @@ impl Run {
         }
     }
 
-    /// Whether the file at `path` is finished, and its points, if it carries on from `blank`.
+    /// The `finished` flag and the points saved at `path`, if it holds the same shard as `blank`.
     fn saved_points(&self, path: &Path, blank: &Record) -> Result<(bool, Vec<Point>)> {
         const ELSE: &str = "choose another folder, or pass --force to discard that file";
         let records = Record::read(path).map_err(|error| Error::input(error.to_string(), ELSE))?;
@@ -106,7 +105,7 @@ impl Run {
         }
         let is_alike = !saved.run.contradicts(&blank.run)
             && (saved.run.behaviour.is_some() || self.replays(&saved)?);
-        // Without a burst, it has no count that could be mixed with this build's.
+        // With no trials, it has no count that could be mixed with this build's.
         if is_alike || saved.trials() == 0 {
             return Ok((saved.finished, saved.points));
         }
@@ -123,7 +122,7 @@ impl Run {
         ))
     }
 
-    /// Whether the first bursts of each point, as this build runs them, can be among `record`'s.
+    /// Whether the first trials of each point, as this build runs them, can be among `record`'s.
     pub(super) fn replays(&self, record: &Record) -> Result<bool> {
         let experiments = experiments(self.design.link(), self.engine, &self.strengths)?;
         for ((task, experiment), point) in

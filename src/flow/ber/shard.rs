@@ -9,8 +9,8 @@ const MOST_SHARDS: u64 = 100_000;
 
 /// Shard `number` of `count`, from 1.
 ///
-/// Bursts are dealt out in turn. Each point starts one shard further on than the point before, so
-/// that points of few bursts do not all fall to the first shards.
+/// Trials are dealt out round-robin. Each point starts one shard further on than the point before,
+/// so that points of few trials do not all fall to the first shards.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
 pub(crate) struct Shard {
@@ -22,13 +22,13 @@ impl Shard {
     /// The only shard of a run that is not shared.
     pub const WHOLE: Self = Self { number: 1, count: 1 };
 
-    /// Which burst of `point` is this shard's `turn`, counted from 0.
+    /// The index among all trials of `point` of this shard's trial number `turn`, both from 0.
     pub(super) fn trial(self, point: usize, turn: u64) -> u64 {
         let first = (self.number - 1 + self.count - point as u64 % self.count) % self.count;
         first + turn * self.count
     }
 
-    /// How many of the first `bursts` of `point` are this shard's.
+    /// How many of the first `trials` of `point` are this shard's.
     pub(super) fn turns(self, point: usize, trials: u64) -> u64 {
         trials.saturating_sub(self.trial(point, 0)).div_ceil(self.count)
     }

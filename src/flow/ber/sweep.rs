@@ -5,7 +5,7 @@ use std::str::FromStr;
 use crate::keys::number;
 
 pub const MOST_POINTS: usize = 1000;
-/// In dB or dBm, either way from 0.
+/// The largest magnitude of a value, in dB or dBm.
 pub const FARTHEST: f64 = 200.0;
 
 /// One value or more, evenly spaced, with both ends included.

@@ -1,7 +1,7 @@
 //! Shards and progress files of other builds.
 //!
-//! A build that simulates differently is stood in for by a run with another step, whose record is
-//! then made to say `step: auto`.
+//! To mimic a build that simulates differently, a run uses another LMS step, and its record is then
+//! edited to say `step: auto`.
 
 use std::fs;
 use std::path::PathBuf;
@@ -21,7 +21,7 @@ use crate::error::Result;
 const OWN: &str = "auto";
 const OTHER: &str = "0.001";
 
-/// Two points of one burst, so that each of two shards has one.
+/// Two points of one trial, so that each of two shards has one.
 fn run(step: &str) -> Run {
     let step = format!("equalizer.step={step}");
     let keys = ["adc.samples_per_symbol=1", "channel.impulse_response=[1,0.3]", &step];

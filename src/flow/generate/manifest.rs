@@ -35,7 +35,6 @@ pub struct Manifest {
     pub warnings: Vec<Warning>,
 }
 
-/// One top module.
 #[derive(Clone, Debug, Serialize)]
 pub struct CoreEntry {
     pub top: String,
@@ -53,7 +52,6 @@ pub struct TransmitterEntry {
     pub details: Value,
 }
 
-/// The top level of a board.
 #[derive(Clone, Debug, Serialize)]
 pub struct BoardEntry {
     pub top: String,

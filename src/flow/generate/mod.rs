@@ -17,7 +17,6 @@ use crate::verilog::{Rtl, SourceFile};
 use manifest::Manifest;
 use manifest::{BoardEntry, CoreEntry, RegistersEntry, TransmitterEntry};
 
-/// Where the Verilog goes within the folder.
 pub const RTL_FOLDER: &str = "rtl";
 
 impl Design {
@@ -39,7 +38,6 @@ impl Design {
     }
 }
 
-/// What was written.
 pub struct Generated {
     pub manifest: Manifest,
     /// The top modules after the receiver and the transmitter.
@@ -105,7 +103,7 @@ pub fn write(design: &Design, folder: &Path, force: bool) -> Result<Generated> {
 struct Contents(Vec<(String, Vec<u8>)>);
 
 impl Contents {
-    /// Adds a file unless it is there, and gives its path back.
+    /// Adds a file unless it is already there, and returns its path.
     fn add(&mut self, path: String, text: String) -> String {
         if !self.0.iter().any(|(known, _)| *known == path) {
             self.0.push((path.clone(), text.into_bytes()));

@@ -1,4 +1,4 @@
-//! The bursts of a PAM receiver.
+//! The BER trials of a PAM receiver.
 
 mod score;
 
@@ -12,9 +12,9 @@ use crate::error::Result;
 use crate::stats::Tally;
 use score::Scorer;
 
-/// A burst in a very long frame ends after this many symbols, once it alone has enough errors.
+/// A trial in a very long frame ends after this many symbols, once it alone has enough errors.
 const LONG_TRIAL_SYMBOLS: u64 = 1 << 20;
-/// The symbols after the first training that pictures show, and the most that are run for them.
+/// The symbols after the first training that plots show, and the most that are run for them.
 const PICTURE_SYMBOLS: usize = 1 << 16;
 const MOST_PICTURE_SYMBOLS: usize = 1 << 20;
 
@@ -37,8 +37,8 @@ impl<'a> PamExperiment<'a> {
 
 /// About how many symbols pass before the first one leaves the receiver.
 fn delay(receiver: &Receiver, spec: &ChannelSpec) -> u64 {
-    let echoes = spec.impulse_response.iter().map(|tap| tap.abs()).zip(0..);
-    let main_tap = echoes.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, index)| index);
+    let taps = spec.impulse_response.iter().map(|tap| tap.abs()).zip(0..);
+    let main_tap = taps.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, index)| index);
     let main_path = f64::from(main_tap) / spec.impulse_response_rate.to_f64();
     let channel = (spec.delay.unwrap_or(0.0) + main_path) as usize;
     let filters = receiver.adc().pulse.map_or(0, |pulse| pulse.span);

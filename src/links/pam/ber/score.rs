@@ -5,7 +5,7 @@ use crate::links::pam::Frame;
 use crate::links::pam::reference::counter::Counter;
 use crate::stats::Tally;
 
-/// Follows the first so many data symbols of a run of frames. Times are in symbols.
+/// Scores the first `wanted` data symbols of a run of frames. Times are in symbols.
 ///
 /// All frames hold the same pattern, so the time of a delivery tells which frame it is. No
 /// symbol is scored twice, and one that never comes counts as lost.
@@ -21,10 +21,10 @@ pub struct Scorer {
     next_due: u64,
     /// The symbols of the current payload that are still to be scored.
     left: usize,
-    /// What has come of a block that has yet to be decoded.
+    /// The received part of an RS block that has yet to be decoded.
     block: Vec<u8>,
     whole_frames: u64,
-    /// The silence, past this time, after which nothing more will come.
+    /// The timeout: scoring ends `patience` after the last payload was due or data last came.
     awaited_from: u64,
     patience: u64,
     pub delivered: Counter,
@@ -53,7 +53,6 @@ impl Scorer {
         }
     }
 
-    /// A payload begins at `time`.
     pub fn begin(&mut self, time: u64) {
         let (length, payload) = (self.frame.length as u64, self.frame.data() as u64);
         self.left = 0;
@@ -66,7 +65,7 @@ impl Scorer {
         }
     }
 
-    /// The payload goes on with these Gray codes.
+    /// Takes the payload's next Gray codes.
     pub fn take(&mut self, time: u64, codes: &[u8]) {
         if self.left == 0 || codes.is_empty() {
             return;
@@ -90,7 +89,7 @@ impl Scorer {
         for codes in codes.chunks(sent.len()) {
             let sent = &mut sent[..codes.len()];
             self.pattern.fill(pam.bits(), sent);
-            // A code has three bits at most, and this sum compiles to vectors on any processor.
+            // A popcount for codes of up to three bits, which vectorises on any processor.
             let ones = |wrong: u8| u16::from(wrong - (wrong >> 1) - (wrong >> 2));
             let errors: u16 = codes.iter().zip(&*sent).map(|(code, sent)| ones(code ^ sent)).sum();
             self.delivered.errors += u64::from(errors);
@@ -100,7 +99,7 @@ impl Scorer {
         self.whole_frames += u64::from(self.left == 0);
     }
 
-    /// Leaves the rest of a payload that is coming in out of the count, and all later ones.
+    /// Drops the rest of the current payload, and all later ones, from the count.
     pub fn cut_short(&mut self) {
         if self.left > 0 {
             let end = self.wanted.min(self.next_frame * self.frame.data() as u64);

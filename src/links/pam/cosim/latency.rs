@@ -46,7 +46,8 @@ impl Probe {
 
         let (mut delay, mut first_centre) = worst_phase(&receiver);
         if let Some(code) = frame.fec {
-            // The errors must outlive the decoder, and a block's first symbol waits the longest.
+            // Encode after adding the errors, so that the RS decoder passes them. Put a block's
+            // first symbol, which waits the longest, in the last lane.
             let mut block =
                 levels[start..][..code.data()].iter().map(|&it| Pam::gray(it)).collect();
             code.encode(&mut block);
@@ -99,7 +100,7 @@ fn worst_phase(receiver: &Receiver) -> (f64, usize) {
     match pulse {
         None => {
             let whole = samples_per_symbol.numerator() - 1 - receiver.centre_sample();
-            // A little more, so that a retimer needs the next sample too.
+            // A little more, so that the interpolator needs the next sample too.
             (whole as f64 + receiver.tracking.map_or(0.0, |_| 0.25), 0)
         }
         // On the last of the resampler's four phases.

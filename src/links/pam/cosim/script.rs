@@ -17,7 +17,7 @@ pub struct Script {
     pub expected: Vectors,
     /// The share of words that come with a random reference, if the receiver has the port.
     pub reference_share: f64,
-    /// For a tunable receiver. It may change only just before a reset.
+    /// For a receiver with run-time registers. They may change only just before a reset.
     pub registers: RunTimeRegisters,
     pins: Pins,
     random: Xoshiro256PlusPlus,

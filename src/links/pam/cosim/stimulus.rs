@@ -5,10 +5,9 @@ use crate::channel::TestChannel;
 use crate::dsp::Pam;
 use crate::links::pam::Receiver;
 
-/// The share of clocks that are idle.
 const IDLE_SHARE: f64 = 1.0 / 16.0;
 
-/// The symbols that push those before them through a channel's echoes and into the counters.
+/// The symbols needed to flush earlier ones through the channel's ISI and into the counters.
 pub fn flush(receiver: &Receiver) -> usize {
     let span = receiver.adc().pulse.map_or(0, |pulse| pulse.span);
     (receiver.counter_latency() as usize + 3) * receiver.slots() + span
@@ -30,7 +29,6 @@ pub fn noisy_frames(script: &mut Script, symbols: usize) {
     from_reset(script, &codes);
 }
 
-/// A reset, then `codes` with idle clocks among them.
 pub fn from_reset(script: &mut Script, codes: &[i64]) {
     script.reset();
     script.send(codes, IDLE_SHARE);

@@ -6,11 +6,11 @@ use crate::capture::waveform::Waveform;
 use crate::error::{Error, Result};
 use crate::stats::correlate::{self, AS_GOOD, Moments, Peak};
 
-/// The symbols that are searched for.
+/// The length of the sequence that is correlated, in symbols.
 pub const PROBE: usize = 4096;
-/// The symbols of a capture in which a guess, of a rate or of a reference's reading, is tried.
+/// The symbols of a capture that are searched to test a candidate rate or symbol mapping.
 pub const SEARCHED: usize = 1 << 18;
-/// Two repeats are alike if one correlates this well beside the other.
+/// A repeat of the pattern is as good as the peak if it reaches this share of its correlation.
 const ALIKE: f64 = 0.95;
 
 /// The stretch of a capture that is decoded: `training` symbols, then `scored` ones.
@@ -22,7 +22,7 @@ pub struct Alignment {
     pub training: usize,
     pub scored: usize,
     pub inverted: bool,
-    /// After the training, the feed goes back by so many symbol periods.
+    /// For blind decoding: after the training, the feed goes back by this many symbol periods.
     pub rewind: Option<f64>,
 }
 
@@ -41,12 +41,12 @@ impl Start {
         Self::locate(waveform, pattern, train)?
     }
 
-    /// The same; but it is no error if the capture does not hold it.
+    /// Like [`Self::find`], but returns `None` if the capture does not hold the pattern.
     pub fn search(waveform: Waveform, pattern: &Pattern, train: usize) -> Result<Option<Self>> {
         Ok(Self::locate(waveform, pattern, train)?.ok())
     }
 
-    /// The outer error is one of reading, and the inner says why there is no start.
+    /// The outer error is a failure to read the capture; the inner says why no start was found.
     fn locate(waveform: Waveform, pattern: &Pattern, train: usize) -> Result<Result<Self>> {
         let (means, symbols) = (Resampler::symbol_means(waveform), waveform.whole_symbols());
         let probe = train.min(PROBE);
@@ -82,7 +82,6 @@ impl Start {
 }
 
 impl Alignment {
-    /// Leaves out the first `count` training symbols.
     pub fn skip(&mut self, count: usize) {
         self.capture_start += count;
         self.pattern_start += count;
@@ -118,7 +117,7 @@ pub fn likeness(waveform: Waveform, pattern: &Pattern, train: usize) -> Result<O
     Ok(found.iter().map(Peak::height).reduce(f64::max))
 }
 
-/// A short pattern fits alike in many places. This is the first, unless the signal starts later.
+/// A short pattern matches at every repeat. Picks the first, unless the signal starts later.
 fn earliest(peak: Peak, means: &Resampler, pattern: &Pattern, probe: usize) -> Result<Peak> {
     if pattern.period() > 2 * probe {
         return Ok(peak);

@@ -1,7 +1,7 @@
 //! A capture of unknown symbols.
 //!
-//! A search in floating point opens the eye on the capture's start. Its decisions stand in for a
-//! reference while the receiver trains, and the receiver then takes the capture from its start.
+//! A blind equaliser in floating point opens the eye on the capture's start. Its decisions serve as
+//! the reference while the receiver trains, and the receiver then decodes from the start.
 
 use super::align::Alignment;
 use super::eye::{self, Eye, LEAST_SYMBOLS};
@@ -11,7 +11,6 @@ use super::{Job, Received, Score, clock, framing};
 use crate::contract::Link;
 use crate::error::{Error, Result};
 
-/// The most symbols that the search takes.
 const MOST_SYMBOLS: usize = 16_384;
 
 /// The numbers of levels that the capture may have.

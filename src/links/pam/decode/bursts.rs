@@ -10,9 +10,9 @@ use super::pattern::Pattern;
 use crate::capture::waveform::Waveform;
 use crate::error::Result;
 
-/// The symbols within which the end of a piece is known. They are not scored.
+/// The uncertainty in where a piece ends, in symbols. Those symbols are not scored.
 const EDGE: usize = 16;
-/// A change of sampling phase, in symbols, for which the receiver trains anew.
+/// A change of sampling phase, in symbols, from which the receiver is retrained.
 const NEW_PHASE: f64 = 0.2;
 
 #[derive(Clone, Copy, Debug)]
@@ -42,7 +42,7 @@ impl Burst {
         piece.index + at - piece.offset
     }
 
-    /// Whether that index is beyond doubt, as it is away from a jump.
+    /// Whether that index is certain: it is not within [`EDGE`] symbols of a jump.
     pub fn is_sure(&self, at: usize) -> bool {
         let number = self.piece_of(at);
         let Piece { offset, count, .. } = self.pieces[number];
@@ -62,14 +62,13 @@ impl Burst {
         self.pieces[self.pieces.len() - 1]
     }
 
-    /// Moves its end by so many symbols.
     fn lengthen(&mut self, by: i64) {
         let piece = self.pieces.last_mut().expect("a burst has a piece");
         piece.count = piece.count.saturating_add_signed(by as isize);
         self.end += by as f64;
     }
 
-    /// Settles its end: at the reference's or the capture's if one is near, and else a little early.
+    /// Moves its end to the reference's or the capture's if one is near, else [`EDGE`] earlier.
     fn trim(&mut self, period: usize, capture_end: f64) {
         let (past, rest) = ((self.index(self.symbols()) + EDGE) % period, capture_end - self.end);
         self.lengthen(if past <= 2 * EDGE && period > 8 * EDGE && rest > 2.0 {
@@ -85,7 +84,7 @@ impl Burst {
 /// The bursts of a capture, and what lies around them.
 pub struct Trace {
     pub bursts: Vec<Burst>,
-    /// The first does not begin where the training was found.
+    /// The first burst does not begin where the training was found.
     pub is_moved: bool,
     pub coverage: Coverage,
 }
@@ -123,7 +122,7 @@ pub fn trace(waveform: Waveform, pattern: &Pattern, alignment: &Alignment) -> Re
         let burst = bursts.last_mut().expect("there is a first burst");
         let is_silent = gap > 4.0 * EDGE as f64 && loudness.is_silent(end.time..start.time)?;
         if let Some(between) = in_step(end, start, period).filter(|_| !is_silent) {
-            // The link was disturbed, and that counts.
+            // The pattern kept its place, so the gap is a disturbance and its errors count.
             burst.lengthen(between + count as i64);
             coverage.strayed += between.max(0) as u64;
         } else if gap <= 4.0 * EDGE as f64 && (gap - gap.round()).abs() < NEW_PHASE {
@@ -139,7 +138,7 @@ pub fn trace(waveform: Waveform, pattern: &Pattern, alignment: &Alignment) -> Re
         from = end.time.max(from + follower.block as f64);
     }
 
-    // Up to its end the reference speaks for the signal, however wrong that is.
+    // A lone burst is scored to the end of the reference, however badly the signal matches.
     let training = alignment.training;
     if let [only] = &mut bursts[..]
         && only.jumps() == 0

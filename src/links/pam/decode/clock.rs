@@ -1,4 +1,4 @@
-//! Follows the transmitter's clock through a capture.
+//! Clock recovery on a capture, in floating point, ahead of the receiver.
 //!
 //! An equaliser is fitted to the training and then frozen, so that only the sampling instant can
 //! lower its error. A second-order loop moves the instant: on the training, then on decisions.
@@ -11,17 +11,17 @@ use crate::error::Result;
 use crate::links::pam::reference::demapper::Demapper;
 use crate::stats::correlate::Moments;
 
-/// The largest offset that is followed.
+/// The largest relative clock offset that is tracked.
 pub const MOST_OFFSET: f64 = 1e-3;
 /// The symbols of each fit. The first are so few that the clock slides little within them.
 const FITTED: [usize; 3] = [1536, 4096, 16_384];
 const FEEDBACK: usize = 2;
-/// The shares of a timing error that go into the instant and into its rate.
-const KICK: f64 = 0.15;
-const PULL: f64 = 0.006;
-/// The share of an error in gain or bias that is taken out at each move.
+/// The loop filter's proportional and integral gains.
+const PROPORTIONAL_GAIN: f64 = 0.15;
+const INTEGRAL_GAIN: f64 = 0.006;
+/// The adaptation step of the gain and the bias, at each loop update.
 const LEVELLING: f64 = 0.1;
-/// Decisions steer only if the thresholds are this many standard deviations away.
+/// The loop runs on decisions only if the decision margin is this many standard deviations.
 const LEAST_OPENING: f64 = 1.7;
 
 /// Follows the clock from symbol `start`, where the levels of `training` begin, to the
@@ -65,7 +65,7 @@ struct Follower<'a> {
     sent: Vec<f64>,
 }
 
-/// The shift at which a stride was read, and by how much that proved too early.
+/// One loop update: the timing shift used for a stride of symbols, and its timing error.
 struct Move {
     shift: f64,
     early: f64,
@@ -113,15 +113,15 @@ impl Follower<'_> {
                 bias += LEVELLING * errors.iter().sum::<f64>() / STRIDE as f64;
             }
             moves.push(Move { shift: line.shift, early });
-            line.shift += line.slope * STRIDE as f64 + KICK * early.clamp(-1.0, 1.0);
-            line.slope += PULL * early / STRIDE as f64;
+            line.shift += line.slope * STRIDE as f64 + PROPORTIONAL_GAIN * early.clamp(-1.0, 1.0);
+            line.slope += INTEGRAL_GAIN * early / STRIDE as f64;
             line.slope = line.slope.clamp(-MOST_OFFSET, MOST_OFFSET);
         }
         Ok(moves)
     }
 }
 
-/// The straight line through the instants that `moves` found, if they are enough for one.
+/// Fits a line to the timing estimates of `moves`, if there are at least four.
 fn line_through(moves: &[Move]) -> Option<Line> {
     let times = || (0..moves.len()).map(|index| (index * STRIDE) as f64);
     let shifts = || moves.iter().map(|step| step.shift + step.early);

@@ -9,7 +9,7 @@ use crate::capture::waveform::Waveform;
 use crate::error::Result;
 use crate::stats::correlate::Moments;
 
-/// The symbols over which a signal is judged to be there.
+/// The symbols in each measurement of signal power.
 const BLOCK: usize = 128;
 /// A block with less than this share of the signal's power is silent.
 const SILENT: f64 = 0.3;
@@ -19,7 +19,7 @@ const SILENT: f64 = 0.3;
 pub struct Coverage {
     pub capture: u64,
     pub left_out: LeftOut,
-    /// The runs of the reference that are parted by gaps, and its jumps within them.
+    /// The runs of the reference that are separated by gaps, and its jumps within them.
     pub bursts: usize,
     pub jumps: usize,
     /// Those that were scored although they do not follow the reference.
@@ -59,7 +59,7 @@ impl Coverage {
     }
 }
 
-/// Tells a signal from silence, by its power beside that of a stretch that is known to hold one.
+/// A signal detector: compares each block's power with that of a stretch known to hold signal.
 pub struct Loudness<'a> {
     means: Resampler<'a>,
     usual: f64,
@@ -72,13 +72,13 @@ impl<'a> Loudness<'a> {
         Ok(Self { means, usual })
     }
 
-    /// The symbols among `times` that hold a signal.
+    /// How many symbols within `times` hold a signal.
     pub fn of(&self, times: Range<f64>) -> Result<u64> {
         let loud = |(count, is_loud)| if is_loud { count as u64 } else { 0 };
         self.blocks(times).map(|block| block.map(loud)).sum()
     }
 
-    /// Whether most of `times` hold none.
+    /// Whether most of `times` hold no signal.
     pub fn is_silent(&self, times: Range<f64>) -> Result<bool> {
         Ok(2 * self.of(times.clone())? < (times.end - times.start) as u64)
     }

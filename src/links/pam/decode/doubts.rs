@@ -4,18 +4,18 @@ use super::coverage::{Coverage, LeftOut};
 use super::{Content, Drift, Received};
 use crate::warning::Warning;
 
-/// The share of a capture, and the symbols, that may go unscored without a warning: of a signal, of
-/// silence after the training, and of all before it.
+/// The share of a capture, and the symbols, that may go unscored without a warning: for unmatched
+/// signal, for silence after the training, and for everything before the training.
 const UNMATCHED: (f64, u64) = (0.02, 256);
 const NO_SIGNAL: (f64, u64) = (0.05, 1024);
 const LEAD_IN: (f64, u64) = (0.5, 1024);
-/// A BER past which a link is not merely noisy.
+/// A BER above which noise alone is an unlikely cause.
 const NOISY: f64 = 5e-2;
 /// A BER from which the hardware may refuse to lock.
 const CLOSED: f64 = 7e-2;
 
 impl Received {
-    /// Whether the receiver delivered throughout, at one modest BER.
+    /// Whether the receiver lost no bits, and its BER is modest and uniform over the capture.
     pub fn is_even(&self) -> bool {
         let tally = self.score.tally();
         tally.bits_lost == 0 && self.score.worst_part().is_none() && tally.ber() <= NOISY
@@ -52,7 +52,7 @@ impl Received {
         })
     }
 
-    /// Against a reference the receiver delivers whatever its eye, which the hardware would not.
+    /// With a reference the receiver delivers data even from a closed eye; the hardware would not.
     fn of_closed_eye(&self, content: Content) -> Option<Warning> {
         let tally = self.score.tally();
         let is_closed = tally.bits_lost == 0 && tally.ber() > CLOSED;
@@ -102,7 +102,7 @@ impl Received {
         (self.coverage.strayed > 0).then(|| {
             Warning::general(format!(
                 "for {} symbols the capture does not follow the reference, and their errors count: \
-                 the link was disturbed, or the generator sent something else",
+                 the signal was disturbed, or the generator sent something else",
                 self.coverage.strayed
             ))
         })

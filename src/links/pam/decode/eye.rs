@@ -1,4 +1,4 @@
-//! The search for an open eye, in floating point and with no knowledge of the symbols.
+//! Blind equalisation in floating point: the search for an open eye with no known symbols.
 
 use std::f64::consts::TAU;
 
@@ -13,11 +13,10 @@ use crate::error::Result;
 use crate::links::pam::reference::demapper::Demapper;
 use crate::stats::correlate::Moments;
 
-/// The fewest symbols that a search takes.
 pub const LEAST_SYMBOLS: usize = 1024;
 /// The rounds of each iteration on the equaliser.
 const ROUNDS: usize = 8;
-/// The symbols that are summed before the search for the rate.
+/// The symbols that are summed into one value before the search for the clock offset.
 const GROUP: usize = 32;
 
 pub struct Eye {
@@ -25,12 +24,12 @@ pub struct Eye {
     pub decisions: Vec<u8>,
     /// The mean squared error, over the levels' power.
     pub error: f64,
-    /// The share by which a symbol has more samples than the waveform says.
+    /// The clock offset: the relative excess of samples per symbol over the waveform's rate.
     pub offset: f64,
 }
 
 impl Eye {
-    /// Whether it is too wide to have been forced open on a signal with no such symbols.
+    /// Whether the eye is too wide to be an artefact of fitting the wrong levels or rate.
     pub fn is_wide(&self) -> bool {
         self.error < 0.4 * most_error(self.pam)
     }
@@ -43,7 +42,7 @@ impl Eye {
         })
     }
 
-    /// How often the rarest level is decided on, beside an equal share.
+    /// The rarest level's share of the decisions, relative to an equal share.
     pub fn least_use(&self) -> f64 {
         let uses = |level| self.decisions.iter().filter(|&&decision| decision == level).count();
         let least = (0..self.pam.levels as u8).map(uses).min().unwrap_or(0);
@@ -51,8 +50,8 @@ impl Eye {
     }
 }
 
-/// The eye of the first `count` symbols, or of all if they are fewer. It has the first of `orders`
-/// that opens wide, or else the one with the least error.
+/// The eye of the first `count` symbols, or of all if they are fewer. Its PAM order is the first of
+/// `orders` that opens wide, or else the one with the least error.
 pub fn search(waveform: Waveform, count: usize, orders: &[usize]) -> Result<Option<Eye>> {
     let count = count.min(waveform.whole_symbols().saturating_sub(TAPS));
     if count < LEAST_SYMBOLS {
@@ -63,7 +62,7 @@ pub fn search(waveform: Waveform, count: usize, orders: &[usize]) -> Result<Opti
         let pairs = samples[TAPS / 2..].chunks(2).take(count);
         standardised(&pairs.map(|pair| pair[0] + pair[1]).collect::<Vec<_>>())
     };
-    // Echoes make a signal more Gaussian, so the eye is widest where the fourth moment is least.
+    // ISI makes a signal more Gaussian, so the best phase has the least fourth moment.
     let mut best = (f64::MAX, Vec::new());
     for eighths in -4..4 {
         let samples = halves.read(0, count, Line { shift: f64::from(eighths) / 8.0, slope })?;
@@ -91,8 +90,8 @@ pub fn search(waveform: Waveform, count: usize, orders: &[usize]) -> Result<Opti
     Ok(opened.map(|eye| Eye { offset: slope, ..eye }))
 }
 
-/// Fits the equaliser to its own decisions, from `outputs`. The eye is open if all levels are in
-/// use and stand clear of each other.
+/// Decision-directed least squares, starting from `outputs`. The eye is open if all levels are in
+/// use and well separated.
 pub fn open(regression: &Regression, pam: Pam, outputs: &[f64]) -> Option<Eye> {
     let demapper = Demapper::new(pam);
     let decide = |&output: &f64| Pam::index_of(demapper.decide(output).code);
@@ -110,9 +109,10 @@ pub fn open(regression: &Regression, pam: Pam, outputs: &[f64]) -> Option<Eye> {
     (eye.error < most_error(pam) && eye.least_use() > 1.0 / 3.0).then_some(eye)
 }
 
-/// The error up to which an eye is open.
+/// The largest normalised MSE that counts as an open eye.
 fn most_error(pam: Pam) -> f64 {
-    // In squared margins, values with no levels leave 0.25 or more, and PAM-4 cut in two 0.2.
+    // In squared decision margins, a signal with no levels leaves 0.25 or more, and PAM-4 sliced as
+    // two levels 0.2.
     (if pam.levels == 2 { 0.14 } else { 0.2 }) * pam.margin().powi(2) / pam.power()
 }
 
@@ -131,7 +131,7 @@ fn offset(waveform: Waveform, count: usize) -> Result<f64> {
         let turn = |index: usize| Complex64::cis(TAU * offset * (index * GROUP) as f64);
         groups.iter().enumerate().map(|(at, group)| group * turn(at)).sum::<Complex64>().norm()
     };
-    // Two neighbours part by a sixty-fourth of a symbol over the search.
+    // Adjacent candidates drift apart by 1/64 symbol over the `count` symbols.
     let step = 1.0 / (64 * count) as f64;
     let reach = (MOST_OFFSET / step) as i32;
     let trials = (-reach..=reach).map(|at| f64::from(at) * step).map(|x| (strength(x), x));

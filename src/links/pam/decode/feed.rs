@@ -23,7 +23,7 @@ pub struct Feed<'a> {
 }
 
 impl Feed<'_> {
-    /// Hands the first `words` to `take`.
+    /// Passes the first `words` words of ADC codes to `take`.
     pub fn play(
         &self,
         receiver: &Receiver,
@@ -71,7 +71,7 @@ impl Feed<'_> {
     }
 }
 
-/// The words of samples in which the core of `receiver` is sure to take `symbols`.
+/// The input words that ensure `symbols` symbols reach the core, allowing for timing slips.
 pub fn words_for(receiver: &Receiver, symbols: usize) -> usize {
     let slips = (symbols as f64 * MOST_OFFSET) as usize + 2 * receiver.slots();
     (symbols + receiver.tracking.map_or(0, |_| slips)).div_ceil(receiver.lanes())

@@ -1,4 +1,4 @@
-//! What the capture says of the rate and the reference that were given, before it is decoded.
+//! Checks the given rate and reference against the capture, before it is decoded.
 
 use super::reading::Reading;
 use super::{Content, Job, Pattern, Reference, blind, eye, rate, referenced, tone};
@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 
 /// The most symbols of a frame that are searched for.
 const FRAME_SYMBOLS: usize = 1 << 20;
-/// The suggested rates at which other readings of a reference are tried.
+/// How many of the suggested rates are tried with other interpretations of the reference.
 const REREAD_RATES: usize = 2;
 /// The symbols in which the levels of a capture are counted.
 const COUNTED_SYMBOLS: usize = 4096;
@@ -15,7 +15,7 @@ const COUNTED_SYMBOLS: usize = 4096;
 pub struct Findings {
     /// The samples per symbol to decode at.
     pub rate: f64,
-    /// Of the reference, if it was found.
+    /// How to interpret the reference, if it was found.
     pub reading: Option<Reading>,
     /// What may explain a failure, if the signal was not found.
     pub hint: Option<String>,
@@ -54,7 +54,7 @@ impl Findings {
                 let (pattern, train) = (reference.pattern, reference.train);
                 referenced::check_training(job, train)?;
                 let found = rate::of_pattern(waveform, &others, pattern, train)?;
-                // Bits correlate with their symbols at two or three times the rate.
+                // A reference of bits correlates with its symbols at two or three times the rate.
                 let is_akin = |&rate: &f64| {
                     found.is_none_or(|found| {
                         rate::is_multiple(rate, found) || rate::is_multiple(found, rate)
@@ -78,7 +78,7 @@ impl Findings {
     }
 }
 
-/// The first of `rates` at which a reading convinces, or else at which one was found.
+/// The first of `rates` with a convincing [`Reading`], or else the first with any.
 fn best_reading(
     waveform: Waveform,
     reference: &Reference,

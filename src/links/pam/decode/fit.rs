@@ -1,4 +1,4 @@
-//! The least error that an equaliser can reach on the training, for comparing phases and cursors.
+//! The MMSE of an equaliser on the training, for comparing sampling phases and cursors.
 
 use super::feed::{self, Feed};
 use crate::dsp::Pam;
@@ -9,9 +9,8 @@ use crate::links::pam::equalizer::Equalizer;
 use crate::stats::NormalEquations;
 use crate::stats::correlate::Moments;
 
-/// The training symbols that a fit uses at most.
 const MOST_SYMBOLS: usize = 16_384;
-/// Noise added to the samples, which keeps the fit from modes too weak for LMS to reach.
+/// Ridge regularisation, which keeps the fit from using modes too weak for LMS to reach.
 const RIDGE: f64 = 1e-4;
 
 /// The equaliser's input during the training. Volterra terms are left out of every figure.
@@ -22,7 +21,7 @@ pub struct Fit<'a> {
     sent: Vec<f64>,
     /// The first symbol whose taps and feedback all lie in the training.
     first: usize,
-    /// The sums of products of every two taps.
+    /// The Gram matrix of the taps' inputs.
     gram: Vec<Vec<f64>>,
 }
 
@@ -70,7 +69,7 @@ impl<'a> Fit<'a> {
         total.sum::<f64>() / self.rows() as f64
     }
 
-    /// How well the symbols show without an equaliser, from -1 to 1.
+    /// The correlation of the unequalised samples with the symbols, from -1 to 1.
     pub fn openness(&self) -> f64 {
         let symbols = self.samples.chunks(self.block.spacing).map(|halves| halves.iter().sum());
         Moments::of(symbols.zip(self.sent.iter().copied())).correlation()
@@ -89,7 +88,7 @@ impl<'a> Fit<'a> {
         (self.first..self.sent.len()).map(move |symbol| self.held(symbol, tap))
     }
 
-    /// Taps a symbol further on see the same samples but for the two ends.
+    /// The Gram matrix. Each entry is the one a symbol earlier, corrected at the two ends.
     fn tap_products(&self) -> Vec<Vec<f64>> {
         let (taps, spacing) = (self.block.taps, self.block.spacing);
         let mut gram = vec![vec![0.0; taps]; taps];

@@ -1,4 +1,4 @@
-//! A pattern, followed through a capture block by block, ahead of the receiver.
+//! Tracks the pattern through a capture block by block, ahead of the receiver.
 //!
 //! A short equaliser sharpens the correlation, so that a slip of one symbol shows on a closed eye
 //! too. It decides only where the pattern lies; no delivered symbol comes from it.
@@ -17,14 +17,14 @@ use crate::stats::correlate::{self, Moments};
 /// The equaliser's taps to either side of the symbol, and the symbols that it is fitted to.
 const REACH: usize = 4;
 const FITTED: usize = 512;
-/// The shares of the usual correlation at which a block still follows the pattern, and at which
-/// one is taken to follow it again.
+/// Correlation thresholds, relative to the expected one: to stay locked to the pattern, and to
+/// reacquire it.
 const HOLDS: f64 = 0.6;
 const FOUND: f64 = 0.8;
-/// The share of a timing error that is taken out after each block, and the most in symbols.
+/// The timing loop's gain per block, and its largest correction in symbols.
 const KICK: f64 = 0.4;
 const MOST_KICK: f64 = 0.3;
-/// The symbols of the pattern that all searches may read, besides some for each of the capture's.
+/// The pattern symbols that all searches together may read, plus 16 for each of the capture's.
 const SEARCH_BUDGET: usize = 1 << 27;
 
 /// A symbol: when it begins in the capture, and its index in the pattern.
@@ -37,13 +37,13 @@ pub struct Place {
 /// How the equaliser's outputs follow the pattern over a block.
 #[derive(Clone, Copy, Debug, Default)]
 struct Agreement {
-    /// The correlation, over what it is where the pattern is known to be.
+    /// The correlation, relative to its value where the pattern is known to be.
     share: f64,
-    /// An output is `gain` times the amplitude plus `bias`, and noise of this power in amplitudes.
+    /// Output = `gain` x (amplitude + n) + `bias`, where n has the variance `noise`.
     gain: f64,
     bias: f64,
     noise: f64,
-    /// By how many symbols to sample later.
+    /// The timing correction in symbols; positive samples later.
     kick: f64,
 }
 
@@ -53,14 +53,14 @@ pub struct Follower<'a> {
     /// When the capture ends.
     end: f64,
     taps: Vec<f64>,
-    /// The noise where the pattern is known to be, and the symbols that a block needs for it.
+    /// The noise where the pattern is known to be, and the block length that this noise needs.
     noise: f64,
     pub block: usize,
     budget: Cell<usize>,
 }
 
 impl<'a> Follower<'a> {
-    /// Learns from the part of the training that fits best, and says how far into it that lies.
+    /// Trains on the best-matching block of the training. Also returns its place and its offset.
     pub fn new(
         waveform: Waveform<'a>,
         pattern: &'a Pattern,
@@ -95,7 +95,7 @@ impl<'a> Follower<'a> {
         let weights = Regression::of(rows.collect()).solve(&pattern.amplitudes(place.index, count));
         follower.taps = weights[..=2 * REACH].to_vec();
         follower.noise = follower.judge(place)?.noise;
-        // Chance then stays seven standard deviations under what holds.
+        // Long enough that `HOLDS` is seven standard deviations above chance correlation.
         let block = (7.0 / HOLDS).powi(2) * (1.0 + follower.noise / pattern.pam.power());
         follower.block = (block as usize).clamp(192, 2048);
         Ok((follower, place, offset))
@@ -116,7 +116,7 @@ impl<'a> Follower<'a> {
         self.walk(start, -1, |_, walked| most - walked)
     }
 
-    /// `room` gives the symbols that lie beyond a place, to which so many have been walked.
+    /// `room(place, walked)` gives the symbols left beyond `place`, after `walked` symbols.
     fn walk(
         &self,
         start: Place,
@@ -169,7 +169,7 @@ impl<'a> Follower<'a> {
             if self.judge(in_step)?.share >= FOUND && self.is_lively(in_step) {
                 return self.settled(in_step);
             }
-            // A search reads the whole pattern, so they thin out while the signal stays the same.
+            // A search reads the whole pattern, so searches back off until the power rises.
             let outputs = self.equalised(time, probe)?;
             let power = Moments::of(outputs.iter().map(|&output| (output, output))).variance();
             if power > 1.5 * loudness {
@@ -203,7 +203,7 @@ impl<'a> Follower<'a> {
         self.settled(Place { time, index: peak.lag as usize % self.pattern.period() })
     }
 
-    /// `place` at its best sampling phase, if the pattern is there beyond doubt.
+    /// Refines the sampling phase of `place`; `None` unless the pattern is clearly there.
     fn settled(&self, mut place: Place) -> Result<Option<Place>> {
         for _ in 0..6 {
             place.time += self.judge(place)?.kick;
@@ -211,7 +211,7 @@ impl<'a> Follower<'a> {
         Ok((self.judge(place)?.share >= FOUND && self.is_lively(place)).then_some(place))
     }
 
-    /// Whether the pattern moves enough in a block to be told from silence.
+    /// Whether the pattern varies enough in a block to be told from silence.
     fn is_lively(&self, place: Place) -> bool {
         let sent = self.pattern.amplitudes(place.index, self.block).into_iter();
         Moments::of(sent.map(|sent| (sent, sent))).variance() > self.pattern.pam.power() / 4.0
@@ -224,7 +224,7 @@ impl<'a> Follower<'a> {
         let [of_output, of_sent] =
             [Moments::of(pairs()), Moments::of(pairs().map(|(y, a)| (a, y)))];
         let (correlation, power) = (of_output.correlation(), of_sent.variance());
-        // A run of equal symbols neither shows the pattern nor speaks against it.
+        // A run of equal symbols is no evidence for or against the pattern.
         if power < self.pattern.pam.power() / 8.0 {
             return Ok(Agreement { share: HOLDS, gain: 1.0, ..Agreement::default() });
         }
@@ -232,7 +232,7 @@ impl<'a> Follower<'a> {
             return Ok(Agreement { gain: 1.0, ..Agreement::default() });
         }
         let gain = correlation * (of_output.variance() / power).sqrt();
-        // Mueller and Müller's timing error.
+        // The Mueller-Müller timing error detector.
         let centred: Vec<(f64, f64)> =
             pairs().map(|(y, a)| (y - of_output.mean(), a - of_sent.mean())).collect();
         let early: f64 = centred.windows(2).map(|it| it[1].0 * it[0].1 - it[0].0 * it[1].1).sum();

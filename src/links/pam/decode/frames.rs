@@ -13,10 +13,9 @@ use crate::links::pam::Frame;
 /// Payload symbols further apart than this are of different frames, with a header between.
 const FRAME_GAP: f64 = 16.0;
 
-/// Scores payloads against the PRBS, and counts what is missing from them.
 pub struct Frames {
     frame: Frame,
-    /// When the capture ends, and how much before that a symbol still has all its samples.
+    /// When the capture ends, and how long before that the last fully sampled symbol lies.
     end: f64,
     look_ahead: f64,
     score: Score,
@@ -28,9 +27,9 @@ pub struct Frames {
     /// The symbols of this payload that have yet to be counted, and the time of the first.
     due: usize,
     next: f64,
-    /// Those at the capture's very end, which count only if they complete the payload.
+    /// Symbols at the capture's very end, which count only if they complete the payload.
     last: Vec<Symbol>,
-    /// What has come of a block that has yet to be decoded.
+    /// The received part of an RS block that has yet to be decoded.
     block: Vec<Symbol>,
 }
 
@@ -67,7 +66,6 @@ impl Frames {
         }
     }
 
-    /// Counts the payload's next symbol.
     fn count(&mut self, symbol: Symbol) {
         if self.due == 0 {
             return;
@@ -90,7 +88,7 @@ impl Frames {
         self.score.count(symbol, Pam::index_of(sent));
     }
 
-    /// Ends a payload. What the capture holds of it and has not come is lost.
+    /// Ends a payload. Symbols that the capture holds but the receiver did not deliver are lost.
     fn close(&mut self) {
         let last = std::mem::take(&mut self.last);
         if last.len() >= self.due {
@@ -126,7 +124,7 @@ impl Frames {
             let next = self.starts.get(self.starts.partition_point(|&start| start < time));
             next.is_some_and(|start| start - time <= (2 * header.length + guard + training) as f64)
         };
-        // Chance alone often makes the shortest header.
+        // The shortest header is often detected by chance, so it is no proof of a frame.
         let certain = headers.iter().filter(|_| header.correlated() > 32);
         let after_headers = certain
             .filter(|&&time| !is_followed(time))

@@ -1,4 +1,4 @@
-//! A capture of any pattern, dressed up as one frame: a clean header, then the capture's samples.
+//! Wraps a capture of any pattern as one frame: a synthetic header, then the capture's samples.
 
 use super::align::Alignment;
 use super::feed::{self, Feed};
@@ -18,7 +18,7 @@ use crate::links::pam::sync::Header;
 use crate::links::pam::{PamDesign, Receiver};
 use crate::stats::correlate::Moments;
 
-/// So short a header is never beyond doubt, so no likeness in the capture breaks off the frame.
+/// Too short to override lock, so a chance match in the capture cannot restart the frame.
 pub const HEADER: Header = Header { length: 32 };
 /// The symbols of silence before the header.
 const SILENCE: usize = 64;
@@ -73,7 +73,7 @@ pub fn feed<'a>(
     let rate = adc.samples_per_symbol.to_f64();
     // A matched filter expects a pulse's peak on a symbol's first sample, not in its middle.
     let skew = if adc.pulse.is_some() { 0.5 - 0.5 / rate } else { 0.0 };
-    // A retimer starts out one sample early, and so the header comes early too.
+    // The interpolator starts out one sample early, and so the header comes early too.
     let skew = skew + receiver.tracking.map_or(0.0, |plan| 1.0 / plan.interpolator.phases as f64);
     let start = SILENCE + frame.header.length + frame.guard;
     let origin = alignment.capture_start as f64 - start as f64 + phase + skew;
@@ -109,7 +109,7 @@ pub fn feed<'a>(
     })
 }
 
-/// Silence, the header, and two-level symbols until the meter has been read.
+/// Silence, the header, and two-level symbols until the level estimator has been read.
 fn preamble(receiver: &Receiver, amplitude: f64, skew: f64) -> Result<Vec<f64>> {
     let (adc, mut sequence) = (receiver.adc(), Sequence::new(receiver.frame.polynomial));
     let guard = feed::words_for(receiver, (receiver.synchronizer().wait + 2) * receiver.slots());
@@ -146,7 +146,7 @@ fn header_start(receiver: &Receiver, preamble: &[f64]) -> usize {
     found.unwrap_or(SILENCE + front_delay(receiver))
 }
 
-/// What the normaliser makes of a constant `sample`, once `preamble` has set it.
+/// The normaliser's output for a constant `sample`, once `preamble` has set its gain and DC.
 fn normalised(receiver: &Receiver, preamble: &[f64], sample: f64) -> f64 {
     let (mut model, codes) = (Model::new(receiver), settling(receiver, preamble, sample));
     codes.chunks_exact(receiver.word_samples()).for_each(|word| model.step(word));

@@ -12,13 +12,13 @@ use crate::stats::correlate::{self, Moments};
 
 /// The symbols of a fit; so few that the clock slides little within them.
 const FITTED: usize = 1536;
-/// Two levels leave at least a fifth of the power of more unexplained.
+/// A two-level fit to a signal with more levels leaves at least a fifth of its power as error.
 const TWO_LEVELS_FIT: f64 = 0.17;
-/// An error too small to hide further levels: four leave a twenty-first of the power of eight.
+/// An error too small to hide more levels: PAM-4 fitted to PAM-8 leaves 1/21 of the power.
 pub const NOTHING_HIDDEN: f64 = 0.03;
-/// A shorter pattern has so few windows that an equaliser can make any levels of them.
+/// A shorter pattern has so few distinct tap vectors that an equaliser can fit any levels.
 const LEAST_PERIOD: usize = 256;
-/// The share of the error that a fit must get under, to replace a plainer one.
+/// A fit replaces a simpler one only if its error is below this share of the other's.
 pub const AS_SMALL: f64 = 0.95;
 
 /// An equaliser's fit of the capture to a pattern, on a part of the training.
@@ -33,12 +33,12 @@ pub struct LevelFit {
     /// The samples at the symbols' centres and the equaliser's outputs, in the capture's polarity.
     centres: Vec<f64>,
     outputs: Vec<f64>,
-    /// The share of the levels' power that the outputs miss.
+    /// The mean squared error, over the levels' power.
     pub error: f64,
 }
 
 impl LevelFit {
-    /// At the place where `guide` shows, which has a symbol for each of `pattern`.
+    /// Fits where `guide` is found in the capture. It has a symbol for each of `pattern`'s.
     pub fn new(
         waveform: Waveform,
         pattern: &Pattern,
@@ -48,7 +48,7 @@ impl LevelFit {
         let Some(start) = Start::search(waveform, guide, train)? else { return Ok(None) };
         let at = start.alignment;
         let count = FITTED.min(at.training).min(waveform.whole_symbols() - at.capture_start);
-        // The pattern may jump or pause within the training, so the fit is where it shows best.
+        // The pattern may jump or pause within the training, so fit where it correlates best.
         let span = at.training.min(PROBE).max(count);
         let means = Resampler::symbol_means(waveform).read(at.capture_start as i64, span)?;
         let sent = guide.amplitudes(at.pattern_start, span);
@@ -62,7 +62,7 @@ impl LevelFit {
         Self::at(waveform, pattern, guide, firsts, count, at.inverted).map(Some)
     }
 
-    /// The fit of `other` to the same part of the capture, if it shows there.
+    /// The fit of `other` to the same part of the capture, if it is found there.
     pub fn beside(&self, waveform: Waveform, other: &Pattern) -> Result<Option<Self>> {
         let read = |at, count| Ok(other.amplitudes(at as usize, count));
         let peak = correlate::find(&self.centres, 0..other.period() as i64, read)?;
@@ -112,11 +112,11 @@ impl LevelFit {
         sums.into_iter().map(|(sum, count): (f64, f64)| sum / count.max(1.0)).collect()
     }
 
-    /// With the mapping that leaves the least error: one with a name, or one that the signal shows.
+    /// Refits with the mapping of least error: a named one, or one estimated from the signal.
     pub fn remapped(mut self, is_grouped: bool) -> Self {
         let named =
             mapping::named(self.pattern.pam, is_grouped).into_iter().map(|(mapping, _)| mapping);
-        // Echoes blur the levels in the samples, and a fit to two levels may blur them too.
+        // ISI blurs the levels in the samples, and a fit to two levels may blur them too.
         let shown = [&self.centres, &self.outputs].map(|values| self.order(values));
         let refined = shown.map(|mapping| self.order(&self.fitted(&mapping).0));
         let mut least = f64::MAX;
@@ -148,8 +148,8 @@ impl LevelFit {
         (outputs, error)
     }
 
-    /// The error, raised steeply as the levels show less in the samples themselves. From the delayed
-    /// copies that a PRBS holds, an equaliser can make levels that were never sent.
+    /// The error, penalised steeply as the raw samples correlate less with the levels. A PRBS holds
+    /// delayed copies of itself, from which an equaliser can make levels that were never sent.
     pub fn cost(&self) -> f64 {
         let level = |&symbol: &u8| f64::from(self.mapping[usize::from(symbol)]);
         let pairs = self.centres.iter().copied().zip(self.symbols.iter().map(level));
@@ -184,7 +184,7 @@ impl LevelFit {
         };
         let fits = |&levels: &usize| {
             let eye = eye::open(&self.regression, Pam { levels }, &self.outputs);
-            // Echoes of fewer levels make more too, but not in equal use.
+            // ISI on fewer levels also gives more levels, but they are not equally likely.
             eye.is_some_and(|eye| eye.error < self.error / 4.0 && eye.least_use() > 0.6)
         };
         [2, 4, 8].into_iter().filter(|_| self.error > NOTHING_HIDDEN).filter(is_possible).find(fits)

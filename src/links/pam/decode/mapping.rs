@@ -10,7 +10,7 @@ pub fn describe(
     given: usize,
     change: Option<String>,
 ) -> (Vec<u8>, Option<String>) {
-    // Upside down, a mapping fits as well. The one that has a name is the likelier.
+    // An inverted mapping fits as well. The one that has a name is the likelier.
     let mirrored = mapping.iter().map(|level| pam.levels as u8 - 1 - level).collect();
     let both = [mapping.to_vec(), mirrored];
     let named = named(pam, change.is_some()).into_iter().find(|it| both.contains(&it.0));

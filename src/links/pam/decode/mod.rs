@@ -7,8 +7,8 @@
 //! ```
 //!
 //! The receiver always runs whole and unchanged. A capture of the design's own frames needs only
-//! scaling ([`own_frames`]); any other is dressed up as one long frame ([`referenced`]), whose training
-//! is a reference or else the first decisions ([`blind`]).
+//! scaling ([`own_frames`]); any other is wrapped as one long frame ([`framing`]), which trains on
+//! a reference ([`referenced`]) or else on blind decisions ([`blind`]).
 //!
 //! [`Findings`] check the rate and the reference beforehand, and [`doubts`] the result afterwards.
 
@@ -63,14 +63,13 @@ use stretch::Training;
 
 use serde::Serialize;
 
-/// What to decode, and how.
 pub struct Job<'a> {
     pub design: &'a PamDesign,
     pub waveform: Waveform<'a>,
     pub content: Content<'a>,
     pub open: Open,
     pub engine: Engine,
-    /// Keep the bits, and watch the signals.
+    /// Keep the bits, and record the signals for plots.
     pub record: bool,
 }
 
@@ -82,11 +81,11 @@ pub enum Content<'a> {
     Unknown,
 }
 
-/// The keys of the design that may follow the capture.
+/// Which keys of the design may be chosen to suit the capture.
 #[derive(Clone, Copy)]
 pub struct Open {
     pub levels: bool,
-    /// Half-symbol taps may take the place of the design's, if they equalise better.
+    /// T/2-spaced taps may replace the design's, if they equalise better.
     pub spacing: bool,
     pub timing: bool,
 }
@@ -101,11 +100,10 @@ pub enum Drift {
     Tracked,
     /// The resampler took it out, ahead of a receiver with a fixed phase.
     Resampled,
-    /// A receiver with a fixed phase met it.
+    /// It was left uncorrected, for a receiver with a fixed phase.
     Ignored,
 }
 
-/// What came of a job.
 pub struct Received {
     pub score: Score,
     pub inverted: bool,
@@ -120,7 +118,7 @@ pub struct Received {
 }
 
 impl Job<'_> {
-    /// Whether the pattern, or a frame, shows in the waveform at its present rate.
+    /// Whether the pattern, or a frame, is found in the waveform at its present rate.
     pub fn finds_signal(&self) -> bool {
         match &self.content {
             Content::Reference(reference) => referenced::find_start(self, reference).is_ok(),
@@ -129,7 +127,6 @@ impl Job<'_> {
         }
     }
 
-    /// Receives the capture, and scores what comes out.
     pub fn run(&self) -> Result<Received> {
         match &self.content {
             Content::Reference(reference) => referenced::decode(self, reference),

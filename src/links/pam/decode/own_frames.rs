@@ -17,7 +17,7 @@ const PEAK: f64 = 0.75;
 const OVERSHOOT: f64 = 2.5;
 /// The least symbols of silence before the capture.
 const SILENCE: usize = 64;
-/// The sampling phases to a symbol, those that the receiver chooses from included.
+/// The sampling phases tried per symbol, including those that the receiver chooses from.
 const PHASES: usize = 8;
 
 pub fn decode(job: &Job) -> Result<Received> {

@@ -8,7 +8,7 @@ use crate::capture::{Capture, limits};
 use crate::dsp::Pam;
 use crate::error::{Error, Result};
 
-/// The cells into which the range of a reference's values is cut.
+/// The histogram bins over the range of a reference's values.
 const CELLS: usize = 1024;
 const NAME_THE_SYMBOLS: &str =
     "name the sent symbols, one value each, with --reference-variable or --reference-column";
@@ -22,7 +22,7 @@ pub struct Pattern {
     mapping: [u8; 8],
 }
 
-/// How a symbol is spelled in bits.
+/// How a symbol is written as bits: Gray or binary, and in which order.
 #[derive(Clone, Copy, Debug)]
 pub struct Spelling {
     is_gray: bool,
@@ -90,7 +90,7 @@ impl Pattern {
         Self { pam: Pam { levels: 2 }, mapping, ..self.clone() }
     }
 
-    /// Two levels as bits, which form the Gray words of `pam` after the `skipped` first.
+    /// Groups a pattern of bits into the Gray words of `pam`, after skipping `skipped` bits.
     pub fn grouped(&self, pam: Pam, skipped: usize) -> Self {
         let (bits, period) = (pam.bits() as usize, self.period());
         let word = |first| (first..first + bits).fold(0, |word, at| 2 * word + self.level(at));
@@ -110,7 +110,7 @@ impl Pattern {
         Self::new(Pam { levels: 2 }, bits.map(|bit| bit & 1).collect())
     }
 
-    /// The symbols before it repeats.
+    /// The length of the pattern, in symbols.
     pub fn period(&self) -> usize {
         self.symbols.len()
     }
@@ -119,13 +119,12 @@ impl Pattern {
         self.mapping[usize::from(self.symbols[index % self.period()])]
     }
 
-    /// The amplitudes of `count` symbols from `start`.
     pub fn amplitudes(&self, start: usize, count: usize) -> Vec<f64> {
         (start..start + count).map(|index| self.pam.amplitude(self.level(index))).collect()
     }
 }
 
-/// The first cell of each level but the lowest. Levels are parted by gaps of like width.
+/// The first bin of each level but the lowest. Levels are separated by gaps of similar width.
 fn level_starts(cells: &[u16]) -> Vec<u16> {
     let mut is_used = [false; CELLS];
     cells.iter().for_each(|&cell| is_used[usize::from(cell)] = true);

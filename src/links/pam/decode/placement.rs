@@ -14,7 +14,7 @@ const PHASES: f64 = 8.0;
 const PHASE_REACH: i32 = 5;
 /// The moves of the cursor that are tried, in symbols.
 const CURSOR_MOVES: [isize; 9] = [0, -1, 1, -2, 2, -4, 4, -8, 8];
-/// Errors this close to each other count as equal; and what a move of one symbol must gain.
+/// Errors within this factor count as equal. It is also the penalty per symbol of cursor move.
 const AS_SMALL: f64 = 1.005;
 
 struct Trial {
@@ -35,7 +35,7 @@ pub fn choose(
     let is_held = resample::is_held(&job.waveform, &job.design.receiver().adc());
     let mut fitted = vec![(job.design.clone(), framing::fitted(job.design, alignment)?)];
     if job.open.spacing && !is_held {
-        fitted.extend(halved(job.design, alignment));
+        fitted.extend(half_spaced(job.design, alignment));
     }
 
     let reach = if is_held { 0 } else { PHASE_REACH };
@@ -55,7 +55,7 @@ pub fn choose(
         }
     }
 
-    // Half-symbol taps do as well at any phase; the open eye is the better start for them.
+    // T/2-spaced taps do as well at any phase; the open eye is the better start for them.
     let least = trials.iter().map(|trial| trial.error).fold(f64::MAX, f64::min);
     let good = trials.into_iter().filter(|trial| trial.error <= least.max(0.0) * AS_SMALL);
     let best =
@@ -69,18 +69,18 @@ fn has_taps(design: &PamDesign) -> bool {
     !keys.adaptive || !keys.start.taps.is_empty()
 }
 
-/// `design` with half-symbol taps, and its fitted form; unless one of its keys counts in taps.
-fn halved(design: &PamDesign, alignment: &Alignment) -> Option<(PamDesign, PamDesign)> {
+/// `design` with T/2-spaced taps, and its fitted form; `None` if a key depends on the spacing.
+fn half_spaced(design: &PamDesign, alignment: &Alignment) -> Option<(PamDesign, PamDesign)> {
     let keys = &design.written().equalizer;
     if has_taps(design) || keys.cursor != Auto::Auto || !keys.volterra.is_empty() {
         return None;
     }
-    let halved = design.changed(|spec| spec.equalizer.taps_per_symbol = 2).ok()?;
-    let fitted = framing::fitted(&halved, alignment).ok()?;
-    Some((halved, fitted))
+    let half_spaced = design.changed(|spec| spec.equalizer.taps_per_symbol = 2).ok()?;
+    let fitted = framing::fitted(&half_spaced, alignment).ok()?;
+    Some((half_spaced, fitted))
 }
 
-/// `design` with each cursor that is worth a try, and the factor that its error is judged by.
+/// `design` with each cursor that is worth a try, and the penalty factor on its error.
 fn cursors(design: &PamDesign, alignment: &Alignment) -> Vec<(PamDesign, f64)> {
     let block = &design.receiver().equalizer;
     let stays = has_taps(design) || design.written().equalizer.cursor != Auto::Auto;

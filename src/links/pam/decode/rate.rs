@@ -1,7 +1,7 @@
 //! The stated rate against the signal's own clock.
 //!
 //! The clock is among the capture's [tones](super::tone), but so are its harmonics and a scope's
-//! spurs. So each likely tone is put to a test: the pattern must show at it, or an eye must open.
+//! spurs. So each likely tone is tested: the pattern must be found at it, or an eye must open.
 
 use super::regression::SHORT_PERIOD;
 use super::tone::{self, Tone};
@@ -13,15 +13,15 @@ use crate::error::Result;
 pub const CLOCK_TOLERANCE: f64 = 350e-6;
 /// The highest harmonic that a tone is taken for.
 const MOST_HARMONIC: f64 = 16.0;
-/// So many tones are those of a short pattern, and the first need not be the clock.
+/// This many tones are the comb of a short pattern, whose strongest need not be the clock.
 const COMB: usize = 12;
-/// One sample a symbol has no tone, and two have none at one sampling phase.
+/// Rates that may give no clock tone: 1 sample per symbol never does, nor 2 at one phase.
 const TONELESS: [f64; 2] = [1.0, 2.0];
 /// A correlation that a pattern does not reach at an unrelated rate.
 const BEYOND_DOUBT: f64 = 0.6;
 /// The symbols of a blind trial.
 const TRIAL_SYMBOLS: usize = 4096;
-/// Rates within this factor are versions of one; further apart, one skips or repeats symbols.
+/// Rates within this factor estimate the same one; further apart, one skips or repeats symbols.
 const ALIKE: f64 = 1.4;
 
 pub fn agree(rate: f64, other: f64) -> bool {
@@ -76,7 +76,7 @@ pub fn suggested(stated: f64, tones: &[Tone]) -> Vec<f64> {
     distinct
 }
 
-/// The rate at which the `probe` first symbols of `pattern`, or of the capture, show in the other.
+/// The rate at which `pattern` and the capture correlate, over the first `probe` symbols of either.
 /// It is the waveform's own, unless one of `others` does better.
 pub fn of_pattern(
     waveform: Waveform,
@@ -88,7 +88,7 @@ pub fn of_pattern(
     let of_stated = align::likeness(waveform, pattern, probe)?;
     let mut found = Vec::from_iter(of_stated.map(|height| (stated, height)));
     for &rate in others {
-        // Every second symbol of a PRBS is that PRBS again, so it shows at half and double its rate.
+        // A PRBS decimated by two is that PRBS again, so it matches at half and double its rate.
         let ratio = (stated / rate).max(rate / stated);
         let is_rival = [1.0, 2.0, 4.0].iter().any(|factor| (ratio / factor - 1.0).abs() < 0.02);
         if is_rival || of_stated.is_none_or(|height| height < BEYOND_DOUBT) {
@@ -101,7 +101,7 @@ pub fn of_pattern(
     let highest = found.iter().fold(0.0, |highest, &(_, height)| height.max(highest));
     let is_short = pattern.period() < SHORT_PERIOD;
     found.retain(|&(_, height)| height >= if is_short { 0.85 } else { 0.6 } * highest);
-    // Echoes make the heights alike. An equaliser cannot supply what too fast a rate lacks.
+    // ISI makes the peaks alike, so compare equalised errors: they stay high at too fast a rate.
     if found.len() > 1 && !is_short {
         let error = |&(rate, _): &(f64, f64)| reading::error(waveform.at(rate), pattern, probe);
         let errors = found.iter().map(error).collect::<Result<Vec<f64>>>()?;
@@ -135,7 +135,7 @@ pub fn of_eye(waveform: Waveform, tones: &[Tone], orders: &[usize]) -> Result<Op
         let Some(eye) = eye::search(waveform.at(rate), TRIAL_SYMBOLS, orders)? else { continue };
         let changes = eye.decisions.windows(2).filter(|pair| pair[0] != pair[1]).count();
         let changes_per_sample = changes as f64 / (eye.decisions.len() as f64 * rate);
-        // Such an eye is no evidence. The stated rate then stands, unless another opens one wide.
+        // An overfitted eye is no evidence: the stated rate stands, unless another opens wide.
         if eye.is_overfitted() {
             is_short |= rate == stated;
             trials.extend((rate == stated).then_some(Trial {

@@ -1,7 +1,7 @@
-//! The reference's levels and their mapping, against the capture's.
+//! Finds how to interpret the reference: its number of levels and their mapping in the capture.
 //!
-//! A correlation cannot tell a wrong reading: each bit of a PRBS's symbols is that PRBS again, and
-//! so fits in part. The error that an equaliser leaves on the training can.
+//! Correlation cannot reject a wrong interpretation: each bit of a PRBS's symbols is that PRBS
+//! again, and so matches in part. The error that an equaliser leaves on the training can.
 
 use super::align::SEARCHED;
 use super::level_fit::{AS_SMALL, LevelFit, NOTHING_HIDDEN};
@@ -12,12 +12,12 @@ use crate::dsp::Pam;
 use crate::error::Result;
 use crate::warning::Warning;
 
-/// The share of the error that another reading must get under, to replace the one given.
+/// Another reading replaces the given one only if its cost is below this share of the latter's.
 const BETTER: f64 = 0.8;
 /// Bits leave at least half of the power unexplained at twice their symbols' rate.
 const NOISY: f64 = 0.45;
 
-/// The reference as the capture bears it out.
+/// The interpretation of the reference that best fits the capture.
 pub struct Reading {
     pub pattern: Pattern,
     /// The capture's level for each of the reference's symbols, if they are not in order.
@@ -26,13 +26,13 @@ pub struct Reading {
     pub other_levels: Option<usize>,
     /// What was changed.
     pub warning: Option<Warning>,
-    /// It leaves no sign of another reading; and of two, the one with the lower cost fits better.
+    /// Nothing suggests another reading. Of two readings, the lower `cost` fits better.
     pub is_convincing: bool,
     pub cost: f64,
 }
 
 impl Reading {
-    /// Nothing, if no reading of `given` shows in the waveform.
+    /// `None` if no reading of `given` is found in the waveform.
     pub fn find(waveform: Waveform, given: &Pattern, train: usize) -> Result<Option<Self>> {
         let plain = LevelFit::new(waveform, given, given, train)?;
         if plain.as_ref().is_some_and(|fit| fit.error < NOTHING_HIDDEN && fit.is_convincing()) {
@@ -70,13 +70,13 @@ impl Reading {
     }
 }
 
-/// The share of the pattern's power that an equaliser leaves unexplained; all, if it does not show.
+/// The share of the pattern's power that an equaliser leaves unexplained; 1 if it is not found.
 pub fn error(waveform: Waveform, pattern: &Pattern, train: usize) -> Result<f64> {
     let waveform = waveform.until((2 * train + SEARCHED) as f64);
     Ok(LevelFit::new(waveform, pattern, pattern, train)?.map_or(1.0, |fit| fit.error))
 }
 
-/// Bits as symbols of more levels, or symbols as their bits, and what was done in words.
+/// Bits regrouped into symbols, or symbols split into bits, each with a description.
 fn regroupings(given: &Pattern) -> impl Iterator<Item = (Pattern, Option<String>)> {
     let groups = [(4, "pairs"), (8, "triples")].into_iter().filter(|_| given.pam.levels == 2);
     let grouped = groups.flat_map(move |(levels, name)| {

@@ -9,15 +9,14 @@ use crate::links::pam::PamDesign;
 use crate::links::pam::engines::{self, Driver, Prepared};
 use crate::links::pam::signals::Signals;
 
-/// The coefficients are noted every so many words of payload, and at a frame's end.
+/// The coefficients are recorded at this interval in words of payload, and at a frame's end.
 const NOTED_WORDS: usize = 64;
 
-/// One symbol of a payload.
 #[derive(Clone, Copy, Debug)]
 pub struct Symbol {
     /// Its centre, in the feed's time.
     pub time: f64,
-    /// The symbols that came before it, in the count of [`Known`](crate::links::pam::engines::Known).
+    /// How many symbols came before it, as [`Known`](crate::links::pam::engines::Known) counts.
     pub index: usize,
     /// The Gray code of the decision.
     pub code: u8,
@@ -25,7 +24,7 @@ pub struct Symbol {
     pub estimate: f64,
 }
 
-/// What a run leaves besides its symbols.
+/// The results of a run besides its symbols.
 pub struct Reception {
     /// As they were in the last payload.
     pub coefficients: Coefficients<f64>,
@@ -66,7 +65,7 @@ pub fn receive(
             deliver(Symbol { time, index, code, estimate: (batch.soft)(at) });
         }
     };
-    // Plots need the inside of the plain model after every word, so they have one of their own.
+    // Plots need the plain model's state after every word, so they run a model of their own.
     let mut watcher = watch.then(|| (Driver::new(plan, known), Signals::new(plan)));
     let (mut pending, mut word) = (Vec::new(), 0_usize);
     let failure = feed.play_until(plan, feed.words, |codes| {

@@ -11,9 +11,9 @@ use crate::capture::resample;
 use crate::contract::Link;
 use crate::error::{Error, Result};
 
-/// The symbols on which each later burst trains, if it is long. It starts from the first one's taps.
+/// The most training symbols of each later burst, which starts from the first one's taps.
 const RETRAINING: usize = 1024;
-/// The symbols by which the clock that was followed may miss the pattern's.
+/// How far, in symbols, the recovered clock may drift from the pattern's.
 const MISSED_SLIDE: f64 = 0.75;
 /// The most symbols that train; they are held in memory.
 const MOST_TRAINING: usize = 1_000_000;
@@ -69,7 +69,7 @@ pub fn decode(job: &Job, reference: &Reference) -> Result<Received> {
         (decoded.drift, decoded.clock_offset_ppm) = (Drift::Ignored, Some(1e6 * slide / symbols));
     }
 
-    // Later bursts are sampled where the first was, and keep all its choices but the training's step.
+    // Later bursts keep the first one's sampling phase and settings, except the training step.
     let begins = training.map_or(0.0, |it| it.capture_sample / job.waveform.samples_per_symbol);
     let unused = training.map_or(0, |training| alignment.training - training.symbols);
     let phase = begins - unused as f64 - first.start;
@@ -78,7 +78,7 @@ pub fn decode(job: &Job, reference: &Reference) -> Result<Received> {
     let job =
         &Job { design: &design, open: Open { spacing: false, ..job.open }, record: false, ..*job };
     for burst in &bursts[1..] {
-        // A timing loop has to settle again, where trained taps have not.
+        // A timing loop has to settle again, whereas trained taps do not.
         let most = design.receiver().tracking.map_or(RETRAINING, |_| alignment.training);
         let training = most.min(burst.symbols() / 4).max(framing::training_window(&design).1);
         let (time, pattern_start) = (burst.start + phase, burst.index(0));
@@ -95,7 +95,7 @@ pub fn decode(job: &Job, reference: &Reference) -> Result<Received> {
     Ok(Received { training, coverage, ..decoded })
 }
 
-/// The training for `bursts` of which none is as long as was asked for.
+/// The training length to use when no burst is as long as the one asked for.
 fn shorter_training(job: &Job, reference: &Reference, bursts: &[Burst]) -> Result<usize> {
     let (first, period) = (&bursts[0], reference.pattern.period());
     if bursts.len() == 1 && first.end >= job.waveform.symbols() {

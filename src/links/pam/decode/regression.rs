@@ -6,14 +6,14 @@ use crate::capture::waveform::Waveform;
 use crate::error::Result;
 use crate::stats::NormalEquations;
 
-/// Its taps, half a symbol apart. A symbol's centre lies between the middle two.
+/// The number of T/2-spaced taps. A symbol's centre lies between the middle two.
 pub const TAPS: usize = 32;
-/// A pattern that repeats sooner has so few windows that the taps can fit it to any signal.
+/// A shorter pattern has so few distinct tap vectors that the taps can fit it to any signal.
 pub const SHORT_PERIOD: usize = 100;
 /// The share of its power that is added to each regressor, so that empty bands get no gain.
 const RIDGE: f64 = 1e-4;
 
-/// A sampling instant that moves at a steady rate, both in symbols.
+/// A timing offset that changes linearly: `shift` in symbols, and `slope` in symbols per symbol.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Line {
     pub shift: f64,
@@ -43,7 +43,7 @@ pub struct Regression {
 }
 
 impl Regression {
-    /// `samples` are from [`Halves::read`]. `feedback` taps meet the amplitudes that were `sent`.
+    /// `samples` are from [`Halves::read`]. The `feedback` DFE taps take the `sent` amplitudes.
     pub fn new(samples: &[f64], sent: &[f64], feedback: usize) -> Self {
         let row = |symbol: usize| {
             let earlier = |age| symbol.checked_sub(age).map_or(0.0, |at| sent[at]);

@@ -27,7 +27,7 @@ struct Results {
     ber_low: Option<f64>,
     ber_high: Option<f64>,
     snr_db: f64,
-    /// 1, or -1 for a capture that is upside down.
+    /// 1, or -1 for an inverted capture.
     polarity: Option<i8>,
     clock_offset_ppm: Option<f64>,
     drift: Drift,

@@ -1,4 +1,4 @@
-//! From what the user said of a capture to a job, and from its result to what the user is told.
+//! Turns the user's options into a [`Job`], and its result into a report with warnings.
 
 use super::stated_rate::{self, FoundRate};
 use super::{Content, Findings, Job, Open, Pattern, Reading, Reference, report};
@@ -121,7 +121,7 @@ impl Request<'_> {
     }
 
     /// Refuses a capture whose number of levels the reference or the design does not have. If the
-    /// user set the reference's number, it only warns, since a strong echo can look like more.
+    /// user set the reference's number, it only warns, since strong ISI can look like more levels.
     fn check_levels(
         &self,
         reading: &Reading,

@@ -1,4 +1,4 @@
-//! The count of a decoding, and its bits.
+//! The error counts of a decoding, and its bits.
 
 use super::reception::Symbol;
 use crate::dsp::Pam;
@@ -8,7 +8,7 @@ use crate::stats::correlate::Moments;
 
 /// A signal without error gets this SNR, which JSON can hold.
 const MOST_SNR_DB: f64 = 100.0;
-/// A part stands out with so many errors, such a BER, and so many times the BER of another.
+/// A part is an outlier from this many errors, this BER, and this multiple of another's BER.
 const WORST_ERRORS: u64 = 50;
 const WORST_BER: f64 = 5e-3;
 const WORST_RATIO: f64 = 20.0;
@@ -22,8 +22,9 @@ pub struct Score {
     wrong_bits: u64,
     /// The delivered symbols and the wrong bits before the present part.
     before_part: (u64, u64),
-    /// The highest BER of a part with many errors; and the lowest with one error more, and without.
+    /// The highest BER of a part with many errors.
     worst: f64,
+    /// The best part's BER with one error added, so that it is never 0, and its true BER.
     best: (f64, f64),
     /// Of the equaliser's outputs and the amplitudes sent.
     moments: Moments,
@@ -96,7 +97,6 @@ impl Score {
         Some(lines.flat_map(|bits| [char::from(level(bits)), '\n']).collect())
     }
 
-    /// Delivered or lost.
     pub fn symbols(&self) -> u64 {
         self.delivered + self.lost
     }
@@ -111,7 +111,7 @@ impl Score {
         Tally::of_trial(0, 0, bits(self.delivered + self.lost), bits(self.lost), self.wrong_bits)
     }
 
-    /// The power of the part of the equaliser's output that follows the symbols, over the rest's.
+    /// The SNR at the equaliser's output, from its correlation with the amplitudes sent.
     pub fn snr_db(&self) -> f64 {
         let share = self.moments.correlation().powi(2).min(1.0);
         (10.0 * libm::log10(share / (1.0 - share))).clamp(-MOST_SNR_DB, MOST_SNR_DB)

@@ -10,18 +10,18 @@ use crate::warning::Warning;
 
 const SAMPLES_PER_SYMBOL: std::ops::RangeInclusive<f64> = 1.0..=MOST_SAMPLES_PER_SYMBOL;
 
-/// The rate that a decoding bears out.
+/// The rate that decoding measured or confirmed.
 pub struct FoundRate {
     pub samples_per_symbol: f64,
     /// The rate that was given or assumed, if it is wrong.
     pub wrong: Option<f64>,
-    /// An offset past any clock's, from a decoding too poor to take a rate from.
+    /// An implausibly large clock offset, from a decoding too poor to correct the rate with.
     doubtful_ppm: Option<f64>,
     sample_rate_hz: Option<f64>,
 }
 
 impl FoundRate {
-    /// That of a capture which was `decoded` at the rate `used`, where one of `stated` was expected.
+    /// For a capture that was `decoded` at the rate `used`, where one of `stated` was expected.
     pub fn of(decoded: &Received, used: f64, stated: &[f64], sample_rate_hz: Option<f64>) -> Self {
         let ppm = decoded.clock_offset_ppm.unwrap_or(0.0);
         let measured = used * (1.0 + 1e-6 * ppm);

@@ -1,4 +1,4 @@
-//! The equaliser's steps, and its passes over the training, found by running the model on it.
+//! Chooses the LMS step sizes and the number of training passes, by running the model.
 
 use super::feed::{self, Feed};
 use crate::contract::Link;
@@ -9,17 +9,17 @@ use crate::links::pam::PamDesign;
 use crate::links::pam::engines::{Driver, Known};
 use crate::links::pam::equalizer::{Steps, step_of};
 
-/// The most passes that are made unasked.
+/// The most passes if `--passes` is not given.
 const MOST_PASSES: usize = 32;
 /// The powers of two that are tried, from the largest that the design accepts.
 const TRIED_STEPS: u32 = 8;
 /// A pass that leaves more than this share of the error has gained nothing.
 const STALLED: f64 = 0.997;
-/// The share by which the error may exceed its least, for the sake of following drift.
+/// The excess MSE, as a share of the least, that is accepted for faster tracking.
 const TAP_NOISE: f64 = 0.01;
-/// With thresholds this many standard deviations away, errors come from drift and not from noise.
+/// With a decision margin of this many standard deviations, errors come from drift, not noise.
 const WIDE_OPEN: f64 = 5.0;
-/// The periods of its bandwidth in which a timing loop settles, if the band's edge is weak.
+/// A timing loop's settling time in units of 1 / bandwidth, for a signal with a weak band edge.
 const SETTLING_PERIODS: f64 = 3.0;
 
 /// One pass over the training.
@@ -69,9 +69,9 @@ pub fn tune(design: &PamDesign, feed: &Feed, passes: Option<usize>) -> Result<(P
     }
 
     let tracking = given_tracking
-        .unwrap_or_else(|| rehearsal.liveliest(&pass.coefficients, fastest..=slowest));
-    let tuned = with_steps(design, given_training.unwrap_or(tracking), tracking)?;
-    Ok((tuned.starting_from(&pass.coefficients)?, made))
+        .unwrap_or_else(|| rehearsal.best_step(&pass.coefficients, fastest..=slowest));
+    let chosen = with_steps(design, given_training.unwrap_or(tracking), tracking)?;
+    Ok((chosen.starting_from(&pass.coefficients)?, made))
 }
 
 /// Whether the sampling phase has come to rest by the end of the training.
@@ -93,7 +93,7 @@ struct Rehearsal<'a> {
     design: &'a PamDesign,
     known: &'a Known,
     words: Vec<Vec<i64>>,
-    /// For each output of the equaliser, the amplitude sent, if the output is judged.
+    /// For each equaliser output, the amplitude sent, if that output counts towards the MSE.
     targets: Vec<Option<f64>>,
 }
 
@@ -132,8 +132,8 @@ impl<'a> Rehearsal<'a> {
         Pass { shift, error, coefficients: driver.model.core.equalizer.coefficients() }
     }
 
-    /// The largest step that costs next to nothing on trained coefficients.
-    fn liveliest(&self, start: &Coefficients<f64>, shifts: impl Iterator<Item = u32>) -> u32 {
+    /// The shift of the largest step that adds next to no error on trained coefficients.
+    fn best_step(&self, start: &Coefficients<f64>, shifts: impl Iterator<Item = u32>) -> u32 {
         let passes: Vec<Pass> = shifts.map(|shift| self.pass(start, shift)).collect();
         let least = passes.iter().map(|pass| pass.error).fold(f64::MAX, f64::min);
         let harmless = (self.design.receiver().frame.pam.margin() / WIDE_OPEN).powi(2);

@@ -13,7 +13,7 @@ use crate::dsp::Pam;
 use crate::error::{Error, Result};
 use crate::links::pam::{PamDesign, Receiver};
 
-/// The symbols whose errors are compared with those of other such parts.
+/// The symbols in each part whose BER is compared with the others', to detect uneven errors.
 const PART: usize = 8192;
 
 /// Where the training was found, and how it was used.
@@ -57,7 +57,7 @@ impl Stretch<'_> {
             None if job.open.timing || is_blind => Drift::Resampled,
             None => Drift::Ignored,
         };
-        // What the resampler does not take out of the clock is left for the receiver to meet.
+        // Any drift that the resampler does not remove is left for the receiver.
         let (waveform, left) = match drift {
             Drift::Resampled => (job.waveform.timed_by(clock), Clock::STEADY),
             _ if drifts => (job.waveform.timed_by(Clock::STEADY), clock),
@@ -70,11 +70,11 @@ impl Stretch<'_> {
 
         let fitted = framing::fitted(&placed, &alignment)?;
         let feed = framing::feed(fitted.receiver(), job.waveform, &alignment, phase, training)?;
-        let (tuned, passes) = steps::tune(&fitted, &feed, passes)?;
+        let (ready, passes) = steps::tune(&fitted, &feed, passes)?;
 
         let is_scored = |&index: &usize| sent.is_none_or(|sent| sent(index).is_some());
         let (payload, mut next) = (feed.known.as_ref().expect("training is known").end(), 0);
-        let run = reception::receive(job.engine, &tuned, &feed, job.record, |symbol: Symbol| {
+        let run = reception::receive(job.engine, &ready, &feed, job.record, |symbol: Symbol| {
             let index = symbol.index.wrapping_sub(payload);
             if (next..alignment.scored).contains(&index) {
                 score.lose((next..index).filter(is_scored).count());
@@ -92,7 +92,7 @@ impl Stretch<'_> {
         score.lose((next..alignment.scored).filter(is_scored).count());
         score.end_part();
 
-        let keys = tuned.written().equalizer.clone();
+        let keys = ready.written().equalizer.clone();
         let design =
             placed.changed(|spec| spec.equalizer = keys)?.starting_from(&run.coefficients)?;
         let begins = alignment.capture_start as f64 + phase;
@@ -139,7 +139,7 @@ pub fn look_ahead(receiver: &Receiver) -> usize {
     receiver.equalizer.memory() + framing::front_delay(receiver) + 1
 }
 
-/// Until it has locked, the receiver would take a header in the `training` for a new frame.
+/// Starts the `training` after any early header in it: before lock, that would restart the frame.
 pub fn skip_headers(design: &PamDesign, alignment: &mut Alignment, training: &[u8]) {
     let ((start, least), look_ahead) =
         (framing::training_window(design), look_ahead(design.receiver()));

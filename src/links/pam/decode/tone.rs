@@ -1,5 +1,4 @@
-//! The tones in a capture's squared slope. A signal's clock is one of them, since its edges keep
-//! to a grid.
+//! Spectral lines of a capture's squared slope. The symbol clock is one, as edges lie on its grid.
 
 use std::f64::consts::TAU;
 
@@ -16,14 +15,14 @@ const MOST_VALUES: usize = 1 << 16;
 const LEAST_PERIODS: usize = 64;
 /// The bins to either side of a peak that belong to it.
 const PEAK_BINS: usize = 6;
-/// A contrast that noise does not reach in any bin.
+/// A ratio of peak to local mean that noise does not reach in any bin.
 const SIGNIFICANT: f64 = 25.0;
-/// How many of the strongest tones come before how many of the clearest.
+/// Tones are ranked: first this many by `strength`, then this many by `contrast`.
 const STRONGEST: usize = 4;
 const CLEAREST: usize = 3;
 /// The first tones, among which the clock is sought.
 pub const LIKELY: usize = STRONGEST + CLEAREST;
-/// The stretches of a capture among which the loudest is taken.
+/// The number of stretches of a capture from which the strongest is analysed.
 const PLACES: usize = 4;
 
 #[derive(Clone, Copy, Debug)]
@@ -84,7 +83,7 @@ fn spectrum(values: &[f64]) -> Vec<f64> {
     bins.iter().map(Complex64::norm_sqr).collect()
 }
 
-/// Those of a spectrum of values that are `step` samples apart.
+/// The tones in a spectrum of values that are `step` samples apart.
 fn peaks(powers: &[f64], step: f64) -> Vec<Tone> {
     let mut sums = vec![0.0];
     powers.iter().for_each(|power| sums.push(sums[sums.len() - 1] + power));

@@ -17,7 +17,6 @@ impl Known {
         self.codes.get(symbol.checked_sub(self.start)?).copied()
     }
 
-    /// The first symbol after the training.
     pub fn end(&self) -> usize {
         self.start + self.codes.len()
     }
@@ -42,7 +41,6 @@ impl Known {
     }
 }
 
-/// The model, with the training at its reference port.
 pub struct Driver<'a> {
     pub model: Model,
     known: Option<&'a Known>,
@@ -58,7 +56,7 @@ impl<'a> Driver<'a> {
         Self { model: Model::new(receiver), known, reference, is_given: false, taken: 0 }
     }
 
-    /// Takes a word of samples. If that gives the core a word, says how many symbols came before.
+    /// Takes a word of samples. If the core advances, returns how many symbols it took before.
     pub fn step(&mut self, codes: &[i64]) -> Option<usize> {
         let (first, known) = (self.taken, self.known.filter(|_| self.model.will_advance()));
         self.is_given = known.is_some_and(|known| known.fill(first, &mut self.reference));

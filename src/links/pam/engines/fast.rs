@@ -1,4 +1,4 @@
-//! The model's fast twin, a run of words at a time.
+//! The fast model, a run of words at a time.
 
 use super::{Centres, Known};
 use crate::contract::receiver::{Batch, Status, SymbolReceiver};
@@ -15,13 +15,13 @@ pub struct Fast<'a> {
     centres: Centres,
     lanes: usize,
     lead: usize,
-    /// What a soft value's last bit is worth.
+    /// The value of a soft value's LSB.
     unit: f64,
     in_payload: bool,
 }
 
 impl<'a> Fast<'a> {
-    /// Nothing for a receiver that has no fast model.
+    /// `None` for a receiver that has no fast model.
     pub fn new(receiver: &Receiver, known: Option<&'a Known>) -> Option<Self> {
         Some(Self {
             model: Model::new(receiver, Path::chosen())?,

@@ -16,7 +16,7 @@ pub struct Whole {
     receiver: reference::Receiver,
     /// The samples so far.
     taken: u64,
-    /// How far the timing loop moved while payload came, in how many symbols.
+    /// How far the timing loop moved during payloads, and over how many symbols.
     moved: f64,
     span: f64,
 }
@@ -81,7 +81,7 @@ impl SymbolReceiver for Whole {
     }
 }
 
-/// The reference's equaliser behind the model's front end, for a signal that trains on known symbols.
+/// The reference equaliser behind the model's front end, for training on known symbols.
 pub struct BehindModel<'a> {
     front_end: Plain<'a>,
     equalizer: Equalizer<f64>,

@@ -1,4 +1,4 @@
-//! The four descriptions of the receiver, each as a [`SymbolReceiver`].
+//! The four engines (model, fast model, reference and RTL), each as a [`SymbolReceiver`].
 
 mod driver;
 mod fast;
@@ -42,7 +42,7 @@ impl<'a> Prepared<'a> {
     }
 }
 
-/// The bit-true model: its fast twin wherever there is one.
+/// The bit-true model: the fast model where there is one, or else the plain one.
 pub fn model<'a>(
     receiver: &Receiver,
     known: Option<&'a Known>,

@@ -1,4 +1,4 @@
-//! The golden model, a word at a time.
+//! The plain bit-true model, a word at a time.
 
 use super::{Centres, Driver, Known};
 use crate::contract::receiver::{Batch, Status, SymbolReceiver};
@@ -24,8 +24,8 @@ impl<'a> Plain<'a> {
         Self { receiver, driver, centres, slide, time: 0, in_payload: false }
     }
 
-    /// Takes one word. If that gives the core a word, says how many symbols came before it, and
-    /// the time of the centre of its first output.
+    /// Takes one word. If the core advances, returns how many symbols it took before, and the time
+    /// of the centre of its first output.
     pub fn step(&mut self, word: &[i64], deliver: &mut dyn FnMut(&Batch)) -> Option<(usize, f64)> {
         let (first, time) = (self.driver.step(word), self.time);
         self.time += self.receiver.lanes() as u64;

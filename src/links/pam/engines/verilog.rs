@@ -1,7 +1,7 @@
 //! The receiver's Verilog, in Verilator.
 //!
 //! A simulation runs all at once, and the ports show neither soft values nor times. So the model
-//! gives the batches as the words come, and the Verilog must then give the same data from them.
+//! supplies the batches as words arrive, and `finish` checks that the Verilog gives the same data.
 
 use std::collections::VecDeque;
 
@@ -17,7 +17,7 @@ use crate::tools::Vectors;
 /// The most symbols in a simulation, whose inputs and outputs are held in memory.
 const MOST_SYMBOLS: u64 = 4_000_000;
 
-/// Refuses a simulation of so many `symbols`; `shorten` says how to have fewer.
+/// Fails if `symbols` are too many to simulate; `shorten` tells the user how to have fewer.
 pub fn check_length(symbols: u64, shorten: &str) -> Result<()> {
     if symbols <= MOST_SYMBOLS {
         return Ok(());
@@ -95,7 +95,7 @@ impl SymbolReceiver for Verilog<'_> {
         for _ in 0..receiver.frame.fec.map_or(0, |_| 2 * receiver.latency()) {
             self.push(&zeros, &mut |_| {})?;
         }
-        // Behind a timing loop not every clock moves the core, so more follow than may be needed.
+        // With timing recovery the core does not advance on every clock, so flush with a margin.
         let (is_tracked, age) = (receiver.tracking.is_some(), receiver.timeline().fec.output);
         for _ in 0..if is_tracked { receiver.timeline().gate + 3 * age } else { age } {
             self.clock(&zeros, None);

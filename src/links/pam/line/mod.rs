@@ -1,4 +1,4 @@
-//! A PAM design's link.
+//! A PAM design's simulated path from the transmitter through the channel to the ADC.
 
 mod pattern;
 
@@ -15,7 +15,7 @@ use crate::dsp::Adc;
 use crate::error::Result;
 use crate::numeric::Ratio;
 
-/// Held levels pass no shaper, so their words may be long.
+/// The symbols made at a time for rectangular pulses, which need no shaper and so no lanes.
 const HELD_WORD: usize = 256;
 
 /// Both ends of a link, and the channel between them.
@@ -23,7 +23,7 @@ const HELD_WORD: usize = 256;
 pub struct Line {
     pub channel: ChannelSpec,
     pub transmitter: Transmitter,
-    /// Its pulse says what goes on the line: the shaper's samples, or else held levels.
+    /// Its pulse says what is sent: the shaper's samples, or else rectangular pulses.
     pub adc: Adc,
     /// The receiver needs no alignment of the symbols with its samples.
     pub tracks_timing: bool,
@@ -39,7 +39,7 @@ impl Line {
     /// The channel, with the noise and the delay of `seed`.
     pub fn channel(&self, strength: Strength, seed: u64) -> Result<Channel> {
         let (rate, waveform) = (self.adc.samples_per_symbol, self.waveform());
-        // Held levels that a fixed phase must receive are put in step with the samples.
+        // Without timing recovery, rectangular pulses are delayed by whole samples only.
         let is_aligned = waveform.held && !self.tracks_timing;
         let auto_delay = |share: f64| {
             let drawn = share * self.transmitter.lanes() as f64;
@@ -48,7 +48,6 @@ impl Line {
         Channel::new(&self.channel, &waveform, rate, auto_delay, strength, seed)
     }
 
-    /// What goes on the line.
     pub(super) fn waveform(&self) -> Waveform {
         let (shaper, held) = (self.transmitter.shaper, self.adc.pulse.is_none());
         let phases = shaper.samples_per_symbol.numerator();
@@ -74,7 +73,7 @@ impl Line {
         let block = self.transmitter.shaper;
         if self.adc.pulse.is_none() {
             let mut levels = [0; HELD_WORD];
-            // Room for any byte spares a bounds check on each symbol.
+            // A table of 256 entries avoids a bounds check on each symbol.
             let amplitudes: [f64; 256] = from_fn(|level| block.pam.amplitude(level as u8));
             return Box::new(move |sent| {
                 next_word(&mut levels);

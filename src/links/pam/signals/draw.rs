@@ -1,4 +1,4 @@
-//! The figures of what was observed.
+//! The plots of the recorded signals.
 
 use super::{LEVEL_BINS, LEVEL_REACH, Signals};
 use crate::links::pam::Receiver;
@@ -46,7 +46,7 @@ impl Signals {
         let plot =
             Plot::new("Levels after the equaliser", x, Axis::linear("Share of the payload (%)"))
                 .with(Series::histogram("payload", bins));
-        // A point that is not a number parts one line from the next.
+        // A NaN point separates one line from the next.
         let line = |at| [(at, 0.0), (at, top), (at, f64::NAN)];
         plot.with(Series::dashed("thresholds", self.receiver.frame.pam.thresholds().flat_map(line)))
     }
@@ -83,7 +83,7 @@ impl Signals {
 /// The clocks of each stage between a sample and its bits.
 pub(super) fn stages(receiver: &Receiver) -> Vec<(&'static str, u32)> {
     let ages = receiver.timeline();
-    // What the timing loop adds: the retimer, and the clocks in which the core waits for a word.
+    // Timing recovery adds the interpolator, and the clocks in which the core waits for a word.
     let untracked = receiver.look_ahead_words() + ages.resampler.output + ages.demapper.output
         - ages.downsampler.input;
     let stages = [

@@ -15,7 +15,7 @@ use spectrum::Spectrum;
 /// The histogram spans this far to either side; the outer levels are at 1.
 const LEVEL_REACH: f64 = 2.0;
 const LEVEL_BINS: usize = 256;
-/// The moments at which the taps are noted.
+/// How many times the taps are recorded for the convergence plot.
 const TAP_RECORDS: usize = 200;
 
 /// Runs the model on ADC `codes`, which should hold a frame, and adds its figures to `report`.
@@ -58,7 +58,7 @@ impl Signals {
         signals
     }
 
-    /// Takes note of `model`, which has just stepped on `samples`.
+    /// Records the state of `model`, which has just stepped on `samples`.
     pub fn observe(&mut self, samples: &[i64], model: &Model) {
         let (sample, fine) = (self.receiver.adc().sample, self.receiver.equalizer.fine());
         self.spectrum.observe(samples.iter().map(|&code| sample.real(code)));

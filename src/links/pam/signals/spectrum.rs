@@ -9,7 +9,7 @@ const SEGMENT: usize = 512;
 /// A thousand segments, which leave a scatter of about 0.15 dB.
 const MOST_SAMPLES: usize = 500 * SEGMENT;
 
-/// The start of a signal.
+/// Holds the first [`MOST_SAMPLES`] samples of a signal.
 #[derive(Clone, Debug, Default)]
 pub struct Spectrum {
     samples: Vec<f64>,

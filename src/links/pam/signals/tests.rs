@@ -29,7 +29,7 @@ fn plots(signals: &Signals) -> Vec<&'static str> {
 }
 
 #[test]
-fn the_histogram_holds_the_payload_near_its_levels_and_the_taps_undo_the_echo() {
+fn the_histogram_holds_the_payload_near_its_levels_and_the_taps_undo_the_isi() {
     for preset in ["vc707", "owc-20g"] {
         let receiver = receiver(preset, &[]);
         let signals = observed(&receiver, TestChannel::BAND_LIMITED);

@@ -51,7 +51,7 @@ fn trial(design: &PamDesign) -> Vec<Warning> {
     };
     let Some((trial, failure)) = first_failure(design) else { return Vec::new() };
 
-    // Most changes fail on the same burst again, which spares the others.
+    // Most changes fail the same trial again, so it runs first to save running the others.
     let passes = |design: &PamDesign| {
         trial.run(design, &channel).is_none() && first_failure(design).is_none()
     };

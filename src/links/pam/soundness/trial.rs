@@ -1,4 +1,4 @@
-//! A burst of frames from reset through the PAM model, shortened to a bounded amount of work.
+//! A trial: frames from reset through the PAM model, shortened to a bounded amount of work.
 
 use crate::channel::ChannelSpec;
 use crate::contract::receiver::Batch;
@@ -8,17 +8,17 @@ use crate::keys::Auto;
 use crate::links::pam::line::TestSignal;
 use crate::links::pam::{Frame, PamDesign, Receiver, engines};
 
-/// The work of all bursts together, in multiplications or their like.
+/// The budget for all trials together, roughly in multiplications.
 const WORK: usize = 400_000_000;
-/// So many bursts have a second frame. The others have one, since the first from reset is the hardest.
+/// This many trials have two frames. The rest have one: the first after reset is the hardest.
 const DOUBLE_TRIALS: usize = 2;
 const MOST_TRIALS: usize = 24;
-/// The payload of the first burst, which shows slow drift, and that of the others.
+/// The payload of the first trial, which shows slow drift, and that of the others.
 const LONG_PAYLOAD: usize = 80_000;
 const SHORT_PAYLOAD: usize = 6_000;
 /// Guard and training together are cut to what the work allows, but to no less than this.
 const LEAST_CUT_PREAMBLE: usize = 1 << 16;
-/// An output this near a threshold, in margins, means errors in a longer run.
+/// An output this near a threshold, in decision margins, means errors in a longer run.
 const LEAST_CLEARANCE: f64 = 0.05;
 
 #[derive(Clone, Copy, Debug)]
@@ -30,7 +30,7 @@ pub struct Trial {
 }
 
 impl Trial {
-    /// The bursts that the work allows. Each arrives at another lane and phase.
+    /// The trials that the budget allows. Each arrives at another lane and phase.
     pub fn all(design: &PamDesign) -> Vec<Self> {
         let (receiver, frame) = (design.receiver(), design.receiver().frame);
         let symbols = WORK / work_per_symbol(receiver);
@@ -42,7 +42,7 @@ impl Trial {
         (0..count).map(|index| Self { index, preamble, payload: payload(index) }).collect()
     }
 
-    /// How `design` fails behind `channel`, if it does. A code is left out: it would hide errors.
+    /// How `design` fails behind `channel`, if it does. FEC is left out: it would hide errors.
     pub fn run(self, design: &PamDesign, channel: &ChannelSpec) -> Option<Failure> {
         let frame = self.shortened(design.receiver().frame);
         let frames = if self.index < DOUBLE_TRIALS { 2 } else { 1 };
@@ -53,7 +53,7 @@ impl Trial {
         let delay = channel.delay.unwrap_or(self.delay(&receiver));
         plan.channel.delay = Auto::Set(delay);
         // A channel that cannot be simulated is reported by the commands that use it.
-        let mut link = TestSignal::new(&plan, CLEAN, self.index as u64).ok()?;
+        let mut signal = TestSignal::new(&plan, CLEAN, self.index as u64).ok()?;
 
         let filters =
             receiver.adc().pulse.map_or(0, |pulse| pulse.span) + channel.impulse_response.len();
@@ -64,8 +64,8 @@ impl Trial {
             + filters
             + pipeline;
         let (mut judge, mut model) = (Judge::new(frame, frames), engines::model(&receiver, None));
-        while link.time < symbols as u64 && judge.frames < frames {
-            model.push(link.next_words(), &mut |batch| judge.take(batch)).ok()?;
+        while signal.time < symbols as u64 && judge.frames < frames {
+            model.push(signal.next_words(), &mut |batch| judge.take(batch)).ok()?;
         }
         judge.failure()
     }
@@ -77,7 +77,8 @@ impl Trial {
         Frame { guard, training, length, fec: None, ..frame }
     }
 
-    /// The delays spread over the lanes and the phases. A fixed phase needs held levels in step with its samples.
+    /// Spreads the trials over lanes and phases. Without timing recovery, rectangular pulses must
+    /// be delayed by whole samples.
     fn delay(self, receiver: &Receiver) -> f64 {
         let share = (self.index as f64 * GOLDEN_RATIO + 0.1).fract();
         let delay = (share * receiver.lanes() as f64).floor() + (3.0 * share).fract();
@@ -90,7 +91,7 @@ impl Trial {
     }
 }
 
-/// For the link and the receiver together.
+/// For the channel and the receiver together.
 fn work_per_symbol(receiver: &Receiver) -> usize {
     let (adc, equalizer) = (receiver.adc(), &receiver.equalizer);
     let per_sample = adc.pulse.map_or(10, |pulse| 150 + 6 * pulse.span);
@@ -110,7 +111,7 @@ struct Judge {
     expected_frames: usize,
     errors: u32,
     is_broken: bool,
-    /// The least distance of an output from a threshold, in margins.
+    /// The least distance of an output from a threshold, in decision margins.
     clearance: f64,
 }
 

@@ -1,4 +1,4 @@
-//! What each cheaper update costs in SNR and in training, on the band-limited channel.
+//! What each cheaper LMS update costs in SNR and in training, on the band-limited channel.
 
 use crate::channel::{self, Strength};
 use crate::contract::Engine;
@@ -9,7 +9,7 @@ use crate::links::pam::PamDesign;
 use crate::links::pam::line::TestSignal;
 use crate::links::pam::receiver::model::Model;
 
-const ECHOES: &str = "channel.impulse_response=[0.08,1,0.2,0.03]";
+const ISI: &str = "channel.impulse_response=[0.08,1,0.2,0.03]";
 const TRAININGS: u64 = 16;
 
 /// The SNR for a BER of 1e-3.
@@ -19,12 +19,12 @@ fn sensitivity(design: &PamDesign, engine: Engine) -> f64 {
     curve.crossing(FEC_LIMIT).unwrap()
 }
 
-/// The symbols that the taps adapt on at 28 dB, until decisions take over.
-fn symbols_to_hand_over(design: &PamDesign, seed: u64) -> usize {
+/// The symbols of adaptation at 28 dB before the switch to decision-directed mode.
+fn symbols_to_switch(design: &PamDesign, seed: u64) -> usize {
     let (receiver, mut codes) = (design.receiver(), Vec::new());
-    let mut link = TestSignal::new(&design.line(), Strength::SnrDb(28.0), seed).unwrap();
+    let mut signal = TestSignal::new(&design.line(), Strength::SnrDb(28.0), seed).unwrap();
     while codes.len() < receiver.adc().samples_per_symbol.of(receiver.frame.payload_start()) {
-        channel::quantize(receiver.adc().sample, link.next_block(), &mut codes);
+        channel::quantize(receiver.adc().sample, signal.next_block(), &mut codes);
     }
     let (mut model, mut words) = (Model::new(receiver), 0);
     for word in codes.chunks_exact(receiver.word_samples()) {
@@ -34,14 +34,14 @@ fn symbols_to_hand_over(design: &PamDesign, seed: u64) -> usize {
             return words * receiver.lanes();
         }
     }
-    panic!("no hand-over within the training");
+    panic!("no switch to decision-directed mode within the training");
 }
 
 fn measure(preset: &str, keys: &str) -> (f64, usize) {
-    let design = PamDesign::load(preset, &[ECHOES, &format!("equalizer={{{keys}}}")]).unwrap();
-    let total: usize = (1..=TRAININGS).map(|seed| symbols_to_hand_over(&design, seed)).sum();
+    let design = PamDesign::load(preset, &[ISI, &format!("equalizer={{{keys}}}")]).unwrap();
+    let total: usize = (1..=TRAININGS).map(|seed| symbols_to_switch(&design, seed)).sum();
     let (snr_db, symbols) = (sensitivity(&design, Engine::Model), total / TRAININGS as usize);
-    println!("{preset} {keys}: {snr_db:.2} dB, and hand-over after {symbols} symbols");
+    println!("{preset} {keys}: {snr_db:.2} dB, decision-directed after {symbols} symbols");
     (snr_db, symbols)
 }
 
@@ -57,8 +57,7 @@ fn a_cheaper_update_costs_under_a_tenth_of_a_decibel() {
 #[test]
 fn pam4_100g_is_within_half_a_decibel_of_the_serial_equalizer() {
     let (snr_db, _) = measure("pam4-100g", "taps: 8");
-    let serial_db =
-        sensitivity(&PamDesign::load("pam4-100g", &[ECHOES]).unwrap(), Engine::Reference);
+    let serial_db = sensitivity(&PamDesign::load("pam4-100g", &[ISI]).unwrap(), Engine::Reference);
     println!("the serial equaliser: {serial_db:.2} dB");
     assert!(snr_db - serial_db < 0.5);
 }

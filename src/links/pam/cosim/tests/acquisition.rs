@@ -16,7 +16,7 @@ use crate::tools::Simulator;
 /// The usual training, and a short payload.
 const SHORT: &str = "frame.length=9001";
 
-/// `frames` frames through a random channel of the promised kind, 256 or more clocks from now.
+/// `frames` frames through a random channel within the specified range, after 256 clocks or more.
 fn random_burst(script: &mut Script, frames: usize, random: &mut Xoshiro256PlusPlus) -> Vec<i64> {
     let receiver = script.receiver.clone();
     let mut between = |low: f64, high: f64| match random.random_range(0..4) {
@@ -55,7 +55,7 @@ fn the_verilog_delivers_frames_and_nothing_else() {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(3);
     let receiver = script.receiver.clone();
     let (frame, word) = (receiver.frame, receiver.word_samples());
-    // Each stretch of clocks, and the frames that it must deliver.
+    // Each range of clocks, and the frames that it must deliver.
     let mut stretches = Vec::new();
     let mut send = |script: &mut Script, codes: &[i64], idle_share, frames| {
         let first = script.clocks();

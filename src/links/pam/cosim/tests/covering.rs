@@ -30,7 +30,7 @@ macro_rules! designs {
     )*};
 }
 
-// One tap cannot open the eye of the band-limited channel.
+// One tap cannot open the eye of the band-limited channel, so `one_tap` expects errors.
 designs! {
     one_lane: Icarus, 0, "lanes=1 equalizer.taps=7 adc.samples_per_symbol=2 adc.bits=14";
     one_tap: Verilator, 1.., "lanes=3 equalizer.taps=1 adc.samples_per_symbol=4 adc.bits=6";
@@ -39,8 +39,8 @@ designs! {
     many_lanes: Verilator, 0, "lanes=32 equalizer.taps=4 adc.samples_per_symbol=2 adc.bits=6 levels=2";
     fractional_rate: Verilator, 0, "lanes=10 equalizer.taps=11 adc.samples_per_symbol=11/10 shaper.samples_per_symbol=6/5";
     short_pulse: Icarus, 0, "lanes=1 adc.samples_per_symbol=2 pulse=nyquist shaper.span=3 shaper.rolloff=1 levels=2";
-    half_symbol_taps: Verilator, 0, "lanes=3 equalizer.taps=9 equalizer.taps_per_symbol=2 equalizer.training_step=0.008 equalizer.step=0.001 frame.reference_port=true";
-    half_symbol_nyquist: Icarus, 0, "lanes=2 adc.samples_per_symbol=3/2 shaper.span=4 shaper.rolloff=0.5 equalizer.taps_per_symbol=2 levels=2 equalizer.bias=false";
+    half_spaced_taps: Verilator, 0, "lanes=3 equalizer.taps=9 equalizer.taps_per_symbol=2 equalizer.training_step=0.008 equalizer.step=0.001 frame.reference_port=true";
+    half_spaced_nyquist: Icarus, 0, "lanes=2 adc.samples_per_symbol=3/2 shaper.span=4 shaper.rolloff=0.5 equalizer.taps_per_symbol=2 levels=2 equalizer.bias=false";
     feedback_and_volterra: Verilator, 0, "lanes=8 adc.samples_per_symbol=1 equalizer.feedback_taps=2 equalizer.volterra=[[0,0],[-1,0,1]]";
     fixed_taps: Icarus, 0, "lanes=5 levels=2 equalizer.feedback_taps=4 equalizer.adaptive=false equalizer.start.feedback=[-0.2,-0.03,0,0]";
     tracked: Verilator, 0, "timing=tracking channel.clock_offset_ppm=-150 frame.reference_port=true";

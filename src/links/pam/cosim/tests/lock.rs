@@ -17,7 +17,7 @@ use crate::simd::Path;
 use crate::tools::Simulator;
 
 const FLAT: TestChannel = TestChannel { snr_db: 30.0, ..TestChannel::CLEAN };
-const ECHO: TestChannel = TestChannel { response: &[1.0, 0.15], ..FLAT };
+const ISI: TestChannel = TestChannel { response: &[1.0, 0.15], ..FLAT };
 
 /// One frame whose payload opens with `data`, and enough of the next to push it out.
 fn frame_with(receiver: &Receiver, data: &[u8]) -> Vec<u8> {
@@ -81,7 +81,7 @@ fn the_verilog_delivers_runs_and_cycles_and_no_wrong_symbol_of_a_longer_run() {
     ];
     let cases: Vec<_> = (payloads.iter())
         .flat_map(|(data, is_whole)| {
-            [FLAT, ECHO].map(|it| (it, frame_with(&receiver, data), *is_whole))
+            [FLAT, ISI].map(|it| (it, frame_with(&receiver, data), *is_whole))
         })
         .collect();
 
@@ -122,7 +122,7 @@ fn other_equalizers_hold_their_taps_on_runs_and_cycles() {
         &["lanes=64", "equalizer.taps=8", "frame.training=20000"],
     ] {
         let design = PamDesign::load("vc707", &[keys, &["frame.length=40000"]].concat()).unwrap();
-        assert!(is_delivered(design.receiver(), &ECHO, &data), "{keys:?}");
+        assert!(is_delivered(design.receiver(), &ISI, &data), "{keys:?}");
     }
 }
 
@@ -141,13 +141,13 @@ fn the_model_delivers_every_cycle_of_up_to_eight_symbols() {
     let cycles: Vec<Vec<u8>> = (2..=8).flat_map(of_period).filter(is_least).collect();
     let fails = |cycles: &&[Vec<u8>]| {
         let data: Vec<u8> = cycles.iter().flat_map(|cycle| repeated(cycle, 5000)).collect();
-        ![FLAT, ECHO].iter().all(|channel| is_delivered(&receiver, channel, &data))
+        ![FLAT, ISI].iter().all(|channel| is_delivered(&receiver, channel, &data))
     };
     assert_eq!(cycles.par_chunks(14).filter(fails).collect::<Vec<_>>(), [&cycles[..0]; 0]);
     println!("{} cycles", cycles.len());
 }
 
-/// Puts Gaussian noise of so many `codes` RMS in the place of some `symbols` of a signal.
+/// Replaces some `symbols` of a signal with Gaussian noise of `codes` LSB RMS.
 fn drown(signal: &mut [i64], symbols: std::ops::Range<usize>, codes: f64) {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     for code in signal.iter_mut().take(4 * symbols.end).skip(4 * symbols.start) {

@@ -6,7 +6,7 @@ use crate::links::pam::cosim::stimulus;
 use crate::tools::mapped::{self, Mapped};
 use crate::tools::{INSTALLED_YOSYS, Simulator, checks};
 
-/// One test, since mapping takes a minute that a second would spend waiting.
+/// Both checks share one test, since mapping takes a minute.
 #[test]
 fn the_vc707_netlist_stays_within_its_area_and_equals_the_model() {
     const PAYLOAD_SYMBOLS: usize = 800;

@@ -1,4 +1,4 @@
-//! The whole receiver's Verilog, held to what it promises.
+//! Tests of the whole receiver's Verilog against its specified behaviour.
 
 mod acquisition;
 mod costs;

@@ -1,4 +1,4 @@
-//! The `tune_*` ports: each does what it says, in the Verilog as in the model.
+//! The `tune_*` ports of the run-time registers: each has its effect, in Verilog and model alike.
 
 use super::{simulate, start};
 use crate::links::pam::RunTimeRegisters;
@@ -15,7 +15,7 @@ fn each_register_port_has_its_effect() {
     ]);
     checks::lint(&rtl).unwrap();
     let (usual, loaded) = (RunTimeRegisters::default(), vec![-700, 8400, -1500, 100, -20]);
-    let tunings = [
+    let settings = [
         usual.clone(),
         RunTimeRegisters { freeze: true, ..usual.clone() },
         RunTimeRegisters { load: Some(loaded.clone()), freeze: true, ..usual.clone() },
@@ -24,7 +24,7 @@ fn each_register_port_has_its_effect() {
         RunTimeRegisters { lock: 1, ..usual.clone() },
         RunTimeRegisters { header: 65, ..usual },
     ];
-    let ends = tunings.map(|registers| {
+    let ends = settings.map(|registers| {
         script.registers = registers;
         stimulus::noisy_frames(&mut script, 4500);
         script.clocks() - 1

@@ -16,18 +16,18 @@ const TRACKED: &str = "timing=tracking";
 
 fn design(preset: &str, overrides: &[&str], ppm: f64) -> PamDesign {
     let offset = format!("channel.clock_offset_ppm={ppm}");
-    let link = [TRACKED, "channel.impulse_response=[0.08,1,0.2,0.03]", &offset];
-    PamDesign::load(preset, &[&link, overrides].concat()).unwrap()
+    let keys = [TRACKED, "channel.impulse_response=[0.08,1,0.2,0.03]", &offset];
+    PamDesign::load(preset, &[&keys, overrides].concat()).unwrap()
 }
 
 /// The ADC codes of so many frames at 28 dB, and of enough more to push them out.
 fn codes(design: &PamDesign, frames: usize, seed: u64) -> Vec<i64> {
     let (receiver, mut codes) = (design.receiver(), Vec::new());
     let symbols = frames * receiver.frame.length + stimulus::flush(receiver) + 1000;
-    let mut link = TestSignal::new(&design.line(), Strength::SnrDb(28.0), seed).unwrap();
+    let mut signal = TestSignal::new(&design.line(), Strength::SnrDb(28.0), seed).unwrap();
     let samples = receiver.adc().samples_per_symbol.of(symbols);
     while codes.len() < samples {
-        channel::quantize(receiver.adc().sample, link.next_block(), &mut codes);
+        channel::quantize(receiver.adc().sample, signal.next_block(), &mut codes);
     }
     codes.truncate(samples);
     codes
@@ -44,7 +44,7 @@ fn the_verilog_delivers_ten_frames_at_each_offset_and_locks_after_noise() {
         script.send(&codes(&design("vc707", &[], ppm), 10, seed), 0.02);
         runs.push((ppm, 10, first..script.clocks()));
     }
-    // With no reset. The noise breaks into a frame, so the loop runs on it until that ends.
+    // No reset. The noise starts within a frame, so the timing loop runs on it until that ends.
     let noise = script.noise(1_000_000 / receiver.word_samples());
     script.send(&noise, 0.0);
     let first = script.clocks();
