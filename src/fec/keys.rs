@@ -1,5 +1,3 @@
-//! The `fec` key.
-
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 

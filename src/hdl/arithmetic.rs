@@ -1,10 +1,10 @@
-//! Operations composed of the primitives: narrowing, bit fields and constant factors.
+//! Operations built from the primitives: rounding, saturation, bit fields and constant multiplies.
 
 use super::value::{Op, Value};
 use crate::numeric::{Format, Overflow, Rounding};
 
 impl Value {
-    /// The same number with `frac` bits after the point.
+    /// Rounds to `frac` fractional bits, or pads with zeros if it has fewer. It never overflows.
     pub fn round(&self, frac: i32, rounding: Rounding) -> Self {
         let Ok(dropped @ 1..) = u32::try_from(self.format().frac() - frac) else {
             return self.padded(frac);
@@ -16,7 +16,7 @@ impl Value {
                 Self::new(Op::Field(self.clone(), dropped), format)
             }
             Rounding::NearestEven => {
-                // Just under a half, and the rest of it when the bit that stays is odd.
+                // Add half an LSB less one unit, plus the lowest bit kept: a tie then goes to even.
                 let fine = self.format().frac();
                 let nudge = Self::constant((1i128 << (dropped - 1)) - 1, fine);
                 (self + nudge + self.bit(dropped).scaled(-fine)).round(frac, Rounding::Floor)
@@ -24,7 +24,7 @@ impl Value {
         }
     }
 
-    /// Converts to `format` by the rules named.
+    /// Converts to `format`: `rounding` drops the low bits, and then `overflow` the high ones.
     pub fn narrow(&self, format: Format, rounding: Rounding, overflow: Overflow) -> Self {
         let rounded = self.round(format.frac(), rounding);
         if format.holds(rounded.format()) {
@@ -71,7 +71,7 @@ impl Value {
         if self.format().is_signed() { self.bit(self.format().width() - 1) } else { 0.into() }
     }
 
-    /// The bits of `parts` side by side as an unsigned number, the first part lowest.
+    /// Concatenates the bits of `parts` into an unsigned integer, the first part lowest.
     pub fn join(parts: &[Self]) -> Self {
         let width = parts.iter().map(|part| part.format().width()).sum();
         Self::new(Op::Join(parts.to_vec()), Format::unsigned(width, 0))
@@ -84,14 +84,14 @@ impl Value {
         (self.rough_magnitude() + self.is_negative().scaled(-format.frac())).retype(format)
     }
 
-    /// The absolute value, one unit short for negative numbers. It needs no adder.
+    /// The one's complement absolute value: one LSB short for negative numbers, but with no adder.
     pub(crate) fn rough_magnitude(&self) -> Self {
         let ((min, max), frac) = (self.bounds(), self.format().frac());
         let format = Format::range(0, max.max(!min), frac);
         self.is_negative().select(self.inverted(), self).retype(format)
     }
 
-    /// Every bit inverted: the negative, less one unit.
+    /// The one's complement: the negative, less one LSB.
     pub(crate) fn inverted(&self) -> Self {
         let (min, max) = self.bounds();
         Self::new(Op::Prefix("~", self.clone()), Format::range(!max, !min, self.format().frac()))
@@ -103,7 +103,7 @@ impl Value {
         product.retype(Format::range(0, product.format().max(), product.format().frac()))
     }
 
-    /// The product with the constant `raw / 2^frac`, from as few shifted copies as possible.
+    /// Multiplies by the constant `raw / 2^frac` with shifts and adds (canonical signed digits).
     pub fn times_constant(&self, raw: i64, frac: i32) -> Self {
         let exact = (self * Self::constant(raw, frac)).format();
         let (mut rest, mut weight, mut total) = (raw, -frac, Self::constant(0, exact.frac()));
@@ -125,7 +125,7 @@ impl Value {
         self.equals(0).select(default, self)
     }
 
-    /// The option at this index.
+    /// A multiplexer: `options[self]`. This value must be a valid index.
     pub fn choose(&self, options: &[Self]) -> Self {
         match options {
             [] => 0.into(),
@@ -138,7 +138,7 @@ impl Value {
         }
     }
 
-    /// The sum of `terms`, as a balanced tree within one clock.
+    /// The sum of `terms`, as a combinational adder tree with no registers.
     pub fn total(terms: &[Self]) -> Self {
         match terms {
             [] => 0.into(),

@@ -15,7 +15,7 @@ use crate::verilog::{self, one_line};
 pub struct Builder {
     pub(super) module: Module,
     names: HashSet<String>,
-    /// The register that follows a net, so that everything that waits for it shares one line.
+    /// The register after each net, so that all alignments of one net share one delay line.
     followers: HashMap<(NetId, u32), Value>,
     /// The first fault, which an instance's outputs can report too.
     pub(super) fault: Rc<OnceCell<String>>,
@@ -27,11 +27,11 @@ pub struct Builder {
 pub struct State {
     net: NetId,
     initial: i128,
-    /// What the earlier words left, at the age of the word that updates it.
+    /// The register's output: the value that earlier words left, at the age of the updating word.
     pub previous: Value,
 }
 
-/// Values from later in the pipeline, waiting for their [`Builder::close`].
+/// Values fed back from later in the pipeline, until [`Builder::close`] gives their source.
 #[derive(Debug)]
 #[must_use = "a loop must be closed"]
 pub struct Feedback {
@@ -49,7 +49,7 @@ impl Feedback {
 }
 
 impl Builder {
-    /// Starts a module. `purpose` opens its file's header.
+    /// Starts a module. `purpose` becomes the first paragraph of its Verilog file's header.
     pub fn new(name: &str, purpose: &str) -> Self {
         let (name, purpose, enable) = (name.to_owned(), one_line(purpose), "ce".to_owned());
         Self {
@@ -70,7 +70,7 @@ impl Builder {
         self.module.is_free_running = true;
     }
 
-    /// Records a parameter for the header.
+    /// Lists a parameter in the header comment. It makes no Verilog `parameter`.
     pub fn parameter(&mut self, name: &str, value: impl Display) {
         self.module.parameters.push((one_line(name), one_line(&value.to_string())));
     }
@@ -80,7 +80,7 @@ impl Builder {
         self.module.items.push(Item::Comment(one_line(comment)));
     }
 
-    /// An input of `lanes` numbers at `age`.
+    /// Declares an input port of `lanes` numbers at `age`. `meaning` describes it in the header.
     pub fn inputs(
         &mut self,
         name: &str,
@@ -110,7 +110,7 @@ impl Builder {
         self.inputs(name, format, 1, age, meaning).swap_remove(0)
     }
 
-    /// An input that changes so seldom that it has no age, and joins any word as a constant does.
+    /// Declares a quasi-static input. It has no age, so like a constant it combines with any value.
     pub fn settings(
         &mut self,
         name: &str,
@@ -121,12 +121,12 @@ impl Builder {
         self.inputs(name, format, lanes, 0, meaning).iter().map(Value::timeless).collect()
     }
 
-    /// Such an input of one number.
+    /// As [`settings`](Self::settings), for one number.
     pub fn setting(&mut self, name: &str, format: Format, meaning: &str) -> Value {
         self.settings(name, format, 1, meaning).swap_remove(0)
     }
 
-    /// An output of several numbers. They must fit `format` and have the declared `age`.
+    /// Declares an output port, one value a lane. Each must fit `format` and have exactly `age`.
     pub fn outputs(
         &mut self,
         name: &str,
@@ -155,7 +155,7 @@ impl Builder {
         self.outputs(name, format, std::slice::from_ref(value), age, meaning);
     }
 
-    /// Names a value.
+    /// Names a value as a Verilog wire. Its age stays the same.
     pub fn wire(&mut self, name: impl Display, value: impl Into<Value>) -> Value {
         self.named(name, value.into(), 0, Driver::Wire)
     }
@@ -186,12 +186,12 @@ impl Builder {
         lanes.map(|(lane, value)| make(self, format!("{name}_lane{lane}"), value)).collect()
     }
 
-    /// A pipeline register that reads zero until its first word, as a status or a loop needs.
+    /// A pipeline register that resets to zero, as a status output or a feedback source needs.
     pub fn cleared_register(&mut self, name: impl Display, value: impl Into<Value>) -> Value {
         self.resetting(name, value.into(), |next| Driver::State { next, initial: 0 })
     }
 
-    /// A register that shows each word for one clock and zero on idle clocks.
+    /// A register that holds `value` for one clock after each word, and zero after an idle clock.
     pub fn strobe(&mut self, name: impl Display, value: impl Into<Value>) -> Value {
         self.resetting(name, value.into(), Driver::Strobe)
     }
@@ -203,7 +203,8 @@ impl Builder {
         self.read(state.net, age + 1)
     }
 
-    /// State that the words of `age` read and update. It starts at the raw integer `initial`.
+    /// Declares a state register, such as an accumulator, that the words of `age` read and update.
+    /// It resets to the raw integer `initial`.
     pub fn state(&mut self, name: impl Display, format: Format, initial: i64, age: u32) -> State {
         self.module.has_state = true;
         let net = self.declare_one(name, format, age + 1, Driver::Open, true);
@@ -214,7 +215,7 @@ impl Builder {
         State { net, initial: initial.into(), previous: self.read(net, age) }
     }
 
-    /// Sets what `state` becomes, and returns that, one age older.
+    /// Sets the next value of `state`, which must fit its format. Returns it, one age older.
     pub fn update(&mut self, state: State, next: impl Into<Value>) -> Value {
         let net = &self.module.nets[state.net.0];
         let (name, format, age) = (net.name(), net.format, net.age.unwrap_or(1));
@@ -224,7 +225,7 @@ impl Builder {
         self.read(state.net, age)
     }
 
-    /// State that takes `value` when `load` is set and keeps it otherwise.
+    /// A register that loads `value` when `load` is set. It resets to the raw integer `initial`.
     pub fn hold(&mut self, name: &str, load: &Value, value: &Value, initial: i64) -> Value {
         let age = self.age_of(name, load).unwrap_or(0);
         let start = Value::constant(initial, value.format().frac());
@@ -233,7 +234,7 @@ impl Builder {
         self.update(held, next)
     }
 
-    /// Delays a named value until it has `age`.
+    /// Delays a port, wire or register until it has `age`. Name an expression first.
     pub fn align(&mut self, value: &Value, age: u32) -> Value {
         match (value.op(), value.age()) {
             (_, Age::Timeless) => value.clone(),
@@ -255,8 +256,8 @@ impl Builder {
         }
     }
 
-    /// As [`align`](Self::align), for a value that much logic follows. The last register has a
-    /// reset, which keeps it out of a shift-register LUT, whose output is a nanosecond slower.
+    /// As [`align`](Self::align), for a value that feeds deep logic. The last register has a reset,
+    /// which keeps it out of an SRL (shift-register LUT), whose output is a nanosecond slower.
     pub(crate) fn align_outside_srl(&mut self, name: &str, value: &Value, age: u32) -> Value {
         if !matches!(value.age(), Age::At(now) if now < age) {
             return self.align(value, age);
@@ -270,7 +271,7 @@ impl Builder {
         lanes.iter().map(|value| self.align(value, age)).collect()
     }
 
-    /// Opens a loop: `lanes` values that words of `age` read, and that older words produce.
+    /// Opens a feedback loop: `lanes` values, read at `age`, that a later stage will drive.
     pub fn feedback(&mut self, name: &str, format: Format, lanes: usize, age: u32) -> Feedback {
         let nets: Vec<NetId> = (0..lanes)
             .map(|lane| if lanes == 1 { name.to_owned() } else { format!("{name}_lane{lane}") })
@@ -279,7 +280,8 @@ impl Builder {
         Feedback { lanes: nets.iter().map(|&net| self.read(net, age)).collect(), nets, age }
     }
 
-    /// Closes a loop, so that word `n` reads what word `n - lag` produced.
+    /// Closes a loop, so that word `n` reads what word `n - lag` produced. The `sources` must have
+    /// a reset, and be `lag` ages older than the loop's values.
     pub fn close(&mut self, feedback: Feedback, sources: &[Value], lag: u32) {
         let (lanes, given) = (feedback.nets.len(), sources.len());
         if lanes != given {
@@ -295,7 +297,7 @@ impl Builder {
         }
     }
 
-    /// The finished module.
+    /// Checks the module and returns it.
     ///
     /// # Errors
     ///

@@ -19,7 +19,7 @@ pub(super) struct Signal {
     pub signed: bool,
 }
 
-/// An expression and its outermost operator; one that needs no brackets has none.
+/// An expression, and its outermost operator if it needs brackets as an operand.
 struct Text(String, Option<&'static str>);
 
 impl Text {
@@ -49,7 +49,7 @@ pub(super) struct Printer<'a> {
     pub tables: BTreeMap<String, Table>,
     /// For each signal, which of its bits something reads.
     pub read_bits: BTreeMap<String, Vec<bool>>,
-    /// The name of the statement being printed, split before its age.
+    /// The name of the signal being assigned: its stem, and its age suffix such as `_q2`.
     subject: (String, String),
     /// Wires that the statement needs first, since Verilog selects bits of names only.
     helpers: Vec<(Value, Signal, String)>,

@@ -18,7 +18,7 @@ use crate::numeric::Format;
 pub struct Outputs {
     instance: String,
     ports: BTreeMap<String, Vec<Value>>,
-    /// As many as any port has lanes.
+    /// The stand-in for an unknown port, with as many lanes as the widest.
     zeros: Vec<Value>,
     fault: Rc<OnceCell<String>>,
 }
@@ -74,8 +74,8 @@ impl Lanes for &[Value] {
 }
 
 impl Builder {
-    /// Instantiates `module` with its age 0 at our `age`. Each input must be connected, fit its
-    /// port's format, and arrive at its port's age.
+    /// Instantiates `module`, whose age 0 is `age` in this one. Each input must be connected, fit
+    /// its port's format, and arrive at `age` plus its port's age.
     pub fn instance(
         &mut self,
         name: impl Display,
@@ -176,7 +176,7 @@ impl Builder {
     }
 }
 
-/// The problem with a `port` that is none of the `known` ones of its kind.
+/// The message for an unknown `port`, which lists the `known` ones.
 pub(super) fn no_port<'a>(
     owner: &str,
     kind: &str,

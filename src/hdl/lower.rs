@@ -21,8 +21,8 @@ use super::statements::{body, wrapping};
 use crate::verilog::{self, Direction, Port, Rtl, SourceFile};
 
 impl Module {
-    /// The Verilog of this module and of all below it. Each name starts with `prefix`, and each
-    /// header quotes the command `regenerate`.
+    /// The Verilog of this module and its submodules, one file each. Module names start with
+    /// `prefix`, and each header quotes `regenerate` as the command that remakes the file.
     ///
     /// # Errors
     ///
@@ -87,7 +87,7 @@ struct ModuleFile<'a> {
     verilog: String,
 }
 
-/// Drops rust-hdl's remarks on its own workings, and evens out its spacing.
+/// Drops the comments that rust-hdl adds, and evens out its spacing.
 fn tidy(verilog: &str) -> String {
     const REMARKS: [&str; 3] = ["// v-- Setting", "// Module arguments", "// Update code"];
     let mut lines: Vec<String> = Vec::new();

@@ -5,18 +5,18 @@ use super::netlist::{Driver, Memory, Net, NetId};
 use super::value::Value;
 use crate::numeric::Format;
 
-/// What a word writes into a memory. All three have one age.
+/// The write port of a [`Builder::memory`]. All three fields must have the same age.
 #[derive(Clone, Copy, Debug)]
 pub struct Write<'a> {
-    /// Whether this word writes.
+    /// The write enable.
     pub enable: &'a Value,
-    /// Where it writes.
+    /// The write address.
     pub address: &'a Value,
-    /// What it writes.
+    /// The write data, one value a lane.
     pub lanes: &'a [Value],
 }
 
-/// A memory that is read, and waits for its [`Builder::write`].
+/// A memory with its read port, waiting for [`Builder::write`] to add the write port.
 #[derive(Debug)]
 #[must_use = "a memory must be written"]
 pub struct Ram {
@@ -30,8 +30,8 @@ pub struct Ram {
 impl Builder {
     /// Reads a memory of `depth` words, two or more, each of `lanes` numbers.
     ///
-    /// A reset does not clear it, and a cell shows its old content on the clock that writes it. So
-    /// the caller uses only what it knows to have been written on an earlier clock.
+    /// A reset does not clear it, and it is read-first: a cell gives its old content on the clock
+    /// that writes it. So the caller may use only what was written on an earlier clock.
     pub(crate) fn read_memory(
         &mut self,
         name: &str,
@@ -41,7 +41,7 @@ impl Builder {
     ) -> Ram {
         let age = self.age_of(name, address).unwrap_or(0);
         self.expect(name, address, Format::index(depth).full(), age);
-        // An index has a width and a sign of its own, unless it is a wire.
+        // Name the address: an index expression would take its own width and sign in Verilog.
         let address = self.wire(format!("{name}_read_address"), address);
         let stem = name.to_owned();
         let bus = self.declare(Net {
@@ -55,8 +55,8 @@ impl Builder {
         Ram { bus, depth, address, lanes: self.unpack(bus, age + 1) }
     }
 
-    /// Completes a memory, and gives what is read. One that is written from
-    /// [`settings`](Self::settings) takes them on idle clocks too.
+    /// Adds the write port, and returns the read data. A memory that is written from
+    /// [`settings`](Self::settings) is written on idle clocks too.
     pub(crate) fn write(&mut self, ram: Ram, write: Write) -> Vec<Value> {
         let net = &self.module.nets[ram.bus.0];
         let (name, format) = (net.name(), net.format);
@@ -78,7 +78,8 @@ impl Builder {
         ram.lanes
     }
 
-    /// Both steps in one, where what is written does not depend on what is read.
+    /// A simple dual-port RAM of `depth` words, two or more. Returns the lanes at `address`, one
+    /// age older. It is read-first, and a reset does not clear it.
     pub fn memory(
         &mut self,
         name: &str,
@@ -91,8 +92,8 @@ impl Builder {
         self.write(ram, write)
     }
 
-    /// A delay of `words` words inside a loop. `next` gets what it gave so many words before, and
-    /// both have `age`, which is 1 or more. For the first words after a reset that is undefined.
+    /// A delay line inside a loop: `next` gets its own result from `words` words ago, undefined for
+    /// the first words after a reset. Both have `age`, which is 1 or more.
     pub(crate) fn delay_loop(
         &mut self,
         name: &str,
@@ -117,8 +118,8 @@ impl Builder {
         self.write(ram, Write { enable: &always, address: &address, lanes: &lanes })
     }
 
-    /// Counts the words of `age` for which `step` is set, round and round from `initial`. Gives
-    /// the count that each word finds, and the one that it leaves, both at that age.
+    /// Counts the words of `age` for which `step` is set, modulo `period` from `initial`. Returns
+    /// the count before and after this word, both at that age.
     pub(crate) fn ring_counter(
         &mut self,
         name: &str,

@@ -3,11 +3,11 @@
 //! A module processes a stream of words, one on each enabled clock. A [`Value`] carries its
 //! fixed-point format and its *age*: the number of registers that its word has passed.
 //!
-//! - Arithmetic never overflows: it grows the format. [`Value::narrow`] names its rules.
-//! - Joining values of different ages is a fault; [`Builder::align`] delays one on purpose.
+//! - Arithmetic never overflows: the format grows. [`Value::narrow`] rounds and saturates.
+//! - Combining values of different ages is a [`Fault`]; [`Builder::align`] delays the younger.
 //! - State stays in reset until the first word reaches it. So pipeline registers need no reset,
 //!   and a module's results depend on its words alone, never on idle clocks.
-//! - A loop is declared with [`Builder::feedback`], and its lag is checked when it is closed.
+//! - A loop is declared with [`Builder::feedback`]; [`Builder::close`] checks its delay.
 //!
 //! Faults are gathered as a module is built, and [`Builder::finish`] reports the first.
 //! A [`Harness`] then co-simulates the module against a model of your own.

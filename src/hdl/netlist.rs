@@ -70,7 +70,7 @@ pub(super) enum Driver {
     Memory(Memory),
 }
 
-/// A memory with one port that writes and one that reads.
+/// A simple dual-port RAM.
 #[derive(Debug)]
 pub(super) struct Memory {
     pub depth: usize,

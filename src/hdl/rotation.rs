@@ -1,10 +1,10 @@
-//! Turning lanes round by a variable amount.
+//! A barrel shifter across lanes.
 
 use super::builder::Builder;
 use super::value::Value;
 
 impl Builder {
-    /// Lane `k` of the result is lane `k + turn`, counted round.
+    /// Lane `k` of the result is lane `k + turn`, modulo the number of lanes.
     pub(crate) fn rotate(&mut self, name: &str, lanes: Vec<Value>, turn: &Value) -> Vec<Value> {
         let count = lanes.len();
         let bits = (0..turn.format().width()).filter(|bit| (1 << bit) % count != 0);

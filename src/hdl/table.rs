@@ -18,7 +18,7 @@ struct Entries {
 }
 
 impl Table {
-    /// Holds `entry(raw) / 2^frac` for every raw integer of `key`.
+    /// Makes the table that maps each raw integer of format `key` to `entry(raw) / 2^frac`.
     pub fn new(name: &str, key: Format, frac: i32, entry: impl Fn(i64) -> i64) -> Self {
         let raws: Vec<i128> = (key.min()..=key.max()).map(|raw| entry(raw as i64).into()).collect();
         let point = |&raw: &i128| Format::range(raw, raw, frac);

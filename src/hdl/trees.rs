@@ -7,14 +7,14 @@ use crate::numeric::ceil_log2;
 /// Two-input levels of a tree between registers.
 const LEVELS_PER_STAGE: u32 = 2;
 
-/// The clocks that [`Builder::sum`] and a tournament on flags take over `count` values.
-/// Even one value is registered, so that a tree always ends a stage.
+/// The latency in clocks of [`Builder::sum`] over `count` values: `max(1, ceil(log4 count))`. Even
+/// one value is registered, so that a tree always ends a pipeline stage.
 pub fn tree_stages(count: usize) -> u32 {
     ceil_log2(count).div_ceil(LEVELS_PER_STAGE).max(1)
 }
 
 impl Builder {
-    /// The exact sum of `terms`.
+    /// The exact sum of `terms`, from a pipelined adder tree of [`tree_stages`] clocks.
     pub fn sum(&mut self, name: &str, terms: &[Value]) -> Value {
         self.sum_plus(name, terms, &0.into())
     }
@@ -57,8 +57,8 @@ impl Builder {
         low + high
     }
 
-    /// The best of `entries`, each a record of the named `fields`. An entry loses its place only
-    /// where `displaces(later, earlier)`, so the earliest wins a tie. It plays `rounds_per_clock`.
+    /// A comparator tree: the best of `entries`, each a record of the named `fields`. A later entry
+    /// wins only if `displaces(later, earlier)`, so the earliest wins a tie.
     pub(crate) fn tournament<const N: usize>(
         &mut self,
         name: &str,

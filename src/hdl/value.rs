@@ -7,7 +7,9 @@ use super::netlist::NetId;
 use super::table::Table;
 use crate::numeric::Format;
 
-/// A number in a module: a signal, a constant or an expression of them. Cloning is cheap.
+/// A fixed-point signal, constant or expression in a module. Cloning is cheap.
+///
+/// `+`, `-` and `*` are exact, `&`, `|` and `^` are bitwise, and `!` negates a one-bit flag.
 #[derive(Clone, Debug)]
 pub struct Value(Rc<Node>);
 
@@ -41,7 +43,7 @@ impl Age {
     }
 }
 
-/// An operation on raw integers; the operands' points are already aligned.
+/// An operation on raw integers; the operands' binary points are already aligned.
 #[derive(Debug)]
 pub(super) enum Op {
     Net(NetId),
@@ -99,7 +101,7 @@ impl Value {
         Self::aged(op, format, age)
     }
 
-    /// A range of one number folds to a constant, so one lane or one phase leaves no logic.
+    /// A range of a single number folds to a constant, so a choice among one makes no logic.
     pub(super) fn aged(op: Op, format: Format, age: Age) -> Self {
         if format.min() == format.max() {
             return Self::constant(format.min(), format.frac());
@@ -115,7 +117,7 @@ impl Value {
         }
     }
 
-    /// The range and the scale of the numbers that it can be.
+    /// Its fixed-point format: the range that it can take, and its fractional bits.
     pub fn format(&self) -> Format {
         self.0.format
     }
@@ -148,7 +150,7 @@ impl Value {
         }
     }
 
-    /// Multiplies by `2^exponent` by moving the point: no bit is lost and no logic is made.
+    /// Multiplies by `2^exponent` by moving the binary point: no bit is lost and no logic is made.
     pub fn scaled(&self, exponent: i32) -> Self {
         self.retype(self.format().with_frac(self.format().frac() - exponent))
     }
@@ -167,7 +169,7 @@ impl Value {
         (self.padded(other.format().frac()), other.padded(self.format().frac()))
     }
 
-    /// `then` where this flag is set, else `otherwise`.
+    /// A multiplexer: `then` if this one-bit flag is set, else `otherwise`.
     pub fn select(&self, then: impl Into<Self>, otherwise: impl Into<Self>) -> Self {
         let (then, otherwise) = then.into().on_one_scale(otherwise);
         match self.as_constant() {
@@ -180,7 +182,7 @@ impl Value {
         }
     }
 
-    /// Folds a comparison that the ranges decide; `holds` judges the operands' difference.
+    /// A comparison, or a constant if the ranges decide it. `holds` tests `self - other`.
     fn compare(&self, symbol: &'static str, other: Self, holds: fn(i128) -> bool) -> Self {
         let (a, b) = self.on_one_scale(other);
         let (least, most) = (&a - &b).bounds();

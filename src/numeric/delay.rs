@@ -1,5 +1,3 @@
-//! A delay line for the model.
-
 /// Gives back what it was given a fixed number of steps before.
 #[derive(Clone, Debug)]
 pub struct Delay<T> {

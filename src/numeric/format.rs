@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::{Overflow, Rounding};
 
-/// The raw integers `min..=max`, each standing for `raw / 2^frac`.
+/// A fixed-point format: the *raw* integers `min..=max`, each standing for `raw / 2^frac`.
 ///
 /// Width and signedness follow from the range, so a sum of three bits takes two bits, not three.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,20 +15,20 @@ pub struct Format {
 }
 
 impl Format {
-    /// A flag.
+    /// A one-bit flag.
     pub const BIT: Self = Self::unsigned(1, 0);
 
-    /// Every two's complement number of `width` bits, `frac` of them after the point.
+    /// Two's complement of `width` bits, `frac` of them fractional: `signed(8, 7)` is Q1.7.
     pub const fn signed(width: u32, frac: i32) -> Self {
         Self::range(-(1 << (width - 1)), (1 << (width - 1)) - 1, frac)
     }
 
-    /// Every unsigned number of `width` bits, `frac` of them after the point.
+    /// Unsigned of `width` bits, `frac` of them fractional: `unsigned(8, 4)` is UQ4.4.
     pub const fn unsigned(width: u32, frac: i32) -> Self {
         Self::range(0, (1 << width) - 1, frac)
     }
 
-    /// The raw integers `min..=max`.
+    /// The raw integers `min..=max`, with `frac` fractional bits.
     pub const fn range(min: i128, max: i128, frac: i32) -> Self {
         Self { min, max, frac }
     }
@@ -48,7 +48,7 @@ impl Format {
         self.max
     }
 
-    /// The bits after the point; negative if the last bit is worth more than 1.
+    /// The number of fractional bits; negative if the LSB is worth more than 1.
     pub const fn frac(self) -> i32 {
         self.frac
     }
@@ -75,28 +75,28 @@ impl Format {
         Self::range(self.min * count as i128, self.max * count as i128, self.frac)
     }
 
-    /// The same integers with the point elsewhere.
+    /// The same raw integers with the binary point moved.
     pub(crate) const fn with_frac(self, frac: i32) -> Self {
         Self { frac, ..self }
     }
 
-    /// The smallest range that covers both; the scale is that of `self`.
+    /// The smallest raw range that covers both, with the fractional bits of `self`.
     pub fn union(self, other: Self) -> Self {
         Self::range(self.min.min(other.min), self.max.max(other.max), self.frac)
     }
 
-    /// Whether every number of `other` is one of these, at the same scale.
+    /// Whether `other` has the same fractional bits, and a range within this one.
     pub fn holds(self, other: Self) -> bool {
         self.frac == other.frac && self.min <= other.min && other.max <= self.max
     }
 
-    /// The nearest raw integer inside the range.
+    /// Clamps `raw` to the range.
     #[inline]
     pub fn saturate(self, raw: i64) -> i64 {
         raw.max(self.min as i64).min(self.max.min(i64::MAX.into()) as i64)
     }
 
-    /// Converts `raw`, which has `frac` bits after its point, to this format.
+    /// Converts `raw`, which has `frac` fractional bits, to a raw integer of this format.
     #[inline]
     pub fn narrow(self, raw: i64, frac: i32, rounding: Rounding, overflow: Overflow) -> i64 {
         let scaled = rounding.shift(raw, frac - self.frac);

@@ -1,5 +1,3 @@
-//! An exact ratio of rates.
-
 use std::fmt;
 
 /// A fraction in lowest terms.
@@ -20,32 +18,28 @@ impl Ratio {
             .then(|| Self { numerator: numerator / divisor, denominator: denominator / divisor })
     }
 
-    /// A whole number.
     pub const fn whole(value: usize) -> Self {
         Self { numerator: value, denominator: 1 }
     }
 
-    /// The number above the line.
     pub fn numerator(self) -> usize {
         self.numerator
     }
 
-    /// The number below the line, at least 1.
+    /// At least 1.
     pub fn denominator(self) -> usize {
         self.denominator
     }
 
-    /// Whether the denominator is 1.
     pub fn is_whole(self) -> bool {
         self.denominator == 1
     }
 
-    /// The quotient.
     pub fn to_f64(self) -> f64 {
         self.numerator as f64 / self.denominator as f64
     }
 
-    /// This share of `count`, rounded down.
+    /// `count` times the ratio, rounded down.
     pub fn of(self, count: usize) -> usize {
         count * self.numerator / self.denominator
     }

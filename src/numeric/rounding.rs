@@ -1,28 +1,26 @@
-//! What happens to the bits that a narrowing drops.
-
-/// The rule for dropped low bits.
+/// How low bits are dropped when a number is narrowed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Rounding {
-    /// Toward minus infinity. It costs no logic, and suits a value inside a loop that removes
-    /// the bias of half a bit.
+    /// Toward minus infinity (truncation). It costs no logic, but has a bias of half an LSB, so it
+    /// suits a value inside a loop that removes the bias.
     Floor,
-    /// To the nearest value, and a tie to the even one. It has no bias.
+    /// To the nearest value, and a tie to the even one (convergent rounding). It has no bias.
     NearestEven,
 }
 
-/// The rule for dropped high bits.
+/// What happens to a number outside the range of the format that it is narrowed to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Overflow {
-    /// Stop at the ends of the range.
+    /// Clamp to the minimum or the maximum.
     Saturate,
-    /// Keep the low bits.
+    /// Keep as many low bits as the format is wide.
     Wrap,
 }
 
 impl Rounding {
-    /// Divides by `2^bits`; negative `bits` multiply, which is exact.
+    /// Divides `raw` by `2^bits` with this rounding; negative `bits` multiply, which is exact.
     #[inline]
     pub fn shift(self, raw: i64, bits: i32) -> i64 {
         if bits <= 0 {

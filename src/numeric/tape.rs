@@ -1,4 +1,4 @@
-//! A block of a stream, behind the end of the block before.
+//! A buffer for block processing: the current block, after the last values of earlier ones.
 
 /// It allocates only for a block that is longer than any before.
 #[derive(Clone, Debug)]
@@ -25,7 +25,7 @@ impl<T: Copy> Tape<T> {
         &mut self.values[self.history..][..length]
     }
 
-    /// Takes back all of the block but its first `length` values.
+    /// Shortens the block to its first `length` values.
     pub fn truncate(&mut self, length: usize) {
         self.length = length;
     }
@@ -36,7 +36,6 @@ impl<T: Copy> Tape<T> {
         &self.values[..self.history + self.length]
     }
 
-    /// The same, to be changed.
     #[inline]
     pub fn all_mut(&mut self) -> &mut [T] {
         &mut self.values[..self.history + self.length]

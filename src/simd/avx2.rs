@@ -110,7 +110,7 @@ mod tests {
         #![proptest_config(seeded(1000))]
 
         #[test]
-        fn each_operation_equals_its_portable_twin(a in vector(), b in vector()) {
+        fn each_operation_equals_its_portable_version(a in vector(), b in vector()) {
             if let Some(avx2) = Avx2::detect() {
                 prop_assert_eq!(every_operation(avx2, a, b), every_operation(Portable, a, b));
             }

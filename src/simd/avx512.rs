@@ -17,7 +17,7 @@ impl Avx512 {
         Avx2::detect().filter(|_| present).map(Self)
     }
 
-    /// For kernels in [`Vectors`](super::Vectors), which are as wide as a word of 8 lanes.
+    /// The AVX2 token, for kernels in [`Vectors`](super::Vectors), which are 8 lanes wide.
     pub fn narrow(self) -> Avx2 {
         self.0
     }

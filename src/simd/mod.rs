@@ -31,7 +31,7 @@ pub enum Path {
 }
 
 impl Path {
-    /// The fastest is last.
+    /// The paths that this processor supports, the fastest last.
     pub fn available() -> Vec<Self> {
         let paths = [
             Some(Self::Portable),

@@ -26,7 +26,7 @@ pub trait Vectors: Copy {
     fn dot_halves(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     /// The elements of `table` that the low three bits of `indices` name.
     fn look_up(self, table: Self::Vector, indices: Self::Vector) -> Self::Vector;
-    /// Neighbours as the low and the high half of one integer, each saturated to 16 bits.
+    /// Packs each two neighbours, saturated to 16 bits, as the low and high half of an integer.
     fn pairs(self, a: Self::Vector) -> [i32; WIDTH / 2];
     fn sum(self, a: Self::Vector) -> i32;
     /// A bit for each negative element, the first lowest.

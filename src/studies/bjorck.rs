@@ -22,7 +22,7 @@ const RATES_GBPS: [f64; 4] = [146.0, 164.0, 182.0, 200.0];
 const GROUPINGS: [(usize, usize); 6] = [(1, 107), (2, 53), (6, 19), (10, 11), (15, 7), (21, 5)];
 const SNRS_DB: [f64; 5] = [10.0, 11.5, 13.0, 14.5, 16.0];
 const POWERS_DBM: [f64; 4] = [-12.0, -10.0, -8.0, -6.0];
-/// The strengths at which single points are taken.
+/// The SNR and the received power at which single points are taken.
 const SNR_DB: f64 = 13.0;
 const POWER_DBM: f64 = -9.5;
 /// The curves against SNR take this many times the symbols, to tell schemes 0.1 dB apart.
@@ -44,19 +44,18 @@ impl Default for Settings {
     }
 }
 
-/// One link of the study.
 #[derive(Clone, Copy)]
 struct Setup {
     precoder: Precoder,
     groups: usize,
     group_size: usize,
     rate_gbps: f64,
-    /// With none, the link is electrical.
+    /// `None` for an electrical channel.
     fiber_km: Option<f64>,
 }
 
 impl Setup {
-    /// 4-QAM, at the sample rate that gives the link's rate.
+    /// 4-QAM, at the sample rate that gives `rate_gbps`.
     fn design(self) -> Result<DmtDesign> {
         let subcarriers = self.groups * self.group_size;
         let fft = (2 * subcarriers + 2).next_power_of_two().max(256);
@@ -96,7 +95,7 @@ impl Settings {
         within("symbols", self.symbols, 1..=Effort::MOST_SYMBOLS)
     }
 
-    fn link(&self, precoder: Precoder) -> Setup {
+    fn setup(&self, precoder: Precoder) -> Setup {
         Setup {
             precoder,
             groups: self.groups,
@@ -106,9 +105,9 @@ impl Settings {
         }
     }
 
-    fn curve(&self, link: Setup, strengths: impl IntoIterator<Item = Strength>) -> Result<Curve> {
+    fn curve(&self, setup: Setup, strengths: impl IntoIterator<Item = Strength>) -> Result<Curve> {
         Curve::measure(
-            &link.design()?,
+            &setup.design()?,
             Engine::Model,
             strengths,
             &Effort { seed: self.seed, ..Effort::of(self.symbols) },
@@ -116,25 +115,25 @@ impl Settings {
     }
 
     fn scheme(&self, (name, precoder): (&'static str, Precoder)) -> Result<Scheme> {
-        let (link, design) = (self.link(precoder), self.link(precoder).design()?);
+        let (setup, design) = (self.setup(precoder), self.setup(precoder).design()?);
         let modem = &design.modem;
-        let trial = DmtExperiment {
+        let experiment = DmtExperiment {
             modem,
             channel: &design.written().channel,
             strength: Strength::SnrDb(SNR_DB),
             engine: Engine::Model,
             verilog: None,
         };
-        let (score, _) = trial.exchange(self.symbols.min(1 << 18), self.seed)?;
+        let (score, _) = experiment.exchange(self.symbols.min(1 << 18), self.seed)?;
         let at_rate = |rate_gbps| {
             self.curve(
-                Setup { rate_gbps, fiber_km: Some(0.0), ..link },
+                Setup { rate_gbps, fiber_km: Some(0.0), ..setup },
                 [Strength::PowerDbm(POWER_DBM)],
             )
         };
         let symbols = (CROSSING_FACTOR * self.symbols).min(Effort::MOST_SYMBOLS);
-        let against_snr = Self { symbols, ..*self }.curve(link, SNRS_DB.map(Strength::SnrDb))?;
-        let through_fiber = Setup { rate_gbps: RATES_GBPS[0], fiber_km: Some(1.0), ..link };
+        let against_snr = Self { symbols, ..*self }.curve(setup, SNRS_DB.map(Strength::SnrDb))?;
+        let through_fiber = Setup { rate_gbps: RATES_GBPS[0], fiber_km: Some(1.0), ..setup };
         Ok(Scheme {
             name,
             required_snr_db: against_snr.crossing(FEC_LIMIT),
@@ -207,14 +206,13 @@ pub struct Study {
     groupings: Vec<Grouping>,
 }
 
-/// Runs the study with `--set` arguments.
 pub fn run(overrides: &[String]) -> Result<Study> {
     let draft = settings::<Settings>(overrides)?;
     let settings = draft.spec;
     settings.check().map_err(|invalid| draft.locate(invalid))?;
     let grouping = |(groups, group_size)| {
-        let link = Setup { groups, group_size, ..settings.link(Precoder::Bjorck) };
-        let curve = settings.curve(link, [Strength::SnrDb(SNR_DB)])?;
+        let setup = Setup { groups, group_size, ..settings.setup(Precoder::Bjorck) };
+        let curve = settings.curve(setup, [Strength::SnrDb(SNR_DB)])?;
         Ok(Grouping { groups, group_size, multiplies: Multiplies::of(groups, group_size), curve })
     };
     let schemes =

@@ -27,8 +27,7 @@ const ANALOG: &str = "channel.dac={bandwidth_ghz: 5.5, order: 7}";
 const SAME: &str = "channel.neighbors={count: 2, polarization: same}";
 const ORTHOGONAL: &str = "channel.neighbors={count: 2, polarization: orthogonal}";
 
-/// Each case's name and keys. Those with neighbours come first, as the thesis ranks them, best
-/// first.
+/// Each case's name and keys. Those with neighbours come first, from the thesis's best to worst.
 const CASES: [(&str, &[&str]); 7] = [
     ("shaped, orthogonal", &[SHAPED, ORTHOGONAL]),
     ("shaped", &[SHAPED, SAME]),
@@ -56,7 +55,7 @@ struct Settings {
     spacing_ghz: f64,
     offset_ghz: f64,
     rolloff: f64,
-    /// Peak to peak in V-pi, for held levels and for the shaper's full scale.
+    /// Peak-to-peak drive in V-pi, for rectangular pulses and for the shaper's full scale.
     drive: f64,
     shaped_drive: f64,
     taps: usize,
@@ -112,13 +111,12 @@ impl Settings {
     }
 }
 
-/// One way of sending.
 #[derive(Clone, Debug, Serialize)]
 struct Case {
     name: &'static str,
     /// The power at the FEC limit, if the curve crosses it.
     sensitivity_dbm: Option<f64>,
-    /// At the highest power; without errors, its bound.
+    /// The BER at the highest power; without errors, its upper confidence bound.
     strongest_ber: f64,
     #[serde(flatten)]
     curve: Curve,
@@ -141,7 +139,6 @@ impl Case {
     }
 }
 
-/// A published finding beside ours.
 #[derive(Clone, Debug, Serialize)]
 struct Finding {
     what: &'static str,
@@ -178,7 +175,6 @@ pub struct Study {
     cases: [Case; CASES.len()],
 }
 
-/// Runs the study with `--set` arguments.
 pub fn run(overrides: &[String]) -> Result<Study> {
     let draft = settings::<Settings>(overrides)?;
     let settings = draft.spec;
@@ -198,7 +194,7 @@ pub fn run(overrides: &[String]) -> Result<Study> {
 
     let mut ranked: Vec<&Case> = cases[..RANKED].iter().collect();
     let published_ranking = ranked.iter().map(|case| case.name).collect();
-    // From the worst, so that a tie cannot pass for agreement with the thesis.
+    // Start from the reverse order, so that a tie cannot pass for agreement with the thesis.
     ranked.reverse();
     ranked.sort_by(|a, b| a.merit().partial_cmp(&b.merit()).expect("each point has bits"));
     let ranking = ranked.iter().map(|case| case.name).collect();

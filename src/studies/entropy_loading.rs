@@ -48,7 +48,7 @@ impl Default for Settings {
     }
 }
 
-/// A rate, and how far its 95% confidence interval reaches either way.
+/// A rate, and the half-width of its 95% confidence interval.
 #[derive(Clone, Copy, Debug)]
 struct Rate {
     gbps: f64,
@@ -135,7 +135,7 @@ struct Rates {
     groups: usize,
     target_ber: f64,
     rate_gbps: Map<String, Value>,
-    /// How far each 95% confidence interval reaches either way.
+    /// The half-width of each 95% confidence interval.
     interval_gbps: Map<String, Value>,
     #[serde(skip)]
     rates: [Rate; 6],
@@ -152,7 +152,6 @@ pub struct Study {
     against_target: Vec<Rates>,
 }
 
-/// Runs the study with `--set` arguments.
 pub fn run(overrides: &[String]) -> Result<Study> {
     let (draft, preset) = (settings::<Settings>(overrides)?, DmtDesign::load("dmt-entropy", &[])?);
     let (settings, preset) = (&draft.spec, &preset.written().dmt);
@@ -217,7 +216,6 @@ pub fn run(overrides: &[String]) -> Result<Study> {
     })
 }
 
-/// A table and a plot of all schemes against one setting.
 fn add_sweep(report: &mut Report, name: &str, axis: Axis, sweep: &[Rates], x: fn(&Rates) -> f64) {
     let mut table = Table::new(&[name]);
     table.columns.extend(SCHEMES.map(|scheme| scheme.to_string()));
@@ -266,7 +264,7 @@ impl Study {
         );
         report.table("schemes", table).text(format!(
             "The 500 subcarriers of dmt-entropy, on a profile from {best:.1} down to {worst:.1} dB. A rate is the hard-decision \
-             GMI of {} simulated DMT symbols with ideal matchers, the prefix counted.",
+             GMI of {} simulated DMT symbols with ideal distribution matching, the prefix counted.",
             self.symbols
         ));
         report.section("Gbit/s against groups");

@@ -90,7 +90,7 @@ impl Settings {
         (10.0 * libm::log10(tuning.level_power() / noise), exchange.energy / uses)
     }
 
-    /// The bit-true model, at the SNRs for which theory gives these `ratios`.
+    /// The bit-true model, at the SNRs for which theory gives the BERs in `ratios`.
     fn measure(&self, fec: &str, ratios: &[f64]) -> Result<Curve> {
         let design = self.design(fec, 0.0)?;
         let snrs = ratios.iter().filter_map(|&ber| design.theory().snr_db(ber));
@@ -115,7 +115,7 @@ fn net_coding_gain_db(coding: Coding) -> Option<f64> {
 #[derive(Clone, Copy, Debug, Serialize)]
 struct Distance {
     fiber_km: f64,
-    /// One way and N - 1 round trips of light.
+    /// The propagation delay alone: one way, plus N - 1 round trips.
     light_us: f64,
     latency_us: f64,
     round_trip_words: usize,
@@ -138,7 +138,7 @@ pub struct Study {
     gamma: f64,
     output_snr_db: f64,
     simulated_snr_db: f64,
-    /// What the simulation sent, over the budget.
+    /// The mean power that the simulation sent, relative to the budget.
     mean_power: f64,
     repetition_snr_db: f64,
     net_coding_gain_db: Option<f64>,
@@ -149,7 +149,6 @@ pub struct Study {
     distances: Vec<Distance>,
 }
 
-/// Runs the study with `--set` arguments.
 pub fn run(overrides: &[String]) -> Result<Study> {
     let draft = settings::<Settings>(overrides)?;
     let settings = draft.spec;

@@ -1,4 +1,4 @@
-//! How much sinusoidal jitter the receiver takes, with its timing loop and without.
+//! How much sinusoidal jitter the receiver tolerates, with its timing loop and without.
 
 use std::f64::consts::TAU;
 
@@ -23,7 +23,7 @@ const PULSES: [(&str, &[&str]); 2] = [
 ];
 /// The SNRs between which a receiver without jitter reaches the FEC limit.
 const SNRS_DB: [f64; 4] = [16.0, 17.0, 18.0, 19.0];
-/// The amplitudes that are searched, and the halvings that narrow them to 4%.
+/// The range of amplitudes to search, and the bisections that narrow it to 4%.
 const SEARCHED_UI: [f64; 2] = [0.005, 100.0];
 const HALVINGS: usize = 8;
 const MOST_FREQUENCIES: usize = 100;
@@ -125,7 +125,7 @@ impl Loop {
         (1.0 + filter / s * (-s * self.delay_symbols as f64).exp()).norm()
     }
 
-    /// The jitter that leaves an error of `margin_ui`, or else outruns the saturated integrator.
+    /// The jitter that leaves an error of `margin_ui`, or the slew-rate limit if that is lower.
     fn tolerance(&self, margin_ui: f64, frequency_mhz: f64) -> f64 {
         let most_slope = self.range_ppm * 1e-6 + self.proportional_gain * margin_ui;
         let slewing = margin_ui + most_slope / self.radians_per_symbol(frequency_mhz);
@@ -176,7 +176,7 @@ impl Receiver {
         Ok(Self { pulse, timing, required_snr_db, timing_loop: Loop::of(&design), points })
     }
 
-    /// The loop may leave as much jitter as the same receiver takes with `fixed` timing.
+    /// The loop may leave as much jitter as the same receiver tolerates with `fixed` timing.
     fn predict_from(&mut self, fixed: &Self) {
         for (point, margin) in self.points.iter_mut().zip(&fixed.points) {
             let both = self.timing_loop.zip(margin.tolerance_ui);
@@ -201,7 +201,6 @@ pub struct Study {
     receivers: Vec<Receiver>,
 }
 
-/// Runs the study with `--set` arguments.
 pub fn run(overrides: &[String]) -> Result<Study> {
     let draft = settings::<Settings>(overrides)?;
     let mut settings = draft.spec.clone();

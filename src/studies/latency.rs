@@ -66,7 +66,6 @@ impl Settings {
     }
 }
 
-/// One choice of lanes and taps.
 #[derive(Clone, Debug, Serialize)]
 pub struct Point {
     #[serde(flatten)]
@@ -89,7 +88,6 @@ pub struct Study {
     not_counted: Option<String>,
 }
 
-/// Runs the study with `--set` arguments.
 pub fn run(overrides: &[String]) -> Result<Study> {
     let draft = settings::<Settings>(overrides)?;
     let chosen = draft.spec;
@@ -160,7 +158,6 @@ fn table(points: &[Point]) -> Table {
     table
 }
 
-/// The curves against `varied`, which reads the swept setting.
 fn plot(points: &[Point], varied_name: &str, varied: fn(&Settings) -> usize) -> Plot {
     let curve = |name, cycles: fn(&Point) -> Option<f64>| {
         let at = |point: &Point| Some((varied(&point.settings) as f64, cycles(point)?));

@@ -64,7 +64,6 @@ pub struct Study {
     rates: Vec<Rate>,
 }
 
-/// Runs the study with `--set` arguments.
 pub fn run(overrides: &[String]) -> Result<Study> {
     let draft = settings::<Settings>(overrides)?;
     let settings = draft.spec;

@@ -15,7 +15,7 @@ use crate::report::{Report, Table, ber_plot};
 /// What the thesis measured at the FEC limit, both in real time and offline.
 const PUBLISHED_SENSITIVITY_DBM: f64 = -5.5;
 
-/// Each receiver's name, engine and taps. One tap sets the gain, and can undo no echo.
+/// Each receiver's name, engine and taps. A single tap sets the gain, and removes no ISI.
 const RECEIVERS: [(&str, Engine, usize); 3] = [
     ("fixed point", Engine::Model, 4),
     ("floating point", Engine::Reference, 4),
@@ -41,7 +41,7 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// Checks every key.
+    /// Checks every key, and parses the power sweep.
     fn powers(&self) -> Result<Sweep, Invalid> {
         within("bandwidth_ghz", self.bandwidth_ghz, 0.1..=4.0)?;
         within("thermal_noise_pa", self.thermal_noise_pa, 0.0..=1e6)?;
@@ -79,7 +79,6 @@ pub struct Study {
     receivers: Vec<Receiver>,
 }
 
-/// Runs the study with `--set` arguments.
 pub fn run(overrides: &[String]) -> Result<Study> {
     let draft = settings::<Settings>(overrides)?;
     let settings = draft.spec.clone();

@@ -48,7 +48,6 @@ pub struct Study {
     alphabets: Vec<Alphabet>,
 }
 
-/// Runs the study with `--set` arguments.
 pub fn run(overrides: &[String]) -> Result<Study> {
     let draft = settings::<Settings>(overrides)?;
     let settings = draft.spec;

@@ -1,4 +1,4 @@
-//! The data sink: a stream's words through the Reed-Solomon decoder, to the user and the counter.
+//! The FEC receive path: the Reed-Solomon decoder, the output stream and the error counter.
 
 pub mod model;
 mod ports;
@@ -9,7 +9,7 @@ use super::{rs, rs_decoder};
 use crate::dsp::Pam;
 use crate::dsp::counter::Counter;
 
-/// The end of a receiver. Its outputs have the names of the receiver's ports.
+/// The last block of a receiver. Its outputs have the names of the receiver's ports.
 #[derive(Clone, Copy, Debug)]
 pub struct ReceivePath {
     pub stream: Stream,
@@ -23,7 +23,7 @@ impl ReceivePath {
         Counter { lanes: self.stream.lanes, pam: Pam { levels: 1 << self.stream.bits } }
     }
 
-    /// The words from a block's first until its data begins to leave, if it comes without a gap.
+    /// The words from a block's first word in to its first data out, if it comes without a gap.
     pub fn lag(&self) -> usize {
         if self.stream.is_coded { rs::LENGTH - 1 + rs_decoder::LAG } else { 0 }
     }

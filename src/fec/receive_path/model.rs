@@ -1,4 +1,4 @@
-//! The golden model of the data sink.
+//! The golden model of the FEC receive path.
 
 use super::ReceivePath;
 use crate::dsp::counter::model::Totals;

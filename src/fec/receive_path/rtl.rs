@@ -1,4 +1,4 @@
-//! The hardware of the data sink.
+//! The hardware of the FEC receive path.
 
 use std::rc::Rc;
 

@@ -5,13 +5,13 @@ use std::sync::LazyLock;
 use super::field::{self, alpha, inverse, product};
 use super::{LENGTH, PARITY, POWER};
 
-/// Each byte times the generator, as one number.
+/// The generator polynomial times each possible byte, packed into one integer.
 static MULTIPLES: LazyLock<[u128; 256]> = LazyLock::new(|| {
     let generator = field::generator();
     std::array::from_fn(|byte| u128::from_be_bytes(generator.map(|it| product(it, byte as u8))))
 });
 
-/// The remainder of `bytes`, shifted up by 16, over the generator.
+/// The parity: the remainder of `bytes` times x^16, divided by the generator polynomial.
 pub fn parity(bytes: impl IntoIterator<Item = u8>) -> [u8; PARITY] {
     let multiples = &*MULTIPLES;
     let divide =
@@ -19,15 +19,15 @@ pub fn parity(bytes: impl IntoIterator<Item = u8>) -> [u8; PARITY] {
     bytes.into_iter().fold(0, divide).to_be_bytes()
 }
 
-/// Turns `received` into the codeword within 8 bytes of it, and gives their distance. If there is
-/// none, it is left as it is.
+/// Corrects up to 8 wrong bytes in `received`, and returns how many. An uncorrectable word is left
+/// as it is, and gives `None`.
 pub fn correct(received: &mut [u8; LENGTH]) -> Option<usize> {
     if parity(*received) == [0; PARITY] {
         return Some(0);
     }
     let syndromes: Vec<u8> = (0..PARITY).map(|root| at(received.iter(), alpha(root))).collect();
-    let (locator, count) = locator(&syndromes);
-    // The byte at `place` has the power 254 - place, whose inverse is this.
+    let (locator, count) = berlekamp_massey(&syndromes);
+    // Chien search. Byte `place` has the power 254 - place, so its root is alpha^(place + 1).
     let root_of = |place: usize| alpha(place + 1);
     let is_wrong = |&place: &usize| at(locator.iter().rev(), root_of(place)) == 0;
     let places: Vec<usize> = (0..LENGTH).filter(is_wrong).collect();
@@ -46,12 +46,12 @@ pub fn correct(received: &mut [u8; LENGTH]) -> Option<usize> {
     Some(count)
 }
 
-/// A polynomial at `x`, from its highest power down.
+/// Evaluates a polynomial at `x` by Horner's rule; the highest power comes first.
 fn at<'a>(coefficients: impl Iterator<Item = &'a u8>, x: u8) -> u8 {
     coefficients.fold(0, |sum, coefficient| product(sum, x) ^ coefficient)
 }
 
-/// The coefficient of x^`power` in a product.
+/// The coefficient of x^`power` in the error locator times the syndrome polynomial.
 fn convolved(locator: &[u8], syndromes: &[u8], power: usize) -> u8 {
     locator
         .iter()
@@ -59,9 +59,8 @@ fn convolved(locator: &[u8], syndromes: &[u8], power: usize) -> u8 {
         .fold(0, |sum, (&a, &b)| sum ^ product(a, b))
 }
 
-/// Berlekamp and Massey's shortest register that makes the syndromes, lowest power first, and its
-/// length.
-fn locator(syndromes: &[u8]) -> ([u8; PARITY + 1], usize) {
+/// The error locator, lowest power first, and the number of errors that it stands for.
+fn berlekamp_massey(syndromes: &[u8]) -> ([u8; PARITY + 1], usize) {
     let mut locator = [0; PARITY + 1];
     locator[0] = 1;
     let (mut earlier, mut length) = (locator, 0);

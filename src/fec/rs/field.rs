@@ -1,11 +1,11 @@
-//! GF(256), by logarithms. Its sum is the exclusive or.
+//! GF(256) arithmetic by log and antilog tables. Addition is XOR.
 
 use super::{LENGTH, PARITY};
 
 /// x^8 + x^4 + x^3 + x^2 + 1. Its root x, called alpha, generates the field.
 pub const POLYNOMIAL: u16 = 0x11D;
 
-/// Twice over, so that a sum of two logarithms needs no remainder.
+/// The powers of alpha, twice over, so that a sum of two logarithms needs no modulo.
 static POWERS: [u8; 2 * LENGTH] = {
     let (mut powers, mut value, mut exponent) = ([0; 2 * LENGTH], 1, 0);
     while exponent < powers.len() {
@@ -29,7 +29,6 @@ fn logarithm(value: u8) -> usize {
     LOGARITHMS[usize::from(value)].into()
 }
 
-/// Alpha to this power.
 pub fn alpha(exponent: usize) -> u8 {
     POWERS[exponent % LENGTH]
 }
@@ -44,7 +43,7 @@ pub fn inverse(value: u8) -> u8 {
     if value == 0 { 0 } else { POWERS[LENGTH - logarithm(value)] }
 }
 
-/// The polynomial whose roots are alpha^0 to alpha^15, highest power first, without its leading 1.
+/// The generator polynomial, with roots alpha^0 to alpha^15: highest power first, no leading 1.
 pub fn generator() -> [u8; PARITY] {
     let mut coefficients = [0; PARITY];
     for root in (0..PARITY).map(alpha) {

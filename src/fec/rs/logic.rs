@@ -3,12 +3,12 @@
 use super::{BYTE, field};
 use crate::hdl::{Builder, Table, Value};
 
-/// The sum of `terms`.
+/// The sum of `terms` in GF(256), which is their XOR.
 pub fn sum(terms: impl IntoIterator<Item = Value>) -> Value {
     terms.into_iter().reduce(|sum, term| sum ^ term).unwrap_or_else(|| 0.into())
 }
 
-/// A named byte times a constant. Each bit of the product is a parity of its bits.
+/// Multiplies a named byte by a constant. Each bit of the product is an XOR of some of its bits.
 pub fn scaled(byte: &Value, factor: u8) -> Value {
     if factor == 1 {
         return byte.clone();
@@ -42,7 +42,7 @@ pub fn inverses() -> Table {
     Table::new("inverse_of", BYTE, 0, |byte| field::inverse(byte as u8).into())
 }
 
-/// Cuts the bits of `lanes` into numbers of `width` bits. The first of each is the lowest.
+/// Repacks the bits of `lanes` into numbers of `width` bits, LSB first.
 pub fn regroup(lanes: &[Value], width: u32) -> Vec<Value> {
     let bits =
         |lane: &Value| (0..lane.format().width()).map(|bit| lane.bit(bit)).collect::<Vec<_>>();

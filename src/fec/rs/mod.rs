@@ -8,7 +8,7 @@ mod tests;
 
 use crate::numeric::Format;
 
-/// The bytes of a codeword, of its data and of its parity; and the wrong bytes that it mends.
+/// The code's n, k, n - k and t (the wrong bytes that it can correct), all in bytes.
 pub const LENGTH: usize = 255;
 pub const DATA: usize = 239;
 pub const PARITY: usize = LENGTH - DATA;
@@ -16,9 +16,7 @@ pub const POWER: usize = PARITY / 2;
 
 pub const BYTE: Format = Format::unsigned(8, 0);
 
-/// The code on a bus of symbols that is a whole number of bytes wide.
-///
-/// The BER behind RS(255,239), if the bits before it are wrong independently at `ber`.
+/// The post-FEC BER of RS(255,239), for independent errors at a pre-FEC BER of `ber`.
 pub fn output_ber(ber: f64) -> f64 {
     let byte = -libm::expm1(8.0 * libm::log1p(-ber));
     // The chance that a wrong byte has at least 8 more in its codeword.
@@ -32,6 +30,8 @@ pub fn output_ber(ber: f64) -> f64 {
     ber * uncorrected
 }
 
+/// The code on a bus of symbols that is a whole number of bytes wide.
+///
 /// Each byte of the bus has a codeword of its own. So a *block* is 255 words, the last 16 of them
 /// parity, and a burst of errors is shared among its codewords.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,7 +42,6 @@ pub struct Code {
     pub bits: u32,
 }
 
-/// The codewords that a decoder has mended, and those that it could not.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Counts {
     pub corrected: u64,
@@ -63,7 +62,7 @@ impl Code {
         Self { lanes: lanes.next_multiple_of(8 >> bits.trailing_zeros().min(3)), bits }
     }
 
-    /// The codewords in a block, which are the bytes in a word.
+    /// The interleaving depth: the codewords in a block, which are the bytes in a word.
     pub fn depth(self) -> usize {
         self.lanes * self.bits as usize / 8
     }
@@ -77,7 +76,7 @@ impl Code {
         LENGTH * self.lanes
     }
 
-    /// Those of them that are data.
+    /// Data symbols in a block.
     pub fn data(self) -> usize {
         DATA * self.lanes
     }
@@ -91,8 +90,8 @@ impl Code {
         block.extend(regroup(&rows.collect::<Vec<_>>(), 8, self.bits));
     }
 
-    /// Mends one block, and leaves its data. Gives the bytes that were wrong in each codeword, or
-    /// nothing for one that is past mending and has been left as it came.
+    /// Corrects one block, and strips its parity. Returns the number of wrong bytes in each
+    /// codeword, or `None` for one that is uncorrectable and has been left as it came.
     pub fn correct(self, block: &mut Vec<u8>) -> Vec<Option<usize>> {
         let (mut bytes, depth) = (regroup(block, self.bits, 8), self.depth());
         let fix = |word: usize| {
@@ -107,7 +106,7 @@ impl Code {
     }
 }
 
-/// Cuts the bits of numbers of `from` bits into numbers of `to`. The first of each is the lowest.
+/// Repacks numbers of `from` bits into numbers of `to` bits, LSB first.
 fn regroup(numbers: &[u8], from: u32, to: u32) -> Vec<u8> {
     let mut regrouped = Vec::with_capacity(numbers.len() * from as usize / to as usize);
     let (mut held, mut count) = (0_u32, 0);

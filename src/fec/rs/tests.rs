@@ -32,7 +32,7 @@ proptest! {
     }
 
     #[test]
-    fn up_to_eight_wrong_bytes_are_mended(data in data(), errors in errors(0..=8)) {
+    fn up_to_eight_wrong_bytes_are_corrected(data in data(), errors in errors(0..=8)) {
         let mut received = spoiled(encoded(&data), &errors);
         prop_assert_eq!(codeword::correct(&mut received), Some(errors.len()));
         prop_assert_eq!(received, encoded(&data));
@@ -47,7 +47,7 @@ proptest! {
 }
 
 #[test]
-fn interleaving_mends_a_burst_of_eight_words() {
+fn interleaving_corrects_a_burst_of_eight_words() {
     for code in [Code::covering(8, 1), Code::covering(9, 2), Code::covering(5, 3)] {
         let data: Vec<u8> =
             (0..code.data()).map(|at| (at * at / 7 % (1 << code.bits)) as u8).collect();

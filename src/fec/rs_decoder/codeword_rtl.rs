@@ -1,4 +1,4 @@
-//! The hardware that finds the errors of one codeword. The decoder's sequencer tells it when.
+//! The hardware that finds the errors of one codeword, timed by the sequencer in `rtl.rs`.
 
 use std::rc::Rc;
 
@@ -11,16 +11,16 @@ use crate::numeric::{Format, Rounding};
 
 const BIT: Format = Format::BIT;
 
-/// The age of the outputs. The decoder's words come here one age old.
+/// The age of the outputs. This module's age 0 is the decoder's age 1.
 const LATENCY: u32 = ERROR_AGE - 1;
 
-/// What the key equation's solution leaves, at age 2.
+/// The solution of the key equation, at age 2.
 struct Solution {
-    /// From x^1 up; the constant term is 1.
+    /// The error locator, from x^1 up; the constant term is 1.
     locator: Vec<Value>,
-    /// The terms from x^16 up of the locator times the syndromes.
+    /// The error evaluator: the terms from x^16 up of the locator times the syndromes.
     evaluator: Vec<Value>,
-    /// The errors that the locator stands for.
+    /// The number of errors that the locator stands for.
     count: Value,
 }
 
@@ -32,14 +32,14 @@ pub fn build() -> Result<Rc<Module>, Fault> {
          stages overlap, so codewords may follow each other without a gap.",
     );
     let syndromes = syndromes(&mut m);
-    let solution = solve(&mut m, &syndromes);
+    let solution = berlekamp_massey(&mut m, &syndromes);
     let start = m.input("start", BIT, 2, "the first byte leaves with this word");
-    judge(&mut m, &solution, &start);
-    search(&mut m, &solution, &start);
+    count_roots(&mut m, &solution, &start);
+    chien_forney(&mut m, &solution, &start);
     m.finish()
 }
 
-/// Bytes of state that the words of `age` read, as `next` makes them from their `previous` values.
+/// A bank of `count` byte registers at `age`; `next` maps their old values to their new ones.
 fn bank(
     m: &mut Builder,
     name: &str,
@@ -67,8 +67,8 @@ fn syndromes(m: &mut Builder) -> Vec<Value> {
     })
 }
 
-/// A step takes three words: the discrepancy, its scale, and the new locator.
-fn solve(m: &mut Builder, syndromes: &[Value]) -> Solution {
+/// Each iteration takes three words: the discrepancy, its scale factor, and the new locator.
+fn berlekamp_massey(m: &mut Builder, syndromes: &[Value]) -> Solution {
     let load = m.input("load", BIT, 1, "the syndromes are complete");
     let update = m.input("update", BIT, 1, "a step of the locator ends");
     let collect = m.input("collect", BIT, 1, "the discrepancy is a term of the evaluator");
@@ -132,8 +132,8 @@ fn solve(m: &mut Builder, syndromes: &[Value]) -> Solution {
     Solution { locator, evaluator, count: m.wire("count", count) }
 }
 
-/// The codeword can be mended if its locator has as many roots as the errors that it stands for.
-fn judge(m: &mut Builder, solution: &Solution, start: &Value) {
+/// The codeword is correctable if its locator has as many roots as the errors that it stands for.
+fn count_roots(m: &mut Builder, solution: &Solution, start: &Value) {
     let located = m.input("located", BIT, 2, "the locator is complete");
     m.section("Count the locator's roots, five elements of the field with each word.");
     let terms = bank(m, "trial", POWER, 2, |_, before| {
@@ -148,7 +148,7 @@ fn judge(m: &mut Builder, solution: &Solution, start: &Value) {
     };
     let roots = m.registers("is_root", (0..ROOTS_AT_ONCE).map(is_root));
     let (located, count) = (m.align(&located, 4), m.align(&solution.count, 4));
-    // It wraps only after the verdict has been taken.
+    // The count of missing roots can wrap, but only after `failed` has been latched.
     let range = Format::signed(6, 0);
     let state = m.state("missing", range, 0, 4);
     let next = located.select(&count, &state.previous) - Value::total(&roots);
@@ -156,19 +156,19 @@ fn judge(m: &mut Builder, solution: &Solution, start: &Value) {
 
     let (start, has_errors) = (m.align(start, 5), m.register("has_errors", !count.equals(0)));
     let failed = m.hold("has_failed", &start, &!missing.equals(0), 0);
-    let mended = m.cleared_register("is_mended", start & has_errors & missing.equals(0));
+    let is_corrected = m.cleared_register("is_mended", start & has_errors & missing.equals(0));
     m.output("failed", BIT, &failed, LATENCY, "the leaving codeword is uncorrectable");
     m.output(
         "corrected",
         BIT,
-        &mended,
+        &is_corrected,
         LATENCY,
         "with its first byte: it has errors, and they are found",
     );
 }
 
-/// At a root x, the error is x^16 times the evaluator, over the locator's odd part.
-fn search(m: &mut Builder, solution: &Solution, start: &Value) {
+/// At a locator's root x, the error is x^16 times the evaluator, over the locator's odd part.
+fn chien_forney(m: &mut Builder, solution: &Solution, start: &Value) {
     m.section("Chien's search: each term at the element of the byte that leaves.");
     let mut terms = |name: &str, fresh: &[Value], lowest_power: usize| {
         bank(m, name, POWER, 2, |m, before| {

@@ -9,15 +9,15 @@ mod tests;
 use super::rs::{self, Code};
 use crate::hdl::tree_stages;
 
-/// The words after a block's last at which its locator is complete: three for each syndrome.
+/// The words from a block's last until its error locator is complete: three for each syndrome.
 const LOCATED: usize = 3 * rs::PARITY;
 /// The field's elements that are tried as roots of the locator on each word.
 const ROOTS_AT_ONCE: usize = 5;
 
 /// The words from a block's last until its data begins to leave. All roots are counted by then,
-/// so a codeword that is past mending leaves as it came.
+/// so an uncorrectable codeword can leave unchanged.
 pub const LAG: usize = LOCATED + rs::LENGTH / ROOTS_AT_ONCE - 1;
-/// The age of the errors that have been found.
+/// The age of the error values.
 const ERROR_AGE: u32 = 7;
 /// The age of the data.
 pub const LATENCY: u32 = ERROR_AGE + 1;

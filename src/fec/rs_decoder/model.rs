@@ -1,11 +1,10 @@
-//! The golden model of the decoder: it decodes a whole block at once, and makes its data wait.
+//! The golden model of the decoder: it decodes a whole block at once, then delays the data.
 
 use std::collections::VecDeque;
 
 use super::LAG;
 use crate::fec::rs::{Code, Counts};
 
-/// One word of a stream.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Word {
     pub codes: Vec<u8>,
@@ -20,9 +19,9 @@ pub struct Model {
     code: Code,
     /// The block so far, and whether it begins a frame.
     block: Word,
-    /// What leaves with each coming word; a block's outcomes come with its first.
+    /// The output for each coming word. A block's first word carries its codewords' outcomes.
     due: VecDeque<Option<(Word, Vec<Option<usize>>)>>,
-    /// For each codeword of the latest block to leave, whether it was past mending.
+    /// For each codeword of the latest block to leave, whether it was uncorrectable.
     pub failed: Vec<bool>,
     pub counts: Counts,
 }

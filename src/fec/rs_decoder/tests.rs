@@ -85,7 +85,7 @@ fn run(harness: Harness, blocks: usize) {
 }
 
 #[test]
-fn the_verilog_mends_up_to_eight_bytes_and_flags_more() {
+fn the_verilog_corrects_up_to_eight_bytes_and_flags_more() {
     run(Harness::of(rtl::build(CODE)), 7);
 }
 

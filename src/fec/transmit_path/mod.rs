@@ -1,4 +1,4 @@
-//! The data source: the user's words or the test pattern, through the Reed-Solomon encoder.
+//! The FEC transmit path: the user's words or the test pattern, through the Reed-Solomon encoder.
 
 pub mod model;
 pub mod rtl;
@@ -9,7 +9,7 @@ use super::rs::Code;
 use crate::dsp::prbs::Sequence;
 use crate::numeric::Format;
 
-/// A stream of data words: what its source and its sink have in common.
+/// A stream of data words: what the FEC transmit and receive paths have in common.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Stream {
     /// Symbols in a word.
@@ -32,8 +32,8 @@ impl Stream {
     }
 }
 
-/// Gives a word whenever one is taken, within the same clock. The pattern moves on with every
-/// word of data, and takes the place of one that the user does not have.
+/// Gives a word in the same clock that asks for one. The test pattern advances with every word of
+/// data, and is sent whenever the user offers none.
 #[derive(Clone, Copy, Debug)]
 pub struct TransmitPath {
     pub stream: Stream,

@@ -1,4 +1,4 @@
-//! The golden model of the data source: it keeps a block's data until the parity is due.
+//! The golden model of the FEC transmit path: it keeps a block's data until the parity is due.
 
 use super::TransmitPath;
 use crate::dsp::prbs::Sequence;

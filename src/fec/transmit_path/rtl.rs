@@ -1,4 +1,4 @@
-//! The hardware of the data source.
+//! The hardware of the FEC transmit path.
 
 use std::rc::Rc;
 
@@ -48,7 +48,7 @@ pub fn build(block: &TransmitPath) -> Result<Rc<Module>, Fault> {
     m.finish()
 }
 
-/// Whether the word is data, and whether it lies among a frame's last parity.
+/// Two flags: whether the word is data, and whether it is parity of a frame's last block.
 fn follow(m: &mut Builder, block: &TransmitPath, take: &Value) -> (Value, Value) {
     m.section("The word's place in its block.");
     let [place, next] = m.ring_counter("place", rs::LENGTH, 0, take, 0);

@@ -24,8 +24,8 @@ type Values = BTreeMap<String, Vec<i64>>;
 
 /// Co-simulates a module against a model, which needs to know nothing of the pipeline's timing.
 ///
-/// The model says what goes in with each word and what must come out. The harness delays each port
-/// by its age, adds idle clocks that carry junk, and resets in mid-run. The [module](super) has an example.
+/// The model gives each word's inputs and expected outputs. The harness delays each port by its
+/// age, adds idle clocks with random inputs, and resets in mid-run. See the [example](super).
 #[derive(Debug)]
 pub struct Harness {
     module: Rc<Module>,
@@ -58,7 +58,7 @@ impl Harness {
         Self { simulators: simulators.to_vec(), ..self }
     }
 
-    /// Names the outputs that show each word for one clock only, and zero after it.
+    /// Names the outputs that are [strobes](super::Builder::strobe): zero after an idle clock.
     pub fn with_strobes(self, strobes: &[&str]) -> Self {
         Self { strobes: strobes.iter().map(|&name| name.to_owned()).collect(), ..self }
     }
@@ -68,7 +68,8 @@ impl Harness {
         Self { lints: true, ..self }
     }
 
-    /// Runs `words` words, resets, and runs as many again. Each run steps a fresh copy of `model`.
+    /// Runs `words` words, resets, and runs as many again. Each run starts from a clone of `model`,
+    /// and calls `step` for each word to set its inputs and expected outputs.
     ///
     /// # Errors
     ///
@@ -139,7 +140,7 @@ impl Harness {
             [Direction::Input, Direction::Output].map(|way| self.data_ports(way));
         let [oldest_input, oldest_output] =
             [&inputs, &outputs].map(|ports| ports.iter().map(|port| port.1).max().unwrap_or(0));
-        // Both kinds of reset come up: the one in mid-run has the enable high.
+        // Test reset both ways: with the enable low at the start, and high in mid-run.
         let mut enabled = !script.inputs.is_empty();
         self.drive(script, true, enabled, |_, _| None, random);
 
@@ -153,7 +154,7 @@ impl Harness {
                 if !was_enabled && self.strobes.contains(name) {
                     lanes.fill(0);
                 }
-                // Only an output that is behind a register is sure to ignore an idle clock's junk.
+                // On an idle clock, check registered outputs only: others may follow the junk.
                 if enabled || age > oldest_input {
                     let clock = script.inputs.len();
                     script.expected.push(Expectation { clock, word, port: name.clone(), lanes });

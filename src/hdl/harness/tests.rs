@@ -1,4 +1,4 @@
-//! The harness can fail.
+//! Tests that the harness catches each kind of mistake.
 
 use super::*;
 use crate::hdl::{Builder, Fault};

@@ -1,5 +1,3 @@
-//! One word of a run, as a test fills it in.
-
 use std::collections::BTreeMap;
 use std::fmt::Display;
 
@@ -13,7 +11,7 @@ use crate::verilog::{Direction, Port};
 
 /// One word of a run, for a model to fill in. Numbers are raw integers, and random ones are seeded.
 ///
-/// A wrong port name, or numbers that a port cannot take, make [`Harness::check`](super::Harness::check) fail.
+/// A wrong port name or an input out of range fails [`Harness::check`](super::Harness::check).
 #[derive(Debug)]
 pub struct Word {
     /// Words since the last reset.
@@ -40,18 +38,18 @@ impl Word {
         }
     }
 
-    /// Sets an input. One that is left out gets junk, which the module must ignore.
+    /// Sets an input. One that is left out gets random bits, which the module must ignore.
     pub fn give<T: Copy + TryInto<i64>>(&mut self, port: &str, lanes: &[T]) {
         self.set(Direction::Input, port, lanes);
     }
 
-    /// Sets what an output must show. One that is left out may show anything for this word.
+    /// Sets an output's expected value. One that is left out is not checked for this word.
     pub fn expect<T: Copy + TryInto<i64>>(&mut self, port: &str, lanes: &[T]) {
         self.set(Direction::Output, port, lanes);
     }
 
-    /// Gives an input random numbers of `format`, and returns them. An eighth of the run is stuck
-    /// at each rail, another jumps between the rails, and another stays near zero.
+    /// Drives an input with random numbers of `format`, and returns them. An eighth of the run each
+    /// is held at the minimum, held at the maximum, jumps between the two, and stays near zero.
     pub fn noise(&mut self, port: &str, format: Format) -> Vec<i64> {
         let (min, max) = (format.min() as i64, format.max() as i64);
         let lanes = self.lanes(port);
@@ -73,26 +71,26 @@ impl Word {
         self.noise(port, format).into_iter().map(|symbol| symbol as u8).collect()
     }
 
-    /// Gives a one-bit input that is set with this `chance`, and returns it.
+    /// Drives a one-bit input high with probability `chance`, and returns it.
     pub fn flag(&mut self, port: &str, chance: f64) -> bool {
         let flag = self.random.random_bool(chance);
         self.give(port, &[flag]);
         flag
     }
 
-    /// Names a state that some word must have `reached`, or else the test fails.
+    /// A coverage goal: the test fails unless `reached` is true for at least one word.
     pub fn goal(&mut self, name: impl Display, reached: bool) {
         *self.goals.entry(name.to_string()).or_default() |= reached;
     }
 
-    /// Makes both ends of `format` goals for `lanes`.
+    /// Adds two coverage goals: `lanes` must reach the minimum and the maximum of `format`.
     pub fn goal_rails(&mut self, name: &str, format: Format, lanes: &[i64]) {
         for rail in [format.min(), format.max()] {
             self.goal(format!("{name} at {rail}"), lanes.contains(&(rail as i64)));
         }
     }
 
-    /// The lanes of an input. For a wrong name they are enough for any, so that the model can go on.
+    /// An input's lane count; for a wrong name, the largest of any, so that the model can go on.
     fn lanes(&mut self, port: &str) -> usize {
         let most = self.ports.iter().map(|port| port.lanes).fold(1, usize::max);
         self.port(Direction::Input, port).map_or(most, |port| port.lanes)
@@ -114,7 +112,7 @@ impl Word {
             true => Format::signed(port.lane_width, 0),
             false => Format::unsigned(port.lane_width, 0),
         };
-        // An output that cannot be what the model says is a mismatch, which the comparison shows.
+        // An expected output out of range is left for the comparison to report as a mismatch.
         let fits = |&raw: &i64| {
             direction == Direction::Output
                 || (format.min()..=format.max()).contains(&i128::from(raw))

@@ -1,4 +1,4 @@
-//! The bursts of a DMT link.
+//! The BER trials of a DMT link.
 
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -12,8 +12,8 @@ use crate::contract::cosim::Compiled;
 use crate::error::Result;
 use crate::stats::Tally;
 
-/// A symbol is one subcarrier of one DMT symbol. Its bits are those of its labels, which is what
-/// an FEC decoder would see: one error there would spoil a whole block of the matcher's.
+/// A symbol here is one subcarrier of one DMT symbol. It counts pre-FEC bits, and not payload:
+/// without FEC, one wrong bit would spoil a whole CCDM block.
 pub struct DmtExperiment<'a> {
     pub modem: &'a Modem,
     pub channel: &'a ChannelSpec,
@@ -65,7 +65,7 @@ impl DmtExperiment<'_> {
 }
 
 impl Experiment for DmtExperiment<'_> {
-    /// It goes by samples, since those are held in memory.
+    /// A trial is sized by its samples, since those are held in memory.
     fn trial_symbols(&self) -> u64 {
         let frames = (2 * TRIAL_SYMBOLS).div_ceil(self.modem.frame_samples());
         (frames * self.modem.symbols * self.modem.path.subcarriers) as u64

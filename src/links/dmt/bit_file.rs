@@ -1,7 +1,7 @@
 //! The data of `tx --data` and `decode --reference`: a file that holds one number for each bit.
 //!
-//! The reader of captures holds a text file in memory, and eight bytes for each number beside it.
-//! So a long, plain list is read here, piece by piece, and only other files are left to it.
+//! The capture reader holds a whole text file in memory, plus eight bytes for each number. So a
+//! long, plain list is read here, piece by piece, and only other files go to that reader.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -66,7 +66,7 @@ struct List {
     file: File,
     /// For UTF-16, which byte of each two holds an ASCII character.
     low_byte: Option<usize>,
-    /// The place of the first number in the file, and the character between two.
+    /// The byte offset of the first number, and the separator between numbers.
     start: u64,
     divider: u8,
 }
@@ -121,8 +121,8 @@ impl List {
         Ok(!wide.is_empty())
     }
 
-    /// The numbers that end in a digit, counted until they are too many. It takes a moment, where
-    /// reading them takes seconds.
+    /// Counts the numbers that end in a digit, and stops past the limit. This is quick, whereas
+    /// parsing them takes seconds.
     fn count(&mut self) -> io::Result<usize> {
         self.rewind()?;
         let (divider, mut text, mut count) = (self.divider, vec![b' '], 0);

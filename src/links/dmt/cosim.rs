@@ -17,7 +17,7 @@ use crate::verilog::Rtl;
 
 const USUAL_SNR_DB: f64 = 28.0;
 const IDLE_SHARE: f64 = 1.0 / 16.0;
-/// The symbols of each stretch that is not a whole frame.
+/// The DMT symbols in a stimulus that is not a whole frame.
 const FEW_SYMBOLS: usize = 3;
 
 /// Words of `lanes` numbers that overload a datapath: noise over the whole range, then each rail.
@@ -32,7 +32,7 @@ fn overload(
     [noise, vec![most; count], vec![least; count]].concat()
 }
 
-/// Sends a frame of `labels` from a reset, then overload with words missing.
+/// Sends a frame of `labels` from a reset, then an overload with gaps in `tvalid`.
 fn transmit(chain: &Chain, rtl: &Rtl, labels: &[Labels]) -> Recording {
     let (path, mut random) = (&chain.modem.path, Xoshiro256PlusPlus::seed_from_u64(2));
     let frame: Vec<i64> = chain.symbols(labels).flat_map(|it| chain.slots(&it)).flatten().collect();
@@ -159,8 +159,8 @@ pub fn bench(modem: &Modem, [receiver, transmitter]: [&Rtl; 2]) -> [Recording; 2
     [script.recording, sending]
 }
 
-/// The receiver first takes the transmitter's own samples, with its default table, and overload.
-/// Then each frame passes the `channel`, software estimates that, and the receiver gets its table.
+/// The receiver first gets the transmitter's own samples with its default table, then an overload.
+/// Then each frame passes the `channel`, which software estimates to load the receiver's table.
 pub fn run(
     modem: &Modem,
     channel: &ChannelSpec,

@@ -21,11 +21,11 @@ const SNR_DB: std::ops::RangeInclusive<f64> = -50.0..=100.0;
 pub struct DmtSpec {
     /// Prefix of every module and file.
     pub name: String,
-    /// The FPGA clock.
+    /// The FPGA clock, in MHz.
     pub clock_mhz: f64,
     /// Samples per clock.
     pub lanes: usize,
-    /// Bits of the datapath.
+    /// The datapath's word length, in bits.
     pub precision: u32,
     /// The DMT modem.
     pub dmt: ModemSpec,
@@ -89,39 +89,39 @@ impl Spec for DmtSpec {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct ModemSpec {
-    /// Of the waveform. The Verilog's own rate is its lanes times its clock.
+    /// The waveform's sample rate, in GS/s. The Verilog's own rate is `lanes` times its clock.
     pub sample_rate_ghz: f64,
     /// Points of the FFT.
     pub fft: usize,
     /// Samples of the cyclic prefix.
     pub prefix: usize,
-    /// Those in use, from the first above DC.
+    /// The number of subcarriers in use, from the first above DC.
     pub subcarriers: usize,
-    /// The constellation; with loading, the largest.
+    /// Points of the QAM constellation; with loading, of the largest.
     pub qam: usize,
-    /// Full scale over the signal's RMS.
+    /// The clipping ratio in dB: full scale over the signal's RMS.
     pub clip_db: f64,
     /// Bits of the DAC and the ADC.
     pub converter_bits: u32,
-    /// Known symbols that open a frame.
+    /// Known DMT symbols that open a frame, for synchronisation and channel estimation.
     pub training: usize,
-    /// Symbols of payload in a frame.
+    /// DMT symbols of payload in a frame.
     pub symbols: usize,
     /// The unitary matrix that spreads each value over the subcarriers of its group.
     pub precoder: Precoder,
-    /// The subcarriers that one matrix mixes.
+    /// The subcarriers in each group of the precoder; `auto` is all of them.
     pub group_size: Auto<usize>,
-    /// The lags that the trellis shaper's metric counts; 0 for no shaping.
+    /// The autocorrelation lags in the trellis shaper's metric; 0 for no shaping.
     pub trellis_window: usize,
     /// How bits and power are shared among the subcarriers.
     pub loading: Scheme,
-    /// Groups of like SNR, for the grouped schemes.
+    /// The number of groups of similar SNR, for the grouped loading schemes.
     pub loading_groups: usize,
-    /// What the loading aims at.
+    /// The pre-FEC BER that the loading aims at.
     pub target_ber: f64,
-    /// The SNR that it expects, spread evenly from the first subcarrier to the last.
+    /// The SNRs in dB that the loading expects, evenly spaced from first subcarrier to last.
     pub profile_db: Vec<f64>,
-    /// A file with those numbers. They take its place, so it is never written out.
+    /// A file of SNRs in dB, whose numbers replace `profile_db`. The path is never written out.
     #[serde(skip_serializing)]
     pub profile_file: PathBuf,
 }

@@ -1,4 +1,4 @@
-//! A DMT design's link.
+//! The simulated channel of a DMT design.
 
 use std::sync::Arc;
 
@@ -9,9 +9,9 @@ use crate::channel::{Channel, ChannelSpec, Random, Source, Strength, Waveform};
 use crate::error::Result;
 use crate::numeric::Ratio;
 
-/// `delay: auto` is under so many samples.
+/// The upper limit of `delay: auto`, in samples.
 const AUTO_DELAY: f64 = 64.0;
-/// The payload from which the signal's power is measured.
+/// The samples of payload over which the signal's power is measured.
 const EXAMPLE_SAMPLES: usize = 1 << 16;
 
 impl Channel {
@@ -41,7 +41,7 @@ impl Channel {
             power,
             example: Arc::new(source),
         };
-        // Noise between the subcarriers in use and half the sample rate reaches none of them.
+        // Noise above the highest subcarrier reaches none of them, so correct for the band in use.
         let in_band_db = 10.0 * libm::log10(2.0 * path.subcarriers as f64 / path.points as f64);
         let strength = match strength {
             Strength::SnrDb(snr_db) => Strength::SnrDb(snr_db + in_band_db),
@@ -50,7 +50,7 @@ impl Channel {
         Self::new(spec, &waveform, whole, |share| share * AUTO_DELAY, strength, seed)
     }
 
-    /// What comes of `sent`, and of the silence that pushes all of it through.
+    /// The channel's output for `sent`, followed by enough silence to flush it.
     pub fn carry(mut self, spec: &ChannelSpec, sent: &[f64]) -> Vec<f64> {
         let delay = spec.delay.unwrap_or(AUTO_DELAY) as usize + spec.impulse_response.len();
         let (mut samples, length) = (Vec::new(), sent.len() + sent.len() / 100 + delay + 256);

@@ -141,7 +141,7 @@ impl Link for DmtDesign {
         if modem.loading.scheme == Scheme::None && modem.trellis.is_none() {
             return Theory::new(format!("{}-QAM", 1 << (2 * bits)), move |snr| qam_ber(bits, snr));
         }
-        // Loaded or shaped DMT has no closed form, so 4-QAM only lends it a scale.
+        // Loaded or shaped DMT has no closed form; the 4-QAM curve only gives an SNR scale.
         let mut theory = Theory::new("DMT".to_owned(), |snr_db| qam_ber(1, snr_db));
         theory.is_known = false;
         theory

@@ -1,4 +1,4 @@
-//! From the keys of a design file to the modem that they come to.
+//! From the keys of a design file to the modem that they describe.
 
 use super::datapath::Datapath;
 use super::datapath::bjorck::Sequence;
@@ -10,7 +10,7 @@ use super::trellis::Trellis;
 use crate::keys::Invalid;
 use crate::numeric::Format;
 
-/// The noise of so many subcarriers, each of unit power, on straight lines through a `profile` in dB.
+/// Each unit-power subcarrier's noise, by linear interpolation of an SNR `profile` in dB.
 pub fn noise_of(profile: &[f64], subcarriers: usize) -> Vec<f64> {
     let noise = |at: usize| {
         let place = (at * (profile.len() - 1)) as f64 / (subcarriers - 1).max(1) as f64;

@@ -1,4 +1,4 @@
-//! The trial of a DMT design.
+//! The soundness check of a DMT design: short trials on a clean channel.
 
 use std::f64::consts::{PI, SQRT_2};
 
@@ -15,18 +15,18 @@ use crate::contract::{Engine, Link};
 use crate::keys::Auto;
 use crate::warning::Warning;
 
-/// The work of all bursts together, in multiplications or their like.
+/// The work of all trials together, in multiplications or their like.
 const WORK: usize = 160_000_000;
-/// Every other burst clips this much lower. Peaks that cause errors then come some twenty
-/// times as often, so a short trial finds what a long run would.
+/// Every other trial lowers the clipping level by this much. Peaks that cause errors then come some
+/// twenty times as often, so a short trial finds what a long run would.
 const CLIPPING_STRESS_DB: f64 = 1.5;
 /// Noise is measured on neighbouring subcarriers together, over at least so many values.
 const POOLED_ERRORS: usize = 512;
-/// Fewer subcarriers interfere with each other within hard bounds, and not like Gaussian noise.
+/// With fewer subcarriers, their mutual interference is bounded, and not like Gaussian noise.
 const GAUSSIAN_SUBCARRIERS: usize = 16;
 const MOST_EXPECTED_BER: f64 = 2e-8;
-/// The share of samples that may clip so deeply that one alone causes errors. A million symbols then
-/// meet such a peak in about one run of ten.
+/// The share of samples that may clip so deeply that one alone causes errors. A million symbols
+/// then meet such a peak in about one run of ten.
 const MOST_FATAL_PEAKS: f64 = 3e-8;
 /// A longer training is cut to the payload's length, but to no less than this.
 const LEAST_CUT_TRAINING: usize = 32;
@@ -60,7 +60,7 @@ fn first_failure(design: &DmtDesign) -> Option<Failure> {
     failure.or((fatal_peaks(modem) > MOST_FATAL_PEAKS).then_some(Failure::Marginal))
 }
 
-/// A burst of about `count` symbols.
+/// One trial of about `count` symbols.
 fn run(design: &DmtDesign, trial: usize, count: usize) -> Option<Failure> {
     let is_stressed = trial % 2 == 1;
     let shortened = design.changed(|spec| {
@@ -75,7 +75,7 @@ fn run(design: &DmtDesign, trial: usize, count: usize) -> Option<Failure> {
     let modem = &shortened.as_ref().unwrap_or(design).modem;
     let count = modem.symbols * (count / (modem.symbols + modem.training)).max(1);
 
-    // Half a sample spreads a symbol's edge the furthest, so the delays start there.
+    // A delay of half a sample spreads a symbol's edge the furthest, so the delays start there.
     let share = (trial as f64 * GOLDEN_RATIO).fract();
     let delay = (64.0 * share).floor() + (0.5 + 3.0 * share).fract();
     let channel = &ChannelSpec { delay: Auto::Set(delay), ..ChannelSpec::default() };
@@ -98,17 +98,17 @@ fn work_per_symbol(modem: &Modem) -> usize {
     400 * modem.path.symbol_samples() + modem.path.subcarriers * (mixing + shaping)
 }
 
-/// The share of samples at which a Gaussian signal clips so deeply that the part cut off, spread over
-/// all bins, reaches a threshold. It is too rare to simulate. A DFT or a shaper makes peaks rarer.
+/// The share of samples at which a Gaussian signal clips so deeply that the lost part, spread over
+/// all bins, crosses a threshold. It is too rare to simulate. A DFT or a shaper makes it rarer.
 fn fatal_peaks(modem: &Modem) -> f64 {
     let (path, tones) = (&modem.path, &modem.loading.tones);
     let power = tones.iter().map(Tone::power).sum::<f64>();
     let axes = tones.iter().flat_map(|tone| &tone.axes).filter(|axis| axis.entropy() > 0.0);
     let margin = axes.map(|axis| axis.amplitude(0).abs()).fold(f64::MAX, f64::min);
-    // Both in units of the signal's RMS.
+    // The clipped area that moves each bin by `margin`, in units of the signal's RMS times samples.
     let area = margin * path.points as f64 / (2.0 * power).sqrt();
-    // With few subcarriers for its samples, a peak is several wide and need not be as high. Its top
-    // is a parabola that bends with the signal's RMS frequency.
+    // In an oversampled signal a peak is several samples wide, and need not be as high. Its top is
+    // a parabola whose curvature follows from the signal's RMS frequency.
     let frequency = PI * (2 * path.subcarriers) as f64 / path.points as f64 / 3.0_f64.sqrt();
     let excess = ((0.75 * area * frequency).powi(2) * (path.crest + 1.0) / 2.0).cbrt();
     let fatal = path.crest + area.min(excess);

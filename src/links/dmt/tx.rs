@@ -11,7 +11,7 @@ use crate::contract::spec::unsuited;
 use crate::contract::tx::{FEWER_FRAMES, Options, Waveform, check_length};
 use crate::error::Result;
 
-/// The samples of DMT frames that are made at a time, on all cores.
+/// The samples of DMT frames that are made at a time, on all CPU cores.
 const BATCH_SAMPLES: usize = 1 << 21;
 
 pub fn waveform<'a>(modem: &'a Modem, options: &Options) -> Result<Waveform<'a>> {

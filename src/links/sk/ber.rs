@@ -1,4 +1,4 @@
-//! The bursts of a feedback link.
+//! The BER trials of a feedback link.
 
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
@@ -19,7 +19,7 @@ use crate::fec::{receive_path, rs, transmit_path};
 use crate::keys::Invalid;
 use crate::stats::Tally;
 
-/// A link from a word of data to the word that comes out, or to none while it fills.
+/// The link end to end: a word of data in, and a word out, or none while it fills.
 type Line<'a> = Box<dyn FnMut(Vec<u8>) -> Option<Vec<u8>> + 'a>;
 
 pub struct SkExperiment {
@@ -45,7 +45,7 @@ impl SkExperiment {
         Ok(Self { link, coding: spec.feedback.coding(), snr_db, engine })
     }
 
-    /// Each echo is back at once. The encoder's queue makes it wait, so no result changes.
+    /// Returns each echo with no fibre delay. The encoder's queue holds it, so no result changes.
     fn bit_true(&self, seed: u64) -> Line<'_> {
         let [mut forward, mut back] = Way::both(&self.link, self.snr_db, seed);
         let mut encoder = encoder::model::Model::new(&self.link.scheme);

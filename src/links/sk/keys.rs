@@ -17,7 +17,7 @@ pub const SNR_DB: std::ops::RangeInclusive<f64> = -10.0..=60.0;
 pub struct SkSpec {
     /// Prefix of every module and file.
     pub name: String,
-    /// The FPGA clock.
+    /// The FPGA clock, in MHz.
     pub clock_mhz: f64,
     /// QAM symbols per clock.
     pub lanes: usize,
@@ -71,15 +71,15 @@ impl Spec for SkSpec {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct FeedbackSpec {
-    /// How often each message is sent.
+    /// The channel uses for each message: one to send it, and the rest to cancel its noise.
     pub rounds: usize,
-    /// Points of the base constellation. A message has this to the power of the rounds.
+    /// Points of the base QAM constellation. A message has `qam` to the power of `rounds` points.
     pub qam: usize,
-    /// The forward SNR that the coefficients are chosen for.
+    /// The forward SNR in dB that the coefficients are designed for.
     pub snr_db: Auto<f64>,
     /// The return path's noise power over the forward path's.
     pub noise: f64,
-    /// The longest fibre, one way.
+    /// The length in km of the longest fibre, one way.
     pub fiber_km: f64,
     /// Bits of the forward DAC and ADC.
     pub converter_bits: Auto<u32>,

@@ -7,8 +7,8 @@ use crate::channel::{Gaussian, Random};
 use crate::numeric::Format;
 use crate::simd::Path;
 
-/// One way of a link. A DAC's code is a whole number of the ADC's steps, so the noise can be
-/// rounded on its own.
+/// One direction of the channel. A DAC code is a whole number of ADC steps, so the noise can be
+/// quantised on its own and then added.
 pub struct Way {
     from: Format,
     to: Format,
@@ -18,7 +18,7 @@ pub struct Way {
 }
 
 impl Way {
-    /// The forward way at `snr_db`, and the way back.
+    /// The forward path at `snr_db`, and the return path.
     pub fn both(link: &Cores, snr_db: f64, seed: u64) -> [Self; 2] {
         let (mut random, scheme) = (Random::seed_from_u64(seed), &link.scheme);
         let forward = libm::exp10(-snr_db / 20.0);

@@ -13,7 +13,7 @@ use crate::numeric::Format;
 /// The longest round trip, which is the depth of the memories.
 const MOST_WORDS: usize = 1 << 16;
 
-/// Words are not sized for more than this above the SNR that gives no errors.
+/// Word lengths are sized for an output SNR at most this far above the error-free one.
 const HEADROOM_DB: f64 = 6.0;
 
 /// The same keys, with each `auto` replaced by its value.
@@ -24,7 +24,7 @@ pub fn without_auto(spec: &SkSpec) -> SkSpec {
     spec
 }
 
-/// The link as it would be built for `snr_db`, if its design leaves that open.
+/// The cores for `snr_db`, unless the design fixes `feedback.snr_db`.
 pub fn resolve_for(spec: &SkSpec, snr_db: f64) -> Result<Cores, Invalid> {
     let mut spec = spec.clone();
     let open = snr_db.clamp(*SNR_DB.start(), *SNR_DB.end());
@@ -32,7 +32,7 @@ pub fn resolve_for(spec: &SkSpec, snr_db: f64) -> Result<Cores, Invalid> {
     resolve(&spec)
 }
 
-/// `auto` is the least that gives no errors, in hundredths of a decibel.
+/// `auto` is the least SNR that gives a BER of [`ERROR_FREE`], rounded up to 0.01 dB.
 fn snr_db(spec: &SkSpec) -> f64 {
     spec.feedback.snr_db.given().unwrap_or_else(|| {
         let needed = spec.feedback.coding().snr_db_for(ERROR_FREE, spec.fec == Fec::Rs255);
@@ -40,7 +40,7 @@ fn snr_db(spec: &SkSpec) -> f64 {
     })
 }
 
-/// The fewest bits after the point whose step is at most `share` of noise at `snr_db`.
+/// The fewest fractional bits whose LSB is at most `share` of the RMS noise at `snr_db`.
 fn frac_for(snr_db: f64, share: f64) -> i32 {
     libm::log2(libm::exp10(snr_db / 20.0) / share).ceil() as i32
 }
@@ -51,16 +51,16 @@ fn converter_bits(spec: &SkSpec) -> u32 {
     spec.feedback.converter_bits.unwrap_or(Scheme::WHOLE_BITS + frac as u32)
 }
 
-/// The link of a spec whose ranges have been checked.
+/// The cores of a spec whose ranges have been checked.
 pub fn resolve(spec: &SkSpec) -> Result<Cores, Invalid> {
     let (keys, coding, snr_db) = (&spec.feedback, spec.feedback.coding(), snr_db(spec));
     let word = |frac: i32| Format::signed(Scheme::WHOLE_BITS + frac as u32, frac);
     let converter = word((converter_bits(spec) - Scheme::WHOLE_BITS) as i32);
 
-    // The return path shows the converters' rounding to the encoder, just as it shows the noise.
+    // The echo includes both converters' quantisation noise, so it is cancelled as noise too.
     let rounding = converter.real(1).powi(2) / 6.0;
     let tuning = coding.tune(-10.0 * libm::log10(libm::exp10(-snr_db / 10.0) + rounding));
-    // Rounding inside the encoder is never shown, so it must be small beside the output's noise.
+    // The encoder's own rounding is not cancelled, so it must be small beside the output noise.
     let useful_db = tuning.output_snr_db.min(coding.output_snr_db_for(ERROR_FREE) + HEADROOM_DB);
     let signal_db = 10.0 * libm::log10(tuning.signal_energy);
     let frac = frac_for(useful_db - signal_db, 1.0 / 16.0).max(converter.frac());
@@ -72,7 +72,7 @@ pub fn resolve(spec: &SkSpec) -> Result<Cores, Invalid> {
     let factor_frac = frac.max(10 - libm::log2(tuning.beta).floor() as i32);
     let factor = Format::signed(62, factor_frac);
     let beta = factor.quantize(tuning.beta);
-    // The rest follows the rounded beta, or else the noise would not cancel.
+    // Derive the other coefficients from the quantised beta, or the noise would not cancel.
     let tuning = tuning.with_beta(factor.real(beta));
     let weight = |weight: f64| Format::signed(62, Scheme::WEIGHT_FRAC).quantize(weight);
 

@@ -10,12 +10,12 @@ use crate::stats::theory;
 /// The BER that counts as no errors.
 pub const ERROR_FREE: f64 = 1e-15;
 
-/// One way through standard fibre, whose group index is 1.468.
+/// The one-way delay of standard fibre, whose group index is 1.468.
 pub fn fiber_seconds(kilometres: f64) -> f64 {
     kilometres * 1.468 / 299_792.458
 }
 
-/// A code, whatever its SNR.
+/// The parameters of a code that do not depend on the SNR.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Coding {
     pub rounds: usize,
@@ -44,7 +44,7 @@ impl Coding {
         self.rounds as u32 * self.qam.ilog2() / 2
     }
 
-    /// The coefficients that give the highest output SNR. Beta fixes gamma, so one search finds both.
+    /// The coefficients for the highest output SNR. Beta fixes gamma, so one search finds both.
     pub fn tune(self, snr_db: f64) -> Tuning {
         let snr = libm::exp10(snr_db / 10.0);
         let at = |log_beta: f64| self.tuning(snr, libm::exp(log_beta));
@@ -71,7 +71,7 @@ impl Coding {
         Tuning { coding: self, snr, beta, gamma, signal_energy, output_snr_db }
     }
 
-    /// The BER at an output SNR, behind RS(255,239) if it `is_coded`.
+    /// The BER at an output SNR; the post-FEC BER of RS(255,239) if it `is_coded`.
     pub fn ber(self, output_snr_db: f64, is_coded: bool) -> f64 {
         let ber = theory::qam_ber(self.message_bits(), output_snr_db);
         if is_coded { rs::output_ber(ber) } else { ber }
@@ -119,7 +119,7 @@ impl Tuning {
         (self.signal_energy / (self.decay_energy() * self.level_power())).sqrt()
     }
 
-    /// The factor on each round, such that their sum is the level counted from the middle.
+    /// The decoder's weights: the weighted sum of the rounds is the level, counted from the middle.
     pub fn weights(&self) -> impl Iterator<Item = f64> + use<> {
         let scale = self.decay_energy() * self.spacing();
         self.decay().map(move |amplitude| amplitude / scale)

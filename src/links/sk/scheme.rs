@@ -10,30 +10,30 @@ use crate::numeric::Format;
 pub struct Scheme {
     /// QAM symbols in a word.
     pub lanes: usize,
-    /// N.
+    /// N, the channel uses for each message.
     pub rounds: usize,
     /// The bits that an axis carries with each word. A message gathers those of N words.
     pub axis_bits: u32,
     pub round_trip: usize,
-    /// An amplitude inside the encoder, on the line, and on the return path. The mean power is 1.
+    /// Amplitudes in the encoder, on the forward path and on the return path. Mean power is 1.
     pub word: Format,
     pub converter: Format,
     pub echo: Format,
     /// The distance between two levels in the first round.
     pub spacing: f64,
-    /// The factors on the last round and on its noise, with so many bits after the point.
+    /// The factors on the previous round and on its noise, with `factor_frac` fractional bits.
     pub beta: i64,
     pub correction: i64,
     pub factor_frac: i32,
-    /// The decoder's factor on each round. Their sum counts levels from the middle.
+    /// The decoder's weight for each round. The weighted sum counts levels from the middle.
     pub weights: Vec<i64>,
 }
 
 impl Scheme {
-    /// The bits before an amplitude's point, so full scale is 8 times the RMS.
+    /// The integer bits of an amplitude, with the sign, so full scale is 8 times the RMS.
     pub const WHOLE_BITS: u32 = 4;
     pub const WEIGHT_FRAC: i32 = 11;
-    /// The bits after the point of the decoder's sum.
+    /// The fractional bits of the decoder's sum.
     pub const SUM_FRAC: i32 = 10;
 
     /// I, then Q, of each lane.

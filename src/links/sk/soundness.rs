@@ -1,4 +1,4 @@
-//! The trial of a feedback link.
+//! The soundness check of a feedback link: one trial on a clean channel.
 
 use super::SkDesign;
 use crate::contract::soundness::{CLEAN, Cures, Failure};

@@ -24,7 +24,7 @@ pub const FIBER: Fiber = Fiber {
     slope_ps_nm2_km: 0.057,
     gamma_per_w_km: 1.3,
 };
-/// The symbols of each polarisation in a block. They outlast the dispersion of 60 spans.
+/// The symbols of each polarisation in a block, which is longer than 60 spans' delay spread.
 pub const BLOCK_SYMBOLS: usize = 4;
 pub const MOST_SPANS: usize = 60;
 
@@ -41,7 +41,7 @@ pub fn grid() -> Grid {
 #[derive(Clone, Copy)]
 pub struct Envelope {
     pub papr_db: f64,
-    /// Over the square of the mean.
+    /// The power's variance, over the square of its mean.
     pub variance: f64,
 }
 
@@ -59,8 +59,8 @@ impl Envelope {
     }
 }
 
-/// The subcarriers' values in each polarisation. Whatever the window, a seed gives one payload and
-/// one noise, so that most of the chance drops out of a comparison.
+/// The subcarriers' values in each polarisation. A seed gives the same payload and noise for every
+/// window, so that most of the sampling error drops out of a comparison.
 pub struct Block {
     values: [Vec<Complex64>; 2],
     random: Xoshiro256PlusPlus,
@@ -87,7 +87,7 @@ pub struct Bench<'a> {
     ofdm: Ofdm,
     span: Span<'a>,
     span_dispersion: Vec<Complex64>,
-    /// What the receiver applies after 1 span, after 2, and so on.
+    /// The dispersion compensation after 1 span, after 2, and so on.
     compensations: Vec<Vec<Complex64>>,
 }
 
@@ -110,7 +110,7 @@ impl<'a> Bench<'a> {
         [scaled(&block.values[0]), scaled(&block.values[1])]
     }
 
-    /// Each symbol's envelope at the transmitter and after each of so many `spans` of dispersion alone.
+    /// Each symbol's envelope at the transmitter, and after each of `spans` of dispersion alone.
     pub fn envelopes(&self, block: &Block, spans: usize) -> Vec<Vec<Envelope>> {
         let mut field = self.launch(block, 0.0);
         let after = |span: usize| {

@@ -34,7 +34,7 @@ struct Settings {
     full: bool,
     /// Of each polarisation, for each Q.
     symbols: Auto<usize>,
-    /// Of the split-step method, in a span.
+    /// Steps of the split-step Fourier method in each span.
     steps: Auto<usize>,
     seed: u64,
 }
@@ -45,7 +45,7 @@ impl Default for Settings {
     }
 }
 
-/// What the settings come to.
+/// The settings, with each `auto` resolved.
 #[derive(Clone, Debug, Serialize)]
 struct Plan {
     window: usize,
@@ -95,7 +95,7 @@ struct Pair<T> {
 #[derive(Clone, Debug, Serialize)]
 struct Signal {
     window: usize,
-    /// For a symbol.
+    /// Complex multiplies for each symbol.
     multiplies: usize,
     /// Means at the transmitter, and after each span.
     papr_db: Vec<f64>,
@@ -175,7 +175,6 @@ impl<'a> Campaign<'a> {
     }
 }
 
-/// Runs the study with `--set` arguments.
 pub fn run(overrides: &[String]) -> Result<Study> {
     let draft = settings::<Settings>(overrides)?;
     let plan = Plan::new(&draft.spec).map_err(|invalid| draft.locate(invalid))?;

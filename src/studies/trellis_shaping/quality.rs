@@ -1,4 +1,4 @@
-//! Q from the errors of blocks, its best over launch power, and the confidence in a gain.
+//! The Q factor of simulated blocks, its peak over launch power, and a gain's confidence interval.
 
 use serde::Serialize;
 
@@ -44,8 +44,8 @@ impl Errors<'_> {
         self.means(spans, None).into_iter().map(q_db).collect()
     }
 
-    /// Within the powers tried. Through the three points around the best, the error is taken as
-    /// amplifier noise that falls with the power, Kerr noise that rises with its square, and a rest.
+    /// The peak within the powers tried. The error at the three points around the best is fitted as
+    /// ASE noise that falls with power, Kerr noise that rises with its square, and a constant.
     pub fn best(&self, spans: usize, left_out: Option<usize>) -> Best {
         let (errors, powers) = (self.means(spans, left_out), self.powers_dbm);
         let at = (0..errors.len()).min_by(|&a, &b| errors[a].total_cmp(&errors[b])).unwrap_or(0);

@@ -1,5 +1,3 @@
-//! The study's text, table and plots.
-
 use super::{PUBLISHED_SPANS, Pair, SUBCARRIERS, Signal, Study, distance_km};
 use crate::report::{Axis, Plot, Report, Series, Table};
 
@@ -83,7 +81,6 @@ impl Study {
         table
     }
 
-    /// A line for each signal.
     fn plot(
         &self,
         title: &str,

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! amplitudes -> [Björck] -> reorder -> IFFT -> clip -> prefix -> DAC
-//! ADC -> FFT -> reorder -> one tap -> [Björck] -> de-mapper -> labels
+//! ADC -> FFT -> reorder -> one-tap equaliser -> [Björck] -> de-mapper -> bit labels
 //! ```
 //!
 //! A word holds `lanes` samples, or half as many *slots*, each with one subcarrier or none.
@@ -27,24 +27,24 @@ use reorder::Reorder;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Datapath {
     pub points: usize,
-    /// Samples, in whole words.
+    /// The cyclic prefix in samples, a whole number of words.
     pub prefix: usize,
     /// Subcarrier `k` is bin `k + 1`.
     pub subcarriers: usize,
     pub lanes: usize,
-    /// A subcarrier of unit power is about 1.
+    /// The datapath's format, in which a subcarrier of unit power has a magnitude of about 1.
     pub word: Format,
-    /// Full scale is 1.
+    /// The format of the DAC and the ADC. Full scale is 1.
     pub converter: Format,
     pub axis_bits: u32,
-    /// Full scale over the signal's RMS.
+    /// The clipping ratio: full scale over the signal's RMS.
     pub crest: f64,
     /// The groups interleave: with G of them, group `g` has subcarriers `g`, `g + G` and so on.
     pub bjorck: Option<Sequence>,
 }
 
 impl Datapath {
-    /// The age of the transmitter's samples after the IFFT's: clipped, and with their prefix.
+    /// The clocks from the IFFT's output to the DAC, for clipping and the cyclic prefix.
     const PREFIX_LATENCY: u32 = 2;
 
     /// The slots in a word.
@@ -57,7 +57,7 @@ impl Datapath {
         self.points + self.prefix
     }
 
-    /// The same in words.
+    /// The words of a symbol with its prefix.
     pub fn period(&self) -> usize {
         self.symbol_samples() / self.lanes
     }
@@ -76,7 +76,7 @@ impl Datapath {
         (0..groups).flat_map(of_group).collect()
     }
 
-    /// The words that hold them.
+    /// The words that hold a symbol's slots.
     pub fn slot_words(&self) -> usize {
         self.slots().len() / self.slot_lanes()
     }
@@ -112,7 +112,7 @@ impl Datapath {
         self.precoder(false).map_or(1.0, |block| block.gain())
     }
 
-    /// The DAC's RMS over its aim, if the amplitudes had unit power and nothing scaled the IFFT's samples.
+    /// The DAC's RMS over its target, for unit-power subcarriers and an unscaled IFFT output.
     fn overdrive(&self) -> f64 {
         self.crest
             * self.precoder_gain()
@@ -120,7 +120,7 @@ impl Datapath {
             * (self.subcarriers as f64 / 2.0).sqrt()
     }
 
-    /// The IFFT's samples are halved so many times for the DAC.
+    /// The right shift, in bits, from the IFFT's samples to the DAC's.
     pub fn dac_shift(&self) -> i32 {
         libm::log2(self.overdrive()).floor() as i32
     }
@@ -130,17 +130,17 @@ impl Datapath {
         f64::from(self.dac_shift()).exp2() / self.overdrive()
     }
 
-    /// A bin of a plain DFT of the DAC's samples, for a subcarrier of unit power.
+    /// The magnitude of a unit-power subcarrier's bin in an unscaled DFT of the DAC's samples.
     pub fn bin_amplitude(&self) -> f64 {
         self.points as f64 / (self.crest * (2.0 * self.subcarriers as f64).sqrt())
     }
 
-    /// The first symbol's first word, from a reset.
+    /// The symbol timing at the input: the first word after a reset begins a symbol.
     fn start(&self) -> SymbolTiming {
         SymbolTiming { period: self.period(), lag: 0 }
     }
 
-    /// The words and the ages that the precoder and the reordering add to one end.
+    /// The delay in words, and the ages, that precoder, reordering and FFT add to one end.
     fn shared_delay(&self, is_receiver: bool) -> (usize, u32) {
         let (fft, precoder) = (self.fft(!is_receiver), self.precoder(is_receiver));
         let (lag, age) = precoder.map_or((0, 0), |block| (block.lag(), block.latency()));

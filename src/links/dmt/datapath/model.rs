@@ -64,7 +64,7 @@ impl Model {
         self.transforms[1].bins(codes.iter().map(widen))
     }
 
-    /// What each slot comes to, with its entry of `table`. An empty one has zeros.
+    /// Equalises and de-maps each slot with its entry of `table`. An empty slot's estimate is zero.
     pub fn demodulate(&self, codes: &[i64], table: &[Entry]) -> Vec<Decision> {
         let (bins, block) = (self.bins(codes), self.plan.one_tap());
         let equalize = |(subcarrier, entry): (&Option<usize>, _)| {

@@ -1,4 +1,4 @@
-//! The model of both ends as their pins show it, clock by clock.
+//! The port models of the transmitter and the receiver, clock by clock.
 
 use std::collections::VecDeque;
 
@@ -7,7 +7,7 @@ use super::model::{Decision, Model};
 use super::one_tap::Entry;
 use crate::dsp::port_model::PortModel;
 
-/// The words of whole symbols, each of which leaves at its own time.
+/// A queue that takes the words of a whole symbol at once, and gives each out when it is due.
 #[derive(Clone, Debug)]
 struct Schedule<T> {
     period: usize,
@@ -47,19 +47,19 @@ pub struct TransmitterPins {
     lanes: usize,
     gathered: Vec<[i64; 2]>,
     schedule: Schedule<Vec<i64>>,
-    shown: PortModel<Option<Vec<i64>>>,
+    ports: PortModel<Option<Vec<i64>>>,
 }
 
 impl TransmitterPins {
     pub fn new(plan: &Datapath) -> Self {
-        let ((lag, age), mut shown) =
+        let ((lag, age), mut ports) =
             (plan.transmitter_delay(), PortModel::<Option<Vec<i64>>>::new());
-        shown.port("m_axis_tdata", plan.lanes, age, |word, lane| {
+        ports.port("m_axis_tdata", plan.lanes, age, |word, lane| {
             word.as_ref().map_or(0, |it| it[lane])
         });
-        shown.port("m_axis_tvalid", 1, age, |word, _| word.is_some().into());
+        ports.port("m_axis_tvalid", 1, age, |word, _| word.is_some().into());
         let schedule = Schedule::new(plan.period(), lag);
-        Self { model: Model::new(plan), lanes: plan.lanes, gathered: Vec::new(), schedule, shown }
+        Self { model: Model::new(plan), lanes: plan.lanes, gathered: Vec::new(), schedule, ports }
     }
 
     /// Whether the coming edge takes a word of amplitudes.
@@ -67,10 +67,10 @@ impl TransmitterPins {
         self.schedule.position() * self.lanes < 2 * self.model.slots.len()
     }
 
-    /// What a consumer takes from each port at the coming edge.
+    /// The value of each output port at the next rising edge.
     pub fn outputs(&self) -> Vec<(&str, &[i64])> {
         let ready: &[i64] = if self.is_ready() { &[1] } else { &[0] };
-        self.shown.now(false).chain([("s_axis_tready", ready)]).collect()
+        self.ports.now(false).chain([("s_axis_tready", ready)]).collect()
     }
 
     /// A rising edge, with a word of amplitudes on offer or none.
@@ -82,7 +82,7 @@ impl TransmitterPins {
             let codes = self.model.modulate(std::mem::take(&mut self.gathered));
             self.schedule.add_symbol(codes.chunks(self.lanes).map(<[i64]>::to_vec));
         }
-        self.shown.take(&self.schedule.leave());
+        self.ports.take(&self.schedule.leave());
     }
 }
 
@@ -97,7 +97,7 @@ pub struct ReceiverPins {
     table: Vec<Entry>,
     gathered: Vec<i64>,
     schedule: Schedule<(Vec<Option<Decision>>, bool)>,
-    shown: PortModel<Beat>,
+    ports: PortModel<Beat>,
     was_idle: bool,
 }
 
@@ -107,18 +107,18 @@ impl ReceiverPins {
         fn slot(beat: &Beat, lane: usize) -> Option<Decision> {
             beat.as_ref()?.0[lane]
         }
-        let ((lag, age), mut shown) = (plan.receiver_delay(), PortModel::<Beat>::new());
-        shown.port("m_axis_tdata", plan.lanes, age, |beat, part| {
+        let ((lag, age), mut ports) = (plan.receiver_delay(), PortModel::<Beat>::new());
+        ports.port("m_axis_tdata", plan.lanes, age, |beat, part| {
             slot(beat, part / 2).map_or(0, |it| it.labels[part % 2].into())
         });
-        shown.port("estimates", plan.lanes, age, |beat, part| {
+        ports.port("estimates", plan.lanes, age, |beat, part| {
             slot(beat, part / 2).map_or(0, |it| it.estimate[part % 2])
         });
-        shown.strobe("m_axis_tvalid", 1, age, |beat, _| beat.is_some().into());
-        shown.strobe("m_axis_tuser", plan.slot_lanes(), age, |beat, lane| {
+        ports.strobe("m_axis_tvalid", 1, age, |beat, _| beat.is_some().into());
+        ports.strobe("m_axis_tuser", plan.slot_lanes(), age, |beat, lane| {
             slot(beat, lane).is_some().into()
         });
-        shown.strobe("m_axis_tlast", 1, age, |beat, _| matches!(beat, Some((_, true))).into());
+        ports.strobe("m_axis_tlast", 1, age, |beat, _| matches!(beat, Some((_, true))).into());
         let (model, schedule) = (Model::new(plan), Schedule::new(plan.period(), lag));
         Self {
             plan: plan.clone(),
@@ -126,14 +126,14 @@ impl ReceiverPins {
             table: table.to_vec(),
             gathered: vec![],
             schedule,
-            shown,
+            ports,
             was_idle: false,
         }
     }
 
-    /// What a consumer takes from each port at the coming edge.
+    /// The value of each output port at the next rising edge.
     pub fn outputs(&self) -> Vec<(&str, &[i64])> {
-        self.shown.now(self.was_idle).collect()
+        self.ports.now(self.was_idle).collect()
     }
 
     /// A rising edge, with a word of samples or idle.
@@ -150,6 +150,6 @@ impl ReceiverPins {
             self.schedule.add_symbol(words.map(<[_]>::to_vec).zip(lasts));
             self.gathered.clear();
         }
-        self.shown.take(&self.schedule.leave());
+        self.ports.take(&self.schedule.leave());
     }
 }

@@ -51,7 +51,7 @@ pub fn build(plan: &Datapath) -> Result<Rc<Module>, Fault> {
     m.finish()
 }
 
-/// A symbol's last words pass straight through as its prefix, while all of it waits a symbol long.
+/// A symbol's last words pass straight through as its cyclic prefix; a delayed copy of it follows.
 fn add_prefix(m: &mut Builder, plan: &Datapath, samples: &[Value], age: u32) {
     m.section("Clip, and put the prefix first.");
     let clip = |sample: &Value| {

@@ -1,4 +1,4 @@
-//! A capture of a DMT design's frames.
+//! Decoding a capture of a DMT design's frames.
 
 use super::DmtDesign;
 use super::bit_file::read_bits;
@@ -18,7 +18,6 @@ const PEAK: f64 = 0.9;
 /// The most samples for the Verilog, whose inputs and outputs are held in memory.
 const MOST_RTL_SAMPLES: usize = 1 << 24;
 
-/// What came of a capture.
 struct Frames {
     pub score: Score,
     /// The sample at which the first frame begins, at the design's rate.
@@ -26,14 +25,14 @@ struct Frames {
     /// The payload bits of the frames that it holds whole, and those that were wrong.
     pub payload_bits: u64,
     pub payload_errors: u64,
-    /// The mean noise over the signal on each subcarrier of the line.
+    /// The mean noise-to-signal ratio of each subcarrier, before the precoder is undone.
     pub noise: Vec<f64>,
-    /// If they are kept: those payloads, and the first frame.
+    /// If they are recorded: the payloads of those frames, and the first frame.
     pub payload: Bits,
     pub first: Option<Received>,
 }
 
-/// A DMT design's symbol is one sample of its DAC.
+/// For DMT, the options' "symbol" is one sample of the DAC.
 pub fn run(design: &DmtDesign, capture: &Capture, options: &Options) -> Result<Decoded> {
     let (modem, &Options { engine, record, .. }) = (&design.modem, options);
     let data = match &options.sent {

@@ -22,7 +22,7 @@ struct Results {
     payload_bits: u64,
     payload_errors: u64,
     snr_db: f64,
-    /// Each subcarrier's tap takes up the sign.
+    /// Always `None`: each subcarrier's equaliser tap absorbs the sign.
     polarity: Option<i8>,
     start_sample: i64,
     samples_per_symbol: f64,
@@ -96,7 +96,7 @@ pub fn of(
     Decoded { bits, bit_errors, snr_db, samples_per_symbol, clock_offset_ppm: None, report }
 }
 
-/// A line for each bit of a frame's labels.
+/// The LLR of each label bit of a frame, one a line.
 fn llrs(modem: &Modem, frame: &Received) -> String {
     let tones = modem.loading.tones.iter().zip(&frame.settings.noise).cycle();
     let axes = frame.estimates.iter().zip(tones).flat_map(|(value, (tone, noise))| {

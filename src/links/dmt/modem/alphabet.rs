@@ -1,4 +1,4 @@
-//! One axis of a QAM constellation, with the probabilities of its levels.
+//! One axis of a QAM constellation, with probabilistic shaping.
 
 use std::f64::consts::SQRT_2;
 
@@ -9,7 +9,7 @@ use crate::dsp::Pam;
 /// A label has the sign lowest, 1 for negative, and then the Gray code of the magnitude's index.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Alphabet {
-    /// With none, the axis is silent.
+    /// The bits of a label; with 0, the axis is silent.
     pub bits: u32,
     pub step: f64,
     /// The probability of each magnitude, from the smallest.
@@ -25,7 +25,6 @@ pub fn magnitude(label: u8) -> u8 {
     Pam::index_of(label >> 1)
 }
 
-/// The entropy in bits of a choice that goes one way with this `chance`.
 pub fn binary_entropy(chance: f64) -> f64 {
     surprise(chance) + surprise(1.0 - chance)
 }
@@ -39,7 +38,7 @@ fn odd(magnitude: usize) -> f64 {
 }
 
 impl Alphabet {
-    /// Maxwell-Boltzmann, with a step of 1: level x has a probability that goes as exp(-nu x^2).
+    /// Maxwell-Boltzmann, with a step of 1: level x has a probability proportional to exp(-nu x^2).
     pub fn shaped(bits: u32, nu: f64) -> Self {
         let weights = (0..(1 << bits) / 2).map(|at| libm::exp(-nu * odd(at).powi(2)));
         let total: f64 = weights.clone().sum();
@@ -58,7 +57,6 @@ impl Alphabet {
             .sum()
     }
 
-    /// The same with its power times `factor`.
     pub fn amplified(&self, factor: f64) -> Self {
         Self { step: self.step * factor.sqrt(), ..self.clone() }
     }
@@ -73,8 +71,8 @@ impl Alphabet {
         if label & 1 == 1 { -size } else { size }
     }
 
-    /// The magnitudes at which each level becomes likelier than the one below, in noise of this
-    /// `variance`. They rise, and are infinite from the first level that is never sent.
+    /// The MAP decision thresholds on the magnitude, in noise of this `variance`. They rise, and
+    /// are infinite from the first level that is never sent.
     pub fn thresholds(&self, variance: f64) -> Vec<f64> {
         let mut highest = 0.0_f64;
         let threshold = |(below, pair): (usize, &[f64])| {
@@ -91,7 +89,7 @@ impl Alphabet {
         label(thresholds.iter().filter(|&&it| value.abs() > it).count() as u8, value < 0.0)
     }
 
-    /// The wrong bits in a label on average, with those `thresholds` in noise of `variance`.
+    /// The mean number of wrong bits in a label, with those `thresholds` in noise of `variance`.
     pub fn wrong_bits(&self, thresholds: &[f64], variance: f64) -> f64 {
         let mut total = 0.0;
         for (sent, share) in self.shares.iter().enumerate() {
@@ -99,7 +97,7 @@ impl Alphabet {
             let wrong = |(at, is_negative)| {
                 f64::from((label(at as u8, is_negative) ^ label(sent as u8, false)).count_ones())
             };
-            // Each threshold that the noise crosses, going outwards, spoils or mends one bit.
+            // Gray code: each threshold that the noise crosses adds or removes one wrong bit.
             let mut cross = |threshold: f64, lower: (usize, bool), upper: (usize, bool)| {
                 let outwards = if !lower.1 && lower.0 >= sent { 1.0 } else { -1.0 };
                 let distance = outwards * (threshold - mean) / (SQRT_2 * variance.sqrt());
@@ -118,8 +116,8 @@ impl Alphabet {
         total
     }
 
-    /// The log of the odds on 0 for each bit of the label, lowest first, with the levels' priors.
-    /// They are limited to 700 either way, past which a double cannot hold the odds.
+    /// The LLR, ln(P(0) / P(1)), of each bit of the label, lowest first, with the levels' priors.
+    /// It is clamped to ±700, past which a double cannot hold the ratio.
     pub fn llrs(&self, value: f64, variance: f64) -> Vec<f64> {
         let fit = |label: u8| {
             libm::log(self.shares[usize::from(magnitude(label))])

@@ -31,7 +31,7 @@ impl Bits {
         (0..self.len).map(|at| self.get(at))
     }
 
-    /// For each word of `other`, the bits in which it differs from these, from `start` on.
+    /// The Hamming distance of each word of `other` from these bits, taken from `start` on.
     pub(super) fn differences(&self, start: usize, other: &Self) -> impl Iterator<Item = u32> {
         let word = |index: usize| u128::from(self.words.get(index).copied().unwrap_or(0));
         other.words.iter().enumerate().map(move |(index, theirs)| {

@@ -6,10 +6,10 @@ use super::{Bits, Labels, Modem, Payload, Received};
 /// A search may cost as much as this many comparisons of whole frames, for each frame received.
 /// That is little beside receiving it, and keeps the time in proportion to the data.
 const ALLOWANCE: i64 = 256;
-/// The searches of all frames that can be afforded from the start.
+/// The initial budget, in searches through all frames.
 const FIRST_SEARCHES: i64 = 64;
 
-/// It holds the labels' bits alone, packed, and makes a whole frame only when asked.
+/// It stores only the pre-FEC bits, packed, and rebuilds a whole frame when asked.
 pub struct Catalog<'a> {
     modem: &'a Modem,
     payload: &'a Payload<'a>,
@@ -17,9 +17,9 @@ pub struct Catalog<'a> {
     frames: usize,
     /// For each axis of a symbol, the bits of its label that count.
     masks: Vec<u8>,
-    /// Those of all frames, before any trellis shaper.
+    /// The pre-FEC bits of all frames, before any trellis shaper.
     labels: Bits,
-    /// The words that searches may still compare.
+    /// The search budget that is left, in comparisons of 64-bit words.
     credit: i64,
     /// The latest frame: where it began, its index and its content.
     latest: Option<(i64, usize, Sent)>,
@@ -38,10 +38,10 @@ impl<'a> Catalog<'a> {
         Self { modem, payload, data, frames, masks, labels, credit, latest: None }
     }
 
-    /// The frame whose labels differ least from those `received`.
+    /// The sent frame whose pre-FEC bits differ least from those `received`.
     ///
-    /// It first tries the one that is due after the latest. That is the answer unless a search
-    /// finds a nearer one, and searches pause only if they keep coming to nothing in long data.
+    /// It first tries the frame that should follow the latest, then searches for a nearer one.
+    /// Searches pause when the budget runs out, which takes many fruitless ones in long data.
     pub fn nearest(&mut self, received: &Received) -> &Sent {
         let due = self.latest.as_ref().map_or(0, |&(start, index, _)| {
             let passed = (received.start - start) as f64 / self.modem.frame_samples() as f64;
@@ -79,7 +79,7 @@ impl<'a> Catalog<'a> {
         self.labels.len() / self.frames
     }
 
-    /// From its packed labels, which spares the matchers a second run.
+    /// Rebuilds a frame from its packed bits, which saves running the CCDMs again.
     fn frame(&self, index: usize) -> Sent {
         let mut bits = (index * self.frame_bits()..).map(|at| self.labels.get(at));
         let mut labels = vec![[0; 2]; self.modem.symbols * self.modem.path.subcarriers];
@@ -94,7 +94,7 @@ fn words(bits: &Bits) -> i64 {
     bits.len().div_ceil(u64::BITS as usize) as i64
 }
 
-/// The bits of a mask, which has no gaps.
+/// The bit positions of a mask, which has no gaps.
 fn places(mask: u8) -> std::ops::Range<u32> {
     mask.trailing_zeros()..u8::BITS - mask.leading_zeros()
 }
@@ -115,7 +115,7 @@ mod tests {
     use crate::links::dmt::DmtDesign;
 
     /// The words compared for each of so many `frames`, when a share of the bits is `wrong`, and
-    /// the frames that were not told right. The capture begins in the middle of the data.
+    /// the frames that were misidentified. The capture begins in the middle of the data.
     fn cost_and_misses(frames: usize, wrong: f64) -> (f64, usize) {
         let design = DmtDesign::load("dmt-bjorck", &["dmt.symbols=1"]).unwrap();
         let modem = &design.modem;

@@ -1,18 +1,18 @@
-//! A constant-composition distribution matcher, in exact arithmetic.
+//! A constant-composition distribution matcher (CCDM), in exact arithmetic.
 
 use std::iter::successors;
 
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
-/// Numbers the sequences that hold each magnitude so many times, in lexical order. Data is a number.
+/// Maps data, as an index, to the sequences with `counts` of each magnitude, in lexical order.
 #[derive(Clone, Debug)]
 pub struct Ccdm {
     counts: Vec<usize>,
     sequences: BigUint,
 }
 
-/// The counts in `length` magnitudes that come nearest to `shares`.
+/// How often each magnitude occurs in `length` of them, to come nearest to `shares`.
 pub fn composition(shares: &[f64], length: usize) -> Vec<usize> {
     let mut counts: Vec<usize> =
         shares.iter().map(|share| (share * length as f64) as usize).collect();
@@ -34,7 +34,7 @@ impl Ccdm {
         self.sequences.bits() as usize - 1
     }
 
-    /// The first `length` magnitudes for so many bits of `data`, the lowest first.
+    /// The first `length` magnitudes of the sequence for `data`, whose lowest bit comes first.
     pub fn encode(&self, data: &[u8], length: usize) -> Vec<u8> {
         let mut number = BigUint::from_radix_le(data, 2).unwrap_or_default();
         let (mut rest, mut magnitudes) = (self.clone(), Vec::new());
@@ -73,8 +73,8 @@ impl Ccdm {
         self.counts.iter().sum()
     }
 
-    /// As many of the next magnitudes as a machine word can follow, and the orders in which they
-    /// can be drawn. Long arithmetic is then needed once a stride, and not once a magnitude.
+    /// The most next magnitudes whose ordered draws, n (n - 1) ..., fit a `u64`, and that product.
+    /// Big-integer arithmetic is then needed once a stride, and not once a magnitude.
     fn stride(&self) -> (usize, u64) {
         let orders = (1..=self.left() as u64)
             .rev()
@@ -82,8 +82,8 @@ impl Ccdm {
         (1..).zip(orders).last().unwrap_or((0, 1))
     }
 
-    /// Spends a stride of magnitudes, and gives the sequences that come before those chosen.
-    /// `choose` gets the counts that are left, and the orders of the rest of the stride.
+    /// Consumes a stride of magnitudes, and returns how many sequences come before those chosen.
+    /// `choose` gets the counts that are left, and the ordered draws of the rest of the stride.
     fn advance(&mut self, mut choose: impl FnMut(&[usize], u64) -> usize) -> BigUint {
         let ((steps, orders), left) = (self.stride(), self.left());
         let (mut unit, mut before, mut chosen) = (orders, 0, 1);
@@ -100,7 +100,7 @@ impl Ccdm {
     }
 }
 
-/// The sequences with these `counts`, from Legendre's formula, which needs no long division.
+/// The number of sequences with these `counts`, by Legendre's formula, with no long division.
 fn multinomial(counts: &[usize]) -> BigUint {
     let length: usize = counts.iter().sum();
     let (mut product, mut is_composite) = (BigUint::from(1_u8), vec![false; length + 1]);

@@ -15,9 +15,9 @@ use crate::links::dmt::datapath::one_tap::Entry;
 /// What a frame's training tells the receiver, for each subcarrier.
 #[derive(Clone, Debug)]
 pub struct Settings {
-    /// The factor on a plain DFT's bin.
+    /// The one-tap equaliser's coefficient, for a bin of an unscaled DFT.
     pub taps: Vec<Complex64>,
-    /// The noise to decide against.
+    /// The noise variance that the decisions assume.
     pub noise: Vec<f64>,
     /// Both as the hardware takes them.
     pub table: Vec<Entry>,
@@ -26,7 +26,7 @@ pub struct Settings {
 /// Both ends of a modem.
 pub struct Chain<'a> {
     pub modem: &'a Modem,
-    /// Nothing for floating point.
+    /// The bit-true model, or `None` for floating point.
     model: Option<Model>,
     pub(super) precoder: Mixer,
     of_loading: Mixer,
@@ -71,7 +71,7 @@ impl<'a> Chain<'a> {
     /// What goes into the datapath for each symbol: of the training, and then of `labels`.
     pub fn symbols(&self, labels: &[Labels]) -> impl Iterator<Item = Vec<Complex64>> {
         let training = self.training.iter().cloned().map(|mut values| {
-            // The hardware's precoder has no bypass, so it gets what it will turn into the training.
+            // The hardware's precoder has no bypass, so the training is decoded in advance.
             if self.precodes_in_hardware() {
                 self.precoder.decode(&mut values);
             }
@@ -119,7 +119,7 @@ impl<'a> Chain<'a> {
         samples.map(|sample| (scale * sample.re).clamp(-1.0, 1.0)).collect()
     }
 
-    /// The subcarriers' bins in a plain DFT of the ADC's `codes`.
+    /// The subcarriers' bins in an unscaled DFT of the ADC's `codes`.
     pub(super) fn spectrum(&self, codes: &[i64]) -> Vec<Complex64> {
         let step = self.modem.path.converter.real(1);
         let mut bins: Vec<Complex64> =

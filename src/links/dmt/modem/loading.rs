@@ -1,5 +1,5 @@
-//! What each subcarrier carries, given its noise. Noise is a complex variance, against a signal of
-//! unit power.
+//! Bit loading and entropy loading: what each subcarrier carries, given its noise. Noise is a
+//! complex variance, relative to a signal of unit power.
 
 use std::fmt;
 
@@ -22,21 +22,21 @@ const MOST_POWER: f64 = 8.0;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Scheme {
-    /// The same QAM on each.
+    /// The same QAM on every subcarrier.
     None,
-    /// Whole bits, and the power that each needs for them.
+    /// Bit and power loading: whole bits on each subcarrier, and the power that they need.
     BitPower,
-    /// Each has its own entropy.
+    /// Entropy loading, with its own entropy for each subcarrier.
     PerSubcarrier,
-    /// One entropy, behind a DFT over all.
+    /// One entropy for all subcarriers, with a DFT precoder over them.
     Uniform,
-    /// One entropy and one noise variance for each group of like SNR.
+    /// One entropy and one noise variance for each group of similar SNR.
     Grouped,
-    /// The same behind a DFT over each group.
+    /// As `grouped`, with a DFT precoder over each group.
     GroupedPrecoded,
-    /// The same with powers that even out each group's SNR.
+    /// As `grouped`, with powers that even out each group's SNR.
     GroupedPower,
-    /// As `grouped`, but each subcarrier is decided against its own noise.
+    /// As `grouped`, but each subcarrier's decisions use its own noise variance.
     GroupedSsad,
 }
 
@@ -46,16 +46,15 @@ impl fmt::Display for Scheme {
     }
 }
 
-/// What a loading aims at.
 #[derive(Clone, Copy, Debug)]
 pub struct Aim {
     pub scheme: Scheme,
     pub ber: f64,
-    /// Of the largest constellation.
+    /// The bits on one axis of the largest constellation.
     pub axis_bits: u32,
     /// For the grouped schemes; no more than the subcarriers.
     pub groups: usize,
-    /// The magnitudes that a matcher makes at a time; or none, for ideal probabilities.
+    /// The CCDM's block length in magnitudes; or `None`, for ideal probabilities.
     pub block: Option<usize>,
 }
 
@@ -63,7 +62,7 @@ pub struct Aim {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tone {
     pub axes: [Alphabet; 2],
-    /// How often each magnitude comes in a matcher's block, if they are shaped.
+    /// The CCDM's composition, if it is shaped: how often each magnitude occurs in a block.
     pub counts: Option<Vec<usize>>,
 }
 
@@ -74,7 +73,7 @@ impl Tone {
         Self { axes: axes.map(|axis| axis.amplified(factor)), counts }
     }
 
-    /// I takes the odd bit.
+    /// Unshaped QAM. With an odd number of bits, I has one more than Q.
     fn rectangular(bits: u32, power: f64) -> Self {
         Self::new([bits.div_ceil(2), bits / 2].map(Alphabet::uniform), power, None)
     }
@@ -96,7 +95,7 @@ impl Tone {
 pub struct Loading {
     pub scheme: Scheme,
     pub tones: Vec<Tone>,
-    /// The subcarriers that share an entropy, and so a matcher and an FEC decoder.
+    /// The subcarriers that share an entropy, and so a CCDM and an FEC decoder.
     pub groups: Vec<Vec<usize>>,
 }
 
@@ -144,7 +143,7 @@ impl Loading {
         )
     }
 
-    /// The noise that each subcarrier is decided against.
+    /// The noise variance that each subcarrier's decisions assume.
     pub fn assumed(&self, noise: &[f64]) -> Vec<f64> {
         let mut assumed = noise.to_vec();
         if self.is_mixed() || self.scheme == Scheme::Grouped {
@@ -219,8 +218,8 @@ impl Loading {
     }
 }
 
-/// Of each constellation, shaped just enough for the aim's BER, the one with the highest rate, and
-/// its nu. Each case is the noise that a subcarrier is decided against, and the noise that it has.
+/// Shapes each constellation just enough for the target BER, and returns the one with the highest
+/// rate, and its nu. Each case is a subcarrier's assumed noise, and its actual noise.
 fn best_alphabet(aim: Aim, cases: &[[f64; 2]]) -> (Alphabet, f64) {
     let ber = |bits: u32, nu: f64| {
         let axis = Alphabet::shaped(bits, nu);
@@ -254,7 +253,7 @@ fn best_alphabet(aim: Aim, cases: &[[f64; 2]]) -> (Alphabet, f64) {
     best
 }
 
-/// Gives each next bit to the subcarrier on which it takes the least power, until that is spent.
+/// Greedy (Hughes-Hartogs) loading: each bit goes where it takes least power, until none is left.
 fn bits_and_power(aim: Aim, noise: &[f64]) -> Vec<Tone> {
     let needed_snr = |bits: u32| {
         let ber = |snr_db: f64| {

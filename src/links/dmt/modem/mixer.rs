@@ -16,9 +16,9 @@ use crate::links::dmt::datapath::bjorck::Sequence;
 pub enum Precoder {
     None,
     Dft,
-    /// The circulant of a Zadoff-Chu sequence.
+    /// The orthogonal circulant matrix transform (OCT), from a Zadoff-Chu sequence.
     Oct,
-    /// The circulant of a Björck sequence.
+    /// The circulant matrix of a Björck sequence.
     Bjorck,
 }
 
@@ -106,8 +106,8 @@ impl Mixer {
         }
     }
 
-    /// For subcarriers with this `noise` at unit gain: the gains that give the least error after
-    /// the decoder, without a bias, and that error. A null in a group then spoils it but little.
+    /// The unbiased MMSE weights for subcarriers with this `noise` at unit gain, and the error
+    /// variance after the decoder. With them, a spectral null costs its group little.
     pub fn weigh(&self, noise: &[f64]) -> [Vec<f64>; 2] {
         let (mut gains, mut errors) = (vec![1.0; noise.len()], noise.to_vec());
         for Group { members, .. } in &self.0 {

@@ -1,8 +1,8 @@
 //! The DMT modem: everything between bits and the datapath, and the datapath in floating point.
 //!
 //! ```text
-//! bits -> scrambler -> matcher -> labels -> amplitudes -> precoder -> IFFT, prefix, clipping
-//! bits <- descrambler <- matcher <- decisions <- decoder <- one tap <- FFT <- synchroniser
+//! bits -> scrambler -> CCDM -> bit labels -> amplitudes -> precoder -> IFFT, prefix, clipping
+//! bits <- descrambler <- inverse CCDM <- decisions <- decoder <- one tap <- FFT <- synchroniser
 //! ```
 //!
 //! A trellis shaper may follow the labels, and its syndrome former the decisions.
@@ -39,7 +39,7 @@ use loading::Loading;
 use mixer::{Mixer, Precoder};
 use rustfft::num_complex::Complex64;
 
-/// The labels of a symbol's I and Q, as the de-mapper gives them.
+/// The bit labels of a QAM point's I and Q, as the de-mapper gives them.
 pub type Labels = [u8; 2];
 
 /// Everything that both ends of a DMT link agree on.
@@ -47,7 +47,7 @@ pub type Labels = [u8; 2];
 pub struct Modem {
     pub path: Datapath,
     pub sample_rate_hz: f64,
-    /// The symbols of a frame that train, and those of payload.
+    /// The training symbols and the payload symbols of a frame.
     pub training: usize,
     pub symbols: usize,
     pub precoder: Precoder,
@@ -60,12 +60,11 @@ pub struct Modem {
 }
 
 impl Modem {
-    /// The samples of a frame.
     pub fn frame_samples(&self) -> usize {
         (self.training + self.symbols) * self.path.symbol_samples()
     }
 
-    /// The bits that a symbol's labels carry to the FEC.
+    /// The pre-FEC bits in a DMT symbol.
     pub fn label_bits(&self) -> usize {
         (0..self.path.subcarriers)
             .flat_map(|at| self.masks(at))
@@ -73,7 +72,7 @@ impl Modem {
             .sum()
     }
 
-    /// Those bits in the labels of one subcarrier.
+    /// Masks of those bits in one subcarrier's labels. Trellis shaping spends one sign a step.
     fn masks(&self, subcarrier: usize) -> Labels {
         let [i, q] =
             self.loading.tones[subcarrier].axes.each_ref().map(|axis| (1 << axis.bits) - 1);
@@ -81,14 +80,14 @@ impl Modem {
         [i - u8::from(is_spent), q]
     }
 
-    /// The labels for the line, from those of whole symbols of payload.
+    /// Applies the trellis shaper, if any, to the labels of whole symbols of payload.
     fn shaped(&self, labels: Vec<Labels>) -> Vec<Labels> {
         let Some(block) = &self.trellis else { return labels };
         let symbols = labels.par_chunks(block.subcarriers);
         symbols.flat_map_iter(|symbol| trellis::model::shape(block, symbol).labels).collect()
     }
 
-    /// The way back.
+    /// Undoes the trellis shaper, if any, with its syndrome former.
     fn unshaped<'a>(&self, labels: &'a [Labels]) -> Cow<'a, [Labels]> {
         let Some(block) = &self.trellis else { return labels.into() };
         labels.chunks(block.subcarriers).flat_map(trellis::model::syndrome).collect()
@@ -98,13 +97,13 @@ impl Modem {
         Mixer::interleaved(self.precoder, self.path.subcarriers, self.group_size)
     }
 
-    /// The hardware's table, which makes unit gain of a plain DFT's bins times these `taps`, and
-    /// decides against this `noise`.
+    /// The hardware's table: `taps`, which equalise an unscaled DFT's bins to unit gain, rescaled
+    /// for the datapath, and the decision thresholds for this `noise`.
     pub fn table(&self, taps: &[Complex64], noise: &[f64]) -> Vec<Entry> {
         let block = self.path.one_tap();
         let gain = self.path.fft(false).gain() * self.path.precoder_gain();
         let entry = |subcarrier: Option<usize>| {
-            // An empty slot's entry is never used, and as another's it costs no logic.
+            // An empty slot's entry is never used, and a copy of another's costs no logic.
             let at = subcarrier.unwrap_or(0);
             let coefficient =
                 [taps[at].re, taps[at].im].map(|part| block.coefficient().quantize(part / gain));

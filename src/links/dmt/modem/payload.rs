@@ -9,7 +9,6 @@ use super::ccdm::Ccdm;
 use super::{Bits, Labels, Modem};
 use crate::dsp::prbs::{Polynomial, Sequence};
 
-/// The bits of a PRBS.
 pub(super) fn prbs(order: u32) -> impl Iterator<Item = u8> {
     let mut sequence = Sequence::new(Polynomial::of_order(order).expect("it is a usual order"));
     std::iter::repeat_with(move || sequence.next_code(1))
@@ -22,30 +21,30 @@ pub struct Sent {
     pub labels: Vec<Labels>,
 }
 
-/// The bits are scrambled, or else plain data would add up to peaks that clip. The matchers take
-/// the first: each shaped subcarrier's magnitudes in a frame are one block. The rest fill the other
-/// bits of the labels, symbol by symbol.
+/// The bits are scrambled, or else regular data would add up to peaks that clip. The CCDMs take the
+/// first bits: each shaped subcarrier's magnitudes in a frame are one block. The rest fill the
+/// other bits of the labels, symbol by symbol.
 pub struct Payload<'a> {
     modem: &'a Modem,
-    matchers: HashMap<&'a [usize], Ccdm>,
-    /// For each subcarrier, the bits of its labels that no matcher makes.
+    ccdms: HashMap<&'a [usize], Ccdm>,
+    /// For each subcarrier, masks of the label bits that bypass the CCDM.
     plain: Vec<Labels>,
 }
 
 impl<'a> Payload<'a> {
     pub fn new(modem: &'a Modem) -> Self {
-        let (tones, mut matchers) = (&modem.loading.tones, HashMap::new());
+        let (tones, mut ccdms) = (&modem.loading.tones, HashMap::new());
         for counts in tones.iter().filter_map(|tone| tone.counts.as_deref()) {
-            matchers.entry(counts).or_insert_with(|| Ccdm::new(counts));
+            ccdms.entry(counts).or_insert_with(|| Ccdm::new(counts));
         }
         let plain = |at: usize| if tones[at].counts.is_some() { [1, 1] } else { modem.masks(at) };
-        Self { modem, matchers, plain: (0..tones.len()).map(plain).collect() }
+        Self { modem, ccdms, plain: (0..tones.len()).map(plain).collect() }
     }
 
-    /// Each shaped subcarrier, with its matcher.
+    /// Each shaped subcarrier, with its CCDM.
     fn shaped(&self) -> impl Iterator<Item = (usize, &Ccdm)> {
         let tones = self.modem.loading.tones.iter().enumerate();
-        tones.filter_map(|(at, tone)| Some((at, &self.matchers[tone.counts.as_deref()?])))
+        tones.filter_map(|(at, tone)| Some((at, &self.ccdms[tone.counts.as_deref()?])))
     }
 
     /// Each plain bit, as its place among the axes of so many `symbols` and its place in the label.
@@ -66,7 +65,7 @@ impl<'a> Payload<'a> {
             + plain as usize * self.modem.symbols
     }
 
-    /// A frame of `data`. The test pattern takes the place of all that it lacks.
+    /// A frame of `data`, padded with the test pattern.
     pub fn frame(&self, data: &[u8]) -> Sent {
         let bits = self.filled(data);
         Sent { labels: self.modem.shaped(self.unshaped_labels(&bits, self.modem.symbols)), bits }

@@ -8,7 +8,7 @@ use crate::channel::quantize;
 use crate::error::Result;
 use crate::stats::correlate;
 
-/// The samples of training that a frame is searched by.
+/// The samples of training that the frame search correlates with.
 const PROBE_SAMPLES: usize = 2048;
 /// The steps in which the FFT's window is tried across the prefix.
 const WINDOW_STEPS: usize = 8;
@@ -22,7 +22,7 @@ const LEAST_NOISE: f64 = 1e-10;
 pub struct Received {
     /// The sample at which it begins.
     pub start: i64,
-    /// The noise over the signal on each subcarrier of the line.
+    /// The noise-to-signal ratio of each subcarrier, before the precoder is undone.
     pub noise: Vec<f64>,
     pub settings: Settings,
     /// The ADC's codes for the payload, from a prefix on.
@@ -97,7 +97,7 @@ impl Chain<'_> {
         self.receive(samples.len(), read, deliver).expect("memory can be read");
     }
 
-    /// Nothing unless the training is there, and a symbol of payload.
+    /// `None` unless the signal holds the training and at least one symbol of payload.
     fn frame_at(
         &self,
         start: i64,
@@ -111,7 +111,7 @@ impl Chain<'_> {
         let held = ((length as i64 - first) as usize).min(prefix + modem.frame_samples());
         quantize(path.converter, &read(first, held)?, &mut codes);
 
-        // The window may start anywhere in the prefix: the less it holds of other symbols, the better.
+        // The FFT window may start anywhere in the prefix: take the start with the least ISI.
         let shifts = (0..=WINDOW_STEPS).map(|step| step * prefix / WINDOW_STEPS);
         let trials = shifts.filter(|shift| shift + training + symbol <= held);
         let trials = trials
@@ -121,7 +121,7 @@ impl Chain<'_> {
             return Ok(None);
         };
         let signal: f64 = channel.gains.iter().map(Complex64::norm_sqr).sum();
-        // Noise alone leaves a gain too, which falls with the training's length.
+        // Noise alone gives a nonzero gain estimate too, which falls with the training's length.
         if signal <= (0.05 + 2.0 / modem.training as f64) * channel.noise.iter().sum::<f64>() {
             return Ok(None);
         }
@@ -145,7 +145,7 @@ impl Chain<'_> {
         Ok(Some(Received { start, noise, settings, codes, estimates, labels }))
     }
 
-    /// Least squares on the training, with which `codes` begins.
+    /// The least-squares channel estimate from the training, with which `codes` begins.
     fn estimate(&self, codes: &[i64]) -> Channel {
         let (path, count) = (&self.modem.path, self.modem.training as f64);
         let (mut gains, mut powers) =
@@ -156,7 +156,7 @@ impl Chain<'_> {
                 powers[at] += bin.norm_sqr() / count;
             }
         }
-        // The payload also meets the error of the gains themselves.
+        // The residual variance, unbiased, plus the error of the estimated gain itself.
         let spread = |(power, gain): (&f64, &Complex64)| {
             (power - gain.norm_sqr()).max(0.0) * (count + 1.0) / (count - 1.0)
         };

@@ -2,7 +2,7 @@
 
 use super::{Chain, Labels, Modem, Received};
 
-/// The labels' bits, and the power and the error of each subcarrier's estimates.
+/// Pre-FEC bit and error counts, and each subcarrier's signal power and error power.
 #[derive(Clone, Debug)]
 pub struct Score {
     pub frames: u64,
@@ -12,7 +12,7 @@ pub struct Score {
 }
 
 impl Modem {
-    /// The bits in which two runs of labels differ.
+    /// The pre-FEC bits in which two runs of labels differ.
     pub fn wrong_bits(&self, received: &[Labels], sent: &[Labels]) -> u64 {
         let masks: Vec<Labels> = (0..self.path.subcarriers).map(|at| self.masks(at)).collect();
         let (received, sent) = (self.unshaped(received), self.unshaped(sent));
@@ -50,12 +50,12 @@ impl Score {
         }
     }
 
-    /// Of each subcarrier, after every decoder; not a number for one that is silent.
+    /// Each subcarrier's SNR after all precoding is undone; NaN for one that is silent.
     pub fn snrs_db(&self) -> impl Iterator<Item = f64> {
         self.powers.iter().map(|[signal, error]| 10.0 * libm::log10(signal / error))
     }
 
-    /// Of all together.
+    /// The SNR over all subcarriers, capped at 100 dB.
     pub fn snr_db(&self) -> f64 {
         let [signal, error] =
             [0, 1].map(|part| self.powers.iter().map(|powers| powers[part]).sum::<f64>());

@@ -13,11 +13,11 @@ use crate::tools::{self, Simulation, Simulator};
 use crate::verilog::Rtl;
 
 const IDLE_SHARE: f64 = 0.25;
-/// The first symbols come without an idle clock, so that the shaper's pace can be counted.
-const PACED_SYMBOLS: usize = 2;
+/// The first symbols come without an idle clock, so that the shaper's throughput can be counted.
+const GAPLESS_SYMBOLS: usize = 2;
 /// A run has as many random symbols as fit in these clocks, within these bounds.
 const CLOCKS: usize = 40_000;
-const SYMBOLS: [usize; 2] = [PACED_SYMBOLS, 50];
+const SYMBOLS: [usize; 2] = [GAPLESS_SYMBOLS, 50];
 
 /// So many random symbols, then one of a single corner point, which has the largest correlations.
 fn payloads(block: &Trellis, symbols: usize, random: &mut Xoshiro256PlusPlus) -> Vec<Vec<Labels>> {
@@ -47,7 +47,7 @@ fn shape(
     let (mut clocks, mut outputs) = (vec![(None, true)], HashMap::new());
     for (index, payload) in payloads.iter().enumerate() {
         for (word, _) in words(payload) {
-            while index >= PACED_SYMBOLS && random.random_bool(IDLE_SHARE) {
+            while index >= GAPLESS_SYMBOLS && random.random_bool(IDLE_SHARE) {
                 clocks.push((None, true));
             }
             clocks.push((Some(word), true));
@@ -109,7 +109,7 @@ fn unshape(rtl: &Rtl, symbols: &[Vec<Labels>], random: &mut Xoshiro256PlusPlus) 
     recording
 }
 
-/// Any labels are some payload's, so both cores take the same.
+/// Any labels are a valid input to either core, so both get the same stimulus.
 fn recordings(block: &Trellis, [shaper, former]: [&Rtl; 2], symbols: usize) -> [Recording; 2] {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(3);
     let payloads = payloads(block, symbols, &mut random);

@@ -1,11 +1,11 @@
 //! Sign-bit trellis shaping of one multicarrier symbol, and the syndrome former that undoes it.
 //!
-//! The shaper negates the points at the ones of a codeword of a rate-1/8 convolutional code. Of
-//! the codewords, a Viterbi search takes one that makes the points' aperiodic autocorrelation small
-//! at the lags of a window, which flattens the waveform's power.
+//! The shaper negates the QAM points where a codeword of a rate-1/8 convolutional code has ones. A
+//! Viterbi search picks a codeword that makes the points' aperiodic autocorrelation small at the
+//! lags of a window, which flattens the waveform's power.
 //!
-//! A point is two labels, I and Q, each with its sign lowest. In the payload, I's sign is a bit of
-//! the syndrome, which the first point of each step lacks, and Q's sign says whether the two differ.
+//! A point is two labels, I and Q, each with its sign lowest. In the payload, I's sign is a
+//! syndrome bit, which the first point of each step lacks, and Q's sign is the XOR of both signs.
 
 pub mod cosim;
 pub mod former_rtl;
@@ -26,7 +26,7 @@ pub const STATES: usize = 4;
 /// A branch is the code's input in bit 0, and the two inputs before it above that. So it leaves
 /// state `branch / 2` for state `branch % STATES`.
 pub const BRANCHES: usize = 2 * STATES;
-/// Every polynomial of that memory, so that the points of a step differ in as many ways as can be.
+/// All nonzero polynomials of memory 2, so that a step's points differ in as many ways as possible.
 /// The first is 1, which makes the code systematic and the syndrome former free of feedback.
 pub const GENERATORS: [usize; STEP] = [1, 2, 3, 4, 5, 6, 7, 7];
 /// With fewer, the search has no choice to make.
@@ -44,7 +44,7 @@ pub fn level(label: u8) -> i64 {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Trellis {
-    /// Whole steps.
+    /// A multiple of [`STEP`].
     pub subcarriers: usize,
     /// The metric counts the lags from 1 to this.
     pub window: usize,
@@ -52,7 +52,7 @@ pub struct Trellis {
 }
 
 impl Trellis {
-    /// The clocks of a step that work on no lag: those of the loop through the survivors.
+    /// The clocks of a step that work on no lag: the latency of the add-compare-select loop.
     const SPARE_CLOCKS: usize = 6;
     /// The clocks from a symbol's last lag until its best survivor is known.
     const CHOOSING_CLOCKS: usize = 3;
@@ -63,7 +63,7 @@ impl Trellis {
         self.subcarriers / STEP
     }
 
-    /// The lags of the window that a symbol has.
+    /// The window, limited to the lags that a symbol has.
     pub fn lags(&self) -> usize {
         self.window.min(self.subcarriers - 1)
     }

@@ -13,12 +13,12 @@ struct Survivor {
     points: Vec<Point>,
     /// The points' autocorrelation, from lag 1.
     correlation: Vec<Point>,
-    /// The sum of its squared magnitudes.
+    /// The path metric: the sum of the autocorrelation's squared magnitudes.
     metric: i64,
 }
 
 impl Survivor {
-    /// With the `new` points, which change each lag's correlation by a few products.
+    /// The path extended by the `new` points, which add a few products to each lag's correlation.
     fn extended(&self, new: impl Iterator<Item = Point>, window: usize) -> Self {
         let (known, mut metric) = (self.points.len(), self.metric);
         let points: Vec<Point> = self.points.iter().copied().chain(new).collect();
@@ -34,10 +34,9 @@ impl Survivor {
     }
 }
 
-/// What the search found.
 pub struct Shaped {
     pub labels: Vec<Labels>,
-    /// As the recursion added it up.
+    /// The winner's path metric, as the recursion added it up.
     #[cfg(test)]
     pub metric: i64,
     /// The complex multiplies of a stored correlation by its change. The others are of points by

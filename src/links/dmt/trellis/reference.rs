@@ -1,4 +1,4 @@
-//! Trellis shaping with every path's metric summed afresh, and the search that tries all codewords.
+//! Reference trellis shaping: each path metric is summed afresh, and the search can be exhaustive.
 
 use rustfft::num_complex::Complex64;
 
@@ -23,8 +23,8 @@ fn with_codeword(points: &[Complex64], inputs: &[bool]) -> Vec<Complex64> {
     (0..inputs.len() * STEP).map(point).collect()
 }
 
-/// The best of the codewords whose inputs survive, where paths compete once their last `memory`
-/// inputs agree. The code's own 2 is Viterbi's search, and one for every step is exhaustive.
+/// The `points` shaped by the best survivor, where paths compete once their last `memory` inputs
+/// agree. The code's own memory, 2, gives the Viterbi search; the number of steps, a full one.
 pub fn shape(points: &[Complex64], window: usize, memory: usize) -> Vec<Complex64> {
     let cost = |inputs: &Vec<bool>| metric(&with_codeword(points, inputs), window);
     let best = |paths: &[Vec<bool>]| {

@@ -42,7 +42,7 @@ fn the_model_chooses_as_the_reference_does() {
     }
 }
 
-/// The metric remembers more than the trellis does, so the search may drop the best path.
+/// The metric has a longer memory than the trellis, so the search may drop the best path.
 #[test]
 fn the_search_is_near_an_exhaustive_one() {
     const SYMBOLS: u64 = 100;

@@ -1,9 +1,9 @@
 //! The two ends of a link with Schalkwijk-Kailath coding.
 //!
 //! ```text
-//! source -> encoder -> DAC ~~~~~ ADC -+-> decoder -> sink
-//!              ^                      |
-//!              '~~~~ return path ~~~~~'
+//! FEC transmit -> encoder -> DAC ~~~~~ ADC -+-> decoder -> FEC receive
+//!                    ^                      |
+//!                    '~~~~ return path ~~~~~'
 //! ```
 
 pub mod ports;
@@ -28,7 +28,7 @@ pub struct Cores {
 }
 
 impl Cores {
-    /// The age of the receiver's echo.
+    /// The age of the receiver's echo: the copy of its input that it sends on the return path.
     pub const ECHO_AGE: u32 = 1;
     /// The part of a round trip that is spent in the two cores.
     pub const TURNAROUND: usize = (encoder::LATENCY + Self::ECHO_AGE) as usize + 1;
@@ -53,7 +53,7 @@ impl Cores {
         self.latency() + self.receive_path().counter().latency()
     }
 
-    /// The clocks from the transmitter's taking a word to the receiver's giving it.
+    /// The end-to-end latency in clocks, from the transmitter's input to the receiver's output.
     pub fn link_latency(&self) -> u32 {
         encoder::LATENCY + (self.fiber_words + self.scheme.wait()) as u32 + self.latency()
     }

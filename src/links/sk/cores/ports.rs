@@ -1,4 +1,4 @@
-//! The models of both ends as their pins show them, clock by clock.
+//! The port models of both cores, clock by clock.
 
 use super::Cores;
 use crate::dsp::port_model::PortModel;
@@ -11,31 +11,31 @@ use crate::links::sk::{decoder, encoder};
 pub struct TransmitterPins {
     transmit_path: transmit_path::model::Model,
     encoder: encoder::model::Model,
-    shown: PortModel<encoder::model::Model>,
+    ports: PortModel<encoder::model::Model>,
 }
 
 impl TransmitterPins {
     pub fn new(link: &Cores) -> Self {
-        let (mut shown, age) = (PortModel::<encoder::model::Model>::new(), encoder::LATENCY);
-        shown.port("m_axis_tdata", link.scheme.axes(), age, |model, axis| {
+        let (mut ports, age) = (PortModel::<encoder::model::Model>::new(), encoder::LATENCY);
+        ports.port("m_axis_tdata", link.scheme.axes(), age, |model, axis| {
             model.samples.as_ref().map_or(0, |samples| samples[axis])
         });
-        shown.port("m_axis_tvalid", 1, age, |model, _| model.samples.is_some().into());
-        shown.port("return_fault", 1, 1, |model, _| model.fault.into());
+        ports.port("m_axis_tvalid", 1, age, |model, _| model.samples.is_some().into());
+        ports.port("return_fault", 1, 1, |model, _| model.fault.into());
         let transmit_path = transmit_path::model::Model::new(&link.transmit_path());
-        Self { transmit_path, encoder: encoder::model::Model::new(&link.scheme), shown }
+        Self { transmit_path, encoder: encoder::model::Model::new(&link.scheme), ports }
     }
 
-    /// What a consumer takes from each port at the coming edge.
+    /// The value of each output port at the next rising edge.
     pub fn outputs(&self) -> Vec<(&str, &[i64])> {
         let ready: &[i64] = if self.transmit_path.is_ready() { &[1] } else { &[0] };
-        self.shown.now(false).chain([("s_axis_tready", ready)]).collect()
+        self.ports.now(false).chain([("s_axis_tready", ready)]).collect()
     }
 
     /// A rising edge, with or without a word of data and an echo.
     pub fn clock(&mut self, offered: Option<&[u8]>, echo: Option<&[i64]>) {
         self.encoder.step(&self.transmit_path.take(offered), echo);
-        self.shown.take(&self.encoder);
+        self.ports.take(&self.encoder);
     }
 }
 
@@ -46,7 +46,7 @@ pub struct ReceiverPins {
     receive_path: receive_path::model::Model,
     is_coded: bool,
     echo: PortModel<Vec<i64>>,
-    shown: PortModel<receive_path::model::Model>,
+    ports: PortModel<receive_path::model::Model>,
     was_idle: bool,
 }
 
@@ -60,14 +60,14 @@ impl ReceiverPins {
             receive_path: receive_path::model::Model::new(&link.receive_path()),
             is_coded: link.stream.is_coded,
             echo,
-            shown: PortModel::of_receive_path(&link.receive_path(), decoder::LATENCY),
+            ports: PortModel::of_receive_path(&link.receive_path(), decoder::LATENCY),
             was_idle: false,
         }
     }
 
-    /// What a consumer takes from each port at the coming edge.
+    /// The value of each output port at the next rising edge.
     pub fn outputs(&self) -> Vec<(&str, &[i64])> {
-        self.echo.now(self.was_idle).chain(self.shown.now(self.was_idle)).collect()
+        self.echo.now(self.was_idle).chain(self.ports.now(self.was_idle)).collect()
     }
 
     /// A rising edge, with a word of samples or idle.
@@ -77,6 +77,6 @@ impl ReceiverPins {
         let word = |codes| Word { codes, first: false, last: self.is_coded };
         self.receive_path.step(self.decoder.step(samples).map(word));
         self.echo.take(&samples.to_vec());
-        self.shown.take(&self.receive_path);
+        self.ports.take(&self.receive_path);
     }
 }

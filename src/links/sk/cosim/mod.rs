@@ -14,10 +14,10 @@ use crate::fec::rs;
 use crate::tools::{self, Simulation, Vectors};
 use crate::verilog::Rtl;
 
-/// The words that count as one of `--frames`.
+/// The words that `--frames` counts as one frame.
 const FRAME_WORDS: usize = 8 * rs::LENGTH;
 
-/// The user's data at falling SNRs, which end with the converters on their rails.
+/// The user's data at falling SNRs, the last so low that the converters saturate.
 fn fading(link: &Cores) -> [Stretch; 4] {
     let stretch = |clocks, drop_db: f64| Stretch {
         clocks,
@@ -46,7 +46,7 @@ pub fn bench(link: &Cores, cores: [&Rtl; 2]) -> [Recording; 2] {
     recordings
 }
 
-/// Sends the test pattern at the design's SNR; then, after a reset, the user's data as the SNR fades.
+/// Sends the test pattern at the design's SNR; then, after a reset, user data at falling SNRs.
 pub fn run(link: &Cores, cores: [&Rtl; 2], setup: Setup) -> Result<Outcome> {
     let Setup { simulator, frames, snr_db, trace } = setup;
     let clocks = frames.saturating_mul(FRAME_WORDS).saturating_add(link.link_latency() as usize);
@@ -102,8 +102,8 @@ fn note(recording: &mut Recording, clock: &Clock) {
     recording.push(&[inputs, offered].concat(), &shown);
 }
 
-/// The clocks from the first messages' last round to their last bits and to the count of those, and
-/// from the transmitter's first word to the receiver's.
+/// Three latencies in clocks: from the first messages' last round to their last bits, from there
+/// too to the error counter, and from the transmitter's first word to the receiver's.
 fn latencies(link: &Cores, outputs: &Vectors) -> [Option<u32>; 3] {
     let clocks = FIRST_CLOCK..outputs.len();
     let nth =

@@ -11,12 +11,11 @@ use crate::numeric::Delay;
 /// Lanes by the name of their port.
 pub type Row<'a> = Vec<(&'a str, &'a [i64])>;
 
-/// One clock of the loop.
 pub struct Clock<'a> {
     /// The inputs and the outputs of each core.
     pub transmitter: [Row<'a>; 2],
     pub receiver: [Row<'a>; 2],
-    /// The noise forward, and back.
+    /// The noise of the forward path, and of the return path.
     pub noise: [&'a [i64]; 2],
 }
 
@@ -33,7 +32,7 @@ pub struct Stretch {
 struct Loop {
     transmitter: TransmitterPins,
     receiver: ReceiverPins,
-    /// The valid and the samples in each fibre.
+    /// The `tvalid` and the samples in flight in each fibre.
     fibers: [Delay<[Vec<i64>; 2]>; 2],
 }
 

@@ -19,12 +19,12 @@ struct Loop<'a> {
     echo_bits: u32,
 }
 
-/// Whether the loop takes this port of its cores from outside. It shows all the others.
+/// Whether this port of the cores is an input of the loop. All the others are its outputs.
 pub fn is_input(port: &str) -> bool {
     port.starts_with("tx_s_axis_t") && port != "tx_s_axis_tready"
 }
 
-/// The cores' ports have `tx_` and `rx_` before their names. The noise of each way is an input.
+/// The cores' ports get the prefixes `tx_` and `rx_`. The noise of each direction is an input.
 pub fn closed_loop(link: &Cores, [receiver, transmitter]: [&Rtl; 2]) -> Rtl {
     let (scheme, top) = (&link.scheme, format!("{}_link", receiver.top));
     let (axes, converter_bits, echo_bits) =

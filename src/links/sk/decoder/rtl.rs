@@ -63,7 +63,7 @@ pub fn build(scheme: &Scheme) -> Result<Rc<Module>, Fault> {
     let levels = m.registers("level", sums.iter().map(slice));
     let mut bits = Vec::new();
     for (axis, level) in levels.iter().enumerate() {
-        // Counted from the middle, a level differs from its index in the top bit alone.
+        // The level is two's complement: inverting its top bit gives its index from the lowest.
         let index = |bit| if bit + 1 == width { !level.bit(bit) } else { level.bit(bit) };
         let gray = |bit| if bit + 1 == width { index(bit) } else { index(bit) ^ index(bit + 1) };
         let code = Value::join(&(0..width).map(gray).collect::<Vec<_>>());
@@ -80,7 +80,7 @@ pub fn build(scheme: &Scheme) -> Result<Rc<Module>, Fault> {
     m.finish()
 }
 
-/// What full scale comes to in all rounds together.
+/// The range of the weighted sum when every round is at full scale.
 fn sum_format(scheme: &Scheme) -> Format {
     let dropped = scheme.converter.frac() + Scheme::WEIGHT_FRAC - Scheme::SUM_FRAC;
     let sum =

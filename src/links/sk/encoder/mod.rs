@@ -1,4 +1,4 @@
-//! The Schalkwijk-Kailath encoder: each message's level, then corrections for the noise it met.
+//! The Schalkwijk-Kailath encoder: each message's level, then rounds that cancel its noise.
 
 pub mod model;
 pub mod rtl;

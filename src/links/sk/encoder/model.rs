@@ -15,7 +15,7 @@ pub struct Model {
     /// The amplitudes that await their next round, and the echoes that have come back.
     sent: VecDeque<Vec<i64>>,
     echoes: VecDeque<Vec<i64>>,
-    /// An echo was late, or came before its word had been sent. All now count as zero.
+    /// An echo was late, or came before its word had been sent. All echoes now count as zero.
     pub fault: bool,
     /// The DAC's samples; nothing until the first message is whole.
     pub samples: Option<Vec<i64>>,
@@ -68,7 +68,7 @@ impl Model {
         }
     }
 
-    /// What follows the word that was sent a round trip ago, or zeros if there was none.
+    /// The next round of the word that was sent a round trip ago, or zeros if there was none.
     fn next_round(&mut self) -> Vec<i64> {
         let Scheme { word, echo, beta, correction, factor_frac, round_trip, .. } = self.scheme;
         let zeros = || vec![0; self.messages.len()];

@@ -73,8 +73,8 @@ pub fn build(scheme: &Scheme) -> Result<Rc<Module>, Fault> {
     m.finish()
 }
 
-/// Echoes wait until a word `reads` them, so the real round trip may be shorter than the design's.
-/// Gives the echo, or zeros after a fault, at age 2, and the fault at age 1.
+/// A FIFO holds each echo until a word `reads` it, so the real round trip may be shorter than the
+/// design's. Returns the echo, or zeros after a fault, at age 2, and the fault at age 1.
 fn queue(
     m: &mut Builder,
     scheme: &Scheme,

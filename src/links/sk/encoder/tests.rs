@@ -9,7 +9,7 @@ fn the_verilog_matches_the_model() {
         Harness::of(rtl::build(&scheme)).run(240, Model::new(&scheme), |model, word| {
             let (data, echo) =
                 (word.symbols("data", scheme.symbol()), word.noise("echo", scheme.echo));
-            // In time at first, and then they stop.
+            // The echoes come in time at first, and then stop.
             let chance = if (8..200).contains(&word.index) { 1.0 } else { 0.0 };
             model.step(&data, word.flag("echo_valid", chance).then_some(&echo));
             word.expect("sending", &[model.samples.is_some()]);

@@ -1,7 +1,7 @@
 //! The Björck precoder and its decoder, with one complex multiply for each output.
 //!
-//! Output `k` of a group is the sum over `d` of `b[d] input[k + d]`, counted round. With S the sum
-//! of the inputs whose `d` is no square modulo the size, and T that of them all:
+//! Output `k` of a group is the sum over `d` of `b[d] input[k + d]`, with indices modulo the size.
+//! With S the sum of the inputs whose `d` is a quadratic non-residue, and T that of them all:
 //!
 //! ```text
 //! size = 3 mod 4:  T + (cos - 1) S + j sin S
@@ -21,7 +21,7 @@ pub struct Sequence {
 }
 
 impl Sequence {
-    /// Whether each entry is 1 or one other number. Else the others are a conjugate pair.
+    /// Whether the entries are 1 and one other number. Otherwise they are 1 and a conjugate pair.
     pub fn has_two_values(self) -> bool {
         self.size % 4 == 3
     }
@@ -54,22 +54,21 @@ pub struct Bjorck {
 }
 
 impl Bjorck {
-    /// The words of a group.
     pub fn group_words(&self) -> usize {
         self.sequence.size.div_ceil(self.lanes)
     }
 
-    /// The words from a group's first going in to its first coming out.
+    /// The words from a group's first word in to its first word out.
     pub fn lag(&self) -> usize {
         self.group_words() - 1
     }
 
-    /// The outputs are halved so many times.
+    /// The right shift of the outputs, in bits.
     pub fn shift(&self) -> i32 {
         (self.sequence.size.ilog2() as i32 + 1) / 2
     }
 
-    /// What that leaves, over the unitary matrix.
+    /// The gain after that shift, relative to the unitary matrix.
     pub fn gain(&self) -> f64 {
         (self.sequence.size as f64).sqrt() * f64::from(-self.shift()).exp2()
     }
@@ -98,7 +97,7 @@ impl Bjorck {
         (1 + tree_stages(self.sequence.size / 2)).max(tree_stages(self.lanes) + 2)
     }
 
-    /// The sums, the operands, the products, their sum and the rounding.
+    /// The clocks of the sums, plus one each for operands, products, their sum and rounding.
     pub fn latency(&self) -> u32 {
         self.sum_age() + 4
     }

@@ -1,4 +1,4 @@
-//! The hardware of the Björck precoder: a ring that turns past fixed adder trees.
+//! The hardware of the Björck precoder: a circular shift register that feeds fixed adder trees.
 
 use std::rc::Rc;
 
@@ -8,7 +8,7 @@ use crate::dsp::symbol_timing::{SymbolTiming, by_position};
 use crate::hdl::{Builder, Fault, Module, Table, Value, tree_stages};
 use crate::numeric::{Overflow, Rounding};
 
-/// The module for symbols that come in with this `cadence`.
+/// The module for symbols that come in with this `symbol_timing`.
 pub fn build(block: &Bjorck, symbol_timing: SymbolTiming) -> Result<Rc<Module>, Fault> {
     let (size, lanes, words) = (block.sequence.size, block.lanes, block.group_words());
     let mut m = Builder::new(
@@ -72,7 +72,7 @@ pub fn build(block: &Bjorck, symbol_timing: SymbolTiming) -> Result<Rc<Module>, 
     m.finish()
 }
 
-/// For each lane: what has the factor 1, what has the cosine's, and what has the sine's.
+/// For each lane, the three sums that are multiplied by 1, by the cosine term and by the sine.
 fn operands(
     m: &mut Builder,
     name: &str,

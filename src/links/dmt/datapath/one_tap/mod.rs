@@ -6,7 +6,6 @@ pub mod rtl;
 
 use crate::numeric::Format;
 
-/// What both blocks have in common.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct OneTap {
     /// Complex values in a word.
@@ -16,17 +15,17 @@ pub struct OneTap {
     pub axis_bits: u32,
 }
 
-/// What one slot is received with.
+/// One slot's equaliser coefficient and decision thresholds.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Entry {
     /// The raw real and imaginary part.
     pub coefficient: [i64; 2],
-    /// The rising magnitudes that part the levels of I, then those of Q.
+    /// The decision thresholds on the magnitude, rising: those of I, then those of Q.
     pub thresholds: Vec<i64>,
 }
 
 impl OneTap {
-    /// The age of the equalised values, and that of the labels after those.
+    /// The latencies in clocks of the equaliser and of the de-mapper.
     pub const EQUALIZER_LATENCY: u32 = 5;
     pub const DEMAPPER_LATENCY: u32 = 4;
 
@@ -35,17 +34,17 @@ impl OneTap {
         Format::signed(self.word.width() + 2, self.word.width() as i32 - 7)
     }
 
-    /// No magnitude is above the largest, which so turns a threshold off.
+    /// The largest value turns a threshold off, since no magnitude exceeds it.
     pub fn threshold(&self) -> Format {
         Format::unsigned(self.word.width() - 1, self.word.frac())
     }
 
-    /// The thresholds of one axis.
+    /// The number of thresholds on one axis.
     pub fn thresholds(&self) -> usize {
         (1 << (self.axis_bits - 1)) - 1
     }
 
-    /// One axis of a symbol: the sign lowest, 1 for negative, then the Gray code of the magnitude.
+    /// The bit label of one axis: the sign lowest, 1 for negative, then the magnitude's Gray code.
     pub fn label(&self) -> Format {
         Format::unsigned(self.axis_bits, 0)
     }

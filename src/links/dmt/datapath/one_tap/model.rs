@@ -11,7 +11,7 @@ pub fn equalize(block: &OneTap, entry: &Entry, [x, y]: [i64; 2]) -> [i64; 2] {
         .map(|part| block.word.narrow(part, frac, Rounding::NearestEven, Overflow::Saturate))
 }
 
-/// The labels of I and Q. A negative number counts as one step smaller than it is.
+/// The bit labels of I and Q. As in the RTL, a negative value's magnitude is one LSB short.
 pub fn demap(block: &OneTap, entry: &Entry, value: [i64; 2]) -> [u8; 2] {
     [0, 1].map(|axis| {
         let (part, count) = (value[axis], block.thresholds());

@@ -6,16 +6,16 @@ mod tests;
 
 use crate::numeric::Format;
 
-/// Any fixed order, from one memory for each lane. Slot `s` is lane `s mod lanes` of word `s / lanes`.
+/// Any fixed permutation, with one RAM a lane. Slot `s` is lane `s % lanes` of word `s / lanes`.
 #[derive(Clone, Debug)]
 pub struct Reorder {
     pub lanes: usize,
     pub word: Format,
-    /// For each slot that goes out, the one that came in, each at most once; or none, for zero.
+    /// For each output slot, the input slot that it takes, each at most once; `None` gives zero.
     pub sources: Vec<Option<usize>>,
 }
 
-/// One value's way through a memory.
+/// One value's input slot and output slot.
 #[derive(Clone, Copy, Debug)]
 struct Move {
     from: usize,
@@ -30,16 +30,16 @@ impl Reorder {
         self.sources.iter().enumerate().filter_map(|(to, from)| Some(Move { from: (*from)?, to }))
     }
 
-    /// The fewest words from a symbol's first going in to its first coming out.
+    /// The fewest words from a symbol's first word in to its first word out.
     pub fn lag(&self) -> usize {
         let wait = |Move { from, to }| (from / self.lanes + 1).saturating_sub(to / self.lanes);
         self.moves().map(wait).max().unwrap_or(0)
     }
 
-    /// For each memory, the move that it takes in with each word, and the one that it gives.
+    /// For each RAM bank, the move that it writes with each word, and the one that it reads.
     ///
-    /// No memory may have two moves in one word. That is a colouring of the edges of a bipartite
-    /// graph with as many colours as its degree, which Koenig's swaps along a path always find.
+    /// A bank has one write and one read a word: an edge colouring of a bipartite graph, in as many
+    /// colours as its degree. Swaps along alternating paths always find one (König's theorem).
     fn banks(&self) -> Vec<[Vec<Option<Move>>; 2]> {
         let words_of = |Move { from, to }| [from / self.lanes, to / self.lanes];
         let words = self.moves().flat_map(words_of).max().unwrap_or(0) + 1;

@@ -6,7 +6,7 @@ use super::{Move, Reorder};
 use crate::dsp::symbol_timing::{SymbolTiming, by_position};
 use crate::hdl::{Builder, Fault, Module, Value, Write};
 
-/// The module of this `name`, for symbols that come in with this `cadence`.
+/// The module of this `name`, for symbols that come in with this `symbol_timing`.
 pub fn build(
     name: &str,
     block: &Reorder,

@@ -7,7 +7,7 @@ use crate::links::dmt::trellis::former_rtl::code_bit;
 use crate::links::dmt::trellis::{BRANCHES, STATES, STEP, Trellis, level, negates};
 use crate::numeric::{Format, Rounding};
 
-/// A register for each place in a step, which `loads` fills. On other clocks all move up a place.
+/// A shift register with a stage for each point of a step, and a parallel load on `loads`.
 fn slide(
     m: &mut Builder,
     name: &str,
@@ -23,7 +23,7 @@ fn slide(
     (0..STEP).map(place).collect()
 }
 
-/// Half of each point times the conjugate of the point one lag before it.
+/// Each point times the conjugate of the point one lag before it, halved.
 pub(super) fn products(
     m: &mut Builder,
     block: &Trellis,
@@ -112,7 +112,7 @@ pub(super) fn changes(
     changes
 }
 
-/// What those changes add to the squares of the correlation's parts.
+/// The branch metrics' terms: what those changes add to the squares of the correlation's parts.
 pub(super) fn growth(
     m: &mut Builder,
     block: &Trellis,

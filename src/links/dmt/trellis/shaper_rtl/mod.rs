@@ -22,7 +22,7 @@ const CHANGES: u32 = 8;
 const GROWTH: u32 = 10;
 const SURVIVORS: u32 = 12;
 
-/// What a clock is for, at age 0.
+/// The control signals of the current clock, at age 0.
 struct Schedule {
     /// 0 waits for a word, and from 1 it is the lag.
     phase: Value,
@@ -86,7 +86,7 @@ pub fn build(block: &Trellis) -> Result<Rc<Module>, Fault> {
     m.finish()
 }
 
-/// The largest part of a halved correlation: that of a symbol of one corner point.
+/// The bound on either part of a halved correlation, for a symbol that repeats one corner point.
 fn largest_correlation(block: &Trellis) -> i128 {
     block.subcarriers as i128 * ((1_i128 << block.axis_bits) - 1).pow(2)
 }

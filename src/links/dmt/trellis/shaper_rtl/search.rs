@@ -1,4 +1,4 @@
-//! The survivors: choosing them after each step, and the best of them after the last.
+//! Add-compare-select with register exchange after each step, and the best survivor after the last.
 
 use super::{BIT, GROWTH, SURVIVORS, Schedule, inputs_of, metric};
 use crate::hdl::{Builder, State, Value, Write};
@@ -15,7 +15,7 @@ pub(super) struct Survivors {
     pub paths: Vec<Vec<Value>>,
 }
 
-/// Adds up each branch's metric, and after the last lag keeps the better branch into each state.
+/// Accumulates each branch's path metric, and after the last lag selects each state's survivor.
 pub(super) fn select(
     m: &mut Builder,
     block: &Trellis,
