@@ -15,7 +15,7 @@ use crate::links::pam::receiver::fast;
 use crate::links::pam::{PamDesign, Schedule, equalizer};
 use crate::simd::Path;
 
-/// The symbols that an equaliser takes, and those of them that it trains on.
+/// The symbols in one run of a workload. An equaliser trains on the first `TRAINING` of them.
 pub const SYMBOLS: usize = 1 << 16;
 const TRAINING: usize = 1 << 13;
 const PAM: Pam = Pam { levels: 4 };
@@ -31,7 +31,7 @@ pub struct Workload {
     pub run: Box<dyn FnMut()>,
 }
 
-/// PAM-4 amplitudes as they were sent, and behind an echo and noise.
+/// PAM-4 amplitudes as sent, and as received with one tap of ISI and noise.
 pub fn amplitudes() -> (Vec<f64>, Vec<f64>) {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     let sent: Vec<f64> = levels().into_iter().map(|level| PAM.amplitude(level)).collect();
@@ -48,7 +48,7 @@ pub fn workloads() -> Vec<Workload> {
     for taps in [4, 32] {
         all.extend(Path::available().into_iter().map(|path| equalize(taps, path)));
     }
-    all.extend([simulate_link(), receive(), measure_ber(1), measure_ber(2)]);
+    all.extend([simulate_channel(), receive(), measure_ber(1), measure_ber(2)]);
     all
 }
 
@@ -88,10 +88,10 @@ fn equalize(taps: usize, path: Path) -> Workload {
 /// Appends at least `symbols` symbols' ADC codes, and calls `each` after every block of them.
 fn transmit(design: &PamDesign, symbols: usize, codes: &mut Vec<i64>, each: fn(&mut Vec<i64>)) {
     let adc = design.receiver().adc();
-    let mut link = TestSignal::new(&design.line(), STRENGTH, 1).expect("the link is valid");
+    let mut signal = TestSignal::new(&design.line(), STRENGTH, 1).expect("the link is valid");
     let mut made = 0;
     while made < adc.samples_per_symbol.of(symbols) {
-        let samples = link.next_block();
+        let samples = signal.next_block();
         channel::quantize(adc.sample, samples, codes);
         made += samples.len();
         each(codes);
@@ -99,7 +99,7 @@ fn transmit(design: &PamDesign, symbols: usize, codes: &mut Vec<i64>, each: fn(&
 }
 
 /// The pattern, the channel, the noise and the ADC.
-fn simulate_link() -> Workload {
+fn simulate_channel() -> Workload {
     let (design, mut codes) = (design(&[]), Vec::new());
     let run =
         move || transmit(&design, SYMBOLS, &mut codes, |codes| std::hint::black_box(codes).clear());

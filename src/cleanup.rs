@@ -1,6 +1,6 @@
-//! What a run must not leave behind, however it ends.
+//! Removes temporary files, folders and child processes, however the run ends.
 //!
-//! Whatever is temporary is [`claim`]ed, and goes when its [`Claim`] is dropped. A signal runs no
+//! Each is registered by [`claim`], and removed when its [`Claim`] is dropped. A signal runs no
 //! destructors, so the command line then calls [`clear_and_hold`]. Nothing here installs a handler.
 
 use std::collections::BTreeMap;
@@ -12,12 +12,12 @@ use std::{fs, io};
 #[cfg(unix)]
 use rustix::process::{Pid, Signal, kill_process_group};
 
-/// All that is claimed, in the order of its making.
+/// Everything that is claimed, in order of creation.
 static CLAIMED: Mutex<BTreeMap<u64, Litter>> = Mutex::new(BTreeMap::new());
 /// Each [`uninterrupted`] step holds this for reading. It is always taken before [`CLAIMED`].
 static STEPS: RwLock<()> = RwLock::new(());
 
-/// Something that must go.
+/// A temporary resource to remove.
 #[derive(Debug)]
 pub enum Litter {
     /// Every process of a group.
@@ -31,7 +31,7 @@ pub enum Litter {
 }
 
 impl Litter {
-    /// Removes it if that can be done. Whoever calls this is on the way out, and can do no more.
+    /// Removes it, ignoring errors: the caller is cleaning up, and could do nothing about them.
     pub fn clear(&self) {
         /// Another thread, or a tool that is dying, may add a file while a tree is being removed.
         const ATTEMPTS: usize = 100;
@@ -66,7 +66,7 @@ impl Drop for Claim {
     }
 }
 
-/// Makes something and claims it, with no instant between the two at which a signal could act.
+/// Creates a resource and registers it under one lock, so that no signal can act in between.
 ///
 /// `make` must not make or drop another claim.
 pub fn claim<T>(make: impl FnOnce() -> io::Result<(T, Litter)>) -> io::Result<(T, Claim)> {

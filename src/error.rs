@@ -1,4 +1,4 @@
-//! The one error type: what went wrong, where, and how to mend it.
+//! The one error type: what went wrong, where, and how to fix it.
 
 use std::fmt::{self, Display};
 use std::path::Path;
@@ -18,9 +18,9 @@ pub enum ErrorKind {
     Check,
 }
 
-/// A failure, with its cause and the way to mend it.
+/// An error from any deeplane function. `Display` gives the cause, and [`Self::fix`] the remedy.
 ///
-/// It is a [`miette::Diagnostic`], so a fault in a design file prints with its line.
+/// It is a [`miette::Diagnostic`], so miette can print a fault in a design file with its line.
 #[derive(Debug, thiserror::Error)]
 #[error("{cause}")]
 pub struct Error {
@@ -75,7 +75,7 @@ impl Error {
         self.kind
     }
 
-    /// What to do about it.
+    /// A suggestion for the user on how to fix it, such as "check the spelling of the path".
     pub fn fix(&self) -> &str {
         &self.fix
     }

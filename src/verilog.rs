@@ -1,14 +1,14 @@
-//! What the outside sees of emitted Verilog: files and ports.
+//! Generated Verilog as its users see it: source files and ports.
 
 use serde::Serialize;
 
-/// One text file, by its name within a folder.
+/// A generated text file, held in memory.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct SourceFile {
-    /// Its name, with the extension.
+    /// The file name, with its extension, relative to the folder that it is written to.
     pub name: String,
-    /// Its content.
+    /// The file's contents.
     pub text: String,
 }
 
@@ -18,42 +18,42 @@ pub struct SourceFile {
 pub enum Direction {
     /// Into the module.
     Input,
-    /// Out of it.
+    /// Out of the module.
     Output,
 }
 
-/// A port: `lanes` numbers of `lane_width` bits, packed with lane 0 in the lowest bits.
+/// A module's port: `lanes` values of `lane_width` bits, packed with lane 0 in the lowest bits.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Port {
-    /// Its Verilog name.
+    /// The port's name in Verilog.
     pub name: String,
-    /// Which way its data flows.
+    /// Input or output.
     pub direction: Direction,
-    /// The numbers that it carries.
+    /// The number of values that it carries in each clock; 1 for a plain signal or bus.
     pub lanes: usize,
-    /// The bits of each.
+    /// The width of each value, in bits.
     pub lane_width: u32,
-    /// Whether each is two's complement.
+    /// Whether the values are two's complement, rather than unsigned.
     pub signed: bool,
 }
 
 impl Port {
-    /// Bits in the whole port.
+    /// The width of the whole port, in bits.
     pub fn width(&self) -> usize {
         self.lanes * self.lane_width as usize
     }
 }
 
-/// A top module and every file that it needs.
+/// A design in Verilog: its top module's name and ports, and all its source files.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Rtl {
     /// The top module's name.
     pub top: String,
-    /// In order of declaration; the first is the clock, `clk`.
+    /// The top module's ports, in order of declaration. The first is the clock, `clk`.
     pub ports: Vec<Port>,
-    /// One module a file, each after the modules that it instantiates.
+    /// One file for each module, each listed after the modules that it instantiates.
     pub files: Vec<SourceFile>,
 }
 
@@ -82,7 +82,7 @@ const KEYWORDS: &str = "\
     use uwire var vectored virtual void wait wait_order wand weak weak0 weak1 while wildcard \
     wire with within wor xnor xor";
 
-/// Whether `name` is spelled as a plain identifier: ASCII letters, digits and `_`, and no digit first.
+/// Whether `name` is a plain identifier: ASCII letters, digits and `_`, with no digit first.
 pub fn is_well_formed(name: &str) -> bool {
     name.starts_with(|c: char| !c.is_ascii_digit())
         && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
@@ -93,7 +93,7 @@ pub fn is_keyword(name: &str) -> bool {
     KEYWORDS.split(' ').any(|keyword| keyword == name)
 }
 
-/// `text` for a `//` comment, which a line break would end.
+/// Replaces control characters with spaces, so that `text` cannot break out of a `//` comment.
 pub fn one_line(text: &str) -> String {
     text.replace(char::is_control, " ")
 }

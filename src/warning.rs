@@ -1,4 +1,4 @@
-//! A doubt about a result that does not stop the command.
+//! Warnings: problems that do not stop a command.
 
 use std::fmt::{self, Display};
 
@@ -8,19 +8,19 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Warning {
-    /// The design key or the flag to change, if one is to blame.
+    /// The design key (`equalizer.step`) or command-line flag (`--train`) to change, if any.
     pub key: Option<String>,
     /// What is wrong, and what to do about it.
     pub message: String,
 }
 
 impl Warning {
-    /// A warning that a design key, such as `equalizer.step`, or a flag, such as `--train`, cures.
+    /// A warning that is fixed by changing a design key or a flag.
     pub(crate) fn about(key: impl Into<String>, message: impl Into<String>) -> Self {
         Self { key: Some(key.into()), message: message.into() }
     }
 
-    /// A warning that no key or flag cures.
+    /// A warning that no key or flag fixes.
     pub(crate) fn general(message: impl Into<String>) -> Self {
         Self { key: None, message: message.into() }
     }

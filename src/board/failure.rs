@@ -12,10 +12,10 @@ macro_rules! codes {
         }
 
         impl $type {
-            /// Every one, in order of code.
+            /// Every variant, in order of code.
             pub const ALL: &[Self] = &[$(Self::$variant),*];
 
-            /// The one that the hardware reports as `code`.
+            /// The variant that the hardware reports as `code`.
             pub fn from_code(code: u8) -> Option<Self> {
                 Self::ALL.iter().copied().find(|known| known.code() == code)
             }
@@ -24,7 +24,7 @@ macro_rules! codes {
                 self as u8
             }
 
-            /// A few words for people.
+            /// A short description.
             pub fn name(self) -> &'static str {
                 match self {
                     $(Self::$variant => $name,)*
@@ -119,7 +119,7 @@ impl Failure {
         }
     }
 
-    /// What to try.
+    /// A suggested fix.
     pub fn fix(self) -> &'static str {
         match self {
             Self::BusStuck => "switch the board off and on; if it stays, try without the card",

@@ -68,7 +68,7 @@ pub fn files(project: &Project) -> Result<Vec<SourceFile>> {
     Ok(files.into_iter().map(|(name, text)| SourceFile { name, text }).collect())
 }
 
-/// Whether the blank map in `folder` has been written in, which makes it the user's own.
+/// Whether the blank map in `folder` has been edited, which makes it the user's own.
 pub fn is_blank_edited(folder: &Path) -> bool {
     let (path, blank) = (folder.join(BLANK_MAP), pins::blank());
     path.is_file()
@@ -126,7 +126,7 @@ impl BoardConstraints<'_> {
         lanes.collect::<Vec<_>>().join(" ")
     }
 
-    /// The clocks of each domain, with those of all the others.
+    /// For each clock domain: its clocks, and the clocks of all the other domains.
     fn crossings(&self) -> Vec<(String, String)> {
         let mut domains = ["sys_clk", "user_clock", "clk_local clk_adc"].map(String::from).to_vec();
         domains.extend(CORES.map(|core| format!("adc_{core}_word")));

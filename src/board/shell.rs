@@ -1,25 +1,24 @@
-//! The board's Verilog that is text by nature: what its templates are filled with.
+//! The parameters and the rendering of the board's Verilog templates, in `hdl-templates/board/`.
 
 use std::path::PathBuf;
 
-/// What the templates are filled with.
 pub struct Shell {
     pub name: String,
     pub regenerate: String,
     /// The user's file with the card's pins.
     pub pin_map: Option<PathBuf>,
-    /// Clocks in a bit on the serial line.
+    /// The UART's baud divisor: clocks per bit.
     pub divisor: u32,
     pub lanes: usize,
     /// Symbols in a word of the transmitter's payload, and in one of the receiver's.
     pub input_slots: usize,
     pub slots: usize,
-    /// The RS code's codewords, or 0.
+    /// The Reed-Solomon interleaving depth in codewords, or 0 without FEC.
     pub codewords: usize,
     pub symbol_bits: usize,
     pub has_reference_port: bool,
     pub is_tracked: bool,
-    /// The loop-back carries the shaper's samples, and not held levels.
+    /// Whether the loop-back carries the pulse shaper's samples, rather than held PAM levels.
     pub is_shaped: bool,
     pub dac_samples: usize,
     pub dac_bits: usize,

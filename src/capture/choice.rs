@@ -7,20 +7,20 @@ use crate::error::{Error, Result};
 /// The most names that a message lists.
 const LISTED_NAMES: usize = 24;
 
-/// Where in a file the signal is. The default suits a file that holds one signal.
+/// Which signal to read from a capture file. The default suits a file that holds only one.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Selection {
-    /// The variable or data set that holds the signal, by name or by number from 1.
+    /// The variable or HDF5 data set that holds the signal, by name or by number from 1.
     pub variable: Option<String>,
-    /// The column or channel that holds the signal, by name or by number from 1.
+    /// The column or channel that holds the signal, by name or by number from 1 (SigMF: from 0).
     pub column: Option<String>,
-    /// The samples' type where the file does not say: i8, i16, f32 and so on for raw binary; s10
-    /// or u12 (signed or unsigned, and the bits of a sample) for a bus in a text file.
+    /// The sample type, where the file does not give it. For raw binary: `i8`, `i16`, `f32` and
+    /// so on. For a bus in a text file: signed or unsigned with the bits of a sample (`s10`,
+    /// `u12`), a radix (`hex`, `dec`, `oct`, `bin`), or both (`hex,s10`).
     pub format: Option<String>,
 }
 
-/// A variable or a column.
 #[derive(Clone, Debug)]
 pub struct Named {
     /// Its name in the file; empty if it has none.
@@ -81,7 +81,7 @@ fn list(entries: &[Named], listed: &[usize]) -> String {
         let number = (index + 1).to_string();
         match entries[index].name.replace(char::is_control, " ") {
             name if name.is_empty() => number,
-            // Where channels are named by digits, this number would choose another one.
+            // Omit the number if it is also a channel's name, since it would select that one.
             name if entries.iter().any(|entry| entry.name == number) => format!("`{name}`"),
             name => format!("{number} `{name}`"),
         }

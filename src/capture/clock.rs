@@ -1,8 +1,8 @@
-//! The transmitter's clock, as it runs through a capture.
+//! The drift of the transmitter's clock over a capture.
 
 use std::ops::Range;
 
-/// A clock that slides by less than this, in symbols, counts as steady.
+/// A clock that drifts by less than this, in symbols, counts as steady.
 pub const LEAST_SLIDE: f64 = 0.2;
 /// The symbols between two points of a [`Clock`].
 pub const STRIDE: usize = 256;
@@ -18,7 +18,7 @@ pub struct Clock {
 impl Clock {
     pub const STEADY: &'static Self = &Self { start: 0, shifts: Vec::new() };
 
-    /// The shift at a nominal `time`. It holds still before the first move and after the last.
+    /// The shift at a nominal `time`: linear between the points, and constant outside them.
     pub fn shift(&self, time: f64) -> f64 {
         let Some(last) = self.shifts.len().checked_sub(1) else { return 0.0 };
         let place = ((time - self.start as f64) / STRIDE as f64).clamp(0.0, last as f64);
@@ -26,7 +26,7 @@ impl Clock {
         self.shifts[before] * (1.0 - share) + self.shifts[last.min(before + 1)] * share
     }
 
-    /// Whether the sampling instant slides too far over `symbols` for a fixed phase.
+    /// Whether the sampling instant drifts too far over `symbols` for a fixed phase.
     pub fn drifts(&self, symbols: Range<usize>) -> bool {
         let shifts = || symbols.clone().step_by(STRIDE).map(|at| self.shift(at as f64));
         shifts().fold(f64::MIN, f64::max) - shifts().fold(f64::MAX, f64::min) > LEAST_SLIDE

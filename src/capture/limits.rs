@@ -16,22 +16,18 @@ pub const DECOMPRESSED_BYTES: u64 = 1 << 30;
 const SHORTEN_OR_RAW: &str =
     "save a shorter record, or save it as raw binary, which is read from disk piece by piece";
 
-/// Refuses more than [`SAMPLES`].
 pub fn check_samples(path: &Path, count: u64) -> Result<()> {
     check(path, count, SAMPLES, "samples", "save a shorter record")
 }
 
-/// Refuses more than [`LOADED_SAMPLES`].
 pub fn check_loaded_samples(path: &Path, count: u64) -> Result<()> {
     check(path, count, LOADED_SAMPLES, "samples", SHORTEN_OR_RAW)
 }
 
-/// Refuses more than [`FILE_BYTES`].
 pub fn check_file_size(path: &Path, bytes: u64) -> Result<()> {
     check(path, bytes, FILE_BYTES, "bytes", SHORTEN_OR_RAW)
 }
 
-/// Refuses more than [`DECOMPRESSED_BYTES`].
 pub fn check_decompressed_size(path: &Path, bytes: u64) -> Result<()> {
     check(path, bytes, DECOMPRESSED_BYTES, "bytes when decompressed", SHORTEN_OR_RAW)
 }

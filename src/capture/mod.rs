@@ -24,16 +24,17 @@ pub use summary::Summary;
 
 use crate::error::{Error, Result};
 
-/// How much of a file's start the readers see when they decide whether it is theirs.
+/// How many of a file's first bytes are used to detect its format.
 const SNIFFED_BYTES: u64 = 4096;
 
-/// Numbers that go with a waveform: reference symbols, or bits to send.
+/// A sequence of numbers, from a file or from memory: reference symbols to decode against
+/// ([`Sent::Reference`](crate::decode::Sent::Reference)), or bits to transmit.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Input {
-    /// In a file of any format that [`Capture::open`] reads.
+    /// A file in any format that [`Capture::open`] reads, and which signal in it to read.
     File(PathBuf, Selection),
-    /// In memory.
+    /// Values in memory. There must be at least one.
     Values(Vec<f64>),
 }
 
@@ -46,7 +47,7 @@ impl Input {
     }
 }
 
-/// Opens a waveform, or a list of symbols, with the reader that the file's content calls for.
+/// Opens a waveform, or a list of symbols, detecting the file's format.
 ///
 /// The capture holds at least one sample.
 pub fn open(path: &Path, selection: &Selection) -> Result<Capture> {
@@ -59,7 +60,7 @@ pub fn open(path: &Path, selection: &Selection) -> Result<Capture> {
     }
     let capture = binary::open(path, &file, &bytes, selection).unwrap_or_else(|| {
         limits::check_file_size(path, file.metadata().map_err(unreadable)?.len())?;
-        // The same handle reads on, so a pipe loses nothing, and an endless one ends.
+        // Keep the handle, so that a pipe loses no bytes. The limit stops an endless pipe.
         file.take(limits::FILE_BYTES).read_to_end(&mut bytes).map_err(unreadable)?;
         limits::check_file_size(path, bytes.len() as u64)?;
         text::read(path, bytes, selection)
@@ -71,5 +72,5 @@ pub fn open(path: &Path, selection: &Selection) -> Result<Capture> {
     Ok(capture.named(path.display().to_string()))
 }
 
-/// The mend for a file that is empty, cut short or damaged.
+/// The fix for a file that is empty, truncated or damaged.
 const SAVE_AGAIN: &str = "save or copy the capture again";

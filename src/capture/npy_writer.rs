@@ -6,7 +6,7 @@ use std::io::{self, Write};
 /// every reader skips, is how deeplane knows its own output from a user's.
 const HEADER_BYTES: usize = 256;
 
-/// Writes `count` values, which is how many there must be.
+/// Writes the header and the `values`, of which there must be exactly `count`.
 pub fn amplitudes(
     file: &mut impl Write,
     count: usize,
@@ -16,7 +16,7 @@ pub fn amplitudes(
     values.try_for_each(|value| file.write_all(&value.to_le_bytes()))
 }
 
-/// Whether a file's first bytes are a header of this module's.
+/// Whether a file starts with a header that this module wrote.
 pub fn is_ours(start: &[u8]) -> bool {
     let shape = start.split(|&byte| byte == b'(' || byte == b',').nth(3);
     let count = shape.and_then(|digits| str::from_utf8(digits).ok()?.parse().ok());

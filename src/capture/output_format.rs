@@ -6,7 +6,6 @@ use std::path::Path;
 use super::{npy_writer, text_writer};
 use crate::error::{Error, Result};
 
-/// How a waveform is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum OutputFormat {
@@ -33,7 +32,7 @@ impl OutputFormat {
         }
     }
 
-    /// A test of whether a file's first bytes are spelled as deeplane writes this format.
+    /// A test of whether a file's first bytes look like deeplane's own output in this format.
     pub fn recogniser(self) -> fn(&[u8]) -> bool {
         match self {
             Self::Csv => |start| text_writer::is_waveform(start, "\n"),

@@ -1,4 +1,4 @@
-//! A waveform at another rate, read from any instant.
+//! Resamples a waveform to another rate and phase.
 
 use super::waveform::{BLOCK, Waveform};
 use crate::channel::Kernel;
@@ -9,7 +9,7 @@ use crate::error::Result;
 pub struct Resampler<'a> {
     waveform: Waveform<'a>,
     kernel: Kernel,
-    /// In input samples: the instant that the kernel takes for output 0, and between outputs.
+    /// The time of output 0, and the step between outputs, both in input samples.
     first: f64,
     step: f64,
 }
@@ -17,8 +17,8 @@ pub struct Resampler<'a> {
 impl<'a> Resampler<'a> {
     /// The samples that `adc` would have taken, from the time `origin` on.
     ///
-    /// A capture of a sample per symbol gets the pulse that the receiver expects. For rectangular
-    /// pulses a much faster one is averaged. All else is interpolated without loss of band.
+    /// A capture at one sample per symbol is shaped with the receiver's pulse. With rectangular
+    /// pulses, one at twice the ADC's rate or more is averaged. Any other is sinc-interpolated.
     pub fn for_adc(waveform: Waveform<'a>, adc: &Adc, origin: f64) -> Self {
         let step = waveform.samples_per_symbol / adc.samples_per_symbol.to_f64();
         let start = origin * waveform.samples_per_symbol;
@@ -45,7 +45,7 @@ impl<'a> Resampler<'a> {
         Self { waveform, kernel: Kernel::new(false, step), first: (step - 1.0) / 2.0, step }
     }
 
-    /// One sample a symbol, with all of the band that this can hold.
+    /// One sample a symbol, low-pass filtered to the Nyquist frequency of that rate.
     pub fn band_limited(waveform: Waveform<'a>) -> Self {
         match waveform.samples_per_symbol {
             1.0 => Self::held(waveform, 0.0, 1.0),
@@ -70,7 +70,7 @@ impl<'a> Resampler<'a> {
         }
     }
 
-    /// The same, each taken `shift(time)` later than its time. Both are in symbols.
+    /// Like [`Self::read`], with each output sampled `shift(time)` later. Both are in symbols.
     pub fn read_shifted(
         &self,
         start: i64,

@@ -9,7 +9,6 @@ use crate::warning::Warning;
 
 /// Samples that can be read from any position.
 pub trait Source: Send + Sync {
-    /// How many there are.
     fn len(&self) -> usize;
 
     /// Appends samples `start..start + count`, which lie within [`Self::len`], to `values`.
@@ -27,7 +26,8 @@ impl Source for Vec<f64> {
     }
 }
 
-/// One signal from an instrument's or a simulator's file. A large binary file stays on disk.
+/// A recorded signal: real samples from an instrument's or a simulator's file, or from memory.
+/// It is never empty. Raw binary, SigMF and `.npy` files stay on disk, and are read on demand.
 ///
 /// ```
 /// use deeplane::{Capture, Selection};
@@ -39,11 +39,12 @@ impl Source for Vec<f64> {
 /// let capture = Capture::open(&path, &Selection::default())?;
 /// let mut samples = Vec::new();
 /// capture.read(0, capture.len(), &mut samples)?;
-/// assert_eq!((samples, capture.sample_rate_hz().map(f64::round)), (vec![0.5, -0.5, 0.25], Some(1e9)));
+/// assert_eq!(samples, [0.5, -0.5, 0.25]);
+/// assert_eq!(capture.sample_rate_hz().map(f64::round), Some(1e9));
 /// # Ok::<(), deeplane::Error>(())
 /// ```
 pub struct Capture {
-    /// What a report calls it.
+    /// Its name in reports.
     name: String,
     format_name: String,
     sample_rate_hz: Option<f64>,
@@ -52,20 +53,22 @@ pub struct Capture {
 }
 
 impl Capture {
-    /// Opens a file with the reader that its content calls for.
+    /// Opens a file, detecting its format: text such as CSV, MATLAB, HDF5, NumPy, SigMF,
+    /// Keysight binary or raw samples.
     ///
     /// # Errors
     ///
-    /// If it is unreadable, damaged, empty or past a limit, or `selection` names no one signal in it.
+    /// If the file is unreadable, damaged, empty or too large, or `selection` does not identify
+    /// exactly one signal in it.
     pub fn open(path: impl AsRef<Path>, selection: &Selection) -> Result<Self> {
         super::open(path.as_ref(), selection)
     }
 
-    /// Samples that are already in memory.
+    /// Makes a capture of samples that are already in memory, with their rate if it is known.
     ///
     /// # Errors
     ///
-    /// If there are none, or the rate is not a positive number.
+    /// If `samples` is empty, or the rate is not a positive, finite number.
     pub fn from_samples(samples: Vec<f64>, sample_rate_hz: Option<f64>) -> Result<Self> {
         let capture = Self::from_values("samples in memory", sample_rate_hz, samples);
         match sample_rate_hz {
@@ -88,7 +91,6 @@ impl Capture {
         &self.name
     }
 
-    /// A capture held in memory.
     pub(crate) fn from_values(
         format_name: impl Into<String>,
         sample_rate_hz: Option<f64>,
@@ -114,13 +116,12 @@ impl Capture {
         }
     }
 
-    /// Adds the reader's doubts about the file.
     pub(crate) fn with_warnings(mut self, warnings: impl IntoIterator<Item = Warning>) -> Self {
         self.warnings.extend(warnings);
         self
     }
 
-    /// The reader's doubts about the file.
+    /// Warnings from reading the file, such as a time column in an unknown unit.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
@@ -131,17 +132,18 @@ impl Capture {
         self.source.len()
     }
 
-    /// The sample rate, if the file gives it.
+    /// The sample rate in Hz, if the file or the caller gave one.
     pub fn sample_rate_hz(&self) -> Option<f64> {
         self.sample_rate_hz
     }
 
-    /// The file's format, in words.
+    /// A description of the file's format for display, such as "NumPy" or "raw i16".
     pub fn format_name(&self) -> &str {
         &self.format_name
     }
 
-    /// Replaces `values` with `count` samples from `start`, or fewer where the capture ends.
+    /// Replaces the contents of `values` with `count` samples from index `start`, or with fewer
+    /// where the capture ends.
     ///
     /// # Errors
     ///

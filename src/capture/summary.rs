@@ -1,4 +1,4 @@
-//! What a capture holds, in a few figures.
+//! Summary statistics of a capture.
 
 use serde::Serialize;
 

@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use crate::dsp::Pam;
 use crate::dsp::prbs::Polynomial;
 
-/// The digits after the point. Such a file has no room for a mark of origin, so this exact
-/// spelling is how deeplane knows its own output from a user's.
+/// The digits after the point. Such a file has no header to say what wrote it, so deeplane
+/// recognises its own output by this exact format.
 const DECIMALS: usize = 9;
 
 /// Writes values in -1..1.
@@ -24,8 +24,8 @@ pub fn amplitudes(
     })
 }
 
-/// A DAC's value as `write!` spells its negative. Such values end in a few binary digits, which
-/// is the slowest case for `write!`, and the quickest for whole numbers.
+/// A fast path for DAC values (multiples of 2^-20 in -1..1), which are the slowest case for
+/// `write!`. Returns the same text as `write!` gives for `-|value|`, using integer arithmetic.
 fn spelled(value: f64) -> Option<[u8; DECIMALS + 3]> {
     const CODES: f64 = (1 << 20) as f64;
     let code = value.abs() * CODES;
@@ -58,7 +58,7 @@ fn every_line(start: &[u8], is_ours: impl Fn(&[u8]) -> bool) -> bool {
     start[..=last_break].split_inclusive(|&byte| byte == b'\n').all(is_ours)
 }
 
-/// A user's own symbols are spelled as ours are, so ours are known by the PRBS that they follow.
+/// Whether a file holds symbols that deeplane wrote. A user's look the same, so check the PRBS.
 pub fn is_payload(start: &[u8]) -> bool {
     if !every_line(start, |line| matches!(line, [b'0'..=b'7', b'\n'])) {
         return false;

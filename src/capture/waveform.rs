@@ -13,17 +13,17 @@ pub const BLOCK: usize = 1 << 16;
 #[derive(Clone, Copy, Debug)]
 pub struct Waveform<'a> {
     capture: &'a Capture,
-    /// The samples that count, from the first.
+    /// How many of the capture's samples are in use, from the first.
     length: usize,
     pub samples_per_symbol: f64,
-    /// The clock that it is resampled by, in place of a steady one.
+    /// The recovered clock to resample by; `None` for a steady one.
     pub clock: Option<&'a Clock>,
     mean: f64,
     /// The largest distance of a sample from the mean.
     peak: f64,
 }
 
-/// The least, the greatest and the mean of a capture's values.
+/// The minimum, maximum and mean of a capture's values.
 pub fn survey(capture: &Capture) -> Result<[f64; 3]> {
     let (mut least, mut most, mut mean) = (f64::MAX, f64::MIN, 0.0);
     let (mut values, share) = (Vec::new(), 1.0 / capture.len() as f64);
@@ -61,7 +61,7 @@ impl<'a> Waveform<'a> {
         Self { samples_per_symbol, ..self }
     }
 
-    /// As if it ended at `time`.
+    /// Truncated at `time`, in symbols.
     pub fn until(self, time: f64) -> Self {
         Self { length: self.length.min((time * self.samples_per_symbol) as usize), ..self }
     }
@@ -70,21 +70,21 @@ impl<'a> Waveform<'a> {
         Self { clock: Some(clock), ..self }
     }
 
-    /// The capture's duration.
+    /// The duration in symbols, on the recovered clock if there is one.
     pub fn symbols(&self) -> f64 {
         let nominal = self.length as f64 / self.samples_per_symbol;
         nominal - self.clock.map_or(0.0, |clock| clock.shift(nominal - clock.shift(nominal)))
     }
 
-    /// The same, in whole symbols.
+    /// The duration, rounded down to whole symbols.
     pub fn whole_symbols(&self) -> usize {
         (self.symbols() + 1e-6) as usize
     }
 
-    /// `count` samples from `start`, less the mean and with the peak at 1.
+    /// `count` samples from `start`, with the mean removed and the peak scaled to 1.
     ///
-    /// Silence comes before the capture. After its end it starts again, as a generator plays it,
-    /// which completes the last pulses of a transmitter's file.
+    /// Samples before the start are 0. Past the end the capture repeats, as on a looping waveform
+    /// generator, which completes the last pulses of a transmitter's file.
     pub fn samples(&self, start: i64, count: usize) -> Result<Vec<f64>> {
         let mut samples = vec![0.0; (-start).clamp(0, count as i64) as usize];
         let mut values = Vec::new();

@@ -50,7 +50,7 @@ pub fn write_folder(
         digests.insert(entry.clone(), digest.clone());
         let recased = |old: &String| *old != entry && old.eq_ignore_ascii_case(&entry);
         match look(folder, &entry)? {
-            // Where case is ignored, this is a stale file that is about to go.
+            // On a case-insensitive file system, this is a stale file that is about to be removed.
             Found::File(found)
                 if earlier.iter().any(|(old, was)| recased(old) && *was == found) => {}
             Found::File(found) if found == digest => {
@@ -80,7 +80,7 @@ pub fn write_folder(
             Ok(_) => report.kept.push(entry),
         }
     }
-    // Where case is ignored, a stale `Top.v` is the new `top.v`: it must go first, not after.
+    // Remove before writing: if case is ignored, a stale `Top.v` is the same file as `top.v`.
     let removals = report.removed.iter().map(|entry| Change { entry, content: None });
     let writes = report.written.iter().zip(contents);
     let writes = writes.map(|(entry, content)| Change { entry, content: Some(content) });
@@ -100,7 +100,7 @@ pub fn write_folder(
 
 /// Finds what would stop [`write_folder`], given some of the `entries` that it will write.
 ///
-/// Their content is not known yet, so any that is there and not `owner`'s own counts as in the way.
+/// Their content is not known yet, so any that exists and is not `owner`'s own is a conflict.
 /// A folder that was missing is missing again afterwards.
 pub fn check_folder(folder: &Path, owner: &str, entries: &[&str], force: bool) -> Result<()> {
     let held = Held::take(folder, force)?;

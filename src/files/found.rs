@@ -1,4 +1,4 @@
-//! What stands at a path within an output folder, with no symbolic link followed.
+//! What exists at a path within an output folder, with no symbolic link followed.
 
 use std::io::ErrorKind;
 use std::path::Path;
@@ -17,13 +17,12 @@ pub enum Found {
 }
 
 impl Found {
-    /// Whether it is a file with that digest.
     pub fn has(&self, digest: &str) -> bool {
         matches!(self, Self::File(found) if found == digest)
     }
 }
 
-/// What stands at `entry`. It is an error if no file can be put there.
+/// What exists at `entry`. It is an error if no file can be put there.
 pub fn look(folder: &Path, entry: &str) -> Result<Found> {
     for parent in parents(entry).map(|parent| folder.join(parent)) {
         match parent.symlink_metadata() {

@@ -1,4 +1,4 @@
-//! An output folder that this run has to itself, and that no killed run has left half changed.
+//! A locked output folder, recovered from any run that was killed while writing in it.
 
 use std::io::{self, ErrorKind};
 use std::path::Path;
@@ -10,8 +10,8 @@ use super::recovery;
 use super::transaction::STAGING;
 use crate::error::{Error, Result};
 
-/// A run holds a folder only while it compares and writes, so one that takes longer is stuck.
-const PATIENCE: Duration = Duration::from_secs(60);
+/// The lock timeout. A run locks only to compare and write, so one that takes longer is stuck.
+const LOCK_TIMEOUT: Duration = Duration::from_secs(60);
 
 /// Dropping it lets the next run in, and removes the folder if it is new and still empty.
 pub struct Held<'a> {
@@ -24,16 +24,16 @@ pub struct Held<'a> {
 impl<'a> Held<'a> {
     /// Makes the folder, waits for any other run, and clears up after any that was killed.
     pub fn take(folder: &'a Path, force: bool) -> Result<Self> {
-        Self::take_within(PATIENCE, folder, force)
+        Self::take_within(LOCK_TIMEOUT, folder, force)
     }
 
-    pub(super) fn take_within(patience: Duration, folder: &'a Path, force: bool) -> Result<Self> {
+    pub(super) fn take_within(timeout: Duration, folder: &'a Path, force: bool) -> Result<Self> {
         if folder.as_os_str().is_empty() {
             let fix = "name one, or `.` for this one";
             return Err(Error::input("the output folder has no name", fix));
         }
         let mut new_folders = NewFolders::default();
-        let lock = new_folders.make_and(folder, || Lock::take(folder, patience))?;
+        let lock = new_folders.make_and(folder, || Lock::take(folder, timeout))?;
         let held = Self { folder, lock, _new_folders: new_folders };
         match &held.lock {
             Ok(_) => recovery::recover(folder, force)?,

@@ -10,7 +10,6 @@ use sha2::{Digest, Sha256};
 
 use crate::error::{Error, Result};
 
-/// The ledger's file name.
 pub const NAME: &str = ".deeplane-files.json";
 const VERSION: u64 = 1;
 const MAX_BYTES: usize = 16 << 20;
@@ -26,7 +25,7 @@ pub struct Ledger {
 }
 
 impl Ledger {
-    /// The ledger of `folder`. A missing or damaged one is empty, so it vouches for no file.
+    /// The ledger of `folder`. A missing or damaged one is empty, so no file counts as deeplane's.
     pub fn read(folder: &Path, force: bool) -> Result<Self> {
         match Self::read_file(&folder.join(NAME)) {
             Some(ledger) => Ok(ledger),

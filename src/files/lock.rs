@@ -12,7 +12,7 @@ use crate::cleanup::{self, Claim, Litter};
 pub const NAME: &str = ".deeplane-lock";
 const POLL: Duration = Duration::from_millis(10);
 
-/// The hold on a folder. The system releases it if the run is killed.
+/// A lock on a folder. The operating system releases it if the run is killed.
 #[derive(Debug)]
 pub struct Lock {
     // The file is removed while it is still locked, so nobody else can hold it by then.
@@ -21,13 +21,13 @@ pub struct Lock {
 }
 
 impl Lock {
-    /// Waits for any other run. It fails with [`ErrorKind::WouldBlock`] once `patience` runs out.
-    pub fn take(folder: &Path, patience: Duration) -> io::Result<Self> {
+    /// Waits for any other run. It fails with [`ErrorKind::WouldBlock`] once `timeout` runs out.
+    pub fn take(folder: &Path, timeout: Duration) -> io::Result<Self> {
         let (path, start) = (folder.join(NAME), Instant::now());
         loop {
             match cleanup::claim(|| Ok((attempt(&path)?, Litter::File(path.clone())))) {
                 Err(error)
-                    if error.kind() == ErrorKind::WouldBlock && start.elapsed() < patience =>
+                    if error.kind() == ErrorKind::WouldBlock && start.elapsed() < timeout =>
                 {
                     thread::sleep(POLL);
                 }
@@ -44,9 +44,9 @@ fn attempt(path: &Path) -> io::Result<File> {
     };
     match file.try_lock() {
         Err(TryLockError::WouldBlock) => Err(ErrorKind::WouldBlock.into()),
-        // The last holder removed this file before it let go.
+        // The previous holder removed this file before unlocking it, so try again.
         _ if !is_at(&file, path) => Err(ErrorKind::WouldBlock.into()),
-        // A file system without locks must still take output.
+        // On a file system without locks, carry on unlocked.
         Ok(()) | Err(TryLockError::Error(_)) => Ok(file),
     }
 }

@@ -1,4 +1,4 @@
-//! Reading text as users save it, and writing output without harming what they own.
+//! Decodes text in any usual encoding, and writes output without overwriting the user's files.
 
 mod folder;
 mod found;
@@ -24,7 +24,7 @@ pub use output::{OutputFile, is_stdout};
 /// What the names of staged files begin with.
 const STAGING_PREFIX: &str = ".deeplane-staging-";
 
-/// The mend for a file that is in the way.
+/// The fix for a file that is in the way.
 const MOVE_OR_FORCE: &str = "move it, choose another path, or pass --force to overwrite it";
 
 /// At most the first `limit` bytes of a file, so that an endless pipe or device ends too.

@@ -1,4 +1,4 @@
-//! Folders that go away again if the output they were made for fails.
+//! New folders that are removed again if the output they were made for fails.
 
 use std::path::Path;
 use std::{fs, io};
@@ -51,7 +51,6 @@ impl Drop for NewFolders {
     }
 }
 
-/// The error for a file that stands where a folder must.
 pub fn not_a_folder(path: &Path) -> Error {
     let cause = format!("{} is a file, but a folder is needed there", path.display());
     Error::input(cause, "move it, or choose another path")

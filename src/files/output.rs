@@ -9,7 +9,7 @@ use super::new_folders::NewFolders;
 use super::temporary::{self, Temporary};
 use crate::error::{Error, Result};
 
-/// How much of an existing file `is_ours` gets to see.
+/// How many of an existing file's first bytes are passed to `is_ours`.
 const SHOWN_BYTES: usize = 4096;
 /// As many links as Linux follows.
 const MAX_LINKS: usize = 40;
@@ -60,13 +60,13 @@ impl OutputFile {
 
     /// Lets `write` fill the file. It ends early, and without an error, if a pipe's reader does.
     pub fn fill(&mut self, write: impl FnOnce(&mut Writer) -> io::Result<()>) -> io::Result<()> {
-        or_unread(write(&mut self.writer), ())
+        or_broken_pipe(write(&mut self.writer), ())
     }
 
     /// Finishes the file and puts it in place.
     pub fn commit(mut self) -> Result<()> {
         let failed = |error: io::Error| Error::io("write", &self.path, &error);
-        or_unread(self.writer.flush(), ()).map_err(failed)?;
+        or_broken_pipe(self.writer.flush(), ()).map_err(failed)?;
         drop(self.writer);
         self.staged.map_or(Ok(()), |staged| fs::rename(staged.path(), &self.path).map_err(failed))
     }
@@ -74,16 +74,16 @@ impl OutputFile {
 
 impl Write for OutputFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        or_unread(self.writer.write(bytes), bytes.len())
+        or_broken_pipe(self.writer.write(bytes), bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        or_unread(self.writer.flush(), ())
+        or_broken_pipe(self.writer.flush(), ())
     }
 }
 
-/// A reader that stops early, as `head` does, is no failure: what it leaves counts as `done`.
-fn or_unread<T>(result: io::Result<T>, done: T) -> io::Result<T> {
+/// Treats a broken pipe, as when `head` stops reading, as success with the value `done`.
+fn or_broken_pipe<T>(result: io::Result<T>, done: T) -> io::Result<T> {
     result.or_else(|error| (error.kind() == io::ErrorKind::BrokenPipe).then_some(done).ok_or(error))
 }
 
@@ -120,7 +120,6 @@ fn follow_links(path: &Path) -> io::Result<PathBuf> {
     Err(io::Error::other("too many levels of symbolic links"))
 }
 
-/// Whether `path` names standard output.
 pub fn is_stdout(path: &Path) -> bool {
     path == Path::new("/dev/stdout")
 }

@@ -10,11 +10,12 @@ use super::transaction::{self, Journal, STAGING, step};
 use super::{STAGING_PREFIX, temporary};
 use crate::error::{Error, Result};
 
-/// The first release took no lock, but its staging folder changed many times a second while it ran.
+/// A staging folder of the first release, which took no lock, is abandoned if it stays unchanged
+/// this long: a live run changed it many times a second.
 const QUIET: Duration = Duration::from_secs(2);
 
-/// Finishes or undoes any change that was cut short, and clears its litter. The caller holds the
-/// folder's lock.
+/// Finishes or undoes any interrupted change, and removes its temporary files. The caller holds
+/// the folder's lock.
 pub fn recover(folder: &Path, force: bool) -> Result<()> {
     let failed = |error| Error::io("undo an interrupted run in", folder, &error);
     let staging = folder.join(STAGING);
@@ -50,10 +51,10 @@ fn is_abandoned(path: &Path) -> bool {
         && temporary::named(path, "").iter().all(|(_, name)| is_staged(name))
 }
 
-/// Enters in the ledger the files that a run had put in place, where there is no journal to undo
-/// it by, or another run has since changed the ledger. They are then replaced like any other.
+/// Adds to the ledger the files that a killed run had put in place, when there is no journal to
+/// undo it or another run has since changed the ledger. They can then be replaced like any other.
 ///
-/// That run's own ledger was the last file that it staged, and the last that it would have moved.
+/// They are listed in that run's own ledger, which it staged last and would have moved last.
 fn adopt(folder: &Path, staging: &Path) -> io::Result<()> {
     let staged = temporary::named(staging, "").into_iter();
     let numbered = staged.filter_map(|(file, name)| Some((number(&name, &["new"])?, file.path())));

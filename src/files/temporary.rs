@@ -11,9 +11,9 @@ use std::time::Duration;
 use super::{STAGING_PREFIX, ledger};
 use crate::cleanup::{self, Claim, Litter};
 
-/// The letters and digits that end a name.
+/// The length of the random suffix of a name.
 const RANDOM_LENGTH: usize = 6;
-/// The hexadecimal digits of a name that stand for the machine.
+/// The length of the host name's hash within a name, in hexadecimal digits.
 const MACHINE_LENGTH: usize = 12;
 /// How long a staged file must lie unchanged if no lock can tell whether its run is alive.
 pub(super) const ABANDONED_AFTER: Duration = Duration::from_secs(24 * 60 * 60);
@@ -62,7 +62,7 @@ impl Temporary {
         let make_locked = |path: &Path| {
             let (made, lock) = make(path)?;
             let locked = lock.as_ref().map(File::try_lock);
-            // Another run's sweep came before the lock. This error asks for a new name.
+            // Another run's sweep found it before it was locked. This error retries a new name.
             if matches!(locked, Some(Err(TryLockError::WouldBlock))) || !path.exists() {
                 return Err(io::ErrorKind::AlreadyExists.into());
             }
@@ -91,7 +91,7 @@ pub fn sweep_folders(parent: &Path, prefix: &str) {
 pub(super) fn sweep_staged_files(folder: &Path) {
     let this_machine = name_start("");
     sweep(folder, STAGING_PREFIX, Litter::File, |rest, found| {
-        // The first release named no machine, and took no lock.
+        // Names from the first release have no host hash, and it took no lock.
         let (machine, random) = rest.split_at(rest.rfind('-').map_or(0, |dash| dash + 1));
         let is_named = is_random(random) && [0, this_machine.len()].contains(&machine.len());
         is_named && found.is_file() && (machine == this_machine || age(found) > ABANDONED_AFTER)
@@ -131,7 +131,6 @@ pub(super) fn is_random(text: &str) -> bool {
     text.len() == RANDOM_LENGTH && text.bytes().all(|byte| byte.is_ascii_alphanumeric())
 }
 
-/// The time since the last change.
 pub(super) fn age(found: &Metadata) -> Duration {
     found.modified().ok().and_then(|time| time.elapsed().ok()).unwrap_or_default()
 }

@@ -1,4 +1,4 @@
-//! Output never harms what the user owns.
+//! Tests that output never overwrites or removes the user's files.
 
 pub(super) mod crashes;
 

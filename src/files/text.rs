@@ -61,7 +61,7 @@ fn sniff(bytes: &[u8]) -> Encoding {
         [0xff, 0xfe, ..] => Encoding::Utf16(UTF_16LE),
         [0xfe, 0xff, ..] => Encoding::Utf16(UTF_16BE),
         _ => {
-            // ASCII in UTF-16 has a zero in every other byte. A stray zero or padding does not count.
+            // ASCII in UTF-16 has a zero in every other byte. Ignore stray zeros and padding.
             let start = &bytes[..bytes.len().min(SNIFFED_BYTES)];
             let zeros = |from| start.iter().skip(from).step_by(2).filter(|&&b| b == 0).count();
             let (even, odd) = (zeros(0), zeros(1));

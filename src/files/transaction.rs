@@ -177,7 +177,7 @@ fn swap(path: &Path, staged: &Path, backup: &Path) -> io::Result<()> {
     step(fs::rename(staged, path))
 }
 
-/// What stands at `entry`, if that is within the folder. A journal may have come from anywhere.
+/// What exists at `entry`, if that is within the folder. The journal's paths are not trusted.
 fn look_inside(folder: &Path, entry: &str) -> Option<Found> {
     (entry == ledger::NAME || ledger::is_entry(entry)).then(|| look(folder, entry).ok())?
 }
@@ -197,7 +197,7 @@ fn backup(folder: &Path, index: usize) -> PathBuf {
     folder.join(STAGING).join(format!("{index}.old"))
 }
 
-/// Marks a change to the disk. The tests kill the run after each.
+/// Marks a change to the disk. The tests simulate a crash after each.
 pub fn step<T>(result: T) -> T {
     #[cfg(test)]
     super::tests::crashes::observe();

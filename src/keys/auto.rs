@@ -20,12 +20,10 @@ pub enum Auto<T> {
 }
 
 impl<T> Auto<T> {
-    /// Whether the choice is the tool's.
     pub fn is_auto(&self) -> bool {
         matches!(self, Self::Auto)
     }
 
-    /// The user's choice, if there is one.
     pub fn given(self) -> Option<T> {
         match self {
             Self::Auto => None,
@@ -33,7 +31,6 @@ impl<T> Auto<T> {
         }
     }
 
-    /// The user's choice, or else `automatic`.
     pub fn unwrap_or(self, automatic: T) -> T {
         self.given().unwrap_or(automatic)
     }

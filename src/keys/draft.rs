@@ -1,4 +1,4 @@
-//! A file, its overrides and the defaults become a struct that remembers where each value came from.
+//! Merges a file, its overrides and the defaults into a struct, and tracks each value's origin.
 
 use std::path::{Path, PathBuf};
 
@@ -29,7 +29,7 @@ impl<T> Draft<T> {
     }
 }
 
-/// The default of `T` with `--set` arguments laid over it. The caller checks the ranges.
+/// The default of `T` with `--set` arguments applied. The caller checks the ranges.
 ///
 /// `T` is made of numbers, text, booleans, plain enums, lists, options and structs. A struct
 /// inside an option or a list needs `#[serde(default)]` for its keys to be optional.
@@ -39,7 +39,7 @@ pub fn settings<T: Serialize + DeserializeOwned + Default>(
     overridden(&T::default(), overrides)
 }
 
-/// The same over `base`. Keys that are never serialised go back to their defaults.
+/// Like [`settings`], but starting from `base`. Keys that are never serialised take their defaults.
 pub fn overridden<T: Serialize + DeserializeOwned>(
     base: &T,
     overrides: &[impl AsRef<str>],
@@ -104,7 +104,7 @@ impl Origins {
         }
     }
 
-    /// The file's tree with the overrides laid on it.
+    /// The file's tree with the overrides applied.
     pub fn tree(&self) -> Node {
         let mut tree = self.file.as_ref().map_or(Node::Section(Vec::new()), |file| file.1.clone());
         for set in &self.overrides {

@@ -17,7 +17,7 @@ pub struct Invalid {
 }
 
 impl Invalid {
-    /// The error for keys that the program changed, and which so have no place in a file.
+    /// The error without a source location, for keys that the program set rather than the user.
     pub fn into_error(self) -> Error {
         Error::input(self.to_string(), self.fix)
     }
@@ -28,7 +28,7 @@ impl Invalid {
         Self { path, problem: problem.into(), fix: fix.into(), siblings: None }
     }
 
-    /// A fault in the value being read; [`Self::under`] adds its path on the way out.
+    /// A fault in the value being read. [`Self::under`] adds its path as the error propagates.
     pub fn here(problem: impl Into<String>, fix: impl Into<String>) -> Self {
         Self::new("", problem, fix)
     }

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::{Invalid, node, suggest};
 use crate::numeric::Ratio;
 
-/// Nothing, or the first key at fault.
+/// `Ok`, or the first invalid key.
 pub type Checked = Result<(), Invalid>;
 
 /// What a dotted key may hold, whatever the other keys are. It is stated once, and serves both the
@@ -26,7 +26,6 @@ impl Limit {
         key.split('.')
     }
 
-    /// Checks this key of `keys`.
     pub fn check(self, keys: &Value) -> Checked {
         match self.path().fold(keys, |section, key| &section[key]) {
             Value::Array(items) => items.iter().try_for_each(|item| self.check_value(item)),
@@ -60,12 +59,10 @@ impl Limit {
     }
 }
 
-/// Checks that the value of `key` lies in `range`.
 pub fn within<T: PartialOrd + Display>(key: &str, value: T, range: RangeInclusive<T>) -> Checked {
     if range.contains(&value) { Ok(()) } else { Err(outside(key, value, &range)) }
 }
 
-/// Checks that the value of `key` is one of `choices`.
 pub fn one_of<T: PartialEq + Display>(key: &str, value: T, choices: &[T]) -> Checked {
     if choices.contains(&value) {
         return Ok(());

@@ -1,6 +1,6 @@
 //! Reading keys from YAML and `--set` into any typed struct, with errors that point at their line.
 //!
-//! Text becomes a tree ([`yaml`], [`node`]), overrides are laid on it, the tree is read into a
+//! Text becomes a tree ([`yaml`], [`node`]), overrides are applied to it, the tree is read into a
 //! struct, and its [`Limit`]s are checked. Any step may name a key in an [`Invalid`], which
 //! [`Origins::locate`] traces back to what the user wrote.
 

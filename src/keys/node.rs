@@ -5,7 +5,6 @@ use std::fmt;
 use serde::{Deserialize, Deserializer};
 use serde_json::Value;
 
-/// One value of the tree.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Node {
     /// No value, as it was spelled: empty, `~` or `null`.
@@ -79,7 +78,7 @@ impl Node {
     }
 }
 
-/// Reads after "found" in a message.
+/// Describes the node, to follow "found" in a message.
 impl fmt::Display for Node {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

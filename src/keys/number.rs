@@ -22,7 +22,7 @@ pub fn whole(text: &str) -> Option<i128> {
     })
 }
 
-/// Drops digit separators and mends the minus sign that word processors write.
+/// Drops digit separators, and replaces the Unicode minus sign that word processors write.
 fn bare(text: &str) -> String {
     let text = text.trim();
     if text.starts_with('_') { text.to_owned() } else { text.replace('_', "").replace('−', "-") }

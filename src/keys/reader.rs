@@ -5,7 +5,7 @@ use serde::de::{self, DeserializeSeed, IntoDeserializer, Visitor};
 use super::node::Node;
 use super::{Invalid, number, suggest};
 
-/// A node, beside the default that supplies the keys it leaves out.
+/// A node, with the default that supplies the keys it leaves out.
 #[derive(Clone, Copy)]
 pub struct Reader<'a> {
     node: &'a Node,

@@ -1,4 +1,4 @@
-//! Work on the text before the YAML parser sees it: harmless debris goes, hazards are refused.
+//! Runs before the YAML parser: normalises whitespace, and refuses binary or deeply nested input.
 
 use super::source::Source;
 use crate::error::Result;
@@ -7,7 +7,7 @@ use crate::error::Result;
 pub const MAX_BYTES: usize = 1 << 20;
 /// The deepest nesting of sections and lists.
 pub const MAX_DEPTH: usize = 32;
-/// The mend for a file past any limit.
+/// The fix for a file that exceeds any limit.
 pub const TOO_MUCH: &str = "a design is a few dozen `key: value` lines; check that this is one";
 
 /// Replaces what looks like a space but is not one to YAML: pasted no-break spaces, and tabs on

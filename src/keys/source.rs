@@ -29,7 +29,7 @@ impl Source {
         if shown.any(|line| line.len() > LONGEST_SHOWN_LINE) {
             return Error::input(format!("{}, line {}: {cause}", self.name, line + 1), fix);
         }
-        // Control characters would act on the terminal. One mark a byte keeps the span in place.
+        // Control characters would act on the terminal. One `?` per byte keeps the span valid.
         let mut text = String::with_capacity(self.text.len());
         for character in self.text.chars() {
             match character {
@@ -48,7 +48,6 @@ impl Source {
         start..start + line.split(" #").next().unwrap_or(line).trim_end().len()
     }
 
-    /// A `--set` argument.
     pub fn argument(argument: &str) -> Self {
         Self { name: "command line".to_owned(), text: format!("--set {}", abridge(argument)) }
     }

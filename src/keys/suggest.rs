@@ -1,13 +1,13 @@
-//! What the user probably meant.
+//! "Did you mean" suggestions for misspelt keys and values.
 
 use std::fmt::Display;
 
-/// Below this likeness a suggestion misleads more than it helps.
+/// Below this similarity a suggestion misleads more than it helps.
 const LEAST_LIKENESS: f64 = 0.5;
 /// No key is near this long, and comparing takes time in proportion.
 const LONGEST_WORD: usize = 100;
 
-/// From 0 to 1. A part of a word, as `clock` is of `clock_mhz`, counts as fairly alike.
+/// Similarity, from 0 to 1. A substring, as `clock` is of `clock_mhz`, scores at least 0.5.
 fn likeness(word: &str, candidate: &str) -> f64 {
     if word.len() > LONGEST_WORD {
         return 0.0;
@@ -31,7 +31,7 @@ pub fn nearest<'a>(word: &str, candidates: impl Iterator<Item = &'a str>) -> Opt
     best(candidates.map(|candidate| (likeness(word, candidate), candidate)))
 }
 
-/// The mend for the unknown key at `path`, given its section's keys and every dotted key.
+/// The fix for the unknown key at `path`, given its section's keys and every dotted key.
 pub fn for_key(path: &[String], siblings: &[&str], everywhere: &[String]) -> String {
     let (word, section) = path.split_last().map_or(("", path), |(word, rest)| (word, rest));
     let dotted = path.join(".");

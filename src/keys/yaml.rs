@@ -1,4 +1,4 @@
-//! YAML text to a tree, and a key back to its place. The only file that uses `serde_yaml`.
+//! Parses YAML into a tree, and finds a key's position. The only file that uses `serde_yaml`.
 //!
 //! That crate gives neither the spelling of a scalar it has typed nor the position of a value. So a
 //! first pass learns the shape, a second asks for each scalar as text, and a position comes from
@@ -80,7 +80,7 @@ fn explain(source: &Source, error: &serde_yaml::Error, refusal: Option<Refusal>)
     }
 }
 
-/// A cause and its mend.
+/// An error's cause and its fix.
 type Refusal = (String, &'static str);
 
 /// What a pass has used of its budget, and why it stopped.
@@ -188,7 +188,7 @@ impl<'de> Visitor<'de> for Shape<'_> {
     }
 }
 
-/// A key that its section has not had yet.
+/// Reads a key, and refuses a duplicate within its section.
 struct NewKey<'a> {
     pass: &'a Pass,
     seen: &'a mut HashSet<String>,
@@ -264,7 +264,7 @@ impl<'de> Visitor<'de> for Spelling<'_> {
     }
 }
 
-/// Walks down `path` and fails there. It fails too at the first scalar on the way.
+/// Fails on purpose at `path`, or at a scalar on the way, so that the error gives the position.
 struct Seek<'a> {
     tree: &'a Node,
     path: &'a [String],

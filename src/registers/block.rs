@@ -4,7 +4,7 @@ use super::{Access, Field, Register, map};
 use crate::verilog::Direction::{self, Input, Output};
 use crate::verilog::Port;
 
-/// The registers whose reading has an effect.
+/// The registers for which a read has a side effect.
 const ACTING_ON_READ: [Register; 4] =
     [map::BITS_LOW, map::ERRORS_LOW, map::FRAMES_LOW, map::SNAPSHOT_DATA];
 
@@ -55,12 +55,11 @@ pub struct Block {
 }
 
 impl Block {
-    /// The AXI4-Lite ports.
     pub fn bus() -> [Port; 17] {
         BUS.map(port)
     }
 
-    /// The value of a field that the design fixes, or 0 for one that it lacks.
+    /// The value of a field that is constant in this design, where an absent feature reads 0.
     pub fn constant(&self, field: &Field) -> Option<u32> {
         self.constants.iter().find(|(known, _)| known == field).map(|&(_, value)| value)
     }
@@ -74,7 +73,7 @@ impl Block {
         ACTING_ON_READ.contains(register)
     }
 
-    /// The ports through which the register map meets what lies behind it.
+    /// The ports between the register file and the logic behind it.
     pub fn field_ports(&self) -> Vec<Port> {
         let mut ports = Vec::new();
         for register in map::ALL {
@@ -104,7 +103,7 @@ impl Block {
         passed.chain(&self.bus).cloned().chain(board).collect()
     }
 
-    /// The receiver's ports that end at the registers.
+    /// The receiver's ports that connect to the registers rather than to the wrapper's ports.
     pub fn inner_ports(&self) -> Vec<&Port> {
         self.receiver.iter().filter(|port| !is_passed_through(port)).collect()
     }
@@ -114,7 +113,7 @@ impl Block {
         self.receiver.iter().find(|port| port.name == name).map_or(0, Port::width)
     }
 
-    /// The reads that one word of a snapshot takes.
+    /// The number of 32-bit reads for one word of a snapshot.
     pub fn snapshot_parts(&self) -> usize {
         self.word_bits.div_ceil(32)
     }

@@ -1,4 +1,4 @@
-//! The terms in which the register map is written.
+//! The types and the macro that describe the register map.
 
 /// What the bus may do with a register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,7 +14,7 @@ pub enum Access {
 }
 
 impl Access {
-    /// As the manual puts it.
+    /// The access type as the manual prints it.
     pub fn words(self) -> &'static str {
         match self {
             Self::Read => "read",
@@ -36,10 +36,9 @@ pub struct Register {
     pub fields: &'static [Field],
 }
 
-/// Some neighbouring bits of a register.
+/// A range of bits within a register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Field {
-    /// The register's name.
     pub register: &'static str,
     /// In capitals.
     pub name: &'static str,
@@ -49,12 +48,12 @@ pub struct Field {
 }
 
 impl Field {
-    /// A name that no other field has, in lower case.
+    /// Its signal name, `register_field` in lower case, which is unique in the map.
     pub fn signal(self) -> String {
         format!("{}_{}", self.register, self.name.to_lowercase())
     }
 
-    /// Its place, as `7:0` or `8`.
+    /// Its bit range, as `7:0` or `8`.
     pub fn bits(self) -> String {
         if self.width() == 1 { self.low.to_string() } else { format!("{}:{}", self.high, self.low) }
     }

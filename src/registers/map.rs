@@ -1,4 +1,4 @@
-//! The register map. It is the same for every design, and what is here never moves.
+//! The register map. It is the same for every design, and existing addresses and fields never move.
 //!
 //! `STATUS` is a register, and `status::LOCKED` one of its fields.
 
@@ -10,9 +10,9 @@ pub const MAGIC: u32 = 0x4450_4c4e;
 pub const MAP_VERSION: u32 = 1;
 /// The bits of a byte address.
 pub const ADDRESS_BITS: u32 = 12;
-/// The bits after the point in an error power and its thresholds.
+/// The fractional bits of [`ERROR_POWER`] and its thresholds.
 pub const POWER_FRACTION_BITS: u32 = 16;
-/// The bits after the point in [`CLOCK_OFFSET`].
+/// The fractional bits of [`CLOCK_OFFSET`].
 pub const OFFSET_FRACTION_BITS: u32 = 4;
 
 registers! {

@@ -20,7 +20,7 @@ pub struct BerCurve {
 }
 
 /// Curves against `x_label`, such as "SNR (dB)". The measurements alone set the BER's range,
-/// since theory falls without end.
+/// since the theoretical curve has no floor.
 pub fn ber_plot(title: impl Into<String>, x_label: &str, curves: &[BerCurve]) -> Plot {
     let shown = |&BerPoint { x, ber, low, high }: &BerPoint| match ber > 0.0 {
         true => Point { x, y: ber, interval: Some([low, high]), is_upper_bound: false },

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::files;
 use crate::warning::Warning;
 
-/// The width to which a terminal's paragraphs are filled.
+/// The width at which paragraphs are wrapped on a terminal.
 const TERMINAL_COLUMNS: usize = 90;
 
 /// Its `Display` is the terminal's form, which leaves the plots out.
@@ -59,7 +59,6 @@ impl Report {
         self
     }
 
-    /// Starts a section.
     pub fn section(&mut self, heading: impl Into<String>) -> &mut Self {
         self.add(Part::Heading(heading.into()))
     }
@@ -69,7 +68,7 @@ impl Report {
         self.add(Part::Text(paragraph.into()))
     }
 
-    /// Adds lines that are not filled, so that they can be copied.
+    /// Adds lines that are not wrapped, so that they can be copied.
     pub fn verbatim(&mut self, lines: impl Into<String>) -> &mut Self {
         self.add(Part::Verbatim(lines.into()))
     }
@@ -159,7 +158,7 @@ impl Display for Report {
             .break_words(false)
             .word_separator(textwrap::WordSeparator::AsciiSpace)
             .word_splitter(textwrap::WordSplitter::NoHyphenation);
-        // A heading waits for something to head, since its section may hold only plots.
+        // Print a heading only before text or a table: its section may hold only plots.
         let mut heading = None;
         for part in &self.parts {
             let body = match part {

@@ -27,7 +27,7 @@ pub fn json(value: &impl Serialize) -> String {
 
 /// A command's result as a JSON object.
 pub fn object(result: &impl Serialize) -> Value {
-    // By way of text, so that an `f32` keeps its short digits.
+    // Going through text keeps an `f32` short: widening it to `f64` would add spurious digits.
     serde_json::from_str(&json(result)).expect("the text is JSON")
 }
 
@@ -38,7 +38,7 @@ pub fn json_with_warnings(object: &Value, warnings: &[Warning]) -> String {
     json(&object)
 }
 
-/// A bar for so much `work`, which shows only on a terminal.
+/// A progress bar for `work` units, shown only on a terminal.
 pub fn progress_bar(work: u64) -> ProgressBar {
     let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {elapsed}, {eta} to go");
     ProgressBar::new(work).with_style(style.expect("the template is valid"))

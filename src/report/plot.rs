@@ -117,7 +117,7 @@ pub struct Point {
     pub y: f64,
     /// The ends of an error bar.
     pub interval: Option<[f64; 2]>,
-    /// The truth lies below `y`. It is drawn as a triangle that points down, off the line.
+    /// `y` is only an upper bound. It is drawn as a downward triangle, not joined to the line.
     pub is_upper_bound: bool,
 }
 
@@ -143,7 +143,7 @@ pub(super) enum Style {
     Marked,
     Histogram,
     Traces,
-    /// No points: it explains the triangles in the legend.
+    /// A legend entry for the upper-bound triangles, with no points.
     BoundKey,
     /// With the start of each bar.
     Bars(Vec<f64>),
@@ -191,7 +191,7 @@ impl Series {
         Self::new(name, Style::BoundKey, Vec::<Point>::new())
     }
 
-    /// Takes this colour of the palette, and not that of its own place in the plot.
+    /// Uses this colour of the palette, rather than the one for its position in the plot.
     pub fn colour(self, index: usize) -> Self {
         Self { colour: Some(index), ..self }
     }

@@ -10,7 +10,7 @@ const MOST_TICKS: f64 = 9.0;
 /// Larger values are not shown, so that no difference of two overflows.
 const LARGEST: f64 = 1e300;
 
-/// It works in positions: a value itself, or its logarithm.
+/// `low`, `high` and `step` are positions: values on a linear axis, logarithms on a log axis.
 #[derive(Clone, Debug)]
 pub struct Scale {
     kind: Kind,

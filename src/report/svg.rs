@@ -9,11 +9,11 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use super::plot::{Kind, Plot, Point, Series, Style};
 use super::scale::Scale;
 
-/// plotters rounds to whole units, so a pixel is several, or curves would come out ragged.
+/// Drawing units per pixel. plotters rounds to whole units, so at 1 the curves would be ragged.
 const PIXEL: i32 = 5;
 const WIDTH: i32 = 560 * PIXEL;
 const LINE_HEIGHT: i32 = 20 * PIXEL;
-/// No font is at hand to measure, so text is laid out by a generous mean width.
+/// A generous mean character width, for layout: no font is available to measure text with.
 const CHARACTER: i32 = 8 * PIXEL;
 const SWATCH: i32 = 24 * PIXEL;
 const INK: RGBColor = RGBColor(0x1f, 0x23, 0x28);
@@ -243,7 +243,7 @@ impl Pen<'_, '_> {
         if point.is_upper_bound { self.triangle((x, y)) } else { self.dot((x, y)) }
     }
 
-    /// It hangs from the bound.
+    /// The marker of an upper bound, with its top edge at the bound.
     fn triangle(&self, (x, y): Spot) -> Drawn {
         let corners = [(0, 0), (5, 0), (0, 8), (-5, 0), (0, 0)];
         self.stroke(corners.map(|(dx, dy)| (x + dx * PIXEL, y + dy * PIXEL)).into())
@@ -282,7 +282,7 @@ fn text_width(text: &str) -> i32 {
     text.chars().take(1000).count() as i32 * CHARACTER
 }
 
-/// plotters escapes markup, but XML has no spelling for most control characters.
+/// Replaces control characters: plotters escapes markup, but XML cannot encode most of them.
 fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
 }

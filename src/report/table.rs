@@ -2,7 +2,6 @@
 
 use std::fmt::{self, Display};
 
-/// Rows of cells under named columns.
 #[derive(Clone, Debug)]
 pub struct Table {
     pub columns: Vec<String>,

@@ -1,4 +1,4 @@
-//! A self-checking Verilog bench that runs without this tool.
+//! A self-checking Verilog test bench that runs without deeplane.
 
 use askama::Template;
 

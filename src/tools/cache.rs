@@ -18,7 +18,7 @@ const MARK: &[u8] = b"deeplane build 1\n";
 const PREFIX: &str = "verilator-";
 const MOST_BYTES: u64 = 256 << 20;
 
-/// Names a build by everything that can change it.
+/// A hash of everything that can change a build.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Key(String);
 
@@ -32,7 +32,7 @@ impl Key {
         Self(hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect())
     }
 
-    /// What precedes `program` in its entry. It shows damage, and an entry under another's name.
+    /// What precedes `program` in its entry. Its checksum detects damage, and a renamed entry.
     fn header(&self, program: &[u8]) -> Vec<u8> {
         [MARK, Self::of([self.0.as_bytes(), program]).0.as_bytes()].concat()
     }
@@ -58,7 +58,7 @@ impl Cache {
         let mut header = files::read_start(&path, self.most_bytes as usize).ok()?;
         let length = Some(key.header(&[]).len()).filter(|&length| length <= header.len())?;
         let program = header.split_off(length);
-        // The time of its last use decides when it goes. A read-only cache still serves.
+        // Mark the entry as recently used, for eviction. A read-only cache still works.
         let _ = File::open(&path).and_then(|file| file.set_modified(SystemTime::now()));
         (header == key.header(&program)).then_some(program)
     }
@@ -97,7 +97,7 @@ impl Cache {
     }
 }
 
-/// The last use, size and path of a file, if both its name and its start are an entry's.
+/// The last use, size and path of a file, if its name and first bytes show that it is an entry.
 fn ours(entry: DirEntry) -> Option<(SystemTime, u64, PathBuf)> {
     let (metadata, path) = (entry.metadata().ok()?, entry.path());
     let is_named = metadata.is_file() && entry.file_name().to_str()?.starts_with(PREFIX);
@@ -105,7 +105,7 @@ fn ours(entry: DirEntry) -> Option<(SystemTime, u64, PathBuf)> {
     is_ours.then_some((metadata.modified().ok()?, metadata.len(), path))
 }
 
-/// An empty `DEEPLANE_CACHE_DIR` turns the cache off. XDG has relative paths ignored.
+/// An empty `DEEPLANE_CACHE_DIR` turns the cache off. XDG says to ignore relative paths.
 fn folder(variable: impl Fn(&str) -> Option<OsString>) -> Option<PathBuf> {
     if let Some(chosen) = variable("DEEPLANE_CACHE_DIR") {
         return (!chosen.is_empty()).then(|| chosen.into());

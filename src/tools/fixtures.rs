@@ -60,7 +60,7 @@ pub fn edited(mut rtl: Rtl, from: &str, to: &str) -> Rtl {
     rtl
 }
 
-/// Random inputs for an [`accumulator`], with a reset on clock 0, and the outputs due.
+/// Random inputs for an [`accumulator`], with a reset on clock 0, and the expected outputs.
 pub fn vectors(rtl: &Rtl, clocks: usize) -> (Vectors, Vectors) {
     let Port { lanes, lane_width, .. } = rtl.ports[2];
     let wrap = |value: i64| value << (64 - lane_width) >> (64 - lane_width);

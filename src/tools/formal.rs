@@ -17,14 +17,13 @@ struct Script<'a> {
     depth: usize,
 }
 
-/// How an attempt at a proof ended.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Proof {
     /// The assertions hold on every clock, for all inputs that the assumptions allow.
     Proved,
-    /// A run from power-up breaks one. This is its table of ports.
+    /// A counterexample from power-up, as Yosys's table of port values.
     Refuted(String),
-    /// No run as short as the depth breaks one, but the induction did not close.
+    /// No counterexample within the depth, but the induction step failed.
     Undecided,
 }
 

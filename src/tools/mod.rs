@@ -1,4 +1,4 @@
-//! Drivers for the outside tools that run and check emitted Verilog.
+//! Drivers for the external tools that simulate, check and synthesise generated Verilog.
 //!
 //! Everything here works on any [`Rtl`](crate::verilog::Rtl) with one clock.
 

@@ -3,7 +3,7 @@
 use std::io;
 use std::process::{Command, Output};
 
-/// Runs `command` to its end in a process group of its own, which then goes as a whole.
+/// Runs `command` to completion in a process group of its own, and then kills the whole group.
 #[cfg(unix)]
 pub fn output(command: &mut Command) -> io::Result<Output> {
     use std::os::unix::process::CommandExt;
@@ -13,8 +13,8 @@ pub fn output(command: &mut Command) -> io::Result<Output> {
 
     use crate::cleanup::{self, Litter};
 
-    /// The group's leader waits for the end of a pipe that only this process writes to. So the
-    /// group goes even after SIGKILL, which no handler sees, and it stays awake through Ctrl-Z.
+    /// The group's leader kills the group when a pipe from this process closes. That works even
+    /// after SIGKILL, which no handler sees. It ignores Ctrl-Z, so that it is never suspended.
     const WATCHDOG: &str = "trap '' HUP TSTP; read -r line; kill -s KILL 0";
 
     let mut shell = Command::new("/bin/sh");

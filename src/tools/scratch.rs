@@ -15,12 +15,11 @@ use crate::error::{Error, Result};
 use crate::files::temporary::{self, Temporary};
 use crate::verilog::SourceFile;
 
-/// What the names of the folders begin with.
 const PREFIX: &str = "deeplane-";
 /// Lines of a tool's output that an error quotes.
 const QUOTED_LINES: usize = 12;
 
-/// An outside program, and the package that brings it.
+/// An external program, and the Debian package that provides it.
 #[derive(Clone, Copy, Debug)]
 pub struct Tool {
     pub program: &'static str,
@@ -55,7 +54,7 @@ impl Outcome {
         let lines: Vec<_> = self.printed.lines().collect();
         // The first error is the cause; those after it tend to follow from it.
         let first_error = lines.iter().position(|line| is_error(line));
-        // Where Verilator fails on its warnings, its error only counts them.
+        // When Verilator fails on warnings its error only counts them, so quote the first warning.
         let first_error = match first_error {
             Some(at) if lines[at].starts_with("%Error: Exiting due to") => {
                 lines.iter().position(|line| line.starts_with('%'))

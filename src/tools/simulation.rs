@@ -15,15 +15,15 @@ use crate::verilog::Rtl;
 /// The first line of every trace.
 const VCD_START: &[u8] = b"$comment deeplane trace $end\n";
 
-/// A Verilog simulator.
+/// The simulator that runs the generated Verilog. It must be installed and on the `PATH`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Simulator {
-    /// Compiled and fast; registers start at random values.
+    /// Verilator: compiled and fast. Registers start at random values. Needs a C++ toolchain.
     #[default]
     Verilator,
-    /// Interpreted and slow; registers start at X.
+    /// Icarus Verilog: interpreted and slow. Registers start at X.
     Icarus,
 }
 
@@ -82,7 +82,7 @@ impl Simulation {
         let wrapper = Wrapper { top: rtl.top.clone(), inputs, outputs };
         let build = Scratch::new()?;
         build.write("wrapper.v", render(&wrapper))?;
-        // The wrapper leads, so that files without a timescale inherit one.
+        // The wrapper comes first, so that files without a timescale inherit one.
         let mut sources = vec!["wrapper.v".to_owned()];
         sources.extend(build.write_sources("rtl", &rtl.files)?);
         let origin = match simulator {

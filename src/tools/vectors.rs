@@ -19,7 +19,7 @@ impl Field {
         self.low_bit + lane * self.port.lane_width as usize
     }
 
-    /// The number that the lowest bits of `bits` stand for in one lane.
+    /// The low `lane_width` bits of `bits`, sign-extended if the port is signed.
     fn extend(&self, bits: u64) -> i64 {
         let spare = 64 - self.port.lane_width;
         let top = bits << spare;
@@ -36,7 +36,7 @@ impl Field {
     /// Fills a lane that is still zero.
     fn write(&self, row: &mut [u8], lane: usize, value: i64) {
         let Port { name, lane_width, .. } = &self.port;
-        // Cutting the value short here would hide a fault in the model.
+        // Truncating the value here would hide a fault in the model.
         assert!(self.extend(value as u64) == value, "{value} does not fit a lane of port {name}");
         let bit = self.lane_bit(lane);
         let window = u128::from(value as u64 & u64::MAX >> (64 - lane_width)) << (bit % 8);
@@ -64,12 +64,12 @@ pub struct Vectors {
 }
 
 impl Vectors {
-    /// No clocks yet of every input but the clock.
+    /// Empty vectors for every input port except the clock.
     pub fn inputs(rtl: &Rtl) -> Self {
         Self::new(rtl, Direction::Input)
     }
 
-    /// No clocks yet of every output.
+    /// Empty vectors for every output port.
     pub fn outputs(rtl: &Rtl) -> Self {
         Self::new(rtl, Direction::Output)
     }

@@ -101,7 +101,7 @@ fn toolchain(build: &Scratch) -> Result<&'static [String; 4]> {
     let rules = fs::read_to_string(Path::new(&root).join("include/verilated.mk"));
     let rules = rules.unwrap_or_default();
 
-    // Asked directly, a missing compiler also gets its own message and not one from make.
+    // Run the compiler directly, so that a missing one gets its own error rather than make's.
     let mut words = compiler(&rules).split_whitespace();
     let program = words.next().unwrap_or(COMPILER.program);
     let asked = build.execute(Path::new(program), words.chain(["--version"]));

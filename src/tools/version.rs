@@ -1,6 +1,6 @@
 //! The version of an installed tool, and the oldest that will do.
 //!
-//! `scripts/setup.sh` has the same limits, and a test holds the two together.
+//! `scripts/setup.sh` has the same limits, and a test checks that the two agree.
 
 use std::sync::OnceLock;
 
@@ -55,7 +55,7 @@ impl Installed {
         }
     }
 
-    /// The version in `banner`, if it is older than the oldest.
+    /// The version in `banner`, if it is older than `self.oldest`.
     fn too_old<'a>(&self, banner: &'a str) -> Option<&'a str> {
         let rest = banner.lines().find_map(|line| line.strip_prefix(self.name))?;
         let word = rest.split_whitespace().find(|&word| word != "version")?;

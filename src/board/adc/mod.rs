@@ -1,4 +1,4 @@
-//! The ADC interface: capture, training and mismatch correction. See `docs/reference/adc-interface.md`.
+//! ADC capture, training and mismatch correction. See `docs/reference/adc-interface.md`.
 
 #[cfg(test)]
 mod tests;

@@ -16,20 +16,20 @@ const FIX: &str = "correct the Verilog at the place named";
 
 /// Samples in the looped input.
 const LOOP: usize = 160_000;
-/// Words before the bench's trims take their first step.
+/// Output words before the mismatch correction first changes a gain or an offset.
 const UNTRIMMED_WORDS: usize = 64;
 
 fn rtl() -> Vec<SourceFile> {
     files(&PamDesign::load("vc707-fmc126", &[]).unwrap().board().unwrap())
 }
 
-/// A loop that uses every code.
+/// A looped input of uniform noise over all ADC codes.
 fn noise() -> Vec<i32> {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(2);
     (0..LOOP).map(|_| random.random_range(-512..512)).collect()
 }
 
-/// A loop of root-raised-cosine PAM4, `ppm` (a multiple of 25) off four samples a symbol.
+/// A looped input of root-raised-cosine PAM4, `ppm` (a multiple of 25) off four samples a symbol.
 fn pam4(roll_off: f64, ppm: usize) -> Vec<i32> {
     let count = LOOP / 4 + ppm / 25;
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
@@ -41,7 +41,7 @@ fn pam4(roll_off: f64, ppm: usize) -> Vec<i32> {
             / (PI * t * (1.0 - edge * edge))
     };
     let sample = |index: usize| {
-        // The odd phase keeps clear of the formula's removable poles.
+        // The odd time offset avoids the formula's removable singularities.
         let time = (index * count) as f64 / LOOP as f64 + 8.100_001;
         let near = time as usize - 8..=time as usize + 8;
         let level: f64 = near.map(|k| symbols[k % count] * pulse(time - k as f64)).sum();
@@ -86,7 +86,7 @@ impl Run {
         self
     }
 
-    /// How many samples the first word's oldest one is behind the ADC.
+    /// The latency from the ADC to the first word's oldest sample, in samples.
     fn age(&self, input: &[i32]) -> usize {
         let distance = |age: &usize| -> i32 {
             let sent = input.iter().cycle().skip(self.taken - age);
@@ -95,7 +95,7 @@ impl Run {
         (0..1024).min_by_key(distance).unwrap()
     }
 
-    /// The input, in step with the output.
+    /// The input, aligned with the output.
     fn sent(&self, input: &[i32]) -> Vec<i32> {
         let start = self.taken - self.age(input);
         input.iter().cycle().skip(start).take(self.raw.len()).copied().collect()
@@ -160,7 +160,7 @@ fn the_interface_trains_corrects_and_reports_faults() {
 fn samples_come_out_in_order(bench: &Bench) {
     let input = noise();
     bench.feed(&input);
-    // Without jitter no tap is bad, and only the move of the flash parts one eye from the next.
+    // Without jitter every delay tap is error-free, so an eye ends only where the pattern shifts.
     for (seed, jitter, eye) in [(1, 0, 10), (2, 90, 8), (3, 90, 8), (4, 200, 5), (5, 240, 4)] {
         let run =
             bench.run(&format!("+words=500 +adc_seed={seed} +adc_jitter_ps={jitter} +adc_ppm=50"));
@@ -181,7 +181,7 @@ fn a_late_lane_is_aligned_or_refused(bench: &Bench) {
     let run = late(2);
     assert!(run.raw == run.sent(&input));
     late(6).says("fault 2 1");
-    // The flashing pattern takes 9 bits late for 2 early, and leaves it to the ramp to object.
+    // The flashing pattern has period 11, so 9 bits late looks like 2 early. The ramp catches it.
     late(9).says("fault 3 10");
 }
 
@@ -189,7 +189,7 @@ fn faults_are_reported(bench: &Bench) {
     bench.run("+adc_dead_lane=27").says("fault 0 27").says("eye 0 27");
     bench.run("+adc_jitter_ps=400").says("fault 1 0");
     bench.run("+no_ramp").says("fault 3 10");
-    // Each time `clk` must go on, at the 100 ticks in 640 ns of the local clock.
+    // When an ADC clock stops, `clk` must fall back to the local clock: 100 ticks in 640 ns.
     bench.run("+adc_dead_clock=2").says("clocks 1011 ready 0 valid 0 rst 0").says("ticks 100");
     for (core, alive) in [(0, "1110"), (3, "0111")] {
         let run =
@@ -201,7 +201,8 @@ fn faults_are_reported(bench: &Bench) {
 }
 
 fn mismatch_is_reduced(bench: &Bench) {
-    // The last three have no mismatch, but each core sees its own power. The documented limits hold.
+    // The last three have no mismatch, but each core samples a different phase of the symbol and
+    // so sees a different power. The false gain trim that this causes must stay as documented.
     let mismatched = "+adc_offset=8 +adc_gain_permille=20";
     for (seed, roll_off, ppm, card, most_gain) in [
         (1, 0.2, 0, mismatched, 0.6),

@@ -1,4 +1,4 @@
-//! Turns rust-hdl's one text into a file for each module, named for the design.
+//! Splits rust-hdl's output into one file for each module, prefixed with the design's name.
 
 use askama::Template;
 use rust_hdl::prelude::{Block, ModuleDefines};
@@ -10,7 +10,7 @@ use crate::verilog::SourceFile;
 /// Stands for `<name>_bringup_` in module names until they are written out.
 pub const PREFIX: &str = "@@";
 
-/// Each native module, after those that it instantiates, and its purpose.
+/// Each module written in rust-hdl, after those that it instantiates, and its purpose.
 const MODULES: [(&str, &str); 4] = [
     ("sequencer_timer", "Divides the clock into ticks, and ticks into milliseconds."),
     ("sequencer_rom", "The program of bring-up: one instruction a row."),
@@ -67,7 +67,7 @@ pub fn emit(name: &str, regenerate: &str) -> Vec<SourceFile> {
     files
 }
 
-/// Joins names with `_`, as Tcl reads `$` as a variable, and puts each port on a line.
+/// Replaces `$` in names with `_`, as Tcl reads it as a variable, and puts each port on a line.
 fn tidy(verilog: &str) -> String {
     let line = |line: &str| match line.starts_with("module ") {
         true => line.replace('(', " (\n    ").replace(',', ",\n    ").replace(')', "\n)"),

@@ -32,14 +32,14 @@ enum Phase {
 #[derive(LogicBlock, Default)]
 pub struct I2c {
     pub sys: Domain,
-    /// A quarter of a bit.
+    /// A pulse every quarter of a bit period.
     pub tick: Signal<In, Bit>,
     pub millisecond: Signal<In, Bit>,
     pub scl: Signal<In, Bit>,
     pub sda: Signal<In, Bit>,
     pub scl_low: Signal<Out, Bit>,
     pub sda_low: Signal<Out, Bit>,
-    /// Takes the next four inputs.
+    /// Starts a message, and latches the next four inputs.
     pub go: Signal<In, Bit>,
     pub address: Signal<In, Bits<7>>,
     pub read: Signal<In, Bit>,
@@ -60,7 +60,7 @@ pub struct I2c {
     symbol: Register<Symbol>,
     outgoing: Register<Bits<40>>,
     incoming: Register<Bits<16>>,
-    /// Pulses of this byte, or of bus recovery.
+    /// SCL pulses so far in this byte, or in bus recovery.
     pulses: Register<Bits<4>>,
     bytes_left: Register<Bits<3>>,
     is_read: Register<Bit>,
@@ -175,7 +175,7 @@ impl Logic for I2c {
                     self.pulses.d.next = self.pulses.q.val() + 1;
                     self.phase.d.next = Phase::Drive;
                     match self.symbol.q.val() {
-                        // A device that was cut off in mid-byte lets go within nine pulses.
+                        // Bus recovery: a device cut off in mid-byte releases SDA within 9 pulses.
                         Symbol::Start => {
                             if self.sda.val() {
                                 self.pull_scl.d.next = false;

@@ -5,28 +5,28 @@ use rust_hdl::prelude::*;
 
 use crate::board::failure::{Failure, Step};
 
-/// What an instruction does. All but `Pause` and `Watch` fail when their time is up.
+/// What an instruction does. All but `Pause` and `Watch` fail on a timeout.
 #[derive(LogicState, Clone, Copy, Debug, PartialEq)]
 pub enum Op {
     /// Writes to the I2C switch.
     Select,
-    /// Calls the bridge's four addresses in turn, and keeps the one that answers.
+    /// Tries the SPI bridge's four I2C addresses in turn, and keeps the one that acknowledges.
     Probe,
-    /// Writes to the bridge. The bits of `mask` are taken from the last answer.
+    /// Writes to the bridge. The bits in `mask` are copied from the last value read.
     Write,
-    /// Writes to the bridge and fetches the answer, until its bits of `mask` equal `expected`.
+    /// Writes to the bridge and reads back, until the bits in `mask` equal `expected`.
     Check,
-    /// Lets the time pass.
+    /// Waits for `limit_ms`.
     Pause,
     /// Waits for `phy_ready`.
     Await,
-    /// Waits for the answer to a training level.
+    /// Waits for `train_done` or `train_failed`.
     Train,
     /// Reports `ready` while the ADC's clocks run.
     Watch,
 }
 
-/// Bits of [`Instruction::levels`]. With none set, the ADC interface is in reset.
+/// The control lines to the ADC interface, in [`Instruction::levels`]. With none set, it is reset.
 pub mod level {
     pub const SYNC: u8 = 1 << 0;
     pub const RELEASE: u8 = 1 << 1;

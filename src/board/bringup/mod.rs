@@ -1,4 +1,4 @@
-//! The card's bring-up in hardware, as rust-hdl's native blocks.
+//! The card's bring-up sequencer: fixed-width control logic, written in rust-hdl.
 
 mod emit;
 mod i2c;

@@ -30,7 +30,7 @@ const CONTROL_FIELDS: u16 = 0x15BF;
 const ONE_CHANNEL_AT_FULL_BANDWIDTH: u16 = 0x0108;
 const TEST_ENABLE: u16 = 1 << 12;
 
-/// Runs of the AD9517's registers: the first address, and the values from there on.
+/// Blocks of consecutive AD9517 registers: the first address, the values, and a remark.
 const CLOCK_CHIP: &[(u16, &[u8], &str)] = &[
     (0x000, &[0x99], "read back on a pin of its own"),
     (0x010, &[0x7C, 0x0A, 0x00, 0x0A, 0x0F, 0x00, 0x05, 0x84], "100 MHz / 10 x (16 x 15 + 10)"),
@@ -50,11 +50,10 @@ const ANSWER_MS: u16 = 20;
 const PLL_MS: u16 = 200;
 const CLOCKS_MS: u16 = 100;
 const TRAINING_MS: u16 = 2000;
-/// A pause is up to a millisecond short, since milliseconds run freely.
+/// A pause can be up to 1 ms short, since the millisecond timer is free-running.
 const SYNC_MS: u16 = 2;
 const SETTLE_MS: u16 = 5;
 
-/// Every instruction, in order.
 pub fn program() -> Vec<Instruction> {
     let mut p = Program { rows: Vec::new(), step: Step::Mux, levels: 0 };
     p.push(Op::Select, ANSWER_MS, Some(Failure::NoMux), "the switch's channel for FMC1").bytes =
@@ -134,7 +133,7 @@ fn adc_write(address: u8, value: u16) -> [u8; 4] {
     [TO_ADC, 0x80 | address, high, low]
 }
 
-/// The rows so far, and what the next one inherits.
+/// The rows so far, and the step and control lines that the next row gets.
 struct Program {
     rows: Vec<Instruction>,
     step: Step,
@@ -184,14 +183,14 @@ impl Program {
         self.write(&[TO_CPLD, 0x00, OWN_REFERENCE_AND_FPGA_SYNC | resets], remark);
     }
 
-    /// The last answer must be the control register's, for its other bits to be kept.
+    /// A read-modify-write: the last read must have been of the control register.
     fn set_control(&mut self, test: u16, remark: &str) {
         let message = adc_write(ADC_CONTROL, ONE_CHANNEL_AT_FULL_BANDWIDTH | test);
         self.write(&message, remark).mask = !CONTROL_FIELDS;
         self.confirm_control(test);
     }
 
-    /// An answer also shows that the bridge has finished every earlier write.
+    /// Reads the mode back, which also shows that the bridge has finished every earlier write.
     fn confirm_control(&mut self, test: u16) {
         let expected = ONE_CHANNEL_AT_FULL_BANDWIDTH | test;
         let request = adc_read(ADC_CONTROL);

@@ -19,7 +19,7 @@ enum State {
     Advance,
 }
 
-/// The ports are those of the wrapper, whose header describes them.
+/// The ports are described in the header of its wrapper, `hdl-templates/board/bringup.v`.
 #[derive(LogicBlock)]
 pub struct Sequencer {
     pub sys: Domain,
@@ -48,11 +48,11 @@ pub struct Sequencer {
     row: Register<Bits<7>>,
     elapsed_ms: Register<Bits<12>>,
     overdue: Register<Bit>,
-    /// Since the bridge last acknowledged, so that a busy one is not taken for a dead one.
+    /// Time since the bridge last acknowledged, so that a busy one is not taken for a dead one.
     silent_ms: Register<Bits<4>>,
     /// The low bits of the bridge's address.
     slot: Register<Bits<2>>,
-    /// A `Check` has sent its request.
+    /// A `Check` has sent its request, and now reads the answer.
     fetching: Register<Bit>,
     held_levels: Register<Bits<5>>,
     held_step: Register<Bits<8>>,
@@ -166,7 +166,7 @@ impl Logic for Sequencer {
         self.i2c.read.next = self.fetching.q.val();
         self.i2c.length.next = self.rom.length.val();
         self.i2c.data.next = self.rom.data.val();
-        // The answer is as long as what went out on SPI, which lacks the select byte.
+        // Read as many bytes as went out on SPI: the message less its chip-select byte.
         if self.fetching.q.val() {
             self.i2c.length.next = self.rom.length.val() - 1;
         }
@@ -238,7 +238,7 @@ impl Logic for Sequencer {
                         self.state.d.next = State::Transfer;
                     }
                 },
-                // Unless a branch says otherwise, the instruction sends again.
+                // Unless a branch below advances or fails, the instruction is retried.
                 State::Transfer => {
                     if self.i2c.done.val() {
                         self.state.d.next = State::Execute;

@@ -54,7 +54,7 @@ impl Bench {
         Self::new(files, 2, 20)
     }
 
-    /// The ending, or the complaint of the bench or of the card's model.
+    /// How the run ended, or the error from the bench or from the card's model.
     fn run(&self, plusargs: &str) -> Result<Ending, String> {
         let arguments = ["-n", "bench.vvp"].into_iter().chain(plusargs.split_whitespace());
         let outcome = self.0.run(VVP, arguments).unwrap();

@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 const CRC: Crc<u16> = Crc::<u16>::new(&CRC_16_IBM_3740);
 const REQUEST: u8 = 0xA5;
 const REPLY: u8 = 0x5A;
-/// The words that one request can read.
+/// The most words that one request can read.
 pub const MOST_WORDS: usize = 256;
 /// The board misses a request while its clock switches, and a line may drop a byte.
 const ATTEMPTS: usize = 3;
@@ -31,29 +31,29 @@ pub enum Request {
         address: u16,
         value: u32,
     },
-    /// From rising addresses.
+    /// Reads from consecutive addresses.
     Read {
         address: u16,
         words: usize,
     },
-    /// From one address.
+    /// Reads one address repeatedly, as from a FIFO.
     Drain {
         address: u16,
         words: usize,
     },
 }
 
-/// An open port.
+/// An open serial connection to the board.
 pub struct Bridge {
     port: SerialPort,
     path: PathBuf,
     baud: u32,
-    /// Tells this request's reply from a late one.
+    /// A sequence number, which tells this request's reply from a late reply to an earlier one.
     tag: u8,
 }
 
 impl Bridge {
-    /// A reply may pause for as long as `timeout`.
+    /// `timeout` is the longest silence that is allowed before or within a reply.
     pub fn open(path: &Path, baud: u32, timeout: Duration) -> Result<Self> {
         let cannot_open = |error: io::Error| {
             let fix = match error.kind() {
@@ -77,7 +77,7 @@ impl Bridge {
         self.run(&[Request::Write { address, value }]).map(drop)
     }
 
-    /// Writes once, to a register that resets the bridge before it can reply.
+    /// Writes once and does not retry, for a register that resets the bridge before it can reply.
     pub fn post(&mut self, address: u16, value: u32) -> Result<()> {
         self.exchange(Request::Write { address, value })
             .map(drop)

@@ -1,4 +1,4 @@
-//! A programmed board, as its serial port shows it.
+//! Host access to a programmed board, through its serial port.
 
 mod bridge;
 mod snapshot;
@@ -15,7 +15,7 @@ use crate::registers::map::{self, COMMAND};
 use crate::registers::{Field, Register};
 use bridge::Bridge;
 
-/// Neighbouring registers, read in one request.
+/// Consecutive registers, read in one request.
 struct Page {
     first: u16,
     words: Vec<u32>,
@@ -35,7 +35,7 @@ impl Page {
     }
 }
 
-/// A board that has answered as one of ours.
+/// A board whose ID and register map version have been checked.
 pub struct Board {
     bridge: Bridge,
     /// The registers that describe its design.
@@ -43,7 +43,7 @@ pub struct Board {
 }
 
 impl Board {
-    /// A reply may pause for as long as `timeout`.
+    /// `timeout` is the longest silence that is allowed before or within a reply.
     pub fn open(port: &Path, baud: u32, timeout: Duration) -> Result<Self> {
         let mut bridge = Bridge::open(port, baud, timeout)?;
         let shape = page(&mut bridge, map::ID, map::SNAPSHOT_LEAD)?;
@@ -71,12 +71,12 @@ impl Board {
         self.bridge.write(COMMAND.address, command.mask())
     }
 
-    /// Starts everything afresh, as the reset button does.
+    /// Restarts the whole board, as its reset button does.
     pub fn restart(&mut self) -> Result<()> {
         self.bridge.post(COMMAND.address, map::command::RESTART_BOARD.mask())
     }
 
-    /// Changes one field of a setting.
+    /// Changes one field of a register, by read-modify-write.
     pub fn set(&mut self, field: Field, value: u32) -> Result<()> {
         let register = register_of(field);
         let others = self.page(register, register)?.word(register) & !field.mask();

@@ -9,7 +9,7 @@ use super::bridge::{MOST_WORDS, Request};
 use crate::error::{Error, Result};
 use crate::registers::map::{self, command, snapshot_index, snapshot_status};
 
-/// The first line of a capture, by which deeplane knows its own.
+/// The first line of a capture, by which deeplane recognises a file that it wrote.
 const MARK: &str = "Source,deeplane board capture\n";
 const POLLING: Duration = Duration::from_millis(10);
 
@@ -41,12 +41,12 @@ impl Snapshot {
 }
 
 impl Board {
-    /// Fills the memory with at least `samples`, or all of it, and gives the words taken.
+    /// Records at least `samples` (`None` fills the memory), and returns the number of words.
     pub fn take_snapshot(
         &mut self,
         samples: Option<u32>,
         trigger: Trigger,
-        patience: Duration,
+        timeout: Duration,
     ) -> Result<u32> {
         let (depth, width) =
             (self.shape.word(map::SNAPSHOT_DEPTH), self.shape.get(map::adc::WORD_SAMPLES));
@@ -64,7 +64,7 @@ impl Board {
         })?;
         let start = Instant::now();
         loop {
-            let is_last_try = start.elapsed() > patience;
+            let is_last_try = start.elapsed() > timeout;
             let state = self.page(map::SNAPSHOT_STATUS, map::SNAPSHOT_STATUS)?;
             if state.is_set(snapshot_status::DONE) {
                 return Ok(words);
@@ -81,7 +81,7 @@ impl Board {
         }
     }
 
-    /// Reads the first `words` of the memory. `progress` hears of each batch of them.
+    /// Reads the first `words` of the memory. `progress` is called with the size of each batch.
     pub fn read_snapshot(&mut self, words: u32, mut progress: impl FnMut(u32)) -> Result<Snapshot> {
         let [width, bits] =
             [map::adc::WORD_SAMPLES, map::adc::BITS].map(|field| self.shape.get(field) as usize);

@@ -1,4 +1,4 @@
-//! What a board says of its card and its link.
+//! The status of a board's ADC card and receiver.
 
 use serde::Serialize;
 
@@ -8,13 +8,13 @@ use crate::error::{Error, Result};
 use crate::registers::map::{self, adc_status, board_status, command, status};
 use crate::stats::Tally;
 
-/// The counters at one clock, or their growth.
+/// The counters, latched on one clock, or the difference of two such readings.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
 pub struct Counts {
     pub frames: u64,
     pub bits: u64,
     pub bit_errors: u64,
-    /// With its 95% interval; nothing before the first bit.
+    /// The BER, followed by its 95% confidence interval. `None` before the first bit.
     pub ber: Option<f64>,
     pub ber_low: Option<f64>,
     pub ber_high: Option<f64>,
@@ -27,7 +27,7 @@ impl Counts {
         Self { frames, bits, bit_errors, ber: tally.as_ref().map(Tally::ber), ber_low, ber_high }
     }
 
-    /// The growth since `earlier`; all of it if the counters were cleared in between.
+    /// The increase since `earlier`; the whole count if the counters were cleared in between.
     pub fn since(&self, earlier: &Self) -> Self {
         let grown = || {
             let frames = self.frames.checked_sub(earlier.frames)?;
@@ -70,14 +70,14 @@ pub struct Status {
     pub decision_directed: bool,
     /// The mean squared error, with the outer levels at -1 and 1.
     pub error_power: f64,
-    /// Nothing without a timing loop.
+    /// `None` if the design has no timing recovery.
     pub clock_offset_ppm: Option<f64>,
     #[serde(flatten)]
     pub counts: Counts,
 }
 
 impl Status {
-    /// Fails if bring-up has, unless the loop-back stands in for the card.
+    /// An error if bring-up failed, unless the loop-back replaces the card.
     pub fn verdict(&self) -> Result<()> {
         match self.failure.as_ref().filter(|_| !self.loopback) {
             Some(Stop { code, name, cause, fix }) => Err(Error::check(
@@ -92,7 +92,7 @@ impl Status {
 impl Board {
     pub fn status(&mut self) -> Result<Status> {
         let card = self.page(map::BOARD_STATUS, map::BOARD_CONTROL)?;
-        let link = self.page(map::STATUS, map::CLOCK_OFFSET)?;
+        let receiver = self.page(map::STATUS, map::CLOCK_OFFSET)?;
         self.command(command::LATCH)?;
         let latched = self.page(map::LATCHED_BITS_LOW, map::LATCHED_FRAMES_HIGH)?;
         let count = |low, high| u64::from(latched.word(high)) << 32 | u64::from(latched.word(low));
@@ -111,7 +111,7 @@ impl Board {
                 fix: "use a newer deeplane",
             },
         });
-        let offset = f64::from(link.word(map::CLOCK_OFFSET) as i32)
+        let offset = f64::from(receiver.word(map::CLOCK_OFFSET) as i32)
             / f64::from(1 << map::OFFSET_FRACTION_BITS);
         Ok(Status {
             ready: card.is_set(board_status::READY),
@@ -120,10 +120,10 @@ impl Board {
             narrowest_eye_taps: card.get(adc_status::EYE),
             fifo_slipped: card.is_set(adc_status::SLIPPED),
             loopback: card.is_set(map::board_control::LOOPBACK),
-            locked: link.is_set(status::LOCKED),
-            inverted: link.is_set(status::INVERTED),
-            decision_directed: link.is_set(status::DECISION_DIRECTED),
-            error_power: f64::from(link.word(map::ERROR_POWER))
+            locked: receiver.is_set(status::LOCKED),
+            inverted: receiver.is_set(status::INVERTED),
+            decision_directed: receiver.is_set(status::DECISION_DIRECTED),
+            error_power: f64::from(receiver.word(map::ERROR_POWER))
                 / f64::from(1 << map::POWER_FRACTION_BITS),
             clock_offset_ppm: self.shape.is_set(map::features::TRACKING).then_some(offset),
             counts: Counts::new(

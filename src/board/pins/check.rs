@@ -1,4 +1,4 @@
-//! Whether the VC707 can take the card's signals where a map puts them.
+//! Checks a pin map against the VC707's pairs, banks and clock-capable inputs.
 
 use std::collections::BTreeMap;
 
@@ -60,7 +60,7 @@ fn place<'a>(entry: &'a Entry, placed: &mut Placed<'a>) -> Result<(), String> {
     }
 }
 
-/// Names a signal that took the pair before `entry` did.
+/// The fault, if another signal already uses `entry`'s pair.
 fn shared(entry: &Entry, pair: &Pair, placed: &Placed<'_>) -> Option<String> {
     let came_first = |other: &Entry| {
         entry.signal == Signal::Unused || (other.line, other.signal) < (entry.line, entry.signal)
@@ -72,7 +72,7 @@ fn shared(entry: &Entry, pair: &Pair, placed: &Placed<'_>) -> Option<String> {
     ))
 }
 
-/// Each core is captured through a BUFIO, which a clock input drives and which reaches one bank.
+/// The fault, if any, in clocking: a core's BUFIO needs a clock-capable pin, and serves one bank.
 fn unclocked(entry: &Entry, pair: &Pair, placed: &Placed<'_>) -> Option<String> {
     let Pair { name, bank, .. } = pair;
     match entry.signal {

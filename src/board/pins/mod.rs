@@ -1,6 +1,6 @@
 //! Where the card's signals reach the FPGA: the user's pin map, checked against the VC707.
 //!
-//! A [`table`] or a [`vendor`]'s constraint file becomes entries, which [`check`] makes a map of.
+//! [`table`] reads CSV and [`vendor`] reads XDC or UCF. [`check`] turns their entries into a map.
 
 mod check;
 mod name;
@@ -112,11 +112,11 @@ pub fn ports(map: Option<&PinMap>) -> Vec<PortPin> {
 #[derive(Clone)]
 struct Entry {
     line: usize,
-    /// As the file spells it, ready for a message.
+    /// The signal's name as the file spells it, quoted for a message.
     name: String,
     signal: Signal,
     leg: Option<Leg>,
-    /// Or why the pin is none of FMC1's.
+    /// The pin's place on FMC1, or the reason why it has none.
     place: Result<Place, String>,
 }
 
@@ -150,7 +150,7 @@ impl std::fmt::Display for Fault {
     }
 }
 
-/// The start of the user's `text`, without characters that would act on a terminal.
+/// The start of the user's `text` in backticks, with control characters replaced.
 fn quoted(text: &str) -> String {
     let shown: String =
         text.chars().take(60).map(|c| if c.is_control() { '?' } else { c }).collect();

@@ -35,7 +35,7 @@ pub enum Signal {
         bit: usize,
     },
     Sync,
-    /// Any of those that the design leaves unconnected.
+    /// Any signal that the design leaves unconnected.
     Unused,
 }
 

@@ -32,7 +32,7 @@ pub fn blank() -> String {
     text
 }
 
-/// Which cells of a row matter.
+/// The indices of the columns that hold the signal and its pins.
 struct Columns {
     signal: usize,
     pins: Vec<(usize, Naming)>,
@@ -55,7 +55,7 @@ impl Columns {
     }
 }
 
-/// The pins that the rows give. What stands above the header is a title.
+/// The pins that the rows give. Lines above the header row are ignored.
 pub fn read(text: &str, faults: &mut Vec<Fault>) -> Vec<Entry> {
     if let Some((line, version)) = stated_version(text).filter(|found| found.1 != VERSION) {
         let cause = format!("this is a pin map of version {version}; deeplane reads {VERSION}");

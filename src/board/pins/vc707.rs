@@ -43,7 +43,7 @@ fn rows(table: &'static str) -> impl Iterator<Item = Vec<&'static str>> {
     lines.map(|line| line.split_whitespace().collect())
 }
 
-/// What a pin's name is a name of. `K23`, for one, is a pin of both the connector and the FPGA.
+/// Whether a pin name is the connector's or the FPGA's. Some, such as `K23`, exist on both.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Naming {
     Any,

@@ -16,7 +16,7 @@ pub fn read(text: &str) -> Vec<Entry> {
     let entry = |(line, port, pin): &Pin| Entry::new(*line, port, pin, Naming::Fpga);
     let entries: Vec<Entry> =
         pins.iter().filter_map(entry).filter(|entry| entry.leg.is_some()).collect();
-    // A second card, or another device, may have ports of like names away from FMC1.
+    // Ignore a pin off FMC1 if another port gives that signal on FMC1: it is another card's.
     let on_fmc1: Vec<&Entry> = entries.iter().filter(|entry| entry.place.is_ok()).collect();
     let is_namesake = |entry: &Entry| {
         let rival = on_fmc1.iter().find(|it| (it.signal, it.leg) == (entry.signal, entry.leg));

@@ -1,4 +1,4 @@
-//! The files in a tar archive, which stay where they are.
+//! Locates the files in a tar archive, without extracting them.
 
 use super::region::Region;
 use super::variables::MOST_ENTRIES;
@@ -20,7 +20,7 @@ pub fn members(file: &Region) -> Result<Vec<(String, Region)>> {
     for entry in archive.entries_with_seek().map_err(unreadable)?.take(MOST_ENTRIES) {
         let entry = entry.map_err(unreadable)?;
         let (name, kind) = (super::label(&entry.path_bytes()), entry.header().entry_type());
-        // Another header follows, or the block that ends the archive.
+        // Detect truncation: another header must follow, or the block that ends the archive.
         let content = file.slice(entry.raw_file_position(), entry.size())?;
         file.slice(
             entry.raw_file_position(),

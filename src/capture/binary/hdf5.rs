@@ -17,10 +17,10 @@ const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 const MATLAB_SIGNATURE: &[u8] = b"MATLAB 7.3 MAT-file";
 /// The group in which MATLAB keeps the contents of cells.
 const CELLS: &str = "#refs#";
-/// The group in which MATLAB keeps the insides of its objects.
+/// The group in which MATLAB keeps the internal data of its objects.
 const OBJECTS: &str = "#subsystem#";
 
-/// The signature may follow a block of the writer's own.
+/// The signature may follow a user block of up to 2,048 bytes.
 pub fn recognises(start: &[u8]) -> bool {
     let is_signed_at = |at: usize| start.get(at..).is_some_and(|rest| rest.starts_with(SIGNATURE));
     start.starts_with(MATLAB_SIGNATURE) || [0, 512, 1024, 2048].into_iter().any(is_signed_at)
@@ -35,7 +35,7 @@ pub fn open(file: &Region, selection: &Selection) -> Result<Capture> {
     let options = OpenOptions::default().with_chunk_cache_bytes(0).with_max_chunk_bytes(most);
     let hdf5 = Hdf5File::from_storage_with_options(Arc::new(storage), options)
         .map_err(|error| unreadable(file, &error))?;
-    // The superblock states the file's length, with or without a block of the writer's own.
+    // The superblock states the file's length, with or without the user block.
     let (base, end) = (hdf5.superblock().base_address, hdf5.superblock().eof_address);
     if base.saturating_add(end) != file.len() {
         file.check_stated_size(end)?;
@@ -94,7 +94,7 @@ impl Member {
 struct Walk<'a> {
     file: &'a Region,
     variables: Variables<'a>,
-    /// The addresses of the groups so far, since links may form a loop.
+    /// The addresses of the groups visited so far, since HDF5 links may form a cycle.
     entered: HashSet<u64>,
     /// The contents of MATLAB's cells that are yet to be listed, by address.
     cells: HashMap<u64, Member>,
@@ -199,7 +199,7 @@ fn number(datatype: &Datatype) -> Option<Number> {
         Datatype::FixedPoint { size, signed: true, byte_order } => (Kind::Signed, size, byte_order),
         Datatype::FixedPoint { size, byte_order, .. } => (Kind::Unsigned, size, byte_order),
         Datatype::FloatingPoint { size, byte_order } => (Kind::Float, size, byte_order),
-        // h5py stores Booleans so.
+        // h5py stores Booleans as an enum.
         Datatype::Enum { ref base, .. } => return number(base),
         _ => return None,
     };

@@ -1,6 +1,6 @@
 //! The `.bin` files of Keysight and Agilent scopes, whose layout some Rigol scopes share.
 //!
-//! A file header is followed by waveforms, each a header and one or more buffers with their own.
+//! After the file header come waveforms: each is a header, then buffers with headers of their own.
 
 use super::number::{Kind, Number, Order};
 use super::region::Region;

@@ -28,7 +28,7 @@ const UINT64: u64 = 15;
 const OPAQUE: u64 = 17;
 const COMPLEX: u64 = 0x800;
 
-/// Whether the header's version and byte order mark are there, or the text of one cut before them.
+/// Looks for the header's version and byte order mark or, in case it is truncated, for its text.
 pub fn recognises(start: &[u8]) -> bool {
     order(start).is_some() && start[..4].is_ascii() && !start[..4].contains(&0)
         || start.starts_with(b"MATLAB 5.0 MAT-file")
@@ -80,7 +80,7 @@ impl Reader<'_> {
         let tag = rest.take(TAG_BYTES)?;
         let words = tag.read(0, TAG_BYTES)?;
         let (kind, len) = (self.order.unsigned(&words[..4]), self.order.unsigned(&words[4..]));
-        // Up to four bytes may lie in the tag itself, with their count above the type.
+        // The small element format: up to 4 bytes in the tag, with their count above the type.
         if kind >> 16 != 0 {
             return Ok((kind & 0xffff, tag.slice(4, kind >> 16)?));
         }
@@ -109,7 +109,7 @@ impl Reader<'_> {
         let name = super::label(&self.element(&mut body)?.1.first(LABEL_BYTES)?);
         let name = place.unwrap_or(name);
         let content = match class {
-            // MATLAB keeps the insides of its objects in an array with no name.
+            // MATLAB keeps the internal data of its objects in an array with no name.
             _ if name.is_empty() => return Ok(()),
             CELL | STRUCT if depth == DEEPEST || count(&shape) > MOST_CELLS => {
                 Content::Other("too many cells or structs")

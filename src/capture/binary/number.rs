@@ -1,6 +1,5 @@
 //! The integers and floats that binary files hold.
 
-/// What a number's bits mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Signed,
@@ -15,7 +14,7 @@ pub enum Order {
 }
 
 impl Order {
-    /// The unsigned integer that up to eight bytes spell.
+    /// Decodes up to eight bytes as an unsigned integer.
     pub fn unsigned(self, bytes: &[u8]) -> u64 {
         let push = |word: u64, &byte: &u8| word << 8 | u64::from(byte);
         match self {
@@ -25,7 +24,7 @@ impl Order {
     }
 }
 
-/// A type of number, as it lies in a file.
+/// A numeric type, as it is stored in a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Number {
     kind: Kind,

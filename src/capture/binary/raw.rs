@@ -21,14 +21,14 @@ pub fn recognises(path: &Path, start: &[u8], selection: &Selection) -> bool {
         return false;
     }
     let has_lines = |text: &[u64]| text.iter().any(|unit| matches!(unit, 0x0a | 0x0d));
-    // Samples can all be printable by chance, so text must be beyond doubt to overrule a type.
+    // Raw samples may be printable by chance, so only unmistakable text overrides a stated type.
     !readings(start).iter().any(|text| match is_typed && !is_named_as_text {
         true => controls(text) == 0 && has_lines(text),
         false => controls(text) <= 1 + text.len() / 100,
     })
 }
 
-/// The bytes as characters of one byte, and as UTF-16 or UTF-32 where that is mostly ASCII.
+/// Possible decodings: single bytes, and UTF-16 or UTF-32 where the result is mostly ASCII.
 fn readings(start: &[u8]) -> Vec<Vec<u64>> {
     let units = |(width, order): (usize, Order)| -> Vec<u64> {
         start.chunks_exact(width).map(|unit| order.unsigned(unit)).collect()

@@ -10,7 +10,7 @@ use flate2::read::{DeflateDecoder, ZlibDecoder};
 use crate::capture::{SAVE_AGAIN, limits};
 use crate::error::{Error, Result};
 
-/// How much of a compressed stream is unpacked at once: enough to list it, at little cost.
+/// How much of a compressed stream is inflated up front: enough to read an array's header.
 const HEAD_BYTES: u64 = 4096;
 /// No deflate stream unpacks to more than this many times its size.
 const GREATEST_RATIO: u64 = 1032;
@@ -31,7 +31,7 @@ enum Store {
     Packed { head: Vec<u8>, unpack: Unpack, whole: OnceLock<Vec<u8>> },
 }
 
-/// The wrapping of a deflate stream, which says how it is checked.
+/// The container of a deflate stream, which decides its checksum.
 #[derive(Clone, Copy)]
 pub enum Packing {
     Zlib,
@@ -116,7 +116,7 @@ impl Region {
         Self::new(&self.path, Store::Packed { head, unpack, whole: OnceLock::new() }, len)
     }
 
-    /// Refuses to make `len` bytes from this region if that is too many, or cannot be true.
+    /// Refuses an unpacked size that is over the limit, or more than deflate could give.
     pub fn check_unpacked_size(&self, len: u64) -> Result<()> {
         limits::check_decompressed_size(&self.path, len)?;
         if len > self.len.saturating_mul(GREATEST_RATIO) {
@@ -173,7 +173,7 @@ impl Region {
     }
 }
 
-/// A region as a file.
+/// `Read` and `Seek` over a region.
 struct Stream {
     region: Region,
     position: u64,

@@ -7,7 +7,7 @@ use crate::error::Result;
 
 /// The most that is read at a time.
 const BLOCK_BYTES: usize = 1 << 20;
-/// How many values show whether a series is a time axis.
+/// How many values are tested to decide whether a series is a time axis.
 const PROBED_VALUES: usize = 256;
 
 #[derive(Clone)]
@@ -34,7 +34,7 @@ impl Series {
         Self { len: self.len / count, first: index, stride: count, ..self.clone() }
     }
 
-    /// One of `count` channels that follow each other whole.
+    /// One of `count` channels that are stored one after another.
     pub fn consecutive(&self, index: usize, count: usize) -> Self {
         let len = self.len / count;
         Self { len, first: index * len, ..self.clone() }

@@ -147,7 +147,7 @@ impl Metadata {
         Ok(Capture::from_source(format, global.sample_rate, all.interleaved(channel, channels)))
     }
 
-    /// The data without the bytes that the metadata set aside at either end.
+    /// The data without the header and trailing bytes that the metadata declare.
     fn samples(&self, data: &Region) -> Result<Region> {
         if self.captures.iter().skip(1).any(|segment| segment.header_bytes > 0) {
             let cause = format!("{} has headers between its samples", data.path().display());
@@ -158,8 +158,8 @@ impl Metadata {
         data.slice(header, data.len().saturating_sub(aside))
     }
 
-    /// Refuses metadata that speak of samples past the data's `values`. Writers differ on whether
-    /// they count those of all channels, so the larger count holds.
+    /// Refuses metadata that refer to samples past the end. Some writers count the samples of one
+    /// channel and some of all, so the limit is `values`, the total over all channels.
     fn check_length(&self, data: &Region, values: u64) -> Result<()> {
         let ends = self.captures.iter().chain(&self.annotations);
         let end = ends.map(|segment| segment.start.saturating_add(segment.count)).max();

@@ -33,7 +33,7 @@ pub struct Variable {
 }
 
 pub enum Content {
-    /// `are_codes` is whether they are integers by type, which a scale beside them makes volts.
+    /// `are_codes`: the type is an integer, so `YInc` and `YOrg`, if present, scale it to volts.
     Real {
         bytes: Region,
         number: Number,
@@ -55,7 +55,6 @@ pub fn count(shape: &[u64]) -> u64 {
     shape.iter().fold(1, |count, &length| count.saturating_mul(length))
 }
 
-/// The error for complex samples in `subject`.
 pub fn complex(subject: impl std::fmt::Display) -> Error {
     Error::input(
         format!("{subject} holds complex samples, and deeplane receives a real signal"),
@@ -64,7 +63,7 @@ pub fn complex(subject: impl std::fmt::Display) -> Error {
 }
 
 impl Variable {
-    /// The struct or group that holds it, and its own name as names are compared.
+    /// The struct or group that holds it, and its own name in lower case without punctuation.
     fn place(&self) -> (&str, String) {
         place(&self.name)
     }
@@ -105,11 +104,11 @@ fn place(name: &str) -> (&str, String) {
     )
 }
 
-/// What a file holds.
+/// The arrays and attributes found in a file.
 pub struct Variables<'a> {
     path: &'a Path,
     arrays: Vec<Variable>,
-    /// Numbers that describe a group or an array, named as if they were its members.
+    /// Scalar attributes of a group or an array, named `owner/attribute`.
     attributes: Vec<(String, f64)>,
     entries: usize,
 }
@@ -138,7 +137,7 @@ impl<'a> Variables<'a> {
         Err(Error::input(cause, "save the signal in a file of its own"))
     }
 
-    /// The signal that the selection names, or the only one that there can be.
+    /// The signal that the selection names, or else the only plausible one.
     pub fn capture(&self, format: &str, selection: &Selection) -> Result<Capture> {
         let (variable, column) = (selection.variable.as_deref(), selection.column.as_deref());
         let (variable, column) = match &self.arrays[..] {
@@ -242,11 +241,11 @@ impl<'a> Variables<'a> {
             Some(axis) if step.is_none() => axis.series(self.path)?.even_step()?,
             _ => step,
         };
-        // Steps of one or more count samples, or some unit other than the second.
+        // A step of 1 or more is taken for a sample index, or a unit other than seconds.
         Ok(step.filter(|&step| step < 1.0).map(rate_of))
     }
 
-    /// The scalars with one of `names` that lie nearest to an array: on it, beside it or above it.
+    /// The scalars with one of `names`, from the innermost scope that has any, the array's first.
     fn settings(&self, array: &Variable, names: &[&str]) -> Result<Vec<f64>> {
         let mut scope = array.name.as_str();
         loop {

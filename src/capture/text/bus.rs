@@ -1,4 +1,4 @@
-//! Columns of whole words, in any radix, each word holding one sample or several.
+//! Columns of bus values, as a logic analyser exports them: any radix, one or more samples a word.
 
 use super::cell;
 use super::headings::Heading;
@@ -67,7 +67,7 @@ pub fn width_in(name: &str) -> Option<usize> {
     Some(usize::from(left.parse::<u16>().ok()?.abs_diff(right.parse().ok()?)) + 1)
 }
 
-/// How a column's words are spelled and divided.
+/// The radix and width of a column's words, and the samples that they hold.
 #[derive(Debug)]
 pub struct Bus {
     radix: u32,
@@ -75,8 +75,8 @@ pub struct Bus {
     sample: Sample,
 }
 
-/// What the spelling of a whole column gives away. One cell can mislead: `0123` and `1e10` are
-/// decimal too.
+/// Evidence of the radix, gathered over a whole column. One cell can mislead: `0123` and `1e10` are
+/// valid in both decimal and hexadecimal.
 #[derive(Default)]
 struct Spelling {
     cells: usize,
@@ -122,7 +122,7 @@ impl Spelling {
 
     /// The radix, or `None` if decimal and hexadecimal both fit.
     fn radix(&self, width: Option<usize>) -> Option<u32> {
-        // One cell may be damaged; reading it will say so.
+        // Allow one cell of the wrong length: if it is damaged, that is reported when it is read.
         let is_fixed = self.full + usize::from(self.cells > 8) >= self.cells && self.past_hex <= 1;
         let has_digits = |digits| is_fixed && self.longest == digits;
         match width {
@@ -165,7 +165,7 @@ impl Bus {
             (10, sample) => (sample.map_or(0, |sample| sample.bits), 0),
             _ => (spelling.longest.max(1) * radix.ilog2() as usize, radix.ilog2() as usize - 1),
         };
-        // Without a declared width, the first digit may have bits to spare.
+        // Without a declared width, the top digit may hold unused bits, which are dropped.
         let bits = width.unwrap_or_else(|| match format.sample {
             Some(sample) if spelled % sample.bits <= spare => spelled - spelled % sample.bits,
             Some(sample) => spelled.max(sample.bits),

@@ -34,7 +34,6 @@ pub fn is_hex(cell: &str) -> bool {
     !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_hexdigit())
 }
 
-/// What follows `0x`.
 pub fn hex_prefixed(cell: &str) -> Option<&str> {
     cell.strip_prefix("0x").or_else(|| cell.strip_prefix("0X"))
 }
@@ -60,7 +59,7 @@ pub fn could_be_grouped(cell: &str) -> bool {
     })
 }
 
-/// The cell as a message shows it: short, and with nothing that steers a terminal.
+/// The cell for a message: shortened, in backticks, with control characters replaced.
 pub fn quoted(cell: &str) -> String {
     let shown: String = cell.chars().take(40).collect();
     let more = if shown.len() < cell.len() { "..." } else { "" };

@@ -1,4 +1,4 @@
-//! Which columns could be the signal, and which tell the time.
+//! Classifies columns as signals, time stamps or neither.
 
 use super::headings::Heading;
 use super::table::Table;
@@ -28,16 +28,15 @@ const TIME_NAMES: [&str; 13] = [
 ];
 /// The first words of names that mean an axis if the values rise evenly.
 const AXIS_NAMES: [&str; 9] = ["", "t", "x", "n", "i", "index", "sample", "sequence", "point"];
-/// The rows from which an even rise is no accident.
+/// With this many rows or more, an even rise is unlikely to be chance.
 const RAMP_ROWS: usize = 16;
 /// How far a stated rate may differ from that of the time stamps, beyond the error of their fit.
 const RATE_TOLERANCE: f64 = 0.05;
 
-/// What a column is for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Role {
     Signal,
-    /// Time stamps, in units of so many seconds.
+    /// Time stamps: their spacing, and their unit in seconds.
     Time(Spacing, f64),
     /// An axis in a unit that is not known as one of time.
     Unscaled,
@@ -56,7 +55,6 @@ pub fn spans_screen(table: &Table) -> bool {
     table.headings.first().is_some_and(|heading| heading.name.eq_ignore_ascii_case("x-axis"))
 }
 
-/// The role of each column.
 pub fn roles(table: &Table) -> Vec<Role> {
     let mut numeric: Vec<usize> =
         (0..table.headings.len()).filter(|&column| holds_samples(table, column)).collect();
@@ -65,7 +63,7 @@ pub fn roles(table: &Table) -> Vec<Role> {
         let name = |column: &usize| table.headings[*column].name;
         numeric
             .retain(|column| !ILA_COLUMNS.iter().any(|own| own.eq_ignore_ascii_case(name(column))));
-        // Beside a bus, single bits are its handshake.
+        // If there is a bus, single-bit probes are taken for its handshake signals.
         if numeric.iter().any(|column| bus::width_in(name(column)).is_some()) {
             numeric.retain(|column| bus::width_in(name(column)).is_some());
         }
@@ -98,7 +96,7 @@ pub fn time_of(roles: &[Role], signal: usize) -> Option<usize> {
     nearest_first.find(|&column| matches!(roles[column], Role::Time(..)))
 }
 
-/// The rate from the settings, or else from the `time` column; of pairs of rows, if `is_paired`.
+/// The sample rate from the settings, or else from `time`. If `is_paired`, two rows are a sample.
 pub fn sample_rate_hz(table: &Table, time: Option<Role>, is_paired: bool) -> Result<Option<f64>> {
     let (mut stated, rows) = (table.settings.sample_rate_hz(), if is_paired { 2.0 } else { 1.0 });
     let rate = match (stated, time) {
@@ -155,7 +153,7 @@ fn first_word(name: &str) -> String {
     units::plain(name).chars().take_while(|letter| letter.is_alphabetic()).collect()
 }
 
-/// The seconds in the unit that a heading gives, also as in `TimeNs`.
+/// The heading's unit of time, in seconds. It may be joined to the name, as in `TimeNs`.
 fn unit_of(heading: &Heading) -> Option<f64> {
     let word = first_word(heading.name);
     let joined = TIME_NAMES.iter().filter_map(|name| word.strip_prefix(name));
@@ -204,7 +202,7 @@ fn axis(table: &Table, column: usize, is_first: bool) -> Option<Role> {
         || says_time(heading.name)
         || AXIS_NAMES.contains(&first_word(heading.name).as_str());
     let leads = is_first || !holds_samples(table, column - 1);
-    // A few samples may rise evenly by chance, so a short column needs its place or its name.
+    // A few samples may rise evenly by chance, so only a first or axis-named column is tested.
     let is_long = table.head.len() >= RAMP_ROWS;
     let is_called_axis = has_axis_name && (leads || is_long && column == 1);
     if !(is_time || is_called_axis || is_first) {
@@ -215,7 +213,7 @@ fn axis(table: &Table, column: usize, is_first: bool) -> Option<Role> {
     let is_unscaled = unit.is_none() && stated_unit.contains(char::is_alphabetic);
     let time = Role::Time(spacing, unit.unwrap_or(1.0));
     let never_falls = || is_long && stamps.len() == table.rows().count();
-    // Whole numbers without a unit count something, but not seconds.
+    // Whole numbers without a unit are taken for an index, not for seconds.
     let counts = unit.is_none() && stamps.iter().all(|stamp| stamp.fract() == 0.0);
     let is_index = stamps.windows(2).all(|pair| pair[1] == pair[0] + 1.0);
     match spacing {
@@ -225,7 +223,7 @@ fn axis(table: &Table, column: usize, is_first: bool) -> Option<Role> {
         Spacing::Even { .. } if is_called_axis && !counts => Some(time),
         Spacing::BreaksAt(_) if is_called_axis && unit.is_some() && never_falls() => Some(time),
         Spacing::Even { .. } if is_long => Some(Role::Other),
-        // Scopes that state the rate round a late record's stamps until they hardly change.
+        // A scope may round stamps far from 0 until they hardly change. Use its stated rate.
         Spacing::TooCoarse if is_called_axis && !counts => {
             table.settings.sample_rate_hz().map(|_| Role::Other)
         }

@@ -2,12 +2,12 @@
 
 use super::cell;
 
-/// The lines, from the end of the file, by which the separator is judged.
+/// How many lines, from the end of the file, are used to detect the separator.
 const JUDGED_LINES: usize = 256;
 /// The characters of each that are looked at.
 const JUDGED_CHARACTERS: usize = 4096;
 
-/// What stands between cells. In a tie the earlier one wins, so a single column has tabs.
+/// The separator of cells. The earlier variant wins a tie, so a single column counts as `Tab`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Separator {
     Tab,
@@ -59,7 +59,7 @@ pub fn is_divider(character: char) -> bool {
     is_padding(character) || matches!(character, ',' | ';' | '|')
 }
 
-/// What follows the mark of a comment line.
+/// The text after the comment marker, if the line is a comment.
 pub fn comment(line: &str) -> Option<&str> {
     let line = line.trim_start();
     let text = line.strip_prefix(['#', '%', '!']).or_else(|| line.strip_prefix("//"))?;
@@ -93,7 +93,7 @@ fn surplus_of_values(line: &str) -> Option<isize> {
     (values > 0).then(|| values as isize - count(cell::is_word) as isize)
 }
 
-/// What lines such as `12,5` hold.
+/// What the comma means in lines such as `12,5`.
 #[derive(Debug, PartialEq, Eq)]
 pub enum LoneComma {
     Decimal,

@@ -7,7 +7,7 @@ use super::settings::Key;
 use super::table::{COLUMNS, filled};
 use super::units::{self, OPENING};
 
-/// What scripts and simulators put before a row of titles, to make it a comment.
+/// Comment markers that scripts and simulators put before a row of column names.
 const MARKS: [char; 10] = ['#', '%', '!', '/', ';', '*', '$', '@', '＃', '％'];
 /// The most lines between the names and the samples.
 const REMARKS: usize = 16;
@@ -21,7 +21,7 @@ pub struct Heading<'a> {
 }
 
 /// Reads the rows of names, units and radices from the lines `above` samples of `width` columns. A
-/// row that does not reach across the `values` first columns is a title.
+/// row with fewer cells than `values`, the columns up to the last sample, is taken for a title.
 pub fn read<'a>(
     above: &[&'a str],
     separator: Separator,
@@ -57,10 +57,8 @@ pub fn read<'a>(
     (0..width).map(heading).collect()
 }
 
-/// The cells of a row of titles, without its comment mark.
-///
-/// A mark in a cell of its own heads a column, as `#` does row numbers, only if the samples have a
-/// column for it.
+/// The cells of a row of names, without its comment marker. A marker in a cell of its own, such
+/// as `#` above row numbers, counts as a heading only if the samples have a column for it.
 fn unmarked(line: &str, separator: Separator, width: usize) -> Vec<&str> {
     let start = line.trim_start();
     let start = start.strip_prefix("--").unwrap_or(start);

@@ -1,8 +1,8 @@
 //! Waveforms saved as text by scopes, spreadsheets, scripts and the Vivado ILA.
 //!
-//! No instrument has a reader of its own. The last lines show what a row of samples looks like;
-//! the first line like them starts the table, and what stands above or beside it is searched for
-//! names, units and settings.
+//! There is one reader for all instruments. The last lines show what a row of samples looks like,
+//! and the first similar line starts the table. The text above and beside the table is searched
+//! for names, units and settings.
 
 mod bus;
 mod cell;
@@ -30,7 +30,7 @@ use crate::error::{Error, Result};
 
 /// Reads the signal in a text file's `bytes`.
 pub fn read(path: &Path, bytes: Vec<u8>, selection: &Selection) -> Result<Capture> {
-    // Counting line ends takes a moment, where finding the same fault row by row takes minutes.
+    // Check the limit by counting lines: that is quick, where parsing up to it takes minutes.
     let lines = bytes.iter().filter(|&&byte| byte == b'\n').count();
     limits::check_loaded_samples(path, lines.saturating_sub(table::PREAMBLE_LINES) as u64)?;
     let text = crate::files::text::decode(&bytes);
@@ -111,7 +111,7 @@ fn read_row(table: &Table, format: Format, wanted: Option<&str>) -> Result<Captu
     Ok(Capture::from_values(name, table.settings.sample_rate_hz().map(time::tidy), values))
 }
 
-/// The format in words, and the samples.
+/// A description of the format, and the samples.
 fn samples<'a, Cells: Iterator<Item = (usize, &'a str)>>(
     table: &Table,
     heading: &Heading,

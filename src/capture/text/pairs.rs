@@ -6,10 +6,9 @@ use crate::capture::SAVE_AGAIN;
 use crate::error::Result;
 use crate::warning::Warning;
 
-/// The pairs from which a common order of their values is no accident.
+/// With this many pairs or more in the same order, that order is unlikely to be chance.
 const ORDERED_PAIRS: usize = 8;
 
-/// What the two rows are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pairs {
     /// The in-phase and the quadrature part of a complex sample.
@@ -19,14 +18,14 @@ pub enum Pairs {
 }
 
 impl Pairs {
-    /// Those that the settings state, or that `values` and the stamps in the column `time` show.
+    /// The pairing that the settings state, or that `values` and the `time` column reveal.
     pub fn of(table: &Table, time: Option<usize>, values: &[f64]) -> Option<Self> {
         let is_named = |names: [&str; 2]| {
             let words = table.headings.iter().flat_map(|it| it.name.split(['_', ' ', '.', '(']));
             let words: Vec<String> = words.map(str::to_lowercase).collect();
             names.iter().all(|name| words.iter().any(|word| word == name))
         };
-        // Parts that have a column each do not alternate.
+        // If the two parts have a column each, the rows are not paired.
         let stated = table.settings.pairs.filter(|_| !is_named(["i", "q"]));
         let stated = stated.filter(|_| !is_named(["min", "max"]));
         let shown = || time.filter(|&time| is_envelope(values) && stamps_repeat(table, time));
@@ -40,7 +39,7 @@ impl Pairs {
         }
     }
 
-    /// One value for each pair, and a warning that says which.
+    /// One value for each pair (I, or the midpoint), and a warning that says so.
     pub fn join(self, table: &Table, values: &[f64]) -> Result<(Vec<f64>, Warning)> {
         let (name, count) = (self.name(), values.len() / 2);
         if values.len() % 2 == 1 {
@@ -62,7 +61,7 @@ impl Pairs {
     }
 }
 
-/// Whether all pairs have one order, and the values zigzag, as those of a mere slope do not.
+/// Whether every pair is in the same order and the values zigzag, which rules out a plain ramp.
 fn is_envelope(values: &[f64]) -> bool {
     [1.0, -1.0].iter().any(|sign| {
         let steps =

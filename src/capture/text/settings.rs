@@ -14,7 +14,7 @@ pub enum Key {
     Gating,
     /// The kind of record.
     Kind,
-    /// One that only an I/Q record has.
+    /// Any setting that only an I/Q record has.
     Iq,
 }
 
@@ -44,7 +44,6 @@ pub fn follows_label(cells: &[&str], column: usize) -> bool {
     key(1).is_some() && !(key(1) == Some(Key::Length) && key(3) == key(1))
 }
 
-/// What the settings say.
 #[derive(Debug, Default)]
 pub struct Settings {
     interval_s: Option<f64>,
@@ -79,8 +78,8 @@ impl Settings {
         settings
     }
 
-    /// The bare numbers that a Tektronix scope puts above a single column for MATLAB or Mathcad:
-    /// the record's length, the interval, and two or three about the trigger. Gives their count too.
+    /// Reads the unlabelled header of a Tektronix export for MATLAB or Mathcad: the record length,
+    /// the sample interval, and two or three trigger values. Also returns its number of lines.
     pub fn unlabelled(text: &str) -> Option<(Self, usize)> {
         let mut lines = text.lines().map(str::trim);
         let length: usize = lines.next()?.parse().ok()?;

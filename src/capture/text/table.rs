@@ -68,13 +68,13 @@ impl<'a> Table<'a> {
         Ok(table)
     }
 
-    /// Each row of samples, after its line's number.
+    /// Each row of samples, with its line number.
     pub fn rows(&self) -> impl Iterator<Item = (usize, &'a str)> + use<'a> {
         let lines = (1..).zip(self.text.lines()).skip(self.lines_above);
         lines.filter(|(_, line)| dialect::has_content(line))
     }
 
-    /// Each cell of a column, after its line's number. A row that is too short gives an empty one.
+    /// Each cell of a column, with its line number. A row that is too short gives an empty cell.
     pub fn column(&self, index: usize) -> impl Iterator<Item = (usize, &'a str)> + use<'a> {
         let separator = self.separator;
         self.rows().map(move |(line, row)| (line, separator.split(row).nth(index).unwrap_or("")))
@@ -123,7 +123,7 @@ pub fn filled(line: &str, separator: Separator) -> Vec<&str> {
     cells
 }
 
-/// A row from the end of the file, by whose like the table's first row is known.
+/// A typical row from the end of the file. The first line that resembles it starts the table.
 struct Model<'a> {
     separator: Separator,
     cells: Vec<&'a str>,
@@ -161,8 +161,8 @@ impl<'a> Model<'a> {
         }
     }
 
-    /// The line before `index`, if it is a row under the names that lacks only one value. It
-    /// would else pass for the names, and its sample and their units would be lost.
+    /// The line before `index`, if it is the first row of samples with one value damaged. It would
+    /// otherwise be taken for the column names, and both its sample and their units would be lost.
     fn damaged_row_before(&self, text: &str, index: usize) -> Option<usize> {
         let mut lines =
             text.lines().skip(index.checked_sub(2)?).map(|it| filled(it, self.separator));

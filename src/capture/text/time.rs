@@ -11,7 +11,7 @@ pub enum Spacing {
     Even { step: f64, error: f64 },
     /// They never fall, but change too seldom to tell.
     TooCoarse,
-    /// They fall or jump at this row, from 0.
+    /// They fall or jump at this row, counted from 0.
     BreaksAt(usize),
 }
 
@@ -45,7 +45,7 @@ pub fn spacing(stamps: &[f64]) -> Spacing {
     Spacing::Even { step, error: 4.0 / (last - first) as f64 }
 }
 
-/// Drops the noise of a division or a fit: a rate within a part in 10^8 of six digits is those.
+/// Rounds a rate to six digits if that changes it by under 1 in 10^8, to drop numerical noise.
 pub fn tidy(rate: f64) -> f64 {
     let short = format!("{rate:.5e}").parse().unwrap_or(rate);
     if (short / rate - 1.0).abs() < 1e-8 { short } else { rate }

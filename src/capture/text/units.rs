@@ -4,7 +4,7 @@
 pub const OPENING: [char; 8] = ['(', '[', '{', '<', '（', '［', '【', '〔'];
 const CLOSING: [char; 8] = [')', ']', '}', '>', '）', '］', '】', '〕'];
 
-/// In lower case, with full-width letters as their ASCII twins.
+/// In lower case, with full-width letters converted to ASCII.
 pub fn plain(text: &str) -> String {
     let narrow = |letter: char| match letter {
         '！'..='～' => char::from((u32::from(letter) - 0xfee0) as u8),
@@ -26,7 +26,7 @@ pub fn unit_in(label: &str) -> &str {
     bracketed(label).unwrap_or_else(last)
 }
 
-/// The seconds in a unit of time.
+/// A unit of time, in seconds.
 pub fn seconds(unit: &str) -> Option<f64> {
     let unit = plain(unit);
     let endings = ["seconds", "second", "secs", "sec", "s", "秒"];
@@ -46,7 +46,7 @@ pub fn seconds(unit: &str) -> Option<f64> {
     }
 }
 
-/// The hertz in a unit of sample rate.
+/// A unit of sample rate, in hertz.
 pub fn hertz(unit: &str) -> Option<f64> {
     let unit = plain(unit);
     match ["hz", "sa/s", "s/s", "sps"].iter().find_map(|ending| unit.strip_suffix(ending))? {

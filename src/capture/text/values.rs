@@ -1,4 +1,4 @@
-//! The cells of the chosen column as samples, or the reason why they are none.
+//! Parses the cells of the chosen column as samples.
 
 use super::bus::Bus;
 use super::cell;
@@ -7,12 +7,12 @@ use super::table::Table;
 use crate::capture::{SAVE_AGAIN, limits};
 use crate::error::{Error, Result};
 
-/// The rows from which a common length of their cells is no accident.
+/// After this many cells of equal length, a shorter last cell means that the file is truncated.
 const REGULAR_ROWS: usize = 8;
 
 const FIX_THE_LINE: &str = "correct the line, or cut the capture to the part that was measured";
 
-/// Reads `cells`, each after its line's number, as words of the `bus` or else as decimal numbers.
+/// Reads `cells`, given with their line numbers, as words of the `bus` or else as decimal numbers.
 pub fn read<'a>(
     table: &Table,
     bus: Option<&Bus>,

@@ -61,7 +61,7 @@ fn generated(state: &Tree, files: Files) -> (Tree, Vec<Tree>) {
     run(state, |out| drop(generate(out, files).unwrap()))
 }
 
-/// The least that any next run does.
+/// Runs only the recovery with which every later run begins.
 fn recovered(state: &Tree) -> (Tree, Vec<Tree>) {
     run(state, |out| check_folder(out, "ber", &[], false).unwrap())
 }
@@ -141,7 +141,7 @@ fn a_crash_while_a_failure_is_undone_changes_nothing() {
 }
 
 #[test]
-fn half_a_journal_is_litter_and_one_of_a_later_version_is_refused() {
+fn half_a_journal_is_discarded_and_one_of_a_later_version_is_refused() {
     let (before, journal) = (start(), format!("{STAGING}/{JOURNAL}"));
     let crashes = generated(&before, SECOND).1;
     let crash = crashes.iter().find(|crash| crash.contains_key(Path::new(&journal))).unwrap();

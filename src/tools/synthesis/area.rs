@@ -1,4 +1,4 @@
-//! What 7-series cells take of a device.
+//! The resources that Xilinx 7-series cells use.
 
 use std::collections::BTreeMap;
 use std::ops::AddAssign;
@@ -8,7 +8,6 @@ use serde::{Deserialize, Serialize};
 use crate::error::Result;
 use crate::tools::yosys::unexpected;
 
-/// Resources of a 7-series device.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 pub struct Area {
     /// LUTs used as logic, inverters, shift registers and distributed RAM.
@@ -80,7 +79,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_note_of_scope_has_no_area_and_an_unknown_cell_is_refused() {
+    fn a_scopeinfo_cell_has_no_area_and_an_unknown_cell_is_refused() {
         let read = |cells: &str| {
             Area::from_stat(&format!(r#"{{"design": {{"num_cells_by_type": {{{cells}}}}}}}"#))
         };

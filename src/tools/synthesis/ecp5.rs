@@ -15,7 +15,7 @@ use crate::verilog::{Rtl, SourceFile};
 
 pub const DEVICE: &str = "LFE5UM5G-85F, speed 8";
 const MULTIPLIERS: usize = 156;
-/// The instances between the pins and the design.
+/// The hierarchical prefix of the design within the pin wrapper.
 const CORE: &str = "core.dut.";
 
 #[derive(Template)]
@@ -61,9 +61,9 @@ pub struct Routed {
 }
 
 impl Unplaced {
-    /// Maps a design behind three pins. Fails early without a router, or with too many multipliers.
+    /// Maps a design inside a 3-pin wrapper. Fails early with no router, or too many multipliers.
     pub fn new(rtl: &Rtl) -> Result<Self> {
-        // Constant factors make some products free, so only a clear excess is refused unmapped.
+        // Products by constants may need no multiplier, so refuse only a clear excess here.
         let products = Outline::new(&rtl.files).size(&rtl.top).products;
         if products > 2 * MULTIPLIERS {
             return Err(too_many_multipliers(&format!("about {products}")));
@@ -86,7 +86,7 @@ impl Unplaced {
         }
     }
 
-    /// Places and routes for a clock. To miss that clock is a result, and no error.
+    /// Places and routes for a target clock. Missing the target is a result, not an error.
     pub fn route(self, clock_mhz: f64) -> Result<Routed> {
         let Self { router, top, sources, folder } = self;
         let (run, mhz_by_seed) = router.search(&folder, clock_mhz)?;

@@ -48,7 +48,7 @@ impl<'a> Model<'a> {
     }
 }
 
-/// One model if the design was flattened, and else one for each module.
+/// A BLIF netlist: one `.model` if the design was flattened, and else one for each module.
 #[derive(Debug)]
 pub struct Netlist<'a> {
     top: &'a str,
@@ -134,8 +134,8 @@ impl<'a> Netlist<'a> {
         model.output_names(cell).find(|net| self.outline.is_register(module, net))
     }
 
-    /// The flattened instance that each cell serves: the one in its name, or the one whose register
-    /// it holds, or else that of the nearest such cell that it feeds.
+    /// The instance to which each cell's area is charged: the one in its name, or the one whose
+    /// register it holds, or else that of the nearest such cell that it drives.
     fn owners(&self, module: &'a str, model: &Model<'a>) -> Vec<Option<Vec<&'a str>>> {
         let instances = |name| self.outline.descend(module, name).0;
         let own = |cell: &Cell<'a>| {

@@ -15,7 +15,7 @@ struct Module<'a> {
     size: Size,
 }
 
-/// How much Verilog a module is, with each instance written out.
+/// The lines and multiplications in a module, with every instance expanded.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Size {
     pub lines: usize,

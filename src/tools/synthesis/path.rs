@@ -1,4 +1,4 @@
-//! The longest path of a design.
+//! The critical path of a design.
 
 use std::fmt::{self, Display};
 

@@ -13,7 +13,7 @@ use crate::tools::scratch::Scratch;
 use crate::tools::yosys;
 use crate::verilog::{Rtl, SourceFile};
 
-/// The most lines of Verilog, with every instance written out, that are mapped flat by default.
+/// The most lines of Verilog, with every instance expanded, that are mapped flat by default.
 const MOST_FLAT_LINES: usize = 20_000;
 
 /// How Yosys treats the hierarchy.
@@ -88,7 +88,7 @@ pub fn map(rtl: &Rtl, mapping: Mapping, keeps_files: bool) -> Result<Mapped> {
     })
 }
 
-/// Yosys only warns of a wire that it has cut, and then leaves the cells behind it out of its count.
+/// Yosys only warns when it loses a wire's driver, and its cell counts then come out too low.
 fn check_is_whole(warnings: &str) -> Result<()> {
     let Some(warning) = warnings.lines().find(|line| line.contains("is used but has no driver"))
     else {
