@@ -14,7 +14,7 @@ use crate::capture::Capture;
 use crate::channel::ChannelSpec;
 use crate::error::Result;
 use crate::keys::node::Node;
-use crate::keys::{Draft, Origins};
+use crate::keys::{Draft, Origins, identifier};
 
 /// A link as a trait object; [`KindOf`] implements it. A `tree` holds only that link's keys.
 pub trait Kind: Debug + Sync + RefUnwindSafe {
@@ -25,6 +25,10 @@ pub trait Kind: Debug + Sync + RefUnwindSafe {
     fn defaults(&self) -> Value;
     /// The JSON Schema of its keys, with their limits.
     fn schema(&self) -> Value;
+    /// Its dotted keys and sections. [`Self::defaults`] lacks those that are not written out.
+    fn keys(&self) -> Vec<String> {
+        dotted_keys(&self.schema())
+    }
     /// Whether `tree` leaves every key at its default.
     fn is_unchanged(&self, origins: &Origins, tree: &Node) -> Result<bool>;
     fn load(&self, origins: &Origins, tree: &Node) -> Result<Loaded>;
@@ -35,6 +39,15 @@ pub trait Kind: Debug + Sync + RefUnwindSafe {
         capture: &Capture,
         options: &decode::Options,
     ) -> Result<decode::Decoded>;
+}
+
+fn dotted_keys(schema: &Value) -> Vec<String> {
+    let mut keys = Vec::new();
+    for (key, section) in schema["properties"].as_object().into_iter().flatten() {
+        keys.push(key.clone());
+        keys.extend(dotted_keys(section).iter().map(|inner| format!("{key}.{inner}")));
+    }
+    keys
 }
 
 /// A link, with its keys as they were written.
@@ -84,6 +97,7 @@ impl<L: Link> Kind for KindOf<L> {
     fn schema(&self) -> Value {
         let settings = SchemaSettings::draft2020_12().with(|it| it.inline_subschemas = true);
         let mut schema = settings.into_generator().into_root_schema_for::<L::Spec>().to_value();
+        identifier::constrain(&mut schema["properties"]["name"]);
         for limit in L::Spec::default().limits() {
             limit.constrain(limit.path().fold(&mut schema, |it, key| &mut it["properties"][key]));
         }

@@ -56,15 +56,19 @@ impl Draft {
         // First, because a newer file's keys would otherwise be reported as unknown.
         let kind = check_version(&tree).and_then(|()| kind(&tree));
         let kind = kind.map_err(|invalid| origins.locate(invalid))?;
-        let (defaults, mut own) = (kind.defaults(), Vec::new());
+        let (keys, mut own) = (kind.keys(), Vec::new());
         for entry in tree.entries().iter().filter(|(key, _)| key != "version" && key != "core") {
-            match defaults.get(&entry.0) {
-                Some(_) => own.push(entry.clone()),
-                None => check_foreign(kind, &origins, entry)?,
+            match is_top_level(&keys, &entry.0) {
+                true => own.push(entry.clone()),
+                false => check_foreign(kind, &origins, entry)?,
             }
         }
         Ok(Self { kind, origins, tree: Node::Section(own) })
     }
+}
+
+fn is_top_level(dotted_keys: &[String], key: &String) -> bool {
+    !key.contains('.') && dotted_keys.contains(key)
 }
 
 fn check_version(tree: &Node) -> Checked {
@@ -92,7 +96,7 @@ fn kind(tree: &Node) -> Result<&'static dyn Kind, Invalid> {
 /// copy of the default preset. Any other value would have no effect.
 fn check_foreign(kind: &dyn Kind, origins: &Origins, entry: &(String, Node)) -> Result<()> {
     let key = &entry.0;
-    let invalid = match KINDS.iter().find(|other| other.defaults().get(key).is_some()) {
+    let invalid = match KINDS.iter().find(|other| is_top_level(&other.keys(), key)) {
         Some(other) if other.is_unchanged(origins, &Node::Section(vec![entry.clone()]))? => {
             return Ok(());
         }
@@ -101,10 +105,9 @@ fn check_foreign(kind: &dyn Kind, origins: &Origins, entry: &(String, Node)) -> 
             "remove it, or change `core`",
         ),
         None => {
-            let own = Node::from(kind.defaults());
-            let siblings: Vec<&str> = own.entries().iter().map(|(key, _)| key.as_str()).collect();
-            let all: Vec<_> =
-                KINDS.iter().flat_map(|it| Node::from(it.defaults()).dotted_keys()).collect();
+            let (own, mut siblings) = (kind.keys(), vec!["version", "core"]);
+            siblings.extend(own.iter().map(String::as_str).filter(|key| !key.contains('.')));
+            let all: Vec<_> = KINDS.iter().flat_map(|it| it.keys()).collect();
             Invalid::here(
                 "unknown key",
                 suggest::for_key(std::slice::from_ref(key), &siblings, &all),

@@ -63,6 +63,7 @@ impl<T: JsonSchema> JsonSchema for Auto<T> {
     }
 
     fn json_schema(generator: &mut SchemaGenerator) -> Schema {
-        json_schema!({ "anyOf": [{ "const": "auto" }, generator.subschema_for::<T>()] })
+        let value = generator.subschema_for::<T>();
+        json_schema!({ "anyOf": [{ "const": "auto" }, value], "default": "auto" })
     }
 }

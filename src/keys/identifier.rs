@@ -6,6 +6,11 @@ use crate::verilog;
 
 const LONGEST: usize = 48;
 
+/// Adds the form of an identifier to the JSON Schema of its key.
+pub fn constrain(schema: &mut serde_json::Value) {
+    (schema["pattern"], schema["maxLength"]) = ("^[A-Za-z_][A-Za-z0-9_]*$".into(), LONGEST.into());
+}
+
 /// Checks that the value of `key` is a plain Verilog identifier.
 pub fn check(key: &str, name: &str) -> Result<(), Invalid> {
     let (problem, fix) = if !verilog::is_well_formed(name) {

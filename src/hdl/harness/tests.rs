@@ -25,7 +25,7 @@ const BYTE: Format = Format::signed(8, 0);
 /// Gives each word's input with the next word.
 fn delay() -> Harness {
     let mut m = Builder::new("delay", "A delay of one word.");
-    let input = m.input("new", BYTE, 1, "this word's");
+    let input = m.input("fresh", BYTE, 1, "this word's");
     let kept = m.state("kept", BYTE, 0, 1);
     let earlier = m.register("earlier", &kept.previous);
     m.update(kept, input);
@@ -35,7 +35,7 @@ fn delay() -> Harness {
 
 fn step(kept: &mut i64, word: &mut Word) {
     word.expect("old", &[*kept]);
-    *kept = word.noise("new", BYTE)[0];
+    *kept = word.noise("fresh", BYTE)[0];
 }
 
 fn run_edited(from: &str, to: &str) {
@@ -84,11 +84,12 @@ fn a_missed_goal_fails() {
 fn a_misused_port_is_an_error_that_names_it() {
     let problem =
         |step: fn(&mut (), &mut Word)| delay().check(4, (), step).unwrap_err().to_string();
-    let lacks = "test_delay: the module has no input `nwe`; its inputs are `new`";
-    assert_eq!(problem(|(), word| assert_eq!(word.noise("nwe", BYTE).len(), 1)), lacks);
-    assert!(problem(|(), word| word.expect("new", &[0])).contains("no output `new`"));
+    let lacks = "test_delay: the module has no input `frseh`; its inputs are `fresh`";
+    assert_eq!(problem(|(), word| assert_eq!(word.noise("frseh", BYTE).len(), 1)), lacks);
+    assert!(problem(|(), word| word.expect("fresh", &[0])).contains("no output `fresh`"));
     assert!(
-        problem(|(), word| word.give("new", &[128])).contains("`new` takes 1 numbers from -128")
+        problem(|(), word| word.give("fresh", &[128]))
+            .contains("`fresh` takes 1 numbers from -128")
     );
-    assert!(problem(|(), word| word.give("new", &[1, 2])).contains("`new` takes 1 numbers"));
+    assert!(problem(|(), word| word.give("fresh", &[1, 2])).contains("`fresh` takes 1 numbers"));
 }

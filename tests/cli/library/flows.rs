@@ -25,8 +25,13 @@ fn a_curve_is_that_of_the_command() {
 
 #[test]
 fn the_verilog_gives_the_model_s_curve() {
-    let tracked =
-        [SHORT[0], SHORT[1], "timing=tracking", "channel.clock_offset_ppm=80", "fec=rs255"];
+    let tracked = [
+        "frame.length=7000",
+        SHORT[1],
+        "timing=tracking",
+        "channel.clock_offset_ppm=80",
+        "fec=rs255",
+    ];
     let designs = [
         ("vc707", &SHORT[..], 13.0),
         ("vc707", &tracked, 13.0),

@@ -61,7 +61,9 @@ fn open(
 #[track_caller]
 fn assert_refused(text: &str, format: &str, words: &str) {
     let outcome = open(text, "", format).map_err(|error| error.to_string());
-    assert!(outcome.as_ref().is_err_and(|cause| cause.contains(words)), "{text}\n{outcome:?}");
+    // A message gives the file's whole path, which is a temporary one.
+    let says = |cause: &String| words.split("a.csv").all(|part| cause.contains(part));
+    assert!(outcome.as_ref().is_err_and(says), "{text}\n{outcome:?}");
 }
 
 /// An ILA export of one bus and its valid bit.

@@ -230,12 +230,14 @@ pub struct EqualizerSpec {
     /// Index of the main tap, which is the number of precursor taps.
     pub cursor: Auto<usize>,
     /// The LMS step size, mu, in the payload.
+    #[schemars(extend("exclusiveMinimum" = 0, "maximum" = 1))]
     pub step: Auto<f64>,
     /// 1 for T-spaced taps, 2 for T/2-spaced taps.
     pub taps_per_symbol: usize,
     /// The number of decision-feedback (DFE) taps.
     pub feedback_taps: usize,
     /// The LMS step size, mu, during training.
+    #[schemars(extend("exclusiveMinimum" = 0, "maximum" = 1))]
     pub training_step: Auto<f64>,
     /// The LMS variant: full, sign-error or sign-data.
     pub update: Auto<Update>,
