@@ -13,13 +13,13 @@ use std::{fs, io};
 use rustix::process::{Pid, Signal, kill_process_group};
 
 /// Everything that is claimed, in order of creation.
-static CLAIMED: Mutex<BTreeMap<u64, Litter>> = Mutex::new(BTreeMap::new());
+static CLAIMED: Mutex<BTreeMap<u64, Leftover>> = Mutex::new(BTreeMap::new());
 /// Each [`uninterrupted`] step holds this for reading. It is always taken before [`CLAIMED`].
 static STEPS: RwLock<()> = RwLock::new(());
 
 /// A temporary resource to remove.
 #[derive(Debug)]
-pub enum Litter {
+pub enum Leftover {
     /// Every process of a group.
     #[cfg(unix)]
     Processes(Pid),
@@ -30,7 +30,7 @@ pub enum Litter {
     EmptyFolder(PathBuf),
 }
 
-impl Litter {
+impl Leftover {
     /// Removes it, ignoring errors: the caller is cleaning up, and could do nothing about them.
     pub fn clear(&self) {
         /// Another thread, or a tool that is dying, may add a file while a tree is being removed.
@@ -52,7 +52,7 @@ impl Litter {
     }
 }
 
-/// Clears its [`Litter`] when it is dropped.
+/// Clears its [`Leftover`] when it is dropped.
 #[derive(Debug)]
 pub struct Claim(u64);
 
@@ -60,8 +60,8 @@ impl Drop for Claim {
     fn drop(&mut self) {
         // The lock is held throughout, so that a signal cannot end the run in the middle.
         let mut claimed = claimed();
-        if let Some(litter) = claimed.remove(&self.0) {
-            litter.clear();
+        if let Some(leftover) = claimed.remove(&self.0) {
+            leftover.clear();
         }
     }
 }
@@ -69,12 +69,12 @@ impl Drop for Claim {
 /// Creates a resource and registers it under one lock, so that no signal can act in between.
 ///
 /// `make` must not make or drop another claim.
-pub fn claim<T>(make: impl FnOnce() -> io::Result<(T, Litter)>) -> io::Result<(T, Claim)> {
+pub fn claim<T>(make: impl FnOnce() -> io::Result<(T, Leftover)>) -> io::Result<(T, Claim)> {
     static MADE: AtomicU64 = AtomicU64::new(0);
     let mut claimed = claimed();
-    let (made, litter) = make()?;
+    let (made, leftover) = make()?;
     let number = MADE.fetch_add(1, Ordering::Relaxed);
-    claimed.insert(number, litter);
+    claimed.insert(number, leftover);
     Ok((made, Claim(number)))
 }
 
@@ -93,7 +93,7 @@ pub fn clear_and_hold() {
     let steps = STEPS.write().unwrap_or_else(PoisonError::into_inner);
     let claimed = claimed();
     // Newest first: a tool goes before its folder, and a file before the folders made for it.
-    claimed.values().rev().for_each(Litter::clear);
+    claimed.values().rev().for_each(Leftover::clear);
     std::mem::forget((steps, claimed));
 }
 
@@ -102,8 +102,8 @@ pub fn clear_and_hold() {
 pub fn suspend_processes(pause: impl FnOnce()) {
     let claimed = claimed();
     let send = |signal| {
-        for litter in claimed.values() {
-            if let Litter::Processes(group) = litter {
+        for leftover in claimed.values() {
+            if let Leftover::Processes(group) = leftover {
                 let _ = kill_process_group(*group, signal);
             }
         }
@@ -113,6 +113,6 @@ pub fn suspend_processes(pause: impl FnOnce()) {
     send(Signal::CONT);
 }
 
-fn claimed() -> MutexGuard<'static, BTreeMap<u64, Litter>> {
+fn claimed() -> MutexGuard<'static, BTreeMap<u64, Leftover>> {
     CLAIMED.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -46,7 +46,7 @@ impl Effort {
 
 /// A trial's progress callback. It takes the symbols scored since the last call, and returns false
 /// to abandon the trial.
-pub type GoOn<'a> = &'a mut dyn FnMut(u64) -> bool;
+pub type OnTick<'a> = &'a mut dyn FnMut(u64) -> bool;
 
 /// One point of a curve: a receiver behind a channel, at one SNR or received power.
 pub trait Experiment: Sync {
@@ -58,7 +58,7 @@ pub trait Experiment: Sync {
 
     /// Scores about `symbols` symbols from reset, with the noise of `seed`. A long trial may end
     /// once it alone has `enough` errors.
-    fn score(&self, symbols: u64, seed: u64, enough: Option<u64>, go_on: GoOn) -> Result<Tally>;
+    fn score(&self, symbols: u64, seed: u64, enough: Option<u64>, tick: OnTick) -> Result<Tally>;
 
     /// The number of trials that hold all of the effort's symbols.
     fn trials(&self, effort: &Effort) -> u64 {
@@ -66,9 +66,9 @@ pub trait Experiment: Sync {
     }
 
     /// Runs trial number `index`.
-    fn trial(&self, index: u64, effort: &Effort, go_on: GoOn) -> Result<Tally> {
+    fn trial(&self, index: u64, effort: &Effort, tick: OnTick) -> Result<Tally> {
         let symbols = self.trial_symbols().min(effort.symbols - index * self.trial_symbols());
-        self.score(symbols, trial_seed(effort.seed, index), effort.errors, go_on)
+        self.score(symbols, trial_seed(effort.seed, index), effort.errors, tick)
     }
 }
 
@@ -104,7 +104,7 @@ impl Theory {
             return self;
         }
         let Self { name, curve, .. } = self;
-        let curve = Arc::new(move |snr_db| rs::output_ber(curve(snr_db)));
+        let curve = Arc::new(move |snr_db| rs::post_fec_ber(curve(snr_db)));
         Self { name: name + " with RS", curve, ..self }
     }
 

@@ -172,18 +172,18 @@ fn any_struct_takes_settings() {
     }
     #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
     struct Channel {
-        echoes: Vec<f64>,
+        isi: Vec<f64>,
         band: [u32; 2],
         snr_db: Option<f64>,
     }
     let study = |overrides: &[&str]| settings::<Study>(overrides).map(|draft| draft.spec);
-    let given = study(&["plot=true", "channel.echoes=[1, -2e-1]", "channel.snr_db=-3"]).unwrap();
-    let channel = Channel { echoes: vec![1.0, -0.2], band: [0, 0], snr_db: Some(-3.0) };
+    let given = study(&["plot=true", "channel.isi=[1, -2e-1]", "channel.snr_db=-3"]).unwrap();
+    let channel = Channel { isi: vec![1.0, -0.2], band: [0, 0], snr_db: Some(-3.0) };
     assert_eq!(given, Study { seed: 0, plot: true, channel });
     assert_eq!(study(&["channel.snr_db=3", "channel.snr_db=null"]).unwrap(), Study::default());
-    assert_eq!(study(&["channel.echoes=0.5"]).unwrap().channel.echoes, [0.5]);
+    assert_eq!(study(&["channel.isi=0.5"]).unwrap().channel.isi, [0.5]);
     assert_eq!(study(&["snr=3"]).unwrap_err().fix(), "did you mean `channel.snr_db`?");
-    assert!(cause(study(&["channel.echoes=[1, x]"])).starts_with("channel.echoes.1: expected"));
+    assert!(cause(study(&["channel.isi=[1, x]"])).starts_with("channel.isi.1: expected"));
     assert!(cause(study(&["channel.band=[1, 2, 3]"])).contains("expected 2 values"));
 }
 

@@ -20,7 +20,7 @@ impl SymbolTiming {
     pub fn position(self, m: &mut Builder, name: &str, age: u32) -> Value {
         let first = self.lag.next_multiple_of(self.period) - self.lag;
         let [position, _] =
-            m.ring_counter(&format!("{name}_counter"), self.period, first, &1.into(), age);
+            m.modulo_counter(&format!("{name}_counter"), self.period, first, &1.into(), age);
         m.wire(name, position)
     }
 

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use crate::cleanup::{self, Claim, Litter};
+use crate::cleanup::{self, Claim, Leftover};
 
 /// The lock's file, which is there only while a run holds it, or if that run was killed.
 pub const NAME: &str = ".deeplane-lock";
@@ -25,7 +25,7 @@ impl Lock {
     pub fn take(folder: &Path, timeout: Duration) -> io::Result<Self> {
         let (path, start) = (folder.join(NAME), Instant::now());
         loop {
-            match cleanup::claim(|| Ok((attempt(&path)?, Litter::File(path.clone())))) {
+            match cleanup::claim(|| Ok((attempt(&path)?, Leftover::File(path.clone())))) {
                 Err(error)
                     if error.kind() == ErrorKind::WouldBlock && start.elapsed() < timeout =>
                 {

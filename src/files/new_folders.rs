@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::{fs, io};
 
-use crate::cleanup::{self, Claim, Litter};
+use crate::cleanup::{self, Claim, Leftover};
 use crate::error::{Error, Result};
 
 /// The folders made so far, outermost first. Dropping it removes those that are empty.
@@ -33,7 +33,8 @@ impl NewFolders {
         let is_missing = |path: &&Path| !path.as_os_str().is_empty() && !path.is_dir();
         let missing: Vec<&Path> = folder.ancestors().take_while(is_missing).collect();
         for path in missing.into_iter().rev() {
-            let make = || fs::create_dir(path).map(|()| ((), Litter::EmptyFolder(path.to_owned())));
+            let make =
+                || fs::create_dir(path).map(|()| ((), Leftover::EmptyFolder(path.to_owned())));
             match cleanup::claim(make) {
                 Ok(((), claim)) => self.0.push(claim),
                 Err(_) if path.is_dir() => {}

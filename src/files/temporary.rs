@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::{STAGING_PREFIX, ledger};
-use crate::cleanup::{self, Claim, Litter};
+use crate::cleanup::{self, Claim, Leftover};
 
 /// The length of the random suffix of a name.
 const RANDOM_LENGTH: usize = 6;
@@ -35,7 +35,7 @@ impl Temporary {
             std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
             builder.create(path).map(|()| ((), File::open(path).ok()))
         };
-        Self::new(parent, prefix, make, Litter::Tree).map(|(temporary, ())| temporary)
+        Self::new(parent, prefix, make, Leftover::Tree).map(|(temporary, ())| temporary)
     }
 
     /// A new file in `parent`, with the permissions that the umask allows, to be renamed later.
@@ -45,7 +45,7 @@ impl Temporary {
             let lock = file.try_clone().ok();
             Ok((file, lock))
         };
-        Self::new(parent, STAGING_PREFIX, make, Litter::File)
+        Self::new(parent, STAGING_PREFIX, make, Leftover::File)
     }
 
     pub fn path(&self) -> &Path {
@@ -57,7 +57,7 @@ impl Temporary {
         parent: &Path,
         prefix: &str,
         make: impl Fn(&Path) -> io::Result<(T, Option<File>)>,
-        litter: fn(PathBuf) -> Litter,
+        leftover: fn(PathBuf) -> Leftover,
     ) -> io::Result<(Self, T)> {
         let make_locked = |path: &Path| {
             let (made, lock) = make(path)?;
@@ -73,7 +73,7 @@ impl Temporary {
             let mut builder = tempfile::Builder::new();
             builder.prefix(&start).rand_bytes(RANDOM_LENGTH).disable_cleanup(true);
             let ((made, lock, path), _) = builder.make_in(parent, make_locked)?.into_parts();
-            Ok(((made, lock, path.clone()), litter(path)))
+            Ok(((made, lock, path.clone()), leftover(path)))
         })?;
         Ok((Self { path, _claim: claim, _lock: lock }, made))
     }
@@ -82,7 +82,7 @@ impl Temporary {
 /// Removes the [`Temporary::folder`]s of this user and machine whose runs are no longer alive.
 pub fn sweep_folders(parent: &Path, prefix: &str) {
     let start = name_start(prefix);
-    sweep(parent, &start, Litter::Tree, |rest, found| {
+    sweep(parent, &start, Leftover::Tree, |rest, found| {
         is_random(rest) && found.is_dir() && is_this_users(found)
     });
 }
@@ -90,7 +90,7 @@ pub fn sweep_folders(parent: &Path, prefix: &str) {
 /// Removes the staged files in `folder` whose runs are no longer alive.
 pub(super) fn sweep_staged_files(folder: &Path) {
     let this_machine = name_start("");
-    sweep(folder, STAGING_PREFIX, Litter::File, |rest, found| {
+    sweep(folder, STAGING_PREFIX, Leftover::File, |rest, found| {
         // Names from the first release have no host hash, and it took no lock.
         let (machine, random) = rest.split_at(rest.rfind('-').map_or(0, |dash| dash + 1));
         let is_named = is_random(random) && [0, this_machine.len()].contains(&machine.len());
@@ -102,7 +102,7 @@ pub(super) fn sweep_staged_files(folder: &Path) {
 fn sweep(
     parent: &Path,
     start: &str,
-    litter: fn(PathBuf) -> Litter,
+    leftover: fn(PathBuf) -> Leftover,
     is_ours: impl Fn(&str, &Metadata) -> bool,
 ) {
     for (entry, rest) in named(parent, start) {
@@ -110,7 +110,7 @@ fn sweep(
             && let Ok(handle) = File::open(entry.path())
             && handle.try_lock_shared().is_ok()
         {
-            litter(entry.path()).clear();
+            leftover(entry.path()).clear();
         }
     }
 }

@@ -112,7 +112,7 @@ impl Builder {
             return held;
         }
         let always = Value::from(1);
-        let [slot, _] = self.ring_counter(&format!("{name}_slot"), words, 0, &always, age - 1);
+        let [slot, _] = self.modulo_counter(&format!("{name}_slot"), words, 0, &always, age - 1);
         let ram = self.read_memory(name, (format, lanes), words, &slot);
         let (address, lanes) = (self.align(&ram.address, age), next(self, &ram.lanes));
         self.write(ram, Write { enable: &always, address: &address, lanes: &lanes })
@@ -120,7 +120,7 @@ impl Builder {
 
     /// Counts the words of `age` for which `step` is set, modulo `period` from `initial`. Returns
     /// the count before and after this word, both at that age.
-    pub(crate) fn ring_counter(
+    pub(crate) fn modulo_counter(
         &mut self,
         name: &str,
         period: usize,

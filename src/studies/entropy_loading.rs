@@ -15,7 +15,7 @@ use crate::design::Load;
 use crate::error::Result;
 use crate::keys::{Invalid, settings, within};
 use crate::links::dmt::modem::alphabet::{Alphabet, label};
-use crate::links::dmt::modem::loading::{Aim, Loading, Scheme, hard_gmi};
+use crate::links::dmt::modem::loading::{Loading, Scheme, Target, hard_gmi};
 use crate::links::dmt::{DmtDesign, keys, plan};
 use crate::report::{Axis, Plot, Point, Report, Series, Table};
 
@@ -67,7 +67,7 @@ impl Line<'_> {
     /// Each group has an FEC decoder of its own, so its rate follows from its own BER.
     fn rate(&self, scheme: Scheme, groups: usize, ber: f64) -> Rate {
         let loading = Loading::new(
-            Aim { scheme, ber, axis_bits: self.axis_bits, groups, block: None },
+            Target { scheme, ber, axis_bits: self.axis_bits, groups, block: None },
             &self.noise,
         );
         let (errors, mut bits, mut variance) = (self.errors(&loading), 0.0, 0.0);

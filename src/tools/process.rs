@@ -11,7 +11,7 @@ pub fn output(command: &mut Command) -> io::Result<Output> {
 
     use rustix::process::Pid;
 
-    use crate::cleanup::{self, Litter};
+    use crate::cleanup::{self, Leftover};
 
     /// The group's leader kills the group when a pipe from this process closes. That works even
     /// after SIGKILL, which no handler sees. It ignores Ctrl-Z, so that it is never suspended.
@@ -27,7 +27,7 @@ pub fn output(command: &mut Command) -> io::Result<Output> {
         let watchdog = watchdog.map_err(|error| io::Error::other(format!("/bin/sh: {error}")))?;
         let leader = Pid::from_child(&watchdog);
         let child = command.process_group(leader.as_raw_pid()).spawn();
-        Ok(((watchdog, child), Litter::Processes(leader)))
+        Ok(((watchdog, child), Leftover::Processes(leader)))
     })?;
     let output = child.and_then(|child| child.wait_with_output());
     // Until the leader has been waited for, no other process can get the group's number.

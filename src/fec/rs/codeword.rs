@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::field::{self, alpha, inverse, product};
-use super::{LENGTH, PARITY, POWER};
+use super::{CORRECTABLE, LENGTH, PARITY};
 
 /// The generator polynomial times each possible byte, packed into one integer.
 static MULTIPLES: LazyLock<[u128; 256]> = LazyLock::new(|| {
@@ -31,7 +31,7 @@ pub fn correct(received: &mut [u8; LENGTH]) -> Option<usize> {
     let root_of = |place: usize| alpha(place + 1);
     let is_wrong = |&place: &usize| at(locator.iter().rev(), root_of(place)) == 0;
     let places: Vec<usize> = (0..LENGTH).filter(is_wrong).collect();
-    if count > POWER || places.len() != count {
+    if count > CORRECTABLE || places.len() != count {
         return None;
     }
 

@@ -12,17 +12,17 @@ use crate::numeric::Format;
 pub const LENGTH: usize = 255;
 pub const DATA: usize = 239;
 pub const PARITY: usize = LENGTH - DATA;
-pub const POWER: usize = PARITY / 2;
+pub const CORRECTABLE: usize = PARITY / 2;
 
 pub const BYTE: Format = Format::unsigned(8, 0);
 
 /// The post-FEC BER of RS(255,239), for independent errors at a pre-FEC BER of `ber`.
-pub fn output_ber(ber: f64) -> f64 {
+pub fn post_fec_ber(ber: f64) -> f64 {
     let byte = -libm::expm1(8.0 * libm::log1p(-ber));
     // The chance that a wrong byte has at least 8 more in its codeword.
     let (others, mut ways, mut uncorrected) = (LENGTH as i32 - 1, 1.0, 0.0);
     for wrong in 0..=others {
-        if wrong >= POWER as i32 {
+        if wrong >= CORRECTABLE as i32 {
             uncorrected += ways * byte.powi(wrong) * (1.0 - byte).powi(others - wrong);
         }
         ways *= f64::from(others - wrong) / f64::from(wrong + 1);

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::{ERROR_AGE, ROOTS_AT_ONCE};
 use crate::fec::rs::field::alpha;
 use crate::fec::rs::logic::{self, Multiples, scaled, sum};
-use crate::fec::rs::{BYTE, PARITY, POWER};
+use crate::fec::rs::{BYTE, CORRECTABLE, PARITY};
 use crate::hdl::{Builder, Fault, Module, Value};
 use crate::numeric::{Format, Rounding};
 
@@ -76,10 +76,10 @@ fn berlekamp_massey(m: &mut Builder, syndromes: &[Value]) -> Solution {
     m.section("The syndromes pass the locator, and zeros follow them.");
     let shifts = m.wire("shifts", &update | &collect);
     let mut window = Vec::new();
-    bank(m, "passing", POWER + PARITY, 1, |_, before| {
-        window = before[..=POWER].iter().rev().cloned().collect();
+    bank(m, "passing", CORRECTABLE + PARITY, 1, |_, before| {
+        window = before[..=CORRECTABLE].iter().rev().cloned().collect();
         let zero = Value::from(0);
-        let loaded = std::iter::repeat_n(&zero, POWER).chain(syndromes);
+        let loaded = std::iter::repeat_n(&zero, CORRECTABLE).chain(syndromes);
         let shifted = before[1..].iter().chain([&zero]);
         let next =
             |((loaded, shifted), before)| load.select(loaded, shifts.select(shifted, before));
@@ -93,7 +93,7 @@ fn berlekamp_massey(m: &mut Builder, syndromes: &[Value]) -> Solution {
     let (slack, grows) = (m.state("slack", range, 0, 1), m.state("grows", BIT, 0, 1));
     let (found, will_grow) = (discrepancy.previous.clone(), grows.previous.clone());
     let steps = Multiples::of(m, "scale", &scale.previous);
-    let locator = bank(m, "locator", POWER, 1, |m, locator| {
+    let locator = bank(m, "locator", CORRECTABLE, 1, |m, locator| {
         let term = |(at, (coefficient, syndrome))| {
             let product = Multiples::of(m, &format!("locator{at}"), coefficient).times(syndrome);
             m.wire(format!("term{at}"), product)
@@ -102,7 +102,7 @@ fn berlekamp_massey(m: &mut Builder, syndromes: &[Value]) -> Solution {
         m.update(discrepancy, &window[0] ^ sum(terms));
 
         let mut next = Vec::new();
-        bank(m, "earlier", POWER, 1, |_, earlier| {
+        bank(m, "earlier", CORRECTABLE, 1, |_, earlier| {
             let corrected = |(old, earlier)| update.select(steps.times(earlier) ^ old, old);
             next = locator.iter().zip(earlier).map(|it| load.select(0, corrected(it))).collect();
             let shifted = |at: usize| match at.checked_sub(1) {
@@ -110,7 +110,7 @@ fn berlekamp_massey(m: &mut Builder, syndromes: &[Value]) -> Solution {
                 Some(lower) => will_grow.select(&locator[lower], &earlier[lower]),
             };
             let kept = |at| update.select(shifted(at), &earlier[at]);
-            (0..POWER).map(|at| load.select(usize::from(at == 0), kept(at))).collect()
+            (0..CORRECTABLE).map(|at| load.select(usize::from(at == 0), kept(at))).collect()
         });
         next
     });
@@ -124,7 +124,7 @@ fn berlekamp_massey(m: &mut Builder, syndromes: &[Value]) -> Solution {
     let slack = m.update(slack, load.select(0, kept));
 
     m.section("With the locator still, further discrepancies are the evaluator's terms.");
-    let evaluator = bank(m, "evaluator", POWER, 1, |_, before| {
+    let evaluator = bank(m, "evaluator", CORRECTABLE, 1, |_, before| {
         let shifted = before[1..].iter().chain([&found]);
         shifted.zip(before).map(|(shifted, before)| collect.select(shifted, before)).collect()
     });
@@ -136,7 +136,7 @@ fn berlekamp_massey(m: &mut Builder, syndromes: &[Value]) -> Solution {
 fn count_roots(m: &mut Builder, solution: &Solution, start: &Value) {
     let located = m.input("located", BIT, 2, "the locator is complete");
     m.section("Count the locator's roots, five elements of the field with each word.");
-    let terms = bank(m, "trial", POWER, 2, |_, before| {
+    let terms = bank(m, "trial", CORRECTABLE, 2, |_, before| {
         let next = |((fresh, before), power): ((&Value, _), usize)| {
             located.select(fresh, scaled(before, alpha(power * ROOTS_AT_ONCE)))
         };
@@ -171,7 +171,7 @@ fn count_roots(m: &mut Builder, solution: &Solution, start: &Value) {
 fn chien_forney(m: &mut Builder, solution: &Solution, start: &Value) {
     m.section("Chien's search: each term at the element of the byte that leaves.");
     let mut terms = |name: &str, fresh: &[Value], lowest_power: usize| {
-        bank(m, name, POWER, 2, |m, before| {
+        bank(m, name, CORRECTABLE, 2, |m, before| {
             let chosen =
                 fresh.iter().zip(before).map(|(fresh, before)| start.select(fresh, before));
             let chosen = m.wires(&format!("{name}_chosen"), chosen);

@@ -34,7 +34,7 @@ pub fn build(code: Code) -> Result<Rc<Module>, Fault> {
     let ends = m.wire("ends", &valid & place.equals(rs::LENGTH - 1));
     let next = valid.select(ends.select(0, &place + 1), &state.previous);
     m.update(state, next.known_within(range));
-    let [half, _] = m.ring_counter("half", 2, 0, &ends, 0);
+    let [half, _] = m.modulo_counter("half", 2, 0, &ends, 0);
     let is_first = m.hold("is_first", &(&valid & &opens), &first, 0);
     let ended = m.align(&ends, 1);
     let was_first = m.hold("was_first", &ended, &is_first, 0);
@@ -49,7 +49,7 @@ pub fn build(code: Code) -> Result<Rc<Module>, Fault> {
     m.update(state, next.known_within(range));
     let is_update = |word: i64| (word > 0 && word <= LOCATED as i64 && word % 3 == 0).into();
     let update = m.wire("update", Table::new("is_update", range, 0, is_update).at(&waited));
-    let collect = waited.more_than(LOCATED) & waited.at_most(LOCATED + 1 + rs::POWER);
+    let collect = waited.more_than(LOCATED) & waited.at_most(LOCATED + 1 + rs::CORRECTABLE);
     let collect = m.wire("collect", collect);
     let located = m.wire("located", waited.equals(LOCATED));
 

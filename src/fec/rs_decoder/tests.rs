@@ -40,7 +40,7 @@ impl Sender {
                 block[2 * place + byte] ^= word.random.random_range(1..=255);
             }
         }
-        let failed = counts.map(|count| count > rs::POWER);
+        let failed = counts.map(|count| count > rs::CORRECTABLE);
         for (sent, came) in data.chunks(2).zip(block.chunks(2)) {
             let bytes = [0, 1].map(|byte| if failed[byte] { came[byte] } else { sent[byte] });
             self.due.push_back((bytes.to_vec(), failed.to_vec()));

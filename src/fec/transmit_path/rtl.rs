@@ -51,14 +51,14 @@ pub fn build(block: &TransmitPath) -> Result<Rc<Module>, Fault> {
 /// Two flags: whether the word is data, and whether it is parity of a frame's last block.
 fn follow(m: &mut Builder, block: &TransmitPath, take: &Value) -> (Value, Value) {
     m.section("The word's place in its block.");
-    let [place, next] = m.ring_counter("place", rs::LENGTH, 0, take, 0);
+    let [place, next] = m.modulo_counter("place", rs::LENGTH, 0, take, 0);
     let state = m.state("is_data", BIT, 1, 0);
     let is_data = state.previous.clone();
     m.update(state, next.less_than(rs::DATA));
     let Some(blocks) = block.frame_blocks else { return (is_data, 0.into()) };
 
     let ends = take & place.equals(rs::LENGTH - 1);
-    let [index, _] = m.ring_counter("block", blocks, 0, &ends, 0);
+    let [index, _] = m.modulo_counter("block", blocks, 0, &ends, 0);
     let state = m.state("ends_frame", BIT, 0, 0);
     let ends_frame = state.previous.clone();
     m.update(state, next.at_least(rs::DATA) & index.equals(blocks - 1));

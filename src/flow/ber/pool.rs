@@ -115,7 +115,7 @@ impl<'a> Pool<'a> {
     }
 
     fn run(&self, experiment: usize, turn: u64) -> Result<()> {
-        let go_on = &mut |symbols| {
+        let tick = &mut |symbols| {
             let account = &mut self.accounts()[experiment];
             account.show(&self.bar, symbols);
             turn < account.end
@@ -123,7 +123,7 @@ impl<'a> Pool<'a> {
         let tally = self.experiments[experiment].trial(
             self.shard.trial(experiment, turn),
             self.effort,
-            go_on,
+            tick,
         )?;
         self.accounts()[experiment].enter(turn, tally, &self.bar);
         self.save_if_due()

@@ -7,7 +7,7 @@ use super::cosim::ReceiverScript;
 use super::modem::{Chain, Labels, Modem, Payload, Score};
 use crate::channel::{Channel, ChannelSpec, Strength};
 use crate::contract::Engine;
-use crate::contract::ber::{Experiment, GoOn, TRIAL_SYMBOLS};
+use crate::contract::ber::{Experiment, OnTick, TRIAL_SYMBOLS};
 use crate::contract::cosim::Compiled;
 use crate::error::Result;
 use crate::stats::Tally;
@@ -56,7 +56,7 @@ impl DmtExperiment<'_> {
             .zip(self.verilog.as_ref())
             .map_or(Ok(()), |(script, verilog)| script.check(verilog))?;
         let (count, bits) =
-            (frames.len() as u64, (total / modem.path.subcarriers * modem.label_bits()) as u64);
+            (frames.len() as u64, (total / modem.path.subcarriers * modem.pre_fec_bits()) as u64);
         let (frames_lost, bits_lost) =
             (count.saturating_sub(score.frames), bits.saturating_sub(score.bits));
         let tally = Tally::of_trial(count, frames_lost, bits, bits_lost, score.errors);
@@ -72,12 +72,12 @@ impl Experiment for DmtExperiment<'_> {
     }
 
     fn symbol_bits(&self) -> f64 {
-        self.modem.label_bits() as f64 / self.modem.path.subcarriers as f64
+        self.modem.pre_fec_bits() as f64 / self.modem.path.subcarriers as f64
     }
 
-    fn score(&self, symbols: u64, seed: u64, _: Option<u64>, go_on: GoOn) -> Result<Tally> {
+    fn score(&self, symbols: u64, seed: u64, _: Option<u64>, tick: OnTick) -> Result<Tally> {
         let (_, tally) = self.exchange(symbols, seed)?;
-        go_on(symbols);
+        tick(symbols);
         Ok(tally)
     }
 }

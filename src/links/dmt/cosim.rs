@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::datapath::one_tap::Entry;
-use super::datapath::ports::{ReceiverPins, TransmitterPins};
+use super::datapath::ports::{ReceiverPorts, TransmitterPorts};
 use super::modem::{Chain, Labels, Modem, Payload, Received, Score};
 use crate::channel::{Channel, ChannelSpec, Strength};
 use crate::contract::cosim::{
@@ -38,7 +38,7 @@ fn transmit(chain: &Chain, rtl: &Rtl, labels: &[Labels]) -> Recording {
     let frame: Vec<i64> = chain.symbols(labels).flat_map(|it| chain.slots(&it)).flatten().collect();
     let (lag, age) = path.transmitter_delay();
     let tail = overload(path.word, path.lanes, lag + age as usize + path.period(), &mut random);
-    let (mut recording, mut pins) = (Recording::new(rtl), TransmitterPins::new(path));
+    let (mut recording, mut pins) = (Recording::new(rtl), TransmitterPorts::new(path));
     recording.push(&[("rst", &[1])], &pins.outputs());
     for (index, word) in frame.chunks(path.lanes).chain(tail.chunks(path.lanes)).enumerate() {
         let mut is_taken = false;
@@ -59,7 +59,7 @@ fn transmit(chain: &Chain, rtl: &Rtl, labels: &[Labels]) -> Recording {
 pub struct ReceiverScript<'a> {
     modem: &'a Modem,
     pub recording: Recording,
-    pins: ReceiverPins,
+    pins: ReceiverPorts,
     uses_loaded: bool,
     random: Xoshiro256PlusPlus,
 }
@@ -68,7 +68,7 @@ impl<'a> ReceiverScript<'a> {
     /// Begins with a reset, and with the design's own table.
     pub fn new(modem: &'a Modem, rtl: &Rtl) -> Self {
         let (pins, random) = (
-            ReceiverPins::new(&modem.path, &modem.default_table()),
+            ReceiverPorts::new(&modem.path, &modem.default_table()),
             Xoshiro256PlusPlus::seed_from_u64(1),
         );
         let mut script =
@@ -115,7 +115,7 @@ impl<'a> ReceiverScript<'a> {
         }
         self.clock(&[("rst", &[1])], None);
         (self.pins, self.uses_loaded) =
-            (ReceiverPins::new(&self.modem.path, &frame.settings.table), true);
+            (ReceiverPorts::new(&self.modem.path, &frame.settings.table), true);
         self.send(&frame.codes, IDLE_SHARE);
         self.flush();
     }

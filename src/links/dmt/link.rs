@@ -99,7 +99,7 @@ impl Link for DmtDesign {
         Description {
             design: without_auto(&self.written).to_json(),
             output_slots: path.slot_lanes(),
-            bits_per_clock: modem.label_bits() as f64 / path.period() as f64,
+            bits_per_clock: modem.pre_fec_bits() as f64 / path.period() as f64,
             receiver: json!({
                 "data_rate_gbps": payload_bits as f64 * modem.sample_rate_hz / modem.frame_samples() as f64 / 1e9,
                 "payload_bits": payload_bits,

@@ -4,7 +4,7 @@ use super::datapath::Datapath;
 use super::datapath::bjorck::Sequence;
 use super::keys::DmtSpec;
 use super::modem::Modem;
-use super::modem::loading::{Aim, Loading};
+use super::modem::loading::{Loading, Target};
 use super::modem::mixer::{Mixer, Precoder};
 use super::trellis::Trellis;
 use crate::keys::Invalid;
@@ -50,7 +50,7 @@ pub fn resolve(spec: &DmtSpec) -> Result<Modem, Invalid> {
         Mixer::interleaved(keys.precoder, keys.subcarriers, group_size).weigh(&on_the_line);
     let (groups, block) = (keys.loading_groups.min(keys.subcarriers), Some(2 * keys.symbols));
     let loading = Loading::new(
-        Aim { scheme: keys.loading, ber: keys.target_ber, axis_bits, groups, block },
+        Target { scheme: keys.loading, ber: keys.target_ber, axis_bits, groups, block },
         &expected_noise,
     );
     if loading.tones.iter().all(|tone| tone.bits() == 0) {

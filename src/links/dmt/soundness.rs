@@ -130,5 +130,5 @@ fn expected_ber(modem: &Modem, score: &Score, symbols: usize) -> f64 {
         axes.map(|axis| axis.wrong_bits(&axis.thresholds(variance), variance)).sum()
     };
     let pooled = noises.chunks(POOLED_ERRORS.div_ceil(symbols));
-    pooled.map(wrong_bits).sum::<f64>() / modem.label_bits() as f64
+    pooled.map(wrong_bits).sum::<f64>() / modem.pre_fec_bits() as f64
 }

@@ -6,12 +6,12 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::cores::Cores;
 use super::keys::SkSpec;
-use super::line::Way;
+use super::line::Direction;
 use super::reference::{Coding, Exchange};
 use super::{decoder, encoder, plan};
 use crate::channel::Strength;
 use crate::contract::Engine;
-use crate::contract::ber::{Experiment, GoOn, TRIAL_SYMBOLS};
+use crate::contract::ber::{Experiment, OnTick, TRIAL_SYMBOLS};
 use crate::dsp::Pam;
 use crate::error::{Error, Result};
 use crate::fec::receive_path::model::Word;
@@ -47,7 +47,7 @@ impl SkExperiment {
 
     /// Returns each echo with no fibre delay. The encoder's queue holds it, so no result changes.
     fn bit_true(&self, seed: u64) -> Line<'_> {
-        let [mut forward, mut back] = Way::both(&self.link, self.snr_db, seed);
+        let [mut forward, mut back] = Direction::both(&self.link, self.snr_db, seed);
         let mut encoder = encoder::model::Model::new(&self.link.scheme);
         let mut decoder = decoder::model::Model::new(&self.link.scheme);
         let mut echo: Option<Vec<i64>> = None;
@@ -102,7 +102,7 @@ impl Experiment for SkExperiment {
         self.link.stream.bits.into()
     }
 
-    fn score(&self, symbols: u64, seed: u64, _: Option<u64>, go_on: GoOn) -> Result<Tally> {
+    fn score(&self, symbols: u64, seed: u64, _: Option<u64>, tick: OnTick) -> Result<Tally> {
         let mut line = match self.engine {
             Engine::Reference => self.floating(seed),
             _ => self.bit_true(seed),
@@ -120,7 +120,7 @@ impl Experiment for SkExperiment {
             let unshown = receive_path.totals.bits / bits - shown;
             if unshown >= 1 << 14 {
                 shown += unshown;
-                if !go_on(unshown) {
+                if !tick(unshown) {
                     break;
                 }
             }

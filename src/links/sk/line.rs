@@ -9,7 +9,7 @@ use crate::simd::Path;
 
 /// One direction of the channel. A DAC code is a whole number of ADC steps, so the noise can be
 /// quantised on its own and then added.
-pub struct Way {
+pub struct Direction {
     from: Format,
     to: Format,
     deviation: f64,
@@ -17,7 +17,7 @@ pub struct Way {
     drawn: Vec<f64>,
 }
 
-impl Way {
+impl Direction {
     /// The forward path at `snr_db`, and the return path.
     pub fn both(link: &Cores, snr_db: f64, seed: u64) -> [Self; 2] {
         let (mut random, scheme) = (Random::seed_from_u64(seed), &link.scheme);

@@ -74,7 +74,7 @@ impl Coding {
     /// The BER at an output SNR; the post-FEC BER of RS(255,239) if it `is_coded`.
     pub fn ber(self, output_snr_db: f64, is_coded: bool) -> f64 {
         let ber = theory::qam_ber(self.message_bits(), output_snr_db);
-        if is_coded { rs::output_ber(ber) } else { ber }
+        if is_coded { rs::post_fec_ber(ber) } else { ber }
     }
 
     /// The output SNR that gives `ber` without RS.

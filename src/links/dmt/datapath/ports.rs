@@ -42,7 +42,7 @@ impl<T> Schedule<T> {
 
 /// The transmitter since a reset.
 #[derive(Clone, Debug)]
-pub struct TransmitterPins {
+pub struct TransmitterPorts {
     model: Model,
     lanes: usize,
     gathered: Vec<[i64; 2]>,
@@ -50,7 +50,7 @@ pub struct TransmitterPins {
     ports: PortModel<Option<Vec<i64>>>,
 }
 
-impl TransmitterPins {
+impl TransmitterPorts {
     pub fn new(plan: &Datapath) -> Self {
         let ((lag, age), mut ports) =
             (plan.transmitter_delay(), PortModel::<Option<Vec<i64>>>::new());
@@ -91,7 +91,7 @@ type Beat = Option<(Vec<Option<Decision>>, bool)>;
 
 /// The receiver since a reset.
 #[derive(Clone, Debug)]
-pub struct ReceiverPins {
+pub struct ReceiverPorts {
     plan: Datapath,
     model: Model,
     table: Vec<Entry>,
@@ -101,7 +101,7 @@ pub struct ReceiverPins {
     was_idle: bool,
 }
 
-impl ReceiverPins {
+impl ReceiverPorts {
     /// With a `table` that stays until the next reset.
     pub fn new(plan: &Datapath, table: &[Entry]) -> Self {
         fn slot(beat: &Beat, lane: usize) -> Option<Decision> {

@@ -47,7 +47,7 @@ impl fmt::Display for Scheme {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Aim {
+pub struct Target {
     pub scheme: Scheme,
     pub ber: f64,
     /// The bits on one axis of the largest constellation.
@@ -109,23 +109,23 @@ pub fn hard_gmi(entropy: f64, bits: u32, ber: f64) -> f64 {
 }
 
 impl Loading {
-    pub fn new(aim: Aim, noise: &[f64]) -> Self {
-        let (Aim { scheme, .. }, count) = (aim, noise.len());
+    pub fn new(target: Target, noise: &[f64]) -> Self {
+        let (Target { scheme, .. }, count) = (target, noise.len());
         let mut sorted: Vec<usize> = (0..count).collect();
         sorted.sort_by(|&a, &b| noise[a].total_cmp(&noise[b]));
         let parts = match scheme {
             Scheme::None | Scheme::Uniform => 1,
             Scheme::BitPower | Scheme::PerSubcarrier => count,
-            _ => aim.groups,
+            _ => target.groups,
         };
         let part =
             |index: usize| sorted[index * count / parts..(index + 1) * count / parts].to_vec();
         let mut loading =
             Self { scheme, tones: Vec::new(), groups: (0..parts).map(part).collect() };
         loading.tones = match scheme {
-            Scheme::None => vec![Tone::rectangular(2 * aim.axis_bits, 1.0); count],
-            Scheme::BitPower => bits_and_power(aim, noise),
-            _ => loading.entropies(aim, noise),
+            Scheme::None => vec![Tone::rectangular(2 * target.axis_bits, 1.0); count],
+            Scheme::BitPower => bits_and_power(target, noise),
+            _ => loading.entropies(target, noise),
         };
         loading
     }
@@ -155,7 +155,7 @@ impl Loading {
         assumed
     }
 
-    fn entropies(&self, aim: Aim, noise: &[f64]) -> Vec<Tone> {
+    fn entropies(&self, target: Target, noise: &[f64]) -> Vec<Tone> {
         let (assumed, is_evened) = (self.assumed(noise), self.scheme == Scheme::GroupedPower);
         let of_group = |members: &Vec<usize>| {
             let typical = mean(members, noise);
@@ -163,8 +163,8 @@ impl Loading {
                 true => vec![[typical; 2]],
                 false => members.iter().map(|&at| [assumed[at], noise[at]]).collect(),
             };
-            let (mut axis, nu) = best_alphabet(aim, &cases);
-            let counts = aim.block.filter(|_| nu > 0.0).map(|block| {
+            let (mut axis, nu) = best_alphabet(target, &cases);
+            let counts = target.block.filter(|_| nu > 0.0).map(|block| {
                 let counts = composition(&axis.shares, block);
                 axis.shares = counts.iter().map(|&count| count as f64 / block as f64).collect();
                 counts
@@ -220,7 +220,7 @@ impl Loading {
 
 /// Shapes each constellation just enough for the target BER, and returns the one with the highest
 /// rate, and its nu. Each case is a subcarrier's assumed noise, and its actual noise.
-fn best_alphabet(aim: Aim, cases: &[[f64; 2]]) -> (Alphabet, f64) {
+fn best_alphabet(target: Target, cases: &[[f64; 2]]) -> (Alphabet, f64) {
     let ber = |bits: u32, nu: f64| {
         let axis = Alphabet::shaped(bits, nu);
         // Both axes together have unit power, and each has half of the noise.
@@ -231,16 +231,17 @@ fn best_alphabet(aim: Aim, cases: &[[f64; 2]]) -> (Alphabet, f64) {
         cases.iter().map(wrong).sum::<f64>() / (cases.len() as f64 * f64::from(bits))
     };
     let (mut best, mut best_rate) = ((Alphabet::uniform(0), 0.0), 0.0);
-    for bits in 1..=aim.axis_bits {
+    for bits in 1..=target.axis_bits {
         let mut nu = 0.0;
-        if ber(bits, nu) > aim.ber {
+        if ber(bits, nu) > target.ber {
             let (mut low, mut high) = (0.0, MOST_NU.sqrt());
-            if ber(bits, MOST_NU) > aim.ber {
+            if ber(bits, MOST_NU) > target.ber {
                 continue;
             }
             for _ in 0..16 {
                 let middle: f64 = (low + high) / 2.0;
-                *(if ber(bits, middle * middle) > aim.ber { &mut low } else { &mut high }) = middle;
+                *(if ber(bits, middle * middle) > target.ber { &mut low } else { &mut high }) =
+                    middle;
             }
             nu = high * high;
         }
@@ -254,16 +255,17 @@ fn best_alphabet(aim: Aim, cases: &[[f64; 2]]) -> (Alphabet, f64) {
 }
 
 /// Greedy (Hughes-Hartogs) loading: each bit goes where it takes least power, until none is left.
-fn bits_and_power(aim: Aim, noise: &[f64]) -> Vec<Tone> {
+fn bits_and_power(target: Target, noise: &[f64]) -> Vec<Tone> {
     let needed_snr = |bits: u32| {
         let ber = |snr_db: f64| {
             let Tone { axes, .. } = Tone::rectangular(bits, libm::exp10(snr_db / 10.0));
             axes.iter().map(|axis| axis.wrong_bits(&axis.thresholds(0.5), 0.5)).sum::<f64>()
                 / f64::from(bits)
         };
-        snr_db_on(ber, aim.ber).map_or(f64::INFINITY, |snr_db| libm::exp10(snr_db / 10.0))
+        snr_db_on(ber, target.ber).map_or(f64::INFINITY, |snr_db| libm::exp10(snr_db / 10.0))
     };
-    let snrs: Vec<f64> = [0.0].into_iter().chain((1..=2 * aim.axis_bits).map(needed_snr)).collect();
+    let snrs: Vec<f64> =
+        [0.0].into_iter().chain((1..=2 * target.axis_bits).map(needed_snr)).collect();
     let (mut bits, mut spare) = (vec![0; noise.len()], noise.len() as f64);
     loop {
         let step = |at: usize| {

@@ -65,7 +65,7 @@ impl Modem {
     }
 
     /// The pre-FEC bits in a DMT symbol.
-    pub fn label_bits(&self) -> usize {
+    pub fn pre_fec_bits(&self) -> usize {
         (0..self.path.subcarriers)
             .flat_map(|at| self.masks(at))
             .map(|mask| mask.count_ones() as usize)

@@ -36,7 +36,7 @@ impl Score {
         let count = self.powers.len();
         self.frames += 1;
         self.bits +=
-            (received.labels.len().min(sent.len()) / count * chain.modem.label_bits()) as u64;
+            (received.labels.len().min(sent.len()) / count * chain.modem.pre_fec_bits()) as u64;
         self.errors += chain.modem.wrong_bits(&received.labels, sent);
         for (estimates, sent) in received.estimates.chunks(count).zip(sent.chunks(count)) {
             for ((powers, estimate), point) in

@@ -18,7 +18,7 @@ pub fn build(block: &Trellis) -> Result<Rc<Module>, Fault> {
     let labels = m.inputs("s_axis_tdata", block.label(), 2 * STEP, 0, "I, then Q, of each point");
 
     m.section("The first sign of each word is the code's input. A symbol starts in state zero.");
-    let [step, _] = m.ring_counter("step", block.steps(), 0, &1.into(), 0);
+    let [step, _] = m.modulo_counter("step", block.steps(), 0, &1.into(), 0);
     let ends = m.wire("ends_symbol", step.equals(block.steps() - 1));
     let mut inputs = vec![m.wire("code_input", labels[0].bit(0))];
     for back in 1..=2 {

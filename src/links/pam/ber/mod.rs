@@ -7,7 +7,7 @@ use super::line::{Line, TestSignal};
 use super::{PamDesign, Receiver};
 use crate::channel::{self, ChannelSpec, Strength};
 use crate::contract::Engine;
-use crate::contract::ber::{Experiment, GoOn, TRIAL_SYMBOLS, trial_seed};
+use crate::contract::ber::{Experiment, OnTick, TRIAL_SYMBOLS, trial_seed};
 use crate::error::Result;
 use crate::stats::Tally;
 use score::Scorer;
@@ -68,7 +68,7 @@ impl Experiment for PamExperiment<'_> {
         self.receiver.frame.pam.bits().into()
     }
 
-    fn score(&self, symbols: u64, seed: u64, enough: Option<u64>, go_on: GoOn) -> Result<Tally> {
+    fn score(&self, symbols: u64, seed: u64, enough: Option<u64>, tick: OnTick) -> Result<Tally> {
         let plan = self.receiver;
         let mut signal = TestSignal::new(&self.line, self.strength, seed)?;
         let mut receiver = self.engine.start(None);
@@ -89,7 +89,7 @@ impl Experiment for PamExperiment<'_> {
             {
                 scorer.cut_short();
             }
-            if !go_on(scored - before) {
+            if !tick(scored - before) {
                 break;
             }
         }

@@ -4,7 +4,7 @@
 //! *pieces* if the pattern jumps, as it does where a generator loops or slips.
 
 use super::align::Alignment;
-use super::coverage::{Coverage, Loudness};
+use super::coverage::{Coverage, SignalPower};
 use super::follower::{Follower, Place};
 use super::pattern::Pattern;
 use crate::capture::waveform::Waveform;
@@ -93,13 +93,13 @@ pub struct Trace {
 pub fn trace(waveform: Waveform, pattern: &Pattern, alignment: &Alignment) -> Result<Trace> {
     let (follower, mut seed, mut offset) = Follower::new(waveform, pattern, alignment)?;
     let (period, capture_end) = (pattern.period(), waveform.symbols());
-    let loudness = Loudness::at(waveform, seed.time)?;
+    let signal_power = SignalPower::at(waveform, seed.time)?;
     let mut coverage = Coverage::of(&waveform);
 
     let (before, mut earliest) = follower.backward(seed, alignment.capture_start + offset)?;
     let mut is_moved = before + 2 * EDGE < offset;
     offset = if is_moved { before } else { offset };
-    if loudness.of(0.0..earliest.time)? > 2 * follower.block as u64
+    if signal_power.of(0.0..earliest.time)? > 2 * follower.block as u64
         && let Some(found) = follower.search(0.0, seed, seed.index)?
         && found.time + (follower.block as f64) < earliest.time
     {
@@ -111,7 +111,7 @@ pub fn trace(waveform: Waveform, pattern: &Pattern, alignment: &Alignment) -> Re
     let (count, mut end) = follower.forward(seed)?;
     let piece = Piece { offset: 0, index: first.index, count: offset + count };
     let mut bursts = vec![Burst { start: first.time, end: end.time, pieces: vec![piece] }];
-    coverage.left_out.unmatched = loudness.of(0.0..earliest.time.min(first.time))?;
+    coverage.left_out.unmatched = signal_power.of(0.0..earliest.time.min(first.time))?;
     coverage.left_out.lead_in = (first.time as u64).saturating_sub(coverage.left_out.unmatched);
 
     let (mut from, mut likely) = (end.time.max(seed.time), first.index);
@@ -120,7 +120,7 @@ pub fn trace(waveform: Waveform, pattern: &Pattern, alignment: &Alignment) -> Re
         let (count, next_end) = follower.forward(found)?;
         let (gap, count) = (start.time - end.time, before + count);
         let burst = bursts.last_mut().expect("there is a first burst");
-        let is_silent = gap > 4.0 * EDGE as f64 && loudness.is_silent(end.time..start.time)?;
+        let is_silent = gap > 4.0 * EDGE as f64 && signal_power.is_silent(end.time..start.time)?;
         if let Some(between) = in_step(end, start, period).filter(|_| !is_silent) {
             // The pattern kept its place, so the gap is a disturbance and its errors count.
             burst.lengthen(between + count as i64);
@@ -146,7 +146,7 @@ pub fn trace(waveform: Waveform, pattern: &Pattern, alignment: &Alignment) -> Re
     {
         let stated = (first.index + training).next_multiple_of(period) - first.index;
         let rest = stated.saturating_sub(only.symbols()) as f64;
-        let rest = loudness.until_silence(only.end..capture_end.min(only.end + rest))?;
+        let rest = signal_power.until_silence(only.end..capture_end.min(only.end + rest))?;
         if rest > 2 * EDGE {
             only.lengthen(rest as i64);
             coverage.strayed += rest as u64;
@@ -156,7 +156,7 @@ pub fn trace(waveform: Waveform, pattern: &Pattern, alignment: &Alignment) -> Re
     bursts.iter_mut().for_each(|burst| burst.trim(period, capture_end));
     let starts = bursts.iter().skip(1).map(|burst| burst.start).chain([capture_end]);
     for (burst, next) in bursts.iter().zip(starts) {
-        coverage.leave_out(&loudness, burst.end..next)?;
+        coverage.leave_out(&signal_power, burst.end..next)?;
     }
     coverage.bursts = bursts.len();
     coverage.jumps = bursts.iter().map(Burst::jumps).sum();

@@ -47,8 +47,8 @@ impl Coverage {
     }
 
     /// Counts a stretch after the first training as silent or unmatched.
-    pub fn leave_out(&mut self, loudness: &Loudness, times: Range<f64>) -> Result<()> {
-        let (all, loud) = ((times.end - times.start) as u64, loudness.of(times)?);
+    pub fn leave_out(&mut self, signal_power: &SignalPower, times: Range<f64>) -> Result<()> {
+        let (all, loud) = ((times.end - times.start) as u64, signal_power.of(times)?);
         self.left_out.unmatched += loud;
         self.left_out.no_signal += all - loud;
         Ok(())
@@ -60,12 +60,12 @@ impl Coverage {
 }
 
 /// A signal detector: compares each block's power with that of a stretch known to hold signal.
-pub struct Loudness<'a> {
+pub struct SignalPower<'a> {
     means: Resampler<'a>,
     usual: f64,
 }
 
-impl<'a> Loudness<'a> {
+impl<'a> SignalPower<'a> {
     pub fn at(waveform: Waveform<'a>, time: f64) -> Result<Self> {
         let means = Resampler::symbol_means(waveform);
         let usual = power(&means.read(time as i64, 2 * BLOCK)?);

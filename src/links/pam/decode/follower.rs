@@ -22,8 +22,8 @@ const FITTED: usize = 512;
 const HOLDS: f64 = 0.6;
 const FOUND: f64 = 0.8;
 /// The timing loop's gain per block, and its largest correction in symbols.
-const KICK: f64 = 0.4;
-const MOST_KICK: f64 = 0.3;
+const LOOP_GAIN: f64 = 0.4;
+const MOST_CORRECTION: f64 = 0.3;
 /// The pattern symbols that all searches together may read, plus 16 for each of the capture's.
 const SEARCH_BUDGET: usize = 1 << 27;
 
@@ -44,7 +44,7 @@ struct Agreement {
     bias: f64,
     noise: f64,
     /// The timing correction in symbols; positive samples later.
-    kick: f64,
+    correction: f64,
 }
 
 pub struct Follower<'a> {
@@ -135,7 +135,7 @@ impl<'a> Follower<'a> {
             }
             good = next;
             next = (next.0 + self.block, self.moved(next.1, direction * self.block as i64));
-            next.1.time += agreement.kick;
+            next.1.time += agreement.correction;
         }
 
         // The pattern ends in the last block that held or in the next, where the errors rise.
@@ -163,7 +163,7 @@ impl<'a> Follower<'a> {
     /// place, and is likely to begin again at the index `likely`.
     pub fn search(&self, mut time: f64, lost: Place, likely: usize) -> Result<Option<Place>> {
         let (probe, period) = (2 * self.block, self.pattern.period());
-        let (mut since, mut due, mut loudness) = (time, time, 0.0);
+        let (mut since, mut due, mut signal_power) = (time, time, 0.0);
         while time + probe as f64 <= self.end {
             let in_step = self.moved(lost, (time - lost.time) as i64);
             if self.judge(in_step)?.share >= FOUND && self.is_lively(in_step) {
@@ -172,10 +172,10 @@ impl<'a> Follower<'a> {
             // A search reads the whole pattern, so searches back off until the power rises.
             let outputs = self.equalised(time, probe)?;
             let power = Moments::of(outputs.iter().map(|&output| (output, output))).variance();
-            if power > 1.5 * loudness {
+            if power > 1.5 * signal_power {
                 (since, due) = (time, time);
             }
-            loudness = power;
+            signal_power = power;
             if time >= due && power > 1e-3 * self.pattern.pam.power() {
                 due = time + (time - since) / 4.0;
                 let near = likely as i64..(likely + period.min(8 * probe)) as i64;
@@ -206,7 +206,7 @@ impl<'a> Follower<'a> {
     /// Refines the sampling phase of `place`; `None` unless the pattern is clearly there.
     fn settled(&self, mut place: Place) -> Result<Option<Place>> {
         for _ in 0..6 {
-            place.time += self.judge(place)?.kick;
+            place.time += self.judge(place)?.correction;
         }
         Ok((self.judge(place)?.share >= FOUND && self.is_lively(place)).then_some(place))
     }
@@ -241,7 +241,8 @@ impl<'a> Follower<'a> {
             gain,
             bias: of_output.mean() - gain * of_sent.mean(),
             noise: power * (correlation.powi(-2) - 1.0).max(0.0),
-            kick: (KICK * early / (gain * power * self.block as f64)).clamp(-MOST_KICK, MOST_KICK),
+            correction: (LOOP_GAIN * early / (gain * power * self.block as f64))
+                .clamp(-MOST_CORRECTION, MOST_CORRECTION),
         })
     }
 

@@ -2,7 +2,7 @@
 
 use super::Score;
 use super::clock::MOST_OFFSET;
-use super::coverage::{Coverage, Loudness};
+use super::coverage::{Coverage, SignalPower};
 use super::reception::Symbol;
 use crate::capture::waveform::Waveform;
 use crate::dsp::Pam;
@@ -143,8 +143,8 @@ impl Frames {
         let (overhead, length) = (self.frame.payload_start() as f64, self.frame.length as f64);
         let heads: Vec<f64> = self.starts.iter().map(|start| start - origin - overhead).collect();
         let Some(&first) = heads.first() else { return Ok(coverage) };
-        let loudness = Loudness::at(waveform, first)?;
-        coverage.left_out.unmatched = loudness.of(0.0..first)?;
+        let signal_power = SignalPower::at(waveform, first)?;
+        coverage.left_out.unmatched = signal_power.of(0.0..first)?;
         coverage.left_out.lead_in = first as u64 - coverage.left_out.unmatched;
 
         // The capture may end before a further frame's payload begins.
@@ -154,7 +154,7 @@ impl Frames {
         let nexts = heads[1..].iter().copied().chain([waveform.symbols() - cut_training]);
         for (head, next) in heads.iter().zip(nexts) {
             if next - (head + length) > FRAME_GAP + MOST_OFFSET * length {
-                coverage.leave_out(&loudness, head + length..next)?;
+                coverage.leave_out(&signal_power, head + length..next)?;
             }
         }
 

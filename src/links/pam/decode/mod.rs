@@ -10,14 +10,13 @@
 //! scaling ([`own_frames`]); any other is wrapped as one long frame ([`framing`]), which trains on
 //! a reference ([`referenced`]) or else on blind decisions ([`blind`]).
 //!
-//! [`Findings`] check the rate and the reference beforehand, and [`doubts`] the result afterwards.
+//! [`Findings`] check the rate and the reference beforehand, and [`warnings`] the result afterwards.
 
 mod align;
 mod blind;
 mod bursts;
 mod clock;
 mod coverage;
-mod doubts;
 mod eye;
 mod feed;
 mod findings;
@@ -26,6 +25,7 @@ mod reception;
 mod report;
 mod request;
 mod stated_rate;
+mod warnings;
 
 mod follower;
 mod frames;

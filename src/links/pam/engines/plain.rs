@@ -84,10 +84,10 @@ struct Slide {
 impl Slide {
     fn observe(&mut self, receiver: &Receiver, model: &Model) {
         let (Some(plan), Some(timing)) = (&receiver.tracking, &model.tracking) else { return };
-        let (aim, lanes) = (timing.loop_filter.aim(), receiver.lanes() as f64);
+        let (point, lanes) = (timing.loop_filter.point(), receiver.lanes() as f64);
         let period = (plan.interpolator.phases << Interpolator::POSITION_FRAC) as f64;
-        self.slips += lanes - aim.count as f64;
-        let shift = self.slips + aim.position as f64 / period - 1.0;
+        self.slips += lanes - point.count as f64;
+        let shift = self.slips + point.position as f64 / period - 1.0;
         if !model.core.schedule.payload.is_empty() {
             (self.moved, self.span) = (self.moved + shift - self.shift, self.span + lanes);
         }

@@ -148,12 +148,12 @@ fn the_verilog_matches_the_model_through_training_decisions_and_a_restart() {
 
             let right = model.decisions.finals.iter().copied().map(Pam::gray).eq(sent);
             word.goal(
-                "hand-over",
+                "switch to decisions",
                 word.index < 200 && model.status.error.decision_directed && right,
             );
             word.goal("divergence", model.status.error.diverged);
             word.goal(
-                "hand-over again",
+                "second switch",
                 word.index > 285 && model.status.error.decision_directed && right,
             );
         });

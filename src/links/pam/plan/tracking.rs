@@ -74,9 +74,10 @@ pub fn close(
 ) -> Result<Receiver, Invalid> {
     let Interpolator { lanes, phases, .. } = interpolator;
     let (method, detector) = (method(spec), core.timing_error_detector(method(spec)));
-    let with = |Gain { weight, shift }, drift_shift, precursor| {
+    let with = |Gain { weight, shift }, integral_shift, precursor| {
         let error = Tracking::weighted(detector.error(), weight);
-        let loop_filter = LoopFilter { lanes, phases, error, kick_shift: shift, drift_shift };
+        let loop_filter =
+            LoopFilter { lanes, phases, error, proportional_shift: shift, integral_shift };
         let tracking = Tracking { interpolator, method, weight, loop_filter, precursor };
         Receiver { tracking: Some(tracking), ..core.clone() }
     };
@@ -102,9 +103,9 @@ pub fn close(
         return Err(Invalid::new(BANDWIDTH, problem, fix));
     }
     // A damping near 0.8, and more as the delay eats the phase margin.
-    let drift_per_kick = 0.4 * gain * lanes as f64 / (1.0 + gain * delay);
-    let drift_shift = chosen.shift - libm::log2(drift_per_kick).round() as i32;
-    Ok(with(chosen, drift_shift, precursor_check(&draft, method, gain)))
+    let integral_ratio = 0.4 * gain * lanes as f64 / (1.0 + gain * delay);
+    let integral_shift = chosen.shift - libm::log2(integral_ratio).round() as i32;
+    Ok(with(chosen, integral_shift, precursor_check(&draft, method, gain)))
 }
 
 /// The precursor check for a loop of this `gain`, if it can help. Mueller-Muller settles between
@@ -123,7 +124,7 @@ fn precursor_check(receiver: &Receiver, method: Method, gain: f64) -> Option<Pre
 /// The bandwidth that `receiver` has after rounding, to three digits.
 pub fn bandwidth(receiver: &Receiver) -> Option<f64> {
     let Tracking { method, weight, loop_filter, .. } = receiver.tracking?;
-    let gain = Gain { weight, shift: loop_filter.kick_shift }.value();
+    let gain = Gain { weight, shift: loop_filter.proportional_shift }.value();
     format!("{:.2e}", gain * unit_gain(receiver, method, loop_filter.phases) / TAU).parse().ok()
 }
 

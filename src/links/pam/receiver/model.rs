@@ -58,7 +58,8 @@ impl Model {
             resampler.step(samples);
             &resampler.outputs
         });
-        let word = self.tracking.as_mut().map_or(Some(samples), |timing| timing.retime(samples));
+        let word =
+            self.tracking.as_mut().map_or(Some(samples), |timing| timing.interpolate(samples));
         self.advanced = word.is_some();
         if let Some(word) = word {
             self.core.step(word, reference);

@@ -35,8 +35,8 @@ impl Gains {
         };
         let scale = per_amplitude * weight as f64 / loop_filter.phases as f64;
         let gain = |shift: i32| libm::scalbn(scale, -shift - Tracking::WEIGHT_FRAC);
-        let integral = gain(loop_filter.drift_shift) / loop_filter.lanes as f64;
-        Some(Self { method, proportional: gain(loop_filter.kick_shift), integral })
+        let integral = gain(loop_filter.integral_shift) / loop_filter.lanes as f64;
+        Some(Self { method, proportional: gain(loop_filter.proportional_shift), integral })
     }
 }
 

@@ -1,7 +1,7 @@
 //! The fast model of the synchroniser, with a butterfly Golay correlator.
 
 use super::Synchronizer;
-use super::model::{self, Verdict};
+use super::model::{self, Detection};
 use crate::numeric::Tape;
 
 #[derive(Clone, Debug)]
@@ -84,7 +84,7 @@ impl Model {
     }
 
     /// The header in one `word` of the batch, if any, given the level estimator's best `phase`.
-    pub fn verdict(&self, word: usize, phase: usize) -> Option<Verdict> {
+    pub fn verdict(&self, word: usize, phase: usize) -> Option<Detection> {
         self.judge.judge(&self.correlations.all()[word * self.slots..][..self.slots + 2], phase)
     }
 }

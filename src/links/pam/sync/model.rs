@@ -6,7 +6,7 @@ use crate::numeric::Delay;
 
 /// A detected header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Verdict {
+pub struct Detection {
     /// See [`Synchronizer::end_lane`].
     pub end_lane: i64,
     pub inverted: bool,
@@ -49,7 +49,7 @@ impl Model {
     }
 
     /// Takes one word of sliced bits, and the level estimator's best phase.
-    pub fn step(&mut self, slices: &[bool], phase: usize) -> Option<Verdict> {
+    pub fn step(&mut self, slices: &[bool], phase: usize) -> Option<Detection> {
         let probes = self.block.probes.len();
         let half = self.block.header.correlated() as i64 / 2;
         self.correlations.copy_within(slices.len().., 0);
@@ -64,11 +64,15 @@ impl Model {
 
     /// The first header in a word's `correlations`, which begin with two slots of history; or the
     /// first certain one, if [`Synchronizer::prefers_certain`].
-    pub fn judge<T: Copy + Into<i64>>(&self, correlations: &[T], phase: usize) -> Option<Verdict> {
+    pub fn judge<T: Copy + Into<i64>>(
+        &self,
+        correlations: &[T],
+        phase: usize,
+    ) -> Option<Detection> {
         let (threshold, certain_threshold) = self.thresholds;
         let mut peaks = correlations.windows(3).zip(-1..).filter_map(|(around, slot)| {
             let [before, score, after] = [0, 1, 2].map(|at| around[at].into().abs());
-            (score >= threshold && score > before && score >= after).then(|| Verdict {
+            (score >= threshold && score > before && score >= after).then(|| Detection {
                 end_lane: self.nearest_lane(
                     slot,
                     if score == after { slot + 1 } else { slot },

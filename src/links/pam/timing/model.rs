@@ -1,14 +1,14 @@
 //! The golden model of timing recovery.
 
 use super::error_detector::{self, Method};
-use super::loop_filter::model::{Aim, Reading};
+use super::loop_filter::model::{Reading, SamplingPoint};
 use super::{Tracking, interpolator, loop_filter, precursor};
 use crate::dsp::{Pam, gearbox};
 use crate::links::pam::Receiver;
 use crate::links::pam::receiver::model::Core;
 use crate::numeric::Delay;
 
-/// Each word of samples takes one [`retime`](Self::retime), and then one [`steer`](Self::steer).
+/// Each word of samples takes one [`interpolate`](Self::interpolate), and then one [`steer`](Self::steer).
 #[derive(Clone, Debug)]
 pub struct Model {
     interpolator: interpolator::model::Model,
@@ -25,7 +25,7 @@ pub struct Model {
     precursor: Option<(precursor::model::Model, Delay<bool>)>,
     pam: Pam,
     pub loop_filter: loop_filter::model::Model,
-    aims: Delay<Aim>,
+    points: Delay<SamplingPoint>,
 }
 
 impl Model {
@@ -49,19 +49,19 @@ impl Model {
                 )
             }),
             pam: receiver.frame.pam,
-            aims: Delay::new(Tracking::LAG, loop_filter.aim()),
+            points: Delay::new(Tracking::LAG, loop_filter.point()),
             loop_filter,
         }
     }
 
     /// Whether the next word of samples completes one for the core.
     pub fn will_fill(&self) -> bool {
-        self.gearbox.is_filled_by(self.aims.oldest().count)
+        self.gearbox.is_filled_by(self.points.oldest().count)
     }
 
     /// Gives the word for the core, if `samples` complete one.
-    pub fn retime(&mut self, samples: &[i64]) -> Option<&[i64]> {
-        let Aim { position, count } = *self.aims.oldest();
+    pub fn interpolate(&mut self, samples: &[i64]) -> Option<&[i64]> {
+        let SamplingPoint { position, count } = *self.points.oldest();
         self.interpolator.step(samples, position);
         self.gearbox.step(&self.interpolator.values, count).then_some(&self.gearbox.word)
     }
@@ -74,7 +74,7 @@ impl Model {
             Reading { slip: self.check_precursor(core), ..self.readings.shift(reading) }
         });
         self.loop_filter.step(reading);
-        self.aims.shift(self.loop_filter.aim());
+        self.points.shift(self.loop_filter.point());
     }
 
     /// Call after [`detect`](Self::detect), which leaves Gardner's on-time samples in `guides`.

@@ -8,13 +8,13 @@ use crate::links::sk::{decoder, encoder};
 
 /// The transmitter since a reset.
 #[derive(Clone, Debug)]
-pub struct TransmitterPins {
+pub struct TransmitterPorts {
     transmit_path: transmit_path::model::Model,
     encoder: encoder::model::Model,
     ports: PortModel<encoder::model::Model>,
 }
 
-impl TransmitterPins {
+impl TransmitterPorts {
     pub fn new(link: &Cores) -> Self {
         let (mut ports, age) = (PortModel::<encoder::model::Model>::new(), encoder::LATENCY);
         ports.port("m_axis_tdata", link.scheme.axes(), age, |model, axis| {
@@ -41,7 +41,7 @@ impl TransmitterPins {
 
 /// The receiver since a reset.
 #[derive(Clone, Debug)]
-pub struct ReceiverPins {
+pub struct ReceiverPorts {
     decoder: decoder::model::Model,
     receive_path: receive_path::model::Model,
     is_coded: bool,
@@ -50,7 +50,7 @@ pub struct ReceiverPins {
     was_idle: bool,
 }
 
-impl ReceiverPins {
+impl ReceiverPorts {
     pub fn new(link: &Cores) -> Self {
         let mut echo = PortModel::<Vec<i64>>::new();
         echo.port("return_tdata", link.scheme.axes(), Cores::ECHO_AGE, |word, axis| word[axis]);

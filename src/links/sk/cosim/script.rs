@@ -4,8 +4,8 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::links::sk::cores::Cores;
-use crate::links::sk::cores::ports::{ReceiverPins, TransmitterPins};
-use crate::links::sk::line::Way;
+use crate::links::sk::cores::ports::{ReceiverPorts, TransmitterPorts};
+use crate::links::sk::line::Direction;
 use crate::numeric::Delay;
 
 /// Lanes by the name of their port.
@@ -30,8 +30,8 @@ pub struct Stretch {
 
 /// The state of the loop since a reset.
 struct Loop {
-    transmitter: TransmitterPins,
-    receiver: ReceiverPins,
+    transmitter: TransmitterPorts,
+    receiver: ReceiverPorts,
     /// The `tvalid` and the samples in flight in each fibre.
     fibers: [Delay<[Vec<i64>; 2]>; 2],
 }
@@ -39,7 +39,7 @@ struct Loop {
 impl Loop {
     fn new(link: &Cores) -> Self {
         let dark = Delay::new(link.fiber_words as u32, [vec![0], vec![0; link.scheme.axes()]]);
-        let (transmitter, receiver) = (TransmitterPins::new(link), ReceiverPins::new(link));
+        let (transmitter, receiver) = (TransmitterPorts::new(link), ReceiverPorts::new(link));
         Self { transmitter, receiver, fibers: [dark.clone(), dark] }
     }
 }
@@ -49,14 +49,14 @@ pub fn play(link: &Cores, runs: &[&[Stretch]], mut note: impl FnMut(Clock)) {
     let (mut state, mut random) = (Loop::new(link), Xoshiro256PlusPlus::seed_from_u64(1));
     let stretches = runs.iter().flat_map(|run| run.iter().enumerate());
     for (index, &Stretch { clocks, snr_db, offered_share }) in stretches {
-        let mut ways = Way::both(link, snr_db, random.random());
+        let mut ways = Direction::both(link, snr_db, random.random());
         let resets = std::iter::repeat_n(true, usize::from(index == 0));
         for reset in resets.chain(std::iter::repeat_n(false, clocks)) {
             let Loop { transmitter, receiver, fibers } = &mut state;
             let codes =
                 (0..link.stream.lanes).map(|_| random.random_range(0..1 << link.stream.bits));
             let (codes, valid): (Vec<u8>, _) = (codes.collect(), random.random_bool(offered_share));
-            let noise = ways.each_mut().map(Way::noise);
+            let noise = ways.each_mut().map(Direction::noise);
             let [arrives, returns] = [0, 1].map(|way| fibers[way].oldest()[0][0]);
             let [samples, echo] =
                 [0, 1].map(|way| ways[way].add(&fibers[way].oldest()[1], &noise[way]));

@@ -25,7 +25,7 @@ pub fn build(scheme: &Scheme) -> Result<Rc<Module>, Fault> {
 
     m.section("The word's round.");
     let always = Value::from(1);
-    let [round, _] = m.ring_counter("round", rounds, 0, &always, 0);
+    let [round, _] = m.modulo_counter("round", rounds, 0, &always, 0);
     let weight_of = |round: i64| scheme.weights[round as usize];
     let weights = Table::new("weight_of", Format::index(rounds), Scheme::WEIGHT_FRAC, weight_of);
     let weight = m.register("weight", weights.at(&round));
@@ -43,7 +43,7 @@ pub fn build(scheme: &Scheme) -> Result<Rc<Module>, Fault> {
     let sums = if rounds == 1 {
         m.align_all(&terms, 3)
     } else {
-        let [slot, _] = m.ring_counter("slot", round_trip, 0, &always, 0);
+        let [slot, _] = m.modulo_counter("slot", round_trip, 0, &always, 0);
         let slot = m.wire("sum_slot", slot);
         let ram = m.read_memory("sums", (format, scheme.axes()), round_trip, &slot);
         let earlier = m.registers("earlier", ram.lanes.clone());

@@ -27,7 +27,7 @@ pub fn build(scheme: &Scheme) -> Result<Rc<Module>, Fault> {
 
     m.section("The first word on the line is the one that completes the first messages.");
     let always = Value::from(1);
-    let [round, _] = m.ring_counter("round", rounds, 1, &always, 0);
+    let [round, _] = m.modulo_counter("round", rounds, 1, &always, 0);
     let opens = m.wire("opens", round.equals(0));
     let sends = m.after_words("sends", rounds - 1, 0);
 
@@ -37,7 +37,7 @@ pub fn build(scheme: &Scheme) -> Result<Rc<Module>, Fault> {
         m.section("What was sent a round trip ago, and its echo.");
         let reads = m.after_words("has_history", rounds - 1 + round_trip, 0);
         (returned, fault) = queue(&mut m, scheme, &echo, &echo_valid, &reads);
-        let [slot, _] = m.ring_counter("slot", round_trip, 0, &always, 0);
+        let [slot, _] = m.modulo_counter("slot", round_trip, 0, &always, 0);
         let slot = m.wire("sent_slot", slot);
         let ram = m.read_memory("history", (word, scheme.axes()), round_trip, &slot);
         let has_history = m.align(&reads, 1);
@@ -83,8 +83,8 @@ fn queue(
     reads: &Value,
 ) -> (Vec<Value>, Value) {
     let (depth, range) = (scheme.round_trip, Format::index(scheme.round_trip + 1));
-    let [newest, _] = m.ring_counter("newest", depth, 0, valid, 0);
-    let [oldest, _] = m.ring_counter("oldest", depth, 0, reads, 0);
+    let [newest, _] = m.modulo_counter("newest", depth, 0, valid, 0);
+    let [oldest, _] = m.modulo_counter("oldest", depth, 0, reads, 0);
     let (held, fault) = (m.state("echoes_held", range, 0, 0), m.state("has_fault", BIT, 0, 0));
     let is_lost = m.wire("is_lost", &fault.previous | (reads & held.previous.equals(0)));
     let fault = m.update(fault, &is_lost | (valid & held.previous.equals(depth)));

@@ -30,7 +30,7 @@ pub fn build(
             let position = symbol_timing.position(&mut m, name, 0);
             let periods = symbol_timing.lag.div_ceil(symbol_timing.period);
             let ends = position.equals(symbol_timing.period - 1);
-            let [half, _] = m.ring_counter(&format!("{name}_half"), 2, periods % 2, &ends, 0);
+            let [half, _] = m.modulo_counter(&format!("{name}_half"), 2, periods % 2, &ends, 0);
             (position, m.register(format!("{name}_in_half"), half))
         });
     let (banks, always) = (block.banks(), Value::from(1));

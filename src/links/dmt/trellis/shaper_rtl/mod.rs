@@ -109,7 +109,7 @@ fn schedule(m: &mut Builder, block: &Trellis, valid: &Value) -> Schedule {
     let ends = m.wire("ends_step", phase.equals(period - 1));
     let next = (&ends | &is_waiting & !valid).select(0, &phase + 1);
     m.update(state, next.known_within(Format::index(period)));
-    let [step, _] = m.ring_counter("step", block.steps(), 0, &ends, 0);
+    let [step, _] = m.modulo_counter("step", block.steps(), 0, &ends, 0);
     Schedule {
         takes: m.wire("takes", &is_waiting & valid),
         is_lag: m.wire("is_lag", !&is_waiting & phase.at_most(lags)),

@@ -29,11 +29,11 @@ fn the_verilog_matches_the_model() {
             word.expect("diverged", &[status.diverged]);
             word.expect("error_power", &[status.error_power]);
             word.goal(
-                "convergence before hand-over",
+                "convergence before the switch",
                 status.converged && !status.decision_directed,
             );
             word.goal(
-                "hand-over that outlasts convergence",
+                "a switch that outlasts convergence",
                 status.decision_directed && !status.converged,
             );
             word.goal("divergence in training", status.diverged && supervised);

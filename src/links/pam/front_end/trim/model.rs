@@ -4,11 +4,11 @@ use super::Trim;
 use crate::links::pam::front_end::LevelEstimator;
 use crate::links::pam::front_end::level_estimator::model::Reading;
 use crate::links::pam::front_end::normalizer::model::Settings;
-use crate::links::pam::sync::model::Verdict;
+use crate::links::pam::sync::model::Detection;
 use crate::numeric::{Overflow, Rounding};
 
 /// The normaliser's settings from the level estimator's `reading` at a `header`, after any `trim`.
-pub fn settings(trim: Option<&Trim>, reading: Reading, header: Verdict) -> Settings {
+pub fn settings(trim: Option<&Trim>, reading: Reading, header: Detection) -> Settings {
     let settings = Settings { mean: reading.mean, level: reading.level, inverted: header.inverted };
     trim.map_or(settings, |block| correct(block, settings, header.end_lane))
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::FrameControl;
 use crate::links::pam::equalizer::Status;
-use crate::links::pam::sync::model::Verdict;
+use crate::links::pam::sync::model::Detection;
 
 /// What to do with one word of the data path.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -61,7 +61,7 @@ impl Model {
 
     /// Takes a word's header detection, level estimate and equaliser status.
     #[inline(always)]
-    pub fn step(&mut self, verdict: Option<Verdict>, level: i64, status: Status) -> Schedule {
+    pub fn step(&mut self, verdict: Option<Detection>, level: i64, status: Status) -> Schedule {
         let restart = self.follow(verdict, level);
         let FrameControl { training_start, judging_start, payload_start, length, .. } = self.block;
         let lanes = self.block.lanes as i64;
@@ -105,7 +105,7 @@ impl Model {
 
     /// Advances the position. Returns whether a frame starts without a good one just before it.
     #[inline(always)]
-    fn follow(&mut self, verdict: Option<Verdict>, level: i64) -> bool {
+    fn follow(&mut self, verdict: Option<Detection>, level: i64) -> bool {
         let block = &self.block;
         let between_frames = self.position >= block.length;
         let busy = self.position < block.training_start || (self.was_locked && !between_frames);

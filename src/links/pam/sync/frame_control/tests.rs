@@ -4,7 +4,7 @@ use super::model::Model;
 use super::{FrameControl, rtl};
 use crate::hdl::{Harness, Word};
 use crate::links::pam::equalizer::Status;
-use crate::links::pam::sync::model::Verdict;
+use crate::links::pam::sync::model::Detection;
 use crate::numeric::Format;
 
 pub fn frame_control(lanes: usize, length: i64) -> FrameControl {
@@ -21,13 +21,13 @@ pub fn frame_control(lanes: usize, length: i64) -> FrameControl {
 }
 
 /// A header on time for most frames, and now and then a stray one.
-fn verdict(block: &FrameControl, word: &mut Word, due: bool) -> Option<Verdict> {
+fn verdict(block: &FrameControl, word: &mut Word, due: bool) -> Option<Detection> {
     let end_lane = word.random.random_range(-2..=block.lanes as i64);
     word.give("end_lane", &[end_lane]);
     let certain = word.flag("certain", 0.3);
     let found =
         word.flag("found", if due { 0.8 } else { 0.5 * block.lanes as f64 / block.length as f64 });
-    found.then_some(Verdict { end_lane, certain, inverted: false })
+    found.then_some(Detection { end_lane, certain, inverted: false })
 }
 
 #[test]

@@ -8,7 +8,7 @@ mod tests;
 use super::interpolator::Interpolator;
 use crate::numeric::{Format, ceil_log2};
 
-/// A second-order loop. The proportional path (*kick*) moves the sampling *position*; the integral
+/// A second-order loop. The proportional path moves the sampling *position*; the integral
 /// path (*drift*) is added to the position in every word. Both are in samples.
 ///
 /// When the position wraps past a symbol's end, the word has one symbol fewer; below 0, one more.
@@ -18,10 +18,10 @@ pub struct LoopFilter {
     /// Samples in a symbol.
     pub phases: usize,
     pub error: Format,
-    /// Proportional gain: an error of 1 moves the position by `2^-kick_shift`.
-    pub kick_shift: i32,
-    /// Integral gain, which is smaller: an error of 1 changes the drift by `2^-drift_shift`.
-    pub drift_shift: i32,
+    /// Proportional gain: an error of 1 moves the position by `2^-proportional_shift`.
+    pub proportional_shift: i32,
+    /// Integral gain, which is smaller: an error of 1 changes the drift by `2^-integral_shift`.
+    pub integral_shift: i32,
 }
 
 impl LoopFilter {
@@ -50,7 +50,7 @@ impl LoopFilter {
     /// The integrator's format, fine enough for its smallest increment.
     pub fn drift(&self) -> Format {
         let coarse = self.coarse_drift();
-        let more = (self.error.frac() + self.drift_shift - coarse.frac()).max(0);
+        let more = (self.error.frac() + self.integral_shift - coarse.frac()).max(0);
         Format::signed(coarse.width() + more as u32, coarse.frac() + more)
     }
 
@@ -64,7 +64,7 @@ impl LoopFilter {
     }
 
     /// The position, truncated for the interpolator.
-    pub fn aim(&self) -> Format {
+    pub fn point(&self) -> Format {
         let frac = Interpolator::POSITION_FRAC;
         Format::range(0, ((self.phases as i128) << frac) - 1, frac)
     }

@@ -15,7 +15,7 @@ pub struct Reading {
 
 /// Where a word is sampled, and how many symbols it gives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Aim {
+pub struct SamplingPoint {
     pub position: i64,
     pub count: usize,
 }
@@ -55,10 +55,10 @@ impl Model {
         let (block, frac) = (&self.block, self.drift_format.frac());
         let Reading { error, restart, slip } = reading.unwrap_or_default();
         let weighted = |shift: i32| error << (frac - block.error.frac() - shift);
-        let changed = self.drift_format.saturate(self.drift + weighted(block.drift_shift));
+        let changed = self.drift_format.saturate(self.drift + weighted(block.integral_shift));
         self.drift = if restart { 0 } else { changed };
 
-        let movement = self.drift + weighted(block.kick_shift);
+        let movement = self.drift + weighted(block.proportional_shift);
         let moved = self.position
             + block.movement().narrow(movement, frac, Rounding::Floor, Overflow::Saturate);
         let symbol = block.position().max() as i64 + 1;
@@ -73,9 +73,9 @@ impl Model {
         self.smoothed += coarse - (self.smoothed >> block.smoothing_shift());
     }
 
-    pub fn aim(&self) -> Aim {
-        let dropped = self.block.position().frac() - self.block.aim().frac();
-        Aim { position: self.position >> dropped, count: self.count }
+    pub fn point(&self) -> SamplingPoint {
+        let dropped = self.block.position().frac() - self.block.point().frac();
+        SamplingPoint { position: self.position >> dropped, count: self.count }
     }
 
     /// How much faster the ADC's clock runs than the transmitter's, in [`LoopFilter::OFFSET`].

@@ -17,8 +17,8 @@ pub fn build(block: &LoopFilter, slips: bool) -> Result<Rc<Module>, Fault> {
     );
     m.parameter("lanes", lanes);
     m.parameter("samples per symbol", phases);
-    m.parameter("kick, in samples", format!("error x 2^{}", -block.kick_shift));
-    m.parameter("change of drift", format!("error x 2^{}", -block.drift_shift));
+    m.parameter("kick, in samples", format!("error x 2^{}", -block.proportional_shift));
+    m.parameter("change of drift", format!("error x 2^{}", -block.integral_shift));
     let fresh = m.input("fresh", Format::BIT, 0, "the inputs below are new");
     let error = m.input("error", block.error, 0, "positive when sampling is early");
     let restart = m.input("restart", Format::BIT, 0, "forget the drift");
@@ -28,9 +28,9 @@ pub fn build(block: &LoopFilter, slips: bool) -> Result<Rc<Module>, Fault> {
     let slip = slip.map(|slip| m.wire("takes_slip", &fresh & slip));
     let taken = m.wire("taken", fresh.select(error, 0));
     let state = m.state("drift", block.drift(), 0, 0);
-    let changed = narrow(&state.previous + taken.scaled(-block.drift_shift), block.drift());
+    let changed = narrow(&state.previous + taken.scaled(-block.integral_shift), block.drift());
     let drift = m.update(state, (fresh & restart).select(0, changed));
-    let kick = m.register("kick", taken.scaled(-block.kick_shift));
+    let kick = m.register("kick", taken.scaled(-block.proportional_shift));
     let movement = m.register("movement", narrow(&drift + kick, block.movement()));
 
     m.section("The position, within one symbol.");
@@ -62,8 +62,8 @@ pub fn build(block: &LoopFilter, slips: bool) -> Result<Rc<Module>, Fault> {
         m.cleared_register("ppm", narrow(mean.times_constant(factor, frac), LoopFilter::OFFSET));
 
     let age = LoopFilter::LATENCY;
-    let aim = position.round(block.aim().frac(), Rounding::Floor);
-    m.output("position", block.aim(), &aim, age, "where in a lane to sample");
+    let aim = position.round(block.point().frac(), Rounding::Floor);
+    m.output("position", block.point(), &aim, age, "where in a lane to sample");
     m.output("count", block.count(), &count, age, "the symbols in that word");
     m.output(
         "offset",

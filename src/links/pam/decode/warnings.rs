@@ -23,7 +23,7 @@ impl Received {
 
     pub fn warnings(&self, content: Content) -> Vec<Warning> {
         let is_framed = matches!(content, Content::OwnFrames);
-        let doubts = [
+        let warnings = [
             self.of_loss(content),
             self.of_closed_eye(content),
             self.of_unevenness(is_framed),
@@ -32,7 +32,7 @@ impl Received {
             self.of_strays(),
             self.of_coverage(is_framed),
         ];
-        doubts.into_iter().flatten().collect()
+        warnings.into_iter().flatten().collect()
     }
 
     fn of_loss(&self, content: Content) -> Option<Warning> {
