@@ -131,34 +131,32 @@ impl Linear {
         );
     }
 
-    /// Processes the loaded `words` until `on_progress` returns false, and returns how many it took.
+    /// Processes the loaded `words` until `proceed` returns false, and returns how many it took.
     pub fn run(
         &mut self,
         words: usize,
         schedule: &Schedule,
         outputs: Outputs,
-        on_progress: impl FnMut(Status) -> bool,
+        proceed: impl FnMut(Status) -> bool,
     ) -> usize {
         let Equalizer { lanes, taps, .. } = self.block;
         let taken = match (self.path.intrinsics(), lanes, taps) {
-            (None, ..) => {
-                self.words(Portable, (lanes, taps), words, schedule, outputs, on_progress)
-            }
+            (None, ..) => self.words(Portable, (lanes, taps), words, schedule, outputs, proceed),
             // The usual shapes as constants, so that their loops unroll.
             #[cfg(target_arch = "x86_64")]
             (Some(s), 8, 4) => s.run(
                 #[inline(always)]
-                || self.words(s, (8, 4), words, schedule, outputs, on_progress),
+                || self.words(s, (8, 4), words, schedule, outputs, proceed),
             ),
             #[cfg(target_arch = "x86_64")]
             (Some(s), 8, _) => s.run(
                 #[inline(always)]
-                || self.words(s, (8, taps), words, schedule, outputs, on_progress),
+                || self.words(s, (8, taps), words, schedule, outputs, proceed),
             ),
             #[cfg(target_arch = "x86_64")]
             (Some(s), ..) => s.run(
                 #[inline(always)]
-                || self.words(s, (lanes, taps), words, schedule, outputs, on_progress),
+                || self.words(s, (lanes, taps), words, schedule, outputs, proceed),
             ),
         };
         self.window.truncate(taken * lanes);
@@ -173,7 +171,7 @@ impl Linear {
         words: usize,
         schedule: &Schedule,
         (estimates, decisions): Outputs,
-        mut on_progress: impl FnMut(Status) -> bool,
+        mut proceed: impl FnMut(Status) -> bool,
     ) -> usize {
         let rule = Rule::new(&self.block, &self.gradient, schedule);
         let (slicer, gradient, window) = (self.slicer, self.gradient, self.window.all());
@@ -254,7 +252,7 @@ impl Linear {
             oldest = if oldest + 1 == biases.len() { 0 } else { oldest + 1 };
 
             taken += 1;
-            if !on_progress(status) {
+            if !proceed(status) {
                 break;
             }
         }

@@ -45,14 +45,14 @@ impl Model {
     }
 
     /// Takes words of `samples` under one `schedule`, with the Gray codes `sent` in training. Stops
-    /// at their end or when `on_progress` returns false, and returns the number of words taken.
+    /// at their end or when `proceed` returns false, and returns the number of words taken.
     #[inline]
     pub fn run(
         &mut self,
         samples: &[i64],
         schedule: &Schedule,
         sent: &[u8],
-        mut on_progress: impl FnMut(Status) -> bool,
+        mut proceed: impl FnMut(Status) -> bool,
     ) -> usize {
         let (lanes, words) = (self.lanes, samples.len() / self.word_samples);
         let room = self.estimates.len().max(words * lanes + crate::simd::WIDTH);
@@ -62,7 +62,7 @@ impl Model {
         let plain = match &mut self.engine {
             Engine::Vectors(linear) => {
                 linear.load(samples, schedule.train.then_some(sent));
-                return linear.run(words, schedule, (estimates, decisions), on_progress);
+                return linear.run(words, schedule, (estimates, decisions), proceed);
             }
             Engine::Plain(plain) => plain,
         };
@@ -72,7 +72,7 @@ impl Model {
                 estimates[word * lanes + lane] = plain.estimates[lane] as i32;
                 decisions[word * lanes + lane] = plain.decisions.finals[lane].into();
             }
-            if !on_progress(plain.status) {
+            if !proceed(plain.status) {
                 return word + 1;
             }
         }
