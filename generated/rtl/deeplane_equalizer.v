@@ -388,7 +388,7 @@ module deeplane_equalizer (
     assign was_decision_directed_q2 = mse_monitor_decision_directed;
     wire was_open_q2;
     assign was_open_q2 = eye_open;
-    wire afresh_q2 = restart | had_diverged_q2;
+    wire reinitialize_q2 = restart | had_diverged_q2;
     wire moves_q2 = adapt & (train | was_decision_directed_q2 | was_open_q2);
     wire excitation_repeats;
     deeplane_excitation u_excitation (
@@ -571,11 +571,11 @@ module deeplane_equalizer (
     end
 
     // Accumulate. The step is a shift, and the bits below a tap keep the small updates.
-    reg afresh_q3;
-    reg afresh_q4;
-    reg afresh_q5;
-    reg afresh_q6;
-    reg afresh_q7;
+    reg reinitialize_q3;
+    reg reinitialize_q4;
+    reg reinitialize_q5;
+    reg reinitialize_q6;
+    reg reinitialize_q7;
     reg moves_q3;
     reg moves_q4;
     reg moves_q5;
@@ -600,11 +600,11 @@ module deeplane_equalizer (
         {{{6{bias_gradient_q7[11]}}, bias_gradient_q7}, 1'b0};
     always @(posedge clk) begin
         if (ce) begin
-            afresh_q3 <= afresh_q2;
-            afresh_q4 <= afresh_q3;
-            afresh_q5 <= afresh_q4;
-            afresh_q6 <= afresh_q5;
-            afresh_q7 <= afresh_q6;
+            reinitialize_q3 <= reinitialize_q2;
+            reinitialize_q4 <= reinitialize_q3;
+            reinitialize_q5 <= reinitialize_q4;
+            reinitialize_q6 <= reinitialize_q5;
+            reinitialize_q7 <= reinitialize_q6;
             moves_q3 <= moves_q2;
             moves_q4 <= moves_q3;
             moves_q5 <= moves_q4;
@@ -621,21 +621,22 @@ module deeplane_equalizer (
             tap3_total_q8 <= 18'd0;
             bias_total_q8 <= 18'd0;
         end else if (ce) begin
-            tap0_total_q8 <= afresh_q7 ? 18'd0 : (updates_q7 ? ((&tap0_total_exact_q7[18:17] ||
-                ~|tap0_total_exact_q7[18:17]) ? tap0_total_exact_q7[17:0] : (tap0_total_exact_q7[18]
-                ? -18'sd131072 : 18'd131071)) : tap0_total_q8);
-            tap1_total_q8 <= afresh_q7 ? 18'd32768 : (updates_q7 ? ((&tap1_total_exact_q7[18:17] ||
-                ~|tap1_total_exact_q7[18:17]) ? tap1_total_exact_q7[17:0] : (tap1_total_exact_q7[18]
-                ? -18'sd131072 : 18'd131071)) : tap1_total_q8);
-            tap2_total_q8 <= afresh_q7 ? 18'd0 : (updates_q7 ? ((&tap2_total_exact_q7[18:17] ||
-                ~|tap2_total_exact_q7[18:17]) ? tap2_total_exact_q7[17:0] : (tap2_total_exact_q7[18]
-                ? -18'sd131072 : 18'd131071)) : tap2_total_q8);
-            tap3_total_q8 <= afresh_q7 ? 18'd0 : (updates_q7 ? ((&tap3_total_exact_q7[18:17] ||
-                ~|tap3_total_exact_q7[18:17]) ? tap3_total_exact_q7[17:0] : (tap3_total_exact_q7[18]
-                ? -18'sd131072 : 18'd131071)) : tap3_total_q8);
-            bias_total_q8 <= afresh_q7 ? 18'd0 : (updates_q7 ? ((&bias_total_exact_q7[18:17] ||
-                ~|bias_total_exact_q7[18:17]) ? bias_total_exact_q7[17:0] : (bias_total_exact_q7[18]
-                ? -18'sd131072 : 18'd131071)) : bias_total_q8);
+            tap0_total_q8 <= reinitialize_q7 ? 18'd0 : (updates_q7 ? ((&tap0_total_exact_q7[18:17]
+                || ~|tap0_total_exact_q7[18:17]) ? tap0_total_exact_q7[17:0] :
+                (tap0_total_exact_q7[18] ? -18'sd131072 : 18'd131071)) : tap0_total_q8);
+            tap1_total_q8 <= reinitialize_q7 ? 18'd32768 : (updates_q7 ?
+                ((&tap1_total_exact_q7[18:17] || ~|tap1_total_exact_q7[18:17]) ?
+                tap1_total_exact_q7[17:0] : (tap1_total_exact_q7[18] ? -18'sd131072 : 18'd131071)) :
+                tap1_total_q8);
+            tap2_total_q8 <= reinitialize_q7 ? 18'd0 : (updates_q7 ? ((&tap2_total_exact_q7[18:17]
+                || ~|tap2_total_exact_q7[18:17]) ? tap2_total_exact_q7[17:0] :
+                (tap2_total_exact_q7[18] ? -18'sd131072 : 18'd131071)) : tap2_total_q8);
+            tap3_total_q8 <= reinitialize_q7 ? 18'd0 : (updates_q7 ? ((&tap3_total_exact_q7[18:17]
+                || ~|tap3_total_exact_q7[18:17]) ? tap3_total_exact_q7[17:0] :
+                (tap3_total_exact_q7[18] ? -18'sd131072 : 18'd131071)) : tap3_total_q8);
+            bias_total_q8 <= reinitialize_q7 ? 18'd0 : (updates_q7 ? ((&bias_total_exact_q7[18:17]
+                || ~|bias_total_exact_q7[18:17]) ? bias_total_exact_q7[17:0] :
+                (bias_total_exact_q7[18] ? -18'sd131072 : 18'd131071)) : bias_total_q8);
         end
     end
 

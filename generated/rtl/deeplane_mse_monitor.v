@@ -1,7 +1,7 @@
 // Module deeplane_mse_monitor
 //
-// MSE monitor. A quick average of the squared error decides on convergence, hand-over to
-// decisions and divergence. A slow one is reported.
+// MSE monitor. A fast average of the squared error detects convergence and divergence, and
+// switches to decision-directed mode. A slow average is reported.
 //
 // Parameters
 //   lanes watched              2

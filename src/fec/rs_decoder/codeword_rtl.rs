@@ -156,7 +156,7 @@ fn count_roots(m: &mut Builder, solution: &Solution, start: &Value) {
 
     let (start, has_errors) = (m.align(start, 5), m.register("has_errors", !count.equals(0)));
     let failed = m.hold("has_failed", &start, &!missing.equals(0), 0);
-    let is_corrected = m.cleared_register("is_mended", start & has_errors & missing.equals(0));
+    let is_corrected = m.cleared_register("is_corrected", start & has_errors & missing.equals(0));
     m.output("failed", BIT, &failed, LATENCY, "the leaving codeword is uncorrectable");
     m.output(
         "corrected",

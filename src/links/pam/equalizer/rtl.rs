@@ -66,13 +66,13 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
             m.close(earlier, std::slice::from_ref(flag), block.status_lag());
             value
         };
-        let afresh = restart | earlier("had_diverged", status.one("diverged"));
+        let reinitialize = restart | earlier("had_diverged", status.one("diverged"));
         let trusted = &train
             | earlier("was_decision_directed", status.one("decision_directed"))
             | earlier("was_open", &open);
         let trusted = if steps.awaits_convergence { trusted } else { 1.into() };
         let control = Control {
-            afresh: m.wire("afresh", afresh),
+            reinitialize: m.wire("reinitialize", reinitialize),
             moves: m.wire("moves", adapt & trusted),
             repeats: repeats(&mut m, block, &levels)?,
             train,

@@ -29,7 +29,7 @@ pub fn build(rx: &Receiver) -> Result<Rc<Module>, Fault> {
     };
     let mut m = Builder::new(
         "rx_core",
-        "The receiver inside the timing loop. It is enabled for each full word of retimed symbols.",
+        "The receiver inside the timing loop. It is enabled for each full word of symbols.",
     );
     m.parameter("slots", rx.slots());
     let (format, values) = (rx.downsampler.sample(), rx.slots() * rx.downsampler.phases);

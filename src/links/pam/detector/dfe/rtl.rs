@@ -12,7 +12,7 @@ pub fn build(block: &Dfe) -> Result<Rc<Module>, Fault> {
     let Shape { lanes, pam, .. } = block.0;
     let mut m = Builder::new(
         "dfe",
-        "Decision feedback by speculation. The latest decisions are a state, the newest in the \
+        "Speculative (loop-unrolled) DFE. The latest decisions are a state, the newest in the \
          lowest bits. Each lane decides for every state; a prefix network composes these maps; and \
          the only loop is one multiplexer, from the state before a word to the state after it.",
     );

@@ -10,7 +10,7 @@ use crate::numeric::{Format, Overflow, Rounding};
 /// What to do with a word's gradient.
 pub struct Control {
     /// Reload the initial coefficients instead.
-    pub afresh: Value,
+    pub reinitialize: Value,
     /// Apply the gradient.
     pub moves: Value,
     /// The data repeats and does not excite the filter; overrides `moves`.
@@ -83,12 +83,12 @@ pub fn build(
 
     m.section("Accumulate. The step is a shift, and the bits below a tap keep the small updates.");
     let train = m.align(&control.train, age);
-    let [afresh, moves, repeats] = [&control.afresh, &control.moves, &control.repeats]
+    let [reinitialize, moves, repeats] = [&control.reinitialize, &control.moves, &control.repeats]
         .map(|flag| m.align(flag, accumulator.input));
     let register_ports = RegisterInputs::of(m, block);
     let mut loads = register_ports.values.iter();
-    let (afresh, moves) = (
-        afresh & !&register_ports.freeze,
+    let (reinitialize, moves) = (
+        reinitialize & !&register_ports.freeze,
         m.wire("updates", moves & !repeats & !&register_ports.freeze),
     );
     let mut accumulate = |name: String, gradient: &Value, start: f64, result: Format| {
@@ -104,7 +104,7 @@ pub fn build(
         let change = if is_late { m.register(format!("{name}_change"), change) } else { change };
         let state = m.state(name, format, start, accumulator.input);
         let moved = (&state.previous + change).narrow(format, Rounding::Floor, Overflow::Saturate);
-        let next = afresh
+        let next = reinitialize
             .select(Value::constant(start, format.frac()), moves.select(moved, &state.previous));
         let next =
             loads.next().map_or(next.clone(), |value| register_ports.load.select(value, next));

@@ -9,8 +9,8 @@ use crate::numeric::{Format, Overflow, Rounding};
 pub fn build(block: &MseMonitor) -> Result<Rc<Module>, Fault> {
     let mut m = Builder::new(
         "mse_monitor",
-        "MSE monitor. A quick average of the squared error decides on convergence, hand-over to \
-         decisions and divergence. A slow one is reported.",
+        "MSE monitor. A fast average of the squared error detects convergence and divergence, and \
+         switches to decision-directed mode. A slow average is reported.",
     );
     m.parameter("lanes watched", block.lanes);
     let errors = m.inputs("errors", block.error, block.lanes, 0, "the equaliser's errors");

@@ -12,12 +12,12 @@ pub fn build(block: &LoopFilter, slips: bool) -> Result<Rc<Module>, Fault> {
     let narrow = |value: Value, format| value.narrow(format, Rounding::Floor, Overflow::Saturate);
     let mut m = Builder::new(
         "loop_filter",
-        "Timing loop of second order. Each error kicks the sampling position and changes its \
-         drift. When the position wraps, the word has one symbol fewer or one more.",
+        "Proportional-integral loop filter and NCO. Each timing error moves the sampling position \
+         and changes its drift. When the position wraps, the word has one symbol fewer or more.",
     );
     m.parameter("lanes", lanes);
     m.parameter("samples per symbol", phases);
-    m.parameter("kick, in samples", format!("error x 2^{}", -block.proportional_shift));
+    m.parameter("proportional, in samples", format!("error x 2^{}", -block.proportional_shift));
     m.parameter("change of drift", format!("error x 2^{}", -block.integral_shift));
     let fresh = m.input("fresh", Format::BIT, 0, "the inputs below are new");
     let error = m.input("error", block.error, 0, "positive when sampling is early");
@@ -30,8 +30,8 @@ pub fn build(block: &LoopFilter, slips: bool) -> Result<Rc<Module>, Fault> {
     let state = m.state("drift", block.drift(), 0, 0);
     let changed = narrow(&state.previous + taken.scaled(-block.integral_shift), block.drift());
     let drift = m.update(state, (fresh & restart).select(0, changed));
-    let kick = m.register("kick", taken.scaled(-block.proportional_shift));
-    let movement = m.register("movement", narrow(&drift + kick, block.movement()));
+    let step = m.register("proportional", taken.scaled(-block.proportional_shift));
+    let movement = m.register("movement", narrow(&drift + step, block.movement()));
 
     m.section("The position, within one symbol.");
     let state = m.state("instant", block.position(), block.start(), 2);
