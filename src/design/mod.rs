@@ -106,8 +106,8 @@ impl Design {
     /// receiving. No preset has a warning.
     ///
     /// ```
-    /// let coarse = deeplane::Design::load("vc707", &["levels=8", "adc.bits=4", "precision=8"])?;
-    /// assert!(coarse.warnings().iter().any(|warning| warning.key.is_some()));
+    /// let short = deeplane::Design::load("vc707", &["pulse=nyquist", "equalizer.taps=1"])?;
+    /// assert_eq!(short.warnings()[0].key.as_deref(), Some("equalizer.taps"));
     /// # Ok::<(), deeplane::Error>(())
     /// ```
     pub fn warnings(&self) -> Vec<Warning> {
