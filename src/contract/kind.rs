@@ -25,9 +25,9 @@ pub trait Kind: Debug + Sync + RefUnwindSafe {
     fn defaults(&self) -> Value;
     /// The JSON Schema of its keys, with their limits.
     fn schema(&self) -> Value;
-    /// Its dotted keys and sections. [`Self::defaults`] lacks those that are not written out.
-    fn keys(&self) -> Vec<String> {
-        dotted_keys(&self.schema())
+    /// All its keys, without values. [`Self::defaults`] lacks those that are not written out.
+    fn keys(&self) -> Node {
+        outline(&self.schema())
     }
     /// Whether `tree` leaves every key at its default.
     fn is_unchanged(&self, origins: &Origins, tree: &Node) -> Result<bool>;
@@ -41,13 +41,10 @@ pub trait Kind: Debug + Sync + RefUnwindSafe {
     ) -> Result<decode::Decoded>;
 }
 
-fn dotted_keys(schema: &Value) -> Vec<String> {
-    let mut keys = Vec::new();
-    for (key, section) in schema["properties"].as_object().into_iter().flatten() {
-        keys.push(key.clone());
-        keys.extend(dotted_keys(section).iter().map(|inner| format!("{key}.{inner}")));
-    }
-    keys
+/// The keys that `schema` describes, as a tree without values.
+fn outline(schema: &Value) -> Node {
+    let keys = schema["properties"].as_object().into_iter().flatten();
+    Node::Section(keys.map(|(key, inner)| (key.clone(), outline(inner))).collect())
 }
 
 /// A link, with its keys as they were written.

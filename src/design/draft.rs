@@ -58,17 +58,13 @@ impl Draft {
         let kind = kind.map_err(|invalid| origins.locate(invalid))?;
         let (keys, mut own) = (kind.keys(), Vec::new());
         for entry in tree.entries().iter().filter(|(key, _)| key != "version" && key != "core") {
-            match is_top_level(&keys, &entry.0) {
-                true => own.push(entry.clone()),
-                false => check_foreign(kind, &origins, entry)?,
+            match keys.get(&entry.0) {
+                Some(_) => own.push(entry.clone()),
+                None => check_foreign(kind, &origins, entry)?,
             }
         }
         Ok(Self { kind, origins, tree: Node::Section(own) })
     }
-}
-
-fn is_top_level(dotted_keys: &[String], key: &String) -> bool {
-    !key.contains('.') && dotted_keys.contains(key)
 }
 
 fn check_version(tree: &Node) -> Checked {
@@ -96,7 +92,7 @@ fn kind(tree: &Node) -> Result<&'static dyn Kind, Invalid> {
 /// copy of the default preset. Any other value would have no effect.
 fn check_foreign(kind: &dyn Kind, origins: &Origins, entry: &(String, Node)) -> Result<()> {
     let key = &entry.0;
-    let invalid = match KINDS.iter().find(|other| is_top_level(&other.keys(), key)) {
+    let invalid = match KINDS.iter().find(|other| other.keys().get(key).is_some()) {
         Some(other) if other.is_unchanged(origins, &Node::Section(vec![entry.clone()]))? => {
             return Ok(());
         }
@@ -106,8 +102,8 @@ fn check_foreign(kind: &dyn Kind, origins: &Origins, entry: &(String, Node)) -> 
         ),
         None => {
             let (own, mut siblings) = (kind.keys(), vec!["version", "core"]);
-            siblings.extend(own.iter().map(String::as_str).filter(|key| !key.contains('.')));
-            let all: Vec<_> = KINDS.iter().flat_map(|it| it.keys()).collect();
+            siblings.extend(own.entries().iter().map(|(key, _)| key.as_str()));
+            let all: Vec<_> = KINDS.iter().flat_map(|it| it.keys().dotted_keys()).collect();
             Invalid::here(
                 "unknown key",
                 suggest::for_key(std::slice::from_ref(key), &siblings, &all),
