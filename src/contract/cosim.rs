@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::{Engine, Latency};
 use crate::error::{Error, Result};
-use crate::tools::{Build, Mismatch, Simulation, Simulator, Vectors};
+use crate::tools::{Build, Comparison, Mismatch, Simulation, Simulator, Vectors};
 use crate::verilog::Rtl;
 
 /// The stimulus is held in memory, so its ADC samples are limited.
@@ -64,6 +64,13 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    /// Adds the mismatches of one top module. The first that is added stays the first.
+    pub(crate) fn add(&mut self, rtl: &Rtl, comparison: Comparison) {
+        self.mismatches += comparison.mismatches;
+        let first = |mismatch| FirstMismatch { module: rtl.top.clone(), mismatch };
+        self.first_mismatch = self.first_mismatch.take().or(comparison.first.map(first));
+    }
+
     /// Whether the co-simulation passed.
     ///
     /// # Errors
@@ -107,16 +114,10 @@ impl Outcome {
 
 /// Where the Verilog first differs from the model.
 #[derive(Clone, Debug, Serialize)]
-pub struct FirstMismatch {
+pub(crate) struct FirstMismatch {
     module: String,
     #[serde(flatten)]
     mismatch: Mismatch,
-}
-
-impl FirstMismatch {
-    pub fn of(rtl: &Rtl, first: Option<Mismatch>) -> Option<Self> {
-        first.map(|mismatch| Self { module: rtl.top.clone(), mismatch })
-    }
 }
 
 /// A top module's inputs, and the outputs that the model expects of them.

@@ -22,7 +22,7 @@ mod verilator;
 mod version;
 mod yosys;
 
-pub use comparison::{Mismatch, compare};
+pub use comparison::{Comparison, Mismatch, compare};
 pub use scratch::render;
 pub use simulation::{Build, Simulation, Simulator, is_vcd, simulate};
 pub use vectors::Vectors;

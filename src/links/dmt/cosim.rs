@@ -8,7 +8,7 @@ use super::datapath::ports::{ReceiverPorts, TransmitterPorts};
 use super::modem::{Chain, Labels, Modem, Payload, Received, Score};
 use crate::channel::{Channel, ChannelSpec, Strength};
 use crate::contract::cosim::{
-    Compiled, FIRST_CLOCK, FirstMismatch, MOST_SAMPLES, Outcome, Recording, Setup, build_both,
+    Compiled, FIRST_CLOCK, MOST_SAMPLES, Outcome, Recording, Setup, build_both,
 };
 use crate::error::{Error, Result};
 use crate::numeric::Format;
@@ -201,17 +201,17 @@ pub fn run(
     let taken = FIRST_CLOCK + modem.path.period() - 1;
     let given =
         (taken..received.len()).position(|clock| received.get(clock, "m_axis_tlast", 0) == 1);
-    Ok(Outcome {
+    let mut outcome = Outcome {
         build,
         cycles: received.len(),
-        mismatches: of_transmitter.mismatches + of_receiver.mismatches,
-        first_mismatch: FirstMismatch::of(tx, of_transmitter.first)
-            .or(FirstMismatch::of(rx, of_receiver.first)),
         transmitter_cycles: sent.len(),
         latency_cycles: given.map(|clocks| clocks as u32),
         frames: score.frames,
         bits: score.bits,
         bit_errors: score.errors,
         ..Outcome::default()
-    })
+    };
+    outcome.add(tx, of_transmitter);
+    outcome.add(rx, of_receiver);
+    Ok(outcome)
 }

@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::{STEP, Trellis, model};
-use crate::contract::cosim::{FIRST_CLOCK, FirstMismatch, Outcome, Recording};
+use crate::contract::cosim::{FIRST_CLOCK, Outcome, Recording};
 use crate::error::Result;
 use crate::links::dmt::modem::Labels;
 use crate::tools::{self, Simulation, Simulator};
@@ -134,9 +134,7 @@ pub fn run(
     {
         let outputs = Simulation::build(simulator, rtl, false)?.run(&recording.inputs, None)?;
         let comparison = tools::compare(&recording.expected, &outputs, FIRST_CLOCK)?;
-        outcome.mismatches += comparison.mismatches;
-        outcome.first_mismatch =
-            outcome.first_mismatch.take().or(FirstMismatch::of(rtl, comparison.first));
+        outcome.add(rtl, comparison);
         if index == 0 {
             let last = outputs.column("m_axis_tlast");
             let mut ends = (FIRST_CLOCK..outputs.len()).filter(|&at| last.get(at, 0) == 1);

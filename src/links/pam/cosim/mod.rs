@@ -10,8 +10,7 @@ pub mod transmitter;
 
 use super::PamDesign;
 use crate::contract::cosim::{
-    FIRST_CLOCK, FirstMismatch, MOST_BENCH_WORDS, MOST_SAMPLES, Outcome, Recording, Setup,
-    build_both,
+    FIRST_CLOCK, MOST_BENCH_WORDS, MOST_SAMPLES, Outcome, Recording, Setup, build_both,
 };
 use crate::error::{Error, Result};
 use crate::tools::{self, Simulator};
@@ -49,12 +48,9 @@ pub fn run(design: &PamDesign, [rx, tx]: [&Rtl; 2], setup: Setup) -> Result<Outc
 
     let latency = probe.count(&received);
     let total = |port| received.get(after_frames, port, 0) as u64;
-    Ok(Outcome {
+    let mut outcome = Outcome {
         build,
         cycles: script.clocks(),
-        mismatches: of_transmitter.mismatches + of_receiver.mismatches,
-        first_mismatch: FirstMismatch::of(tx, of_transmitter.first)
-            .or(FirstMismatch::of(rx, of_receiver.first)),
         transmitter_cycles: sent.len(),
         latency_cycles: latency.map(|latency| latency.bits),
         counter_latency_cycles: latency.map(|latency| latency.counter),
@@ -63,7 +59,10 @@ pub fn run(design: &PamDesign, [rx, tx]: [&Rtl; 2], setup: Setup) -> Result<Outc
         bit_errors: total("error_count"),
         codes,
         ..Outcome::default()
-    })
+    };
+    outcome.add(tx, of_transmitter);
+    outcome.add(rx, of_receiver);
+    Ok(outcome)
 }
 
 /// Counts the latency of `design` in a simulation of the probe alone.

@@ -7,7 +7,7 @@ use script::{Clock, Row, Stretch};
 
 use super::cores::Cores;
 use crate::contract::cosim::{
-    FIRST_CLOCK, FirstMismatch, MOST_BENCH_WORDS, MOST_SAMPLES, Outcome, Recording, Setup,
+    FIRST_CLOCK, MOST_BENCH_WORDS, MOST_SAMPLES, Outcome, Recording, Setup,
 };
 use crate::error::{Error, Result};
 use crate::fec::rs;
@@ -69,11 +69,9 @@ pub fn run(link: &Cores, cores: [&Rtl; 2], setup: Setup) -> Result<Outcome> {
     let comparison = tools::compare(&recording.expected, &outputs, FIRST_CLOCK)?;
     let [latency_cycles, counter_latency_cycles, link_latency_cycles] = latencies(link, &outputs);
     let total = |port| outputs.get(clocks, port, 0) as u64;
-    Ok(Outcome {
+    let mut outcome = Outcome {
         build: simulation.origin,
         cycles: outputs.len(),
-        mismatches: comparison.mismatches,
-        first_mismatch: FirstMismatch::of(&rtl, comparison.first),
         transmitter_cycles: outputs.len(),
         latency_cycles,
         counter_latency_cycles,
@@ -82,7 +80,9 @@ pub fn run(link: &Cores, cores: [&Rtl; 2], setup: Setup) -> Result<Outcome> {
         bits: total("rx_bit_count"),
         bit_errors: total("rx_error_count"),
         ..Outcome::default()
-    })
+    };
+    outcome.add(&rtl, comparison);
+    Ok(outcome)
 }
 
 /// Adds one clock under the names that the closed loop has for its ports.
