@@ -13,7 +13,7 @@ const SAMPLE: Format = Format::signed(8, 7);
 /// The hardware: all lanes at once, in two stages.
 fn duobinary() -> Result<Rc<Module>, Fault> {
     let mut m = Builder::new("duobinary", "Each sample plus the one before it, saturated.");
-    m.parameter("lanes", LANES);
+    m.dimension("lane", LANES);
     let samples = m.inputs("samples", SAMPLE, LANES, 0, "consecutive samples");
 
     m.section("Lane 0 needs the last sample of the word before.");

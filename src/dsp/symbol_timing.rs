@@ -1,6 +1,6 @@
 //! The symbol timing of a DMT stream: at which word each symbol starts.
 
-use crate::hdl::{Builder, Table, Value};
+use crate::hdl::{Builder, Value};
 use crate::numeric::Format;
 
 /// The first symbol begins `lag` words after a reset, and one follows with every `period`.
@@ -39,6 +39,6 @@ pub fn by_position(
     entry: impl Fn(usize) -> i64,
 ) -> Value {
     let key = Format::range(0, position.format().max(), 0);
-    let table = Table::new(&format!("{name}_at"), key, frac, |position| entry(position as usize));
+    let table = m.table(&format!("{name}_at"), key, frac, |position| entry(position as usize));
     m.register(name, table.at(position))
 }

@@ -18,7 +18,8 @@ impl Value {
             Rounding::NearestEven => {
                 // Add half an LSB less one unit, plus the lowest bit kept: a tie then goes to even.
                 let fine = self.format().frac();
-                let nudge = Self::constant((1i128 << (dropped - 1)) - 1, fine);
+                let nudge = Self::constant((1i128 << (dropped - 1)) - 1, fine)
+                    .named_if_large(&format!("ROUND_OFF_{dropped}_BITS"), "just under half an LSB");
                 (self + nudge + self.bit(dropped).scaled(-fine)).round(frac, Rounding::Floor)
             }
         }
@@ -36,8 +37,10 @@ impl Value {
                 Self::new(Op::Saturate(rounded), format)
             }
             Overflow::Saturate => {
-                let min = Self::constant(format.min(), format.frac());
-                let max = Self::constant(format.max(), format.frac());
+                let [min, max] = [(format.min(), "LOWER_LIMIT"), (format.max(), "UPPER_LIMIT")]
+                    .map(|(raw, name)| {
+                        Self::constant(raw, format.frac()).named_if_large(name, "of a saturation")
+                    });
                 let below_max = rounded.more_than(&max).select(max, &rounded);
                 rounded.less_than(&min).select(min, below_max).retype(format)
             }
@@ -152,6 +155,19 @@ impl Value {
 
     /// Whether any of `flags` is set.
     pub fn any(flags: &[Self]) -> Self {
+        if flags.len() > 3 && flags.iter().all(|flag| flag.format() == Format::BIT) {
+            return Self::new(Op::Reduce("|", flags.to_vec()), Format::BIT);
+        }
         flags.iter().fold(0.into(), |any, flag| any | flag)
+    }
+
+    /// The XOR of those bits that are set in `mask`.
+    pub(crate) fn parity(&self, mask: &Self) -> Self {
+        Self::new(Op::Reduce("^", vec![self & mask]), Format::BIT)
+    }
+
+    /// The Gray code of a whole number.
+    pub(crate) fn gray(&self) -> Self {
+        self ^ self.scaled(-1).round(0, Rounding::Floor)
     }
 }

@@ -5,7 +5,9 @@ use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
 use std::rc::Rc;
 
-use super::netlist::{DataPort, Driver, Fault, Item, Module, Net, NetId};
+use super::arrays::split_index;
+use super::netlist::{DataPort, Driver, Fault, Item, Module, Net, NetId, Position};
+use super::table::Table;
 use super::value::{Age, Op, Value};
 use crate::numeric::Format;
 use crate::verilog::{self, one_line};
@@ -14,7 +16,16 @@ use crate::verilog::{self, one_line};
 #[derive(Debug)]
 pub struct Builder {
     pub(super) module: Module,
+    /// Every name in use, and the label of every element of an array.
     names: HashSet<String>,
+    /// The first element of each array.
+    arrays: HashMap<String, NetId>,
+    /// The index that new nets get: a position for each [`Builder::each`] that is running.
+    pub(super) scope: Vec<Position>,
+    /// The tables of each array's elements.
+    pub(super) tables: HashMap<String, Vec<Table>>,
+    /// The lanes of each bus.
+    pub(super) lanes_of: HashMap<NetId, Vec<Value>>,
     /// The register after each net, so that all alignments of one net share one delay line.
     followers: HashMap<(NetId, u32), Value>,
     /// The first fault, which an instance's outputs can report too.
@@ -26,7 +37,7 @@ pub struct Builder {
 #[must_use = "state needs an update"]
 pub struct State {
     net: NetId,
-    initial: i128,
+    initial: Value,
     /// The register's output: the value that earlier words left, at the age of the updating word.
     pub previous: Value,
 }
@@ -35,7 +46,7 @@ pub struct State {
 #[derive(Debug)]
 #[must_use = "a loop must be closed"]
 pub struct Feedback {
-    nets: Vec<NetId>,
+    bus: NetId,
     age: u32,
     /// One value a lane.
     pub lanes: Vec<Value>,
@@ -55,6 +66,10 @@ impl Builder {
         Self {
             module: Module { name, purpose, enable, ..Module::default() },
             names: HashSet::new(),
+            arrays: HashMap::new(),
+            scope: Vec::new(),
+            tables: HashMap::new(),
+            lanes_of: HashMap::new(),
             followers: HashMap::new(),
             fault: Rc::default(),
         }
@@ -81,6 +96,7 @@ impl Builder {
     }
 
     /// Declares an input port of `lanes` numbers at `age`. `meaning` describes it in the header.
+    /// A name such as `weights[tap]` says what the numbers count.
     pub fn inputs(
         &mut self,
         name: &str,
@@ -89,20 +105,19 @@ impl Builder {
         age: u32,
         meaning: &str,
     ) -> Vec<Value> {
-        let (stem, meaning) = (name.to_owned(), one_line(meaning));
-        let port = DataPort {
-            name: stem.clone(),
+        let ((name, index), meaning) = (split_index(name), one_line(meaning));
+        let bus = self.declare_bus(name, None, (format, lanes), Driver::Input, false);
+        self.module.data_ports.push(DataPort {
+            name: name.to_owned(),
             meaning,
             format,
             lanes,
+            index: index.clone(),
             age,
             source: None,
             resets: false,
-        };
-        self.module.data_ports.push(port);
-        let bus = Net { stem, age: None, format, lanes, driver: Driver::Input, resets: false };
-        let bus = self.declare(bus);
-        self.unpack(bus, age)
+        });
+        self.unpack(bus, name, index, age)
     }
 
     /// An input of one number at `age`.
@@ -135,6 +150,7 @@ impl Builder {
         age: u32,
         meaning: &str,
     ) {
+        let (name, index) = split_index(name);
         self.claim(name);
         for value in lanes {
             self.expect(name, value, format, age);
@@ -144,6 +160,7 @@ impl Builder {
             meaning: one_line(meaning),
             format,
             lanes: lanes.len(),
+            index,
             age,
             source: Some(lanes.to_vec()),
             resets: lanes.iter().all(|value| self.resets(value)),
@@ -157,38 +174,17 @@ impl Builder {
 
     /// Names a value as a Verilog wire. Its age stays the same.
     pub fn wire(&mut self, name: impl Display, value: impl Into<Value>) -> Value {
-        self.named(name, value.into(), 0, Driver::Wire)
+        self.name_value(name, value.into(), 0, Driver::Wire)
     }
 
     /// A pipeline register: the same value, one age older.
     pub fn register(&mut self, name: impl Display, value: impl Into<Value>) -> Value {
-        self.named(name, value.into(), 1, Driver::Register)
-    }
-
-    /// A wire for each lane.
-    pub fn wires(&mut self, name: &str, lanes: impl IntoIterator<Item = Value>) -> Vec<Value> {
-        self.each_lane(name, lanes, Self::wire)
-    }
-
-    /// A pipeline register for each lane.
-    pub fn registers(&mut self, name: &str, lanes: impl IntoIterator<Item = Value>) -> Vec<Value> {
-        self.each_lane(name, lanes, Self::register)
-    }
-
-    /// Applies `make` to each lane under the name `<name>_lane<index>`.
-    pub(crate) fn each_lane(
-        &mut self,
-        name: &str,
-        lanes: impl IntoIterator<Item = Value>,
-        make: impl Fn(&mut Self, String, Value) -> Value,
-    ) -> Vec<Value> {
-        let lanes = lanes.into_iter().enumerate();
-        lanes.map(|(lane, value)| make(self, format!("{name}_lane{lane}"), value)).collect()
+        self.name_value(name, value.into(), 1, Driver::Register)
     }
 
     /// A pipeline register that resets to zero, as a status output or a feedback source needs.
     pub fn cleared_register(&mut self, name: impl Display, value: impl Into<Value>) -> Value {
-        self.resetting(name, value.into(), |next| Driver::State { next, initial: 0 })
+        self.resetting(name, value.into(), |next| Driver::State { next, initial: 0.into() })
     }
 
     /// A register that holds `value` for one clock after each word, and zero after an idle clock.
@@ -199,29 +195,44 @@ impl Builder {
     /// A [`strobe`](Self::strobe) that is set by every word of `age`.
     pub(crate) fn each_word(&mut self, name: &str, age: u32) -> Value {
         let state = self.state(name, Format::BIT, 0, age);
-        self.drive(state.net, Driver::Strobe(1.into()));
+        self.drive(state.net, Driver::Strobe(vec![1.into()]));
         self.read(state.net, age + 1)
     }
 
     /// Declares a state register, such as an accumulator, that the words of `age` read and update.
     /// It resets to the raw integer `initial`.
     pub fn state(&mut self, name: impl Display, format: Format, initial: i64, age: u32) -> State {
+        let (name, initial) = (name.to_string(), Value::constant(initial, format.frac()));
+        let meaning = format!("{name} after a reset");
+        let initial = initial.named_if_large(&format!("{}_RESET", name.to_uppercase()), &meaning);
+        self.state_from(name, format, &initial, age)
+    }
+
+    /// As [`state`](Self::state), from a constant of at most as many fractional bits.
+    pub(crate) fn state_from(
+        &mut self,
+        name: impl Display,
+        format: Format,
+        initial: &Value,
+        age: u32,
+    ) -> State {
         self.module.has_state = true;
         let net = self.declare_one(name, format, age + 1, Driver::Open, true);
-        if !(format.min()..=format.max()).contains(&i128::from(initial)) {
-            let name = self.module.nets[net.0].name();
-            self.fail(format!("`{name}` is {format} and cannot start at {initial}"));
+        let initial = initial.padded(format.frac());
+        if initial.as_constant().is_none() || !format.holds(initial.format()) {
+            let (name, raw) = (self.module.nets[net.0].label(), initial.format().min());
+            self.fail(format!("`{name}` is {format} and cannot start at {raw}"));
         }
-        State { net, initial: initial.into(), previous: self.read(net, age) }
+        State { net, initial, previous: self.read(net, age) }
     }
 
     /// Sets the next value of `state`, which must fit its format. Returns it, one age older.
     pub fn update(&mut self, state: State, next: impl Into<Value>) -> Value {
         let net = &self.module.nets[state.net.0];
-        let (name, format, age) = (net.name(), net.format, net.age.unwrap_or(1));
+        let (name, format, age) = (net.label(), net.format, net.age.unwrap_or(1));
         let next = next.into().padded(format.frac());
         self.expect(&name, &next, format, age - 1);
-        self.drive(state.net, Driver::State { next, initial: state.initial });
+        self.drive(state.net, Driver::State { next: vec![next], initial: state.initial });
         self.read(state.net, age)
     }
 
@@ -240,13 +251,10 @@ impl Builder {
             (_, Age::Timeless) => value.clone(),
             (_, Age::At(now)) if now == age => value.clone(),
             (&Op::Net(id), Age::At(now)) if now < age => {
-                let follower = self.followers.get(&(id, now)).cloned().unwrap_or_else(|| {
-                    let net = &self.module.nets[id.0];
-                    let tense =
-                        if net.age.is_some_and(|own| own != now) { "_previous" } else { "" };
-                    self.register(format!("{}{tense}", net.stem), value)
-                });
-                self.followers.insert((id, now), follower.clone());
+                if !self.followers.contains_key(&(id, now)) {
+                    self.add_follower(id, value, now);
+                }
+                let follower = self.followers[&(id, now)].clone();
                 self.align(&follower, age)
             }
             _ => {
@@ -254,6 +262,30 @@ impl Builder {
                 value.clone()
             }
         }
+    }
+
+    /// Puts a register after the net `id`, which gives `value` at `age`. It takes the net's place
+    /// in an array one age older. A lane of a bus takes the whole bus along, as one vector.
+    fn add_follower(&mut self, id: NetId, value: &Value, age: u32) {
+        let net = &self.module.nets[id.0];
+        let tense = if net.age.is_some_and(|own| own != age) { "_previous" } else { "" };
+        let (name, mut scope) = (format!("{}{tense}", net.stem), net.index.clone());
+        let (source, lanes, index) = match net.driver {
+            Driver::Lane { bus, .. } => {
+                (bus, self.lanes_of[&bus].clone(), scope.pop().and_then(|position| position.name))
+            }
+            _ => (id, vec![value.clone()], None),
+        };
+        let outer = std::mem::replace(&mut self.scope, scope);
+        let (bus, later) =
+            self.open_bus((&name, index), (value.format(), lanes.len()), age + 1, false);
+        self.scope = outer;
+        for (lane, later) in lanes.iter().zip(later) {
+            if let &Op::Net(id) = lane.op() {
+                self.followers.insert((id, age), later);
+            }
+        }
+        self.drive(bus, Driver::Follower(source, lanes));
     }
 
     /// As [`align`](Self::align), for a value that feeds deep logic. The last register has a reset,
@@ -273,28 +305,26 @@ impl Builder {
 
     /// Opens a feedback loop: `lanes` values, read at `age`, that a later stage will drive.
     pub fn feedback(&mut self, name: &str, format: Format, lanes: usize, age: u32) -> Feedback {
-        let nets: Vec<NetId> = (0..lanes)
-            .map(|lane| if lanes == 1 { name.to_owned() } else { format!("{name}_lane{lane}") })
-            .map(|stem| self.declare_one(stem, format, age, Driver::Open, true))
-            .collect();
-        Feedback { lanes: nets.iter().map(|&net| self.read(net, age)).collect(), nets, age }
+        let (bus, lanes) = self.open_bus(split_index(name), (format, lanes), age, true);
+        Feedback { bus, age, lanes }
     }
 
     /// Closes a loop, so that word `n` reads what word `n - lag` produced. The `sources` must have
     /// a reset, and be `lag` ages older than the loop's values.
     pub fn close(&mut self, feedback: Feedback, sources: &[Value], lag: u32) {
-        let (lanes, given) = (feedback.nets.len(), sources.len());
+        let (lanes, given) = (feedback.lanes.len(), sources.len());
         if lanes != given {
             self.fail(format!("a loop is closed with {given} lanes, not its {lanes}"));
         }
-        for (&net, source) in feedback.nets.iter().zip(sources) {
-            let (name, format) = (self.module.nets[net.0].name(), self.module.nets[net.0].format);
+        let bus = &self.module.nets[feedback.bus.0];
+        let (name, format) = (bus.label(), bus.format);
+        for source in sources {
             self.expect(&name, source, format, feedback.age + lag);
             if !self.resets(source) {
                 self.fail(format!("`{name}` is fed back from a value that has no reset"));
             }
-            self.drive(net, Driver::Feedback(source.clone()));
         }
+        self.drive(feedback.bus, Driver::Feedback(sources.to_vec()));
     }
 
     /// Checks the module and returns it.
@@ -307,25 +337,38 @@ impl Builder {
             self.claim(&port);
         }
         if let Some(net) = self.module.nets.iter().find(|net| matches!(net.driver, Driver::Open)) {
-            self.fail(format!("`{}` is never driven", net.name()));
+            self.fail(format!("`{}` is never driven", net.label()));
         }
+        self.check_arrays();
         match self.fault.get().cloned() {
             Some(problem) => Err(Fault { module: self.module.name, problem }),
             None => Ok(Rc::new(self.module)),
         }
     }
 
-    fn named(
+    /// An array is all wires or all registers.
+    fn check_arrays(&mut self) {
+        let nets = &self.module.nets;
+        let differs = |net: &&Net| {
+            let first = self.arrays.get(&net.name()).filter(|_| !net.is_bit_of_bus());
+            first.is_some_and(|first| nets[first.0].driver.is_clocked() != net.driver.is_clocked())
+        };
+        if let Some(net) = nets.iter().find(differs) {
+            self.fail(format!("`{}` names both wires and registers", net.name()));
+        }
+    }
+
+    fn name_value(
         &mut self,
         name: impl Display,
         value: Value,
         delay: u32,
-        driver: fn(Value) -> Driver,
+        driver: fn(Vec<Value>) -> Driver,
     ) -> Value {
         let Some(age) = self.age_of(&name, &value) else { return value };
         let resets = delay == 0 && self.resets(&value);
         let net = self.declare_one(name, value.format(), age + delay, Driver::Open, resets);
-        self.drive(net, driver(value));
+        self.drive(net, driver(vec![value]));
         self.read(net, age + delay)
     }
 
@@ -333,12 +376,12 @@ impl Builder {
         &mut self,
         name: impl Display,
         value: Value,
-        driver: fn(Value) -> Driver,
+        driver: fn(Vec<Value>) -> Driver,
     ) -> Value {
         let Some(age) = self.age_of(&name, &value) else { return value };
         let format = value.format().union(Format::index(1));
         let state = self.state(name, format, 0, age);
-        self.drive(state.net, driver(value));
+        self.drive(state.net, driver(vec![value]));
         self.read(state.net, age + 1)
     }
 
@@ -350,22 +393,42 @@ impl Builder {
         driver: Driver,
         resets: bool,
     ) -> NetId {
-        self.declare(Net {
-            stem: name.to_string(),
-            age: Some(age),
-            format,
-            lanes: 1,
-            driver,
-            resets,
-        })
+        self.declare_bus(name, Some(age), (format, 1), driver, resets)
     }
 
-    pub(super) fn declare(&mut self, net: Net) -> NetId {
-        self.claim(&net.name());
+    pub(super) fn declare_bus(
+        &mut self,
+        name: impl Display,
+        age: Option<u32>,
+        (format, lanes): (Format, usize),
+        driver: Driver,
+        resets: bool,
+    ) -> NetId {
+        let (stem, index) = (name.to_string(), self.scope.clone());
+        let net = Net { stem, age, index, format, lanes, driver, resets };
         let id = NetId(self.module.nets.len());
+        if !net.is_bit_of_bus() {
+            self.claim_net(&net, id);
+        }
         self.module.nets.push(net);
         self.module.items.push(Item::Declare(id));
         id
+    }
+
+    /// The elements of an array share its name, and must be alike enough to share a declaration.
+    fn claim_net(&mut self, net: &Net, id: NetId) {
+        if net.index.is_empty() {
+            return self.claim(&net.name());
+        }
+        let first = *self.arrays.entry(net.name()).or_insert(id);
+        if first == id {
+            self.claim(&net.name());
+        }
+        let shape = |net: &Net| (net.index.len(), net.lanes);
+        let is_alike = self.module.nets.get(first.0).is_none_or(|first| shape(first) == shape(net));
+        if !is_alike || !self.names.insert(net.label()) {
+            self.fail(format!("`{}` is named twice", net.label()));
+        }
     }
 
     pub(super) fn drive(&mut self, net: NetId, driver: Driver) {
@@ -373,23 +436,8 @@ impl Builder {
         self.module.items.push(Item::Drive(net));
     }
 
-    fn read(&self, net: NetId, age: u32) -> Value {
+    pub(super) fn read(&self, net: NetId, age: u32) -> Value {
         Value::aged(Op::Net(net), self.module.nets[net.0].format, Age::At(age))
-    }
-
-    /// One value for each lane of a bus.
-    pub(super) fn unpack(&mut self, bus: NetId, age: u32) -> Vec<Value> {
-        let Net { ref stem, format, lanes, resets, .. } = self.module.nets[bus.0];
-        if lanes == 1 {
-            return vec![self.read(bus, age)];
-        }
-        let stem = stem.clone();
-        let lane = |index| {
-            let (name, driver) = (format!("{stem}_lane{index}"), Driver::Lane { bus, index });
-            let net = self.declare_one(name, format, age, driver, resets);
-            self.read(net, age)
-        };
-        (0..lanes).map(lane).collect()
     }
 
     fn resets(&self, value: &Value) -> bool {
@@ -427,10 +475,14 @@ impl Builder {
         }
     }
 
-    pub(super) fn claim(&mut self, name: &str) {
+    pub(super) fn check_identifier(&mut self, name: &str) {
         if !verilog::is_well_formed(name) || verilog::is_keyword(name) {
             self.fail(format!("`{name}` is no Verilog identifier, or is a keyword"));
         }
+    }
+
+    pub(super) fn claim(&mut self, name: &str) {
+        self.check_identifier(name);
         if !self.names.insert(name.to_owned()) {
             self.fail(format!("`{name}` is named twice"));
         }

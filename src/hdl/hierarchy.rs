@@ -6,8 +6,9 @@ use std::fmt::Display;
 use std::ops::Index;
 use std::rc::Rc;
 
+use super::arrays::split_index;
 use super::builder::Builder;
-use super::netlist::{Connection, DataPort, Driver, Instance, Item, Module, Net};
+use super::netlist::{Connection, DataPort, Driver, Instance, Item, Module, Position};
 use super::value::Value;
 use crate::numeric::Format;
 
@@ -83,7 +84,26 @@ impl Builder {
         age: u32,
         inputs: &[(&str, &dyn Lanes)],
     ) -> Outputs {
-        self.place(name.to_string(), module, age, None, inputs)
+        self.place((name.to_string(), None), module, age, None, inputs)
+    }
+
+    /// An array of `count` instances, the one at `i` being `g_NAME[i].u_NAME`. An input with its
+    /// port's number of lanes goes to all of them. One with `count` times as many is shared out,
+    /// and each output has the lanes of every instance in turn.
+    pub fn instances(
+        &mut self,
+        name: &str,
+        count: usize,
+        module: &Rc<Module>,
+        age: u32,
+        inputs: &[(&str, &dyn Lanes)],
+    ) -> Outputs {
+        let (name, index) = split_index(name);
+        if count == 0 {
+            self.fail(format!("`{name}` is an array of no instances"));
+        }
+        let last = Position { name: index, at: count.saturating_sub(1) };
+        self.place((name.to_owned(), Some(last)), module, age, None, inputs)
     }
 
     /// As [`instance`](Self::instance), and each output of `module` becomes one of ours.
@@ -118,18 +138,22 @@ impl Builder {
             self.fail(format!("`{name}` is gated, so its inputs and they alone must have age 0"));
         }
         let gate = self.wire(format!("{name}_gate"), gate);
-        self.place(name.to_owned(), module, age, Some(gate), inputs)
+        self.place((name.to_owned(), None), module, age, Some(gate), inputs)
     }
 
     fn place(
         &mut self,
-        name: String,
+        (name, last): (String, Option<Position>),
         module: &Rc<Module>,
         age: u32,
         gate: Option<Value>,
         inputs: &[(&str, &dyn Lanes)],
     ) -> Outputs {
-        let is_gated = gate.is_some();
+        let age_of = |port: &DataPort| age + if gate.is_some() { 1 } else { port.age };
+        let count = last.as_ref().map_or(1, |last| last.at + 1);
+        if !self.scope.is_empty() {
+            self.fail(format!("`{name}` is placed within `each`; use `instances`"));
+        }
         self.module.has_state |= module.has_state;
         let names =
             || module.data_ports.iter().filter(|port| port.source.is_none()).map(|port| &port.name);
@@ -141,20 +165,28 @@ impl Builder {
             self.fail(format!("`{name}` is not given each input of `{}` once", module.name));
         }
 
-        let (mut connections, mut buses) = (Vec::new(), Vec::new());
+        let (mut connections, mut ports) = (Vec::new(), BTreeMap::new());
         for port in &module.data_ports {
             let stem = format!("{name}_{}", port.name);
             if port.source.is_some() {
-                let (format, lanes, resets) = (port.format, port.lanes, port.resets);
-                let driver = Driver::Instance;
-                let bus = self.declare(Net { stem, age: None, format, lanes, driver, resets });
-                connections.push(Connection::Output(bus));
-                buses.push((port, bus));
+                let output = |m: &mut Self, _| {
+                    let shape = (port.format, port.lanes);
+                    let bus = m.declare_bus(&stem, None, shape, Driver::Instance, port.resets);
+                    (bus, m.unpack(bus, &stem, port.index.clone(), age_of(port)))
+                };
+                let (buses, lanes): (Vec<_>, Vec<_>) = match &last {
+                    Some(last) => self.each_along(last.name.clone(), 0..count, output),
+                    None => vec![output(self, 0)],
+                }
+                .into_iter()
+                .unzip();
+                connections.push(Connection::Output(buses));
+                ports.insert(port.name.clone(), lanes.concat());
                 continue;
             }
             let given = inputs.iter().find(|(input, _)| *input == port.name);
             let values = given.map_or(&[][..], |(_, values)| values.lanes());
-            if values.len() != port.lanes {
+            if values.len() != port.lanes && values.len() != count * port.lanes {
                 self.fail(format!("`{stem}` has {} lanes, not {}", port.lanes, values.len()));
             }
             for value in values {
@@ -163,16 +195,12 @@ impl Builder {
             connections.push(Connection::Input(values.to_vec()));
         }
 
-        let instance =
-            Instance { name: format!("u_{name}"), module: module.clone(), age, gate, connections };
-        self.claim(&instance.name);
+        self.claim(&format!("u_{name}"));
+        let (stem, module) = (name.clone(), module.clone());
+        let instance = Instance { stem, last, module, age, gate, connections };
         self.module.items.push(Item::Instance(instance));
-        let age_of = |port: &DataPort| age + if is_gated { 1 } else { port.age };
-        let zeros = vec![0.into(); buses.iter().map(|(port, _)| port.lanes).fold(1, usize::max)];
-        let ports = buses
-            .into_iter()
-            .map(|(port, bus)| (port.name.clone(), self.unpack(bus, age_of(port))));
-        Outputs { ports: ports.collect(), instance: name, zeros, fault: self.fault.clone() }
+        let zeros = vec![0.into(); ports.values().map(Vec::len).fold(1, usize::max)];
+        Outputs { ports, instance: name, zeros, fault: self.fault.clone() }
     }
 }
 

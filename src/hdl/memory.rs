@@ -1,7 +1,7 @@
 //! Memories, and the counters that address them.
 
 use super::builder::Builder;
-use super::netlist::{Driver, Memory, Net, NetId};
+use super::netlist::{Driver, Memory, NetId};
 use super::value::Value;
 use crate::numeric::Format;
 
@@ -43,16 +43,8 @@ impl Builder {
         self.expect(name, address, Format::index(depth).full(), age);
         // Name the address: an index expression would take its own width and sign in Verilog.
         let address = self.wire(format!("{name}_read_address"), address);
-        let stem = name.to_owned();
-        let bus = self.declare(Net {
-            stem,
-            age: None,
-            format,
-            lanes,
-            driver: Driver::Open,
-            resets: false,
-        });
-        Ram { bus, depth, address, lanes: self.unpack(bus, age + 1) }
+        let bus = self.declare_bus(name, None, (format, lanes), Driver::Open, false);
+        Ram { bus, depth, address, lanes: self.unpack(bus, name, None, age + 1) }
     }
 
     /// Adds the write port, and returns the read data. A memory that is written from
@@ -103,12 +95,10 @@ impl Builder {
         next: impl FnOnce(&mut Self, &[Value]) -> Vec<Value>,
     ) -> Vec<Value> {
         if words == 1 {
-            let state = |lane| self.state(format!("{name}_lane{lane}"), format, 0, age);
-            let states: Vec<_> = (0..lanes).map(state).collect();
-            let held: Vec<Value> = states.iter().map(|state| state.previous.clone()).collect();
-            for (state, next) in states.into_iter().zip(next(self, &held)) {
-                self.update(state, next);
-            }
+            let states = self.states(name, format, lanes, age);
+            let held = states.previous.clone();
+            let next = next(self, &held);
+            self.update_all(states, next);
             return held;
         }
         let always = Value::from(1);
@@ -134,7 +124,10 @@ impl Builder {
         let range = Format::index(period);
         let state = self.state(name, range, initial as i64, age);
         let found = state.previous.clone();
-        let onward = found.equals(period - 1).select(0, &found + 1).known_within(range);
+        let meaning = format!("{name} wraps to 0 after this");
+        let last = Value::from(period - 1)
+            .named_if_large(&format!("{}_LAST", name.to_uppercase()), &meaning);
+        let onward = found.equals(last).select(0, &found + 1).known_within(range);
         let left = self.wire(format!("{name}_next"), step.select(onward, &found));
         self.update(state, &left);
         [found, left]
@@ -147,6 +140,8 @@ impl Builder {
         }
         let range = Format::index(words + 1);
         let state = self.state(format!("{name}_count"), range, 0, age);
+        let meaning = format!("the words before {name} is set");
+        let words = Value::named(&format!("{}_AFTER", name.to_uppercase()), words, &meaning);
         let has_come = self.wire(name, state.previous.equals(words));
         let next = (&state.previous + !&has_come).known_within(range);
         self.update(state, next);

@@ -8,6 +8,8 @@
 //! - State stays in reset until the first word reaches it. So pipeline registers need no reset,
 //!   and a module's results depend on its words alone, never on idle clocks.
 //! - A loop is declared with [`Builder::feedback`]; [`Builder::close`] checks its delay.
+//! - The lanes of a signal are a Verilog array, which [`Builder::each`] and [`Builder::registers`]
+//!   fill, and which one `generate for` describes. [`Value::named`] makes a `localparam`.
 //!
 //! Faults are gathered as a module is built, and [`Builder::finish`] reports the first.
 //! A [`Harness`] then co-simulates the module against a model of your own.
@@ -32,15 +34,15 @@
 //! ```
 
 mod arithmetic;
+mod arrays;
 mod builder;
-mod expression;
+mod constants;
 mod harness;
 mod hierarchy;
-mod lower;
 mod memory;
 mod netlist;
+mod print;
 mod rotation;
-mod statements;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -49,6 +51,7 @@ mod value;
 
 pub use crate::numeric::{Format, Overflow, Rounding};
 pub use crate::verilog::{Direction, Port, Rtl, SourceFile};
+pub(crate) use arrays::{interleaved, strided};
 pub use builder::{Builder, Feedback, State};
 pub use harness::{Harness, Word};
 pub use hierarchy::{Lanes, Outputs};

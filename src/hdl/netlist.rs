@@ -18,13 +18,23 @@ pub struct Fault {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct NetId(pub usize);
 
-/// A named signal.
+/// A place along one dimension of an array.
+#[derive(Clone, Debug)]
+pub(super) struct Position {
+    /// What the dimension counts, such as `tap`. The printer infers a missing name from its size.
+    pub name: Option<Rc<str>>,
+    pub at: usize,
+}
+
+/// A named signal, or one element of the array that all nets of its name form.
 #[derive(Debug)]
 pub(super) struct Net {
     /// The name without its age.
     pub stem: String,
     /// The age in the name; ports and instance outputs have none.
     pub age: Option<u32>,
+    /// Its place in its array, outermost dimension first; empty outside an array.
+    pub index: Vec<Position>,
     pub format: Format,
     /// More than one for a packed bus, which only its lanes read.
     pub lanes: usize,
@@ -34,19 +44,27 @@ pub(super) struct Net {
 }
 
 impl Net {
+    /// Its own name, or that of its array.
     pub fn name(&self) -> String {
         self.age.map_or_else(|| self.stem.clone(), |age| format!("{}_q{age}", self.stem))
+    }
+
+    /// The name with its index, such as `sum_q2[3]`.
+    pub fn label(&self) -> String {
+        self.index.iter().fold(self.name(), |name, position| format!("{name}[{}]", position.at))
     }
 
     pub fn width(&self) -> u32 {
         self.format.width() * self.lanes as u32
     }
 
-    pub fn is_signed(&self) -> bool {
-        self.lanes == 1 && self.format.is_signed()
+    /// A flag on a bus needs no name of its own: the bus's bit serves.
+    pub fn is_bit_of_bus(&self) -> bool {
+        matches!(self.driver, Driver::Lane { .. }) && self.format.is_flag()
     }
 }
 
+/// What drives a net. Each list has one value for each of the net's lanes.
 #[derive(Debug)]
 pub(super) enum Driver {
     /// Declared, and still waiting for its update or its feedback.
@@ -57,17 +75,43 @@ pub(super) enum Driver {
         bus: NetId,
         index: usize,
     },
-    Wire(Value),
-    Feedback(Value),
-    Register(Value),
+    Wire(Vec<Value>),
+    Feedback(Vec<Value>),
+    Register(Vec<Value>),
+    /// A register that only delays another net, whose lanes are given too.
+    Follower(NetId, Vec<Value>),
+    /// `initial` is a constant: the whole net's bits after a reset.
     State {
-        next: Value,
-        initial: i128,
+        next: Vec<Value>,
+        initial: Value,
     },
-    /// Holds `next` for the one clock after an enabled clock, and zero otherwise.
-    Strobe(Value),
+    /// Holds its source for the one clock after an enabled clock, and zero otherwise.
+    Strobe(Vec<Value>),
     /// The read register of a memory.
     Memory(Memory),
+}
+
+impl Driver {
+    pub fn is_clocked(&self) -> bool {
+        let is_plain = matches!(self, Self::Register(_) | Self::Follower(..) | Self::Memory(_));
+        is_plain || matches!(self, Self::State { .. } | Self::Strobe(_))
+    }
+
+    /// The values that it reads.
+    pub fn sources(&self) -> Vec<&Value> {
+        match self {
+            Self::Open | Self::Input | Self::Instance | Self::Lane { .. } => Vec::new(),
+            Self::Wire(lanes)
+            | Self::Feedback(lanes)
+            | Self::Register(lanes)
+            | Self::Follower(_, lanes)
+            | Self::State { next: lanes, .. }
+            | Self::Strobe(lanes) => lanes.iter().collect(),
+            Self::Memory(Memory { enable, write_address, written, read_address, .. }) => {
+                [enable, write_address, read_address].into_iter().chain(written).collect()
+            }
+        }
+    }
 }
 
 /// A simple dual-port RAM.
@@ -93,7 +137,10 @@ pub(super) enum Item {
 
 #[derive(Debug)]
 pub(super) struct Instance {
-    pub name: String,
+    /// The name without its `u_`.
+    pub stem: String,
+    /// For an array of instances, the place of the last.
+    pub last: Option<Position>,
     pub module: Rc<Module>,
     /// The parent's age of the child's age 0.
     pub age: u32,
@@ -105,8 +152,10 @@ pub(super) struct Instance {
 
 #[derive(Debug)]
 pub(super) enum Connection {
+    /// The port's lanes, or those of each instance of an array in turn.
     Input(Vec<Value>),
-    Output(NetId),
+    /// A bus for each instance.
+    Output(Vec<NetId>),
 }
 
 #[derive(Debug)]
@@ -115,6 +164,8 @@ pub(super) struct DataPort {
     pub meaning: String,
     pub format: Format,
     pub lanes: usize,
+    /// What its lanes count, if that was said.
+    pub index: Option<Rc<str>>,
     pub age: u32,
     /// What drives an output; nothing for an input.
     pub source: Option<Vec<Value>>,
@@ -146,6 +197,8 @@ pub struct Module {
     pub(super) name: String,
     pub(super) purpose: String,
     pub(super) parameters: Vec<(String, String)>,
+    /// Each named index, such as `lane`, with its number of values.
+    pub(super) dimensions: Vec<(String, usize)>,
     /// The name of the clock enable.
     pub(super) enable: String,
     /// The enable is always high, and is no port.

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::builder::Builder;
 use super::value::{Age, Op, Value};
 use crate::numeric::Format;
 
@@ -35,17 +36,24 @@ impl Table {
                 Age::MissingKey,
             );
         }
-        match key.as_constant() {
+        let entry = match key.as_constant() {
             Some(raw) => {
                 let entry = self.0.raws[(raw - self.key().min()) as usize];
                 Value::constant(entry, self.format().frac())
             }
             None => Value::new(Op::Lookup(self.clone(), key.clone()), self.format()),
-        }
+        };
+        entry.named_if_large(&self.name().to_uppercase(), "its table's entry, which never changes")
     }
 
     pub(super) fn name(&self) -> &str {
         &self.0.name
+    }
+
+    /// Whether both are the same function, whatever their names.
+    pub(super) fn is_like(&self, other: &Self) -> bool {
+        let ([a, b], same) = ([&self.0, &other.0], Rc::ptr_eq(&self.0, &other.0));
+        same || (a.key, a.format, &a.raws) == (b.key, b.format, &b.raws)
     }
 
     pub(super) fn key(&self) -> Format {
@@ -59,5 +67,25 @@ impl Table {
     /// Each raw key with its raw entry.
     pub(super) fn rows(&self) -> impl Iterator<Item = (i128, i128)> {
         (self.key().min()..).zip(self.0.raws.iter().copied())
+    }
+}
+
+impl Builder {
+    /// A table for one element of an array, named after its index. Elements whose entries are the
+    /// same share the first one's table, and so can share a loop.
+    pub(crate) fn table(
+        &mut self,
+        name: &str,
+        key: Format,
+        frac: i32,
+        entry: impl Fn(i64) -> i64,
+    ) -> Table {
+        let index: String = self.scope.iter().map(|position| format!("_{}", position.at)).collect();
+        let table = Table::new(&format!("{name}{index}"), key, frac, entry);
+        let known = self.tables.entry(name.to_owned()).or_default();
+        known.iter().find(|known| known.is_like(&table)).cloned().unwrap_or_else(|| {
+            known.push(table.clone());
+            table
+        })
     }
 }

@@ -2,7 +2,7 @@
 
 use super::builder::Builder;
 use super::value::Value;
-use crate::numeric::ceil_log2;
+use crate::numeric::{Format, ceil_log2};
 
 /// Two-input levels of a tree between registers.
 const LEVELS_PER_STAGE: u32 = 2;
@@ -26,35 +26,20 @@ impl Builder {
 
     /// The same, with so many two-input `levels` between registers.
     pub(crate) fn tree(&mut self, name: &str, terms: &[Value], late: &Value, levels: u32) -> Value {
-        let mut terms = terms.to_vec();
-        while terms.len() > 1 << levels {
-            let part = |(part, group): (usize, &[Value])| {
-                let name = format!("{name}_part{part}");
-                let total = self.ripple(&name, group);
-                self.register(name, total)
-            };
-            terms = terms.chunks(1 << levels).enumerate().map(part).collect();
+        // Each inner sum has a name, and so its own width and carry chain. Synthesis would otherwise
+        // merge them into compressors that take twice the LUTs.
+        let (mut terms, mut level) = (terms.to_vec(), 0);
+        while terms.len() > 2 {
+            level += 1;
+            let name = format!("{name}_of{}[pair]", 1 << level);
+            let make = if level % levels == 0 { Self::registers } else { Self::wires };
+            terms = make(self, &name, terms.chunks(2).map(Value::total).collect::<Vec<_>>());
         }
-        let mut total = self.ripple(name, &terms);
+        let mut total = Value::total(&terms);
         if late.as_constant().is_none() && terms.len() > 1 {
             total = self.wire(format!("{name}_early"), total);
         }
         self.register(name, total + late)
-    }
-
-    /// The sum of `terms` within a clock. Each inner sum has a name, and so its own width and carry
-    /// chain; synthesis would otherwise merge them into compressors that take twice the LUTs.
-    fn ripple(&mut self, name: &str, terms: &[Value]) -> Value {
-        if terms.len() <= 2 {
-            return Value::total(terms);
-        }
-        let (low, high) = terms.split_at(terms.len().div_ceil(2));
-        let [low, high] = [("low", low), ("high", high)].map(|(side, half)| {
-            let name = format!("{name}_{side}");
-            let total = self.ripple(&name, half);
-            if half.len() > 1 { self.wire(name, total) } else { total }
-        });
-        low + high
     }
 
     /// A comparator tree: the best of `entries`, each a record of the named `fields`. A later entry
@@ -68,21 +53,29 @@ impl Builder {
         displaces: impl Fn(&[Value; N], &[Value; N]) -> Value,
     ) -> [Value; N] {
         let rounds = ceil_log2(entries.len()).max(1);
+        let formats: [_; N] = std::array::from_fn(|field| {
+            let formats = entries.iter().map(|entry| entry[field].format());
+            formats.fold(entries[0][field].format(), Format::union)
+        });
         for round in 1..=rounds {
             let ends_stage = (rounds - round).is_multiple_of(rounds_per_clock);
-            let play = |(index, pair): (usize, &[[Value; N]])| {
-                let game = format!("{name}_round{round}_{index}");
+            let stem =
+                if round == rounds { name.to_owned() } else { format!("{name}_round{round}") };
+            let play = |m: &mut Self, pair: &[[Value; N]]| {
                 let (earlier, later) = (&pair[0], &pair[pair.len() - 1]);
                 let swap = if pair.len() == 2 { displaces(later, earlier) } else { 0.into() };
-                let swap = self.wire(format!("{game}_swap"), swap);
-                let stem = if round == rounds { name } else { &game };
+                let swap = m.wire(format!("{stem}_swap"), swap);
                 std::array::from_fn(|field| {
-                    let winner = swap.select(&later[field], &earlier[field]);
+                    // One format for all of a field's entries lets one loop describe the round.
+                    let winner = swap.select(&later[field], &earlier[field]).retype(formats[field]);
                     let name = format!("{stem}_{}", fields[field]);
-                    if ends_stage { self.register(name, winner) } else { self.wire(name, winner) }
+                    if ends_stage { m.register(name, winner) } else { m.wire(name, winner) }
                 })
             };
-            entries = entries.chunks(2).enumerate().map(play).collect();
+            entries = match round == rounds {
+                true => vec![play(self, &entries)],
+                false => self.each("pair", entries.chunks(2), play),
+            };
         }
         entries.swap_remove(0)
     }

@@ -3,6 +3,7 @@
 use std::ops;
 use std::rc::Rc;
 
+use super::constants::Constants;
 use super::netlist::NetId;
 use super::table::Table;
 use crate::numeric::Format;
@@ -18,6 +19,8 @@ struct Node {
     op: Op,
     format: Format,
     age: Age,
+    /// How a constant is written if it has a name, or is made from constants that have one.
+    spelling: Option<Rc<Op>>,
 }
 
 /// How many registers a value's word has passed since it entered the module.
@@ -48,6 +51,8 @@ impl Age {
 pub(super) enum Op {
     Net(NetId),
     Constant(i128),
+    /// One of some named constants. It is only ever a constant's spelling.
+    Named(Rc<Constants>, usize),
     /// The same integer in another format.
     Retype(Value),
     /// An operator whose low result bits depend on low operand bits alone: `+ - & | ^`.
@@ -66,24 +71,34 @@ pub(super) enum Op {
     /// The first part is the lowest.
     Join(Vec<Value>),
     Lookup(Table, Value),
+    /// `|` or `^` over all bits of the parts.
+    Reduce(&'static str, Vec<Value>),
 }
 
 impl Op {
-    fn age(&self) -> Age {
+    pub(super) fn operands(&self) -> Vec<&Value> {
         match self {
-            Self::Net(_) | Self::Constant(_) => Age::Timeless,
+            Self::Net(_) | Self::Constant(_) | Self::Named(..) => Vec::new(),
             Self::Retype(a)
             | Self::Prefix(_, a)
             | Self::Not(a)
             | Self::ShiftLeft(a, _)
             | Self::Field(a, _)
             | Self::Saturate(a)
-            | Self::Lookup(_, a) => a.age(),
-            Self::Modular(_, a, b) | Self::Multiply(a, b) | Self::Compare(_, a, b) => {
-                a.age().join(b.age())
-            }
-            Self::Select(a, b, c) => a.age().join(b.age()).join(c.age()),
-            Self::Join(parts) => parts.iter().map(Value::age).fold(Age::Timeless, Age::join),
+            | Self::Lookup(_, a) => vec![a],
+            Self::Modular(_, a, b) | Self::Multiply(a, b) | Self::Compare(_, a, b) => vec![a, b],
+            Self::Select(a, b, c) => vec![a, b, c],
+            Self::Join(parts) | Self::Reduce(_, parts) => parts.iter().collect(),
+        }
+    }
+
+    /// Whether its constant result is better written as this operation, which shows a name.
+    fn spells(&self) -> bool {
+        match self {
+            Self::Named(..) => true,
+            Self::ShiftLeft(a, _) | Self::Prefix("-", a) => a.spelling().is_some(),
+            Self::Modular("+" | "-", a, b) => a.spelling().or(b.spelling()).is_some(),
+            _ => false,
         }
     }
 }
@@ -91,22 +106,25 @@ impl Op {
 impl Value {
     /// The number `raw / 2^frac`.
     pub fn constant(raw: impl Into<i128>, frac: i32) -> Self {
-        let raw = raw.into();
+        Self::spelled(raw.into(), frac, None)
+    }
+
+    fn spelled(raw: i128, frac: i32, spelling: Option<Rc<Op>>) -> Self {
         let format = Format::range(raw, raw, frac);
-        Self(Rc::new(Node { op: Op::Constant(raw), format, age: Age::Timeless }))
+        Self(Rc::new(Node { op: Op::Constant(raw), format, age: Age::Timeless, spelling }))
     }
 
     pub(super) fn new(op: Op, format: Format) -> Self {
-        let age = op.age();
+        let age = op.operands().into_iter().map(Self::age).fold(Age::Timeless, Age::join);
         Self::aged(op, format, age)
     }
 
     /// A range of a single number folds to a constant, so a choice among one makes no logic.
     pub(super) fn aged(op: Op, format: Format, age: Age) -> Self {
         if format.min() == format.max() {
-            return Self::constant(format.min(), format.frac());
+            return Self::spelled(format.min(), format.frac(), op.spells().then(|| Rc::new(op)));
         }
-        Self(Rc::new(Node { op, format, age }))
+        Self(Rc::new(Node { op, format, age, spelling: None }))
     }
 
     /// The same net, without an age.
@@ -124,6 +142,15 @@ impl Value {
 
     pub(super) fn op(&self) -> &Op {
         &self.0.op
+    }
+
+    pub(super) fn spelling(&self) -> Option<&Op> {
+        self.0.spelling.as_deref()
+    }
+
+    /// The value under any changes of format.
+    pub(super) fn untyped(&self) -> &Self {
+        if let Op::Retype(inner) = self.op() { inner.untyped() } else { self }
     }
 
     pub(super) fn age(&self) -> Age {
@@ -144,7 +171,7 @@ impl Value {
 
     pub(super) fn retype(&self, format: Format) -> Self {
         match self.op() {
-            Op::Constant(raw) => Self::constant(*raw, format.frac()),
+            Op::Constant(raw) => Self::spelled(*raw, format.frac(), self.0.spelling.clone()),
             _ if format == self.format() => self.clone(),
             _ => Self::new(Op::Retype(self.clone()), format),
         }
@@ -175,6 +202,7 @@ impl Value {
         match self.as_constant() {
             Some(0) => otherwise,
             Some(_) => then,
+            None if then.as_constant().is_some() && then.bounds() == otherwise.bounds() => then,
             None => {
                 let format = then.format().union(otherwise.format());
                 Self::new(Op::Select(self.clone(), then, otherwise), format)
@@ -223,7 +251,7 @@ impl Value {
         match (a.as_constant(), b.as_constant()) {
             (Some(0), _) => b,
             (_, Some(0)) => a,
-            (None, Some(..0)) => a - -b,
+            (None, Some(..0)) if b.spelling().is_none() => a - -b,
             _ => {
                 let ((a_min, a_max), (b_min, b_max)) = (a.bounds(), b.bounds());
                 let format = Format::range(a_min + b_min, a_max + b_max, a.format().frac());
@@ -236,7 +264,8 @@ impl Value {
         let (a, b) = self.on_one_scale(other);
         match (a.as_constant(), b.as_constant()) {
             (Some(0), _) => -b,
-            (None, Some(..=0)) => a + -b,
+            (_, Some(0)) => a,
+            (None, Some(..0)) if b.spelling().is_none() => a + -b,
             _ => {
                 let ((a_min, a_max), (b_min, b_max)) = (a.bounds(), b.bounds());
                 let format = Format::range(a_min - b_max, a_max - b_min, a.format().frac());
@@ -259,8 +288,8 @@ impl Value {
         let format = a.format().union(b.format()).full();
         let (known, unknown) = match (a.as_constant(), b.as_constant()) {
             (Some(a), Some(b)) => return Self::constant(apply(a, b), format.frac()),
-            (Some(known), None) if format == Format::BIT => (known, b),
-            (None, Some(known)) if format == Format::BIT => (known, a),
+            (Some(known), None) if format == Format::BIT && a.spelling().is_none() => (known, b),
+            (None, Some(known)) if format == Format::BIT && b.spelling().is_none() => (known, a),
             _ => return Self::new(Op::Modular(symbol, a, b), format),
         };
         match (apply(known, 0), apply(known, 1)) {
@@ -279,6 +308,12 @@ impl From<&Value> for Value {
 
 impl From<i32> for Value {
     fn from(whole: i32) -> Self {
+        Self::constant(whole, 0)
+    }
+}
+
+impl From<i64> for Value {
+    fn from(whole: i64) -> Self {
         Self::constant(whole, 0)
     }
 }

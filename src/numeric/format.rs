@@ -64,6 +64,11 @@ impl Format {
         if self.is_signed() { bits(self.max.max(!self.min)) + 1 } else { bits(self.max).max(1) }
     }
 
+    /// Whether it takes one unsigned bit.
+    pub(crate) fn is_flag(self) -> bool {
+        !self.is_signed() && self.width() == 1
+    }
+
     /// Every number that the same bits can hold.
     pub(crate) fn full(self) -> Self {
         let with_width = if self.is_signed() { Self::signed } else { Self::unsigned };
@@ -122,11 +127,16 @@ impl Format {
     }
 }
 
-/// `Qm.n` is signed and `UQm.n` unsigned; `m` counts the sign bit.
+/// `Qm.n` is signed and `UQm.n` unsigned; `m` counts the sign bit. Where the point lies outside
+/// the bits, the scale is a factor: `UQ6.0*2^-8`.
 impl fmt::Display for Format {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let kind = if self.is_signed() { "Q" } else { "UQ" };
-        write!(f, "{kind}{}.{}", self.width() as i32 - self.frac, self.frac)
+        let (width, frac) = (self.width() as i32, self.frac);
+        match (0..=width).contains(&frac) {
+            true => write!(f, "{kind}{}.{frac}", width - frac),
+            false => write!(f, "{kind}{width}.0*2^{}", -frac),
+        }
     }
 }
 
@@ -146,6 +156,8 @@ mod tests {
         assert_eq!([width(-1, 0), width(-128, 127), width(-128, 128), width(-9, -5)], [1, 8, 9, 5]);
         assert_eq!(Format::unsigned(64, 0).width(), 64);
         assert_eq!(Format::signed(16, 13).to_string(), "Q3.13");
+        assert_eq!(Format::unsigned(6, 8).to_string(), "UQ6.0*2^-8");
+        assert_eq!(Format::signed(4, -2).to_string(), "Q4.0*2^2");
     }
 
     #[test]

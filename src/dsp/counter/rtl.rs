@@ -15,7 +15,7 @@ pub fn build(block: &Counter) -> Result<Rc<Module>, Fault> {
         "Error counter. Compares the payload with the pattern, and keeps totals since reset. All \
          three totals change on the same clock.",
     );
-    m.parameter("lanes", lanes);
+    m.dimension("lane", lanes);
     let received = m.inputs("received", symbol, lanes, 0, "Gray codes from the de-mapper");
     let sent = m.inputs("sent", symbol, lanes, 0, "Gray codes of the pattern");
     let payload = m.inputs("payload", Format::BIT, lanes, 0, "the lane counts");

@@ -1,5 +1,6 @@
 //! The hardware of the FFT: delay-feedback butterflies between words, direct ones between lanes.
 
+use std::f64::consts::TAU;
 use std::rc::Rc;
 
 use super::{Fft, Stage};
@@ -25,7 +26,7 @@ pub fn build(block: &Fft, mut symbol_timing: SymbolTiming) -> Result<Rc<Module>,
         ),
     };
     m.parameter("points", block.points);
-    m.parameter("lanes", lanes);
+    m.dimension("lane", lanes);
     m.parameter("lag", format!("{} words", block.lag()));
     let (time, frequency) = ("consecutive samples", "the real and the imaginary part of each bin");
     let (port, meaning) = if is_inverse { ("spectrum", frequency) } else { ("samples", time) };
@@ -94,7 +95,9 @@ fn between_words(
     (symbol_timing, age): (SymbolTiming, u32),
 ) -> Vec<Value> {
     let position = symbol_timing.position(m, &format!("{name}_in"), age - 1);
-    let is_second = position.less_than(block.words()) & position.bit(words.ilog2());
+    let words_of_symbol =
+        Value::named("WORDS", block.words(), "those of a symbol without its prefix");
+    let is_second = position.less_than(words_of_symbol) & position.bit(words.ilog2());
     let is_second = m.register(format!("{name}_is_second"), is_second);
     let is_live = |&at: &usize| parts[at].format().max() > 0;
     let live: Vec<usize> = (0..parts.len()).filter(is_live).collect();
@@ -130,9 +133,7 @@ fn turn(
             _ => position.narrow(Format::index(period), Rounding::Floor, Overflow::Wrap),
         },
     );
-    let mut turned = Vec::new();
-    for (lane, value) in parts.chunks(2).enumerate() {
-        let name = format!("{name}_lane{lane}");
+    let turned = m.each("lane", parts.chunks(2).enumerate(), |m, (lane, value)| {
         let factor = |word: usize| stage.factors[(word * block.lanes + lane) % stage.factors.len()];
         if stage.is_trivial() {
             // The factor is 1, or else j for the inverse and -j for the forward transform.
@@ -144,17 +145,20 @@ fn turn(
             } else {
                 [value[1].clone(), -&value[0]]
             };
-            turned.extend(
-                quarter.iter().zip(value).map(|(quarter, same)| turns.select(quarter, same)),
-            );
+            [0, 1].map(|part| turns.select(&quarter[part], &value[part]))
         } else {
+            let ([cosine, sine], circle) = (factor(0), stage.factors.len() as f64);
+            let step =
+                ((sine as f64).atan2(cosine as f64) / TAU * circle).round().rem_euclid(circle);
             let factor = [("cos", 0), ("sin", 1)].map(|(part, index)| {
-                by_position(m, &format!("{name}_{part}"), &position, block.factor_frac(), |at| {
-                    factor(at)[index]
-                })
+                let (name, frac) = (format!("{name}_{part}"), block.factor_frac());
+                let factor = by_position(m, &name, &position, frac, |at| factor(at)[index]);
+                // In the short stages, each lane's factor is a constant.
+                let name = format!("{}_{step}_OF_{circle}", part.to_uppercase());
+                Value::named(&name, factor, &format!("{part}(2 pi {step}/{circle})"))
             });
-            turned.extend(complex::product(m, &name, value, &factor));
+            complex::product(m, name, value, &factor)
         }
-    }
-    turned
+    });
+    turned.concat()
 }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::Gearbox;
-use crate::hdl::{Builder, Fault, Module, Value};
+use crate::hdl::{Builder, Fault, Module, interleaved, strided};
 use crate::numeric::Format;
 
 pub fn build(block: &Gearbox) -> Result<Rc<Module>, Fault> {
@@ -14,7 +14,7 @@ pub fn build(block: &Gearbox) -> Result<Rc<Module>, Fault> {
          gives a word when the last slot is filled. A symbol that completes a word passes without \
          a register.",
     );
-    m.parameter("slots", slots);
+    let all = m.dimension("slot", slots);
     m.parameter("values per symbol", group);
     let count = m.input("count", block.count(), 0, "the newest so many symbols are new");
     let values = m.inputs("values", value, slots * group, age, "a group for each symbol");
@@ -23,32 +23,29 @@ pub fn build(block: &Gearbox) -> Result<Rc<Module>, Fault> {
     let range = Format::index(slots);
     let state = m.state("held", range, 0, 0);
     let total = m.wire("total", &state.previous + count);
-    let fills = m.wire("fills", total.at_least(slots));
+    let fills = m.wire("fills", total.at_least(&all));
     let before = m.register("held_before", &state.previous);
-    let after = m.update(state, fills.select(&total - slots, &total).known_within(range));
+    let after = m.update(state, fills.select(&total - &all, &total).known_within(range));
     let filled = m.cleared_register("filled", fills);
 
     m.section("The newest symbol goes to the last slot that is in use afterwards.");
-    let turn = after.equals(0).select(0, Value::from(slots) - &after).known_within(range);
+    let turn = after.equals(0).select(0, all - &after).known_within(range);
     let turn = m.register("turn", turn);
     let is_held = m.registers("is_held", (0..slots).map(|slot| before.more_than(slot)));
     let is_full = m.cleared_register("is_full", filled);
 
-    let mut word = vec![Value::from(0); slots * group];
-    for index in 0..group {
-        m.section(&format!("Value {index} of each symbol."));
-        let name = format!("value{index}");
-        let lanes = values[index..].iter().step_by(group).cloned().collect();
-        for (slot, new) in m.rotate(&name, lanes, &turn).iter().enumerate() {
-            let kept = m.state(format!("kept_{name}_slot{slot}"), value, 0, age);
-            let merged = is_held[slot].select(&kept.previous, new);
-            let merged = m.wire(format!("{name}_slot{slot}"), merged);
+    m.section("Each value of each symbol.");
+    let word = m.each("value", 0..group, |m, index| {
+        let new = m.rotate("new", strided(&values, index, group), &turn);
+        m.each("slot", new.iter().zip(&is_held), |m, (new, is_held)| {
+            let kept = m.state("kept", value, 0, age);
+            let merged = m.wire("merged", is_held.select(&kept.previous, new));
             m.update(kept, is_full.select(new, &merged));
-            word[slot * group + index] = merged;
-        }
-    }
+            merged
+        })
+    });
 
-    m.outputs("word", value, &word, age, "consecutive symbols, when full");
+    m.outputs("word", value, &interleaved(&word), age, "consecutive symbols, when full");
     m.output("full", Format::BIT, &is_full, age, "every slot holds a new symbol");
     m.finish()
 }

@@ -13,7 +13,7 @@ pub fn build(block: &Pfir) -> Result<Rc<Module>, Fault> {
         "Parallel FIR filter. Each lane filters its own run of the window's samples, and all \
          lanes share the taps.",
     );
-    m.parameter("lanes", block.lanes);
+    m.dimension("lane", block.lanes);
     m.parameter("samples from lane to lane", block.stride);
     let length = (block.lanes - 1) * block.stride + block.taps;
     let window = m.inputs("window", block.sample, length, 0, "consecutive samples");
@@ -25,36 +25,36 @@ pub fn build(block: &Pfir) -> Result<Rc<Module>, Fault> {
     };
     let (taps, offset) = coefficients(&mut m, block);
 
-    let lane = lane(block)?;
-    let filter = |(index, samples): (usize, &[Value])| {
-        let further = &terms[index * block.terms..][..block.terms];
-        let samples: Vec<Value> = samples.iter().rev().chain(further).cloned().collect();
-        let inputs = [("samples", &samples as _), ("taps", &taps as _), ("offset", &offset as _)];
-        m.instance(format!("lane{index}"), &lane, 0, &inputs).one("filtered").clone()
+    m.section(
+        "Tap 0 meets the newest sample of a lane's run, and the last taps its further inputs.",
+    );
+    let of_lane = |(lane, run): (usize, &[Value])| {
+        Vec::from_iter(run.iter().rev().chain(&terms[lane * block.terms..][..block.terms]).cloned())
     };
     let runs = window.windows(block.taps).step_by(block.stride);
-    let filtered: Vec<Value> = runs.enumerate().map(filter).collect();
-    m.outputs("filtered", block.output(), &filtered, block.latency(), "the filter's outputs");
+    let samples: Vec<Value> = runs.enumerate().flat_map(of_lane).collect();
+    let inputs = [("samples", &samples as _), ("taps", &taps as _), ("offset", &offset as _)];
+    let filtered = &m.instances("lane[lane]", block.lanes, &lane(block)?, 0, &inputs)["filtered"];
+    m.outputs("filtered", block.output(), filtered, block.latency(), "the filter's outputs");
     m.finish()
 }
 
 fn lane(block: &Pfir) -> Result<Rc<Module>, Fault> {
     let mut m = Builder::new("pfir_lane", "One lane of the parallel FIR filter.");
-    let samples = m.inputs("samples", block.sample, block.weights(), 0, "what each tap meets");
+    let samples = m.inputs("samples[tap]", block.sample, block.weights(), 0, "what each tap meets");
     let (taps, offset) = coefficients(&mut m, block);
 
     m.section("One multiplier for each tap.");
-    let multiply = |(index, (tap, sample)): (usize, (&Value, &Value))| {
+    let terms = m.each("tap", taps.iter().zip(&samples), |m, (tap, sample)| {
         let floored = |product: Value| product.round(block.offset.frac(), Rounding::Floor);
         // Yosys puts a single register of the full product in the middle of the DSP48E1, which
         // leaves the rest of the slice's delay to the adder tree. Two registers fill the slice.
         if block.pipeline.product_clocks() == 1 {
-            return m.register(format!("term{index}"), floored(tap * sample));
+            return m.register("term", floored(tap * sample));
         }
-        let product = m.register(format!("product{index}"), tap * sample);
+        let product = m.register("product", tap * sample);
         floored(m.align(&product, block.pipeline.product_clocks()))
-    };
-    let terms: Vec<Value> = taps.iter().zip(&samples).enumerate().map(multiply).collect();
+    });
 
     m.section("The adder tree.");
     let sum = m.tree("sum", &terms, &offset, block.pipeline.tree_levels());
@@ -63,9 +63,9 @@ fn lane(block: &Pfir) -> Result<Rc<Module>, Fault> {
 }
 
 fn coefficients(m: &mut Builder, block: &Pfir) -> (Vec<Value>, Value) {
-    m.parameter("taps", block.weights());
+    m.dimension("tap", block.weights());
     (
-        m.inputs("taps", block.tap, block.weights(), 0, "tap 0 meets the newest sample"),
+        m.inputs("taps[tap]", block.tap, block.weights(), 0, "tap 0 meets the newest sample"),
         m.input("offset", block.offset, block.latency() - 1, "added to the sum"),
     )
 }

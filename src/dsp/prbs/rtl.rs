@@ -18,7 +18,7 @@ pub fn named(name: &str, block: &Prbs) -> Result<Rc<Module>, Fault> {
         "Pattern generator. Gives the symbols that the transmitter sends as training and as test \
          payload. Each header loads the state that puts them in the same lanes as the signal.",
     );
-    m.parameter("lanes", block.lanes);
+    m.dimension("lane", block.lanes);
     m.parameter("polynomial", format!("x^{order} + x^{tap} + 1"));
     let load = m.input("load", Format::BIT, 0, "start afresh with this word");
     let end_lane = m.input("end_lane", block.end_lane, 0, "the lane in which the header ended");
@@ -27,12 +27,12 @@ pub fn named(name: &str, block: &Prbs) -> Result<Rc<Module>, Fault> {
     let seeds =
         Table::new("seed_for", block.end_lane, 0, |lane| block.joined_at(lane).upcoming().into());
     let state = m.state("state", Format::unsigned(order, 0), 0, 0);
-    let jumped = jump(block.polynomial, &state.previous, block.lanes * block.pam.bits() as usize);
-    let jumped = m.wire("jumped", jumped);
+    let shape = (block.lanes, block.pam.bits());
+    let jumped = jump(&mut m, block.polynomial, &state.previous, shape);
     let state = m.update(state, load.select(seeds.at(&end_lane), jumped));
 
     m.section("Every bit of the word is a parity of the state.");
-    let codes = codes(block.polynomial, &state, block.lanes, block.pam.bits());
+    let codes = codes(&mut m, block.polynomial, &state, shape);
     let codes = m.each_lane("code", codes, Builder::cleared_register);
     m.outputs("codes", block.pam.format(), &codes, Prbs::LATENCY, "Gray codes");
     m.finish()
@@ -43,41 +43,59 @@ pub fn named(name: &str, block: &Prbs) -> Result<Rc<Module>, Fault> {
 pub fn test_data(
     m: &mut Builder,
     start: Sequence,
-    (lanes, bits): (usize, u32),
+    shape: (usize, u32),
     [restart, advance]: [&Value; 2],
     age: u32,
 ) -> Vec<Value> {
-    let (polynomial, seed) = (start.polynomial(), start.upcoming());
-    let state = m.state("pattern", Format::unsigned(polynomial.order, 0), seed.into(), age);
-    let present = m.wire("pattern_now", restart.select(Value::constant(seed, 0), &state.previous));
-    m.update(state, advance.select(jump(polynomial, &present, lanes * bits as usize), &present));
-    codes(polynomial, &present, lanes, bits)
+    let polynomial = start.polynomial();
+    let seed = Value::named_raw("PATTERN_SEED", start.upcoming(), 0, "the pattern's first bits");
+    let state = m.state_from("pattern", Format::unsigned(polynomial.order, 0), &seed, age);
+    let present = m.wire("pattern_now", restart.select(seed, &state.previous));
+    let jumped = jump(m, polynomial, &present, shape);
+    m.update(state, advance.select(jumped, &present));
+    codes(m, polynomial, &present, shape)
 }
 
-/// The state that comes `bits` bits after `state`.
-fn jump(polynomial: Polynomial, state: &Value, bits: usize) -> Value {
-    first_highest(&unrolled(polynomial, state, bits + polynomial.order as usize)[bits..])
+/// The state that comes a word of `lanes` codes after `state`.
+fn jump(
+    m: &mut Builder,
+    polynomial: Polynomial,
+    state: &Value,
+    (lanes, bits): (usize, u32),
+) -> Value {
+    let masks = masks(polynomial, lanes * bits as usize + polynomial.order as usize);
+    let meaning = "for each bit of the next state, the bits of this one whose parity it is";
+    let masks = Value::masks(
+        "JUMP_MASKS",
+        masks.into_iter().rev().take(polynomial.order as usize),
+        meaning,
+    );
+    Value::join(&m.wires("jumped[place]", masks.iter().map(|mask| state.parity(mask))))
 }
 
-/// The Gray codes of the `count` symbols that start at `state`.
-fn codes(polynomial: Polynomial, state: &Value, count: usize, bits: u32) -> Vec<Value> {
-    let bits = bits as usize;
-    unrolled(polynomial, state, count * bits).chunks(bits).map(first_highest).collect()
+/// The Gray codes of the word that starts at `state`. A code's earliest bit is its highest.
+fn codes(
+    m: &mut Builder,
+    polynomial: Polynomial,
+    state: &Value,
+    (lanes, bits): (usize, u32),
+) -> Vec<Value> {
+    let masks = masks(polynomial, lanes * bits as usize);
+    let masks = masks.chunks(bits as usize).take(lanes).flat_map(|code| code.iter().rev().copied());
+    let masks = Value::masks(
+        "CODE_MASKS",
+        masks,
+        "for each bit of the word, the state's bits whose parity it is",
+    );
+    let word = m.wires("pattern_bits[place]", masks.iter().map(|mask| state.parity(mask)));
+    word.chunks(bits as usize).map(Value::join).collect()
 }
 
-/// The first `count` bits from `state`, each as a parity of the state's own bits.
-fn unrolled(Polynomial { order, tap }: Polynomial, state: &Value, count: usize) -> Vec<Value> {
+/// For each of the first `count` bits from a state, or more, the state's bits whose parity it is.
+fn masks(Polynomial { order, tap }: Polynomial, count: usize) -> Vec<u32> {
     let mut masks: Vec<u32> = (0..order).rev().map(|bit| 1 << bit).collect();
     while masks.len() < count {
         masks.push(masks[masks.len() - order as usize] ^ masks[masks.len() - tap as usize]);
     }
-    let parity = |mask: &u32| {
-        let bits = (0..order).filter(|bit| mask >> bit & 1 == 1);
-        bits.fold(Value::from(0), |parity, bit| parity ^ state.bit(bit))
-    };
-    masks[..count].iter().map(parity).collect()
-}
-
-fn first_highest(bits: &[Value]) -> Value {
-    Value::join(&bits.iter().rev().cloned().collect::<Vec<_>>())
+    masks
 }

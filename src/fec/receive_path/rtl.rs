@@ -19,7 +19,7 @@ pub fn build(block: &ReceivePath) -> Result<Rc<Module>, Fault> {
         "FEC receive path. Decodes a coded stream, shows each word of data as one beat, and counts the \
          bits in which it differs from the test pattern.",
     );
-    m.parameter("lanes", lanes);
+    m.dimension("lane", lanes);
     m.parameter("code", if stream.is_coded { "RS(255,239)" } else { "none" });
     let mut codes = m.inputs("codes", symbol, lanes, 0, "a word of the stream");
     let mut valid = m.input("valid", BIT, 0, "it is there");

@@ -1,23 +1,40 @@
 //! GF(256) as logic.
 
-use super::{BYTE, field};
+use super::{BYTE, DATA, LENGTH, field};
 use crate::hdl::{Builder, Table, Value};
+
+/// The words of a block, and those of them that are data.
+pub fn block_sizes() -> [Value; 2] {
+    [
+        Value::named("BLOCK_WORDS", LENGTH, "data and parity"),
+        Value::named("DATA_WORDS", DATA, "of a block"),
+    ]
+}
 
 /// The sum of `terms` in GF(256), which is their XOR.
 pub fn sum(terms: impl IntoIterator<Item = Value>) -> Value {
     terms.into_iter().reduce(|sum, term| sum ^ term).unwrap_or_else(|| 0.into())
 }
 
-/// Multiplies a named byte by a constant. Each bit of the product is an XOR of some of its bits.
-pub fn scaled(byte: &Value, factor: u8) -> Value {
-    if factor == 1 {
-        return byte.clone();
+/// Multiplication by a constant: each bit of the product is the parity of some of the byte's bits.
+pub struct Factor(Vec<Value>);
+
+impl Factor {
+    /// The `factors` as one constant of that `name`, so that a loop can take one in each turn.
+    pub fn list(name: &str, factors: impl IntoIterator<Item = u8>, meaning: &str) -> Vec<Self> {
+        let mask = |factor, bit: u32| {
+            (0..8)
+                .map(|input| u32::from(field::product(factor, 1 << input) >> bit & 1) << input)
+                .sum()
+        };
+        let masks = factors.into_iter().flat_map(|factor| (0..8).map(move |bit| mask(factor, bit)));
+        let meaning = format!("{meaning}, each as the masks whose parities are a product's 8 bits");
+        Value::masks(name, masks, &meaning).chunks(8).map(|masks| Self(masks.to_vec())).collect()
     }
-    let output = |bit: u32| {
-        let counts = |&input: &u32| field::product(factor, 1 << input) >> bit & 1 == 1;
-        sum((0..8).filter(counts).map(|input| byte.bit(input)))
-    };
-    Value::join(&(0..8).map(output).collect::<Vec<_>>())
+
+    pub fn times(&self, byte: &Value) -> Value {
+        Value::join(&Vec::from_iter(self.0.iter().map(|mask| byte.parity(mask))))
+    }
 }
 
 /// A byte times alpha^0 to alpha^7, which every product with it can share.
@@ -26,8 +43,14 @@ pub struct Multiples(Vec<Value>);
 impl Multiples {
     pub fn of(m: &mut Builder, name: &str, byte: &Value) -> Self {
         let mut multiples = vec![byte.clone()];
+        let carry =
+            Value::named_raw("ALPHA_8", field::alpha(8), 0, "what a byte's top bit becomes");
         for power in 1..8 {
-            let next = scaled(&multiples[power - 1], field::alpha(1));
+            let last = &multiples[power - 1];
+            let shifted = Value::join(&Vec::from_iter(
+                [0.into()].into_iter().chain((0..7).map(|bit| last.bit(bit))),
+            ));
+            let next = shifted ^ last.bit(7).select(&carry, 0);
             multiples.push(m.wire(format!("{name}_alpha{power}"), next));
         }
         Self(multiples)

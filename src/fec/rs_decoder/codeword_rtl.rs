@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::{ERROR_AGE, ROOTS_AT_ONCE};
 use crate::fec::rs::field::alpha;
-use crate::fec::rs::logic::{self, Multiples, scaled, sum};
+use crate::fec::rs::logic::{self, Factor, Multiples, sum};
 use crate::fec::rs::{BYTE, CORRECTABLE, PARITY};
 use crate::hdl::{Builder, Fault, Module, Value};
 use crate::numeric::{Format, Rounding};
@@ -47,11 +47,14 @@ fn bank(
     age: u32,
     next: impl FnOnce(&mut Builder, &[Value]) -> Vec<Value>,
 ) -> Vec<Value> {
-    let states: Vec<_> =
-        (0..count).map(|at| m.state(format!("{name}{at}"), BYTE, 0, age)).collect();
-    let previous: Vec<Value> = states.iter().map(|state| state.previous.clone()).collect();
-    let next = next(m, &previous);
-    states.into_iter().zip(next).map(|(state, next)| m.update(state, next)).collect()
+    let states = m.states(&format!("{name}[term]"), BYTE, count, age);
+    let next = next(m, &states.previous);
+    m.update_all(states, next)
+}
+
+/// The factors alpha^power.
+fn powers(name: &str, powers: impl Iterator<Item = usize>, meaning: &str) -> Vec<Factor> {
+    Factor::list(name, powers.map(alpha), meaning)
 }
 
 fn syndromes(m: &mut Builder) -> Vec<Value> {
@@ -59,11 +62,11 @@ fn syndromes(m: &mut Builder) -> Vec<Value> {
     let valid = m.input("valid", BIT, 0, "it is there");
     let opens = m.input("opens", BIT, 0, "it is the first");
     m.section("The codeword at each root of the generator, by Horner's rule.");
+    let roots = powers("ROOTS", 0..PARITY, "the generator's roots");
     bank(m, "syndrome", PARITY, 0, |_, before| {
-        let next = |(root, before)| {
-            valid.select(opens.select(0, scaled(before, alpha(root))) ^ &byte, before)
-        };
-        before.iter().enumerate().map(next).collect()
+        let next =
+            |(root, sum): (&Factor, _)| valid.select(opens.select(0, root.times(sum)) ^ &byte, sum);
+        roots.iter().zip(before).map(next).collect()
     })
 }
 
@@ -94,11 +97,11 @@ fn berlekamp_massey(m: &mut Builder, syndromes: &[Value]) -> Solution {
     let (found, will_grow) = (discrepancy.previous.clone(), grows.previous.clone());
     let steps = Multiples::of(m, "scale", &scale.previous);
     let locator = bank(m, "locator", CORRECTABLE, 1, |m, locator| {
-        let term = |(at, (coefficient, syndrome))| {
-            let product = Multiples::of(m, &format!("locator{at}"), coefficient).times(syndrome);
-            m.wire(format!("term{at}"), product)
-        };
-        let terms: Vec<Value> = locator.iter().zip(&window[1..]).enumerate().map(term).collect();
+        let terms =
+            m.each("term", locator.iter().zip(&window[1..]), |m, (coefficient, syndrome)| {
+                let product = Multiples::of(m, "locator", coefficient).times(syndrome);
+                m.wire("term", product)
+            });
         m.update(discrepancy, &window[0] ^ sum(terms));
 
         let mut next = Vec::new();
@@ -136,17 +139,24 @@ fn berlekamp_massey(m: &mut Builder, syndromes: &[Value]) -> Solution {
 fn count_roots(m: &mut Builder, solution: &Solution, start: &Value) {
     let located = m.input("located", BIT, 2, "the locator is complete");
     m.section("Count the locator's roots, five elements of the field with each word.");
+    let strides = (1..=CORRECTABLE).map(|power| power * ROOTS_AT_ONCE);
+    let strides = powers("TRIAL_STRIDES", strides, "each term's factor from word to word");
     let terms = bank(m, "trial", CORRECTABLE, 2, |_, before| {
-        let next = |((fresh, before), power): ((&Value, _), usize)| {
-            located.select(fresh, scaled(before, alpha(power * ROOTS_AT_ONCE)))
-        };
-        solution.locator.iter().zip(before).zip(1..).map(next).collect()
+        let next =
+            |at: usize| located.select(&solution.locator[at], strides[at].times(&before[at]));
+        (0..CORRECTABLE).map(next).collect()
     });
-    let is_root = |offset: usize| {
-        sum(terms.iter().zip(1..).map(|(term, power)| scaled(term, alpha(power * offset))))
-            .equals(1)
-    };
-    let roots = m.registers("is_root", (0..ROOTS_AT_ONCE).map(is_root));
+    let offsets =
+        (0..ROOTS_AT_ONCE).flat_map(|offset| (1..=CORRECTABLE).map(move |power| power * offset));
+    let offsets =
+        powers("TRIAL_OFFSETS", offsets, "for each element of a word, each term's factor");
+    let roots = m.each("element", offsets.chunks(CORRECTABLE), |m, factors| {
+        let terms = m.wires(
+            "tried[term]",
+            factors.iter().zip(&terms).map(|(factor, term)| factor.times(term)),
+        );
+        m.register("is_root", sum(terms).equals(1))
+    });
     let (located, count) = (m.align(&located, 4), m.align(&solution.count, 4));
     // The count of missing roots can wrap, but only after `failed` has been latched.
     let range = Format::signed(6, 0);
@@ -158,28 +168,25 @@ fn count_roots(m: &mut Builder, solution: &Solution, start: &Value) {
     let failed = m.hold("has_failed", &start, &!missing.equals(0), 0);
     let is_corrected = m.cleared_register("is_corrected", start & has_errors & missing.equals(0));
     m.output("failed", BIT, &failed, LATENCY, "the leaving codeword is uncorrectable");
-    m.output(
-        "corrected",
-        BIT,
-        &is_corrected,
-        LATENCY,
-        "with its first byte: it has errors, and they are found",
-    );
+    let meaning = "with its first byte: it has errors, and they are found";
+    m.output("corrected", BIT, &is_corrected, LATENCY, meaning);
 }
 
 /// At a locator's root x, the error is x^16 times the evaluator, over the locator's odd part.
 fn chien_forney(m: &mut Builder, solution: &Solution, start: &Value) {
     m.section("Chien's search: each term at the element of the byte that leaves.");
     let mut terms = |name: &str, fresh: &[Value], lowest_power: usize| {
+        let steps = format!("{}_STEPS", name.to_uppercase());
+        let steps = powers(
+            &steps,
+            lowest_power..lowest_power + CORRECTABLE,
+            "the factors from byte to byte",
+        );
         bank(m, name, CORRECTABLE, 2, |m, before| {
             let chosen =
                 fresh.iter().zip(before).map(|(fresh, before)| start.select(fresh, before));
-            let chosen = m.wires(&format!("{name}_chosen"), chosen);
-            chosen
-                .iter()
-                .zip(lowest_power..)
-                .map(|(term, power)| scaled(term, alpha(power)))
-                .collect()
+            let chosen = m.wires(&format!("{name}_chosen[term]"), chosen);
+            chosen.iter().zip(steps).map(|(term, step)| step.times(term)).collect()
         })
     };
     let locator = terms("locator_term", &solution.locator, 1);

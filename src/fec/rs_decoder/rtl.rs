@@ -18,20 +18,20 @@ pub fn build(code: Code) -> Result<Rc<Module>, Fault> {
          239 enabled clocks in a row, whatever gaps it came with. A codeword with more than 8 \
          wrong bytes leaves as it came, with its flag set.",
     );
-    m.parameter("codewords", code.depth());
+    m.dimension("codeword", code.depth());
     m.parameter("lag", format!("{LAG} words from a block's last to its first of data"));
     let codes = m.inputs("codes", code.symbol(), code.lanes, 0, "a word of the block");
     let valid = m.input("valid", BIT, 0, "it is there");
     let first = m.input("first", BIT, 0, "it begins a frame; an unfinished block is dropped");
     let last = m.input("last", BIT, 0, "it ends a frame");
-    let bytes = m.wires("byte", logic::regroup(&codes, 8));
+    let bytes = m.wires("byte[codeword]", logic::regroup(&codes, 8));
 
     m.section("The word's place in its block. Blocks take turns at the two halves of the buffer.");
-    let range = Format::index(rs::LENGTH);
+    let (range, [length, data]) = (Format::index(rs::LENGTH), logic::block_sizes());
     let state = m.state("position", range, 0, 0);
     let place = m.wire("place", first.select(0, &state.previous));
     let opens = m.wire("opens", place.equals(0));
-    let ends = m.wire("ends", &valid & place.equals(rs::LENGTH - 1));
+    let ends = m.wire("ends", &valid & place.equals(length - 1));
     let next = valid.select(ends.select(0, &place + 1), &state.previous);
     m.update(state, next.known_within(range));
     let [half, _] = m.modulo_counter("half", 2, 0, &ends, 0);
@@ -44,21 +44,22 @@ pub fn build(code: Code) -> Result<Rc<Module>, Fault> {
     let range = Format::index(LAG + 1);
     let state = m.state("waited", range, 0, 0);
     let waited = state.previous.clone();
-    let starts = m.wire("starts", waited.equals(LAG));
+    let starts = m.wire("starts", waited.equals(Value::named("LAG", LAG, "the first data leaves")));
     let next = (&starts | waited.equals(0)).select(&ends, &waited + 1);
     m.update(state, next.known_within(range));
     let is_update = |word: i64| (word > 0 && word <= LOCATED as i64 && word % 3 == 0).into();
     let update = m.wire("update", Table::new("is_update", range, 0, is_update).at(&waited));
-    let collect = waited.more_than(LOCATED) & waited.at_most(LOCATED + 1 + rs::CORRECTABLE);
+    let last_step = Value::named("LOCATED", LOCATED, "the locator is complete");
+    let collect = waited.more_than(&last_step) & waited.at_most(&last_step + (1 + rs::CORRECTABLE));
     let collect = m.wire("collect", collect);
-    let located = m.wire("located", waited.equals(LOCATED));
+    let located = m.wire("located", waited.equals(last_step));
 
     m.section("The data waits in the buffer.");
     let range = Format::index(rs::DATA);
     let state = m.state("given", range, 0, 0);
     let given = m.wire("giving_place", &state.previous);
     let gives = m.wire("gives", &starts | !given.equals(0));
-    let finishes = m.wire("finishes", given.equals(rs::DATA - 1));
+    let finishes = m.wire("finishes", given.equals(data - 1));
     m.update(state, (&gives & !&finishes).select(&given + 1, 0).known_within(range));
     let giving_half = m.hold("giving_half", &starts, &!&half, 0);
     let address = [&given, &giving_half].map(|part| m.align(part, ERROR_AGE - 1));
@@ -76,16 +77,11 @@ pub fn build(code: Code) -> Result<Rc<Module>, Fault> {
         ("start", &starts, 3),
     ];
     let timed = timed.map(|(port, flag, age)| (port, m.align(flag, age)));
-    let finder = codeword_rtl::build()?;
-    let find = |(index, byte): (usize, &Value)| {
-        let byte = m.align(byte, 1);
-        let mut inputs: Vec<(&str, &dyn Lanes)> = vec![("received", &byte)];
-        inputs.extend(timed.iter().map(|(port, flag)| (*port, flag as _)));
-        m.instance(format!("errors{index}"), &finder, 1, &inputs)
-    };
-    let found: Vec<_> = bytes.iter().enumerate().map(find).collect();
-    let of_each = |port| found.iter().map(|it| it.one(port).clone()).collect::<Vec<_>>();
-    let (failed, errors) = (of_each("failed"), of_each("error"));
+    let received = m.align_all(&bytes, 1);
+    let mut inputs: Vec<(&str, &dyn Lanes)> = vec![("received", &received)];
+    inputs.extend(timed.iter().map(|(port, flag)| (*port, flag as _)));
+    let found = m.instances("errors[codeword]", bytes.len(), &codeword_rtl::build()?, 1, &inputs);
+    let (failed, errors) = (&found["failed"], &found["error"]);
 
     m.section("Correct the data.");
     let starting = m.align(&starts, 1);
@@ -110,7 +106,7 @@ pub fn build(code: Code) -> Result<Rc<Module>, Fault> {
     m.section("Count the codewords as they begin to leave.");
     let uncorrectable = failed.iter().map(|failed| failed & &starts).collect();
     for (name, flags, meaning) in [
-        ("corrected", of_each("corrected"), "codewords that were corrected"),
+        ("corrected", found["corrected"].to_vec(), "codewords that were corrected"),
         ("uncorrectable", uncorrectable, "codewords that were uncorrectable"),
     ] {
         let step = m.sum(&format!("{name}_now"), &flags);

@@ -17,7 +17,7 @@ pub fn build(block: &TransmitPath) -> Result<Rc<Module>, Fault> {
         "FEC transmit path. Gives the user's word, or the test pattern where there is none. With a code, \
          16 words of parity follow each 239 of data, and each byte of a word has its own codeword.",
     );
-    m.parameter("lanes", stream.lanes);
+    m.dimension("lane", stream.lanes);
     m.parameter("code", if stream.is_coded { "RS(255,239)" } else { "none" });
     let take = m.input("take", BIT, 0, "this clock takes the word");
     let data = m.inputs("data", symbol, stream.lanes, 0, "the user's symbols");
@@ -35,13 +35,10 @@ pub fn build(block: &TransmitPath) -> Result<Rc<Module>, Fault> {
 
     if stream.is_coded {
         m.section("An encoder for each byte.");
-        let encoder = encoder()?;
-        let encode = |(index, byte): (usize, &Value)| {
-            let inputs = [("take", &take as _), ("is_data", &is_data as _), ("data", byte as _)];
-            m.instance(format!("encoder{index}"), &encoder, 0, &inputs).one("coded").clone()
-        };
-        let bytes: Vec<Value> = logic::regroup(&codes, 8).iter().enumerate().map(encode).collect();
-        codes = logic::regroup(&bytes, stream.bits);
+        let bytes = logic::regroup(&codes, 8);
+        let inputs = [("take", &take as _), ("is_data", &is_data as _), ("data", &bytes as _)];
+        let encoders = m.instances("encoder[codeword]", bytes.len(), &encoder()?, 0, &inputs);
+        codes = logic::regroup(&encoders["coded"], stream.bits);
     }
     m.output("ready", BIT, &ready, 0, "this clock takes the user's word");
     m.outputs("codes", symbol, &codes, 0, "the word");
@@ -51,17 +48,21 @@ pub fn build(block: &TransmitPath) -> Result<Rc<Module>, Fault> {
 /// Two flags: whether the word is data, and whether it is parity of a frame's last block.
 fn follow(m: &mut Builder, block: &TransmitPath, take: &Value) -> (Value, Value) {
     m.section("The word's place in its block.");
+    let [length, data] = logic::block_sizes();
     let [place, next] = m.modulo_counter("place", rs::LENGTH, 0, take, 0);
     let state = m.state("is_data", BIT, 1, 0);
     let is_data = state.previous.clone();
-    m.update(state, next.less_than(rs::DATA));
+    m.update(state, next.less_than(&data));
     let Some(blocks) = block.frame_blocks else { return (is_data, 0.into()) };
 
-    let ends = take & place.equals(rs::LENGTH - 1);
+    let ends = take & place.equals(length - 1);
     let [index, _] = m.modulo_counter("block", blocks, 0, &ends, 0);
     let state = m.state("ends_frame", BIT, 0, 0);
     let ends_frame = state.previous.clone();
-    m.update(state, next.at_least(rs::DATA) & index.equals(blocks - 1));
+    m.update(
+        state,
+        next.at_least(data) & index.equals(Value::named("BLOCKS", blocks, "in a frame") - 1),
+    );
     (is_data, ends_frame)
 }
 
@@ -78,15 +79,18 @@ fn encoder() -> Result<Rc<Module>, Fault> {
     let data = m.input("data", BYTE, 0, "the data");
 
     m.section("The remainder, from its highest power down.");
-    let state = |place| m.state(format!("remainder{place}"), BYTE, 0, 0);
-    let states: Vec<_> = (0..rs::PARITY).map(state).collect();
-    let remainder: Vec<Value> = states.iter().map(|state| state.previous.clone()).collect();
+    let states = m.states("remainder[place]", BYTE, rs::PARITY, 0);
+    let remainder = states.previous.clone();
     let quotient = m.wire("quotient", is_data.select(&data ^ &remainder[0], 0));
-    for (place, (state, factor)) in states.into_iter().zip(field::generator()).enumerate() {
+    let factors = logic::Factor::list("GENERATOR", field::generator(), "its coefficients");
+    let next = factors.iter().enumerate().map(|(place, factor)| {
         let lower = remainder.get(place + 1).cloned();
-        let next = logic::sum(lower.into_iter().chain([logic::scaled(&quotient, factor)]));
-        m.update(state, take.select(next, &remainder[place]));
-    }
+        take.select(
+            logic::sum(lower.into_iter().chain([factor.times(&quotient)])),
+            &remainder[place],
+        )
+    });
+    m.update_all(states, next);
     m.output("coded", BYTE, &is_data.select(&data, &remainder[0]), 0, "data, then parity");
     m.finish()
 }

@@ -170,7 +170,7 @@ impl Datapath {
         let mut m = Builder::new(name, purpose);
         m.parameter("FFT", format!("{} points, and a prefix of {}", self.points, self.prefix));
         m.parameter("subcarriers", self.subcarriers);
-        m.parameter("lanes", self.lanes);
+        m.dimension("lane", self.lanes);
         m.parameter(
             "words in a symbol",
             format!("{}, of which {} hold slots", self.period(), self.slot_words()),

@@ -89,15 +89,14 @@ fn deliver(
     let (slots, lanes, age) = (plan.slots(), plan.slot_lanes(), plan.receiver_delay().1);
     let position = symbol_timing.position(m, "position", age - 2);
     let has_begun = symbol_timing.has_begun(m, "has_begun", age - 1);
-    let mut flag = |name: String, is_set: &dyn Fn(usize) -> bool| {
+    let flag = |m: &mut Builder, name: &str, is_set: &dyn Fn(usize) -> bool| {
         let flag = by_position(m, &format!("{name}_due"), &position, 0, |word| is_set(word).into());
         m.wire(name, flag & &has_begun)
     };
     let is_used =
         |word: usize, lane: usize| slots.get(word * lanes + lane).is_some_and(Option::is_some);
-    let marks: Vec<Value> =
-        (0..lanes).map(|lane| flag(format!("holds{lane}"), &|word| is_used(word, lane))).collect();
-    let ends = flag("ends".to_owned(), &|word| (word + 1) * lanes == slots.len());
+    let marks = m.each("slot", 0..lanes, |m, lane| flag(m, "holds", &|word| is_used(word, lane)));
+    let ends = flag(m, "ends", &|word| (word + 1) * lanes == slots.len());
 
     let estimates = m.align_all(estimates, age - 1);
     for (port, format, parts, meaning) in [

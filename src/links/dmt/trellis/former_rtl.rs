@@ -19,7 +19,7 @@ pub fn build(block: &Trellis) -> Result<Rc<Module>, Fault> {
 
     m.section("The first sign of each word is the code's input. A symbol starts in state zero.");
     let [step, _] = m.modulo_counter("step", block.steps(), 0, &1.into(), 0);
-    let ends = m.wire("ends_symbol", step.equals(block.steps() - 1));
+    let ends = m.wire("ends_symbol", step.equals(steps(block) - 1));
     let mut inputs = vec![m.wire("code_input", labels[0].bit(0))];
     for back in 1..=2 {
         let state = m.state(format!("code_input_back{back}"), BIT, 0, 0);
@@ -38,6 +38,10 @@ pub fn build(block: &Trellis) -> Result<Rc<Module>, Fault> {
     m.output("m_axis_tvalid", BIT, &valid, 1, "they are new");
     m.output("m_axis_tlast", BIT, &last, 1, "they end a symbol");
     m.finish()
+}
+
+pub(super) fn steps(block: &Trellis) -> Value {
+    Value::named("STEPS", block.steps(), "words in a symbol")
 }
 
 /// The code's bit at `place` in a step, from its `inputs`: that step's, then earlier ones.

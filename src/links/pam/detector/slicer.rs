@@ -52,7 +52,16 @@ impl super::Model for Model {
 
 /// The amplitudes between the levels, at the scale of `format`.
 pub fn thresholds(pam: Pam, format: Format) -> Vec<Value> {
-    pam.thresholds().map(|at| Value::constant(format.quantize(at), format.frac())).collect()
+    let named = |(level, at)| {
+        let meaning = format!("the least value of level {level}");
+        Value::named_raw(
+            &format!("THRESHOLD_{level}"),
+            format.quantize(at),
+            format.frac(),
+            &meaning,
+        )
+    };
+    (1..).zip(pam.thresholds()).map(named).collect()
 }
 
 /// The level of `estimate`, counted from `lowest`, by binary search of `thresholds`.

@@ -83,13 +83,8 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
     let (decisions, meaning) = (&detected.decisions, "the nearest levels, 0 lowest");
     m.outputs("decisions", pam.format(), &decisions.finals, timeline.finals.output, meaning);
     if early_port(block) != "decisions" {
-        m.outputs(
-            early_port(block),
-            pam.format(),
-            &decisions.early,
-            age,
-            "the same, sooner and less sure",
-        );
+        let meaning = "the same, sooner and less sure";
+        m.outputs(early_port(block), pam.format(), &decisions.early, age, meaning);
     }
     for (port, format, meaning) in [
         ("converged", Format::BIT, "the signal is the training sequence"),
@@ -124,8 +119,8 @@ fn start(block: &Equalizer) -> Builder {
          and all their errors update them on every word whose data excites the filter. The target \
          is the symbol that was sent in training, and the decision after it.",
     );
-    m.parameter("lanes", block.lanes);
-    m.parameter("taps", block.taps);
+    m.dimension("lane", block.lanes);
+    m.dimension("tap", block.taps);
     m.parameter("taps per symbol", block.spacing);
     m.parameter("cursor", block.cursor);
     m.parameter("Volterra kernels", block.kernels.len());

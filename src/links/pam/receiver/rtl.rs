@@ -5,9 +5,8 @@ use std::rc::Rc;
 use super::{Receiver, register_ports};
 use crate::dsp::counter::{self, Counter};
 use crate::dsp::prbs;
-use crate::dsp::realloc::rtl::window;
 use crate::fec::receive_path;
-use crate::hdl::{Builder, Fault, Lanes, Module, Outputs, Value};
+use crate::hdl::{Builder, Fault, Lanes, Module, Outputs, Value, strided};
 use crate::links::pam::back_end::{demapper, packer};
 use crate::links::pam::equalizer::mse_monitor::MseMonitor;
 use crate::links::pam::front_end::{
@@ -31,7 +30,7 @@ pub fn build(rx: &Receiver) -> Result<Rc<Module>, Fault> {
         "rx_core",
         "The receiver inside the timing loop. It is enabled for each full word of symbols.",
     );
-    m.parameter("slots", rx.slots());
+    m.dimension("slot", rx.slots());
     let (format, values) = (rx.downsampler.sample(), rx.slots() * rx.downsampler.phases);
     let samples = m.inputs("symbols", format, values, 0, "a group of values for each symbol");
     timing::rtl::build(top, rx, plan, &core(m, rx, samples)?)
@@ -92,7 +91,7 @@ fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>
         ],
     );
     let (normalized, stride) = (&normalizer["normalized"], rx.equalizer_stride());
-    let chosen: Vec<Value> = normalized[stride - 1..].iter().step_by(stride).cloned().collect();
+    let chosen = strided(normalized, stride - 1, stride);
     let equalizer = m.instance(
         "equalizer",
         &equalizer::rtl::build(&rx.equalizer)?,
@@ -313,8 +312,8 @@ fn referenced(m: &mut Builder, rx: &Receiver, pattern: &[Value]) -> Vec<Value> {
 
     m.section("The reference waits for its symbols to pass the look-ahead taps.");
     let (codes, valid) = (m.align_all(&codes, age), m.align(&valid, age));
-    let codes = window(m, "earlier_reference", &codes, lead, age);
-    let valid = window(m, "earlier_valid", &vec![valid; lanes], lead, age);
+    let codes = m.window("recent_reference", &codes, lead, age);
+    let valid = m.window("recent_valid", &vec![valid; lanes], lead, age);
     m.wires("sent", (0..lanes).map(|lane| valid[lane].select(&codes[lane], &pattern[lane])))
 }
 
@@ -334,7 +333,7 @@ fn start(rx: &Receiver) -> Builder {
     );
     let frame = &rx.frame;
     m.enable_as("s_axis_tvalid");
-    m.parameter("lanes", rx.lanes());
+    m.dimension("lane", rx.lanes());
     m.parameter("levels", frame.pam.levels);
     m.parameter("samples per symbol", rx.adc().samples_per_symbol);
     m.parameter("equaliser taps", rx.equalizer.taps);

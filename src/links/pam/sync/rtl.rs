@@ -3,8 +3,7 @@
 use std::rc::Rc;
 
 use super::Synchronizer;
-use crate::dsp::realloc::rtl::window;
-use crate::hdl::{Builder, Fault, Module, Table, Value, tree_stages};
+use crate::hdl::{Builder, Fault, Module, Table, Value, interleaved, strided, tree_stages};
 use crate::numeric::Format;
 
 pub fn build(block: &Synchronizer) -> Result<Rc<Module>, Fault> {
@@ -14,7 +13,8 @@ pub fn build(block: &Synchronizer) -> Result<Rc<Module>, Fault> {
         "Frame synchroniser. Scores the header at each lane and probed phase (a slot), takes the \
          first peak above the threshold, and names the lane in which the header ends.",
     );
-    m.parameter("lanes", block.lanes);
+    m.dimension("lane", block.lanes);
+    m.dimension("slot", block.slots());
     m.parameter("probed phases", format!("{:?} of {}", block.probes, block.phases));
     m.parameter("threshold", block.threshold());
     m.parameter("threshold of certainty", block.certain_threshold());
@@ -23,36 +23,34 @@ pub fn build(block: &Synchronizer) -> Result<Rc<Module>, Fault> {
     let phase =
         m.input("phase", Format::index(block.phases), block.latency() - 1, "the best phase");
 
-    let [mut threshold, certainty] =
-        [block.threshold(), block.certain_threshold()].map(|score| Value::constant(score, 0));
+    let mut threshold = Value::named("THRESHOLD", block.threshold(), "the least score of a header");
+    let certainty = Value::named(
+        "CERTAINTY",
+        block.certain_threshold(),
+        "the least score that is beyond doubt",
+    );
     if block.has_registers {
         threshold =
             m.setting("tune_header", block.score(), "a header's score").or_if_zero(threshold);
     }
 
     m.section("A correlator for each probed phase.");
-    let slices = window(&mut m, "waiting", &slices, block.wait * block.slots(), 0);
-    let correlator = correlator(block)?;
-    let correlate = |probe| {
-        let bits: Vec<Value> =
-            slices[probe..block.slots()].iter().step_by(probes).cloned().collect();
-        m.instance(format!("probe{probe}"), &correlator, 0, &[("bits", &bits)])
-    };
-    let outputs: Vec<_> = (0..probes).map(correlate).collect();
-    let in_time_order = |port| -> Vec<Value> {
-        (0..block.slots()).map(|slot| outputs[slot % probes][port][slot / probes].clone()).collect()
-    };
+    let slices = m.window("waiting", &slices, block.wait * block.slots(), 0);
+    let bits =
+        Vec::from_iter((0..probes).flat_map(|at| strided(&slices[..block.slots()], at, probes)));
+    let outputs = m.instances("probe[probe]", probes, &correlator(block)?, 0, &[("bits", &bits)]);
+    let in_time_order = |port| interleaved(&Vec::from_iter(outputs[port].chunks(block.lanes)));
 
     m.section(
         "A slot is judged once the next is known, so the word's last waits for the next word.",
     );
     let age = block.correlator_latency();
-    let scores = window(&mut m, "earlier_score", &in_time_order("scores"), 2, age);
-    let signs = window(&mut m, "earlier_sign", &in_time_order("negative"), 1, age);
+    let scores = m.window("recent_score", &in_time_order("scores"), 2, age);
+    let signs = m.window("recent_sign", &in_time_order("negative"), 1, age);
     let rises = m.wires("rises", scores.windows(2).map(|pair| pair[1].more_than(&pair[0])));
-    let judge = |index: usize| {
+    let slots = m.each("slot", 0..block.slots(), |m, index| {
         let (score, slot) = (&scores[index + 1], index + probes - 1);
-        let mut flag = |name, value| m.register(format!("slot{index}_{name}"), value);
+        let mut flag = |name, value| m.register(format!("slot_{name}"), value);
         [
             flag("peak", score.at_least(&threshold) & &rises[index] & !&rises[index + 1]),
             flag("certain", score.at_least(&certainty)),
@@ -61,8 +59,7 @@ pub fn build(block: &Synchronizer) -> Result<Rc<Module>, Fault> {
             (slot % probes).into(),
             Value::from(slot / probes) - 1,
         ]
-    };
-    let slots = (0..block.slots()).map(judge).collect();
+    });
 
     m.section("The first peak.");
     let fields = ["peak", "certain", "inverted", "tied", "probe", "lane"];
@@ -113,7 +110,7 @@ fn correlator(block: &Synchronizer) -> Result<Rc<Module>, Fault> {
         "Golay correlator. Each butterfly delays its second stream and forms a sum and a \
          difference. The last difference is the correlation with the header.",
     );
-    m.parameter("lanes", block.lanes);
+    m.dimension("lane", block.lanes);
     m.parameter("header symbols", length);
     let bits = m.inputs("bits", Format::BIT, block.lanes, 0, "sliced symbols");
 
@@ -122,7 +119,7 @@ fn correlator(block: &Synchronizer) -> Result<Rc<Module>, Fault> {
     for order in (0..length.ilog2()).rev() {
         let delay = 1 << order;
         m.section(&format!("The butterfly with a delay of {delay}."));
-        let delayed = window(&mut m, &format!("delay{delay}_"), &differences, delay, age);
+        let delayed = m.window(&format!("delayed{delay}"), &differences, delay, age);
         let ends_stage = order % 2 == 0;
         let name = if ends_stage { Builder::registers } else { Builder::wires };
         let mut combine = |role: &str, operator: fn(&Value, &Value) -> Value| {
@@ -136,7 +133,8 @@ fn correlator(block: &Synchronizer) -> Result<Rc<Module>, Fault> {
 
     m.section("Bits are 0 or 1, so half of the header's own sum is an offset.");
     let range = differences[0].format();
-    let offset = Value::constant((range.min() + range.max()) / 2, 0);
+    let offset =
+        Value::named_raw("OFFSET", (range.min() + range.max()) / 2, 0, "half of the header's sum");
     let centred = m.wires("centred", differences.iter().map(|difference| difference - &offset));
     let scores = m.registers("score", centred.iter().map(Value::magnitude));
     let negative = m.registers("is_negative", centred.iter().map(Value::is_negative));

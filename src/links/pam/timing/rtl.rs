@@ -6,7 +6,7 @@ use super::error_detector::{self, Method};
 use super::loop_filter::{self, LoopFilter};
 use super::{Tracking, interpolator, precursor};
 use crate::dsp::gearbox;
-use crate::hdl::{Builder, Fault, Lanes, Module, Value};
+use crate::hdl::{Builder, Fault, Lanes, Module, Value, strided};
 use crate::links::pam::receiver::register_ports;
 use crate::links::pam::receiver::rtl::{front_end, reference_inputs};
 use crate::links::pam::{Receiver, equalizer};
@@ -98,8 +98,7 @@ pub fn detect(
     let (block, age) = (rx.timing_error_detector(tracking.method), rx.timing_age(tracking.method));
     let (start, stride) =
         (rx.error_detector_stage(block.method).input, normalized.len() / block.lanes);
-    let every =
-        |first: usize| normalized[first..].iter().step_by(stride).cloned().collect::<Vec<_>>();
+    let every = |first: usize| strided(normalized, first, stride);
 
     m.section("The timing error, from the equaliser's input.");
     let (values, guides) = match block.method {

@@ -22,7 +22,7 @@ pub fn build(tx: &Transmitter) -> Result<Rc<Module>, Fault> {
          receiver's error counter expects.",
     );
     m.run_freely();
-    m.parameter("lanes", lanes);
+    m.dimension("lane", lanes);
     m.parameter("levels", tx.frame.pam.levels);
     m.parameter("samples per symbol", tx.shaper.samples_per_symbol);
     m.parameter("frame", tx.frame);

@@ -12,7 +12,7 @@ const BIT: Format = Format::BIT;
 
 fn start(name: &str, purpose: &str, link: &Cores) -> Builder {
     let (mut m, scheme) = (Builder::new(name, purpose), &link.scheme);
-    m.parameter("lanes", scheme.lanes);
+    m.dimension("lane", scheme.lanes);
     m.parameter("rounds", format!("{} of {}-QAM", scheme.rounds, 1 << link.stream.bits));
     m.parameter("built for an SNR of", format!("{} dB", link.snr_db));
     m.parameter("round trip", format!("{} clocks", scheme.round_trip));

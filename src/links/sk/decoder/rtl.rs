@@ -17,7 +17,7 @@ pub fn build(scheme: &Scheme) -> Result<Rc<Module>, Fault> {
          waited for a round trip. The last round's sum is sliced, and its bits leave over as many \
          words as there are rounds.",
     );
-    m.parameter("lanes", scheme.lanes);
+    m.dimension("lane", scheme.lanes);
     m.parameter("rounds", rounds);
     m.parameter("round trip", format!("{round_trip} words"));
     let samples =
@@ -61,18 +61,17 @@ pub fn build(scheme: &Scheme) -> Result<Rc<Module>, Fault> {
     let slice =
         |sum: &Value| sum.narrow(Format::signed(width, 0), Rounding::Floor, Overflow::Saturate);
     let levels = m.registers("level", sums.iter().map(slice));
-    let mut bits = Vec::new();
-    for (axis, level) in levels.iter().enumerate() {
+    let bits = m.each("axis", &levels, |m, level| {
         // The level is two's complement: inverting its top bit gives its index from the lowest.
         let index = |bit| if bit + 1 == width { !level.bit(bit) } else { level.bit(bit) };
         let gray = |bit| if bit + 1 == width { index(bit) } else { index(bit) ^ index(bit + 1) };
         let code = Value::join(&(0..width).map(gray).collect::<Vec<_>>());
-        let state = m.state(format!("message{axis}"), message, 0, LATENCY - 1);
+        let state = m.state("message", message, 0, LATENCY - 1);
         let rest = state.previous.scaled(-(scheme.axis_bits as i32)).round(0, Rounding::Floor);
         let leaving = m.update(state, (&closes & &has_data).select(code, rest));
-        bits.extend((0..scheme.axis_bits).map(|bit| leaving.bit(bit)));
-    }
-    let data: Vec<Value> = bits.chunks(scheme.symbol().width() as usize).map(Value::join).collect();
+        Value::join(&Vec::from_iter((0..scheme.axis_bits).map(|bit| leaving.bit(bit))))
+    });
+    let data: Vec<Value> = bits.chunks(2).map(Value::join).collect();
     let state = m.state("is_valid", BIT, 0, LATENCY - 1);
     let valid = m.update(state, has_data);
     m.outputs("data", scheme.symbol(), &data, LATENCY, "the bits of I, then of Q");

@@ -18,7 +18,7 @@ pub fn build(scheme: &Scheme) -> Result<Rc<Module>, Fault> {
          trip later, is the last one scaled, less the noise that its echo shows. Messages \
          interleave, so that every word is some round of one.",
     );
-    m.parameter("lanes", scheme.lanes);
+    m.dimension("lane", scheme.lanes);
     m.parameter("rounds", rounds);
     m.parameter("round trip", format!("{round_trip} words"));
     let data = m.inputs("data", scheme.symbol(), scheme.lanes, 0, "the bits of I, then of Q");
@@ -46,28 +46,25 @@ pub fn build(scheme: &Scheme) -> Result<Rc<Module>, Fault> {
     }
 
     m.section("Each axis alone.");
-    let (axis, opens) = (axis(scheme)?, m.align(&opens, LATENCY - 2));
-    let (mut amplitudes, mut samples) = (Vec::new(), Vec::new());
-    for (index, bits) in regroup(&data, scheme.axis_bits).iter().enumerate() {
-        let [sent, returned] = [(&sent, word), (&returned, scheme.echo)]
-            .map(|(lanes, format)| lanes[index].round(format.frac(), Rounding::Floor));
-        let outputs = m.instance(
-            format!("axis{index}"),
-            &axis,
-            0,
-            &[("bits", bits), ("sent", &sent), ("returned", &returned), ("opens", &opens)],
-        );
-        amplitudes.push(outputs.one("amplitude").clone());
-        samples.push(outputs.one("sample").clone());
-    }
+    let [sent, returned] = [(sent, word), (returned, scheme.echo)].map(|(lanes, format)| {
+        Vec::from_iter(lanes.iter().map(|lane| lane.round(format.frac(), Rounding::Floor)))
+    });
+    let (bits, opens) = (regroup(&data, scheme.axis_bits), m.align(&opens, LATENCY - 2));
+    let inputs = [
+        ("bits", &bits as _),
+        ("sent", &sent as _),
+        ("returned", &returned as _),
+        ("opens", &opens as _),
+    ];
+    let axes = m.instances("axis[axis]", scheme.axes(), &axis(scheme)?, 0, &inputs);
     if let Some((ram, address)) = store {
-        m.write(ram, Write { enable: &always, address: &address, lanes: &amplitudes });
+        m.write(ram, Write { enable: &always, address: &address, lanes: &axes["amplitude"] });
     }
 
     let sends = m.align(&sends, LATENCY - 1);
     let state = m.state("is_sending", BIT, 0, LATENCY - 1);
     let sending = m.update(state, sends);
-    m.outputs("samples", converter, &samples, LATENCY, "I, then Q, of each lane");
+    m.outputs("samples", converter, &axes["sample"], LATENCY, "I, then Q, of each lane");
     m.output("sending", BIT, &sending, LATENCY, "high from the first message on");
     m.output("fault", BIT, &fault, 1, "an echo was late, or before its time; until a reset");
     m.finish()
@@ -87,7 +84,10 @@ fn queue(
     let [oldest, _] = m.modulo_counter("oldest", depth, 0, reads, 0);
     let (held, fault) = (m.state("echoes_held", range, 0, 0), m.state("has_fault", BIT, 0, 0));
     let is_lost = m.wire("is_lost", &fault.previous | (reads & held.previous.equals(0)));
-    let fault = m.update(fault, &is_lost | (valid & held.previous.equals(depth)));
+    let fault = m.update(
+        fault,
+        &is_lost | (valid & held.previous.equals(Value::named("DEPTH", depth, "of the queue"))),
+    );
     let next = (&held.previous + valid - reads).known_within(range);
     m.update(held, next);
 
@@ -100,8 +100,9 @@ fn queue(
 fn axis(scheme: &Scheme) -> Result<Rc<Module>, Fault> {
     let Scheme { word, axis_bits, factor_frac, .. } = *scheme;
     let mut m = Builder::new("sk_encoder_axis", "One axis of the Schalkwijk-Kailath encoder.");
-    let [beta, correction] =
-        [scheme.beta, scheme.correction].map(|raw| Value::constant(raw, factor_frac));
+    let beta = Value::named_raw("BETA", scheme.beta, factor_frac, "the factor on the last round");
+    let correction =
+        Value::named_raw("CORRECTION", scheme.correction, factor_frac, "the factor on its noise");
     m.parameter("beta", beta.format().real(scheme.beta) as f32);
     m.parameter("factor on the noise", correction.format().real(scheme.correction) as f32);
     let bits = m.input("bits", Format::unsigned(axis_bits, 0), 0, "the next of a message");

@@ -3,9 +3,8 @@
 use std::rc::Rc;
 
 use super::Bjorck;
-use crate::dsp::realloc::rtl::window;
 use crate::dsp::symbol_timing::{SymbolTiming, by_position};
-use crate::hdl::{Builder, Fault, Module, Table, Value, tree_stages};
+use crate::hdl::{Builder, Fault, Module, Table, Value, interleaved, strided, tree_stages};
 use crate::numeric::{Overflow, Rounding};
 
 /// The module for symbols that come in with this `symbol_timing`.
@@ -17,7 +16,7 @@ pub fn build(block: &Bjorck, symbol_timing: SymbolTiming) -> Result<Rc<Module>, 
          values that each output is sums, and one complex multiply by a constant.",
     );
     m.parameter("groups", format!("{} of {size}", block.groups));
-    m.parameter("lanes", lanes);
+    m.dimension("lane", lanes);
     m.parameter("gain over the unitary matrix", block.gain() as f32);
     let meaning = "the real and the imaginary part of each; a group begins a word";
     let inputs = m.inputs("values", block.word, 2 * lanes, 0, meaning);
@@ -32,8 +31,7 @@ pub fn build(block: &Bjorck, symbol_timing: SymbolTiming) -> Result<Rc<Module>, 
 
     let [real, imaginary] = [("real", 0), ("imaginary", 1)].map(|(name, part)| {
         m.section(&format!("The {name} parts' sums."));
-        let inputs: Vec<Value> = inputs[part..].iter().step_by(2).cloned().collect();
-        operands(&mut m, name, block, &inputs, [&opens, &ends])
+        operands(&mut m, name, block, &strided(&inputs, part, 2), [&opens, &ends])
     });
 
     m.section("One complex multiply for each output.");
@@ -44,31 +42,27 @@ pub fn build(block: &Bjorck, symbol_timing: SymbolTiming) -> Result<Rc<Module>, 
         (true, true) => (cosine - one, -sine),
         (false, _) => (cosine, sine),
     };
-    let mut outputs = Vec::new();
-    for lane in 0..lanes {
-        for (name, own, other, sine) in
-            [("real", &real, &imaginary, -sine), ("imaginary", &imaginary, &real, sine)]
-        {
-            let name = format!("{name}{lane}");
-            let [along, across] =
-                [("along", &own[lane][1], cosine), ("across", &other[lane][2], sine)].map(
-                    |(part, sum, factor)| {
-                        m.register(
-                            format!("{name}_{part}"),
-                            sum * Value::constant(factor, block.factor_frac()),
-                        )
-                    },
-                );
+    let [cosine, sine, minus_sine] = [("COSINE", cosine), ("SINE", sine), ("MINUS_SINE", -sine)]
+        .map(|(name, raw)| {
+            Value::named_raw(name, raw, block.factor_frac(), "a part of the factor")
+        });
+    let parts = [("real", &real, &imaginary, minus_sine), ("imaginary", &imaginary, &real, sine)];
+    let outputs = parts.map(|(name, own, other, sine)| {
+        m.each("lane", own.iter().zip(other), |m, (own, other)| {
+            let along = m.register(format!("{name}_along"), &own[1] * &cosine);
+            let across = m.register(format!("{name}_across"), &other[2] * &sine);
             let product = m.register(format!("{name}_product"), along + across);
-            let exact =
-                (m.align(&own[lane][0], block.sum_age() + 3) + product).scaled(-block.shift());
-            outputs.push(m.register(
-                name,
-                exact.narrow(block.word, Rounding::NearestEven, Overflow::Saturate),
-            ));
-        }
-    }
-    m.outputs("mixed", block.word, &outputs, block.latency(), "the same, times the matrix");
+            let exact = (m.align(&own[0], block.sum_age() + 3) + product).scaled(-block.shift());
+            m.register(name, exact.narrow(block.word, Rounding::NearestEven, Overflow::Saturate))
+        })
+    });
+    m.outputs(
+        "mixed",
+        block.word,
+        &interleaved(&outputs),
+        block.latency(),
+        "the same, times the matrix",
+    );
     m.finish()
 }
 
@@ -81,13 +75,11 @@ fn operands(
     [opens, ends]: [&Value; 2],
 ) -> Vec<[Value; 3]> {
     let (size, lanes, age) = (block.sequence.size, block.lanes, block.sum_age());
-    let gathered = window(m, &format!("{name}_gathered"), inputs, block.lag() * lanes, 0);
-    let states: Vec<_> =
-        (0..size).map(|at| m.state(format!("{name}_ring{at}"), block.word, 0, 0)).collect();
-    let turned: Vec<Value> =
-        (0..size).map(|at| states[(at + lanes) % size].previous.clone()).collect();
-    let load = |((state, new), turned)| m.update(state, ends.select(new, turned));
-    let ring: Vec<Value> = states.into_iter().zip(&gathered).zip(turned).map(load).collect();
+    let gathered = m.window(&format!("{name}_gathered"), inputs, block.lag() * lanes, 0);
+    let ring = m.states(&format!("{name}_ring[place]"), block.word, size, 0);
+    let next = (0..size).map(|at| ends.select(&gathered[at], &ring.previous[(at + lanes) % size]));
+    let next: Vec<Value> = next.collect();
+    let ring = m.update_all(ring, next);
 
     // The total is the same for a whole group, so it is added up as the group comes in.
     let (filled, zero) = (size - block.lag() * lanes, Value::constant(0, block.word.frac()));
@@ -106,8 +98,7 @@ fn operands(
 
     let (row, has_two_values) = (block.row(), block.sequence.has_two_values());
     let is_summed = |&d: &usize| if has_two_values { row[d] != 0 } else { row[d] < 0 };
-    let lane = |lane: usize| {
-        let name = format!("{name}{lane}");
+    m.each("lane", 0..lanes, |m, lane| {
         let terms: Vec<Value> =
             (0..size).filter(is_summed).map(|d| ring[(lane + d) % size].clone()).collect();
         let sum = m.sum(&format!("{name}_sum"), &terms);
@@ -120,6 +111,5 @@ fn operands(
         let others = m.wire(format!("{name}_others"), &total - &own);
         let contrast = m.register(format!("{name}_contrast"), &others - sum.scaled(1));
         [own, m.align(&others, age + 1), contrast]
-    };
-    (0..lanes).map(lane).collect()
+    })
 }

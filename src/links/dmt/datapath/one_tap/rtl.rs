@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::{Entry, OneTap};
 use crate::dsp::complex;
 use crate::dsp::symbol_timing::SymbolTiming;
-use crate::hdl::{Builder, Fault, Module, Table, Value, Write};
+use crate::hdl::{Builder, Fault, Module, Value, Write};
 use crate::numeric::{Format, Overflow, Rounding};
 
 const VALUES: &str = "the real and the imaginary part of each slot";
@@ -40,26 +40,22 @@ fn entries(
     );
     let word = m.wire("word", word);
     let later = m.align(&word, 1);
-    let lane = |lane: usize| {
-        let is_here = |bit: u32| if lane >> bit & 1 == 1 { slot.bit(bit) } else { !slot.bit(bit) };
-        let enable = (0..lane_bits).fold(loads.clone(), |enable, bit| enable & is_here(bit));
+    let loaded_lane = match lane_bits {
+        0 => 0.into(),
+        _ => slot.narrow(Format::index(block.lanes), Rounding::Floor, Overflow::Wrap),
+    };
+    m.each("lane", 0..block.lanes, |m, lane| {
+        let enable = &loads & loaded_lane.equals(lane);
         let write = Write { enable: &enable, address: &address, lanes: &entry };
-        let loaded = m.memory(&format!("loaded{lane}"), format, depth, write, &word);
-        let number = |(index, loaded): (usize, &Value)| {
+        let loaded = m.memory("loaded", format, depth, write, &word);
+        m.each("number", loaded.iter().enumerate(), |m, (index, loaded)| {
             let default = |word: i64| {
                 defaults.get(word as usize * block.lanes + lane).unwrap_or(&defaults[0])[index]
             };
-            let table = Table::new(
-                &format!("default{lane}_{index}"),
-                Format::index(depth),
-                format.frac(),
-                default,
-            );
-            uses_loaded.select(loaded, table.at(&later))
-        };
-        m.registers(&format!("entry{lane}"), loaded.iter().enumerate().map(number))
-    };
-    (0..block.lanes).map(lane).collect()
+            let table = m.table("default_at", Format::index(depth), format.frac(), default);
+            m.register("entry", uses_loaded.select(loaded, table.at(&later)))
+        })
+    })
 }
 
 pub fn equalizer(
@@ -71,20 +67,18 @@ pub fn equalizer(
         "one_tap",
         "One-tap equaliser. Multiplies each slot by its own complex coefficient.",
     );
-    m.parameter("lanes", block.lanes);
+    m.dimension("lane", block.lanes);
     let values = m.inputs("values", block.word, 2 * block.lanes, 0, VALUES);
     let defaults: Vec<Vec<i64>> = defaults.iter().map(|entry| entry.coefficient.to_vec()).collect();
     let coefficients = entries(&mut m, block, block.coefficient(), &defaults, symbol_timing);
 
     m.section("The products.");
-    let mut products = Vec::new();
-    for (lane, (value, coefficient)) in
-        m.align_all(&values, 2).chunks(2).zip(coefficients).enumerate()
-    {
-        products.extend(complex::product(&mut m, &format!("product{lane}"), value, &coefficient));
-    }
+    let values = m.align_all(&values, 2);
+    let products = m.each("lane", values.chunks(2).zip(coefficients), |m, (value, coefficient)| {
+        complex::product(m, "product", value, &coefficient)
+    });
     let narrow = |part: &Value| part.narrow(block.word, Rounding::NearestEven, Overflow::Saturate);
-    let rounded = m.registers("rounded", products.iter().map(narrow));
+    let rounded = m.registers("rounded", products.concat().iter().map(narrow));
     m.outputs("equalized", block.word, &rounded, OneTap::EQUALIZER_LATENCY, "the same, equalised");
     m.finish()
 }
@@ -99,7 +93,7 @@ pub fn demapper(
         "QAM de-mapper. Each axis of each slot has its own thresholds, so slots may differ in their \
          constellation, power, shaping and noise.",
     );
-    m.parameter("lanes", block.lanes);
+    m.dimension("lane", block.lanes);
     let values = m.inputs("values", block.word, 2 * block.lanes, 0, VALUES);
     let defaults: Vec<Vec<i64>> = defaults.iter().map(|entry| entry.thresholds.clone()).collect();
     let thresholds = match block.thresholds() {
@@ -108,18 +102,16 @@ pub fn demapper(
     };
 
     m.section("Count the thresholds under each magnitude.");
-    let mut labels = Vec::new();
-    for (axis, value) in m.align_all(&values, 1).iter().enumerate() {
-        let magnitude = m.register(format!("magnitude{axis}"), value.rough_magnitude());
+    let values = m.align_all(&values, 1);
+    let labels = m.each("axis", values.iter().enumerate(), |m, (axis, value)| {
+        let magnitude = m.register("magnitude", value.rough_magnitude());
         let own = &thresholds[axis * block.thresholds()..][..block.thresholds()];
-        let passed =
-            m.registers(&format!("passed{axis}"), own.iter().map(|it| magnitude.more_than(it)));
-        let level = m.wire(format!("level{axis}"), Value::total(&passed));
-        let sign = m.register(format!("sign{axis}"), value.is_negative());
-        let gray = &level ^ level.scaled(-1).round(0, Rounding::Floor);
-        labels.push(gray.scaled(1) + m.align(&sign, 3));
-    }
-    let labels = m.registers("label", labels);
+        let passed = m.registers("passed[number]", own.iter().map(|it| magnitude.more_than(it)));
+        let level = m.wire("level", Value::total(&passed));
+        let sign = m.register("sign", value.is_negative());
+        let label = level.gray().scaled(1) + m.align(&sign, 3);
+        m.register("label", label)
+    });
     let meaning = "of I, then Q: the sign lowest, then the magnitude's Gray code";
     m.outputs("labels", block.label(), &labels, OneTap::DEMAPPER_LATENCY, meaning);
     m.finish()

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::{Move, Reorder};
 use crate::dsp::symbol_timing::{SymbolTiming, by_position};
-use crate::hdl::{Builder, Fault, Module, Value, Write};
+use crate::hdl::{Builder, Fault, Module, Value, Write, strided};
 
 /// The module of this `name`, for symbols that come in with this `symbol_timing`.
 pub fn build(
@@ -18,7 +18,7 @@ pub fn build(
         "Reordering memory. Each value goes into a bank that no other of its word goes into, or \
          leaves with. Symbols take turns at the two halves of each bank.",
     );
-    m.parameter("lanes", lanes);
+    m.dimension("lane", lanes);
     m.parameter("lag", format!("{} words", block.lag()));
     let parts =
         m.inputs("values", block.word, 2 * lanes, 0, "the real and the imaginary part of each");
@@ -29,52 +29,46 @@ pub fn build(
         [("written", symbol_timing), ("read", leaving)].map(|(name, symbol_timing)| {
             let position = symbol_timing.position(&mut m, name, 0);
             let periods = symbol_timing.lag.div_ceil(symbol_timing.period);
-            let ends = position.equals(symbol_timing.period - 1);
+            let ends = position
+                .equals(Value::named("PERIOD", symbol_timing.period, "words in a symbol") - 1);
             let [half, _] = m.modulo_counter(&format!("{name}_half"), 2, periods % 2, &ends, 0);
             (position, m.register(format!("{name}_in_half"), half))
         });
     let (banks, always) = (block.banks(), Value::from(1));
     let (read_later, written_at) = (m.align(&read, 1), m.align(&written, 1));
     let at = |moves: &[Option<Move>], word: usize| moves.get(word).copied().flatten();
-    let of_part =
-        |parts: &[Value], part: usize| parts[part..].iter().step_by(2).cloned().collect::<Vec<_>>();
 
-    let mut given = Vec::new();
-    for (index, [taking, giving]) in banks.iter().enumerate() {
-        m.section(&format!("Bank {index}."));
-        let name = format!("bank{index}");
-        let lane = by_position(&mut m, &format!("{name}_source"), &written, 0, |word| {
+    m.section("Each bank takes a lane, and gives a word, by its own tables.");
+    let given = m.each("bank", &banks, |m, [taking, giving]| {
+        let lane = by_position(m, "bank_source", &written, 0, |word| {
             at(taking, word).map_or(0, |it| (it.from % lanes) as i64)
         });
-        let word = by_position(&mut m, &format!("{name}_word"), &read, 0, |word| {
+        let word = by_position(m, "bank_word", &read, 0, |word| {
             at(giving, word).map_or(0, |it| (it.from / lanes) as i64)
         });
-        let chosen = [0, 1].map(|part| lane.choose(&of_part(&parts, part)));
+        let chosen =
+            m.wires("bank_input[part]", [0, 1].map(|part| lane.choose(&strided(&parts, part, 2))));
         let [to, from] = [(&written_at, &write_half), (&word, &read_half)]
             .map(|(word, half)| word.scaled(1) + half);
         let write = Write { enable: &always, address: &to, lanes: &chosen };
-        given.extend(m.memory(&name, block.word, 2 * symbol_timing.period, write, &from));
-    }
+        m.memory("banks", block.word, 2 * symbol_timing.period, write, &from)
+    });
 
     m.section("Each lane takes its bank, or zero.");
-    let mut reordered = Vec::new();
-    for lane in 0..lanes {
+    let (given, zero) = (given.concat(), Value::constant(0, block.word.frac()));
+    let reordered = m.each("lane", 0..lanes, |m, lane| {
         let bank_of = |word| {
             banks
                 .iter()
                 .position(|[_, giving]| at(giving, word).is_some_and(|it| it.to % lanes == lane))
         };
-        let bank = by_position(&mut m, &format!("lane{lane}_bank"), &read_later, 0, |word| {
-            bank_of(word).unwrap_or(0) as i64
-        });
-        let is_used = by_position(&mut m, &format!("lane{lane}_is_used"), &read_later, 0, |word| {
-            bank_of(word).is_some().into()
-        });
-        let zero = Value::constant(0, block.word.frac());
-        reordered
-            .extend([0, 1].map(|part| is_used.select(bank.choose(&of_part(&given, part)), &zero)));
-    }
-    let reordered = m.registers("chosen", reordered);
+        let bank =
+            by_position(m, "lane_bank", &read_later, 0, |word| bank_of(word).unwrap_or(0) as i64);
+        let is_used =
+            by_position(m, "lane_is_used", &read_later, 0, |word| bank_of(word).is_some().into());
+        [0, 1].map(|part| is_used.select(bank.choose(&strided(&given, part, 2)), &zero))
+    });
+    let reordered = m.registers("chosen", reordered.concat());
     m.outputs("reordered", block.word, &reordered, Reorder::LATENCY, "the same in their new order");
     m.finish()
 }

@@ -2,7 +2,7 @@
 
 use super::{BIT, CHANGES, PRODUCTS, Schedule, inputs_of, largest_correlation};
 use crate::dsp::complex;
-use crate::hdl::{Builder, Table, Value, Write};
+use crate::hdl::{Builder, Table, Value, Write, strided};
 use crate::links::dmt::trellis::former_rtl::code_bit;
 use crate::links::dmt::trellis::{BRANCHES, STATES, STEP, Trellis, level, negates};
 use crate::numeric::{Format, Rounding};
@@ -15,12 +15,11 @@ fn slide(
     (loads, loaded): (&Value, impl Fn(usize) -> Value),
     mut entering: Value,
 ) -> Vec<Value> {
-    let place = |place: usize| {
-        let state = m.state(format!("{name}_place{place}"), format, 0, age);
+    m.each("place", 0..STEP, |m, place| {
+        let state = m.state(name, format, 0, age);
         let below = std::mem::replace(&mut entering, state.previous.clone());
         m.update(state, loads.select(loaded(place), below))
-    };
-    (0..STEP).map(place).collect()
+    })
 }
 
 /// Each point times the conjugate of the point one lag before it, halved.
@@ -49,8 +48,8 @@ pub(super) fn products(
     let (exists, loads) = (m.align(&exists, 1), m.align(&schedule.is_waiting, 2));
     let [real, imaginary] = [("real", 0), ("imaginary", 1)].map(|(name, part)| {
         let conjugate = |level: &Value| if part == 0 { level.clone() } else { -level };
-        let options: Vec<Value> = earlier[part..].iter().step_by(2).cloned().collect();
-        let label = m.wire(format!("reached_{name}_label"), place.choose(&options));
+        let label =
+            m.wire(format!("reached_{name}_label"), place.choose(&strided(&earlier, part, 2)));
         let reached = m.register(format!("reached_{name}"), exists.select(levels.at(&label), 0));
         let loaded = |place: usize| conjugate(&points[2 * place + part]);
         let shape = (points[0].format(), 2);
@@ -59,12 +58,11 @@ pub(super) fn products(
 
     m.section("Multiply. Every level is odd, so the products are even.");
     let points = m.align_all(&points, 3);
-    let product = |place: usize| {
+    m.each("place", 0..STEP, |m, place| {
         let lagged = [real[place].clone(), imaginary[place].clone()];
-        complex::product(m, &format!("product{place}"), &points[2 * place..], &lagged)
+        complex::product(m, "product", &points[2 * place..], &lagged)
             .map(|part| part.scaled(-1).round(0, Rounding::Floor))
-    };
-    (0..STEP).map(product).collect()
+    })
 }
 
 /// What each branch adds to its survivor's correlation at the lag: real, then imaginary.
@@ -78,38 +76,36 @@ pub(super) fn changes(
     m.section("Whether each survivor negated the point that the lag reaches.");
     let (phase, loads) =
         (m.align(&schedule.phase, PRODUCTS), m.align(&schedule.is_waiting, PRODUCTS));
-    let reached = |(state, past): (usize, &&[Value])| {
+    let reached = m.each("state", pasts.iter().enumerate(), |m, (state, past)| {
         let inputs = inputs_of(state, past);
         let at_lag = |lag: usize| match (1..=block.lags()).contains(&lag) {
             true => code_bit(&inputs[(lag - 1) / STEP..], STEP - 1 - (lag - 1) % STEP),
             false => 0.into(),
         };
         let options: Vec<Value> = (0..block.step_clocks()).map(at_lag).collect();
-        m.wire(format!("reached_negated{state}"), phase.choose(&options))
-    };
-    let reached: Vec<Value> = pasts.iter().enumerate().map(reached).collect();
+        m.wire("reached_negated", phase.choose(&options))
+    });
 
     m.section("Add the products up with each branch's signs.");
     let parts = products.as_flattened();
     let plus = m.registers("plus", parts.iter().cloned());
     let minus = m.registers("minus", parts.iter().map(|part| -part));
-    let mut changes = Vec::new();
-    for branch in 0..BRANCHES {
-        let own = |place: usize| Value::from(usize::from(negates(branch, place)));
-        let (name, entering) = (format!("negated{branch}"), reached[branch / 2].clone());
-        let negated = slide(m, &name, (BIT, PRODUCTS), (&loads, own), entering);
-        for (name, part) in [("real", 0), ("imaginary", 1)] {
-            let term = |place: usize| {
-                let (plus, minus) = (&plus[2 * place + part], &minus[2 * place + part]);
-                let (odd, even) =
-                    if negates(branch, place) { (plus, minus) } else { (minus, plus) };
-                negated[place].select(odd, even)
+    let signs = (0..BRANCHES * STEP).map(|at| negates(at / STEP, at % STEP).into());
+    let signs =
+        Value::named_list("NEGATES", signs, 0, "for each branch, whether it negates each point");
+    let changes = m.each("branch", signs.chunks(STEP).enumerate(), |m, (branch, own)| {
+        let entering = reached[branch / 2].clone();
+        let negated =
+            slide(m, "negated", (BIT, PRODUCTS), (&loads, |at| own[at].clone()), entering);
+        [("real", 0), ("imaginary", 1)].map(|(name, part)| {
+            let term = |at: usize| {
+                (&negated[at] ^ &own[at]).select(&minus[2 * at + part], &plus[2 * at + part])
             };
-            let terms = m.wires(&format!("term{branch}_{name}"), (0..STEP).map(term));
-            changes.push(m.sum(&format!("change{branch}_{name}"), &terms));
-        }
-    }
-    changes
+            let terms = m.wires(&format!("term_{name}[place]"), (0..STEP).map(term));
+            m.sum(&format!("change_{name}"), &terms)
+        })
+    });
+    changes.concat()
 }
 
 /// The branch metrics' terms: what those changes add to the squares of the correlation's parts.

@@ -66,11 +66,9 @@ pub fn build(block: &Trellis) -> Result<Rc<Module>, Fault> {
 
     m.section("What the last step left.");
     let reach = block.lags().div_ceil(STEP).min(block.steps() - 2);
-    let paths: Vec<_> = (0..STATES)
-        .map(|state| m.feedback(&format!("past{state}"), BIT, reach, PRODUCTS))
-        .collect();
-    let decisions = m.feedback("came_by_upper", BIT, STATES, CHANGES);
-    let metrics = m.feedback("metric_so_far", metric(block), STATES, GROWTH);
+    let paths = m.each("state", 0..STATES, |m, _| m.feedback("past[back]", BIT, reach, PRODUCTS));
+    let decisions = m.feedback("came_by_upper[state]", BIT, STATES, CHANGES);
+    let metrics = m.feedback("metric_so_far[state]", metric(block), STATES, GROWTH);
 
     let pasts: Vec<_> = paths.iter().map(|path| path.lanes.as_slice()).collect();
     let changes = changes(&mut m, block, &schedule, &products, &pasts);
@@ -91,6 +89,10 @@ fn largest_correlation(block: &Trellis) -> i128 {
     block.subcarriers as i128 * ((1_i128 << block.axis_bits) - 1).pow(2)
 }
 
+fn lags(block: &Trellis) -> Value {
+    Value::named("LAGS", block.lags(), "those in the metric")
+}
+
 fn metric(block: &Trellis) -> Format {
     Format::range(0, block.lags() as i128 * largest_correlation(block).pow(2), 0)
 }
@@ -102,17 +104,17 @@ fn inputs_of(state: usize, path: &[Value]) -> Vec<Value> {
 
 fn schedule(m: &mut Builder, block: &Trellis, valid: &Value) -> Schedule {
     m.section("Wait for a word, go through the lags, and let the survivors settle.");
-    let (period, lags) = (block.step_clocks(), block.lags());
+    let (period, lags) = (block.step_clocks(), lags(block));
     let state = m.state("phase", Format::index(period), 0, 0);
     let phase = state.previous.clone();
     let is_waiting = m.wire("is_waiting", phase.equals(0));
-    let ends = m.wire("ends_step", phase.equals(period - 1));
+    let ends = m.wire("ends_step", phase.equals(Value::named("CLOCKS", period, "of a step") - 1));
     let next = (&ends | &is_waiting & !valid).select(0, &phase + 1);
     m.update(state, next.known_within(Format::index(period)));
     let [step, _] = m.modulo_counter("step", block.steps(), 0, &ends, 0);
     Schedule {
         takes: m.wire("takes", &is_waiting & valid),
-        is_lag: m.wire("is_lag", !&is_waiting & phase.at_most(lags)),
+        is_lag: m.wire("is_lag", !&is_waiting & phase.at_most(&lags)),
         is_last_lag: m.wire("is_last_lag", phase.equals(lags)),
         is_first_step: m.wire("is_first_step", step.equals(0)),
         phase,

@@ -1,8 +1,8 @@
 //! Add-compare-select with register exchange after each step, and the best survivor after the last.
 
-use super::{BIT, GROWTH, SURVIVORS, Schedule, inputs_of, metric};
-use crate::hdl::{Builder, State, Value, Write};
-use crate::links::dmt::trellis::former_rtl::{code_bit, flipped};
+use super::{BIT, GROWTH, SURVIVORS, Schedule, inputs_of, lags, metric};
+use crate::hdl::{Builder, Value, Write};
+use crate::links::dmt::trellis::former_rtl::{self, code_bit, flipped};
 use crate::links::dmt::trellis::{BRANCHES, STATES, Trellis};
 use crate::numeric::Format;
 
@@ -26,13 +26,12 @@ pub(super) fn select(
     m.section("Each branch's metric.");
     let [is_lag, is_first] =
         [&schedule.is_lag, &schedule.is_first_step].map(|it| m.align(it, GROWTH));
-    let total = |branch: usize| {
-        let state = m.state(format!("total{branch}"), metric(block), 0, GROWTH);
-        let both = m.wire(format!("both{branch}"), &growth[2 * branch] + &growth[2 * branch + 1]);
+    let totals = m.each("branch", 0..BRANCHES, |m, branch| {
+        let state = m.state("total", metric(block), 0, GROWTH);
+        let both = m.wire("both", &growth[2 * branch] + &growth[2 * branch + 1]);
         let grown = (&state.previous + both).known_within(metric(block));
         m.update(state, is_lag.select(grown, is_first.select(0, &so_far[branch / 2])))
-    };
-    let totals: Vec<Value> = (0..BRANCHES).map(total).collect();
+    });
 
     m.section(
         "Compare and select. From state zero, no path reaches an upper branch for two steps.",
@@ -41,30 +40,26 @@ pub(super) fn select(
     let [has_choice, keeps] =
         [&has_choice, &schedule.is_last_lag].map(|it| m.align(it, GROWTH + 1));
     let is_upper = |state: usize| &has_choice & totals[state + STATES].less_than(&totals[state]);
-    let is_upper = m.wires("is_upper", (0..STATES).map(is_upper));
+    let is_upper = m.wires("is_upper[state]", (0..STATES).map(is_upper));
     let better = |state: usize| is_upper[state].select(&totals[state + STATES], &totals[state]);
-    let metrics = m.each_lane("metric", (0..STATES).map(better), |m, name, metric| {
+    let metrics = m.each_lane("metric[state]", (0..STATES).map(better), |m, name, metric| {
         m.hold(&name, &keeps, &metric, 0)
     });
 
     m.section("The survivors exchange their paths.");
-    let mut path = |state: usize| {
-        let bit = |back| m.state(format!("path{state}_back{back}"), BIT, 0, GROWTH + 1);
-        (2..block.steps()).map(bit).collect::<Vec<_>>()
-    };
-    let states = [0, 1, 2, 3].map(&mut path);
-    let old = |(state, bits): (usize, &Vec<State>)| {
-        inputs_of(state, &bits.iter().map(|bit| bit.previous.clone()).collect::<Vec<_>>())
-    };
-    let old: Vec<Vec<Value>> = states.iter().enumerate().map(old).collect();
-    let mut paths: Vec<Vec<Value>> = vec![Vec::new(); STATES];
-    for (state, bits) in states.into_iter().enumerate() {
+    let states = m.each("state", 0..STATES, |m, _| {
+        m.states("path[back]", BIT, block.steps() - 2, GROWTH + 1)
+    });
+    let old = Vec::from_iter((0..STATES).map(|state| inputs_of(state, &states[state].previous)));
+    let exchange = |(state, bits): (usize, _)| {
         let (lower, upper) = (&old[state / 2], &old[(state + STATES) / 2]);
-        for (back, bit) in (2..).zip(bits) {
-            let inherited = is_upper[state].select(&upper[back - 1], &lower[back - 1]);
-            paths[state].push(m.update(bit, keeps.select(inherited, &old[state][back])));
-        }
-    }
+        let inherited = |back: usize| is_upper[state].select(&upper[back - 1], &lower[back - 1]);
+        m.update_all(
+            bits,
+            (2..block.steps()).map(|back| keeps.select(inherited(back), &old[state][back])),
+        )
+    };
+    let paths: Vec<Vec<Value>> = (0..STATES).zip(states).map(exchange).collect();
     Survivors { decisions: paths.iter().map(|path| path[0].clone()).collect(), metrics, paths }
 }
 
@@ -77,7 +72,7 @@ pub(super) fn unload(
     survivors: &Survivors,
 ) {
     m.section("The best survivor, of which the lowest state wins a tie.");
-    let (steps, age) = (block.steps(), SURVIVORS);
+    let (steps, last, age) = (block.steps(), former_rtl::steps(block) - 1, SURVIVORS);
     let entries =
         survivors.metrics.iter().enumerate().map(|(state, it)| [it.clone(), state.into()]);
     let [_, winner] =
@@ -86,8 +81,8 @@ pub(super) fn unload(
         });
     let (best, winner) =
         (m.feedback("best", Format::index(STATES), 1, age), m.cleared_register("winner", winner));
-    let is_known = schedule.phase.equals(block.lags() + Trellis::CHOOSING_CLOCKS);
-    let begins = m.wire("begins_burst", is_known & schedule.step.equals(steps - 1));
+    let is_known = schedule.phase.equals(lags(block) + Trellis::CHOOSING_CLOCKS);
+    let begins = m.wire("begins_burst", is_known & schedule.step.equals(&last));
     let begins = m.align(&begins, age);
 
     m.section(
@@ -95,21 +90,21 @@ pub(super) fn unload(
     );
     let paths: Vec<_> =
         survivors.paths.iter().enumerate().map(|(state, path)| inputs_of(state, path)).collect();
-    let (mut inputs, mut below) = (Vec::new(), Value::from(0));
-    for back in 0..steps + 2 {
+    let mut below = Value::from(0);
+    let inputs = m.each("back", 0..steps + 2, |m, back| {
         let options: Vec<Value> =
             paths.iter().map(|path| path.get(back).cloned().unwrap_or(0.into())).collect();
-        let state = m.state(format!("chosen_back{back}"), BIT, 0, age);
+        let state = m.state("chosen", BIT, 0, age);
         let shifted = std::mem::replace(&mut below, state.previous.clone());
-        inputs.push(m.update(state, begins.select(best.value().choose(&options), shifted)));
-    }
+        m.update(state, begins.select(best.value().choose(&options), shifted))
+    });
     m.close(best, &[winner], Trellis::CHOOSING_CLOCKS as u32);
 
     m.section("The burst is faster than the next symbol, which takes its words' places behind it.");
     let state = m.state("leaving", Format::index(steps), 0, age);
     let leaving = state.previous.clone();
     let gives = m.wire("gives", &begins | leaving.more_than(0));
-    let ends = m.wire("ends_burst", leaving.equals(steps - 1));
+    let ends = m.wire("ends_burst", leaving.equals(last));
     m.update(state, ends.select(0, &leaving + &gives).known_within(Format::index(steps)));
     let (takes, step) = (m.align(&schedule.takes, age), m.align(&schedule.step, age));
     let write = Write { enable: &takes, address: &step, lanes: &m.align_all(held, age) };

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Demapper;
 use crate::hdl::{Builder, Fault, Module, Value};
-use crate::numeric::{Format, Rounding};
+use crate::numeric::Format;
 
 pub fn build(block: &Demapper) -> Result<Rc<Module>, Fault> {
     let (lanes, symbol) = (block.lanes, block.pam.format());
@@ -13,14 +13,13 @@ pub fn build(block: &Demapper) -> Result<Rc<Module>, Fault> {
         "Gray de-mapper. Neighbouring levels get codes that differ in one bit. A word that holds \
          payload shows as one beat, however many idle clocks follow it.",
     );
-    m.parameter("lanes", lanes);
+    m.dimension("lane", lanes);
     m.parameter("levels", block.pam.levels);
     let decisions = m.inputs("decisions", symbol, lanes, 0, "levels, 0 lowest");
     let payload = m.inputs("payload", Format::BIT, lanes, 0, "the lane holds payload");
     let last = m.input("last", Format::BIT, 0, "the word ends the frame");
 
-    let gray = decisions.iter().map(|level| level ^ level.scaled(-1).round(0, Rounding::Floor));
-    let codes = m.each_lane("code", gray, Builder::cleared_register);
+    let codes = m.each_lane("code", decisions.iter().map(Value::gray), Builder::cleared_register);
     let valid = m.strobe("any_payload", Value::any(&payload));
     let marks = m.each_lane("mark", payload, Builder::strobe);
     let last = m.strobe("ends_frame", last);

@@ -15,8 +15,7 @@ pub fn build(block: &Packer) -> Result<Rc<Module>, Fault> {
         "Packer. Turns the payload's symbols round to the slots after those that it holds, and \
          gives a word when the last slot is filled. Each payload begins a new word.",
     );
-    m.parameter("lanes", lanes);
-    m.parameter("slots", width);
+    let (all_lanes, slots) = (m.dimension("lane", lanes), m.dimension("slot", width));
     let codes = m.inputs("codes", symbol, lanes, 0, "Gray codes");
     let payload = m.inputs("payload", BIT, lanes, 0, "the lane holds payload");
     let last = m.input("last", BIT, 0, "the word ends the frame");
@@ -33,10 +32,10 @@ pub fn build(block: &Packer) -> Result<Rc<Module>, Fault> {
     let (held, fresh) = (m.state("held", range, 0, age), m.state("fresh", BIT, 0, age));
     let before = m.wire("held_before", begins.select(0, &held.previous));
     let total = m.wire("total", &before + &count);
-    let fills = m.wire("fills", total.at_least(width));
-    let turn = begins.select(lanes, width) - begins.select(&count, &held.previous);
+    let fills = m.wire("fills", total.at_least(&slots));
+    let turn = begins.select(all_lanes, &slots) - begins.select(&count, &held.previous);
     let turn = m.register("turn", turn.known_within(Format::index(width + 1)));
-    m.update(held, fills.select(&total - width, &total).known_within(range));
+    m.update(held, fills.select(&total - slots, &total).known_within(range));
     let is_first = m.wire("is_first", begins | &fresh.previous);
     m.update(fresh, &is_first & !&fills);
     let is_held = m.registers("is_held", (0..width).map(|slot| before.more_than(slot)));
@@ -45,14 +44,13 @@ pub fn build(block: &Packer) -> Result<Rc<Module>, Fault> {
     m.section("The new symbols follow those that are held, and what is left begins the next word.");
     let mut codes = m.align_all(&codes, age + 1);
     codes.resize(width, 0.into());
-    let mut word = Vec::new();
-    for (slot, new) in m.rotate("code", codes, &turn).iter().enumerate() {
-        let kept = m.state(format!("kept_slot{slot}"), symbol, 0, age + 1);
-        let merged =
-            m.wire(format!("merged_slot{slot}"), is_held[slot].select(&kept.previous, new));
+    let codes = m.rotate("code", codes, &turn);
+    let word = m.each("slot", codes.iter().zip(&is_held), |m, (new, is_held)| {
+        let kept = m.state("kept", symbol, 0, age + 1);
+        let merged = m.wire("merged", is_held.select(&kept.previous, new));
         m.update(kept, is_full.select(new, &merged));
-        word.push(m.register(format!("word_slot{slot}"), merged));
-    }
+        m.register("word", merged)
+    });
 
     m.outputs("word", symbol, &word, block.latency(), "consecutive symbols, when full");
     for (port, flag, meaning) in [

@@ -16,36 +16,31 @@ pub fn build(block: &Dfe) -> Result<Rc<Module>, Fault> {
          lowest bits. Each lane decides for every state; a prefix network composes these maps; and \
          the only loop is one multiplexer, from the state before a word to the state after it.",
     );
-    m.parameter("lanes", lanes);
+    m.dimension("lane", lanes);
     m.parameter("feedback taps", block.0.taps);
-    m.parameter("states", block.states());
-    let taps = m.inputs("taps", block.0.word, block.0.taps, 0, "tap 0 meets the latest decision");
+    m.dimension("state", block.states());
+    let taps =
+        m.inputs("taps[tap]", block.0.word, block.0.taps, 0, "tap 0 meets the latest decision");
     let estimates =
         m.inputs("estimates", block.0.soft, lanes, Dfe::ESTIMATE_AGE, "without feedback");
 
     m.section("Each tap's product with each level.");
-    let isi: Vec<Vec<Value>> =
-        taps.iter().enumerate().map(|(index, tap)| isi(&mut m, block, index, tap)).collect();
+    let isi = m.each("tap", &taps, |m, tap| isi(m, block, tap));
 
     m.section("In each state, the ISI moves the thresholds the other way.");
-    let mut limits = Vec::new();
-    for state in 0..block.states() {
+    let limits = m.each("state", 0..block.states(), |m, state| {
         let level = |tap: usize| state / pam.levels.pow(tap as u32) % pam.levels;
         let terms: Vec<Value> = (0..block.0.taps).map(|tap| isi[tap][level(tap)].clone()).collect();
-        let feedback = m.wire(format!("state{state}_feedback"), Value::total(&terms));
-        for (index, threshold) in thresholds(pam, block.0.soft).into_iter().enumerate() {
-            limits.push(m.register(format!("state{state}_limit{index}"), threshold - &feedback));
-        }
-    }
+        let feedback = m.wire("feedback", Value::total(&terms));
+        m.registers("limit[level]", thresholds(pam, block.0.soft).iter().map(|it| it - &feedback))
+    });
+    let limits = limits.concat();
 
     m.section("Each lane's next state, from every state.");
     let limit = limits.iter().map(Value::format).fold(limits[0].format(), Format::union);
-    let slicer = slicer(block, limit)?;
-    let decide = |(lane, estimate): (usize, &Value)| {
-        let inputs = [("estimate", estimate as _), ("limits", &limits as _)];
-        m.instance(format!("lane{lane}"), &slicer, Dfe::ESTIMATE_AGE, &inputs)["next"].to_vec()
-    };
-    let maps = estimates.iter().enumerate().map(decide).collect();
+    let inputs = [("estimate", &estimates as _), ("limits", &limits as _)];
+    let maps = m.instances("lane[lane]", lanes, &slicer(block, limit)?, Dfe::ESTIMATE_AGE, &inputs);
+    let maps = maps["next"].chunks(block.states()).map(<[Value]>::to_vec).collect();
 
     m.section("Compose them, until each lane's map starts from the state before the word.");
     let maps = prefixes(&mut m, block, maps)?;
@@ -53,7 +48,10 @@ pub fn build(block: &Dfe) -> Result<Rc<Module>, Fault> {
     m.section("Follow the true state.");
     let age = Dfe::ESTIMATE_AGE + block.early_latency();
     let state = m.state("state", Format::index(block.states()), 0, age - 1);
-    let after = m.wires("after", maps.iter().map(|map| state.previous.choose(map)));
+    let after = m.each("lane", maps, |m, map| {
+        let map = m.wires("map[state]", map);
+        m.wire("after", state.previous.choose(&map))
+    });
     m.update(state, &after[lanes - 1]);
     let newest =
         after.iter().map(|state| state.narrow(pam.format(), Rounding::Floor, Overflow::Wrap));
@@ -64,35 +62,30 @@ pub fn build(block: &Dfe) -> Result<Rc<Module>, Fault> {
     m.finish()
 }
 
-fn isi(m: &mut Builder, block: &Dfe, index: usize, tap: &Value) -> Vec<Value> {
+fn isi(m: &mut Builder, block: &Dfe, tap: &Value) -> Vec<Value> {
     let (levels, word) = (block.0.pam.levels, block.0.word);
     let positive = (levels / 2..levels).map(|level| {
-        let amplitude =
-            Value::constant(word.quantize(block.0.pam.amplitude(level as u8)), word.frac());
+        let (name, raw) =
+            (format!("LEVEL_{level}"), word.quantize(block.0.pam.amplitude(level as u8)));
+        let amplitude = Value::named_raw(&name, raw, word.frac(), "its amplitude");
         let exact = if level + 1 == levels { tap.clone() } else { tap * amplitude };
-        m.register(
-            format!("tap{index}_isi{level}"),
-            exact.round(block.0.soft.frac(), Rounding::Floor),
-        )
+        m.register(format!("isi{level}"), exact.round(block.0.soft.frac(), Rounding::Floor))
     });
     let positive: Vec<Value> = positive.collect();
-    let negative = positive
-        .iter()
-        .rev()
-        .enumerate()
-        .map(|(level, isi_term)| m.wire(format!("tap{index}_isi{level}"), -isi_term));
+    let negative =
+        (0..).zip(positive.iter().rev()).map(|(level, it)| m.wire(format!("isi{level}"), -it));
     negative.chain(positive.iter().cloned()).collect()
 }
 
 fn slicer(block: &Dfe, limit: Format) -> Result<Rc<Module>, Fault> {
     let (levels, states) = (block.0.pam.levels, block.states());
     let mut m = Builder::new("dfe_slicer", "One lane's decision in every state.");
+    m.dimension("state", states);
     let estimate = m.input("estimate", block.0.soft, 0, "without feedback");
     let limits = m.inputs("limits", limit, states * (levels - 1), 0, "each state's thresholds");
-    let next = |(state, limits): (usize, &[Value])| {
-        m.register(format!("from{state}"), slice(&estimate, limits, 0)) | (state * levels % states)
-    };
-    let next: Vec<Value> = limits.chunks(levels - 1).enumerate().map(next).collect();
+    let next = m.each("state", limits.chunks(levels - 1).enumerate(), |m, (state, limits)| {
+        m.register("decision", slice(&estimate, limits, 0)) | (state * levels % states)
+    });
     m.outputs("next", Format::index(states), &next, 1, "the state that follows each");
     m.finish()
 }
@@ -106,12 +99,16 @@ fn prefixes(
     let (prefix_cell, rounds) = (prefix_cell(block)?, ceil_log2(block.0.lanes));
     let mut age = Dfe::ESTIMATE_AGE + 1;
     for round in 0..rounds {
-        for lane in (0..block.0.lanes).filter(|lane| lane >> round & 1 == 1) {
-            let inputs =
-                [("first", &maps[(lane >> round << round) - 1] as _), ("second", &maps[lane] as _)];
-            maps[lane] = m.instance(format!("round{round}_lane{lane}"), &prefix_cell, age, &inputs)
-                ["both"]
-                .to_vec();
+        let upper: Vec<usize> = (0..maps.len()).filter(|lane| lane >> round & 1 == 1).collect();
+        let first = Vec::from_iter(
+            upper.iter().flat_map(|lane| maps[(lane >> round << round) - 1].clone()),
+        );
+        let second = Vec::from_iter(upper.iter().flat_map(|&lane| maps[lane].clone()));
+        let (name, inputs) =
+            (format!("round{round}[pair]"), [("first", &first as _), ("second", &second as _)]);
+        let cells = m.instances(&name, upper.len(), &prefix_cell, age, &inputs);
+        for (&lane, both) in upper.iter().zip(cells["both"].chunks(block.states())) {
+            maps[lane] = both.to_vec();
         }
         if (rounds - 1 - round).is_multiple_of(2) {
             age += 1;
@@ -124,6 +121,7 @@ fn prefixes(
 fn prefix_cell(block: &Dfe) -> Result<Rc<Module>, Fault> {
     let (state, states) = (Format::index(block.states()), block.states());
     let mut m = Builder::new("dfe_prefix", "One map of states, followed by another.");
+    m.dimension("state", states);
     let first = m.inputs("first", state, states, 0, "the state that follows each");
     let second = m.inputs("second", state, states, 0, "the same, for the symbols after those");
     let both = m.wires("through", first.iter().map(|between| between.choose(&second)));

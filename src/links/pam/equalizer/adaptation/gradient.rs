@@ -14,7 +14,7 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
         "The gradient of one tap: each lane's error times the sample that the tap met there, or \
          the one times the other's sign, summed over the lanes and rounded without bias.",
     );
-    m.parameter("lanes", lanes);
+    m.dimension("lane", lanes);
     m.parameter("update", block.update);
     let errors = m.inputs("errors", block.word(), lanes, 0, "each lane's error");
     let samples = m.inputs("samples", block.word(), lanes, 0, "each lane's sample at this tap");
@@ -36,9 +36,8 @@ pub fn of_bias(m: &mut Builder, block: &Equalizer, errors: &[Value]) -> Value {
     let sum = match block.update {
         Update::SignData => {
             let frac = block.coarse_frac();
-            let coarse: Vec<Value> =
-                errors.iter().map(|e| e.round(frac, Rounding::Floor)).collect();
-            m.sum_plus("error_sum", &coarse, &Value::constant(errors.len() as u64, frac + 1))
+            let coarse = Vec::from_iter(errors.iter().map(|e| e.round(frac, Rounding::Floor)));
+            m.sum_plus("error_sum", &coarse, &half_steps(errors.len(), frac))
         }
         Update::Full | Update::SignError => m.sum("error_sum", errors),
     };
@@ -56,7 +55,7 @@ fn products(
     // products, which uses the cascade between two slices and needs no fabric.
     let terms = match pipeline {
         PipelineDepth::Shallow => products,
-        PipelineDepth::Normal => m.registers("pair", products.chunks(2).map(Value::total)),
+        PipelineDepth::Normal => m.registers("pair[pair]", products.chunks(2).map(Value::total)),
         PipelineDepth::Deep => m.align_all(&products, 2),
     };
     m.sum("sum", &terms)
@@ -71,7 +70,11 @@ fn signed(m: &mut Builder, block: &Equalizer, signs: &[Value], values: &[Value])
         sign.is_negative().select(coarse.inverted(), coarse)
     };
     let terms = m.registers("term", signs.iter().zip(values).map(term));
-    m.sum_plus("sum", &terms, &Value::constant(terms.len() as u64, frac + 1))
+    m.sum_plus("sum", &terms, &half_steps(terms.len(), frac))
+}
+
+fn half_steps(terms: usize, frac: i32) -> Value {
+    Value::named_raw("HALF_STEPS", terms as u64, frac + 1, "half a step for each truncated term")
 }
 
 /// [`Rounding::NearestEven`] as a carry into the kept bits. With many bits dropped, as here, that

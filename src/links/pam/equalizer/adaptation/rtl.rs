@@ -3,12 +3,12 @@
 pub use super::update::Control;
 
 use super::{Steps, update};
-use crate::dsp::{Pam, realloc};
+use crate::dsp::Pam;
 use crate::hdl::{Builder, Fault, Feedback, Table, Value};
 use crate::links::pam::detector::Signals;
 use crate::links::pam::equalizer::filter::rtl::Filtered;
 use crate::links::pam::equalizer::{Equalizer, excitation};
-use crate::numeric::{Format, Overflow, Rounding};
+use crate::numeric::{Overflow, Rounding};
 
 /// The coefficients at the filter: constants, or feedback signals that [`Self::close`] will drive.
 pub struct Weights {
@@ -27,17 +27,13 @@ impl Weights {
     pub fn open(m: &mut Builder, block: &Equalizer) -> Self {
         let (word, fine, age) = (block.word(), block.fine(), block.timeline().filter.input);
         let loops = block.steps.map(|_| Loops {
-            weights: m.feedback("tap", word, block.start.weights().count(), age),
+            weights: m.feedback("tap[tap]", word, block.start.weights().count(), age),
             bias: block.bias.then(|| m.feedback("bias", fine, 1, age)),
         });
-        let fixed =
-            |format: Format, value: f64| Value::constant(format.quantize(value), format.frac());
-        let values = match &loops {
-            Some(loops) => loops.weights.lanes.clone(),
-            None => block.start.weights().map(|&weight| fixed(word, weight)).collect(),
-        };
-        let bias = loops.as_ref().and_then(|loops| loops.bias.as_ref());
-        let bias = bias.map_or_else(|| fixed(fine, block.start.bias), |bias| bias.value().clone());
+        let (start, bias) = update::start(block);
+        let values = loops.as_ref().map_or(start, |loops| loops.weights.lanes.clone());
+        let adapted = loops.as_ref().and_then(|loops| loops.bias.as_ref());
+        let bias = adapted.map_or(bias, |bias| bias.value().clone());
         Self { values, bias, loops }
     }
 
@@ -63,17 +59,17 @@ impl Weights {
         }
 
         m.section("Close the loops of the coefficients.");
-        let mut relayed = |name: String, value: &Value, format: Format, start: f64| {
+        let relayed = |m: &mut Builder, name: &str, format, (value, start): (&Value, &Value)| {
             if !block.relays_coefficients() {
                 return value.clone();
             }
-            let relay = m.state(name, format, format.quantize(start), age);
+            let relay = m.state_from(name, format, start, age);
             m.update(relay, value)
         };
-        let new_weights: Vec<Value> = (new_weights.iter().zip(block.start.weights()).enumerate())
-            .map(|(tap, (value, &start))| relayed(format!("tap{tap}_relay"), value, word, start))
-            .collect();
-        let new_bias = relayed("bias_relay".to_owned(), &new_bias, fine, block.start.bias);
+        let (start, bias) = update::start(block);
+        let new_weights = m
+            .each("tap", new_weights.iter().zip(&start), |m, it| relayed(m, "tap_relay", word, it));
+        let new_bias = relayed(m, "bias_relay", fine, (&new_bias, &bias));
         m.close(loops.weights, &new_weights, block.tap_lag());
         if let Some(bias) = loops.bias {
             m.close(bias, &[new_bias], block.tap_lag());
@@ -105,7 +101,7 @@ pub fn errors(
         .map(|(code, index)| train.select(index_of.at(code), index));
     let chosen = if memory > 0 { m.registers("level", chosen) } else { m.wires("level", chosen) };
     let age = block.timeline().error.output - 2;
-    let levels = realloc::rtl::window(m, "earlier_level", &chosen, memory, age);
+    let levels = m.window("recent_level", &chosen, memory, age);
     let (sums, isi) = (m.align_all(&filtered.soft, age), m.align_all(&detected.isi, age));
     let estimate = |(sum, earlier): (&Value, &[Value])| {
         let isi = earlier[..memory].iter().rev().zip(isi.chunks(pam.levels));

@@ -36,7 +36,12 @@ impl RegisterInputs {
         Self {
             freeze: m.setting("tune_freeze", Format::BIT, "hold the coefficients"),
             load: m.setting("tune_load", Format::BIT, "set them to tune_coefficients"),
-            values: m.settings("tune_coefficients", block.word(), block.adapted(), "those values"),
+            values: m.settings(
+                "tune_coefficients[tap]",
+                block.word(),
+                block.adapted(),
+                "those values",
+            ),
             step: m.setting(
                 "tune_step",
                 RunTimeRegisters::STEP,
@@ -69,16 +74,14 @@ pub fn build(
     let (age, is_late) = (stage.output, block.scaling_latency() > 0);
 
     m.section("The samples wait for their errors.");
-    let regressors: Vec<Vec<Value>> =
-        regressors.iter().map(|lanes| m.align_all(&lanes[..errors.len()], stage.input)).collect();
+    let samples =
+        regressors.iter().flat_map(|lanes| m.align_all(&lanes[..errors.len()], stage.input));
+    let samples: Vec<Value> = samples.collect();
 
     m.section("The gradient of each tap, and of the bias.");
-    let correlator = gradient::build(block)?;
-    let correlate = |(tap, samples): (usize, &Vec<Value>)| {
-        let inputs = [("errors", &errors as _), ("samples", samples as _)];
-        m.instance(format!("tap{tap}"), &correlator, stage.input, &inputs).one("gradient").clone()
-    };
-    let gradients: Vec<Value> = regressors.iter().enumerate().map(correlate).collect();
+    let inputs = [("errors", &errors as _), ("samples", &samples as _)];
+    let taps =
+        m.instances("tap[tap]", regressors.len(), &gradient::build(block)?, stage.input, &inputs);
     let bias_gradient = gradient::of_bias(m, block, errors);
 
     m.section("Accumulate. The step is a shift, and the bits below a tap keep the small updates.");
@@ -91,8 +94,7 @@ pub fn build(
         reinitialize & !&register_ports.freeze,
         m.wire("updates", moves & !repeats & !&register_ports.freeze),
     );
-    let mut accumulate = |name: String, gradient: &Value, start: f64, result: Format| {
-        let start = result.quantize(start) << (format.frac() - result.frac());
+    let mut accumulate = |m: &mut Builder, name: &str, (gradient, start): (&Value, &Value)| {
         let [training, tracking] =
             [steps.training, steps.tracking].map(|shift| gradient.scaled(-(shift as i32)));
         let change = if steps.training == steps.tracking {
@@ -102,20 +104,30 @@ pub fn build(
         };
         let change = register_ports.scale(change);
         let change = if is_late { m.register(format!("{name}_change"), change) } else { change };
-        let state = m.state(name, format, start, accumulator.input);
+        let state = m.state_from(name, format, start, accumulator.input);
         let moved = (&state.previous + change).narrow(format, Rounding::Floor, Overflow::Saturate);
-        let next = reinitialize
-            .select(Value::constant(start, format.frac()), moves.select(moved, &state.previous));
+        let next = reinitialize.select(start, moves.select(moved, &state.previous));
         let next =
             loads.next().map_or(next.clone(), |value| register_ports.load.select(value, next));
-        m.update(state, next).round(result.frac(), Rounding::Floor)
+        m.update(state, next).round(start.format().frac(), Rounding::Floor)
     };
-    let weights = gradients.iter().zip(block.start.weights()).enumerate();
-    let weights = weights.map(|(tap, (gradient, &start))| {
-        accumulate(format!("tap{tap}_total"), gradient, start, block.word())
-    });
-    Ok((
-        weights.collect(),
-        accumulate("bias_total".to_owned(), &bias_gradient, block.start.bias, block.fine()),
-    ))
+    let (start, bias) = start(block);
+    let weights =
+        m.each("tap", taps["gradient"].iter().zip(&start), |m, it| accumulate(m, "tap_total", it));
+    Ok((weights, accumulate(m, "bias_total", (&bias_gradient, &bias))))
+}
+
+/// The weights and the bias after a reset, or for good if they do not adapt.
+pub fn start(block: &Equalizer) -> (Vec<Value>, Value) {
+    let (word, fine) = (block.word(), block.fine());
+    let weights = block.start.weights().map(|&weight| word.quantize(weight));
+    (
+        Value::named_list("START_TAPS", weights, word.frac(), "the taps before any update"),
+        Value::named_raw(
+            "START_BIAS",
+            fine.quantize(block.start.bias),
+            fine.frac(),
+            "the bias before any update",
+        ),
+    )
 }

@@ -3,7 +3,6 @@
 use std::rc::Rc;
 
 use super::Excitation;
-use crate::dsp::realloc::rtl::window;
 use crate::hdl::{Builder, Fault, Module, Value};
 use crate::numeric::Format;
 
@@ -17,19 +16,22 @@ pub fn build(block: &Excitation) -> Result<Rc<Module>, Fault> {
     m.parameter("symbols compared", block.span());
     let (lanes, needed) = (block.input_lanes(), block.watched() + block.longest_lag());
     let signs = m.inputs("signs", Format::BIT, lanes, 0, "the word's last symbols are positive");
-    let signs = window(&mut m, "earlier_sign", &signs, needed - lanes, 0);
+
+    m.section("The signs of this word and of those before.");
+    let signs = m.window("recent_sign", &signs, needed - lanes, 0);
     let latest = &signs[block.longest_lag()..];
 
-    let repeats_at = |lag: usize| {
-        m.section(&format!("The signs that differ from those {lag} before."));
+    m.section("For each lag, the signs that differ from those so many symbols before.");
+    let most = Value::named("MOST_CHANGES", block.most_changes(), "that repeating signs may have");
+    let repeats_at = |m: &mut Builder, lag: usize| {
         let earlier = &signs[block.longest_lag() - lag..];
-        let changes: Vec<Value> = latest.iter().zip(earlier).map(|(a, b)| a ^ b).collect();
-        let count = m.register(format!("lag{lag}_changes"), Value::total(&changes));
-        let name = format!("lag{lag}_earlier_changes");
-        let counts = window(&mut m, &name, &[count], block.words() - 1, 1);
-        m.register(format!("lag{lag}_repeats"), Value::total(&counts).at_most(block.most_changes()))
+        let changed = m.wires("changed[lane]", latest.iter().zip(earlier).map(|(a, b)| a ^ b));
+        let count = m.register("changes", Value::total(&changed));
+        let counts = m.window("recent_changes", &[count], block.words() - 1, 1);
+        m.register("repeats", Value::total(&counts).at_most(&most))
     };
-    let verdicts: Vec<Value> = block.lags().map(repeats_at).collect();
+    let verdicts =
+        Vec::from_iter(block.lags().map(|lag| m.element("lag", lag, |m| repeats_at(m, lag))));
 
     m.section("The verdict.");
     let repeats = m.register("any_repeats", Value::any(&verdicts));

@@ -14,8 +14,10 @@ pub fn build(block: &Eye) -> Result<Rc<Module>, Fault> {
          a good link may have. Errors past a threshold of the slicer tell in training whether the data \
          can be read. Errors past 5/8 of the margin tell without training when an open eye turns to noise.",
     );
+    m.dimension("lane", block.lanes);
     m.parameter("lanes watched", block.watched());
-    let errors = m.inputs("errors", block.error, block.watched(), 0, "the equaliser's errors");
+    let errors =
+        m.inputs("errors[lane]", block.error, block.watched(), 0, "the equaliser's errors");
     let levels = m.inputs("levels", block.pam.format(), block.lanes, 0, "their targets, 0 lowest");
     let adapt = m.input("adapt", Format::BIT, 0, "the errors count");
     let supervised = m.input("supervised", Format::BIT, 0, "they are from training symbols");
@@ -23,15 +25,22 @@ pub fn build(block: &Eye) -> Result<Rc<Module>, Fault> {
     m.section("Count the errors past each threshold.");
     let frac = block.coarse_frac();
     let sizes = errors.iter().map(|error| error.round(frac, Rounding::Floor).rough_magnitude());
-    let sizes = m.wires("size", sizes);
-    let passes = |size: &Value, least: i64| size.at_least(Value::constant(least, frac));
+    let sizes = m.wires("size[lane]", sizes);
+    let wrong_from = Value::named_raw(
+        "WRONG_FROM",
+        block.wrong_from(),
+        frac,
+        "an error that passes a threshold of the slicer",
+    );
+    let far_from =
+        Value::named_raw("FAR_FROM", block.far_from(), frac, "an error of 5/8 of the margin");
     let is_wrong = |((error, size), level): ((&Value, &Value), &Value)| {
         let is_outward =
             error.is_negative().select(level.equals(block.pam.levels - 1), level.equals(0));
-        passes(size, block.wrong_from()) & !is_outward & &supervised
+        size.at_least(&wrong_from) & !is_outward & &supervised
     };
-    let wrong = m.registers("is_wrong", errors.iter().zip(&sizes).zip(&levels).map(is_wrong));
-    let far = m.registers("is_far", sizes.iter().map(|size| passes(size, block.far_from())));
+    let wrong = m.registers("is_wrong[lane]", errors.iter().zip(&sizes).zip(&levels).map(is_wrong));
+    let far = m.registers("is_far[lane]", sizes.iter().map(|size| size.at_least(&far_from)));
     // One-bit terms are quick, so 32 of them take no more than two clocks.
     let levels_per_clock = if block.watched() > 16 { 3 } else { 2 };
     let [wrong, far] = [("wrong_count", wrong), ("far_count", far)]
@@ -39,24 +48,38 @@ pub fn build(block: &Eye) -> Result<Rc<Module>, Fault> {
 
     m.section("The two sums. They start afresh in each frame.");
     let (format, age) = (block.sum(), block.latency() - 2);
-    let raw = |value: i64| Value::constant(value, format.frac());
-    let (counts, full) = (m.align(&adapt, age), format.max() as i64);
-    let added = |sum: &Value, excess: Value, preset: i64| {
-        let sum = (sum + excess).narrow(format, Rounding::Floor, Overflow::Saturate);
-        counts.select(sum, raw(preset))
+    let [preset, allowance, when_open, otherwise, full, readable_below] = [
+        ("WRONG_PRESET", block.wrong_preset(), "the sum of wrong symbols as a frame starts"),
+        ("WRONG_ALLOWANCE", block.wrong_allowance(), "the wrong symbols that a word may have"),
+        (
+            "FAR_WHEN_OPEN",
+            block.far_allowance(true),
+            "the far errors that a word of an open eye may have",
+        ),
+        (
+            "FAR_WHEN_CLOSED",
+            block.far_allowance(false),
+            "the far errors that a word may have, for the eye to open",
+        ),
+        ("FULL", format.max() as i64, "where the sums stop"),
+        ("READABLE_BELOW", block.readable_below(), "the sum of wrong symbols that allows lock"),
+    ]
+    .map(|(name, raw, meaning)| Value::named_raw(name, raw, format.frac(), meaning));
+    let counts = m.align(&adapt, age);
+    let added = |sum: &Value, excess: Value, preset: &Value| {
+        counts.select((sum + excess).narrow(format, Rounding::Floor, Overflow::Saturate), preset)
     };
-    let sum = m.state("wrong_sum", format, block.wrong_preset(), age);
-    let excess = m.wire("wrong_excess", wrong - raw(block.wrong_allowance()));
-    let next = added(&sum.previous, excess, block.wrong_preset());
+    let sum = m.state_from("wrong_sum", format, &preset, age);
+    let next = added(&sum.previous, m.wire("wrong_excess", wrong - allowance), &preset);
     let wrong_sum = m.update(sum, next);
 
-    let (sum, open) = (m.state("far_sum", format, full, age), m.state("open", Format::BIT, 0, age));
-    let [when_open, otherwise] = [true, false].map(|is_open| raw(block.far_allowance(is_open)));
+    let (sum, open) =
+        (m.state_from("far_sum", format, &full, age), m.state("open", Format::BIT, 0, age));
     let excess = m.wire("far_excess", far - open.previous.select(when_open, otherwise));
-    let next = added(&sum.previous, excess, full);
+    let next = added(&sum.previous, excess, &full);
 
     m.section("The eye opens when its sum is empty, and closes when it is full.");
-    let stays_open = &open.previous & !sum.previous.equals(raw(full));
+    let stays_open = &open.previous & !sum.previous.equals(full);
     let opens = &counts & (sum.previous.equals(0) | stays_open);
     m.update(sum, next);
     let open = m.update(open, opens);
@@ -70,7 +93,7 @@ pub fn build(block: &Eye) -> Result<Rc<Module>, Fault> {
         true => !m.setting(port, MseMonitor::POWER, meaning).equals(0),
         false => 0.into(),
     };
-    let readable = wrong_sum.less_than(raw(block.readable_below()))
+    let readable = wrong_sum.less_than(readable_below)
         | is_set("tune_lock", "unless 0, it alone decides on lock");
     let open = open & !is_set("tune_handover", "unless 0, it alone lets decisions take over");
     let open =

@@ -1,7 +1,7 @@
 //! The hardware of the filter.
 
 use crate::dsp::{PipelineDepth, pfir, realloc};
-use crate::hdl::{Builder, Fault, Lanes, Value};
+use crate::hdl::{Builder, Fault, Lanes, Value, strided};
 use crate::links::pam::equalizer::{Equalizer, volterra};
 
 pub struct Filtered {
@@ -20,9 +20,7 @@ pub fn build(
     bias: &Value,
 ) -> Result<Filtered, Fault> {
     let stage = block.timeline().filter;
-    let every = |values: &[Value], first: usize, step: usize| -> Vec<Value> {
-        values[first..].iter().step_by(step).take(block.lanes).cloned().collect()
-    };
+    let every = |values, first, step| strided(values, first, step)[..block.lanes].to_vec();
 
     m.section("Filter.");
     let realloc =

@@ -12,8 +12,8 @@ pub fn build(block: &MseMonitor) -> Result<Rc<Module>, Fault> {
         "MSE monitor. A fast average of the squared error detects convergence and divergence, and \
          switches to decision-directed mode. A slow average is reported.",
     );
-    m.parameter("lanes watched", block.lanes);
-    let errors = m.inputs("errors", block.error, block.lanes, 0, "the equaliser's errors");
+    m.dimension("lane", block.lanes);
+    let errors = m.inputs("errors", block.error, block.lanes, 0, "the errors of the lanes watched");
     let adapt = m.input("adapt", Format::BIT, 0, "the errors count");
     let supervised = m.input("supervised", Format::BIT, 0, "they are from training symbols");
 
@@ -36,46 +36,53 @@ pub fn build(block: &MseMonitor) -> Result<Rc<Module>, Fault> {
         (average - lost + energy.scaled(-(log2 as i32))).known_within(format)
     };
     let quick_format = MseMonitor::average(MseMonitor::QUICK_LOG2);
-    let limit = |raw: i64| Value::constant(raw, quick_format.frac());
-    let quick = m.state("quick", quick_format, block.preset(), age);
-    let next = counts.select(leak(&quick.previous, MseMonitor::QUICK_LOG2), limit(block.preset()));
+    let [preset, lock_below, handover_below, in_training, on_decisions] = [
+        ("PRESET", block.preset(), "the error power when nothing is received"),
+        ("LOCK_BELOW", block.converged_below(), "the error power that allows lock"),
+        ("SWITCH_BELOW", block.handover_below(), "the error power that lets decisions take over"),
+        (
+            "DIVERGED_IN_TRAINING",
+            block.diverged_above(true),
+            "the error power of taps that have run away",
+        ),
+        (
+            "DIVERGED_ON_DECISIONS",
+            block.diverged_above(false),
+            "the error power of taps that have run away",
+        ),
+    ]
+    .map(|(name, raw, meaning)| Value::named_raw(name, raw, quick_format.frac(), meaning));
+    let quick = m.state_from("quick", quick_format, &preset, age);
+    let next = counts.select(leak(&quick.previous, MseMonitor::QUICK_LOG2), preset);
     let quick = m.update(quick, next);
     let slow = m.state("slow", MseMonitor::average(MseMonitor::SLOW_LOG2), 0, age);
     let next = counts.select(leak(&slow.previous, MseMonitor::SLOW_LOG2), &slow.previous);
     let slow = m.update(slow, next);
 
     m.section("The verdicts.");
-    let mut threshold = |port, meaning, designed| match block.has_registers {
-        true => m.setting(port, MseMonitor::POWER, meaning).or_if_zero(limit(designed)),
-        false => limit(designed),
+    let mut threshold = |port, meaning, designed: Value| match block.has_registers {
+        true => m.setting(port, MseMonitor::POWER, meaning).or_if_zero(designed),
+        false => designed,
     };
-    let lock_below = threshold("tune_lock", "error power for lock", block.converged_below());
+    let lock_below = threshold("tune_lock", "error power for lock", lock_below);
     let handover_below =
-        threshold("tune_handover", "that for the switch to decisions", block.handover_below());
+        threshold("tune_handover", "that for the switch to decisions", handover_below);
     let [adapt, supervised] = [adapt, supervised].map(|flag| m.align(&flag, age + 1));
     let converged = m.cleared_register("is_converged", quick.less_than(lock_below));
-    let [on_training, on_decisions] =
-        [true, false].map(|on| quick.more_than(limit(block.diverged_above(on))));
-    let diverged =
-        m.cleared_register("is_diverged", &adapt & supervised.select(on_training, on_decisions));
+    let is_large = supervised.select(quick.more_than(in_training), quick.more_than(on_decisions));
+    let diverged = m.cleared_register("is_diverged", &adapt & is_large);
     let handover = m.state("has_switched", Format::BIT, 0, age + 1);
     let is_small = m.wire("is_small", quick.less_than(handover_below));
     let clean = m.cleared_register("is_clean", &is_small);
     let next = adapt & (&handover.previous | is_small);
-    let decision_directed = m.update(handover, next);
+    let switched = m.update(handover, next);
     let power =
         m.cleared_register("reported", slow.round(MseMonitor::POWER.frac(), Rounding::Floor));
 
     let age = block.latency();
     m.output("converged", Format::BIT, &converged, age, "the signal is the training sequence");
     m.output("clean", Format::BIT, &clean, age, "the error is small enough to trust decisions");
-    m.output(
-        "decision_directed",
-        Format::BIT,
-        &decision_directed,
-        age,
-        "it has been so in this frame",
-    );
+    m.output("decision_directed", Format::BIT, &switched, age, "it has been so in this frame");
     m.output("diverged", Format::BIT, &diverged, age, "the taps have run away");
     m.output("error_power", MseMonitor::POWER, &power, age, "the mean squared error");
     m.finish()

@@ -13,11 +13,11 @@ pub fn build(block: &Volterra) -> Result<Rc<Module>, Fault> {
         "Volterra terms. Multiplies the samples that each kernel names. A product that several \
          lanes or kernels need is made once.",
     );
-    m.parameter("lanes", block.lanes);
+    m.dimension("lane", block.lanes);
     m.parameter("kernels, by tap", format!("{:?}", block.kernels));
     let window = m.inputs("window", block.sample, block.window(), 0, "consecutive samples");
 
-    m.section("Each product is named after the samples in it.");
+    m.section("Each product is named after the samples in it, counted back from its index.");
     let mut products = Products { block, window: &window, made: HashMap::new() };
     let mut terms = Vec::new();
     for newest in (block.taps - 1..window.len()).step_by(block.stride) {
@@ -48,11 +48,16 @@ impl Products<'_> {
         if let Some(product) = self.made.get(samples) {
             return product.clone();
         }
-        let name: String = samples.iter().map(|sample| format!("x{sample}_")).collect();
+        let newest = samples.iter().copied().fold(0, usize::max);
+        let name: String = samples.iter().map(|sample| format!("x{}_", newest - sample)).collect();
         let exact = self.of(m, others) * m.align(last, others.len() as u32 - 1);
-        let exact = m.register(format!("{name}product"), exact);
-        let term = exact.narrow(self.block.sample, Rounding::Floor, Overflow::Saturate);
-        let term = m.wire(format!("{name}term"), term);
+        let term = m.element("sample", newest, |m| {
+            let exact = m.register(format!("{name}product"), exact);
+            m.wire(
+                format!("{name}term"),
+                exact.narrow(self.block.sample, Rounding::Floor, Overflow::Saturate),
+            )
+        });
         self.made.insert(samples.to_vec(), term.clone());
         term
     }

@@ -3,7 +3,6 @@
 use std::rc::Rc;
 
 use super::Downsampler;
-use crate::dsp::realloc::rtl::window;
 use crate::hdl::{Builder, Fault, Module, Value};
 use crate::numeric::{Format, Rounding, ceil_log2};
 
@@ -14,7 +13,8 @@ pub fn build(block: &Downsampler) -> Result<Rc<Module>, Fault> {
         "Down-sampler. Adds up one symbol's worth of samples at every phase, which is the matched \
          filter of a rectangular pulse, and keeps the phase that was best on the last header.",
     );
-    m.parameter("lanes", lanes);
+    m.dimension("lane", lanes);
+    m.dimension("sample", lanes * phases);
     m.parameter("samples per symbol", phases);
     m.parameter("samples in a sum", summed);
     let samples = m.inputs("samples", block.sample(), lanes * phases, 0, "consecutive samples");
@@ -22,7 +22,7 @@ pub fn build(block: &Downsampler) -> Result<Rc<Module>, Fault> {
     let best_phase = m.input("best_phase", block.phase(), 0, "the phase to take");
 
     m.section("The end of the last word, for sums that begin there.");
-    let recent = window(&mut m, "history", &samples, phases - 1, 0);
+    let recent = m.window("recent", &samples, phases - 1, 0);
 
     m.section("A sum that ends at each sample. Neighbouring sums share their halves.");
     let point = -(ceil_log2(summed) as i32);
@@ -31,18 +31,13 @@ pub fn build(block: &Downsampler) -> Result<Rc<Module>, Fault> {
 
     m.section("What each symbol gives at the phase in use.");
     let phase = m.hold("held_phase", &capture, &best_phase, 0);
+    let half = |half: &Value| half.scaled(1).round(half.format().frac(), Rounding::Floor);
     let (choices, stride) = match (block.halves, summed) {
         (false, _) => (sums.clone(), phases),
         (true, 1) => (m.registers("half", recent[phases / 2 - 1..].iter().cloned()), phases / 2),
-        (true, _) => (
-            m.registers(
-                "half",
-                halves.iter().map(|half| {
-                    half.scaled(1).round(half.format().frac(), Rounding::Floor).scaled(point)
-                }),
-            ),
-            phases / 2,
-        ),
+        (true, _) => {
+            (m.registers("half", halves.iter().map(|it| half(it).scaled(point))), phases / 2)
+        }
     };
     let symbols =
         m.wires("symbol", choices.windows(phases).step_by(stride).map(|run| phase.choose(run)));

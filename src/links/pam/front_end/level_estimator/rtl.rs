@@ -3,8 +3,7 @@
 use std::rc::Rc;
 
 use super::{LevelEstimator, Span};
-use crate::dsp::realloc::rtl::window;
-use crate::hdl::{Builder, Fault, Module, Value, tree_stages};
+use crate::hdl::{Builder, Fault, Module, Value, strided, tree_stages};
 use crate::numeric::{Format, Overflow, Rounding, ceil_log2};
 
 pub fn build(block: &LevelEstimator) -> Result<Rc<Module>, Fault> {
@@ -16,20 +15,22 @@ pub fn build(block: &LevelEstimator) -> Result<Rc<Module>, Fault> {
          phase; the largest marks the middle of the eye. Also slices the signal about a short \
          mean, which gives the synchroniser bits that need no gain control.",
     );
-    m.parameter("lanes", lanes);
+    m.dimension("lane", lanes);
+    m.dimension("sample", lanes * phases);
     m.parameter("samples per symbol", phases);
     m.parameter("symbols measured", span.symbols);
     m.parameter("symbols in the baseline", block.baseline_span().symbols);
     let sums = m.inputs("sums", block.sum, lanes * phases, 0, "the sum that ends at each sample");
-    let at_phase = |values: &[Value], phase| -> Vec<Value> {
-        values.iter().skip(phase).step_by(phases).cloned().collect()
-    };
 
     m.section("The sums of the last phase hold each sample of the word once.");
-    let word_total =
-        m.tree("word_total", &at_phase(&sums, phases - 1), &0.into(), block.pipeline.tree_levels());
+    let word_total = m.tree(
+        "word_total",
+        &strided(&sums, phases - 1, phases),
+        &0.into(),
+        block.pipeline.tree_levels(),
+    );
     let total_age = block.pipeline.tree_stages(lanes);
-    let totals = window(&mut m, "earlier_total", &[word_total], span.words, total_age);
+    let totals = m.window("recent_total", &[word_total], span.words, total_age);
 
     m.section("The mean over the span, and the baseline over its last few symbols.");
     let mean = average(&mut m, "span_total", &totals, span, total_age);
@@ -50,12 +51,11 @@ pub fn build(block: &LevelEstimator) -> Result<Rc<Module>, Fault> {
     m.section("The total magnitude over the span, at each phase.");
     let magnitudes = m.wires("magnitude", deviations.iter().map(Value::rough_magnitude));
     let age = block.slice_latency() + tree_stages(lanes);
-    let level_at = |phase| {
-        let word = m.sum(&format!("phase{phase}_word"), &at_phase(&magnitudes, phase));
-        let words = window(&mut m, &format!("phase{phase}_earlier"), &[word], span.words, age);
-        [running_total(&mut m, &format!("phase{phase}_total"), &words, span, age), phase.into()]
-    };
-    let levels = (0..phases).map(level_at).collect();
+    let levels = m.each("phase", 0..phases, |m, phase| {
+        let word = m.sum("phase_word", &strided(&magnitudes, phase, phases));
+        let words = m.window("recent_word", &[word], span.words, age);
+        [running_total(m, "phase_total", &words, span, age), phase.into()]
+    });
 
     m.section("The phase with the most.");
     let [total, phase] = m.tournament("best", ["total", "phase"], levels, 1, |later, earlier| {
@@ -65,19 +65,14 @@ pub fn build(block: &LevelEstimator) -> Result<Rc<Module>, Fault> {
     let level = total.scaled(-(ceil_log2(span.symbols) as i32));
     let level =
         m.wire("level", level.narrow(LevelEstimator::LEVEL, Rounding::Floor, Overflow::Saturate));
-    let mean = m.align(&mean, block.latency());
+    let age = block.latency();
+    let mean = m.align(&mean, age);
 
     let meaning = "for each lane and probed phase: at or above the baseline";
     m.outputs("slices", Format::BIT, &slices, block.slice_latency(), meaning);
-    m.output("mean", block.mean(), &mean, block.latency(), "the DC offset");
-    m.output(
-        "level",
-        LevelEstimator::LEVEL,
-        &level,
-        block.latency(),
-        "the magnitude at the best phase",
-    );
-    m.output("phase", Format::index(phases), &phase, block.latency(), "the best phase");
+    m.output("mean", block.mean(), &mean, age, "the DC offset");
+    m.output("level", LevelEstimator::LEVEL, &level, age, "the magnitude at the best phase");
+    m.output("phase", Format::index(phases), &phase, age, "the best phase");
     m.finish()
 }
 
@@ -87,7 +82,7 @@ fn stronger_phase(m: &mut Builder, block: &LevelEstimator, magnitudes: &[Value])
     let leads = magnitudes.chunks(2).map(|lane| (&lane[0] - &lane[1]) * (&lane[0] + &lane[1]));
     let leads = m.registers("power_lead", leads);
     let (word, span, age) = (m.sum("word_lead", &leads), block.span(), block.latency() - 1);
-    let words = window(m, "earlier_lead", &[word], span.words, age);
+    let words = m.window("recent_lead", &[word], span.words, age);
     running_total(m, "total_lead", &words, span, age).is_negative()
 }
 

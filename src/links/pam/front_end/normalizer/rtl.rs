@@ -17,7 +17,7 @@ pub fn build(block: &Normalizer) -> Result<Rc<Module>, Fault> {
         "Normaliser. Subtracts the DC offset and applies the gain and polarity that were measured \
          on the last header, which puts the outer levels at -1 and 1.",
     );
-    m.parameter("lanes", block.lanes);
+    m.dimension("lane", block.lanes);
     let capture = m.input("capture", Format::BIT, 0, "take the settings below from this word on");
     let mean = m.input("mean", estimator.mean(), 0, "the DC offset");
     let level = m.input("level", LevelEstimator::LEVEL, 0, "the signal's magnitude");

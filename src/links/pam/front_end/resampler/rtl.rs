@@ -3,8 +3,7 @@
 use std::rc::Rc;
 
 use super::Resampler;
-use crate::dsp::realloc::rtl::window;
-use crate::hdl::{Builder, Fault, Module, Value};
+use crate::hdl::{Builder, Fault, Module, Value, interleaved};
 use crate::numeric::{Overflow, Rounding};
 
 pub fn build(block: &Resampler) -> Result<Rc<Module>, Fault> {
@@ -15,23 +14,20 @@ pub fn build(block: &Resampler) -> Result<Rc<Module>, Fault> {
         "Matched filter and resampler. Filters the ADC's samples to two for each symbol, and \
          interpolates midway between those, which gives four phases to choose from.",
     );
-    m.parameter("lanes", block.lanes);
+    m.dimension("lane", block.lanes);
     let samples = m.inputs("samples", block.sample(), block.word_samples(), 0, "ADC codes");
 
     m.section("The samples that reach into this word.");
-    let recent = window(&mut m, "history", &samples, block.history(), 0);
+    let recent = m.window("recent", &samples, block.history(), 0);
 
     m.section("The samples fall on the same coefficients in every period.");
-    let period = period(block)?;
-    let filter = |(index, samples): (usize, &[Value])| {
-        m.instance(format!("period{index}"), &period, 0, &[("samples", &samples)])["filtered"]
-            .to_vec()
-    };
-    let periods = recent.windows(block.history() + per_period).step_by(per_period);
-    let filtered: Vec<Value> = periods.enumerate().flat_map(filter).collect();
+    let runs: Vec<_> = recent.windows(block.history() + per_period).step_by(per_period).collect();
+    let inputs = [("samples", &runs.concat() as _)];
+    let filtered =
+        &m.instances("period[period]", runs.len(), &period(block)?, 0, &inputs)["filtered"];
 
     m.section("Each midpoint, from two neighbours on either side.");
-    let around = window(&mut m, "earlier", &filtered, 3, age);
+    let around = m.window("around", filtered, 3, age);
     let inner = m.registers("inner_pair", around.windows(4).map(|y| &y[1] + &y[2]));
     let outer = m.registers("outer_pair", around.windows(4).map(|y| &y[0] + &y[3]));
     let weigh = |(inner, outer): (&Value, &Value)| {
@@ -43,8 +39,7 @@ pub fn build(block: &Resampler) -> Result<Rc<Module>, Fault> {
     let midpoints = m.registers("midpoint", inner.iter().zip(&outer).map(weigh));
     let direct = m.align_all(&around[2..], block.latency());
 
-    let phases: Vec<Value> =
-        midpoints.into_iter().zip(direct).flat_map(<[Value; 2]>::from).collect();
+    let phases = interleaved(&[midpoints, direct]);
     m.outputs("phases", block.output(), &phases, block.latency(), "four for each symbol");
     m.finish()
 }
@@ -59,13 +54,8 @@ fn period(block: &Resampler) -> Result<Rc<Module>, Fault> {
         "One period of the matched filter. Its coefficients are constants, so each product is a \
          few shifted copies of a sample and needs no multiplier.",
     );
-    let samples = m.inputs(
-        "samples",
-        block.sample(),
-        block.history() + per_period,
-        0,
-        "consecutive ADC codes",
-    );
+    let count = block.history() + per_period;
+    let samples = m.inputs("samples", block.sample(), count, 0, "consecutive ADC codes");
 
     let coefficients = block.coefficients();
     let output = |index: usize| {

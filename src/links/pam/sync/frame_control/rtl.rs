@@ -8,17 +8,25 @@ use crate::links::pam::front_end::LevelEstimator;
 use crate::numeric::{Format, Overflow, Rounding};
 
 pub fn build(block: &FrameControl) -> Result<Rc<Module>, Fault> {
-    let lanes = block.lanes as i64;
-    let at = |position: i64| Value::constant(position, 0);
     let mut m = Builder::new(
         "frame_control",
         "Frame control. Counts the position in the frame from each header, tells the equaliser \
          when to train, marks the payload, and decides on lock. It schedules words that are still \
          on their way to the slicer, so the data never waits.",
     );
+    let lanes = m.dimension("lane", block.lanes);
     m.parameter("training from symbol", block.training_start);
     m.parameter("payload from symbol", block.payload_start);
     m.parameter("frame length", block.length);
+    let [verdict, training, judged, payload, length, overdue] = [
+        ("VERDICT_POSITION", block.verdict_position, "after a header that ends in lane 0"),
+        ("TRAINING_START", block.training_start, "the first symbol that the taps learn from"),
+        ("JUDGING_START", block.judging_start, "the first symbol that can give lock"),
+        ("PAYLOAD_START", block.payload_start, "the first symbol of the payload"),
+        ("FRAME_LENGTH", block.length, "symbols from one header to the next"),
+        ("OVERDUE", block.overdue(), "the next header would have been found by here"),
+    ]
+    .map(|(name, position, meaning)| Value::named(name, position, meaning));
     let found = m.input("found", Format::BIT, 0, "the synchroniser sees a header");
     let certain = m.input("certain", Format::BIT, 0, "beyond doubt");
     let end_lane = m.input("end_lane", block.end_lane, 0, "the lane of its last symbol");
@@ -29,32 +37,34 @@ pub fn build(block: &FrameControl) -> Result<Rc<Module>, Fault> {
     m.section("Only a certain header breaks off a frame that is locked or has just begun.");
     let was_locked = m.feedback("was_locked", Format::BIT, 1, 0);
     let was_trained = m.feedback("was_trained", Format::BIT, 1, 0);
-    let range = Format::index((block.overdue() + lanes) as usize);
-    let position = m.state("position", range, block.overdue(), 0);
+    let range = Format::index(block.overdue() as usize + block.lanes);
+    let position = m.state_from("position", range, &overdue, 0);
     let before = position.previous.clone();
-    let between_frames = m.wire("between_frames", before.at_least(at(block.length)));
-    let busy = before.less_than(at(block.training_start)) | (was_locked.value() & !&between_frames);
+    let between_frames = m.wire("between_frames", before.at_least(&length));
+    let busy =
+        m.wire("busy", before.less_than(&training) | (was_locked.value() & !&between_frames));
     let take = m.wire("take", found & (certain | !busy));
     let unexpected = m.register("unexpected", &take & !(was_trained.value() & between_frames));
     let accept = m.cleared_register("accept", &take);
 
     m.section("The position of lane 0. It stops once the next header is overdue.");
-    let advanced = before.less_than(at(block.overdue())).select(&before + at(lanes), &before);
-    let start = at(block.verdict_position) - end_lane;
+    let advanced = before.less_than(&overdue).select(&before + &lanes, &before);
+    let start = verdict - end_lane;
     let next = take.select(&start, advanced.known_within(range));
     let position = m.update(position, next);
-    let reached = |symbol: i64| position.at_least(at(symbol));
 
     m.section("The places that lock depends on are compared a clock early, beside the position.");
     let [past_training, judging, final_word, overdue] = [
-        ("past_training", block.payload_start - lanes + 1),
-        ("judging", block.judging_start),
-        ("final_word", block.payload_start - 2 * lanes + 1),
-        ("overdue", block.overdue()),
+        ("past_training", &payload - &lanes + 1, "holds payload"),
+        ("judging", judged, "can give lock"),
+        ("final_word", &payload - &lanes - &lanes + 1, "is training's last"),
+        ("overdue", overdue, "is overdue"),
     ]
-    .map(|(name, symbol)| {
-        let at_header = start.at_least(at(symbol));
-        m.register(name, take.select(at_header, before.at_least(at(symbol - lanes))))
+    .map(|(name, symbol, meaning)| {
+        let meaning = format!("from here on, the next word {meaning}");
+        let early =
+            Value::named(&format!("BEFORE_{}", name.to_uppercase()), &symbol - &lanes, &meaning);
+        m.register(name, take.select(start.at_least(symbol), before.at_least(early)))
     });
 
     m.section("The signal is lost when nothing has looked like data for a while.");
@@ -62,39 +72,46 @@ pub fn build(block: &FrameControl) -> Result<Rc<Module>, Fault> {
     let silent = m.wire("silent", !&accept & silent);
     let range = Format::index(block.silence_words() + 2);
     let count = m.state("silent_words", range, 0, FrameControl::ACCEPT_AGE);
-    let lost = m.wire("lost", !&accept & count.previous.at_least(block.silence_words()));
+    let limit = Value::named(
+        "SILENCE_WORDS",
+        block.silence_words(),
+        "that end lock; a closed eye counts twice",
+    );
+    let lost = m.wire("lost", !&accept & count.previous.at_least(limit));
     let counted = lost.select(&count.previous, &count.previous + closed.select(2, 1));
     m.update(count, silent.select(counted.known_within(range), 0));
 
     m.section("Lock comes in training, and must still hold in training's last word.");
     let known = m.wire("known", !past_training);
-    let [judging, final_word] = [judging, final_word].map(|place| &known & place);
+    let [judging, final_word] = [("may_lock", judging), ("must_hold", final_word)]
+        .map(|(name, place)| m.wire(name, &known & place));
     let dropped = m.wire("dropped", &unexpected | lost | diverged | overdue);
+    let is_readable = m.wire("is_good", &converged & readable);
     let mut confirmed = |name: &str, is_good: Value| {
         let state = m.state(name, Format::BIT, 0, FrameControl::ACCEPT_AGE);
         let gained = &state.previous | (&judging & &is_good);
         m.update(state, !&dropped & final_word.select(is_good, gained))
     };
-    let locked = confirmed("lock", &converged & readable);
+    let locked = confirmed("lock", is_readable);
     // Converged taps are kept, so that a slow equaliser can open the eye in a later frame.
     let trained = confirmed("trained", converged);
     m.close(was_trained, &[trained], FrameControl::LOCK_AGE);
     m.close(was_locked, std::slice::from_ref(&locked), FrameControl::LOCK_AGE);
 
     m.section("Where the word lies in the frame.");
-    let [first_lane, end_lane] =
-        [("payload", block.payload_start), ("end", block.length)].map(|(name, symbol)| {
-            // A power of two saturates without a comparison.
-            let within_word = Format::index(block.lanes + 1).full();
-            let distance = m.register(format!("to_{name}"), at(symbol) - &position);
-            m.wire(
-                format!("lane_of_{name}"),
-                distance.narrow(within_word, Rounding::Floor, Overflow::Saturate),
-            )
-        });
-    let inside =
-        m.register("usable", reached(block.training_start) & !reached(block.length - lanes + 1));
-    let ends = m.register("ends", reached(block.length - lanes) & !reached(block.length));
+    let [first_lane, end_lane] = [("payload", &payload), ("end", &length)].map(|(name, symbol)| {
+        // A power of two saturates without a comparison.
+        let within_word = Format::index(block.lanes + 1).full();
+        let distance = m.register(format!("to_{name}"), symbol - &position);
+        m.wire(
+            format!("lane_of_{name}"),
+            distance.narrow(within_word, Rounding::Floor, Overflow::Saturate),
+        )
+    });
+    let last_word =
+        Value::named("LAST_WORD", &length - lanes, "the position of the frame's last whole word");
+    let inside = m.register("usable", position.at_least(training) & position.at_most(&last_word));
+    let ends = m.register("ends", position.at_least(last_word) & position.less_than(length));
     let [known, unexpected] =
         [known, unexpected].map(|flag| m.align(&flag, FrameControl::LOCK_AGE));
 
@@ -107,21 +124,10 @@ pub fn build(block: &FrameControl) -> Result<Rc<Module>, Fault> {
     let payload = m.each_lane("is_payload", marks, Builder::cleared_register);
     let last = m.cleared_register("is_last", &locked & ends);
 
-    let age = FrameControl::LATENCY;
-    m.output(
-        "accept",
-        Format::BIT,
-        &accept,
-        FrameControl::ACCEPT_AGE,
-        "this header starts a frame",
-    );
-    m.output(
-        "locked",
-        Format::BIT,
-        &locked,
-        FrameControl::LOCK_AGE,
-        "training confirmed the frame",
-    );
+    let (accept_age, lock_age, age) =
+        (FrameControl::ACCEPT_AGE, FrameControl::LOCK_AGE, FrameControl::LATENCY);
+    m.output("accept", Format::BIT, &accept, accept_age, "this header starts a frame");
+    m.output("locked", Format::BIT, &locked, lock_age, "training confirmed the frame");
     m.output("restart", Format::BIT, &restart, age, "put the taps back to their start");
     m.output("adapt", Format::BIT, &adapt, age, "update the taps");
     m.output("train", Format::BIT, &train, age, "the word's symbols are known");

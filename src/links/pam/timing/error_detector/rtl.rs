@@ -3,7 +3,6 @@
 use std::rc::Rc;
 
 use super::{Method, TimingErrorDetector};
-use crate::dsp::realloc::rtl::window;
 use crate::hdl::{Builder, Fault, Module, Value};
 use crate::numeric::{Format, Rounding};
 
@@ -19,7 +18,7 @@ pub fn build(block: &TimingErrorDetector) -> Result<Rc<Module>, Fault> {
         Method::MuellerMuller => ("Mueller and Muller", "each symbol's value", "levels, 0 lowest"),
     };
     m.parameter("method", method);
-    m.parameter("lanes", lanes);
+    m.dimension("lane", lanes);
     let mut coarse_inputs = |name, format: Format, meaning| -> Vec<Value> {
         let (inputs, frac) =
             (m.inputs(name, format, lanes, 0, meaning), TimingErrorDetector::coarse(format).frac());
@@ -29,9 +28,9 @@ pub fn build(block: &TimingErrorDetector) -> Result<Rc<Module>, Fault> {
     let guides = coarse_inputs("guides", block.guide(), guide);
 
     m.section("Each fall, and the value in its middle.");
-    let guides = window(&mut m, "earlier_guide", &guides, reach, 0);
+    let guides = m.window("recent_guide", &guides, reach, 0);
     let falls = m.registers("fall", guides.windows(reach + 1).map(|run| &run[0] - &run[reach]));
-    let values = window(&mut m, "earlier_value", &values, block.wait(), 0);
+    let values = m.window("recent_value", &values, block.wait(), 0);
     let middles = m.registers("middle", values.into_iter().take(lanes));
 
     m.section("Their products, summed over the lanes.");

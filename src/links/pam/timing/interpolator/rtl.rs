@@ -3,8 +3,7 @@
 use std::rc::Rc;
 
 use super::Interpolator;
-use crate::dsp::realloc::rtl::window;
-use crate::hdl::{Builder, Fault, Module, Table, Value};
+use crate::hdl::{Builder, Fault, Module, Table, Value, interleaved};
 use crate::numeric::{Format, Overflow, Rounding};
 
 struct Aligned {
@@ -22,7 +21,7 @@ pub fn build(block: &Interpolator) -> Result<Rc<Module>, Fault> {
          as the matched filter needs, and interpolates for the rest. It works \
          out one symbol more than there are lanes, for the clock in which the position wraps.",
     );
-    m.parameter("lanes", lanes);
+    m.dimension("lane", lanes);
     m.parameter("samples per symbol", phases);
     m.parameter("samples in a sum", summed);
     m.parameter("values per symbol", group);
@@ -30,7 +29,7 @@ pub fn build(block: &Interpolator) -> Result<Rc<Module>, Fault> {
     let position = m.input("position", block.position(), 0, "where in a lane to sample");
 
     m.section("The end of the last word.");
-    let recent = window(&mut m, "history", &samples, block.history(), 0);
+    let recent = m.window("recent", &samples, block.history(), 0);
 
     m.section(
         "Move by whole samples. With an odd number in a symbol, its middle has its own move.",
@@ -56,15 +55,8 @@ pub fn build(block: &Interpolator) -> Result<Rc<Module>, Fault> {
         ));
     }
 
-    let in_order: Vec<Value> =
-        (0..=lanes).flat_map(|lane| values.iter().map(move |of| of[lane].clone())).collect();
-    m.outputs(
-        "values",
-        block.output(),
-        &in_order,
-        Interpolator::LATENCY,
-        "a group for each symbol",
-    );
+    let (values, age) = (interleaved(&values), Interpolator::LATENCY);
+    m.outputs("values", block.output(), &values, age, "a group for each symbol");
     m.finish()
 }
 
@@ -89,7 +81,7 @@ fn interpolate(
     fraction: &Value,
 ) -> Vec<Value> {
     let (summed, first) = (block.summed, block.reach() - 1);
-    let name = |stem: &str| format!("{stem}{index}");
+    let name = |stem: &str| format!("{stem}{index}[lane]");
     // From one sum to the next, a sample joins and another leaves.
     let change = |run: &[Value], from: usize| &run[from + summed] - &run[from];
     let sums =
@@ -110,7 +102,7 @@ fn interpolate(
     let arches = Table::new("arch_at", fraction.format(), 2 * frac + shift, |late| {
         late * ((1 << frac) - late)
     });
-    let arch = m.register(name("arch"), arches.at(fraction));
+    let arch = m.register(format!("arch{index}"), arches.at(fraction));
     let curves = lines.zip(&bends).map(|(line, bend)| {
         scaled(line + bend * &arch).narrow(block.output(), Rounding::Floor, Overflow::Saturate)
     });

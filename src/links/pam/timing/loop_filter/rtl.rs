@@ -15,7 +15,7 @@ pub fn build(block: &LoopFilter, slips: bool) -> Result<Rc<Module>, Fault> {
         "Proportional-integral loop filter and NCO. Each timing error moves the sampling position \
          and changes its drift. When the position wraps, the word has one symbol fewer or more.",
     );
-    m.parameter("lanes", lanes);
+    let lanes = m.dimension("lane", lanes);
     m.parameter("samples per symbol", phases);
     m.parameter("proportional, in samples", format!("error x 2^{}", -block.proportional_shift));
     m.parameter("change of drift", format!("error x 2^{}", -block.integral_shift));
@@ -36,11 +36,12 @@ pub fn build(block: &LoopFilter, slips: bool) -> Result<Rc<Module>, Fault> {
     m.section("The position, within one symbol.");
     let state = m.state("instant", block.position(), block.start(), 2);
     let moved = m.wire("moved", &state.previous + movement);
-    let (under, over) = (moved.is_negative(), m.wire("over", moved.at_least(phases)));
-    let wrapped = under.select(&moved + phases, over.select(&moved - phases, &moved));
+    let phases = Value::named("PHASES", phases, "samples in a symbol");
+    let (under, over) = (moved.is_negative(), m.wire("over", moved.at_least(&phases)));
+    let wrapped = under.select(&moved + &phases, over.select(&moved - phases, &moved));
     let position = m.update(state, wrapped.known_within(block.position()));
-    let state = m.state("symbols", block.count(), lanes as i64, 2);
-    let mut count = over.select(lanes - 1, lanes);
+    let state = m.state_from("symbols", block.count(), &lanes, 2);
+    let mut count = over.select(&lanes - 1, &lanes);
     if let Some(slip) = slip {
         // A word that already has an extra symbol defers the slip to the next.
         let owed = m.state("owes_slip", Format::BIT, 0, 2);

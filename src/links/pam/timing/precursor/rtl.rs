@@ -3,7 +3,6 @@
 use std::rc::Rc;
 
 use super::Precursor;
-use crate::dsp::realloc::rtl::window;
 use crate::hdl::{Builder, Fault, Module, Value};
 use crate::numeric::{Format, Rounding};
 
@@ -15,6 +14,7 @@ pub fn build(block: &Precursor, wait: u32) -> Result<Rc<Module>, Fault> {
          If that is as strong, it asks the timing loop to slip a symbol, so that feedback taps can \
          cancel the later path.",
     );
+    m.dimension("lane", block.lanes);
     m.parameter("first word measured", block.settling_words);
     m.parameter("words measured", block.measured_words());
     let values = m.inputs("values", block.sample, block.lanes, 0, "the equaliser's input");
@@ -25,8 +25,8 @@ pub fn build(block: &Precursor, wait: u32) -> Result<Rc<Module>, Fault> {
     let coarse =
         m.wires("coarse", values.iter().map(|x| x.round(Precursor::FRAC, Rounding::Floor)));
     let coarse = m.align_all(&coarse, wait);
-    let values = window(&mut m, "earlier_value", &coarse, block.lead + 1, wait);
-    let signs = window(&mut m, "earlier_sign", &signs, 1, wait);
+    let values = m.window("recent_value", &coarse, block.lead + 1, wait);
+    let signs = m.window("recent_sign", &signs, 1, wait);
     let lean = |(pair, value): (&[Value], &Value)| {
         (&pair[0] ^ &pair[1]).select(pair[0].select(value, value.inverted()), 0)
     };
@@ -37,15 +37,16 @@ pub fn build(block: &Precursor, wait: u32) -> Result<Rc<Module>, Fault> {
     let (age, last) = (wait + block.latency() - 1, block.deciding_word());
     let training = m.align(&training, age);
     let words = m.state("words", Format::index(last + 2), 0, age);
-    let is_measured =
-        words.previous.at_least(block.settling_words) & words.previous.less_than(last);
+    let first = Value::named("FIRST_WORD", block.settling_words, "the first word that is measured");
+    let deciding = Value::named("DECIDING_WORD", last, "the word after the last that is measured");
+    let is_measured = words.previous.at_least(first) & words.previous.less_than(&deciding);
     let format = sum.format().sum_of(block.measured_words());
     let total = m.state("total", format, 0, age);
-    let slip = &training & words.previous.equals(last) & total.previous.at_most(0);
+    let slip = &training & words.previous.equals(&deciding) & total.previous.at_most(0);
     let slip = m.cleared_register("is_late", slip);
     let next = (&training & is_measured).select((&total.previous + sum).known_within(format), 0);
     m.update(total, next);
-    let counted = &words.previous + words.previous.at_most(last);
+    let counted = &words.previous + words.previous.at_most(deciding);
     m.update(words, training.select(counted.known_within(Format::index(last + 2)), 0));
 
     m.output("slip", Format::BIT, &slip, age + 1, "sample one symbol earlier from now on");

@@ -3,7 +3,6 @@
 use std::rc::Rc;
 
 use super::Shaper;
-use crate::dsp::realloc::rtl::window;
 use crate::hdl::{Builder, Fault, Module, Table, Value};
 use crate::numeric::Rounding;
 
@@ -15,20 +14,17 @@ pub fn build(block: &Shaper) -> Result<Rc<Module>, Fault> {
         "Nyquist shaper. Gives each symbol a square-root raised cosine pulse, and computes only \
          the samples that the DAC takes. No run of symbols can overflow the DAC's range.",
     );
-    m.parameter("lanes", block.lanes);
+    m.dimension("lane", block.lanes);
     let levels = m.inputs("levels", block.pam.format(), block.lanes, 0, "symbols, 0 lowest");
 
     m.section("The symbols whose pulses reach into this word.");
-    let recent = window(&mut m, "history", &levels, span, 0);
+    let recent = m.window("recent", &levels, span, 0);
 
     m.section("The samples fall on the same taps in every period.");
-    let period = period(block)?;
-    let shape = |(index, levels): (usize, &[Value])| {
-        m.instance(format!("period{index}"), &period, 0, &[("levels", &levels)])["samples"].to_vec()
-    };
-    let periods = recent.windows(span + symbols).step_by(symbols);
-    let samples: Vec<Value> = periods.enumerate().flat_map(shape).collect();
-    m.outputs("samples", block.sample(), &samples, block.latency(), "DAC codes");
+    let runs: Vec<_> = recent.windows(span + symbols).step_by(symbols).collect();
+    let inputs = [("levels", &runs.concat() as _)];
+    let periods = m.instances("period[period]", runs.len(), &period(block)?, 0, &inputs);
+    m.outputs("samples", block.sample(), &periods["samples"], block.latency(), "DAC codes");
     m.finish()
 }
 
