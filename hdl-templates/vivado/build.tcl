@@ -1,6 +1,7 @@
 # Builds the bitstream of {{ project.name }}_board_top in build/board/. From any folder:
 #   vivado -mode batch -source DIR/board/build.tcl
-# It exits with 1, and leaves no bitstream, if the setup or hold slack is negative.
+# It exits with 1, and leaves no bitstream, if a constraint matches nothing, or if the setup, hold
+# or pulse-width slack is negative. Negative slack leaves all the reports.
 #
 {% include "vivado/start.tcl" %}
 
@@ -25,9 +26,11 @@ fail "Stopped before placement: there is no pin map for the FMC126.\
     VC707 XDC or UCF, and generate again with --set board.pin_map=FILE."
 {% endif %}
 {% include "vivado/implement.tcl" %}
-
 report_cdc -file $output/crossings.rpt
 report_drc -file $output/drc.rpt
+
+{% include "vivado/sign_off.tcl" %}
+
 write_bitstream -force $output/$top.bit
 puts "Wrote [file normalize $output/$top.bit]."
 

@@ -1,3 +1,17 @@
+# Vivado only warns of a query that matches nothing, and then drops the constraint.
+proc check_queries {} {
+    foreach {id what} {
+        {Vivado 12-584} port  {Vivado 12-508} pin    {Vivado 12-180} cell   {Vivado 12-507} net
+        {Vivado 12-627} clock {Vivado 12-1008} clock {Vivado 12-4739} object {Common 17-55} object
+    } {
+        if {[get_msg_config -count -id $id] > 0} {
+            fail "A constraint matches no $what, and so does not apply. Search Vivado's log for\
+                \"$id\", and correct the name on the line of the XDC file that it gives."
+        }
+    }
+}
+
+check_queries
 opt_design
 place_design
 phys_opt_design
@@ -5,15 +19,3 @@ route_design
 write_checkpoint -force $output/routed.dcp
 report_utilization -file $output/utilization.rpt
 report_timing_summary -file $output/timing.rpt
-
-foreach {check delay} {setup max hold min} {
-    set worst [get_timing_paths -delay_type $delay -max_paths 1]
-    set slack [expr {[llength $worst] ? [get_property SLACK $worst] : ""}]
-    if {![string is double -strict $slack]} {
-        fail "No path was timed for $check. See [file normalize $output/timing.rpt]."
-    }
-    if {$slack < 0} {
-        fail "Timing is not met: the $check slack is $slack ns. See [file normalize $output/timing.rpt]."
-    }
-    puts "The worst $check slack is $slack ns."
-}

@@ -1,6 +1,6 @@
 # Places and routes {{ project.name }}_rx alone, for its size and speed, in build/core/. From any folder:
 #   vivado -mode batch -source DIR/{{ project.folder() }}/out_of_context.tcl [-tclargs PART]
-# It exits with 1 if the setup or hold slack is negative.
+# It exits with 1 if a constraint matches nothing, or if the setup, hold or pulse-width slack is negative.
 #
 {% include "vivado/start.tcl" %}
 
@@ -16,5 +16,14 @@ read_verilog {
 read_xdc -mode out_of_context {{ project.folder() }}/out_of_context.xdc
 synth_design -mode out_of_context -top {{ project.name }}_rx -part $part
 
+# The clock's delay and skew are estimated only if it comes from a site: any global buffer will do.
+set buffers [get_sites -quiet BUFGCTRL_*]
+if {![llength $buffers]} {
+    fail "$part has no BUFGCTRL. Set HD.CLK_SRC in this script to the site of one of its clock buffers."
+}
+set_property HD.CLK_SRC [lindex $buffers 0] [get_ports clk]
+
 {% include "vivado/implement.tcl" %}
+
+{% include "vivado/sign_off.tcl" %}
 

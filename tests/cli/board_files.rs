@@ -74,7 +74,7 @@ fn instances(module: &str, prefix: &str) -> String {
     tcl
 }
 
-/// Runs a script for `top` from outside its folder. `arguments` are two slacks, then the script.
+/// Runs a script for `top` from outside its folder. `arguments` are three slacks, then the script.
 #[track_caller]
 fn vivado(sandbox: &Sandbox, status: i32, top: &str, arguments: &str) -> Printed {
     let ports = Vec::from_iter(ports(top)).join(" ");
@@ -100,7 +100,7 @@ fn given<'a>(run: &'a Printed, property: &str) -> Vec<(&'a str, &'a str)> {
 
 #[test]
 fn every_port_is_constrained_once_and_every_named_object_exists() {
-    let run = vivado(&holding(&MAPPED), 0, "lab_board_top", "0.1 0.0 out/board/build.tcl");
+    let run = vivado(&holding(&MAPPED), 0, "lab_board_top", "0.1 0.0 0.2 out/board/build.tcl");
     let ports = Vec::from_iter(ports("lab_board_top"));
     for property in ["PACKAGE_PIN", "IOSTANDARD"] {
         assert_eq!(Vec::from_iter(given(&run, property).iter().map(|it| it.0)), ports);
@@ -123,29 +123,43 @@ fn every_port_is_constrained_once_and_every_named_object_exists() {
 }
 
 #[test]
-fn the_stand_ins_refuse_what_vivado_would_not_find() {
+fn a_constraint_that_matches_nothing_stops_the_build_before_placement() {
     for (old, new, complaint) in [
-        ("uart_rx", "uart_in", "no port matches uart_in"),
-        ("u_adc/", "u_card/", "no pin matches u_card/"),
-        ("IDELAYE2", "ODELAYE2", "no cell is a ODELAYE2"),
-        ("-name sys_clk", "-name system", "no clock matches sys_clk"),
+        ("uart_rx", "uart_in", "A constraint matches no port"),
+        ("u_adc/", "u_card/", "A constraint matches no pin"),
+        ("IDELAYE2", "ODELAYE2", "A constraint matches no cell"),
+        ("-name sys_clk", "-name system", "A constraint matches no clock"),
         ("# ---- Pins", "if 1 {}", "invalid command name"),
     ] {
         let (sandbox, xdc) = (holding(&MAPPED), "out/board/lab_board_top.xdc");
         sandbox.write(xdc, sandbox.read(xdc).replace(old, new));
-        vivado(&sandbox, 1, "lab_board_top", "0 0 out/board/build.tcl").complains_of(complaint);
+        let run = vivado(&sandbox, 1, "lab_board_top", "0 0 0 out/board/build.tcl");
+        run.complains_of(complaint);
+        assert!(calls(&run, "place_design").is_empty());
     }
+    let (sandbox, xdc) = (holding(&MAPPED), "out/board/out_of_context.xdc");
+    sandbox.write(xdc, sandbox.read(xdc).replace("get_ports clk", "get_ports clock"));
+    let run = vivado(&sandbox, 1, "lab_rx", "0 0 0 out/board/out_of_context.tcl");
+    run.complains_of("A constraint matches no port");
 }
 
 #[test]
-fn negative_slack_fails_the_build_and_leaves_no_bitstream() {
+fn negative_slack_fails_the_build_and_leaves_the_reports_but_no_bitstream() {
     let (sandbox, stale) = (holding(&MAPPED), "out/build/board/lab_board_top.bit");
     sandbox.write(stale, "from an earlier run");
     for (top, script) in [("lab_board_top", "build"), ("lab_rx", "out_of_context")] {
-        for (slacks, complaint) in [("-0.01 1", "setup slack is -0.01"), ("1 -0.2", "hold slack")] {
+        for (slacks, complaint) in [
+            ("-0.01 1 1", "setup slack is -0.01"),
+            ("1 -0.2 1", "hold slack is -0.2"),
+            ("1 1 -0.245", "pulse-width slack is -0.245"),
+            ("1 1 NA", "Nothing was timed for pulse-width"),
+        ] {
             let run = vivado(&sandbox, 1, top, &format!("{slacks} out/board/{script}.tcl"));
             run.complains_of(complaint);
             assert!(calls(&run, "write_bitstream").is_empty());
+            for report in ["report_cdc", "report_drc"] {
+                assert_eq!(calls(&run, report).len(), usize::from(script == "build"), "{report}");
+            }
         }
     }
     assert!(!sandbox.path(stale).exists());
@@ -153,7 +167,7 @@ fn negative_slack_fails_the_build_and_leaves_no_bitstream() {
 
 #[test]
 fn without_a_map_the_build_stops_before_placement() {
-    let run = vivado(&holding(&UNMAPPED), 1, "lab_board_top", "1 1 out/board/build.tcl");
+    let run = vivado(&holding(&UNMAPPED), 1, "lab_board_top", "1 1 1 out/board/build.tcl");
     run.complains_of("no pin map for the FMC126");
     assert_eq!((calls(&run, "synth_design").len(), calls(&run, "place_design").len()), (1, 0));
     assert!(given(&run, "PACKAGE_PIN").iter().all(|(port, _)| !port.starts_with("adc_")));
@@ -162,14 +176,17 @@ fn without_a_map_the_build_stops_before_placement() {
 #[test]
 fn the_core_is_built_alone_and_packaged() {
     let sandbox = holding(&UNMAPPED);
-    let run = vivado(&sandbox, 0, "lab_rx", "1 1 out/board/out_of_context.tcl xc7k325t");
+    let run = vivado(&sandbox, 0, "lab_rx", "1 1 1 out/board/out_of_context.tcl xc7k325t");
     assert_eq!(
         calls(&run, "synth_design"),
         [["-mode", "out_of_context", "-top", "lab_rx", "-part", "xc7k325t"]]
     );
     assert_eq!(calls(&run, "create_clock"), [["-name", "clk", "-period", "6.400", "clk"]]);
+    assert_eq!(given(&run, "HD.CLK_SRC"), [("clk", "BUFGCTRL_X0Y16")]);
+    let run = vivado(&sandbox, 1, "lab_rx", "1 1 1 out/board/out_of_context.tcl other");
+    run.complains_of("other has no BUFGCTRL");
 
-    let run = vivado(&sandbox, 0, "lab_rx_axi", "1 1 out/board/package_ip.tcl");
+    let run = vivado(&sandbox, 0, "lab_rx_axi", "1 1 1 out/board/package_ip.tcl");
     assert_eq!(given(&run, "top"), [("sources_1", "lab_rx_axi")]);
     assert_eq!(calls(&run, "ipx::save_core").len(), 1);
     let sources = calls(&run, "source").concat().join(" out/");
