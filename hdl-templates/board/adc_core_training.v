@@ -35,6 +35,7 @@ module {{ name }}_adc_core_training (
     end
 
     localparam [2:0] IDLE = 3'd0, SWEEP = 3'd1, LOAD = 3'd2, TRIM = 3'd3, CHECK = 3'd4, DONE = 3'd5;
+    localparam integer CORE_BITS = 80;
     localparam [5:0] MIDDLE = 6'd32;
     // Clocks for a new lag to reach `equal`, and then for the comparison.
     localparam [8:0] SETTLED = 9'd6, COMPARED = SETTLED + 9'd256;
@@ -51,7 +52,8 @@ module {{ name }}_adc_core_training (
 
     always @(posedge clk) begin : step
         integer core;
-        for (core = 1; core < 4; core = core + 1) equal[core] <= words[80*core +: 80] == words[79:0];
+        for (core = 1; core < 4; core = core + 1)
+            equal[core] <= words[CORE_BITS*core +: CORE_BITS] == words[0 +: CORE_BITS];
         matching <= elapsed < SETTLED ? 3'b111 : matching & equal;
         elapsed  <= (state == SWEEP || state == CHECK) && !judge ? elapsed + 9'd1 : 9'd0;
         finished <= state == DONE;

@@ -50,7 +50,7 @@ module {{ name }}_adc_fifo (
     reg  [79:0]  word;
     reg  [69:0]  earlier;
     wire [149:0] window = {word, earlier};
-    wire [2:0]   first = ~lag[2:0];
+    wire [7:0]   first_bit = 8'd10 * {5'd0, ~lag[2:0]};
 
     always @(posedge clk) begin
         read_count <= rst ? seen_count : read_count + 4'd1;
@@ -58,7 +58,7 @@ module {{ name }}_adc_fifo (
         slipped    <= !rst && (slipped || waiting > 4'd2);
         word       <= words_held[address];
         earlier    <= word[79:10];
-        delayed    <= window[10*first +: 80];
+        delayed    <= window[first_bit +: 80];
     end
 endmodule
 

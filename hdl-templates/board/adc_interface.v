@@ -62,6 +62,10 @@ module {{ name }}_adc_interface #(
         valid = 1'b0;
     end
 
+    // The bits of one core's word, and the top bit of a code.
+    localparam integer CORE_BITS = 80;
+    localparam [9:0] TOP_BIT = 10'h200;
+
     wire [3:0] word_clks, heartbeats;
     wire       clear_dividers, serdes_reset, on_adc;
 
@@ -122,12 +126,12 @@ module {{ name }}_adc_interface #(
 
             {{ name }}_adc_fifo u_fifo (
                 .word_clk(word_clks[core]), .written(codes), .clk(clk), .rst(rst || !capturing),
-                .lag(lags[6*core +: 6]), .delayed(words[80*core +: 80]), .slipped(slips[core])
+                .lag(lags[6*core +: 6]), .delayed(words[CORE_BITS*core +: CORE_BITS]), .slipped(slips[core])
             );
 
             // Inverting the top bit turns offset binary into two's complement.
             for (place = 0; place < 8; place = place + 1) begin : g_place
-                assign raw[10*(4*place + PHASE) +: 10] = words[80*core + 10*place +: 10] ^ 10'h200;
+                assign raw[10*(4*place + PHASE) +: 10] = words[CORE_BITS*core + 10*place +: 10] ^ TOP_BIT;
             end
         end
     endgenerate
@@ -170,8 +174,9 @@ module {{ name }}_adc_interface #(
     reg  [2:0] asked;
     reg        answered, faulty;
     wire [1:0] turn = asked[1:0];
-    wire [5:0] width = eye_widths[6*turn +: 6];
-    wire [5:0] lane = worst_lanes[6*turn +: 6];
+    wire [4:0] field = 5'd6 * {3'd0, turn};
+    wire [5:0] width = eye_widths[field +: 6];
+    wire [5:0] lane = worst_lanes[field +: 6];
     initial begin
         asked = 3'd0;
         answered = 1'b0;
@@ -189,7 +194,7 @@ module {{ name }}_adc_interface #(
                 if (turn == 2'd0 || width < eye_held[5:0]) eye_held <= {lane, width};
                 if (lanes_failed[turn] && !faulty) begin
                     faulty     <= 1'b1;
-                    fault_kind <= kinds[2*turn +: 2];
+                    fault_kind <= kinds[{turn, 1'b0} +: 2];
                     fault_lane <= lane;
                 end
             end

@@ -29,16 +29,19 @@ module {{ name }}_adc_mismatch #(
 );
     localparam integer LEVEL_BITS = 14 + BLOCK_BITS, ENERGY_BITS = 21 + BLOCK_BITS;
     // A mean energy below 64 is noise, which says nothing about gain.
-    localparam signed [ENERGY_BITS-1:0] QUIET = {21'd64, {BLOCK_BITS{1'b0}}};
+    localparam signed [ENERGY_BITS-1:0] QUIET = $signed({21'd64, {BLOCK_BITS{1'b0}}});
+    localparam signed [8:0] MOST_TRIM = 9'sd255;
+    // Half a code, with twelve bits after the point.
+    localparam [11:0] HALF = 12'h800;
 
     function signed [8:0] stepped(input signed [8:0] trim, input up, input down);
-        if (up && trim != 9'sd255) stepped = trim + 9'sd1;
-        else if (down && trim != -9'sd255) stepped = trim - 9'sd1;
+        if (up && trim != MOST_TRIM) stepped = trim + 9'sd1;
+        else if (down && trim != -MOST_TRIM) stepped = trim - 9'sd1;
         else stepped = trim;
     endfunction
 
     function signed [13:0] widened(input [9:0] code);
-        widened = { {4{code[9]}}, code};
+        widened = $signed({ {4{code[9]}}, code});
     endfunction
 
     reg [BLOCK_BITS-1:0] elapsed;
@@ -55,9 +58,9 @@ module {{ name }}_adc_mismatch #(
     generate
         for (phase = 0; phase < 4; phase = phase + 1) begin : g_phase
             // The mean takes all eight of the core's samples in a word, and the energy one.
-            wire signed [9:0] previous = corrected[10*(phase+3) +: 10];
-            wire signed [9:0] present  = corrected[10*(phase+4) +: 10];
-            wire signed [9:0] next     = corrected[10*(phase+5) +: 10];
+            wire signed [9:0] previous = $signed(corrected[10*(phase+3) +: 10]);
+            wire signed [9:0] present  = $signed(corrected[10*(phase+4) +: 10]);
+            wire signed [9:0] next     = $signed(corrected[10*(phase+5) +: 10]);
             reg  signed [13:0] early_sum, late_sum, sum;
             reg  signed [20:0] square, neighbours, teager;
             reg  signed [LEVEL_BITS-1:0]  level;
@@ -73,8 +76,12 @@ module {{ name }}_adc_mismatch #(
                 square     <= present * present;
                 neighbours <= previous * next;
                 teager     <= square - neighbours;
-                level      <= restart ? {LEVEL_BITS{1'b0}} : level + { {BLOCK_BITS{sum[13]}}, sum};
-                energy     <= restart ? {ENERGY_BITS{1'b0}} : energy + { {BLOCK_BITS{teager[20]}}, teager};
+                level      <= level + $signed({ {BLOCK_BITS{sum[13]}}, sum});
+                energy     <= energy + $signed({ {BLOCK_BITS{teager[20]}}, teager});
+                if (restart) begin
+                    level  <= $signed({LEVEL_BITS{1'b0}});
+                    energy <= $signed({ENERGY_BITS{1'b0}});
+                end
             end
 
             assign levels[phase]   = level;
@@ -93,16 +100,16 @@ module {{ name }}_adc_mismatch #(
             end
 
             for (place = phase; place < 32; place = place + 4) begin : g_sample
-                wire signed [9:0]  code = raw[10*place +: 10];
+                wire signed [9:0]  code = $signed(raw[10*place +: 10]);
                 reg  signed [22:0] product, shifted;
-                wire signed [10:0] whole;
+                wire        [10:0] whole;
                 wire        [11:0] unused_fraction;
-                assign {whole, unused_fraction} = product + shifted;
+                assign {whole, unused_fraction} = $unsigned(product + shifted);
 
                 always @(posedge clk) begin
-                    product <= code * gain;
+                    product <= code * $signed({gain[8], gain});
                     // Twelve bits after the point, with a half for rounding.
-                    shifted <= {code[9], code, 12'h800} + { {5{offset[8]}}, offset, 9'd0};
+                    shifted <= $signed({code[9], code, HALF} + { {5{offset[8]}}, offset, 9'd0});
                     corrected[10*place +: 10] <= whole[10] == whole[9] ? whole[9:0] : {whole[10], {9{whole[9]}}};
                 end
             end

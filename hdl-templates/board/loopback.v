@@ -41,10 +41,11 @@ module {{ name }}_loopback (
     endgenerate
     wire unused = &{1'b0, ready, frame_start, symbols};
 {%- else %}
+    // The ADC's code for each PAM level, in two's complement.
     function [9:0] code_of(input [{{ symbol_bits - 1 }}:0] level);
         case (level)
 {%- for code in level_codes %}
-            {{ symbol_bits }}'d{{ loop.index0 }}: code_of = 10'h{{ "{:03X}"|format(code) }};
+            {{ symbol_bits }}'d{{ loop.index0 }}: code_of = 10'h{{ "{:03X}"|format(code) }};  // level {{ loop.index0 }}
 {%- endfor %}
         endcase
     endfunction

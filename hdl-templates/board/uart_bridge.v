@@ -36,6 +36,8 @@ module {{ name }}_uart_bridge #(
     input  wire        m_axi_rvalid
 );
     localparam [7:0] REQUEST = 8'hA5, REPLY = 8'h5A, WRITE = "W", READ = "R", DRAIN = "F";
+    localparam [15:0] CRC_POLYNOMIAL = 16'h1021, CRC_START = 16'hFFFF;
+    localparam [3:0] REQUEST_BYTES = 4'd11;
     localparam [2:0] IDLE = 3'd0, BEGIN = 3'd1, WAIT = 3'd2, STATUS = 3'd3, CHECK = 3'd4;
 
     function [15:0] crc_after(input [15:0] crc, input [7:0] next);
@@ -43,18 +45,7 @@ module {{ name }}_uart_bridge #(
         begin
             crc_after = crc ^ {next, 8'h00};
             for (index = 0; index < 8; index = index + 1)
-                crc_after = (crc_after << 1) ^ (crc_after[15] ? 16'h1021 : 16'h0000);
-        end
-    endfunction
-
-    // A request's CRC, taken over the CRC too, is zero.
-    function is_intact(input [87:0] bytes);
-        integer index;
-        reg [15:0] crc;
-        begin
-            crc = 16'hFFFF;
-            for (index = 0; index < 11; index = index + 1) crc = crc_after(crc, bytes[8*index +: 8]);
-            is_intact = crc == 16'h0000;
+                crc_after = (crc_after << 1) ^ (crc_after[15] ? CRC_POLYNOMIAL : 16'h0000);
         end
     endfunction
 
@@ -66,15 +57,26 @@ module {{ name }}_uart_bridge #(
 
     // The oldest byte is the lowest. A request that comes during a reply is dropped.
     reg [87:0] latest;
-    reg shifted, requested;
+    reg [3:0] checked;
+    reg [15:0] request_crc;
+    reg requested;
     wire [7:0] command = latest[15:8];
+    wire well_formed = latest[7:0] == REQUEST && latest[39:36] == 4'd0
+                    && (command == WRITE || command == READ || command == DRAIN);
+
+    // The CRC takes a byte a clock, since all in one would be the design's longest path. It ends
+    // before the next byte can arrive. Taken over a request's own CRC too, it is zero.
     always @(posedge clk) begin
-        if (rst) latest <= 88'd0;
-        else if (arrived) latest <= {received, latest[87:8]};
-        shifted <= arrived;
         requested <= 1'b0;
-        if (shifted && latest[7:0] == REQUEST && latest[39:36] == 4'd0)
-            requested <= is_intact(latest) && (command == WRITE || command == READ || command == DRAIN);
+        if (rst) begin
+            {latest, checked} <= {88'd0, REQUEST_BYTES + 4'd1};
+        end else if (arrived) begin
+            {latest, checked, request_crc} <= {received, latest[87:8], 4'd0, CRC_START};
+        end else if (checked <= REQUEST_BYTES) begin
+            checked <= checked + 4'd1;
+            if (checked == REQUEST_BYTES) requested <= well_formed && request_crc == 16'd0;
+            else request_crc <= crc_after(request_crc, latest[{checked, 3'd0} +: 8]);
+        end
     end
 
     // Each state runs once the bytes that the last one queued have gone.
@@ -110,7 +112,7 @@ module {{ name }}_uart_bridge #(
             IDLE: if (requested) begin
                 {writes, advances} <= {command == WRITE, command == READ};
                 {address, operand} <= {latest[35:24], latest[71:40]};
-                {status, reply_crc} <= {2'b00, 16'hFFFF};
+                {status, reply_crc} <= {2'b00, CRC_START};
                 {queue, queued, state} <= {16'h0000, latest[23:16], REPLY, 3'd2, BEGIN};
             end
             BEGIN: begin

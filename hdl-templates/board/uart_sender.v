@@ -15,16 +15,18 @@ module {{ name }}_uart_sender #(
     output wire       ready,
     output wire       line
 );
+    localparam [8:0] IDLE_LINE = 9'h1FF;
+
     reg [8:0] bits;
     reg [3:0] bits_left;
     reg [15:0] clocks_left;
-    initial bits = 9'h1FF;
+    initial bits = IDLE_LINE;
     assign ready = bits_left == 4'd0;
     assign line = bits[0];
 
     always @(posedge clk) begin
         if (rst) begin
-            {bits, bits_left} <= {9'h1FF, 4'd0};
+            {bits, bits_left} <= {IDLE_LINE, 4'd0};
         end else if (ready) begin
             clocks_left <= DIVISOR - 16'd1;
             if (valid) {bits, bits_left} <= {data, 1'b0, 4'd10};

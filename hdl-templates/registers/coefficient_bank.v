@@ -31,7 +31,7 @@
             always @(posedge clk) begin
                 if (rst) coefficient <= {BITS{1'b0}};
                 else if (fetch) coefficient <= in_use[BITS*k +: BITS];
-                else if (write && {16'd0, index} == k) coefficient <= saturated;
+                else if (write && {16'd0, index} == $unsigned(k)) coefficient <= saturated;
             end
             assign bank[BITS*k +: BITS] = coefficient;
             assign extended[32*k +: 32] = { {(32 - BITS){coefficient[BITS-1]}}, coefficient};
@@ -39,7 +39,7 @@
     endgenerate
 
     always @(posedge clk) begin
-        value <= {16'd0, index} < COUNT ? extended[32*index +: 32] : 32'd0;
+        value <= {16'd0, index} < $unsigned(COUNT) ? extended[32*index +: 32] : 32'd0;
         // The receiver moves only with a word of samples, so a load lasts until it shows.
         loading <= !rst && (load || (loading && in_use != bank));
     end

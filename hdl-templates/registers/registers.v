@@ -61,7 +61,7 @@
 {%- if register.access != Access::Command %}
 {%- for field in register.fields %}
                 value[{{ field.bits() }}] =
-{%- if let Some(constant) = block.constant(field) %} {{ field.width() }}'d{{ constant }};
+{%- if let Some(constant) = block.constant(field) %} {{ field.width() }}'d{{ constant }};  // {{ field.signal() }}
 {%- else %} {{ field.signal() }};
 {%- endif %}
 {%- endfor %}
