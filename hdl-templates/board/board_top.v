@@ -91,6 +91,7 @@ module {{ name }}_board_top #(
     wire [1:0] fault_kind;
     wire [5:0] fault_lane;
     wire [7:0] step, failure, detail;
+    wire [2:0] retries;
     {{ name }}_bringup #(.CLOCKS_PER_TICK(CLOCKS_PER_TICK), .TICKS_PER_MS(TICKS_PER_MS)) u_bringup (
         .clk(sys_clk), .rst(sys_rst),
         .scl_in(i2c_scl), .sda_in(i2c_sda), .scl_low(scl_low), .sda_low(sda_low),
@@ -99,7 +100,7 @@ module {{ name }}_board_top #(
         .clocks_alive(clocks_alive), .phy_ready(phy_ready),
         .train_done(train_done), .train_failed(train_failed),
         .fault_kind(fault_kind), .fault_lane(fault_lane),
-        .step(step), .failure(failure), .detail(detail), .ready(ready)
+        .step(step), .failure(failure), .detail(detail), .ready(ready), .retries(retries)
     );
 
     wire [319:0] adc_samples;
@@ -116,9 +117,9 @@ module {{ name }}_board_top #(
         .clk(clk), .rst(rst), .samples(adc_samples), .valid(adc_valid), .adc_status(adc_status)
     );
 
-    wire [24:0] board_status;
-    {{ name }}_status_crossing #(.WIDTH(25)) u_status (
-        .from_clk(sys_clk), .from_word({ready, detail, failure, step}),
+    wire [27:0] board_status;
+    {{ name }}_status_crossing #(.WIDTH(28)) u_status (
+        .from_clk(sys_clk), .from_word({retries, ready, detail, failure, step}),
         .to_clk(clk), .to_word(board_status)
     );
 
@@ -164,7 +165,7 @@ module {{ name }}_board_top #(
         .s_axi_bresp(bresp), .s_axi_bvalid(bvalid), .s_axi_bready(1'b1),
         .s_axi_araddr(araddr), .s_axi_arvalid(arvalid), .s_axi_arready(arready),
         .s_axi_rdata(rdata), .s_axi_rresp(rresp), .s_axi_rvalid(rvalid), .s_axi_rready(1'b1),
-        .board_status({7'd0, board_status}), .adc_status(adc_status),
+        .board_status({4'd0, board_status}), .adc_status(adc_status),
         .loopback(loopback), .restart_board(restart)
     );
 

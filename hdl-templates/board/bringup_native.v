@@ -10,9 +10,6 @@
 `timescale 1ns / 1ps
 `default_nettype none
 
-// rust-hdl writes integers 32 bits wide.
-/* verilator lint_off WIDTH */
 {{ verilog }}
-/* verilator lint_on WIDTH */
 
 `default_nettype wire

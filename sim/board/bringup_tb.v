@@ -12,6 +12,7 @@
 //   +never_ready
 //   +fault=KIND +lane=N      training fails
 //   +mute=N                  training stage 1 or 2 never answers
+//   +bad_syncs=HEX           a bit for each SYNC, the first lowest: the faults above follow only these
 
 `timescale 1ns / 1ps
 `default_nettype none
@@ -25,17 +26,20 @@ module bringup_tb;
 
     reg scl_held = 1'b0, sda_held = 1'b0, never_ready;
     reg [3:0] alive, lose;
+    reg [31:0] bad_syncs;
+    reg upset = 1'b1;
     integer fault, lane, mute;
     wire scl_low, sda_low, card_sda_low, running, test_enable, flashing;
     wire scl = rst || !(scl_low || scl_held);
     wire sda = !((sda_low && !rst) || card_sda_low || sda_held);
     wire adc_sync, phy_reset, train_lanes, train_cores, run, ready;
     wire [7:0] step, failure, detail;
+    wire [2:0] retries;
 
-    wire [3:0] clocks_alive = running && !adc_sync ? alive : 4'd0;
-    wire #100 phy_ready = !phy_reset && clocks_alive == 4'hF && !never_ready;
-    wire #200 answered = (train_lanes && mute != 1) || (train_cores && mute != 2);
-    wire faulty = fault == 3 ? train_cores : fault >= 0;
+    wire [3:0] clocks_alive = !running || adc_sync ? 4'd0 : upset ? alive : 4'hF;
+    wire #100 phy_ready = !phy_reset && clocks_alive == 4'hF && !(never_ready && upset);
+    wire #200 answered = (train_lanes && !(upset && mute == 1)) || (train_cores && !(upset && mute == 2));
+    wire faulty = upset && (fault == 3 ? train_cores : fault >= 0);
 
     deeplane_bringup #(.CLOCKS_PER_TICK(CLOCKS_PER_TICK), .TICKS_PER_MS(TICKS_PER_MS)) dut (
         .clk(clk), .rst(rst), .scl_in(scl), .sda_in(sda), .scl_low(scl_low), .sda_low(sda_low),
@@ -43,7 +47,7 @@ module bringup_tb;
         .train_cores(train_cores), .run(run), .clocks_alive(clocks_alive), .phy_ready(phy_ready),
         .train_done(answered && !faulty), .train_failed(answered && faulty),
         .fault_kind(fault[1:0]), .fault_lane(lane[5:0]),
-        .step(step), .failure(failure), .detail(detail), .ready(ready)
+        .step(step), .failure(failure), .detail(detail), .ready(ready), .retries(retries)
     );
     fmc126_control card (
         .clk(clk), .scl(scl), .sda(sda), .mux_reset_n(1'b1), .sda_low(card_sda_low),
@@ -55,6 +59,9 @@ module bringup_tb;
     reg lanes_trained = 1'b0, cores_trained = 1'b0;
     always @(posedge adc_sync) begin
         if (!phy_reset || card.busy != 0) $fatal(1, "SYNC comes too early");
+        if (card.sync_delay != 16'd1) $fatal(1, "SYNC comes without its delay set");
+        {bad_syncs, upset} = {1'b0, bad_syncs};
+        if (flashing) lanes_trained = 1'b0;
         synchronised = {test_enable, flashing};
         cores_trained = 1'b0;
     end
@@ -95,6 +102,7 @@ module bringup_tb;
         if (!$value$plusargs("fault=%d", fault)) fault = -1;
         if (!$value$plusargs("lane=%d", lane)) lane = 0;
         if (!$value$plusargs("mute=%d", mute)) mute = 0;
+        if (!$value$plusargs("bad_syncs=%h", bad_syncs)) bad_syncs = 32'hFFFFFFFF;
         repeat (50) @(negedge clk);
         rst = 1'b0;
         if ($test$plusargs("interrupt")) begin
@@ -107,8 +115,8 @@ module bringup_tb;
         repeat (50) @(negedge clk);
         if (ready != (failure == 8'd0) || run != ready || phy_reset == ready || scl_low || sda_low)
             $fatal(1, "the levels do not fit the result");
-        $display("ended %0d %0d %0d %0d %0d %0d", step, failure, detail, $time / 5, shortest_low,
-                 shortest_high);
+        $display("ended %0d %0d %0d %0d %0d %0d %0d", step, failure, detail, retries, $time / 5,
+                 shortest_low, shortest_high);
         $finish;
     end
     initial #(5 * 1000000) $fatal(1, "bring-up hangs in step %0d", step);

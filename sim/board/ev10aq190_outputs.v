@@ -14,6 +14,10 @@
 //   +adc_dead_lane=N      this lane stays low
 //   +adc_late_lane=N      this lane is late by +adc_late_bits=N whole bits
 //   +adc_dead_clock=N     this core's clock stays low, from +adc_dead_clock_ns=N on (0)
+//   +adc_sync_stalls=HEX  a bit for each SYNC, the first lowest: core C's clock does not restart
+//   +adc_sync_misses=HEX  likewise: core C's pattern restarts 100 samples out of step
+//
+// What a SYNC that misses its setup time does to the real part is not known. Those two are made up.
 //
 // Lanes are skewed by 0 to 600 ps within a core, in steps of 200 ps; the model of IDELAYE2 adds the
 // fraction. Cores are skewed by 0 to 600 ps and by 0 to 19 of their own samples.
@@ -36,7 +40,7 @@ module ev10aq190_outputs (
 
     reg [9:0]       input_codes [0:(1 << 22) - 1];
     reg [8*256-1:0] file;
-    reg [31:0]      random;
+    reg [31:0]      random, stalls, misses;
     integer count, most_offset, most_gain, ppm, dead_lane, late_lane, late_bits, dead_clock, dead_clock_ns;
     integer offsets [0:3], gains [0:3], lags [0:3];
 
@@ -46,7 +50,8 @@ module ev10aq190_outputs (
 
     // Conversions by each core, since power-up and since SYNC.
     integer converted = 0, since_sync = 0;
-    reg     in_step = 1'b0, was_sync = 1'b0, was_flashing = 1'b0;
+    reg     in_step = 1'b0, was_sync = 1'b0, was_flashing = 1'b0, stalled = 1'b0, missed = 1'b0;
+    localparam integer UPSET_CORE = 2;
 
     task draw(input integer low, input integer high, output integer value);
         begin
@@ -63,6 +68,7 @@ module ev10aq190_outputs (
         begin
             if (test_enable) begin
                 step = since_sync + 88 - lags[core] - back + (in_step ? 0 : 3 * core);
+                if (missed && core == UPSET_CORE) step = step + 100;
                 code = flashing ? {10{step % 11 == 0}} : step[9:0];
             end else begin
                 index  = 4 * (converted - lags[core] - back) + 2 * (core % 2) + core / 2;
@@ -92,6 +98,8 @@ module ev10aq190_outputs (
         if (!$value$plusargs("adc_late_bits=%d", late_bits)) late_bits = 0;
         if (!$value$plusargs("adc_dead_clock=%d", dead_clock)) dead_clock = -1;
         if (!$value$plusargs("adc_dead_clock_ns=%d", dead_clock_ns)) dead_clock_ns = 0;
+        if (!$value$plusargs("adc_sync_stalls=%h", stalls)) stalls = 32'd0;
+        if (!$value$plusargs("adc_sync_misses=%h", misses)) misses = 32'd0;
         if ($value$plusargs("adc_samples=%s", file)) $readmemh(file, input_codes, 0, count - 1);
 
         for (slot = 0; slot < 8; slot = slot + 1) lanes_in_slot[slot] = 40'd0;
@@ -111,7 +119,11 @@ module ev10aq190_outputs (
         forever begin
             if (!running || !test_enable || flashing != was_flashing) in_step = 1'b0;
             was_flashing = flashing;
-            if (sync && !was_sync) for (core = 0; core < 4; core = core + 1) draw(0, 19, lags[core]);
+            if (sync && !was_sync) begin
+                for (core = 0; core < 4; core = core + 1) draw(0, 19, lags[core]);
+                {stalls, stalled} = {1'b0, stalls};
+                {misses, missed}  = {1'b0, misses};
+            end
             was_sync  = sync;
             converted = converted + 1;
             if (!running || sync) begin
@@ -133,7 +145,7 @@ module ev10aq190_outputs (
                     data_p = (data_p & ~(lanes_in_slot[slot] | lanes_in_slot[slot + 4]))
                            | (bits & lanes_in_slot[slot]) | (last_bits & lanes_in_slot[slot + 4]);
                     clocks = clocks ^ clocks_in_slot[slot];
-                    clk_p  = clocks & ~stopped;
+                    clk_p  = clocks & ~stopped & ~({3'd0, stalled} << UPSET_CORE);
                     // The clock's error builds up, in millionths of a picosecond, until it is a whole one.
                     owed    = owed + 200 * ppm;
                     step_ps = 200 - owed / 1000000;

@@ -63,7 +63,7 @@ module fmc126_control #(
     wire locked = makes_adc_clock && lock_wait == 0 && cpld[2:0] == 3'd6 && !no_pll_lock;
 
     // The ADC.
-    reg [15:0] control = CONTROL_AT_RESET, pattern = 16'd0;
+    reg [15:0] control = CONTROL_AT_RESET, pattern = 16'd0, sync_delay = 16'd0;
     assign adc_running = locked && !adc_reset && cpld[4:3] == 2'd1 && control[8:0] == 9'h148;
     assign adc_test_enable = control[12];
     assign adc_flashing = pattern[0];
@@ -78,7 +78,7 @@ module fmc126_control #(
         else if (frame[14:8] == 7'd0) begin
             if (adc_reset && !frame[6] && !locked) refuse("the ADC is released without its clock");
             cpld = frame[7:0];
-            if (frame[6]) {control, pattern} = {CONTROL_AT_RESET, 16'd0};
+            if (frame[6]) {control, pattern, sync_delay} = {CONTROL_AT_RESET, 32'd0};
             if (frame[5]) begin
                 {reads_back, makes_adc_clock} = 2'b00;
                 for (index = 0; index < 1024; index = index + 1) staged[index] = 8'h00;
@@ -119,6 +119,8 @@ module fmc126_control #(
             if (!adc_deaf) control = value;
         end else if (address == 7'h05 && value < 16'd2) begin
             if (!adc_deaf) pattern = value;
+        end else if (address == 7'h06 && value < 16'd16) begin
+            if (!adc_deaf) sync_delay = value;
         end else refuse("this write to the ADC is not modelled");
     endtask
 

@@ -126,7 +126,9 @@ impl Failure {
             Self::NoMux => "check that the board is a VC707, and switch it off and on",
             Self::NoCard => "switch off, and seat the FMC126 on the connector FMC1",
             Self::BridgeSilent => "check the card's seating, power and cooling",
-            Self::ClockChipId | Self::AdcId => "check that the card is an FMC126, and its power",
+            Self::ClockChipId | Self::AdcId => {
+                "check the card's power; if it is an FMC126, build with board.check_ids: false"
+            }
             Self::PllUnlocked => "check the card's power and its 100 MHz reference",
             Self::AdcMode => "switch the board off and on, and check the card's power",
             Self::NoAdcClock => "check the clock pairs in board.pin_map, and the card's seating",

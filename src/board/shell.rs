@@ -9,6 +9,8 @@ pub struct Shell {
     pub pin_map: Option<PathBuf>,
     /// The UART's baud divisor: clocks per bit.
     pub divisor: u32,
+    /// Whether bring-up stops at an unexpected chip id.
+    pub checks_ids: bool,
     pub lanes: usize,
     /// Symbols in a word of the transmitter's payload, and in one of the receiver's.
     pub input_slots: usize,

@@ -123,10 +123,14 @@ fn status(port: &Port) -> Result<Outcome> {
         }
         None => status.step.to_owned(),
     };
+    let retries = match status.sync_retries {
+        0 => String::new(),
+        retries => format!("; attempt {} at SYNC", retries + 1),
+    };
     let note = |is_so: bool, text: &'static str| if is_so { text } else { "" };
     let shown: Vec<String> = coefficients.iter().map(|value| format!("{value:.4}")).collect();
     let text = format!(
-        "card          {card}{}\ninput         {}\nlink          {}{}\ncounters      {}\ncoefficients  {}\n",
+        "card          {card}{retries}{}\ninput         {}\nlink          {}{}\ncounters      {}\ncoefficients  {}\n",
         note(status.fifo_slipped, "; a FIFO slipped"),
         if status.loopback { "loop-back" } else { "ADC" },
         link(&status),

@@ -122,6 +122,7 @@ registers! {
         FAILURE [15:8] "Why it stopped, or 0"
         DETAIL [23:16] "More about the failure, such as a lane"
         READY [24:24] "The card gives live samples"
+        RETRIES [27:25] "How often SYNC and training were begun again"
     }
     0x104 Read ADC_STATUS adc_status {
         EYE [5:0] "The narrowest eye, in delay taps"

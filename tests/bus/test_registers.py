@@ -209,8 +209,8 @@ async def the_boards_registers_are_its_ports_or_zero(dut: Any) -> None:
     if not HAS_BOARD:
         return
     assert dut.loopback.value == 1
-    dut.board_status.value, dut.adc_status.value = 0x0187_A5C3, 0x6715
-    assert [await bench.read("BOARD_STATUS"), await bench.read("ADC_STATUS")] == [0x0187_A5C3, 0x6715]
+    dut.board_status.value, dut.adc_status.value = 0x0B87_A5C3, 0x6715
+    assert [await bench.read("BOARD_STATUS"), await bench.read("ADC_STATUS")] == [0x0B87_A5C3, 0x6715]
 
     command, high_clocks = cocotb.start_soon(bench.command("RESTART_BOARD")), 0
     for _ in range(80):

@@ -23,7 +23,8 @@ fn files_in(folder: PathBuf) -> impl Iterator<Item = PathBuf> {
 
 /// Generates the design, and builds its simulation in a folder without a space, as make needs.
 fn build(sandbox: &Sandbox) -> tempfile::TempDir {
-    sandbox.run(&format!("generate {DESIGN} -o out"));
+    sandbox.write("map.csv", include_str!("../samples/made_up_pin_map.csv"));
+    sandbox.run(&format!("generate {DESIGN} --set board.pin_map=map.csv -o out"));
     let (folder, models) =
         (tempfile::tempdir().unwrap(), Path::new(env!("CARGO_MANIFEST_DIR")).join("sim/board"));
     let mut names = Vec::new();
@@ -111,12 +112,13 @@ fn the_top_level_works_from_power_up() {
     fs::write(folder.path().join("input.hex"), input(&sandbox)).unwrap();
     let power_up = |plusargs: &str| Board::power_up(&sandbox, folder.path(), plusargs);
 
-    for seed in 1..=2 {
+    // In the second run the first SYNC leaves a clock stopped, and the third a core out of step.
+    for (seed, syncs, retries) in [(1, "", 0), (2, "+adc_sync_stalls=1 +adc_sync_misses=4", 2)] {
         let board = power_up(&format!(
             "+adc_seed={seed} +adc_offset=8 +adc_gain_permille=20 +adc_samples=input.hex \
-             +adc_sample_count={FRAME_SAMPLES}"
+             +adc_sample_count={FRAME_SAMPLES} {syncs}"
         ));
-        receives(&board);
+        receives(&board, retries);
     }
     for (fault, code, words) in [
         ("+no_pll_lock", 6, "PLL not locked"),
@@ -132,11 +134,12 @@ fn the_top_level_works_from_power_up() {
     }
 }
 
-fn receives(board: &Board) {
+fn receives(board: &Board, retries: u32) {
     let status = board
         .wait_for(|status| status["frames"].as_u64() >= Some(30) || status["failure"].is_object());
     println!("{status}");
     assert_eq!((&status["ready"], &status["bit_errors"]), (&true.into(), &0.into()), "{status}");
+    assert_eq!(status["sync_retries"], retries, "{status}");
     assert!((status["clock_offset_ppm"].as_f64().unwrap() - 50.0).abs() < 3.0, "{status}");
     assert!(status["coefficients"][2].as_f64().unwrap() < -0.1, "the echo is cancelled: {status}");
 

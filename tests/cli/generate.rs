@@ -119,8 +119,14 @@ fn no_key_escapes_these_tests() {
             None => keys.push(key.clone()),
         }
     }
-    let tested_below =
-        ["core", "clock_mhz", "registers.snapshot_words", "board.kind", "board.baud"];
+    let tested_below = [
+        "core",
+        "clock_mhz",
+        "registers.snapshot_words",
+        "board.kind",
+        "board.baud",
+        "board.check_ids",
+    ];
     keys.retain(|key| !tested_below.contains(&key.as_str()));
     keys.retain(|key| !HARDWARE_KEYS.iter().chain(&FIXED_KEYS).any(|(tested, _)| tested == key));
     assert!(keys.is_empty(), "untested: {keys:?}");
@@ -147,7 +153,12 @@ fn each_key_of_the_board_changes_it() {
         verilog.map(|(_, text)| text.lines().map(code_of).collect::<String>()).collect()
     };
     let usual = logic("lanes=8");
-    for key in ["board.kind=none", "board.baud=921600", "registers.snapshot_words=100"] {
+    for key in [
+        "board.kind=none",
+        "board.baud=921600",
+        "board.check_ids=false",
+        "registers.snapshot_words=100",
+    ] {
         assert!(logic(key) != usual, "{key}");
     }
     for (key, complaint) in [("lanes=4", "32 samples a clock"), ("adc.bits=8", "10 bits")] {

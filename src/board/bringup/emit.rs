@@ -3,8 +3,9 @@
 use askama::Template;
 use rust_hdl::prelude::{Block, ModuleDefines};
 
-use super::program::program;
+use super::instruction::Instruction;
 use super::sequencer::Sequencer;
+use super::sizing::sized;
 use crate::verilog::SourceFile;
 
 /// Stands for `<name>_bringup_` in module names until they are written out.
@@ -19,7 +20,10 @@ const MODULES: [(&str, &str); 4] = [
         "An I2C master for messages of up to four bytes, at four ticks a bit. It waits up to 31 ms \
          for a stretched clock, and frees a held SDA with up to nine pulses before each START.",
     ),
-    ("sequencer", "Runs the program of bring-up, and stops at the first failure."),
+    (
+        "sequencer",
+        "Runs the program of bring-up, retries SYNC and training, and stops at any other failure.",
+    ),
 ];
 
 #[derive(Template)]
@@ -47,18 +51,19 @@ struct Wrapper<'a> {
 }
 
 /// `<name>_bringup` and the modules below it, each after those that it instantiates.
-pub fn emit(name: &str, regenerate: &str) -> Vec<SourceFile> {
+pub fn emit(name: &str, regenerate: &str, program: Vec<Instruction>) -> Vec<SourceFile> {
     let file = |part: &str, text: String| SourceFile {
         name: format!("{name}_bringup{part}.v"),
         text: text + "\n",
     };
     let mut defines = ModuleDefines::default();
-    Sequencer::new(program()).accept(&format!("{PREFIX}sequencer"), &mut defines);
-    let text = tidy(&defines.defines()).replace(PREFIX, &format!("{name}_bringup_"));
+    Sequencer::new(program).accept(&format!("{PREFIX}sequencer"), &mut defines);
+    let text = defines.defines().replace(PREFIX, &format!("{name}_bringup_"));
 
     let mut files = vec![file("_register", Register { name, regenerate }.to_string())];
     for (part, purpose) in MODULES {
-        let verilog = definition(&text, &format!("{name}_bringup_{part}"));
+        let verilog =
+            &tidy(&sized(definition(&text, &format!("{name}_bringup_{}", part.replace('_', "$")))));
         let purpose = textwrap::fill(purpose, 97).replace('\n', "\n// ");
         let native = Native { name, regenerate, part, purpose, verilog };
         files.push(file(&format!("_{part}"), native.to_string()));
@@ -77,7 +82,7 @@ fn tidy(verilog: &str) -> String {
 }
 
 fn definition<'a>(text: &'a str, module: &str) -> &'a str {
-    let start = text.find(&format!("module {module} (")).expect("the module is a block's field");
+    let start = text.find(&format!("module {module}(")).expect("the module is a block's field");
     let length = text[start..].find("endmodule").expect("rust-hdl ends each module");
     &text[start..start + length + "endmodule".len()]
 }

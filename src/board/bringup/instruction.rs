@@ -5,7 +5,8 @@ use rust_hdl::prelude::*;
 
 use crate::board::failure::{Failure, Step};
 
-/// What an instruction does. All but `Pause` and `Watch` fail on a timeout.
+/// What an instruction does. All but `Pause` and `Watch` fail on a timeout. A failed `Await` or
+/// `Train` is blamed on SYNC first, and sends the program back to the start of [`Step::Flashing`].
 #[derive(LogicState, Clone, Copy, Debug, PartialEq)]
 pub enum Op {
     /// Writes to the I2C switch.

@@ -25,6 +25,7 @@ const ADC_RESET: u8 = 1 << 6;
 const ADC_ID: u8 = 0x00;
 const ADC_CONTROL: u8 = 0x01;
 const ADC_PATTERN: u8 = 0x05;
+const ADC_SYNC_DELAY: u8 = 0x06;
 /// The bits of the control register whose meaning is known. The others are left as found.
 const CONTROL_FIELDS: u16 = 0x15BF;
 const ONE_CHANNEL_AT_FULL_BANDWIDTH: u16 = 0x0108;
@@ -54,7 +55,8 @@ const TRAINING_MS: u16 = 2000;
 const SYNC_MS: u16 = 2;
 const SETTLE_MS: u16 = 5;
 
-pub fn program() -> Vec<Instruction> {
+/// Without `checks_ids`, it goes on whatever ids the two chips have.
+pub fn program(checks_ids: bool) -> Vec<Instruction> {
     let mut p = Program { rows: Vec::new(), step: Step::Mux, levels: 0 };
     p.push(Op::Select, ANSWER_MS, Some(Failure::NoMux), "the switch's channel for FMC1").bytes =
         vec![MUX_FMC1];
@@ -78,7 +80,9 @@ pub fn program() -> Vec<Instruction> {
             );
         }
     }
-    p.check(clock_chip_read(0x03), 0xFF, 0x51, Failure::ClockChipId, "the AD9517's id");
+    if checks_ids {
+        p.check(clock_chip_read(0x03), 0xFF, 0x51, Failure::ClockChipId, "the AD9517's id");
+    }
 
     p.step = Step::Pll;
     p.check(clock_chip_read(0x1F), 1, 1, Failure::PllUnlocked, "PLL lock").limit_ms = PLL_MS;
@@ -86,10 +90,23 @@ pub fn program() -> Vec<Instruction> {
     p.step = Step::Adc;
     p.hold_in_reset(0, "release the ADC");
     p.pause(SETTLE_MS, "let it wake");
-    p.check(adc_read(ADC_ID), !0x0004, 0x0418, Failure::AdcId, "the ADC's id: 0x0418 or 0x041C");
+    if checks_ids {
+        p.check(
+            adc_read(ADC_ID),
+            !0x0004,
+            0x0418,
+            Failure::AdcId,
+            "the ADC's id: 0x0418 or 0x041C",
+        );
+    }
+    p.write(
+        &adc_write(ADC_SYNC_DELAY, 1),
+        "restart one clock later after SYNC, to ease its timing",
+    );
     p.check(adc_read(ADC_CONTROL), 0, 0, Failure::AdcMode, "fetch the control register");
     p.set_control(0, "one channel from input A, at full bandwidth");
 
+    // Each retry starts here.
     p.step = Step::Flashing;
     p.write(&adc_write(ADC_PATTERN, 1), "the flashing pattern, of period 11");
     p.set_control(TEST_ENABLE, "send the pattern");

@@ -1,4 +1,4 @@
-//! Runs the program, and stops at the first failure.
+//! Runs the program. It retries SYNC and training, and stops at any other failure.
 
 use rust_hdl::prelude::*;
 
@@ -6,7 +6,7 @@ use super::i2c::I2c;
 use super::instruction::{Instruction, Op, Table};
 use super::register::{Domain, Register};
 use super::timer::Timer;
-use crate::board::failure::Failure;
+use crate::board::failure::{Failure, Step};
 
 const MUX_ADDRESS: u8 = 0x74;
 const FIRST_BRIDGE_ADDRESS: u8 = 0x28;
@@ -41,6 +41,9 @@ pub struct Sequencer {
     pub failure: Signal<Out, Bits<8>>,
     pub detail: Signal<Out, Bits<8>>,
     pub ready: Signal<Out, Bit>,
+    pub retries: Signal<Out, Bits<3>>,
+    /// An `Await` or a `Train` has failed.
+    out_of_sync: Signal<Local, Bit>,
     timer: Timer,
     rom: Table,
     i2c: I2c,
@@ -59,6 +62,8 @@ pub struct Sequencer {
     held_failure: Register<Bits<8>>,
     held_detail: Register<Bits<8>>,
     held_ready: Register<Bit>,
+    held_retries: Register<Bits<3>>,
+    retry_row: Constant<Bits<7>>,
     mux_address: Constant<Bits<7>>,
     first_bridge_address: Constant<Bits<7>>,
     bus_stuck: Constant<Bits<8>>,
@@ -70,6 +75,7 @@ pub struct Sequencer {
 impl Sequencer {
     pub fn new(program: Vec<Instruction>) -> Self {
         let code = |failure: Failure| Constant::new(failure.code().to_bits());
+        let retry_row = program.iter().take_while(|row| row.step != Step::Flashing).count();
         Self {
             sys: Domain::default(),
             clocks_per_tick: Signal::default(),
@@ -89,6 +95,8 @@ impl Sequencer {
             failure: Signal::default(),
             detail: Signal::default(),
             ready: Signal::default(),
+            retries: Signal::default(),
+            out_of_sync: Signal::default(),
             timer: Timer::default(),
             rom: Table::new(program),
             i2c: I2c::default(),
@@ -104,6 +112,8 @@ impl Sequencer {
             held_failure: Register::default(),
             held_detail: Register::default(),
             held_ready: Register::default(),
+            held_retries: Register::default(),
+            retry_row: Constant::new(retry_row.to_bits()),
             mux_address: Constant::new(MUX_ADDRESS.to_bits()),
             first_bridge_address: Constant::new(FIRST_BRIDGE_ADDRESS.to_bits()),
             bus_stuck: code(Failure::BusStuck),
@@ -131,6 +141,7 @@ impl Logic for Sequencer {
         Domain::link(&mut self.sys, &mut self.held_failure.sys);
         Domain::link(&mut self.sys, &mut self.held_detail.sys);
         Domain::link(&mut self.sys, &mut self.held_ready.sys);
+        Domain::link(&mut self.sys, &mut self.held_retries.sys);
         self.state.d.next = self.state.q.val();
         self.row.d.next = self.row.q.val();
         self.elapsed_ms.d.next = self.elapsed_ms.q.val();
@@ -143,12 +154,14 @@ impl Logic for Sequencer {
         self.held_failure.d.next = self.held_failure.q.val();
         self.held_detail.d.next = self.held_detail.q.val();
         self.held_ready.d.next = false;
+        self.held_retries.d.next = self.held_retries.q.val();
 
         self.levels.next = self.held_levels.q.val();
         self.step.next = self.held_step.q.val();
         self.failure.next = self.held_failure.q.val();
         self.detail.next = self.held_detail.q.val();
         self.ready.next = self.held_ready.q.val();
+        self.retries.next = self.held_retries.q.val();
         self.scl_low.next = self.i2c.scl_low.val();
         self.sda_low.next = self.i2c.sda_low.val();
 
@@ -184,8 +197,24 @@ impl Logic for Sequencer {
             }
         }
 
+        self.out_of_sync.next = false;
+        if self.state.q.val() == State::Execute {
+            if self.rom.op.val() == Op::Await {
+                self.out_of_sync.next = self.overdue.q.val() && !self.phy_ready.val();
+            }
+            if self.rom.op.val() == Op::Train {
+                self.out_of_sync.next =
+                    self.train_failed.val() || (self.overdue.q.val() && !self.train_done.val());
+            }
+        }
+
         if self.held_failure.q.val().any() {
             self.held_levels.d.next = 0.into();
+        } else if self.out_of_sync.val() && !self.held_retries.q.val().all() {
+            // SYNC is asynchronous to the ADC's clock, so now and then it misses its setup time.
+            self.held_retries.d.next = self.held_retries.q.val() + 1;
+            self.row.d.next = self.retry_row.val();
+            self.state.d.next = State::Fetch;
         } else {
             match self.state.q.val() {
                 State::Fetch => {

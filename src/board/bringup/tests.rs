@@ -23,6 +23,7 @@ fn sources(overrides: &[&str]) -> Vec<SourceFile> {
 #[derive(Debug)]
 struct Ending {
     status: (Step, Option<Failure>, u8),
+    retries: u32,
     clocks: u32,
     scl_low: u32,
     scl_high: u32,
@@ -61,24 +62,25 @@ impl Bench {
         let printed = outcome.success("the bench", "").map_err(|error| error.to_string())?;
         let line = printed.lines().find_map(|line| line.strip_prefix("ended ")).unwrap();
         let numbers: Vec<u32> = line.split(' ').map(|number| number.parse().unwrap()).collect();
-        let [step, failure, detail, clocks, scl_low, scl_high] = numbers[..] else {
+        let [step, failure, detail, retries, clocks, scl_low, scl_high] = numbers[..] else {
             panic!("{line}")
         };
         let step = Step::from_code(step as u8).unwrap();
         let failure = (failure != 0).then(|| Failure::from_code(failure as u8).unwrap());
-        Ok(Ending { status: (step, failure, detail as u8), clocks, scl_low, scl_high })
+        Ok(Ending { status: (step, failure, detail as u8), retries, clocks, scl_low, scl_high })
     }
 }
 
 #[test]
 fn the_modules_are_connected_clean_and_named_for_the_design() {
-    let mut sequencer = Sequencer::new(program());
+    let mut sequencer = Sequencer::new(program(true));
     sequencer.connect_all();
     check_all(&sequencer).unwrap();
 
     let rtl = Rtl { top: "lab_bringup".into(), ports: Vec::new(), files: sources(&["name=lab"]) };
     for SourceFile { name, text } in &rtl.files {
         assert!(name.starts_with("lab_bringup") && !text.contains('$'), "{name}");
+        assert!(!text.contains("lint_off"), "{name}");
         assert_eq!(text.matches("endmodule").count(), 1, "{name}");
     }
     checks::lint(&rtl).unwrap();
@@ -130,12 +132,37 @@ fn each_fault_gives_its_own_code() {
     assert!(Failure::ALL.iter().all(|&failure| cases.iter().any(|case| case.2 == failure)));
     let bench = Bench::new(sources(&[]), 2, 8);
     cases.par_iter().for_each(|&(plusargs, step, failure, detail)| {
-        assert_eq!(
-            bench.run(plusargs).unwrap().status,
-            (step, Some(failure), detail),
-            "{plusargs}"
-        );
+        let ending = bench.run(plusargs).unwrap();
+        assert_eq!(ending.status, (step, Some(failure), detail), "{plusargs}");
+        let follows_sync = [Step::Flashing, Step::Lanes, Step::Cores].contains(&step);
+        assert_eq!(ending.retries, if follows_sync { 7 } else { 0 }, "{plusargs}");
     });
+}
+
+/// An attempt that gets as far as the cores has two SYNCs, and any other has one.
+#[test]
+fn a_card_comes_up_after_up_to_seven_failed_syncs() {
+    let bench = Bench::new(sources(&[]), 2, 8);
+    let cases = [
+        ("+bad_syncs=0 +alive=B", 0),
+        ("+bad_syncs=1 +alive=B", 1),
+        ("+bad_syncs=2 +never_ready", 1),
+        ("+bad_syncs=1 +mute=1", 1),
+        ("+bad_syncs=A +fault=3", 2),
+        ("+bad_syncs=7F +fault=1", 7),
+    ];
+    cases.par_iter().for_each(|&(plusargs, retries)| {
+        let ending = bench.run(plusargs).unwrap();
+        assert_eq!(ending.status, (Step::Running, None, 0), "{plusargs}");
+        assert_eq!(ending.retries, retries, "{plusargs}");
+    });
+}
+
+#[test]
+fn unexpected_ids_can_be_let_pass_but_a_deaf_adc_cannot() {
+    let bench = Bench::quick(sources(&["board.check_ids=false"]));
+    assert_eq!(bench.run("+clock_id=D3 +adc_id=0518").unwrap().status, (Step::Running, None, 0));
+    assert_eq!(bench.run("+adc_deaf").unwrap().status.1, Some(Failure::AdcMode));
 }
 
 #[test]
@@ -146,6 +173,7 @@ fn the_model_catches_a_wrong_program() {
         ("32'h08004E00", "32'h08000E00", "released without its clock"),
         ("32'h01000099", "32'h01800099", "has the read bit set"),
         ("32'h02850001", "32'h02050001", "lacks the write bit"),
+        ("32'h02860001", "32'h02860000", "without its delay set"),
         ("nacked_d = 1'b1;", "symbol_d = Symbol_Data;", "was not acknowledged"),
     ];
     mutations.par_iter().for_each(|&(from, to, complaint)| {

@@ -62,6 +62,8 @@ pub struct Status {
     pub ready: bool,
     pub step: &'static str,
     pub failure: Option<Stop>,
+    /// How often bring-up began SYNC and training again.
+    pub sync_retries: u32,
     pub narrowest_eye_taps: u32,
     pub fifo_slipped: bool,
     pub loopback: bool,
@@ -117,6 +119,7 @@ impl Board {
             ready: card.is_set(board_status::READY),
             step: Step::from_code(step).map_or("unknown", Step::name),
             failure,
+            sync_retries: card.get(board_status::RETRIES),
             narrowest_eye_taps: card.get(adc_status::EYE),
             fifo_slipped: card.is_set(adc_status::SLIPPED),
             loopback: card.is_set(map::board_control::LOOPBACK),

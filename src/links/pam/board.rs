@@ -66,6 +66,7 @@ pub fn shell(design: &PamDesign) -> Shell {
         regenerate: design.regenerate_command(),
         divisor: (spec.clock_mhz * 1e6 / f64::from(spec.board.baud)).round() as u32,
         pin_map: Some(spec.board.pin_map).filter(|path| !path.as_os_str().is_empty()),
+        checks_ids: spec.board.check_ids,
         name: spec.name,
         lanes: receiver.lanes(),
         input_slots: design.transmitter().input_slots(),

@@ -35,11 +35,13 @@ pub struct BoardSpec {
     pub pin_map: PathBuf,
     /// Baud rate of the serial port.
     pub baud: u32,
+    /// Whether bring-up stops if the ADC or the clock chip has an unexpected id.
+    pub check_ids: bool,
 }
 
 impl Default for BoardSpec {
     fn default() -> Self {
-        Self { kind: BoardKind::None, pin_map: PathBuf::new(), baud: 115_200 }
+        Self { kind: BoardKind::None, pin_map: PathBuf::new(), baud: 115_200, check_ids: true }
     }
 }
 
