@@ -1,11 +1,12 @@
 // Module {{ name }}_adc_clocking
 //
 // Watches the ADC's four clocks, calibrates the input delays, and moves clk between local_clk and
-// core A's word clock with rst high around each move. All but clk and rst is in sys_clk.
+// one core's word clock with rst high around each move. All but clk and rst is in sys_clk.
 //
 // A clock that stops takes the cores' alignment with it, so clk then stays on local_clk until the
 // next phy_reset.
 //
+//   CLOCK_CORE       the core whose word clock is adc_word_clk
 //   heartbeats       from each core's word clock: toggles every four words
 //   clear_dividers   a pulse after phy_reset; the dividers otherwise run, so clocks_alive is true
 //   serdes_reset     high until the dividers have restarted
@@ -17,7 +18,9 @@
 `timescale 1ns / 1ps
 `default_nettype none
 
-module {{ name }}_adc_clocking (
+module {{ name }}_adc_clocking #(
+    parameter integer CLOCK_CORE = 0
+) (
     input  wire       sys_clk,
     input  wire       sys_rst,
     input  wire       local_clk,
@@ -128,7 +131,7 @@ module {{ name }}_adc_clocking (
     // The buffer waits for an edge of the clock that it leaves, unless told to ignore that clock.
     BUFGCTRL #(.PRESELECT_I0("TRUE"), .PRESELECT_I1("FALSE")) u_bufgctrl (
         .I0(local_clk),    .S0(!select_adc), .CE0(1'b1), .IGNORE0(1'b0),
-        .I1(adc_word_clk), .S1(select_adc),  .CE1(1'b1), .IGNORE1(!clocks_alive[0]),
+        .I1(adc_word_clk), .S1(select_adc),  .CE1(1'b1), .IGNORE1(!clocks_alive[CLOCK_CORE]),
         .O(clk)
     );
     {{ name }}_adc_synchronizer #(.INITIAL(1'b1)) u_rst (.clk(clk), .foreign(switching), .level(rst));

@@ -2,7 +2,9 @@
 //
 // The EV10AQ190's four cores of ten LVDS lanes as one stream of 32 samples a clock.
 //
-// Parameters (the defaults are for hardware; smaller values shorten a simulation)
+// Parameters (a smaller DWELL or BLOCK_BITS shortens a simulation)
+//   CLOCK_CORE     the core, 0 to 3 for A to D, whose clock becomes clk. It must enter in the same
+//                  half of the die as local_clk, which must come straight from its pad
 //   DWELL          periods of 11 words spent on each delay tap, 2 to 256
 //   BLOCK_BITS     the mismatch trims take a step every 2^BLOCK_BITS clocks
 //
@@ -29,6 +31,7 @@
 `default_nettype none
 
 module {{ name }}_adc_interface #(
+    parameter integer CLOCK_CORE = 0,
     parameter integer DWELL      = 64,
     parameter integer BLOCK_BITS = 12
 ) (
@@ -69,8 +72,8 @@ module {{ name }}_adc_interface #(
     wire [3:0] word_clks, heartbeats;
     wire       clear_dividers, serdes_reset, on_adc;
 
-    {{ name }}_adc_clocking u_clocking (
-        .sys_clk(sys_clk), .sys_rst(sys_rst), .local_clk(local_clk), .adc_word_clk(word_clks[0]),
+    {{ name }}_adc_clocking #(.CLOCK_CORE(CLOCK_CORE)) u_clocking (
+        .sys_clk(sys_clk), .sys_rst(sys_rst), .local_clk(local_clk), .adc_word_clk(word_clks[CLOCK_CORE]),
         .phy_reset(phy_reset), .heartbeats(heartbeats), .clocks_alive(clocks_alive),
         .clear_dividers(clear_dividers), .serdes_reset(serdes_reset), .on_adc(on_adc),
         .clk(clk), .rst(rst)

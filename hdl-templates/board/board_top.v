@@ -45,12 +45,15 @@ module {{ name }}_board_top #(
     assign i2c_mux_reset_n = 1'b1;
     assign fan_pwm = 1'b1;
 
-    // The board's two clocks.
-    wire sys_clk_pad, sys_clk, local_clk_pad, local_clk;
+    // The core, 0 to 3 for A to D, that gives clk. It follows from board.pin_map, so set that too
+    // when you generate this file again.
+    localparam integer CLOCK_CORE = {{ clock_core }};
+
+    // The board's two clocks. local_clk has no buffer but the one that switches clk.
+    wire sys_clk_pad, sys_clk, local_clk;
     IBUFDS u_sys_clk_pad (.I(sysclk_p), .IB(sysclk_n), .O(sys_clk_pad));
     BUFG u_sys_clk (.I(sys_clk_pad), .O(sys_clk));
-    IBUFDS u_local_clk_pad (.I(user_clock_p), .IB(user_clock_n), .O(local_clk_pad));
-    BUFG u_local_clk (.I(local_clk_pad), .O(local_clk));
+    IBUFDS u_local_clk_pad (.I(user_clock_p), .IB(user_clock_n), .O(local_clk));
 
     // Configuration, the button and the host each start everything afresh.
     wire clk, rst, restart;
@@ -106,7 +109,7 @@ module {{ name }}_board_top #(
     wire [319:0] adc_samples;
     wire adc_valid;
     wire [31:0] adc_status;
-    {{ name }}_adc_interface #(.DWELL(DWELL), .BLOCK_BITS(BLOCK_BITS)) u_adc (
+    {{ name }}_adc_interface #(.CLOCK_CORE(CLOCK_CORE), .DWELL(DWELL), .BLOCK_BITS(BLOCK_BITS)) u_adc (
         .sys_clk(sys_clk), .sys_rst(sys_rst), .local_clk(local_clk),
         .adc_clk_p(adc_clk_p), .adc_clk_n(adc_clk_n),
         .adc_data_p(adc_data_p), .adc_data_n(adc_data_n),

@@ -10,8 +10,7 @@
 {%- endblock %}
 {%- block body %}
     (* X_INTERFACE_INFO = "xilinx.com:signal:clock:1.0 clk CLK" *)
-    (* X_INTERFACE_PARAMETER = "ASSOCIATED_BUSIF s_axi:s_axis:m_axis
-        {%- if block.receiver_width("reference_tdata") > 0 %}:reference{% endif %}, ASSOCIATED_RESET rst" *)
+    (* X_INTERFACE_PARAMETER = "ASSOCIATED_BUSIF {{ block.buses().join(":") }}, ASSOCIATED_RESET rst" *)
     input wire clk,
     (* X_INTERFACE_INFO = "xilinx.com:signal:reset:1.0 rst RST" *)
     (* X_INTERFACE_PARAMETER = "POLARITY ACTIVE_HIGH" *)
@@ -49,12 +48,20 @@
 {%- for port in block.inner_ports() %}
     {{ port.wire() }};
 {%- endfor %}
+{%- for port in block.receiver if port.is_signed() %}
+    wire signed [{{ port.width() - 1 }}:0] {{ port.connection() }};
+{%- if port.direction == Direction::Input %}
+    assign {{ port.connection() }} = $signed({{ port.name }});
+{%- else %}
+    assign {{ port.name }} = $unsigned({{ port.connection() }});
+{%- endif %}
+{%- endfor %}
 
     {{ block.name }}_rx u_rx (
         .clk(clk),
         .rst(receiver_rst)
 {%- for port in block.receiver.iter().skip(2) %},
-        .{{ port.name }}({{ port.name }})
+        .{{ port.name }}({{ port.connection() }})
 {%- endfor %}
     );
 

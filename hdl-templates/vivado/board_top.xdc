@@ -27,10 +27,10 @@ create_generated_clock -name adc_{{ core }}_word -divide_by 4 \
     -source [get_pins { {{- self.divider(loop.index0) }}/I}] [get_pins { {{- self.divider(loop.index0) }}/O}]
 {%- endfor %}
 
-# The receiver's clock comes from user_clock or from core A, never from both.
+# The receiver's clock comes from user_clock or from core {{ self.clock_core()|upper }}, never from both.
 create_generated_clock -name clk_local -divide_by 1 -add -master_clock [get_clocks user_clock] \
     -source [get_pins {{ CLOCK_SWITCH }}/I0] [get_pins {{ CLOCK_SWITCH }}/O]
-create_generated_clock -name clk_adc -divide_by 1 -add -master_clock [get_clocks adc_a_word] \
+create_generated_clock -name clk_adc -divide_by 1 -add -master_clock [get_clocks adc_{{ self.clock_core() }}_word] \
     -source [get_pins {{ CLOCK_SWITCH }}/I1] [get_pins {{ CLOCK_SWITCH }}/O]
 set_clock_groups -physically_exclusive -group [get_clocks clk_local] -group [get_clocks clk_adc]
 

@@ -1,30 +1,28 @@
-# Packages {{ project.name }}_rx_axi for Vivado's IP catalogue, in build/ip/. From any folder:
+# Packages {{ project.name }}_rx_ip for Vivado's IP catalogue, in build/ip/. From any folder:
 #   vivado -mode batch -source DIR/{{ project.folder() }}/package_ip.tcl [-tclargs PART]
 #
 {% include "vivado/start.tcl" %}
 
-set top {{ project.name }}_rx_axi
+set top {{ project.name }}_rx_ip
 set part [expr {$argc > 0 ? [lindex $argv 0] : "{{ PART }}"}]
 
 create_project -force -part $part package build/ip_project
 add_files -norecurse {
-{%- for path in project.sources.core %}
+{%- for path in project.sources.ip %}
     {{ path }}
 {%- endfor %}
 }
 set_property top $top [current_fileset]
 update_compile_order -fileset sources_1
 
-# Vivado infers the interfaces s_axi, clk and rst from the ports' names.
+# Vivado infers the buses from the ports' names. The attributes of aclk tie them all to it.
 ipx::package_project -root_dir build/ip -vendor deeplane -library user -taxonomy /UserIP \
     -import_files -force
 set core [ipx::current_core]
 set_property display_name $top $core
 set_property description "Parallel optical receiver with AXI4-Lite registers" $core
-ipx::associate_bus_interfaces -busif s_axi -clock clk $core
-ipx::associate_bus_interfaces -clock clk -reset rst $core
-set reset [ipx::get_bus_interfaces rst -of_objects $core]
-set_property value ACTIVE_HIGH [ipx::add_bus_parameter POLARITY $reset]
+ipx::associate_bus_interfaces -busif s_axi -clock aclk $core
+ipx::associate_bus_interfaces -clock aclk -reset aresetn $core
 
 ipx::create_xgui_files $core
 ipx::update_checksums $core

@@ -28,7 +28,7 @@ module adc_bench;
         .clk_p(clk_p), .clk_n(clk_n), .data_p(data_p), .data_n(data_n)
     );
 
-    deeplane_adc_interface #(.DWELL(6), .BLOCK_BITS(6)) u_adc (
+    deeplane_adc_interface #(.CLOCK_CORE(3), .DWELL(6), .BLOCK_BITS(6)) u_adc (
         .sys_clk(sys_clk), .sys_rst(sys_rst), .local_clk(local_clk),
         .adc_clk_p(clk_p), .adc_clk_n(clk_n), .adc_data_p(data_p), .adc_data_n(data_n),
         .phy_reset(phy_reset), .train_lanes(train_lanes), .train_cores(train_cores), .run(run),

@@ -118,8 +118,6 @@ proc current_fileset {} { return sources_1 }
 
 namespace eval ipx {
     proc current_core {} { return core }
-    proc add_bus_parameter {name interface} { return $interface.$name }
-    proc get_bus_interfaces {name args} { matching port $::netlist(ports) $name }
 
     proc associate_bus_interfaces {args} {
         matching port $::netlist(ports) [concat [option $args -clock] [option $args -reset]]

@@ -4,9 +4,7 @@ use std::path::Path;
 
 use askama::Template;
 
-use super::Shell;
 use super::pins::{self, BITS, CORES, PinMap, PortPin};
-use crate::error::Result;
 use crate::files::read_start;
 use crate::tools::render;
 use crate::verilog::SourceFile;
@@ -24,7 +22,8 @@ pub struct Project<'a> {
     pub command: String,
     pub period_ns: f64,
     pub has_registers: bool,
-    pub shell: Option<&'a Shell>,
+    pub has_board: bool,
+    pub pins: Option<&'a PinMap>,
     pub sources: Sources<'a>,
 }
 
@@ -33,6 +32,8 @@ pub struct Sources<'a> {
     pub receiver: &'a [String],
     /// The receiver with its registers, if it has any.
     pub core: &'a [String],
+    /// That in the wrapper for an IP catalogue; empty without registers.
+    pub ip: &'a [String],
     pub transmitter: &'a [String],
     /// What the top level needs besides all those.
     pub board: &'a [String],
@@ -41,12 +42,12 @@ pub struct Sources<'a> {
 impl Project<'_> {
     /// Where the Vivado scripts go.
     fn folder(&self) -> &'static str {
-        if self.shell.is_some() { "board" } else { "vivado" }
+        if self.has_board { "board" } else { "vivado" }
     }
 }
 
-/// The files, by their paths within the folder. The error is that of a faulty pin map.
-pub fn files(project: &Project) -> Result<Vec<SourceFile>> {
+/// The files, by their paths within the folder.
+pub fn files(project: &Project) -> Vec<SourceFile> {
     let (Project { name, sources, .. }, folder) = (project, project.folder());
     let mut files = vec![
         (format!("{name}.core"), render(&FuseSoc { project })),
@@ -56,16 +57,15 @@ pub fn files(project: &Project) -> Result<Vec<SourceFile>> {
     if project.has_registers {
         files.push((format!("{folder}/package_ip.tcl"), render(&PackageScript { project })));
     }
-    if let Some(shell) = project.shell {
-        let has_pins = shell.pin_map.is_some();
-        let map = shell.pin_map.as_deref().map(PinMap::load).transpose()?;
-        let constraints = BoardConstraints { project, has_pins, ports: pins::ports(map.as_ref()) };
+    if project.has_board {
+        let has_pins = project.pins.is_some();
+        let constraints = BoardConstraints { project, has_pins, ports: pins::ports(project.pins) };
         let sources = [sources.core, sources.transmitter, sources.board].concat();
         files.push((format!("board/{name}_board_top.xdc"), render(&constraints)));
         files.push(("board/build.tcl".into(), render(&BoardScript { project, has_pins, sources })));
         files.extend((!has_pins).then(|| (BLANK_MAP.into(), pins::blank())));
     }
-    Ok(files.into_iter().map(|(name, text)| SourceFile { name, text }).collect())
+    files.into_iter().map(|(name, text)| SourceFile { name, text }).collect()
 }
 
 /// Whether the blank map in `folder` has been edited, which makes it the user's own.
@@ -116,6 +116,11 @@ struct BoardConstraints<'a> {
 }
 
 impl BoardConstraints<'_> {
+    /// The core that gives the receiver its clock.
+    fn clock_core(&self) -> &'static str {
+        CORES[pins::clock_core(self.project.pins)]
+    }
+
     /// The BUFR that makes a core's word clock.
     fn divider(&self, core: &usize) -> String {
         format!("u_adc/g_core[{core}].u_core/u_bufr")

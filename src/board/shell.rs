@@ -2,6 +2,9 @@
 
 use std::path::PathBuf;
 
+use super::PinMap;
+use crate::error::Result;
+
 pub struct Shell {
     pub name: String,
     pub regenerate: String,
@@ -26,6 +29,18 @@ pub struct Shell {
     pub dac_bits: usize,
     /// The ADC code that stands for each level.
     pub level_codes: Vec<i64>,
+}
+
+impl Shell {
+    /// The name of the top level's module.
+    pub fn top(&self) -> String {
+        format!("{}_board_top", self.name)
+    }
+
+    /// Reads and checks the pin map, if the design names one.
+    pub fn pins(&self) -> Result<Option<PinMap>> {
+        self.pin_map.as_deref().map(PinMap::load).transpose()
+    }
 }
 
 /// Renders each `board/NAME.v` for a design, as the file of the module `<name>_NAME`.

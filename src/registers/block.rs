@@ -103,6 +103,22 @@ impl Block {
         passed.chain(&self.bus).cloned().chain(board).collect()
     }
 
+    /// The wrapper's ports as an IP catalogue expects them.
+    pub fn ip_ports(&self) -> Vec<Port> {
+        let padded = self
+            .ports()
+            .into_iter()
+            .skip(2)
+            .map(|it| port((&it.name, it.direction, (it.width() + padding(&it)) as u32)));
+        [("aclk", Input, 1), ("aresetn", Input, 1)].map(port).into_iter().chain(padded).collect()
+    }
+
+    /// The prefixes of the wrapper's AXI interfaces.
+    pub fn buses(&self) -> Vec<&'static str> {
+        let reference = (self.receiver_width("reference_tdata") > 0).then_some("reference");
+        ["s_axi", "s_axis", "m_axis"].into_iter().chain(reference).collect()
+    }
+
     /// The receiver's ports that connect to the registers rather than to the wrapper's ports.
     pub fn inner_ports(&self) -> Vec<&Port> {
         self.receiver.iter().filter(|port| !is_passed_through(port)).collect()
@@ -121,6 +137,12 @@ impl Block {
     pub fn snapshot_address_bits(&self) -> u32 {
         self.snapshot_words.next_power_of_two().ilog2()
     }
+}
+
+/// The bits that make a stream's data whole bytes, as AXI4-Stream asks; 0 for any other port.
+pub fn padding(port: &Port) -> usize {
+    let is_data = port.name.ends_with("_tdata");
+    if is_data { port.width().next_multiple_of(8) - port.width() } else { 0 }
 }
 
 fn is_passed_through(port: &Port) -> bool {

@@ -11,7 +11,7 @@ mod verilog;
 use askama::Template;
 pub use block::Block;
 pub use description::{Access, Field, Register};
-pub use verilog::wrap;
+pub use verilog::{package, wrap};
 
 use crate::verilog::SourceFile;
 

@@ -1,8 +1,9 @@
-//! The Verilog of the register block, and of the wrapper that joins it to the receiver.
+//! The Verilog of the register block, of the wrapper that joins it to the receiver, and of the
+//! one around that for an IP catalogue.
 
 use askama::Template;
 
-use super::block::Block;
+use super::block::{Block, padding};
 use super::{Access, file, map};
 use crate::verilog::{Direction, Port, Rtl, SourceFile};
 
@@ -40,10 +41,32 @@ pub fn wrap(block: &Block, receiver: &Rtl) -> Rtl {
     Rtl { top: format!("{}_axi", receiver.top), ports: block.ports(), files }
 }
 
+#[derive(Template)]
+#[template(path = "registers/rx_ip.v")]
+struct Packaged<'a> {
+    block: &'a Block,
+    module: &'a str,
+}
+
+/// `<name>_rx_ip`, around the result of [`wrap`]. It has all the files.
+pub fn package(block: &Block, wrapped: &Rtl) -> Rtl {
+    let top = format!("{}_rx_ip", block.name);
+    let own = file(format!("{top}.v"), &Packaged { block, module: "rx_ip" });
+    Rtl {
+        top,
+        ports: block.ip_ports(),
+        files: wrapped.files.iter().cloned().chain([own]).collect(),
+    }
+}
+
 /// How the templates declare a port.
 trait Declared {
     fn wire(&self) -> String;
     fn declaration(&self) -> String;
+    /// Whether the receiver declares it `signed`, which a bus of several values is not.
+    fn is_signed(&self) -> bool;
+    /// The wire on the receiver's port. A cast in the connection itself would abort Yosys.
+    fn connection(&self) -> String;
 }
 
 impl Declared for Port {
@@ -54,6 +77,14 @@ impl Declared for Port {
     fn declaration(&self) -> String {
         let direction = if self.direction == Direction::Input { "input" } else { "output" };
         format!("{direction} {}", self.wire())
+    }
+
+    fn is_signed(&self) -> bool {
+        self.signed && self.lanes == 1
+    }
+
+    fn connection(&self) -> String {
+        if self.is_signed() { format!("{}_signed", self.name) } else { self.name.clone() }
     }
 }
 

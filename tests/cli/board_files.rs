@@ -39,6 +39,7 @@ static MODULES: LazyLock<Value> = LazyLock::new(|| {
          hierarchy -check -purge_lib -top lab_board_top\n\
          blackbox lab_rx lab_tx\n\
          hierarchy -top lab_board_top\n\
+         read_verilog out/rtl/lab_rx_ip.v\n\
          proc -noopt\n\
          write_json netlist.json\n",
         sources.join(" ")
@@ -122,6 +123,46 @@ fn every_port_is_constrained_once_and_every_named_object_exists() {
     assert_eq!(calls(&run, "write_bitstream").len(), 1);
 }
 
+/// The net on a pin of `module`'s instance `cell`, or on a port if `cell` is empty.
+fn net(module: &str, cell: &str, pin: &str) -> u64 {
+    let bits = match cell {
+        "" => &MODULES[module]["ports"][pin]["bits"],
+        _ => &MODULES[module]["cells"][cell]["connections"][pin],
+    };
+    bits[0].as_u64().unwrap()
+}
+
+#[test]
+fn the_clock_switch_takes_the_pad_and_the_core_in_bank_34() {
+    let kind = |module: &str, cell: &str| MODULES[module]["cells"][cell]["type"].as_str().unwrap();
+    let top = "lab_board_top";
+    let (adc, pad) = (kind(top, "u_adc"), "u_local_clk_pad");
+    let clocking = kind(adc, "u_clocking");
+    assert_eq!((kind(top, pad), net(top, pad, "O")), ("IBUFDS", net(top, "u_adc", "local_clk")));
+    assert_eq!(net(adc, "u_clocking", "local_clk"), net(adc, "", "local_clk"));
+    assert_eq!(net(clocking, "u_bufgctrl", "I0"), net(clocking, "", "local_clk"));
+    // The map has core D in bank 34.
+    assert_eq!(net(adc, "u_clocking", "adc_word_clk"), net(adc, "g_core[3].u_core", "word_clk"));
+    assert_eq!(net(clocking, "u_bufgctrl", "I1"), net(clocking, "", "adc_word_clk"));
+    assert!(MAPPED["board/lab_board_top.xdc"].contains("-master_clock [get_clocks adc_d_word]"));
+    assert!(MAPPED["manifest.json"].contains("\"warnings\": []"));
+}
+
+#[test]
+fn a_map_without_a_core_in_bank_34_is_taken_with_a_warning() {
+    let sandbox = Sandbox::without_tools();
+    let pairs = ["00", "01", "12", "13", "14", "15", "16", "18", "19", "20", "21"];
+    let moves = [18, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29].into_iter().zip(pairs);
+    let moved = |map: String, (from, to)| map.replace(&format!("LA{from}"), &format!("HA{to}"));
+    sandbox.write("map.csv", moves.fold(MADE_UP.to_owned(), moved));
+    let printed = sandbox.run(&format!("{GENERATE} --set board.pin_map=map.csv --json"));
+    let warning = &printed.json()["warnings"][0];
+    assert_eq!(warning["key"], "board.pin_map");
+    assert!(warning["message"].as_str().unwrap().contains("Core B in bank 35"), "{warning}");
+    assert!(sandbox.read("out/board/rtl/lab_board_top.v").contains("CLOCK_CORE = 1;"));
+    assert!(sandbox.read("out/board/lab_board_top.xdc").contains("[get_clocks adc_b_word] \\"));
+}
+
 #[test]
 fn a_constraint_that_matches_nothing_stops_the_build_before_placement() {
     for (old, new, complaint) in [
@@ -186,11 +227,11 @@ fn the_core_is_built_alone_and_packaged() {
     let run = vivado(&sandbox, 1, "lab_rx", "1 1 1 out/board/out_of_context.tcl other");
     run.complains_of("other has no BUFGCTRL");
 
-    let run = vivado(&sandbox, 0, "lab_rx_axi", "1 1 1 out/board/package_ip.tcl");
-    assert_eq!(given(&run, "top"), [("sources_1", "lab_rx_axi")]);
+    let run = vivado(&sandbox, 0, "lab_rx_ip", "1 1 1 out/board/package_ip.tcl");
+    assert_eq!(given(&run, "top"), [("sources_1", "lab_rx_ip")]);
     assert_eq!(calls(&run, "ipx::save_core").len(), 1);
     let sources = calls(&run, "source").concat().join(" out/");
-    sandbox.program_exits(0, "iverilog", &format!("-t null -s lab_rx_axi out/{sources}"));
+    sandbox.program_exits(0, "iverilog", &format!("-t null -s lab_rx_ip out/{sources}"));
 }
 
 #[test]

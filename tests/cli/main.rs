@@ -22,6 +22,7 @@ mod feedback;
 mod generate;
 mod inspect;
 mod inspect_binary;
+mod ip;
 mod json;
 mod layers;
 mod library;

@@ -37,7 +37,7 @@ fn the_header_works_in_c_and_cpp() {
 }
 
 #[test]
-fn the_wrapper_is_clean_for_unlike_designs() {
+fn the_wrappers_are_clean_for_unlike_designs() {
     for keys in [
         "lanes=1 adc.bits=4 precision=8 equalizer.taps=1 equalizer.bias=false \
          registers.snapshot_words=16",
@@ -49,7 +49,8 @@ fn the_wrapper_is_clean_for_unlike_designs() {
         let keys: String = keys.split_whitespace().map(|key| format!(" --set {key}")).collect();
         let manifest = sandbox.json(&format!("generate {SMALL} {ENABLED}{keys} -o out"));
         assert_eq!(manifest["top"], "deeplane_rx");
-        let (top, files) = (&manifest["registers"]["top"], &manifest["registers"]["files"]);
+        let ip = &manifest["registers"]["ip"];
+        let (top, files) = (&ip["top"], &ip["files"]);
         let files = files.as_array().unwrap().iter().map(|file| file.as_str().unwrap());
         let files: String = files.map(|file| format!(" out/{file}")).collect();
         let top = top.as_str().unwrap();

@@ -196,7 +196,8 @@ fn faults_are_reported(bench: &Bench) {
             bench.run(&format!("+words=9000 +adc_dead_clock={core} +adc_dead_clock_ns=40000"));
         assert!(!run.raw.is_empty(), "the clock stopped before the data ran");
         run.says(&format!("clocks {alive} ready 0 valid 0 rst 0")).says("ticks 100");
-        run.says("resets 4").says(if core == 0 { "slipped 0" } else { "slipped 1" });
+        // The bench takes `clk` from core D, so the FIFOs stop with that clock and cannot slip.
+        run.says("resets 4").says(if core == 3 { "slipped 0" } else { "slipped 1" });
     }
 }
 

@@ -1,8 +1,10 @@
 //! Where the card's signals reach the FPGA: the user's pin map, checked against the VC707.
 //!
-//! [`table`] reads CSV and [`vendor`] reads XDC or UCF. [`check`] turns their entries into a map.
+//! [`table`] reads CSV and [`vendor`] reads XDC or UCF. [`check`] turns their entries into a map,
+//! from which [`clocking`] chooses the receiver's clock.
 
 mod check;
+mod clocking;
 mod name;
 mod table;
 #[cfg(test)]
@@ -13,6 +15,7 @@ mod vendor;
 use std::collections::BTreeMap;
 use std::path::Path;
 
+pub use clocking::clock_core;
 pub use name::{BITS, CORES};
 use name::{Leg, Signal};
 pub use table::blank;

@@ -167,6 +167,38 @@ fn all_faults_of_a_constraint_file_are_named_at_once() {
     refused(&(xdc() + rival), &["`adc_a_clk_p` is on HB00_P, but `adr_p` on HB17_P (line 1)"]);
 }
 
+/// A map with each core in its bank, on the first pairs that are free.
+fn in_banks(banks: [&str; 4]) -> Option<PinMap> {
+    let mut free: Vec<&Pair> = PAIRS.iter().collect();
+    let mut signals: Vec<Signal> = Signal::needed().collect();
+    signals.sort();
+    let mut text = String::from("card_signal,fmc_signal\n");
+    for signal in signals {
+        let fits = |pair: &&Pair| match signal {
+            Signal::Clock { core } => pair.bank == banks[core] && pair.takes_clock,
+            Signal::Data { core, .. } => pair.bank == banks[core],
+            _ => true,
+        };
+        text += &format!("{signal},{}\n", free.remove(free.iter().position(fits)?).name);
+    }
+    Some(PinMap::parse("map", &text).unwrap())
+}
+
+#[test]
+fn every_map_has_a_clock_in_the_bottom_half_and_is_warned_of_unless_it_is_in_bank_34() {
+    let (mut maps, mut warned) = (0, 0);
+    for choice in 0..256 {
+        let banks = [0, 2, 4, 6].map(|shift| ["19", "34", "35", "36"][choice >> shift & 3]);
+        let Some(map) = in_banks(banks) else { continue };
+        let chosen = banks[clock_core(Some(&map))];
+        assert_eq!(Some(chosen), banks.into_iter().filter(|&bank| bank != "19").min(), "{banks:?}");
+        assert_eq!(map.warning().is_some(), chosen != "34", "{banks:?}");
+        (maps, warned) = (maps + 1, warned + usize::from(chosen != "34"));
+    }
+    // Banks 19 and 34 have pairs for one core each, and banks 35 and 36 for two.
+    assert_eq!((maps, warned), (102, 30));
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         rng_seed: proptest::test_runner::RngSeed::Fixed(1),

@@ -62,12 +62,21 @@ pub struct BoardEntry {
 /// The receiver inside its register block.
 #[derive(Clone, Debug, Serialize)]
 pub struct RegistersEntry {
+    #[serde(flatten)]
+    pub core: TopEntry,
+    pub header: String,
+    pub page: String,
+    /// That in the wrapper for an IP catalogue.
+    pub ip: TopEntry,
+}
+
+/// A top module without a bench of its own.
+#[derive(Clone, Debug, Serialize)]
+pub struct TopEntry {
     pub top: String,
     /// Its sources, the receiver's among them, each after those that it needs.
     pub files: Vec<String>,
     ports: Vec<PortEntry>,
-    pub header: String,
-    pub page: String,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -96,9 +105,9 @@ impl CoreEntry {
     }
 }
 
-impl RegistersEntry {
-    pub fn new(rtl: &Rtl, header: String, page: String) -> Self {
+impl TopEntry {
+    pub fn new(rtl: &Rtl) -> Self {
         let CoreEntry { top, files, ports, .. } = CoreEntry::new(rtl, &[]);
-        Self { top, files, ports, header, page }
+        Self { top, files, ports }
     }
 }

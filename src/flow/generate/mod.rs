@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde_json::json;
 
-use crate::board::{self, Shell, project};
+use crate::board::{self, PinMap, Shell, project};
 use crate::contract::cosim::{FIRST_CLOCK, Recording};
 use crate::design::Design;
 use crate::error::Result;
@@ -15,7 +15,7 @@ use crate::registers::{self, Block};
 use crate::tools::bench;
 use crate::verilog::{Rtl, SourceFile};
 use manifest::Manifest;
-use manifest::{BoardEntry, CoreEntry, RegistersEntry, TransmitterEntry};
+use manifest::{BoardEntry, CoreEntry, RegistersEntry, TopEntry, TransmitterEntry};
 
 pub const RTL_FOLDER: &str = "rtl";
 
@@ -52,6 +52,7 @@ pub struct Generated {
 pub fn write(design: &Design, folder: &Path, force: bool) -> Result<Generated> {
     let (link, rtl, mut contents) = (design.link(), design.rtl()?, Contents::default());
     let (command, latency, shell) = (link.regenerate_command(), link.latency(), link.board());
+    let pins = shell.as_ref().map(Shell::pins).transpose()?.flatten();
     let tops = rtl.iter().zip(link.benches(&rtl));
     let tops: Vec<CoreEntry> = tops.map(|(rtl, it)| contents.add_top(rtl, &it, &command)).collect();
     let own = link.describe(&tops[2..].iter().map(|top| json!(top)).collect::<Vec<_>>());
@@ -59,16 +60,18 @@ pub fn write(design: &Design, folder: &Path, force: bool) -> Result<Generated> {
         contents.add(file.name, file.text);
     }
     let registers = link.registers(&rtl[0]).map(|block| contents.add_registers(&block, &rtl[0]));
-    let board = shell.as_ref().map(|shell| contents.add_board(shell));
+    let board = shell.as_ref().map(|shell| contents.add_board(shell, pins.as_ref()));
     let project = project::Project {
         name: design.name(),
         command,
         period_ns: design.nanoseconds(1),
         has_registers: registers.is_some(),
-        shell: shell.as_ref(),
+        has_board: board.is_some(),
+        pins: pins.as_ref(),
         sources: project::Sources {
             receiver: &tops[0].files,
-            core: registers.as_ref().map_or(&tops[0].files, |entry| &entry.files),
+            core: registers.as_ref().map_or(&tops[0].files, |entry| &entry.core.files),
+            ip: registers.as_ref().map_or(&[], |entry| &entry.ip.files),
             transmitter: &tops[1].files,
             board: board.as_ref().map_or(&[], |entry| &entry.files),
         },
@@ -83,18 +86,22 @@ pub fn write(design: &Design, folder: &Path, force: bool) -> Result<Generated> {
         line_rate_gbps: own.bits_per_clock * design.clock_mhz() / 1e3,
         details: own.receiver,
         transmitter: TransmitterEntry { core: tops[1].clone(), details: own.transmitter },
-        project_files: contents.add_project(&project, folder)?,
+        project_files: contents.add_project(&project, folder),
         registers,
         board,
         sections: own.sections,
         design: own.design,
-        warnings: link.warnings(),
+        warnings: link
+            .warnings()
+            .into_iter()
+            .chain(pins.as_ref().and_then(PinMap::warning))
+            .collect(),
     };
     contents.add("manifest.json".to_owned(), crate::report::json(&manifest));
     let mut kept = files::write_folder(folder, "generate", &contents.0, force)?.kept;
     kept.retain(|path| path != project::BLANK_MAP);
     let other_tops = tops[2..].iter().map(|entry| entry.top.clone()).collect();
-    let lacks_pin_map = shell.is_some_and(|shell| shell.pin_map.is_none());
+    let lacks_pin_map = shell.is_some() && pins.is_none();
     Ok(Generated { manifest, other_tops, kept, lacks_pin_map })
 }
 
@@ -126,29 +133,31 @@ impl Contents {
         entry
     }
 
-    /// Adds the register block around the `receiver`, with its C header and its page.
+    /// Adds the register block around the `receiver`, with its IP wrapper, C header and page.
     fn add_registers(&mut self, block: &Block, receiver: &Rtl) -> RegistersEntry {
         let [header, page] = [registers::header(&block.name), registers::page(&block.name)]
             .map(|file| self.add(format!("registers/{}", file.name), file.text));
         let rtl = registers::wrap(block, receiver);
-        let entry = RegistersEntry::new(&rtl, header, page);
-        self.add_all(&entry.files, &rtl.files);
+        let ip = registers::package(block, &rtl);
+        let entry =
+            RegistersEntry { core: TopEntry::new(&rtl), header, page, ip: TopEntry::new(&ip) };
+        self.add_all(&entry.ip.files, &ip.files);
         entry
     }
 
-    fn add_board(&mut self, shell: &Shell) -> BoardEntry {
+    fn add_board(&mut self, shell: &Shell, pins: Option<&PinMap>) -> BoardEntry {
         let add =
             |file: SourceFile| self.add(format!("{}/{}", board::RTL_FOLDER, file.name), file.text);
-        let files = board::sources(shell).into_iter().map(add).collect();
-        BoardEntry { top: format!("{}_board_top", shell.name), files }
+        let files = board::sources(shell, pins).into_iter().map(add).collect();
+        BoardEntry { top: shell.top(), files }
     }
 
     /// Adds the files with which other tools build the Verilog, and lists them.
-    fn add_project(&mut self, project: &project::Project, folder: &Path) -> Result<Vec<String>> {
+    fn add_project(&mut self, project: &project::Project, folder: &Path) -> Vec<String> {
         let add = |SourceFile { name, text }| {
             let is_users = name == project::BLANK_MAP && project::is_blank_edited(folder);
             if is_users { name } else { self.add(name, text) }
         };
-        Ok(project::files(project)?.into_iter().map(add).collect())
+        project::files(project).into_iter().map(add).collect()
     }
 }
