@@ -8,10 +8,10 @@ use super::values::choice;
 use super::{DesignArguments, Outcome, ReportArguments};
 use crate::contract::{RECEIVER, TRANSMITTER};
 use crate::error::{Error, Result};
-use crate::flow::synth::{self, Estimate, Options};
+use crate::flow::synth::{self, BOARD, Estimate, Options, OtherClock};
 use crate::report::{Report, Table};
-use crate::tools::synthesis::Area;
 use crate::tools::synthesis::xilinx::Mapping;
+use crate::tools::synthesis::{Area, CriticalPath};
 
 const MAPPINGS: &[(Mapping, &str, &str)] = &[
     (Mapping::Flat, "flat", "Flatten first, and optimise across modules"),
@@ -39,6 +39,9 @@ pub struct Arguments {
     /// Map its syndrome former
     #[arg(long, group = "part")]
     syndrome_former: bool,
+    /// Map the whole top level of a design with a board
+    #[arg(long, group = "part", conflicts_with = "route")]
+    board: bool,
     /// How to treat the hierarchy [default: flat, or modules for a large design]
     #[arg(long, value_parser = choice(MAPPINGS))]
     mapping: Option<Mapping>,
@@ -52,10 +55,11 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         Arguments { transmitter: true, .. } => TRANSMITTER,
         Arguments { trellis_shaper: true, .. } => "trellis_shaper",
         Arguments { syndrome_former: true, .. } => "syndrome_former",
+        Arguments { board: true, .. } => BOARD,
         _ => RECEIVER,
     };
     let design = arguments.design.load()?;
-    if !design.link().tops().iter().any(|it| it.role == top) {
+    if top != BOARD && !design.link().tops().iter().any(|it| it.role == top) {
         let fix = "set dmt.trellis_window in a DMT design, or use the dmt-trellis preset";
         return Err(Error::input("the design has no trellis shaping", fix));
     }
@@ -64,11 +68,14 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     spinner.enable_steady_tick(Duration::from_millis(200));
     let estimate = synth::run(&design, Options { top, mapping, route, keeps_files });
     spinner.finish_and_clear();
-    arguments.report.deliver(document(estimate?).warn(design.warnings()), "synth")
+    let estimate = estimate?;
+    let warnings =
+        design.warnings().into_iter().chain(estimate.warning.clone()).collect::<Vec<_>>();
+    arguments.report.deliver(document(estimate).warn(warnings), "synth")
 }
 
 fn document(estimate: Estimate) -> Report {
-    let Estimate { top, tool, clock_mhz, logic_delay_ns, critical_path, .. } = &estimate;
+    let Estimate { top, tool, clock_mhz, critical_path, .. } = &estimate;
     let mut report = Report::new("synth", format!("Area and speed of {top}"), &estimate);
     let method = match estimate.mapping {
         Mapping::Flat => {
@@ -92,11 +99,10 @@ fn document(estimate: Estimate) -> Report {
     if estimate.published.is_some() {
         report.text("The published counts are Vivado's, for 8 lanes and 4 taps at 156.25 MHz.");
     }
-    report.text(format!(
-        "Logic delay: {logic_delay_ns:.3} ns without routing, {:.0}% of the period at {clock_mhz} \
-         MHz, {critical_path}.",
-        logic_delay_ns * clock_mhz / 10.0,
-    ));
+    report.text(format!("Logic delay: {}.", delay(critical_path, *clock_mhz)));
+    for OtherClock { name, clock_mhz, critical_path } in &estimate.other_clocks {
+        report.text(format!("On {name}: {}.", delay(critical_path, *clock_mhz)));
+    }
     if let Some(routed) = &estimate.routed {
         report.text(format!(
             "Routed clock: {:.2} MHz on an ECP5-5G ({}; seed {}), which {} {clock_mhz} MHz. That \
@@ -119,6 +125,14 @@ fn document(estimate: Estimate) -> Report {
         report.attach(&file.name, file.text);
     }
     report
+}
+
+fn delay(path: &CriticalPath, clock_mhz: f64) -> String {
+    format!(
+        "{:.3} ns without routing, {:.0}% of the period at {clock_mhz} MHz, {path}",
+        path.delay_ns,
+        path.delay_ns * clock_mhz / 10.0,
+    )
 }
 
 fn area_table(estimate: &Estimate) -> Table {

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Serialize, Serializer};
 
-use crate::contract::{Link, Published, RECEIVER};
+use crate::board::{self, PinMap};
+use crate::contract::{Link, Published, RECEIVER, TRANSMITTER};
 use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::registers;
@@ -12,6 +13,10 @@ use crate::tools::synthesis::ecp5::{Routed, Unplaced};
 use crate::tools::synthesis::xilinx::{self, Mapping};
 use crate::tools::synthesis::{self, Area, CriticalPath};
 use crate::verilog::{Rtl, SourceFile};
+use crate::warning::Warning;
+
+/// The role of the board's top level.
+pub const BOARD: &str = "board";
 
 /// The VC707's FPGA.
 pub const XC7VX485T: Area = Area { luts: 303_600, flip_flops: 607_200, dsps: 2_800, brams: 2_060 };
@@ -53,6 +58,8 @@ pub struct Estimate {
     pub clock_mhz: f64,
     pub logic_delay_ns: f64,
     pub critical_path: CriticalPath,
+    /// The board's further clocks. The figures above are those of the receiver's.
+    pub other_clocks: Vec<OtherClock>,
     pub routed_mhz: Option<f64>,
     pub routed: Option<Routed>,
     #[serde(serialize_with = "by_released_keys")]
@@ -63,17 +70,31 @@ pub struct Estimate {
     /// The netlist, scripts and logs, by their paths in a report's folder.
     #[serde(skip)]
     pub files: Vec<SourceFile>,
+    /// What is doubtful in the board's pin map.
+    #[serde(skip)]
+    pub warning: Option<Warning>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct OtherClock {
+    pub name: &'static str,
+    pub clock_mhz: f64,
+    pub critical_path: CriticalPath,
 }
 
 pub fn run(design: &Design, options: Options) -> Result<Estimate> {
     synthesis::check_version()?;
-    let rtl = verilog(design.link(), options.top)?;
+    let (clocks, (rtl, warning)) = match options.top {
+        BOARD => (&board::CLOCKS[..], board_verilog(design.link())?),
+        role => (&[][..], (verilog(design.link(), role)?, None)),
+    };
+    let buffers: Vec<_> = clocks.iter().map(|clock| clock.buffer).collect();
     let clock_mhz = design.clock_mhz();
     let mapping = options.mapping.unwrap_or_else(|| Mapping::suited_to(&rtl));
     // A design that cannot be routed is refused before either long run starts.
     let unplaced = options.route.then(|| Unplaced::new(&rtl)).transpose()?;
     let (mapped, routed) = rayon::join(
-        || xilinx::map(&rtl, mapping, options.keeps_files),
+        || xilinx::map(&rtl, &buffers, mapping, options.keeps_files),
         || unplaced.map(|unplaced| unplaced.route(clock_mhz)).transpose(),
     );
     let (mapped, routed) = (mapped?, routed?);
@@ -86,7 +107,15 @@ pub fn run(design: &Design, options: Options) -> Result<Estimate> {
         move |SourceFile { name, text }| SourceFile { name: format!("{folder}/{name}"), text }
     };
     let route_files = routed.iter().flat_map(|routed| routed.files.clone()).map(within("ecp5"));
+    let other_clocks =
+        clocks.iter().skip(1).zip(mapped.other_paths).map(|(clock, critical_path)| OtherClock {
+            name: clock.name,
+            clock_mhz: clock.mhz,
+            critical_path,
+        });
     Ok(Estimate {
+        other_clocks: other_clocks.collect(),
+        warning,
         files: mapped.files.into_iter().map(within("xc7")).chain(route_files).collect(),
         top: rtl.top,
         tool: mapped.tool,
@@ -118,7 +147,23 @@ fn verilog(link: &dyn Link, role: &str) -> Result<Rtl> {
     Ok(block.map(|block| registers::wrap(&block, &rtl)).unwrap_or(rtl))
 }
 
-/// The block that an instance is in. `u_rx`, the receiver within the register block, is skipped.
+/// The board's top level with all that is in it, and any warning of its pin map.
+fn board_verilog(link: &dyn Link) -> Result<(Rtl, Option<Warning>)> {
+    let shell = link.board().ok_or_else(|| {
+        Error::input("the design has no board", "set board.kind, or use the preset vc707-fmc126")
+    })?;
+    let (pins, mut files) = (shell.pins()?, verilog(link, RECEIVER)?.files);
+    let others = [verilog(link, TRANSMITTER)?.files, board::sources(&shell, pins.as_ref())];
+    for file in others.into_iter().flatten() {
+        if files.iter().all(|known| known.name != file.name) {
+            files.push(file);
+        }
+    }
+    let rtl = Rtl { top: shell.top(), ports: Vec::new(), files };
+    Ok((rtl, pins.as_ref().and_then(PinMap::warning)))
+}
+
+/// The block that an instance is in. `u_rx`, the receiver or its register block, is skipped.
 fn block(path: &[String]) -> &str {
     let outermost = path.iter().find(|instance| *instance != "u_rx");
     outermost.map_or(TOP, |instance| instance.trim_start_matches("u_"))

@@ -26,7 +26,7 @@ pub struct Mapped {
 
 /// Maps a design flat, as `synth` does.
 pub fn map_xilinx(rtl: &Rtl) -> Result<Mapped> {
-    let mapped = xilinx::map(rtl, Mapping::Flat, true)?;
+    let mapped = xilinx::map(rtl, &[], Mapping::Flat, true)?;
     let text = |name| &mapped.files.iter().find(|file| file.name == name).expect("it is kept").text;
     let files = vec![
         SourceFile { name: "cells_sim.v".into(), text: cell_models(text("yosys.log"))? },

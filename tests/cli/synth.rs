@@ -66,6 +66,38 @@ fn a_design_with_registers_lists_its_snapshot_memory_apart() {
 }
 
 #[test]
+#[ignore = "maps the whole board with Yosys"]
+fn the_board_has_an_area_and_a_logic_delay_for_each_clock() {
+    let sandbox = Sandbox::new();
+    let report = sandbox.json("synth vc707-fmc126 --board -o kept");
+    assert_eq!(report["top"], "deeplane_board_top");
+    assert_blocks_add_up(&report);
+    for block in ["adc", "bringup", "bridge", "loopback", "registers"] {
+        assert!(report["blocks"][block]["luts"].as_u64() > Some(0), "{block}: {report}");
+    }
+    assert_eq!(sandbox.read("kept/xc7/netlist.v").matches(" BUFGCTRL ").count(), 1);
+
+    let others = report["other_clocks"].as_array().unwrap();
+    assert_eq!(Vec::from_iter(others.iter().map(|it| &it["name"])), ["sys_clk", "word_clk"]);
+    for clock in others.iter().chain([&report]) {
+        let path = &clock["critical_path"];
+        let share = path["delay_ns"].as_f64().unwrap() * clock["clock_mhz"].as_f64().unwrap() / 1e3;
+        assert!((0.2..1.0).contains(&share), "the logic takes {share} of the period: {path}");
+        assert!(!path.to_string().contains('$'), "an end has no name: {path}");
+    }
+}
+
+#[test]
+fn only_a_design_with_a_board_has_its_top_level_mapped_and_never_routed() {
+    let sandbox = Sandbox::without_tools();
+    sandbox.exits(2, "synth vc707 --board").complains_of("the design has no board");
+    sandbox.exits(2, "synth vc707-fmc126 --board --route").complains_of("cannot be used with");
+    sandbox
+        .exits(2, "synth vc707-fmc126 --board --set board.pin_map=absent")
+        .complains_of("absent");
+}
+
+#[test]
 fn a_routed_clock_comes_with_its_path() {
     let sandbox = Sandbox::new();
     let arguments = format!("synth {TINY} --transmitter --route --json");

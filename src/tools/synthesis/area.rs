@@ -32,6 +32,9 @@ impl Area {
             "RAMB18E1" => area.brams = count,
             "RAMB36E1" => area.brams = 2 * count,
             "BUFG" | "CARRY4" | "MUXF7" | "MUXF8" => {}
+            // A whole chip's pads, and its other clock buffers.
+            "IBUF" | "IBUFDS" | "IOBUF" | "OBUF" | "OBUFDS" | "IDELAYE2" | "ISERDESE2" => {}
+            "IDELAYCTRL" | "BUFGCTRL" | "BUFIO" | "BUFR" => {}
             // What newer versions of Yosys leave in place of a flattened instance.
             "$scopeinfo" => {}
             _ => return Err(unexpected(&format!("a cell of type {kind}"))),

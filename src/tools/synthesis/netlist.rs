@@ -28,6 +28,11 @@ impl<'a> Cell<'a> {
     }
 }
 
+/// The Verilog module of a model, which with parameters is named like `$paramod\lane\WIDTH=8`.
+fn source(model: &str) -> &str {
+    model.split('\\').nth(1).unwrap_or(model)
+}
+
 /// The data outputs of the 7-series and ECP5 cells.
 fn is_output(pin: &str) -> bool {
     let pin = without_bit(pin).trim_end_matches(|letter: char| letter.is_ascii_digit());
@@ -81,7 +86,12 @@ impl<'a> Netlist<'a> {
     /// that it drives or the instance that it is in.
     pub fn describe(&self, name: &str) -> String {
         let lifted = name.strip_prefix(FLATTENED).unwrap_or(name);
-        let (instances, module, local) = self.outline.descend(self.top, lifted);
+        let (instances, _, local) = self.outline.descend(self.top, lifted);
+        // A module with parameters has a model for each set of values.
+        let module = instances.iter().try_fold(self.top, |parent, instance| {
+            let cells = &self.models.get(parent)?.cells;
+            cells.iter().find(|cell| cell.name == *instance).map(|cell| cell.kind)
+        });
         let named = |module: &'a str, name: &str| {
             let model = self.models.get(module)?;
             let cell = model.cells.iter().find(|cell| cell.name == name)?;
@@ -89,7 +99,8 @@ impl<'a> Netlist<'a> {
             self.register(module, model, cell).or_else(signal).map(without_bit)
         };
         named(self.top, name).map(str::to_owned).unwrap_or_else(|| {
-            [&instances[..], &[named(module, local).unwrap_or(local)]].concat().join(".")
+            let register = module.and_then(|module| named(module, local));
+            [&instances[..], &[register.unwrap_or(local)]].concat().join(".")
         })
     }
 
@@ -131,13 +142,13 @@ impl<'a> Netlist<'a> {
     }
 
     fn register(&self, module: &'a str, model: &Model<'a>, cell: &Cell<'a>) -> Option<&'a str> {
-        model.output_names(cell).find(|net| self.outline.is_register(module, net))
+        model.output_names(cell).find(|net| self.outline.is_register(source(module), net))
     }
 
     /// The instance to which each cell's area is charged: the one in its name, or the one whose
     /// register it holds, or else that of the nearest such cell that it drives.
     fn owners(&self, module: &'a str, model: &Model<'a>) -> Vec<Option<Vec<&'a str>>> {
-        let instances = |name| self.outline.descend(module, name).0;
+        let instances = |name| self.outline.descend(source(module), name).0;
         let own = |cell: &Cell<'a>| {
             let named = instances(cell.name.split_once(FLATTENED).map_or(cell.name, |(_, at)| at));
             match (named.is_empty(), cell.is_logic()) {

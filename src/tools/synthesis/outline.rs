@@ -37,12 +37,12 @@ impl<'a> Outline<'a> {
             for line in code.filter(|line| !line.trim().is_empty()) {
                 module.size.lines += 1;
                 module.size.products += line.matches(" * ").count();
-                let mut words = identifiers(line);
-                match words.next().filter(|first| names.contains(first)) {
-                    Some(child) => module.instances.extend(words.next().map(|name| (name, child))),
-                    None => module
-                        .registers
-                        .extend(identifiers(line).skip_while(|&word| word != "reg").nth(1)),
+                match identifiers(line).next().filter(|first| names.contains(first)) {
+                    Some(child) => {
+                        let name = outside_brackets(line).nth(1);
+                        module.instances.extend(name.map(|name| (name, child)));
+                    }
+                    None => module.registers.extend(declared_registers(line)),
                 }
             }
             (name(file), module)
@@ -61,10 +61,11 @@ impl<'a> Outline<'a> {
     /// the module that they lead to, and the rest of the name.
     pub fn descend<'n>(&self, top: &'a str, name: &'n str) -> (Vec<&'n str>, &'a str, &'n str) {
         let (mut instances, mut module, mut rest) = (Vec::new(), top, name);
-        while let Some((instance, tail)) = rest.trim_start_matches('\\').split_once('.')
+        while let scoped = rest.trim_start_matches('\\')
+            && let Some((instance, tail)) = without_scopes(scoped).split_once('.')
             && let Some(child) = self.0.get(module).and_then(|known| known.instances.get(instance))
         {
-            instances.push(instance);
+            instances.push(&scoped[..scoped.len() - tail.len() - 1]);
             (module, rest) = (child, tail);
         }
         (instances, module, rest)
@@ -73,17 +74,52 @@ impl<'a> Outline<'a> {
     /// Whether a net such as `u_pfir.u_lane0.sum_q2[3]` is declared as a register.
     pub fn is_register(&self, top: &'a str, net: &str) -> bool {
         let (_, module, local) = self.descend(top, net);
-        self.0.get(module).is_some_and(|module| module.registers.contains(without_bit(local)))
+        self.0
+            .get(module)
+            .is_some_and(|module| module.registers.contains(without_bit(without_scopes(local))))
     }
 }
 
 /// A net's name without its bit index.
 pub fn without_bit(net: &str) -> &str {
-    net.split(['[', ' ']).next().unwrap_or_default()
+    let last = net.rfind('.').unwrap_or(0);
+    net[last..].find(['[', ' ']).map_or(net, |end| &net[..last + end])
+}
+
+/// A name without the generate loops, such as `g_core[0].`, that it starts with.
+fn without_scopes(mut name: &str) -> &str {
+    while let Some((scope, rest)) = name.split_once('.')
+        && scope.ends_with(']')
+    {
+        name = rest;
+    }
+    name
+}
+
+/// The names that a line declares with `reg`.
+fn declared_registers(line: &str) -> impl Iterator<Item = &str> {
+    let names = line.split_once("reg ").filter(|(before, _)| !before.ends_with(is_in_a_name));
+    let names = names.and_then(|(_, names)| names.split(['=', ';']).next());
+    outside_brackets(names.unwrap_or_default())
+}
+
+/// The identifiers of a line, but for those in ranges, parameters and connections.
+fn outside_brackets(line: &str) -> impl Iterator<Item = &str> {
+    let mut depth = 0;
+    let outside = line.split_inclusive(['(', '[', ')', ']']).filter(move |piece| {
+        let was_outside = depth == 0;
+        depth += i32::from(piece.ends_with(['(', '['])) - i32::from(piece.ends_with([')', ']']));
+        was_outside
+    });
+    outside.flat_map(identifiers)
+}
+
+fn is_in_a_name(letter: char) -> bool {
+    letter.is_ascii_alphanumeric() || letter == '_'
 }
 
 fn identifiers(line: &str) -> impl Iterator<Item = &str> {
-    line.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_')
+    line.split(|letter| !is_in_a_name(letter))
         .filter(|word| word.starts_with(|first: char| !first.is_ascii_digit()) && *word != "signed")
 }
 

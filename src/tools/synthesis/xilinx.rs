@@ -41,13 +41,21 @@ struct Script<'a> {
     flat: bool,
     has_block_ram: bool,
     keeps_netlist: bool,
+    /// See [`map`].
+    buffers: &'a [&'a str],
 }
 
 impl Script<'_> {
     fn command(&self) -> String {
         let flatten = if self.flat { " -flatten" } else { "" };
-        format!("synth_xilinx -family xc7{flatten} -abc9 -nosrl -noiopad -top {}", self.top)
+        let pads = if self.buffers.is_empty() { " -noiopad" } else { "" };
+        format!("synth_xilinx -family xc7{flatten} -abc9 -nosrl{pads} -top {}", self.top)
     }
+}
+
+/// The file with the longest path of the clock at `index`.
+fn timing_report(index: usize) -> String {
+    if index == 0 { "timing.txt".into() } else { format!("timing_{index}.txt") }
 }
 
 /// A design as Yosys maps it.
@@ -60,30 +68,41 @@ pub struct Mapped {
     pub instances: BTreeMap<Vec<String>, Area>,
     /// The longest path through cells, without routing.
     pub critical_path: CriticalPath,
+    /// Those of a chip's further clocks.
+    pub other_paths: Vec<CriticalPath>,
     /// `netlist.v`, the script, its log and its reports, if they were to be kept.
     pub files: Vec<SourceFile>,
 }
 
 /// Maps a design, counts its cells and finds its longest path.
-pub fn map(rtl: &Rtl, mapping: Mapping, keeps_files: bool) -> Result<Mapped> {
+///
+/// A core has no `buffers`. A top level with pads gives the type of each clock's buffer, the main
+/// one first, and each clock has the paths that start at its registers.
+pub fn map(rtl: &Rtl, buffers: &[&str], mapping: Mapping, keeps_files: bool) -> Result<Mapped> {
     let folder = Scratch::new()?;
     let script = Script {
         top: &rtl.top,
         flat: mapping == Mapping::Flat,
         has_block_ram: rtl.files.iter().any(|file| file.text.contains("ram_style = \"block\"")),
         keeps_netlist: keeps_files,
+        buffers,
     };
     check_is_whole(&yosys::run(&folder, &script, &rtl.files)?)?;
     let (outline, blif) = (Outline::new(&rtl.files), folder.read_text("netlist.blif")?);
     let netlist = Netlist::new(&rtl.top, &blif, &outline);
     let version = yosys::INSTALLED.banner()?;
-    let timing = folder.read_text("timing.txt")?;
-    let kept = ["netlist.v", "script.ys", "yosys.log", "cells.txt", "timing.txt"];
+    let reports: Vec<String> = (0..buffers.len().max(1)).map(timing_report).collect();
+    let path = |report: &String| {
+        CriticalPath::from_sta(&folder.read_text(report)?, |cell| netlist.describe(cell))
+    };
+    let mut kept = vec!["netlist.v", "script.ys", "yosys.log", "cells.txt"];
+    kept.extend(reports.iter().map(String::as_str));
     Ok(Mapped {
         tool: version.split_whitespace().take(2).collect::<Vec<_>>().join(" "),
         area: Area::from_stat(&folder.read_text("cells.json")?)?,
         instances: netlist.areas()?,
-        critical_path: CriticalPath::from_sta(&timing, |cell| netlist.describe(cell))?,
+        critical_path: path(&reports[0])?,
+        other_paths: reports[1..].iter().map(path).collect::<Result<_>>()?,
         files: if keeps_files { folder.read_files(&kept)? } else { Vec::new() },
     })
 }
@@ -106,7 +125,7 @@ mod tests {
 
     fn map_text(text: &str) -> Result<Mapped> {
         let files = vec![SourceFile { name: "top.v".into(), text: text.into() }];
-        map(&Rtl { top: "top".into(), ports: Vec::new(), files }, Mapping::Flat, false)
+        map(&Rtl { top: "top".into(), ports: Vec::new(), files }, &[], Mapping::Flat, false)
     }
 
     #[test]
@@ -122,6 +141,40 @@ mod tests {
             end
         endmodule";
         assert_eq!(map_text(text).unwrap().area.dsps, 4);
+    }
+
+    #[test]
+    fn each_clock_of_a_chip_has_its_own_path_between_named_registers() {
+        let counter = "module counter #(parameter BITS = 1) (input clk, output carry);
+            reg [BITS-1:0] spare, count;
+            always @(posedge clk) count <= count + 1'b1;
+            assign carry = count[BITS-1];
+        endmodule";
+        let top = "module top (input [2:0] p, n, input choice, output [2:0] y, inout line);
+            wire [2:0] pad, clk;
+            genvar k;
+            generate for (k = 0; k < 3; k = k + 1) begin : g_clock
+                IBUFDS u_pad (.I(p[k]), .IB(n[k]), .O(pad[k]));
+                counter #(.BITS(16 * (k + 1))) u_counter (.clk(clk[k]), .carry(y[k]));
+            end endgenerate
+            BUFGCTRL u_switch (.I0(pad[0]), .I1(clk[2]), .S0(!choice), .S1(choice), .O(clk[0]));
+            BUFG u_global (.I(pad[1]), .O(clk[1]));
+            BUFR u_regional (.I(pad[2]), .O(clk[2]));
+            assign line = y[0] ? 1'b0 : 1'bz;
+        endmodule";
+        let files = [("counter.v", counter), ("top.v", top)]
+            .map(|(name, text)| SourceFile { name: name.into(), text: text.into() });
+        let rtl = Rtl { top: "top".into(), ports: Vec::new(), files: files.into() };
+        for mapping in [Mapping::Flat, Mapping::Modules] {
+            let mapped = map(&rtl, &["BUFGCTRL", "BUFG", "BUFR"], mapping, false).unwrap();
+            assert_eq!(mapped.area.flip_flops, 16 + 32 + 48);
+            let paths = [vec![mapped.critical_path], mapped.other_paths].concat();
+            assert!(paths.is_sorted_by(|a, b| a.delay_ns < b.delay_ns), "{paths:?}");
+            for (clock, path) in paths.iter().enumerate() {
+                let count = format!("g_clock[{clock}].u_counter.count");
+                assert_eq!((&path.from, &path.to), (&count, &count), "{mapping:?}");
+            }
+        }
     }
 
     #[test]
