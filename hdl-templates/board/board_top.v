@@ -45,12 +45,15 @@ module {{ name }}_board_top #(
     assign i2c_mux_reset_n = 1'b1;
     assign fan_pwm = 1'b1;
 
-    // The board's two clocks.
-    wire sys_clk_pad, sys_clk, local_clk_pad, local_clk;
+    // The core, 0 to 3 for A to D, that gives clk. It follows from board.pin_map, so set that too
+    // when you generate this file again.
+    localparam integer CLOCK_CORE = {{ clock_core }};
+
+    // The board's two clocks. local_clk has no buffer but the one that switches clk.
+    wire sys_clk_pad, sys_clk, local_clk;
     IBUFDS u_sys_clk_pad (.I(sysclk_p), .IB(sysclk_n), .O(sys_clk_pad));
     BUFG u_sys_clk (.I(sys_clk_pad), .O(sys_clk));
-    IBUFDS u_local_clk_pad (.I(user_clock_p), .IB(user_clock_n), .O(local_clk_pad));
-    BUFG u_local_clk (.I(local_clk_pad), .O(local_clk));
+    IBUFDS u_local_clk_pad (.I(user_clock_p), .IB(user_clock_n), .O(local_clk));
 
     // Configuration, the button and the host each start everything afresh.
     wire clk, rst, restart;
@@ -91,6 +94,7 @@ module {{ name }}_board_top #(
     wire [1:0] fault_kind;
     wire [5:0] fault_lane;
     wire [7:0] step, failure, detail;
+    wire [2:0] retries;
     {{ name }}_bringup #(.CLOCKS_PER_TICK(CLOCKS_PER_TICK), .TICKS_PER_MS(TICKS_PER_MS)) u_bringup (
         .clk(sys_clk), .rst(sys_rst),
         .scl_in(i2c_scl), .sda_in(i2c_sda), .scl_low(scl_low), .sda_low(sda_low),
@@ -99,13 +103,13 @@ module {{ name }}_board_top #(
         .clocks_alive(clocks_alive), .phy_ready(phy_ready),
         .train_done(train_done), .train_failed(train_failed),
         .fault_kind(fault_kind), .fault_lane(fault_lane),
-        .step(step), .failure(failure), .detail(detail), .ready(ready)
+        .step(step), .failure(failure), .detail(detail), .ready(ready), .retries(retries)
     );
 
     wire [319:0] adc_samples;
     wire adc_valid;
     wire [31:0] adc_status;
-    {{ name }}_adc_interface #(.DWELL(DWELL), .BLOCK_BITS(BLOCK_BITS)) u_adc (
+    {{ name }}_adc_interface #(.CLOCK_CORE(CLOCK_CORE), .DWELL(DWELL), .BLOCK_BITS(BLOCK_BITS)) u_adc (
         .sys_clk(sys_clk), .sys_rst(sys_rst), .local_clk(local_clk),
         .adc_clk_p(adc_clk_p), .adc_clk_n(adc_clk_n),
         .adc_data_p(adc_data_p), .adc_data_n(adc_data_n),
@@ -116,9 +120,9 @@ module {{ name }}_board_top #(
         .clk(clk), .rst(rst), .samples(adc_samples), .valid(adc_valid), .adc_status(adc_status)
     );
 
-    wire [24:0] board_status;
-    {{ name }}_status_crossing #(.WIDTH(25)) u_status (
-        .from_clk(sys_clk), .from_word({ready, detail, failure, step}),
+    wire [27:0] board_status;
+    {{ name }}_status_crossing #(.WIDTH(28)) u_status (
+        .from_clk(sys_clk), .from_word({retries, ready, detail, failure, step}),
         .to_clk(clk), .to_word(board_status)
     );
 
@@ -164,7 +168,7 @@ module {{ name }}_board_top #(
         .s_axi_bresp(bresp), .s_axi_bvalid(bvalid), .s_axi_bready(1'b1),
         .s_axi_araddr(araddr), .s_axi_arvalid(arvalid), .s_axi_arready(arready),
         .s_axi_rdata(rdata), .s_axi_rresp(rresp), .s_axi_rvalid(rvalid), .s_axi_rready(1'b1),
-        .board_status({7'd0, board_status}), .adc_status(adc_status),
+        .board_status({4'd0, board_status}), .adc_status(adc_status),
         .loopback(loopback), .restart_board(restart)
     );
 
