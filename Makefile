@@ -12,7 +12,7 @@ WITH_CURRENT_TOOLS = PATH="$(CURDIR)/build/current-tools/bin:$$PATH"
 # The tests that run no simulator and no Yosys. Naming these leaves no new test out by mistake.
 TOOL_FREE = ber:: capture:: channel:: crosstalk:: design:: fast:: inspect pam::tests:: reference:: shards:: studies:: tuned::
 
-.PHONY: all setup test test-bus sweep bench-memory bench-decode bench-dmt lint generated images test-setup test-install help
+.PHONY: all setup test test-bus lint-slang sweep bench-memory bench-decode bench-dmt lint generated images test-setup test-install help
 .PHONY: bench setup-route test-fusesoc test-current-tools
 
 all: setup ## Generate build/vc707 and check it against the model (the default)
@@ -53,10 +53,16 @@ test-bus: build/venv/installed ## Test the register block with cocotb, and lint 
 	cd tests/bus && ../../build/venv/bin/mypy --cache-dir ../../build/mypy .
 	PYTHONDONTWRITEBYTECODE=1 build/venv/bin/python tests/bus/run.py $(or $(CARGO_TARGET_DIR),target)/debug/deeplane build/bus
 
-build/venv/installed: tests/bus/requirements.txt | setup
+lint-slang: build/venv/installed ## Check the Verilog of every preset with slang, and lint that script
+	$(BUILD_FOR_TESTS)
+	cd tests/slang && ../../build/venv/bin/ruff format --no-cache --check && ../../build/venv/bin/ruff check --no-cache
+	cd tests/slang && ../../build/venv/bin/mypy --cache-dir ../../build/mypy .
+	build/venv/bin/python tests/slang/lint.py $(or $(CARGO_TARGET_DIR),target)/debug/deeplane
+
+build/venv/installed: tests/bus/requirements.txt tests/slang/requirements.txt | setup
 	@scripts/setup.sh --python
 	python3 -m venv --clear build/venv
-	build/venv/bin/pip install --quiet --requirement $<
+	build/venv/bin/pip install --quiet $(^:%=--requirement %)
 	touch $@
 
 sweep: setup ## Run the long sweeps that `make test` leaves out

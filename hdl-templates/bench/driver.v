@@ -13,6 +13,10 @@ module {{ wrapper.top }}_driver;
     initial begin
         if ($test$plusargs("trace")) begin
             $dumpfile("trace.vcd");
+            // Icarus passes over an element of an array whose scope it has dumped already.
+{%- for element in elements %}
+            $dumpvars(0, wrapper.dut.{{ element }});
+{%- endfor %}
             $dumpvars(0, wrapper.dut);
         end
         stimulus_file = $fopen("stimulus.hex", "r");

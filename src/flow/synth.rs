@@ -166,7 +166,9 @@ fn board_verilog(link: &dyn Link) -> Result<(Rtl, Option<Warning>)> {
 /// The block that an instance is in. `u_rx`, the receiver or its register block, is skipped.
 fn block(path: &[String]) -> &str {
     let outermost = path.iter().find(|instance| *instance != "u_rx");
-    outermost.map_or(TOP, |instance| instance.trim_start_matches("u_"))
+    outermost.map_or(TOP, |instance| {
+        instance.rsplit('.').next().unwrap_or(instance).trim_start_matches("u_")
+    })
 }
 
 fn by_released_keys<S: Serializer>(

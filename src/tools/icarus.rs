@@ -20,11 +20,17 @@ pub static INSTALLED: Installed = Installed::new(IVERILOG, "-V", "Icarus Verilog
 #[template(path = "bench/driver.v")]
 struct Driver<'a> {
     wrapper: &'a Wrapper,
+    elements: &'a [String],
 }
 
-/// Builds `simulation.vvp` in `build`.
-pub fn compile(build: &Scratch, wrapper: &Wrapper, sources: &[String]) -> Result<()> {
-    build.write("driver.v", render(&Driver { wrapper }))?;
+/// Builds `simulation.vvp` in `build`. Icarus traces only those `elements` of arrays that are named.
+pub fn compile(
+    build: &Scratch,
+    wrapper: &Wrapper,
+    sources: &[String],
+    elements: &[String],
+) -> Result<()> {
+    build.write("driver.v", render(&Driver { wrapper, elements }))?;
     let top = format!("{}_driver", wrapper.top);
     let mut arguments = vec!["-g2005", "-Irtl", "-o", "simulation.vvp", "-s", &top, "driver.v"];
     arguments.extend(sources.iter().map(String::as_str));

@@ -11,8 +11,10 @@ mod fixtures;
 #[cfg(test)]
 pub mod formal;
 mod icarus;
+mod loops;
 #[cfg(test)]
 pub mod mapped;
+mod outline;
 mod process;
 pub mod scratch;
 mod simulation;

@@ -7,6 +7,7 @@ use std::io::{self, Write};
 use askama::Template;
 use serde::Serialize;
 
+use super::outline::Outline;
 use super::scratch::{Scratch, render};
 use super::{Vectors, icarus, verilator};
 use crate::error::{Error, Result};
@@ -88,7 +89,9 @@ impl Simulation {
         let origin = match simulator {
             Simulator::Verilator => verilator::compile(&build, &wrapper, &sources, traceable)?,
             Simulator::Icarus => {
-                icarus::compile(&build, &wrapper, &sources).map(|()| Build::Compiled)?
+                let elements = traceable.then(|| Outline::new(&rtl.files).array_elements(&rtl.top));
+                icarus::compile(&build, &wrapper, &sources, &elements.unwrap_or_default())
+                    .map(|()| Build::Compiled)?
             }
         };
         Ok(Self { simulator, wrapper, traceable, build, origin })

@@ -28,7 +28,7 @@ const OPTIONS: &[&[&str]] = &[
 
 /// By default Verilator leaves wide buses and long arrays out of a trace.
 const TRACE_OPTIONS: &[&str] =
-    &["--trace", "--trace-max-width", "1048576", "--trace-max-array", "1024"];
+    &["--trace", "--trace-max-width", "1048576", "--trace-max-array", "1048576"];
 
 const HARNESS: [(&str, &str); 2] = [
     ("harness.cpp", include_str!("../../sim/harness.cpp")),

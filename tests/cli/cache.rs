@@ -39,7 +39,7 @@ fn a_repeated_cosim_compiles_nothing_until_a_core_or_a_tool_changes() {
     assert_eq!(cosim(0, "").0, first);
     assert_eq!(sandbox.read("compilations"), "");
 
-    sandbox.edit_verilog("out/rtl/deeplane_pfir_lane.v", " + ", " - ");
+    sandbox.edit_verilog("out/rtl/deeplane_pfir_lane.v", "] + ", "] - ");
     let (edited, links) = cosim(1, "--rtl out");
     assert_eq!((edited["build"].as_str(), links), (Some("compiled"), 1));
     assert_ne!(edited["mismatches"], 0);

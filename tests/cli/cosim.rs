@@ -39,7 +39,7 @@ fn one_changed_operator_fails_and_the_first_mismatch_is_named() {
     let cosim = |simulator| format!("cosim {SMALL} --rtl out --simulator {simulator}");
     assert!(sandbox.run(&cosim("icarus")).stdout.starts_with("PASS"));
 
-    sandbox.edit_verilog("out/rtl/deeplane_pfir_lane.v", " + ", " - ");
+    sandbox.edit_verilog("out/rtl/deeplane_pfir_lane.v", "] + ", "] - ");
     assert!(sandbox.exits(1, &cosim("icarus")).stdout.starts_with("FAIL"));
     let [by_verilator, by_icarus] = ["verilator", "icarus"].map(|simulator| {
         let printed = sandbox.exits(1, &(cosim(simulator) + " --json"));
@@ -61,9 +61,13 @@ fn one_changed_operator_fails_and_the_first_mismatch_is_named() {
 fn a_mismatch_in_one_lane_is_laid_at_that_lane() {
     let sandbox = Sandbox::new();
     sandbox.run(&format!("generate {SMALL} -o out"));
-    sandbox.edit_verilog("out/rtl/deeplane_demapper.v", "lane1_q0 ^ ", "lane1_q0 | ");
+    let (right, wrong) = (
+        "<= decisions_q0[lane] ^ ",
+        "<= lane == 1 && &decisions_q0[1] ? 2'd3 : decisions_q0[lane] ^ ",
+    );
+    sandbox.edit_verilog("out/rtl/deeplane_demapper.v", right, wrong);
     let cosim = format!("cosim {SMALL} --rtl out --simulator icarus --frames 1 --trace wave.vcd");
-    // Only the top level, whose Gray code is 10, tells the two operators apart.
+    // The top level's Gray code is 10.
     sandbox.exits(1, &cosim).complains_of("m_axis_tdata lane 1: the model gives 2, the Verilog 3");
     assert!(sandbox.path("wave.vcd").exists(), "a failed check is what a trace is for");
 }
@@ -80,7 +84,14 @@ fn both_simulators_trace_the_inner_signals_and_replace_only_a_trace() {
         let cycles = sandbox.json(&format!("{cosim} {arguments}"))["cycles"].as_u64().unwrap();
         let trace = sandbox.read("wave.vcd");
         let (declarations, changes) = trace.split_once("$enddefinitions").unwrap();
-        for word in [writer, "m_axis_tdata", "module u_equalizer"] {
+        for word in [
+            writer,
+            "m_axis_tdata",
+            "module u_equalizer",
+            "error_q4[1]",
+            "level_q2[1]",
+            "term_q1[2]",
+        ] {
             assert!(declarations.contains(word), "no {word} in the trace of {arguments}");
         }
         assert!(changes.matches("\n#").count() as u64 >= cycles);

@@ -5,8 +5,9 @@ use std::path::Path;
 use crate::measure::set;
 use crate::sandbox::{SMALL, Sandbox, assert_same, tree};
 
-/// Compares the manifest of `design`, and each Verilog file that is `wanted`, with `snapshots/<folder>`.
-fn assert_snapshots(design: &str, folder: &str, wanted: impl Fn(&str) -> bool) {
+/// Compares the manifest of `design`, and the Verilog of these `blocks`, with `snapshots/<folder>`.
+/// `generated/` holds every block of `vc707`, so these are the other blocks, each once.
+fn assert_snapshots(design: &str, folder: &str, blocks: &str) {
     let sandbox = Sandbox::new();
     sandbox.run(&format!("generate {design} -o out"));
     let mut settings = insta::Settings::clone_current();
@@ -14,41 +15,41 @@ fn assert_snapshots(design: &str, folder: &str, wanted: impl Fn(&str) -> bool) {
     settings.set_prepend_module_to_snapshot(false);
     settings.set_omit_expression(true);
     let _scope = settings.bind_to_scope();
-    for (path, text) in sandbox.tree("out") {
-        if path.ends_with(".v") && wanted(&path) || path == "manifest.json" {
-            insta::assert_snapshot!(path.rsplit('/').next().unwrap(), text);
-        }
+    insta::assert_snapshot!("manifest.json", sandbox.read("out/manifest.json"));
+    for name in blocks.split_whitespace().map(|block| format!("deeplane_{block}.v")) {
+        insta::assert_snapshot!(name.as_str(), sandbox.read(&format!("out/rtl/{name}")));
     }
 }
 
 #[test]
-fn a_small_design_matches_its_snapshots() {
-    assert_snapshots(SMALL, "emitted", |_| true);
+fn a_small_design_with_a_dfe_and_a_code_matches_its_snapshots() {
+    let keys = "fec=rs255 frame.length=1700 equalizer.feedback_taps=1";
+    assert_snapshots(&format!("{SMALL}{}", set(keys)), "pam", "dfe packer");
 }
 
 #[test]
 fn a_small_feedback_link_matches_its_snapshots() {
     let design = "feedback --set lanes=2 --set feedback.rounds=2 --set feedback.qam=16";
-    assert_snapshots(design, "feedback", |path| path.starts_with("rtl/"));
+    let blocks = "fec_receive fec_transmit rs_decoder rs_encoder rs_errors \
+        sk_decoder sk_encoder sk_encoder_axis";
+    assert_snapshots(design, "feedback", blocks);
 }
 
 #[test]
 fn a_small_dmt_datapath_matches_its_snapshots() {
     let keys = "lanes=4 dmt.fft=16 dmt.prefix=4 dmt.subcarriers=7 dmt.qam=16";
-    assert_snapshots(&format!("dmt-bjorck{}", set(keys)), "dmt", |path| path.starts_with("rtl/"));
+    let blocks = "bjorck_decoder fft one_tap qam_demapper to_slots";
+    assert_snapshots(&format!("dmt-bjorck{}", set(keys)), "dmt", blocks);
 }
 
 #[test]
 fn a_small_trellis_shaper_matches_its_snapshots() {
     let keys = "lanes=4 dmt.fft=128 dmt.subcarriers=32 dmt.prefix=4 dmt.qam=4 dmt.trellis_window=9";
-    let is_wanted = |path: &str| path.ends_with("shaper.v") || path.ends_with("former.v");
-    assert_snapshots(&format!("dmt-trellis{}", set(keys)), "trellis", is_wanted);
-}
-
-#[test]
-fn the_packer_of_a_coded_design_matches_its_snapshot() {
-    let design = format!("{SMALL} --set fec=rs255 --set frame.length=1700");
-    assert_snapshots(&design, "coded", |path| path.ends_with("packer.v"));
+    assert_snapshots(
+        &format!("dmt-trellis{}", set(keys)),
+        "trellis",
+        "syndrome_former trellis_shaper",
+    );
 }
 
 #[test]

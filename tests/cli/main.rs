@@ -43,3 +43,4 @@ mod test_bench;
 mod trellis;
 mod tuned;
 mod tx;
+mod verilog;

@@ -15,6 +15,18 @@ use tempfile::TempDir;
 pub const SMALL: &str = "vc707 --set lanes=2 --set adc.samples_per_symbol=2 \
     --set equalizer.taps=3 --set frame.length=1200 --set frame.header=32 --set frame.training=400";
 
+pub const PRESETS: [&str; 9] = [
+    "vc707",
+    "vc707-fmc126",
+    "owc-20g",
+    "pam4-100g",
+    "offline",
+    "dmt-bjorck",
+    "dmt-entropy",
+    "dmt-trellis",
+    "feedback",
+];
+
 /// Every file under a folder, by its relative path.
 pub type Tree = BTreeMap<String, String>;
 

@@ -2,19 +2,8 @@
 
 use serde_json::Value;
 
-use crate::sandbox::Sandbox;
+use crate::sandbox::{PRESETS, Sandbox};
 
-const PRESETS: [&str; 9] = [
-    "vc707",
-    "vc707-fmc126",
-    "owc-20g",
-    "pam4-100g",
-    "offline",
-    "dmt-bjorck",
-    "dmt-entropy",
-    "dmt-trellis",
-    "feedback",
-];
 /// A decision-feedback receiver at 2 samples per symbol, with T/2-spaced taps.
 const DFE: &str = "vc707 --set adc.samples_per_symbol=2 --set equalizer.taps_per_symbol=2 \
     --set equalizer.taps=16 --set equalizer.feedback_taps=1";

@@ -37,7 +37,11 @@ fn the_co_simulation_counts_the_shapers_clocks_and_finds_a_fault_in_it() {
     sandbox.run(&format!("generate {SMALL} -o out"));
     let report = sandbox.json(&format!("{run} --rtl out"));
     assert_eq!([&report["mismatches"], &report["shaper_symbol_cycles"]], [0, 5 * 22]);
-    sandbox.edit_verilog("out/rtl/deeplane_trellis_shaper.v", " < total2", " > total2");
+    sandbox.edit_verilog(
+        "out/rtl/deeplane_trellis_shaper.v",
+        " < total_q11[state]",
+        " > total_q11[state]",
+    );
     sandbox.exits(1, &format!("{run} --rtl out")).complains_of("deeplane_trellis_shaper");
 }
 

@@ -26,8 +26,8 @@ fn the_window_is_proved_to_be_the_latest_samples() {
 fn the_proof_fails_for_a_broken_block() {
     let edits = [
         ("else if (ce)", "else"),
-        ("history0_q1 <= 16'd0", "history0_q1 <= 16'd1"),
-        ("history1_q1 <= samples_lane6_q0", "history1_q1 <= samples_lane5_q0"),
+        ("history_q1 <= 48'd0", "history_q1 <= 48'd1"),
+        ("recent_bus_q0[175:128]", "recent_bus_q0[159:112]"),
     ];
     for edit in edits {
         assert!(matches!(attempt(8, 3, 16, Some(edit)), Proof::Refuted(_)), "{edit:?}");

@@ -17,6 +17,8 @@ mod readers;
 mod roll;
 mod signals;
 mod statements;
+#[cfg(test)]
+mod tests;
 mod wrap;
 
 use std::rc::Rc;

@@ -146,8 +146,16 @@ impl<'a> Statements<'a> {
                 buses.iter().map(output).collect()
             }
             Connection::Input(lanes) if lanes.len() == port.lanes => {
-                printer.begin(subject);
-                vec![printer.packed("bus", lanes, port.format, port.index.clone())]
+                printer.begin(subject.clone());
+                let source = printer.packed("bus", lanes, port.format, port.index.clone());
+                if !source.starts_with('$') {
+                    return vec![source];
+                }
+                // A cast in a port's connection makes Yosys abort.
+                let whole = Type::of_bus(port.format, port.lanes);
+                let wire = printer.helper(&subject.stem, None, whole);
+                printer.drive(&wire, vec![printer.assignment(&wire, (0, whole.width), source)]);
+                vec![printer.read(&wire)]
             }
             Connection::Input(lanes) => {
                 let input = |(at, lanes)| {

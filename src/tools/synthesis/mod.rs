@@ -4,7 +4,6 @@ mod area;
 pub mod ecp5;
 mod netlist;
 mod nextpnr;
-mod outline;
 mod path;
 pub mod xilinx;
 

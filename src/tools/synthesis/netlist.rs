@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, HashMap, VecDeque};
 
 use super::Area;
-use super::outline::{Outline, without_bit};
 use crate::error::Result;
+use crate::tools::outline::{Outline, without_bit};
 
 /// What Yosys puts before the name of a cell that it lifts out of an instance.
 const FLATTENED: &str = "$flatten";

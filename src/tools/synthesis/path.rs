@@ -4,8 +4,8 @@ use std::fmt::{self, Display};
 
 use serde::Serialize;
 
-use super::outline::without_bit;
 use crate::error::Result;
+use crate::tools::outline::without_bit;
 use crate::tools::yosys::unexpected;
 
 /// A path between two registers or ports, by their names in the Verilog.

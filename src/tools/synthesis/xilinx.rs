@@ -6,9 +6,9 @@ use askama::Template;
 use serde::Serialize;
 
 use super::netlist::Netlist;
-use super::outline::Outline;
 use super::{Area, CriticalPath};
 use crate::error::{Error, Result};
+use crate::tools::outline::Outline;
 use crate::tools::scratch::Scratch;
 use crate::tools::yosys;
 use crate::verilog::{Rtl, SourceFile};

@@ -40,7 +40,7 @@ fn the_proof_fails_for_a_broken_block() {
     };
     assert_eq!(attempt(block, None), Proof::Proved);
     let edits = [
-        ("is_payload_lane1_q3 <= lock_q2 &", "is_payload_lane1_q3 <="),
+        ("is_payload_q3[lane] <= lock_q2 &", "is_payload_q3[lane] <= (lock_q2 | lane == 1) &"),
         ("is_last_q3 <= lock_q2 & ends_q2", "is_last_q3 <= lock_q2"),
         ("converged & readable", "converged"),
         ("dropped_q1 = unexpected_q1 |", "dropped_q1 ="),
