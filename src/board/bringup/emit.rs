@@ -30,7 +30,6 @@ const MODULES: [(&str, &str); 4] = [
 #[template(path = "board/bringup_native.v")]
 struct Native<'a> {
     name: &'a str,
-    regenerate: &'a str,
     part: &'a str,
     purpose: String,
     verilog: &'a str,
@@ -40,18 +39,16 @@ struct Native<'a> {
 #[template(path = "board/bringup_register.v")]
 struct Register<'a> {
     name: &'a str,
-    regenerate: &'a str,
 }
 
 #[derive(Template)]
 #[template(path = "board/bringup.v")]
 struct Wrapper<'a> {
     name: &'a str,
-    regenerate: &'a str,
 }
 
 /// `<name>_bringup` and the modules below it, each after those that it instantiates.
-pub fn emit(name: &str, regenerate: &str, program: Vec<Instruction>) -> Vec<SourceFile> {
+pub fn emit(name: &str, program: Vec<Instruction>) -> Vec<SourceFile> {
     let file = |part: &str, text: String| SourceFile {
         name: format!("{name}_bringup{part}.v"),
         text: text + "\n",
@@ -60,15 +57,15 @@ pub fn emit(name: &str, regenerate: &str, program: Vec<Instruction>) -> Vec<Sour
     Sequencer::new(program).accept(&format!("{PREFIX}sequencer"), &mut defines);
     let text = defines.defines().replace(PREFIX, &format!("{name}_bringup_"));
 
-    let mut files = vec![file("_register", Register { name, regenerate }.to_string())];
+    let mut files = vec![file("_register", Register { name }.to_string())];
     for (part, purpose) in MODULES {
         let verilog =
             &tidy(&sized(definition(&text, &format!("{name}_bringup_{}", part.replace('_', "$")))));
         let purpose = textwrap::fill(purpose, 97).replace('\n', "\n// ");
-        let native = Native { name, regenerate, part, purpose, verilog };
+        let native = Native { name, part, purpose, verilog };
         files.push(file(&format!("_{part}"), native.to_string()));
     }
-    files.push(file("", Wrapper { name, regenerate }.to_string()));
+    files.push(file("", Wrapper { name }.to_string()));
     files
 }
 

@@ -16,7 +16,7 @@ use crate::verilog::SourceFile;
 
 /// `<name>_bringup` and the modules below it.
 pub fn files(shell: &Shell) -> Vec<SourceFile> {
-    emit::emit(&shell.name, &shell.regenerate, program::program(shell.checks_ids))
+    emit::emit(&shell.name, program::program(shell.checks_ids))
 }
 
 /// `fmc126_control`: the I2C switch, and the devices on the card that bring-up talks to.

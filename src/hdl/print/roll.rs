@@ -197,10 +197,8 @@ fn step(first: &Hole, base: i128, turns: i128, so_far: Option<Step>) -> Option<S
 }
 
 fn are_alike(a: &[Node], b: &[Node]) -> bool {
-    let is_alike = |pair| match pair {
-        (&Node::Statement(kind, ref a), &Node::Statement(other, ref b)) => {
-            kind == other && a.is_like(b)
-        }
+    let is_alike = |pair: (&Node, &Node)| match pair {
+        (Node::Statement(kind, a), Node::Statement(other, b)) => kind == other && a.is_like(b),
         (Node::Loop(a), Node::Loop(b)) => {
             (a.first, a.turns) == (b.first, b.turns) && are_alike(&a.body, &b.body)
         }
@@ -210,11 +208,14 @@ fn are_alike(a: &[Node], b: &[Node]) -> bool {
 }
 
 fn holes(nodes: &[Node]) -> Vec<&Hole> {
-    let of_node = |node| match node {
-        &Node::Statement(_, ref code) => code.holes.iter().collect(),
-        Node::Loop(inner) => holes(&inner.body),
-    };
-    nodes.iter().flat_map(of_node).collect()
+    let mut all = Vec::new();
+    for node in nodes {
+        match node {
+            Node::Statement(_, code) => all.extend(&code.holes),
+            Node::Loop(inner) => all.extend(holes(&inner.body)),
+        }
+    }
+    all
 }
 
 fn for_each_hole(nodes: &mut [Node], change: &mut impl FnMut(&mut Hole)) {
