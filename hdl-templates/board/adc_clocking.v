@@ -116,7 +116,7 @@ module {{ name }}_adc_clocking #(
                 if (elapsed == 6'd32) select_adc <= 1'b1;
                 if (&elapsed) state <= ADC;
             end
-            ADC: if (!usable) state <= LEAVING;
+            default: if (!usable) state <= LEAVING;  // ADC
         endcase
         if (phy_reset || sys_rst) spent <= 1'b0;
         if (sys_rst) begin

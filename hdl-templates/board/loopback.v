@@ -45,7 +45,7 @@ module {{ name }}_loopback (
     function [9:0] code_of(input [{{ symbol_bits - 1 }}:0] level);
         case (level)
 {%- for code in level_codes %}
-            {{ symbol_bits }}'d{{ loop.index0 }}: code_of = 10'h{{ "{:03X}"|format(code) }};  // level {{ loop.index0 }}
+            {% if loop.last %}default{% else %}{{ symbol_bits }}'d{{ loop.index0 }}{% endif %}: code_of = 10'h{{ "{:03X}"|format(code) }};  // level {{ loop.index0 }}
 {%- endfor %}
         endcase
     endfunction

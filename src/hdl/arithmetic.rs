@@ -47,6 +47,16 @@ impl Value {
         }
     }
 
+    /// Truncates to `format`, and stops at its limits.
+    pub(crate) fn saturated(&self, format: Format) -> Self {
+        self.narrow(format, Rounding::Floor, Overflow::Saturate)
+    }
+
+    /// Keeps the bits that `format` has.
+    pub(crate) fn wrapped(&self, format: Format) -> Self {
+        self.narrow(format, Rounding::Floor, Overflow::Wrap)
+    }
+
     /// Declares that the value lies in `format`, for a reason that ranges alone cannot see,
     /// such as a running sum that takes out what it put in. It costs no logic.
     pub(crate) fn known_within(&self, format: Format) -> Self {

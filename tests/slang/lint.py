@@ -22,14 +22,16 @@ VARIANTS = [
 ]
 # `unused` collects the bits that are dropped on purpose, so nothing reads it.
 WARNINGS = ["-Weverything", "-Wno-unused-net"]
+# The board leaves outputs of the primitives unread, and rust-hdl writes no `default` in a `case` that is complete.
+BOARD_WARNINGS = [*WARNINGS, "-Wno-unused-but-set-net", "-Wno-case-default"]
 
 
-def is_silent(files: list[Path]) -> bool:
+def is_silent(files: list[Path], warnings: list[str]) -> bool:
     """Whether slang has nothing to say of these files. It prints what it has."""
     driver = Driver()
     driver.addStandardArgs()
     models = [word for path in PRIMITIVES for word in ("--libfile", path, "--suppress-warnings", path)]
-    arguments = ["slang", "-Werror", *WARNINGS, *map(str, models + files)]
+    arguments = ["slang", "-Werror", *warnings, *map(str, models + files)]
     is_read = driver.parseCommandLine(shlex.join(arguments)) and driver.processOptions() and driver.parseAllSources()
     return bool(is_read and driver.runFullCompilation(quiet=True))
 
@@ -43,11 +45,13 @@ def main(deeplane: str) -> int:
         for source, passes in [("$signed(a)", True), ("a", False)]:
             ports = "input wire [7:0] a, output wire signed [7:0] y"
             trial.write_text(f"`timescale 1ns / 1ps\nmodule trial ({ports}); assign y = {source}; endmodule\n")
-            failures += is_silent([trial]) != passes
+            failures += is_silent([trial], WARNINGS) != passes
         for index, design in enumerate(presets + VARIANTS):
             out = Path(work, str(index))
             subprocess.run([deeplane, "generate", *design.split(), "-o", out], check=True, capture_output=True)
-            passed = is_silent(sorted(out.glob("**/rtl/*.v")))
+            passed = is_silent(sorted(out.glob("rtl/*.v")), WARNINGS)
+            if (out / "board").is_dir():
+                passed &= is_silent(sorted(out.glob("**/rtl/*.v")), BOARD_WARNINGS)
             print("ok  " if passed else "FAIL", design, flush=True)
             failures += not passed
     return int(failures > 0)

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Counter;
 use crate::hdl::{Builder, Fault, Module, Value};
-use crate::numeric::{Format, Overflow, Rounding};
+use crate::numeric::Format;
 
 const HALF: Format = Format::unsigned(32, 0);
 
@@ -45,9 +45,8 @@ pub fn build(block: &Counter) -> Result<Rc<Module>, Fault> {
 
 /// Accumulates each word's `step`, which has `age`, since reset. The total comes a clock later.
 pub fn total(m: &mut Builder, name: &str, step: &Value, age: u32) -> Value {
-    let wrap = |sum: Value| sum.narrow(HALF, Rounding::Floor, Overflow::Wrap);
     let [low, high] = ["low", "high"].map(|half| m.state(format!("{name}_{half}"), HALF, 0, age));
     let sum = m.wire(format!("{name}_sum"), &low.previous + step);
-    let carried = sum.bit(HALF.width()).select(wrap(&high.previous + 1), &high.previous);
-    Value::join(&[m.update(low, wrap(sum)), m.update(high, carried)])
+    let carried = sum.bit(HALF.width()).select((&high.previous + 1).wrapped(HALF), &high.previous);
+    Value::join(&[m.update(low, sum.wrapped(HALF)), m.update(high, carried)])
 }

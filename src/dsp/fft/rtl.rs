@@ -130,7 +130,7 @@ fn turn(
         format!("{name}_place"),
         match period {
             1 => 0.into(),
-            _ => position.narrow(Format::index(period), Rounding::Floor, Overflow::Wrap),
+            _ => position.wrapped(Format::index(period)),
         },
     );
     let turned = m.each("lane", parts.chunks(2).enumerate(), |m, (lane, value)| {

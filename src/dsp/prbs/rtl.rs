@@ -6,6 +6,9 @@ use super::{Polynomial, Prbs, Sequence};
 use crate::hdl::{Builder, Fault, Module, Table, Value};
 use crate::numeric::Format;
 
+/// A word's lanes, and the bits of each.
+type Shape = (usize, u32);
+
 pub fn build(block: &Prbs) -> Result<Rc<Module>, Fault> {
     named("prbs", block)
 }
@@ -43,7 +46,7 @@ pub fn named(name: &str, block: &Prbs) -> Result<Rc<Module>, Fault> {
 pub fn test_data(
     m: &mut Builder,
     start: Sequence,
-    shape: (usize, u32),
+    shape: Shape,
     [restart, advance]: [&Value; 2],
     age: u32,
 ) -> Vec<Value> {
@@ -56,46 +59,20 @@ pub fn test_data(
     codes(m, polynomial, &present, shape)
 }
 
-/// The state that comes a word of `lanes` codes after `state`.
-fn jump(
-    m: &mut Builder,
-    polynomial: Polynomial,
-    state: &Value,
-    (lanes, bits): (usize, u32),
-) -> Value {
-    let masks = masks(polynomial, lanes * bits as usize + polynomial.order as usize);
+/// The state that comes a word after `state`.
+fn jump(m: &mut Builder, polynomial: Polynomial, state: &Value, (lanes, bits): Shape) -> Value {
+    let masks = polynomial.masks(lanes * bits as usize, polynomial.order as usize);
     let meaning = "for each bit of the next state, the bits of this one whose parity it is";
-    let masks = Value::masks(
-        "JUMP_MASKS",
-        masks.into_iter().rev().take(polynomial.order as usize),
-        meaning,
-    );
+    let masks = Value::masks("JUMP_MASKS", masks.into_iter().rev(), meaning);
     Value::join(&m.wires("jumped[place]", masks.iter().map(|mask| state.parity(mask))))
 }
 
 /// The Gray codes of the word that starts at `state`. A code's earliest bit is its highest.
-fn codes(
-    m: &mut Builder,
-    polynomial: Polynomial,
-    state: &Value,
-    (lanes, bits): (usize, u32),
-) -> Vec<Value> {
-    let masks = masks(polynomial, lanes * bits as usize);
-    let masks = masks.chunks(bits as usize).take(lanes).flat_map(|code| code.iter().rev().copied());
-    let masks = Value::masks(
-        "CODE_MASKS",
-        masks,
-        "for each bit of the word, the state's bits whose parity it is",
-    );
+fn codes(m: &mut Builder, polynomial: Polynomial, state: &Value, shape: Shape) -> Vec<Value> {
+    let (masks, bits) = (polynomial.masks(0, shape.0 * shape.1 as usize), shape.1 as usize);
+    let masks = masks.chunks(bits).flat_map(|code| code.iter().rev().copied());
+    let meaning = "for each bit of the word, the state's bits whose parity it is";
+    let masks = Value::masks("CODE_MASKS", masks, meaning);
     let word = m.wires("pattern_bits[place]", masks.iter().map(|mask| state.parity(mask)));
-    word.chunks(bits as usize).map(Value::join).collect()
-}
-
-/// For each of the first `count` bits from a state, or more, the state's bits whose parity it is.
-fn masks(Polynomial { order, tap }: Polynomial, count: usize) -> Vec<u32> {
-    let mut masks: Vec<u32> = (0..order).rev().map(|bit| 1 << bit).collect();
-    while masks.len() < count {
-        masks.push(masks[masks.len() - order as usize] ^ masks[masks.len() - tap as usize]);
-    }
-    masks
+    word.chunks(bits).map(Value::join).collect()
 }

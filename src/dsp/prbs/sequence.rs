@@ -18,6 +18,16 @@ impl Polynomial {
         };
         Some(Self { order, tap })
     }
+
+    /// For `count` bits from bit `first` after a state, the state's bits whose parity each is.
+    pub fn masks(self, first: usize, count: usize) -> Vec<u32> {
+        let (order, tap) = (self.order as usize, self.tap as usize);
+        let mut masks: Vec<u32> = (0..order).rev().map(|bit| 1 << bit).collect();
+        while masks.len() < first + count {
+            masks.push(masks[masks.len() - order] ^ masks[masks.len() - tap]);
+        }
+        masks[first..first + count].to_vec()
+    }
 }
 
 /// A table that splits `4 * BITS` bits into four codes.

@@ -97,11 +97,10 @@ fn berlekamp_massey(m: &mut Builder, syndromes: &[Value]) -> Solution {
     let (found, will_grow) = (discrepancy.previous.clone(), grows.previous.clone());
     let steps = Multiples::of(m, "scale", &scale.previous);
     let locator = bank(m, "locator", CORRECTABLE, 1, |m, locator| {
-        let terms =
-            m.each("term", locator.iter().zip(&window[1..]), |m, (coefficient, syndrome)| {
-                let product = Multiples::of(m, "locator", coefficient).times(syndrome);
-                m.wire("term", product)
-            });
+        let terms = m.each("term", 0..CORRECTABLE, |m, at| {
+            let product = Multiples::of(m, "locator", &locator[at]).times(&window[at + 1]);
+            m.wire("term", product)
+        });
         m.update(discrepancy, &window[0] ^ sum(terms));
 
         let mut next = Vec::new();
@@ -151,10 +150,8 @@ fn count_roots(m: &mut Builder, solution: &Solution, start: &Value) {
     let offsets =
         powers("TRIAL_OFFSETS", offsets, "for each element of a word, each term's factor");
     let roots = m.each("element", offsets.chunks(CORRECTABLE), |m, factors| {
-        let terms = m.wires(
-            "tried[term]",
-            factors.iter().zip(&terms).map(|(factor, term)| factor.times(term)),
-        );
+        let terms = factors.iter().zip(&terms).map(|(factor, term)| factor.times(term));
+        let terms = m.wires("tried[term]", terms);
         m.register("is_root", sum(terms).equals(1))
     });
     let (located, count) = (m.align(&located, 4), m.align(&solution.count, 4));
@@ -175,13 +172,9 @@ fn count_roots(m: &mut Builder, solution: &Solution, start: &Value) {
 /// At a locator's root x, the error is x^16 times the evaluator, over the locator's odd part.
 fn chien_forney(m: &mut Builder, solution: &Solution, start: &Value) {
     m.section("Chien's search: each term at the element of the byte that leaves.");
-    let mut terms = |name: &str, fresh: &[Value], lowest_power: usize| {
-        let steps = format!("{}_STEPS", name.to_uppercase());
-        let steps = powers(
-            &steps,
-            lowest_power..lowest_power + CORRECTABLE,
-            "the factors from byte to byte",
-        );
+    let mut terms = |name: &str, fresh: &[Value], lowest: usize| {
+        let (steps, all) = (format!("{}_STEPS", name.to_uppercase()), lowest..lowest + CORRECTABLE);
+        let steps = powers(&steps, all, "the factors from byte to byte");
         bank(m, name, CORRECTABLE, 2, |m, before| {
             let chosen =
                 fresh.iter().zip(before).map(|(fresh, before)| start.select(fresh, before));

@@ -53,13 +53,9 @@ impl super::Model for Model {
 /// The amplitudes between the levels, at the scale of `format`.
 pub fn thresholds(pam: Pam, format: Format) -> Vec<Value> {
     let named = |(level, at)| {
-        let meaning = format!("the least value of level {level}");
-        Value::named_raw(
-            &format!("THRESHOLD_{level}"),
-            format.quantize(at),
-            format.frac(),
-            &meaning,
-        )
+        let (name, meaning) =
+            (format!("THRESHOLD_{level}"), format!("the least value of level {level}"));
+        Value::named_raw(&name, format.quantize(at), format.frac(), &meaning)
     };
     (1..).zip(pam.thresholds()).map(named).collect()
 }

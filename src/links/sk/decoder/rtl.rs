@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::LATENCY;
 use crate::hdl::{Builder, Fault, Module, Table, Value, Write};
 use crate::links::sk::scheme::Scheme;
-use crate::numeric::{Format, Overflow, Rounding};
+use crate::numeric::{Format, Rounding};
 
 const BIT: Format = Format::BIT;
 
@@ -58,9 +58,8 @@ pub fn build(scheme: &Scheme) -> Result<Rc<Module>, Fault> {
         "Slice, and shift each message out. A sum whose first round never came is not shown.",
     );
     let (message, width) = (scheme.message(), scheme.message().width());
-    let slice =
-        |sum: &Value| sum.narrow(Format::signed(width, 0), Rounding::Floor, Overflow::Saturate);
-    let levels = m.registers("level", sums.iter().map(slice));
+    let levels =
+        m.registers("level", sums.iter().map(|sum| sum.saturated(Format::signed(width, 0))));
     let bits = m.each("axis", &levels, |m, level| {
         // The level is two's complement: inverting its top bit gives its index from the lowest.
         let index = |bit| if bit + 1 == width { !level.bit(bit) } else { level.bit(bit) };

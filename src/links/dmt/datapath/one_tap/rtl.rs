@@ -42,7 +42,7 @@ fn entries(
     let later = m.align(&word, 1);
     let loaded_lane = match lane_bits {
         0 => 0.into(),
-        _ => slot.narrow(Format::index(block.lanes), Rounding::Floor, Overflow::Wrap),
+        _ => slot.wrapped(Format::index(block.lanes)),
     };
     m.each("lane", 0..block.lanes, |m, lane| {
         let enable = &loads & loaded_lane.equals(lane);

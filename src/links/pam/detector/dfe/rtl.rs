@@ -6,7 +6,7 @@ use super::Dfe;
 use crate::hdl::{Builder, Fault, Module, Value};
 use crate::links::pam::detector::slicer::{slice, thresholds};
 use crate::links::pam::detector::{Detector, Shape};
-use crate::numeric::{Format, Overflow, Rounding, ceil_log2};
+use crate::numeric::{Format, Rounding, ceil_log2};
 
 pub fn build(block: &Dfe) -> Result<Rc<Module>, Fault> {
     let Shape { lanes, pam, .. } = block.0;
@@ -53,8 +53,7 @@ pub fn build(block: &Dfe) -> Result<Rc<Module>, Fault> {
         m.wire("after", state.previous.choose(&map))
     });
     m.update(state, &after[lanes - 1]);
-    let newest =
-        after.iter().map(|state| state.narrow(pam.format(), Rounding::Floor, Overflow::Wrap));
+    let newest = after.iter().map(|state| state.wrapped(pam.format()));
     let decisions = m.registers("decision", newest);
 
     m.outputs("isi", block.isi_term(), &isi.concat(), Dfe::ISI_AGE, "for each tap, of each level");

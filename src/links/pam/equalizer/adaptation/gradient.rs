@@ -5,7 +5,7 @@ use std::rc::Rc;
 use crate::dsp::PipelineDepth;
 use crate::hdl::{Builder, Fault, Module, Value};
 use crate::links::pam::equalizer::{Equalizer, Update};
-use crate::numeric::{Format, Overflow, Rounding};
+use crate::numeric::{Format, Rounding};
 
 pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
     let (lanes, frac) = (block.update_lanes, block.gradient_frac());
@@ -84,7 +84,7 @@ fn nearest_even(value: &Value, frac: i32) -> Value {
         return value.round(frac, Rounding::NearestEven);
     };
     let under_half = Format::unsigned(half, value.format().frac());
-    let is_tie = value.narrow(under_half, Rounding::Floor, Overflow::Wrap).equals(0);
+    let is_tie = value.wrapped(under_half).equals(0);
     let carry = value.bit(half) & (value.bit(half + 1) | !is_tie);
     value.round(frac, Rounding::Floor) + carry.scaled(-frac)
 }

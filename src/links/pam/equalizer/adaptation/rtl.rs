@@ -8,7 +8,7 @@ use crate::hdl::{Builder, Fault, Feedback, Table, Value};
 use crate::links::pam::detector::Signals;
 use crate::links::pam::equalizer::filter::rtl::Filtered;
 use crate::links::pam::equalizer::{Equalizer, excitation};
-use crate::numeric::{Overflow, Rounding};
+use crate::numeric::Rounding;
 
 /// The coefficients at the filter: constants, or feedback signals that [`Self::close`] will drive.
 pub struct Weights {
@@ -93,7 +93,6 @@ pub fn errors(
     let value_of = Table::new("value_of_index", pam.format(), word.frac(), |index| {
         word.quantize(pam.amplitude(index as u8))
     });
-    let narrow = |value: &Value| value.narrow(word, Rounding::Floor, Overflow::Saturate);
 
     let chosen = sent
         .iter()
@@ -105,9 +104,8 @@ pub fn errors(
     let (sums, isi) = (m.align_all(&filtered.soft, age), m.align_all(&detected.isi, age));
     let estimate = |(sum, earlier): (&Value, &[Value])| {
         let isi = earlier[..memory].iter().rev().zip(isi.chunks(pam.levels));
-        narrow(
-            &(sum + Value::total(&isi.map(|(level, isi)| level.choose(isi)).collect::<Vec<_>>())),
-        )
+        (sum + Value::total(&Vec::from_iter(isi.map(|(level, isi)| level.choose(isi)))))
+            .saturated(word)
     };
     let estimates =
         m.registers("estimate", sums.iter().zip(levels.windows(memory + 1)).map(estimate));
@@ -116,7 +114,7 @@ pub fn errors(
     let targets = m.wires("target", levels.iter().map(|level| value_of.at(level)));
 
     filtered.regressors.extend(targets.windows(block.lanes).rev().skip(1).map(<[Value]>::to_vec));
-    let errors = targets[memory..].iter().zip(&estimates).map(|(d, y)| narrow(&(d - y)));
+    let errors = targets[memory..].iter().zip(&estimates).map(|(d, y)| (d - y).saturated(word));
     (levels[memory..].to_vec(), m.registers("error", errors))
 }
 

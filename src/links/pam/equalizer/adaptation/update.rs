@@ -5,7 +5,7 @@ use crate::hdl::{Builder, Fault, Value};
 use crate::links::pam::RunTimeRegisters;
 use crate::links::pam::equalizer::timeline::Timeline;
 use crate::links::pam::equalizer::{Equalizer, Steps};
-use crate::numeric::{Format, Overflow, Rounding};
+use crate::numeric::{Format, Rounding};
 
 /// What to do with a word's gradient.
 pub struct Control {
@@ -33,20 +33,12 @@ impl RegisterInputs {
         if !block.has_registers {
             return Self { freeze: 0.into(), load: 0.into(), values: Vec::new(), step: 0.into() };
         }
+        let (taps, step) = (block.adapted(), RunTimeRegisters::STEP);
         Self {
             freeze: m.setting("tune_freeze", Format::BIT, "hold the coefficients"),
             load: m.setting("tune_load", Format::BIT, "set them to tune_coefficients"),
-            values: m.settings(
-                "tune_coefficients[tap]",
-                block.word(),
-                block.adapted(),
-                "those values",
-            ),
-            step: m.setting(
-                "tune_step",
-                RunTimeRegisters::STEP,
-                "multiply the step by 2 to this power",
-            ),
+            values: m.settings("tune_coefficients[tap]", block.word(), taps, "those values"),
+            step: m.setting("tune_step", step, "multiply the step by 2 to this power"),
         }
     }
 
@@ -105,7 +97,7 @@ pub fn build(
         let change = register_ports.scale(change);
         let change = if is_late { m.register(format!("{name}_change"), change) } else { change };
         let state = m.state_from(name, format, start, accumulator.input);
-        let moved = (&state.previous + change).narrow(format, Rounding::Floor, Overflow::Saturate);
+        let moved = (&state.previous + change).saturated(format);
         let next = reinitialize.select(start, moves.select(moved, &state.previous));
         let next =
             loads.next().map_or(next.clone(), |value| register_ports.load.select(value, next));
@@ -121,13 +113,9 @@ pub fn build(
 pub fn start(block: &Equalizer) -> (Vec<Value>, Value) {
     let (word, fine) = (block.word(), block.fine());
     let weights = block.start.weights().map(|&weight| word.quantize(weight));
+    let bias = fine.quantize(block.start.bias);
     (
         Value::named_list("START_TAPS", weights, word.frac(), "the taps before any update"),
-        Value::named_raw(
-            "START_BIAS",
-            fine.quantize(block.start.bias),
-            fine.frac(),
-            "the bias before any update",
-        ),
+        Value::named_raw("START_BIAS", bias, fine.frac(), "the bias before any update"),
     )
 }

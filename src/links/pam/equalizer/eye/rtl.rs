@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::Eye;
 use crate::hdl::{Builder, Fault, Module, Value};
 use crate::links::pam::equalizer::mse_monitor::MseMonitor;
-use crate::numeric::{Format, Overflow, Rounding};
+use crate::numeric::{Format, Rounding};
 
 pub fn build(block: &Eye) -> Result<Rc<Module>, Fault> {
     let mut m = Builder::new(
@@ -16,8 +16,7 @@ pub fn build(block: &Eye) -> Result<Rc<Module>, Fault> {
     );
     m.dimension("lane", block.lanes);
     m.parameter("lanes watched", block.watched());
-    let errors =
-        m.inputs("errors[lane]", block.error, block.watched(), 0, "the equaliser's errors");
+    let errors = m.inputs("errors[lane]", block.error, block.watched(), 0, "from the equaliser");
     let levels = m.inputs("levels", block.pam.format(), block.lanes, 0, "their targets, 0 lowest");
     let adapt = m.input("adapt", Format::BIT, 0, "the errors count");
     let supervised = m.input("supervised", Format::BIT, 0, "they are from training symbols");
@@ -26,14 +25,9 @@ pub fn build(block: &Eye) -> Result<Rc<Module>, Fault> {
     let frac = block.coarse_frac();
     let sizes = errors.iter().map(|error| error.round(frac, Rounding::Floor).rough_magnitude());
     let sizes = m.wires("size[lane]", sizes);
-    let wrong_from = Value::named_raw(
-        "WRONG_FROM",
-        block.wrong_from(),
-        frac,
-        "an error that passes a threshold of the slicer",
-    );
-    let far_from =
-        Value::named_raw("FAR_FROM", block.far_from(), frac, "an error of 5/8 of the margin");
+    let named = |name, raw: i64, meaning| Value::named_raw(name, raw, frac, meaning);
+    let wrong_from = named("WRONG_FROM", block.wrong_from(), "an error that misleads the slicer");
+    let far_from = named("FAR_FROM", block.far_from(), "an error of 5/8 of the margin");
     let is_wrong = |((error, size), level): ((&Value, &Value), &Value)| {
         let is_outward =
             error.is_negative().select(level.equals(block.pam.levels - 1), level.equals(0));
@@ -48,26 +42,16 @@ pub fn build(block: &Eye) -> Result<Rc<Module>, Fault> {
 
     m.section("The two sums. They start afresh in each frame.");
     let (format, age) = (block.sum(), block.latency() - 2);
-    let [preset, allowance, when_open, otherwise, full, readable_below] = [
-        ("WRONG_PRESET", block.wrong_preset(), "the sum of wrong symbols as a frame starts"),
-        ("WRONG_ALLOWANCE", block.wrong_allowance(), "the wrong symbols that a word may have"),
-        (
-            "FAR_WHEN_OPEN",
-            block.far_allowance(true),
-            "the far errors that a word of an open eye may have",
-        ),
-        (
-            "FAR_WHEN_CLOSED",
-            block.far_allowance(false),
-            "the far errors that a word may have, for the eye to open",
-        ),
-        ("FULL", format.max() as i64, "where the sums stop"),
-        ("READABLE_BELOW", block.readable_below(), "the sum of wrong symbols that allows lock"),
-    ]
-    .map(|(name, raw, meaning)| Value::named_raw(name, raw, format.frac(), meaning));
+    let named = |name, raw: i64, meaning| Value::named_raw(name, raw, format.frac(), meaning);
+    let preset = named("WRONG_PRESET", block.wrong_preset(), "the wrong sum as a frame starts");
+    let allowance = named("WRONG_ALLOWANCE", block.wrong_allowance(), "wrong symbols per word");
+    let when_open = named("FAR_WHEN_OPEN", block.far_allowance(true), "allowed per word");
+    let otherwise = named("FAR_WHEN_CLOSED", block.far_allowance(false), "allowed per word");
+    let full = named("FULL", format.max() as i64, "where the sums stop");
+    let few = named("READABLE_BELOW", block.readable_below(), "the wrong sum that allows lock");
     let counts = m.align(&adapt, age);
     let added = |sum: &Value, excess: Value, preset: &Value| {
-        counts.select((sum + excess).narrow(format, Rounding::Floor, Overflow::Saturate), preset)
+        counts.select((sum + excess).saturated(format), preset)
     };
     let sum = m.state_from("wrong_sum", format, &preset, age);
     let next = added(&sum.previous, m.wire("wrong_excess", wrong - allowance), &preset);
@@ -93,8 +77,8 @@ pub fn build(block: &Eye) -> Result<Rc<Module>, Fault> {
         true => !m.setting(port, MseMonitor::POWER, meaning).equals(0),
         false => 0.into(),
     };
-    let readable = wrong_sum.less_than(readable_below)
-        | is_set("tune_lock", "unless 0, it alone decides on lock");
+    let readable =
+        wrong_sum.less_than(few) | is_set("tune_lock", "unless 0, it alone decides on lock");
     let open = open & !is_set("tune_handover", "unless 0, it alone lets decisions take over");
     let open =
         if block.vouches_for_decisions() { m.cleared_register("is_open", open) } else { 0.into() };

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::MseMonitor;
 use crate::hdl::{Builder, Fault, Module, Value};
-use crate::numeric::{Format, Overflow, Rounding};
+use crate::numeric::{Format, Rounding};
 
 pub fn build(block: &MseMonitor) -> Result<Rc<Module>, Fault> {
     let mut m = Builder::new(
@@ -21,8 +21,7 @@ pub fn build(block: &MseMonitor) -> Result<Rc<Module>, Fault> {
     let coarse =
         m.wires("coarse", errors.iter().map(|e| e.round(block.error_frac(), Rounding::Floor)));
     let squares = m.registers("square", coarse.iter().map(Value::squared));
-    let powers =
-        squares.iter().map(|x| x.narrow(MseMonitor::POWER, Rounding::Floor, Overflow::Saturate));
+    let powers = squares.iter().map(|x| x.saturated(MseMonitor::POWER));
     let powers = m.registers("power", powers);
     let energy = m.tree("energy", &powers, &0.into(), block.pipeline.tree_levels());
 
@@ -36,22 +35,13 @@ pub fn build(block: &MseMonitor) -> Result<Rc<Module>, Fault> {
         (average - lost + energy.scaled(-(log2 as i32))).known_within(format)
     };
     let quick_format = MseMonitor::average(MseMonitor::QUICK_LOG2);
-    let [preset, lock_below, handover_below, in_training, on_decisions] = [
-        ("PRESET", block.preset(), "the error power when nothing is received"),
-        ("LOCK_BELOW", block.converged_below(), "the error power that allows lock"),
-        ("SWITCH_BELOW", block.handover_below(), "the error power that lets decisions take over"),
-        (
-            "DIVERGED_IN_TRAINING",
-            block.diverged_above(true),
-            "the error power of taps that have run away",
-        ),
-        (
-            "DIVERGED_ON_DECISIONS",
-            block.diverged_above(false),
-            "the error power of taps that have run away",
-        ),
-    ]
-    .map(|(name, raw, meaning)| Value::named_raw(name, raw, quick_format.frac(), meaning));
+    let power = |name, raw: i64, meaning| Value::named_raw(name, raw, quick_format.frac(), meaning);
+    let preset = power("PRESET", block.preset(), "the error power when nothing is received");
+    let lock_below = power("LOCK_BELOW", block.converged_below(), "the error power for lock");
+    let handover_below = power("SWITCH_BELOW", block.handover_below(), "decisions can take over");
+    let [in_training, on_decisions] =
+        [("DIVERGED_IN_TRAINING", true), ("DIVERGED_ON_DECISIONS", false)]
+            .map(|(name, on)| power(name, block.diverged_above(on), "the taps have run away"));
     let quick = m.state_from("quick", quick_format, &preset, age);
     let next = counts.select(leak(&quick.previous, MseMonitor::QUICK_LOG2), preset);
     let quick = m.update(quick, next);

@@ -5,7 +5,6 @@ use std::rc::Rc;
 
 use super::Volterra;
 use crate::hdl::{Builder, Fault, Module, Value};
-use crate::numeric::{Overflow, Rounding};
 
 pub fn build(block: &Volterra) -> Result<Rc<Module>, Fault> {
     let mut m = Builder::new(
@@ -53,10 +52,7 @@ impl Products<'_> {
         let exact = self.of(m, others) * m.align(last, others.len() as u32 - 1);
         let term = m.element("sample", newest, |m| {
             let exact = m.register(format!("{name}product"), exact);
-            m.wire(
-                format!("{name}term"),
-                exact.narrow(self.block.sample, Rounding::Floor, Overflow::Saturate),
-            )
+            m.wire(format!("{name}term"), exact.saturated(self.block.sample))
         });
         self.made.insert(samples.to_vec(), term.clone());
         term

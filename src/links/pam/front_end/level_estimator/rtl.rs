@@ -63,8 +63,7 @@ pub fn build(block: &LevelEstimator) -> Result<Rc<Module>, Fault> {
     });
     let phase = if block.by_power { stronger_phase(&mut m, block, &magnitudes) } else { phase };
     let level = total.scaled(-(ceil_log2(span.symbols) as i32));
-    let level =
-        m.wire("level", level.narrow(LevelEstimator::LEVEL, Rounding::Floor, Overflow::Saturate));
+    let level = m.wire("level", level.saturated(LevelEstimator::LEVEL));
     let age = block.latency();
     let mean = m.align(&mean, age);
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::Normalizer;
 use crate::hdl::{Builder, Fault, Module, Table};
 use crate::links::pam::front_end::LevelEstimator;
-use crate::numeric::{Format, Overflow, Rounding};
+use crate::numeric::Format;
 
 /// The settings come a clock before the symbols that they first apply to.
 pub const SYMBOL_AGE: u32 = 1;
@@ -37,8 +37,7 @@ pub fn build(block: &Normalizer) -> Result<Rc<Module>, Fault> {
     let centred = m.registers("centred", symbols.iter().map(|symbol| symbol - &offset));
     let scaled = m.registers("scaled", centred.iter().map(|symbol| symbol * &gain));
     let scaled = m.align_all(&scaled, SYMBOL_AGE + 1 + block.pipeline.product_clocks());
-    let narrowed =
-        scaled.iter().map(|x| x.narrow(block.output, Rounding::Floor, Overflow::Saturate));
+    let narrowed = scaled.iter().map(|x| x.saturated(block.output));
     let age = SYMBOL_AGE + Normalizer::latency(block.pipeline);
     let narrowed = m.wires("narrowed", narrowed);
     let narrowed = m.align_all(&narrowed, age);

@@ -4,7 +4,6 @@ use std::rc::Rc;
 
 use super::Resampler;
 use crate::hdl::{Builder, Fault, Module, Value, interleaved};
-use crate::numeric::{Overflow, Rounding};
 
 pub fn build(block: &Resampler) -> Result<Rc<Module>, Fault> {
     let (per_period, age) = (block.samples_per_symbol.numerator(), block.filter_latency());
@@ -97,7 +96,7 @@ fn pre_added(taps: impl Iterator<Item = (i64, Value)>) -> Vec<(i64, Vec<Value>)>
 }
 
 fn narrow(block: &Resampler, value: &Value) -> Value {
-    value.narrow(block.output(), Rounding::Floor, Overflow::Saturate)
+    value.saturated(block.output())
 }
 
 fn start(block: &Resampler, name: &str, purpose: &str) -> Builder {

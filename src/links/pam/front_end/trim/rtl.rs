@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::Trim;
 use crate::hdl::{Builder, Fault, Module, Table};
 use crate::links::pam::front_end::LevelEstimator;
-use crate::numeric::{Format, Overflow, Rounding};
+use crate::numeric::Format;
 
 pub fn build(block: &Trim) -> Result<Rc<Module>, Fault> {
     let (format, frac) = (block.estimator.mean(), Trim::FACTOR.frac());
@@ -34,11 +34,8 @@ pub fn build(block: &Trim) -> Result<Rc<Module>, Fault> {
     let mean = m.align(&mean, 2);
     // Nothing but the sum lies before this register, so the multiplier's own adder can form it.
     let mean = m.cleared_register("offset", mean + correction);
-    let mean = mean.narrow(format, Rounding::Floor, Overflow::Wrap);
-    let level = m.cleared_register(
-        "size",
-        scaled.narrow(LevelEstimator::LEVEL, Rounding::Floor, Overflow::Saturate),
-    );
+    let mean = mean.wrapped(format);
+    let level = m.cleared_register("size", scaled.saturated(LevelEstimator::LEVEL));
 
     m.output("trimmed_mean", format, &mean, Trim::LATENCY, "the DC offset");
     m.output(

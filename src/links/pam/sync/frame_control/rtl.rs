@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::FrameControl;
 use crate::hdl::{Builder, Fault, Module, Value};
 use crate::links::pam::front_end::LevelEstimator;
-use crate::numeric::{Format, Overflow, Rounding};
+use crate::numeric::{Format, Rounding};
 
 pub fn build(block: &FrameControl) -> Result<Rc<Module>, Fault> {
     let mut m = Builder::new(
@@ -72,11 +72,8 @@ pub fn build(block: &FrameControl) -> Result<Rc<Module>, Fault> {
     let silent = m.wire("silent", !&accept & silent);
     let range = Format::index(block.silence_words() + 2);
     let count = m.state("silent_words", range, 0, FrameControl::ACCEPT_AGE);
-    let limit = Value::named(
-        "SILENCE_WORDS",
-        block.silence_words(),
-        "that end lock; a closed eye counts twice",
-    );
+    let meaning = "that end lock; a closed eye counts twice";
+    let limit = Value::named("SILENCE_WORDS", block.silence_words(), meaning);
     let lost = m.wire("lost", !&accept & count.previous.at_least(limit));
     let counted = lost.select(&count.previous, &count.previous + closed.select(2, 1));
     m.update(count, silent.select(counted.known_within(range), 0));
@@ -103,13 +100,9 @@ pub fn build(block: &FrameControl) -> Result<Rc<Module>, Fault> {
         // A power of two saturates without a comparison.
         let within_word = Format::index(block.lanes + 1).full();
         let distance = m.register(format!("to_{name}"), symbol - &position);
-        m.wire(
-            format!("lane_of_{name}"),
-            distance.narrow(within_word, Rounding::Floor, Overflow::Saturate),
-        )
+        m.wire(format!("lane_of_{name}"), distance.saturated(within_word))
     });
-    let last_word =
-        Value::named("LAST_WORD", &length - lanes, "the position of the frame's last whole word");
+    let last_word = Value::named("LAST_WORD", &length - lanes, "the frame's last whole word");
     let inside = m.register("usable", position.at_least(training) & position.at_most(&last_word));
     let ends = m.register("ends", position.at_least(last_word) & position.less_than(length));
     let [known, unexpected] =

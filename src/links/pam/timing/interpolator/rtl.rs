@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Interpolator;
 use crate::hdl::{Builder, Fault, Module, Table, Value, interleaved};
-use crate::numeric::{Format, Overflow, Rounding};
+use crate::numeric::{Format, Rounding};
 
 struct Aligned {
     /// Shifted by the integer part of the position.
@@ -63,8 +63,7 @@ pub fn build(block: &Interpolator) -> Result<Rc<Module>, Fault> {
 fn align(m: &mut Builder, name: &str, samples: &[Value], position: &Value) -> Aligned {
     let frac = Interpolator::POSITION_FRAC;
     let whole = m.wire(format!("{name}_whole"), position.round(0, Rounding::Floor));
-    let fraction =
-        position.narrow(Format::unsigned(frac as u32, frac), Rounding::Floor, Overflow::Wrap);
+    let fraction = position.wrapped(Format::unsigned(frac as u32, frac));
     let choices = whole.format().max() as usize + 1;
     Aligned {
         samples: m.wires(name, samples.windows(choices).map(|run| whole.choose(run))),
@@ -103,8 +102,7 @@ fn interpolate(
         late * ((1 << frac) - late)
     });
     let arch = m.register(format!("arch{index}"), arches.at(fraction));
-    let curves = lines.zip(&bends).map(|(line, bend)| {
-        scaled(line + bend * &arch).narrow(block.output(), Rounding::Floor, Overflow::Saturate)
-    });
+    let curves =
+        lines.zip(&bends).map(|(line, bend)| scaled(line + bend * &arch).saturated(block.output()));
     m.registers(&name("value"), curves)
 }

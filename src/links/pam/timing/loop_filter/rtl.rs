@@ -4,12 +4,11 @@ use std::rc::Rc;
 
 use super::LoopFilter;
 use crate::hdl::{Builder, Fault, Module, Value};
-use crate::numeric::{Format, Overflow, Rounding};
+use crate::numeric::{Format, Rounding};
 
 /// With `slips` it has an input that requests a repeated symbol.
 pub fn build(block: &LoopFilter, slips: bool) -> Result<Rc<Module>, Fault> {
     let LoopFilter { lanes, phases, .. } = *block;
-    let narrow = |value: Value, format| value.narrow(format, Rounding::Floor, Overflow::Saturate);
     let mut m = Builder::new(
         "loop_filter",
         "Proportional-integral loop filter and NCO. Each timing error moves the sampling position \
@@ -28,10 +27,10 @@ pub fn build(block: &LoopFilter, slips: bool) -> Result<Rc<Module>, Fault> {
     let slip = slip.map(|slip| m.wire("takes_slip", &fresh & slip));
     let taken = m.wire("taken", fresh.select(error, 0));
     let state = m.state("drift", block.drift(), 0, 0);
-    let changed = narrow(&state.previous + taken.scaled(-block.integral_shift), block.drift());
+    let changed = (&state.previous + taken.scaled(-block.integral_shift)).saturated(block.drift());
     let drift = m.update(state, (fresh & restart).select(0, changed));
     let step = m.register("proportional", taken.scaled(-block.proportional_shift));
-    let movement = m.register("movement", narrow(&drift + step, block.movement()));
+    let movement = m.register("movement", (&drift + step).saturated(block.movement()));
 
     m.section("The position, within one symbol.");
     let state = m.state("instant", block.position(), block.start(), 2);
@@ -60,7 +59,7 @@ pub fn build(block: &LoopFilter, slips: bool) -> Result<Rc<Module>, Fault> {
     let mean = top(&m.update(state, nearer.known_within(fine)));
     let (factor, frac) = block.ppm_per_drift();
     let ppm =
-        m.cleared_register("ppm", narrow(mean.times_constant(factor, frac), LoopFilter::OFFSET));
+        m.cleared_register("ppm", mean.times_constant(factor, frac).saturated(LoopFilter::OFFSET));
 
     let age = LoopFilter::LATENCY;
     let aim = position.round(block.point().frac(), Rounding::Floor);
