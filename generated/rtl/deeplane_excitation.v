@@ -31,7 +31,7 @@ module deeplane_excitation (
     input  wire [7:0] signs,
     output wire repeats
 );
-    localparam [4:0] MOST_CHANGES = 5'd2;  // that repeating signs may have
+    localparam [4:0] MOST_CHANGES = 5'd2;  // more, and the data is varied
 
     genvar lag, i, lane;
 

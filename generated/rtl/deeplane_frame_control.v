@@ -73,7 +73,8 @@ module deeplane_frame_control (
     localparam [16:0] LAST_WORD = 17'd79992;  // the frame's last whole word
     localparam [16:0] OVERDUE = 17'd80302;  // the next header would have been found by here
     localparam [17:0] PAYLOAD_START = 18'd8256;  // the first symbol of the payload
-    localparam [7:0] SILENCE_WORDS = 8'd144;  // that end lock; a closed eye counts twice
+    // silent words that end lock; those of a closed eye count twice
+    localparam [7:0] SILENCE_WORDS = 8'd144;
     localparam [16:0] TRAINING_START = 17'd264;  // the first symbol that the taps learn from
     localparam [16:0] VERDICT_POSITION = 17'd222;  // after a header that ends in lane 0
 

@@ -83,8 +83,9 @@ module deeplane_tx_framer (
     end
 
     // The payload is one run of lanes: the old frame's last symbols, or this frame's.
-    wire [3:0] before_payload_q0 = (PAYLOAD_START - position_q1 < 18'sd0) ? 4'd0
-        : ((PAYLOAD_START - position_q1 > 18'sd8) ? 4'd8 : (PAYLOAD_START[3:0] - position_q1[3:0]));
+    wire signed [17:0] to_payload_q0 = PAYLOAD_START - position_q1;
+    wire [3:0] before_payload_q0 = (to_payload_q0 < 18'sd0) ? 4'd0
+        : ((to_payload_q0 > 18'sd8) ? 4'd8 : to_payload_q0[3:0]);
     reg [3:0] first_q1;
     reg [3:0] end_q1;
     always @(posedge clk) if (ce) begin

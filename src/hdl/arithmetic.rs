@@ -39,7 +39,8 @@ impl Value {
             Overflow::Saturate => {
                 let [min, max] = [(format.min(), "LOWER_LIMIT"), (format.max(), "UPPER_LIMIT")]
                     .map(|(raw, name)| {
-                        Self::constant(raw, format.frac()).named_if_large(name, "of a saturation")
+                        Self::constant(raw, format.frac())
+                            .named_if_large(name, "where a value saturates")
                     });
                 let below_max = rounded.more_than(&max).select(max, &rounded);
                 rounded.less_than(&min).select(min, below_max).retype(format)

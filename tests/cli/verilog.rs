@@ -106,10 +106,11 @@ fn a_lanes_signal_has_the_same_name_at_any_width() {
 fn one_key_changes_a_few_lines_of_the_blocks_that_it_concerns() {
     let before = rtl("vc707");
     for (key, blocks, most_lines) in [
-        ("frame.length=70000", &["frame_control", "tx_framer"][..], 15),
-        ("frame.training=6000", &["frame_control", "tx_framer"], 15),
+        ("frame.training=6000", &["frame_control", "tx_framer"][..], 10),
+        // The distance to the payload takes a bit less, so some logic changes too.
+        ("frame.length=70000", &["frame_control", "tx_framer"], 25),
         ("equalizer.start.taps=[0,0.9,0.1,0]", &["equalizer"], 4),
-        ("frame.prbs=31", &["prbs", "tx_framer", "tx_framer_prbs"], 90),
+        ("frame.prbs=31", &["prbs", "tx_framer_prbs"], 60),
     ] {
         let (mut changed, mut lines) = (Vec::new(), 0);
         for (name, text) in rtl(&format!("vc707 --set {key}")) {

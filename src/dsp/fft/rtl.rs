@@ -96,7 +96,7 @@ fn between_words(
 ) -> Vec<Value> {
     let position = symbol_timing.position(m, &format!("{name}_in"), age - 1);
     let words_of_symbol =
-        Value::named("WORDS", block.words(), "those of a symbol without its prefix");
+        Value::named("WORDS", block.words(), "words in a symbol, without its prefix");
     let is_second = position.less_than(words_of_symbol) & position.bit(words.ilog2());
     let is_second = m.register(format!("{name}_is_second"), is_second);
     let is_live = |&at: &usize| parts[at].format().max() > 0;

@@ -6,8 +6,8 @@ use crate::hdl::{Builder, Table, Value};
 /// The words of a block, and those of them that are data.
 pub fn block_sizes() -> [Value; 2] {
     [
-        Value::named("BLOCK_WORDS", LENGTH, "data and parity"),
-        Value::named("DATA_WORDS", DATA, "of a block"),
+        Value::named("BLOCK_WORDS", LENGTH, "words of data and parity"),
+        Value::named("DATA_WORDS", DATA, "words of data in a block"),
     ]
 }
 

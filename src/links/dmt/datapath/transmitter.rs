@@ -27,7 +27,7 @@ pub fn build(plan: &Datapath) -> Result<Rc<Module>, Fault> {
     let position = symbol_timing.position(&mut m, "position", 0);
     let zero = Value::constant(0, plan.word.frac());
     let mut values = m.wires("taken", data.iter().map(|part| valid.select(part, &zero)));
-    let takes = position.less_than(Value::named("SLOT_WORDS", plan.slot_words(), "of a symbol"));
+    let takes = position.less_than(Value::named("SLOT_WORDS", plan.slot_words(), "per symbol"));
     m.output("s_axis_tready", BIT, &takes, 0, "this clock takes a word of slots");
 
     m.section("From slots to samples.");
@@ -64,7 +64,7 @@ fn add_prefix(m: &mut Builder, plan: &Datapath, samples: &[Value], age: u32) {
     let (lag, output_age) = plan.transmitter_delay();
     let leaving = plan.start().later(lag);
     let position = leaving.position(m, "leaving", age);
-    let prefix = Value::named("PREFIX_WORDS", plan.prefix_words(), "of a symbol");
+    let prefix = Value::named("PREFIX_WORDS", plan.prefix_words(), "the cyclic prefix");
     let in_prefix = m.register("in_prefix", position.less_than(prefix));
     let (has_begun, zero) =
         (leaving.has_begun(m, "has_begun", age + 1), Value::constant(0, plan.converter.frac()));

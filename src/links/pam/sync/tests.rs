@@ -103,8 +103,12 @@ fn the_verilog_holds_no_multiplier() {
     let lines = files.iter().flat_map(|file| file.text.lines());
     let code: String = lines.filter_map(|line| line.split("//").next()).collect();
     assert!(code.contains(" + "));
-    // An attribute stands between `(*` and `*)`.
-    assert!(!code.replace("(*", "").replace("*)", "").contains('*'));
+    // An attribute stands between `(*` and `*)`, and a product in brackets only picks a lane.
+    let mut depth = 0;
+    for letter in code.replace("(*", "").replace("*)", "").chars() {
+        depth += i32::from(letter == '[') - i32::from(letter == ']');
+        assert!(letter != '*' || depth > 0);
+    }
 }
 
 #[test]

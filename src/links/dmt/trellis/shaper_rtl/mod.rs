@@ -90,7 +90,7 @@ fn largest_correlation(block: &Trellis) -> i128 {
 }
 
 fn lags(block: &Trellis) -> Value {
-    Value::named("LAGS", block.lags(), "those in the metric")
+    Value::named("LAGS", block.lags(), "autocorrelation lags in the metric")
 }
 
 fn metric(block: &Trellis) -> Format {
@@ -108,7 +108,7 @@ fn schedule(m: &mut Builder, block: &Trellis, valid: &Value) -> Schedule {
     let state = m.state("phase", Format::index(period), 0, 0);
     let phase = state.previous.clone();
     let is_waiting = m.wire("is_waiting", phase.equals(0));
-    let ends = m.wire("ends_step", phase.equals(Value::named("CLOCKS", period, "of a step") - 1));
+    let ends = m.wire("ends_step", phase.equals(Value::named("CLOCKS", period, "per step") - 1));
     let next = (&ends | &is_waiting & !valid).select(0, &phase + 1);
     m.update(state, next.known_within(Format::index(period)));
     let [step, _] = m.modulo_counter("step", block.steps(), 0, &ends, 0);

@@ -66,7 +66,7 @@ fn isi(m: &mut Builder, block: &Dfe, tap: &Value) -> Vec<Value> {
     let positive = (levels / 2..levels).map(|level| {
         let (name, raw) =
             (format!("LEVEL_{level}"), word.quantize(block.0.pam.amplitude(level as u8)));
-        let amplitude = Value::named_raw(&name, raw, word.frac(), "its amplitude");
+        let amplitude = Value::named_raw(&name, raw, word.frac(), "the level's amplitude");
         let exact = if level + 1 == levels { tap.clone() } else { tap * amplitude };
         m.register(format!("isi{level}"), exact.round(block.0.soft.frac(), Rounding::Floor))
     });

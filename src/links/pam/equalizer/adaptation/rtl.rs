@@ -102,13 +102,12 @@ pub fn errors(
     let age = block.timeline().error.output - 2;
     let levels = m.window("recent_level", &chosen, memory, age);
     let (sums, isi) = (m.align_all(&filtered.soft, age), m.align_all(&detected.isi, age));
-    let estimate = |(sum, earlier): (&Value, &[Value])| {
-        let isi = earlier[..memory].iter().rev().zip(isi.chunks(pam.levels));
-        (sum + Value::total(&Vec::from_iter(isi.map(|(level, isi)| level.choose(isi)))))
-            .saturated(word)
-    };
     let estimates =
-        m.registers("estimate", sums.iter().zip(levels.windows(memory + 1)).map(estimate));
+        m.each("lane", sums.iter().zip(levels.windows(memory + 1)), |m, (sum, earlier)| {
+            let isi = earlier[..memory].iter().rev().zip(isi.chunks(pam.levels));
+            let isi = m.wires("isi[back]", isi.map(|(level, isi)| level.choose(isi)));
+            m.register("estimate", (sum + Value::total(&isi)).saturated(word))
+        });
     // Register the level and look up its amplitude next clock: the slicer fills this one.
     let levels = m.registers("target_level", levels);
     let targets = m.wires("target", levels.iter().map(|level| value_of.at(level)));

@@ -43,12 +43,15 @@ impl RegisterInputs {
     }
 
     /// `change * 2^step`, as a barrel shifter. The step's top bit has a weight of -4.
-    fn scale(&self, change: Value) -> Value {
+    fn scale(&self, m: &mut Builder, name: &str, change: Value) -> Value {
         let shifts = [(0, 1), (1, 2), (2, -RunTimeRegisters::STEP_BITS)];
-        shifts.into_iter().fold(change, |change, (bit, shift)| match self.values.is_empty() {
-            true => change,
-            false => self.step.bit(bit).select(change.scaled(shift), &change),
-        })
+        shifts.into_iter().filter(|_| !self.values.is_empty()).fold(
+            change,
+            |change, (bit, shift)| {
+                let shifted = self.step.bit(bit).select(change.scaled(shift), &change);
+                m.wire(format!("{name}_shift{bit}"), shifted)
+            },
+        )
     }
 }
 
@@ -94,7 +97,7 @@ pub fn build(
         } else {
             train.select(training, tracking)
         };
-        let change = register_ports.scale(change);
+        let change = register_ports.scale(m, name, change);
         let change = if is_late { m.register(format!("{name}_change"), change) } else { change };
         let state = m.state_from(name, format, start, accumulator.input);
         let moved = (&state.previous + change).saturated(format);

@@ -22,7 +22,7 @@ pub fn build(block: &Excitation) -> Result<Rc<Module>, Fault> {
     let latest = &signs[block.longest_lag()..];
 
     m.section("For each lag, the signs that differ from those so many symbols before.");
-    let most = Value::named("MOST_CHANGES", block.most_changes(), "that repeating signs may have");
+    let most = Value::named("MOST_CHANGES", block.most_changes(), "more, and the data is varied");
     let repeats_at = |m: &mut Builder, lag: usize| {
         let earlier = &signs[block.longest_lag() - lag..];
         let changed = m.wires("changed[lane]", latest.iter().zip(earlier).map(|(a, b)| a ^ b));

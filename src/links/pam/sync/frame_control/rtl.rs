@@ -72,7 +72,7 @@ pub fn build(block: &FrameControl) -> Result<Rc<Module>, Fault> {
     let silent = m.wire("silent", !&accept & silent);
     let range = Format::index(block.silence_words() + 2);
     let count = m.state("silent_words", range, 0, FrameControl::ACCEPT_AGE);
-    let meaning = "that end lock; a closed eye counts twice";
+    let meaning = "silent words that end lock; those of a closed eye count twice";
     let limit = Value::named("SILENCE_WORDS", block.silence_words(), meaning);
     let lost = m.wire("lost", !&accept & count.previous.at_least(limit));
     let counted = lost.select(&count.previous, &count.previous + closed.select(2, 1));

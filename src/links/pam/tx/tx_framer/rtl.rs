@@ -37,8 +37,8 @@ pub fn build(block: &TxFramer) -> Result<Rc<Module>, Fault> {
     let starts = m.register("starts", position.at_most(0));
 
     m.section("The payload is one run of lanes: the old frame's last symbols, or this frame's.");
-    let before_payload =
-        m.wire("before_payload", (payload_start - &position).saturated(block.count()));
+    let to_payload = m.wire("to_payload", payload_start - &position);
+    let before_payload = m.wire("before_payload", to_payload.saturated(block.count()));
     let straddles = position.is_negative();
     let first = m.register("first", straddles.select(0, &before_payload));
     let end = m.register("end", straddles.select((-&position).known_within(block.count()), &word));
