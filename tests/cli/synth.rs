@@ -25,7 +25,11 @@ fn assert_named(sandbox: &Sandbox, path: &Value) {
     for end in ["from", "to"] {
         let name = path[end].as_str().unwrap().rsplit('.').next().unwrap();
         let is_port = ["input_ports", "output_ports"].contains(&name);
-        let is_declared = [";", " = "].iter().any(|end| verilog.contains(&format!(" {name}{end}")));
+        let is_declared = match name.split_once('[') {
+            // An index must belong to an array: a bit of a plain vector is left out of the name.
+            Some((array, _)) => verilog.contains(&format!(" {array} [")),
+            None => [";", " = "].iter().any(|end| verilog.contains(&format!(" {name}{end}"))),
+        };
         assert!(is_port || is_declared, "{path}");
     }
 }
