@@ -44,14 +44,14 @@ impl RegisterInputs {
 
     /// `change * 2^step`, as a barrel shifter. The step's top bit has a weight of -4.
     fn scale(&self, m: &mut Builder, name: &str, change: Value) -> Value {
+        if self.values.is_empty() {
+            return change;
+        }
         let shifts = [(0, 1), (1, 2), (2, -RunTimeRegisters::STEP_BITS)];
-        shifts.into_iter().filter(|_| !self.values.is_empty()).fold(
-            change,
-            |change, (bit, shift)| {
-                let shifted = self.step.bit(bit).select(change.scaled(shift), &change);
-                m.wire(format!("{name}_shift{bit}"), shifted)
-            },
-        )
+        shifts.into_iter().fold(change, |change, (bit, shift)| {
+            let shifted = self.step.bit(bit).select(change.scaled(shift), &change);
+            m.wire(format!("{name}_shift{bit}"), shifted)
+        })
     }
 }
 
