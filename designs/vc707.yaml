@@ -15,6 +15,8 @@ adc:
   bits: 10                 # 4..16
   samples_per_symbol: 4    # 1..8, or a ratio such as 11/10
 
+framing: frames            # `continuous` takes a pattern generator or live traffic
+
 frame:                     # header, guard, training, payload; all counted in symbols
   length: 80000            # the whole frame
   header: 128              # marks the start of the frame, 32..1024

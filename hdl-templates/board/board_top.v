@@ -142,6 +142,9 @@ module {{ name }}_board_top #(
     wire [{{ slots - 1 }}:0] payload_slots;
     wire payload_valid, payload_last;
     wire unused_payload = &{1'b0, payload, payload_slots, payload_valid, payload_last};
+{%- if soft_bits > 0 %}
+    wire [{{ soft_bits - 1 }}:0] unused_soft;
+{%- endif %}
 {%- if has_reference_port && is_tracked %}
     wire unused_reference_ready;
 {%- endif %}
@@ -159,6 +162,9 @@ module {{ name }}_board_top #(
         .s_axis_tdata(samples), .s_axis_tvalid(valid),
         .m_axis_tdata(payload), .m_axis_tvalid(payload_valid),
         .m_axis_tuser(payload_slots), .m_axis_tlast(payload_last), .locked(locked),
+{%- if soft_bits > 0 %}
+        .m_axis_soft(unused_soft),
+{%- endif %}
 {%- if codewords > 0 %}
         .fec_failed(unused_failed), .fec_corrected_count(unused_corrected),
         .fec_uncorrectable_count(unused_uncorrectable),

@@ -1,6 +1,6 @@
 // Module {{ name }}_loopback
 //
-// Gives the receiver the ADC's samples or, with `enable`, the transmitter's test frames at half of
+// Gives the receiver the ADC's samples or, with `enable`, the transmitter's test signal at half of
 // full scale. It takes one clock.
 //
 {% include "board/shell_header.v" %}

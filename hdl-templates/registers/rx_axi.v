@@ -88,9 +88,11 @@
 
     assign tune_freeze = adaptation_freeze;
     assign tune_step = adaptation_step;
+{%- if score > 0 %}
     assign tune_handover = handover_threshold_value;
     assign tune_lock = lock_threshold_value;
     assign tune_header = header_threshold_value[{{ score - 1 }}:0] | { {{- score }}{|header_threshold_value[15:{{ score }}]}};
+{%- endif %}
 {%- for counter in ["bit", "error", "frame"] %}
 
     {{ block.name }}_counter_latch u_{{ counter }}s (

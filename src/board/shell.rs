@@ -21,6 +21,8 @@ pub struct Shell {
     /// The Reed-Solomon interleaving depth in codewords, or 0 without FEC.
     pub codewords: usize,
     pub symbol_bits: usize,
+    /// The width of the port `m_axis_soft`, or 0 without it.
+    pub soft_bits: usize,
     pub has_reference_port: bool,
     pub is_tracked: bool,
     /// Whether the loop-back carries the pulse shaper's samples, rather than held PAM levels.

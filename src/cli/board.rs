@@ -9,7 +9,7 @@ use indicatif::ProgressBar;
 use serde_json::json;
 
 use super::{Outcome, print};
-use crate::board::host::{Board, Counts, Snapshot, Status, Trigger};
+use crate::board::host::{Board, Counted, Counts, Snapshot, Status, Trigger};
 use crate::error::{Error, Result};
 use crate::files::{OutputFile, is_stdout};
 use crate::registers::map::{adaptation, board_control, command};
@@ -61,7 +61,7 @@ pub struct Capture {
     /// Samples to take [default: all that the memory holds]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
     samples: Option<u32>,
-    /// Start at once; otherwise a locked receiver starts just before a header
+    /// Start at once; otherwise a receiver that is locked to frames starts just before a header
     #[arg(long)]
     now: bool,
     /// Overwrite a file that deeplane did not write
@@ -158,7 +158,14 @@ fn counted(counts: &Counts) -> String {
         Some((_, bound)) if bit_errors == 0 => format!(", BER < {bound:.1e}"),
         Some((ber, _)) => format!(", BER {ber:.2e}"),
     };
-    format!("{frames} frames, {bit_errors} errors in {bits} bits{ratio}")
+    let lost = counts.lost_synchronizations.unwrap_or(0);
+    match counts.kind {
+        Counted::Frames => format!("{frames} frames, {bit_errors} errors in {bits} bits{ratio}"),
+        Counted::Pattern => {
+            format!("{bit_errors} errors in {bits} bits{ratio}, {lost} sync losses")
+        }
+        Counted::Traffic => format!("{bits} bits, not checked, {lost} sync losses"),
+    }
 }
 
 fn watch(arguments: &Watch, is_json: bool) -> Result<Outcome> {
@@ -178,13 +185,17 @@ fn watch(arguments: &Watch, is_json: bool) -> Result<Outcome> {
     }
     let mut data = json!(total);
     data["readings"] = json!(readings);
-    let no_signal = || {
-        Error::check(
+    let counted_nothing = match latest.locked && total.kind == Counted::Pattern {
+        true => Error::check(
+            "the eye is open, but the checker does not find the design's pattern",
+            "set the generator to that pattern, with Gray coding and no precoding",
+        ),
+        false => Error::check(
             "the receiver delivered no payload",
             "check the signal, or try `deeplane board set --loopback on`",
-        )
+        ),
     };
-    let verdict = latest.verdict().and(total.ber.map(drop).ok_or_else(no_signal));
+    let verdict = latest.verdict().and(if total.bits > 0 { Ok(()) } else { Err(counted_nothing) });
     Ok(Outcome { verdict, ..Outcome::new(format!("in all: {}\n", counted(&total)), &data) })
 }
 
@@ -194,7 +205,8 @@ fn capture(arguments: &Capture) -> Result<Outcome> {
     let mut board = arguments.port.open()?;
     let status = board.status()?;
     status.verdict()?;
-    let trigger = if status.locked && !arguments.now { Trigger::Frame } else { Trigger::Now };
+    let has_frames = status.locked && status.counts.kind == Counted::Frames;
+    let trigger = if has_frames && !arguments.now { Trigger::Frame } else { Trigger::Now };
     let words = board.take_snapshot(arguments.samples, trigger, arguments.port.timeout)?;
     let progress = ProgressBar::new(words.into());
     let snapshot = board.read_snapshot(words, |more| progress.inc(more.into()));

@@ -56,6 +56,9 @@ pub struct Outcome {
     /// The ADC codes of those frames, for plots.
     #[serde(skip)]
     pub(crate) codes: Vec<i64>,
+    /// The counts in words, if they are not those of frames.
+    #[serde(skip)]
+    pub(crate) payload: Option<String>,
     /// Further lines for the summary.
     #[serde(skip)]
     pub(crate) remarks: String,
@@ -85,13 +88,13 @@ impl Outcome {
         }
         if self.bits == 0 {
             return Err(Error::check(
-                "the receiver equals its model, but delivered nothing of the noisy frames",
+                "the receiver equals its model, but delivered nothing of the noisy signal",
                 "change the key that a warning names; with none, raise --snr or ease the channel",
             ));
         }
         if self.latency_cycles.is_none() {
             return Err(Error::check(
-                "the receiver did not deliver a noise-free frame, so its latency was not counted",
+                "the receiver did not deliver a noise-free signal, so its latency was not counted",
                 "give the design more ADC bits, precision or training, or a smaller step",
             ));
         }

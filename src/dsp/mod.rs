@@ -1,12 +1,14 @@
 //! Signal-processing blocks that know nothing of any one link.
 
 mod adc;
+pub mod checker;
 mod coefficients;
 pub mod complex;
 pub mod counter;
 pub mod fft;
 pub mod gearbox;
 mod pam;
+pub mod pattern;
 pub mod pfir;
 pub mod pipeline;
 pub mod port_model;

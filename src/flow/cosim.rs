@@ -118,10 +118,12 @@ fn summary(design: &Design, rtl: &[Rtl], report: &Outcome) -> String {
     let further: String =
         further.map(|&(cycles, what)| format!(", {} {what}", latency(cycles))).collect();
     let plural = if *frames == 1 { "" } else { "s" };
+    let of_frames = || format!("{bit_errors} errors in {bits} bits of {frames} frame{plural}");
+    let payload = report.payload.clone().unwrap_or_else(of_frames);
     format!(
         "{}: {} and {} against the model in {simulator}, {mismatches} mismatches in {cycles} clocks\n  \
          latency  {} to the bits{further}\n  \
-         payload  {bit_errors} errors in {bits} bits of {frames} frame{plural}\n\
+         payload  {payload}\n\
          {remarks}  build    {build}\n",
         if report.verdict().is_ok() { "PASS" } else { "FAIL" },
         rtl[1].top,
@@ -144,7 +146,7 @@ pub(crate) fn report(design: &Design, report: &Outcome, summary: &str) -> Report
     document.text(summary.lines().next().unwrap_or_default()).table("counts", counts);
     if !report.codes.is_empty() {
         document
-            .text("The figures below are the model's, on the noisy frames that the Verilog took.");
+            .text("The figures below are the model's, on the noisy signal that the Verilog took.");
         design.link().illustrate(&mut document, &report.codes);
     }
     document

@@ -87,12 +87,12 @@ impl Value {
     /// The same for bit masks.
     pub(crate) fn masks(
         name: &str,
-        masks: impl IntoIterator<Item = u32>,
+        masks: impl IntoIterator<Item: Into<i128>>,
         meaning: &str,
     ) -> Vec<Self> {
         Constants::values(
             name,
-            masks.into_iter().map(i128::from).collect(),
+            masks.into_iter().map(Into::into).collect(),
             0,
             Kind::Masks,
             meaning,

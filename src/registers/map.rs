@@ -21,6 +21,8 @@ registers! {
     0x008 Read FEATURES features {
         TRACKING [0:0] "There is a timing loop"
         BOARD [1:1] "There is a board"
+        CONTINUOUS [2:2] "There are no frames, and FRAMES counts lost synchronisations"
+        UNCHECKED [3:3] "There is no pattern either, so ERRORS stays 0"
     }
     0x00c Read CLOCK_HZ clock_hz { VALUE [31:0] "The clock that the design is for" }
     0x010 Read SYMBOLS symbols {
@@ -55,8 +57,8 @@ registers! {
         RESTART_BOARD [6:6] "Bring the card up again"
     }
     0x044 Read STATUS status {
-        LOCKED [0:0] "Training has confirmed the frame"
-        INVERTED [1:1] "The last header was inverted"
+        LOCKED [0:0] "Training has confirmed the frame; or, without frames, the eye is open"
+        INVERTED [1:1] "The last header, or the pattern, was inverted"
         DECISION_DIRECTED [2:2] "The error fell far enough to adapt on decisions"
         LOADING [3:3] "The receiver has yet to take a LOAD"
         SAMPLE_PHASE [15:8] "The sampling phase in use"

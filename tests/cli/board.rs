@@ -22,9 +22,9 @@ fn files_in(folder: PathBuf) -> impl Iterator<Item = PathBuf> {
 }
 
 /// Generates the design, and builds its simulation in a folder without a space, as make needs.
-fn build(sandbox: &Sandbox) -> tempfile::TempDir {
+fn build(sandbox: &Sandbox, design: &str) -> tempfile::TempDir {
     sandbox.write("map.csv", include_str!("../samples/made_up_pin_map.csv"));
-    sandbox.run(&format!("generate {DESIGN} --set board.pin_map=map.csv -o out"));
+    sandbox.run(&format!("generate {design} --set board.pin_map=map.csv -o out"));
     let (folder, models) =
         (tempfile::tempdir().unwrap(), Path::new(env!("CARGO_MANIFEST_DIR")).join("sim/board"));
     let mut names = Vec::new();
@@ -45,15 +45,16 @@ fn build(sandbox: &Sandbox) -> tempfile::TempDir {
 }
 
 /// One frame with echoes, as a converter that is 50 ppm fast sees it, for the ADC's model.
-fn input(sandbox: &Sandbox) -> String {
-    sandbox.run(&format!("tx {DESIGN} --unshaped -o frame.csv"));
+fn input(sandbox: &Sandbox, design: &str) -> String {
+    sandbox.run(&format!("tx {design} --unshaped -o frame.csv"));
     let levels: Vec<f64> =
         sandbox.read("frame.csv").lines().map(|line| line.parse().unwrap()).collect();
     let echoed = |time: f64| -> f64 {
         let level = |back: usize| levels[(time as usize + levels.len() - back) % levels.len()];
         [0.08, 1.0, 0.2, 0.03].iter().enumerate().map(|(back, tap)| tap * level(back)).sum()
     };
-    let period = levels.len() as f64 / FRAME_SAMPLES as f64;
+    let samples = 4 * levels.len() + 1;
+    let period = levels.len() as f64 / samples as f64;
     let code = |sample: usize| {
         let mean = (0..32)
             .map(|part| echoed((sample as f64 + f64::from(part) / 32.0) * period))
@@ -61,7 +62,7 @@ fn input(sandbox: &Sandbox) -> String {
             / 32.0;
         format!("{:03x}\n", (280.0 * mean).round() as i32 & 0x3ff)
     };
-    (0..FRAME_SAMPLES).map(code).collect()
+    (0..samples).map(code).collect()
 }
 
 /// A running simulation behind a pseudo-terminal.
@@ -108,8 +109,8 @@ impl Drop for Board<'_> {
 #[test]
 fn the_top_level_works_from_power_up() {
     let sandbox = Sandbox::new();
-    let folder = build(&sandbox);
-    fs::write(folder.path().join("input.hex"), input(&sandbox)).unwrap();
+    let folder = build(&sandbox, DESIGN);
+    fs::write(folder.path().join("input.hex"), input(&sandbox, DESIGN)).unwrap();
     let power_up = |plusargs: &str| Board::power_up(&sandbox, folder.path(), plusargs);
 
     // In the second run the first SYNC leaves a clock stopped, and the third a core out of step.
@@ -132,6 +133,33 @@ fn the_top_level_works_from_power_up() {
             loops_back(&board);
         }
     }
+}
+
+#[test]
+#[ignore = "a second build of the whole board"]
+fn the_top_level_tests_a_pattern_generator() {
+    let design = "vc707-fmc126 --set framing=continuous --set pattern=prbs13q \
+                  --set frame.length=8191 --set registers.snapshot_words=2048";
+    let sandbox = Sandbox::new();
+    let folder = build(&sandbox, design);
+    fs::write(folder.path().join("input.hex"), input(&sandbox, design)).unwrap();
+    let plusargs = format!("+adc_samples=input.hex +adc_sample_count={}", 4 * 8191 + 1);
+    let board = Board::power_up(&sandbox, folder.path(), &plusargs);
+    for input in ["off", "on"] {
+        board.wait_for(|status| status["ready"] == true);
+        sandbox.run(&board.command(&format!("set --loopback {input}")));
+        let status = board.wait_for(|status| status["bits"].as_u64() > Some(100_000));
+        let counts = ["bit_errors", "lost_synchronizations", "frames"].map(|key| &status[key]);
+        assert_eq!(counts, [0; 3], "{status}");
+    }
+    sandbox
+        .run(&board.command("watch --count 1 --interval 0.01"))
+        .stdout
+        .find("0 sync losses")
+        .unwrap();
+    sandbox.run(&board.command("capture -o taken.csv"));
+    let decoded = sandbox.json(&format!("decode {design} taken.csv --as-built"));
+    assert!(decoded["bits"].as_u64() > Some(10_000) && decoded["bit_errors"] == 0, "{decoded}");
 }
 
 fn receives(board: &Board, retries: u32) {
@@ -187,9 +215,10 @@ fn a_silent_a_garbled_and_a_missing_port_are_told_apart() {
 }
 
 #[test]
-fn the_top_level_is_lint_clean_for_either_pulse() {
+fn the_top_level_is_lint_clean_for_either_pulse_and_framing() {
     for keys in [
         "levels=8 --set timing=fixed",
+        "framing=continuous --set soft_output=true",
         "pulse=nyquist --set lanes=16 --set adc.samples_per_symbol=2 --set shaper.span=2 --set frame.reference_port=true",
     ] {
         let sandbox = Sandbox::new();

@@ -28,6 +28,14 @@ fn a_small_design_with_a_dfe_and_a_code_matches_its_snapshots() {
 }
 
 #[test]
+fn a_small_continuous_receiver_matches_its_snapshots() {
+    let design =
+        format!("bert{}", set("lanes=2 adc.samples_per_symbol=2 pattern=prbs7 timing=fixed"));
+    let blocks = "acquisition agc lock_detector pattern_checker phase_selector";
+    assert_snapshots(&design, "continuous", blocks);
+}
+
+#[test]
 fn a_small_feedback_link_matches_its_snapshots() {
     let design = "feedback --set lanes=2 --set feedback.rounds=2 --set feedback.qam=16";
     let blocks = "fec_receive fec_transmit rs_decoder rs_encoder rs_errors \

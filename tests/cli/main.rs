@@ -9,6 +9,7 @@ mod board_files;
 #[cfg(unix)]
 mod cache;
 mod compatibility;
+mod continuous;
 mod cosim;
 mod crosstalk;
 mod decode;

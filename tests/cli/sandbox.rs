@@ -15,9 +15,10 @@ use tempfile::TempDir;
 pub const SMALL: &str = "vc707 --set lanes=2 --set adc.samples_per_symbol=2 \
     --set equalizer.taps=3 --set frame.length=1200 --set frame.header=32 --set frame.training=400";
 
-pub const PRESETS: [&str; 9] = [
+pub const PRESETS: [&str; 10] = [
     "vc707",
     "vc707-fmc126",
+    "bert",
     "owc-20g",
     "pam4-100g",
     "offline",

@@ -8,7 +8,7 @@ use std::path::Path;
 use std::time::Duration;
 
 pub use snapshot::{Snapshot, Trigger};
-pub use status::{Counts, Status};
+pub use status::{Counted, Counts, Status};
 
 use crate::error::{Error, Result};
 use crate::registers::map::{self, COMMAND};

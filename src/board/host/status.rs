@@ -8,41 +8,60 @@ use crate::error::{Error, Result};
 use crate::registers::map::{self, adc_status, board_status, command, status};
 use crate::stats::Tally;
 
+/// What a design's counters count.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Counted {
+    #[default]
+    Frames,
+    /// A continuous pattern, and the synchronisations to it that were lost.
+    Pattern,
+    /// The bits of live traffic, whose errors are not known.
+    Traffic,
+}
+
 /// The counters, latched on one clock, or the difference of two such readings.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
 pub struct Counts {
+    #[serde(skip)]
+    pub kind: Counted,
     pub frames: u64,
+    /// `None` for a design with frames.
+    pub lost_synchronizations: Option<u64>,
     pub bits: u64,
     pub bit_errors: u64,
-    /// The BER, followed by its 95% confidence interval. `None` before the first bit.
+    /// The BER, followed by its 95% confidence interval. `None` before the first checked bit.
     pub ber: Option<f64>,
     pub ber_low: Option<f64>,
     pub ber_high: Option<f64>,
 }
 
 impl Counts {
-    pub fn new(frames: u64, bits: u64, bit_errors: u64) -> Self {
-        let tally = (bits > 0).then(|| Tally::of_trial(frames, 0, bits, 0, bit_errors.min(bits)));
-        let (ber_low, ber_high) = tally.as_ref().map(Tally::interval).unzip();
-        Self { frames, bits, bit_errors, ber: tally.as_ref().map(Tally::ber), ber_low, ber_high }
+    /// From the registers `FRAMES`, `BITS` and `ERRORS`.
+    pub fn new(kind: Counted, [events, bits, bit_errors]: [u64; 3]) -> Self {
+        let lost_synchronizations = (kind != Counted::Frames).then_some(events);
+        let frames = if kind == Counted::Frames { events } else { 0 };
+        let tally = (bits > 0 && kind != Counted::Traffic)
+            .then(|| Tally::of_trial(frames, 0, bits, 0, bit_errors.min(bits)));
+        let (ber, (ber_low, ber_high)) =
+            (tally.as_ref().map(Tally::ber), tally.as_ref().map(Tally::interval).unzip());
+        Self { kind, frames, lost_synchronizations, bits, bit_errors, ber, ber_low, ber_high }
+    }
+
+    fn registers(&self) -> [u64; 3] {
+        [self.lost_synchronizations.unwrap_or(self.frames), self.bits, self.bit_errors]
     }
 
     /// The increase since `earlier`; the whole count if the counters were cleared in between.
     pub fn since(&self, earlier: &Self) -> Self {
-        let grown = || {
-            let frames = self.frames.checked_sub(earlier.frames)?;
-            let errors = self.bit_errors.checked_sub(earlier.bit_errors)?;
-            Some(Self::new(frames, self.bits.checked_sub(earlier.bits)?, errors))
-        };
-        grown().unwrap_or(*self)
+        let (now, before) = (self.registers(), earlier.registers());
+        match now.iter().zip(before).all(|(&now, before)| now >= before) {
+            true => Self::new(self.kind, [0, 1, 2].map(|at| now[at] - before[at])),
+            false => *self,
+        }
     }
 
     pub fn plus(&self, more: &Self) -> Self {
-        Self::new(
-            self.frames + more.frames,
-            self.bits + more.bits,
-            self.bit_errors + more.bit_errors,
-        )
+        Self::new(more.kind, [0, 1, 2].map(|at| self.registers()[at] + more.registers()[at]))
     }
 }
 
@@ -115,6 +134,17 @@ impl Board {
         });
         let offset = f64::from(receiver.word(map::CLOCK_OFFSET) as i32)
             / f64::from(1 << map::OFFSET_FRACTION_BITS);
+        let counters = [
+            count(map::LATCHED_FRAMES_LOW, map::LATCHED_FRAMES_HIGH),
+            count(map::LATCHED_BITS_LOW, map::LATCHED_BITS_HIGH),
+            count(map::LATCHED_ERRORS_LOW, map::LATCHED_ERRORS_HIGH),
+        ];
+        let features = [map::features::CONTINUOUS, map::features::UNCHECKED];
+        let kind = match features.map(|feature| self.shape.is_set(feature)) {
+            [false, _] => Counted::Frames,
+            [true, false] => Counted::Pattern,
+            [true, true] => Counted::Traffic,
+        };
         Ok(Status {
             ready: card.is_set(board_status::READY),
             step: Step::from_code(step).map_or("unknown", Step::name),
@@ -129,11 +159,7 @@ impl Board {
             error_power: f64::from(receiver.word(map::ERROR_POWER))
                 / f64::from(1 << map::POWER_FRACTION_BITS),
             clock_offset_ppm: self.shape.is_set(map::features::TRACKING).then_some(offset),
-            counts: Counts::new(
-                count(map::LATCHED_FRAMES_LOW, map::LATCHED_FRAMES_HIGH),
-                count(map::LATCHED_BITS_LOW, map::LATCHED_BITS_HIGH),
-                count(map::LATCHED_ERRORS_LOW, map::LATCHED_ERRORS_HIGH),
-            ),
+            counts: Counts::new(kind, counters),
         })
     }
 

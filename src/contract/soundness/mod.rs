@@ -19,6 +19,8 @@ pub const GOLDEN_RATIO: f64 = 1.618_034;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Failure {
     LostFrame,
+    /// Without frames: it does not lock, or does not stay so.
+    LostLock,
     /// With this bit error ratio.
     Errors(f64),
     /// No errors, but so little margin that a longer run would have some.
@@ -29,6 +31,7 @@ impl Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::LostFrame => f.write_str("loses frames"),
+            Self::LostLock => f.write_str("does not gain or keep lock"),
             Self::Errors(ber) => write!(f, "has a BER of {ber:.1e}"),
             Self::Marginal => f.write_str("has almost no margin"),
         }

@@ -24,9 +24,7 @@ pub fn build(block: &Counter) -> Result<Rc<Module>, Fault> {
     m.section("The word's payload symbols and wrong bits.");
     let flipped = (0..lanes).map(|lane| payload[lane].select(&received[lane] ^ &sent[lane], 0));
     let flipped = m.wires("flipped", flipped);
-    let ones = |code: &Value| Value::total(&(0..bits).map(|bit| code.bit(bit)).collect::<Vec<_>>());
-    let wrong = m.wires("wrong", flipped.iter().map(ones));
-    let word_errors = m.sum("word_errors", &wrong);
+    let word_errors = wrong_bits(&mut m, &flipped, bits);
     let word_bits = m.sum("word_symbols", &payload).times_constant(bits.into(), 0);
     let age = block.latency() - 1;
     let last = m.align_outside_srl("ends_frame", &last, age);
@@ -41,6 +39,13 @@ pub fn build(block: &Counter) -> Result<Rc<Module>, Fault> {
         m.output(&format!("{name}_count"), Counter::TOTAL, &total, block.latency(), meaning);
     }
     m.finish()
+}
+
+/// The bits that are set in a word of `flipped` codes of `bits` bits, from an adder tree.
+pub fn wrong_bits(m: &mut Builder, flipped: &[Value], bits: u32) -> Value {
+    let ones = |code: &Value| Value::total(&(0..bits).map(|bit| code.bit(bit)).collect::<Vec<_>>());
+    let wrong = m.wires("wrong", flipped.iter().map(ones));
+    m.sum("word_errors", &wrong)
 }
 
 /// Accumulates each word's `step`, which has `age`, since reset. The total comes a clock later.

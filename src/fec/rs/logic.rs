@@ -25,7 +25,7 @@ impl Factor {
         let mask = |factor, bit: u32| {
             (0..8)
                 .map(|input| u32::from(field::product(factor, 1 << input) >> bit & 1) << input)
-                .sum()
+                .sum::<u32>()
         };
         let masks = factors.into_iter().flat_map(|factor| (0..8).map(move |bit| mask(factor, bit)));
         let meaning = format!("{meaning}, each as the masks whose parities are a product's 8 bits");

@@ -1,6 +1,7 @@
 //! A PAM design behind the register block, and on the board.
 
 use super::PamDesign;
+use super::keys::Framing;
 use crate::board::Shell;
 use crate::contract::Link;
 use crate::numeric::Format;
@@ -15,12 +16,15 @@ pub fn registers(design: &PamDesign, receiver_ports: &[Port]) -> Block {
     let (spec, receiver) = (design.spec(), design.receiver());
     let (equalizer, adc_bits) = (&receiver.equalizer, receiver.adc().sample.width());
     let (has_board, is_tracking) = (spec.has_board(), receiver.tracking.is_some());
+    let is_continuous = spec.framing == Framing::Continuous;
     let snapshot_lead = receiver.latency() + SPARE_LEAD_WORDS;
     let mut constants = vec![
         (map::id::VALUE, map::MAGIC),
         (map::version::VALUE, map::MAP_VERSION),
         (map::features::TRACKING, is_tracking.into()),
         (map::features::BOARD, has_board.into()),
+        (map::features::CONTINUOUS, is_continuous.into()),
+        (map::features::UNCHECKED, (!receiver.framing.counts_errors()).into()),
         (map::clock_hz::VALUE, (spec.clock_mhz * 1e6).round() as u32),
         (map::symbols::LANES, receiver.lanes() as u32),
         (map::symbols::LEVELS, receiver.frame.pam.levels as u32),
@@ -36,6 +40,10 @@ pub fn registers(design: &PamDesign, receiver_ports: &[Port]) -> Block {
     ];
     if !is_tracking {
         constants.push((map::clock_offset::VALUE, 0));
+    }
+    if is_continuous {
+        let thresholds = [map::HANDOVER_THRESHOLD, map::LOCK_THRESHOLD, map::HEADER_THRESHOLD];
+        constants.extend(thresholds.map(|register| (register.fields[0], 0)));
     }
     if !has_board {
         let registers = [map::BOARD_STATUS, map::ADC_STATUS, map::BOARD_CONTROL];
@@ -73,6 +81,7 @@ pub fn shell(design: &PamDesign) -> Shell {
         slots: receiver.output_slots(),
         codewords: receiver.frame.fec.map_or(0, |code| code.depth()),
         symbol_bits: pam.bits() as usize,
+        soft_bits: usize::from(spec.soft_output) * receiver.slots() * spec.precision as usize,
         has_reference_port: receiver.reference_port,
         is_tracked: receiver.tracking.is_some(),
         is_shaped: receiver.resampler.is_some(),

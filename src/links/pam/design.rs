@@ -1,6 +1,7 @@
 //! A PAM design that has passed its checks and can be built.
 
 use super::equalizer::step_of;
+use super::keys::Framing;
 use super::line::Line;
 use super::plan::{self, tracking};
 use super::tx::{self, Transmitter};
@@ -57,7 +58,10 @@ impl PamDesign {
         let (mut spec, equalizer) = (self.written.clone(), &self.receiver.equalizer);
         spec.pulse = Auto::Set(spec.resolved_pulse());
         spec.registers.enabled = Auto::Set(spec.has_registers());
-        spec.frame.guard = Auto::Set(self.receiver.frame.guard);
+        match spec.framing {
+            Framing::Frames => spec.frame.guard = Auto::Set(self.receiver.frame.guard),
+            Framing::Continuous => spec.pattern = Auto::Set(spec.resolved_pattern()),
+        }
         if let Some(code) = self.receiver.frame.fec {
             spec.fec_interleave = Auto::Set(code.depth());
         }
@@ -88,6 +92,7 @@ impl PamDesign {
 
     /// The transmitter's Verilog.
     pub fn transmitter_rtl(&self) -> Result<Rtl> {
+        self.receiver.framing.check_buildable()?;
         self.emit(tx::rtl::build(&self.transmitter()))
     }
 }

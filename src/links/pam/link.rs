@@ -40,7 +40,8 @@ impl Link for PamDesign {
     }
 
     fn regenerate_command(&self) -> String {
-        let to_auto: [fn(&mut PamSpec); 11] = [
+        let to_auto: [fn(&mut PamSpec); 12] = [
+            |spec| spec.pattern = Auto::Auto,
             |spec| spec.equalizer.update = Auto::Auto,
             |spec| spec.equalizer.update_lanes = Auto::Auto,
             |spec| spec.registers.enabled = Auto::Auto,
@@ -62,7 +63,7 @@ impl Link for PamDesign {
         let slack = receiver.tracking.map_or(0, |_| 1 + u32::from(receiver.frame.fec.is_some()));
         Latency {
             bits: receiver.latency(),
-            counter: Some(receiver.counter_latency()),
+            counter: receiver.framing.counts_errors().then(|| receiver.counter_latency()),
             link: None,
             slack,
         }
@@ -81,14 +82,14 @@ impl Link for PamDesign {
 
     fn describe(&self, _: &[Value]) -> Description {
         let (receiver, shaper) = (self.receiver(), self.transmitter().shaper);
-        let (frame, steps) = (receiver.frame, receiver.equalizer.steps);
+        let (cycle, steps) = (receiver.framing.waveform(receiver.frame), receiver.equalizer.steps);
         Description {
             design: self.spec().to_json(),
             output_slots: receiver.output_slots(),
-            bits_per_clock: receiver.lanes() as f64 * f64::from(frame.pam.bits()),
+            bits_per_clock: receiver.lanes() as f64 * f64::from(receiver.frame.pam.bits()),
             receiver: json!({
-                "payload_start": frame.payload_start(),
-                "payload_symbols": frame.data(),
+                "payload_start": cycle.payload_start,
+                "payload_symbols": cycle.payload.len(),
                 "step_shift": steps.map(|steps| steps.tracking),
                 "training_step_shift": steps.map(|steps| steps.training),
             }),

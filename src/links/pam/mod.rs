@@ -1,4 +1,4 @@
-//! The PAM link: a framed, deeply parallel receiver with an LMS equaliser, and its transmitter.
+//! The PAM link: a deeply parallel receiver with an LMS equaliser, and its transmitter.
 //!
 //! Each block has a folder: `mod.rs` has its parameters, formats and latency, `model.rs` its golden
 //! model, `rtl.rs` its hardware, and any `fast.rs` its fast model, which takes batches of words. A
@@ -15,6 +15,7 @@ pub mod detector;
 mod engines;
 pub mod equalizer;
 pub mod frame;
+pub mod framing;
 pub mod front_end;
 pub mod keys;
 pub mod line;

@@ -12,35 +12,46 @@ use crate::tools::Vectors;
 pub struct Latency {
     /// To the edge at which a consumer takes the symbol's bits.
     pub bits: u32,
-    /// To the edge at which a consumer sees its error in the counter.
+    /// To the edge at which a consumer sees its error in the counter; 0 if none is counted.
     pub counter: u32,
 }
 
-/// A noise-free frame whose payload opens with one wrong bit in every lane.
+/// A noise-free signal whose data opens with one wrong bit in every lane.
 #[derive(Clone, Debug)]
 pub struct Probe {
-    /// For each wrong symbol, the clock that takes its centre sample, and its Gray code.
-    symbols: Vec<(usize, u8)>,
+    /// The Gray codes from the first wrong symbol to the last.
+    codes: Vec<u8>,
+    /// For each wrong symbol, the clock that takes its centre sample.
+    taken: Vec<usize>,
+    /// The symbols from one to the next, if the receiver delivers others before and between them.
+    spacing: Option<usize>,
+    counts_errors: bool,
     slots: usize,
     /// The first clock after the probe's reset, and the first after the probe.
     clocks: std::ops::Range<usize>,
 }
 
 impl Probe {
+    /// The least symbols that mark a probe's place among the others.
+    const LEAST_SPACED: usize = 16;
+
     /// Resets the receiver and sends the probe, without idle clocks.
     pub fn send(script: &mut Script) -> Self {
         let receiver = script.receiver.clone();
-        let lanes = receiver.lanes();
-        let (frame, start) = (receiver.frame, receiver.frame.payload_start());
+        let (lanes, spacing) = (receiver.lanes(), receiver.framing.error_spacing(&receiver));
+        let (frame, start) = (receiver.frame, receiver.framing.lead_in(&receiver));
         // With more slots than lanes, every lane must meet every slot.
         let count = if receiver.tracking.is_some() { lanes * receiver.slots() } else { lanes };
-        let wrong = start..start + count.min(frame.data());
+        let span = spacing
+            .map_or_else(|| count.min(frame.data()), |by| by * count.max(Self::LEAST_SPACED));
+        let wrong = start..start + span;
+        let step = spacing.unwrap_or(1);
         // Twice the stated latency, so that a slower design is counted and not just missed.
         let length = wrong.end
             + 2 * (receiver.counter_latency() as usize + 1) * lanes
             + stimulus::flush(&receiver);
-        let mut levels: Vec<u8> = frame.repeated().take(length).collect();
-        for level in &mut levels[wrong.clone()] {
+        let mut levels = stimulus::test_levels(&receiver, length);
+        for level in levels[wrong.clone()].iter_mut().step_by(step) {
             *level ^= 1;
         }
 
@@ -63,9 +74,11 @@ impl Probe {
         script.send(&codes, 0.0);
 
         let word_of = |symbol| (first_centre + symbol) / lanes;
-        let symbols = wrong.map(|symbol| (first + word_of(symbol), Pam::gray(levels[symbol])));
         Self {
-            symbols: symbols.collect(),
+            codes: levels[wrong.clone()].iter().map(|&level| Pam::gray(level)).collect(),
+            taken: wrong.step_by(step).map(|symbol| first + word_of(symbol)).collect(),
+            spacing,
+            counts_errors: receiver.framing.counts_errors(),
             slots: receiver.output_slots(),
             clocks: first..script.clocks(),
         }
@@ -78,16 +91,21 @@ impl Probe {
                 .map(|port| outputs.column(port));
         let beats = self.clocks.clone().filter(|&clock| valid.get(clock, 0) == 1);
         let slots = beats.flat_map(|clock| (0..self.slots).map(move |slot| (clock, slot)));
-        let mut delivered = slots.filter(|&(clock, slot)| marks.get(clock, slot) == 1);
+        let slots = slots.filter(|&(clock, slot)| marks.get(clock, slot) == 1);
+        let (shown, codes): (Vec<usize>, Vec<u8>) =
+            slots.map(|(clock, slot)| (clock, data.get(clock, slot) as u8)).unzip();
+        let places = self.spacing.map_or(1, |_| codes.len());
+        let first = codes.windows(self.codes.len()).take(places).position(|it| it == self.codes)?;
 
-        let mut worst = Latency { bits: 0, counter: 0 };
-        for (&(taken, code), count) in self.symbols.iter().zip(1..) {
-            let (shown, _) = delivered
-                .next()
-                .filter(|&(clock, slot)| data.get(clock, slot) == i64::from(code))?;
-            let counted = self.clocks.clone().find(|&clock| errors.get(clock, 0) >= count)?;
+        let (mut worst, mut clocks) =
+            (Latency { bits: 0, counter: 0 }, self.clocks.clone().peekable());
+        let shown = shown[first..].iter().step_by(self.spacing.unwrap_or(1));
+        for ((&taken, shown), count) in self.taken.iter().zip(shown).zip(1..) {
             worst.bits = worst.bits.max(shown.checked_sub(taken)? as u32);
-            worst.counter = worst.counter.max(counted.checked_sub(taken)? as u32);
+            if self.counts_errors {
+                while clocks.next_if(|&clock| errors.get(clock, 0) < count).is_some() {}
+                worst.counter = worst.counter.max(clocks.peek()?.checked_sub(taken)? as u32);
+            }
         }
         Some(worst)
     }

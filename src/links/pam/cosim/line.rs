@@ -6,7 +6,6 @@ use super::stimulus;
 use crate::channel::{self, Strength, TestChannel};
 use crate::error::Result;
 use crate::links::pam::line::Line;
-use crate::links::pam::tx::Transmitter;
 use crate::tools::Vectors;
 
 /// Symbols of silence, ahead of the channel's own delay.
@@ -36,7 +35,7 @@ pub fn carry(
     };
     let sent: Vec<f64> = match plan.adc.pulse {
         None => {
-            let levels = port("symbols", lanes, Transmitter::LEVEL_AGE);
+            let levels = port("symbols", lanes, plan.transmitter.level_age());
             std::iter::repeat_n(0.0, SILENCE)
                 .chain(levels.map(|level| shaper.pam.amplitude(level as u8)))
                 .collect()

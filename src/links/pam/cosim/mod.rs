@@ -8,7 +8,7 @@ pub mod stimulus;
 mod tests;
 pub mod transmitter;
 
-use super::PamDesign;
+use super::{PamDesign, Receiver};
 use crate::contract::cosim::{
     FIRST_CLOCK, MOST_BENCH_WORDS, MOST_SAMPLES, Outcome, Recording, Setup, build_both,
 };
@@ -32,8 +32,8 @@ pub fn run(design: &PamDesign, [rx, tx]: [&Rtl; 2], setup: Setup) -> Result<Outc
         build_both(simulator, [rx, tx], trace.is_some())?;
 
     let mut sending = TransmitterScript::new(&design.transmitter(), tx);
-    let pattern = sending.send_pattern(frames * frame.length + stimulus::flush(receiver));
-    sending.send_payload(frame.length + frame.payload_start() + 64 * receiver.lanes());
+    let pattern = sending.send_pattern(noisy_symbols(receiver, frames) + stimulus::flush(receiver));
+    sending.send_payload(frame.length + receiver.framing.lead_in(receiver) + 64 * receiver.lanes());
     let sent = transmitter_build.run(&sending.inputs, None)?;
     let of_transmitter = tools::compare(&sending.expected, &sent, FIRST_CLOCK)?;
 
@@ -47,16 +47,20 @@ pub fn run(design: &PamDesign, [rx, tx]: [&Rtl; 2], setup: Setup) -> Result<Outc
     let of_receiver = tools::compare(&script.expected, &received, FIRST_CLOCK)?;
 
     let latency = probe.count(&received);
+    let counts_errors = receiver.framing.counts_errors();
     let total = |port| received.get(after_frames, port, 0) as u64;
+    let [bits, bit_errors, frames] = ["bit_count", "error_count", "frame_count"].map(total);
+    let payload = receiver.framing.describe_counts([bits, bit_errors, frames]);
     let mut outcome = Outcome {
         build,
         cycles: script.clocks(),
         transmitter_cycles: sent.len(),
         latency_cycles: latency.map(|latency| latency.bits),
-        counter_latency_cycles: latency.map(|latency| latency.counter),
-        frames: total("frame_count"),
-        bits: total("bit_count"),
-        bit_errors: total("error_count"),
+        counter_latency_cycles: latency.map(|it| it.counter).filter(|_| counts_errors),
+        frames: if payload.is_some() { 0 } else { frames },
+        bits,
+        bit_errors,
+        payload,
         codes,
         ..Outcome::default()
     };
@@ -73,13 +77,19 @@ pub fn count_latency(design: &PamDesign, simulator: Simulator) -> Result<Option<
     Ok(probe.count(&tools::simulate(simulator, &rtl, &script.inputs, None)?))
 }
 
+/// The symbols of so many `frames`, or as many as the receiver needs to deliver some.
+fn noisy_symbols(receiver: &Receiver, frames: usize) -> usize {
+    (frames * receiver.frame.length).max(receiver.framing.lead_in(receiver) + 2 * receiver.slots())
+}
+
 fn check_size(design: &PamDesign, frames: usize) -> Result<()> {
     let frame = &design.receiver().frame;
     let rates = [
         design.receiver().adc().samples_per_symbol,
         design.transmitter().shaper.samples_per_symbol,
     ];
-    let symbols = frames.saturating_mul(frame.length).saturating_add(frame.payload_start());
+    let lead_in = design.receiver().framing.lead_in(design.receiver());
+    let symbols = frames.saturating_mul(frame.length).saturating_add(lead_in);
     if rates.iter().all(|rate| symbols as f64 * rate.to_f64() <= MOST_SAMPLES as f64) {
         return Ok(());
     }
@@ -96,7 +106,8 @@ fn check_size(design: &PamDesign, frames: usize) -> Result<()> {
 pub fn benches(design: &PamDesign, [receiver, transmitter]: [&Rtl; 2]) -> [Recording; 2] {
     let (frame, lanes) = (&design.receiver().frame, design.receiver().lanes());
     let payload = frame.fec.map_or(0, |code| code.block()).max(BENCH_PAYLOAD_WORDS * lanes);
-    let symbols = frame.length.min(frame.payload_start() + payload).min(MOST_BENCH_WORDS * lanes);
+    let wanted = design.receiver().framing.lead_in(design.receiver()) + payload;
+    let symbols = noisy_symbols(design.receiver(), 1).min(wanted).min(MOST_BENCH_WORDS * lanes);
     let mut received = Script::new(design.receiver(), receiver);
     stimulus::noisy_frames(&mut received, symbols);
     let mut sent = TransmitterScript::new(&design.transmitter(), transmitter);

@@ -13,7 +13,14 @@ pub fn flush(receiver: &Receiver) -> usize {
     (receiver.counter_latency() as usize + 3) * receiver.slots() + span
 }
 
-/// A reset, a little silence, then `symbols` symbols of frames through the band-limited channel
+/// The first levels of the test signal.
+pub fn test_levels(receiver: &Receiver, symbols: usize) -> Vec<u8> {
+    let mut levels = vec![0; symbols];
+    receiver.framing.levels(receiver.frame, None)(&mut levels);
+    levels
+}
+
+/// A reset, a little silence, then `symbols` symbols of that signal through the band-limited channel
 /// and enough more to push them through the counters.
 pub fn noisy_frames(script: &mut Script, symbols: usize) {
     let receiver = script.receiver.clone();
@@ -21,11 +28,8 @@ pub fn noisy_frames(script: &mut Script, symbols: usize) {
         TestChannel { snr_db: usual_snr_db(receiver.frame.pam), ..TestChannel::BAND_LIMITED };
     // An odd length, so that the frame starts in the middle of a word and of a symbol.
     let silence = 16 * receiver.word_samples() + 13;
-    let codes = script.through(
-        &channel,
-        silence,
-        receiver.frame.repeated().take(symbols + flush(&receiver)),
-    );
+    let levels = test_levels(&receiver, symbols + flush(&receiver));
+    let codes = script.through(&channel, silence, levels.into_iter());
     from_reset(script, &codes);
 }
 
@@ -44,8 +48,8 @@ pub fn usual_snr_db(pam: Pam) -> f64 {
 pub fn overload(script: &mut Script) {
     let receiver = script.receiver.clone();
     let weak = TestChannel { swing: -0.15, offset: -0.2, ..TestChannel::BAND_LIMITED };
-    let opening = receiver.frame.repeated().take(receiver.earliest_payload() - receiver.lanes());
-    let opening = script.through(&weak, 2, opening);
+    let opening = test_levels(&receiver, receiver.earliest_payload() - receiver.lanes());
+    let opening = script.through(&weak, 2, opening.into_iter());
     let range = receiver.adc().sample;
     let words = 24 + receiver.frame_control().silence_words();
 

@@ -138,10 +138,8 @@ fn header_start(receiver: &Receiver, preamble: &[f64]) -> usize {
     let (mut driver, codes) = (Driver::new(receiver, None), settling(receiver, preamble, 0.0));
     let ahead = receiver.schedule_lag() as usize * receiver.slots();
     let found = codes.chunks_exact(receiver.word_samples()).find_map(|word| {
-        let (first, frame_control) = (driver.step(word)?, &driver.model.core.frame_control);
-        frame_control
-            .accepted
-            .then(|| first + ahead - receiver.equalizer.lead() - frame_control.position as usize)
+        let (first, position) = (driver.step(word)?, driver.model.core.status.header?);
+        Some(first + ahead - receiver.equalizer.lead() - position as usize)
     });
     found.unwrap_or(SILENCE + front_delay(receiver))
 }
@@ -150,6 +148,6 @@ fn header_start(receiver: &Receiver, preamble: &[f64]) -> usize {
 fn normalised(receiver: &Receiver, preamble: &[f64], sample: f64) -> f64 {
     let (mut model, codes) = (Model::new(receiver), settling(receiver, preamble, sample));
     codes.chunks_exact(receiver.word_samples()).for_each(|word| model.step(word));
-    let outputs = &model.core.normalizer.outputs;
+    let outputs = &model.core.normalized;
     receiver.equalizer.word().real(outputs.iter().sum()) / outputs.len() as f64
 }

@@ -74,5 +74,5 @@ impl<'a> Driver<'a> {
 /// The equaliser's input in the core's latest word.
 pub fn equalizer_input(receiver: &Receiver, model: &Model) -> Vec<f64> {
     let (stride, word) = (receiver.equalizer_stride(), receiver.equalizer.word());
-    model.core.normalizer.outputs.chunks(stride).map(|run| word.real(run[stride - 1])).collect()
+    model.core.normalized.chunks(stride).map(|run| word.real(run[stride - 1])).collect()
 }

@@ -7,6 +7,7 @@ mod plain;
 mod verilog;
 
 pub use driver::{Driver, Known, equalizer_input};
+pub use float::Whole;
 pub use verilog::check_length;
 
 use super::{PamDesign, Receiver};
@@ -33,7 +34,7 @@ impl<'a> Prepared<'a> {
         let receiver = self.receiver;
         match (self.engine, &self.verilog, known) {
             (_, Some(compiled), _) => Box::new(verilog::Verilog::new(receiver, compiled, known)),
-            (Engine::Reference, _, None) => Box::new(float::Whole::new(receiver)),
+            (Engine::Reference, _, None) => receiver.framing.reference(receiver),
             (Engine::Reference, _, Some(known)) => {
                 Box::new(float::BehindModel::new(receiver, known))
             }

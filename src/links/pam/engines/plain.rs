@@ -42,11 +42,11 @@ impl<'a> Plain<'a> {
             centre: centre + payload.start as f64,
             given_at: [time; 2],
             status: Status {
-                header_at: core.frame_control.accepted.then_some(first as f64 + self.slide.shift),
+                header_at: core.status.header.map(|_| first as f64 + self.slide.shift),
                 opens_payload: self.in_payload && !was_in_payload,
                 ends_frame: core.schedule.last,
-                locked: core.frame_control.locked,
-                inverted: core.normalizer.inverted(),
+                locked: core.status.locked,
+                inverted: core.status.inverted,
             },
         });
         Some((first, centre))

@@ -69,6 +69,10 @@ pub struct Equalizer {
     pub has_registers: bool,
     /// See [`Eye::passes_closed_eye`].
     pub passes_closed_eye: bool,
+    /// It has no training symbols, and starts on Sato's error: see [`Self::blind_target`].
+    pub starts_blind: bool,
+    /// The receiver has a port for its outputs.
+    pub has_soft_output: bool,
     /// The initial coefficients, loaded at reset and at each restart.
     pub start: Coefficients<f64>,
 }
@@ -153,8 +157,13 @@ impl Equalizer {
         })
     }
 
+    /// Whether run-time registers set its monitors' thresholds, which only frames go by.
+    pub fn has_thresholds(&self) -> bool {
+        self.has_registers && !self.starts_blind
+    }
+
     pub fn monitor(&self) -> MseMonitor {
-        let (has_registers, pipeline) = (self.has_registers, self.pipeline.beside());
+        let (has_registers, pipeline) = (self.has_thresholds(), self.pipeline.beside());
         MseMonitor { has_registers, pipeline, ..MseMonitor::of(self.lanes, self.pam, self.word()) }
     }
 

@@ -12,7 +12,8 @@ pub struct Model {
     detector: Box<dyn detector::Model>,
     adaptation: adaptation::model::Model,
     monitor: mse_monitor::model::Model,
-    eye: eye::model::Model,
+    /// A blind equaliser has none: a lock detector watches its outputs.
+    eye: Option<eye::model::Model>,
     statuses: Delay<Status>,
     /// The soft values less the ISI that feedback cancels, at the scale of [`Equalizer::fine`].
     pub estimates: Vec<i64>,
@@ -27,7 +28,7 @@ impl Model {
             detector: block.detector().model(),
             adaptation: adaptation::model::Model::new(block),
             monitor: mse_monitor::model::Model::new(&block.monitor()),
-            eye: eye::model::Model::new(&block.eye()),
+            eye: (!block.starts_blind).then(|| eye::model::Model::new(&block.eye())),
             statuses: Delay::new(block.status_lag(), Status::default()),
             estimates: vec![0; block.lanes],
             decisions: Decisions { early: vec![0; block.lanes], finals: vec![0; block.lanes] },
@@ -37,7 +38,7 @@ impl Model {
 
     pub fn set_registers(&mut self, registers: &RunTimeRegisters) {
         self.monitor.set_registers(registers);
-        self.eye.set_registers(registers);
+        self.eye.iter_mut().for_each(|eye| eye.set_registers(registers));
         self.adaptation.registers = registers.clone();
     }
 
@@ -47,12 +48,12 @@ impl Model {
         let (forward, feedback, bias) = adaptation.weights();
         filter.step(samples, forward, bias, soft);
         detector.step(soft, feedback, decisions);
-        adaptation.measure(&**detector, soft, &decisions.early, schedule.train.then_some(sent));
-        let (errors, &Schedule { adapt, train, .. }) = (&adaptation.errors, schedule);
-        self.status = Status {
-            error: self.monitor.step(errors, adapt, train),
-            eye: self.eye.step(errors, &adaptation.targets, adapt, train),
-        };
+        let &Schedule { adapt, train, blind, .. } = schedule;
+        adaptation.measure(&**detector, soft, &decisions.early, train.then_some(sent), blind);
+        let (errors, targets) = (&adaptation.errors, &adaptation.targets);
+        let eye = self.eye.as_mut().map(|eye| eye.step(errors, targets, adapt, train));
+        let error = self.monitor.step(errors, adapt, train || blind);
+        self.status = Status { error, eye: eye.unwrap_or_default() };
         adaptation.adapt(filter, schedule, self.statuses.shift(self.status));
     }
 

@@ -3,14 +3,14 @@
 use std::rc::Rc;
 
 pub use super::adaptation::rtl::index_of_code;
-use super::adaptation::rtl::{Control, Weights, errors, repeats};
+use super::adaptation::rtl::{Control, Errors, Guide, Weights, errors, repeats};
 use super::mse_monitor::{self, MseMonitor};
 use super::{Equalizer, eye, filter};
 use crate::hdl::{Builder, Fault, Lanes, Module, Value};
 use crate::numeric::Format;
 
 pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
-    let Equalizer { lanes, pam, .. } = *block;
+    let pam = block.pam;
     let (word, timeline) = (block.word(), block.timeline());
     let (age, error_age, status_age) =
         (timeline.early.output, timeline.error.output, timeline.monitor.output);
@@ -18,8 +18,7 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
     let symbols = m.inputs("symbols", word, block.word_samples(), 0, "normalised samples");
     let restart = m.input("restart", Format::BIT, age, "put the taps back to their start");
     let adapt = m.input("adapt", Format::BIT, age, "update the taps");
-    let train = m.input("train", Format::BIT, age, "sent is valid");
-    let sent = m.inputs("sent", pam.format(), lanes, age, "Gray codes of the training symbols");
+    let guide = Guide::declare(&mut m, block);
 
     m.section("What the loops below bring back.");
     let weights = Weights::open(&mut m, block);
@@ -31,35 +30,47 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
     let detected =
         block.detector().build(&mut m, &filtered.soft, feedback, timeline.filter.output)?;
 
-    m.section("The error from the training symbol, or else from the decision.");
-    let (levels, errors) = errors(&mut m, block, &mut filtered, &detected, &sent, &train);
+    m.section(match guide {
+        Guide::Training { .. } => "The error from the training symbol, or else from the decision.",
+        Guide::Blind { .. } => "The error from Sato's target, or else from the decision.",
+    });
+    let Errors { levels, errors, equalized } =
+        errors(&mut m, block, &mut filtered, &detected, &guide);
 
     m.section("Watch the error.");
     let watched = &errors[..block.monitor().lanes];
-    let [counts, supervised] = [&adapt, &train].map(|flag| m.align(flag, error_age));
+    let [counts, supervised] =
+        [&adapt, guide.is_off_decisions()].map(|flag| m.align(flag, error_age));
     let mut inputs: Vec<(&str, &dyn Lanes)> =
         vec![("errors", &watched), ("adapt", &counts), ("supervised", &supervised)];
-    let thresholds = (["tune_handover", "tune_lock"].into_iter().filter(|_| block.has_registers))
-        .map(|port| (port, m.setting(port, MseMonitor::POWER, "an error power; 0 as designed")));
+    let thresholds = (["tune_handover", "tune_lock"]
+        .into_iter()
+        .filter(|_| block.has_thresholds()))
+    .map(|port| (port, m.setting(port, MseMonitor::POWER, "an error power; 0 as designed")));
     let thresholds: Vec<(&str, Value)> = thresholds.collect();
     inputs.extend(thresholds.iter().map(|(port, value)| (*port, value as _)));
     let status =
         m.instance("mse_monitor", &mse_monitor::rtl::build(&block.monitor())?, error_age, &inputs);
 
-    m.section("Watch the eye.");
-    let (watched, targets) = (&errors[..block.eye().watched()], m.align_all(&levels, error_age));
-    let mut inputs: Vec<(&str, &dyn Lanes)> = vec![
-        ("errors", &watched),
-        ("levels", &targets),
-        ("adapt", &counts),
-        ("supervised", &supervised),
-    ];
-    inputs.extend(thresholds.iter().map(|(port, value)| (*port, value as _)));
-    let eye = m.instance("eye", &eye::rtl::build(&block.eye())?, error_age, &inputs);
+    let eye = (!block.starts_blind).then(|| {
+        m.section("Watch the eye.");
+        let (watched, targets) =
+            (&errors[..block.eye().watched()], m.align_all(&levels, error_age));
+        let mut inputs: Vec<(&str, &dyn Lanes)> = vec![
+            ("errors", &watched),
+            ("levels", &targets),
+            ("adapt", &counts),
+            ("supervised", &supervised),
+        ];
+        inputs.extend(thresholds.iter().map(|(port, value)| (*port, value as _)));
+        Ok::<_, Fault>(m.instance("eye", &eye::rtl::build(&block.eye())?, error_age, &inputs))
+    });
+    let eye = eye.transpose()?;
 
     if let Some(steps) = block.steps {
         m.section("When to update.");
-        let open = m.align_outside_srl("is_eye_open", eye.one("open"), status_age);
+        let open =
+            eye.as_ref().map(|eye| m.align_outside_srl("is_eye_open", eye.one("open"), status_age));
         let mut earlier = |name: &str, flag: &Value| {
             let earlier = m.feedback(name, Format::BIT, 1, age);
             let value = earlier.value().clone();
@@ -67,15 +78,22 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
             value
         };
         let reinitialize = restart | earlier("had_diverged", status.one("diverged"));
-        let trusted = &train
-            | earlier("was_decision_directed", status.one("decision_directed"))
-            | earlier("was_open", &open);
-        let trusted = if steps.awaits_convergence { trusted } else { 1.into() };
+        let trusted = open.map(|open| {
+            guide.is_off_decisions()
+                | earlier("was_decision_directed", status.one("decision_directed"))
+                | earlier("was_open", &open)
+        });
+        let trusted = trusted.filter(|_| steps.awaits_convergence).unwrap_or(1.into());
+        let (train, blind) = match guide {
+            Guide::Training { train, .. } => (train, 0.into()),
+            Guide::Blind { blind, acquiring } => (acquiring, blind),
+        };
         let control = Control {
             reinitialize: m.wire("reinitialize", reinitialize),
             moves: m.wire("moves", adapt & trusted),
             repeats: repeats(&mut m, block, &levels)?,
             train,
+            blind,
         };
         weights.close(&mut m, block, steps, &filtered.regressors, &errors, &control)?;
     }
@@ -86,6 +104,16 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
         let meaning = "the same, sooner and less sure";
         m.outputs(early_port(block), pam.format(), &decisions.early, age, meaning);
     }
+    if let Some(equalized) = equalized {
+        let age = timeline.finals.output + 1;
+        let equalized = m.align_all(&equalized, age);
+        m.outputs("equalized", word, &equalized, age, "the outputs; outer levels are 1");
+    }
+    let Some(eye) = eye else {
+        let (power, meaning) = (status.one("error_power"), "the mean squared error");
+        m.output("error_power", MseMonitor::POWER, power, status_age, meaning);
+        return m.finish();
+    };
     for (port, format, meaning) in [
         ("converged", Format::BIT, "the signal is the training sequence"),
         ("clean", Format::BIT, "the error is small enough to trust decisions"),
@@ -113,12 +141,18 @@ pub fn early_port(block: &Equalizer) -> &'static str {
 }
 
 fn start(block: &Equalizer) -> Builder {
-    let mut m = Builder::new(
-        "equalizer",
+    let target = match block.starts_blind {
+        false => "the symbol that was sent in training, and the decision after it",
+        true => {
+            "one amplitude with the output's sign (Sato) in a blind start, and then the decision"
+        }
+    };
+    let purpose = format!(
         "Look-ahead decision-directed LMS equaliser. All lanes share one set of taps and a bias, \
          and all their errors update them on every word whose data excites the filter. The target \
-         is the symbol that was sent in training, and the decision after it.",
+         is {target}."
     );
+    let mut m = Builder::new("equalizer", &purpose);
     m.dimension("lane", block.lanes);
     m.dimension("tap", block.taps);
     m.parameter("taps per symbol", block.spacing);

@@ -28,6 +28,8 @@ fn equalizer(lanes: usize, taps: usize, cursor: usize, levels: usize, precision:
         pipeline: PipelineDepth::Normal,
         has_registers: false,
         passes_closed_eye: false,
+        starts_blind: false,
+        has_soft_output: false,
         start: Coefficients { taps: taps_at_start, ..Coefficients::default() },
     };
     let shift = block.stability().safe_shift();

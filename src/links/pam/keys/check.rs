@@ -1,6 +1,7 @@
 //! The limits of the PAM keys. Checks that need the pipeline plan live with the plan.
 
-use super::{EqualizerSpec, FrameSpec};
+use super::{EqualizerSpec, FrameSpec, PamSpec};
+use crate::fec::Fec;
 use crate::keys::{Auto, Checked, Invalid, Limit, out_of_range};
 
 const LONGEST_FRAME: f64 = (1 << 30) as f64;
@@ -52,6 +53,35 @@ pub fn frame(frame: &FrameSpec) -> Checked {
          {length} symbols"
     );
     Err(Invalid::new(key, problem, fix))
+}
+
+/// The keys that a signal without frames rules out.
+pub fn continuous(spec: &PamSpec) -> Checked {
+    let (pattern, frames) = (spec.resolved_pattern(), "or `framing: frames`");
+    let (key, problem, fix) = if spec.levels > 4 {
+        let problem = format!("a blind start does not open an eye of {} levels", spec.levels);
+        ("levels", problem, format!("use 2 or 4, {frames}"))
+    } else if pattern.is_quaternary() && spec.levels != 4 {
+        let problem = format!("{pattern} has 4 levels, and the design has {}", spec.levels);
+        ("pattern", problem, "use a pattern such as prbs31, or `none` for live traffic".to_owned())
+    } else if spec.fec != Fec::None {
+        let problem = "only a frame tells where a codeword starts".to_owned();
+        ("fec", problem, format!("use `none`, {frames}"))
+    } else if spec.frame.reference_port {
+        let problem = "a continuous receiver has no training to take a reference for".to_owned();
+        ("frame.reference_port", problem, format!("use false, {frames}"))
+    } else {
+        return Ok(());
+    };
+    Err(Invalid::new(key, problem, fix))
+}
+
+pub fn soft_output(spec: &PamSpec) -> Checked {
+    if !spec.soft_output || spec.fec == Fec::None {
+        return Ok(());
+    }
+    let problem = "the stream behind the RS decoder has no equalised samples";
+    Err(Invalid::new("soft_output", problem, "use false, or `fec: none`"))
 }
 
 pub fn equalizer(equalizer: &EqualizerSpec) -> Checked {

@@ -13,6 +13,7 @@ use super::equalizer::Update;
 use super::timing::error_detector::Method;
 use crate::channel::ChannelSpec;
 use crate::contract::spec::{self, Spec};
+use crate::dsp::pattern::Pattern;
 use crate::fec::Fec;
 use crate::keys::{Auto, Checked, Limit};
 use crate::numeric::Ratio;
@@ -36,6 +37,11 @@ pub struct PamSpec {
     pub pulse: Auto<Pulse>,
     /// The receiver's ADC.
     pub adc: AdcSpec,
+    /// Whether the signal comes in frames, or without any header or training.
+    pub framing: Framing,
+    /// With `framing: continuous`: what is sent, and what the error counter checks.
+    #[serde(skip_serializing_if = "Auto::is_auto")]
+    pub pattern: Auto<Pattern>,
     /// The layout of a frame.
     pub frame: FrameSpec,
     /// How the sampling phase is found.
@@ -51,7 +57,8 @@ pub struct PamSpec {
     /// FEC interleaving depth, in codewords. Without FEC it must be `auto`.
     #[serde(skip_serializing_if = "Auto::is_auto")]
     pub fec_interleave: Auto<usize>,
-
+    /// Add the receiver port `m_axis_soft`, which gives each slot's equalised sample.
+    pub soft_output: bool,
     /// The run-time register block around the receiver.
     pub registers: RegistersSpec,
     /// The FPGA board to generate a top level for.
@@ -66,6 +73,11 @@ impl PamSpec {
     pub fn resolved_pulse(&self) -> Pulse {
         let whole = self.adc.samples_per_symbol.is_whole();
         self.pulse.unwrap_or(if whole { Pulse::Rectangular } else { Pulse::Nyquist })
+    }
+
+    /// The pattern, with `auto` resolved: the longest one for the levels.
+    pub fn resolved_pattern(&self) -> Pattern {
+        self.pattern.unwrap_or(if self.levels == 4 { Pattern::Prbs31q } else { Pattern::Prbs31 })
     }
 
     /// Symbols in the equalizer's word: the lanes, plus one with a timing loop to absorb slips.
@@ -85,6 +97,7 @@ impl Spec for PamSpec {
     const PRESETS: &[(&str, &str)] = &[
         ("vc707", include_str!("../../../../designs/vc707.yaml")),
         ("vc707-fmc126", include_str!("../../../../designs/vc707-fmc126.yaml")),
+        ("bert", include_str!("../../../../designs/bert.yaml")),
         ("owc-20g", include_str!("../../../../designs/owc-20g.yaml")),
         ("pam4-100g", include_str!("../../../../designs/pam4-100g.yaml")),
         ("offline", include_str!("../../../../designs/offline.yaml")),
@@ -104,7 +117,11 @@ impl Spec for PamSpec {
     }
 
     fn check_relations(&self) -> Checked {
-        check::frame(&self.frame)?;
+        match self.framing {
+            Framing::Frames => check::frame(&self.frame)?,
+            Framing::Continuous => check::continuous(self)?,
+        }
+        check::soft_output(self)?;
         check::equalizer(&self.equalizer)?;
         rates::check(self)?;
         board::check(self)
@@ -121,6 +138,8 @@ impl Default for PamSpec {
             precision: 16,
             pulse: Auto::Auto,
             adc: AdcSpec::default(),
+            framing: Framing::Frames,
+            pattern: Auto::Auto,
             frame: FrameSpec::default(),
             timing: Timing::Fixed,
             tracking: TrackingSpec::default(),
@@ -128,7 +147,7 @@ impl Default for PamSpec {
             shaper: ShaperSpec::default(),
             fec: Fec::None,
             fec_interleave: Auto::Auto,
-
+            soft_output: false,
             registers: RegistersSpec::default(),
             board: BoardSpec::default(),
             channel: ChannelSpec::default(),
@@ -144,6 +163,16 @@ pub enum Pulse {
     Rectangular,
     /// The square-root raised cosine pulse that `shaper` sets.
     Nyquist,
+}
+
+/// Whether the signal comes in frames.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Framing {
+    /// Each frame has a header and training before its payload.
+    Frames,
+    /// The receiver starts blind, and delivers every symbol while it is locked.
+    Continuous,
 }
 
 /// How the sampling phase is found.

@@ -8,10 +8,12 @@ use crate::links::pam::PamSpec;
 use crate::links::pam::detector::Choice;
 use crate::links::pam::equalizer::volterra::Kernel;
 use crate::links::pam::equalizer::{Equalizer, Stability, Steps, Update, step_of};
-use crate::links::pam::keys::EqualizerSpec;
+use crate::links::pam::keys::{EqualizerSpec, Framing};
 
 /// The smallest step, as a shift. Under it no frame is long enough to move a tap.
 const LARGEST_SHIFT: u32 = 24;
+/// A locked continuous receiver takes this many halvings less than its blind start's step.
+const QUIETER_SHIFT: u32 = 2;
 const MOST_KERNELS: usize = 64;
 /// A loop-unrolled DFE's logic grows with the lanes and with the square of the states.
 const MOST_STATES: usize = 64;
@@ -42,6 +44,8 @@ pub fn resolve(spec: &PamSpec) -> Result<Equalizer, Invalid> {
         pipeline: PipelineDepth::of(spec.clock_mhz),
         has_registers: spec.has_registers(),
         passes_closed_eye: keys.passes_closed_eye,
+        starts_blind: spec.framing == Framing::Continuous,
+        has_soft_output: spec.soft_output,
         start: start(spec, cursor)?,
     };
     let steps = steps(spec, &equalizer.stability())?;
@@ -160,8 +164,11 @@ fn steps(spec: &PamSpec, stability: &Stability) -> Result<Steps, Invalid> {
         |key, step: Auto<f64>| step.given().map(|step| shift(key, step, stability)).transpose();
     let tracking = given("equalizer.step", spec.equalizer.step)?;
     let training = given("equalizer.training_step", spec.equalizer.training_step)?;
-    let tracking = tracking.unwrap_or(stability.safe_shift().max(training.unwrap_or(0)));
-    let training = training.unwrap_or(tracking);
+    let (safe, is_blind) = (stability.safe_shift(), spec.framing == Framing::Continuous);
+    // No frame ends a continuous signal, so there is time for a step that adds less noise.
+    let usual = if is_blind { (safe + QUIETER_SHIFT).min(LARGEST_SHIFT) } else { safe };
+    let tracking = tracking.unwrap_or(usual.max(training.unwrap_or(0)));
+    let training = training.unwrap_or(if is_blind { safe.min(tracking) } else { tracking });
     if training > tracking {
         let problem = format!(
             "{} is smaller than equalizer.step, which is {}",
@@ -177,7 +184,8 @@ fn steps(spec: &PamSpec, stability: &Stability) -> Result<Steps, Invalid> {
     Ok(Steps {
         training,
         tracking,
-        awaits_convergence: spec.frame.training >= stability.settling_symbols(training),
+        awaits_convergence: !is_blind
+            && spec.frame.training >= stability.settling_symbols(training),
     })
 }
 

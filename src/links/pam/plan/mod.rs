@@ -4,8 +4,10 @@ pub mod equalizer;
 pub mod fec;
 pub mod tracking;
 
+use super::framing::Choice;
+use super::framing::continuous::Continuous;
 use super::front_end::{Downsampler, Resampler};
-use super::keys::{FrameSpec, Pulse, ShaperSpec, Timing};
+use super::keys::{FrameSpec, Framing, Pulse, ShaperSpec, Timing};
 use super::sync::Header;
 use super::tx::Transmitter;
 use super::tx::shaper::Shaper;
@@ -36,16 +38,26 @@ pub fn receiver(spec: &PamSpec) -> Result<Receiver, Invalid> {
         tracking: None,
         downsampler,
         equalizer,
+        framing: framing(spec),
         frame,
         reference_port: spec.frame.reference_port,
     };
     if let Some(interpolator) = interpolator {
         receiver = tracking::close(spec, receiver, interpolator)?;
     }
-    receiver.frame.guard = guard(&receiver, spec.frame.guard)?;
-    receiver.frame.guard = fec::fitted_guard(&receiver.frame, spec.frame.guard)?;
-    check_frame(&receiver)?;
+    if spec.framing == Framing::Frames {
+        receiver.frame.guard = guard(&receiver, spec.frame.guard)?;
+        receiver.frame.guard = fec::fitted_guard(&receiver.frame, spec.frame.guard)?;
+        check_frame(&receiver)?;
+    }
     Ok(receiver)
+}
+
+fn framing(spec: &PamSpec) -> Choice {
+    match spec.framing {
+        Framing::Frames => Choice::Frames,
+        Framing::Continuous => Choice::Continuous(Continuous { pattern: spec.resolved_pattern() }),
+    }
 }
 
 /// The transmitter of a spec, which sends the frames of its receiver.
@@ -58,7 +70,7 @@ pub fn transmitter(spec: &PamSpec, frame: Frame) -> Transmitter {
         samples_per_symbol,
         dac_bits,
     };
-    Transmitter { frame, shaper }
+    Transmitter { framing: framing(spec), frame, shaper }
 }
 
 fn pulse(spec: &PamSpec) -> Srrc {

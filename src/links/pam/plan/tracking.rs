@@ -116,8 +116,8 @@ fn precursor_check(receiver: &Receiver, method: Method, gain: f64) -> Option<Pre
     let check =
         Precursor { lanes, sample: equalizer.word(), lead: equalizer.lead(), settling_words };
     let has_time = 2 * check.deciding_word() * lanes <= receiver.frame.training;
-    let helps =
-        method == Method::Gardner && equalizer.feedback_taps > 0 && equalizer.steps.is_some();
+    let trains = equalizer.steps.is_some() && !equalizer.starts_blind;
+    let helps = method == Method::Gardner && equalizer.feedback_taps > 0 && trains;
     (helps && has_time).then_some(check)
 }
 

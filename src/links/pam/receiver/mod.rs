@@ -9,6 +9,8 @@
 //!
 //! Only the top row lies between a sample and its bits; the bottom row controls later words.
 //!
+//! Without frames, [other blocks](framing::continuous) take the place of that row and the normaliser.
+//!
 //! For Nyquist pulses a matched filter and resampler comes before the down-sampler. With
 //! [`Tracking`], these blocks are a core inside the timing loop, and ages count the core's words.
 //! With `fec`, a packer and the FEC receive path follow the de-mapper, in the counter's place.
@@ -21,7 +23,8 @@ pub mod register_ports;
 pub mod rtl;
 mod timeline;
 
-use super::Frame;
+pub use timeline::Timeline;
+
 use super::back_end::{Demapper, Packer};
 use super::equalizer::Equalizer;
 use super::front_end::{Downsampler, LevelEstimator, Normalizer, Resampler, Trim};
@@ -29,6 +32,7 @@ use super::sync::Synchronizer;
 use super::sync::frame_control::FrameControl;
 use super::timing::Tracking;
 use super::timing::error_detector::{Method, TimingErrorDetector};
+use super::{Frame, framing};
 use crate::dsp::Adc;
 use crate::dsp::counter::Counter;
 use crate::dsp::prbs::Prbs;
@@ -44,6 +48,8 @@ pub struct Receiver {
     pub tracking: Option<Tracking>,
     pub downsampler: Downsampler,
     pub equalizer: Equalizer,
+    pub framing: framing::Choice,
+    /// Without frames, only its alphabet counts, and its length as the unit of a test signal.
     pub frame: Frame,
     /// A port can supply the symbols to train on and count errors against, in place of the PRBS.
     pub reference_port: bool,
@@ -121,7 +127,7 @@ impl Receiver {
         let guard_share = (guard_symbols / estimator.span().symbols as f64).min(1.0);
         let target_magnitude = 1.0 + guard_share * (self.frame.pam.mean_magnitude() - 1.0);
         Normalizer {
-            lanes: self.slots() << u32::from(self.downsampler.halves),
+            lanes: self.normalized_values(),
             estimator,
             target_magnitude,
             output: self.equalizer.word(),
@@ -151,9 +157,14 @@ impl Receiver {
         if self.slots() < Trim::LEAST_LANES { 0 } else { Trim::LATENCY - FrameControl::ACCEPT_AGE }
     }
 
+    /// The values in a word from the down-sampler.
+    pub fn normalized_values(&self) -> usize {
+        self.slots() << u32::from(self.downsampler.halves)
+    }
+
     /// Stride through the normaliser's outputs: 2 when T/2 samples feed T-spaced taps.
     pub fn equalizer_stride(&self) -> usize {
-        self.normalizer().lanes / self.equalizer.word_samples()
+        self.normalized_values() / self.equalizer.word_samples()
     }
 
     pub fn timing_error_detector(&self, method: Method) -> TimingErrorDetector {

@@ -1,19 +1,13 @@
 //! The golden model of the receiver, one word at a time.
 
-use std::collections::VecDeque;
-
 use super::Receiver;
 use crate::dsp::counter::model::Totals;
-use crate::dsp::{Pam, prbs};
 use crate::fec::receive_path;
 use crate::links::pam::back_end::{demapper, packer};
-use crate::links::pam::front_end::normalizer::model::Settings;
-use crate::links::pam::front_end::{
-    Trim, downsampler, level_estimator, normalizer, resampler, trim,
-};
-use crate::links::pam::sync::{self, frame_control};
+use crate::links::pam::framing::Control;
+use crate::links::pam::front_end::{downsampler, resampler};
 use crate::links::pam::{RunTimeRegisters, Schedule, equalizer, timing};
-use crate::numeric::Delay;
+use crate::numeric::{Format, Overflow, Rounding};
 
 /// The receiver after reset.
 #[derive(Clone, Debug)]
@@ -21,6 +15,7 @@ pub struct Model {
     resampler: Option<resampler::model::Model>,
     pub tracking: Option<timing::model::Model>,
     pub core: Core,
+    control: Box<dyn Control>,
     /// The latest word of samples gave the core a word. Without tracking, each does.
     pub advanced: bool,
 }
@@ -31,6 +26,7 @@ impl Model {
             resampler: receiver.resampler.as_ref().map(resampler::model::Model::new),
             tracking: receiver.tracking.map(|plan| timing::model::Model::new(receiver, &plan)),
             core: Core::new(receiver),
+            control: receiver.framing.control(receiver),
             advanced: false,
         }
     }
@@ -38,7 +34,7 @@ impl Model {
     /// Sets the run-time registers, on a receiver that has them.
     pub fn set_registers(&mut self, registers: &RunTimeRegisters) {
         self.core.equalizer.set_registers(registers);
-        self.core.sync.set_registers(registers);
+        self.control.set_registers(registers);
     }
 
     /// Whether the next word of samples will give the core a word, and so take a reference.
@@ -62,7 +58,7 @@ impl Model {
             self.tracking.as_mut().map_or(Some(samples), |timing| timing.interpolate(samples));
         self.advanced = word.is_some();
         if let Some(word) = word {
-            self.core.step(word, reference);
+            self.control.step(&mut self.core, word, reference);
         }
         if let Some(timing) = &mut self.tracking {
             timing.steer(self.advanced.then_some(&self.core));
@@ -75,31 +71,34 @@ impl Model {
     }
 }
 
-/// From the down-sampler on. Its public fields are the results for its latest word.
+/// What the status ports show.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Status {
+    pub locked: bool,
+    pub inverted: bool,
+    pub decision_directed: bool,
+    /// If this word started a frame, the position in it that is being scheduled.
+    pub header: Option<i64>,
+}
+
+/// The data path from the down-sampler on, which a [`Control`] steers. Its public fields are the
+/// results for its latest word.
 #[derive(Clone, Debug)]
 pub struct Core {
-    pam: Pam,
-    /// The normaliser's values that the equaliser takes, and their stride.
+    pub downsampler: downsampler::model::Model,
+    /// The down-sampler's symbols, with their outer levels at -1 and 1.
+    pub normalized: Vec<i64>,
+    /// Those that the equaliser takes, and their stride.
     chosen: Vec<i64>,
     stride: usize,
-    pub downsampler: downsampler::model::Model,
-    estimator: level_estimator::model::Model,
-    sync: sync::model::Model,
-    trim: Option<Trim>,
-    pub normalizer: normalizer::model::Model,
     pub equalizer: equalizer::model::Model,
-    pub frame_control: frame_control::model::Model,
-    prbs: prbs::model::Model,
-    /// Each header's phase and settings, on their way back to the front end.
-    settings: Delay<Option<(usize, Settings)>>,
-    /// Schedules and PRBS codes for words yet to come.
-    schedules: Delay<(Schedule, Vec<u8>)>,
-    /// What the reference port gave for the symbols that are in the look-ahead taps.
-    reference: Option<VecDeque<Option<u8>>>,
     pub schedule: Schedule,
-    /// The Gray code of each lane, as decided and as expected.
+    /// The Gray code of each lane, as decided and as known in training.
     pub codes: Vec<u8>,
     pub sent: Vec<u8>,
+    /// The format of a soft value on a port, and the fraction bits that the equaliser gives it.
+    soft: (Format, i32),
+    pub status: Status,
     /// Counts before FEC. With FEC, the ports show the FEC receive path's counts instead.
     pub totals: Totals,
     pub correction: Option<(packer::model::Model, receive_path::model::Model)>,
@@ -107,27 +106,18 @@ pub struct Core {
 
 impl Core {
     fn new(receiver: &Receiver) -> Self {
-        let codes = vec![0; receiver.slots()];
+        let (codes, block) = (vec![0; receiver.slots()], &receiver.equalizer);
         Self {
-            pam: receiver.frame.pam,
-            chosen: vec![0; receiver.equalizer.word_samples()],
-            stride: receiver.equalizer_stride(),
             downsampler: downsampler::model::Model::new(&receiver.downsampler),
-            estimator: level_estimator::model::Model::new(&receiver.estimator()),
-            sync: sync::model::Model::new(&receiver.synchronizer()),
-            trim: receiver.trim(),
-            normalizer: normalizer::model::Model::new(&receiver.normalizer()),
-            equalizer: equalizer::model::Model::new(&receiver.equalizer),
-            frame_control: frame_control::model::Model::new(&receiver.frame_control()),
-            prbs: prbs::model::Model::new(&receiver.prbs()),
-            settings: Delay::new(receiver.settings_lag(), None),
-            schedules: Delay::new(receiver.schedule_lag(), (Schedule::default(), codes.clone())),
-            reference: receiver
-                .reference_port
-                .then(|| vec![None; receiver.equalizer.lead()].into()),
+            normalized: vec![0; receiver.normalized_values()],
+            chosen: vec![0; block.word_samples()],
+            stride: receiver.equalizer_stride(),
+            equalizer: equalizer::model::Model::new(block),
             schedule: Schedule::default(),
             sent: codes.clone(),
             codes,
+            soft: (block.word(), block.fine().frac()),
+            status: Status::default(),
             totals: Totals::default(),
             correction: receiver.correction().map(|(packer, receive_path)| {
                 (packer::model::Model::new(&packer), receive_path::model::Model::new(&receive_path))
@@ -135,40 +125,18 @@ impl Core {
         }
     }
 
-    fn step(&mut self, samples: &[i64], reference: Option<&[u8]>) {
-        let (phase, settings) = self.settings.oldest().unzip();
-        let (schedule, sent) = self.schedules.recycle();
-        if let Some(given) = &mut self.reference {
-            given.extend((0..sent.len()).map(|lane| reference.map(|codes| codes[lane])));
-            for code in sent.iter_mut() {
-                *code = given.pop_front().flatten().unwrap_or(*code);
-            }
-        }
-
-        self.downsampler.step(samples, phase);
-        self.normalizer.step(&self.downsampler.symbols, settings);
-        for (value, run) in self.chosen.iter_mut().zip(self.normalizer.outputs.chunks(self.stride))
-        {
+    /// Takes the `normalized` symbols to their `codes`, under the `schedule`.
+    pub fn decide(&mut self) {
+        for (value, run) in self.chosen.iter_mut().zip(self.normalized.chunks(self.stride)) {
             *value = run[self.stride - 1];
         }
-        self.equalizer.step(&self.chosen, schedule, sent);
+        self.equalizer.step(&self.chosen, &self.schedule, &self.sent);
         demapper::model::demap(&self.equalizer.decisions.finals, &mut self.codes);
-        self.totals.count(self.pam, &self.codes, sent, schedule.payload.clone(), schedule.last);
-        if let Some((packer, receive_path)) = &mut self.correction {
-            receive_path.step(packer.step(&self.codes[schedule.payload.clone()], schedule.last));
-        }
+    }
 
-        let reading = self.estimator.step(&self.downsampler.sums);
-        let verdict = self.sync.step(&self.estimator.slices, reading.phase);
-        let ahead = self.frame_control.step(verdict, reading.level, self.equalizer.status);
-        let header = verdict.filter(|_| self.frame_control.accepted);
-        self.prbs.step(header.map(|header| header.end_lane));
-
-        self.schedule = std::mem::replace(schedule, ahead);
-        std::mem::swap(sent, &mut self.sent);
-        sent.copy_from_slice(&self.prbs.codes);
-        self.settings.shift(header.map(|header| {
-            (reading.phase, trim::model::settings(self.trim.as_ref(), reading, header))
-        }));
+    /// The equaliser's output in a lane, in the format of a sample.
+    pub fn soft(&self, lane: usize) -> i64 {
+        let (word, frac) = self.soft;
+        word.narrow(self.equalizer.estimates[lane], frac, Rounding::Floor, Overflow::Saturate)
     }
 }

@@ -5,7 +5,6 @@ use super::model::{Core, Model};
 use crate::dsp::port_model::PortModel;
 use crate::fec::receive_path;
 use crate::links::pam::RunTimeRegisters;
-use crate::links::pam::sync::frame_control::FrameControl;
 use crate::links::pam::timing::loop_filter::LoopFilter;
 use crate::numeric::Delay;
 
@@ -31,15 +30,13 @@ impl Pins {
         let mut model = Model::new(receiver);
         model.set_registers(registers);
         let mut outputs = PortModel::<Core>::new();
-        let (front, lock) =
-            (ages.downsampler.output, ages.frame_control.input + FrameControl::LOCK_AGE);
-        outputs.port("locked", 1, lock, |core, _| core.frame_control.locked.into());
-        outputs.port("inverted", 1, front, |core, _| core.normalizer.inverted().into());
+        let [lock, polarity, handover] = receiver.framing.status_ages(receiver);
+        let (front, status) = (ages.downsampler.output, ages.status);
+        outputs.port("locked", 1, lock, |core, _| core.status.locked.into());
+        outputs.port("inverted", 1, polarity, |core, _| core.status.inverted.into());
         outputs.port("sample_phase", 1, front, |core, _| core.downsampler.phase as i64);
-        let status = ages.status;
-        outputs.port("decision_directed", 1, status, |core, _| {
-            core.equalizer.status.error.decision_directed.into()
-        });
+        outputs
+            .port("decision_directed", 1, handover, |core, _| core.status.decision_directed.into());
         outputs.port("error_power", 1, status, |core, _| core.equalizer.status.error.error_power);
         if receiver.equalizer.has_registers {
             let read = |core: &Core, index| core.equalizer.adapted(index);
@@ -115,6 +112,9 @@ fn add_stream(outputs: &mut PortModel<Core>, receiver: &Receiver) {
         core.schedule.payload.contains(&lane).into()
     });
     outputs.strobe("m_axis_tlast", 1, beat, |core, _| core.schedule.last.into());
+    if receiver.equalizer.has_soft_output {
+        outputs.port("m_axis_soft", lanes, beat, Core::soft);
+    }
     outputs.port("bit_count", 1, totals, |core, _| core.totals.bits as i64);
     outputs.port("error_count", 1, totals, |core, _| core.totals.errors as i64);
     outputs.port("frame_count", 1, totals, |core, _| core.totals.frames as i64);

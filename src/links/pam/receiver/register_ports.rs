@@ -46,7 +46,9 @@ impl Receiver {
                 "a header's score; 0 as designed",
             ),
         ];
-        if self.equalizer.has_registers { register_ports.into() } else { Vec::new() }
+        // The three thresholds are those of frames.
+        let count = register_ports.len() - if self.equalizer.starts_blind { 3 } else { 0 };
+        register_ports.into_iter().take(count).filter(|_| self.equalizer.has_registers).collect()
     }
 }
 

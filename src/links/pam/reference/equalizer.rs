@@ -83,6 +83,17 @@ impl<T: Float> Equalizer<T> {
         }
     }
 
+    /// Moves the linear taps alone towards Sato's target, and feeds `decision` back.
+    pub fn start_blind(&mut self, decision: T) {
+        let size: T = real(self.block.pam.power() / self.block.pam.mean_magnitude());
+        let gain =
+            (self.training_step + self.training_step) * (size.copysign(decision) - self.estimate);
+        for (weight, &value) in self.weights.iter_mut().zip(&self.regressors[..self.block.taps]) {
+            *weight = *weight + gain * value;
+        }
+        self.hold(decision);
+    }
+
     /// Only feeds `target` back.
     pub fn hold(&mut self, target: T) {
         shift_in(&mut self.regressors[self.block.forward_weights()..], target);

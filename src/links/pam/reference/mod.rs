@@ -9,6 +9,7 @@ pub mod demapper;
 pub mod downsampler;
 pub mod equalizer;
 pub mod fir;
+pub mod matched_filter;
 pub mod normalizer;
 mod receiver;
 pub mod resampler;

@@ -10,11 +10,10 @@
 
 use super::counter::Counter;
 use super::demapper::Demapper;
-use super::downsampler::{SymbolClock, integrator};
+use super::downsampler::SymbolClock;
 use super::equalizer::Equalizer;
-use super::fir::Fir;
+use super::matched_filter::{Filtered, MatchedFilter};
 use super::normalizer::Normalizer;
-use super::resampler::{self, Resampler};
 use super::sync::{Match, Synchronizer, correlation_with_chance};
 use super::timing::{Gains, TimingLoop};
 use crate::dsp::prbs::Sequence;
@@ -91,23 +90,6 @@ pub struct Receiver {
     pub inverted: bool,
 }
 
-#[derive(Clone, Debug)]
-enum MatchedFilter {
-    /// Means over a symbol, and over the part of it that one tap spans.
-    Rectangular {
-        whole: Fir<f64>,
-        part: Fir<f64>,
-    },
-    Nyquist(Resampler<f64>),
-}
-
-/// One output of the matched filter, and what the equaliser would take at that instant.
-#[derive(Clone, Copy, Debug)]
-struct Filtered {
-    whole: f64,
-    part: f64,
-}
-
 #[derive(Clone, Copy, Debug)]
 struct Reception {
     clock: SymbolClock,
@@ -123,17 +105,9 @@ impl Receiver {
     pub fn new(parameters: Parameters) -> Self {
         let Parameters { frame, samples_per_symbol: rate, pulse, ref equalizer, timing } =
             parameters;
-        let (filter, phases) = match pulse {
-            Some(pulse) => (MatchedFilter::Nyquist(Resampler::new(pulse, rate)), resampler::PHASES),
-            None => {
-                let phases = rate.numerator();
-                // With a timing loop the hardware's taps take whole-symbol sums, T/2 apart. Given
-                // coefficients must mean the same here.
-                let parts = if timing.is_some() { 1 } else { equalizer.spacing };
-                let (whole, part) = (integrator(phases), integrator(phases / parts));
-                (MatchedFilter::Rectangular { whole, part }, phases)
-            }
-        };
+        let filter =
+            MatchedFilter::new(rate, pulse, if timing.is_some() { 1 } else { equalizer.spacing });
+        let phases = filter.phases();
         Self {
             filter,
             phases,
@@ -167,15 +141,7 @@ impl Receiver {
     /// Takes the next samples, and hands each payload symbol that they complete to `deliver`.
     pub fn push(&mut self, samples: &[f64], mut deliver: impl FnMut(Symbol)) {
         let mut outputs = std::mem::take(&mut self.filtered);
-        for &sample in samples {
-            match &mut self.filter {
-                MatchedFilter::Rectangular { whole, part } => outputs
-                    .push(Filtered { whole: whole.filter(sample), part: part.filter(sample) }),
-                MatchedFilter::Nyquist(filter) => {
-                    filter.push(sample, |whole| outputs.push(Filtered { whole, part: whole }))
-                }
-            }
-        }
+        samples.iter().for_each(|&sample| self.filter.push(sample, &mut outputs));
         for Filtered { whole, part } in outputs.drain(..) {
             let halves = match &mut self.timing {
                 Some(timing) => timing.push(whole, part),

@@ -118,8 +118,12 @@ impl TimingLoop {
         let offset = Some(phase - phase.round()).filter(|it| is_locked && it.abs() < AGREEMENT);
         self.due = (1.0 + offset.unwrap_or(0.0)) * self.samples_per_symbol;
         if !is_locked {
-            self.drift = 0.0;
+            self.forget_drift();
         }
+    }
+
+    pub fn forget_drift(&mut self) {
+        self.drift = 0.0;
     }
 
     /// Takes a sample of both signals. Once a symbol's instant is a sample old, gives the `input`

@@ -5,7 +5,7 @@ mod trial;
 use rayon::prelude::*;
 
 use super::equalizer::step_of;
-use super::keys::{Pulse, Timing};
+use super::keys::{Framing, Pulse, Timing};
 use super::{PamDesign, PamSpec};
 use crate::channel::ChannelSpec;
 use crate::contract::Link;
@@ -13,11 +13,18 @@ use crate::contract::soundness::Cures;
 use crate::keys::Auto;
 use crate::numeric::Ratio;
 use crate::warning::Warning;
-use trial::Trial;
+pub use trial::Trial;
 
 pub fn warnings(design: &PamDesign) -> Vec<Warning> {
     let unstable = unstable_steps(design);
-    if unstable.is_empty() { trial(design) } else { unstable }
+    let mut warnings = if unstable.is_empty() { trial(design) } else { unstable };
+    let spec = design.written();
+    if spec.framing == Framing::Frames && !spec.pattern.is_auto() {
+        let message = "frames hold the PRBS of frame.prbs, so this key has no effect; use `auto`, or \
+                       `framing: continuous`";
+        warnings.push(Warning::about("pattern", message));
+    }
+    warnings
 }
 
 fn unstable_steps(design: &PamDesign) -> Vec<Warning> {

@@ -78,6 +78,15 @@ impl Receiver {
         Stage::after([self.timeline().early], check.latency()).output
     }
 
+    /// The symbols in which the loop's phase error falls to 1/e on a flat channel; 0 without a loop.
+    pub fn timing_time_constant(&self) -> f64 {
+        self.tracking.map_or(0.0, |Tracking { method, weight, loop_filter, .. }| {
+            let slope = self.timing_error_detector(method).slope(self.adc().pulse);
+            let shift = loop_filter.proportional_shift + Tracking::WEIGHT_FRAC;
+            libm::scalbn(loop_filter.phases as f64 / (slope * weight as f64), shift)
+        })
+    }
+
     /// The loop delay in symbols, from a sample to the first one that its timing error moves.
     pub fn timing_delay(&self, method: Method) -> usize {
         self.timing_age(method) as usize * self.slots()

@@ -86,7 +86,7 @@ impl Model {
     }
 
     fn detect(&mut self, core: &Core) -> i64 {
-        let normalized = &core.normalizer.outputs;
+        let normalized = &core.normalized;
         for (slot, symbol) in normalized.chunks(normalized.len() / self.values.len()).enumerate() {
             (self.values[slot], self.guides[slot]) = match self.method {
                 Method::Gardner => (symbol[0], symbol[1]),

@@ -80,8 +80,8 @@ pub fn build(
 pub struct Probes<'a> {
     pub normalized: &'a [Value],
     pub decisions: &'a [Value],
-    pub sent: &'a [Value],
-    pub train: &'a Value,
+    /// Whether the word's symbols are known, and their Gray codes; `None` if they never are.
+    pub known: Option<(&'a Value, &'a [Value])>,
     pub adapt: &'a Value,
     pub restart: &'a Value,
 }
@@ -94,7 +94,7 @@ pub fn detect(
     tracking: &Tracking,
     probes: &Probes,
 ) -> Result<(), Fault> {
-    let Probes { normalized, decisions, sent, train, adapt, restart } = *probes;
+    let Probes { normalized, decisions, known, adapt, restart } = *probes;
     let (block, age) = (rx.timing_error_detector(tracking.method), rx.timing_age(tracking.method));
     let (start, stride) =
         (rx.error_detector_stage(block.method).input, normalized.len() / block.lanes);
@@ -105,8 +105,11 @@ pub fn detect(
         Method::Gardner => (every(0), every(1)),
         Method::MuellerMuller => {
             let index_of = equalizer::rtl::index_of_code(block.pam);
-            let known = |(code, decision)| train.select(index_of.at(code), decision);
-            let levels = m.registers("known_level", sent.iter().zip(decisions).map(known));
+            let level = |(lane, decision): (usize, &Value)| match known {
+                Some((train, sent)) => train.select(index_of.at(&sent[lane]), decision),
+                None => decision.clone(),
+            };
+            let levels = m.registers("known_level", decisions.iter().enumerate().map(level));
             (m.align_all(&every(stride - 1), start), levels)
         }
     };
@@ -123,12 +126,14 @@ pub fn detect(
     let error = m.cleared_register("gated_error", adapt.select(weighted, 0));
     let restart = m.cleared_register("fresh_start", restart);
     m.output(ERROR, tracking.loop_filter.error, &error, age, "positive when sampling is early");
-    m.output(RESTART, Format::BIT, &restart, age, "a frame starts that follows no good one");
+    m.output(RESTART, Format::BIT, &restart, age, "acquisition starts afresh");
 
-    let Some(check) = &tracking.precursor else { return Ok(()) };
+    let Some((check, (train, sent))) = tracking.precursor.as_ref().zip(known) else {
+        return Ok(());
+    };
     m.section("Whether the loop has settled on the later of two paths.");
     let signs: Vec<Value> = sent.iter().map(|code| code.bit(block.pam.bits() - 1)).collect();
-    let training = m.wire("trains", probes.train & probes.adapt);
+    let training = m.wire("trains", train & probes.adapt);
     let module = precursor::rtl::build(check, rx.timeline().early - start)?;
     let inputs = [("values", &guides as _), ("signs", &signs as _), ("training", &training as _)];
     let slip = m.instance("precursor", &module, start, &inputs).one("slip").clone();

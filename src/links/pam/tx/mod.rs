@@ -7,6 +7,8 @@
 //!           ^
 //!     user's payload; with `fec`, through the FEC transmit path
 //! ```
+//!
+//! Without frames, a pattern generator takes the place of the framer and the aligner.
 
 pub mod model;
 pub mod payload_aligner;
@@ -16,7 +18,7 @@ pub mod shaper;
 pub mod tx_framer;
 pub mod waveform;
 
-use super::Frame;
+use super::{Frame, framing};
 use crate::fec::transmit_path::TransmitPath;
 use payload_aligner::PayloadAligner;
 use shaper::Shaper;
@@ -25,15 +27,21 @@ use tx_framer::TxFramer;
 /// Everything that the model and the RTL of one transmitter have in common.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Transmitter {
+    pub framing: framing::Choice,
     pub frame: Frame,
     pub shaper: Shaper,
 }
 
 impl Transmitter {
     /// The age of the payload's handshake.
-    pub const READY_AGE: u32 = TxFramer::RUN_AGE + PayloadAligner::READY_AGE;
+    pub fn ready_age(&self) -> u32 {
+        self.framing.source_ages()[0]
+    }
+
     /// The age of the mapped levels.
-    pub const LEVEL_AGE: u32 = TxFramer::LATENCY + 1;
+    pub fn level_age(&self) -> u32 {
+        self.framing.source_ages()[1] + 1
+    }
 
     pub fn lanes(&self) -> usize {
         self.shaper.lanes
@@ -60,6 +68,6 @@ impl Transmitter {
 
     /// The age of the DAC's samples.
     pub fn output_age(&self) -> u32 {
-        Self::LEVEL_AGE + self.shaper.latency()
+        self.level_age() + self.shaper.latency()
     }
 }

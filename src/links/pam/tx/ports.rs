@@ -30,22 +30,24 @@ impl Pins {
             Output {
                 name,
                 read,
-                line: Delay::new(age - Transmitter::READY_AGE, zeros.clone()),
+                line: Delay::new(age - transmitter.ready_age(), zeros.clone()),
                 zeros,
             }
         };
         let outputs = vec![
-            output("s_axis_tready", Transmitter::READY_AGE, |model| vec![model.took.into()]),
-            output("symbols", Transmitter::LEVEL_AGE, |model| {
+            output("s_axis_tready", transmitter.ready_age(), |model| {
+                vec![model.handshake.took.into()]
+            }),
+            output("symbols", transmitter.level_age(), |model| {
                 model.levels.iter().map(|&level| level.into()).collect()
             }),
-            output("frame_start", Transmitter::LEVEL_AGE, |model| {
-                vec![model.tx_framer.starts.into()]
+            output("frame_start", transmitter.level_age(), |model| {
+                vec![model.handshake.starts_frame.into()]
             }),
             output("m_axis_tdata", transmitter.output_age(), |model| model.shaper.samples.clone()),
             output("m_axis_tvalid", transmitter.output_age(), |_| vec![1]),
         ];
-        Self { model, filling: Transmitter::READY_AGE, outputs }
+        Self { model, filling: transmitter.ready_age(), outputs }
     }
 
     /// A rising edge, with a word of Gray codes on offer or none. Gives what a consumer takes

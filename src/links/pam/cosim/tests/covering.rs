@@ -16,7 +16,7 @@ fn check(simulator: Simulator, overrides: &str) -> u64 {
     let report =
         design.cosim(&cosim::Options { simulator, frames: 1, ..Default::default() }).unwrap();
     report.verdict().unwrap();
-    assert_eq!(report.frames, 1);
+    assert_eq!(report.frames, u64::from(!overrides.contains(&"framing=continuous")));
     report.bit_errors
 }
 
@@ -41,9 +41,9 @@ designs! {
     short_pulse: Icarus, 0, "lanes=1 adc.samples_per_symbol=2 pulse=nyquist shaper.span=3 shaper.rolloff=1 levels=2";
     half_spaced_taps: Verilator, 0, "lanes=3 equalizer.taps=9 equalizer.taps_per_symbol=2 equalizer.training_step=0.008 equalizer.step=0.001 frame.reference_port=true";
     half_spaced_nyquist: Icarus, 0, "lanes=2 adc.samples_per_symbol=3/2 shaper.span=4 shaper.rolloff=0.5 equalizer.taps_per_symbol=2 levels=2 equalizer.bias=false";
-    feedback_and_volterra: Verilator, 0, "lanes=8 adc.samples_per_symbol=1 equalizer.feedback_taps=2 equalizer.volterra=[[0,0],[-1,0,1]]";
+    feedback_and_volterra: Verilator, 0, "lanes=8 adc.samples_per_symbol=1 equalizer.feedback_taps=2 equalizer.volterra=[[0,0],[-1,0,1]] soft_output=true";
     fixed_taps: Icarus, 0, "lanes=5 levels=2 equalizer.feedback_taps=4 equalizer.adaptive=false equalizer.start.feedback=[-0.2,-0.03,0,0]";
-    tracked: Verilator, 0, "timing=tracking channel.clock_offset_ppm=-150 frame.reference_port=true";
+    tracked: Verilator, 0, "timing=tracking channel.clock_offset_ppm=-150 frame.reference_port=true soft_output=true";
     tracked_odd_rate: Icarus, 0, "timing=tracking lanes=1 adc.samples_per_symbol=3 levels=2 equalizer.taps_per_symbol=2 equalizer.feedback_taps=1 channel.clock_offset_ppm=200";
     tracked_nyquist: Verilator, 0, "timing=tracking lanes=5 adc.samples_per_symbol=8/5 shaper.rolloff=0.4 shaper.span=6 equalizer.taps=7 channel.clock_offset_ppm=100";
     tracked_on_levels: Verilator, 0, "timing=tracking lanes=2 adc.samples_per_symbol=2 tracking.detector=mueller_muller levels=2 channel.clock_offset_ppm=-300";
@@ -51,5 +51,7 @@ designs! {
     fast_clock: Icarus, 0, "clock_mhz=200 lanes=3 adc.samples_per_symbol=1 equalizer.taps=5 equalizer.update_lanes=2";
     coded: Verilator, 0, "fec=rs255 lanes=5 levels=8 adc.samples_per_symbol=1 frame.length=7500";
     coded_and_tracked: Verilator, 0, "fec=rs255 timing=tracking lanes=2 adc.samples_per_symbol=2 channel.clock_offset_ppm=100";
+    continuous: Verilator, 0, "framing=continuous pattern=prbs13q lanes=3 adc.samples_per_symbol=2 equalizer.taps=6 equalizer.taps_per_symbol=2 equalizer.feedback_taps=1 equalizer.volterra=[[0,0]] soft_output=true registers.enabled=true";
+    continuous_traffic: Icarus, 0, "framing=continuous pattern=none levels=2 lanes=4 adc.samples_per_symbol=1 adc.bits=6 precision=10 clock_mhz=200 equalizer.taps=2 equalizer.adaptive=false";
     odd_sizes: Verilator, 0, "lanes=5 equalizer.cursor=3 adc.samples_per_symbol=3 frame.header=100 precision=10 levels=2 frame.prbs=31";
 }

@@ -1,5 +1,6 @@
 //! Adaptation: each symbol's error, and the LMS update of the weights from it.
 
+mod errors;
 mod gradient;
 mod loading;
 pub mod model;
@@ -39,6 +40,18 @@ impl Equalizer {
     /// An error's sign stands for `2^-shift`: about the error's size at a BER of 1e-3.
     pub fn sign_error_shift(&self) -> i32 {
         1 + self.pam.bits() as i32
+    }
+
+    /// In a blind start, every symbol's target is this amplitude with the sign of its output (Sato).
+    /// It is the one at which the update's mean is zero once the levels are in their places.
+    ///
+    /// Only the linear taps follow that error. A bias, a kernel or a feedback tap could meet it
+    /// with a constant output.
+    pub fn blind_target(&self) -> i64 {
+        self.word().quantize(match self.update {
+            Update::Full => self.pam.power() / self.pam.mean_magnitude(),
+            Update::SignData | Update::SignError => self.pam.mean_magnitude(),
+        })
     }
 
     /// Clocks from the early decisions to the errors: the targets, then the subtraction. With a

@@ -12,6 +12,7 @@ pub struct Model {
     block: Equalizer,
     /// Each level's amplitude.
     levels: Vec<i64>,
+    blind_target: i64,
     /// The latest word's target levels, and a window of them with the DFE's history.
     pub targets: Vec<u8>,
     target_window: Window<u8>,
@@ -36,6 +37,7 @@ impl Model {
             levels: (0..pam.levels as u8)
                 .map(|level| word.quantize(pam.amplitude(level)))
                 .collect(),
+            blind_target: block.blind_target(),
             targets: vec![0; block.lanes],
             target_window: Window::new(block.lanes, block.feedback_taps),
             errors: vec![0; block.lanes],
@@ -73,14 +75,15 @@ impl Model {
         self.accumulators[index] >> (self.block.accumulator().frac() - self.block.word().frac())
     }
 
-    /// Computes the errors against `sent`, or else the `early` decisions. It first cancels those
-    /// targets' ISI in `soft`, in place.
+    /// Computes the errors against `sent`, or else the `early` decisions, or only their signs if
+    /// `is_blind`. It first cancels those targets' ISI in `soft`, in place.
     pub fn measure(
         &mut self,
         detector: &dyn detector::Model,
         soft: &mut [i64],
         early: &[u8],
         sent: Option<&[u8]>,
+        is_blind: bool,
     ) {
         let (word, frac) = (self.block.word(), self.block.fine().frac());
         for (lane, target) in self.targets.iter_mut().enumerate() {
@@ -89,7 +92,9 @@ impl Model {
         detector.cancel_isi(self.target_window.step(&self.targets), soft);
         for ((error, &soft), &target) in self.errors.iter_mut().zip(&*soft).zip(&self.targets) {
             let estimate = word.narrow(soft, frac, Rounding::Floor, Overflow::Saturate);
-            *error = word.saturate(self.levels[usize::from(target)] - estimate);
+            let level = self.levels[usize::from(target)];
+            let target = if is_blind { level.signum() * self.blind_target } else { level };
+            *error = word.saturate(target - estimate);
         }
     }
 
@@ -111,9 +116,7 @@ impl Model {
             _ if schedule.restart || earlier.error.diverged => {
                 self.accumulators.copy_from_slice(&self.start)
             }
-            _ if schedule.adapt && trusted && !repeats => {
-                self.update(filter, steps, schedule.train)
-            }
+            _ if schedule.adapt && trusted && !repeats => self.update(filter, steps, schedule),
             _ => {}
         }
 
@@ -126,9 +129,10 @@ impl Model {
     }
 
     /// One LMS update. The step size is a shift, up from the accumulator's LSB.
-    fn update(&mut self, filter: &filter::model::Model, steps: Steps, training: bool) {
+    fn update(&mut self, filter: &filter::model::Model, steps: Steps, schedule: &Schedule) {
         let block = &self.block;
         let (word, frac, format) = (block.word(), block.gradient_frac(), block.accumulator());
+        let training = schedule.train || schedule.acquiring;
         let shift = if training { steps.training } else { steps.tracking } as i32;
         let boost = format.frac() - frac - shift + self.registers.step;
         let (window, targets, errors) = (
@@ -154,9 +158,9 @@ impl Model {
             _ => errors.iter().sum::<i64>() << (frac - word.frac() - 1),
         };
 
-        for (accumulator, gradient) in
-            self.accumulators.iter_mut().zip(gradients.chain(block.bias.then_some(half_errors)))
-        {
+        let moving = if schedule.blind { block.taps } else { self.accumulators.len() };
+        let gradients = gradients.chain(block.bias.then_some(half_errors));
+        for (accumulator, gradient) in self.accumulators[..moving].iter_mut().zip(gradients) {
             *accumulator = format.saturate(*accumulator + (gradient << boost));
         }
     }

@@ -1,12 +1,11 @@
-//! The hardware of the adaptation: the errors, and the loop from them back to the weights.
+//! The hardware of the adaptation: the loop from the errors back to the weights.
 
+pub use super::errors::{Errors, Guide, errors};
 pub use super::update::Control;
 
 use super::{Steps, update};
 use crate::dsp::Pam;
 use crate::hdl::{Builder, Fault, Feedback, Table, Value};
-use crate::links::pam::detector::Signals;
-use crate::links::pam::equalizer::filter::rtl::Filtered;
 use crate::links::pam::equalizer::{Equalizer, excitation};
 use crate::numeric::Rounding;
 
@@ -76,45 +75,6 @@ impl Weights {
         }
         Ok(())
     }
-}
-
-/// Each lane's target level and, a clock later, its error. Appends the earlier targets to
-/// `filtered.regressors`, for the DFE taps.
-pub fn errors(
-    m: &mut Builder,
-    block: &Equalizer,
-    filtered: &mut Filtered,
-    detected: &Signals,
-    sent: &[Value],
-    train: &Value,
-) -> (Vec<Value>, Vec<Value>) {
-    let (pam, word, memory) = (block.pam, block.word(), block.feedback_taps);
-    let index_of = index_of_code(pam);
-    let value_of = Table::new("value_of_index", pam.format(), word.frac(), |index| {
-        word.quantize(pam.amplitude(index as u8))
-    });
-
-    let chosen = sent
-        .iter()
-        .zip(&detected.decisions.early)
-        .map(|(code, index)| train.select(index_of.at(code), index));
-    let chosen = if memory > 0 { m.registers("level", chosen) } else { m.wires("level", chosen) };
-    let age = block.timeline().error.output - 2;
-    let levels = m.window("recent_level", &chosen, memory, age);
-    let (sums, isi) = (m.align_all(&filtered.soft, age), m.align_all(&detected.isi, age));
-    let estimates =
-        m.each("lane", sums.iter().zip(levels.windows(memory + 1)), |m, (sum, earlier)| {
-            let isi = earlier[..memory].iter().rev().zip(isi.chunks(pam.levels));
-            let isi = m.wires("isi[back]", isi.map(|(level, isi)| level.choose(isi)));
-            m.register("estimate", (sum + Value::total(&isi)).saturated(word))
-        });
-    // Register the level and look up its amplitude next clock: the slicer fills this one.
-    let levels = m.registers("target_level", levels);
-    let targets = m.wires("target", levels.iter().map(|level| value_of.at(level)));
-
-    filtered.regressors.extend(targets.windows(block.lanes).rev().skip(1).map(<[Value]>::to_vec));
-    let errors = targets[memory..].iter().zip(&estimates).map(|(d, y)| (d - y).saturated(word));
-    (levels[memory..].to_vec(), m.registers("error", errors))
 }
 
 /// Whether the signs of the targets' `levels` repeat, so that the taps must hold.

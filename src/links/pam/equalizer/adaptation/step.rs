@@ -84,9 +84,14 @@ impl Stability {
         ((-limit.log2()).ceil() as u32).max(Self::USUAL_SHIFT)
     }
 
+    /// The symbols in which the taps' error falls to 1/e, on a flat channel.
+    pub fn time_constant(&self, shift: u32) -> f64 {
+        f64::from(shift).exp2() / (self.power * self.share)
+    }
+
     /// The symbols for the taps to converge on a mild channel, and for the MSE monitor to see it.
     pub fn settling_symbols(&self, shift: u32) -> usize {
-        (4.0 * f64::from(shift).exp2() / (self.power * self.share)) as usize + 1024
+        (4.0 * self.time_constant(shift)) as usize + 1024
     }
 
     /// From `gain * lanes * eigenvalue < 2 sin(pi / (4 delay + 2))`.

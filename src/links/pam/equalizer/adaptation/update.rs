@@ -17,6 +17,8 @@ pub struct Control {
     pub repeats: Value,
     /// Use the training step size.
     pub train: Value,
+    /// Only the linear taps move.
+    pub blind: Value,
 }
 
 /// The run-time registers that control the update.
@@ -89,27 +91,38 @@ pub fn build(
         reinitialize & !&register_ports.freeze,
         m.wire("updates", moves & !repeats & !&register_ports.freeze),
     );
-    let mut accumulate = |m: &mut Builder, name: &str, (gradient, start): (&Value, &Value)| {
-        let [training, tracking] =
-            [steps.training, steps.tracking].map(|shift| gradient.scaled(-(shift as i32)));
-        let change = if steps.training == steps.tracking {
-            tracking
-        } else {
-            train.select(training, tracking)
-        };
-        let change = register_ports.scale(m, name, change);
-        let change = if is_late { m.register(format!("{name}_change"), change) } else { change };
-        let state = m.state_from(name, format, start, accumulator.input);
-        let moved = (&state.previous + change).saturated(format);
-        let next = reinitialize.select(start, moves.select(moved, &state.previous));
-        let next =
-            loads.next().map_or(next.clone(), |value| register_ports.load.select(value, next));
-        m.update(state, next).round(start.format().frac(), Rounding::Floor)
+    let moves_all = match block.starts_blind {
+        true => {
+            let blind = m.align(&control.blind, accumulator.input);
+            m.wire("updates_all", &moves & !blind)
+        }
+        false => moves.clone(),
     };
+    let mut accumulate =
+        |m: &mut Builder, name: &str, gradient: &Value, start: &Value, moves: &Value| {
+            let [training, tracking] =
+                [steps.training, steps.tracking].map(|shift| gradient.scaled(-(shift as i32)));
+            let change = if steps.training == steps.tracking {
+                tracking
+            } else {
+                train.select(training, tracking)
+            };
+            let change = register_ports.scale(m, name, change);
+            let change =
+                if is_late { m.register(format!("{name}_change"), change) } else { change };
+            let state = m.state_from(name, format, start, accumulator.input);
+            let moved = (&state.previous + change).saturated(format);
+            let next = reinitialize.select(start, moves.select(moved, &state.previous));
+            let next =
+                loads.next().map_or(next.clone(), |value| register_ports.load.select(value, next));
+            m.update(state, next).round(start.format().frac(), Rounding::Floor)
+        };
     let (start, bias) = start(block);
-    let weights =
-        m.each("tap", taps["gradient"].iter().zip(&start), |m, it| accumulate(m, "tap_total", it));
-    Ok((weights, accumulate(m, "bias_total", (&bias_gradient, &bias))))
+    let weights = m.each("tap", 0..start.len(), |m, tap| {
+        let moves = if tap < block.taps { &moves } else { &moves_all };
+        accumulate(m, "tap_total", &taps["gradient"][tap], &start[tap], moves)
+    });
+    Ok((weights, accumulate(m, "bias_total", &bias_gradient, &bias, &moves_all)))
 }
 
 /// The weights and the bias after a reset, or for good if they do not adapt.

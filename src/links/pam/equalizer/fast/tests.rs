@@ -43,6 +43,8 @@ fn equalizer(random: &mut Random) -> Equalizer {
         ),
         has_registers: false,
         passes_closed_eye: false,
+        starts_blind: false,
+        has_soft_output: false,
         start,
     }
 }

@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use super::Normalizer;
-use crate::hdl::{Builder, Fault, Module, Table};
+use crate::dsp::PipelineDepth;
+use crate::hdl::{Builder, Fault, Module, Table, Value};
 use crate::links::pam::front_end::LevelEstimator;
 use crate::numeric::Format;
 
@@ -35,14 +36,25 @@ pub fn build(block: &Normalizer) -> Result<Rc<Module>, Fault> {
 
     m.section("Subtract, multiply, narrow.");
     let centred = m.registers("centred", symbols.iter().map(|symbol| symbol - &offset));
-    let scaled = m.registers("scaled", centred.iter().map(|symbol| symbol * &gain));
-    let scaled = m.align_all(&scaled, SYMBOL_AGE + 1 + block.pipeline.product_clocks());
-    let narrowed = scaled.iter().map(|x| x.saturated(block.output));
+    let narrowed = scale(&mut m, &centred, &gain, block.output, block.pipeline, SYMBOL_AGE + 1);
     let age = SYMBOL_AGE + Normalizer::latency(block.pipeline);
-    let narrowed = m.wires("narrowed", narrowed);
-    let narrowed = m.align_all(&narrowed, age);
 
     m.outputs("normalized", block.output, &narrowed, age, "symbols with outer levels at -1 and 1");
     m.output("inverted", Format::BIT, &inverted, SYMBOL_AGE, "the gain is negative");
     m.finish()
+}
+
+/// The `centred` symbols, which have `age`, times the `gain`: all but the normaliser's first clock.
+pub fn scale(
+    m: &mut Builder,
+    centred: &[Value],
+    gain: &Value,
+    output: Format,
+    pipeline: PipelineDepth,
+    age: u32,
+) -> Vec<Value> {
+    let scaled = m.registers("scaled", centred.iter().map(|symbol| symbol * gain));
+    let scaled = m.align_all(&scaled, age + pipeline.product_clocks());
+    let narrowed = m.wires("narrowed", scaled.iter().map(|x| x.saturated(output)));
+    m.align_all(&narrowed, age + Normalizer::latency(pipeline) - 1)
 }

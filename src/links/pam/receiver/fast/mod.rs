@@ -12,6 +12,7 @@ use std::ops::Range;
 use super::Receiver;
 use crate::dsp::prbs::{Prbs, Sequence};
 use crate::dsp::{Coefficients, Pam};
+use crate::links::pam::framing::Choice;
 use crate::links::pam::front_end::normalizer::model::Settings;
 use crate::links::pam::front_end::{
     Normalizer, Trim, downsampler, level_estimator, normalizer, resampler, trim,
@@ -102,11 +103,12 @@ impl Run<'_> {
 }
 
 impl Model {
-    /// `None` for a receiver with a timing loop, whose feedback acts on every word.
+    /// `None` for a receiver with a timing loop, or an AGC, whose feedback acts on every word.
     pub fn new(receiver: &Receiver, path: Path) -> Option<Self> {
         let (lanes, normalizer) = (receiver.slots(), receiver.normalizer());
         let values = BATCH_SYMBOLS / lanes * normalizer.lanes;
-        (receiver.tracking.is_none() && receiver.equalizer_stride() == 1).then(|| Self {
+        let is_steady = receiver.tracking.is_none() && receiver.framing == Choice::Frames;
+        (is_steady && receiver.equalizer_stride() == 1).then(|| Self {
             path,
             lanes,
             phases: receiver.downsampler.phases,

@@ -75,10 +75,10 @@ fn compare(receiver: &Receiver, path: Path, codes: &[i64], random: &mut Random) 
                 core.schedule.payload.clone().map(|at| core.equalizer.estimates[at] as i32),
             );
             assert_eq!((index, run.last), (word, core.schedule.last));
-            assert_eq!(run.accepted() && is_end, core.frame_control.accepted, "word {word}");
+            assert_eq!(run.accepted() && is_end, core.status.header.is_some(), "word {word}");
             assert_eq!(
                 (run.phase(), run.inverted()),
-                (core.downsampler.phase, core.normalizer.inverted())
+                (core.downsampler.phase, core.status.inverted)
             );
         }
         assert_eq!(

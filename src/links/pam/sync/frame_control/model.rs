@@ -15,6 +15,10 @@ pub struct Schedule {
     pub adapt: bool,
     /// The word holds training symbols.
     pub train: bool,
+    /// Without training: the target is Sato's in place of the decision.
+    pub blind: bool,
+    /// Without training: the taps take the training step.
+    pub acquiring: bool,
     /// The lanes that hold payload.
     pub payload: Range<usize>,
     /// One of them ends the frame.
@@ -95,6 +99,7 @@ impl Model {
             train,
             payload: if self.locked { lane_of(payload_start)..lane_of(length) } else { 0..0 },
             last: self.locked && first < length && length <= end,
+            ..Schedule::default()
         }
     }
 

@@ -1,16 +1,13 @@
 //! The BER trials of a PAM receiver.
 
-mod score;
-
 use super::engines::{self, Prepared};
 use super::line::{Line, TestSignal};
 use super::{PamDesign, Receiver};
 use crate::channel::{self, ChannelSpec, Strength};
 use crate::contract::Engine;
-use crate::contract::ber::{Experiment, OnTick, TRIAL_SYMBOLS, trial_seed};
+use crate::contract::ber::{Experiment, OnTick, trial_seed};
 use crate::error::Result;
 use crate::stats::Tally;
-use score::Scorer;
 
 /// A trial in a very long frame ends after this many symbols, once it alone has enough errors.
 const LONG_TRIAL_SYMBOLS: u64 = 1 << 20;
@@ -36,7 +33,7 @@ impl<'a> PamExperiment<'a> {
 }
 
 /// About how many symbols pass before the first one leaves the receiver.
-fn delay(receiver: &Receiver, spec: &ChannelSpec) -> u64 {
+pub(super) fn delay(receiver: &Receiver, spec: &ChannelSpec) -> u64 {
     let taps = spec.impulse_response.iter().map(|tap| tap.abs()).zip(0..);
     let main_tap = taps.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, index)| index);
     let main_path = f64::from(main_tap) / spec.impulse_response_rate.to_f64();
@@ -48,7 +45,7 @@ fn delay(receiver: &Receiver, spec: &ChannelSpec) -> u64 {
 /// The ADC codes with which the first trial opens, as many as plots of the signal need.
 pub fn opening_codes(design: &PamDesign, strength: Strength, seed: u64) -> Result<Vec<i64>> {
     let (receiver, line) = (design.receiver(), design.line());
-    let symbols = (receiver.frame.payload_start() + PICTURE_SYMBOLS).min(MOST_PICTURE_SYMBOLS);
+    let symbols = (receiver.framing.lead_in(receiver) + PICTURE_SYMBOLS).min(MOST_PICTURE_SYMBOLS);
     let samples = line.adc.samples_per_symbol.of(delay(receiver, &line.channel) as usize + symbols);
     let (mut signal, mut codes) =
         (TestSignal::new(&line, strength, trial_seed(seed, 0))?, Vec::new());
@@ -60,8 +57,7 @@ pub fn opening_codes(design: &PamDesign, strength: Strength, seed: u64) -> Resul
 
 impl Experiment for PamExperiment<'_> {
     fn trial_symbols(&self) -> u64 {
-        let frame = self.receiver.frame;
-        (TRIAL_SYMBOLS.div_ceil(frame.length) * frame.data()) as u64
+        self.receiver.framing.trial_symbols(&self.receiver.frame)
     }
 
     fn symbol_bits(&self) -> f64 {
@@ -72,21 +68,13 @@ impl Experiment for PamExperiment<'_> {
         let plan = self.receiver;
         let mut signal = TestSignal::new(&self.line, self.strength, seed)?;
         let mut receiver = self.engine.start(None);
-        let mut scorer = Scorer::new(plan.frame, symbols, delay(plan, &self.line.channel));
+        let mut scorer = plan.framing.scorer(plan, symbols, delay(plan, &self.line.channel));
         let mut scored = 0;
         while !scorer.is_finished(signal.time) {
-            receiver.push(signal.next_words(), &mut |batch| {
-                if batch.status.opens_payload {
-                    scorer.begin(batch.given_at[0]);
-                }
-                scorer.take(batch.given_at[1], batch.codes);
-            })?;
-            let delivered = scorer.delivered;
-            let before = scored;
-            scored = delivered.bits / u64::from(plan.frame.pam.bits());
-            if enough.is_some_and(|enough| delivered.errors >= enough)
-                && scored >= LONG_TRIAL_SYMBOLS
-            {
+            receiver.push(signal.next_words(), &mut |batch| scorer.take(batch))?;
+            let (before, (bits, errors)) = (scored, scorer.delivered());
+            scored = bits / u64::from(plan.frame.pam.bits());
+            if enough.is_some_and(|enough| errors >= enough) && scored >= LONG_TRIAL_SYMBOLS {
                 scorer.cut_short();
             }
             if !tick(scored - before) {

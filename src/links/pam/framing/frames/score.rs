@@ -1,8 +1,9 @@
 //! Scores what a receiver delivers against the payload that was sent.
 
+use crate::contract::receiver::Batch;
 use crate::dsp::prbs::Sequence;
-use crate::links::pam::Frame;
 use crate::links::pam::reference::counter::Counter;
+use crate::links::pam::{Frame, framing};
 use crate::stats::Tally;
 
 /// Scores the first `wanted` data symbols of a run of frames. Times are in symbols.
@@ -27,7 +28,7 @@ pub struct Scorer {
     /// The timeout: scoring ends `patience` after the last payload was due or data last came.
     awaited_from: u64,
     patience: u64,
-    pub delivered: Counter,
+    delivered: Counter,
 }
 
 impl Scorer {
@@ -53,7 +54,7 @@ impl Scorer {
         }
     }
 
-    pub fn begin(&mut self, time: u64) {
+    fn begin(&mut self, time: u64) {
         let (length, payload) = (self.frame.length as u64, self.frame.data() as u64);
         self.left = 0;
         self.block.clear();
@@ -66,7 +67,7 @@ impl Scorer {
     }
 
     /// Takes the payload's next Gray codes.
-    pub fn take(&mut self, time: u64, codes: &[u8]) {
+    fn take_codes(&mut self, time: u64, codes: &[u8]) {
         if self.left == 0 || codes.is_empty() {
             return;
         }
@@ -99,8 +100,24 @@ impl Scorer {
         self.whole_frames += u64::from(self.left == 0);
     }
 
-    /// Drops the rest of the current payload, and all later ones, from the count.
-    pub fn cut_short(&mut self) {
+    fn frames(&self) -> u64 {
+        self.wanted.div_ceil(self.frame.data() as u64)
+    }
+}
+
+impl framing::Scorer for Scorer {
+    fn take(&mut self, batch: &Batch) {
+        if batch.status.opens_payload {
+            self.begin(batch.given_at[0]);
+        }
+        self.take_codes(batch.given_at[1], batch.codes);
+    }
+
+    fn delivered(&self) -> (u64, u64) {
+        (self.delivered.bits, self.delivered.errors)
+    }
+
+    fn cut_short(&mut self) {
         if self.left > 0 {
             let end = self.wanted.min(self.next_frame * self.frame.data() as u64);
             self.wanted = end - std::mem::take(&mut self.left) as u64;
@@ -108,20 +125,15 @@ impl Scorer {
         }
     }
 
-    /// Whether every symbol has come, or is long overdue at `time`.
-    pub fn is_finished(&self, time: u64) -> bool {
+    fn is_finished(&self, time: u64) -> bool {
         (self.left == 0 && self.next_frame >= self.frames())
             || time > self.awaited_from + self.patience
     }
 
-    pub fn tally(&self) -> Tally {
+    fn tally(&mut self) -> Tally {
         let (frames, bits) = (self.frames(), self.wanted * u64::from(self.frame.pam.bits()));
         let Counter { bits: delivered, errors } = self.delivered;
         Tally::of_trial(frames, frames - self.whole_frames, bits, bits - delivered, errors)
-    }
-
-    fn frames(&self) -> u64 {
-        self.wanted.div_ceil(self.frame.data() as u64)
     }
 }
 
@@ -131,6 +143,7 @@ mod tests {
     use crate::design::Load;
     use crate::dsp::Pam;
     use crate::links::pam::PamDesign;
+    use crate::links::pam::framing::Scorer as _;
 
     /// Scores 2,500 symbols, of frames of 1,500 with a payload of 1,000. Each delivery is a time
     /// and a number of symbols, the first of which has one wrong bit.
@@ -143,7 +156,7 @@ mod tests {
         for &(time, symbols) in deliveries {
             assert!(!scorer.is_finished(time));
             scorer.begin(time);
-            codes[..symbols].chunks(7).for_each(|word| scorer.take(time, word));
+            codes[..symbols].chunks(7).for_each(|word| scorer.take_codes(time, word));
         }
         assert!(scorer.is_finished(30_000));
         let tally = scorer.tally();

@@ -1,0 +1,110 @@
+//! The errors in hardware: each output's distance from its target.
+
+use super::rtl::index_of_code;
+use crate::hdl::{Builder, Table, Value};
+use crate::links::pam::detector::Signals;
+use crate::links::pam::equalizer::Equalizer;
+use crate::links::pam::equalizer::filter::rtl::Filtered;
+use crate::numeric::Format;
+
+/// The inputs that guide the taps until their decisions can be trusted.
+pub enum Guide {
+    Training { train: Value, sent: Vec<Value> },
+    Blind { blind: Value, acquiring: Value },
+}
+
+impl Guide {
+    pub fn declare(m: &mut Builder, block: &Equalizer) -> Self {
+        let age = block.timeline().early.output;
+        if block.starts_blind {
+            return Self::Blind {
+                blind: m.input("blind", Format::BIT, age, "the target is Sato's"),
+                acquiring: m.input("acquiring", Format::BIT, age, "take the larger step"),
+            };
+        }
+        let (symbol, meaning) = (block.pam.format(), "Gray codes of the training symbols");
+        Self::Training {
+            train: m.input("train", Format::BIT, age, "sent is valid"),
+            sent: m.inputs("sent", symbol, block.lanes, age, meaning),
+        }
+    }
+
+    /// Whether the word's targets are something other than its decisions.
+    pub fn is_off_decisions(&self) -> &Value {
+        let (Self::Training { train: flag, .. } | Self::Blind { blind: flag, .. }) = self;
+        flag
+    }
+}
+
+pub struct Errors {
+    /// Each lane's target level and, a clock later, its error.
+    pub levels: Vec<Value>,
+    pub errors: Vec<Value>,
+    /// The outputs, a clock after the early decisions; only if something outside reads them.
+    pub equalized: Option<Vec<Value>>,
+}
+
+/// Appends the earlier targets to `filtered.regressors`, for the DFE taps.
+pub fn errors(
+    m: &mut Builder,
+    block: &Equalizer,
+    filtered: &mut Filtered,
+    detected: &Signals,
+    guide: &Guide,
+) -> Errors {
+    let (pam, word, memory) = (block.pam, block.word(), block.feedback_taps);
+    let index_of = index_of_code(pam);
+    let value_of = Table::new("value_of_index", pam.format(), word.frac(), |index| {
+        word.quantize(pam.amplitude(index as u8))
+    });
+    let level = |(lane, decision): (usize, &Value)| match guide {
+        Guide::Training { train, sent } => train.select(index_of.at(&sent[lane]), decision),
+        Guide::Blind { .. } => decision.clone(),
+    };
+    let chosen: Vec<Value> = detected.decisions.early.iter().enumerate().map(level).collect();
+
+    // Each output, less the ISI of the `levels` before it, which have `age`.
+    let cancelled = |m: &mut Builder, name: &str, levels: &[Value], age: u32| {
+        let (sums, isi) = (m.align_all(&filtered.soft, age), m.align_all(&detected.isi, age));
+        m.each("lane", sums.iter().zip(levels.windows(memory + 1)), |m, (sum, earlier)| {
+            let isi = earlier[..memory].iter().rev().zip(isi.chunks(pam.levels));
+            let isi = isi.map(|(level, isi)| level.choose(isi));
+            let isi = m.wires(&format!("{name}isi[back]"), isi);
+            let output = (sum + Value::total(&isi)).saturated(word);
+            match name {
+                "" => m.register("estimate", output),
+                _ => m.cleared_register(format!("{name}estimate"), output),
+            }
+        })
+    };
+    // The port cannot wait for the clock that a DFE's errors take to select their ISI.
+    let equalized = (block.has_soft_output || block.starts_blind).then(|| {
+        let (levels, age) = (m.wires("shown_level", chosen.clone()), block.timeline().early.output);
+        let levels = m.window("recent_shown", &levels, memory, age);
+        cancelled(m, "shown_", &levels, age)
+    });
+    let chosen = if memory > 0 { m.registers("level", chosen) } else { m.wires("level", chosen) };
+    let age = block.timeline().error.output - 2;
+    let levels = m.window("recent_level", &chosen, memory, age);
+    let estimates = match &equalized {
+        Some(equalized) if memory == 0 => equalized.clone(),
+        _ => cancelled(m, "", &levels, age),
+    };
+    // Register the level and look up its amplitude next clock: the slicer fills this one.
+    let levels = m.registers("target_level", levels);
+    let mut targets = m.wires("target", levels.iter().map(|level| value_of.at(level)));
+    filtered.regressors.extend(targets.windows(block.lanes).rev().skip(1).map(<[Value]>::to_vec));
+
+    let levels = levels[memory..].to_vec();
+    targets.drain(..memory);
+    if let Guide::Blind { blind, .. } = guide {
+        let (blind, meaning) = (m.align(blind, age + 1), "the target's size in a blind start");
+        let size = Value::named_raw("BLIND_TARGET", block.blind_target(), word.frac(), meaning);
+        let aim = |(level, target): (&Value, &Value)| {
+            blind.select(level.bit(pam.bits() - 1).select(&size, -&size), target)
+        };
+        targets = m.wires("aim", levels.iter().zip(&targets).map(aim));
+    }
+    let errors = targets.iter().zip(&estimates).map(|(d, y)| (d - y).saturated(word));
+    Errors { levels, errors: m.registers("error", errors), equalized }
+}

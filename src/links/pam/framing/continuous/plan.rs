@@ -1,0 +1,98 @@
+//! The parameters of the blocks that steer a continuous receiver, and when each sees a word.
+
+use super::acquisition::Acquisition;
+use super::agc::Agc;
+use super::lock_detector::LockDetector;
+use super::phase_selector::PhaseSelector;
+use crate::dsp::Stage;
+use crate::dsp::checker::Checker;
+use crate::dsp::pattern::Pattern;
+use crate::links::pam::Receiver;
+use crate::links::pam::receiver::Timeline;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Plan {
+    /// Only if the down-sampler has phases to choose from.
+    pub selector: Option<PhaseSelector>,
+    pub agc: Agc,
+    pub detector: LockDetector,
+    pub acquisition: Acquisition,
+    /// Only for a pattern that hardware can check.
+    pub checker: Option<Checker>,
+    /// The data path's ages.
+    pub ages: Timeline,
+}
+
+impl Plan {
+    pub fn new(receiver: &Receiver, pattern: Pattern) -> Self {
+        let (lanes, down, equalizer) =
+            (receiver.slots(), receiver.downsampler, &receiver.equalizer);
+        let (pam, word, sum) = (equalizer.pam, equalizer.word(), down.sum());
+        let group = receiver.normalized_values() / lanes;
+        let agc = Agc { lanes, group, input: sum, output: word, pam, pipeline: equalizer.pipeline };
+        let detector = LockDetector { lanes, pam, soft: word };
+        Self {
+            selector: (down.phases > 1).then_some(PhaseSelector {
+                lanes,
+                phases: down.phases,
+                sum,
+            }),
+            agc,
+            detector,
+            acquisition: acquisition(receiver, &agc, &detector),
+            checker: pattern.checked().map(|recurrence| Checker { lanes, pam, recurrence }),
+            ages: receiver.timeline(),
+        }
+    }
+
+    /// The symbols in a block of the lock detector.
+    pub fn block_symbols(&self) -> usize {
+        self.detector.block_words() * self.detector.lanes
+    }
+
+    /// The symbols of an attempt to lock that takes as long as it may.
+    pub fn attempt_symbols(&self) -> usize {
+        self.acquisition.longest_attempt() * self.block_symbols()
+    }
+
+    /// The symbols of one that takes no longer than it must.
+    pub fn quickest_lock(&self) -> usize {
+        let Acquisition { blocks: [settling, ..], open_blocks } = self.acquisition;
+        (settling + 1 + open_blocks) * self.block_symbols()
+    }
+
+    /// From the equaliser's outputs to the verdict on them.
+    pub fn detecting(&self) -> Stage {
+        Stage::after([self.ages.demapper.output], self.detector.latency())
+    }
+
+    /// The stage after word `n` applies to the word so many later: at the down-sampler, at the AGC
+    /// and at the slicer.
+    pub fn stage_lags(&self) -> [u32; 3] {
+        let Timeline { downsampler, normalizer, early, .. } = self.ages;
+        let known = self.detecting().then(Acquisition::LATENCY).output;
+        [downsampler.input, normalizer.input, early].map(|age| known - age)
+    }
+
+    /// The same for the `selector`'s choice of phase.
+    pub fn phase_lag(&self, selector: &PhaseSelector) -> u32 {
+        self.ages.downsampler.latency() + selector.latency()
+    }
+}
+
+/// Each stage lasts for some time constants of the slower of the taps and the timing loop.
+fn acquisition(receiver: &Receiver, agc: &Agc, detector: &LockDetector) -> Acquisition {
+    let equalizer = &receiver.equalizer;
+    let of_taps =
+        equalizer.steps.map_or(0.0, |it| equalizer.stability().time_constant(it.training));
+    let slowest = of_taps.max(receiver.timing_time_constant());
+    let block_symbols = (detector.block_words() * detector.lanes) as f64;
+    let blocks = |times: f64, least: usize| ((times * slowest / block_symbols) as usize).max(least);
+    // Sato's error is a weak guide in a closed eye, and longer filters are built for such.
+    let patience = (equalizer.memory() + 1).div_ceil(4).min(8);
+    let open_blocks = blocks(4.0, 2);
+    let blind = patience * blocks(20.0, 10);
+    let settling = agc.settling_words().div_ceil(detector.block_words());
+    let refining = blocks(12.0, 4);
+    Acquisition { blocks: [settling, blind, open_blocks + blind / 2, refining], open_blocks }
+}
