@@ -4,7 +4,7 @@ mod binary;
 mod choice;
 pub mod clock;
 pub mod limits;
-mod npy_writer;
+pub(crate) mod npy_writer;
 mod output_format;
 pub mod resample;
 mod samples;

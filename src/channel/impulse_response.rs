@@ -11,18 +11,23 @@ const MOST_DIRECT_TAPS: usize = 32;
 
 /// `taps` that are `spacing` samples apart. They are scaled so that their magnitudes sum to 1,
 /// which keeps a modulator within its drive.
-pub fn stage(taps: &[f64], spacing: usize) -> Result<Box<dyn Stage>> {
+pub fn stage(key: &str, taps: &[f64], spacing: usize) -> Result<Box<dyn Stage>> {
     let memory = (taps.len() - 1) * spacing;
-    filter::check_length("channel.impulse_response", memory + 1)?;
-    let largest = taps.iter().fold(0.0, |largest, tap| tap.abs().max(largest));
-    let sum: f64 = taps.iter().map(|tap| tap.abs() / largest).sum();
-    let taps: Vec<f64> = taps.iter().map(|tap| tap / largest / sum).collect();
+    filter::check_length(key, memory + 1)?;
+    let taps = scaled(taps);
     if taps.len() <= MOST_DIRECT_TAPS {
         return Ok(Box::new(Direct { taps, spacing, history: vec![0.0; memory] }));
     }
     let mut spread = vec![Complex64::ZERO; memory + 1];
     spread.iter_mut().step_by(spacing).zip(taps).for_each(|(slot, tap)| slot.re = tap);
     Ok(Box::new(Filter::new(&spread, 0, Complex64::ZERO)))
+}
+
+/// The taps as [`stage`] applies them.
+pub fn scaled(taps: &[f64]) -> Vec<f64> {
+    let largest = taps.iter().fold(0.0, |largest, tap| tap.abs().max(largest));
+    let sum: f64 = taps.iter().map(|tap| tap.abs() / largest).sum();
+    taps.iter().map(|tap| tap / largest / sum).collect()
 }
 
 struct Direct {

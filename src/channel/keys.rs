@@ -11,8 +11,10 @@ use serde::{Deserialize, Serialize};
 pub struct ChannelSpec {
     /// The taps of the channel's impulse response, the earliest first; empty for no ISI.
     pub impulse_response: Vec<f64>,
-    /// The taps of `impulse_response` per symbol.
+    /// The taps of `impulse_response`, and of `noise_response`, per symbol.
     pub impulse_response_rate: Ratio,
+    /// The taps of a filter that colours the noise of an SNR; empty for white noise.
+    pub noise_response: Vec<f64>,
     /// The DAC's bandwidth.
     pub dac: Lowpass,
     /// The optical modulator.
@@ -46,6 +48,7 @@ impl Default for ChannelSpec {
         Self {
             impulse_response: Vec::new(),
             impulse_response_rate: Ratio::whole(1),
+            noise_response: Vec::new(),
             dac: Lowpass::default(),
             modulator: ModulatorSpec::default(),
             fiber: FiberSpec::default(),
@@ -245,23 +248,27 @@ pub const LIMITS: &[Limit] = &[
 
 /// The first fault in a `channel` that is within its limits.
 pub fn check(channel: &ChannelSpec) -> Checked {
-    impulse_response(channel)?;
+    response("channel.impulse_response", &channel.impulse_response)?;
+    response("channel.noise_response", &channel.noise_response)?;
+    response_rate(channel.impulse_response_rate)?;
     bandwidth("channel.dac.bandwidth_ghz", channel.dac.bandwidth_ghz)?;
     bandwidth("channel.receiver.bandwidth_ghz", channel.receiver.bandwidth_ghz)?;
     optics(channel)
 }
 
-fn impulse_response(channel: &ChannelSpec) -> Checked {
-    const KEY: &str = "channel.impulse_response";
+fn response(key: &str, taps: &[f64]) -> Checked {
     const MOST_TAPS: usize = 4096;
-    let (taps, rate) = (&channel.impulse_response, channel.impulse_response_rate);
     if taps.len() > MOST_TAPS {
         let problem = format!("{} taps are past the limit of {MOST_TAPS}", taps.len());
-        return Err(Invalid::new(KEY, problem, "cut off its tail, or sample it more coarsely"));
+        return Err(Invalid::new(key, problem, "cut off its tail, or sample it more coarsely"));
     }
     if !taps.is_empty() && !taps.iter().any(|tap| tap.is_normal()) {
-        return Err(Invalid::new(KEY, "every tap is zero", "give the main tap, as in [1, 0.2]"));
+        return Err(Invalid::new(key, "every tap is zero", "give the main tap, as in [1, 0.2]"));
     }
+    Ok(())
+}
+
+fn response_rate(rate: Ratio) -> Checked {
     if rate.to_f64() < 1.0 || rate.numerator() > 64 {
         let fix = "use 1 to 64 taps in a symbol, or a ratio k/l above 1 with k at most 64";
         let problem = format!("{rate} is out of range");

@@ -40,7 +40,7 @@ impl<'a> Line<'a> {
     pub fn new(spec: &'a ChannelSpec, waveform: &'a Waveform) -> Result<Self> {
         let corners = [spec.dac.bandwidth_ghz, spec.receiver.bandwidth_ghz, spec.ac_coupling_mhz];
         let fine = spec.is_optical() || corners.iter().any(|&corner| corner > 0.0);
-        let has_isi = !spec.impulse_response.is_empty();
+        let has_taps = !(spec.impulse_response.is_empty() && spec.noise_response.is_empty());
 
         let mut least = waveform.samples_per_symbol.to_f64().ceil() as usize;
         if fine {
@@ -60,8 +60,8 @@ impl<'a> Line<'a> {
                 "bring them closer, or set channel.neighbors.count to 0",
             ));
         }
-        let taps = if has_isi { spec.impulse_response_rate.numerator() } else { 1 };
-        Ok(Self { spec, waveform, grid: (fine || has_isi).then(|| least.next_multiple_of(taps)) })
+        let taps = if has_taps { spec.impulse_response_rate.numerator() } else { 1 };
+        Ok(Self { spec, waveform, grid: (fine || has_taps).then(|| least.next_multiple_of(taps)) })
     }
 
     pub fn samples_per_symbol(&self) -> Ratio {
@@ -163,7 +163,11 @@ impl<'a> Line<'a> {
         if !spec.impulse_response.is_empty() {
             let rate = spec.impulse_response_rate;
             let spacing = to.of(rate.denominator()) / rate.numerator();
-            chain.add(impulse_response::stage(&spec.impulse_response, spacing)?);
+            chain.add(impulse_response::stage(
+                "channel.impulse_response",
+                &spec.impulse_response,
+                spacing,
+            )?);
         }
         Ok(chain)
     }

@@ -4,6 +4,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::chain::Chain;
 use super::clock::Wander;
+use super::colored_noise::ColoredNoise;
 use super::gaussian::Gaussian;
 use super::line::Line;
 use super::photodiode::Noise;
@@ -56,7 +57,14 @@ impl Channel {
         let wander = Wander::new(spec, waveform.symbol_rate_hz, Random::from_rng(&mut random));
         let line = Line::new(spec, waveform)?;
         let level = line.level()?;
+        let (line_rate, mut colored) = (line.samples_per_symbol(), None);
         let (white, photodiode) = match strength {
+            Strength::SnrDb(snr_db) if !spec.noise_response.is_empty() => {
+                let power = level.power / libm::exp10(snr_db / 10.0);
+                colored =
+                    Some(ColoredNoise::new(spec, waveform.held, line_rate, power, &mut random)?);
+                (0.0, None)
+            }
             Strength::SnrDb(snr_db) => {
                 // The noise is added after sampling, so the SNR uses the sampled signal's power.
                 let power = level.power * line.sampled_share(&level, adc_rate, delay)?;
@@ -72,16 +80,20 @@ impl Channel {
                 ));
             }
         };
-        let line_rate = line.samples_per_symbol();
         let detected = photodiode.map_or(0.0, |noise| noise.variance(level.mean + level.peak));
         let deviation = (white + detected * rate / line_rate.to_f64()).sqrt();
+        let deviation = colored.as_ref().map_or(deviation, |noise| noise.deviation);
         let room = FILL * (1.0 - spec.offset.abs());
         let gain = match spec.swing.given() {
             Some(swing) => swing / level.peak,
             None => room / (level.peak + HEADROOM_DEVIATIONS * deviation),
         };
+        let mut line = line.chain(level.mean, photodiode, &mut random)?;
+        if let Some(noise) = colored {
+            line.add(Box::new(noise));
+        }
         Ok(Self {
-            line: line.chain(level.mean, photodiode, &mut random)?,
+            line,
             sampler: Sampler::new(waveform.held, line_rate, adc_rate, delay, wander),
             gain,
             offset: spec.offset,

@@ -7,7 +7,7 @@ use super::{DesignArguments, Outcome, ReportArguments};
 use crate::contract::Engine;
 use crate::contract::ber::Effort;
 use crate::error::{Error, Result};
-use crate::flow::ber::{Checkpoint, Curve, Options, Run, Shard, Sweep};
+use crate::flow::ber::{Checkpoint, Curve, FEC_LIMIT, Options, Run, Shard, Sweep};
 use crate::keys::number;
 use crate::warning::Warning;
 
@@ -47,7 +47,22 @@ pub struct Arguments {
     #[arg(long, value_name = "I/N", allow_hyphen_values = true)]
     shard: Option<Shard>,
     #[command(flatten)]
+    target: TargetArguments,
+    #[command(flatten)]
     report: ReportArguments,
+}
+
+/// It shapes the report and no count, so a shard does not store it.
+#[derive(Debug, clap::Args)]
+pub struct TargetArguments {
+    /// The BER at which to give the sensitivity [default: 1e-3]
+    #[arg(long, value_name = "B", value_parser = ratio, allow_negative_numbers = true)]
+    target_ber: Option<f64>,
+}
+
+fn ratio(text: &str) -> Result<f64, &'static str> {
+    let ratio = number::real(text).filter(|ratio| (1e-18..0.5).contains(ratio));
+    ratio.ok_or("use a ratio from 1e-18 to under 0.5, such as 2.3e-4")
 }
 
 fn count(text: &str) -> Result<u64, String> {
@@ -74,11 +89,16 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<Outcome> {
     let (folder, force) = (arguments.report.output.as_deref(), arguments.report.force);
     if let Some(shard) = arguments.shard {
         // The text of a shard cannot be merged, so its results must go somewhere.
-        return run_shard(&run, shard, folder.or((!json).then_some(SHARD_FOLDER.as_ref())), force);
+        let folder = folder.or((!json).then_some(SHARD_FOLDER.as_ref()));
+        let unused = arguments.target.target_ber.map(|_| {
+            Warning::about("--target-ber", "a shard has no sensitivity: give this flag to `merge`")
+        });
+        let warnings = run.design.warnings().into_iter().chain(unused);
+        return Ok(run_shard(&run, shard, folder, force)?.with_warnings(warnings));
     }
     let path = folder.map(|folder| folder.join(PROGRESS_FILE));
     let curve = run.measure(path.as_deref().map(|path| Checkpoint { path, force }))?;
-    let outcome = deliver(&run, &curve, None, &arguments.report)?;
+    let outcome = deliver(&run, &curve, None, &arguments.target, &arguments.report)?;
     if let Some(path) = path.filter(|path| outcome.verdict.is_ok() && path.is_file()) {
         std::fs::remove_file(&path).map_err(|error| Error::io("remove", &path, &error))?;
     }
@@ -96,7 +116,7 @@ fn run_shard(run: &Run, shard: Shard, folder: Option<&Path>, force: bool) -> Res
     if let Some(path) = path {
         text += &format!("Saved as {}, for `deeplane merge`.\n", path.display());
     }
-    Ok(Outcome::new(text, &record.to_json()).with_warnings(run.design.warnings()))
+    Ok(Outcome::new(text, &record.to_json()))
 }
 
 /// The report of a whole run, whether it was measured here or merged.
@@ -104,9 +124,11 @@ pub fn deliver(
     run: &Run,
     curve: &Curve,
     of_merge: Option<Warning>,
+    target: &TargetArguments,
     arguments: &ReportArguments,
 ) -> Result<Outcome> {
-    let mut report = run.report(curve, arguments.output.is_some())?;
+    let target_ber = target.target_ber.unwrap_or(FEC_LIMIT);
+    let mut report = run.report(curve, target_ber, arguments.output.is_some())?;
     report.warn(of_merge);
     // The figures may have taken hours, so they are printed even if the folder is refused.
     let refused = |error| {

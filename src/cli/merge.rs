@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::ber::TargetArguments;
 use super::{Outcome, ReportArguments};
 use crate::error::Result;
 
@@ -11,10 +12,12 @@ pub struct Arguments {
     #[arg(required = true, value_name = "PATH")]
     shards: Vec<PathBuf>,
     #[command(flatten)]
+    target: TargetArguments,
+    #[command(flatten)]
     report: ReportArguments,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let (run, curve, warning) = crate::flow::ber::merge(&arguments.shards)?;
-    super::ber::deliver(&run, &curve, warning, &arguments.report)
+    super::ber::deliver(&run, &curve, warning, &arguments.target, &arguments.report)
 }

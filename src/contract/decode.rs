@@ -12,6 +12,9 @@ pub const MOST_SAMPLES_PER_SYMBOL: f64 = 1000.0;
 /// The files of a report that hold the recovered bits, and the design with its final taps.
 pub const BITS_FILE: &str = "bits.txt";
 pub const TAPS_FILE: &str = "taps.yaml";
+/// What introduces the aids of a decoding, and the one that every link has.
+pub const AIDS_HEADING: &str = "Software did for the receiver what its hardware cannot";
+pub const FLOATING_POINT_AID: &str = "The receiver was the serial one, in floating point.";
 
 /// How to decode. The default expects the design's own frames, at a rate that the design suggests.
 #[derive(Clone, Debug, Default)]
@@ -89,7 +92,8 @@ impl Decoded {
         lines.flat_map(str::bytes).map(|bit| (bit != b'x').then_some(bit == b'1'))
     }
 
-    /// With [`Options::record`], for PAM: a design file that starts from the final taps.
+    /// With [`Options::record`], for PAM: a design file that starts from trained taps, which suit
+    /// the phase and the gain that the hardware takes from its own header.
     pub fn trained_design(&self) -> Option<&str> {
         self.report.attachment(TAPS_FILE)
     }

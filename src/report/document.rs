@@ -26,7 +26,7 @@ pub struct Report {
     /// Listings, by heading, that close the page and the text file.
     appendices: Vec<(String, String)>,
     /// Further files, by name, that are written with the report.
-    attachments: Vec<(String, String)>,
+    attachments: Vec<(String, Vec<u8>)>,
 }
 
 /// Tables and plots carry the stem of their files' names.
@@ -34,6 +34,7 @@ pub struct Report {
 enum Part {
     Heading(String),
     Text(String),
+    List(String, Vec<String>),
     Verbatim(String),
     Table(String, Table),
     Plot(String, Plot),
@@ -68,6 +69,14 @@ impl Report {
         self.add(Part::Text(paragraph.into()))
     }
 
+    /// Adds a list under its `introduction`, or nothing if it is empty.
+    pub fn list(&mut self, introduction: &str, items: &[String]) -> &mut Self {
+        if items.is_empty() {
+            return self;
+        }
+        self.add(Part::List(introduction.to_owned(), items.to_vec()))
+    }
+
     /// Adds lines that are not wrapped, so that they can be copied.
     pub fn verbatim(&mut self, lines: impl Into<String>) -> &mut Self {
         self.add(Part::Verbatim(lines.into()))
@@ -90,8 +99,8 @@ impl Report {
     }
 
     /// Adds a file to the report's folder.
-    pub fn attach(&mut self, name: &str, content: String) -> &mut Self {
-        self.attachments.push((name.to_owned(), content));
+    pub fn attach(&mut self, name: &str, content: impl Into<Vec<u8>>) -> &mut Self {
+        self.attachments.push((name.to_owned(), content.into()));
         self
     }
 
@@ -100,9 +109,9 @@ impl Report {
         self
     }
 
-    /// The content of the attached file called `name`.
+    /// The content of the attached text file called `name`.
     pub fn attachment(&self, name: &str) -> Option<&str> {
-        self.attachments.iter().find(|file| file.0 == name).map(|file| file.1.as_str())
+        str::from_utf8(&self.attachments.iter().find(|file| file.0 == name)?.1).ok()
     }
 
     pub fn result(&self) -> &Value {
@@ -135,11 +144,12 @@ impl Report {
                     (format!("{name}.svg"), plot.svg()),
                     (format!("{name}-plot.csv"), plot.data().csv()),
                 ]),
-                Part::Heading(_) | Part::Text(_) | Part::Verbatim(_) => {}
+                Part::Heading(_) | Part::Text(_) | Part::List(..) | Part::Verbatim(_) => {}
             }
         }
-        let all = contents.iter().chain(&self.attachments);
-        let contents: Vec<_> = all.map(|(name, content)| (name, content.as_bytes())).collect();
+        let own = contents.iter().map(|(name, content)| (name, content.as_bytes()));
+        let attached = self.attachments.iter().map(|(name, content)| (name, &content[..]));
+        let contents: Vec<_> = own.chain(attached).collect();
         files::write_folder(folder, owner, &contents, force).map(drop)
     }
 }
@@ -167,6 +177,11 @@ impl Display for Report {
                     continue;
                 }
                 Part::Text(text) => textwrap::fill(text, &filling) + "\n",
+                Part::List(introduction, items) => {
+                    let bullet = filling.clone().initial_indent("- ").subsequent_indent("  ");
+                    let items = items.iter().map(|item| textwrap::fill(item, &bullet) + "\n");
+                    textwrap::fill(introduction, &filling) + "\n" + &items.collect::<String>()
+                }
                 Part::Verbatim(lines) => format!("{lines}\n"),
                 Part::Table(_, table) => table.to_string(),
                 Part::Plot(..) => continue,

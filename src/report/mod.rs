@@ -13,7 +13,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 use serde_json::Value;
 
-pub use ber::{BerCurve, BerPoint, ber_plot};
+pub use ber::{BerCurve, BerPoint, ber_plot, ber_plot_with_limits};
 pub use document::Report;
 pub use plot::{Axis, Plot, Point, Series};
 pub use table::Table;

@@ -49,6 +49,12 @@ impl Plot {
 
     /// One row for each point.
     pub(super) fn data(&self) -> Table {
+        if let [Series { style: Style::Density(cells), points, .. }] = &self.series[..] {
+            let mut table = Table::new(&[&self.x.label, &self.y.label, "count"]);
+            let rows = points.iter().zip(&cells.counts);
+            rows.for_each(|(centre, count)| table.row(&[&centre.x, &centre.y, count]));
+            return table;
+        }
         let points = || self.series.iter().flat_map(|series| &series.points);
         let uncertain = points().any(|point| point.interval.is_some() || point.is_upper_bound);
         let y_label = if self.y.label.is_empty() { "row" } else { &self.y.label };
@@ -147,6 +153,18 @@ pub(super) enum Style {
     BoundKey,
     /// With the start of each bar.
     Bars(Vec<f64>),
+    /// A line from zero to each point.
+    Stems,
+    /// A level across the plot, which does not stand beside a curve in the legend.
+    Limit,
+    Density(Cells),
+}
+
+/// The width and height of a density's cells, and the count in each.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Cells {
+    pub size: (f64, f64),
+    pub counts: Vec<u32>,
 }
 
 impl Series {
@@ -185,6 +203,23 @@ impl Series {
     /// Faint lines, as in an eye diagram. A new one starts wherever `x` steps back.
     pub fn traces(name: impl Into<String>, points: impl IntoIterator<Item: Into<Point>>) -> Self {
         Self::new(name, Style::Traces, points)
+    }
+
+    /// A marker on a line from zero, as for a filter's taps.
+    pub fn stems(name: impl Into<String>, points: impl IntoIterator<Item: Into<Point>>) -> Self {
+        Self::new(name, Style::Stems, points)
+    }
+
+    /// A dotted line across the whole plot at `y`. The data's span is from `x[0]` to `x[1]`.
+    pub fn limit(name: impl Into<String>, x: [f64; 2], y: f64) -> Self {
+        Self::new(name, Style::Limit, x.map(|x| (x, y)))
+    }
+
+    /// Cells of one `size`, each with its centre and its count, column by column and from the
+    /// bottom. They are shaded by the count's logarithm. It must be a plot's only series.
+    pub fn density(size: (f64, f64), cells: impl IntoIterator<Item = ((f64, f64), u32)>) -> Self {
+        let (centres, counts): (Vec<_>, _) = cells.into_iter().filter(|cell| cell.1 > 0).unzip();
+        Self::new("", Style::Density(Cells { size, counts }), centres)
     }
 
     pub(super) fn bound_key(name: &str) -> Self {

@@ -6,7 +6,7 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::plot::{Kind, Plot, Point, Series, Style};
+use super::plot::{Cells, Kind, Plot, Point, Series, Style};
 use super::scale::Scale;
 
 /// Drawing units per pixel. plotters rounds to whole units, so at 1 the curves would be ragged.
@@ -27,6 +27,18 @@ const PALETTE: [RGBColor; 8] = [
     RGBColor(0x56, 0xb4, 0xe9),
     RGBColor(0x80, 0x80, 0x80),
     RGBColor(0x00, 0x00, 0x00),
+];
+
+/// From the fewest counts of a density to the most: steps of the viridis map.
+const SHADES: [RGBColor; 8] = [
+    RGBColor(0xfd, 0xe7, 0x25),
+    RGBColor(0xa0, 0xda, 0x39),
+    RGBColor(0x4a, 0xc1, 0x6d),
+    RGBColor(0x1f, 0xa1, 0x87),
+    RGBColor(0x27, 0x7f, 0x8e),
+    RGBColor(0x36, 0x5c, 0x8d),
+    RGBColor(0x46, 0x32, 0x7e),
+    RGBColor(0x44, 0x01, 0x54),
 ];
 
 type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
@@ -82,7 +94,7 @@ impl Plot {
             for (index, point) in series.points.iter().enumerate() {
                 match &series.style {
                     Style::Bars(starts) => xs.extend([starts[index], starts[index] + point.x]),
-                    Style::Histogram => ys.push(0.0),
+                    Style::Histogram | Style::Stems => ys.push(0.0),
                     _ => {}
                 }
                 xs.push(point.x);
@@ -193,11 +205,39 @@ impl Pen<'_, '_> {
                 Ok(self.canvas.draw(&Polygon::new(outline, self.colour.mix(0.85)))?)
             }
             Style::Line | Style::Dashed | Style::Traces | Style::BoundKey => self.lines(frame),
+            Style::Limit => {
+                let level = points.first().and_then(|point| frame.y.position(point.y));
+                let Some(y) = level.filter(|&y| frame.y.holds(y)) else { return Ok(()) };
+                self.stroke([frame.x.low, frame.x.high].map(|x| (frame.place)((x, y))).into())
+            }
+            Style::Stems => points.iter().try_for_each(|point| {
+                self.stroke([0.0, point.y].map(|y| frame.nearest(point.x, y)).into())?;
+                self.measurement(frame, point)
+            }),
+            Style::Density(cells) => self.density(frame, cells),
             Style::Marked => {
                 self.lines(frame)?;
                 points.iter().try_for_each(|point| self.measurement(frame, point))
             }
         }
+    }
+
+    /// Cells of one shade that lie on top of each other are one rectangle, to keep the file small.
+    fn density(&self, frame: &Frame<'_>, Cells { size, counts }: &Cells) -> Drawn {
+        let most = libm::log(f64::from(counts.iter().copied().max().unwrap_or(1)) + 1.0);
+        let shade = |&count: &u32| (SHADES.len() as f64 * libm::log(count.into()) / most) as usize;
+        let cells: Vec<_> = self.series.points.iter().zip(counts.iter().map(shade)).collect();
+        let runs = cells.chunk_by(|(below, shade), (above, next)| {
+            shade == next && below.x == above.x && above.y - below.y < 1.5 * size.1
+        });
+        for run in runs {
+            let ((bottom, shade), (top, _)) = (run[0], run[run.len() - 1]);
+            // They overlap a little, or a viewer would show the seams.
+            let (x, y) = frame.nearest(top.x + size.0 / 2.0, top.y + size.1 / 2.0);
+            let start = frame.nearest(bottom.x - size.0 / 2.0, bottom.y - size.1 / 2.0);
+            self.canvas.draw(&Rectangle::new([start, (x + 3, y - 3)], SHADES[shade].filled()))?;
+        }
+        Ok(())
     }
 
     fn lines(&self, frame: &Frame<'_>) -> Drawn {
@@ -224,6 +264,11 @@ impl Pen<'_, '_> {
                 let dashes =
                     plotters::element::DashedPathElement::new(path, 5 * PIXEL, 4 * PIXEL, solid);
                 self.canvas.draw(&dashes)
+            }
+            Style::Limit => {
+                let dots =
+                    plotters::element::DashedPathElement::new(path, 2 * PIXEL, 3 * PIXEL, solid);
+                self.canvas.draw(&dots)
             }
             Style::Traces => self.canvas.draw(&PathElement::new(path, faint)),
             _ => self.canvas.draw(&PathElement::new(path, solid)),

@@ -126,6 +126,11 @@ impl Moments {
         self.product += x * y;
     }
 
+    /// The pairs that were added.
+    pub fn count(&self) -> f64 {
+        self.count
+    }
+
     /// The mean of `x`.
     pub fn mean(&self) -> f64 {
         self.sums[0] / self.count

@@ -223,7 +223,7 @@ pub fn tree(folder: &Path) -> Tree {
         if path.is_dir() {
             files.extend(tree(&path).into_iter().map(|(at, text)| (format!("{name}/{at}"), text)));
         } else {
-            files.insert(name, fs::read_to_string(path).unwrap());
+            files.insert(name, String::from_utf8_lossy(&fs::read(path).unwrap()).into_owned());
         }
     }
     files

@@ -8,7 +8,7 @@ use crate::channel::{ChannelSpec, Strength};
 use crate::contract::Engine;
 use crate::error::Result;
 use crate::keys::{set_arguments, yaml};
-use crate::report::{Report, ber_plot};
+use crate::report::{Report, ber_plot_with_limits};
 
 #[derive(Serialize)]
 struct Results<'a> {
@@ -16,7 +16,8 @@ struct Results<'a> {
     seed: u64,
     #[serde(flatten)]
     curve: &'a Curve,
-    /// The SNR or power at which the BER falls through 1e-3.
+    target_ber: f64,
+    /// The SNR or power at which the BER falls through the target.
     sensitivity: Option<f64>,
     #[serde(flatten)]
     origin: &'a Origin,
@@ -31,9 +32,10 @@ struct Origin {
 }
 
 impl Origin {
-    fn of(run: &Run) -> Self {
+    fn of(run: &Run, target_ber: f64) -> Self {
+        let target = (target_ber != FEC_LIMIT).then(|| format!(" --target-ber {target_ber:e}"));
         Self {
-            command: run.command(),
+            command: run.command() + &target.unwrap_or_default(),
             design: run.design.keys().clone(),
             channel: run.design.channel(),
         }
@@ -54,28 +56,42 @@ impl Origin {
 
 impl Run {
     /// The report of its `curve`, perhaps with plots of the receiver's signals at the best point.
-    pub fn report(&self, curve: &Curve, with_signals: bool) -> Result<Report> {
-        let (theory, sensitivity) = (self.design.link().theory(), curve.crossing(FEC_LIMIT));
+    pub fn report(&self, curve: &Curve, target_ber: f64, with_signals: bool) -> Result<Report> {
+        let (theory, sensitivity) = (self.design.link().theory(), curve.crossing(target_ber));
         let against_snr = matches!(self.strengths[0], Strength::SnrDb(_));
         let unit = if against_snr { "dB" } else { "dBm" };
 
-        let origin = &Origin::of(self);
-        let results =
-            Results { engine: self.engine, seed: self.effort.seed, curve, sensitivity, origin };
+        let origin = &Origin::of(self, target_ber);
+        let results = Results {
+            engine: self.engine,
+            seed: self.effort.seed,
+            curve,
+            target_ber,
+            sensitivity,
+            origin,
+        };
         let title = format!("Bit error ratio of {}, {}", self.name, self.engine);
         let mut report = Report::new("ber", title, &results);
         report.warn(self.design.warnings());
-        report
-            .plot("ber", ber_plot("Bit error ratio", curve.axis(), &[curve.plotted(&theory.name)]));
+        let curves = [curve.plotted(&theory.name)];
+        report.plot(
+            "ber",
+            ber_plot_with_limits("Bit error ratio", curve.axis(), &curves, target_ber),
+        );
         report.table("ber", curve.table());
         if let Some(found) = sensitivity {
-            report.text(match theory.snr_db(FEC_LIMIT).filter(|_| against_snr && theory.is_known) {
+            report.text(match theory.snr_db(target_ber).filter(|_| against_snr && theory.is_known) {
             Some(ideal) => format!(
-                "A BER of {FEC_LIMIT:e} takes {found:.2} dB; theory for white noise alone takes \
+                "A BER of {target_ber:e} takes {found:.2} dB; theory for white noise alone takes \
                  {ideal:.2} dB."
             ),
-            None => format!("A BER of {FEC_LIMIT:e} takes {found:.2} {unit}."),
+            None => format!("A BER of {target_ber:e} takes {found:.2} {unit}."),
         });
+        } else if target_ber != FEC_LIMIT {
+            report.text(format!(
+                "There is no sensitivity at a BER of {target_ber:e}: it takes a point on either \
+                 side, each with errors and no lost frame."
+            ));
         }
         if curve.points.iter().any(|point| point.frames_lost > 0) {
             report.text(

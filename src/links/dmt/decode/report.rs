@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::Frames;
 use crate::capture::Capture;
 use crate::contract::Engine;
-use crate::contract::decode::{BITS_FILE, Decoded};
+use crate::contract::decode::{AIDS_HEADING, BITS_FILE, Decoded, FLOATING_POINT_AID};
 use crate::links::dmt::modem::{Modem, Received};
 use crate::report::{Axis, Plot, Report, Series, Table};
 use crate::stats::Tally;
@@ -27,6 +27,19 @@ struct Results {
     start_sample: i64,
     samples_per_symbol: f64,
     profile_db: Vec<f64>,
+    aids: Vec<String>,
+}
+
+/// What software did for the receiver.
+fn aids(engine: Engine, samples_per_symbol: f64) -> Vec<String> {
+    let always = [
+        "Software found each frame by correlation, and placed the FFT's window in the prefix.",
+        "Software estimated each frame's one-tap table from its training.",
+    ];
+    let resampled = (samples_per_symbol != 1.0)
+        .then_some("The capture was resampled to the design's rate by a windowed sinc.");
+    let floating = (engine == Engine::Reference).then_some(FLOATING_POINT_AID);
+    always.into_iter().chain(resampled).chain(floating).map(str::to_owned).collect()
 }
 
 pub fn of(
@@ -54,6 +67,7 @@ pub fn of(
         start_sample: start,
         samples_per_symbol,
         profile_db: decoded.noise.iter().map(|&noise| -10.0 * libm::log10(noise)).collect(),
+        aids: aids(engine, samples_per_symbol),
     };
     let mut counts = Table::new(&["frames", "bits", "bit errors", "BER", "SNR (dB)"]);
     counts.row(&[
@@ -70,6 +84,7 @@ pub fn of(
         "Those are the pre-FEC bits. The first frame begins at sample {start}. The frames that are \
          whole hold {payload_bits} bits of payload, of which {payload_errors} are wrong."
     ));
+    report.list(&format!("{AIDS_HEADING}:"), &results.aids);
 
     let mut profile = Table::new(&["subcarrier", "snr_db"]);
     for (subcarrier, snr_db) in results.profile_db.iter().enumerate() {

@@ -6,7 +6,7 @@ use crate::capture::waveform::Waveform;
 use crate::error::{Error, Result};
 
 /// The most symbols of a frame that are searched for.
-const FRAME_SYMBOLS: usize = 1 << 20;
+pub const FRAME_SYMBOLS: usize = 1 << 20;
 /// How many of the suggested rates are tried with other interpretations of the reference.
 const REREAD_RATES: usize = 2;
 /// The symbols in which the levels of a capture are counted.

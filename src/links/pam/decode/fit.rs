@@ -1,6 +1,7 @@
 //! The MMSE of an equaliser on the training, for comparing sampling phases and cursors.
 
 use super::feed::{self, Feed};
+use super::framing::Scale;
 use crate::dsp::Pam;
 use crate::error::Result;
 use crate::links::pam::Receiver;
@@ -12,6 +13,9 @@ use crate::stats::correlate::Moments;
 const MOST_SYMBOLS: usize = 16_384;
 /// Ridge regularisation, which keeps the fit from using modes too weak for LMS to reach.
 const RIDGE: f64 = 1e-4;
+/// How far a header's gain and DC can be from those that the signal's power and mean give.
+const GAINS: std::ops::Range<f64> = 0.6..1.6;
+const MOST_OFFSET: f64 = 0.3;
 
 /// The equaliser's input during the training. Volterra terms are left out of every figure.
 pub struct Fit<'a> {
@@ -59,14 +63,31 @@ impl<'a> Fit<'a> {
         (matrix[last][last] - dot(copied(&weights), copied(products))) / self.rows() as f64
     }
 
-    /// The mean squared error of the starting coefficients.
-    pub fn starting_error(&self) -> f64 {
-        let start = &self.block.start;
-        let weights = [&start.taps[..], &start.feedback, &[start.bias, -1.0]].concat();
-        let rows = self.normal_equations(self.block.lead()).into_iter().zip(&weights);
-        let total =
-            rows.map(|(row, weight)| weight * dot(row.into_iter(), weights.iter().copied()));
-        total.sum::<f64>() / self.rows() as f64
+    /// The mean squared error of the starting coefficients, with the input at the scale that is
+    /// returned. If it `may_scale`, that is the best: trained taps suit the gain and the DC of the
+    /// header that they followed.
+    pub fn starting_error(&self, may_scale: bool) -> (f64, Scale) {
+        let (start, matrix) = (&self.block.start, self.normal_equations(self.block.lead()));
+        let product = |left: &[f64], right: &[f64]| {
+            let rows = matrix.iter().map(|row| dot(copied(row), copied(right)));
+            dot(rows, copied(left)) / self.rows() as f64
+        };
+        // The error is `gain * filtered + shift * one + rest`; each is a vector of weights.
+        let zeros = |count| vec![0.0; count];
+        let filtered = [&start.taps[..], &zeros(start.feedback.len() + 2)].concat();
+        let one = [&zeros(matrix.len() - 2)[..], &[1.0, 0.0]].concat();
+        let rest = [&zeros(start.taps.len())[..], &start.feedback, &[start.bias, -1.0]].concat();
+
+        let (parts, dc_gain) = ([&filtered, &one], start.taps.iter().sum::<f64>());
+        let best = NormalEquations::new(2, |i, j| product(parts[i], parts[j]))
+            .solve(&parts.map(|part| -product(part, &rest)));
+        let is_plausible = GAINS.contains(&best[0]) && best[1].abs() < MOST_OFFSET * dc_gain.abs();
+        let (gain, offset) =
+            if may_scale && is_plausible { (best[0], best[1] / dc_gain) } else { (1.0, 0.0) };
+        let weights: Vec<f64> = (0..matrix.len())
+            .map(|at| gain * filtered[at] + offset * dc_gain * one[at] + rest[at])
+            .collect();
+        (product(&weights, &weights), Scale::OfPower { gain, offset })
     }
 
     /// The correlation of the unequalised samples with the symbols, from -1 to 1.

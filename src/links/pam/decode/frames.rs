@@ -3,6 +3,7 @@
 use super::Score;
 use super::clock::MOST_OFFSET;
 use super::coverage::{Coverage, SignalPower};
+use super::rate::CLOCK_TOLERANCE;
 use super::reception::Symbol;
 use crate::capture::waveform::Waveform;
 use crate::dsp::Pam;
@@ -55,6 +56,8 @@ impl Frames {
         // Lock does not return within a frame, so a payload has no gaps.
         if symbol.time - std::mem::replace(&mut self.latest, symbol.time) > FRAME_GAP {
             self.close();
+            let missed = self.starts.last().map_or(0, |start| self.missed(symbol.time - start));
+            self.lose_frames(missed * self.frame.data());
             (self.due, self.next) = (self.frame.payload(), symbol.time);
             self.patterns[1] = self.patterns[0];
             self.starts.push(symbol.time);
@@ -96,7 +99,35 @@ impl Frames {
         }
         let undecoded = std::mem::take(&mut self.block).len();
         self.score.lose(self.frame.data_in(undecoded + self.captured(self.next, self.due)));
-        self.score.end_part();
+        self.score.end_frame();
+    }
+
+    /// The frames that fit exactly between two payloads which begin `apart`.
+    fn missed(&self, apart: f64) -> usize {
+        let length = self.frame.length as f64;
+        let frames = apart / length;
+        let slip = (frames - frames.round()).abs() * length;
+        let is_whole = slip < FRAME_GAP + MOST_OFFSET * length * frames.min(8.0);
+        if is_whole { (frames.round() as usize).saturating_sub(1) } else { 0 }
+    }
+
+    /// Counts so many `symbols` of data as lost, frame by frame.
+    fn lose_frames(&mut self, symbols: usize) {
+        for first in (0..symbols).step_by(self.frame.data().max(1)) {
+            self.score.lose(self.frame.data().min(symbols - first));
+            self.score.end_frame();
+        }
+    }
+
+    /// When the first payload's first symbol has its centre, and the symbols from there to the
+    /// end of the frames that follow it without a gap, as far as the capture holds them.
+    pub fn unbroken(&self) -> Option<(f64, usize)> {
+        let (&first, length) = (self.starts.first()?, self.frame.length as f64);
+        let follows =
+            |pair: &&[f64]| (pair[1] - pair[0] - length).abs() < 0.5 + CLOCK_TOLERANCE * length;
+        let further = self.starts.windows(2).take_while(follows).count();
+        let held = (self.end - self.look_ahead - first) * (1.0 - MOST_OFFSET);
+        Some((first, (further * self.frame.length + self.frame.payload()).min(held as usize)))
     }
 
     /// The symbols that the capture holds of `count` that begin at `start`.
@@ -108,16 +139,8 @@ impl Frames {
     /// A frame is lost if its header was found, or if it leaves a gap of its own length.
     pub fn finish(mut self, headers: &[f64], waveform: Waveform) -> Result<(Score, Coverage)> {
         self.close();
-        let Frame { length, header, guard, training, .. } = self.frame;
-        let in_gaps = self.starts.windows(2).map(|pair| {
-            let frames = (pair[1] - pair[0]) / length as f64;
-            let slip = (frames - frames.round()).abs() * length as f64;
-            if slip < FRAME_GAP + MOST_OFFSET * length as f64 * frames.min(8.0) {
-                (frames.round() as usize).saturating_sub(1)
-            } else {
-                0
-            }
-        });
+        let Frame { header, guard, training, .. } = self.frame;
+        let in_gaps = self.starts.windows(2).map(|pair| self.missed(pair[1] - pair[0]));
         let in_gaps = in_gaps.sum::<usize>() * self.frame.data();
 
         let is_followed = |time: f64| {
@@ -132,7 +155,7 @@ impl Frames {
             .map(|symbols| self.frame.data_in(symbols))
             .sum();
         let lost = in_gaps.max(after_headers);
-        self.score.lose(lost);
+        self.lose_frames(lost - in_gaps);
         let coverage = self.coverage(waveform, lost)?;
         Ok((self.score, coverage))
     }

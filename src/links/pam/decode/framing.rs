@@ -59,22 +59,40 @@ pub fn front_delay(receiver: &Receiver) -> usize {
     receiver.adc().pulse.map_or(0, |pulse| (2 * pulse.span + 3) / MatchedFilter::PHASES)
 }
 
+/// How long after a symbol's beginning the receiver wants a word of samples to begin.
+pub fn skew(receiver: &Receiver) -> f64 {
+    let adc = receiver.adc();
+    // A matched filter expects a pulse's peak on a symbol's first sample, not in its middle.
+    let skew = adc.pulse.map_or(0.0, |_| 0.5 - 0.5 / adc.samples_per_symbol.to_f64());
+    // The interpolator starts out one sample early, and so the header comes early too.
+    skew + receiver.tracking.map_or(0.0, |plan| 1.0 / plan.interpolator.phases as f64)
+}
+
+/// What the equaliser's input is made to be: `gain` times another signal, plus `offset`.
+#[derive(Clone, Copy, Debug)]
+pub enum Scale {
+    /// The signal has no mean and the power of the levels, as measured on the training.
+    OfPower { gain: f64, offset: f64 },
+    /// The signal is the waveform.
+    OfWaveform { gain: f64, offset: f64 },
+}
+
+impl Scale {
+    pub const USUAL: Self = Self::OfPower { gain: 1.0, offset: 0.0 };
+}
+
 /// The feed of a fitted design, sampled `phase` symbols later than `alignment` says.
-///
-/// The equaliser's input has no mean and the power of the levels, as measured on the training.
 pub fn feed<'a>(
     receiver: &Receiver,
     waveform: Waveform<'a>,
     alignment: &Alignment,
     phase: f64,
+    scale: Scale,
     training: &[u8],
 ) -> Result<Feed<'a>> {
     let (adc, frame) = (receiver.adc(), &receiver.frame);
     let rate = adc.samples_per_symbol.to_f64();
-    // A matched filter expects a pulse's peak on a symbol's first sample, not in its middle.
-    let skew = if adc.pulse.is_some() { 0.5 - 0.5 / rate } else { 0.0 };
-    // The interpolator starts out one sample early, and so the header comes early too.
-    let skew = skew + receiver.tracking.map_or(0.0, |plan| 1.0 / plan.interpolator.phases as f64);
+    let skew = skew(receiver);
     let start = SILENCE + frame.header.length + frame.guard;
     let origin = alignment.capture_start as f64 - start as f64 + phase + skew;
     let resampler = Resampler::for_adc(waveform, &adc, origin);
@@ -82,38 +100,49 @@ pub fn feed<'a>(
     let count = (training.len().min(BLOCK) as f64 * rate) as usize;
     let samples = resampler.read((start as f64 * rate) as i64, count)?;
     let moments = Moments::of(samples.iter().map(|&sample| (sample, sample)));
-    let scale = (frame.pam.power() / moments.variance()).sqrt();
-    let peak = samples.iter().fold(0.0, |peak, x| (x - moments.mean()).abs().max(peak)) * scale;
-    let amplitude = (receiver.normalizer().target_magnitude / (HEADROOM * peak)).clamp(0.05, 0.6);
     let sign = if alignment.inverted { -1.0 } else { 1.0 };
+    let (scale, offset) = match scale {
+        Scale::OfWaveform { gain, offset } => (gain, offset),
+        Scale::OfPower { gain, offset } => {
+            let scale = gain * sign * (frame.pam.power() / moments.variance()).sqrt();
+            (scale, offset - scale * moments.mean())
+        }
+    };
+    let peak = samples.iter().fold(0.0, |peak, x| (scale * x + offset).abs().max(peak));
+    let amplitude = (receiver.normalizer().target_magnitude / (HEADROOM * peak)).clamp(0.05, 0.6);
     let preamble = preamble(receiver, sign * amplitude, skew)?;
 
-    let [at_zero, at_amplitude] = [0.0, amplitude].map(|x| normalised(receiver, &preamble, x));
-    let slope = (at_amplitude - at_zero) / amplitude;
-    let gain = sign * scale / slope;
+    let (at_zero, slope) = transfer(receiver, &preamble, amplitude);
+    let header =
+        header_start(receiver, &preamble).map_or(SILENCE + front_delay(receiver), |it| it.0);
     let change = ((start + training.len()) as f64 * rate) as usize;
     let rewound = |by| (change, Resampler::for_adc(waveform, &adc, origin - by));
     let known = Known {
-        start: header_start(receiver, &preamble) + start - SILENCE,
+        start: header + start - SILENCE,
         codes: training.iter().map(|&level| Pam::gray(level)).collect(),
     };
     let symbols = known.end() + alignment.scored + receiver.equalizer.lead();
     Ok(Feed {
         resampler,
         sequel: alignment.rewind.map(rewound),
-        gain,
-        offset: -at_zero / slope - gain * moments.mean(),
+        gain: scale / slope,
+        offset: (offset - at_zero) / slope,
         preamble,
         known: Some(known),
         words: feed::words_for(receiver, symbols),
     })
 }
 
+/// The symbols after a header until the level estimator has been read.
+pub fn measured_guard(receiver: &Receiver) -> usize {
+    let words = feed::words_for(receiver, (receiver.synchronizer().wait + 2) * receiver.slots());
+    words * receiver.lanes() + front_delay(receiver)
+}
+
 /// Silence, the header, and two-level symbols until the level estimator has been read.
 fn preamble(receiver: &Receiver, amplitude: f64, skew: f64) -> Result<Vec<f64>> {
     let (adc, mut sequence) = (receiver.adc(), Sequence::new(receiver.frame.polynomial));
-    let guard = feed::words_for(receiver, (receiver.synchronizer().wait + 2) * receiver.slots());
-    let guard = guard * receiver.lanes() + front_delay(receiver);
+    let guard = measured_guard(receiver);
     let highs = (0..HEADER.length).map(|index| HEADER.is_high(index));
     let highs = highs.chain((0..guard).map(|_| sequence.next_code(1) == 1));
     let symbols = Capture::from_values("", None, highs.map(f64::from).collect());
@@ -133,17 +162,33 @@ fn settling(receiver: &Receiver, preamble: &[f64], sample: f64) -> Vec<i64> {
     codes
 }
 
-/// The symbols that the down-sampler completes before the header, as frame control counts them.
-fn header_start(receiver: &Receiver, preamble: &[f64]) -> usize {
+/// The symbols that the down-sampler completes before the last header that is accepted, as frame
+/// control counts them; and the phase that it then takes.
+fn header_start(receiver: &Receiver, preamble: &[f64]) -> Option<(usize, usize)> {
     let (mut driver, codes) = (Driver::new(receiver, None), settling(receiver, preamble, 0.0));
     let ahead = receiver.schedule_lag() as usize * receiver.slots();
-    let found = codes.chunks_exact(receiver.word_samples()).find_map(|word| {
+    let starts = codes.chunks_exact(receiver.word_samples()).filter_map(|word| {
         let (first, frame_control) = (driver.step(word)?, &driver.model.core.frame_control);
-        frame_control
-            .accepted
-            .then(|| first + ahead - receiver.equalizer.lead() - frame_control.position as usize)
+        let start =
+            (first + ahead) as i64 - receiver.equalizer.lead() as i64 - frame_control.position;
+        usize::try_from(start).ok().filter(|_| frame_control.accepted)
     });
-    found.unwrap_or(SILENCE + front_delay(receiver))
+    let start = starts.last()?;
+    Some((start, driver.model.core.downsampler.phase))
+}
+
+/// When the header in `preamble` begins, by the receiver's choice of symbol and phase.
+pub fn header_time(receiver: &Receiver, preamble: &[f64]) -> Option<f64> {
+    let (symbols, phase) = header_start(receiver, preamble)?;
+    let end = symbols as f64 + (phase + 1) as f64 / receiver.downsampler.phases as f64;
+    let filter = receiver.adc().pulse.map_or(0.0, |pulse| pulse.span as f64 / 2.0);
+    Some(end - 1.0 - filter - skew(receiver))
+}
+
+/// The normaliser's output for a sample of 0 and its slope up to `amplitude`, after `preamble`.
+pub fn transfer(receiver: &Receiver, preamble: &[f64], amplitude: f64) -> (f64, f64) {
+    let [at_zero, at_amplitude] = [0.0, amplitude].map(|x| normalised(receiver, preamble, x));
+    (at_zero, (at_amplitude - at_zero) / amplitude)
 }
 
 /// The normaliser's output for a constant `sample`, once `preamble` has set its gain and DC.

@@ -11,19 +11,29 @@
 //! a reference ([`referenced`]) or else on blind decisions ([`blind`]).
 //!
 //! [`Findings`] check the rate and the reference beforehand, and [`warnings`] the result afterwards.
+//! The known symbols then give the [`measured_channel`], on which the hardware is tried unaided.
 
+mod acquisition;
+mod aids;
 mod align;
 mod blind;
 mod bursts;
 mod clock;
 mod coverage;
+mod error_log;
 mod eye;
 mod feed;
 mod findings;
 mod fit;
+mod fitted_link;
+mod hardware_taps;
+mod measured_channel;
+mod no_frame;
 mod reception;
+mod rehearsal;
 mod report;
 mod request;
+mod soft_values;
 mod stated_rate;
 mod warnings;
 
@@ -53,6 +63,8 @@ use crate::error::Result;
 use clock::MOST_OFFSET;
 use coverage::{Coverage, LeftOut};
 use findings::Findings;
+use fitted_link::FittedLink;
+use hardware_taps::HardwareTaps;
 use pattern::Pattern;
 use rate::agree;
 use reading::Reading;
@@ -115,9 +127,21 @@ pub struct Received {
     pub training: Option<Training>,
     pub coverage: Coverage,
     pub signals: Option<Signals>,
+    /// What software did for the receiver that its hardware could not, in sentences.
+    pub aids: Vec<String>,
+    /// The design on the capture's channel, if that could be fitted.
+    pub link: Option<FittedLink>,
+    /// What to write as the trained design, in place of `design`.
+    pub hardware_taps: Option<HardwareTaps>,
 }
 
 impl Job<'_> {
+    /// Whether the capture is at the rate of the design's ADC.
+    pub fn is_native(&self) -> bool {
+        let rate = self.design.receiver().adc().samples_per_symbol.to_f64();
+        (self.waveform.samples_per_symbol - rate).abs() < 1e-9
+    }
+
     /// Whether the pattern, or a frame, is found in the waveform at its present rate.
     pub fn finds_signal(&self) -> bool {
         match &self.content {

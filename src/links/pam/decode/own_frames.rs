@@ -1,8 +1,11 @@
 //! A capture of the design's own frames, which the receiver finds as it would on a board.
 
 use super::feed::Feed;
+use super::fitted_link::FittedLink;
 use super::frames::Frames;
-use super::{Drift, Engine, Job, Received, Score, reception};
+use super::hardware_taps::{self, HardwareTaps};
+use super::measured_channel::{Excerpt, MOST_SYMBOLS};
+use super::{Drift, Engine, Job, Received, Score, acquisition, aids, clock, no_frame, reception};
 use crate::capture::clock::LEAST_SLIDE;
 use crate::capture::resample::{self, Resampler};
 use crate::contract::Link;
@@ -27,24 +30,59 @@ pub fn decode(job: &Job) -> Result<Received> {
     // The same receiver with a timing loop measures the drift, if it expects the same frames.
     let is_alike =
         |design: &PamDesign| may_drift && design.receiver().frame == job.design.receiver().frame;
-    let Some(tracking) = tracking.ok().filter(is_alike) else { return receive(job) };
+    let Some(tracking) = tracking.ok().filter(is_alike) else {
+        return receive(job)?.with_link(job);
+    };
     let drift_ppm = || {
         let trial =
             receive(&Job { design: &tracking, engine: Engine::Model, record: false, ..*job });
         let span = job.waveform.symbols().min(job.design.receiver().frame.length as f64);
-        trial.ok()?.clock_offset_ppm.filter(|ppm| ppm.abs() * 1e-6 * span > LEAST_SLIDE)
+        trial.ok()?.decoded.clock_offset_ppm.filter(|ppm| ppm.abs() * 1e-6 * span > LEAST_SLIDE)
     };
     if job.open.timing {
-        return receive(&Job { design: drift_ppm().map_or(job.design, |_| &tracking), ..*job });
+        let job = &Job { design: drift_ppm().map_or(job.design, |_| &tracking), ..*job };
+        return receive(job)?.with_link(job);
     }
-    let decoded = receive(job)?;
-    Ok(match (decoded.score.tally().errors > 0).then(drift_ppm).flatten() {
-        Some(ppm) => Received { drift: Drift::Ignored, clock_offset_ppm: Some(ppm), ..decoded },
-        None => decoded,
-    })
+    let mut run = receive(job)?;
+    if let Some(ppm) = (run.decoded.score.tally().errors > 0).then(drift_ppm).flatten() {
+        (run.decoded.drift, run.decoded.clock_offset_ppm) = (Drift::Ignored, Some(ppm));
+    }
+    run.with_link(job)
 }
 
-fn receive(job: &Job) -> Result<Received> {
+/// A decoding, and where its first payload lies in the capture.
+struct Run {
+    decoded: Received,
+    /// When that begins, on one of the ADC's samples, and the symbols that follow without a gap.
+    start: f64,
+    symbols: usize,
+}
+
+impl Run {
+    /// The decoding, with the channel of those symbols.
+    fn with_link(self, job: &Job) -> Result<Received> {
+        let (Self { mut decoded, start, symbols }, receiver) = (self, job.design.receiver());
+        let (frame, first) = (receiver.frame, start.round() as usize);
+        let levels = frame.repeated().skip(frame.payload_start());
+        let levels: Vec<u8> = levels.take(symbols.min(MOST_SYMBOLS)).collect();
+        let slides = decoded.drift != Drift::Steady && !resample::is_symbols(&job.waveform);
+        let part = job.waveform.until(start + 1.01 * levels.len() as f64);
+        let clock =
+            slides.then(|| clock::follow(part, frame.pam, first, &levels, first)).transpose()?;
+        let waveform = clock.as_ref().map_or(job.waveform, |clock| job.waveform.timed_by(clock));
+        let excerpt = Excerpt { waveform, start, pam: frame.pam, levels: &levels };
+        let Some(channel) = excerpt.fit(&receiver.adc(), slides)? else { return Ok(decoded) };
+        decoded.link = Some(FittedLink::new(job.design, &channel, decoded.clock_offset_ppm)?);
+        if job.record && decoded.drift == Drift::Steady {
+            let found = acquisition::usual(&channel, receiver)?;
+            let notes = Vec::from_iter(found.as_ref().and_then(hardware_taps::of_unsteady_phase));
+            decoded.hardware_taps = Some(HardwareTaps { design: decoded.design.clone(), notes });
+        }
+        Ok(decoded)
+    }
+}
+
+fn receive(job: &Job) -> Result<Run> {
     let (receiver, waveform) = (job.design.receiver(), job.waveform);
     let frame = receiver.frame;
     if waveform.whole_symbols() <= frame.payload_start() {
@@ -67,21 +105,16 @@ fn receive(job: &Job) -> Result<Received> {
     let run = reception::receive(job.engine, job.design, &feed, job.record, |symbol| {
         frames.take(symbol)
     })?;
+    let (centre, symbols) = frames.unbroken().unwrap_or_default();
     let (score, coverage) = frames.finish(&run.headers, waveform)?;
     if score.delivered() == 0 {
-        let cause = match run.headers.len() {
-            0 => "no frame header of this design was found in the capture",
-            _ => {
-                "a frame header was found, but no payload followed training on the design's pattern"
-            }
-        };
-        return Err(Error::check(
-            format!("{cause} at {}", waveform.rate()),
-            "check --samples-per-symbol and the design's frame; for another pattern, give --reference",
-        ));
+        let way_out = "for another pattern, give --reference or --blind";
+        return Err(no_frame::explain(job.design, waveform, run.headers.len(), way_out));
     }
     let design = job.design.starting_from(&run.coefficients)?;
-    Ok(Received {
+    let phases = tried_phases(job);
+    let picked = (phases > 1).then(|| aids::of_phases(phases * receiver.downsampler.phases));
+    let decoded = Received {
         score,
         inverted: run.inverted,
         drift: receiver.tracking.map_or(Drift::Steady, |_| Drift::Tracked),
@@ -90,21 +123,22 @@ fn receive(job: &Job) -> Result<Received> {
         training: None,
         coverage,
         signals: run.signals,
-    })
+        aids: picked.into_iter().chain(aids::of_sampling(job)).collect(),
+        link: None,
+        hardware_taps: None,
+    };
+    let (adc, origin) = (receiver.adc(), end - waveform.symbols());
+    // Nyquist pulses have the receiver's own phases, from a whole symbol of the feed on.
+    let is_whole = resample::is_held(&waveform, &adc) || adc.pulse.is_some();
+    let rate = if is_whole { 1.0 } else { adc.samples_per_symbol.to_f64() };
+    Ok(Run { decoded, start: ((centre - 0.5) * rate).round() / rate - origin, symbols })
 }
 
 /// The phase, in symbols, that leaves the least error at the end of the first training; nothing
 /// if the receiver locks at none. It lies between two of those that the receiver chooses from.
 pub fn best_phase(job: &Job) -> Result<Option<f64>> {
     let receiver = job.design.receiver();
-    let (adc, coarse) = (receiver.adc(), receiver.downsampler.phases);
-    // A capture at the ADC's own rate may be the ADC's, and is taken as it is.
-    let is_native =
-        (job.waveform.samples_per_symbol - adc.samples_per_symbol.to_f64()).abs() < 1e-9;
-    let is_fixed =
-        is_native || receiver.tracking.is_some() || resample::is_held(&job.waveform, &adc);
-    let count = if is_fixed { 1 } else { PHASES.div_ceil(coarse) };
-
+    let (count, coarse) = (tried_phases(job), receiver.downsampler.phases);
     let mut trials = Vec::new();
     for phase in (0..count).map(|step| step as f64 / (count * coarse) as f64) {
         let ((feed, _), mut model) = (feed(job, phase), Model::new(receiver));
@@ -115,6 +149,16 @@ pub fn best_phase(job: &Job) -> Result<Option<f64>> {
         trials.extend(error.map(|error| (error, phase)));
     }
     Ok(trials.into_iter().min_by_key(|&(error, _)| error).map(|(_, phase)| phase))
+}
+
+/// The phases that are tried between two of the receiver's.
+fn tried_phases(job: &Job) -> usize {
+    let receiver = job.design.receiver();
+    // A capture at the ADC's own rate may be the ADC's, and is taken as it is.
+    let is_fixed = job.is_native()
+        || receiver.tracking.is_some()
+        || resample::is_held(&job.waveform, &receiver.adc());
+    if is_fixed { 1 } else { PHASES.div_ceil(receiver.downsampler.phases) }
 }
 
 /// The capture after some silence, sampled `phase` symbols late, and the time at which it ends.

@@ -2,6 +2,7 @@
 
 use super::align::Alignment;
 use super::fit::Fit;
+use super::framing::Scale;
 use super::{Job, framing};
 use crate::capture::resample;
 use crate::contract::Link;
@@ -17,21 +18,25 @@ const CURSOR_MOVES: [isize; 9] = [0, -1, 1, -2, 2, -4, 4, -8, 8];
 /// Errors within this factor count as equal. It is also the penalty per symbol of cursor move.
 const AS_SMALL: f64 = 1.005;
 
+#[derive(Clone)]
+pub struct Placement {
+    /// The sampling phase, in symbols.
+    pub phase: f64,
+    pub scale: Scale,
+    pub design: PamDesign,
+    /// Whether there was a choice of phases, and of cursors; and whether the scale was fitted.
+    pub searched: [bool; 3],
+}
+
 struct Trial {
-    phase: f64,
-    design: PamDesign,
+    placement: Placement,
     error: f64,
     openness: f64,
 }
 
-/// The sampling phase, in symbols, and the design that equalise the training best. The phases
+/// The sampling phase and the design that equalise the training best. The phases
 /// that are tried lie around `middle`.
-pub fn choose(
-    job: &Job,
-    alignment: &Alignment,
-    training: &[u8],
-    middle: f64,
-) -> Result<(f64, PamDesign)> {
+pub fn choose(job: &Job, alignment: &Alignment, training: &[u8], middle: f64) -> Result<Placement> {
     let is_held = resample::is_held(&job.waveform, &job.design.receiver().adc());
     let mut fitted = vec![(job.design.clone(), framing::fitted(job.design, alignment)?)];
     if job.open.spacing && !is_held {
@@ -41,16 +46,29 @@ pub fn choose(
     let reach = if is_held { 0 } else { PHASE_REACH };
     let mut trials = Vec::new();
     for (design, fitted) in &fitted {
-        let cursors = cursors(design, alignment);
+        let (cursors, keys) = (cursors(design, alignment), &design.written().equalizer);
+        // The fit leaves Volterra terms out, so it would give their part to the gain.
+        let may_scale = !keys.start.taps.is_empty() && keys.volterra.is_empty();
+        let searched = [!is_held, cursors.len() > 1, may_scale];
         for phase in (-reach..=reach).map(|step| middle + f64::from(step) / PHASES) {
-            let feed = framing::feed(fitted.receiver(), job.waveform, alignment, phase, training)?;
+            let feed = framing::feed(
+                fitted.receiver(),
+                job.waveform,
+                alignment,
+                phase,
+                Scale::USUAL,
+                training,
+            )?;
             let fit = Fit::new(fitted.receiver(), &feed)?;
             let openness = fit.openness();
             trials.extend(cursors.iter().map(|(design, handicap)| {
                 let lead = design.receiver().equalizer.lead();
-                let error =
-                    if has_taps(design) { fit.starting_error() } else { fit.least_error(lead) };
-                Trial { phase, design: design.clone(), error: error * handicap, openness }
+                let (error, scale) = match has_taps(design) {
+                    true => fit.starting_error(may_scale),
+                    false => (fit.least_error(lead), Scale::USUAL),
+                };
+                let placement = Placement { phase, scale, design: design.clone(), searched };
+                Trial { placement, error: error * handicap, openness }
             }));
         }
     }
@@ -60,7 +78,8 @@ pub fn choose(
     let good = trials.into_iter().filter(|trial| trial.error <= least.max(0.0) * AS_SMALL);
     let best =
         good.max_by(|a, b| a.openness.total_cmp(&b.openness).then(b.error.total_cmp(&a.error)));
-    Ok(best.map_or((0.0, job.design.clone()), |best| (best.phase, best.design)))
+    let (scale, design, searched) = (Scale::USUAL, job.design.clone(), [false; 3]);
+    Ok(best.map_or(Placement { phase: 0.0, scale, design, searched }, |best| best.placement))
 }
 
 /// Whether the design brings its own taps, which the phase must then suit.

@@ -26,7 +26,7 @@ pub struct Symbol {
 
 /// The results of a run besides its symbols.
 pub struct Reception {
-    /// As they were in the last payload.
+    /// As they were in the last payload, of those at the sampling phase that most symbols had.
     pub coefficients: Coefficients<f64>,
     pub inverted: bool,
     /// When each header was accepted.
@@ -50,14 +50,19 @@ pub fn receive(
     }
     let prepared = Prepared::new(design, engine)?;
     let mut receiver = prepared.start(known);
-    let (mut coefficients, mut inverted, mut headers) =
-        (plan.equalizer.start.clone(), false, Vec::new());
+    let (mut inverted, mut headers) = (false, Vec::new());
+    // Each header sets the phase anew, and taps suit only the one that they were trained at.
+    let phases = if plan.tracking.is_some() { 1 } else { plan.downsampler.phases };
+    let mut by_phase = vec![(0, None); phases];
     let mut take = |batch: &Batch| {
         headers.extend(batch.status.header_at);
         let Some(last) = batch.codes.len().checked_sub(1) else { return };
         let last_word = (batch.index + plan.equalizer.lead() + last) / plan.slots();
+        let (symbols, noted) =
+            &mut by_phase[(batch.centre * phases as f64 + 0.25) as usize % phases];
+        *symbols += batch.codes.len();
         if batch.status.ends_frame || last_word.is_multiple_of(NOTED_WORDS) {
-            coefficients = (batch.coefficients)();
+            *noted = Some((batch.coefficients)());
         }
         inverted = batch.status.inverted;
         for (at, &code) in batch.codes.iter().enumerate() {
@@ -82,6 +87,9 @@ pub fn receive(
     failure.map_or(Ok(()), Err)?;
     let clock_offset_ppm = receiver.clock_offset_ppm();
     receiver.finish()?;
+    let noted = by_phase.into_iter().filter_map(|(symbols, noted)| Some((symbols, noted?)));
+    let coefficients =
+        noted.max_by_key(|it| it.0).map_or_else(|| plan.equalizer.start.clone(), |it| it.1);
     let signals = watcher.map(|(_, signals)| signals);
     Ok(Reception { coefficients, inverted, headers, clock_offset_ppm, signals })
 }

@@ -5,7 +5,7 @@
 use super::align::{self, Alignment, Start};
 use super::bursts::{self, Burst, Trace};
 use super::stretch::{self, Stretch, Training};
-use super::{Drift, Job, Open, Pattern, Received, Score, clock, framing};
+use super::{Drift, Job, Open, Pattern, Received, Score, aids, clock, framing};
 use crate::capture::clock::Clock;
 use crate::capture::resample;
 use crate::contract::Link;
@@ -92,6 +92,7 @@ pub fn decode(job: &Job, reference: &Reference) -> Result<Received> {
         decoded.score = divided.receive(job, phase, Some(1), decoded.score)?.score;
         coverage.left_out.training += training as u64;
     }
+    decoded.aids.extend(aids::of_following(coverage.bursts, coverage.jumps));
     Ok(Received { training, coverage, ..decoded })
 }
 

@@ -1,20 +1,26 @@
 //! What `deeplane decode` reports of a PAM capture.
 
+use super::error_log::ErrorAnalysis;
+use super::fitted_link::comment;
+use super::hardware_taps::HardwareTaps;
 use super::stated_rate::FoundRate;
 use super::{Drift, LeftOut, Received, Training};
-use crate::capture::Capture;
-use crate::contract::decode::{BITS_FILE, Decoded, Options, Sent, TAPS_FILE};
+use crate::capture::{Capture, npy_writer};
+use crate::contract::decode::{AIDS_HEADING, BITS_FILE, Decoded, Options, Sent, TAPS_FILE};
 use crate::contract::{Engine, Link, Spec};
+use crate::error::Result;
 use crate::fec::rs::Counts;
 use crate::keys::yaml;
 use crate::links::pam::keys::EqualizerSpec;
 use crate::report::{Report, Table};
 use serde::Serialize;
 
-const TAPS_HEADING: &str = "# The design that decoded the capture, starting from its final taps.";
+const TAPS_HEADING: &str = "The design that decoded the capture, starting from trained taps.";
+const NO_CHANNEL: &str =
+    "No channel was fitted: the known symbols are too few, or repeat too soon.";
 
 #[derive(Serialize)]
-struct Results {
+struct Results<'a> {
     engine: Engine,
     symbols: u64,
     bits: u64,
@@ -44,6 +50,10 @@ struct Results {
     latency_cycles: u32,
     training: Option<Training>,
     equalizer: EqualizerSpec,
+    aids: &'a [String],
+    channel_snr_db: Option<f64>,
+    #[serde(flatten)]
+    errors: ErrorAnalysis,
 }
 
 fn counts(results: &Results) -> Table {
@@ -84,10 +94,11 @@ pub fn of(
     decoded: Received,
     rate: &FoundRate,
     mapping: Option<Vec<u8>>,
-) -> Decoded {
+) -> Result<Decoded> {
     let (is_even, samples_per_symbol) = (decoded.is_even(), rate.samples_per_symbol);
     let clock_offset_ppm = decoded.clock_offset_ppm.filter(|_| rate.is_nominal());
     let Received { score, design, training, coverage, inverted, drift, signals, .. } = decoded;
+    let Received { aids, link, hardware_taps, .. } = decoded;
     let is_scored = !matches!(options.sent, Sent::Unknown);
     let (tally, spec) = (score.tally(), design.spec());
     let (ber_low, ber_high) = tally.interval();
@@ -118,6 +129,12 @@ pub fn of(
         latency_cycles: design.receiver().latency(),
         training,
         equalizer: spec.equalizer,
+        aids: &aids,
+        channel_snr_db: link.as_ref().map(|link| link.snr_db),
+        errors: match is_scored {
+            true => score.errors.analysis(score.symbols(), codewords.is_some()),
+            false => ErrorAnalysis::default(),
+        },
     };
     let title = format!("{}, decoded by the {}", capture.name(), options.engine);
     let mut report = Report::new("decode", title, &results);
@@ -152,16 +169,37 @@ pub fn of(
     if let Some(ppm) = clock_offset_ppm {
         report.text(describe_clock(ppm, drift, is_even));
     }
+    report.list(&format!("{AIDS_HEADING}; --as-built gives the hardware's own figure:"), &aids);
+    results.errors.add_to(&mut report);
+    if options.record {
+        report.section("From the capture to a design");
+        add_taps(&mut report, hardware_taps.unwrap_or(HardwareTaps { design, notes: Vec::new() }));
+        match link {
+            Some(link) => link.add_to(&mut report, is_scored.then_some(tally))?,
+            None => drop(report.text(NO_CHANNEL)),
+        }
+    }
     if let Some(signals) = signals {
         signals.add_to(&mut report);
     }
     if let Some(levels) = (!is_scored).then(|| score.levels()).flatten() {
         report.attach("symbols.txt", levels);
     }
-    if let Some(bits) = score.lines {
-        let yaml = yaml::text(&design.written().to_json());
-        report.attach(BITS_FILE, bits).attach(TAPS_FILE, format!("{TAPS_HEADING}\n{yaml}"));
+    if let Some((bits, soft)) = score.lines.zip(score.soft) {
+        let width = spec.levels.ilog2() as usize;
+        report
+            .attach(BITS_FILE, bits)
+            .attach("llr.npy", npy_writer::singles(&soft.llrs(), Some(width)));
+        report.attach("equalized.npy", npy_writer::singles(&soft.equalized, None));
     }
     let Results { bits, bit_errors, snr_db, .. } = results;
-    Decoded { bits, bit_errors, snr_db, samples_per_symbol, clock_offset_ppm, report }
+    Ok(Decoded { bits, bit_errors, snr_db, samples_per_symbol, clock_offset_ppm, report })
+}
+
+fn add_taps(report: &mut Report, HardwareTaps { design, notes }: HardwareTaps) {
+    let (notes, yaml) = (notes.join(" "), yaml::text(&design.written().to_json()));
+    report.attach(TAPS_FILE, comment(&format!("{TAPS_HEADING} {notes}")) + &yaml);
+    if !notes.is_empty() {
+        report.text(format!("Of {TAPS_FILE}: {notes}"));
+    }
 }

@@ -1,7 +1,7 @@
 //! Turns the user's options into a [`Job`], and its result into a report with warnings.
 
 use super::stated_rate::{self, FoundRate};
-use super::{Content, Findings, Job, Open, Pattern, Reading, Reference, report};
+use super::{Content, Findings, Job, Open, Pattern, Reading, Reference, aids, report};
 use crate::capture::Capture;
 use crate::capture::waveform::Waveform;
 use crate::contract::Link;
@@ -35,21 +35,24 @@ pub fn run(draft: &Draft<PamSpec>, capture: &Capture, options: &Options) -> Resu
     let mut job = request.job(&design, waveform.at(rate), pattern);
     // A rate that was measured is some ppm off, and that is no fault of the receiver's.
     job.open.timing |= !rates.contains(&rate) && pattern.is_some();
-    let decoded = job.run().map_err(|error| {
+    let mut decoded = job.run().map_err(|error| {
         let others = rates[1..].iter().filter(|_| likeliest.is_none() && rate == rates[0]);
         let others: Vec<_> = others.map(|&rate| (rate as f32).to_string()).collect();
-        let others = (!others.is_empty()).then(|| format!(", nor at {}", others.join(" or ")));
+        let others =
+            (!others.is_empty()).then(|| format!("; it was tried at {} too", others.join(" and ")));
         let hint = hint.map(|hint| format!("; {hint}"));
         let cause = format!("{error}{}{}", others.unwrap_or_default(), hint.unwrap_or_default());
         if error.kind() == ErrorKind::Check { Error::check(cause, error.fix()) } else { error }
     })?;
 
+    let corrected = (!rates.contains(&rate)).then_some(rate);
+    decoded.aids.extend(aids::of_request(&job, &design, &decoded, corrected, reading.as_ref()));
     let rate =
         FoundRate::of(&decoded, rate, &rates, options.sample_rate_hz.or(capture.sample_rate_hz()));
     warnings.extend(rate.warning(options));
     warnings.extend(decoded.warnings(job.content));
     let mapping = reading.as_ref().and_then(|reading| reading.mapping.clone());
-    let mut decoded = report::of(capture, options, decoded, &rate, mapping);
+    let mut decoded = report::of(capture, options, decoded, &rate, mapping)?;
     decoded.report.warn(warnings);
     Ok(decoded)
 }

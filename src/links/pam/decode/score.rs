@@ -1,6 +1,8 @@
 //! The error counts of a decoding, and its bits.
 
+use super::error_log::ErrorLog;
 use super::reception::Symbol;
+use super::soft_values::SoftValues;
 use crate::dsp::Pam;
 use crate::fec::rs::Counts;
 use crate::stats::Tally;
@@ -30,6 +32,9 @@ pub struct Score {
     moments: Moments,
     /// A line for each symbol: its Gray code, or an `x` for each bit that was lost.
     pub lines: Option<String>,
+    /// Kept along with the lines.
+    pub soft: Option<SoftValues>,
+    pub errors: ErrorLog,
     /// What the RS decoder did, if there is one.
     pub codewords: Counts,
 }
@@ -47,14 +52,23 @@ impl Score {
             best: (1.0, 1.0),
             moments,
             lines,
+            soft: keep_bits.then(|| SoftValues::new(pam)),
+            errors: ErrorLog::new(pam.bits()),
             codewords: Counts::default(),
         }
     }
 
     /// Counts a symbol that was sent as `level`.
     pub fn count(&mut self, symbol: Symbol, level: u8) {
+        let wrong = symbol.code ^ Pam::gray(level);
+        if wrong != 0 {
+            self.wrong_bits += u64::from(wrong.count_ones());
+            self.errors.add(self.symbols(), wrong);
+        }
         self.delivered += 1;
-        self.wrong_bits += u64::from((symbol.code ^ Pam::gray(level)).count_ones());
+        if let Some(soft) = &mut self.soft {
+            soft.add(symbol.estimate, level);
+        }
         self.moments.add(symbol.estimate, self.pam.amplitude(level));
         if let Some(lines) = &mut self.lines {
             let bits = (0..self.pam.bits()).rev().map(|bit| (symbol.code >> bit) & 1);
@@ -65,14 +79,27 @@ impl Score {
 
     /// Counts symbols that the receiver should have delivered.
     pub fn lose(&mut self, symbols: usize) {
+        if symbols == 0 {
+            return;
+        }
+        self.errors.lose(self.symbols()..self.symbols() + symbols as u64);
         self.lost += symbols as u64;
+        if let Some(soft) = &mut self.soft {
+            soft.lose(symbols);
+        }
         if let Some(lines) = &mut self.lines {
             let line = &"xxx\n"[3 - self.pam.bits() as usize..];
             (0..symbols).for_each(|_| lines.push_str(line));
         }
     }
 
-    /// Ends a frame, or another part whose errors are compared with those of the others.
+    /// Ends a frame, which is a part and has a row of its own in the report.
+    pub fn end_frame(&mut self) {
+        self.errors.end_frame(self.symbols());
+        self.end_part();
+    }
+
+    /// Ends a part whose errors are compared with those of the others.
     pub fn end_part(&mut self) {
         let before = std::mem::replace(&mut self.before_part, (self.delivered, self.wrong_bits));
         let bits = ((self.delivered - before.0) * u64::from(self.pam.bits())) as f64;

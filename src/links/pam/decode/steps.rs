@@ -8,6 +8,7 @@ use crate::keys::Auto;
 use crate::links::pam::PamDesign;
 use crate::links::pam::engines::{Driver, Known};
 use crate::links::pam::equalizer::{Steps, step_of};
+use crate::links::pam::signals::Convergence;
 
 /// The most passes if `--passes` is not given.
 const MOST_PASSES: usize = 32;
@@ -28,14 +29,24 @@ struct Pass {
     /// The mean squared error of its second half.
     error: f64,
     coefficients: Coefficients<f64>,
+    convergence: Convergence,
 }
 
-/// The design for the last pass, which runs on into the payload, and the passes in all.
-///
+pub struct Tuned {
+    /// The design for the last pass, which runs on into the payload.
+    pub design: PamDesign,
+    /// All the passes, and the course of those before the last.
+    pub passes: usize,
+    pub earlier: Option<Convergence>,
+    /// A step was chosen from several.
+    pub is_searched: bool,
+}
+
 /// Each pass starts from the coefficients that the one before left, as frames do in hardware.
-pub fn tune(design: &PamDesign, feed: &Feed, passes: Option<usize>) -> Result<(PamDesign, usize)> {
+pub fn tune(design: &PamDesign, feed: &Feed, passes: Option<usize>) -> Result<Tuned> {
     let (keys, block) = (&design.written().equalizer, &design.receiver().equalizer);
-    let Some(usual) = block.steps else { return Ok((design.clone(), 1)) };
+    let single = |design, is_searched| Tuned { design, passes: 1, earlier: None, is_searched };
+    let Some(usual) = block.steps else { return Ok(single(design.clone(), false)) };
     let given_training = keys.training_step.given().map(|_| usual.training);
     let given_tracking = keys.step.given().map(|_| usual.tracking);
     let rehearsal = Rehearsal::new(design, feed)?;
@@ -52,7 +63,8 @@ pub fn tune(design: &PamDesign, feed: &Feed, passes: Option<usize>) -> Result<(P
     let most = passes.unwrap_or(if keys.start.taps.is_empty() { MOST_PASSES } else { 1 });
     if most == 1 {
         let tracking = given_tracking.unwrap_or((pass.shift + 2).min(slowest));
-        return Ok((with_steps(design, pass.shift, tracking)?, 1));
+        let is_searched = fastest < slowest_training;
+        return Ok(single(with_steps(design, pass.shift, tracking)?, is_searched));
     }
 
     // Whenever the passes stall the step is halved, until that gains nothing either.
@@ -62,7 +74,8 @@ pub fn tune(design: &PamDesign, feed: &Feed, passes: Option<usize>) -> Result<(P
         let stalled = next.error > STALLED * pass.error;
         let is_done = stalled && (shift != pass.shift || shift == slowest_training);
         shift += u32::from(stalled && !is_done);
-        (pass, made) = (next, made + 1);
+        let convergence = next.convergence.after(Some(pass.convergence));
+        (pass, made) = (Pass { convergence, ..next }, made + 1);
         if is_done && passes.is_none() {
             break;
         }
@@ -71,7 +84,12 @@ pub fn tune(design: &PamDesign, feed: &Feed, passes: Option<usize>) -> Result<(P
     let tracking = given_tracking
         .unwrap_or_else(|| rehearsal.best_step(&pass.coefficients, fastest..=slowest));
     let chosen = with_steps(design, given_training.unwrap_or(tracking), tracking)?;
-    Ok((chosen.starting_from(&pass.coefficients)?, made))
+    Ok(Tuned {
+        design: chosen.starting_from(&pass.coefficients)?,
+        passes: made,
+        earlier: Some(pass.convergence),
+        is_searched: fastest < slowest && given_training.and(given_tracking).is_none(),
+    })
 }
 
 /// Whether the sampling phase has come to rest by the end of the training.
@@ -119,9 +137,11 @@ impl<'a> Rehearsal<'a> {
         let (fine, mut driver) = (block.fine(), Driver::new(&receiver, Some(self.known)));
 
         let (mut energy, mut count) = (0.0, 0);
+        let mut convergence = Convergence::new(&receiver, self.known.codes.len());
         for codes in &self.words {
             let Some(first) = driver.step(codes) else { continue };
             let Some(targets) = self.targets.get(first..first + receiver.slots()) else { break };
+            convergence.observe(&driver.model);
             for (&estimate, target) in driver.model.core.equalizer.estimates.iter().zip(targets) {
                 if let Some(target) = target {
                     (energy, count) = (energy + (fine.real(estimate) - target).powi(2), count + 1);
@@ -129,7 +149,7 @@ impl<'a> Rehearsal<'a> {
             }
         }
         let error = energy / f64::from(count.max(1));
-        Pass { shift, error, coefficients: driver.model.core.equalizer.coefficients() }
+        Pass { shift, error, coefficients: driver.model.core.equalizer.coefficients(), convergence }
     }
 
     /// The shift of the largest step that adds next to no error on trained coefficients.

@@ -2,11 +2,15 @@
 
 use serde::Serialize;
 
+use super::aids::{self, Searched};
 use super::align::Alignment;
 use super::coverage::Coverage;
+use super::fitted_link::FittedLink;
 use super::framing::{self, HEADER};
+use super::measured_channel::{Excerpt, MOST_SYMBOLS};
+use super::placement::Placement;
 use super::reception::{self, Symbol};
-use super::{Drift, Job, Received, Score, placement, steps};
+use super::{Drift, Job, Received, Score, hardware_taps, placement, rehearsal, steps};
 use crate::capture::clock::Clock;
 use crate::contract::Link;
 use crate::dsp::Pam;
@@ -50,7 +54,8 @@ impl Stretch<'_> {
             true => 0..alignment.scored,
             false => alignment.capture_start..trained + alignment.scored,
         };
-        let drifts = clock.drifts(symbols.clone());
+        let (drifts, is_first) = (clock.drifts(symbols.clone()), score.symbols() == 0);
+        let in_step = if drifts { job.waveform.timed_by(clock) } else { job.waveform };
         let drift = match job.design.receiver().tracking {
             Some(_) => Drift::Tracked,
             None if !drifts => Drift::Steady,
@@ -66,15 +71,18 @@ impl Stretch<'_> {
         let job = &Job { waveform, ..*job };
         alignment.rewind = is_blind.then(|| trained as f64 + left.shift(trained as f64));
         let middle = phase + left.shift(alignment.capture_start as f64);
-        let (phase, placed) = placement::choose(job, &alignment, training, middle)?;
+        let placement = placement::choose(job, &alignment, training, middle)?;
+        let Placement { phase, scale, design: ref placed, searched } = placement;
 
-        let fitted = framing::fitted(&placed, &alignment)?;
-        let feed = framing::feed(fitted.receiver(), job.waveform, &alignment, phase, training)?;
-        let (ready, passes) = steps::tune(&fitted, &feed, passes)?;
+        let fitted = framing::fitted(placed, &alignment)?;
+        let feed =
+            framing::feed(fitted.receiver(), job.waveform, &alignment, phase, scale, training)?;
+        let tuned = steps::tune(&fitted, &feed, passes)?;
+        let ready = &tuned.design;
 
         let is_scored = |&index: &usize| sent.is_none_or(|sent| sent(index).is_some());
         let (payload, mut next) = (feed.known.as_ref().expect("training is known").end(), 0);
-        let run = reception::receive(job.engine, &ready, &feed, job.record, |symbol: Symbol| {
+        let run = reception::receive(job.engine, ready, &feed, job.record, |symbol: Symbol| {
             let index = symbol.index.wrapping_sub(payload);
             if (next..alignment.scored).contains(&index) {
                 score.lose((next..index).filter(is_scored).count());
@@ -91,30 +99,82 @@ impl Stretch<'_> {
         })?;
         score.lose((next..alignment.scored).filter(is_scored).count());
         score.end_part();
+        score.errors.bursts.interrupt();
 
         let keys = ready.written().equalizer.clone();
         let design =
             placed.changed(|spec| spec.equalizer = keys)?.starting_from(&run.coefficients)?;
         let begins = alignment.capture_start as f64 + phase;
         let begins = begins + waveform.clock.map_or(0.0, |clock| clock.shift(begins));
-        let training = Training {
+        let found = Training {
             symbols: training.len(),
             reference_index: alignment.pattern_start,
             capture_sample: begins * waveform.samples_per_symbol,
-            passes,
+            passes: tuned.passes,
             is_shortened: false,
         };
-        Ok(Received {
+        let mut decoded = Received {
             score,
             inverted: alignment.inverted,
             drift,
-            clock_offset_ppm: run.clock_offset_ppm.or(Some(clock.offset_ppm(symbols))),
+            clock_offset_ppm: run.clock_offset_ppm.or(Some(clock.offset_ppm(symbols.clone()))),
             design,
-            training: (!is_blind).then_some(training),
+            training: (!is_blind).then_some(found),
             coverage: Coverage::of(&waveform),
-            signals: run.signals,
-        })
+            signals: run.signals.map(|signals| signals.after(tuned.earlier)),
+            aids: Vec::new(),
+            link: None,
+            hardware_taps: None,
+        };
+        if !is_first || decoded.score.delivered() == 0 {
+            return Ok(decoded);
+        }
+        let ([phase_searched, cursor, scale], steps) = (searched, tuned.is_searched);
+        let searched =
+            Searched { phase: phase_searched, cursor, scale, steps, passes: tuned.passes };
+        decoded.aids = aids::of_stretch(job, &decoded, searched);
+
+        let start =
+            alignment.capture_start as f64 + phase - left.shift(alignment.capture_start as f64);
+        let excerpt = Excerpt {
+            waveform: in_step,
+            start,
+            pam: placed.receiver().equalizer.pam,
+            levels: training,
+        };
+        let scored = (0..alignment.scored).map_while(|index| sent?(index));
+        let levels: Vec<u8> = training.iter().copied().chain(scored).take(MOST_SYMBOLS).collect();
+        let drift_ppm = drifts.then(|| clock.offset_ppm(symbols));
+        decoded.link = link(job, &decoded, Excerpt { levels: &levels, ..excerpt }, drift_ppm)?;
+        if job.record {
+            let taps = hardware_taps::train(
+                job,
+                &decoded.design,
+                &placement,
+                &alignment,
+                excerpt,
+                passes,
+            )?;
+            decoded.hardware_taps = Some(taps);
+        }
+        Ok(decoded)
     }
+}
+
+/// The channel of `excerpt`. Only a link that is to be written needs a design that receives it.
+fn link(
+    job: &Job,
+    decoded: &Received,
+    excerpt: Excerpt,
+    drift_ppm: Option<f64>,
+) -> Result<Option<FittedLink>> {
+    let slides = decoded.drift != Drift::Steady;
+    let channel = excerpt.fit(&job.design.receiver().adc(), slides)?;
+    let link = |channel| match job.record {
+        true => rehearsal::link(job.design, decoded, &channel, drift_ppm),
+        false => FittedLink::new(job.design, &channel, drift_ppm),
+    };
+    channel.map(link).transpose()
 }
 
 /// Fails if the receiver delivered nothing of what was `found`.

@@ -10,7 +10,7 @@ const UNMATCHED: (f64, u64) = (0.02, 256);
 const NO_SIGNAL: (f64, u64) = (0.05, 1024);
 const LEAD_IN: (f64, u64) = (0.5, 1024);
 /// A BER above which noise alone is an unlikely cause.
-const NOISY: f64 = 5e-2;
+pub const NOISY: f64 = 5e-2;
 /// A BER from which the hardware may refuse to lock.
 const CLOSED: f64 = 7e-2;
 

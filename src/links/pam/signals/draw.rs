@@ -1,5 +1,6 @@
 //! The plots of the recorded signals.
 
+use super::equalized_eye::{COLUMNS, REACH, ROWS};
 use super::{LEVEL_BINS, LEVEL_REACH, Signals};
 use crate::links::pam::Receiver;
 use crate::report::{Axis, Plot, Report, Series, Table};
@@ -19,11 +20,19 @@ impl Signals {
         }
         report.plot("eye", self.eye_plot());
         if self.eye.is_of_payload {
+            report.plot("equalized-eye", self.equalized_eye_plot());
             report.plot("levels", self.level_plot());
         }
         report.plot("spectrum", self.spectrum_plot());
-        if let Some(plot) = self.tap_plot() {
-            report.plot("taps", plot);
+        let of_equalizer = [
+            ("final-taps", self.final_tap_plot()),
+            ("taps", self.tap_plot()),
+            ("mse", self.error_plot()),
+        ];
+        for (name, plot) in of_equalizer {
+            if let Some(plot) = plot {
+                report.plot(name, plot);
+            }
         }
         add_latency(report, &self.receiver);
     }
@@ -48,7 +57,10 @@ impl Signals {
                 .with(Series::histogram("payload", bins));
         // A NaN point separates one line from the next.
         let line = |at| [(at, 0.0), (at, top), (at, f64::NAN)];
-        plot.with(Series::dashed("thresholds", self.receiver.frame.pam.thresholds().flat_map(line)))
+        plot.with(Series::dashed(
+            "thresholds",
+            self.receiver.equalizer.pam.thresholds().flat_map(line),
+        ))
     }
 
     fn spectrum_plot(&self) -> Plot {
@@ -59,8 +71,48 @@ impl Signals {
             .with(Series::line("", self.spectrum.density(rate).into_iter().map(in_decibels)))
     }
 
+    fn equalized_eye_plot(&self) -> Plot {
+        let (counts, size) =
+            (self.equalized_eye.counts(), (1.0 / COLUMNS as f64, 2.0 * REACH / ROWS as f64));
+        // One symbol's cells repeat, to show a crossing on either side.
+        let cells = (0..=2 * COLUMNS).flat_map(|column| {
+            let time = column as f64 * size.0 - 1.0;
+            let centre = move |row: u32| (time, (f64::from(row) + 0.5) * size.1 - REACH);
+            (0..).map(centre).zip(counts[(column + COLUMNS / 2) % COLUMNS])
+        });
+        let x = Axis::linear("Time from the sampling instant (symbols)").range(-1.0, 1.0);
+        let y = Axis::linear("Amplitude (outer level)").range(-REACH, REACH);
+        Plot::new("Eye after the equaliser, as a log density", x, y)
+            .with(Series::density(size, cells))
+    }
+
+    fn final_tap_plot(&self) -> Option<Plot> {
+        let (weights, block) = (self.coefficients.as_ref()?, &self.receiver.equalizer);
+        let delay = |tap: usize| (tap as f64 - block.cursor as f64) / block.spacing as f64;
+        let forward = (0..).map(delay).zip(weights.taps.iter().copied());
+        let feedback = (1..).map(f64::from).zip(weights.feedback.iter().copied());
+        let x = Axis::linear("Delay from the cursor (symbols)");
+        let plot = Plot::new("Final taps", x, Axis::linear("Weight"))
+            .with(Series::stems("feed-forward", forward));
+        Some(if weights.feedback.is_empty() {
+            plot
+        } else {
+            plot.with(Series::stems("feedback", feedback))
+        })
+    }
+
+    /// The axis of both plots of convergence, if the equaliser ever trained.
+    fn training_axis(&self) -> Option<Axis> {
+        let label = match self.convergence.runs {
+            1 => "Symbols since training began".to_owned(),
+            runs => format!("Symbols since training began, over {runs} passes"),
+        };
+        Some(Axis::linear(label).range(0.0, self.convergence.records.last()?.symbols as f64))
+    }
+
     fn tap_plot(&self) -> Option<Plot> {
-        let (symbols, last) = self.taps.last()?;
+        let records = &self.convergence.records;
+        let last = &records.last()?.taps;
         let mut shown: Vec<usize> = (0..last.len()).collect();
         shown.sort_by(|&a, &b| last[b].abs().total_cmp(&last[a].abs()));
         shown.truncate(MOST_TAPS_SHOWN);
@@ -71,12 +123,22 @@ impl Signals {
         };
         let course = |tap: usize| {
             let cursor = if tap == self.receiver.equalizer.cursor { " (cursor)" } else { "" };
-            let points = self.taps.iter().map(|(symbols, taps)| (*symbols as f64, taps[tap]));
+            let points = records.iter().map(|record| (record.symbols as f64, record.taps[tap]));
             Series::line(format!("tap {tap}{cursor}"), points)
         };
-        let x = Axis::linear("Symbols since training began").range(0.0, *symbols as f64);
-        let plot = Plot::new(title, x, Axis::linear("Weight"));
+        let plot = Plot::new(title, self.training_axis()?, Axis::linear("Weight"));
         Some(shown.into_iter().map(course).fold(plot, Plot::with))
+    }
+
+    fn error_plot(&self) -> Option<Plot> {
+        let power = self.receiver.equalizer.pam.power();
+        let points = (self.convergence.records.iter())
+            .map(|record| (record.symbols as f64, 10.0 * libm::log10(record.error / power)));
+        let y = Axis::linear("MSE over the symbols' power (dB)");
+        Some(
+            Plot::new("Convergence of the error", self.training_axis()?, y)
+                .with(Series::line("", points)),
+        )
     }
 }
 

@@ -62,7 +62,7 @@ impl Eye {
 }
 
 /// The cubic from `b` at a `share` of 0 to `c` at 1.
-fn catmull_rom([a, b, c, d]: [f64; 4], share: f64) -> f64 {
+pub fn catmull_rom([a, b, c, d]: [f64; 4], share: f64) -> f64 {
     let cubic = 3.0 * (b - c) + d - a;
     b + 0.5 * share * (c - a + share * (2.0 * a - 5.0 * b + 4.0 * c - d + share * cubic))
 }

@@ -1,6 +1,8 @@
 //! What goes on inside a receiver: its eye, levels, spectrum, taps and latency.
 
+mod convergence;
 mod draw;
+mod equalized_eye;
 mod eye;
 mod spectrum;
 #[cfg(test)]
@@ -8,15 +10,18 @@ mod tests;
 
 use super::Receiver;
 use super::receiver::model::Model;
+use crate::dsp::Coefficients;
 use crate::report::Report;
+pub use convergence::Convergence;
+use equalized_eye::EqualizedEye;
 use eye::Eye;
 use spectrum::Spectrum;
 
 /// The histogram spans this far to either side; the outer levels are at 1.
 const LEVEL_REACH: f64 = 2.0;
 const LEVEL_BINS: usize = 256;
-/// How many times the taps are recorded for the convergence plot.
-const TAP_RECORDS: usize = 200;
+/// The coefficients are noted at this interval in words of payload.
+const NOTED_WORDS: usize = 64;
 
 /// Runs the model on ADC `codes`, which should hold a frame, and adds its figures to `report`.
 pub fn add(report: &mut Report, receiver: &Receiver, codes: &[i64]) {
@@ -31,21 +36,26 @@ pub struct Signals {
     spectrum: Spectrum,
     /// The equaliser's outputs in each bin, over the payload.
     levels: Vec<u64>,
-    /// The words since the equaliser first adapted.
-    adapted_words: usize,
-    /// Symbols since then, and the taps at that moment.
-    taps: Vec<(usize, Vec<f64>)>,
+    equalized_eye: EqualizedEye,
+    convergence: Convergence,
+    /// As they were in the last payload.
+    coefficients: Option<Coefficients<f64>>,
+    payload_words: usize,
 }
 
 impl Signals {
     pub fn new(receiver: &Receiver) -> Self {
+        // The first training, and as much of the payload again.
+        let followed = (2 * receiver.frame.payload_start()).min(receiver.frame.length);
         Self {
             receiver: receiver.clone(),
             eye: Eye::new(&receiver.downsampler),
             spectrum: Spectrum::default(),
             levels: vec![0; LEVEL_BINS],
-            adapted_words: 0,
-            taps: Vec::new(),
+            equalized_eye: EqualizedEye::new(receiver),
+            convergence: Convergence::new(receiver, followed),
+            coefficients: None,
+            payload_words: 0,
         }
     }
 
@@ -71,19 +81,19 @@ impl Signals {
             let share = (fine.real(estimate) + LEVEL_REACH) / (2.0 * LEVEL_REACH);
             self.levels[((share * LEVEL_BINS as f64) as usize).min(LEVEL_BINS - 1)] += 1;
         }
-        if model.core.schedule.adapt || self.adapted_words > 0 {
-            self.observe_taps(model);
+        self.equalized_eye.observe(model);
+        self.convergence.observe(model);
+        if !model.core.schedule.payload.is_empty() {
+            // Reading them takes a while, and they move slowly.
+            if self.payload_words.is_multiple_of(NOTED_WORDS) || model.core.schedule.last {
+                self.coefficients = Some(model.core.equalizer.coefficients());
+            }
+            self.payload_words += 1;
         }
     }
 
-    /// Follows the first training, and as much of the payload again.
-    fn observe_taps(&mut self, model: &Model) {
-        let (frame, lanes) = (&self.receiver.frame, self.receiver.slots());
-        let words = (2 * frame.payload_start()).min(frame.length) / lanes;
-        let is_due = self.adapted_words.is_multiple_of(words.div_ceil(TAP_RECORDS));
-        if is_due && self.adapted_words < words {
-            self.taps.push((self.adapted_words * lanes, model.core.equalizer.coefficients().taps));
-        }
-        self.adapted_words += 1;
+    /// These signals, of a run that started from the taps which `earlier` runs had trained.
+    pub fn after(self, earlier: Option<Convergence>) -> Self {
+        Self { convergence: self.convergence.after(earlier), ..self }
     }
 }

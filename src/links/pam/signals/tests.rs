@@ -39,8 +39,9 @@ fn the_histogram_holds_the_payload_near_its_levels_and_the_taps_undo_the_isi() {
             let near = signals.levels[bin - 8..=bin + 8].iter().sum::<u64>();
             assert!(near as f64 > 0.22 * receiver.frame.payload() as f64, "{preset}, {level}");
         }
-        let after_cursor = |record: usize| signals.taps[record].1[receiver.equalizer.cursor + 1];
-        assert!(after_cursor(0).abs() < 0.05 && after_cursor(signals.taps.len() - 1) < -0.1);
+        let records = &signals.convergence.records;
+        let after_cursor = |record: usize| records[record].taps[receiver.equalizer.cursor + 1];
+        assert!(after_cursor(0).abs() < 0.05 && after_cursor(records.len() - 1) < -0.1);
         assert_eq!(plots(&signals), ["eye", "levels", "spectrum", "taps", "stages"]);
     }
 }
@@ -55,6 +56,23 @@ fn the_eye_is_open_at_its_centre() {
         heights.sort_by(f64::total_cmp);
         heights.dedup();
         assert_eq!(heights.len(), 4, "{samples} samples, {delay} late");
+    }
+}
+
+#[test]
+fn the_equalised_eye_stays_open_beside_the_instant_and_closes_between_symbols() {
+    use equalized_eye::{COLUMNS, REACH, ROWS};
+    for keys in [&["equalizer.taps=9"][..], &["equalizer.taps=8", "equalizer.taps_per_symbol=2"]] {
+        let signals = observed(&receiver("vc707", keys), TestChannel::BAND_LIMITED);
+        let counts = signals.equalized_eye.counts();
+        // The share of a column that lies within 0.1 of the upper threshold.
+        let near = |column: usize| {
+            let row = |value: f64| ((value + REACH) / (2.0 * REACH) * ROWS as f64) as usize;
+            let sum = |counts: &[u32]| f64::from(counts.iter().sum::<u32>());
+            sum(&counts[column][row(0.57)..row(0.77)]) / sum(&counts[column])
+        };
+        assert!([-1, 0, 1].iter().all(|&by| near((COLUMNS / 2).wrapping_add_signed(by)) < 2e-3));
+        assert!(near(0) > 0.05, "{keys:?}");
     }
 }
 
