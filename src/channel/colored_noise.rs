@@ -71,3 +71,26 @@ pub fn autocorrelation(values: &[f64], lag: usize) -> f64 {
         &values[lag.min(values.len())..],
     )
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+
+    use super::*;
+
+    #[test]
+    fn the_mean_over_a_symbol_has_the_power_and_neighbours_have_the_correlation() {
+        let spec = ChannelSpec {
+            noise_response: vec![1.0, -0.5],
+            impulse_response_rate: Ratio::whole(2),
+            ..ChannelSpec::default()
+        };
+        let mut random = Random::seed_from_u64(1);
+        let mut stage = ColoredNoise::new(&spec, true, Ratio::whole(4), 0.3, &mut random).unwrap();
+        let mut noise = Vec::new();
+        vec![0.0; 400_000].chunks(777).for_each(|silence| stage.push(silence, &mut noise));
+        let means: Vec<f64> = noise.chunks(4).map(|run| run.iter().sum::<f64>() / 4.0).collect();
+        assert!((autocorrelation(&means, 0) / 1e5 - 0.3).abs() < 0.005);
+        assert!((autocorrelation(&noise, 2) / autocorrelation(&noise, 0) + 0.4).abs() < 0.01);
+    }
+}

@@ -216,7 +216,7 @@ impl Series {
     }
 
     /// Cells of one `size`, each with its centre and its count, column by column and from the
-    /// bottom. They are shaded by the count's logarithm. It must be a plot's only series.
+    /// bottom. They are shaded by the count's square root. It must be a plot's only series.
     pub fn density(size: (f64, f64), cells: impl IntoIterator<Item = ((f64, f64), u32)>) -> Self {
         let (centres, counts): (Vec<_>, _) = cells.into_iter().filter(|cell| cell.1 > 0).unzip();
         Self::new("", Style::Density(Cells { size, counts }), centres)

@@ -224,8 +224,8 @@ impl Pen<'_, '_> {
 
     /// Cells of one shade that lie on top of each other are one rectangle, to keep the file small.
     fn density(&self, frame: &Frame<'_>, Cells { size, counts }: &Cells) -> Drawn {
-        let most = libm::log(f64::from(counts.iter().copied().max().unwrap_or(1)) + 1.0);
-        let shade = |&count: &u32| (SHADES.len() as f64 * libm::log(count.into()) / most) as usize;
+        let most = (f64::from(counts.iter().copied().max().unwrap_or(1)) + 1.0).sqrt();
+        let shade = |&count: &u32| (SHADES.len() as f64 * f64::from(count).sqrt() / most) as usize;
         let cells: Vec<_> = self.series.points.iter().zip(counts.iter().map(shade)).collect();
         let runs = cells.chunk_by(|(below, shade), (above, next)| {
             shade == next && below.x == above.x && above.y - below.y < 1.5 * size.1

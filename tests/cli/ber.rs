@@ -175,3 +175,23 @@ fn only_the_equalized_receivers_have_a_sensitivity() {
     assert!(bare["sensitivity_dbm"].is_null() && number(&bare["points"][1]["ber"]) > 0.01);
     sandbox.exits(2, "study sensitivity --set power=1:2").complains_of("× power: ");
 }
+
+#[test]
+fn the_sensitivity_is_at_the_target_in_a_whole_run_and_in_a_merged_one() {
+    let (sandbox, run) = (Sandbox::without_tools(), "ber vc707 --snr 13:15:2 --symbols 1e5");
+    let usual = sandbox.json(run);
+    assert!(usual["target_ber"] == 1e-3 && usual["sensitivity"].is_null());
+    let report = sandbox.json(&format!("{run} --target-ber 1e-2 -o out"));
+    // Gray PAM-4 takes 13.90 dB for that BER.
+    assert!((13.9..14.2).contains(&report["sensitivity"].as_f64().unwrap()), "{report:#}");
+    let lines = sandbox.read("out/ber-plot.csv");
+    for line in
+        ["target, 1e-2\",13,0.01", "239), 8.3e-5\",13,0.000083", "514), 2.3e-4\",15,0.00023"]
+    {
+        assert!(lines.contains(line), "{line}");
+    }
+
+    sandbox.run(&format!("{run} --shard 1/1 --target-ber 1e-2")).complains_of("`merge`");
+    assert_eq!(sandbox.json("merge ber-shards --target-ber 1e-2"), report);
+    sandbox.exits(2, &format!("{run} --target-ber 0.5")).complains_of("under 0.5");
+}

@@ -1,8 +1,10 @@
 //! `deeplane decode`.
 
 mod coverage;
+mod paper;
 mod rate;
 mod reading;
+mod to_design;
 
 use std::f64::consts::PI;
 use std::fmt::Display;

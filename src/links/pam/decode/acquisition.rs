@@ -45,11 +45,9 @@ pub fn usual(channel: &MeasuredChannel, receiver: &Receiver) -> Result<Option<Ac
         let (offset, slope) = framing::transfer(receiver, &header.samples, 0.125);
         found.push(Acquisition { delay, gain: slope * header.scale, offset, share: 1.0 });
     }
-    // A timing loop draws all that start within half a symbol to one phase.
-    let reach = if receiver.tracking.is_some() { 0.5 } else { 1e-6 };
     let alike = |to: &Acquisition| {
         let is_alike =
-            |it: &&Acquisition| (it.delay - to.delay).abs() < reach && it.gain * to.gain > 0.0;
+            |it: &&Acquisition| (it.delay - to.delay).abs() < 1e-6 && it.gain * to.gain > 0.0;
         found.iter().filter(is_alike).copied().collect::<Vec<_>>()
     };
     Ok(found.iter().map(alike).max_by_key(Vec::len).map(|most| {
@@ -104,7 +102,7 @@ impl Trial {
         trial: usize,
         noise: f64,
     ) -> Result<Self> {
-        let (adc, fit, lanes) = (receiver.adc(), &channel.fit, receiver.lanes());
+        let (adc, fit, lanes) = (receiver.adc(), &channel.fit, receiver.slots());
         let silence = SILENCE + trial * lanes.div_ceil(TRIALS) % lanes;
         let symbols =
             channel.lead + receiver.frame.header.length + framing::measured_guard(receiver) + 8;
@@ -119,13 +117,10 @@ impl Trial {
         // A waveform is without its mean, and scaled to its peak.
         let [least, most, mean] = survey(&capture)?;
         let (peak, scale) = ((most - mean).max(mean - least), PEAK / most.max(-least));
-        // The clock of a tracking receiver has any phase.
-        let slides = receiver.tracking.is_some() && fit.rate > 1;
-        let late = if slides { (trial * 13 % TRIALS) as f64 / TRIALS as f64 } else { 0.0 };
-        let samples = Resampler::for_adc(Waveform::new(&capture)?.at(fit.rate as f64), &adc, late)
+        let samples = Resampler::for_adc(Waveform::new(&capture)?.at(fit.rate as f64), &adc, 0.0)
             .read(0, adc.samples_per_symbol.of(silence + symbols))?;
         let samples = samples.iter().map(|sample| scale * (sample * peak + mean)).collect();
-        Ok(Self { samples, scale, start: (silence + channel.lead) as f64 - late })
+        Ok(Self { samples, scale, start: (silence + channel.lead) as f64 })
     }
 
     fn delay(&self, receiver: &Receiver) -> Option<f64> {

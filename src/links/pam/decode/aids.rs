@@ -9,7 +9,7 @@ use crate::contract::{Engine, Link};
 use crate::links::pam::PamDesign;
 
 /// The searches that were made on the training of a capture without frames.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Searched {
     pub phase: bool,
     pub cursor: bool,
@@ -57,7 +57,8 @@ pub fn of_stretch(job: &Job, decoded: &Received, searched: Searched) -> Vec<Stri
     );
     add(
         is_blind,
-        "A blind equaliser in floating point made the decisions that trained the receiver, which then took the capture again from its start.",
+        "A blind equaliser in floating point made the decisions that trained the receiver, \
+         which then took the capture again from its start.",
     );
     add(
         !is_blind,

@@ -17,6 +17,8 @@ pub struct Findings {
     pub rate: f64,
     /// How to interpret the reference, if it was found.
     pub reading: Option<Reading>,
+    /// The signal was found at that rate.
+    pub is_found: bool,
     /// What may explain a failure, if the signal was not found.
     pub hint: Option<String>,
 }
@@ -63,7 +65,7 @@ impl Findings {
                 let akin = rates.iter().chain(&others).copied().filter(is_akin);
                 let tried = found.into_iter().chain(akin.take(rates.len() + REREAD_RATES));
                 if let Some((rate, reading)) = best_reading(waveform, &reference, tried)? {
-                    return Ok(Self { rate, reading: Some(reading), hint: None });
+                    return Ok(Self { rate, reading: Some(reading), is_found: true, hint: None });
                 }
                 let eye = eye::search(waveform, COUNTED_SYMBOLS, &[2, 4, 8])?;
                 let levels = eye.map(|eye| eye.pam.levels).filter(|&n| n != pattern.pam.levels);
@@ -74,7 +76,7 @@ impl Findings {
             }
         };
         let hint = hint.filter(|_| found.is_none());
-        Ok(Self { rate: found.unwrap_or(stated), reading: None, hint })
+        Ok(Self { rate: found.unwrap_or(stated), reading: None, is_found: found.is_some(), hint })
     }
 }
 

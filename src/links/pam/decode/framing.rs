@@ -68,6 +68,11 @@ pub fn skew(receiver: &Receiver) -> f64 {
     skew + receiver.tracking.map_or(0.0, |plan| 1.0 / plan.interpolator.phases as f64)
 }
 
+/// When the first training symbol begins, in the time of a fitted design's feed.
+pub fn training_time(receiver: &Receiver) -> f64 {
+    (SILENCE + receiver.frame.header.length + receiver.frame.guard) as f64 - skew(receiver)
+}
+
 /// What the equaliser's input is made to be: `gain` times another signal, plus `offset`.
 #[derive(Clone, Copy, Debug)]
 pub enum Scale {
@@ -139,10 +144,12 @@ pub fn measured_guard(receiver: &Receiver) -> usize {
     words * receiver.lanes() + front_delay(receiver)
 }
 
-/// Silence, the header, and two-level symbols until the level estimator has been read.
+/// Silence, the header, and two-level symbols until the taps need the capture's.
 fn preamble(receiver: &Receiver, amplitude: f64, skew: f64) -> Result<Vec<f64>> {
     let (adc, mut sequence) = (receiver.adc(), Sequence::new(receiver.frame.polynomial));
-    let guard = measured_guard(receiver);
+    // A header of the capture's own just before the training would restart a wide receiver.
+    let needed = receiver.equalizer.memory() + front_delay(receiver) + 4;
+    let guard = measured_guard(receiver).max(receiver.frame.guard.saturating_sub(needed));
     let highs = (0..HEADER.length).map(|index| HEADER.is_high(index));
     let highs = highs.chain((0..guard).map(|_| sequence.next_code(1) == 1));
     let symbols = Capture::from_values("", None, highs.map(f64::from).collect());

@@ -49,7 +49,8 @@ pub fn train(
         return Ok(HardwareTaps { design: decoded.clone(), notes: Vec::new() });
     }
     // A capture at the ADC's own rate may be the ADC's, which then has no other samples.
-    let is_native = job.is_native() && training.waveform.clock.is_none();
+    let is_native =
+        job.is_native() && training.waveform.clock.is_none() && receiver.tracking.is_none();
     let start =
         if is_native { training.start.round() } else { training.start + framing::skew(receiver) };
     let start =

@@ -9,7 +9,7 @@ use crate::numeric::Ratio;
 
 /// The symbols that a fit takes: at most, and at least.
 pub const MOST_SYMBOLS: usize = 1 << 16;
-const LEAST_SYMBOLS: usize = 512;
+pub const LEAST_SYMBOLS: usize = 512;
 /// The response's length in symbols, within these bounds, is this share of those that are fitted.
 const SPANS: [usize; 2] = [16, 128];
 const SYMBOLS_PER_TAP: usize = 128;

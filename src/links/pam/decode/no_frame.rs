@@ -43,21 +43,22 @@ fn diagnose(design: &PamDesign, waveform: Waveform, way_out: &str) -> Result<(St
     let found = rate::of_pattern(waveform, &rate::suggested(stated, &tones), &pattern, probed)?;
     if let Some(found) = found.filter(|&found| found != stated) {
         return Ok((
-            format!("the rate is wrong, for the frames' pattern is there at {found:.5}"),
-            format!(
-                "give --samples-per-symbol {found:.5}, or the --symbol-rate that it stands for"
-            ),
+            format!("the rate is wrong: the frames are there at {found:.5}"),
+            format!("give --samples-per-symbol {found:.5}"),
         ));
     }
     let start = found.map(|_| Start::search(waveform, &pattern, probed)).transpose()?.flatten();
     let Some(Start { alignment, .. }) = start else {
         return Ok(match tones.first().filter(|_| rate::is_contradicted(&tones, stated)) {
             Some(_) => (
-                "the signal's clock is at another rate, and the frames' pattern is at neither".to_owned(),
+                "the signal's clock is at another rate, and the frames' pattern is at neither"
+                    .to_owned(),
                 format!("check --samples-per-symbol or --symbol-rate; then {way_out}"),
             ),
             None => (
-                "nothing speaks against that rate, but the capture holds none of this design's frames".to_owned(),
+                "nothing speaks against that rate, but the capture holds none of \
+                 this design's frames"
+                    .to_owned(),
                 format!("check levels, frame.prbs and the rate; {way_out}"),
             ),
         });
@@ -80,8 +81,7 @@ fn diagnose(design: &PamDesign, waveform: Waveform, way_out: &str) -> Result<(St
     };
     if !is_there(channel)? {
         return Ok((
-            "the rate is right and the frames' pattern is there, but without this design's header"
-                .to_owned(),
+            "the rate is right and the PRBS is there, but without this design's header".to_owned(),
             format!("give frame.header and frame.length as they were sent; or, {way_out}"),
         ));
     }

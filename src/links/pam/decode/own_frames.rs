@@ -4,7 +4,7 @@ use super::feed::Feed;
 use super::fitted_link::FittedLink;
 use super::frames::Frames;
 use super::hardware_taps::{self, HardwareTaps};
-use super::measured_channel::{Excerpt, MOST_SYMBOLS};
+use super::measured_channel::{Excerpt, LEAST_SYMBOLS, MOST_SYMBOLS};
 use super::{Drift, Engine, Job, Received, Score, acquisition, aids, clock, no_frame, reception};
 use crate::capture::clock::LEAST_SLIDE;
 use crate::capture::resample::{self, Resampler};
@@ -62,6 +62,9 @@ impl Run {
     /// The decoding, with the channel of those symbols.
     fn with_link(self, job: &Job) -> Result<Received> {
         let (Self { mut decoded, start, symbols }, receiver) = (self, job.design.receiver());
+        if symbols < LEAST_SYMBOLS {
+            return Ok(decoded);
+        }
         let (frame, first) = (receiver.frame, start.round() as usize);
         let levels = frame.repeated().skip(frame.payload_start());
         let levels: Vec<u8> = levels.take(symbols.min(MOST_SYMBOLS)).collect();

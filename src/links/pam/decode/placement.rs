@@ -1,5 +1,6 @@
 //! Where the taps lie on the signal: the sampling phase, the cursor and the spacing.
 
+use super::aids::Searched;
 use super::align::Alignment;
 use super::fit::Fit;
 use super::framing::Scale;
@@ -24,8 +25,7 @@ pub struct Placement {
     pub phase: f64,
     pub scale: Scale,
     pub design: PamDesign,
-    /// Whether there was a choice of phases, and of cursors; and whether the scale was fitted.
-    pub searched: [bool; 3],
+    pub searched: Searched,
 }
 
 struct Trial {
@@ -49,7 +49,12 @@ pub fn choose(job: &Job, alignment: &Alignment, training: &[u8], middle: f64) ->
         let (cursors, keys) = (cursors(design, alignment), &design.written().equalizer);
         // The fit leaves Volterra terms out, so it would give their part to the gain.
         let may_scale = !keys.start.taps.is_empty() && keys.volterra.is_empty();
-        let searched = [!is_held, cursors.len() > 1, may_scale];
+        let searched = Searched {
+            phase: !is_held,
+            cursor: cursors.len() > 1,
+            scale: may_scale,
+            ..Searched::default()
+        };
         for phase in (-reach..=reach).map(|step| middle + f64::from(step) / PHASES) {
             let feed = framing::feed(
                 fitted.receiver(),
@@ -78,7 +83,7 @@ pub fn choose(job: &Job, alignment: &Alignment, training: &[u8], middle: f64) ->
     let good = trials.into_iter().filter(|trial| trial.error <= least.max(0.0) * AS_SMALL);
     let best =
         good.max_by(|a, b| a.openness.total_cmp(&b.openness).then(b.error.total_cmp(&a.error)));
-    let (scale, design, searched) = (Scale::USUAL, job.design.clone(), [false; 3]);
+    let (scale, design, searched) = (Scale::USUAL, job.design.clone(), Searched::default());
     Ok(best.map_or(Placement { phase: 0.0, scale, design, searched }, |best| best.placement))
 }
 

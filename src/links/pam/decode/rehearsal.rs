@@ -26,9 +26,16 @@ const PATIENCE: usize = 1 << 14;
 const GROWTH: usize = 4;
 const LONGEST_TRAINING: usize = 1 << 20;
 /// The training steps that are tried, over the step that the decoding chose for the payload.
-const TRAINING_STEPS: [f64; 3] = [1.0, 4.0, 16.0];
-/// A change of the design must gain this much SNR, in dB; and this near the decoding's, none is made.
+const TRAINING_STEPS: [f64; 4] = [0.5, 1.0, 4.0, 16.0];
+/// The payload's step over that one. A simulated channel does not move, and a step that is only
+/// just stable would lose a frame now and then.
+const PAYLOAD_STEP: f64 = 0.5;
+/// A design is as good as the worst of this many trials, which differ in noise and in lane.
+const TRIALS: u64 = 3;
+/// A change of the design must gain this much SNR, in dB.
 const WORTHWHILE: f64 = 0.1;
+/// The worst of the trials may be this far under the decoding, in dB, with no change made.
+const NEAR_ENOUGH: f64 = 0.2;
 /// A timing loop that costs more than this, in dB, does not hold the signal.
 const MOST_TRACKING_LOSS: f64 = 1.0;
 /// With a decision margin of this many standard deviations, no simulation sees an error.
@@ -44,6 +51,7 @@ pub fn link(
     // Keys that stay `auto`, and no starting taps, leave `--set` free to change the taps.
     let plain = given.changed(|spec| {
         spec.equalizer.taps_per_symbol = decoded.design.written().equalizer.taps_per_symbol;
+        set_training(spec, spec.frame.training.min(LONGEST_TRAINING));
     })?;
     let pam = plain.receiver().equalizer.pam;
     let open = 10.0 * libm::log10(pam.power() * (WIDE_OPEN / pam.margin()).powi(2));
@@ -88,7 +96,7 @@ impl Rehearsal {
         if framed.is_none() {
             link.notes.push("No header of up to 1,024 symbols is reliably found on it.".to_owned());
         }
-        Ok(Self { snr_db: first_frame_snr_db(&link.design, link.snr_db)?, link, goal })
+        Ok(Self { snr_db: worst_snr_db(&link.design, link.snr_db, f64::NEG_INFINITY)?, link, goal })
     }
 
     /// Tries the settings that the decoding has `chosen`, with ever longer trainings.
@@ -110,7 +118,7 @@ impl Rehearsal {
             {
                 self.attempt(|spec| {
                     set_training(spec, training);
-                    spec.equalizer.step = Auto::Set(step);
+                    spec.equalizer.step = Auto::Set(PAYLOAD_STEP * step);
                     spec.equalizer.training_step =
                         Auto::Set(keys.training_step.unwrap_or(factor * step));
                 })?;
@@ -132,11 +140,11 @@ impl Rehearsal {
 
     /// Keeps a `change` that gives a valid design, if it is needed and worthwhile.
     fn attempt(&mut self, change: impl FnOnce(&mut PamSpec)) -> Result<()> {
-        let is_needed = self.snr_db < self.goal - WORTHWHILE;
+        let is_needed = self.snr_db < self.goal - NEAR_ENOUGH;
         let Some(design) = self.link.design.changed(change).ok().filter(|_| is_needed) else {
             return Ok(());
         };
-        let snr_db = first_frame_snr_db(&design, self.link.snr_db)?;
+        let snr_db = worst_snr_db(&design, self.link.snr_db, self.snr_db + WORTHWHILE)?;
         if snr_db > self.snr_db + WORTHWHILE {
             (self.link.design, self.snr_db) = (design, snr_db);
         }
@@ -164,10 +172,22 @@ fn set_training(spec: &mut PamSpec, training: usize) {
     }
 }
 
+/// The least [`first_frame_snr_db`] of the trials. They end once it is not above `needed`.
+fn worst_snr_db(design: &PamDesign, channel_snr_db: f64, needed: f64) -> Result<f64> {
+    let mut worst = f64::INFINITY;
+    for seed in 0..TRIALS {
+        worst = worst.min(first_frame_snr_db(design, channel_snr_db, seed)?);
+        if worst <= needed {
+            break;
+        }
+    }
+    Ok(worst)
+}
+
 /// The SNR at the equaliser's output early in the first payload; minus infinity if any is lost.
-fn first_frame_snr_db(design: &PamDesign, channel_snr_db: f64) -> Result<f64> {
+fn first_frame_snr_db(design: &PamDesign, channel_snr_db: f64, seed: u64) -> Result<f64> {
     let (receiver, frame) = (design.receiver(), design.receiver().frame);
-    let mut signal = TestSignal::new(&design.line(), Strength::SnrDb(channel_snr_db), 1)?;
+    let mut signal = TestSignal::new(&design.line(), Strength::SnrDb(channel_snr_db), seed)?;
     let (mut model, mut score) = (engines::model(receiver, None), Score::new(frame.pam, false));
     let count = frame.payload().min(JUDGED);
     let mut sent = frame.levels().skip(frame.payload_start()).take(count);

@@ -23,7 +23,7 @@ pub fn run(draft: &Draft<PamSpec>, capture: &Capture, options: &Options) -> Resu
         (stated_rate::candidates(&design, capture, options)?, Waveform::new(capture)?);
     let job = |rate| request.job(&design, waveform.at(rate), given.as_ref());
     let likeliest = rates.iter().find(|&&rate| rates.len() == 1 || job(rate).finds_signal());
-    let Findings { rate, reading, hint } =
+    let Findings { rate, reading, is_found, hint } =
         Findings::of(&job(*likeliest.unwrap_or(&rates[0])), &rates)?;
 
     let pattern = reading.as_ref().map(|reading| &reading.pattern).or(given.as_ref());
@@ -36,7 +36,7 @@ pub fn run(draft: &Draft<PamSpec>, capture: &Capture, options: &Options) -> Resu
     // A rate that was measured is some ppm off, and that is no fault of the receiver's.
     job.open.timing |= !rates.contains(&rate) && pattern.is_some();
     let mut decoded = job.run().map_err(|error| {
-        let others = rates[1..].iter().filter(|_| likeliest.is_none() && rate == rates[0]);
+        let others = rates[1..].iter().filter(|_| likeliest.is_none() && !is_found);
         let others: Vec<_> = others.map(|&rate| (rate as f32).to_string()).collect();
         let others =
             (!others.is_empty()).then(|| format!("; it was tried at {} too", others.join(" and ")));

@@ -12,6 +12,7 @@ use super::placement::Placement;
 use super::reception::{self, Symbol};
 use super::{Drift, Job, Received, Score, hardware_taps, placement, rehearsal, steps};
 use crate::capture::clock::Clock;
+use crate::capture::resample;
 use crate::contract::Link;
 use crate::dsp::Pam;
 use crate::error::{Error, Result};
@@ -82,9 +83,11 @@ impl Stretch<'_> {
 
         let is_scored = |&index: &usize| sent.is_none_or(|sent| sent(index).is_some());
         let (payload, mut next) = (feed.known.as_ref().expect("training is known").end(), 0);
+        let mut first_centre = None;
         let run = reception::receive(job.engine, ready, &feed, job.record, |symbol: Symbol| {
             let index = symbol.index.wrapping_sub(payload);
             if (next..alignment.scored).contains(&index) {
+                first_centre.get_or_insert(symbol.time - index as f64);
                 score.lose((next..index).filter(is_scored).count());
                 if let Some(level) =
                     sent.map_or(Some(Pam::index_of(symbol.code)), |sent| sent(index))
@@ -129,9 +132,7 @@ impl Stretch<'_> {
         if !is_first || decoded.score.delivered() == 0 {
             return Ok(decoded);
         }
-        let ([phase_searched, cursor, scale], steps) = (searched, tuned.is_searched);
-        let searched =
-            Searched { phase: phase_searched, cursor, scale, steps, passes: tuned.passes };
+        let searched = Searched { steps: tuned.is_searched, passes: tuned.passes, ..searched };
         decoded.aids = aids::of_stretch(job, &decoded, searched);
 
         let start =
@@ -147,6 +148,14 @@ impl Stretch<'_> {
         let drift_ppm = drifts.then(|| clock.offset_ppm(symbols));
         decoded.link = link(job, &decoded, Excerpt { levels: &levels, ..excerpt }, drift_ppm)?;
         if job.record {
+            // A timing loop holds its phase from frame to frame, so headers are sampled there.
+            let nominal = framing::training_time(ready.receiver()) + training.len() as f64 + 0.5;
+            let slid = left.shift(trained as f64) - left.shift(alignment.capture_start as f64);
+            let is_moved = drift == Drift::Tracked && !resample::is_symbols(&waveform);
+            let moved =
+                first_centre.filter(|_| is_moved).map_or(0.0, |centre| centre - nominal - slid);
+            let placement = Placement { phase: phase + moved, ..placement.clone() };
+            let excerpt = Excerpt { start: start + moved, ..excerpt };
             let taps = hardware_taps::train(
                 job,
                 &decoded.design,

@@ -63,6 +63,19 @@ impl Convergence {
         self.words += 1;
     }
 
+    /// The error at each time, as the mean of ever more records, since it moves ever more slowly.
+    pub fn smoothed_errors(&self) -> Vec<(usize, f64)> {
+        let (mut rest, mut errors) = (&self.records[..], Vec::new());
+        while !rest.is_empty() {
+            let count = (1 + errors.len() / 4).min(4 + self.records.len() / 100).min(rest.len());
+            let (group, later) = rest.split_at(count);
+            let sum: f64 = group.iter().map(|record| record.error).sum();
+            errors.push((group[count / 2].symbols, sum / count as f64));
+            rest = later;
+        }
+        errors
+    }
+
     /// This, after the runs that led up to it.
     pub fn after(mut self, earlier: Option<Self>) -> Self {
         let Some(Self { mut records, runs, words, .. }) = earlier else { return self };

@@ -82,8 +82,7 @@ impl Signals {
         });
         let x = Axis::linear("Time from the sampling instant (symbols)").range(-1.0, 1.0);
         let y = Axis::linear("Amplitude (outer level)").range(-REACH, REACH);
-        Plot::new("Eye after the equaliser, as a log density", x, y)
-            .with(Series::density(size, cells))
+        Plot::new("Density of the eye after the equaliser", x, y).with(Series::density(size, cells))
     }
 
     fn final_tap_plot(&self) -> Option<Plot> {
@@ -132,8 +131,9 @@ impl Signals {
 
     fn error_plot(&self) -> Option<Plot> {
         let power = self.receiver.equalizer.pam.power();
-        let points = (self.convergence.records.iter())
-            .map(|record| (record.symbols as f64, 10.0 * libm::log10(record.error / power)));
+        let errors = self.convergence.smoothed_errors().into_iter();
+        let points =
+            errors.map(|(symbols, error)| (symbols as f64, 10.0 * libm::log10(error / power)));
         let y = Axis::linear("MSE over the symbols' power (dB)");
         Some(
             Plot::new("Convergence of the error", self.training_axis()?, y)

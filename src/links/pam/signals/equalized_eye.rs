@@ -1,8 +1,8 @@
 //! The eye after the equaliser, as a density.
 //!
 //! The equaliser has one output a symbol. Between those instants its taps are applied to the input
-//! at other phases, as an oscilloscope does. What the feedback taps, the bias and any Volterra terms
-//! add is held for the symbol.
+//! at other phases, as an oscilloscope does. What the feedback taps, the bias and any Volterra
+//! terms add is held for the symbol.
 
 use std::collections::VecDeque;
 
