@@ -18,13 +18,17 @@ impl<'a> Resampler<'a> {
     /// The samples that `adc` would have taken, from the time `origin` on.
     ///
     /// A capture at one sample per symbol is shaped with the receiver's pulse. With rectangular
-    /// pulses, one at twice the ADC's rate or more is averaged. Any other is sinc-interpolated.
+    /// pulses, one at twice the ADC's rate or more is averaged, unless it is point-sampled. Any
+    /// other is sinc-interpolated.
     pub fn for_adc(waveform: Waveform<'a>, adc: &Adc, origin: f64) -> Self {
         let step = waveform.samples_per_symbol / adc.samples_per_symbol.to_f64();
         let start = origin * waveform.samples_per_symbol;
         let is_copy = (step - 1.0).abs() < 1e-12 && (start - start.round()).abs() < 1e-6;
         if is_copy && waveform.clock.is_none() {
             return Self::held(waveform, start.round(), 1.0);
+        }
+        if waveform.is_point_sampled && !is_symbols(&waveform) {
+            return Self { waveform, kernel: Kernel::new(false, 1.0), first: start, step };
         }
         if is_held(&waveform, adc) || adc.pulse.is_none() && step >= 2.0 {
             return Self::held(waveform, start, step);

@@ -18,6 +18,8 @@ pub struct Waveform<'a> {
     pub samples_per_symbol: f64,
     /// The recovered clock to resample by; `None` for a steady one.
     pub clock: Option<&'a Clock>,
+    /// An ADC takes its value at an instant, with none of the averaging that software could add.
+    pub is_point_sampled: bool,
     mean: f64,
     /// The largest distance of a sample from the mean.
     peak: f64,
@@ -52,6 +54,7 @@ impl<'a> Waveform<'a> {
             length: capture.len(),
             samples_per_symbol: 1.0,
             clock: None,
+            is_point_sampled: false,
             mean,
             peak,
         })
@@ -59,6 +62,10 @@ impl<'a> Waveform<'a> {
 
     pub fn at(self, samples_per_symbol: f64) -> Self {
         Self { samples_per_symbol, ..self }
+    }
+
+    pub fn point_sampled(self) -> Self {
+        Self { is_point_sampled: true, ..self }
     }
 
     /// Truncated at `time`, in symbols.

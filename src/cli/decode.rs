@@ -32,8 +32,9 @@ pub struct Arguments {
     #[arg(long, conflicts_with_all = ["reference", "reference_variable", "reference_column"])]
     #[arg(conflicts_with_all = ["train", "passes"])]
     blind: bool,
-    /// The symbols that were sent, as indices or levels; without it, the design's own frames
-    #[arg(long, value_name = "FILE")]
+    /// The symbols that were sent, as indices or levels, or a pattern's name such as prbs13q;
+    /// without it, the design's own frames or pattern
+    #[arg(long, value_name = "FILE|NAME")]
     reference: Option<PathBuf>,
     /// The variable that holds them; in the capture's file, if there is no --reference
     #[arg(long, value_name = "V")]
@@ -50,6 +51,9 @@ pub struct Arguments {
     /// Passes over the training symbols [default: as many as help, up to 32]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1000))]
     passes: Option<u16>,
+    /// Do only what the generated hardware does: one pass from reset, with no aid from software
+    #[arg(long, conflicts_with = "passes")]
+    as_built: bool,
     /// What receives the capture
     #[arg(long, value_parser = engine(), default_value = "model")]
     engine: Engine,
@@ -67,6 +71,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         sent: arguments.sent(),
         train: arguments.train,
         passes: arguments.passes.map(usize::from),
+        as_built: arguments.as_built,
         engine: arguments.engine,
         record: arguments.report.output.is_some(),
     };
@@ -81,12 +86,24 @@ impl Arguments {
             format: self.reference_format.clone(),
         };
         let is_beside = selection.variable.is_some() || selection.column.is_some();
+        // A file comes before a pattern of the same name.
+        let name = self.reference.as_ref().filter(|path| !path.is_file() && !is_beside);
+        let name = name.and_then(|path| path.to_str()).map(str::to_lowercase);
+        if let Some(name) = name.filter(|name| is_like_a_pattern(name)) {
+            return Sent::Pattern(name);
+        }
         match self.reference.as_ref().or(is_beside.then_some(&self.file)) {
             Some(path) => Sent::Reference(Input::File(path.clone(), selection)),
             None if self.blind => Sent::Unknown,
             None => Sent::OwnFrames,
         }
     }
+}
+
+/// A misspelt name counts too, so that the error can list the right ones.
+fn is_like_a_pattern(name: &str) -> bool {
+    ["prbs", "ssprq"].iter().any(|start| name.starts_with(start))
+        && !name.contains(['.', '/', '\\'])
 }
 
 fn positive(text: &str) -> Result<f64, &'static str> {

@@ -12,6 +12,9 @@ pub const MOST_SAMPLES_PER_SYMBOL: f64 = 1000.0;
 /// The files of a report that hold the recovered bits, and the design with its final taps.
 pub const BITS_FILE: &str = "bits.txt";
 pub const TAPS_FILE: &str = "taps.yaml";
+/// What introduces the aids of a decoding, and the one that every link has.
+pub const AIDS_HEADING: &str = "Software did for the receiver what its hardware cannot";
+pub const FLOATING_POINT_AID: &str = "The receiver was the serial one, in floating point.";
 
 /// How to decode. The default expects the design's own frames, at a rate that the design suggests.
 #[derive(Clone, Debug, Default)]
@@ -27,6 +30,9 @@ pub struct Options {
     pub train: Option<usize>,
     /// Passes over the training symbols, from 1 to 1,000; otherwise as many as help, up to 32.
     pub passes: Option<usize>,
+    /// Do only what the generated hardware does: one pass from reset, with no aid from software.
+    /// `train` then gives the capture's first symbols, which are left out of the score.
+    pub as_built: bool,
     /// What receives the capture.
     pub engine: Engine,
     /// Keep the recovered bits and the final taps, which takes memory in proportion to the capture.
@@ -47,11 +53,13 @@ pub enum Rate {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub enum Sent {
-    /// They are the design's own frames, with its test pattern.
+    /// They are what the design's transmitter sends: its frames, or its `pattern`.
     #[default]
     OwnFrames,
     /// They are these: levels or level indices for PAM, and payload bits for DMT.
     Reference(Input),
+    /// They are a standard pattern, from any point in it, named as in the key `pattern`. For PAM only.
+    Pattern(String),
     /// Nothing, so the equaliser works blind and no errors are counted. For PAM only.
     Unknown,
 }
@@ -89,7 +97,8 @@ impl Decoded {
         lines.flat_map(str::bytes).map(|bit| (bit != b'x').then_some(bit == b'1'))
     }
 
-    /// With [`Options::record`], for PAM: a design file that starts from the final taps.
+    /// With [`Options::record`], for PAM: a design file that starts from trained taps, which suit
+    /// the phase and the gain that the hardware takes from its own header.
     pub fn trained_design(&self) -> Option<&str> {
         self.report.attachment(TAPS_FILE)
     }

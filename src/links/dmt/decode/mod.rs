@@ -35,9 +35,19 @@ struct Frames {
 /// For DMT, the options' "symbol" is one sample of the DAC.
 pub fn run(design: &DmtDesign, capture: &Capture, options: &Options) -> Result<Decoded> {
     let (modem, &Options { engine, record, .. }) = (&design.modem, options);
+    if options.as_built {
+        return Err(Error::input(
+            "--as-built does not apply to `core: dmt`: software synchronises its Verilog",
+            "leave it out; the report lists what software did",
+        ));
+    }
     let data = match &options.sent {
         Sent::OwnFrames => Some(Bits::default()),
         Sent::Reference(input) => Some(read_bits(input)?),
+        Sent::Pattern(name) => {
+            let cause = format!("`core: dmt` takes no pattern's name, and there is no file {name}");
+            return Err(Error::input(cause, "give the payload's bits as a file"));
+        }
         Sent::Unknown => None,
     };
     let data =

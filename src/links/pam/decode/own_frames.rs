@@ -2,7 +2,9 @@
 
 use super::feed::Feed;
 use super::frames::Frames;
-use super::{Drift, Engine, Job, Received, Score, reception};
+use super::measured_channel::MOST_SYMBOLS;
+use super::run::Run;
+use super::{Drift, Engine, Job, Received, Score, aids, as_built, no_frame, reception};
 use crate::capture::clock::LEAST_SLIDE;
 use crate::capture::resample::{self, Resampler};
 use crate::contract::Link;
@@ -19,6 +21,7 @@ const OVERSHOOT: f64 = 2.5;
 const SILENCE: usize = 64;
 /// The sampling phases tried per symbol, including those that the receiver chooses from.
 const PHASES: usize = 8;
+const OTHER_PATTERNS: &str = "for another pattern, give --reference or --blind";
 
 pub fn decode(job: &Job) -> Result<Received> {
     let may_drift =
@@ -27,24 +30,27 @@ pub fn decode(job: &Job) -> Result<Received> {
     // The same receiver with a timing loop measures the drift, if it expects the same frames.
     let is_alike =
         |design: &PamDesign| may_drift && design.receiver().frame == job.design.receiver().frame;
-    let Some(tracking) = tracking.ok().filter(is_alike) else { return receive(job) };
+    let Some(tracking) = tracking.ok().filter(is_alike) else {
+        return receive(job)?.with_link(job);
+    };
     let drift_ppm = || {
         let trial =
             receive(&Job { design: &tracking, engine: Engine::Model, record: false, ..*job });
         let span = job.waveform.symbols().min(job.design.receiver().frame.length as f64);
-        trial.ok()?.clock_offset_ppm.filter(|ppm| ppm.abs() * 1e-6 * span > LEAST_SLIDE)
+        trial.ok()?.decoded.clock_offset_ppm.filter(|ppm| ppm.abs() * 1e-6 * span > LEAST_SLIDE)
     };
     if job.open.timing {
-        return receive(&Job { design: drift_ppm().map_or(job.design, |_| &tracking), ..*job });
+        let job = &Job { design: drift_ppm().map_or(job.design, |_| &tracking), ..*job };
+        return receive(job)?.with_link(job);
     }
-    let decoded = receive(job)?;
-    Ok(match (decoded.score.tally().errors > 0).then(drift_ppm).flatten() {
-        Some(ppm) => Received { drift: Drift::Ignored, clock_offset_ppm: Some(ppm), ..decoded },
-        None => decoded,
-    })
+    let mut run = receive(job)?;
+    if let Some(ppm) = (run.decoded.score.tally().errors > 0).then(drift_ppm).flatten() {
+        (run.decoded.drift, run.decoded.clock_offset_ppm) = (Drift::Ignored, Some(ppm));
+    }
+    run.with_link(job)
 }
 
-fn receive(job: &Job) -> Result<Received> {
+fn receive(job: &Job) -> Result<Run> {
     let (receiver, waveform) = (job.design.receiver(), job.waveform);
     let frame = receiver.frame;
     if waveform.whole_symbols() <= frame.payload_start() {
@@ -60,28 +66,24 @@ fn receive(job: &Job) -> Result<Received> {
         ));
     }
 
-    let phase = best_phase(job)?.unwrap_or(0.0);
+    let phase = job.phase.map_or_else(|| best_phase(job), |given| Ok(Some(given)))?.unwrap_or(0.0);
     let (feed, end) = feed(job, phase);
     let score = Score::new(frame.pam, job.record);
     let mut frames = Frames::new(frame, end, look_ahead(receiver), score);
     let run = reception::receive(job.engine, job.design, &feed, job.record, |symbol| {
         frames.take(symbol)
     })?;
+    let (centre, symbols) = frames.unbroken().unwrap_or_default();
     let (score, coverage) = frames.finish(&run.headers, waveform)?;
     if score.delivered() == 0 {
-        let cause = match run.headers.len() {
-            0 => "no frame header of this design was found in the capture",
-            _ => {
-                "a frame header was found, but no payload followed training on the design's pattern"
-            }
-        };
-        return Err(Error::check(
-            format!("{cause} at {}", waveform.rate()),
-            "check --samples-per-symbol and the design's frame; for another pattern, give --reference",
-        ));
+        let way_out = job.phase.map_or(OTHER_PATTERNS, |_| as_built::WITHOUT_FRAMES);
+        return Err(no_frame::explain(job.design, waveform, run.headers.len(), way_out));
     }
     let design = job.design.starting_from(&run.coefficients)?;
-    Ok(Received {
+    let phases = tried_phases(job);
+    let picked = (phases > 1).then(|| aids::of_phases(phases * receiver.downsampler.phases));
+    let aids = picked.into_iter().chain(aids::of_sampling(job));
+    let decoded = Received {
         score,
         inverted: run.inverted,
         drift: receiver.tracking.map_or(Drift::Steady, |_| Drift::Tracked),
@@ -90,21 +92,20 @@ fn receive(job: &Job) -> Result<Received> {
         training: None,
         coverage,
         signals: run.signals,
-    })
+        aids: aids.filter(|_| job.phase.is_none()).collect(),
+        link: None,
+        hardware_taps: None,
+        unaided: None,
+    };
+    let levels = frame.repeated().skip(frame.payload_start()).take(symbols.min(MOST_SYMBOLS));
+    Ok(Run::new(job, decoded, centre, end - waveform.symbols(), levels.collect()))
 }
 
 /// The phase, in symbols, that leaves the least error at the end of the first training; nothing
 /// if the receiver locks at none. It lies between two of those that the receiver chooses from.
 pub fn best_phase(job: &Job) -> Result<Option<f64>> {
     let receiver = job.design.receiver();
-    let (adc, coarse) = (receiver.adc(), receiver.downsampler.phases);
-    // A capture at the ADC's own rate may be the ADC's, and is taken as it is.
-    let is_native =
-        (job.waveform.samples_per_symbol - adc.samples_per_symbol.to_f64()).abs() < 1e-9;
-    let is_fixed =
-        is_native || receiver.tracking.is_some() || resample::is_held(&job.waveform, &adc);
-    let count = if is_fixed { 1 } else { PHASES.div_ceil(coarse) };
-
+    let (count, coarse) = (tried_phases(job), receiver.downsampler.phases);
     let mut trials = Vec::new();
     for phase in (0..count).map(|step| step as f64 / (count * coarse) as f64) {
         let ((feed, _), mut model) = (feed(job, phase), Model::new(receiver));
@@ -117,8 +118,18 @@ pub fn best_phase(job: &Job) -> Result<Option<f64>> {
     Ok(trials.into_iter().min_by_key(|&(error, _)| error).map(|(_, phase)| phase))
 }
 
+/// The phases that are tried between two of the receiver's.
+fn tried_phases(job: &Job) -> usize {
+    let receiver = job.design.receiver();
+    // A capture at the ADC's own rate may be the ADC's, and is taken as it is.
+    let is_fixed = job.is_native()
+        || receiver.tracking.is_some()
+        || resample::is_held(&job.waveform, &receiver.adc());
+    if is_fixed { 1 } else { PHASES.div_ceil(receiver.downsampler.phases) }
+}
+
 /// The capture after some silence, sampled `phase` symbols late, and the time at which it ends.
-fn feed<'a>(job: &Job<'a>, phase: f64) -> (Feed<'a>, f64) {
+pub fn feed<'a>(job: &Job<'a>, phase: f64) -> (Feed<'a>, f64) {
     let receiver = job.design.receiver();
     let start = SILENCE.next_multiple_of(receiver.lanes()) as f64 - phase;
     let end = start + job.waveform.symbols();
@@ -137,6 +148,6 @@ fn feed<'a>(job: &Job<'a>, phase: f64) -> (Feed<'a>, f64) {
 }
 
 /// The symbols after its own that a decision needs.
-fn look_ahead(receiver: &Receiver) -> usize {
+pub fn look_ahead(receiver: &Receiver) -> usize {
     receiver.equalizer.lead() + receiver.adc().pulse.map_or(0, |pulse| pulse.span) + 2
 }

@@ -1,13 +1,16 @@
 //! Turns the user's options into a [`Job`], and its result into a report with warnings.
 
 use super::stated_rate::{self, FoundRate};
-use super::{Content, Findings, Job, Open, Pattern, Reading, Reference, report};
-use crate::capture::Capture;
+use super::{Content, Findings, Job, Open, Pattern, Reading, Received, Reference};
+use super::{aids, as_built, blind, named, report};
 use crate::capture::waveform::Waveform;
+use crate::capture::{Capture, Input};
 use crate::contract::Link;
 use crate::contract::decode::{Decoded, Options, Sent};
+use crate::dsp::Pam;
 use crate::error::{Error, ErrorKind, Result};
 use crate::keys::Draft;
+use crate::links::pam::keys::Framing;
 use crate::links::pam::{PamDesign, PamSpec};
 use crate::warning::Warning;
 
@@ -15,7 +18,12 @@ use crate::warning::Warning;
 const OFFLINE: &str = "offline";
 
 pub fn run(draft: &Draft<PamSpec>, capture: &Capture, options: &Options) -> Result<Decoded> {
-    let request = Request { draft, options };
+    let is_continuous = draft.spec.framing == Framing::Continuous;
+    // Software has nothing to add to a receiver that needs no header, and knows its pattern.
+    if options.as_built || is_continuous && matches!(options.sent, Sent::OwnFrames) {
+        return as_built::run(&Request { draft, capture, options, is_aided: false });
+    }
+    let request = Request { draft, capture, options, is_aided: true };
     let mut warnings = capture.warnings().to_vec();
     let given = request.pattern(&mut warnings)?;
     let design = request.design(given.as_ref())?;
@@ -23,7 +31,7 @@ pub fn run(draft: &Draft<PamSpec>, capture: &Capture, options: &Options) -> Resu
         (stated_rate::candidates(&design, capture, options)?, Waveform::new(capture)?);
     let job = |rate| request.job(&design, waveform.at(rate), given.as_ref());
     let likeliest = rates.iter().find(|&&rate| rates.len() == 1 || job(rate).finds_signal());
-    let Findings { rate, reading, hint } =
+    let Findings { rate, reading, is_found, hint } =
         Findings::of(&job(*likeliest.unwrap_or(&rates[0])), &rates)?;
 
     let pattern = reading.as_ref().map(|reading| &reading.pattern).or(given.as_ref());
@@ -35,49 +43,85 @@ pub fn run(draft: &Draft<PamSpec>, capture: &Capture, options: &Options) -> Resu
     let mut job = request.job(&design, waveform.at(rate), pattern);
     // A rate that was measured is some ppm off, and that is no fault of the receiver's.
     job.open.timing |= !rates.contains(&rate) && pattern.is_some();
-    let decoded = job.run().map_err(|error| {
-        let others = rates[1..].iter().filter(|_| likeliest.is_none() && rate == rates[0]);
+    let mut decoded = job.run().map_err(|error| {
+        let others = rates[1..].iter().filter(|_| likeliest.is_none() && !is_found);
         let others: Vec<_> = others.map(|&rate| (rate as f32).to_string()).collect();
-        let others = (!others.is_empty()).then(|| format!(", nor at {}", others.join(" or ")));
+        let others =
+            (!others.is_empty()).then(|| format!("; it was tried at {} too", others.join(" and ")));
         let hint = hint.map(|hint| format!("; {hint}"));
         let cause = format!("{error}{}{}", others.unwrap_or_default(), hint.unwrap_or_default());
         if error.kind() == ErrorKind::Check { Error::check(cause, error.fix()) } else { error }
     })?;
 
-    let rate =
-        FoundRate::of(&decoded, rate, &rates, options.sample_rate_hz.or(capture.sample_rate_hz()));
-    warnings.extend(rate.warning(options));
-    warnings.extend(decoded.warnings(job.content));
+    let corrected = (!rates.contains(&rate)).then_some(rate);
+    decoded.aids.extend(aids::of_request(&job, &design, &decoded, corrected, reading.as_ref()));
+    if is_continuous {
+        let unaided = Request { is_aided: false, ..request };
+        as_built::of_same_capture(&unaided, &job, &mut decoded);
+    }
     let mapping = reading.as_ref().and_then(|reading| reading.mapping.clone());
-    let mut decoded = report::of(capture, options, decoded, &rate, mapping);
-    decoded.report.warn(warnings);
-    Ok(decoded)
+    request.report(&job, decoded, &rates, mapping, warnings)
 }
 
-struct Request<'a> {
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
     draft: &'a Draft<PamSpec>,
-    options: &'a Options,
+    pub capture: &'a Capture,
+    pub options: &'a Options,
+    /// Software wraps the capture in a frame, and may choose keys.
+    is_aided: bool,
 }
 
 impl Request<'_> {
+    /// The report of a `job` that was expected at one of `rates`.
+    pub fn report(
+        &self,
+        job: &Job,
+        decoded: Received,
+        rates: &[f64],
+        mapping: Option<Vec<u8>>,
+        mut warnings: Vec<Warning>,
+    ) -> Result<Decoded> {
+        let Self { capture, options, .. } = *self;
+        let sample_rate_hz = options.sample_rate_hz.or(capture.sample_rate_hz());
+        let rate = FoundRate::of(&decoded, job.waveform.samples_per_symbol, rates, sample_rate_hz);
+        warnings.extend(rate.warning(options));
+        warnings.extend(decoded.warnings(job.content));
+        let mut decoded = report::of(capture, options, decoded, &rate, mapping)?;
+        decoded.report.warn(warnings);
+        Ok(decoded)
+    }
+
     /// The symbols that were sent, if they are given. Their reader may add to `warnings`.
     fn pattern(&self, warnings: &mut Vec<Warning>) -> Result<Option<Pattern>> {
-        let Sent::Reference(input) = &self.options.sent else {
-            if self.options.train.is_none() && self.options.passes.is_none() {
-                return Ok(None);
+        match &self.options.sent {
+            Sent::Reference(input) => Self::read(input, warnings).map(Some),
+            Sent::Pattern(name) => {
+                let named = named::pattern(name)?;
+                // Two levels allow every key that four do.
+                let design = self.design(Some(&Pattern::new(Pam { levels: 2 }, Vec::new())))?;
+                let rates = stated_rate::candidates(&design, self.capture, self.options)?;
+                let waveform = Waveform::new(self.capture)?;
+                let orders = blind::orders(&self.job(&design, waveform, None));
+                named::levels(named, waveform, &rates, &orders).map(Some)
             }
-            return Err(Error::input(
+            _ if self.options.train.is_none() && self.options.passes.is_none() => Ok(None),
+            _ => Err(Error::input(
                 "--train and --passes need the symbols that were sent",
                 "add --reference; the design's own frames train on frame.training",
-            ));
-        };
+            )),
+        }
+    }
+
+    /// The symbols of a reference's file.
+    pub fn read(input: &Input, warnings: &mut Vec<Warning>) -> Result<Pattern> {
         let pattern = input.open().and_then(|symbols| {
             // The symbols may be in the capture's own file, whose warnings are there already.
             let new = symbols.warnings().iter().filter(|it| !warnings.contains(it));
             warnings.extend(new.cloned().collect::<Vec<_>>());
             Pattern::read(&symbols)
         });
-        pattern.map(Some).map_err(|error| {
+        pattern.map_err(|error| {
             let flags = ["variable", "column", "format"].iter();
             let fix = flags.fold(error.fix().to_owned(), |fix, flag| {
                 fix.replace(&format!("--{flag}"), &format!("--reference-{flag}"))
@@ -86,13 +130,16 @@ impl Request<'_> {
         })
     }
 
-    fn design(&self, pattern: Option<&Pattern>) -> Result<PamDesign> {
+    pub fn design(&self, pattern: Option<&Pattern>) -> Result<PamDesign> {
         // Two levels allow every key that four do, so a blind search starts from them.
         let levels = pattern.map(|pattern| pattern.pam.levels).or(self.is_blind().then_some(2));
         let mut spec = self.draft.spec.clone();
         spec.levels = levels.filter(|_| self.leaves_open("levels")).unwrap_or(spec.levels);
+        if self.is_aided {
+            spec.framing = Framing::Frames;
+        }
         let design = PamDesign::of(&spec).map_err(|invalid| self.draft.locate(invalid))?;
-        if design.receiver().frame.fec.is_some() && (pattern.is_some() || self.is_blind()) {
+        if design.receiver().frame.fec.is_some() && !matches!(self.options.sent, Sent::OwnFrames) {
             return Err(Error::input(
                 "the RS decoder needs the design's own frames",
                 "leave out --reference and --blind, or add --set fec=none to score the line's symbols",
@@ -101,7 +148,7 @@ impl Request<'_> {
         Ok(design)
     }
 
-    fn job<'a>(
+    pub fn job<'a>(
         &self,
         design: &'a PamDesign,
         waveform: Waveform<'a>,
@@ -117,12 +164,12 @@ impl Request<'_> {
         let [levels, spacing, timing] =
             ["levels", "equalizer.taps_per_symbol", "timing"].map(|key| self.leaves_open(key));
         let (open, record) = (Open { levels, spacing, timing }, self.options.record);
-        Job { design, waveform, content, open, engine: self.options.engine, record }
+        Job { design, waveform, content, open, engine: self.options.engine, phase: None, record }
     }
 
     /// Refuses a capture whose number of levels the reference or the design does not have. If the
     /// user set the reference's number, it only warns, since strong ISI can look like more levels.
-    fn check_levels(
+    pub fn check_levels(
         &self,
         reading: &Reading,
         given: &Pattern,
@@ -153,6 +200,8 @@ impl Request<'_> {
     }
 
     fn leaves_open(&self, key: &str) -> bool {
-        self.draft.origins.name() == OFFLINE && !self.draft.origins.is_overridden(key)
+        self.is_aided
+            && self.draft.origins.name() == OFFLINE
+            && !self.draft.origins.is_overridden(key)
     }
 }

@@ -2,6 +2,7 @@
 
 use super::coverage::{Coverage, LeftOut};
 use super::{Content, Drift, Received};
+use crate::links::pam::framing::Choice;
 use crate::warning::Warning;
 
 /// The share of a capture, and the symbols, that may go unscored without a warning: for unmatched
@@ -10,7 +11,7 @@ const UNMATCHED: (f64, u64) = (0.02, 256);
 const NO_SIGNAL: (f64, u64) = (0.05, 1024);
 const LEAD_IN: (f64, u64) = (0.5, 1024);
 /// A BER above which noise alone is an unlikely cause.
-const NOISY: f64 = 5e-2;
+pub const NOISY: f64 = 5e-2;
 /// A BER from which the hardware may refuse to lock.
 const CLOSED: f64 = 7e-2;
 
@@ -21,8 +22,12 @@ impl Received {
         tally.bits_lost == 0 && self.score.worst_part().is_none() && tally.ber() <= NOISY
     }
 
+    pub fn has_frames(&self) -> bool {
+        self.design.receiver().framing == Choice::Frames
+    }
+
     pub fn warnings(&self, content: Content) -> Vec<Warning> {
-        let is_framed = matches!(content, Content::OwnFrames);
+        let is_framed = matches!(content, Content::OwnFrames) && self.has_frames();
         let warnings = [
             self.of_loss(content),
             self.of_closed_eye(content),
@@ -32,17 +37,18 @@ impl Received {
             self.of_strays(),
             self.of_coverage(is_framed),
         ];
-        warnings.into_iter().flatten().collect()
+        let unaided = self.unaided.iter().flat_map(|it| it.warnings(self.score.tally()));
+        warnings.into_iter().flatten().chain(unaided).collect()
     }
 
     fn of_loss(&self, content: Content) -> Option<Warning> {
         let tally = self.score.tally();
         let consequence = match content {
-            Content::OwnFrames => {
+            Content::OwnFrames if self.has_frames() => {
                 "frames were lost or broke off, and half of those bits count as errors"
             }
-            Content::Reference(_) => "it lost lock, and half of those bits count as errors",
             Content::Unknown => "it lost lock, and those symbols are written as `x`",
+            _ => "it was not locked, and half of those bits count as errors",
         };
         (tally.bits_lost > 0).then(|| {
             Warning::general(format!(
@@ -55,7 +61,7 @@ impl Received {
     /// With a reference the receiver delivers data even from a closed eye; the hardware would not.
     fn of_closed_eye(&self, content: Content) -> Option<Warning> {
         let tally = self.score.tally();
-        let is_closed = tally.bits_lost == 0 && tally.ber() > CLOSED;
+        let is_closed = self.unaided.is_none() && tally.bits_lost == 0 && tally.ber() > CLOSED;
         (is_closed && matches!(content, Content::Reference(_))).then(|| {
             Warning::general(format!(
                 "at a BER of {:.2} the eye is closed, and the generated hardware may not lock",
@@ -132,12 +138,16 @@ impl Received {
             true => "are of frames that are cut or were not found",
             false => "hold a signal in which the reference was not found",
         };
+        let (before, trained) = match self.unaided.is_some() && !is_framed {
+            true => ("come before the receiver delivers", "are the first, or a frame's overhead"),
+            false => ("come before the training", "trained"),
+        };
         let counts = [
             (unmatched, foreign),
             (no_signal, "hold no signal"),
             (short_bursts, "lie in bursts too short to train on"),
-            (lead_in, "come before the training"),
-            (left_out.training, "trained"),
+            (lead_in, before),
+            (left_out.training, trained),
         ];
         let counts = counts.iter().filter(|(count, _)| *count > 0);
         let counts: Vec<String> = counts.map(|(count, cause)| format!("{count} {cause}")).collect();

@@ -31,11 +31,13 @@ impl Agc {
     pub const SHIFTS: [i32; 2] = [8, 13];
     /// The fraction bits that are kept of a magnitude.
     pub const COARSE_FRAC: i32 = 5;
-    /// The gain's accumulator, from 1/4 to 64. It never reaches 0, from which it could not grow.
+    /// The gain's accumulator, from 0 to 64.
     pub const GAIN: Format = {
         let frac = Normalizer::GAIN.frac() + Self::COARSE_FRAC + Self::SHIFTS[1];
-        Format::range(1 << (frac - 2), (64 << frac) - 1, frac)
+        Format::unsigned(frac as u32 + 6, frac)
     };
+    /// The gain changes in proportion to itself plus this many of its steps, so it can grow from 0.
+    pub const GAIN_BIAS: i64 = 4;
     /// The gain after a reset, which suits a signal at half of full scale.
     pub const START_GAIN: i64 = 2;
 

@@ -47,7 +47,8 @@ impl Model {
         let [quick, slow] = Agc::SHIFTS;
         let boost = if is_slow { 0 } else { slow - quick };
         self.offset = block.fine_offset().saturate(self.offset + (total << boost));
-        self.gain = Agc::GAIN.saturate(self.gain + ((gain * shortfall) << boost));
+        let change = (gain + Agc::GAIN_BIAS) * shortfall;
+        self.gain = Agc::GAIN.saturate(self.gain + (change << boost));
         self.offsets.shift(self.offset >> slow);
         self.gains.shift(self.gain >> (Agc::COARSE_FRAC + slow));
     }

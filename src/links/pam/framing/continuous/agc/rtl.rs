@@ -51,8 +51,11 @@ pub fn build(block: &Agc) -> Result<Rc<Module>, Fault> {
     let target = Value::named_raw("TARGET", block.target(), Agc::COARSE_FRAC, meaning);
     let total = m.sum("word_magnitude", &magnitudes);
     let (shortfall, age) = (m.wire("shortfall", target - total), block.gain_lag());
-    let used = m.align(gain.value(), age - 1);
-    let change = m.register("gain_error", used * shortfall);
+    let meaning = "lets the gain grow from 0";
+    let bias = Value::named_raw("GAIN_BIAS", Agc::GAIN_BIAS, Normalizer::GAIN.frac(), meaning);
+    let used = m.align(gain.value(), age - 2);
+    let scale = m.register("gain_scale", used + bias);
+    let change = m.register("gain_error", scale * shortfall);
     let start = Value::named("START_GAIN", Agc::START_GAIN, "the gain after a reset");
     let fine = accumulate(&mut m, "gain", (Agc::GAIN, start), change, age);
     m.close(gain, &[coarse_gain(&fine)], block.gain_lag());

@@ -1,0 +1,94 @@
+//! A standard pattern as the reference: the part of it that a capture holds, as levels.
+
+use super::{Pattern, align, eye};
+use crate::capture::waveform::Waveform;
+use crate::dsp::Pam;
+use crate::dsp::pattern::{self, Codes};
+use crate::error::{Error, Result};
+use crate::links::pam::framing::continuous::follower::Sent;
+
+/// The longest period that is listed whole, and found by correlation.
+const LONGEST_LISTED: usize = 1 << 16;
+/// The symbols of blind decisions in which a longer pattern is sought.
+const DECIDED: usize = 4096;
+/// The most symbols of a longer pattern that are listed, to either side of the capture's start.
+const MOST_LISTED: usize = 50_000_000;
+/// The symbols that are listed from the pattern's start, if no eye opens blind.
+const LISTED_FROM_START: usize = 1 << 23;
+
+/// The pattern that `--reference` names.
+pub fn pattern(name: &str) -> Result<pattern::Pattern> {
+    pattern::Pattern::named(name).ok_or_else(|| {
+        let names = pattern::Pattern::ALL.map(|it| it.to_string()).join(", ");
+        Error::input(format!("`{name}` is no standard pattern"), format!("use one of {names}"))
+    })
+}
+
+/// The levels of `named`, in the one of these `orders` and the form that fit the capture best at
+/// any of its `rates`. A generator may send the pattern or its complement.
+pub fn levels(
+    named: pattern::Pattern,
+    waveform: Waveform,
+    rates: &[f64],
+    orders: &[usize],
+) -> Result<Pattern> {
+    let orders = if named.is_quaternary() { &[4] } else { orders };
+    let period = named.period();
+    if period > LONGEST_LISTED {
+        for &rate in rates {
+            if let Some((pam, mut codes)) = locate(named, waveform.at(rate), orders)? {
+                // A generator may loop a part of the pattern, which then began before the capture.
+                let reach = (waveform.at(rate).whole_symbols() + DECIDED).min(MOST_LISTED);
+                codes.jump(-(reach as i64));
+                return Ok(listed(pam, codes, period.min(2 * reach)));
+            }
+        }
+    }
+
+    let (count, mut best) = (period.min(LISTED_FROM_START), None);
+    for pam in orders.iter().map(|&levels| Pam { levels }) {
+        // With two levels the complement is the inverse, which correlation finds by itself.
+        for flipped in [0, pam.levels as u8 - 1].into_iter().take(pam.bits() as usize) {
+            let pattern = listed(pam, named.codes(pam).map(|code| code ^ flipped), count);
+            let likeness = |&rate| align::likeness(waveform.at(rate), &pattern, DECIDED);
+            let found: Vec<_> = rates.iter().map(likeness).collect::<Result<_>>()?;
+            let likeness = found.into_iter().flatten().fold(0.0, f64::max);
+            if best.as_ref().is_none_or(|&(highest, _)| likeness > highest) {
+                best = Some((likeness, pattern));
+            }
+        }
+    }
+    match best {
+        Some((likeness, pattern)) if likeness > 0.0 || count == period => Ok(pattern),
+        _ => Err(Error::check(
+            format!(
+                "{named} was not found in the capture at {}: it is too long to search, so the eye \
+                 must open blind, or the capture lie in its first {count} symbols",
+                waveform.at(rates[0]).rate()
+            ),
+            "check the rate and the pattern; or send a shorter one, or give the symbols as a file",
+        )),
+    }
+}
+
+/// The pattern from the capture's start and upright, if blind decisions follow it.
+fn locate(
+    named: pattern::Pattern,
+    waveform: Waveform,
+    orders: &[usize],
+) -> Result<Option<(Pam, Codes)>> {
+    let Some(eye::Eye { pam, decisions, .. }) = eye::search(waveform, DECIDED, orders)? else {
+        return Ok(None);
+    };
+    let codes: Vec<u8> = decisions.into_iter().map(Pam::gray).collect();
+    Ok(Sent::of(named, pam).locate(pam, &codes).map(|mut found| {
+        if let Codes::Generated(generator, _) = &mut found {
+            generator.flipped ^= u8::from(generator.is_inverted()) << (pam.bits() - 1);
+        }
+        (pam, found)
+    }))
+}
+
+fn listed(pam: Pam, codes: impl Iterator<Item = u8>, count: usize) -> Pattern {
+    Pattern::new(pam, codes.take(count).map(Pam::index_of).collect())
+}
