@@ -177,7 +177,7 @@ impl Wandering {
 
 /// Uses four accumulators: the compiler may not reorder a single floating-point sum for SIMD.
 #[inline]
-pub(super) fn dot(samples: &[f64], weights: &[f64]) -> f64 {
+pub fn dot(samples: &[f64], weights: &[f64]) -> f64 {
     if let ([sample], [weight]) = (samples, weights) {
         return sample * weight;
     }

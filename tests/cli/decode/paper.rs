@@ -118,7 +118,8 @@ fn the_llrs_are_the_odds_of_the_bits() {
 #[test]
 fn the_plots_start_from_the_cold_taps_and_show_every_pass() {
     let (sandbox, sent) = usual_bench();
-    let keys = "--set equalizer.taps_per_symbol=1 --set equalizer.feedback_taps=0 --set equalizer.cursor=4";
+    let keys = "--set equalizer.taps_per_symbol=1 --set equalizer.feedback_taps=0 \
+        --set equalizer.cursor=4";
     let report = sandbox.json(&format!("{OFFLINE} {FILES} {keys} --passes 3 -o out"));
     let (tap, errors) = (plotted(&sandbox, "taps", "tap 5"), plotted(&sandbox, "mse", ""));
     let (first, last) = (tap[0], tap[tap.len() - 1]);

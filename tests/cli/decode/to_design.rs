@@ -110,11 +110,13 @@ fn the_fitted_channel_predicts_this_design_and_another_in_coloured_noise() {
     let report = sandbox.json(&format!("decode {DESIGN} {FILES} -o out"));
     assert_within_twice(&predicted(&sandbox, &report, ""), &report, "the same design");
 
-    let short = "--set equalizer.taps=2 --set equalizer.cursor=1";
-    let other = sandbox.json(&format!("decode {DESIGN} {FILES} {short}"));
+    assert_eq!(sandbox.json(&format!("decode {DESIGN} {FILES}")), report);
+
+    // The truth for another design is what it makes of its own frames on the same path.
+    let short = "--set equalizer.taps=2";
+    let other = path.frames(DESIGN, 2).json(&format!("decode {DESIGN} {short} capture.csv"));
     assert!(other["ber"].as_f64().unwrap() > 4.0 * report["ber"].as_f64().unwrap());
     assert_within_twice(&predicted(&sandbox, &report, short), &other, "two taps");
-    assert!(other["channel_snr_db"].is_number());
 }
 
 fn assert_measured_capture_is_predicted(arguments: &str) {

@@ -1,8 +1,8 @@
 //! The channel of a capture, fitted to symbols that are known to lie in it.
 
+use super::response_fit::ResponseFit;
 use crate::capture::resample::{self, Resampler};
 use crate::capture::waveform::Waveform;
-use crate::channel::fit::Fit;
 use crate::dsp::{Adc, Pam};
 use crate::error::Result;
 use crate::numeric::Ratio;
@@ -33,7 +33,7 @@ pub struct Excerpt<'a> {
 /// The response to the pulses of a design's transmitter, and the noise.
 #[derive(Clone, Debug)]
 pub struct MeasuredChannel {
-    pub fit: Fit,
+    pub fit: ResponseFit,
     /// The transmitter's pulse at the fit's rate, and its samples before a symbol's first.
     pulse: (Vec<f64>, usize),
     pam: Pam,
@@ -72,7 +72,7 @@ impl Excerpt<'_> {
         let received = Resampler::for_adc(self.waveform, &grid, self.start)
             .read((pulse.1 + memory - lead * rate) as i64, sent.len() - memory)?;
         let (pam, symbols) = (self.pam, levels.len());
-        Ok(Fit::new(sent, &received, rate).map(|fit| MeasuredChannel {
+        Ok(ResponseFit::new(sent, &received, rate).map(|fit| MeasuredChannel {
             fit,
             pulse,
             pam,

@@ -33,6 +33,7 @@ mod reception;
 mod rehearsal;
 mod report;
 mod request;
+mod response_fit;
 mod soft_values;
 mod stated_rate;
 mod warnings;

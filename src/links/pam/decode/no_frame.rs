@@ -51,8 +51,7 @@ fn diagnose(design: &PamDesign, waveform: Waveform, way_out: &str) -> Result<(St
     let Some(Start { alignment, .. }) = start else {
         return Ok(match tones.first().filter(|_| rate::is_contradicted(&tones, stated)) {
             Some(_) => (
-                "the signal's clock is at another rate, and the frames' pattern is at neither"
-                    .to_owned(),
+                "the signal's clock is at another rate, and the PRBS is at neither".to_owned(),
                 format!("check --samples-per-symbol or --symbol-rate; then {way_out}"),
             ),
             None => (
@@ -102,8 +101,9 @@ fn diagnose(design: &PamDesign, waveform: Waveform, way_out: &str) -> Result<(St
         Some(length) => (
             hidden,
             format!(
-                "send frames with --set frame.header={length}, which this channel lets through, and \
-                 decode them with it; to score this capture as it is, give its symbols as --reference"
+                "send frames with --set frame.header={length}, which this channel lets through, \
+                 and decode them with it; to score this capture as it is, give its symbols as \
+                 --reference"
             ),
         ),
         None => (

@@ -2,9 +2,7 @@
 //!
 //! What no linear response explains counts as Gaussian noise: distortion, jitter and far echoes.
 
-use super::colored_noise::{autocorrelation, symbol_mean_power};
-use super::sampler::dot;
-use super::{ChannelSpec, impulse_response};
+use crate::channel::{self, ChannelSpec, autocorrelation, dot, symbol_mean_power};
 use crate::numeric::Ratio;
 use crate::stats::NormalEquations;
 
@@ -24,7 +22,7 @@ const DECIMALS: i32 = 7;
 
 /// `received[n]` is `offset`, plus the sum of `response[i] * sent[n - i]`, plus `residual[n]`.
 #[derive(Clone, Debug)]
-pub struct Fit {
+pub struct ResponseFit {
     /// The samples, and so the taps, in a symbol.
     pub rate: usize,
     pub response: Vec<f64>,
@@ -34,7 +32,7 @@ pub struct Fit {
     noise: Vec<f64>,
 }
 
-impl Fit {
+impl ResponseFit {
     /// Fits as many taps as `sent` has samples before the first of `received`, and one more.
     /// The two end together. `None` if the fit explains nothing.
     pub fn new(sent: &[f64], received: &[f64], rate: usize) -> Option<Self> {
@@ -87,7 +85,7 @@ impl Fit {
     pub fn spec(&self) -> ChannelSpec {
         let scale = 10_f64.powi(DECIMALS);
         let written = |taps: &[f64]| {
-            let taps = impulse_response::scaled(taps).into_iter();
+            let taps = channel::scaled(taps).into_iter();
             taps.map(|tap| (tap * scale).round() / scale + 0.0).collect()
         };
         ChannelSpec {
@@ -129,7 +127,8 @@ mod tests {
         let sample = |n: usize| {
             3.0 + sent[n - 2] - 0.5 * sent[n - 3] + 0.1 * (white[n] + 0.6 * white[n - 1])
         };
-        let fit = Fit::new(&sent, &(7..sent.len()).map(sample).collect::<Vec<_>>(), 1).unwrap();
+        let fit =
+            ResponseFit::new(&sent, &(7..sent.len()).map(sample).collect::<Vec<_>>(), 1).unwrap();
         let is_near = |found: &[f64], due: &[f64]| {
             found.iter().zip(due).all(|(found, due)| (found - due).abs() < 3e-3)
         };
