@@ -10,7 +10,7 @@ const PON: &str = "captures/pon_50gbd_pam4.mat --variable rxSamples --samples-pe
     --reference captures/pon_50gbd_pam4.mat --reference-variable txSymbols --train 10000 \
     --set adc.samples_per_symbol=2 --set equalizer.taps=16";
 const ETHERNET: &str = "captures/ethernet_10g_nrz.f32 --sample-rate 40e9 --symbol-rate 10.3125e9 \
-    --blind --set levels=2 --set pattern=none";
+    --blind --set levels=2";
 
 /// `count` bits of the PRBS with these feedback `delays`, from well into it.
 fn prbs(delays: &[usize], count: usize) -> Vec<u8> {

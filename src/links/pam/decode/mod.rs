@@ -36,6 +36,7 @@ mod reception;
 mod rehearsal;
 mod report;
 mod request;
+mod response_fit;
 mod run;
 mod soft_values;
 mod stated_rate;

@@ -15,6 +15,8 @@ const DECIDED: usize = 4096;
 const MOST_LISTED: usize = 50_000_000;
 /// The symbols that are listed from the pattern's start, if no eye opens blind.
 const LISTED_FROM_START: usize = 1 << 23;
+/// The capture's first symbols, which do not train: the clock may have drifted by as many.
+const MARGIN: usize = 16;
 
 /// The pattern that `--reference` names.
 pub fn pattern(name: &str) -> Result<pattern::Pattern> {
@@ -50,16 +52,20 @@ pub fn levels(
         // With two levels the complement is the inverse, which correlation finds by itself.
         for flipped in [0, pam.levels as u8 - 1].into_iter().take(pam.bits() as usize) {
             let pattern = listed(pam, named.codes(pam).map(|code| code ^ flipped), count);
-            let likeness = |&rate| align::likeness(waveform.at(rate), &pattern, DECIDED);
-            let found: Vec<_> = rates.iter().map(likeness).collect::<Result<_>>()?;
-            let likeness = found.into_iter().flatten().fold(0.0, f64::max);
-            if best.as_ref().is_none_or(|&(highest, _)| likeness > highest) {
-                best = Some((likeness, pattern));
+            for &rate in rates {
+                let likeness =
+                    align::likeness(waveform.at(rate), &pattern, DECIDED)?.unwrap_or(0.0);
+                if best.as_ref().is_none_or(|&(highest, _, _)| likeness > highest) {
+                    best = Some((likeness, rate, pattern.clone()));
+                }
             }
         }
     }
     match best {
-        Some((likeness, pattern)) if likeness > 0.0 || count == period => Ok(pattern),
+        Some((_, rate, pattern)) if count == period => {
+            from_capture_start(waveform.at(rate), pattern)
+        }
+        Some((likeness, _, pattern)) if likeness > 0.0 => Ok(pattern),
         _ => Err(Error::check(
             format!(
                 "{named} was not found in the capture at {}: it is too long to search, so the eye \
@@ -69,6 +75,16 @@ pub fn levels(
             "check the rate and the pattern; or send a shorter one, or give the symbols as a file",
         )),
     }
+}
+
+/// One period, turned to begin where the capture does, since a reference trains from its start.
+fn from_capture_start(waveform: Waveform, pattern: Pattern) -> Result<Pattern> {
+    let Some(start) = align::Start::search(waveform, &pattern, DECIDED)? else {
+        return Ok(pattern);
+    };
+    let (found, period) = (start.alignment, pattern.period());
+    let first = found.pattern_start + period - found.capture_start % period + MARGIN;
+    Ok(Pattern::new(pattern.pam, (first..first + period).map(|at| pattern.level(at)).collect()))
 }
 
 /// The pattern from the capture's start and upright, if blind decisions follow it.

@@ -7,9 +7,9 @@ use crate::capture::waveform::Waveform;
 use crate::capture::{Capture, Input};
 use crate::contract::Link;
 use crate::contract::decode::{Decoded, Options, Sent};
-use crate::dsp::Pam;
+use crate::dsp::{Pam, pattern};
 use crate::error::{Error, ErrorKind, Result};
-use crate::keys::Draft;
+use crate::keys::{Auto, Draft};
 use crate::links::pam::keys::Framing;
 use crate::links::pam::{PamDesign, PamSpec};
 use crate::warning::Warning;
@@ -138,8 +138,13 @@ impl Request<'_> {
         if self.is_aided {
             spec.framing = Framing::Frames;
         }
+        // A reference takes the place of the design's pattern, which may be for other levels.
+        let is_replaced = !matches!(self.options.sent, Sent::OwnFrames);
+        if is_replaced && spec.levels != 4 && spec.resolved_pattern().is_quaternary() {
+            spec.pattern = Auto::Set(pattern::Pattern::None);
+        }
         let design = PamDesign::of(&spec).map_err(|invalid| self.draft.locate(invalid))?;
-        if design.receiver().frame.fec.is_some() && !matches!(self.options.sent, Sent::OwnFrames) {
+        if design.receiver().frame.fec.is_some() && is_replaced {
             return Err(Error::input(
                 "the RS decoder needs the design's own frames",
                 "leave out --reference and --blind, or add --set fec=none to score the line's symbols",
