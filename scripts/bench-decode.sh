@@ -30,8 +30,8 @@ measure() {
         --samples-per-symbol 4 --reference "$work/sent.csv" --json >"$work/result"
     awk -v samples="$1" '
         NR == 1 { seconds = $1 + $2; memory = $3 }
-        /"bits":/ { bits = $2 + 0 }
-        /"bit_errors":/ { errors = $2 + 0 }
+        /^  "bits":/ { bits = $2 + 0 }
+        /^  "bit_errors":/ { errors = $2 + 0 }
         END { printf "%.0e samples: %.1f s, %d KiB, %d errors in %d bits\n", samples, seconds, memory, errors, bits }
     ' "$work/record" "$work/result" >>"$work/lines"
 }
