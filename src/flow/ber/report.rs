@@ -47,11 +47,25 @@ impl Origin {
                 changes if changes.is_empty() => " white noise alone".to_owned(),
                 changes => changes.replace('\'', "").replace(" --set channel.", " "),
             };
-        report.verbatim(format!("Command: {}\nChannel:{channel}", self.command));
+        let (command, channel) = (shortened(&self.command), shortened(&channel));
+        let note = if command == self.command { "" } else { ", in full in the JSON" };
+        report.verbatim(format!("Command{note}: {command}\nChannel:{channel}"));
 
         let listing = yaml::text(&self.design) + &yaml::text(&json!({ "channel": self.channel }));
         report.appendix("Design and channel, as a design file", listing);
     }
+}
+
+/// `text` with a count in place of each long list, such as a fitted response.
+fn shortened(text: &str) -> String {
+    const MOST_VALUES: usize = 64;
+    let part = |part: &str| match part.split_once(']') {
+        Some((list, rest)) if list.split(',').count() > MOST_VALUES => {
+            format!("{} values]{rest}", list.split(',').count())
+        }
+        _ => part.to_owned(),
+    };
+    text.split('[').map(part).collect::<Vec<_>>().join("[")
 }
 
 impl Run {

@@ -113,6 +113,9 @@ fn the_fitted_channel_predicts_this_design_and_another_in_coloured_noise() {
     assert_eq!(sandbox.json(&format!("decode {DESIGN} {FILES}")), report);
 
     // The truth for another design is what it makes of its own frames on the same path.
+    let printed = sandbox.run("ber out/channel.yaml --snr 20 --symbols 1000").stdout;
+    assert!(printed.contains(" values]") && printed.len() < 2000, "{printed}");
+
     let short = "--set equalizer.taps=2";
     let other = path.frames(DESIGN, 2).json(&format!("decode {DESIGN} {short} capture.csv"));
     assert!(other["ber"].as_f64().unwrap() > 4.0 * report["ber"].as_f64().unwrap());
