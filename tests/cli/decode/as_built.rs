@@ -110,6 +110,16 @@ fn a_loss_of_signal_is_left_out_and_what_follows_is_scored() {
 }
 
 #[test]
+fn a_design_that_does_not_suit_the_signal_is_named() {
+    let sent = random_levels(4, 30_000, 1);
+    let sandbox = bench(&received(&sent, 2.500_25, 0.3), &sent);
+    let halved = sandbox.json(&format!("{BERT} --as-built --blind --set levels=2"));
+    warning(&halved, "seems to have 4 levels");
+    let fixed = "--as-built --reference sent.csv --set timing=fixed --set adc.samples_per_symbol=1";
+    warning(&sandbox.json(&format!("{BERT} {fixed}")), "timing=tracking");
+}
+
+#[test]
 fn a_fixed_clock_gives_the_ber_at_each_phase() {
     let design = format!("{SMALL} --set adc.samples_per_symbol=1");
     let sandbox = Sandbox::without_tools();

@@ -10,7 +10,7 @@ pub const FRAME_SYMBOLS: usize = 1 << 20;
 /// How many of the suggested rates are tried with other interpretations of the reference.
 const REREAD_RATES: usize = 2;
 /// The symbols in which the levels of a capture are counted.
-const COUNTED_SYMBOLS: usize = 4096;
+pub const COUNTED_SYMBOLS: usize = 4096;
 
 pub struct Findings {
     /// The samples per symbol to decode at.

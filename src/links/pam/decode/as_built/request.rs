@@ -8,10 +8,11 @@ use crate::contract::decode::{self as options, Decoded};
 use crate::contract::{Engine, Link};
 use crate::dsp::{Pam, pattern};
 use crate::error::{Error, Result};
+use crate::links::pam::decode::findings::COUNTED_SYMBOLS;
 use crate::links::pam::decode::hardware_taps::HardwareTaps;
 use crate::links::pam::decode::request::Request;
 use crate::links::pam::decode::{
-    Content, Findings, Job, Open, Pattern, Reading, Received, named, stated_rate,
+    Content, Findings, Job, Open, Pattern, Reading, Received, eye, named, stated_rate,
 };
 use crate::links::pam::framing::Choice;
 use crate::links::pam::framing::continuous::follower::Sent;
@@ -45,6 +46,7 @@ pub fn run(request: &Request) -> Result<Decoded> {
         };
         let job = request.job(&design, waveform, pattern.as_ref());
         check_rate(&job)?;
+        warnings.extend(of_more_levels(&job)?);
         let sent = pattern.as_ref().map(listed).or(standard.clone());
         let job = Job { waveform: waveform.point_sampled(), ..job };
         let decoded = decode(&job, Truth { sent: sent.as_ref(), skipped: options.train })?;
@@ -168,6 +170,22 @@ fn check_rate(job: &Job) -> Result<()> {
         ),
         format!("give --samples-per-symbol {found:.5}"),
     ))
+}
+
+/// The signs of four levels make an open eye of two, so the receiver itself cannot tell.
+fn of_more_levels(job: &Job) -> Result<Option<Warning>> {
+    let (waveform, set) = (job.waveform, job.design.receiver().equalizer.pam.levels);
+    if !matches!(job.content, Content::Unknown) {
+        return Ok(None);
+    }
+    let found = eye::search(waveform, COUNTED_SYMBOLS, &[2, 4, 8])?.map(|eye| eye.pam.levels);
+    Ok(found.filter(|&found| found > set).map(|found| {
+        let message = format!(
+            "the capture seems to have {found} levels and the design has {set}, so the symbols hold \
+             only a part of the data"
+        );
+        Warning::about("levels", message)
+    }))
 }
 
 fn listed(pattern: &Pattern) -> Sent {

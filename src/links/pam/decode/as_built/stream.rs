@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{Truth, Unaided};
+use crate::capture::resample;
 use crate::capture::waveform::Waveform;
 use crate::dsp::Pam;
 use crate::error::{Error, Result};
@@ -37,6 +38,7 @@ pub fn receive(job: &Job, truth: Truth) -> Result<Received> {
         follower.map_or((0, 0, false), |it| (it.jumps, it.slips, it.inverted));
     coverage.jumps = jumps - slips;
     let lock_symbol = lock.filter(|_| receiver.framing != Choice::Frames).map(|time| time as u64);
+    let may_have_drifted = receiver.tracking.is_none() && !resample::is_symbols(&waveform);
     let decoded = Received {
         score,
         inverted: inverted != (run.inverted && receiver.framing == Choice::Frames),
@@ -49,7 +51,7 @@ pub fn receive(job: &Job, truth: Truth) -> Result<Received> {
         aids: Vec::new(),
         link: None,
         hardware_taps: None,
-        unaided: Some(Unaided { lock_symbol, slips, ..Unaided::default() }),
+        unaided: Some(Unaided { lock_symbol, slips, may_have_drifted, ..Unaided::default() }),
     };
     Run::new(job, decoded, centre + origin, origin, levels).with_link(job)
 }

@@ -18,6 +18,8 @@ pub struct Unaided {
     pub lock_symbol: Option<u64>,
     /// How often the receiver's clock dropped or repeated a symbol.
     pub slips: usize,
+    /// It has no timing loop, and nothing measured whether the clock drifts.
+    pub may_have_drifted: bool,
     /// For a design that cannot move its phase: each of the ADC's, in symbols, and its BER.
     pub by_phase: Option<Vec<(f64, f64)>>,
     /// The one that the rest of the report is of.
@@ -74,6 +76,11 @@ impl Unaided {
                 tally.ber()
             ))
         });
-        of_slips.into_iter().chain(of_phases).chain(of_reference)
+        let of_drift = (self.may_have_drifted && tally.bits_lost > 0).then(|| {
+            let message = "this design cannot follow a clock that drifts: unless the capture's was \
+                           locked to the transmitter's, add --set timing=tracking";
+            Warning::about("timing", message)
+        });
+        [of_slips, of_phases, of_reference, of_drift].into_iter().flatten()
     }
 }
