@@ -35,7 +35,8 @@ impl Lab {
     pub fn new(seed: u64, levels: u8) -> Self {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
         let ppm = [-100.0, 100.0, random.random_range(-100.0..100.0)][seed as usize % 3];
-        let (swing, is_complement) = (if seed % 2 == 0 { 0.6 } else { -0.6 }, seed % 4 > 1);
+        let (swing, is_complement) =
+            (if seed.is_multiple_of(2) { 0.6 } else { -0.6 }, seed % 4 > 1);
         let (response, snr_db, offset) = (CABLE, 28.0, 0.05);
         Self { random, levels, response, snr_db, ppm, swing, offset, is_complement }
     }
