@@ -89,6 +89,15 @@ fn what_needs_frames_is_refused_with_its_key() {
     ] {
         sandbox.exits(2, &format!("generate bert -o out{}", set(keys))).complains_of(cause);
     }
-    let report = sandbox.json("generate vc707 -o out --set pattern=prbs7");
-    assert_eq!(report["warnings"][0]["key"], "pattern");
+}
+
+#[test]
+fn the_other_framings_pattern_key_gets_a_warning() {
+    let sandbox = Sandbox::new();
+    for (keys, ignored) in
+        [("pattern=prbs7", "pattern"), ("framing=continuous frame.prbs=15", "frame.prbs")]
+    {
+        let report = sandbox.json(&format!("generate vc707 -o out{}", set(keys)));
+        assert_eq!(report["warnings"][0]["key"], ignored);
+    }
 }

@@ -5,7 +5,9 @@ use serde_json::{Value, json};
 use crate::sandbox::{SMALL, Sandbox, code_of};
 
 /// Each key that shapes the hardware, with a value that is not its default.
-const HARDWARE_KEYS: [(&str, &str); 32] = [
+const HARDWARE_KEYS: [(&str, &str); 34] = [
+    ("framing", "continuous"),
+    ("soft_output", "true"),
     ("fec", "rs255"),
     ("equalizer.update", "sign_error"),
     ("equalizer.update_lanes", "2"),
@@ -142,6 +144,15 @@ fn each_key_of_the_timing_loop_changes_it() {
     let manifest = Sandbox::new().json("generate vc707 -o out --set timing=tracking");
     assert_eq!(manifest["output_slots"], 9);
     assert_eq!(manifest["design"]["tracking"]["detector"], "gardner");
+}
+
+#[test]
+fn the_pattern_changes_a_continuous_receiver() {
+    let checking =
+        |pattern: &str| logic(&format!("--set framing=continuous --set pattern={pattern}"));
+    let usual = checking("auto");
+    assert!(checking("prbs31q") == usual);
+    assert!(checking("prbs13q") != usual && checking("none") != usual);
 }
 
 #[test]

@@ -5,7 +5,7 @@ mod trial;
 use rayon::prelude::*;
 
 use super::equalizer::step_of;
-use super::keys::{Framing, Pulse, Timing};
+use super::keys::{FrameSpec, Framing, Pulse, Timing};
 use super::{PamDesign, PamSpec};
 use crate::channel::ChannelSpec;
 use crate::contract::Link;
@@ -18,13 +18,29 @@ pub use trial::Trial;
 pub fn warnings(design: &PamDesign) -> Vec<Warning> {
     let unstable = unstable_steps(design);
     let mut warnings = if unstable.is_empty() { trial(design) } else { unstable };
-    let spec = design.written();
-    if spec.framing == Framing::Frames && !spec.pattern.is_auto() {
-        let message = "frames hold the PRBS of frame.prbs, so this key has no effect; use `auto`, or \
-                       `framing: continuous`";
-        warnings.push(Warning::about("pattern", message));
-    }
+    warnings.extend(ignored_pattern(design.written()));
     warnings
+}
+
+/// Each framing has its own key for what is sent, and the other's is easily set by mistake.
+fn ignored_pattern(spec: &PamSpec) -> Option<Warning> {
+    let (key, message) = match spec.framing {
+        Framing::Frames if !spec.pattern.is_auto() => (
+            "pattern",
+            "frames hold the PRBS of frame.prbs, so this key has no effect; use `auto`, or \
+             `framing: continuous`",
+        ),
+        Framing::Continuous
+            if spec.pattern.is_auto() && spec.frame.prbs != FrameSpec::default().prbs =>
+        {
+            (
+                "frame.prbs",
+                "a continuous signal has no frames, so this key has no effect; name the PRBS in `pattern`",
+            )
+        }
+        _ => return None,
+    };
+    Some(Warning::about(key, message))
 }
 
 fn unstable_steps(design: &PamDesign) -> Vec<Warning> {
