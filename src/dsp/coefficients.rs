@@ -18,3 +18,14 @@ impl<T> Coefficients<T> {
         self.taps.iter().chain(&self.volterra).chain(&self.feedback)
     }
 }
+
+impl Coefficients<f64> {
+    /// Moves each coefficient this `share` of the way to that of `other`.
+    pub fn move_towards(&mut self, other: &Self, share: f64) {
+        let Self { taps, volterra, feedback, bias } = self;
+        let own = taps.iter_mut().chain(volterra).chain(feedback).chain([bias]);
+        for (value, goal) in own.zip(other.weights().chain([&other.bias])) {
+            *value += share * (goal - *value);
+        }
+    }
+}

@@ -18,6 +18,8 @@ struct Path {
     echoes: &'static [f64],
     /// In sixteenths of a symbol.
     delay: usize,
+    /// How much faster the scope's clock runs.
+    ppm: f64,
     gain: f64,
     /// The deviation of the noise, and the share of each value of it that stays for the next.
     noise: f64,
@@ -25,8 +27,14 @@ struct Path {
 }
 
 impl Path {
-    const MILD: Self =
-        Self { echoes: &[0.08, 1.0, 0.25], delay: 1, gain: 1.0, noise: 0.11, colour: 0.0 };
+    const MILD: Self = Self {
+        echoes: &[0.08, 1.0, 0.25],
+        delay: 1,
+        ppm: 0.0,
+        gain: 1.0,
+        noise: 0.11,
+        colour: 0.0,
+    };
 
     /// Held `amplitudes` through the echoes and two RC low-passes, at 2 samples per symbol.
     fn capture(self, amplitudes: &[f64]) -> Vec<f64> {
@@ -36,16 +44,22 @@ impl Path {
         let echoed = sent.windows(self.echoes.len()).map(|run| {
             run.iter().rev().zip(self.echoes).map(|(value, weight)| value * weight).sum::<f64>()
         });
-        let fine = echoed.flat_map(|value| [value; 16]).map(|value| {
+        let low_pass = |value: f64| {
             poles[0] += 0.3 * (value - poles[0]);
             poles[1] += 0.3 * (poles[0] - poles[1]);
             poles[1]
-        });
+        };
+        let fine: Vec<f64> = echoed.flat_map(|value| [value; 16]).map(low_pass).collect();
+        let interpolated = |index: usize| {
+            let time = self.delay as f64 + 8.0 * index as f64 / (1.0 + 1e-6 * self.ppm);
+            let (early, late) = (fine.get(time as usize)?, fine.get(time as usize + 1)?);
+            Some(early + time.fract() * (late - early))
+        };
         let sample = |value: f64| {
             noise = self.colour * noise + self.noise * random.sample::<f64, _>(StandardNormal);
             self.gain * (value + noise) + 0.3
         };
-        fine.skip(self.delay).step_by(8).map(sample).collect()
+        (0..).map_while(interpolated).map(sample).collect()
     }
 
     /// So many frames of `design` as `capture.csv`, and a frame past its header as `sent.csv`.
@@ -94,6 +108,15 @@ fn frozen_taps_work_behind_the_hardware_s_own_header() {
 }
 
 #[test]
+fn frozen_taps_work_behind_a_timing_loop() {
+    let design = format!("{DESIGN} --set timing=tracking");
+    for (delay, ppm) in [(0, 0.0), (2, 0.0), (4, 0.0), (6, 0.0), (1, 50.0), (5, -70.0)] {
+        let sandbox = Path { delay, ppm, noise: 0.14, ..Path::MILD }.frames(&design, 2);
+        assert_frozen_taps_hold(&sandbox, &design, "capture.csv", "sent.csv");
+    }
+}
+
+#[test]
 fn frozen_taps_work_where_the_adc_misses_the_eye_s_centre() {
     let (sandbox, files) = (Sandbox::new(), ["made/frames_flat.npy", "made/frames_sent.npy"]);
     let Some(()) = files.iter().try_for_each(|file| sandbox.fetch(file)) else { return };
@@ -120,6 +143,17 @@ fn the_fitted_channel_predicts_this_design_and_another_in_coloured_noise() {
     let other = path.frames(DESIGN, 2).json(&format!("decode {DESIGN} {short} capture.csv"));
     assert!(other["ber"].as_f64().unwrap() > 4.0 * report["ber"].as_f64().unwrap());
     assert_within_twice(&predicted(&sandbox, &report, short), &other, "two taps");
+}
+
+#[test]
+fn the_fitted_channel_of_a_drifting_capture_has_its_clock() {
+    let sandbox = Path { ppm: 80.0, noise: 0.14, ..Path::MILD }.frames(DESIGN, 1);
+    let design = "offline --set equalizer.taps=9 --samples-per-symbol 2";
+    let report = sandbox.json(&format!("decode {design} capture.csv --reference sent.csv -o out"));
+    assert_within_twice(&predicted(&sandbox, &report, ""), &report, "80 ppm");
+    let channel = sandbox.read("out/channel.yaml");
+    let ppm = channel.lines().find_map(|line| line.trim().strip_prefix("clock_offset_ppm: "));
+    assert!((ppm.unwrap().parse::<f64>().unwrap() - 80.0).abs() < 2.0, "{ppm:?}");
 }
 
 fn assert_measured_capture_is_predicted(arguments: &str) {
@@ -173,6 +207,8 @@ fn a_missing_header_is_blamed_on_its_cause() {
     assert!(hidden.contains("hide a header") && !hidden.contains("--samples-per"), "{hidden}");
     assert!(failure("--set frame.header=1024").contains("without this design's header"));
     assert!(failure("--set frame.prbs=31 --samples-per-symbol 2").contains("holds none of"));
+    let misread = failure("--samples-per-symbol 2.1 --as-built");
+    assert!(misread.contains("give --samples-per-symbol 2.0000"), "{misread}");
 
     let advice = hidden.split("--set ").nth(1).unwrap().split(',').next().unwrap();
     let design = format!("{design} --set {advice}");

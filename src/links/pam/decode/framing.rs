@@ -15,6 +15,7 @@ use crate::links::pam::engines::{Driver, Known};
 use crate::links::pam::front_end::Resampler as MatchedFilter;
 use crate::links::pam::receiver::model::Model;
 use crate::links::pam::sync::Header;
+use crate::links::pam::timing::Tracking;
 use crate::links::pam::{PamDesign, Receiver};
 use crate::stats::correlate::Moments;
 
@@ -64,8 +65,11 @@ pub fn skew(receiver: &Receiver) -> f64 {
     let adc = receiver.adc();
     // A matched filter expects a pulse's peak on a symbol's first sample, not in its middle.
     let skew = adc.pulse.map_or(0.0, |_| 0.5 - 0.5 / adc.samples_per_symbol.to_f64());
-    // The interpolator starts out one sample early, and so the header comes early too.
-    skew + receiver.tracking.map_or(0.0, |plan| 1.0 / plan.interpolator.phases as f64)
+    // The interpolator starts out early, and so the header comes early too.
+    let earliness = |plan: Tracking| {
+        plan.interpolator.earliness(plan.loop_filter.position().real(plan.loop_filter.start()))
+    };
+    skew + receiver.tracking.map_or(0.0, earliness)
 }
 
 /// When the first training symbol begins, in the time of a fitted design's feed.

@@ -59,6 +59,7 @@ mod score;
 mod steps;
 mod stretch;
 mod tone;
+mod trained_taps;
 
 use super::PamDesign;
 use super::signals::Signals;
@@ -129,7 +130,7 @@ pub struct Received {
     pub drift: Drift,
     /// How much faster the capture's clock runs than its stated rate says, if that was measured.
     pub clock_offset_ppm: Option<f64>,
-    /// The job's design, with the settings that were chosen, starting from the final taps.
+    /// The job's design, with the settings that were chosen, starting from the trained taps.
     pub design: PamDesign,
     pub training: Option<Training>,
     pub coverage: Coverage,

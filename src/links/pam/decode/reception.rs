@@ -1,6 +1,7 @@
 //! One run of a receiver on a feed.
 
 use super::feed::Feed;
+use super::trained_taps::{NOTED_WORDS, TrainedTaps};
 use crate::contract::Engine;
 use crate::contract::receiver::Batch;
 use crate::dsp::Coefficients;
@@ -8,9 +9,6 @@ use crate::error::Result;
 use crate::links::pam::PamDesign;
 use crate::links::pam::engines::{self, Driver, Prepared};
 use crate::links::pam::signals::Signals;
-
-/// The coefficients are recorded at this interval in words of payload, and at a frame's end.
-const NOTED_WORDS: usize = 64;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Symbol {
@@ -26,7 +24,7 @@ pub struct Symbol {
 
 /// The results of a run besides its symbols.
 pub struct Reception {
-    /// As they were in the last payload, of those at the sampling phase that most symbols had.
+    /// The [`TrainedTaps`].
     pub coefficients: Coefficients<f64>,
     pub inverted: bool,
     /// When each header was accepted.
@@ -51,20 +49,13 @@ pub fn receive(
     let prepared = Prepared::new(design, engine)?;
     let mut receiver = prepared.start(known);
     let (mut inverted, mut headers) = (false, Vec::new());
-    // Each header sets the phase anew, and taps suit only the one that they were trained at.
-    let phases = if plan.tracking.is_some() { 1 } else { plan.downsampler.phases };
-    let mut by_phase = vec![(0, None); phases];
+    let mut trained = TrainedTaps::new(plan);
     let mut take = |batch: &Batch| {
         headers.extend(batch.status.header_at);
-        let Some(last) = batch.codes.len().checked_sub(1) else { return };
-        let last_word = (batch.index + plan.equalizer.lead() + last) / plan.slots();
-        let (symbols, noted) =
-            &mut by_phase[(batch.centre * phases as f64 + 0.25) as usize % phases];
-        *symbols += batch.codes.len();
-        if batch.status.ends_frame || last_word.is_multiple_of(NOTED_WORDS) {
-            *noted = Some((batch.coefficients)());
+        trained.observe(batch);
+        if !batch.codes.is_empty() {
+            inverted = batch.status.inverted;
         }
-        inverted = batch.status.inverted;
         for (at, &code) in batch.codes.iter().enumerate() {
             let (time, index) = (batch.centre + at as f64, batch.index + at);
             deliver(Symbol { time, index, code, estimate: (batch.soft)(at) });
@@ -87,9 +78,6 @@ pub fn receive(
     failure.map_or(Ok(()), Err)?;
     let clock_offset_ppm = receiver.clock_offset_ppm();
     receiver.finish()?;
-    let noted = by_phase.into_iter().filter_map(|(symbols, noted)| Some((symbols, noted?)));
-    let coefficients =
-        noted.max_by_key(|it| it.0).map_or_else(|| plan.equalizer.start.clone(), |it| it.1);
     let signals = watcher.map(|(_, signals)| signals);
-    Ok(Reception { coefficients, inverted, headers, clock_offset_ppm, signals })
+    Ok(Reception { coefficients: trained.finish(), inverted, headers, clock_offset_ppm, signals })
 }

@@ -5,7 +5,6 @@ use crate::contract::receiver::{Batch, Status, SymbolReceiver};
 use crate::error::Result;
 use crate::links::pam::Receiver;
 use crate::links::pam::receiver::model::Model;
-use crate::links::pam::timing::interpolator::Interpolator;
 use crate::numeric::Format;
 
 pub struct Plain<'a> {
@@ -85,9 +84,9 @@ impl Slide {
     fn observe(&mut self, receiver: &Receiver, model: &Model) {
         let (Some(plan), Some(timing)) = (&receiver.tracking, &model.tracking) else { return };
         let (point, lanes) = (timing.loop_filter.point(), receiver.lanes() as f64);
-        let period = (plan.interpolator.phases << Interpolator::POSITION_FRAC) as f64;
+        let position = plan.interpolator.position().real(point.position);
         self.slips += lanes - point.count as f64;
-        let shift = self.slips + point.position as f64 / period - 1.0;
+        let shift = self.slips - plan.interpolator.earliness(position);
         if !model.core.schedule.payload.is_empty() {
             (self.moved, self.span) = (self.moved + shift - self.shift, self.span + lanes);
         }

@@ -54,6 +54,12 @@ impl Interpolator {
         1 + usize::from(self.bend_shift().is_some())
     }
 
+    /// How far a lane's last value lies before the lane's last sample, in symbols, at a `position`
+    /// in samples.
+    pub fn earliness(&self, position: f64) -> f64 {
+        ((self.phases - 1 + self.reach()) as f64 - position) / self.phases as f64
+    }
+
     /// The power of two by which a sum is divided, to keep it within -1..1.
     pub fn sum_shift(&self) -> i32 {
         ceil_log2(self.summed) as i32
