@@ -12,6 +12,13 @@ from optic.utils import parameters
 
 TRAINING = 8192
 RUNS = 100
+OPTIONS = {
+    "tracking": "tracking",
+    "feedback": "2 feedback taps",
+    "halves": "T/2-spaced taps",
+    "nyquist": "Nyquist pulses",
+    "continuous": "continuous framing",
+}
 
 
 def model_rates(folder: Path) -> dict[str, float]:
@@ -69,6 +76,8 @@ def main(folder: Path, liquid: Path) -> None:
     for name, label in (("link", "link"), ("receiver", "receiver"), ("ber-1", "ber, one thread")):
         row(f"vc707: {label}", rates[name], faster[4], "the faster peer at 4 taps")
     row("vc707: ber, two threads", rates["ber-2"], rates["ber-1"], "one thread")
+    for name, label in OPTIONS.items():
+        row(f"ber with {label}", rates[f"ber-{name}"], rates["ber-1"], "plain vc707")
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ use crate::contract::ber::Effort;
 use crate::design::Load;
 use crate::dsp::Pam;
 use crate::flow::ber::Curve;
+use crate::links::pam::front_end::Settings;
 use crate::links::pam::line::TestSignal;
 use crate::links::pam::receiver::fast;
 use crate::links::pam::{PamDesign, Schedule, equalizer};
@@ -20,6 +21,14 @@ pub const SYMBOLS: usize = 1 << 16;
 const TRAINING: usize = 1 << 13;
 const PAM: Pam = Pam { levels: 4 };
 const STRENGTH: Strength = Strength::SnrDb(17.0);
+/// The options whose BER points are timed too, each with its keys.
+const OPTIONS: [(&str, &[&str]); 5] = [
+    ("tracking", &["timing=tracking"]),
+    ("feedback", &["equalizer.feedback_taps=2"]),
+    ("halves", &["equalizer.taps_per_symbol=2"]),
+    ("nyquist", &["pulse=nyquist", "adc.samples_per_symbol=2", "equalizer.taps=8"]),
+    ("continuous", &["framing=continuous"]),
+];
 
 /// Something to time. It panics if its results are wrong.
 pub struct Workload {
@@ -48,7 +57,8 @@ pub fn workloads() -> Vec<Workload> {
     for taps in [4, 32] {
         all.extend(Path::available().into_iter().map(|path| equalize(taps, path)));
     }
-    all.extend([simulate_channel(), receive(), measure_ber(1), measure_ber(2)]);
+    all.extend([simulate_channel(), receive(), measure_ber("1", &[], 1), measure_ber("2", &[], 2)]);
+    all.extend(OPTIONS.map(|(name, keys)| measure_ber(name, keys, 1)));
     all
 }
 
@@ -64,7 +74,9 @@ fn design(overrides: &[&str]) -> PamDesign {
 fn equalize(taps: usize, path: Path) -> Workload {
     const BATCH: usize = 1024;
     let block = design(&[&format!("equalizer.taps={taps}")]).receiver().equalizer.clone();
-    let samples: Vec<i64> = amplitudes().1.iter().map(|&x| block.word().quantize(x)).collect();
+    let [symbols, normalized] = [block.input, block.word()]
+        .map(|format| Vec::from_iter(amplitudes().1.iter().map(|&x| format.quantize(x) as i32)));
+    let gains = vec![Settings::NEUTRAL.gain as i32; BATCH / block.lanes];
     let late = std::iter::repeat_n(0, block.lead()).chain(levels());
     let sent: Vec<u8> = late.map(Pam::gray).take(SYMBOLS).collect();
     let run = move || {
@@ -72,13 +84,15 @@ fn equalize(taps: usize, path: Path) -> Workload {
         for first in (0..SYMBOLS).step_by(BATCH) {
             let schedule = Schedule { adapt: true, train: first < TRAINING, ..Schedule::default() };
             let mut is_adapting = false;
-            model.run(&samples[first..][..BATCH], &schedule, &sent[first..], |status| {
+            let [symbols, normalized] = [&symbols, &normalized].map(|it| &it[first..][..BATCH]);
+            let samples = equalizer::fast::Samples { symbols, gains: &gains, normalized };
+            model.run(samples, &schedule, &sent[first..], |status| {
                 is_adapting = status.error.decision_directed;
                 true
             });
             assert!(is_adapting || schedule.train);
         }
-        let decided = model.decisions[..BATCH].iter().map(|&level| Pam::gray(level as u8));
+        let decided = model.finals()[..BATCH].iter().map(|&level| Pam::gray(level as u8));
         assert!(decided.eq(sent[SYMBOLS - BATCH..].iter().copied()));
     };
     let name = format!("equalizer-{taps}-{}", path.name());
@@ -112,17 +126,17 @@ fn receive() -> Workload {
     transmit(&design, SYMBOLS, &mut codes, |_| {});
     codes.truncate(design.receiver().adc().samples_per_symbol.of(SYMBOLS));
     let run = move || {
-        let mut model = fast::Model::new(design.receiver(), Path::chosen()).expect("it is fixed");
+        let mut model = fast::Model::new(design.receiver(), Path::chosen());
         let mut delivered = 0;
-        model.push(&codes, None, &mut |run| delivered += run.codes().len());
+        model.push(&codes, None, &mut |run, _| delivered += run.codes().len());
         assert!(delivered > SYMBOLS / 2);
     };
     Workload { name: "receiver".into(), symbols: SYMBOLS, run: Box::new(run) }
 }
 
-/// What `ber vc707` does for one point. Only payload symbols count.
-fn measure_ber(threads: usize) -> Workload {
-    let design = design(&[]);
+/// What `ber vc707` does for one point, with some `keys` set. Only payload symbols count.
+fn measure_ber(name: &str, keys: &[&str], threads: usize) -> Workload {
+    let design = design(keys);
     let symbols = 32 * design.receiver().frame.payload();
     let run = move || {
         let effort = Effort { threads, ..Effort::of(symbols as u64) };
@@ -130,5 +144,5 @@ fn measure_ber(threads: usize) -> Workload {
         let point = curve.expect("the link is valid").points[0];
         assert!(point.bit_errors > 0 && point.bit_errors < point.bits / 100);
     };
-    Workload { name: format!("ber-{threads}"), symbols, run: Box::new(run) }
+    Workload { name: format!("ber-{name}"), symbols, run: Box::new(run) }
 }

@@ -116,10 +116,12 @@ fn document(estimate: Estimate) -> Report {
             routed.routing_ns,
             routed.critical_path,
         ));
-        if routed.mhz_by_seed.len() > 1 {
-            let clocks: Vec<_> = routed.mhz_by_seed.iter().map(|mhz| format!("{mhz:.2}")).collect();
-            report.text(format!("That is the best of these seeds: {} MHz.", clocks.join(", ")));
-        }
+        let clocks: Vec<_> = routed.mhz_by_seed.iter().map(|mhz| format!("{mhz:.2}")).collect();
+        report.text(format!(
+            "That is the median of seeds 1 to {}: {} MHz.",
+            clocks.len(),
+            clocks.join(", ")
+        ));
     }
     for file in estimate.files {
         report.attach(&file.name, file.text);

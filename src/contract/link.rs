@@ -14,6 +14,7 @@ use super::receiver::SymbolReceiver;
 use super::{Engine, Spec, decode, tx};
 use crate::capture::Capture;
 use crate::channel::Strength;
+use crate::dsp::PipelineDepth;
 use crate::error::Result;
 use crate::hdl::{Fault, Module};
 use crate::keys::{Draft, Invalid};
@@ -70,6 +71,11 @@ pub trait Link: Any + Debug + Send + Sync + RefUnwindSafe {
 
     /// Why it may not receive even a clean signal, each with the key to change.
     fn warnings(&self) -> Vec<Warning>;
+
+    /// The fastest clock that its pipeline is built for, in MHz, and what in it sets that limit.
+    fn rated_clock(&self) -> (f64, &'static str) {
+        (PipelineDepth::NORMAL_MHZ, "this core")
+    }
 
     /// The waveform for a generator.
     fn transmit(&self, _: &tx::Options) -> Option<Result<tx::Waveform<'_>>> {

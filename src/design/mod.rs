@@ -103,7 +103,7 @@ impl Design {
     }
 
     /// Tries the model on a clean channel, which can take a second, and says what keeps it from
-    /// receiving. No preset has a warning.
+    /// receiving, or from meeting its clock. No preset has a warning.
     ///
     /// ```
     /// let short = deeplane::Design::load("vc707", &["pulse=nyquist", "equalizer.taps=1"])?;
@@ -111,7 +111,15 @@ impl Design {
     /// # Ok::<(), deeplane::Error>(())
     /// ```
     pub fn warnings(&self) -> Vec<Warning> {
-        self.link().warnings()
+        let ((rated, limit), clock) = (self.link().rated_clock(), self.clock_mhz());
+        let too_fast = (clock > rated).then(|| {
+            let message = format!(
+                "{limit} is pipelined for up to {rated} MHz, so at {clock} MHz it is unlikely to \
+                 meet timing; lower the clock, and raise `lanes` to keep the rate"
+            );
+            Warning::about("clock_mhz", message)
+        });
+        self.link().warnings().into_iter().chain(too_fast).collect()
     }
 
     pub(crate) fn of(draft: Draft) -> Result<Self> {

@@ -15,10 +15,14 @@ pub enum PipelineDepth {
 }
 
 impl PipelineDepth {
+    /// The fastest clocks of the normal depth and of the deep one.
+    pub const NORMAL_MHZ: f64 = 170.0;
+    pub const DEEP_MHZ: f64 = 200.0;
+
     pub fn of(clock_mhz: f64) -> Self {
         match clock_mhz {
             ..=110.0 => Self::Shallow,
-            ..=170.0 => Self::Normal,
+            ..=Self::NORMAL_MHZ => Self::Normal,
             _ => Self::Deep,
         }
     }

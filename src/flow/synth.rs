@@ -11,15 +11,12 @@ use crate::error::{Error, Result};
 use crate::registers;
 use crate::tools::synthesis::ecp5::{Routed, Unplaced};
 use crate::tools::synthesis::xilinx::{self, Mapping};
-use crate::tools::synthesis::{self, Area, CriticalPath};
+use crate::tools::synthesis::{self, Area, CriticalPath, XC7VX485T};
 use crate::verilog::{Rtl, SourceFile};
 use crate::warning::Warning;
 
 /// The role of the board's top level.
 pub const BOARD: &str = "board";
-
-/// The VC707's FPGA.
-pub const XC7VX485T: Area = Area { luts: 303_600, flip_flops: 607_200, dsps: 2_800, brams: 2_060 };
 
 /// Blocks that have been renamed, each with the key that it keeps in the JSON's `blocks`.
 const RELEASED_KEYS: [(&str, &str); 8] = [

@@ -53,6 +53,13 @@ impl Value {
         self.narrow(format, Rounding::Floor, Overflow::Saturate)
     }
 
+    /// A flag: whether the bits above those of the signed `format` only repeat its sign.
+    pub(crate) fn fits(&self, format: Format) -> Self {
+        let whole = format.frac() - format.width() as i32 + 1;
+        let top = self.round(whole, Rounding::Floor).scaled(whole);
+        top.equals(0) | top.equals(-1)
+    }
+
     /// Keeps the bits that `format` has.
     pub(crate) fn wrapped(&self, format: Format) -> Self {
         self.narrow(format, Rounding::Floor, Overflow::Wrap)
@@ -109,6 +116,21 @@ impl Value {
     pub(crate) fn inverted(&self) -> Self {
         let (min, max) = self.bounds();
         Self::new(Op::Prefix("~", self.clone()), Format::range(!max, !min, self.format().frac()))
+    }
+
+    /// `self + other + carry`, where `other` comes from a little logic, such as a multiplexer, and
+    /// the flag `carry` counts one LSB. Written as a subtraction, `other` keeps its place as the
+    /// second operand, whose logic synthesis takes into the adder's own LUTs. A plain sum may be
+    /// turned round, at twice the LUTs.
+    pub(crate) fn plus_logic(&self, other: &Self, carry: &Self) -> Self {
+        let frac = self.format().frac().max(other.format().frac());
+        let exact = (self + other + carry.scaled(-frac)).format();
+        let with_lowest = |value: Self, bit: Self| match bit.as_constant() {
+            Some(0) => value.padded(frac + 1),
+            _ => value.padded(frac + 1) | bit.scaled(-frac - 1),
+        };
+        let taken = with_lowest(other.padded(frac).inverted(), !carry);
+        (with_lowest(self.clone(), carry.clone()) - taken).known_within(exact)
     }
 
     /// The product with itself, which is never negative.

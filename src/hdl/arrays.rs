@@ -12,6 +12,9 @@ use super::value::Value;
 use crate::numeric::Format;
 use crate::verilog::is_well_formed;
 
+/// A slice has two flip-flops for each LUT, and designs use fewer, so a short delay is cheaper there.
+const MOST_WORDS_IN_FLIP_FLOPS: u32 = 4;
+
 /// An array of state registers, waiting for its [`Builder::update_all`].
 #[derive(Debug)]
 #[must_use = "state needs an update"]
@@ -151,9 +154,23 @@ impl Builder {
     /// A delay line: `word`, which has `age`, after the `history` values that came before it. Those
     /// are one vector, `NAME_history`, and start as zeros.
     pub fn window(&mut self, name: &str, word: &[Value], history: usize, age: u32) -> Vec<Value> {
-        let Some(first) = word.first().filter(|_| history > 0) else { return word.to_vec() };
-        let zero = Format::range(0, 0, first.format().frac());
-        let format = word.iter().map(Value::format).fold(zero, Format::union);
+        let frac = word.first().map_or(0, |first| first.format().frac());
+        self.window_from(name, word, history, &Value::constant(0, frac), age)
+    }
+
+    /// As [`window`](Self::window), with a history that starts as copies of the constant `initial`.
+    pub(crate) fn window_from(
+        &mut self,
+        name: &str,
+        word: &[Value],
+        history: usize,
+        initial: &Value,
+        age: u32,
+    ) -> Vec<Value> {
+        if word.is_empty() || history == 0 {
+            return word.to_vec();
+        }
+        let format = word.iter().map(Value::format).fold(initial.format(), Format::union);
         let (name, index) = split_index(name);
         word.iter().for_each(|value| self.expect(name, value, format, age));
 
@@ -164,8 +181,28 @@ impl Builder {
         let (bus, window) =
             self.open_bus((name, index), (format, history + word.len()), age, false);
         self.drive(bus, Driver::Wire([&earlier, word].concat()));
-        self.drive(kept, Driver::State { next: window[word.len()..].to_vec(), initial: 0.into() });
+        let (next, initial) = (window[word.len()..].to_vec(), initial.clone());
+        self.drive(kept, Driver::State { next, initial });
         window
+    }
+
+    /// What the named `value` was so many `words` ago, and zero until then. Only the last register
+    /// has a reset, so unlike a [`window`](Self::window) a long one maps to SRLs (shift-register LUTs).
+    pub(crate) fn earlier(&mut self, name: &str, value: &Value, words: u32) -> Value {
+        let Some(age) = self.age_of(name, value).filter(|_| words > 0) else {
+            return value.clone();
+        };
+        if words <= MOST_WORDS_IN_FLIP_FLOPS {
+            return self
+                .window(name, std::slice::from_ref(value), words as usize, age)
+                .swap_remove(0);
+        }
+        let format = value.format().union(Format::range(0, 0, value.format().frac()));
+        let waited = self.align_outside_srl(&format!("{name}_kept"), value, age + words);
+        let earlier = self.feedback(name, format, 1, age);
+        let value = earlier.value().clone();
+        self.close(earlier, &[waited], words);
+        value
     }
 
     /// Declares a packed vector that is still to be driven, and the array of its lanes.

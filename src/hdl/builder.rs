@@ -187,6 +187,13 @@ impl Builder {
         self.resetting(name, value.into(), |next| Driver::State { next, initial: 0.into() })
     }
 
+    /// A pipeline register behind deep logic and ahead of a multiplier. It resets to -1, which keeps
+    /// it out of the DSP48E1, whose setup time is 0.3 ns longer. `value` must be signed.
+    pub(crate) fn register_outside_dsp(&mut self, name: impl Display, value: Value) -> Value {
+        let initial = Value::constant(-1, value.format().frac());
+        self.resetting(name, value, |next| Driver::State { next, initial })
+    }
+
     /// A register that holds `value` for one clock after each word, and zero after an idle clock.
     pub fn strobe(&mut self, name: impl Display, value: impl Into<Value>) -> Value {
         self.resetting(name, value.into(), Driver::Strobe)
@@ -376,7 +383,7 @@ impl Builder {
         &mut self,
         name: impl Display,
         value: Value,
-        driver: fn(Vec<Value>) -> Driver,
+        driver: impl FnOnce(Vec<Value>) -> Driver,
     ) -> Value {
         let Some(age) = self.age_of(&name, &value) else { return value };
         let format = value.format().union(Format::index(1));

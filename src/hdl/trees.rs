@@ -42,6 +42,17 @@ impl Builder {
         self.register(name, total + late)
     }
 
+    /// `a + b - taken` with one carry chain, behind a row of full adders (carry-save). That takes the
+    /// LUTs of two adders, and less time.
+    pub(crate) fn sum_less(&mut self, name: &str, [a, b]: [&Value; 2], taken: &Value) -> Value {
+        let exact = (a + b - taken).format();
+        let [a, b, c] = [a, b, taken].map(|it| it.padded(exact.frac()));
+        let c = c.inverted();
+        let bits = self.wire(format!("{name}_bits"), &a ^ &b ^ &c);
+        let carries = self.wire(format!("{name}_carries"), (&a & &b) | (c & (a | b)));
+        carries.scaled(1).plus_logic(&bits, &1.into()).wrapped(exact.full()).retype(exact)
+    }
+
     /// A comparator tree: the best of `entries`, each a record of the named `fields`. A later entry
     /// wins only if `displaces(later, earlier)`, so the earliest wins a tie.
     pub(crate) fn tournament<const N: usize>(

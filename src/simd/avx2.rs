@@ -51,6 +51,7 @@ impl Vectors for Avx2 {
         fn splat(value: i32) -> __m256i { _mm256_set1_epi32(value) }
         fn add(a: __m256i, b: __m256i) -> __m256i { _mm256_add_epi32(a, b) }
         fn sub(a: __m256i, b: __m256i) -> __m256i { _mm256_sub_epi32(a, b) }
+        fn multiply(a: __m256i, b: __m256i) -> __m256i { _mm256_mullo_epi32(a, b) }
         fn and(a: __m256i, b: __m256i) -> __m256i { _mm256_and_si256(a, b) }
         fn or(a: __m256i, b: __m256i) -> __m256i { _mm256_or_si256(a, b) }
         fn min(a: __m256i, b: __m256i) -> __m256i { _mm256_min_epi32(a, b) }
@@ -86,7 +87,8 @@ mod tests {
     fn every_operation<S: Vectors>(s: S, a: [i32; WIDTH], b: [i32; WIDTH]) -> Vec<i32> {
         let (first, a, b) = (a[0], s.load(&a), s.load(&b));
         let counts = s.and(b, s.splat(31));
-        let binary = [S::add, S::sub, S::and, S::or, S::min, S::max, S::greater, S::dot_halves];
+        let binary =
+            [S::add, S::sub, S::multiply, S::and, S::or, S::min, S::max, S::greater, S::dot_halves];
         let others =
             [s.splat(first), s.look_up(a, b), s.shift_left(a, counts), s.shift_right(a, counts)];
         let vectors = binary.map(|operation| operation(s, a, b)).into_iter().chain(others);

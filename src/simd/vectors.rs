@@ -14,6 +14,8 @@ pub trait Vectors: Copy {
     fn splat(self, value: i32) -> Self::Vector;
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn sub(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// The low 32 bits of each product.
+    fn multiply(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn and(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn or(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn min(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
@@ -55,6 +57,7 @@ impl Vectors for Portable {
     elementwise! {
         add: i32::wrapping_add;
         sub: i32::wrapping_sub;
+        multiply: i32::wrapping_mul;
         and: |a, b| a & b;
         or: |a, b| a | b;
         min: Ord::min;

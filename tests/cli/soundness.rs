@@ -29,6 +29,21 @@ fn no_preset_is_warned_of() {
 }
 
 #[test]
+fn a_clock_past_the_pipeline_is_warned_of_as_is_a_fast_form_that_saves_nothing() {
+    for (preset, keys, warned) in [
+        ("vc707", "clock_mhz=200", &[][..]),
+        ("vc707", "clock_mhz=500", &["clock_mhz"]),
+        ("vc707", "clock_mhz=180 timing=tracking", &["clock_mhz"]),
+        ("feedback", "clock_mhz=500", &["clock_mhz"]),
+        ("vc707", "equalizer.structure=fast", &[]),
+        ("vc707", "equalizer.structure=fast lanes=1", &["equalizer.structure"]),
+    ] {
+        let arguments = format!("generate {} -o out", design(preset, keys));
+        assert_eq!(warned_keys(&Sandbox::without_tools().json(&arguments)), warned, "{keys}");
+    }
+}
+
+#[test]
 fn a_design_that_cannot_receive_is_generated_with_a_warning_that_names_its_key() {
     for (preset, keys, key) in [
         ("vc707", "equalizer.feedback_taps=1 equalizer.step=0.008", "equalizer.step"),

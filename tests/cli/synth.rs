@@ -126,7 +126,7 @@ while [ $# -gt 0 ]; do
     case $1 in
         --version) exit ;;
         --placer) [ "$2" = heap ] || exit 1 ;;
-        --seed) mhz=$(echo 120 110 140 130 | cut -d ' ' -f "$2") ;;
+        --seed) mhz=$(echo 120 110 140 130 100 | cut -d ' ' -f "$2") ;;
         --report) report=$2 ;;
         --log) : > "$2" ;;
     esac
@@ -138,17 +138,19 @@ echo '{"fmax": {"clk": {"achieved": '"$mhz"'}}, "critical_paths": [{"from": "pos
 
 #[cfg(unix)]
 #[test]
-fn routing_reports_the_first_seed_that_meets_the_clock_or_else_the_fastest() {
+fn routing_reports_the_median_of_five_seeds_whatever_the_clock() {
     let sandbox = Sandbox::new();
     sandbox.write_program("build/route/bin/nextpnr-ecp5", MOCK_ROUTER);
-    let clocks = [120.0, 110.0, 140.0, 130.0];
-    for (clock, seed, tried) in [(100, 1, 1), (125, 3, 3), (150, 3, 4)] {
+    for clock in [100, 135] {
         let design = format!("dmt-trellis --syndrome-former --set clock_mhz={clock}");
         let report = sandbox.json(&format!("synth {design} --route"));
-        assert_eq!(report["routed_mhz"], clocks[seed - 1]);
-        assert_eq!(report["routed"]["seed"], seed);
+        assert_eq!(report["routed_mhz"], 120.0);
+        assert_eq!(report["routed"]["seed"], 1);
         assert_eq!(report["routed"]["placer"], "heap");
-        assert_eq!(report["routed"]["mhz_by_seed"], Value::from(&clocks[..tried]));
+        assert_eq!(
+            report["routed"]["mhz_by_seed"],
+            Value::from([120.0, 110.0, 140.0, 130.0, 100.0])
+        );
     }
 }
 

@@ -3,69 +3,152 @@
 use std::rc::Rc;
 
 use super::Pfir;
+use crate::dsp::PipelineDepth;
 use crate::hdl::{Builder, Fault, Module, Value};
-use crate::numeric::Rounding;
 
-/// The filter: one instance of the same lane for each output.
 pub fn build(block: &Pfir) -> Result<Rc<Module>, Fault> {
-    let mut m = Builder::new(
-        "pfir",
-        "Parallel FIR filter. Each lane filters its own run of the window's samples, and all \
-         lanes share the taps.",
-    );
-    m.dimension("lane", block.lanes);
-    m.parameter("samples from lane to lane", block.stride);
-    let length = (block.lanes - 1) * block.stride + block.taps;
-    let window = m.inputs("window", block.sample, length, 0, "consecutive samples");
-    let terms = match block.terms {
-        0 => Vec::new(),
-        terms => {
-            m.inputs("terms", block.sample, block.lanes * terms, 0, "each lane's further inputs")
+    filter(block, 0)
+}
+
+/// The whole filter, or a branch that lies within so many `splits`.
+fn filter(block: &Pfir, splits: u32) -> Result<Rc<Module>, Fault> {
+    let name = if splits == 0 { "pfir".to_owned() } else { format!("pfir_branch{splits}") };
+    let purpose = match block.nesting {
+        0 => {
+            "Parallel FIR filter. Each lane filters its own run of the window's samples, and all \
+             lanes share the taps."
+        }
+        _ => {
+            "Fast parallel FIR filter. Each pair of lanes takes three filters of half the length, \
+             not four: one on the even lane's samples that both share, and one for each on how its \
+             other samples differ from those."
         }
     };
+    let mut m = Builder::new(&name, purpose);
+    m.dimension("lane", block.lanes);
+    m.parameter("samples from lane to lane", block.stride);
+    let window = m.inputs("window", block.sample, block.window(), 0, "consecutive samples");
     let (taps, offset) = coefficients(&mut m, block);
-
-    m.section(
-        "Tap 0 meets the newest sample of a lane's run, and the last taps its further inputs.",
-    );
-    let of_lane = |(lane, run): (usize, &[Value])| {
-        Vec::from_iter(run.iter().rev().chain(&terms[lane * block.terms..][..block.terms]).cloned())
+    let filtered = match block.nesting {
+        0 => direct(&mut m, block, splits, [&window, &taps], &offset)?,
+        _ => split(&mut m, block, splits, [&window, &taps], &offset)?,
     };
-    let runs = window.windows(block.taps).step_by(block.stride);
-    let samples: Vec<Value> = runs.enumerate().flat_map(of_lane).collect();
-    let inputs = [("samples", &samples as _), ("taps", &taps as _), ("offset", &offset as _)];
-    let filtered = &m.instances("lane[lane]", block.lanes, &lane(block)?, 0, &inputs)["filtered"];
-    m.outputs("filtered", block.output(), filtered, block.latency(), "the filter's outputs");
+    let age = block.latency_as(splits == 0);
+    m.outputs("filtered", block.output, &filtered, age, "the filter's outputs");
     m.finish()
 }
 
-fn lane(block: &Pfir) -> Result<Rc<Module>, Fault> {
-    let mut m = Builder::new("pfir_lane", "One lane of the parallel FIR filter.");
-    let samples = m.inputs("samples[tap]", block.sample, block.weights(), 0, "what each tap meets");
-    let (taps, offset) = coefficients(&mut m, block);
+/// One instance of the same lane for each output.
+fn direct(
+    m: &mut Builder,
+    block: &Pfir,
+    splits: u32,
+    [window, taps]: [&[Value]; 2],
+    offset: &Value,
+) -> Result<Vec<Value>, Fault> {
+    m.section("Tap 0 meets the newest sample of a lane's run.");
+    let runs = window.windows(block.taps).step_by(block.stride);
+    let samples: Vec<Value> = runs.flat_map(|run| run.iter().rev().cloned()).collect();
+    let inputs = [("samples", &samples as _), ("taps", &taps as _), ("offset", offset as _)];
+    let lane = lane(block, splits == 0)?;
+    Ok(m.instances("lane[lane]", block.lanes, &lane, 0, &inputs)["filtered"].to_vec())
+}
 
-    m.section("One multiplier for each tap.");
-    let terms = m.each("tap", taps.iter().zip(&samples), |m, (tap, sample)| {
-        let floored = |product: Value| product.round(block.offset.frac(), Rounding::Floor);
-        // Yosys puts a single register of the full product in the middle of the DSP48E1, which
-        // leaves the rest of the slice's delay to the adder tree. Two registers fill the slice.
-        if block.pipeline.product_clocks() == 1 {
-            return m.register("term", floored(tap * sample));
-        }
-        let product = m.register("product", tap * sample);
-        floored(m.align(&product, block.pipeline.product_clocks()))
+/// Three branches of half the lanes and half the taps.
+fn split(
+    m: &mut Builder,
+    block: &Pfir,
+    splits: u32,
+    [window, taps]: [&[Value]; 2],
+    offset: &Value,
+) -> Result<Vec<Value>, Fault> {
+    let (branch, stride) = (block.branch(), block.stride);
+    let age = block.split_clocks() - branch.split_clocks();
+    let named = if age == 1 { Builder::registers } else { Builder::wires };
+    // Past the last tap or the last lane there is nothing to multiply.
+    let or_zero = |values: &[Value], at: Option<usize>| {
+        let zero = || Value::constant(0, values[0].format().frac());
+        at.and_then(|at| values.get(at)).cloned().unwrap_or_else(zero)
+    };
+
+    m.section("The taps of the even symbols, those of the odd ones, and their sums.");
+    let [even, odd] = [0, stride].map(|first| {
+        let places = (0..branch.taps).map(|tap| first + tap + tap / stride * stride);
+        Vec::from_iter(places.map(|at| or_zero(taps, Some(at))))
     });
+    let both =
+        named(m, "both_taps[tap]", Vec::from_iter(even.iter().zip(&odd).map(|(a, b)| a + b)));
+    let even = named(m, "even_taps[tap]", even);
+    let odd = named(m, "odd_taps[tap]", odd);
+
+    m.section("The samples of the even lanes, and how those to either side differ from them.");
+    let oldest = branch.taps - 1;
+    let skew = stride - 1 - oldest % stride;
+    let first = block.taps - 1 - oldest - oldest / stride * stride;
+    let places = (0..branch.window()).map(|at| first + at + (at + skew) / stride * stride);
+    let step_to = |other: Option<usize>, at: usize| or_zero(window, other) - &window[at];
+    let shared = named(m, "shared[sample]", places.clone().map(|at| window[at].clone()).collect());
+    let before = places.clone().map(|at| step_to(at.checked_sub(stride), at)).collect();
+    let before = named(m, "step_back[sample]", before);
+    let after =
+        named(m, "step_on[sample]", places.map(|at| step_to(Some(at + stride), at)).collect());
+
+    m.section("The shared branch takes the offset to both lanes.");
+    let none = Value::constant(0, block.offset.frac());
+    let inputs = [
+        ("window", &[shared, before, after].concat() as _),
+        ("taps", &[both, odd, even].concat() as _),
+        ("offset", &vec![offset.clone(), none.clone(), none] as _),
+    ];
+    let outputs = m.instances("branch[branch]", 3, &filter(&branch, splits + 1)?, age, &inputs);
+    let (shared, own) = outputs["filtered"].split_at(branch.lanes);
+
+    m.section("Each lane adds its own branch to the shared one.");
+    let sum = |lane: usize| &shared[lane / 2] + &own[lane % 2 * branch.lanes + lane / 2];
+    let sums = (0..block.lanes).map(|lane| sum(lane).wrapped(block.output));
+    Ok(match block.ends_clock(block.levels(), splits == 0) {
+        true => m.registers("sum", sums),
+        false => m.wires("sum", sums),
+    })
+}
+
+fn lane(block: &Pfir, is_whole: bool) -> Result<Rc<Module>, Fault> {
+    let mut m = Builder::new(
+        "pfir_lane",
+        "One lane of the parallel FIR filter. Its sums wrap, which leaves the output right \
+         whenever that is in range.",
+    );
+    let samples = m.inputs("samples[tap]", block.sample, block.taps, 0, "what each tap meets");
+    let (taps, offset) = coefficients(&mut m, block);
+    let exact = block.exact();
+
+    m.section("One multiplier for each tap. The offset goes into the first one's adder.");
+    let products = taps.iter().zip(&samples).map(|(tap, sample)| (tap * sample).wrapped(exact));
+    let mut terms = m.registers("product[tap]", products);
+    terms[0] = m.wire("offset_product", (&terms[0] + offset).wrapped(exact));
+    if block.pipeline == PipelineDepth::Deep {
+        terms = m.registers("term[tap]", terms);
+    }
 
     m.section("The adder tree.");
-    let sum = m.tree("sum", &terms, &offset, block.pipeline.tree_levels());
-    m.output("filtered", block.output(), &sum, block.latency(), "the lane's output");
+    for level in 1..=block.levels() {
+        let is_last = level == block.levels();
+        let format = if is_last { block.output } else { exact };
+        let sums = Vec::from_iter(terms.chunks(2).map(|pair| Value::total(pair).wrapped(format)));
+        let name = format!("sum_of{}[pair]", 1 << level);
+        terms = match block.ends_clock(level, is_whole && is_last) {
+            true => m.registers(&name, sums),
+            false => m.wires(&name, sums),
+        };
+    }
+    m.output("filtered", block.output, &terms[0], block.latency_as(is_whole), "the lane's output");
     m.finish()
 }
 
 fn coefficients(m: &mut Builder, block: &Pfir) -> (Vec<Value>, Value) {
-    m.dimension("tap", block.weights());
+    m.dimension("tap", block.taps);
     (
-        m.inputs("taps[tap]", block.tap, block.weights(), 0, "tap 0 meets the newest sample"),
-        m.input("offset", block.offset, block.latency() - 1, "added to the sum"),
+        m.inputs("taps[tap]", block.tap, block.taps, 0, "tap 0 meets the newest sample"),
+        m.input("offset", block.offset, block.offset_age(), "added to the sum"),
     )
 }

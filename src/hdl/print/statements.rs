@@ -13,6 +13,8 @@ use crate::numeric::Format;
 
 /// Deeper memories go into block RAM.
 const MOST_LUT_RAM_WORDS: usize = 128;
+/// A narrower register gains too little from a [`restart`] to be worth a block of its own.
+const LEAST_RESTARTED_BITS: u32 = 12;
 
 /// Everything that an output or an instance depends on. A net that nothing reads is left out.
 pub(super) struct Statements<'a> {
@@ -208,10 +210,23 @@ impl<'a> Statements<'a> {
         self.uses_clock = true;
         let target = printer.signals.target(&signal, 0, whole.width);
         let load = |source| code![target.clone(), " <= ", source, ";"];
-        let mut lines = Vec::from_iter(initial.map(|it| load(printer.assigned(&it, whole))));
+        let restart = match (&net.driver, &next[..]) {
+            (Driver::State { initial, .. }, [next]) if whole.width >= LEAST_RESTARTED_BITS => {
+                restart(next, initial)
+            }
+            _ => None,
+        };
+        let mut lines = Vec::from_iter(initial.map(|it| {
+            if net.lanes == 1 || it.as_constant() == Some(0) {
+                return load(printer.assigned(&it, whole));
+            }
+            let each = printer.assigned(&it, Type::of(net.format));
+            load(code![format!("{{{}{{", net.lanes), each, "}}"])
+        }));
         self.reset_ages.extend(age.filter(|_| !lines.is_empty()));
         match (process, &next[..]) {
             (Process::State(_), [next]) => {
+                let next = restart.as_ref().map_or(next, |(_, otherwise)| otherwise);
                 for (at, (condition, source)) in priorities(next, id).into_iter().enumerate() {
                     let test =
                         condition.map(|it| code!["if (", printer.assigned(&it, Type::BIT), ") "]);
@@ -226,7 +241,22 @@ impl<'a> Statements<'a> {
             (_, [next]) => lines.push(load(printer.assigned(next, whole))),
             (_, lanes) => lines.push(load(printer.packed("next", lanes, net.format, None))),
         }
-        printer.drive(&signal, vec![Node::Statement(process, Code::joined(lines, "\n"))]);
+        let Some((flag, _)) = restart else {
+            return printer
+                .drive(&signal, vec![Node::Statement(process, Code::joined(lines, "\n"))]);
+        };
+        let (enable, flag) = (&module.enable, printer.operand(&flag, Type::BIT));
+        let opening = format!("    if ({} || ({enable} && ", reset_name(age.unwrap_or(0)));
+        let mut lines = lines.into_iter();
+        let mut block = vec![
+            code!["always @(posedge clk) begin"],
+            code![opening, flag, ")) begin"],
+            code!["        ", lines.next().unwrap_or_default()],
+            code![format!("    end else if ({enable}) begin")],
+        ];
+        block.extend(lines.map(|line| code!["        ", line]));
+        block.extend([code!["    end"], code!["end"]]);
+        printer.drive(&signal, vec![Node::Statement(Process::Scoped, Code::joined(block, "\n"))]);
     }
 
     /// Drives the register `last` as the end of a shift register, if it ends a long enough row of
@@ -291,6 +321,18 @@ impl<'a> Statements<'a> {
             code!["end"],
         ];
         printer.drive(read, vec![Node::Statement(Process::Scoped, Code::joined(lines, "\n"))]);
+    }
+}
+
+/// If a flag takes a register back to its `initial` value: that flag, and the `next` value without
+/// it. As a part of the reset it uses the flip-flops' own pin, and saves a LUT for each bit.
+fn restart(next: &Value, initial: &Value) -> Option<(Value, Value)> {
+    let Op::Select(flag, then, otherwise) = next.untyped().op() else { return None };
+    let is_initial = |value: &Value| value.as_constant() == initial.as_constant();
+    match (is_initial(then), is_initial(otherwise)) {
+        (true, false) => Some((flag.clone(), otherwise.clone())),
+        (false, true) => Some((!flag, then.clone())),
+        _ => None,
     }
 }
 

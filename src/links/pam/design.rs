@@ -1,7 +1,7 @@
 //! A PAM design that has passed its checks and can be built.
 
 use super::equalizer::step_of;
-use super::keys::Framing;
+use super::keys::{Framing, Structure};
 use super::line::Line;
 use super::plan::{self, tracking};
 use super::tx::{self, Transmitter};
@@ -66,6 +66,8 @@ impl PamDesign {
             spec.fec_interleave = Auto::Set(code.depth());
         }
         spec.equalizer.cursor = Auto::Set(equalizer.cursor);
+        spec.equalizer.structure =
+            Auto::Set(if equalizer.is_fast { Structure::Fast } else { Structure::Direct });
         spec.equalizer.update = Auto::Set(equalizer.update);
         spec.equalizer.update_lanes = Auto::Set(equalizer.update_lanes);
         if let Some(bandwidth) = tracking::bandwidth(&self.receiver) {

@@ -14,6 +14,7 @@ use crate::contract::tx::{Options as TxOptions, Waveform};
 use crate::contract::{
     Description, Engine, Latency, Link, Published, RECEIVER, Spec, TRANSMITTER, Top,
 };
+use crate::dsp::PipelineDepth;
 use crate::error::Result;
 use crate::keys::{Auto, Draft, Invalid};
 use crate::report::Report;
@@ -40,10 +41,11 @@ impl Link for PamDesign {
     }
 
     fn regenerate_command(&self) -> String {
-        let to_auto: [fn(&mut PamSpec); 12] = [
+        let to_auto: [fn(&mut PamSpec); 13] = [
             |spec| spec.pattern = Auto::Auto,
             |spec| spec.equalizer.update = Auto::Auto,
             |spec| spec.equalizer.update_lanes = Auto::Auto,
+            |spec| spec.equalizer.structure = Auto::Auto,
             |spec| spec.registers.enabled = Auto::Auto,
             |spec| spec.tracking.detector = Auto::Auto,
             |spec| spec.tracking.bandwidth = Auto::Auto,
@@ -118,6 +120,19 @@ impl Link for PamDesign {
 
     fn warnings(&self) -> Vec<Warning> {
         soundness::warnings(self)
+    }
+
+    fn rated_clock(&self) -> (f64, &'static str) {
+        let receiver = &self.receiver;
+        let with_one_depth = [
+            (receiver.tracking.is_some(), "the timing loop"),
+            (!receiver.equalizer.kernels.is_empty(), "a receiver with Volterra kernels"),
+            (receiver.frame.fec.is_some(), "the RS decoder"),
+        ];
+        match with_one_depth.into_iter().find(|(is_there, _)| *is_there) {
+            Some((_, part)) => (PipelineDepth::NORMAL_MHZ, part),
+            None => (PipelineDepth::DEEP_MHZ, "the receiver"),
+        }
     }
 
     fn transmit(&self, options: &TxOptions) -> Option<Result<Waveform<'_>>> {

@@ -3,9 +3,9 @@
 use askama::Template;
 use serde::Serialize;
 
-use super::CriticalPath;
 use super::netlist::Netlist;
 use super::nextpnr::{self, Pin, Router, SHRINK};
+use super::{CriticalPath, dsp_registers};
 use crate::error::{Error, Result};
 use crate::tools::outline::Outline;
 use crate::tools::scratch::{Scratch, render};
@@ -46,10 +46,10 @@ pub struct Unplaced {
 #[derive(Clone, Debug, Serialize)]
 pub struct Routed {
     pub device: &'static str,
-    /// The seed and the placer of the run that is reported.
+    /// The seed and the placer of the median run, which is the one reported.
     pub seed: u32,
     pub placer: &'static str,
-    /// The clock that each seed reached, from seed 1 to the last that was needed.
+    /// The clock that each seed reached, from seed 1 on.
     pub mhz_by_seed: Vec<f64>,
     pub mhz: f64,
     pub critical_path: CriticalPath,
@@ -89,7 +89,9 @@ impl Unplaced {
     /// Places and routes for a target clock. Missing the target is a result, not an error.
     pub fn route(self, clock_mhz: f64) -> Result<Routed> {
         let Self { router, top, sources, folder } = self;
-        let (run, mhz_by_seed) = router.search(&folder, clock_mhz)?;
+        let netlist = dsp_registers::absorb(&folder.read_text("netlist.json")?, &top)?;
+        folder.write("netlist.json", netlist)?;
+        let (run, mhz_by_seed) = router.median(&folder, clock_mhz)?;
 
         let (outline, blif) = (Outline::new(&sources), folder.read_text("netlist.blif")?);
         let netlist = Netlist::new(&top, &blif, &outline);

@@ -3,7 +3,7 @@
 use super::{Decisions, Detector, Shape, Signals};
 use crate::dsp::Pam;
 use crate::hdl::{Builder, Fault, Value};
-use crate::numeric::Format;
+use crate::numeric::{Format, Rounding};
 
 pub struct Slicer(pub Shape);
 
@@ -23,8 +23,18 @@ impl Detector for Slicer {
         _: &[Value],
         _: u32,
     ) -> Result<Signals, Fault> {
-        let thresholds = thresholds(self.0.pam, self.0.soft);
-        let early = m.wires("decision", soft.iter().map(|value| slice(value, &thresholds, 0)));
+        let (Shape { pam, .. }, format) = (self.0, coarse(self.0.pam, self.0.soft));
+        let (middle, frac) = (pam.levels / 2, format.frac());
+        let upper = &thresholds(pam, format)[middle..];
+        // The thresholds are symmetric, so the sign and the magnitude need half the comparisons.
+        let early = m.each("lane", soft, |m, value| {
+            let coarse = m.wire("sliced", value.round(frac, Rounding::Floor));
+            let size = m.wire("sliced_size", coarse.rough_magnitude());
+            let inner = slice(&size.wrapped(Format::unsigned(frac as u32, frac)), upper, 0);
+            let rank = size.round(0, Rounding::Floor).equals(0).select(inner, middle - 1);
+            let level = coarse.is_negative().select(&rank ^ (middle - 1), &rank | middle);
+            m.wire("decision", level.known_within(pam.format()))
+        });
         Ok(Signals { decisions: Decisions { finals: early.clone(), early }, isi: Vec::new() })
     }
 }
@@ -35,7 +45,7 @@ pub struct Model(Vec<i64>);
 
 impl Model {
     pub fn new(shape: &Shape) -> Self {
-        Self(shape.pam.thresholds().map(|at| shape.soft.quantize(at)).collect())
+        Self(raw_thresholds(shape.pam, shape.soft).collect())
     }
 
     pub fn level(&self, soft: i64) -> u8 {
@@ -50,14 +60,26 @@ impl super::Model for Model {
     }
 }
 
-/// The amplitudes between the levels, at the scale of `format`.
+/// `format` at the scale of the thresholds. Rounding moves those by under 1% of the decision
+/// margin, which costs no sensitivity and spares comparing the low bits.
+fn coarse(pam: Pam, format: Format) -> Format {
+    format.with_frac(format.frac().min(6 + pam.bits() as i32))
+}
+
+/// The amplitudes between the levels, as raw integers at the scale of `format`.
+pub fn raw_thresholds(pam: Pam, format: Format) -> impl Iterator<Item = i64> {
+    let coarse = coarse(pam, format);
+    pam.thresholds().map(move |at| coarse.quantize(at) << (format.frac() - coarse.frac()))
+}
+
+/// The same as named constants.
 pub fn thresholds(pam: Pam, format: Format) -> Vec<Value> {
-    let named = |(level, at)| {
+    let named = |(level, raw)| {
         let (name, meaning) =
             (format!("THRESHOLD_{level}"), format!("the least value of level {level}"));
-        Value::named_raw(&name, format.quantize(at), format.frac(), &meaning)
+        Value::named_raw(&name, raw, format.frac(), &meaning)
     };
-    (1..).zip(pam.thresholds()).map(named).collect()
+    (1..).zip(raw_thresholds(pam, format)).map(named).collect()
 }
 
 /// The level of `estimate`, counted from `lowest`, by binary search of `thresholds`.

@@ -1,5 +1,6 @@
 //! The fast model, a run of words at a time.
 
+use super::slide::Slide;
 use super::{Centres, Known};
 use crate::contract::receiver::{Batch, Status, SymbolReceiver};
 use crate::error::Result;
@@ -13,6 +14,7 @@ pub struct Fast<'a> {
     known: Option<&'a Known>,
     input: (Format, usize),
     centres: Centres,
+    slide: Option<Slide>,
     lanes: usize,
     lead: usize,
     /// The value of a soft value's LSB.
@@ -21,10 +23,10 @@ pub struct Fast<'a> {
 }
 
 impl<'a> Fast<'a> {
-    /// `None` for a receiver that has no fast model.
-    pub fn new(receiver: &Receiver, known: Option<&'a Known>) -> Option<Self> {
-        Some(Self {
-            model: Model::new(receiver, Path::chosen())?,
+    pub fn new(receiver: &Receiver, known: Option<&'a Known>) -> Self {
+        Self {
+            model: Model::new(receiver, Path::chosen()),
+            slide: Slide::of(receiver),
             known: known.filter(|_| receiver.reference_port),
             input: receiver.input(),
             centres: Centres::of(receiver),
@@ -32,7 +34,7 @@ impl<'a> Fast<'a> {
             lead: receiver.equalizer.lead(),
             unit: receiver.equalizer.fine().real(1),
             in_payload: false,
-        })
+        }
     }
 }
 
@@ -44,26 +46,37 @@ impl SymbolReceiver for Fast<'_> {
     fn push(&mut self, codes: &[i64], deliver: &mut dyn FnMut(&Batch)) -> Result<()> {
         let Self { known, centres, lanes, lead, unit, .. } = *self;
         let reference = |symbol| known?.at_port(symbol, lanes);
-        self.model.push(codes, known.map(|_| &reference as _), &mut |run| {
+        self.model.push(codes, known.map(|_| &reference as _), &mut |run, stamps| {
             let [first, last] = [run.words.start, run.words.end - 1].map(|word| word * lanes);
             let was_in_payload = std::mem::replace(&mut self.in_payload, !run.payload.is_empty());
-            let estimates = run.estimates();
+            let (estimates, mut shifts) = (run.estimates(), [0.0; 2]);
+            let mut given_at = [first as u64, last as u64];
+            if let Some(slide) = &mut self.slide {
+                let ends = [stamps[0], stamps[stamps.len() - 1]];
+                slide.observe(ends[1], self.in_payload);
+                (shifts, given_at) =
+                    (ends.map(|it| slide.shift(it)), ends.map(|it| slide.time(it)));
+            }
             deliver(&Batch {
                 codes: run.codes(),
                 soft: &|at| f64::from(estimates[at]) * unit,
                 coefficients: &|| run.coefficients(),
                 index: (first + run.payload.start).saturating_sub(lead),
-                centre: centres.at(first + run.payload.start, run.phase()),
-                given_at: [first as u64, last as u64],
+                centre: centres.at(first + run.payload.start, run.phase()) + shifts[0],
+                given_at,
                 status: Status {
-                    header_at: run.accepted().then_some(last as f64),
+                    header_at: run.status.accepted.then_some(last as f64 + shifts[1]),
                     opens_payload: self.in_payload && !was_in_payload,
-                    ends_frame: run.last,
-                    locked: run.locked(),
-                    inverted: run.inverted(),
+                    ends_frame: run.schedule.last,
+                    locked: run.status.locked,
+                    inverted: run.status.inverted,
                 },
             });
         });
         Ok(())
+    }
+
+    fn clock_offset_ppm(&self) -> Option<f64> {
+        self.slide.as_ref()?.offset_ppm()
     }
 }

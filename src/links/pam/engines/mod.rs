@@ -4,6 +4,7 @@ mod driver;
 mod fast;
 mod float;
 mod plain;
+mod slide;
 mod verilog;
 
 pub use driver::{Driver, Known, equalizer_input};
@@ -43,15 +44,12 @@ impl<'a> Prepared<'a> {
     }
 }
 
-/// The bit-true model: the fast model where there is one, or else the plain one.
+/// The bit-true model, in its fast form.
 pub fn model<'a>(
     receiver: &Receiver,
     known: Option<&'a Known>,
 ) -> Box<dyn SymbolReceiver + Send + 'a> {
-    match fast::Fast::new(receiver, known) {
-        Some(fast) => Box::new(fast),
-        None => Box::new(plain::Plain::new(receiver, known)),
-    }
+    Box::new(fast::Fast::new(receiver, known))
 }
 
 /// Finds the time of a symbol's centre from the down-sampler's count and phase.

@@ -1,17 +1,17 @@
 //! The plain bit-true model, a word at a time.
 
+use super::slide::Slide;
 use super::{Centres, Driver, Known};
 use crate::contract::receiver::{Batch, Status, SymbolReceiver};
 use crate::error::Result;
 use crate::links::pam::Receiver;
-use crate::links::pam::receiver::model::Model;
 use crate::numeric::Format;
 
 pub struct Plain<'a> {
     pub receiver: Receiver,
     pub driver: Driver<'a>,
     centres: Centres,
-    slide: Slide,
+    slide: Option<Slide>,
     time: u64,
     in_payload: bool,
 }
@@ -19,7 +19,7 @@ pub struct Plain<'a> {
 impl<'a> Plain<'a> {
     pub fn new(receiver: &Receiver, known: Option<&'a Known>) -> Self {
         let (driver, centres) = (Driver::new(receiver, known), Centres::of(receiver));
-        let (receiver, slide) = (receiver.clone(), Slide::default());
+        let (receiver, slide) = (receiver.clone(), Slide::of(receiver));
         Self { receiver, driver, centres, slide, time: 0, in_payload: false }
     }
 
@@ -28,11 +28,15 @@ impl<'a> Plain<'a> {
     pub fn step(&mut self, word: &[i64], deliver: &mut dyn FnMut(&Batch)) -> Option<(usize, f64)> {
         let (first, time) = (self.driver.step(word), self.time);
         self.time += self.receiver.lanes() as u64;
-        self.slide.observe(&self.receiver, &self.driver.model);
         let (first, core, block) = (first?, &self.driver.model.core, &self.receiver.equalizer);
         let payload = core.schedule.payload.clone();
         let was_in_payload = std::mem::replace(&mut self.in_payload, !payload.is_empty());
-        let centre = self.centres.at(first, core.downsampler.phase) + self.slide.shift;
+        let tracked = self.slide.as_mut().zip(self.driver.model.tracking.as_ref());
+        let shift = tracked.map_or(0.0, |(slide, timing)| {
+            slide.observe(timing.stamp, self.in_payload);
+            slide.shift(timing.stamp)
+        });
+        let centre = self.centres.at(first, core.downsampler.phase) + shift;
         deliver(&Batch {
             codes: &core.codes[payload.clone()],
             soft: &|at| block.fine().real(core.equalizer.estimates[payload.start + at]),
@@ -41,7 +45,7 @@ impl<'a> Plain<'a> {
             centre: centre + payload.start as f64,
             given_at: [time; 2],
             status: Status {
-                header_at: core.status.header.map(|_| first as f64 + self.slide.shift),
+                header_at: core.status.header.map(|_| first as f64 + shift),
                 opens_payload: self.in_payload && !was_in_payload,
                 ends_frame: core.schedule.last,
                 locked: core.status.locked,
@@ -65,35 +69,6 @@ impl SymbolReceiver for Plain<'_> {
     }
 
     fn clock_offset_ppm(&self) -> Option<f64> {
-        self.slide.offset_ppm()
-    }
-}
-
-/// How far a timing loop has moved the symbols from the ADC's time.
-#[derive(Default)]
-struct Slide {
-    /// The symbols that it has left out of its words, less those that it has added.
-    slips: f64,
-    shift: f64,
-    /// Its movement while the core held payload, and the time that took.
-    moved: f64,
-    span: f64,
-}
-
-impl Slide {
-    fn observe(&mut self, receiver: &Receiver, model: &Model) {
-        let (Some(plan), Some(timing)) = (&receiver.tracking, &model.tracking) else { return };
-        let (point, lanes) = (timing.loop_filter.point(), receiver.lanes() as f64);
-        let position = plan.interpolator.position().real(point.position);
-        self.slips += lanes - point.count as f64;
-        let shift = self.slips - plan.interpolator.earliness(position);
-        if !model.core.schedule.payload.is_empty() {
-            (self.moved, self.span) = (self.moved + shift - self.shift, self.span + lanes);
-        }
-        self.shift = shift;
-    }
-
-    fn offset_ppm(&self) -> Option<f64> {
-        (self.span > 0.0).then(|| 1e6 * self.moved / self.span)
+        self.slide.as_ref()?.offset_ppm()
     }
 }

@@ -3,7 +3,7 @@
 //! ```text
 //! samples -> filter -- soft values --> detector -- final decisions --> de-mapper
 //!              ^            |           ^    |
-//!              |            v           |    | early decisions
+//!    gain ---> x            v           |    | early decisions
 //!              '------- adaptation -----'<---'
 //!            weights        | errors
 //!                           v
@@ -28,7 +28,7 @@ use super::detector::{Choice, Detector, Shape};
 use crate::dsp::pfir::Pfir;
 use crate::dsp::realloc::Realloc;
 use crate::dsp::{Coefficients, Pam, PipelineDepth};
-use crate::numeric::Format;
+use crate::numeric::{Format, ceil_log2};
 
 pub use adaptation::{Stability, Steps, Update, step_of};
 use excitation::Excitation;
@@ -39,9 +39,12 @@ use volterra::{Kernel, Volterra};
 
 /// All lanes share one set of coefficients, which block LMS updates on every word.
 ///
-/// A *weight* `w[i]` multiplies a *regressor* `u[k][i]`: a sample, a Volterra term or an earlier
-/// *target* (a training symbol or decision). `y[k] = bias + sum of w[i] * u[k][i]` estimates symbol
-/// `k - lead`; `e[k] = target[k] - y[k]`; and `w[i] += 2 mu * sum of e[k] * u[k][i]`.
+/// A *weight* `w[i]` multiplies a *regressor* `u[k][i]`: a normalised sample, a Volterra term or an
+/// earlier *target* (a training symbol or decision). `y[k] = bias + sum of w[i] * u[k][i]` estimates
+/// symbol `k - lead`; `e[k] = target[k] - y[k]`; and `w[i] += 2 mu * sum of e[k] * u[k][i]`.
+///
+/// The samples do not wait to be normalised. The filter takes them as they come, with *folded*
+/// taps: each weight times the gain, which is one product for all lanes.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Equalizer {
     pub lanes: usize,
@@ -57,8 +60,12 @@ pub struct Equalizer {
     /// Whether the bias adapts.
     pub bias: bool,
     pub pam: Pam,
-    /// Bits of a sample, a weight and an error.
+    /// A sample before the gain.
+    pub input: Format,
+    /// Bits of a normalised sample, a weight and an error.
     pub precision: u32,
+    /// The filter shares multipliers between lanes, where that saves any.
+    pub is_fast: bool,
     /// The LMS step sizes; `None` if the coefficients are fixed.
     pub steps: Option<Steps>,
     pub update: Update,
@@ -77,11 +84,25 @@ pub struct Equalizer {
     pub start: Coefficients<f64>,
 }
 
+/// One word of the equaliser's input, for its model.
+#[derive(Clone, Copy, Debug)]
+pub struct Samples<'a> {
+    /// Raw [`Equalizer::input`]s, and their raw gain.
+    pub symbols: &'a [i64],
+    pub gain: i64,
+    /// What the scaler makes of those.
+    pub normalized: &'a [i64],
+}
+
 impl Equalizer {
     /// Fraction bits beyond a sample's that the filter's sum and the gradient keep.
     const GUARD_BITS: i32 = 2;
 
-    /// The format of a sample, a weight, an estimate and an error: -4..4.
+    /// The bits of a soft value before its point, the sign included. Past that range it wraps, which
+    /// takes an input over ten times the one that the gain was set for.
+    const SOFT_BITS: u32 = 5;
+
+    /// The format of a normalised sample, a weight and a level: -4..4.
     pub fn word(&self) -> Format {
         Format::signed(self.precision, self.precision as i32 - 3)
     }
@@ -89,6 +110,30 @@ impl Equalizer {
     /// The format of the bias, whose resolution the filter's sum shares.
     pub fn fine(&self) -> Format {
         self.extended(Self::GUARD_BITS)
+    }
+
+    /// The filter's output.
+    pub fn soft(&self) -> Format {
+        Format::signed(Self::SOFT_BITS + self.fine().frac() as u32, self.fine().frac())
+    }
+
+    /// A weight times the gain. Four taps fit an 18-bit multiplier; more add up their rounding
+    /// errors, and so keep more bits, up to the 25 of a DSP48E1.
+    pub fn folded(&self) -> Format {
+        let (word, longer) = (self.word().frac(), ceil_log2(self.taps.div_ceil(4)) as i32);
+        let frac = (word - 4 + longer).min(word).max(self.fine().frac() - self.input.frac());
+        let frac = frac.clamp(9, 16);
+        Format::signed(9 + frac as u32, frac)
+    }
+
+    /// Whether its taps and its bias make up for a gain and an offset that are a few percent off.
+    pub fn absorbs_level_errors(&self) -> bool {
+        self.steps.is_some() && self.bias
+    }
+
+    /// Whether it reads normalised samples too. Sign-data LMS needs their signs alone.
+    pub fn takes_normalized(&self) -> bool {
+        !self.kernels.is_empty() || (self.steps.is_some() && self.update != Update::SignData)
     }
 
     /// The number of coefficients that adapt: the weights, and the bias if enabled.
@@ -124,37 +169,39 @@ impl Equalizer {
         Realloc {
             lanes: self.word_samples(),
             history: self.taps - self.spacing,
-            sample: self.word(),
+            sample: self.input,
         }
     }
 
     pub fn volterra(&self) -> Volterra {
         let (lanes, taps, kernels) = (self.lanes, self.taps, self.kernels.clone());
-        Volterra { lanes, taps, stride: self.spacing, kernels, sample: self.word() }
+        let (sample, soft, pipeline) = (self.word(), self.soft(), self.pipeline);
+        Volterra { lanes, taps, stride: self.spacing, kernels, sample, soft, pipeline }
     }
 
     pub fn pfir(&self) -> Pfir {
-        Pfir {
+        let direct = Pfir {
             lanes: self.lanes,
             taps: self.taps,
             stride: self.spacing,
-            terms: self.kernels.len(),
-            sample: self.word(),
-            tap: self.word(),
+            sample: self.input,
+            tap: self.folded(),
             offset: self.fine(),
+            output: self.soft(),
             pipeline: self.pipeline,
-        }
+            nesting: 0,
+        };
+        Pfir { nesting: if self.is_fast { direct.best_nesting() } else { 0 }, ..direct }
+    }
+
+    /// Whether the fast form of its filter has fewer multipliers than the direct one.
+    pub fn can_share_multipliers(&self) -> bool {
+        self.pfir().best_nesting() > 0
     }
 
     pub fn detector(&self) -> Box<dyn Detector> {
         let (lanes, taps, pam) = (self.lanes, self.feedback_taps, self.pam);
-        self.detector.of_shape(Shape {
-            lanes,
-            taps,
-            pam,
-            word: self.word(),
-            soft: self.pfir().output(),
-        })
+        self.detector.of_shape(Shape { lanes, taps, pam, word: self.word(), soft: self.soft() })
     }
 
     /// Whether run-time registers set its monitors' thresholds, which only frames go by.
@@ -164,13 +211,13 @@ impl Equalizer {
 
     pub fn monitor(&self) -> MseMonitor {
         let (has_registers, pipeline) = (self.has_thresholds(), self.pipeline.beside());
-        MseMonitor { has_registers, pipeline, ..MseMonitor::of(self.lanes, self.pam, self.word()) }
+        MseMonitor { has_registers, pipeline, ..MseMonitor::of(self.lanes, self.pam, self.error()) }
     }
 
     pub fn eye(&self) -> Eye {
         let Self { lanes, pam, has_registers, passes_closed_eye, .. } = *self;
         let training_words = self.monitor().settling_words();
-        Eye { lanes, pam, error: self.word(), training_words, has_registers, passes_closed_eye }
+        Eye { lanes, pam, error: self.error(), training_words, has_registers, passes_closed_eye }
     }
 
     pub fn excitation(&self) -> Excitation {

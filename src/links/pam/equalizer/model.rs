@@ -1,6 +1,6 @@
 //! The golden model of the equaliser.
 
-use super::{Equalizer, Status, adaptation, eye, filter, mse_monitor};
+use super::{Equalizer, Samples, Status, adaptation, eye, filter, mse_monitor};
 use crate::dsp::Coefficients;
 use crate::links::pam::detector::{self, Decisions};
 use crate::links::pam::{RunTimeRegisters, Schedule};
@@ -43,7 +43,7 @@ impl Model {
     }
 
     /// Takes one word of samples, its schedule and, in training, the Gray codes that were sent.
-    pub fn step(&mut self, samples: &[i64], schedule: &Schedule, sent: &[u8]) {
+    pub fn step(&mut self, samples: Samples, schedule: &Schedule, sent: &[u8]) {
         let Self { filter, detector, adaptation, estimates: soft, decisions, .. } = self;
         let (forward, feedback, bias) = adaptation.weights();
         filter.step(samples, forward, bias, soft);

@@ -7,7 +7,7 @@ use super::adaptation::rtl::{Control, Errors, Guide, Weights, errors, repeats};
 use super::mse_monitor::{self, MseMonitor};
 use super::{Equalizer, eye, filter};
 use crate::hdl::{Builder, Fault, Lanes, Module, Value};
-use crate::numeric::Format;
+use crate::numeric::{Format, Rounding};
 
 pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
     let pam = block.pam;
@@ -15,7 +15,7 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
     let (age, error_age, status_age) =
         (timeline.early.output, timeline.error.output, timeline.monitor.output);
     let mut m = start(block);
-    let symbols = m.inputs("symbols", word, block.word_samples(), 0, "normalised samples");
+    let samples = filter::rtl::Inputs::declare(&mut m, block);
     let restart = m.input("restart", Format::BIT, age, "put the taps back to their start");
     let adapt = m.input("adapt", Format::BIT, age, "update the taps");
     let guide = Guide::declare(&mut m, block);
@@ -24,7 +24,7 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
     let weights = Weights::open(&mut m, block);
 
     let (forward, feedback) = weights.values.split_at(block.forward_weights());
-    let mut filtered = filter::rtl::build(&mut m, block, &symbols, forward, &weights.bias)?;
+    let mut filtered = filter::rtl::build(&mut m, block, &samples, forward, &weights.bias)?;
 
     m.section("Decide.");
     let detected =
@@ -34,7 +34,7 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
         Guide::Training { .. } => "The error from the training symbol, or else from the decision.",
         Guide::Blind { .. } => "The error from Sato's target, or else from the decision.",
     });
-    let Errors { levels, errors, equalized } =
+    let Errors { levels, errors, coarse, equalized } =
         errors(&mut m, block, &mut filtered, &detected, &guide);
 
     m.section("Watch the error.");
@@ -54,8 +54,9 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
 
     let eye = (!block.starts_blind).then(|| {
         m.section("Watch the eye.");
-        let (watched, targets) =
-            (&errors[..block.eye().watched()], m.align_all(&levels, error_age));
+        let rescaled = |error: &Value| error.round(block.error().frac(), Rounding::Floor);
+        let watched = Vec::from_iter(coarse[..block.eye().watched()].iter().map(rescaled));
+        let targets = m.align_all(&levels, error_age);
         let mut inputs: Vec<(&str, &dyn Lanes)> = vec![
             ("errors", &watched),
             ("levels", &targets),
@@ -95,7 +96,7 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
             train,
             blind,
         };
-        weights.close(&mut m, block, steps, &filtered.regressors, &errors, &control)?;
+        weights.close(&mut m, block, steps, &filtered.regressors, &coarse, &control)?;
     }
 
     let (decisions, meaning) = (&detected.decisions, "the nearest levels, 0 lowest");

@@ -3,11 +3,13 @@ use std::collections::VecDeque;
 use rand::RngExt;
 
 use super::model::Model;
-use super::{Equalizer, Status, Steps, Update, rtl};
+use super::{Equalizer, Samples, Status, Steps, Update, rtl};
 use crate::dsp::{Coefficients, Pam, PipelineDepth};
 use crate::hdl::{Harness, Word};
 use crate::links::pam::Schedule;
-use crate::links::pam::detector::Choice;
+use crate::links::pam::detector::{Choice, slicer};
+use crate::links::pam::front_end::{Normalizer, Scaler, scaler};
+use crate::numeric::Format;
 
 fn equalizer(lanes: usize, taps: usize, cursor: usize, levels: usize, precision: u32) -> Equalizer {
     let taps_at_start = (0..taps).map(|tap| f64::from(tap == cursor)).collect();
@@ -21,7 +23,9 @@ fn equalizer(lanes: usize, taps: usize, cursor: usize, levels: usize, precision:
         feedback_taps: 0,
         bias: true,
         pam: Pam { levels },
+        input: Format::signed(13, 11),
         precision,
+        is_fast: false,
         steps: None,
         update: Update::Full,
         update_lanes: lanes,
@@ -79,18 +83,26 @@ fn the_verilog_matches_the_model_with_every_option() {
         pipeline: PipelineDepth::Deep,
         ..all.clone()
     };
-    for block in [all, without_bias, fixed, sign_error, sign_data] {
+    let fast = Equalizer {
+        lanes: 8,
+        update_lanes: 7,
+        is_fast: true,
+        pipeline: PipelineDepth::Normal,
+        ..sign_data.clone()
+    };
+    for block in [all, without_bias, fixed, sign_error, sign_data, fast] {
         let first = Model::new(&block).coefficients();
         Harness::of(rtl::build(&block)).run(240, Model::new(&block), |model, word| {
             let samples: Vec<i64> =
-                word.noise("symbols", block.word()).iter().map(|x| x / 8).collect();
+                word.noise("symbols", block.input).iter().map(|x| x / 8).collect();
+            let gain = word.random.random_range(-3.0..3.0);
             let sent = word.symbols("sent", block.pam.format());
             let (restart, adapt, train) =
                 (word.flag("restart", 0.01), word.flag("adapt", 0.9), word.flag("train", 0.5));
             step(
                 model,
                 word,
-                &samples,
+                (&block, &samples, gain),
                 &Schedule { restart, adapt, train, ..Schedule::default() },
                 &sent,
             );
@@ -107,9 +119,23 @@ fn the_verilog_matches_the_model_with_every_option() {
 }
 
 /// Steps the model, and expects the same outputs of the Verilog.
-fn step(model: &mut Model, word: &mut Word, symbols: &[i64], schedule: &Schedule, sent: &[u8]) {
-    model.step(symbols, schedule, sent);
+fn step(
+    model: &mut Model,
+    word: &mut Word,
+    (block, symbols, gain): (&Equalizer, &[i64], f64),
+    schedule: &Schedule,
+    sent: &[u8],
+) {
+    let (gain, normalized) = (Normalizer::GAIN.quantize(gain), &mut symbols.to_vec());
+    let scaler =
+        Scaler { lanes: symbols.len(), input: block.input, output: block.word(), latency: 1 };
+    scaler::model::scale(&scaler, symbols, gain, normalized);
+    model.step(Samples { symbols, gain, normalized }, schedule, sent);
     word.give("symbols", symbols);
+    word.give("gain", &[gain]);
+    if block.takes_normalized() {
+        word.give("normalized", normalized);
+    }
     word.give("restart", &[schedule.restart]);
     word.give("adapt", &[schedule.adapt]);
     word.give("train", &[schedule.train]);
@@ -139,14 +165,16 @@ fn the_verilog_matches_the_model_through_training_decisions_and_a_restart() {
             let receive = |_| {
                 levels.push_back(word.random.random_range(0..pam.levels as u8));
                 let amplitude = pam.amplitude(levels[levels.len() - 1]);
-                block.word().quantize(gain * (amplitude + isi * std::mem::replace(last, amplitude)))
+                block
+                    .input
+                    .quantize(gain * (amplitude + isi * std::mem::replace(last, amplitude)) / -4.0)
             };
             let symbols: Vec<i64> = (0..block.lanes).map(receive).collect();
             let sent: Vec<u8> = levels.drain(..block.lanes).map(Pam::gray).collect();
             let (restart, adapt) = (word.index == 280, !(275..285).contains(&word.index));
             let train = word.index < 200 || word.index >= 280;
             let schedule = Schedule { restart, adapt, train, ..Schedule::default() };
-            step(model, word, &symbols, &schedule, &sent);
+            step(model, word, (&block, &symbols, -4.0), &schedule, &sent);
 
             let right = model.decisions.finals.iter().copied().map(Pam::gray).eq(sent);
             word.goal(
@@ -170,21 +198,25 @@ fn the_verilog_matches_the_model_on_rails_with_a_step_far_too_large() {
             ..block
         };
         Harness::of(rtl::build(&block)).run(200, Model::new(&block), |model, word| {
-            let symbols = word.noise("symbols", block.word());
+            let symbols = word.noise("symbols", block.input);
             let sent = word.symbols("sent", block.pam.format());
             let (restart, adapt) = (word.flag("restart", 0.03), word.flag("adapt", 0.7));
             let train = word.flag("train", 0.5);
             step(
                 model,
                 word,
-                &symbols,
+                (&block, &symbols, 64.0),
                 &Schedule { restart, adapt, train, ..Schedule::default() },
                 &sent,
             );
 
             let peak =
                 model.estimates.iter().map(|&y| block.fine().real(y).abs()).fold(0.0, f64::max);
-            word.goal("taps and samples at their rails", peak > 16.0 * block.taps as f64 - 8.0);
+            word.goal("an output that is about to wrap", peak > 15.5);
+            word.goal(
+                "a tap near its rail",
+                model.coefficients().taps.iter().any(|it| it.abs() > 3.0),
+            );
             word.goal("divergence", model.status.error.diverged);
         });
     }
@@ -193,11 +225,15 @@ fn the_verilog_matches_the_model_on_rails_with_a_step_far_too_large() {
 #[test]
 fn the_slicer_parts_the_levels_at_each_threshold() {
     let block = equalizer(3, 1, 0, 8, 12);
-    let thresholds: Vec<f64> = block.pam.thresholds().collect();
-    Harness::of(rtl::build(&block)).run(thresholds.len(), Model::new(&block), |model, word| {
-        let nearest = block.word().quantize(thresholds[word.index]);
-        step(model, word, &[nearest - 1, nearest, nearest + 1], &Schedule::default(), &[]);
-        let below = word.index as u8;
-        assert_eq!([model.decisions.finals[0], model.decisions.finals[2]], [below, below + 1]);
+    let exact: Vec<f64> = block.pam.thresholds().collect();
+    let thresholds: Vec<i64> = slicer::raw_thresholds(block.pam, block.input).collect();
+    // The first word has no taps yet.
+    Harness::of(rtl::build(&block)).run(1 + exact.len(), Model::new(&block), |model, word| {
+        let below = word.index.saturating_sub(1);
+        let least = thresholds[below];
+        assert!((block.input.real(least) - exact[below]).abs() < 0.01 * block.pam.margin());
+        step(model, word, (&block, &[least - 1, least, least + 1], 1.0), &Schedule::default(), &[]);
+        let below = below as u8;
+        assert!(word.index == 0 || model.decisions.finals == [below, below + 1, below + 1]);
     });
 }

@@ -12,6 +12,7 @@ use std::rc::Rc;
 use dyn_clone::DynClone;
 
 use super::line::Line;
+use super::receiver::fast;
 use super::receiver::model::Core;
 use super::soundness::Trial;
 use super::tx::Transmitter;
@@ -20,6 +21,7 @@ use super::{Frame, Receiver};
 use crate::contract::receiver::{Batch, SymbolReceiver};
 use crate::contract::soundness::Failure;
 use crate::hdl::{Builder, Fault, Module, Value};
+use crate::simd::Path;
 use crate::stats::Tally;
 use continuous::Continuous;
 
@@ -47,6 +49,9 @@ pub type Levels = Box<dyn FnMut(&mut [u8]) + Send>;
 pub(crate) trait Framing {
     /// The golden model of what steers the receiver's data path, after a reset.
     fn control(&self, receiver: &Receiver) -> Box<dyn Control>;
+
+    /// The fast model of the same.
+    fn fast_control(&self, receiver: &Receiver, path: Path) -> Box<dyn fast::Control>;
 
     /// Completes `m` with the receiver's hardware from the down-sampler on, which takes `samples`.
     fn core(&self, m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>, Fault>;

@@ -272,6 +272,8 @@ pub struct EqualizerSpec {
     pub update: Auto<Update>,
     /// The number of lanes whose errors contribute to the LMS update.
     pub update_lanes: Auto<usize>,
+    /// The filter's form. `auto` is `fast` only where `direct` would not fit the FPGA.
+    pub structure: Auto<Structure>,
     /// Whether the equalizer has an adaptive bias (DC) term.
     pub bias: bool,
     /// Volterra kernels, each as two or three delays from the cursor, in taps.
@@ -283,6 +285,16 @@ pub struct EqualizerSpec {
     /// Not a key of the file. `decode` sets it: against a reference even a closed eye has a BER.
     #[serde(skip)]
     pub passes_closed_eye: bool,
+}
+
+/// The form of the equalizer's filter. Both give the same output for the same taps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Structure {
+    /// A multiplier for each tap in each lane, for the least latency.
+    Direct,
+    /// Neighbouring lanes share multipliers, which takes up to three clocks more.
+    Fast,
 }
 
 /// The initial coefficients. Empty lists give a filter that passes its input unchanged.
@@ -310,6 +322,7 @@ impl Default for EqualizerSpec {
             training_step: Auto::Auto,
             update: Auto::Auto,
             update_lanes: Auto::Auto,
+            structure: Auto::Auto,
             bias: true,
             volterra: Vec::new(),
             adaptive: true,

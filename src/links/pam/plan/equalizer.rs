@@ -2,13 +2,16 @@
 
 use fixed::types::U2F62;
 
+use super::released;
 use crate::dsp::{Coefficients, Pam, PipelineDepth};
 use crate::keys::{Auto, Invalid, within};
 use crate::links::pam::PamSpec;
 use crate::links::pam::detector::Choice;
 use crate::links::pam::equalizer::volterra::Kernel;
 use crate::links::pam::equalizer::{Equalizer, Stability, Steps, Update, step_of};
-use crate::links::pam::keys::{EqualizerSpec, Framing};
+use crate::links::pam::keys::{EqualizerSpec, Framing, Structure, Timing};
+use crate::numeric::Format;
+use crate::tools::synthesis::XC7VX485T;
 
 /// The smallest step, as a shift. Under it no frame is long enough to move a tap.
 const LARGEST_SHIFT: u32 = 24;
@@ -20,7 +23,7 @@ const MOST_STATES: usize = 64;
 const MOST_DFE_LOGIC: usize = 256 * 16 * 16;
 
 /// The equaliser of a spec whose ranges have been checked, or the key that makes it impossible.
-pub fn resolve(spec: &PamSpec) -> Result<Equalizer, Invalid> {
+pub fn resolve(spec: &PamSpec, input: Format) -> Result<Equalizer, Invalid> {
     let keys = &spec.equalizer;
     check_spacing(spec)?;
     check_feedback(spec)?;
@@ -37,7 +40,9 @@ pub fn resolve(spec: &PamSpec) -> Result<Equalizer, Invalid> {
         feedback_taps: keys.feedback_taps,
         bias: keys.bias,
         pam: Pam { levels: spec.levels },
+        input,
         precision: spec.precision,
+        is_fast: false,
         steps: None,
         update: keys.update.unwrap_or(usual_update(spec)),
         update_lanes,
@@ -48,9 +53,38 @@ pub fn resolve(spec: &PamSpec) -> Result<Equalizer, Invalid> {
         has_soft_output: spec.soft_output,
         start: start(spec, cursor)?,
     };
-    let steps = steps(spec, &equalizer.stability())?;
+    equalizer.is_fast = match keys.structure.given() {
+        Some(structure) => structure == Structure::Fast,
+        None => multipliers(spec, &equalizer) > XC7VX485T.dsps && equalizer.can_share_multipliers(),
+    };
+    let stability = equalizer.stability();
+    let lenient =
+        Stability { delay: stability.delay.min(released::loop_delay(&equalizer)), ..stability };
+    let steps = steps(spec, &stability, lenient.refused_gain())?;
     equalizer.steps = keys.adaptive.then_some(steps);
     Ok(equalizer)
+}
+
+/// About the multipliers of the receiver around this `equalizer`.
+fn multipliers(spec: &PamSpec, equalizer: &Equalizer) -> usize {
+    /// The trim's or the AGC's.
+    const OF_LEVEL: usize = 2;
+    let (lanes, keys) = (equalizer.lanes, &spec.equalizer);
+    let has_products = keys.adaptive && equalizer.update != Update::SignData;
+    let of_update = match (keys.adaptive, equalizer.update) {
+        (true, Update::Full) => equalizer.forward_weights() + equalizer.feedback_taps,
+        _ => 0,
+    };
+    // A kernel has one for each further factor, and one for its weight.
+    let of_kernels: usize = equalizer.kernels.iter().map(Vec::len).sum();
+    let beside = match spec.timing {
+        // Two values for each symbol are interpolated and scaled, and give one timing error.
+        Timing::Tracking => 5,
+        Timing::Fixed if has_products || of_kernels > 0 => equalizer.spacing,
+        Timing::Fixed => 0,
+    };
+    let of_filter = equalizer.pfir().multipliers() + equalizer.taps;
+    of_filter + of_update * equalizer.update_lanes + (of_kernels + beside) * lanes + OF_LEVEL
 }
 
 /// Sign-data LMS is as good as full LMS for a short T-spaced filter. It misleads on regressors that
@@ -159,9 +193,11 @@ fn start(spec: &PamSpec, cursor: usize) -> Result<Coefficients<f64>, Invalid> {
     })
 }
 
-fn steps(spec: &PamSpec, stability: &Stability) -> Result<Steps, Invalid> {
-    let given =
-        |key, step: Auto<f64>| step.given().map(|step| shift(key, step, stability)).transpose();
+/// The steps. One that is written is refused from `refused_gain` on.
+fn steps(spec: &PamSpec, stability: &Stability, refused_gain: f64) -> Result<Steps, Invalid> {
+    let given = |key, step: Auto<f64>| {
+        step.given().map(|step| shift(key, step, stability, refused_gain)).transpose()
+    };
     let tracking = given("equalizer.step", spec.equalizer.step)?;
     let training = given("equalizer.training_step", spec.equalizer.training_step)?;
     let (safe, is_blind) = (stability.safe_shift(), spec.framing == Framing::Continuous);
@@ -190,7 +226,7 @@ fn steps(spec: &PamSpec, stability: &Stability) -> Result<Steps, Invalid> {
 }
 
 /// The shift for which `2^-shift` is nearest to twice the step, on a logarithmic scale.
-fn shift(key: &str, step: f64, stability: &Stability) -> Result<u32, Invalid> {
+fn shift(key: &str, step: f64, stability: &Stability, refused_gain: f64) -> Result<u32, Invalid> {
     let invalid = |problem, fix| Err(Invalid::new(key, problem, fix));
     let gain = U2F62::saturating_from_num(2.0 * step).saturating_mul(U2F62::SQRT_2);
     let shift = gain.checked_int_log2().map_or(u32::MAX, |log| (-log).max(0) as u32);
@@ -201,8 +237,8 @@ fn shift(key: &str, step: f64, stability: &Stability) -> Result<u32, Invalid> {
             format!("use {least:.0e} or more"),
         );
     }
-    if step.max(step_of(shift)) >= stability.refused_gain() / 2.0 {
-        let bound = stability.gain_limit().min(stability.refused_gain()) / 2.0;
+    if step.max(step_of(shift)) >= refused_gain / 2.0 {
+        let bound = stability.gain_limit().min(refused_gain) / 2.0;
         let rounded =
             if step < bound { format!(", rounded to {},", step_of(shift)) } else { String::new() };
         return invalid(
@@ -221,6 +257,19 @@ mod tests {
     use crate::design::Load;
     use crate::links::pam::PamDesign;
     use crate::testing::render;
+
+    #[test]
+    fn auto_takes_the_fast_form_only_where_the_direct_one_would_not_fit() {
+        for (keys, is_fast) in [
+            (&["equalizer.taps=10"][..], false),
+            (&["equalizer.taps=11"], true),
+            (&["equalizer={update: full, update_lanes: 128}"], true),
+            (&["equalizer={taps: 16, structure: direct}"], false),
+        ] {
+            let design = PamDesign::load("pam4-100g", keys).unwrap();
+            assert_eq!(design.receiver().equalizer.is_fast, is_fast, "{keys:?}");
+        }
+    }
 
     #[test]
     fn faults_in_the_options() {

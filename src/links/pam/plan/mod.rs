@@ -2,6 +2,7 @@
 
 pub mod equalizer;
 pub mod fec;
+mod released;
 pub mod tracking;
 
 use super::framing::Choice;
@@ -16,9 +17,22 @@ use crate::dsp::Srrc;
 use crate::dsp::prbs::Polynomial;
 use crate::keys::{Auto, Invalid};
 
+/// The top bits of a sample that are enough to find a header and to measure it to a few percent.
+const MEASURED_BITS: u32 = 7;
+
 /// The receiver of a spec whose ranges have been checked, or the key that makes it impossible.
 pub fn receiver(spec: &PamSpec) -> Result<Receiver, Invalid> {
-    let equalizer = super::plan::equalizer::resolve(spec)?;
+    let (resampler, mut downsampler) = front_end(spec);
+    let mut interpolator = None;
+    if spec.timing == Timing::Tracking {
+        let (ahead, behind) = tracking::front_end(spec, downsampler)?;
+        (interpolator, downsampler) = (Some(ahead), behind);
+    }
+    downsampler.frac = symbol_frac(spec, &downsampler);
+    let equalizer = equalizer::resolve(spec, downsampler.symbol())?;
+    if equalizer.absorbs_level_errors() && downsampler.summed > 1 {
+        downsampler.measured_bits = downsampler.bits.min(MEASURED_BITS);
+    }
     let pam = equalizer.pam;
     let polynomial = Polynomial::of_order(spec.frame.prbs)
         .ok_or_else(|| Invalid::new("frame.prbs", "no such pattern", "use 15, 23 or 31"))?;
@@ -26,12 +40,6 @@ pub fn receiver(spec: &PamSpec) -> Result<Receiver, Invalid> {
     let header = Header { length: spec.frame.header };
     let fec = fec::code(spec)?;
     let frame = Frame { pam, header, polynomial, guard: 0, training, length, fec };
-    let (resampler, mut downsampler) = front_end(spec);
-    let mut interpolator = None;
-    if spec.timing == Timing::Tracking {
-        let (ahead, behind) = tracking::front_end(spec, downsampler)?;
-        (interpolator, downsampler) = (Some(ahead), behind);
-    }
 
     let mut receiver = Receiver {
         resampler,
@@ -51,6 +59,13 @@ pub fn receiver(spec: &PamSpec) -> Result<Receiver, Invalid> {
         check_frame(&receiver)?;
     }
     Ok(receiver)
+}
+
+/// The fraction bits of a symbol: those of its samples' sum, as far as `precision` can use them,
+/// and enough for a fine offset. An AGC needs a finer one than a header gives.
+fn symbol_frac(spec: &PamSpec, downsampler: &Downsampler) -> i32 {
+    let least = if spec.framing == Framing::Continuous { 11 } else { 9 };
+    downsampler.exact_frac().clamp(least, (spec.precision as i32 - 3).max(11))
 }
 
 fn framing(spec: &PamSpec) -> Choice {
@@ -84,15 +99,12 @@ fn front_end(spec: &PamSpec) -> (Option<Resampler>, Downsampler) {
     match spec.resolved_pulse() {
         Pulse::Rectangular => {
             let phases = samples_per_symbol.numerator();
-            (None, Downsampler { lanes, phases, summed: phases, halves, bits: adc_bits })
+            (None, Downsampler::new(lanes, [phases, phases], halves, adc_bits))
         }
         Pulse::Nyquist => {
             let resampler = Resampler { lanes, pulse: pulse(spec), samples_per_symbol, adc_bits };
             let bits = resampler.output().width();
-            (
-                Some(resampler),
-                Downsampler { lanes, phases: Resampler::PHASES, summed: 1, halves, bits },
-            )
+            (Some(resampler), Downsampler::new(lanes, [Resampler::PHASES, 1], halves, bits))
         }
     }
 }
@@ -101,9 +113,11 @@ fn front_end(spec: &PamSpec) -> (Option<Resampler>, Downsampler) {
 /// taps share one frame; a receiver that needs longer joins the training late.
 fn guard(receiver: &Receiver, guard: Auto<usize>) -> Result<usize, Invalid> {
     let frame = &receiver.frame;
-    let needed = receiver.earliest_payload().saturating_sub(frame.header.length + frame.training);
+    let [own, released] = [receiver.earliest_payload(), released::earliest_payload(receiver)]
+        .map(|start| start.saturating_sub(frame.header.length + frame.training));
+    let needed = own.min(released);
     match guard {
-        Auto::Auto => Ok(needed.max(FrameSpec::AUTO_GUARD)),
+        Auto::Auto => Ok(released.max(FrameSpec::AUTO_GUARD)),
         Auto::Set(guard) if guard >= needed => Ok(guard),
         Auto::Set(guard) => Err(Invalid::new(
             "frame.guard",

@@ -43,7 +43,7 @@ pub fn front_end(
     spec: &PamSpec,
     fixed: Downsampler,
 ) -> Result<(Interpolator, Downsampler), Invalid> {
-    let Downsampler { lanes, phases, summed, bits, halves } = fixed;
+    let Downsampler { lanes, phases, summed, bits, halves, .. } = fixed;
     let (rolloff, is_gardner) = (spec.shaper.rolloff, method(spec) == Method::Gardner);
     let group = match spec.resolved_pulse() {
         Pulse::Rectangular if phases < 2 => {
@@ -63,7 +63,7 @@ pub fn front_end(
     let halves = halves || is_gardner;
     let interpolator = Interpolator { lanes, phases, summed, group, bits };
     let bits = interpolator.output().width();
-    Ok((interpolator, Downsampler { lanes: lanes + 1, phases: group, summed: 1, halves, bits }))
+    Ok((interpolator, Downsampler::new(lanes + 1, [group, 1], halves, bits)))
 }
 
 /// Closes the loop around `core`.

@@ -1,15 +1,16 @@
 //! The PAM receiver: its blocks' parameters, and in [`timeline`] when each block sees a word.
 //!
 //! ```text
-//! ADC -> down-sampler -> normaliser -> equaliser -> de-mapper -> counter
-//!             |   ^          ^           ^   |
-//!             v   '----------+-----------'   v
+//! ADC -> down-sampler -------------> equaliser -> de-mapper -> counter
+//!           |      ^ phase, DC   gain ^   ^   |
+//!           |      '--- normaliser ---'   |   |
+//!           v               ^             |   v
 //!   level estimator -> synchroniser -> frame control, PRBS
 //! ```
 //!
-//! Only the top row lies between a sample and its bits; the bottom row controls later words.
+//! Only the top row lies between a sample and its bits; the others control later words.
 //!
-//! Without frames, [other blocks](framing::continuous) take the place of that row and the normaliser.
+//! Without frames, [other blocks](framing::continuous) take their place.
 //!
 //! For Nyquist pulses a matched filter and resampler comes before the down-sampler. With
 //! [`Tracking`], these blocks are a core inside the timing loop, and ages count the core's words.
@@ -27,7 +28,7 @@ pub use timeline::Timeline;
 
 use super::back_end::{Demapper, Packer};
 use super::equalizer::Equalizer;
-use super::front_end::{Downsampler, LevelEstimator, Normalizer, Resampler, Trim};
+use super::front_end::{Downsampler, LevelEstimator, Normalizer, Resampler, Scaler, Trim};
 use super::sync::Synchronizer;
 use super::sync::frame_control::FrameControl;
 use super::timing::Tracking;
@@ -96,6 +97,11 @@ impl Receiver {
             lanes: self.slots(),
             phases: self.downsampler.phases,
             sum: self.downsampler.sum(),
+            mean: self.downsampler.offset(),
+            shortfall: self.downsampler.offset().quantize(self.downsampler.sum_shortfall()),
+            is_lean: self.equalizer.absorbs_level_errors()
+                && self.slots() <= LevelEstimator::MOST_LEAN_LANES
+                && self.frame.header.correlated() >= 128,
             pipeline: self.equalizer.pipeline.beside(),
             has_short_header: self.frame.header.correlated() < 64,
             by_power: self.resampler.is_none()
@@ -126,13 +132,18 @@ impl Receiver {
         let guard_symbols = (self.synchronizer().wait as f64 + 0.5) * self.slots() as f64;
         let guard_share = (guard_symbols / estimator.span().symbols as f64).min(1.0);
         let target_magnitude = 1.0 + guard_share * (self.frame.pam.mean_magnitude() - 1.0);
-        Normalizer {
-            lanes: self.normalized_values(),
-            estimator,
-            target_magnitude,
-            output: self.equalizer.word(),
-            pipeline: self.equalizer.pipeline,
-        }
+        Normalizer { estimator, target_magnitude: target_magnitude * estimator.excess() }
+    }
+
+    pub fn scaler(&self) -> Scaler {
+        let (block, lanes) = (&self.equalizer, self.downsampler.values());
+        let latency = block.timeline().scaler.latency();
+        Scaler { lanes, input: block.input, output: block.word(), latency }
+    }
+
+    /// Whether the hardware has the scaler, which it does only if a block reads it.
+    pub fn has_scaler(&self) -> bool {
+        self.tracking.is_some() || self.equalizer.takes_normalized()
     }
 
     /// Only for a wide receiver.
@@ -157,14 +168,9 @@ impl Receiver {
         if self.slots() < Trim::LEAST_LANES { 0 } else { Trim::LATENCY - FrameControl::ACCEPT_AGE }
     }
 
-    /// The values in a word from the down-sampler.
-    pub fn normalized_values(&self) -> usize {
-        self.slots() << u32::from(self.downsampler.halves)
-    }
-
-    /// Stride through the normaliser's outputs: 2 when T/2 samples feed T-spaced taps.
+    /// Stride through the down-sampler's outputs: 2 when T/2 samples feed T-spaced taps.
     pub fn equalizer_stride(&self) -> usize {
-        self.normalized_values() / self.equalizer.word_samples()
+        self.downsampler.values() / self.equalizer.word_samples()
     }
 
     pub fn timing_error_detector(&self, method: Method) -> TimingErrorDetector {
@@ -217,26 +223,24 @@ impl Receiver {
     }
 
     /// The earliest symbol of a frame at which the payload may start: the receiver must have begun
-    /// training and seen its MSE fall. This sets `frame.guard: auto`, so it must not change for any
-    /// stored design. It includes two spare words, which a trim uses up.
+    /// training and seen its MSE fall.
     pub fn earliest_payload(&self) -> usize {
-        let spare = 2 - self.trim_clocks();
-        let words =
-            (self.schedule_lag() + spare) as usize + self.equalizer.monitor().settling_words();
+        let words = self.schedule_lag() as usize + self.equalizer.monitor().settling_words();
         self.earliest_training() + words * self.slots()
     }
 
     /// The position that frame control schedules on detecting a header that ends in lane 0.
     fn verdict_position(&self) -> usize {
-        let words = self.schedule_lag() as usize + self.synchronizer().wait;
+        let words = (self.schedule_lag() + self.verdict_lag()) as usize + self.synchronizer().wait;
         self.frame.header.length - 1 + words * self.slots() - self.equalizer.lead()
     }
 
-    /// The first position at which every tap is sure to hold symbols with the new settings.
+    /// The first position at which the taps and all their symbols are sure to have the new settings.
     fn earliest_training(&self) -> usize {
         let latest_verdict = self.verdict_position() as i128 - self.synchronizer().end_lane().min();
         let flush = self.equalizer.memory().div_ceil(self.slots());
-        let words = (self.settings_lag() - self.schedule_lag()) as usize + flush;
+        let words = (self.settings_lag() - self.schedule_lag()) as usize
+            + flush.max(self.equalizer.fold_lag() as usize);
         latest_verdict as usize + words * self.slots()
     }
 }

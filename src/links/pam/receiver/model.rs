@@ -5,7 +5,7 @@ use crate::dsp::counter::model::Totals;
 use crate::fec::receive_path;
 use crate::links::pam::back_end::{demapper, packer};
 use crate::links::pam::framing::Control;
-use crate::links::pam::front_end::{downsampler, resampler};
+use crate::links::pam::front_end::{Scaler, Settings, downsampler, resampler, scaler};
 use crate::links::pam::{RunTimeRegisters, Schedule, equalizer, timing};
 use crate::numeric::{Format, Overflow, Rounding};
 
@@ -86,10 +86,12 @@ pub struct Status {
 #[derive(Clone, Debug)]
 pub struct Core {
     pub downsampler: downsampler::model::Model,
-    /// The down-sampler's symbols, with their outer levels at -1 and 1.
+    scaler: Scaler,
+    /// The raw gain, and the down-sampler's symbols times it: their outer levels are -1 and 1.
+    pub gain: i64,
     pub normalized: Vec<i64>,
-    /// Those that the equaliser takes, and their stride.
-    chosen: Vec<i64>,
+    /// Those of both kinds that the equaliser takes, and their stride.
+    chosen: [Vec<i64>; 2],
     stride: usize,
     pub equalizer: equalizer::model::Model,
     pub schedule: Schedule,
@@ -109,8 +111,10 @@ impl Core {
         let (codes, block) = (vec![0; receiver.slots()], &receiver.equalizer);
         Self {
             downsampler: downsampler::model::Model::new(&receiver.downsampler),
-            normalized: vec![0; receiver.normalized_values()],
-            chosen: vec![0; block.word_samples()],
+            scaler: receiver.scaler(),
+            gain: Settings::NEUTRAL.gain,
+            normalized: vec![0; receiver.downsampler.values()],
+            chosen: [(); 2].map(|()| vec![0; block.word_samples()]),
             stride: receiver.equalizer_stride(),
             equalizer: equalizer::model::Model::new(block),
             schedule: Schedule::default(),
@@ -125,12 +129,21 @@ impl Core {
         }
     }
 
-    /// Takes the `normalized` symbols to their `codes`, under the `schedule`.
-    pub fn decide(&mut self) {
-        for (value, run) in self.chosen.iter_mut().zip(self.normalized.chunks(self.stride)) {
-            *value = run[self.stride - 1];
+    /// Takes a word of `samples` to its `codes`, under the `schedule`.
+    pub fn decide(&mut self, samples: &[i64], Settings { phase, offset, gain }: Settings) {
+        self.downsampler.step(samples, phase, offset);
+        self.gain = gain;
+        scaler::model::scale(&self.scaler, &self.downsampler.symbols, gain, &mut self.normalized);
+        for (chosen, all) in
+            self.chosen.iter_mut().zip([&self.downsampler.symbols, &self.normalized])
+        {
+            for (value, run) in chosen.iter_mut().zip(all.chunks(self.stride)) {
+                *value = run[self.stride - 1];
+            }
         }
-        self.equalizer.step(&self.chosen, &self.schedule, &self.sent);
+        let [symbols, normalized] = &self.chosen;
+        let samples = equalizer::Samples { symbols, gain, normalized };
+        self.equalizer.step(samples, &self.schedule, &self.sent);
         demapper::model::demap(&self.equalizer.decisions.finals, &mut self.codes);
     }
 

@@ -8,7 +8,7 @@ use crate::hdl::{Builder, Fault, Lanes, Module, Outputs, Value, strided};
 use crate::links::pam::back_end::demapper;
 use crate::links::pam::equalizer::mse_monitor::MseMonitor;
 use crate::links::pam::framing::Headers;
-use crate::links::pam::front_end::{downsampler, resampler};
+use crate::links::pam::front_end::{downsampler, resampler, scaler};
 use crate::links::pam::timing::rtl::Probes;
 use crate::links::pam::{equalizer, timing};
 use crate::numeric::Format;
@@ -58,33 +58,44 @@ pub struct Scheduled<'a> {
     pub last: &'a Value,
 }
 
-/// The down-sampler, which takes `best_phase` when told to `capture` it.
+/// The down-sampler, with the `phase` and the `offset` of the word at its input.
 pub fn downsample(
     m: &mut Builder,
     rx: &Receiver,
     samples: &[Value],
-    [capture, best_phase]: [&Value; 2],
+    [phase, offset]: [&Value; 2],
 ) -> Result<Outputs, Fault> {
     let inputs: [(&str, &dyn Lanes); 3] =
-        [("samples", &samples), ("capture", capture), ("best_phase", best_phase)];
+        [("samples", &samples), ("phase", phase), ("offset", offset)];
     let (module, age) =
         (downsampler::rtl::build(&rx.downsampler)?, rx.timeline().downsampler.input);
     Ok(m.instance("downsampler", &module, age, &inputs))
 }
 
-/// The data path from the `normalized` symbols on.
+/// The data path from the down-sampler's `symbols` and their `gain` on.
 pub fn decide(
     m: &mut Builder,
     rx: &Receiver,
     register_ports: &register_ports::Inputs,
-    normalized: &[Value],
+    (symbols, gain): (&[Value], &Value),
     schedule: &Scheduled,
 ) -> Result<Decided, Fault> {
     let &Scheduled { restart, adapt, known, others, payload, last } = schedule;
     let (ages, stride) = (rx.timeline(), rx.equalizer_stride());
-    let chosen = strided(normalized, stride - 1, stride);
+    let normalized = &match rx.has_scaler() {
+        true => {
+            let (module, inputs) = (
+                scaler::rtl::build(&rx.scaler())?,
+                [("symbols", &symbols as _), ("gain", gain as _)],
+            );
+            m.instance("scaler", &module, ages.scaler.input, &inputs)["normalized"].to_vec()
+        }
+        false => Vec::new(),
+    };
+    let [chosen, scaled] = [symbols, normalized].map(|all| strided(all, stride - 1, stride));
     let mut inputs: Vec<(&str, &dyn Lanes)> =
-        vec![("symbols", &chosen), ("restart", restart), ("adapt", adapt)];
+        vec![("symbols", &chosen), ("gain", gain), ("restart", restart), ("adapt", adapt)];
+    inputs.extend(rx.equalizer.takes_normalized().then_some(("normalized", &scaled as _)));
     inputs.extend(
         known.iter().flat_map(|(train, sent)| [("train", *train as _), ("sent", sent as _)]),
     );
@@ -149,7 +160,7 @@ pub fn show_status(
     [locked, inverted, decision_directed]: [(&Value, &str); 3],
 ) {
     let (ages, [lock, polarity, handover]) = (rx.timeline(), rx.framing.status_ages(rx));
-    let phase = (downsampler.one("phase"), "the sampling phase in use");
+    let phase = (downsampler.one("phase_in_use"), "the sampling phase in use");
     let power = (equalizer.one("error_power"), "mean squared error; outer levels are 1");
     for (name, format, (source, meaning), age) in [
         ("locked", BIT, locked, lock),

@@ -21,7 +21,8 @@ pub struct Timeline {
     /// The clocks from the ADC to the core's input at age 0; zero without a timing loop.
     pub gate: u32,
     pub downsampler: Stage,
-    pub normalizer: Stage,
+    /// Beside the data path.
+    pub scaler: Stage,
     /// To the final decisions.
     pub equalizer: Stage,
     /// The ages of the equaliser's early decisions, where the schedule meets the data; of its
@@ -35,8 +36,9 @@ pub struct Timeline {
     pub counter: Stage,
     pub sync: Stage,
     pub frame_control: Stage,
-    /// From an accepted header to its gain and DC, through any trim.
-    pub settings: Stage,
+    /// From an accepted header through any trim, and on to the phase and the offset.
+    pub trim: Stage,
+    pub normalizer: Stage,
 }
 
 impl Receiver {
@@ -47,9 +49,8 @@ impl Receiver {
             None => (0, resampler.output),
         };
         let downsampler = Stage::after([front], Downsampler::LATENCY);
-        let normalizer = downsampler.then(Normalizer::latency(self.equalizer.pipeline));
         let inside = self.equalizer.timeline();
-        let equalizer = normalizer.then(inside.finals.output);
+        let equalizer = downsampler.then(inside.finals.output);
         let [early, status, coefficients] = [inside.early, inside.monitor, inside.accumulator]
             .map(|stage| equalizer.input + stage.output);
         let demapper = equalizer.then(Demapper::LATENCY);
@@ -61,17 +62,18 @@ impl Receiver {
         let sync =
             downsampler.then(self.estimator().slice_latency()).then(self.synchronizer().latency());
         // Frame control reads the status only as it accepts a header, and must not schedule a new
-        // frame before the old one has left the equaliser's look-ahead taps.
+        // frame before the old one has left the equaliser's look-ahead taps. It does not wait for a
+        // slower synchroniser, which would leave the status stale: see `verdict_lag`.
         let least_lag = self.equalizer.lead().div_ceil(self.slots()) as u32 + 2;
         let waits = [status - FrameControl::ACCEPT_AGE, early + least_lag - FrameControl::LATENCY];
-        let frame_control = Stage::after([sync.output, waits[0], waits[1]], FrameControl::LATENCY);
-        let settings =
+        let frame_control = Stage::after(waits, FrameControl::LATENCY);
+        let trim =
             Stage::after([frame_control.input + FrameControl::ACCEPT_AGE], self.trim_clocks());
         Timeline {
             resampler,
             gate,
             downsampler,
-            normalizer,
+            scaler: downsampler.then(inside.scaler.latency()),
             equalizer,
             early,
             status,
@@ -81,14 +83,21 @@ impl Receiver {
             counter,
             sync,
             frame_control,
-            settings,
+            trim,
+            normalizer: trim.then(Normalizer::LATENCY),
         }
     }
 
-    /// The level estimates at a header in word `n` apply from word `n + settings_lag`.
+    /// With word `n`, frame control takes what was found and measured in word `n - verdict_lag`.
+    pub fn verdict_lag(&self) -> u32 {
+        let Timeline { sync, frame_control, .. } = self.timeline();
+        sync.output.saturating_sub(frame_control.input)
+    }
+
+    /// A header that is accepted with word `n` sets the front end from word `n + settings_lag`.
     pub fn settings_lag(&self) -> u32 {
-        let Timeline { downsampler, settings, .. } = self.timeline();
-        settings.output - downsampler.input
+        let Timeline { downsampler, normalizer, .. } = self.timeline();
+        normalizer.output - downsampler.input
     }
 
     /// With word `n`, frame control schedules word `n + schedule_lag`.

@@ -153,7 +153,6 @@ pub(super) fn stages(receiver: &Receiver) -> Vec<(&'static str, u32)> {
         ("resampler", ages.resampler.output),
         ("timing recovery", receiver.line_latency() - untracked),
         ("down-sampler", ages.downsampler.latency()),
-        ("normaliser", ages.normalizer.latency()),
         ("equaliser", ages.equalizer.latency()),
         ("de-mapper", ages.demapper.latency()),
         ("RS decoder", receiver.latency() - receiver.line_latency()),

@@ -4,11 +4,10 @@
 //! at other phases, as an oscilloscope does. What the feedback taps, the bias and any Volterra
 //! terms add is held for the symbol.
 
-use std::collections::VecDeque;
-
 use super::eye::catmull_rom;
 use crate::links::pam::Receiver;
 use crate::links::pam::equalizer::Equalizer;
+use crate::links::pam::front_end::Normalizer;
 use crate::links::pam::receiver::model::Model;
 
 const MOST_SYMBOLS: usize = 1 << 15;
@@ -18,8 +17,6 @@ pub const ROWS: usize = 108;
 pub const REACH: f64 = 1.8;
 /// The taps are noted again after this many symbols.
 const NOTED_SYMBOLS: usize = 256;
-/// The latest values of the normaliser that give its gain.
-const GAIN_VALUES: usize = 32;
 
 #[derive(Clone, Debug)]
 pub struct EqualizedEye {
@@ -30,8 +27,6 @@ pub struct EqualizedEye {
     /// For each symbol: its newest value in `input`, and the equaliser's output.
     symbols: Vec<(usize, f64)>,
     taps: Vec<Vec<f64>>,
-    /// The normaliser's latest inputs and outputs.
-    normalized: VecDeque<(i64, i64)>,
 }
 
 impl EqualizedEye {
@@ -39,7 +34,7 @@ impl EqualizedEye {
         let block = receiver.equalizer.clone();
         let per_symbol = if block.spacing == 2 { 2 } else { receiver.downsampler.phases };
         let input = vec![0.0; (block.memory() + 4) * per_symbol];
-        Self { block, input, per_symbol, symbols: vec![], taps: vec![], normalized: [].into() }
+        Self { block, input, per_symbol, symbols: vec![], taps: vec![] }
     }
 
     /// Takes the state of `model`, whose core has just advanced.
@@ -57,8 +52,8 @@ impl EqualizedEye {
             self.input.extend(core.normalized.iter().map(|&value| word.real(value)));
             1
         } else {
-            let gain = self.gain(&core.downsampler.symbols, &core.normalized) * word.real(1);
-            self.input.extend(core.downsampler.sums.iter().map(|&sum| gain * sum as f64));
+            let gain = Normalizer::GAIN.real(core.gain);
+            self.input.extend(core.downsampler.waveform().map(|sum| gain * sum));
             core.downsampler.phase
         };
         for lane in core.schedule.payload.clone().take(MOST_SYMBOLS - self.symbols.len()) {
@@ -67,18 +62,6 @@ impl EqualizedEye {
             }
             let output = self.block.fine().real(core.equalizer.estimates[lane]);
             self.symbols.push((start + lane * self.per_symbol + phase, output));
-        }
-    }
-
-    /// The normaliser's raw gain, from the two of its latest values that lie furthest apart.
-    fn gain(&mut self, inputs: &[i64], outputs: &[i64]) -> f64 {
-        self.normalized.extend(inputs.iter().copied().zip(outputs.iter().copied()));
-        self.normalized.drain(..self.normalized.len().saturating_sub(GAIN_VALUES));
-        match self.normalized.iter().min().zip(self.normalized.iter().max()) {
-            Some((low, high)) if low.0 < high.0 => {
-                (high.1 - low.1) as f64 / (high.0 - low.0) as f64
-            }
-            _ => 0.0,
         }
     }
 

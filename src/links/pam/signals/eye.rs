@@ -14,21 +14,21 @@ const LEAST_POINTS_PER_SYMBOL: usize = 8;
 pub struct Eye {
     block: Downsampler,
     /// The sums of the latest word, after those that its traces reach back to.
-    recent: Vec<i64>,
+    recent: Vec<f64>,
     /// Each has a further sum at either end, to interpolate with.
-    traces: VecDeque<Vec<i64>>,
+    traces: VecDeque<Vec<f64>>,
     pub is_of_payload: bool,
 }
 
 impl Eye {
     pub fn new(block: &Downsampler) -> Self {
-        let recent = vec![0; (4 + block.lanes) * block.phases];
+        let recent = vec![0.0; (4 + block.lanes) * block.phases];
         Self { block: *block, recent, traces: VecDeque::new(), is_of_payload: false }
     }
 
     pub fn observe(&mut self, downsampler: &Model, is_payload: bool) {
         self.recent.drain(..downsampler.sums.len());
-        self.recent.extend(&downsampler.sums);
+        self.recent.extend(downsampler.waveform());
         if is_payload && !self.is_of_payload {
             self.traces.clear();
             self.is_of_payload = true;
@@ -48,11 +48,11 @@ impl Eye {
 
     /// Trace after trace: symbols from the sampling instant, and the share of full scale.
     pub fn points(&self) -> Vec<(f64, f64)> {
-        let (phases, format) = (self.block.phases, self.block.sum());
+        let phases = self.block.phases;
         let between = LEAST_POINTS_PER_SYMBOL.div_ceil(phases);
-        let point = |trace: &[i64], step: usize| {
+        let point = |trace: &[f64], step: usize| {
             let first = (step / between).min(2 * phases - 1);
-            let around = [0, 1, 2, 3].map(|next| format.real(trace[first + next]));
+            let around = [0, 1, 2, 3].map(|next| trace[first + next]);
             let share = (step - first * between) as f64 / between as f64;
             (step as f64 / (between * phases) as f64 - 1.0, catmull_rom(around, share))
         };

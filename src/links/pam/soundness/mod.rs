@@ -19,7 +19,21 @@ pub fn warnings(design: &PamDesign) -> Vec<Warning> {
     let unstable = unstable_steps(design);
     let mut warnings = if unstable.is_empty() { trial(design) } else { unstable };
     warnings.extend(ignored_pattern(design.written()));
+    warnings.extend(ignored_structure(design));
     warnings
+}
+
+fn ignored_structure(design: &PamDesign) -> Option<Warning> {
+    let block = &design.receiver().equalizer;
+    (block.is_fast && !block.can_share_multipliers()).then(|| {
+        let message = format!(
+            "with {} lanes and {} taps the fast form saves no multiplier, so the filter is direct; \
+             use `auto`",
+            design.written().lanes,
+            block.taps
+        );
+        Warning::about("equalizer.structure", message)
+    })
 }
 
 /// Each framing has its own key for what is sent, and the other's is easily set by mistake.

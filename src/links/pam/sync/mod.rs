@@ -1,5 +1,6 @@
 //! The frame synchroniser: finds the header at any lane, in either polarity, with adders alone.
 
+mod correlator;
 pub mod fast;
 pub mod frame_control;
 mod header;
@@ -81,13 +82,13 @@ impl Synchronizer {
         self.lanes * self.probes.len()
     }
 
-    /// Clocks in the correlator: one for every two butterfly stages, and one for the score.
+    /// Clocks in the correlator: one for every two butterflies, but for the first two, which are
+    /// little more than wires; and one for the score.
     pub fn correlator_latency(&self) -> u32 {
-        self.header.correlated().ilog2().div_ceil(2) + 1
+        self.header.correlated().ilog2().div_ceil(2)
     }
 
-    /// Clocks to find the first peak. Four probes get no more than two would, because the latency
-    /// sets `frame.guard: auto`, and so the waveform of a stored design.
+    /// Clocks to find the first peak. Four probes take three rounds a clock, and no longer than two.
     pub fn search_stages(&self) -> u32 {
         tree_stages(if self.probes.len() == 4 { self.slots() / 2 } else { self.slots() })
     }

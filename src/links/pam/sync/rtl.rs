@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::Synchronizer;
+use super::{Synchronizer, correlator};
 use crate::hdl::{Builder, Fault, Module, Table, Value, interleaved, strided, tree_stages};
 use crate::numeric::Format;
 
@@ -38,7 +38,8 @@ pub fn build(block: &Synchronizer) -> Result<Rc<Module>, Fault> {
     let slices = m.window("waiting", &slices, block.wait * block.slots(), 0);
     let bits =
         Vec::from_iter((0..probes).flat_map(|at| strided(&slices[..block.slots()], at, probes)));
-    let outputs = m.instances("probe[probe]", probes, &correlator(block)?, 0, &[("bits", &bits)]);
+    let outputs =
+        m.instances("probe[probe]", probes, &correlator::build(block)?, 0, &[("bits", &bits)]);
     let in_time_order = |port| interleaved(&Vec::from_iter(outputs[port].chunks(block.lanes)));
 
     m.section(
@@ -46,7 +47,7 @@ pub fn build(block: &Synchronizer) -> Result<Rc<Module>, Fault> {
     );
     let age = block.correlator_latency();
     let scores = m.window("recent_score", &in_time_order("scores"), 2, age);
-    let signs = m.window("recent_sign", &in_time_order("negative"), 1, age);
+    let signs = m.window("recent_sign", &in_time_order("positive"), 1, age);
     let rises = m.wires("rises", scores.windows(2).map(|pair| pair[1].more_than(&pair[0])));
     let slots = m.each("slot", 0..block.slots(), |m, index| {
         let (score, slot) = (&scores[index + 1], index + probes - 1);
@@ -54,7 +55,7 @@ pub fn build(block: &Synchronizer) -> Result<Rc<Module>, Fault> {
         [
             flag("peak", score.at_least(&threshold) & &rises[index] & !&rises[index + 1]),
             flag("certain", score.at_least(&certainty)),
-            flag("inverted", signs[index].clone()),
+            flag("upright", signs[index].clone()),
             flag("tied", score.equals(&scores[index + 2])),
             (slot % probes).into(),
             Value::from(slot / probes) - 1,
@@ -62,13 +63,13 @@ pub fn build(block: &Synchronizer) -> Result<Rc<Module>, Fault> {
     });
 
     m.section("The first peak.");
-    let fields = ["peak", "certain", "inverted", "tied", "probe", "lane"];
+    let fields = ["peak", "certain", "upright", "tied", "probe", "lane"];
     let rounds_per_clock = if tree_stages(block.slots()) > block.search_stages() { 3 } else { 2 };
     let first = m.tournament("first", fields, slots, rounds_per_clock, |later, earlier| {
         let is_surer = &later[0] & &later[1] & !&earlier[1];
         if block.prefers_certain() { !&earlier[0] | is_surer } else { !&earlier[0] }
     });
-    let [found, certain, inverted, tied, probe, lane] =
+    let [found, certain, upright, tied, probe, lane] =
         first.map(|field| m.align(&field, block.latency() - 1));
 
     m.section("The same symbol at the best phase may lie in a neighbouring lane.");
@@ -77,10 +78,12 @@ pub fn build(block: &Synchronizer) -> Result<Rc<Module>, Fault> {
     };
     let shift = tied.select(probe.choose(&by_probe(true)), probe.choose(&by_probe(false)));
     let shift = m.wire("lane_shift", shift);
-    let end_lane = m.register("end_lane", lane + shift);
+    let end_lane = m.cleared_register("end_lane", lane + shift);
 
     let age = block.latency();
-    let [found, certain, inverted] = [found, certain, inverted].map(|flag| m.align(&flag, age));
+    let [found, certain, inverted] =
+        [("is_found", found), ("is_certain", certain), ("is_inverted", !upright)]
+            .map(|(name, flag)| m.cleared_register(name, flag));
     m.output("found", Format::BIT, &found, age, "a header; the outputs below need this");
     m.output("certain", Format::BIT, &certain, age, "its score is beyond doubt");
     m.output("inverted", Format::BIT, &inverted, age, "it is inverted");
@@ -101,46 +104,4 @@ fn lane_shifts(block: &Synchronizer, probe: usize, tied: bool) -> Table {
             symbols => i64::from(symbols > 0.5),
         }
     })
-}
-
-fn correlator(block: &Synchronizer) -> Result<Rc<Module>, Fault> {
-    let length = block.header.correlated();
-    let mut m = Builder::new(
-        "sync_correlator",
-        "Golay correlator. Each butterfly delays its second stream and forms a sum and a \
-         difference. The last difference is the correlation with the header.",
-    );
-    m.dimension("lane", block.lanes);
-    m.parameter("header symbols", length);
-    let bits = m.inputs("bits", Format::BIT, block.lanes, 0, "sliced symbols");
-
-    let (mut sums, mut differences, mut age) = (bits.clone(), bits, 0);
-    // The longest delay comes first, where the numbers are narrowest.
-    for order in (0..length.ilog2()).rev() {
-        let delay = 1 << order;
-        m.section(&format!("The butterfly with a delay of {delay}."));
-        let delayed = m.window(&format!("delayed{delay}"), &differences, delay, age);
-        let ends_stage = order % 2 == 0;
-        let name = if ends_stage { Builder::registers } else { Builder::wires };
-        let mut combine = |role: &str, operator: fn(&Value, &Value) -> Value| {
-            let lanes: Vec<Value> =
-                sums.iter().zip(&delayed).map(|(a, b)| operator(a, b)).collect();
-            name(&mut m, &format!("{role}{delay}"), lanes)
-        };
-        (sums, differences) = (combine("sum", |a, b| a + b), combine("difference", |a, b| a - b));
-        age += u32::from(ends_stage);
-    }
-
-    m.section("Bits are 0 or 1, so half of the header's own sum is an offset.");
-    let range = differences[0].format();
-    let offset =
-        Value::named_raw("OFFSET", (range.min() + range.max()) / 2, 0, "half of the header's sum");
-    let centred = m.wires("centred", differences.iter().map(|difference| difference - &offset));
-    let scores = m.registers("score", centred.iter().map(Value::magnitude));
-    let negative = m.registers("is_negative", centred.iter().map(Value::is_negative));
-
-    let (score, age) = (Format::index(length / 2 + 1), block.correlator_latency());
-    m.outputs("scores", score, &scores, age, "agreeing bits less half of all, unsigned");
-    m.outputs("negative", Format::BIT, &negative, age, "most bits disagree");
-    m.finish()
 }

@@ -10,6 +10,7 @@
 //! symbols into full words and the core runs only on those, so no block in it sees a slip.
 
 pub mod error_detector;
+pub mod fast;
 pub mod interpolator;
 pub mod loop_filter;
 pub mod model;
@@ -23,6 +24,7 @@ use crate::numeric::Format;
 use error_detector::Method;
 use interpolator::Interpolator;
 use loop_filter::LoopFilter;
+use loop_filter::model::SamplingPoint;
 use precursor::Precursor;
 
 /// The timing loop's blocks outside the core, and the settings of its error detector inside.
@@ -55,6 +57,25 @@ impl Tracking {
     }
 }
 
+/// Where the loop stood when it had sampled a word.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Stamp {
+    /// The words of samples since reset, that one included.
+    pub words: u64,
+    /// The symbols that it had left out of them, less those that it had added.
+    pub slips: i64,
+    /// That word's raw position.
+    pub position: i64,
+}
+
+impl Stamp {
+    /// The stamp of the next word of `lanes`, which is sampled at `point`.
+    pub fn after(self, point: SamplingPoint, lanes: usize) -> Self {
+        let slips = self.slips + lanes as i64 - point.count as i64;
+        Self { words: self.words + 1, slips, position: point.position }
+    }
+}
+
 /// The part of the receiver's timeline that lies in the timing loop.
 impl Receiver {
     /// The timing error detector's stage. Mueller-Muller waits for the decisions, and one more
@@ -62,7 +83,7 @@ impl Receiver {
     pub fn error_detector_stage(&self, method: Method) -> Stage {
         let timeline = self.timeline();
         let input = match method {
-            Method::Gardner => timeline.normalizer.output,
+            Method::Gardner => timeline.scaler.output,
             Method::MuellerMuller => timeline.early + 1,
         };
         Stage::after([input], self.timing_error_detector(method).latency())

@@ -2,7 +2,7 @@
 
 use super::error_detector::{self, Method};
 use super::loop_filter::model::{Reading, SamplingPoint};
-use super::{Tracking, interpolator, loop_filter, precursor};
+use super::{Stamp, Tracking, interpolator, loop_filter, precursor};
 use crate::dsp::{Pam, gearbox};
 use crate::links::pam::Receiver;
 use crate::links::pam::receiver::model::Core;
@@ -26,6 +26,9 @@ pub struct Model {
     pam: Pam,
     pub loop_filter: loop_filter::model::Model,
     points: Delay<SamplingPoint>,
+    lanes: usize,
+    /// That of the latest word of samples.
+    pub stamp: Stamp,
 }
 
 impl Model {
@@ -51,6 +54,8 @@ impl Model {
             pam: receiver.frame.pam,
             points: Delay::new(Tracking::LAG, loop_filter.point()),
             loop_filter,
+            lanes: receiver.lanes(),
+            stamp: Stamp::default(),
         }
     }
 
@@ -61,7 +66,8 @@ impl Model {
 
     /// Gives the word for the core, if `samples` complete one.
     pub fn interpolate(&mut self, samples: &[i64]) -> Option<&[i64]> {
-        let SamplingPoint { position, count } = *self.points.oldest();
+        let point @ SamplingPoint { position, count } = *self.points.oldest();
+        self.stamp = self.stamp.after(point, self.lanes);
         self.interpolator.step(samples, position);
         self.gearbox.step(&self.interpolator.values, count).then_some(&self.gearbox.word)
     }

@@ -16,14 +16,30 @@ const FIXED: &str = "equalizer={adaptive: false, start: {taps: [-0.03, 1.01, -0.
 const REFERENCE_PORT: &str = "frame.reference_port=true";
 
 /// Keys, the latency of `vc707` with them, and the DSP48E1 of the small design with them.
-const OPTIONS: [(&[&str], u32, usize); 6] = [
-    (&[], 8, 19),
-    (&["equalizer.taps_per_symbol=2"], 8, 21),
-    (&["equalizer.feedback_taps=2"], 12, 25),
-    (&["equalizer.volterra=[[0,0],[0,0,0]]"], 11, 31),
-    (&[FIXED], 8, 11),
-    (&["equalizer={bias: false, step: 0.001, training_step: 0.004}", REFERENCE_PORT], 8, 19),
+const OPTIONS: [(&[&str], u32, usize); 7] = [
+    (&[], 5, 22),
+    (&["equalizer.taps_per_symbol=2"], 5, 24),
+    (&["equalizer.feedback_taps=2"], 9, 28),
+    (&["equalizer.volterra=[[0,0],[0,0,0]]"], 8, 34),
+    (&[FIXED], 5, 12),
+    (&["equalizer={bias: false, step: 0.001, training_step: 0.004}", REFERENCE_PORT], 5, 22),
+    (&["equalizer.structure=fast"], 6, 20),
 ];
+
+/// Every co-simulation holds its count to these stated figures.
+#[test]
+fn the_presets_have_their_listed_latency() {
+    for (preset, keys, clocks) in [
+        ("vc707", &[][..], [5, 8]),
+        ("vc707", &["timing=tracking"], [8, 11]),
+        ("pam4-100g", &[], [8, 13]),
+        ("pam4-100g", &["equalizer.structure=fast"], [10, 15]),
+        ("pam4-100g", &["equalizer.taps=16"], [12, 17]),
+    ] {
+        let receiver = PamDesign::load(preset, keys).unwrap().receiver().clone();
+        assert_eq!([receiver.latency(), receiver.counter_latency()], clocks, "{preset} {keys:?}");
+    }
+}
 
 #[test]
 fn each_option_has_its_listed_latency() {
@@ -42,7 +58,7 @@ fn each_option_has_its_listed_latency() {
 }
 
 #[test]
-#[ignore = "maps six designs"]
+#[ignore = "maps seven designs"]
 fn each_option_has_its_listed_multipliers() {
     let counted = OPTIONS.par_iter().map(|&(option, ..)| {
         let design = PamDesign::load("vc707", &[SMALL, option].concat()).unwrap();

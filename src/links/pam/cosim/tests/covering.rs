@@ -34,7 +34,7 @@ macro_rules! designs {
 designs! {
     one_lane: Icarus, 0, "lanes=1 equalizer.taps=7 adc.samples_per_symbol=2 adc.bits=14";
     one_tap: Verilator, 1.., "lanes=3 equalizer.taps=1 adc.samples_per_symbol=4 adc.bits=6";
-    many_taps: Verilator, 0, "lanes=8 equalizer.taps=32 adc.samples_per_symbol=1 adc.bits=10";
+    many_taps: Verilator, 0, "lanes=8 equalizer.taps=32 equalizer.structure=fast adc.samples_per_symbol=1 adc.bits=10";
     eight_levels: Verilator, 0, "lanes=12 equalizer.taps=7 adc.samples_per_symbol=4 adc.bits=14 levels=8 precision=24";
     many_lanes: Verilator, 0, "lanes=32 equalizer.taps=4 adc.samples_per_symbol=2 adc.bits=6 levels=2";
     fractional_rate: Verilator, 0, "lanes=10 equalizer.taps=11 adc.samples_per_symbol=11/10 shaper.samples_per_symbol=6/5";
@@ -48,7 +48,7 @@ designs! {
     tracked_nyquist: Verilator, 0, "timing=tracking lanes=5 adc.samples_per_symbol=8/5 shaper.rolloff=0.4 shaper.span=6 equalizer.taps=7 channel.clock_offset_ppm=100";
     tracked_on_levels: Verilator, 0, "timing=tracking lanes=2 adc.samples_per_symbol=2 tracking.detector=mueller_muller levels=2 channel.clock_offset_ppm=-300";
     slow_clock: Icarus, 0, "clock_mhz=100 lanes=2 adc.samples_per_symbol=2 equalizer.taps=7 equalizer.update=sign_error";
-    fast_clock: Icarus, 0, "clock_mhz=200 lanes=3 adc.samples_per_symbol=1 equalizer.taps=5 equalizer.update_lanes=2";
+    fast_clock: Icarus, 0, "clock_mhz=200 lanes=3 adc.samples_per_symbol=1 equalizer.taps=8 equalizer.update_lanes=2 equalizer.structure=fast";
     coded: Verilator, 0, "fec=rs255 lanes=5 levels=8 adc.samples_per_symbol=1 frame.length=7500";
     coded_and_tracked: Verilator, 0, "fec=rs255 timing=tracking lanes=2 adc.samples_per_symbol=2 channel.clock_offset_ppm=100";
     continuous: Verilator, 0, "framing=continuous pattern=prbs13q lanes=3 adc.samples_per_symbol=2 equalizer.taps=6 equalizer.taps_per_symbol=2 equalizer.feedback_taps=1 equalizer.volterra=[[0,0]] soft_output=true registers.enabled=true";

@@ -106,8 +106,8 @@ fn is_delivered(receiver: &Receiver, channel: &TestChannel, data: &[u8]) -> bool
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     let mut codes = channel.codes(pam, &receiver.adc(), amplitudes, &mut random);
     codes.truncate(codes.len() / receiver.word_samples() * receiver.word_samples());
-    let (mut model, mut got) = (fast::Model::new(receiver, Path::chosen()).unwrap(), Vec::new());
-    model.push(&codes, None, &mut |run| got.extend_from_slice(run.codes()));
+    let (mut model, mut got) = (fast::Model::new(receiver, Path::chosen()), Vec::new());
+    model.push(&codes, None, &mut |run, _| got.extend_from_slice(run.codes()));
     got == payload_of(receiver, &levels)
 }
 

@@ -1,9 +1,13 @@
-//! The vc707 receiver as Yosys maps it to 7-series cells.
+//! The receiver as Yosys maps it to 7-series cells.
 
 use super::{delivered, payloads, simulate, start};
 use crate::channel::TestChannel;
+use crate::design::Load;
+use crate::links::pam::PamDesign;
 use crate::links::pam::cosim::stimulus;
 use crate::tools::mapped::{self, Mapped};
+use crate::tools::synthesis::XC7VX485T;
+use crate::tools::synthesis::xilinx::{self, Mapping};
 use crate::tools::{INSTALLED_YOSYS, Simulator, checks};
 
 /// Both checks share one test, since mapping takes a minute.
@@ -17,10 +21,11 @@ fn the_vc707_netlist_stays_within_its_area_and_equals_the_model() {
     println!(
         "{luts} LUTs, {flip_flops} flip-flops, {dsps} DSP48E1, {brams} BRAMs, {logic_delay_ns} ns"
     );
-    // Later versions of Yosys trade carry chains for LUTs.
-    let most_luts = if INSTALLED_YOSYS.is_at_least("0.24") { 6540 } else { 6260 };
-    assert!(dsps <= 48 && luts <= most_luts && flip_flops <= 6000 && brams == 0);
-    assert!(logic_delay_ns <= 3.5);
+    // About 5% over the figures of docs/reference/performance.md. Later versions of Yosys trade
+    // carry chains for LUTs.
+    let most_luts = if INSTALLED_YOSYS.is_at_least("0.24") { 4600 } else { 4130 };
+    assert!(dsps <= 36 && luts <= most_luts && flip_flops <= 3500 && brams == 0);
+    assert!(logic_delay_ns <= 3.3);
 
     let receiver = script.receiver.clone();
     let symbols = receiver.frame.payload_start() + PAYLOAD_SYMBOLS + stimulus::flush(&receiver);
@@ -33,4 +38,18 @@ fn the_vc707_netlist_stays_within_its_area_and_equals_the_model() {
     let outputs = simulate(Simulator::Icarus, &netlist, &script);
     let received = delivered(&outputs, 1..outputs.len(), receiver.slots());
     assert_eq!(received[0][..PAYLOAD_SYMBOLS], payloads(&receiver, 1)[0][..PAYLOAD_SYMBOLS]);
+}
+
+#[test]
+#[ignore = "maps 256 lanes twice"]
+fn other_sizes_stay_within_their_area() {
+    let map = |preset, keys: &[&str]| {
+        let rtl = PamDesign::load(preset, keys).unwrap().receiver_rtl().unwrap();
+        xilinx::map(&rtl, &[], Mapping::suited_to(&rtl), false).unwrap()
+    };
+    assert!(map("vc707", &["lanes=1"]).area.flip_flops < 2000);
+    assert!(map("pam4-100g", &["equalizer.structure=fast"]).area.dsps <= 1400);
+    let long = map("pam4-100g", &["equalizer.taps=16"]);
+    assert!(long.area.dsps <= XC7VX485T.dsps && long.area.luts <= XC7VX485T.luts * 7 / 10);
+    assert!(long.critical_path.delay_ns <= 2.8, "{}", long.critical_path);
 }

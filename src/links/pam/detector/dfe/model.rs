@@ -9,7 +9,7 @@ pub struct Model {
     levels: Vec<i64>,
     /// The bits that a product loses to reach the soft value's scale.
     dropped: i32,
-    /// The newest first.
+    /// The latest word's decisions, after one earlier for each tap.
     decided: Vec<u8>,
     /// For each tap, its product with every level.
     pub isi: Vec<i64>,
@@ -17,23 +17,23 @@ pub struct Model {
 
 impl Model {
     pub fn new(shape: &Shape) -> Self {
-        let Shape { taps, pam, word, soft, .. } = *shape;
+        let Shape { lanes, taps, pam, word, soft, .. } = *shape;
         Self {
             slicer: slicer::Model::new(shape),
             levels: (0..pam.levels as u8)
                 .map(|level| word.quantize(pam.amplitude(level)))
                 .collect(),
             dropped: 2 * word.frac() - soft.frac(),
-            decided: vec![0; taps],
+            decided: vec![0; taps + lanes],
             isi: vec![0; taps * pam.levels],
         }
     }
 
-    /// The sum of the taps times the `earlier` levels, the newest first.
-    fn feedback<'a>(&self, earlier: impl Iterator<Item = &'a u8>) -> i64 {
+    /// The sum of the taps times the `earlier` levels, the newest last.
+    fn feedback(&self, earlier: &[u8]) -> i64 {
         let term =
             |(tap, &level): (usize, &u8)| self.isi[tap * self.levels.len() + usize::from(level)];
-        earlier.enumerate().map(term).sum()
+        earlier.iter().rev().enumerate().map(term).sum()
     }
 }
 
@@ -44,17 +44,20 @@ impl detector::Model for Model {
                 *product = level.signum() * ((tap * level.abs()) >> self.dropped);
             }
         }
-        for (decision, soft) in decisions.early.iter_mut().zip(soft) {
-            *decision = self.slicer.level(soft + self.feedback(self.decided.iter()));
-            self.decided.rotate_right(1);
-            self.decided[0] = *decision;
+        let memory = taps.len();
+        self.decided.copy_within(soft.len().., 0);
+        for (lane, soft) in soft.iter().enumerate() {
+            let earlier = &self.decided[lane..][..memory];
+            self.decided[lane + memory] = self.slicer.level(soft + self.feedback(earlier));
         }
+        decisions.early.copy_from_slice(&self.decided[memory..]);
         decisions.finals.copy_from_slice(&decisions.early);
     }
 
     fn cancel_isi(&self, targets: &[u8], soft: &mut [i64]) {
-        for (soft, earlier) in soft.iter_mut().zip(targets.windows(self.decided.len())) {
-            *soft += self.feedback(earlier.iter().rev());
+        let memory = targets.len() - soft.len();
+        for (soft, earlier) in soft.iter_mut().zip(targets.windows(memory)) {
+            *soft += self.feedback(earlier);
         }
     }
 }

@@ -3,9 +3,9 @@
 use super::rtl::index_of_code;
 use crate::hdl::{Builder, Table, Value};
 use crate::links::pam::detector::Signals;
-use crate::links::pam::equalizer::Equalizer;
 use crate::links::pam::equalizer::filter::rtl::Filtered;
-use crate::numeric::Format;
+use crate::links::pam::equalizer::{Equalizer, Update};
+use crate::numeric::{Format, Rounding};
 
 /// The inputs that guide the taps until their decisions can be trusted.
 pub enum Guide {
@@ -40,6 +40,8 @@ pub struct Errors {
     /// Each lane's target level and, a clock later, its error.
     pub levels: Vec<Value>,
     pub errors: Vec<Value>,
+    /// The same, as fine as the update reads them. That is enough for the eye monitor too.
+    pub coarse: Vec<Value>,
     /// The outputs, a clock after the early decisions; only if something outside reads them.
     pub equalized: Option<Vec<Value>>,
 }
@@ -53,9 +55,10 @@ pub fn errors(
     guide: &Guide,
 ) -> Errors {
     let (pam, word, memory) = (block.pam, block.word(), block.feedback_taps);
-    let index_of = index_of_code(pam);
-    let value_of = Table::new("value_of_index", pam.format(), word.frac(), |index| {
-        word.quantize(pam.amplitude(index as u8))
+    let (index_of, format) = (index_of_code(pam), block.error());
+    let floored = |value: &Value| value.round(format.frac(), Rounding::Floor);
+    let value_of = Table::new("value_of_index", pam.format(), format.frac(), |index| {
+        block.as_target(word.quantize(pam.amplitude(index as u8)))
     });
     let level = |(lane, decision): (usize, &Value)| match guide {
         Guide::Training { train, sent } => train.select(index_of.at(&sent[lane]), decision),
@@ -70,10 +73,10 @@ pub fn errors(
             let isi = earlier[..memory].iter().rev().zip(isi.chunks(pam.levels));
             let isi = isi.map(|(level, isi)| level.choose(isi));
             let isi = m.wires(&format!("{name}isi[back]"), isi);
-            let output = (sum + Value::total(&isi)).saturated(word);
+            let output = sum + Value::total(&isi);
             match name {
-                "" => m.register("estimate", output),
-                _ => m.cleared_register(format!("{name}estimate"), output),
+                "" => m.register("estimate", floored(&output)),
+                _ => m.cleared_register(format!("{name}estimate"), output.saturated(word)),
             }
         })
     };
@@ -86,25 +89,39 @@ pub fn errors(
     let chosen = if memory > 0 { m.registers("level", chosen) } else { m.wires("level", chosen) };
     let age = block.timeline().error.output - 2;
     let levels = m.window("recent_level", &chosen, memory, age);
-    let estimates = match &equalized {
-        Some(equalized) if memory == 0 => equalized.clone(),
-        _ => cancelled(m, "", &levels, age),
-    };
+    let estimates = cancelled(m, "", &levels, age);
     // Register the level and look up its amplitude next clock: the slicer fills this one.
     let levels = m.registers("target_level", levels);
     let mut targets = m.wires("target", levels.iter().map(|level| value_of.at(level)));
-    filtered.regressors.extend(targets.windows(block.lanes).rev().skip(1).map(<[Value]>::to_vec));
+    let met = match block.update {
+        Update::SignData if memory > 0 => m.wires("is_low", targets.iter().map(Value::is_negative)),
+        _ => targets.clone(),
+    };
+    filtered.regressors.extend(met.windows(block.lanes).rev().skip(1).map(<[Value]>::to_vec));
 
     let levels = levels[memory..].to_vec();
     targets.drain(..memory);
     if let Guide::Blind { blind, .. } = guide {
-        let (blind, meaning) = (m.align(blind, age + 1), "the target's size in a blind start");
-        let size = Value::named_raw("BLIND_TARGET", block.blind_target(), word.frac(), meaning);
+        let (blind, meaning) = (m.align(blind, age + 1), "the target in a blind start");
+        let [high, low] = [("BLIND_HIGH", 1), ("BLIND_LOW", -1)].map(|(name, sign)| {
+            let raw = block.as_target(sign * block.blind_target());
+            Value::named_raw(name, raw, format.frac(), meaning)
+        });
         let aim = |(level, target): (&Value, &Value)| {
-            blind.select(level.bit(pam.bits() - 1).select(&size, -&size), target)
+            blind.select(level.bit(pam.bits() - 1).select(&high, &low), target)
         };
         targets = m.wires("aim", levels.iter().zip(&targets).map(aim));
     }
-    let errors = targets.iter().zip(&estimates).map(|(d, y)| (d - y).saturated(word));
-    Errors { levels, errors: m.registers("error", errors), equalized }
+    // The target comes from a table, so it is the second operand, and the sum is turned round.
+    let miss = |(target, estimate): (&Value, &Value)| {
+        estimate.plus_logic(&target.inverted(), &0.into()).inverted()
+    };
+    let misses = m.wires("miss", targets.iter().zip(&estimates).map(miss));
+    let errors = m.registers("error", misses.iter().map(|miss| miss.saturated(format)));
+    let coarse = misses.iter().map(|miss| miss.saturated(block.coarse_error()));
+    let coarse = match block.update {
+        Update::SignData => m.registers("coarse_error", coarse),
+        Update::Full | Update::SignError => errors.clone(),
+    };
+    Errors { levels, errors, coarse, equalized }
 }

@@ -1,4 +1,4 @@
-//! The LMS update in hardware: one weight's gradient.
+//! The gradients in hardware, for full and sign-error LMS.
 
 use std::rc::Rc;
 
@@ -7,12 +7,39 @@ use crate::hdl::{Builder, Fault, Module, Value};
 use crate::links::pam::equalizer::{Equalizer, Update};
 use crate::numeric::{Format, Rounding};
 
-pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
+pub struct Gradients {
+    pub of_weights: Vec<Value>,
+    /// Half the sum of the errors.
+    pub of_bias: Value,
+}
+
+/// The gradients from the `errors` of the lanes that update, and each weight's `regressors`.
+pub fn build(
+    m: &mut Builder,
+    block: &Equalizer,
+    regressors: &[Vec<Value>],
+    errors: &[Value],
+) -> Result<Gradients, Fault> {
+    let stage = block.timeline().gradient;
+    m.section("The samples wait for their errors.");
+    let samples =
+        regressors.iter().flat_map(|lanes| m.align_all(&lanes[..errors.len()], stage.input));
+    let samples: Vec<Value> = samples.collect();
+
+    m.section("The gradient of each tap, and of the bias.");
+    let inputs = [("errors", &errors as _), ("samples", &samples as _)];
+    let taps = m.instances("tap[tap]", regressors.len(), &of_weight(block)?, stage.input, &inputs);
+    let sum = m.sum("error_sum", errors);
+    let of_bias = m.align_outside_srl("bias_gradient", &sum, stage.output).scaled(-1);
+    Ok(Gradients { of_weights: taps["gradient"].to_vec(), of_bias })
+}
+
+fn of_weight(block: &Equalizer) -> Result<Rc<Module>, Fault> {
     let (lanes, frac) = (block.update_lanes, block.gradient_frac());
     let mut m = Builder::new(
         "equalizer_gradient",
-        "The gradient of one tap: each lane's error times the sample that the tap met there, or \
-         the one times the other's sign, summed over the lanes and rounded without bias.",
+        "The gradient of one tap: each lane's error, or its sign, times the sample that the tap \
+         met there, summed over the lanes and rounded without bias.",
     );
     m.dimension("lane", lanes);
     m.parameter("update", block.update);
@@ -20,28 +47,12 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
     let samples = m.inputs("samples", block.word(), lanes, 0, "each lane's sample at this tap");
     let sum = match block.update {
         Update::Full => products(&mut m, block.pipeline, &errors, &samples),
-        Update::SignError => {
-            signed(&mut m, block, &errors, &samples).scaled(-block.sign_error_shift())
-        }
-        Update::SignData => signed(&mut m, block, &samples, &errors),
+        _ => signed(&mut m, block, &errors, &samples).scaled(-block.sign_error_shift()),
     };
     let rounded = m.wire("nearest", nearest_even(&sum, frac));
     let age = block.gradient_latency();
     m.output("gradient", rounded.format(), &rounded, age, "the sum over the lanes");
     m.finish()
-}
-
-/// The bias's gradient: half the sum of the errors, truncated as for the weights in sign-data LMS.
-pub fn of_bias(m: &mut Builder, block: &Equalizer, errors: &[Value]) -> Value {
-    let sum = match block.update {
-        Update::SignData => {
-            let frac = block.coarse_frac();
-            let coarse = Vec::from_iter(errors.iter().map(|e| e.round(frac, Rounding::Floor)));
-            m.sum_plus("error_sum", &coarse, &half_steps(errors.len(), frac))
-        }
-        Update::Full | Update::SignError => m.sum("error_sum", errors),
-    };
-    m.align_outside_srl("bias_gradient", &sum, block.timeline().gradient.output).scaled(-1)
 }
 
 fn products(
@@ -73,7 +84,7 @@ fn signed(m: &mut Builder, block: &Equalizer, signs: &[Value], values: &[Value])
     m.sum_plus("sum", &terms, &half_steps(terms.len(), frac))
 }
 
-fn half_steps(terms: usize, frac: i32) -> Value {
+pub fn half_steps(terms: usize, frac: i32) -> Value {
     Value::named_raw("HALF_STEPS", terms as u64, frac + 1, "half a step for each truncated term")
 }
 

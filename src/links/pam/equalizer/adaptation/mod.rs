@@ -5,12 +5,14 @@ mod gradient;
 mod loading;
 pub mod model;
 pub mod rtl;
+mod sign_data;
 mod step;
 mod update;
 
 pub use step::{Stability, Steps, Update, step_of};
 
 use super::Equalizer;
+use super::mse_monitor::MseMonitor;
 use crate::dsp::PipelineDepth;
 use crate::hdl::tree_stages;
 use crate::links::pam::RunTimeRegisters;
@@ -26,6 +28,24 @@ impl Equalizer {
         self.extended((frac - self.word().frac()).max(Self::GUARD_BITS))
     }
 
+    /// An error. Sign-data LMS truncates it, so then it is only as fine as the MSE monitor reads it.
+    pub fn error(&self) -> Format {
+        match self.update {
+            Update::SignData => {
+                let frac = self.word().frac().min(MseMonitor::MAGNITUDE.frac());
+                Format::signed(3 + frac as u32, frac)
+            }
+            Update::Full | Update::SignError => self.word(),
+        }
+    }
+
+    /// A target, given as a raw [`Self::word`], at the scale of an [`Self::error`]. Where that is
+    /// coarser it is half a step lower, as the estimate that is taken from it is when truncated.
+    pub fn as_target(&self, raw: i64) -> i64 {
+        let dropped = self.word().frac() - self.error().frac();
+        (raw - (1 << dropped >> 1)) >> dropped
+    }
+
     /// A gradient's fraction bits. Sign-data LMS truncates the errors, and needs fewer.
     pub fn gradient_frac(&self) -> i32 {
         if self.update == Update::SignData { self.coarse_frac() + 2 } else { self.fine().frac() }
@@ -35,6 +55,16 @@ impl Equalizer {
     /// tenth of the decision margin.
     pub fn coarse_frac(&self) -> i32 {
         self.word().frac().min(3 + self.pam.bits() as i32)
+    }
+
+    /// An error in sign-data LMS: in half steps, and limited to an outer level, or for OOK to two.
+    ///
+    /// Lanes go in pairs. The first's error is rounded to a whole step. The second's is truncated,
+    /// and stands for the middle of its step, as does that of a lane left over. So neither has a
+    /// bias, and their sum is an odd number of half steps, which inverting its bits negates.
+    pub fn coarse_error(&self) -> Format {
+        let whole = if self.pam.levels == 2 { 2 } else { 1 };
+        Format::signed(whole + 1 + self.coarse_frac() as u32, self.coarse_frac() + 1)
     }
 
     /// An error's sign stands for `2^-shift`: about the error's size at a BER of 1e-3.
@@ -60,12 +90,14 @@ impl Equalizer {
         2 + u32::from(self.feedback_taps > 0)
     }
 
-    /// Clocks from the errors to the gradients: a product or a sign, and the sum over the lanes.
+    /// Clocks from the errors to the gradients: a product or a pair's sum, and the sum over the lanes.
     pub fn gradient_latency(&self) -> u32 {
         let lanes = self.update_lanes;
         match (self.update, self.pipeline) {
             (Update::Full, PipelineDepth::Normal) => 2 + tree_stages(lanes.div_ceil(2)),
             (Update::Full, PipelineDepth::Deep) => 2 + tree_stages(lanes),
+            (Update::SignData, PipelineDepth::Deep) => 1 + tree_stages(lanes),
+            (Update::SignData, _) => 1 + tree_stages(lanes.div_ceil(2)),
             _ => 1 + tree_stages(lanes),
         }
     }
@@ -74,12 +106,6 @@ impl Equalizer {
     pub fn scaling_latency(&self) -> u32 {
         let is_normal = self.pipeline == PipelineDepth::Normal;
         u32::from(self.pipeline == PipelineDepth::Deep || (is_normal && self.has_registers))
-    }
-
-    /// Whether the coefficients get an extra register before the filter. A sign update is placed in
-    /// LUTs far from the multipliers, and one clock cannot cover both the route and the product.
-    pub fn relays_coefficients(&self) -> bool {
-        self.pipeline == PipelineDepth::Normal && self.update != Update::Full
     }
 
     /// The parameters of the LMS loop that bound its step size.

@@ -43,7 +43,7 @@ impl Model {
             errors: vec![0; block.lanes],
             accumulators: start.clone(),
             start,
-            in_flight: Delay::new(block.tap_lag(), coefficients),
+            in_flight: Delay::new(block.weight_lag(), coefficients),
             excitation: excitation::model::Model::new(&block.excitation()),
             registers: RunTimeRegisters::default(),
             block: block.clone(),
@@ -85,16 +85,16 @@ impl Model {
         sent: Option<&[u8]>,
         is_blind: bool,
     ) {
-        let (word, frac) = (self.block.word(), self.block.fine().frac());
+        let (format, block) = (self.block.error(), &self.block);
+        let dropped = block.fine().frac() - format.frac();
         for (lane, target) in self.targets.iter_mut().enumerate() {
             *target = sent.map_or(early[lane], |sent| Pam::index_of(sent[lane]));
         }
         detector.cancel_isi(self.target_window.step(&self.targets), soft);
         for ((error, &soft), &target) in self.errors.iter_mut().zip(&*soft).zip(&self.targets) {
-            let estimate = word.narrow(soft, frac, Rounding::Floor, Overflow::Saturate);
             let level = self.levels[usize::from(target)];
             let target = if is_blind { level.signum() * self.blind_target } else { level };
-            *error = word.saturate(target - estimate);
+            *error = format.saturate(block.as_target(target) - (soft >> dropped));
         }
     }
 
@@ -128,18 +128,16 @@ impl Model {
         coefficients[bias] = self.accumulators[bias] >> (frac - fine.frac());
     }
 
-    /// One LMS update. The step size is a shift, up from the accumulator's LSB.
+    /// One LMS update. The step size is a shift, up from the accumulator's LSB. A coefficient that
+    /// would leave its range stays where it is.
     fn update(&mut self, filter: &filter::model::Model, steps: Steps, schedule: &Schedule) {
         let block = &self.block;
         let (word, frac, format) = (block.word(), block.gradient_frac(), block.accumulator());
         let training = schedule.train || schedule.acquiring;
         let shift = if training { steps.training } else { steps.tracking } as i32;
         let boost = format.frac() - frac - shift + self.registers.step;
-        let (window, targets, errors) = (
-            filter.window.latest(),
-            self.target_window.latest(),
-            &self.errors[..block.update_lanes],
-        );
+        let (window, targets, errors) =
+            (&filter.regressors, self.target_window.latest(), &self.errors[..block.update_lanes]);
 
         let of_taps = (0..block.taps).rev().map(|age| {
             gradient(block, errors, window[age..].iter().step_by(block.spacing).copied())
@@ -154,21 +152,34 @@ impl Model {
             .map(|age| gradient(block, errors, targets[age..].iter().map(value)));
         let gradients = of_taps.chain(of_terms).chain(of_feedback);
         let half_errors = match block.update {
-            Update::SignData => gradient(block, errors, std::iter::repeat(1)) / 2,
+            Update::SignData => coarse(block, errors).sum(),
             _ => errors.iter().sum::<i64>() << (frac - word.frac() - 1),
         };
 
         let moving = if schedule.blind { block.taps } else { self.accumulators.len() };
         let gradients = gradients.chain(block.bias.then_some(half_errors));
         for (accumulator, gradient) in self.accumulators[..moving].iter_mut().zip(gradients) {
-            *accumulator = format.saturate(*accumulator + (gradient << boost));
+            let moved = *accumulator + (gradient << boost);
+            if format.saturate(moved) == moved {
+                *accumulator = moved;
+            }
         }
     }
 }
 
+/// What each of the `errors` counts for in sign-data LMS, as a raw [`Equalizer::coarse_error`].
+fn coarse(block: &Equalizer, errors: &[i64]) -> impl Iterator<Item = i64> {
+    let (format, frac) = (block.coarse_error(), block.error().frac());
+    errors.iter().enumerate().map(move |(lane, &error)| {
+        let halves = format.narrow(error, frac, Rounding::Floor, Overflow::Saturate);
+        let is_first = lane % 2 == 0 && lane + 1 < errors.len();
+        if is_first { (halves + 1) & !1 } else { halves | 1 }
+    })
+}
+
 /// One weight's gradient, with [`Equalizer::gradient_frac`] fraction bits.
-fn gradient(block: &Equalizer, errors: &[i64], regressors: impl Iterator<Item = i64>) -> i64 {
-    let (frac, coarse_frac) = (block.word().frac(), block.coarse_frac());
+pub fn gradient(block: &Equalizer, errors: &[i64], regressors: impl Iterator<Item = i64>) -> i64 {
+    let (frac, coarse_frac) = (block.error().frac(), block.coarse_frac());
     // The middle of the coarse step that holds `value`, in half steps, with the sign of `sign`.
     let signed = |sign: i64, value: i64| {
         (2 * (value >> (frac - coarse_frac)) + 1) * if sign < 0 { -1 } else { 1 }
@@ -179,7 +190,11 @@ fn gradient(block: &Equalizer, errors: &[i64], regressors: impl Iterator<Item = 
         Update::SignError => {
             (pairs.map(|(&e, x)| signed(e, x)).sum(), coarse_frac + 1 + block.sign_error_shift())
         }
-        Update::SignData => (pairs.map(|(&e, x)| signed(x, e)).sum(), coarse_frac + 1),
+        Update::SignData => {
+            let terms =
+                coarse(block, errors).zip(pairs).map(|(e, (_, x))| if x < 0 { -e } else { e });
+            (terms.sum(), coarse_frac + 1)
+        }
     };
     Rounding::NearestEven.shift(sum, sum_frac - block.gradient_frac())
 }

@@ -47,7 +47,7 @@ impl Weights {
         control: &Control,
     ) -> Result<(), Fault> {
         let Some(loops) = self.loops else { return Ok(()) };
-        let (word, fine, age) = (block.word(), block.fine(), block.timeline().accumulator.output);
+        let (word, age) = (block.word(), block.timeline().accumulator.output);
         let (new_weights, new_bias) = update::build(m, block, steps, regressors, errors, control)?;
 
         if block.has_registers {
@@ -58,20 +58,9 @@ impl Weights {
         }
 
         m.section("Close the loops of the coefficients.");
-        let relayed = |m: &mut Builder, name: &str, format, (value, start): (&Value, &Value)| {
-            if !block.relays_coefficients() {
-                return value.clone();
-            }
-            let relay = m.state_from(name, format, start, age);
-            m.update(relay, value)
-        };
-        let (start, bias) = update::start(block);
-        let new_weights = m
-            .each("tap", new_weights.iter().zip(&start), |m, it| relayed(m, "tap_relay", word, it));
-        let new_bias = relayed(m, "bias_relay", fine, (&new_bias, &bias));
-        m.close(loops.weights, &new_weights, block.tap_lag());
+        m.close(loops.weights, &new_weights, block.weight_lag());
         if let Some(bias) = loops.bias {
-            m.close(bias, &[new_bias], block.tap_lag());
+            m.close(bias, &[new_bias], block.weight_lag());
         }
         Ok(())
     }

@@ -1,10 +1,11 @@
 //! The LMS update in hardware: from errors to new coefficients.
 
-use super::gradient;
+use super::gradient::{self, Gradients};
+use super::sign_data;
 use crate::hdl::{Builder, Fault, Value};
 use crate::links::pam::RunTimeRegisters;
 use crate::links::pam::equalizer::timeline::Timeline;
-use crate::links::pam::equalizer::{Equalizer, Steps};
+use crate::links::pam::equalizer::{Equalizer, Steps, Update};
 use crate::numeric::{Format, Rounding};
 
 /// What to do with a word's gradient.
@@ -70,16 +71,10 @@ pub fn build(
     let (format, errors) = (block.accumulator(), &errors[..block.update_lanes]);
     let (age, is_late) = (stage.output, block.scaling_latency() > 0);
 
-    m.section("The samples wait for their errors.");
-    let samples =
-        regressors.iter().flat_map(|lanes| m.align_all(&lanes[..errors.len()], stage.input));
-    let samples: Vec<Value> = samples.collect();
-
-    m.section("The gradient of each tap, and of the bias.");
-    let inputs = [("errors", &errors as _), ("samples", &samples as _)];
-    let taps =
-        m.instances("tap[tap]", regressors.len(), &gradient::build(block)?, stage.input, &inputs);
-    let bias_gradient = gradient::of_bias(m, block, errors);
+    let Gradients { of_weights, of_bias } = match block.update {
+        Update::SignData => sign_data::build(m, block, regressors, errors)?,
+        Update::Full | Update::SignError => gradient::build(m, block, regressors, errors)?,
+    };
 
     m.section("Accumulate. The step is a shift, and the bits below a tap keep the small updates.");
     let train = m.align(&control.train, age);
@@ -111,8 +106,12 @@ pub fn build(
             let change =
                 if is_late { m.register(format!("{name}_change"), change) } else { change };
             let state = m.state_from(name, format, start, accumulator.input);
-            let moved = (&state.previous + change).saturated(format);
-            let next = reinitialize.select(start, moves.select(moved, &state.previous));
+            // A coefficient that would overflow stays. That is a clock enable, where saturating
+            // would take a LUT for each bit.
+            let moved = m.wire(format!("{name}_moved"), &state.previous + change);
+            let moves = m.wire(format!("{name}_moves"), moves & moved.fits(format));
+            let next =
+                reinitialize.select(start, moves.select(moved.wrapped(format), &state.previous));
             let next =
                 loads.next().map_or(next.clone(), |value| register_ports.load.select(value, next));
             m.update(state, next).round(start.format().frac(), Rounding::Floor)
@@ -120,9 +119,9 @@ pub fn build(
     let (start, bias) = start(block);
     let weights = m.each("tap", 0..start.len(), |m, tap| {
         let moves = if tap < block.taps { &moves } else { &moves_all };
-        accumulate(m, "tap_total", &taps["gradient"][tap], &start[tap], moves)
+        accumulate(m, "tap_total", &of_weights[tap], &start[tap], moves)
     });
-    Ok((weights, accumulate(m, "bias_total", &bias_gradient, &bias, &moves_all)))
+    Ok((weights, accumulate(m, "bias_total", &of_bias, &bias, &moves_all)))
 }
 
 /// The weights and the bias after a reset, or for good if they do not adapt.

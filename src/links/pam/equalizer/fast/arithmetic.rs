@@ -1,8 +1,15 @@
 //! The equaliser's arithmetic on vectors of 32-bit integers.
 
+use crate::links::pam::detector::slicer::raw_thresholds;
 use crate::links::pam::equalizer::{Equalizer, Update};
 use crate::numeric::Format;
 use crate::simd::{Vectors, WIDTH};
+
+/// The vector that starts `at` an element of `values`.
+#[inline(always)]
+pub fn load<S: Vectors>(s: S, values: &[i32], at: usize) -> S::Vector {
+    s.load(values[at..at + WIDTH].try_into().expect("the range is one vector long"))
+}
 
 /// An error or a sample as a factor of the update: `(2 * value >> shift) | odd`.
 #[derive(Clone, Copy, Debug)]
@@ -39,27 +46,31 @@ impl Rails {
     pub fn saturate<S: Vectors>(self, s: S, values: S::Vector) -> S::Vector {
         s.min(s.max(values, s.splat(self.0)), s.splat(self.1))
     }
+
+    /// Adds each change, unless the sum would leave the range.
+    #[inline(always)]
+    pub fn add_within<S: Vectors>(self, s: S, values: S::Vector, changes: S::Vector) -> S::Vector {
+        let moved = s.add(values, changes);
+        let is_out = s.or(s.greater(moved, s.splat(self.1)), s.greater(s.splat(self.0), moved));
+        s.sub(moved, s.and(changes, is_out))
+    }
 }
 
-/// The slicer's thresholds and levels, laid out for vectors.
+/// The slicer's thresholds, laid out for vectors.
 #[derive(Clone, Copy, Debug)]
 pub struct Slicer {
     /// The highest estimate under each threshold.
     under: [i32; WIDTH],
     has_eight: bool,
-    /// Each level's value.
-    pub levels: [i32; WIDTH],
 }
 
 impl Slicer {
     pub fn new(block: &Equalizer) -> Self {
-        let (pam, word, estimate) = (block.pam, block.word(), block.pfir().output());
         let mut under = [i32::MAX; WIDTH];
-        for (under, threshold) in under.iter_mut().zip(pam.thresholds()) {
-            *under = estimate.quantize(threshold) as i32 - 1;
+        for (under, threshold) in under.iter_mut().zip(raw_thresholds(block.pam, block.soft())) {
+            *under = threshold as i32 - 1;
         }
-        let levels = std::array::from_fn(|level| word.quantize(pam.amplitude(level as u8)) as i32);
-        Self { under, has_eight: pam.levels > 4, levels }
+        Self { under, has_eight: block.pam.levels > 4 }
     }
 
     #[inline(always)]
@@ -81,13 +92,14 @@ impl Slicer {
 /// split into its low `split` bits and the rest, and each part is summed separately.
 #[derive(Clone, Copy, Debug)]
 pub struct Gradient {
-    pub error: Factor,
+    error: Factor,
     pub sample: Factor,
-    /// An error's factor for the bias, and the left shift that makes half their sum a gradient.
-    pub bias: Factor,
+    /// For sign-data LMS, in place of both: the bits that twice an error loses, and its range then.
+    coarse: Option<(i32, Rails)>,
+    /// The left shift that makes half the sum of the bias's factors a gradient.
     pub bias_appended: i32,
     pub is_split: bool,
-    pub split: i32,
+    split: i32,
     /// The bits that rounding drops, and the zeros that are appended if it drops none.
     dropped: i32,
     pub appended: i32,
@@ -95,22 +107,60 @@ pub struct Gradient {
 
 impl Gradient {
     pub fn new(block: &Equalizer) -> Self {
-        let (frac, coarse_frac) = (block.word().frac(), block.coarse_frac());
-        let coarse = Factor { shift: frac - coarse_frac, odd: 1 };
+        let (frac, coarse_frac) = (block.error().frac(), block.coarse_frac());
+        let truncated = Factor { shift: frac - coarse_frac, odd: 1 };
         let (error, sample, sum_frac) = match block.update {
             Update::Full => (Factor::WHOLE, Factor::WHOLE, 2 * frac),
-            Update::SignError => (Factor::SIGN, coarse, coarse_frac + 1 + block.sign_error_shift()),
-            Update::SignData => (coarse, Factor::SIGN, coarse_frac + 1),
+            Update::SignError => {
+                (Factor::SIGN, truncated, coarse_frac + 1 + block.sign_error_shift())
+            }
+            Update::SignData => (truncated, Factor::SIGN, coarse_frac + 1),
         };
         let excess = sum_frac - block.gradient_frac();
         let (dropped, appended) = (excess.max(0), (-excess).max(0));
-        let is_split = block.update == Update::Full;
-        let (bias, bias_appended) = match block.update {
-            Update::SignData => (coarse, appended - 1),
-            _ => (Factor::WHOLE, block.gradient_frac() - frac - 1),
+        let is_coarse = block.update == Update::SignData;
+        Self {
+            error,
+            sample,
+            coarse: is_coarse.then(|| (frac - coarse_frac, Rails::of(block.coarse_error()))),
+            bias_appended: if is_coarse { appended - 1 } else { block.gradient_frac() - frac - 1 },
+            is_split: block.update == Update::Full,
+            split: dropped.min(8),
+            dropped,
+            appended,
+        }
+    }
+
+    /// Itself, with what holds for any sign-data LMS as constants, so that the rest compiles away.
+    #[inline(always)]
+    pub fn as_sign_data(self) -> Self {
+        let coarse = Some(self.coarse.expect("the update is sign-data LMS"));
+        Self { coarse, is_split: false, dropped: 0, ..self }
+    }
+
+    /// The factors of the `errors` in the `mask`: for the taps in pairs, and for the bias. In
+    /// sign-data LMS, those with a 1 in `firsts` are rounded to whole steps.
+    #[inline(always)]
+    pub fn factors<S: Vectors>(
+        &self,
+        s: S,
+        errors: S::Vector,
+        mask: S::Vector,
+        firsts: S::Vector,
+    ) -> ([[i32; WIDTH / 2]; 2], S::Vector) {
+        if let Some((dropped, rails)) = self.coarse {
+            let halves = rails.saturate(s, s.shift_right(s.add(errors, errors), s.splat(dropped)));
+            let factors = s.and(s.sub(s.or(s.add(halves, firsts), s.splat(1)), firsts), mask);
+            return ([s.pairs(factors), Default::default()], factors);
+        }
+        let factors = s.and(self.error.of_each(s, errors), mask);
+        let pairs = if self.is_split {
+            let low = s.and(factors, s.splat((1 << self.split) - 1));
+            [s.pairs(low), s.pairs(s.shift_right(factors, s.splat(self.split)))]
+        } else {
+            [s.pairs(factors), Default::default()]
         };
-        let split = dropped.min(8);
-        Self { error, sample, bias, bias_appended, is_split, split, dropped, appended }
+        (pairs, s.and(errors, mask))
     }
 
     /// Rounds `high * 2^split + low` to the nearest, and a tie to even.

@@ -1,47 +1,60 @@
 //! The fast model of the equaliser.
 
 mod arithmetic;
-mod linear;
+mod feedback;
+mod input;
+mod kernel;
+mod rule;
 #[cfg(test)]
 mod tests;
 mod watch;
 
-use linear::Linear;
+use kernel::Kernel;
 
 use super::{Equalizer, Status, model};
 use crate::dsp::Coefficients;
 use crate::links::pam::Schedule;
-use crate::simd::Path;
+use crate::simd::{Path, WIDTH};
 
-/// Equals [`model::Model`] with zero run-time registers; falls back on it if no SIMD kernel fits.
+/// Some words of the equaliser's input: [`super::Samples`], with a gain for each word. The gains
+/// have one sign, and `normalized` is read only if [`Equalizer::takes_normalized`].
+#[derive(Clone, Copy, Debug)]
+pub struct Samples<'a> {
+    pub symbols: &'a [i32],
+    pub gains: &'a [i32],
+    pub normalized: &'a [i32],
+}
+
+/// Equals [`model::Model`] with zero run-time registers; falls back on it if the kernel does not fit.
 #[derive(Clone, Debug)]
 pub struct Model {
     lanes: usize,
-    word_samples: usize,
     engine: Engine,
-    /// For each symbol of the latest run; more may follow them.
-    pub estimates: Vec<i32>,
-    pub decisions: Vec<i32>,
+    outputs: Outputs,
 }
 
 #[derive(Clone, Debug)]
 enum Engine {
-    Vectors(Box<Linear>),
+    Vectors(Box<Kernel>),
     Plain(Box<model::Model>),
+}
+
+/// For each symbol of the latest run; more may follow them.
+#[derive(Clone, Debug, Default)]
+struct Outputs {
+    estimates: Vec<i32>,
+    early: Vec<i32>,
+    /// Empty for a plain slicer, whose early decisions are final.
+    finals: Vec<i32>,
 }
 
 impl Model {
     pub fn new(block: &Equalizer, path: Path) -> Self {
-        Self {
-            lanes: block.lanes,
-            word_samples: block.word_samples(),
-            engine: match Linear::fits(block) {
-                true => Engine::Vectors(Box::new(Linear::new(block, path))),
-                false => Engine::Plain(Box::new(model::Model::new(block))),
-            },
-            estimates: Vec::new(),
-            decisions: Vec::new(),
-        }
+        let engine = match Kernel::fits(block) {
+            true => Engine::Vectors(Box::new(Kernel::new(block, path))),
+            false => Engine::Plain(Box::new(model::Model::new(block))),
+        };
+        Self { lanes: block.lanes, engine, outputs: Outputs::default() }
     }
 
     /// Takes words of `samples` under one `schedule`, with the Gray codes `sent` in training. Stops
@@ -49,41 +62,74 @@ impl Model {
     #[inline]
     pub fn run(
         &mut self,
-        samples: &[i64],
+        samples: Samples,
         schedule: &Schedule,
         sent: &[u8],
-        mut proceed: impl FnMut(Status) -> bool,
+        proceed: impl FnMut(Status) -> bool,
     ) -> usize {
-        let (lanes, words) = (self.lanes, samples.len() / self.word_samples);
-        let room = self.estimates.len().max(words * lanes + crate::simd::WIDTH);
-        self.estimates.resize(room, 0);
-        self.decisions.resize(room, 0);
-        let (estimates, decisions) = (&mut self.estimates[..], &mut self.decisions[..]);
-        let plain = match &mut self.engine {
-            Engine::Vectors(linear) => {
-                linear.load(samples, schedule.train.then_some(sent));
-                return linear.run(words, schedule, (estimates, decisions), proceed);
-            }
-            Engine::Plain(plain) => plain,
-        };
-        for (word, samples) in samples.chunks_exact(self.word_samples).enumerate() {
-            plain.step(samples, schedule, &sent[word * lanes..][..lanes]);
-            for lane in 0..lanes {
-                estimates[word * lanes + lane] = plain.estimates[lane] as i32;
-                decisions[word * lanes + lane] = plain.decisions.finals[lane].into();
-            }
-            if !proceed(plain.status) {
-                return word + 1;
+        let outputs = &mut self.outputs;
+        let room = samples.gains.len() * self.lanes + WIDTH;
+        if outputs.early.len() < room {
+            outputs.estimates.resize(room, 0);
+            outputs.early.resize(room, 0);
+            if !matches!(&self.engine, Engine::Vectors(kernel) if kernel.only_slices()) {
+                outputs.finals.resize(room, 0);
             }
         }
-        words
+        match &mut self.engine {
+            Engine::Vectors(kernel) => kernel.run(samples, schedule, sent, outputs, proceed),
+            Engine::Plain(plain) => step_through(plain, samples, schedule, sent, outputs, proceed),
+        }
+    }
+
+    /// The outputs of the latest run, at the scale of [`Equalizer::fine`].
+    pub fn estimates(&self) -> &[i32] {
+        &self.outputs.estimates
+    }
+
+    pub fn early(&self) -> &[i32] {
+        &self.outputs.early
+    }
+
+    pub fn finals(&self) -> &[i32] {
+        if self.outputs.finals.is_empty() { &self.outputs.early } else { &self.outputs.finals }
     }
 
     /// The coefficients that will filter the next word.
     pub fn coefficients(&self) -> Coefficients<f64> {
         match &self.engine {
-            Engine::Vectors(linear) => linear.coefficients(),
+            Engine::Vectors(kernel) => kernel.coefficients(),
             Engine::Plain(plain) => plain.coefficients(),
         }
     }
+}
+
+/// [`Model::run`] on the `plain` model.
+fn step_through(
+    plain: &mut model::Model,
+    samples: Samples,
+    schedule: &Schedule,
+    sent: &[u8],
+    outputs: &mut Outputs,
+    mut proceed: impl FnMut(Status) -> bool,
+) -> usize {
+    let (words, lanes) = (samples.gains.len(), plain.estimates.len());
+    let [symbols, normalized] = [samples.symbols, samples.normalized]
+        .map(|values| Vec::from_iter(values.iter().map(|&value| i64::from(value))));
+    let width = symbols.len() / words.max(1);
+    for (word, &gain) in samples.gains.iter().enumerate() {
+        let (span, first) = (word * width..(word + 1) * width, word * lanes);
+        let (symbols, normalized) = (&symbols[span.clone()], &normalized[span]);
+        let samples = super::Samples { symbols, gain: gain.into(), normalized };
+        plain.step(samples, schedule, sent.get(first..).unwrap_or_default());
+        for lane in 0..lanes {
+            outputs.estimates[first + lane] = plain.estimates[lane] as i32;
+            outputs.early[first + lane] = plain.decisions.early[lane].into();
+            outputs.finals[first + lane] = plain.decisions.finals[lane].into();
+        }
+        if !proceed(plain.status) {
+            return word + 1;
+        }
+    }
+    words
 }

@@ -1,4 +1,4 @@
-//! The feed-forward filter: re-allocation, any Volterra terms, and the parallel FIR filter.
+//! The feed-forward filter: the folded taps, the parallel FIR filter, and any Volterra terms.
 
 pub mod model;
 pub mod rtl;

@@ -23,15 +23,25 @@ pub struct MseMonitor {
 impl MseMonitor {
     /// One squared error, and the reported power.
     pub const POWER: Format = Format::unsigned(20, 16);
+    /// An error's magnitude keeps these fraction bits, and of them the lowest six or the highest
+    /// six, as a mantissa that a LUT
+    /// can square. The mantissa stands for the middle of its step: `k` gives `k * (k + 1)`.
+    pub const MAGNITUDE: Format = Format::unsigned(10, 8);
+    pub const MANTISSA_BITS: u32 = 6;
     /// The quick average has a time constant of `2^5` errors.
     pub const QUICK_LOG2: u32 = 5;
     /// The slow average has a time constant of `2^10` errors.
     pub const SLOW_LOG2: u32 = 10;
 
-    /// A monitor of a quarter of `equalizer_lanes`, since each costs a multiplier.
+    /// A quarter of `equalizer_lanes`, which is enough for both averages.
+    #[inline(always)]
+    pub fn watched(equalizer_lanes: usize) -> usize {
+        1 << (equalizer_lanes / 4).clamp(1, 16).ilog2()
+    }
+
     pub fn of(equalizer_lanes: usize, pam: Pam, error: Format) -> Self {
         Self {
-            lanes: 1 << (equalizer_lanes / 4).clamp(1, 16).ilog2(),
+            lanes: Self::watched(equalizer_lanes),
             pam,
             error,
             has_registers: false,
@@ -42,11 +52,6 @@ impl MseMonitor {
     /// The format of an average with a time constant of `2^log2` errors.
     pub const fn average(log2: u32) -> Format {
         Format::unsigned(20 + log2, Self::POWER.frac() + log2 as i32)
-    }
-
-    /// The error's fraction bits that are squared: as many as one DSP48E1 takes.
-    pub fn error_frac(&self) -> i32 {
-        self.error.frac().min(15)
     }
 
     /// The power that the quick average starts each frame from: that of an output of zero.
@@ -70,8 +75,10 @@ impl MseMonitor {
         Self::quick(if supervised { 3.25 } else { 0.625 })
     }
 
+    /// A raw threshold, cut to seven significant bits, so that a comparison has no more to read.
     fn quick(power: f64) -> i64 {
-        Self::average(Self::QUICK_LOG2).quantize(power)
+        let exact = Self::average(Self::QUICK_LOG2).quantize(power);
+        exact & (-1 << (exact.ilog2() - 6))
     }
 
     /// The words in which the quick average falls to under a seventh.
@@ -79,7 +86,7 @@ impl MseMonitor {
         (2 << Self::QUICK_LOG2) / self.lanes
     }
 
-    /// Clocks for the squares, their requantisation, their sum, the averages and the flags.
+    /// Clocks for the mantissas, their squares, their sum, the averages and the flags.
     pub fn latency(&self) -> u32 {
         4 + self.pipeline.tree_stages(self.lanes)
     }

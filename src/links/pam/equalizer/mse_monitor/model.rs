@@ -2,7 +2,6 @@
 
 use super::MseMonitor;
 use crate::links::pam::RunTimeRegisters;
-use crate::numeric::{Overflow, Rounding};
 
 /// The equaliser's convergence flags and MSE.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -21,6 +20,8 @@ pub struct Status {
 pub struct Model {
     block: MseMonitor,
     limits: Limits,
+    /// An error gains these bits and loses [`Self::MOST_DROPPED`], to have a magnitude's scale.
+    padding: i32,
     quick: i64,
     slow: i64,
     decision_directed: bool,
@@ -36,6 +37,8 @@ struct Limits {
 }
 
 impl Model {
+    const MOST_DROPPED: i32 = 16;
+
     pub fn new(block: &MseMonitor) -> Self {
         let limits = Limits {
             preset: block.preset(),
@@ -43,7 +46,15 @@ impl Model {
             handover: block.handover_below(),
             diverged: [false, true].map(|supervised| block.diverged_above(supervised)),
         };
-        Self { block: *block, quick: limits.preset, slow: 0, decision_directed: false, limits }
+        let padding = Self::MOST_DROPPED + MseMonitor::MAGNITUDE.frac() - block.error.frac();
+        Self {
+            block: *block,
+            padding,
+            quick: limits.preset,
+            slow: 0,
+            decision_directed: false,
+            limits,
+        }
     }
 
     pub fn set_registers(&mut self, registers: &RunTimeRegisters) {
@@ -66,17 +77,11 @@ impl Model {
         supervised: bool,
     ) -> Status {
         if adapt {
-            let frac = self.block.error_frac();
-            let mut energy = 0;
-            for &error in errors {
-                let error = error.into() >> (self.block.error.frac() - frac);
-                energy += MseMonitor::POWER.narrow(
-                    error * error,
-                    2 * frac,
-                    Rounding::Floor,
-                    Overflow::Saturate,
-                );
-            }
+            let power = |&error: &T| {
+                let error = error.into() << self.padding >> Self::MOST_DROPPED;
+                i64::from(POWERS[(error ^ (error >> 63)) as usize % POWERS.len()])
+            };
+            let energy: i64 = errors.iter().map(power).sum();
             let lanes_log2 = errors.len().ilog2();
             self.quick += energy - (self.quick >> (MseMonitor::QUICK_LOG2 - lanes_log2));
             self.slow += energy - (self.slow >> (MseMonitor::SLOW_LOG2 - lanes_log2));
@@ -89,8 +94,20 @@ impl Model {
             converged: self.quick < self.limits.converged,
             clean: self.quick < self.limits.handover,
             decision_directed: self.decision_directed,
-            diverged: adapt && self.quick > self.limits.diverged[usize::from(supervised)],
+            diverged: adapt && self.quick >= self.limits.diverged[usize::from(supervised)],
             error_power: self.slow >> MseMonitor::SLOW_LOG2,
         }
     }
 }
+
+/// The raw power for each raw [`MseMonitor::MAGNITUDE`].
+static POWERS: [u32; 1024] = {
+    let (mut powers, mut magnitude) = ([0; 1024], 0);
+    while magnitude < powers.len() {
+        let lost = if magnitude >> MseMonitor::MANTISSA_BITS == 0 { 0 } else { 4 };
+        let mantissa = (magnitude >> lost) as u32;
+        powers[magnitude] = (mantissa * (mantissa + 1)) << (2 * lost);
+        magnitude += 1;
+    }
+    powers
+};

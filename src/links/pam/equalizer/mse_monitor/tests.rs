@@ -1,4 +1,6 @@
-use rand::RngExt;
+use rand::{RngExt, SeedableRng};
+use rand_distr::StandardNormal;
+use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::model::Model;
 use super::{MseMonitor, rtl};
@@ -55,6 +57,24 @@ fn errors_stuck_at_a_rail_fill_the_averages_without_wrapping() {
         word.expect("decision_directed", &[false]);
         word.expect("diverged", &[true]);
         word.expect("error_power", &[status.error_power]);
-        word.goal("full scale", i128::from(status.error_power) == MseMonitor::POWER.max());
+        word.goal("the largest square", status.error_power == (63 * 64) << 8);
     });
+}
+
+#[test]
+fn the_reported_power_is_that_of_gaussian_errors() {
+    let block = MseMonitor::of(64, Pam { levels: 4 }, Format::signed(16, 13));
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    for rms in [0.02, 0.1, 0.3, 1.0] {
+        let (mut model, mut exact, mut reported) = (Model::new(&block), 0.0, 0.0);
+        for word in 0..5000 {
+            let errors = [(); 16].map(|()| rms * random.sample::<f64, _>(StandardNormal));
+            let status = model.step(&errors.map(|it| block.error.quantize(it)), true, true);
+            if word >= 1000 {
+                exact += errors.iter().map(|it| it * it).sum::<f64>() / 16.0;
+                reported += MseMonitor::POWER.real(status.error_power);
+            }
+        }
+        assert!((reported / exact - 1.0).abs() < 0.04, "{} at {rms}", reported / exact);
+    }
 }

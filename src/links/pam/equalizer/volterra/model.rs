@@ -16,3 +16,14 @@ pub fn expand(block: &Volterra, window: &[i64], terms: &mut [i64]) {
             block.kernels[kernel].iter().map(|tap| window[newest - tap]).reduce(times).unwrap_or(0);
     }
 }
+
+/// Adds each lane's `terms`, times their `weights`, to its `soft` value.
+pub fn weigh(block: &Volterra, terms: &[i64], weights: &[i64], soft: &mut [i64]) {
+    let (frac, kernels) = (block.soft.frac(), weights.len());
+    let dropped = 2 * block.sample.frac() - frac;
+    for (lane, soft) in soft.iter_mut().enumerate() {
+        let products = weights.iter().zip(&terms[lane * kernels..]).map(|(w, term)| w * term);
+        let sum = *soft + products.map(|product| product >> dropped).sum::<i64>();
+        *soft = block.soft.narrow(sum, frac, Rounding::Floor, Overflow::Wrap);
+    }
+}

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::Volterra;
 use crate::hdl::{Builder, Fault, Module, Value};
+use crate::numeric::Rounding;
 
 pub fn build(block: &Volterra) -> Result<Rc<Module>, Fault> {
     let mut m = Builder::new(
@@ -27,6 +28,33 @@ pub fn build(block: &Volterra) -> Result<Rc<Module>, Fault> {
         }
     }
     m.outputs("terms", block.sample, &terms, block.latency(), "for each lane, every kernel");
+    m.finish()
+}
+
+/// One lane's sum of its weighted terms and of the linear filter's output.
+pub fn lane(block: &Volterra) -> Result<Rc<Module>, Fault> {
+    let (kernels, age) = (block.kernels.len(), block.weighing_latency());
+    let mut m = Builder::new("volterra_lane", "Adds one lane's weighted terms to its linear part.");
+    m.dimension("kernel", kernels);
+    let terms = m.inputs("terms[kernel]", block.sample, kernels, 0, "products of samples");
+    let weights = m.inputs("weights[kernel]", block.sample, kernels, 0, "one for each");
+    let linear = m.input("linear", block.soft, age - 1, "the output of the linear taps");
+
+    m.section("One multiplier for each kernel.");
+    let weighted = m.each("kernel", weights.iter().zip(&terms), |m, (weight, term)| {
+        let floored = |product: Value| product.round(block.soft.frac(), Rounding::Floor);
+        // Yosys puts a single register of the full product in the middle of the DSP48E1, which
+        // leaves the rest of the slice's delay to the adder tree. Two registers fill the slice.
+        if block.pipeline.product_clocks() == 1 {
+            return m.register("weighted", floored(weight * term));
+        }
+        let product = m.register("product", weight * term);
+        floored(m.align(&product, block.pipeline.product_clocks()))
+    });
+
+    m.section("The adder tree.");
+    let sum = m.tree("sum", &weighted, &linear, block.pipeline.tree_levels());
+    m.output("filtered", block.soft, &sum.wrapped(block.soft), age, "the lane's output");
     m.finish()
 }
 

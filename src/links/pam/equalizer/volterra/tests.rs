@@ -1,10 +1,12 @@
 use super::{Volterra, model, rtl};
+use crate::dsp::PipelineDepth;
 use crate::hdl::Harness;
 use crate::numeric::Format;
 
 fn block(lanes: usize, stride: usize, kernels: &[&[usize]]) -> Volterra {
     let kernels = kernels.iter().map(|kernel| kernel.to_vec()).collect();
-    Volterra { lanes, taps: 3, stride, kernels, sample: Format::signed(10, 7) }
+    let (sample, soft) = (Format::signed(10, 7), Format::signed(15, 9));
+    Volterra { lanes, taps: 3, stride, kernels, sample, soft, pipeline: PipelineDepth::Normal }
 }
 
 #[test]

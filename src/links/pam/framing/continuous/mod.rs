@@ -1,16 +1,17 @@
 //! `framing: continuous`: a signal with no header and no training, such as a pattern generator's.
 //!
 //! ```text
-//! down-sampler ---> AGC ---> equaliser ---> de-mapper ---> counter
-//!   |      ^         ^        ^     |           |             ^
-//!   v      |         |        |     v           '-> checker --'
-//! phase selector     |        |   lock detector
-//!          ^         |        |     |
-//!          '---------+--- acquisition
+//! down-sampler ----------> equaliser ---> de-mapper ---> counter
+//!   |  ^   ^  |        gain ^  ^    |          |             ^
+//!   |  |   |  '---> AGC ----'  |    v          '-> checker --'
+//!   v  |   '-- DC --' ^        |  lock detector
+//! phase selector      |        |    |
+//!      ^--------------+---- acquisition
 //! ```
 
 pub mod acquisition;
 pub mod agc;
+mod fast;
 pub mod follower;
 pub mod lock_detector;
 mod model;
@@ -36,10 +37,12 @@ use crate::dsp::pattern::Pattern;
 use crate::error::Error;
 use crate::hdl::{Builder, Fault, Module, Value};
 use crate::links::pam::line::Line;
+use crate::links::pam::receiver::fast::Control as FastControl;
 use crate::links::pam::soundness::Trial;
 use crate::links::pam::tx::Transmitter;
 use crate::links::pam::tx::waveform::Cycle;
 use crate::links::pam::{Frame, Receiver};
+use crate::simd::Path;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Continuous {
@@ -56,6 +59,10 @@ impl Continuous {
 impl Framing for Continuous {
     fn control(&self, receiver: &Receiver) -> Box<dyn Control> {
         Box::new(model::Model::new(&self.plan(receiver)))
+    }
+
+    fn fast_control(&self, receiver: &Receiver, path: Path) -> Box<dyn FastControl> {
+        Box::new(fast::Model::new(&self.plan(receiver), receiver.equalizer.fine().frac(), path))
     }
 
     fn core(&self, m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>, Fault> {

@@ -3,8 +3,8 @@
 use super::acquisition::{self, Stage};
 use super::{Plan, agc, lock_detector, phase_selector};
 use crate::dsp::{Pam, checker};
-use crate::links::pam::Schedule;
 use crate::links::pam::framing::Control;
+use crate::links::pam::front_end::Settings;
 use crate::links::pam::receiver::model::{Core, Status};
 use crate::numeric::Delay;
 
@@ -13,6 +13,7 @@ pub struct Model {
     pam: Pam,
     /// With its choices on their way back to the down-sampler.
     selector: Option<(phase_selector::model::Model, Delay<usize>)>,
+    phase: usize,
     agc: agc::model::Model,
     detector: lock_detector::model::Model,
     acquisition: acquisition::model::Model,
@@ -31,6 +32,7 @@ impl Model {
         Self {
             pam: plan.detector.pam,
             selector,
+            phase: 0,
             agc: agc::model::Model::new(&plan.agc),
             detector: lock_detector::model::Model::new(&plan.detector),
             acquisition: acquisition::model::Model::new(&plan.acquisition),
@@ -59,25 +61,20 @@ impl Model {
 impl Control for Model {
     fn step(&mut self, core: &mut Core, samples: &[i64], _: Option<&[u8]>) {
         let [at_downsampler, at_agc, stage] = self.stages.each_ref().map(|line| *line.oldest());
-        let best = self.selector.as_ref().map(|(_, choices)| *choices.oldest());
-        core.downsampler.step(samples, best.filter(|_| at_downsampler == Stage::Settling));
-        self.agc.step(&core.downsampler.symbols, at_agc > Stage::Blind, &mut core.normalized);
-        let locked = stage > Stage::Proving;
-        core.schedule = Schedule {
-            restart: stage == Stage::Settling,
-            adapt: stage > Stage::Settling,
-            blind: stage <= Stage::Blind,
-            acquiring: stage < Stage::Tracking,
-            payload: 0..if locked { core.codes.len() } else { 0 },
-            ..Schedule::default()
-        };
-        core.decide();
+        let locked = stage.is_locked();
+        core.schedule = stage.schedule(core.codes.len());
+        let (offset, gain) = self.agc.settings();
+        core.decide(samples, Settings { phase: self.phase, offset, gain });
+        self.agc.step(&core.downsampler.symbols, at_agc > Stage::Blind);
         core.status =
             Status { locked, decision_directed: stage > Stage::Blind, ..Status::default() };
         core.status.inverted = self.count(core);
 
         if let Some((selector, choices)) = &mut self.selector {
-            choices.shift(selector.step(&core.downsampler.sums));
+            let best = choices.shift(selector.step(&core.downsampler.sums));
+            if at_downsampler == Stage::Settling {
+                self.phase = best;
+            }
         }
         self.soft.iter_mut().enumerate().for_each(|(lane, soft)| *soft = core.soft(lane));
         if let Some(verdict) = self.detector.step(&self.soft) {

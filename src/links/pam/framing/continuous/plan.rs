@@ -28,8 +28,8 @@ impl Plan {
         let (lanes, down, equalizer) =
             (receiver.slots(), receiver.downsampler, &receiver.equalizer);
         let (pam, word, sum) = (equalizer.pam, equalizer.word(), down.sum());
-        let group = receiver.normalized_values() / lanes;
-        let agc = Agc { lanes, group, input: sum, output: word, pam, pipeline: equalizer.pipeline };
+        let group = down.values() / lanes;
+        let agc = Agc { lanes, group, input: down.symbol(), offset: down.offset(), pam };
         let detector = LockDetector { lanes, pam, soft: word };
         Self {
             selector: (down.phases > 1).then_some(PhaseSelector {
@@ -69,9 +69,9 @@ impl Plan {
     /// The stage after word `n` applies to the word so many later: at the down-sampler, at the AGC
     /// and at the slicer.
     pub fn stage_lags(&self) -> [u32; 3] {
-        let Timeline { downsampler, normalizer, early, .. } = self.ages;
+        let Timeline { downsampler, early, .. } = self.ages;
         let known = self.detecting().then(Acquisition::LATENCY).output;
-        [downsampler.input, normalizer.input, early].map(|age| known - age)
+        [downsampler.input, downsampler.output, early].map(|age| known - age)
     }
 
     /// The same for the `selector`'s choice of phase.

@@ -25,7 +25,7 @@ pub fn core(
 
     m.section("How far acquisition has come, for the word at each block.");
     let holds_phase = m.feedback("holds_phase", BIT, 1, ages.downsampler.input);
-    let slows_agc = m.feedback("slows_agc", BIT, 1, ages.normalizer.input);
+    let slows_agc = m.feedback("slows_agc", BIT, 1, ages.downsampler.output);
     let stage =
         ["adapt", "decided", "delivers", "refined"].map(|it| m.feedback(it, BIT, 1, ages.early));
     let [adapt, decided, locked, refined] = stage.each_ref().map(|flag| flag.value().clone());
@@ -34,12 +34,15 @@ pub fn core(
     let best_phase = m.feedback("best_phase", rx.downsampler.phase(), 1, ages.downsampler.input);
 
     m.section("The data path.");
-    let capture = m.wire("capture", !holds_phase.value());
-    let downsampler = rtl::downsample(&mut m, rx, samples, [&capture, best_phase.value()])?;
+    let phase = m.state("held_phase", rx.downsampler.phase(), 0, ages.downsampler.input);
+    let offset = m.feedback("offset", rx.downsampler.offset(), 1, ages.downsampler.input);
+    let downsampler = rtl::downsample(&mut m, rx, samples, [&phase.previous, offset.value()])?;
+    let next = holds_phase.value().select(&phase.previous, best_phase.value());
+    m.update(phase, next);
     let agc = m.instance(
         "agc",
         &agc::rtl::build(&plan.agc)?,
-        ages.normalizer.input,
+        ages.downsampler.output,
         &[("symbols", &&downsampler["symbols"]), ("slow", slows_agc.value())],
     );
     let schedule = Scheduled {
@@ -50,7 +53,8 @@ pub fn core(
         payload: &vec![locked.clone(); lanes],
         last: &0.into(),
     };
-    let path = rtl::decide(&mut m, rx, &register_ports, &agc["normalized"], &schedule)?;
+    let symbols = (&downsampler["symbols"], agc.one("gain"));
+    let path = rtl::decide(&mut m, rx, &register_ports, symbols, &schedule)?;
 
     m.section("Count the errors.");
     let age = ages.demapper.output;
@@ -79,6 +83,7 @@ pub fn core(
 
     m.section("Steer the words that are still to come.");
     let [to_downsampler, to_agc, to_slicer] = plan.stage_lags();
+    m.close(offset, &agc["offset"], plan.agc.offset_lag());
     m.close(holds_phase, &flags["adapt"], to_downsampler);
     m.close(slows_agc, &flags["decided"], to_agc);
     for (feedback, (port, _)) in stage.into_iter().zip(Acquisition::FLAGS) {

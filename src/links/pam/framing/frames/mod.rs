@@ -1,5 +1,6 @@
 //! `framing: frames`: each [`Frame`] has a header to measure and known symbols to train on.
 
+mod fast;
 mod model;
 mod rtl;
 mod score;
@@ -17,17 +18,23 @@ use crate::dsp::Pam;
 use crate::hdl::{Builder, Fault, Module, Value};
 use crate::links::pam::engines;
 use crate::links::pam::line::Line;
+use crate::links::pam::receiver::fast::Control as FastControl;
 use crate::links::pam::soundness::Trial;
 use crate::links::pam::sync::frame_control::FrameControl;
 use crate::links::pam::tx::Transmitter;
 use crate::links::pam::tx::waveform::Cycle;
 use crate::links::pam::{Frame, Receiver};
+use crate::simd::Path;
 
 pub struct Frames;
 
 impl Framing for Frames {
     fn control(&self, receiver: &Receiver) -> Box<dyn Control> {
         Box::new(model::Model::new(receiver))
+    }
+
+    fn fast_control(&self, receiver: &Receiver, path: Path) -> Box<dyn FastControl> {
+        Box::new(fast::Model::new(receiver, path))
     }
 
     fn core(&self, m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Module>, Fault> {

@@ -4,9 +4,10 @@ use std::collections::VecDeque;
 
 use crate::dsp::{Pam, prbs};
 use crate::links::pam::framing::Control;
-use crate::links::pam::front_end::normalizer::model::Settings;
-use crate::links::pam::front_end::{Trim, level_estimator, normalizer, trim};
+use crate::links::pam::front_end::level_estimator::model::Reading;
+use crate::links::pam::front_end::{Normalizer, Settings, Trim, level_estimator, normalizer, trim};
 use crate::links::pam::receiver::model::{Core, Status};
+use crate::links::pam::sync::model::Detection;
 use crate::links::pam::sync::{self, frame_control};
 use crate::links::pam::{Receiver, RunTimeRegisters, Schedule};
 use crate::numeric::Delay;
@@ -17,11 +18,14 @@ pub struct Model {
     estimator: level_estimator::model::Model,
     sync: sync::model::Model,
     trim: Option<Trim>,
-    normalizer: normalizer::model::Model,
+    normalizer: Normalizer,
+    /// What each word showed, on its way to frame control.
+    findings: Delay<(Option<Detection>, Reading)>,
     frame_control: frame_control::model::Model,
     prbs: prbs::model::Model,
-    /// Each header's phase and settings, on their way back to the front end.
-    settings: Delay<Option<(usize, Settings)>>,
+    /// The last header's settings, and those on their way back to the front end.
+    held: Settings,
+    settings: Delay<Settings>,
     /// Schedules and PRBS codes for words yet to come.
     schedules: Delay<(Schedule, Vec<u8>)>,
     /// What the reference port gave for the symbols that are in the look-ahead taps.
@@ -36,10 +40,12 @@ impl Model {
             estimator: level_estimator::model::Model::new(&receiver.estimator()),
             sync: sync::model::Model::new(&receiver.synchronizer()),
             trim: receiver.trim(),
-            normalizer: normalizer::model::Model::new(&receiver.normalizer()),
+            normalizer: receiver.normalizer(),
+            findings: Delay::new(receiver.verdict_lag(), Default::default()),
             frame_control: frame_control::model::Model::new(&receiver.frame_control()),
             prbs: prbs::model::Model::new(&receiver.prbs()),
-            settings: Delay::new(receiver.settings_lag(), None),
+            held: Settings::NEUTRAL,
+            settings: Delay::new(receiver.settings_lag(), Settings::NEUTRAL),
             schedules: Delay::new(receiver.schedule_lag(), unscheduled),
             reference: receiver
                 .reference_port
@@ -50,7 +56,6 @@ impl Model {
 
 impl Control for Model {
     fn step(&mut self, core: &mut Core, samples: &[i64], reference: Option<&[u8]>) {
-        let (phase, settings) = self.settings.oldest().unzip();
         let (schedule, sent) = self.schedules.recycle();
         std::mem::swap(schedule, &mut core.schedule);
         std::mem::swap(sent, &mut core.sent);
@@ -61,10 +66,7 @@ impl Control for Model {
             }
         }
 
-        core.downsampler.step(samples, phase);
-        self.normalizer.step(&core.downsampler.symbols, settings);
-        core.normalized.copy_from_slice(&self.normalizer.outputs);
-        core.decide();
+        core.decide(samples, *self.settings.oldest());
         let Schedule { ref payload, last, .. } = core.schedule;
         core.totals.count(self.pam, &core.codes, &core.sent, payload.clone(), last);
         if let Some((packer, receive_path)) = &mut core.correction {
@@ -73,16 +75,18 @@ impl Control for Model {
 
         let reading = self.estimator.step(&core.downsampler.sums);
         let verdict = self.sync.step(&self.estimator.slices, reading.phase);
+        let (verdict, reading) = self.findings.shift((verdict, reading));
         *schedule = self.frame_control.step(verdict, reading.level, core.equalizer.status);
         let header = verdict.filter(|_| self.frame_control.accepted);
         self.prbs.step(header.map(|header| header.end_lane));
         sent.copy_from_slice(&self.prbs.codes);
-        self.settings.shift(header.map(|header| {
-            (reading.phase, trim::model::settings(self.trim.as_ref(), reading, header))
-        }));
+        if let Some(header) = header {
+            self.held = settings(&self.normalizer, self.trim.as_ref(), reading, header);
+        }
+        self.settings.shift(self.held);
         core.status = Status {
             locked: self.frame_control.locked,
-            inverted: self.normalizer.inverted(),
+            inverted: core.gain < 0,
             decision_directed: core.equalizer.status.error.decision_directed,
             header: header.map(|_| self.frame_control.position),
         };
@@ -91,4 +95,16 @@ impl Control for Model {
     fn set_registers(&mut self, registers: &RunTimeRegisters) {
         self.sync.set_registers(registers);
     }
+}
+
+/// The settings from the level estimator's `reading` of a `header`, after any `trim`.
+pub fn settings(
+    block: &Normalizer,
+    trim: Option<&Trim>,
+    reading: Reading,
+    header: Detection,
+) -> Settings {
+    let Detection { end_lane, inverted, .. } = header;
+    let trimmed = trim.map(|trim| trim::model::correct(trim, reading, end_lane, inverted));
+    normalizer::model::settings(block, trimmed.unwrap_or(reading), inverted)
 }

@@ -5,9 +5,9 @@ use std::rc::Rc;
 
 use crate::dsp::prbs;
 use crate::fec::receive_path;
-use crate::hdl::{Builder, Fault, Lanes, Module, Value};
+use crate::hdl::{Builder, Fault, Lanes, Module, Outputs, Value};
 use crate::links::pam::back_end::packer;
-use crate::links::pam::front_end::{LevelEstimator, level_estimator, normalizer, trim};
+use crate::links::pam::front_end::{Normalizer, level_estimator, normalizer, trim};
 use crate::links::pam::receiver::register_ports;
 use crate::links::pam::receiver::rtl::{self, Decided, Scheduled, reference_inputs};
 use crate::links::pam::sync::frame_control::{self, FrameControl};
@@ -23,11 +23,10 @@ pub fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Mod
     let register_ports = register_ports::Inputs::declare(&mut m, rx);
 
     m.section("What was measured on the last header, for the front end.");
-    let capture = m.feedback("capture", BIT, 1, ages.downsampler.input);
-    let best_phase = m.feedback("best_phase", rx.downsampler.phase(), 1, ages.downsampler.input);
-    let mean = m.feedback("mean", rx.estimator().mean(), 1, ages.downsampler.input);
-    let level = m.feedback("level", LevelEstimator::LEVEL, 1, ages.downsampler.input);
-    let invert = m.feedback("invert", BIT, 1, ages.downsampler.input);
+    let phase = m.feedback("phase", rx.downsampler.phase(), 1, ages.downsampler.input);
+    let offset = m.feedback("offset", rx.downsampler.offset(), 1, ages.downsampler.input);
+    let gain = m.feedback("gain", Normalizer::GAIN, 1, ages.equalizer.input);
+    let inverted = m.wire("is_inverted", gain.value().is_negative());
 
     m.section("The schedule of the word at the slicer, which frame control made ahead of time.");
     let restart = m.feedback("restart", BIT, 1, ages.early);
@@ -43,19 +42,7 @@ pub fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Mod
     };
 
     m.section("The data path.");
-    let downsampler = rtl::downsample(&mut m, rx, &samples, [capture.value(), best_phase.value()])?;
-    let normalizer = m.instance(
-        "normalizer",
-        &normalizer::rtl::build(&rx.normalizer())?,
-        ages.downsampler.input,
-        &[
-            ("symbols", &&downsampler["symbols"]),
-            ("capture", capture.value()),
-            ("mean", mean.value()),
-            ("level", level.value()),
-            ("invert", invert.value()),
-        ],
-    );
+    let downsampler = rtl::downsample(&mut m, rx, &samples, [phase.value(), offset.value()])?;
     let schedule = Scheduled {
         restart: restart.value(),
         adapt: adapt.value(),
@@ -64,7 +51,8 @@ pub fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Mod
         payload: &payload.lanes,
         last: last.value(),
     };
-    let decided = rtl::decide(&mut m, rx, &register_ports, &normalizer["normalized"], &schedule)?;
+    let symbols = (&downsampler["symbols"], gain.value());
+    let decided = rtl::decide(&mut m, rx, &register_ports, symbols, &schedule)?;
     let equalizer = &decided.equalizer;
 
     m.section("Count the errors.");
@@ -74,40 +62,22 @@ pub fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Mod
     deliver(&mut m, rx, &decided, &expected, &counted, &ended)?;
 
     m.section("Beside the data path: measure the signal and find the header.");
-    let estimator = m.instance(
-        "level_estimator",
-        &level_estimator::rtl::build(&rx.estimator())?,
-        ages.downsampler.output,
-        &[("sums", &&downsampler["sums"])],
-    );
-    let phase = m.align_outside_srl("sync_phase", estimator.one("phase"), ages.sync.output - 1);
-    let sync = m.instance(
-        "sync",
-        &sync::rtl::build(&rx.synchronizer())?,
-        ages.sync.input,
-        &register_ports.with(
-            |port| port == "tune_header",
-            &[("slices", &&estimator["slices"]), ("phase", &phase)],
-        ),
-    );
+    let findings = Findings::of(&mut m, rx, &register_ports, &downsampler["sums"])?;
 
     m.section("Follow the frame.");
-    let (age, accept_age) = (ages.frame_control.input, ages.settings.input);
-    let [found, certain, end_lane] =
-        ["found", "certain", "end_lane"].map(|port| m.align(sync.one(port), age));
+    let (age, accept_age) = (ages.frame_control.input, ages.trim.input);
     let status =
         FrameControl::STATUS.map(|(port, _)| (port, m.align(equalizer.one(port), accept_age)));
-    let signal_level = m.align_outside_srl("signal_level", estimator.one("level"), age);
     let mut inputs: Vec<(&str, &dyn Lanes)> = vec![
-        ("found", &found),
-        ("certain", &certain),
-        ("end_lane", &end_lane),
-        ("level", &signal_level),
+        ("found", &findings.found),
+        ("certain", &findings.certain),
+        ("end_lane", &findings.end_lane),
+        ("level", &findings.level),
     ];
     inputs.extend(status.iter().map(|(port, flag)| (*port, flag as _)));
     let frame_control =
         m.instance("frame_control", &frame_control::rtl::build(&rx.frame_control())?, age, &inputs);
-    let late_end_lane = m.align(&end_lane, accept_age);
+    let late_end_lane = m.align(&findings.end_lane, accept_age);
     let prbs = m.instance(
         "prbs",
         &prbs::rtl::build(&rx.prbs())?,
@@ -116,35 +86,9 @@ pub fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Mod
     );
 
     m.section("Steer the words that are still to come.");
-    let [raw_mean, inverted] =
-        [estimator.one("mean"), sync.one("inverted")].map(|it| m.align(it, age));
-    let [header_mean, header_level] = match rx.trim() {
-        None => [raw_mean, signal_level],
-        Some(block) => {
-            let inputs = [
-                ("end_lane", &end_lane),
-                ("inverted", &inverted),
-                ("mean", &raw_mean),
-                ("level", &signal_level),
-            ];
-            let trim = m.instance(
-                "trim",
-                &trim::rtl::build(&block)?,
-                age,
-                &inputs.map(|(port, it)| (port, it as _)),
-            );
-            ["trimmed_mean", "trimmed_level"].map(|port| trim.one(port).clone())
-        }
-    };
-    for (feedback, name, reading) in [
-        (capture, "header_taken", frame_control.one("accept")),
-        (best_phase, "header_phase", &phase),
-        (mean, "header_mean", &header_mean),
-        (level, "header_level", &header_level),
-        (invert, "header_inverted", &inverted),
-    ] {
-        let reading = m.align_outside_srl(name, reading, ages.settings.output);
-        m.close(feedback, &[reading], rx.settings_lag());
+    let normalizer = normalizer(&mut m, rx, &findings, frame_control.one("accept"))?;
+    for (feedback, port) in [(phase, "phase"), (offset, "offset"), (gain, "gain")] {
+        m.close(feedback, &normalizer[port], rx.settings_lag());
     }
     for (feedback, source) in [
         (restart, &frame_control["restart"]),
@@ -159,11 +103,92 @@ pub fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Mod
 
     let flags = [
         (frame_control.one("locked"), "training has confirmed the frame"),
-        (normalizer.one("inverted"), "the last header was inverted"),
+        (&inverted, "the last header was inverted"),
         (equalizer.one("decision_directed"), "the error fell far enough to adapt on decisions"),
     ];
     rtl::show_status(&mut m, rx, [&downsampler, equalizer], flags);
     m.finish()
+}
+
+/// What the synchroniser and the level estimator tell frame control, at the age of its inputs.
+struct Findings {
+    found: Value,
+    certain: Value,
+    inverted: Value,
+    end_lane: Value,
+    phase: Value,
+    mean: Value,
+    level: Value,
+}
+
+impl Findings {
+    fn of(
+        m: &mut Builder,
+        rx: &Receiver,
+        register_ports: &register_ports::Inputs,
+        sums: &[Value],
+    ) -> Result<Self, Fault> {
+        let (ages, module) = (rx.timeline(), level_estimator::rtl::build(&rx.estimator())?);
+        let estimator =
+            m.instance("level_estimator", &module, ages.downsampler.output, &[("sums", &sums)]);
+        let phase = m.align_outside_srl("best_phase", estimator.one("phase"), ages.sync.output - 1);
+        let sync = m.instance(
+            "sync",
+            &sync::rtl::build(&rx.synchronizer())?,
+            ages.sync.input,
+            &register_ports.with(
+                |port| port == "tune_header",
+                &[("slices", &&estimator["slices"]), ("phase", &phase)],
+            ),
+        );
+        let (age, lag) = (ages.frame_control.input, rx.verdict_lag());
+        let mut bring = |name: &str, value: &Value| {
+            let value = m.align_outside_srl(&format!("header_{name}"), value, age + lag);
+            if lag == 0 {
+                return value;
+            }
+            let earlier = m.feedback(&format!("earlier_{name}"), value.format(), 1, age);
+            let brought = earlier.value().clone();
+            m.close(earlier, &[value], lag);
+            brought
+        };
+        let [found, certain, inverted, end_lane] =
+            ["found", "certain", "inverted", "end_lane"].map(|port| bring(port, sync.one(port)));
+        let [mean, level] = ["mean", "level"].map(|port| bring(port, estimator.one(port)));
+        Ok(Self { found, certain, inverted, end_lane, phase: bring("phase", &phase), mean, level })
+    }
+}
+
+/// The normaliser behind any trim. It takes the `findings` when frame control says to `accept`.
+fn normalizer(
+    m: &mut Builder,
+    rx: &Receiver,
+    findings: &Findings,
+    accept: &Value,
+) -> Result<Outputs, Fault> {
+    let (ages, Findings { inverted, end_lane, phase, mean, level, .. }) = (rx.timeline(), findings);
+    let [mean, level] = match rx.trim() {
+        None => [mean, level].map(Value::clone),
+        Some(block) => {
+            let inputs =
+                [("end_lane", end_lane), ("inverted", inverted), ("mean", mean), ("level", level)];
+            let (module, inputs) =
+                (trim::rtl::build(&block)?, inputs.map(|(port, it)| (port, it as _)));
+            let trim = m.instance("trim", &module, ages.frame_control.input, &inputs);
+            ["trimmed_mean", "trimmed_level"].map(|port| trim.one(port).clone())
+        }
+    };
+    let age = ages.normalizer.input;
+    let inputs = [
+        ("capture", accept),
+        ("best_phase", phase),
+        ("mean", &mean),
+        ("level", &level),
+        ("invert", inverted),
+    ]
+    .map(|(port, value)| (port, m.align_outside_srl(&format!("taken_{port}"), value, age)));
+    let inputs = inputs.each_ref().map(|(port, value)| (*port, value as _));
+    Ok(m.instance("normalizer", &normalizer::rtl::build(&rx.normalizer())?, age, &inputs))
 }
 
 /// The output stream and the counters, after any RS decoder. `sent`, `payload` and `last` have the

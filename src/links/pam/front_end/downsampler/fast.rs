@@ -11,41 +11,66 @@ pub struct Model {
     pub sums: Vec<i32>,
 }
 
+/// Calls a method that has the `length` of a run as a constant, so that its loops vectorise.
+macro_rules! with_length {
+    ($length:expr, $model:ident.$method:ident $arguments:tt) => {
+        match $length {
+            1 => $model.$method::<1> $arguments,
+            2 => $model.$method::<2> $arguments,
+            3 => $model.$method::<3> $arguments,
+            4 => $model.$method::<4> $arguments,
+            5 => $model.$method::<5> $arguments,
+            6 => $model.$method::<6> $arguments,
+            7 => $model.$method::<7> $arguments,
+            8 => $model.$method::<8> $arguments,
+            _ => unreachable!("a design has at most 8 samples in a symbol"),
+        }
+    };
+}
+
 impl Model {
     pub fn new(block: &Downsampler) -> Self {
         Self { block: *block, samples: Tape::new(block.phases - 1, 0), sums: Vec::new() }
     }
 
-    /// Takes a batch of whole words, with `PHASES` samples in a symbol.
+    /// Takes a batch of whole words.
     #[inline(always)]
-    pub fn run<const PHASES: usize>(&mut self, codes: &[i64]) {
+    pub fn run<T: Copy + Into<i64>>(&mut self, codes: &[T]) {
         for (sample, &code) in self.samples.advance(codes.len()).iter_mut().zip(codes) {
-            *sample = code as i32;
+            *sample = code.into() as i32;
         }
         self.sums.resize(codes.len(), 0);
-        let samples = self.samples.all();
-        if self.block.summed == 1 {
-            return self.sums.copy_from_slice(&samples[PHASES - 1..]);
-        }
-        for (sum, run) in self.sums.iter_mut().zip(samples.windows(PHASES)) {
-            *sum = run.iter().sum();
+        with_length!(self.block.summed, self.add_up())
+    }
+
+    #[inline(always)]
+    fn add_up<const SUMMED: usize>(&mut self) {
+        let Downsampler { phases, bits, measured_bits, .. } = self.block;
+        let runs = self.samples.all()[phases - SUMMED..].windows(SUMMED);
+        for (sum, run) in self.sums.iter_mut().zip(runs) {
+            *sum = run.iter().map(|sample| sample >> (bits - measured_bits)).sum();
         }
     }
 
-    /// Writes the symbols, or T/2-spaced values, at `phase`, starting from `word` of the batch.
+    /// Writes the `symbols` at `phase`, less the `offset`, starting from `word` of the batch.
     #[inline(always)]
-    pub fn symbols(&self, word: usize, phase: usize, symbols: &mut [i32]) {
-        let Downsampler { lanes, phases, summed, halves, .. } = self.block;
-        let first = word * lanes * phases;
-        if halves {
-            let halves = self.samples.all()[first + phase..].chunks_exact(phases / 2);
-            for (symbol, half) in symbols.iter_mut().zip(halves) {
-                *symbol =
-                    if summed == 1 { half[half.len() - 1] } else { 2 * half.iter().sum::<i32>() };
-            }
+    pub fn symbols(&self, word: usize, (phase, offset): (usize, i32), symbols: &mut [i32]) {
+        let Downsampler { lanes, phases, halves, .. } = self.block;
+        let samples = &self.samples.all()[word * lanes * phases + phase..];
+        with_length!(phases >> u32::from(halves), self.parts(samples, offset, symbols))
+    }
+
+    #[inline(always)]
+    fn parts<const LENGTH: usize>(&self, samples: &[i32], offset: i32, symbols: &mut [i32]) {
+        let Downsampler { summed, halves, frac, .. } = self.block;
+        let dropped = self.block.exact_frac() - frac - i32::from(halves && summed > 1);
+        let (down, up) = (dropped.max(0), (-dropped).max(0));
+        let parts = symbols.iter_mut().zip(samples.as_chunks::<LENGTH>().0);
+        if summed == 1 {
+            parts.for_each(|(symbol, part)| *symbol = (part[LENGTH - 1] >> down << up) - offset);
         } else {
-            for (symbol, sums) in symbols.iter_mut().zip(self.sums[first..].chunks_exact(phases)) {
-                *symbol = sums[phase];
+            for (symbol, part) in parts {
+                *symbol = (part.iter().sum::<i32>() >> down << up) - offset;
             }
         }
     }

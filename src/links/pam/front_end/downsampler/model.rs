@@ -2,18 +2,16 @@
 
 use super::Downsampler;
 use crate::dsp::Window;
+use crate::numeric::Rounding;
 
 #[derive(Clone, Debug)]
 pub struct Model {
-    phases: usize,
-    summed: usize,
-    halves: bool,
+    block: Downsampler,
     window: Window,
     /// The phase in use.
     pub phase: usize,
     /// One sum for each sample of the word.
     pub sums: Vec<i64>,
-    /// The sums, or the T/2-spaced values, at the phase in use.
     pub symbols: Vec<i64>,
 }
 
@@ -21,38 +19,37 @@ impl Model {
     pub fn new(block: &Downsampler) -> Self {
         let samples = block.lanes * block.phases;
         Self {
-            phases: block.phases,
-            summed: block.summed,
-            halves: block.halves,
+            block: *block,
             window: Window::new(samples, block.phases - 1),
             phase: 0,
             sums: vec![0; samples],
-            symbols: vec![0; block.lanes << u32::from(block.halves)],
+            symbols: vec![0; block.values()],
         }
     }
 
-    /// Takes one word of ADC codes. A `new_phase` applies from this word on.
-    pub fn step(&mut self, samples: &[i64], new_phase: Option<usize>) {
-        self.phase = new_phase.unwrap_or(self.phase);
+    /// Takes one word of ADC codes, with its phase and its offset.
+    pub fn step(&mut self, samples: &[i64], phase: usize, offset: i64) {
+        let Downsampler { phases, summed, halves, bits, measured_bits, frac, .. } = self.block;
         let window = self.window.step(samples);
-        for (sum, run) in
-            self.sums.iter_mut().zip(window[self.phases - self.summed..].windows(self.summed))
-        {
-            *sum = run.iter().sum();
+        for (sum, run) in self.sums.iter_mut().zip(window[phases - summed..].windows(summed)) {
+            *sum = run.iter().map(|sample| sample >> (bits - measured_bits)).sum();
         }
-        if self.halves {
-            let halves = window[self.phase..].chunks_exact(self.phases / 2);
-            for (symbol, half) in self.symbols.iter_mut().zip(halves) {
-                *symbol = if self.summed == 1 {
-                    half[half.len() - 1]
-                } else {
-                    2 * half.iter().sum::<i64>()
-                };
-            }
-        } else {
-            for (symbol, sums) in self.symbols.iter_mut().zip(self.sums.chunks(self.phases)) {
-                *symbol = sums[self.phase];
-            }
+        let parts = window[phase..].chunks_exact(phases >> u32::from(halves));
+        for (symbol, part) in self.symbols.iter_mut().zip(parts) {
+            let sum = match summed {
+                1 => part[part.len() - 1],
+                _ => part.iter().sum::<i64>() << u32::from(halves),
+            };
+            *symbol = Rounding::Floor.shift(sum, self.block.exact_frac() - frac) - offset;
         }
+        self.phase = phase;
+    }
+
+    /// The latest word's sums of whole samples, one for each sample, with full scale at 1.
+    pub fn waveform(&self) -> impl Iterator<Item = f64> {
+        let Downsampler { phases, summed, .. } = self.block;
+        let unit = libm::scalbn(1.0, -self.block.exact_frac());
+        let runs = self.window.latest()[phases - summed..].windows(summed);
+        runs.map(move |run| unit * run.iter().sum::<i64>() as f64)
     }
 }

@@ -15,9 +15,12 @@ pub struct Model {
     block: LevelEstimator,
     probes: Vec<usize>,
     span: Span,
+    stride: usize,
+    lag: usize,
     baseline_words: usize,
     baseline_reciprocal: (i64, i32),
-    /// Cumulative sums at each word's end: of the last phase, and of each phase's magnitudes.
+    /// Cumulative sums at each word's end: of the first phase, and of each phase's magnitudes. With
+    /// `by_power`, the lead of the first phase's power over the second's follows those two.
     totals: Tape<i32>,
     magnitudes: Tape<[i32; MOST_PHASES]>,
     /// The level estimate at each word of the batch.
@@ -31,9 +34,11 @@ impl Model {
             block: *block,
             probes: block.probes(),
             span,
+            stride: block.stride(),
+            lag: block.baseline_lag() as usize,
             baseline_words: baseline.words,
             baseline_reciprocal: baseline.reciprocal(),
-            totals: Tape::new(span.words, 0),
+            totals: Tape::new(span.words + block.baseline_lag() as usize, 0),
             magnitudes: Tape::new(span.words, [0; MOST_PHASES]),
             levels: Vec::new(),
         }
@@ -48,10 +53,11 @@ impl Model {
         slices: &mut [i16],
     ) {
         debug_assert!(self.probes.iter().copied().eq((0..PROBES).map(|at| at * PHASES / PROBES)));
-        // The usual width as a constant, so that the loops over a word unroll.
-        match self.block.lanes {
-            8 => self.measure::<PHASES, PROBES>(sums, 8, slices),
-            lanes => self.measure::<PHASES, PROBES>(sums, lanes, slices),
+        // The usual widths as constants, so that the loops over a word unroll.
+        match (self.block.lanes, self.stride) {
+            (8, 2) => self.measure::<PHASES, PROBES>(sums, 8, 2, slices),
+            (9, 1) => self.measure::<PHASES, PROBES>(sums, 9, 1, slices),
+            (lanes, stride) => self.measure::<PHASES, PROBES>(sums, lanes, stride, slices),
         }
     }
 
@@ -60,6 +66,7 @@ impl Model {
         &mut self,
         sums: &[i32],
         lanes: usize,
+        stride: usize,
         slices: &mut [i16],
     ) {
         let (count, span) = (sums.len() / (lanes * PHASES), self.span.words);
@@ -71,9 +78,9 @@ impl Model {
         let (totals, magnitudes) = (self.totals.all_mut(), self.magnitudes.all_mut());
 
         let words = sums.as_chunks::<PHASES>().0.chunks_exact(lanes);
-        let mut total = totals[span - 1];
-        for (kept, word) in totals[span..].iter_mut().zip(words.clone()) {
-            total = total.wrapping_add(word.iter().map(|symbol| symbol[PHASES - 1]).sum());
+        let mut total = totals[span + self.lag - 1];
+        for (kept, word) in totals[span + self.lag..].iter_mut().zip(words.clone()) {
+            total = total.wrapping_add(word.iter().map(|symbol| symbol[0]).sum());
             *kept = total;
         }
 
@@ -85,20 +92,27 @@ impl Model {
         let inputs = words.zip(baselines);
         let slices = slices.as_chunks_mut::<PROBES>().0.chunks_exact_mut(lanes);
         let mut running: [i32; PHASES] = from_fn(|phase| magnitudes[span - 1][phase]);
+        let mut lead = magnitudes[span - 1][2];
         for ((kept, slices), (word, baseline)) in
             magnitudes[span..].iter_mut().zip(slices).zip(inputs)
         {
-            // Whole arrays, by value, so that a symbol's phases become one vector.
-            for (slices, &symbol) in slices.iter_mut().zip(word) {
-                let deviations: [i32; PHASES] = from_fn(|at| (symbol[at] >> dropped) - baseline);
-                let signs: [i32; PHASES] = from_fn(|at| deviations[at] >> 31);
-                running = from_fn(|at| running[at].wrapping_add(deviations[at] ^ signs[at]));
-                *slices = from_fn(|probe| signs[probe * PHASES / PROBES] as i16 | 1);
+            let deviation = |sum: i32| (sum >> dropped) - baseline;
+            for (slices, symbol) in slices.iter_mut().zip(word) {
+                *slices = from_fn(|at| (deviation(symbol[at * PHASES / PROBES]) >> 31) as i16 | 1);
             }
+            // Whole arrays, by value, so that a symbol's phases become one vector.
+            for &symbol in word.iter().step_by(stride) {
+                let sizes = symbol.map(|sum| deviation(sum) ^ (deviation(sum) >> 31));
+                running = from_fn(|at| running[at].wrapping_add(sizes[at]));
+                if let [first, second] = sizes[..] {
+                    lead = lead.wrapping_add((first - second) * (first + second));
+                }
+            }
+            kept[2] = lead;
             kept[..PHASES].copy_from_slice(&running);
         }
 
-        let frac = coarse_frac + ceil_log2(self.span.symbols) as i32;
+        let frac = coarse_frac + ceil_log2(span * lanes / stride) as i32;
         self.levels.resize(count, 0);
         for (level, (now, then)) in
             self.levels.iter_mut().zip(magnitudes[span..].iter().zip(&*magnitudes))
@@ -120,12 +134,17 @@ impl Model {
         let magnitude =
             |&phase: &usize| magnitudes[end][phase].wrapping_sub(magnitudes[word][phase]);
         let (reciprocal, frac) = self.span.reciprocal();
-        let exact = i64::from(totals[end].wrapping_sub(totals[word])) * reciprocal;
+        let total = totals[end + self.lag].wrapping_sub(totals[word + self.lag]);
+        let dropped = self.block.sum.frac() + frac - self.block.mean.frac();
+        let mean = Rounding::Floor.shift(i64::from(total) * reciprocal, dropped);
         Reading {
-            mean: self.block.mean().saturate(Rounding::NearestEven.shift(exact, frac)),
+            mean: self.block.mean.saturate(mean + self.block.shortfall),
             level: self.levels[word],
-            // On a tie, the lowest phase.
-            phase: (0..self.block.phases).rev().max_by_key(magnitude).unwrap_or(0),
+            phase: match self.block.by_power {
+                true => usize::from(magnitude(&2) < 0),
+                // On a tie, the lowest phase.
+                false => (0..self.block.phases).rev().max_by_key(magnitude).unwrap_or(0),
+            },
         }
     }
 }

@@ -16,6 +16,7 @@ pub struct Model {
     block: LevelEstimator,
     probes: Vec<usize>,
     baseline: Average,
+    baselines: Delay<i64>,
     mean: Average,
     levels: Vec<RunningTotal>,
     /// The power at each of two phases; only with `by_power`.
@@ -30,6 +31,7 @@ impl Model {
         Self {
             block: *block,
             baseline: Average::new(block.baseline_span(), block.sum),
+            baselines: Delay::new(block.baseline_lag(), 0),
             mean: Average::new(block.span(), block.sum),
             levels: vec![RunningTotal::new(block.span()); block.phases],
             powers: block.by_power.then(|| [(); 2].map(|()| RunningTotal::new(block.span()))),
@@ -43,9 +45,9 @@ impl Model {
         let block = &self.block;
         let coarse_frac = block.coarse_frac();
         let lanes = || sums.chunks(block.phases);
-        let word_total = lanes().map(|lane| lane[block.phases - 1]).sum();
+        let word_total = lanes().map(|lane| lane[0]).sum();
 
-        let baseline = self.baseline.step(word_total, coarse_frac, Rounding::Floor);
+        let baseline = self.baselines.shift(self.baseline.step(word_total, coarse_frac));
         let deviation = |sum: i64| (sum >> (block.sum.frac() - coarse_frac)) - baseline;
         for (slices, lane) in self.slices.chunks_mut(self.probes.len()).zip(lanes()) {
             for (slice, &probe) in slices.iter_mut().zip(&self.probes) {
@@ -54,7 +56,8 @@ impl Model {
         }
 
         let magnitudes = |phase: usize| {
-            lanes().map(move |lane| deviation(lane[phase])).map(|value| value.max(-value - 1))
+            let measured = lanes().step_by(block.stride());
+            measured.map(move |lane| deviation(lane[phase])).map(|value| value.max(-value - 1))
         };
         let (mut phase, mut highest) = (0, -1);
         for (candidate, level) in self.levels.iter_mut().enumerate() {
@@ -69,10 +72,10 @@ impl Model {
             phase = usize::from(second > first);
         }
 
-        let level_frac = coarse_frac + ceil_log2(block.span().symbols) as i32;
-        let mean = self.mean.step(word_total, block.sum.frac(), Rounding::NearestEven);
+        let level_frac = coarse_frac + ceil_log2(block.magnitudes()) as i32;
+        let mean = self.mean.step(word_total, block.mean.frac());
         Reading {
-            mean: block.mean().saturate(mean),
+            mean: block.mean.saturate(mean + block.shortfall),
             level: LevelEstimator::LEVEL.narrow(
                 highest,
                 level_frac,
@@ -116,7 +119,7 @@ impl Average {
         Self { total: RunningTotal::new(span), reciprocal, exact_frac: sum.frac() + frac }
     }
 
-    fn step(&mut self, word_total: i64, frac: i32, rounding: Rounding) -> i64 {
-        rounding.shift(self.total.step(word_total) * self.reciprocal, self.exact_frac - frac)
+    fn step(&mut self, word_total: i64, frac: i32) -> i64 {
+        Rounding::Floor.shift(self.total.step(word_total) * self.reciprocal, self.exact_frac - frac)
     }
 }

@@ -1,47 +1,31 @@
-use super::model::{Model, Settings};
-use super::{Normalizer, rtl};
+use super::{Normalizer, model, rtl};
 use crate::design::Load;
-use crate::dsp::PipelineDepth;
 use crate::hdl::Harness;
 use crate::links::pam::PamDesign;
-use crate::links::pam::front_end::{LevelEstimator, level_estimator};
-use crate::numeric::Format;
+use crate::links::pam::front_end::level_estimator::model::Reading;
+use crate::links::pam::front_end::{LevelEstimator, Settings, level_estimator};
 
 #[test]
 fn the_verilog_matches_the_model() {
-    for (lanes, sum_bits, bits) in [(1, 6, 16), (3, 16, 10), (5, 11, 12)] {
-        let estimator = LevelEstimator {
-            has_short_header: false,
-            by_power: false,
-            lanes,
-            phases: 2,
-            sum: Format::signed(sum_bits, sum_bits as i32 - 1),
-            pipeline: PipelineDepth::Normal,
-        };
-        let output = Format::signed(bits, bits as i32 - 3);
-        let block = Normalizer {
-            lanes,
-            estimator,
-            target_magnitude: 0.95,
-            output,
-            pipeline: [PipelineDepth::Normal, PipelineDepth::Shallow, PipelineDepth::Deep]
-                [lanes % 3],
-        };
-        Harness::of(rtl::build(&block)).run(240, Model::new(&block), |model, word| {
-            let settings = Settings {
-                mean: word.noise("mean", estimator.mean())[0],
+    for keys in ["lanes=8", "adc={bits: 16, samples_per_symbol: 3}", "adc.bits=4"] {
+        let receiver = PamDesign::load("vc707", &[keys]).unwrap().receiver().clone();
+        let block = receiver.normalizer();
+        Harness::of(rtl::build(&block)).run(240, Settings::NEUTRAL, |held, word| {
+            let reading = Reading {
+                mean: word.noise("mean", block.estimator.mean)[0],
                 level: word.noise("level", LevelEstimator::LEVEL)[0],
-                inverted: word.flag("invert", 0.5),
+                phase: word.noise("best_phase", receiver.downsampler.phase())[0] as usize,
             };
+            let settings = model::settings(&block, reading, word.flag("invert", 0.5));
             // The first words show the settings that reset leaves.
-            let capture = word.flag("capture", if word.index < 4 { 0.0 } else { 0.3 });
-            model.step(&word.noise("symbols", estimator.sum), capture.then_some(settings));
-
-            word.expect("normalized", &model.outputs);
-            word.expect("inverted", &[model.inverted()]);
-            word.goal_rails("an output", output, &model.outputs);
-            word.goal("inversion", model.inverted());
-            word.goal("the largest gain", capture && settings.level == 0);
+            if word.flag("capture", if word.index < 4 { 0.0 } else { 0.3 }) {
+                *held = settings;
+            }
+            word.expect("phase", &[held.phase]);
+            word.expect("offset", &[held.offset]);
+            word.expect("gain", &[held.gain]);
+            word.goal("a large gain", held.gain > Normalizer::GAIN.quantize(32.0));
+            word.goal("inversion", held.gain < 0);
         });
     }
 }

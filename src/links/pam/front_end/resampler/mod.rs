@@ -1,5 +1,6 @@
 //! The matched filter and resampler: from any rational rate to four phases of each symbol.
 
+pub mod fast;
 pub mod model;
 pub mod rtl;
 #[cfg(test)]

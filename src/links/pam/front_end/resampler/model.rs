@@ -7,7 +7,6 @@ use crate::numeric::{Overflow, Rounding};
 #[derive(Clone, Debug)]
 pub struct Model {
     block: Resampler,
-    /// For each filter output of a word, its first sample in the window and its coefficients.
     filters: Vec<(usize, Vec<i64>)>,
     samples: Window,
     filtered: Vec<i64>,
@@ -18,18 +17,9 @@ pub struct Model {
 
 impl Model {
     pub fn new(block: &Resampler) -> Self {
-        let ratio = block.samples_per_symbol;
-        let (coefficients, stride) = (block.coefficients(), 2 * ratio.denominator());
-        let filter = |output: usize| {
-            let (newest, phase) =
-                (output * ratio.numerator() / stride, output * ratio.numerator() % stride);
-            let taps: Vec<i64> =
-                coefficients[phase..].iter().step_by(stride).rev().copied().collect();
-            (block.history() + newest + 1 - taps.len(), taps)
-        };
         Self {
             block: *block,
-            filters: (0..2 * block.lanes).map(filter).collect(),
+            filters: filters(block),
             samples: Window::new(block.word_samples(), block.history()),
             filtered: vec![0; 2 * block.lanes],
             neighbours: Window::new(2 * block.lanes, 3),
@@ -57,4 +47,17 @@ impl Model {
             pair[1] = y[2];
         }
     }
+}
+
+/// For each filter output of a word, its first sample in the window and its coefficients.
+pub fn filters(block: &Resampler) -> Vec<(usize, Vec<i64>)> {
+    let ratio = block.samples_per_symbol;
+    let (coefficients, stride) = (block.coefficients(), 2 * ratio.denominator());
+    let filter = |output: usize| {
+        let (newest, phase) =
+            (output * ratio.numerator() / stride, output * ratio.numerator() % stride);
+        let taps: Vec<i64> = coefficients[phase..].iter().step_by(stride).rev().copied().collect();
+        (block.history() + newest + 1 - taps.len(), taps)
+    };
+    (0..2 * block.lanes).map(filter).collect()
 }

@@ -8,7 +8,7 @@ use crate::links::pam::front_end::LevelEstimator;
 use crate::numeric::Format;
 
 pub fn build(block: &Trim) -> Result<Rc<Module>, Fault> {
-    let (format, frac) = (block.estimator.mean(), Trim::FACTOR.frac());
+    let (format, frac) = (block.estimator.mean, Trim::FACTOR.frac());
     let mut m = Builder::new(
         "trim",
         "Trim. A wide level estimator reads the guard as well as the header. Those symbols are known, so \
@@ -25,7 +25,10 @@ pub fn build(block: &Trim) -> Result<Rc<Module>, Fault> {
         Table::new("mean_share_for", block.end_lane, frac, |lane| block.factors_at(lane).1);
     let scale = m.register("scale", scales.at(&end_lane));
     let share = m.wire("mean_share", shares.at(&end_lane));
-    let share = m.register("signed_share", inverted.select(&share, -&share));
+    let share = m.register_outside_dsp(
+        "signed_share",
+        inverted.select(&share, -&share).known_within(Trim::FACTOR),
+    );
     let level = m.align(&level, 1);
     let (scaled, correction) =
         (m.register("scaled", &level * scale), m.register("correction", level * share));

@@ -4,7 +4,7 @@ use crate::design::Load;
 use crate::hdl::Harness;
 use crate::links::pam::PamDesign;
 use crate::links::pam::front_end::LevelEstimator;
-use crate::links::pam::front_end::normalizer::model::Settings;
+use crate::links::pam::front_end::level_estimator::model::Reading;
 use crate::numeric::Format;
 
 #[test]
@@ -14,11 +14,12 @@ fn the_verilog_matches_the_model() {
         Harness::of(rtl::build(&block)).run(400, (), |(), word| {
             let end_lane = word.noise("end_lane", block.end_lane)[0];
             let (mean, level) = (
-                word.noise("mean", block.estimator.mean())[0],
+                word.noise("mean", block.estimator.mean)[0],
                 word.noise("level", LevelEstimator::LEVEL)[0],
             );
-            let settings = Settings { mean, level, inverted: word.flag("inverted", 0.5) };
-            let trimmed = correct(&block, settings, end_lane);
+            let (reading, inverted) =
+                (Reading { mean, level, phase: 0 }, word.flag("inverted", 0.5));
+            let trimmed = correct(&block, reading, end_lane, inverted);
             word.expect("trimmed_mean", &[trimmed.mean]);
             word.expect("trimmed_level", &[trimmed.level]);
             word.goal("a change of both", trimmed.mean != mean && trimmed.level != level);

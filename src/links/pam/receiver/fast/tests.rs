@@ -5,10 +5,11 @@ use super::*;
 use crate::channel::{self, Strength};
 use crate::design::Load;
 use crate::links::pam::PamDesign;
+use crate::links::pam::framing::Choice;
 use crate::links::pam::line::TestSignal;
 use crate::links::pam::receiver::model;
 
-const DESIGNS: [&str; 16] = [
+const DESIGNS: [&str; 28] = [
     "",
     "lanes=1 adc.samples_per_symbol=1 levels=2",
     "lanes=3 adc.samples_per_symbol=3 frame.header=32 frame.prbs=15",
@@ -25,6 +26,18 @@ const DESIGNS: [&str; 16] = [
     "lanes=10 adc.samples_per_symbol=11/10",
     "pulse=nyquist adc.samples_per_symbol=2 equalizer.taps_per_symbol=2",
     "registers.enabled=true",
+    "equalizer.volterra=[[0,0]] equalizer.adaptive=false",
+    "timing=tracking channel.clock_offset_ppm=200",
+    "timing=tracking lanes=1 adc.samples_per_symbol=3 levels=2 equalizer.taps_per_symbol=2",
+    "timing=tracking lanes=3 equalizer.feedback_taps=1 channel.impulse_response=[0.9,1] levels=2",
+    "timing=tracking lanes=2 tracking.detector=mueller_muller channel.clock_offset_ppm=-300",
+    "timing=tracking lanes=5 adc.samples_per_symbol=8/5 shaper.rolloff=0.4 equalizer.taps=7",
+    "timing=tracking adc.samples_per_symbol=2 adc.bits=16 precision=20",
+    "framing=continuous",
+    "framing=continuous lanes=45 adc.samples_per_symbol=1 levels=2 pattern=none clock_mhz=200",
+    "framing=continuous lanes=3 equalizer.taps_per_symbol=2 equalizer.feedback_taps=1",
+    "framing=continuous timing=tracking channel.clock_offset_ppm=100 pattern=prbs13q",
+    "framing=continuous timing=tracking lanes=4 tracking.detector=mueller_muller levels=2",
 ];
 
 /// Frames of either polarity, whole and broken off, between silence, rails and noise.
@@ -56,38 +69,43 @@ fn stimulus(design: &PamDesign, random: &mut Random) -> Vec<i64> {
     codes
 }
 
-/// Checks every run against the plain model, and counts the whole frames.
-fn compare(receiver: &Receiver, path: Path, codes: &[i64], random: &mut Random) -> u64 {
+/// Checks every run against the plain model, and counts the payload's symbols.
+fn compare(receiver: &Receiver, path: Path, codes: &[i64], random: &mut Random) -> usize {
     let (lanes, width) = (receiver.slots(), receiver.word_samples());
-    let (mut plain, mut fast) = (model::Model::new(receiver), Model::new(receiver, path).unwrap());
+    let (mut plain, mut fast) = (model::Model::new(receiver), Model::new(receiver, path));
     // It spoils a training here and there.
     let reference = |symbol: usize| (symbol / lanes % 97 < 2).then_some((symbol % 2) as u8);
-    let mut words = codes.chunks(width).enumerate();
-    let mut check = |run: Run| {
+    let (mut words, mut taken, mut delivered) = (codes.chunks(width), 0, 0);
+    let mut check = |run: &Run, stamps: &[Stamp]| {
         let (mut payload, mut estimates) = (Vec::new(), Vec::new());
-        for index in run.words.clone() {
-            let (word, samples) = words.next().unwrap();
+        assert_eq!(std::mem::replace(&mut taken, run.words.end), run.words.start);
+        for (at, word) in run.words.clone().enumerate() {
             let given: Option<Vec<u8>> = (word * lanes..).take(lanes).map(reference).collect();
-            plain.step_with_reference(samples, given.as_deref());
-            let (core, is_end) = (&plain.core, index + 1 == run.words.end);
+            let advances = |samples| {
+                plain.step_with_reference(samples, given.as_deref());
+                plain.advanced
+            };
+            assert!(words.any(advances));
+            let (core, is_end) = (&plain.core, word + 1 == run.words.end);
             payload.extend_from_slice(plain.payload());
             estimates.extend(
                 core.schedule.payload.clone().map(|at| core.equalizer.estimates[at] as i32),
             );
-            assert_eq!((index, run.last), (word, core.schedule.last));
-            assert_eq!(run.accepted() && is_end, core.status.header.is_some(), "word {word}");
-            assert_eq!(
-                (run.phase(), run.inverted()),
-                (core.downsampler.phase, core.status.inverted)
-            );
+            assert_eq!(run.schedule, &core.schedule, "word {word}");
+            assert_eq!(run.status.accepted && is_end, core.status.header.is_some(), "word {word}");
+            assert_eq!(stamps.get(at), plain.tracking.as_ref().map(|it| &it.stamp), "word {word}");
         }
+        let (core, RunStatus { locked, inverted, .. }) = (&plain.core, run.status);
+        assert_eq!((locked, inverted), (core.status.locked, core.status.inverted));
         assert_eq!(
             (run.codes(), run.estimates()),
             (&payload[..], &estimates[..]),
             "{:?}",
             run.words
         );
-        assert_eq!(run.coefficients(), plain.core.equalizer.coefficients());
+        assert_eq!(run.phase(), core.downsampler.phase);
+        assert_eq!(run.coefficients(), core.equalizer.coefficients());
+        delivered += payload.len();
     };
     let mut rest = codes;
     while !rest.is_empty() {
@@ -96,22 +114,28 @@ fn compare(receiver: &Receiver, path: Path, codes: &[i64], random: &mut Random) 
         fast.push(now, receiver.reference_port.then_some(&reference), &mut check);
         rest = later;
     }
-    assert!(words.next().is_none());
-    plain.core.totals.frames
+    for samples in words {
+        plain.step(samples);
+        assert!(!plain.advanced, "the fast model holds a word back");
+    }
+    delivered
 }
 
 #[test]
 fn every_path_equals_the_plain_model() {
     for (seed, keys) in (0..).zip(DESIGNS) {
-        let short = ["frame.length=7001", "frame.training=2500"];
+        // A blind start takes longer than a short frame.
+        let length = if keys.contains("continuous") { 25_000 } else { 7001 };
+        let short = [&*format!("frame.length={length}"), "frame.training=2500"].map(str::to_owned);
+        let short = short.each_ref().map(String::as_str);
         let keys: Vec<_> = short.into_iter().chain(keys.split_whitespace()).collect();
         let design = PamDesign::load("vc707", &keys).unwrap();
         let random = &mut Random::seed_from_u64(seed);
         let codes = stimulus(&design, random);
         for (turn, path) in (seed..).zip(Path::available()) {
-            let reference_port = turn % 2 == 0;
+            let reference_port = turn % 2 == 0 && design.receiver().framing == Choice::Frames;
             let receiver = Receiver { reference_port, ..design.receiver().clone() };
-            let frames = compare(&receiver, path, &codes, random);
+            let frames = compare(&receiver, path, &codes, random) / receiver.frame.payload();
             assert!(reference_port || frames >= 3, "{keys:?}: {frames} frames");
         }
     }

@@ -6,8 +6,10 @@ use super::{plan, random, reals, transmit};
 use crate::channel::TestChannel;
 use crate::dsp::{Pam, Window, counter, pfir};
 use crate::links::pam::back_end::demapper;
-use crate::links::pam::front_end::normalizer::model::Settings;
-use crate::links::pam::front_end::{downsampler, level_estimator, normalizer, resampler};
+use crate::links::pam::front_end::level_estimator::model::Reading;
+use crate::links::pam::front_end::{
+    Settings, downsampler, level_estimator, normalizer, resampler, scaler,
+};
 use crate::links::pam::reference::counter::Counter;
 use crate::links::pam::reference::demapper::Demapper;
 use crate::links::pam::reference::downsampler::{SymbolClock, integrator};
@@ -34,7 +36,7 @@ fn the_downsampler_is_exact_at_every_phase() {
         for phase in 0..phases {
             let mut model = downsampler::model::Model::new(&block);
             let words = codes.chunks(block.lanes * phases).flat_map(|word| {
-                model.step(word, Some(phase));
+                model.step(word, phase, 0);
                 model.symbols.clone()
             });
             let (mut filter, mut clock) = (integrator(phases), SymbolClock::new(phases));
@@ -74,19 +76,19 @@ fn the_resampler_is_near_the_exact_matched_filter_at_each_phase() {
 }
 
 #[test]
-fn the_parallel_filter_loses_under_a_unit_for_each_tap() {
+fn the_parallel_filter_loses_under_a_unit() {
     for overrides in [["lanes=8", "equalizer.taps=4"], ["lanes=3", "equalizer.taps=7"]] {
         let block = plan(&overrides).equalizer.pfir();
-        let values = noise(block.sample, block.taps + 50 * block.lanes);
-        let (taps, samples) = values.split_at(block.taps);
-        let mut reference = Fir::new(reals(block.tap, taps));
+        // Taps of up to 2, so that no sum wraps.
+        let taps = Vec::from_iter(noise(block.tap, block.taps).iter().map(|tap| tap / 128));
+        let mut reference = Fir::new(reals(block.tap, &taps));
         let mut window = Window::new(block.lanes, block.taps - 1);
         let mut outputs = vec![0; block.lanes];
-        for word in samples.chunks(block.lanes) {
-            pfir::model::filter(&block, window.step(word), &[], taps, 0, &mut outputs);
+        for word in noise(block.sample, 50 * block.lanes).chunks(block.lanes) {
+            pfir::model::filter(&block, window.step(word), &taps, 0, &mut outputs);
             for (&sample, &output) in word.iter().zip(&outputs) {
-                let loss = reference.filter(block.sample.real(sample)) - block.offset.real(output);
-                assert!((0.0..block.offset.real(block.taps as i64)).contains(&loss), "{loss}");
+                let loss = reference.filter(block.sample.real(sample)) - block.output.real(output);
+                assert!((0.0..block.output.real(1)).contains(&loss), "{loss}");
             }
         }
     }
@@ -146,7 +148,7 @@ fn the_front_end_agrees_on_the_header_at_any_offset_and_polarity() {
         let mut sync = sync::model::Model::new(&plan.synchronizer());
         let mut words = codes.chunks_exact(word_samples).zip(0..);
         let found = words.find_map(|(word, index)| {
-            down.step(word, None);
+            down.step(word, 0, 0);
             let reading = estimator.step(&down.sums);
             Some((index, sync.step(&estimator.slices, reading.phase)?, reading))
         });
@@ -155,13 +157,12 @@ fn the_front_end_agrees_on_the_header_at_any_offset_and_polarity() {
         assert_eq!(symbol as usize * phases + reading.phase, header_end, "delay {delay}");
         assert_eq!(verdict.inverted, fit.amplitude < 0.0);
 
-        let block = plan.normalizer();
-        let mut model = normalizer::model::Model::new(&block);
-        let (mean, level, inverted) = (reading.mean, reading.level, verdict.inverted);
-        down.step(words.next().unwrap().0, Some(reading.phase));
-        model.step(&down.symbols, Some(Settings { mean, level, inverted }));
-        for (&symbol, &output) in down.symbols.iter().zip(&model.outputs) {
-            let expected = Normalizer::of(&fit).apply(plan.downsampler.sum().real(symbol));
+        let settings = normalizer::model::settings(&plan.normalizer(), reading, verdict.inverted);
+        let (block, mut outputs) = (plan.scaler(), down.symbols.clone());
+        down.step(words.next().unwrap().0, settings.phase, settings.offset);
+        scaler::model::scale(&block, &down.symbols, settings.gain, &mut outputs);
+        for (&symbol, &output) in down.symbols.iter().zip(&outputs) {
+            let expected = Normalizer::of(&fit).apply(block.input.real(symbol + settings.offset));
             let output = block.output.real(output);
             assert!((expected.abs() - 1.0).abs() < 1e-9, "{expected}");
             // Averages over whole words are coarser than a fit; training corrects the rest.
@@ -172,19 +173,22 @@ fn the_front_end_agrees_on_the_header_at_any_offset_and_polarity() {
 
 #[test]
 fn the_normalizer_loses_under_a_unit_at_the_same_settings() {
-    let block = plan(&[]).normalizer();
-    let sum = block.estimator.sum;
+    let (block, scaler) = (plan(&[]).normalizer(), plan(&[]).scaler());
+    let sum = block.estimator.mean;
     let symbols = noise(sum, block.estimator.lanes);
     for (mean, level, inverted) in [(0, 200, false), (300, 100, true), (-77, 90, false)] {
-        let mut model = normalizer::model::Model::new(&block);
-        model.step(&symbols, Some(Settings { mean, level, inverted }));
+        let settings =
+            normalizer::model::settings(&block, Reading { mean, level, phase: 0 }, inverted);
+        let centred = Vec::from_iter(symbols.iter().map(|symbol| symbol - settings.offset));
+        let mut outputs = centred.clone();
+        scaler::model::scale(&scaler, &centred, settings.gain, &mut outputs);
         let gain = block.target_magnitude / block.estimator.magnitude_of(level);
         let gain = if inverted { -gain } else { gain };
         let reference = Normalizer { offset: sum.real(mean), gain };
-        for (&symbol, &output) in symbols.iter().zip(&model.outputs) {
+        for (&symbol, &output) in symbols.iter().zip(&outputs) {
             let gain_unit = crate::links::pam::front_end::normalizer::Normalizer::GAIN.real(1);
-            let limit = sum.real(symbol - mean).abs() * gain_unit / 2.0 + block.output.real(1);
-            let error = block.output.real(output) - reference.apply(sum.real(symbol));
+            let limit = sum.real(symbol - mean).abs() * gain_unit / 2.0 + scaler.output.real(1);
+            let error = scaler.output.real(output) - reference.apply(sum.real(symbol));
             assert!(error.abs() <= limit, "{error} against {limit}");
         }
     }
@@ -198,7 +202,7 @@ fn the_equalizer_follows_the_serial_one_from_training_to_decisions() {
         let (block, pam) = (plan.equalizer.clone(), plan.frame.pam);
         let channel = TestChannel { snr_db: 35.0, ..TestChannel::BAND_LIMITED };
         // The channel's main tap is its second, so a symbol comes out `cursor + 1` late.
-        let symbols: Vec<_> = transmit(&plan, &channel, 6000).iter().map(|x| x << 5).collect();
+        let (symbols, gain) = (transmit(&plan, &channel, 6000), 2 * Settings::NEUTRAL.gain);
         let sent =
             std::iter::repeat_n(0, block.cursor + 1).chain(plan.frame.levels().map(Pam::gray));
         let sent: Vec<_> = sent.collect();
@@ -210,10 +214,12 @@ fn the_equalizer_follows_the_serial_one_from_training_to_decisions() {
         let words = symbols.chunks(block.lanes).zip(sent.chunks(block.lanes));
         for (index, (word, sent)) in words.enumerate() {
             let train = index * block.lanes < 4000;
-            model.step(word, &Schedule { adapt: true, train, ..Schedule::default() }, sent);
+            let normalized = &Vec::from_iter(word.iter().map(|code| code << 5));
+            let samples = equalizer::Samples { symbols: word, gain, normalized };
+            model.step(samples, &Schedule { adapt: true, train, ..Schedule::default() }, sent);
             demapper::model::demap(&model.decisions.finals, &mut codes);
             for lane in 0..block.lanes {
-                let estimate = reference.filter(&[block.word().real(word[lane])]);
+                let estimate = reference.filter(&[block.word().real(normalized[lane])]);
                 let code = if train { sent[lane] } else { slicer.decide(estimate).code };
                 reference.track(slicer.amplitude_of(code));
 

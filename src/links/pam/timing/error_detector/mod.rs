@@ -1,5 +1,6 @@
 //! The timing error detector.
 
+pub mod fast;
 pub mod model;
 pub mod rtl;
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! The interpolator: resamples the matched filter's output at the instants set by the timing loop.
 
+pub mod fast;
 pub mod model;
 pub mod rtl;
 #[cfg(test)]

@@ -5,6 +5,8 @@ pub mod rtl;
 #[cfg(test)]
 mod tests;
 
+use crate::links::pam::Schedule;
+
 /// A stage ends on a verdict of the lock detector, or when its blocks run out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Stage {
@@ -19,6 +21,24 @@ pub enum Stage {
     Refining,
     /// Locked, with the smaller step.
     Tracking,
+}
+
+impl Stage {
+    pub fn is_locked(self) -> bool {
+        self > Self::Proving
+    }
+
+    /// What the data path does with a word of so many `lanes` in this stage.
+    pub fn schedule(self, lanes: usize) -> Schedule {
+        Schedule {
+            restart: self == Self::Settling,
+            adapt: self > Self::Settling,
+            blind: self <= Self::Blind,
+            acquiring: self < Self::Tracking,
+            payload: 0..if self.is_locked() { lanes } else { 0 },
+            ..Schedule::default()
+        }
+    }
 }
 
 /// The state machine of the [`Stage`]s. Any failure leads back to the first.

@@ -5,13 +5,13 @@ pub mod rtl;
 #[cfg(test)]
 mod tests;
 
-use crate::dsp::{Pam, PipelineDepth};
+use crate::dsp::Pam;
 use crate::hdl::tree_stages;
-use crate::links::pam::front_end::Normalizer;
+use crate::links::pam::front_end::{Downsampler, Normalizer};
 use crate::numeric::Format;
 
-/// Gives `(symbol - offset) * gain` as the normaliser does, while two loops drive the outputs' mean
-/// to zero and their mean magnitude to that of the levels.
+/// Two loops beside the data path. One moves the down-sampler's offset until its symbols' mean is
+/// zero, and the other the gain until their mean magnitude, times it, is that of the levels.
 ///
 /// The loops are quick until decisions take over, and then so slow that neither their noise nor an
 /// unbalanced stretch of data moves the eye faster than the equaliser follows.
@@ -20,16 +20,16 @@ pub struct Agc {
     /// Symbols in a word, and values in a symbol. The last value of a symbol is on time.
     pub lanes: usize,
     pub group: usize,
+    /// The down-sampler's symbols, and its offset.
     pub input: Format,
-    pub output: Format,
+    pub offset: Format,
     pub pam: Pam,
-    pub pipeline: PipelineDepth,
 }
 
 impl Agc {
     /// The loops' time constants, as powers of two of watched symbols: quick, then slow.
     pub const SHIFTS: [i32; 2] = [8, 13];
-    /// The fraction bits that are kept of a magnitude.
+    /// The fraction bits that are kept of the level.
     pub const COARSE_FRAC: i32 = 5;
     /// The gain's accumulator, from 0 to 64.
     pub const GAIN: Format = {
@@ -46,22 +46,22 @@ impl Agc {
         1 << self.lanes.min(8).ilog2()
     }
 
-    /// The offset as it is subtracted: finer than the input, if that has few bits.
-    pub fn offset(&self) -> Format {
-        let frac = self.input.frac().max(11);
-        Format::signed(frac as u32 + 1, frac)
-    }
-
     /// The offset's accumulator.
     pub fn fine_offset(&self) -> Format {
-        let (offset, shift) = (self.offset(), Self::SHIFTS[1]);
+        let (offset, shift) = (self.offset, Self::SHIFTS[1]);
         Format::signed(offset.width() + shift as u32, offset.frac() + shift)
     }
 
-    /// The sum of the watched magnitudes at the right gain. Truncation takes half a step from each.
+    /// The sum of the watched magnitudes, times the gain. It stops at a mean of 4, so that a gain
+    /// that is far too high falls without overshoot.
+    pub fn level(&self) -> Format {
+        Format::unsigned(2 + self.watched().ilog2() + Self::COARSE_FRAC as u32, Self::COARSE_FRAC)
+    }
+
+    /// That at the right gain. Truncation takes half a step from it.
     pub fn target(&self) -> i64 {
-        let each = libm::scalbn(self.pam.mean_magnitude(), Self::COARSE_FRAC) - 0.5;
-        (each * self.watched() as f64).round() as i64
+        let exact = self.pam.mean_magnitude() * self.watched() as f64;
+        (libm::scalbn(exact, Self::COARSE_FRAC) - 0.5).round() as i64
     }
 
     /// The words in which the quick loops settle.
@@ -69,19 +69,19 @@ impl Agc {
         (4 << Self::SHIFTS[0]) / self.watched()
     }
 
-    /// Clocks from the symbols to the outputs.
-    pub fn latency(&self) -> u32 {
-        Normalizer::latency(self.pipeline)
+    /// Clocks from the symbols to the offset: their sum, and the accumulator.
+    pub fn offset_latency(&self) -> u32 {
+        tree_stages(self.watched()) + 1
     }
 
-    /// Word `n` has the offset from word `n - lag`: the subtraction, the sum, the accumulator.
+    /// Word `n` has the offset from word `n - lag`.
     pub fn offset_lag(&self) -> u32 {
-        1 + tree_stages(self.watched()) + 1
+        Downsampler::LATENCY + self.offset_latency()
     }
 
-    /// The same for the gain: the outputs, their magnitudes, the sum, the product with the gain,
-    /// and the accumulator. The gain is needed a clock after the symbols.
+    /// The same for the gain: the magnitudes, their sum, the level, its shortfall, the product of
+    /// that with the gain, and the accumulator.
     pub fn gain_lag(&self) -> u32 {
-        self.latency() + 1 + tree_stages(self.watched()) + 2 - 1
+        1 + tree_stages(self.watched()) + 4
     }
 }

@@ -27,29 +27,34 @@ impl Model {
         }
     }
 
-    /// Normalises one word of `symbols` into `outputs`, and moves the loops, slowly if `is_slow`.
-    pub fn step(&mut self, symbols: &[i64], is_slow: bool, outputs: &mut [i64]) {
-        let (block, frac) = (&self.block, self.block.offset().frac());
-        let (offset, gain) = (*self.offsets.oldest(), *self.gains.oldest());
-        let centred = |symbol: i64| (symbol << (frac - block.input.frac())) - offset;
-        let exact_frac = frac + Normalizer::GAIN.frac();
-        for (output, &symbol) in outputs.iter_mut().zip(symbols) {
-            let exact = centred(symbol) * gain;
-            *output = block.output.narrow(exact, exact_frac, Rounding::Floor, Overflow::Saturate);
-        }
+    /// The raw offset and the raw gain for the next word.
+    pub fn settings(&self) -> (i64, i64) {
+        (*self.offsets.oldest(), *self.gains.oldest())
+    }
 
-        let (mut total, mut shortfall) = (0, self.target);
-        for on_time in (1..=block.watched()).map(|lanes| lanes * block.group - 1) {
-            let coarse = outputs[on_time] >> (block.output.frac() - Agc::COARSE_FRAC);
-            total += centred(symbols[on_time]);
-            shortfall -= coarse.max(-coarse - 1);
+    /// The raw offset that the latest word has sent on its way.
+    pub fn latest_offset(&self) -> i64 {
+        self.offset >> Agc::SHIFTS[1]
+    }
+
+    /// Takes that word's `symbols`, and moves the loops, slowly if `is_slow`.
+    #[inline(always)]
+    pub fn step<T: Copy + Into<i64>>(&mut self, symbols: &[T], is_slow: bool) {
+        let (block, gain) = (&self.block, *self.gains.oldest());
+        let (mut total, mut size) = (0, 0);
+        for on_time in (1..=block.watched()).map(|lanes| symbols[lanes * block.group - 1].into()) {
+            total += on_time;
+            size += on_time.max(-on_time - 1);
         }
+        let frac = block.input.frac() + Normalizer::GAIN.frac();
+        let level = block.level().narrow(size * gain, frac, Rounding::Floor, Overflow::Saturate);
+        let shortfall = self.target - level;
         let [quick, slow] = Agc::SHIFTS;
         let boost = if is_slow { 0 } else { slow - quick };
         self.offset = block.fine_offset().saturate(self.offset + (total << boost));
         let change = (gain + Agc::GAIN_BIAS) * shortfall;
         self.gain = Agc::GAIN.saturate(self.gain + (change << boost));
-        self.offsets.shift(self.offset >> slow);
+        self.offsets.shift(self.latest_offset());
         self.gains.shift(self.gain >> (Agc::COARSE_FRAC + slow));
     }
 }

@@ -4,31 +4,23 @@ use std::rc::Rc;
 
 use super::Agc;
 use crate::hdl::{Builder, Fault, Module, Value, strided};
-use crate::links::pam::front_end::{Normalizer, normalizer};
+use crate::links::pam::front_end::Normalizer;
 use crate::numeric::{Format, Rounding};
 
 pub fn build(block: &Agc) -> Result<Rc<Module>, Fault> {
     let mut m = Builder::new(
         "agc",
-        "Automatic gain control and DC removal. One loop drives the outputs' mean to zero, and \
-         another their mean magnitude to that of the levels, which puts the outer ones at -1 and 1.",
+        "Automatic gain control and DC removal. One loop drives the symbols' mean to zero through \
+         the down-sampler's offset. Another sets the gain that puts their outer levels at -1 and 1.",
     );
     let values = block.lanes * block.group;
     m.dimension("lane", values);
     m.parameter("symbols measured in a word", block.watched());
-    let symbols = m.inputs("symbols", block.input, values, 0, "down-sampled symbols");
+    let symbols = m.inputs("symbols", block.input, values, 0, "the down-sampler's symbols");
     let slow = m.input("slow", Format::BIT, 0, "the eye is open: move the loops slowly");
-    let coarse_gain = |gain: &Value| gain.round(Normalizer::GAIN.frac(), Rounding::Floor);
-    let offset = m.feedback("offset", block.offset(), 1, 0);
-    let gain = m.feedback("gain", Format::unsigned(13, Normalizer::GAIN.frac()), 1, 1);
-
-    m.section("Subtract, multiply, narrow.");
-    let centred = m.registers("centred", symbols.iter().map(|symbol| symbol - offset.value()));
-    let outputs =
-        normalizer::rtl::scale(&mut m, &centred, gain.value(), block.output, block.pipeline, 1);
-    let watched = |values: &[Value]| {
-        strided(values, block.group - 1, block.group)[..block.watched()].to_vec()
-    };
+    let format = Format::unsigned(13, Normalizer::GAIN.frac());
+    let gain = m.feedback("gain_in_use", format, 1, 0);
+    let watched = &strided(&symbols, block.group - 1, block.group)[..block.watched()];
     let accumulate = |m: &mut Builder, name: &str, (format, start), change: Value, age| {
         let [quick, slowed] = Agc::SHIFTS.map(|shift| change.scaled(-shift));
         let change = m.align(&slow, age).select(slowed, quick);
@@ -39,28 +31,30 @@ pub fn build(block: &Agc) -> Result<Rc<Module>, Fault> {
     };
 
     m.section("The offset follows the symbols' mean.");
-    let total = m.sum("word_total", &watched(&centred));
-    let age = block.offset_lag() - 1;
-    let fine = accumulate(&mut m, "offset", (block.fine_offset(), 0.into()), total, age);
-    m.close(offset, &[fine.round(block.offset().frac(), Rounding::Floor)], block.offset_lag());
+    let total = m.sum("word_total", watched);
+    let age = block.offset_latency();
+    let fine = accumulate(&mut m, "offset", (block.fine_offset(), 0.into()), total, age - 1);
+    let offset = fine.round(block.offset.frac(), Rounding::Floor);
+    m.output("offset", block.offset, &offset, age, "for the words to come");
 
-    m.section("The gain changes in proportion to itself, so it is as quick at any level.");
-    let coarse = |output: &Value| output.round(Agc::COARSE_FRAC, Rounding::Floor).rough_magnitude();
-    let magnitudes = m.registers("magnitude[watched]", watched(&outputs).iter().map(coarse));
+    m.section("How far the magnitudes, times the gain, fall short of those of the levels.");
+    let magnitudes = m.registers("magnitude[watched]", watched.iter().map(Value::rough_magnitude));
+    let (total, age) = (m.sum("word_magnitude", &magnitudes), block.gain_lag() - 4);
+    let used = m.align_outside_srl("gain_used", gain.value(), age);
+    let level = m.register("level", total * &used);
     let meaning = "the sum of the magnitudes at the right gain";
     let target = Value::named_raw("TARGET", block.target(), Agc::COARSE_FRAC, meaning);
-    let total = m.sum("word_magnitude", &magnitudes);
-    let (shortfall, age) = (m.wire("shortfall", target - total), block.gain_lag());
+    let shortfall = m.register("shortfall", target - level.saturated(block.level()));
+
+    m.section("The gain changes in proportion to itself, so it is as quick at any level.");
     let meaning = "lets the gain grow from 0";
-    let bias = Value::named_raw("GAIN_BIAS", Agc::GAIN_BIAS, Normalizer::GAIN.frac(), meaning);
-    let used = m.align(gain.value(), age - 2);
+    let bias = Value::named_raw("GAIN_BIAS", Agc::GAIN_BIAS, format.frac(), meaning);
+    let used = m.align(&used, age + 1);
     let scale = m.register("gain_scale", used + bias);
     let change = m.register("gain_error", scale * shortfall);
     let start = Value::named("START_GAIN", Agc::START_GAIN, "the gain after a reset");
-    let fine = accumulate(&mut m, "gain", (Agc::GAIN, start), change, age);
-    m.close(gain, &[coarse_gain(&fine)], block.gain_lag());
-
-    let meaning = "symbols with outer levels at -1 and 1";
-    m.outputs("normalized", block.output, &outputs, block.latency(), meaning);
+    let fine = accumulate(&mut m, "gain", (Agc::GAIN, start), change, age + 3);
+    m.output("gain", format, gain.value(), 0, "for these symbols");
+    m.close(gain, &[fine.round(format.frac(), Rounding::Floor)], block.gain_lag());
     m.finish()
 }

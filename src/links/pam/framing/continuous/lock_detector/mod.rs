@@ -1,5 +1,6 @@
 //! The lock detector: whether the equaliser's outputs are an open eye of varied data.
 
+pub mod fast;
 pub mod model;
 pub mod rtl;
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! The phase selector: the down-sampler's best phase, from data that is not known.
 
+pub mod fast;
 pub mod model;
 pub mod rtl;
 #[cfg(test)]

@@ -1,0 +1,350 @@
+//! The SIMD kernel of the equaliser: it filters eight lanes, or updates eight taps, at a time.
+
+use super::arithmetic::{Gradient, Rails, Slicer, load};
+use super::feedback::Feedback;
+use super::input::Input;
+use super::rule::{Scales, Step};
+use super::watch::{Tally, Watch};
+use super::{Outputs, Samples};
+use crate::dsp::Coefficients;
+use crate::links::pam::Schedule;
+use crate::links::pam::detector::Choice;
+use crate::links::pam::equalizer::{Equalizer, Status, Update, mse_monitor};
+use crate::simd::{Path, Portable, Vectors, WIDTH};
+
+type Array = [i32; WIDTH];
+
+/// The coefficients on their way to the filter lie in rings of this many words, and word `n` reads
+/// place `n` of them. Taps are kept oldest first, as their samples lie in the window.
+const RING: usize = 64;
+const TRUSTED: u64 = 1;
+const DIVERGED: u64 = 2;
+
+#[derive(Clone, Debug)]
+pub struct Kernel {
+    block: Equalizer,
+    path: Path,
+    scales: Scales,
+    /// In training, and after it.
+    steps: [Step; 2],
+    slicer: Slicer,
+    gradient: Gradient,
+    input: Input,
+    feedback: Option<Feedback>,
+    /// For each lane: -1 if it updates, and then 1 if it is the first of a pair.
+    updating: Vec<[Array; 2]>,
+    errors: Vec<Array>,
+    /// The errors' factors for the update, two lanes per element: the low parts, then the high.
+    factors: Vec<[[i32; WIDTH / 2]; 2]>,
+    /// The accumulators of the taps and the bias, and their initial values.
+    accumulators: (Vec<Array>, i64),
+    start: (Vec<Array>, i64),
+    weights: Vec<Array>,
+    folded: Vec<Array>,
+    biases: [i32; RING],
+    /// The next word's place in the rings, and the lags of the weights and of the folded taps.
+    place: usize,
+    lags: [usize; 2],
+    monitor: mse_monitor::model::Model,
+    watch: Watch,
+    /// Two bits of each recent status, the newest lowest; and the place of those that a word acts on.
+    flags: u64,
+    status_age: u32,
+}
+
+/// What the kernel's loops are compiled for. Constants let them unroll, and leave out what is unused.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Shape {
+    lanes: usize,
+    taps: usize,
+    spacing: usize,
+    /// Sign-data LMS and a plain slicer, with frames: the default receiver.
+    is_usual: bool,
+}
+
+impl Kernel {
+    /// Whether a weight fits 16 bits, and the filter's sum and an accumulator with its increment 32.
+    pub fn fits(block: &Equalizer) -> bool {
+        block.kernels.is_empty()
+            && block.precision <= 16
+            && block.pfir().exact().width() <= 32
+            && block.accumulator().width() <= 30
+            && (block.tap_lag() as usize) < RING
+    }
+
+    pub fn new(block: &Equalizer, path: Path) -> Self {
+        let (word, scales, gradient) = (block.word(), Scales::of(block), Gradient::new(block));
+        let mut taps = vec![[0; WIDTH]; block.taps.div_ceil(WIDTH)];
+        for (raw, &tap) in taps.as_flattened_mut().iter_mut().zip(block.start.taps.iter().rev()) {
+            *raw = word.quantize(tap) as i32;
+        }
+        let bias = block.fine().quantize(block.start.bias);
+        let accumulators = taps.iter().map(|row| row.map(|tap| tap << scales.to_weight)).collect();
+        let start = (accumulators, bias << scales.to_bias);
+        let (groups, counted) = (block.lanes.div_ceil(WIDTH), block.update_lanes);
+        let updating = |group: usize| {
+            let lanes: [usize; WIDTH] = std::array::from_fn(|at| group * WIDTH + at);
+            let is_first = |lane: usize| lane.is_multiple_of(2) && lane + 1 < counted;
+            [lanes.map(|lane| -i32::from(lane < counted)), lanes.map(|it| i32::from(is_first(it)))]
+        };
+        let shifts = block.steps.map_or([0; 2], |steps| [steps.training, steps.tracking]);
+        let only_slices = block.detector == Choice::Slicer && block.feedback_taps == 0;
+        Self {
+            block: block.clone(),
+            path,
+            scales,
+            steps: shifts.map(|shift| Step::of(block, &gradient, shift)),
+            slicer: Slicer::new(block),
+            gradient,
+            input: Input::new(block, gradient.sample),
+            feedback: (!only_slices).then(|| Feedback::new(block)),
+            updating: (0..groups).map(updating).collect(),
+            errors: vec![[0; WIDTH]; groups],
+            factors: vec![Default::default(); groups],
+            accumulators: start.clone(),
+            start,
+            weights: taps.repeat(RING),
+            folded: vec![[0; WIDTH]; taps.len() * RING],
+            biases: [(bias as i32) << scales.to_estimate; RING],
+            place: 0,
+            lags: [block.weight_lag(), block.fold_lag()].map(|lag| lag as usize),
+            monitor: mse_monitor::model::Model::new(&block.monitor()),
+            watch: Watch::new(block),
+            flags: 0,
+            status_age: 2 * (block.status_lag() - 1),
+        }
+    }
+
+    pub fn only_slices(&self) -> bool {
+        self.feedback.is_none()
+    }
+
+    pub fn coefficients(&self) -> Coefficients<f64> {
+        let (block, word) = (&self.block, self.block.word());
+        let taps = self.weights[self.place * block.taps.div_ceil(WIDTH)..].as_flattened();
+        let feedback = self.feedback.iter().flat_map(Feedback::weights);
+        Coefficients {
+            taps: taps[..block.taps].iter().rev().map(|&tap| word.real(tap.into())).collect(),
+            feedback: feedback.map(|&weight| word.real(weight)).collect(),
+            bias: block.fine().real((self.biases[self.place] >> self.scales.to_estimate).into()),
+            ..Coefficients::default()
+        }
+    }
+
+    /// See [`super::Model::run`].
+    pub fn run(
+        &mut self,
+        samples: Samples,
+        schedule: &Schedule,
+        sent: &[u8],
+        outputs: &mut Outputs,
+        proceed: impl FnMut(Status) -> bool,
+    ) -> usize {
+        self.path.run(
+            #[inline(always)]
+            || self.input.load(samples, schedule.train.then_some(sent)),
+        );
+        let Equalizer { lanes, taps, spacing, update, starts_blind, .. } = self.block;
+        let is_usual = update == Update::SignData && self.only_slices() && !starts_blind;
+        let (shape, run) = (Shape { lanes, taps, spacing, is_usual }, (samples.gains, schedule));
+        let taken = match self.path.intrinsics() {
+            None => self.words(Portable, Shape { is_usual: false, ..shape }, run, outputs, proceed),
+            #[cfg(target_arch = "x86_64")]
+            Some(s) => {
+                const VC707: Shape = Shape { lanes: 8, taps: 4, spacing: 1, is_usual: true };
+                const TRACKED: Shape = Shape { lanes: 9, ..VC707 };
+                macro_rules! compiled_for {
+                    ($shape:expr) => {
+                        s.run(
+                            #[inline(always)]
+                            || self.words(s, $shape, run, outputs, proceed),
+                        )
+                    };
+                }
+                match shape {
+                    VC707 => compiled_for!(VC707),
+                    TRACKED => compiled_for!(TRACKED),
+                    Shape { lanes: 8, .. } => {
+                        compiled_for!(Shape { lanes: 8, is_usual: false, ..shape })
+                    }
+                    _ => compiled_for!(Shape { is_usual: false, ..shape }),
+                }
+            }
+        };
+        self.input.truncate(taken * lanes * spacing);
+        taken
+    }
+
+    #[inline(always)]
+    fn words<S: Vectors>(
+        &mut self,
+        s: S,
+        Shape { lanes, taps, spacing, is_usual }: Shape,
+        (gains, schedule): (&[i32], &Schedule),
+        outputs: &mut Outputs,
+        mut proceed: impl FnMut(Status) -> bool,
+    ) -> usize {
+        let &Schedule { restart, adapt, train, .. } = schedule;
+        let (blind, has_eye) = (!is_usual && schedule.blind, is_usual || !self.block.starts_blind);
+        let (scales, slicer) = (self.scales, self.slicer);
+        let gradient = if is_usual { self.gradient.as_sign_data() } else { self.gradient };
+        let step = self.steps[usize::from(!train && !schedule.acquiring)];
+        let steps = self.block.steps.filter(|_| adapt);
+        // The flags that let a word update: any, trust in the decisions, or none.
+        let needed =
+            steps.map_or(u64::MAX, |it| if train || !it.awaits_convergence { 0 } else { TRUSTED });
+
+        let (groups, rows) = (lanes.div_ceil(WIDTH), taps.div_ceil(WIDTH));
+        let (errors, factors) = (&mut self.errors[..groups], &mut self.factors[..groups]);
+        let (updating, accumulators) = (&self.updating[..groups], &mut self.accumulators.0[..rows]);
+        let (weights, folded) = (&mut self.weights[..RING * rows], &mut self.folded[..RING * rows]);
+        let (planes, regressors) = (self.input.planes(), &self.input.regressors[..]);
+        let (known, levels) =
+            (&self.input.targets[..], s.load(&scales.targets[usize::from(blind)]));
+        let mut feedback = self.feedback.as_mut().filter(|_| !is_usual);
+        let (mut place, mut flags, mut bias) = (self.place % RING, self.flags, self.accumulators.1);
+        let ([weight_lag, fold_lag], status_age) = (self.lags, self.status_age);
+        let (mut monitor, mut watch) = (self.monitor.clone(), self.watch);
+        let watched = mse_monitor::MseMonitor::watched(lanes);
+
+        let mut taken = 0;
+        for &gain in gains {
+            let (first, earlier) = (taken * lanes, flags >> status_age);
+            let row = &folded[place * rows..][..rows].as_flattened()[..taps];
+            for at in (0..groups).map(|group| first + group * WIDTH) {
+                let sum = filter(s, planes, at, row, spacing, s.splat(self.biases[place]));
+                let estimate = s.shift_right(sum, s.splat(scales.to_estimate));
+                outputs.estimates[at..at + WIDTH].copy_from_slice(&s.array(estimate));
+                outputs.early[at..at + WIDTH].copy_from_slice(&s.array(slicer.decide(s, estimate)));
+            }
+            if let Some(feedback) = &mut feedback {
+                feedback.decide(outputs, first, train.then(|| &known[first..]));
+            }
+            let targets = if train { known } else { &outputs.early };
+
+            let (mut error_sums, mut tally) = (s.splat(0), Tally::default());
+            for (group, [mask, firsts]) in updating.iter().enumerate() {
+                let at = first + group * WIDTH;
+                let estimate =
+                    s.shift_right(load(s, &outputs.estimates, at), s.splat(scales.to_error));
+                let target = load(s, targets, at);
+                let error = scales.error.saturate(s, s.sub(s.look_up(levels, target), estimate));
+                errors[group] = s.array(error);
+                watch.take(
+                    s,
+                    (error, target),
+                    group * WIDTH..lanes.min((group + 1) * WIDTH),
+                    train,
+                    &mut tally,
+                );
+                let of_bias;
+                (factors[group], of_bias) =
+                    gradient.factors(s, error, s.load(mask), s.load(firsts));
+                error_sums = s.add(error_sums, of_bias);
+            }
+            let status = Status {
+                error: monitor.watch(&errors.as_flattened()[..watched], adapt, train || blind),
+                eye: match has_eye {
+                    true => watch.judge(&targets[first..first + lanes], tally, adapt),
+                    false => Default::default(),
+                },
+            };
+            flags = (flags << 2)
+                | (u64::from(status.trusts_decisions()) * TRUSTED)
+                | (u64::from(status.error.diverged) * DIVERGED);
+
+            if restart || earlier & DIVERGED != 0 {
+                accumulators.copy_from_slice(&self.start.0);
+                bias = self.start.1;
+                feedback.iter_mut().for_each(|feedback| feedback.restart());
+            } else if earlier & needed == needed && !watch.repeats(s) {
+                for (index, accumulator) in accumulators.iter_mut().enumerate() {
+                    let met = &regressors[first * spacing + index * WIDTH..];
+                    let sum =
+                        step.largest.saturate(s, correlate(s, &gradient, factors, met, spacing));
+                    let change = s.shift_left(sum, s.splat(step.boost));
+                    *accumulator =
+                        s.array(scales.accumulator.add_within(s, s.load(accumulator), change));
+                }
+                if !blind {
+                    let Rails(least, most) = scales.accumulator;
+                    let moved = bias + i64::from(s.sum(error_sums)) * step.bias_gain;
+                    bias = if (i64::from(least)..=most.into()).contains(&moved) {
+                        moved
+                    } else {
+                        bias
+                    };
+                    if let Some(feedback) = &mut feedback {
+                        feedback.update(errors.as_flattened(), step.gain, scales.accumulator);
+                    }
+                }
+            }
+
+            let [weighed, ready] = [weight_lag, fold_lag].map(|lag| (place + lag) % RING);
+            for (row, accumulator) in accumulators.iter().enumerate() {
+                let product =
+                    s.dot_halves(s.load(&weights[place * rows + row]), s.splat(gain & 0xffff));
+                let tap = s.shift_right(product, s.splat(scales.to_folded));
+                folded[ready * rows + row] = s.array(s.shift_left(tap, s.splat(scales.to_top)));
+                weights[weighed * rows + row] =
+                    s.array(s.shift_right(s.load(accumulator), s.splat(scales.to_weight)));
+            }
+            self.biases[weighed] = ((bias >> scales.to_bias) as i32) << scales.to_estimate;
+            feedback.iter_mut().for_each(|feedback| feedback.advance());
+            (place, taken) = ((place + 1) % RING, taken + 1);
+            if !proceed(status) {
+                break;
+            }
+        }
+        (self.place, self.flags, self.accumulators.1) = (place, flags, bias);
+        (self.monitor, self.watch) = (monitor, watch);
+        taken
+    }
+}
+
+/// `sum` plus the products of the eight lanes from `first` on.
+#[inline(always)]
+fn filter<S: Vectors>(
+    s: S,
+    planes: [&[i32]; 2],
+    first: usize,
+    taps: &[i32],
+    spacing: usize,
+    mut sum: S::Vector,
+) -> S::Vector {
+    if spacing == 1 {
+        for (run, &tap) in planes[0][first..][..taps.len() + WIDTH - 1].windows(WIDTH).zip(taps) {
+            sum = s.add(sum, s.multiply(load(s, run, 0), s.splat(tap)));
+        }
+        return sum;
+    }
+    for (index, &tap) in taps.iter().enumerate() {
+        sum = s.add(sum, s.multiply(load(s, planes[index % 2], first + index / 2), s.splat(tap)));
+    }
+    sum
+}
+
+/// Eight taps' gradients.
+#[inline(always)]
+fn correlate<S: Vectors>(
+    s: S,
+    gradient: &Gradient,
+    factors: &[[[i32; WIDTH / 2]; 2]],
+    regressors: &[i32],
+    spacing: usize,
+) -> S::Vector {
+    let (mut low, mut high) = (s.splat(0), s.splat(0));
+    for (group, [lows, highs]) in factors.iter().enumerate() {
+        let regressors = &regressors[group * WIDTH * spacing..][..WIDTH + (WIDTH - 2) * spacing];
+        let met = |pair: usize| load(s, regressors, 2 * pair * spacing);
+        for (pair, &factor) in lows.iter().enumerate() {
+            low = s.add(low, s.dot_halves(met(pair), s.splat(factor)));
+        }
+        if gradient.is_split {
+            for (pair, &factor) in highs.iter().enumerate() {
+                high = s.add(high, s.dot_halves(met(pair), s.splat(factor)));
+            }
+        }
+    }
+    gradient.round(s, high, low)
+}
