@@ -1,7 +1,8 @@
 // Module deeplane_downsampler
 //
-// Down-sampler. Adds up one symbol's worth of samples at every phase, which is the matched filter
-// of a rectangular pulse, and keeps the phase that was best on the last header.
+// Down-sampler. Adds up each symbol's samples at the phase in use, which is the matched filter of a
+// rectangular pulse, and takes off the DC offset in the same sum. Beside that it gives the sums at
+// every phase, from which the phase and the offset are chosen.
 //
 // Parameters
 //   lanes                      8
@@ -11,11 +12,11 @@
 //
 // Port                 Format        Age  Meaning
 //   samples            32 x Q1.9       0  consecutive samples
-//   capture            bit             0  take best_phase from this word on
-//   best_phase         UQ2.0           0  the phase to take
-//   sums               32 x Q1.11      1  the sum that ends at each sample
-//   symbols            8 x Q1.11       1  the sums at the phase in use
-//   phase              UQ2.0           1  the phase in use
+//   phase              UQ2.0           0  the sample of a lane that ends its symbol
+//   offset             Q1.11           0  the DC offset
+//   sums               32 x Q1.8       1  the sum that ends at each sample
+//   symbols            8 x Q2.11       1  the sums at the phase, less the offset
+//   phase_in_use       UQ2.0           1  the phase of those symbols
 //
 // A word moves one age on each rising edge of clk with ce high, so the latency
 // between two ports is the difference of their ages. A name that ends in _q2 has age 2.
@@ -35,16 +36,30 @@ module deeplane_downsampler (
     input  wire rst,
     input  wire ce,
     input  wire [319:0] samples,
-    input  wire capture,
-    input  wire [1:0] best_phase,
-    output wire [383:0] sums,
-    output wire [95:0] symbols,
-    output wire [1:0] phase
+    input  wire [1:0] phase,
+    input  wire signed [11:0] offset,
+    output wire [287:0] sums,
+    output wire [103:0] symbols,
+    output wire [1:0] phase_in_use
 );
     localparam integer LANES = 8;
     localparam integer SAMPLES = 32;
 
-    genvar i, j, sample, lane;
+    function reaches1_at(input [1:0] key);  // UQ1.0
+        (* rom_style = "logic" *) case (key)
+            2'd0, 2'd2: reaches1_at = 1'b0;
+            default: reaches1_at = 1'b1;
+        endcase
+    endfunction
+
+    function reaches2_at(input [1:0] key);  // UQ1.0
+        (* rom_style = "logic" *) case (key)
+            2'd0, 2'd1: reaches2_at = 1'b0;
+            default: reaches2_at = 1'b1;
+        endcase
+    endfunction
+
+    genvar i, lane, run, value, place, sample;
 
     // The end of the last word, for sums that begin there.
     reg [29:0] recent_history_q1;  // 3 x Q1.9
@@ -54,53 +69,102 @@ module deeplane_downsampler (
         else if (ce) recent_history_q1 <= recent_bus_q0[349:320];
     end
 
-    // A sum that ends at each sample. Neighbouring sums share their halves.
-    wire signed [10:0] sum_of_2_q0 [0:33];  // Q2.9
+    // Each symbol at the phase in use.
+    wire reaches1_q0 = reaches1_at(phase);
+    wire signed [9:0] rest_of_2_q0 [0:16];  // Q1.9
     wire signed [9:0] recent_q0 [0:34];  // Q1.9
-    reg signed [11:0] sum_q1 [0:SAMPLES-1];  // Q1.11
+    wire signed [12:0] moved_sum_of_2_q0 [0:16];  // Q4.9
+    wire signed [11:0] moved_sum_of_2_exact_2_q0 [0:16];
+    wire signed [11:0] less_offset_bits_q0 [1:15];  // Q3.9
+    wire signed [11:0] less_offset_carries_q0 [1:15];  // Q3.9
+    wire signed [14:0] moved_sum_of_2_exact_q0 [1:15];
     generate for (i = 0; i < 35; i = i + 1) begin : g_recent
         assign recent_q0[i] = $signed(recent_bus_q0[10*i +: 10]);
     end endgenerate
-    generate for (i = 0; i < 34; i = i + 1) begin : g_sum_of_2
-        assign sum_of_2_q0[i] = recent_q0[i] + recent_q0[i + 1];
+    generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_moved_sum_of_2
+        assign less_offset_bits_q0[2*lane + 1] = $signed({{2{recent_q0[4*lane + 3][9]}},
+                recent_q0[4*lane + 3]}
+            ^ {{2{rest_of_2_q0[2*lane + 1][9]}}, rest_of_2_q0[2*lane + 1]}) ^ (~offset);
+        assign less_offset_carries_q0[2*lane + 1] = $signed({{2{recent_q0[4*lane + 3][9]}},
+                recent_q0[4*lane + 3]}
+            & {{2{rest_of_2_q0[2*lane + 1][9]}}, rest_of_2_q0[2*lane + 1]})
+            | ((~offset)
+            & $signed({{2{recent_q0[4*lane + 3][9]}}, recent_q0[4*lane + 3]}
+                | {{2{rest_of_2_q0[2*lane + 1][9]}}, rest_of_2_q0[2*lane + 1]}));
+        assign moved_sum_of_2_exact_q0[2*lane
+                + 1] = $signed(({less_offset_carries_q0[2*lane + 1][11],
+                less_offset_carries_q0[2*lane + 1], 2'd0} | 15'd1)
+            - {~{{2{less_offset_bits_q0[2*lane + 1][11]}}, less_offset_bits_q0[2*lane + 1]}, 1'b0});
+        assign moved_sum_of_2_q0[2*lane + 1] = $signed(moved_sum_of_2_exact_q0[2*lane + 1][13:1]);
     end endgenerate
-    generate for (i = 0; i < 2; i = i + 1) begin : g_sum
-        always @(posedge clk) if (ce) begin
-            sum_q1[i] <= $signed({sum_of_2_q0[i][10], sum_of_2_q0[i]}
-                + {sum_of_2_q0[i + 2][10], sum_of_2_q0[i + 2]});
-            sum_q1[i + 30] <= $signed({sum_of_2_q0[i + 30][10], sum_of_2_q0[i + 30]}
-                + {sum_of_2_q0[i + 32][10], sum_of_2_q0[i + 32]});
+    generate for (run = 0; run < 17; run = run + 1) begin : g_rest_of_2
+        assign rest_of_2_q0[run] = reaches1_q0 ? recent_q0[2*run + 2] : recent_q0[2*run];
+    end endgenerate
+    generate for (i = 0; i < 9; i = i + 1) begin : g_moved_sum_of_2_2
+        assign moved_sum_of_2_exact_2_q0[2*i] = $signed({recent_q0[4*i + 1][9], recent_q0[4*i + 1],
+                1'b0} - ({~{rest_of_2_q0[2*i][9], rest_of_2_q0[2*i]}, 1'b0} | 12'd1));
+        assign moved_sum_of_2_q0[2*i] = $signed({{2{moved_sum_of_2_exact_2_q0[2*i][11]}},
+                moved_sum_of_2_exact_2_q0[2*i][11:1]});
+    end endgenerate
+    wire reaches2_q0 = reaches2_at(phase);
+    wire signed [10:0] rest_of_4_q0 [0:7];  // Q2.9
+    wire signed [12:0] moved_sum_of_4_q0 [0:7];  // Q4.9
+    wire signed [13:0] moved_sum_of_4_exact_q0 [0:7];
+    reg signed [12:0] symbol_q1 [0:7];  // Q2.11
+    reg [1:0] phase_used_q1;
+    generate for (run = 0; run < 8; run = run + 1) begin : g_moved_sum_of_4
+        assign rest_of_4_q0[run] = reaches2_q0 ? $signed(moved_sum_of_2_q0[2*run + 2][10:0])
+            : $signed(moved_sum_of_2_q0[2*run][10:0]);
+        assign moved_sum_of_4_exact_q0[run] = $signed({moved_sum_of_2_q0[2*run + 1], 1'b0}
+            - ({~{{2{rest_of_4_q0[run][10]}}, rest_of_4_q0[run]}, 1'b0} | 14'd1));
+        assign moved_sum_of_4_q0[run] = $signed(moved_sum_of_4_exact_q0[run][13:1]);
+    end endgenerate
+    generate for (value = 0; value < 8; value = value + 1) begin : g_symbol
+        always @(posedge clk) begin
+            if (rst) symbol_q1[value] <= -13'sd1;
+            else if (ce) symbol_q1[value] <= moved_sum_of_4_q0[value];
         end
     end endgenerate
-    generate for (i = 1; i < 15; i = i + 1) begin : g_sum_2
-        for (j = 0; j < 2; j = j + 1) begin : g_sum_j
-            always @(posedge clk) if (ce) begin
-                sum_q1[2*i + j] <= sum_of_2_q0[2*i + j] + sum_of_2_q0[2*i + j + 2];
-            end
+    generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_symbols
+        assign symbols[13*lane +: 13] = $unsigned(symbol_q1[lane]);
+    end endgenerate
+    always @(posedge clk) begin
+        if (rst) phase_used_q1 <= 2'd0;
+        else if (ce) phase_used_q1 <= phase;
+    end
+
+    // A sum that ends at each sample. Neighbouring sums share their halves.
+    wire signed [6:0] measured_q0 [0:34];  // Q1.6
+    wire signed [7:0] sum_of_2_q0 [0:32];  // Q2.6
+    wire signed [7:0] ends_of_4_q0 [1:SAMPLES-1];  // Q2.6
+    reg signed [8:0] sum_q1 [0:SAMPLES-1];  // Q1.8
+    generate for (place = 0; place < 35; place = place + 1) begin : g_measured
+        assign measured_q0[place] = $signed(recent_q0[place][9:3]);
+    end endgenerate
+    generate for (i = 0; i < 17; i = i + 1) begin : g_sum_of_2
+        assign sum_of_2_q0[2*i] = measured_q0[2*i] + measured_q0[2*i + 1];
+    end endgenerate
+    generate for (i = 0; i < 16; i = i + 1) begin : g_sum
+        assign ends_of_4_q0[2*i + 1] = measured_q0[2*i + 1] + measured_q0[2*i + 4];
+        always @(posedge clk) if (ce) begin
+            sum_q1[2*i + 1] <= $signed({sum_of_2_q0[2*i + 2][7], sum_of_2_q0[2*i + 2]}
+                + {ends_of_4_q0[2*i + 1][7], ends_of_4_q0[2*i + 1]});
+        end
+    end endgenerate
+    generate for (i = 1; i < 16; i = i + 1) begin : g_sum_2
+        always @(posedge clk) if (ce) begin
+            sum_q1[2*i] <= sum_of_2_q0[2*i] + sum_of_2_q0[2*i + 2];
         end
     end endgenerate
     generate for (sample = 0; sample < SAMPLES; sample = sample + 1) begin : g_sums
-        assign sums[12*sample +: 12] = $unsigned(sum_q1[sample]);
+        assign sums[9*sample +: 9] = $unsigned(sum_q1[sample]);
     end endgenerate
-
-    // What each symbol gives at the phase in use.
-    reg [1:0] held_phase_q1;
-    wire signed [11:0] symbol_q1 [0:LANES-1];  // Q1.11
-    generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_symbols
-        assign symbol_q1[lane] = held_phase_q1[1]
-            ? (held_phase_q1[0] ? sum_q1[4*lane + 3] : sum_q1[4*lane + 2])
-            : (held_phase_q1[0] ? sum_q1[4*lane + 1] : sum_q1[4*lane]);
-        assign symbols[12*lane +: 12] = $unsigned(symbol_q1[lane]);
-    end endgenerate
-    always @(posedge clk) begin
-        if (rst) begin
-            held_phase_q1 <= 2'd0;
-        end else if (ce) begin
-            if (capture) held_phase_q1 <= best_phase;
-        end
+    always @(posedge clk) if (ce) begin
+        sum_q1[0] <=
+            $signed({sum_of_2_q0[0][7], sum_of_2_q0[0]} + {sum_of_2_q0[2][7], sum_of_2_q0[2]});
     end
 
-    assign phase = held_phase_q1;
+    assign phase_in_use = phase_used_q1;
 endmodule
 
 `default_nettype wire

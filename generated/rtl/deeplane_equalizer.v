@@ -16,7 +16,8 @@
 //   loop delay, in words       8
 //
 // Port                 Format        Age  Meaning
-//   symbols            8 x Q3.13       0  normalised samples
+//   symbols            8 x Q2.11       0  samples without their DC
+//   gain               Q7.7            0  puts their outer levels at -1 and 1
 //   restart            bit             2  put the taps back to their start
 //   adapt              bit             2  update the taps
 //   train              bit             2  sent is valid
@@ -48,7 +49,8 @@ module deeplane_equalizer (
     input  wire clk,
     input  wire rst,
     input  wire ce,
-    input  wire [127:0] symbols,
+    input  wire [103:0] symbols,
+    input  wire signed [13:0] gain,
     input  wire restart,
     input  wire adapt,
     input  wire train,
@@ -65,30 +67,21 @@ module deeplane_equalizer (
 );
     localparam integer LANES = 8;
     localparam integer TAPS = 4;
-    localparam [11:0] HALF_STEPS = 12'd8;  // 0.125: half a step for each truncated term
     localparam signed [17:0] START_BIAS = 18'sd0;  // the bias before any update
     // START_TAPS: the taps before any update, in units of 2^-13. Number 0 is written last.
     localparam [63:0] START_TAPS = {16'd0, 16'd0, 16'd8192, 16'd0};
-    localparam signed [22:0] THRESHOLD_1 = -23'sd21845;  // -0.6667: the least value of level 1
-    localparam signed [22:0] THRESHOLD_2 = 23'sd0;  // the least value of level 2
-    localparam signed [22:0] THRESHOLD_3 = 23'sd21845;  // 0.6667: the least value of level 3
+    localparam [7:0] THRESHOLD_3 = 8'd171;  // 0.668: the least value of level 3
 
     // The number itself if it fits, and else the nearer limit.
-    function signed [15:0] saturate_s17_to_s16(input signed [16:0] exact);
-        saturate_s17_to_s16 = (&exact[16:15] || ~|exact[16:15]) ? $signed(exact[15:0])
-            : (exact[16] ? 16'sh8000 : 16'sh7fff);
+    function signed [6:0] saturate_s12_to_s7(input signed [11:0] exact);
+        saturate_s12_to_s7 = (&exact[11:6] || ~|exact[11:6]) ? $signed(exact[6:0])
+            : (exact[11] ? 7'sh40 : 7'sh3f);
     endfunction
 
     // The number itself if it fits, and else the nearer limit.
-    function signed [17:0] saturate_s19_to_s18(input signed [18:0] exact);
-        saturate_s19_to_s18 = (&exact[18:17] || ~|exact[18:17]) ? $signed(exact[17:0])
-            : (exact[18] ? 18'sh20000 : 18'sh1ffff);
-    endfunction
-
-    // The number itself if it fits, and else the nearer limit.
-    function signed [15:0] saturate_s21_to_s16(input signed [20:0] exact);
-        saturate_s21_to_s16 = (&exact[20:15] || ~|exact[20:15]) ? $signed(exact[15:0])
-            : (exact[20] ? 16'sh8000 : 16'sh7fff);
+    function signed [10:0] saturate_s14_to_s11(input signed [13:0] exact);
+        saturate_s14_to_s11 = (&exact[13:10] || ~|exact[13:10]) ? $signed(exact[10:0])
+            : (exact[13] ? 11'sh400 : 11'sh3ff);
     endfunction
 
     function [1:0] index_of_code(input [1:0] key);  // UQ2.0
@@ -100,35 +93,53 @@ module deeplane_equalizer (
         endcase
     endfunction
 
-    function signed [14:0] value_of_index(input [1:0] key);  // Q2.13
+    function signed [9:0] value_of_index(input [1:0] key);  // Q2.8
         (* rom_style = "logic" *) case (key)
-            2'd0: value_of_index = -15'sd8192;
-            2'd1: value_of_index = -15'sd2731;
-            2'd2: value_of_index = 15'sd2731;
-            default: value_of_index = 15'sd8192;
+            2'd0: value_of_index = -10'sd257;
+            2'd1: value_of_index = -10'sd86;
+            2'd2: value_of_index = 10'sd84;
+            default: value_of_index = 10'sd255;
         endcase
     endfunction
 
-    genvar lane, tap, pair;
+    genvar tap, i, sample, lane, pair;
 
     // State stays in reset until the first word has reached its age.
-    reg [7:0] filling;
+    reg [5:0] filling;
     always @(posedge clk) begin
-        if (rst) filling <= {8{1'b1}};
+        if (rst) filling <= {6{1'b1}};
         else if (ce) filling <= filling << 1;
     end
+    wire rst_q1 = rst | filling[0];
     wire rst_q3 = rst | filling[2];
     wire rst_q4 = rst | filling[3];
     wire rst_q6 = rst | filling[5];
-    wire rst_q7 = rst | filling[6];
-    wire rst_q8 = rst | filling[7];
 
     // What the loops below bring back.
     wire [63:0] tap_bus_q0;  // 4 x Q3.13
     wire signed [17:0] bias_q0;  // Q3.15
 
+    // Fold the gain into the taps, so that no sample waits for it.
+    wire [71:0] folded_bus_q0;  // 4 x Q9.9
+    reg signed [17:0] tap_scaled_q1 [0:TAPS-1];  // Q9.9
+    wire signed [15:0] tap_q0 [0:TAPS-1];  // Q3.13
+    wire signed [28:0] tap_scaled_product_q0 [0:TAPS-1];
+    reg signed [17:0] tap_folded_q2 [0:TAPS-1];  // Q9.9
+    generate for (tap = 0; tap < TAPS; tap = tap + 1) begin : g_folded
+        assign tap_q0[tap] = $signed(tap_bus_q0[16*tap +: 16]);
+        assign tap_scaled_product_q0[tap] = tap_q0[tap] * $signed({{2{gain[13]}}, gain});
+        assign folded_bus_q0[18*tap +: 18] = $unsigned(tap_folded_q2[tap]);
+        always @(posedge clk) if (ce) begin
+            tap_scaled_q1[tap] <= $signed(tap_scaled_product_q0[tap][28:11]);
+        end
+        always @(posedge clk) begin
+            if (rst_q1) tap_folded_q2[tap] <= 18'sd0;
+            else if (ce) tap_folded_q2[tap] <= tap_scaled_q1[tap];
+        end
+    end endgenerate
+
     // Filter.
-    wire [175:0] realloc_window;  // 11 x Q3.13
+    wire [142:0] realloc_window;  // 11 x Q2.11
     deeplane_realloc u_realloc (
         .clk(clk),
         .rst(rst),
@@ -136,47 +147,87 @@ module deeplane_equalizer (
         .samples(symbols),
         .window(realloc_window)
     );
-    reg signed [17:0] bias_q1;  // Q3.15
-    wire [183:0] pfir_filtered;  // 8 x Q8.15
+    reg signed [17:0] offset_q1;  // Q3.15
+    wire [159:0] pfir_filtered;  // 8 x Q5.15
     deeplane_pfir u_pfir (
         .clk(clk),
         .ce(ce),
         .window(realloc_window),
-        .taps(tap_bus_q0),
-        .offset(bias_q1),
+        .taps(folded_bus_q0),
+        .offset(offset_q1),
         .filtered(pfir_filtered)
     );
-    always @(posedge clk) if (ce) bias_q1 <= bias_q0;
+    always @(posedge clk) begin
+        if (rst) offset_q1 <= 18'sd0;
+        else if (ce) offset_q1 <= bias_q0;
+    end
+
+    // Whether each sample is negative after the gain.
+    wire [10:0] is_negative_q0;
+    wire signed [12:0] realloc_window_q0 [0:10];  // Q2.11
+    reg [10:0] is_negative_q4;
+    reg [2:0] is_negative_q1to3 [0:10];
+    reg [10:0] waited_negative_q5;
+    generate for (i = 0; i < 11; i = i + 1) begin : g_realloc_window
+        assign realloc_window_q0[i] = $signed(realloc_window[13*i +: 13]);
+    end endgenerate
+    generate for (sample = 0; sample < 11; sample = sample + 1) begin : g_waited_negative
+        assign is_negative_q0[sample] = realloc_window_q0[sample][12] ^ gain[13];
+        always @(posedge clk) if (ce) begin
+            {is_negative_q4[sample], is_negative_q1to3[sample]} <=
+                {is_negative_q1to3[sample], is_negative_q0[sample]};
+        end
+        always @(posedge clk) begin
+            if (rst_q4) waited_negative_q5[sample] <= 1'b0;
+            else if (ce) waited_negative_q5[sample] <= is_negative_q4[sample];
+        end
+    end endgenerate
 
     // Decide.
+    wire signed [12:0] sliced_q2 [0:LANES-1];  // Q5.8
+    wire signed [19:0] pfir_filtered_q2 [0:LANES-1];  // Q5.15
+    wire [11:0] sliced_size_q2 [0:LANES-1];  // UQ4.8
     wire [1:0] decision_q2 [0:LANES-1];
-    wire signed [22:0] pfir_filtered_q2 [0:LANES-1];  // Q8.15
     generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_decisions
-        assign pfir_filtered_q2[lane] = $signed(pfir_filtered[23*lane +: 23]);
-        assign decision_q2[lane] = (pfir_filtered_q2[lane] >= THRESHOLD_2)
-            ? ((pfir_filtered_q2[lane] >= THRESHOLD_3) ? 2'd3 : 2'd2)
-            : ((pfir_filtered_q2[lane] >= THRESHOLD_1) ? 2'd1 : 2'd0);
+        assign pfir_filtered_q2[lane] = $signed(pfir_filtered[20*lane +: 20]);
+        assign sliced_q2[lane] = $signed(pfir_filtered_q2[lane][19:7]);
+        assign sliced_size_q2[lane] = sliced_q2[lane][12] ? (~sliced_q2[lane][11:0])
+            : sliced_q2[lane][11:0];
+        assign decision_q2[lane] = sliced_q2[lane][12]
+            ? {1'b0,
+            !((sliced_size_q2[lane][11:8] == 4'd0)
+                ? ((sliced_size_q2[lane][7:0] >= THRESHOLD_3) ? 1'b1 : 1'b0) : 1'b1)}
+            : (((sliced_size_q2[lane][11:8] == 4'd0)
+                ? ((sliced_size_q2[lane][7:0] >= THRESHOLD_3) ? 2'd1 : 2'd0) : 2'd1) | 2'd2);
         assign decisions[2*lane +: 2] = decision_q2[lane];
     end endgenerate
 
     // The error from the training symbol, or else from the decision.
     wire [1:0] level_q2 [0:LANES-1];
     wire [1:0] sent_q2 [0:LANES-1];
-    reg signed [15:0] estimate_q3 [0:LANES-1];  // Q3.13
+    reg signed [12:0] estimate_q3 [0:LANES-1];  // Q5.8
     reg [1:0] target_level_q3 [0:LANES-1];
-    wire signed [14:0] target_q3 [0:LANES-1];  // Q2.13
-    reg signed [15:0] error_q4 [0:LANES-1];  // Q3.13
-    wire signed [16:0] error_exact_q3 [0:LANES-1];
-    generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_error
+    wire signed [9:0] target_q3 [0:LANES-1];  // Q2.8
+    wire signed [13:0] miss_q3 [0:LANES-1];  // Q6.8
+    wire signed [14:0] miss_exact_q3 [0:LANES-1];
+    reg signed [10:0] error_q4 [0:1];  // Q3.8
+    reg signed [6:0] coarse_error_q4 [0:LANES-1];  // Q1.6
+    generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_coarse_error
         assign sent_q2[lane] = sent[2*lane +: 2];
         assign level_q2[lane] = train ? index_of_code(sent_q2[lane]) : decision_q2[lane];
         assign target_q3[lane] = value_of_index(target_level_q3[lane]);
-        assign error_exact_q3[lane] = $signed({{2{target_q3[lane][14]}}, target_q3[lane]}
-            - {estimate_q3[lane][15], estimate_q3[lane]});
+        assign miss_exact_q3[lane] = $signed({estimate_q3[lane][12], estimate_q3[lane], 1'b0}
+            - ({~(~{{4{target_q3[lane][9]}}, target_q3[lane]}), 1'b0} | 15'd1));
+        assign miss_q3[lane] = $signed(~miss_exact_q3[lane][14:1]);
         always @(posedge clk) if (ce) begin
-            estimate_q3[lane] <= saturate_s21_to_s16($signed(pfir_filtered_q2[lane][22:2]));
+            estimate_q3[lane] <= $signed(pfir_filtered_q2[lane][19:7]);
             target_level_q3[lane] <= level_q2[lane];
-            error_q4[lane] <= saturate_s17_to_s16(error_exact_q3[lane]);
+            coarse_error_q4[lane] <= saturate_s12_to_s7($signed(miss_q3[lane][13:2]));
+        end
+    end endgenerate
+    generate for (lane = 0; lane < 2; lane = lane + 1) begin : g_error
+        always @(posedge clk) if (ce) begin
+            error_q4[lane] <= saturate_s14_to_s11(miss_q3[lane]);
         end
     end endgenerate
 
@@ -216,10 +267,11 @@ module deeplane_equalizer (
     wire eye_open;
     wire eye_closed;
     wire eye_constant;
-    wire [127:0] error_bus_q4;
+    wire [87:0] eye_errors_bus;
     wire [15:0] target_level_bus_q4;
     generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_target_level
-        assign error_bus_q4[16*lane +: 16] = $unsigned(error_q4[lane]);
+        assign eye_errors_bus[11*lane +: 11] =
+            {{2{coarse_error_q4[lane][6]}}, coarse_error_q4[lane], 2'd0};
         assign target_level_bus_q4[2*lane +: 2] = target_level_q4[lane];
         always @(posedge clk) if (ce) target_level_q4[lane] <= target_level_q3[lane];
     end endgenerate
@@ -227,7 +279,7 @@ module deeplane_equalizer (
         .clk(clk),
         .rst(rst_q4),
         .ce(ce),
-        .errors(error_bus_q4),
+        .errors(eye_errors_bus),
         .levels(target_level_bus_q4),
         .adapt(adapt_q4),
         .supervised(train_q4),
@@ -256,105 +308,104 @@ module deeplane_equalizer (
         .repeats(excitation_repeats)
     );
 
-    // The samples wait for their errors.
-    reg [175:0] realloc_window_bus_q4;  // 11 x Q3.13
-    reg [527:0] realloc_window_bus_q1to3;
-    always @(posedge clk) if (ce) begin
-        {realloc_window_bus_q4, realloc_window_bus_q1to3} <=
-            {realloc_window_bus_q1to3, realloc_window};
-    end
+    // The sum and the difference of each two lanes' errors. A carry rounds the first.
+    reg signed [6:0] pair_sum_q5 [0:3];  // Q2.5
+    wire signed [7:0] pair_sum_exact_q4 [0:3];
+    reg signed [6:0] pair_difference_q5 [0:3];  // Q2.5
+    wire signed [7:0] pair_difference_exact_q4 [0:3];
+    generate for (pair = 0; pair < 4; pair = pair + 1) begin : g_pair_difference
+        assign pair_sum_exact_q4[pair] = $signed(({coarse_error_q4[2*pair][6],
+                coarse_error_q4[2*pair][6:1], 1'b0} | {7'd0, coarse_error_q4[2*pair][0]})
+            - ({~{coarse_error_q4[2*pair + 1][6], coarse_error_q4[2*pair + 1][6:1]}, 1'b0}
+                | {7'd0, !coarse_error_q4[2*pair][0]}));
+        assign pair_difference_exact_q4[pair] = $signed(({coarse_error_q4[2*pair][6],
+                coarse_error_q4[2*pair][6:1], 1'b0} | {7'd0, coarse_error_q4[2*pair][0]})
+            - ({~(~{coarse_error_q4[2*pair + 1][6], coarse_error_q4[2*pair + 1][6:1]}), 1'b0}
+                | {7'd0, !coarse_error_q4[2*pair][0]}));
+        always @(posedge clk) if (ce) begin
+            pair_sum_q5[pair] <= $signed(pair_sum_exact_q4[pair][7:1]);
+            pair_difference_q5[pair] <= $signed(pair_difference_exact_q4[pair][7:1]);
+        end
+    end endgenerate
 
     // The gradient of each tap, and of the bias.
-    wire signed [12:0] tap_gradient [0:TAPS-1];  // Q6.7
-    wire [127:0] tap_samples [0:TAPS-1];
-    wire signed [8:0] error_sum_of2_q4 [0:3];  // Q4.5
-    reg signed [9:0] error_sum_of4_q5 [0:1];  // Q5.5
-    reg signed [11:0] error_sum_q6;  // Q6.6
-    reg signed [11:0] bias_gradient_q7;  // Q6.6
+    wire signed [10:0] tap_gradient [0:TAPS-1];  // Q4.7
+    wire [27:0] pair_sum_bus_q5;
+    wire [27:0] pair_difference_bus_q5;
+    wire [7:0] tap_negative [0:TAPS-1];
+    wire signed [7:0] error_sum_of2_q5 [0:1];  // Q3.5
+    reg signed [8:0] error_sum_q6;  // Q4.5
+    generate for (pair = 0; pair < 4; pair = pair + 1) begin : g_pair_difference_2
+        assign pair_sum_bus_q5[7*pair +: 7] = $unsigned(pair_sum_q5[pair]);
+        assign pair_difference_bus_q5[7*pair +: 7] = $unsigned(pair_difference_q5[pair]);
+    end endgenerate
     generate for (tap = 0; tap < TAPS; tap = tap + 1) begin : g_tap
-        assign tap_samples[tap] = realloc_window_bus_q4[48 - 16*tap +: 128];
+        assign tap_negative[tap] = waited_negative_q5[3 - tap +: 8];
         deeplane_equalizer_gradient u_tap (
             .clk(clk),
             .ce(ce),
-            .errors(error_bus_q4),
-            .samples(tap_samples[tap]),
+            .sums(pair_sum_bus_q5),
+            .differences(pair_difference_bus_q5),
+            .negative(tap_negative[tap]),
             .gradient(tap_gradient[tap])
         );
     end endgenerate
-    generate for (pair = 0; pair < 4; pair = pair + 1) begin : g_error_sum_of2
-        assign error_sum_of2_q4[pair] = $signed({error_q4[2*pair][15], error_q4[2*pair][15:8]}
-            + {error_q4[2*pair + 1][15], error_q4[2*pair + 1][15:8]});
-    end endgenerate
-    generate for (pair = 0; pair < 2; pair = pair + 1) begin : g_error_sum_of4
-        always @(posedge clk) if (ce) begin
-            error_sum_of4_q5[pair] <= $signed({error_sum_of2_q4[2*pair][8],
-                    error_sum_of2_q4[2*pair]}
-                + {error_sum_of2_q4[2*pair + 1][8], error_sum_of2_q4[2*pair + 1]});
-        end
+    generate for (pair = 0; pair < 2; pair = pair + 1) begin : g_error_sum_of2
+        assign error_sum_of2_q5[pair] = $signed({pair_sum_q5[2*pair][6], pair_sum_q5[2*pair]}
+            + {pair_sum_q5[2*pair + 1][6], pair_sum_q5[2*pair + 1]} + 8'd1);
     end endgenerate
     always @(posedge clk) if (ce) begin
-        error_sum_q6 <= $signed({{error_sum_of4_q5[0][9], error_sum_of4_q5[0]}
-                + {error_sum_of4_q5[1][9], error_sum_of4_q5[1]}, 1'b0} + HALF_STEPS);
-    end
-    always @(posedge clk) begin
-        if (rst_q6) bias_gradient_q7 <= 12'sd0;
-        else if (ce) bias_gradient_q7 <= error_sum_q6;
+        error_sum_q6 <= $signed({error_sum_of2_q5[0][7], error_sum_of2_q5[0]}
+            + {error_sum_of2_q5[1][7], error_sum_of2_q5[1]});
     end
 
     // Accumulate. The step is a shift, and the bits below a tap keep the small updates.
-    reg reinitialize_q7;
-    reg [3:0] reinitialize_q3to6;
-    reg moves_q7;
-    reg [3:0] moves_q3to6;
-    reg excitation_repeats_q7;
-    wire updates_q7 = moves_q7 & !excitation_repeats_q7;
-    reg signed [17:0] tap_total_q8 [0:TAPS-1];  // Q3.15
-    wire signed [18:0] tap_total_exact_q7 [0:TAPS-1];
-    reg signed [17:0] bias_total_q8;  // Q3.15
+    reg reinitialize_q6;
+    reg [2:0] reinitialize_q3to5;
+    reg moves_q6;
+    reg [2:0] moves_q3to5;
+    wire updates_q6 = moves_q6 & !excitation_repeats;
+    reg signed [17:0] tap_total_q7 [0:TAPS-1];  // Q3.15
+    wire signed [18:0] tap_total_moved_q6 [0:TAPS-1];  // Q4.15
+    wire [TAPS-1:0] tap_total_moves_q6;
+    reg signed [17:0] bias_total_q7;  // Q3.15
     generate for (tap = 0; tap < TAPS; tap = tap + 1) begin : g_tap_total
-        assign tap_total_exact_q7[tap] = $signed({tap_total_q8[tap][17], tap_total_q8[tap]}
-            + {{5{tap_gradient[tap][12]}}, tap_gradient[tap], 1'b0});
+        assign tap_total_moved_q6[tap] = $signed({tap_total_q7[tap][17], tap_total_q7[tap]}
+            + {{7{tap_gradient[tap][10]}}, tap_gradient[tap], 1'b0});
+        assign tap_total_moves_q6[tap] = updates_q6
+            & (($signed(tap_total_moved_q6[tap][18:17]) == 2'sd0)
+            | ($signed(tap_total_moved_q6[tap][18:17]) == -2'sd1));
         always @(posedge clk) begin
-            if (rst_q7) begin
-                tap_total_q8[tap] <= $signed({START_TAPS[16*tap +: 16], 2'd0});
+            if (rst_q6 || (ce && reinitialize_q6)) begin
+                tap_total_q7[tap] <= $signed({START_TAPS[16*tap +: 16], 2'd0});
             end else if (ce) begin
-                if (reinitialize_q7) tap_total_q8[tap] <= $signed({START_TAPS[16*tap +: 16], 2'd0});
-                else if (updates_q7)
-                    tap_total_q8[tap] <= saturate_s19_to_s18(tap_total_exact_q7[tap]);
+                if (tap_total_moves_q6[tap])
+                    tap_total_q7[tap] <= $signed(tap_total_moved_q6[tap][17:0]);
             end
         end
     end endgenerate
-    wire signed [18:0] bias_total_exact_q7 = $signed({bias_total_q8[17], bias_total_q8}
-        + {{6{bias_gradient_q7[11]}}, bias_gradient_q7, 1'b0});
-    always @(posedge clk) if (ce) begin
-        {reinitialize_q7, reinitialize_q3to6} <= {reinitialize_q3to6, reinitialize_q2};
-        {moves_q7, moves_q3to6} <= {moves_q3to6, moves_q2};
-        excitation_repeats_q7 <= excitation_repeats;
-    end
+    wire signed [18:0] bias_total_moved_q6 = $signed({bias_total_q7[17], bias_total_q7}
+        + {{8{error_sum_q6[8]}}, error_sum_q6, 1'b0, 1'b0});  // Q4.15
+    wire bias_total_moves_q6 = updates_q6
+        & (($signed(bias_total_moved_q6[18:17]) == 2'sd0)
+        | ($signed(bias_total_moved_q6[18:17]) == -2'sd1));
     always @(posedge clk) begin
-        if (rst_q7) begin
-            bias_total_q8 <= START_BIAS;
+        if (rst_q6 || (ce && reinitialize_q6)) begin
+            bias_total_q7 <= START_BIAS;
         end else if (ce) begin
-            if (reinitialize_q7) bias_total_q8 <= START_BIAS;
-            else if (updates_q7) bias_total_q8 <= saturate_s19_to_s18(bias_total_exact_q7);
+            if (bias_total_moves_q6) bias_total_q7 <= $signed(bias_total_moved_q6[17:0]);
         end
+    end
+    always @(posedge clk) if (ce) begin
+        {reinitialize_q6, reinitialize_q3to5} <= {reinitialize_q3to5, reinitialize_q2};
+        {moves_q6, moves_q3to5} <= {moves_q3to5, moves_q2};
     end
 
     // Close the loops of the coefficients.
-    reg signed [15:0] tap_relay_q9 [0:TAPS-1];  // Q3.13
-    reg signed [17:0] bias_relay_q9;  // Q3.15
     generate for (tap = 0; tap < TAPS; tap = tap + 1) begin : g_tap_2
-        assign tap_bus_q0[16*tap +: 16] = $unsigned(tap_relay_q9[tap]);
-        always @(posedge clk) begin
-            if (rst_q8) tap_relay_q9[tap] <= $signed(START_TAPS[16*tap +: 16]);
-            else if (ce) tap_relay_q9[tap] <= $signed(tap_total_q8[tap][17:2]);
-        end
+        assign tap_bus_q0[16*tap +: 16] = tap_total_q7[tap][17:2];
     end endgenerate
-    assign bias_q0 = bias_relay_q9;
-    always @(posedge clk) begin
-        if (rst_q8) bias_relay_q9 <= START_BIAS;
-        else if (ce) bias_relay_q9 <= bias_total_q8;
-    end
+    assign bias_q0 = bias_total_q7;
 
     assign converged = mse_monitor_converged;
     assign clean = mse_monitor_clean;

@@ -1,16 +1,17 @@
 // Module deeplane_equalizer_gradient
 //
-// The gradient of one tap: each lane's error times the sample that the tap met there, or the one
-// times the other's sign, summed over the lanes and rounded without bias.
+// The gradient of one tap: each lane's error times the sign of the sample that the tap met there,
+// summed over the lanes.
 //
 // Parameters
 //   lanes                      8
 //   update                     sign_data
 //
 // Port                 Format        Age  Meaning
-//   errors             8 x Q3.13       0  each lane's error
-//   samples            8 x Q3.13       0  each lane's sample at this tap
-//   gradient           Q6.7            3  the sum over the lanes
+//   sums               4 x Q2.5        0  of two lanes' errors, less half a step
+//   differences        4 x Q2.5        0  the first less the second, likewise
+//   negative           8 x bit         0  the lane's sample at this tap
+//   gradient           Q4.7            1  the sum over the lanes
 //
 // A word moves one age on each rising edge of clk with ce high, so the latency
 // between two ports is the difference of their ages. A name that ends in _q2 has age 2.
@@ -23,49 +24,40 @@
 `timescale 1ns / 1ps
 `default_nettype none
 
-(* mem2reg *)  // its arrays of registers are no RAMs
 module deeplane_equalizer_gradient (
     input  wire clk,
     input  wire ce,
-    input  wire [127:0] errors,
-    input  wire [127:0] samples,
-    output wire signed [12:0] gradient
+    input  wire [27:0] sums,
+    input  wire [27:0] differences,
+    input  wire [7:0] negative,
+    output wire signed [10:0] gradient
 );
-    localparam integer LANES = 8;
-    localparam [11:0] HALF_STEPS = 12'd8;  // 0.125: half a step for each truncated term
+    genvar pair;
 
-    genvar lane, pair;
+    // Each pair's term. It stands for the middle of its step, so inverting negates it.
+    wire signed [6:0] term_q0 [0:3];  // Q2.5
+    wire signed [6:0] differences_q0 [0:3];  // Q2.5
+    wire signed [6:0] sums_q0 [0:3];  // Q2.5
+    generate for (pair = 0; pair < 4; pair = pair + 1) begin : g_term
+        assign differences_q0[pair] = $signed(differences[7*pair +: 7]);
+        assign sums_q0[pair] = $signed(sums[7*pair +: 7]);
+        assign term_q0[pair] = negative[2*pair]
+            ? (~((negative[2*pair] ^ negative[2*pair + 1]) ? differences_q0[pair] : sums_q0[pair]))
+            : ((negative[2*pair] ^ negative[2*pair + 1]) ? differences_q0[pair] : sums_q0[pair]);
+    end endgenerate
 
-    reg signed [7:0] term_q1 [0:LANES-1];  // Q3.5
-    wire signed [15:0] samples_q0 [0:LANES-1];  // Q3.13
-    wire signed [15:0] errors_q0 [0:LANES-1];  // Q3.13
-    wire signed [8:0] sum_of2_q1 [0:3];  // Q4.5
-    reg signed [9:0] sum_of4_q2 [0:1];  // Q5.5
-    reg signed [11:0] sum_q3;  // Q6.6
-    generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_term
-        assign samples_q0[lane] = $signed(samples[16*lane +: 16]);
-        assign errors_q0[lane] = $signed(errors[16*lane +: 16]);
-        always @(posedge clk) if (ce) begin
-            term_q1[lane] <= samples_q0[lane][15] ? $signed(~errors_q0[lane][15:8])
-                : $signed(errors_q0[lane][15:8]);
-        end
+    // The adder tree.
+    wire signed [7:0] sum_of2_q0 [0:1];  // Q3.5
+    reg signed [8:0] sum_q1;  // Q4.5
+    generate for (pair = 0; pair < 2; pair = pair + 1) begin : g_sum_of2
+        assign sum_of2_q0[pair] = $signed({term_q0[2*pair][6], term_q0[2*pair]}
+            + {term_q0[2*pair + 1][6], term_q0[2*pair + 1]} + 8'd1);
     end endgenerate
-    generate for (pair = 0; pair < 4; pair = pair + 1) begin : g_sum_of2
-        assign sum_of2_q1[pair] = term_q1[2*pair] + term_q1[2*pair + 1];
-    end endgenerate
-    generate for (pair = 0; pair < 2; pair = pair + 1) begin : g_sum_of4
-        always @(posedge clk) if (ce) begin
-            sum_of4_q2[pair] <= $signed({sum_of2_q1[2*pair][8], sum_of2_q1[2*pair]}
-                + {sum_of2_q1[2*pair + 1][8], sum_of2_q1[2*pair + 1]});
-        end
-    end endgenerate
-    wire signed [12:0] nearest_q3 = $signed({sum_q3, 1'b0});  // Q6.7
     always @(posedge clk) if (ce) begin
-        sum_q3 <= $signed({{sum_of4_q2[0][9], sum_of4_q2[0]} + {sum_of4_q2[1][9], sum_of4_q2[1]},
-                1'b0} + HALF_STEPS);
+        sum_q1 <= $signed({sum_of2_q0[0][7], sum_of2_q0[0]} + {sum_of2_q0[1][7], sum_of2_q0[1]});
     end
 
-    assign gradient = nearest_q3;
+    assign gradient = $signed({sum_q1, 1'b0, 1'b0});
 endmodule
 
 `default_nettype wire

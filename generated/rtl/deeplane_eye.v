@@ -9,7 +9,7 @@
 //   lanes watched              8
 //
 // Port                 Format        Age  Meaning
-//   errors             8 x Q3.13       0  from the equaliser
+//   errors             8 x Q3.8        0  from the equaliser
 //   levels             8 x UQ2.0       0  their targets, 0 lowest
 //   adapt              bit             0  the errors count
 //   supervised         bit             0  they are from training symbols
@@ -35,7 +35,7 @@ module deeplane_eye (
     input  wire clk,
     input  wire rst,
     input  wire ce,
-    input  wire [127:0] errors,
+    input  wire [87:0] errors,
     input  wire [15:0] levels,
     input  wire adapt,
     input  wire supervised,
@@ -72,7 +72,7 @@ module deeplane_eye (
 
     // Count the errors past each threshold.
     wire [6:0] size_q0 [0:LANES-1];  // UQ2.5
-    wire signed [15:0] errors_q0 [0:LANES-1];  // Q3.13
+    wire signed [10:0] errors_q0 [0:LANES-1];  // Q3.8
     wire signed [7:0] size_rounded_q0 [0:LANES-1];
     reg [LANES-1:0] is_wrong_q1;
     wire [1:0] levels_q0 [0:LANES-1];
@@ -84,14 +84,14 @@ module deeplane_eye (
     reg [2:0] far_count_of4_q2 [0:1];
     reg [3:0] far_count_q3;
     generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_is_far
-        assign errors_q0[lane] = $signed(errors[16*lane +: 16]);
-        assign size_rounded_q0[lane] = $signed(errors_q0[lane][15:8]);
-        assign size_q0[lane] = size_rounded_q0[lane][7] ? (~errors_q0[lane][14:8])
-            : errors_q0[lane][14:8];
+        assign errors_q0[lane] = $signed(errors[11*lane +: 11]);
+        assign size_rounded_q0[lane] = $signed(errors_q0[lane][10:3]);
+        assign size_q0[lane] = size_rounded_q0[lane][7] ? (~errors_q0[lane][9:3])
+            : errors_q0[lane][9:3];
         assign levels_q0[lane] = levels[2*lane +: 2];
         always @(posedge clk) if (ce) begin
             is_wrong_q1[lane] <= (size_q0[lane] >= WRONG_FROM)
-                & !(errors_q0[lane][15] ? (levels_q0[lane] == 2'd3) : (levels_q0[lane] == 2'd0))
+                & !(errors_q0[lane][10] ? (levels_q0[lane] == 2'd3) : (levels_q0[lane] == 2'd0))
                 & supervised;
             is_far_q1[lane] <= size_q0[lane] >= FAR_FROM;
         end

@@ -6,7 +6,7 @@
 //
 // Parameters
 //   lanes                      8
-//   training from symbol       264
+//   training from symbol       248
 //   payload from symbol        8256
 //   frame length               80000
 //
@@ -66,17 +66,17 @@ module deeplane_frame_control (
     localparam integer LANES = 8;
     // from here on, the next word is training's last
     localparam [16:0] BEFORE_FINAL_WORD = 17'd8233;
-    localparam [16:0] BEFORE_JUDGING = 17'd352;  // from here on, the next word can give lock
-    localparam [16:0] BEFORE_OVERDUE = 17'd80294;  // from here on, the next word is overdue
+    localparam [16:0] BEFORE_JUDGING = 17'd312;  // from here on, the next word can give lock
+    localparam [16:0] BEFORE_OVERDUE = 17'd80286;  // from here on, the next word is overdue
     localparam [16:0] BEFORE_PAST_TRAINING = 17'd8241;  // from here on, the next word holds payload
     localparam [16:0] FRAME_LENGTH = 17'd80000;  // symbols from one header to the next
     localparam [16:0] LAST_WORD = 17'd79992;  // the frame's last whole word
-    localparam [16:0] OVERDUE = 17'd80302;  // the next header would have been found by here
+    localparam [16:0] OVERDUE = 17'd80294;  // the next header would have been found by here
     localparam [17:0] PAYLOAD_START = 18'd8256;  // the first symbol of the payload
     // silent words that end lock; those of a closed eye count twice
     localparam [7:0] SILENCE_WORDS = 8'd144;
-    localparam [16:0] TRAINING_START = 17'd264;  // the first symbol that the taps learn from
-    localparam [16:0] VERDICT_POSITION = 17'd222;  // after a header that ends in lane 0
+    localparam [16:0] TRAINING_START = 17'd248;  // the first symbol that the taps learn from
+    localparam [16:0] VERDICT_POSITION = 17'd214;  // after a header that ends in lane 0
 
     // The number itself if it fits, and else the nearer limit.
     function [3:0] saturate_s18_to_u4(input signed [17:0] exact);

@@ -8,15 +8,16 @@
 //   lanes                      8
 //   samples                    32
 //   samples per symbol         4
-//   symbols measured           128
+//   symbols in the mean        128
+//   symbols in the level       64
 //   symbols in the baseline    32
 //
 // Port                 Format        Age  Meaning
-//   sums               32 x Q1.11      0  the sum that ends at each sample
-//   slices             16 x bit        5  for each lane and probed phase: at or above the baseline
-//   mean               Q1.11          10  the DC offset
-//   level              UQ0.8          10  the magnitude at the best phase
-//   phase              UQ2.0          10  the best phase
+//   sums               32 x Q1.8       0  the sum that ends at each sample
+//   slices             16 x bit        2  for each lane and probed phase: at or above the baseline
+//   mean               Q1.11           6  the DC offset
+//   level              UQ0.8           6  the magnitude at the best phase
+//   phase              UQ2.0           6  the best phase
 //
 // A word moves one age on each rising edge of clk with ce high, so the latency
 // between two ports is the difference of their ages. A name that ends in _q2 has age 2.
@@ -35,192 +36,195 @@ module deeplane_level_estimator (
     input  wire clk,
     input  wire rst,
     input  wire ce,
-    input  wire [383:0] sums,
+    input  wire [287:0] sums,
     output wire [15:0] slices,
     output wire signed [11:0] mean,
     output wire [7:0] level,
     output wire [1:0] phase
 );
-    localparam integer SAMPLES = 32;
-    localparam [26:0] ROUND_OFF_15_BITS = 27'd16383;  // 0.0002441: just under half an LSB
+    // 0.006836: what the sums have lost with their samples' low bits
+    localparam [11:0] SHORTFALL = 12'd14;
 
     // The number itself if it fits, and else the nearer limit.
     function [7:0] saturate_u9_to_u8(input [8:0] exact);
         saturate_u9_to_u8 = (~|exact[8]) ? exact[7:0] : 8'hff;
     endfunction
 
-    genvar sample, pair, i, phase_index;
+    genvar sample, pair, i, lane, j, phase_index;
 
     // State stays in reset until the first word has reached its age.
-    reg [6:0] filling;
+    reg [17:0] filling;
     always @(posedge clk) begin
-        if (rst) filling <= {7{1'b1}};
+        if (rst) filling <= {18{1'b1}};
         else if (ce) filling <= filling << 1;
     end
     wire rst_q2 = rst | filling[1];
-    wire rst_q7 = rst | filling[6];
+    wire rst_q3 = rst | filling[2];
+    wire rst_q17 = rst | filling[16];
+    wire rst_q18 = rst | filling[17];
 
-    // The sums of the last phase hold each sample of the word once.
-    wire signed [12:0] word_total_of2_q0 [0:3];  // Q2.11
-    wire signed [11:0] sums_q0 [0:SAMPLES-1];  // Q1.11
-    reg signed [13:0] word_total_of4_q1 [0:1];  // Q3.11
-    reg signed [14:0] word_total_q2;  // Q4.11
-    reg [239:0] recent_total_history_q3;  // 16 x Q4.11
-    generate for (sample = 0; sample < SAMPLES; sample = sample + 1) begin : g_sums
-        assign sums_q0[sample] = $signed(sums[12*sample +: 12]);
+    // The sums of one phase hold each sample once.
+    wire signed [9:0] word_total_of2_q0 [0:3];  // Q2.8
+    wire signed [8:0] sums_q0 [0:30];  // Q1.8
+    reg signed [10:0] word_total_of4_q1 [0:1];  // Q3.8
+    reg signed [11:0] word_total_q2;  // Q4.8
+    generate for (sample = 0; sample < 31; sample = sample + 1) begin : g_sums
+        assign sums_q0[sample] = $signed(sums[9*sample +: 9]);
     end endgenerate
     generate for (pair = 0; pair < 4; pair = pair + 1) begin : g_word_total_of2
-        assign word_total_of2_q0[pair] = sums_q0[8*pair + 3] + sums_q0[8*pair + 7];
+        assign word_total_of2_q0[pair] = sums_q0[8*pair] + sums_q0[8*pair + 4];
     end endgenerate
     generate for (pair = 0; pair < 2; pair = pair + 1) begin : g_word_total_of4
         always @(posedge clk) if (ce) begin
-            word_total_of4_q1[pair] <= $signed({word_total_of2_q0[2*pair][12],
+            word_total_of4_q1[pair] <= $signed({word_total_of2_q0[2*pair][9],
                     word_total_of2_q0[2*pair]}
-                + {word_total_of2_q0[2*pair + 1][12], word_total_of2_q0[2*pair + 1]});
+                + {word_total_of2_q0[2*pair + 1][9], word_total_of2_q0[2*pair + 1]});
         end
     end endgenerate
-    wire [254:0] recent_total_bus_q2 = {word_total_q2, recent_total_history_q3};  // 17 x Q4.11
     always @(posedge clk) if (ce) begin
         word_total_q2 <= word_total_of4_q1[0] + word_total_of4_q1[1];
     end
-    always @(posedge clk) begin
-        if (rst_q2) recent_total_history_q3 <= 240'd0;
-        else if (ce) recent_total_history_q3 <= recent_total_bus_q2[254:15];
-    end
 
     // The mean over the span, and the baseline over its last few symbols.
-    reg signed [18:0] span_total_q3;  // Q8.11
-    wire signed [14:0] recent_total_q2 [0:16];  // Q4.11
-    generate for (i = 0; i < 17; i = i + 1) begin : g_recent_total
-        assign recent_total_q2[i] = $signed(recent_total_bus_q2[15*i +: 15]);
-    end endgenerate
-    wire signed [15:0] span_total_change_q2 = recent_total_q2[16] - recent_total_q2[0];  // Q5.11
+    reg signed [11:0] word_total_q17;  // Q4.8
+    reg [167:0] word_total_q3to16;
+    reg signed [11:0] span_total_leaving_kept_q18;  // Q4.8
+    wire signed [11:0] span_total_leaving_q2 = span_total_leaving_kept_q18;  // Q4.8
+    reg signed [15:0] span_total_q3;  // Q8.8
+    wire signed [12:0] span_total_change_q2 = word_total_q2 - span_total_leaving_q2;  // Q5.8
     reg signed [11:0] mean_q4;  // Q1.11
-    wire signed [26:0] mean_exact_q3 = $signed({span_total_q3, 8'd0});
-    wire signed [26:0] mean_exact_2_q3 =
-        $signed({span_total_q3, 8'd0} + ROUND_OFF_15_BITS + {26'd0, mean_exact_q3[15]});
-    reg signed [16:0] baseline_total_q3;  // Q6.11
-    // Q5.11
-    wire signed [15:0] baseline_total_change_q2 = recent_total_q2[16] - recent_total_q2[12];
-    reg signed [7:0] baseline_q4;  // Q1.7
-    wire signed [24:0] baseline_exact_q3 = $signed({baseline_total_q3, 8'd0});
+    reg [47:0] baseline_total_leaving_history_q3;  // 4 x Q4.8
+    // 5 x Q4.8
+    wire [59:0] baseline_total_leaving_bus_q2 = {word_total_q2, baseline_total_leaving_history_q3};
+    reg signed [13:0] baseline_total_q3;  // Q6.8
+    wire signed [11:0] baseline_total_leaving_q2 [0:0];  // Q4.8
+    assign baseline_total_leaving_q2[0] = $signed(baseline_total_leaving_bus_q2[11:0]);
+    // Q5.8
+    wire signed [12:0] baseline_total_change_q2 = word_total_q2 - baseline_total_leaving_q2[0];
+    wire signed [6:0] latest_baseline_q3 = $signed(baseline_total_q3[13:7]);  // Q1.6
+    wire signed [6:0] baseline_q1 = latest_baseline_q3;  // Q1.6
     always @(posedge clk) if (ce) begin
-        mean_q4 <= $signed(mean_exact_2_q3[26:15]);
-        baseline_q4 <= $signed(baseline_exact_q3[24:17]);
+        {word_total_q17, word_total_q3to16} <= {word_total_q3to16, word_total_q2};
+        mean_q4 <= $signed(span_total_q3[15:4] + SHORTFALL);
     end
     always @(posedge clk) begin
         if (rst_q2) begin
-            span_total_q3 <= 19'sd0;
-            baseline_total_q3 <= 17'sd0;
+            span_total_q3 <= 16'sd0;
+            baseline_total_leaving_history_q3 <= 48'd0;
+            baseline_total_q3 <= 14'sd0;
         end else if (ce) begin
             span_total_q3 <= $signed($unsigned(span_total_q3)
-                + {{3{span_total_change_q2[15]}}, span_total_change_q2});
+                + {{3{span_total_change_q2[12]}}, span_total_change_q2});
+            baseline_total_leaving_history_q3 <= baseline_total_leaving_bus_q2[59:12];
             baseline_total_q3 <= $signed($unsigned(baseline_total_q3)
-                + {baseline_total_change_q2[15], baseline_total_change_q2});
+                + {baseline_total_change_q2[12], baseline_total_change_q2});
         end
     end
+    always @(posedge clk) begin
+        if (rst_q17) span_total_leaving_kept_q18 <= 12'sd0;
+        else if (ce) span_total_leaving_kept_q18 <= word_total_q17;
+    end
 
-    // The top bits of each sum wait for the baseline, and are measured from it.
-    wire signed [7:0] coarse_q0 [0:SAMPLES-1];  // Q1.7
-    reg signed [7:0] coarse_q4 [0:SAMPLES-1];  // Q1.7
-    reg [23:0] coarse_q1to3 [0:SAMPLES-1];
-    reg signed [8:0] deviation_q5 [0:SAMPLES-1];  // Q2.7
-    generate for (sample = 0; sample < SAMPLES; sample = sample + 1) begin : g_deviation
-        assign coarse_q0[sample] = $signed(sums_q0[sample][11:4]);
+    // The top bits of each sum are measured from the baseline.
+    wire signed [6:0] coarse_q0 [0:30];  // Q1.6
+    reg signed [6:0] coarse_q1 [0:30];  // Q1.6
+    reg signed [7:0] deviation_q2 [0:30];  // Q2.6
+    generate for (i = 0; i < 4; i = i + 1) begin : g_deviation
+        for (lane = 0; lane < 5; lane = lane + 1) begin : g_deviation_lane
+            assign coarse_q0[8*i + lane] = $signed(sums_q0[8*i + lane][8:2]);
+            always @(posedge clk) if (ce) begin
+                coarse_q1[8*i + lane] <= coarse_q0[8*i + lane];
+                deviation_q2[8*i + lane] <= coarse_q1[8*i + lane] - baseline_q1;
+            end
+        end
+        assign coarse_q0[8*i + 6] = $signed(sums_q0[8*i + 6][8:2]);
         always @(posedge clk) if (ce) begin
-            {coarse_q4[sample], coarse_q1to3[sample]} <= {coarse_q1to3[sample], coarse_q0[sample]};
-            deviation_q5[sample] <= coarse_q4[sample] - baseline_q4;
+            coarse_q1[8*i + 6] <= coarse_q0[8*i + 6];
+            deviation_q2[8*i + 6] <= coarse_q1[8*i + 6] - baseline_q1;
         end
     end endgenerate
 
     // The total magnitude over the span, at each phase.
-    wire [7:0] magnitude_q5 [0:SAMPLES-1];  // UQ1.7
-    wire [8:0] phase_word_of2_q5 [0:3][0:3];  // UQ2.7
-    reg [9:0] phase_word_of4_q6 [0:3][0:1];  // UQ3.7
-    reg [10:0] phase_word_q7 [0:3];  // UQ4.7
-    reg [175:0] recent_word_history_q8 [0:3];  // 16 x UQ4.7
-    wire [186:0] recent_word_bus_q7 [0:3];  // 17 x UQ4.7
-    reg [14:0] phase_total_q8 [0:3];  // UQ8.7
-    wire signed [11:0] phase_total_change_q7 [0:3];  // Q5.7
-    wire [10:0] recent_word_q7 [0:3][0:16];  // UQ4.7
-    generate for (sample = 0; sample < SAMPLES; sample = sample + 1) begin : g_magnitude
-        assign magnitude_q5[sample] = deviation_q5[sample][8] ? (~deviation_q5[sample][7:0])
-            : deviation_q5[sample][7:0];
+    wire [6:0] magnitude_q2 [0:15];  // UQ1.6
+    wire [7:0] phase_word_of2_q2 [0:3][0:1];  // UQ2.6
+    reg [8:0] phase_word_q3 [0:3];  // UQ3.6
+    reg [8:0] phase_word_q18 [0:3];  // UQ3.6
+    reg [125:0] phase_word_q4to17 [0:3];
+    reg [8:0] phase_total_leaving_kept_q19 [0:3];  // UQ3.6
+    wire [8:0] phase_total_leaving_q3 [0:3];  // UQ3.6
+    reg [12:0] phase_total_q4 [0:3];  // UQ7.6
+    wire signed [9:0] phase_total_change_q3 [0:3];  // Q4.6
+    generate for (i = 0; i < 4; i = i + 1) begin : g_magnitude
+        for (j = 0; j < 4; j = j + 1) begin : g_magnitude_j
+            assign magnitude_q2[4*i + j] = deviation_q2[8*i + j][7] ? (~deviation_q2[8*i + j][6:0])
+                : deviation_q2[8*i + j][6:0];
+        end
     end endgenerate
     generate for (phase_index = 0; phase_index < 4; phase_index = phase_index + 1)
         begin : g_phase_total
-        for (i = 0; i < 17; i = i + 1) begin : g_recent_word_i
-            assign recent_word_q7[phase_index][i] = recent_word_bus_q7[phase_index][11*i +: 11];
+        for (pair = 0; pair < 2; pair = pair + 1) begin : g_phase_word_of2_pair
+            assign phase_word_of2_q2[phase_index][pair] = magnitude_q2[phase_index + 8*pair]
+                + magnitude_q2[phase_index + 8*pair + 4];
         end
-        for (pair = 0; pair < 4; pair = pair + 1) begin : g_phase_word_of2_pair
-            assign phase_word_of2_q5[phase_index][pair] = magnitude_q5[phase_index + 8*pair]
-                + magnitude_q5[phase_index + 8*pair + 4];
-        end
-        for (pair = 0; pair < 2; pair = pair + 1) begin : g_phase_word_of4_pair
-            always @(posedge clk) if (ce) begin
-                phase_word_of4_q6[phase_index][pair] <= {1'b0,
-                    phase_word_of2_q5[phase_index][2*pair]}
-                    + {1'b0, phase_word_of2_q5[phase_index][2*pair + 1]};
-            end
-        end
-        assign recent_word_bus_q7[phase_index] =
-            {phase_word_q7[phase_index], recent_word_history_q8[phase_index]};
-        assign phase_total_change_q7[phase_index] = $signed({1'b0, recent_word_q7[phase_index][16]}
-            - {1'b0, recent_word_q7[phase_index][0]});
+        assign phase_total_leaving_q3[phase_index] = phase_total_leaving_kept_q19[phase_index];
+        assign phase_total_change_q3[phase_index] = $signed({1'b0, phase_word_q3[phase_index]}
+            - {1'b0, phase_total_leaving_q3[phase_index]});
         always @(posedge clk) if (ce) begin
-            phase_word_q7[phase_index] <= phase_word_of4_q6[phase_index][0]
-                + phase_word_of4_q6[phase_index][1];
+            phase_word_q3[phase_index] <= {1'b0, phase_word_of2_q2[phase_index][0]}
+                + {1'b0, phase_word_of2_q2[phase_index][1]};
+            {phase_word_q18[phase_index], phase_word_q4to17[phase_index]} <=
+                {phase_word_q4to17[phase_index], phase_word_q3[phase_index]};
         end
         always @(posedge clk) begin
-            if (rst_q7) begin
-                recent_word_history_q8[phase_index] <= 176'd0;
-                phase_total_q8[phase_index] <= 15'd0;
-            end else if (ce) begin
-                recent_word_history_q8[phase_index] <= recent_word_bus_q7[phase_index][186:11];
-                phase_total_q8[phase_index] <= phase_total_q8[phase_index]
-                    + {{3{phase_total_change_q7[phase_index][11]}},
-                    phase_total_change_q7[phase_index]};
-            end
+            if (rst_q3) phase_total_q4[phase_index] <= 13'd0;
+            else if (ce)
+                phase_total_q4[phase_index] <= phase_total_q4[phase_index]
+                    + {{3{phase_total_change_q3[phase_index][9]}},
+                    phase_total_change_q3[phase_index]};
+        end
+        always @(posedge clk) begin
+            if (rst_q18) phase_total_leaving_kept_q19[phase_index] <= 9'd0;
+            else if (ce) phase_total_leaving_kept_q19[phase_index] <= phase_word_q18[phase_index];
         end
     end endgenerate
 
     // The phase with the most.
-    wire [1:0] best_round1_swap_q8;
-    reg [14:0] best_round1_total_q9 [0:1];  // UQ8.7
-    reg [1:0] best_round1_phase_q9 [0:1];
+    wire [1:0] best_round1_swap_q4;
+    reg [12:0] best_round1_total_q5 [0:1];  // UQ7.6
+    reg [1:0] best_round1_phase_q5 [0:1];
     generate for (pair = 0; pair < 2; pair = pair + 1) begin : g_best_round1_phase
         localparam integer BEST_ROUND1_PHASE_NUMBER = 2*pair + 1;
         localparam integer BEST_ROUND1_PHASE_NUMBER_2 = 2*pair;
-        assign best_round1_swap_q8[pair] = phase_total_q8[2*pair + 1] > phase_total_q8[2*pair];
+        assign best_round1_swap_q4[pair] = phase_total_q4[2*pair + 1] > phase_total_q4[2*pair];
         always @(posedge clk) if (ce) begin
-            best_round1_total_q9[pair] <= best_round1_swap_q8[pair] ? phase_total_q8[2*pair + 1]
-                : phase_total_q8[2*pair];
-            best_round1_phase_q9[pair] <= best_round1_swap_q8[pair] ? BEST_ROUND1_PHASE_NUMBER[1:0]
+            best_round1_total_q5[pair] <= best_round1_swap_q4[pair] ? phase_total_q4[2*pair + 1]
+                : phase_total_q4[2*pair];
+            best_round1_phase_q5[pair] <= best_round1_swap_q4[pair] ? BEST_ROUND1_PHASE_NUMBER[1:0]
                 : BEST_ROUND1_PHASE_NUMBER_2[1:0];
         end
     end endgenerate
-    wire best_swap_q9 = best_round1_total_q9[1] > best_round1_total_q9[0];
-    reg [14:0] best_total_q10;  // UQ8.7
-    reg [1:0] best_phase_q10;
-    wire [7:0] level_q10 = saturate_u9_to_u8(best_total_q10[14:6]);  // UQ0.8
-    reg signed [11:0] mean_q10;  // Q1.11
-    reg [59:0] mean_q5to9;
+    wire best_swap_q5 = best_round1_total_q5[1] > best_round1_total_q5[0];
+    reg [12:0] best_total_q6;  // UQ7.6
+    reg [1:0] best_phase_q6;
+    wire [7:0] level_q6 = saturate_u9_to_u8(best_total_q6[12:4]);  // UQ0.8
+    reg signed [11:0] mean_q5;  // Q1.11
+    reg signed [11:0] mean_q6;  // Q1.11
     always @(posedge clk) if (ce) begin
-        best_total_q10 <= best_swap_q9 ? best_round1_total_q9[1] : best_round1_total_q9[0];
-        best_phase_q10 <= best_swap_q9 ? best_round1_phase_q9[1] : best_round1_phase_q9[0];
-        {mean_q10, mean_q5to9} <= {mean_q5to9, mean_q4};
+        best_total_q6 <= best_swap_q5 ? best_round1_total_q5[1] : best_round1_total_q5[0];
+        best_phase_q6 <= best_swap_q5 ? best_round1_phase_q5[1] : best_round1_phase_q5[0];
+        mean_q5 <= mean_q4;
+        mean_q6 <= mean_q5;
     end
 
     generate for (i = 0; i < 16; i = i + 1) begin : g_slices
-        assign slices[i] = !deviation_q5[2*i][8];
+        assign slices[i] = !deviation_q2[2*i][7];
     end endgenerate
-    assign mean = mean_q10;
-    assign level = level_q10;
-    assign phase = best_phase_q10;
+    assign mean = mean_q6;
+    assign level = level_q6;
+    assign phase = best_phase_q6;
 
     // Bits that are dropped on purpose, named here so that lint stays strict.
-    wire unused = &{1'b0, best_total_q10[5:0], baseline_exact_q3[16:0], mean_exact_q3[14:0],
-        mean_exact_q3[26:16], mean_exact_2_q3[14:0]};
+    wire unused = &{1'b0, sums[287:279], best_total_q6[3:0]};
 endmodule
 
 `default_nettype wire

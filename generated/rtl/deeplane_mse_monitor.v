@@ -7,7 +7,7 @@
 //   lanes                      2
 //
 // Port                 Format        Age  Meaning
-//   errors             2 x Q3.13       0  the errors of the lanes watched
+//   errors             2 x Q3.8        0  the errors of the lanes watched
 //   adapt              bit             0  the errors count
 //   supervised         bit             0  they are from training symbols
 //   converged          bit             5  the signal is the training sequence
@@ -33,7 +33,7 @@ module deeplane_mse_monitor (
     input  wire clk,
     input  wire rst,
     input  wire ce,
-    input  wire [31:0] errors,
+    input  wire [21:0] errors,
     input  wire adapt,
     input  wire supervised,
     output wire converged,
@@ -45,13 +45,35 @@ module deeplane_mse_monitor (
     localparam integer LANES = 2;
     localparam [24:0] DIVERGED_IN_TRAINING = 25'd6815744;  // 3.25: the taps have run away
     localparam [24:0] DIVERGED_ON_DECISIONS = 25'd1310720;  // 0.625: the taps have run away
-    localparam [24:0] LOCK_BELOW = 25'd582542;  // 0.2778: the error power for lock
-    localparam [24:0] PRESET = 25'd1165084;  // 0.5556: the error power when nothing is received
-    localparam [24:0] SWITCH_BELOW = 25'd25891;  // 0.01235: decisions can take over
+    localparam [24:0] LOCK_BELOW = 25'd581632;  // 0.2773: the error power for lock
+    localparam [24:0] PRESET = 25'd1163264;  // 0.5547: the error power when nothing is received
+    localparam [24:0] SWITCH_BELOW = 25'd25856;  // 0.01233: decisions can take over
 
-    // The number itself if it fits, and else the nearer limit.
-    function [19:0] saturate_u21_to_u20(input [20:0] exact);
-        saturate_u21_to_u20 = (~|exact[20]) ? exact[19:0] : 20'hfffff;
+    function [11:0] square_of(input [5:0] key);  // UQ12.0*2^-16
+        (* rom_style = "logic" *) case (key)
+            6'd0: square_of = 12'd0; 6'd1: square_of = 12'd2; 6'd2: square_of = 12'd6;
+            6'd3: square_of = 12'd12; 6'd4: square_of = 12'd20; 6'd5: square_of = 12'd30;
+            6'd6: square_of = 12'd42; 6'd7: square_of = 12'd56; 6'd8: square_of = 12'd72;
+            6'd9: square_of = 12'd90; 6'd10: square_of = 12'd110; 6'd11: square_of = 12'd132;
+            6'd12: square_of = 12'd156; 6'd13: square_of = 12'd182; 6'd14: square_of = 12'd210;
+            6'd15: square_of = 12'd240; 6'd16: square_of = 12'd272; 6'd17: square_of = 12'd306;
+            6'd18: square_of = 12'd342; 6'd19: square_of = 12'd380; 6'd20: square_of = 12'd420;
+            6'd21: square_of = 12'd462; 6'd22: square_of = 12'd506; 6'd23: square_of = 12'd552;
+            6'd24: square_of = 12'd600; 6'd25: square_of = 12'd650; 6'd26: square_of = 12'd702;
+            6'd27: square_of = 12'd756; 6'd28: square_of = 12'd812; 6'd29: square_of = 12'd870;
+            6'd30: square_of = 12'd930; 6'd31: square_of = 12'd992; 6'd32: square_of = 12'd1056;
+            6'd33: square_of = 12'd1122; 6'd34: square_of = 12'd1190; 6'd35: square_of = 12'd1260;
+            6'd36: square_of = 12'd1332; 6'd37: square_of = 12'd1406; 6'd38: square_of = 12'd1482;
+            6'd39: square_of = 12'd1560; 6'd40: square_of = 12'd1640; 6'd41: square_of = 12'd1722;
+            6'd42: square_of = 12'd1806; 6'd43: square_of = 12'd1892; 6'd44: square_of = 12'd1980;
+            6'd45: square_of = 12'd2070; 6'd46: square_of = 12'd2162; 6'd47: square_of = 12'd2256;
+            6'd48: square_of = 12'd2352; 6'd49: square_of = 12'd2450; 6'd50: square_of = 12'd2550;
+            6'd51: square_of = 12'd2652; 6'd52: square_of = 12'd2756; 6'd53: square_of = 12'd2862;
+            6'd54: square_of = 12'd2970; 6'd55: square_of = 12'd3080; 6'd56: square_of = 12'd3192;
+            6'd57: square_of = 12'd3306; 6'd58: square_of = 12'd3422; 6'd59: square_of = 12'd3540;
+            6'd60: square_of = 12'd3660; 6'd61: square_of = 12'd3782; 6'd62: square_of = 12'd3906;
+            default: square_of = 12'd4032;
+        endcase
     endfunction
 
     genvar lane;
@@ -66,19 +88,25 @@ module deeplane_mse_monitor (
     wire rst_q4 = rst | filling[3];
 
     // The energy of the word's errors.
-    wire signed [15:0] coarse_q0 [0:LANES-1];  // Q3.13
-    wire signed [15:0] errors_q0 [0:LANES-1];  // Q3.13
-    reg [30:0] square_q1 [0:LANES-1];  // UQ5.26
-    wire signed [31:0] square_product_q0 [0:LANES-1];
+    wire signed [10:0] coarse_q0 [0:LANES-1];  // Q3.8
+    wire signed [10:0] errors_q0 [0:LANES-1];  // Q3.8
+    wire [9:0] size_q0 [0:LANES-1];
+    wire [LANES-1:0] is_large_q0;
+    reg [5:0] mantissa_q1 [0:LANES-1];
+    wire [11:0] square_q1 [0:LANES-1];  // UQ12.0*2^-16
+    reg [LANES-1:0] is_large_q1;
     reg [19:0] power_q2 [0:LANES-1];  // UQ4.16
     reg [20:0] energy_q3;  // UQ5.16
     generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_power
-        assign errors_q0[lane] = $signed(errors[16*lane +: 16]);
+        assign errors_q0[lane] = $signed(errors[11*lane +: 11]);
         assign coarse_q0[lane] = errors_q0[lane];
-        assign square_product_q0[lane] = coarse_q0[lane] * coarse_q0[lane];
+        assign size_q0[lane] = coarse_q0[lane][10] ? (~coarse_q0[lane][9:0]) : coarse_q0[lane][9:0];
+        assign is_large_q0[lane] = |size_q0[lane][9:6];
+        assign square_q1[lane] = square_of(mantissa_q1[lane]);
         always @(posedge clk) if (ce) begin
-            square_q1[lane] <= square_product_q0[lane][30:0];
-            power_q2[lane] <= saturate_u21_to_u20(square_q1[lane][30:10]);
+            mantissa_q1[lane] <= is_large_q0[lane] ? size_q0[lane][9:4] : size_q0[lane][5:0];
+            is_large_q1[lane] <= is_large_q0[lane];
+            power_q2[lane] <= is_large_q1[lane] ? {square_q1[lane], 8'd0} : {8'd0, square_q1[lane]};
         end
     end endgenerate
     always @(posedge clk) if (ce) energy_q3 <= power_q2[0] + power_q2[1];
@@ -88,7 +116,18 @@ module deeplane_mse_monitor (
     reg adapt_q2;
     reg adapt_q3;
     reg [24:0] quick_q4;  // UQ4.21
+    // Q1.21
+    wire signed [21:0] quick_change_q3 = $signed({1'b0, energy_q3} - {1'b0, quick_q4[24:4]});
+    always @(posedge clk) begin
+        if (rst_q3 || (ce && !adapt_q3)) begin
+            quick_q4 <= PRESET;
+        end else if (ce) begin
+            quick_q4 <= quick_q4 + {{3{quick_change_q3[21]}}, quick_change_q3};
+        end
+    end
     reg [29:0] slow_q4;  // UQ4.26
+    // Q22.0*2^-26
+    wire signed [21:0] slow_change_q3 = $signed({1'b0, energy_q3} - {1'b0, slow_q4[29:9]});
     always @(posedge clk) if (ce) begin
         adapt_q1 <= adapt;
         adapt_q2 <= adapt_q1;
@@ -96,11 +135,9 @@ module deeplane_mse_monitor (
     end
     always @(posedge clk) begin
         if (rst_q3) begin
-            quick_q4 <= PRESET;
             slow_q4 <= 30'd0;
         end else if (ce) begin
-            quick_q4 <= adapt_q3 ? (quick_q4 - {4'd0, quick_q4[24:4]} + {4'd0, energy_q3}) : PRESET;
-            if (adapt_q3) slow_q4 <= slow_q4 - {9'd0, slow_q4[29:9]} + {9'd0, energy_q3};
+            if (adapt_q3) slow_q4 <= slow_q4 + {{8{slow_change_q3[21]}}, slow_change_q3};
         end
     end
 
@@ -128,8 +165,8 @@ module deeplane_mse_monitor (
         end else if (ce) begin
             is_converged_q5 <= quick_q4 < LOCK_BELOW;
             is_diverged_q5 <= adapt_q4
-                & (supervised_q4 ? (quick_q4 > DIVERGED_IN_TRAINING)
-                : (quick_q4 > DIVERGED_ON_DECISIONS));
+                & (supervised_q4 ? (quick_q4 >= DIVERGED_IN_TRAINING)
+                : (quick_q4 >= DIVERGED_ON_DECISIONS));
             is_clean_q5 <= is_small_q4;
             has_switched_q5 <= adapt_q4 & (has_switched_q5 | is_small_q4);
             reported_q5 <= slow_q4[29:10];

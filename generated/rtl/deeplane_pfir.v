@@ -9,10 +9,10 @@
 //   taps                       4
 //
 // Port                 Format        Age  Meaning
-//   window             11 x Q3.13      0  consecutive samples
-//   taps               4 x Q3.13       0  tap 0 meets the newest sample
+//   window             11 x Q2.11      0  consecutive samples
+//   taps               4 x Q9.9        0  tap 0 meets the newest sample
 //   offset             Q3.15           1  added to the sum
-//   filtered           8 x Q8.15       2  the filter's outputs
+//   filtered           8 x Q5.15       2  the filter's outputs
 //
 // A word moves one age on each rising edge of clk with ce high, so the latency
 // between two ports is the difference of their ages. A name that ends in _q2 has age 2.
@@ -28,22 +28,22 @@
 module deeplane_pfir (
     input  wire clk,
     input  wire ce,
-    input  wire [175:0] window,
-    input  wire [63:0] taps,
+    input  wire [142:0] window,
+    input  wire [71:0] taps,
     input  wire signed [17:0] offset,
-    output wire [183:0] filtered
+    output wire [159:0] filtered
 );
     localparam integer LANES = 8;
     localparam integer TAPS = 4;
 
     genvar lane, tap;
 
-    // Tap 0 meets the newest sample of a lane's run, and the last taps its further inputs.
-    wire signed [22:0] lane_filtered [0:LANES-1];  // Q8.15
-    wire [63:0] lane_samples [0:LANES-1];
+    // Tap 0 meets the newest sample of a lane's run.
+    wire signed [19:0] lane_filtered [0:LANES-1];  // Q5.15
+    wire [51:0] lane_samples [0:LANES-1];
     generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_lane
         for (tap = 0; tap < TAPS; tap = tap + 1) begin : g_lane_samples_tap
-            assign lane_samples[lane][16*tap +: 16] = window[16*(lane - tap + 3) +: 16];
+            assign lane_samples[lane][13*tap +: 13] = window[13*(lane - tap + 3) +: 13];
         end
         deeplane_pfir_lane u_lane (
             .clk(clk),
@@ -53,7 +53,7 @@ module deeplane_pfir (
             .offset(offset),
             .filtered(lane_filtered[lane])
         );
-        assign filtered[23*lane +: 23] = $unsigned(lane_filtered[lane]);
+        assign filtered[20*lane +: 20] = $unsigned(lane_filtered[lane]);
     end endgenerate
 endmodule
 

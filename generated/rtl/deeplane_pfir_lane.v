@@ -1,15 +1,16 @@
 // Module deeplane_pfir_lane
 //
-// One lane of the parallel FIR filter.
+// One lane of the parallel FIR filter. Its sums wrap, which leaves the output right whenever that
+// is in range.
 //
 // Parameters
 //   taps                       4
 //
 // Port                 Format        Age  Meaning
-//   samples            4 x Q3.13       0  what each tap meets
-//   taps               4 x Q3.13       0  tap 0 meets the newest sample
+//   samples            4 x Q2.11       0  what each tap meets
+//   taps               4 x Q9.9        0  tap 0 meets the newest sample
 //   offset             Q3.15           1  added to the sum
-//   filtered           Q8.15           2  the lane's output
+//   filtered           Q5.15           2  the lane's output
 //
 // A word moves one age on each rising edge of clk with ce high, so the latency
 // between two ports is the difference of their ages. A name that ends in _q2 has age 2.
@@ -26,42 +27,45 @@
 module deeplane_pfir_lane (
     input  wire clk,
     input  wire ce,
-    input  wire [63:0] samples,
-    input  wire [63:0] taps,
+    input  wire [51:0] samples,
+    input  wire [71:0] taps,
     input  wire signed [17:0] offset,
-    output wire signed [22:0] filtered
+    output wire signed [19:0] filtered
 );
     localparam integer TAPS = 4;
 
-    genvar tap, pair;
+    genvar tap;
 
-    // One multiplier for each tap.
-    reg signed [20:0] term_q1 [0:TAPS-1];  // Q6.15
-    wire signed [15:0] taps_q0 [0:TAPS-1];  // Q3.13
-    wire signed [15:0] samples_q0 [0:TAPS-1];  // Q3.13
-    wire signed [31:0] term_product_q0 [0:TAPS-1];
+    // One multiplier for each tap. The offset goes into the first one's adder.
+    reg signed [24:0] term_q1 [0:TAPS-1];  // Q5.20
+    wire signed [17:0] taps_q0 [0:TAPS-1];  // Q9.9
+    wire signed [12:0] samples_q0 [0:TAPS-1];  // Q2.11
+    wire signed [30:0] term_product_q0 [0:TAPS-1];
     generate for (tap = 0; tap < TAPS; tap = tap + 1) begin : g_term
-        assign taps_q0[tap] = $signed(taps[16*tap +: 16]);
-        assign samples_q0[tap] = $signed(samples[16*tap +: 16]);
-        assign term_product_q0[tap] = taps_q0[tap] * samples_q0[tap];
+        assign taps_q0[tap] = $signed(taps[18*tap +: 18]);
+        assign samples_q0[tap] = $signed(samples[13*tap +: 13]);
+        assign term_product_q0[tap] = taps_q0[tap]
+            * $signed({{5{samples_q0[tap][12]}}, samples_q0[tap]});
         always @(posedge clk) if (ce) begin
-            term_q1[tap] <= $signed(term_product_q0[tap][31:11]);
+            term_q1[tap] <= $signed(term_product_q0[tap][24:0]);
         end
     end endgenerate
+    // Q5.20
+    wire signed [24:0] offset_term_q1 = term_q1[0] + $signed({{2{offset[17]}}, offset, 5'd0});
 
     // The adder tree.
-    wire signed [21:0] sum_of2_q1 [0:1];  // Q7.15
-    generate for (pair = 0; pair < 2; pair = pair + 1) begin : g_sum_of2
-        assign sum_of2_q1[pair] = term_q1[2*pair] + term_q1[2*pair + 1];
-    end endgenerate
-    wire signed [22:0] sum_early_q1 =
-        $signed({sum_of2_q1[0][21], sum_of2_q1[0]} + {sum_of2_q1[1][21], sum_of2_q1[1]});  // Q8.15
-    reg signed [22:0] sum_q2;  // Q8.15
+    reg signed [24:0] sum_of2_q2 [0:1];  // Q5.20
+    wire signed [25:0] sum_exact_q2 = sum_of2_q2[0] + sum_of2_q2[1];
+    wire signed [19:0] sum_q2 = $signed(sum_exact_q2[24:5]);  // Q5.15
     always @(posedge clk) if (ce) begin
-        sum_q2 <= sum_early_q1 + $signed({{5{offset[17]}}, offset});
+        sum_of2_q2[0] <= offset_term_q1 + term_q1[1];
+        sum_of2_q2[1] <= term_q1[2] + term_q1[3];
     end
 
     assign filtered = sum_q2;
+
+    // Bits that are dropped on purpose, named here so that lint stays strict.
+    wire unused = &{1'b0, sum_exact_q2[4:0], sum_exact_q2[25]};
 endmodule
 
 `default_nettype wire

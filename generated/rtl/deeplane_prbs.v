@@ -47,17 +47,17 @@ module deeplane_prbs (
 
     function [22:0] seed_for(input signed [4:0] key);  // UQ23.0
         (* rom_style = "logic" *) case (key)
-            -5'sd2: seed_for = 23'd1840932;
-            -5'sd1: seed_for = 23'd6751689;
-            5'sd0: seed_for = 23'd1687922;
-            5'sd1: seed_for = 23'd421980;
-            5'sd2: seed_for = 23'd2202647;
-            5'sd3: seed_for = 23'd6842117;
-            5'sd4: seed_for = 23'd8001985;
-            5'sd5: seed_for = 23'd8291952;
-            5'sd6: seed_for = 23'd8364444;
-            5'sd7: seed_for = 23'd8382567;
-            default: seed_for = 23'd2095641;
+            -5'sd2: seed_for = 23'd8364444;
+            -5'sd1: seed_for = 23'd8382567;
+            5'sd0: seed_for = 23'd2095641;
+            5'sd1: seed_for = 23'd4718214;
+            5'sd2: seed_for = 23'd7471009;
+            5'sd3: seed_for = 23'd3964904;
+            5'sd4: seed_for = 23'd7282682;
+            5'sd5: seed_for = 23'd3917822;
+            5'sd6: seed_for = 23'd979455;
+            5'sd7: seed_for = 23'd244863;
+            default: seed_for = 23'd6352671;
         endcase
     endfunction
 

@@ -8,8 +8,8 @@
 //   history                    3
 //
 // Port                 Format        Age  Meaning
-//   samples            8 x Q3.13       0  new samples
-//   window             11 x Q3.13      0  earlier samples, then the new ones
+//   samples            8 x Q2.11       0  new samples
+//   window             11 x Q2.11      0  earlier samples, then the new ones
 //
 // A word moves one age on each rising edge of clk with ce high, so the latency
 // between two ports is the difference of their ages. A name that ends in _q2 has age 2.
@@ -26,14 +26,14 @@ module deeplane_realloc (
     input  wire clk,
     input  wire rst,
     input  wire ce,
-    input  wire [127:0] samples,
-    output wire [175:0] window
+    input  wire [103:0] samples,
+    output wire [142:0] window
 );
-    reg [47:0] recent_history_q1;  // 3 x Q3.13
-    wire [175:0] recent_bus_q0 = {samples, recent_history_q1};  // 11 x Q3.13
+    reg [38:0] recent_history_q1;  // 3 x Q2.11
+    wire [142:0] recent_bus_q0 = {samples, recent_history_q1};  // 11 x Q2.11
     always @(posedge clk) begin
-        if (rst) recent_history_q1 <= 48'd0;
-        else if (ce) recent_history_q1 <= recent_bus_q0[175:128];
+        if (rst) recent_history_q1 <= 39'd0;
+        else if (ce) recent_history_q1 <= recent_bus_q0[142:104];
     end
 
     assign window = recent_bus_q0;

@@ -10,23 +10,23 @@
 //   samples per symbol         4
 //   equaliser taps             4
 //   frame                      80000 symbols, payload from symbol 8256
-//   latency                    8 clocks in the worst lane, 1 of them for look-ahead
-//   counter latency            11 clocks
+//   latency                    5 clocks in the worst lane, 1 of them for look-ahead
+//   counter latency            8 clocks
 //
 // Port                 Format        Age  Meaning
 //   s_axis_tdata       32 x Q1.9       0  ADC samples
-//   m_axis_tdata       8 x UQ2.0       7  Gray codes
-//   m_axis_tvalid      bit             7  this beat holds payload
-//   m_axis_tuser       8 x bit         7  this slot holds a payload symbol
-//   m_axis_tlast       bit             7  this beat ends a frame
-//   bit_count          UQ64.0         10  payload bits since reset
-//   error_count        UQ64.0         10  those that differ from the PRBS
-//   frame_count        UQ64.0         10  frames delivered to their end
-//   locked             bit            17  training has confirmed the frame
+//   m_axis_tdata       8 x UQ2.0       4  Gray codes
+//   m_axis_tvalid      bit             4  this beat holds payload
+//   m_axis_tuser       8 x bit         4  this slot holds a payload symbol
+//   m_axis_tlast       bit             4  this beat ends a frame
+//   bit_count          UQ64.0          7  payload bits since reset
+//   error_count        UQ64.0          7  those that differ from the PRBS
+//   frame_count        UQ64.0          7  frames delivered to their end
+//   locked             bit            11  training has confirmed the frame
 //   inverted           bit             1  the last header was inverted
 //   sample_phase       UQ2.0           1  the sampling phase in use
-//   decision_directed  bit            13  the error fell far enough to adapt on decisions
-//   error_power        UQ4.16         13  mean squared error; outer levels are 1
+//   decision_directed  bit            10  the error fell far enough to adapt on decisions
+//   error_power        UQ4.16         10  mean squared error; outer levels are 1
 //
 // A word moves one age on each rising edge of clk with s_axis_tvalid high, so the latency
 // between two ports is the difference of their ages. A name that ends in _q2 has age 2.
@@ -59,63 +59,45 @@ module deeplane_rx (
     output wire [19:0] error_power
 );
     // State stays in reset until the first word has reached its age.
-    reg [15:0] filling;
+    reg [9:0] filling;
     always @(posedge clk) begin
-        if (rst) filling <= {16{1'b1}};
+        if (rst) filling <= {10{1'b1}};
         else if (s_axis_tvalid) filling <= filling << 1;
     end
     wire rst_q1 = rst | filling[0];
+    wire rst_q3 = rst | filling[2];
     wire rst_q4 = rst | filling[3];
-    wire rst_q6 = rst | filling[5];
-    wire rst_q7 = rst | filling[6];
-    wire rst_q13 = rst | filling[12];
-    wire rst_q14 = rst | filling[13];
-    wire rst_q15 = rst | filling[14];
-    wire rst_q16 = rst | filling[15];
+    wire rst_q9 = rst | filling[8];
+    wire rst_q10 = rst | filling[9];
 
     // What was measured on the last header, for the front end.
-    wire capture_q0;
-    wire [1:0] best_phase_q0;
-    wire signed [11:0] mean_q0;  // Q1.11
-    wire [7:0] level_q0;  // UQ0.8
-    wire invert_q0;
+    wire [1:0] phase_q0;
+    wire signed [11:0] offset_q0;  // Q1.11
+    wire signed [13:0] gain_q1;  // Q7.7
+    wire is_inverted_q1 = gain_q1[13];
 
     // The schedule of the word at the slicer, which frame control made ahead of time.
-    wire restart_q6;
-    wire adapt_q6;
-    wire train_q6;
-    wire [7:0] payload_q6;
-    wire last_q6;
-    wire [15:0] pattern_bus_q6;  // 8 x UQ2.0
+    wire restart_q3;
+    wire adapt_q3;
+    wire train_q3;
+    wire [7:0] payload_q3;
+    wire last_q3;
+    wire [15:0] pattern_bus_q3;  // 8 x UQ2.0
 
     // The data path.
-    wire [383:0] downsampler_sums;  // 32 x Q1.11
-    wire [95:0] downsampler_symbols;  // 8 x Q1.11
-    wire [1:0] downsampler_phase;
+    wire [287:0] downsampler_sums;  // 32 x Q1.8
+    wire [103:0] downsampler_symbols;  // 8 x Q2.11
+    wire [1:0] downsampler_phase_in_use;
     deeplane_downsampler u_downsampler (
         .clk(clk),
         .rst(rst),
         .ce(s_axis_tvalid),
         .samples(s_axis_tdata),
-        .capture(capture_q0),
-        .best_phase(best_phase_q0),
+        .phase(phase_q0),
+        .offset(offset_q0),
         .sums(downsampler_sums),
         .symbols(downsampler_symbols),
-        .phase(downsampler_phase)
-    );
-    wire [127:0] normalizer_normalized;  // 8 x Q3.13
-    wire normalizer_inverted;
-    deeplane_normalizer u_normalizer (
-        .clk(clk),
-        .rst(rst),
-        .ce(s_axis_tvalid),
-        .capture(capture_q0),
-        .mean(mean_q0),
-        .level(level_q0),
-        .invert(invert_q0),
-        .symbols(downsampler_symbols),
-        .normalized(normalizer_normalized),
-        .inverted(normalizer_inverted)
+        .phase_in_use(downsampler_phase_in_use)
     );
     wire [15:0] equalizer_decisions;  // 8 x UQ2.0
     wire equalizer_converged;
@@ -128,13 +110,14 @@ module deeplane_rx (
     wire equalizer_constant;
     deeplane_equalizer u_equalizer (
         .clk(clk),
-        .rst(rst_q4),
+        .rst(rst_q1),
         .ce(s_axis_tvalid),
-        .symbols(normalizer_normalized),
-        .restart(restart_q6),
-        .adapt(adapt_q6),
-        .train(train_q6),
-        .sent(pattern_bus_q6),
+        .symbols(downsampler_symbols),
+        .gain(gain_q1),
+        .restart(restart_q3),
+        .adapt(adapt_q3),
+        .train(train_q3),
+        .sent(pattern_bus_q3),
         .decisions(equalizer_decisions),
         .converged(equalizer_converged),
         .clean(equalizer_clean),
@@ -151,11 +134,11 @@ module deeplane_rx (
     wire demapper_beat_last;
     deeplane_demapper u_demapper (
         .clk(clk),
-        .rst(rst_q6),
+        .rst(rst_q3),
         .ce(s_axis_tvalid),
         .decisions(equalizer_decisions),
-        .payload(payload_q6),
-        .last(last_q6),
+        .payload(payload_q3),
+        .last(last_q3),
         .codes(demapper_codes),
         .beat_valid(demapper_beat_valid),
         .beat_marks(demapper_beat_marks),
@@ -163,28 +146,28 @@ module deeplane_rx (
     );
 
     // Count the errors.
-    reg [15:0] pattern_bus_q7;  // 8 x UQ2.0
-    reg [7:0] payload_q7;
-    reg last_q7;
+    reg [15:0] pattern_bus_q4;  // 8 x UQ2.0
+    reg [7:0] payload_q4;
+    reg last_q4;
     wire [63:0] counter_bit_count;
     wire [63:0] counter_error_count;
     wire [63:0] counter_frame_count;
     deeplane_counter u_counter (
         .clk(clk),
-        .rst(rst_q7),
+        .rst(rst_q4),
         .ce(s_axis_tvalid),
         .received(demapper_codes),
-        .sent(pattern_bus_q7),
-        .payload(payload_q7),
-        .last(last_q7),
+        .sent(pattern_bus_q4),
+        .payload(payload_q4),
+        .last(last_q4),
         .bit_count(counter_bit_count),
         .error_count(counter_error_count),
         .frame_count(counter_frame_count)
     );
     always @(posedge clk) if (s_axis_tvalid) begin
-        pattern_bus_q7 <= pattern_bus_q6;
-        payload_q7 <= payload_q6;
-        last_q7 <= last_q6;
+        pattern_bus_q4 <= pattern_bus_q3;
+        payload_q4 <= payload_q3;
+        last_q4 <= last_q3;
     end
 
     // Beside the data path: measure the signal and find the header.
@@ -202,56 +185,67 @@ module deeplane_rx (
         .level(level_estimator_level),
         .phase(level_estimator_phase)
     );
-    reg [1:0] level_estimator_phase_q12;
-    reg [1:0] level_estimator_phase_q13;
-    reg [1:0] sync_phase_q14;
+    reg [1:0] level_estimator_phase_q8;
+    reg [1:0] level_estimator_phase_q9;
+    reg [1:0] best_phase_q10;
     wire sync_found;
     wire sync_certain;
     wire sync_inverted;
     wire signed [4:0] sync_end_lane;
     deeplane_sync u_sync (
         .clk(clk),
-        .rst(rst_q6),
+        .rst(rst_q3),
         .ce(s_axis_tvalid),
         .slices(level_estimator_slices),
-        .phase(sync_phase_q14),
+        .phase(best_phase_q10),
         .found(sync_found),
         .certain(sync_certain),
         .inverted(sync_inverted),
         .end_lane(sync_end_lane)
     );
+    wire earlier_found_q9 = sync_found;
+    wire earlier_certain_q9 = sync_certain;
+    wire earlier_inverted_q9 = sync_inverted;
+    wire signed [4:0] earlier_end_lane_q9 = sync_end_lane;
+    reg signed [11:0] level_estimator_mean_q8;  // Q1.11
+    reg signed [11:0] level_estimator_mean_q9;  // Q1.11
+    reg signed [11:0] level_estimator_mean_q10;  // Q1.11
+    reg signed [11:0] header_mean_q11;  // Q1.11
+    wire signed [11:0] earlier_mean_q9 = header_mean_q11;  // Q1.11
+    reg [7:0] level_estimator_level_q8;  // UQ0.8
+    reg [7:0] level_estimator_level_q9;  // UQ0.8
+    reg [7:0] level_estimator_level_q10;  // UQ0.8
+    reg [7:0] header_level_q11;  // UQ0.8
+    wire [7:0] earlier_level_q9 = header_level_q11;  // UQ0.8
+    reg [1:0] header_phase_q11;
+    wire [1:0] earlier_phase_q9 = header_phase_q11;
     always @(posedge clk) if (s_axis_tvalid) begin
-        level_estimator_phase_q12 <= level_estimator_phase;
-        level_estimator_phase_q13 <= level_estimator_phase_q12;
+        level_estimator_phase_q8 <= level_estimator_phase;
+        level_estimator_phase_q9 <= level_estimator_phase_q8;
+        level_estimator_mean_q8 <= level_estimator_mean;
+        level_estimator_mean_q9 <= level_estimator_mean_q8;
+        level_estimator_mean_q10 <= level_estimator_mean_q9;
+        level_estimator_level_q8 <= level_estimator_level;
+        level_estimator_level_q9 <= level_estimator_level_q8;
+        level_estimator_level_q10 <= level_estimator_level_q9;
     end
     always @(posedge clk) begin
-        if (rst_q13) sync_phase_q14 <= 2'd0;
-        else if (s_axis_tvalid) sync_phase_q14 <= level_estimator_phase_q13;
+        if (rst_q9) best_phase_q10 <= 2'd0;
+        else if (s_axis_tvalid) best_phase_q10 <= level_estimator_phase_q9;
+    end
+    always @(posedge clk) begin
+        if (rst_q10) begin
+            header_mean_q11 <= 12'sd0;
+            header_level_q11 <= 8'd0;
+            header_phase_q11 <= 2'd0;
+        end else if (s_axis_tvalid) begin
+            header_mean_q11 <= level_estimator_mean_q10;
+            header_level_q11 <= level_estimator_level_q10;
+            header_phase_q11 <= best_phase_q10;
+        end
     end
 
     // Follow the frame.
-    reg equalizer_converged_q14;
-    reg equalizer_converged_q15;
-    reg equalizer_converged_q16;
-    reg equalizer_clean_q14;
-    reg equalizer_clean_q15;
-    reg equalizer_clean_q16;
-    reg equalizer_diverged_q14;
-    reg equalizer_diverged_q15;
-    reg equalizer_diverged_q16;
-    reg equalizer_readable_q14;
-    reg equalizer_readable_q15;
-    reg equalizer_readable_q16;
-    reg equalizer_closed_q14;
-    reg equalizer_closed_q15;
-    reg equalizer_closed_q16;
-    reg equalizer_constant_q14;
-    reg equalizer_constant_q15;
-    reg equalizer_constant_q16;
-    reg [7:0] level_estimator_level_q12;  // UQ0.8
-    reg [7:0] level_estimator_level_q13;  // UQ0.8
-    reg [7:0] level_estimator_level_q14;  // UQ0.8
-    reg [7:0] signal_level_q15;  // UQ0.8
     wire frame_control_accept;
     wire frame_control_locked;
     wire frame_control_restart;
@@ -261,18 +255,18 @@ module deeplane_rx (
     wire frame_control_last;
     deeplane_frame_control u_frame_control (
         .clk(clk),
-        .rst(rst_q15),
+        .rst(rst_q9),
         .ce(s_axis_tvalid),
-        .found(sync_found),
-        .certain(sync_certain),
-        .end_lane(sync_end_lane),
-        .level(signal_level_q15),
-        .converged(equalizer_converged_q16),
-        .clean(equalizer_clean_q16),
-        .diverged(equalizer_diverged_q16),
-        .readable(equalizer_readable_q16),
-        .closed(equalizer_closed_q16),
-        .constant(equalizer_constant_q16),
+        .found(earlier_found_q9),
+        .certain(earlier_certain_q9),
+        .end_lane(earlier_end_lane_q9),
+        .level(earlier_level_q9),
+        .converged(equalizer_converged),
+        .clean(equalizer_clean),
+        .diverged(equalizer_diverged),
+        .readable(equalizer_readable),
+        .closed(equalizer_closed),
+        .constant(equalizer_constant),
         .accept(frame_control_accept),
         .locked(frame_control_locked),
         .restart(frame_control_restart),
@@ -281,80 +275,59 @@ module deeplane_rx (
         .payload(frame_control_payload),
         .last(frame_control_last)
     );
-    reg signed [4:0] sync_end_lane_q16;
+    reg signed [4:0] earlier_end_lane_q10;
     wire [15:0] prbs_codes;  // 8 x UQ2.0
     deeplane_prbs u_prbs (
         .clk(clk),
-        .rst(rst_q16),
+        .rst(rst_q10),
         .ce(s_axis_tvalid),
         .load(frame_control_accept),
-        .end_lane(sync_end_lane_q16),
+        .end_lane(earlier_end_lane_q10),
         .codes(prbs_codes)
     );
-    always @(posedge clk) if (s_axis_tvalid) begin
-        equalizer_converged_q14 <= equalizer_converged;
-        equalizer_converged_q15 <= equalizer_converged_q14;
-        equalizer_converged_q16 <= equalizer_converged_q15;
-        equalizer_clean_q14 <= equalizer_clean;
-        equalizer_clean_q15 <= equalizer_clean_q14;
-        equalizer_clean_q16 <= equalizer_clean_q15;
-        equalizer_diverged_q14 <= equalizer_diverged;
-        equalizer_diverged_q15 <= equalizer_diverged_q14;
-        equalizer_diverged_q16 <= equalizer_diverged_q15;
-        equalizer_readable_q14 <= equalizer_readable;
-        equalizer_readable_q15 <= equalizer_readable_q14;
-        equalizer_readable_q16 <= equalizer_readable_q15;
-        equalizer_closed_q14 <= equalizer_closed;
-        equalizer_closed_q15 <= equalizer_closed_q14;
-        equalizer_closed_q16 <= equalizer_closed_q15;
-        equalizer_constant_q14 <= equalizer_constant;
-        equalizer_constant_q15 <= equalizer_constant_q14;
-        equalizer_constant_q16 <= equalizer_constant_q15;
-        level_estimator_level_q12 <= level_estimator_level;
-        level_estimator_level_q13 <= level_estimator_level_q12;
-        level_estimator_level_q14 <= level_estimator_level_q13;
-        sync_end_lane_q16 <= sync_end_lane;
-    end
-    always @(posedge clk) begin
-        if (rst_q14) signal_level_q15 <= 8'd0;
-        else if (s_axis_tvalid) signal_level_q15 <= level_estimator_level_q14;
-    end
+    always @(posedge clk) if (s_axis_tvalid) earlier_end_lane_q10 <= earlier_end_lane_q9;
 
     // Steer the words that are still to come.
-    reg signed [11:0] level_estimator_mean_q15;  // Q1.11
-    reg [35:0] level_estimator_mean_q12to14;
-    assign capture_q0 = frame_control_accept;
-    reg [1:0] sync_phase_q15;
-    reg [1:0] header_phase_q16;
-    assign best_phase_q0 = header_phase_q16;
-    reg signed [11:0] header_mean_q16;  // Q1.11
-    assign mean_q0 = header_mean_q16;
-    reg [7:0] header_level_q16;  // UQ0.8
-    assign level_q0 = header_level_q16;
-    reg header_inverted_q16;
-    assign invert_q0 = header_inverted_q16;
-    assign restart_q6 = frame_control_restart;
-    assign adapt_q6 = frame_control_adapt;
-    assign train_q6 = frame_control_train;
-    assign payload_q6 = frame_control_payload;
-    assign last_q6 = frame_control_last;
-    assign pattern_bus_q6 = prbs_codes;
-    always @(posedge clk) if (s_axis_tvalid) begin
-        {level_estimator_mean_q15, level_estimator_mean_q12to14} <=
-            {level_estimator_mean_q12to14, level_estimator_mean};
-        sync_phase_q15 <= sync_phase_q14;
-    end
+    reg [1:0] taken_best_phase_q10;
+    reg signed [11:0] taken_mean_q10;  // Q1.11
+    reg [7:0] taken_level_q10;  // UQ0.8
+    reg taken_invert_q10;
+    wire [1:0] normalizer_phase;
+    wire signed [11:0] normalizer_offset;  // Q1.11
+    wire signed [13:0] normalizer_gain;  // Q7.7
+    deeplane_normalizer u_normalizer (
+        .clk(clk),
+        .rst(rst_q10),
+        .ce(s_axis_tvalid),
+        .capture(frame_control_accept),
+        .best_phase(taken_best_phase_q10),
+        .mean(taken_mean_q10),
+        .level(taken_level_q10),
+        .invert(taken_invert_q10),
+        .phase(normalizer_phase),
+        .offset(normalizer_offset),
+        .gain(normalizer_gain)
+    );
+    assign phase_q0 = normalizer_phase;
+    assign offset_q0 = normalizer_offset;
+    assign gain_q1 = normalizer_gain;
+    assign restart_q3 = frame_control_restart;
+    assign adapt_q3 = frame_control_adapt;
+    assign train_q3 = frame_control_train;
+    assign payload_q3 = frame_control_payload;
+    assign last_q3 = frame_control_last;
+    assign pattern_bus_q3 = prbs_codes;
     always @(posedge clk) begin
-        if (rst_q15) begin
-            header_phase_q16 <= 2'd0;
-            header_mean_q16 <= 12'sd0;
-            header_level_q16 <= 8'd0;
-            header_inverted_q16 <= 1'b0;
+        if (rst_q9) begin
+            taken_best_phase_q10 <= 2'd0;
+            taken_mean_q10 <= 12'sd0;
+            taken_level_q10 <= 8'd0;
+            taken_invert_q10 <= 1'b0;
         end else if (s_axis_tvalid) begin
-            header_phase_q16 <= sync_phase_q15;
-            header_mean_q16 <= level_estimator_mean_q15;
-            header_level_q16 <= signal_level_q15;
-            header_inverted_q16 <= sync_inverted;
+            taken_best_phase_q10 <= earlier_phase_q9;
+            taken_mean_q10 <= earlier_mean_q9;
+            taken_level_q10 <= earlier_level_q9;
+            taken_invert_q10 <= earlier_inverted_q9;
         end
     end
 
@@ -366,8 +339,8 @@ module deeplane_rx (
     assign error_count = counter_error_count;
     assign frame_count = counter_frame_count;
     assign locked = frame_control_locked;
-    assign inverted = normalizer_inverted;
-    assign sample_phase = downsampler_phase;
+    assign inverted = is_inverted_q1;
+    assign sample_phase = downsampler_phase_in_use;
     assign decision_directed = equalizer_decision_directed;
     assign error_power = equalizer_error_power;
 endmodule

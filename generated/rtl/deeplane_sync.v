@@ -12,11 +12,11 @@
 //
 // Port                 Format        Age  Meaning
 //   slices             16 x bit        0  for each lane, a bit of each probe
-//   phase              UQ2.0           8  the best phase
-//   found              bit             9  a header; the outputs below need this
-//   certain            bit             9  its score is beyond doubt
-//   inverted           bit             9  it is inverted
-//   end_lane           Q5.0            9  the lane of its last symbol
+//   phase              UQ2.0           7  the best phase
+//   found              bit             8  a header; the outputs below need this
+//   certain            bit             8  its score is beyond doubt
+//   inverted           bit             8  it is inverted
+//   end_lane           Q5.0            8  the lane of its last symbol
 //
 // A word moves one age on each rising edge of clk with ce high, so the latency
 // between two ports is the difference of their ages. A name that ends in _q2 has age 2.
@@ -71,16 +71,17 @@ module deeplane_sync (
     genvar probe, lane, i, slot, pair;
 
     // State stays in reset until the first word has reached its age.
-    reg [4:0] filling;
+    reg [6:0] filling;
     always @(posedge clk) begin
-        if (rst) filling <= {5{1'b1}};
+        if (rst) filling <= {7{1'b1}};
         else if (ce) filling <= filling << 1;
     end
-    wire rst_q5 = rst | filling[4];
+    wire rst_q4 = rst | filling[3];
+    wire rst_q7 = rst | filling[6];
 
     // A correlator for each probed phase.
     wire [55:0] probe_scores [0:1];  // 8 x UQ7.0
-    wire [7:0] probe_negative [0:1];
+    wire [7:0] probe_positive [0:1];
     wire [7:0] probe_bits [0:1];
     generate for (probe = 0; probe < 2; probe = probe + 1) begin : g_probe
         for (lane = 0; lane < LANES; lane = lane + 1) begin : g_probe_bits_lane
@@ -92,163 +93,169 @@ module deeplane_sync (
             .ce(ce),
             .bits(probe_bits[probe]),
             .scores(probe_scores[probe]),
-            .negative(probe_negative[probe])
+            .positive(probe_positive[probe])
         );
     end endgenerate
 
     // A slot is judged once the next is known, so the word's last waits for the next word.
-    reg [13:0] recent_score_history_q6;  // 2 x UQ7.0
-    wire [125:0] recent_score_bus_q5;  // 18 x UQ7.0
-    reg recent_sign_history_q6;
-    wire [16:0] recent_sign_q5;
-    wire [16:0] rises_q5;
-    wire [6:0] recent_score_q5 [0:17];
-    reg [SLOTS-1:0] slot_peak_q6;
-    reg [SLOTS-1:0] slot_certain_q6;
-    reg [SLOTS-1:0] slot_inverted_q6;
-    reg [SLOTS-1:0] slot_tied_q6;
+    reg [13:0] recent_score_history_q5;  // 2 x UQ7.0
+    wire [125:0] recent_score_bus_q4;  // 18 x UQ7.0
+    reg recent_sign_history_q5;
+    wire [16:0] recent_sign_q4;
+    wire [16:0] rises_q4;
+    wire [6:0] recent_score_q4 [0:17];
+    reg [SLOTS-1:0] slot_peak_q5;
+    reg [SLOTS-1:0] slot_certain_q5;
+    reg [SLOTS-1:0] slot_upright_q5;
+    reg [SLOTS-1:0] slot_tied_q5;
     generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_recent_sign
-        assign recent_score_bus_q5[7*(2*lane + 3) +: 7] = probe_scores[1][7*lane +: 7];
-        assign recent_score_bus_q5[7*(2*lane + 2) +: 7] = probe_scores[0][7*lane +: 7];
-        assign recent_sign_q5[2*lane + 2] = probe_negative[1][lane];
-        assign recent_sign_q5[2*lane + 1] = probe_negative[0][lane];
+        assign recent_score_bus_q4[7*(2*lane + 3) +: 7] = probe_scores[1][7*lane +: 7];
+        assign recent_score_bus_q4[7*(2*lane + 2) +: 7] = probe_scores[0][7*lane +: 7];
+        assign recent_sign_q4[2*lane + 2] = probe_positive[1][lane];
+        assign recent_sign_q4[2*lane + 1] = probe_positive[0][lane];
     end endgenerate
     generate for (i = 0; i < 18; i = i + 1) begin : g_recent_score
-        assign recent_score_q5[i] = recent_score_bus_q5[7*i +: 7];
+        assign recent_score_q4[i] = recent_score_bus_q4[7*i +: 7];
     end endgenerate
     generate for (i = 0; i < 17; i = i + 1) begin : g_rises
-        assign rises_q5[i] = recent_score_q5[i + 1] > recent_score_q5[i];
+        assign rises_q4[i] = recent_score_q4[i + 1] > recent_score_q4[i];
     end endgenerate
     generate for (slot = 0; slot < SLOTS; slot = slot + 1) begin : g_slot_tied
         always @(posedge clk) if (ce) begin
-            slot_peak_q6[slot] <= (recent_score_q5[slot + 1] >= THRESHOLD) & rises_q5[slot]
-                & !rises_q5[slot + 1];
-            slot_certain_q6[slot] <= recent_score_q5[slot + 1] >= CERTAINTY;
-            slot_inverted_q6[slot] <= recent_sign_q5[slot];
-            slot_tied_q6[slot] <= recent_score_q5[slot + 1] == recent_score_q5[slot + 2];
+            slot_peak_q5[slot] <= (recent_score_q4[slot + 1] >= THRESHOLD) & rises_q4[slot]
+                & !rises_q4[slot + 1];
+            slot_certain_q5[slot] <= recent_score_q4[slot + 1] >= CERTAINTY;
+            slot_upright_q5[slot] <= recent_sign_q4[slot];
+            slot_tied_q5[slot] <= recent_score_q4[slot + 1] == recent_score_q4[slot + 2];
         end
     end endgenerate
-    assign recent_score_bus_q5[13:0] = recent_score_history_q6;
-    assign recent_sign_q5[0] = recent_sign_history_q6;
+    assign recent_score_bus_q4[13:0] = recent_score_history_q5;
+    assign recent_sign_q4[0] = recent_sign_history_q5;
     always @(posedge clk) begin
-        if (rst_q5) begin
-            recent_score_history_q6 <= 14'd0;
-            recent_sign_history_q6 <= 1'b0;
+        if (rst_q4) begin
+            recent_score_history_q5 <= 14'd0;
+            recent_sign_history_q5 <= 1'b0;
         end else if (ce) begin
-            recent_score_history_q6 <= recent_score_bus_q5[125:112];
-            recent_sign_history_q6 <= recent_sign_q5[16];
+            recent_score_history_q5 <= recent_score_bus_q4[125:112];
+            recent_sign_history_q5 <= recent_sign_q4[16];
         end
     end
 
     // The first peak.
-    wire [7:0] first_round1_swap_q6;
-    wire [7:0] first_round1_peak_q6;
-    wire [7:0] first_round1_certain_q6;
-    wire [7:0] first_round1_inverted_q6;
-    wire [7:0] first_round1_tied_q6;
-    wire [7:0] first_round1_probe_q6;
-    wire signed [3:0] first_round1_lane_q6 [0:7];
-    wire [3:0] first_round2_swap_q6;
-    reg [3:0] first_round2_peak_q7;
-    reg [3:0] first_round2_certain_q7;
-    reg [3:0] first_round2_inverted_q7;
-    reg [3:0] first_round2_tied_q7;
-    reg [3:0] first_round2_probe_q7;
-    reg signed [3:0] first_round2_lane_q7 [0:3];
-    wire [1:0] first_round3_swap_q7;
-    wire [1:0] first_round3_peak_q7;
-    wire [1:0] first_round3_certain_q7;
-    wire [1:0] first_round3_inverted_q7;
-    wire [1:0] first_round3_tied_q7;
-    wire [1:0] first_round3_probe_q7;
-    wire signed [3:0] first_round3_lane_q7 [0:1];
+    wire [7:0] first_round1_swap_q5;
+    wire [7:0] first_round1_peak_q5;
+    wire [7:0] first_round1_certain_q5;
+    wire [7:0] first_round1_upright_q5;
+    wire [7:0] first_round1_tied_q5;
+    wire [7:0] first_round1_probe_q5;
+    wire signed [3:0] first_round1_lane_q5 [0:7];
+    wire [3:0] first_round2_swap_q5;
+    reg [3:0] first_round2_peak_q6;
+    reg [3:0] first_round2_certain_q6;
+    reg [3:0] first_round2_upright_q6;
+    reg [3:0] first_round2_tied_q6;
+    reg [3:0] first_round2_probe_q6;
+    reg signed [3:0] first_round2_lane_q6 [0:3];
+    wire [1:0] first_round3_swap_q6;
+    wire [1:0] first_round3_peak_q6;
+    wire [1:0] first_round3_certain_q6;
+    wire [1:0] first_round3_upright_q6;
+    wire [1:0] first_round3_tied_q6;
+    wire [1:0] first_round3_probe_q6;
+    wire signed [3:0] first_round3_lane_q6 [0:1];
     generate for (pair = 0; pair < 8; pair = pair + 1) begin : g_first_round1_lane
         localparam integer FIRST_ROUND1_LANE_NUMBER = pair - 1;
-        assign first_round1_swap_q6[pair] = !slot_peak_q6[2*pair];
-        assign first_round1_peak_q6[pair] = first_round1_swap_q6[pair] ? slot_peak_q6[2*pair + 1]
-            : slot_peak_q6[2*pair];
-        assign first_round1_certain_q6[pair] = first_round1_swap_q6[pair]
-            ? slot_certain_q6[2*pair + 1] : slot_certain_q6[2*pair];
-        assign first_round1_inverted_q6[pair] = first_round1_swap_q6[pair]
-            ? slot_inverted_q6[2*pair + 1] : slot_inverted_q6[2*pair];
-        assign first_round1_tied_q6[pair] = first_round1_swap_q6[pair] ? slot_tied_q6[2*pair + 1]
-            : slot_tied_q6[2*pair];
-        assign first_round1_probe_q6[pair] = first_round1_swap_q6[pair] ? 1'b0 : 1'b1;
-        assign first_round1_lane_q6[pair] = first_round1_swap_q6[pair] ? $signed(pair[3:0])
+        assign first_round1_swap_q5[pair] = !slot_peak_q5[2*pair];
+        assign first_round1_peak_q5[pair] = first_round1_swap_q5[pair] ? slot_peak_q5[2*pair + 1]
+            : slot_peak_q5[2*pair];
+        assign first_round1_certain_q5[pair] = first_round1_swap_q5[pair]
+            ? slot_certain_q5[2*pair + 1] : slot_certain_q5[2*pair];
+        assign first_round1_upright_q5[pair] = first_round1_swap_q5[pair]
+            ? slot_upright_q5[2*pair + 1] : slot_upright_q5[2*pair];
+        assign first_round1_tied_q5[pair] = first_round1_swap_q5[pair] ? slot_tied_q5[2*pair + 1]
+            : slot_tied_q5[2*pair];
+        assign first_round1_probe_q5[pair] = first_round1_swap_q5[pair] ? 1'b0 : 1'b1;
+        assign first_round1_lane_q5[pair] = first_round1_swap_q5[pair] ? $signed(pair[3:0])
             : $signed(FIRST_ROUND1_LANE_NUMBER[3:0]);
     end endgenerate
     generate for (pair = 0; pair < 4; pair = pair + 1) begin : g_first_round2_lane
-        assign first_round2_swap_q6[pair] = !first_round1_peak_q6[2*pair];
+        assign first_round2_swap_q5[pair] = !first_round1_peak_q5[2*pair];
         always @(posedge clk) if (ce) begin
-            first_round2_peak_q7[pair] <= first_round2_swap_q6[pair]
-                ? first_round1_peak_q6[2*pair + 1] : first_round1_peak_q6[2*pair];
-            first_round2_certain_q7[pair] <= first_round2_swap_q6[pair]
-                ? first_round1_certain_q6[2*pair + 1] : first_round1_certain_q6[2*pair];
-            first_round2_inverted_q7[pair] <= first_round2_swap_q6[pair]
-                ? first_round1_inverted_q6[2*pair + 1] : first_round1_inverted_q6[2*pair];
-            first_round2_tied_q7[pair] <= first_round2_swap_q6[pair]
-                ? first_round1_tied_q6[2*pair + 1] : first_round1_tied_q6[2*pair];
-            first_round2_probe_q7[pair] <= first_round2_swap_q6[pair]
-                ? first_round1_probe_q6[2*pair + 1] : first_round1_probe_q6[2*pair];
-            first_round2_lane_q7[pair] <= first_round2_swap_q6[pair]
-                ? first_round1_lane_q6[2*pair + 1] : first_round1_lane_q6[2*pair];
+            first_round2_peak_q6[pair] <= first_round2_swap_q5[pair]
+                ? first_round1_peak_q5[2*pair + 1] : first_round1_peak_q5[2*pair];
+            first_round2_certain_q6[pair] <= first_round2_swap_q5[pair]
+                ? first_round1_certain_q5[2*pair + 1] : first_round1_certain_q5[2*pair];
+            first_round2_upright_q6[pair] <= first_round2_swap_q5[pair]
+                ? first_round1_upright_q5[2*pair + 1] : first_round1_upright_q5[2*pair];
+            first_round2_tied_q6[pair] <= first_round2_swap_q5[pair]
+                ? first_round1_tied_q5[2*pair + 1] : first_round1_tied_q5[2*pair];
+            first_round2_probe_q6[pair] <= first_round2_swap_q5[pair]
+                ? first_round1_probe_q5[2*pair + 1] : first_round1_probe_q5[2*pair];
+            first_round2_lane_q6[pair] <= first_round2_swap_q5[pair]
+                ? first_round1_lane_q5[2*pair + 1] : first_round1_lane_q5[2*pair];
         end
     end endgenerate
     generate for (pair = 0; pair < 2; pair = pair + 1) begin : g_first_round3_lane
-        assign first_round3_swap_q7[pair] = !first_round2_peak_q7[2*pair];
-        assign first_round3_peak_q7[pair] = first_round3_swap_q7[pair]
-            ? first_round2_peak_q7[2*pair + 1] : first_round2_peak_q7[2*pair];
-        assign first_round3_certain_q7[pair] = first_round3_swap_q7[pair]
-            ? first_round2_certain_q7[2*pair + 1] : first_round2_certain_q7[2*pair];
-        assign first_round3_inverted_q7[pair] = first_round3_swap_q7[pair]
-            ? first_round2_inverted_q7[2*pair + 1] : first_round2_inverted_q7[2*pair];
-        assign first_round3_tied_q7[pair] = first_round3_swap_q7[pair]
-            ? first_round2_tied_q7[2*pair + 1] : first_round2_tied_q7[2*pair];
-        assign first_round3_probe_q7[pair] = first_round3_swap_q7[pair]
-            ? first_round2_probe_q7[2*pair + 1] : first_round2_probe_q7[2*pair];
-        assign first_round3_lane_q7[pair] = first_round3_swap_q7[pair]
-            ? first_round2_lane_q7[2*pair + 1] : first_round2_lane_q7[2*pair];
+        assign first_round3_swap_q6[pair] = !first_round2_peak_q6[2*pair];
+        assign first_round3_peak_q6[pair] = first_round3_swap_q6[pair]
+            ? first_round2_peak_q6[2*pair + 1] : first_round2_peak_q6[2*pair];
+        assign first_round3_certain_q6[pair] = first_round3_swap_q6[pair]
+            ? first_round2_certain_q6[2*pair + 1] : first_round2_certain_q6[2*pair];
+        assign first_round3_upright_q6[pair] = first_round3_swap_q6[pair]
+            ? first_round2_upright_q6[2*pair + 1] : first_round2_upright_q6[2*pair];
+        assign first_round3_tied_q6[pair] = first_round3_swap_q6[pair]
+            ? first_round2_tied_q6[2*pair + 1] : first_round2_tied_q6[2*pair];
+        assign first_round3_probe_q6[pair] = first_round3_swap_q6[pair]
+            ? first_round2_probe_q6[2*pair + 1] : first_round2_probe_q6[2*pair];
+        assign first_round3_lane_q6[pair] = first_round3_swap_q6[pair]
+            ? first_round2_lane_q6[2*pair + 1] : first_round2_lane_q6[2*pair];
     end endgenerate
-    wire first_swap_q7 = !first_round3_peak_q7[0];
-    reg first_peak_q8;
-    reg first_certain_q8;
-    reg first_inverted_q8;
-    reg first_tied_q8;
-    reg first_probe_q8;
-    reg signed [3:0] first_lane_q8;
+    wire first_swap_q6 = !first_round3_peak_q6[0];
+    reg first_peak_q7;
+    reg first_certain_q7;
+    reg first_upright_q7;
+    reg first_tied_q7;
+    reg first_probe_q7;
+    reg signed [3:0] first_lane_q7;
     always @(posedge clk) if (ce) begin
-        first_peak_q8 <= first_swap_q7 ? first_round3_peak_q7[1] : first_round3_peak_q7[0];
-        first_certain_q8 <= first_swap_q7 ? first_round3_certain_q7[1] : first_round3_certain_q7[0];
-        first_inverted_q8 <= first_swap_q7 ? first_round3_inverted_q7[1]
-            : first_round3_inverted_q7[0];
-        first_tied_q8 <= first_swap_q7 ? first_round3_tied_q7[1] : first_round3_tied_q7[0];
-        first_probe_q8 <= first_swap_q7 ? first_round3_probe_q7[1] : first_round3_probe_q7[0];
-        first_lane_q8 <= first_swap_q7 ? first_round3_lane_q7[1] : first_round3_lane_q7[0];
+        first_peak_q7 <= first_swap_q6 ? first_round3_peak_q6[1] : first_round3_peak_q6[0];
+        first_certain_q7 <= first_swap_q6 ? first_round3_certain_q6[1] : first_round3_certain_q6[0];
+        first_upright_q7 <= first_swap_q6 ? first_round3_upright_q6[1] : first_round3_upright_q6[0];
+        first_tied_q7 <= first_swap_q6 ? first_round3_tied_q6[1] : first_round3_tied_q6[0];
+        first_probe_q7 <= first_swap_q6 ? first_round3_probe_q6[1] : first_round3_probe_q6[0];
+        first_lane_q7 <= first_swap_q6 ? first_round3_lane_q6[1] : first_round3_lane_q6[0];
     end
 
     // The same symbol at the best phase may lie in a neighbouring lane.
-    wire signed lane_shift_entry_q8 = shift_from_probe0_tied(phase);
-    wire signed lane_shift_entry_2_q8 = shift_from_probe0(phase);
-    wire signed [1:0] lane_shift_q8 = first_tied_q8
-        ? (first_probe_q8 ? $signed({1'b0, shift_from_probe1_tied(phase)})
-        : $signed({lane_shift_entry_q8, lane_shift_entry_q8}))
-        : (first_probe_q8 ? 2'sd0 : $signed({lane_shift_entry_2_q8, lane_shift_entry_2_q8}));
-    reg signed [4:0] end_lane_q9;
-    reg first_peak_q9;
-    reg first_certain_q9;
-    reg first_inverted_q9;
-    always @(posedge clk) if (ce) begin
-        end_lane_q9 <=
-            $signed({first_lane_q8[3], first_lane_q8} + {{3{lane_shift_q8[1]}}, lane_shift_q8});
-        first_peak_q9 <= first_peak_q8;
-        first_certain_q9 <= first_certain_q8;
-        first_inverted_q9 <= first_inverted_q8;
+    wire signed lane_shift_entry_q7 = shift_from_probe0_tied(phase);
+    wire signed lane_shift_entry_2_q7 = shift_from_probe0(phase);
+    wire signed [1:0] lane_shift_q7 = first_tied_q7
+        ? (first_probe_q7 ? $signed({1'b0, shift_from_probe1_tied(phase)})
+        : $signed({lane_shift_entry_q7, lane_shift_entry_q7}))
+        : (first_probe_q7 ? 2'sd0 : $signed({lane_shift_entry_2_q7, lane_shift_entry_2_q7}));
+    reg signed [4:0] end_lane_q8;
+    reg is_found_q8;
+    reg is_certain_q8;
+    reg is_inverted_q8;
+    always @(posedge clk) begin
+        if (rst_q7) begin
+            end_lane_q8 <= 5'sd0;
+            is_found_q8 <= 1'b0;
+            is_certain_q8 <= 1'b0;
+            is_inverted_q8 <= 1'b0;
+        end else if (ce) begin
+            end_lane_q8 <=
+                $signed({first_lane_q7[3], first_lane_q7} + {{3{lane_shift_q7[1]}}, lane_shift_q7});
+            is_found_q8 <= first_peak_q7;
+            is_certain_q8 <= first_certain_q7;
+            is_inverted_q8 <= !first_upright_q7;
+        end
     end
 
-    assign found = first_peak_q9;
-    assign certain = first_certain_q9;
-    assign inverted = first_inverted_q9;
-    assign end_lane = end_lane_q9;
+    assign found = is_found_q8;
+    assign certain = is_certain_q8;
+    assign inverted = is_inverted_q8;
+    assign end_lane = end_lane_q8;
 endmodule
 
 `default_nettype wire

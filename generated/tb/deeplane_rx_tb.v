@@ -17,7 +17,7 @@
 `default_nettype none
 
 module deeplane_rx_tb;
-    localparam CLOCKS = 1401;
+    localparam CLOCKS = 1397;
     localparam FIRST_CHECKED = 1;  // outputs are undefined until reset has acted
     localparam STIMULUS_BITS = 324;
     localparam EXPECTED_BITS = 244;

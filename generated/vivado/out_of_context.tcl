@@ -20,7 +20,6 @@ file mkdir $output
 
 read_verilog {
     rtl/deeplane_downsampler.v
-    rtl/deeplane_normalizer.v
     rtl/deeplane_realloc.v
     rtl/deeplane_pfir_lane.v
     rtl/deeplane_pfir.v
@@ -36,6 +35,7 @@ read_verilog {
     rtl/deeplane_sync.v
     rtl/deeplane_frame_control.v
     rtl/deeplane_prbs.v
+    rtl/deeplane_normalizer.v
     rtl/deeplane_rx.v
 }
 read_xdc -mode out_of_context vivado/out_of_context.xdc

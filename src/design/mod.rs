@@ -111,15 +111,18 @@ impl Design {
     /// # Ok::<(), deeplane::Error>(())
     /// ```
     pub fn warnings(&self) -> Vec<Warning> {
+        self.link().warnings().into_iter().chain(self.clock_warning()).collect()
+    }
+
+    fn clock_warning(&self) -> Option<Warning> {
         let ((rated, limit), clock) = (self.link().rated_clock(), self.clock_mhz());
-        let too_fast = (clock > rated).then(|| {
+        (clock > rated).then(|| {
             let message = format!(
                 "{limit} is pipelined for up to {rated} MHz, so at {clock} MHz it is unlikely to \
                  meet timing; lower the clock, and raise `lanes` to keep the rate"
             );
             Warning::about("clock_mhz", message)
-        });
-        self.link().warnings().into_iter().chain(too_fast).collect()
+        })
     }
 
     pub(crate) fn of(draft: Draft) -> Result<Self> {

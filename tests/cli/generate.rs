@@ -5,12 +5,13 @@ use serde_json::{Value, json};
 use crate::sandbox::{SMALL, Sandbox, code_of};
 
 /// Each key that shapes the hardware, with a value that is not its default.
-const HARDWARE_KEYS: [(&str, &str); 34] = [
+const HARDWARE_KEYS: [(&str, &str); 35] = [
     ("framing", "continuous"),
     ("soft_output", "true"),
     ("fec", "rs255"),
     ("equalizer.update", "sign_error"),
     ("equalizer.update_lanes", "2"),
+    ("equalizer.structure", "fast"),
     ("registers.enabled", "true"),
     ("timing", "tracking"),
     ("pulse", "nyquist"),

@@ -124,24 +124,24 @@ fn lane(block: &Pfir, is_whole: bool) -> Result<Rc<Module>, Fault> {
 
     m.section("One multiplier for each tap. The offset goes into the first one's adder.");
     let products = taps.iter().zip(&samples).map(|(tap, sample)| (tap * sample).wrapped(exact));
-    let mut terms = m.registers("product[tap]", products);
-    terms[0] = m.wire("offset_product", (&terms[0] + offset).wrapped(exact));
+    let mut terms = m.registers("term[tap]", products);
+    terms[0] = m.wire("offset_term", (&terms[0] + offset).wrapped(exact));
     if block.pipeline == PipelineDepth::Deep {
-        terms = m.registers("term[tap]", terms);
+        terms = m.registers("late_term[tap]", terms);
     }
 
     m.section("The adder tree.");
-    for level in 1..=block.levels() {
-        let is_last = level == block.levels();
-        let format = if is_last { block.output } else { exact };
-        let sums = Vec::from_iter(terms.chunks(2).map(|pair| Value::total(pair).wrapped(format)));
-        let name = format!("sum_of{}[pair]", 1 << level);
-        terms = match block.ends_clock(level, is_whole && is_last) {
-            true => m.registers(&name, sums),
-            false => m.wires(&name, sums),
-        };
+    for level in 1..block.levels() {
+        let sums = Vec::from_iter(terms.chunks(2).map(|pair| Value::total(pair).wrapped(exact)));
+        let make = if block.ends_clock(level, false) { Builder::registers } else { Builder::wires };
+        terms = make(&mut m, &format!("sum_of{}[pair]", 1 << level), sums);
     }
-    m.output("filtered", block.output, &terms[0], block.latency_as(is_whole), "the lane's output");
+    let sum = Value::total(&terms).wrapped(block.output);
+    let sum = match block.ends_clock(block.levels(), is_whole) {
+        true => m.register("sum", sum),
+        false => m.wire("sum", sum),
+    };
+    m.output("filtered", block.output, &sum, block.latency_as(is_whole), "the lane's output");
     m.finish()
 }
 

@@ -91,7 +91,7 @@ pub fn write(design: &Design, folder: &Path, force: bool) -> Result<Generated> {
         board,
         sections: own.sections,
         design: own.design,
-        warnings: link
+        warnings: design
             .warnings()
             .into_iter()
             .chain(pins.as_ref().and_then(PinMap::warning))

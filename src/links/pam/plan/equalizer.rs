@@ -2,7 +2,6 @@
 
 use fixed::types::U2F62;
 
-use super::released;
 use crate::dsp::{Coefficients, Pam, PipelineDepth};
 use crate::keys::{Auto, Invalid, within};
 use crate::links::pam::PamSpec;
@@ -57,10 +56,7 @@ pub fn resolve(spec: &PamSpec, input: Format) -> Result<Equalizer, Invalid> {
         Some(structure) => structure == Structure::Fast,
         None => multipliers(spec, &equalizer) > XC7VX485T.dsps && equalizer.can_share_multipliers(),
     };
-    let stability = equalizer.stability();
-    let lenient =
-        Stability { delay: stability.delay.min(released::loop_delay(&equalizer)), ..stability };
-    let steps = steps(spec, &stability, lenient.refused_gain())?;
+    let steps = steps(spec, &equalizer.stability())?;
     equalizer.steps = keys.adaptive.then_some(steps);
     Ok(equalizer)
 }
@@ -193,11 +189,9 @@ fn start(spec: &PamSpec, cursor: usize) -> Result<Coefficients<f64>, Invalid> {
     })
 }
 
-/// The steps. One that is written is refused from `refused_gain` on.
-fn steps(spec: &PamSpec, stability: &Stability, refused_gain: f64) -> Result<Steps, Invalid> {
-    let given = |key, step: Auto<f64>| {
-        step.given().map(|step| shift(key, step, stability, refused_gain)).transpose()
-    };
+fn steps(spec: &PamSpec, stability: &Stability) -> Result<Steps, Invalid> {
+    let given =
+        |key, step: Auto<f64>| step.given().map(|step| shift(key, step, stability)).transpose();
     let tracking = given("equalizer.step", spec.equalizer.step)?;
     let training = given("equalizer.training_step", spec.equalizer.training_step)?;
     let (safe, is_blind) = (stability.safe_shift(), spec.framing == Framing::Continuous);
@@ -226,7 +220,7 @@ fn steps(spec: &PamSpec, stability: &Stability, refused_gain: f64) -> Result<Ste
 }
 
 /// The shift for which `2^-shift` is nearest to twice the step, on a logarithmic scale.
-fn shift(key: &str, step: f64, stability: &Stability, refused_gain: f64) -> Result<u32, Invalid> {
+fn shift(key: &str, step: f64, stability: &Stability) -> Result<u32, Invalid> {
     let invalid = |problem, fix| Err(Invalid::new(key, problem, fix));
     let gain = U2F62::saturating_from_num(2.0 * step).saturating_mul(U2F62::SQRT_2);
     let shift = gain.checked_int_log2().map_or(u32::MAX, |log| (-log).max(0) as u32);
@@ -237,8 +231,8 @@ fn shift(key: &str, step: f64, stability: &Stability, refused_gain: f64) -> Resu
             format!("use {least:.0e} or more"),
         );
     }
-    if step.max(step_of(shift)) >= refused_gain / 2.0 {
-        let bound = stability.gain_limit().min(refused_gain) / 2.0;
+    if step.max(step_of(shift)) >= stability.refused_gain() / 2.0 {
+        let bound = stability.gain_limit().min(stability.refused_gain()) / 2.0;
         let rounded =
             if step < bound { format!(", rounded to {},", step_of(shift)) } else { String::new() };
         return invalid(

@@ -2,7 +2,6 @@
 
 pub mod equalizer;
 pub mod fec;
-mod released;
 pub mod tracking;
 
 use super::framing::Choice;
@@ -12,7 +11,7 @@ use super::keys::{FrameSpec, Framing, Pulse, ShaperSpec, Timing};
 use super::sync::Header;
 use super::tx::Transmitter;
 use super::tx::shaper::Shaper;
-use super::{Frame, PamSpec, Receiver};
+use super::{Frame, PamSpec, Receiver, released};
 use crate::dsp::Srrc;
 use crate::dsp::prbs::Polynomial;
 use crate::keys::{Auto, Invalid};

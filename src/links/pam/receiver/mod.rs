@@ -99,7 +99,9 @@ impl Receiver {
             sum: self.downsampler.sum(),
             mean: self.downsampler.offset(),
             shortfall: self.downsampler.offset().quantize(self.downsampler.sum_shortfall()),
+            // OOK works at so low an SNR that choosing the phase takes all of the header.
             is_lean: self.equalizer.absorbs_level_errors()
+                && self.frame.pam.levels > 2
                 && self.slots() <= LevelEstimator::MOST_LEAN_LANES
                 && self.frame.header.correlated() >= 128,
             pipeline: self.equalizer.pipeline.beside(),

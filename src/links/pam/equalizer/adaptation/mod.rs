@@ -15,7 +15,7 @@ use super::Equalizer;
 use super::mse_monitor::MseMonitor;
 use crate::dsp::PipelineDepth;
 use crate::hdl::tree_stages;
-use crate::links::pam::RunTimeRegisters;
+use crate::links::pam::{RunTimeRegisters, released};
 use crate::numeric::Format;
 
 impl Equalizer {
@@ -116,6 +116,7 @@ impl Equalizer {
             taps: self.forward_weights() + self.feedback_taps,
             spacing: self.spacing,
             delay: self.tap_lag() - 1,
+            planned_delay: (self.tap_lag() - 1).min(released::loop_delay(self)),
             eigenvalue: loading::largest_eigenvalue(self, 1.0),
             peaked_eigenvalue: loading::largest_eigenvalue(self, 4.0),
             power: match self.update {

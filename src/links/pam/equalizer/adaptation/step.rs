@@ -52,6 +52,9 @@ pub struct Stability {
     pub spacing: usize,
     /// The words by which an update comes later than in a textbook LMS.
     pub delay: u32,
+    /// That, or the first release's if it was less. The default step and the refused ones follow
+    /// it, so that a stored design keeps its step.
+    pub planned_delay: u32,
     /// `E[x^2]` of an input, or `E[|x|]` for sign-data LMS, with the outer levels at -1 and 1.
     pub power: f64,
     /// The largest eigenvalue on a flat channel, and on one that peaks 6 dB above that.
@@ -67,20 +70,20 @@ impl Stability {
 
     /// The gain at which the loop diverges even on a flat channel.
     pub fn gain_limit(&self) -> f64 {
-        self.delayed_limit(self.eigenvalue).min(1.0 / self.total_power())
+        self.delayed_limit(self.delay, self.eigenvalue).min(1.0 / self.total_power())
     }
 
     /// The gain from which a design file is refused. It leaves DFE taps and kernels out of the
     /// eigenvalue, and no release may lower it: stored designs must still load.
     pub fn refused_gain(&self) -> f64 {
         let eigenvalue = self.spacing as f64 * self.power.max(Self::BIAS_POWER);
-        self.delayed_limit(eigenvalue).min(1.0 / self.total_power())
+        self.delayed_limit(self.planned_delay, eigenvalue).min(1.0 / self.total_power())
     }
 
-    /// The default gain as a shift, reduced where needed to stay stable on a channel that peaks 6
-    /// dB above flat, and to keep the misadjustment within 0.5 dB.
+    /// The default gain as a shift, reduced where needed to stay stable on a channel that peaks 4
+    /// to 6 dB above flat, and to keep the misadjustment within 0.5 dB.
     pub fn safe_shift(&self) -> u32 {
-        let limit = self.delayed_limit(self.peaked_eigenvalue).min(0.25 / self.total_power());
+        let limit = self.delayed_limit(self.planned_delay, self.peaked_eigenvalue).min(0.25 / self.total_power());
         ((-limit.log2()).ceil() as u32).max(Self::USUAL_SHIFT)
     }
 
@@ -95,8 +98,8 @@ impl Stability {
     }
 
     /// From `gain * lanes * eigenvalue < 2 sin(pi / (4 delay + 2))`.
-    fn delayed_limit(&self, eigenvalue: f64) -> f64 {
-        2.0 * (PI / f64::from(4 * self.delay + 2)).sin() / (self.lanes as f64 * eigenvalue)
+    fn delayed_limit(&self, delay: u32, eigenvalue: f64) -> f64 {
+        2.0 * (PI / f64::from(4 * delay + 2)).sin() / (self.lanes as f64 * eigenvalue)
     }
 
     /// The total input power of all taps, which sets the misadjustment.

@@ -104,9 +104,9 @@ fn fold(m: &mut Builder, block: &Equalizer, taps: &[Value], gain: &Value) -> Vec
         let floored = |product: &Value| product.round(format.frac(), Rounding::Floor);
         let product = match (block.fold_lag(), block.pipeline.product_clocks()) {
             (1, _) => tap * &gain,
-            (_, 1) => m.register("tap_product", floored(&(tap * &gain))),
+            (_, 1) => m.register("tap_scaled", floored(&(tap * &gain))),
             // Both of the DSP48E1's registers hold the whole product.
-            _ => m.register("tap_product", tap * &gain),
+            _ => m.register("tap_scaled", tap * &gain),
         };
         m.cleared_register("tap_folded", floored(&product))
     });

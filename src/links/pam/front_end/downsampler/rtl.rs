@@ -61,7 +61,7 @@ fn symbols(
     // Each round adds up runs of its input, which move with one digit of the phase. An even run
     // goes in pairs, where the multiplexer shares the adder's LUTs.
     let scale = i32::from(block.halves) - block.sum_shift();
-    let mut values: Vec<Value> = recent.iter().map(|sample| sample.scaled(scale)).collect();
+    let mut values = recent.to_vec();
     let (mut done, length) = (1, phases / parts);
     while done < length {
         let run = if (length / done).is_multiple_of(2) { 2 } else { length / done };
@@ -84,12 +84,13 @@ fn symbols(
             let others = others.map(|((reaches, later), earlier)| reaches.select(later, earlier));
             let others = m.wire(format!("rest_of_{done}"), Value::total(&Vec::from_iter(others)));
             let sum = match takes_offset(at) {
-                true => m.sum_less("less_offset", [own, &others], offset),
+                true => m.sum_less("less_offset", [own, &others], &offset.scaled(-scale)),
                 false => own.plus_logic(&others, &0.into()),
             };
             m.wire(format!("moved_sum_of_{done}"), sum)
         });
     }
+    let values = Vec::from_iter(values.iter().map(|sum| sum.scaled(scale)));
     if !block.halves {
         return values;
     }

@@ -55,8 +55,8 @@ impl Model {
         debug_assert!(self.probes.iter().copied().eq((0..PROBES).map(|at| at * PHASES / PROBES)));
         // The usual widths as constants, so that the loops over a word unroll.
         match (self.block.lanes, self.stride) {
-            (8, 2) => self.measure::<PHASES, PROBES>(sums, 8, 2, slices),
-            (9, 1) => self.measure::<PHASES, PROBES>(sums, 9, 1, slices),
+            (8, 2) if PHASES == 4 => self.measure::<PHASES, PROBES>(sums, 8, 2, slices),
+            (9, 1) if PHASES == 2 => self.measure::<PHASES, PROBES>(sums, 9, 1, slices),
             (lanes, stride) => self.measure::<PHASES, PROBES>(sums, lanes, stride, slices),
         }
     }

@@ -28,7 +28,7 @@ const DESIGNS: [&str; 28] = [
     "registers.enabled=true",
     "equalizer.volterra=[[0,0]] equalizer.adaptive=false",
     "timing=tracking channel.clock_offset_ppm=200",
-    "timing=tracking lanes=1 adc.samples_per_symbol=3 levels=2 equalizer.taps_per_symbol=2",
+    "timing=tracking lanes=1 adc.samples_per_symbol=3 levels=2 equalizer.taps_per_symbol=2 channel.clock_offset_ppm=300",
     "timing=tracking lanes=3 equalizer.feedback_taps=1 channel.impulse_response=[0.9,1] levels=2",
     "timing=tracking lanes=2 tracking.detector=mueller_muller channel.clock_offset_ppm=-300",
     "timing=tracking lanes=5 adc.samples_per_symbol=8/5 shaper.rolloff=0.4 equalizer.taps=7",

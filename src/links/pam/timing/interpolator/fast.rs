@@ -63,7 +63,7 @@ impl Model {
             let time = time + position as usize;
             let (mut before, late) = (time / ONE + first_lane * phases, (time % ONE) as i64);
             let early = ONE as i64 - late;
-            for value in values[index..].iter_mut().step_by(group) {
+            for value in values.iter_mut().skip(index).step_by(group) {
                 let sum = |at: usize| i64::from(self.sums[at]);
                 let (left, right) = (sum(before), sum(before + 1));
                 let mut exact = early * left + late * right;

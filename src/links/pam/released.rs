@@ -1,6 +1,6 @@
 //! The two figures of the first release's pipeline that stored designs depend on.
 //!
-//! `frame.guard: auto` shapes the waveform, and the loop delay decides which steps are refused. So
+//! `frame.guard: auto` shapes the waveform, and the loop delay decides which steps are chosen and refused. So
 //! both are computed here from the keys, and from no block's latency. Never change what they give.
 
 use crate::dsp::PipelineDepth;
