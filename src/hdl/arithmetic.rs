@@ -57,7 +57,10 @@ impl Value {
     pub(crate) fn fits(&self, format: Format) -> Self {
         let whole = format.frac() - format.width() as i32 + 1;
         let top = self.round(whole, Rounding::Floor).scaled(whole);
-        top.equals(0) | top.equals(-1)
+        match top.format().width() {
+            2 => top.bit(1).equals(top.bit(0)),
+            _ => top.equals(0) | top.equals(-1),
+        }
     }
 
     /// Keeps the bits that `format` has.
@@ -119,18 +122,12 @@ impl Value {
     }
 
     /// `self + other + carry`, where `other` comes from a little logic, such as a multiplexer, and
-    /// the flag `carry` counts one LSB. Written as a subtraction, `other` keeps its place as the
-    /// second operand, whose logic synthesis takes into the adder's own LUTs. A plain sum may be
-    /// turned round, at twice the LUTs.
+    /// the flag `carry` counts one LSB. `other` keeps its place as the second operand, whose logic
+    /// synthesis takes into the adder's own LUTs. A plain sum may be turned round, at twice the LUTs.
     pub(crate) fn plus_logic(&self, other: &Self, carry: &Self) -> Self {
         let frac = self.format().frac().max(other.format().frac());
         let exact = (self + other + carry.scaled(-frac)).format();
-        let with_lowest = |value: Self, bit: Self| match bit.as_constant() {
-            Some(0) => value.padded(frac + 1),
-            _ => value.padded(frac + 1) | bit.scaled(-frac - 1),
-        };
-        let taken = with_lowest(other.padded(frac).inverted(), !carry);
-        (with_lowest(self.clone(), carry.clone()) - taken).known_within(exact)
+        Self::new(Op::OrderedSum(self.padded(frac), other.padded(frac), carry.clone()), exact)
     }
 
     /// The product with itself, which is never negative.

@@ -57,6 +57,8 @@ pub(super) enum Op {
     Retype(Value),
     /// An operator whose low result bits depend on low operand bits alone: `+ - & | ^`.
     Modular(&'static str, Value, Value),
+    /// Two operands and a carry, in an order that synthesis keeps.
+    OrderedSum(Value, Value, Value),
     /// `-` or `~`.
     Prefix(&'static str, Value),
     Not(Value),
@@ -87,7 +89,7 @@ impl Op {
             | Self::Saturate(a)
             | Self::Lookup(_, a) => vec![a],
             Self::Modular(_, a, b) | Self::Multiply(a, b) | Self::Compare(_, a, b) => vec![a, b],
-            Self::Select(a, b, c) => vec![a, b, c],
+            Self::Select(a, b, c) | Self::OrderedSum(a, b, c) => vec![a, b, c],
             Self::Join(parts) | Self::Reduce(_, parts) => parts.iter().collect(),
         }
     }

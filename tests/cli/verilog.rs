@@ -98,7 +98,7 @@ fn a_lanes_signal_has_the_same_name_at_any_width() {
         sandbox.write("probe.v", bench);
         sandbox.program_exits(0, "iverilog", "-g2005 -y out/rtl -o probe.vvp probe.v");
         let printed = sandbox.program_exits(0, "vvp", "probe.vvp").stdout;
-        assert_eq!(Vec::from_iter(printed.split_whitespace().map(str::len)), [16, 1, 21]);
+        assert_eq!(Vec::from_iter(printed.split_whitespace().map(str::len)), [7, 1, 25]);
     }
 }
 

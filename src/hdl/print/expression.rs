@@ -113,6 +113,9 @@ impl Printer<'_> {
             Op::Net(id) if whole == Some(true) => {
                 Some(self.signals.reads_as_signed(self.signals.declaration_of(*id), width))
             }
+            Op::OrderedSum(..) if width <= value.format().width() => {
+                Some(value.format().is_signed())
+            }
             Op::Multiply(..) | Op::Lookup(..) | Op::Saturate(_) => whole,
             _ => Some(false),
         }
@@ -156,6 +159,13 @@ impl Printer<'_> {
                     signed: own.signed,
                 }
             }
+            Op::OrderedSum(a, b, carry) if width <= format.width() => {
+                let own = own();
+                let [a, b] = [a, b].map(|it| self.typed(it, own).code);
+                let carry = self.typed(carry, Type::BIT).code;
+                let name = self.functions.adder(own, &mut self.names);
+                Text::primary(code![name, "(", a, ", ", b, ", ", carry, ")"], own.signed)
+            }
             Op::Select(flag, a, b) => {
                 let (flag, a) = (self.operand(flag, Type::BIT), self.operand(a, to));
                 let code = code![flag, " ? ", a, " : ", self.operand(b, to)];
@@ -167,6 +177,10 @@ impl Printer<'_> {
                 Text::primary(Code::concatenation(parts), false)
             }
             Op::Field(a, 0) if width <= format.width() => self.typed(a, to),
+            Op::Field(a, 0) if matches!(a.op(), Op::Prefix("~", _)) && !format.is_signed() => {
+                let parts = vec![self.bits(a, format.width()).0, zeros(width - format.width())];
+                Text::primary(Code::concatenation(parts), false)
+            }
             Op::Field(a, lowest) => {
                 let source = self.signal(a);
                 self.field(&source, *lowest, Type::of(format), width)

@@ -1,4 +1,4 @@
-//! The functions that a module's expressions call: one for each table and for each saturation.
+//! The functions that a module's expressions call: its tables, saturations and ordered sums.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -9,14 +9,17 @@ use super::wrap::LINE_LENGTH;
 use crate::hdl::Table;
 
 const MOST_ROWS_IN_ONE_COLUMN: usize = 16;
+/// No synthesis tool takes a block RAM for so few.
+const MOST_ROWS_OF_PLAIN_LOGIC: usize = 4;
 /// What the indents leave of a line.
-const TABLE_ROOM: usize = LINE_LENGTH - 11;
+const TABLE_ROOM: usize = LINE_LENGTH - 9;
 
 #[derive(Debug, Default)]
 pub(super) struct Functions {
     /// By the name that each was given; the printed name differs if two were given the same.
     tables: BTreeMap<String, Vec<(Table, String)>>,
     saturations: BTreeMap<(Type, Type), String>,
+    adders: BTreeMap<Type, String>,
 }
 
 impl Functions {
@@ -31,49 +34,90 @@ impl Functions {
     }
 
     pub fn saturation(&mut self, from: Type, to: Type, names: &mut Names) -> String {
-        let tag = |it: Type| format!("{}{}", if it.signed { "s" } else { "u" }, it.width);
         let name = || names.fresh(&format!("saturate_{}_to_{}", tag(from), tag(to)), "");
         self.saturations.entry((from, to)).or_insert_with(name).clone()
     }
 
-    /// A paragraph for each function.
+    pub fn adder(&mut self, of: Type, names: &mut Names) -> String {
+        self.adders
+            .entry(of)
+            .or_insert_with(|| names.fresh(&format!("add_{}", tag(of)), ""))
+            .clone()
+    }
+
+    /// A paragraph for each function; the adders share one.
     pub fn paragraphs(&self, names: &mut Names) -> Vec<Vec<String>> {
-        let [key, exact] = ["key", "exact"].map(|argument| names.fresh(argument, ""));
+        let [key, entry, exact] = ["key", "y", "exact"].map(|argument| names.fresh(argument, ""));
         let mut tables = Vec::from_iter(self.tables.values().flatten());
         tables.sort_by_key(|(_, name)| natural_order(name));
-        let tables = tables.into_iter().map(|(it, name)| table(it, name, &key));
+        let tables = tables.into_iter().map(|(it, name)| table(it, name, [&key, &entry]));
         let saturations =
             self.saturations.iter().map(|(&types, name)| saturation(types, name, &exact));
-        saturations.chain(tables).collect()
+        let adders = (!self.adders.is_empty()).then(|| adders(&self.adders, names));
+        saturations.chain(adders).chain(tables).collect()
     }
 }
 
-fn table(table: &Table, name: &str, argument: &str) -> Vec<String> {
+/// A type within a name, such as `s12`.
+fn tag(of: Type) -> String {
+    format!("{}{}", if of.signed { "s" } else { "u" }, of.width)
+}
+
+fn adders(all: &BTreeMap<Type, String>, names: &mut Names) -> Vec<String> {
+    let [a, b, c, unused] = ["a", "b", "c", "unused"].map(|name| names.fresh(name, ""));
+    let mut lines = vec![format!(
+        "// {a} + {b} + {c}. As a subtraction, it lets synthesis take the logic before {b} into the adder."
+    )];
+    for (of, name) in all {
+        let (result, first, second) = (of.declare(name), of.declare(&a), of.declare(&b));
+        lines.extend([
+            format!("function {result}(input {first}, input {second}, input {c});"),
+            format!("    reg {unused};"),
+            format!("    {{{name}, {unused}}} = {{{a}, {c}}} - ~{{{b}, {c}}};"),
+            "endfunction".to_owned(),
+        ]);
+    }
+    lines
+}
+
+fn table(table: &Table, name: &str, [argument, entry]: [&str; 2]) -> Vec<String> {
     let (format, key, result) = (table.format(), Type::of(table.key()), Type::of(table.format()));
-    let mut lines = vec![
-        format!("function {}(input {});  // {format}", result.declare(name), key.declare(argument)),
-        format!("    (* rom_style = \"logic\" *) case ({argument})"),
-    ];
     // Keys with the same entry share a line. The last key's line is the default.
     let (rows, mut keys) = (Vec::from_iter(table.rows()), HashMap::<i128, Vec<String>>::new());
     for &(raw, entry) in &rows {
         keys.entry(entry).or_default().push(literal(raw, key.width, key.signed));
     }
-    let row = |label: &str, entry| {
-        format!("{label}: {name} = {};", literal(entry, result.width, result.signed))
-    };
-    let last = rows[rows.len() - 1].1;
+    let (last, may_be_rom) = (rows[rows.len() - 1].1, rows.len() > MOST_ROWS_OF_PLAIN_LOGIC);
     keys.remove(&last);
-    let mut rows = Vec::from_iter(
-        rows.iter().filter_map(|(_, entry)| Some(row(&keys.remove(entry)?.join(", "), *entry))),
-    );
-    let widest = rows.iter().map(String::len).fold(0, usize::max);
-    let columns =
-        if rows.len() > MOST_ROWS_IN_ONE_COLUMN { (TABLE_ROOM / (widest + 1)).max(1) } else { 1 };
-    rows = rows.chunks(columns).map(|row| row.join(" ")).chain([row("default", last)]).collect();
-    lines.extend(rows.iter().map(|row| format!("        {row}")));
-    lines.extend(["    endcase".to_owned(), "endfunction".to_owned()]);
-    lines
+    // A long table runs across the page, and assigns to a short name.
+    let is_long = keys.len() > MOST_ROWS_IN_ONE_COLUMN;
+    let target = if is_long { entry } else { name };
+    let row = |label: &str, raw| {
+        format!("{label}: {target} = {};", literal(raw, result.width, result.signed))
+    };
+    let rows = rows.iter().filter_map(|(_, raw)| Some(row(&keys.remove(raw)?.join(", "), *raw)));
+    let style = if may_be_rom { "(* rom_style = \"logic\" *) " } else { "" };
+    let mut body = vec![format!("{style}case ({argument})")];
+    for (at, row) in rows.enumerate() {
+        match body
+            .last_mut()
+            .filter(|line| is_long && at > 0 && line.len() + row.len() < TABLE_ROOM)
+        {
+            Some(line) => *line += &format!(" {row}"),
+            None => body.push(format!("    {row}")),
+        }
+    }
+    body.extend([format!("    {}", row("default", last)), "endcase".to_owned()]);
+    if is_long {
+        let block = body.into_iter().chain([format!("{name} = {entry};")]);
+        let block = block.map(|line| format!("    {line}"));
+        let opening = [format!("reg {};", result.declare(entry)), "begin".to_owned()];
+        body = opening.into_iter().chain(block).chain(["end".to_owned()]).collect();
+    }
+    let heading =
+        format!("function {}(input {});  // {format}", result.declare(name), key.declare(argument));
+    let body = body.iter().map(|line| format!("    {line}"));
+    [heading].into_iter().chain(body).chain(["endfunction".to_owned()]).collect()
 }
 
 /// Tests the bits above the result, which is cheaper than two comparisons.

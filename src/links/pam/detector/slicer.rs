@@ -32,6 +32,7 @@ impl Detector for Slicer {
             let size = m.wire("sliced_size", coarse.rough_magnitude());
             let inner = slice(&size.wrapped(Format::unsigned(frac as u32, frac)), upper, 0);
             let rank = size.round(0, Rounding::Floor).equals(0).select(inner, middle - 1);
+            let rank = m.wire("sliced_rank", rank);
             let level = coarse.is_negative().select(&rank ^ (middle - 1), &rank | middle);
             m.wire("decision", level.known_within(pam.format()))
         });
@@ -86,6 +87,9 @@ pub fn thresholds(pam: Pam, format: Format) -> Vec<Value> {
 pub fn slice(estimate: &Value, thresholds: &[Value], lowest: usize) -> Value {
     let middle = thresholds.len() / 2;
     let Some(threshold) = thresholds.get(middle) else { return lowest.into() };
+    if (thresholds.len(), lowest) == (1, 0) {
+        return estimate.at_least(threshold);
+    }
     estimate.at_least(threshold).select(
         slice(estimate, &thresholds[middle + 1..], lowest + middle + 1),
         slice(estimate, &thresholds[..middle], lowest),

@@ -21,23 +21,28 @@ pub fn build(block: &Synchronizer) -> Result<Rc<Module>, Fault> {
 
     // An inverted copy of the bits takes flip-flops, and spares an inverter at each subtraction.
     let mut low_bits = m.wires("is_low", bits.iter().map(|bit| !bit));
-    let (mut sums, mut differences, mut age) = (Vec::new(), Vec::new(), 0);
-    // The first butterfly's counts when every bit is 0, as it is taken to be before a reset.
-    let mut at_rest = [0, 1];
     // The longest delay comes first, where the numbers are narrowest.
-    for (done, order) in (0..length.ilog2()).rev().enumerate() {
+    m.section(&format!("The butterfly with a delay of {} only picks bits.", length / 2));
+    let mut recent = m.window("carry", &bits, length / 2 + length / 4, 0);
+    let mut recent_low = m.window_from("no_borrow", &low_bits, length / 4, &1.into(), 0);
+    let mut sums = recent[length / 4..][..block.lanes].to_vec();
+    let (mut differences, mut age) = (Vec::from_iter(recent.iter().map(|bit| !bit)), 0);
+    // The counts when every bit is 0, as it is taken to be before a reset.
+    let mut at_rest = [0, 1];
+    for (done, order) in (0..length.ilog2()).rev().enumerate().skip(1) {
         let (delay, counted) = (1 << order, 1i64 << done);
         m.section(&format!("The butterfly with a delay of {delay}."));
-        let carries = m.window(&format!("carry{delay}"), &bits, delay, age);
-        if done == 0 {
-            differences =
-                m.wires(&format!("difference{delay}"), carries[..block.lanes].iter().map(|it| !it));
-            sums = carries[..block.lanes].to_vec();
-            continue;
+        if recent.is_empty() {
+            recent = m.window("carry", &bits, delay, age);
+            recent_low = m.window_from("no_borrow", &low_bits, delay, &1.into(), age);
         }
-        let borrows = m.window_from(&format!("no_borrow{delay}"), &low_bits, delay, &1.into(), age);
+        let [carries, borrows] =
+            [&recent, &recent_low].map(|window| &window[window.len() - block.lanes - delay..]);
         let rest = Value::named(&format!("REST{delay}"), at_rest[1], "the count for zeros");
-        let delayed = m.window_from(&format!("delayed{delay}"), &differences, delay, &rest, age);
+        let delayed = match done {
+            1 => differences,
+            _ => m.window_from(&format!("delayed{delay}"), &differences, delay, &rest, age),
+        };
         let ends_stage = order % 2 == 0 && done >= 2;
         let name = if ends_stage { Builder::registers } else { Builder::wires };
         let (own, other) = (&sums, &delayed);
@@ -47,8 +52,11 @@ pub fn build(block: &Synchronizer) -> Result<Rc<Module>, Fault> {
         differences = name(&mut m, &format!("difference{delay}"), Vec::from_iter(taken));
         sums = name(&mut m, &format!("sum{delay}"), Vec::from_iter(added));
         at_rest = [at_rest[0] + at_rest[1], at_rest[0] + counted - at_rest[1]];
-        age += u32::from(ends_stage);
-        [bits, low_bits] = [bits, low_bits].map(|it| m.align_all(&it, age));
+        if ends_stage {
+            age += 1;
+            [bits, low_bits] = [bits, low_bits].map(|it| m.align_all(&it, age));
+            recent.clear();
+        }
     }
 
     m.section("The count's top bit says which side of one half it lies on, and the rest how far.");

@@ -51,26 +51,26 @@ pub fn build(block: &Synchronizer) -> Result<Rc<Module>, Fault> {
     let rises = m.wires("rises", scores.windows(2).map(|pair| pair[1].more_than(&pair[0])));
     let slots = m.each("slot", 0..block.slots(), |m, index| {
         let (score, slot) = (&scores[index + 1], index + probes - 1);
-        let mut flag = |name, value| m.register(format!("slot_{name}"), value);
+        let is_peak = score.at_least(&threshold) & &rises[index] & !&rises[index + 1];
+        let marks =
+            [score.at_least(&certainty), signs[index].clone(), score.equals(&scores[index + 2])];
         [
-            flag("peak", score.at_least(&threshold) & &rises[index] & !&rises[index + 1]),
-            flag("certain", score.at_least(&certainty)),
-            flag("upright", signs[index].clone()),
-            flag("tied", score.equals(&scores[index + 2])),
+            m.register("slot_peak", is_peak),
+            m.register("slot_marks", Value::join(&marks)),
             (slot % probes).into(),
             Value::from(slot / probes) - 1,
         ]
     });
 
-    m.section("The first peak.");
-    let fields = ["peak", "certain", "upright", "tied", "probe", "lane"];
+    m.section("The first peak. Its marks are {tied with the next, upright, certain}.");
+    let fields = ["peak", "marks", "probe", "lane"];
     let rounds_per_clock = if tree_stages(block.slots()) > block.search_stages() { 3 } else { 2 };
     let first = m.tournament("first", fields, slots, rounds_per_clock, |later, earlier| {
-        let is_surer = &later[0] & &later[1] & !&earlier[1];
+        let is_surer = &later[0] & later[1].bit(0) & !earlier[1].bit(0);
         if block.prefers_certain() { !&earlier[0] | is_surer } else { !&earlier[0] }
     });
-    let [found, certain, upright, tied, probe, lane] =
-        first.map(|field| m.align(&field, block.latency() - 1));
+    let [found, marks, probe, lane] = first.map(|field| m.align(&field, block.latency() - 1));
+    let [certain, upright, tied] = [0, 1, 2].map(|at| marks.bit(at));
 
     m.section("The same symbol at the best phase may lie in a neighbouring lane.");
     let by_probe = |tied: bool| -> Vec<Value> {

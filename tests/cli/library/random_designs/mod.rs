@@ -41,7 +41,9 @@ fn leaves_auto(design: &Design) -> bool {
 
 fn examine(seed: u64, symbols: u64) -> Finding {
     let (design, keys) = draw::accepted(seed);
-    let warned_keys: Vec<String> = design.warnings().into_iter().filter_map(|it| it.key).collect();
+    let mut warned_keys = Vec::from_iter(design.warnings().into_iter().filter_map(|it| it.key));
+    // These warn of timing and of area, which no bit error shows.
+    warned_keys.retain(|key| !["clock_mhz", "equalizer.structure"].contains(&key.as_str()));
     let fails = has_errors(&design, Engine::Model, symbols);
     let trails_floating_point = fails
         && leaves_auto(&design)

@@ -117,11 +117,13 @@ pub fn errors(
         estimate.plus_logic(&target.inverted(), &0.into()).inverted()
     };
     let misses = m.wires("miss", targets.iter().zip(&estimates).map(miss));
-    let errors = m.registers("error", misses.iter().map(|miss| miss.saturated(format)));
-    let coarse = misses.iter().map(|miss| miss.saturated(block.coarse_error()));
-    let coarse = match block.update {
-        Update::SignData => m.registers("coarse_error", coarse),
-        Update::Full | Update::SignError => errors.clone(),
+    let mut held = |name, format| m.registers(name, misses.iter().map(|it| it.saturated(format)));
+    let (errors, coarse) = match block.update {
+        Update::SignData => (held("fine_error", format), held("error", block.coarse_error())),
+        Update::Full | Update::SignError => {
+            let errors = held("error", format);
+            (errors.clone(), errors)
+        }
     };
     Errors { levels, errors, coarse, equalized }
 }

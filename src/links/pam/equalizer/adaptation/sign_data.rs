@@ -63,11 +63,11 @@ fn of_weight(block: &Equalizer, pair: Format) -> Result<Rc<Module>, Fault> {
     let negative = m.inputs("negative", Format::BIT, lanes, 0, "the lane's sample at this tap");
 
     m.section("Each pair's term. It stands for the middle of its step, so inverting negates it.");
-    let term = |((signs, sum), difference): ((&[Value], &Value), &Value)| {
-        let size = (&signs[0] ^ &signs[signs.len() - 1]).select(difference, sum);
-        signs[0].select(size.inverted(), &size)
-    };
-    let terms = m.wires("term[pair]", negative.chunks(2).zip(&sums).zip(&differences).map(term));
+    let terms = m.each("pair", negative.chunks(2).enumerate(), |m, (at, signs)| {
+        let differ = &signs[0] ^ &signs[signs.len() - 1];
+        let size = m.wire("size", differ.select(&differences[at], &sums[at]));
+        m.wire("term", signs[0].select(size.inverted(), &size))
+    });
 
     m.section("The adder tree.");
     let total = add_up(&mut m, block, "sum", &terms).round(block.gradient_frac(), Rounding::Floor);

@@ -83,7 +83,9 @@ impl Stability {
     /// The default gain as a shift, reduced where needed to stay stable on a channel that peaks 4
     /// to 6 dB above flat, and to keep the misadjustment within 0.5 dB.
     pub fn safe_shift(&self) -> u32 {
-        let limit = self.delayed_limit(self.planned_delay, self.peaked_eigenvalue).min(0.25 / self.total_power());
+        let limit = self
+            .delayed_limit(self.planned_delay, self.peaked_eigenvalue)
+            .min(0.25 / self.total_power());
         ((-limit.log2()).ceil() as u32).max(Self::USUAL_SHIFT)
     }
 

@@ -26,8 +26,13 @@ pub fn build(block: &Excitation) -> Result<Rc<Module>, Fault> {
     let repeats_at = |m: &mut Builder, lag: usize| {
         let earlier = &signs[block.longest_lag() - lag..];
         let changed = m.wires("changed[lane]", latest.iter().zip(earlier).map(|(a, b)| a ^ b));
-        let count = m.register("changes", Value::total(&changed));
-        let counts = m.window("recent_changes", &[count], block.words() - 1, 1);
+        // The count is split over the two clocks: by words, or else by halves of the word.
+        let counts = if block.words() == 1 {
+            m.registers("changes[half]", changed.chunks(changed.len() / 2).map(Value::total))
+        } else {
+            let count = m.register("changes", Value::total(&changed));
+            m.window("recent_changes", &[count], block.words() - 1, 1)
+        };
         m.register("repeats", Value::total(&counts).at_most(&most))
     };
     let verdicts =

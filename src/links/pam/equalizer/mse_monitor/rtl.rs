@@ -86,7 +86,7 @@ pub fn build(block: &MseMonitor) -> Result<Rc<Module>, Fault> {
 fn square(m: &mut Builder, error: &Value) -> Value {
     const BITS: u32 = MseMonitor::MANTISSA_BITS;
     let (frac, whole) = (MseMonitor::MAGNITUDE.frac(), Format::unsigned(BITS, 0));
-    let coarse = m.wire("coarse", error.round(frac, Rounding::Floor));
+    let coarse = error.round(frac, Rounding::Floor);
     let size = m.wire("size", coarse.rough_magnitude().scaled(frac));
     let is_large = m.wire("is_large", Value::any(&[0, 1, 2, 3].map(|at| size.bit(BITS + at))));
     let [small, large] = [0, -4].map(|shift| size.scaled(shift).wrapped(whole));

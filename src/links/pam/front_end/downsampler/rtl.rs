@@ -66,6 +66,9 @@ fn symbols(
     while done < length {
         let run = if (length / done).is_multiple_of(2) { 2 } else { length / done };
         let reaches = (1..run).map(|place| {
+            if run == 2 {
+                return phase.bit(done.ilog2());
+            }
             let name = format!("reaches{}", place * done);
             let is_reached = |phase: i64| i64::from(phase as usize / done % run >= place);
             let table = Table::new(&format!("{name}_at"), block.phase(), 0, is_reached);
@@ -84,10 +87,10 @@ fn symbols(
             let others = others.map(|((reaches, later), earlier)| reaches.select(later, earlier));
             let others = m.wire(format!("rest_of_{done}"), Value::total(&Vec::from_iter(others)));
             let sum = match takes_offset(at) {
-                true => m.sum_less("less_offset", [own, &others], &offset.scaled(-scale)),
+                true => m.sum_less("less_dc", [own, &others], &offset.scaled(-scale)),
                 false => own.plus_logic(&others, &0.into()),
             };
-            m.wire(format!("moved_sum_of_{done}"), sum)
+            m.wire(format!("run_of_{done}"), sum)
         });
     }
     let values = Vec::from_iter(values.iter().map(|sum| sum.scaled(scale)));

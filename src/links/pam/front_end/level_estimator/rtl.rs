@@ -49,7 +49,7 @@ pub fn build(block: &LevelEstimator) -> Result<Rc<Module>, Fault> {
     let measured = deviations.chunks(phases).step_by(block.stride()).flatten();
     let magnitudes = m.wires("magnitude[sample]", measured.map(Value::rough_magnitude));
     let age = block.slice_latency() + tree_stages(lanes / block.stride());
-    let levels = m.each("phase", 0..phases, |m, phase| {
+    let levels = m.each("offset", 0..phases, |m, phase| {
         let word = m.sum("phase_word", &strided(&magnitudes, phase, phases));
         [running_total(m, "phase_total", &word, span, age), phase.into()]
     });
@@ -84,7 +84,7 @@ fn stronger_phase(m: &mut Builder, block: &LevelEstimator, magnitudes: &[Value])
 /// The baseline for the word that is being sliced.
 fn baseline(m: &mut Builder, block: &LevelEstimator, word_total: &Value) -> Value {
     let (age, ready) = (block.total_latency(), block.baseline_latency());
-    let exact = average(m, "baseline_total", word_total, block.baseline_span(), age);
+    let exact = average(m, "baseline_sum", word_total, block.baseline_span(), age);
     let coarse = exact.round(block.coarse_frac(), Rounding::Floor);
     let latest = match ready - age {
         1 => m.wire("latest_baseline", coarse),
@@ -101,7 +101,7 @@ fn baseline(m: &mut Builder, block: &LevelEstimator, word_total: &Value) -> Valu
 
 /// A moving sum of `word` over the `span`: add the newest, subtract the one that leaves.
 fn running_total(m: &mut Builder, name: &str, word: &Value, span: Span, age: u32) -> Value {
-    let leaving = m.earlier(&format!("{name}_leaving"), word, span.words as u32);
+    let leaving = m.earlier(&format!("{name}_old"), word, span.words as u32);
     let format = leaving.format().sum_of(span.words);
     let total = m.state(name, format, 0, age);
     let change = m.wire(format!("{name}_change"), word - leaving);

@@ -24,14 +24,11 @@ pub fn build(block: &Trim) -> Result<Rc<Module>, Fault> {
     let shares =
         Table::new("mean_share_for", block.end_lane, frac, |lane| block.factors_at(lane).1);
     let scale = m.register("scale", scales.at(&end_lane));
-    let share = m.wire("mean_share", shares.at(&end_lane));
-    let share = m.register_outside_dsp(
-        "signed_share",
-        inverted.select(&share, -&share).known_within(Trim::FACTOR),
-    );
+    let share = m.register_outside_dsp("mean_share", shares.at(&end_lane));
+    let signed_level = m.register_outside_dsp("signed_level", inverted.select(&level, -&level));
     let level = m.align(&level, 1);
     let (scaled, correction) =
-        (m.register("scaled", &level * scale), m.register("correction", level * share));
+        (m.register("scaled", level * scale), m.register("correction", signed_level * share));
 
     m.section("The corrected reading. The mean can wrap only for a signal that lies on a rail.");
     let mean = m.align(&mean, 2);

@@ -56,13 +56,13 @@ fn period(block: &Shaper) -> Result<Rc<Module>, Fault> {
         let terms = levels.iter().enumerate().filter_map(|(symbol, level)| {
             let tap = time.checked_sub(symbol * samples).filter(|&tap| tap <= last_tap)?;
             let term = tables[tap.min(last_tap - tap)].at(level);
-            Some(m.register(format!("sample{index}_term{symbol}"), term))
+            Some(m.register(format!("out{index}_term{symbol}"), term))
         });
         let terms: Vec<Value> = terms.collect();
-        let sum = m.sum(&format!("sample{index}_sum"), &terms);
+        let sum = m.sum(&format!("out{index}_sum"), &terms);
         let sum = m.align(&sum, block.latency() - 1);
         let code = sum.round(block.sample().frac(), Rounding::NearestEven);
-        m.cleared_register(format!("sample{index}"), code)
+        m.cleared_register(format!("out{index}"), code)
     };
     let codes: Vec<Value> = (0..samples).map(sample).collect();
     m.outputs("samples", block.sample(), &codes, block.latency(), "DAC codes");
