@@ -1,11 +1,10 @@
 //! Rate conversion, with delay, clock offset and jitter.
 
-use std::array::from_fn;
-
 use super::Stage;
 use super::clock::Wander;
 use super::kernel::Kernel;
 use crate::numeric::Ratio;
+use crate::simd::Path;
 
 /// Resamples a signal, which is taken to be zero before its first sample.
 pub struct Sampler {
@@ -126,7 +125,7 @@ impl Exact {
         let Some(spare) = history.len().checked_sub(end) else { return };
         let periods = spare / stride + 1;
         let inputs = |offset: i64| &history[(origin + offset) as usize..];
-        let is_held = stride == 1 && self.phases.iter().all(|(_, weights)| weights.len() == 1);
+        let is_held = stride == 1 && self.phases.iter().all(|(_, weights)| weights.len() <= 2);
         match self.phases.len() {
             1 if is_held => self.hold::<1>(inputs, periods, output),
             2 if is_held => self.hold::<2>(inputs, periods, output),
@@ -145,17 +144,34 @@ impl Exact {
         self.period_start += periods as i64 * self.period_inputs;
     }
 
-    /// The usual case, unrolled: each output is one input, and each input gives `N` outputs.
+    /// The usual case, unrolled: each output is one input or two, and each input gives `N` outputs.
     fn hold<'a, const N: usize>(
         &self,
         inputs: impl Fn(i64) -> &'a [f64],
         periods: usize,
         output: &mut Vec<f64>,
     ) {
-        let runs: [&[f64]; N] = from_fn(|phase| &inputs(self.phases[phase].0)[..periods]);
-        let weights: [f64; N] = from_fn(|phase| self.phases[phase].1[0]);
-        let period = move |at: usize| from_fn::<_, N, _>(|phase| runs[phase][at] * weights[phase]);
-        output.extend((0..periods).flat_map(period));
+        // A phase with one weight takes its input twice, the second time with none.
+        let (mut runs, mut factors) = ([[&[][..]; 2]; N], [[0.0; 2]; N]);
+        for (phase, (offset, weights)) in self.phases.iter().enumerate() {
+            runs[phase] = [0, weights.len() - 1].map(|at| &inputs(*offset)[at..][..periods]);
+            factors[phase][..weights.len()].copy_from_slice(weights);
+        }
+        Path::chosen().run(
+            #[inline(always)]
+            move || {
+                let start = output.len();
+                output.resize(start + periods * N, 0.0);
+                let output = &mut output[start..].as_chunks_mut::<N>().0[..periods];
+                let runs = runs.map(|pair| pair.map(|run| &run[..output.len()]));
+                for (at, period) in output.iter_mut().enumerate() {
+                    for (phase, sample) in period.iter_mut().enumerate() {
+                        let ([first, second], [a, b]) = (runs[phase], factors[phase]);
+                        *sample = first[at] * a + second[at] * b;
+                    }
+                }
+            },
+        );
     }
 
     #[inline]

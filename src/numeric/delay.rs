@@ -19,6 +19,11 @@ impl<T: Clone> Delay<T> {
         value
     }
 
+    /// Every value on its way, in no order.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &T> {
+        self.slots.iter()
+    }
+
     /// The value that leaves next. The line must have a slot.
     pub fn oldest(&self) -> &T {
         &self.slots[self.oldest]

@@ -54,11 +54,17 @@ impl Vectors for Avx2 {
         fn multiply(a: __m256i, b: __m256i) -> __m256i { _mm256_mullo_epi32(a, b) }
         fn and(a: __m256i, b: __m256i) -> __m256i { _mm256_and_si256(a, b) }
         fn or(a: __m256i, b: __m256i) -> __m256i { _mm256_or_si256(a, b) }
+        fn xor(a: __m256i, b: __m256i) -> __m256i { _mm256_xor_si256(a, b) }
         fn min(a: __m256i, b: __m256i) -> __m256i { _mm256_min_epi32(a, b) }
         fn max(a: __m256i, b: __m256i) -> __m256i { _mm256_max_epi32(a, b) }
         fn shift_left(a: __m256i, counts: __m256i) -> __m256i { _mm256_sllv_epi32(a, counts) }
         fn shift_right(a: __m256i, counts: __m256i) -> __m256i { _mm256_srav_epi32(a, counts) }
         fn greater(a: __m256i, b: __m256i) -> __m256i { _mm256_cmpgt_epi32(a, b) }
+        fn equal(a: __m256i, b: __m256i) -> __m256i { _mm256_cmpeq_epi32(a, b) }
+        fn add_halves(a: __m256i, b: __m256i) -> __m256i {
+            let crossed = _mm256_permute2x128_si256::<0x21>(a, b);
+            _mm256_add_epi32(_mm256_blend_epi32::<0xf0>(a, b), crossed)
+        }
         fn dot_halves(a: __m256i, b: __m256i) -> __m256i { _mm256_madd_epi16(a, b) }
         fn look_up(table: __m256i, indices: __m256i) -> __m256i {
             _mm256_permutevar8x32_epi32(table, indices)
@@ -87,8 +93,20 @@ mod tests {
     fn every_operation<S: Vectors>(s: S, a: [i32; WIDTH], b: [i32; WIDTH]) -> Vec<i32> {
         let (first, a, b) = (a[0], s.load(&a), s.load(&b));
         let counts = s.and(b, s.splat(31));
-        let binary =
-            [S::add, S::sub, S::multiply, S::and, S::or, S::min, S::max, S::greater, S::dot_halves];
+        let binary = [
+            S::add,
+            S::sub,
+            S::multiply,
+            S::and,
+            S::or,
+            S::xor,
+            S::min,
+            S::max,
+            S::greater,
+            S::equal,
+            S::add_halves,
+            S::dot_halves,
+        ];
         let others =
             [s.splat(first), s.look_up(a, b), s.shift_left(a, counts), s.shift_right(a, counts)];
         let vectors = binary.map(|operation| operation(s, a, b)).into_iter().chain(others);

@@ -20,6 +20,13 @@ type Intrinsics = avx2::Avx2;
 #[cfg(not(target_arch = "x86_64"))]
 type Intrinsics = std::convert::Infallible;
 
+/// Ends a pass of a loop whose body should become vectors by itself. Without it the compiler may
+/// take several passes side by side, and gather their values slowly.
+#[inline(always)]
+pub fn end_pass() {
+    std::hint::black_box(());
+}
+
 /// A set of instructions that this processor has.
 #[derive(Clone, Copy, Debug)]
 pub enum Path {

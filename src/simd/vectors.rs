@@ -18,12 +18,16 @@ pub trait Vectors: Copy {
     fn multiply(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn and(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn or(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn xor(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn min(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn max(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn shift_left(self, a: Self::Vector, counts: Self::Vector) -> Self::Vector;
     fn shift_right(self, a: Self::Vector, counts: Self::Vector) -> Self::Vector;
-    /// -1 where `a > b`, and else 0.
+    /// -1 where the comparison holds, and else 0.
     fn greater(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn equal(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// The first four elements of `a` plus its last four, and then the same of `b`.
+    fn add_halves(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     /// The product of the signed low halves plus that of the high halves.
     fn dot_halves(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     /// The elements of `table` that the low three bits of `indices` name.
@@ -60,13 +64,21 @@ impl Vectors for Portable {
         multiply: i32::wrapping_mul;
         and: |a, b| a & b;
         or: |a, b| a | b;
+        xor: |a, b| a ^ b;
         min: Ord::min;
         max: Ord::max;
         shift_left: |a, count| a << count;
         shift_right: |a, count| a >> count;
         greater: |a, b| -i32::from(a > b);
+        equal: |a, b| -i32::from(a == b);
         dot_halves: |a, b| (i32::from(a as i16) * i32::from(b as i16))
             .wrapping_add((a >> 16) * (b >> 16));
+    }
+
+    #[inline(always)]
+    fn add_halves(self, a: Array, b: Array) -> Array {
+        const HALF: usize = WIDTH / 2;
+        from_fn(|at| [a, b][at / HALF][at % HALF].wrapping_add([a, b][at / HALF][at % HALF + HALF]))
     }
 
     #[inline(always)]

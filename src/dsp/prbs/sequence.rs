@@ -84,11 +84,18 @@ impl Sequence {
     }
 
     fn fill_by_fours<const BITS: u32>(&mut self, codes: &mut [u8]) {
-        let (fours, rest) = codes.as_chunks_mut();
-        for four in fours {
-            let group = self.next_bits(4 * BITS);
-            *four = const { &spread::<BITS>() }[group as usize % (1 << 12)];
+        let spread = |group: u32| const { &spread::<BITS>() }[group as usize % (1 << (4 * BITS))];
+        let (mut fours, rest) = codes.as_chunks_mut();
+        // Each step waits for the last, so it makes as many bits as it can.
+        if 8 * BITS <= self.polynomial.tap {
+            let eights;
+            (eights, fours) = fours.as_chunks_mut();
+            for eight in eights {
+                let groups = self.next_bits(8 * BITS);
+                *eight = [spread(groups >> (4 * BITS)), spread(groups)];
+            }
         }
+        fours.fill_with(|| spread(self.next_bits(4 * BITS)));
         rest.fill_with(|| self.next_code(BITS));
     }
 

@@ -241,23 +241,48 @@ impl<'a> Layout<'a> {
 }
 
 fn resets(ages: &BTreeSet<u32>, enable: &str) -> Vec<String> {
-    let Some(&oldest @ 1..) = ages.last() else { return Vec::new() };
-    let (all, next) = match oldest {
-        1 => ("1'b1".to_owned(), "1'b0"),
-        _ => (format!("{{{oldest}{{1'b1}}}}"), "filling << 1"),
+    /// A flip-flop for each age is quicker than a counter, and up to here hardly larger.
+    const MOST_SHIFTED: u32 = 32;
+    let (shifted, counted) = (ages.range(1..=MOST_SHIFTED), ages.range(MOST_SHIFTED + 1..));
+    let register = |name: &str, width: u32, start: &str, condition: &str, next: &str| {
+        [
+            format!("reg {};", Type::unsigned(width).declare(name)),
+            "always @(posedge clk) begin".to_owned(),
+            format!("    if (rst) {name} <= {start};"),
+            format!("    else if ({condition}) {name} <= {next};"),
+            "end".to_owned(),
+        ]
     };
-    let mut lines = vec![
-        "// State stays in reset until the first word has reached its age.".to_owned(),
-        format!("reg {};", Type::unsigned(oldest).declare("filling")),
-        "always @(posedge clk) begin".to_owned(),
-        format!("    if (rst) filling <= {all};"),
-        format!("    else if ({enable}) filling <= {next};"),
-        "end".to_owned(),
-    ];
-    lines.extend(ages.range(1..).map(|&age| {
-        let bit = if oldest == 1 { String::new() } else { format!("[{}]", age - 1) };
-        format!("wire {} = rst | filling{bit};", reset_name(age))
-    }));
+    let mut lines = Vec::new();
+    if let Some(&oldest) = shifted.clone().next_back() {
+        let (all, next) = match oldest {
+            1 => ("1'b1".to_owned(), "1'b0"),
+            _ => (format!("{{{oldest}{{1'b1}}}}"), "filling << 1"),
+        };
+        lines.extend(register("filling", oldest, &all, enable, next));
+        lines.extend(shifted.map(|&age| {
+            let bit = if oldest == 1 { String::new() } else { format!("[{}]", age - 1) };
+            format!("wire {} = rst | filling{bit};", reset_name(age))
+        }));
+    }
+    if let Some(&oldest) = counted.clone().next_back() {
+        let width = oldest.ilog2() + 1;
+        let (start, next) = (format!("{width}'d0"), format!("words_in + {width}'d1"));
+        let condition = format!("{enable} && {}", reset_name(oldest));
+        let [declaration, process @ ..] = register("words_in", width, &start, &condition, &next);
+        lines.push(declaration);
+        lines.extend(counted.map(|&age| {
+            format!(
+                "wire {} = rst | (words_in < {width}'d{age});  // a count of words",
+                reset_name(age)
+            )
+        }));
+        lines.extend(process);
+    }
+    if !lines.is_empty() {
+        let purpose = "// State stays in reset until the first word has reached its age.";
+        lines.insert(0, purpose.to_owned());
+    }
     lines
 }
 

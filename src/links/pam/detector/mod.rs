@@ -63,6 +63,11 @@ pub(crate) trait Detector {
     /// Its model after a reset.
     fn model(&self) -> Box<dyn Model>;
 
+    /// One that decides alike, and may be quicker.
+    fn fast_model(&self) -> Box<dyn Model> {
+        self.model()
+    }
+
     /// Adds it to `m`. The `soft` values have `age`; the `weights` come at least two clocks sooner.
     fn build(
         &self,

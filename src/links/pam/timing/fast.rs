@@ -67,9 +67,7 @@ impl Model {
         );
         let mut word = 0;
         while word < words {
-            while word < words && self.interpolate(word) {
-                word += 1;
-            }
+            word = self.interpolate_from(word, words);
             let full = self.stamps.len() * self.word_values;
             core(&self.values[..full], &self.stamps, &mut |run| {
                 path.run(
@@ -82,7 +80,22 @@ impl Model {
         }
     }
 
+    /// Interpolates as far as it can towards the `end` of the batch, and returns how far that is.
+    fn interpolate_from(&mut self, first: usize, end: usize) -> usize {
+        self.path.run(
+            #[inline(always)]
+            || {
+                let mut word = first;
+                while word < end && self.interpolate(word) {
+                    word += 1;
+                }
+                word
+            },
+        )
+    }
+
     /// Interpolates a `word` of the batch, unless its position depends on words yet to be received.
+    #[inline(always)]
     fn interpolate(&mut self, word: usize) -> bool {
         let Some(point) = self.points.pop_front().or_else(|| self.steer()) else { return false };
         let held = self.values.len();

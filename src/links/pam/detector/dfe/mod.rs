@@ -3,6 +3,7 @@
 use super::{Decisions, Detector, Shape, Signals};
 use crate::hdl::{Builder, Fault, Value};
 use crate::numeric::{Format, ceil_log2};
+mod fast;
 pub mod model;
 pub mod rtl;
 #[cfg(test)]
@@ -40,6 +41,10 @@ impl Detector for Dfe {
 
     fn model(&self) -> Box<dyn super::Model> {
         Box::new(model::Model::new(&self.0))
+    }
+
+    fn fast_model(&self) -> Box<dyn super::Model> {
+        fast::model(&self.0).unwrap_or_else(|| self.model())
     }
 
     fn build(

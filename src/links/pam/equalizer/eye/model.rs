@@ -17,7 +17,7 @@ pub struct Status {
 }
 
 /// One word's wrong and far errors, as [`Eye`] defines them, and whether its level is constant.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Counts {
     pub wrong: u32,
     pub far: u32,
@@ -106,11 +106,15 @@ impl Model {
         let Limits { frac, full, .. } = self.limits;
         if adapt {
             let added = |sum: i64, count: u32, allowance: i64| {
-                (sum + (i64::from(count) << frac) - allowance).max(0).min(full)
+                let sum = sum + (i64::from(count) << frac) - allowance;
+                // In noise the sum touches zero at random, so a branch there would be slow.
+                std::hint::select_unpredictable(sum < 0, 0, sum.min(full))
             };
             let (earlier, allowance) =
                 (self.far, self.limits.far_allowances[self.is_open as usize]);
-            self.wrong = added(self.wrong, counts.wrong, self.limits.wrong_allowance);
+            if self.wrong > 0 || counts.wrong > 0 {
+                self.wrong = added(self.wrong, counts.wrong, self.limits.wrong_allowance);
+            }
             self.far = added(earlier, counts.far, allowance);
             self.is_open = earlier == 0 || (self.is_open && earlier < full);
             self.has_opened |= self.is_open;

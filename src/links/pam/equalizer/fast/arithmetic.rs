@@ -73,6 +73,12 @@ impl Slicer {
         Self { under, has_eight: block.pam.levels > 4 }
     }
 
+    /// Itself, for at most four levels, so that the other thresholds compile away.
+    #[inline(always)]
+    pub fn of_four(self) -> Self {
+        Self { has_eight: false, ..self }
+    }
+
     #[inline(always)]
     pub fn decide<S: Vectors>(&self, s: S, estimates: S::Vector) -> S::Vector {
         let mut level = s.splat(0);

@@ -1,4 +1,4 @@
-//! Any detector but a plain slicer, within the kernel: its plain model, and the weights it has.
+//! Any detector but a plain slicer, within the kernel: its model, and the weights that it has.
 
 use super::Outputs;
 use super::arithmetic::Rails;
@@ -34,7 +34,7 @@ impl Feedback {
         let amplitudes = (0..block.pam.levels as u8).map(|level| block.pam.amplitude(level));
         Self {
             block: block.clone(),
-            detector: block.detector().model(),
+            detector: block.detector().fast_model(),
             levels: amplitudes.map(|amplitude| word.quantize(amplitude)).collect(),
             soft: vec![0; lanes],
             decisions: Decisions { early: vec![0; lanes], finals: vec![0; lanes] },

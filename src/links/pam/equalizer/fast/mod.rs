@@ -1,19 +1,19 @@
 //! The fast model of the equaliser.
 
 mod arithmetic;
+mod compact;
 mod feedback;
+mod general;
 mod input;
-mod kernel;
 mod rule;
 #[cfg(test)]
 mod tests;
 mod watch;
 
-use kernel::Kernel;
-
 use super::{Equalizer, Status, model};
 use crate::dsp::Coefficients;
 use crate::links::pam::Schedule;
+use crate::links::pam::detector::Choice;
 use crate::simd::{Path, WIDTH};
 
 /// Some words of the equaliser's input: [`super::Samples`], with a gain for each word. The gains
@@ -25,17 +25,19 @@ pub struct Samples<'a> {
     pub normalized: &'a [i32],
 }
 
-/// Equals [`model::Model`] with zero run-time registers; falls back on it if the kernel does not fit.
+/// Equals [`model::Model`] with zero run-time registers; falls back on it if no kernel fits.
 #[derive(Clone, Debug)]
 pub struct Model {
     lanes: usize,
+    has_finals: bool,
     engine: Engine,
     outputs: Outputs,
 }
 
 #[derive(Clone, Debug)]
 enum Engine {
-    Vectors(Box<Kernel>),
+    Compact(Box<compact::Kernel>),
+    General(Box<general::Kernel>),
     Plain(Box<model::Model>),
 }
 
@@ -50,11 +52,15 @@ struct Outputs {
 
 impl Model {
     pub fn new(block: &Equalizer, path: Path) -> Self {
-        let engine = match Kernel::fits(block) {
-            true => Engine::Vectors(Box::new(Kernel::new(block, path))),
-            false => Engine::Plain(Box::new(model::Model::new(block))),
+        let engine = if compact::Kernel::fits(block) {
+            Engine::Compact(Box::new(compact::Kernel::new(block, path)))
+        } else if general::Kernel::fits(block) {
+            Engine::General(Box::new(general::Kernel::new(block, path)))
+        } else {
+            Engine::Plain(Box::new(model::Model::new(block)))
         };
-        Self { lanes: block.lanes, engine, outputs: Outputs::default() }
+        let has_finals = matches!(engine, Engine::Plain(_)) || !block.only_slices();
+        Self { lanes: block.lanes, has_finals, engine, outputs: Outputs::default() }
     }
 
     /// Takes words of `samples` under one `schedule`, with the Gray codes `sent` in training. Stops
@@ -72,12 +78,13 @@ impl Model {
         if outputs.early.len() < room {
             outputs.estimates.resize(room, 0);
             outputs.early.resize(room, 0);
-            if !matches!(&self.engine, Engine::Vectors(kernel) if kernel.only_slices()) {
+            if self.has_finals {
                 outputs.finals.resize(room, 0);
             }
         }
         match &mut self.engine {
-            Engine::Vectors(kernel) => kernel.run(samples, schedule, sent, outputs, proceed),
+            Engine::Compact(kernel) => kernel.run(samples, schedule, sent, outputs, proceed),
+            Engine::General(kernel) => kernel.run(samples, schedule, sent, outputs, proceed),
             Engine::Plain(plain) => step_through(plain, samples, schedule, sent, outputs, proceed),
         }
     }
@@ -98,9 +105,17 @@ impl Model {
     /// The coefficients that will filter the next word.
     pub fn coefficients(&self) -> Coefficients<f64> {
         match &self.engine {
-            Engine::Vectors(kernel) => kernel.coefficients(),
+            Engine::Compact(kernel) => kernel.coefficients(),
+            Engine::General(kernel) => kernel.coefficients(),
             Engine::Plain(plain) => plain.coefficients(),
         }
+    }
+}
+
+impl Equalizer {
+    /// Whether its detector is a slicer with no feedback.
+    fn only_slices(&self) -> bool {
+        self.detector == Choice::Slicer && self.feedback_taps == 0
     }
 }
 

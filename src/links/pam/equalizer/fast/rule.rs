@@ -1,7 +1,8 @@
-//! The kernel's constants.
+//! The kernels' constants, and their rule for when a word updates.
 
 use super::arithmetic::{Gradient, Rails};
-use crate::links::pam::equalizer::Equalizer;
+use crate::links::pam::Schedule;
+use crate::links::pam::equalizer::{Equalizer, Status};
 use crate::links::pam::front_end::Normalizer;
 use crate::simd::WIDTH;
 
@@ -60,7 +61,13 @@ pub struct Step {
 }
 
 impl Step {
-    pub fn of(block: &Equalizer, gradient: &Gradient, shift: u32) -> Self {
+    /// In training, and after it.
+    pub fn both(block: &Equalizer, gradient: &Gradient) -> [Self; 2] {
+        let shifts = block.steps.map_or([0; 2], |steps| [steps.training, steps.tracking]);
+        shifts.map(|shift| Self::of(block, gradient, shift))
+    }
+
+    fn of(block: &Equalizer, gradient: &Gradient, shift: u32) -> Self {
         let (format, width) = (block.accumulator(), block.accumulator().width() as i32);
         let gain = format.frac() - block.gradient_frac() - shift as i32;
         let boost = (gain + gradient.appended).min(width);
@@ -70,5 +77,81 @@ impl Step {
             largest: Rails(-1 << (width - boost), 1 << (width - boost)),
             bias_gain: i64::from(block.bias) << (gain + gradient.bias_appended),
         }
+    }
+}
+
+/// Two flags of each recent status, the newest lowest; and the place of those that a word acts on.
+#[derive(Clone, Copy, Debug)]
+pub struct Gate {
+    flags: u64,
+    place: u32,
+}
+
+/// What a word does to the accumulators, if its data excites them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Action {
+    Restart,
+    Update,
+    Hold,
+}
+
+/// What a schedule has its words do.
+#[derive(Clone, Copy, Debug)]
+pub struct Rule {
+    restarts: bool,
+    /// The flags that let a word update: any, trust in the decisions, or none.
+    needed: u64,
+}
+
+impl Gate {
+    const TRUSTED: u64 = 1;
+    const DIVERGED: u64 = 2;
+
+    pub fn new(block: &Equalizer) -> Self {
+        Self { flags: 0, place: 2 * (block.status_lag() - 1) }
+    }
+
+    pub fn rule(block: &Equalizer, schedule: &Schedule) -> Rule {
+        let needed = match block.steps.filter(|_| schedule.adapt) {
+            Some(steps) if schedule.train || !steps.awaits_convergence => 0,
+            Some(_) => Self::TRUSTED,
+            None => u64::MAX,
+        };
+        Rule { restarts: schedule.restart, needed }
+    }
+
+    #[inline(always)]
+    pub fn action(self, Rule { restarts, needed }: Rule) -> Action {
+        match self.flags >> self.place {
+            flags if restarts || flags & Self::DIVERGED != 0 => Action::Restart,
+            flags if flags & needed == needed => Action::Update,
+            _ => Action::Hold,
+        }
+    }
+
+    #[inline(always)]
+    pub fn flags_of(status: Status) -> u64 {
+        (u64::from(status.trusts_decisions()) * Self::TRUSTED)
+            | (u64::from(status.error.diverged) * Self::DIVERGED)
+    }
+
+    /// Takes the `flags` of a word's status.
+    #[inline(always)]
+    pub fn take(&mut self, flags: u64) {
+        self.flags = (self.flags << 2) | flags;
+    }
+
+    pub fn newest(self) -> u64 {
+        self.flags & 3
+    }
+
+    /// Takes the newest flags again, for so many `words`.
+    pub fn repeat(&mut self, words: usize) {
+        (0..words.min(1 + self.place as usize / 2)).for_each(|_| self.take(self.newest()));
+    }
+
+    /// Whether all the flags that words have yet to act on are alike.
+    pub fn is_settled(self) -> bool {
+        (self.flags ^ (self.flags >> 2)) & ((1 << self.place) - 1) == 0
     }
 }

@@ -58,6 +58,17 @@ fn equalizer(random: &mut Random) -> Equalizer {
     }
 }
 
+/// One that the compact kernel takes.
+fn usual(random: &mut Random) -> Equalizer {
+    loop {
+        let mut block = equalizer(random);
+        (block.lanes, block.update_lanes, block.spacing) = (8, 8, 1);
+        if compact::Kernel::fits(&block) {
+            return block;
+        }
+    }
+}
+
 /// Samples for a `gain`, and their codes: a fair signal, one rail, both rails, or noise.
 fn signal(
     block: &Equalizer,
@@ -87,8 +98,8 @@ proptest! {
     fn every_path_equals_the_plain_model(seed: u64) {
         for path in Path::available() {
             let random = &mut Random::seed_from_u64(seed);
-            let block = equalizer(random);
-            prop_assert!(Kernel::fits(&block));
+            let block = if seed % 3 == 0 { usual(random) } else { equalizer(random) };
+            prop_assert!(general::Kernel::fits(&block));
             let (mut plain, mut fast) = (model::Model::new(&block), Model::new(&block, path));
             for _ in 0..12 {
                 let [restart, adapt, guided] = [0.1, 0.9, 0.6].map(|it| random.random_bool(it));

@@ -3,18 +3,18 @@
 use crate::links::pam::equalizer::{Equalizer, eye};
 use crate::simd::{Vectors, WIDTH};
 
-/// Per word, call [`take`](Self::take) for each vector of lanes, then [`judge`](Self::judge).
+/// Per word, [`take_signs`](Self::take_signs) for each vector of lanes, then [`judge`](Self::judge).
 #[derive(Clone, Copy, Debug)]
 pub struct Watch {
-    eye: eye::model::Model,
+    pub eye: eye::model::Model,
     watched: usize,
     /// The thresholds for wrong and for far errors.
     thresholds: [i32; 2],
     top_level: i32,
     /// The target of the latest word's last lane.
-    last_level: i32,
+    pub last_level: i32,
     /// The latest signs, the newest highest, and a mask of those that are compared.
-    signs: u64,
+    pub signs: u64,
     span: u64,
     most_changes: u32,
     longest_lag: u32,
@@ -22,7 +22,7 @@ pub struct Watch {
     lags: Option<[i32; WIDTH]>,
 }
 
-/// A word's counts of wrong and of far errors so far.
+/// A word's counts of wrong and of far errors.
 pub type Tally = [u32; 2];
 
 impl Watch {
@@ -46,30 +46,41 @@ impl Watch {
         }
     }
 
-    /// Takes the `errors` and `targets` of some `lanes`, which are one vector's or fewer.
+    /// Whether the eye monitor reads the vector that starts at this `lane`.
     #[inline(always)]
-    pub fn take<S: Vectors>(
-        &mut self,
+    pub fn counts_from(&self, lane: usize) -> bool {
+        lane < self.watched
+    }
+
+    /// The tally of the first `count` of some `errors` from their `targets`.
+    #[inline(always)]
+    pub fn count<S: Vectors>(
+        &self,
         s: S,
         (errors, targets): (S::Vector, S::Vector),
-        lanes: std::ops::Range<usize>,
+        count: usize,
         supervised: bool,
-        [wrong, far]: &mut Tally,
-    ) {
-        let count = lanes.len();
-        if lanes.start < self.watched {
-            let [under, over] = past(s, errors, self.thresholds[1]);
-            *far += negatives(s, s.or(under, over), count);
-            if supervised {
-                let [under, over] = past(s, errors, self.thresholds[0]);
-                let has_lower = s.sub(s.splat(0), targets);
-                let has_higher = s.sub(targets, s.splat(self.top_level));
-                *wrong +=
-                    negatives(s, s.or(s.and(under, has_lower), s.and(over, has_higher)), count);
-            }
+    ) -> Tally {
+        let far =
+            negatives(s, s.sub(s.splat(self.thresholds[1] - 1), magnitudes(s, errors)), count);
+        if !supervised {
+            return [0, far];
         }
-        let positive = s.signs(s.sub(s.splat(self.top_level / 2), targets));
-        self.signs = (self.signs >> count) | (u64::from(positive) << (64 - count));
+        let [under, over] = past(s, errors, self.thresholds[0]);
+        let has_lower = s.sub(s.splat(0), targets);
+        let has_higher = s.sub(targets, s.splat(self.top_level));
+        [negatives(s, s.or(s.and(under, has_lower), s.and(over, has_higher)), count), far]
+    }
+
+    /// A bit for each of the `targets` that is positive.
+    #[inline(always)]
+    pub fn signs_of<S: Vectors>(&self, s: S, targets: S::Vector) -> u8 {
+        s.signs(s.sub(s.splat(self.top_level / 2), targets))
+    }
+
+    #[inline(always)]
+    pub fn take_signs(&mut self, signs: u8, count: usize) {
+        self.signs = (self.signs >> count) | (u64::from(signs) << (64 - count));
     }
 
     /// The eye's status after a word with these `targets`.
@@ -82,7 +93,7 @@ impl Watch {
     ) -> eye::model::Status {
         let last = std::mem::replace(&mut self.last_level, targets[targets.len() - 1]);
         // Equal levels have equal signs, which spares nearly every word the comparison.
-        let latest = self.signs as i64 >> (64 - targets.len().min(WIDTH));
+        let latest = self.signs as i64 >> (63 - targets.len().min(WIDTH));
         let constant =
             latest.wrapping_add(1) as u64 <= 1 && targets.iter().all(|&level| level == last);
         self.eye.judge(eye::model::Counts { wrong, far, constant }, adapt)
@@ -95,9 +106,9 @@ impl Watch {
             let (signs, span) =
                 (s.splat((self.signs >> 32) as i32), s.splat((self.span >> 32) as i32));
             let earlier = s.shift_left(signs, s.load(lags));
-            let changes = s.and(s.sub(s.or(signs, earlier), s.and(signs, earlier)), span);
+            let changes = s.and(s.xor(signs, earlier), span);
             let left = without_lowest_bit(s, without_lowest_bit(s, changes));
-            return s.signs(s.or(left, s.sub(s.splat(0), left))) != u8::MAX;
+            return s.signs(s.equal(left, s.splat(0))) != 0;
         }
         let changes = |lag: u32| ((self.signs ^ (self.signs << lag)) & self.span).count_ones();
         let mut fewest = changes(1).min(changes(2));
@@ -106,6 +117,12 @@ impl Watch {
         }
         fewest <= self.most_changes
     }
+}
+
+/// In one's complement.
+#[inline(always)]
+pub fn magnitudes<S: Vectors>(s: S, errors: S::Vector) -> S::Vector {
+    s.xor(errors, s.shift_right(errors, s.splat(31)))
 }
 
 /// Negative where an output is under its target by `least` or more, and where it is over.

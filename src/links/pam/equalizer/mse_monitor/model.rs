@@ -76,13 +76,22 @@ impl Model {
         adapt: bool,
         supervised: bool,
     ) -> Status {
+        let padding = self.padding;
+        let sizes = errors.iter().map(|&error| error.into() << padding >> Self::MOST_DROPPED);
+        self.watch_sizes(sizes.map(|error| (error ^ (error >> 63)) as usize), adapt, supervised)
+    }
+
+    /// The same, for their raw [`MseMonitor::MAGNITUDE`]s.
+    #[inline(always)]
+    pub fn watch_sizes(
+        &mut self,
+        sizes: impl ExactSizeIterator<Item = usize>,
+        adapt: bool,
+        supervised: bool,
+    ) -> Status {
         if adapt {
-            let power = |&error: &T| {
-                let error = error.into() << self.padding >> Self::MOST_DROPPED;
-                i64::from(POWERS[(error ^ (error >> 63)) as usize % POWERS.len()])
-            };
-            let energy: i64 = errors.iter().map(power).sum();
-            let lanes_log2 = errors.len().ilog2();
+            let lanes_log2 = sizes.len().ilog2();
+            let energy: i64 = sizes.map(|size| i64::from(POWERS[size % POWERS.len()])).sum();
             self.quick += energy - (self.quick >> (MseMonitor::QUICK_LOG2 - lanes_log2));
             self.slow += energy - (self.slow >> (MseMonitor::SLOW_LOG2 - lanes_log2));
             self.decision_directed |= self.quick < self.limits.handover;

@@ -132,16 +132,26 @@ impl Model {
 
         let (frame_control, schedules) = (&mut self.frame_control, &mut self.schedules);
         let (mut levels, verdict) = (self.levels.all()[words].iter(), header.map(|it| it.0));
+        let is_steady = verdict.is_none() && schedules.iter().all(|it| *it == schedule);
+        let (mut steady, mut skipped) =
+            (if is_steady { frame_control.steady_words() } else { 0 }, 0);
         let count = data.equalize(
             &schedule,
             self.sent.all(),
             #[inline(always)]
             |status| {
                 let Some(&level) = levels.next() else { return false };
+                if skipped < steady && frame_control.is_healthy(level, status) {
+                    skipped += 1;
+                    return true;
+                }
+                frame_control.skip(skipped);
+                (steady, skipped) = (0, 0);
                 *schedules.recycle() = frame_control.step(verdict, level, status);
                 *schedules.oldest() == schedule
             },
         );
+        frame_control.skip(skipped);
         data.finish(count);
         let (accepted, locked) = (frame_control.accepted, frame_control.locked);
         let status = RunStatus { accepted, locked, inverted: self.settings.gain < 0 };

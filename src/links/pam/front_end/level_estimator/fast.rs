@@ -4,7 +4,8 @@ use std::array::from_fn;
 
 use super::model::Reading;
 use super::{LevelEstimator, Span};
-use crate::numeric::{Overflow, Rounding, Tape, ceil_log2};
+use crate::numeric::{Rounding, Tape, ceil_log2};
+use crate::simd::{WIDTH, end_pass};
 
 /// The most samples in a symbol.
 const MOST_PHASES: usize = 8;
@@ -23,6 +24,8 @@ pub struct Model {
     /// `by_power`, the lead of the first phase's power over the second's follows those two.
     totals: Tape<i32>,
     magnitudes: Tape<[i32; MOST_PHASES]>,
+    /// Each sum of the batch, less its baseline.
+    deviations: Vec<i32>,
     /// The level estimate at each word of the batch.
     pub levels: Vec<i64>,
 }
@@ -40,6 +43,7 @@ impl Model {
             baseline_reciprocal: baseline.reciprocal(),
             totals: Tape::new(span.words + block.baseline_lag() as usize, 0),
             magnitudes: Tape::new(span.words, [0; MOST_PHASES]),
+            deviations: Vec::new(),
             levels: Vec::new(),
         }
     }
@@ -79,9 +83,10 @@ impl Model {
 
         let words = sums.as_chunks::<PHASES>().0.chunks_exact(lanes);
         let mut total = totals[span + self.lag - 1];
-        for (kept, word) in totals[span + self.lag..].iter_mut().zip(words.clone()) {
+        for (kept, word) in totals[span + self.lag..].iter_mut().zip(words) {
             total = total.wrapping_add(word.iter().map(|symbol| symbol[0]).sum());
             *kept = total;
+            end_pass();
         }
 
         let ends = totals[span..].iter().zip(&totals[span - self.baseline_words..]);
@@ -89,41 +94,58 @@ impl Model {
             ((i64::from(now.wrapping_sub(*then)) * reciprocal) >> (dropped + reciprocal_frac))
                 as i32
         });
-        let inputs = words.zip(baselines);
-        let slices = slices.as_chunks_mut::<PROBES>().0.chunks_exact_mut(lanes);
+        // Each step is a loop of its own, which is what lets it become vectors.
+        self.deviations.resize(sums.len(), 0);
+        let words =
+            self.deviations.chunks_exact_mut(lanes * PHASES).zip(sums.chunks_exact(lanes * PHASES));
+        for ((deviations, sums), baseline) in words.zip(baselines) {
+            let deviation = |sum: i32| (sum >> dropped) - baseline;
+            let ((vectors, rest), (of, of_rest)) =
+                (deviations.as_chunks_mut::<WIDTH>(), sums.as_chunks());
+            vectors.iter_mut().zip(of).for_each(|(to, &sums)| *to = sums.map(deviation));
+            rest.iter_mut().zip(of_rest).for_each(|(to, &sum)| *to = deviation(sum));
+            end_pass();
+        }
+        let sign = |deviation: i32| (deviation >> 31) as i16 | 1;
+        if PHASES == 2 * PROBES {
+            let pairs = self.deviations.as_chunks::<2>().0;
+            slices.iter_mut().zip(pairs).for_each(|(slice, pair)| *slice = sign(pair[0]));
+        } else {
+            let symbols = self.deviations.as_chunks::<PHASES>().0;
+            for (slices, symbol) in slices.as_chunks_mut::<PROBES>().0.iter_mut().zip(symbols) {
+                *slices = from_fn(|at| sign(symbol[at * PHASES / PROBES]));
+            }
+        }
+
         let mut running: [i32; PHASES] = from_fn(|phase| magnitudes[span - 1][phase]);
         let mut lead = magnitudes[span - 1][2];
-        for ((kept, slices), (word, baseline)) in
-            magnitudes[span..].iter_mut().zip(slices).zip(inputs)
-        {
-            let deviation = |sum: i32| (sum >> dropped) - baseline;
-            for (slices, symbol) in slices.iter_mut().zip(word) {
-                *slices = from_fn(|at| (deviation(symbol[at * PHASES / PROBES]) >> 31) as i16 | 1);
-            }
+        let words = self.deviations.as_chunks::<PHASES>().0.chunks_exact(lanes);
+        for (kept, word) in magnitudes[span..].iter_mut().zip(words) {
             // Whole arrays, by value, so that a symbol's phases become one vector.
-            for &symbol in word.iter().step_by(stride) {
-                let sizes = symbol.map(|sum| deviation(sum) ^ (deviation(sum) >> 31));
+            for symbols in word.chunks(stride) {
+                let sizes = symbols[0].map(|deviation| deviation ^ (deviation >> 31));
                 running = from_fn(|at| running[at].wrapping_add(sizes[at]));
                 if let [first, second] = sizes[..] {
                     lead = lead.wrapping_add((first - second) * (first + second));
                 }
             }
-            kept[2] = lead;
+            if PHASES == 2 {
+                kept[2] = lead;
+            }
             kept[..PHASES].copy_from_slice(&running);
+            end_pass();
         }
 
-        let frac = coarse_frac + ceil_log2(span * lanes / stride) as i32;
+        let level = LevelEstimator::LEVEL;
+        let excess = coarse_frac + ceil_log2(span * lanes / stride) as i32 - level.frac();
+        let (down, up, most) = (excess.max(0), (-excess).max(0), level.max() as i32);
         self.levels.resize(count, 0);
         for (level, (now, then)) in
             self.levels.iter_mut().zip(magnitudes[span..].iter().zip(&*magnitudes))
         {
             let highest = (0..PHASES).fold(0, |most, at| now[at].wrapping_sub(then[at]).max(most));
-            *level = LevelEstimator::LEVEL.narrow(
-                highest.into(),
-                frac,
-                Rounding::Floor,
-                Overflow::Saturate,
-            );
+            *level = (highest >> down << up).min(most).into();
+            end_pass();
         }
     }
 

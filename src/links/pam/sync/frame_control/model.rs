@@ -127,3 +127,26 @@ impl Model {
         self.accepted && !(self.was_trained && between_frames)
     }
 }
+
+/// A shortcut for the fast model. In the middle of a payload, a word of a healthy signal changes
+/// nothing but the position.
+impl Model {
+    /// How many words it may [`skip`](Self::skip) from here, if all are healthy.
+    pub fn steady_words(&self) -> usize {
+        let FrameControl { payload_start, length, lanes, .. } = self.block;
+        let is_settled = self.locked && self.was_locked && self.was_trained == self.trained;
+        if !is_settled || self.accepted || self.silent_words > 0 || self.position < payload_start {
+            return 0;
+        }
+        usize::try_from((length - 1 - self.position) / lanes as i64 - 1).unwrap_or(0)
+    }
+
+    #[inline(always)]
+    pub fn is_healthy(&self, level: i64, Status { error, eye }: Status) -> bool {
+        !(error.diverged || eye.closed || eye.constant || level < self.header_level / 4)
+    }
+
+    pub fn skip(&mut self, words: usize) {
+        self.position += (words * self.block.lanes) as i64;
+    }
+}

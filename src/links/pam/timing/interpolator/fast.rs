@@ -3,6 +3,7 @@
 
 use super::Interpolator;
 use crate::numeric::Tape;
+use crate::simd::WIDTH;
 
 const ONE: usize = 1 << Interpolator::POSITION_FRAC;
 
@@ -15,6 +16,8 @@ pub struct Model {
     bend_bits: i32,
     shifts: [i32; 2],
     rails: [i64; 2],
+    /// Whether it is linear, and its values are two samples apart.
+    is_even: bool,
     samples: Tape<i32>,
     /// The sum that starts at each sample of the batch and its history.
     sums: Vec<i32>,
@@ -33,6 +36,7 @@ impl Model {
             bend_bits,
             shifts: [dropped.max(0), (-dropped).max(0)],
             rails: [output.min() as i64, output.max() as i64],
+            is_even: bend_bits == 0 && block.phases == 2 * block.group,
             samples: Tape::new(block.history(), 0),
             sums: Vec::new(),
         }
@@ -59,6 +63,12 @@ impl Model {
         let narrow =
             |exact: i64| (exact >> down << up).max(self.rails[0]).min(self.rails[1]) as i32;
         let first_lane = word * lanes + lanes + 1 - values.len() / group;
+        if self.is_even {
+            let time = self.times[0] + position as usize;
+            let (sums, late) =
+                (&self.sums[time / ONE + first_lane * phases..], (time % ONE) as i32);
+            return self.between_pairs(sums, late, values);
+        }
         for (index, time) in self.times.iter().enumerate() {
             let time = time + position as usize;
             let (mut before, late) = (time / ONE + first_lane * phases, (time % ONE) as i64);
@@ -75,5 +85,20 @@ impl Model {
                 before += phases;
             }
         }
+    }
+
+    /// The same where each value lies `late` in the next pair of `sums`, which becomes vectors.
+    #[inline(always)]
+    fn between_pairs(&self, sums: &[i32], late: i32, values: &mut [i32]) {
+        let ([down, up], [least, most]) = (self.shifts, self.rails.map(|rail| rail as i32));
+        let narrow = |&[left, right]: &[i32; 2]| {
+            (((ONE as i32 - late) * left + late * right) >> down << up).max(least).min(most)
+        };
+        let (vectors, rest) = values.as_chunks_mut::<WIDTH>();
+        let (first, last) = sums.as_chunks::<2>().0.split_at(vectors.len() * WIDTH);
+        for (vector, pairs) in vectors.iter_mut().zip(first.as_chunks::<WIDTH>().0) {
+            *vector = std::array::from_fn(|at| narrow(&pairs[at]));
+        }
+        rest.iter_mut().zip(last).for_each(|(value, pair)| *value = narrow(pair));
     }
 }

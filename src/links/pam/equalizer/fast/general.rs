@@ -1,14 +1,13 @@
-//! The SIMD kernel of the equaliser: it filters eight lanes, or updates eight taps, at a time.
+//! The SIMD kernel for any linear filter: it filters eight lanes, or updates eight taps, at a time.
 
 use super::arithmetic::{Gradient, Rails, Slicer, load};
 use super::feedback::Feedback;
 use super::input::Input;
-use super::rule::{Scales, Step};
+use super::rule::{Action, Gate, Scales, Step};
 use super::watch::{Tally, Watch};
 use super::{Outputs, Samples};
 use crate::dsp::Coefficients;
 use crate::links::pam::Schedule;
-use crate::links::pam::detector::Choice;
 use crate::links::pam::equalizer::{Equalizer, Status, Update, mse_monitor};
 use crate::simd::{Path, Portable, Vectors, WIDTH};
 
@@ -17,8 +16,6 @@ type Array = [i32; WIDTH];
 /// The coefficients on their way to the filter lie in rings of this many words, and word `n` reads
 /// place `n` of them. Taps are kept oldest first, as their samples lie in the window.
 const RING: usize = 64;
-const TRUSTED: u64 = 1;
-const DIVERGED: u64 = 2;
 
 #[derive(Clone, Debug)]
 pub struct Kernel {
@@ -47,9 +44,7 @@ pub struct Kernel {
     lags: [usize; 2],
     monitor: mse_monitor::model::Model,
     watch: Watch,
-    /// Two bits of each recent status, the newest lowest; and the place of those that a word acts on.
-    flags: u64,
-    status_age: u32,
+    gate: Gate,
 }
 
 /// What the kernel's loops are compiled for. Constants let them unroll, and leave out what is unused.
@@ -87,17 +82,15 @@ impl Kernel {
             let is_first = |lane: usize| lane.is_multiple_of(2) && lane + 1 < counted;
             [lanes.map(|lane| -i32::from(lane < counted)), lanes.map(|it| i32::from(is_first(it)))]
         };
-        let shifts = block.steps.map_or([0; 2], |steps| [steps.training, steps.tracking]);
-        let only_slices = block.detector == Choice::Slicer && block.feedback_taps == 0;
         Self {
             block: block.clone(),
             path,
             scales,
-            steps: shifts.map(|shift| Step::of(block, &gradient, shift)),
+            steps: Step::both(block, &gradient),
             slicer: Slicer::new(block),
             gradient,
             input: Input::new(block, gradient.sample),
-            feedback: (!only_slices).then(|| Feedback::new(block)),
+            feedback: (!block.only_slices()).then(|| Feedback::new(block)),
             updating: (0..groups).map(updating).collect(),
             errors: vec![[0; WIDTH]; groups],
             factors: vec![Default::default(); groups],
@@ -110,13 +103,8 @@ impl Kernel {
             lags: [block.weight_lag(), block.fold_lag()].map(|lag| lag as usize),
             monitor: mse_monitor::model::Model::new(&block.monitor()),
             watch: Watch::new(block),
-            flags: 0,
-            status_age: 2 * (block.status_lag() - 1),
+            gate: Gate::new(block),
         }
-    }
-
-    pub fn only_slices(&self) -> bool {
-        self.feedback.is_none()
     }
 
     pub fn coefficients(&self) -> Coefficients<f64> {
@@ -145,14 +133,13 @@ impl Kernel {
             || self.input.load(samples, schedule.train.then_some(sent)),
         );
         let Equalizer { lanes, taps, spacing, update, starts_blind, .. } = self.block;
-        let is_usual = update == Update::SignData && self.only_slices() && !starts_blind;
+        let is_usual = update == Update::SignData && self.feedback.is_none() && !starts_blind;
         let (shape, run) = (Shape { lanes, taps, spacing, is_usual }, (samples.gains, schedule));
         let taken = match self.path.intrinsics() {
             None => self.words(Portable, Shape { is_usual: false, ..shape }, run, outputs, proceed),
             #[cfg(target_arch = "x86_64")]
             Some(s) => {
-                const VC707: Shape = Shape { lanes: 8, taps: 4, spacing: 1, is_usual: true };
-                const TRACKED: Shape = Shape { lanes: 9, ..VC707 };
+                const TRACKED: Shape = Shape { lanes: 9, taps: 4, spacing: 1, is_usual: true };
                 macro_rules! compiled_for {
                     ($shape:expr) => {
                         s.run(
@@ -162,7 +149,6 @@ impl Kernel {
                     };
                 }
                 match shape {
-                    VC707 => compiled_for!(VC707),
                     TRACKED => compiled_for!(TRACKED),
                     Shape { lanes: 8, .. } => {
                         compiled_for!(Shape { lanes: 8, is_usual: false, ..shape })
@@ -184,15 +170,12 @@ impl Kernel {
         outputs: &mut Outputs,
         mut proceed: impl FnMut(Status) -> bool,
     ) -> usize {
-        let &Schedule { restart, adapt, train, .. } = schedule;
+        let &Schedule { adapt, train, .. } = schedule;
         let (blind, has_eye) = (!is_usual && schedule.blind, is_usual || !self.block.starts_blind);
         let (scales, slicer) = (self.scales, self.slicer);
         let gradient = if is_usual { self.gradient.as_sign_data() } else { self.gradient };
         let step = self.steps[usize::from(!train && !schedule.acquiring)];
-        let steps = self.block.steps.filter(|_| adapt);
-        // The flags that let a word update: any, trust in the decisions, or none.
-        let needed =
-            steps.map_or(u64::MAX, |it| if train || !it.awaits_convergence { 0 } else { TRUSTED });
+        let rule = Gate::rule(&self.block, schedule);
 
         let (groups, rows) = (lanes.div_ceil(WIDTH), taps.div_ceil(WIDTH));
         let (errors, factors) = (&mut self.errors[..groups], &mut self.factors[..groups]);
@@ -202,14 +185,14 @@ impl Kernel {
         let (known, levels) =
             (&self.input.targets[..], s.load(&scales.targets[usize::from(blind)]));
         let mut feedback = self.feedback.as_mut().filter(|_| !is_usual);
-        let (mut place, mut flags, mut bias) = (self.place % RING, self.flags, self.accumulators.1);
-        let ([weight_lag, fold_lag], status_age) = (self.lags, self.status_age);
+        let (mut place, mut gate, mut bias) = (self.place % RING, self.gate, self.accumulators.1);
+        let [weight_lag, fold_lag] = self.lags;
         let (mut monitor, mut watch) = (self.monitor.clone(), self.watch);
         let watched = mse_monitor::MseMonitor::watched(lanes);
 
         let mut taken = 0;
         for &gain in gains {
-            let (first, earlier) = (taken * lanes, flags >> status_age);
+            let first = taken * lanes;
             let row = &folded[place * rows..][..rows].as_flattened()[..taps];
             for at in (0..groups).map(|group| first + group * WIDTH) {
                 let sum = filter(s, planes, at, row, spacing, s.splat(self.biases[place]));
@@ -230,13 +213,12 @@ impl Kernel {
                 let target = load(s, targets, at);
                 let error = scales.error.saturate(s, s.sub(s.look_up(levels, target), estimate));
                 errors[group] = s.array(error);
-                watch.take(
-                    s,
-                    (error, target),
-                    group * WIDTH..lanes.min((group + 1) * WIDTH),
-                    train,
-                    &mut tally,
-                );
+                let count = (lanes - group * WIDTH).min(WIDTH);
+                if watch.counts_from(group * WIDTH) {
+                    let [wrong, far] = watch.count(s, (error, target), count, train);
+                    tally = [tally[0] + wrong, tally[1] + far];
+                }
+                watch.take_signs(watch.signs_of(s, target), count);
                 let of_bias;
                 (factors[group], of_bias) =
                     gradient.factors(s, error, s.load(mask), s.load(firsts));
@@ -249,15 +231,13 @@ impl Kernel {
                     false => Default::default(),
                 },
             };
-            flags = (flags << 2)
-                | (u64::from(status.trusts_decisions()) * TRUSTED)
-                | (u64::from(status.error.diverged) * DIVERGED);
-
-            if restart || earlier & DIVERGED != 0 {
+            let action = gate.action(rule);
+            gate.take(Gate::flags_of(status));
+            if action == Action::Restart {
                 accumulators.copy_from_slice(&self.start.0);
                 bias = self.start.1;
                 feedback.iter_mut().for_each(|feedback| feedback.restart());
-            } else if earlier & needed == needed && !watch.repeats(s) {
+            } else if action == Action::Update && !watch.repeats(s) {
                 for (index, accumulator) in accumulators.iter_mut().enumerate() {
                     let met = &regressors[first * spacing + index * WIDTH..];
                     let sum =
@@ -296,7 +276,7 @@ impl Kernel {
                 break;
             }
         }
-        (self.place, self.flags, self.accumulators.1) = (place, flags, bias);
+        (self.place, self.gate, self.accumulators.1) = (place, gate, bias);
         (self.monitor, self.watch) = (monitor, watch);
         taken
     }
