@@ -5,7 +5,7 @@
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::{Vectors, WIDTH};
+use super::{Elements, Vectors, WIDTH};
 
 /// Proof that the processor has AVX2, and the bit instructions that came with it.
 #[derive(Clone, Copy, Debug)]
@@ -35,19 +35,18 @@ macro_rules! intrinsics {
     ($(fn $name:ident($($argument:ident: $type:ty),*) -> $output:ty $body:block)*) => {$(
         #[inline(always)]
         fn $name(self, $($argument: $type),*) -> $output {
-            // SAFETY: `self` exists only where AVX2 was detected. No body touches memory, and each
-            // transmutes only between integer arrays and vectors, for which all bits are valid.
+            // SAFETY: `self` exists only where its features were detected. No body touches memory, and
+            // each transmutes only between integer arrays and vectors, for which all bits are valid.
             unsafe { $body }
         }
     )*};
 }
+pub(super) use intrinsics;
 
-impl Vectors for Avx2 {
+impl Elements for Avx2 {
     type Vector = __m256i;
 
     intrinsics! {
-        fn load(values: &[i32; WIDTH]) -> __m256i { transmute::<[i32; WIDTH], __m256i>(*values) }
-        fn array(a: __m256i) -> [i32; WIDTH] { transmute::<__m256i, [i32; WIDTH]>(a) }
         fn splat(value: i32) -> __m256i { _mm256_set1_epi32(value) }
         fn add(a: __m256i, b: __m256i) -> __m256i { _mm256_add_epi32(a, b) }
         fn sub(a: __m256i, b: __m256i) -> __m256i { _mm256_sub_epi32(a, b) }
@@ -69,6 +68,13 @@ impl Vectors for Avx2 {
         fn look_up(table: __m256i, indices: __m256i) -> __m256i {
             _mm256_permutevar8x32_epi32(table, indices)
         }
+    }
+}
+
+impl Vectors for Avx2 {
+    intrinsics! {
+        fn load(values: &[i32; WIDTH]) -> __m256i { transmute::<[i32; WIDTH], __m256i>(*values) }
+        fn array(a: __m256i) -> [i32; WIDTH] { transmute::<__m256i, [i32; WIDTH]>(a) }
         fn pairs(a: __m256i) -> [i32; WIDTH / 2] {
             let (low, high) = (_mm256_castsi256_si128(a), _mm256_extracti128_si256::<1>(a));
             transmute::<__m128i, [i32; WIDTH / 2]>(_mm_packs_epi32(low, high))
@@ -78,62 +84,6 @@ impl Vectors for Avx2 {
             let four = _mm_add_epi32(_mm256_castsi256_si128(a), _mm256_extracti128_si256::<1>(a));
             let two = _mm_add_epi32(four, _mm_unpackhi_epi64(four, four));
             _mm_cvtsi128_si32(_mm_add_epi32(two, _mm_shuffle_epi32::<1>(two)))
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-
-    use super::*;
-    use crate::simd::Portable;
-    use crate::testing::seeded;
-
-    fn every_operation<S: Vectors>(s: S, a: [i32; WIDTH], b: [i32; WIDTH]) -> Vec<i32> {
-        let (first, a, b) = (a[0], s.load(&a), s.load(&b));
-        let counts = s.and(b, s.splat(31));
-        let binary = [
-            S::add,
-            S::sub,
-            S::multiply,
-            S::and,
-            S::or,
-            S::xor,
-            S::min,
-            S::max,
-            S::greater,
-            S::equal,
-            S::add_halves,
-            S::dot_halves,
-        ];
-        let others =
-            [s.splat(first), s.look_up(a, b), s.shift_left(a, counts), s.shift_right(a, counts)];
-        let vectors = binary.map(|operation| operation(s, a, b)).into_iter().chain(others);
-        vectors
-            .flat_map(|vector| s.array(vector))
-            .chain(s.pairs(a))
-            .chain([s.sum(a), s.signs(a).into()])
-            .collect()
-    }
-
-    fn vector() -> impl Strategy<Value = [i32; WIDTH]> {
-        let rails = vec![i32::MIN, i32::MAX, -1, 0, -0x8000, 0x7fff, -0x7fff_8000];
-        prop::array::uniform(prop_oneof![
-            any::<i32>(),
-            -40_000..40_000,
-            prop::sample::select(rails)
-        ])
-    }
-
-    proptest! {
-        #![proptest_config(seeded(1000))]
-
-        #[test]
-        fn each_operation_equals_its_portable_version(a in vector(), b in vector()) {
-            if let Some(avx2) = Avx2::detect() {
-                prop_assert_eq!(every_operation(avx2, a, b), every_operation(Portable, a, b));
-            }
         }
     }
 }

@@ -4,11 +4,15 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod doubles;
+#[cfg(all(test, target_arch = "x86_64"))]
+mod tests;
 mod vectors;
 
 use std::sync::LazyLock;
 
-pub use vectors::{Portable, Vectors, WIDTH};
+pub use doubles::{Doubles, Twice};
+pub use vectors::{Elements, Portable, Vectors, WIDTH};
 
 use crate::error::{Error, Result};
 

@@ -5,12 +5,11 @@ use std::array::from_fn;
 /// Elements in a vector.
 pub const WIDTH: usize = 8;
 
-/// Vectors of 32-bit integers. Sums wrap, and shift counts are in 0..32.
-pub trait Vectors: Copy {
+/// Operations on 32-bit integers that stay within each group of [`WIDTH`] of them. Sums wrap, and
+/// shift counts are in 0..32.
+pub trait Elements: Copy {
     type Vector: Copy;
 
-    fn load(self, values: &[i32; WIDTH]) -> Self::Vector;
-    fn array(self, a: Self::Vector) -> [i32; WIDTH];
     fn splat(self, value: i32) -> Self::Vector;
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn sub(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
@@ -32,6 +31,12 @@ pub trait Vectors: Copy {
     fn dot_halves(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     /// The elements of `table` that the low three bits of `indices` name.
     fn look_up(self, table: Self::Vector, indices: Self::Vector) -> Self::Vector;
+}
+
+/// Vectors of one group.
+pub trait Vectors: Elements {
+    fn load(self, values: &[i32; WIDTH]) -> Self::Vector;
+    fn array(self, a: Self::Vector) -> [i32; WIDTH];
     /// Packs each two neighbours, saturated to 16 bits, as the low and high half of an integer.
     fn pairs(self, a: Self::Vector) -> [i32; WIDTH / 2];
     fn sum(self, a: Self::Vector) -> i32;
@@ -55,7 +60,7 @@ macro_rules! elementwise {
     )*};
 }
 
-impl Vectors for Portable {
+impl Elements for Portable {
     type Vector = Array;
 
     elementwise! {
@@ -82,16 +87,6 @@ impl Vectors for Portable {
     }
 
     #[inline(always)]
-    fn load(self, values: &Array) -> Array {
-        *values
-    }
-
-    #[inline(always)]
-    fn array(self, a: Array) -> Array {
-        a
-    }
-
-    #[inline(always)]
     fn splat(self, value: i32) -> Array {
         [value; WIDTH]
     }
@@ -99,6 +94,18 @@ impl Vectors for Portable {
     #[inline(always)]
     fn look_up(self, table: Array, indices: Array) -> Array {
         from_fn(|index| table[indices[index] as usize % WIDTH])
+    }
+}
+
+impl Vectors for Portable {
+    #[inline(always)]
+    fn load(self, values: &Array) -> Array {
+        *values
+    }
+
+    #[inline(always)]
+    fn array(self, a: Array) -> Array {
+        a
     }
 
     #[inline(always)]

@@ -257,7 +257,10 @@ mod tests {
         for (keys, is_fast) in [
             (&["equalizer.taps=10"][..], false),
             (&["equalizer.taps=11"], true),
-            (&["equalizer={update: full, update_lanes: 128}"], true),
+            (
+                &["equalizer={update: full, update_lanes: 128, training_step: auto, step: auto}"],
+                true,
+            ),
             (&["equalizer={taps: 16, structure: direct}"], false),
         ] {
             let design = PamDesign::load("pam4-100g", keys).unwrap();

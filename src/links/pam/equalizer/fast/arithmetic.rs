@@ -3,12 +3,18 @@
 use crate::links::pam::detector::slicer::raw_thresholds;
 use crate::links::pam::equalizer::{Equalizer, Update};
 use crate::numeric::Format;
-use crate::simd::{Vectors, WIDTH};
+use crate::simd::{Elements, Vectors, WIDTH};
 
 /// The vector that starts `at` an element of `values`.
 #[inline(always)]
 pub fn load<S: Vectors>(s: S, values: &[i32], at: usize) -> S::Vector {
     s.load(values[at..at + WIDTH].try_into().expect("the range is one vector long"))
+}
+
+/// In one's complement.
+#[inline(always)]
+pub fn magnitudes<S: Elements>(s: S, values: S::Vector) -> S::Vector {
+    s.xor(values, s.shift_right(values, s.splat(31)))
 }
 
 /// An error or a sample as a factor of the update: `(2 * value >> shift) | odd`.
@@ -43,13 +49,13 @@ impl Rails {
     }
 
     #[inline(always)]
-    pub fn saturate<S: Vectors>(self, s: S, values: S::Vector) -> S::Vector {
+    pub fn saturate<S: Elements>(self, s: S, values: S::Vector) -> S::Vector {
         s.min(s.max(values, s.splat(self.0)), s.splat(self.1))
     }
 
     /// Adds each change, unless the sum would leave the range.
     #[inline(always)]
-    pub fn add_within<S: Vectors>(self, s: S, values: S::Vector, changes: S::Vector) -> S::Vector {
+    pub fn add_within<S: Elements>(self, s: S, values: S::Vector, changes: S::Vector) -> S::Vector {
         let moved = s.add(values, changes);
         let is_out = s.or(s.greater(moved, s.splat(self.1)), s.greater(s.splat(self.0), moved));
         s.sub(moved, s.and(changes, is_out))
@@ -80,7 +86,7 @@ impl Slicer {
     }
 
     #[inline(always)]
-    pub fn decide<S: Vectors>(&self, s: S, estimates: S::Vector) -> S::Vector {
+    pub fn decide<S: Elements>(&self, s: S, estimates: S::Vector) -> S::Vector {
         let mut level = s.splat(0);
         for &under in &self.under[..3] {
             level = s.sub(level, s.greater(estimates, s.splat(under)));
@@ -144,8 +150,20 @@ impl Gradient {
         Self { coarse, is_split: false, dropped: 0, ..self }
     }
 
-    /// The factors of the `errors` in the `mask`: for the taps in pairs, and for the bias. In
-    /// sign-data LMS, those with a 1 in `firsts` are rounded to whole steps.
+    /// The `errors`' factors in sign-data LMS. Those with a 1 in `firsts` are rounded to whole steps.
+    #[inline(always)]
+    pub fn coarse_factors<S: Elements>(
+        &self,
+        s: S,
+        errors: S::Vector,
+        firsts: S::Vector,
+    ) -> S::Vector {
+        let Some((dropped, rails)) = self.coarse else { return errors };
+        let halves = rails.saturate(s, s.shift_right(s.add(errors, errors), s.splat(dropped & 31)));
+        s.sub(s.or(s.add(halves, firsts), s.splat(1)), firsts)
+    }
+
+    /// The factors of the `errors` in the `mask`: for the taps in pairs, and for the bias.
     #[inline(always)]
     pub fn factors<S: Vectors>(
         &self,
@@ -154,9 +172,8 @@ impl Gradient {
         mask: S::Vector,
         firsts: S::Vector,
     ) -> ([[i32; WIDTH / 2]; 2], S::Vector) {
-        if let Some((dropped, rails)) = self.coarse {
-            let halves = rails.saturate(s, s.shift_right(s.add(errors, errors), s.splat(dropped)));
-            let factors = s.and(s.sub(s.or(s.add(halves, firsts), s.splat(1)), firsts), mask);
+        if self.coarse.is_some() {
+            let factors = s.and(self.coarse_factors(s, errors, firsts), mask);
             return ([s.pairs(factors), Default::default()], factors);
         }
         let factors = s.and(self.error.of_each(s, errors), mask);

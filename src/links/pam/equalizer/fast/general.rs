@@ -218,7 +218,7 @@ impl Kernel {
                     let [wrong, far] = watch.count(s, (error, target), count, train);
                     tally = [tally[0] + wrong, tally[1] + far];
                 }
-                watch.take_signs(watch.signs_of(s, target), count);
+                watch.take_signs(s.signs(watch.positive(s, target)), count);
                 let of_bias;
                 (factors[group], of_bias) =
                     gradient.factors(s, error, s.load(mask), s.load(firsts));

@@ -1,7 +1,8 @@
 //! The eye and excitation monitors, on vectors.
 
+use super::arithmetic::magnitudes;
 use crate::links::pam::equalizer::{Equalizer, eye};
-use crate::simd::{Vectors, WIDTH};
+use crate::simd::{Doubles, Elements, Vectors, WIDTH};
 
 /// Per word, [`take_signs`](Self::take_signs) for each vector of lanes, then [`judge`](Self::judge).
 #[derive(Clone, Copy, Debug)]
@@ -14,7 +15,7 @@ pub struct Watch {
     /// The target of the latest word's last lane.
     pub last_level: i32,
     /// The latest signs, the newest highest, and a mask of those that are compared.
-    pub signs: u64,
+    signs: u64,
     span: u64,
     most_changes: u32,
     longest_lag: u32,
@@ -61,21 +62,54 @@ impl Watch {
         count: usize,
         supervised: bool,
     ) -> Tally {
-        let far =
-            negatives(s, s.sub(s.splat(self.thresholds[1] - 1), magnitudes(s, errors)), count);
-        if !supervised {
-            return [0, far];
-        }
-        let [under, over] = past(s, errors, self.thresholds[0]);
-        let has_lower = s.sub(s.splat(0), targets);
-        let has_higher = s.sub(targets, s.splat(self.top_level));
-        [negatives(s, s.or(s.and(under, has_lower), s.and(over, has_higher)), count), far]
+        let far = negatives(s, self.far(s, errors), count);
+        [if supervised { negatives(s, self.wrong(s, errors, targets), count) } else { 0 }, far]
     }
 
-    /// A bit for each of the `targets` that is positive.
+    /// Negative where one of the `errors` is far.
     #[inline(always)]
-    pub fn signs_of<S: Vectors>(&self, s: S, targets: S::Vector) -> u8 {
-        s.signs(s.sub(s.splat(self.top_level / 2), targets))
+    pub fn far<S: Elements>(&self, s: S, errors: S::Vector) -> S::Vector {
+        s.sub(s.splat(self.thresholds[1] - 1), magnitudes(s, errors))
+    }
+
+    /// Negative where one of the `errors` has taken its output to another level than its target.
+    #[inline(always)]
+    pub fn wrong<S: Elements>(&self, s: S, errors: S::Vector, targets: S::Vector) -> S::Vector {
+        let least = self.thresholds[0];
+        let [under, over] = [s.sub(s.splat(least - 1), errors), s.add(errors, s.splat(least))];
+        let has_lower = s.sub(s.splat(0), targets);
+        let has_higher = s.sub(targets, s.splat(self.top_level));
+        s.or(s.and(under, has_lower), s.and(over, has_higher))
+    }
+
+    /// Negative where one of the `targets` is positive.
+    #[inline(always)]
+    pub fn positive<S: Elements>(&self, s: S, targets: S::Vector) -> S::Vector {
+        s.sub(s.splat(self.top_level / 2), targets)
+    }
+
+    /// Whether 32 signs reach far enough back for both of two words of eight.
+    pub fn takes_pairs(&self) -> bool {
+        self.lags.is_some() && self.span.count_ones() + self.longest_lag + WIDTH as u32 <= 32
+    }
+
+    /// Takes the `signs` of two such words, and says after each whether the signs repeat.
+    #[inline(always)]
+    pub fn take_pair<S: Doubles>(&mut self, s: S, signs: [u8; 2]) -> [bool; 2] {
+        self.signs = (self.signs >> 16) | (u64::from(u16::from_le_bytes(signs)) << 48);
+        let to_top = s.load(&[[WIDTH as i32; WIDTH], [0; WIDTH]]);
+        let signs = s.shift_left(s.splat((self.signs >> 32) as i32), to_top);
+        let lags = s.load(&[self.lags.unwrap_or_default(); 2]);
+        let [first, second] = s.signs(self.repeating(s, signs, lags));
+        [first != 0, second != 0]
+    }
+
+    /// Negative for each of the `lags` at which at most two of the `signs` change.
+    #[inline(always)]
+    fn repeating<S: Elements>(&self, s: S, signs: S::Vector, lags: S::Vector) -> S::Vector {
+        let changes = s.xor(signs, s.shift_left(signs, lags));
+        let changes = s.and(changes, s.splat((self.span >> 32) as i32));
+        s.equal(without_lowest_bit(s, without_lowest_bit(s, changes)), s.splat(0))
     }
 
     #[inline(always)]
@@ -103,12 +137,8 @@ impl Watch {
     #[inline(always)]
     pub fn repeats<S: Vectors>(&self, s: S) -> bool {
         if let Some(lags) = &self.lags {
-            let (signs, span) =
-                (s.splat((self.signs >> 32) as i32), s.splat((self.span >> 32) as i32));
-            let earlier = s.shift_left(signs, s.load(lags));
-            let changes = s.and(s.xor(signs, earlier), span);
-            let left = without_lowest_bit(s, without_lowest_bit(s, changes));
-            return s.signs(s.equal(left, s.splat(0))) != 0;
+            let signs = s.splat((self.signs >> 32) as i32);
+            return s.signs(self.repeating(s, signs, s.load(lags))) != 0;
         }
         let changes = |lag: u32| ((self.signs ^ (self.signs << lag)) & self.span).count_ones();
         let mut fewest = changes(1).min(changes(2));
@@ -119,18 +149,6 @@ impl Watch {
     }
 }
 
-/// In one's complement.
-#[inline(always)]
-pub fn magnitudes<S: Vectors>(s: S, errors: S::Vector) -> S::Vector {
-    s.xor(errors, s.shift_right(errors, s.splat(31)))
-}
-
-/// Negative where an output is under its target by `least` or more, and where it is over.
-#[inline(always)]
-fn past<S: Vectors>(s: S, errors: S::Vector, least: i32) -> [S::Vector; 2] {
-    [s.sub(s.splat(least - 1), errors), s.add(errors, s.splat(least))]
-}
-
 /// How many of the first `count` values are negative.
 #[inline(always)]
 fn negatives<S: Vectors>(s: S, values: S::Vector, count: usize) -> u32 {
@@ -138,6 +156,6 @@ fn negatives<S: Vectors>(s: S, values: S::Vector, count: usize) -> u32 {
 }
 
 #[inline(always)]
-fn without_lowest_bit<S: Vectors>(s: S, bits: S::Vector) -> S::Vector {
+fn without_lowest_bit<S: Elements>(s: S, bits: S::Vector) -> S::Vector {
     s.and(bits, s.sub(bits, s.splat(1)))
 }
