@@ -21,7 +21,7 @@
 // It has no registers: its outputs follow its inputs within the clock.
 {%- endif %}
 {%- if module.has_state %}
-// rst is synchronous and active high; one clock of it is enough.
+// rst is synchronous and active high; one clock is enough.
 {%- endif %}
 {%- if self.has_bus() %}
 // A port's numbers are packed without gaps, number 0 in the lowest bits.

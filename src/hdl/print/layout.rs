@@ -280,7 +280,7 @@ fn resets(ages: &BTreeSet<u32>, enable: &str) -> Vec<String> {
         lines.extend(process);
     }
     if !lines.is_empty() {
-        let purpose = "// State stays in reset until the first word has reached its age.";
+        let purpose = "// State stays in reset until the first word reaches its age.";
         lines.insert(0, purpose.to_owned());
     }
     lines

@@ -130,11 +130,11 @@ impl Kernel {
                 let biases = s.load(&[earlier[FOLD_LAG], earlier[FOLD_LAG + 1]]);
                 let biases = s.shift_right(biases, s.splat(scales.to_bias & 31));
                 let to_estimate = s.splat(scales.to_estimate & 31);
-                let product = |tap: usize| {
+                let mut sum = s.splat(0);
+                for (tap, samples) in samples.iter().enumerate() {
                     let chosen = s.look_up(taps, in_halves(s, tap as i32));
-                    s.multiply(s.load(&samples[tap][pair]), chosen)
-                };
-                let sum = s.add(s.add(product(0), product(1)), s.add(product(2), product(3)));
+                    sum = s.add(sum, s.multiply(s.load(&samples[pair]), chosen));
+                }
                 let bias = s.shift_left(s.look_up(biases, s.splat(TAPS as i32)), to_estimate);
                 estimate = s.shift_right(s.add(sum, bias), to_estimate);
             }
