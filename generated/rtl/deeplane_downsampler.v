@@ -20,7 +20,7 @@
 //
 // A word moves one age on each rising edge of clk with ce high, so the latency
 // between two ports is the difference of their ages. A name that ends in _q2 has age 2.
-// rst is synchronous and active high; one clock of it is enough.
+// rst is synchronous and active high; one clock is enough.
 // A port's numbers are packed without gaps, number 0 in the lowest bits. Lane 0 is the oldest.
 // To probe number 3 of an inner signal x_q2, use x_q2[3].
 // Qm.n is two's complement with n of its m + n bits after the point; UQm.n is unsigned.
@@ -45,18 +45,14 @@ module deeplane_downsampler (
     localparam integer LANES = 8;
     localparam integer SAMPLES = 32;
 
-    function reaches1_at(input [1:0] key);  // UQ1.0
-        (* rom_style = "logic" *) case (key)
-            2'd0, 2'd2: reaches1_at = 1'b0;
-            default: reaches1_at = 1'b1;
-        endcase
+    // a + b + c. As a subtraction, it lets synthesis take the logic before b into the adder.
+    function signed [10:0] add_s11(input signed [10:0] a, input signed [10:0] b, input c);
+        (* unused *) reg unused_lsb;
+        {add_s11, unused_lsb} = {a, c} - ~{b, c};
     endfunction
-
-    function reaches2_at(input [1:0] key);  // UQ1.0
-        (* rom_style = "logic" *) case (key)
-            2'd0, 2'd1: reaches2_at = 1'b0;
-            default: reaches2_at = 1'b1;
-        endcase
+    function signed [12:0] add_s13(input signed [12:0] a, input signed [12:0] b, input c);
+        (* unused *) reg unused_lsb;
+        {add_s13, unused_lsb} = {a, c} - ~{b, c};
     endfunction
 
     genvar i, lane, run, value, place, sample;
@@ -70,63 +66,53 @@ module deeplane_downsampler (
     end
 
     // Each symbol at the phase in use.
-    wire reaches1_q0 = reaches1_at(phase);
     wire signed [9:0] rest_of_2_q0 [0:16];  // Q1.9
     wire signed [9:0] recent_q0 [0:34];  // Q1.9
-    wire signed [12:0] moved_sum_of_2_q0 [0:16];  // Q4.9
-    wire signed [11:0] moved_sum_of_2_exact_2_q0 [0:16];
-    wire signed [11:0] less_offset_bits_q0 [1:15];  // Q3.9
-    wire signed [11:0] less_offset_carries_q0 [1:15];  // Q3.9
-    wire signed [14:0] moved_sum_of_2_exact_q0 [1:15];
+    wire signed [12:0] run_of_2_q0 [0:16];  // Q4.9
+    wire signed [10:0] run_of_2_exact_q0 [0:16];
+    wire signed [11:0] less_dc_bits_q0 [1:15];  // Q3.9
+    wire signed [11:0] less_dc_carries_q0 [1:15];  // Q3.9
+    wire signed [10:0] rest_of_4_q0 [0:7];  // Q2.9
+    wire signed [12:0] run_of_4_q0 [0:7];  // Q4.9
+    reg signed [12:0] symbol_q1 [0:7];  // Q2.11
+    reg [1:0] phase_used_q1;
     generate for (i = 0; i < 35; i = i + 1) begin : g_recent
         assign recent_q0[i] = $signed(recent_bus_q0[10*i +: 10]);
     end endgenerate
-    generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_moved_sum_of_2
-        assign less_offset_bits_q0[2*lane + 1] = $signed({{2{recent_q0[4*lane + 3][9]}},
+    generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_symbols
+        assign less_dc_bits_q0[2*lane + 1] = $signed({{2{recent_q0[4*lane + 3][9]}},
                 recent_q0[4*lane + 3]}
             ^ {{2{rest_of_2_q0[2*lane + 1][9]}}, rest_of_2_q0[2*lane + 1]}) ^ (~offset);
-        assign less_offset_carries_q0[2*lane + 1] = $signed({{2{recent_q0[4*lane + 3][9]}},
+        assign less_dc_carries_q0[2*lane + 1] = $signed({{2{recent_q0[4*lane + 3][9]}},
                 recent_q0[4*lane + 3]}
             & {{2{rest_of_2_q0[2*lane + 1][9]}}, rest_of_2_q0[2*lane + 1]})
             | ((~offset)
             & $signed({{2{recent_q0[4*lane + 3][9]}}, recent_q0[4*lane + 3]}
                 | {{2{rest_of_2_q0[2*lane + 1][9]}}, rest_of_2_q0[2*lane + 1]}));
-        assign moved_sum_of_2_exact_q0[2*lane
-                + 1] = $signed(({less_offset_carries_q0[2*lane + 1][11],
-                less_offset_carries_q0[2*lane + 1], 2'd0} | 15'd1)
-            - {~{{2{less_offset_bits_q0[2*lane + 1][11]}}, less_offset_bits_q0[2*lane + 1]}, 1'b0});
-        assign moved_sum_of_2_q0[2*lane + 1] = $signed(moved_sum_of_2_exact_q0[2*lane + 1][13:1]);
+        assign run_of_2_q0[2*lane + 1] = add_s13($signed({less_dc_carries_q0[2*lane + 1], 1'b0}),
+            $signed({less_dc_bits_q0[2*lane + 1][11], less_dc_bits_q0[2*lane + 1]}), 1'b1);
+        assign symbols[13*lane +: 13] = $unsigned(symbol_q1[lane]);
     end endgenerate
     generate for (run = 0; run < 17; run = run + 1) begin : g_rest_of_2
-        assign rest_of_2_q0[run] = reaches1_q0 ? recent_q0[2*run + 2] : recent_q0[2*run];
+        assign rest_of_2_q0[run] = phase[0] ? recent_q0[2*run + 2] : recent_q0[2*run];
     end endgenerate
-    generate for (i = 0; i < 9; i = i + 1) begin : g_moved_sum_of_2_2
-        assign moved_sum_of_2_exact_2_q0[2*i] = $signed({recent_q0[4*i + 1][9], recent_q0[4*i + 1],
-                1'b0} - ({~{rest_of_2_q0[2*i][9], rest_of_2_q0[2*i]}, 1'b0} | 12'd1));
-        assign moved_sum_of_2_q0[2*i] = $signed({{2{moved_sum_of_2_exact_2_q0[2*i][11]}},
-                moved_sum_of_2_exact_2_q0[2*i][11:1]});
+    generate for (i = 0; i < 9; i = i + 1) begin : g_run_of_2
+        assign run_of_2_exact_q0[2*i] = add_s11($signed({recent_q0[4*i + 1][9],
+                recent_q0[4*i + 1]}), $signed({rest_of_2_q0[2*i][9], rest_of_2_q0[2*i]}), 1'b0);
+        assign run_of_2_q0[2*i] =
+            $signed({{2{run_of_2_exact_q0[2*i][10]}}, run_of_2_exact_q0[2*i]});
     end endgenerate
-    wire reaches2_q0 = reaches2_at(phase);
-    wire signed [10:0] rest_of_4_q0 [0:7];  // Q2.9
-    wire signed [12:0] moved_sum_of_4_q0 [0:7];  // Q4.9
-    wire signed [13:0] moved_sum_of_4_exact_q0 [0:7];
-    reg signed [12:0] symbol_q1 [0:7];  // Q2.11
-    reg [1:0] phase_used_q1;
-    generate for (run = 0; run < 8; run = run + 1) begin : g_moved_sum_of_4
-        assign rest_of_4_q0[run] = reaches2_q0 ? $signed(moved_sum_of_2_q0[2*run + 2][10:0])
-            : $signed(moved_sum_of_2_q0[2*run][10:0]);
-        assign moved_sum_of_4_exact_q0[run] = $signed({moved_sum_of_2_q0[2*run + 1], 1'b0}
-            - ({~{{2{rest_of_4_q0[run][10]}}, rest_of_4_q0[run]}, 1'b0} | 14'd1));
-        assign moved_sum_of_4_q0[run] = $signed(moved_sum_of_4_exact_q0[run][13:1]);
+    generate for (run = 0; run < 8; run = run + 1) begin : g_run_of_4
+        assign rest_of_4_q0[run] = phase[1] ? $signed(run_of_2_q0[2*run + 2][10:0])
+            : $signed(run_of_2_q0[2*run][10:0]);
+        assign run_of_4_q0[run] = add_s13(run_of_2_q0[2*run + 1],
+            $signed({{2{rest_of_4_q0[run][10]}}, rest_of_4_q0[run]}), 1'b0);
     end endgenerate
     generate for (value = 0; value < 8; value = value + 1) begin : g_symbol
         always @(posedge clk) begin
             if (rst) symbol_q1[value] <= -13'sd1;
-            else if (ce) symbol_q1[value] <= moved_sum_of_4_q0[value];
+            else if (ce) symbol_q1[value] <= run_of_4_q0[value];
         end
-    end endgenerate
-    generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_symbols
-        assign symbols[13*lane +: 13] = $unsigned(symbol_q1[lane]);
     end endgenerate
     always @(posedge clk) begin
         if (rst) phase_used_q1 <= 2'd0;

@@ -34,7 +34,7 @@
 //
 // A word moves one age on each rising edge of clk with ce high, so the latency
 // between two ports is the difference of their ages. A name that ends in _q2 has age 2.
-// rst is synchronous and active high; one clock of it is enough.
+// rst is synchronous and active high; one clock is enough.
 // A port's numbers are packed without gaps, number 0 in the lowest bits. Lane 0 is the oldest.
 // To probe number 3 of an inner signal x_q2, use x_q2[3].
 // Qm.n is two's complement with n of its m + n bits after the point; UQm.n is unsigned.
@@ -84,8 +84,18 @@ module deeplane_equalizer (
             : (exact[13] ? 11'sh400 : 11'sh3ff);
     endfunction
 
+    // a + b + c. As a subtraction, it lets synthesis take the logic before b into the adder.
+    function signed [6:0] add_s7(input signed [6:0] a, input signed [6:0] b, input c);
+        (* unused *) reg unused_lsb;
+        {add_s7, unused_lsb} = {a, c} - ~{b, c};
+    endfunction
+    function signed [13:0] add_s14(input signed [13:0] a, input signed [13:0] b, input c);
+        (* unused *) reg unused_lsb;
+        {add_s14, unused_lsb} = {a, c} - ~{b, c};
+    endfunction
+
     function [1:0] index_of_code(input [1:0] key);  // UQ2.0
-        (* rom_style = "logic" *) case (key)
+        case (key)
             2'd0: index_of_code = 2'd0;
             2'd1: index_of_code = 2'd1;
             2'd2: index_of_code = 2'd3;
@@ -94,7 +104,7 @@ module deeplane_equalizer (
     endfunction
 
     function signed [9:0] value_of_index(input [1:0] key);  // Q2.8
-        (* rom_style = "logic" *) case (key)
+        case (key)
             2'd0: value_of_index = -10'sd257;
             2'd1: value_of_index = -10'sd86;
             2'd2: value_of_index = 10'sd84;
@@ -104,7 +114,7 @@ module deeplane_equalizer (
 
     genvar tap, i, sample, lane, pair;
 
-    // State stays in reset until the first word has reached its age.
+    // State stays in reset until the first word reaches its age.
     reg [5:0] filling;
     always @(posedge clk) begin
         if (rst) filling <= {6{1'b1}};
@@ -187,18 +197,17 @@ module deeplane_equalizer (
     wire signed [12:0] sliced_q2 [0:LANES-1];  // Q5.8
     wire signed [19:0] pfir_filtered_q2 [0:LANES-1];  // Q5.15
     wire [11:0] sliced_size_q2 [0:LANES-1];  // UQ4.8
+    wire [LANES-1:0] sliced_rank_q2;
     wire [1:0] decision_q2 [0:LANES-1];
     generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_decisions
         assign pfir_filtered_q2[lane] = $signed(pfir_filtered[20*lane +: 20]);
         assign sliced_q2[lane] = $signed(pfir_filtered_q2[lane][19:7]);
         assign sliced_size_q2[lane] = sliced_q2[lane][12] ? (~sliced_q2[lane][11:0])
             : sliced_q2[lane][11:0];
-        assign decision_q2[lane] = sliced_q2[lane][12]
-            ? {1'b0,
-            !((sliced_size_q2[lane][11:8] == 4'd0)
-                ? ((sliced_size_q2[lane][7:0] >= THRESHOLD_3) ? 1'b1 : 1'b0) : 1'b1)}
-            : (((sliced_size_q2[lane][11:8] == 4'd0)
-                ? ((sliced_size_q2[lane][7:0] >= THRESHOLD_3) ? 2'd1 : 2'd0) : 2'd1) | 2'd2);
+        assign sliced_rank_q2[lane] = (sliced_size_q2[lane][11:8] == 4'd0)
+            ? (sliced_size_q2[lane][7:0] >= THRESHOLD_3) : 1'b1;
+        assign decision_q2[lane] = sliced_q2[lane][12] ? {1'b0, !sliced_rank_q2[lane]}
+            : ({1'b0, sliced_rank_q2[lane]} | 2'd2);
         assign decisions[2*lane +: 2] = decision_q2[lane];
     end endgenerate
 
@@ -209,25 +218,23 @@ module deeplane_equalizer (
     reg [1:0] target_level_q3 [0:LANES-1];
     wire signed [9:0] target_q3 [0:LANES-1];  // Q2.8
     wire signed [13:0] miss_q3 [0:LANES-1];  // Q6.8
-    wire signed [14:0] miss_exact_q3 [0:LANES-1];
-    reg signed [10:0] error_q4 [0:1];  // Q3.8
-    reg signed [6:0] coarse_error_q4 [0:LANES-1];  // Q1.6
-    generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_coarse_error
+    reg signed [10:0] fine_error_q4 [0:1];  // Q3.8
+    reg signed [6:0] error_q4 [0:LANES-1];  // Q1.6
+    generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_error
         assign sent_q2[lane] = sent[2*lane +: 2];
         assign level_q2[lane] = train ? index_of_code(sent_q2[lane]) : decision_q2[lane];
         assign target_q3[lane] = value_of_index(target_level_q3[lane]);
-        assign miss_exact_q3[lane] = $signed({estimate_q3[lane][12], estimate_q3[lane], 1'b0}
-            - ({~(~{{4{target_q3[lane][9]}}, target_q3[lane]}), 1'b0} | 15'd1));
-        assign miss_q3[lane] = $signed(~miss_exact_q3[lane][14:1]);
+        assign miss_q3[lane] = ~add_s14($signed({estimate_q3[lane][12], estimate_q3[lane]}),
+            $signed(~{{4{target_q3[lane][9]}}, target_q3[lane]}), 1'b0);
         always @(posedge clk) if (ce) begin
             estimate_q3[lane] <= $signed(pfir_filtered_q2[lane][19:7]);
             target_level_q3[lane] <= level_q2[lane];
-            coarse_error_q4[lane] <= saturate_s12_to_s7($signed(miss_q3[lane][13:2]));
+            error_q4[lane] <= saturate_s12_to_s7($signed(miss_q3[lane][13:2]));
         end
     end endgenerate
-    generate for (lane = 0; lane < 2; lane = lane + 1) begin : g_error
+    generate for (lane = 0; lane < 2; lane = lane + 1) begin : g_fine_error
         always @(posedge clk) if (ce) begin
-            error_q4[lane] <= saturate_s14_to_s11(miss_q3[lane]);
+            fine_error_q4[lane] <= saturate_s14_to_s11(miss_q3[lane]);
         end
     end endgenerate
 
@@ -245,7 +252,7 @@ module deeplane_equalizer (
         .clk(clk),
         .rst(rst_q4),
         .ce(ce),
-        .errors({error_q4[1], error_q4[0]}),
+        .errors({fine_error_q4[1], fine_error_q4[0]}),
         .adapt(adapt_q4),
         .supervised(train_q4),
         .converged(mse_monitor_converged),
@@ -270,8 +277,7 @@ module deeplane_equalizer (
     wire [87:0] eye_errors_bus;
     wire [15:0] target_level_bus_q4;
     generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_target_level
-        assign eye_errors_bus[11*lane +: 11] =
-            {{2{coarse_error_q4[lane][6]}}, coarse_error_q4[lane], 2'd0};
+        assign eye_errors_bus[11*lane +: 11] = {{2{error_q4[lane][6]}}, error_q4[lane], 2'd0};
         assign target_level_bus_q4[2*lane +: 2] = target_level_q4[lane];
         always @(posedge clk) if (ce) target_level_q4[lane] <= target_level_q3[lane];
     end endgenerate
@@ -310,21 +316,15 @@ module deeplane_equalizer (
 
     // The sum and the difference of each two lanes' errors. A carry rounds the first.
     reg signed [6:0] pair_sum_q5 [0:3];  // Q2.5
-    wire signed [7:0] pair_sum_exact_q4 [0:3];
     reg signed [6:0] pair_difference_q5 [0:3];  // Q2.5
-    wire signed [7:0] pair_difference_exact_q4 [0:3];
     generate for (pair = 0; pair < 4; pair = pair + 1) begin : g_pair_difference
-        assign pair_sum_exact_q4[pair] = $signed(({coarse_error_q4[2*pair][6],
-                coarse_error_q4[2*pair][6:1], 1'b0} | {7'd0, coarse_error_q4[2*pair][0]})
-            - ({~{coarse_error_q4[2*pair + 1][6], coarse_error_q4[2*pair + 1][6:1]}, 1'b0}
-                | {7'd0, !coarse_error_q4[2*pair][0]}));
-        assign pair_difference_exact_q4[pair] = $signed(({coarse_error_q4[2*pair][6],
-                coarse_error_q4[2*pair][6:1], 1'b0} | {7'd0, coarse_error_q4[2*pair][0]})
-            - ({~(~{coarse_error_q4[2*pair + 1][6], coarse_error_q4[2*pair + 1][6:1]}), 1'b0}
-                | {7'd0, !coarse_error_q4[2*pair][0]}));
         always @(posedge clk) if (ce) begin
-            pair_sum_q5[pair] <= $signed(pair_sum_exact_q4[pair][7:1]);
-            pair_difference_q5[pair] <= $signed(pair_difference_exact_q4[pair][7:1]);
+            pair_sum_q5[pair] <= add_s7($signed({error_q4[2*pair][6], error_q4[2*pair][6:1]}),
+                $signed({error_q4[2*pair + 1][6], error_q4[2*pair + 1][6:1]}), error_q4[2*pair][0]);
+            pair_difference_q5[pair] <= add_s7($signed({error_q4[2*pair][6],
+                    error_q4[2*pair][6:1]}),
+                $signed(~{error_q4[2*pair + 1][6], error_q4[2*pair + 1][6:1]}),
+                error_q4[2*pair][0]);
         end
     end endgenerate
 
@@ -368,13 +368,14 @@ module deeplane_equalizer (
     reg signed [17:0] tap_total_q7 [0:TAPS-1];  // Q3.15
     wire signed [18:0] tap_total_moved_q6 [0:TAPS-1];  // Q4.15
     wire [TAPS-1:0] tap_total_moves_q6;
+    wire signed [1:0] tap_total_moves_rounded_q6 [0:TAPS-1];
     reg signed [17:0] bias_total_q7;  // Q3.15
     generate for (tap = 0; tap < TAPS; tap = tap + 1) begin : g_tap_total
         assign tap_total_moved_q6[tap] = $signed({tap_total_q7[tap][17], tap_total_q7[tap]}
             + {{7{tap_gradient[tap][10]}}, tap_gradient[tap], 1'b0});
+        assign tap_total_moves_rounded_q6[tap] = $signed(tap_total_moved_q6[tap][18:17]);
         assign tap_total_moves_q6[tap] = updates_q6
-            & (($signed(tap_total_moved_q6[tap][18:17]) == 2'sd0)
-            | ($signed(tap_total_moved_q6[tap][18:17]) == -2'sd1));
+            & (tap_total_moves_rounded_q6[tap][1] == tap_total_moved_q6[tap][17]);
         always @(posedge clk) begin
             if (rst_q6 || (ce && reinitialize_q6)) begin
                 tap_total_q7[tap] <= $signed({START_TAPS[16*tap +: 16], 2'd0});
@@ -386,9 +387,9 @@ module deeplane_equalizer (
     end endgenerate
     wire signed [18:0] bias_total_moved_q6 = $signed({bias_total_q7[17], bias_total_q7}
         + {{8{error_sum_q6[8]}}, error_sum_q6, 1'b0, 1'b0});  // Q4.15
+    wire signed [1:0] bias_total_moves_rounded_q6 = $signed(bias_total_moved_q6[18:17]);
     wire bias_total_moves_q6 = updates_q6
-        & (($signed(bias_total_moved_q6[18:17]) == 2'sd0)
-        | ($signed(bias_total_moved_q6[18:17]) == -2'sd1));
+        & (bias_total_moves_rounded_q6[1] == bias_total_moved_q6[17]);
     always @(posedge clk) begin
         if (rst_q6 || (ce && reinitialize_q6)) begin
             bias_total_q7 <= START_BIAS;
@@ -415,6 +416,9 @@ module deeplane_equalizer (
     assign readable = eye_readable;
     assign closed = eye_closed;
     assign constant = eye_constant;
+
+    // Bits that are dropped on purpose, named here so that lint stays strict.
+    wire unused = &{1'b0, bias_total_moves_rounded_q6[0]};
 endmodule
 
 `default_nettype wire

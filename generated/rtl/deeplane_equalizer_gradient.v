@@ -35,15 +35,16 @@ module deeplane_equalizer_gradient (
     genvar pair;
 
     // Each pair's term. It stands for the middle of its step, so inverting negates it.
-    wire signed [6:0] term_q0 [0:3];  // Q2.5
+    wire signed [6:0] size_q0 [0:3];  // Q2.5
     wire signed [6:0] differences_q0 [0:3];  // Q2.5
     wire signed [6:0] sums_q0 [0:3];  // Q2.5
+    wire signed [6:0] term_q0 [0:3];  // Q2.5
     generate for (pair = 0; pair < 4; pair = pair + 1) begin : g_term
         assign differences_q0[pair] = $signed(differences[7*pair +: 7]);
         assign sums_q0[pair] = $signed(sums[7*pair +: 7]);
-        assign term_q0[pair] = negative[2*pair]
-            ? (~((negative[2*pair] ^ negative[2*pair + 1]) ? differences_q0[pair] : sums_q0[pair]))
-            : ((negative[2*pair] ^ negative[2*pair + 1]) ? differences_q0[pair] : sums_q0[pair]);
+        assign size_q0[pair] = (negative[2*pair] ^ negative[2*pair + 1]) ? differences_q0[pair]
+            : sums_q0[pair];
+        assign term_q0[pair] = negative[2*pair] ? (~size_q0[pair]) : size_q0[pair];
     end endgenerate
 
     // The adder tree.

@@ -21,7 +21,7 @@
 //
 // A word moves one age on each rising edge of clk with ce high, so the latency
 // between two ports is the difference of their ages. A name that ends in _q2 has age 2.
-// rst is synchronous and active high; one clock of it is enough.
+// rst is synchronous and active high; one clock is enough.
 // A port's numbers are packed without gaps, number 0 in the lowest bits. Lane 0 is the oldest.
 // To probe number 3 of an inner signal x_q2, use x_q2[3].
 // Qm.n is two's complement with n of its m + n bits after the point; UQm.n is unsigned.
@@ -50,9 +50,9 @@ module deeplane_level_estimator (
         saturate_u9_to_u8 = (~|exact[8]) ? exact[7:0] : 8'hff;
     endfunction
 
-    genvar sample, pair, i, lane, j, phase_index;
+    genvar sample, pair, i, lane, j, offset;
 
-    // State stays in reset until the first word has reached its age.
+    // State stays in reset until the first word reaches its age.
     reg [17:0] filling;
     always @(posedge clk) begin
         if (rst) filling <= {18{1'b1}};
@@ -88,20 +88,18 @@ module deeplane_level_estimator (
     // The mean over the span, and the baseline over its last few symbols.
     reg signed [11:0] word_total_q17;  // Q4.8
     reg [167:0] word_total_q3to16;
-    reg signed [11:0] span_total_leaving_kept_q18;  // Q4.8
-    wire signed [11:0] span_total_leaving_q2 = span_total_leaving_kept_q18;  // Q4.8
+    reg signed [11:0] span_total_old_kept_q18;  // Q4.8
+    wire signed [11:0] span_total_old_q2 = span_total_old_kept_q18;  // Q4.8
     reg signed [15:0] span_total_q3;  // Q8.8
-    wire signed [12:0] span_total_change_q2 = word_total_q2 - span_total_leaving_q2;  // Q5.8
+    wire signed [12:0] span_total_change_q2 = word_total_q2 - span_total_old_q2;  // Q5.8
     reg signed [11:0] mean_q4;  // Q1.11
-    reg [47:0] baseline_total_leaving_history_q3;  // 4 x Q4.8
-    // 5 x Q4.8
-    wire [59:0] baseline_total_leaving_bus_q2 = {word_total_q2, baseline_total_leaving_history_q3};
-    reg signed [13:0] baseline_total_q3;  // Q6.8
-    wire signed [11:0] baseline_total_leaving_q2 [0:0];  // Q4.8
-    assign baseline_total_leaving_q2[0] = $signed(baseline_total_leaving_bus_q2[11:0]);
-    // Q5.8
-    wire signed [12:0] baseline_total_change_q2 = word_total_q2 - baseline_total_leaving_q2[0];
-    wire signed [6:0] latest_baseline_q3 = $signed(baseline_total_q3[13:7]);  // Q1.6
+    reg [47:0] baseline_sum_old_history_q3;  // 4 x Q4.8
+    wire [59:0] baseline_sum_old_bus_q2 = {word_total_q2, baseline_sum_old_history_q3};  // 5 x Q4.8
+    reg signed [13:0] baseline_sum_q3;  // Q6.8
+    wire signed [11:0] baseline_sum_old_q2 [0:0];  // Q4.8
+    assign baseline_sum_old_q2[0] = $signed(baseline_sum_old_bus_q2[11:0]);
+    wire signed [12:0] baseline_sum_change_q2 = word_total_q2 - baseline_sum_old_q2[0];  // Q5.8
+    wire signed [6:0] latest_baseline_q3 = $signed(baseline_sum_q3[13:7]);  // Q1.6
     wire signed [6:0] baseline_q1 = latest_baseline_q3;  // Q1.6
     always @(posedge clk) if (ce) begin
         {word_total_q17, word_total_q3to16} <= {word_total_q3to16, word_total_q2};
@@ -110,19 +108,19 @@ module deeplane_level_estimator (
     always @(posedge clk) begin
         if (rst_q2) begin
             span_total_q3 <= 16'sd0;
-            baseline_total_leaving_history_q3 <= 48'd0;
-            baseline_total_q3 <= 14'sd0;
+            baseline_sum_old_history_q3 <= 48'd0;
+            baseline_sum_q3 <= 14'sd0;
         end else if (ce) begin
             span_total_q3 <= $signed($unsigned(span_total_q3)
                 + {{3{span_total_change_q2[12]}}, span_total_change_q2});
-            baseline_total_leaving_history_q3 <= baseline_total_leaving_bus_q2[59:12];
-            baseline_total_q3 <= $signed($unsigned(baseline_total_q3)
-                + {baseline_total_change_q2[12], baseline_total_change_q2});
+            baseline_sum_old_history_q3 <= baseline_sum_old_bus_q2[59:12];
+            baseline_sum_q3 <= $signed($unsigned(baseline_sum_q3)
+                + {baseline_sum_change_q2[12], baseline_sum_change_q2});
         end
     end
     always @(posedge clk) begin
-        if (rst_q17) span_total_leaving_kept_q18 <= 12'sd0;
-        else if (ce) span_total_leaving_kept_q18 <= word_total_q17;
+        if (rst_q17) span_total_old_kept_q18 <= 12'sd0;
+        else if (ce) span_total_old_kept_q18 <= word_total_q17;
     end
 
     // The top bits of each sum are measured from the baseline.
@@ -150,8 +148,8 @@ module deeplane_level_estimator (
     reg [8:0] phase_word_q3 [0:3];  // UQ3.6
     reg [8:0] phase_word_q18 [0:3];  // UQ3.6
     reg [125:0] phase_word_q4to17 [0:3];
-    reg [8:0] phase_total_leaving_kept_q19 [0:3];  // UQ3.6
-    wire [8:0] phase_total_leaving_q3 [0:3];  // UQ3.6
+    reg [8:0] phase_total_old_kept_q19 [0:3];  // UQ3.6
+    wire [8:0] phase_total_old_q3 [0:3];  // UQ3.6
     reg [12:0] phase_total_q4 [0:3];  // UQ7.6
     wire signed [9:0] phase_total_change_q3 [0:3];  // Q4.6
     generate for (i = 0; i < 4; i = i + 1) begin : g_magnitude
@@ -160,31 +158,29 @@ module deeplane_level_estimator (
                 : deviation_q2[8*i + j][6:0];
         end
     end endgenerate
-    generate for (phase_index = 0; phase_index < 4; phase_index = phase_index + 1)
-        begin : g_phase_total
+    generate for (offset = 0; offset < 4; offset = offset + 1) begin : g_phase_total
         for (pair = 0; pair < 2; pair = pair + 1) begin : g_phase_word_of2_pair
-            assign phase_word_of2_q2[phase_index][pair] = magnitude_q2[phase_index + 8*pair]
-                + magnitude_q2[phase_index + 8*pair + 4];
+            assign phase_word_of2_q2[offset][pair] = magnitude_q2[offset + 8*pair]
+                + magnitude_q2[offset + 8*pair + 4];
         end
-        assign phase_total_leaving_q3[phase_index] = phase_total_leaving_kept_q19[phase_index];
-        assign phase_total_change_q3[phase_index] = $signed({1'b0, phase_word_q3[phase_index]}
-            - {1'b0, phase_total_leaving_q3[phase_index]});
+        assign phase_total_old_q3[offset] = phase_total_old_kept_q19[offset];
+        assign phase_total_change_q3[offset] =
+            $signed({1'b0, phase_word_q3[offset]} - {1'b0, phase_total_old_q3[offset]});
         always @(posedge clk) if (ce) begin
-            phase_word_q3[phase_index] <= {1'b0, phase_word_of2_q2[phase_index][0]}
-                + {1'b0, phase_word_of2_q2[phase_index][1]};
-            {phase_word_q18[phase_index], phase_word_q4to17[phase_index]} <=
-                {phase_word_q4to17[phase_index], phase_word_q3[phase_index]};
+            phase_word_q3[offset] <= {1'b0, phase_word_of2_q2[offset][0]}
+                + {1'b0, phase_word_of2_q2[offset][1]};
+            {phase_word_q18[offset], phase_word_q4to17[offset]} <=
+                {phase_word_q4to17[offset], phase_word_q3[offset]};
         end
         always @(posedge clk) begin
-            if (rst_q3) phase_total_q4[phase_index] <= 13'd0;
+            if (rst_q3) phase_total_q4[offset] <= 13'd0;
             else if (ce)
-                phase_total_q4[phase_index] <= phase_total_q4[phase_index]
-                    + {{3{phase_total_change_q3[phase_index][9]}},
-                    phase_total_change_q3[phase_index]};
+                phase_total_q4[offset] <= phase_total_q4[offset]
+                    + {{3{phase_total_change_q3[offset][9]}}, phase_total_change_q3[offset]};
         end
         always @(posedge clk) begin
-            if (rst_q18) phase_total_leaving_kept_q19[phase_index] <= 9'd0;
-            else if (ce) phase_total_leaving_kept_q19[phase_index] <= phase_word_q18[phase_index];
+            if (rst_q18) phase_total_old_kept_q19[offset] <= 9'd0;
+            else if (ce) phase_total_old_kept_q19[offset] <= phase_word_q18[offset];
         end
     end endgenerate
 

@@ -18,7 +18,7 @@
 //
 // A word moves one age on each rising edge of clk with ce high, so the latency
 // between two ports is the difference of their ages. A name that ends in _q2 has age 2.
-// rst is synchronous and active high; one clock of it is enough.
+// rst is synchronous and active high; one clock is enough.
 // A port's numbers are packed without gaps, number 0 in the lowest bits. Lane 0 is the oldest.
 // To probe number 3 of an inner signal x_q2, use x_q2[3].
 // Qm.n is two's complement with n of its m + n bits after the point; UQm.n is unsigned.
@@ -50,35 +50,35 @@ module deeplane_mse_monitor (
     localparam [24:0] SWITCH_BELOW = 25'd25856;  // 0.01233: decisions can take over
 
     function [11:0] square_of(input [5:0] key);  // UQ12.0*2^-16
-        (* rom_style = "logic" *) case (key)
-            6'd0: square_of = 12'd0; 6'd1: square_of = 12'd2; 6'd2: square_of = 12'd6;
-            6'd3: square_of = 12'd12; 6'd4: square_of = 12'd20; 6'd5: square_of = 12'd30;
-            6'd6: square_of = 12'd42; 6'd7: square_of = 12'd56; 6'd8: square_of = 12'd72;
-            6'd9: square_of = 12'd90; 6'd10: square_of = 12'd110; 6'd11: square_of = 12'd132;
-            6'd12: square_of = 12'd156; 6'd13: square_of = 12'd182; 6'd14: square_of = 12'd210;
-            6'd15: square_of = 12'd240; 6'd16: square_of = 12'd272; 6'd17: square_of = 12'd306;
-            6'd18: square_of = 12'd342; 6'd19: square_of = 12'd380; 6'd20: square_of = 12'd420;
-            6'd21: square_of = 12'd462; 6'd22: square_of = 12'd506; 6'd23: square_of = 12'd552;
-            6'd24: square_of = 12'd600; 6'd25: square_of = 12'd650; 6'd26: square_of = 12'd702;
-            6'd27: square_of = 12'd756; 6'd28: square_of = 12'd812; 6'd29: square_of = 12'd870;
-            6'd30: square_of = 12'd930; 6'd31: square_of = 12'd992; 6'd32: square_of = 12'd1056;
-            6'd33: square_of = 12'd1122; 6'd34: square_of = 12'd1190; 6'd35: square_of = 12'd1260;
-            6'd36: square_of = 12'd1332; 6'd37: square_of = 12'd1406; 6'd38: square_of = 12'd1482;
-            6'd39: square_of = 12'd1560; 6'd40: square_of = 12'd1640; 6'd41: square_of = 12'd1722;
-            6'd42: square_of = 12'd1806; 6'd43: square_of = 12'd1892; 6'd44: square_of = 12'd1980;
-            6'd45: square_of = 12'd2070; 6'd46: square_of = 12'd2162; 6'd47: square_of = 12'd2256;
-            6'd48: square_of = 12'd2352; 6'd49: square_of = 12'd2450; 6'd50: square_of = 12'd2550;
-            6'd51: square_of = 12'd2652; 6'd52: square_of = 12'd2756; 6'd53: square_of = 12'd2862;
-            6'd54: square_of = 12'd2970; 6'd55: square_of = 12'd3080; 6'd56: square_of = 12'd3192;
-            6'd57: square_of = 12'd3306; 6'd58: square_of = 12'd3422; 6'd59: square_of = 12'd3540;
-            6'd60: square_of = 12'd3660; 6'd61: square_of = 12'd3782; 6'd62: square_of = 12'd3906;
-            default: square_of = 12'd4032;
-        endcase
+        reg [11:0] y;
+        begin
+            (* rom_style = "logic" *) case (key)
+                6'd0: y = 12'd0; 6'd1: y = 12'd2; 6'd2: y = 12'd6; 6'd3: y = 12'd12; 6'd4: y
+                    = 12'd20;
+                6'd5: y = 12'd30; 6'd6: y = 12'd42; 6'd7: y = 12'd56; 6'd8: y = 12'd72;
+                6'd9: y = 12'd90; 6'd10: y = 12'd110; 6'd11: y = 12'd132; 6'd12: y = 12'd156;
+                6'd13: y = 12'd182; 6'd14: y = 12'd210; 6'd15: y = 12'd240; 6'd16: y = 12'd272;
+                6'd17: y = 12'd306; 6'd18: y = 12'd342; 6'd19: y = 12'd380; 6'd20: y = 12'd420;
+                6'd21: y = 12'd462; 6'd22: y = 12'd506; 6'd23: y = 12'd552; 6'd24: y = 12'd600;
+                6'd25: y = 12'd650; 6'd26: y = 12'd702; 6'd27: y = 12'd756; 6'd28: y = 12'd812;
+                6'd29: y = 12'd870; 6'd30: y = 12'd930; 6'd31: y = 12'd992; 6'd32: y = 12'd1056;
+                6'd33: y = 12'd1122; 6'd34: y = 12'd1190; 6'd35: y = 12'd1260; 6'd36: y = 12'd1332;
+                6'd37: y = 12'd1406; 6'd38: y = 12'd1482; 6'd39: y = 12'd1560; 6'd40: y = 12'd1640;
+                6'd41: y = 12'd1722; 6'd42: y = 12'd1806; 6'd43: y = 12'd1892; 6'd44: y = 12'd1980;
+                6'd45: y = 12'd2070; 6'd46: y = 12'd2162; 6'd47: y = 12'd2256; 6'd48: y = 12'd2352;
+                6'd49: y = 12'd2450; 6'd50: y = 12'd2550; 6'd51: y = 12'd2652; 6'd52: y = 12'd2756;
+                6'd53: y = 12'd2862; 6'd54: y = 12'd2970; 6'd55: y = 12'd3080; 6'd56: y = 12'd3192;
+                6'd57: y = 12'd3306; 6'd58: y = 12'd3422; 6'd59: y = 12'd3540; 6'd60: y = 12'd3660;
+                6'd61: y = 12'd3782; 6'd62: y = 12'd3906;
+                default: y = 12'd4032;
+            endcase
+            square_of = y;
+        end
     endfunction
 
     genvar lane;
 
-    // State stays in reset until the first word has reached its age.
+    // State stays in reset until the first word reaches its age.
     reg [3:0] filling;
     always @(posedge clk) begin
         if (rst) filling <= {4{1'b1}};
@@ -88,9 +88,8 @@ module deeplane_mse_monitor (
     wire rst_q4 = rst | filling[3];
 
     // The energy of the word's errors.
-    wire signed [10:0] coarse_q0 [0:LANES-1];  // Q3.8
-    wire signed [10:0] errors_q0 [0:LANES-1];  // Q3.8
     wire [9:0] size_q0 [0:LANES-1];
+    wire signed [10:0] errors_q0 [0:LANES-1];  // Q3.8
     wire [LANES-1:0] is_large_q0;
     reg [5:0] mantissa_q1 [0:LANES-1];
     wire [11:0] square_q1 [0:LANES-1];  // UQ12.0*2^-16
@@ -99,8 +98,7 @@ module deeplane_mse_monitor (
     reg [20:0] energy_q3;  // UQ5.16
     generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_power
         assign errors_q0[lane] = $signed(errors[11*lane +: 11]);
-        assign coarse_q0[lane] = errors_q0[lane];
-        assign size_q0[lane] = coarse_q0[lane][10] ? (~coarse_q0[lane][9:0]) : coarse_q0[lane][9:0];
+        assign size_q0[lane] = errors_q0[lane][10] ? (~errors_q0[lane][9:0]) : errors_q0[lane][9:0];
         assign is_large_q0[lane] = |size_q0[lane][9:6];
         assign square_q1[lane] = square_of(mantissa_q1[lane]);
         always @(posedge clk) if (ce) begin

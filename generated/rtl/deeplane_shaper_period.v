@@ -14,7 +14,7 @@
 //
 // A word moves one age on each rising edge of clk with ce high, so the latency
 // between two ports is the difference of their ages. A name that ends in _q2 has age 2.
-// rst is synchronous and active high; one clock of it is enough.
+// rst is synchronous and active high; one clock is enough.
 // A port's numbers are packed without gaps, number 0 in the lowest bits.
 // To probe number 3 of an inner signal x_q2, use x_q2[3].
 // Qm.n is two's complement with n of its m + n bits after the point; UQm.n is unsigned.
@@ -33,7 +33,7 @@ module deeplane_shaper_period (
     output wire [19:0] samples
 );
     function signed [7:0] times_tap0(input [1:0] key);  // Q8.0*2^-13
-        (* rom_style = "logic" *) case (key)
+        case (key)
             2'd0: times_tap0 = 8'sd80;
             2'd1: times_tap0 = 8'sd27;
             2'd2: times_tap0 = -8'sd27;
@@ -42,7 +42,7 @@ module deeplane_shaper_period (
     endfunction
 
     function signed [8:0] times_tap1(input [1:0] key);  // Q9.0*2^-13
-        (* rom_style = "logic" *) case (key)
+        case (key)
             2'd0: times_tap1 = -9'sd193;
             2'd1: times_tap1 = -9'sd64;
             2'd2: times_tap1 = 9'sd64;
@@ -51,7 +51,7 @@ module deeplane_shaper_period (
     endfunction
 
     function signed [7:0] times_tap2(input [1:0] key);  // Q8.0*2^-13
-        (* rom_style = "logic" *) case (key)
+        case (key)
             2'd0: times_tap2 = -8'sd88;
             2'd1: times_tap2 = -8'sd29;
             2'd2: times_tap2 = 8'sd29;
@@ -60,7 +60,7 @@ module deeplane_shaper_period (
     endfunction
 
     function signed [9:0] times_tap3(input [1:0] key);  // Q10.0*2^-13
-        (* rom_style = "logic" *) case (key)
+        case (key)
             2'd0: times_tap3 = 10'sd284;
             2'd1: times_tap3 = 10'sd95;
             2'd2: times_tap3 = -10'sd95;
@@ -69,7 +69,7 @@ module deeplane_shaper_period (
     endfunction
 
     function signed [7:0] times_tap4(input [1:0] key);  // Q8.0*2^-13
-        (* rom_style = "logic" *) case (key)
+        case (key)
             2'd0: times_tap4 = 8'sd94;
             2'd1: times_tap4 = 8'sd31;
             2'd2: times_tap4 = -8'sd31;
@@ -78,7 +78,7 @@ module deeplane_shaper_period (
     endfunction
 
     function signed [9:0] times_tap5(input [1:0] key);  // Q10.0*2^-13
-        (* rom_style = "logic" *) case (key)
+        case (key)
             2'd0: times_tap5 = -10'sd437;
             2'd1: times_tap5 = -10'sd146;
             2'd2: times_tap5 = 10'sd146;
@@ -87,7 +87,7 @@ module deeplane_shaper_period (
     endfunction
 
     function signed [7:0] times_tap6(input [1:0] key);  // Q8.0*2^-13
-        (* rom_style = "logic" *) case (key)
+        case (key)
             2'd0: times_tap6 = -8'sd99;
             2'd1: times_tap6 = -8'sd33;
             2'd2: times_tap6 = 8'sd33;
@@ -96,7 +96,7 @@ module deeplane_shaper_period (
     endfunction
 
     function signed [10:0] times_tap7(input [1:0] key);  // Q11.0*2^-13
-        (* rom_style = "logic" *) case (key)
+        case (key)
             2'd0: times_tap7 = 11'sd775;
             2'd1: times_tap7 = 11'sd258;
             2'd2: times_tap7 = -11'sd258;
@@ -105,7 +105,7 @@ module deeplane_shaper_period (
     endfunction
 
     function signed [7:0] times_tap8(input [1:0] key);  // Q8.0*2^-13
-        (* rom_style = "logic" *) case (key)
+        case (key)
             2'd0: times_tap8 = 8'sd102;
             2'd1: times_tap8 = 8'sd34;
             2'd2: times_tap8 = -8'sd34;
@@ -114,7 +114,7 @@ module deeplane_shaper_period (
     endfunction
 
     function signed [12:0] times_tap9(input [1:0] key);  // Q0.13
-        (* rom_style = "logic" *) case (key)
+        case (key)
             2'd0: times_tap9 = -13'sd2396;
             2'd1: times_tap9 = -13'sd799;
             2'd2: times_tap9 = 13'sd799;
@@ -123,7 +123,7 @@ module deeplane_shaper_period (
     endfunction
 
     function signed [12:0] times_tap10(input [1:0] key);  // Q0.13
-        (* rom_style = "logic" *) case (key)
+        case (key)
             2'd0: times_tap10 = -13'sd3881;
             2'd1: times_tap10 = -13'sd1294;
             2'd2: times_tap10 = 13'sd1294;
@@ -133,7 +133,7 @@ module deeplane_shaper_period (
 
     genvar i;
 
-    // State stays in reset until the first word has reached its age.
+    // State stays in reset until the first word reaches its age.
     reg [2:0] filling;
     always @(posedge clk) begin
         if (rst) filling <= {3{1'b1}};
@@ -142,129 +142,123 @@ module deeplane_shaper_period (
     wire rst_q3 = rst | filling[2];
 
     // Sample 0.
-    reg signed [7:0] sample0_term0_q1;  // Q8.0*2^-13
+    reg signed [7:0] out0_term0_q1;  // Q8.0*2^-13
     wire [1:0] levels_q0 [0:10];
-    reg signed [7:0] sample0_term1_q1;  // Q8.0*2^-13
-    reg signed [7:0] sample0_term2_q1;  // Q8.0*2^-13
-    reg signed [7:0] sample0_term3_q1;  // Q8.0*2^-13
-    reg signed [7:0] sample0_term4_q1;  // Q8.0*2^-13
-    reg signed [12:0] sample0_term5_q1;  // Q0.13
-    reg signed [7:0] sample0_term6_q1;  // Q8.0*2^-13
-    reg signed [7:0] sample0_term7_q1;  // Q8.0*2^-13
-    reg signed [7:0] sample0_term8_q1;  // Q8.0*2^-13
-    reg signed [7:0] sample0_term9_q1;  // Q8.0*2^-13
-    reg signed [7:0] sample0_term10_q1;  // Q8.0*2^-13
-    wire signed [12:0] sample0_sum_of2_q1 [0:5];  // Q0.13
-    reg signed [13:0] sample0_sum_of4_q2 [0:2];  // Q1.13
-    wire signed [13:0] sample0_sum_of8_q2 [0:1];  // Q1.13
-    reg signed [13:0] sample0_sum_q3;  // Q1.13
-    reg signed [9:0] sample0_q4;  // Q1.9
+    reg signed [7:0] out0_term1_q1;  // Q8.0*2^-13
+    reg signed [7:0] out0_term2_q1;  // Q8.0*2^-13
+    reg signed [7:0] out0_term3_q1;  // Q8.0*2^-13
+    reg signed [7:0] out0_term4_q1;  // Q8.0*2^-13
+    reg signed [12:0] out0_term5_q1;  // Q0.13
+    reg signed [7:0] out0_term6_q1;  // Q8.0*2^-13
+    reg signed [7:0] out0_term7_q1;  // Q8.0*2^-13
+    reg signed [7:0] out0_term8_q1;  // Q8.0*2^-13
+    reg signed [7:0] out0_term9_q1;  // Q8.0*2^-13
+    reg signed [7:0] out0_term10_q1;  // Q8.0*2^-13
+    wire signed [12:0] out0_sum_of2_q1 [0:5];  // Q0.13
+    reg signed [13:0] out0_sum_of4_q2 [0:2];  // Q1.13
+    wire signed [13:0] out0_sum_of8_q2 [0:1];  // Q1.13
+    reg signed [13:0] out0_sum_q3;  // Q1.13
+    reg signed [9:0] out0_q4;  // Q1.9
     generate for (i = 0; i < 11; i = i + 1) begin : g_levels
         assign levels_q0[i] = levels[2*i +: 2];
     end endgenerate
-    assign sample0_sum_of2_q1[0] = $signed({{5{sample0_term0_q1[7]}}, sample0_term0_q1}
-        + {{5{sample0_term1_q1[7]}}, sample0_term1_q1});
-    assign sample0_sum_of2_q1[1] = $signed({{5{sample0_term2_q1[7]}}, sample0_term2_q1}
-        + {{5{sample0_term3_q1[7]}}, sample0_term3_q1});
-    assign sample0_sum_of2_q1[2] = $signed({{5{sample0_term4_q1[7]}}, sample0_term4_q1})
-        + sample0_term5_q1;
-    assign sample0_sum_of2_q1[3] = $signed({{5{sample0_term6_q1[7]}}, sample0_term6_q1}
-        + {{5{sample0_term7_q1[7]}}, sample0_term7_q1});
-    assign sample0_sum_of2_q1[4] = $signed({{5{sample0_term8_q1[7]}}, sample0_term8_q1}
-        + {{5{sample0_term9_q1[7]}}, sample0_term9_q1});
-    assign sample0_sum_of2_q1[5] = $signed({{5{sample0_term10_q1[7]}}, sample0_term10_q1});
-    assign sample0_sum_of8_q2[0] = $signed({{4{sample0_sum_of4_q2[0][9]}},
-            sample0_sum_of4_q2[0][9:0]}) + sample0_sum_of4_q2[1];
-    assign sample0_sum_of8_q2[1] =
-        $signed({{4{sample0_sum_of4_q2[2][9]}}, sample0_sum_of4_q2[2][9:0]});
-    wire signed [13:0] sample0_exact_q3 = sample0_sum_q3 + 14'sd7
-        + $signed({13'd0, sample0_sum_q3[4]});
+    assign out0_sum_of2_q1[0] =
+        $signed({{5{out0_term0_q1[7]}}, out0_term0_q1} + {{5{out0_term1_q1[7]}}, out0_term1_q1});
+    assign out0_sum_of2_q1[1] =
+        $signed({{5{out0_term2_q1[7]}}, out0_term2_q1} + {{5{out0_term3_q1[7]}}, out0_term3_q1});
+    assign out0_sum_of2_q1[2] = $signed({{5{out0_term4_q1[7]}}, out0_term4_q1}) + out0_term5_q1;
+    assign out0_sum_of2_q1[3] =
+        $signed({{5{out0_term6_q1[7]}}, out0_term6_q1} + {{5{out0_term7_q1[7]}}, out0_term7_q1});
+    assign out0_sum_of2_q1[4] =
+        $signed({{5{out0_term8_q1[7]}}, out0_term8_q1} + {{5{out0_term9_q1[7]}}, out0_term9_q1});
+    assign out0_sum_of2_q1[5] = $signed({{5{out0_term10_q1[7]}}, out0_term10_q1});
+    assign out0_sum_of8_q2[0] = $signed({{4{out0_sum_of4_q2[0][9]}}, out0_sum_of4_q2[0][9:0]})
+        + out0_sum_of4_q2[1];
+    assign out0_sum_of8_q2[1] = $signed({{4{out0_sum_of4_q2[2][9]}}, out0_sum_of4_q2[2][9:0]});
+    wire signed [13:0] out0_exact_q3 = out0_sum_q3 + 14'sd7 + $signed({13'd0, out0_sum_q3[4]});
     always @(posedge clk) if (ce) begin
-        sample0_term0_q1 <= times_tap0(levels_q0[0]);
-        sample0_term1_q1 <= times_tap2(levels_q0[1]);
-        sample0_term2_q1 <= times_tap4(levels_q0[2]);
-        sample0_term3_q1 <= times_tap6(levels_q0[3]);
-        sample0_term4_q1 <= times_tap8(levels_q0[4]);
-        sample0_term5_q1 <= times_tap10(levels_q0[5]);
-        sample0_term6_q1 <= times_tap8(levels_q0[6]);
-        sample0_term7_q1 <= times_tap6(levels_q0[7]);
-        sample0_term8_q1 <= times_tap4(levels_q0[8]);
-        sample0_term9_q1 <= times_tap2(levels_q0[9]);
-        sample0_term10_q1 <= times_tap0(levels_q0[10]);
-        sample0_sum_of4_q2[0] <= $signed({{5{sample0_sum_of2_q1[0][8]}}, sample0_sum_of2_q1[0][8:0]}
-            + {{5{sample0_sum_of2_q1[1][8]}}, sample0_sum_of2_q1[1][8:0]});
-        sample0_sum_of4_q2[1] <= $signed({sample0_sum_of2_q1[2][12], sample0_sum_of2_q1[2]}
-            + {{5{sample0_sum_of2_q1[3][8]}}, sample0_sum_of2_q1[3][8:0]});
-        sample0_sum_of4_q2[2] <= $signed({{5{sample0_sum_of2_q1[4][8]}}, sample0_sum_of2_q1[4][8:0]}
-            + {{6{sample0_sum_of2_q1[5][7]}}, sample0_sum_of2_q1[5][7:0]});
-        sample0_sum_q3 <= sample0_sum_of8_q2[0]
-            + $signed({{4{sample0_sum_of8_q2[1][9]}}, sample0_sum_of8_q2[1][9:0]});
+        out0_term0_q1 <= times_tap0(levels_q0[0]);
+        out0_term1_q1 <= times_tap2(levels_q0[1]);
+        out0_term2_q1 <= times_tap4(levels_q0[2]);
+        out0_term3_q1 <= times_tap6(levels_q0[3]);
+        out0_term4_q1 <= times_tap8(levels_q0[4]);
+        out0_term5_q1 <= times_tap10(levels_q0[5]);
+        out0_term6_q1 <= times_tap8(levels_q0[6]);
+        out0_term7_q1 <= times_tap6(levels_q0[7]);
+        out0_term8_q1 <= times_tap4(levels_q0[8]);
+        out0_term9_q1 <= times_tap2(levels_q0[9]);
+        out0_term10_q1 <= times_tap0(levels_q0[10]);
+        out0_sum_of4_q2[0] <= $signed({{5{out0_sum_of2_q1[0][8]}}, out0_sum_of2_q1[0][8:0]}
+            + {{5{out0_sum_of2_q1[1][8]}}, out0_sum_of2_q1[1][8:0]});
+        out0_sum_of4_q2[1] <= $signed({out0_sum_of2_q1[2][12], out0_sum_of2_q1[2]}
+            + {{5{out0_sum_of2_q1[3][8]}}, out0_sum_of2_q1[3][8:0]});
+        out0_sum_of4_q2[2] <= $signed({{5{out0_sum_of2_q1[4][8]}}, out0_sum_of2_q1[4][8:0]}
+            + {{6{out0_sum_of2_q1[5][7]}}, out0_sum_of2_q1[5][7:0]});
+        out0_sum_q3 <= out0_sum_of8_q2[0]
+            + $signed({{4{out0_sum_of8_q2[1][9]}}, out0_sum_of8_q2[1][9:0]});
     end
     always @(posedge clk) begin
-        if (rst_q3) sample0_q4 <= 10'sd0;
-        else if (ce) sample0_q4 <= $signed(sample0_exact_q3[13:4]);
+        if (rst_q3) out0_q4 <= 10'sd0;
+        else if (ce) out0_q4 <= $signed(out0_exact_q3[13:4]);
     end
 
     // Sample 1.
-    reg signed [8:0] sample1_term1_q1;  // Q9.0*2^-13
-    reg signed [9:0] sample1_term2_q1;  // Q10.0*2^-13
-    reg signed [9:0] sample1_term3_q1;  // Q10.0*2^-13
-    reg signed [10:0] sample1_term4_q1;  // Q11.0*2^-13
-    reg signed [12:0] sample1_term5_q1;  // Q0.13
-    reg signed [12:0] sample1_term6_q1;  // Q0.13
-    reg signed [10:0] sample1_term7_q1;  // Q11.0*2^-13
-    reg signed [9:0] sample1_term8_q1;  // Q10.0*2^-13
-    reg signed [9:0] sample1_term9_q1;  // Q10.0*2^-13
-    reg signed [8:0] sample1_term10_q1;  // Q9.0*2^-13
-    wire signed [13:0] sample1_sum_of2_q1 [0:4];  // Q1.13
-    reg signed [13:0] sample1_sum_of4_q2 [0:2];  // Q1.13
-    wire signed [13:0] sample1_sum_of8_q2 [0:1];  // Q1.13
-    reg signed [13:0] sample1_sum_q3;  // Q1.13
-    reg signed [9:0] sample1_q4;  // Q1.9
-    assign sample1_sum_of2_q1[0] = $signed({{5{sample1_term1_q1[8]}}, sample1_term1_q1}
-        + {{4{sample1_term2_q1[9]}}, sample1_term2_q1});
-    assign sample1_sum_of2_q1[1] = $signed({{4{sample1_term3_q1[9]}}, sample1_term3_q1}
-        + {{3{sample1_term4_q1[10]}}, sample1_term4_q1});
-    assign sample1_sum_of2_q1[2] = sample1_term5_q1 + sample1_term6_q1;
-    assign sample1_sum_of2_q1[3] = $signed({{3{sample1_term7_q1[10]}}, sample1_term7_q1}
-        + {{4{sample1_term8_q1[9]}}, sample1_term8_q1});
-    assign sample1_sum_of2_q1[4] = $signed({{4{sample1_term9_q1[9]}}, sample1_term9_q1}
-        + {{5{sample1_term10_q1[8]}}, sample1_term10_q1});
-    assign sample1_sum_of8_q2[0] = $signed({{2{sample1_sum_of4_q2[0][11]}},
-            sample1_sum_of4_q2[0][11:0]}) + sample1_sum_of4_q2[1];
-    assign sample1_sum_of8_q2[1] =
-        $signed({{4{sample1_sum_of4_q2[2][9]}}, sample1_sum_of4_q2[2][9:0]});
-    wire signed [13:0] sample1_exact_q3 = sample1_sum_q3 + 14'sd7
-        + $signed({13'd0, sample1_sum_q3[4]});
+    reg signed [8:0] out1_term1_q1;  // Q9.0*2^-13
+    reg signed [9:0] out1_term2_q1;  // Q10.0*2^-13
+    reg signed [9:0] out1_term3_q1;  // Q10.0*2^-13
+    reg signed [10:0] out1_term4_q1;  // Q11.0*2^-13
+    reg signed [12:0] out1_term5_q1;  // Q0.13
+    reg signed [12:0] out1_term6_q1;  // Q0.13
+    reg signed [10:0] out1_term7_q1;  // Q11.0*2^-13
+    reg signed [9:0] out1_term8_q1;  // Q10.0*2^-13
+    reg signed [9:0] out1_term9_q1;  // Q10.0*2^-13
+    reg signed [8:0] out1_term10_q1;  // Q9.0*2^-13
+    wire signed [13:0] out1_sum_of2_q1 [0:4];  // Q1.13
+    reg signed [13:0] out1_sum_of4_q2 [0:2];  // Q1.13
+    wire signed [13:0] out1_sum_of8_q2 [0:1];  // Q1.13
+    reg signed [13:0] out1_sum_q3;  // Q1.13
+    reg signed [9:0] out1_q4;  // Q1.9
+    assign out1_sum_of2_q1[0] =
+        $signed({{5{out1_term1_q1[8]}}, out1_term1_q1} + {{4{out1_term2_q1[9]}}, out1_term2_q1});
+    assign out1_sum_of2_q1[1] =
+        $signed({{4{out1_term3_q1[9]}}, out1_term3_q1} + {{3{out1_term4_q1[10]}}, out1_term4_q1});
+    assign out1_sum_of2_q1[2] = out1_term5_q1 + out1_term6_q1;
+    assign out1_sum_of2_q1[3] =
+        $signed({{3{out1_term7_q1[10]}}, out1_term7_q1} + {{4{out1_term8_q1[9]}}, out1_term8_q1});
+    assign out1_sum_of2_q1[4] =
+        $signed({{4{out1_term9_q1[9]}}, out1_term9_q1} + {{5{out1_term10_q1[8]}}, out1_term10_q1});
+    assign out1_sum_of8_q2[0] = $signed({{2{out1_sum_of4_q2[0][11]}}, out1_sum_of4_q2[0][11:0]})
+        + out1_sum_of4_q2[1];
+    assign out1_sum_of8_q2[1] = $signed({{4{out1_sum_of4_q2[2][9]}}, out1_sum_of4_q2[2][9:0]});
+    wire signed [13:0] out1_exact_q3 = out1_sum_q3 + 14'sd7 + $signed({13'd0, out1_sum_q3[4]});
     always @(posedge clk) if (ce) begin
-        sample1_term1_q1 <= times_tap1(levels_q0[1]);
-        sample1_term2_q1 <= times_tap3(levels_q0[2]);
-        sample1_term3_q1 <= times_tap5(levels_q0[3]);
-        sample1_term4_q1 <= times_tap7(levels_q0[4]);
-        sample1_term5_q1 <= times_tap9(levels_q0[5]);
-        sample1_term6_q1 <= times_tap9(levels_q0[6]);
-        sample1_term7_q1 <= times_tap7(levels_q0[7]);
-        sample1_term8_q1 <= times_tap5(levels_q0[8]);
-        sample1_term9_q1 <= times_tap3(levels_q0[9]);
-        sample1_term10_q1 <= times_tap1(levels_q0[10]);
-        sample1_sum_of4_q2[0] <= $signed({{4{sample1_sum_of2_q1[0][9]}}, sample1_sum_of2_q1[0][9:0]}
-            + {{2{sample1_sum_of2_q1[1][11]}}, sample1_sum_of2_q1[1][11:0]});
-        sample1_sum_of4_q2[1] <= $signed($unsigned(sample1_sum_of2_q1[2])
-            + {{2{sample1_sum_of2_q1[3][11]}}, sample1_sum_of2_q1[3][11:0]});
-        sample1_sum_of4_q2[2] <=
-            $signed({{4{sample1_sum_of2_q1[4][9]}}, sample1_sum_of2_q1[4][9:0]});
-        sample1_sum_q3 <= sample1_sum_of8_q2[0]
-            + $signed({{4{sample1_sum_of8_q2[1][9]}}, sample1_sum_of8_q2[1][9:0]});
+        out1_term1_q1 <= times_tap1(levels_q0[1]);
+        out1_term2_q1 <= times_tap3(levels_q0[2]);
+        out1_term3_q1 <= times_tap5(levels_q0[3]);
+        out1_term4_q1 <= times_tap7(levels_q0[4]);
+        out1_term5_q1 <= times_tap9(levels_q0[5]);
+        out1_term6_q1 <= times_tap9(levels_q0[6]);
+        out1_term7_q1 <= times_tap7(levels_q0[7]);
+        out1_term8_q1 <= times_tap5(levels_q0[8]);
+        out1_term9_q1 <= times_tap3(levels_q0[9]);
+        out1_term10_q1 <= times_tap1(levels_q0[10]);
+        out1_sum_of4_q2[0] <= $signed({{4{out1_sum_of2_q1[0][9]}}, out1_sum_of2_q1[0][9:0]}
+            + {{2{out1_sum_of2_q1[1][11]}}, out1_sum_of2_q1[1][11:0]});
+        out1_sum_of4_q2[1] <= $signed($unsigned(out1_sum_of2_q1[2])
+            + {{2{out1_sum_of2_q1[3][11]}}, out1_sum_of2_q1[3][11:0]});
+        out1_sum_of4_q2[2] <= $signed({{4{out1_sum_of2_q1[4][9]}}, out1_sum_of2_q1[4][9:0]});
+        out1_sum_q3 <= out1_sum_of8_q2[0]
+            + $signed({{4{out1_sum_of8_q2[1][9]}}, out1_sum_of8_q2[1][9:0]});
     end
     always @(posedge clk) begin
-        if (rst_q3) sample1_q4 <= 10'sd0;
-        else if (ce) sample1_q4 <= $signed(sample1_exact_q3[13:4]);
+        if (rst_q3) out1_q4 <= 10'sd0;
+        else if (ce) out1_q4 <= $signed(out1_exact_q3[13:4]);
     end
 
-    assign samples = {sample1_q4, sample0_q4};
+    assign samples = {out1_q4, out0_q4};
 
     // Bits that are dropped on purpose, named here so that lint stays strict.
-    wire unused = &{1'b0, sample0_exact_q3[3:0], sample1_exact_q3[3:0]};
+    wire unused = &{1'b0, out0_exact_q3[3:0], out1_exact_q3[3:0]};
 endmodule
 
 `default_nettype wire

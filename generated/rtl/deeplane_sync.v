@@ -20,7 +20,7 @@
 //
 // A word moves one age on each rising edge of clk with ce high, so the latency
 // between two ports is the difference of their ages. A name that ends in _q2 has age 2.
-// rst is synchronous and active high; one clock of it is enough.
+// rst is synchronous and active high; one clock is enough.
 // A port's numbers are packed without gaps, number 0 in the lowest bits. Lane 0 is the oldest.
 // To probe number 3 of an inner signal x_q2, use x_q2[3].
 // Qm.n is two's complement with n of its m + n bits after the point; UQm.n is unsigned.
@@ -48,21 +48,21 @@ module deeplane_sync (
     localparam [6:0] THRESHOLD = 7'd35;  // the least score of a header
 
     function signed shift_from_probe0(input [1:0] key);  // Q1.0
-        (* rom_style = "logic" *) case (key)
+        case (key)
             2'd0, 2'd1: shift_from_probe0 = 1'sb0;
             default: shift_from_probe0 = 1'sb1;
         endcase
     endfunction
 
     function signed shift_from_probe0_tied(input [1:0] key);  // Q1.0
-        (* rom_style = "logic" *) case (key)
+        case (key)
             2'd0, 2'd1, 2'd2: shift_from_probe0_tied = 1'sb0;
             default: shift_from_probe0_tied = 1'sb1;
         endcase
     endfunction
 
     function shift_from_probe1_tied(input [1:0] key);  // UQ1.0
-        (* rom_style = "logic" *) case (key)
+        case (key)
             2'd0: shift_from_probe1_tied = 1'b1;
             default: shift_from_probe1_tied = 1'b0;
         endcase
@@ -70,7 +70,7 @@ module deeplane_sync (
 
     genvar probe, lane, i, slot, pair;
 
-    // State stays in reset until the first word has reached its age.
+    // State stays in reset until the first word reaches its age.
     reg [6:0] filling;
     always @(posedge clk) begin
         if (rst) filling <= {7{1'b1}};
@@ -105,9 +105,7 @@ module deeplane_sync (
     wire [16:0] rises_q4;
     wire [6:0] recent_score_q4 [0:17];
     reg [SLOTS-1:0] slot_peak_q5;
-    reg [SLOTS-1:0] slot_certain_q5;
-    reg [SLOTS-1:0] slot_upright_q5;
-    reg [SLOTS-1:0] slot_tied_q5;
+    reg [2:0] slot_marks_q5 [0:SLOTS-1];
     generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_recent_sign
         assign recent_score_bus_q4[7*(2*lane + 3) +: 7] = probe_scores[1][7*lane +: 7];
         assign recent_score_bus_q4[7*(2*lane + 2) +: 7] = probe_scores[0][7*lane +: 7];
@@ -120,13 +118,12 @@ module deeplane_sync (
     generate for (i = 0; i < 17; i = i + 1) begin : g_rises
         assign rises_q4[i] = recent_score_q4[i + 1] > recent_score_q4[i];
     end endgenerate
-    generate for (slot = 0; slot < SLOTS; slot = slot + 1) begin : g_slot_tied
+    generate for (slot = 0; slot < SLOTS; slot = slot + 1) begin : g_slot_marks
         always @(posedge clk) if (ce) begin
             slot_peak_q5[slot] <= (recent_score_q4[slot + 1] >= THRESHOLD) & rises_q4[slot]
                 & !rises_q4[slot + 1];
-            slot_certain_q5[slot] <= recent_score_q4[slot + 1] >= CERTAINTY;
-            slot_upright_q5[slot] <= recent_sign_q4[slot];
-            slot_tied_q5[slot] <= recent_score_q4[slot + 1] == recent_score_q4[slot + 2];
+            slot_marks_q5[slot] <= {recent_score_q4[slot + 1] == recent_score_q4[slot + 2],
+                recent_sign_q4[slot], recent_score_q4[slot + 1] >= CERTAINTY};
         end
     end endgenerate
     assign recent_score_bus_q4[13:0] = recent_score_history_q5;
@@ -141,26 +138,20 @@ module deeplane_sync (
         end
     end
 
-    // The first peak.
+    // The first peak. Its marks are {tied with the next, upright, certain}.
     wire [7:0] first_round1_swap_q5;
     wire [7:0] first_round1_peak_q5;
-    wire [7:0] first_round1_certain_q5;
-    wire [7:0] first_round1_upright_q5;
-    wire [7:0] first_round1_tied_q5;
+    wire [2:0] first_round1_marks_q5 [0:7];
     wire [7:0] first_round1_probe_q5;
     wire signed [3:0] first_round1_lane_q5 [0:7];
     wire [3:0] first_round2_swap_q5;
     reg [3:0] first_round2_peak_q6;
-    reg [3:0] first_round2_certain_q6;
-    reg [3:0] first_round2_upright_q6;
-    reg [3:0] first_round2_tied_q6;
+    reg [2:0] first_round2_marks_q6 [0:3];
     reg [3:0] first_round2_probe_q6;
     reg signed [3:0] first_round2_lane_q6 [0:3];
     wire [1:0] first_round3_swap_q6;
     wire [1:0] first_round3_peak_q6;
-    wire [1:0] first_round3_certain_q6;
-    wire [1:0] first_round3_upright_q6;
-    wire [1:0] first_round3_tied_q6;
+    wire [2:0] first_round3_marks_q6 [0:1];
     wire [1:0] first_round3_probe_q6;
     wire signed [3:0] first_round3_lane_q6 [0:1];
     generate for (pair = 0; pair < 8; pair = pair + 1) begin : g_first_round1_lane
@@ -168,12 +159,8 @@ module deeplane_sync (
         assign first_round1_swap_q5[pair] = !slot_peak_q5[2*pair];
         assign first_round1_peak_q5[pair] = first_round1_swap_q5[pair] ? slot_peak_q5[2*pair + 1]
             : slot_peak_q5[2*pair];
-        assign first_round1_certain_q5[pair] = first_round1_swap_q5[pair]
-            ? slot_certain_q5[2*pair + 1] : slot_certain_q5[2*pair];
-        assign first_round1_upright_q5[pair] = first_round1_swap_q5[pair]
-            ? slot_upright_q5[2*pair + 1] : slot_upright_q5[2*pair];
-        assign first_round1_tied_q5[pair] = first_round1_swap_q5[pair] ? slot_tied_q5[2*pair + 1]
-            : slot_tied_q5[2*pair];
+        assign first_round1_marks_q5[pair] = first_round1_swap_q5[pair] ? slot_marks_q5[2*pair + 1]
+            : slot_marks_q5[2*pair];
         assign first_round1_probe_q5[pair] = first_round1_swap_q5[pair] ? 1'b0 : 1'b1;
         assign first_round1_lane_q5[pair] = first_round1_swap_q5[pair] ? $signed(pair[3:0])
             : $signed(FIRST_ROUND1_LANE_NUMBER[3:0]);
@@ -183,12 +170,8 @@ module deeplane_sync (
         always @(posedge clk) if (ce) begin
             first_round2_peak_q6[pair] <= first_round2_swap_q5[pair]
                 ? first_round1_peak_q5[2*pair + 1] : first_round1_peak_q5[2*pair];
-            first_round2_certain_q6[pair] <= first_round2_swap_q5[pair]
-                ? first_round1_certain_q5[2*pair + 1] : first_round1_certain_q5[2*pair];
-            first_round2_upright_q6[pair] <= first_round2_swap_q5[pair]
-                ? first_round1_upright_q5[2*pair + 1] : first_round1_upright_q5[2*pair];
-            first_round2_tied_q6[pair] <= first_round2_swap_q5[pair]
-                ? first_round1_tied_q5[2*pair + 1] : first_round1_tied_q5[2*pair];
+            first_round2_marks_q6[pair] <= first_round2_swap_q5[pair]
+                ? first_round1_marks_q5[2*pair + 1] : first_round1_marks_q5[2*pair];
             first_round2_probe_q6[pair] <= first_round2_swap_q5[pair]
                 ? first_round1_probe_q5[2*pair + 1] : first_round1_probe_q5[2*pair];
             first_round2_lane_q6[pair] <= first_round2_swap_q5[pair]
@@ -199,12 +182,8 @@ module deeplane_sync (
         assign first_round3_swap_q6[pair] = !first_round2_peak_q6[2*pair];
         assign first_round3_peak_q6[pair] = first_round3_swap_q6[pair]
             ? first_round2_peak_q6[2*pair + 1] : first_round2_peak_q6[2*pair];
-        assign first_round3_certain_q6[pair] = first_round3_swap_q6[pair]
-            ? first_round2_certain_q6[2*pair + 1] : first_round2_certain_q6[2*pair];
-        assign first_round3_upright_q6[pair] = first_round3_swap_q6[pair]
-            ? first_round2_upright_q6[2*pair + 1] : first_round2_upright_q6[2*pair];
-        assign first_round3_tied_q6[pair] = first_round3_swap_q6[pair]
-            ? first_round2_tied_q6[2*pair + 1] : first_round2_tied_q6[2*pair];
+        assign first_round3_marks_q6[pair] = first_round3_swap_q6[pair]
+            ? first_round2_marks_q6[2*pair + 1] : first_round2_marks_q6[2*pair];
         assign first_round3_probe_q6[pair] = first_round3_swap_q6[pair]
             ? first_round2_probe_q6[2*pair + 1] : first_round2_probe_q6[2*pair];
         assign first_round3_lane_q6[pair] = first_round3_swap_q6[pair]
@@ -212,16 +191,12 @@ module deeplane_sync (
     end endgenerate
     wire first_swap_q6 = !first_round3_peak_q6[0];
     reg first_peak_q7;
-    reg first_certain_q7;
-    reg first_upright_q7;
-    reg first_tied_q7;
+    reg [2:0] first_marks_q7;
     reg first_probe_q7;
     reg signed [3:0] first_lane_q7;
     always @(posedge clk) if (ce) begin
         first_peak_q7 <= first_swap_q6 ? first_round3_peak_q6[1] : first_round3_peak_q6[0];
-        first_certain_q7 <= first_swap_q6 ? first_round3_certain_q6[1] : first_round3_certain_q6[0];
-        first_upright_q7 <= first_swap_q6 ? first_round3_upright_q6[1] : first_round3_upright_q6[0];
-        first_tied_q7 <= first_swap_q6 ? first_round3_tied_q6[1] : first_round3_tied_q6[0];
+        first_marks_q7 <= first_swap_q6 ? first_round3_marks_q6[1] : first_round3_marks_q6[0];
         first_probe_q7 <= first_swap_q6 ? first_round3_probe_q6[1] : first_round3_probe_q6[0];
         first_lane_q7 <= first_swap_q6 ? first_round3_lane_q6[1] : first_round3_lane_q6[0];
     end
@@ -229,7 +204,7 @@ module deeplane_sync (
     // The same symbol at the best phase may lie in a neighbouring lane.
     wire signed lane_shift_entry_q7 = shift_from_probe0_tied(phase);
     wire signed lane_shift_entry_2_q7 = shift_from_probe0(phase);
-    wire signed [1:0] lane_shift_q7 = first_tied_q7
+    wire signed [1:0] lane_shift_q7 = first_marks_q7[2]
         ? (first_probe_q7 ? $signed({1'b0, shift_from_probe1_tied(phase)})
         : $signed({lane_shift_entry_q7, lane_shift_entry_q7}))
         : (first_probe_q7 ? 2'sd0 : $signed({lane_shift_entry_2_q7, lane_shift_entry_2_q7}));
@@ -247,8 +222,8 @@ module deeplane_sync (
             end_lane_q8 <=
                 $signed({first_lane_q7[3], first_lane_q7} + {{3{lane_shift_q7[1]}}, lane_shift_q7});
             is_found_q8 <= first_peak_q7;
-            is_certain_q8 <= first_certain_q7;
-            is_inverted_q8 <= !first_upright_q7;
+            is_certain_q8 <= first_marks_q7[0];
+            is_inverted_q8 <= !first_marks_q7[1];
         end
     end
 

@@ -16,7 +16,7 @@
 //
 // A word moves one age on each rising edge of clk with ce high, so the latency
 // between two ports is the difference of their ages. A name that ends in _q2 has age 2.
-// rst is synchronous and active high; one clock of it is enough.
+// rst is synchronous and active high; one clock is enough.
 // A port's numbers are packed without gaps, number 0 in the lowest bits. Lane 0 is the oldest.
 // To probe number 3 of an inner signal x_q2, use x_q2[3].
 // Qm.n is two's complement with n of its m + n bits after the point; UQm.n is unsigned.
@@ -41,11 +41,36 @@ module deeplane_sync_correlator (
     localparam [3:0] REST4 = 4'd6;  // the count for zeros
     localparam [2:0] REST8 = 3'd4;  // the count for zeros
     localparam [1:0] REST16 = 2'd1;  // the count for zeros
-    localparam REST32 = 1'b1;  // the count for zeros
+
+    // a + b + c. As a subtraction, it lets synthesis take the logic before b into the adder.
+    function [1:0] add_u2(input [1:0] a, input [1:0] b, input c);
+        (* unused *) reg unused_lsb;
+        {add_u2, unused_lsb} = {a, c} - ~{b, c};
+    endfunction
+    function [2:0] add_u3(input [2:0] a, input [2:0] b, input c);
+        (* unused *) reg unused_lsb;
+        {add_u3, unused_lsb} = {a, c} - ~{b, c};
+    endfunction
+    function [3:0] add_u4(input [3:0] a, input [3:0] b, input c);
+        (* unused *) reg unused_lsb;
+        {add_u4, unused_lsb} = {a, c} - ~{b, c};
+    endfunction
+    function [4:0] add_u5(input [4:0] a, input [4:0] b, input c);
+        (* unused *) reg unused_lsb;
+        {add_u5, unused_lsb} = {a, c} - ~{b, c};
+    endfunction
+    function [5:0] add_u6(input [5:0] a, input [5:0] b, input c);
+        (* unused *) reg unused_lsb;
+        {add_u6, unused_lsb} = {a, c} - ~{b, c};
+    endfunction
+    function [6:0] add_u7(input [6:0] a, input [6:0] b, input c);
+        (* unused *) reg unused_lsb;
+        {add_u7, unused_lsb} = {a, c} - ~{b, c};
+    endfunction
 
     genvar lane, i;
 
-    // State stays in reset until the first word has reached its age.
+    // State stays in reset until the first word reaches its age.
     reg [1:0] filling;
     always @(posedge clk) begin
         if (rst) filling <= {2{1'b1}};
@@ -59,224 +84,156 @@ module deeplane_sync_correlator (
         assign is_low_q0[lane] = !bits[lane];
     end endgenerate
 
-    // The butterfly with a delay of 64.
-    reg [63:0] carry64_history_q1;
-    wire [71:0] carry64_q0 = {bits, carry64_history_q1};
-    wire [LANES-1:0] difference64_q0;
-    generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_difference64
-        assign difference64_q0[lane] = !carry64_q0[lane];
-    end endgenerate
-    always @(posedge clk) begin
-        if (rst) carry64_history_q1 <= 64'd0;
-        else if (ce) carry64_history_q1 <= carry64_q0[71:8];
-    end
-
-    // The butterfly with a delay of 32.
-    reg [31:0] carry32_history_q1;
-    wire [39:0] carry32_q0 = {bits, carry32_history_q1};
-    reg [31:0] no_borrow32_history_q1;
-    wire [39:0] no_borrow32_q0 = {is_low_q0, no_borrow32_history_q1};
-    reg [31:0] delayed32_history_q1;
-    wire [39:0] delayed32_q0 = {difference64_q0, delayed32_history_q1};
-    wire [1:0] difference32_q0 [0:LANES-1];
-    wire signed [1:0] difference32_exact_q0 [0:LANES-1];
-    wire signed [3:0] difference32_exact_2_q0 [0:LANES-1];
-    wire [1:0] sum32_q0 [0:LANES-1];
-    generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_sum32
-        assign difference32_exact_q0[lane] = $signed(~{1'b0, delayed32_q0[lane]});
-        assign difference32_exact_2_q0[lane] = $signed(({2'd0, carry64_q0[lane], 1'b0}
-                | {3'd0, no_borrow32_q0[lane]})
-            - ({~{2'd0, difference32_exact_q0[lane][0]}, 1'b0} | {3'd0, !no_borrow32_q0[lane]}));
-        assign difference32_q0[lane] = difference32_exact_2_q0[lane][2:1];
-        assign sum32_q0[lane] = {1'b0, carry64_q0[lane]} + {1'b0, delayed32_q0[lane]}
-            + {1'b0, carry32_q0[lane]};
-    end endgenerate
+    // The butterfly with a delay of 64 only picks bits.
+    reg [95:0] carry_history_q1;
+    wire [103:0] carry_q0 = {bits, carry_history_q1};
+    reg [31:0] no_borrow_history_q1;
+    wire [39:0] no_borrow_q0 = {is_low_q0, no_borrow_history_q1};
     always @(posedge clk) begin
         if (rst) begin
-            carry32_history_q1 <= 32'd0;
-            no_borrow32_history_q1 <= {32{1'b1}};
-            delayed32_history_q1 <= {32{REST32}};
+            carry_history_q1 <= 96'd0;
+            no_borrow_history_q1 <= {32{1'b1}};
         end else if (ce) begin
-            carry32_history_q1 <= carry32_q0[39:8];
-            no_borrow32_history_q1 <= no_borrow32_q0[39:8];
-            delayed32_history_q1 <= delayed32_q0[39:8];
+            carry_history_q1 <= carry_q0[103:8];
+            no_borrow_history_q1 <= no_borrow_q0[39:8];
         end
     end
 
+    // The butterfly with a delay of 32.
+    wire [1:0] difference32_q0 [0:LANES-1];
+    wire [1:0] sum32_q0 [0:LANES-1];
+    generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_sum32
+        assign difference32_q0[lane] =
+            add_u2({1'b0, carry_q0[lane + 32]}, {1'b0, ~(!carry_q0[lane])}, no_borrow_q0[lane]);
+        assign sum32_q0[lane] = {1'b0, carry_q0[lane + 32]} + {1'b0, !carry_q0[lane]}
+            + {1'b0, carry_q0[lane + 64]};
+    end endgenerate
+
     // The butterfly with a delay of 16.
-    reg [15:0] carry16_history_q1;
-    wire [23:0] carry16_q0 = {bits, carry16_history_q1};
-    reg [15:0] no_borrow16_history_q1;
-    wire [23:0] no_borrow16_q0 = {is_low_q0, no_borrow16_history_q1};
     reg [31:0] delayed16_history_q1;  // 16 x UQ2.0
     wire [47:0] delayed16_bus_q0;  // 24 x UQ2.0
     reg [2:0] difference16_q1 [0:LANES-1];
     wire [1:0] delayed16_q0 [0:LANES-1];
-    wire signed [2:0] difference16_exact_q0 [0:LANES-1];
-    wire signed [4:0] difference16_exact_2_q0 [0:LANES-1];
     reg [2:0] sum16_q1 [0:LANES-1];
     reg [7:0] bits_q1;
     reg [LANES-1:0] is_low_q1;
     generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_is_low_2
         assign delayed16_bus_q0[2*(lane + 16) +: 2] = difference32_q0[lane];
         assign delayed16_q0[lane] = delayed16_bus_q0[2*lane +: 2];
-        assign difference16_exact_q0[lane] = $signed(~{1'b0, delayed16_q0[lane]});
-        assign difference16_exact_2_q0[lane] = $signed(({2'd0, sum32_q0[lane], 1'b0}
-                | {4'd0, no_borrow16_q0[lane]})
-            - ({~{2'd0, difference16_exact_q0[lane][1:0]}, 1'b0} | {4'd0, !no_borrow16_q0[lane]}));
         always @(posedge clk) if (ce) begin
-            difference16_q1[lane] <= difference16_exact_2_q0[lane][3:1];
+            difference16_q1[lane] <= add_u3({1'b0, sum32_q0[lane]}, {1'b0, ~delayed16_q0[lane]},
+                no_borrow_q0[lane + 16]);
             sum16_q1[lane] <= {1'b0, sum32_q0[lane]} + {1'b0, delayed16_q0[lane]}
-                + {2'd0, carry16_q0[lane]};
+                + {2'd0, carry_q0[lane + 80]};
             is_low_q1[lane] <= is_low_q0[lane];
         end
     end endgenerate
     assign delayed16_bus_q0[31:0] = delayed16_history_q1;
     always @(posedge clk) if (ce) bits_q1 <= bits;
     always @(posedge clk) begin
-        if (rst) begin
-            carry16_history_q1 <= 16'd0;
-            no_borrow16_history_q1 <= {16{1'b1}};
-            delayed16_history_q1 <= {16{REST16}};
-        end else if (ce) begin
-            carry16_history_q1 <= carry16_q0[23:8];
-            no_borrow16_history_q1 <= no_borrow16_q0[23:8];
-            delayed16_history_q1 <= delayed16_bus_q0[47:16];
-        end
+        if (rst) delayed16_history_q1 <= {16{REST16}};
+        else if (ce) delayed16_history_q1 <= delayed16_bus_q0[47:16];
     end
 
     // The butterfly with a delay of 8.
-    reg [7:0] carry8_history_q2;
-    wire [15:0] carry8_q1 = {bits_q1, carry8_history_q2};
-    reg [7:0] no_borrow8_history_q2;
-    wire [15:0] no_borrow8_q1 = {is_low_q1, no_borrow8_history_q2};
+    reg [7:0] carry_history_q2;
+    wire [15:0] carry_q1 = {bits_q1, carry_history_q2};
+    reg [7:0] no_borrow_history_q2;
+    wire [15:0] no_borrow_q1 = {is_low_q1, no_borrow_history_q2};
     reg [23:0] delayed8_history_q2;  // 8 x UQ3.0
     wire [47:0] delayed8_bus_q1;  // 16 x UQ3.0
     wire [3:0] difference8_q1 [0:LANES-1];
     wire [2:0] delayed8_q1 [0:LANES-1];
-    wire signed [3:0] difference8_exact_q1 [0:LANES-1];
-    wire signed [5:0] difference8_exact_2_q1 [0:LANES-1];
     wire [3:0] sum8_q1 [0:LANES-1];
     generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_sum8
         assign delayed8_bus_q1[3*(lane + 8) +: 3] = difference16_q1[lane];
         assign delayed8_q1[lane] = delayed8_bus_q1[3*lane +: 3];
-        assign difference8_exact_q1[lane] = $signed(~{1'b0, delayed8_q1[lane]});
-        assign difference8_exact_2_q1[lane] = $signed(({2'd0, sum16_q1[lane], 1'b0}
-                | {5'd0, no_borrow8_q1[lane]})
-            - ({~{2'd0, difference8_exact_q1[lane][2:0]}, 1'b0} | {5'd0, !no_borrow8_q1[lane]}));
-        assign difference8_q1[lane] = difference8_exact_2_q1[lane][4:1];
+        assign difference8_q1[lane] =
+            add_u4({1'b0, sum16_q1[lane]}, {1'b0, ~delayed8_q1[lane]}, no_borrow_q1[lane]);
         assign sum8_q1[lane] = {1'b0, sum16_q1[lane]} + {1'b0, delayed8_q1[lane]}
-            + {3'd0, carry8_q1[lane]};
+            + {3'd0, carry_q1[lane]};
     end endgenerate
     assign delayed8_bus_q1[23:0] = delayed8_history_q2;
     always @(posedge clk) begin
         if (rst_q1) begin
-            carry8_history_q2 <= 8'd0;
-            no_borrow8_history_q2 <= {8{1'b1}};
+            carry_history_q2 <= 8'd0;
+            no_borrow_history_q2 <= {8{1'b1}};
             delayed8_history_q2 <= {8{REST8}};
         end else if (ce) begin
-            carry8_history_q2 <= carry8_q1[15:8];
-            no_borrow8_history_q2 <= no_borrow8_q1[15:8];
+            carry_history_q2 <= carry_q1[15:8];
+            no_borrow_history_q2 <= no_borrow_q1[15:8];
             delayed8_history_q2 <= delayed8_bus_q1[47:24];
         end
     end
 
     // The butterfly with a delay of 4.
-    reg [3:0] carry4_history_q2;
-    wire [11:0] carry4_q1 = {bits_q1, carry4_history_q2};
-    reg [3:0] no_borrow4_history_q2;
-    wire [11:0] no_borrow4_q1 = {is_low_q1, no_borrow4_history_q2};
     reg [15:0] delayed4_history_q2;  // 4 x UQ4.0
     wire [47:0] delayed4_bus_q1;  // 12 x UQ4.0
     reg [4:0] difference4_q2 [0:LANES-1];
     wire [3:0] delayed4_q1 [0:LANES-1];
-    wire signed [4:0] difference4_exact_q1 [0:LANES-1];
-    wire signed [6:0] difference4_exact_2_q1 [0:LANES-1];
     reg [4:0] sum4_q2 [0:LANES-1];
     reg [7:0] bits_q2;
     reg [LANES-1:0] is_low_q2;
     generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_is_low_3
         assign delayed4_bus_q1[4*(lane + 4) +: 4] = difference8_q1[lane];
         assign delayed4_q1[lane] = delayed4_bus_q1[4*lane +: 4];
-        assign difference4_exact_q1[lane] = $signed(~{1'b0, delayed4_q1[lane]});
-        assign difference4_exact_2_q1[lane] = $signed(({2'd0, sum8_q1[lane], 1'b0}
-                | {6'd0, no_borrow4_q1[lane]})
-            - ({~{2'd0, difference4_exact_q1[lane][3:0]}, 1'b0} | {6'd0, !no_borrow4_q1[lane]}));
         always @(posedge clk) if (ce) begin
-            difference4_q2[lane] <= difference4_exact_2_q1[lane][5:1];
+            difference4_q2[lane] <=
+                add_u5({1'b0, sum8_q1[lane]}, {1'b0, ~delayed4_q1[lane]}, no_borrow_q1[lane + 4]);
             sum4_q2[lane] <= {1'b0, sum8_q1[lane]} + {1'b0, delayed4_q1[lane]}
-                + {4'd0, carry4_q1[lane]};
+                + {4'd0, carry_q1[lane + 4]};
             is_low_q2[lane] <= is_low_q1[lane];
         end
     end endgenerate
     assign delayed4_bus_q1[15:0] = delayed4_history_q2;
     always @(posedge clk) if (ce) bits_q2 <= bits_q1;
     always @(posedge clk) begin
-        if (rst_q1) begin
-            carry4_history_q2 <= 4'd0;
-            no_borrow4_history_q2 <= {4{1'b1}};
-            delayed4_history_q2 <= {4{REST4}};
-        end else if (ce) begin
-            carry4_history_q2 <= carry4_q1[11:8];
-            no_borrow4_history_q2 <= no_borrow4_q1[11:8];
-            delayed4_history_q2 <= delayed4_bus_q1[47:32];
-        end
+        if (rst_q1) delayed4_history_q2 <= {4{REST4}};
+        else if (ce) delayed4_history_q2 <= delayed4_bus_q1[47:32];
     end
 
     // The butterfly with a delay of 2.
-    reg [1:0] carry2_history_q3;
-    wire [9:0] carry2_q2 = {bits_q2, carry2_history_q3};
-    reg [1:0] no_borrow2_history_q3;
-    wire [9:0] no_borrow2_q2 = {is_low_q2, no_borrow2_history_q3};
+    reg [1:0] carry_history_q3;
+    wire [9:0] carry_q2 = {bits_q2, carry_history_q3};
+    reg [1:0] no_borrow_history_q3;
+    wire [9:0] no_borrow_q2 = {is_low_q2, no_borrow_history_q3};
     reg [9:0] delayed2_history_q3;  // 2 x UQ5.0
     wire [49:0] delayed2_bus_q2;  // 10 x UQ5.0
     wire [5:0] difference2_q2 [0:LANES-1];
     wire [4:0] delayed2_q2 [0:LANES-1];
-    wire signed [5:0] difference2_exact_q2 [0:LANES-1];
-    wire signed [7:0] difference2_exact_2_q2 [0:LANES-1];
     wire [5:0] sum2_q2 [0:LANES-1];
     generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_sum2
         assign delayed2_bus_q2[5*(lane + 2) +: 5] = difference4_q2[lane];
         assign delayed2_q2[lane] = delayed2_bus_q2[5*lane +: 5];
-        assign difference2_exact_q2[lane] = $signed(~{1'b0, delayed2_q2[lane]});
-        assign difference2_exact_2_q2[lane] = $signed(({2'd0, sum4_q2[lane], 1'b0}
-                | {7'd0, no_borrow2_q2[lane]})
-            - ({~{2'd0, difference2_exact_q2[lane][4:0]}, 1'b0} | {7'd0, !no_borrow2_q2[lane]}));
-        assign difference2_q2[lane] = difference2_exact_2_q2[lane][6:1];
+        assign difference2_q2[lane] =
+            add_u6({1'b0, sum4_q2[lane]}, {1'b0, ~delayed2_q2[lane]}, no_borrow_q2[lane]);
         assign sum2_q2[lane] = {1'b0, sum4_q2[lane]} + {1'b0, delayed2_q2[lane]}
-            + {5'd0, carry2_q2[lane]};
+            + {5'd0, carry_q2[lane]};
     end endgenerate
     assign delayed2_bus_q2[9:0] = delayed2_history_q3;
     always @(posedge clk) begin
         if (rst_q2) begin
-            carry2_history_q3 <= 2'd0;
-            no_borrow2_history_q3 <= {2{1'b1}};
+            carry_history_q3 <= 2'd0;
+            no_borrow_history_q3 <= {2{1'b1}};
             delayed2_history_q3 <= {2{REST2}};
         end else if (ce) begin
-            carry2_history_q3 <= carry2_q2[9:8];
-            no_borrow2_history_q3 <= no_borrow2_q2[9:8];
+            carry_history_q3 <= carry_q2[9:8];
+            no_borrow_history_q3 <= no_borrow_q2[9:8];
             delayed2_history_q3 <= delayed2_bus_q2[49:40];
         end
     end
 
     // The butterfly with a delay of 1.
-    reg no_borrow1_history_q3;
-    wire [8:0] no_borrow1_q2 = {is_low_q2, no_borrow1_history_q3};
     reg [5:0] delayed1_history_q3;
     wire [53:0] delayed1_bus_q2;  // 9 x UQ6.0
     wire [5:0] delayed1_q2 [0:8];
     reg [6:0] difference1_q3 [0:LANES-1];
-    wire signed [6:0] difference1_exact_q2 [0:LANES-1];
-    wire signed [8:0] difference1_exact_2_q2 [0:LANES-1];
     reg [7:0] bits_q3;
     generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_difference1
         assign delayed1_bus_q2[6*(lane + 1) +: 6] = difference2_q2[lane];
-        assign difference1_exact_q2[lane] = $signed(~{1'b0, delayed1_q2[lane]});
-        assign difference1_exact_2_q2[lane] = $signed(({2'd0, sum2_q2[lane], 1'b0}
-                | {8'd0, no_borrow1_q2[lane]})
-            - ({~{2'd0, difference1_exact_q2[lane][5:0]}, 1'b0} | {8'd0, !no_borrow1_q2[lane]}));
         always @(posedge clk) if (ce) begin
-            difference1_q3[lane] <= difference1_exact_2_q2[lane][7:1];
+            difference1_q3[lane] <=
+                add_u7({1'b0, sum2_q2[lane]}, {1'b0, ~delayed1_q2[lane]}, no_borrow_q2[lane + 1]);
         end
     end endgenerate
     generate for (i = 0; i < 9; i = i + 1) begin : g_delayed1
@@ -285,25 +242,18 @@ module deeplane_sync_correlator (
     assign delayed1_bus_q2[5:0] = delayed1_history_q3;
     always @(posedge clk) if (ce) bits_q3 <= bits_q2;
     always @(posedge clk) begin
-        if (rst_q2) begin
-            no_borrow1_history_q3 <= 1'b1;
-            delayed1_history_q3 <= REST1;
-        end else if (ce) begin
-            no_borrow1_history_q3 <= no_borrow1_q2[8];
-            delayed1_history_q3 <= delayed1_q2[8];
-        end
+        if (rst_q2) delayed1_history_q3 <= REST1;
+        else if (ce) delayed1_history_q3 <= delayed1_q2[8];
     end
 
     // The count's top bit says which side of one half it lies on, and the rest how far.
     reg [6:0] score_q4 [0:LANES-1];
-    wire signed [6:0] score_exact_q3 [0:LANES-1];
     reg [LANES-1:0] is_positive_q4;
     generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_scores
-        assign score_exact_q3[lane] = $signed(~{1'b0, difference1_q3[lane][5:0]});
         assign scores[7*lane +: 7] = score_q4[lane];
         always @(posedge clk) if (ce) begin
             score_q4[lane] <= (difference1_q3[lane][6] ? {1'b0, difference1_q3[lane][5:0]}
-                : {1'b0, score_exact_q3[lane][5:0]})
+                : {1'b0, ~difference1_q3[lane][5:0]})
                 + (difference1_q3[lane][6] ? {6'd0, bits_q3[lane]} : {6'd0, !bits_q3[lane]});
             is_positive_q4[lane] <= difference1_q3[lane][6];
         end

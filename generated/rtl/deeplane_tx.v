@@ -22,7 +22,7 @@
 //
 // A word moves one age on each rising edge of clk, so the latency
 // between two ports is the difference of their ages. A name that ends in _q2 has age 2.
-// rst is synchronous and active high; one clock of it is enough.
+// rst is synchronous and active high; one clock is enough.
 // A port's numbers are packed without gaps, number 0 in the lowest bits. Lane 0 is the oldest.
 // To probe number 3 of an inner signal x_q2, use x_q2[3].
 // Qm.n is two's complement with n of its m + n bits after the point; UQm.n is unsigned.
@@ -48,7 +48,7 @@ module deeplane_tx (
     localparam integer LANES = 8;
 
     function [1:0] level_of_code(input [1:0] key);  // UQ2.0
-        (* rom_style = "logic" *) case (key)
+        case (key)
             2'd0: level_of_code = 2'd0;
             2'd1: level_of_code = 2'd1;
             2'd2: level_of_code = 2'd3;
@@ -60,7 +60,7 @@ module deeplane_tx (
 
     wire ce = 1'b1;
 
-    // State stays in reset until the first word has reached its age.
+    // State stays in reset until the first word reaches its age.
     reg [7:0] filling;
     always @(posedge clk) begin
         if (rst) filling <= {8{1'b1}};
