@@ -47,12 +47,10 @@ module deeplane_downsampler (
 
     // a + b + c. As a subtraction, it lets synthesis take the logic before b into the adder.
     function signed [10:0] add_s11(input signed [10:0] a, input signed [10:0] b, input c);
-        (* unused *) reg unused_lsb;
-        {add_s11, unused_lsb} = {a, c} - ~{b, c};
+        {add_s11, c} = {a, c} - ~{b, c};
     endfunction
     function signed [12:0] add_s13(input signed [12:0] a, input signed [12:0] b, input c);
-        (* unused *) reg unused_lsb;
-        {add_s13, unused_lsb} = {a, c} - ~{b, c};
+        {add_s13, c} = {a, c} - ~{b, c};
     endfunction
 
     genvar i, lane, run, value, place, sample;

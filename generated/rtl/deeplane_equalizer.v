@@ -86,12 +86,10 @@ module deeplane_equalizer (
 
     // a + b + c. As a subtraction, it lets synthesis take the logic before b into the adder.
     function signed [6:0] add_s7(input signed [6:0] a, input signed [6:0] b, input c);
-        (* unused *) reg unused_lsb;
-        {add_s7, unused_lsb} = {a, c} - ~{b, c};
+        {add_s7, c} = {a, c} - ~{b, c};
     endfunction
     function signed [13:0] add_s14(input signed [13:0] a, input signed [13:0] b, input c);
-        (* unused *) reg unused_lsb;
-        {add_s14, unused_lsb} = {a, c} - ~{b, c};
+        {add_s14, c} = {a, c} - ~{b, c};
     endfunction
 
     function [1:0] index_of_code(input [1:0] key);  // UQ2.0

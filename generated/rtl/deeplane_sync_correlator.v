@@ -44,28 +44,22 @@ module deeplane_sync_correlator (
 
     // a + b + c. As a subtraction, it lets synthesis take the logic before b into the adder.
     function [1:0] add_u2(input [1:0] a, input [1:0] b, input c);
-        (* unused *) reg unused_lsb;
-        {add_u2, unused_lsb} = {a, c} - ~{b, c};
+        {add_u2, c} = {a, c} - ~{b, c};
     endfunction
     function [2:0] add_u3(input [2:0] a, input [2:0] b, input c);
-        (* unused *) reg unused_lsb;
-        {add_u3, unused_lsb} = {a, c} - ~{b, c};
+        {add_u3, c} = {a, c} - ~{b, c};
     endfunction
     function [3:0] add_u4(input [3:0] a, input [3:0] b, input c);
-        (* unused *) reg unused_lsb;
-        {add_u4, unused_lsb} = {a, c} - ~{b, c};
+        {add_u4, c} = {a, c} - ~{b, c};
     endfunction
     function [4:0] add_u5(input [4:0] a, input [4:0] b, input c);
-        (* unused *) reg unused_lsb;
-        {add_u5, unused_lsb} = {a, c} - ~{b, c};
+        {add_u5, c} = {a, c} - ~{b, c};
     endfunction
     function [5:0] add_u6(input [5:0] a, input [5:0] b, input c);
-        (* unused *) reg unused_lsb;
-        {add_u6, unused_lsb} = {a, c} - ~{b, c};
+        {add_u6, c} = {a, c} - ~{b, c};
     endfunction
     function [6:0] add_u7(input [6:0] a, input [6:0] b, input c);
-        (* unused *) reg unused_lsb;
-        {add_u7, unused_lsb} = {a, c} - ~{b, c};
+        {add_u7, c} = {a, c} - ~{b, c};
     endfunction
 
     genvar lane, i;

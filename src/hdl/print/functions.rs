@@ -64,7 +64,7 @@ fn tag(of: Type) -> String {
 }
 
 fn adders(all: &BTreeMap<Type, String>, names: &mut Names) -> Vec<String> {
-    let [a, b, c, unused] = ["a", "b", "c", "unused_lsb"].map(|name| names.fresh(name, ""));
+    let [a, b, c] = ["a", "b", "c"].map(|name| names.fresh(name, ""));
     let mut lines = vec![format!(
         "// {a} + {b} + {c}. As a subtraction, it lets synthesis take the logic before {b} into the adder."
     )];
@@ -72,8 +72,9 @@ fn adders(all: &BTreeMap<Type, String>, names: &mut Names) -> Vec<String> {
         let (result, first, second) = (of.declare(name), of.declare(&a), of.declare(&b));
         lines.extend([
             format!("function {result}(input {first}, input {second}, input {c});"),
-            format!("    (* unused *) reg {unused};"),
-            format!("    {{{name}, {unused}}} = {{{a}, {c}}} - ~{{{b}, {c}}};"),
+            // The spare bit goes to an argument: a variable that nothing reads draws warnings, and
+            // Icarus 11 takes no attribute inside a function.
+            format!("    {{{name}, {c}}} = {{{a}, {c}}} - ~{{{b}, {c}}};"),
             "endfunction".to_owned(),
         ]);
     }

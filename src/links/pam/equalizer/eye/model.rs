@@ -41,7 +41,7 @@ pub struct Model {
 /// The block's constants, computed once.
 #[derive(Clone, Copy, Debug)]
 struct Limits {
-    frac: i32,
+    one: i64,
     full: i64,
     readable: i64,
     preset: i64,
@@ -55,7 +55,7 @@ impl Model {
     pub fn new(block: &Eye) -> Self {
         let dropped = block.error.frac() - block.coarse_frac();
         let limits = Limits {
-            frac: block.sum().frac(),
+            one: 1 << block.sum().frac(),
             full: block.sum().max() as i64,
             readable: block.readable_below(),
             preset: block.wrong_preset(),
@@ -103,19 +103,13 @@ impl Model {
     /// The same, for a word that has been counted.
     #[inline(always)]
     pub fn judge(&mut self, counts: Counts, adapt: bool) -> Status {
-        let Limits { frac, full, .. } = self.limits;
+        let (full, earlier) = (self.limits.full, self.far);
         if adapt {
-            let added = |sum: i64, count: u32, allowance: i64| {
-                let sum = sum + (i64::from(count) << frac) - allowance;
-                // In noise the sum touches zero at random, so a branch there would be slow.
-                std::hint::select_unpredictable(sum < 0, 0, sum.min(full))
-            };
-            let (earlier, allowance) =
-                (self.far, self.limits.far_allowances[self.is_open as usize]);
             if self.wrong > 0 || counts.wrong > 0 {
-                self.wrong = added(self.wrong, counts.wrong, self.limits.wrong_allowance);
+                self.wrong = self.added(self.wrong, counts.wrong, self.limits.wrong_allowance);
             }
-            self.far = added(earlier, counts.far, allowance);
+            let allowance = self.limits.far_allowances[self.is_open as usize];
+            self.far = self.added(earlier, counts.far, allowance);
             self.is_open = earlier == 0 || (self.is_open && earlier < full);
             self.has_opened |= self.is_open;
         } else {
@@ -128,5 +122,24 @@ impl Model {
             closed: self.has_opened && !self.is_open,
             constant: counts.constant,
         }
+    }
+
+    /// Whether the next word of decisions leaves the eye open and as readable, whatever it holds.
+    #[inline(always)]
+    pub fn stays_open(&self) -> bool {
+        self.is_open && self.wrong == 0 && self.far < self.limits.full
+    }
+
+    /// Takes the `far` errors of such a word.
+    #[inline(always)]
+    pub fn count_while_open(&mut self, far: u32) {
+        self.far = self.added(self.far, far, self.limits.far_allowances[1]);
+    }
+
+    #[inline(always)]
+    fn added(&self, sum: i64, count: u32, allowance: i64) -> i64 {
+        let sum = sum + (i64::from(count) * self.limits.one - allowance);
+        // In noise the sum touches zero at random, so a branch there would be slow.
+        std::hint::select_unpredictable(sum < 0, 0, sum.min(self.limits.full))
     }
 }

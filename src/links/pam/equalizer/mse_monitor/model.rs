@@ -1,5 +1,7 @@
 //! The golden model of the MSE monitor.
 
+use std::ops::Range;
+
 use super::MseMonitor;
 use crate::links::pam::RunTimeRegisters;
 
@@ -90,10 +92,7 @@ impl Model {
         supervised: bool,
     ) -> Status {
         if adapt {
-            let lanes_log2 = sizes.len().ilog2();
-            let energy: i64 = sizes.map(|size| i64::from(POWERS[size % POWERS.len()])).sum();
-            self.quick += energy - (self.quick >> (MseMonitor::QUICK_LOG2 - lanes_log2));
-            self.slow += energy - (self.slow >> (MseMonitor::SLOW_LOG2 - lanes_log2));
+            [self.quick, self.slow] = self.averaged(sizes);
             self.decision_directed |= self.quick < self.limits.handover;
         } else {
             self.quick = self.limits.preset;
@@ -106,6 +105,38 @@ impl Model {
             diverged: adapt && self.quick >= self.limits.diverged[usize::from(supervised)],
             error_power: self.slow >> MseMonitor::SLOW_LOG2,
         }
+    }
+
+    /// The range of the quick average in which, on decisions, every flag stays as it is.
+    #[inline(always)]
+    pub fn steady_range(&self) -> Range<i64> {
+        let limits = [self.limits.converged, self.limits.handover, self.limits.diverged[0]];
+        let below = limits.into_iter().filter(|&limit| limit <= self.quick).max();
+        let above = limits.into_iter().filter(|&limit| limit > self.quick).min();
+        below.unwrap_or(i64::MIN)..above.unwrap_or(i64::MAX)
+    }
+
+    /// Takes a word of decisions only if it stays in that `range`, and returns the error power.
+    #[inline(always)]
+    pub fn watch_within(
+        &mut self,
+        sizes: impl ExactSizeIterator<Item = usize>,
+        range: &Range<i64>,
+    ) -> Option<i64> {
+        let [quick, slow] = self.averaged(sizes);
+        range.contains(&quick).then(|| {
+            (self.quick, self.slow) = (quick, slow);
+            slow >> MseMonitor::SLOW_LOG2
+        })
+    }
+
+    /// The quick and the slow average after one more word.
+    #[inline(always)]
+    fn averaged(&self, sizes: impl ExactSizeIterator<Item = usize>) -> [i64; 2] {
+        let lanes_log2 = sizes.len().ilog2();
+        let energy: i64 = sizes.map(|size| i64::from(POWERS[size % POWERS.len()])).sum();
+        let moved = |average: i64, log2: u32| average + energy - (average >> (log2 - lanes_log2));
+        [moved(self.quick, MseMonitor::QUICK_LOG2), moved(self.slow, MseMonitor::SLOW_LOG2)]
     }
 }
 

@@ -176,20 +176,30 @@ impl Kernel {
         let Seen { sizes, wrong, far, unchanged, .. } = &*self.seen;
         // This loop is compiled for any processor, and so has no instruction that counts bits.
         let ones = |bits: u8| u32::from(const { &ones() }[usize::from(bits)]);
-        for word in 0..count.min(BURST) {
+        let sizes = |word: usize| sizes[word][..WATCHED].iter().map(|&size| size as usize);
+        let count = count.min(BURST);
+        while kept < count && goes_on && flags == usual {
             let counts = eye::model::Counts {
-                wrong: if train { ones(wrong[word]) } else { 0 },
-                far: ones(far[word]),
-                constant: unchanged[word] == u8::MAX,
+                wrong: if train { ones(wrong[kept]) } else { 0 },
+                far: ones(far[kept]),
+                constant: unchanged[kept] == u8::MAX,
             };
-            let sizes = sizes[word][..WATCHED].iter().map(|&size| size as usize);
-            let status = Status {
-                error: monitor.watch_sizes(sizes, adapt, train),
+            let mut status = Status {
+                error: monitor.watch_sizes(sizes(kept), adapt, train),
                 eye: eye.judge(counts, adapt),
             };
             (kept, goes_on, flags) = (kept + 1, proceed(status), Gate::flags_of(status));
-            if !goes_on || flags != usual {
-                break;
+            if !adapt || train || flags != usual {
+                continue;
+            }
+            // Most words of payload move only the sums.
+            let steady = monitor.steady_range();
+            while kept < count && goes_on && eye.stays_open() {
+                let Some(power) = monitor.watch_within(sizes(kept), &steady) else { break };
+                eye.count_while_open(ones(far[kept]));
+                (status.error.error_power, status.eye.constant) =
+                    (power, unchanged[kept] == u8::MAX);
+                (kept, goes_on) = (kept + 1, proceed(status));
             }
         }
         (self.monitor, self.watch.eye) = (monitor, eye);
