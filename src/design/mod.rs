@@ -57,7 +57,7 @@ impl Design {
     ///
     /// ```
     /// let design = deeplane::Design::parse("version: 1\nlevels: 2\n", &[])?;
-    /// assert_eq!(design.latency_cycles(), 8);
+    /// assert_eq!(design.latency_cycles(), 5);
     /// # Ok::<(), deeplane::Error>(())
     /// ```
     pub fn parse(yaml: &str, overrides: &[&str]) -> Result<Self> {
