@@ -8,7 +8,7 @@ use std::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_4, LN_2};
 use rand::RngExt;
 
 use super::Random;
-use crate::simd::Path;
+use crate::simd::{Path, end_pass};
 
 /// Generators that run side by side.
 const STREAMS: usize = 64;
@@ -20,6 +20,8 @@ pub struct Gaussian {
     path: Path,
     /// The four words of each stream's xoshiro128++.
     state: [[u32; STREAMS]; 4],
+    /// The random words of each pair: two for its radius, and one for its angle.
+    draws: [[u32; PAIRS]; 3],
     block: [[f32; PAIRS]; 2],
     used: usize,
 }
@@ -27,7 +29,7 @@ pub struct Gaussian {
 impl Gaussian {
     pub fn new(random: &mut Random, path: Path) -> Self {
         let state = [(); 4].map(|()| [(); STREAMS].map(|()| random.random()));
-        Self { path, state, block: [[0.0; PAIRS]; 2], used: 2 * PAIRS }
+        Self { path, state, draws: [[0; PAIRS]; 3], block: [[0.0; PAIRS]; 2], used: 2 * PAIRS }
     }
 
     /// Replaces each sample by `mix(sample, noise)`.
@@ -51,27 +53,31 @@ impl Gaussian {
         );
     }
 
+    /// Each step is a loop of its own: a processor overlaps short passes better than long ones.
     #[inline(always)]
     fn refill(&mut self) {
-        let [cosines, sines] = &mut self.block;
-        let [a, b, c, d] = &mut self.state;
+        let ([a, b, c, d], [cosines, sines]) = (&mut self.state, &mut self.block);
         for first in (0..PAIRS).step_by(STREAMS) {
-            let mut draws = [[0; STREAMS]; 3];
             for stream in 0..STREAMS {
                 let mut state = [a[stream], b[stream], c[stream], d[stream]];
-                for draw in &mut draws {
-                    draw[stream] = xoshiro(&mut state);
+                for draws in &mut self.draws {
+                    draws[first + stream] = xoshiro(&mut state);
                 }
                 [a[stream], b[stream], c[stream], d[stream]] = state;
             }
-            let mut radii = [0.0; STREAMS];
-            for (stream, value) in radii.iter_mut().enumerate() {
-                *value = radius(draws[0][stream], draws[1][stream]);
-            }
-            for (stream, radius) in radii.iter().enumerate() {
-                let (cosine, sine) = direction(draws[2][stream]);
-                (cosines[first + stream], sines[first + stream]) = (radius * cosine, radius * sine);
-            }
+        }
+        let [highs, lows, angles] = &self.draws;
+        for at in 0..PAIRS {
+            (cosines[at], sines[at]) = reduced(highs[at], lows[at]);
+        }
+        end_pass();
+        for at in 0..PAIRS {
+            cosines[at] = squared_radius((cosines[at], sines[at]));
+        }
+        end_pass();
+        for at in 0..PAIRS {
+            let (radius, (cosine, sine)) = (cosines[at].sqrt(), direction(angles[at]));
+            (cosines[at], sines[at]) = (radius * cosine, radius * sine);
         }
         self.used = 0;
     }
@@ -85,9 +91,10 @@ fn xoshiro(state: &mut [u32; 4]) -> u32 {
     a.wrapping_add(d).rotate_left(7).wrapping_add(a)
 }
 
-/// `sqrt(-2 ln u)`, where the uniform `u` in 0..1 is made of 31 bits of each word.
+/// The `s` and `r` for which `2 ln u = 4 artanh(s) + r`, where the uniform `u` in 0..1 is made of 31
+/// bits of each word.
 #[inline(always)]
-fn radius(high: u32, low: u32) -> f32 {
+fn reduced(high: u32, low: u32) -> (f32, f32) {
     const UNIT: f32 = 1.0 / (1u32 << 31) as f32;
     let top = |word: u32| (word >> 1) as i32 as f32;
     let uniform = (top(high) + (top(low) + 0.5) * UNIT) * UNIT;
@@ -95,10 +102,14 @@ fn radius(high: u32, low: u32) -> f32 {
     let bits = uniform.to_bits() as i32;
     let exponent = bits.wrapping_sub(FRAC_1_SQRT_2.to_bits() as i32) >> 23;
     let mantissa = f32::from_bits(bits.wrapping_sub(exponent << 23) as u32);
-    let s = (mantissa - 1.0) / (mantissa + 1.0);
+    ((mantissa - 1.0) / (mantissa + 1.0), exponent as f32 * (2.0 * LN_2))
+}
+
+/// `-2 ln u`, from those two.
+#[inline(always)]
+fn squared_radius((s, r): (f32, f32)) -> f32 {
     let z = s * s;
-    let series = s * (-4.0 + z * (-4.0 / 3.0 + z * (-4.0 / 5.0 + z * (-4.0 / 7.0))));
-    (series - exponent as f32 * (2.0 * LN_2)).sqrt()
+    s * (-4.0 + z * (-4.0 / 3.0 + z * (-4.0 / 5.0 + z * (-4.0 / 7.0)))) - r
 }
 
 /// A point on the unit circle. Two bits choose a quarter, and the rest an angle within it.
@@ -142,6 +153,7 @@ mod tests {
 
     #[test]
     fn the_transform_is_accurate_to_the_end_of_the_tail() {
+        let radius = |high, low| squared_radius(reduced(high, low)).sqrt();
         let mut random = Random::seed_from_u64(2);
         for shift in (0..=62).cycle().take(20_000) {
             let bits = random.next_u64() >> 2 >> shift;

@@ -41,7 +41,7 @@ pub use keys::ChannelSpec;
 pub use sampler::dot;
 pub use test_channel::TestChannel;
 pub use waveform::{Source, Waveform};
-pub use whole::{Channel, Strength, quantize};
+pub use whole::{Channel, Strength, quantize, quantize_from};
 
 /// The same numbers for a seed on every platform.
 pub type Random = rand_xoshiro::Xoshiro256PlusPlus;

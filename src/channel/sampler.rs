@@ -1,5 +1,7 @@
 //! Rate conversion, with delay, clock offset and jitter.
 
+use std::array::from_fn;
+
 use super::Stage;
 use super::clock::Wander;
 use super::kernel::Kernel;
@@ -120,16 +122,18 @@ impl Exact {
     /// Appends every period that `history` completes.
     fn whole_periods(&mut self, history: &[f64], oldest: i64, output: &mut Vec<f64>) {
         let (origin, stride) = (self.period_start - oldest, self.period_inputs as usize);
+        let first = self.phases.iter().map(|(offset, _)| *offset).min().unwrap_or(0);
         let ends = self.phases.iter().map(|(offset, weights)| offset + weights.len() as i64);
-        let end = (origin + ends.max().unwrap_or(0)) as usize;
-        let Some(spare) = history.len().checked_sub(end) else { return };
+        let end = ends.max().unwrap_or(0);
+        let Some(spare) = history.len().checked_sub((origin + end) as usize) else { return };
         let periods = spare / stride + 1;
         let inputs = |offset: i64| &history[(origin + offset) as usize..];
-        let is_held = stride == 1 && self.phases.iter().all(|(_, weights)| weights.len() <= 2);
+        let is_held = stride == 1 && end - first <= 2;
+        let runs = || [first, end - 1].map(|offset| &inputs(offset)[..periods]);
         match self.phases.len() {
-            1 if is_held => self.hold::<1>(inputs, periods, output),
-            2 if is_held => self.hold::<2>(inputs, periods, output),
-            4 if is_held => self.hold::<4>(inputs, periods, output),
+            1 if is_held => self.hold::<1>(first, runs(), output),
+            2 if is_held => self.hold::<2>(first, runs(), output),
+            4 if is_held => self.hold::<4>(first, runs(), output),
             count => {
                 let start = output.len();
                 output.resize(start + periods * count, 0.0);
@@ -144,31 +148,29 @@ impl Exact {
         self.period_start += periods as i64 * self.period_inputs;
     }
 
-    /// The usual case, unrolled: each output is one input or two, and each input gives `N` outputs.
-    fn hold<'a, const N: usize>(
-        &self,
-        inputs: impl Fn(i64) -> &'a [f64],
-        periods: usize,
-        output: &mut Vec<f64>,
-    ) {
-        // A phase with one weight takes its input twice, the second time with none.
-        let (mut runs, mut factors) = ([[&[][..]; 2]; N], [[0.0; 2]; N]);
+    /// The usual case, unrolled: the `N` outputs of a period mix the same two inputs, of which the
+    /// earlier is at the offset `first`.
+    fn hold<const N: usize>(&self, first: i64, [early, late]: [&[f64]; 2], output: &mut Vec<f64>) {
+        let mut factors = [[0.0; N]; 2];
         for (phase, (offset, weights)) in self.phases.iter().enumerate() {
-            runs[phase] = [0, weights.len() - 1].map(|at| &inputs(*offset)[at..][..periods]);
-            factors[phase][..weights.len()].copy_from_slice(weights);
+            for (factors, &weight) in factors[(offset - first) as usize..].iter_mut().zip(weights) {
+                factors[phase] = weight;
+            }
         }
+        let period = move |early: f64, late: f64| -> [f64; N] {
+            from_fn(|phase| early * factors[0][phase] + late * factors[1][phase])
+        };
         Path::chosen().run(
             #[inline(always)]
             move || {
-                let start = output.len();
-                output.resize(start + periods * N, 0.0);
-                let output = &mut output[start..].as_chunks_mut::<N>().0[..periods];
-                let runs = runs.map(|pair| pair.map(|run| &run[..output.len()]));
-                for (at, period) in output.iter_mut().enumerate() {
-                    for (phase, sample) in period.iter_mut().enumerate() {
-                        let ([first, second], [a, b]) = (runs[phase], factors[phase]);
-                        *sample = first[at] * a + second[at] * b;
-                    }
+                let ((early, early_rest), (late, late_rest)) =
+                    (early.as_chunks::<4>(), late.as_chunks::<4>());
+                for (early, late) in early.iter().zip(late) {
+                    let periods: [_; 4] = from_fn(|at| period(early[at], late[at]));
+                    output.extend_from_slice(periods.as_flattened());
+                }
+                for (&early, &late) in early_rest.iter().zip(late_rest) {
+                    output.extend_from_slice(&period(early, late));
                 }
             },
         );

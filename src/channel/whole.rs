@@ -118,10 +118,14 @@ impl Channel {
 
 /// Appends the codes that an ADC of format `sample` gives for `samples`; it clips at full scale.
 pub fn quantize(sample: Format, samples: &[f64], codes: &mut Vec<i64>) {
+    quantize_from(codes.len(), sample, samples, codes);
+}
+
+/// The same, in place of all `codes` from `start` on. That spares a used buffer its zero fill.
+pub fn quantize_from(start: usize, sample: Format, samples: &[f64], codes: &mut Vec<i64>) {
     // Adding this rounds to the nearest even integer, and leaves that in the low bits.
     const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
     let (scale, least, most) = (1.0 / sample.real(1), sample.min() as f64, sample.max() as f64);
-    let start = codes.len();
     codes.resize(start + samples.len(), 0);
     let codes = &mut codes[start..];
     Path::chosen().run(

@@ -2,6 +2,7 @@
 
 #![allow(unsafe_code)]
 
+use std::arch::asm;
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
@@ -28,6 +29,19 @@ impl Avx2 {
         // SAFETY: `self` exists only where these features were detected.
         unsafe { enabled(work) }
     }
+}
+
+/// `_mm256_movemask_ps`, hidden from the compiler, which would merge two of them into five slower
+/// instructions.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn sign_bits(a: __m256i) -> u8 {
+    let bits: u32;
+    // SAFETY: the instruction is part of AVX, reads one register and writes another.
+    unsafe {
+        asm!("vmovmskps {:e}, {}", lateout(reg) bits, in(ymm_reg) a, options(pure, nomem, nostack));
+    }
+    bits as u8
 }
 
 /// Defines methods whose bodies are intrinsics.
@@ -80,6 +94,7 @@ impl Vectors for Avx2 {
             transmute::<__m128i, [i32; WIDTH / 2]>(_mm_packs_epi32(low, high))
         }
         fn signs(a: __m256i) -> u8 { _mm256_movemask_ps(_mm256_castsi256_ps(a)) as u8 }
+        fn signs_of_two(a: [__m256i; 2]) -> [u8; 2] { [sign_bits(a[0]), sign_bits(a[1])] }
         fn sum(a: __m256i) -> i32 {
             let four = _mm_add_epi32(_mm256_castsi256_si128(a), _mm256_extracti128_si256::<1>(a));
             let two = _mm_add_epi32(four, _mm_unpackhi_epi64(four, four));

@@ -72,6 +72,6 @@ impl<S: Vectors> Doubles for Twice<S> {
 
     #[inline(always)]
     fn signs(self, a: Self::Vector) -> [u8; 2] {
-        [self.0.signs(a[0]), self.0.signs(a[1])]
+        self.0.signs_of_two(a)
     }
 }

@@ -21,7 +21,7 @@ fn every_operation<S: Doubles>(s: S, a: Groups, b: Groups) -> Vec<i32> {
         .flat_map(|vector| s.arrays(vector).concat())
         .chain(s.signs(a).map(i32::from))
         .chain(narrow.pairs(second))
-        .chain([narrow.sum(second)])
+        .chain([narrow.sum(second), narrow.signs(second).into()])
         .collect()
 }
 

@@ -42,6 +42,11 @@ pub trait Vectors: Elements {
     fn sum(self, a: Self::Vector) -> i32;
     /// A bit for each negative element, the first lowest.
     fn signs(self, a: Self::Vector) -> u8;
+
+    #[inline(always)]
+    fn signs_of_two(self, [first, second]: [Self::Vector; 2]) -> [u8; 2] {
+        [self.signs(first), self.signs(second)]
+    }
 }
 
 /// Plain arrays, for any processor.

@@ -1,7 +1,7 @@
 //! The test pattern, sent through a channel without end.
 
 use super::Line;
-use crate::channel::{Channel, Source, Strength, quantize};
+use crate::channel::{Channel, Source, Strength, quantize_from};
 use crate::error::Result;
 use crate::numeric::Format;
 
@@ -44,8 +44,10 @@ impl TestSignal {
     /// The ADC's next codes, in whole words.
     pub fn next_words(&mut self) -> &[i64] {
         let ((lanes, width), mut codes) = (self.word, std::mem::take(&mut self.codes));
-        codes.drain(..codes.len() / width * width);
-        quantize(self.adc, self.next_block(), &mut codes);
+        let left = codes.len() % width;
+        let taken = codes.len() - left;
+        codes.copy_within(taken.., 0);
+        quantize_from(left, self.adc, self.next_block(), &mut codes);
         let words = codes.len() / width;
         (self.codes, self.time) = (codes, self.time + (words * lanes) as u64);
         &self.codes[..words * width]

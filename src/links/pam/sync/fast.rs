@@ -58,11 +58,16 @@ impl Model {
         let [sums, differences] = &mut self.stage;
         butterflies(&slices[self.probes..], slices, differences, sums);
         length -= self.probes;
-        for stage in 1..self.stages {
+        // Storing is the slow part, so stages are taken two at a time.
+        for stage in (1..self.stages).step_by(2) {
             let ([p, q], [sums, differences]) = (&self.stage, &mut self.next);
             let delay = self.probes << stage;
-            butterflies(&p[delay..length], q, sums, differences);
-            length -= delay;
+            if stage + 1 < self.stages {
+                double_butterflies([&p[..length], q], delay, sums, differences);
+                length -= 3 * delay;
+            } else {
+                butterflies(&p[delay..length], q, sums, differences);
+            }
             std::mem::swap(&mut self.stage, &mut self.next);
         }
         for (correlation, sum) in self.correlations.advance(slots).iter_mut().zip(&self.stage[0]) {
@@ -93,6 +98,22 @@ impl Model {
 fn butterflies(late: &[i16], early: &[i16], sums: &mut [i16], differences: &mut [i16]) {
     for ((sum, difference), (late, early)) in
         sums.iter_mut().zip(differences).zip(late.iter().zip(early))
+    {
+        (*sum, *difference) = (late + early, late - early);
+    }
+}
+
+/// The stage with this `delay`, and the one with twice that.
+#[inline(always)]
+fn double_butterflies(
+    [p, q]: [&[i16]; 2],
+    delay: usize,
+    sums: &mut [i16],
+    differences: &mut [i16],
+) {
+    let late = p[3 * delay..].iter().zip(&q[2 * delay..]).map(|(p, q)| p + q);
+    let early = p[delay..].iter().zip(q).map(|(p, q)| p - q);
+    for ((sum, difference), (late, early)) in sums.iter_mut().zip(differences).zip(late.zip(early))
     {
         (*sum, *difference) = (late + early, late - early);
     }

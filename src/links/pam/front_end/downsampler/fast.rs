@@ -3,6 +3,9 @@
 use super::Downsampler;
 use crate::numeric::Tape;
 
+/// The symbols whose partial sums are kept at a time.
+const CHUNK: usize = 128;
+
 #[derive(Clone, Debug)]
 pub struct Model {
     block: Downsampler,
@@ -65,13 +68,26 @@ impl Model {
         let Downsampler { summed, halves, frac, .. } = self.block;
         let dropped = self.block.exact_frac() - frac - i32::from(halves && summed > 1);
         let (down, up) = (dropped.max(0), (-dropped).max(0));
-        let parts = symbols.iter_mut().zip(samples.as_chunks::<LENGTH>().0);
+        let scaled = move |sum: i32| (sum >> down << up) - offset;
         if summed == 1 {
-            parts.for_each(|(symbol, part)| *symbol = (part[LENGTH - 1] >> down << up) - offset);
-        } else {
-            for (symbol, part) in parts {
-                *symbol = (part.iter().sum::<i32>() >> down << up) - offset;
+            let parts = symbols.iter_mut().zip(samples.as_chunks::<LENGTH>().0);
+            parts.for_each(|(symbol, part)| *symbol = scaled(part[LENGTH - 1]));
+        } else if LENGTH == 4 {
+            // Vectors add neighbours cheaply, and runs of four slowly.
+            let mut pairs = [0; 2 * CHUNK];
+            for (symbols, samples) in symbols.chunks_mut(CHUNK).zip(samples.chunks(4 * CHUNK)) {
+                add_runs::<2>(samples, &mut pairs[..2 * symbols.len()], |sum| sum);
+                add_runs::<2>(&pairs, symbols, scaled);
             }
+        } else {
+            add_runs::<LENGTH>(samples, symbols, scaled);
         }
+    }
+}
+
+#[inline(always)]
+fn add_runs<const LENGTH: usize>(values: &[i32], sums: &mut [i32], finish: impl Fn(i32) -> i32) {
+    for (sum, run) in sums.iter_mut().zip(values.as_chunks::<LENGTH>().0) {
+        *sum = finish(run.iter().sum());
     }
 }
