@@ -21,11 +21,10 @@ fn the_vc707_netlist_stays_within_its_area_and_equals_the_model() {
     println!(
         "{luts} LUTs, {flip_flops} flip-flops, {dsps} DSP48E1, {brams} BRAMs, {logic_delay_ns} ns"
     );
-    // About 5% over the figures of docs/reference/performance.md. Later versions of Yosys trade
-    // carry chains for LUTs.
-    let most_luts = if INSTALLED_YOSYS.is_at_least("0.24") { 4600 } else { 4130 };
-    assert!(dsps <= 36 && luts <= most_luts && flip_flops <= 3500 && brams == 0);
-    assert!(logic_delay_ns <= 3.3);
+    // A few percent over the figures of docs/reference/performance.md, for each version of Yosys.
+    let longest_ns = if INSTALLED_YOSYS.is_at_least("0.24") { 3.45 } else { 3.3 };
+    assert!(dsps <= 36 && luts <= 4130 && flip_flops <= 3500 && brams == 0);
+    assert!(logic_delay_ns <= longest_ns);
 
     let receiver = script.receiver.clone();
     let symbols = receiver.frame.payload_start() + PAYLOAD_SYMBOLS + stimulus::flush(&receiver);
