@@ -33,6 +33,7 @@
 //! # Ok::<(), deeplane::Error>(())
 //! ```
 
+mod alignment;
 mod arithmetic;
 mod arrays;
 mod builder;

@@ -1,12 +1,13 @@
 //! The body of a module, in the order of its description.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
 use super::blocks::{Blocks, Driven};
 use super::printer::Entry;
+use super::resets::resets;
 use super::roll::{Element, Node, Process, roll};
-use super::signals::{DeclarationId, Kind, Type};
-use super::statements::{Statements, reset_name};
+use super::signals::{DeclarationId, Kind};
+use super::statements::Statements;
 use super::wrap::wrapped;
 use crate::hdl::netlist::{Item, Module, NetId};
 
@@ -238,52 +239,6 @@ impl<'a> Layout<'a> {
         let end = source.map_or(";".to_owned(), |source| format!(" = {source}"));
         Some(format!("{keyword} {declared}{end}{note}"))
     }
-}
-
-fn resets(ages: &BTreeSet<u32>, enable: &str) -> Vec<String> {
-    /// A flip-flop for each age is quicker than a counter, and up to here hardly larger.
-    const MOST_SHIFTED: u32 = 32;
-    let (shifted, counted) = (ages.range(1..=MOST_SHIFTED), ages.range(MOST_SHIFTED + 1..));
-    let register = |name: &str, width: u32, start: &str, condition: &str, next: &str| {
-        [
-            format!("reg {};", Type::unsigned(width).declare(name)),
-            "always @(posedge clk) begin".to_owned(),
-            format!("    if (rst) {name} <= {start};"),
-            format!("    else if ({condition}) {name} <= {next};"),
-            "end".to_owned(),
-        ]
-    };
-    let mut lines = Vec::new();
-    if let Some(&oldest) = shifted.clone().next_back() {
-        let (all, next) = match oldest {
-            1 => ("1'b1".to_owned(), "1'b0"),
-            _ => (format!("{{{oldest}{{1'b1}}}}"), "filling << 1"),
-        };
-        lines.extend(register("filling", oldest, &all, enable, next));
-        lines.extend(shifted.map(|&age| {
-            let bit = if oldest == 1 { String::new() } else { format!("[{}]", age - 1) };
-            format!("wire {} = rst | filling{bit};", reset_name(age))
-        }));
-    }
-    if let Some(&oldest) = counted.clone().next_back() {
-        let width = oldest.ilog2() + 1;
-        let (start, next) = (format!("{width}'d0"), format!("words_in + {width}'d1"));
-        let condition = format!("{enable} && {}", reset_name(oldest));
-        let [declaration, process @ ..] = register("words_in", width, &start, &condition, &next);
-        lines.push(declaration);
-        lines.extend(counted.map(|&age| {
-            format!(
-                "wire {} = rst | (words_in < {width}'d{age});  // a count of words",
-                reset_name(age)
-            )
-        }));
-        lines.extend(process);
-    }
-    if !lines.is_empty() {
-        let purpose = "// State stays in reset until the first word reaches its age.";
-        lines.insert(0, purpose.to_owned());
-    }
-    lines
 }
 
 fn unused(statements: &Statements) -> Vec<String> {

@@ -14,6 +14,7 @@ mod names;
 mod packing;
 mod printer;
 mod readers;
+mod resets;
 mod roll;
 mod signals;
 mod statements;
