@@ -17,7 +17,7 @@ pub struct Status {
 }
 
 /// One word's wrong and far errors, as [`Eye`] defines them, and whether its level is constant.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Counts {
     pub wrong: u32,
     pub far: u32,

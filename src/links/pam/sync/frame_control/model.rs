@@ -108,6 +108,11 @@ impl Model {
         self.position < self.block.payload_start
     }
 
+    #[inline(always)]
+    fn is_faint_at(&self, level: i64) -> bool {
+        level < self.header_level / 4
+    }
+
     /// Advances the position. Returns whether a frame starts without a good one just before it.
     #[inline(always)]
     fn follow(&mut self, verdict: Option<Detection>, level: i64) -> bool {
@@ -117,7 +122,7 @@ impl Model {
         let header = verdict.filter(|verdict| verdict.certain || !busy);
         self.accepted = header.is_some();
 
-        self.is_faint = level < self.header_level / 4;
+        self.is_faint = self.is_faint_at(level);
         if let Some(header) = header {
             self.position = block.verdict_position - header.end_lane;
             self.header_level = level;
@@ -143,7 +148,7 @@ impl Model {
 
     #[inline(always)]
     pub fn is_healthy(&self, level: i64, Status { error, eye }: Status) -> bool {
-        !(error.diverged || eye.closed || eye.constant || level < self.header_level / 4)
+        !(error.diverged || eye.closed || eye.constant || self.is_faint_at(level))
     }
 
     pub fn skip(&mut self, words: usize) {
