@@ -50,7 +50,7 @@ fn direct(
     let runs = window.windows(block.taps).step_by(block.stride);
     let samples: Vec<Value> = runs.flat_map(|run| run.iter().rev().cloned()).collect();
     let inputs = [("samples", &samples as _), ("taps", &taps as _), ("offset", offset as _)];
-    let lane = lane(block, splits == 0)?;
+    let lane = lane("pfir_lane", block, splits == 0)?;
     Ok(m.instances("lane[lane]", block.lanes, &lane, 0, &inputs)["filtered"].to_vec())
 }
 
@@ -112,9 +112,14 @@ fn split(
     })
 }
 
-fn lane(block: &Pfir, is_whole: bool) -> Result<Rc<Module>, Fault> {
+/// One lane of a filter in direct form, as the module `name`, for samples that are not consecutive.
+pub fn lone_lane(name: &str, block: &Pfir) -> Result<Rc<Module>, Fault> {
+    lane(name, block, true)
+}
+
+fn lane(name: &str, block: &Pfir, is_whole: bool) -> Result<Rc<Module>, Fault> {
     let mut m = Builder::new(
-        "pfir_lane",
+        name,
         "One lane of the parallel FIR filter. Its sums wrap, which leaves the output right \
          whenever that is in range.",
     );

@@ -31,6 +31,8 @@ impl PamDesign {
             start.volterra = list(&coefficients.volterra);
             start.feedback = list(&coefficients.feedback);
             start.bias = limited(&coefficients.bias);
+            start.levels = list(&coefficients.levels);
+            start.branches = list(&coefficients.branches);
         })
     }
 
@@ -65,7 +67,9 @@ impl PamDesign {
         if let Some(code) = self.receiver.frame.fec {
             spec.fec_interleave = Auto::Set(code.depth());
         }
-        spec.equalizer.cursor = Auto::Set(equalizer.cursor);
+        spec.equalizer.taps = equalizer.taps;
+        spec.equalizer.cursor = Auto::Set(equalizer.main_tap());
+        spec.equalizer.feedback_taps = equalizer.feedback_taps;
         spec.equalizer.structure =
             Auto::Set(if equalizer.is_fast { Structure::Fast } else { Structure::Direct });
         spec.equalizer.update = Auto::Set(equalizer.update);

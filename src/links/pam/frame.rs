@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::precoding::Precoding;
 use super::sync::Header;
 use crate::dsp::Pam;
 use crate::dsp::prbs::{Polynomial, Sequence};
@@ -20,9 +21,16 @@ pub struct Frame {
     pub training: usize,
     pub length: usize,
     pub fec: Option<Code>,
+    /// The payload is precoded, from the last training symbol on; or, without frames, every symbol.
+    pub precoded: bool,
 }
 
 impl Frame {
+    /// Either end's precoding after a reset.
+    pub fn precoding(&self) -> Precoding {
+        Precoding::new(self.pam, self.precoded)
+    }
+
     /// The index of the first payload symbol.
     pub fn payload_start(&self) -> usize {
         self.header.length + self.guard + self.training
@@ -58,8 +66,16 @@ impl Frame {
         Some(Stream { lanes, bits, is_coded: true, pattern: self.data_pattern() })
     }
 
-    /// The level of each symbol of one frame.
+    /// The level of each symbol of one frame, as it is on the line.
     pub fn levels(&self) -> impl Iterator<Item = u8> + Clone + use<> {
+        let (mut precoding, start) = (self.precoding(), self.payload_start());
+        self.plain_levels().enumerate().map(move |(index, level)| {
+            if index < start { precoding.pass(level) } else { precoding.encode(level) }
+        })
+    }
+
+    /// The same before any precoding.
+    pub fn plain_levels(&self) -> impl Iterator<Item = u8> + Clone + use<> {
         let (Self { pam, header, fec, .. }, start) = (*self, self.payload_start());
         let (mut sequence, mut block) = (Sequence::new(self.polynomial), Vec::new());
         (0..self.length).map(move |index| match fec.filter(|_| index >= start) {

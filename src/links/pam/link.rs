@@ -128,6 +128,7 @@ impl Link for PamDesign {
             (receiver.tracking.is_some(), "the timing loop"),
             (!receiver.equalizer.kernels.is_empty(), "a receiver with Volterra kernels"),
             (receiver.frame.fec.is_some(), "the RS decoder"),
+            (receiver.equalizer.detector().has_trellis(), "the Viterbi detector"),
         ];
         match with_one_depth.into_iter().find(|(is_there, _)| *is_there) {
             Some((_, part)) => (PipelineDepth::NORMAL_MHZ, part),

@@ -21,6 +21,7 @@ pub mod keys;
 pub mod line;
 mod link;
 mod plan;
+pub mod precoding;
 pub mod receiver;
 pub mod reference;
 pub mod released;

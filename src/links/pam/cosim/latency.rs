@@ -51,6 +51,10 @@ impl Probe {
             + 2 * (receiver.counter_latency() as usize + 1) * lanes
             + stimulus::flush(&receiver);
         let mut levels = stimulus::test_levels(&receiver, length);
+        // The errors are planted in the data, which is then precoded again.
+        let precoding = frame.precoding().after(levels[start - 1]);
+        let mut decoder = precoding;
+        levels[start..].iter_mut().for_each(|level| *level = decoder.decode(*level));
         for level in levels[wrong.clone()].iter_mut().step_by(step) {
             *level ^= 1;
         }
@@ -68,7 +72,9 @@ impl Probe {
             delay += to_last_lane as f64 * receiver.adc().samples_per_symbol.to_f64();
         }
         let channel = TestChannel { delay, ..TestChannel::CLEAN };
-        let codes = script.through(&channel, 0, levels.iter().copied());
+        let (mut encoder, (lead_in, data)) = (precoding, levels.split_at(start));
+        let line = lead_in.iter().copied().chain(data.iter().map(|&it| encoder.encode(it)));
+        let codes = script.through(&channel, 0, line);
         script.reset();
         let first = script.clocks();
         script.send(&codes, 0.0);

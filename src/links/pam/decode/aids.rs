@@ -8,11 +8,15 @@ use crate::contract::decode::FLOATING_POINT_AID;
 use crate::contract::{Engine, Link};
 use crate::links::pam::PamDesign;
 
+/// For `equalizer.positions: auto`.
+pub const PLACED_TAPS: &str = "The taps were placed by least squares on the training.";
+
 /// The searches that were made on the training of a capture without frames.
 #[derive(Clone, Copy, Default)]
 pub struct Searched {
     pub phase: bool,
     pub cursor: bool,
+    pub positions: bool,
     /// The gain and the DC were fitted to the design's starting taps.
     pub scale: bool,
     pub steps: bool,
@@ -72,6 +76,7 @@ pub fn of_stretch(job: &Job, decoded: &Received, searched: Searched) -> Vec<Stri
     add(searched.phase, &format!("The {phase} phase was picked in eighths of a symbol."));
     let cursor = decoded.design.receiver().equalizer.cursor;
     add(searched.cursor, &format!("The cursor was searched for, and put at tap {cursor}."));
+    add(searched.positions, PLACED_TAPS);
     add(searched.steps, "The LMS step was searched for, by trial runs over the training.");
     add(
         searched.passes > 1,

@@ -49,7 +49,7 @@ pub fn decode(job: &Job) -> Result<Received> {
     let job = &Job { design: &design, ..*job };
 
     let clock = clock::follow(waveform, pam, 0, &decisions, 0)?;
-    let look_ahead = stretch::look_ahead(design.receiver());
+    let look_ahead = stretch::look_ahead(&design);
     let mut alignment = Alignment {
         capture_start: 0,
         pattern_start: 0,
@@ -61,6 +61,6 @@ pub fn decode(job: &Job) -> Result<Received> {
     stretch::skip_headers(&design, &mut alignment, &decisions);
     let training = &decisions[alignment.pattern_start..];
     let stretch = Stretch { alignment, phase: 0.0, clock: &clock, training, sent: None };
-    let decoded = stretch.receive(job, None, Score::new(pam, job.record))?;
+    let decoded = stretch.receive(job, None, Score::new(&design.receiver().frame, job.record))?;
     stretch::check_delivered(decoded, "an open eye")
 }

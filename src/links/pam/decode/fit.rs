@@ -1,4 +1,6 @@
-//! The MMSE of an equaliser on the training, for comparing sampling phases and cursors.
+//! The MMSE of an equaliser on the training, for comparing sampling phases, cursors and taps.
+
+use std::ops::Range;
 
 use super::feed::{self, Feed};
 use super::framing::Scale;
@@ -10,29 +12,27 @@ use crate::links::pam::equalizer::Equalizer;
 use crate::stats::NormalEquations;
 use crate::stats::correlate::Moments;
 
-const MOST_SYMBOLS: usize = 16_384;
 /// Ridge regularisation, which keeps the fit from using modes too weak for LMS to reach.
 const RIDGE: f64 = 1e-4;
 /// How far a header's gain and DC can be from those that the signal's power and mean give.
-const GAINS: std::ops::Range<f64> = 0.6..1.6;
+const GAINS: Range<f64> = 0.6..1.6;
 const MOST_OFFSET: f64 = 0.3;
 
-/// The equaliser's input during the training. Volterra terms are left out of every figure.
-pub struct Fit<'a> {
-    block: &'a Equalizer,
+/// The equaliser's input during the training, and nothing from after it.
+#[derive(Clone, Debug, Default)]
+pub struct Lesson {
     /// The normaliser's outputs and the amplitudes sent, both from the first training symbol.
-    samples: Vec<f64>,
-    sent: Vec<f64>,
-    /// The first symbol whose taps and feedback all lie in the training.
-    first: usize,
-    /// The Gram matrix of the taps' inputs.
-    gram: Vec<Vec<f64>>,
+    pub samples: Vec<f64>,
+    pub sent: Vec<f64>,
 }
 
-impl<'a> Fit<'a> {
-    pub fn new(receiver: &'a Receiver, feed: &Feed) -> Result<Self> {
+impl Lesson {
+    pub const MOST_SYMBOLS: usize = 16_384;
+
+    /// That of a `feed` with known symbols.
+    pub fn of(receiver: &Receiver, feed: &Feed) -> Result<Self> {
         let (block, known) = (&receiver.equalizer, feed.known.as_ref().expect("training is known"));
-        let codes = known.codes.iter().take(MOST_SYMBOLS);
+        let codes = known.codes.iter().take(Self::MOST_SYMBOLS);
         let sent: Vec<f64> = codes.map(|&code| block.pam.amplitude(Pam::index_of(code))).collect();
 
         // Only the front end matters here, and fixed taps are quicker.
@@ -46,11 +46,61 @@ impl<'a> Fit<'a> {
         })?;
         samples.resize((known.start + sent.len()) * block.spacing, 0.0);
         samples.drain(..known.start * block.spacing);
+        Ok(Self { samples, sent })
+    }
+}
 
+/// An equaliser on a [`Lesson`]. Volterra terms are left out of every figure.
+pub struct Fit<'a> {
+    block: &'a Equalizer,
+    samples: &'a [f64],
+    sent: &'a [f64],
+    /// The first symbol whose taps and feedback all lie in the training.
+    first: usize,
+    /// The Gram matrix of the taps' inputs.
+    gram: Vec<Vec<f64>>,
+}
+
+impl<'a> Fit<'a> {
+    pub fn new(block: &'a Equalizer, Lesson { samples, sent }: &'a Lesson) -> Self {
         let first = (block.memory() + block.feedback_taps + 2).min(sent.len());
         let mut fit = Self { block, samples, sent, first, gram: Vec::new() };
-        fit.gram = fit.tap_products();
-        Ok(fit)
+        let (all, delays) = (fit.delay_products(), (0..block.taps).map(|tap| block.delay(tap)));
+        fit.gram = delays.clone().map(|i| delays.clone().map(|j| all[i][j]).collect()).collect();
+        fit
+    }
+
+    /// So many of its taps, for the least mean squared error, and that error. They are the `needed`
+    /// ones, and then one by one the `candidates` that lower the error most.
+    pub fn best_taps(
+        &self,
+        count: usize,
+        needed: &[usize],
+        candidates: Range<usize>,
+    ) -> (Vec<usize>, f64) {
+        let matrix = self.normal_equations(self.block.filter_lead());
+        let (taps, target, ridge) = (self.block.taps, matrix.len() - 1, RIDGE * self.rows() as f64);
+        // A Cholesky factor grows by a column for each choice. What it leaves of each regressor's
+        // power, and of its product with the target, tells what that regressor would add.
+        let mut powers = Vec::from_iter((0..=target).map(|at| matrix[at][at] + ridge));
+        let (mut products, mut columns) = (matrix[target].clone(), Vec::<Vec<f64>>::new());
+        let (mut given, mut chosen) = ((taps..target).chain(needed.iter().copied()), Vec::new());
+        loop {
+            let gain = |&tap: &usize| products[tap].powi(2) / powers[tap];
+            let free = candidates.clone().filter(|tap| chosen.len() < count && !chosen.contains(tap));
+            let next = given.find(|tap| !chosen.contains(tap));
+            let Some(next) = next.or_else(|| free.max_by(|a, b| gain(a).total_cmp(&gain(b)))) else {
+                return (chosen, products[target] / self.rows() as f64);
+            };
+            let explained = |at: usize| columns.iter().map(|it| it[at] * it[next]).sum::<f64>();
+            let left = (0..=target).map(|at| (matrix[next][at] - explained(at)) / powers[next].sqrt());
+            let column = Vec::from_iter(left);
+            for ((power, product), part) in powers.iter_mut().zip(&mut products).zip(&column) {
+                (*power, *product) = ((*power - part * part).max(ridge), *product - part * column[target]);
+            }
+            columns.push(column);
+            chosen.extend((next < taps).then_some(next));
+        }
     }
 
     /// The least mean squared error if the output trails the input by `lead` symbols.
@@ -67,7 +117,7 @@ impl<'a> Fit<'a> {
     /// returned. If it `may_scale`, that is the best: trained taps suit the gain and the DC of the
     /// header that they followed.
     pub fn starting_error(&self, may_scale: bool) -> (f64, Scale) {
-        let (start, matrix) = (&self.block.start, self.normal_equations(self.block.lead()));
+        let (start, matrix) = (&self.block.start, self.normal_equations(self.block.filter_lead()));
         let product = |left: &[f64], right: &[f64]| {
             let rows = matrix.iter().map(|row| dot(copied(row), copied(right)));
             dot(rows, copied(left)) / self.rows() as f64
@@ -100,18 +150,19 @@ impl<'a> Fit<'a> {
         (self.sent.len() - self.first).max(1)
     }
 
-    /// What `tap` holds when `symbol` has come in.
-    fn held(&self, symbol: usize, tap: usize) -> f64 {
-        self.samples[(symbol + 1) * self.block.spacing - 1 - tap]
+    /// The sample that has this `delay` when `symbol` has come in.
+    fn held(&self, symbol: usize, delay: usize) -> f64 {
+        self.samples[(symbol + 1) * self.block.spacing - 1 - delay]
     }
 
-    fn column(&self, tap: usize) -> impl Iterator<Item = f64> {
-        (self.first..self.sent.len()).map(move |symbol| self.held(symbol, tap))
+    fn column(&self, delay: usize) -> impl Iterator<Item = f64> {
+        (self.first..self.sent.len()).map(move |symbol| self.held(symbol, delay))
     }
 
-    /// The Gram matrix. Each entry is the one a symbol earlier, corrected at the two ends.
-    fn tap_products(&self) -> Vec<Vec<f64>> {
-        let (taps, spacing) = (self.block.taps, self.block.spacing);
+    /// The Gram matrix of every delay in the taps' span. Each entry is the one a symbol earlier,
+    /// corrected at the two ends.
+    fn delay_products(&self) -> Vec<Vec<f64>> {
+        let (taps, spacing) = (self.block.span(), self.block.spacing);
         let mut gram = vec![vec![0.0; taps]; taps];
         for (i, j) in (0..taps).flat_map(|i| (i..taps).map(move |j| (i, j))) {
             gram[i][j] = if i < spacing || self.first == self.sent.len() {
@@ -135,7 +186,8 @@ impl<'a> Fit<'a> {
 
         let mut matrix = self.gram.clone();
         for other in &others {
-            let of_taps = (0..self.block.taps).map(|tap| dot(self.column(tap), copied(other)));
+            let of_tap = |tap| dot(self.column(self.block.delay(tap)), copied(other));
+            let of_taps = (0..self.block.taps).map(of_tap);
             let of_others = others.iter().map(|column| dot(copied(column), copied(other)));
             let row: Vec<f64> = of_taps.chain(of_others).collect();
             matrix.iter_mut().zip(&row).take(self.block.taps).for_each(|(tap, &x)| tap.push(x));

@@ -50,6 +50,8 @@ mod mapping;
 mod own_frames;
 mod pattern;
 mod placement;
+mod positions;
+mod precoded;
 mod rate;
 mod reading;
 mod referenced;

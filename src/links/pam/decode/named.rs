@@ -1,11 +1,12 @@
 //! A standard pattern as the reference: the part of it that a capture holds, as levels.
 
-use super::{Pattern, align, eye};
+use super::{Pattern, align, eye, precoded};
 use crate::capture::waveform::Waveform;
 use crate::dsp::Pam;
 use crate::dsp::pattern::{self, Codes};
 use crate::error::{Error, Result};
 use crate::links::pam::framing::continuous::follower::Sent;
+use crate::links::pam::precoding::Precoding;
 
 /// The longest period that is listed whole, and found by correlation.
 const LONGEST_LISTED: usize = 1 << 16;
@@ -27,31 +28,38 @@ pub fn pattern(name: &str) -> Result<pattern::Pattern> {
 }
 
 /// The levels of `named`, in the one of these `orders` and the form that fit the capture best at
-/// any of its `rates`. A generator may send the pattern or its complement.
+/// any of its `rates`. A generator may send the pattern or its complement. If it `is_precoded`, the
+/// pattern is the data, and the levels are those that carry it.
 pub fn levels(
     named: pattern::Pattern,
     waveform: Waveform,
     rates: &[f64],
     orders: &[usize],
+    is_precoded: bool,
 ) -> Result<Pattern> {
     let orders = if named.is_quaternary() { &[4] } else { orders };
     let period = named.period();
     if period > LONGEST_LISTED {
         for &rate in rates {
-            if let Some((pam, mut codes)) = locate(named, waveform.at(rate), orders)? {
+            if let Some((pam, mut codes)) = locate(named, waveform.at(rate), orders, is_precoded)? {
                 // A generator may loop a part of the pattern, which then began before the capture.
                 let reach = (waveform.at(rate).whole_symbols() + DECIDED).min(MOST_LISTED);
                 codes.jump(-(reach as i64));
-                return Ok(listed(pam, codes, period.min(2 * reach)));
+                let data = listed(pam, codes, period.min(2 * reach));
+                return if is_precoded { precoded::on_line(&data, pam, waveform, &[rate]) } else { Ok(data) };
             }
         }
     }
 
     let (count, mut best) = (period.min(LISTED_FROM_START), None);
     for pam in orders.iter().map(|&levels| Pam { levels }) {
-        // With two levels the complement is the inverse, which correlation finds by itself.
-        for flipped in [0, pam.levels as u8 - 1].into_iter().take(pam.bits() as usize) {
-            let pattern = listed(pam, named.codes(pam).map(|code| code ^ flipped), count);
+        // With two plain levels the complement is the inverse, which correlation finds by itself.
+        let forms = if is_precoded { 2 } else { pam.bits() as usize };
+        let data = [0, pam.levels as u8 - 1].into_iter().take(forms).map(|flipped| {
+            listed(pam, named.codes(pam).map(|code| code ^ flipped), count)
+        });
+        let lines = |data| if is_precoded { precoded::lines(&data).collect() } else { vec![data] };
+        for pattern in data.flat_map(lines) {
             for &rate in rates {
                 let likeness =
                     align::likeness(waveform.at(rate), &pattern, DECIDED)?.unwrap_or(0.0);
@@ -92,12 +100,19 @@ fn locate(
     named: pattern::Pattern,
     waveform: Waveform,
     orders: &[usize],
+    is_precoded: bool,
 ) -> Result<Option<(Pam, Codes)>> {
     let Some(eye::Eye { pam, decisions, .. }) = eye::search(waveform, DECIDED, orders)? else {
         return Ok(None);
     };
-    let codes: Vec<u8> = decisions.into_iter().map(Pam::gray).collect();
-    Ok(Sent::of(named, pam).locate(pam, &codes).map(|mut found| {
+    let (sent, mut precoding) = (Sent::of(named, pam), Precoding::new(pam, is_precoded));
+    let codes: Vec<u8> = decisions.iter().map(|&it| Pam::gray(precoding.decode(it))).collect();
+    if is_precoded {
+        let mirrored = Vec::from_iter(codes.iter().map(|&code| precoding.mirrored(code)));
+        let found = sent.locate(pam, &codes).or_else(|| sent.locate(pam, &mirrored));
+        return Ok(found.map(|found| (pam, found)));
+    }
+    Ok(sent.locate(pam, &codes).map(|mut found| {
         if let Codes::Generated(generator, _) = &mut found {
             generator.flipped ^= u8::from(generator.is_inverted()) << (pam.bits() - 1);
         }

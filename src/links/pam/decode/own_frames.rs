@@ -1,17 +1,19 @@
 //! A capture of the design's own frames, which the receiver finds as it would on a board.
 
 use super::feed::Feed;
+use super::fit::Lesson;
 use super::frames::Frames;
 use super::measured_channel::MOST_SYMBOLS;
 use super::run::Run;
-use super::{Drift, Engine, Job, Received, Score, aids, as_built, no_frame, reception};
+use super::{Drift, Engine, Job, Received, Score, aids, as_built, no_frame, positions, reception};
 use crate::capture::clock::LEAST_SLIDE;
 use crate::capture::resample::{self, Resampler};
 use crate::contract::Link;
+use crate::dsp::Pam;
 use crate::error::{Error, Result};
 use crate::links::pam::keys::Timing;
 use crate::links::pam::receiver::model::Model;
-use crate::links::pam::{PamDesign, Receiver};
+use crate::links::pam::{PamDesign, Receiver, engines};
 
 /// The share of full scale that the capture's peak takes.
 const PEAK: f64 = 0.75;
@@ -24,6 +26,41 @@ const PHASES: usize = 8;
 const OTHER_PATTERNS: &str = "for another pattern, give --reference or --blind";
 
 pub fn decode(job: &Job) -> Result<Received> {
+    let may_place = job.design.written().equalizer.positions.is_auto() && job.phase.is_none();
+    let Some(design) = may_place.then(|| with_placed_taps(job)).transpose()?.flatten() else {
+        return decode_as_placed(job);
+    };
+    let mut decoded = decode_as_placed(&Job { design: &design, ..*job })?;
+    decoded.aids.push(aids::PLACED_TAPS.to_owned());
+    Ok(decoded)
+}
+
+/// The design with its taps placed on the first training that they can equalise, if there is one.
+fn with_placed_taps(job: &Job) -> Result<Option<PamDesign>> {
+    let (receiver, (feed, _)) = (job.design.receiver(), feed(job, best_phase(job)?.unwrap_or(0.0)));
+    let (block, mut model, mut lesson) = (&receiver.equalizer, Model::new(receiver), Lesson::default());
+    let placed = feed.play_until(receiver, feed.words, |codes| {
+        model.step(codes);
+        let core = model.advanced.then_some(&model.core)?;
+        if core.schedule.train && core.schedule.adapt {
+            if lesson.sent.len() < Lesson::MOST_SYMBOLS {
+                lesson.samples.extend(engines::equalizer_input(receiver, &model));
+                lesson.sent.extend(core.sent.iter().map(|&it| block.pam.amplitude(Pam::index_of(it))));
+            }
+            return None;
+        }
+        // The schedule's symbols are those at the equaliser's output.
+        let mut lesson = std::mem::take(&mut lesson);
+        lesson.sent = lesson.sent.get(block.lead()..).filter(|sent| !sent.is_empty())?.to_vec();
+        let is_whole = !core.schedule.train;
+        let placed = is_whole.then(|| positions::place(job.design, &lesson))?;
+        // After a header that was found by chance, no taps explain much of the training.
+        placed.map(|(design, error)| (error < block.pam.power() / 2.0).then_some(design)).transpose()
+    })?;
+    placed.transpose()
+}
+
+fn decode_as_placed(job: &Job) -> Result<Received> {
     let may_drift =
         job.design.receiver().tracking.is_none() && !resample::is_symbols(&job.waveform);
     let tracking = job.design.changed(|spec| spec.timing = Timing::Tracking);
@@ -68,7 +105,7 @@ fn receive(job: &Job) -> Result<Run> {
 
     let phase = job.phase.map_or_else(|| best_phase(job), |given| Ok(Some(given)))?.unwrap_or(0.0);
     let (feed, end) = feed(job, phase);
-    let score = Score::new(frame.pam, job.record);
+    let score = Score::new(&frame, job.record);
     let mut frames = Frames::new(frame, end, look_ahead(receiver), score);
     let run = reception::receive(job.engine, job.design, &feed, job.record, |symbol| {
         frames.take(symbol)

@@ -1,10 +1,10 @@
-//! Where the taps lie on the signal: the sampling phase, the cursor and the spacing.
+//! Where the taps lie on the signal: the sampling phase, the cursor or the positions, and the spacing.
 
 use super::aids::Searched;
 use super::align::Alignment;
-use super::fit::Fit;
+use super::fit::{Fit, Lesson};
 use super::framing::Scale;
-use super::{Job, framing};
+use super::{Job, framing, positions};
 use crate::capture::resample;
 use crate::contract::Link;
 use crate::error::Result;
@@ -52,6 +52,7 @@ pub fn choose(job: &Job, alignment: &Alignment, training: &[u8], middle: f64) ->
         let searched = Searched {
             phase: !is_held,
             cursor: cursors.len() > 1,
+            positions: keys.positions.is_auto(),
             scale: may_scale,
             ..Searched::default()
         };
@@ -64,10 +65,17 @@ pub fn choose(job: &Job, alignment: &Alignment, training: &[u8], middle: f64) ->
                 Scale::USUAL,
                 training,
             )?;
-            let fit = Fit::new(fitted.receiver(), &feed)?;
+            let lesson = Lesson::of(fitted.receiver(), &feed)?;
+            let fit = Fit::new(&fitted.receiver().equalizer, &lesson);
             let openness = fit.openness();
+            if searched.positions {
+                let (design, error) = positions::place(design, &lesson)?;
+                let placement = Placement { phase, scale: Scale::USUAL, design, searched };
+                trials.push(Trial { placement, error, openness });
+                continue;
+            }
             trials.extend(cursors.iter().map(|(design, handicap)| {
-                let lead = design.receiver().equalizer.lead();
+                let lead = design.receiver().equalizer.filter_lead();
                 let (error, scale) = match has_taps(design) {
                     true => fit.starting_error(may_scale),
                     false => (fit.least_error(lead), Scale::USUAL),
@@ -96,7 +104,8 @@ fn has_taps(design: &PamDesign) -> bool {
 /// `design` with T/2-spaced taps, and its fitted form; `None` if a key depends on the spacing.
 fn half_spaced(design: &PamDesign, alignment: &Alignment) -> Option<(PamDesign, PamDesign)> {
     let keys = &design.written().equalizer;
-    if has_taps(design) || keys.cursor != Auto::Auto || !keys.volterra.is_empty() {
+    let has_delays = !keys.volterra.is_empty() || !keys.listed_positions().is_empty();
+    if has_taps(design) || keys.cursor != Auto::Auto || has_delays {
         return None;
     }
     let half_spaced = design.changed(|spec| spec.equalizer.taps_per_symbol = 2).ok()?;
@@ -107,7 +116,9 @@ fn half_spaced(design: &PamDesign, alignment: &Alignment) -> Option<(PamDesign, 
 /// `design` with each cursor that is worth a try, and the penalty factor on its error.
 fn cursors(design: &PamDesign, alignment: &Alignment) -> Vec<(PamDesign, f64)> {
     let block = &design.receiver().equalizer;
-    let stays = has_taps(design) || design.written().equalizer.cursor != Auto::Auto;
+    let keys = &design.written().equalizer;
+    let is_placed = keys.positions != Auto::Set(Vec::new());
+    let stays = has_taps(design) || keys.cursor != Auto::Auto || is_placed;
     let moved = |&by: &isize| {
         let cursor = block.cursor.checked_add_signed(by * block.spacing as isize)?;
         let moved = design.changed(|spec| spec.equalizer.cursor = Auto::Set(cursor)).ok()?;

@@ -51,7 +51,7 @@ pub fn decode(job: &Job, reference: &Reference) -> Result<Received> {
         alignment.training = shorter_training(job, reference, bursts)?;
     }
 
-    let score = Score::new(pattern.pam, job.record);
+    let score = Score::new(&job.design.receiver().frame, job.record);
     let divided = Divided::new(job, pattern, first, alignment, anchor)?;
     let divided = divided.ok_or_else(|| align::too_short(&job.waveform, reference.train))?;
     let decoded = divided.receive(job, 0.0, reference.passes, score)?;
@@ -146,7 +146,7 @@ impl<'a> Divided<'a> {
             clock::follow(job.waveform.until(burst.end), pattern.pam, first, &training, anchor)?;
         let drifts = clock.drifts(first..burst.end as usize);
         let in_step = if drifts { job.waveform.timed_by(&clock) } else { job.waveform };
-        let whole = in_step.whole_symbols().saturating_sub(first + stretch::look_ahead(receiver));
+        let whole = in_step.whole_symbols().saturating_sub(first + stretch::look_ahead(job.design));
         alignment.scored = burst.symbols().min(whole).saturating_sub(alignment.training);
         let is_enough = alignment.scored >= 2 * receiver.slots();
         Ok(is_enough.then_some(Self { pattern, burst, alignment, clock, training }))

@@ -51,6 +51,10 @@ pub fn link(
     // Keys that stay `auto`, and no starting taps, leave `--set` free to change the taps.
     let plain = given.changed(|spec| {
         spec.equalizer.taps_per_symbol = decoded.design.written().equalizer.taps_per_symbol;
+        if spec.equalizer.positions.is_auto() {
+            spec.equalizer.positions = decoded.design.written().equalizer.positions.clone();
+            spec.equalizer.cursor = Auto::Auto;
+        }
         set_training(spec, spec.frame.training.min(LONGEST_TRAINING));
     })?;
     let pam = plain.receiver().equalizer.pam;
@@ -103,7 +107,8 @@ impl Rehearsal {
     fn improved(mut self, chosen: &PamSpec) -> Result<Self> {
         let given = self.link.design.written().clone();
         let (keys, mut training) = (&given.equalizer, given.frame.training.max(1));
-        let moves_cursor = keys.cursor.is_auto() && keys.start.taps.is_empty();
+        let is_free = keys.start.taps.is_empty() && keys.listed_positions().is_empty();
+        let moves_cursor = keys.cursor.is_auto() && is_free;
         let step = chosen.equalizer.step.given().filter(|_| keys.step.is_auto());
         if moves_cursor && !chosen.equalizer.cursor.is_auto() {
             self.attempt(|spec| spec.equalizer.cursor = chosen.equalizer.cursor)?;
@@ -188,9 +193,9 @@ fn worst_snr_db(design: &PamDesign, channel_snr_db: f64, needed: f64) -> Result<
 fn first_frame_snr_db(design: &PamDesign, channel_snr_db: f64, seed: u64) -> Result<f64> {
     let (receiver, frame) = (design.receiver(), design.receiver().frame);
     let mut signal = TestSignal::new(&design.line(), Strength::SnrDb(channel_snr_db), seed)?;
-    let (mut model, mut score) = (engines::model(receiver, None), Score::new(frame.pam, false));
+    let (mut model, mut score) = (engines::model(receiver, None), Score::new(&frame, false));
     let count = frame.payload().min(JUDGED);
-    let mut sent = frame.levels().skip(frame.payload_start()).take(count);
+    let mut sent = frame.plain_levels().skip(frame.payload_start()).take(count);
     let end = (frame.payload_start() + count + PATIENCE) as u64;
     while score.delivered() < count as u64 && signal.time < end {
         model.push(signal.next_words(), &mut |batch| {

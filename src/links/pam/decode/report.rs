@@ -162,9 +162,13 @@ pub fn of(
              {capture_sample:.2}, and {symbols} symbols from there trained the equaliser, in \
              {passes} pass{}. Its cursor is tap {}.",
             if passes == 1 { "" } else { "es" },
-            design.receiver().equalizer.cursor,
+            design.receiver().equalizer.main_tap(),
         ),
     });
+    if let positions @ [_, ..] = design.written().equalizer.listed_positions() {
+        let unit = if design.receiver().equalizer.spacing == 1 { "symbols" } else { "half symbols" };
+        report.text(format!("The taps lie at {positions:?} {unit} from the cursor."));
+    }
     if is_scored {
         let (scored, all, share) =
             (results.symbols, coverage.capture, 100.0 * results.scored_share);

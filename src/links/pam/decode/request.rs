@@ -2,7 +2,7 @@
 
 use super::stated_rate::{self, FoundRate};
 use super::{Content, Findings, Job, Open, Pattern, Reading, Received, Reference};
-use super::{aids, as_built, blind, named, report};
+use super::{aids, as_built, blind, named, precoded, report};
 use crate::capture::waveform::Waveform;
 use crate::capture::{Capture, Input};
 use crate::contract::Link;
@@ -10,8 +10,9 @@ use crate::contract::decode::{Decoded, Options, Sent};
 use crate::dsp::{Pam, pattern};
 use crate::error::{Error, ErrorKind, Result};
 use crate::keys::{Auto, Draft};
+use crate::links::pam::detector::Choice;
 use crate::links::pam::keys::Framing;
-use crate::links::pam::{PamDesign, PamSpec};
+use crate::links::pam::{PamDesign, PamSpec, soundness};
 use crate::warning::Warning;
 
 /// The preset whose levels, tap spacing and timing follow the capture, unless they are set.
@@ -40,6 +41,7 @@ pub fn run(draft: &Draft<PamSpec>, capture: &Capture, options: &Options) -> Resu
         warnings.extend(reading.warning.clone());
     }
     let design = request.design(pattern)?;
+    warnings.extend(soundness::ignored_memory(design.written()));
     let mut job = request.job(&design, waveform.at(rate), pattern);
     // A rate that was measured is some ppm off, and that is no fault of the receiver's.
     job.open.timing |= !rates.contains(&rate) && pattern.is_some();
@@ -95,7 +97,7 @@ impl Request<'_> {
     /// The symbols that were sent, if they are given. Their reader may add to `warnings`.
     fn pattern(&self, warnings: &mut Vec<Warning>) -> Result<Option<Pattern>> {
         match &self.options.sent {
-            Sent::Reference(input) => Self::read(input, warnings).map(Some),
+            Sent::Reference(input) => self.on_line(Self::read(input, warnings)?).map(Some),
             Sent::Pattern(name) => {
                 let named = named::pattern(name)?;
                 // Two levels allow every key that four do.
@@ -103,7 +105,7 @@ impl Request<'_> {
                 let rates = stated_rate::candidates(&design, self.capture, self.options)?;
                 let waveform = Waveform::new(self.capture)?;
                 let orders = blind::orders(&self.job(&design, waveform, None));
-                named::levels(named, waveform, &rates, &orders).map(Some)
+                named::levels(named, waveform, &rates, &orders, self.draft.spec.precoding).map(Some)
             }
             _ if self.options.train.is_none() && self.options.passes.is_none() => Ok(None),
             _ => Err(Error::input(
@@ -111,6 +113,16 @@ impl Request<'_> {
                 "add --reference; the design's own frames train on frame.training",
             )),
         }
+    }
+
+    /// The levels on the line, of a reference that was `given` as a file.
+    pub fn on_line(&self, given: Pattern) -> Result<Pattern> {
+        if !self.draft.spec.precoding {
+            return Ok(given);
+        }
+        let rates = stated_rate::candidates(&self.design(Some(&given))?, self.capture, self.options)?;
+        let pam = Pam { levels: self.draft.spec.levels };
+        precoded::on_line(&given, pam, Waveform::new(self.capture)?, &rates)
     }
 
     /// The symbols of a reference's file.
@@ -137,6 +149,10 @@ impl Request<'_> {
         spec.levels = levels.filter(|_| self.leaves_open("levels")).unwrap_or(spec.levels);
         if self.is_aided {
             spec.framing = Framing::Frames;
+        }
+        // A trellis takes the place of the preset's own DFE.
+        if spec.detector == Choice::Mlse && self.is_presets("equalizer.feedback_taps") {
+            spec.equalizer.feedback_taps = 0;
         }
         // A reference takes the place of the design's pattern, which may be for other levels.
         let is_replaced = !matches!(self.options.sent, Sent::OwnFrames);
@@ -205,8 +221,11 @@ impl Request<'_> {
     }
 
     fn leaves_open(&self, key: &str) -> bool {
-        self.is_aided
-            && self.draft.origins.name() == OFFLINE
-            && !self.draft.origins.is_overridden(key)
+        self.is_aided && self.is_presets(key)
+    }
+
+    /// Whether `key` is as the preset [`OFFLINE`] has it.
+    fn is_presets(&self, key: &str) -> bool {
+        self.draft.origins.name() == OFFLINE && !self.draft.origins.is_overridden(key)
     }
 }

@@ -1,10 +1,12 @@
 //! The error counts of a decoding, and its bits.
 
 use super::error_log::ErrorLog;
+use super::precoded::LineLevels;
 use super::reception::Symbol;
 use super::soft_values::SoftValues;
 use crate::dsp::Pam;
 use crate::fec::rs::Counts;
+use crate::links::pam::Frame;
 use crate::stats::Tally;
 use crate::stats::correlate::Moments;
 
@@ -19,6 +21,8 @@ const WORST_RATIO: f64 = 20.0;
 #[derive(Clone, Debug)]
 pub struct Score {
     pam: Pam,
+    /// Only with precoding.
+    line: Option<LineLevels>,
     delivered: u64,
     lost: u64,
     wrong_bits: u64,
@@ -40,10 +44,12 @@ pub struct Score {
 }
 
 impl Score {
-    pub fn new(pam: Pam, keep_bits: bool) -> Self {
+    /// For the alphabet and the precoding of `frame`.
+    pub fn new(&Frame { pam, precoded, .. }: &Frame, keep_bits: bool) -> Self {
         let (moments, lines) = (Moments::default(), keep_bits.then(String::new));
         Self {
             pam,
+            line: precoded.then(|| LineLevels::new(pam)),
             delivered: 0,
             lost: 0,
             wrong_bits: 0,
@@ -52,22 +58,23 @@ impl Score {
             best: (1.0, 1.0),
             moments,
             lines,
-            soft: keep_bits.then(|| SoftValues::new(pam)),
+            soft: keep_bits.then(|| SoftValues::new(pam, precoded)),
             errors: ErrorLog::new(pam.bits()),
             codewords: Counts::default(),
         }
     }
 
-    /// Counts a symbol that was sent as `level`.
-    pub fn count(&mut self, symbol: Symbol, level: u8) {
-        let wrong = symbol.code ^ Pam::gray(level);
+    /// Counts a symbol whose data was the level `data`, and gives its level on the line.
+    pub fn count(&mut self, symbol: Symbol, data: u8) -> u8 {
+        let wrong = symbol.code ^ Pam::gray(data);
+        let level = self.line.as_mut().map_or(data, |line| line.next(data, symbol.estimate));
         if wrong != 0 {
             self.wrong_bits += u64::from(wrong.count_ones());
             self.errors.add(self.symbols(), wrong);
         }
         self.delivered += 1;
         if let Some(soft) = &mut self.soft {
-            soft.add(symbol.estimate, level);
+            soft.add(symbol, level);
         }
         self.moments.add(symbol.estimate, self.pam.amplitude(level));
         if let Some(lines) = &mut self.lines {
@@ -75,6 +82,7 @@ impl Score {
             lines.extend(bits.map(|bit| char::from(b'0' + bit)));
             lines.push('\n');
         }
+        level
     }
 
     /// Counts symbols that the receiver should have delivered.

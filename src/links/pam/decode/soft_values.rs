@@ -1,5 +1,6 @@
 //! The equaliser's output for each scored symbol, and the log-likelihood ratios of its bits.
 
+use super::reception::Symbol;
 use crate::dsp::Pam;
 use crate::stats::correlate::Moments;
 
@@ -13,14 +14,23 @@ pub struct SoftValues {
     pub equalized: Vec<f32>,
     /// Of the outputs for each level that was sent.
     levels: Vec<Moments>,
+    /// Only with precoding: whether each symbol follows the one before it on the line, and the
+    /// index that would follow the latest.
+    follows: Option<(Vec<bool>, usize)>,
 }
 
 impl SoftValues {
-    pub fn new(pam: Pam) -> Self {
-        Self { pam, equalized: Vec::new(), levels: vec![Moments::default(); pam.levels] }
+    pub fn new(pam: Pam, is_precoded: bool) -> Self {
+        let (levels, follows) = (vec![Moments::default(); pam.levels], (Vec::new(), usize::MAX));
+        Self { pam, equalized: Vec::new(), levels, follows: is_precoded.then_some(follows) }
     }
 
-    pub fn add(&mut self, estimate: f64, level: u8) {
+    /// Takes a `symbol` that had this `level` on the line.
+    pub fn add(&mut self, Symbol { estimate, index, .. }: Symbol, level: u8) {
+        if let Some((follows, next)) = &mut self.follows {
+            follows.resize(self.equalized.len(), false);
+            follows.push(std::mem::replace(next, index + 1) == index);
+        }
         self.equalized.push(estimate as f32);
         self.levels[usize::from(level)].add(estimate, estimate);
     }
@@ -31,35 +41,42 @@ impl SoftValues {
 
     /// log(P(0) / P(1)) of each bit of each symbol's Gray code, the highest first; 0 if it was
     /// lost. The levels are equally likely, each at its measured mean, in Gaussian noise of one
-    /// measured variance.
+    /// measured variance. Precoded data is the sum of two levels, and so needs both outputs.
     pub fn llrs(&self) -> Vec<f32> {
         let seen = || self.levels.iter().filter(|level| level.count() > 0.0);
         let squares: f64 = seen().map(|level| level.count() * level.variance()).sum();
         let variance = (squares / seen().map(Moments::count).sum::<f64>()).max(LEAST_VARIANCE);
         let mean = |(index, level): (u8, &Moments)| {
-            (
-                Pam::gray(index),
-                if level.count() > 0.0 { level.mean() } else { self.pam.amplitude(index) },
-            )
+            if level.count() > 0.0 { level.mean() } else { self.pam.amplitude(index) }
         };
-        let means: Vec<(u8, f64)> = (0..).zip(&self.levels).map(mean).collect();
+        let means: Vec<f64> = (0..).zip(&self.levels).map(mean).collect();
 
-        let log_likelihood = |value: f32, bit: u32, is: u8| {
-            let with_bit = means.iter().filter(|(code, _)| (code >> bit) & 1 == is);
-            let each =
-                with_bit.map(|(_, mean)| -(f64::from(value) - mean).powi(2) / (2.0 * variance));
-            each.reduce(log_sum_exp).expect("half of the levels have each bit")
+        // Log-likelihoods: of a level on the line, and of a level of the data.
+        let of_line = |at: usize, level: usize| {
+            -(f64::from(self.equalized[at]) - means[level % means.len()]).powi(2) / (2.0 * variance)
         };
-        let llr = |value: f32, bit| match value.is_nan() {
+        let of_data = |at: usize, data: usize| match &self.follows {
+            None => of_line(at, data),
+            Some((follows, _)) if follows[at] => log_sum_exp((0..means.len()).map(|before| {
+                of_line(at - 1, before) + of_line(at, data + means.len() - before)
+            })),
+            Some(_) => 0.0,
+        };
+        let of_bit = |at: usize, bit: u32, is: u8| {
+            let has_it = |&data: &usize| (Pam::gray(data as u8) >> bit) & 1 == is;
+            log_sum_exp((0..means.len()).filter(has_it).map(|data| of_data(at, data)))
+        };
+        let llr = |at: usize, bit| match self.equalized[at].is_nan() {
             true => 0.0,
-            false => (log_likelihood(value, bit, 0) - log_likelihood(value, bit, 1)) as f32,
+            false => (of_bit(at, bit, 0) - of_bit(at, bit, 1)) as f32,
         };
-        let of_symbol = |&value: &f32| (0..self.pam.bits()).rev().map(move |bit| llr(value, bit));
-        self.equalized.iter().flat_map(of_symbol).collect()
+        let of_symbol = |at| (0..self.pam.bits()).rev().map(move |bit| llr(at, bit));
+        (0..self.equalized.len()).flat_map(of_symbol).collect()
     }
 }
 
-/// `log(exp(a) + exp(b))`, without overflow.
-fn log_sum_exp(a: f64, b: f64) -> f64 {
-    a.max(b) + libm::log1p(libm::exp(-(a - b).abs()))
+/// The logarithm of the sum of the exponentials of some `terms`, without overflow.
+fn log_sum_exp(terms: impl Iterator<Item = f64>) -> f64 {
+    let add = |a: f64, b: f64| a.max(b) + libm::log1p(libm::exp(-(a - b).abs()));
+    terms.reduce(add).unwrap_or(f64::NEG_INFINITY)
 }

@@ -10,13 +10,14 @@ use super::framing::{self, HEADER};
 use super::measured_channel::{Excerpt, MOST_SYMBOLS};
 use super::placement::Placement;
 use super::reception::{self, Symbol};
-use super::{Drift, Job, Received, Score, hardware_taps, placement, rehearsal, steps};
+use super::{Drift, Job, Received, Score, hardware_taps, placement, positions, rehearsal, steps};
 use crate::capture::clock::Clock;
 use crate::capture::resample;
 use crate::contract::Link;
 use crate::dsp::Pam;
 use crate::error::{Error, Result};
-use crate::links::pam::{PamDesign, Receiver};
+use crate::keys::Auto;
+use crate::links::pam::PamDesign;
 
 /// The symbols in each part whose BER is compared with the others', to detect uneven errors.
 pub const PART: usize = 8192;
@@ -83,14 +84,19 @@ impl Stretch<'_> {
 
         let is_scored = |&index: &usize| sent.is_none_or(|sent| sent(index).is_some());
         let (payload, mut next) = (feed.known.as_ref().expect("training is known").end(), 0);
-        let mut first_centre = None;
+        let (mut first_centre, precoding) = (None, ready.receiver().frame.precoding());
+        let data = |sent: &dyn Fn(usize) -> Option<u8>, index: usize| {
+            let before = index.checked_sub(1).filter(|_| precoding.is_on);
+            let before = before.map_or(training.last().copied(), sent)?;
+            Some(precoding.after(before).decode(sent(index)?))
+        };
         let run = reception::receive(job.engine, ready, &feed, job.record, |symbol: Symbol| {
             let index = symbol.index.wrapping_sub(payload);
             if (next..alignment.scored).contains(&index) {
                 first_centre.get_or_insert(symbol.time - index as f64);
                 score.lose((next..index).filter(is_scored).count());
                 if let Some(level) =
-                    sent.map_or(Some(Pam::index_of(symbol.code)), |sent| sent(index))
+                    sent.map_or(Some(Pam::index_of(symbol.code)), |sent| data(sent, index))
                 {
                     score.count(symbol, level);
                 }
@@ -205,14 +211,22 @@ pub fn check_delivered(decoded: Received, found: &str) -> Result<Received> {
 }
 
 /// The last symbols of a capture, which lack the samples that the taps look ahead to.
-pub fn look_ahead(receiver: &Receiver) -> usize {
-    receiver.equalizer.memory() + framing::front_delay(receiver) + 1
+/// The cursor of consecutive taps may yet move to the last of them.
+pub fn look_ahead(design: &PamDesign) -> usize {
+    let (receiver, keys) = (design.receiver(), &design.written().equalizer);
+    let block = &receiver.equalizer;
+    let of_taps = match &keys.positions {
+        Auto::Auto => positions::most_ahead(keys) + block.decision_delay(),
+        Auto::Set(_) if block.placed.is_empty() => block.memory(),
+        Auto::Set(_) => block.lead(),
+    };
+    of_taps + framing::front_delay(receiver) + 1
 }
 
 /// Starts the `training` after any early header in it: before lock, that would restart the frame.
 pub fn skip_headers(design: &PamDesign, alignment: &mut Alignment, training: &[u8]) {
     let ((start, least), look_ahead) =
-        (framing::training_window(design), look_ahead(design.receiver()));
+        (framing::training_window(design), look_ahead(design));
     let top = (design.receiver().frame.pam.levels - 1) as u8;
     let header =
         |high| (0..HEADER.length).map(move |at| top * u8::from(HEADER.is_high(at) == high));

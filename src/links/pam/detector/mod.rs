@@ -4,26 +4,28 @@
 //! the de-mapper, and may take longer to be more reliable. For a slicer they are the same.
 
 pub mod dfe;
+pub mod mlse;
 pub mod slicer;
-#[cfg(test)]
-mod tests;
 
 use std::fmt::Debug;
 
 use dyn_clone::DynClone;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::dsp::Pam;
 use crate::hdl::{Builder, Fault, Value};
 use crate::numeric::Format;
 
-/// A kind of detector.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+/// How the symbols are decided.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
 pub enum Choice {
     /// Thresholds, with decision feedback if there are feedback taps.
     #[default]
     Slicer,
-    #[cfg(test)]
-    Late,
+    /// Maximum-likelihood sequence estimation, by a Viterbi detector.
+    Mlse,
 }
 
 impl Choice {
@@ -31,8 +33,7 @@ impl Choice {
         match self {
             Self::Slicer if shape.taps == 0 => Box::new(slicer::Slicer(shape)),
             Self::Slicer => Box::new(dfe::Dfe(shape)),
-            #[cfg(test)]
-            Self::Late => Box::new(tests::Late(slicer::Slicer(shape))),
+            Self::Mlse => Box::new(mlse::Mlse(shape)),
         }
     }
 }
@@ -41,17 +42,52 @@ impl Choice {
 #[derive(Clone, Copy, Debug)]
 pub struct Shape {
     pub lanes: usize,
-    /// The DFE taps, which the LMS loop adapts along with the forward taps.
+    /// The taps of postcursor ISI, which the LMS loop adapts along with the forward taps.
     pub taps: usize,
     pub pam: Pam,
     /// A weight, and a level's amplitude.
     pub word: Format,
     /// A soft value. Thresholds and ISI have its scale.
     pub soft: Format,
+    /// An entry of [`Learnt::levels`] or of [`Learnt::branches`].
+    pub mean: Format,
+    /// The levels are learnt, and not evenly spaced.
+    pub learns_levels: bool,
 }
+
+/// What adaptation gives a detector for one word.
+#[derive(Debug)]
+pub struct Learnt<'a, T> {
+    /// One for each of [`Shape::taps`].
+    pub weights: &'a [T],
+    /// Each level's amplitude; empty unless the detector [learns them](Shape::learns_levels).
+    pub levels: &'a [T],
+    /// For each branch of a trellis, the mean soft value less the weights' ISI; empty without one.
+    pub branches: &'a [T],
+}
+
+// A derive would ask for `T: Copy`, which a hardware value is not.
+impl<T> Clone for Learnt<'_, T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Learnt<'_, T> {}
 
 /// A detector's latencies, its golden model and its hardware.
 pub(crate) trait Detector {
+    /// The later symbols that a decision waits for. Both kinds of decision trail the soft values
+    /// by this many, so all that follows takes them as it takes the filter's own look-ahead.
+    fn look_ahead(&self) -> usize {
+        0
+    }
+
+    /// Whether it reads [`Learnt::branches`].
+    fn has_trellis(&self) -> bool {
+        false
+    }
+
     /// Clocks from the soft values to the early decisions.
     fn early_latency(&self) -> u32;
 
@@ -68,20 +104,21 @@ pub(crate) trait Detector {
         self.model()
     }
 
-    /// Adds it to `m`. The `soft` values have `age`; the `weights` come at least two clocks sooner.
+    /// Adds it to `m`. The `soft` values have `age`; what is `learnt` comes at least two clocks
+    /// sooner.
     fn build(
         &self,
         m: &mut Builder,
         soft: &[Value],
-        weights: &[Value],
+        learnt: Learnt<Value>,
         age: u32,
     ) -> Result<Signals, Fault>;
 }
 
 /// A detector's golden model.
 pub(crate) trait Model: Debug + DynClone + Send {
-    /// Decides one word of `soft` values.
-    fn step(&mut self, soft: &[i64], weights: &[i64], decisions: &mut Decisions<u8>);
+    /// Takes one word of `soft` values, and leaves there those of the symbols that it decides.
+    fn step(&mut self, soft: &mut [i64], learnt: Learnt<i64>, decisions: &mut Decisions<u8>);
 
     /// Cancels postcursor ISI in that word's `soft` values, by adding the weights times the earlier
     /// targets. `targets` has [`Shape::taps`] earlier levels, then one for each lane.
@@ -99,6 +136,8 @@ pub struct Decisions<T> {
 
 /// A detector's outputs in hardware.
 pub struct Signals {
+    /// The soft values of the symbols that are decided.
+    pub soft: Vec<Value>,
     pub decisions: Decisions<Value>,
     /// For each weight, its product with every level, no older than the early decisions.
     pub isi: Vec<Value>,

@@ -93,7 +93,7 @@ pub struct BehindModel<'a> {
 impl<'a> BehindModel<'a> {
     pub fn new(plan: &Receiver, known: &'a Known) -> Self {
         let (front_end, equalizer) =
-            (Plain::new(plan, Some(known)), Equalizer::from(&plan.equalizer));
+            (Plain::new(plan, Some(known)), Equalizer::new(&plan.equalizer, plan.frame.precoding()));
         Self { front_end, equalizer, known, error_power: 0.0 }
     }
 }
@@ -117,6 +117,7 @@ impl SymbolReceiver for BehindModel<'_> {
             for (lane, samples) in samples.chunks(block.spacing).enumerate() {
                 let (index, estimate) =
                     ((first + lane).saturating_sub(block.lead()), equalizer.filter(samples));
+                let decision = equalizer.decide();
                 if let Some(code) = known.code(index) {
                     let sent = demapper.amplitude_of(code);
                     equalizer.train(sent);
@@ -124,7 +125,6 @@ impl SymbolReceiver for BehindModel<'_> {
                         *error_power += (sent - estimate).powi(2) / judged as f64;
                     }
                 } else if index >= known.end() {
-                    let decision = demapper.decide(estimate);
                     equalizer.follow(decision.amplitude, *error_power);
                     let (opens_payload, inverted) = (index == known.end(), status.inverted);
                     deliver(&Batch {

@@ -5,7 +5,7 @@
 //!              ^            |           ^    |
 //!    gain ---> x            v           |    | early decisions
 //!              '------- adaptation -----'<---'
-//!            weights        | errors
+//!            weights        | errors    learnt levels
 //!                           v
 //!                  MSE and eye monitors
 //! ```
@@ -22,20 +22,19 @@ mod status;
 #[cfg(test)]
 mod tests;
 mod timeline;
+pub mod tracker;
 pub mod volterra;
 
 use super::detector::{Choice, Detector, Shape};
-use crate::dsp::pfir::Pfir;
-use crate::dsp::realloc::Realloc;
 use crate::dsp::{Coefficients, Pam, PipelineDepth};
 use crate::numeric::{Format, ceil_log2};
 
-pub use adaptation::{Stability, Steps, Update, step_of};
+pub use adaptation::{Action, Stability, Steps, Update, step_of};
 use excitation::Excitation;
 use eye::Eye;
 use mse_monitor::MseMonitor;
 pub use status::Status;
-use volterra::{Kernel, Volterra};
+use volterra::Kernel;
 
 /// All lanes share one set of coefficients, which block LMS updates on every word.
 ///
@@ -51,12 +50,17 @@ pub struct Equalizer {
     pub taps: usize,
     /// Taps per symbol: 1 for T-spaced, 2 for T/2-spaced.
     pub spacing: usize,
-    /// The index of the main tap, which is the number of precursor taps.
+    /// Each tap's *delay*: the samples from the newest to the one that it meets. Empty for
+    /// consecutive taps, where tap `i` has the delay `i`.
+    pub placed: Vec<usize>,
+    /// The delay of the main tap.
     pub cursor: usize,
     pub kernels: Vec<Kernel>,
     pub detector: Choice,
-    /// The number of DFE taps.
+    /// The number of DFE taps, which is also the memory of a trellis.
     pub feedback_taps: usize,
+    /// The slicer's levels are learnt, and not evenly spaced.
+    pub learns_levels: bool,
     /// Whether the bias adapts.
     pub bias: bool,
     pub pam: Pam,
@@ -152,12 +156,21 @@ impl Equalizer {
 
     /// The symbols by which the output trails the input.
     pub fn lead(&self) -> usize {
+        self.filter_lead() + self.decision_delay()
+    }
+
+    /// The part of that for the taps that look ahead, and the part for the detector.
+    pub fn filter_lead(&self) -> usize {
         self.cursor / self.spacing
     }
 
-    /// The symbols before the newest that the taps reach.
+    pub fn decision_delay(&self) -> usize {
+        self.detector().look_ahead()
+    }
+
+    /// The symbols before the newest that an output depends on.
     pub fn memory(&self) -> usize {
-        (self.taps - 1) / self.spacing
+        (self.span() - 1) / self.spacing + self.decision_delay()
     }
 
     /// The weights that the filter holds: all but the feedback taps.
@@ -165,43 +178,11 @@ impl Equalizer {
         self.taps + self.kernels.len()
     }
 
-    pub fn realloc(&self) -> Realloc {
-        Realloc {
-            lanes: self.word_samples(),
-            history: self.taps - self.spacing,
-            sample: self.input,
-        }
-    }
-
-    pub fn volterra(&self) -> Volterra {
-        let (lanes, taps, kernels) = (self.lanes, self.taps, self.kernels.clone());
-        let (sample, soft, pipeline) = (self.word(), self.soft(), self.pipeline);
-        Volterra { lanes, taps, stride: self.spacing, kernels, sample, soft, pipeline }
-    }
-
-    pub fn pfir(&self) -> Pfir {
-        let direct = Pfir {
-            lanes: self.lanes,
-            taps: self.taps,
-            stride: self.spacing,
-            sample: self.input,
-            tap: self.folded(),
-            offset: self.fine(),
-            output: self.soft(),
-            pipeline: self.pipeline,
-            nesting: 0,
-        };
-        Pfir { nesting: if self.is_fast { direct.best_nesting() } else { 0 }, ..direct }
-    }
-
-    /// Whether the fast form of its filter has fewer multipliers than the direct one.
-    pub fn can_share_multipliers(&self) -> bool {
-        self.pfir().best_nesting() > 0
-    }
-
     pub fn detector(&self) -> Box<dyn Detector> {
         let (lanes, taps, pam) = (self.lanes, self.feedback_taps, self.pam);
-        self.detector.of_shape(Shape { lanes, taps, pam, word: self.word(), soft: self.soft() })
+        let (word, soft, mean, learns_levels) =
+            (self.word(), self.soft(), self.mean(), self.learns_levels);
+        self.detector.of_shape(Shape { lanes, taps, pam, word, soft, mean, learns_levels })
     }
 
     /// Whether run-time registers set its monitors' thresholds, which only frames go by.
@@ -221,6 +202,6 @@ impl Equalizer {
     }
 
     pub fn excitation(&self) -> Excitation {
-        Excitation { lanes: self.lanes, reach: self.memory() + 1 + self.feedback_taps }
+        Excitation { lanes: self.lanes, reach: self.span().div_ceil(self.spacing) + self.feedback_taps }
     }
 }

@@ -45,16 +45,16 @@ impl Model {
     /// Takes one word of samples, its schedule and, in training, the Gray codes that were sent.
     pub fn step(&mut self, samples: Samples, schedule: &Schedule, sent: &[u8]) {
         let Self { filter, detector, adaptation, estimates: soft, decisions, .. } = self;
-        let (forward, feedback, bias) = adaptation.weights();
+        let (forward, learnt, bias) = adaptation.weights();
         filter.step(samples, forward, bias, soft);
-        detector.step(soft, feedback, decisions);
+        detector.step(soft, learnt, decisions);
         let &Schedule { adapt, train, blind, .. } = schedule;
         adaptation.measure(&**detector, soft, &decisions.early, train.then_some(sent), blind);
         let (errors, targets) = (&adaptation.errors, &adaptation.targets);
         let eye = self.eye.as_mut().map(|eye| eye.step(errors, targets, adapt, train));
         let error = self.monitor.step(errors, adapt, train || blind);
         self.status = Status { error, eye: eye.unwrap_or_default() };
-        adaptation.adapt(filter, schedule, self.statuses.shift(self.status));
+        adaptation.adapt(filter, soft, schedule, self.statuses.shift(self.status));
     }
 
     /// A coefficient after the latest word's update, in the format of a weight.

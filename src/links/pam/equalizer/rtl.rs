@@ -5,6 +5,7 @@ use std::rc::Rc;
 pub use super::adaptation::rtl::index_of_code;
 use super::adaptation::rtl::{Control, Errors, Guide, Weights, errors, repeats};
 use super::mse_monitor::{self, MseMonitor};
+use super::tracker::rtl::Trackers;
 use super::{Equalizer, eye, filter};
 use crate::hdl::{Builder, Fault, Lanes, Module, Value};
 use crate::numeric::{Format, Rounding};
@@ -22,20 +23,21 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
 
     m.section("What the loops below bring back.");
     let weights = Weights::open(&mut m, block);
+    let trackers = Trackers::open(&mut m, block);
 
     let (forward, feedback) = weights.values.split_at(block.forward_weights());
     let mut filtered = filter::rtl::build(&mut m, block, &samples, forward, &weights.bias)?;
 
     m.section("Decide.");
-    let detected =
-        block.detector().build(&mut m, &filtered.soft, feedback, timeline.filter.output)?;
+    let learnt = trackers.learnt(feedback);
+    let detected = block.detector().build(&mut m, &filtered.soft, learnt, timeline.filter.output)?;
 
     m.section(match guide {
         Guide::Training { .. } => "The error from the training symbol, or else from the decision.",
         Guide::Blind { .. } => "The error from Sato's target, or else from the decision.",
     });
-    let Errors { levels, errors, coarse, equalized } =
-        errors(&mut m, block, &mut filtered, &detected, &guide);
+    let Errors { levels, errors, coarse, estimates, recent_levels, equalized } =
+        errors(&mut m, block, &mut filtered, &detected, learnt.levels, &guide);
 
     m.section("Watch the error.");
     let watched = &errors[..block.monitor().lanes];
@@ -68,8 +70,9 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
     });
     let eye = eye.transpose()?;
 
-    if let Some(steps) = block.steps {
+    if block.steps.is_some() || trackers.are_there() {
         m.section("When to update.");
+        let awaits = block.steps.is_some_and(|steps| steps.awaits_convergence);
         let open =
             eye.as_ref().map(|eye| m.align_outside_srl("is_eye_open", eye.one("open"), status_age));
         let mut earlier = |name: &str, flag: &Value| {
@@ -84,19 +87,27 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
                 | earlier("was_decision_directed", status.one("decision_directed"))
                 | earlier("was_open", &open)
         });
-        let trusted = trusted.filter(|_| steps.awaits_convergence).unwrap_or(1.into());
+        let trusted = trusted.filter(|_| awaits).unwrap_or(1.into());
         let (train, blind) = match guide {
             Guide::Training { train, .. } => (train, 0.into()),
             Guide::Blind { blind, acquiring } => (acquiring, blind),
         };
-        let control = Control {
-            reinitialize: m.wire("reinitialize", reinitialize),
-            moves: m.wire("moves", adapt & trusted),
-            repeats: repeats(&mut m, block, &levels)?,
-            train,
-            blind,
+        let (reinitialize, moves) =
+            (m.wire("reinitialize", reinitialize), m.wire("moves", adapt & trusted));
+        let freeze = match block.has_registers {
+            true => m.setting("tune_freeze", Format::BIT, "hold the coefficients"),
+            false => 0.into(),
         };
-        weights.close(&mut m, block, steps, &filtered.regressors, &coarse, &control)?;
+        if trackers.are_there() {
+            m.section("Learn where the levels are. A blind start's decisions would not tell.");
+            let flags = [&reinitialize, &m.wire("learns", &moves & !&blind)];
+            trackers.close(&mut m, block, [&estimates, &recent_levels], flags, &freeze)?;
+        }
+        if let Some(steps) = block.steps {
+            let repeats = repeats(&mut m, block, &levels)?;
+            let control = Control { reinitialize, moves, repeats, train, blind, freeze };
+            weights.close(&mut m, block, steps, &filtered.regressors, &coarse, &control)?;
+        }
     }
 
     let (decisions, meaning) = (&detected.decisions, "the nearest levels, 0 lowest");
@@ -157,7 +168,10 @@ fn start(block: &Equalizer) -> Builder {
     m.dimension("lane", block.lanes);
     m.dimension("tap", block.taps);
     m.parameter("taps per symbol", block.spacing);
-    m.parameter("cursor", block.cursor);
+    m.parameter("cursor", block.main_tap());
+    if !block.placed.is_empty() {
+        m.parameter("the taps' delays from the cursor", format!("{:?}", block.positions()));
+    }
     m.parameter("Volterra kernels", block.kernels.len());
     m.parameter("feedback taps", block.feedback_taps);
     match block.steps {

@@ -1,7 +1,9 @@
 //! When each part of the equaliser sees a word. Its samples come in at age 0.
 
+use super::tracker::Tracker;
 use super::{Equalizer, Update};
 use crate::dsp::{PipelineDepth, Stage};
+use crate::links::pam::detector::dfe::Dfe;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Timeline {
@@ -21,6 +23,9 @@ pub struct Timeline {
     pub accumulator: Stage,
     /// From the errors to the status.
     pub monitor: Stage,
+    /// From the outputs to any learnt levels, and the age at which the detector takes those.
+    pub tracker: Stage,
+    pub learnt: u32,
 }
 
 impl Equalizer {
@@ -51,6 +56,8 @@ impl Equalizer {
             gradient,
             accumulator: gradient.then(self.scaling_latency()).then(1),
             monitor: error.then(self.monitor().latency()),
+            tracker: Stage::after([error.output - 1], Tracker::LATENCY),
+            learnt: filter.output - Dfe::ESTIMATE_AGE,
         }
     }
 
@@ -77,6 +84,17 @@ impl Equalizer {
     /// The LMS loop's delay: word `n` is filtered with the update from word `n - tap_lag`.
     pub fn tap_lag(&self) -> u32 {
         self.weight_lag() + self.fold_lag()
+    }
+
+    /// The words that the detector's look-ahead and any far taps add to that loop.
+    pub fn further_lag(&self) -> u32 {
+        self.decision_delay().div_ceil(self.lanes) as u32 + self.far_taps().words
+    }
+
+    /// Word `n` is decided with the levels that were learnt up to word `n - tracker_lag`.
+    pub fn tracker_lag(&self) -> u32 {
+        let Timeline { tracker, learnt, .. } = self.timeline();
+        tracker.output - learnt
     }
 
     /// Word `n` acts on the status from word `n - status_lag`.

@@ -7,6 +7,7 @@ pub mod continuous;
 pub mod frames;
 
 use std::fmt::Debug;
+use std::ops::Range;
 use std::rc::Rc;
 
 use dyn_clone::DynClone;
@@ -135,12 +136,14 @@ pub(crate) trait Source: Debug + DynClone {
 dyn_clone::clone_trait_object!(Source);
 
 /// What a [`Source`] did in one word.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Handshake {
     /// It was ready for a word of payload, whether or not one was offered.
     pub took: bool,
     /// Some lane holds a frame's first symbol.
     pub starts_frame: bool,
+    /// The lanes that hold payload.
+    pub payload: Range<usize>,
 }
 
 /// The outputs of a [`Source`] in hardware.
@@ -148,6 +151,8 @@ pub struct Sourced {
     pub codes: Vec<Value>,
     pub ready: Value,
     pub starts_frame: Value,
+    /// With precoding: whether each of the codes is not payload, and so is sent as it is.
+    pub plain: Vec<Value>,
 }
 
 /// What the headers of the top modules say of a framing.

@@ -16,13 +16,15 @@ pub const LIMITS: &[Limit] = &[
     Limit::OneOf("frame.prbs", &[15, 23, 31]),
     Limit::Within("frame.guard", 0.0, LONGEST_FRAME),
     Limit::Within("frame.training", 0.0, LONGEST_FRAME),
-    Limit::Within("equalizer.taps", 1.0, 256.0),
+    Limit::Within("equalizer.taps", 1.0, EqualizerSpec::MOST_TAPS as f64),
+    Limit::Within("equalizer.span", 1.0, EqualizerSpec::WIDEST_SPAN as f64),
     Limit::Within("equalizer.feedback_taps", 0.0, 6.0),
     Limit::OneOf("equalizer.taps_per_symbol", &[1, 2]),
     Limit::Within("equalizer.start.taps", -4.0, 4.0),
     Limit::Within("equalizer.start.volterra", -4.0, 4.0),
     Limit::Within("equalizer.start.feedback", -4.0, 4.0),
     Limit::Within("equalizer.start.bias", -4.0, 4.0),
+    Limit::Within("mlse.memory", 1.0, 4.0),
     Limit::Within("shaper.rolloff", 0.0, 1.0),
     Limit::Within("shaper.span", 2.0, 64.0),
     Limit::Within("shaper.samples_per_symbol", 1.0, 16.0),
@@ -86,7 +88,8 @@ pub fn soft_output(spec: &PamSpec) -> Checked {
 
 pub fn equalizer(equalizer: &EqualizerSpec) -> Checked {
     let taps = equalizer.taps;
-    if let Some(cursor) = equalizer.cursor.given().filter(|&cursor| cursor >= taps) {
+    let is_past = |&cursor: &usize| cursor >= taps && equalizer.listed_positions().is_empty();
+    if let Some(cursor) = equalizer.cursor.given().filter(is_past) {
         let problem = format!("{cursor} must be less than equalizer.taps, which is {taps}");
         let fix = format!("use `auto` or a value from 0 to {}", taps - 1);
         return Err(Invalid::new("equalizer.cursor", problem, fix));
@@ -99,5 +102,31 @@ pub fn equalizer(equalizer: &EqualizerSpec) -> Checked {
             return Err(Invalid::new(key, out_of_range(step), fix));
         }
     }
-    Ok(())
+    if equalizer.positions.is_auto() { unplaced(equalizer) } else { Ok(()) }
+}
+
+/// The keys that taps which have yet to be placed rule out.
+fn unplaced(equalizer: &EqualizerSpec) -> Checked {
+    let EqualizerSpec { taps, span, .. } = *equalizer;
+    if span < taps {
+        let problem = format!("{span} delays are too few for {taps} taps");
+        return Err(Invalid::new("equalizer.span", problem, format!("use {taps} or more")));
+    }
+    if equalizer.adaptive && equalizer.start.taps.is_empty() {
+        return Ok(());
+    }
+    Err(Invalid::new(
+        "equalizer.positions",
+        "`auto` moves the taps, so they cannot be fixed or have starting values",
+        "list the positions, or use `adaptive: true` and `start.taps: []`",
+    ))
+}
+
+pub fn mlse(spec: &PamSpec) -> Checked {
+    let (memory, levels) = (spec.mlse.memory, spec.levels);
+    if memory <= 2 || levels == 2 {
+        return Ok(());
+    }
+    let problem = format!("{memory} symbols of {levels} levels make too many states");
+    Err(Invalid::new("mlse.memory", problem, "use 1 or 2; more is for 2 levels"))
 }

@@ -2,6 +2,7 @@
 
 pub mod board;
 mod check;
+mod equalizer;
 mod rates;
 
 use std::path::PathBuf;
@@ -9,7 +10,7 @@ use std::path::PathBuf;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::equalizer::Update;
+use super::detector;
 use super::timing::error_detector::Method;
 use crate::channel::ChannelSpec;
 use crate::contract::spec::{self, Spec};
@@ -18,6 +19,7 @@ use crate::fec::Fec;
 use crate::keys::{Auto, Checked, Limit};
 use crate::numeric::Ratio;
 use board::{BoardSpec, RegistersSpec};
+pub use equalizer::{EqualizerSpec, Levels, MlseSpec, Structure};
 
 /// A PAM design as its file gives it. The default is the `vc707` preset.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -50,6 +52,12 @@ pub struct PamSpec {
     pub tracking: TrackingSpec,
     /// The adaptive equalizer.
     pub equalizer: EqualizerSpec,
+    /// How the symbols are decided.
+    pub detector: detector::Choice,
+    /// The Viterbi detector, used with `detector: mlse`.
+    pub mlse: MlseSpec,
+    /// Whether the data is precoded by 1/(1+D) modulo the levels, which cuts bursts of errors short.
+    pub precoding: bool,
     /// The transmitter's pulse shaper.
     pub shaper: ShaperSpec,
     /// The payload's forward error correction (FEC).
@@ -83,6 +91,14 @@ impl PamSpec {
     /// Symbols in the equalizer's word: the lanes, plus one with a timing loop to absorb slips.
     pub fn slots(&self) -> usize {
         self.lanes + usize::from(self.timing == Timing::Tracking)
+    }
+
+    /// The taps of postcursor ISI that the detector takes, and the key that sets them.
+    pub fn feedback_taps(&self) -> (usize, &'static str) {
+        match self.detector {
+            detector::Choice::Slicer => (self.equalizer.feedback_taps, "equalizer.feedback_taps"),
+            detector::Choice::Mlse => (self.mlse.memory, "mlse.memory"),
+        }
     }
 
     /// Whether T/2-spaced taps would see each half of a rectangular pulse, not a matched filter.
@@ -123,6 +139,7 @@ impl Spec for PamSpec {
         }
         check::soft_output(self)?;
         check::equalizer(&self.equalizer)?;
+        check::mlse(self)?;
         rates::check(self)?;
         board::check(self)
     }
@@ -144,6 +161,9 @@ impl Default for PamSpec {
             timing: Timing::Fixed,
             tracking: TrackingSpec::default(),
             equalizer: EqualizerSpec::default(),
+            detector: detector::Choice::Slicer,
+            mlse: MlseSpec::default(),
+            precoding: false,
             shaper: ShaperSpec::default(),
             fec: Fec::None,
             fec_interleave: Auto::Auto,
@@ -246,88 +266,6 @@ impl Default for FrameSpec {
             training: 8000,
             prbs: 23,
             reference_port: false,
-        }
-    }
-}
-
-/// The adaptive equalizer.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(default)]
-pub struct EqualizerSpec {
-    /// The number of feed-forward taps.
-    pub taps: usize,
-    /// Index of the main tap, which is the number of precursor taps.
-    pub cursor: Auto<usize>,
-    /// The LMS step size, mu, in the payload.
-    #[schemars(extend("exclusiveMinimum" = 0, "maximum" = 1))]
-    pub step: Auto<f64>,
-    /// 1 for T-spaced taps, 2 for T/2-spaced taps.
-    pub taps_per_symbol: usize,
-    /// The number of decision-feedback (DFE) taps.
-    pub feedback_taps: usize,
-    /// The LMS step size, mu, during training.
-    #[schemars(extend("exclusiveMinimum" = 0, "maximum" = 1))]
-    pub training_step: Auto<f64>,
-    /// The LMS variant: full, sign-error or sign-data.
-    pub update: Auto<Update>,
-    /// The number of lanes whose errors contribute to the LMS update.
-    pub update_lanes: Auto<usize>,
-    /// The filter's form. `auto` is `fast` only where `direct` would not fit the FPGA.
-    pub structure: Auto<Structure>,
-    /// Whether the equalizer has an adaptive bias (DC) term.
-    pub bias: bool,
-    /// Volterra kernels, each as two or three delays from the cursor, in taps.
-    pub volterra: Vec<Vec<isize>>,
-    /// Whether the coefficients adapt. If not, they stay at `equalizer.start`.
-    pub adaptive: bool,
-    /// The initial coefficients, loaded at reset.
-    pub start: StartSpec,
-    /// Not a key of the file. `decode` sets it: against a reference even a closed eye has a BER.
-    #[serde(skip)]
-    pub passes_closed_eye: bool,
-}
-
-/// The form of the equalizer's filter. Both give the same output for the same taps.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum Structure {
-    /// A multiplier for each tap in each lane, for the least latency.
-    Direct,
-    /// Neighbouring lanes share multipliers, which takes up to three clocks more.
-    Fast,
-}
-
-/// The initial coefficients. Empty lists give a filter that passes its input unchanged.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(default)]
-pub struct StartSpec {
-    /// Initial feed-forward taps. Tap 0 multiplies the newest sample.
-    pub taps: Vec<f64>,
-    /// Initial Volterra weights, one for each kernel.
-    pub volterra: Vec<f64>,
-    /// Initial DFE taps. Tap 0 multiplies the latest decision.
-    pub feedback: Vec<f64>,
-    /// Initial bias (DC) term.
-    pub bias: f64,
-}
-
-impl Default for EqualizerSpec {
-    fn default() -> Self {
-        Self {
-            taps: 4,
-            cursor: Auto::Auto,
-            step: Auto::Auto,
-            taps_per_symbol: 1,
-            feedback_taps: 0,
-            training_step: Auto::Auto,
-            update: Auto::Auto,
-            update_lanes: Auto::Auto,
-            structure: Auto::Auto,
-            bias: true,
-            volterra: Vec::new(),
-            adaptive: true,
-            start: StartSpec::default(),
-            passes_closed_eye: false,
         }
     }
 }

@@ -2,13 +2,15 @@
 
 use fixed::types::U2F62;
 
+use super::positions::Layout;
 use crate::dsp::{Coefficients, Pam, PipelineDepth};
 use crate::keys::{Auto, Invalid, within};
 use crate::links::pam::PamSpec;
 use crate::links::pam::detector::Choice;
+use crate::links::pam::equalizer::tracker::Tracker;
 use crate::links::pam::equalizer::volterra::Kernel;
 use crate::links::pam::equalizer::{Equalizer, Stability, Steps, Update, step_of};
-use crate::links::pam::keys::{EqualizerSpec, Framing, Structure, Timing};
+use crate::links::pam::keys::{EqualizerSpec, Framing, Levels, Structure, Timing};
 use crate::numeric::Format;
 use crate::tools::synthesis::XC7VX485T;
 
@@ -26,17 +28,19 @@ pub fn resolve(spec: &PamSpec, input: Format) -> Result<Equalizer, Invalid> {
     let keys = &spec.equalizer;
     check_spacing(spec)?;
     check_feedback(spec)?;
-    let cursor = keys.cursor.unwrap_or((keys.taps - 1) / 2);
+    let layout = Layout::of(keys)?;
     let update_lanes = keys.update_lanes.unwrap_or(spec.slots());
     within("equalizer.update_lanes", update_lanes, 1..=spec.slots())?;
     let mut equalizer = Equalizer {
         lanes: spec.slots(),
-        taps: keys.taps,
+        taps: layout.taps,
         spacing: keys.taps_per_symbol,
-        cursor,
-        kernels: kernels(keys, cursor)?,
-        detector: Choice::Slicer,
-        feedback_taps: keys.feedback_taps,
+        placed: layout.placed.clone(),
+        cursor: layout.cursor,
+        kernels: kernels(keys, &layout)?,
+        detector: spec.detector,
+        feedback_taps: spec.feedback_taps().0,
+        learns_levels: keys.levels == Levels::Adaptive,
         bias: keys.bias,
         pam: Pam { levels: spec.levels },
         input,
@@ -50,7 +54,7 @@ pub fn resolve(spec: &PamSpec, input: Format) -> Result<Equalizer, Invalid> {
         passes_closed_eye: keys.passes_closed_eye,
         starts_blind: spec.framing == Framing::Continuous,
         has_soft_output: spec.soft_output,
-        start: start(spec, cursor)?,
+        start: start(spec, &layout)?,
     };
     equalizer.is_fast = match keys.structure.given() {
         Some(structure) => structure == Structure::Fast,
@@ -79,24 +83,30 @@ fn multipliers(spec: &PamSpec, equalizer: &Equalizer) -> usize {
         Timing::Fixed if has_products || of_kernels > 0 => equalizer.spacing,
         Timing::Fixed => 0,
     };
-    let of_filter = equalizer.pfir().multipliers() + equalizer.taps;
+    let of_filter = equalizer.filter_multipliers() + equalizer.taps;
     of_filter + of_update * equalizer.update_lanes + (of_kernels + beside) * lanes + OF_LEVEL
 }
 
 /// Sign-data LMS is as good as full LMS for a short T-spaced filter. It misleads on regressors that
 /// are more correlated or have a mean. It also weights inner levels as much as outer ones, which
-/// compressed PAM-8 does not tolerate.
+/// compressed PAM-8 does not tolerate. Placed taps that lie far from the cursor do not count.
 fn usual_update(spec: &PamSpec) -> Update {
+    const NEAR: usize = 16;
     let keys = &spec.equalizer;
-    let is_plain = keys.taps_per_symbol == 1 && keys.feedback_taps == 0 && keys.volterra.is_empty();
-    if is_plain && keys.taps <= 4 && spec.levels <= 4 { Update::SignData } else { Update::Full }
+    let has_dfe = spec.detector == Choice::Slicer && keys.feedback_taps > 0;
+    let is_plain = keys.taps_per_symbol == 1 && !has_dfe && keys.volterra.is_empty();
+    let taps = match keys.listed_positions() {
+        [] => keys.taps,
+        listed => listed.iter().filter(|position| position.unsigned_abs() < NEAR).count(),
+    };
+    if is_plain && taps <= 4 && spec.levels <= 4 { Update::SignData } else { Update::Full }
 }
 
 fn check_spacing(spec: &PamSpec) -> Result<(), Invalid> {
     let (keys, rate) = (&spec.equalizer, spec.adc.samples_per_symbol);
     let invalid =
         |problem: String, fix| Err(Invalid::new("equalizer.taps_per_symbol", problem, fix));
-    if keys.taps < keys.taps_per_symbol {
+    if keys.taps < keys.taps_per_symbol && keys.listed_positions().is_empty() {
         return invalid(
             "one tap cannot span both halves of a symbol".to_owned(),
             "use 1, or more equalizer.taps",
@@ -114,7 +124,7 @@ fn check_feedback(spec: &PamSpec) -> Result<(), Invalid> {
         let states = spec.levels.pow(taps);
         states <= MOST_STATES && spec.lanes * states * states <= MOST_DFE_LOGIC
     };
-    let (taps, most) = (spec.equalizer.feedback_taps, (1..).take_while(fits).count());
+    let ((taps, key), most) = (spec.feedback_taps(), (1..).take_while(fits).count());
     if taps <= most {
         return Ok(());
     }
@@ -122,11 +132,11 @@ fn check_feedback(spec: &PamSpec) -> Result<(), Invalid> {
     let problem = format!(
         "speculating on {taps} decisions of {levels} levels in {lanes} lanes takes too much logic"
     );
-    Err(Invalid::new("equalizer.feedback_taps", problem, format!("use at most {most}")))
+    Err(Invalid::new(key, problem, format!("use at most {most}")))
 }
 
 /// Converts each kernel from delays relative to the cursor to tap indices.
-fn kernels(keys: &EqualizerSpec, cursor: usize) -> Result<Vec<Kernel>, Invalid> {
+fn kernels(keys: &EqualizerSpec, layout: &Layout) -> Result<Vec<Kernel>, Invalid> {
     let invalid = |problem, fix: &str| Invalid::new("equalizer.volterra", problem, fix);
     if keys.volterra.len() > MOST_KERNELS {
         let problem =
@@ -142,10 +152,14 @@ fn kernels(keys: &EqualizerSpec, cursor: usize) -> Result<Vec<Kernel>, Invalid> 
                 "give each kernel two or three delays, as in [[0, 0], [0, 0, 1]]",
             ));
         }
-        let tap = |&delay: &isize| cursor.checked_add_signed(delay).filter(|&tap| tap < keys.taps);
-        let Some(mut kernel) = delays.iter().map(tap).collect::<Option<Kernel>>() else {
-            let (first, last) = (-(cursor as isize), keys.taps - 1 - cursor);
-            let fix = format!("use delays from {first} to {last}, or more equalizer.taps");
+        let taps = delays.iter().map(|&delay| layout.tap_at(delay));
+        let Some(mut kernel) = taps.collect::<Option<Kernel>>() else {
+            let fix = if keys.listed_positions().is_empty() {
+                let (first, last) = (-(layout.cursor as isize), keys.taps - 1 - layout.cursor);
+                format!("use delays from {first} to {last}, or more equalizer.taps")
+            } else {
+                "add its delays to equalizer.positions".to_owned()
+            };
             return Err(invalid(format!("the kernel {delays:?} reaches past the taps"), &fix));
         };
         kernel.sort_unstable();
@@ -160,7 +174,7 @@ fn kernels(keys: &EqualizerSpec, cursor: usize) -> Result<Vec<Kernel>, Invalid> 
     Ok(kernels)
 }
 
-fn start(spec: &PamSpec, cursor: usize) -> Result<Coefficients<f64>, Invalid> {
+fn start(spec: &PamSpec, layout: &Layout) -> Result<Coefficients<f64>, Invalid> {
     let keys = &spec.equalizer;
     let given = |name: &str, values: &[f64], otherwise: Vec<f64>| {
         let key = format!("equalizer.start.{name}");
@@ -176,17 +190,42 @@ fn start(spec: &PamSpec, cursor: usize) -> Result<Coefficients<f64>, Invalid> {
         }
     };
     // A rectangular pulse is in both halves of its symbol; a matched filter's peak is in the later.
-    let first = cursor - cursor % keys.taps_per_symbol;
-    let width = if spec.splits_pulses() { keys.taps_per_symbol.min(keys.taps - first) } else { 1 };
-    let mut passing = vec![0.0; keys.taps];
-    passing[first..first + width].fill(1.0 / width as f64);
+    let first = -((layout.cursor % keys.taps_per_symbol) as isize);
+    let width = if spec.splits_pulses() { keys.taps_per_symbol } else { 1 };
+    let of_symbol = Vec::from_iter((first..).take(width).filter_map(|it| layout.tap_at(it)));
+    let mut passing = vec![0.0; layout.taps];
+    of_symbol.iter().for_each(|&tap| passing[tap] = 1.0 / of_symbol.len() as f64);
 
+    let (pam, (feedback_taps, _)) = (Pam { levels: spec.levels }, spec.feedback_taps());
+    let means = |name: &str, values: &[f64], is_learnt: bool, memory: usize| {
+        let count = usize::from(is_learnt) * pam.levels.pow(memory as u32 + 1);
+        let even = Vec::from_iter((0..count).map(|at| pam.amplitude((at % pam.levels) as u8)));
+        given(name, values, even.clone()).and_then(|means| check_means(name, means, &even, pam))
+    };
+    let has_trellis = spec.detector == Choice::Mlse;
     Ok(Coefficients {
         taps: given("taps", &keys.start.taps, passing)?,
         volterra: given("volterra", &keys.start.volterra, vec![0.0; keys.volterra.len()])?,
-        feedback: given("feedback", &keys.start.feedback, vec![0.0; keys.feedback_taps])?,
+        feedback: given("feedback", &keys.start.feedback, vec![0.0; feedback_taps])?,
         bias: keys.start.bias,
+        levels: means("levels", &keys.start.levels, keys.levels == Levels::Adaptive, 0)?,
+        branches: means("branches", &keys.start.branches, has_trellis, feedback_taps)?,
     })
+}
+
+/// The `means` of the list `name`, if a tracker can hold each: it keeps them near the `even` ones.
+fn check_means(name: &str, means: Vec<f64>, even: &[f64], pam: Pam) -> Result<Vec<f64>, Invalid> {
+    /// A mean at its limit is rounded too, at the least precision by up to this much.
+    const ROUNDING: f64 = 1.0 / 64.0;
+    let reach = Tracker::reach(pam);
+    match means.iter().zip(even).find(|(mean, even)| (*mean - *even).abs() > reach + ROUNDING) {
+        None => Ok(means),
+        Some((mean, even)) => Err(Invalid::new(
+            &format!("equalizer.start.{name}"),
+            format!("{mean} is more than {reach} from its level's even place, {even:.3}"),
+            "list the lowest level first, with the outer ones near -1 and 1",
+        )),
+    }
 }
 
 fn steps(spec: &PamSpec, stability: &Stability) -> Result<Steps, Invalid> {

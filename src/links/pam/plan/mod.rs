@@ -2,6 +2,7 @@
 
 pub mod equalizer;
 pub mod fec;
+mod positions;
 pub mod tracking;
 
 use super::framing::Choice;
@@ -38,7 +39,7 @@ pub fn receiver(spec: &PamSpec) -> Result<Receiver, Invalid> {
     let FrameSpec { length, training, .. } = spec.frame;
     let header = Header { length: spec.frame.header };
     let fec = fec::code(spec)?;
-    let frame = Frame { pam, header, polynomial, guard: 0, training, length, fec };
+    let frame = Frame { pam, header, polynomial, guard: 0, training, length, fec, precoded: spec.precoding };
 
     let mut receiver = Receiver {
         resampler,

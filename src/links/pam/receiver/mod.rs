@@ -206,7 +206,7 @@ impl Receiver {
     }
 
     pub fn demapper(&self) -> Demapper {
-        Demapper { lanes: self.slots(), pam: self.frame.pam }
+        Demapper { lanes: self.slots(), pam: self.frame.pam, precoded: self.frame.precoded }
     }
 
     pub fn counter(&self) -> Counter {

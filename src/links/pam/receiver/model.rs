@@ -6,6 +6,7 @@ use crate::fec::receive_path;
 use crate::links::pam::back_end::{demapper, packer};
 use crate::links::pam::framing::Control;
 use crate::links::pam::front_end::{Scaler, Settings, downsampler, resampler, scaler};
+use crate::links::pam::precoding::Precoding;
 use crate::links::pam::{RunTimeRegisters, Schedule, equalizer, timing};
 use crate::numeric::{Format, Overflow, Rounding};
 
@@ -94,6 +95,7 @@ pub struct Core {
     chosen: [Vec<i64>; 2],
     stride: usize,
     pub equalizer: equalizer::model::Model,
+    precoding: Precoding,
     pub schedule: Schedule,
     /// The Gray code of each lane, as decided and as known in training.
     pub codes: Vec<u8>,
@@ -117,6 +119,7 @@ impl Core {
             chosen: [(); 2].map(|()| vec![0; block.word_samples()]),
             stride: receiver.equalizer_stride(),
             equalizer: equalizer::model::Model::new(block),
+            precoding: receiver.frame.precoding(),
             schedule: Schedule::default(),
             sent: codes.clone(),
             codes,
@@ -144,7 +147,7 @@ impl Core {
         let [symbols, normalized] = &self.chosen;
         let samples = equalizer::Samples { symbols, gain, normalized };
         self.equalizer.step(samples, &self.schedule, &self.sent);
-        demapper::model::demap(&self.equalizer.decisions.finals, &mut self.codes);
+        demapper::model::demap(&mut self.precoding, &self.equalizer.decisions.finals, &mut self.codes);
     }
 
     /// The equaliser's output in a lane, in the format of a sample.

@@ -2,66 +2,81 @@
 
 use num_traits::Float;
 
+use super::demapper::Decision;
+use super::detector::Detector;
 use super::real;
 use crate::dsp::Coefficients;
 use crate::links::pam::equalizer as block;
 use crate::links::pam::equalizer::step_of;
+use crate::links::pam::precoding::Precoding;
 
 /// `y[k] = bias + sum of w[i] * u[k][i]`, which estimates symbol `k - lead`.
 ///
 /// The regressors `u` are the samples, their Volterra products and the earlier targets. For each
-/// symbol, call [`Self::filter`], and then one of [`Self::train`], [`Self::track`] and
-/// [`Self::hold`] with its target: the amplitude that was sent, or the one decided on.
+/// symbol, call [`Self::filter`] and [`Self::decide`], and then one of [`Self::train`],
+/// [`Self::track`] and [`Self::hold`] with its target: the even amplitude that was sent, or the one
+/// decided on.
 #[derive(Clone, Debug)]
 pub struct Equalizer<T> {
     block: block::Equalizer,
+    /// The latest samples, the newest first, and how far into them a decided symbol's lie.
+    line: Vec<T>,
+    update_delay: usize,
     /// Both in the order of [`Coefficients::weights`].
     weights: Vec<T>,
     regressors: Vec<T>,
     bias: T,
     estimate: T,
+    detector: Detector<T>,
     /// Mu, which is 0 for fixed coefficients.
     training_step: T,
     tracking_step: T,
 }
 
-impl<T: Float> From<&block::Equalizer> for Equalizer<T> {
-    fn from(block: &block::Equalizer) -> Self {
+impl<T: Float> Equalizer<T> {
+    pub fn new(block: &block::Equalizer, precoding: Precoding) -> Self {
         let [training_step, tracking_step] = block.steps.map_or([T::zero(); 2], |steps| {
             [steps.training, steps.tracking].map(|shift| real(step_of(shift)))
         });
         let mut equalizer = Self {
             block: block.clone(),
+            line: vec![T::zero(); block.span() + block.update_delay()],
+            update_delay: block.update_delay(),
             weights: Vec::new(),
             regressors: vec![T::zero(); block.start.weights().count()],
             bias: T::zero(),
             estimate: T::zero(),
+            detector: Detector::new(block, precoding),
             training_step,
             tracking_step,
         };
         equalizer.restart();
         equalizer
     }
-}
 
-impl<T: Float> Equalizer<T> {
     /// Goes back to the starting coefficients.
     pub fn restart(&mut self) {
         self.weights = self.block.start.weights().map(|&weight| real(weight)).collect();
         self.bias = real(self.block.start.bias);
+        self.detector.restart();
     }
 
     /// Takes a symbol's samples, one for each tap in a symbol and the oldest first. Gives `y[k]`.
     pub fn filter(&mut self, samples: &[T]) -> T {
         debug_assert_eq!(samples.len(), self.block.spacing);
-        let (line, terms) = self.regressors.split_at_mut(self.block.taps);
-        samples.iter().for_each(|&sample| shift_in(line, sample));
-        for (term, kernel) in terms.iter_mut().zip(&self.block.kernels) {
-            *term = kernel.iter().fold(T::one(), |product, &tap| product * line[tap]);
+        samples.iter().for_each(|&sample| shift_in(&mut self.line, sample));
+        if self.detector.has_trellis() {
+            let forward = self.block.forward_weights();
+            let newest = self.output(0, forward);
+            self.detector.search(newest, &self.weights[forward..]);
         }
-        let products = self.weights.iter().zip(&self.regressors);
-        self.estimate = products.fold(self.bias, |sum, (&weight, &value)| sum + weight * value);
+        self.estimate = self.output(self.update_delay, self.weights.len());
         self.estimate
+    }
+
+    /// The early decision on that symbol as an amplitude, and its data as a code.
+    pub fn decide(&mut self) -> Decision<T> {
+        self.detector.decide(self.estimate)
     }
 
     /// Adapts with the training step, and feeds `target` back.
@@ -96,7 +111,7 @@ impl<T: Float> Equalizer<T> {
 
     /// Only feeds `target` back.
     pub fn hold(&mut self, target: T) {
-        shift_in(&mut self.regressors[self.block.forward_weights()..], target);
+        self.feed_back(self.level_of(target), None);
     }
 
     /// The coefficients that will filter the next symbol.
@@ -104,20 +119,46 @@ impl<T: Float> Equalizer<T> {
         let (forward, feedback) = self.weights.split_at(self.block.forward_weights());
         let (taps, volterra) = forward.split_at(self.block.taps);
         let [taps, volterra, feedback] = [taps, volterra, feedback].map(<[T]>::to_vec);
-        Coefficients { taps, volterra, feedback, bias: self.bias }
+        let [levels, branches] = self.detector.means();
+        Coefficients { taps, volterra, feedback, bias: self.bias, levels, branches }
+    }
+
+    /// The bias and the first `weights` times their regressors, so many samples `back`.
+    fn output(&mut self, back: usize, weights: usize) -> T {
+        let (taps, terms) = self.regressors.split_at_mut(self.block.taps);
+        for (tap, regressor) in taps.iter_mut().enumerate() {
+            *regressor = self.line[back + self.block.delay(tap)];
+        }
+        for (term, kernel) in terms.iter_mut().zip(&self.block.kernels) {
+            *term = kernel.iter().fold(T::one(), |product, &tap| product * taps[tap]);
+        }
+        let products = self.weights[..weights].iter().zip(&self.regressors);
+        products.fold(self.bias, |sum, (&weight, &value)| sum + weight * value)
     }
 
     /// `w[i] += 2 mu e u[k][i]`, where `e` is the target less the estimate. The bias moves as a
     /// weight on an input of power 1/2 would, which is about the signal's.
     fn adapt(&mut self, step: T, target: T) {
-        let half_gain = step * (target - self.estimate);
+        let level = self.level_of(target);
+        let half_gain = step * (self.detector.target(level) - self.estimate);
         for (weight, &value) in self.weights.iter_mut().zip(&self.regressors) {
             *weight = *weight + (half_gain + half_gain) * value;
         }
         if self.block.bias {
             self.bias = self.bias + half_gain;
         }
-        self.hold(target);
+        self.feed_back(level, Some(self.estimate));
+    }
+
+    /// The detector learns from any `estimate`.
+    fn feed_back(&mut self, level: u8, estimate: Option<T>) {
+        self.detector.learn(level, estimate);
+        let earlier = &mut self.regressors[self.block.forward_weights()..];
+        shift_in(earlier, self.detector.amplitude(level));
+    }
+
+    fn level_of(&self, even: T) -> u8 {
+        self.block.pam.thresholds().filter(|&threshold| even > real(threshold)).count() as u8
     }
 }
 

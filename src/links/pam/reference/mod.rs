@@ -6,6 +6,7 @@
 
 pub mod counter;
 pub mod demapper;
+mod detector;
 pub mod downsampler;
 pub mod equalizer;
 pub mod fir;

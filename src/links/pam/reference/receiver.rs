@@ -116,7 +116,7 @@ impl Receiver {
             timing: timing.map(|gains| TimingLoop::new(gains, phases, equalizer.lead())),
             // Waiting out the look-ahead lets the frame before leave the equaliser.
             synchronizer: Synchronizer::new(frame.header, phases, equalizer.lead() + PEAK_SYMBOLS),
-            equalizer: Equalizer::from(equalizer),
+            equalizer: Equalizer::new(equalizer, frame.precoding()),
             demapper: Demapper::new(frame.pam),
             current: None,
             trained: false,
@@ -206,7 +206,7 @@ impl Receiver {
         current.position += 1;
         let sent = current.pattern.next_code(frame.pam.bits());
         let estimate = self.equalizer.filter(&halves[2 - equalizer.spacing..]);
-        let decision = self.demapper.decide(estimate);
+        let decision = self.equalizer.decide();
         let is_known = position < payload_start;
         let target = if is_known { self.demapper.amplitude_of(sent) } else { decision.amplitude };
 

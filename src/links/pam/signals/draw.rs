@@ -87,7 +87,7 @@ impl Signals {
 
     fn final_tap_plot(&self) -> Option<Plot> {
         let (weights, block) = (self.coefficients.as_ref()?, &self.receiver.equalizer);
-        let delay = |tap: usize| (tap as f64 - block.cursor as f64) / block.spacing as f64;
+        let delay = |tap: usize| (block.delay(tap) as f64 - block.cursor as f64) / block.spacing as f64;
         let forward = (0..).map(delay).zip(weights.taps.iter().copied());
         let feedback = (1..).map(f64::from).zip(weights.feedback.iter().copied());
         let x = Axis::linear("Delay from the cursor (symbols)");
@@ -121,7 +121,7 @@ impl Signals {
             false => "Convergence of the taps".to_owned(),
         };
         let course = |tap: usize| {
-            let cursor = if tap == self.receiver.equalizer.cursor { " (cursor)" } else { "" };
+            let cursor = if tap == self.receiver.equalizer.main_tap() { " (cursor)" } else { "" };
             let points = records.iter().map(|record| (record.symbols as f64, record.taps[tap]));
             Series::line(format!("tap {tap}{cursor}"), points)
         };

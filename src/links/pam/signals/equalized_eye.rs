@@ -68,13 +68,14 @@ impl EqualizedEye {
     /// The symbols in each cell. Column `c` lies `c / COLUMNS - 1/2` symbols after the instant.
     pub fn counts(&self) -> Vec<[u32; ROWS]> {
         let (mut counts, stride) = (vec![[0; ROWS]; COLUMNS], self.per_symbol / self.block.spacing);
-        let side = self.per_symbol / 2 + 2;
+        let (side, waited) = (self.per_symbol / 2 + 2, self.block.update_delay());
+        let delays = Vec::from_iter((0..self.block.taps).map(|tap| self.block.delay(tap) + waited));
         let whole = self.symbols.iter().take_while(|(newest, _)| newest + side < self.input.len());
         for (index, &(newest, output)) in whole.enumerate() {
             let taps = &self.taps[index / NOTED_SYMBOLS];
             let filtered = |at: usize| -> f64 {
-                let inputs = self.input[..=at].iter().rev().step_by(stride);
-                taps.iter().zip(inputs).map(|(tap, input)| tap * input).sum()
+                let met = |delay: &usize| at.checked_sub(delay * stride).map_or(0.0, |at| self.input[at]);
+                taps.iter().zip(&delays).map(|(tap, delay)| tap * met(delay)).sum()
             };
             let around: Vec<f64> = (newest - side..=newest + side).map(filtered).collect();
             for (column, counts) in counts.iter_mut().enumerate() {

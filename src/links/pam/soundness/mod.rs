@@ -4,8 +4,9 @@ mod trial;
 
 use rayon::prelude::*;
 
+use super::detector::Choice;
 use super::equalizer::step_of;
-use super::keys::{FrameSpec, Framing, Pulse, Timing};
+use super::keys::{FrameSpec, Framing, Levels, MlseSpec, Pulse, Timing};
 use super::{PamDesign, PamSpec};
 use crate::channel::ChannelSpec;
 use crate::contract::Link;
@@ -20,20 +21,47 @@ pub fn warnings(design: &PamDesign) -> Vec<Warning> {
     let mut warnings = if unstable.is_empty() { trial(design) } else { unstable };
     warnings.extend(ignored_pattern(design.written()));
     warnings.extend(ignored_structure(design));
+    warnings.extend(ignored_memory(design.written()));
+    warnings.extend(unplaced_taps(design.written()));
     warnings
 }
 
 fn ignored_structure(design: &PamDesign) -> Option<Warning> {
     let block = &design.receiver().equalizer;
     (block.is_fast && !block.can_share_multipliers()).then(|| {
+        let shape = match block.placed.is_empty() {
+            true => format!("{} lanes and {} taps", design.written().lanes, block.taps),
+            false => "placed taps".to_owned(),
+        };
         let message = format!(
-            "with {} lanes and {} taps the fast form saves no multiplier, so the filter is direct; \
-             use `auto`",
-            design.written().lanes,
-            block.taps
+            "with {shape} the fast form saves no multiplier, so the filter is direct; use `auto`"
         );
         Warning::about("equalizer.structure", message)
     })
+}
+
+/// Each detector has its own key for the ISI that it takes.
+pub fn ignored_memory(spec: &PamSpec) -> Option<Warning> {
+    let (feedback_taps, memory) = (spec.equalizer.feedback_taps, spec.mlse.memory);
+    let (key, message) = match spec.detector {
+        Choice::Mlse if ![0, memory].contains(&feedback_taps) => (
+            "equalizer.feedback_taps",
+            "with `detector: mlse`, mlse.memory sets the response's length, so this key has no \
+             effect; use 0",
+        ),
+        Choice::Slicer if spec.mlse != MlseSpec::default() => {
+            ("mlse.memory", "a slicer has no trellis, so this key has no effect; set `detector: mlse`")
+        }
+        _ => return None,
+    };
+    Some(Warning::about(key, message))
+}
+
+/// For a design that is used with no training symbols of a capture to place its taps on.
+pub fn unplaced_taps(spec: &PamSpec) -> Option<Warning> {
+    let message = "`auto` needs a capture's training symbols, so here the taps are consecutive; \
+                   `decode -o DIR` without --as-built places them, and lists them in taps.yaml";
+    spec.equalizer.positions.is_auto().then(|| Warning::about("equalizer.positions", message))
 }
 
 /// Each framing has its own key for what is sent, and the other's is easily set by mistake.
@@ -124,9 +152,12 @@ fn cures(design: &PamDesign) -> Cures {
         .add(keys.start.bias != 0.0, "equalizer.start.bias", 0)
         .add(!keys.start.feedback.is_empty(), "equalizer.start.feedback", "[]")
         .add(!keys.start.volterra.is_empty(), "equalizer.start.volterra", "[]")
+        .add(!keys.start.levels.is_empty(), "equalizer.start.levels", "[]")
+        .add(!keys.start.branches.is_empty(), "equalizer.start.branches", "[]")
         .add(!keys.adaptive, "equalizer.adaptive", true)
         .add(!keys.bias, "equalizer.bias", true)
         .add(!keys.cursor.is_auto(), "equalizer.cursor", "auto")
+        .add(!keys.listed_positions().is_empty(), "equalizer.positions", "[]")
         .add(keys.taps < 15, "equalizer.taps", 15)
         .add(!keys.update_lanes.is_auto(), "equalizer.update_lanes", "auto")
         .add(frame.training < ample && frame.length < length, "frame.length", length)
@@ -135,6 +166,8 @@ fn cures(design: &PamDesign) -> Cures {
         .add(is_nyquist && shaper.rolloff < 0.1, "shaper.rolloff", 0.1)
         .add(is_tracked, "timing", "fixed")
         .add(!keys.volterra.is_empty(), "equalizer.volterra", "[]")
+        .add(keys.levels == Levels::Adaptive, "equalizer.levels", "uniform")
+        .add(spec.detector == Choice::Mlse, "detector", "slicer")
         .add(spec.lanes > lanes, "lanes", lanes)
         .add(spec.precision < 24, "precision", 24);
     cures

@@ -65,5 +65,6 @@ fn work_per_symbol(receiver: &Receiver) -> usize {
     let per_sample = adc.pulse.map_or(10, |pulse| 150 + 6 * pulse.span);
     let front_end = (adc.samples_per_symbol.to_f64() * per_sample as f64) as usize;
     let (per_lane, per_word) = (4 * equalizer.adapted(), 200 + 12 * equalizer.adapted());
-    50 + front_end + per_lane + per_word / receiver.lanes()
+    let trellis = 16 * equalizer.start.branches.len();
+    50 + front_end + per_lane + trellis + per_word / receiver.lanes()
 }

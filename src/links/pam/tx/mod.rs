@@ -1,7 +1,7 @@
 //! The PAM transmitter.
 //!
 //! ```text
-//! transmit framer ---------> Gray mapper -> shaper -> DAC
+//! transmit framer ---------> Gray mapper -> any precoder -> shaper -> DAC
 //!    |                           ^
 //!    '--> payload aligner -------'
 //!           ^
@@ -18,6 +18,7 @@ pub mod shaper;
 pub mod tx_framer;
 pub mod waveform;
 
+use super::precoding::Precoder;
 use super::{Frame, framing};
 use crate::fec::transmit_path::TransmitPath;
 use payload_aligner::PayloadAligner;
@@ -39,8 +40,17 @@ impl Transmitter {
     }
 
     /// The age of the mapped levels.
-    pub fn level_age(&self) -> u32 {
+    pub fn mapped_age(&self) -> u32 {
         self.framing.source_ages()[1] + 1
+    }
+
+    /// The age of the levels for the line.
+    pub fn level_age(&self) -> u32 {
+        self.mapped_age() + self.precoder().map_or(0, |precoder| precoder.latency())
+    }
+
+    pub fn precoder(&self) -> Option<Precoder> {
+        self.frame.precoded.then_some(Precoder { lanes: self.lanes(), pam: self.frame.pam })
     }
 
     pub fn lanes(&self) -> usize {

@@ -6,6 +6,7 @@ use super::{Transmitter, shaper};
 use crate::dsp::Pam;
 use crate::hdl::{Builder, Fault, Module, Table};
 use crate::links::pam::framing::{Headers, Sourced};
+use crate::links::pam::precoding;
 use crate::numeric::Format;
 
 const BIT: Format = Format::BIT;
@@ -24,14 +25,21 @@ pub fn build(tx: &Transmitter) -> Result<Rc<Module>, Fault> {
     let data = m.inputs("s_axis_tdata", symbol, tx.input_slots(), ready, meaning);
     let valid = m.input("s_axis_tvalid", BIT, ready, "the payload is there");
 
-    let Sourced { codes, ready: takes, starts_frame } =
+    let Sourced { codes, ready: takes, starts_frame, plain } =
         tx.framing.build_source(&mut m, tx, data, valid)?;
 
     m.section("Gray mapping.");
     let level_of = Table::new("level_of_code", symbol, 0, |code| Pam::index_of(code as u8).into());
     let levels = codes.iter().map(|code| level_of.at(code));
-    let levels = m.each_lane("level", levels, Builder::cleared_register);
-    let starts = m.cleared_register("starts", starts_frame);
+    let mut levels = m.each_lane("level", levels, Builder::cleared_register);
+    let mut starts = m.cleared_register("starts", starts_frame);
+    if let Some(block) = tx.precoder() {
+        m.section("Precoding.");
+        let (module, plain) = (precoding::rtl::build(&block)?, m.align_all(&plain, tx.mapped_age()));
+        let inputs = [("data", &levels as _), ("plain", &plain as _)];
+        levels = m.instance("precoder", &module, tx.mapped_age(), &inputs)["levels"].to_vec();
+        starts = m.align_outside_srl("starts_later", &starts, mapped);
+    }
 
     m.section("Pulse shaping.");
     let shaper =

@@ -12,6 +12,8 @@ use crate::dsp::Pam;
 pub struct Demapper {
     pub lanes: usize,
     pub pam: Pam,
+    /// It undoes the precoding first.
+    pub precoded: bool,
 }
 
 impl Demapper {

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::Demapper;
 use crate::hdl::{Builder, Fault, Module, Value};
+use crate::links::pam::precoding;
 use crate::numeric::Format;
 
 pub fn build(block: &Demapper) -> Result<Rc<Module>, Fault> {
@@ -15,10 +16,14 @@ pub fn build(block: &Demapper) -> Result<Rc<Module>, Fault> {
     );
     m.dimension("lane", lanes);
     m.parameter("levels", block.pam.levels);
-    let decisions = m.inputs("decisions", symbol, lanes, 0, "levels, 0 lowest");
+    let mut decisions = m.inputs("decisions", symbol, lanes, 0, "levels, 0 lowest");
     let payload = m.inputs("payload", Format::BIT, lanes, 0, "the lane holds payload");
     let last = m.input("last", Format::BIT, 0, "the word ends the frame");
 
+    if block.precoded {
+        m.section("Undo the precoding: the data is the sum of each two decisions, modulo the levels.");
+        decisions = precoding::rtl::decode(&mut m, block.pam, &decisions, 0);
+    }
     let codes = m.each_lane("code", decisions.iter().map(Value::gray), Builder::cleared_register);
     let valid = m.strobe("any_payload", Value::any(&payload));
     let marks = m.each_lane("mark", payload, Builder::strobe);

@@ -6,17 +6,18 @@ use super::{Truth, decode};
 use crate::capture::waveform::Waveform;
 use crate::contract::decode::{self as options, Decoded};
 use crate::contract::{Engine, Link};
-use crate::dsp::{Pam, pattern};
+use crate::dsp::pattern;
 use crate::error::{Error, Result};
+use crate::keys::Auto;
 use crate::links::pam::decode::findings::COUNTED_SYMBOLS;
 use crate::links::pam::decode::hardware_taps::HardwareTaps;
 use crate::links::pam::decode::request::Request;
 use crate::links::pam::decode::{
-    Content, Findings, Job, Open, Pattern, Reading, Received, eye, named, stated_rate,
+    Content, Findings, Job, Open, Pattern, Reading, Received, eye, named, precoded, stated_rate,
 };
 use crate::links::pam::framing::Choice;
 use crate::links::pam::framing::continuous::follower::Sent;
-use crate::links::pam::{PamDesign, Receiver};
+use crate::links::pam::{PamDesign, Receiver, soundness};
 use crate::warning::Warning;
 
 /// The symbols that show how a reference's values map to the capture's levels.
@@ -33,6 +34,9 @@ pub fn run(request: &Request) -> Result<Decoded> {
     let standard = standard_pattern(options, design.receiver())?;
     let rates = stated_rate::candidates(&design, request.capture, options)?;
     let waveform = Waveform::new(request.capture)?;
+    let given = given.map(|given| request.on_line(given)).transpose()?;
+    warnings.extend(soundness::unplaced_taps(design.written()));
+    warnings.extend(soundness::ignored_memory(design.written()));
 
     let attempt = |rate| {
         let (waveform, mut warnings) = (waveform.at(rate), warnings.clone());
@@ -47,7 +51,7 @@ pub fn run(request: &Request) -> Result<Decoded> {
         let job = request.job(&design, waveform, pattern.as_ref());
         check_rate(&job)?;
         warnings.extend(of_more_levels(&job)?);
-        let sent = pattern.as_ref().map(listed).or(standard.clone());
+        let sent = pattern.as_ref().map(|it| listed(it, &design)).or(standard.clone());
         let job = Job { waveform: waveform.point_sampled(), ..job };
         let decoded = decode(&job, Truth { sent: sent.as_ref(), skipped: options.train })?;
         request.report(&job, decoded, &rates, mapping, warnings)
@@ -64,11 +68,18 @@ pub fn run(request: &Request) -> Result<Decoded> {
 /// blind start: its gain control and its timing are not those of a header.
 pub fn of_same_capture(request: &Request, aided: &Job, decoded: &mut Received) {
     let own = request.design(None).and_then(|design| {
-        let levels = decoded.design.written().levels;
-        design.changed(|spec| spec.levels = levels)
+        let chosen = decoded.design.written();
+        design.changed(|spec| {
+            spec.levels = chosen.levels;
+            if spec.equalizer.positions.is_auto() {
+                let keys = &mut spec.equalizer;
+                (keys.positions, keys.cursor) = (chosen.equalizer.positions.clone(), Auto::Auto);
+                keys.taps_per_symbol = chosen.equalizer.taps_per_symbol;
+            }
+        })
     });
     let sent = match aided.content {
-        Content::Reference(reference) => Some(listed(reference.pattern)),
+        Content::Reference(reference) => Some(listed(reference.pattern, aided.design)),
         _ => None,
     };
     let unaided = own.and_then(|design| {
@@ -188,6 +199,7 @@ fn of_more_levels(job: &Job) -> Result<Option<Warning>> {
     }))
 }
 
-fn listed(pattern: &Pattern) -> Sent {
-    Sent::Listed(Arc::new((0..pattern.period()).map(|at| Pam::gray(pattern.level(at))).collect()))
+/// The data that `design` should deliver from a `line` of levels.
+fn listed(line: &Pattern, design: &PamDesign) -> Sent {
+    Sent::Listed(Arc::new(precoded::data_codes(line, design.receiver().frame.precoding())))
 }

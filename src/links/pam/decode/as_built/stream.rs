@@ -119,11 +119,11 @@ impl Tally {
         if !self.scored.contains(&symbol.time) {
             return;
         }
-        let Some(level) = sent.map(Pam::index_of) else {
+        let Some(data) = sent.map(Pam::index_of) else {
             self.coverage.left_out.unmatched += 1;
             return self.interrupt();
         };
-        self.score.count(symbol, level);
+        let level = self.score.count(symbol, data);
         if self.score.delivered().is_multiple_of(PART as u64) {
             self.score.end_part();
         }
@@ -163,12 +163,12 @@ impl<'a> Stream<'a> {
         let (pam, frame) = (receiver.equalizer.pam, receiver.frame);
         let frame = (receiver.framing == Choice::Frames).then_some(frame);
         let end = waveform.symbols() - own_frames::look_ahead(receiver) as f64;
-        let (score, coverage) = (Score::new(pam, record), Coverage::of(&waveform));
+        let (score, coverage) = (Score::new(&receiver.frame, record), Coverage::of(&waveform));
         let scored = truth.skipped.unwrap_or(0) as f64..end;
         Self {
             waveform,
             frame,
-            follower: truth.sent.map(|sent| Follower::new(sent.clone(), pam)),
+            follower: truth.sent.map(|sent| Follower::new(sent.clone(), pam, receiver.frame.precoding())),
             is_due: truth.skipped.is_some() && frame.is_none(),
             lock: None,
             latest: None,

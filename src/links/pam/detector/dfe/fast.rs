@@ -2,17 +2,14 @@
 
 use std::array::from_fn;
 
-use crate::links::pam::detector::{self, Decisions, Shape, slicer};
+use crate::links::pam::detector::{self, Decisions, Learnt, Shape, slicer};
 
 const MOST_LEVELS: usize = 4;
 
 /// A DFE with so many `TAPS`.
 #[derive(Clone, Debug)]
 pub struct Model<const TAPS: usize> {
-    thresholds: [i64; MOST_LEVELS - 1],
-    levels: [i64; MOST_LEVELS],
-    /// The bits that a product loses to reach the soft value's scale.
-    dropped: i32,
+    slicer: slicer::Model,
     /// The latest decisions, the newest first.
     earlier: [u8; TAPS],
     isi: [[i64; MOST_LEVELS]; TAPS],
@@ -28,15 +25,8 @@ pub fn model(shape: &Shape) -> Option<Box<dyn detector::Model>> {
 }
 
 impl<const TAPS: usize> Model<TAPS> {
-    fn new(&Shape { pam, word, soft, .. }: &Shape) -> Self {
-        let mut thresholds = slicer::raw_thresholds(pam, soft);
-        Self {
-            thresholds: from_fn(|_| thresholds.next().unwrap_or(i64::MAX)),
-            levels: from_fn(|level| word.quantize(pam.amplitude(level as u8))),
-            dropped: 2 * word.frac() - soft.frac(),
-            earlier: [0; TAPS],
-            isi: [[0; MOST_LEVELS]; TAPS],
-        }
+    fn new(shape: &Shape) -> Self {
+        Self { slicer: slicer::Model::new(shape), earlier: [0; TAPS], isi: [[0; MOST_LEVELS]; TAPS] }
     }
 
     #[inline(always)]
@@ -46,17 +36,20 @@ impl<const TAPS: usize> Model<TAPS> {
 }
 
 impl<const TAPS: usize> detector::Model for Model<TAPS> {
-    fn step(&mut self, soft: &[i64], taps: &[i64], decisions: &mut Decisions<u8>) {
-        for (products, tap) in self.isi.iter_mut().zip(taps) {
-            for (product, level) in products.iter_mut().zip(&self.levels) {
-                *product = level.signum() * ((tap * level.abs()) >> self.dropped);
+    fn step(&mut self, soft: &mut [i64], learnt: Learnt<i64>, decisions: &mut Decisions<u8>) {
+        self.slicer.follow(learnt.levels);
+        let known = &self.slicer.thresholds;
+        let thresholds: [i64; MOST_LEVELS - 1] = from_fn(|at| *known.get(at).unwrap_or(&i64::MAX));
+        for (products, &tap) in self.isi.iter_mut().zip(learnt.weights) {
+            for (level, product) in products.iter_mut().enumerate().take(known.len() + 1) {
+                *product = self.slicer.isi(tap, level);
             }
         }
         let mut earlier = self.earlier;
         let outputs = decisions.early.iter_mut().zip(&mut decisions.finals);
         for (soft, (early, last)) in soft.iter().zip(outputs) {
             let value = soft + self.feedback(|tap| earlier[tap]);
-            let level = self.thresholds.iter().map(|&at| u8::from(value >= at)).sum();
+            let level = thresholds.iter().map(|&at| u8::from(value >= at)).sum();
             earlier = from_fn(|tap| if tap == 0 { level } else { earlier[tap - 1] });
             (*early, *last) = (level, level);
         }

@@ -1,7 +1,7 @@
 //! The loop-unrolled decision-feedback equaliser (DFE): its loop is one multiplexer at any width.
 
-use super::{Decisions, Detector, Shape, Signals};
-use crate::hdl::{Builder, Fault, Value};
+use super::{Decisions, Detector, Learnt, Shape, Signals};
+use crate::hdl::{Builder, Fault, Lanes, Value};
 use crate::numeric::{Format, ceil_log2};
 mod fast;
 pub mod model;
@@ -26,9 +26,11 @@ impl Dfe {
         self.0.pam.levels.pow(self.0.taps as u32)
     }
 
-    /// A tap times a level, floored before the sign is applied: opposite levels give opposite ISI.
+    /// A tap times a level, floored. An even level's sign is applied after that, so that opposite
+    /// levels give opposite ISI. A learnt one may be up to twice as large.
     pub fn isi_term(&self) -> Format {
-        let peak = -self.0.word.min() << (self.0.soft.frac() - self.0.word.frac());
+        let shift = self.0.soft.frac() - self.0.word.frac() + i32::from(self.0.learns_levels);
+        let peak = -self.0.word.min() << shift;
         Format::range(-peak, peak, self.0.soft.frac())
     }
 }
@@ -51,15 +53,17 @@ impl Detector for Dfe {
         &self,
         m: &mut Builder,
         soft: &[Value],
-        weights: &[Value],
+        learnt: Learnt<Value>,
         age: u32,
     ) -> Result<Signals, Fault> {
         let start = age - Self::ESTIMATE_AGE;
-        let taps = m.align_all(weights, start);
-        let dfe =
-            m.instance("dfe", &rtl::build(self)?, start, &[("taps", &taps), ("estimates", &soft)]);
+        let [taps, levels] = [learnt.weights, learnt.levels].map(|it| m.align_all(it, start));
+        let mut inputs: Vec<(&str, &dyn Lanes)> = vec![("taps", &taps), ("estimates", &soft)];
+        inputs.extend(self.0.learns_levels.then_some(("levels", &levels as _)));
+        let dfe = m.instance("dfe", &rtl::build(self)?, start, &inputs);
         let early = dfe["decisions"].to_vec();
         Ok(Signals {
+            soft: soft.to_vec(),
             decisions: Decisions { finals: early.clone(), early },
             isi: dfe["isi"].to_vec(),
         })

@@ -1,14 +1,12 @@
 //! The golden model of the DFE: plain decision feedback, a symbol at a time.
 
-use crate::links::pam::detector::{self, Decisions, Shape, slicer};
+use crate::links::pam::detector::{self, Decisions, Learnt, Shape, slicer};
 
 /// The DFE after reset, as if the lowest level had been decided until then.
 #[derive(Clone, Debug)]
 pub struct Model {
     slicer: slicer::Model,
-    levels: Vec<i64>,
-    /// The bits that a product loses to reach the soft value's scale.
-    dropped: i32,
+    levels: usize,
     /// The latest word's decisions, after one earlier for each tap.
     decided: Vec<u8>,
     /// For each tap, its product with every level.
@@ -17,13 +15,10 @@ pub struct Model {
 
 impl Model {
     pub fn new(shape: &Shape) -> Self {
-        let Shape { lanes, taps, pam, word, soft, .. } = *shape;
+        let Shape { lanes, taps, pam, .. } = *shape;
         Self {
             slicer: slicer::Model::new(shape),
-            levels: (0..pam.levels as u8)
-                .map(|level| word.quantize(pam.amplitude(level)))
-                .collect(),
-            dropped: 2 * word.frac() - soft.frac(),
+            levels: pam.levels,
             decided: vec![0; taps + lanes],
             isi: vec![0; taps * pam.levels],
         }
@@ -32,19 +27,20 @@ impl Model {
     /// The sum of the taps times the `earlier` levels, the newest last.
     fn feedback(&self, earlier: &[u8]) -> i64 {
         let term =
-            |(tap, &level): (usize, &u8)| self.isi[tap * self.levels.len() + usize::from(level)];
+            |(tap, &level): (usize, &u8)| self.isi[tap * self.levels + usize::from(level)];
         earlier.iter().rev().enumerate().map(term).sum()
     }
 }
 
 impl detector::Model for Model {
-    fn step(&mut self, soft: &[i64], taps: &[i64], decisions: &mut Decisions<u8>) {
-        for (products, tap) in self.isi.chunks_mut(self.levels.len()).zip(taps) {
-            for (product, level) in products.iter_mut().zip(&self.levels) {
-                *product = level.signum() * ((tap * level.abs()) >> self.dropped);
+    fn step(&mut self, soft: &mut [i64], learnt: Learnt<i64>, decisions: &mut Decisions<u8>) {
+        self.slicer.follow(learnt.levels);
+        for (products, &tap) in self.isi.chunks_mut(self.levels).zip(learnt.weights) {
+            for (level, product) in products.iter_mut().enumerate() {
+                *product = self.slicer.isi(tap, level);
             }
         }
-        let memory = taps.len();
+        let memory = learnt.weights.len();
         self.decided.copy_within(soft.len().., 0);
         for (lane, soft) in soft.iter().enumerate() {
             let earlier = &self.decided[lane..][..memory];

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Dfe;
 use crate::hdl::{Builder, Fault, Module, Value};
-use crate::links::pam::detector::slicer::{slice, thresholds};
+use crate::links::pam::detector::slicer::{midpoints, slice, thresholds};
 use crate::links::pam::detector::{Detector, Shape};
 use crate::numeric::{Format, Rounding, ceil_log2};
 
@@ -23,16 +23,29 @@ pub fn build(block: &Dfe) -> Result<Rc<Module>, Fault> {
         m.inputs("taps[tap]", block.0.word, block.0.taps, 0, "tap 0 meets the latest decision");
     let estimates =
         m.inputs("estimates", block.0.soft, lanes, Dfe::ESTIMATE_AGE, "without feedback");
+    let learnt = block.0.learns_levels.then(|| {
+        m.inputs("levels[level]", block.0.mean, pam.levels, 0, "each level's learnt amplitude")
+    });
 
     m.section("Each tap's product with each level.");
-    let isi = m.each("tap", &taps, |m, tap| isi(m, block, tap));
+    let isi = m.each("tap", &taps, |m, tap| match &learnt {
+        Some(levels) => {
+            let term = |level: &Value| (tap * level).round(block.0.soft.frac(), Rounding::Floor);
+            m.registers("term[level]", levels.iter().map(term))
+        }
+        None => even_isi(m, block, tap),
+    });
+    let thresholds = match &learnt {
+        Some(levels) => m.registers("threshold[level]", midpoints(levels)),
+        None => thresholds(pam, block.0.soft),
+    };
 
     m.section("In each state, the ISI moves the thresholds the other way.");
     let limits = m.each("state", 0..block.states(), |m, state| {
         let level = |tap: usize| state / pam.levels.pow(tap as u32) % pam.levels;
         let terms: Vec<Value> = (0..block.0.taps).map(|tap| isi[tap][level(tap)].clone()).collect();
         let feedback = m.wire("feedback", Value::total(&terms));
-        m.registers("limit[level]", thresholds(pam, block.0.soft).iter().map(|it| it - &feedback))
+        m.registers("limit[level]", thresholds.iter().map(|it| it - &feedback))
     });
     let limits = limits.concat();
 
@@ -61,7 +74,7 @@ pub fn build(block: &Dfe) -> Result<Rc<Module>, Fault> {
     m.finish()
 }
 
-fn isi(m: &mut Builder, block: &Dfe, tap: &Value) -> Vec<Value> {
+fn even_isi(m: &mut Builder, block: &Dfe, tap: &Value) -> Vec<Value> {
     let (levels, word) = (block.0.pam.levels, block.0.word);
     let positive = (levels / 2..levels).map(|level| {
         let (name, raw) =

@@ -42,6 +42,10 @@ pub struct Errors {
     pub errors: Vec<Value>,
     /// The same, as fine as the update reads them. That is enough for the eye monitor too.
     pub coarse: Vec<Value>,
+    /// What the errors were taken from, and its levels after those of the feedback taps. Both are
+    /// a clock sooner than the errors.
+    pub estimates: Vec<Value>,
+    pub recent_levels: Vec<Value>,
     /// The outputs, a clock after the early decisions; only if something outside reads them.
     pub equalized: Option<Vec<Value>>,
 }
@@ -52,6 +56,7 @@ pub fn errors(
     block: &Equalizer,
     filtered: &mut Filtered,
     detected: &Signals,
+    learnt_levels: &[Value],
     guide: &Guide,
 ) -> Errors {
     let (pam, word, memory) = (block.pam, block.word(), block.feedback_taps);
@@ -68,7 +73,7 @@ pub fn errors(
 
     // Each output, less the ISI of the `levels` before it, which have `age`.
     let cancelled = |m: &mut Builder, name: &str, levels: &[Value], age: u32| {
-        let (sums, isi) = (m.align_all(&filtered.soft, age), m.align_all(&detected.isi, age));
+        let (sums, isi) = (m.align_all(&detected.soft, age), m.align_all(&detected.isi, age));
         m.each("lane", sums.iter().zip(levels.windows(memory + 1)), |m, (sum, earlier)| {
             let isi = earlier[..memory].iter().rev().zip(isi.chunks(pam.levels));
             let isi = isi.map(|(level, isi)| level.choose(isi));
@@ -99,8 +104,20 @@ pub fn errors(
     };
     filtered.regressors.extend(met.windows(block.lanes).rev().skip(1).map(<[Value]>::to_vec));
 
-    let levels = levels[memory..].to_vec();
+    let (levels, recent_levels) = (levels[memory..].to_vec(), levels);
     targets.drain(..memory);
+    if let [_, inner @ .., _] = learnt_levels
+        && !inner.is_empty()
+    {
+        // With the outer targets fixed, the taps cannot lower the error by shrinking the signal.
+        let inner = m.align_all(inner, age + 1).into_iter().map(|level| floored(&level));
+        let [lowest, highest] = [("LOWEST_TARGET", -1.0), ("HIGHEST_TARGET", 1.0)].map(|(name, at)| {
+            let raw = block.as_target(word.quantize(at));
+            Value::named_raw(name, raw, format.frac(), "an outer level's, which is not learnt")
+        });
+        let all = Vec::from_iter([lowest].into_iter().chain(inner).chain([highest]));
+        targets = m.wires("learnt_target", levels.iter().map(|level| level.choose(&all)));
+    }
     if let Guide::Blind { blind, .. } = guide {
         let (blind, meaning) = (m.align(blind, age + 1), "the target in a blind start");
         let [high, low] = [("BLIND_HIGH", 1), ("BLIND_LOW", -1)].map(|(name, sign)| {
@@ -125,5 +142,5 @@ pub fn errors(
             (errors.clone(), errors)
         }
     };
-    Errors { levels, errors, coarse, equalized }
+    Errors { levels, errors, coarse, estimates, recent_levels, equalized }
 }

@@ -41,13 +41,13 @@ fn regressors(block: &Equalizer, power_gain: f64) -> Regressors {
     let mut regressors = Regressors::new();
     let mut add = |delays: Vec<usize>, rate| *regressors.entry(delays).or_default() += rate;
     for tap in 0..block.taps {
-        add(vec![tap / block.spacing], power_gain);
+        add(vec![block.delay(tap) / block.spacing], power_gain);
     }
     for kernel in &block.kernels {
-        add(kernel.iter().map(|tap| tap / block.spacing).collect(), power_gain);
+        add(kernel.iter().map(|&tap| block.delay(tap) / block.spacing).collect(), power_gain);
     }
     for earlier in 1..=block.feedback_taps {
-        add(vec![block.lead() + earlier], 1.0);
+        add(vec![block.filter_lead() + earlier], 1.0);
     }
     if block.bias {
         add(Vec::new(), BIAS_RATE);

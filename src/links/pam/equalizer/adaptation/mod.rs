@@ -18,6 +18,14 @@ use crate::hdl::tree_stages;
 use crate::links::pam::{RunTimeRegisters, released};
 use crate::numeric::Format;
 
+/// What a word does to some coefficients.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Action {
+    Restart,
+    Update,
+    Hold,
+}
+
 impl Equalizer {
     /// A coefficient's accumulator: fine enough for a gradient's LSB at the smallest step size.
     pub fn accumulator(&self) -> Format {
@@ -115,8 +123,8 @@ impl Equalizer {
             share: self.update_lanes as f64 / self.lanes as f64,
             taps: self.forward_weights() + self.feedback_taps,
             spacing: self.spacing,
-            delay: self.tap_lag() - 1,
-            planned_delay: (self.tap_lag() - 1).min(released::loop_delay(self)),
+            delay: self.tap_lag() - 1 + self.further_lag(),
+            planned_delay: (self.tap_lag() - 1).min(released::loop_delay(self)) + self.further_lag(),
             eigenvalue: loading::largest_eigenvalue(self, 1.0),
             peaked_eigenvalue: loading::largest_eigenvalue(self, 4.0),
             power: match self.update {

@@ -1,7 +1,9 @@
 //! The golden model of the adaptation.
 
-use super::{Steps, Update};
+use super::{Action, Steps, Update};
 use crate::dsp::{Coefficients, Pam, Window};
+use crate::links::pam::detector::Learnt;
+use crate::links::pam::equalizer::tracker::model::Trackers;
 use crate::links::pam::equalizer::{Equalizer, Status, excitation, filter};
 use crate::links::pam::{RunTimeRegisters, Schedule, detector};
 use crate::numeric::{Delay, Overflow, Rounding};
@@ -22,6 +24,7 @@ pub struct Model {
     start: Vec<i64>,
     /// The weights and the bias on their way to the filter.
     in_flight: Delay<Vec<i64>>,
+    trackers: Trackers,
     excitation: excitation::model::Model,
     pub registers: RunTimeRegisters,
 }
@@ -44,17 +47,18 @@ impl Model {
             accumulators: start.clone(),
             start,
             in_flight: Delay::new(block.weight_lag(), coefficients),
+            trackers: Trackers::new(block),
             excitation: excitation::model::Model::new(&block.excitation()),
             registers: RunTimeRegisters::default(),
             block: block.clone(),
         }
     }
 
-    /// The forward weights, the DFE's weights and the bias for the next word.
-    pub fn weights(&self) -> (&[i64], &[i64], i64) {
+    /// The forward weights, what the detector takes, and the bias for the next word.
+    pub fn weights(&self) -> (&[i64], Learnt<'_, i64>, i64) {
         let (forward, rest) = self.in_flight.oldest().split_at(self.block.forward_weights());
         let (feedback, bias) = rest.split_at(self.block.feedback_taps);
-        (forward, feedback, bias[0])
+        (forward, self.trackers.learnt(feedback), bias[0])
     }
 
     /// The coefficients that will filter the next word.
@@ -67,6 +71,7 @@ impl Model {
             volterra: next(block.kernels.len()),
             feedback: next(block.feedback_taps),
             bias: block.fine().real(raws[raws.len() - 1]),
+            ..self.trackers.coefficients()
         }
     }
 
@@ -93,30 +98,49 @@ impl Model {
         detector.cancel_isi(self.target_window.step(&self.targets), soft);
         for ((error, &soft), &target) in self.errors.iter_mut().zip(&*soft).zip(&self.targets) {
             let level = self.levels[usize::from(target)];
-            let target = if is_blind { level.signum() * self.blind_target } else { level };
-            *error = format.saturate(block.as_target(target) - (soft >> dropped));
+            let target = match is_blind {
+                true => block.as_target(level.signum() * self.blind_target),
+                false => self.trackers.target(target.into()).unwrap_or(block.as_target(level)),
+            };
+            *error = format.saturate(target - (soft >> dropped));
         }
     }
 
-    /// Updates the coefficients, if the `schedule` and the delayed status `earlier` allow.
-    pub fn adapt(&mut self, filter: &filter::model::Model, schedule: &Schedule, earlier: Status) {
+    /// Updates the coefficients, if the `schedule` and the delayed status `earlier` allow. `outputs`
+    /// are the soft values as [`measure`](Self::measure) left them.
+    pub fn adapt(
+        &mut self,
+        filter: &filter::model::Model,
+        outputs: &[i64],
+        schedule: &Schedule,
+        earlier: Status,
+    ) {
+        let awaits = self.block.steps.is_some_and(|steps| steps.awaits_convergence);
+        let action = match schedule {
+            _ if self.registers.freeze => Action::Hold,
+            _ if schedule.restart || earlier.error.diverged => Action::Restart,
+            Schedule { adapt: true, train, .. } if *train || earlier.trusts_decisions() || !awaits => {
+                Action::Update
+            }
+            _ => Action::Hold,
+        };
+        // A blind start's decisions say nothing of where the levels are.
+        let learning = if schedule.blind && action == Action::Update { Action::Hold } else { action };
+        self.trackers.step(outputs, self.target_window.latest(), learning);
+
         let Some(steps) = self.block.steps else { return };
         let middle = self.block.pam.levels as u8 / 2;
         let repeats = self.excitation.step(self.targets.iter().map(|&level| level >= middle));
-        let trusted = schedule.train || earlier.trusts_decisions() || !steps.awaits_convergence;
         let (word, fine, frac) =
             (self.block.word(), self.block.fine(), self.block.accumulator().frac());
-        match &self.registers {
-            RunTimeRegisters { load: Some(values), .. } => {
+        match (&self.registers.load, action) {
+            (Some(values), _) => {
                 for (accumulator, value) in self.accumulators.iter_mut().zip(values) {
                     *accumulator = value << (frac - word.frac());
                 }
             }
-            RunTimeRegisters { freeze: true, .. } => {}
-            _ if schedule.restart || earlier.error.diverged => {
-                self.accumulators.copy_from_slice(&self.start)
-            }
-            _ if schedule.adapt && trusted && !repeats => self.update(filter, steps, schedule),
+            (_, Action::Restart) => self.accumulators.copy_from_slice(&self.start),
+            (_, Action::Update) if !repeats => self.update(filter, steps, schedule),
             _ => {}
         }
 
@@ -139,12 +163,14 @@ impl Model {
         let (window, targets, errors) =
             (&filter.regressors, self.target_window.latest(), &self.errors[..block.update_lanes]);
 
-        let of_taps = (0..block.taps).rev().map(|age| {
-            gradient(block, errors, window[age..].iter().step_by(block.spacing).copied())
+        let newest = block.span() - 1;
+        let of_taps = (0..block.taps).map(|tap| {
+            let met = window[newest - block.delay(tap)..].iter().step_by(block.spacing);
+            gradient(block, errors, met.copied())
         });
         let kernels = block.kernels.len();
         let of_terms = (0..kernels).map(|kernel| {
-            gradient(block, errors, filter.terms[kernel..].iter().step_by(kernels).copied())
+            gradient(block, errors, filter.terms.latest()[kernel..].iter().step_by(kernels).copied())
         });
         let value = |&level: &u8| self.levels[usize::from(level)];
         let of_feedback = (0..block.feedback_taps)

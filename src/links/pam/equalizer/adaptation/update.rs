@@ -20,11 +20,12 @@ pub struct Control {
     pub train: Value,
     /// Only the linear taps move.
     pub blind: Value,
+    /// The run-time register that holds the coefficients; overrides all the others.
+    pub freeze: Value,
 }
 
 /// The run-time registers that control the update.
 struct RegisterInputs {
-    freeze: Value,
     load: Value,
     values: Vec<Value>,
     step: Value,
@@ -34,11 +35,10 @@ impl RegisterInputs {
     /// Without run-time registers they are constants, which leave no logic.
     fn of(m: &mut Builder, block: &Equalizer) -> Self {
         if !block.has_registers {
-            return Self { freeze: 0.into(), load: 0.into(), values: Vec::new(), step: 0.into() };
+            return Self { load: 0.into(), values: Vec::new(), step: 0.into() };
         }
         let (taps, step) = (block.adapted(), RunTimeRegisters::STEP);
         Self {
-            freeze: m.setting("tune_freeze", Format::BIT, "hold the coefficients"),
             load: m.setting("tune_load", Format::BIT, "set them to tune_coefficients"),
             values: m.settings("tune_coefficients[tap]", block.word(), taps, "those values"),
             step: m.setting("tune_step", step, "multiply the step by 2 to this power"),
@@ -83,8 +83,8 @@ pub fn build(
     let register_ports = RegisterInputs::of(m, block);
     let mut loads = register_ports.values.iter();
     let (reinitialize, moves) = (
-        reinitialize & !&register_ports.freeze,
-        m.wire("updates", moves & !repeats & !&register_ports.freeze),
+        reinitialize & !&control.freeze,
+        m.wire("updates", moves & !repeats & !&control.freeze),
     );
     let moves_all = match block.starts_blind {
         true => {

@@ -1,10 +1,11 @@
-//! Any detector but a plain slicer, within the kernel: its model, and the weights that it has.
+//! Any detector but a plain slicer, within the kernel: its model, and all that it learns.
 
 use super::Outputs;
 use super::arithmetic::Rails;
-use crate::dsp::Window;
+use crate::dsp::{Coefficients, Window};
 use crate::links::pam::detector::{self, Decisions};
-use crate::links::pam::equalizer::{Equalizer, adaptation};
+use crate::links::pam::equalizer::tracker::model::Trackers;
+use crate::links::pam::equalizer::{Action, Equalizer, adaptation};
 use crate::numeric::Delay;
 
 #[derive(Clone, Debug)]
@@ -23,6 +24,7 @@ pub struct Feedback {
     /// The bits that an accumulator has below a weight's.
     extra: i32,
     in_flight: Delay<Vec<i64>>,
+    trackers: Trackers,
 }
 
 impl Feedback {
@@ -44,12 +46,19 @@ impl Feedback {
             start,
             extra,
             in_flight: Delay::new(block.weight_lag(), weights),
+            trackers: Trackers::new(block),
         }
     }
 
-    /// The raw weights for the next word.
-    pub fn weights(&self) -> &[i64] {
-        self.in_flight.oldest()
+    /// Its coefficients for the next word.
+    pub fn coefficients(&self) -> Coefficients<f64> {
+        let weights = self.in_flight.oldest().iter().map(|&raw| self.block.word().real(raw));
+        Coefficients { feedback: weights.collect(), ..self.trackers.coefficients() }
+    }
+
+    /// Each level's target for that word: a learnt one, or else the `even` one.
+    pub fn targets<const N: usize>(&self, even: &[i32; N]) -> [i32; N] {
+        std::array::from_fn(|level| self.trackers.target(level).map_or(even[level], |it| it as i32))
     }
 
     /// Decides the word at `first` of the `outputs`, and cancels its targets' ISI in the estimates.
@@ -59,7 +68,7 @@ impl Feedback {
         let word = first..first + soft.len();
         let estimates = &mut outputs.estimates[word.clone()];
         soft.iter_mut().zip(&*estimates).for_each(|(soft, &estimate)| *soft = estimate.into());
-        detector.step(soft, self.in_flight.oldest(), decisions);
+        detector.step(soft, self.trackers.learnt(self.in_flight.oldest()), decisions);
         for (to, from) in
             [(&mut outputs.early, &decisions.early), (&mut outputs.finals, &decisions.finals)]
         {
@@ -89,8 +98,9 @@ impl Feedback {
         }
     }
 
-    /// Sends the weights on their way, once for each word.
-    pub fn advance(&mut self) {
+    /// Takes the word's `learning` action, and sends the weights on their way.
+    pub fn advance(&mut self, learning: Action) {
+        self.trackers.step(&self.soft, self.targets.latest(), learning);
         for (weight, accumulator) in self.in_flight.recycle().iter_mut().zip(&self.accumulators) {
             *weight = accumulator >> self.extra;
         }

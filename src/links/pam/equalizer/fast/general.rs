@@ -3,18 +3,18 @@
 use super::arithmetic::{Gradient, Rails, Slicer, load};
 use super::feedback::Feedback;
 use super::input::Input;
-use super::rule::{Action, Gate, Scales, Step};
+use super::rule::{Gate, Scales, Step};
 use super::watch::{Tally, Watch};
 use super::{Outputs, Samples};
 use crate::dsp::Coefficients;
 use crate::links::pam::Schedule;
-use crate::links::pam::equalizer::{Equalizer, Status, Update, mse_monitor};
+use crate::links::pam::equalizer::{Action, Equalizer, Status, Update, mse_monitor};
 use crate::simd::{Path, Portable, Vectors, WIDTH};
 
 type Array = [i32; WIDTH];
 
 /// The coefficients on their way to the filter lie in rings of this many words, and word `n` reads
-/// place `n` of them. Taps are kept oldest first, as their samples lie in the window.
+/// place `n` of them. Taps are kept last first, as consecutive ones meet the window.
 const RING: usize = 64;
 
 #[derive(Clone, Debug)]
@@ -27,6 +27,12 @@ pub struct Kernel {
     slicer: Slicer,
     gradient: Gradient,
     input: Input,
+    /// The samples at the start of a window that only the update reads.
+    update_delay: usize,
+    /// With placed taps, in their order in the kernel: where in the rest of a window each meets
+    /// lane 0, and the words by which its folded weight is older than the others.
+    places: Vec<[usize; WIDTH]>,
+    waits: Vec<usize>,
     feedback: Option<Feedback>,
     /// For each lane: -1 if it updates, and then 1 if it is the first of a pair.
     updating: Vec<[Array; 2]>,
@@ -55,6 +61,7 @@ struct Shape {
     spacing: usize,
     /// Sign-data LMS and a plain slicer, with frames: the default receiver.
     is_usual: bool,
+    is_placed: bool,
 }
 
 impl Kernel {
@@ -64,7 +71,7 @@ impl Kernel {
             && block.precision <= 16
             && block.pfir().exact().width() <= 32
             && block.accumulator().width() <= 30
-            && (block.tap_lag() as usize) < RING
+            && ((block.tap_lag() + block.far_taps().words) as usize) < RING
     }
 
     pub fn new(block: &Equalizer, path: Path) -> Self {
@@ -82,6 +89,11 @@ impl Kernel {
             let is_first = |lane: usize| lane.is_multiple_of(2) && lane + 1 < counted;
             [lanes.map(|lane| -i32::from(lane < counted)), lanes.map(|it| i32::from(is_first(it)))]
         };
+        let (mut places, far) = (vec![[0; WIDTH]; taps.len()], block.far_taps());
+        for (place, delay) in places.as_flattened_mut().iter_mut().zip(block.placed.iter().rev()) {
+            *place = block.span() - 1 - delay;
+        }
+        let wait = |tap| if far.taps.contains(&tap) { far.words as usize } else { 0 };
         Self {
             block: block.clone(),
             path,
@@ -90,6 +102,9 @@ impl Kernel {
             slicer: Slicer::new(block),
             gradient,
             input: Input::new(block, gradient.sample),
+            update_delay: block.update_delay(),
+            places,
+            waits: (0..block.placed.len()).rev().map(wait).collect(),
             feedback: (!block.only_slices()).then(|| Feedback::new(block)),
             updating: (0..groups).map(updating).collect(),
             errors: vec![[0; WIDTH]; groups],
@@ -110,12 +125,10 @@ impl Kernel {
     pub fn coefficients(&self) -> Coefficients<f64> {
         let (block, word) = (&self.block, self.block.word());
         let taps = self.weights[self.place * block.taps.div_ceil(WIDTH)..].as_flattened();
-        let feedback = self.feedback.iter().flat_map(Feedback::weights);
         Coefficients {
             taps: taps[..block.taps].iter().rev().map(|&tap| word.real(tap.into())).collect(),
-            feedback: feedback.map(|&weight| word.real(weight)).collect(),
             bias: block.fine().real((self.biases[self.place] >> self.scales.to_estimate).into()),
-            ..Coefficients::default()
+            ..self.feedback.as_ref().map(Feedback::coefficients).unwrap_or_default()
         }
     }
 
@@ -134,12 +147,14 @@ impl Kernel {
         );
         let Equalizer { lanes, taps, spacing, update, starts_blind, .. } = self.block;
         let is_usual = update == Update::SignData && self.feedback.is_none() && !starts_blind;
-        let (shape, run) = (Shape { lanes, taps, spacing, is_usual }, (samples.gains, schedule));
+        let (is_placed, run) = (!self.block.placed.is_empty(), (samples.gains, schedule));
+        let shape = Shape { lanes, taps, spacing, is_usual, is_placed };
         let taken = match self.path.intrinsics() {
             None => self.words(Portable, Shape { is_usual: false, ..shape }, run, outputs, proceed),
             #[cfg(target_arch = "x86_64")]
             Some(s) => {
-                const TRACKED: Shape = Shape { lanes: 9, taps: 4, spacing: 1, is_usual: true };
+                const TRACKED: Shape =
+                    Shape { lanes: 9, taps: 4, spacing: 1, is_usual: true, is_placed: false };
                 macro_rules! compiled_for {
                     ($shape:expr) => {
                         s.run(
@@ -150,8 +165,8 @@ impl Kernel {
                 }
                 match shape {
                     TRACKED => compiled_for!(TRACKED),
-                    Shape { lanes: 8, .. } => {
-                        compiled_for!(Shape { lanes: 8, is_usual: false, ..shape })
+                    Shape { lanes: 8, is_placed: false, .. } => {
+                        compiled_for!(Shape { lanes: 8, is_usual: false, is_placed: false, ..shape })
                     }
                     _ => compiled_for!(Shape { is_usual: false, ..shape }),
                 }
@@ -165,7 +180,7 @@ impl Kernel {
     fn words<S: Vectors>(
         &mut self,
         s: S,
-        Shape { lanes, taps, spacing, is_usual }: Shape,
+        Shape { lanes, taps, spacing, is_usual, is_placed }: Shape,
         (gains, schedule): (&[i32], &Schedule),
         outputs: &mut Outputs,
         mut proceed: impl FnMut(Status) -> bool,
@@ -176,14 +191,17 @@ impl Kernel {
         let gradient = if is_usual { self.gradient.as_sign_data() } else { self.gradient };
         let step = self.steps[usize::from(!train && !schedule.acquiring)];
         let rule = Gate::rule(&self.block, schedule);
+        let learning = Gate::learning_rule(&self.block, schedule);
 
         let (groups, rows) = (lanes.div_ceil(WIDTH), taps.div_ceil(WIDTH));
         let (errors, factors) = (&mut self.errors[..groups], &mut self.factors[..groups]);
         let (updating, accumulators) = (&self.updating[..groups], &mut self.accumulators.0[..rows]);
         let (weights, folded) = (&mut self.weights[..RING * rows], &mut self.folded[..RING * rows]);
         let (planes, regressors) = (self.input.planes(), &self.input.regressors[..]);
-        let (known, levels) =
+        let (places, waits, unread) = (&self.places[..], &self.waits[..], self.update_delay / spacing);
+        let (known, mut levels) =
             (&self.input.targets[..], s.load(&scales.targets[usize::from(blind)]));
+        let learns_levels = self.block.learns_levels && !blind;
         let mut feedback = self.feedback.as_mut().filter(|_| !is_usual);
         let (mut place, mut gate, mut bias) = (self.place % RING, self.gate, self.accumulators.1);
         let [weight_lag, fold_lag] = self.lags;
@@ -195,13 +213,26 @@ impl Kernel {
             let first = taken * lanes;
             let row = &folded[place * rows..][..rows].as_flattened()[..taps];
             for at in (0..groups).map(|group| first + group * WIDTH) {
-                let sum = filter(s, planes, at, row, spacing, s.splat(self.biases[place]));
+                let mut sum = s.splat(self.biases[place]);
+                if is_placed {
+                    for (tap, (met, wait)) in places.as_flattened().iter().zip(waits).enumerate() {
+                        let weight = folded[(place + RING - wait) % RING * rows..].as_flattened()[tap];
+                        let half = spacing - 1;
+                        let samples = load(s, planes[met & half], at + unread + (met >> half));
+                        sum = s.add(sum, s.multiply(samples, s.splat(weight)));
+                    }
+                } else {
+                    sum = filter(s, planes, at + unread, row, spacing, sum);
+                }
                 let estimate = s.shift_right(sum, s.splat(scales.to_estimate));
                 outputs.estimates[at..at + WIDTH].copy_from_slice(&s.array(estimate));
                 outputs.early[at..at + WIDTH].copy_from_slice(&s.array(slicer.decide(s, estimate)));
             }
             if let Some(feedback) = &mut feedback {
                 feedback.decide(outputs, first, train.then(|| &known[first..]));
+                if learns_levels {
+                    levels = s.load(&feedback.targets(&scales.targets[0]));
+                }
             }
             let targets = if train { known } else { &outputs.early };
 
@@ -231,7 +262,7 @@ impl Kernel {
                     false => Default::default(),
                 },
             };
-            let action = gate.action(rule);
+            let (action, learning) = (gate.action(rule), gate.action(learning));
             gate.take(Gate::flags_of(status));
             if action == Action::Restart {
                 accumulators.copy_from_slice(&self.start.0);
@@ -239,9 +270,12 @@ impl Kernel {
                 feedback.iter_mut().for_each(|feedback| feedback.restart());
             } else if action == Action::Update && !watch.repeats(s) {
                 for (index, accumulator) in accumulators.iter_mut().enumerate() {
-                    let met = &regressors[first * spacing + index * WIDTH..];
-                    let sum =
-                        step.largest.saturate(s, correlate(s, &gradient, factors, met, spacing));
+                    let met = &regressors[first * spacing..];
+                    let sum = match is_placed {
+                        true => correlate_placed(s, &gradient, factors, met, spacing, &places[index]),
+                        false => correlate(s, &gradient, factors, &met[index * WIDTH..], spacing),
+                    };
+                    let sum = step.largest.saturate(s, sum);
                     let change = s.shift_left(sum, s.splat(step.boost));
                     *accumulator =
                         s.array(scales.accumulator.add_within(s, s.load(accumulator), change));
@@ -270,7 +304,7 @@ impl Kernel {
                     s.array(s.shift_right(s.load(accumulator), s.splat(scales.to_weight)));
             }
             self.biases[weighed] = ((bias >> scales.to_bias) as i32) << scales.to_estimate;
-            feedback.iter_mut().for_each(|feedback| feedback.advance());
+            feedback.iter_mut().for_each(|feedback| feedback.advance(learning));
             (place, taken) = ((place + 1) % RING, taken + 1);
             if !proceed(status) {
                 break;
@@ -323,6 +357,30 @@ fn correlate<S: Vectors>(
         if gradient.is_split {
             for (pair, &factor) in highs.iter().enumerate() {
                 high = s.add(high, s.dot_halves(met(pair), s.splat(factor)));
+            }
+        }
+    }
+    gradient.round(s, high, low)
+}
+
+/// The same for eight taps that meet lane 0 at these `places` of the `regressors`.
+#[inline(always)]
+fn correlate_placed<S: Vectors>(
+    s: S,
+    gradient: &Gradient,
+    factors: &[[[i32; WIDTH / 2]; 2]],
+    regressors: &[i32],
+    spacing: usize,
+    places: &[usize; WIDTH],
+) -> S::Vector {
+    let (mut low, mut high) = (s.splat(0), s.splat(0));
+    for (group, [lows, highs]) in factors.iter().enumerate() {
+        for pair in 0..WIDTH / 2 {
+            let regressors = &regressors[(group * WIDTH + 2 * pair) * spacing..];
+            let met = s.load(&places.map(|place| regressors[place]));
+            low = s.add(low, s.dot_halves(met, s.splat(lows[pair])));
+            if gradient.is_split {
+                high = s.add(high, s.dot_halves(met, s.splat(highs[pair])));
             }
         }
     }

@@ -113,9 +113,9 @@ impl Model {
 }
 
 impl Equalizer {
-    /// Whether its detector is a slicer with no feedback.
+    /// Whether its detector is a slicer with even levels and no feedback.
     fn only_slices(&self) -> bool {
-        self.detector == Choice::Slicer && self.feedback_taps == 0
+        self.detector == Choice::Slicer && self.feedback_taps == 0 && !self.learns_levels
     }
 }
 

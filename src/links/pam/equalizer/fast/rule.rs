@@ -2,7 +2,7 @@
 
 use super::arithmetic::{Gradient, Rails};
 use crate::links::pam::Schedule;
-use crate::links::pam::equalizer::{Equalizer, Status};
+use crate::links::pam::equalizer::{Action, Equalizer, Status};
 use crate::links::pam::front_end::Normalizer;
 use crate::simd::WIDTH;
 
@@ -87,14 +87,6 @@ pub struct Gate {
     place: u32,
 }
 
-/// What a word does to the accumulators, if its data excites them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Action {
-    Restart,
-    Update,
-    Hold,
-}
-
 /// What a schedule has its words do.
 #[derive(Clone, Copy, Debug)]
 pub struct Rule {
@@ -111,11 +103,22 @@ impl Gate {
         Self { flags: 0, place: 2 * (block.status_lag() - 1) }
     }
 
+    /// For the accumulators, if the word's data excites them.
     pub fn rule(block: &Equalizer, schedule: &Schedule) -> Rule {
-        let needed = match block.steps.filter(|_| schedule.adapt) {
-            Some(steps) if schedule.train || !steps.awaits_convergence => 0,
-            Some(_) => Self::TRUSTED,
-            None => u64::MAX,
+        Self::rule_if(block.steps.is_some(), block, schedule)
+    }
+
+    /// For the level trackers.
+    pub fn learning_rule(block: &Equalizer, schedule: &Schedule) -> Rule {
+        Self::rule_if(!schedule.blind, block, schedule)
+    }
+
+    fn rule_if(may_move: bool, block: &Equalizer, schedule: &Schedule) -> Rule {
+        let awaits = block.steps.is_some_and(|steps| steps.awaits_convergence);
+        let needed = match may_move && schedule.adapt {
+            true if schedule.train || !awaits => 0,
+            true => Self::TRUSTED,
+            false => u64::MAX,
         };
         Rule { restarts: schedule.restart, needed }
     }

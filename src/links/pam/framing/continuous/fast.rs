@@ -6,8 +6,7 @@
 use std::ops::Range;
 
 use super::acquisition::{self, Stage};
-use super::{Plan, agc, lock_detector, phase_selector};
-use crate::dsp::checker;
+use super::{Plan, agc, checking, lock_detector, phase_selector};
 use crate::links::pam::front_end::Settings;
 use crate::links::pam::receiver::fast::{Control, DataPath, Reference, Run, RunStatus};
 use crate::numeric::Delay;
@@ -25,7 +24,7 @@ pub struct Model {
     /// The stage on its way back to the down-sampler, to the AGC and to the slicer. It enters with
     /// the word after the one that set it, so each line is a word shorter than its lag.
     stages: [Delay<Stage>; 3],
-    checker: Option<checker::model::Model>,
+    checker: Option<checking::Model>,
 }
 
 impl Model {
@@ -41,7 +40,7 @@ impl Model {
             detector: lock_detector::fast::Model::new(&plan.detector, soft_frac),
             acquisition: acquisition::model::Model::new(&plan.acquisition),
             stages: plan.stage_lags().map(|lag| Delay::new(lag - 1, Stage::Settling)),
-            checker: plan.checker.as_ref().map(checker::model::Model::new),
+            checker: checking::Model::of(plan),
         }
     }
 
@@ -103,7 +102,7 @@ impl Control for Model {
             if let Some(verdict) = verdict {
                 self.acquisition.step(verdict);
             }
-            let inverted = self.checker.as_ref().is_some_and(|checker| checker.inverted);
+            let inverted = self.checker.as_ref().is_some_and(checking::Model::is_inverted);
             let status = RunStatus { accepted: false, locked: stage.is_locked(), inverted };
             deliver(&data.run(count, &schedule, &[], status));
             first += count;

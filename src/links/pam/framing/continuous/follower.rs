@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use crate::dsp::Pam;
 use crate::dsp::pattern::{Codes, Lfsr, Pattern, Recurrence};
+use crate::links::pam::precoding::Precoding;
 use crate::stats::correlate;
 
 /// The decisions that are judged together.
@@ -86,6 +87,9 @@ fn fits(pam: Pam, codes: &[u8], sent: impl Iterator<Item = u8>) -> bool {
 pub struct Follower<T> {
     sent: Sent,
     pam: Pam,
+    precoding: Precoding,
+    /// The pattern is in the mirror image of the decisions, which is then what waits.
+    is_mirrored: bool,
     /// Up to two blocks wait, so that a jump can be placed to the symbol.
     codes: Vec<u8>,
     items: Vec<T>,
@@ -106,10 +110,13 @@ impl<T> Follower<T> {
     /// The most decisions that it has taken and not yet given.
     pub const MOST_WAITING: usize = 2 * BLOCK;
 
-    pub fn new(sent: Sent, pam: Pam) -> Self {
+    /// For decisions from which this `precoding` has been undone.
+    pub fn new(sent: Sent, pam: Pam, precoding: Precoding) -> Self {
         Self {
             sent,
             pam,
+            precoding,
+            is_mirrored: false,
             codes: Vec::new(),
             items: Vec::new(),
             place: None,
@@ -123,7 +130,7 @@ impl<T> Follower<T> {
 
     /// Takes the next decision. `give` gets earlier ones, with what was sent if that was found.
     pub fn take(&mut self, code: u8, item: T, give: &mut impl FnMut(T, Option<u8>)) {
-        self.codes.push(code);
+        self.codes.push(self.mirrored(code));
         self.items.push(item);
         if self.codes.len() == Self::MOST_WAITING {
             self.follow(give);
@@ -152,6 +159,9 @@ impl<T> Follower<T> {
             return;
         }
         let Some(mut found) = self.sent.locate(self.pam, latest) else {
+            if self.turns_over(give) {
+                return self.follow(give);
+            }
             if let Sent::Listed(period) = &self.sent {
                 self.pause =
                     (pause / 4, (2 * pause + 1).min(4 * period.len() / SEARCHED_PER_BLOCK));
@@ -176,10 +186,32 @@ impl<T> Follower<T> {
             found.jump(change as i64);
         }
         self.inverted = match &found {
+            _ if self.precoding.is_on => self.is_mirrored,
             Codes::Generated(generator, _) => generator.is_inverted(),
             Codes::Listed { flipped, .. } => *flipped != 0,
         };
         self.place = Some(found);
+    }
+
+    /// `code` as it waits if it was decided, and as it would be decided if it waits.
+    fn mirrored(&self, code: u8) -> u8 {
+        if self.is_mirrored { self.precoding.mirrored(code) } else { code }
+    }
+
+    /// Takes the decisions in the other polarity from now on, if the latest block has the pattern so.
+    fn turns_over(&mut self, give: &mut impl FnMut(T, Option<u8>)) -> bool {
+        let (first, precoding) = (self.codes.len().saturating_sub(BLOCK), self.precoding);
+        let other = || Vec::from_iter(self.codes[first..].iter().map(|&it| precoding.mirrored(it)));
+        if !precoding.has_mirror_image() || self.sent.locate(self.pam, &other()).is_none() {
+            return false;
+        }
+        if self.place.is_some() {
+            self.release(first, give);
+            (self.place, self.jumps) = (None, self.jumps + 1);
+        }
+        self.codes.iter_mut().for_each(|code| *code = precoding.mirrored(*code));
+        self.is_mirrored = !self.is_mirrored;
+        true
     }
 
     /// The waiting decision from which `after` replaces `before` with the fewest errors in all.
@@ -192,8 +224,10 @@ impl<T> Follower<T> {
     }
 
     fn release(&mut self, count: usize, give: &mut impl FnMut(T, Option<u8>)) {
+        let mirror = self.is_mirrored.then_some(self.precoding);
         for (at, item) in self.items.drain(..count).enumerate() {
-            give(item, self.place.as_mut().and_then(Iterator::next));
+            let sent = self.place.as_mut().and_then(Iterator::next);
+            give(item, sent.map(|code| mirror.map_or(code, |mirror| mirror.mirrored(code))));
             // What follows the end of a long list is scored only if it is the list again.
             if let Some(place @ Codes::Listed { next: 0, period, .. }) = &self.place
                 && !self.repeats

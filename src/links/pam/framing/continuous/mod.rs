@@ -11,6 +11,7 @@
 
 pub mod acquisition;
 pub mod agc;
+mod checking;
 mod fast;
 pub mod follower;
 pub mod lock_detector;
@@ -115,16 +116,17 @@ impl Framing for Continuous {
         const SPREAD: u64 = 0x9E37_79B9_7F4A_7C15;
         let mut codes = self.pattern.codes(frame.pam);
         codes.jump(point.map_or(0, |point| point.wrapping_mul(SPREAD) >> 32) as i64);
+        let mut precoding = frame.precoding();
         Box::new(move |levels| {
-            levels
-                .iter_mut()
-                .zip(&mut codes)
-                .for_each(|(level, code)| *level = Pam::index_of(code));
+            for (level, code) in levels.iter_mut().zip(&mut codes) {
+                *level = precoding.encode(Pam::index_of(code));
+            }
         })
     }
 
     fn waveform(&self, frame: Frame) -> Cycle {
-        let (pattern, period) = (self.pattern, self.pattern.period());
+        // Every period is odd, and so the precoder is back where it began after two of them.
+        let (pattern, period) = (self.pattern, self.pattern.period() << u8::from(frame.precoded));
         let is_cut = period > frame.length;
         let length = if is_cut { frame.length } else { frame.length.next_multiple_of(period) };
         let mut payload = pattern.codes(frame.pam).map(Pam::index_of);
@@ -133,7 +135,12 @@ impl Framing for Continuous {
             levels: Box::new(move |lead| {
                 let mut codes = pattern.codes(frame.pam);
                 codes.jump(-(lead as i64));
-                Box::new(codes.map(Pam::index_of))
+                let (data, mut precoding) = (codes.map(Pam::index_of), frame.precoding());
+                // Run the precoder back through the lead, so that it starts each cycle as from reset.
+                for &data in Vec::from_iter(data.clone().take(lead)).iter().rev() {
+                    precoding.encode(data);
+                }
+                Box::new(data.map(move |data| precoding.encode(data)))
             }),
             payload_start: 0,
             payload: Box::new((0..length).map(move |_| payload.next().unwrap_or_default())),

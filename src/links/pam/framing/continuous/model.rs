@@ -1,8 +1,8 @@
 //! The golden model of what steers the data path without frames.
 
 use super::acquisition::{self, Stage};
-use super::{Plan, agc, lock_detector, phase_selector};
-use crate::dsp::{Pam, checker};
+use super::{Plan, agc, checking, lock_detector, phase_selector};
+use crate::dsp::Pam;
 use crate::links::pam::framing::Control;
 use crate::links::pam::front_end::Settings;
 use crate::links::pam::receiver::model::{Core, Status};
@@ -19,7 +19,7 @@ pub struct Model {
     acquisition: acquisition::model::Model,
     /// The stage on its way back to the down-sampler, to the AGC and to the slicer.
     stages: [Delay<Stage>; 3],
-    checker: Option<checker::model::Model>,
+    checker: Option<checking::Model>,
     soft: Vec<i64>,
     was_counting: bool,
 }
@@ -37,7 +37,7 @@ impl Model {
             detector: lock_detector::model::Model::new(&plan.detector),
             acquisition: acquisition::model::Model::new(&plan.acquisition),
             stages: plan.stage_lags().map(|lag| Delay::new(lag, Stage::Settling)),
-            checker: plan.checker.as_ref().map(checker::model::Model::new),
+            checker: checking::Model::of(plan),
             soft: vec![0; plan.detector.lanes],
             was_counting: false,
         }
@@ -45,11 +45,11 @@ impl Model {
 
     /// Counts the word, or a loss of synchronisation. Says whether the signal is upside down.
     fn count(&mut self, core: &mut Core) -> bool {
-        let (mut counts, mut expected, mut inverted) = (core.status.locked, &core.codes, false);
+        let (mut counts, mut expected, mut inverted) = (core.status.locked, &core.codes[..], false);
         if let Some(checker) = &mut self.checker {
             checker.step(&core.codes);
-            (expected, inverted) = (&checker.expected, checker.inverted);
-            counts &= checker.synchronized;
+            (expected, inverted) = (checker.expected().unwrap_or(expected), checker.is_inverted());
+            counts &= checker.expected().is_some();
         }
         let is_lost = std::mem::replace(&mut self.was_counting, counts) && !counts;
         let lanes = if counts { core.codes.len() } else { 0 };

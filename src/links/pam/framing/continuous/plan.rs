@@ -8,6 +8,7 @@ use crate::dsp::Stage;
 use crate::dsp::checker::Checker;
 use crate::dsp::pattern::Pattern;
 use crate::links::pam::Receiver;
+use crate::links::pam::precoding::Precoding;
 use crate::links::pam::receiver::Timeline;
 
 #[derive(Clone, Copy, Debug)]
@@ -19,6 +20,7 @@ pub struct Plan {
     pub acquisition: Acquisition,
     /// Only for a pattern that hardware can check.
     pub checker: Option<Checker>,
+    pub precoding: Precoding,
     /// The data path's ages.
     pub ages: Timeline,
 }
@@ -41,6 +43,7 @@ impl Plan {
             detector,
             acquisition: acquisition(receiver, &agc, &detector),
             checker: pattern.checked().map(|recurrence| Checker { lanes, pam, recurrence }),
+            precoding: receiver.frame.precoding(),
             ages: receiver.timeline(),
         }
     }
@@ -89,7 +92,7 @@ fn acquisition(receiver: &Receiver, agc: &Agc, detector: &LockDetector) -> Acqui
     let block_symbols = (detector.block_words() * detector.lanes) as f64;
     let blocks = |times: f64, least: usize| ((times * slowest / block_symbols) as usize).max(least);
     // Sato's error is a weak guide in a closed eye, and longer filters are built for such.
-    let patience = (equalizer.memory() + 1).div_ceil(4).min(8);
+    let patience = equalizer.taps.div_ceil(equalizer.spacing).div_ceil(4).min(8);
     let open_blocks = blocks(4.0, 2);
     let blind = patience * blocks(20.0, 10);
     let settling = agc.settling_words().div_ceil(detector.block_words());

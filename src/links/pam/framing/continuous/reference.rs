@@ -9,7 +9,6 @@ use super::lock_detector::model::Counts;
 use crate::contract::receiver::{Batch, Status, SymbolReceiver};
 use crate::error::Result;
 use crate::links::pam::Receiver;
-use crate::links::pam::reference::demapper::Demapper;
 use crate::links::pam::reference::equalizer::Equalizer;
 use crate::links::pam::reference::matched_filter::{Filtered, MatchedFilter};
 use crate::links::pam::reference::normalizer::Normalizer;
@@ -30,7 +29,6 @@ pub struct Reference {
     earlier_half: Delay<f64>,
     normalizer: Normalizer<f64>,
     equalizer: Equalizer<f64>,
-    demapper: Demapper<f64>,
     /// The lock detector sees one symbol in so many, which makes its blocks the hardware's.
     stride: usize,
     signs: u32,
@@ -58,8 +56,7 @@ impl Reference {
             earlier_symbol: Delay::new(phases as u32, 0.0),
             earlier_half: Delay::new(phases.div_ceil(2) as u32, 0.0),
             normalizer: Normalizer { offset: 0.0, gain: Agc::START_GAIN as f64 },
-            equalizer: Equalizer::from(block),
-            demapper: Demapper::new(block.pam),
+            equalizer: Equalizer::new(block, plan.precoding),
             stride: (plan.detector.lanes / plan.detector.watched()).max(1),
             signs: 0,
             counts: Counts::default(),
@@ -90,7 +87,7 @@ impl Reference {
         let (stage, block) = (self.acquisition.stage, &self.receiver.equalizer);
         let normalized = halves.map(|half| self.normalizer.apply(half).clamp(-4.0, 4.0));
         let estimate = self.equalizer.filter(&normalized[2 - block.spacing..]);
-        let decision = self.demapper.decide(estimate);
+        let decision = self.equalizer.decide();
         match stage {
             Stage::Settling => self.equalizer.restart(),
             Stage::Blind => self.equalizer.start_blind(decision.amplitude),

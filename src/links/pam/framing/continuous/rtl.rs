@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::acquisition::{self, Acquisition};
+use super::checking::{self, Checked};
 use super::{Plan, agc, lock_detector, phase_selector};
-use crate::dsp::checker;
 use crate::hdl::{Builder, Fault, Lanes, Module, Value};
 use crate::links::pam::Receiver;
 use crate::links::pam::receiver::register_ports;
@@ -111,11 +111,11 @@ fn count(
     let (codes, age) = (&path.demapper["codes"], plan.ages.demapper.output);
     let (expected, counts, inverted, meanings) = match &plan.checker {
         Some(block) => {
-            let module = checker::rtl::build(block)?;
-            let checker = m.instance("pattern_checker", &module, age, &[("received", &codes)]);
-            let counts = m.wire("counts", locked & checker.one("in_sync"));
+            let Checked { expected, in_sync, inverted } =
+                checking::build(m, block, plan.precoding, codes, age)?;
+            let counts = m.wire("counts", locked & in_sync);
             let meanings = ["bits checked since reset", "those that differ from the pattern"];
-            (checker["expected"].to_vec(), counts, checker.one("inverted").clone(), meanings)
+            (expected, counts, inverted, meanings)
         }
         None => {
             let meanings = ["bits delivered since reset", "always 0: there is no pattern to check"];

@@ -18,7 +18,7 @@ impl Source for Model {
         for ((lane, code), pattern) in codes.iter_mut().enumerate().zip(&mut self.0) {
             *code = offered.map_or(pattern, |offered| offered[lane]);
         }
-        Handshake { took: true, starts_frame: false }
+        Handshake { took: true, starts_frame: false, payload: 0..codes.len() }
     }
 }
 
@@ -40,5 +40,6 @@ pub fn build(m: &mut Builder, generator: Lfsr, pam: Pam, data: &[Value], valid: 
     m.section("The user's word, or else the pattern's.");
     let sent = |code: Value| if flipped == 0 { code } else { code ^ usize::from(flipped) };
     let codes = data.iter().zip(words).map(|(user, code)| valid.select(user, sent(code)));
-    Sourced { codes: m.wires("code", codes), ready, starts_frame: 0.into() }
+    let plain = vec![0.into(); data.len()];
+    Sourced { codes: m.wires("code", codes), ready, starts_frame: 0.into(), plain }
 }

@@ -8,7 +8,7 @@ use crate::links::pam::Frame;
 pub fn frames(frame: Frame) -> impl FnMut(&mut [u8]) {
     let header: Vec<u8> = frame.levels().take(frame.header.length).collect();
     let (mut position, mut sequence) = (0, Sequence::new(frame.polynomial));
-    let mut coded = frame.fec.map(|_| frame.repeated());
+    let mut coded = (frame.fec.is_some() || frame.precoded).then(|| frame.repeated());
     move |mut levels| {
         if let Some(coded) = &mut coded {
             return levels.iter_mut().zip(coded).for_each(|(level, next)| *level = next);

@@ -61,7 +61,7 @@ impl Judge {
     fn new(frame: Frame, expected_frames: usize) -> Self {
         Self {
             pam: frame.pam,
-            payload: frame.levels().skip(frame.payload_start()).map(Pam::gray).collect(),
+            payload: frame.plain_levels().skip(frame.payload_start()).map(Pam::gray).collect(),
             delivered: 0,
             frames: 0,
             expected_frames,

@@ -5,6 +5,7 @@ use std::ops::Range;
 use crate::dsp::{Coefficients, Pam};
 use crate::links::pam::equalizer::{self, Status};
 use crate::links::pam::front_end::{Scaler, Settings, downsampler, scaler};
+use crate::links::pam::precoding::Precoding;
 use crate::links::pam::{Receiver, Schedule};
 use crate::simd::Path;
 
@@ -28,6 +29,7 @@ pub struct DataPath {
     /// Those of both kinds that the equaliser takes, if that is not all.
     chosen: [Vec<i32>; 2],
     phase: usize,
+    precoding: Precoding,
     codes: Vec<u8>,
     /// The words since reset that have been finished.
     pub taken: usize,
@@ -50,6 +52,7 @@ impl DataPath {
             normalized: vec![0; room],
             chosen: Default::default(),
             phase: 0,
+            precoding: receiver.frame.precoding(),
             codes: vec![0; super::BATCH_SYMBOLS],
             taken: 0,
         }
@@ -102,10 +105,15 @@ impl DataPath {
     /// Ends the run after the `count` words that were equalised, and de-maps them.
     pub fn finish(&mut self, count: usize) -> &[u8] {
         let (codes, levels) = (&mut self.codes[..count * self.lanes], self.equalizer.finals());
-        self.path.run(
-            #[inline(always)]
-            || codes.iter_mut().zip(levels).for_each(|(code, &it)| *code = Pam::gray(it as u8)),
-        );
+        let decided = codes.iter_mut().zip(levels);
+        if self.precoding.is_on {
+            decided.for_each(|(code, &it)| *code = Pam::gray(self.precoding.decode(it as u8)));
+        } else {
+            self.path.run(
+                #[inline(always)]
+                || decided.for_each(|(code, &it)| *code = Pam::gray(it as u8)),
+            );
+        }
         self.gains.clear();
         self.taken += count;
         codes

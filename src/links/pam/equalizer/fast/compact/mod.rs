@@ -67,6 +67,7 @@ impl Kernel {
             && Watch::new(block).takes_pairs()
             && block.update == Update::SignData
             && block.only_slices()
+            && block.placed.is_empty()
             && !block.starts_blind
             && block.pam.levels <= 4
             && block.error().frac() == MseMonitor::MAGNITUDE.frac()
