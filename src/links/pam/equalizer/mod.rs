@@ -29,7 +29,7 @@ use super::detector::{Choice, Detector, Shape};
 use crate::dsp::{Coefficients, Pam, PipelineDepth};
 use crate::numeric::{Format, ceil_log2};
 
-pub use adaptation::{Action, Stability, Steps, Update, step_of};
+pub use adaptation::{Action, Momentum, Stability, Steps, Update, step_of};
 use excitation::Excitation;
 use eye::Eye;
 use mse_monitor::MseMonitor;

@@ -16,7 +16,7 @@ use crate::tools::synthesis::XC7VX485T;
 
 /// The smallest step, as a shift. Under it no frame is long enough to move a tap.
 const LARGEST_SHIFT: u32 = 24;
-/// A locked continuous receiver takes this many halvings less than its blind start's step.
+/// The halvings from the step of a blind start, or of a training with momentum, to the one after it.
 const QUIETER_SHIFT: u32 = 2;
 const MOST_KERNELS: usize = 64;
 /// A loop-unrolled DFE's logic grows with the lanes and with the square of the states.
@@ -60,7 +60,7 @@ pub fn resolve(spec: &PamSpec, input: Format) -> Result<Equalizer, Invalid> {
         Some(structure) => structure == Structure::Fast,
         None => multipliers(spec, &equalizer) > XC7VX485T.dsps && equalizer.can_share_multipliers(),
     };
-    let steps = steps(spec, &equalizer.stability())?;
+    let steps = steps(spec, &equalizer.stability(), equalizer.has_momentum())?;
     equalizer.steps = keys.adaptive.then_some(steps);
     Ok(equalizer)
 }
@@ -228,16 +228,17 @@ fn check_means(name: &str, means: Vec<f64>, even: &[f64], pam: Pam) -> Result<Ve
     }
 }
 
-fn steps(spec: &PamSpec, stability: &Stability) -> Result<Steps, Invalid> {
+fn steps(spec: &PamSpec, stability: &Stability, has_momentum: bool) -> Result<Steps, Invalid> {
     let given =
         |key, step: Auto<f64>| step.given().map(|step| shift(key, step, stability)).transpose();
     let tracking = given("equalizer.step", spec.equalizer.step)?;
     let training = given("equalizer.training_step", spec.equalizer.training_step)?;
     let (safe, is_blind) = (stability.safe_shift(), spec.framing == Framing::Continuous);
-    // No frame ends a continuous signal, so there is time for a step that adds less noise.
-    let usual = if is_blind { (safe + QUIETER_SHIFT).min(LARGEST_SHIFT) } else { safe };
+    // A step that adds less noise is quick enough if no frame ends the signal, or with momentum.
+    let shifts_gear = is_blind || has_momentum;
+    let usual = if shifts_gear { (safe + QUIETER_SHIFT).min(LARGEST_SHIFT) } else { safe };
     let tracking = tracking.unwrap_or(usual.max(training.unwrap_or(0)));
-    let training = training.unwrap_or(if is_blind { safe.min(tracking) } else { tracking });
+    let training = training.unwrap_or(if shifts_gear { safe.min(tracking) } else { tracking });
     if training > tracking {
         let problem = format!(
             "{} is smaller than equalizer.step, which is {}",

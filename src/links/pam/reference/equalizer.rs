@@ -7,7 +7,7 @@ use super::detector::Detector;
 use super::real;
 use crate::dsp::Coefficients;
 use crate::links::pam::equalizer as block;
-use crate::links::pam::equalizer::step_of;
+use crate::links::pam::equalizer::{Momentum, step_of};
 use crate::links::pam::precoding::Precoding;
 
 /// `y[k] = bias + sum of w[i] * u[k][i]`, which estimates symbol `k - lead`.
@@ -26,6 +26,10 @@ pub struct Equalizer<T> {
     weights: Vec<T>,
     regressors: Vec<T>,
     bias: T,
+    /// The share of its velocity that a coefficient moves with each symbol, and the velocities of
+    /// the weights and the bias. See [`Momentum`].
+    momentum: T,
+    velocities: Vec<T>,
     estimate: T,
     detector: Detector<T>,
     /// Mu, which is 0 for fixed coefficients.
@@ -45,6 +49,8 @@ impl<T: Float> Equalizer<T> {
             weights: Vec::new(),
             regressors: vec![T::zero(); block.start.weights().count()],
             bias: T::zero(),
+            momentum: real(block.momentum().map_or(0.0, |it| 2.0 * step_of(it.shift)) / block.lanes as f64),
+            velocities: Vec::new(),
             estimate: T::zero(),
             detector: Detector::new(block, precoding),
             training_step,
@@ -58,6 +64,7 @@ impl<T: Float> Equalizer<T> {
     pub fn restart(&mut self) {
         self.weights = self.block.start.weights().map(|&weight| real(weight)).collect();
         self.bias = real(self.block.start.bias);
+        self.velocities = vec![T::zero(); self.weights.len() + 1];
         self.detector.restart();
     }
 
@@ -141,11 +148,13 @@ impl<T: Float> Equalizer<T> {
     fn adapt(&mut self, step: T, target: T) {
         let level = self.level_of(target);
         let half_gain = step * (self.detector.target(level) - self.estimate);
-        for (weight, &value) in self.weights.iter_mut().zip(&self.regressors) {
-            *weight = *weight + (half_gain + half_gain) * value;
-        }
-        if self.block.bias {
-            self.bias = self.bias + half_gain;
+        let of_weights = self.regressors.iter().map(|&value| (half_gain + half_gain) * value);
+        let changes = of_weights.chain(self.block.bias.then_some(half_gain));
+        let leak: T = real(0.5f64.powi(Momentum::LEAK_SHIFT as i32));
+        let coefficients = self.weights.iter_mut().chain([&mut self.bias]).zip(&mut self.velocities);
+        for ((coefficient, velocity), change) in coefficients.zip(changes) {
+            let drift = self.momentum * *velocity;
+            (*coefficient, *velocity) = (*coefficient + change + drift, *velocity + change - leak * drift);
         }
         self.feed_back(level, Some(self.estimate));
     }

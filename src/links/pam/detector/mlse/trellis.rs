@@ -75,7 +75,7 @@ impl Trellis {
 
     /// The symbols before a block with which its search starts, from equally likely states.
     pub fn warm_up(&self) -> usize {
-        self.depth() - 4
+        self.depth()
     }
 
     /// The symbols in a block.

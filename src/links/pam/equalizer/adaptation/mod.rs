@@ -4,11 +4,13 @@ mod errors;
 mod gradient;
 mod loading;
 pub mod model;
+mod momentum;
 pub mod rtl;
 mod sign_data;
 mod step;
 mod update;
 
+pub use momentum::Momentum;
 pub use step::{Stability, Steps, Update, step_of};
 
 use super::Equalizer;
@@ -113,7 +115,8 @@ impl Equalizer {
     /// Clocks to round a gradient and scale it by the step; 0 if that fits the accumulator's clock.
     pub fn scaling_latency(&self) -> u32 {
         let is_normal = self.pipeline == PipelineDepth::Normal;
-        u32::from(self.pipeline == PipelineDepth::Deep || (is_normal && self.has_registers))
+        let is_full = self.has_registers || self.has_momentum();
+        u32::from(self.pipeline == PipelineDepth::Deep || (is_normal && is_full))
     }
 
     /// The parameters of the LMS loop that bound its step size.
@@ -124,7 +127,10 @@ impl Equalizer {
             taps: self.forward_weights() + self.feedback_taps,
             spacing: self.spacing,
             delay: self.tap_lag() - 1 + self.further_lag(),
-            planned_delay: (self.tap_lag() - 1).min(released::loop_delay(self)) + self.further_lag(),
+            planned_delay: match self.further_lag() {
+                0 => (self.tap_lag() - 1).min(released::loop_delay(self)),
+                further => self.tap_lag() - 1 + further,
+            },
             eigenvalue: loading::largest_eigenvalue(self, 1.0),
             peaked_eigenvalue: loading::largest_eigenvalue(self, 4.0),
             power: match self.update {

@@ -1,6 +1,6 @@
 //! The golden model of the adaptation.
 
-use super::{Action, Steps, Update};
+use super::{Action, Momentum, Steps, Update};
 use crate::dsp::{Coefficients, Pam, Window};
 use crate::links::pam::detector::Learnt;
 use crate::links::pam::equalizer::tracker::model::Trackers;
@@ -22,6 +22,8 @@ pub struct Model {
     /// One for each weight, then one for the bias; and their initial values.
     accumulators: Vec<i64>,
     start: Vec<i64>,
+    momentum: Option<Momentum>,
+    velocities: Vec<i64>,
     /// The weights and the bias on their way to the filter.
     in_flight: Delay<Vec<i64>>,
     trackers: Trackers,
@@ -45,6 +47,8 @@ impl Model {
             target_window: Window::new(block.lanes, block.feedback_taps),
             errors: vec![0; block.lanes],
             accumulators: start.clone(),
+            momentum: block.momentum(),
+            velocities: vec![0; start.len()],
             start,
             in_flight: Delay::new(block.weight_lag(), coefficients),
             trackers: Trackers::new(block),
@@ -133,6 +137,9 @@ impl Model {
         let repeats = self.excitation.step(self.targets.iter().map(|&level| level >= middle));
         let (word, fine, frac) =
             (self.block.word(), self.block.fine(), self.block.accumulator().frac());
+        if self.registers.load.is_some() || action == Action::Restart {
+            self.velocities.fill(0);
+        }
         match (&self.registers.load, action) {
             (Some(values), _) => {
                 for (accumulator, value) in self.accumulators.iter_mut().zip(values) {
@@ -152,8 +159,7 @@ impl Model {
         coefficients[bias] = self.accumulators[bias] >> (frac - fine.frac());
     }
 
-    /// One LMS update. The step size is a shift, up from the accumulator's LSB. A coefficient that
-    /// would leave its range stays where it is.
+    /// One LMS update. The step size is a shift, up from the accumulator's LSB.
     fn update(&mut self, filter: &filter::model::Model, steps: Steps, schedule: &Schedule) {
         let block = &self.block;
         let (word, frac, format) = (block.word(), block.gradient_frac(), block.accumulator());
@@ -184,11 +190,9 @@ impl Model {
 
         let moving = if schedule.blind { block.taps } else { self.accumulators.len() };
         let gradients = gradients.chain(block.bias.then_some(half_errors));
-        for (accumulator, gradient) in self.accumulators[..moving].iter_mut().zip(gradients) {
-            let moved = *accumulator + (gradient << boost);
-            if format.saturate(moved) == moved {
-                *accumulator = moved;
-            }
+        let coefficients = self.accumulators[..moving].iter_mut().zip(&mut self.velocities);
+        for (coefficient, gradient) in coefficients.zip(gradients) {
+            Momentum::update(self.momentum, format, coefficient.into(), gradient << boost);
         }
     }
 }

@@ -5,7 +5,7 @@ use super::sign_data;
 use crate::hdl::{Builder, Fault, Value};
 use crate::links::pam::RunTimeRegisters;
 use crate::links::pam::equalizer::timeline::Timeline;
-use crate::links::pam::equalizer::{Equalizer, Steps, Update};
+use crate::links::pam::equalizer::{Equalizer, Momentum, Steps, Update};
 use crate::numeric::{Format, Rounding};
 
 /// What to do with a word's gradient.
@@ -93,6 +93,7 @@ pub fn build(
         }
         false => moves.clone(),
     };
+    let momentum = block.momentum();
     let mut accumulate =
         |m: &mut Builder, name: &str, gradient: &Value, start: &Value, moves: &Value| {
             let [training, tracking] =
@@ -106,12 +107,21 @@ pub fn build(
             let change =
                 if is_late { m.register(format!("{name}_change"), change) } else { change };
             let state = m.state_from(name, format, start, accumulator.input);
-            // A coefficient that would overflow stays. That is a clock enable, where saturating
-            // would take a LUT for each bit.
-            let moved = m.wire(format!("{name}_moved"), &state.previous + change);
-            let moves = m.wire(format!("{name}_moves"), moves & moved.fits(format));
-            let next =
-                reinitialize.select(start, moves.select(moved.wrapped(format), &state.previous));
+            let mut coasted = state.previous.clone();
+            if let Some(Momentum { shift }) = momentum {
+                let name = format!("{name}_velocity");
+                let velocity = m.state(&name, format, 0, accumulator.input);
+                let part = |shift: u32| {
+                    velocity.previous.scaled(-(shift as i32)).round(format.frac(), Rounding::Floor)
+                };
+                coasted = m.wire(format!("{name}_added"), coasted + part(shift));
+                let leaked = &velocity.previous - part(shift + Momentum::LEAK_SHIFT);
+                let leaked = m.wire(format!("{name}_leaked"), leaked);
+                let next = moved(m, &name, &velocity.previous, leaked + &change, moves);
+                m.update(velocity, (&reinitialize | &register_ports.load).select(0, next));
+            }
+            let next = moved(m, name, &state.previous, coasted + change, moves);
+            let next = reinitialize.select(start, next);
             let next =
                 loads.next().map_or(next.clone(), |value| register_ports.load.select(value, next));
             m.update(state, next).round(start.format().frac(), Rounding::Floor)
@@ -122,6 +132,13 @@ pub fn build(
         accumulate(m, "tap_total", &of_weights[tap], &start[tap], moves)
     });
     Ok((weights, accumulate(m, "bias_total", &of_bias, &bias, &moves_all)))
+}
+
+/// An accumulator's `sum` if it `moves`, or else its `previous` value. One that would overflow
+/// stays too. That is a clock enable, where saturating would take a LUT for each bit.
+fn moved(m: &mut Builder, name: &str, previous: &Value, sum: Value, moves: &Value) -> Value {
+    let (sum, format) = (m.wire(format!("{name}_moved"), sum), previous.format());
+    m.wire(format!("{name}_moves"), moves & sum.fits(format)).select(sum.wrapped(format), previous)
 }
 
 /// The weights and the bias after a reset, or for good if they do not adapt.

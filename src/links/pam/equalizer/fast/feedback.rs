@@ -1,12 +1,11 @@
 //! Any detector but a plain slicer, within the kernel: its model, and all that it learns.
 
 use super::Outputs;
-use super::arithmetic::Rails;
 use crate::dsp::{Coefficients, Window};
 use crate::links::pam::detector::{self, Decisions};
 use crate::links::pam::equalizer::tracker::model::Trackers;
-use crate::links::pam::equalizer::{Action, Equalizer, adaptation};
-use crate::numeric::Delay;
+use crate::links::pam::equalizer::{Action, Equalizer, Momentum, adaptation};
+use crate::numeric::{Delay, Format};
 
 #[derive(Clone, Debug)]
 pub struct Feedback {
@@ -21,6 +20,9 @@ pub struct Feedback {
     errors: Vec<i64>,
     accumulators: Vec<i64>,
     start: Vec<i64>,
+    format: Format,
+    momentum: Option<Momentum>,
+    velocities: Vec<i64>,
     /// The bits that an accumulator has below a weight's.
     extra: i32,
     in_flight: Delay<Vec<i64>>,
@@ -44,6 +46,9 @@ impl Feedback {
             errors: vec![0; block.update_lanes],
             accumulators: start.clone(),
             start,
+            format: block.accumulator(),
+            momentum: block.momentum(),
+            velocities: vec![0; block.feedback_taps],
             extra,
             in_flight: Delay::new(block.weight_lag(), weights),
             trackers: Trackers::new(block),
@@ -83,18 +88,16 @@ impl Feedback {
 
     pub fn restart(&mut self) {
         self.accumulators.copy_from_slice(&self.start);
+        self.velocities.fill(0);
     }
 
     /// Updates the weights from that word's `errors`, with a step of `2^gain` accumulator LSBs.
-    pub fn update(&mut self, errors: &[i32], gain: i32, Rails(least, most): Rails) {
+    pub fn update(&mut self, errors: &[i32], gain: i32) {
         self.errors.iter_mut().zip(errors).for_each(|(to, &error)| *to = error.into());
-        for (age, accumulator) in self.accumulators.iter_mut().rev().enumerate() {
+        for (age, weight) in self.accumulators.iter_mut().zip(&mut self.velocities).rev().enumerate() {
             let met = self.targets.latest()[age..].iter().map(|&it| self.levels[usize::from(it)]);
-            let moved = *accumulator
-                + (adaptation::model::gradient(&self.block, &self.errors, met) << gain);
-            if (i64::from(least)..=most.into()).contains(&moved) {
-                *accumulator = moved;
-            }
+            let change = adaptation::model::gradient(&self.block, &self.errors, met) << gain;
+            Momentum::update(self.momentum, self.format, weight.into(), change);
         }
     }
 

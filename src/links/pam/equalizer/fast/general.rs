@@ -1,6 +1,6 @@
 //! The SIMD kernel for any linear filter: it filters eight lanes, or updates eight taps, at a time.
 
-use super::arithmetic::{Gradient, Rails, Slicer, load};
+use super::arithmetic::{Gradient, Slicer, load};
 use super::feedback::Feedback;
 use super::input::Input;
 use super::rule::{Gate, Scales, Step};
@@ -8,7 +8,7 @@ use super::watch::{Tally, Watch};
 use super::{Outputs, Samples};
 use crate::dsp::Coefficients;
 use crate::links::pam::Schedule;
-use crate::links::pam::equalizer::{Action, Equalizer, Status, Update, mse_monitor};
+use crate::links::pam::equalizer::{Action, Equalizer, Momentum, Status, Update, mse_monitor};
 use crate::simd::{Path, Portable, Vectors, WIDTH};
 
 type Array = [i32; WIDTH];
@@ -42,6 +42,8 @@ pub struct Kernel {
     /// The accumulators of the taps and the bias, and their initial values.
     accumulators: (Vec<Array>, i64),
     start: (Vec<Array>, i64),
+    momentum: Option<Momentum>,
+    velocities: (Vec<Array>, i64),
     weights: Vec<Array>,
     folded: Vec<Array>,
     biases: [i32; RING],
@@ -111,6 +113,8 @@ impl Kernel {
             factors: vec![Default::default(); groups],
             accumulators: start.clone(),
             start,
+            momentum: block.momentum(),
+            velocities: (vec![[0; WIDTH]; taps.len()], 0),
             weights: taps.repeat(RING),
             folded: vec![[0; WIDTH]; taps.len() * RING],
             biases: [(bias as i32) << scales.to_estimate; RING],
@@ -205,6 +209,8 @@ impl Kernel {
         let mut feedback = self.feedback.as_mut().filter(|_| !is_usual);
         let (mut place, mut gate, mut bias) = (self.place % RING, self.gate, self.accumulators.1);
         let [weight_lag, fold_lag] = self.lags;
+        let (momentum, format) = (self.momentum.filter(|_| !is_usual), self.block.accumulator());
+        let (velocities, bias_velocity) = (&mut self.velocities.0[..rows], &mut self.velocities.1);
         let (mut monitor, mut watch) = (self.monitor.clone(), self.watch);
         let watched = mse_monitor::MseMonitor::watched(lanes);
 
@@ -266,7 +272,8 @@ impl Kernel {
             gate.take(Gate::flags_of(status));
             if action == Action::Restart {
                 accumulators.copy_from_slice(&self.start.0);
-                bias = self.start.1;
+                velocities.fill([0; WIDTH]);
+                (bias, *bias_velocity) = (self.start.1, 0);
                 feedback.iter_mut().for_each(|feedback| feedback.restart());
             } else if action == Action::Update && !watch.repeats(s) {
                 for (index, accumulator) in accumulators.iter_mut().enumerate() {
@@ -276,20 +283,23 @@ impl Kernel {
                         false => correlate(s, &gradient, factors, &met[index * WIDTH..], spacing),
                     };
                     let sum = step.largest.saturate(s, sum);
-                    let change = s.shift_left(sum, s.splat(step.boost));
+                    let mut change = s.shift_left(sum, s.splat(step.boost));
+                    if let Some(Momentum { shift }) = momentum {
+                        let velocity = s.load(&velocities[index]);
+                        let drift = s.shift_right(velocity, s.splat(shift as i32));
+                        let leak = s.shift_right(drift, s.splat(Momentum::LEAK_SHIFT as i32));
+                        velocities[index] =
+                            s.array(scales.accumulator.add_within(s, velocity, s.sub(change, leak)));
+                        change = s.add(change, drift);
+                    }
                     *accumulator =
                         s.array(scales.accumulator.add_within(s, s.load(accumulator), change));
                 }
                 if !blind {
-                    let Rails(least, most) = scales.accumulator;
-                    let moved = bias + i64::from(s.sum(error_sums)) * step.bias_gain;
-                    bias = if (i64::from(least)..=most.into()).contains(&moved) {
-                        moved
-                    } else {
-                        bias
-                    };
+                    let change = i64::from(s.sum(error_sums)) * step.bias_gain;
+                    Momentum::update(momentum, format, [&mut bias, bias_velocity], change);
                     if let Some(feedback) = &mut feedback {
-                        feedback.update(errors.as_flattened(), step.gain, scales.accumulator);
+                        feedback.update(errors.as_flattened(), step.gain);
                     }
                 }
             }

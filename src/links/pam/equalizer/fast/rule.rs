@@ -71,10 +71,12 @@ impl Step {
         let (format, width) = (block.accumulator(), block.accumulator().width() as i32);
         let gain = format.frac() - block.gradient_frac() - shift as i32;
         let boost = (gain + gradient.appended).min(width);
+        // A quarter more than the range, since momentum may take a little of a change back.
+        let largest = 5 << (width - boost) >> 2;
         Self {
             gain,
             boost,
-            largest: Rails(-1 << (width - boost), 1 << (width - boost)),
+            largest: Rails(-largest, largest),
             bias_gain: i64::from(block.bias) << (gain + gradient.bias_appended),
         }
     }
