@@ -82,12 +82,12 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
             value
         };
         let reinitialize = restart | earlier("had_diverged", status.one("diverged"));
-        let trusted = open.map(|open| {
-            guide.is_off_decisions()
-                | earlier("was_decision_directed", status.one("decision_directed"))
+        let is_open = open.map(|open| {
+            earlier("was_decision_directed", status.one("decision_directed"))
                 | earlier("was_open", &open)
         });
-        let trusted = trusted.filter(|_| awaits).unwrap_or(1.into());
+        let trusted = is_open.as_ref().filter(|_| awaits);
+        let trusted = trusted.map_or(1.into(), |is_open| guide.is_off_decisions() | is_open);
         let (train, blind) = match guide {
             Guide::Training { train, .. } => (train, 0.into()),
             Guide::Blind { blind, acquiring } => (acquiring, blind),
@@ -105,7 +105,11 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
         }
         if let Some(steps) = block.steps {
             let repeats = repeats(&mut m, block, &levels)?;
-            let control = Control { reinitialize, moves, repeats, train, blind, freeze };
+            let is_open = match block.has_momentum() {
+                true => m.wire("may_coast", is_open.unwrap_or(!&blind)),
+                false => 0.into(),
+            };
+            let control = Control { reinitialize, moves, repeats, train, blind, is_open, freeze };
             weights.close(&mut m, block, steps, &filtered.regressors, &coarse, &control)?;
         }
     }

@@ -18,6 +18,8 @@ use crate::tools::synthesis::XC7VX485T;
 const LARGEST_SHIFT: u32 = 24;
 /// The halvings from the step of a blind start, or of a training with momentum, to the one after it.
 const QUIETER_SHIFT: u32 = 2;
+/// The step at which the taps' noise no longer matters, so that momentum needs no smaller one.
+const QUIET_SHIFT: u32 = 10;
 const MOST_KERNELS: usize = 64;
 /// A loop-unrolled DFE's logic grows with the lanes and with the square of the states.
 const MOST_STATES: usize = 64;
@@ -235,9 +237,13 @@ fn steps(spec: &PamSpec, stability: &Stability, has_momentum: bool) -> Result<St
     let training = given("equalizer.training_step", spec.equalizer.training_step)?;
     let (safe, is_blind) = (stability.safe_shift(), spec.framing == Framing::Continuous);
     // A step that adds less noise is quick enough if no frame ends the signal, or with momentum.
-    let shifts_gear = is_blind || has_momentum;
-    let usual = if shifts_gear { (safe + QUIETER_SHIFT).min(LARGEST_SHIFT) } else { safe };
+    let usual = match (is_blind, has_momentum) {
+        (true, _) => (safe + QUIETER_SHIFT).min(LARGEST_SHIFT),
+        (false, true) => QUIET_SHIFT.clamp(safe, safe + QUIETER_SHIFT),
+        (false, false) => safe,
+    };
     let tracking = tracking.unwrap_or(usual.max(training.unwrap_or(0)));
+    let shifts_gear = is_blind || has_momentum;
     let training = training.unwrap_or(if shifts_gear { safe.min(tracking) } else { tracking });
     if training > tracking {
         let problem = format!(
@@ -251,12 +257,8 @@ fn steps(spec: &PamSpec, stability: &Stability, has_momentum: bool) -> Result<St
             "use `auto` or a larger value, or lower equalizer.step",
         ));
     }
-    Ok(Steps {
-        training,
-        tracking,
-        awaits_convergence: !is_blind
-            && spec.frame.training >= stability.settling_symbols(training),
-    })
+    let is_ample = spec.frame.training >= stability.settling_symbols(training);
+    Ok(Steps { training, tracking, awaits_convergence: !is_blind && is_ample })
 }
 
 /// The shift for which `2^-shift` is nearest to twice the step, on a logarithmic scale.

@@ -30,6 +30,8 @@ pub struct Equalizer<T> {
     /// the weights and the bias. See [`Momentum`].
     momentum: T,
     velocities: Vec<T>,
+    /// A running mean of the squared error, which tells when the eye is open enough for them.
+    error_power: T,
     estimate: T,
     detector: Detector<T>,
     /// Mu, which is 0 for fixed coefficients.
@@ -51,6 +53,7 @@ impl<T: Float> Equalizer<T> {
             bias: T::zero(),
             momentum: real(block.momentum().map_or(0.0, |it| 2.0 * step_of(it.shift)) / block.lanes as f64),
             velocities: Vec::new(),
+            error_power: T::one(),
             estimate: T::zero(),
             detector: Detector::new(block, precoding),
             training_step,
@@ -65,6 +68,7 @@ impl<T: Float> Equalizer<T> {
         self.weights = self.block.start.weights().map(|&weight| real(weight)).collect();
         self.bias = real(self.block.start.bias);
         self.velocities = vec![T::zero(); self.weights.len() + 1];
+        self.error_power = T::one();
         self.detector.restart();
     }
 
@@ -99,7 +103,7 @@ impl<T: Float> Equalizer<T> {
     /// Adapts on a `decision` if training ended with an `error_power` low enough to trust
     /// decisions. More than a few percent of wrong ones would mislead the taps.
     pub fn follow(&mut self, decision: T, error_power: f64) {
-        match error_power < (self.block.pam.margin() / 2.0).powi(2) {
+        match error_power < self.trusted_power() {
             true => self.track(decision),
             false => self.hold(decision),
         }
@@ -147,7 +151,12 @@ impl<T: Float> Equalizer<T> {
     /// weight on an input of power 1/2 would, which is about the signal's.
     fn adapt(&mut self, step: T, target: T) {
         let level = self.level_of(target);
-        let half_gain = step * (self.detector.target(level) - self.estimate);
+        let error = self.detector.target(level) - self.estimate;
+        self.error_power = self.error_power + (error * error - self.error_power) / real(256.0);
+        if self.error_power > real(self.trusted_power()) {
+            self.velocities.fill(T::zero());
+        }
+        let half_gain = step * error;
         let of_weights = self.regressors.iter().map(|&value| (half_gain + half_gain) * value);
         let changes = of_weights.chain(self.block.bias.then_some(half_gain));
         let leak: T = real(0.5f64.powi(Momentum::LEAK_SHIFT as i32));
@@ -164,6 +173,11 @@ impl<T: Float> Equalizer<T> {
         self.detector.learn(level, estimate);
         let earlier = &mut self.regressors[self.block.forward_weights()..];
         shift_in(earlier, self.detector.amplitude(level));
+    }
+
+    /// The mean squared error under which decisions can be trusted.
+    fn trusted_power(&self) -> f64 {
+        (self.block.pam.margin() / 2.0).powi(2)
     }
 
     fn level_of(&self, even: T) -> u8 {

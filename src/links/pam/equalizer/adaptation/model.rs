@@ -137,9 +137,6 @@ impl Model {
         let repeats = self.excitation.step(self.targets.iter().map(|&level| level >= middle));
         let (word, fine, frac) =
             (self.block.word(), self.block.fine(), self.block.accumulator().frac());
-        if self.registers.load.is_some() || action == Action::Restart {
-            self.velocities.fill(0);
-        }
         match (&self.registers.load, action) {
             (Some(values), _) => {
                 for (accumulator, value) in self.accumulators.iter_mut().zip(values) {
@@ -149,6 +146,10 @@ impl Model {
             (_, Action::Restart) => self.accumulators.copy_from_slice(&self.start),
             (_, Action::Update) if !repeats => self.update(filter, steps, schedule),
             _ => {}
+        }
+        let is_open = if self.block.starts_blind { !schedule.blind } else { earlier.trusts_decisions() };
+        if self.registers.load.is_some() || action == Action::Restart || !is_open {
+            self.velocities.fill(0);
         }
 
         let coefficients = self.in_flight.recycle();

@@ -10,6 +10,9 @@ use crate::numeric::Format;
 /// Each coefficient has a *velocity*: a leaky sum of its changes. With every update, `2^-shift` of
 /// that is added to the coefficient, and a quarter as much leaks away. So a change that persists is
 /// made five times over, while a short one is made once.
+///
+/// The velocities stay at zero until decisions can be trusted: the large changes that open the eye
+/// would carry the taps past their goal, and close it again.
 #[derive(Clone, Copy, Debug)]
 pub struct Momentum {
     pub shift: u32,

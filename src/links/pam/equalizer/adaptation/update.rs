@@ -20,6 +20,8 @@ pub struct Control {
     pub train: Value,
     /// Only the linear taps move.
     pub blind: Value,
+    /// Decisions can be trusted, so that any momentum may build up.
+    pub is_open: Value,
     /// The run-time register that holds the coefficients; overrides all the others.
     pub freeze: Value,
 }
@@ -93,7 +95,10 @@ pub fn build(
         }
         false => moves.clone(),
     };
-    let momentum = block.momentum();
+    let momentum = block.momentum().map(|momentum| {
+        let is_open = m.align(&control.is_open, accumulator.input);
+        (momentum, m.wire("stops", &reinitialize | &register_ports.load | !is_open))
+    });
     let mut accumulate =
         |m: &mut Builder, name: &str, gradient: &Value, start: &Value, moves: &Value| {
             let [training, tracking] =
@@ -108,7 +113,7 @@ pub fn build(
                 if is_late { m.register(format!("{name}_change"), change) } else { change };
             let state = m.state_from(name, format, start, accumulator.input);
             let mut coasted = state.previous.clone();
-            if let Some(Momentum { shift }) = momentum {
+            if let Some((Momentum { shift }, ref stops)) = momentum {
                 let name = format!("{name}_velocity");
                 let velocity = m.state(&name, format, 0, accumulator.input);
                 let part = |shift: u32| {
@@ -118,7 +123,7 @@ pub fn build(
                 let leaked = &velocity.previous - part(shift + Momentum::LEAK_SHIFT);
                 let leaked = m.wire(format!("{name}_leaked"), leaked);
                 let next = moved(m, &name, &velocity.previous, leaked + &change, moves);
-                m.update(velocity, (&reinitialize | &register_ports.load).select(0, next));
+                m.update(velocity, stops.select(0, next));
             }
             let next = moved(m, name, &state.previous, coasted + change, moves);
             let next = reinitialize.select(start, next);

@@ -88,6 +88,10 @@ impl Feedback {
 
     pub fn restart(&mut self) {
         self.accumulators.copy_from_slice(&self.start);
+    }
+
+    /// Takes the momentum away.
+    pub fn stop(&mut self) {
         self.velocities.fill(0);
     }
 

@@ -269,11 +269,11 @@ impl Kernel {
                 },
             };
             let (action, learning) = (gate.action(rule), gate.action(learning));
+            let is_open = if has_eye { gate.trusts_decisions() } else { !blind };
             gate.take(Gate::flags_of(status));
             if action == Action::Restart {
                 accumulators.copy_from_slice(&self.start.0);
-                velocities.fill([0; WIDTH]);
-                (bias, *bias_velocity) = (self.start.1, 0);
+                bias = self.start.1;
                 feedback.iter_mut().for_each(|feedback| feedback.restart());
             } else if action == Action::Update && !watch.repeats(s) {
                 for (index, accumulator) in accumulators.iter_mut().enumerate() {
@@ -302,6 +302,11 @@ impl Kernel {
                         feedback.update(errors.as_flattened(), step.gain);
                     }
                 }
+            }
+            if momentum.is_some() && (action == Action::Restart || !is_open) {
+                velocities.fill([0; WIDTH]);
+                *bias_velocity = 0;
+                feedback.iter_mut().for_each(|feedback| feedback.stop());
             }
 
             let [weighed, ready] = [weight_lag, fold_lag].map(|lag| (place + lag) % RING);

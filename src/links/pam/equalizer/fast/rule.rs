@@ -134,6 +134,12 @@ impl Gate {
         }
     }
 
+    /// Whether the word that acts next may trust its decisions.
+    #[inline(always)]
+    pub fn trusts_decisions(self) -> bool {
+        (self.flags >> self.place) & Self::TRUSTED != 0
+    }
+
     #[inline(always)]
     pub fn flags_of(status: Status) -> u64 {
         (u64::from(status.trusts_decisions()) * Self::TRUSTED)
