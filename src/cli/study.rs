@@ -25,6 +25,9 @@ enum Name {
     /// Shaping and polarisation against neighbouring channels; keys: bandwidth_ghz, spacing_ghz,
     /// offset_ghz, rolloff, drive, shaped_drive, taps, points, symbols, seed
     Crosstalk,
+    /// Linear, DFE and MLSE against bandwidth, with the area and latency of each; keys:
+    /// bandwidths, levels, lanes, taps, memory, hardware, symbols, seed
+    Detectors,
     /// The rate of six schemes of entropy loading; keys: groups, target_ber, profile_file,
     /// symbols, seed
     EntropyLoading,
@@ -54,6 +57,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         Name::Bjorck => studies::bjorck::run(overrides)?.report(),
         Name::EntropyLoading => studies::entropy_loading::run(overrides)?.report(),
         Name::Crosstalk => studies::crosstalk::run(overrides)?.report(),
+        Name::Detectors => studies::detectors::run(overrides)?.report(),
         Name::Feedback => studies::feedback::run(overrides)?.report(),
         Name::JitterTolerance => studies::jitter_tolerance::run(overrides)?.report(),
         Name::Latency => studies::latency::run(overrides)?.report(),

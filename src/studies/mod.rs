@@ -2,6 +2,7 @@
 
 pub mod bjorck;
 pub mod crosstalk;
+pub mod detectors;
 pub mod entropy_loading;
 pub mod feedback;
 pub mod jitter_tolerance;

@@ -99,8 +99,10 @@ impl Receiver {
             sum: self.downsampler.sum(),
             mean: self.downsampler.offset(),
             shortfall: self.downsampler.offset().quantize(self.downsampler.sum_shortfall()),
-            // OOK works at so low an SNR that choosing the phase takes all of the header.
+            // Choosing the phase takes all of the header at the low SNR of OOK, and under the ISI
+            // that feedback is for, where the magnitude hardly changes from phase to phase.
             is_lean: self.equalizer.absorbs_level_errors()
+                && self.equalizer.feedback_taps == 0
                 && self.frame.pam.levels > 2
                 && self.slots() <= LevelEstimator::MOST_LEAN_LANES
                 && self.frame.header.correlated() >= 128,

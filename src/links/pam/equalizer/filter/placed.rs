@@ -66,7 +66,7 @@ impl Layout for Placed<'_> {
             m.section("The far taps' samples came long ago, so their sum is ready with the bias.");
             let lane = Pfir { output: pfir.exact(), ..block.direct(far.taps.len()) };
             let (none, sooner) = (Value::constant(0, lane.offset.frac()), far.words as usize * block.word_samples());
-            let sums = self.lanes(m, ("far", &lane), [&samples, &taps, &[none]], (&far.taps, sooner))?;
+            let sums = self.lanes(m, ("pfir_far", &lane), [&samples, &taps, &[none]], (&far.taps, sooner))?;
             let sums = m.each("lane", sums, |m, sum| m.align_outside_srl("far_held", &sum, age + far.words));
             let ready = m.feedback("far_sum[lane]", lane.output, block.lanes, age);
             let bias = m.align(bias, age);

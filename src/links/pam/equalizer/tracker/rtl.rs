@@ -45,9 +45,10 @@ pub fn build(name: &str, block: &Tracker, format: Format) -> Result<Rc<Module>, 
     });
 
     m.section("The means. The bits below them keep the small updates.");
-    let starts = Value::named_list("START_MEANS", block.start.clone(), frac, "before any update");
     let (least, most) = (mean.min() << Tracker::SHIFT, ((mean.max() + 1) << Tracker::SHIFT) - 1);
     let total = Format::range(least, most, frac + Tracker::SHIFT);
+    let starts = block.start.iter().map(|mean| mean << Tracker::SHIFT);
+    let starts = Value::named_list("START_MEANS", starts, total.frac(), "before any update");
     let means = m.each("entry", taken.iter().zip(&starts), |m, ((is_seen, sample), start)| {
         let state = m.state_from("total", total, start, 2);
         let miss = m.wire("miss", sample - state.previous.round(frac, Rounding::Floor));

@@ -43,20 +43,17 @@ impl<'a> Join<'a> {
         let trellis = self.trellis;
         let [earlier, later, ends, ways] = [self.tails[0], self.tails[1], self.tail(), self.chosen()]
             .map(|symbols| trellis.sequences(symbols));
-        let mut of_start = |m: &mut Builder, start: usize| {
-            m.each("tail", 0..ends, |m, end| {
-                let way = |chosen: usize| {
-                    let tails = chosen * ends + end;
-                    let first = start * earlier + tails / later;
-                    [first, first % trellis.states() * later + tails % later]
-                };
-                make(m, start * ends + end, &Vec::from_iter((0..ways).map(way)))
-            })
+        let entry = |m: &mut Builder, entry: usize| {
+            let way = |chosen: usize| {
+                let tails = chosen * ends + entry % ends;
+                let first = entry / ends * earlier + tails / later;
+                [first, first % trellis.states() * later + tails % later]
+            };
+            make(m, entry, &Vec::from_iter((0..ways).map(way)))
         };
-        match self.starts {
-            1 => of_start(m, 0),
-            starts => m.each("start", 0..starts, of_start).into_iter().flatten().collect(),
-        }
+        // With a loop for each part of an entry's index, all that it reads is a sum of their multiples.
+        let loops = [("start", self.starts), ("kept", ends / later), ("tail", later)];
+        nested(m, &loops, 0, &mut { entry })
     }
 
     /// The cost of each joined entry, and in a register the way that it takes.
@@ -96,33 +93,48 @@ impl<'a> Join<'a> {
     }
 }
 
-/// The index of the least of some wrapped `metrics`, the first on a tie. All pairs are compared at
-/// once, so that only one carry chain lies in the way.
+/// Calls `make` within these `loops`, with the index that they make of `outer`. A loop of one is
+/// left out.
+fn nested<R>(
+    m: &mut Builder,
+    loops: &[(&str, usize)],
+    outer: usize,
+    make: &mut impl FnMut(&mut Builder, usize) -> R,
+) -> Vec<R> {
+    let Some((&(name, count), inner)) = loops.split_first() else { return vec![make(m, outer)] };
+    if count == 1 {
+        return nested(m, inner, outer, make);
+    }
+    let made = m.each(name, 0..count, |m, at| nested(m, inner, outer * count + at, make));
+    made.into_iter().flatten().collect()
+}
+
+/// The index of the least of some wrapped `metrics`, the first on a tie, by a knock-out between
+/// ever larger groups. Each round compares all that might meet in it, without waiting for the round
+/// before, so only one carry chain lies in the way.
 pub fn cheapest(m: &mut Builder, trellis: &Trellis, metrics: &[Value]) -> Value {
     let signed = Format::signed(trellis.metric().width(), 0);
-    let beats = m.each("later", 0..metrics.len(), |m, later| {
-        let beats = |earlier: &Value| (&metrics[later] - earlier).wrapped(signed).is_negative();
-        m.wires("beats[earlier]", metrics[..later].iter().map(beats))
-    });
-    // The winners of ever larger groups, each counted from its group's first.
+    // Each group's winner, counted from its first.
     let (mut winners, mut size) = (vec![Value::from(0); metrics.len()], 1);
     while winners.len() > 1 {
-        let play = |(pair, both): (usize, &[Value])| {
-            let first = 2 * pair * size;
-            let against = |later: &Vec<Value>| both[0].choose(&later[first..first + size]);
-            let is_later = both[1].choose(&Vec::from_iter(beats[first + size..][..size].iter().map(against)));
-            match size {
-                1 => is_later,
-                _ => Value::join(&[is_later.select(&both[1], &both[0]), is_later]),
+        let joined = 2 * size;
+        let play = |m: &mut Builder, group: usize| {
+            let (both, metrics) = (&winners[2 * group..], &metrics[group * joined..]);
+            let loops = [("later", size), ("earlier", size)];
+            let beats = nested(m, &loops, 0, &mut |m, pair| {
+                let excess = (&metrics[size + pair / size] - &metrics[pair % size]).wrapped(signed);
+                m.wire(format!("excess_of{joined}"), excess).is_negative()
+            });
+            let against = Vec::from_iter(beats.chunks(size).map(|beats| both[0].choose(beats)));
+            let is_later = m.wire(format!("later_wins_of{joined}"), both[1].choose(&against));
+            if size == 1 {
+                return is_later;
             }
+            let winner = Value::join(&[is_later.select(&both[1], &both[0]), is_later]);
+            m.wire(format!("winner_of{joined}"), winner)
         };
-        let played = Vec::from_iter(winners.chunks(2).enumerate().map(play));
-        size *= 2;
-        winners = match played.as_slice() {
-            [winner] => vec![m.wire("winner", winner)],
-            _ if size == 2 => played,
-            _ => m.wires(&format!("winner_of{size}[group]"), played),
-        };
+        winners = nested(m, &[("group", winners.len() / 2)], 0, &mut { play });
+        size = joined;
     }
     winners.swap_remove(0)
 }
