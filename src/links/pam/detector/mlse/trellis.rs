@@ -32,6 +32,8 @@ pub enum Form {
 impl Trellis {
     /// A cost, and the size of a distance: one LUT gives each bit of the square.
     pub const COST: Format = Format::unsigned(6, 0);
+    /// Clocks for a distance, and for its square.
+    pub const COST_LATENCY: u32 = 2;
     /// The most paths into a state that the recursion compares in a clock.
     const MOST_WAYS: usize = 4;
     const LONGEST_BLOCK: usize = 32;
@@ -115,10 +117,11 @@ impl Trellis {
     /// Clocks from the soft values to the decisions: to narrow them, for their costs, for the
     /// search, and to find the best state.
     pub fn latency(&self) -> u32 {
-        3 + match self.form() {
+        let search = match self.form() {
             Form::LookAhead => ceil_log2(self.shape.lanes) + 1,
             Form::SlidingBlocks => self.block_steps() as u32,
-        }
+        };
+        1 + Self::COST_LATENCY + search + 1
     }
 
     /// Which of two paths of equal cost wins: that with the lower sum of each symbol times its

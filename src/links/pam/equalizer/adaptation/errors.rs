@@ -73,7 +73,12 @@ pub fn errors(
 
     // Each output, less the ISI of the `levels` before it, which have `age`.
     let cancelled = |m: &mut Builder, name: &str, levels: &[Value], age: u32| {
-        let (sums, isi) = (m.align_all(&detected.soft, age), m.align_all(&detected.isi, age));
+        let [sums, isi] = [("soft", "lane", &detected.soft), ("isi", "term", &detected.isi)].map(
+            |(part, index, values)| {
+                let name = format!("{name}waited_{part}");
+                m.each(index, values, |m, value| m.align_outside_srl(&name, value, age))
+            },
+        );
         m.each("lane", sums.iter().zip(levels.windows(memory + 1)), |m, (sum, earlier)| {
             let isi = earlier[..memory].iter().rev().zip(isi.chunks(pam.levels));
             let isi = isi.map(|(level, isi)| level.choose(isi));
@@ -110,7 +115,9 @@ pub fn errors(
         && !inner.is_empty()
     {
         // With the outer targets fixed, the taps cannot lower the error by shrinking the signal.
-        let inner = m.align_all(inner, age + 1).into_iter().map(|level| floored(&level));
+        let inner = m.each("level", inner, |m, level| {
+            floored(&m.align_outside_srl("inner_level", level, age + 1))
+        });
         let [lowest, highest] = [("LOWEST_TARGET", -1.0), ("HIGHEST_TARGET", 1.0)].map(|(name, at)| {
             let raw = block.as_target(word.quantize(at));
             Value::named_raw(name, raw, format.frac(), "an outer level's, which is not learnt")

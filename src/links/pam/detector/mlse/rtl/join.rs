@@ -125,8 +125,12 @@ pub fn cheapest(m: &mut Builder, trellis: &Trellis, metrics: &[Value]) -> Value 
                 let excess = (&metrics[size + pair / size] - &metrics[pair % size]).wrapped(signed);
                 m.wire(format!("excess_of{joined}"), excess).is_negative()
             });
-            let against = Vec::from_iter(beats.chunks(size).map(|beats| both[0].choose(beats)));
-            let is_later = m.wire(format!("later_wins_of{joined}"), both[1].choose(&against));
+            // With a multiplexer here, Yosys would share the subtractors, and chain the rounds again.
+            let decides = |(pair, beats): (usize, Value)| {
+                both[1].equals(pair / size) & both[0].equals(pair % size) & beats
+            };
+            let wins = beats.into_iter().enumerate().map(decides).reduce(|any, wins| any | wins);
+            let is_later = m.wire(format!("later_wins_of{joined}"), wins.unwrap_or(0.into()));
             if size == 1 {
                 return is_later;
             }

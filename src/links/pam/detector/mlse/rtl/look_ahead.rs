@@ -32,7 +32,7 @@ pub fn search(
     let single = |costs: &[Value]| Stretch { symbols: 1, costs: costs.to_vec(), paths: Vec::new() };
     let mut stretches = Vec::from_iter(costs["costs"].chunks(trellis.branches()).map(single));
 
-    let mut age = SAMPLE_AGE + 1;
+    let mut age = SAMPLE_AGE + Trellis::COST_LATENCY;
     while stretches.len() > 1 {
         m.section(&format!("The best paths through {} symbols.", lanes.min(2 * stretches[0].symbols)));
         stretches = join_pairs(m, trellis, &stretches, age)?;

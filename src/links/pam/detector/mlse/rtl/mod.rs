@@ -76,10 +76,11 @@ fn branch_metrics(trellis: &Trellis) -> Result<Rc<Module>, Fault> {
     let square = Table::new("square_of", Trellis::COST, 0, Trellis::cost);
     let costs = m.each("branch", &expected, |m, expected| {
         let distance = m.wire("distance", (&sample - expected).scaled(format.frac()));
-        let size = m.wire("size", distance.rough_magnitude());
-        m.register("cost", square.at(&size.saturated(Trellis::COST)))
+        let size = m.wire("magnitude", distance.rough_magnitude()).saturated(Trellis::COST);
+        let size = m.register("size", size);
+        m.register("cost", square.at(&size))
     });
-    m.outputs("costs[branch]", Trellis::COST, &costs, 1, "in steps of 64 squared LSBs");
+    m.outputs("costs[branch]", Trellis::COST, &costs, Trellis::COST_LATENCY, "in steps of 64 squared LSBs");
     m.finish()
 }
 

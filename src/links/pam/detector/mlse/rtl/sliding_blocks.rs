@@ -33,7 +33,7 @@ pub fn search(
         let samples = Vec::from_iter(starts.iter().map(|start| m.align(&window[start + step], age)));
         let expected = m.align_all(expected, age);
         let inputs =
-            [("sample", &samples as _), ("expected", &expected as _), ("earlier", &metrics as _)];
+            [("sample", &samples as _), ("expected", &expected as _), ("earlier_metrics", &metrics as _)];
         let outputs = m.instances(&format!("step{step}[block]"), starts.len(), &module, age, &inputs);
         metrics = outputs["metrics"].to_vec();
         if step >= first {
@@ -48,7 +48,7 @@ pub fn search(
     }
 
     m.section("Decide.");
-    let (age, survivors) = (SAMPLE_AGE + 1 + trellis.block_steps() as u32, survivors.concat().concat());
+    let (age, survivors) = (SAMPLE_AGE + Trellis::COST_LATENCY + trellis.block_steps() as u32, survivors.concat().concat());
     let inputs = [("metrics", &metrics as _), ("survivors", &survivors as _)];
     let module = best_survivor(trellis, block)?;
     let decided = m.instances("decision[block]", starts.len(), &module, age, &inputs);
@@ -61,21 +61,21 @@ pub fn search(
 
 /// The module for one step of the recursion.
 fn stage(trellis: &Trellis) -> Result<Rc<Module>, Fault> {
-    let (states, metric) = (trellis.states(), trellis.metric());
+    let (states, metric, age) = (trellis.states(), trellis.metric(), Trellis::COST_LATENCY);
     let mut m = Builder::new("mlse_step", "One symbol's step of the Viterbi algorithm.");
     m.dimension("state", states);
     let sample = m.input("sample", trellis.sample(), 0, "the symbol's soft value");
     let expected =
         m.inputs("expected[branch]", trellis.sample(), trellis.branches(), 0, "for each branch");
-    let earlier = m.inputs("earlier[state]", metric, states, 1, "each state's metric; it wraps");
+    let earlier = m.inputs("earlier_metrics[state]", metric, states, age, "each state's metric; it wraps");
     let inputs = [("sample", &sample as _), ("expected", &expected as _)];
     let costs = m.instance("branch", &branch_metrics(trellis)?, 0, &inputs);
 
     m.section("Add, compare and select.");
     let [least, taken] = Join::of_states(trellis, 1).select(&mut m, [&earlier, &costs["costs"]]);
     let metrics = m.registers("metric[state]", least);
-    m.outputs("metrics[state]", metric, &metrics, 2, "the same after this symbol");
+    m.outputs("metrics[state]", metric, &metrics, age + 1, "the same after this symbol");
     let meaning = "the oldest symbol of the state before";
-    m.outputs("choices[state]", trellis.shape.pam.format(), &taken, 2, meaning);
+    m.outputs("choices[state]", trellis.shape.pam.format(), &taken, age + 1, meaning);
     m.finish()
 }
