@@ -28,7 +28,8 @@ impl Coefficients<f64> {
     pub fn move_towards(&mut self, other: &Self, share: f64) {
         let Self { taps, volterra, feedback, bias, levels, branches } = self;
         let own = [taps, volterra, feedback, levels, branches].into_iter().flatten().chain([bias]);
-        let goals = other.weights().chain(&other.levels).chain(&other.branches).chain([&other.bias]);
+        let goals =
+            other.weights().chain(&other.levels).chain(&other.branches).chain([&other.bias]);
         for (value, goal) in own.zip(goals) {
             *value += share * (goal - *value);
         }

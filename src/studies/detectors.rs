@@ -58,7 +58,11 @@ impl Settings {
     fn check(&self) -> Result<(), Invalid> {
         if !(1..=MOST_BANDWIDTHS).contains(&self.bandwidths.len()) {
             let problem = format!("the list has {}", self.bandwidths.len());
-            return Err(Invalid::new("bandwidths", problem, format!("give 1 to {MOST_BANDWIDTHS}")));
+            return Err(Invalid::new(
+                "bandwidths",
+                problem,
+                format!("give 1 to {MOST_BANDWIDTHS}"),
+            ));
         }
         self.bandwidths.iter().try_for_each(|&it| within("bandwidths", it, 0.1..=2.0))?;
         within("memory", self.memory, 1..=if self.levels == 2 { 4 } else { 2 })?;
@@ -118,7 +122,8 @@ pub fn run(overrides: &[String]) -> Result<Study> {
     for name in NAMES {
         let (latency, mapped) = costs.pop().flatten().unzip();
         let (latency_cycles, mapped) = (study.if_measured(latency)?, study.if_measured(mapped)?);
-        let required = |&bandwidth: &f64| required_snr_db(&settings.design(name, Some(bandwidth))?, &effort);
+        let required =
+            |&bandwidth: &f64| required_snr_db(&settings.design(name, Some(bandwidth))?, &effort);
         study.detectors.push(Detector {
             name,
             required_snr_db: settings.bandwidths.iter().map(required).collect::<Result<_>>()?,
@@ -174,10 +179,12 @@ impl Study {
 
     pub fn report(&self) -> Report {
         let Settings { levels, lanes, taps, memory, symbols, ref bandwidths, .. } = self.settings;
-        let title = format!("The SNR that each detector needs for PAM-{levels} at a BER of {FEC_LIMIT:e}");
+        let title =
+            format!("The SNR that each detector needs for PAM-{levels} at a BER of {FEC_LIMIT:e}");
         let mut report = Report::new("detectors", title, self);
 
-        let mut table = Table::new(&["Bandwidth / symbol rate", "linear (dB)", "DFE (dB)", "MLSE (dB)"]);
+        let mut table =
+            Table::new(&["Bandwidth / symbol rate", "linear (dB)", "DFE (dB)", "MLSE (dB)"]);
         for (at, bandwidth) in bandwidths.iter().enumerate() {
             let snr = |detector: usize| decibels(self.detectors[detector].required_snr_db[at]);
             table.row(&[bandwidth, &snr(0), &snr(1), &snr(2)]);
@@ -187,7 +194,11 @@ impl Study {
             Series::marked(detector.name, points.filter_map(|(&x, &snr)| Some((x, snr?))))
         };
         let (x, y) = (Axis::linear("Bandwidth (of the symbol rate)"), Axis::linear("SNR (dB)"));
-        let plot = self.detectors.iter().map(curve).fold(Plot::new("SNR against bandwidth", x, y), Plot::with);
+        let plot = self
+            .detectors
+            .iter()
+            .map(curve)
+            .fold(Plot::new("SNR against bandwidth", x, y), Plot::with);
         report.table("detectors", table).plot("snr", plot).text(format!(
             "A dash: up to {} dB, no two SNRs with errors and with every frame delivered lie on \
              either side of that BER.",
@@ -210,8 +221,14 @@ impl Study {
         fn cell(figure: Option<impl ToString>) -> String {
             figure.map_or("-".to_owned(), |figure| figure.to_string())
         }
-        let mut table =
-            Table::new(&["Detector", "Clocks", "LUTs", "Flip-flops", "DSP48E1", "Logic delay (ns)"]);
+        let mut table = Table::new(&[
+            "Detector",
+            "Clocks",
+            "LUTs",
+            "Flip-flops",
+            "DSP48E1",
+            "Logic delay (ns)",
+        ]);
         for it in &self.detectors {
             let [luts, flip_flops, dsps] = [it.luts, it.flip_flops, it.dsps].map(cell);
             let delay = cell(it.logic_delay_ns.map(|delay| format!("{delay:.2}")));

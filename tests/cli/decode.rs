@@ -2,6 +2,7 @@
 
 mod as_built;
 mod coverage;
+mod detectors;
 mod paper;
 mod rate;
 mod reading;

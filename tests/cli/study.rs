@@ -51,3 +51,26 @@ fn each_number_of_levels_stands_beside_its_theory() {
         assert!((figure("required_snr_db") - theory).abs() < 0.3, "{index}");
     }
 }
+
+#[test]
+fn each_detector_needs_less_than_the_one_before_and_a_missing_tool_is_named() {
+    let study = Sandbox::without_tools()
+        .json("study detectors --set bandwidths=[0.28] --set taps=8 --set symbols=150000");
+    let snr_db = |at: usize| study["detectors"][at]["required_snr_db"][0].as_f64().unwrap();
+    assert!(snr_db(0) > snr_db(1) + 0.5 && snr_db(1) > snr_db(2) + 0.5, "{study:#}");
+    assert_eq!(study["detectors"][2]["luts"], Value::Null);
+    assert!(study["not_measured"].to_string().contains("yosys"));
+}
+
+#[test]
+#[ignore = "maps three receivers"]
+fn the_costs_of_the_detectors_are_those_that_generate_and_synth_give() {
+    let sandbox = Sandbox::new();
+    let study = sandbox.json("study detectors --set bandwidths=[0.5] --set lanes=2 --set taps=4");
+    let (mlse, design) = (&study["detectors"][2], "vc707 --set lanes=2 --set detector=mlse");
+    assert_eq!(
+        mlse["latency_cycles"],
+        sandbox.json(&format!("generate {design} -o rtl"))["latency_cycles"]
+    );
+    assert_eq!(mlse["luts"], sandbox.json(&format!("synth {design}"))["luts"]);
+}

@@ -87,16 +87,20 @@ impl<'a> Fit<'a> {
         let (mut given, mut chosen) = ((taps..target).chain(needed.iter().copied()), Vec::new());
         loop {
             let gain = |&tap: &usize| products[tap].powi(2) / powers[tap];
-            let free = candidates.clone().filter(|tap| chosen.len() < count && !chosen.contains(tap));
+            let free =
+                candidates.clone().filter(|tap| chosen.len() < count && !chosen.contains(tap));
             let next = given.find(|tap| !chosen.contains(tap));
-            let Some(next) = next.or_else(|| free.max_by(|a, b| gain(a).total_cmp(&gain(b)))) else {
+            let Some(next) = next.or_else(|| free.max_by(|a, b| gain(a).total_cmp(&gain(b))))
+            else {
                 return (chosen, products[target] / self.rows() as f64);
             };
             let explained = |at: usize| columns.iter().map(|it| it[at] * it[next]).sum::<f64>();
-            let left = (0..=target).map(|at| (matrix[next][at] - explained(at)) / powers[next].sqrt());
+            let left =
+                (0..=target).map(|at| (matrix[next][at] - explained(at)) / powers[next].sqrt());
             let column = Vec::from_iter(left);
             for ((power, product), part) in powers.iter_mut().zip(&mut products).zip(&column) {
-                (*power, *product) = ((*power - part * part).max(ridge), *product - part * column[target]);
+                (*power, *product) =
+                    ((*power - part * part).max(ridge), *product - part * column[target]);
             }
             columns.push(column);
             chosen.extend((next < taps).then_some(next));

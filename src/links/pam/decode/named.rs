@@ -46,7 +46,11 @@ pub fn levels(
                 let reach = (waveform.at(rate).whole_symbols() + DECIDED).min(MOST_LISTED);
                 codes.jump(-(reach as i64));
                 let data = listed(pam, codes, period.min(2 * reach));
-                return if is_precoded { precoded::on_line(&data, pam, waveform, &[rate]) } else { Ok(data) };
+                return if is_precoded {
+                    precoded::on_line(&data, pam, waveform, &[rate])
+                } else {
+                    Ok(data)
+                };
             }
         }
     }
@@ -55,9 +59,10 @@ pub fn levels(
     for pam in orders.iter().map(|&levels| Pam { levels }) {
         // With two plain levels the complement is the inverse, which correlation finds by itself.
         let forms = if is_precoded { 2 } else { pam.bits() as usize };
-        let data = [0, pam.levels as u8 - 1].into_iter().take(forms).map(|flipped| {
-            listed(pam, named.codes(pam).map(|code| code ^ flipped), count)
-        });
+        let data = [0, pam.levels as u8 - 1]
+            .into_iter()
+            .take(forms)
+            .map(|flipped| listed(pam, named.codes(pam).map(|code| code ^ flipped), count));
         let lines = |data| if is_precoded { precoded::lines(&data).collect() } else { vec![data] };
         for pattern in data.flat_map(lines) {
             for &rate in rates {

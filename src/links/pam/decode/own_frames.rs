@@ -38,14 +38,17 @@ pub fn decode(job: &Job) -> Result<Received> {
 /// The design with its taps placed on the first training that they can equalise, if there is one.
 fn with_placed_taps(job: &Job) -> Result<Option<PamDesign>> {
     let (receiver, (feed, _)) = (job.design.receiver(), feed(job, best_phase(job)?.unwrap_or(0.0)));
-    let (block, mut model, mut lesson) = (&receiver.equalizer, Model::new(receiver), Lesson::default());
+    let (block, mut model, mut lesson) =
+        (&receiver.equalizer, Model::new(receiver), Lesson::default());
     let placed = feed.play_until(receiver, feed.words, |codes| {
         model.step(codes);
         let core = model.advanced.then_some(&model.core)?;
         if core.schedule.train && core.schedule.adapt {
             if lesson.sent.len() < Lesson::MOST_SYMBOLS {
                 lesson.samples.extend(engines::equalizer_input(receiver, &model));
-                lesson.sent.extend(core.sent.iter().map(|&it| block.pam.amplitude(Pam::index_of(it))));
+                lesson
+                    .sent
+                    .extend(core.sent.iter().map(|&it| block.pam.amplitude(Pam::index_of(it))));
             }
             return None;
         }
@@ -55,7 +58,9 @@ fn with_placed_taps(job: &Job) -> Result<Option<PamDesign>> {
         let is_whole = !core.schedule.train;
         let placed = is_whole.then(|| positions::place(job.design, &lesson))?;
         // After a header that was found by chance, no taps explain much of the training.
-        placed.map(|(design, error)| (error < block.pam.power() / 2.0).then_some(design)).transpose()
+        placed
+            .map(|(design, error)| (error < block.pam.power() / 2.0).then_some(design))
+            .transpose()
     })?;
     placed.transpose()
 }

@@ -28,7 +28,9 @@ pub fn place(design: &PamDesign, lesson: &Lesson) -> Result<(PamDesign, f64)> {
     let (keys, block) = (&design.written().equalizer, &design.receiver().equalizer);
     let (ahead, needed) = (most_ahead(keys), keys.volterra.iter().flatten().chain(&[0]));
     let span = keys.span.min(lesson.sent.len() * block.spacing / SHARE_OF_TRAINING);
-    let span = needed.clone().fold(span.max(keys.taps), |span, &it| span.max(ahead.saturating_add_signed(it) + 1));
+    let span = needed
+        .clone()
+        .fold(span.max(keys.taps), |span, &it| span.max(ahead.saturating_add_signed(it) + 1));
 
     // The cursor is a symbol's newest sample, so the very first delay may be out of reach.
     let cursor = ahead.next_multiple_of(block.spacing);

@@ -78,7 +78,9 @@ impl LineLevels {
                 best = (*excess, level);
             }
         }
-        self.states.iter_mut().for_each(|(_, excess)| *excess = (*excess - best.0).min(most_excess));
+        self.states
+            .iter_mut()
+            .for_each(|(_, excess)| *excess = (*excess - best.0).min(most_excess));
         best.1
     }
 }

@@ -166,7 +166,8 @@ pub fn of(
         ),
     });
     if let positions @ [_, ..] = design.written().equalizer.listed_positions() {
-        let unit = if design.receiver().equalizer.spacing == 1 { "symbols" } else { "half symbols" };
+        let unit =
+            if design.receiver().equalizer.spacing == 1 { "symbols" } else { "half symbols" };
         report.text(format!("The taps lie at {positions:?} {unit} from the cursor."));
     }
     if is_scored {

@@ -120,7 +120,8 @@ impl Request<'_> {
         if !self.draft.spec.precoding {
             return Ok(given);
         }
-        let rates = stated_rate::candidates(&self.design(Some(&given))?, self.capture, self.options)?;
+        let rates =
+            stated_rate::candidates(&self.design(Some(&given))?, self.capture, self.options)?;
         let pam = Pam { levels: self.draft.spec.levels };
         precoded::on_line(&given, pam, Waveform::new(self.capture)?, &rates)
     }

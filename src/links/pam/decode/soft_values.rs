@@ -55,13 +55,14 @@ impl SoftValues {
         let of_line = |at: usize, level: usize| {
             -(f64::from(self.equalized[at]) - means[level % means.len()]).powi(2) / (2.0 * variance)
         };
-        let of_data = |at: usize, data: usize| match &self.follows {
-            None => of_line(at, data),
-            Some((follows, _)) if follows[at] => log_sum_exp((0..means.len()).map(|before| {
-                of_line(at - 1, before) + of_line(at, data + means.len() - before)
-            })),
-            Some(_) => 0.0,
-        };
+        let of_data =
+            |at: usize, data: usize| match &self.follows {
+                None => of_line(at, data),
+                Some((follows, _)) if follows[at] => log_sum_exp((0..means.len()).map(|before| {
+                    of_line(at - 1, before) + of_line(at, data + means.len() - before)
+                })),
+                Some(_) => 0.0,
+            };
         let of_bit = |at: usize, bit: u32, is: u8| {
             let has_it = |&data: &usize| (Pam::gray(data as u8) >> bit) & 1 == is;
             log_sum_exp((0..means.len()).filter(has_it).map(|data| of_data(at, data)))

@@ -225,8 +225,7 @@ pub fn look_ahead(design: &PamDesign) -> usize {
 
 /// Starts the `training` after any early header in it: before lock, that would restart the frame.
 pub fn skip_headers(design: &PamDesign, alignment: &mut Alignment, training: &[u8]) {
-    let ((start, least), look_ahead) =
-        (framing::training_window(design), look_ahead(design));
+    let ((start, least), look_ahead) = (framing::training_window(design), look_ahead(design));
     let top = (design.receiver().frame.pam.levels - 1) as u8;
     let header =
         |high| (0..HEADER.length).map(move |at| top * u8::from(HEADER.is_high(at) == high));

@@ -30,7 +30,7 @@ impl Detector for Slicer {
                 m.each("lane", soft, |m, value| {
                     let coarse = value.round(thresholds[0].format().frac(), Rounding::Floor);
                     let coarse = m.wire("sliced", coarse);
-                    m.wire("decision", slice(&coarse, &thresholds, 0))
+                    m.wire("decision", slice(&coarse, &thresholds))
                 })
             }
             false => self.slice_evenly(m, soft),
@@ -49,7 +49,7 @@ impl Slicer {
         m.each("lane", soft, |m, value| {
             let coarse = m.wire("sliced", value.round(frac, Rounding::Floor));
             let size = m.wire("sliced_size", coarse.rough_magnitude());
-            let inner = slice(&size.wrapped(Format::unsigned(frac as u32, frac)), upper, 0);
+            let inner = slice(&size.wrapped(Format::unsigned(frac as u32, frac)), upper);
             let rank = size.round(0, Rounding::Floor).equals(0).select(inner, middle - 1);
             let rank = m.wire("sliced_rank", rank);
             let level = coarse.is_negative().select(&rank ^ (middle - 1), &rank | middle);
@@ -137,15 +137,20 @@ pub fn thresholds(pam: Pam, format: Format) -> Vec<Value> {
     (1..).zip(raw_thresholds(pam, format)).map(named).collect()
 }
 
-/// The level of `estimate`, counted from `lowest`, by binary search of `thresholds`.
-pub fn slice(estimate: &Value, thresholds: &[Value], lowest: usize) -> Value {
-    let middle = thresholds.len() / 2;
-    let Some(threshold) = thresholds.get(middle) else { return lowest.into() };
-    if (thresholds.len(), lowest) == (1, 0) {
-        return estimate.at_least(threshold);
+/// The level of `estimate`, by binary search of `thresholds`.
+fn slice(estimate: &Value, thresholds: &[Value]) -> Value {
+    level_of(&Vec::from_iter(thresholds.iter().map(|it| estimate.at_least(it))), 0)
+}
+
+/// The level, counted from `lowest`, of a value that `reaches` these thresholds and no others.
+pub fn level_of(reaches: &[Value], lowest: usize) -> Value {
+    let middle = reaches.len() / 2;
+    let Some(is_above) = reaches.get(middle) else { return lowest.into() };
+    if (reaches.len(), lowest) == (1, 0) {
+        return is_above.clone();
     }
-    estimate.at_least(threshold).select(
-        slice(estimate, &thresholds[middle + 1..], lowest + middle + 1),
-        slice(estimate, &thresholds[..middle], lowest),
+    is_above.select(
+        level_of(&reaches[middle + 1..], lowest + middle + 1),
+        level_of(&reaches[..middle], lowest),
     )
 }

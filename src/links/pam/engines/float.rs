@@ -92,8 +92,10 @@ pub struct BehindModel<'a> {
 
 impl<'a> BehindModel<'a> {
     pub fn new(plan: &Receiver, known: &'a Known) -> Self {
-        let (front_end, equalizer) =
-            (Plain::new(plan, Some(known)), Equalizer::new(&plan.equalizer, plan.frame.precoding()));
+        let (front_end, equalizer) = (
+            Plain::new(plan, Some(known)),
+            Equalizer::new(&plan.equalizer, plan.frame.precoding()),
+        );
         Self { front_end, equalizer, known, error_power: 0.0 }
     }
 }

@@ -202,6 +202,9 @@ impl Equalizer {
     }
 
     pub fn excitation(&self) -> Excitation {
-        Excitation { lanes: self.lanes, reach: self.span().div_ceil(self.spacing) + self.feedback_taps }
+        Excitation {
+            lanes: self.lanes,
+            reach: self.span().div_ceil(self.spacing) + self.feedback_taps,
+        }
     }
 }

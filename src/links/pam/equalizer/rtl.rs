@@ -30,7 +30,8 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
 
     m.section("Decide.");
     let learnt = trackers.learnt(feedback);
-    let detected = block.detector().build(&mut m, &filtered.soft, learnt, timeline.filter.output)?;
+    let detected =
+        block.detector().build(&mut m, &filtered.soft, learnt, timeline.filter.output)?;
 
     m.section(match guide {
         Guide::Training { .. } => "The error from the training symbol, or else from the decision.",
@@ -122,7 +123,8 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
     }
     if let Some(equalized) = equalized {
         let age = timeline.finals.output + 1;
-        let equalized = m.align_all(&equalized, age);
+        // The port must show zeros after reset, however long the final decisions take.
+        let equalized = m.each("lane", &equalized, |m, it| m.align_outside_srl("shown", it, age));
         m.outputs("equalized", word, &equalized, age, "the outputs; outer levels are 1");
     }
     let Some(eye) = eye else {

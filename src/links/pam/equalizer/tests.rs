@@ -17,10 +17,12 @@ fn equalizer(lanes: usize, taps: usize, cursor: usize, levels: usize, precision:
         lanes,
         taps,
         spacing: 1,
+        placed: Vec::new(),
         cursor,
         kernels: Vec::new(),
         detector: Choice::Slicer,
         feedback_taps: 0,
+        learns_levels: false,
         bias: true,
         pam: Pam { levels },
         input: Format::signed(13, 11),
@@ -50,6 +52,7 @@ fn the_verilog_matches_the_model_with_every_option() {
         volterra: vec![0.05, -0.1],
         feedback: vec![-0.3, 0.2],
         bias: -0.01,
+        ..Coefficients::default()
     };
     let steps = Some(Steps { training: 4, tracking: 7, awaits_convergence: false });
     let kernels = vec![vec![1, 2], vec![0, 2, 4]];
@@ -90,7 +93,20 @@ fn the_verilog_matches_the_model_with_every_option() {
         pipeline: PipelineDepth::Normal,
         ..sign_data.clone()
     };
-    for block in [all, without_bias, fixed, sign_error, sign_data, fast] {
+    let placed = Equalizer {
+        placed: vec![3, 0, 2, 61, 5],
+        learns_levels: true,
+        start: Coefficients { levels: vec![-1.1, -0.3, 0.4, 0.9], ..all.start.clone() },
+        ..all.clone()
+    };
+    assert_eq!(placed.far_taps().taps, [3]);
+    let mlse = Equalizer {
+        detector: Choice::Mlse,
+        pam: Pam { levels: 2 },
+        start: Coefficients { branches: [-0.9, 1.1].repeat(4), ..all.start.clone() },
+        ..sign_data.clone()
+    };
+    for block in [all, without_bias, fixed, sign_error, sign_data, fast, placed, mlse] {
         let first = Model::new(&block).coefficients();
         Harness::of(rtl::build(&block)).run(240, Model::new(&block), |model, word| {
             let samples: Vec<i64> =
@@ -143,6 +159,7 @@ fn step(
         word.give("sent", sent);
     }
     word.expect("decisions", &model.decisions.finals);
+    word.expect(rtl::early_port(block), &model.decisions.early);
     let Status { error, eye } = model.status;
     word.expect("converged", &[error.converged]);
     word.expect("clean", &[error.clean]);

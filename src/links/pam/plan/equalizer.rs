@@ -313,7 +313,7 @@ mod tests {
     #[test]
     fn faults_in_the_options() {
         let many_kernels = format!("equalizer.volterra={:?}", [[0, 0]; 65]).replace(' ', "");
-        let designs: [&[&str]; 13] = [
+        let designs: [&[&str]; 24] = [
             &["equalizer.volterra=[[0]]"],
             &["equalizer.volterra=[[0,0,0,0]]"],
             &["equalizer.volterra=[[0,-2]]"],
@@ -327,6 +327,17 @@ mod tests {
             &["equalizer.taps_per_symbol=2", "adc.samples_per_symbol=3"],
             &["equalizer.taps_per_symbol=2", "equalizer.taps=1"],
             &["equalizer.step=0.004", "equalizer.training_step=0.001"],
+            &["equalizer.positions=[-1,1]"],
+            &["equalizer.positions=[0,7,7]"],
+            &["equalizer.positions=[-1,0,1024]"],
+            &["equalizer.positions=[-1,0,9]", "equalizer.cursor=2"],
+            &["equalizer.positions=[-1,0,9]", "equalizer.volterra=[[0,1]]"],
+            &["equalizer.positions=auto", "equalizer.span=3"],
+            &["equalizer.positions=auto", "equalizer.adaptive=false"],
+            &["equalizer.levels=adaptive", "equalizer.start.levels=[0,1,2,3]"],
+            &["equalizer.start.branches=[-1,1]"],
+            &["detector=mlse", "mlse.memory=3"],
+            &["detector=mlse", "mlse.memory=2", "levels=8", "lanes=32"],
         ];
         let refusals = designs.map(|keys| render(&PamDesign::load("vc707", keys).unwrap_err()));
         insta::assert_snapshot!(refusals.join("\n"));

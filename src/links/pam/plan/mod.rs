@@ -39,7 +39,16 @@ pub fn receiver(spec: &PamSpec) -> Result<Receiver, Invalid> {
     let FrameSpec { length, training, .. } = spec.frame;
     let header = Header { length: spec.frame.header };
     let fec = fec::code(spec)?;
-    let frame = Frame { pam, header, polynomial, guard: 0, training, length, fec, precoded: spec.precoding };
+    let frame = Frame {
+        pam,
+        header,
+        polynomial,
+        guard: 0,
+        training,
+        length,
+        fec,
+        precoded: spec.precoding,
+    };
 
     let mut receiver = Receiver {
         resampler,

@@ -24,7 +24,8 @@ impl Layout {
         // The cursor is a symbol's newest sample, whichever taps look ahead of it.
         let first = positions.iter().min().copied().unwrap_or(0);
         let cursor = first.unsigned_abs().next_multiple_of(keys.taps_per_symbol);
-        let mut placed = Vec::from_iter(positions.iter().map(|&it| cursor.saturating_add_signed(it)));
+        let mut placed =
+            Vec::from_iter(positions.iter().map(|&it| cursor.saturating_add_signed(it)));
         if placed.len() >= keys.taps_per_symbol && placed.iter().copied().eq(0..placed.len()) {
             placed.clear();
         }

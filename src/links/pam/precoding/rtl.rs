@@ -42,7 +42,8 @@ pub fn build(block: &Precoder) -> Result<Rc<Module>, Fault> {
 
     m.section("The level before the word reaches the lanes whose sums were not cut.");
     let last = m.state("last_level", symbol, 0, block.latency() - 1);
-    let totals = sums.iter().zip(&is_cut).map(|(sum, is_cut)| sum - is_cut.select(0, &last.previous));
+    let totals =
+        sums.iter().zip(&is_cut).map(|(sum, is_cut)| sum - is_cut.select(0, &last.previous));
     let totals = m.wires("total", totals.map(|total| total.wrapped(symbol)));
     let levels = Vec::from_iter(totals.iter().enumerate().map(|(lane, total)| signed(lane, total)));
     m.update(last, &levels[lanes - 1]);

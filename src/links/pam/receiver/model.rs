@@ -147,7 +147,11 @@ impl Core {
         let [symbols, normalized] = &self.chosen;
         let samples = equalizer::Samples { symbols, gain, normalized };
         self.equalizer.step(samples, &self.schedule, &self.sent);
-        demapper::model::demap(&mut self.precoding, &self.equalizer.decisions.finals, &mut self.codes);
+        demapper::model::demap(
+            &mut self.precoding,
+            &self.equalizer.decisions.finals,
+            &mut self.codes,
+        );
     }
 
     /// The equaliser's output in a lane, in the format of a sample.

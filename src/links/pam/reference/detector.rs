@@ -100,7 +100,8 @@ impl<T: Float> Detector<T> {
         self.run = (self.run * self.pam.levels + usize::from(target)) % self.branches.len().max(1);
         let Some(estimate) = estimate else { return };
         let [even, reach, rate] =
-            [self.pam.amplitude(target), Tracker::reach(self.pam), 0.5f64.powi(Tracker::SHIFT)].map(real::<T>);
+            [self.pam.amplitude(target), Tracker::reach(self.pam), 0.5f64.powi(Tracker::SHIFT)]
+                .map(real::<T>);
         let estimate = estimate.max(even - reach).min(even + reach);
         let level = (!self.start.levels.is_empty()).then(|| &mut self.levels[usize::from(target)]);
         for mean in level.into_iter().chain(self.branches.get_mut(self.run)) {

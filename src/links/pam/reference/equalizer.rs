@@ -51,7 +51,9 @@ impl<T: Float> Equalizer<T> {
             weights: Vec::new(),
             regressors: vec![T::zero(); block.start.weights().count()],
             bias: T::zero(),
-            momentum: real(block.momentum().map_or(0.0, |it| 2.0 * step_of(it.shift)) / block.lanes as f64),
+            momentum: real(
+                block.momentum().map_or(0.0, |it| 2.0 * step_of(it.shift)) / block.lanes as f64,
+            ),
             velocities: Vec::new(),
             error_power: T::one(),
             estimate: T::zero(),
@@ -160,10 +162,12 @@ impl<T: Float> Equalizer<T> {
         let of_weights = self.regressors.iter().map(|&value| (half_gain + half_gain) * value);
         let changes = of_weights.chain(self.block.bias.then_some(half_gain));
         let leak: T = real(0.5f64.powi(Momentum::LEAK_SHIFT as i32));
-        let coefficients = self.weights.iter_mut().chain([&mut self.bias]).zip(&mut self.velocities);
+        let coefficients =
+            self.weights.iter_mut().chain([&mut self.bias]).zip(&mut self.velocities);
         for ((coefficient, velocity), change) in coefficients.zip(changes) {
             let drift = self.momentum * *velocity;
-            (*coefficient, *velocity) = (*coefficient + change + drift, *velocity + change - leak * drift);
+            (*coefficient, *velocity) =
+                (*coefficient + change + drift, *velocity + change - leak * drift);
         }
         self.feed_back(level, Some(self.estimate));
     }

@@ -87,7 +87,8 @@ impl Signals {
 
     fn final_tap_plot(&self) -> Option<Plot> {
         let (weights, block) = (self.coefficients.as_ref()?, &self.receiver.equalizer);
-        let delay = |tap: usize| (block.delay(tap) as f64 - block.cursor as f64) / block.spacing as f64;
+        let delay =
+            |tap: usize| (block.delay(tap) as f64 - block.cursor as f64) / block.spacing as f64;
         let forward = (0..).map(delay).zip(weights.taps.iter().copied());
         let feedback = (1..).map(f64::from).zip(weights.feedback.iter().copied());
         let x = Axis::linear("Delay from the cursor (symbols)");

@@ -74,7 +74,8 @@ impl EqualizedEye {
         for (index, &(newest, output)) in whole.enumerate() {
             let taps = &self.taps[index / NOTED_SYMBOLS];
             let filtered = |at: usize| -> f64 {
-                let met = |delay: &usize| at.checked_sub(delay * stride).map_or(0.0, |at| self.input[at]);
+                let met =
+                    |delay: &usize| at.checked_sub(delay * stride).map_or(0.0, |at| self.input[at]);
                 taps.iter().zip(&delays).map(|(tap, delay)| tap * met(delay)).sum()
             };
             let around: Vec<f64> = (newest - side..=newest + side).map(filtered).collect();

@@ -49,9 +49,10 @@ pub fn ignored_memory(spec: &PamSpec) -> Option<Warning> {
             "with `detector: mlse`, mlse.memory sets the response's length, so this key has no \
              effect; use 0",
         ),
-        Choice::Slicer if spec.mlse != MlseSpec::default() => {
-            ("mlse.memory", "a slicer has no trellis, so this key has no effect; set `detector: mlse`")
-        }
+        Choice::Slicer if spec.mlse != MlseSpec::default() => (
+            "mlse.memory",
+            "a slicer has no trellis, so this key has no effect; set `detector: mlse`",
+        ),
         _ => return None,
     };
     Some(Warning::about(key, message))

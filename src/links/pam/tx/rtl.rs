@@ -35,7 +35,8 @@ pub fn build(tx: &Transmitter) -> Result<Rc<Module>, Fault> {
     let mut starts = m.cleared_register("starts", starts_frame);
     if let Some(block) = tx.precoder() {
         m.section("Precoding.");
-        let (module, plain) = (precoding::rtl::build(&block)?, m.align_all(&plain, tx.mapped_age()));
+        let (module, plain) =
+            (precoding::rtl::build(&block)?, m.align_all(&plain, tx.mapped_age()));
         let inputs = [("data", &levels as _), ("plain", &plain as _)];
         levels = m.instance("precoder", &module, tx.mapped_age(), &inputs)["levels"].to_vec();
         starts = m.align_outside_srl("starts_later", &starts, mapped);

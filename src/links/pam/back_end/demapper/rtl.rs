@@ -21,7 +21,9 @@ pub fn build(block: &Demapper) -> Result<Rc<Module>, Fault> {
     let last = m.input("last", Format::BIT, 0, "the word ends the frame");
 
     if block.precoded {
-        m.section("Undo the precoding: the data is the sum of each two decisions, modulo the levels.");
+        m.section(
+            "Undo the precoding: the data is the sum of each two decisions, modulo the levels.",
+        );
         decisions = precoding::rtl::decode(&mut m, block.pam, &decisions, 0);
     }
     let codes = m.each_lane("code", decisions.iter().map(Value::gray), Builder::cleared_register);

@@ -32,6 +32,8 @@ fn the_presets_have_their_listed_latency() {
     for (preset, keys, clocks) in [
         ("vc707", &[][..], [5, 8]),
         ("vc707", &["timing=tracking"], [8, 11]),
+        ("vc707", &["equalizer.positions=[-1,0,1,2,200]"], [5, 8]),
+        ("vc707", &["detector=mlse"], [15, 18]),
         ("pam4-100g", &[], [8, 13]),
         ("pam4-100g", &["equalizer.structure=fast"], [10, 15]),
         ("pam4-100g", &["equalizer.taps=16"], [12, 17]),

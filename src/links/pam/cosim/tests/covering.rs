@@ -5,7 +5,7 @@ use crate::flow::cosim;
 use crate::tools::{Simulator, checks};
 
 /// Checks lint, structure, bit-exactness and latency; gives the errors in the noisy frame.
-fn check(simulator: Simulator, overrides: &str) -> u64 {
+pub fn check(simulator: Simulator, overrides: &str) -> u64 {
     let short = ["frame.length=5003", "frame.training=3000"];
     let overrides: Vec<&str> = short.into_iter().chain(overrides.split(' ')).collect();
     let design = Design::load("vc707", &overrides).unwrap();
@@ -17,6 +17,7 @@ fn check(simulator: Simulator, overrides: &str) -> u64 {
         design.cosim(&cosim::Options { simulator, frames: 1, ..Default::default() }).unwrap();
     report.verdict().unwrap();
     assert_eq!(report.frames, u64::from(!overrides.contains(&"framing=continuous")));
+    assert!(report.bits > 0);
     report.bit_errors
 }
 
@@ -53,5 +54,7 @@ designs! {
     coded_and_tracked: Verilator, 0, "fec=rs255 timing=tracking lanes=2 adc.samples_per_symbol=2 channel.clock_offset_ppm=100";
     continuous: Verilator, 0, "framing=continuous pattern=prbs13q lanes=3 adc.samples_per_symbol=2 equalizer.taps=6 equalizer.taps_per_symbol=2 equalizer.feedback_taps=1 equalizer.volterra=[[0,0]] soft_output=true registers.enabled=true";
     continuous_traffic: Icarus, 0, "framing=continuous pattern=none levels=2 lanes=4 adc.samples_per_symbol=1 adc.bits=6 precision=10 clock_mhz=200 equalizer.taps=2 equalizer.adaptive=false";
+    mlse_tracked: Verilator, 0, "detector=mlse timing=tracking lanes=2 adc.samples_per_symbol=2 channel.clock_offset_ppm=100 precoding=true soft_output=true registers.enabled=true";
+    mlse_continuous: Verilator, 0, "detector=mlse framing=continuous pattern=prbs13q lanes=2 adc.samples_per_symbol=1 precoding=true channel.swing=-0.7 equalizer.levels=adaptive equalizer.positions=[0,-1,1,60]";
     odd_sizes: Verilator, 0, "lanes=5 equalizer.cursor=3 adc.samples_per_symbol=3 frame.header=100 precision=10 levels=2 frame.prbs=31";
 }

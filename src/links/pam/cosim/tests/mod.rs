@@ -3,6 +3,7 @@
 mod acquisition;
 mod costs;
 mod covering;
+mod detectors;
 mod lock;
 mod mapping;
 mod registers;

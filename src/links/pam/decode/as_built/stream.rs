@@ -168,7 +168,9 @@ impl<'a> Stream<'a> {
         Self {
             waveform,
             frame,
-            follower: truth.sent.map(|sent| Follower::new(sent.clone(), pam, receiver.frame.precoding())),
+            follower: truth
+                .sent
+                .map(|sent| Follower::new(sent.clone(), pam, receiver.frame.precoding())),
             is_due: truth.skipped.is_some() && frame.is_none(),
             lock: None,
             latest: None,

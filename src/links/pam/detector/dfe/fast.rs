@@ -26,7 +26,11 @@ pub fn model(shape: &Shape) -> Option<Box<dyn detector::Model>> {
 
 impl<const TAPS: usize> Model<TAPS> {
     fn new(shape: &Shape) -> Self {
-        Self { slicer: slicer::Model::new(shape), earlier: [0; TAPS], isi: [[0; MOST_LEVELS]; TAPS] }
+        Self {
+            slicer: slicer::Model::new(shape),
+            earlier: [0; TAPS],
+            isi: [[0; MOST_LEVELS]; TAPS],
+        }
     }
 
     #[inline(always)]

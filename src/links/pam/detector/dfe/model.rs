@@ -26,8 +26,7 @@ impl Model {
 
     /// The sum of the taps times the `earlier` levels, the newest last.
     fn feedback(&self, earlier: &[u8]) -> i64 {
-        let term =
-            |(tap, &level): (usize, &u8)| self.isi[tap * self.levels + usize::from(level)];
+        let term = |(tap, &level): (usize, &u8)| self.isi[tap * self.levels + usize::from(level)];
         earlier.iter().rev().enumerate().map(term).sum()
     }
 }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Dfe;
 use crate::hdl::{Builder, Fault, Module, Value};
-use crate::links::pam::detector::slicer::{midpoints, slice, thresholds};
+use crate::links::pam::detector::slicer::{level_of, midpoints, thresholds};
 use crate::links::pam::detector::{Detector, Shape};
 use crate::numeric::{Format, Rounding, ceil_log2};
 
@@ -96,7 +96,9 @@ fn slicer(block: &Dfe, limit: Format) -> Result<Rc<Module>, Fault> {
     let estimate = m.input("estimate", block.0.soft, 0, "without feedback");
     let limits = m.inputs("limits", limit, states * (levels - 1), 0, "each state's thresholds");
     let next = m.each("state", limits.chunks(levels - 1).enumerate(), |m, (state, limits)| {
-        m.register("decision", slice(&estimate, limits, 0)) | (state * levels % states)
+        // The filter's last sum and these comparisons fill a clock.
+        let reaches = m.registers("reaches[level]", limits.iter().map(|it| estimate.at_least(it)));
+        m.wire("decision", level_of(&reaches, 0)) | (state * levels % states)
     });
     m.outputs("next", Format::index(states), &next, 1, "the state that follows each");
     m.finish()

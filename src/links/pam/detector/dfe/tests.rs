@@ -1,8 +1,10 @@
+use rand::RngExt;
+
 use super::model::Model;
 use super::{Dfe, rtl};
 use crate::dsp::Pam;
 use crate::hdl::Harness;
-use crate::links::pam::detector::{Decisions, Model as _, Shape};
+use crate::links::pam::detector::{Decisions, Learnt, Model as _, Shape};
 use crate::numeric::Format;
 
 fn block(lanes: usize, taps: usize, levels: usize) -> Shape {
@@ -12,6 +14,8 @@ fn block(lanes: usize, taps: usize, levels: usize) -> Shape {
         pam: Pam { levels },
         word: Format::signed(10, 7),
         soft: Format::signed(12, 9),
+        mean: Format::range(-96, 95, 6),
+        learns_levels: false,
     }
 }
 
@@ -21,11 +25,20 @@ fn undecided(lanes: usize) -> Decisions<u8> {
 
 #[test]
 fn the_verilog_matches_the_serial_model() {
-    for block in [block(1, 1, 2), block(5, 4, 2), block(4, 2, 4), block(3, 1, 8)] {
+    let learning = Shape { learns_levels: true, ..block(2, 1, 4) };
+    for block in [block(1, 1, 2), block(5, 4, 2), block(4, 2, 4), block(3, 1, 8), learning] {
         let start = (Model::new(&block), undecided(block.lanes));
         Harness::of(rtl::build(&Dfe(block))).run(160, start, |(model, decisions), word| {
             let taps = word.noise("taps", block.word);
-            model.step(&word.noise("estimates", block.soft), &taps, decisions);
+            let mut levels = Vec::new();
+            if block.learns_levels {
+                levels.extend(
+                    [-64, -21, 21, 64].map(|even| even + word.random.random_range(-32..32)),
+                );
+                word.give("levels", &levels);
+            }
+            let learnt = Learnt { weights: &taps, levels: &levels, branches: &[] };
+            model.step(&mut word.noise("estimates", block.soft), learnt, decisions);
             word.expect("isi", &model.isi);
             let decisions = &decisions.finals;
             word.expect("decisions", decisions);
@@ -46,12 +59,10 @@ fn feedback_cancels_isi_that_closes_the_eye() {
             .map(|(&level, weight)| weight * block.pam.amplitude(level));
         block.soft.quantize(weighted.sum())
     };
-    let (estimates, mut decisions) =
+    let (mut estimates, mut decisions) =
         (sent.windows(3).map(received).collect::<Vec<_>>(), undecided(12));
-    Model::new(&block).step(
-        &estimates,
-        &[-0.75, 0.5].map(|tap| block.word.quantize(tap)),
-        &mut decisions,
-    );
+    let weights = &[-0.75, 0.5].map(|tap| block.word.quantize(tap));
+    let learnt = Learnt { weights, levels: &[], branches: &[] };
+    Model::new(&block).step(&mut estimates, learnt, &mut decisions);
     assert_eq!(decisions.finals, sent[2..]);
 }

@@ -63,11 +63,14 @@ impl Detector for Mlse {
     ) -> Result<Signals, Fault> {
         let mut waited = m.window("recent_soft", soft, self.look_ahead(), age);
         waited.truncate(soft.len());
-        let Signals { soft: waited, decisions, isi } = Dfe(self.0).build(m, &waited, learnt, age)?;
+        let Signals { soft: waited, decisions, isi } =
+            Dfe(self.0).build(m, &waited, learnt, age)?;
 
-        let (module, table) = (rtl::build(&Trellis::of(self.0))?, m.align_all(learnt.branches, age));
+        let (module, table) =
+            (rtl::build(&Trellis::of(self.0))?, m.align_all(learnt.branches, age));
         let inputs = [("isi", &isi as _), ("learnt", &table as _), ("estimates", &soft as _)];
-        let finals = m.instance("mlse", &module, age - rtl::ESTIMATE_AGE, &inputs)["decisions"].to_vec();
+        let finals =
+            m.instance("mlse", &module, age - rtl::ESTIMATE_AGE, &inputs)["decisions"].to_vec();
         Ok(Signals { soft: waited, decisions: Decisions { finals, ..decisions }, isi })
     }
 }

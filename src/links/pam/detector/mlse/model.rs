@@ -53,7 +53,8 @@ impl Recursion for Viterbi {
                     let cost = Trellis::cost(distance.max(-1 - distance)) as u64;
                     (before[branch / levels] + (cost << RANK_BITS) + left as u64 * rank, left as u8)
                 };
-                (metrics[state], choices[state]) = (0..levels).map(through).min().unwrap_or_default();
+                (metrics[state], choices[state]) =
+                    (0..levels).map(through).min().unwrap_or_default();
             }
         }
     }

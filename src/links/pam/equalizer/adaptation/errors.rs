@@ -118,10 +118,11 @@ pub fn errors(
         let inner = m.each("level", inner, |m, level| {
             floored(&m.align_outside_srl("inner_level", level, age + 1))
         });
-        let [lowest, highest] = [("LOWEST_TARGET", -1.0), ("HIGHEST_TARGET", 1.0)].map(|(name, at)| {
-            let raw = block.as_target(word.quantize(at));
-            Value::named_raw(name, raw, format.frac(), "an outer level's, which is not learnt")
-        });
+        let [lowest, highest] =
+            [("LOWEST_TARGET", -1.0), ("HIGHEST_TARGET", 1.0)].map(|(name, at)| {
+                let raw = block.as_target(word.quantize(at));
+                Value::named_raw(name, raw, format.frac(), "an outer level's, which is not learnt")
+            });
         let all = Vec::from_iter([lowest].into_iter().chain(inner).chain([highest]));
         targets = m.wires("learnt_target", levels.iter().map(|level| level.choose(&all)));
     }

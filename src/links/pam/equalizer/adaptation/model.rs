@@ -123,13 +123,16 @@ impl Model {
         let action = match schedule {
             _ if self.registers.freeze => Action::Hold,
             _ if schedule.restart || earlier.error.diverged => Action::Restart,
-            Schedule { adapt: true, train, .. } if *train || earlier.trusts_decisions() || !awaits => {
+            Schedule { adapt: true, train, .. }
+                if *train || earlier.trusts_decisions() || !awaits =>
+            {
                 Action::Update
             }
             _ => Action::Hold,
         };
         // A blind start's decisions say nothing of where the levels are.
-        let learning = if schedule.blind && action == Action::Update { Action::Hold } else { action };
+        let learning =
+            if schedule.blind && action == Action::Update { Action::Hold } else { action };
         self.trackers.step(outputs, self.target_window.latest(), learning);
 
         let Some(steps) = self.block.steps else { return };
@@ -147,7 +150,8 @@ impl Model {
             (_, Action::Update) if !repeats => self.update(filter, steps, schedule),
             _ => {}
         }
-        let is_open = if self.block.starts_blind { !schedule.blind } else { earlier.trusts_decisions() };
+        let is_open =
+            if self.block.starts_blind { !schedule.blind } else { earlier.trusts_decisions() };
         if self.registers.load.is_some() || action == Action::Restart || !is_open {
             self.velocities.fill(0);
         }
@@ -177,7 +181,11 @@ impl Model {
         });
         let kernels = block.kernels.len();
         let of_terms = (0..kernels).map(|kernel| {
-            gradient(block, errors, filter.terms.latest()[kernel..].iter().step_by(kernels).copied())
+            gradient(
+                block,
+                errors,
+                filter.terms.latest()[kernel..].iter().step_by(kernels).copied(),
+            )
         });
         let value = |&level: &u8| self.levels[usize::from(level)];
         let of_feedback = (0..block.feedback_taps)

@@ -26,7 +26,12 @@ impl Momentum {
     /// A coefficient and its velocity, both of the accumulator's `format`, after an update by
     /// `change`. Either stays where it is if it would leave its range.
     #[inline]
-    pub fn update(momentum: Option<Self>, format: Format, [value, velocity]: [&mut i64; 2], change: i64) {
+    pub fn update(
+        momentum: Option<Self>,
+        format: Format,
+        [value, velocity]: [&mut i64; 2],
+        change: i64,
+    ) {
         let add = |to: &mut i64, change: i64| {
             if format.saturate(*to + change) == *to + change {
                 *to += change;
@@ -50,6 +55,8 @@ impl Equalizer {
         let steps = self.steps.filter(|_| self.has_momentum())?;
         let delay = f64::from(self.tap_lag() + self.further_lag());
         let least = libm::log2(Momentum::SLOWER * delay).round() as u32;
-        Some(Momentum { shift: steps.tracking.saturating_sub(self.update_lanes.ilog2()).max(least) })
+        Some(Momentum {
+            shift: steps.tracking.saturating_sub(self.update_lanes.ilog2()).max(least),
+        })
     }
 }

@@ -84,10 +84,8 @@ pub fn build(
         .map(|flag| m.align(flag, accumulator.input));
     let register_ports = RegisterInputs::of(m, block);
     let mut loads = register_ports.values.iter();
-    let (reinitialize, moves) = (
-        reinitialize & !&control.freeze,
-        m.wire("updates", moves & !repeats & !&control.freeze),
-    );
+    let (reinitialize, moves) =
+        (reinitialize & !&control.freeze, m.wire("updates", moves & !repeats & !&control.freeze));
     let moves_all = match block.starts_blind {
         true => {
             let blind = m.align(&control.blind, accumulator.input);

@@ -98,7 +98,9 @@ impl Feedback {
     /// Updates the weights from that word's `errors`, with a step of `2^gain` accumulator LSBs.
     pub fn update(&mut self, errors: &[i32], gain: i32) {
         self.errors.iter_mut().zip(errors).for_each(|(to, &error)| *to = error.into());
-        for (age, weight) in self.accumulators.iter_mut().zip(&mut self.velocities).rev().enumerate() {
+        for (age, weight) in
+            self.accumulators.iter_mut().zip(&mut self.velocities).rev().enumerate()
+        {
             let met = self.targets.latest()[age..].iter().map(|&it| self.levels[usize::from(it)]);
             let change = adaptation::model::gradient(&self.block, &self.errors, met) << gain;
             Momentum::update(self.momentum, self.format, weight.into(), change);

@@ -170,7 +170,12 @@ impl Kernel {
                 match shape {
                     TRACKED => compiled_for!(TRACKED),
                     Shape { lanes: 8, is_placed: false, .. } => {
-                        compiled_for!(Shape { lanes: 8, is_usual: false, is_placed: false, ..shape })
+                        compiled_for!(Shape {
+                            lanes: 8,
+                            is_usual: false,
+                            is_placed: false,
+                            ..shape
+                        })
                     }
                     _ => compiled_for!(Shape { is_usual: false, ..shape }),
                 }
@@ -202,7 +207,8 @@ impl Kernel {
         let (updating, accumulators) = (&self.updating[..groups], &mut self.accumulators.0[..rows]);
         let (weights, folded) = (&mut self.weights[..RING * rows], &mut self.folded[..RING * rows]);
         let (planes, regressors) = (self.input.planes(), &self.input.regressors[..]);
-        let (places, waits, unread) = (&self.places[..], &self.waits[..], self.update_delay / spacing);
+        let (places, waits, unread) =
+            (&self.places[..], &self.waits[..], self.update_delay / spacing);
         let (known, mut levels) =
             (&self.input.targets[..], s.load(&scales.targets[usize::from(blind)]));
         let learns_levels = self.block.learns_levels && !blind;
@@ -222,7 +228,8 @@ impl Kernel {
                 let mut sum = s.splat(self.biases[place]);
                 if is_placed {
                     for (tap, (met, wait)) in places.as_flattened().iter().zip(waits).enumerate() {
-                        let weight = folded[(place + RING - wait) % RING * rows..].as_flattened()[tap];
+                        let weight =
+                            folded[(place + RING - wait) % RING * rows..].as_flattened()[tap];
                         let half = spacing - 1;
                         let samples = load(s, planes[met & half], at + unread + (met >> half));
                         sum = s.add(sum, s.multiply(samples, s.splat(weight)));
@@ -279,7 +286,9 @@ impl Kernel {
                 for (index, accumulator) in accumulators.iter_mut().enumerate() {
                     let met = &regressors[first * spacing..];
                     let sum = match is_placed {
-                        true => correlate_placed(s, &gradient, factors, met, spacing, &places[index]),
+                        true => {
+                            correlate_placed(s, &gradient, factors, met, spacing, &places[index])
+                        }
                         false => correlate(s, &gradient, factors, &met[index * WIDTH..], spacing),
                     };
                     let sum = step.largest.saturate(s, sum);
@@ -288,8 +297,11 @@ impl Kernel {
                         let velocity = s.load(&velocities[index]);
                         let drift = s.shift_right(velocity, s.splat(shift as i32));
                         let leak = s.shift_right(drift, s.splat(Momentum::LEAK_SHIFT as i32));
-                        velocities[index] =
-                            s.array(scales.accumulator.add_within(s, velocity, s.sub(change, leak)));
+                        velocities[index] = s.array(scales.accumulator.add_within(
+                            s,
+                            velocity,
+                            s.sub(change, leak),
+                        ));
                         change = s.add(change, drift);
                     }
                     *accumulator =

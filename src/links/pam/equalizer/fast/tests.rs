@@ -31,7 +31,9 @@ fn equalizer(random: &mut Random) -> Equalizer {
         lanes,
         taps,
         spacing: any_of(random, &[1, 1, 2]).min(taps),
+        placed: Vec::new(),
         cursor: 0,
+        learns_levels: false,
         kernels: Vec::new(),
         detector: Choice::Slicer,
         feedback_taps,
@@ -56,6 +58,25 @@ fn equalizer(random: &mut Random) -> Equalizer {
         has_soft_output: false,
         start,
     }
+}
+
+/// One that may have placed taps, learnt levels and a trellis.
+fn elaborate(random: &mut Random) -> Equalizer {
+    let mut block = equalizer(random);
+    let even =
+        |count, pam: Pam| (0..count).map(|at| pam.amplitude((at % pam.levels) as u8)).collect();
+    if random.random() {
+        let gaps = Vec::from_iter((1..block.taps).map(|_| any_of(random, &[1, 1, 2, 3, 60])));
+        block.placed = (0..block.taps).map(|tap| gaps[..tap].iter().sum()).collect();
+    }
+    if random.random() {
+        (block.learns_levels, block.start.levels) = (true, even(block.pam.levels, block.pam));
+    }
+    let branches = block.pam.levels.pow(block.feedback_taps as u32 + 1);
+    if block.feedback_taps > 0 && branches <= 16 {
+        (block.detector, block.start.branches) = (Choice::Mlse, even(branches, block.pam));
+    }
+    block
 }
 
 /// One that the compact kernel takes.
@@ -98,7 +119,7 @@ proptest! {
     fn every_path_equals_the_plain_model(seed: u64) {
         for path in Path::available() {
             let random = &mut Random::seed_from_u64(seed);
-            let block = if seed % 3 == 0 { usual(random) } else { equalizer(random) };
+            let block = [usual, equalizer, elaborate][seed as usize % 3](random);
             prop_assert!(general::Kernel::fits(&block));
             let (mut plain, mut fast) = (model::Model::new(&block), Model::new(&block, path));
             for _ in 0..12 {

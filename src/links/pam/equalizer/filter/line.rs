@@ -39,8 +39,10 @@ impl Line {
         let (mut seen, mut last) = (Vec::new(), (0, word.to_vec()));
         for &[newest, oldest] in &self.runs {
             let name = format!("{name}_from{newest}");
-            let word = if newest == 0 { last.1 } else { delay(m, &name, &last.1, newest - last.0, age) };
-            let run = m.window(&format!("{name}[sample]"), &word, (oldest - newest) * self.word, age);
+            let word =
+                if newest == 0 { last.1 } else { delay(m, &name, &last.1, newest - last.0, age) };
+            let run =
+                m.window(&format!("{name}[sample]"), &word, (oldest - newest) * self.word, age);
             last = (oldest, run[..self.word].to_vec());
             seen.extend(run);
         }

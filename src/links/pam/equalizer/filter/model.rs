@@ -38,7 +38,12 @@ impl Model {
         let newest = |lane| lane * block.spacing + block.span() - 1;
         let of_lane = |lane| block.placed.iter().rev().map(move |delay| newest(lane) - delay);
         Self {
-            pfir: Pfir { taps: block.taps, stride: volterra.stride, offset: block.fine(), ..block.pfir() },
+            pfir: Pfir {
+                taps: block.taps,
+                stride: volterra.stride,
+                offset: block.fine(),
+                ..block.pfir()
+            },
             volterra,
             needs_signs: block.update == Update::SignData,
             regressors: window.latest().to_vec(),

@@ -14,7 +14,10 @@ pub struct Placed<'a> {
 impl<'a> Placed<'a> {
     pub fn new(block: &'a Equalizer) -> Self {
         let far = block.far_taps();
-        let sooner = far.taps.iter().map(|&tap| block.delay(tap) - far.words as usize * block.word_samples());
+        let sooner = far
+            .taps
+            .iter()
+            .map(|&tap| block.delay(tap) - far.words as usize * block.word_samples());
         let own = block.placed.iter().flat_map(|&delay| [delay, delay + block.update_delay()]);
         let in_lanes = |delay| (0..block.lanes).map(move |lane| delay + lane * block.spacing);
         Self { block, line: Line::new(block.word_samples(), own.chain(sooner).flat_map(in_lanes)) }
@@ -30,13 +33,17 @@ impl<'a> Placed<'a> {
     ) -> Result<Vec<Value>, Fault> {
         let (block, age) = (self.block, self.block.timeline().linear.input);
         let met = m.each("lane", 0..block.lanes, |m, lane| {
-            let met = chosen.iter().map(|&tap| window[self.place(lane, block.delay(tap) - sooner)].clone());
+            let met = chosen
+                .iter()
+                .map(|&tap| window[self.place(lane, block.delay(tap) - sooner)].clone());
             m.wires(&format!("{name}_sample[tap]"), met)
         });
         let taps = Vec::from_iter(chosen.iter().map(|&tap| taps[tap].clone()));
-        let inputs = [("samples", &met.concat() as _), ("taps", &taps as _), ("offset", &offsets as _)];
+        let inputs =
+            [("samples", &met.concat() as _), ("taps", &taps as _), ("offset", &offsets as _)];
         let module = pfir::rtl::lone_lane(&format!("{name}_lane"), lane)?;
-        Ok(m.instances(&format!("{name}[lane]"), block.lanes, &module, age, &inputs)["filtered"].to_vec())
+        Ok(m.instances(&format!("{name}[lane]"), block.lanes, &module, age, &inputs)["filtered"]
+            .to_vec())
     }
 }
 
@@ -65,9 +72,17 @@ impl Layout for Placed<'_> {
         } else {
             m.section("The far taps' samples came long ago, so their sum is ready with the bias.");
             let lane = Pfir { output: pfir.exact(), ..block.direct(far.taps.len()) };
-            let (none, sooner) = (Value::constant(0, lane.offset.frac()), far.words as usize * block.word_samples());
-            let sums = self.lanes(m, ("pfir_far", &lane), [&samples, &taps, &[none]], (&far.taps, sooner))?;
-            let sums = m.each("lane", sums, |m, sum| m.align_outside_srl("far_held", &sum, age + far.words));
+            let (none, sooner) =
+                (Value::constant(0, lane.offset.frac()), far.words as usize * block.word_samples());
+            let sums = self.lanes(
+                m,
+                ("pfir_far", &lane),
+                [&samples, &taps, &[none]],
+                (&far.taps, sooner),
+            )?;
+            let sums = m.each("lane", sums, |m, sum| {
+                m.align_outside_srl("far_held", &sum, age + far.words)
+            });
             let ready = m.feedback("far_sum[lane]", lane.output, block.lanes, age);
             let bias = m.align(bias, age);
             let offsets = ready.lanes.iter().map(|sum| (sum + &bias).wrapped(lane.output));
@@ -81,7 +96,8 @@ impl Layout for Placed<'_> {
     }
 
     fn kernel_window(&self, window: &[Value]) -> Vec<Value> {
-        let of_lane = |lane| self.block.placed.iter().rev().map(move |&delay| self.place(lane, delay));
+        let of_lane =
+            |lane| self.block.placed.iter().rev().map(move |&delay| self.place(lane, delay));
         (0..self.block.lanes).flat_map(of_lane).map(|place| window[place].clone()).collect()
     }
 }

@@ -78,11 +78,15 @@ impl Layout for Consecutive<'_> {
         let (block, pfir, age) = (self.0, self.0.pfir(), self.0.timeline().linear.input);
         let module = realloc::rtl::build(&block.realloc())?;
         let window = m.instance("realloc", &module, 0, &[("samples", &symbols)])["window"].to_vec();
-        let [samples, taps] = [&window[block.update_delay()..], taps].map(|it| m.align_all(it, age));
+        let [samples, taps] =
+            [&window[block.update_delay()..], taps].map(|it| m.align_all(it, age));
         let offset = m.align_outside_srl("offset", bias, age + pfir.offset_age());
         let ports: [(&str, &dyn Lanes); 3] =
             [("window", &samples), ("taps", &taps), ("offset", &offset)];
-        Ok([m.instance("pfir", &pfir::rtl::build(&pfir)?, age, &ports)["filtered"].to_vec(), window])
+        Ok([
+            m.instance("pfir", &pfir::rtl::build(&pfir)?, age, &ports)["filtered"].to_vec(),
+            window,
+        ])
     }
 
     fn kernel_window(&self, window: &[Value]) -> Vec<Value> {
@@ -116,7 +120,8 @@ pub fn build(
     if kernels > 0 {
         m.section("Add the Volterra terms.");
         let (volterra, age) = (block.volterra(), ages.kernels.input);
-        let (module, samples) = (volterra::rtl::build(&volterra)?, layout.kernel_window(&normalized));
+        let (module, samples) =
+            (volterra::rtl::build(&volterra)?, layout.kernel_window(&normalized));
         let made = m.instance("volterra", &module, ages.scaler.output, &[("window", &samples)]);
         terms = m.align_all(&made["terms"], age);
         let (module, weights) = (volterra::rtl::lane(&volterra)?, m.align_all(kernel_weights, age));
@@ -144,7 +149,8 @@ pub fn build(
         let delay = block.delay(tap) + block.update_delay();
         Vec::from_iter((0..block.lanes).map(|lane| met[layout.place(lane, delay)].clone()))
     };
-    let of_terms = (0..kernels).map(|first| strided(&terms, first, kernels)[..block.lanes].to_vec());
+    let of_terms =
+        (0..kernels).map(|first| strided(&terms, first, kernels)[..block.lanes].to_vec());
     Ok(Filtered { soft, regressors: (0..block.taps).map(of_tap).chain(of_terms).collect() })
 }
 

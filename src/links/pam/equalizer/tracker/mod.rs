@@ -62,7 +62,9 @@ impl Equalizer {
 
     /// The tracker of a trellis's branches, if the detector has one.
     pub fn branch_tracker(&self) -> Option<Tracker> {
-        self.detector().has_trellis().then(|| self.tracker(self.feedback_taps, &self.start.branches))
+        self.detector()
+            .has_trellis()
+            .then(|| self.tracker(self.feedback_taps, &self.start.branches))
     }
 
     /// The format of the means of both.

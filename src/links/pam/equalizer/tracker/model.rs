@@ -34,7 +34,8 @@ impl Model {
             Action::Restart => *self = Self::new(&self.block),
             Action::Update => {
                 self.is_moved.fill(false);
-                for (output, run) in outputs[..lanes].iter().zip(targets.windows(memory + 1)).rev() {
+                for (output, run) in outputs[..lanes].iter().zip(targets.windows(memory + 1)).rev()
+                {
                     let entry = run.iter().fold(0, |all, &it| all * pam.levels + usize::from(it));
                     let even = self.even[usize::from(run[memory])];
                     let output = even + offset.saturate((output >> (frac - offset.frac())) - even);
@@ -99,7 +100,8 @@ impl Trackers {
         let real = |(model, means): &(Model, Delay<Vec<i64>>)| {
             means.oldest().iter().map(|&raw| model.block.mean().real(raw)).collect()
         };
-        let [levels, branches] = self.both.each_ref().map(|it| it.as_ref().map_or(Vec::new(), real));
+        let [levels, branches] =
+            self.both.each_ref().map(|it| it.as_ref().map_or(Vec::new(), real));
         Coefficients { levels, branches, ..Coefficients::default() }
     }
 }

@@ -27,11 +27,16 @@ pub fn build(name: &str, block: &Tracker, format: Format) -> Result<Rc<Module>, 
 
     m.section("Each lane's run, and how far its output is from an evenly spaced level.");
     let even = Table::new("even_level", pam.format(), frac, |level| block.even(level as usize));
-    let seen = m.each("lane", outputs.iter().zip(targets.windows(memory + 1)), |m, (output, run)| {
-        let distance = m.wire("distance", output.round(frac, Rounding::Floor) - even.at(&run[memory]));
-        let newest_first = Vec::from_iter(run.iter().rev().cloned());
-        (m.register("run", Value::join(&newest_first)), m.register("offset", distance.saturated(offset)))
-    });
+    let seen =
+        m.each("lane", outputs.iter().zip(targets.windows(memory + 1)), |m, (output, run)| {
+            let distance =
+                m.wire("distance", output.round(frac, Rounding::Floor) - even.at(&run[memory]));
+            let newest_first = Vec::from_iter(run.iter().rev().cloned());
+            (
+                m.register("run", Value::join(&newest_first)),
+                m.register("offset", distance.saturated(offset)),
+            )
+        });
 
     m.section("Each entry takes the last lane that has its run.");
     let evens = (0..entries).map(|entry| block.even(entry % pam.levels));
@@ -67,7 +72,8 @@ impl Trackers {
     const NAMES: [&str; 2] = ["level", "branch"];
 
     pub fn open(m: &mut Builder, block: &Equalizer) -> Self {
-        let (both, age) = ([block.level_tracker(), block.branch_tracker()], block.timeline().learnt);
+        let (both, age) =
+            ([block.level_tracker(), block.branch_tracker()], block.timeline().learnt);
         Self([0, 1].map(|at| {
             let (tracker, name) = (both[at].clone()?, Self::NAMES[at]);
             let name = format!("{name}_mean[{name}]");

@@ -77,7 +77,8 @@ pub fn build(
     let mirror = m.instance("mirror_checker", &module, age, &[("received", &codes)]);
     let is_mirrored = mirror.one("in_sync");
     let either = mirror["expected"].iter().zip(&expected);
-    let either = either.map(|(of_mirror, upright)| is_mirrored.select(mirrored.at(of_mirror), upright));
+    let either =
+        either.map(|(of_mirror, upright)| is_mirrored.select(mirrored.at(of_mirror), upright));
     Ok(Checked {
         expected: m.wires("expected_code", either),
         in_sync: in_sync | is_mirrored,

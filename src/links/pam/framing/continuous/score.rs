@@ -51,7 +51,8 @@ impl Counts {
 impl Scorer {
     pub fn new(plan: &Plan, pattern: Pattern, wanted: u64, start: u64) -> Self {
         let pam = plan.detector.pam;
-        let (follower, counts) = (Follower::new(Sent::of(pattern, pam), pam, plan.precoding), Counts::default());
+        let (follower, counts) =
+            (Follower::new(Sent::of(pattern, pam), pam, plan.precoding), Counts::default());
         let deadline = start + (ATTEMPTS * plan.attempt_symbols()) as u64;
         Self { pam, wanted, follower, span: None, deadline, counts }
     }

@@ -41,7 +41,11 @@ impl Source for Model {
         for (lane, code) in codes.iter_mut().enumerate() {
             *code = self.aligner.placed[lane].unwrap_or(self.tx_framer.codes[lane]);
         }
-        Handshake { took, starts_frame: self.tx_framer.starts, payload: self.tx_framer.payload.clone() }
+        Handshake {
+            took,
+            starts_frame: self.tx_framer.starts,
+            payload: self.tx_framer.payload.clone(),
+        }
     }
 }
 
@@ -92,7 +96,9 @@ pub fn build(
     let codes = (0..tx.lanes()).map(code).collect();
     let [first, end] = ["first_payload_lane", "end_payload_lane"].map(|port| tx_framer.one(port));
     let is_plain = |lane: usize| first.more_than(lane) | end.at_most(lane);
-    let plain = m.registers("is_plain", (0..tx.lanes()).filter(|_| tx.frame.precoded).map(is_plain));
-    let (plain, starts_frame) = (m.align_all(&plain, TxFramer::LATENCY), tx_framer.one("frame_start"));
+    let plain =
+        m.registers("is_plain", (0..tx.lanes()).filter(|_| tx.frame.precoded).map(is_plain));
+    let (plain, starts_frame) =
+        (m.align_all(&plain, TxFramer::LATENCY), tx_framer.one("frame_start"));
     Ok(Sourced { codes, ready: takes, starts_frame: starts_frame.clone(), plain })
 }

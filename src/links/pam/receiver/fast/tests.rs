@@ -9,7 +9,7 @@ use crate::links::pam::framing::Choice;
 use crate::links::pam::line::TestSignal;
 use crate::links::pam::receiver::model;
 
-const DESIGNS: [&str; 28] = [
+const DESIGNS: [&str; 30] = [
     "",
     "lanes=1 adc.samples_per_symbol=1 levels=2",
     "lanes=3 adc.samples_per_symbol=3 frame.header=32 frame.prbs=15",
@@ -33,6 +33,8 @@ const DESIGNS: [&str; 28] = [
     "timing=tracking lanes=2 tracking.detector=mueller_muller channel.clock_offset_ppm=-300",
     "timing=tracking lanes=5 adc.samples_per_symbol=8/5 shaper.rolloff=0.4 equalizer.taps=7",
     "timing=tracking adc.samples_per_symbol=2 adc.bits=16 precision=20",
+    "detector=mlse precoding=true timing=tracking lanes=4 equalizer.positions=[-1,0,1,2,70]",
+    "detector=mlse precoding=true framing=continuous equalizer.levels=adaptive",
     "framing=continuous",
     "framing=continuous lanes=45 adc.samples_per_symbol=1 levels=2 pattern=none clock_mhz=200",
     "framing=continuous lanes=3 equalizer.taps_per_symbol=2 equalizer.feedback_taps=1",

@@ -10,6 +10,7 @@ use crate::links::pam::front_end::level_estimator::model::Reading;
 use crate::links::pam::front_end::{
     Settings, downsampler, level_estimator, normalizer, resampler, scaler,
 };
+use crate::links::pam::precoding::Precoding;
 use crate::links::pam::reference::counter::Counter;
 use crate::links::pam::reference::demapper::Demapper;
 use crate::links::pam::reference::downsampler::{SymbolClock, integrator};
@@ -208,7 +209,7 @@ fn the_equalizer_follows_the_serial_one_from_training_to_decisions() {
         let sent: Vec<_> = sent.collect();
 
         let mut model = equalizer::model::Model::new(&block);
-        let mut reference = Equalizer::from(&block);
+        let mut reference = Equalizer::new(&block, Precoding::new(block.pam, false));
         let slicer = Demapper::new(pam);
         let (mut codes, mut worst) = (vec![0; block.lanes], 0.0f64);
         let words = symbols.chunks(block.lanes).zip(sent.chunks(block.lanes));
@@ -217,7 +218,11 @@ fn the_equalizer_follows_the_serial_one_from_training_to_decisions() {
             let normalized = &Vec::from_iter(word.iter().map(|code| code << 5));
             let samples = equalizer::Samples { symbols: word, gain, normalized };
             model.step(samples, &Schedule { adapt: true, train, ..Schedule::default() }, sent);
-            demapper::model::demap(&model.decisions.finals, &mut codes);
+            demapper::model::demap(
+                &mut Precoding::new(block.pam, false),
+                &model.decisions.finals,
+                &mut codes,
+            );
             for lane in 0..block.lanes {
                 let estimate = reference.filter(&[block.word().real(normalized[lane])]);
                 let code = if train { sent[lane] } else { slicer.decide(estimate).code };

@@ -18,6 +18,7 @@ fn block(lanes: usize, levels: usize, length: usize) -> TxFramer {
             training: 40,
             length,
             fec: None,
+            precoded: false,
         },
     }
 }

@@ -41,8 +41,9 @@ impl<'a> Join<'a> {
         mut make: impl FnMut(&mut Builder, usize, &[[usize; 2]]) -> R,
     ) -> Vec<R> {
         let trellis = self.trellis;
-        let [earlier, later, ends, ways] = [self.tails[0], self.tails[1], self.tail(), self.chosen()]
-            .map(|symbols| trellis.sequences(symbols));
+        let [earlier, later, ends, ways] =
+            [self.tails[0], self.tails[1], self.tail(), self.chosen()]
+                .map(|symbols| trellis.sequences(symbols));
         let entry = |m: &mut Builder, entry: usize| {
             let way = |chosen: usize| {
                 let tails = chosen * ends + entry % ends;
@@ -60,7 +61,8 @@ impl<'a> Join<'a> {
     pub fn select(&self, m: &mut Builder, [earlier, later]: [&[Value]; 2]) -> [Vec<Value>; 2] {
         let metric = self.trellis.metric();
         let entries = self.each_entry(m, |m, _, ways| {
-            let total = |&[first, second]: &[usize; 2]| (&earlier[first] + &later[second]).wrapped(metric);
+            let total =
+                |&[first, second]: &[usize; 2]| (&earlier[first] + &later[second]).wrapped(metric);
             let totals = m.wires("total[way]", ways.iter().map(total));
             let way = cheapest(m, self.trellis, &totals);
             (m.wire("least", way.choose(&totals)), m.register("taken", way))
@@ -78,12 +80,15 @@ impl<'a> Join<'a> {
         paths: [&[Vec<Value>]; 2],
         mut keep: impl FnMut(&mut Builder, Vec<Value>) -> Vec<Value>,
     ) -> Vec<Vec<Value>> {
-        let (bits, symbol) = (self.trellis.shape.pam.bits() as usize, self.trellis.shape.pam.format());
+        let (bits, symbol) =
+            (self.trellis.shape.pam.bits() as usize, self.trellis.shape.pam.format());
         self.each_entry(m, |m, entry, ways| {
             let taken = &taken[entry];
             let of_side = |side: usize| {
                 let length = paths[side].first().map_or(0, Vec::len);
-                let options = move |at: usize| Vec::from_iter(ways.iter().map(|way| paths[side][way[side]][at].clone()));
+                let options = move |at: usize| {
+                    Vec::from_iter(ways.iter().map(|way| paths[side][way[side]][at].clone()))
+                };
                 (0..length).map(move |at| taken.choose(&options(at)))
             };
             let digit = |back: usize| taken.scaled(-((back * bits) as i32)).wrapped(symbol);

@@ -34,7 +34,10 @@ pub fn search(
 
     let mut age = SAMPLE_AGE + Trellis::COST_LATENCY;
     while stretches.len() > 1 {
-        m.section(&format!("The best paths through {} symbols.", lanes.min(2 * stretches[0].symbols)));
+        m.section(&format!(
+            "The best paths through {} symbols.",
+            lanes.min(2 * stretches[0].symbols)
+        ));
         stretches = join_pairs(m, trellis, &stretches, age)?;
         age += 1;
     }
@@ -47,7 +50,8 @@ pub fn search(
 
     m.section("Register exchange: each state's survivor. Its oldest symbols are due.");
     let (kept, symbol) = (trellis.depth() - trellis.memory, trellis.shape.pam.format());
-    let pending = m.each("state", 0..states, |m, _| m.states("pending[symbol]", symbol, kept, age + 1));
+    let pending =
+        m.each("state", 0..states, |m, _| m.states("pending[symbol]", symbol, kept, age + 1));
     let earlier = Vec::from_iter(pending.iter().map(|survivor| survivor.previous.clone()));
     let mut pending = pending.into_iter();
     let paths = [&earlier[..], &by_entry(&word.paths, word.costs.len())];
@@ -60,7 +64,8 @@ pub fn search(
     });
 
     let inputs = [("metrics", &metrics as _), ("survivors", &due.concat() as _)];
-    Ok(m.instance("decision", &best_survivor(trellis, lanes)?, age + 1, &inputs)["decisions"].to_vec())
+    Ok(m.instance("decision", &best_survivor(trellis, lanes)?, age + 1, &inputs)["decisions"]
+        .to_vec())
 }
 
 /// One level of the tree, whose costs have `age`. The last stretch may be short, or left over.
@@ -75,7 +80,8 @@ fn join_pairs(
     for alike in pairs.chunk_by(|a, b| a[1].symbols == b[1].symbols) {
         let lengths = alike[0].each_ref().map(|stretch| stretch.symbols);
         let gather = |of: fn(&Stretch) -> &Vec<Value>| {
-            [0, 1].map(|side| Vec::from_iter(alike.iter().flat_map(|pair| of(&pair[side])).cloned()))
+            [0, 1]
+                .map(|side| Vec::from_iter(alike.iter().flat_map(|pair| of(&pair[side])).cloned()))
         };
         let (costs, paths) = (gather(|it| &it.costs), gather(|it| &it.paths));
         let ports = COST_PORTS.into_iter().zip(&costs).chain(PATH_PORTS.into_iter().zip(&paths));
@@ -84,9 +90,11 @@ fn join_pairs(
 
         let formats = costs.each_ref().map(|costs| costs[0].format());
         let (symbols, module) = (lengths[0] + lengths[1], product(trellis, lengths, formats)?);
-        let outputs = m.instances(&format!("span{symbols}[pair]"), alike.len(), &module, age, &inputs);
+        let outputs =
+            m.instances(&format!("span{symbols}[pair]"), alike.len(), &module, age, &inputs);
         let paths = if symbols > trellis.memory { &outputs["paths"] } else { &[] };
-        let each = by_entry(&outputs["costs"], alike.len()).into_iter().zip(by_entry(paths, alike.len()));
+        let each =
+            by_entry(&outputs["costs"], alike.len()).into_iter().zip(by_entry(paths, alike.len()));
         joined.extend(each.map(|(costs, paths)| Stretch { symbols, costs, paths }));
     }
     joined.extend(lone.iter().map(|Stretch { symbols, costs, paths }| Stretch {
@@ -101,7 +109,11 @@ const COST_PORTS: [&str; 2] = ["earlier_costs", "later_costs"];
 const PATH_PORTS: [&str; 2] = ["earlier_paths", "later_paths"];
 
 /// The module that joins two stretches of these `lengths`, whose costs have these `formats`.
-fn product(trellis: &Trellis, lengths: [usize; 2], formats: [Format; 2]) -> Result<Rc<Module>, Fault> {
+fn product(
+    trellis: &Trellis,
+    lengths: [usize; 2],
+    formats: [Format; 2],
+) -> Result<Rc<Module>, Fault> {
     let [earlier, later] = lengths;
     let purpose = format!(
         "Min-plus product: the best paths through {earlier} and then {later} more of the symbols. \

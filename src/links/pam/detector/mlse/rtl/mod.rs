@@ -48,12 +48,14 @@ pub fn build(trellis: &Trellis) -> Result<Rc<Module>, Fault> {
     let half = Value::named_raw("HALF_STEP", half, shape.soft.frac(), "rounds an expected value");
     let responses = m.each("state", 0..trellis.states(), |m, state| {
         let term = |back| isi[back * trellis.levels + trellis.symbol(state, back)].clone();
-        let feedback = m.wire("feedback", Value::total(&Vec::from_iter((0..trellis.memory).map(term))));
+        let feedback =
+            m.wire("feedback", Value::total(&Vec::from_iter((0..trellis.memory).map(term))));
         m.register("response", &half - feedback)
     });
-    let expected = m.each("state", learnt.chunks(trellis.levels).zip(responses), |m, (means, isi)| {
-        m.registers("expected[level]", means.iter().map(|mean| (mean + &isi).saturated(sample)))
-    });
+    let expected =
+        m.each("state", learnt.chunks(trellis.levels).zip(responses), |m, (means, isi)| {
+            m.registers("expected[level]", means.iter().map(|mean| (mean + &isi).saturated(sample)))
+        });
     let expected = expected.concat();
     let samples = m.registers("sample[lane]", estimates.iter().map(|it| it.saturated(sample)));
 
@@ -80,7 +82,13 @@ fn branch_metrics(trellis: &Trellis) -> Result<Rc<Module>, Fault> {
         let size = m.register("size", size);
         m.register("cost", square.at(&size))
     });
-    m.outputs("costs[branch]", Trellis::COST, &costs, Trellis::COST_LATENCY, "in steps of 64 squared LSBs");
+    m.outputs(
+        "costs[branch]",
+        Trellis::COST,
+        &costs,
+        Trellis::COST_LATENCY,
+        "in steps of 64 squared LSBs",
+    );
     m.finish()
 }
 

@@ -17,7 +17,8 @@ pub fn search(
     let (starts, states, block) = (trellis.block_starts(), trellis.states(), trellis.block());
     m.dimension("block", starts.len());
     m.section("A block's search starts before it, and ends after it.");
-    let window = m.window("recent[place]", samples, trellis.warm_up() + trellis.depth(), SAMPLE_AGE);
+    let window =
+        m.window("recent[place]", samples, trellis.warm_up() + trellis.depth(), SAMPLE_AGE);
 
     let (module, join) = (stage(trellis)?, Join::of_states(trellis, 1));
     // A symbol is chosen as it leaves the state.
@@ -27,14 +28,21 @@ pub fn search(
     for (step, age) in (0..trellis.block_steps()).zip(SAMPLE_AGE..) {
         m.section(&match step.checked_sub(first) {
             None => format!("Step {step} only brings the metrics nearer to the truth."),
-            Some(symbol) if symbol < block => format!("Step {step} adds symbol {symbol} to the survivors."),
+            Some(symbol) if symbol < block => {
+                format!("Step {step} adds symbol {symbol} to the survivors.")
+            }
             Some(_) => format!("Step {step} lets the survivors merge."),
         });
-        let samples = Vec::from_iter(starts.iter().map(|start| m.align(&window[start + step], age)));
+        let samples =
+            Vec::from_iter(starts.iter().map(|start| m.align(&window[start + step], age)));
         let expected = m.align_all(expected, age);
-        let inputs =
-            [("sample", &samples as _), ("expected", &expected as _), ("earlier_metrics", &metrics as _)];
-        let outputs = m.instances(&format!("step{step}[block]"), starts.len(), &module, age, &inputs);
+        let inputs = [
+            ("sample", &samples as _),
+            ("expected", &expected as _),
+            ("earlier_metrics", &metrics as _),
+        ];
+        let outputs =
+            m.instances(&format!("step{step}[block]"), starts.len(), &module, age, &inputs);
         metrics = outputs["metrics"].to_vec();
         if step >= first {
             let blocks = outputs["choices"].chunks(states).zip(&survivors);
@@ -48,7 +56,10 @@ pub fn search(
     }
 
     m.section("Decide.");
-    let (age, survivors) = (SAMPLE_AGE + Trellis::COST_LATENCY + trellis.block_steps() as u32, survivors.concat().concat());
+    let (age, survivors) = (
+        SAMPLE_AGE + Trellis::COST_LATENCY + trellis.block_steps() as u32,
+        survivors.concat().concat(),
+    );
     let inputs = [("metrics", &metrics as _), ("survivors", &survivors as _)];
     let module = best_survivor(trellis, block)?;
     let decided = m.instances("decision[block]", starts.len(), &module, age, &inputs);
@@ -67,7 +78,8 @@ fn stage(trellis: &Trellis) -> Result<Rc<Module>, Fault> {
     let sample = m.input("sample", trellis.sample(), 0, "the symbol's soft value");
     let expected =
         m.inputs("expected[branch]", trellis.sample(), trellis.branches(), 0, "for each branch");
-    let earlier = m.inputs("earlier_metrics[state]", metric, states, age, "each state's metric; it wraps");
+    let earlier =
+        m.inputs("earlier_metrics[state]", metric, states, age, "each state's metric; it wraps");
     let inputs = [("sample", &sample as _), ("expected", &expected as _)];
     let costs = m.instance("branch", &branch_metrics(trellis)?, 0, &inputs);
 

@@ -4,9 +4,9 @@ use std::array::from_fn;
 use std::ops::Range;
 
 use super::{Array, BURST, FOLD_LAG, Kernel, TAPS, WEIGHT_LAG, coefficients};
+use crate::links::pam::equalizer::Action;
 use crate::links::pam::equalizer::fast::Outputs;
 use crate::links::pam::equalizer::fast::arithmetic::{Gradient, magnitudes};
-use crate::links::pam::equalizer::Action;
 use crate::links::pam::equalizer::fast::rule::Scales;
 use crate::simd::{Doubles, Elements, Path, Portable, Twice, Vectors, WIDTH};
 

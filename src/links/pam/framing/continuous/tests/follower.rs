@@ -6,12 +6,14 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use crate::dsp::Pam;
 use crate::dsp::pattern::Pattern;
 use crate::links::pam::framing::continuous::follower::{Follower, Sent};
+use crate::links::pam::precoding::Precoding;
 
 const PAM: Pam = Pam { levels: 4 };
 
 /// The wrong symbols, those for which nothing was found, and the follower.
 fn follow(sent: Sent, codes: &[u8]) -> (usize, usize, Follower<u8>) {
-    let (mut follower, mut pairs) = (Follower::new(sent, PAM), Vec::new());
+    let (mut follower, mut pairs) =
+        (Follower::new(sent, PAM, Precoding::new(PAM, false)), Vec::new());
     let mut give = |code, sent| pairs.push((code, sent));
     codes.iter().for_each(|&code| follower.take(code, code, &mut give));
     follower.end_run(&mut give);
