@@ -239,7 +239,7 @@ fn steps(spec: &PamSpec, stability: &Stability, has_momentum: bool) -> Result<St
     // A step that adds less noise is quick enough if no frame ends the signal, or with momentum.
     let usual = match (is_blind, has_momentum) {
         (true, _) => (safe + QUIETER_SHIFT).min(LARGEST_SHIFT),
-        (false, true) => QUIET_SHIFT.clamp(safe, safe + QUIETER_SHIFT),
+        (false, true) => QUIET_SHIFT.clamp(safe + 1, safe + QUIETER_SHIFT).min(LARGEST_SHIFT),
         (false, false) => safe,
     };
     let tracking = tracking.unwrap_or(usual.max(training.unwrap_or(0)));

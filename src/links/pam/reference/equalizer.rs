@@ -34,16 +34,17 @@ pub struct Equalizer<T> {
     error_power: T,
     estimate: T,
     detector: Detector<T>,
-    /// Mu, which is 0 for fixed coefficients.
+    /// Mu, which is 0 for fixed coefficients: in training, there once the eye is open, and after it.
     training_step: T,
+    open_step: T,
     tracking_step: T,
 }
 
 impl<T: Float> Equalizer<T> {
     pub fn new(block: &block::Equalizer, precoding: Precoding) -> Self {
-        let [training_step, tracking_step] = block.steps.map_or([T::zero(); 2], |steps| {
-            [steps.training, steps.tracking].map(|shift| real(step_of(shift)))
-        });
+        let shifts = block.steps.map(|steps| block.shifts(steps));
+        let [training_step, open_step, tracking_step] =
+            shifts.map_or([T::zero(); 3], |shifts| shifts.map(|shift| real(step_of(shift))));
         let mut equalizer = Self {
             block: block.clone(),
             line: vec![T::zero(); block.span() + block.update_delay()],
@@ -59,6 +60,7 @@ impl<T: Float> Equalizer<T> {
             estimate: T::zero(),
             detector: Detector::new(block, precoding),
             training_step,
+            open_step,
             tracking_step,
         };
         equalizer.restart();
@@ -94,7 +96,8 @@ impl<T: Float> Equalizer<T> {
 
     /// Adapts with the training step, and feeds `target` back.
     pub fn train(&mut self, target: T) {
-        self.adapt(self.training_step, target);
+        let is_open = self.error_power <= real(self.trusted_power());
+        self.adapt(if is_open { self.open_step } else { self.training_step }, target);
     }
 
     /// Adapts with the tracking step, and feeds `target` back.

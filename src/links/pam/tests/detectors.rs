@@ -44,6 +44,15 @@ fn mlse_reaches_its_targets_on_band_limited_channels() {
 }
 
 #[test]
+fn momentum_does_not_make_a_loop_near_its_bound_ring_and_lose_frames() {
+    let design = design(&format!("{} frame.length=10000", mlse("0.45,1,0.45", 2)));
+    let curve =
+        Curve::measure(&design, Engine::Model, [Strength::SnrDb(20.3)], &Effort::of(300_000));
+    let point = &curve.unwrap().points[0];
+    assert!(point.frames > 150 && point.frames_lost == 0, "{point:?}");
+}
+
+#[test]
 fn mlse_loses_nothing_to_a_slicer_with_the_same_steps_on_a_flat_channel() {
     let steps = "equalizer.taps=16 equalizer.training_step=0.001 equalizer.step=0.0005";
     let [slicer, mlse] =
@@ -155,7 +164,7 @@ fn learnt_levels_gain_a_decibel_on_a_compressive_modulator() {
 #[test]
 fn one_placed_tap_cancels_a_far_echo() {
     let channel = format!("channel.impulse_response=[1,{}0.15]", "0,".repeat(199));
-    let near = sensitivity(&channel, Engine::Model, [18.5, 20.5]);
+    let near = sensitivity(&channel, Engine::Model, [20.0, 22.0]);
     for engine in [Engine::Model, Engine::Reference] {
         let placed = format!("{channel} equalizer.positions=[-1,0,1,2,200]");
         assert!(sensitivity(&placed, engine, [16.5, 17.5]) < near - 2.0);

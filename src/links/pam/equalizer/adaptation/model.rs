@@ -1,6 +1,6 @@
 //! The golden model of the adaptation.
 
-use super::{Action, Momentum, Steps, Update};
+use super::{Action, Momentum, Update};
 use crate::dsp::{Coefficients, Pam, Window};
 use crate::links::pam::detector::Learnt;
 use crate::links::pam::equalizer::tracker::model::Trackers;
@@ -140,6 +140,8 @@ impl Model {
         let repeats = self.excitation.step(self.targets.iter().map(|&level| level >= middle));
         let (word, fine, frac) =
             (self.block.word(), self.block.fine(), self.block.accumulator().frac());
+        let is_open =
+            if self.block.starts_blind { !schedule.blind } else { earlier.trusts_decisions() };
         match (&self.registers.load, action) {
             (Some(values), _) => {
                 for (accumulator, value) in self.accumulators.iter_mut().zip(values) {
@@ -147,11 +149,14 @@ impl Model {
                 }
             }
             (_, Action::Restart) => self.accumulators.copy_from_slice(&self.start),
-            (_, Action::Update) if !repeats => self.update(filter, steps, schedule),
+            (_, Action::Update) if !repeats => {
+                let [closed, open, tracking] = self.block.shifts(steps);
+                let training = if is_open { open } else { closed };
+                let shift = if schedule.train || schedule.acquiring { training } else { tracking };
+                self.update(filter, shift as i32, schedule);
+            }
             _ => {}
         }
-        let is_open =
-            if self.block.starts_blind { !schedule.blind } else { earlier.trusts_decisions() };
         if self.registers.load.is_some() || action == Action::Restart || !is_open {
             self.velocities.fill(0);
         }
@@ -165,11 +170,9 @@ impl Model {
     }
 
     /// One LMS update. The step size is a shift, up from the accumulator's LSB.
-    fn update(&mut self, filter: &filter::model::Model, steps: Steps, schedule: &Schedule) {
+    fn update(&mut self, filter: &filter::model::Model, shift: i32, schedule: &Schedule) {
         let block = &self.block;
         let (word, frac, format) = (block.word(), block.gradient_frac(), block.accumulator());
-        let training = schedule.train || schedule.acquiring;
-        let shift = if training { steps.training } else { steps.tracking } as i32;
         let boost = format.frac() - frac - shift + self.registers.step;
         let (window, targets, errors) =
             (&filter.regressors, self.target_window.latest(), &self.errors[..block.update_lanes]);

@@ -4,12 +4,13 @@
 //! almost no change in the error. Only the noise tells which is better, so plain LMS takes some
 //! 50,000 symbols over it, and a step that would be quicker is unstable in the strong modes.
 
+use super::Steps;
 use crate::links::pam::equalizer::Equalizer;
 use crate::numeric::Format;
 
 /// Each coefficient has a *velocity*: a leaky sum of its changes. With every update, `2^-shift` of
-/// that is added to the coefficient, and a quarter as much leaks away. So a change that persists is
-/// made five times over, while a short one is made once.
+/// that is added to the coefficient, and an eighth as much leaks away. So a change that persists is
+/// made nine times over, while a short one is made once.
 ///
 /// The velocities stay at zero until decisions can be trusted: the large changes that open the eye
 /// would carry the taps past their goal, and close it again.
@@ -19,7 +20,7 @@ pub struct Momentum {
 }
 
 impl Momentum {
-    pub const LEAK_SHIFT: u32 = 2;
+    pub const LEAK_SHIFT: u32 = 3;
     /// It must be slower than the loop's delay by about this factor, or the strong modes would ring.
     const SLOWER: f64 = 8.0;
 
@@ -50,7 +51,15 @@ impl Equalizer {
         self.detector().has_trellis()
     }
 
-    /// That momentum, if the coefficients adapt. It is as quick as their strongest modes.
+    /// The shifts of the update: in training, there once the eye is open, and after training.
+    ///
+    /// A training step may be near the stability bound, where the phase lag of momentum would make
+    /// the loop ring. So it is halved when that sets in.
+    pub fn shifts(&self, Steps { training, tracking, .. }: Steps) -> [u32; 3] {
+        [training, (training + u32::from(self.has_momentum())).min(tracking), tracking]
+    }
+
+    /// The momentum, if the coefficients adapt. It is as quick as their strongest modes.
     pub fn momentum(&self) -> Option<Momentum> {
         let steps = self.steps.filter(|_| self.has_momentum())?;
         let delay = f64::from(self.tap_lag() + self.further_lag());

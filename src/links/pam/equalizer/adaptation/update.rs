@@ -97,10 +97,12 @@ pub fn build(
         let is_open = m.align(&control.is_open, accumulator.input);
         (momentum, m.wire("stops", &reinitialize | &register_ports.load | !is_open))
     });
+    let shifts = block.shifts(steps);
+    let is_open = (shifts[0] != shifts[1]).then(|| m.align(&control.is_open, age));
     let mut accumulate =
         |m: &mut Builder, name: &str, gradient: &Value, start: &Value, moves: &Value| {
-            let [training, tracking] =
-                [steps.training, steps.tracking].map(|shift| gradient.scaled(-(shift as i32)));
+            let [closed, open, tracking] = shifts.map(|shift| gradient.scaled(-(shift as i32)));
+            let training = is_open.as_ref().map_or(closed.clone(), |it| it.select(open, closed));
             let change = if steps.training == steps.tracking {
                 tracking
             } else {

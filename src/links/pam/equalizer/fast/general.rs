@@ -23,7 +23,7 @@ pub struct Kernel {
     path: Path,
     scales: Scales,
     /// In training, and after it.
-    steps: [Step; 2],
+    steps: [Step; 3],
     slicer: Slicer,
     gradient: Gradient,
     input: Input,
@@ -100,7 +100,7 @@ impl Kernel {
             block: block.clone(),
             path,
             scales,
-            steps: Step::both(block, &gradient),
+            steps: Step::all(block, &gradient),
             slicer: Slicer::new(block),
             gradient,
             input: Input::new(block, gradient.sample),
@@ -198,7 +198,9 @@ impl Kernel {
         let (blind, has_eye) = (!is_usual && schedule.blind, is_usual || !self.block.starts_blind);
         let (scales, slicer) = (self.scales, self.slicer);
         let gradient = if is_usual { self.gradient.as_sign_data() } else { self.gradient };
-        let step = self.steps[usize::from(!train && !schedule.acquiring)];
+        let [closed, open, tracking] = self.steps;
+        let [closed, open] =
+            if train || schedule.acquiring { [closed, open] } else { [tracking; 2] };
         let rule = Gate::rule(&self.block, schedule);
         let learning = Gate::learning_rule(&self.block, schedule);
 
@@ -277,6 +279,7 @@ impl Kernel {
             };
             let (action, learning) = (gate.action(rule), gate.action(learning));
             let is_open = if has_eye { gate.trusts_decisions() } else { !blind };
+            let step = if momentum.is_some() && is_open { open } else { closed };
             gate.take(Gate::flags_of(status));
             if action == Action::Restart {
                 accumulators.copy_from_slice(&self.start.0);

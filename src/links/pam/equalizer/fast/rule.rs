@@ -61,9 +61,9 @@ pub struct Step {
 }
 
 impl Step {
-    /// In training, and after it.
-    pub fn both(block: &Equalizer, gradient: &Gradient) -> [Self; 2] {
-        let shifts = block.steps.map_or([0; 2], |steps| [steps.training, steps.tracking]);
+    /// One for each of the block's [shifts](Equalizer::shifts).
+    pub fn all(block: &Equalizer, gradient: &Gradient) -> [Self; 3] {
+        let shifts = block.steps.map_or([0; 3], |steps| block.shifts(steps));
         shifts.map(|shift| Self::of(block, gradient, shift))
     }
 

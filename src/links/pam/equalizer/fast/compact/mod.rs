@@ -76,7 +76,8 @@ impl Kernel {
     }
 
     fn steps(block: &Equalizer) -> [Array; 2] {
-        Step::both(block, &Gradient::new(block)).map(|step| {
+        let [training, _, tracking] = Step::all(block, &Gradient::new(block));
+        [training, tracking].map(|step| {
             coefficients([1 << step.boost; TAPS], step.bias_gain.try_into().unwrap_or(i32::MAX))
         })
     }
