@@ -32,6 +32,11 @@ equalizer:
   step: auto               # LMS mu; auto is 0.004, or less where stability demands it
   taps_per_symbol: 1
   feedback_taps: 0
+  positions: []            # each tap's delay from the cursor, such as [-1, 0, 1, 200]; [] is consecutive
+  levels: uniform          # `adaptive` learns uneven ones
+
+detector: slicer           # `mlse` is a Viterbi detector, for a band-limited link
+precoding: false           # 1/(1+D), which cuts a burst of errors to two symbols
 
 shaper:                    # the transmitter's pulse-shaping filter
   rolloff: 0.1             # 0..1

@@ -151,7 +151,7 @@ proptest! {
                     plain.step(samples, &schedule, &sent[at()]);
                     let estimates = fast.estimates()[at()].iter().map(|&it| i64::from(it));
                     let decisions = fast.finals()[at()].iter().map(|&it| it as u8);
-                    prop_assert_eq!(&estimates.collect::<Vec<_>>(), &plain.estimates);
+                    prop_assert_eq!(&estimates.collect::<Vec<_>>(), &plain.estimates, "{:?} {:?} word {}", block, schedule, word);
                     prop_assert_eq!(&decisions.collect::<Vec<_>>(), &plain.decisions.finals);
                     prop_assert_eq!(status, plain.status);
                 }
