@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::sandbox::{SMALL, Sandbox, code_of};
 
 /// Each key that shapes the hardware, with a value that is not its default.
-const HARDWARE_KEYS: [(&str, &str); 35] = [
+const HARDWARE_KEYS: [(&str, &str); 39] = [
     ("framing", "continuous"),
     ("soft_output", "true"),
     ("fec", "rs255"),
@@ -41,6 +41,10 @@ const HARDWARE_KEYS: [(&str, &str); 35] = [
     ("equalizer.adaptive", "false"),
     ("equalizer.start", "{\"taps\":[0,1,-0.2,0]}"),
     ("frame.reference_port", "true"),
+    ("equalizer.positions", "[-1,0,1,40]"),
+    ("equalizer.levels", "adaptive"),
+    ("detector", "mlse"),
+    ("precoding", "true"),
 ];
 
 /// Keys that this design cannot have.
@@ -129,6 +133,9 @@ fn no_key_escapes_these_tests() {
         "board.kind",
         "board.baud",
         "board.check_ids",
+        "mlse.memory",
+        // It changes no logic: `decode::detectors` tests it.
+        "equalizer.span",
     ];
     keys.retain(|key| !tested_below.contains(&key.as_str()));
     keys.retain(|key| !HARDWARE_KEYS.iter().chain(&FIXED_KEYS).any(|(tested, _)| tested == key));
@@ -145,6 +152,12 @@ fn each_key_of_the_timing_loop_changes_it() {
     let manifest = Sandbox::new().json("generate vc707 -o out --set timing=tracking");
     assert_eq!(manifest["output_slots"], 9);
     assert_eq!(manifest["design"]["tracking"]["detector"], "gardner");
+}
+
+#[test]
+fn the_memory_changes_a_viterbi_detector() {
+    let mlse = |memory: usize| logic(&format!("--set detector=mlse --set mlse.memory={memory}"));
+    assert!(mlse(1) != mlse(2));
 }
 
 #[test]

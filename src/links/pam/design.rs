@@ -26,6 +26,8 @@ impl PamDesign {
         let limited = |value: &f64| value.clamp(-4.0, 4.0);
         let list = |values: &[f64]| values.iter().map(limited).collect();
         self.changed(|spec| {
+            // Taps that were never placed are consecutive, and their coefficients tie them there.
+            spec.equalizer.positions = Auto::Set(spec.equalizer.listed_positions().to_vec());
             let start = &mut spec.equalizer.start;
             start.taps = list(&coefficients.taps);
             start.volterra = list(&coefficients.volterra);

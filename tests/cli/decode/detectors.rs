@@ -54,6 +54,10 @@ fn taps_are_placed_on_the_echoes_of_the_training_and_kept_for_the_hardware() {
     let frozen = "decode out/taps.yaml --samples-per-symbol 1 --set equalizer.adaptive=false";
     assert_eq!(sandbox.json(&format!("{frozen} {FILES}"))["bit_errors"], 0);
 
+    let near = sandbox.json(&format!("decode vc707 {FILES} {PLACED} --set equalizer.span=100"));
+    let near = near["equalizer"]["positions"].as_array().unwrap();
+    assert!(near.contains(&json!(37)) && !near.contains(&json!(200)), "{near:?}");
+
     // A stronger echo in the scored symbols alone moves no tap.
     let later = received(&sent, &[(90, 0.3)], 0.02);
     sandbox.write("capture.csv", lines(capture[..3000].iter().chain(&later[3000..])));

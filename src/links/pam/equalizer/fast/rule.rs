@@ -72,7 +72,8 @@ impl Step {
         let gain = format.frac() - block.gradient_frac() - shift as i32;
         let boost = (gain + gradient.appended).min(width);
         // A quarter more than the range, since momentum may take a little of a change back.
-        let largest = 5 << (width - boost) >> 2;
+        let range = 1 << (width - boost);
+        let largest = range + range / 4;
         Self {
             gain,
             boost,
