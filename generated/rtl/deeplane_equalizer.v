@@ -298,7 +298,7 @@ module deeplane_equalizer (
     wire was_decision_directed_q2 = mse_monitor_decision_directed;
     wire was_open_q2 = eye_open;
     wire reinitialize_q2 = restart | had_diverged_q2;
-    wire moves_q2 = adapt & (train | (was_decision_directed_q2 | was_open_q2));
+    wire moves_q2 = adapt & (train | was_decision_directed_q2 | was_open_q2);
     wire excitation_repeats;
     wire [7:0] excitation_signs_bus;
     generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_excitation_signs

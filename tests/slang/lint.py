@@ -19,6 +19,9 @@ VARIANTS = [
     "vc707 --set lanes=1 --set timing=tracking --set equalizer.feedback_taps=1 --set levels=2",
     "vc707 --set lanes=5 --set levels=8 --set precision=24 --set equalizer.volterra=[[0,0],[0,1,-1]]",
     "vc707 --set lanes=12 --set fec=rs255 --set equalizer.adaptive=false",
+    "vc707 --set lanes=3 --set detector=mlse --set precoding=true --set equalizer.levels=adaptive",
+    "vc707 --set lanes=3 --set levels=2 --set detector=mlse --set mlse.memory=3",
+    "vc707 --set framing=continuous --set precoding=true --set equalizer.positions=[-1,0,1,2,200]",
 ]
 # `unused` collects the bits that are dropped on purpose, so nothing reads it.
 WARNINGS = ["-Weverything", "-Wno-unused-net"]

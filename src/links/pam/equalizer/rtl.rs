@@ -83,12 +83,15 @@ pub fn build(block: &Equalizer) -> Result<Rc<Module>, Fault> {
             value
         };
         let reinitialize = restart | earlier("had_diverged", status.one("diverged"));
-        let is_open = open.map(|open| {
-            earlier("was_decision_directed", status.one("decision_directed"))
-                | earlier("was_open", &open)
+        let proofs = open.map(|open| {
+            let handed_over = earlier("was_decision_directed", status.one("decision_directed"));
+            (handed_over, earlier("was_open", &open))
         });
-        let trusted = is_open.as_ref().filter(|_| awaits);
-        let trusted = trusted.map_or(1.into(), |is_open| guide.is_off_decisions() | is_open);
+        let trusted = match &proofs {
+            Some((handed_over, open)) if awaits => guide.is_off_decisions() | handed_over | open,
+            _ => 1.into(),
+        };
+        let is_open = proofs.map(|(handed_over, open)| handed_over | open);
         let (train, blind) = match guide {
             Guide::Training { train, .. } => (train, 0.into()),
             Guide::Blind { blind, acquiring } => (acquiring, blind),

@@ -34,8 +34,8 @@ impl Trellis {
     pub const COST: Format = Format::unsigned(6, 0);
     /// Clocks for a distance, and for its square.
     pub const COST_LATENCY: u32 = 2;
-    /// The most paths into a state that the recursion compares in a clock.
-    const MOST_WAYS: usize = 4;
+    /// The most paths into a state, or the most states, that are compared in a clock.
+    pub const MOST_WAYS: usize = 4;
     const LONGEST_BLOCK: usize = 32;
 
     pub fn of(shape: Shape) -> Self {
@@ -121,7 +121,12 @@ impl Trellis {
             Form::LookAhead => ceil_log2(self.shape.lanes) + 1,
             Form::SlidingBlocks => self.block_steps() as u32,
         };
-        1 + Self::COST_LATENCY + search + 1
+        1 + Self::COST_LATENCY + search + self.decision_latency()
+    }
+
+    /// Clocks to find the best state.
+    pub fn decision_latency(&self) -> u32 {
+        ceil_log2(self.states()).div_ceil(Self::MOST_WAYS.ilog2())
     }
 
     /// Which of two paths of equal cost wins: that with the lower sum of each symbol times its

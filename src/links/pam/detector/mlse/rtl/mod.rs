@@ -1,5 +1,6 @@
 //! The hardware of the Viterbi detector: what both of its forms have.
 
+mod decision;
 mod join;
 mod look_ahead;
 mod sliding_blocks;
@@ -9,7 +10,6 @@ use std::rc::Rc;
 use super::{Form, Trellis};
 use crate::hdl::{Builder, Fault, Module, Table, Value};
 use crate::links::pam::detector::dfe::Dfe;
-use crate::numeric::Format;
 
 /// The age of the soft values; their ISI terms have age 0.
 pub const ESTIMATE_AGE: u32 = Dfe::ESTIMATE_AGE - Dfe::ISI_AGE;
@@ -89,21 +89,5 @@ fn branch_metrics(trellis: &Trellis) -> Result<Rc<Module>, Fault> {
         Trellis::COST_LATENCY,
         "in steps of 64 squared LSBs",
     );
-    m.finish()
-}
-
-/// The module that picks the survivor of the state with the least metric, which has `symbols`.
-fn best_survivor(trellis: &Trellis, symbols: usize) -> Result<Rc<Module>, Fault> {
-    let (states, symbol) = (trellis.states(), trellis.shape.pam.format());
-    let mut m = Builder::new("mlse_decision", "Picks the survivor of the likeliest state.");
-    m.dimension("state", states);
-    let metrics = m.inputs("metrics[state]", trellis.metric(), states, 0, "they wrap");
-    let meaning = "for each state, the symbols of its best path";
-    let survivors = m.inputs("survivors[place]", symbol, states * symbols, 1, meaning);
-    let best = join::cheapest(&mut m, trellis, &metrics);
-    let best = m.register("best", best.known_within(Format::index(states)));
-    let of_symbol = |at| best.choose(&crate::hdl::strided(&survivors, at, symbols));
-    let decisions = m.wires("decision[symbol]", (0..symbols).map(of_symbol));
-    m.outputs("decisions[symbol]", symbol, &decisions, 1, "that state's");
     m.finish()
 }

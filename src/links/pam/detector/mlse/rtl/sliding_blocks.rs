@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
+use super::decision::best_survivor;
 use super::join::Join;
-use super::{SAMPLE_AGE, best_survivor, branch_metrics};
+use super::{SAMPLE_AGE, branch_metrics};
 use crate::hdl::{Builder, Fault, Module, Value};
 use crate::links::pam::detector::mlse::Trellis;
 
