@@ -64,6 +64,8 @@ struct Shape {
     /// Sign-data LMS and a plain slicer, with frames: the default receiver.
     is_usual: bool,
     is_placed: bool,
+    /// It has momentum or learnt levels.
+    learns_more: bool,
 }
 
 impl Kernel {
@@ -152,13 +154,20 @@ impl Kernel {
         let Equalizer { lanes, taps, spacing, update, starts_blind, .. } = self.block;
         let is_usual = update == Update::SignData && self.feedback.is_none() && !starts_blind;
         let (is_placed, run) = (!self.block.placed.is_empty(), (samples.gains, schedule));
-        let shape = Shape { lanes, taps, spacing, is_usual, is_placed };
+        let learns_more = self.momentum.is_some() || self.block.learns_levels;
+        let shape = Shape { lanes, taps, spacing, is_usual, is_placed, learns_more };
         let taken = match self.path.intrinsics() {
             None => self.words(Portable, Shape { is_usual: false, ..shape }, run, outputs, proceed),
             #[cfg(target_arch = "x86_64")]
             Some(s) => {
-                const TRACKED: Shape =
-                    Shape { lanes: 9, taps: 4, spacing: 1, is_usual: true, is_placed: false };
+                const TRACKED: Shape = Shape {
+                    lanes: 9,
+                    taps: 4,
+                    spacing: 1,
+                    is_usual: true,
+                    is_placed: false,
+                    learns_more: false,
+                };
                 macro_rules! compiled_for {
                     ($shape:expr) => {
                         s.run(
@@ -169,11 +178,12 @@ impl Kernel {
                 }
                 match shape {
                     TRACKED => compiled_for!(TRACKED),
-                    Shape { lanes: 8, is_placed: false, .. } => {
+                    Shape { lanes: 8, is_placed: false, learns_more: false, .. } => {
                         compiled_for!(Shape {
                             lanes: 8,
                             is_usual: false,
                             is_placed: false,
+                            learns_more: false,
                             ..shape
                         })
                     }
@@ -189,7 +199,7 @@ impl Kernel {
     fn words<S: Vectors>(
         &mut self,
         s: S,
-        Shape { lanes, taps, spacing, is_usual, is_placed }: Shape,
+        Shape { lanes, taps, spacing, is_usual, is_placed, learns_more }: Shape,
         (gains, schedule): (&[i32], &Schedule),
         outputs: &mut Outputs,
         mut proceed: impl FnMut(Status) -> bool,
@@ -213,11 +223,11 @@ impl Kernel {
             (&self.places[..], &self.waits[..], self.update_delay / spacing);
         let (known, mut levels) =
             (&self.input.targets[..], s.load(&scales.targets[usize::from(blind)]));
-        let learns_levels = self.block.learns_levels && !blind;
+        let learns_levels = learns_more && self.block.learns_levels && !blind;
         let mut feedback = self.feedback.as_mut().filter(|_| !is_usual);
         let (mut place, mut gate, mut bias) = (self.place % RING, self.gate, self.accumulators.1);
         let [weight_lag, fold_lag] = self.lags;
-        let (momentum, format) = (self.momentum.filter(|_| !is_usual), self.block.accumulator());
+        let (momentum, format) = (self.momentum.filter(|_| learns_more), self.block.accumulator());
         let (velocities, bias_velocity) = (&mut self.velocities.0[..rows], &mut self.velocities.1);
         let (mut monitor, mut watch) = (self.monitor.clone(), self.watch);
         let watched = mse_monitor::MseMonitor::watched(lanes);
