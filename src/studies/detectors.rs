@@ -194,11 +194,8 @@ impl Study {
             Series::marked(detector.name, points.filter_map(|(&x, &snr)| Some((x, snr?))))
         };
         let (x, y) = (Axis::linear("Bandwidth (of the symbol rate)"), Axis::linear("SNR (dB)"));
-        let plot = self
-            .detectors
-            .iter()
-            .map(curve)
-            .fold(Plot::new("SNR against bandwidth", x, y), Plot::with);
+        let title = format!("The SNR for a BER of {FEC_LIMIT:e}");
+        let plot = self.detectors.iter().map(curve).fold(Plot::new(&title, x, y), Plot::with);
         report.table("detectors", table).plot("snr", plot).text(format!(
             "A dash: up to {} dB, no two SNRs with errors and with every frame delivered lie on \
              either side of that BER.",

@@ -51,10 +51,7 @@ pub fn link(
     // Keys that stay `auto`, and no starting taps, leave `--set` free to change the taps.
     let plain = given.changed(|spec| {
         spec.equalizer.taps_per_symbol = decoded.design.written().equalizer.taps_per_symbol;
-        if spec.equalizer.positions.is_auto() {
-            spec.equalizer.positions = decoded.design.written().equalizer.positions.clone();
-            spec.equalizer.cursor = Auto::Auto;
-        }
+        spec.equalizer.place_as(&decoded.design.written().equalizer);
         set_training(spec, spec.frame.training.min(LONGEST_TRAINING));
     })?;
     let pam = plain.receiver().equalizer.pam;

@@ -109,6 +109,7 @@ impl SymbolReceiver for BehindModel<'_> {
         let Self { front_end, equalizer, known, error_power } = self;
         let (demapper, judged) =
             (Demapper::new(front_end.receiver.frame.pam), known.codes.len() / 2);
+        let lead = front_end.receiver.equalizer.lead();
         for word in codes.chunks_exact(front_end.receiver.word_samples()) {
             let mut of_model = None;
             let taken =
@@ -118,7 +119,7 @@ impl SymbolReceiver for BehindModel<'_> {
             let samples = equalizer_input(&front_end.receiver, &front_end.driver.model);
             for (lane, samples) in samples.chunks(block.spacing).enumerate() {
                 let (index, estimate) =
-                    ((first + lane).saturating_sub(block.lead()), equalizer.filter(samples));
+                    ((first + lane).saturating_sub(lead), equalizer.filter(samples));
                 let decision = equalizer.decide();
                 if let Some(code) = known.code(index) {
                     let sent = demapper.amplitude_of(code);

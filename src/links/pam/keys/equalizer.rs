@@ -121,6 +121,14 @@ impl EqualizerSpec {
     pub fn listed_positions(&self) -> &[isize] {
         if let Auto::Set(positions) = &self.positions { positions } else { &[] }
     }
+
+    /// If these taps have yet to be placed, puts them where a decoding has `chosen`.
+    pub fn place_as(&mut self, chosen: &Self) {
+        if self.positions.is_auto() {
+            (self.positions, self.cursor) = (chosen.positions.clone(), Auto::Auto);
+            self.taps_per_symbol = chosen.taps_per_symbol;
+        }
+    }
 }
 
 /// The Viterbi detector.

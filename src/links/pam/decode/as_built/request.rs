@@ -8,7 +8,6 @@ use crate::contract::decode::{self as options, Decoded};
 use crate::contract::{Engine, Link};
 use crate::dsp::pattern;
 use crate::error::{Error, Result};
-use crate::keys::Auto;
 use crate::links::pam::decode::findings::COUNTED_SYMBOLS;
 use crate::links::pam::decode::hardware_taps::HardwareTaps;
 use crate::links::pam::decode::request::Request;
@@ -71,11 +70,7 @@ pub fn of_same_capture(request: &Request, aided: &Job, decoded: &mut Received) {
         let chosen = decoded.design.written();
         design.changed(|spec| {
             spec.levels = chosen.levels;
-            if spec.equalizer.positions.is_auto() {
-                let keys = &mut spec.equalizer;
-                (keys.positions, keys.cursor) = (chosen.equalizer.positions.clone(), Auto::Auto);
-                keys.taps_per_symbol = chosen.equalizer.taps_per_symbol;
-            }
+            spec.equalizer.place_as(&chosen.equalizer);
         })
     });
     let sent = match aided.content {
