@@ -71,6 +71,9 @@
     assign status_loading = tune_load;
     assign status_sample_phase = { {{- 8 - block.receiver_width("sample_phase") }}'d0, sample_phase};
     assign error_power_value = error_power;
+{%- if block.receiver_width("clock_tone") > 0 %}
+    assign status_no_clock_tone = !clock_tone;
+{%- endif %}
 {%- if block.is_tracking %}
     assign clock_offset_value = { {16{clock_offset_ppm[15]}}, clock_offset_ppm};
 {%- endif %}

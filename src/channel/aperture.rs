@@ -4,12 +4,12 @@ use super::sampler::Sampler;
 use super::{ChannelSpec, Stage};
 use crate::numeric::Ratio;
 
-/// With a clock offset the phase slides through a sample; this many fixed phases approximate it.
+/// With a clock offset or bursts the phase takes any value; this many fixed ones approximate that.
 const SLIDING_PHASES: u32 = 4;
 
 /// The ADC's sampling phases, as fractions of a sample; empty if aligned with the symbol edges.
 pub fn phases(spec: &ChannelSpec, delay_samples: f64) -> Vec<f64> {
-    if spec.clock_offset_ppm != 0.0 {
+    if spec.clock_offset_ppm != 0.0 || spec.bursts.are_on() {
         let phase = |index| (f64::from(index) + 0.5) / f64::from(SLIDING_PHASES);
         return (0..SLIDING_PHASES).map(phase).collect();
     }

@@ -25,6 +25,8 @@ pub struct ChannelSpec {
     pub neighbors: NeighborsSpec,
     /// The band-pass in front of the photodiode.
     pub optical_filter: OpticalFilterSpec,
+    /// Gaps between the frames, and steps in their power and phase.
+    pub bursts: BurstsSpec,
     /// The photodiode, which sets the noise at a given received power.
     pub photodiode: PhotodiodeSpec,
     /// The receiver's analogue bandwidth.
@@ -54,6 +56,7 @@ impl Default for ChannelSpec {
             fiber: FiberSpec::default(),
             neighbors: NeighborsSpec::default(),
             optical_filter: OpticalFilterSpec::default(),
+            bursts: BurstsSpec::default(),
             photodiode: PhotodiodeSpec::default(),
             receiver: Lowpass::default(),
             ac_coupling_mhz: 0.0,
@@ -70,6 +73,56 @@ impl ChannelSpec {
     pub fn is_optical(&self) -> bool {
         self.modulator.kind != Modulation::None
     }
+
+    /// The symbols by which the strongest tap of the impulse response is late.
+    pub fn main_path(&self) -> f64 {
+        let taps = self.impulse_response.iter().map(|tap| tap.abs()).zip(0..);
+        let main_tap = taps.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, index)| index);
+        f64::from(main_tap) / self.impulse_response_rate.to_f64()
+    }
+}
+
+/// Each frame as a burst of its own. An SNR or a received power is that of the weakest.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct BurstsSpec {
+    /// The shortest gap between two bursts, in symbols; 0 for frames without gaps or steps.
+    pub gap: f64,
+    /// Each gap is longer by a random part of this, which gives each burst a phase of its own.
+    pub gap_spread: f64,
+    /// The strongest burst's amplitude over the weakest's, as 20 log10.
+    pub range_db: f64,
+    /// How the amplitudes follow each other.
+    pub order: Order,
+    /// An electrical signal's lowest level is that of a gap, as light's is.
+    pub unipolar: bool,
+}
+
+impl Default for BurstsSpec {
+    fn default() -> Self {
+        Self { gap: 0.0, gap_spread: 256.0, range_db: 0.0, order: Order::Random, unipolar: true }
+    }
+}
+
+impl BurstsSpec {
+    pub fn are_on(&self) -> bool {
+        self.gap > 0.0
+    }
+
+    /// In symbols.
+    pub fn mean_gap(&self) -> f64 {
+        if self.are_on() { self.gap + self.gap_spread / 2.0 } else { 0.0 }
+    }
+}
+
+/// How the amplitudes of bursts follow each other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Order {
+    /// Drawn evenly from the range, in dB.
+    Random,
+    /// The strongest and the weakest in turn.
+    Alternating,
 }
 
 /// A Butterworth low-pass.
@@ -233,6 +286,9 @@ pub const LIMITS: &[Limit] = &[
     Limit::Within("channel.neighbors.power_db", -60.0, 30.0),
     Limit::Within("channel.optical_filter.offset_ghz", -1000.0, 1000.0),
     Limit::Within("channel.optical_filter.isolation_db", 10.0, 100.0),
+    Limit::Within("channel.bursts.gap", 0.0, 1e6),
+    Limit::Within("channel.bursts.gap_spread", 0.0, 1e6),
+    Limit::Within("channel.bursts.range_db", 0.0, 60.0),
     Limit::Within("channel.photodiode.responsivity", 0.01, 2.0),
     Limit::Within("channel.photodiode.thermal_noise_pa", 0.0, 1e6),
     Limit::Within("channel.optical_filter.bandwidth_ghz", 0.0, 1000.0),
@@ -253,6 +309,9 @@ pub fn check(channel: &ChannelSpec) -> Checked {
     response_rate(channel.impulse_response_rate)?;
     bandwidth("channel.dac.bandwidth_ghz", channel.dac.bandwidth_ghz)?;
     bandwidth("channel.receiver.bandwidth_ghz", channel.receiver.bandwidth_ghz)?;
+    if channel.bursts.are_on() {
+        within("channel.bursts.gap", channel.bursts.gap, 1.0..=1e6)?;
+    }
     optics(channel)
 }
 

@@ -2,6 +2,7 @@
 
 use rand::SeedableRng;
 
+use super::bursts::{Bursts, Frames};
 use super::chain::Chain;
 use super::coupling::Coupling;
 use super::lowpass::butterworth;
@@ -39,7 +40,8 @@ pub struct Line<'a> {
 impl<'a> Line<'a> {
     pub fn new(spec: &'a ChannelSpec, waveform: &'a Waveform) -> Result<Self> {
         let corners = [spec.dac.bandwidth_ghz, spec.receiver.bandwidth_ghz, spec.ac_coupling_mhz];
-        let fine = spec.is_optical() || corners.iter().any(|&corner| corner > 0.0);
+        let fine =
+            spec.is_optical() || spec.bursts.are_on() || corners.iter().any(|&corner| corner > 0.0);
         let has_taps = !(spec.impulse_response.is_empty() && spec.noise_response.is_empty());
 
         let mut least = waveform.samples_per_symbol.to_f64().ceil() as usize;
@@ -74,11 +76,45 @@ impl<'a> Line<'a> {
 
     /// Builds every stage. The photodiode subtracts `mean` from the optical power and adds `noise`.
     pub fn chain(&self, mean: f64, noise: Option<Noise>, random: &mut Random) -> Result<Chain> {
-        let mut chain = self.up_to_the_coupling(mean, noise, random)?;
+        let bursts = self.spec.bursts.are_on().then(|| self.bursts(random)).transpose()?;
+        let mut chain = self.up_to_the_coupling(mean, noise, bursts, random)?;
         if self.spec.ac_coupling_mhz > 0.0 {
             chain.add(Box::new(Coupling::new(self.spec.ac_coupling_mhz * 1e6, self.rate_hz())));
         }
         Ok(chain)
+    }
+
+    fn bursts(&self, random: &mut Random) -> Result<Bursts> {
+        /// The symbols for which the light stays on after a burst's last, on its main path.
+        const TAIL: f64 = 2.0;
+        let spec = self.spec.bursts;
+        let Some(Frames { start, length }) = self.waveform.frames else {
+            let cause = "channel.bursts.gap: only the frames of a PAM design can come as bursts";
+            return Err(Error::input(cause, "set it to 0"));
+        };
+        // A score tells the bursts apart by their times.
+        if 2.0 * spec.gap_spread > length as f64 {
+            let cause =
+                format!("channel.bursts.gap_spread: {} is over half a burst", spec.gap_spread);
+            return Err(Error::input(cause, format!("use at most {}", length / 2)));
+        }
+        let frames = Frames { start: start + self.spec.main_path() + TAIL, length };
+        let (rate, random) = (self.samples_per_symbol().numerator(), Random::from_rng(random));
+        Ok(Bursts::new(spec, frames, rate, self.pedestal(), random))
+    }
+
+    /// What makes an electrical signal unipolar.
+    fn pedestal(&self) -> f64 {
+        f64::from(self.spec.bursts.unipolar && !self.spec.is_optical())
+    }
+
+    /// The largest excursion of a signal of this `level`, in the strongest of any bursts.
+    pub fn peak(&self, level: &Level) -> f64 {
+        if !self.spec.bursts.are_on() {
+            return level.peak;
+        }
+        let top = level.mean + self.pedestal() + level.peak;
+        (libm::exp10(self.spec.bursts.range_db / 20.0) * top - level.mean).max(level.mean)
     }
 
     /// Exact without stages. With them it is measured on random data, the same for every seed.
@@ -116,7 +152,7 @@ impl<'a> Line<'a> {
         let (spec, waveform, grid) = (self.spec, self.waveform, self.samples_per_symbol());
         let mut random = Random::seed_from_u64(0);
         let mut source = (waveform.example)(Random::from_rng(&mut random));
-        let mut chain = self.up_to_the_coupling(0.0, None, &mut random)?;
+        let mut chain = self.up_to_the_coupling(0.0, None, None, &mut random)?;
         let settled = 1024 + spec.impulse_response.len();
         let window = |rate: Ratio| rate.of(settled)..rate.of(settled + CALIBRATION_SYMBOLS);
         let (mut sent, mut received) = (Vec::new(), Vec::new());
@@ -132,18 +168,21 @@ impl<'a> Line<'a> {
         &self,
         mean: f64,
         noise: Option<Noise>,
+        bursts: Option<Bursts>,
         random: &mut Random,
     ) -> Result<Chain> {
         let (spec, rate_hz, mut chain) = (self.spec, self.rate_hz(), self.driver()?);
+        let photodiode =
+            spec.is_optical().then(|| Photodiode { mean, noise, random: Random::from_rng(random) });
         if spec.is_optical() {
-            let photodiode = Photodiode { mean, noise, random: Random::from_rng(random) };
             let neighbors = [1.0, -1.0].into_iter().take(spec.neighbors.count).map(|side| {
                 let source = (self.waveform.example)(Random::from_rng(random));
                 Neighbor::new(spec, side, source, self.driver()?, rate_hz, random)
             });
             chain.add(Box::new(Optics::new(spec, neighbors.collect::<Result<_>>()?, rate_hz)?));
-            chain.add(Box::new(photodiode));
         }
+        bursts.into_iter().for_each(|stage| chain.add(Box::new(stage)));
+        photodiode.into_iter().for_each(|stage| chain.add(Box::new(stage)));
         if spec.receiver.bandwidth_ghz > 0.0 {
             chain.add(Box::new(butterworth("channel.receiver", spec.receiver, rate_hz)?));
         }

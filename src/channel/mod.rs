@@ -1,14 +1,15 @@
 //! What lies between a transmitter's symbols and a receiver's ADC codes.
 //!
 //! ```text
-//! DAC -> low-pass -> ISI ----> modulator -> fibre -> optical filter -> photodiode
-//!                                      neighbours ----^                    |
-//! ADC <- white noise <- swing <- sampling clock <- coupling <- low-pass <--'
+//! DAC -> low-pass -> ISI ----> modulator -> fibre -> optical filter -> bursts -> photodiode
+//!                                      neighbours ----^                              |
+//! ADC <- white noise <- swing <- sampling clock <- coupling <- low-pass <------------'
 //! ```
 //!
 //! It is independent of the modulation: it sees any link's signal as a [`Waveform`].
 
 mod aperture;
+mod bursts;
 mod chain;
 mod clock;
 pub mod coherent;
@@ -33,6 +34,7 @@ mod tests;
 mod waveform;
 mod whole;
 
+pub use bursts::Frames;
 pub use colored_noise::{autocorrelation, symbol_mean_power};
 pub use gaussian::Gaussian;
 pub use impulse_response::scaled;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Random;
+use super::{Frames, Random};
 use crate::numeric::Ratio;
 
 /// Appends a block of samples at each call, without end.
@@ -15,6 +15,8 @@ pub struct Waveform {
     pub samples_per_symbol: Ratio,
     /// Each sample is held until the next. If not, the signal is band-limited.
     pub held: bool,
+    /// `None` if the signal has no frames that could come as bursts.
+    pub frames: Option<Frames>,
     /// The mean square, with full scale at 1.
     pub power: f64,
     /// Makes such a signal from random data.

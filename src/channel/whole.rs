@@ -83,10 +83,10 @@ impl Channel {
         let detected = photodiode.map_or(0.0, |noise| noise.variance(level.mean + level.peak));
         let deviation = (white + detected * rate / line_rate.to_f64()).sqrt();
         let deviation = colored.as_ref().map_or(deviation, |noise| noise.deviation);
-        let room = FILL * (1.0 - spec.offset.abs());
+        let (room, peak) = (FILL * (1.0 - spec.offset.abs()), line.peak(&level));
         let gain = match spec.swing.given() {
-            Some(swing) => swing / level.peak,
-            None => room / (level.peak + HEADROOM_DEVIATIONS * deviation),
+            Some(swing) => swing / peak,
+            None => room / (peak + HEADROOM_DEVIATIONS * deviation),
         };
         let mut line = line.chain(level.mean, photodiode, &mut random)?;
         if let Some(noise) = colored {

@@ -22,6 +22,9 @@ pub struct Arguments {
 enum Name {
     /// Björck precoding against OCT and plain DMT; keys: groups, group_size, symbols, seed
     Bjorck,
+    /// A burst-mode receiver against preamble length, power step and AC coupling; keys: preambles,
+    /// steps_db, corners_mhz, snr_db, bursts, seed
+    Burst,
     /// Shaping and polarisation against neighbouring channels; keys: bandwidth_ghz, spacing_ghz,
     /// offset_ghz, rolloff, drive, shaped_drive, taps, points, symbols, seed
     Crosstalk,
@@ -34,7 +37,7 @@ enum Name {
     /// Schalkwijk-Kailath coding, alone and under RS(255,239); keys: snr_db, rounds, qam,
     /// feedback_noise, symbols, seed
     Feedback,
-    /// The sinusoidal jitter that the receiver takes, with and without tracking; keys:
+    /// The sinusoidal jitter that the receiver takes, with each kind of timing; keys:
     /// frequencies_mhz, penalty_db, symbols, seed
     JitterTolerance,
     /// Latency of the published architectures and of ours; keys: lanes, taps, header, frame
@@ -55,6 +58,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let overrides = &arguments.overrides;
     let report = match arguments.name {
         Name::Bjorck => studies::bjorck::run(overrides)?.report(),
+        Name::Burst => studies::burst::run(overrides)?.report(),
         Name::EntropyLoading => studies::entropy_loading::run(overrides)?.report(),
         Name::Crosstalk => studies::crosstalk::run(overrides)?.report(),
         Name::Detectors => studies::detectors::run(overrides)?.report(),

@@ -53,6 +53,18 @@ impl Builder {
         carries.scaled(1).plus_logic(&bits, &1.into()).wrapped(exact.full()).retype(exact)
     }
 
+    /// The sum of the named `value` over the latest `words`, one age older. It starts from zeros.
+    pub(crate) fn moving_sum(&mut self, name: &str, value: &Value, words: usize) -> Value {
+        if words == 1 {
+            return self.register(name, value);
+        }
+        let (format, age) = (value.format().sum_of(words), self.age_of(name, value).unwrap_or(0));
+        let leaving = self.earlier(&format!("{name}_leaving"), value, words as u32);
+        let total = self.state(name, format, 0, age);
+        let next = self.sum_less(name, [&total.previous, value], &leaving).known_within(format);
+        self.update(total, next)
+    }
+
     /// A comparator tree: the best of `entries`, each a record of the named `fields`. A later entry
     /// wins only if `displaces(later, earlier)`, so the earliest wins a tie.
     pub(crate) fn tournament<const N: usize>(

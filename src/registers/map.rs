@@ -61,6 +61,7 @@ registers! {
         INVERTED [1:1] "The last header, or the pattern, was inverted"
         DECISION_DIRECTED [2:2] "The error fell far enough to adapt on decisions"
         LOADING [3:3] "The receiver has yet to take a LOAD"
+        NO_CLOCK_TONE [4:4] "Feed-forward timing finds too little clock tone to sample on"
         SAMPLE_PHASE [15:8] "The sampling phase in use"
     }
     0x048 Read ERROR_POWER error_power {

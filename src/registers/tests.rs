@@ -5,7 +5,7 @@ use crate::design::Load;
 use crate::links::pam::PamDesign;
 use crate::links::pam::board::registers;
 use crate::links::pam::equalizer::mse_monitor::MseMonitor;
-use crate::links::pam::timing::loop_filter::LoopFilter;
+use crate::links::pam::timing::offset_meter::OffsetMeter;
 use crate::tools::formal::{Proof, prove};
 use crate::tools::mapped;
 use crate::verilog::Rtl;
@@ -40,7 +40,7 @@ fn a_field_takes_its_own_bits() {
 fn the_map_has_the_receivers_formats() {
     assert_eq!(MseMonitor::POWER.frac(), map::POWER_FRACTION_BITS as i32);
     assert_eq!(MseMonitor::POWER.width(), map::error_power::VALUE.width());
-    assert_eq!(LoopFilter::OFFSET.frac(), map::OFFSET_FRACTION_BITS as i32);
+    assert_eq!(OffsetMeter::PPM.frac(), map::OFFSET_FRACTION_BITS as i32);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! How much sinusoidal jitter the receiver tolerates, with its timing loop and without.
+//! How much sinusoidal jitter the receiver tolerates, with each kind of timing.
 
 use std::f64::consts::TAU;
 
@@ -101,9 +101,9 @@ impl Loop {
         let Gains { method, proportional, integral } = Gains::of(plan)?;
         let (slope, loop_filter) = (
             plan.timing_error_detector(method).slope(plan.adc().pulse),
-            plan.tracking?.loop_filter,
+            plan.tracking()?.loop_filter,
         );
-        let drift = loop_filter.coarse_drift();
+        let drift = loop_filter.offset_meter().coarse_drift();
         Some(Self {
             symbol_rate_mhz: design.spec().clock_mhz * plan.lanes() as f64,
             proportional_gain: slope * proportional,
@@ -213,6 +213,9 @@ pub fn run(overrides: &[String]) -> Result<Study> {
         tracking.predict_from(&fixed);
         receivers.extend([tracking, fixed]);
     }
+    for pulse in PULSES {
+        receivers.push(Receiver::measure(&settings, pulse, "feedforward")?);
+    }
     Ok(Study { settings, receivers })
 }
 
@@ -233,10 +236,11 @@ impl Study {
         }
         report.section("Assumptions").table("snr", snrs).text(format!(
             "The bit-true model of vc707, PAM-4 at 1.25 GBd: rectangular pulses at 4 samples per \
-             symbol, or a roll-off of 0.1 at 2 with 15 taps. Tracking uses Gardner's detector. \
+             symbol, or a roll-off of 0.1 at 2 with 15 taps. Tracking uses Gardner's detector, \
+             and feedforward its default averaging. \
              Each receiver gets {penalty_db} dB more than it needs without jitter, and must meet \
              the limit over {symbols} symbols from reset. The noise is white, and the clocks \
-             agree but for the jitter. The prediction is the tolerance with fixed timing, times \
+             agree but for the jitter. The loop's prediction is the tolerance with fixed timing, times \
              what the linear loop suppresses, and capped where its integrator saturates."
         ));
         report
@@ -254,7 +258,9 @@ impl Study {
                 let measured = tolerance_ui.map_or("-".to_owned(), |ui| format!("{ui:.3}"));
                 measured + &predicted_ui.map_or(String::new(), |ui| format!(" ({ui:.3})"))
             };
-            table.row(&[frequency, &cell(0), &cell(1), &cell(2), &cell(3)]);
+            let cells = Vec::from_iter((0..self.receivers.len()).map(cell));
+            let cells = cells.iter().map(|cell| cell as _);
+            table.row(&Vec::from_iter([frequency as _].into_iter().chain(cells)));
         }
         table
     }

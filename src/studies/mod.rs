@@ -1,6 +1,7 @@
 //! Published results, recomputed: one file each.
 
 pub mod bjorck;
+pub mod burst;
 pub mod crosstalk;
 pub mod detectors;
 pub mod entropy_loading;

@@ -3,6 +3,7 @@
 mod as_built;
 mod coverage;
 mod detectors;
+mod feedforward;
 mod paper;
 mod rate;
 mod reading;

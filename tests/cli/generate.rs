@@ -134,6 +134,8 @@ fn no_key_escapes_these_tests() {
         "board.baud",
         "board.check_ids",
         "mlse.memory",
+        // Only bursts have it: `bursts` tests it.
+        "bursts.keep_taps",
         // It changes no logic: `decode::detectors` tests it.
         "equalizer.span",
     ];

@@ -15,12 +15,14 @@ use tempfile::TempDir;
 pub const SMALL: &str = "vc707 --set lanes=2 --set adc.samples_per_symbol=2 \
     --set equalizer.taps=3 --set frame.length=1200 --set frame.header=32 --set frame.training=400";
 
-pub const PRESETS: [&str; 10] = [
+pub const PRESETS: [&str; 12] = [
     "vc707",
     "vc707-fmc126",
     "bert",
     "owc-20g",
     "pam4-100g",
+    "pam4-100g-cdr",
+    "burst-25g",
     "offline",
     "dmt-bjorck",
     "dmt-entropy",

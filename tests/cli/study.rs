@@ -1,4 +1,4 @@
-//! `study latency` and `study theory`.
+//! The studies of the PAM receiver.
 
 use serde_json::Value;
 
@@ -73,4 +73,16 @@ fn the_costs_of_the_detectors_are_those_that_generate_and_synth_give() {
         sandbox.json(&format!("generate {design} -o rtl"))["latency_cycles"]
     );
     assert_eq!(mlse["luts"], sandbox.json(&format!("synth {design}"))["luts"]);
+}
+
+#[test]
+fn a_short_preamble_or_a_coupling_of_the_wrong_corner_fails_after_a_step_in_power() {
+    let study = Sandbox::without_tools().json(
+        "study burst --set preambles=[272,736] --set steps_db=[0,20] --set corners_mhz=[1] \
+         --set bursts=12 --set snr_db=13",
+    );
+    let ber = |sweep: &str, step: usize, at: usize| study[sweep][step][at]["ber"].as_f64().unwrap();
+    assert!(ber("by_preamble", 0, 1).max(ber("by_preamble", 1, 1)) < 3e-4, "{study:#}");
+    assert!(ber("by_preamble", 1, 0) > 1e-2 && ber("by_corner", 1, 0) > 1e-2, "{study:#}");
+    assert_eq!(study["openings"][1]["bursts_lost"], 0);
 }

@@ -21,6 +21,7 @@ VARIANTS = [
     "vc707 --set lanes=12 --set fec=rs255 --set equalizer.adaptive=false",
     "vc707 --set lanes=3 --set detector=mlse --set precoding=true --set equalizer.levels=adaptive",
     "vc707 --set lanes=3 --set levels=2 --set detector=mlse --set mlse.memory=3",
+    "vc707 --set lanes=3 --set timing=feedforward --set adc.samples_per_symbol=3 --set registers.enabled=true",
     "vc707 --set framing=continuous --set precoding=true --set equalizer.positions=[-1,0,1,2,200]",
 ]
 # `unused` collects the bits that are dropped on purpose, so nothing reads it.

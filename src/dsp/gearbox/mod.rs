@@ -15,11 +15,20 @@ pub struct Gearbox {
     /// Values in a symbol.
     pub group: usize,
     pub value: Format,
+    /// None; one behind the word; or another within the rotation too.
+    pub registers: u32,
 }
 
 impl Gearbox {
-    /// The age of the symbols, in and out. The count comes ahead of them, at age 0.
+    /// The age at which the symbols come in. The count comes ahead of them, at age 0.
     pub const DATA_AGE: u32 = 2;
+    /// The bits of a rotation that take two levels of LUTs.
+    pub const QUICK_BITS: u32 = 4;
+
+    /// Whether its rotation takes more than that.
+    pub fn is_wide(&self) -> bool {
+        self.slots > 1 << Self::QUICK_BITS
+    }
 
     /// The symbols that a clock brings: the lanes, one fewer or one more.
     pub fn count(&self) -> Format {

@@ -7,12 +7,11 @@ use crate::hdl::{Builder, Fault, Module, interleaved, strided};
 use crate::numeric::Format;
 
 pub fn build(block: &Gearbox) -> Result<Rc<Module>, Fault> {
-    let (Gearbox { slots, group, value }, age) = (*block, Gearbox::DATA_AGE);
+    let (Gearbox { slots, group, value, .. }, age) = (*block, Gearbox::DATA_AGE);
     let mut m = Builder::new(
         "gearbox",
         "Gearbox. Turns each clock's symbols round to the slots after those that it holds, and \
-         gives a word when the last slot is filled. A symbol that completes a word passes without \
-         a register.",
+         gives a word when the last slot is filled.",
     );
     let all = m.dimension("slot", slots);
     m.parameter("values per symbol", group);
@@ -35,16 +34,26 @@ pub fn build(block: &Gearbox) -> Result<Rc<Module>, Fault> {
     let is_full = m.cleared_register("is_full", filled);
 
     m.section("Each value of each symbol.");
+    let (bits, is_split) = (turn.format().width(), block.registers > 1);
+    let (early_bits, age) = if is_split { (Gearbox::QUICK_BITS, age + 1) } else { (0, age) };
+    let (late_turn, is_held) = (m.align(&turn, age), m.align_all(&is_held, age));
+    let is_full = m.align_outside_srl("is_late_full", &is_full, age);
     let word = m.each("value", 0..group, |m, index| {
-        let new = m.rotate("new", strided(&values, index, group), &turn);
+        let mut new = m.rotate_by("new", strided(&values, index, group), &turn, 0..early_bits);
+        if is_split {
+            new = m.registers("half_turned[slot]", new);
+        }
+        let new = m.rotate_by("new", new, &late_turn, early_bits..bits);
         m.each("slot", new.iter().zip(&is_held), |m, (new, is_held)| {
             let kept = m.state("kept", value, 0, age);
             let merged = m.wire("merged", is_held.select(&kept.previous, new));
             m.update(kept, is_full.select(new, &merged));
-            merged
+            if block.registers > 0 { m.register("packed_word", merged) } else { merged }
         })
     });
 
+    let age = Gearbox::DATA_AGE + block.registers;
+    let is_full = m.align_outside_srl("is_word_full", &is_full, age);
     m.outputs("word", value, &interleaved(&word), age, "consecutive symbols, when full");
     m.output("full", Format::BIT, &is_full, age, "every slot holds a new symbol");
     m.finish()

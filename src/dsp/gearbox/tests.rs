@@ -5,8 +5,8 @@ use crate::numeric::Format;
 
 #[test]
 fn the_verilog_matches_the_model() {
-    for (slots, group) in [(2, 2), (4, 4), (9, 2)] {
-        let block = Gearbox { slots, group, value: Format::signed(10, 9) };
+    for (slots, group, registers) in [(2, 2, 0), (4, 4, 0), (9, 2, 0), (9, 1, 1), (33, 1, 2)] {
+        let block = Gearbox { slots, group, value: Format::signed(10, 9), registers };
         Harness::of(rtl::build(&block)).run(240, Model::new(&block), |model, word| {
             let count = word.noise("count", block.count());
             let full = model.step(&word.noise("values", block.value), count[0] as usize);

@@ -21,7 +21,8 @@ pub struct Prbs {
     pub polynomial: Polynomial,
     /// The lanes at which a header can end.
     pub end_lane: Format,
-    /// The pattern symbol in lane 0 of the first word, for a header that ends in lane 0.
+    /// The pattern symbol in lane 0 of the first word, for a header that ends in lane 0. It is
+    /// negative if that word comes before the pattern begins.
     pub start: i64,
 }
 
@@ -35,6 +36,7 @@ impl Prbs {
         for _ in 0..self.start - end_lane {
             sequence.next_code(self.pam.bits());
         }
+        (0..(end_lane - self.start) * i64::from(self.pam.bits())).for_each(|_| sequence.rewind());
         sequence
     }
 }

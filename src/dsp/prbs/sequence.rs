@@ -74,6 +74,13 @@ impl Sequence {
         self.next_bits(bits) as u8
     }
 
+    /// Goes back by one bit.
+    pub fn rewind(&mut self) {
+        let Polynomial { order, tap } = self.polynomial;
+        let earlier = (self.upcoming ^ (self.upcoming >> tap)) & 1;
+        self.upcoming = (self.upcoming >> 1) | (earlier << (order - 1));
+    }
+
     /// The next codes of `bits` bits each, at most 3.
     pub fn fill(&mut self, bits: u32, codes: &mut [u8]) {
         match bits {

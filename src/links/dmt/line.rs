@@ -38,6 +38,7 @@ impl Channel {
             symbol_rate_hz: modem.sample_rate_hz,
             samples_per_symbol: whole,
             held: false,
+            frames: None,
             power,
             example: Arc::new(source),
         };

@@ -34,12 +34,10 @@ impl<'a> PamExperiment<'a> {
 
 /// About how many symbols pass before the first one leaves the receiver.
 pub(super) fn delay(receiver: &Receiver, spec: &ChannelSpec) -> u64 {
-    let taps = spec.impulse_response.iter().map(|tap| tap.abs()).zip(0..);
-    let main_tap = taps.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, index)| index);
-    let main_path = f64::from(main_tap) / spec.impulse_response_rate.to_f64();
-    let channel = (spec.delay.unwrap_or(0.0) + main_path) as usize;
+    let channel = (spec.delay.unwrap_or(0.0) + spec.main_path()) as usize;
     let filters = receiver.adc().pulse.map_or(0, |pulse| pulse.span);
-    (TestSignal::SILENCE + channel + filters + receiver.equalizer.lead()) as u64
+    (TestSignal::SILENCE + channel + filters + receiver.equalizer.lead() + receiver.held_symbols())
+        as u64
 }
 
 /// The ADC codes with which the first trial opens, as many as plots of the signal need.
@@ -68,7 +66,7 @@ impl Experiment for PamExperiment<'_> {
         let plan = self.receiver;
         let mut signal = TestSignal::new(&self.line, self.strength, seed)?;
         let mut receiver = self.engine.start(None);
-        let mut scorer = plan.framing.scorer(plan, symbols, delay(plan, &self.line.channel));
+        let mut scorer = plan.framing.scorer(plan, symbols, &self.line.channel);
         let mut scored = 0;
         while !scorer.is_finished(signal.time) {
             receiver.push(signal.next_words(), &mut |batch| scorer.take(batch))?;

@@ -15,7 +15,7 @@ const SPARE_LEAD_WORDS: u32 = 32;
 pub fn registers(design: &PamDesign, receiver_ports: &[Port]) -> Block {
     let (spec, receiver) = (design.spec(), design.receiver());
     let (equalizer, adc_bits) = (&receiver.equalizer, receiver.adc().sample.width());
-    let (has_board, is_tracking) = (spec.has_board(), receiver.tracking.is_some());
+    let (has_board, is_tracking) = (spec.has_board(), receiver.recovery.is_some());
     let is_continuous = spec.framing == Framing::Continuous;
     let snapshot_lead = receiver.latency() + SPARE_LEAD_WORDS;
     let mut constants = vec![
@@ -41,7 +41,10 @@ pub fn registers(design: &PamDesign, receiver_ports: &[Port]) -> Block {
     if !is_tracking {
         constants.push((map::clock_offset::VALUE, 0));
     }
-    if is_continuous {
+    if receiver.feedforward().is_none() {
+        constants.push((map::status::NO_CLOCK_TONE, 0));
+    }
+    if !equalizer.has_thresholds() {
         let thresholds = [map::HANDOVER_THRESHOLD, map::LOCK_THRESHOLD, map::HEADER_THRESHOLD];
         constants.extend(thresholds.map(|register| (register.fields[0], 0)));
     }
@@ -83,7 +86,7 @@ pub fn shell(design: &PamDesign) -> Shell {
         symbol_bits: pam.bits() as usize,
         soft_bits: usize::from(spec.soft_output) * receiver.slots() * spec.precision as usize,
         has_reference_port: receiver.reference_port,
-        is_tracked: receiver.tracking.is_some(),
+        is_tracked: receiver.recovery.is_some(),
         is_shaped: receiver.resampler.is_some(),
         dac_samples: shaper.word_samples(),
         dac_bits: shaper.dac_bits as usize,

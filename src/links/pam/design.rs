@@ -2,8 +2,8 @@
 
 use super::equalizer::step_of;
 use super::keys::{Framing, Structure};
-use super::line::Line;
-use super::plan::{self, tracking};
+use super::line::{Line, TestSignal};
+use super::plan::{self, feedforward, tracking};
 use super::tx::{self, Transmitter};
 use super::{PamSpec, Receiver, receiver};
 use crate::contract::Link;
@@ -52,7 +52,8 @@ impl PamDesign {
             channel: self.written.channel.clone(),
             transmitter: self.transmitter(),
             adc: self.receiver.adc(),
-            tracks_timing: self.receiver.tracking.is_some(),
+            silence: TestSignal::SILENCE,
+            tracks_timing: self.receiver.recovery.is_some(),
             symbol_rate_hz: self.written.clock_mhz * 1e6 * self.written.lanes as f64,
         }
     }
@@ -64,6 +65,10 @@ impl PamDesign {
         spec.registers.enabled = Auto::Set(spec.has_registers());
         match spec.framing {
             Framing::Frames => spec.frame.guard = Auto::Set(self.receiver.frame.guard),
+            Framing::Bursts => {
+                spec.frame.preamble = Auto::Set(self.receiver.frame.header.preamble);
+                spec.frame.guard = Auto::Set(self.receiver.frame.guard);
+            }
             Framing::Continuous => spec.pattern = Auto::Set(spec.resolved_pattern()),
         }
         if let Some(code) = self.receiver.frame.fec {
@@ -79,6 +84,9 @@ impl PamDesign {
         if let Some(bandwidth) = tracking::bandwidth(&self.receiver) {
             spec.tracking.bandwidth = Auto::Set(spec.tracking.bandwidth.unwrap_or(bandwidth));
             spec.tracking.detector = Auto::Set(tracking::method(&spec));
+        }
+        if let Some(symbols) = feedforward::averaging(&self.receiver) {
+            spec.feedforward.averaging = Auto::Set(spec.feedforward.averaging.unwrap_or(symbols));
         }
         let keys = &mut spec.equalizer;
         let [training, tracking] =

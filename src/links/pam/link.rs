@@ -41,7 +41,7 @@ impl Link for PamDesign {
     }
 
     fn regenerate_command(&self) -> String {
-        let to_auto: [fn(&mut PamSpec); 13] = [
+        let to_auto: [fn(&mut PamSpec); 15] = [
             |spec| spec.pattern = Auto::Auto,
             |spec| spec.equalizer.update = Auto::Auto,
             |spec| spec.equalizer.update_lanes = Auto::Auto,
@@ -49,10 +49,12 @@ impl Link for PamDesign {
             |spec| spec.registers.enabled = Auto::Auto,
             |spec| spec.tracking.detector = Auto::Auto,
             |spec| spec.tracking.bandwidth = Auto::Auto,
+            |spec| spec.feedforward.averaging = Auto::Auto,
             |spec| spec.equalizer.training_step = Auto::Auto,
             |spec| spec.pulse = Auto::Auto,
             |spec| spec.equalizer.cursor = Auto::Auto,
             |spec| spec.equalizer.step = Auto::Auto,
+            |spec| spec.frame.preamble = Auto::Auto,
             |spec| spec.frame.guard = Auto::Auto,
             |spec| spec.fec_interleave = Auto::Auto,
         ];
@@ -61,8 +63,8 @@ impl Link for PamDesign {
 
     fn latency(&self) -> Latency {
         let receiver = &self.receiver;
-        // The timing loop's phase can save a clock, and so can the slot where an RS block starts.
-        let slack = receiver.tracking.map_or(0, |_| 1 + u32::from(receiver.frame.fec.is_some()));
+        // The sampling phase can save a clock, and so can the slot where an RS block starts.
+        let slack = receiver.recovery.map_or(0, |_| 1 + u32::from(receiver.frame.fec.is_some()));
         Latency {
             bits: receiver.latency(),
             counter: receiver.framing.counts_errors().then(|| receiver.counter_latency()),
@@ -125,7 +127,7 @@ impl Link for PamDesign {
     fn rated_clock(&self) -> (f64, &'static str) {
         let receiver = &self.receiver;
         let with_one_depth = [
-            (receiver.tracking.is_some(), "the timing loop"),
+            (receiver.tracking().is_some(), "the timing loop"),
             (!receiver.equalizer.kernels.is_empty(), "a receiver with Volterra kernels"),
             (receiver.frame.fec.is_some(), "the RS decoder"),
             (receiver.equalizer.detector().has_trellis(), "the Viterbi detector"),

@@ -41,7 +41,7 @@ impl Probe {
         let (lanes, spacing) = (receiver.lanes(), receiver.framing.error_spacing(&receiver));
         let (frame, start) = (receiver.frame, receiver.framing.lead_in(&receiver));
         // With more slots than lanes, every lane must meet every slot.
-        let count = if receiver.tracking.is_some() { lanes * receiver.slots() } else { lanes };
+        let count = if receiver.recovery.is_some() { lanes * receiver.slots() } else { lanes };
         let span = spacing
             .map_or_else(|| count.min(frame.data()), |by| by * count.max(Self::LEAST_SPACED));
         let wrong = start..start + span;
@@ -125,7 +125,7 @@ fn worst_phase(receiver: &Receiver) -> (f64, usize) {
         None => {
             let whole = samples_per_symbol.numerator() - 1 - receiver.centre_sample();
             // A little more, so that the interpolator needs the next sample too.
-            (whole as f64 + receiver.tracking.map_or(0.0, |_| 0.25), 0)
+            (whole as f64 + receiver.recovery.map_or(0.0, |_| 0.25), 0)
         }
         // On the last of the resampler's four phases.
         Some(Srrc { span, .. }) => {

@@ -25,6 +25,7 @@ pub fn carry(
         plan.channel.impulse_response = TestChannel::BAND_LIMITED.response.to_vec();
         plan.channel.offset = TestChannel::BAND_LIMITED.offset;
     }
+    plan.silence = SILENCE;
     let symbols = SILENCE + clocks.len() * lanes;
     let port = |name, width: usize, age: u32| {
         let column = ports.column(name);
@@ -55,7 +56,8 @@ pub fn carry(
     let spec = &plan.channel;
     let late = spec.delay.unwrap_or(lanes as f64)
         + spec.jitter.sinusoidal_ui
-        + spec.impulse_response.len() as f64;
+        + spec.impulse_response.len() as f64
+        + symbols.div_ceil(plan.transmitter.frame.length) as f64 * spec.bursts.mean_gap();
     let wanted = (symbols as f64 + late)
         * plan.adc.samples_per_symbol.to_f64()
         * (1.0 + spec.clock_offset_ppm * 1e-6);

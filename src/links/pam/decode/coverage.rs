@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use serde::Serialize;
 
+use super::census::BurstCounts;
 use crate::capture::resample::Resampler;
 use crate::capture::waveform::Waveform;
 use crate::error::Result;
@@ -24,6 +25,8 @@ pub struct Coverage {
     pub jumps: usize,
     /// Those that were scored although they do not follow the reference.
     pub strayed: u64,
+    /// Only for a design that takes bursts.
+    pub census: Option<BurstCounts>,
 }
 
 /// The symbols that were not scored, by cause.

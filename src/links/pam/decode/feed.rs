@@ -74,5 +74,5 @@ impl Feed<'_> {
 /// The input words that ensure `symbols` symbols reach the core, allowing for timing slips.
 pub fn words_for(receiver: &Receiver, symbols: usize) -> usize {
     let slips = (symbols as f64 * MOST_OFFSET) as usize + 2 * receiver.slots();
-    (symbols + receiver.tracking.map_or(0, |_| slips)).div_ceil(receiver.lanes())
+    (symbols + receiver.recovery.map_or(0, |_| slips)).div_ceil(receiver.lanes())
 }

@@ -1,6 +1,7 @@
 //! The payloads of a design's own frames, scored against the PRBS.
 
 use super::Score;
+use super::census::Census;
 use super::clock::MOST_OFFSET;
 use super::coverage::{Coverage, SignalPower};
 use super::rate::CLOCK_TOLERANCE;
@@ -32,10 +33,18 @@ pub struct Frames {
     last: Vec<Symbol>,
     /// The received part of an RS block that has yet to be decoded.
     block: Vec<Symbol>,
+    /// Only for bursts, whose gaps say nothing of how many were missed.
+    census: Option<Census>,
 }
 
 impl Frames {
-    pub fn new(frame: Frame, end: f64, look_ahead: usize, score: Score) -> Self {
+    pub fn new(
+        frame: Frame,
+        end: f64,
+        look_ahead: usize,
+        score: Score,
+        census: Option<Census>,
+    ) -> Self {
         let (look_ahead, patterns) = (look_ahead as f64, [frame.data_pattern(); 2]);
         Self {
             frame,
@@ -49,6 +58,7 @@ impl Frames {
             next: 0.0,
             last: vec![],
             block: vec![],
+            census,
         }
     }
 
@@ -56,12 +66,16 @@ impl Frames {
         // Lock does not return within a frame, so a payload has no gaps.
         if symbol.time - std::mem::replace(&mut self.latest, symbol.time) > FRAME_GAP {
             self.close();
-            let missed = self.starts.last().map_or(0, |start| self.missed(symbol.time - start));
+            let missed = match &mut self.census {
+                Some(census) => census.deliver(symbol.time),
+                None => self.starts.last().map_or(0, |start| self.missed(symbol.time - start)),
+            };
             self.lose_frames(missed * self.frame.data());
             (self.due, self.next) = (self.frame.payload(), symbol.time);
             self.patterns[1] = self.patterns[0];
             self.starts.push(symbol.time);
         }
+        self.census.iter_mut().for_each(|census| census.pass(symbol.time));
         if symbol.time + 1.0 <= self.end - self.look_ahead {
             self.count(symbol);
         } else if symbol.time <= self.end {
@@ -139,6 +153,13 @@ impl Frames {
     /// A frame is lost if its header was found, or if it leaves a gap of its own length.
     pub fn finish(mut self, headers: &[f64], waveform: Waveform) -> Result<(Score, Coverage)> {
         self.close();
+        if let Some(mut census) = self.census.take() {
+            for start in census.miss_before(self.end - self.look_ahead) {
+                self.lose_frames(self.frame.data_in(self.captured(start, self.frame.payload())));
+            }
+            let coverage = census.coverage(&waveform, &self.frame, self.score.symbols());
+            return Ok((self.score, coverage));
+        }
         let Frame { header, guard, training, .. } = self.frame;
         let in_gaps = self.starts.windows(2).map(|pair| self.missed(pair[1] - pair[0]));
         let in_gaps = in_gaps.sum::<usize>() * self.frame.data();

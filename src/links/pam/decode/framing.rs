@@ -7,20 +7,19 @@ use crate::capture::resample::Resampler;
 use crate::capture::waveform::{BLOCK, Waveform};
 use crate::channel::quantize;
 use crate::contract::Link;
-use crate::dsp::Pam;
 use crate::dsp::prbs::Sequence;
+use crate::dsp::{Pam, Srrc};
 use crate::error::{Error, Result};
 use crate::keys::Auto;
 use crate::links::pam::engines::{Driver, Known};
 use crate::links::pam::front_end::Resampler as MatchedFilter;
 use crate::links::pam::receiver::model::Model;
 use crate::links::pam::sync::Header;
-use crate::links::pam::timing::Tracking;
 use crate::links::pam::{PamDesign, Receiver};
 use crate::stats::correlate::Moments;
 
 /// Too short to override lock, so a chance match in the capture cannot restart the frame.
-pub const HEADER: Header = Header { length: 32 };
+pub const HEADER: Header = Header::new(32);
 /// The symbols of silence before the header.
 const SILENCE: usize = 64;
 /// Full scale over the largest sample in the training.
@@ -40,7 +39,7 @@ pub fn fitted(design: &PamDesign, alignment: &Alignment) -> Result<PamDesign> {
     design.changed(|spec| {
         spec.frame.reference_port = true;
         spec.equalizer.passes_closed_eye = true;
-        spec.frame.header = HEADER.length;
+        (spec.frame.preamble, spec.frame.header) = (Auto::Auto, HEADER.length);
         spec.frame.guard = Auto::Set(start - HEADER.length);
         spec.frame.training = alignment.training;
         spec.frame.length = start + alignment.training + alignment.scored;
@@ -57,7 +56,8 @@ pub fn training_window(design: &PamDesign) -> (usize, usize) {
 
 /// The symbols by which the down-sampler trails the ADC.
 pub fn front_delay(receiver: &Receiver) -> usize {
-    receiver.adc().pulse.map_or(0, |pulse| (2 * pulse.span + 3) / MatchedFilter::PHASES)
+    let of_filter = |pulse: Srrc| (2 * pulse.span + 3) / MatchedFilter::PHASES;
+    receiver.adc().pulse.map_or(0, of_filter) + receiver.held_symbols()
 }
 
 /// How long after a symbol's beginning the receiver wants a word of samples to begin.
@@ -66,10 +66,7 @@ pub fn skew(receiver: &Receiver) -> f64 {
     // A matched filter expects a pulse's peak on a symbol's first sample, not in its middle.
     let skew = adc.pulse.map_or(0.0, |_| 0.5 - 0.5 / adc.samples_per_symbol.to_f64());
     // The interpolator starts out early, and so the header comes early too.
-    let earliness = |plan: Tracking| {
-        plan.interpolator.earliness(plan.loop_filter.position().real(plan.loop_filter.start()))
-    };
-    skew + receiver.tracking.map_or(0.0, earliness)
+    skew + receiver.recovery.map_or(0.0, |it| it.interpolator().earliness(it.first_position()))
 }
 
 /// When the first training symbol begins, in the time of a fitted design's feed.

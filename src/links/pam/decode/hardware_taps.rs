@@ -50,7 +50,7 @@ pub fn train(
     }
     // A capture at the ADC's own rate may be the ADC's, which then has no other samples.
     let is_native =
-        job.is_native() && training.waveform.clock.is_none() && receiver.tracking.is_none();
+        job.is_native() && training.waveform.clock.is_none() && receiver.recovery.is_none();
     let start =
         if is_native { training.start.round() } else { training.start + framing::skew(receiver) };
     let start =

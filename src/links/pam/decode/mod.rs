@@ -20,6 +20,7 @@ mod align;
 mod as_built;
 mod blind;
 mod bursts;
+mod census;
 mod clock;
 mod coverage;
 mod error_log;

@@ -1,5 +1,6 @@
 //! A capture of the design's own frames, which the receiver finds as it would on a board.
 
+use super::census::Census;
 use super::feed::Feed;
 use super::fit::Lesson;
 use super::frames::Frames;
@@ -67,7 +68,7 @@ fn with_placed_taps(job: &Job) -> Result<Option<PamDesign>> {
 
 fn decode_as_placed(job: &Job) -> Result<Received> {
     let may_drift =
-        job.design.receiver().tracking.is_none() && !resample::is_symbols(&job.waveform);
+        job.design.receiver().recovery.is_none() && !resample::is_symbols(&job.waveform);
     let tracking = job.design.changed(|spec| spec.timing = Timing::Tracking);
     // The same receiver with a timing loop measures the drift, if it expects the same frames.
     let is_alike =
@@ -111,7 +112,8 @@ fn receive(job: &Job) -> Result<Run> {
     let phase = job.phase.map_or_else(|| best_phase(job), |given| Ok(Some(given)))?.unwrap_or(0.0);
     let (feed, end) = feed(job, phase);
     let score = Score::new(&frame, job.record);
-    let mut frames = Frames::new(frame, end, look_ahead(receiver), score);
+    let census = Census::of(job, end - waveform.symbols())?;
+    let mut frames = Frames::new(frame, end, look_ahead(receiver), score, census);
     let run = reception::receive(job.engine, job.design, &feed, job.record, |symbol| {
         frames.take(symbol)
     })?;
@@ -128,7 +130,7 @@ fn receive(job: &Job) -> Result<Run> {
     let decoded = Received {
         score,
         inverted: run.inverted,
-        drift: receiver.tracking.map_or(Drift::Steady, |_| Drift::Tracked),
+        drift: receiver.recovery.map_or(Drift::Steady, |_| Drift::Tracked),
         clock_offset_ppm: run.clock_offset_ppm,
         design,
         training: None,
@@ -165,7 +167,7 @@ fn tried_phases(job: &Job) -> usize {
     let receiver = job.design.receiver();
     // A capture at the ADC's own rate may be the ADC's, and is taken as it is.
     let is_fixed = job.is_native()
-        || receiver.tracking.is_some()
+        || receiver.recovery.is_some()
         || resample::is_held(&job.waveform, &receiver.adc());
     if is_fixed { 1 } else { PHASES.div_ceil(receiver.downsampler.phases) }
 }
@@ -176,7 +178,7 @@ pub fn feed<'a>(job: &Job<'a>, phase: f64) -> (Feed<'a>, f64) {
     let start = SILENCE.next_multiple_of(receiver.lanes()) as f64 - phase;
     let end = start + job.waveform.symbols();
     let is_shaped = resample::is_symbols(&job.waveform) && receiver.adc().pulse.is_some();
-    let spare_words = if receiver.tracking.is_some() { 3 } else { 1 };
+    let spare_words = if receiver.recovery.is_some() { 3 } else { 1 };
     let feed = Feed {
         resampler: Resampler::for_adc(job.waveform, &receiver.adc(), -start),
         sequel: None,
@@ -184,7 +186,9 @@ pub fn feed<'a>(job: &Job<'a>, phase: f64) -> (Feed<'a>, f64) {
         offset: 0.0,
         preamble: Vec::new(),
         known: None,
-        words: (end as usize + look_ahead(receiver)).div_ceil(receiver.lanes()) + spare_words,
+        words: (end as usize + look_ahead(receiver) + receiver.held_symbols())
+            .div_ceil(receiver.lanes())
+            + spare_words,
     };
     (feed, end)
 }

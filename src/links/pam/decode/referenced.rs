@@ -79,7 +79,7 @@ pub fn decode(job: &Job, reference: &Reference) -> Result<Received> {
         &Job { design: &design, open: Open { spacing: false, ..job.open }, record: false, ..*job };
     for burst in &bursts[1..] {
         // A timing loop has to settle again, whereas trained taps do not.
-        let most = design.receiver().tracking.map_or(RETRAINING, |_| alignment.training);
+        let most = design.receiver().recovery.map_or(RETRAINING, |_| alignment.training);
         let training = most.min(burst.symbols() / 4).max(framing::training_window(&design).1);
         let (time, pattern_start) = (burst.start + phase, burst.index(0));
         let capture_start = time.round() as usize;

@@ -44,6 +44,9 @@ struct Results<'a> {
     stated_samples_per_symbol: Option<f64>,
     /// The level of each of the reference's symbols, if they are not in order.
     mapping: Option<Vec<u8>>,
+    /// For a design that takes bursts: those in the capture, and those that it did not deliver.
+    bursts: Option<usize>,
+    bursts_lost: Option<usize>,
     capture_symbols: u64,
     scored_share: f64,
     left_out: LeftOut,
@@ -78,12 +81,12 @@ fn describe_clock(ppm: f64, drift: Drift, is_even: bool) -> String {
     let outcome = match drift {
         Drift::Tracked if !is_even => {
             return format!(
-                "The receiver's timing loop moved by {ppm:+.1} ppm. With bits lost or many wrong, \
+                "The receiver's timing recovery moved by {ppm:+.1} ppm. With bits lost or many wrong, \
                  that need not be the clock's offset."
             );
         }
         Drift::Steady => "A fixed phase suits it.",
-        Drift::Tracked => "The receiver's timing loop followed it.",
+        Drift::Tracked => "The receiver's timing recovery followed it.",
         Drift::Resampled => {
             "The capture was resampled to follow it; hardware would need `timing: tracking`."
         }
@@ -129,6 +132,8 @@ pub fn of(
         symbol_rate_hz: rate.symbol_rate_hz(),
         stated_samples_per_symbol: rate.wrong,
         mapping,
+        bursts: coverage.census.map(|counts| counts.delivered + counts.missed),
+        bursts_lost: coverage.census.map(|counts| counts.missed),
         capture_symbols: coverage.capture,
         scored_share: coverage.share(score.symbols()),
         left_out: coverage.left_out,
@@ -174,6 +179,9 @@ pub fn of(
         let (scored, all, share) =
             (results.symbols, coverage.capture, 100.0 * results.scored_share);
         report.text(format!("Of its {all} symbols, {scored} were scored ({share:.1}%)."));
+    }
+    if let Some((all, lost)) = results.bursts.zip(results.bursts_lost) {
+        report.text(format!("It holds {all} bursts, of which the receiver missed {lost}."));
     }
     if let Some(Counts { corrected, uncorrectable }) = codewords {
         report.text(format!(

@@ -20,8 +20,10 @@ const OFFLINE: &str = "offline";
 
 pub fn run(draft: &Draft<PamSpec>, capture: &Capture, options: &Options) -> Result<Decoded> {
     let is_continuous = draft.spec.framing == Framing::Continuous;
-    // Software has nothing to add to a receiver that needs no header, and knows its pattern.
-    if options.as_built || is_continuous && matches!(options.sent, Sent::OwnFrames) {
+    // Software has nothing to add to a receiver that needs no header, and knows its pattern; nor
+    // can it wrap bursts in one frame.
+    let runs_alone = is_continuous && matches!(options.sent, Sent::OwnFrames);
+    if options.as_built || runs_alone || draft.spec.framing == Framing::Bursts {
         return as_built::run(&Request { draft, capture, options, is_aided: false });
     }
     let request = Request { draft, capture, options, is_aided: true };

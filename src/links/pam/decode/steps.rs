@@ -95,7 +95,7 @@ pub fn tune(design: &PamDesign, feed: &Feed, passes: Option<usize>) -> Result<Tu
 /// Whether the sampling phase has come to rest by the end of the training.
 fn is_settled(design: &PamDesign) -> bool {
     let training = design.receiver().frame.training as f64;
-    let bandwidth = design.receiver().tracking.and(design.spec().tracking.bandwidth.given());
+    let bandwidth = design.receiver().tracking().and(design.spec().tracking.bandwidth.given());
     bandwidth.is_none_or(|bandwidth| bandwidth * training >= SETTLING_PERIODS)
 }
 

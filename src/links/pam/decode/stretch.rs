@@ -58,7 +58,7 @@ impl Stretch<'_> {
         };
         let (drifts, is_first) = (clock.drifts(symbols.clone()), score.symbols() == 0);
         let in_step = if drifts { job.waveform.timed_by(clock) } else { job.waveform };
-        let drift = match job.design.receiver().tracking {
+        let drift = match job.design.receiver().recovery {
             Some(_) => Drift::Tracked,
             None if !drifts => Drift::Steady,
             None if job.open.timing || is_blind => Drift::Resampled,

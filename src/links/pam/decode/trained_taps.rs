@@ -22,12 +22,12 @@ pub struct TrainedTaps<'a> {
 
 impl<'a> TrainedTaps<'a> {
     pub fn new(receiver: &'a Receiver) -> Self {
-        let phases = if receiver.tracking.is_some() { 1 } else { receiver.downsampler.phases };
+        let phases = if receiver.recovery.is_some() { 1 } else { receiver.downsampler.phases };
         Self { receiver, by_phase: vec![(0, None); phases], averaged: 0 }
     }
 
     pub fn observe(&mut self, batch: &Batch) {
-        if !batch.status.locked || self.receiver.tracking.is_none() {
+        if !batch.status.locked || self.receiver.recovery.is_none() {
             self.averaged = 0;
         }
         let Some(last) = batch.codes.len().checked_sub(1) else { return };

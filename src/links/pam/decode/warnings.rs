@@ -2,7 +2,6 @@
 
 use super::coverage::{Coverage, LeftOut};
 use super::{Content, Drift, Received};
-use crate::links::pam::framing::Choice;
 use crate::warning::Warning;
 
 /// The share of a capture, and the symbols, that may go unscored without a warning: for unmatched
@@ -23,7 +22,7 @@ impl Received {
     }
 
     pub fn has_frames(&self) -> bool {
-        self.design.receiver().framing == Choice::Frames
+        self.design.receiver().framing.has_frames()
     }
 
     pub fn warnings(&self, content: Content) -> Vec<Warning> {
@@ -71,7 +70,8 @@ impl Received {
     }
 
     fn of_unevenness(&self, is_framed: bool) -> Option<Warning> {
-        let (worst, best) = self.score.worst_part()?;
+        // Bursts differ in power, and so in BER.
+        let (worst, best) = self.score.worst_part().filter(|_| self.coverage.census.is_none())?;
         let part = if is_framed { "frame" } else { "stretch" };
         let message = format!(
             "the errors are uneven: one {part} has a BER of {worst:.2e} and another {best:.2e}, so \
@@ -80,7 +80,7 @@ impl Received {
         Some(match self.drift {
             Drift::Tracked => Warning::about(
                 "timing",
-                format!("{message}. The timing loop may have slipped: compare --set timing=fixed"),
+                format!("{message}. Timing recovery may have slipped: compare --set timing=fixed"),
             ),
             _ => Warning::general(message),
         })
@@ -119,7 +119,7 @@ impl Received {
         let LeftOut { lead_in, no_signal, unmatched, short_bursts, .. } = left_out;
         let exceeds = |count, (share, least)| count > least && coverage.share(count) > share;
         let is_notable = exceeds(unmatched, UNMATCHED)
-            || exceeds(no_signal, NO_SIGNAL)
+            || (exceeds(no_signal, NO_SIGNAL) && coverage.census.is_none())
             || exceeds(lead_in, LEAD_IN)
             || bursts > 1
             || jumps > 0;

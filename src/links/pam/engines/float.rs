@@ -77,7 +77,7 @@ impl SymbolReceiver for Whole {
     }
 
     fn clock_offset_ppm(&self) -> Option<f64> {
-        (self.plan.tracking.is_some() && self.span > 0.0).then(|| 1e6 * self.moved / self.span)
+        (self.plan.recovery.is_some() && self.span > 0.0).then(|| 1e6 * self.moved / self.span)
     }
 }
 

@@ -11,6 +11,7 @@ pub use driver::{Driver, Known, equalizer_input};
 pub use float::Whole;
 pub use verilog::check_length;
 
+use super::timing::feedforward::reference::Retimed;
 use super::{PamDesign, Receiver};
 use crate::contract::Engine;
 use crate::contract::cosim::Compiled;
@@ -35,7 +36,10 @@ impl<'a> Prepared<'a> {
         let receiver = self.receiver;
         match (self.engine, &self.verilog, known) {
             (_, Some(compiled), _) => Box::new(verilog::Verilog::new(receiver, compiled, known)),
-            (Engine::Reference, _, None) => receiver.framing.reference(receiver),
+            (Engine::Reference, _, None) => match receiver.feedforward() {
+                Some(block) => Box::new(Retimed::new(receiver, &block)),
+                None => receiver.framing.reference(receiver),
+            },
             (Engine::Reference, _, Some(known)) => {
                 Box::new(float::BehindModel::new(receiver, known))
             }

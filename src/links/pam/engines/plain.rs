@@ -31,10 +31,10 @@ impl<'a> Plain<'a> {
         let (first, core, block) = (first?, &self.driver.model.core, &self.receiver.equalizer);
         let payload = core.schedule.payload.clone();
         let was_in_payload = std::mem::replace(&mut self.in_payload, !payload.is_empty());
-        let tracked = self.slide.as_mut().zip(self.driver.model.tracking.as_ref());
+        let tracked = self.slide.as_mut().zip(self.driver.model.timing.as_ref());
         let shift = tracked.map_or(0.0, |(slide, timing)| {
-            slide.observe(timing.stamp, self.in_payload);
-            slide.shift(timing.stamp)
+            slide.observe(timing.stamp(), self.in_payload);
+            slide.shift(timing.stamp())
         });
         let centre = self.centres.at(first, core.downsampler.phase) + shift;
         deliver(&Batch {

@@ -1,4 +1,4 @@
-//! How far a timing loop has moved the symbols from the ADC's time.
+//! How far timing recovery has moved the symbols from the ADC's time.
 
 use crate::links::pam::Receiver;
 use crate::links::pam::timing::Stamp;
@@ -6,6 +6,8 @@ use crate::links::pam::timing::interpolator::Interpolator;
 
 pub struct Slide {
     interpolator: Interpolator,
+    /// See [`Receiver::held_symbols`].
+    held: f64,
     latest: Stamp,
     /// Its movement while the core held payload, and the time that took.
     moved: f64,
@@ -13,16 +15,17 @@ pub struct Slide {
 }
 
 impl Slide {
-    /// `None` without a timing loop.
+    /// `None` with fixed timing.
     pub fn of(receiver: &Receiver) -> Option<Self> {
-        let interpolator = receiver.tracking?.interpolator;
-        Some(Self { interpolator, latest: Stamp::default(), moved: 0.0, span: 0.0 })
+        let (interpolator, held) =
+            (receiver.recovery?.interpolator(), receiver.held_symbols() as f64);
+        Some(Self { interpolator, held, latest: Stamp::default(), moved: 0.0, span: 0.0 })
     }
 
     /// The symbols by which the core's word with this `stamp` lies later than its count says.
     pub fn shift(&self, stamp: Stamp) -> f64 {
         let position = self.interpolator.position().real(stamp.position);
-        stamp.slips as f64 - self.interpolator.earliness(position)
+        stamp.slips as f64 - self.interpolator.earliness(position) - self.held
     }
 
     /// The time of the word of samples that completed it.

@@ -96,7 +96,7 @@ impl SymbolReceiver for Verilog<'_> {
             self.push(&zeros, &mut |_| {})?;
         }
         // With timing recovery the core does not advance on every clock, so flush with a margin.
-        let (is_tracked, age) = (receiver.tracking.is_some(), receiver.timeline().fec.output);
+        let (is_tracked, age) = (receiver.recovery.is_some(), receiver.timeline().fec.output);
         for _ in 0..if is_tracked { receiver.timeline().gate + 3 * age } else { age } {
             self.clock(&zeros, None);
         }

@@ -80,7 +80,7 @@ pub struct Equalizer {
     pub has_registers: bool,
     /// See [`Eye::passes_closed_eye`].
     pub passes_closed_eye: bool,
-    /// It has no training symbols, and starts on Sato's error: see [`Self::blind_target`].
+    /// It has no training symbols, and can start on Sato's error: see [`Self::blind_target`].
     pub starts_blind: bool,
     /// The receiver has a port for its outputs.
     pub has_soft_output: bool,

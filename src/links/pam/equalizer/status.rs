@@ -15,3 +15,12 @@ impl Status {
         self.error.decision_directed || self.eye.open
     }
 }
+
+impl Status {
+    /// For frame control, a signal that `lacks_tone` ends lock as taps that diverge do: at once.
+    #[inline(always)]
+    pub fn diverged_if(mut self, lacks_tone: bool) -> Self {
+        self.error.diverged |= lacks_tone;
+        self
+    }
+}

@@ -3,6 +3,7 @@
 //! The data path is the same for every framing. What steers it, and what the flows send to it and
 //! score it against, lies behind [`Framing`].
 
+pub mod bursts;
 pub mod continuous;
 pub mod frames;
 
@@ -19,11 +20,13 @@ use super::soundness::Trial;
 use super::tx::Transmitter;
 use super::tx::waveform::Cycle;
 use super::{Frame, Receiver};
+use crate::channel::ChannelSpec;
 use crate::contract::receiver::{Batch, SymbolReceiver};
 use crate::contract::soundness::Failure;
 use crate::hdl::{Builder, Fault, Module, Value};
 use crate::simd::Path;
 use crate::stats::Tally;
+use bursts::Bursts;
 use continuous::Continuous;
 
 /// A kind of framing.
@@ -31,6 +34,14 @@ use continuous::Continuous;
 pub(crate) enum Choice {
     Frames,
     Continuous(Continuous),
+    Bursts(Bursts),
+}
+
+impl Choice {
+    /// Whether the signal comes in frames, back to back or as bursts.
+    pub fn has_frames(self) -> bool {
+        !matches!(self, Self::Continuous(_))
+    }
 }
 
 impl std::ops::Deref for Choice {
@@ -40,6 +51,7 @@ impl std::ops::Deref for Choice {
         match self {
             Self::Frames => &frames::Frames,
             Self::Continuous(continuous) => continuous,
+            Self::Bursts(bursts) => bursts,
         }
     }
 }
@@ -59,6 +71,16 @@ pub(crate) trait Framing {
 
     /// The ages of the receiver's ports `locked`, `inverted` and `decision_directed`.
     fn status_ages(&self, receiver: &Receiver) -> [u32; 3];
+
+    /// The clocks for which a word of the core waits ahead of the down-sampler.
+    fn wait(&self, _: &Receiver) -> u32 {
+        0
+    }
+
+    /// The later words that it waits for, beyond those clocks.
+    fn held_words(&self, _: &Receiver) -> usize {
+        0
+    }
 
     /// The same receiver in floating point.
     fn reference(&self, receiver: &Receiver) -> Box<dyn SymbolReceiver>;
@@ -109,8 +131,8 @@ pub(crate) trait Framing {
     /// The data symbols in a whole BER trial.
     fn trial_symbols(&self, frame: &Frame) -> u64;
 
-    /// Scores `wanted` symbols of a test signal that starts to leave the receiver at about `start`.
-    fn scorer(&self, receiver: &Receiver, wanted: u64, start: u64) -> Box<dyn Scorer>;
+    /// Scores `wanted` symbols of a test signal that comes through this `channel`.
+    fn scorer(&self, receiver: &Receiver, wanted: u64, channel: &ChannelSpec) -> Box<dyn Scorer>;
 
     /// How `receiver` fails behind a `line` without noise, if it does.
     fn try_out(&self, receiver: &Receiver, line: Line, trial: Trial) -> Option<Failure>;

@@ -3,6 +3,7 @@
 pub mod downsampler;
 pub mod level_estimator;
 pub mod normalizer;
+pub mod reciprocal;
 pub mod resampler;
 pub mod scaler;
 pub mod trim;
@@ -10,6 +11,7 @@ pub mod trim;
 pub use downsampler::Downsampler;
 pub use level_estimator::LevelEstimator;
 pub use normalizer::Normalizer;
+pub use reciprocal::Reciprocal;
 pub use resampler::Resampler;
 pub use scaler::Scaler;
 pub use trim::Trim;

@@ -1,6 +1,6 @@
 //! The limits of the PAM keys. Checks that need the pipeline plan live with the plan.
 
-use super::{EqualizerSpec, FrameSpec, PamSpec};
+use super::{EqualizerSpec, FrameSpec, PamSpec, Timing};
 use crate::fec::Fec;
 use crate::keys::{Auto, Checked, Invalid, Limit, out_of_range};
 
@@ -12,10 +12,12 @@ pub const LIMITS: &[Limit] = &[
     Limit::Within("adc.samples_per_symbol", 1.0, 8.0),
     Limit::OneOf("levels", &[2, 4, 8]),
     Limit::Within("frame.length", 1.0, LONGEST_FRAME),
+    Limit::Within("frame.preamble", 0.0, 65_536.0),
     Limit::Within("frame.header", 32.0, 1024.0),
     Limit::OneOf("frame.prbs", &[15, 23, 31]),
     Limit::Within("frame.guard", 0.0, LONGEST_FRAME),
     Limit::Within("frame.training", 0.0, LONGEST_FRAME),
+    Limit::Within("feedforward.averaging", 512.0, 65_536.0),
     Limit::Within("equalizer.taps", 1.0, EqualizerSpec::MOST_TAPS as f64),
     Limit::Within("equalizer.span", 1.0, EqualizerSpec::WIDEST_SPAN as f64),
     Limit::Within("equalizer.feedback_taps", 0.0, 6.0),
@@ -34,7 +36,8 @@ pub const LIMITS: &[Limit] = &[
 ];
 
 pub fn frame(frame: &FrameSpec) -> Checked {
-    let &FrameSpec { length, header, training, .. } = frame;
+    let &FrameSpec { length, training, .. } = frame;
+    let header = frame.preamble.unwrap_or(0) + frame.header;
     let guard = frame.guard.unwrap_or(FrameSpec::AUTO_GUARD);
 
     let overhead = header + guard + training;
@@ -72,6 +75,24 @@ pub fn continuous(spec: &PamSpec) -> Checked {
     } else if spec.frame.reference_port {
         let problem = "a continuous receiver has no training to take a reference for".to_owned();
         ("frame.reference_port", problem, format!("use false, {frames}"))
+    } else {
+        return Ok(());
+    };
+    Err(Invalid::new(key, problem, fix))
+}
+
+/// The keys that bursts rule out.
+pub fn bursts(spec: &PamSpec) -> Checked {
+    /// No shorter header is ever beyond doubt.
+    const LEAST_HEADER: usize = 128;
+    let (key, problem, fix) = if spec.timing != Timing::Feedforward {
+        ("timing", "each burst has a phase of its own", "use `feedforward`".to_owned())
+    } else if spec.frame.header < LEAST_HEADER {
+        let problem = "no training confirms a burst, so its header must be beyond doubt";
+        ("frame.header", problem, format!("use {LEAST_HEADER} or more"))
+    } else if spec.frame.reference_port {
+        let problem = "a burst has no training to take a reference for";
+        ("frame.reference_port", problem, "use false, or `framing: frames`".to_owned())
     } else {
         return Ok(());
     };

@@ -11,7 +11,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::detector;
-use super::timing::error_detector::Method;
+use super::timing::tracking::error_detector::Method;
 use crate::channel::ChannelSpec;
 use crate::contract::spec::{self, Spec};
 use crate::dsp::pattern::Pattern;
@@ -39,17 +39,21 @@ pub struct PamSpec {
     pub pulse: Auto<Pulse>,
     /// The receiver's ADC.
     pub adc: AdcSpec,
-    /// Whether the signal comes in frames, or without any header or training.
+    /// Whether the signal comes in frames, in bursts, or without any header or training.
     pub framing: Framing,
     /// With `framing: continuous`: what is sent, and what the error counter checks.
     #[serde(skip_serializing_if = "Auto::is_auto")]
     pub pattern: Auto<Pattern>,
     /// The layout of a frame.
     pub frame: FrameSpec,
+    /// The burst-mode receiver, used with `framing: bursts`.
+    pub bursts: BurstModeSpec,
     /// How the sampling phase is found.
     pub timing: Timing,
     /// The timing recovery loop, used with `timing: tracking`.
     pub tracking: TrackingSpec,
+    /// The phase estimator, used with `timing: feedforward`.
+    pub feedforward: FeedforwardSpec,
     /// The adaptive equalizer.
     pub equalizer: EqualizerSpec,
     /// How the symbols are decided.
@@ -88,9 +92,9 @@ impl PamSpec {
         self.pattern.unwrap_or(if self.levels == 4 { Pattern::Prbs31q } else { Pattern::Prbs31 })
     }
 
-    /// Symbols in the equalizer's word: the lanes, plus one with a timing loop to absorb slips.
+    /// Symbols in the equalizer's word: the lanes, plus one with timing recovery to absorb slips.
     pub fn slots(&self) -> usize {
-        self.lanes + usize::from(self.timing == Timing::Tracking)
+        self.lanes + usize::from(self.timing != Timing::Fixed)
     }
 
     /// The taps of postcursor ISI that the detector takes, and the key that sets them.
@@ -116,6 +120,8 @@ impl Spec for PamSpec {
         ("bert", include_str!("../../../../designs/bert.yaml")),
         ("owc-20g", include_str!("../../../../designs/owc-20g.yaml")),
         ("pam4-100g", include_str!("../../../../designs/pam4-100g.yaml")),
+        ("pam4-100g-cdr", include_str!("../../../../designs/pam4-100g-cdr.yaml")),
+        ("burst-25g", include_str!("../../../../designs/burst-25g.yaml")),
         ("offline", include_str!("../../../../designs/offline.yaml")),
     ];
     const LIMITS: &[Limit] = check::LIMITS;
@@ -136,6 +142,7 @@ impl Spec for PamSpec {
         match self.framing {
             Framing::Frames => check::frame(&self.frame)?,
             Framing::Continuous => check::continuous(self)?,
+            Framing::Bursts => check::frame(&self.frame).and(check::bursts(self))?,
         }
         check::soft_output(self)?;
         check::equalizer(&self.equalizer)?;
@@ -158,8 +165,10 @@ impl Default for PamSpec {
             framing: Framing::Frames,
             pattern: Auto::Auto,
             frame: FrameSpec::default(),
+            bursts: BurstModeSpec::default(),
             timing: Timing::Fixed,
             tracking: TrackingSpec::default(),
+            feedforward: FeedforwardSpec::default(),
             equalizer: EqualizerSpec::default(),
             detector: detector::Choice::Slicer,
             mlse: MlseSpec::default(),
@@ -193,6 +202,22 @@ pub enum Framing {
     Frames,
     /// The receiver starts blind, and delivers every symbol while it is locked.
     Continuous,
+    /// Frames come one by one, each with its own power and phase, and need no training.
+    Bursts,
+}
+
+/// The burst-mode receiver.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct BurstModeSpec {
+    /// Start each burst from the taps that the last one left, and not from `equalizer.start`.
+    pub keep_taps: bool,
+}
+
+impl Default for BurstModeSpec {
+    fn default() -> Self {
+        Self { keep_taps: true }
+    }
 }
 
 /// How the sampling phase is found.
@@ -204,6 +229,17 @@ pub enum Timing {
     Fixed,
     /// Tracked by a timing recovery loop.
     Tracking,
+    /// Estimated from the signal's clock tone, with no loop: for wide receivers and bursts.
+    Feedforward,
+}
+
+/// Feed-forward timing recovery. Without it, keys that are `auto` are not written out.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct FeedforwardSpec {
+    /// The symbols over which the phase is averaged. Fewer follow more jitter, and more noise.
+    #[serde(skip_serializing_if = "Auto::is_auto")]
+    pub averaging: Auto<usize>,
 }
 
 /// The timing recovery loop. Without one, keys that are `auto` are not written out.
@@ -234,12 +270,15 @@ impl Default for AdcSpec {
     }
 }
 
-/// The layout of a frame, in symbols: header, guard, training, payload.
+/// The layout of a frame, in symbols: preamble, header, guard, training, payload.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct FrameSpec {
     /// Symbols in the whole frame.
     pub length: usize,
+    /// Symbols of alternating levels ahead of the header. `auto` is none, or what a burst needs.
+    #[serde(skip_serializing_if = "Auto::is_auto")]
+    pub preamble: Auto<usize>,
     /// Symbols in the header, the sync pattern that starts a frame.
     pub header: usize,
     /// Symbols between header and training, which give the receiver time to start training.
@@ -261,6 +300,7 @@ impl Default for FrameSpec {
     fn default() -> Self {
         Self {
             length: 80_000,
+            preamble: Auto::Auto,
             header: 128,
             guard: Auto::Auto,
             training: 8000,

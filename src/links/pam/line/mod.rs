@@ -10,7 +10,7 @@ use std::sync::Arc;
 use rand::RngExt;
 
 use super::tx::{Transmitter, shaper};
-use crate::channel::{Channel, ChannelSpec, Random, Source, Strength, Waveform};
+use crate::channel::{Channel, ChannelSpec, Frames, Random, Source, Strength, Waveform};
 use crate::dsp::Adc;
 use crate::error::Result;
 use crate::numeric::Ratio;
@@ -25,6 +25,8 @@ pub struct Line {
     pub transmitter: Transmitter,
     /// Its pulse says what is sent: the shaper's samples, or else rectangular pulses.
     pub adc: Adc,
+    /// The symbols of silence before the first frame.
+    pub silence: usize,
     /// The receiver needs no alignment of the symbols with its samples.
     pub tracks_timing: bool,
     pub symbol_rate_hz: f64,
@@ -53,11 +55,15 @@ impl Line {
         let phases = shaper.samples_per_symbol.numerator();
         let taps = shaper.pulse.taps(phases);
         let energy = taps.iter().map(|tap| tap * tap).sum::<f64>() / phases as f64;
-        let plan = self.clone();
+        let (plan, frame) = (self.clone(), self.transmitter.frame);
+        // A burst's light stays on until all of its last pulse has left.
+        let start = self.silence + self.adc.pulse.map_or(0, |pulse| pulse.span);
+        let frames = Frames { start: start as f64, length: frame.length };
         Waveform {
             symbol_rate_hz: self.symbol_rate_hz,
             samples_per_symbol: if held { Ratio::whole(1) } else { shaper.samples_per_symbol },
             held,
+            frames: self.transmitter.framing.has_frames().then_some(frames),
             power: shaper.pam.power() * if held { 1.0 } else { shaper.gain().powi(2) * energy },
             example: Arc::new(move |random| plan.random_data(random)),
         }

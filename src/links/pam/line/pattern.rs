@@ -32,7 +32,7 @@ impl TestSignal {
             source: plan
                 .source(plan.transmitter.framing.levels(plan.transmitter.frame, Some(seed))),
             channel: plan.channel(strength, seed)?,
-            sent: vec![0.0; plan.waveform().samples_per_symbol.of(Self::SILENCE)],
+            sent: vec![0.0; plan.waveform().samples_per_symbol.of(plan.silence)],
             samples: Vec::new(),
             adc: plan.adc.sample,
             word: (lanes, plan.adc.samples_per_symbol.of(lanes)),

@@ -11,6 +11,7 @@ use crate::links::pam::equalizer::tracker::Tracker;
 use crate::links::pam::equalizer::volterra::Kernel;
 use crate::links::pam::equalizer::{Equalizer, Stability, Steps, Update, step_of};
 use crate::links::pam::keys::{EqualizerSpec, Framing, Levels, Structure, Timing};
+use crate::links::pam::timing::feedforward::clock_tone::ClockTone;
 use crate::numeric::Format;
 use crate::tools::synthesis::XC7VX485T;
 
@@ -54,7 +55,7 @@ pub fn resolve(spec: &PamSpec, input: Format) -> Result<Equalizer, Invalid> {
         pipeline: PipelineDepth::of(spec.clock_mhz),
         has_registers: spec.has_registers(),
         passes_closed_eye: keys.passes_closed_eye,
-        starts_blind: spec.framing == Framing::Continuous,
+        starts_blind: spec.framing != Framing::Frames,
         has_soft_output: spec.soft_output,
         start: start(spec, &layout)?,
     };
@@ -82,11 +83,22 @@ fn multipliers(spec: &PamSpec, equalizer: &Equalizer) -> usize {
     let beside = match spec.timing {
         // Two values for each symbol are interpolated and scaled, and give one timing error.
         Timing::Tracking => 5,
-        Timing::Fixed if has_products || of_kernels > 0 => equalizer.spacing,
-        Timing::Fixed => 0,
+        _ if has_products || of_kernels > 0 => equalizer.spacing,
+        _ => 0,
+    };
+    // Two for each interpolated value, and three for each output of the band-edge filter.
+    let of_timing = match spec.timing {
+        Timing::Feedforward => {
+            2 * equalizer.word_samples() + 3 * spec.lanes.div_ceil(ClockTone::HOP) + 1
+        }
+        _ => 0,
     };
     let of_filter = equalizer.filter_multipliers() + equalizer.taps;
-    of_filter + of_update * equalizer.update_lanes + (of_kernels + beside) * lanes + OF_LEVEL
+    of_filter
+        + of_update * equalizer.update_lanes
+        + (of_kernels + beside) * lanes
+        + of_timing
+        + OF_LEVEL
 }
 
 /// Sign-data LMS is as good as full LMS for a short T-spaced filter. It misleads on regressors that
@@ -258,7 +270,11 @@ fn steps(spec: &PamSpec, stability: &Stability, has_momentum: bool) -> Result<St
         ));
     }
     let is_ample = spec.frame.training >= stability.settling_symbols(training);
-    Ok(Steps { training, tracking, awaits_convergence: !is_blind && is_ample })
+    Ok(Steps {
+        training,
+        tracking,
+        awaits_convergence: spec.framing == Framing::Frames && is_ample,
+    })
 }
 
 /// The shift for which `2^-shift` is nearest to twice the step, on a logarithmic scale.

@@ -1,15 +1,19 @@
 //! From the keys of a design file to the parameters of its cores.
 
+mod bursts;
 pub mod equalizer;
 pub mod fec;
+pub mod feedforward;
 mod positions;
 pub mod tracking;
 
 use super::framing::Choice;
+use super::framing::bursts::Bursts;
 use super::framing::continuous::Continuous;
 use super::front_end::{Downsampler, Resampler};
 use super::keys::{FrameSpec, Framing, Pulse, ShaperSpec, Timing};
 use super::sync::Header;
+use super::timing::interpolator::Interpolator;
 use super::tx::Transmitter;
 use super::tx::shaper::Shaper;
 use super::{Frame, PamSpec, Receiver, released};
@@ -24,8 +28,8 @@ const MEASURED_BITS: u32 = 7;
 pub fn receiver(spec: &PamSpec) -> Result<Receiver, Invalid> {
     let (resampler, mut downsampler) = front_end(spec);
     let mut interpolator = None;
-    if spec.timing == Timing::Tracking {
-        let (ahead, behind) = tracking::front_end(spec, downsampler)?;
+    if spec.timing != Timing::Fixed {
+        let (ahead, behind) = retiming(spec, downsampler)?;
         (interpolator, downsampler) = (Some(ahead), behind);
     }
     downsampler.frac = symbol_frac(spec, &downsampler);
@@ -37,7 +41,8 @@ pub fn receiver(spec: &PamSpec) -> Result<Receiver, Invalid> {
     let polynomial = Polynomial::of_order(spec.frame.prbs)
         .ok_or_else(|| Invalid::new("frame.prbs", "no such pattern", "use 15, 23 or 31"))?;
     let FrameSpec { length, training, .. } = spec.frame;
-    let header = Header { length: spec.frame.header };
+    let preamble = spec.frame.preamble.unwrap_or(0);
+    let header = Header { length: preamble + spec.frame.header, preamble };
     let fec = fec::code(spec)?;
     let frame = Frame {
         pam,
@@ -52,28 +57,49 @@ pub fn receiver(spec: &PamSpec) -> Result<Receiver, Invalid> {
 
     let mut receiver = Receiver {
         resampler,
-        tracking: None,
+        recovery: None,
         downsampler,
         equalizer,
         framing: framing(spec),
         frame,
         reference_port: spec.frame.reference_port,
     };
-    if let Some(interpolator) = interpolator {
-        receiver = tracking::close(spec, receiver, interpolator)?;
+    match interpolator {
+        Some(block) if spec.timing == Timing::Tracking => {
+            receiver = tracking::close(spec, receiver, block)?
+        }
+        Some(block) => receiver.recovery = Some(feedforward::resolve(spec, block)),
+        None => {}
     }
-    if spec.framing == Framing::Frames {
-        receiver.frame.guard = guard(&receiver, spec.frame.guard)?;
-        receiver.frame.guard = fec::fitted_guard(&receiver.frame, spec.frame.guard)?;
-        check_frame(&receiver)?;
+    match receiver.framing {
+        Choice::Frames => receiver.frame.guard = guard(&receiver, spec.frame.guard)?,
+        Choice::Bursts(framing) => receiver.frame = bursts::frame(spec, &receiver, framing)?,
+        Choice::Continuous(_) => return Ok(receiver),
     }
+    receiver.frame.guard = fec::fitted_guard(&receiver.frame, spec.frame.guard)?;
+    check_frame(&receiver)?;
     Ok(receiver)
 }
 
+/// The interpolator that takes over the summing from `fixed`, and the down-sampler after it.
+fn retiming(spec: &PamSpec, fixed: Downsampler) -> Result<(Interpolator, Downsampler), Invalid> {
+    if fixed.phases < 2 {
+        let problem = "one sample in a symbol says nothing of the time between two symbols";
+        let fix = "use `fixed`, or an adc.samples_per_symbol of 2 or more";
+        return Err(Invalid::new("timing", problem, fix));
+    }
+    let (interpolator, halves) = match spec.timing {
+        Timing::Tracking => tracking::interpolator(spec, fixed)?,
+        _ => (feedforward::interpolator(spec, fixed)?, fixed.halves),
+    };
+    let (group, bits) = (interpolator.group, interpolator.output().width());
+    Ok((interpolator, Downsampler::new(fixed.lanes + 1, [group, 1], halves, bits)))
+}
+
 /// The fraction bits of a symbol: those of its samples' sum, as far as `precision` can use them,
-/// and enough for a fine offset. An AGC needs a finer one than a header gives.
+/// and enough for a fine offset. An AGC or a weak burst needs a finer one than a frame does.
 fn symbol_frac(spec: &PamSpec, downsampler: &Downsampler) -> i32 {
-    let least = if spec.framing == Framing::Continuous { 11 } else { 9 };
+    let least = if spec.framing == Framing::Frames { 9 } else { 11 };
     downsampler.exact_frac().clamp(least, (spec.precision as i32 - 3).max(11))
 }
 
@@ -81,6 +107,7 @@ fn framing(spec: &PamSpec) -> Choice {
     match spec.framing {
         Framing::Frames => Choice::Frames,
         Framing::Continuous => Choice::Continuous(Continuous { pattern: spec.resolved_pattern() }),
+        Framing::Bursts => Choice::Bursts(Bursts { keeps_taps: spec.bursts.keep_taps }),
     }
 }
 

@@ -5,12 +5,12 @@ use std::f64::consts::TAU;
 use crate::keys::{Invalid, within};
 use crate::links::pam::front_end::Downsampler;
 use crate::links::pam::keys::Pulse;
-use crate::links::pam::timing::Tracking;
-use crate::links::pam::timing::error_detector::Method;
-use crate::links::pam::timing::interpolator::Interpolator;
-use crate::links::pam::timing::loop_filter::LoopFilter;
-use crate::links::pam::timing::precursor::Precursor;
-use crate::links::pam::{PamSpec, Receiver};
+use crate::links::pam::timing::interpolator::{Bend, Interpolator};
+use crate::links::pam::timing::tracking::Tracking;
+use crate::links::pam::timing::tracking::error_detector::Method;
+use crate::links::pam::timing::tracking::loop_filter::LoopFilter;
+use crate::links::pam::timing::tracking::precursor::Precursor;
+use crate::links::pam::{PamSpec, Receiver, timing};
 
 const BANDWIDTH: &str = "tracking.bandwidth";
 const LEAST_BANDWIDTH: f64 = 1e-6;
@@ -38,19 +38,12 @@ pub fn method(spec: &PamSpec) -> Method {
     })
 }
 
-/// The interpolator that takes over the summing from `fixed`, and the down-sampler after it.
-pub fn front_end(
-    spec: &PamSpec,
-    fixed: Downsampler,
-) -> Result<(Interpolator, Downsampler), Invalid> {
+/// The interpolator that takes over the summing from `fixed`, and whether the core needs the values
+/// between its symbols.
+pub fn interpolator(spec: &PamSpec, fixed: Downsampler) -> Result<(Interpolator, bool), Invalid> {
     let Downsampler { lanes, phases, summed, bits, halves, .. } = fixed;
     let (rolloff, is_gardner) = (spec.shaper.rolloff, method(spec) == Method::Gardner);
     let group = match spec.resolved_pulse() {
-        Pulse::Rectangular if phases < 2 => {
-            let problem = "one sample in a symbol says nothing of the time between two symbols";
-            let fix = "use `fixed`, or an adc.samples_per_symbol of 2 or more";
-            return Err(Invalid::new("timing", problem, fix));
-        }
         Pulse::Nyquist if is_gardner && rolloff < LEAST_ROLLOFF => {
             let problem =
                 format!("a roll-off of {rolloff} leaves it too little of the band's edge");
@@ -60,10 +53,9 @@ pub fn front_end(
         Pulse::Rectangular => 2,
         Pulse::Nyquist => phases,
     };
-    let halves = halves || is_gardner;
-    let interpolator = Interpolator { lanes, phases, summed, group, bits };
-    let bits = interpolator.output().width();
-    Ok((interpolator, Downsampler::new(lanes + 1, [group, 1], halves, bits)))
+    let bend = Bend::coarse(phases);
+    let interpolator = Interpolator { lanes, phases, summed, group, bits, bend, product_clocks: 0 };
+    Ok((interpolator, halves || is_gardner))
 }
 
 /// Closes the loop around `core`.
@@ -79,7 +71,7 @@ pub fn close(
         let loop_filter =
             LoopFilter { lanes, phases, error, proportional_shift: shift, integral_shift };
         let tracking = Tracking { interpolator, method, weight, loop_filter, precursor };
-        Receiver { tracking: Some(tracking), ..core.clone() }
+        Receiver { recovery: Some(timing::Choice::Tracking(tracking)), ..core.clone() }
     };
     let draft = with(Gain { weight: 4, shift: 0 }, 0, None);
     let (unit, delay) = (unit_gain(&draft, method, phases), draft.timing_delay(method) as f64);
@@ -123,7 +115,7 @@ fn precursor_check(receiver: &Receiver, method: Method, gain: f64) -> Option<Pre
 
 /// The bandwidth that `receiver` has after rounding, to three digits.
 pub fn bandwidth(receiver: &Receiver) -> Option<f64> {
-    let Tracking { method, weight, loop_filter, .. } = receiver.tracking?;
+    let Tracking { method, weight, loop_filter, .. } = receiver.tracking()?;
     let gain = Gain { weight, shift: loop_filter.proportional_shift }.value();
     format!("{:.2e}", gain * unit_gain(receiver, method, loop_filter.phases) / TAU).parse().ok()
 }

@@ -36,17 +36,23 @@ impl Receiver {
 
     /// The same in symbols. After an interpolator, the phase in use may be the first of its group.
     fn look_ahead(&self) -> usize {
-        let reach = self.tracking.map_or(0, |tracking| tracking.interpolator.reach());
+        let reach = self.recovery.map_or(0, |recovery| recovery.interpolator().look_ahead());
         let rest_of_pulse = match self.resampler {
             Some(resampler) => resampler.pulse.span.div_ceil(2) + 1 + reach,
             None => reach.max(usize::from(self.centre_sample() + 1 < self.downsampler.phases)),
         };
-        self.equalizer.lead() + rest_of_pulse
+        self.equalizer.lead() + rest_of_pulse + self.held_symbols()
+    }
+
+    /// The symbols by which the data is held back, so that later ones can be measured for it.
+    pub fn held_symbols(&self) -> usize {
+        let for_timing = self.recovery.map_or(0, |recovery| recovery.held_words());
+        for_timing * self.lanes() + self.framing.held_words(self) * self.slots()
     }
 
     /// A symbol waits for the rest of its word, and each further age takes one more word of slots.
     fn clocks_to(&self, age: u32, wait: usize) -> u32 {
-        let rest_of_word = if self.tracking.is_some() { self.slots() - 1 } else { 0 };
+        let rest_of_word = if self.recovery.is_some() { self.slots() - 1 } else { 0 };
         let symbols = self.look_ahead() + wait + rest_of_word + (age as usize - 1) * self.slots();
         self.timeline().gate + symbols.div_ceil(self.lanes()) as u32 + 1
     }

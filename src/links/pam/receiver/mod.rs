@@ -13,7 +13,7 @@
 //! Without frames, [other blocks](framing::continuous) take their place.
 //!
 //! For Nyquist pulses a matched filter and resampler comes before the down-sampler. With
-//! [`Tracking`], these blocks are a core inside the timing loop, and ages count the core's words.
+//! [timing recovery](timing), these blocks are a core behind it, and ages count the core's words.
 //! With `fec`, a packer and the FEC receive path follow the de-mapper, in the counter's place.
 
 pub mod fast;
@@ -31,9 +31,10 @@ use super::equalizer::Equalizer;
 use super::front_end::{Downsampler, LevelEstimator, Normalizer, Resampler, Scaler, Trim};
 use super::sync::Synchronizer;
 use super::sync::frame_control::FrameControl;
-use super::timing::Tracking;
-use super::timing::error_detector::{Method, TimingErrorDetector};
-use super::{Frame, framing};
+use super::timing::feedforward::Feedforward;
+use super::timing::tracking::Tracking;
+use super::timing::tracking::error_detector::{Method, TimingErrorDetector};
+use super::{Frame, framing, timing};
 use crate::dsp::Adc;
 use crate::dsp::counter::Counter;
 use crate::dsp::prbs::Prbs;
@@ -45,8 +46,8 @@ use crate::numeric::{Format, Ratio};
 pub struct Receiver {
     /// Only for Nyquist pulses.
     pub resampler: Option<Resampler>,
-    /// Only for `timing: tracking`.
-    pub tracking: Option<Tracking>,
+    /// `None` for `timing: fixed`.
+    pub recovery: Option<timing::Choice>,
     pub downsampler: Downsampler,
     pub equalizer: Equalizer,
     pub framing: framing::Choice,
@@ -57,9 +58,19 @@ pub struct Receiver {
 }
 
 impl Receiver {
+    /// The timing loop, if it has one.
+    pub fn tracking(&self) -> Option<Tracking> {
+        if let timing::Choice::Tracking(tracking) = self.recovery? { Some(tracking) } else { None }
+    }
+
+    /// Feed-forward timing recovery, if it has that.
+    pub fn feedforward(&self) -> Option<Feedforward> {
+        if let timing::Choice::Feedforward(block) = self.recovery? { Some(block) } else { None }
+    }
+
     /// The symbols that a word of samples spans.
     pub fn lanes(&self) -> usize {
-        self.tracking.map_or(self.slots(), |tracking| tracking.interpolator.lanes)
+        self.recovery.map_or(self.slots(), |recovery| recovery.interpolator().lanes)
     }
 
     /// The symbols in a word from the down-sampler on.
@@ -68,8 +79,8 @@ impl Receiver {
     }
 
     pub fn adc(&self) -> Adc {
-        let (sample, phases) = match self.tracking {
-            Some(Tracking { interpolator, .. }) => (interpolator.sample(), interpolator.phases),
+        let (sample, phases) = match self.recovery.map(|it| it.interpolator()) {
+            Some(interpolator) => (interpolator.sample(), interpolator.phases),
             None => (self.downsampler.sample(), self.downsampler.phases),
         };
         match self.resampler {
@@ -109,7 +120,7 @@ impl Receiver {
             pipeline: self.equalizer.pipeline.beside(),
             has_short_header: self.frame.header.correlated() < 64,
             by_power: self.resampler.is_none()
-                && self.tracking.is_some_and(|tracking| tracking.method == Method::Gardner),
+                && self.tracking().is_some_and(|tracking| tracking.method == Method::Gardner),
         }
     }
 
@@ -147,7 +158,7 @@ impl Receiver {
 
     /// Whether the hardware has the scaler, which it does only if a block reads it.
     pub fn has_scaler(&self) -> bool {
-        self.tracking.is_some() || self.equalizer.takes_normalized()
+        self.tracking().is_some() || self.equalizer.takes_normalized()
     }
 
     /// Only for a wide receiver.

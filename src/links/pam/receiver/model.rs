@@ -1,6 +1,7 @@
 //! The golden model of the receiver, one word at a time.
 
 use super::Receiver;
+use crate::dsp::Pam;
 use crate::dsp::counter::model::Totals;
 use crate::fec::receive_path;
 use crate::links::pam::back_end::{demapper, packer};
@@ -14,10 +15,10 @@ use crate::numeric::{Format, Overflow, Rounding};
 #[derive(Clone, Debug)]
 pub struct Model {
     resampler: Option<resampler::model::Model>,
-    pub tracking: Option<timing::model::Model>,
+    pub timing: Option<Box<dyn timing::Model>>,
     pub core: Core,
     control: Box<dyn Control>,
-    /// The latest word of samples gave the core a word. Without tracking, each does.
+    /// The latest word of samples gave the core a word. With fixed timing, each does.
     pub advanced: bool,
 }
 
@@ -25,7 +26,7 @@ impl Model {
     pub fn new(receiver: &Receiver) -> Self {
         Self {
             resampler: receiver.resampler.as_ref().map(resampler::model::Model::new),
-            tracking: receiver.tracking.map(|plan| timing::model::Model::new(receiver, &plan)),
+            timing: receiver.recovery.map(|recovery| recovery.model(receiver)),
             core: Core::new(receiver),
             control: receiver.framing.control(receiver),
             advanced: false,
@@ -40,7 +41,7 @@ impl Model {
 
     /// Whether the next word of samples will give the core a word, and so take a reference.
     pub fn will_advance(&self) -> bool {
-        self.tracking.as_ref().is_none_or(timing::model::Model::will_fill)
+        self.timing.as_ref().is_none_or(|timing| timing.will_fill())
     }
 
     /// Takes one word of ADC codes.
@@ -55,13 +56,18 @@ impl Model {
             resampler.step(samples);
             &resampler.outputs
         });
-        let word =
-            self.tracking.as_mut().map_or(Some(samples), |timing| timing.interpolate(samples));
+        let word = match &mut self.timing {
+            Some(timing) => {
+                timing.interpolate(samples).map(|(word, stamp)| (word, stamp.lacks_tone))
+            }
+            None => Some((samples, false)),
+        };
         self.advanced = word.is_some();
-        if let Some(word) = word {
+        if let Some((word, lacks_tone)) = word {
+            self.core.lacks_tone = lacks_tone;
             self.control.step(&mut self.core, word, reference);
         }
-        if let Some(timing) = &mut self.tracking {
+        if let Some(timing) = &mut self.timing {
             timing.steer(self.advanced.then_some(&self.core));
         }
     }
@@ -86,6 +92,8 @@ pub struct Status {
 /// results for its latest word.
 #[derive(Clone, Debug)]
 pub struct Core {
+    /// The word was sampled without a clock tone.
+    pub lacks_tone: bool,
     pub downsampler: downsampler::model::Model,
     scaler: Scaler,
     /// The raw gain, and the down-sampler's symbols times it: their outer levels are -1 and 1.
@@ -112,6 +120,7 @@ impl Core {
     fn new(receiver: &Receiver) -> Self {
         let (codes, block) = (vec![0; receiver.slots()], &receiver.equalizer);
         Self {
+            lacks_tone: false,
             downsampler: downsampler::model::Model::new(&receiver.downsampler),
             scaler: receiver.scaler(),
             gain: Settings::NEUTRAL.gain,
@@ -152,6 +161,15 @@ impl Core {
             &self.equalizer.decisions.finals,
             &mut self.codes,
         );
+    }
+
+    /// Counts the scheduled payload against what was `sent`, and hands it to any RS decoder.
+    pub fn deliver_payload(&mut self, pam: Pam) {
+        let Schedule { ref payload, last, .. } = self.schedule;
+        self.totals.count(pam, &self.codes, &self.sent, payload.clone(), last);
+        if let Some((packer, receive_path)) = &mut self.correction {
+            receive_path.step(packer.step(&self.codes[payload.clone()], last));
+        }
     }
 
     /// The equaliser's output in a lane, in the format of a sample.

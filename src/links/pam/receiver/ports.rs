@@ -5,7 +5,6 @@ use super::model::{Core, Model};
 use crate::dsp::port_model::PortModel;
 use crate::fec::receive_path;
 use crate::links::pam::RunTimeRegisters;
-use crate::links::pam::timing::loop_filter::LoopFilter;
 use crate::numeric::Delay;
 
 /// The receiver's outputs on every clock, through resets and idle clocks.
@@ -18,8 +17,9 @@ pub struct Pins {
     outputs: PortModel<Core>,
     /// The ports behind the RS decoder.
     corrected: PortModel<receive_path::model::Model>,
-    /// The timing loop's clock offset estimate, which updates with every word of samples.
+    /// Timing recovery's ports, which update with every word of samples.
     offset: Delay<[i64; 1]>,
+    clock_tone: [i64; 1],
     was_idle: bool,
 }
 
@@ -58,7 +58,8 @@ impl Pins {
             approach: Delay::new(ages.gate, None),
             outputs,
             corrected,
-            offset: Delay::new(1 + LoopFilter::LATENCY, [0]),
+            offset: Delay::new(receiver.recovery.map_or(1, |it| it.offset_latency()), [0]),
+            clock_tone: [0],
             was_idle: false,
         }
     }
@@ -67,7 +68,8 @@ impl Pins {
     pub fn outputs(&self) -> Vec<(&str, &[i64])> {
         let mut shown: Vec<_> =
             self.outputs.now(self.was_idle).chain(self.corrected.now(self.was_idle)).collect();
-        if self.receiver.tracking.is_some() {
+        shown.extend(self.receiver.feedforward().map(|_| ("clock_tone", &self.clock_tone[..])));
+        if self.receiver.recovery.is_some() {
             shown.push(("clock_offset_ppm", self.offset.oldest()));
             if self.receiver.reference_port {
                 shown.push(("reference_tready", if self.takes_reference() { &[1] } else { &[0] }));
@@ -78,7 +80,7 @@ impl Pins {
 
     /// Whether the next word of samples comes with a reference.
     pub fn takes_reference(&self) -> bool {
-        self.receiver.tracking.is_none()
+        self.receiver.recovery.is_none()
             || (self.approach.oldest().is_some() && self.model.will_advance())
     }
 
@@ -89,8 +91,9 @@ impl Pins {
             return;
         };
         self.model.step_with_reference(&word, reference);
-        if let Some(timing) = &self.model.tracking {
-            self.offset.shift([timing.loop_filter.offset()]);
+        if let Some(timing) = &self.model.timing {
+            self.offset.shift([timing.offset()]);
+            self.clock_tone = [(!timing.stamp().lacks_tone).into()];
         }
         if self.model.advanced {
             self.was_idle = false;

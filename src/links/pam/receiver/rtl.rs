@@ -6,29 +6,29 @@ use super::{Receiver, register_ports};
 use crate::dsp::counter::{self, Counter};
 use crate::hdl::{Builder, Fault, Lanes, Module, Outputs, Value, strided};
 use crate::links::pam::back_end::demapper;
+use crate::links::pam::equalizer;
 use crate::links::pam::equalizer::mse_monitor::MseMonitor;
 use crate::links::pam::framing::Headers;
 use crate::links::pam::front_end::{downsampler, resampler, scaler};
-use crate::links::pam::timing::rtl::Probes;
-use crate::links::pam::{equalizer, timing};
+use crate::links::pam::timing::tracking::{self, rtl::Probes};
 use crate::numeric::Format;
 
 const BIT: Format = Format::BIT;
 
 pub fn build(rx: &Receiver) -> Result<Rc<Module>, Fault> {
     let mut top = start(rx);
-    let Some(plan) = &rx.tracking else {
+    let Some(recovery) = &rx.recovery else {
         let samples = front_end(&mut top, rx)?;
         return rx.framing.core(top, rx, samples);
     };
     let mut m = Builder::new(
         "rx_core",
-        "The receiver inside the timing loop. It is enabled for each full word of symbols.",
+        "The receiver behind timing recovery. It is enabled for each full word of symbols.",
     );
     m.dimension("slot", rx.slots());
     let (format, values) = (rx.downsampler.sample(), rx.slots() * rx.downsampler.phases);
     let samples = m.inputs("symbols", format, values, 0, "a group of values for each symbol");
-    timing::rtl::build(top, rx, plan, &rx.framing.core(m, rx, samples)?)
+    recovery.build(top, rx, &rx.framing.core(m, rx, samples)?)
 }
 
 /// The ADC's port, and the resampler if there is one.
@@ -115,9 +115,14 @@ pub fn decide(
         &[("decisions", &&equalizer["decisions"]), ("payload", &marks), ("last", &end)],
     );
 
-    if let Some(plan) = &rx.tracking {
+    if let Some(plan) = &rx.tracking() {
         let decisions = &equalizer[equalizer::rtl::early_port(&rx.equalizer)];
-        timing::rtl::detect(m, rx, plan, &Probes { normalized, decisions, known, adapt, restart })?;
+        tracking::rtl::detect(
+            m,
+            rx,
+            plan,
+            &Probes { normalized, decisions, known, adapt, restart },
+        )?;
     }
     Ok(Decided { equalizer, demapper })
 }
@@ -193,8 +198,8 @@ fn start(rx: &Receiver) -> Builder {
     m.parameter("samples per symbol", rx.adc().samples_per_symbol);
     m.parameter("equaliser taps", rx.equalizer.taps);
     m.parameter(parameter.0, parameter.1);
-    if rx.tracking.is_some() {
-        m.parameter("timing", "tracked; the core's outputs have further ages, in its own words");
+    if rx.recovery.is_some() {
+        m.parameter("timing", "recovered; the core's outputs have further ages, in its own words");
     }
     let (latency, wait) = (rx.latency(), rx.look_ahead_words());
     m.parameter(

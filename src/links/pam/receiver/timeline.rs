@@ -11,14 +11,13 @@ use crate::fec::receive_path::ReceivePath;
 use crate::links::pam::back_end::{Demapper, Packer};
 use crate::links::pam::front_end::{Downsampler, Normalizer};
 use crate::links::pam::sync::frame_control::FrameControl;
-use crate::links::pam::timing::interpolator::Interpolator;
 
-/// With a timing loop, ages restart at 0 at the core's input, and count the core's own words.
+/// With timing recovery, ages restart at 0 at the core's input, and count the core's own words.
 #[derive(Clone, Copy, Debug)]
 pub struct Timeline {
     /// From the ADC through any matched filter.
     pub resampler: Stage,
-    /// The clocks from the ADC to the core's input at age 0; zero without a timing loop.
+    /// The clocks from the ADC to the core's input at age 0; zero without timing recovery.
     pub gate: u32,
     pub downsampler: Stage,
     /// Beside the data path.
@@ -44,11 +43,11 @@ pub struct Timeline {
 impl Receiver {
     pub fn timeline(&self) -> Timeline {
         let resampler = Stage::after([0], self.resampler.map_or(0, |block| block.latency()));
-        let (gate, front) = match self.tracking {
-            Some(_) => (resampler.then(Interpolator::LATENCY).output, 0),
+        let (gate, front) = match self.recovery {
+            Some(recovery) => (resampler.then(recovery.latency()).output, 0),
             None => (0, resampler.output),
         };
-        let downsampler = Stage::after([front], Downsampler::LATENCY);
+        let downsampler = Stage::after([front + self.framing.wait(self)], Downsampler::LATENCY);
         let inside = self.equalizer.timeline();
         let equalizer = downsampler.then(inside.finals.output);
         let [early, status, coefficients] = [inside.early, inside.monitor, inside.accumulator]

@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 
 use super::normalizer::Normalizer;
 use crate::links::pam::Receiver;
-use crate::links::pam::timing::Tracking;
-use crate::links::pam::timing::error_detector::Method;
+use crate::links::pam::timing::tracking::Tracking;
+use crate::links::pam::timing::tracking::error_detector::Method;
 use crate::numeric::Delay;
 
 /// Bounds on the drift and on one correction, in symbols, so that no signal can stop the clock.
@@ -27,7 +27,7 @@ pub struct Gains {
 impl Gains {
     /// The gains of `plan`; `None` without a timing loop.
     pub fn of(plan: &Receiver) -> Option<Self> {
-        let Tracking { method, weight, loop_filter, .. } = plan.tracking?;
+        let Tracking { method, weight, loop_filter, .. } = plan.tracking()?;
         // The hardware counts in samples and words, and uses level indices for amplitudes.
         let per_amplitude = match method {
             Method::Gardner => 1.0,
@@ -42,23 +42,23 @@ impl Gains {
 
 /// Cubic Lagrange interpolation through the four samples around an instant.
 #[derive(Clone, Debug)]
-struct Interpolator {
+pub struct Interpolator {
     /// The newest is the first.
     line: VecDeque<f64>,
 }
 
 impl Interpolator {
-    fn new(most_age: usize) -> Self {
+    pub fn new(most_age: usize) -> Self {
         Self { line: vec![0.0; most_age + 3].into() }
     }
 
-    fn push(&mut self, sample: f64) {
+    pub fn push(&mut self, sample: f64) {
         self.line.pop_back();
         self.line.push_front(sample);
     }
 
     /// The signal `age` samples before the newest, which is 1 or more.
-    fn at(&self, age: f64) -> f64 {
+    pub fn at(&self, age: f64) -> f64 {
         let (first, x) = (age as usize - 1, age.fract());
         let weights = [
             -x * (x - 1.0) * (x - 2.0) / 6.0,

@@ -7,10 +7,13 @@ use rayon::prelude::*;
 use super::detector::Choice;
 use super::equalizer::step_of;
 use super::keys::{FrameSpec, Framing, Levels, MlseSpec, Pulse, Timing};
-use super::{PamDesign, PamSpec};
+use super::line::TestSignal;
+use super::timing::feedforward::tone_watch::ToneWatch;
+use super::{PamDesign, PamSpec, ber};
 use crate::channel::ChannelSpec;
+use crate::channel::keys::BurstsSpec;
 use crate::contract::Link;
-use crate::contract::soundness::Cures;
+use crate::contract::soundness::{CLEAN, Cures};
 use crate::keys::Auto;
 use crate::numeric::Ratio;
 use crate::warning::Warning;
@@ -19,11 +22,32 @@ pub use trial::Trial;
 pub fn warnings(design: &PamDesign) -> Vec<Warning> {
     let unstable = unstable_steps(design);
     let mut warnings = if unstable.is_empty() { trial(design) } else { unstable };
+    warnings.extend(weak_tone(design));
     warnings.extend(ignored_pattern(design.written()));
     warnings.extend(ignored_structure(design));
     warnings.extend(ignored_memory(design.written()));
     warnings.extend(unplaced_taps(design.written()));
     warnings
+}
+
+/// Whether the design's own channel, without noise, leaves feed-forward timing its clock tone.
+fn weak_tone(design: &PamDesign) -> Option<Warning> {
+    const SYMBOLS: usize = 1 << 14;
+    let (receiver, mut line) = (design.receiver(), design.line());
+    receiver.feedforward().filter(|_| !line.is_default())?;
+    line.channel.bursts = BurstsSpec::default();
+    // A channel that cannot be simulated is reported by the commands that use it.
+    let (mut signal, mut watch) =
+        (TestSignal::new(&line, CLEAN, 0).ok()?, ToneWatch::new(receiver)?);
+    while signal.time < SYMBOLS as u64 + ber::delay(receiver, &line.channel) {
+        watch.push(signal.next_words());
+    }
+    watch.lacks_tone().then(|| {
+        let message = "the channel leaves too little clock tone at half the symbol rate for \
+                       `feedforward`, so the receiver will not stay locked; use `tracking` with \
+                       `tracking.detector: mueller_muller`, or a wider band";
+        Warning::about("timing", message)
+    })
 }
 
 fn ignored_structure(design: &PamDesign) -> Option<Warning> {
@@ -68,7 +92,7 @@ pub fn unplaced_taps(spec: &PamSpec) -> Option<Warning> {
 /// Each framing has its own key for what is sent, and the other's is easily set by mistake.
 fn ignored_pattern(spec: &PamSpec) -> Option<Warning> {
     let (key, message) = match spec.framing {
-        Framing::Frames if !spec.pattern.is_auto() => (
+        Framing::Frames | Framing::Bursts if !spec.pattern.is_auto() => (
             "pattern",
             "frames hold the PRBS of frame.prbs, so this key has no effect; use `auto`, or \
              `framing: continuous`",
@@ -166,6 +190,8 @@ fn cures(design: &PamDesign) -> Cures {
         .add(is_nyquist && shaper.span < 16, "shaper.span", 16)
         .add(is_nyquist && shaper.rolloff < 0.1, "shaper.rolloff", 0.1)
         .add(is_tracked, "timing", "fixed")
+        .add(!spec.feedforward.averaging.is_auto(), "feedforward.averaging", "auto")
+        .add(!frame.preamble.is_auto(), "frame.preamble", "auto")
         .add(!keys.volterra.is_empty(), "equalizer.volterra", "[]")
         .add(keys.levels == Levels::Adaptive, "equalizer.levels", "uniform")
         .add(spec.detector == Choice::Mlse, "detector", "slicer")

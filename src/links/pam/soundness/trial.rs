@@ -51,7 +51,7 @@ impl Trial {
         let share = (self.index as f64 * GOLDEN_RATIO + 0.1).fract();
         let delay = (share * receiver.lanes() as f64).floor() + (3.0 * share).fract();
         let (adc, rate) = (receiver.adc(), receiver.adc().samples_per_symbol.to_f64());
-        if adc.pulse.is_none() && receiver.tracking.is_none() {
+        if adc.pulse.is_none() && receiver.recovery.is_none() {
             (delay * rate).floor() / rate
         } else {
             delay

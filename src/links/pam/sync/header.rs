@@ -8,12 +8,19 @@
 pub struct Header {
     /// Symbols in all.
     pub length: usize,
+    /// Those at its start that alternate, however many the rest are.
+    pub preamble: usize,
 }
 
 impl Header {
+    /// One without a preamble.
+    pub const fn new(length: usize) -> Self {
+        Self { length, preamble: 0 }
+    }
+
     /// The symbols at its end that the synchroniser looks for: the largest power of two that fits.
     pub fn correlated(self) -> usize {
-        1 << self.length.ilog2()
+        1 << (self.length - self.preamble).ilog2()
     }
 
     /// Whether symbol `index` is the highest level; else it is the lowest.

@@ -14,7 +14,7 @@ fn synchronizer(lanes: usize, phases: usize, probes: &[usize], length: usize) ->
         lanes,
         phases,
         probes: probes.to_vec(),
-        header: Header { length },
+        header: Header::new(length),
         wait: 0,
         has_registers: false,
     }
@@ -140,7 +140,7 @@ fn a_long_header_s_true_peak_goes_before_a_weak_one_ahead_of_it() {
 #[test]
 fn the_header_has_the_flat_spectrum_of_a_golay_sequence() {
     for length in [32, 100, 128, 1024] {
-        let (header, size) = (Header { length }, Header { length }.correlated());
+        let (header, size) = (Header::new(length), Header::new(length).correlated());
         for step in 0..4 * size {
             let turn = |at: usize| Complex64::cis(TAU * (step * at) as f64 / (4 * size) as f64);
             let term = |at| if header.is_high(length - size + at) { turn(at) } else { -turn(at) };

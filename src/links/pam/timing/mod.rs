@@ -1,63 +1,131 @@
-//! Timing recovery: the loop around a receiver whose clock is not the transmitter's.
+//! Timing recovery, for a receiver whose clock is not the transmitter's.
 //!
 //! ```text
 //! ADC -> interpolator -> gearbox -> the receiver's core, one slot wider than the lanes
-//!             ^             ^         | timing error detector
-//!             '-------------+-- loop filter
+//!             ^ position    ^ count
+//!             '-------------+-- a tracking loop, or feed-forward estimates
 //! ```
 //!
 //! When its phase wraps, the interpolator gives one symbol more or fewer. The gearbox packs the
 //! symbols into full words and the core runs only on those, so no block in it sees a slip.
 
-pub mod error_detector;
-pub mod fast;
+pub mod feedforward;
 pub mod interpolator;
-pub mod loop_filter;
-pub mod model;
-pub mod precursor;
-pub mod rtl;
+pub mod offset_meter;
+mod retiming;
+pub mod tracking;
+
+use std::fmt::Debug;
+use std::rc::Rc;
+
+use dyn_clone::DynClone;
 
 use super::Receiver;
-use crate::dsp::Stage;
+use super::receiver::fast::Run;
+use super::receiver::model::Core;
 use crate::dsp::gearbox::Gearbox;
-use crate::numeric::Format;
-use error_detector::Method;
+use crate::hdl::{Builder, Fault, Module};
+use crate::simd::Path;
+use feedforward::Feedforward;
 use interpolator::Interpolator;
-use loop_filter::LoopFilter;
-use loop_filter::model::SamplingPoint;
-use precursor::Precursor;
+use tracking::Tracking;
 
-/// The timing loop's blocks outside the core, and the settings of its error detector inside.
+/// A kind of timing recovery.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Tracking {
-    pub interpolator: Interpolator,
-    pub method: Method,
-    /// A multiplier on the timing error, for loop gains between the loop filter's powers of two.
-    pub weight: i64,
-    pub loop_filter: LoopFilter,
-    /// Only with a DFE, which does better on the earlier of two paths.
-    pub precursor: Option<Precursor>,
+pub(crate) enum Choice {
+    Tracking(Tracking),
+    Feedforward(Feedforward),
 }
 
-impl Tracking {
-    /// The loop's delay: word `n` is sampled at the position computed after word `n - LAG`.
-    pub const LAG: u32 = Interpolator::LATENCY + 1 + LoopFilter::LATENCY;
+impl std::ops::Deref for Choice {
+    type Target = dyn Recovery;
 
-    /// The weight's fraction bits.
-    pub const WEIGHT_FRAC: i32 = 2;
-
-    /// The format of an `error` times a raw `weight`.
-    pub fn weighted(error: Format, weight: i64) -> Format {
-        error.sum_of(weight as usize).with_frac(error.frac() + Self::WEIGHT_FRAC)
-    }
-
-    pub fn gearbox(&self) -> Gearbox {
-        let Interpolator { lanes, group, .. } = self.interpolator;
-        Gearbox { slots: lanes + 1, group, value: self.interpolator.output() }
+    fn deref(&self) -> &Self::Target {
+        match self {
+            Self::Tracking(tracking) => tracking,
+            Self::Feedforward(feedforward) => feedforward,
+        }
     }
 }
 
-/// Where the loop stood when it had sampled a word.
+/// What lies between the ADC, or its matched filter, and the core.
+pub(crate) trait Recovery {
+    fn interpolator(&self) -> Interpolator;
+
+    fn gearbox(&self) -> Gearbox;
+
+    /// The clocks from the samples to the core's input.
+    fn latency(&self) -> u32;
+
+    /// The later words of samples that a word waits for, beyond those clocks.
+    fn held_words(&self) -> usize {
+        0
+    }
+
+    /// The clocks from the core's input to the port `clock_offset_ppm`.
+    fn offset_latency(&self) -> u32;
+
+    /// The position, in samples, at which the first words after a reset are sampled.
+    fn first_position(&self) -> f64;
+
+    /// The golden model, after a reset.
+    fn model(&self, receiver: &Receiver) -> Box<dyn Model>;
+
+    /// The fast model of the same.
+    fn fast_model(&self, receiver: &Receiver, path: Path) -> Box<dyn FastModel>;
+
+    /// Completes the top module `m` with this hardware around `core`.
+    fn build(&self, m: Builder, rx: &Receiver, core: &Rc<Module>) -> Result<Rc<Module>, Fault>;
+}
+
+/// Each word of samples takes one [`interpolate`](Self::interpolate), and then one [`steer`](Self::steer).
+pub(crate) trait Model: Debug + DynClone + Send {
+    /// Whether the next word of samples completes one for the core.
+    fn will_fill(&self) -> bool;
+
+    /// Gives the word for the core, if `samples` complete one, and the stamp of `samples`.
+    fn interpolate(&mut self, samples: &[i64]) -> Option<(&[i64], Stamp)>;
+
+    /// Takes the core's state, or `None` if the core took no word.
+    fn steer(&mut self, _: Option<&Core>) {}
+
+    /// The stamp of the latest word of samples.
+    fn stamp(&self) -> Stamp;
+
+    /// How much faster the ADC's clock runs, in [`offset_meter::OffsetMeter::PPM`].
+    fn offset(&self) -> i64;
+}
+
+dyn_clone::clone_trait_object!(Model);
+
+/// Takes a batch of the core's words with their stamps, which agree on the clock tone. It must show
+/// each run that it makes of them to its last argument.
+pub(crate) type FastCore<'a> = &'a mut dyn FnMut(&[i32], &[Stamp], &mut dyn FnMut(&Run));
+
+pub(crate) trait FastModel: Debug + DynClone + Send {
+    /// Takes whole words of `samples`, and hands `core` the words that they complete.
+    fn push(&mut self, samples: Samples, words: usize, core: FastCore);
+}
+
+dyn_clone::clone_trait_object!(FastModel);
+
+/// A batch for a [`FastModel`], which spares its source a copy.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Samples<'a> {
+    Codes(&'a [i64]),
+    Filtered(&'a [i32]),
+}
+
+/// Where a word is sampled, and how many symbols it gives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SamplingPoint {
+    pub position: i64,
+    pub count: usize,
+    /// The position is a guess, since the signal has too little clock tone.
+    pub lacks_tone: bool,
+}
+
+/// Where timing recovery stood when it had sampled a word.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Stamp {
     /// The words of samples since reset, that one included.
@@ -66,51 +134,14 @@ pub struct Stamp {
     pub slips: i64,
     /// That word's raw position.
     pub position: i64,
+    pub lacks_tone: bool,
 }
 
 impl Stamp {
     /// The stamp of the next word of `lanes`, which is sampled at `point`.
     pub fn after(self, point: SamplingPoint, lanes: usize) -> Self {
-        let slips = self.slips + lanes as i64 - point.count as i64;
-        Self { words: self.words + 1, slips, position: point.position }
-    }
-}
-
-/// The part of the receiver's timeline that lies in the timing loop.
-impl Receiver {
-    /// The timing error detector's stage. Mueller-Muller waits for the decisions, and one more
-    /// clock to select between them and the training symbols.
-    pub fn error_detector_stage(&self, method: Method) -> Stage {
-        let timeline = self.timeline();
-        let input = match method {
-            Method::Gardner => timeline.scaler.output,
-            Method::MuellerMuller => timeline.early + 1,
-        };
-        Stage::after([input], self.timing_error_detector(method).latency())
-    }
-
-    /// The age at which the timing error, gated by the schedule, leaves the core.
-    pub fn timing_age(&self, method: Method) -> u32 {
-        Stage::after([self.error_detector_stage(method).output, self.timeline().early], 1).output
-    }
-
-    /// The age at which the precursor check's request for a slip leaves the core.
-    pub fn slip_age(&self, check: &Precursor) -> u32 {
-        Stage::after([self.timeline().early], check.latency()).output
-    }
-
-    /// The symbols in which the loop's phase error falls to 1/e on a flat channel; 0 without a loop.
-    pub fn timing_time_constant(&self) -> f64 {
-        self.tracking.map_or(0.0, |Tracking { method, weight, loop_filter, .. }| {
-            let slope = self.timing_error_detector(method).slope(self.adc().pulse);
-            let shift = loop_filter.proportional_shift + Tracking::WEIGHT_FRAC;
-            libm::scalbn(loop_filter.phases as f64 / (slope * weight as f64), shift)
-        })
-    }
-
-    /// The loop delay in symbols, from a sample to the first one that its timing error moves.
-    pub fn timing_delay(&self, method: Method) -> usize {
-        self.timing_age(method) as usize * self.slots()
-            + (Tracking::LAG as usize - 1) * self.lanes()
+        let SamplingPoint { position, count, lacks_tone } = point;
+        let slips = self.slips + lanes as i64 - count as i64;
+        Self { words: self.words + 1, slips, position, lacks_tone }
     }
 }

@@ -56,5 +56,8 @@ designs! {
     continuous_traffic: Icarus, 0, "framing=continuous pattern=none levels=2 lanes=4 adc.samples_per_symbol=1 adc.bits=6 precision=10 clock_mhz=200 equalizer.taps=2 equalizer.adaptive=false";
     mlse_tracked: Verilator, 0, "detector=mlse timing=tracking lanes=2 adc.samples_per_symbol=2 channel.clock_offset_ppm=100 precoding=true soft_output=true registers.enabled=true";
     mlse_continuous: Verilator, 0, "detector=mlse framing=continuous pattern=prbs13q lanes=2 adc.samples_per_symbol=1 precoding=true channel.swing=-0.7 equalizer.levels=adaptive equalizer.positions=[0,-1,1,60]";
+    feedforward: Verilator, 0, "timing=feedforward lanes=3 adc.samples_per_symbol=3 clock_mhz=200 equalizer.taps_per_symbol=2 channel.clock_offset_ppm=200 frame.reference_port=true registers.enabled=true";
+    feedforward_continuous: Verilator, 0, "timing=feedforward framing=continuous pattern=prbs13q lanes=17 pulse=nyquist adc.samples_per_symbol=2 shaper.span=4 shaper.rolloff=0.6 channel.clock_offset_ppm=-200";
+    bursts: Verilator, 0, "framing=bursts timing=feedforward lanes=6 levels=2 adc.samples_per_symbol=2 frame.training=0 registers.enabled=true channel.bursts.gap=64 channel.bursts.range_db=20";
     odd_sizes: Verilator, 0, "lanes=5 equalizer.cursor=3 adc.samples_per_symbol=3 frame.header=100 precision=10 levels=2 frame.prbs=31";
 }

@@ -40,7 +40,7 @@ fn the_vc707_netlist_stays_within_its_area_and_equals_the_model() {
 }
 
 #[test]
-#[ignore = "maps 256 lanes twice"]
+#[ignore = "maps 256 lanes three times"]
 fn other_sizes_stay_within_their_area() {
     let map = |preset, keys: &[&str]| {
         let rtl = PamDesign::load(preset, keys).unwrap().receiver_rtl().unwrap();
@@ -48,7 +48,11 @@ fn other_sizes_stay_within_their_area() {
     };
     assert!(map("vc707", &["lanes=1"]).area.flip_flops < 2000);
     assert!(map("pam4-100g", &["equalizer.structure=fast"]).area.dsps <= 1400);
-    let long = map("pam4-100g", &["equalizer.taps=16"]);
-    assert!(long.area.dsps <= XC7VX485T.dsps && long.area.luts <= XC7VX485T.luts * 7 / 10);
-    assert!(long.critical_path.delay_ns <= 2.8, "{}", long.critical_path);
+    for (preset, keys) in
+        [("pam4-100g", &["equalizer.taps=16"][..]), ("pam4-100g-cdr", &[]), ("burst-25g", &[])]
+    {
+        let mapped = map(preset, keys);
+        assert!(mapped.area.dsps <= XC7VX485T.dsps && mapped.area.luts <= XC7VX485T.luts * 7 / 10);
+        assert!(mapped.critical_path.delay_ns <= 2.8, "{preset}: {}", mapped.critical_path);
+    }
 }

@@ -9,7 +9,7 @@ use crate::links::pam::PamDesign;
 use crate::links::pam::cosim::{self, stimulus};
 use crate::links::pam::line::TestSignal;
 use crate::links::pam::receiver::model::Model;
-use crate::links::pam::timing::loop_filter::LoopFilter;
+use crate::links::pam::timing::offset_meter::OffsetMeter;
 use crate::tools::Simulator;
 
 const TRACKED: &str = "timing=tracking";
@@ -55,7 +55,7 @@ fn the_verilog_delivers_ten_frames_at_each_offset_and_locks_after_noise() {
     for (ppm, frames, clocks) in runs {
         let got = delivered(&outputs, clocks.clone(), receiver.slots());
         assert!(got == payloads(&receiver, frames), "{frames} frames at {ppm} ppm");
-        let estimate = LoopFilter::OFFSET.real(outputs.get(clocks.end - 1, "clock_offset_ppm", 0));
+        let estimate = OffsetMeter::PPM.real(outputs.get(clocks.end - 1, "clock_offset_ppm", 0));
         println!("{frames} frames at {ppm} ppm: no error, and {estimate} ppm estimated");
         assert!((estimate - ppm).abs() < 3.0);
     }

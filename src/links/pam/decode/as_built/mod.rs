@@ -4,6 +4,7 @@
 mod request;
 mod stream;
 mod unaided;
+mod weak_tone;
 
 pub use request::{of_same_capture, run};
 pub use unaided::Unaided;
@@ -56,15 +57,17 @@ fn decode(job: &Job, truth: Truth) -> Result<Received> {
         }
     }
     let Some((phase, mut decoded)) = first else {
-        return Err(failure.expect("a phase was tried"));
+        return Err(weak_tone::explain(job, failure.expect("a phase was tried"))?);
     };
     if engine != job.engine {
         decoded = receive(&Job { phase: Some(phase), ..*job }, truth)?;
     }
     let has_phases =
-        job.design.receiver().tracking.is_none() && !matches!(job.content, Content::Unknown);
+        job.design.receiver().recovery.is_none() && !matches!(job.content, Content::Unknown);
     let unaided = decoded.unaided.take().unwrap_or_default();
-    decoded.unaided = Some(Unaided { by_phase: has_phases.then_some(results), phase, ..unaided });
+    let lacks_tone = decoded.score.tally().bits_lost > 0 && weak_tone::is_found(job)?;
+    let by_phase = has_phases.then_some(results);
+    decoded.unaided = Some(Unaided { by_phase, phase, lacks_tone, ..unaided });
     Ok(decoded)
 }
 
@@ -81,7 +84,7 @@ fn phases(job: &Job) -> Vec<f64> {
     let (receiver, rate) = (job.design.receiver(), job.waveform.samples_per_symbol);
     let adc_rate = receiver.adc().samples_per_symbol.to_f64();
     let step = rate / adc_rate;
-    let count = if receiver.tracking.is_some() || resample::is_symbols(&job.waveform) {
+    let count = if receiver.recovery.is_some() || resample::is_symbols(&job.waveform) {
         1
     } else if step > 1.5 && (step - step.round()).abs() < 1e-9 && step <= PHASES as f64 {
         // Each phase is some of the capture's own samples.

@@ -7,6 +7,7 @@ use crate::capture::resample;
 use crate::capture::waveform::Waveform;
 use crate::dsp::Pam;
 use crate::error::{Error, Result};
+use crate::links::pam::decode::census::Census;
 use crate::links::pam::decode::coverage::{Coverage, SignalPower};
 use crate::links::pam::decode::measured_channel::MOST_SYMBOLS;
 use crate::links::pam::decode::reception::{self, Symbol};
@@ -21,6 +22,7 @@ pub fn receive(job: &Job, truth: Truth) -> Result<Received> {
     let (receiver, waveform) = (job.design.receiver(), job.waveform);
     let (feed, end) = own_frames::feed(job, job.phase.unwrap_or(0.0));
     let mut stream = Stream::new(receiver, waveform, truth, job.record);
+    stream.census = Census::of(job, 0.0)?;
     let (origin, mut taken) = (end - waveform.symbols(), Ok(()));
     let run = reception::receive(job.engine, job.design, &feed, job.record, |symbol| {
         if taken.is_ok() {
@@ -29,20 +31,25 @@ pub fn receive(job: &Job, truth: Truth) -> Result<Received> {
     })?;
     taken.and_then(|()| stream.finish())?;
 
-    let Stream { tally, follower, lock, .. } = stream;
+    let Stream { tally, follower, lock, census, .. } = stream;
     let Tally { score, mut coverage, excerpt: (centre, levels), .. } = tally;
     if score.delivered() == 0 {
         return Err(explain(job, lock, run.headers.len(), coverage.left_out.unmatched > 0)?);
     }
     let (jumps, slips, inverted) =
         follower.map_or((0, 0, false), |it| (it.jumps, it.slips, it.inverted));
+    if let Some(census) = census {
+        let unmatched = coverage.left_out.unmatched;
+        coverage = census.coverage(&waveform, &receiver.frame, score.symbols() + unmatched);
+        coverage.left_out.unmatched = unmatched;
+    }
     coverage.jumps = jumps - slips;
-    let lock_symbol = lock.filter(|_| receiver.framing != Choice::Frames).map(|time| time as u64);
-    let may_have_drifted = receiver.tracking.is_none() && !resample::is_symbols(&waveform);
+    let lock_symbol = lock.filter(|_| !receiver.framing.has_frames()).map(|time| time as u64);
+    let may_have_drifted = receiver.recovery.is_none() && !resample::is_symbols(&waveform);
     let decoded = Received {
         score,
-        inverted: inverted != (run.inverted && receiver.framing == Choice::Frames),
-        drift: receiver.tracking.map_or(Drift::Steady, |_| Drift::Tracked),
+        inverted: inverted != (run.inverted && receiver.framing.has_frames()),
+        drift: receiver.recovery.map_or(Drift::Steady, |_| Drift::Tracked),
         clock_offset_ppm: run.clock_offset_ppm,
         design: job.design.starting_from(&run.coefficients)?,
         training: None,
@@ -155,13 +162,15 @@ struct Stream<'a> {
     latest: Option<(Symbol, usize)>,
     /// The index of the latest symbol, scored or not.
     previous: Option<usize>,
+    /// Only for bursts.
+    census: Option<Census>,
     tally: Tally,
 }
 
 impl<'a> Stream<'a> {
     fn new(receiver: &Receiver, waveform: Waveform<'a>, truth: Truth, record: bool) -> Self {
         let (pam, frame) = (receiver.equalizer.pam, receiver.frame);
-        let frame = (receiver.framing == Choice::Frames).then_some(frame);
+        let frame = receiver.framing.has_frames().then_some(frame);
         let end = waveform.symbols() - own_frames::look_ahead(receiver) as f64;
         let (score, coverage) = (Score::new(&receiver.frame, record), Coverage::of(&waveform));
         let scored = truth.skipped.unwrap_or(0) as f64..end;
@@ -175,6 +184,7 @@ impl<'a> Stream<'a> {
             lock: None,
             latest: None,
             previous: None,
+            census: None,
             tally: Tally { scored, score, coverage, excerpt: (0.0, Vec::new()), is_unbroken: true },
         }
     }
@@ -233,12 +243,34 @@ impl<'a> Stream<'a> {
         let (start, length) = match self.latest {
             Some((latest, length)) => (latest.time + 1.0, length),
             None => {
-                let start = if self.is_due { scored.start } else { next };
+                let start = if self.is_due || self.census.is_some() { scored.start } else { next };
                 tally.coverage.left_out.training = scored.start as u64;
                 tally.coverage.left_out.lead_in = (start - scored.start) as u64;
                 (start, 0)
             }
         };
+        if let Some((census, frame)) = self.census.as_mut().zip(self.frame) {
+            census.pass(start);
+            let held = |from: f64, due: usize| due.min((scored.end - from) as usize);
+            if length > 0 {
+                let is_cut = start - (length as f64) < scored.start + 1.0;
+                tally.score.lose(if is_cut {
+                    0
+                } else {
+                    held(start, frame.payload().saturating_sub(length))
+                });
+                tally.score.end_frame();
+            }
+            let missed = match next < scored.end {
+                true => vec![start; census.deliver(next)],
+                false => census.miss_before(next),
+            };
+            for start in missed {
+                tally.score.lose(held(start, frame.payload()));
+                tally.score.end_frame();
+            }
+            return Ok(());
+        }
         let power = SignalPower::at(self.waveform, self.lock.unwrap_or(next))?;
         let (gap, loud) = ((next - start) as u64, power.of(start..next)?);
         // Between two frames, only the rest of a payload and whole further payloads were due.

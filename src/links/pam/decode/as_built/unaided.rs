@@ -1,6 +1,7 @@
 //! What is reported only of a run without aids.
 
 use super::NOTHING;
+use super::weak_tone::{CAUSE, FIX};
 use crate::report::{Report, Table};
 use crate::stats::Tally;
 use crate::warning::Warning;
@@ -18,8 +19,10 @@ pub struct Unaided {
     pub lock_symbol: Option<u64>,
     /// How often the receiver's clock dropped or repeated a symbol.
     pub slips: usize,
-    /// It has no timing loop, and nothing measured whether the clock drifts.
+    /// It has no timing recovery, and nothing measured whether the clock drifts.
     pub may_have_drifted: bool,
+    /// Bits were lost, and feed-forward timing often found too little clock tone.
+    pub lacks_tone: bool,
     /// For a design that cannot move its phase: each of the ADC's, in symbols, and its BER.
     pub by_phase: Option<Vec<(f64, f64)>>,
     /// The one that the rest of the report is of.
@@ -81,6 +84,7 @@ impl Unaided {
                            locked to the transmitter's, add --set timing=tracking";
             Warning::about("timing", message)
         });
-        [of_slips, of_phases, of_reference, of_drift].into_iter().flatten()
+        let of_tone = self.lacks_tone.then(|| Warning::about("timing", format!("{CAUSE}: {FIX}")));
+        [of_slips, of_phases, of_reference, of_drift, of_tone].into_iter().flatten()
     }
 }

@@ -18,7 +18,7 @@ pub struct Model {
     /// With its choices on their way back to the down-sampler.
     selector: Option<(phase_selector::fast::Model, Delay<usize>)>,
     phase: usize,
-    agc: agc::model::Model,
+    agc: agc::Model,
     detector: lock_detector::fast::Model,
     acquisition: acquisition::model::Model,
     /// The stage on its way back to the down-sampler, to the AGC and to the slicer. It enters with
@@ -36,7 +36,7 @@ impl Model {
             path,
             selector,
             phase: 0,
-            agc: agc::model::Model::new(&plan.agc),
+            agc: agc::Model::new(&plan.agc),
             detector: lock_detector::fast::Model::new(&plan.detector, soft_frac),
             acquisition: acquisition::model::Model::new(&plan.acquisition),
             stages: plan.stage_lags().map(|lag| Delay::new(lag - 1, Stage::Settling)),
@@ -100,7 +100,7 @@ impl Control for Model {
                 || self.detector.run(&data.equalizer.estimates()[..count * lanes]),
             );
             if let Some(verdict) = verdict {
-                self.acquisition.step(verdict);
+                self.acquisition.step(verdict.closed_if(data.lacks_tone));
             }
             let inverted = self.checker.as_ref().is_some_and(checking::Model::is_inverted);
             let status = RunStatus { accepted: false, locked: stage.is_locked(), inverted };

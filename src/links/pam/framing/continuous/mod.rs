@@ -30,6 +30,7 @@ pub use plan::Plan;
 use std::rc::Rc;
 
 use super::{Control, Framing, Headers, Levels, Scorer, Source, Sourced};
+use crate::channel::ChannelSpec;
 use crate::contract::ber::TRIAL_SYMBOLS;
 use crate::contract::receiver::SymbolReceiver;
 use crate::contract::soundness::Failure;
@@ -42,7 +43,7 @@ use crate::links::pam::receiver::fast::Control as FastControl;
 use crate::links::pam::soundness::Trial;
 use crate::links::pam::tx::Transmitter;
 use crate::links::pam::tx::waveform::Cycle;
-use crate::links::pam::{Frame, Receiver};
+use crate::links::pam::{Frame, Receiver, ber};
 use crate::simd::Path;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -188,8 +189,8 @@ impl Framing for Continuous {
         TRIAL_SYMBOLS as u64
     }
 
-    fn scorer(&self, receiver: &Receiver, wanted: u64, start: u64) -> Box<dyn Scorer> {
-        let plan = self.plan(receiver);
+    fn scorer(&self, receiver: &Receiver, wanted: u64, channel: &ChannelSpec) -> Box<dyn Scorer> {
+        let (plan, start) = (self.plan(receiver), ber::delay(receiver, channel));
         Box::new(score::Scorer::new(&plan, self.pattern, wanted, start))
     }
 

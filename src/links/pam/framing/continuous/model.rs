@@ -14,7 +14,7 @@ pub struct Model {
     /// With its choices on their way back to the down-sampler.
     selector: Option<(phase_selector::model::Model, Delay<usize>)>,
     phase: usize,
-    agc: agc::model::Model,
+    agc: agc::Model,
     detector: lock_detector::model::Model,
     acquisition: acquisition::model::Model,
     /// The stage on its way back to the down-sampler, to the AGC and to the slicer.
@@ -33,7 +33,7 @@ impl Model {
             pam: plan.detector.pam,
             selector,
             phase: 0,
-            agc: agc::model::Model::new(&plan.agc),
+            agc: agc::Model::new(&plan.agc),
             detector: lock_detector::model::Model::new(&plan.detector),
             acquisition: acquisition::model::Model::new(&plan.acquisition),
             stages: plan.stage_lags().map(|lag| Delay::new(lag, Stage::Settling)),
@@ -78,7 +78,7 @@ impl Control for Model {
         }
         self.soft.iter_mut().enumerate().for_each(|(lane, soft)| *soft = core.soft(lane));
         if let Some(verdict) = self.detector.step(&self.soft) {
-            self.acquisition.step(verdict);
+            self.acquisition.step(verdict.closed_if(core.lacks_tone));
         }
         for line in &mut self.stages {
             line.shift(self.acquisition.stage);

@@ -60,8 +60,8 @@ impl Plan {
 
     /// The symbols of one that takes no longer than it must.
     pub fn quickest_lock(&self) -> usize {
-        let Acquisition { blocks: [settling, ..], open_blocks } = self.acquisition;
-        (settling + 1 + open_blocks) * self.block_symbols()
+        let Acquisition { blocks: [settling, ..], open_blocks, early_blocks } = self.acquisition;
+        (settling + early_blocks + 1 + open_blocks) * self.block_symbols()
     }
 
     /// From the equaliser's outputs to the verdict on them.
@@ -93,9 +93,17 @@ fn acquisition(receiver: &Receiver, agc: &Agc, detector: &LockDetector) -> Acqui
     let blocks = |times: f64, least: usize| ((times * slowest / block_symbols) as usize).max(least);
     // Sato's error is a weak guide in a closed eye, and longer filters are built for such.
     let patience = equalizer.taps.div_ceil(equalizer.spacing).div_ceil(4).min(8);
-    let open_blocks = blocks(4.0, 2);
+    // An open eye may close again while a clock slides, but not if its phase is measured. Then it
+    // is worth waiting only for taps that are quick.
+    let open_blocks = match receiver.feedforward() {
+        Some(_) if slowest > block_symbols => 0,
+        Some(_) => 2,
+        None => blocks(4.0, 2),
+    };
     let blind = patience * blocks(20.0, 10);
     let settling = agc.settling_words().div_ceil(detector.block_words());
     let refining = blocks(12.0, 4);
-    Acquisition { blocks: [settling, blind, open_blocks + blind / 2, refining], open_blocks }
+    let early_blocks = (agc.gain_lag() + equalizer.fold_lag()) as usize / detector.block_words();
+    let blocks = [settling, blind, open_blocks + blind / 2, refining];
+    Acquisition { blocks, open_blocks, early_blocks }
 }

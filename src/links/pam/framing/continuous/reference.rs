@@ -4,7 +4,8 @@
 
 use super::Plan;
 use super::acquisition::{self, Stage};
-use super::agc::Agc;
+use super::agc::START_GAIN;
+use super::agc::feedback::FeedbackAgc;
 use super::lock_detector::model::Counts;
 use crate::contract::receiver::{Batch, Status, SymbolReceiver};
 use crate::error::Result;
@@ -55,7 +56,7 @@ impl Reference {
             steps: vec![0.0; phases],
             earlier_symbol: Delay::new(phases as u32, 0.0),
             earlier_half: Delay::new(phases.div_ceil(2) as u32, 0.0),
-            normalizer: Normalizer { offset: 0.0, gain: Agc::START_GAIN as f64 },
+            normalizer: Normalizer { offset: 0.0, gain: START_GAIN as f64 },
             equalizer: Equalizer::new(block, plan.precoding),
             stride: (plan.detector.lanes / plan.detector.watched()).max(1),
             signs: 0,
@@ -99,7 +100,7 @@ impl Reference {
             if stage == Stage::Settling { timing.forget_drift() } else { timing.steer(error) }
         }
 
-        let rate = libm::exp2(-f64::from(Agc::SHIFTS[usize::from(stage > Stage::Blind)]));
+        let rate = libm::exp2(-f64::from(FeedbackAgc::SHIFTS[usize::from(stage > Stage::Blind)]));
         let Normalizer { offset, gain } = &mut self.normalizer;
         *offset += rate * (halves[1] - *offset);
         *gain *= 1.0 + rate * (block.pam.mean_magnitude() - normalized[1].abs());

@@ -4,11 +4,12 @@ use std::rc::Rc;
 
 use super::acquisition::{self, Acquisition};
 use super::checking::{self, Checked};
-use super::{Plan, agc, lock_detector, phase_selector};
+use super::{Plan, lock_detector, phase_selector};
 use crate::hdl::{Builder, Fault, Lanes, Module, Value};
 use crate::links::pam::Receiver;
 use crate::links::pam::receiver::register_ports;
 use crate::links::pam::receiver::rtl::{self, Decided, Scheduled};
+use crate::links::pam::timing::feedforward::rtl::lacks_tone;
 use crate::numeric::Format;
 
 const BIT: Format = Format::BIT;
@@ -41,7 +42,7 @@ pub fn core(
     m.update(phase, next);
     let agc = m.instance(
         "agc",
-        &agc::rtl::build(&plan.agc)?,
+        &plan.agc.build()?,
         ages.downsampler.output,
         &[("symbols", &&downsampler["symbols"]), ("slow", slows_agc.value())],
     );
@@ -76,8 +77,9 @@ pub fn core(
     let module = lock_detector::rtl::build(&plan.detector)?;
     let verdict =
         m.instance("lock_detector", &module, plan.detecting().input, &[("outputs", &soft)]);
-    let inputs =
-        ["due", "open", "closed", "varied", "silent"].map(|it| (it, verdict.one(it) as &dyn Lanes));
+    let closed = verdict.one("closed") | lacks_tone(&mut m, rx, plan.detecting().output);
+    let inputs = ["due", "open", "closed", "varied", "silent"]
+        .map(|it| (it, if it == "closed" { &closed } else { verdict.one(it) } as &dyn Lanes));
     let module = acquisition::rtl::build(&plan.acquisition)?;
     let flags = m.instance("acquisition", &module, plan.detecting().output, &inputs);
 

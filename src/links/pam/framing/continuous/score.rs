@@ -8,7 +8,7 @@ use crate::dsp::Pam;
 use crate::dsp::pattern::Pattern;
 use crate::links::pam::line::{Line, TestSignal};
 use crate::links::pam::soundness::Trial;
-use crate::links::pam::{Receiver, ber, engines, framing};
+use crate::links::pam::{Receiver, engines, framing};
 use crate::stats::Tally;
 
 /// The attempts to lock that a trial waits for: one that fails, one that finds the signal, and the
@@ -109,8 +109,7 @@ impl framing::Scorer for Scorer {
 pub fn try_out(receiver: &Receiver, line: &Line, trial: Trial) -> Option<Failure> {
     // A channel that cannot be simulated is reported by the commands that use it.
     let mut signal = TestSignal::new(line, CLEAN, trial.index as u64).ok()?;
-    let start = ber::delay(receiver, &line.channel);
-    let mut scorer = receiver.framing.scorer(receiver, trial.payload as u64, start);
+    let mut scorer = receiver.framing.scorer(receiver, trial.payload as u64, &line.channel);
     let mut model = engines::model(receiver, None);
     while !scorer.is_finished(signal.time) {
         model.push(signal.next_words(), &mut |batch| scorer.take(batch)).ok()?;

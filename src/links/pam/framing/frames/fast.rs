@@ -135,12 +135,14 @@ impl Model {
         let is_steady = verdict.is_none() && schedules.iter().all(|it| *it == schedule);
         let (mut steady, mut skipped) =
             (if is_steady { frame_control.steady_words() } else { 0 }, 0);
+        let lacks_tone = data.lacks_tone;
         let count = data.equalize(
             &schedule,
             self.sent.all(),
             #[inline(always)]
             |status| {
                 let Some(&level) = levels.next() else { return false };
+                let status = status.diverged_if(lacks_tone);
                 if skipped < steady && frame_control.is_healthy(level, status) {
                     skipped += 1;
                     return true;

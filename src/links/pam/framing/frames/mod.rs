@@ -2,7 +2,7 @@
 
 mod fast;
 mod model;
-mod rtl;
+pub(super) mod rtl;
 mod score;
 mod signal;
 mod source;
@@ -11,12 +11,12 @@ mod trial;
 use std::rc::Rc;
 
 use super::{Control, Framing, Headers, Levels, Scorer, Source, Sourced};
+use crate::channel::ChannelSpec;
 use crate::contract::ber::TRIAL_SYMBOLS;
 use crate::contract::receiver::SymbolReceiver;
 use crate::contract::soundness::Failure;
 use crate::dsp::Pam;
 use crate::hdl::{Builder, Fault, Module, Value};
-use crate::links::pam::engines;
 use crate::links::pam::line::Line;
 use crate::links::pam::receiver::fast::Control as FastControl;
 use crate::links::pam::soundness::Trial;
@@ -24,6 +24,7 @@ use crate::links::pam::sync::frame_control::FrameControl;
 use crate::links::pam::tx::Transmitter;
 use crate::links::pam::tx::waveform::Cycle;
 use crate::links::pam::{Frame, Receiver};
+use crate::links::pam::{ber, engines};
 use crate::simd::Path;
 
 pub struct Frames;
@@ -115,8 +116,9 @@ impl Framing for Frames {
         (TRIAL_SYMBOLS.div_ceil(frame.length) * frame.data()) as u64
     }
 
-    fn scorer(&self, receiver: &Receiver, wanted: u64, start: u64) -> Box<dyn Scorer> {
-        Box::new(score::Scorer::new(receiver.frame, wanted, start))
+    fn scorer(&self, receiver: &Receiver, wanted: u64, channel: &ChannelSpec) -> Box<dyn Scorer> {
+        let (start, gap) = (ber::delay(receiver, channel), channel.bursts.mean_gap() as u64);
+        Box::new(score::Scorer::new(receiver.frame, wanted, start + gap, gap))
     }
 
     fn try_out(&self, receiver: &Receiver, line: Line, trial: Trial) -> Option<Failure> {

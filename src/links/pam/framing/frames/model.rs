@@ -67,16 +67,13 @@ impl Control for Model {
         }
 
         core.decide(samples, *self.settings.oldest());
-        let Schedule { ref payload, last, .. } = core.schedule;
-        core.totals.count(self.pam, &core.codes, &core.sent, payload.clone(), last);
-        if let Some((packer, receive_path)) = &mut core.correction {
-            receive_path.step(packer.step(&core.codes[payload.clone()], last));
-        }
+        core.deliver_payload(self.pam);
 
         let reading = self.estimator.step(&core.downsampler.sums);
         let verdict = self.sync.step(&self.estimator.slices, reading.phase);
         let (verdict, reading) = self.findings.shift((verdict, reading));
-        *schedule = self.frame_control.step(verdict, reading.level, core.equalizer.status);
+        let status = core.equalizer.status.diverged_if(core.lacks_tone);
+        *schedule = self.frame_control.step(verdict, reading.level, status);
         let header = verdict.filter(|_| self.frame_control.accepted);
         self.prbs.step(header.map(|header| header.end_lane));
         sent.copy_from_slice(&self.prbs.codes);

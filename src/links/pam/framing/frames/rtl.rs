@@ -11,6 +11,7 @@ use crate::links::pam::front_end::{Normalizer, level_estimator, normalizer, trim
 use crate::links::pam::receiver::register_ports;
 use crate::links::pam::receiver::rtl::{self, Decided, Scheduled, reference_inputs};
 use crate::links::pam::sync::frame_control::{self, FrameControl};
+use crate::links::pam::timing::feedforward::rtl::lacks_tone;
 use crate::links::pam::{Receiver, sync};
 use crate::numeric::Format;
 
@@ -66,8 +67,11 @@ pub fn core(mut m: Builder, rx: &Receiver, samples: Vec<Value>) -> Result<Rc<Mod
 
     m.section("Follow the frame.");
     let (age, accept_age) = (ages.frame_control.input, ages.trim.input);
-    let status =
-        FrameControl::STATUS.map(|(port, _)| (port, m.align(equalizer.one(port), accept_age)));
+    let lacks_tone = lacks_tone(&mut m, rx, accept_age);
+    let status = FrameControl::STATUS.map(|(port, _)| {
+        let flag = m.align(equalizer.one(port), accept_age);
+        (port, if port == "diverged" { flag | &lacks_tone } else { flag })
+    });
     let mut inputs: Vec<(&str, &dyn Lanes)> = vec![
         ("found", &findings.found),
         ("certain", &findings.certain),
@@ -193,7 +197,7 @@ fn normalizer(
 
 /// The output stream and the counters, after any RS decoder. `sent`, `payload` and `last` have the
 /// age of the de-mapper's codes.
-fn deliver(
+pub fn deliver(
     m: &mut Builder,
     rx: &Receiver,
     decided: &Decided,

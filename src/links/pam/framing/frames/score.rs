@@ -13,6 +13,8 @@ use crate::stats::Tally;
 #[derive(Clone, Debug)]
 pub struct Scorer {
     frame: Frame,
+    /// The mean time from one frame to the next.
+    period: u64,
     wanted: u64,
     /// The pattern at a payload's first symbol, and at the next to be scored.
     opening: Sequence,
@@ -32,13 +34,15 @@ pub struct Scorer {
 }
 
 impl Scorer {
-    /// Scores `wanted` symbols, of frames that start to leave the receiver at about `start`.
-    pub fn new(frame: Frame, wanted: u64, start: u64) -> Self {
-        let opening = frame.data_pattern();
+    /// Scores `wanted` symbols, of frames that start to leave the receiver at about `start`, and
+    /// have a mean `gap` between them.
+    pub fn new(frame: Frame, wanted: u64, start: u64, gap: u64) -> Self {
+        let (opening, period) = (frame.data_pattern(), frame.length as u64 + gap);
         let next_due = start + frame.payload_start() as u64;
-        let last_due = next_due + (wanted - 1) / frame.data() as u64 * frame.length as u64;
+        let last_due = next_due + (wanted - 1) / frame.data() as u64 * period;
         Self {
             frame,
+            period,
             wanted,
             opening,
             pattern: opening,
@@ -49,13 +53,13 @@ impl Scorer {
             whole_frames: 0,
             awaited_from: last_due,
             // Room for a channel's delay, and for a clock that is 1% off.
-            patience: 16_384 + last_due / 100,
+            patience: 16_384 + 2 * gap + last_due / 100,
             delivered: Counter::default(),
         }
     }
 
     fn begin(&mut self, time: u64) {
-        let (length, payload) = (self.frame.length as u64, self.frame.data() as u64);
+        let (length, payload) = (self.period, self.frame.data() as u64);
         self.left = 0;
         self.block.clear();
         if let Some(late) = (time + length / 2).checked_sub(self.next_due) {
@@ -152,7 +156,7 @@ mod tests {
         let frame = Frame { length: 1500, guard: 128, training: 244, ..frame };
         let mut codes: Vec<u8> = frame.levels().skip(500).map(Pam::gray).collect();
         codes[0] ^= 1;
-        let mut scorer = Scorer::new(frame, 2500, 0);
+        let mut scorer = Scorer::new(frame, 2500, 0, 0);
         for &(time, symbols) in deliveries {
             assert!(!scorer.is_finished(time));
             scorer.begin(time);

@@ -33,6 +33,8 @@ pub struct DataPath {
     codes: Vec<u8>,
     /// The words since reset that have been finished.
     pub taken: usize,
+    /// The batch was sampled without a clock tone.
+    pub lacks_tone: bool,
 }
 
 impl DataPath {
@@ -55,11 +57,12 @@ impl DataPath {
             precoding: receiver.frame.precoding(),
             codes: vec![0; super::BATCH_SYMBOLS],
             taken: 0,
+            lacks_tone: false,
         }
     }
 
     /// Starts a batch of whole words.
-    pub(super) fn load<T: Copy + Into<i64>>(&mut self, samples: &[T]) {
+    pub fn load<T: Copy + Into<i64>>(&mut self, samples: &[T]) {
         self.path.run(
             #[inline(always)]
             || self.downsampler.run(samples),

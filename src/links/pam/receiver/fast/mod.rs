@@ -15,7 +15,7 @@ use dyn_clone::DynClone;
 
 use super::Receiver;
 use crate::links::pam::front_end::resampler;
-use crate::links::pam::timing::{self, Stamp};
+use crate::links::pam::timing::{FastModel, Samples, Stamp};
 use crate::simd::Path;
 
 /// Few enough symbols for a batch to stay in the cache.
@@ -45,7 +45,7 @@ pub struct Model {
     batch_words: usize,
     word_samples: usize,
     resampler: Option<resampler::fast::Model>,
-    timing: Option<timing::fast::Model>,
+    timing: Option<Box<dyn FastModel>>,
     data: DataPath,
     control: Box<dyn Control>,
 }
@@ -57,14 +57,14 @@ impl Model {
             batch_words: BATCH_SYMBOLS / receiver.slots(),
             word_samples: receiver.word_samples(),
             resampler: receiver.resampler.as_ref().map(resampler::fast::Model::new),
-            timing: receiver.tracking.map(|plan| timing::fast::Model::new(receiver, &plan, path)),
+            timing: receiver.recovery.map(|recovery| recovery.fast_model(receiver, path)),
             data: DataPath::new(receiver, path),
             control: receiver.framing.fast_control(receiver, path),
         }
     }
 
-    /// Takes whole words of ADC codes, and hands each run of the core's words to `deliver`. With a
-    /// timing loop, each word of the run comes with its stamp.
+    /// Takes whole words of ADC codes, and hands each run of the core's words to `deliver`. With
+    /// timing recovery, each word of the run comes with its stamp.
     pub fn push(
         &mut self,
         codes: &[i64],
@@ -75,13 +75,14 @@ impl Model {
         for batch in codes.chunks(self.batch_words * self.word_samples) {
             let words = batch.len() / self.word_samples;
             match &mut resampler {
-                None => self.receive((batch, words), reference, deliver),
+                None => self.receive((Samples::Codes(batch), words), reference, deliver),
                 Some(resampler) => {
                     self.path.run(
                         #[inline(always)]
                         || resampler.run(batch),
                     );
-                    self.receive((&resampler.outputs, words), reference, deliver);
+                    let samples = Samples::Filtered(&resampler.outputs);
+                    self.receive((samples, words), reference, deliver);
                 }
             }
         }
@@ -89,18 +90,22 @@ impl Model {
     }
 
     /// Takes a batch on from behind any resampler.
-    fn receive<T: Copy + Into<i64>>(
+    fn receive(
         &mut self,
-        (samples, words): (&[T], usize),
+        (samples, words): (Samples, usize),
         reference: Reference,
         deliver: &mut dyn FnMut(&Run, &[Stamp]),
     ) {
         let Self { timing, data, control, .. } = self;
         let Some(timing) = timing else {
-            data.load(samples);
+            match samples {
+                Samples::Codes(codes) => data.load(codes),
+                Samples::Filtered(values) => data.load(values),
+            }
             return control.run(data, words, reference, &mut |run| deliver(run, &[]));
         };
-        timing.push((samples, words), |values, mut stamps, observe| {
+        timing.push(samples, words, &mut |values, mut stamps, observe| {
+            data.lacks_tone = stamps.first().is_some_and(|stamp| stamp.lacks_tone);
             data.load(values);
             control.run(data, stamps.len(), reference, &mut |run| {
                 observe(run);

@@ -9,7 +9,7 @@ use crate::links::pam::framing::Choice;
 use crate::links::pam::line::TestSignal;
 use crate::links::pam::receiver::model;
 
-const DESIGNS: [&str; 30] = [
+const DESIGNS: [&str; 33] = [
     "",
     "lanes=1 adc.samples_per_symbol=1 levels=2",
     "lanes=3 adc.samples_per_symbol=3 frame.header=32 frame.prbs=15",
@@ -35,6 +35,9 @@ const DESIGNS: [&str; 30] = [
     "timing=tracking adc.samples_per_symbol=2 adc.bits=16 precision=20",
     "detector=mlse precoding=true timing=tracking lanes=4 equalizer.positions=[-1,0,1,2,70]",
     "detector=mlse precoding=true framing=continuous equalizer.levels=adaptive",
+    "timing=feedforward lanes=5 channel.clock_offset_ppm=300",
+    "timing=feedforward framing=continuous lanes=70 pulse=nyquist adc.samples_per_symbol=2 shaper.rolloff=0.5 levels=2",
+    "timing=feedforward framing=bursts lanes=20 equalizer.taps_per_symbol=2 channel.bursts.gap=64",
     "framing=continuous",
     "framing=continuous lanes=45 adc.samples_per_symbol=1 levels=2 pattern=none clock_mhz=200",
     "framing=continuous lanes=3 equalizer.taps_per_symbol=2 equalizer.feedback_taps=1",
@@ -95,7 +98,11 @@ fn compare(receiver: &Receiver, path: Path, codes: &[i64], random: &mut Random) 
             );
             assert_eq!(run.schedule, &core.schedule, "word {word}");
             assert_eq!(run.status.accepted && is_end, core.status.header.is_some(), "word {word}");
-            assert_eq!(stamps.get(at), plain.tracking.as_ref().map(|it| &it.stamp), "word {word}");
+            assert_eq!(
+                stamps.get(at).copied(),
+                plain.timing.as_ref().map(|it| it.stamp()),
+                "word {word}"
+            );
         }
         let (core, RunStatus { locked, inverted, .. }) = (&plain.core, run.status);
         assert_eq!((locked, inverted), (core.status.locked, core.status.inverted));

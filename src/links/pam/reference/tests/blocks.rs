@@ -98,7 +98,7 @@ fn the_parallel_filter_loses_under_a_unit() {
 #[test]
 fn the_correlator_is_the_least_squares_fit_in_either_precision() {
     for length in [32, 100, 128] {
-        let header = Header { length };
+        let header = Header::new(length);
         let samples = reals(Format::signed(10, 9), &noise(Format::signed(10, 9), 3 * length));
         let (mut double, mut single) = (Correlator::new(header, 3), Correlator::new(header, 3));
         let fits = samples.iter().map(|&x| (double.push(x), single.push(x as f32)));

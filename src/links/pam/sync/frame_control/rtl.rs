@@ -96,12 +96,7 @@ pub fn build(block: &FrameControl) -> Result<Rc<Module>, Fault> {
     m.close(was_locked, std::slice::from_ref(&locked), FrameControl::LOCK_AGE);
 
     m.section("Where the word lies in the frame.");
-    let [first_lane, end_lane] = [("payload", &payload), ("end", &length)].map(|(name, symbol)| {
-        // A power of two saturates without a comparison.
-        let within_word = Format::index(block.lanes + 1).full();
-        let distance = m.register(format!("to_{name}"), symbol - &position);
-        m.wire(format!("lane_of_{name}"), distance.saturated(within_word))
-    });
+    let marks = payload_lanes(&mut m, block.lanes, &position, [&payload, &length], &locked);
     let last_word = Value::named("LAST_WORD", &length - lanes, "the frame's last whole word");
     let inside = m.register("usable", position.at_least(training) & position.at_most(&last_word));
     let ends = m.register("ends", position.at_least(last_word) & position.less_than(length));
@@ -112,9 +107,6 @@ pub fn build(block: &FrameControl) -> Result<Rc<Module>, Fault> {
     let restart = m.cleared_register("fresh_start", unexpected);
     let adapt = m.cleared_register("adapting", inside & (&known | &locked));
     let train = m.cleared_register("training", known);
-    let marks =
-        (0..block.lanes).map(|lane| &locked & first_lane.at_most(lane) & end_lane.more_than(lane));
-    let payload = m.each_lane("is_payload", marks, Builder::cleared_register);
     let last = m.cleared_register("is_last", &locked & ends);
 
     let (accept_age, lock_age, age) =
@@ -124,9 +116,29 @@ pub fn build(block: &FrameControl) -> Result<Rc<Module>, Fault> {
     m.output("restart", Format::BIT, &restart, age, "put the taps back to their start");
     m.output("adapt", Format::BIT, &adapt, age, "update the taps");
     m.output("train", Format::BIT, &train, age, "the word's symbols are known");
-    m.outputs("payload", Format::BIT, &payload, age, "the lane holds payload");
+    m.outputs("payload", Format::BIT, &marks, age, "the lane holds payload");
     m.output("last", Format::BIT, &last, age, "the word ends the frame");
     m.finish()
+}
+
+/// Whether each of the `lanes` holds payload, two clocks after the `position` of lane 0 and one
+/// after `locked`. The payload lies from the first of `bounds` to just before the second.
+pub fn payload_lanes(
+    m: &mut Builder,
+    lanes: usize,
+    position: &Value,
+    bounds: [&Value; 2],
+    locked: &Value,
+) -> Vec<Value> {
+    let [first_lane, end_lane] =
+        [("payload", bounds[0]), ("end", bounds[1])].map(|(name, symbol)| {
+            // A power of two saturates without a comparison.
+            let within_word = Format::index(lanes + 1).full();
+            let distance = m.register(format!("to_{name}"), symbol - position);
+            m.wire(format!("lane_of_{name}"), distance.saturated(within_word))
+        });
+    let marks = (0..lanes).map(|lane| locked & first_lane.at_most(lane) & end_lane.more_than(lane));
+    m.each_lane("is_payload", marks, Builder::cleared_register)
 }
 
 /// Whether the level is under a quarter of the header's.

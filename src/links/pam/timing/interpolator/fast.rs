@@ -27,7 +27,7 @@ impl Model {
     pub fn new(block: &Interpolator) -> Self {
         let before_first = block.history() + 1 - block.phases - block.reach() - block.summed;
         let time = |index| before_first * ONE - block.half_samples_early(index) * ONE / 2;
-        let bend_bits = block.bend_shift().map_or(0, |shift| shift + Interpolator::POSITION_FRAC);
+        let bend_bits = block.bend_bits();
         let frac = block.sample().frac() + block.sum_shift() + Interpolator::POSITION_FRAC;
         let (output, dropped) = (block.output(), frac + bend_bits - block.output().frac());
         Self {
@@ -73,13 +73,14 @@ impl Model {
             let time = time + position as usize;
             let (mut before, late) = (time / ONE + first_lane * phases, (time % ONE) as i64);
             let early = ONE as i64 - late;
+            let arch = self.block.bend.map_or(0, |bend| bend.weight) * early * late;
             for value in values.iter_mut().skip(index).step_by(group) {
                 let sum = |at: usize| i64::from(self.sums[at]);
                 let (left, right) = (sum(before), sum(before + 1));
                 let mut exact = early * left + late * right;
                 if self.bend_bits > 0 {
                     let bend = left + right - sum(before - 1) - sum(before + 2);
-                    exact = (exact << self.bend_bits) + early * late * bend;
+                    exact = (exact << self.bend_bits) + arch * bend;
                 }
                 *value = narrow(exact);
                 before += phases;

@@ -1,4 +1,4 @@
-//! The interpolator: resamples the matched filter's output at the instants set by the timing loop.
+//! The interpolator: resamples the matched filter's output at the instants that timing recovery sets.
 
 pub mod fast;
 pub mod model;
@@ -6,6 +6,7 @@ pub mod rtl;
 #[cfg(test)]
 mod tests;
 
+use crate::dsp::gearbox::Gearbox;
 use crate::numeric::{Format, ceil_log2};
 
 /// Gives a *group* of evenly spaced values for each lane, and one for the lane before the first.
@@ -24,11 +25,39 @@ pub struct Interpolator {
     pub group: usize,
     /// Bits of a sample.
     pub bits: u32,
+    /// `None` for linear interpolation.
+    pub bend: Option<Bend>,
+    /// The registers behind its multipliers, ahead of the one for the values.
+    pub product_clocks: u32,
+}
+
+/// The weight of the parabolic term: `weight * 2^-shift`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Bend {
+    pub weight: i64,
+    pub shift: i32,
+}
+
+impl Bend {
+    /// The timing loop's, for so many samples per symbol.
+    ///
+    /// Midway between samples, linear interpolation loses 29% at half the symbol rate with 2
+    /// samples per symbol, and 13% with 3. The equaliser cannot track so fast a change in loss.
+    pub fn coarse(phases: usize) -> Option<Self> {
+        (phases < 4).then_some(Self { weight: 1, shift: phases as i32 - 1 })
+    }
+
+    /// One that keeps the gain within 3% of 1 up to half the symbol rate, for an equaliser that is
+    /// too slow to follow any of the change.
+    pub fn flat(phases: usize) -> Option<Self> {
+        let (weight, shift) = *[(3, 3), (5, 4), (1, 2), (1, 2), (1, 2)].get(phases - 2)?;
+        Some(Self { weight, shift })
+    }
 }
 
 impl Interpolator {
-    /// Clocks from the samples to the values: select and add, then interpolate.
-    pub const LATENCY: u32 = 2;
+    /// Clocks to select and add, and to interpolate.
+    pub const LEAST_LATENCY: u32 = 2;
     /// A step of 1/64 sample leaves an error 45 dB under the signal, at two samples a symbol.
     pub const POSITION_FRAC: i32 = 6;
 
@@ -42,17 +71,29 @@ impl Interpolator {
         Format::range(0, ((self.phases as i128) << Self::POSITION_FRAC) - 1, Self::POSITION_FRAC)
     }
 
-    /// The parabolic term's weight as a right shift; `None` for linear interpolation.
-    ///
-    /// Midway between samples, linear interpolation loses 29% at half the symbol rate with 2
-    /// samples per symbol, and 13% with 3. The equaliser cannot track so fast a change in loss.
-    pub fn bend_shift(&self) -> Option<i32> {
-        (self.phases < 4).then_some(self.phases as i32 - 1)
+    /// Clocks from the samples to the values.
+    pub fn latency(&self) -> u32 {
+        Self::LEAST_LATENCY + self.product_clocks
+    }
+
+    /// The gearbox for its values, with no register of its own.
+    pub fn gearbox(&self) -> Gearbox {
+        Gearbox { slots: self.lanes + 1, group: self.group, value: self.output(), registers: 0 }
+    }
+
+    /// The fraction bits that the parabolic term adds to the linear one's.
+    pub fn bend_bits(&self) -> i32 {
+        self.bend.map_or(0, |bend| bend.shift + Self::POSITION_FRAC)
+    }
+
+    /// The symbols after a symbol's centre that it may have to read.
+    pub fn look_ahead(&self) -> usize {
+        if self.phases < 4 { self.reach() } else { 1 }
     }
 
     /// The sums that it reads on either side of an instant.
     pub fn reach(&self) -> usize {
-        1 + usize::from(self.bend_shift().is_some())
+        1 + usize::from(self.bend.is_some())
     }
 
     /// How far a lane's last value lies before the lane's last sample, in symbols, at a `position`

@@ -1,6 +1,6 @@
 //! The golden model of the interpolator.
 
-use super::Interpolator;
+use super::{Bend, Interpolator};
 use crate::dsp::Window;
 use crate::numeric::{Overflow, Rounding};
 
@@ -25,7 +25,7 @@ impl Model {
     pub fn step(&mut self, samples: &[i64], position: i64) {
         const ONE: usize = 1 << Interpolator::POSITION_FRAC;
         let (block, output) = (&self.block, self.block.output());
-        let bend_bits = block.bend_shift().map_or(0, |shift| shift + Interpolator::POSITION_FRAC);
+        let bend_bits = block.bend_bits();
         let frac =
             block.sample().frac() + block.sum_shift() + Interpolator::POSITION_FRAC + bend_bits;
         let window = self.window.step(samples);
@@ -38,9 +38,9 @@ impl Model {
                 let before = time / ONE + lane * block.phases;
                 let (left, right, early) = (sum_to(before), sum_to(before + 1), ONE as i64 - late);
                 let mut exact = (early * left + late * right) << bend_bits;
-                if bend_bits > 0 {
-                    exact +=
-                        early * late * (left + right - sum_to(before - 1) - sum_to(before + 2));
+                if let Some(Bend { weight, .. }) = block.bend {
+                    let bend = left + right - sum_to(before - 1) - sum_to(before + 2);
+                    exact += weight * early * late * bend;
                 }
                 group[index] = output.narrow(exact, frac, Rounding::Floor, Overflow::Saturate);
             }

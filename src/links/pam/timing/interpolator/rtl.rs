@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::Interpolator;
+use super::{Bend, Interpolator};
 use crate::hdl::{Builder, Fault, Module, Table, Value, interleaved};
 use crate::numeric::{Format, Rounding};
 
@@ -17,9 +17,9 @@ pub fn build(block: &Interpolator) -> Result<Rc<Module>, Fault> {
     let Interpolator { lanes, phases, summed, group, .. } = *block;
     let mut m = Builder::new(
         "interpolator",
-        "Interpolator. Moves the samples by the whole part of the timing loop's position, adds them up \
-         as the matched filter needs, and interpolates for the rest. It works \
-         out one symbol more than there are lanes, for the clock in which the position wraps.",
+        "Interpolator. Moves the samples by the whole part of the sampling position, adds them up \
+         as the matched filter needs, and interpolates for the rest. It works out one symbol more \
+         than there are lanes, for the clock in which the position wraps.",
     );
     m.dimension("lane", lanes);
     m.parameter("samples per symbol", phases);
@@ -35,7 +35,7 @@ pub fn build(block: &Interpolator) -> Result<Rc<Module>, Fault> {
         "Move by whole samples. With an odd number in a symbol, its middle has its own move.",
     );
     let on_time = align(&mut m, "on_time", &recent, &position);
-    let halfway = (phases % 2 == 1)
+    let halfway = (phases % 2 == 1 && group > 1)
         .then(|| align(&mut m, "halfway", &recent, &(&position + Value::constant(1, 1))));
 
     let mut values = Vec::new();
@@ -55,7 +55,7 @@ pub fn build(block: &Interpolator) -> Result<Rc<Module>, Fault> {
         ));
     }
 
-    let (values, age) = (interleaved(&values), Interpolator::LATENCY);
+    let (values, age) = (interleaved(&values), block.latency());
     m.outputs("values", block.output(), &values, age, "a group for each symbol");
     m.finish()
 }
@@ -87,22 +87,33 @@ fn interpolate(
         m.registers(&name("sum"), runs.iter().map(|run| Value::total(&run[first..][..summed])));
     let slopes = m.registers(&name("slope"), runs.iter().map(|run| change(run, first)));
     let late = m.align(fraction, 1);
-    let lines = sums.iter().zip(&slopes).map(|(sum, slope)| sum + slope * &late);
+    let rises = Vec::from_iter(slopes.iter().map(|slope| slope * &late));
+    let lines = match block.product_clocks {
+        0 => Vec::from_iter(sums.iter().zip(rises).map(|(sum, rise)| sum + rise)),
+        clocks => {
+            // With two registers, the sum joins in the multiplier's own adder, between them.
+            let (rises, sums) = (m.registers(&name("rise"), rises), m.align_all(&sums, 2));
+            let lines = Vec::from_iter(sums.iter().zip(rises).map(|(sum, rise)| sum + rise));
+            if clocks > 1 { m.registers(&name("line"), lines) } else { lines }
+        }
+    };
     let scaled = |exact: Value| exact.scaled(-block.sum_shift());
-    let Some(shift) = block.bend_shift() else {
+    let Some(Bend { weight, shift }) = block.bend else {
         // A point between two sums is in their range.
-        return m.registers(
-            &name("value"),
-            lines.map(|line| scaled(line).known_within(block.output())),
-        );
+        let values = lines.into_iter().map(|line| scaled(line).known_within(block.output()));
+        return m.registers(&name("value"), values);
     };
     let bends = m.registers(&name("bend"), runs.iter().map(|run| change(run, 0) - change(run, 2)));
     let frac = Interpolator::POSITION_FRAC;
     let arches = Table::new("arch_at", fraction.format(), 2 * frac + shift, |late| {
-        late * ((1 << frac) - late)
+        weight * late * ((1 << frac) - late)
     });
     let arch = m.register(format!("arch{index}"), arches.at(fraction));
-    let curves =
-        lines.zip(&bends).map(|(line, bend)| scaled(line + bend * &arch).saturated(block.output()));
-    m.registers(&name("value"), curves)
+    let mut bows = Vec::from_iter(bends.iter().map(|bend| bend * &arch));
+    if block.product_clocks > 0 {
+        bows = m.registers(&name("bow"), bows);
+        bows = m.align_all(&bows, 1 + block.product_clocks);
+    }
+    let curves = lines.iter().zip(bows).map(|(line, bow)| scaled(line + bow));
+    m.registers(&name("value"), curves.map(|curve| curve.saturated(block.output())))
 }

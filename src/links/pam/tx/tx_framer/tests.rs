@@ -7,7 +7,7 @@ use crate::links::pam::Frame;
 use crate::links::pam::sync::Header;
 
 fn block(lanes: usize, levels: usize, length: usize) -> TxFramer {
-    let (header, polynomial) = (Header { length: 32 }, Polynomial::of_order(15).unwrap());
+    let (header, polynomial) = (Header::new(32), Polynomial::of_order(15).unwrap());
     TxFramer {
         lanes,
         frame: Frame {

@@ -50,8 +50,11 @@ impl Stage {
 pub struct Acquisition {
     /// The most blocks in each stage before [`Stage::Tracking`].
     pub blocks: [usize; 4],
-    /// The open blocks in a row that give lock.
+    /// The open blocks in a row that give lock, after the one that ends the blind start. With none,
+    /// that one gives lock if it is open itself.
     pub open_blocks: usize,
+    /// The blind start's first blocks, in which an eye does not count: its gain is still on the way.
+    pub early_blocks: usize,
 }
 
 impl Acquisition {

@@ -27,11 +27,16 @@ impl Model {
         let is_lost = closed || silent || self.streak == Acquisition::UNVARIED_BLOCKS;
         let next = match self.stage {
             Stage::Settling if is_over => Stage::Blind,
-            Stage::Blind if varied && !closed => match std::mem::take(&mut self.has_failed) {
-                true => Stage::Settling,
-                false => Stage::Proving,
-            },
-            Stage::Proving if !closed && self.streak == self.block.open_blocks => Stage::Refining,
+            Stage::Blind if varied && !closed && self.elapsed > self.block.early_blocks => {
+                match std::mem::take(&mut self.has_failed) {
+                    true => Stage::Settling,
+                    false if open && self.block.open_blocks == 0 => Stage::Refining,
+                    false => Stage::Proving,
+                }
+            }
+            Stage::Proving if !closed && self.streak == self.block.open_blocks.max(1) => {
+                Stage::Refining
+            }
             Stage::Blind if is_over => self.fail(),
             Stage::Proving if is_over || closed => self.fail(),
             Stage::Refining | Stage::Tracking if is_lost => self.fail(),

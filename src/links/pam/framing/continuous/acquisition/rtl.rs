@@ -47,9 +47,12 @@ pub fn build(block: &Acquisition) -> Result<Rc<Module>, Fault> {
     m.section("Blocks in a row: open ones before lock, and after it those without varied data.");
     let streaks = Format::index(block.open_blocks.max(Acquisition::UNVARIED_BLOCKS)).full();
     let streak = m.state("streak", streaks, 0, 0);
-    let goes_on = m.wire("goes_on", locked.select(!&varied, &proving & open & &varied));
-    let enough =
-        Value::named("LAST_OPEN", block.open_blocks - 1, "the last of the open blocks for lock");
+    let goes_on = m.wire("goes_on", locked.select(!&varied, &proving & &open & &varied));
+    let enough = Value::named(
+        "LAST_OPEN",
+        block.open_blocks.max(1) - 1,
+        "the last of the open blocks for lock",
+    );
     let too_many = Value::named(
         "LAST_UNVARIED",
         Acquisition::UNVARIED_BLOCKS - 1,
@@ -60,7 +63,8 @@ pub fn build(block: &Acquisition) -> Result<Rc<Module>, Fault> {
 
     m.section("What this verdict leads to.");
     let failed = m.state("has_failed", BIT, 0, 0);
-    let opens = m.wire("opens", &blind & varied & !&closed);
+    let early = Value::named("EARLY_BLOCKS", block.early_blocks, "those whose gain may be wrong");
+    let opens = m.wire("opens", &blind & varied & !&closed & elapsed.previous.at_least(early));
     let proves = m.wire("proves", &proving & &is_long & !&closed);
     let gives_up = (blind & !&opens & &is_over) | (proving & !&proves & (&is_over | &closed));
     let fails = m.wire("fails", gives_up | (locked & (closed | silent | &is_long)));
@@ -72,6 +76,8 @@ pub fn build(block: &Acquisition) -> Result<Rc<Module>, Fault> {
         let next = due.select(next, &state.previous);
         m.update(state, next)
     };
+    let skips =
+        if block.open_blocks == 0 { m.wire("skips_proving", &opens & open) } else { 0.into() };
     let next = fails | (&failed.previous & !opens);
     on_verdict(&mut m, failed, next);
     let next = changes.select(0, (&elapsed.previous + 1).wrapped(blocks));
@@ -79,7 +85,7 @@ pub fn build(block: &Acquisition) -> Result<Rc<Module>, Fault> {
     let counts = goes_on & !is_long & !&restarts;
     let next = counts.select((&streak.previous + 1).wrapped(streaks), 0);
     on_verdict(&mut m, streak, next);
-    let next = (now + advances).known_within(Format::index(stages.len()));
+    let next = skips.select(&stages[3], (now + advances).known_within(Format::index(stages.len())));
     let stage = on_verdict(&mut m, stage, restarts.select(&stages[0], next));
 
     m.section("Each flag is set from its stage on, so all are clear after a reset.");

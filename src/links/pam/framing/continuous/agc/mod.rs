@@ -1,20 +1,25 @@
 //! Automatic gain control (AGC) and DC removal, for a signal that has no header to measure.
+//!
+//! Both kinds set the down-sampler's offset so that its symbols' mean is zero, and the gain so that
+//! their mean magnitude, times it, is that of the levels. They are quick until decisions take over,
+//! and then so slow that neither their noise nor an unbalanced stretch of data moves the eye faster
+//! than the equaliser follows.
 
-pub mod model;
-pub mod rtl;
-#[cfg(test)]
-mod tests;
+pub mod feedback;
+pub mod open_loop;
+
+use std::rc::Rc;
 
 use crate::dsp::Pam;
-use crate::hdl::tree_stages;
-use crate::links::pam::front_end::{Downsampler, Normalizer};
+use crate::hdl::{Fault, Module};
 use crate::numeric::Format;
+use feedback::FeedbackAgc;
+use open_loop::OpenLoopAgc;
 
-/// Two loops beside the data path. One moves the down-sampler's offset until its symbols' mean is
-/// zero, and the other the gain until their mean magnitude, times it, is that of the levels.
-///
-/// The loops are quick until decisions take over, and then so slow that neither their noise nor an
-/// unbalanced stretch of data moves the eye faster than the equaliser follows.
+/// The gain after a reset, which suits a signal at half of full scale.
+pub const START_GAIN: i64 = 2;
+
+/// What an AGC measures.
 #[derive(Clone, Copy, Debug)]
 pub struct Agc {
     /// Symbols in a word, and values in a symbol. The last value of a symbol is on time.
@@ -27,61 +32,67 @@ pub struct Agc {
 }
 
 impl Agc {
-    /// The loops' time constants, as powers of two of watched symbols: quick, then slow.
-    pub const SHIFTS: [i32; 2] = [8, 13];
-    /// The fraction bits that are kept of the level.
-    pub const COARSE_FRAC: i32 = 5;
-    /// The gain's accumulator, from 0 to 64.
-    pub const GAIN: Format = {
-        let frac = Normalizer::GAIN.frac() + Self::COARSE_FRAC + Self::SHIFTS[1];
-        Format::unsigned(frac as u32 + 6, frac)
-    };
-    /// The gain changes in proportion to itself plus this many of its steps, so it can grow from 0.
-    pub const GAIN_BIAS: i64 = 4;
-    /// The gain after a reset, which suits a signal at half of full scale.
-    pub const START_GAIN: i64 = 2;
+    /// From this many lanes on, a loop's delay would be longer than the time that it has to settle.
+    const OPEN_LOOP_LANES: usize = 64;
 
-    /// How many lanes, from lane 0, are measured. More would only make the loops oscillate.
-    pub fn watched(&self) -> usize {
-        1 << self.lanes.min(8).ilog2()
+    fn open_loop(&self) -> Option<OpenLoopAgc> {
+        (self.lanes >= Self::OPEN_LOOP_LANES).then_some(OpenLoopAgc(*self))
     }
 
-    /// The offset's accumulator.
-    pub fn fine_offset(&self) -> Format {
-        let (offset, shift) = (self.offset, Self::SHIFTS[1]);
-        Format::signed(offset.width() + shift as u32, offset.frac() + shift)
-    }
-
-    /// The sum of the watched magnitudes, times the gain. It stops at a mean of 4, so that a gain
-    /// that is far too high falls without overshoot.
-    pub fn level(&self) -> Format {
-        Format::unsigned(2 + self.watched().ilog2() + Self::COARSE_FRAC as u32, Self::COARSE_FRAC)
-    }
-
-    /// That at the right gain. Truncation takes half a step from it.
-    pub fn target(&self) -> i64 {
-        let exact = self.pam.mean_magnitude() * self.watched() as f64;
-        (libm::scalbn(exact, Self::COARSE_FRAC) - 0.5).round() as i64
-    }
-
-    /// The words in which the quick loops settle.
+    /// The words in which it settles while it is quick.
     pub fn settling_words(&self) -> usize {
-        (4 << Self::SHIFTS[0]) / self.watched()
-    }
-
-    /// Clocks from the symbols to the offset: their sum, and the accumulator.
-    pub fn offset_latency(&self) -> u32 {
-        tree_stages(self.watched()) + 1
+        self.open_loop().map_or(FeedbackAgc(*self).settling_words(), |it| it.settling_words())
     }
 
     /// Word `n` has the offset from word `n - lag`.
     pub fn offset_lag(&self) -> u32 {
-        Downsampler::LATENCY + self.offset_latency()
+        self.open_loop().map_or(FeedbackAgc(*self).offset_lag(), |it| it.offset_lag())
     }
 
-    /// The same for the gain: the magnitudes, their sum, the level, its shortfall, the product of
-    /// that with the gain, and the accumulator.
+    /// The same for the gain.
     pub fn gain_lag(&self) -> u32 {
-        1 + tree_stages(self.watched()) + 4
+        self.open_loop().map_or(FeedbackAgc(*self).gain_lag(), |it| it.gain_lag())
+    }
+
+    /// Its hardware: `symbols` and `slow` in, `offset` and `gain` out.
+    pub fn build(&self) -> Result<Rc<Module>, Fault> {
+        match self.open_loop() {
+            Some(block) => open_loop::rtl::build(&block),
+            None => feedback::rtl::build(&FeedbackAgc(*self)),
+        }
+    }
+}
+
+/// The golden model of either kind. The fast model calls it for every word, and so inlines it.
+#[derive(Clone, Debug)]
+pub enum Model {
+    Feedback(feedback::model::Model),
+    OpenLoop(open_loop::model::Model),
+}
+
+impl Model {
+    pub fn new(block: &Agc) -> Self {
+        match block.open_loop() {
+            Some(block) => Self::OpenLoop(open_loop::model::Model::new(&block)),
+            None => Self::Feedback(feedback::model::Model::new(&FeedbackAgc(*block))),
+        }
+    }
+
+    /// The raw offset and the raw gain for the next word.
+    #[inline(always)]
+    pub fn settings(&self) -> (i64, i64) {
+        match self {
+            Self::Feedback(model) => model.settings(),
+            Self::OpenLoop(model) => model.settings(),
+        }
+    }
+
+    /// Takes that word's `symbols`, and follows them slowly if `is_slow`.
+    #[inline(always)]
+    pub fn step<T: Copy + Into<i64>>(&mut self, symbols: &[T], is_slow: bool) {
+        match self {
+            Self::Feedback(model) => model.step(symbols, is_slow),
+            Self::OpenLoop(model) => model.step(symbols, is_slow),
+        }
     }
 }

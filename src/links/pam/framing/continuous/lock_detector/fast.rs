@@ -41,10 +41,15 @@ impl Model {
         let (lanes, watched) = (self.block.lanes, self.block.watched());
         let (mut counts, mut signs) = (self.counts, self.signs);
         for word in estimates.chunks_exact(lanes) {
-            let read = &word[lanes - self.block.input_lanes()..];
-            signs = read.iter().fold(signs, |signs, &it| signs << 1 | u64::from(it < 0));
-            for (lag, changes) in (1..).zip(&mut counts.changes) {
-                *changes += ((signs ^ signs >> lag) << (64 - watched)).count_ones() as usize;
+            let shifted = |signs, run: &[i32]| {
+                run.iter().fold(signs, |signs, &it| signs << 1 | u64::from(it < 0))
+            };
+            signs = shifted(signs, &word[lanes - self.block.input_lanes()..lanes - watched]);
+            for run in word[lanes - watched..].chunks(32) {
+                signs = shifted(signs, run);
+                for (lag, changes) in (1..).zip(&mut counts.changes) {
+                    *changes += ((signs ^ signs >> lag) << (64 - run.len())).count_ones() as usize;
+                }
             }
             for &estimate in &word[lanes - watched..] {
                 let steps = (estimate ^ (estimate >> 31)) >> self.dropped;

@@ -43,7 +43,7 @@ impl LockDetector {
 
     /// How many lanes, at the end of each word, are watched.
     pub fn watched(&self) -> usize {
-        1 << self.lanes.min(32).ilog2()
+        1 << self.lanes.min(256).ilog2()
     }
 
     /// How many lanes, at the end of each word, are read: the watched ones and their history.

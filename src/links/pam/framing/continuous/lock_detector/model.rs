@@ -12,6 +12,13 @@ pub struct Verdict {
     pub silent: bool,
 }
 
+impl Verdict {
+    /// An eye counts as closed if the signal `lacks_tone`: its symbols may slip unseen.
+    pub fn closed_if(self, lacks_tone: bool) -> Self {
+        Self { closed: self.closed || lacks_tone, ..self }
+    }
+}
+
 /// The counts of a block so far.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Counts {

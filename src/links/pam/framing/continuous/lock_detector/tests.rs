@@ -14,7 +14,7 @@ const SOFT: Format = Format::signed(12, 9);
 
 #[test]
 fn the_verilog_matches_the_model() {
-    for (lanes, levels) in [(9, 4), (50, 2), (32, 4)] {
+    for (lanes, levels) in [(9, 4), (50, 2), (32, 4), (257, 4)] {
         let block = LockDetector { lanes, pam: Pam { levels }, soft: SOFT };
         let words = 6 * block.block_words();
         Harness::of(rtl::build(&block)).run(words, Model::new(&block), |model, word| {

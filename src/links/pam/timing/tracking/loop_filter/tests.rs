@@ -1,6 +1,7 @@
 use super::model::{Model, Reading};
 use super::{LoopFilter, rtl};
 use crate::hdl::Harness;
+use crate::links::pam::timing::offset_meter::OffsetMeter;
 use crate::numeric::Format;
 
 const ERROR: Format = Format::signed(18, 10);
@@ -38,6 +39,6 @@ fn a_steady_drift_is_reported_in_ppm_and_slips_as_often() {
             symbols += model.point().count as i64 - 5;
         }
         assert_eq!(symbols, -100 * sign);
-        assert!((LoopFilter::OFFSET.real(model.offset()) - sign as f64 * 97.66).abs() < 0.2);
+        assert!((OffsetMeter::PPM.real(model.offset()) - sign as f64 * 97.66).abs() < 0.2);
     }
 }

@@ -2,15 +2,16 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::model::Model;
-use super::{Agc, rtl};
+use super::{FeedbackAgc, rtl};
 use crate::dsp::Pam;
 use crate::hdl::Harness;
+use crate::links::pam::framing::continuous::agc::Agc;
 use crate::links::pam::front_end::Normalizer;
 use crate::numeric::{Delay, Format};
 
-fn agc(lanes: usize, group: usize, frac: i32) -> Agc {
+fn agc(lanes: usize, group: usize, frac: i32) -> FeedbackAgc {
     let [input, offset] = [2, 1].map(|whole| Format::signed(whole + frac as u32, frac));
-    Agc { lanes, group, input, offset, pam: Pam { levels: 4 } }
+    FeedbackAgc(Agc { lanes, group, input, offset, pam: Pam { levels: 4 } })
 }
 
 #[test]
@@ -19,7 +20,7 @@ fn the_verilog_matches_the_model() {
         // The model shows each offset once it has come round to the down-sampler.
         let start = (Model::new(&block), Delay::new(block.offset_lag() - 1, 0));
         Harness::of(rtl::build(&block)).run(400, start, |(model, offsets), word| {
-            let (symbols, gain) = (word.noise("symbols", block.input), model.settings().1);
+            let (symbols, gain) = (word.noise("symbols", block.0.input), model.settings().1);
             model.step(&symbols, word.flag("slow", 0.2));
             assert_eq!(offsets.shift(model.latest_offset()), model.settings().0);
             word.expect("gain", &[gain]);
@@ -37,10 +38,10 @@ fn the_outer_levels_settle_at_one_from_any_swing_and_offset() {
         let (mut model, mut worst) = (Model::new(&block), 0.0);
         for word in 0..8000 {
             let (offset, gain) = model.settings();
-            let sent = [(); 8].map(|()| block.pam.amplitude(random.random_range(0..4)));
-            let symbols = sent.map(|it| block.input.quantize(dc + swing * it) - offset);
+            let sent = [(); 8].map(|()| block.0.pam.amplitude(random.random_range(0..4)));
+            let symbols = sent.map(|it| block.0.input.quantize(dc + swing * it) - offset);
             model.step(&symbols, word > 3 * block.settling_words());
-            let outputs = symbols.map(|it| block.input.real(it) * Normalizer::GAIN.real(gain));
+            let outputs = symbols.map(|it| block.0.input.real(it) * Normalizer::GAIN.real(gain));
             let errors = outputs.iter().zip(sent).map(|(y, x)| (y - x).abs());
             worst = errors.fold(if word < 6000 { 0.0 } else { worst }, f64::max);
         }

@@ -1,6 +1,7 @@
 //! The golden model of the loop filter.
 
 use super::LoopFilter;
+use crate::links::pam::timing::{SamplingPoint, offset_meter};
 use crate::numeric::{Format, Overflow, Rounding};
 
 /// The loop filter's input from one word of the core.
@@ -13,22 +14,12 @@ pub struct Reading {
     pub slip: bool,
 }
 
-/// Where a word is sampled, and how many symbols it gives.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct SamplingPoint {
-    pub position: i64,
-    pub count: usize,
-}
-
 #[derive(Clone, Debug)]
 pub struct Model {
     block: LoopFilter,
-    coarse_format: Format,
     drift_format: Format,
-    ppm_per_drift: (i64, i32),
     drift: i64,
-    /// The mean of the coarse drift, times `2^smoothing_shift`.
-    smoothed: i64,
+    meter: offset_meter::model::Model,
     position: i64,
     count: usize,
     /// A slip is pending until a word has room for the extra symbol.
@@ -39,11 +30,9 @@ impl Model {
     pub fn new(block: &LoopFilter) -> Self {
         Self {
             block: *block,
-            coarse_format: block.coarse_drift(),
             drift_format: block.drift(),
-            ppm_per_drift: block.ppm_per_drift(),
             drift: 0,
-            smoothed: 0,
+            meter: offset_meter::model::Model::new(&block.offset_meter()),
             position: block.start(),
             count: block.lanes,
             owes_slip: false,
@@ -69,20 +58,15 @@ impl Model {
             (self.count, self.owes_slip) = (self.count + 1, false);
         }
 
-        let coarse = self.drift >> (frac - self.coarse_format.frac());
-        self.smoothed += coarse - (self.smoothed >> block.smoothing_shift());
+        self.meter.step(self.drift, frac);
     }
 
     pub fn point(&self) -> SamplingPoint {
         let dropped = self.block.position().frac() - self.block.point().frac();
-        SamplingPoint { position: self.position >> dropped, count: self.count }
+        SamplingPoint { position: self.position >> dropped, count: self.count, lacks_tone: false }
     }
 
-    /// How much faster the ADC's clock runs than the transmitter's, in [`LoopFilter::OFFSET`].
     pub fn offset(&self) -> i64 {
-        let (factor, frac) = self.ppm_per_drift;
-        let exact = (self.smoothed >> self.block.smoothing_shift()) * factor;
-        let frac = frac + self.coarse_format.frac();
-        LoopFilter::OFFSET.narrow(exact, frac, Rounding::Floor, Overflow::Saturate)
+        self.meter.offset()
     }
 }

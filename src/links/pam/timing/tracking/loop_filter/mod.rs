@@ -5,8 +5,9 @@ pub mod rtl;
 #[cfg(test)]
 mod tests;
 
-use super::interpolator::Interpolator;
-use crate::numeric::{Format, ceil_log2};
+use crate::links::pam::timing::interpolator::Interpolator;
+use crate::links::pam::timing::offset_meter::OffsetMeter;
+use crate::numeric::Format;
 
 /// A second-order loop. The proportional path moves the sampling *position*; the integral
 /// path (*drift*) is added to the position in every word. Both are in samples.
@@ -27,31 +28,16 @@ pub struct LoopFilter {
 impl LoopFilter {
     /// Clocks from an error to the position: the integrator, the sum of both paths, the NCO.
     pub const LATENCY: u32 = 3;
-    /// The clock offset in parts per million.
-    pub const OFFSET: Format = Format::signed(16, 4);
-    /// The drift saturates at this offset, or at up to twice as much.
-    pub const RANGE_PPM: f64 = 500.0;
     /// Truncating a word's phase increment to these fraction bits costs under 0.2 ppm at any width.
     const POSITION_FRAC: i32 = 22;
-    /// The reported clock offset averages this many top bits of the drift, over this many symbols.
-    const REPORTED_BITS: u32 = 14;
-    const REPORTED_SYMBOLS: usize = 1 << 14;
 
-    fn word_samples(&self) -> f64 {
-        (self.lanes * self.phases) as f64
-    }
-
-    /// The top bits of the drift.
-    pub fn coarse_drift(&self) -> Format {
-        let most_log2 = libm::log2(Self::RANGE_PPM * 1e-6 * self.word_samples()).ceil() as i32;
-        Format::signed(Self::REPORTED_BITS, Self::REPORTED_BITS as i32 - 1 - most_log2)
+    pub fn offset_meter(&self) -> OffsetMeter {
+        OffsetMeter { lanes: self.lanes, units: self.phases, product_clocks: 0 }
     }
 
     /// The integrator's format, fine enough for its smallest increment.
     pub fn drift(&self) -> Format {
-        let coarse = self.coarse_drift();
-        let more = (self.error.frac() + self.integral_shift - coarse.frac()).max(0);
-        Format::signed(coarse.width() + more as u32, coarse.frac() + more)
+        self.offset_meter().drift(self.error.frac() + self.integral_shift)
     }
 
     /// One word's phase increment. It is at most a symbol, so one wrap is enough.
@@ -77,17 +63,5 @@ impl LoopFilter {
     /// The symbols in a word.
     pub fn count(&self) -> Format {
         Format::range(self.lanes as i128 - 1, self.lanes as i128 + 1, 0)
-    }
-
-    /// The reported drift is an exponential average, with a weight of `2^-smoothing_shift` a word.
-    pub fn smoothing_shift(&self) -> i32 {
-        ceil_log2(Self::REPORTED_SYMBOLS / self.lanes) as i32
-    }
-
-    /// The ppm in a drift of 1, to ten bits: a raw integer and its fraction bits.
-    pub fn ppm_per_drift(&self) -> (i64, i32) {
-        let exact = 1e6 / self.word_samples();
-        let frac = 9 - libm::log2(exact).floor() as i32;
-        (libm::scalbn(exact, frac).round() as i64, frac)
     }
 }

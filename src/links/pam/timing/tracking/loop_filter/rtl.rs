@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::LoopFilter;
 use crate::hdl::{Builder, Fault, Module, Value};
+use crate::links::pam::timing::offset_meter::{self, OffsetMeter};
 use crate::numeric::{Format, Rounding};
 
 /// With `slips` it has an input that requests a repeated symbol.
@@ -50,27 +51,12 @@ pub fn build(block: &LoopFilter, slips: bool) -> Result<Rc<Module>, Fault> {
     }
     let count = m.update(state, under.select(lanes + 1, count));
 
-    m.section("The drift's mean, in parts per million.");
-    let (coarse, shift) = (block.coarse_drift(), block.smoothing_shift());
-    let top = |value: &Value| value.round(coarse.frac(), Rounding::Floor);
-    let fine = Format::signed(coarse.width() + shift as u32, coarse.frac() + shift);
-    let state = m.state("mean_drift", fine, 0, 1);
-    let nearer = &state.previous + (top(&drift) - top(&state.previous)).scaled(-shift);
-    let mean = top(&m.update(state, nearer.known_within(fine)));
-    let (factor, frac) = block.ppm_per_drift();
-    let ppm =
-        m.cleared_register("ppm", mean.times_constant(factor, frac).saturated(LoopFilter::OFFSET));
+    let ppm = offset_meter::rtl::build(&mut m, &block.offset_meter(), &drift, 1);
 
     let age = LoopFilter::LATENCY;
     let aim = position.round(block.point().frac(), Rounding::Floor);
     m.output("position", block.point(), &aim, age, "where in a lane to sample");
     m.output("count", block.count(), &count, age, "the symbols in that word");
-    m.output(
-        "offset",
-        LoopFilter::OFFSET,
-        &ppm,
-        age,
-        "how much faster the ADC's clock runs, in ppm",
-    );
+    m.output("offset", OffsetMeter::PPM, &ppm, age, "how much faster the ADC's clock runs, in ppm");
     m.finish()
 }

@@ -1,4 +1,4 @@
-//! The fast model of timing recovery.
+//! The fast model of the timing loop.
 //!
 //! A word's timing error moves no sample until a dozen words later. So the interpolator runs that
 //! far ahead, and the core takes those words as one batch.
@@ -6,11 +6,12 @@
 use std::collections::VecDeque;
 
 use super::error_detector::{self, Method};
-use super::loop_filter::model::{Reading, SamplingPoint};
-use super::{Stamp, Tracking, interpolator, loop_filter, precursor};
+use super::loop_filter::model::Reading;
+use super::{Tracking, loop_filter, precursor};
 use crate::dsp::Pam;
 use crate::links::pam::Receiver;
 use crate::links::pam::receiver::fast::Run;
+use crate::links::pam::timing::{FastCore, FastModel, Samples, SamplingPoint, Stamp, interpolator};
 use crate::simd::Path;
 
 #[derive(Clone, Debug)]
@@ -53,33 +54,6 @@ impl Model {
         }
     }
 
-    /// Takes `words` of `samples`. It hands `core` each batch of full words with their stamps, and
-    /// `core` must show it each run that it makes of them.
-    pub fn push<T: Copy + Into<i64>>(
-        &mut self,
-        (samples, words): (&[T], usize),
-        mut core: impl FnMut(&[i32], &[Stamp], &mut dyn FnMut(&Run)),
-    ) {
-        let path = self.path;
-        path.run(
-            #[inline(always)]
-            || self.interpolator.load(samples),
-        );
-        let mut word = 0;
-        while word < words {
-            word = self.interpolate_from(word, words);
-            let full = self.stamps.len() * self.word_values;
-            core(&self.values[..full], &self.stamps, &mut |run| {
-                path.run(
-                    #[inline(always)]
-                    || self.detector.observe(run),
-                )
-            });
-            self.values.drain(..full);
-            self.stamps.clear();
-        }
-    }
-
     /// Interpolates as far as it can towards the `end` of the batch, and returns how far that is.
     fn interpolate_from(&mut self, first: usize, end: usize) -> usize {
         self.path.run(
@@ -114,6 +88,32 @@ impl Model {
         self.unsteered.pop_front();
         self.loop_filter.step(reading);
         Some(self.loop_filter.point())
+    }
+}
+
+impl FastModel for Model {
+    fn push(&mut self, samples: Samples, words: usize, core: FastCore) {
+        let path = self.path;
+        path.run(
+            #[inline(always)]
+            || match samples {
+                Samples::Codes(codes) => self.interpolator.load(codes),
+                Samples::Filtered(values) => self.interpolator.load(values),
+            },
+        );
+        let mut word = 0;
+        while word < words {
+            word = self.interpolate_from(word, words);
+            let full = self.stamps.len() * self.word_values;
+            core(&self.values[..full], &self.stamps, &mut |run| {
+                path.run(
+                    #[inline(always)]
+                    || self.detector.observe(run),
+                )
+            });
+            self.values.drain(..full);
+            self.stamps.clear();
+        }
     }
 }
 

@@ -1,14 +1,14 @@
-//! The golden model of timing recovery.
+//! The golden model of the timing loop.
 
 use super::error_detector::{self, Method};
-use super::loop_filter::model::{Reading, SamplingPoint};
-use super::{Stamp, Tracking, interpolator, loop_filter, precursor};
+use super::loop_filter::model::Reading;
+use super::{Tracking, loop_filter, precursor};
 use crate::dsp::{Pam, gearbox};
 use crate::links::pam::Receiver;
 use crate::links::pam::receiver::model::Core;
+use crate::links::pam::timing::{self, Recovery, SamplingPoint, Stamp, interpolator};
 use crate::numeric::Delay;
 
-/// Each word of samples takes one [`interpolate`](Self::interpolate), and then one [`steer`](Self::steer).
 #[derive(Clone, Debug)]
 pub struct Model {
     interpolator: interpolator::model::Model,
@@ -24,11 +24,11 @@ pub struct Model {
     /// The precursor check, and its slip requests in the same pipeline.
     precursor: Option<(precursor::model::Model, Delay<bool>)>,
     pam: Pam,
-    pub loop_filter: loop_filter::model::Model,
+    loop_filter: loop_filter::model::Model,
     points: Delay<SamplingPoint>,
     lanes: usize,
     /// That of the latest word of samples.
-    pub stamp: Stamp,
+    stamp: Stamp,
 }
 
 impl Model {
@@ -59,30 +59,6 @@ impl Model {
         }
     }
 
-    /// Whether the next word of samples completes one for the core.
-    pub fn will_fill(&self) -> bool {
-        self.gearbox.is_filled_by(self.points.oldest().count)
-    }
-
-    /// Gives the word for the core, if `samples` complete one.
-    pub fn interpolate(&mut self, samples: &[i64]) -> Option<&[i64]> {
-        let point @ SamplingPoint { position, count } = *self.points.oldest();
-        self.stamp = self.stamp.after(point, self.lanes);
-        self.interpolator.step(samples, position);
-        self.gearbox.step(&self.interpolator.values, count).then_some(&self.gearbox.word)
-    }
-
-    /// Updates the loop from the core's state, or with `None` if the core took no word.
-    pub fn steer(&mut self, core: Option<&Core>) {
-        let reading = core.map(|core| {
-            let error = self.detect(core) * if core.schedule.adapt { self.weight } else { 0 };
-            let reading = Reading { error, restart: core.schedule.restart, slip: false };
-            Reading { slip: self.check_precursor(core), ..self.readings.shift(reading) }
-        });
-        self.loop_filter.step(reading);
-        self.points.shift(self.loop_filter.point());
-    }
-
     /// Call after [`detect`](Self::detect), which leaves Gardner's on-time samples in `guides`.
     fn check_precursor(&mut self, core: &Core) -> bool {
         let Some((check, requests)) = &mut self.precursor else { return false };
@@ -106,5 +82,37 @@ impl Model {
             };
         }
         self.detector.step(&self.values, &self.guides)
+    }
+}
+
+impl timing::Model for Model {
+    fn will_fill(&self) -> bool {
+        self.gearbox.is_filled_by(self.points.oldest().count)
+    }
+
+    fn interpolate(&mut self, samples: &[i64]) -> Option<(&[i64], Stamp)> {
+        let point @ SamplingPoint { position, count, .. } = *self.points.oldest();
+        self.stamp = self.stamp.after(point, self.lanes);
+        self.interpolator.step(samples, position);
+        let is_full = self.gearbox.step(&self.interpolator.values, count);
+        is_full.then_some((&self.gearbox.word, self.stamp))
+    }
+
+    fn steer(&mut self, core: Option<&Core>) {
+        let reading = core.map(|core| {
+            let error = self.detect(core) * if core.schedule.adapt { self.weight } else { 0 };
+            let reading = Reading { error, restart: core.schedule.restart, slip: false };
+            Reading { slip: self.check_precursor(core), ..self.readings.shift(reading) }
+        });
+        self.loop_filter.step(reading);
+        self.points.shift(self.loop_filter.point());
+    }
+
+    fn stamp(&self) -> Stamp {
+        self.stamp
+    }
+
+    fn offset(&self) -> i64 {
+        self.loop_filter.offset()
     }
 }

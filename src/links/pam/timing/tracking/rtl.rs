@@ -1,14 +1,14 @@
-//! The hardware of timing recovery, wired as in the diagram of [`super`].
+//! The hardware of the timing loop, wired as in the diagram of [`super`].
 
 use std::rc::Rc;
 
 use super::error_detector::{self, Method};
-use super::loop_filter::{self, LoopFilter};
-use super::{Tracking, interpolator, precursor};
-use crate::dsp::gearbox;
+use super::{Tracking, loop_filter, precursor};
 use crate::hdl::{Builder, Fault, Lanes, Module, Value, strided};
 use crate::links::pam::receiver::register_ports;
-use crate::links::pam::receiver::rtl::{front_end, reference_inputs};
+use crate::links::pam::receiver::rtl::front_end;
+use crate::links::pam::timing::Recovery;
+use crate::links::pam::timing::retiming::{self, Sampled};
 use crate::links::pam::{Receiver, equalizer};
 use crate::numeric::Format;
 
@@ -31,30 +31,10 @@ pub fn build(
     m.section("Sample each symbol where the loop says, and pack the symbols into full words.");
     let position = m.feedback("position", tracking.interpolator.position(), 1, front);
     let count = m.feedback("count", tracking.gearbox().count(), 1, front);
-    let interpolator = m.instance(
-        "interpolator",
-        &interpolator::rtl::build(&tracking.interpolator)?,
-        front,
-        &[("samples", &samples), ("position", position.value())],
-    );
-    let gearbox = m.instance(
-        "gearbox",
-        &gearbox::rtl::build(&tracking.gearbox())?,
-        front,
-        &[("values", &&interpolator["values"]), ("count", count.value())],
-    );
-
-    m.section("The core runs on full words alone.");
-    let (word, full) = (&gearbox["word"], gearbox.one("full"));
-    let mut inputs: Vec<(&str, &dyn Lanes)> = vec![("symbols", &word)];
-    let reference = rx.reference_port.then(|| reference_inputs(&mut m, rx, gate));
-    if let Some((codes, valid)) = &reference {
-        inputs.extend([("reference_tdata", codes as _), ("reference_tvalid", valid as _)]);
-        let meaning = "this word takes the reference";
-        m.output("reference_tready", Format::BIT, full, gate, meaning);
-    }
-    let outputs =
-        m.gated_instance("core", core, gate, full, &register_ports.with(|_| true, &inputs));
+    let sampled =
+        Sampled { samples: &samples, position: position.value(), count: count.value(), age: front };
+    let (outputs, full) =
+        retiming::place_core(&mut m, (rx, tracking), &register_ports, sampled, core, &[])?;
 
     m.section("Steer the words that are still to come.");
     let fresh = m.cleared_register("fresh", full);
@@ -66,13 +46,8 @@ pub fn build(
     m.close(position, &loop_filter["position"], Tracking::LAG);
     m.close(count, &loop_filter["count"], Tracking::LAG);
 
-    for (name, format, meaning) in core.outputs() {
-        if ![ERROR, RESTART, SLIP].contains(&name) {
-            m.outputs(name, format, &outputs[name], gate + 1, meaning);
-        }
-    }
-    let (age, meaning) = (gate + 1 + LoopFilter::LATENCY, "how much faster the ADC's clock runs");
-    m.outputs("clock_offset_ppm", LoopFilter::OFFSET, &loop_filter["offset"], age, meaning);
+    let (inner, offset) = ([ERROR, RESTART, SLIP], loop_filter.one("offset"));
+    retiming::show(&mut m, (rx, tracking), (core, &outputs), &inner, offset);
     m.finish()
 }
 
