@@ -60,4 +60,5 @@ pub use memory::Write;
 pub use netlist::{Fault, Module};
 pub use table::Table;
 pub use trees::tree_stages;
+pub(crate) use trees::{long_sum_stages, stages_by_threes};
 pub use value::Value;

@@ -13,6 +13,22 @@ pub fn tree_stages(count: usize) -> u32 {
     ceil_log2(count).div_ceil(LEVELS_PER_STAGE).max(1)
 }
 
+/// The latency in clocks of [`Builder::sum_by_threes`] over `count` values.
+pub(crate) fn stages_by_threes(count: usize) -> u32 {
+    1 + count.saturating_sub(1).max(1).ilog(3)
+}
+
+/// The terms that [`Builder::long_sum`] adds in its first clock, while they are still narrow.
+const NARROW_TERMS: usize = 4;
+
+/// The latency in clocks of [`Builder::long_sum`] over `count` values.
+pub(crate) fn long_sum_stages(count: usize) -> u32 {
+    match count.div_ceil(NARROW_TERMS) {
+        ..=1 => tree_stages(count),
+        groups => tree_stages(NARROW_TERMS) + stages_by_threes(groups),
+    }
+}
+
 impl Builder {
     /// The exact sum of `terms`, from a pipelined adder tree of [`tree_stages`] clocks.
     pub fn sum(&mut self, name: &str, terms: &[Value]) -> Value {
@@ -40,6 +56,28 @@ impl Builder {
             total = self.wire(format!("{name}_early"), total);
         }
         self.register(name, total + late)
+    }
+
+    /// The exact sum of wide `terms`, three at a time: a row of full adders and one carry chain fit
+    /// in a fast clock, where two long carry chains do not.
+    pub(crate) fn sum_by_threes(&mut self, name: &str, terms: &[Value]) -> Value {
+        let (mut terms, mut covered) = (terms.to_vec(), 1);
+        while terms.len() > 3 {
+            covered *= 3;
+            let sums = Vec::from_iter(terms.chunks(3).map(Value::total));
+            terms = self.registers(&format!("{name}_of{covered}[triple]"), sums);
+        }
+        self.register(name, Value::total(&terms))
+    }
+
+    /// The exact sum of many `terms` on a fast clock. Their count is a power of two.
+    pub(crate) fn long_sum(&mut self, name: &str, terms: &[Value]) -> Value {
+        if terms.len() <= NARROW_TERMS {
+            return self.sum(name, terms);
+        }
+        let part = format!("{name}_part");
+        let parts = self.each("group", terms.chunks(NARROW_TERMS), |m, group| m.sum(&part, group));
+        self.sum_by_threes(name, &parts)
     }
 
     /// `a + b - taken` with one carry chain, behind a row of full adders (carry-save). That takes the

@@ -11,13 +11,13 @@ use crate::links::pam::timing::interpolator::{Bend, Interpolator};
 use crate::links::pam::{PamSpec, Receiver};
 
 /// Under this roll-off the clock tone is too weak to count as one.
-const LEAST_ROLLOFF: f64 = 0.08;
+const LEAST_ROLLOFF: f64 = 0.1;
 /// The default averaging, in symbols, for rectangular pulses and for the weaker tone of Nyquist ones.
 const USUAL_AVERAGING: [usize; 2] = [1024, 2048];
 /// A phase that is predicted over some words needs at least this many to be averaged over.
 const LEAST_USUAL_WORDS: usize = 16;
 /// A continuous receiver predicts the phase over this many symbols, and so spares its data that wait.
-const PREDICTED_SYMBOLS: usize = 1280;
+const PREDICTED_SYMBOLS: usize = 1536;
 /// A header that follows silence is sampled with the phase of this many symbols after it.
 const HEADER_LOOK_AHEAD: usize = 256;
 /// Noise between frames passes for a tone now and then, but hardly for this many symbols. Smoothing

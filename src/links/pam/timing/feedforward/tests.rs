@@ -97,16 +97,12 @@ fn frames_come_through_from_the_first_in_every_description() {
 
 /// The eye of OOK is open at most phases, so only the want of a tone keeps this from being delivered.
 #[test]
-fn a_signal_without_a_band_edge_is_not_delivered() {
+fn a_signal_without_excess_bandwidth_is_not_delivered() {
     let (_, amplitudes) = Converter::new(1, 0.0).data(2, 60_000);
-    // Slowing it down by a twentieth leaves the band edge empty, as a channel's null would.
-    let toneless = |at: usize| Pulse::Nyquist(0.02).line(&amplitudes, 0.9 * at as f64);
-    let toneless = Vec::from_iter((0..60_000).map(toneless));
+    let design = design(CDR, &format!("{NYQUIST} levels=2 lanes=64"));
     for engine in [Engine::Model, Engine::Reference] {
-        let design = design(CDR, "levels=2 lanes=64");
-        let delivered =
-            |amplitudes| receive(&design, engine, Pulse::Rounded, amplitudes, 0.0).0.len();
-        assert_eq!([delivered(&amplitudes), delivered(&toneless)], [1, 0], "{engine}");
+        let runs = |rolloff| receive(&design, engine, Pulse::Nyquist(rolloff), &amplitudes, 0.0).0;
+        assert_eq!([runs(0.1).len(), runs(0.0).len()], [1, 0], "{engine}");
     }
 }
 
@@ -114,8 +110,8 @@ fn a_signal_without_a_band_edge_is_not_delivered() {
 fn too_little_tone_is_named_before_anything_is_built() {
     let error = PamDesign::load(CDR, &["pulse=nyquist", "shaper.rolloff=0.02"]).unwrap_err();
     assert!(error.to_string().contains("too little clock tone"), "{error}");
-    let notch = "lanes=16 pulse=nyquist shaper.span=24 channel.impulse_response=[1,2,1]";
-    let warnings = design(CDR, notch).warnings();
+    let notch = format!("{NYQUIST} channel.impulse_response=[1,2,1]");
+    let warnings = design(CDR, &notch).warnings();
     assert!(warnings.iter().any(|it| it.message.contains("clock tone")), "{warnings:?}");
 }
 

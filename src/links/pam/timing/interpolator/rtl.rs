@@ -103,7 +103,18 @@ fn interpolate(
         let values = lines.into_iter().map(|line| scaled(line).known_within(block.output()));
         return m.registers(&name("value"), values);
     };
-    let bends = m.registers(&name("bend"), runs.iter().map(|run| change(run, 0) - change(run, 2)));
+    let bends = match block.product_clocks {
+        0 | 1 => m.registers(&name("bend"), runs.iter().map(|run| change(run, 0) - change(run, 2))),
+        _ => {
+            // Neighbouring lanes share no adder in this order, so each has just one carry chain.
+            let inner = |run: &[Value]| match summed {
+                2 => run[2].scaled(1),
+                _ => &run[summed] + &run[2],
+            };
+            let bends = runs.iter().map(|run| inner(run) - &run[0] - &run[summed + 2]);
+            m.each_lane(&name("bend"), Vec::from_iter(bends), Builder::register_outside_dsp)
+        }
+    };
     let frac = Interpolator::POSITION_FRAC;
     let arches = Table::new("arch_at", fraction.format(), 2 * frac + shift, |late| {
         weight * late * ((1 << frac) - late)

@@ -5,7 +5,7 @@ pub mod rtl;
 #[cfg(test)]
 mod tests;
 
-use crate::hdl::tree_stages;
+use crate::hdl::long_sum_stages;
 use crate::numeric::Format;
 
 /// Its window has a finite length, so that a strong burst leaves nothing in the reading of a weak
@@ -38,7 +38,7 @@ impl BurstMeter {
 
     /// Clocks to the mean: a word's sum, and the moving sum.
     pub fn mean_latency(&self) -> u32 {
-        tree_stages(self.watched()) + 1
+        long_sum_stages(self.watched()) + 1
     }
 
     pub fn slice_latency(&self) -> u32 {

@@ -19,7 +19,7 @@ pub fn build(block: &BurstMeter) -> Result<Rc<Module>, Fault> {
     let values = m.inputs("values", block.value, block.lanes, 0, "consecutive symbols");
 
     m.section("The mean.");
-    let word = m.sum("word_total", &values[..watched]);
+    let word = m.long_sum("word_total", &values[..watched]);
     let exact = m.moving_sum("total", &word, words).scaled(-block.shift());
     let mean = m.wire("window_mean", exact.round(block.mean.frac(), Rounding::Floor));
     m.output("mean", block.mean, &mean, block.mean_latency(), "the DC level");
@@ -34,7 +34,7 @@ pub fn build(block: &BurstMeter) -> Result<Rc<Module>, Fault> {
     m.section("The level.");
     let magnitudes = deviations[..watched].iter().map(Value::rough_magnitude);
     let magnitudes = m.registers("magnitude[watched]", magnitudes);
-    let word = m.sum("word_magnitude", &magnitudes);
+    let word = m.long_sum("word_magnitude", &magnitudes);
     let exact = m.moving_sum("total_magnitude", &word, words).scaled(-block.shift());
     let level = m.register("mean_magnitude", exact.saturated(Reciprocal::LEVEL));
     m.output("level", Reciprocal::LEVEL, &level, block.latency(), "the mean magnitude");

@@ -18,13 +18,15 @@ impl Model {
         let turn = 1 << Arctangent::PHASE.frac();
         let (mut x, mut y, mut phase) = (i_power - q_power, 2 * cross, self.origin);
         if x < 0 {
-            (x, y, phase) = (-x, -y, phase + turn / 2);
+            (x, y, phase) = (-x - 1, -y - 2, phase + turn / 2);
         }
         for (rotation, angle) in self.angles.iter().enumerate() {
             let way = if y < 0 { -1 } else { 1 };
             phase += way * angle;
             if rotation < Arctangent::ROTATIONS {
-                (x, y) = (x + way * (y >> rotation), y - way * (x >> rotation));
+                // Whichever of the two steps is subtracted takes one more away.
+                let (dx, dy) = (way * (y >> rotation), -way * (x >> rotation));
+                (x, y) = if y < 0 { (x + dx - 1, y + dy) } else { (x + dx, y + dy - 1) };
             }
         }
         let (share, frac) = Arctangent::COHERENCE;

@@ -13,7 +13,7 @@ pub fn build(block: &Arctangent) -> Result<Rc<Module>, Fault> {
         "arctangent",
         "Arctangent by CORDIC. Turns the clock tone towards the real axis in ever smaller steps, \
          and adds up their angles. What is left on that axis is its magnitude, which tells a tone \
-         from noise.",
+         from noise. It negates by inverting the bits, which is a step short and needs no carry.",
     );
     m.parameter("rotations", Arctangent::ROTATIONS);
     let formats = [power, power, either_way(power)];
@@ -22,12 +22,12 @@ pub fn build(block: &Arctangent) -> Result<Rc<Module>, Fault> {
     let part = either_way(power.sum_of(4));
 
     m.section("Half a turn brings the tone into the right half-plane.");
-    let is_left = m.wire("is_left", i_power.less_than(&q_power));
-    let real = is_left.select(&q_power - &i_power, &i_power - &q_power);
-    let mut x = m.register("x", real.known_within(power));
+    let real = m.wire("real_part", &i_power - &q_power);
+    let is_left = m.wire("is_left", real.is_negative());
+    let mut x = m.register("x", real.rough_magnitude().known_within(power));
     let mut y = m.register(
         "y",
-        is_left.select(-&cross, &cross).scaled(1).round(power.frac(), Rounding::Floor),
+        is_left.select(cross.inverted(), &cross).scaled(1).round(power.frac(), Rounding::Floor),
     );
     let origin =
         Value::named_raw("ORIGIN", block.origin(), turns.frac(), "the phase at an angle of 0");
@@ -52,14 +52,15 @@ pub fn build(block: &Arctangent) -> Result<Rc<Module>, Fault> {
         let turned = is_below.select(&phase - &angle, &phase + &angle);
         phase = m.register("angle", turned.wrapped(turns));
         if is_last {
-            let least = m.align(&least, Arctangent::LATENCY - 1);
-            coherent = m.register("is_coherent", x.more_than(least));
+            let least = m.align_outside_srl("threshold", &least, Arctangent::LATENCY - 1);
+            let shortfall = m.wire("shortfall", least - &x);
+            coherent = m.register("is_coherent", shortfall.is_negative());
             break;
         }
         let [dx, dy] =
             [&y, &x].map(|it| it.scaled(-(rotation as i32)).round(power.frac(), Rounding::Floor));
-        x = m.register("x", is_below.select(&x - &dx, &x + &dx).known_within(part));
-        y = m.register("y", is_below.select(&y + &dy, &y - &dy).known_within(part));
+        x = m.register("x", (&x + is_below.select(dx.inverted(), &dx)).known_within(part));
+        y = m.register("y", (&y + is_below.select(&dy, dy.inverted())).known_within(part));
     }
 
     let age = Arctangent::LATENCY;

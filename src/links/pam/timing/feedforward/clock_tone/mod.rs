@@ -13,7 +13,7 @@ mod tests;
 use std::f64::consts::PI;
 
 use crate::dsp::PipelineDepth;
-use crate::hdl::tree_stages;
+use crate::hdl::{stages_by_threes, tree_stages};
 use crate::numeric::Format;
 
 /// The outputs, each a sum over the window. The tone is `i_power - q_power + 2j iq_product`.
@@ -35,9 +35,9 @@ pub struct ClockTone {
 }
 
 impl ClockTone {
-    /// The band-edge filter is a cascade of two-tap filters whose taps are so many symbols apart.
-    /// The first subtracts, and the others add. It passes 1/40 of the symbol rate to either side.
-    pub const SPACINGS: [usize; 8] = [1, 2, 2, 4, 4, 8, 8, 8];
+    /// The band-edge filter is a cascade of filters `[1, 2, 1] / 4` whose taps are so many symbols
+    /// apart. The first subtracts its middle tap. It passes 1/50 of the symbol rate to either side.
+    pub const SPACINGS: [usize; 4] = [1, 2, 4, 8];
     /// The symbols from one of its outputs to the next.
     pub const HOP: usize = 8;
     /// The fraction bits of an output, of a mixer's weight, and those kept of a product.
@@ -54,7 +54,7 @@ impl ClockTone {
 
     /// The filter's taps, in symbols.
     pub fn length() -> usize {
-        1 + Self::SPACINGS.iter().sum::<usize>()
+        1 + 2 * Self::SPACINGS.iter().sum::<usize>()
     }
 
     /// The filter's outputs in a word. The last ends with the word.
@@ -106,12 +106,12 @@ impl ClockTone {
     /// The clocks of the filter, and of any mixer.
     pub fn edge_latency(&self) -> u32 {
         let mixing = self.mixer().map_or(0, |_| 1 + tree_stages(self.branches()));
-        Self::SPACINGS.len().div_ceil(2) as u32 + mixing
+        Self::SPACINGS.len() as u32 + mixing
     }
 
     /// Clocks for those, the products, their sum over the word, and the window.
     pub fn latency(&self) -> u32 {
-        self.edge_latency() + self.pipeline.product_clocks() + tree_stages(self.outputs()) + 1
+        self.edge_latency() + self.pipeline.product_clocks() + stages_by_threes(self.outputs()) + 1
     }
 }
 

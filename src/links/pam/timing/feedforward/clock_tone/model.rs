@@ -34,7 +34,7 @@ impl Model {
                 .flat_map(|tap| (0..block.phases).map(move |at| tap * of_phase(at)))
                 .collect()
         });
-        let frac = block.sample().frac() + ClockTone::SPACINGS.len() as i32 + mixer_frac;
+        let frac = block.sample().frac() + 2 * ClockTone::SPACINGS.len() as i32 + mixer_frac;
         Self {
             weights,
             dropped: frac - ClockTone::EDGE_FRAC,
@@ -70,10 +70,7 @@ impl Model {
 
 /// The band-edge filter's taps, that of the oldest symbol first.
 pub fn filter_taps() -> Vec<i32> {
-    ClockTone::SPACINGS.iter().fold(vec![1], |taps, &spacing| {
-        let sign = if spacing == 1 { -1 } else { 1 };
-        let at = |index: Option<usize>| index.and_then(|at| taps.get(at)).unwrap_or(&0);
-        let tap = |index: usize| sign * at(Some(index)) + at(index.checked_sub(spacing));
-        (0..taps.len() + spacing).map(tap).collect()
-    })
+    // The cascade comes to a triangle, with every second tap negative.
+    let length = ClockTone::length() as i32;
+    (0..length).map(|at| (at + 1).min(length - at) * if at % 2 == 0 { 1 } else { -1 }).collect()
 }

@@ -21,7 +21,9 @@ pub fn build(block: &ClockTone) -> Result<Rc<Module>, Fault> {
     let branches = block.branches();
     let recent = m.window("recent", &strided(&samples, 0, stride), block.history() * branches, 0);
 
-    m.section("For each sample of a symbol, two-tap filters that keep every second output or all.");
+    m.section(
+        "For each sample of a symbol, three-tap filters that keep every second output or all.",
+    );
     let edges = m.each("branch", 0..branches, |m, at| band_edge(m, strided(&recent, at, branches)));
     let [i, q] = match block.mixer() {
         None => [edges[0].clone(), edges[1].clone()],
@@ -47,7 +49,8 @@ pub fn build(block: &ClockTone) -> Result<Rc<Module>, Fault> {
         let products =
             m.align_all(&products, block.edge_latency() + block.pipeline.product_clocks());
         let floored = |product: &Value| product.round(ClockTone::PRODUCT_FRAC, Rounding::Floor);
-        let word = m.sum(&format!("{name}_word"), &Vec::from_iter(products.iter().map(floored)));
+        let terms = Vec::from_iter(products.iter().map(floored));
+        let word = m.sum_by_threes(&format!("{name}_word"), &terms);
         let total = m.moving_sum(&format!("{name}_total"), &word, block.window_words());
         m.output(name, format, &total, block.latency(), meaning);
     }
@@ -59,12 +62,12 @@ fn band_edge(m: &mut Builder, mut values: Vec<Value>) -> Vec<Value> {
     let spacings = ClockTone::SPACINGS;
     for (level, &spacing) in spacings.iter().enumerate() {
         let step = spacings.get(level + 1).unwrap_or(&ClockTone::HOP) / spacing;
-        let combined = values.windows(2).step_by(step).map(|pair| match spacing {
-            1 => (&pair[1] - &pair[0]).scaled(-1),
-            _ => (&pair[1] + &pair[0]).scaled(-1),
+        let combined = values.windows(3).step_by(step).map(|run| match spacing {
+            1 => &run[0] + &run[2] - run[1].scaled(1),
+            _ => &run[0] + &run[2] + run[1].scaled(1),
         });
-        let named = if level % 2 == 1 { Builder::registers } else { Builder::wires };
-        values = named(m, &format!("edge{level}[hop]"), Vec::from_iter(combined));
+        let combined = Vec::from_iter(combined.map(|sum| sum.scaled(-2)));
+        values = m.registers(&format!("edge{level}[hop]"), combined);
     }
     values
 }

@@ -6,7 +6,7 @@ pub mod rtl;
 mod tests;
 
 use super::{Agc, START_GAIN};
-use crate::hdl::tree_stages;
+use crate::hdl::long_sum_stages;
 use crate::links::pam::front_end::{Downsampler, Reciprocal};
 use crate::numeric::Format;
 
@@ -55,7 +55,7 @@ impl OpenLoopAgc {
 
     /// Clocks from the symbols to the offset: their sum, the word's mean, and the average.
     pub fn offset_latency(&self) -> u32 {
-        tree_stages(self.watched()) + 2
+        long_sum_stages(self.watched()) + 2
     }
 
     pub fn offset_lag(&self) -> u32 {

@@ -23,8 +23,8 @@ pub fn build(block: &OpenLoopAgc) -> Result<Rc<Module>, Fault> {
     let mean_of = |total: Value| total.scaled(-(block.watched().ilog2() as i32));
     let average =
         |m: &mut Builder, name: &str, (format, start): (Format, Value), word: Value, age| {
-            let (word, slow) =
-                (m.register(format!("word_{name}"), word.saturated(format)), m.align(&slow, age));
+            let word = m.register(format!("word_{name}"), word.saturated(format));
+            let slow = m.align_outside_srl(&format!("is_{name}_slow"), &slow, age);
             let share = |value: &Value| {
                 let [quick, slowed] = block
                     .shifts()
@@ -41,7 +41,8 @@ pub fn build(block: &OpenLoopAgc) -> Result<Rc<Module>, Fault> {
     m.section("The mean of the symbols, with the offset that they have lost put back.");
     let lost = m.feedback("next_offset", format, 1, 0);
     let taken_off = m.earlier("lost_offset", lost.value(), 1);
-    let (total, taken_off) = (m.sum("total", watched), m.align(&taken_off, age - 2));
+    let taken_off = m.align_outside_srl("taken_off", &taken_off, age - 2);
+    let total = m.long_sum("total", watched);
     let mean =
         average(&mut m, "mean", (block.mean(), 0.into()), mean_of(total) + taken_off, age - 1);
     let offset = mean.round(format.frac(), Rounding::Floor);
@@ -50,7 +51,7 @@ pub fn build(block: &OpenLoopAgc) -> Result<Rc<Module>, Fault> {
 
     m.section("Their mean magnitude, and its reciprocal.");
     let magnitudes = m.registers("magnitude[watched]", watched.iter().map(Value::rough_magnitude));
-    let (total, frac) = (m.sum("total_magnitude", &magnitudes), block.level().frac());
+    let (total, frac) = (m.long_sum("total_magnitude", &magnitudes), block.level().frac());
     let start = Value::named_raw("START_LEVEL", block.start_level(), frac, "after a reset");
     let level = average(&mut m, "level", (block.level(), start), mean_of(total), age);
     let level = level.round(Reciprocal::LEVEL.frac(), Rounding::Floor);

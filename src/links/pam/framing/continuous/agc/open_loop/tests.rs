@@ -41,10 +41,9 @@ fn the_outer_levels_are_near_one_after_thirty_words_from_any_swing_and_offset() 
             let output = |symbol| block.0.input.real(symbol) * Normalizer::GAIN.real(gain);
             let worst =
                 symbols.iter().zip(sent).map(|(&y, x)| (output(y) - x).abs()).fold(0.0, f64::max);
-            assert!(
-                word < 30 || worst < if word < 150 { 0.12 } else { 0.04 },
-                "{worst} in {word} at {swing}"
-            );
+            // The offset and the symbol are each rounded to a step, which the gain enlarges.
+            let bound = if word < 150 { 0.12 } else { 0.03 } + 2.0 * output(1);
+            assert!(word < 30 || worst < bound, "{worst} in {word} at {swing}");
         }
     }
 }
