@@ -15,7 +15,7 @@ adc:
   bits: 10                 # 4..16
   samples_per_symbol: 4    # 1..8, or a ratio such as 11/10
 
-framing: frames            # `continuous` takes a pattern generator or live traffic
+framing: frames            # `continuous` takes a pattern or live traffic, and `bursts` bursts
 
 frame:                     # header, guard, training, payload; all counted in symbols
   length: 80000            # the whole frame
@@ -24,7 +24,7 @@ frame:                     # header, guard, training, payload; all counted in sy
   training: 8000           # known symbols that the equalizer learns from
   prbs: 23                 # 15, 23 or 31: the pattern that follows the header
 
-timing: fixed              # the phase is chosen on each header; `tracking` follows a foreign clock
+timing: fixed              # the phase is chosen on each header; `tracking` or `feedforward` recovers it
 
 equalizer:
   taps: 4                  # 1..256

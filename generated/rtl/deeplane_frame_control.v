@@ -183,10 +183,19 @@ module deeplane_frame_control (
     wire [3:0] lane_of_payload_q2 = saturate_s18_to_u4(to_payload_q2);
     reg signed [17:0] to_end_q2;
     wire [3:0] lane_of_end_q2 = saturate_s18_to_u4(to_end_q2);
+    reg [LANES-1:0] is_payload_q3;
     reg usable_q2;
     reg ends_q2;
     reg known_q2;
     reg unexpected_q2;
+    generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_is_payload
+        always @(posedge clk) begin
+            if (rst_q2) is_payload_q3[lane] <= 1'b0;
+            else if (ce)
+                is_payload_q3[lane] <= lock_q2 & (lane_of_payload_q2 <= lane[3:0])
+                    & (lane_of_end_q2 > lane[3:0]);
+        end
+    end endgenerate
     always @(posedge clk) if (ce) begin
         to_payload_q2 <= $signed(PAYLOAD_START - {1'b0, position_q1});
         to_end_q2 <= $signed({1'b0, FRAME_LENGTH} - {1'b0, position_q1});
@@ -200,16 +209,7 @@ module deeplane_frame_control (
     reg fresh_start_q3;
     reg adapting_q3;
     reg training_q3;
-    reg [LANES-1:0] is_payload_q3;
     reg is_last_q3;
-    generate for (lane = 0; lane < LANES; lane = lane + 1) begin : g_is_payload
-        always @(posedge clk) begin
-            if (rst_q2) is_payload_q3[lane] <= 1'b0;
-            else if (ce)
-                is_payload_q3[lane] <= lock_q2 & (lane_of_payload_q2 <= lane[3:0])
-                    & (lane_of_end_q2 > lane[3:0]);
-        end
-    end endgenerate
     always @(posedge clk) begin
         if (rst_q2) begin
             fresh_start_q3 <= 1'b0;

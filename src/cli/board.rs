@@ -145,7 +145,8 @@ fn status(port: &Port) -> Result<Outcome> {
 
 fn link(status: &Status) -> String {
     if !status.locked {
-        return "not locked".to_owned();
+        let cause = if status.no_clock_tone { ": too little clock tone" } else { "" };
+        return format!("not locked{cause}");
     }
     let offset = status.clock_offset_ppm.map(|ppm| format!(", clock offset {ppm:.1} ppm"));
     format!("locked, error power {:.1e}{}", status.error_power, offset.unwrap_or_default())

@@ -64,7 +64,9 @@ impl Builder {
         let (mut terms, mut covered) = (terms.to_vec(), 1);
         while terms.len() > 3 {
             covered *= 3;
-            let sums = Vec::from_iter(terms.chunks(3).map(Value::total));
+            // A lone term would wait in an SRL, which is slow, so the last four make two pairs.
+            let (triples, pairs) = terms.split_at(terms.len() - terms.len() * 2 % 3 * 2);
+            let sums = Vec::from_iter(triples.chunks(3).chain(pairs.chunks(2)).map(Value::total));
             terms = self.registers(&format!("{name}_of{covered}[triple]"), sums);
         }
         self.register(name, Value::total(&terms))

@@ -37,7 +37,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             preambles: vec![272, 352, 448, 544, 640, 736],
-            steps_db: vec![0.0, 10.0, 20.0],
+            steps_db: vec![0.0, 10.0, 20.0, 30.0],
             corners_mhz: vec![0.003, 0.01, 0.03, 1.0, 10.0, 30.0, 100.0],
             snr_db: 10.5,
             bursts: 1000,
@@ -67,7 +67,9 @@ impl Settings {
 
     /// The preset with this `key`, on strong and weak bursts in turn, at so many dB under the SNR.
     fn profile(&self, step_db: f64, key: Option<String>, down_db: f64) -> Result<Profile> {
-        let steps = format!("channel.bursts={{range_db: {step_db}, order: alternating, gap: 64}}");
+        let steps = format!(
+            "channel.bursts={{range_db: {step_db}, order: alternating, gap: 64, gap_spread: 4}}"
+        );
         let design = PamDesign::load(
             PRESET,
             &Vec::from_iter([&steps].into_iter().chain(&key).map(String::as_str)),
@@ -171,8 +173,8 @@ impl Study {
             report.section("With AC coupling").table("corners", table);
         }
         report.section("Assumptions").text(format!(
-            "The bit-true model of {PRESET} on its own channel: unipolar OOK, with gaps from 64 \
-             symbols and random phases. Each point has {bursts} bursts, strong and weak in turn. \
+            "The bit-true model of {PRESET} on its own channel: unipolar OOK, with gaps of 64 to \
+             68 symbols and random phases. Each point has {bursts} bursts, strong and weak in turn. \
              The weak ones have an SNR of {snr_db} dB, and the noise is the same for all. A step is \
              20 log10 of the ratio of their amplitudes."
         ));

@@ -78,8 +78,8 @@ fn the_costs_of_the_detectors_are_those_that_generate_and_synth_give() {
 #[test]
 fn a_short_preamble_or_a_coupling_of_the_wrong_corner_fails_after_a_step_in_power() {
     let study = Sandbox::without_tools().json(
-        "study burst --set preambles=[272,736] --set steps_db=[0,20] --set corners_mhz=[1] \
-         --set bursts=12 --set snr_db=13",
+        "study burst --set preambles=[272,736] --set steps_db=[0,30] --set corners_mhz=[1] \
+         --set bursts=40 --set snr_db=13",
     );
     let ber = |sweep: &str, step: usize, at: usize| study[sweep][step][at]["ber"].as_f64().unwrap();
     assert!(ber("by_preamble", 0, 1).max(ber("by_preamble", 1, 1)) < 3e-4, "{study:#}");

@@ -89,6 +89,8 @@ pub struct Status {
     pub locked: bool,
     pub inverted: bool,
     pub decision_directed: bool,
+    /// Feed-forward timing has nothing to sample on.
+    pub no_clock_tone: bool,
     /// The mean squared error, with the outer levels at -1 and 1.
     pub error_power: f64,
     /// `None` if the design has no timing recovery.
@@ -156,6 +158,7 @@ impl Board {
             locked: receiver.is_set(status::LOCKED),
             inverted: receiver.is_set(status::INVERTED),
             decision_directed: receiver.is_set(status::DECISION_DIRECTED),
+            no_clock_tone: receiver.is_set(status::NO_CLOCK_TONE),
             error_power: f64::from(receiver.word(map::ERROR_POWER))
                 / f64::from(1 << map::POWER_FRACTION_BITS),
             clock_offset_ppm: self.shape.is_set(map::features::TRACKING).then_some(offset),

@@ -21,10 +21,12 @@ pub fn build(block: &Gearbox) -> Result<Rc<Module>, Fault> {
     m.section("Count the symbols that are held.");
     let range = Format::index(slots);
     let state = m.state("held", range, 0, 0);
-    let total = m.wire("total", &state.previous + count);
-    let fills = m.wire("fills", total.at_least(&all));
+    let total = m.wire("total", &state.previous + &count);
+    // Taking this from the total would put two carry chains in a row.
+    let excess = m.wire("excess", count - &all + &state.previous);
+    let fills = m.wire("fills", !excess.is_negative());
     let before = m.register("held_before", &state.previous);
-    let after = m.update(state, fills.select(&total - &all, &total).known_within(range));
+    let after = m.update(state, fills.select(excess, total).known_within(range));
     let filled = m.cleared_register("filled", fills);
 
     m.section("The newest symbol goes to the last slot that is in use afterwards.");

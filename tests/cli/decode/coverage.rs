@@ -101,7 +101,7 @@ fn a_timing_loop_is_not_said_to_follow_a_clock_while_frames_are_lost() {
     let sandbox = Sandbox::without_tools();
     sandbox.run(&format!("tx {design} -o frames.csv --frames 3 --set shaper.rolloff=1"));
     let decode = || sandbox.run(&format!("decode {design} frames.csv"));
-    let is_claimed = |text: &str| text.replace('\n', " ").contains("loop followed it");
+    let is_claimed = |text: &str| text.replace('\n', " ").contains("recovery followed it");
     assert!(is_claimed(&decode().stdout));
 
     let text = sandbox.read("frames.csv");

@@ -8,9 +8,6 @@ use rand_distr::StandardNormal;
 
 use crate::channel::Random;
 
-/// The symbols to either side of its centre that a pulse reaches.
-const REACH: f64 = 12.0;
-
 /// A pulse of unit energy, or nearly, at a time from its centre in symbols.
 #[derive(Clone, Copy, Debug)]
 pub enum Pulse {
@@ -36,7 +33,11 @@ impl Pulse {
 
     /// The line at `time`, where the symbol `k` of `amplitudes` has its centre at `k`.
     pub fn line(self, amplitudes: &[f64], time: f64) -> f64 {
-        let reach = if let Self::Rounded = self { 2.0 } else { REACH };
+        // A Nyquist pulse that is cut off sooner has more excess bandwidth than it says.
+        let reach = match self {
+            Self::Rounded => 2.0,
+            Self::Nyquist(beta) => (1.2 / beta).clamp(12.0, 64.0),
+        };
         let near = (time - reach).ceil().max(0.0) as usize
             ..amplitudes.len().min((time + reach + 1.0) as usize);
         near.map(|symbol| amplitudes[symbol] * self.at(time - symbol as f64)).sum()

@@ -38,7 +38,7 @@ fn the_presets_have_their_listed_latency() {
         ("pam4-100g", &["equalizer.structure=fast"], [10, 15]),
         ("pam4-100g", &["equalizer.taps=16"], [12, 17]),
         ("pam4-100g-cdr", &["pattern=prbs31q"], [30, 36]),
-        ("burst-25g", &[], [52, 57]),
+        ("burst-25g", &[], [55, 60]),
     ] {
         let receiver = PamDesign::load(preset, keys).unwrap().receiver().clone();
         assert_eq!([receiver.latency(), receiver.counter_latency()], clocks, "{preset} {keys:?}");

@@ -37,8 +37,9 @@ pub fn core(
     let mean = m.align_outside_srl("taken_mean", &mean, finding.output);
     let offset = m.hold("held_offset", &found, &mean, 0);
     let level = m.earlier("last_level", meter.one("level"), 1);
+    let unity = Value::named("UNIT_GAIN", 1, "the gain after a reset");
     let size =
-        reciprocal::rtl::build(&mut m, &plan.reciprocal, (&level, plan.meter.latency()), &1.into());
+        reciprocal::rtl::build(&mut m, &plan.reciprocal, (&level, plan.meter.latency()), &unity);
     let size = m.align(&size, finding.output);
     let size = m.hold("gain_size", &found, &size, 1 << Normalizer::GAIN.frac());
     let inverted = m.hold("held_invert", &found, &inverted, 0);

@@ -104,6 +104,9 @@ fn acquisition(receiver: &Receiver, agc: &Agc, detector: &LockDetector) -> Acqui
     let settling = agc.settling_words().div_ceil(detector.block_words());
     let refining = blocks(12.0, 4);
     let early_blocks = (agc.gain_lag() + equalizer.fold_lag()) as usize / detector.block_words();
+    let drifting = receiver.feedforward().map_or(0, |it| it.settling_symbols());
+    let drifting = (drifting as f64 / block_symbols).ceil() as usize;
+    let early_blocks = early_blocks.max(drifting.saturating_sub(settling));
     let blocks = [settling, blind, open_blocks + blind / 2, refining];
     Acquisition { blocks, open_blocks, early_blocks }
 }

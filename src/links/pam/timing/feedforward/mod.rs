@@ -78,6 +78,13 @@ impl Feedforward {
         self.ahead.min(-1).unsigned_abs()
     }
 
+    /// The symbols of tone after which a predicted phase has settled. Until the drift is known, the
+    /// phase is off by as much as it moves over the prediction.
+    pub fn settling_symbols(&self) -> usize {
+        const DRIFT_SYMBOLS: usize = 5120;
+        DRIFT_SYMBOLS.min(8 * self.lag() as usize * self.interpolator.lanes)
+    }
+
     /// The clocks for which the samples wait.
     pub fn wait(&self) -> u32 {
         self.estimate_latency() - self.lag()

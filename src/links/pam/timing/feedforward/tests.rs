@@ -31,7 +31,8 @@ fn receive(
 ) -> (Vec<Vec<u8>>, Option<f64>) {
     let (receiver, mut adc) = (design.receiver(), Converter::new(2, 0.005));
     let rate = receiver.adc().samples_per_symbol.to_f64() * (1.0 + ppm * 1e-6);
-    let words = amplitudes.len() / receiver.lanes() - 1;
+    // A slow ADC must not run past the last symbol.
+    let words = (amplitudes.len() - 30) / receiver.lanes();
     let sample = |at: usize| 0.04 - 0.3 * pulse.line(amplitudes, at as f64 / rate - 0.37);
     let codes = Vec::from_iter((0..words * receiver.word_samples()).map(|at| adc.code(sample(at))));
     let (prepared, mut runs, mut next) =
@@ -59,8 +60,10 @@ fn a_foreign_signal_comes_through_whole_at_either_offset() {
     let cases = [
         (design(CDR, ""), Pulse::Rounded, 200.0, Engine::Model),
         (design(CDR, NYQUIST), Pulse::Nyquist(0.1), -200.0, Engine::Model),
+        (design(CDR, "lanes=100"), Pulse::Rounded, -400.0, Engine::Model),
+        // Its eye opens for a while before the drift is known, which must not count.
         (
-            design(CDR, "equalizer.taps_per_symbol=2 lanes=100"),
+            design(CDR, "equalizer.taps_per_symbol=2 lanes=64"),
             Pulse::Rounded,
             -400.0,
             Engine::Model,
@@ -73,10 +76,8 @@ fn a_foreign_signal_comes_through_whole_at_either_offset() {
         let (runs, offset) = receive(&design, engine, pulse, &amplitudes, ppm);
         let [run] = &runs[..] else { panic!("{} runs of {pulse:?} at {ppm}", runs.len()) };
         let upright = Vec::from_iter(run.iter().map(|level| 3 - level));
-        assert!(
-            run.len() > 38_000 && sent.windows(run.len()).any(|it| it == upright),
-            "{pulse:?} {ppm}"
-        );
+        assert!(run.len() > 30_000, "{} of {pulse:?} at {ppm}", run.len());
+        assert!(sent.windows(run.len()).any(|it| it == upright), "{pulse:?} at {ppm}");
         assert!((offset.unwrap() - ppm).abs() < 3.0, "{offset:?} for {ppm}");
     });
 }
@@ -98,11 +99,16 @@ fn frames_come_through_from_the_first_in_every_description() {
 /// The eye of OOK is open at most phases, so only the want of a tone keeps this from being delivered.
 #[test]
 fn a_signal_without_excess_bandwidth_is_not_delivered() {
-    let (_, amplitudes) = Converter::new(1, 0.0).data(2, 60_000);
+    let (sent, amplitudes) = Converter::new(1, 0.0).data(2, 30_000);
     let design = design(CDR, &format!("{NYQUIST} levels=2 lanes=64"));
     for engine in [Engine::Model, Engine::Reference] {
         let runs = |rolloff| receive(&design, engine, Pulse::Nyquist(rolloff), &amplitudes, 0.0).0;
         assert_eq!([runs(0.1).len(), runs(0.0).len()], [1, 0], "{engine}");
+        // At the edge of having a tone, what is delivered is right.
+        for run in runs(0.04) {
+            let upright = Vec::from_iter(run.iter().map(|level| 1 - level));
+            assert!(sent.windows(run.len()).any(|it| it == upright), "{engine}");
+        }
     }
 }
 

@@ -53,7 +53,8 @@ pub struct Acquisition {
     /// The open blocks in a row that give lock, after the one that ends the blind start. With none,
     /// that one gives lock if it is open itself.
     pub open_blocks: usize,
-    /// The blind start's first blocks, in which an eye does not count: its gain is still on the way.
+    /// The blind start's first blocks, in which an eye does not count: its gain is still on the way,
+    /// or its phase is still settling.
     pub early_blocks: usize,
 }
 

@@ -9,8 +9,8 @@ use std::f64::consts::TAU;
 
 use crate::numeric::Format;
 
-/// A tone is *coherent* if its magnitude is over 3/8 of the band edge's power. For a clean signal
-/// the two are nearly equal, and for noise the ratio is about 1/4.
+/// A tone is *coherent* if its magnitude is over 3/8 of the band edge's power. The ratio is nearly 1
+/// for rectangular pulses, 2/3 at a roll-off of 0.1, and under 1/4 for noise.
 #[derive(Clone, Copy, Debug)]
 pub struct Arctangent {
     /// The format of the tone's two powers.
