@@ -120,6 +120,7 @@ impl Builder {
             let formats = entries.iter().map(|entry| entry[field].format());
             formats.fold(entries[0][field].format(), Format::union)
         });
+        let mut first_has_bye = false;
         for round in 1..=rounds {
             let ends_stage = (rounds - round).is_multiple_of(rounds_per_clock);
             let stem =
@@ -135,9 +136,14 @@ impl Builder {
                     if ends_stage { m.register(name, winner) } else { m.wire(name, winner) }
                 })
             };
+            // The two ends take turns to sit a round out. An entry that sat out many would wait in
+            // an SRL, which is slow.
+            let is_odd = entries.len() % 2 == 1;
+            first_has_bye ^= is_odd;
+            let (bye, others) = entries.split_at(usize::from(is_odd && first_has_bye));
             entries = match round == rounds {
                 true => vec![play(self, &entries)],
-                false => self.each("pair", entries.chunks(2), play),
+                false => self.each("pair", bye.chunks(1).chain(others.chunks(2)), play),
             };
         }
         entries.swap_remove(0)

@@ -40,7 +40,7 @@ fn the_vc707_netlist_stays_within_its_area_and_equals_the_model() {
 }
 
 #[test]
-#[ignore = "maps 256 lanes three times"]
+#[ignore = "maps four wide receivers"]
 fn other_sizes_stay_within_their_area() {
     let map = |preset, keys: &[&str]| {
         let rtl = PamDesign::load(preset, keys).unwrap().receiver_rtl().unwrap();

@@ -35,7 +35,7 @@ impl Model {
         Self {
             path,
             selector,
-            phase: 0,
+            phase: plan.first_phase,
             agc: agc::Model::new(&plan.agc),
             detector: lock_detector::fast::Model::new(&plan.detector, soft_frac),
             acquisition: acquisition::model::Model::new(&plan.acquisition),

@@ -32,7 +32,7 @@ impl Model {
         Self {
             pam: plan.detector.pam,
             selector,
-            phase: 0,
+            phase: plan.first_phase,
             agc: agc::Model::new(&plan.agc),
             detector: lock_detector::model::Model::new(&plan.detector),
             acquisition: acquisition::model::Model::new(&plan.acquisition),

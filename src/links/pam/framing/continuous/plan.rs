@@ -13,8 +13,10 @@ use crate::links::pam::receiver::Timeline;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Plan {
-    /// Only if the down-sampler has phases to choose from.
+    /// Only if the down-sampler has phases to choose from, and the best is not known.
     pub selector: Option<PhaseSelector>,
+    /// The down-sampler's phase, until a selector chooses.
+    pub first_phase: usize,
     pub agc: Agc,
     pub detector: LockDetector,
     pub acquisition: Acquisition,
@@ -33,12 +35,13 @@ impl Plan {
         let group = down.values() / lanes;
         let agc = Agc { lanes, group, input: down.symbol(), offset: down.offset(), pam };
         let detector = LockDetector { lanes, pam, soft: word };
+        // Feed-forward timing puts a symbol's last value on its centre. A selector would choose
+        // before that has settled.
+        let known_phase = receiver.feedforward().map(|_| down.phases - 1);
+        let selector = PhaseSelector { lanes, phases: down.phases, sum };
         Self {
-            selector: (down.phases > 1).then_some(PhaseSelector {
-                lanes,
-                phases: down.phases,
-                sum,
-            }),
+            selector: (down.phases > 1 && known_phase.is_none()).then_some(selector),
+            first_phase: known_phase.unwrap_or(0),
             agc,
             detector,
             acquisition: acquisition(receiver, &agc, &detector),

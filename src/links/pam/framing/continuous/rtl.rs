@@ -35,7 +35,8 @@ pub fn core(
     let best_phase = m.feedback("best_phase", rx.downsampler.phase(), 1, ages.downsampler.input);
 
     m.section("The data path.");
-    let phase = m.state("held_phase", rx.downsampler.phase(), 0, ages.downsampler.input);
+    let first_phase = plan.first_phase as i64;
+    let phase = m.state("held_phase", rx.downsampler.phase(), first_phase, ages.downsampler.input);
     let offset = m.feedback("offset", rx.downsampler.offset(), 1, ages.downsampler.input);
     let downsampler = rtl::downsample(&mut m, rx, samples, [&phase.previous, offset.value()])?;
     let next = holds_phase.value().select(&phase.previous, best_phase.value());
@@ -70,7 +71,7 @@ pub fn core(
             let selector = m.instance("phase_selector", &module, age, &inputs);
             (selector.one("phase").clone(), plan.phase_lag(block))
         }
-        None => (0.into(), 1),
+        None => (first_phase.into(), 1),
     };
     m.close(best_phase, &[phase], lag);
     let soft = &path.equalizer["equalized"][lanes - plan.detector.input_lanes()..];

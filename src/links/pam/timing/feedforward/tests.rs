@@ -57,17 +57,14 @@ fn receive(
 #[test]
 fn a_foreign_signal_comes_through_whole_at_either_offset() {
     let narrow = "timing=feedforward framing=continuous lanes=5 adc.samples_per_symbol=3";
+    let halves = "equalizer.taps_per_symbol=2";
     let cases = [
         (design(CDR, ""), Pulse::Rounded, 200.0, Engine::Model),
         (design(CDR, NYQUIST), Pulse::Nyquist(0.1), -200.0, Engine::Model),
         (design(CDR, "lanes=100"), Pulse::Rounded, -400.0, Engine::Model),
-        // Its eye opens for a while before the drift is known, which must not count.
-        (
-            design(CDR, "equalizer.taps_per_symbol=2 lanes=64"),
-            Pulse::Rounded,
-            -400.0,
-            Engine::Model,
-        ),
+        // The taps must start on the value at the centre, although the phase slides at first.
+        (design(CDR, &format!("{halves} lanes=64")), Pulse::Rounded, -400.0, Engine::Model),
+        (design(CDR, halves), Pulse::Rounded, -200.0, Engine::Model),
         (design("vc707", narrow), Pulse::Rounded, -200.0, Engine::Model),
         (design("vc707", narrow), Pulse::Rounded, 200.0, Engine::Reference),
     ];
