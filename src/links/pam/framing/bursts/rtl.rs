@@ -68,12 +68,15 @@ pub fn core(
     let downsampler = rtl::downsample(&mut m, rx, &values, [&(plan.group - 1).into(), &offset])?;
     let [restart, adapt, acquiring, last] = ["restart", "adapt", "acquiring", "last"]
         .map(|port| m.align(control.one(port), ages.early));
+    let payload = m.each_lane("is_payload", control["payload"].to_vec(), |m, name, mark| {
+        m.align_outside_srl(&name, &mark, ages.demapper.input)
+    });
     let schedule = Scheduled {
         restart: &restart,
         adapt: &adapt,
         known: None,
         others: &[("blind", &0.into()), ("acquiring", &acquiring)],
-        payload: &m.align_all(&control["payload"], ages.early),
+        payload: &payload,
         last: &last,
     };
     let symbols = (&downsampler["symbols"], &gain);
@@ -81,7 +84,7 @@ pub fn core(
 
     m.section("Count the errors.");
     let age = ages.demapper.output;
-    let [sent, payload] = [&prbs["codes"], &control["payload"]].map(|it| m.align_all(it, age));
+    let [sent, payload] = [&prbs["codes"][..], &payload].map(|it| m.align_all(it, age));
     let last = m.align(&last, age);
     deliver(&mut m, rx, &decided, &sent, &payload, &last)?;
 

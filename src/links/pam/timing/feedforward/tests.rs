@@ -129,10 +129,17 @@ fn sensitivity(design: &PamDesign, symbols: u64) -> f64 {
 #[test]
 #[ignore = "measures sixteen curves"]
 fn it_is_within_half_a_decibel_of_a_perfect_clock() {
-    // Training gives fixed timing the right phase and taps. The delays are the best of eighths.
-    let perfect = "lanes=8 clock_mhz=6250 timing=fixed framing=frames pattern=auto equalizer.update_lanes=auto equalizer.step=0.0002 equalizer.training_step=0.002";
-    let wide_pulse = "pulse=nyquist shaper.span=24 shaper.rolloff=0.5";
-    for pulse in [NYQUIST, wide_pulse, BAND_LIMITED, "channel.receiver.bandwidth_ghz=25"] {
+    // With no delay, a sample is on each symbol's centre. At a roll-off of 0.1 it takes a header to
+    // tell which.
+    let fixed = "timing=fixed";
+    let trained = "timing=fixed framing=frames pattern=auto lanes=32 clock_mhz=1562.5 \
+        equalizer.update_lanes=auto equalizer.step=0.0002 equalizer.training_step=0.002";
+    for (pulse, perfect) in [
+        (NYQUIST, trained),
+        ("pulse=nyquist shaper.span=24 shaper.rolloff=0.5", fixed),
+        (BAND_LIMITED, fixed),
+        ("channel.receiver.bandwidth_ghz=25", fixed),
+    ] {
         let ideal =
             sensitivity(&design(CDR, &format!("{pulse} {perfect} channel.delay=0")), 4_000_000);
         for ppm in [-200, 0, 200] {
