@@ -39,7 +39,7 @@ impl Plan {
         // before that has settled.
         let known_phase = receiver.feedforward().map(|_| down.phases - 1);
         let selector = PhaseSelector { lanes, phases: down.phases, sum };
-        Self {
+        let plan = Self {
             selector: (down.phases > 1 && known_phase.is_none()).then_some(selector),
             first_phase: known_phase.unwrap_or(0),
             agc,
@@ -48,7 +48,11 @@ impl Plan {
             checker: pattern.checked().map(|recurrence| Checker { lanes, pam, recurrence }),
             precoding: receiver.frame.precoding(),
             ages: receiver.timeline(),
-        }
+        };
+        let [.., at_slicer] = plan.stage_lags();
+        let restart_lag =
+            ((at_slicer + equalizer.tap_lag()) as usize).div_ceil(detector.block_words());
+        Self { acquisition: plan.acquisition.with_restart_lag(restart_lag), ..plan }
     }
 
     /// The symbols in a block of the lock detector.
@@ -63,8 +67,9 @@ impl Plan {
 
     /// The symbols of one that takes no longer than it must.
     pub fn quickest_lock(&self) -> usize {
-        let Acquisition { blocks: [settling, ..], open_blocks, early_blocks } = self.acquisition;
-        (settling + early_blocks + 1 + open_blocks) * self.block_symbols()
+        let Acquisition { blocks: [settling, ..], open_blocks, early_blocks, head_start } =
+            self.acquisition;
+        (settling - head_start + early_blocks + 1 + open_blocks) * self.block_symbols()
     }
 
     /// From the equaliser's outputs to the verdict on them.
@@ -111,5 +116,5 @@ fn acquisition(receiver: &Receiver, agc: &Agc, detector: &LockDetector) -> Acqui
     let drifting = (drifting as f64 / block_symbols).ceil() as usize;
     let early_blocks = early_blocks.max(drifting.saturating_sub(settling));
     let blocks = [settling, blind, open_blocks + blind / 2, refining];
-    Acquisition { blocks, open_blocks, early_blocks }
+    Acquisition { blocks, open_blocks, early_blocks, head_start: 0 }
 }

@@ -118,6 +118,23 @@ fn too_little_tone_is_named_before_anything_is_built() {
     assert!(warnings.iter().any(|it| it.message.contains("clock tone")), "{warnings:?}");
 }
 
+/// This eye starts at the edge of being closed, so most runs take several attempts. The pipeline
+/// holds blocks of the attempt before, whose eye had opened.
+#[test]
+fn a_lock_that_follows_a_restart_lasts() {
+    let design = design(CDR, "channel.receiver.bandwidth_ghz=25");
+    let (receiver, line) = (design.receiver(), design.line());
+    (0..24).into_par_iter().for_each(|seed| {
+        let mut signal = TestSignal::new(&line, Strength::SnrDb(16.0), seed).unwrap();
+        let mut scorer = receiver.framing.scorer(receiver, 20_000, &line.channel);
+        let mut model = engines::model(receiver, None);
+        while !scorer.is_finished(signal.time) {
+            model.push(signal.next_words(), &mut |batch| scorer.take(batch)).unwrap();
+        }
+        assert_eq!(scorer.tally().frames_lost, 0, "seed {seed}");
+    });
+}
+
 /// The SNR for the FEC limit, with no frame lost on the way.
 fn sensitivity(design: &PamDesign, symbols: u64) -> f64 {
     let strengths = [16.0, 17.0, 18.0, 19.0].map(Strength::SnrDb);

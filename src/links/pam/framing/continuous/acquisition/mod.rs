@@ -56,6 +56,8 @@ pub struct Acquisition {
     /// The blind start's first blocks, in which an eye does not count: its gain is still on the way,
     /// or its phase is still settling.
     pub early_blocks: usize,
+    /// The blocks of settling that the first attempt skips: see [`Self::with_restart_lag`].
+    pub head_start: usize,
 }
 
 impl Acquisition {
@@ -70,6 +72,15 @@ impl Acquisition {
         ("locked", "the eye is open"),
         ("refined", "the taps have converged"),
     ];
+
+    /// For taps that take so many `blocks` to restart. Until then the verdicts are on the taps of the
+    /// attempt before, and an eye that is open with those must not give lock. Settling waits that
+    /// out, except after a reset.
+    pub fn with_restart_lag(mut self, blocks: usize) -> Self {
+        self.head_start = blocks.saturating_sub(self.blocks[0] + self.early_blocks);
+        self.blocks[0] += self.head_start;
+        self
+    }
 
     /// The blocks of a whole attempt that takes as long as it may.
     pub fn longest_attempt(&self) -> usize {

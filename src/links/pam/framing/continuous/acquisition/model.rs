@@ -16,7 +16,8 @@ pub struct Model {
 
 impl Model {
     pub fn new(block: &Acquisition) -> Self {
-        Self { block: *block, stage: Stage::Settling, elapsed: 0, streak: 0, has_failed: false }
+        let elapsed = block.head_start;
+        Self { block: *block, stage: Stage::Settling, elapsed, streak: 0, has_failed: false }
     }
 
     /// Takes the verdict on a block.

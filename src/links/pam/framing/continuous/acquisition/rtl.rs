@@ -41,7 +41,7 @@ pub fn build(block: &Acquisition) -> Result<Rc<Module>, Fault> {
     let index = now.wrapped(Format::index(block.blocks.len()));
     let last = m.wire("last_block", index.choose(&lasts.collect::<Vec<_>>()));
     let blocks = Format::index(block.blocks.into_iter().fold(2, usize::max)).full();
-    let elapsed = m.state("elapsed", blocks, 0, 0);
+    let elapsed = m.state("elapsed", blocks, block.head_start as i64, 0);
     let is_over = m.wire("is_over", elapsed.previous.equals(last));
 
     m.section("Blocks in a row: open ones before lock, and after it those without varied data.");

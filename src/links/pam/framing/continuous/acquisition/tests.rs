@@ -3,7 +3,8 @@ use super::{Acquisition, Stage, rtl};
 use crate::hdl::Harness;
 use crate::links::pam::framing::continuous::lock_detector::model::Verdict;
 
-const BLOCK: Acquisition = Acquisition { blocks: [1, 5, 6, 3], open_blocks: 2, early_blocks: 0 };
+const BLOCK: Acquisition =
+    Acquisition { blocks: [1, 5, 6, 3], open_blocks: 2, early_blocks: 0, head_start: 0 };
 const GOOD: Verdict = Verdict { open: true, closed: false, varied: true, silent: false };
 const NOISE: Verdict = Verdict { open: false, closed: true, ..GOOD };
 
@@ -11,8 +12,8 @@ const NOISE: Verdict = Verdict { open: false, closed: true, ..GOOD };
 fn the_verilog_matches_the_model() {
     for block in [
         BLOCK,
-        Acquisition { blocks: [4, 2, 9, 1], open_blocks: 5, early_blocks: 0 },
-        Acquisition { open_blocks: 0, early_blocks: 2, ..BLOCK },
+        Acquisition { blocks: [4, 2, 9, 1], open_blocks: 5, ..BLOCK },
+        Acquisition { open_blocks: 0, early_blocks: 2, ..BLOCK }.with_restart_lag(5),
     ] {
         Harness::of(rtl::build(&block)).run(3000, Model::new(&block), |model, word| {
             let is_good = word.index / 100 % 2 == 0;
