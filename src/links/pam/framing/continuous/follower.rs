@@ -13,8 +13,9 @@ use crate::stats::correlate;
 const BLOCK: usize = 512;
 /// A block with more than this share of wrong bits does not follow the pattern.
 const MOST_WRONG: f64 = 0.2;
-/// The bits that a PRBS's seed must predict.
+/// The bits that a PRBS's seed must predict, and the symbols of those that a near seed may miss.
 const VERIFIED_BITS: usize = 64;
+const MOST_MISSES: usize = 4;
 /// A search reads all of a listed pattern. While searches fail, the blocks between two grow to one
 /// for so many of its symbols.
 const SEARCHED_PER_BLOCK: usize = 1 << 14;
@@ -47,22 +48,31 @@ impl Sent {
     }
 }
 
-/// The generator from the first run of `codes` that is free of errors.
+/// The generator from the first run of `codes` that is free of errors. From a BER of about 0.02 on
+/// there may be none; then it is the best of those whose seed nearly predicts what follows it.
 fn seeded(recurrence: Recurrence, pam: Pam, codes: &[u8]) -> Option<Codes> {
     let bits = pam.bits();
     let (seed, verified) = (recurrence.order().div_ceil(bits) + 1, VERIFIED_BITS / bits as usize);
-    let mut latest = 0;
-    codes.iter().zip(1..).find_map(|(&code, taken)| {
+    let rewound = |(mut found, taken): (Codes, usize)| {
+        found.jump(-(taken as i64));
+        found
+    };
+    let (mut latest, mut near) = (0, Vec::new());
+    for (&code, taken) in codes.iter().zip(1..=codes.len().saturating_sub(verified)) {
         latest = latest << bits | u64::from(code);
-        let next = codes.get(taken..taken + verified).filter(|_| taken >= seed as usize)?;
         let generator = Lfsr::seeded(recurrence, bits, latest);
-        let mut found = Codes::Generated(generator, pam);
-        let predicts = found.clone().zip(next).all(|(sent, &code)| sent == code);
-        (predicts && !generator.is_stuck()).then(|| {
-            found.jump(-(taken as i64));
-            found
-        })
-    })
+        if taken < seed as usize || generator.is_stuck() {
+            continue;
+        }
+        let found = Codes::Generated(generator, pam);
+        let pairs = found.clone().zip(&codes[taken..][..verified]);
+        match pairs.filter(|(sent, code)| sent != *code).take(MOST_MISSES + 1).count() {
+            0 => return Some(rewound((found, taken))),
+            1..=MOST_MISSES => near.push((found, taken)),
+            _ => {}
+        }
+    }
+    near.into_iter().map(rewound).min_by_key(|found| wrong_bits(codes, found.clone()))
 }
 
 fn correlated(period: &Arc<Vec<u8>>, pam: Pam, codes: &[u8]) -> Option<Codes> {
@@ -77,9 +87,12 @@ fn correlated(period: &Arc<Vec<u8>>, pam: Pam, codes: &[u8]) -> Option<Codes> {
     Some(Codes::Listed { period: period.clone(), next: peak.lag as usize, flipped })
 }
 
+fn wrong_bits(codes: &[u8], sent: impl Iterator<Item = u8>) -> u32 {
+    codes.iter().zip(sent).map(|(code, sent)| (code ^ sent).count_ones()).sum()
+}
+
 fn fits(pam: Pam, codes: &[u8], sent: impl Iterator<Item = u8>) -> bool {
-    let wrong: u32 = codes.iter().zip(sent).map(|(code, sent)| (code ^ sent).count_ones()).sum();
-    f64::from(wrong) <= MOST_WRONG * (codes.len() * pam.bits() as usize) as f64
+    f64::from(wrong_bits(codes, sent)) <= MOST_WRONG * (codes.len() * pam.bits() as usize) as f64
 }
 
 /// Pairs each decision, and an item `T` that goes with it, with the Gray code that was sent.

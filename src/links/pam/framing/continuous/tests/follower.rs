@@ -36,6 +36,14 @@ fn a_slip_and_a_jump_at_any_place_cost_no_error() {
 }
 
 #[test]
+fn a_prbs_is_found_where_no_long_run_is_free_of_errors() {
+    let mut codes = Vec::from_iter(Pattern::Prbs31q.codes(PAM).skip(100_000).take(3000));
+    (0..codes.len()).step_by(20).for_each(|at| codes[at] ^= 1);
+    let (wrong, unknown, follower) = follow(Sent::of(Pattern::Prbs31q, PAM), &codes);
+    assert_eq!((wrong, unknown, follower.jumps), (150, 0, 0));
+}
+
+#[test]
 fn a_whole_period_tells_the_polarity_of_a_pattern_that_holds_its_own_mirror_image() {
     for flipped in [0, 2] {
         let codes = Pattern::Ssprq.codes(PAM).skip(20_000).take(65_535).map(|code| code ^ flipped);
