@@ -12,6 +12,7 @@ use crate::links::pam::PamDesign;
 use crate::links::pam::engines::{self, Prepared};
 use crate::links::pam::line::TestSignal;
 use crate::links::pam::tests::foreign::{Converter, Pulse};
+use crate::stats::Tally;
 
 const CDR: &str = "pam4-100g-cdr";
 const NYQUIST: &str = "pulse=nyquist shaper.span=24";
@@ -118,20 +119,25 @@ fn too_little_tone_is_named_before_anything_is_built() {
     assert!(warnings.iter().any(|it| it.message.contains("clock tone")), "{warnings:?}");
 }
 
+/// The score of so many `symbols` from the first lock on, and the clock offset that the model reports.
+fn score(design: &PamDesign, snr_db: f64, symbols: u64, seed: u64) -> (Tally, Option<f64>) {
+    let (receiver, line) = (design.receiver(), design.line());
+    let mut signal = TestSignal::new(&line, Strength::SnrDb(snr_db), seed).unwrap();
+    let mut scorer = receiver.framing.scorer(receiver, symbols, &line.channel);
+    let mut model = engines::model(receiver, None);
+    while !scorer.is_finished(signal.time) {
+        model.push(signal.next_words(), &mut |batch| scorer.take(batch)).unwrap();
+    }
+    (scorer.tally(), model.clock_offset_ppm())
+}
+
 /// This eye starts at the edge of being closed, so most runs take several attempts. The pipeline
 /// holds blocks of the attempt before, whose eye had opened.
 #[test]
 fn a_lock_that_follows_a_restart_lasts() {
     let design = design(CDR, "channel.receiver.bandwidth_ghz=25");
-    let (receiver, line) = (design.receiver(), design.line());
     (0..24).into_par_iter().for_each(|seed| {
-        let mut signal = TestSignal::new(&line, Strength::SnrDb(16.0), seed).unwrap();
-        let mut scorer = receiver.framing.scorer(receiver, 20_000, &line.channel);
-        let mut model = engines::model(receiver, None);
-        while !scorer.is_finished(signal.time) {
-            model.push(signal.next_words(), &mut |batch| scorer.take(batch)).unwrap();
-        }
-        assert_eq!(scorer.tally().frames_lost, 0, "seed {seed}");
+        assert_eq!(score(&design, 16.0, 20_000, seed).0.frames_lost, 0, "seed {seed}");
     });
 }
 
@@ -176,15 +182,8 @@ fn no_symbol_is_lost_in_a_billion() {
     cases.into_par_iter().for_each(|(pulse, ppm)| {
         let design =
             design(CDR, &format!("{pulse} pattern=prbs31q channel.clock_offset_ppm={ppm}"));
-        let (receiver, line) = (design.receiver(), design.line());
-        let mut signal = TestSignal::new(&line, Strength::SnrDb(17.0), 1).unwrap();
-        let mut scorer = receiver.framing.scorer(receiver, SYMBOLS, &line.channel);
-        let mut model = engines::model(receiver, None);
-        while !scorer.is_finished(signal.time) {
-            model.push(signal.next_words(), &mut |batch| scorer.take(batch)).unwrap();
-        }
-        let tally = scorer.tally();
-        println!("{pulse} at {ppm} ppm: {tally:?}, {:?} ppm", model.clock_offset_ppm());
+        let (tally, offset) = score(&design, 17.0, SYMBOLS, 1);
+        println!("{pulse} at {ppm} ppm: {tally:?}, {offset:?} ppm");
         assert!(tally.frames_lost == 0 && tally.bits == 2 * SYMBOLS && tally.ber() < 2e-3);
     });
 }

@@ -41,7 +41,11 @@ pub fn build(block: &Acquisition) -> Result<Rc<Module>, Fault> {
     let index = now.wrapped(Format::index(block.blocks.len()));
     let last = m.wire("last_block", index.choose(&lasts.collect::<Vec<_>>()));
     let blocks = Format::index(block.blocks.into_iter().fold(2, usize::max)).full();
-    let elapsed = m.state("elapsed", blocks, block.head_start as i64, 0);
+    let head_start = match block.head_start {
+        0 => 0.into(),
+        skipped => Value::named("HEAD_START", skipped, "a reset leaves no old taps to wait out"),
+    };
+    let elapsed = m.state_from("elapsed", blocks, &head_start, 0);
     let is_over = m.wire("is_over", elapsed.previous.equals(last));
 
     m.section("Blocks in a row: open ones before lock, and after it those without varied data.");
