@@ -6,6 +6,7 @@ version: 1
 core: pam
 name: deeplane             # prefix of every module and file
 clock_mhz: 156.25          # symbol rate = clock_mhz x lanes
+device: xc7vx485t          # the FPGA that it must fit: also xczu48dr or xcvu9p
 lanes: 8                   # symbols per clock, 1..256
 levels: 4                  # 2 (OOK), 4 or 8
 precision: 16              # bits of the datapath, 8..24

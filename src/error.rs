@@ -8,7 +8,7 @@ use miette::{Diagnostic, LabeledSpan, NamedSource, SourceCode, SourceSpan};
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// The two ways a job can fail.
+/// The ways in which a job can fail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -16,6 +16,8 @@ pub enum ErrorKind {
     Input,
     /// A check failed or no signal was found. The command exits with 1.
     Check,
+    /// An [`Interrupt`](crate::Interrupt) stopped it.
+    Interrupted,
 }
 
 /// An error from any deeplane function. `Display` gives the cause, and [`Self::fix`] the remedy.
@@ -45,6 +47,18 @@ impl Error {
     /// A check that ran and failed.
     pub(crate) fn check(cause: impl Into<String>, fix: impl Into<String>) -> Self {
         Self { kind: ErrorKind::Check, ..Self::input(cause, fix) }
+    }
+
+    pub(crate) fn interrupted() -> Self {
+        Self {
+            kind: ErrorKind::Interrupted,
+            ..Self::input("the work was interrupted", "run it again")
+        }
+    }
+
+    /// The same error, with the `circumstances` ahead of its cause.
+    pub(crate) fn within(self, circumstances: &str) -> Self {
+        Self { cause: format!("{circumstances}, {}", self.cause), ..self }
     }
 
     /// A file operation that failed; `action` is a verb such as "read".

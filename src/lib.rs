@@ -8,10 +8,13 @@
 //! | Load or change a design | [`Design::load`], [`Design::parse`], [`Design::with`] |
 //! | Write its Verilog | [`Design::generate`] |
 //! | Check that against the model | [`Design::cosim`] |
-//! | Measure a BER curve | [`Design::ber`] |
+//! | Estimate its area | [`Design::estimate`] |
+//! | Measure BER curves | [`Design::ber`], [`Design::ber_sweep`] |
 //! | Make a waveform for a generator | [`Design::tx`] |
 //! | Decode a lab capture | [`Capture::open`], [`Design::decode`] |
+//! | Find the smallest receiver for it | [`Design::explore`] |
 //! | Step the receiver's model | [`Design::model`] |
+//! | Stop any of these early | [`Interrupt`] |
 //! | Describe and test a block of your own | [`hdl`] |
 //!
 //! ```
@@ -38,6 +41,7 @@ mod fec;
 mod files;
 mod flow;
 pub mod hdl;
+mod interrupt;
 mod keys;
 mod links;
 mod numeric;
@@ -58,6 +62,8 @@ pub use crate::cli::main as run_command_line;
 pub use crate::contract::Engine;
 pub use crate::design::Design;
 pub use crate::error::{Error, ErrorKind};
-pub use crate::flow::{ber, cosim, decode, model, tx};
+pub use crate::flow::estimate::Estimate;
+pub use crate::flow::{ber, cosim, decode, explore, model, tx};
+pub use crate::interrupt::Interrupt;
 pub use crate::tools::Simulator;
 pub use crate::warning::Warning;

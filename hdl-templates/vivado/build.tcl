@@ -17,7 +17,7 @@ read_verilog {
 {%- endfor %}
 }
 read_xdc board/$top.xdc
-synth_design -top $top -part {{ PART }}
+synth_design -top $top -part {{ project.part }}
 report_utilization -file $output/synthesis.rpt
 {% if !has_pins %}
 # Vivado would choose the card's pins itself, and could set an output against one of the card's.

@@ -4,7 +4,7 @@
 #
 {% include "vivado/start.tcl" %}
 
-set part [expr {$argc > 0 ? [lindex $argv 0] : "{{ PART }}"}]
+set part [expr {$argc > 0 ? [lindex $argv 0] : "{{ project.part }}"}]
 set output build/core
 file mkdir $output
 

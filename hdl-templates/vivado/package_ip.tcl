@@ -4,7 +4,7 @@
 {% include "vivado/start.tcl" %}
 
 set top {{ project.name }}_rx_ip
-set part [expr {$argc > 0 ? [lindex $argv 0] : "{{ PART }}"}]
+set part [expr {$argc > 0 ? [lindex $argv 0] : "{{ project.part }}"}]
 
 create_project -force -part $part package build/ip_project
 add_files -norecurse {

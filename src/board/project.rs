@@ -9,8 +9,6 @@ use crate::files::read_start;
 use crate::tools::render;
 use crate::verilog::SourceFile;
 
-/// The VC707's FPGA.
-const PART: &str = "xc7vx485tffg1761-2";
 /// Where the blank pin map goes within the folder.
 pub const BLANK_MAP: &str = "board/pin_map.csv";
 /// The buffer that chooses the source of the receiver's clock.
@@ -20,6 +18,8 @@ const CLOCK_SWITCH: &str = "u_adc/u_clocking/u_bufgctrl";
 pub struct Project<'a> {
     pub name: &'a str,
     pub command: String,
+    /// The FPGA, as Vivado names it.
+    pub part: &'static str,
     pub period_ns: f64,
     pub has_registers: bool,
     pub has_board: bool,

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::Selection;
 use crate::error::{Error, Result};
+use crate::interrupt;
 use crate::warning::Warning;
 
 /// Samples that can be read from any position.
@@ -149,6 +150,8 @@ impl Capture {
     ///
     /// If the file cannot be read, or a sample is NaN or infinite.
     pub fn read(&self, start: usize, count: usize, values: &mut Vec<f64>) -> Result<()> {
+        // Every long decoding reads as it goes.
+        interrupt::check()?;
         values.clear();
         let start = start.min(self.len());
         self.source.append(start, count.min(self.len() - start), values)?;

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use super::values::engine;
+use super::values::{KeyValues, engine};
 use super::{DesignArguments, Outcome, ReportArguments};
 use crate::contract::Engine;
 use crate::contract::ber::Effort;
 use crate::error::{Error, Result};
-use crate::flow::ber::{Checkpoint, Curve, FEC_LIMIT, Options, Run, Shard, Sweep};
+use crate::flow::ber::{self, Checkpoint, Curve, FEC_LIMIT, Options, Run, Shard, Sweep};
 use crate::keys::number;
 use crate::warning::Warning;
 
@@ -46,6 +46,9 @@ pub struct Arguments {
     /// ber-shards, or none with --json], and resumes from there
     #[arg(long, value_name = "I/N", allow_hyphen_values = true)]
     shard: Option<Shard>,
+    /// Measure a curve for each value of a design key, with the LMS step that suits each point
+    #[arg(long, value_name = "KEY=V1,V2,...", conflicts_with = "shard")]
+    sweep: Option<KeyValues>,
     #[command(flatten)]
     target: TargetArguments,
     #[command(flatten)]
@@ -60,9 +63,9 @@ pub struct TargetArguments {
     target_ber: Option<f64>,
 }
 
-fn ratio(text: &str) -> Result<f64, &'static str> {
-    let ratio = number::real(text).filter(|ratio| (1e-18..0.5).contains(ratio));
-    ratio.ok_or("use a ratio from 1e-18 to under 0.5, such as 2.3e-4")
+pub fn ratio(text: &str) -> Result<f64, String> {
+    let ratio = number::real(text).unwrap_or(f64::NAN);
+    ber::check_target(ratio).map(|()| ratio).map_err(|error| error.fix().to_owned())
 }
 
 fn count(text: &str) -> Result<u64, String> {
@@ -80,11 +83,25 @@ impl Arguments {
             (None, None) => unreachable!("clap requires one of the two"),
         };
         let Self { symbols, errors, seed, engine, .. } = *self;
-        Options { symbols, errors, seed, engine, threads: self.threads.map(usize::from), ..sweep }
+        let (threads, target) = (self.threads.map(usize::from), self.target.target_ber);
+        Options {
+            symbols,
+            errors,
+            seed,
+            engine,
+            threads,
+            target_ber: target.unwrap_or(FEC_LIMIT),
+            ..sweep
+        }
     }
 }
 
 pub fn run(arguments: &Arguments, json: bool) -> Result<Outcome> {
+    if let Some(KeyValues { key, values }) = &arguments.sweep {
+        let values: Vec<&str> = values.iter().map(String::as_str).collect();
+        let sweep = ber::compare(&arguments.design.draft()?, key, &values, &arguments.options())?;
+        return Ok(arguments.report.deliver_or_print(&sweep.report, "ber"));
+    }
     let run = Run::new(&arguments.design.load()?, &arguments.options())?;
     let (folder, force) = (arguments.report.output.as_deref(), arguments.report.force);
     if let Some(shard) = arguments.shard {
@@ -130,10 +147,5 @@ pub fn deliver(
     let target_ber = target.target_ber.unwrap_or(FEC_LIMIT);
     let mut report = run.report(curve, target_ber, arguments.output.is_some())?;
     report.warn(of_merge);
-    // The figures may have taken hours, so they are printed even if the folder is refused.
-    let refused = |error| {
-        let failed = Outcome::failed(error).with_warnings(report.warnings().to_vec());
-        Outcome { text: report.to_string(), ..failed }
-    };
-    Ok(arguments.deliver(&report, "ber").unwrap_or_else(refused))
+    Ok(arguments.deliver_or_print(&report, "ber"))
 }

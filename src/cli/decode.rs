@@ -1,12 +1,11 @@
 //! `deeplane decode`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::values::{SelectionArguments, engine};
 use super::{DesignArguments, Outcome, ReportArguments};
-use crate::capture::{Input, Selection};
+use crate::capture::{Capture, Input, Selection};
 use crate::contract::Engine;
-use crate::design::Draft;
 use crate::error::Result;
 use crate::flow::decode::{self, Options, Rate, Sent};
 use crate::keys::number;
@@ -17,6 +16,15 @@ pub struct Arguments {
     design: DesignArguments,
     /// The capture
     file: PathBuf,
+    #[command(flatten)]
+    capture: CaptureArguments,
+    #[command(flatten)]
+    report: ReportArguments,
+}
+
+/// What is known of a capture, and how to receive it.
+#[derive(Debug, Default, PartialEq, clap::Args)]
+pub struct CaptureArguments {
     #[command(flatten)]
     selection: SelectionArguments,
     /// The capture's samples per symbol: a number, or a ratio such as 11/10
@@ -57,29 +65,36 @@ pub struct Arguments {
     /// What receives the capture
     #[arg(long, value_parser = engine(), default_value = "model")]
     engine: Engine,
-    #[command(flatten)]
-    report: ReportArguments,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
-    let capture = arguments.selection.open(&arguments.file)?;
-    let draft = Draft::load(&arguments.design.design, &arguments.design.overrides)?;
-    let of_symbols = arguments.symbol_rate.map(Rate::SymbolRateHz);
-    let options = Options {
-        rate: arguments.samples_per_symbol.map(Rate::SamplesPerSymbol).or(of_symbols),
-        sample_rate_hz: arguments.sample_rate,
-        sent: arguments.sent(),
-        train: arguments.train,
-        passes: arguments.passes.map(usize::from),
-        as_built: arguments.as_built,
-        engine: arguments.engine,
-        record: arguments.report.output.is_some(),
-    };
-    arguments.report.deliver(&decode::run(&draft, &capture, &options)?.report, "decode")
+    let (capture, options) = arguments.capture.open(&arguments.file)?;
+    let options = Options { record: arguments.report.output.is_some(), ..options };
+    let decoded = decode::run(&arguments.design.draft()?, &capture, &options)?;
+    arguments.report.deliver(&decoded.report, "decode")
 }
 
-impl Arguments {
-    fn sent(&self) -> Sent {
+impl CaptureArguments {
+    pub fn open(&self, file: &Path) -> Result<(Capture, Options)> {
+        let of_symbols = self.symbol_rate.map(Rate::SymbolRateHz);
+        let options = Options {
+            rate: self.samples_per_symbol.map(Rate::SamplesPerSymbol).or(of_symbols),
+            sample_rate_hz: self.sample_rate,
+            sent: self.sent(file),
+            train: self.train,
+            passes: self.passes.map(usize::from),
+            as_built: self.as_built,
+            engine: self.engine,
+            ..Options::default()
+        };
+        Ok((self.selection.open(file)?, options))
+    }
+
+    pub fn is_given(&self) -> bool {
+        *self != Self::default()
+    }
+
+    fn sent(&self, file: &Path) -> Sent {
         let selection = Selection {
             variable: self.reference_variable.clone(),
             column: self.reference_column.clone(),
@@ -92,8 +107,8 @@ impl Arguments {
         if let Some(name) = name.filter(|name| is_like_a_pattern(name)) {
             return Sent::Pattern(name);
         }
-        match self.reference.as_ref().or(is_beside.then_some(&self.file)) {
-            Some(path) => Sent::Reference(Input::File(path.clone(), selection)),
+        match self.reference.as_deref().or(is_beside.then_some(file)) {
+            Some(path) => Sent::Reference(Input::File(path.to_owned(), selection)),
             None if self.blind => Sent::Unknown,
             None => Sent::OwnFrames,
         }

@@ -37,6 +37,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         manifest.latency_cycles,
         manifest.latency_ns,
     );
+    text += &format!("the receiver takes {}\n", manifest.estimate.summary());
     if !other_tops.is_empty() {
         text += &format!("also {}\n", other_tops.join(" and "));
     }

@@ -4,6 +4,8 @@ mod ber;
 mod board;
 mod cosim;
 mod decode;
+mod estimate;
+mod explore;
 mod generate;
 mod inspect;
 mod merge;
@@ -59,6 +61,10 @@ enum Command {
     Inspect(inspect::Arguments),
     /// Recover the data in a capture, and count its errors
     Decode(decode::Arguments),
+    /// Find the smallest variant of a design that meets a BER, on a capture or on its channel
+    Explore(explore::Arguments),
+    /// Count the receiver's area on its netlist, at once and with no outside tool
+    Estimate(estimate::Arguments),
     /// Estimate area and speed with Yosys, and with --route a routed clock
     Synth(synth::Arguments),
     /// Print the design file's JSON Schema, for an editor to complete and check keys
@@ -81,8 +87,12 @@ struct DesignArguments {
 }
 
 impl DesignArguments {
+    fn draft(&self) -> Result<Draft> {
+        Draft::load(&self.design, &self.overrides)
+    }
+
     fn load(&self) -> Result<Design> {
-        Design::of(Draft::load(&self.design, &self.overrides)?)
+        Design::of(self.draft()?)
     }
 }
 
@@ -105,6 +115,14 @@ impl ReportArguments {
         }
         Ok(Outcome::new(report.to_string(), report.result())
             .with_warnings(report.warnings().to_vec()))
+    }
+
+    /// For figures that may have taken hours: they are printed even if the folder is refused.
+    fn deliver_or_print(&self, report: &Report, owner: &str) -> Outcome {
+        self.deliver(report, owner).unwrap_or_else(|error| {
+            let failed = Outcome::failed(error).with_warnings(report.warnings().to_vec());
+            Outcome { text: report.to_string(), ..failed }
+        })
     }
 }
 
@@ -159,6 +177,8 @@ fn run() -> ExitCode {
         Command::Merge(arguments) => merge::run(arguments),
         Command::Inspect(arguments) => inspect::run(arguments),
         Command::Decode(arguments) => decode::run(arguments),
+        Command::Explore(arguments) => explore::run(arguments),
+        Command::Estimate(arguments) => estimate::run(arguments),
         Command::Synth(arguments) => synth::run(arguments),
         Command::Schema(arguments) => schema::run(arguments),
         Command::Board(arguments) => board::run(arguments, cli.json),

@@ -7,6 +7,8 @@ use crate::error::Result;
 use crate::files;
 use crate::tools::Simulator;
 
+const EXPLORE_FILES: &[&str] =
+    &["best.yaml", "front.csv", "front.svg", "front-plot.csv", "latency.svg", "latency-plot.csv"];
 const SYNTH_FILES: &[&str] = &[
     "area.csv",
     "xc7/netlist.v",
@@ -16,20 +18,20 @@ const SYNTH_FILES: &[&str] = &[
     "xc7/timing.txt",
 ];
 
-/// Refuses a report folder that cannot be used, and a simulator that is too old for `decode`.
+/// Refuses a report folder that cannot be used, and a simulator that is too old for a capture.
 ///
 /// `given` holds the arguments of `command`. `cosim` and `synth` check their tools themselves.
 pub fn check(command: &Command, given: &ArgMatches) -> Result<()> {
     let value = |id| given.try_get_raw(id).ok()??.next()?.to_str();
+    if matches!(command, Command::Decode(_) | Command::Explore(_)) && value("engine") == Some("rtl")
+    {
+        Simulator::Verilator.check_version()?;
+    }
     // The command's name in the folder's ledger, its report's name, and its other fixed files.
     let (owner, name, further): (String, &str, &[&str]) = match command {
         Command::Cosim(_) => ("cosim".into(), "cosim", &["counts.csv"]),
-        Command::Decode(_) => {
-            if value("engine") == Some("rtl") {
-                Simulator::Verilator.check_version()?;
-            }
-            ("decode".into(), "decode", &["counts.csv"])
-        }
+        Command::Decode(_) => ("decode".into(), "decode", &["counts.csv"]),
+        Command::Explore(_) => ("explore".into(), "explore", EXPLORE_FILES),
         // A shard writes no report, and saves its own file before it starts.
         Command::Ber(_) if value("shard").is_some() => return Ok(()),
         Command::Ber(_) | Command::Merge(_) => {
@@ -42,6 +44,7 @@ pub fn check(command: &Command, given: &ArgMatches) -> Result<()> {
         }
         // These open their output first, take no time, or have none.
         Command::Generate(_)
+        | Command::Estimate(_)
         | Command::Tx(_)
         | Command::Inspect(_)
         | Command::Schema(_)

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::flow::synth::{self, BOARD, Estimate, Options, OtherClock};
 use crate::report::{Report, Table};
 use crate::tools::synthesis::xilinx::Mapping;
-use crate::tools::synthesis::{Area, CriticalPath};
+use crate::tools::synthesis::{Area, CriticalPath, Device};
 
 const MAPPINGS: &[(Mapping, &str, &str)] = &[
     (Mapping::Flat, "flat", "Flatten first, and optimise across modules"),
@@ -71,10 +71,10 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let estimate = estimate?;
     let warnings =
         design.warnings().into_iter().chain(estimate.warning.clone()).collect::<Vec<_>>();
-    arguments.report.deliver(document(estimate).warn(warnings), "synth")
+    arguments.report.deliver(document(estimate, design.device()).warn(warnings), "synth")
 }
 
-fn document(estimate: Estimate) -> Report {
+fn document(estimate: Estimate, device: Device) -> Report {
     let Estimate { top, tool, clock_mhz, critical_path, .. } = &estimate;
     let mut report = Report::new("synth", format!("Area and speed of {top}"), &estimate);
     let method = match estimate.mapping {
@@ -90,7 +90,7 @@ fn document(estimate: Estimate) -> Report {
     report.text(format!(
         "{tool} mapped it to 7-series cells. This is an estimate, not a Vivado result. {method}"
     ));
-    report.table("area", area_table(&estimate));
+    report.table("area", area_table(&estimate, device));
     if estimate.snapshot_brams > 0 {
         let others = estimate.area.brams - estimate.snapshot_brams;
         let snapshot = estimate.snapshot_brams;
@@ -137,7 +137,7 @@ fn delay(path: &CriticalPath, clock_mhz: f64) -> String {
     )
 }
 
-fn area_table(estimate: &Estimate) -> Table {
+fn area_table(estimate: &Estimate, device: Device) -> Table {
     let mut table = Table::new(&["block", "LUTs", "flip-flops", "DSP48E1", "18-Kb block RAMs"]);
     let mut row = |name: &str, [luts, flip_flops, dsps, brams]: [String; 4]| {
         table.row(&[&name, &luts, &flip_flops, &dsps, &brams]);
@@ -147,9 +147,9 @@ fn area_table(estimate: &Estimate) -> Table {
         row(name, counts(area));
     }
     row("total", counts(estimate.area));
-    let (used, device) = (estimate.area.counts(), estimate.device.counts());
-    let share = |at: usize| format!("{:.1}%", 100.0 * used[at] as f64 / device[at] as f64);
-    row("of the XC7VX485T", std::array::from_fn(share));
+    let (used, all) = (estimate.area.counts(), estimate.device.counts());
+    let share = |at: usize| format!("{:.1}%", 100.0 * used[at] as f64 / all[at] as f64);
+    row(&format!("of the {device}"), std::array::from_fn(share));
     if let Some(published) = estimate.published {
         row("published receiver", counts(published.receiver));
         row("published equaliser", counts(published.equalizer));

@@ -1,6 +1,7 @@
 //! Flags and flag values that stand for types of the library, which knows nothing of clap.
 
 use std::path::Path;
+use std::str::FromStr;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
@@ -30,7 +31,7 @@ pub fn engine() -> impl TypedValueParser<Value = Engine> {
 }
 
 /// The flags of every command that reads a capture.
-#[derive(Debug, clap::Args)]
+#[derive(Debug, Default, PartialEq, clap::Args)]
 pub struct SelectionArguments {
     /// The variable or data set that holds the signal, by name or by number from 1
     #[arg(long, value_name = "V")]
@@ -49,5 +50,29 @@ impl SelectionArguments {
         let [variable, column, format] =
             [&self.variable, &self.column, &self.format].map(Clone::clone);
         Capture::open(path, &Selection { variable, column, format })
+    }
+}
+
+/// A design key with some values, as `KEY=V1,V2`. A comma within brackets belongs to its value.
+#[derive(Clone, Debug)]
+pub struct KeyValues {
+    pub key: String,
+    pub values: Vec<String>,
+}
+
+impl FromStr for KeyValues {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        const FORM: &str = "write KEY=V1,V2, such as equalizer.taps=4,8,16";
+        let ((key, list), mut depth) = (text.split_once('=').ok_or(FORM)?, 0);
+        let ends_value = |letter| {
+            depth +=
+                i32::from(matches!(letter, '[' | '{')) - i32::from(matches!(letter, ']' | '}'));
+            letter == ',' && depth == 0
+        };
+        let values: Vec<String> = list.split(ends_value).map(|it| it.trim().to_owned()).collect();
+        let is_whole = !key.trim().is_empty() && values.iter().all(|value| !value.is_empty());
+        is_whole.then(|| Self { key: key.trim().to_owned(), values }).ok_or(FORM)
     }
 }

@@ -8,8 +8,11 @@ use std::sync::Arc;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::SplitMix64;
 
+use super::{Engine, Link};
+use crate::channel::Strength;
 use crate::error::Result;
 use crate::fec::rs;
+use crate::interrupt;
 use crate::stats::{Tally, theory};
 
 /// A trial is the fewest whole frames that hold this many symbols.
@@ -75,6 +78,50 @@ pub trait Experiment: Sync {
 /// The run's `seed` is hashed first, or else runs with adjacent seeds would share trials.
 pub fn trial_seed(seed: u64, trial: u64) -> u64 {
     SplitMix64::seed_from_u64(seed).next_u64().wrapping_add(trial)
+}
+
+/// A short run on one thread, by which designs are compared.
+#[derive(Clone, Copy, Debug)]
+pub struct Pilot {
+    pub engine: Engine,
+    pub strength: Strength,
+    pub symbols: u64,
+    pub seed: u64,
+}
+
+impl Pilot {
+    /// A seed for choices that a run with `seed` is to judge, so that it sees other noise.
+    pub fn seed_beside(seed: u64) -> u64 {
+        !seed
+    }
+
+    /// The counts are those of `ber` with the same symbols and seed.
+    pub fn run(&self, link: &dyn Link) -> Result<Tally> {
+        let experiment = link.experiment(self.engine, self.strength)?;
+        let effort = Effort { symbols: self.symbols, errors: None, seed: self.seed, threads: 1 };
+        let mut total = Tally::default();
+        for index in 0..experiment.trials(&effort) {
+            total += experiment.trial(index, &effort, &mut |_| interrupt::check().is_ok())?;
+            interrupt::check()?;
+        }
+        Ok(total)
+    }
+}
+
+/// The steps of an adaptive equaliser, and the counts of the [`Pilot`] that chose them.
+#[derive(Clone, Copy, Debug)]
+pub struct Steps {
+    pub step: f64,
+    pub training_step: f64,
+    pub tally: Tally,
+}
+
+impl Steps {
+    /// The overrides that give a design these steps.
+    pub fn overrides(self) -> Vec<String> {
+        let Self { step, training_step, .. } = self;
+        vec![format!("equalizer.step={step}"), format!("equalizer.training_step={training_step}")]
+    }
 }
 
 /// The BER that an ideal receiver of a signal has in white noise alone.

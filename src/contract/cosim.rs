@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::{Engine, Latency};
 use crate::error::{Error, Result};
+use crate::interrupt::Interrupt;
 use crate::tools::{Build, Comparison, Mismatch, Simulation, Simulator, Vectors};
 use crate::verilog::Rtl;
 
@@ -147,10 +148,10 @@ pub fn build_both(
     [receiver, transmitter]: [&Rtl; 2],
     traced: bool,
 ) -> Result<([Simulation; 2], Build)> {
-    let (receiver, transmitter) = rayon::join(
-        || Simulation::build(simulator, receiver, traced),
-        || Simulation::build(simulator, transmitter, false),
-    );
+    let interrupt = Interrupt::current();
+    let build = |rtl, traced| interrupt.run(|| Simulation::build(simulator, rtl, traced));
+    let (receiver, transmitter) =
+        rayon::join(|| build(receiver, traced), || build(transmitter, false));
     let both = [receiver?, transmitter?];
     let is_cached = both.iter().all(|simulation| simulation.origin == Build::Cached);
     Ok((both, if is_cached { Build::Cached } else { Build::Compiled }))

@@ -37,6 +37,8 @@ pub struct Options {
     pub engine: Engine,
     /// Keep the recovered bits and the final taps, which takes memory in proportion to the capture.
     pub record: bool,
+    /// Keep the recovered bits and the equalised samples alone, which is much quicker than `record`.
+    pub keep_symbols: bool,
 }
 
 /// The rate of the signal in a capture. For DMT, a symbol is one sample of the DAC.
@@ -77,6 +79,9 @@ pub struct Decoded {
     pub samples_per_symbol: f64,
     /// How much faster the capture's clock runs than the transmitter's, if that was measured.
     pub clock_offset_ppm: Option<f64>,
+    /// With [`Options::record`] or [`Options::keep_symbols`], for PAM: the equaliser's output for
+    /// each scored symbol, with the outer levels at -1 and 1, and NaN for one that was lost.
+    pub equalized: Vec<f32>,
     pub(crate) report: Report,
 }
 
@@ -91,7 +96,8 @@ impl Decoded {
         self.report.warnings()
     }
 
-    /// With [`Options::record`], the recovered bits in order, and `None` for each that was lost.
+    /// With [`Options::record`] or [`Options::keep_symbols`], the recovered bits in order, and `None`
+    /// for each that was lost.
     pub fn data(&self) -> impl Iterator<Item = Option<bool>> {
         let lines = self.report.attachment(BITS_FILE).unwrap_or_default().lines();
         lines.flat_map(str::bytes).map(|bit| (bit != b'x').then_some(bit == b'1'))

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use schemars::generate::SchemaSettings;
 use serde_json::Value;
 
+use super::explore::{Signal, Space};
 use super::spec::unsuited;
 use super::{Link, Spec, decode};
 use crate::capture::Capture;
@@ -31,6 +32,8 @@ pub trait Kind: Debug + Sync + RefUnwindSafe {
     }
     /// Whether `tree` leaves every key at its default.
     fn is_unchanged(&self, origins: &Origins, tree: &Node) -> Result<bool>;
+    /// Whether each key is known, and has a value of its type and within its own limits.
+    fn check_each(&self, origins: &Origins, tree: &Node) -> Result<()>;
     fn load(&self, origins: &Origins, tree: &Node) -> Result<Loaded>;
     fn decode(
         &self,
@@ -39,6 +42,13 @@ pub trait Kind: Debug + Sync + RefUnwindSafe {
         capture: &Capture,
         options: &decode::Options,
     ) -> Result<decode::Decoded>;
+    fn explore<'a>(
+        &self,
+        origins: &Origins,
+        tree: &Node,
+        signal: Signal<'a>,
+        ber: f64,
+    ) -> Result<Space<'a>>;
 }
 
 /// The keys that `schema` describes, as a tree without values.
@@ -105,6 +115,10 @@ impl<L: Link> Kind for KindOf<L> {
         Ok(Self::read(origins, tree)?.spec == L::Spec::default())
     }
 
+    fn check_each(&self, origins: &Origins, tree: &Node) -> Result<()> {
+        Self::read(origins, tree)?.spec.check_limits().map_err(|it| origins.locate(it))
+    }
+
     fn load(&self, origins: &Origins, tree: &Node) -> Result<Loaded> {
         let link = L::of(&Self::read(origins, tree)?.spec).map_err(|it| origins.locate(it))?;
         let (keys, channel) = (link.written().to_json(), link.written().channel().cloned());
@@ -120,5 +134,16 @@ impl<L: Link> Kind for KindOf<L> {
     ) -> Result<decode::Decoded> {
         L::decode(&Self::read(origins, tree)?, capture, options)
             .unwrap_or_else(|| Err(unsuited("`decode`", self.core())))
+    }
+
+    fn explore<'a>(
+        &self,
+        origins: &Origins,
+        tree: &Node,
+        signal: Signal<'a>,
+        ber: f64,
+    ) -> Result<Space<'a>> {
+        L::explore(&Self::read(origins, tree)?, signal, ber)
+            .unwrap_or_else(|| Err(unsuited("`explore`", self.core())))
     }
 }

@@ -8,8 +8,9 @@ use std::rc::Rc;
 use serde::Serialize;
 use serde_json::Value;
 
-use super::ber::{Experiment, Theory};
+use super::ber::{Experiment, Pilot, Steps, Theory};
 use super::cosim::{self, Recording};
+use super::explore::{Signal, Space};
 use super::receiver::SymbolReceiver;
 use super::{Engine, Spec, decode, tx};
 use crate::capture::Capture;
@@ -20,7 +21,7 @@ use crate::hdl::{Fault, Module};
 use crate::keys::{Draft, Invalid};
 use crate::report::Report;
 use crate::tools::synthesis::Area;
-use crate::verilog::{Rtl, SourceFile};
+use crate::verilog::{Port, Rtl, SourceFile};
 use crate::warning::Warning;
 use crate::{board, registers};
 
@@ -55,6 +56,9 @@ pub trait Link: Any + Debug + Send + Sync + RefUnwindSafe {
     /// Its top modules: the receiver, the transmitter, and then any others.
     fn tops(&self) -> Vec<Top<'_>>;
 
+    /// The netlist of its receiver.
+    fn receiver_module(&self) -> Result<Rc<Module>, Fault>;
+
     /// What each top module's self-checking bench holds. `rtl` is in the order of the tops.
     fn benches(&self, rtl: &[Rtl]) -> Vec<Recording>;
 
@@ -65,6 +69,12 @@ pub trait Link: Any + Debug + Send + Sync + RefUnwindSafe {
     fn cosim(&self, rtl: &[Rtl], setup: cosim::Setup) -> Result<cosim::Outcome>;
 
     fn experiment(&self, engine: Engine, strength: Strength) -> Result<Box<dyn Experiment + '_>>;
+
+    /// The steps that give the `pilot` its fewest errors, if the design leaves any to choose. Those
+    /// of `start` stay unless others are clearly better.
+    fn choose_steps(&self, _pilot: &Pilot, _start: Option<Steps>) -> Result<Option<Steps>> {
+        Ok(None)
+    }
 
     /// The BER of an ideal receiver of its signal.
     fn theory(&self) -> Theory;
@@ -94,6 +104,14 @@ pub trait Link: Any + Debug + Send + Sync + RefUnwindSafe {
         None
     }
 
+    /// The variants among which to search for one that meets a BER on a signal.
+    fn explore<'a>(_: &Draft<Self::Spec>, _: Signal<'a>, _ber: f64) -> Option<Result<Space<'a>>>
+    where
+        Self: Sized,
+    {
+        None
+    }
+
     /// The bit-true model of its receiver, from reset.
     fn receiver_model(&self) -> Option<Box<dyn SymbolReceiver + Send>> {
         None
@@ -107,8 +125,8 @@ pub trait Link: Any + Debug + Send + Sync + RefUnwindSafe {
     /// Adds plots of the receiver's signals, as it takes these ADC codes, to a report.
     fn illustrate(&self, _: &mut Report, _codes: &[i64]) {}
 
-    /// The AXI4-Lite register block around the receiver's Verilog.
-    fn registers(&self, _receiver: &Rtl) -> Option<registers::Block> {
+    /// The AXI4-Lite register block around a receiver with these ports.
+    fn registers(&self, _receiver: &[Port]) -> Option<registers::Block> {
         None
     }
 

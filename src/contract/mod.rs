@@ -7,6 +7,7 @@ pub mod ber;
 pub mod cosim;
 pub mod decode;
 mod engine;
+pub mod explore;
 mod kind;
 mod link;
 pub mod receiver;

@@ -22,8 +22,8 @@ pub const DEFAULT_CLOCK_MHZ: f64 = 156.25;
 pub const DEFAULT_LANES: usize = 8;
 pub const MOST_LANES: usize = 256;
 
-/// The keys of one link's design file, but for `version` and `core`. Each has `name`, `clock_mhz`
-/// and `lanes`. The fields' doc comments are the descriptions in the JSON Schema.
+/// The keys of one link's design file, but for `version` and `core`. Each has `name`, `clock_mhz`,
+/// `device` and `lanes`. The fields' doc comments are the descriptions in the JSON Schema.
 pub trait Spec:
     Clone + Debug + Default + PartialEq + Serialize + DeserializeOwned + JsonSchema
 {
@@ -63,11 +63,16 @@ pub trait Spec:
         shared.into_iter().chain(Self::LIMITS.iter().chain(of_channel).copied())
     }
 
-    /// The first fault in the keys, short of those that only planning the pipeline shows.
-    fn check(&self) -> Checked {
+    /// The first key that is at fault by itself.
+    fn check_limits(&self) -> Checked {
         identifier::check("name", self.name())?;
         let keys = self.to_json_with_channel();
-        self.limits().try_for_each(|limit| limit.check(&keys))?;
+        self.limits().try_for_each(|limit| limit.check(&keys))
+    }
+
+    /// The first fault in the keys, short of those that only planning the pipeline shows.
+    fn check(&self) -> Checked {
+        self.check_limits()?;
         self.check_relations()?;
         self.channel().map_or(Ok(()), channel::keys::check)
     }

@@ -40,6 +40,17 @@ impl Draft {
         Self::of_file(Origins::parse(name, text)?, overrides)
     }
 
+    /// With further overrides.
+    pub fn with(&self, overrides: &[impl AsRef<str>]) -> Result<Self> {
+        Self::of(self.origins.clone().with(overrides)?)
+    }
+
+    /// Fails if `key` can never have this `value`, whatever the other keys are.
+    pub fn check_spelling(&self, key: &str, value: &str) -> Result<()> {
+        let changed = self.with(&[format!("{key}={value}")])?;
+        changed.kind.check_each(&changed.origins, &changed.tree)
+    }
+
     fn of_file(file: Origins, overrides: &[impl AsRef<str>]) -> Result<Self> {
         let cause = match file.tree() {
             tree if tree.get("version").is_some() => return Self::of(file.with(overrides)?),
@@ -51,7 +62,7 @@ impl Draft {
         Err(Error::input(format!("{}: {cause}", file.name()), fix))
     }
 
-    pub(super) fn of(origins: Origins) -> Result<Self> {
+    fn of(origins: Origins) -> Result<Self> {
         let tree = origins.tree();
         // First, because a newer file's keys would otherwise be reported as unknown.
         let kind = check_version(&tree).and_then(|()| kind(&tree));

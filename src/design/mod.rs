@@ -9,6 +9,7 @@ mod tests;
 use std::any::Any;
 use std::path::Path;
 
+use serde::Deserialize;
 use serde_json::{Value, json};
 
 pub use draft::Draft;
@@ -18,6 +19,7 @@ use crate::contract::spec::{DEFAULT_PRESET, unsuited};
 use crate::contract::{Link, Loaded};
 use crate::error::{Error, Result};
 use crate::keys::{set_arguments, yaml};
+use crate::tools::synthesis::Device;
 use crate::verilog::Rtl;
 use crate::warning::Warning;
 
@@ -77,7 +79,7 @@ impl Design {
     /// # Ok::<(), deeplane::Error>(())
     /// ```
     pub fn with(&self, overrides: &[&str]) -> Result<Self> {
-        Self::of(Draft::of(self.draft.origins.clone().with(overrides)?)?)
+        self.with_all(overrides)
     }
 
     /// A design file with every key, `auto` as it was written. It leaves out `board.pin_map`.
@@ -129,6 +131,10 @@ impl Design {
         Ok(Self { loaded: draft.kind.load(&draft.origins, &draft.tree)?, draft })
     }
 
+    pub(crate) fn with_all(&self, overrides: &[impl AsRef<str>]) -> Result<Self> {
+        Self::of(self.draft.with(overrides)?)
+    }
+
     pub(crate) fn draft(&self) -> &Draft {
         &self.draft
     }
@@ -155,6 +161,12 @@ impl Design {
         keys
     }
 
+    /// The value of a dotted `key` as it was written; null for one that is never written out.
+    pub(crate) fn value_of(&self, key: &str) -> Value {
+        let keys = self.keys_with_channel();
+        key.split('.').fold(&keys, |section, name| &section[name.trim()]).clone()
+    }
+
     /// Its channel: white noise alone, for a link that has no such keys.
     pub(crate) fn channel(&self) -> ChannelSpec {
         self.loaded.channel.clone().unwrap_or_default()
@@ -166,6 +178,10 @@ impl Design {
 
     pub(crate) fn clock_mhz(&self) -> f64 {
         self.keys()["clock_mhz"].as_f64().expect("every link has a clock")
+    }
+
+    pub(crate) fn device(&self) -> Device {
+        Device::deserialize(&self.keys()["device"]).expect("every link has a device")
     }
 
     pub(crate) fn nanoseconds(&self, cycles: u32) -> f64 {

@@ -33,6 +33,12 @@ impl Design {
 
 /// [`Design::decode`] for a design that may be valid only once the capture's levels are known.
 pub(crate) fn run(draft: &Draft, capture: &Capture, options: &Options) -> Result<Decoded> {
+    check(options)?;
+    draft.kind.decode(&draft.origins, &draft.tree, capture, options)
+}
+
+/// Refuses options that suit no capture.
+pub(crate) fn check(options: &Options) -> Result<()> {
     let rate = options.rate.map(|(Rate::SamplesPerSymbol(it) | Rate::SymbolRateHz(it))| it);
     let mut rates = rate.into_iter().chain(options.sample_rate_hz);
     if let Some(rate) = rates.find(|rate| !(rate.is_normal() && *rate > 0.0)) {
@@ -45,5 +51,5 @@ pub(crate) fn run(draft: &Draft, capture: &Capture, options: &Options) -> Result
         let fix = format!("use 1 to {MOST_PASSES}");
         return Err(Error::input(format!("{passes} passes are out of range"), fix));
     }
-    draft.kind.decode(&draft.origins, &draft.tree, capture, options)
+    Ok(())
 }

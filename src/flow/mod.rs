@@ -3,6 +3,8 @@
 pub mod ber;
 pub mod cosim;
 pub mod decode;
+pub mod estimate;
+pub mod explore;
 pub mod generate;
 pub mod model;
 pub mod synth;

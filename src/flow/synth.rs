@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::registers;
 use crate::tools::synthesis::ecp5::{Routed, Unplaced};
 use crate::tools::synthesis::xilinx::{self, Mapping};
-use crate::tools::synthesis::{self, Area, CriticalPath, XC7VX485T};
+use crate::tools::synthesis::{self, Area, CriticalPath};
 use crate::verilog::{Rtl, SourceFile};
 use crate::warning::Warning;
 
@@ -125,7 +125,7 @@ pub fn run(design: &Design, options: Options) -> Result<Estimate> {
         routed_mhz: routed.as_ref().map(|routed| routed.mhz),
         routed,
         blocks,
-        device: XC7VX485T,
+        device: design.device().capacity(),
         published: design.link().published_area().filter(|_| options.top == RECEIVER),
     })
 }
@@ -140,7 +140,7 @@ fn verilog(link: &dyn Link, role: &str) -> Result<Rtl> {
         )
     })?;
     let rtl = (top.rtl)()?;
-    let block = (role == RECEIVER).then(|| link.registers(&rtl)).flatten();
+    let block = (role == RECEIVER).then(|| link.registers(&rtl.ports)).flatten();
     Ok(block.map(|block| registers::wrap(&block, &rtl)).unwrap_or(rtl))
 }
 

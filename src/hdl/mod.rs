@@ -34,6 +34,7 @@
 //! ```
 
 mod alignment;
+mod area;
 mod arithmetic;
 mod arrays;
 mod builder;
@@ -52,6 +53,7 @@ mod value;
 
 pub use crate::numeric::{Format, Overflow, Rounding};
 pub use crate::verilog::{Direction, Port, Rtl, SourceFile};
+pub(crate) use area::block_rams;
 pub(crate) use arrays::{interleaved, strided};
 pub use builder::{Builder, Feedback, State};
 pub use harness::{Harness, Word};

@@ -150,6 +150,13 @@ pub(super) struct Instance {
     pub connections: Vec<Connection>,
 }
 
+impl Instance {
+    /// How many times it places its module.
+    pub fn copies(&self) -> usize {
+        self.last.as_ref().map_or(1, |last| last.at + 1)
+    }
+}
+
 #[derive(Debug)]
 pub(super) enum Connection {
     /// The port's lanes, or those of each instance of an array in turn.
@@ -227,7 +234,7 @@ impl Module {
         ports.into_iter().filter_map(|(name, exists)| exists.then_some(name)).collect()
     }
 
-    pub(super) fn ports(&self) -> Vec<Port> {
+    pub(crate) fn ports(&self) -> Vec<Port> {
         let control = self.control_ports().into_iter().map(|name| Port {
             name: name.to_owned(),
             direction: Direction::Input,

@@ -1,6 +1,8 @@
 //! The register block of one design: its constants and its ports.
 
 use super::{Access, Field, Register, map};
+use crate::hdl;
+use crate::tools::synthesis::Area;
 use crate::verilog::Direction::{self, Input, Output};
 use crate::verilog::Port;
 
@@ -57,6 +59,19 @@ pub struct Block {
 impl Block {
     pub fn bus() -> [Port; 17] {
         BUS.map(port)
+    }
+
+    /// About the area that it adds to the receiver's. Its Verilog is text and has no netlist, so
+    /// this counts the parts that grow with the design, and takes the rest from Yosys.
+    pub fn area(&self) -> Area {
+        const FIXED: Area = Area { luts: 830, flip_flops: 700, dsps: 0, brams: 0 };
+        let (bank, word) = (self.coefficients * self.coefficient_bits, self.word_bits);
+        Area {
+            luts: FIXED.luts + 2 * bank + word,
+            flip_flops: FIXED.flip_flops + bank + 2 * word,
+            brams: hdl::block_rams(self.snapshot_words, word),
+            ..FIXED
+        }
     }
 
     /// The value of a field that is constant in this design, where an absent feature reads 0.

@@ -8,11 +8,17 @@ use std::process::{Command, Output};
 pub fn output(command: &mut Command) -> io::Result<Output> {
     use std::os::unix::process::CommandExt;
     use std::process::Stdio;
+    use std::sync::mpsc::{self, RecvTimeoutError::Timeout};
+    use std::thread;
+    use std::time::Duration;
 
     use rustix::process::Pid;
 
     use crate::cleanup::{self, Leftover};
+    use crate::interrupt::Interrupt;
 
+    /// How often to look for an interruption.
+    const POLL: Duration = Duration::from_millis(50);
     /// The group's leader kills the group when a pipe from this process closes. That works even
     /// after SIGKILL, which no handler sees. It ignores Ctrl-Z, so that it is never suspended.
     const WATCHDOG: &str = "trap '' HUP TSTP; read -r line; kill -s KILL 0";
@@ -29,9 +35,17 @@ pub fn output(command: &mut Command) -> io::Result<Output> {
         let child = command.process_group(leader.as_raw_pid()).spawn();
         Ok(((watchdog, child), Leftover::Processes(leader)))
     })?;
-    let output = child.and_then(|child| child.wait_with_output());
-    // Until the leader has been waited for, no other process can get the group's number.
-    drop(group);
+    let (interrupt, (running, ended)) = (Interrupt::current(), mpsc::channel::<()>());
+    let output = thread::scope(|scope| {
+        // Until the leader has been waited for, no other process can get the group's number.
+        let kill_at_the_end = move || {
+            while ended.recv_timeout(POLL) == Err(Timeout) && interrupt.check().is_ok() {}
+            drop(group);
+        };
+        let _running = running;
+        thread::Builder::new().spawn_scoped(scope, kill_at_the_end)?;
+        child?.wait_with_output()
+    });
     let _ = watchdog.wait();
     output
 }

@@ -139,9 +139,20 @@ impl Curve {
         strengths: impl IntoIterator<Item = Strength>,
         effort: &Effort,
     ) -> Result<Self> {
-        let strengths: Vec<Strength> = strengths.into_iter().collect();
-        let tallies = pool::measure(&experiments(design, engine, &strengths)?, effort)?;
-        Ok(Self::of(design, strengths.into_iter().zip(tallies)))
+        let points = Vec::from_iter(strengths.into_iter().map(|strength| (design, strength)));
+        Self::measure_each(&points, engine, effort)
+    }
+
+    /// The same with a design for each of the `points`, one or more, which all have one theory.
+    pub(super) fn measure_each(
+        points: &[(&dyn Link, Strength)],
+        engine: Engine,
+        effort: &Effort,
+    ) -> Result<Self> {
+        let experiments =
+            points.iter().map(|(design, strength)| design.experiment(engine, *strength));
+        let tallies = pool::measure(&experiments.collect::<Result<Vec<_>>>()?, effort)?;
+        Ok(Self::of(points[0].0, points.iter().map(|point| point.1).zip(tallies)))
     }
 
     pub(super) fn of(design: &dyn Link, tallies: impl Iterator<Item = (Strength, Tally)>) -> Self {

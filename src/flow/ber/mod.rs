@@ -6,6 +6,7 @@
 mod behaviour;
 mod canonical;
 mod command;
+mod compare;
 mod curve;
 mod merge;
 mod options;
@@ -19,10 +20,14 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
+pub use compare::Comparison;
+pub(crate) use compare::compare;
 pub use curve::{Curve, Point};
 pub(crate) use curve::{FEC_LIMIT, decibels};
 pub(crate) use merge::merge;
 pub use options::Options;
+pub(crate) use options::{check_target, is_near};
+pub use report::Summary;
 pub(crate) use run::{Checkpoint, Run};
 pub(crate) use shard::Shard;
 pub(crate) use sweep::Sweep;
@@ -46,5 +51,24 @@ impl Design {
     /// ```
     pub fn ber(&self, options: &Options) -> Result<Curve> {
         Run::new(self, options)?.measure(None)
+    }
+
+    /// As [`Design::ber`], with all else that `deeplane ber` says of the run.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Design::ber`].
+    ///
+    /// ```
+    /// let mut options = deeplane::ber::Options::snr([15.0]);
+    /// options.symbols = Some(10_000);
+    /// let summary = deeplane::Design::load("vc707", &[])?.ber_summary(&options)?;
+    /// assert_eq!(serde_json::json!(summary)["seed"], 1);
+    /// # Ok::<(), deeplane::Error>(())
+    /// ```
+    pub fn ber_summary(&self, options: &Options) -> Result<Summary> {
+        let run = Run::new(self, options)?;
+        let curve = run.measure(None)?;
+        Ok(Summary { report: run.report(&curve, options.target_ber, false)?, curve })
     }
 }

@@ -1,7 +1,7 @@
 //! What a caller asks to have measured.
 
-use super::Run;
 use super::sweep::{FARTHEST, MOST_POINTS};
+use super::{FEC_LIMIT, Run};
 use crate::channel::Strength;
 use crate::contract::Engine;
 use crate::contract::ber::Effort;
@@ -29,6 +29,8 @@ pub struct Options {
     pub engine: Engine,
     /// Threads to use; otherwise one for each core. The result is the same for any number.
     pub threads: Option<usize>,
+    /// The BER at which a summary or a sweep gives the sensitivity; otherwise 1e-3.
+    pub target_ber: f64,
 }
 
 impl Options {
@@ -51,8 +53,22 @@ impl Options {
             seed: 1,
             engine: Engine::Model,
             threads: None,
+            target_ber: FEC_LIMIT,
         }
     }
+}
+
+/// Whether a strength in dB or dBm is within the limits.
+pub fn is_near(level: f64) -> bool {
+    level.abs() <= FARTHEST
+}
+
+pub fn check_target(ber: f64) -> Result<()> {
+    if (1e-18..0.5).contains(&ber) {
+        return Ok(());
+    }
+    let cause = format!("a target BER of {ber} is out of range");
+    Err(Error::input(cause, "use a ratio from 1e-18 to under 0.5, such as 2.3e-4"))
 }
 
 impl Run {
@@ -62,8 +78,8 @@ impl Run {
             (None, None) => (DEFAULT_SYMBOLS, Some(DEFAULT_ERRORS)),
             (symbols, errors) => (symbols.unwrap_or(PATIENT_SYMBOLS), errors),
         };
-        let is_near =
-            |&(Strength::SnrDb(db) | Strength::PowerDbm(db)): &Strength| db.abs() <= FARTHEST;
+        check_target(options.target_ber)?;
+        let is_near = |&(Strength::SnrDb(db) | Strength::PowerDbm(db)): &Strength| is_near(db);
         let (what, fix) =
             if !(1..=MOST_POINTS).contains(&strengths.len()) || !strengths.iter().all(is_near) {
                 ("points", format!("give 1 to {MOST_POINTS} values from -{FARTHEST} to {FARTHEST}"))

@@ -10,6 +10,7 @@ use super::Shard;
 use super::progress::{Progress, Task};
 use crate::contract::ber::{Effort, Experiment};
 use crate::error::Result;
+use crate::interrupt::Interrupt;
 use crate::stats::Tally;
 
 /// The pause between saves is an eighth of the elapsed time, within these limits. So a short run
@@ -51,7 +52,9 @@ pub fn resume(
     );
     bar.reset_eta();
     let (began, next_save) = (Instant::now(), Mutex::new(SHORTEST_PAUSE));
-    let pool = Pool { experiments, effort, shard, accounts, bar, save, began, next_save };
+    let interrupt = Interrupt::current();
+    let pool =
+        Pool { experiments, effort, shard, accounts, bar, save, interrupt, began, next_save };
     let outcome = std::thread::scope(|scope| {
         // A thread that the system refuses costs time, and changes no result.
         let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, || pool.work()).ok();
@@ -71,6 +74,7 @@ struct Pool<'a> {
     accounts: Mutex<Vec<Account<'a>>>,
     bar: ProgressBar,
     save: Save<'a>,
+    interrupt: Interrupt,
     began: Instant,
     /// Counted from `began`. The lock is held during a save, so saves stay in order.
     next_save: Mutex<Duration>,
@@ -118,13 +122,14 @@ impl<'a> Pool<'a> {
         let tick = &mut |symbols| {
             let account = &mut self.accounts()[experiment];
             account.show(&self.bar, symbols);
-            turn < account.end
+            turn < account.end && self.interrupt.check().is_ok()
         };
         let tally = self.experiments[experiment].trial(
             self.shard.trial(experiment, turn),
             self.effort,
             tick,
         )?;
+        self.interrupt.check()?;
         self.accounts()[experiment].enter(turn, tally, &self.bar);
         self.save_if_due()
     }

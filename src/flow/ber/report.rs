@@ -1,6 +1,6 @@
 //! The report of a whole run.
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
 use super::{Curve, FEC_LIMIT, Run};
@@ -9,6 +9,29 @@ use crate::contract::Engine;
 use crate::error::Result;
 use crate::keys::{set_arguments, yaml};
 use crate::report::{Report, ber_plot_with_limits};
+use crate::warning::Warning;
+
+/// A curve, with what it was measured on. It serialises as the JSON of `deeplane ber`, less the
+/// warnings.
+#[derive(Clone, Debug)]
+pub struct Summary {
+    /// The points.
+    pub curve: Curve,
+    pub(super) report: Report,
+}
+
+impl Summary {
+    /// What to know before trusting these figures.
+    pub fn warnings(&self) -> &[Warning] {
+        self.report.warnings()
+    }
+}
+
+impl Serialize for Summary {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.report.result().serialize(serializer)
+    }
+}
 
 #[derive(Serialize)]
 struct Results<'a> {

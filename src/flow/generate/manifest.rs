@@ -4,6 +4,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::RTL_FOLDER;
+use crate::flow::estimate::Estimate;
 use crate::verilog::{Direction, Port, Rtl, SourceFile};
 use crate::warning::Warning;
 
@@ -18,6 +19,7 @@ pub struct Manifest {
     pub latency_ns: f64,
     pub counter_latency_cycles: Option<u32>,
     pub line_rate_gbps: f64,
+    pub estimate: Estimate,
     /// The keys that only this link has.
     #[serde(flatten)]
     pub details: Value,

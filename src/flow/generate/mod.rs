@@ -36,6 +36,24 @@ impl Design {
     pub fn generate(&self, folder: impl AsRef<Path>) -> Result<()> {
         write(self, folder.as_ref(), false).map(drop)
     }
+
+    /// As [`Design::generate`] with `--force`: it overwrites any file that is in the way.
+    ///
+    /// # Errors
+    ///
+    /// If a file cannot be written.
+    ///
+    /// ```
+    /// let folder = tempfile::tempdir().unwrap();
+    /// std::fs::write(folder.path().join("manifest.json"), "mine").unwrap();
+    /// let design = deeplane::Design::load("vc707", &["lanes=1"])?;
+    /// assert!(design.generate(folder.path()).is_err());
+    /// design.generate_over(folder.path())?;
+    /// # Ok::<(), deeplane::Error>(())
+    /// ```
+    pub fn generate_over(&self, folder: impl AsRef<Path>) -> Result<()> {
+        write(self, folder.as_ref(), true).map(drop)
+    }
 }
 
 pub struct Generated {
@@ -59,11 +77,13 @@ pub fn write(design: &Design, folder: &Path, force: bool) -> Result<Generated> {
     for file in own.files {
         contents.add(file.name, file.text);
     }
-    let registers = link.registers(&rtl[0]).map(|block| contents.add_registers(&block, &rtl[0]));
+    let registers =
+        link.registers(&rtl[0].ports).map(|block| contents.add_registers(&block, &rtl[0]));
     let board = shell.as_ref().map(|shell| contents.add_board(shell, pins.as_ref()));
     let project = project::Project {
         name: design.name(),
         command,
+        part: design.device().part(),
         period_ns: design.nanoseconds(1),
         has_registers: registers.is_some(),
         has_board: board.is_some(),
@@ -76,6 +96,7 @@ pub fn write(design: &Design, folder: &Path, force: bool) -> Result<Generated> {
             board: board.as_ref().map_or(&[], |entry| &entry.files),
         },
     };
+    let estimate = design.estimate()?;
     let manifest = Manifest {
         version: 1,
         receiver: tops[0].clone(),
@@ -84,6 +105,7 @@ pub fn write(design: &Design, folder: &Path, force: bool) -> Result<Generated> {
         latency_ns: design.nanoseconds(latency.bits),
         counter_latency_cycles: latency.counter,
         line_rate_gbps: own.bits_per_clock * design.clock_mhz() / 1e3,
+        estimate,
         details: own.receiver,
         transmitter: TransmitterEntry { core: tops[1].clone(), details: own.transmitter },
         project_files: contents.add_project(&project, folder),
@@ -94,10 +116,12 @@ pub fn write(design: &Design, folder: &Path, force: bool) -> Result<Generated> {
         warnings: design
             .warnings()
             .into_iter()
+            .chain(estimate.warning())
             .chain(pins.as_ref().and_then(PinMap::warning))
             .collect(),
     };
     contents.add("manifest.json".to_owned(), crate::report::json(&manifest));
+    crate::interrupt::check()?;
     let mut kept = files::write_folder(folder, "generate", &contents.0, force)?.kept;
     kept.retain(|path| path != project::BLANK_MAP);
     let other_tops = tops[2..].iter().map(|entry| entry.top.clone()).collect();

@@ -29,6 +29,8 @@ use askama::Template;
 use super::netlist::{DataPort, Fault, Module};
 use crate::verilog::{self, Rtl, SourceFile};
 use layout::Body;
+pub(super) use resets::MOST_SHIFTED;
+pub(super) use statements::{LEAST_RESTARTED_BITS, MOST_LUT_RAM_WORDS, restart};
 use wrap::{LINE_LENGTH, filled};
 
 impl Module {

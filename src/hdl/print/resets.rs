@@ -6,7 +6,7 @@ use super::signals::Type;
 use super::statements::reset_name;
 
 /// A flip-flop for each age is quicker than a counter, and up to here hardly larger.
-const MOST_SHIFTED: u32 = 32;
+pub const MOST_SHIFTED: u32 = 32;
 
 pub(super) fn resets(ages: &BTreeSet<u32>, enable: &str) -> Vec<String> {
     let (young, old): (Vec<u32>, Vec<u32>) = ages.range(1..).partition(|&&age| age <= MOST_SHIFTED);

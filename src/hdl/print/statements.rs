@@ -12,9 +12,9 @@ use crate::hdl::value::{Op, Value};
 use crate::numeric::Format;
 
 /// Deeper memories go into block RAM.
-const MOST_LUT_RAM_WORDS: usize = 128;
+pub const MOST_LUT_RAM_WORDS: usize = 128;
 /// A narrower register gains too little from a [`restart`] to be worth a block of its own.
-const LEAST_RESTARTED_BITS: u32 = 12;
+pub const LEAST_RESTARTED_BITS: u32 = 12;
 
 /// Everything that an output or an instance depends on. A net that nothing reads is left out.
 pub(super) struct Statements<'a> {
@@ -326,7 +326,7 @@ impl<'a> Statements<'a> {
 
 /// If a flag takes a register back to its `initial` value: that flag, and the `next` value without
 /// it. As a part of the reset it uses the flip-flops' own pin, and saves a LUT for each bit.
-fn restart(next: &Value, initial: &Value) -> Option<(Value, Value)> {
+pub fn restart(next: &Value, initial: &Value) -> Option<(Value, Value)> {
     let Op::Select(flag, then, otherwise) = next.untyped().op() else { return None };
     let is_initial = |value: &Value| value.as_constant() == initial.as_constant();
     match (is_initial(then), is_initial(otherwise)) {

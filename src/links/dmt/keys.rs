@@ -9,6 +9,7 @@ use crate::capture::{self, Selection};
 use crate::channel::ChannelSpec;
 use crate::contract::spec::{self, Spec};
 use crate::keys::{Auto, Checked, Invalid, Limit, one_of, within};
+use crate::tools::synthesis::Device;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -23,6 +24,8 @@ pub struct DmtSpec {
     pub name: String,
     /// The FPGA clock, in MHz.
     pub clock_mhz: f64,
+    /// The FPGA that the design must fit.
+    pub device: Device,
     /// Samples per clock.
     pub lanes: usize,
     /// The datapath's word length, in bits.
@@ -39,6 +42,7 @@ impl Default for DmtSpec {
         Self {
             name: spec::DEFAULT_NAME.to_owned(),
             clock_mhz: spec::DEFAULT_CLOCK_MHZ,
+            device: Device::default(),
             lanes: spec::DEFAULT_LANES,
             precision: 16,
             dmt: ModemSpec::default(),

@@ -1,5 +1,7 @@
 //! A DMT design, and its part of each flow.
 
+use std::rc::Rc;
+
 use serde_json::{Value, json};
 
 use super::ber::DmtExperiment;
@@ -16,6 +18,7 @@ use crate::contract::decode::{Decoded, Options as DecodeOptions};
 use crate::contract::tx::{Options as TxOptions, Waveform};
 use crate::contract::{Description, Engine, Latency, Link, RECEIVER, Spec, TRANSMITTER, Top};
 use crate::error::Result;
+use crate::hdl::{Fault, Module};
 use crate::keys::{Auto, Draft, Invalid};
 use crate::stats::theory::qam_ber;
 use crate::verilog::{Rtl, SourceFile};
@@ -31,7 +34,7 @@ pub struct DmtDesign {
 
 impl DmtDesign {
     pub(super) fn receiver_rtl(&self) -> Result<Rtl> {
-        self.emit(datapath::receiver::build(&self.modem.path, &self.modem.default_table()))
+        self.emit(self.receiver_module())
     }
 }
 
@@ -75,6 +78,10 @@ impl Link for DmtDesign {
             tops.push(Top::new("syndrome_former", || self.emit(former_rtl::build(block))));
         }
         tops
+    }
+
+    fn receiver_module(&self) -> Result<Rc<Module>, Fault> {
+        datapath::receiver::build(&self.modem.path, &self.modem.default_table())
     }
 
     fn benches(&self, rtl: &[Rtl]) -> Vec<Recording> {

@@ -5,7 +5,7 @@ use super::keys::{Framing, Structure};
 use super::line::{Line, TestSignal};
 use super::plan::{self, feedforward, tracking};
 use super::tx::{self, Transmitter};
-use super::{PamSpec, Receiver, receiver};
+use super::{PamSpec, Receiver};
 use crate::contract::Link;
 use crate::dsp::Coefficients;
 use crate::error::Result;
@@ -103,7 +103,7 @@ impl PamDesign {
 
     /// The receiver's Verilog.
     pub fn receiver_rtl(&self) -> Result<Rtl> {
-        self.emit(receiver::rtl::build(&self.receiver))
+        self.emit(self.receiver_module())
     }
 
     /// The transmitter's Verilog.

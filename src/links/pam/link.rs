@@ -1,14 +1,19 @@
 //! The PAM implementation of [`Link`], through which every command reaches this link.
 
+use std::rc::Rc;
+
 use serde_json::{Value, json};
 
 use super::ber::{self, PamExperiment};
-use super::{PamDesign, PamSpec, board, cosim, decode, engines, plan, signals, soundness, tx};
+use super::{
+    PamDesign, PamSpec, board, cosim, decode, engines, explore, plan, signals, soundness, steps, tx,
+};
 use crate::capture::Capture;
 use crate::channel::Strength;
-use crate::contract::ber::{Experiment, Theory};
+use crate::contract::ber::{Experiment, Pilot, Steps, Theory};
 use crate::contract::cosim::{Outcome, Recording, Setup};
 use crate::contract::decode::{Decoded, Options as DecodeOptions};
+use crate::contract::explore::{Signal, Space};
 use crate::contract::receiver::SymbolReceiver;
 use crate::contract::tx::{Options as TxOptions, Waveform};
 use crate::contract::{
@@ -16,11 +21,12 @@ use crate::contract::{
 };
 use crate::dsp::PipelineDepth;
 use crate::error::Result;
+use crate::hdl::{Fault, Module};
 use crate::keys::{Auto, Draft, Invalid};
 use crate::report::Report;
 use crate::stats::theory;
 use crate::tools::synthesis::Area;
-use crate::verilog::Rtl;
+use crate::verilog::{Port, Rtl};
 use crate::warning::Warning;
 
 /// Vivado's counts for the receiver in chapter 5 of L. Chen's thesis.
@@ -80,6 +86,10 @@ impl Link for PamDesign {
         ]
     }
 
+    fn receiver_module(&self) -> Result<Rc<Module>, Fault> {
+        super::receiver::rtl::build(&self.receiver)
+    }
+
     fn benches(&self, rtl: &[Rtl]) -> Vec<Recording> {
         cosim::benches(self, [&rtl[0], &rtl[1]]).into()
     }
@@ -112,6 +122,10 @@ impl Link for PamDesign {
 
     fn experiment(&self, engine: Engine, strength: Strength) -> Result<Box<dyn Experiment + '_>> {
         Ok(Box::new(PamExperiment::new(self, engine, strength)?))
+    }
+
+    fn choose_steps(&self, pilot: &Pilot, start: Option<Steps>) -> Result<Option<Steps>> {
+        steps::choose(self, pilot, start)
     }
 
     fn theory(&self) -> Theory {
@@ -147,7 +161,15 @@ impl Link for PamDesign {
         capture: &Capture,
         options: &DecodeOptions,
     ) -> Option<Result<Decoded>> {
-        Some(decode::run(draft, capture, options))
+        Some(decode::run(draft, capture, options).map(|reported| reported.decoded))
+    }
+
+    fn explore<'a>(
+        draft: &Draft<PamSpec>,
+        signal: Signal<'a>,
+        ber: f64,
+    ) -> Option<Result<Space<'a>>> {
+        Some(explore::space(draft, signal, ber))
     }
 
     fn receiver_model(&self) -> Option<Box<dyn SymbolReceiver + Send>> {
@@ -162,8 +184,8 @@ impl Link for PamDesign {
         signals::add(report, &self.receiver, codes);
     }
 
-    fn registers(&self, receiver: &Rtl) -> Option<crate::registers::Block> {
-        self.written.has_registers().then(|| board::registers(self, &receiver.ports))
+    fn registers(&self, receiver: &[Port]) -> Option<crate::registers::Block> {
+        self.written.has_registers().then(|| board::registers(self, receiver))
     }
 
     fn board(&self) -> Option<crate::board::Shell> {

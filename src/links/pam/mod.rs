@@ -14,6 +14,7 @@ mod design;
 pub mod detector;
 mod engines;
 pub mod equalizer;
+mod explore;
 pub mod frame;
 pub mod framing;
 pub mod front_end;
@@ -28,6 +29,7 @@ pub mod released;
 mod run_time_registers;
 mod signals;
 mod soundness;
+mod steps;
 pub mod sync;
 #[cfg(test)]
 mod tests;

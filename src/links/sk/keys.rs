@@ -5,6 +5,7 @@ use crate::contract::spec::{self, Spec};
 use crate::fec::Fec;
 use crate::fec::rs::Code;
 use crate::keys::{Auto, Checked, Invalid, Limit};
+use crate::tools::synthesis::Device;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -19,6 +20,8 @@ pub struct SkSpec {
     pub name: String,
     /// The FPGA clock, in MHz.
     pub clock_mhz: f64,
+    /// The FPGA that the design must fit.
+    pub device: Device,
     /// QAM symbols per clock.
     pub lanes: usize,
     /// The error-correcting code.
@@ -32,6 +35,7 @@ impl Default for SkSpec {
         Self {
             name: spec::DEFAULT_NAME.to_owned(),
             clock_mhz: spec::DEFAULT_CLOCK_MHZ,
+            device: Device::default(),
             lanes: spec::DEFAULT_LANES,
             fec: Fec::None,
             feedback: FeedbackSpec::default(),

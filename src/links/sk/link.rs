@@ -1,5 +1,7 @@
 //! A feedback-coded design, and its part of each flow.
 
+use std::rc::Rc;
+
 use serde_json::{Value, json};
 
 use super::ber::SkExperiment;
@@ -12,6 +14,7 @@ use crate::contract::cosim::{Outcome, Recording, Setup};
 use crate::contract::{Description, Engine, Latency, Link, RECEIVER, Spec, TRANSMITTER, Top};
 use crate::error::Result;
 use crate::fec::rs;
+use crate::hdl::{Fault, Module};
 use crate::keys::{Auto, Invalid};
 use crate::verilog::Rtl;
 use crate::warning::Warning;
@@ -49,9 +52,13 @@ impl Link for SkDesign {
 
     fn tops(&self) -> Vec<Top<'_>> {
         vec![
-            Top::new(RECEIVER, || self.emit(rtl::receiver(&self.cores))),
+            Top::new(RECEIVER, || self.emit(self.receiver_module())),
             Top::new(TRANSMITTER, || self.emit(rtl::transmitter(&self.cores))),
         ]
+    }
+
+    fn receiver_module(&self) -> Result<Rc<Module>, Fault> {
+        rtl::receiver(&self.cores)
     }
 
     fn benches(&self, rtl: &[Rtl]) -> Vec<Recording> {

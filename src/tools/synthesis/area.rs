@@ -18,9 +18,6 @@ pub struct Area {
     pub brams: usize,
 }
 
-/// The VC707's FPGA.
-pub const XC7VX485T: Area = Area { luts: 303_600, flip_flops: 607_200, dsps: 2_800, brams: 2_060 };
-
 impl Area {
     /// The area of `count` cells of one type.
     pub(super) fn of(kind: &str, count: usize) -> Result<Self> {

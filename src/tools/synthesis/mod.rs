@@ -1,6 +1,7 @@
 //! Estimates of area and speed from open tools. None of them is a Vivado result.
 
 mod area;
+mod device;
 mod dsp_registers;
 pub mod ecp5;
 mod netlist;
@@ -9,5 +10,6 @@ mod path;
 pub mod xilinx;
 
 pub use super::yosys::check_version;
-pub use area::{Area, XC7VX485T};
+pub use area::Area;
+pub use device::Device;
 pub use path::CriticalPath;

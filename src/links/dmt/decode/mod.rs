@@ -34,7 +34,8 @@ struct Frames {
 
 /// For DMT, the options' "symbol" is one sample of the DAC.
 pub fn run(design: &DmtDesign, capture: &Capture, options: &Options) -> Result<Decoded> {
-    let (modem, &Options { engine, record, .. }) = (&design.modem, options);
+    let (modem, engine, record) =
+        (&design.modem, options.engine, options.record || options.keep_symbols);
     if options.as_built {
         return Err(Error::input(
             "--as-built does not apply to `core: dmt`: software synchronises its Verilog",

@@ -108,7 +108,8 @@ pub fn of(
         report.attach(BITS_FILE, bits).attach("llr.txt", llrs(modem, first));
     }
     let (bits, bit_errors) = (score.bits, Some(score.errors));
-    Decoded { bits, bit_errors, snr_db, samples_per_symbol, clock_offset_ppm: None, report }
+    let (clock_offset_ppm, equalized) = (None, Vec::new());
+    Decoded { bits, bit_errors, snr_db, samples_per_symbol, clock_offset_ppm, equalized, report }
 }
 
 /// The LLR of each label bit of a frame, one a line.

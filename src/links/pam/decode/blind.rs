@@ -61,6 +61,7 @@ pub fn decode(job: &Job) -> Result<Received> {
     stretch::skip_headers(&design, &mut alignment, &decisions);
     let training = &decisions[alignment.pattern_start..];
     let stretch = Stretch { alignment, phase: 0.0, clock: &clock, training, sent: None };
-    let decoded = stretch.receive(job, None, Score::new(&design.receiver().frame, job.record))?;
+    let decoded =
+        stretch.receive(job, None, Score::new(&design.receiver().frame, job.keeps_symbols()))?;
     stretch::check_delivered(decoded, "an open eye")
 }

@@ -69,6 +69,11 @@ impl ErrorLog {
         self.bursts.interrupt();
     }
 
+    /// The errors against time, in so many `symbols`.
+    pub fn intervals(&self, symbols: u64) -> Vec<Interval> {
+        self.timeline.intervals(symbols, self.width)
+    }
+
     /// The results for so many `symbols`. Those that a design's own code has already corrected
     /// say nothing of another code.
     pub fn analysis(&self, symbols: u64, is_corrected: bool) -> ErrorAnalysis {
@@ -76,7 +81,7 @@ impl ErrorLog {
         ErrorAnalysis {
             error_bursts: Some(self.bursts.summary()),
             post_fec: (!is_corrected).then(|| self.correctors.map(summary).into()),
-            errors_by_time: Some(self.timeline.intervals(symbols, self.width)),
+            errors_by_time: Some(self.intervals(symbols)),
             errors_by_frame: (!self.frames.is_empty()).then(|| self.frames.clone()),
             width: self.width,
         }

@@ -24,6 +24,7 @@ mod census;
 mod clock;
 mod coverage;
 mod error_log;
+mod expected_ber;
 mod eye;
 mod feed;
 mod findings;
@@ -63,6 +64,7 @@ mod steps;
 mod stretch;
 mod tone;
 mod trained_taps;
+mod training_part;
 
 use super::PamDesign;
 use super::signals::Signals;
@@ -78,9 +80,12 @@ use pattern::Pattern;
 use rate::agree;
 use reading::Reading;
 use referenced::Reference;
+pub use report::Reported;
 pub use request::run;
 use score::Score;
+pub use stated_rate::likeliest_rate;
 use stretch::Training;
+pub use training_part::TrainingPart;
 
 use serde::Serialize;
 
@@ -92,8 +97,19 @@ pub struct Job<'a> {
     pub engine: Engine,
     /// The ADC's sampling phase, in symbols, if software may not pick it.
     pub phase: Option<f64>,
-    /// Keep the bits, and record the signals for plots.
-    pub record: bool,
+    pub detail: Detail,
+}
+
+/// What a job finds out. Each has all that the one before has.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Detail {
+    Counts,
+    /// The channel is fitted.
+    Channel,
+    /// The bits and the soft values are kept.
+    Symbols,
+    /// The signals are recorded for plots, and the taps and the channel made ready to be written.
+    Record,
 }
 
 /// What is known of the capture's symbols.
@@ -149,6 +165,14 @@ pub struct Received {
 }
 
 impl Job<'_> {
+    pub fn keeps_symbols(&self) -> bool {
+        self.detail >= Detail::Symbols
+    }
+
+    pub fn records(&self) -> bool {
+        self.detail == Detail::Record
+    }
+
     /// Whether the capture is at the rate of the design's ADC.
     pub fn is_native(&self) -> bool {
         let rate = self.design.receiver().adc().samples_per_symbol.to_f64();

@@ -6,7 +6,9 @@ use super::fit::Lesson;
 use super::frames::Frames;
 use super::measured_channel::MOST_SYMBOLS;
 use super::run::Run;
-use super::{Drift, Engine, Job, Received, Score, aids, as_built, no_frame, positions, reception};
+use super::{
+    Detail, Drift, Engine, Job, Received, Score, aids, as_built, no_frame, positions, reception,
+};
 use crate::capture::clock::LEAST_SLIDE;
 use crate::capture::resample::{self, Resampler};
 use crate::contract::Link;
@@ -77,8 +79,12 @@ fn decode_as_placed(job: &Job) -> Result<Received> {
         return receive(job)?.with_link(job);
     };
     let drift_ppm = || {
-        let trial =
-            receive(&Job { design: &tracking, engine: Engine::Model, record: false, ..*job });
+        let trial = receive(&Job {
+            design: &tracking,
+            engine: Engine::Model,
+            detail: Detail::Counts,
+            ..*job
+        });
         let span = job.waveform.symbols().min(job.design.receiver().frame.length as f64);
         trial.ok()?.decoded.clock_offset_ppm.filter(|ppm| ppm.abs() * 1e-6 * span > LEAST_SLIDE)
     };
@@ -111,10 +117,10 @@ fn receive(job: &Job) -> Result<Run> {
 
     let phase = job.phase.map_or_else(|| best_phase(job), |given| Ok(Some(given)))?.unwrap_or(0.0);
     let (feed, end) = feed(job, phase);
-    let score = Score::new(&frame, job.record);
+    let score = Score::new(&frame, job.keeps_symbols());
     let census = Census::of(job, end - waveform.symbols())?;
     let mut frames = Frames::new(frame, end, look_ahead(receiver), score, census);
-    let run = reception::receive(job.engine, job.design, &feed, job.record, |symbol| {
+    let run = reception::receive(job.engine, job.design, &feed, job.records(), |symbol| {
         frames.take(symbol)
     })?;
     let (centre, symbols) = frames.unbroken().unwrap_or_default();

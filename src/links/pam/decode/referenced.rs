@@ -5,7 +5,7 @@
 use super::align::{self, Alignment, Start};
 use super::bursts::{self, Burst, Trace};
 use super::stretch::{self, Stretch, Training};
-use super::{Drift, Job, Open, Pattern, Received, Score, aids, clock, framing};
+use super::{Detail, Drift, Job, Open, Pattern, Received, Score, aids, clock, framing};
 use crate::capture::clock::Clock;
 use crate::capture::resample;
 use crate::contract::Link;
@@ -51,7 +51,7 @@ pub fn decode(job: &Job, reference: &Reference) -> Result<Received> {
         alignment.training = shorter_training(job, reference, bursts)?;
     }
 
-    let score = Score::new(&job.design.receiver().frame, job.record);
+    let score = Score::new(&job.design.receiver().frame, job.keeps_symbols());
     let divided = Divided::new(job, pattern, first, alignment, anchor)?;
     let divided = divided.ok_or_else(|| align::too_short(&job.waveform, reference.train))?;
     let decoded = divided.receive(job, 0.0, reference.passes, score)?;
@@ -75,8 +75,12 @@ pub fn decode(job: &Job, reference: &Reference) -> Result<Received> {
     let phase = begins - unused as f64 - first.start;
     let step = job.design.written().equalizer.training_step;
     let design = decoded.design.changed(|spec| spec.equalizer.training_step = step)?;
-    let job =
-        &Job { design: &design, open: Open { spacing: false, ..job.open }, record: false, ..*job };
+    let job = &Job {
+        design: &design,
+        open: Open { spacing: false, ..job.open },
+        detail: Detail::Counts,
+        ..*job
+    };
     for burst in &bursts[1..] {
         // A timing loop has to settle again, whereas trained taps do not.
         let most = design.receiver().recovery.map_or(RETRAINING, |_| alignment.training);

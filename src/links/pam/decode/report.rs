@@ -7,12 +7,16 @@ use super::stated_rate::FoundRate;
 use super::{Drift, LeftOut, Received, Training};
 use crate::capture::{Capture, npy_writer};
 use crate::contract::decode::{AIDS_HEADING, BITS_FILE, Decoded, Options, Sent, TAPS_FILE};
+use crate::contract::explore::Measurement;
 use crate::contract::{Engine, Link, Spec};
 use crate::error::Result;
 use crate::fec::rs::Counts;
 use crate::keys::yaml;
+use crate::links::pam::PamDesign;
 use crate::links::pam::keys::EqualizerSpec;
 use crate::report::{Report, Table};
+use crate::stats::Tally;
+use crate::stats::error_timeline::Interval;
 use serde::Serialize;
 
 const TAPS_HEADING: &str = "The design that decoded the capture, starting from trained taps.";
@@ -101,7 +105,7 @@ pub fn of(
     decoded: Received,
     rate: &FoundRate,
     mapping: Option<Vec<u8>>,
-) -> Result<Decoded> {
+) -> Result<Reported> {
     let (is_even, samples_per_symbol) = (decoded.is_even(), rate.samples_per_symbol);
     let is_own = matches!(options.sent, Sent::OwnFrames) && decoded.has_frames();
     let clock_offset_ppm = decoded.clock_offset_ppm.filter(|_| rate.is_nominal());
@@ -195,9 +199,12 @@ pub fn of(
     report.list(&format!("{AIDS_HEADING}; --as-built gives the hardware's own figure:"), &aids);
     unaided.iter().for_each(|unaided| unaided.add_to(&mut report));
     results.errors.add_to(&mut report);
+    let (expected_ber, symbols) = (score.expected_ber(design.receiver()), score.symbols());
+    let intervals = score.errors.intervals(symbols);
     if options.record {
         report.section("From the capture to a design");
-        add_taps(&mut report, hardware_taps.unwrap_or(HardwareTaps { design, notes: Vec::new() }));
+        let as_trained = || HardwareTaps { design: design.clone(), notes: Vec::new() };
+        add_taps(&mut report, hardware_taps.unwrap_or_else(as_trained));
         match link {
             Some(link) => link.add_to(&mut report, is_scored.then_some(tally))?,
             None => drop(report.text(NO_CHANNEL)),
@@ -209,15 +216,49 @@ pub fn of(
     if let Some(levels) = (!is_scored).then(|| score.levels()).flatten() {
         report.attach("symbols.txt", levels);
     }
-    if let Some((bits, soft)) = score.lines.zip(score.soft) {
-        let width = spec.levels.ilog2() as usize;
-        report
-            .attach(BITS_FILE, bits)
-            .attach("llr.npy", npy_writer::singles(&soft.llrs(), Some(width)));
-        report.attach("equalized.npy", npy_writer::singles(&soft.equalized, None));
+    let llrs = options.record.then(|| score.llrs()).flatten();
+    let equalized = score.soft.map(|soft| soft.equalized).unwrap_or_default();
+    if let Some(bits) = score.lines {
+        report.attach(BITS_FILE, bits);
+    }
+    if let Some(llrs) = llrs {
+        report.attach("llr.npy", npy_writer::singles(&llrs, Some(spec.levels.ilog2() as usize)));
+        report.attach("equalized.npy", npy_writer::singles(&equalized, None));
     }
     let Results { bits, bit_errors, snr_db, .. } = results;
-    Ok(Decoded { bits, bit_errors, snr_db, samples_per_symbol, clock_offset_ppm, report })
+    let decoded = Decoded {
+        bits,
+        bit_errors,
+        snr_db,
+        samples_per_symbol,
+        clock_offset_ppm,
+        equalized,
+        report,
+    };
+    Ok(Reported { decoded, design, expected_ber, symbols, intervals, aids })
+}
+
+/// A decoding, with what a search among designs needs of it.
+pub struct Reported {
+    pub decoded: Decoded,
+    /// The design with the settings that were chosen, starting from its trained taps.
+    pub design: PamDesign,
+    pub expected_ber: f64,
+    /// The symbols that were scored.
+    pub symbols: u64,
+    intervals: Vec<Interval>,
+    aids: Vec<String>,
+}
+
+impl Reported {
+    /// The counts of what follows the first symbols, which were `seen`, for a design with `keys`.
+    pub fn measurement(self, seen: u64, keys: Vec<String>) -> Measurement {
+        let unseen = || self.intervals.iter().filter(|it| it.first_symbol >= seen);
+        let sum = |count: fn(&Interval) -> u64| unseen().map(count).sum();
+        let counts = [0, 0, sum(|it| it.bits), sum(|it| it.bits_lost), sum(|it| it.bit_errors)];
+        let (tally, warnings) = (Tally::of_counts(counts), self.decoded.warnings().to_vec());
+        Measurement { tally, keys, aids: self.aids, warnings }
+    }
 }
 
 fn add_taps(report: &mut Report, HardwareTaps { design, notes }: HardwareTaps) {

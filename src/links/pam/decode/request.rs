@@ -1,12 +1,14 @@
 //! Turns the user's options into a [`Job`], and its result into a report with warnings.
 
 use super::stated_rate::{self, FoundRate};
-use super::{Content, Findings, Job, Open, Pattern, Reading, Received, Reference};
+use super::{
+    Content, Detail, Findings, Job, Open, Pattern, Reading, Received, Reference, Reported,
+};
 use super::{aids, as_built, blind, named, precoded, report};
 use crate::capture::waveform::Waveform;
 use crate::capture::{Capture, Input};
 use crate::contract::Link;
-use crate::contract::decode::{Decoded, Options, Sent};
+use crate::contract::decode::{Options, Sent};
 use crate::dsp::{Pam, pattern};
 use crate::error::{Error, ErrorKind, Result};
 use crate::keys::{Auto, Draft};
@@ -18,7 +20,7 @@ use crate::warning::Warning;
 /// The preset whose levels, tap spacing and timing follow the capture, unless they are set.
 const OFFLINE: &str = "offline";
 
-pub fn run(draft: &Draft<PamSpec>, capture: &Capture, options: &Options) -> Result<Decoded> {
+pub fn run(draft: &Draft<PamSpec>, capture: &Capture, options: &Options) -> Result<Reported> {
     let is_continuous = draft.spec.framing == Framing::Continuous;
     // Software has nothing to add to a receiver that needs no header, and knows its pattern; nor
     // can it wrap bursts in one frame.
@@ -26,45 +28,45 @@ pub fn run(draft: &Draft<PamSpec>, capture: &Capture, options: &Options) -> Resu
     if options.as_built || runs_alone || draft.spec.framing == Framing::Bursts {
         return as_built::run(&Request { draft, capture, options, is_aided: false });
     }
-    let request = Request { draft, capture, options, is_aided: true };
-    let mut warnings = capture.warnings().to_vec();
-    let given = request.pattern(&mut warnings)?;
-    let design = request.design(given.as_ref())?;
-    let (rates, waveform) =
-        (stated_rate::candidates(&design, capture, options)?, Waveform::new(capture)?);
-    let job = |rate| request.job(&design, waveform.at(rate), given.as_ref());
-    let likeliest = rates.iter().find(|&&rate| rates.len() == 1 || job(rate).finds_signal());
-    let Findings { rate, reading, is_found, hint } =
-        Findings::of(&job(*likeliest.unwrap_or(&rates[0])), &rates)?;
-
-    let pattern = reading.as_ref().map(|reading| &reading.pattern).or(given.as_ref());
-    if let Some((reading, given)) = reading.as_ref().zip(given.as_ref()) {
-        warnings.extend(request.check_levels(reading, given, &design)?);
-        warnings.extend(reading.warning.clone());
-    }
-    let design = request.design(pattern)?;
-    warnings.extend(soundness::ignored_memory(design.written()));
-    let mut job = request.job(&design, waveform.at(rate), pattern);
+    let request = Request::aided(draft, capture, options);
+    let survey = request.survey()?;
+    let Survey { rate, rates, design, pattern, reading, .. } = &survey;
+    let mut job = request.job(design, survey.waveform, pattern.as_ref());
     // A rate that was measured is some ppm off, and that is no fault of the receiver's.
-    job.open.timing |= !rates.contains(&rate) && pattern.is_some();
-    let mut decoded = job.run().map_err(|error| {
-        let others = rates[1..].iter().filter(|_| likeliest.is_none() && !is_found);
-        let others: Vec<_> = others.map(|&rate| (rate as f32).to_string()).collect();
-        let others =
-            (!others.is_empty()).then(|| format!("; it was tried at {} too", others.join(" and ")));
-        let hint = hint.map(|hint| format!("; {hint}"));
-        let cause = format!("{error}{}{}", others.unwrap_or_default(), hint.unwrap_or_default());
-        if error.kind() == ErrorKind::Check { Error::check(cause, error.fix()) } else { error }
-    })?;
+    job.open.timing |= !rates.contains(rate) && pattern.is_some();
+    let mut decoded = job.run().map_err(|error| survey.explain(error))?;
 
-    let corrected = (!rates.contains(&rate)).then_some(rate);
-    decoded.aids.extend(aids::of_request(&job, &design, &decoded, corrected, reading.as_ref()));
+    let corrected = (!rates.contains(rate)).then_some(*rate);
+    decoded.aids.extend(aids::of_request(&job, design, &decoded, corrected, reading.as_ref()));
     if is_continuous {
         let unaided = Request { is_aided: false, ..request };
         as_built::of_same_capture(&unaided, &job, &mut decoded);
     }
     let mapping = reading.as_ref().and_then(|reading| reading.mapping.clone());
-    request.report(&job, decoded, &rates, mapping, warnings)
+    request.report(&job, decoded, rates, mapping, survey.warnings.clone())
+}
+
+/// What is found out about a capture before it is decoded.
+pub struct Survey<'a> {
+    /// At the `rate` to decode it at.
+    pub waveform: Waveform<'a>,
+    rate: f64,
+    /// Those that were stated or assumed.
+    rates: Vec<f64>,
+    pub design: PamDesign,
+    /// What was sent, as the capture's levels.
+    pub pattern: Option<Pattern>,
+    reading: Option<Reading>,
+    warnings: Vec<Warning>,
+    /// What to add to the cause of a failure.
+    hints: String,
+}
+
+impl Survey<'_> {
+    pub fn explain(&self, error: Error) -> Error {
+        let cause = format!("{error}{}", self.hints);
+        if error.kind() == ErrorKind::Check { Error::check(cause, error.fix()) } else { error }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -76,7 +78,40 @@ pub struct Request<'a> {
     is_aided: bool,
 }
 
-impl Request<'_> {
+impl<'r> Request<'r> {
+    pub fn aided(draft: &'r Draft<PamSpec>, capture: &'r Capture, options: &'r Options) -> Self {
+        Self { draft, capture, options, is_aided: true }
+    }
+
+    /// Checks the rate and the reference against the capture.
+    pub fn survey(&self) -> Result<Survey<'r>> {
+        let Self { capture, options, .. } = *self;
+        let mut warnings = capture.warnings().to_vec();
+        let given = self.pattern(&mut warnings)?;
+        let design = self.design(given.as_ref())?;
+        let (rates, waveform) =
+            (stated_rate::candidates(&design, capture, options)?, Waveform::new(capture)?);
+        let job = |rate| self.job(&design, waveform.at(rate), given.as_ref());
+        let likeliest = rates.iter().find(|&&rate| rates.len() == 1 || job(rate).finds_signal());
+        let Findings { rate, reading, is_found, hint } =
+            Findings::of(&job(*likeliest.unwrap_or(&rates[0])), &rates)?;
+        if let Some((reading, given)) = reading.as_ref().zip(given.as_ref()) {
+            warnings.extend(self.check_levels(reading, given, &design)?);
+            warnings.extend(reading.warning.clone());
+        }
+        let pattern = reading.as_ref().map(|reading| reading.pattern.clone()).or(given);
+        let design = self.design(pattern.as_ref())?;
+        warnings.extend(soundness::ignored_memory(design.written()));
+
+        let others = rates[1..].iter().filter(|_| likeliest.is_none() && !is_found);
+        let others: Vec<_> = others.map(|&rate| (rate as f32).to_string()).collect();
+        let others =
+            (!others.is_empty()).then(|| format!("it was tried at {} too", others.join(" and ")));
+        let hints = others.into_iter().chain(hint).map(|hint| format!("; {hint}")).collect();
+        let waveform = waveform.at(rate);
+        Ok(Survey { waveform, rate, rates, design, pattern, reading, warnings, hints })
+    }
+
     /// The report of a `job` that was expected at one of `rates`.
     pub fn report(
         &self,
@@ -85,15 +120,15 @@ impl Request<'_> {
         rates: &[f64],
         mapping: Option<Vec<u8>>,
         mut warnings: Vec<Warning>,
-    ) -> Result<Decoded> {
+    ) -> Result<Reported> {
         let Self { capture, options, .. } = *self;
         let sample_rate_hz = options.sample_rate_hz.or(capture.sample_rate_hz());
         let rate = FoundRate::of(&decoded, job.waveform.samples_per_symbol, rates, sample_rate_hz);
         warnings.extend(rate.warning(options));
         warnings.extend(decoded.warnings(job.content));
-        let mut decoded = report::of(capture, options, decoded, &rate, mapping)?;
-        decoded.report.warn(warnings);
-        Ok(decoded)
+        let mut reported = report::of(capture, options, decoded, &rate, mapping)?;
+        reported.decoded.report.warn(warnings);
+        Ok(reported)
     }
 
     /// The symbols that were sent, if they are given. Their reader may add to `warnings`.
@@ -187,8 +222,13 @@ impl Request<'_> {
         let content = reference.map_or(unreferenced, Content::Reference);
         let [levels, spacing, timing] =
             ["levels", "equalizer.taps_per_symbol", "timing"].map(|key| self.leaves_open(key));
-        let (open, record) = (Open { levels, spacing, timing }, self.options.record);
-        Job { design, waveform, content, open, engine: self.options.engine, phase: None, record }
+        let open = Open { levels, spacing, timing };
+        let detail = match self.options {
+            Options { record: true, .. } => Detail::Record,
+            Options { keep_symbols: true, .. } => Detail::Symbols,
+            _ => Detail::Channel,
+        };
+        Job { design, waveform, content, open, engine: self.options.engine, phase: None, detail }
     }
 
     /// Refuses a capture whose number of levels the reference or the design does not have. If the

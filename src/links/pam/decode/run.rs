@@ -3,7 +3,7 @@
 use super::fitted_link::FittedLink;
 use super::hardware_taps::{self, HardwareTaps};
 use super::measured_channel::{Excerpt, LEAST_SYMBOLS};
-use super::{Drift, Job, Received, acquisition, clock};
+use super::{Detail, Drift, Job, Received, acquisition, clock};
 use crate::capture::resample;
 use crate::error::Result;
 use crate::links::pam::framing::Choice;
@@ -30,7 +30,7 @@ impl Run {
     pub fn with_link(self, job: &Job) -> Result<Received> {
         let (Self { mut decoded, start, levels }, receiver) = (self, job.design.receiver());
         let (pam, first) = (receiver.frame.pam, start.round() as usize);
-        if levels.len() < LEAST_SYMBOLS {
+        if levels.len() < LEAST_SYMBOLS || job.detail == Detail::Counts {
             return Ok(decoded);
         }
         let slides = decoded.drift != Drift::Steady && !resample::is_symbols(&job.waveform);
@@ -40,7 +40,7 @@ impl Run {
         let excerpt = Excerpt { waveform, start, pam, levels: &levels };
         let Some(channel) = excerpt.fit(&receiver.adc(), slides)? else { return Ok(decoded) };
         decoded.link = Some(FittedLink::new(job.design, &channel, decoded.clock_offset_ppm)?);
-        if job.record && decoded.drift == Drift::Steady && receiver.framing == Choice::Frames {
+        if job.records() && decoded.drift == Drift::Steady && receiver.framing == Choice::Frames {
             let found = acquisition::usual(&channel, receiver)?;
             let notes = Vec::from_iter(found.as_ref().and_then(hardware_taps::of_unsteady_phase));
             decoded.hardware_taps = Some(HardwareTaps { design: decoded.design.clone(), notes });

@@ -1,12 +1,13 @@
 //! The error counts of a decoding, and its bits.
 
 use super::error_log::ErrorLog;
+use super::expected_ber;
 use super::precoded::LineLevels;
 use super::reception::Symbol;
 use super::soft_values::SoftValues;
 use crate::dsp::Pam;
 use crate::fec::rs::Counts;
-use crate::links::pam::Frame;
+use crate::links::pam::{Frame, Receiver};
 use crate::stats::Tally;
 use crate::stats::correlate::Moments;
 
@@ -34,6 +35,8 @@ pub struct Score {
     best: (f64, f64),
     /// Of the equaliser's outputs and the amplitudes sent.
     moments: Moments,
+    /// Of the outputs for each level that was sent.
+    by_level: Vec<Moments>,
     /// A line for each symbol: its Gray code, or an `x` for each bit that was lost.
     pub lines: Option<String>,
     /// Kept along with the lines.
@@ -57,6 +60,7 @@ impl Score {
             worst: 0.0,
             best: (1.0, 1.0),
             moments,
+            by_level: vec![Moments::default(); pam.levels],
             lines,
             soft: keep_bits.then(|| SoftValues::new(pam, precoded)),
             errors: ErrorLog::new(pam.bits()),
@@ -74,9 +78,10 @@ impl Score {
         }
         self.delivered += 1;
         if let Some(soft) = &mut self.soft {
-            soft.add(symbol, level);
+            soft.add(symbol);
         }
         self.moments.add(symbol.estimate, self.pam.amplitude(level));
+        self.by_level[usize::from(level)].add(symbol.estimate, symbol.estimate);
         if let Some(lines) = &mut self.lines {
             let bits = (0..self.pam.bits()).rev().map(|bit| (symbol.code >> bit) & 1);
             lines.extend(bits.map(|bit| char::from(b'0' + bit)));
@@ -144,6 +149,16 @@ impl Score {
     pub fn tally(&self) -> Tally {
         let bits = |symbols| symbols * u64::from(self.pam.bits());
         Tally::of_trial(0, 0, bits(self.delivered + self.lost), bits(self.lost), self.wrong_bits)
+    }
+
+    /// The BER to expect of the `receiver` that gave these symbols, on more of the same signal.
+    pub fn expected_ber(&self, receiver: &Receiver) -> f64 {
+        expected_ber::of(receiver, &self.by_level, self.tally())
+    }
+
+    /// See [`SoftValues::llrs`].
+    pub fn llrs(&self) -> Option<Vec<f32>> {
+        self.soft.as_ref().map(|soft| soft.llrs(&self.by_level))
     }
 
     /// The SNR at the equaliser's output, from its correlation with the amplitudes sent.

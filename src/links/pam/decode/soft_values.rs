@@ -12,8 +12,6 @@ pub struct SoftValues {
     pam: Pam,
     /// With the outer levels at -1 and 1; NaN for a symbol that was lost.
     pub equalized: Vec<f32>,
-    /// Of the outputs for each level that was sent.
-    levels: Vec<Moments>,
     /// Only with precoding: whether each symbol follows the one before it on the line, and the
     /// index that would follow the latest.
     follows: Option<(Vec<bool>, usize)>,
@@ -21,18 +19,19 @@ pub struct SoftValues {
 
 impl SoftValues {
     pub fn new(pam: Pam, is_precoded: bool) -> Self {
-        let (levels, follows) = (vec![Moments::default(); pam.levels], (Vec::new(), usize::MAX));
-        Self { pam, equalized: Vec::new(), levels, follows: is_precoded.then_some(follows) }
+        Self {
+            pam,
+            equalized: Vec::new(),
+            follows: is_precoded.then_some((Vec::new(), usize::MAX)),
+        }
     }
 
-    /// Takes a `symbol` that had this `level` on the line.
-    pub fn add(&mut self, Symbol { estimate, index, .. }: Symbol, level: u8) {
+    pub fn add(&mut self, Symbol { estimate, index, .. }: Symbol) {
         if let Some((follows, next)) = &mut self.follows {
             follows.resize(self.equalized.len(), false);
             follows.push(std::mem::replace(next, index + 1) == index);
         }
         self.equalized.push(estimate as f32);
-        self.levels[usize::from(level)].add(estimate, estimate);
     }
 
     pub fn lose(&mut self, symbols: usize) {
@@ -40,16 +39,16 @@ impl SoftValues {
     }
 
     /// log(P(0) / P(1)) of each bit of each symbol's Gray code, the highest first; 0 if it was
-    /// lost. The levels are equally likely, each at its measured mean, in Gaussian noise of one
+    /// lost. The `levels` are equally likely, each at its measured mean, in Gaussian noise of one
     /// measured variance. Precoded data is the sum of two levels, and so needs both outputs.
-    pub fn llrs(&self) -> Vec<f32> {
-        let seen = || self.levels.iter().filter(|level| level.count() > 0.0);
+    pub fn llrs(&self, levels: &[Moments]) -> Vec<f32> {
+        let seen = || levels.iter().filter(|level| level.count() > 0.0);
         let squares: f64 = seen().map(|level| level.count() * level.variance()).sum();
         let variance = (squares / seen().map(Moments::count).sum::<f64>()).max(LEAST_VARIANCE);
         let mean = |(index, level): (u8, &Moments)| {
             if level.count() > 0.0 { level.mean() } else { self.pam.amplitude(index) }
         };
-        let means: Vec<f64> = (0..).zip(&self.levels).map(mean).collect();
+        let means: Vec<f64> = (0..).zip(levels).map(mean).collect();
 
         // Log-likelihoods: of a level on the line, and of a level of the data.
         let of_line = |at: usize, level: usize| {

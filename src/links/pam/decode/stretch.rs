@@ -10,7 +10,9 @@ use super::framing::{self, HEADER};
 use super::measured_channel::{Excerpt, MOST_SYMBOLS};
 use super::placement::Placement;
 use super::reception::{self, Symbol};
-use super::{Drift, Job, Received, Score, hardware_taps, placement, positions, rehearsal, steps};
+use super::{
+    Detail, Drift, Job, Received, Score, hardware_taps, placement, positions, rehearsal, steps,
+};
 use crate::capture::clock::Clock;
 use crate::capture::resample;
 use crate::contract::Link;
@@ -90,7 +92,7 @@ impl Stretch<'_> {
             let before = before.map_or(training.last().copied(), sent)?;
             Some(precoding.after(before).decode(sent(index)?))
         };
-        let run = reception::receive(job.engine, ready, &feed, job.record, |symbol: Symbol| {
+        let run = reception::receive(job.engine, ready, &feed, job.records(), |symbol: Symbol| {
             let index = symbol.index.wrapping_sub(payload);
             if (next..alignment.scored).contains(&index) {
                 first_centre.get_or_insert(symbol.time - index as f64);
@@ -136,7 +138,7 @@ impl Stretch<'_> {
             hardware_taps: None,
             unaided: None,
         };
-        if !is_first || decoded.score.delivered() == 0 {
+        if !is_first || job.detail == Detail::Counts || decoded.score.delivered() == 0 {
             return Ok(decoded);
         }
         let searched = Searched { steps: tuned.is_searched, passes: tuned.passes, ..searched };
@@ -154,7 +156,7 @@ impl Stretch<'_> {
         let levels: Vec<u8> = training.iter().copied().chain(scored).take(MOST_SYMBOLS).collect();
         let drift_ppm = drifts.then(|| clock.offset_ppm(symbols));
         decoded.link = link(job, &decoded, Excerpt { levels: &levels, ..excerpt }, drift_ppm)?;
-        if job.record {
+        if job.records() {
             // A timing loop holds its phase from frame to frame, so headers are sampled there.
             let nominal = framing::training_time(ready.receiver()) + training.len() as f64 + 0.5;
             let slid = left.shift(trained as f64) - left.shift(alignment.capture_start as f64);
@@ -186,7 +188,7 @@ fn link(
 ) -> Result<Option<FittedLink>> {
     let slides = decoded.drift != Drift::Steady;
     let channel = excerpt.fit(&job.design.receiver().adc(), slides)?;
-    let link = |channel| match job.record {
+    let link = |channel| match job.records() {
         true => rehearsal::link(job.design, decoded, &channel, drift_ppm),
         false => FittedLink::new(job.design, &channel, drift_ppm),
     };

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{PamSpec, Pulse};
 use crate::keys::{Auto, Invalid};
+use crate::tools::synthesis::Device;
 
 /// The register block around the receiver.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -90,6 +91,8 @@ pub fn check(spec: &PamSpec) -> Result<(), Invalid> {
     let (adc, dac) = (spec.adc.samples_per_symbol, spec.shaper.samples_per_symbol);
     let (key, problem, fix) = if !spec.has_registers() {
         ("registers.enabled", "the board is read through the registers", "use `auto`")
+    } else if spec.device != Device::Xc7vx485t {
+        ("device", "the VC707 has an XC7VX485T", "use xc7vx485t")
     } else if spec.adc.bits != 10 {
         ("adc.bits", "the FMC126 gives samples of 10 bits", "use 10")
     } else if spec.clock_mhz != 156.25 {

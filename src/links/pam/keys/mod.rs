@@ -18,6 +18,7 @@ use crate::dsp::pattern::Pattern;
 use crate::fec::Fec;
 use crate::keys::{Auto, Checked, Limit};
 use crate::numeric::Ratio;
+use crate::tools::synthesis::Device;
 use board::{BoardSpec, RegistersSpec};
 pub use equalizer::{EqualizerSpec, Levels, MlseSpec, Structure};
 
@@ -29,6 +30,8 @@ pub struct PamSpec {
     pub name: String,
     /// The FPGA clock frequency, in MHz.
     pub clock_mhz: f64,
+    /// The FPGA that the design must fit.
+    pub device: Device,
     /// Symbols per clock.
     pub lanes: usize,
     /// The number of PAM levels: 2, 4 or 8.
@@ -157,6 +160,7 @@ impl Default for PamSpec {
         Self {
             name: spec::DEFAULT_NAME.to_owned(),
             clock_mhz: spec::DEFAULT_CLOCK_MHZ,
+            device: Device::default(),
             lanes: spec::DEFAULT_LANES,
             levels: 4,
             precision: 16,

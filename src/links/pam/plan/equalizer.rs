@@ -13,7 +13,6 @@ use crate::links::pam::equalizer::{Equalizer, Stability, Steps, Update, step_of}
 use crate::links::pam::keys::{EqualizerSpec, Framing, Levels, Structure, Timing};
 use crate::links::pam::timing::feedforward::clock_tone::ClockTone;
 use crate::numeric::Format;
-use crate::tools::synthesis::XC7VX485T;
 
 /// The smallest step, as a shift. Under it no frame is long enough to move a tap.
 const LARGEST_SHIFT: u32 = 24;
@@ -61,7 +60,10 @@ pub fn resolve(spec: &PamSpec, input: Format) -> Result<Equalizer, Invalid> {
     };
     equalizer.is_fast = match keys.structure.given() {
         Some(structure) => structure == Structure::Fast,
-        None => multipliers(spec, &equalizer) > XC7VX485T.dsps && equalizer.can_share_multipliers(),
+        None => {
+            multipliers(spec, &equalizer) > spec.device.capacity().dsps
+                && equalizer.can_share_multipliers()
+        }
     };
     let steps = steps(spec, &equalizer.stability(), equalizer.has_momentum())?;
     equalizer.steps = keys.adaptive.then_some(steps);

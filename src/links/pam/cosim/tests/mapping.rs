@@ -6,7 +6,7 @@ use crate::design::Load;
 use crate::links::pam::PamDesign;
 use crate::links::pam::cosim::stimulus;
 use crate::tools::mapped::{self, Mapped};
-use crate::tools::synthesis::XC7VX485T;
+use crate::tools::synthesis::Device;
 use crate::tools::synthesis::xilinx::{self, Mapping};
 use crate::tools::{INSTALLED_YOSYS, Simulator, checks};
 
@@ -52,7 +52,8 @@ fn other_sizes_stay_within_their_area() {
         [("pam4-100g", &["equalizer.taps=16"][..]), ("pam4-100g-cdr", &[]), ("burst-25g", &[])]
     {
         let mapped = map(preset, keys);
-        assert!(mapped.area.dsps <= XC7VX485T.dsps && mapped.area.luts <= XC7VX485T.luts * 7 / 10);
+        let all = Device::Xc7vx485t.capacity();
+        assert!(mapped.area.dsps <= all.dsps && mapped.area.luts <= all.luts * 7 / 10);
         assert!(mapped.critical_path.delay_ns <= 2.8, "{preset}: {}", mapped.critical_path);
     }
 }

@@ -9,7 +9,7 @@ mod weak_tone;
 pub use request::{of_same_capture, run};
 pub use unaided::Unaided;
 
-use super::{Content, Job, Received, no_frame, own_frames};
+use super::{Content, Detail, Job, Received, no_frame, own_frames};
 use crate::capture::resample;
 use crate::contract::Engine;
 use crate::error::{Error, ErrorKind, Result};
@@ -43,8 +43,8 @@ fn decode(job: &Job, truth: Truth) -> Result<Received> {
     // The Verilog runs last, so that a difference from the model cannot pass for a closed eye.
     let engine = if job.engine == Engine::Rtl { Engine::Model } else { job.engine };
     for &phase in &phases {
-        let record = job.record && first.is_none();
-        match receive(&Job { phase: Some(phase), engine, record, ..*job }, truth) {
+        let detail = if first.is_none() { job.detail } else { Detail::Counts };
+        match receive(&Job { phase: Some(phase), engine, detail, ..*job }, truth) {
             Ok(decoded) => {
                 results.push((phase, decoded.score.tally().ber()));
                 first.get_or_insert((phase, decoded));

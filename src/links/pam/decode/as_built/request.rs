@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Truth, decode};
 use crate::capture::waveform::Waveform;
-use crate::contract::decode::{self as options, Decoded};
+use crate::contract::decode as options;
 use crate::contract::{Engine, Link};
 use crate::dsp::pattern;
 use crate::error::{Error, Result};
@@ -12,7 +12,8 @@ use crate::links::pam::decode::findings::COUNTED_SYMBOLS;
 use crate::links::pam::decode::hardware_taps::HardwareTaps;
 use crate::links::pam::decode::request::Request;
 use crate::links::pam::decode::{
-    Content, Findings, Job, Open, Pattern, Reading, Received, eye, named, precoded, stated_rate,
+    Content, Detail, Findings, Job, Open, Pattern, Reading, Received, Reported, eye, named,
+    precoded, stated_rate,
 };
 use crate::links::pam::framing::Choice;
 use crate::links::pam::framing::continuous::follower::Sent;
@@ -22,7 +23,7 @@ use crate::warning::Warning;
 /// The symbols that show how a reference's values map to the capture's levels.
 const READ_SYMBOLS: usize = 8192;
 
-pub fn run(request: &Request) -> Result<Decoded> {
+pub fn run(request: &Request) -> Result<Reported> {
     let (options, mut warnings) = (request.options, request.capture.warnings().to_vec());
     check(options)?;
     let given = match &options.sent {
@@ -79,8 +80,14 @@ pub fn of_same_capture(request: &Request, aided: &Job, decoded: &mut Received) {
     };
     let unaided = own.and_then(|design| {
         let (waveform, open) = (aided.waveform.point_sampled(), Open::default());
-        let job =
-            Job { design: &design, waveform, open, engine: Engine::Model, record: false, ..*aided };
+        let job = Job {
+            design: &design,
+            waveform,
+            open,
+            engine: Engine::Model,
+            detail: Detail::Channel,
+            ..*aided
+        };
         decode(&job, Truth { sent: sent.as_ref(), skipped: None })
     });
     decoded.aids.push("The receiver ran with `framing: frames`, to be trained.".to_owned());

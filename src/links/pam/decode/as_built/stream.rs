@@ -21,10 +21,10 @@ use crate::links::pam::{Frame, Receiver};
 pub fn receive(job: &Job, truth: Truth) -> Result<Received> {
     let (receiver, waveform) = (job.design.receiver(), job.waveform);
     let (feed, end) = own_frames::feed(job, job.phase.unwrap_or(0.0));
-    let mut stream = Stream::new(receiver, waveform, truth, job.record);
+    let mut stream = Stream::new(receiver, waveform, truth, job.keeps_symbols());
     stream.census = Census::of(job, 0.0)?;
     let (origin, mut taken) = (end - waveform.symbols(), Ok(()));
-    let run = reception::receive(job.engine, job.design, &feed, job.record, |symbol| {
+    let run = reception::receive(job.engine, job.design, &feed, job.records(), |symbol| {
         if taken.is_ok() {
             taken = stream.take(Symbol { time: symbol.time - origin, ..symbol });
         }
@@ -168,11 +168,12 @@ struct Stream<'a> {
 }
 
 impl<'a> Stream<'a> {
-    fn new(receiver: &Receiver, waveform: Waveform<'a>, truth: Truth, record: bool) -> Self {
+    fn new(receiver: &Receiver, waveform: Waveform<'a>, truth: Truth, keeps_symbols: bool) -> Self {
         let (pam, frame) = (receiver.equalizer.pam, receiver.frame);
         let frame = receiver.framing.has_frames().then_some(frame);
         let end = waveform.symbols() - own_frames::look_ahead(receiver) as f64;
-        let (score, coverage) = (Score::new(&receiver.frame, record), Coverage::of(&waveform));
+        let (score, coverage) =
+            (Score::new(&receiver.frame, keeps_symbols), Coverage::of(&waveform));
         let scored = truth.skipped.unwrap_or(0) as f64..end;
         Self {
             waveform,
