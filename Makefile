@@ -13,7 +13,7 @@ WITH_CURRENT_TOOLS = PATH="$(CURDIR)/build/current-tools/bin:$$PATH"
 TOOL_FREE = ber:: capture:: channel:: crosstalk:: design:: fast:: inspect pam::tests:: reference:: shards:: studies:: tuned::
 
 .PHONY: all setup test test-bus lint-slang sweep bench-memory bench-decode bench-dmt lint generated images test-setup test-install help
-.PHONY: bench setup-route test-fusesoc test-current-tools
+.PHONY: bench setup-route test-fusesoc test-current-tools test-python test-wheel bench-python
 
 all: setup ## Generate build/vc707 and check it against the model (the default)
 	$(DEEPLANE) generate vc707 -o build/vc707
@@ -59,7 +59,15 @@ lint-slang: build/venv/installed ## Check the Verilog of every preset with slang
 	cd tests/slang && ../../build/venv/bin/mypy --cache-dir ../../build/mypy .
 	build/venv/bin/python tests/slang/lint.py $(or $(CARGO_TARGET_DIR),target)/debug/deeplane
 
-build/venv/installed: tests/bus/requirements.txt tests/slang/requirements.txt | setup
+test-python: build/venv/installed ## Lint and test the Python bindings
+	@scripts/test-python.sh build/venv $(or $(CARGO_TARGET_DIR),target)/debug
+
+test-wheel: setup ## Install the bindings with pip, from the sources and from a wheel, and test each
+	@scripts/setup.sh --python
+	$(CARGO) build --locked --release
+	@scripts/test-wheel.sh $(or $(CARGO_TARGET_DIR),target)/release/deeplane
+
+build/venv/installed: tests/bus/requirements.txt tests/slang/requirements.txt python/requirements.txt | setup
 	@scripts/setup.sh --python
 	python3 -m venv --clear build/venv
 	build/venv/bin/pip install --quiet $(^:%=--requirement %)
@@ -94,13 +102,20 @@ bench-decode: ## Compare the time and peak memory of `decode` at 1e8 and 1e7 sam
 	$(CARGO) build --locked --release
 	@scripts/bench-decode.sh $(or $(CARGO_TARGET_DIR),target)/release/deeplane
 
+bench-python: ## Compare the time of `decode` from an array and from a file, at 1e7 samples
+	@scripts/setup.sh --python
+	$(CARGO) build --locked --release
+	python3 -m venv --clear build/bench-python
+	build/bench-python/bin/pip install --quiet ./python
+	build/bench-python/bin/python python/benches/decode.py $(or $(CARGO_TARGET_DIR),target)/release/deeplane
+
 bench-dmt: ## Compare the time and peak memory of DMT's `tx` and `decode` at 2^26 and 2^23 bits
 	$(CARGO) build --locked --release
 	@scripts/bench-dmt.sh $(or $(CARGO_TARGET_DIR),target)/release/deeplane
 
 lint: setup ## Check the formatting, the Rust, its documentation and the Verilog in generated/
-	$(CARGO) fmt --check
-	$(CARGO) clippy --locked --all-targets --all-features -- -D warnings
+	$(CARGO) fmt --all --check
+	$(CARGO) clippy --locked --workspace --all-targets --all-features -- -D warnings
 	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --locked --no-deps --lib
 	verilator --lint-only -Wall --top-module deeplane_rx generated/rtl/*.v
 	verilator --lint-only -Wall --top-module deeplane_tx generated/rtl/*.v

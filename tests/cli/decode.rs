@@ -2,7 +2,7 @@
 
 mod as_built;
 mod coverage;
-mod detectors;
+pub mod detectors;
 mod feedforward;
 mod paper;
 mod rate;

@@ -19,6 +19,8 @@ mod dmt;
 mod dmt_data;
 mod dmt_studies;
 mod emitted;
+mod estimate;
+mod explore;
 mod feedback;
 mod generate;
 mod inspect;
@@ -37,6 +39,7 @@ mod schema;
 mod shards;
 mod soundness;
 mod study;
+mod sweep;
 mod synth;
 #[cfg(unix)]
 mod terminal;

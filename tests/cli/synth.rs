@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::Value;
 
+use crate::estimate::assert_estimated;
 use crate::sandbox::Sandbox;
 
 /// A receiver that Yosys maps in seconds.
@@ -41,6 +42,7 @@ fn a_flat_mapping_gives_the_counts_of_yosys_by_block() {
     assert_eq!((&report["top"], &report["mapping"]), (&"deeplane_rx".into(), &"flat".into()));
     assert_eq!(report.get("routed_mhz"), Some(&Value::Null));
     assert_blocks_add_up(&report);
+    assert_estimated(TINY, &report);
     assert!(report["blocks"]["equalizer"]["dsps"].as_u64().unwrap() >= 2, "{report}");
     assert!(report["blocks"]["sync"]["luts"].as_u64().unwrap() > 0, "{report}");
 
@@ -65,6 +67,7 @@ fn a_design_with_registers_lists_its_snapshot_memory_apart() {
     assert_blocks_add_up(&report);
     assert!(report["brams"].as_u64().unwrap() > 0 && report["blocks"]["equalizer"].is_object());
     assert_eq!(report["snapshot_brams"], report["brams"]);
+    assert_estimated(&design, &report);
     sandbox.run(&format!("generate {design} -o out"));
     assert_named(&sandbox, &report["critical_path"]);
 }

@@ -152,7 +152,7 @@ fn measure(run: &Run, steps: &[Option<Steps>]) -> Result<Curve> {
     let designs = steps.iter().map(|steps| run.design.with_all(&overrides(steps)));
     let designs: Vec<Design> = designs.collect::<Result<_>>()?;
     let points = designs.iter().map(Design::link).zip(run.strengths.iter().copied());
-    Curve::measure_each(&Vec::from_iter(points), run.engine, &run.effort)
+    Curve::measure_each(run.design.link(), &Vec::from_iter(points), run.engine, &run.effort)
 }
 
 fn describe(report: &mut Report, results: &Results, curves: &[Curve], values: &[&str]) {

@@ -140,11 +140,12 @@ impl Curve {
         effort: &Effort,
     ) -> Result<Self> {
         let points = Vec::from_iter(strengths.into_iter().map(|strength| (design, strength)));
-        Self::measure_each(&points, engine, effort)
+        Self::measure_each(design, &points, engine, effort)
     }
 
-    /// The same with a design for each of the `points`, one or more, which all have one theory.
+    /// The same with a design for each of the `points`, which all have the theory of `design`.
     pub(super) fn measure_each(
+        design: &dyn Link,
         points: &[(&dyn Link, Strength)],
         engine: Engine,
         effort: &Effort,
@@ -152,7 +153,7 @@ impl Curve {
         let experiments =
             points.iter().map(|(design, strength)| design.experiment(engine, *strength));
         let tallies = pool::measure(&experiments.collect::<Result<Vec<_>>>()?, effort)?;
-        Ok(Self::of(points[0].0, points.iter().map(|point| point.1).zip(tallies)))
+        Ok(Self::of(design, points.iter().map(|point| point.1).zip(tallies)))
     }
 
     pub(super) fn of(design: &dyn Link, tallies: impl Iterator<Item = (Strength, Tally)>) -> Self {

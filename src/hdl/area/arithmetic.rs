@@ -132,28 +132,36 @@ impl Graph {
 
     /// The low `width` bits of the product of two signed words.
     pub fn product(&mut self, factors: [&[Bit]; 2], width: usize) -> Vec<Bit> {
-        let mut factors = factors.map(|factor| trimmed(factor).to_vec());
-        factors.sort_by(|a, b| (b.len(), b).cmp(&(a.len(), a)));
-        let is_shift = |word: &[Bit]| {
-            let mut set = word.iter().filter(|&&bit| bit != ZERO);
-            word.last() == Some(&ZERO) && set.next().is_none_or(|&it| it == ONE) && set.count() == 0
-        };
-        let [wide, narrow] = &factors;
-        let used = width.min(wide.len() + narrow.len());
-        if is_shift(wide) {
-            return self.shifts_and_adds(narrow, wide, width);
-        } else if is_shift(narrow) || narrow.len() < 2 || used < LEAST_DSP_BITS {
-            return self.shifts_and_adds(wide, narrow, width);
+        // Zeros at the low end of a factor only shift the product.
+        let zeros = factors.map(|it| it.iter().take_while(|&&bit| bit == ZERO).count());
+        let shift = zeros[0] + zeros[1];
+        if shift >= width || (0..2).any(|at| zeros[at] == factors[at].len()) {
+            return vec![ZERO; width];
         }
+        let mut factors = [0, 1].map(|at| trimmed(&factors[at][zeros[at]..]).to_vec());
+        factors.sort_by(|a, b| (b.len(), b).cmp(&(a.len(), a)));
+        let [wide, narrow] = &factors;
+        let used = (width - shift).min(wide.len() + narrow.len());
+        let is_known = factors.iter().flatten().all(|bit| bit.is_constant());
+        let is_plain = is_known || narrow.len() < 2 || *narrow == [ONE, ZERO];
+        let product = match is_plain || used < LEAST_DSP_BITS {
+            true => self.shifts_and_adds(wide, narrow, used),
+            false => self.multiplier(factors, used),
+        };
+        resized([vec![ZERO; shift], product].concat(), true, width)
+    }
+
+    fn multiplier(&mut self, factors: [Vec<Bit>; 2], width: usize) -> Vec<Bit> {
+        let [wide, narrow] = &factors;
         let inputs = [self.bundle(wide), self.bundle(narrow), ZERO];
         let (count, widths) = (self.len(), [wide.len() as u8, narrow.len() as u8]);
         let multiplier = self.add(Kind::Multiplier(widths), inputs);
         let output = |at| self.add(Kind::Free(at as u8), [multiplier, ZERO, ZERO]);
-        let result: Vec<Bit> = (0..used).map(output).collect();
+        let result: Vec<Bit> = (0..width).map(output).collect();
         if multiplier.index() == count {
             self.products.push(Product { multiplier, factors, result: result.clone() });
         }
-        resized(result, true, width)
+        result
     }
 
     fn shifts_and_adds(&mut self, word: &[Bit], by: &[Bit], width: usize) -> Vec<Bit> {
@@ -167,7 +175,7 @@ impl Graph {
             }
             rows.push(row.iter().map(|&bit| self.and(bit, digit)).collect());
         }
-        if rows.is_empty() { vec![ZERO; width] } else { self.total(rows, carries) }
+        self.total(rows, carries)
     }
 
     /// `exact`, or the nearer limit if that does not fit `width` bits.

@@ -29,11 +29,7 @@ pub fn pack(graph: &mut Graph, outputs: &[Bit], device: Device) {
         packer.sum_of_result.insert(top(&sum.result), sum);
     }
     // The outputs come first: a register between two slices goes into the earlier one.
-    let is_whole = |product: &Product| {
-        device.slices_for(product.factors.each_ref().map(|it| it.len() as u32)) == 1
-    };
-    let addends: Vec<_> =
-        products.iter().map(|it| is_whole(it).then(|| packer.take_outputs(it)).flatten()).collect();
+    let addends: Vec<_> = products.iter().map(|it| packer.take_outputs(it, device)).collect();
     for (product, addend) in products.iter().zip(addends) {
         packer.take_inputs(product, addend.unwrap_or_default());
     }
@@ -60,7 +56,14 @@ impl<'a> Packer<'a> {
     }
 
     /// Takes what follows the multiplier, and gives the other term of any adder among that.
-    fn take_outputs(&mut self, product: &Product) -> Option<&'a [Bit]> {
+    fn take_outputs(&mut self, product: &Product, device: Device) -> Option<&'a [Bit]> {
+        let slices = device.slices_for(product.factors.each_ref().map(|it| it.len() as u32));
+        // Several slices use their adders on each other, and the last gives only the high bits.
+        if slices > 1 {
+            let low = (Device::PART_BITS * slices.ilog2()) as usize;
+            self.take_register(product, product.result.iter().skip(low).copied().collect());
+            return None;
+        }
         let word = self.take_register(product, product.result.clone());
         let (word, addend) = match self.take_adder(product, &word) {
             Some((sum, addend)) => (sum.to_vec(), Some(addend)),

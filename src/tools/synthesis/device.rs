@@ -24,6 +24,9 @@ pub enum Device {
 }
 
 impl Device {
+    /// The bits of each low part of a factor that is split among slices. Such a part has no sign.
+    pub const PART_BITS: u32 = NARROW_FACTOR_BITS - 1;
+
     /// All that it has.
     pub fn capacity(self) -> Area {
         let (luts, dsps, brams) = match self {
@@ -50,9 +53,7 @@ impl Device {
 
     /// The DSP slices that multiply two signed numbers of these widths, the wider first.
     pub fn slices_for(self, [wide, narrow]: [u32; 2]) -> usize {
-        // The low parts of a factor are unsigned, and so have a bit less than the narrow port.
-        let parts =
-            |bits: u32, most| 1 + bits.saturating_sub(most).div_ceil(NARROW_FACTOR_BITS - 1);
+        let parts = |bits: u32, most| 1 + bits.saturating_sub(most).div_ceil(Self::PART_BITS);
         (parts(wide, self.slice().1) * parts(narrow, NARROW_FACTOR_BITS)) as usize
     }
 }

@@ -13,7 +13,7 @@ const PLACED: &str = "--samples-per-symbol 1 --set equalizer.positions=auto --se
 const PRECODED: &str = "--samples-per-symbol 1 --set precoding=true";
 
 /// One sample for each of the PAM-4 `levels`, with echoes of these delays and gains, and noise.
-fn received(levels: &[u8], echoes: &[(usize, f64)], deviation: f64) -> Vec<f64> {
+pub fn received(levels: &[u8], echoes: &[(usize, f64)], deviation: f64) -> Vec<f64> {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(3);
     let amplitude = |at: usize| f64::from(levels[at]) / 1.5 - 1.0;
     let sample = |at: usize| {
@@ -64,6 +64,17 @@ fn taps_are_placed_on_the_echoes_of_the_training_and_kept_for_the_hardware() {
     let changed = sandbox.json(&format!("decode vc707 {FILES} {PLACED}"));
     assert_eq!(changed["equalizer"]["positions"], json!([0, 37, 200]));
     assert!(ber(&changed) > 1e-3);
+}
+
+#[test]
+fn the_phase_is_searched_for_listed_taps_whose_cursor_is_not_their_first_delay() {
+    let sent = random_levels(4, 8000, 1);
+    let sandbox = bench(&super::received(&sent, 2.0, 40.3), &sent);
+    for taps in ["equalizer.positions=[-3,0,1,2]", "equalizer.positions=[0,-1,1,2]"] {
+        let report =
+            sandbox.json(&format!("decode vc707 {FILES} --samples-per-symbol 2 --set {taps}"));
+        assert!(report["aids"].to_string().contains("sampling phase was picked"), "{report:#}");
+    }
 }
 
 #[test]

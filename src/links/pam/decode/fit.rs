@@ -54,6 +54,8 @@ impl Lesson {
 pub struct Fit<'a> {
     block: &'a Equalizer,
     samples: &'a [f64],
+    /// The samples parted by their place in a symbol, so that each tap's inputs lie side by side.
+    phases: Vec<Vec<f64>>,
     sent: &'a [f64],
     /// The first symbol whose taps and feedback all lie in the training.
     first: usize,
@@ -64,7 +66,9 @@ pub struct Fit<'a> {
 impl<'a> Fit<'a> {
     pub fn new(block: &'a Equalizer, Lesson { samples, sent }: &'a Lesson) -> Self {
         let first = (block.memory() + block.feedback_taps + 2).min(sent.len());
-        let mut fit = Self { block, samples, sent, first, gram: Vec::new() };
+        let phase = |at| samples.iter().skip(at).step_by(block.spacing).copied().collect();
+        let phases = (0..block.spacing).map(phase).collect();
+        let mut fit = Self { block, samples, phases, sent, first, gram: Vec::new() };
         let (all, delays) = (fit.delay_products(), (0..block.taps).map(|tap| block.delay(tap)));
         fit.gram = delays.clone().map(|i| delays.clone().map(|j| all[i][j]).collect()).collect();
         fit
@@ -114,7 +118,7 @@ impl<'a> Fit<'a> {
         let gram = |i: usize, j: usize| matrix[i][j] + if i == j { ridge } else { 0.0 };
         let products = &matrix[last][..last];
         let weights = NormalEquations::new(last, gram).solve(products);
-        (matrix[last][last] - dot(copied(&weights), copied(products))) / self.rows() as f64
+        (matrix[last][last] - dot(&weights, products)) / self.rows() as f64
     }
 
     /// The mean squared error of the starting coefficients, with the input at the scale that is
@@ -123,8 +127,8 @@ impl<'a> Fit<'a> {
     pub fn starting_error(&self, may_scale: bool) -> (f64, Scale) {
         let (start, matrix) = (&self.block.start, self.normal_equations(self.block.filter_lead()));
         let product = |left: &[f64], right: &[f64]| {
-            let rows = matrix.iter().map(|row| dot(copied(row), copied(right)));
-            dot(rows, copied(left)) / self.rows() as f64
+            let rows = matrix.iter().map(|row| dot(row, right));
+            dot(&Vec::from_iter(rows), left) / self.rows() as f64
         };
         // The error is `gain * filtered + shift * one + rest`; each is a vector of weights.
         let zeros = |count| vec![0.0; count];
@@ -159,8 +163,11 @@ impl<'a> Fit<'a> {
         self.samples[(symbol + 1) * self.block.spacing - 1 - delay]
     }
 
-    fn column(&self, delay: usize) -> impl Iterator<Item = f64> {
-        (self.first..self.sent.len()).map(move |symbol| self.held(symbol, delay))
+    /// What [`Self::held`] gives for each symbol of the fit.
+    fn column(&self, delay: usize) -> &[f64] {
+        let (spacing, earlier) = (self.block.spacing, delay / self.block.spacing);
+        let symbols = self.first.saturating_sub(earlier)..self.sent.len().saturating_sub(earlier);
+        &self.phases[spacing - 1 - delay % spacing][symbols]
     }
 
     /// The Gram matrix of every delay in the taps' span. Each entry is the one a symbol earlier,
@@ -190,9 +197,9 @@ impl<'a> Fit<'a> {
 
         let mut matrix = self.gram.clone();
         for other in &others {
-            let of_tap = |tap| dot(self.column(self.block.delay(tap)), copied(other));
+            let of_tap = |tap| dot(self.column(self.block.delay(tap)), other);
             let of_taps = (0..self.block.taps).map(of_tap);
-            let of_others = others.iter().map(|column| dot(copied(column), copied(other)));
+            let of_others = others.iter().map(|column| dot(column, other));
             let row: Vec<f64> = of_taps.chain(of_others).collect();
             matrix.iter_mut().zip(&row).take(self.block.taps).for_each(|(tap, &x)| tap.push(x));
             matrix.push(row);
@@ -201,10 +208,17 @@ impl<'a> Fit<'a> {
     }
 }
 
-fn copied(values: &[f64]) -> impl Iterator<Item = f64> {
-    values.iter().copied()
-}
-
-fn dot(left: impl Iterator<Item = f64>, right: impl Iterator<Item = f64>) -> f64 {
-    left.zip(right).map(|(a, b)| a * b).sum()
+/// Four sums run side by side, since each addition to one must wait for the one before.
+fn dot(left: &[f64], right: &[f64]) -> f64 {
+    let ((left, left_over), (right, right_over)) = (left.as_chunks::<4>(), right.as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (a, b) in left.iter().zip(right) {
+        sums = [
+            sums[0] + a[0] * b[0],
+            sums[1] + a[1] * b[1],
+            sums[2] + a[2] * b[2],
+            sums[3] + a[3] * b[3],
+        ];
+    }
+    sums.into_iter().chain(left_over.iter().zip(right_over).map(|(a, b)| a * b)).sum()
 }

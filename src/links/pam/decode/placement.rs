@@ -118,12 +118,14 @@ fn cursors(design: &PamDesign, alignment: &Alignment) -> Vec<(PamDesign, f64)> {
     let block = &design.receiver().equalizer;
     let keys = &design.written().equalizer;
     let is_placed = keys.positions != Auto::Set(Vec::new());
-    let stays = has_taps(design) || keys.cursor != Auto::Auto || is_placed;
+    if has_taps(design) || keys.cursor != Auto::Auto || is_placed {
+        return vec![(design.clone(), 1.0)];
+    }
     let moved = |&by: &isize| {
         let cursor = block.cursor.checked_add_signed(by * block.spacing as isize)?;
         let moved = design.changed(|spec| spec.equalizer.cursor = Auto::Set(cursor)).ok()?;
         framing::fitted(&moved, alignment).ok()?;
         Some((moved, AS_SMALL.powi(by.abs() as i32)))
     };
-    CURSOR_MOVES.iter().take(if stays { 1 } else { usize::MAX }).filter_map(moved).collect()
+    CURSOR_MOVES.iter().filter_map(moved).collect()
 }
