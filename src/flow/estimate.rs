@@ -2,11 +2,19 @@
 
 use serde::Serialize;
 
+use super::synth;
+use crate::contract::RECEIVER;
 use crate::design::Design;
 use crate::error::Result;
 use crate::report::{Report, Table};
+use crate::tools::synthesis::xilinx::Mapping;
 use crate::tools::synthesis::{Area, Device};
 use crate::warning::Warning;
+
+/// `synth` chooses its mapping by the Verilog's length. Outside these sizes the choice is plain,
+/// and printing would take longer than the estimate.
+const FEW_NETS: usize = 3_000;
+const MANY_NETS: usize = 20_000;
 
 /// The area of a receiver, with its register block if it has one. It serialises as the JSON of
 /// `deeplane estimate`, less the warnings.
@@ -24,6 +32,7 @@ pub struct Estimate {
     pub fits: bool,
     device: Device,
     capacity: Area,
+    mapping: Mapping,
 }
 
 impl Design {
@@ -40,11 +49,16 @@ impl Design {
     /// ```
     pub fn estimate(&self) -> Result<Estimate> {
         let (module, device) = (self.link().receiver_module()?, self.device());
-        let mut area = module.area(device);
+        let mapping = match module.net_count() {
+            ..FEW_NETS => Mapping::Flat,
+            FEW_NETS..MANY_NETS => Mapping::suited_to(&synth::verilog(self.link(), RECEIVER)?),
+            _ => Mapping::Modules,
+        };
+        let mut area = module.area(device, mapping);
         area += self.link().registers(&module.ports()).map(|it| it.area()).unwrap_or_default();
         let (Area { luts, flip_flops, dsps, brams }, capacity) = (area, device.capacity());
         let fits = area.counts().iter().zip(capacity.counts()).all(|(&used, all)| used <= all);
-        Ok(Estimate { luts, flip_flops, dsps, brams, fits, device, capacity })
+        Ok(Estimate { luts, flip_flops, dsps, brams, fits, device, capacity, mapping })
     }
 }
 

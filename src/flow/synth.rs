@@ -131,7 +131,7 @@ pub fn run(design: &Design, options: Options) -> Result<Estimate> {
 }
 
 /// The top module with this `role`. A receiver comes inside any register block.
-fn verilog(link: &dyn Link, role: &str) -> Result<Rtl> {
+pub(super) fn verilog(link: &dyn Link, role: &str) -> Result<Rtl> {
     let tops = link.tops();
     let top = tops.iter().find(|top| top.role == role).ok_or_else(|| {
         Error::input(

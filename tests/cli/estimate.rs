@@ -11,7 +11,7 @@ const UNSEEN: [&str; 20] = [
     "vc707 lanes=6 levels=2 adc.bits=5 precision=9 equalizer.taps=3",
     "vc707 lanes=12 equalizer.taps=5 adc.samples_per_symbol=2",
     "vc707 lanes=5 levels=8 equalizer.taps=9 precision=18 adc.bits=12",
-    "vc707 lanes=4 equalizer.feedback_taps=3 equalizer.taps=6 precoding=true",
+    "vc707 lanes=40 levels=2 equalizer.taps=6 equalizer.feedback_taps=2",
     "vc707 lanes=4 levels=2 detector=mlse mlse.memory=2 precision=12",
     "vc707 lanes=2 equalizer.taps=24 equalizer.taps_per_symbol=2 equalizer.update=sign_error",
     "vc707 lanes=6 equalizer.taps=10 equalizer.structure=fast equalizer.update=sign_data",

@@ -87,7 +87,7 @@ fn a_choice_that_misses_the_target_on_the_rest_gives_way_with_a_warning() {
 fn on_a_channel_the_reported_run_is_one_that_ber_repeats() {
     let sandbox = Sandbox::new();
     let report = sandbox.json(&format!(
-        "explore vc707 --snr 20 --set channel.taps=[1,0,0,0,0,0,0,0,0,0.25] {KEPT} \
+        "explore vc707 --snr 20 --set channel.impulse_response=[1,0,0,0,0,0,0,0,0,0.25] {KEPT} \
          --vary equalizer.taps=1,2,4 --target-ber 3e-3 -o out"
     ));
     assert_eq!(report["best"]["keys"]["equalizer.positions"], json!([0, 9]), "{report:#}");

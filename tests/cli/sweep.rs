@@ -34,9 +34,11 @@ fn a_long_filter_gets_a_step_at_which_it_is_as_good_as_a_short_one() {
 fn a_given_step_stays_and_any_link_or_list_can_be_swept() {
     let sandbox = Sandbox::new();
     let given = format!("{RUN} --set equalizer.step=0.002");
-    let report = sandbox.json(&format!("{given} --sweep channel.taps=[1],[1,0.3]"));
-    let (curve, plain) =
-        (&report["curves"][1], sandbox.json(&format!("{given} --set channel.taps=[1,0.3]")));
+    let report = sandbox.json(&format!("{given} --sweep channel.impulse_response=[1],[1,0.3]"));
+    let (curve, plain) = (
+        &report["curves"][1],
+        sandbox.json(&format!("{given} --set channel.impulse_response=[1,0.3]")),
+    );
     assert_eq!((&curve["value"], &curve["points"][0]["step"]), (&json!([1.0, 0.3]), &Value::Null));
     assert_eq!(ber(curve), ber(&plain));
 

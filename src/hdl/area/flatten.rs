@@ -6,13 +6,15 @@ use crate::hdl::netlist::{Connection, Driver, Instance, Item, Memory, Module, Ne
 use crate::hdl::print::{LEAST_RESTARTED_BITS, MOST_SHIFTED, restart};
 use crate::hdl::value::{Op, Value};
 use crate::numeric::Format;
+use crate::tools::synthesis::xilinx::Mapping;
 
-/// The graph of a top module, and its outputs.
-pub fn flatten(top: &Module) -> (Graph, Vec<Bit>) {
+/// The graph of a top module, and its outputs. Unless the `mapping` is flat, its instances are left
+/// out: what they give is unknown, and what they take counts among the outputs.
+pub fn flatten(top: &Module, mapping: Mapping) -> (Graph, Vec<Bit>) {
     let mut graph = Graph::new();
     let enable = if top.is_free_running { ONE } else { graph.fresh() };
     let reset = graph.fresh();
-    let mut all = Flattener { graph, scopes: Vec::new() };
+    let mut all = Flattener { graph, mapping, scopes: Vec::new() };
     let scope = all.open(top, None);
     all.scopes[scope].control = Some(Control { enable, reset });
     all.sweep(scope);
@@ -20,11 +22,21 @@ pub fn flatten(top: &Module) -> (Graph, Vec<Bit>) {
     for port in &top.data_ports {
         outputs.extend(all.lanes(scope, port.source.as_deref().unwrap_or_default(), port.format));
     }
+    for instance in top.instances().filter(|_| mapping != Mapping::Flat) {
+        let Control { enable, reset } = all.control_of(scope, instance);
+        outputs.extend([enable, if instance.module.has_state { reset } else { ZERO }]);
+        for (port, connection) in instance.module.data_ports.iter().zip(&instance.connections) {
+            if let Connection::Input(values) = connection {
+                outputs.extend(all.lanes(scope, values, port.format));
+            }
+        }
+    }
     (all.graph, outputs)
 }
 
 struct Flattener<'a> {
     graph: Graph,
+    mapping: Mapping,
     scopes: Vec<Scope<'a>>,
 }
 
@@ -54,7 +66,8 @@ impl<'a> Flattener<'a> {
         let (scope, nets) = (self.scopes.len(), vec![Net::Unvisited; module.nets.len()]);
         let (children, filling) = (Vec::new(), Vec::new());
         self.scopes.push(Scope { module, parent, children, control: None, filling, nets });
-        for instance in module.instances() {
+        let is_flat = self.mapping == Mapping::Flat;
+        for instance in module.instances().filter(|_| is_flat) {
             for copy in 0..instance.copies() {
                 let child = self.open(&instance.module, Some((scope, instance)));
                 self.scopes[scope].children.push(child);
@@ -101,9 +114,7 @@ impl<'a> Flattener<'a> {
     fn control(&mut self, scope: usize, age: u32) -> Control {
         let own = self.scopes[scope].control.unwrap_or_else(|| {
             let (outer, instance) = self.scopes[scope].parent.expect("the top has its control");
-            let Control { enable, reset } = self.control(outer, instance.age);
-            let gate = instance.gate.as_ref().map_or(ONE, |gate| self.bit(outer, gate));
-            Control { enable: self.graph.and(enable, gate), reset }
+            self.control_of(outer, instance)
         });
         self.scopes[scope].control = Some(own);
         // The counter that serves later ages is about as large as the whole shift register.
@@ -113,6 +124,13 @@ impl<'a> Flattener<'a> {
             filling.push(self.graph.register(filling.last().copied().unwrap_or(ZERO), own, ONE));
         }
         Control { reset: self.graph.or(own.reset, filling[at]), ..own }
+    }
+
+    /// The enable and the reset that `scope` gives to one of its instances.
+    fn control_of(&mut self, scope: usize, instance: &Instance) -> Control {
+        let Control { enable, reset } = self.control(scope, instance.age);
+        let gate = instance.gate.as_ref().map_or(ONE, |gate| self.bit(scope, gate));
+        Control { enable: self.graph.and(enable, gate), reset }
     }
 
     fn net(&mut self, scope: usize, id: NetId) -> &[Bit] {
@@ -130,7 +148,7 @@ impl<'a> Flattener<'a> {
             (_, Driver::Register(lanes) | Driver::Follower(_, lanes)) => {
                 Some(self.pipeline_register(scope, lanes, net.format))
             }
-            // Every loop passes one of these, so they are defined only when they are driven.
+            // Ports; and state, which every loop passes, and so is defined only when it is driven.
             _ => Some((0..net.width()).map(|_| self.graph.fresh()).collect()),
         };
         let slot = &mut self.scopes[scope].nets[id.0];

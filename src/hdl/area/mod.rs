@@ -16,13 +16,29 @@ mod tests;
 pub use storage::block_rams;
 
 use super::Module;
+use crate::tools::synthesis::xilinx::Mapping;
 use crate::tools::synthesis::{Area, Device};
 use graph::Kind;
 
 impl Module {
-    /// About what synthesis makes of it and its submodules, as a top module on `device`.
-    pub(crate) fn area(&self, device: Device) -> Area {
-        let (mut graph, outputs) = flatten::flatten(self);
+    /// About what synthesis with this `mapping` makes of it and its submodules, on `device`.
+    pub(crate) fn area(&self, device: Device, mapping: Mapping) -> Area {
+        let mut area = self.own_area(device, mapping);
+        for instance in self.instances().filter(|_| mapping != Mapping::Flat) {
+            let each = instance.module.area(device, mapping);
+            (0..instance.copies()).for_each(|_| area += each);
+        }
+        area
+    }
+
+    /// Its nets, with those of every instance.
+    pub(crate) fn net_count(&self) -> usize {
+        let inner = self.instances().map(|it| it.copies() * it.module.net_count());
+        self.nets.len() + inner.sum::<usize>()
+    }
+
+    fn own_area(&self, device: Device, mapping: Mapping) -> Area {
+        let (mut graph, outputs) = flatten::flatten(self, mapping);
         dsp::pack(&mut graph, &outputs, device);
         let fanouts = graph.fanouts(&outputs);
         let slices = graph.live(&fanouts).map(|(_, node)| match node.kind {

@@ -2,6 +2,7 @@
 
 use crate::hdl::{Builder, Format, Value, Write};
 use crate::tools::synthesis::Device;
+use crate::tools::synthesis::xilinx::Mapping;
 
 /// The LUTs, flip-flops, DSP slices and block RAMs of `circuit`, on two inputs of these widths.
 fn counts_on(
@@ -14,7 +15,7 @@ fn counts_on(
     let result = circuit(&mut m, inputs);
     let age = m.age_of("y", &result).unwrap_or(0);
     m.output("y", result.format(), &result, age, "");
-    m.finish().unwrap().area(device).counts()
+    m.finish().unwrap().area(device, Mapping::Flat).counts()
 }
 
 fn counts(widths: [u32; 2], circuit: impl FnOnce(&mut Builder, [Value; 2]) -> Value) -> [usize; 4] {
@@ -48,7 +49,7 @@ fn a_product_takes_the_slices_that_its_factors_need() {
 
     let by = |constant: i32| counts([16, 16], |_, [a, _]| a * constant)[2];
     assert_eq!([1, 64, -64, 3, -96].map(by), [0, 0, 0, 1, 1]);
-    let twice = |m: &mut Builder, [a, b]: [Value; 2]| m.wire("one", &a * &b) ^ m.wire("two", b * a);
+    let twice = |m: &mut Builder, [a, b]: [Value; 2]| m.wire("one", &a * &b) + m.wire("two", b * a);
     assert_eq!(counts([16, 16], twice)[2], 1);
 }
 
@@ -69,4 +70,18 @@ fn a_long_delay_is_shift_registers_and_a_deep_memory_is_block_ram() {
         })
     };
     assert_eq!([32, 512, 2048].map(memory), [[16, 24, 0, 0], [0, 0, 0, 1], [0, 0, 0, 3]]);
+}
+
+#[test]
+fn a_constant_reaches_into_an_instance_only_if_the_design_is_flattened() {
+    let (mut inner, mut outer) = (Builder::new("inner", ""), Builder::new("outer", ""));
+    let [a, b] = ["a", "b"].map(|name| inner.input(name, Format::signed(16, 0), 0, ""));
+    inner.output("y", (&a * &b).format(), &(a * b), 0, "");
+    let samples = outer.inputs("x", Format::signed(16, 0), 3, 0, "");
+    let inputs = [("a", &samples as _), ("b", &Value::from(4) as _)];
+    let scaled = outer.instances("scale", 3, &inner.finish().unwrap(), 0, &inputs)["y"].to_vec();
+    outer.outputs("y", scaled[0].format(), &scaled, 0, "");
+    let module = outer.finish().unwrap();
+    let slices = |mapping| module.area(Device::Xc7vx485t, mapping).dsps;
+    assert_eq!([Mapping::Flat, Mapping::Modules].map(slices), [0, 3]);
 }
