@@ -56,7 +56,9 @@ def test_a_named_pattern_a_blind_start_and_dmt(cli):
 def test_ber(cli):
     design = deeplane.Design("vc707", {"channel.impulse_response": np.array([1, 0.2])})
     curve = design.ber(snr=[15, 16, 17], symbols=1e5, seed=5)
-    assert curve.to_dict() == cli("ber vc707 --set channel.impulse_response=[1,0.2] --snr 15:17:1 --symbols 1e5 --seed 5")
+    assert curve.to_dict() == cli(
+        "ber vc707 --set channel.impulse_response=[1,0.2] --snr 15:17:1 --symbols 1e5 --seed 5"
+    )
     assert curve.points[0].ber > curve.points[2].ber > 0
 
     sweep = deeplane.Design("vc707").ber(16, symbols=50_000, sweep={"equalizer.taps": range(2, 4)})

@@ -30,7 +30,7 @@ const UNSEEN: [&str; 20] = [
     "bert lanes=10 timing=feedforward adc.samples_per_symbol=2 pattern=prbs13q",
     "dmt-bjorck lanes=4 dmt.fft=32 dmt.subcarriers=11 dmt.prefix=4 dmt.precoder=none \
      precision=14",
-    "feedback lanes=4 fec=none feedback.rounds=3",
+    "feedback lanes=6 fec=none feedback.rounds=2 feedback.qam=16 feedback.fiber_km=0.1",
 ];
 
 /// Holds the estimate of `design` to its `mapped` report, and gives how far off each count is.

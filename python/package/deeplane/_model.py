@@ -41,7 +41,7 @@ class Model:
         values, scale = signal("samples", samples), 2 ** (self.adc_bits - 1)
         if not np.isfinite(values).all():
             raise bad_input("a sample is not finite", "cut the capture to the part that was measured")
-        return np.clip(np.rint(values * scale), -scale, scale - 1).astype(np.int64)
+        return np.asarray(np.clip(np.rint(values * scale), -scale, scale - 1), np.int64)
 
     def step(self, codes: ArrayLike) -> Output:
         """Takes one word of ADC codes, the oldest first, or many words, which is faster."""

@@ -123,6 +123,11 @@ impl Graph {
             }
             rows.extend([sums, resized(shifted, false, width)]);
         }
+        if is_plain {
+            // Logic ahead of the second term joins the adder's own LUTs.
+            let is_gate = |bit: &&Bit| matches!(self[**bit].kind, Kind::Gate(_));
+            rows.sort_by_key(|row| row.iter().filter(is_gate).count());
+        }
         let result = self.adder(&rows[0], &rows[1], carries.pop().unwrap_or(ZERO));
         if let (true, Ok(terms)) = (is_plain, rows.try_into()) {
             self.sums.push(Sum { terms, result: result.clone() });
