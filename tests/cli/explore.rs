@@ -51,6 +51,7 @@ fn it_finds_the_echoes_on_the_training_alone_and_its_design_decodes_as_reported(
     assert_eq!((&again["ber"], &again["training"]["passes"]), (&best["ber"], &json!(1)));
     let estimate = sandbox.json("estimate out/best.yaml");
     assert_eq!((&estimate["dsps"], &estimate["luts"]), (&best["dsps"], &best["luts"]));
+    assert_eq!(sandbox.json("estimate out/front/1.yaml")["luts"], front(&report)[0]["luts"]);
     assert!(sandbox.read("out/front.svg").contains("target"));
     assert_eq!(sandbox.read("out/front.csv").lines().count(), 1 + front(&report).len());
 

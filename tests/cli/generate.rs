@@ -138,6 +138,8 @@ fn no_key_escapes_these_tests() {
         "bursts.keep_taps",
         // It changes no logic: `decode::detectors` tests it.
         "equalizer.span",
+        // It matters only to large designs: `estimate` tests it.
+        "device",
     ];
     keys.retain(|key| !tested_below.contains(&key.as_str()));
     keys.retain(|key| !HARDWARE_KEYS.iter().chain(&FIXED_KEYS).any(|(tested, _)| tested == key));

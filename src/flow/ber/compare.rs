@@ -1,5 +1,6 @@
 //! A curve for each value of one design key: see [`Design::ber_sweep`].
 
+use rayon::ThreadPoolBuilder;
 use rayon::prelude::*;
 use serde::{Serialize, Serializer};
 use serde_json::Value;
@@ -96,9 +97,11 @@ pub fn compare(draft: &Draft, key: &str, values: &[&str], options: &Options) -> 
     let runs: Vec<Run> = values.iter().map(run).collect::<Result<_>>()?;
     let (interrupt, bar) = (Interrupt::current(), crate::report::progress_bar(runs.len() as u64));
     let chosen = |run| interrupt.run(|| choose_steps(run)).inspect(|_| bar.inc(1));
-    let steps: Result<Vec<_>> = match options.threads {
-        Some(1) => runs.iter().map(chosen).collect(),
-        _ => runs.par_iter().map(chosen).collect(),
+    let pool = ThreadPoolBuilder::new().num_threads(runs[0].effort.threads.min(runs.len())).build();
+    let steps: Result<Vec<_>> = match pool {
+        Ok(pool) => pool.install(|| runs.par_iter().map(chosen).collect()),
+        // Threads that the system refuses cost time, and change no result.
+        Err(_) => runs.iter().map(chosen).collect(),
     };
     bar.finish_and_clear();
 

@@ -10,6 +10,9 @@ use crate::design::Design;
 use crate::error::Result;
 use crate::warning::Warning;
 
+/// A variant with a BER above this only served the search as a place to start.
+const USELESS: f64 = 0.25;
+
 /// A receiver that was measured. It serialises as `best` does in the JSON of `deeplane explore`.
 #[derive(Clone, Debug, Serialize)]
 pub struct Variant {
@@ -52,6 +55,12 @@ impl Variant {
 
     pub(super) fn meets(&self, target: f64) -> bool {
         self.shown_ber() <= target
+    }
+
+    /// The shares of the device's DSP slices and of its LUTs, added up.
+    pub(super) fn share(&self) -> f64 {
+        let all = self.design.device().capacity();
+        self.dsps as f64 / all.dsps as f64 + self.luts as f64 / all.luts as f64
     }
 
     fn cost(&self) -> Cost {
@@ -111,7 +120,11 @@ pub fn hold(search: &Search) -> Result<Finals> {
     let mut front = Vec::<Variant>::new();
     for variant in &all {
         let is_best = variant.keys == best.keys;
-        if is_best || !(is_rival(variant) || front.iter().any(|it| it.beats(variant))) {
+        if is_best
+            || !(variant.ber > USELESS
+                || is_rival(variant)
+                || front.iter().any(|it| it.beats(variant)))
+        {
             front.retain(|it| !variant.beats(it));
             front.push(variant.clone());
         }
@@ -122,7 +135,8 @@ pub fn hold(search: &Search) -> Result<Finals> {
 fn measure(search: &Search, point: &Point) -> Result<Variant> {
     let design = search.variants.design(point)?;
     let Measurement { tally, keys, aids, warnings } = search.judge.measure(design.link())?;
-    let design = design.with_all(&keys)?;
+    // As its file gives it: a preset may leave keys to the capture, and overrides hold theirs.
+    let design = Design::parse(&design.with_all(&keys)?.to_yaml(), &[])?;
     let (estimate, (ber_low, ber_high)) = (design.estimate()?, tally.interval());
     let trial = search.tried().find(|it| it.0 == point);
     Ok(Variant {

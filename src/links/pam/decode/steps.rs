@@ -4,11 +4,10 @@ use super::feed::{self, Feed};
 use crate::contract::Link;
 use crate::dsp::{Coefficients, Pam};
 use crate::error::Result;
-use crate::keys::Auto;
-use crate::links::pam::PamDesign;
 use crate::links::pam::engines::{Driver, Known};
 use crate::links::pam::equalizer::{Steps, step_of};
 use crate::links::pam::signals::Convergence;
+use crate::links::pam::{PamDesign, steps};
 
 /// The most passes if `--passes` is not given.
 const MOST_PASSES: usize = 32;
@@ -100,10 +99,7 @@ fn is_settled(design: &PamDesign) -> bool {
 }
 
 fn with_steps(design: &PamDesign, training: u32, tracking: u32) -> Result<PamDesign> {
-    design.changed(|spec| {
-        spec.equalizer.training_step = Auto::Set(step_of(training));
-        spec.equalizer.step = Auto::Set(step_of(tracking));
-    })
+    steps::with_steps(design, step_of(tracking), step_of(training))
 }
 
 /// The words of a feed up to the end of its training.

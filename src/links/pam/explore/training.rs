@@ -42,7 +42,10 @@ impl<'a> Training<'a> {
 
 impl Judge for Training<'_> {
     fn search(&self, variant: &dyn Link) -> Result<Guess> {
-        let (design, ber) = self.part.decode(as_pam(variant), SEARCH_SHARE, self.passes())?;
+        let (design, ber) = self
+            .part
+            .decode(as_pam(variant), SEARCH_SHARE, self.passes())
+            .map_err(|error| error.within("on half of the training, as the search has it"))?;
         Ok(Guess { ber, keys: equalizer_of(&design) })
     }
 
