@@ -97,13 +97,13 @@ impl Design {
     fn ber(&self, py: Python<'_>, arguments: &str) -> PyResult<String> {
         let arguments = Arguments::parse(arguments)?;
         let (options, sweep) = (arguments.ber()?, arguments.get("sweep")?);
-        run(py, || match sweep {
+        let summary = run(py, || match sweep {
             Some::<(String, Vec<String>)>((key, values)) => {
-                let curves = self.0.ber_sweep(&key, &borrowed(&values), &options)?;
-                Ok(json(&curves, curves.warnings()))
+                self.0.ber_sweep(&key, &borrowed(&values), &options)
             }
-            None => self.0.ber_summary(&options).map(|curve| json(&curve, curve.warnings())),
-        })
+            None => self.0.ber_summary(&options),
+        })?;
+        Ok(json(&summary, summary.warnings()))
     }
 
     fn decode(

@@ -1,5 +1,6 @@
 //! `deeplane estimate`, and the key `device`.
 
+use rayon::prelude::*;
 use serde_json::Value;
 
 use crate::decode::{assert_unwarned, warning};
@@ -48,10 +49,11 @@ pub fn assert_estimated(design: &str, mapped: &Value) -> [f64; 3] {
 #[test]
 #[ignore = "maps 20 designs with Yosys"]
 fn it_is_near_synthesis_on_designs_that_it_was_not_fitted_to() {
-    for design in UNSEEN.map(|keys| keys.replace(' ', " --set ")) {
+    UNSEEN.par_iter().with_max_len(1).for_each(|keys| {
+        let design = keys.replace(' ', " --set ");
         let errors = assert_estimated(&design, &Sandbox::new().json(&format!("synth {design}")));
         println!("{:+.1?} % in LUTs, flip-flops and DSPs: {design}", errors.map(|it| 100.0 * it));
-    }
+    });
 }
 
 #[test]

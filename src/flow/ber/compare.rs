@@ -2,10 +2,10 @@
 
 use rayon::ThreadPoolBuilder;
 use rayon::prelude::*;
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 use serde_json::Value;
 
-use super::{Curve, Options, Point, Run, decibels};
+use super::{Curve, Options, Point, Run, Summary, decibels};
 use crate::channel::Strength;
 use crate::contract::Engine;
 use crate::contract::ber::{Pilot, Steps};
@@ -19,27 +19,6 @@ use crate::warning::Warning;
 const MOST_VALUES: usize = 32;
 /// The most symbols of each run that chooses a point's steps.
 const PILOT_SYMBOLS: u64 = 1 << 19;
-
-/// The curves of a sweep. It serialises as the JSON of `deeplane ber --sweep`, less the warnings.
-#[derive(Clone, Debug)]
-pub struct Comparison {
-    /// In the order of the values.
-    pub curves: Vec<Curve>,
-    pub(crate) report: Report,
-}
-
-impl Comparison {
-    /// What to know before trusting these figures.
-    pub fn warnings(&self) -> &[Warning] {
-        self.report.warnings()
-    }
-}
-
-impl Serialize for Comparison {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.report.result().serialize(serializer)
-    }
-}
 
 #[derive(Serialize)]
 struct Results<'a> {
@@ -82,13 +61,13 @@ impl Design {
     /// assert!(sweep.curves[0].points[0].ber > sweep.curves[1].points[0].ber);
     /// # Ok::<(), deeplane::Error>(())
     /// ```
-    pub fn ber_sweep(&self, key: &str, values: &[&str], options: &Options) -> Result<Comparison> {
+    pub fn ber_sweep(&self, key: &str, values: &[&str], options: &Options) -> Result<Summary> {
         compare(self.draft(), key, values, options)
     }
 }
 
 /// [`Design::ber_sweep`] for a design that may be valid only with those values.
-pub fn compare(draft: &Draft, key: &str, values: &[&str], options: &Options) -> Result<Comparison> {
+pub fn compare(draft: &Draft, key: &str, values: &[&str], options: &Options) -> Result<Summary> {
     if !(1..=MOST_VALUES).contains(&values.len()) {
         let cause = format!("a sweep cannot have {} values", values.len());
         return Err(Error::input(cause, format!("give 1 to {MOST_VALUES}")));
@@ -128,7 +107,7 @@ pub fn compare(draft: &Draft, key: &str, values: &[&str], options: &Options) -> 
     let title = format!("Bit error ratio of {} by {key}, {engine}", runs[0].name);
     let mut report = Report::new("ber", title, &results);
     describe(report.warn(warnings), &results, &curves, values);
-    Ok(Comparison { curves, report })
+    Ok(Summary { curves, report })
 }
 
 /// The steps of each point. A point starts from those of the next weaker one, and so keeps them if

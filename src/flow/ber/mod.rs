@@ -20,7 +20,6 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
-pub use compare::Comparison;
 pub(crate) use compare::compare;
 pub use curve::{Curve, Point};
 pub(crate) use curve::{FEC_LIMIT, decibels};
@@ -69,6 +68,6 @@ impl Design {
     pub fn ber_summary(&self, options: &Options) -> Result<Summary> {
         let run = Run::new(self, options)?;
         let curve = run.measure(None)?;
-        Ok(Summary { report: run.report(&curve, options.target_ber, false)?, curve })
+        Ok(Summary { report: run.report(&curve, options.target_ber, false)?, curves: vec![curve] })
     }
 }

@@ -11,13 +11,13 @@ use crate::keys::{set_arguments, yaml};
 use crate::report::{Report, ber_plot_with_limits};
 use crate::warning::Warning;
 
-/// A curve, with what it was measured on. It serialises as the JSON of `deeplane ber`, less the
+/// Curves, with what they were measured on. It serialises as the JSON of `deeplane ber`, less the
 /// warnings.
 #[derive(Clone, Debug)]
 pub struct Summary {
-    /// The points.
-    pub curve: Curve,
-    pub(super) report: Report,
+    /// One curve, or one for each value of a sweep.
+    pub curves: Vec<Curve>,
+    pub(crate) report: Report,
 }
 
 impl Summary {

@@ -6,6 +6,7 @@
 
 mod arithmetic;
 mod dsp;
+mod expressions;
 mod flatten;
 mod graph;
 mod luts;
