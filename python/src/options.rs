@@ -3,9 +3,8 @@
 use std::path::PathBuf;
 
 use deeplane::decode::{Rate, Sent};
-use deeplane::{Engine, Input, Selection, Simulator, ber, cosim, decode, explore};
+use deeplane::{Input, Selection, ber, cosim, decode, explore};
 use pyo3::prelude::*;
-use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
@@ -45,24 +44,15 @@ impl Arguments {
         options.symbols = self.get("symbols")?;
         options.errors = self.get("errors")?;
         options.seed = self.get("seed")?;
-        options.engine = self.get::<Engine>("engine")?;
+        options.engine = self.get("engine")?;
         options.threads = self.get("threads")?;
         options.target_ber = self.get("target_ber")?;
         Ok(options)
     }
 
     pub fn cosim(&self) -> PyResult<cosim::Options> {
-        #[derive(Deserialize)]
-        #[serde(rename_all = "lowercase")]
-        enum Name {
-            Verilator,
-            Icarus,
-        }
         let mut options = cosim::Options::default();
-        options.simulator = match self.get("simulator")? {
-            Name::Verilator => Simulator::Verilator,
-            Name::Icarus => Simulator::Icarus,
-        };
+        options.simulator = self.get("simulator")?;
         options.frames = self.get("frames")?;
         options.snr_db = self.get("snr")?;
         options.trace = self.get("trace")?;

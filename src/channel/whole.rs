@@ -31,6 +31,19 @@ pub enum Strength {
     PowerDbm(f64),
 }
 
+impl Strength {
+    /// In dB or dBm.
+    pub fn level(self) -> f64 {
+        let (Self::SnrDb(level) | Self::PowerDbm(level)) = self;
+        level
+    }
+
+    /// The flag that gives such a strength.
+    pub fn flag(self) -> &'static str {
+        if matches!(self, Self::SnrDb(_)) { "--snr" } else { "--power" }
+    }
+}
+
 /// A seeded channel that streams in constant memory.
 pub struct Channel {
     line: Chain,

@@ -44,6 +44,21 @@ pub fn text(keys: &serde_json::Value) -> String {
     serde_yaml::to_string(keys).expect("keys are plain data")
 }
 
+/// `text` as the comment that heads a design file.
+pub fn comment(text: &str) -> String {
+    filled(text, "# ") + "\n"
+}
+
+/// `text` in lines of a design file, each after `indent`.
+pub fn filled(text: &str, indent: &str) -> String {
+    let options = textwrap::Options::new(100)
+        .initial_indent(indent)
+        .subsequent_indent(indent)
+        .word_separator(textwrap::WordSeparator::AsciiSpace)
+        .word_splitter(textwrap::WordSplitter::NoHyphenation);
+    textwrap::fill(text, options)
+}
+
 /// The offset of the key or list item at `path`, in a text that [`parse`] accepted.
 pub fn find(text: &str, tree: &Node, path: &[String]) -> Option<usize> {
     let error = Seek { tree, path }.deserialize(first_document(text)?).err()?;

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, Write};
 
 use askama::Template;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::outline::Outline;
 use super::scratch::{Scratch, render};
@@ -17,7 +17,7 @@ use crate::verilog::Rtl;
 const VCD_START: &[u8] = b"$comment deeplane trace $end\n";
 
 /// The simulator that runs the generated Verilog. It must be installed and on the `PATH`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Simulator {

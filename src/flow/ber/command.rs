@@ -2,7 +2,6 @@
 
 use serde_json::json;
 
-use super::curve::Level;
 use super::{Run, Sweep};
 use crate::contract::ber::Effort;
 
@@ -10,17 +9,12 @@ impl Run {
     /// It needs no file, and leaves out the flags that change no result. So it is the same for any
     /// threads and shards, and can be worked out from a shard of any version.
     pub fn command(&self) -> String {
-        let (flag, values): (Vec<_>, Vec<f64>) = (self.strengths.iter())
-            .map(|&strength| match strength.into() {
-                Level::SnrDb(snr) => ("--snr", snr),
-                Level::PowerDbm(power) => ("--power", power),
-            })
-            .unzip();
+        let values = Vec::from_iter(self.strengths.iter().map(|strength| strength.level()));
         let Effort { symbols, errors, seed, .. } = self.effort;
         format!(
             "deeplane ber {} {} {} --symbols {symbols}{} --seed {seed} --engine {}",
             self.design.arguments(&self.name),
-            flag[0],
+            self.strengths[0].flag(),
             range(&values),
             errors.map(|errors| format!(" --errors {errors}")).unwrap_or_default(),
             json!(self.engine).as_str().unwrap_or_default(),

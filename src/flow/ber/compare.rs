@@ -6,7 +6,6 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::{Curve, Options, Point, Run, Summary, decibels};
-use crate::channel::Strength;
 use crate::contract::Engine;
 use crate::contract::ber::{Pilot, Steps};
 use crate::design::{Design, Draft};
@@ -113,9 +112,8 @@ pub fn compare(draft: &Draft, key: &str, values: &[&str], options: &Options) -> 
 /// The steps of each point. A point starts from those of the next weaker one, and so keeps them if
 /// it has too few errors to tell.
 fn choose_steps(run: &Run) -> Result<Vec<Option<Steps>>> {
-    let level = |&(Strength::SnrDb(it) | Strength::PowerDbm(it)): &Strength| it;
     let mut order = Vec::from_iter(run.strengths.iter().enumerate());
-    order.sort_by(|a, b| level(a.1).total_cmp(&level(b.1)));
+    order.sort_by(|a, b| a.1.level().total_cmp(&b.1.level()));
     // The Verilog gives the model's bits, and is much slower.
     let engine = if run.engine == Engine::Rtl { Engine::Model } else { run.engine };
     let (symbols, seed) =

@@ -79,7 +79,7 @@ impl Run {
             (symbols, errors) => (symbols.unwrap_or(PATIENT_SYMBOLS), errors),
         };
         check_target(options.target_ber)?;
-        let is_near = |&(Strength::SnrDb(db) | Strength::PowerDbm(db)): &Strength| is_near(db);
+        let is_near = |strength: &Strength| is_near(strength.level());
         let (what, fix) =
             if !(1..=MOST_POINTS).contains(&strengths.len()) || !strengths.iter().all(is_near) {
                 ("points", format!("give 1 to {MOST_POINTS} values from -{FARTHEST} to {FARTHEST}"))

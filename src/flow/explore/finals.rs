@@ -138,14 +138,13 @@ fn measure(search: &Search, point: &Point) -> Result<Variant> {
     // As its file gives it: a preset may leave keys to the capture, and overrides hold theirs.
     let design = Design::parse(&design.with_all(&keys)?.to_yaml(), &[])?;
     let (estimate, (ber_low, ber_high)) = (design.estimate()?, tally.interval());
-    let trial = search.tried().find(|it| it.0 == point);
     Ok(Variant {
         ber: tally.ber(),
         ber_low,
         ber_high,
         bits: tally.bits,
         bit_errors: tally.errors,
-        search_ber: trial.expect("the search tried it").1.ber,
+        search_ber: search.trial_of(point).ber,
         dsps: estimate.dsps,
         luts: estimate.luts,
         flip_flops: estimate.flip_flops,

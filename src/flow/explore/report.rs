@@ -6,6 +6,7 @@ use serde_json::Value;
 use super::finals::{Finals, Variant};
 use super::search::Search;
 use crate::contract::decode::AIDS_HEADING;
+use crate::keys::yaml;
 use crate::report::{Axis, Plot, Point, Report, Series, Table};
 
 const BEST_FILE: &str = "best.yaml";
@@ -84,9 +85,7 @@ pub fn of(search: &Search, Finals { best, front, warning }: &Finals) -> Report {
 }
 
 fn file(variant: &Variant, heading: &str) -> String {
-    let comment = textwrap::Options::new(100).initial_indent("# ").subsequent_indent("# ");
-    let heading = textwrap::fill(&format!("From `deeplane explore`. {heading}"), comment);
-    format!("{heading}\n{}", variant.design.to_yaml())
+    yaml::comment(&format!("From `deeplane explore`. {heading}")) + &variant.design.to_yaml()
 }
 
 fn summary(variant: &Variant) -> String {

@@ -10,7 +10,6 @@ use super::variants::{Point, Variants};
 use crate::contract::explore::{Judge, Role};
 use crate::design::Design;
 use crate::error::{Error, ErrorKind, Result};
-use crate::flow::estimate::Estimate;
 use crate::interrupt::Interrupt;
 use crate::warning::Warning;
 
@@ -27,14 +26,11 @@ const AMPLE: f64 = 100.0;
 /// The DSP slices, the latency and the LUTs, in the order in which they make a variant smaller.
 pub type Cost = (usize, u32, usize);
 
-pub fn cost(design: &Design, estimate: &Estimate) -> Cost {
-    (estimate.dsps, design.latency_cycles(), estimate.luts)
-}
-
-#[derive(Clone, Copy)]
 pub struct Trial {
     pub ber: f64,
     pub cost: Cost,
+    /// The overrides for what the judge chose.
+    chosen: Vec<String>,
 }
 
 pub struct Search<'a> {
@@ -114,7 +110,8 @@ impl<'a> Search<'a> {
             Some(warning) => Err(Error::input(warning.message, "set a larger `device`")),
             None => Ok(Trial {
                 ber: guess.ber.max(self.target / AMPLE),
-                cost: cost(&design, &estimate),
+                cost: (estimate.dsps, design.latency_cycles(), estimate.luts),
+                chosen: guess.keys,
             }),
         }
     }
@@ -127,8 +124,7 @@ impl<'a> Search<'a> {
     /// Software helps a receiver to find a capture's signal. The choice must also work without it.
     fn drop_unsound_choices(&mut self) -> Result<()> {
         while let Some(point) = self.choice().filter(|it| !self.sound.contains(*it)).cloned() {
-            let design = self.variants.design(&point)?;
-            let placed = design.with_all(&self.judge.search(design.link())?.keys)?;
+            let placed = self.variants.design(&point)?.with_all(&self.trial_of(&point).chosen)?;
             match self.flaw(&placed) {
                 Some(flaw) => {
                     let error = Error::input(flaw.to_string(), "leave more keys free to vary");
@@ -155,8 +151,13 @@ impl<'a> Search<'a> {
     }
 
     /// The variants that received, with how well.
-    pub fn tried(&self) -> impl Iterator<Item = (&Point, Trial)> {
-        self.trials.iter().filter_map(|(point, trial)| Some((point, *trial.as_ref().ok()?)))
+    pub fn tried(&self) -> impl Iterator<Item = (&Point, &Trial)> {
+        self.trials.iter().filter_map(|(point, trial)| Some((point, trial.as_ref().ok()?)))
+    }
+
+    /// That of a `point` which [`Self::choice`] or [`Self::front`] gave.
+    pub fn trial_of(&self, point: &Point) -> &Trial {
+        self.trials[point].as_ref().expect("the variant received")
     }
 
     /// The smallest variant that meets the target.
@@ -167,14 +168,14 @@ impl<'a> Search<'a> {
 
     /// The variants that are worth their DSP slices and their latency, the smallest first.
     pub fn front(&self) -> Vec<&Point> {
-        let (mut all, mut front) = (Vec::from_iter(self.tried()), Vec::<(&Point, Trial)>::new());
+        let (mut all, mut front) = (Vec::from_iter(self.tried()), Vec::<(&Point, &Trial)>::new());
         // Among those of one size and latency, the lowest BER comes first and stands for them.
         all.sort_by(|(_, a), (_, b)| {
             let [a_size, b_size] = [a, b].map(|it| (it.cost.0, it.cost.1));
             a_size.cmp(&b_size).then(a.ber.total_cmp(&b.ber)).then(a.cost.cmp(&b.cost))
         });
         for (point, trial) in all {
-            let beats = |(_, it): &(_, Trial)| {
+            let beats = |(_, it): &(_, &Trial)| {
                 it.cost.1 <= trial.cost.1 && WORTHWHILE * it.ber <= trial.ber
             };
             if !front.iter().any(beats) {

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::feed::{self, Feed};
 use super::framing::Scale;
+use crate::channel::dot;
 use crate::dsp::Pam;
 use crate::error::Result;
 use crate::links::pam::Receiver;
@@ -206,19 +207,4 @@ impl<'a> Fit<'a> {
         }
         matrix
     }
-}
-
-/// Four sums run side by side, since each addition to one must wait for the one before.
-fn dot(left: &[f64], right: &[f64]) -> f64 {
-    let ((left, left_over), (right, right_over)) = (left.as_chunks::<4>(), right.as_chunks::<4>());
-    let mut sums = [0.0; 4];
-    for (a, b) in left.iter().zip(right) {
-        sums = [
-            sums[0] + a[0] * b[0],
-            sums[1] + a[1] * b[1],
-            sums[2] + a[2] * b[2],
-            sums[3] + a[3] * b[3],
-        ];
-    }
-    sums.into_iter().chain(left_over.iter().zip(right_over).map(|(a, b)| a * b)).sum()
 }

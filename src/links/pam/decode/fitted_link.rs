@@ -70,7 +70,7 @@ impl FittedLink {
             );
         }
         let text = [sentences, self.notes.clone()].concat().join(" ");
-        report.attach(FILE, comment(&text) + &self.yaml()).text(text);
+        report.attach(FILE, yaml::comment(&text) + &self.yaml()).text(text);
         Ok(())
     }
 
@@ -79,7 +79,7 @@ impl FittedLink {
         // Lists of hundreds of taps are filled into lines.
         let list = |taps: &[f64]| {
             let taps: Vec<String> = taps.iter().map(f64::to_string).collect();
-            format!("[\n{}]", filled(&taps.join(", "), "    "))
+            format!("[\n{}]", yaml::filled(&taps.join(", "), "    "))
         };
         format!(
             "{}channel:\n  clock_offset_ppm: {}\n  impulse_response_rate: {}\n  \
@@ -100,18 +100,4 @@ fn disagree(left: &Tally, right: &Tally) -> bool {
             && high.ber() > AGREEMENT * low.ber()
     };
     exceeds(left, right) || exceeds(right, left)
-}
-
-/// `text` as the comment that heads a design file.
-pub fn comment(text: &str) -> String {
-    filled(text, "# ") + "\n"
-}
-
-fn filled(text: &str, indent: &str) -> String {
-    let options = textwrap::Options::new(100)
-        .initial_indent(indent)
-        .subsequent_indent(indent)
-        .word_separator(textwrap::WordSeparator::AsciiSpace)
-        .word_splitter(textwrap::WordSplitter::NoHyphenation);
-    textwrap::fill(text, options)
 }

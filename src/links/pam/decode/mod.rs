@@ -164,7 +164,13 @@ pub struct Received {
     pub unaided: Option<as_built::Unaided>,
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
+    /// A run of the model on the design as it is, for its counts alone.
+    pub fn counting(design: &'a PamDesign, waveform: Waveform<'a>, content: Content<'a>) -> Self {
+        let (open, engine) = (Open::default(), Engine::Model);
+        Self { design, waveform, content, open, engine, phase: None, detail: Detail::Counts }
+    }
+
     pub fn keeps_symbols(&self) -> bool {
         self.detail >= Detail::Symbols
     }

@@ -1,7 +1,6 @@
 //! What `deeplane decode` reports of a PAM capture.
 
 use super::error_log::ErrorAnalysis;
-use super::fitted_link::comment;
 use super::hardware_taps::HardwareTaps;
 use super::stated_rate::FoundRate;
 use super::{Drift, LeftOut, Received, Training};
@@ -263,7 +262,7 @@ impl Reported {
 
 fn add_taps(report: &mut Report, HardwareTaps { design, notes }: HardwareTaps) {
     let (notes, yaml) = (notes.join(" "), yaml::text(&design.written().to_json()));
-    report.attach(TAPS_FILE, comment(&format!("{TAPS_HEADING} {notes}")) + &yaml);
+    report.attach(TAPS_FILE, yaml::comment(&format!("{TAPS_HEADING} {notes}")) + &yaml);
     if !notes.is_empty() {
         report.text(format!("Of {TAPS_FILE}: {notes}"));
     }

@@ -1,10 +1,10 @@
 //! The capture's rate: what the flags say, and what to tell the user if the signal says otherwise.
 
-use super::{Content, Detail, Job, MOST_OFFSET, Open, Received, agree};
+use super::{Content, Job, MOST_OFFSET, Received, agree};
 use crate::capture::Capture;
 use crate::capture::waveform::Waveform;
+use crate::contract::Link;
 use crate::contract::decode::{MOST_SAMPLES_PER_SYMBOL, Options, Rate, Sent};
-use crate::contract::{Engine, Link};
 use crate::error::{Error, Result};
 use crate::links::pam::PamDesign;
 use crate::warning::Warning;
@@ -125,15 +125,7 @@ pub fn candidates(design: &PamDesign, capture: &Capture, options: &Options) -> R
 /// The first of the [`candidates`] at which the design's own frames are found, or else the first.
 pub fn likeliest_rate(design: &PamDesign, capture: &Capture, options: &Options) -> Result<f64> {
     let (rates, waveform) = (candidates(design, capture, options)?, Waveform::new(capture)?);
-    let job = |rate| Job {
-        design,
-        waveform: waveform.at(rate),
-        content: Content::OwnFrames,
-        open: Open::default(),
-        engine: Engine::Model,
-        phase: None,
-        detail: Detail::Counts,
-    };
+    let job = |rate| Job::counting(design, waveform.at(rate), Content::OwnFrames);
     let found = rates.iter().find(|&&rate| rates.len() == 1 || job(rate).finds_signal());
     Ok(*found.unwrap_or(&rates[0]))
 }

@@ -1,10 +1,9 @@
 //! The training symbols of a capture, as a capture of their own: some train, and the rest are scored.
 
 use super::request::Request;
-use super::{Content, Detail, Job, Open, Pattern, Reference, referenced};
+use super::{Content, Job, Pattern, Reference, referenced};
 use crate::capture::Capture;
 use crate::capture::waveform::Waveform;
-use crate::contract::Engine;
 use crate::contract::decode::Options;
 use crate::error::Result;
 use crate::keys::Draft;
@@ -24,11 +23,9 @@ impl<'a> TrainingPart<'a> {
     pub fn find(draft: &Draft<PamSpec>, capture: &'a Capture, options: &Options) -> Result<Self> {
         let request = Request::aided(draft, capture, options);
         let survey = request.survey()?;
-        let (pattern, waveform) = (
-            survey.pattern.clone(),
-            Waveform::new(capture)?.at(survey.waveform.samples_per_symbol),
-        );
-        let job = request.job(&survey.design, waveform, pattern.as_ref());
+        // The survey's own waveform cannot outlive the draft.
+        let waveform = Waveform::new(capture)?.at(survey.waveform.samples_per_symbol);
+        let job = request.job(&survey.design, waveform, survey.pattern.as_ref());
         let Content::Reference(reference) = job.content else {
             unreachable!("there is a reference")
         };
@@ -56,16 +53,7 @@ impl<'a> TrainingPart<'a> {
     ) -> Result<(PamDesign, f64)> {
         let train = self.train - ((1.0 - share) * self.symbols as f64) as usize;
         let reference = Reference { pattern: &self.pattern, train, passes: Some(passes) };
-        let job = Job {
-            design,
-            waveform: self.waveform,
-            content: Content::Reference(reference),
-            open: Open::default(),
-            engine: Engine::Model,
-            phase: None,
-            detail: Detail::Counts,
-        };
-        let decoded = job.run()?;
+        let decoded = Job::counting(design, self.waveform, Content::Reference(reference)).run()?;
         let ber = decoded.score.expected_ber(decoded.design.receiver());
         Ok((decoded.design, ber))
     }

@@ -72,10 +72,7 @@ impl Judge for Channel {
     }
 
     fn method(&self) -> String {
-        let (flag, level) = match self.report.strength {
-            Strength::SnrDb(snr) => ("--snr", snr),
-            Strength::PowerDbm(power) => ("--power", power),
-        };
+        let (flag, level) = (self.report.strength.flag(), self.report.strength.level());
         format!(
             "The search ran each variant on {} symbols of the design's channel. The BER is that of a \
              run with other noise, which `deeplane ber best.yaml {flag} {level} --symbols {}` repeats.",
