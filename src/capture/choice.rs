@@ -19,6 +19,22 @@ pub struct Selection {
     /// so on. For a bus in a text file: signed or unsigned with the bits of a sample (`s10`,
     /// `u12`), a radix (`hex`, `dec`, `oct`, `bin`), or both (`hex,s10`).
     pub format: Option<String>,
+    /// One segment of a record that a scope took in several, from 1.
+    pub segment: Option<usize>,
+}
+
+impl Selection {
+    /// Refuses a segment that a file of so many `segments` does not have.
+    pub(super) fn check_segment(&self, path: &Path, segments: usize) -> Result<()> {
+        let Some(wanted) = self.segment.filter(|wanted| !(1..=segments).contains(wanted)) else {
+            return Ok(());
+        };
+        let fix = match segments {
+            1 => "leave out --segment: the record is in one piece".to_owned(),
+            _ => format!("give --segment 1 to {segments}"),
+        };
+        Err(Error::input(format!("{} has no segment {wanted}", path.display()), fix))
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -23,6 +23,7 @@ pub use samples::{Capture, Source};
 pub use summary::Summary;
 
 use crate::error::{Error, Result};
+use crate::warning::Warning;
 
 /// How many of a file's first bytes are used to detect its format.
 const SNIFFED_BYTES: u64 = 4096;
@@ -65,6 +66,7 @@ pub fn open(path: &Path, selection: &Selection) -> Result<Capture> {
         limits::check_file_size(path, bytes.len() as u64)?;
         text::read(path, bytes, selection)
     })?;
+    selection.check_segment(path, capture.segments())?;
     if capture.len() == 0 {
         return Err(Error::input(format!("{} holds no samples", path.display()), SAVE_AGAIN));
     }
@@ -74,3 +76,12 @@ pub fn open(path: &Path, selection: &Selection) -> Result<Capture> {
 
 /// The fix for a file that is empty, truncated or damaged.
 const SAVE_AGAIN: &str = "save or copy the capture again";
+
+/// For a record of so many min/max `pairs`.
+fn envelope_warning(path: &Path, pairs: usize) -> Warning {
+    Warning::general(format!(
+        "{} holds {pairs} min/max pairs, and no plain waveform: the middle of each is read, so \
+         capture in sample mode, with no envelope or peak detection",
+        path.display()
+    ))
+}

@@ -28,7 +28,7 @@ impl Source for Vec<f64> {
 }
 
 /// A recorded signal: real samples from an instrument's or a simulator's file, or from memory.
-/// It is never empty. Raw binary, SigMF and `.npy` files stay on disk, and are read on demand.
+/// It is never empty. The samples of a binary file stay on disk, unless they are compressed.
 ///
 /// ```
 /// use deeplane::{Capture, Selection};
@@ -49,13 +49,14 @@ pub struct Capture {
     name: String,
     format_name: String,
     sample_rate_hz: Option<f64>,
+    segments: usize,
     source: Box<dyn Source>,
     warnings: Vec<Warning>,
 }
 
 impl Capture {
-    /// Opens a file, detecting its format: text such as CSV, MATLAB, HDF5, NumPy, SigMF,
-    /// Keysight binary or raw samples.
+    /// Opens a file, detecting its format: text such as CSV, MATLAB, HDF5, NumPy, SigMF, WAV,
+    /// raw samples, or the own format of a Keysight, LeCroy, Rohde & Schwarz or Tektronix scope.
     ///
     /// # Errors
     ///
@@ -112,9 +113,19 @@ impl Capture {
             name: "the capture".into(),
             format_name,
             sample_rate_hz,
+            segments: 1,
             source,
             warnings: Vec::new(),
         }
+    }
+
+    pub(super) fn with_segments(self, segments: usize) -> Self {
+        Self { segments, ..self }
+    }
+
+    /// The segments of the file's record, whether one was selected or all are read end to end.
+    pub fn segments(&self) -> usize {
+        self.segments
     }
 
     pub(crate) fn with_warnings(mut self, warnings: impl IntoIterator<Item = Warning>) -> Self {

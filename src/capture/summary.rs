@@ -10,6 +10,7 @@ use crate::error::Result;
 pub struct Summary {
     pub format: String,
     pub samples: usize,
+    pub segments: usize,
     pub sample_rate_hz: Option<f64>,
     pub first: Vec<f64>,
     pub minimum: f64,
@@ -30,6 +31,7 @@ impl Summary {
             mean += block.iter().sum::<f64>() / samples as f64;
         }
         let (format, sample_rate_hz) = (capture.format_name().into(), capture.sample_rate_hz());
-        Ok(Self { format, samples, sample_rate_hz, first, minimum, maximum, mean })
+        let segments = capture.segments();
+        Ok(Self { format, samples, segments, sample_rate_hz, first, minimum, maximum, mean })
     }
 }

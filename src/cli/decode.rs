@@ -99,6 +99,7 @@ impl CaptureArguments {
             variable: self.reference_variable.clone(),
             column: self.reference_column.clone(),
             format: self.reference_format.clone(),
+            segment: None,
         };
         let is_beside = selection.variable.is_some() || selection.column.is_some();
         // A file comes before a pattern of the same name.

@@ -43,13 +43,16 @@ pub struct SelectionArguments {
     /// or u12 (signed or unsigned, and the bits of a sample) for a bus in a text file
     #[arg(long, value_name = "F")]
     format: Option<String>,
+    /// One segment of a FastFrame, sequence or history record, from 1
+    #[arg(long, value_name = "N")]
+    segment: Option<usize>,
 }
 
 impl SelectionArguments {
     pub fn open(&self, path: &Path) -> Result<Capture> {
         let [variable, column, format] =
             [&self.variable, &self.column, &self.format].map(Clone::clone);
-        Capture::open(path, &Selection { variable, column, format })
+        Capture::open(path, &Selection { variable, column, format, segment: self.segment })
     }
 }
 

@@ -46,7 +46,7 @@ pub fn open(file: &Region, selection: &Selection) -> Result<Capture> {
     let order = order(&file.read(0, HEADER_BYTES)?)
         .ok_or_else(|| file.damaged("its header has no byte order mark"))?;
     let mut reader = Reader { order, variables: Variables::new(file.path()) };
-    let mut rest = file.slice(HEADER_BYTES, file.len() - HEADER_BYTES)?;
+    let mut rest = file.after(HEADER_BYTES)?;
     // All sizes are known, and checked, before any array is unpacked.
     let (mut arrays, mut unpacked) = (Vec::new(), 0);
     while rest.len() > 0 {

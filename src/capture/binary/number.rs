@@ -33,9 +33,11 @@ pub struct Number {
 }
 
 impl Number {
+    pub const DOUBLE: Self = Self { kind: Kind::Float, bytes: 8, order: Order::Little };
+
     /// The type, if it is one that can be read.
     pub fn new(kind: Kind, bytes: usize, order: Order) -> Option<Self> {
-        let is_read = matches!((kind, bytes), (_, 4 | 8) | (Kind::Signed | Kind::Unsigned, 1 | 2));
+        let is_read = matches!((kind, bytes), (_, 4 | 8) | (Kind::Signed | Kind::Unsigned, 1..=3));
         is_read.then_some(Self { kind, bytes, order })
     }
 

@@ -13,8 +13,7 @@ const TYPES: &str = "i8, u8, i16, u16, i32, u32, i64, u64, f32 or f64, and `be` 
 
 /// Whether a file with no known signature is binary, and so not for the text reader.
 pub fn recognises(path: &Path, start: &[u8], selection: &Selection) -> bool {
-    let name = type_name(path, selection);
-    let is_typed = Number::named(&name).is_some() || is_complex(&name);
+    let is_typed = is_typed(path, selection);
     let is_named_as_text = ["csv", "tsv", "txt"].contains(&super::extension(path).as_str());
     if is_named_as_text && !is_typed {
         // The text reader can say which line is damaged.
@@ -26,6 +25,12 @@ pub fn recognises(path: &Path, start: &[u8], selection: &Selection) -> bool {
         true => controls(text) == 0 && has_lines(text),
         false => controls(text) <= 1 + text.len() / 100,
     })
+}
+
+/// Whether `--format` or the extension names a type of raw sample.
+pub fn is_typed(path: &Path, selection: &Selection) -> bool {
+    let name = type_name(path, selection);
+    Number::named(&name).is_some() || is_complex(&name)
 }
 
 /// Possible decodings: single bytes, and UTF-16 or UTF-32 where the result is mostly ASCII.

@@ -76,6 +76,17 @@ impl Region {
         Ok(Self { start: self.start + offset, len, ..self.clone() })
     }
 
+    /// All from `offset` on.
+    pub fn after(&self, offset: u64) -> Result<Self> {
+        self.slice(offset, self.len.saturating_sub(offset))
+    }
+
+    /// A region of `bytes` that were made from this one's file.
+    pub fn in_memory(&self, bytes: Vec<u8>) -> Self {
+        let len = bytes.len() as u64;
+        Self::new(&self.path, Store::Memory(bytes), len)
+    }
+
     /// Removes the first `len` bytes and returns them.
     pub fn take(&mut self, len: u64) -> Result<Self> {
         let taken = self.slice(0, len)?;

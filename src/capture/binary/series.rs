@@ -1,4 +1,4 @@
-//! Evenly spaced numbers in a region, converted as they are read.
+//! Evenly spaced numbers in a region, in one segment or several, converted as they are read.
 
 use super::number::Number;
 use super::region::Region;
@@ -14,10 +14,13 @@ const PROBED_VALUES: usize = 256;
 pub struct Series {
     region: Region,
     number: Number,
+    /// The values in each segment, and the bytes to the first and from one to the next.
     len: usize,
-    /// The index of the first value in the region, and the step from one to the next.
-    first: usize,
-    stride: usize,
+    first: u64,
+    step: u64,
+    /// The segments, and the bytes from the start of one to the start of the next.
+    segments: usize,
+    period: u64,
     gain: f64,
     offset: f64,
 }
@@ -25,19 +28,50 @@ pub struct Series {
 impl Series {
     /// The first `len` numbers of a region.
     pub fn new(region: &Region, number: Number, len: u64) -> Result<Self> {
-        let region = region.slice(0, len.saturating_mul(number.bytes() as u64))?;
-        Ok(Self { region, number, len: len as usize, first: 0, stride: 1, gain: 1.0, offset: 0.0 })
+        Self::spaced(region, number, len, number.bytes() as u64)
+    }
+
+    /// The same, of numbers that start `step` bytes apart.
+    pub fn spaced(region: &Region, number: Number, len: u64, step: u64) -> Result<Self> {
+        let (region, len) = (region.clone(), len as usize);
+        let (first, segments, period, gain, offset) = (0, 1, 0, 1.0, 0.0);
+        Self { region, number, len, first, step, segments, period, gain, offset }.checked()
+    }
+
+    /// This as the first of so many `segments`, which start `period` bytes apart.
+    pub fn repeated(self, segments: u64, period: u64) -> Result<Self> {
+        Self { segments: segments as usize, period, ..self }.checked()
+    }
+
+    /// Refuses a series whose last value lies past the end of its region.
+    fn checked(self) -> Result<Self> {
+        if self.len > 0 {
+            let segment = (self.segments as u64 - 1).saturating_mul(self.period);
+            let last = (self.len as u64 - 1).saturating_mul(self.step).saturating_add(segment);
+            self.region.slice(last, self.number.bytes() as u64)?;
+        }
+        Ok(self)
+    }
+
+    pub fn segments(&self) -> usize {
+        self.segments
+    }
+
+    /// One of the segments, from 0.
+    pub fn segment(self, index: usize) -> Self {
+        Self { first: self.first + index as u64 * self.period, segments: 1, ..self }
     }
 
     /// One of `count` channels whose samples alternate.
     pub fn interleaved(&self, index: usize, count: usize) -> Self {
-        Self { len: self.len / count, first: index, stride: count, ..self.clone() }
+        let (first, step) = (self.first + index as u64 * self.step, count as u64 * self.step);
+        Self { len: self.len / count, first, step, ..self.clone() }
     }
 
     /// One of `count` channels that are stored one after another.
     pub fn consecutive(&self, index: usize, count: usize) -> Self {
         let len = self.len / count;
-        Self { len, first: index * len, ..self.clone() }
+        Self { len, first: self.first + (index * len) as u64 * self.step, ..self.clone() }
     }
 
     pub fn scaled(self, gain: f64, offset: f64) -> Self {
@@ -68,19 +102,20 @@ impl Series {
 
 impl Source for Series {
     fn len(&self) -> usize {
-        self.len
+        self.len * self.segments
     }
 
     fn append(&self, start: usize, count: usize, values: &mut Vec<f64>) -> Result<()> {
-        let width = self.number.bytes();
-        let step = self.stride * width;
-        let per_block = (BLOCK_BYTES / step).max(1);
-        for at in (start..start + count).step_by(per_block) {
-            let count = per_block.min(start + count - at);
-            let offset = self.first as u64 * width as u64 + at as u64 * step as u64;
+        let (width, step) = (self.number.bytes(), self.step as usize);
+        let (mut at, end) = (start, start + count);
+        while at < end {
+            let (segment, index) = (at / self.len, at % self.len);
+            let count = (BLOCK_BYTES / step).max(1).min(end - at).min(self.len - index);
+            let offset = self.first + segment as u64 * self.period + index as u64 * self.step;
             let bytes = self.region.read(offset, ((count - 1) * step + width) as u64)?;
             let value = |bytes| self.number.value(bytes) * self.gain + self.offset;
             values.extend(bytes.chunks(step).map(value));
+            at += count;
         }
         Ok(())
     }

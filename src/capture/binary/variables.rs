@@ -269,6 +269,6 @@ impl<'a> Variables<'a> {
 }
 
 /// The reciprocal, to twelve digits, so that 40 ps gives 25 GSa/s exactly.
-fn rate_of(interval: f64) -> f64 {
+pub fn rate_of(interval: f64) -> f64 {
     format!("{:.11e}", interval.recip()).parse().unwrap_or(f64::NAN)
 }

@@ -2,7 +2,7 @@
 
 use super::cell;
 use super::table::Table;
-use crate::capture::SAVE_AGAIN;
+use crate::capture::{SAVE_AGAIN, envelope_warning};
 use crate::error::Result;
 use crate::warning::Warning;
 
@@ -47,17 +47,21 @@ impl Pairs {
             let fault = format!("ends the file within one of its {name}: it is truncated");
             return Err(table.fault(last, fault, SAVE_AGAIN));
         }
-        let (value, advice): (fn(&[f64]) -> f64, _) = match self {
-            Self::Iq => (|pair| pair[0], "only I is read, so save the signal in the time domain"),
-            Self::MinMax => (
-                |pair| pair[0].midpoint(pair[1]),
-                "the middle of each is read, so capture in sample mode, with no envelope or peak \
-                 detection",
-            ),
-        };
-        let file = table.path.display();
-        let message = format!("{file} holds {count} {name}, and no plain waveform: {advice}");
-        Ok((values.chunks(2).map(value).collect(), Warning::general(message)))
+        let pairs = values.chunks(2);
+        Ok(match self {
+            Self::Iq => {
+                let message = format!(
+                    "{} holds {count} {name}, and no plain waveform: only I is read, so save the \
+                     signal in the time domain",
+                    table.path.display()
+                );
+                (pairs.map(|pair| pair[0]).collect(), Warning::general(message))
+            }
+            Self::MinMax => {
+                let middles = pairs.map(|pair| pair[0].midpoint(pair[1]));
+                (middles.collect(), envelope_warning(table.path, count))
+            }
+        })
     }
 }
 

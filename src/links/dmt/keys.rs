@@ -246,8 +246,7 @@ pub fn check_prime(key: &str, size: usize) -> Result<(), Invalid> {
 /// The SNRs in dB in the file that `key` names.
 pub fn read_profile(key: &str, path: &Path) -> Result<Vec<f64>, Invalid> {
     let read = |column: Option<&str>| {
-        let selection =
-            Selection { variable: None, column: column.map(str::to_owned), format: None };
+        let selection = Selection { column: column.map(str::to_owned), ..Selection::default() };
         let mut profile = Vec::new();
         capture::open(path, &selection)?.read(0, MOST_POINTS + 1, &mut profile).map(|()| profile)
     };

@@ -2,9 +2,10 @@
 //!
 //! After the file header come waveforms: each is a header, then buffers with headers of their own.
 
-use super::number::{Kind, Number, Order};
-use super::region::Region;
-use super::variables::{Content, Variables};
+use crate::capture::binary::label;
+use crate::capture::binary::number::{Kind, Number, Order};
+use crate::capture::binary::region::Region;
+use crate::capture::binary::variables::{Content, Variables};
 use crate::capture::{Capture, Selection};
 use crate::error::Result;
 
@@ -30,19 +31,20 @@ pub fn open(file: &Region, selection: &Selection) -> Result<Capture> {
     let signature = rest.take(4)?.read(0, 4)?;
     let size_bytes = if signature.ends_with(b"03") { 8 } else { 4 };
     let (stated, mut sample_bytes) = (field(&rest.take(size_bytes)?, 0, size_bytes)?, 0);
-    let mut variables = Variables::new(file.path());
+    let (mut variables, mut segments) = (Variables::new(file.path()), 1);
     for index in 1..=field(&rest.take(4)?, 0, 4)? {
         variables.visit()?;
         let header = take_header(&mut rest, LABELLED_BYTES)?;
-        let mut name = super::label(&header.read(112, 16)?).replace('/', " ");
+        let mut name = label(&header.read(112, 16)?).replace('/', " ");
         if name.is_empty() {
             name = format!("waveform {index}");
         }
-        if header.len() >= SEGMENTED_BYTES
-            && let segment @ 1.. = field(&header, 136, 4)?
-        {
+        let segment = if header.len() >= SEGMENTED_BYTES { field(&header, 136, 4)? } else { 0 };
+        if segment > 0 {
             name = format!("{name}/segment {segment}");
         }
+        let segment = segment.max(1) as usize;
+        segments = segments.max(segment);
         if let UNKNOWN | SECONDS = field(&header, 48, 4)? {
             variables.describe(&name, "XInc", f64::from_bits(field(&header, 32, 8)?));
         }
@@ -67,7 +69,9 @@ pub fn open(file: &Region, selection: &Selection) -> Result<Capture> {
                 return Err(file.damaged(why));
             }
             sample_bytes += bytes.len();
-            variables.push(format!("{name}{part}"), shape, Content::real(bytes, number));
+            if selection.segment.is_none_or(|wanted| wanted == segment) {
+                variables.push(format!("{name}{part}"), shape, Content::real(bytes, number));
+            }
         }
     }
     file.check_stated_size(file.len() - rest.len())?;
@@ -75,7 +79,8 @@ pub fn open(file: &Region, selection: &Selection) -> Result<Capture> {
     if !(signature.starts_with(b"R") && (sample_bytes..file.len()).contains(&stated)) {
         file.check_stated_size(stated)?;
     }
-    variables.capture("Keysight binary", selection)
+    selection.check_segment(file.path(), segments)?;
+    Ok(variables.capture("Keysight binary", selection)?.with_segments(segments))
 }
 
 /// Takes a header that starts with its own size.
