@@ -22,6 +22,7 @@ pub use output_format::OutputFormat;
 pub use samples::{Capture, Source};
 pub use summary::Summary;
 
+use crate::channel::touchstone;
 use crate::error::{Error, Result};
 use crate::warning::Warning;
 
@@ -58,6 +59,12 @@ pub fn open(path: &Path, selection: &Selection) -> Result<Capture> {
     (&mut file).take(SNIFFED_BYTES).read_to_end(&mut bytes).map_err(unreadable)?;
     if bytes.is_empty() {
         return Err(Error::input(format!("{} is empty", path.display()), SAVE_AGAIN));
+    }
+    if touchstone::recognises(path, &bytes) {
+        return Err(Error::input(
+            format!("{} is a Touchstone file: a channel, and not a waveform", path.display()),
+            "simulate it with --set channel.touchstone=FILE, or see it with `inspect FILE --at HZ`",
+        ));
     }
     let capture = binary::open(path, &file, &bytes, selection).unwrap_or_else(|| {
         limits::check_file_size(path, file.metadata().map_err(unreadable)?.len())?;

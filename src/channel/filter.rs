@@ -10,7 +10,7 @@ use super::Stage;
 use crate::error::{Error, Result};
 
 /// Bounds a filter's memory at about 40 MB.
-const MOST_TAPS: usize = 1 << 17;
+pub const MOST_TAPS: usize = 1 << 17;
 
 /// A FIR filter. It works in blocks of a fixed size, so its rounding is the same however its
 /// input is cut.

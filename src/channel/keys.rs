@@ -1,9 +1,13 @@
 //! The `channel` section: what is simulated between the converters. None of it reaches the RTL.
 
-use crate::keys::{Auto, Checked, Invalid, Limit, within};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::touchstone::{self, Through};
+use crate::keys::{Auto, Checked, Invalid, Limit, Origins, within};
 use crate::numeric::Ratio;
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
 /// What lies between the DAC and the ADC. The default adds white noise and nothing else.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -15,6 +19,12 @@ pub struct ChannelSpec {
     pub impulse_response_rate: Ratio,
     /// The taps of a filter that colours the noise of an SNR; empty for white noise.
     pub noise_response: Vec<f64>,
+    /// A Touchstone file of two or four ports, whose through path filters the signal.
+    #[serde(serialize_with = "as_text")]
+    pub touchstone: PathBuf,
+    /// That path, once [`Self::read_touchstone`] has read it.
+    #[serde(skip)]
+    pub through: Option<Arc<Through>>,
     /// The DAC's bandwidth.
     pub dac: Lowpass,
     /// The optical modulator.
@@ -51,6 +61,8 @@ impl Default for ChannelSpec {
             impulse_response: Vec::new(),
             impulse_response_rate: Ratio::whole(1),
             noise_response: Vec::new(),
+            touchstone: PathBuf::new(),
+            through: None,
             dac: Lowpass::default(),
             modulator: ModulatorSpec::default(),
             fiber: FiberSpec::default(),
@@ -69,7 +81,31 @@ impl Default for ChannelSpec {
     }
 }
 
+/// A path need not be Unicode, and JSON must be.
+fn as_text<S: Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_str(&path.display())
+}
+
 impl ChannelSpec {
+    /// Reads the file that `touchstone` names, unless `origins` holds a copy of its through path.
+    pub fn read_touchstone(&mut self, origins: &Origins) -> Checked {
+        origins.rebase(touchstone::KEY, &mut self.touchstone);
+        if self.touchstone.as_os_str().is_empty() {
+            return Ok(());
+        }
+        let through = match origins.embedded(touchstone::KEY) {
+            Some(copy) => {
+                Through::deserialize(copy).ok().filter(Through::is_usable).ok_or_else(|| {
+                    Invalid::new(touchstone::KEY, "its stored copy is damaged", "run it again")
+                })?
+            }
+            None => touchstone::read(&self.touchstone)
+                .map_err(|error| Invalid::new(touchstone::KEY, error.to_string(), error.fix()))?,
+        };
+        self.through = Some(Arc::new(through));
+        Ok(())
+    }
+
     pub fn is_optical(&self) -> bool {
         self.modulator.kind != Modulation::None
     }
@@ -125,10 +161,22 @@ pub enum Order {
     Alternating,
 }
 
-/// A Butterworth low-pass.
+/// The shape of a low-pass.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum LowpassKind {
+    /// The flattest gain.
+    Butterworth,
+    /// The flattest delay, as in a reference receiver.
+    Bessel,
+}
+
+/// An analogue low-pass.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Lowpass {
+    /// The filter's shape.
+    pub kind: LowpassKind,
     /// The 3 dB bandwidth; 0 for no filter.
     pub bandwidth_ghz: f64,
     /// The filter's order.
@@ -137,7 +185,7 @@ pub struct Lowpass {
 
 impl Default for Lowpass {
     fn default() -> Self {
-        Self { bandwidth_ghz: 0.0, order: 2 }
+        Self { kind: LowpassKind::Butterworth, bandwidth_ghz: 0.0, order: 2 }
     }
 }
 

@@ -5,14 +5,15 @@ use rand::SeedableRng;
 use super::bursts::{Bursts, Frames};
 use super::chain::Chain;
 use super::coupling::Coupling;
-use super::lowpass::butterworth;
 use super::optics::{Neighbor, Optics};
 use super::photodiode::{Noise, Photodiode};
 use super::sampler::Sampler;
+use super::touchstone::{self, Response};
 use super::waveform::Waveform;
-use super::{ChannelSpec, Random, aperture, impulse_response};
+use super::{ChannelSpec, Random, aperture, impulse_response, lowpass};
 use crate::error::{Error, Result};
 use crate::numeric::Ratio;
+use crate::warning::Warning;
 
 /// The least simulated samples per symbol, if the channel has a filter or is optical.
 const FINE_GRID: usize = 8;
@@ -39,31 +40,11 @@ pub struct Line<'a> {
 
 impl<'a> Line<'a> {
     pub fn new(spec: &'a ChannelSpec, waveform: &'a Waveform) -> Result<Self> {
-        let corners = [spec.dac.bandwidth_ghz, spec.receiver.bandwidth_ghz, spec.ac_coupling_mhz];
-        let fine =
-            spec.is_optical() || spec.bursts.are_on() || corners.iter().any(|&corner| corner > 0.0);
-        let has_taps = !(spec.impulse_response.is_empty() && spec.noise_response.is_empty());
-
-        let mut least = waveform.samples_per_symbol.to_f64().ceil() as usize;
-        if fine {
-            least = least.max(FINE_GRID);
-        }
-        if spec.neighbors.count > 0 {
-            // The beats with a neighbour's main lobe must not alias.
-            let beat = (spec.neighbors.spacing_ghz + spec.optical_filter.offset_ghz.abs()) * 1e9;
-            least = least.max((2.0 * (beat / waveform.symbol_rate_hz + 2.0)).ceil() as usize);
-        }
-        if least > FINEST_GRID {
-            return Err(Error::input(
-                format!(
-                    "channel.neighbors.spacing_ghz: neighbours this far away need {least} samples \
-                     in a symbol, past the limit of {FINEST_GRID}"
-                ),
-                "bring them closer, or set channel.neighbors.count to 0",
-            ));
-        }
-        let taps = if has_taps { spec.impulse_response_rate.numerator() } else { 1 };
-        Ok(Self { spec, waveform, grid: (fine || has_taps).then(|| least.next_multiple_of(taps)) })
+        Ok(Self {
+            spec,
+            waveform,
+            grid: grid(spec, waveform.samples_per_symbol, waveform.symbol_rate_hz)?,
+        })
     }
 
     pub fn samples_per_symbol(&self) -> Ratio {
@@ -184,7 +165,7 @@ impl<'a> Line<'a> {
         bursts.into_iter().for_each(|stage| chain.add(Box::new(stage)));
         photodiode.into_iter().for_each(|stage| chain.add(Box::new(stage)));
         if spec.receiver.bandwidth_ghz > 0.0 {
-            chain.add(Box::new(butterworth("channel.receiver", spec.receiver, rate_hz)?));
+            chain.add(Box::new(lowpass::filter("channel.receiver", spec.receiver, rate_hz)?));
         }
         Ok(chain)
     }
@@ -197,7 +178,11 @@ impl<'a> Line<'a> {
             chain.add(Box::new(Sampler::new(self.waveform.held, from, to, 0.0, None)));
         }
         if spec.dac.bandwidth_ghz > 0.0 {
-            chain.add(Box::new(butterworth("channel.dac", spec.dac, self.rate_hz())?));
+            chain.add(Box::new(lowpass::filter("channel.dac", spec.dac, self.rate_hz())?));
+        }
+        if let Some(through) = &spec.through {
+            let response = Response::of(through, self.waveform.symbol_rate_hz, to.numerator());
+            chain.add(Box::new(response.filter()));
         }
         if !spec.impulse_response.is_empty() {
             let rate = spec.impulse_response_rate;
@@ -210,6 +195,52 @@ impl<'a> Line<'a> {
         }
         Ok(chain)
     }
+}
+
+/// The samples in a symbol at which the stages run, for a signal that is `sent` with so many;
+/// `None` if there is no stage.
+fn grid(spec: &ChannelSpec, sent: Ratio, symbol_rate_hz: f64) -> Result<Option<usize>> {
+    let corners = [spec.dac.bandwidth_ghz, spec.receiver.bandwidth_ghz, spec.ac_coupling_mhz];
+    let fine = spec.is_optical()
+        || spec.through.is_some()
+        || spec.bursts.are_on()
+        || corners.iter().any(|&corner| corner > 0.0);
+    let has_taps = !(spec.impulse_response.is_empty() && spec.noise_response.is_empty());
+
+    let mut least = sent.to_f64().ceil() as usize;
+    if fine {
+        least = least.max(FINE_GRID);
+    }
+    if spec.neighbors.count > 0 {
+        // The beats with a neighbour's main lobe must not alias.
+        let beat = (spec.neighbors.spacing_ghz + spec.optical_filter.offset_ghz.abs()) * 1e9;
+        least = least.max((2.0 * (beat / symbol_rate_hz + 2.0)).ceil() as usize);
+    }
+    if least > FINEST_GRID {
+        return Err(Error::input(
+            format!(
+                "channel.neighbors.spacing_ghz: neighbours this far away need {least} samples \
+                     in a symbol, past the limit of {FINEST_GRID}"
+            ),
+            "bring them closer, or set channel.neighbors.count to 0",
+        ));
+    }
+    let taps = if has_taps { spec.impulse_response_rate.numerator() } else { 1 };
+    Ok((fine || has_taps).then(|| least.next_multiple_of(taps)))
+}
+
+/// What a user should know of this channel, for such a signal that fills `band_hz`.
+pub fn warnings(
+    spec: &ChannelSpec,
+    sent: Ratio,
+    symbol_rate_hz: f64,
+    band_hz: f64,
+) -> Vec<Warning> {
+    // A channel that cannot be simulated is reported by the commands that use it.
+    let (Some(through), Ok(Some(grid))) = (&spec.through, grid(spec, sent, symbol_rate_hz)) else {
+        return Vec::new();
+    };
+    touchstone::warnings(through, &Response::of(through, symbol_rate_hz, grid), band_hz)
 }
 
 fn average(samples: &[f64], of: impl Fn(f64) -> f64) -> f64 {

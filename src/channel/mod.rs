@@ -31,6 +31,7 @@ mod sampler;
 mod test_channel;
 #[cfg(test)]
 mod tests;
+pub mod touchstone;
 mod waveform;
 mod whole;
 
@@ -40,6 +41,7 @@ pub use gaussian::Gaussian;
 pub use impulse_response::scaled;
 pub use kernel::Kernel;
 pub use keys::ChannelSpec;
+pub use line::warnings;
 pub use sampler::dot;
 pub use test_channel::TestChannel;
 pub use waveform::{Source, Waveform};

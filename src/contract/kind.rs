@@ -74,6 +74,9 @@ impl<L: Link> KindOf<L> {
     fn read(origins: &Origins, tree: &Node) -> Result<Draft<L::Spec>> {
         let mut draft = origins.read(tree, &L::Spec::default())?;
         draft.spec.paths().into_iter().for_each(|(key, path)| origins.rebase(key, path));
+        if let Some(channel) = draft.spec.channel_mut() {
+            channel.read_touchstone(origins).map_err(|invalid| origins.locate(invalid))?;
+        }
         Ok(draft)
     }
 }

@@ -45,7 +45,12 @@ pub trait Spec:
         None
     }
 
-    /// The dotted keys that hold a path, which in a file is relative to that file.
+    /// The same, so that the file that it names can be read into it.
+    fn channel_mut(&mut self) -> Option<&mut ChannelSpec> {
+        None
+    }
+
+    /// The dotted keys outside the channel that hold a path, which in a file is relative to that file.
     fn paths(&mut self) -> Vec<(&'static str, &mut PathBuf)> {
         Vec::new()
     }

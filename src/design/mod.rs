@@ -82,7 +82,8 @@ impl Design {
         self.with_all(overrides)
     }
 
-    /// A design file with every key, `auto` as it was written. It leaves out `board.pin_map`.
+    /// A design file with every key, `auto` as it was written. It leaves out `board.pin_map`,
+    /// and gives `channel.touchstone` as an absolute path, so that it may be saved anywhere.
     ///
     /// ```
     /// let design = deeplane::Design::load("owc-20g", &["channel.offset=0.1"])?;
@@ -90,7 +91,11 @@ impl Design {
     /// # Ok::<(), deeplane::Error>(())
     /// ```
     pub fn to_yaml(&self) -> String {
-        yaml::text(&self.keys_with_channel())
+        let mut keys = self.keys_with_channel();
+        if let Ok(path) = std::path::absolute(self.channel().touchstone) {
+            keys["channel"]["touchstone"] = path.to_string_lossy().into();
+        }
+        yaml::text(&keys)
     }
 
     /// The receiver's clocks from a symbol's sample to its bits, in the worst lane. The manual's

@@ -55,6 +55,8 @@ pub struct Origins {
     /// What the paths in the file are relative to.
     folder: PathBuf,
     overrides: Vec<Override>,
+    /// What stands in for the file that a key names, in a design that was stored with it.
+    embedded: Vec<(&'static str, Value)>,
 }
 
 impl Origins {
@@ -104,6 +106,15 @@ impl Origins {
         }
     }
 
+    /// Has `content` stand in for the file that `key` names.
+    pub fn embed(&mut self, key: &'static str, content: Value) {
+        self.embedded.push((key, content));
+    }
+
+    pub fn embedded(&self, key: &str) -> Option<&Value> {
+        self.embedded.iter().find(|it| it.0 == key).map(|it| &it.1)
+    }
+
     /// The file's tree with the overrides applied.
     pub fn tree(&self) -> Node {
         let mut tree = self.file.as_ref().map_or(Node::Section(Vec::new()), |file| file.1.clone());
@@ -150,17 +161,22 @@ fn too_large(name: &str) -> Error {
     Error::input(format!("{name}: larger than 1 MiB, the limit for a design file"), TOO_MUCH)
 }
 
-/// A space and a `--set` for each key under `path` whose value differs from `base`. Nothing needs
-/// more quoting: every value written out is a number, a ratio, an identifier or a list of numbers.
+/// A space and a `--set` for each key under `path` whose value differs from `base`. A path is quoted
+/// for YAML and then for the shell, if it needs that.
 pub fn set_arguments(path: &str, value: &Value, base: &Value) -> String {
+    let is_plain = |text: &str| {
+        !text.is_empty() && text.chars().all(|it| it.is_ascii_alphanumeric() || "_-./".contains(it))
+    };
     let inner = |key: &str| if path.is_empty() { key.to_owned() } else { format!("{path}.{key}") };
     match value {
         _ if value == base => String::new(),
         Value::Object(section) => {
             section.iter().map(|(key, it)| set_arguments(&inner(key), it, &base[key])).collect()
         }
-        Value::String(text) => format!(" --set {path}={text}"),
-        Value::Array(_) => format!(" --set '{path}={value}'"),
+        Value::String(text) if is_plain(text) => format!(" --set {path}={text}"),
+        Value::String(_) | Value::Array(_) => {
+            format!(" --set '{path}={}'", value.to_string().replace('\'', r"'\''"))
+        }
         _ => format!(" --set {path}={value}"),
     }
 }

@@ -11,9 +11,10 @@ use super::behaviour::{self, Behaviour};
 use super::curve::Level;
 use super::progress::Progress;
 use super::{Run, Shard, canonical};
+use crate::channel::touchstone;
 use crate::contract::Engine;
 use crate::contract::ber::Effort;
-use crate::design::Design;
+use crate::design::{Design, Draft};
 use crate::error::{Error, Result};
 use crate::files::{OutputFile, text};
 use crate::report::{self, Table};
@@ -51,6 +52,9 @@ pub struct Point {
 pub struct Settings {
     /// Every key, those of the channel included.
     design: Value,
+    /// The through path of `channel.touchstone`, so that a merge needs no file.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    touchstone: Option<Value>,
     engine: Engine,
     sweep: Vec<Level>,
     symbols: u64,
@@ -67,6 +71,7 @@ impl Settings {
         let Effort { symbols, errors, seed, .. } = run.effort;
         Ok(Self {
             design: stored(&run.design),
+            touchstone: run.design.channel().through.map(|through| json!(*through)),
             engine: run.engine,
             sweep: run.strengths.iter().map(|&strength| strength.into()).collect(),
             symbols,
@@ -98,12 +103,31 @@ impl Settings {
         self.fingerprint != other.fingerprint || both.is_some_and(|(a, b)| a.contradicts(b))
     }
 
-    fn request(&self, design: Value) -> Value {
-        json!(Self { design, fingerprint: String::new(), behaviour: None, ..self.clone() })
+    fn request(&self, mut design: Value) -> Value {
+        // Shards may find one measurement under different paths, or different ones under the same.
+        if let Some((through, Value::Object(channel))) =
+            self.touchstone.as_ref().zip(design.get_mut("channel"))
+        {
+            channel.insert(
+                "touchstone".into(),
+                format!("data with checksum {}", checksum(through)).into(),
+            );
+        }
+        json!(Self {
+            design,
+            touchstone: None,
+            fingerprint: String::new(),
+            behaviour: None,
+            ..self.clone()
+        })
     }
 
     fn load_design(&self) -> Result<Design> {
-        Design::parse(&self.design.to_string(), &[])
+        let mut draft = Draft::parse("design", &self.design.to_string(), &[""; 0])?;
+        if let Some(through) = &self.touchstone {
+            draft.origins.embed(touchstone::KEY, through.clone());
+        }
+        Design::of(draft)
     }
 
     fn range(&self) -> String {

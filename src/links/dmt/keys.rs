@@ -80,6 +80,10 @@ impl Spec for DmtSpec {
         Some(&self.channel)
     }
 
+    fn channel_mut(&mut self) -> Option<&mut ChannelSpec> {
+        Some(&mut self.channel)
+    }
+
     fn paths(&mut self) -> Vec<(&'static str, &mut PathBuf)> {
         vec![("dmt.profile_file", &mut self.dmt.profile_file)]
     }

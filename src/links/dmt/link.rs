@@ -155,7 +155,8 @@ impl Link for DmtDesign {
     }
 
     fn warnings(&self) -> Vec<Warning> {
-        soundness::warnings(self)
+        [soundness::warnings(self), super::line::warnings(&self.written.channel, &self.modem)]
+            .concat()
     }
 
     fn transmit(&self, options: &TxOptions) -> Option<Result<Waveform<'_>>> {

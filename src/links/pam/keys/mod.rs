@@ -137,6 +137,10 @@ impl Spec for PamSpec {
         Some(&self.channel)
     }
 
+    fn channel_mut(&mut self) -> Option<&mut ChannelSpec> {
+        Some(&mut self.channel)
+    }
+
     fn paths(&mut self) -> Vec<(&'static str, &mut PathBuf)> {
         vec![("board.pin_map", &mut self.board.pin_map)]
     }

@@ -10,10 +10,11 @@ use std::sync::Arc;
 use rand::RngExt;
 
 use super::tx::{Transmitter, shaper};
-use crate::channel::{Channel, ChannelSpec, Frames, Random, Source, Strength, Waveform};
+use crate::channel::{self, Channel, ChannelSpec, Frames, Random, Source, Strength, Waveform};
 use crate::dsp::Adc;
 use crate::error::Result;
 use crate::numeric::Ratio;
+use crate::warning::Warning;
 
 /// The symbols made at a time for rectangular pulses, which need no shaper and so no lanes.
 const HELD_WORD: usize = 256;
@@ -48,6 +49,11 @@ impl Line {
             if is_aligned { (drawn * rate.to_f64()).floor() / rate.to_f64() } else { drawn }
         };
         Channel::new(&self.channel, &waveform, rate, auto_delay, strength, seed)
+    }
+
+    pub fn warnings(&self) -> Vec<Warning> {
+        let (sent, rate_hz) = (self.waveform().samples_per_symbol, self.symbol_rate_hz);
+        channel::warnings(&self.channel, sent, rate_hz, rate_hz / 2.0)
     }
 
     pub(super) fn waveform(&self) -> Waveform {

@@ -1,6 +1,7 @@
-//! `deeplane inspect`: what a waveform file holds.
+//! `deeplane inspect`: what a waveform file or a Touchstone file holds.
 
-use std::fmt::Write;
+mod touchstone;
+
 use std::path::PathBuf;
 
 use clap::Args;
@@ -8,18 +9,34 @@ use clap::Args;
 use super::Outcome;
 use super::values::SelectionArguments;
 use crate::capture::Summary;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::keys::number;
+use crate::warning::Warning;
 
 #[derive(Debug, Args)]
 pub struct Arguments {
-    /// A waveform file, in any format that deeplane reads
+    /// A waveform file, in any format that deeplane reads, or a Touchstone file
     file: PathBuf,
     #[command(flatten)]
     selection: SelectionArguments,
+    /// For a Touchstone file: the frequency at which to give the insertion loss
+    #[arg(long, value_name = "HZ", value_parser = frequency)]
+    #[arg(conflicts_with_all = ["variable", "column", "format", "segment"])]
+    at: Option<f64>,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
-    let capture = arguments.selection.open(&arguments.file)?;
+    let Arguments { file, selection, at } = arguments;
+    if touchstone::recognises(file) || at.is_some() && !file.is_file() {
+        let unused = (*selection != SelectionArguments::default())
+            .then(|| Warning::general("a Touchstone file has no signal for the flags to choose"));
+        return Ok(touchstone::run(file, *at)?.with_warnings(unused));
+    }
+    if at.is_some() {
+        let cause = format!("--at is for Touchstone files, and {} is none", file.display());
+        return Err(Error::input(cause, "leave it out, or name the file .s2p or .s4p"));
+    }
+    let capture = selection.open(file)?;
     let summary = Summary::of(&capture)?;
     Ok(Outcome::new(text(&summary), &summary).with_warnings(capture.warnings().to_vec()))
 }
@@ -27,18 +44,24 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
 fn text(summary: &Summary) -> String {
     let first: Vec<String> = summary.first.iter().copied().map(brief).collect();
     let constant = if summary.minimum == summary.maximum { " (constant: no signal)" } else { "" };
-    let rows = [
+    table([
         ("format", summary.format.clone()),
         ("samples", summary.samples.to_string()),
         ("sample rate", summary.sample_rate_hz.map_or("not in the file".into(), rate)),
         ("first", first.join(", ")),
         ("range", format!("{} to {}{constant}", brief(summary.minimum), brief(summary.maximum))),
         ("mean", brief(summary.mean)),
-    ];
-    rows.iter().fold(String::new(), |mut text, (name, value)| {
-        let _ = writeln!(text, "{name:<13}{value}");
-        text
-    })
+    ])
+}
+
+fn table(rows: impl IntoIterator<Item = (&'static str, String)>) -> String {
+    rows.into_iter().map(|(name, value)| format!("{name:<13}{value}\n")).collect()
+}
+
+fn frequency(text: &str) -> Result<f64, &'static str> {
+    number::real(text)
+        .filter(|hertz| *hertz >= 0.0)
+        .ok_or("give a frequency in hertz, such as 12.5e9")
 }
 
 /// Whole numbers in full, and others to seven digits.
