@@ -28,7 +28,8 @@ impl Capture {
 
     fn json(&self) -> String {
         let (format, rate) = (self.0.format_name(), self.0.sample_rate_hz());
-        json(&serde_json::json!({ "format": format, "sample_rate_hz": rate }), self.0.warnings())
+        let keys = serde_json::json!({ "format": format, "segments": self.0.segments(), "sample_rate_hz": rate });
+        json(&keys, self.0.warnings())
     }
 
     fn samples<'py>(&self, py: Python<'py>) -> PyResult<Array<'py>> {

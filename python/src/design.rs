@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use deeplane::{Input, decode, tx};
+use deeplane::{Input, decode};
 use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
 
@@ -73,23 +73,23 @@ impl Design {
         })
     }
 
-    /// The samples, their rate and the payload.
+    /// The JSON, the samples and the payload.
     fn tx<'py>(
         &self,
         py: Python<'py>,
         arguments: &str,
         data: Option<PyBuffer<f64>>,
-    ) -> PyResult<(Array<'py>, f64, Array<'py>)> {
-        let (arguments, mut options) = (Arguments::parse(arguments)?, tx::Options::default());
-        (options.frames, options.unshaped) = (arguments.get("frames")?, arguments.get("unshaped")?);
+    ) -> PyResult<(String, Array<'py>, Array<'py>)> {
+        let mut options = Arguments::parse(arguments)?.tx()?;
         options.data = copied(py, data)?.map(Input::Values);
-        let (samples, rate, payload): (Vec<f64>, f64, Vec<u8>) = run(py, || {
+        let (keys, samples, payload): (_, Vec<f64>, Vec<u8>) = run(py, || {
             let waveform = self.0.tx(&options)?;
-            Ok((waveform.samples.collect(), waveform.sample_rate_hz, waveform.payload.collect()))
+            let keys = json(&waveform, &self.0.warnings());
+            Ok((keys, waveform.samples.collect(), waveform.payload.collect()))
         })?;
         Ok((
+            keys,
             arrays::of(py, &samples, f64::to_ne_bytes)?,
-            rate,
             arrays::of(py, &payload, |it| [it])?,
         ))
     }

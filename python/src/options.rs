@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use deeplane::decode::{Rate, Sent};
-use deeplane::{Input, Selection, ber, cosim, decode, explore};
+use deeplane::{Input, Selection, ber, cosim, decode, explore, tx};
 use pyo3::prelude::*;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
@@ -32,7 +32,19 @@ impl Arguments {
         selection.variable = self.get("variable")?;
         selection.column = self.get("column")?;
         selection.format = self.get("format")?;
+        selection.segment = self.get("segment")?;
         Ok(selection)
+    }
+
+    pub fn tx(&self) -> PyResult<tx::Options> {
+        let mut options = tx::Options::default();
+        options.frames = self.get("frames")?;
+        options.unshaped = self.get("unshaped")?;
+        options.samples_per_symbol = self.get("samples_per_symbol")?;
+        options.sample_rate_hz = self.get("sample_rate")?;
+        options.symbol_rate_hz = self.get("symbol_rate")?;
+        options.granularity = self.get("granularity")?;
+        Ok(options)
     }
 
     pub fn ber(&self) -> PyResult<ber::Options> {

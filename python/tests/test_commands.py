@@ -114,3 +114,12 @@ def test_the_model_gives_the_same_a_word_at_a_time():
     np.testing.assert_array_equal(np.concatenate([word.codes for word in words]), whole.codes)
     np.testing.assert_array_equal(whole.codes, sent.payload ^ sent.payload >> 1)
     assert whole.frame_ends == [len(sent.payload)] and len(whole.soft) == len(whole.codes)
+
+
+def test_tx_takes_a_generators_rate_and_read_a_segment(cli):
+    sent = deeplane.Design("vc707").tx(sample_rate=120e9, symbol_rate=53.125e9, granularity=128)
+    keys = cli("tx vc707 --sample-rate 120e9 --symbol-rate 53.125e9 --granularity 128 -o frame.npy")
+    assert {"format": "npy", **sent.to_dict()} == keys and len(sent.samples) == keys["samples"]
+    capture, summary = deeplane.read("frame.npy", segment=1), cli("inspect frame.npy")
+    for key in ["segments", "first", "minimum", "maximum"]:
+        assert getattr(capture, key) == summary[key]

@@ -2,13 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use super::values::{SelectionArguments, engine};
+use super::values::{SelectionArguments, engine, positive};
 use super::{DesignArguments, Outcome, ReportArguments};
 use crate::capture::{Capture, Input, Selection};
 use crate::contract::Engine;
 use crate::error::Result;
 use crate::flow::decode::{self, Options, Rate, Sent};
-use crate::keys::number;
 
 #[derive(Debug, clap::Args)]
 pub struct Arguments {
@@ -120,12 +119,4 @@ impl CaptureArguments {
 fn is_like_a_pattern(name: &str) -> bool {
     ["prbs", "ssprq"].iter().any(|start| name.starts_with(start))
         && !name.contains(['.', '/', '\\'])
-}
-
-fn positive(text: &str) -> Result<f64, &'static str> {
-    let (above, below) = text.split_once('/').unwrap_or((text, "1"));
-    let value = number::real(above).zip(number::real(below)).map(|(above, below)| above / below);
-    value
-        .filter(|x| x.is_normal() && *x > 0.0)
-        .ok_or("give a positive number, or a ratio such as 11/10")
 }

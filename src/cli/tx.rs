@@ -3,9 +3,9 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
-use super::values::choice;
+use super::values::{choice, positive};
 use super::{DesignArguments, Outcome};
 use crate::capture::{Input, OutputFormat, Selection};
 use crate::error::Result;
@@ -38,6 +38,18 @@ pub struct Arguments {
     /// One value for each symbol, with the outer levels at -1 and 1, in place of Nyquist pulses
     #[arg(long)]
     unshaped: bool,
+    /// Samples per symbol in place of the shaper's: a number, or a ratio such as 120/53.125
+    #[arg(long, value_name = "X", value_parser = positive)]
+    samples_per_symbol: Option<f64>,
+    /// The generator's sample rate, which sets the samples per symbol
+    #[arg(long, value_name = "HZ", value_parser = positive, conflicts_with = "samples_per_symbol")]
+    sample_rate: Option<f64>,
+    /// The symbol rate, in place of the design's
+    #[arg(long, value_name = "HZ", value_parser = positive)]
+    symbol_rate: Option<f64>,
+    /// Pad the waveform to a multiple of N samples, as a generator's memory needs
+    #[arg(long, value_name = "N")]
+    granularity: Option<usize>,
     /// Also write one frame's payload, a level index a line; for DMT, a bit a line
     #[arg(long, value_name = "FILE")]
     payload: Option<PathBuf>,
@@ -49,15 +61,29 @@ pub struct Arguments {
     force: bool,
 }
 
+#[derive(Serialize)]
+struct Written<'a> {
+    format: OutputFormat,
+    #[serde(flatten)]
+    waveform: &'a Waveform<'a>,
+}
+
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let Arguments { output, payload, unshaped, force, .. } = arguments;
     let design = arguments.design.load()?;
     let format = arguments.format.map_or_else(|| OutputFormat::of(output), Ok)?;
     let data = arguments.data.clone().map(|path| Input::File(path, Selection::default()));
-    let waveform =
-        design.tx(&Options { frames: arguments.frames.get(), unshaped: *unshaped, data })?;
+    let waveform = design.tx(&Options {
+        frames: arguments.frames.get(),
+        unshaped: *unshaped,
+        data,
+        samples_per_symbol: arguments.samples_per_symbol,
+        sample_rate_hz: arguments.sample_rate,
+        symbol_rate_hz: arguments.symbol_rate,
+        granularity: arguments.granularity,
+    })?;
 
-    let Waveform { length, sample_rate_hz, content, remark, details, .. } = &waveform;
+    let Waveform { length, sample_rate_hz, content, remark, .. } = &waveform;
     let (path, rate) = (output.display(), (sample_rate_hz / 1e9) as f32);
     let mut text =
         format!("{length} samples ({content}) in {path}, to be played at {rate} GS/s\n{remark}");
@@ -65,9 +91,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     if payload.iter().chain([output]).any(|path| is_stdout(path)) {
         text.clear();
     }
-    let shared = json!({ "format": format, "samples": length, "sample_rate_hz": sample_rate_hz });
-    let keys = [&shared, details].into_iter().filter_map(Value::as_object).flat_map(Clone::clone);
-    let outcome = Outcome::new(text, &keys.collect::<Value>());
+    let outcome = Outcome::new(text, &Written { format, waveform: &waveform });
     waveform.write(output, format, payload.as_deref(), *force)?;
     Ok(outcome.with_warnings(design.warnings()))
 }

@@ -8,6 +8,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use crate::capture::{Capture, Selection};
 use crate::contract::Engine;
 use crate::error::Result;
+use crate::keys::number;
 
 /// A parser for one of `choices`: each a value, its word and its help.
 pub fn choice<T: Copy + Send + Sync + 'static>(
@@ -28,6 +29,15 @@ pub fn engine() -> impl TypedValueParser<Value = Engine> {
         ),
         (Engine::Rtl, "rtl", "The generated Verilog, in Verilator"),
     ])
+}
+
+/// A rate: a number, or one over another.
+pub fn positive(text: &str) -> Result<f64, &'static str> {
+    let (above, below) = text.split_once('/').unwrap_or((text, "1"));
+    let value = number::real(above).zip(number::real(below)).map(|(above, below)| above / below);
+    value
+        .filter(|x| x.is_normal() && *x > 0.0)
+        .ok_or("give a positive number, or a ratio such as 11/10")
 }
 
 /// The flags of every command that reads a capture.

@@ -25,9 +25,7 @@ impl Design {
     /// # Ok::<(), deeplane::Error>(())
     /// ```
     pub fn tx(&self, options: &Options) -> Result<Waveform<'_>> {
-        if options.frames == 0 {
-            return Err(Error::input("a waveform of 0 frames is empty", "send 1 frame or more"));
-        }
+        options.check()?;
         let waveform = self.link().transmit(options).ok_or_else(|| self.unsuited("`tx`"))??;
         check_length(waveform.length, options.frames, FEWER_FRAMES)?;
         Ok(Waveform { samples: Box::new(waveform.samples.take(waveform.length)), ..waveform })

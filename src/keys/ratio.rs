@@ -1,4 +1,4 @@
-//! How a ratio is spelled: `4`, `11/10` or `1.1`.
+//! How a ratio is spelled: `4`, `11/10`, `1.1` or `120/53.125`.
 
 use std::borrow::Cow;
 
@@ -12,9 +12,17 @@ use crate::numeric::Ratio;
 
 impl Ratio {
     pub(super) fn parse(text: &str) -> Option<Self> {
-        if let Some((above, below)) = text.split_once('/') {
-            let term = |text| usize::try_from(number::whole(text)?).ok();
-            return Self::new(term(above)?, term(below)?);
+        let (above, below) = text.split_once('/').unwrap_or((text, "1"));
+        let (above, below) = (Self::of_decimal(above)?, Self::of_decimal(below)?);
+        Self::new(
+            above.numerator().checked_mul(below.denominator())?,
+            above.denominator().checked_mul(below.numerator())?,
+        )
+    }
+
+    fn of_decimal(text: &str) -> Option<Self> {
+        if let Some(whole) = number::whole(text) {
+            return usize::try_from(whole).ok().map(Self::whole);
         }
         // A float prints as the shortest decimal that reads back, so 1.1 is exactly 11/10.
         let decimal = number::real(text)?.to_string();
@@ -51,6 +59,6 @@ impl JsonSchema for Ratio {
     }
 
     fn json_schema(_: &mut SchemaGenerator) -> Schema {
-        json_schema!({ "type": ["number", "string"], "pattern": "^ *[0-9]+ */ *[0-9]+ *$" })
+        json_schema!({ "type": ["number", "string"], "pattern": "^ *[0-9][0-9.e]* */ *[0-9][0-9.e]* *$" })
     }
 }

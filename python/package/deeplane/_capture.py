@@ -12,9 +12,10 @@ from ._results import Result
 
 
 class Capture(Result):
-    """One signal of a file. A raw or `.npy` file stays on disk until `samples` is read, and `decode` needs no more."""
+    """One signal of a file. A binary file stays on disk until `samples` is read, and `decode` needs no more."""
 
     format: str
+    segments: int
     sample_rate_hz: float | None
     _source: _native.Capture
 
@@ -25,6 +26,23 @@ class Capture(Result):
         samples.flags.writeable = False
         return samples
 
+    @property
+    def first(self) -> list[float]:
+        """The first three samples."""
+        return [float(sample) for sample in self.samples[:3]]
+
+    @property
+    def minimum(self) -> float:
+        return float(self.samples.min())
+
+    @property
+    def maximum(self) -> float:
+        return float(self.samples.max())
+
+    @property
+    def mean(self) -> float:
+        return float(self.samples.mean())
+
 
 def read(
     path: str | PathLike[str],
@@ -32,10 +50,11 @@ def read(
     variable: str | int | None = None,
     column: str | int | None = None,
     format: str | None = None,
+    segment: int | None = None,
 ) -> Capture:
     """Opens a capture in any format that `deeplane inspect` reads, with the same choice of its signal."""
     variable, column = (None if name is None else str(name) for name in (variable, column))
-    source = _native.Capture.open(path, arguments(variable=variable, column=column, format=format))
+    source = _native.Capture.open(path, arguments(variable=variable, column=column, format=format, segment=segment))
     capture = Capture._of(source.json())
     capture._source = source
     return capture

@@ -99,11 +99,23 @@ class Design:
         given = arguments(simulator=simulator, frames=frames, snr=snr, trace=trace, rtl=rtl, force=force)
         return Result._of(self._native.cosim(given))
 
-    def tx(self, *, frames: int = 1, unshaped: bool = False, data: ArrayLike | None = None) -> Waveform:
+    def tx(
+        self,
+        *,
+        frames: int = 1,
+        unshaped: bool = False,
+        data: ArrayLike | None = None,
+        samples_per_symbol: float | None = None,
+        sample_rate: float | None = None,
+        symbol_rate: float | None = None,
+        granularity: int | None = None,
+    ) -> Waveform:
         """The transmitter's waveform. For DMT, `data` are bits to send in place of the test pattern."""
         bits = None if data is None else signal("data", data)
-        samples, rate, payload = self._native.tx(arguments(frames=frames, unshaped=unshaped), bits)
-        waveform = Waveform({"sample_rate_hz": rate})
+        rates = {"samples_per_symbol": samples_per_symbol, "sample_rate": sample_rate, "symbol_rate": symbol_rate}
+        given = arguments(frames=frames, unshaped=unshaped, granularity=granularity, **rates)
+        keys, samples, payload = self._native.tx(given, bits)
+        waveform = Waveform._of(keys)
         waveform.samples, waveform.payload = np.frombuffer(samples, np.float64), np.frombuffer(payload, np.uint8)
         return waveform
 

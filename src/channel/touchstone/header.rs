@@ -111,7 +111,10 @@ impl Keywords {
             ("mixed mode order", _) => self.add_modes(value),
             ("reference" | "number of noise frequencies", _) => {}
             _ => {
-                return Err((format!("has the unknown keyword [{}]", abridged(name)), EXPORT_AGAIN));
+                return Err((
+                    format!("has the unknown keyword [{}]", abridged(name)),
+                    EXPORT_AGAIN,
+                ));
             }
         }
         Ok(())

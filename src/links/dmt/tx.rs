@@ -9,7 +9,7 @@ use super::modem::{Chain, Modem, Payload};
 use crate::contract::Spec;
 use crate::contract::spec::unsuited;
 use crate::contract::tx::{FEWER_FRAMES, Options, Waveform, check_length};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// The samples of DMT frames that are made at a time, on all CPU cores.
 const BATCH_SAMPLES: usize = 1 << 21;
@@ -17,6 +17,10 @@ const BATCH_SAMPLES: usize = 1 << 21;
 pub fn waveform<'a>(modem: &'a Modem, options: &Options) -> Result<Waveform<'a>> {
     if options.unshaped {
         return Err(unsuited("--unshaped", DmtSpec::CORE));
+    }
+    if options.rates().next().is_some() {
+        let cause = "a DMT waveform has the sample rate of its design, and takes no other rate";
+        return Err(Error::input(cause, "set dmt.sample_rate_ghz to the generator's"));
     }
     let data = options.data.as_ref().map(read_bits);
     let (data, payload) = (data.transpose()?.unwrap_or_default(), Payload::new(modem));
@@ -34,13 +38,16 @@ pub fn waveform<'a>(modem: &'a Modem, options: &Options) -> Result<Waveform<'a>>
     let batches = (0..frames).step_by(batch).map(move |start| {
         (start..frames.min(start + batch)).into_par_iter().map(&waveform).collect::<Vec<_>>()
     });
+    let padding =
+        (frames * length).next_multiple_of(options.granularity.unwrap_or(1)) - frames * length;
+    let silence = if padding > 0 { format!(", and {padding} zeros") } else { String::new() };
     Ok(Waveform {
-        length: frames * length,
+        length: frames * length + padding,
         sample_rate_hz: modem.sample_rate_hz,
-        samples: Box::new(batches.flatten().flatten()),
-        content: format!("{frames} x {} bits of payload", first.bits.len()),
+        samples: Box::new(batches.flatten().flatten().chain(std::iter::repeat_n(0.0, padding))),
+        content: format!("{frames} x {} bits of payload{silence}", first.bits.len()),
         remark: String::new(),
-        details: json!({ "frames": frames, "payload_bits": first.bits.len() }),
+        details: json!({ "frames": frames, "padding": padding, "payload_bits": first.bits.len() }),
         payload: Box::new(first.bits.into_iter()),
     })
 }

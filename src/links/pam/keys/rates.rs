@@ -61,5 +61,10 @@ fn fills_whole_words(lanes: usize, rates: [(&str, Ratio); 2]) -> Result<(), Inva
         ));
     }
     let problem = format!("{lanes} symbols are not a whole number of samples when {key} is {rate}");
-    Err(Invalid::new("lanes", problem, format!("use {} lanes", suggest::either(&nearest))))
+    let aside = if key == DAC {
+        "; for a generator's file alone, `tx --samples-per-symbol` takes any rate"
+    } else {
+        ""
+    };
+    Err(Invalid::new("lanes", problem, format!("use {} lanes{aside}", suggest::either(&nearest))))
 }

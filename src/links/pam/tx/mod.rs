@@ -10,6 +10,7 @@
 //!
 //! Without frames, a pattern generator takes the place of the framer and the aligner.
 
+mod generator;
 pub mod model;
 pub mod payload_aligner;
 pub mod ports;
