@@ -182,6 +182,22 @@ fn the_electrical_filters_have_their_corners() {
 }
 
 #[test]
+fn a_bessel_filter_has_its_corner_and_a_flat_delay() {
+    for (section, order) in [("dac", 1), ("dac", 2), ("receiver", 4), ("receiver", 12)] {
+        let keys =
+            format!(".{section}.kind=bessel .{section}.bandwidth_ghz=5 .{section}.order={order}");
+        assert_near(response(&keys, 5.0).norm_sqr(), 0.5, 0.003);
+    }
+    // The fourth order, from its polynomial: the corner lies at 2.1139 over the delay.
+    let keys = ".receiver.kind=bessel .receiver.bandwidth_ghz=5 .receiver.order=4";
+    for ghz in [2.5, 5.0, 10.0] {
+        let y = Complex64::I * 2.1139 * ghz / 5.0;
+        let expected = 105.0 * y.exp() / (105.0 + y * (105.0 + y * (45.0 + y * (10.0 + y))));
+        assert_near((response(keys, ghz) / expected - 1.0).norm(), 0.0, 0.005);
+    }
+}
+
+#[test]
 fn the_modulators_follow_their_transfer_curves() {
     type Transfer = fn(f64) -> f64;
     let curves: [(&str, Transfer); 2] = [

@@ -7,7 +7,7 @@ use crate::decode::{FILES, TRAIN, bench, lines, random_levels, warning};
 use crate::sandbox::Sandbox;
 
 /// These keep a search to taps and their places.
-const KEPT: &str = "--set detector=slicer --set mlse.memory=1 --set equalizer.feedback_taps=0 \
+pub const KEPT: &str = "--set detector=slicer --set mlse.memory=1 --set equalizer.feedback_taps=0 \
     --set equalizer.taps_per_symbol=1 --set equalizer.levels=uniform --set equalizer.update=sign_data \
     --set precision=14 --set adc.bits=8 --set lanes=2";
 const PON: &str = "captures/pon_50gbd_pam4.mat --variable rxSamples --samples-per-symbol 2 \

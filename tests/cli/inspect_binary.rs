@@ -16,12 +16,19 @@ fn assert_holds(file: &str, flags: &str, samples: u64, rate: Option<f64>, first:
         sandbox.fetch(&file.replace("-meta", "-data"));
         sandbox.fetch(&file.replace("-data", "-meta"));
     }
+    if file.contains("rs_rtp") {
+        sandbox.fetch("formats/rs_rtp_01.bin");
+        sandbox.fetch("formats/rs_rtp_01.Wfm.bin");
+    }
     let report = sandbox.json(&format!("inspect {file} {flags}"));
     assert_eq!(report["samples"], samples, "{file}");
     assert_eq!(report["sample_rate_hz"].as_f64(), rate, "{file}");
     for (index, expected) in first.iter().enumerate() {
         let found = report["first"][index].as_f64().unwrap();
-        assert!((found / expected - 1.0).abs() < 1e-6, "{file}: {found} is not {expected}");
+        assert!(
+            (found - expected).abs() <= 1e-6 * expected.abs(),
+            "{file}: {found} is not {expected}"
+        );
     }
 }
 
@@ -36,6 +43,23 @@ fn instrument_files_give_their_known_values() {
     for half in ["formats/sigmf_logo.sigmf-meta", "formats/sigmf_logo.sigmf-data"] {
         assert_holds(half, "--column 0", 288_000, Some(48e3), &[-1.0, 2.0, -2.0]);
     }
+}
+
+#[test]
+fn scopes_own_files_give_their_known_values() {
+    assert_holds("formats/mso64.wfm", "", 50_000, Some(25e9), &[-0.148, -0.148, -0.152]);
+    assert_holds("formats/tektronix.isf", "", 1_000_000, Some(1e5), &[-0.0032, 0.0016, -0.0032]);
+    assert_holds("formats/lecroy_2.trc", "", 100_002, Some(1e7), &[0.329_982_6, 0.329_870_1]);
+    for (flags, samples) in [("", 10_040), ("--segment 1", 502)] {
+        let first = [0.008_039_68, 0.040_038_4, 0.008_039_68];
+        assert_holds("formats/lecroy_3.trc", flags, samples, Some(1e9), &first);
+    }
+    for half in ["formats/rs_rtp_01.bin", "formats/rs_rtp_01.Wfm.bin"] {
+        assert_holds(half, "", 4000, Some(8e5), &[-0.031_620_55, 0.0, 0.015_810_28]);
+    }
+    let (file, sandbox) = ("formats/tektronix_iq.wfm", Sandbox::new());
+    let Some(()) = sandbox.fetch(file) else { return };
+    sandbox.exits(2, &format!("inspect {file}")).complains_of("3625 I/Q pairs");
 }
 
 #[test]

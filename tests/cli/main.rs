@@ -44,6 +44,7 @@ mod synth;
 #[cfg(unix)]
 mod terminal;
 mod test_bench;
+mod touchstone;
 mod trellis;
 mod tuned;
 mod tx;

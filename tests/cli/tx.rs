@@ -215,3 +215,56 @@ fn the_formats_agree_and_each_knows_its_own_files() {
     }
     sandbox.exits(2, &format!("{SHAPED} -o w.wfm")).complains_of("--format");
 }
+
+#[test]
+fn a_generators_rate_gives_the_same_signal_at_other_instants() {
+    let (sandbox, tx) =
+        (Sandbox::without_tools(), TX.replace("--unshaped", "--set shaper.dac_bits=14"));
+    let wave = |flags: &str| {
+        let report = sandbox.json(&format!("{tx} {flags} -o wave.csv"));
+        let gain = report["gain"].as_f64().unwrap();
+        (Vec::from_iter(numbers(&sandbox.read("wave.csv")).iter().map(|it| it / gain)), report)
+    };
+    let ((own, _), (other, report)) = (wave(""), wave("--samples-per-symbol 120/53.125"));
+    assert_eq!((other.len(), &report["seamless"]), (3000 * 192 / 85, &false.into()));
+    // Both have a sample on every 85th symbol, and half way between.
+    for (own, other) in own.iter().step_by(85).zip(other.iter().step_by(96)) {
+        assert!((own - other).abs() < 1e-3, "{own} is not {other}");
+    }
+    let (by_rates, report) = wave("--sample-rate 120e9 --symbol-rate 53.125e9");
+    assert_eq!((by_rates, &report["sample_rate_hz"]), (other.clone(), &120e9.into()));
+    assert_eq!(wave("--set lanes=85 --set shaper.samples_per_symbol=120/53.125").0, other);
+    assert_eq!(wave("--samples-per-symbol 2").0, own);
+    sandbox.exits(2, &format!("{tx} --samples-per-symbol 1 -o wave.csv")).complains_of("alias");
+    sandbox.exits(2, "tx dmt-bjorck --sample-rate 1e9 -o wave.csv").complains_of("sample_rate_ghz");
+}
+
+#[test]
+fn a_padded_waveform_loops_without_an_error() {
+    const PAM: &str = "vc707 --set frame.length=6001 --set frame.training=3000";
+    for (design, flags, rate) in [
+        (PAM, "--samples-per-symbol 120/53.125", "120/53.125"),
+        (PAM, "--samples-per-symbol 9/2 --unshaped", "9/2"),
+        ("dmt-bjorck --set dmt.symbols=9", "", "1"),
+    ] {
+        let sandbox = Sandbox::without_tools();
+        let plain =
+            sandbox.json(&format!("tx {design} {flags} -o wave.csv"))["samples"].as_u64().unwrap();
+        let report = sandbox.json(&format!("tx {design} {flags} --granularity 384 -o wave.csv"));
+        let (wave, padding) = (sandbox.read("wave.csv"), report["padding"].as_u64().unwrap());
+        assert_eq!(wave.lines().count() as u64, plain + padding);
+        assert!((plain + padding) % 384 == 0 && (1..1152).contains(&padding), "{report}");
+
+        sandbox.write("looped.csv", wave.repeat(3));
+        let decoded =
+            sandbox.json(&format!("decode {design} looped.csv --samples-per-symbol {rate}"));
+        assert_eq!(
+            (&decoded["frames"], &decoded["bit_errors"]),
+            (&3.into(), &0.into()),
+            "{decoded}"
+        );
+    }
+    let (sandbox, pattern) = (Sandbox::without_tools(), "tx bert --set pattern=prbs7 -o wave.csv");
+    assert!(sandbox.run(&format!("{pattern} --granularity 64")).stdout.contains("needs no filler"));
+    sandbox.exits(2, &format!("{pattern} --granularity 0")).complains_of("granularity");
+}

@@ -37,7 +37,7 @@ impl Number {
 
     /// The type, if it is one that can be read.
     pub fn new(kind: Kind, bytes: usize, order: Order) -> Option<Self> {
-        let is_read = matches!((kind, bytes), (_, 4 | 8) | (Kind::Signed | Kind::Unsigned, 1..=3));
+        let is_read = matches!((kind, bytes), (_, 4 | 8) | (Kind::Signed | Kind::Unsigned, 1..=8));
         is_read.then_some(Self { kind, bytes, order })
     }
 

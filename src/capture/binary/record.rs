@@ -91,7 +91,7 @@ impl Source for Middle {
 pub fn no_waveform(path: &Path, what: impl std::fmt::Display) -> Error {
     Error::input(
         format!("{} holds {what}, which deeplane does not read", path.display()),
-        "save an analogue channel against time, in sample mode",
+        "on the scope, save an analogue input channel against time as the waveform or as CSV",
     )
 }
 

@@ -11,10 +11,18 @@ use flate2::write::ZlibEncoder;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
-const RATE: Option<f64> = Some(25e9);
+pub const RATE: Option<f64> = Some(25e9);
+
+const PAIRS: [[&str; 2]; 3] = [
+    ["pair.sigmf-meta", "pair.sigmf-data"],
+    ["history.bin", "history.Wfm.bin"],
+    ["xy.bin", "xy.Wfm.bin"],
+];
 
 /// A file, the flags that find its signal, and the rate that it gives.
-const SIGNALS: [(&str, &str, Option<f64>); 21] = [
+type Signal = (&'static str, &'static str, Option<f64>);
+
+const SIGNALS: [Signal; 21] = [
     ("plain.mat", "", RATE),
     ("big_endian.mat", "", RATE),
     ("workspace.mat", "variable=Channel_1", RATE),
@@ -38,30 +46,58 @@ const SIGNALS: [(&str, &str, Option<f64>); 21] = [
     ("pair.sigmf-data", "column=1", RATE),
 ];
 
-fn signal() -> Vec<f64> {
+/// The files of scopes, WAV and MATLAB v4.
+const RECORDS: [Signal; 18] = [
+    ("v1.wfm", "", RATE),
+    ("v2.wfm", "", RATE),
+    ("fastframe.wfm", "", RATE),
+    ("envelope.wfm", "", RATE),
+    ("two.isf", "column=ch2", RATE),
+    ("envelope.isf", "", RATE),
+    ("ascii.isf", "", RATE),
+    ("sequence.trc", "", RATE),
+    ("roll.trc", "column=C3", RATE),
+    ("history.bin", "column=CH3", RATE),
+    ("history.Wfm.bin", "variable=2", RATE),
+    ("xy.bin", "", RATE),
+    ("xy.Wfm.bin", "", RATE),
+    ("bytes.wav", "", Some(48e3)),
+    ("stereo.wav", "column=2", Some(48e3)),
+    ("long.wav", "", Some(48e3)),
+    ("v4.mat", "variable=A", RATE),
+    ("v4_big_endian.mat", "", None),
+];
+
+fn all_signals() -> impl Iterator<Item = Signal> {
+    SIGNALS.into_iter().chain(RECORDS)
+}
+
+pub fn signal() -> Vec<f64> {
     (0..40).map(|n| f64::from(n * n % 23 - 11)).collect()
 }
 
-fn sample_path(name: &str) -> PathBuf {
+pub fn sample_path(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples/binary").join(name)
 }
 
-fn sample(name: &str) -> Vec<u8> {
+pub fn sample(name: &str) -> Vec<u8> {
     fs::read(sample_path(name)).unwrap()
 }
 
-fn selection(flags: &str) -> Selection {
+pub fn selection(flags: &str) -> Selection {
     let flag = |name| flags.split(',').find_map(|flag| flag.strip_prefix(name)).map(String::from);
     let mut selection = Selection::default();
     (selection.variable, selection.column, selection.format) =
         (flag("variable="), flag("column="), flag("format="));
+    selection.segment = flag("segment=").map(|segment| segment.parse().unwrap());
     selection
 }
 
-/// The values and the rate of a file with this name and content, beside the SigMF pair.
-fn read(name: &str, bytes: &[u8], flags: &str) -> Result<(Vec<f64>, Option<f64>), Error> {
+/// The values and the rate of a file with this name and content. Half of a pair lies beside the
+/// other half.
+pub fn read(name: &str, bytes: &[u8], flags: &str) -> Result<(Vec<f64>, Option<f64>), Error> {
     let folder = tempfile::tempdir().unwrap();
-    for half in ["pair.sigmf-meta", "pair.sigmf-data"] {
+    for half in PAIRS.iter().filter(|pair| pair.contains(&name)).flatten() {
         fs::write(folder.path().join(half), sample(half)).unwrap();
     }
     fs::write(folder.path().join(name), bytes).unwrap();
@@ -72,22 +108,22 @@ fn read(name: &str, bytes: &[u8], flags: &str) -> Result<(Vec<f64>, Option<f64>)
 }
 
 #[track_caller]
-fn assert_refused(name: &str, bytes: &[u8], flags: &str, words: &str) {
+pub fn assert_refused(name: &str, bytes: &[u8], flags: &str, words: &str) {
     let cause = read(name, bytes, flags).expect_err(name).to_string();
     assert!(cause.contains(words), "no `{words}` in: {cause}");
 }
 
 #[test]
 fn every_format_gives_the_signal_and_its_rate_whatever_the_file_is_called() {
-    for (name, flags, rate) in SIGNALS {
-        let alias = if name.starts_with("pair") { name } else { "capture.f32" };
+    for (name, flags, rate) in all_signals() {
+        let alias = if PAIRS.as_flattened().contains(&name) { name } else { "capture.f32" };
         assert_eq!(read(alias, &sample(name), flags).unwrap(), (signal(), rate), "{name} {flags}");
     }
 }
 
 #[test]
 fn reading_may_start_anywhere() {
-    for (name, flags, _) in SIGNALS {
+    for (name, flags, _) in all_signals() {
         let mut values = Vec::new();
         let capture = Capture::open(sample_path(name), &selection(flags)).unwrap();
         capture.read(17, 9, &mut values).unwrap();
@@ -116,6 +152,12 @@ fn what_is_ambiguous_or_no_signal_is_refused_with_its_cause() {
         ("complex.npy", "", "complex"),
         ("deflated.npz", "", "1 `rx`, 2 `tx`"),
         ("pair.sigmf-meta", "", "could be the signal: 0 to 1"),
+        ("iq.wfm", "", "40 I/Q pairs"),
+        ("two.isf", "", "1 `Ch1`, 2 `Ch2`"),
+        ("history.bin", "", "1 `CH1`, 2 `CH3`"),
+        ("stereo.wav", "", "could be the signal: 1, 2"),
+        ("v4.mat", "variable=iq", "complex"),
+        ("v4.mat", "variable=note", "holds text"),
     ] {
         assert_refused(name, &sample(name), flags, words);
     }
@@ -123,7 +165,7 @@ fn what_is_ambiguous_or_no_signal_is_refused_with_its_cause() {
 
 #[test]
 fn a_file_that_is_cut_short_is_called_truncated() {
-    for (name, flags, _) in SIGNALS {
+    for (name, flags, _) in all_signals() {
         let bytes = sample(name);
         for len in [bytes.len() / 3, bytes.len() * 3 / 4] {
             assert_refused(name, &bytes[..len], flags, "truncated");
@@ -209,27 +251,47 @@ fn declared_sizes_are_refused_before_anything_is_unpacked() {
     assert_refused("false.mat", &declaring(1, 1 << 29, 0), "", "declares more data than it holds");
 }
 
-proptest! {
-    #![proptest_config(seeded(2000))]
-
-    #[test]
-    fn no_reader_panics_on_damaged_input(
-        (name, flags, _) in select(&SIGNALS[..]),
-        edits in prop::collection::vec(
-            (any::<Index>(), 1..=8_usize, prop_oneof![Just(0), Just(0xff), any::<u8>()]),
-            1..6,
-        ),
-        cut in prop::option::weighted(0.1, any::<Index>()),
-    ) {
-        let mut bytes = sample(name);
+/// A file with some runs of bytes overwritten, and perhaps cut short.
+pub fn damaged(bytes: Vec<u8>) -> impl Strategy<Value = Vec<u8>> {
+    let value = prop_oneof![Just(0), Just(0xff), b'0'..=b'9', any::<u8>()];
+    let edits = prop::collection::vec((any::<Index>(), 1..=8_usize, value), 1..6);
+    (edits, prop::option::weighted(0.1, any::<Index>())).prop_map(move |(edits, cut)| {
+        let mut bytes = bytes.clone();
         for (at, run, value) in edits {
             let at = at.index(bytes.len());
             bytes[at..].iter_mut().take(run).for_each(|byte| *byte = value);
         }
         bytes.truncate(cut.map_or(usize::MAX, |cut| cut.index(bytes.len())));
-        match read(name, &bytes, flags) {
-            Ok((values, _)) => prop_assert!(!values.is_empty()),
-            Err(error) => prop_assert!(!error.fix().is_empty()),
-        }
+        bytes
+    })
+}
+
+/// One of the samples, damaged, with its name and flags.
+fn one_damaged(signals: &'static [Signal]) -> impl Strategy<Value = (Signal, Vec<u8>)> {
+    select(signals).prop_flat_map(|signal| (Just(signal), damaged(sample(signal.0))))
+}
+
+fn assert_reads_or_explains((name, flags, _): Signal, bytes: &[u8]) {
+    match read(name, bytes, flags) {
+        Ok((values, _)) => assert!(!values.is_empty()),
+        Err(error) => assert!(!error.fix().is_empty()),
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(2000))]
+
+    #[test]
+    fn no_reader_panics_on_damaged_input((signal, bytes) in one_damaged(&SIGNALS)) {
+        assert_reads_or_explains(signal, &bytes);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(5000))]
+
+    #[test]
+    fn no_reader_of_a_scope_panics_on_damaged_input((signal, bytes) in one_damaged(&RECORDS)) {
+        assert_reads_or_explains(signal, &bytes);
     }
 }

@@ -8,8 +8,10 @@ mod builder_faults;
 mod design_errors;
 mod flows;
 mod random_designs;
+mod scope_captures;
 mod text_captures;
 mod theory;
+mod touchstone;
 mod tracking;
 
 use deeplane::ber::{Curve, Options};

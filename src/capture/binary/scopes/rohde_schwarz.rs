@@ -87,7 +87,8 @@ fn capture(header: &Region, samples: &Region, selection: &Selection) -> Result<C
         }
     }
 
-    let (code, values) = (Fields::read(samples, 8, Order::Little)?.u32(0), samples.after(8)?);
+    let (opening, values) = (Fields::read(samples, 8, Order::Little)?, samples.after(8)?);
+    let code = opening.u32(0);
     let (number, row_time) = match code {
         0..=3 => (Number::new(Kind::Signed, code as usize + 1, Order::Little), 0),
         4 => (Number::new(Kind::Float, 4, Order::Little), 0),
@@ -101,9 +102,10 @@ fn capture(header: &Region, samples: &Region, selection: &Selection) -> Result<C
     let stamp = if settings.says("TimestampState", None, ON) { TIME_BYTES } else { 0 };
     let (rows, lead, length) = settings.lengths()?;
     let acquisition = stamp + rows * row;
-    let stated = settings.real("NumberOfAcquisitions", None).unwrap_or(1.0) as u64;
-    let acquisitions = values.len().div_ceil(acquisition.max(1)).max(stated).max(1);
-    values.check_stated_size(acquisitions.saturating_mul(acquisition))?;
+    let acquisitions = values.len().div_ceil(acquisition.max(1)).max(1);
+    values.slice(0, opening.u32(4) * width)?;
+    values.check_stated_size(acquisitions * acquisition)?;
+    settings.check_acquisitions(acquisitions)?;
 
     let interval = settings.real("SignalResolution", None).or(settings.real("Resolution", None));
     let (mut traces, mut column) = (Vec::new(), row_time);
@@ -190,6 +192,21 @@ impl Settings<'_> {
             return Err(self.header.damaged(format!("it states {length} samples in {rows} rows")));
         }
         Ok((rows, lead, length))
+    }
+
+    fn check_acquisitions(&self, held: u64) -> Result<()> {
+        match self.real("NumberOfAcquisitions", None) {
+            Ok(stated) if stated > held as f64 => Err(Error::input(
+                format!(
+                    "{} states {stated} acquisitions, and its samples are truncated after {held}",
+                    self.header.path().display()
+                ),
+                format!(
+                    "copy both again; if the scope took no more, set NumberOfAcquisitions to {held}"
+                ),
+            )),
+            _ => Ok(()),
+        }
     }
 
     /// The gain and the offset that turn a converter's codes into volts.
