@@ -19,7 +19,7 @@ fn a_capture_is_summed_up_in_text_and_json() {
     sandbox.write("scope.dat", SCOPE);
     let expected = json!({
         "format": "text", "samples": 4, "sample_rate_hz": 25e9, "first": [0.5, -0.25, 0.75],
-        "minimum": -2.0, "maximum": 0.75, "mean": -0.25, "warnings": [],
+        "minimum": -2.0, "maximum": 0.75, "mean": -0.25, "segments": 1, "warnings": [],
     });
     assert_eq!(sandbox.json("inspect scope.dat --column CH1"), expected);
     let text = sandbox.run("inspect scope.dat --column CH1").stdout;

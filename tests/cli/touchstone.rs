@@ -219,7 +219,7 @@ fn a_file_that_ends_below_half_the_symbol_rate_gets_a_warning() {
             format!("ber {design} --set channel.touchstone=short.s2p --snr 20 --symbols 2000");
         sandbox.json(&ber)["warnings"].clone()
     };
-    assert_eq!(warnings("vc707 --set clock_mhz=250"), json!([]));
+    assert_eq!(warnings("vc707 --set lanes=10 --set clock_mhz=200"), json!([]));
     for design in ["vc707 --set lanes=16", "dmt-bjorck"] {
         let warning = &warnings(design)[0];
         assert_eq!(warning["key"], "channel.touchstone");

@@ -233,7 +233,8 @@ fn a_generators_rate_gives_the_same_signal_at_other_instants() {
     }
     let (by_rates, report) = wave("--sample-rate 120e9 --symbol-rate 53.125e9");
     assert_eq!((by_rates, &report["sample_rate_hz"]), (other.clone(), &120e9.into()));
-    assert_eq!(wave("--set lanes=85 --set shaper.samples_per_symbol=120/53.125").0, other);
+    let by_key = "--set lanes=85 --set frame.guard=128 --set shaper.samples_per_symbol=120/53.125";
+    assert_eq!(wave(by_key).0, other);
     assert_eq!(wave("--samples-per-symbol 2").0, own);
     sandbox.exits(2, &format!("{tx} --samples-per-symbol 1 -o wave.csv")).complains_of("alias");
     sandbox.exits(2, "tx dmt-bjorck --sample-rate 1e9 -o wave.csv").complains_of("sample_rate_ghz");
@@ -258,11 +259,9 @@ fn a_padded_waveform_loops_without_an_error() {
         sandbox.write("looped.csv", wave.repeat(3));
         let decoded =
             sandbox.json(&format!("decode {design} looped.csv --samples-per-symbol {rate}"));
-        assert_eq!(
-            (&decoded["frames"], &decoded["bit_errors"]),
-            (&3.into(), &0.into()),
-            "{decoded}"
-        );
+        let bits =
+            report["payload_bits"].as_u64().or(report["payload_symbols"].as_u64().map(|it| 2 * it));
+        assert_eq!([&decoded["bits"], &decoded["bit_errors"]], [3 * bits.unwrap(), 0], "{flags}");
     }
     let (sandbox, pattern) = (Sandbox::without_tools(), "tx bert --set pattern=prbs7 -o wave.csv");
     assert!(sandbox.run(&format!("{pattern} --granularity 64")).stdout.contains("needs no filler"));

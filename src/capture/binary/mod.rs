@@ -39,8 +39,7 @@ pub fn open(
     selection: &Selection,
 ) -> Option<Result<Capture>> {
     let read = |reader: Reader| reader(&Region::of_file(path, file, start)?, selection);
-    let (shown, is_raw) = (path.display(), raw::recognises(path, start, selection));
-    let foreign = unread::identify(path, start);
+    let (shown, foreign) = (path.display(), unread::identify(path, start));
     if let Some(reader) = reader(path, start, selection).filter(|_| foreign.is_none()) {
         let ignored = selection.format.as_ref().map(|_| {
             let message = format!(
@@ -51,8 +50,8 @@ pub fn open(
         return Some(read(reader).map(|capture| capture.with_warnings(ignored)));
     }
     match foreign {
-        None => is_raw.then(|| read(raw::open)),
-        Some(foreign) if is_raw && raw::is_typed(path, selection) => {
+        None => raw::recognises(path, start, selection).then(|| read(raw::open)),
+        Some(foreign) if raw::is_typed(path, selection) => {
             Some(read(raw::open).map(|capture| capture.with_warnings([foreign.read_as_raw(path)])))
         }
         Some(foreign) => Some(Err(foreign.refusal(path))),

@@ -107,7 +107,8 @@ fn listed(rest: &mut Region) -> Result<(Region, Number)> {
     let mut doubles = Vec::new();
     for (cell, index) in cells().zip(1..) {
         let value: Option<f64> = str::from_utf8(cell).ok().and_then(|it| it.trim().parse().ok());
-        let value = value.ok_or_else(|| rest.damaged(format!("point {index} is not a number")))?;
+        let value = value
+            .ok_or_else(|| rest.damaged(format!("it is truncated or wrong at point {index}")))?;
         doubles.extend(value.to_le_bytes());
     }
     rest.take(text.len() as u64)?;
