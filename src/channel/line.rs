@@ -8,12 +8,11 @@ use super::coupling::Coupling;
 use super::optics::{Neighbor, Optics};
 use super::photodiode::{Noise, Photodiode};
 use super::sampler::Sampler;
-use super::touchstone::{self, Response};
+use super::touchstone::{Comparison, Response};
 use super::waveform::Waveform;
 use super::{ChannelSpec, Random, aperture, impulse_response, lowpass};
 use crate::error::{Error, Result};
 use crate::numeric::Ratio;
-use crate::warning::Warning;
 
 /// The least simulated samples per symbol, if the channel has a filter or is optical.
 const FINE_GRID: usize = 8;
@@ -229,18 +228,16 @@ fn grid(spec: &ChannelSpec, sent: Ratio, symbol_rate_hz: f64) -> Result<Option<u
     Ok((fine || has_taps).then(|| least.next_multiple_of(taps)))
 }
 
-/// What a user should know of this channel, for such a signal that fills `band_hz`.
-pub fn warnings(
+/// Any Touchstone file, beside its simulation for such a signal that fills `band_hz`.
+pub fn measured(
     spec: &ChannelSpec,
     sent: Ratio,
     symbol_rate_hz: f64,
     band_hz: f64,
-) -> Vec<Warning> {
+) -> Option<Comparison> {
     // A channel that cannot be simulated is reported by the commands that use it.
-    let (Some(through), Ok(Some(grid))) = (&spec.through, grid(spec, sent, symbol_rate_hz)) else {
-        return Vec::new();
-    };
-    touchstone::warnings(through, &Response::of(through, symbol_rate_hz, grid), band_hz)
+    let (through, grid) = (spec.through.clone()?, grid(spec, sent, symbol_rate_hz).ok()??);
+    Some(Comparison { response: Response::of(&through, symbol_rate_hz, grid), through, band_hz })
 }
 
 fn average(samples: &[f64], of: impl Fn(f64) -> f64) -> f64 {

@@ -41,7 +41,7 @@ pub use gaussian::Gaussian;
 pub use impulse_response::scaled;
 pub use kernel::Kernel;
 pub use keys::ChannelSpec;
-pub use line::warnings;
+pub use line::measured;
 pub use sampler::dot;
 pub use test_channel::TestChannel;
 pub use waveform::{Source, Waveform};

@@ -15,6 +15,7 @@ use super::receiver::SymbolReceiver;
 use super::{Engine, Spec, decode, tx};
 use crate::capture::Capture;
 use crate::channel::Strength;
+use crate::channel::touchstone::Comparison;
 use crate::dsp::PipelineDepth;
 use crate::error::Result;
 use crate::hdl::{Fault, Module};
@@ -81,6 +82,11 @@ pub trait Link: Any + Debug + Send + Sync + RefUnwindSafe {
 
     /// Why it may not receive even a clean signal, each with the key to change.
     fn warnings(&self) -> Vec<Warning>;
+
+    /// Its `channel.touchstone`, beside the simulation of that for its signal.
+    fn measured_channel(&self) -> Option<Comparison> {
+        None
+    }
 
     /// The fastest clock that its pipeline is built for, in MHz, and what in it sets that limit.
     fn rated_clock(&self) -> (f64, &'static str) {

@@ -118,7 +118,8 @@ impl Design {
     /// # Ok::<(), deeplane::Error>(())
     /// ```
     pub fn warnings(&self) -> Vec<Warning> {
-        self.link().warnings().into_iter().chain(self.clock_warning()).collect()
+        let of_channel = self.link().measured_channel().into_iter().flat_map(|it| it.warnings());
+        self.link().warnings().into_iter().chain(of_channel).chain(self.clock_warning()).collect()
     }
 
     fn clock_warning(&self) -> Option<Warning> {

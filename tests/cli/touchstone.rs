@@ -248,7 +248,9 @@ fn shards_merge_without_the_file_and_only_if_it_was_the_same() {
     ber("it's.s2p", "--shard 2/2 -o other");
     fs::remove_file(sandbox.path("it's.s2p")).unwrap();
     fs::remove_file(sandbox.path("copy.s2p")).unwrap();
-    assert_eq!(sandbox.json("merge same"), whole);
+    assert_eq!(sandbox.json("merge same -o report"), whole);
+    assert!(number(&whole["touchstone"]["deviation_db"]) < 0.1);
+    assert!(sandbox.read("report/channel.svg").contains("Simulated"));
     sandbox.exits(2, "merge mixed other").complains_of("channel.touchstone");
 }
 

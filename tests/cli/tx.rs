@@ -254,7 +254,7 @@ fn a_padded_waveform_loops_without_an_error() {
         let report = sandbox.json(&format!("tx {design} {flags} --granularity 384 -o wave.csv"));
         let (wave, padding) = (sandbox.read("wave.csv"), report["padding"].as_u64().unwrap());
         assert_eq!(wave.lines().count() as u64, plain + padding);
-        assert!((plain + padding) % 384 == 0 && (1..1152).contains(&padding), "{report}");
+        assert!((plain + padding).is_multiple_of(384) && (1..1152).contains(&padding), "{report}");
 
         sandbox.write("looped.csv", wave.repeat(3));
         let decoded =

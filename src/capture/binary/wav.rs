@@ -81,7 +81,7 @@ fn traces(format: &Region, data: &Region, order: Order) -> Result<Vec<Trace>> {
         }
     };
     let fits = |_: &Number| {
-        width * channels == frame && data.len() % frame == 0 && fields.u16(14) <= 8 * width
+        width * channels == frame && data.len().is_multiple_of(frame) && fields.u16(14) <= 8 * width
     };
     let number = Number::new(kind, width as usize, order).filter(fits);
     let number =

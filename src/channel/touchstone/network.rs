@@ -12,10 +12,13 @@ const MOST_POINTS: usize = 200_001;
 /// A two-port's noise parameters have this many numbers in a line.
 const NOISE_NUMBERS: usize = 5;
 
+/// A frequency in hertz, and its matrix row by row.
+type Point = (f64, Vec<Complex64>);
+
 pub struct Network {
     pub ports: usize,
-    /// Each frequency in hertz, in rising order, with its matrix row by row.
-    pub points: Vec<(f64, Vec<Complex64>)>,
+    /// In rising order.
+    pub points: Vec<Point>,
     /// What each row is, if the file says that the matrix is mixed-mode.
     pub modes: Vec<String>,
     /// The comments name all four quadrants of a mixed-mode matrix.
@@ -154,10 +157,10 @@ fn points(
     options: Options,
     places: &[(usize, usize)],
     ports: usize,
-) -> Result<Vec<(f64, Vec<Complex64>)>, (usize, Fault)> {
+) -> Result<Vec<Point>, (usize, Fault)> {
     let (unit_hz, pair) =
         (options.unit_hz.unwrap_or(1e9), options.pair.unwrap_or(Pair::MagnitudeAngle));
-    let (mut points, mut numbers) = (Vec::<(f64, Vec<Complex64>)>::new(), Vec::<f64>::new());
+    let (mut points, mut numbers) = (Vec::<Point>::new(), Vec::<f64>::new());
     let wanted = 1 + 2 * places.len();
     for &(line, text) in data {
         let fault = |cause: String, fix| Err((line, (cause, fix)));
@@ -173,8 +176,8 @@ fn points(
             }
         }
         let (hertz, last) = (numbers[0] * unit_hz, points.last().map_or(0.0, |point| point.0));
-        // Version 1 marks the start of the noise parameters by nothing but a fall in frequency.
-        if ports == 2 && numbers.len() == NOISE_NUMBERS && hertz < last {
+        // Version 1 marks the start of the noise parameters only by a frequency that does not rise.
+        if ports == 2 && numbers.len() == NOISE_NUMBERS && hertz <= last && !points.is_empty() {
             return Ok(points);
         }
         if numbers.len() > wanted {

@@ -4,7 +4,7 @@
 //! That is cut off. The cut changes the magnitude, so a minimum-phase filter, which is causal too,
 //! then restores it at the file's points. The filter grows until that succeeds.
 
-use std::f64::consts::{FRAC_PI_2, PI};
+use std::f64::consts::{FRAC_PI_2, LN_10, PI};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use rustfft::num_complex::Complex64;
@@ -40,6 +40,8 @@ pub struct Response {
     pub centre: usize,
     /// The most by which it is off at any of the file's points, up to half the symbol rate.
     pub deviation_db: f64,
+    /// Its gain on the file's scale, at each of the file's frequencies that it follows.
+    pub gains: Vec<(f64, f64)>,
 }
 
 impl Response {
@@ -98,27 +100,35 @@ impl<'a> Fit<'a> {
 
     fn run(&self) -> Response {
         let (mut taps, centre) = self.windowed();
-        let mut best = Response { taps: taps.clone(), centre, deviation_db: f64::INFINITY };
+        let (mut best, mut least_db) = (None, f64::INFINITY);
         for _ in 0..ROUNDS {
             let bins = self.transform(&taps);
-            let (errors, deviation_db) = self.errors(&bins);
-            let is_done = deviation_db <= AIM_DB || deviation_db > STALLED * best.deviation_db;
-            if deviation_db < best.deviation_db {
-                best = Response { taps, centre, deviation_db };
+            let found = self.magnitudes(&bins);
+            let (errors, deviation_db) = self.errors(&found);
+            let is_done = deviation_db <= AIM_DB || deviation_db > STALLED * least_db;
+            if best.is_none() || deviation_db < least_db {
+                let gains = found.iter().map(|magnitude| magnitude * self.spectrum.peak);
+                let gains = self.spectrum.hertz.iter().copied().zip(gains).collect();
+                (best, least_db) =
+                    (Some(Response { taps, centre, deviation_db, gains }), deviation_db);
             }
             if is_done {
                 break;
             }
             taps = self.corrected(bins, &errors);
         }
-        best
+        best.expect("the first round gives one")
     }
 
     /// The impulse response from its arrival on, and the index of its peak.
     fn windowed(&self) -> (Vec<f64>, usize) {
         let size = self.forward.len();
-        let wanted =
-            self.bins(|hertz| self.spectrum.value(hertz.min(self.edge_hz)) * self.roll_off(hertz));
+        let value =
+            |hertz: f64| self.spectrum.value(hertz.min(self.edge_hz)) * self.roll_off(hertz);
+        let wanted = match self.spectrum.lacks_phase {
+            true => self.minimum_phase(|hertz| value(hertz).norm().max(FLOOR / 2.0).ln()),
+            false => self.bins(value),
+        };
         // A rectangular pulse after its matched filter, which has one clear peak.
         let matched = self.bins(|hertz| match PI * hertz / self.symbol_rate_hz {
             0.0 => Complex64::ONE,
@@ -140,35 +150,46 @@ impl<'a> Fit<'a> {
         (self.faded_out((0..self.length).map(tap)), centre)
     }
 
-    /// At each point up to the edge, the log of the gain that `bins` lack; and the worst of those
-    /// that count, in dB.
-    fn errors(&self, bins: &[Complex64]) -> (Vec<f64>, f64) {
-        let (size, kernel) = (bins.len() as i64, Kernel::new(false, 1.0));
-        let (mut errors, mut worst, mut weights) = (Vec::new(), 0.0_f64, Vec::new());
-        let points = self.spectrum.hertz.iter().zip(&self.spectrum.magnitudes);
-        for (&hertz, &wanted) in points.take_while(|point| *point.0 <= self.edge_hz) {
-            // The padding oversamples the bins, so a sinc finds the response between them.
+    /// The magnitude of `bins` at each of the file's points up to the edge. The padding oversamples
+    /// the bins, so a sinc finds the response between them.
+    fn magnitudes(&self, bins: &[Complex64]) -> Vec<f64> {
+        let (size, kernel, mut weights) = (bins.len() as i64, Kernel::new(false, 1.0), Vec::new());
+        let magnitude = |&hertz: &f64| {
             let first = kernel.weights(hertz / self.rate_hz() * size as f64, &mut weights);
             let near = (first..).map(|bin| bins[bin.rem_euclid(size) as usize]);
-            let found = near.zip(&weights).map(|(bin, weight)| bin * weight).sum::<Complex64>();
-            let error = (wanted.max(FLOOR / 2.0) / found.norm().max(FLOOR / 2.0)).ln();
-            if hertz <= self.symbol_rate_hz / 2.0 && wanted >= FLOOR {
-                worst = worst.max(error.abs());
-            }
-            errors.push(error);
-        }
-        (errors, 20.0 * worst / std::f64::consts::LN_10)
+            near.zip(&weights).map(|(bin, weight)| bin * weight).sum::<Complex64>().norm()
+        };
+        self.spectrum
+            .hertz
+            .iter()
+            .take_while(|&&hertz| hertz <= self.edge_hz)
+            .map(magnitude)
+            .collect()
     }
 
-    /// The taps of `bins` after the minimum-phase filter whose log gain is `errors`. Such a filter
-    /// has a cepstrum that is causal.
+    /// The log of the gain that each of the magnitudes `found` lacks, and the worst of those that
+    /// count, in dB.
+    fn errors(&self, found: &[f64]) -> (Vec<f64>, f64) {
+        let Spectrum { hertz, magnitudes: wanted, .. } = self.spectrum;
+        let error = |at: usize| (wanted[at].max(FLOOR / 2.0) / found[at].max(FLOOR / 2.0)).ln();
+        let counts = |&at: &usize| hertz[at] <= self.symbol_rate_hz / 2.0 && wanted[at] >= FLOOR;
+        let worst = (0..found.len()).filter(counts).map(|at| error(at).abs()).fold(0.0, f64::max);
+        ((0..found.len()).map(error).collect(), 20.0 * worst / LN_10)
+    }
+
+    /// The taps of `bins` after a filter whose log gain is `errors`.
     fn corrected(&self, bins: Vec<Complex64>, errors: &[f64]) -> Vec<f64> {
-        let gain = |hertz| (self.spectrum.interpolate(errors, hertz) * self.roll_off(hertz)).into();
-        let mut cepstrum = self.in_time(self.bins(gain));
-        cepstrum.truncate(bins.len() / 2);
-        cepstrum[1..].iter_mut().for_each(|value| *value *= 2.0);
-        let product = bins.iter().zip(self.transform(&cepstrum)).map(|(bin, log)| bin * log.exp());
+        let log_gain = |hertz| self.spectrum.interpolate(errors, hertz) * self.roll_off(hertz);
+        let product = bins.iter().zip(self.minimum_phase(log_gain)).map(|(bin, gain)| bin * gain);
         self.faded_out(self.in_time(product.collect()))
+    }
+
+    /// The bins of the minimum-phase filter with this `log_gain`: the one whose cepstrum is causal.
+    fn minimum_phase(&self, log_gain: impl Fn(f64) -> f64) -> Vec<Complex64> {
+        let mut cepstrum = self.in_time(self.bins(|hertz| log_gain(hertz).into()));
+        cepstrum.truncate(cepstrum.len() / 2);
+        cepstrum[1..].iter_mut().for_each(|value| *value *= 2.0);
+        self.transform(&cepstrum).into_iter().map(Complex64::exp).collect()
     }
 
     /// A Gaussian skirt above the edge, since a sharp one would ring ahead of the signal.

@@ -19,6 +19,7 @@ pub struct Spectrum {
     phases: Vec<f64>,
     /// The greatest magnitude.
     pub peak: f64,
+    pub lacks_phase: bool,
 }
 
 impl Spectrum {
@@ -31,7 +32,8 @@ impl Spectrum {
         let values =
             Vec::from_iter(points.iter().map(|it| Complex64::new(it[1] / peak, it[2] / peak)));
         let magnitudes = values.iter().map(|value| value.norm()).collect();
-        Self { phases: phases_without_delay(&hertz, &values), hertz, magnitudes, peak }.with_dc()
+        let (phases, lacks_phase) = (phases_without_delay(&hertz, &values), through.lacks_phase());
+        Self { hertz, magnitudes, phases, peak, lacks_phase }.with_dc()
     }
 
     /// A network analyser cannot measure DC. The loss in dB is carried on in a straight line from

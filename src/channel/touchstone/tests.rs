@@ -128,6 +128,16 @@ fn nothing_comes_before_the_signal_even_from_a_noisy_measurement() {
 }
 
 #[test]
+fn a_magnitude_alone_gets_the_phase_that_makes_it_causal() {
+    let pole = |hertz: f64| 1.0 / Complex64::new(1.0, hertz / 1e9);
+    let through = made((0..800).map(|at| 5e7 * f64::from(at)), |hertz| pole(hertz).norm().into());
+    let (samples, sent) = (pulse(Some(&through), 10e9), LEAD * GRID);
+    let (before, after) = (samples[sent - 2 * GRID], [2, 3].map(|at| samples[sent + at * GRID]));
+    assert!(before.abs() < 1e-3 * after[0]);
+    assert!((after[1] / after[0] - (-TAU / 10.0).exp()).abs() < 0.01, "it decays as the pole does");
+}
+
+#[test]
 fn a_missing_dc_point_is_carried_on_from_the_first_octave() {
     let through = made((5..100).map(|at| 1e7 * f64::from(at)), |hertz| (-hertz / 1e9).exp().into());
     assert!(through.loss_db(0.0).abs() < 1e-9);
@@ -136,9 +146,10 @@ fn a_missing_dc_point_is_carried_on_from_the_first_octave() {
 #[test]
 fn a_response_that_cannot_be_followed_says_so() {
     // A ripple with a period of 2 kHz is an echo far later than any filter is long.
-    let ripple = |hertz: f64| (1.0 + 0.5 * (hertz / 1e3 % 2.0)).into();
+    let ripple = |hertz: f64| (-1.0 - 0.5 * (hertz / 1e3 % 2.0)).into();
     let through = Arc::new(made((0..100).map(|at| 1e3 * f64::from(at)).chain([9e9]), ripple));
-    let found = warnings(&through, &Response::of(&through, 10e9, GRID), 5e9);
+    let response = Response::of(&through, 10e9, GRID);
+    let found = Comparison { through, response, band_hz: 5e9 }.warnings();
     assert!(found.len() == 1 && found[0].message.contains("dB from the file's"), "{found:?}");
 }
 

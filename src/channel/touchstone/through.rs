@@ -71,6 +71,12 @@ impl Through {
         self.points.iter().any(|point| point[1].hypot(point[2]).is_normal())
     }
 
+    /// Whether it gives a magnitude alone. A flat one needs no phase.
+    pub fn lacks_phase(&self) -> bool {
+        let is_flat = self.points.iter().all(|point| point[1] == self.points[0][1]);
+        !is_flat && self.points.iter().all(|&[_, re, im]| re >= 0.0 && im == 0.0)
+    }
+
     /// The lowest and the highest frequency.
     pub fn span_hz(&self) -> (f64, f64) {
         (self.points[0][0], self.points[self.points.len() - 1][0])

@@ -8,6 +8,7 @@ mod canonical;
 mod command;
 mod compare;
 mod curve;
+mod measured;
 mod merge;
 mod options;
 mod pool;

@@ -3,7 +3,7 @@
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
-use super::{Curve, FEC_LIMIT, Run};
+use super::{Curve, FEC_LIMIT, Run, measured};
 use crate::channel::{ChannelSpec, Strength};
 use crate::contract::Engine;
 use crate::error::Result;
@@ -42,6 +42,8 @@ struct Results<'a> {
     target_ber: f64,
     /// The SNR or power at which the BER falls through the target.
     sensitivity: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    touchstone: Option<Value>,
     #[serde(flatten)]
     origin: &'a Origin,
 }
@@ -98,13 +100,15 @@ impl Run {
         let against_snr = matches!(self.strengths[0], Strength::SnrDb(_));
         let unit = if against_snr { "dB" } else { "dBm" };
 
-        let origin = &Origin::of(self, target_ber);
+        let (origin, channel) =
+            (&Origin::of(self, target_ber), self.design.link().measured_channel());
         let results = Results {
             engine: self.engine,
             seed: self.effort.seed,
             curve,
             target_ber,
             sensitivity,
+            touchstone: channel.as_ref().map(measured::json),
             origin,
         };
         let title = format!("Bit error ratio of {}, {}", self.name, self.engine);
@@ -137,6 +141,9 @@ impl Run {
         }
         if let Some(remark) = &theory.remark {
             report.text(remark);
+        }
+        if let Some(channel) = &channel {
+            measured::add_to(&mut report, channel);
         }
         origin.add_to(&mut report);
         let strongest = curve.points.iter().map(|point| point.strength()).fold(f64::MIN, f64::max);

@@ -5,20 +5,20 @@ use std::sync::Arc;
 use rand::RngExt;
 
 use super::modem::{Chain, Modem, Payload};
+use crate::channel::touchstone::Comparison;
 use crate::channel::{self, Channel, ChannelSpec, Random, Source, Strength, Waveform};
 use crate::error::Result;
 use crate::numeric::Ratio;
-use crate::warning::Warning;
 
 /// The upper limit of `delay: auto`, in samples.
 const AUTO_DELAY: f64 = 64.0;
 /// The samples of payload over which the signal's power is measured.
 const EXAMPLE_SAMPLES: usize = 1 << 16;
 
-/// What a user should know of the channel, in the band up to the highest subcarrier.
-pub fn warnings(spec: &ChannelSpec, modem: &Modem) -> Vec<Warning> {
+/// Any measured channel, in the band up to the highest subcarrier.
+pub fn measured(spec: &ChannelSpec, modem: &Modem) -> Option<Comparison> {
     let band_hz = modem.sample_rate_hz * modem.path.subcarriers as f64 / modem.path.points as f64;
-    channel::warnings(spec, Ratio::whole(1), modem.sample_rate_hz, band_hz)
+    channel::measured(spec, Ratio::whole(1), modem.sample_rate_hz, band_hz)
 }
 
 impl Channel {

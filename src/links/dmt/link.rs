@@ -12,6 +12,7 @@ use super::trellis::{self, former_rtl, shaper_rtl};
 use super::{cosim, datapath, decode, plan, soundness, tx};
 use crate::capture::Capture;
 use crate::channel::Strength;
+use crate::channel::touchstone::Comparison;
 use crate::contract::ber::{Experiment, Theory};
 use crate::contract::cosim::{Compiled, Outcome, Recording, Setup};
 use crate::contract::decode::{Decoded, Options as DecodeOptions};
@@ -155,8 +156,11 @@ impl Link for DmtDesign {
     }
 
     fn warnings(&self) -> Vec<Warning> {
-        [soundness::warnings(self), super::line::warnings(&self.written.channel, &self.modem)]
-            .concat()
+        soundness::warnings(self)
+    }
+
+    fn measured_channel(&self) -> Option<Comparison> {
+        super::line::measured(&self.written.channel, &self.modem)
     }
 
     fn transmit(&self, options: &TxOptions) -> Option<Result<Waveform<'_>>> {

@@ -10,6 +10,7 @@ use super::{
 };
 use crate::capture::Capture;
 use crate::channel::Strength;
+use crate::channel::touchstone::Comparison;
 use crate::contract::ber::{Experiment, Pilot, Steps, Theory};
 use crate::contract::cosim::{Outcome, Recording, Setup};
 use crate::contract::decode::{Decoded, Options as DecodeOptions};
@@ -136,6 +137,10 @@ impl Link for PamDesign {
 
     fn warnings(&self) -> Vec<Warning> {
         soundness::warnings(self)
+    }
+
+    fn measured_channel(&self) -> Option<Comparison> {
+        self.line().measured()
     }
 
     fn rated_clock(&self) -> (f64, &'static str) {

@@ -18,7 +18,9 @@ use crate::error::Result;
 const PREAMBLE_BYTES: u64 = 4096;
 const MOST_WAVEFORMS: usize = 256;
 
-static OPENING: LazyLock<Regex> = LazyLock::new(|| pattern(r"^\s*:?WFM(P|PRE|O|OUTPRE):[A-Z_]+ "));
+/// The preamble may follow other settings, such as `:HEADER 1;`.
+static OPENING: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"^\s*(:[A-Z:]+ \w+;)*:?WFM(P|PRE|O|OUTPRE):[A-Z_]+ "));
 static CURVE: LazyLock<Regex> = LazyLock::new(|| pattern(r"[:;\s]CURVE?\s+"));
 /// A key, and its value, which may be quoted.
 static SETTING: LazyLock<Regex> = LazyLock::new(|| pattern(r#"([A-Z_]+) +("[^"]*"|[^;]*)"#));

@@ -67,7 +67,8 @@ pub fn open(file: &Region, selection: &Selection) -> Result<Capture> {
         return Err(Error::input(cause, "save the waveform as .csv or .mat"));
     };
     let header = Fields::read(file, curve as u64 + 16, order)?;
-    file.slice(BYTES_PER_POINT as u64, header.u32(BYTES_TO_END))?;
+    // The count starts after itself. Taken from the start, it lets a lost checksum pass.
+    file.slice(0, header.u32(BYTES_TO_END))?;
     match header.u32(DATA_TYPE) {
         VECTOR if DIMENSIONS.map(|at| header.u32(at)) == [1, 1] => {}
         DIGITAL => return Err(no_waveform(path, "digital channels")),

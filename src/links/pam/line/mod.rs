@@ -10,11 +10,11 @@ use std::sync::Arc;
 use rand::RngExt;
 
 use super::tx::{Transmitter, shaper};
+use crate::channel::touchstone::Comparison;
 use crate::channel::{self, Channel, ChannelSpec, Frames, Random, Source, Strength, Waveform};
 use crate::dsp::Adc;
 use crate::error::Result;
 use crate::numeric::Ratio;
-use crate::warning::Warning;
 
 /// The symbols made at a time for rectangular pulses, which need no shaper and so no lanes.
 const HELD_WORD: usize = 256;
@@ -51,9 +51,10 @@ impl Line {
         Channel::new(&self.channel, &waveform, rate, auto_delay, strength, seed)
     }
 
-    pub fn warnings(&self) -> Vec<Warning> {
+    /// Any measured channel, in the band up to half the symbol rate.
+    pub fn measured(&self) -> Option<Comparison> {
         let (sent, rate_hz) = (self.waveform().samples_per_symbol, self.symbol_rate_hz);
-        channel::warnings(&self.channel, sent, rate_hz, rate_hz / 2.0)
+        channel::measured(&self.channel, sent, rate_hz, rate_hz / 2.0)
     }
 
     pub(super) fn waveform(&self) -> Waveform {

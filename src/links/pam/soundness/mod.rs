@@ -22,7 +22,6 @@ pub use trial::Trial;
 pub fn warnings(design: &PamDesign) -> Vec<Warning> {
     let unstable = unstable_steps(design);
     let mut warnings = if unstable.is_empty() { trial(design) } else { unstable };
-    warnings.extend(design.line().warnings());
     warnings.extend(weak_tone(design));
     warnings.extend(ignored_pattern(design.written()));
     warnings.extend(ignored_structure(design));
