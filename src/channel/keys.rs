@@ -20,7 +20,7 @@ pub struct ChannelSpec {
     /// The taps of a filter that colours the noise of an SNR; empty for white noise.
     pub noise_response: Vec<f64>,
     /// A Touchstone file of two or four ports, whose through path filters the signal.
-    #[serde(serialize_with = "as_text")]
+    #[serde(serialize_with = "as_text", skip_serializing_if = "is_unset")]
     pub touchstone: PathBuf,
     /// That path, once [`Self::read_touchstone`] has read it.
     #[serde(skip)]
@@ -81,6 +81,10 @@ impl Default for ChannelSpec {
     }
 }
 
+fn is_unset(path: &Path) -> bool {
+    path.as_os_str().is_empty()
+}
+
 /// A path need not be Unicode, and JSON must be.
 fn as_text<S: Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_str(&path.display())
@@ -90,7 +94,7 @@ impl ChannelSpec {
     /// Reads the file that `touchstone` names, unless `origins` holds a copy of its through path.
     pub fn read_touchstone(&mut self, origins: &Origins) -> Checked {
         origins.rebase(touchstone::KEY, &mut self.touchstone);
-        if self.touchstone.as_os_str().is_empty() {
+        if is_unset(&self.touchstone) {
             return Ok(());
         }
         let through = match origins.embedded(touchstone::KEY) {

@@ -218,22 +218,25 @@ fn the_formats_agree_and_each_knows_its_own_files() {
 
 #[test]
 fn a_generators_rate_gives_the_same_signal_at_other_instants() {
-    let (sandbox, tx) =
-        (Sandbox::without_tools(), TX.replace("--unshaped", "--set shaper.dac_bits=14"));
+    let (sandbox, tx) = (
+        Sandbox::without_tools(),
+        "tx vc707 --set shaper.dac_bits=14 --set frame.length=6001 --set frame.guard=2600 \
+         --set frame.training=744",
+    );
     let wave = |flags: &str| {
         let report = sandbox.json(&format!("{tx} {flags} -o wave.csv"));
         let gain = report["gain"].as_f64().unwrap();
         (Vec::from_iter(numbers(&sandbox.read("wave.csv")).iter().map(|it| it / gain)), report)
     };
     let ((own, _), (other, report)) = (wave(""), wave("--samples-per-symbol 120/53.125"));
-    assert_eq!((other.len(), &report["seamless"]), (3000 * 192 / 85, &false.into()));
+    assert_eq!((other.len(), &report["seamless"]), (6001 * 192 / 85, &false.into()));
     // Both have a sample on every 85th symbol, and half way between.
     for (own, other) in own.iter().step_by(85).zip(other.iter().step_by(96)) {
         assert!((own - other).abs() < 1e-3, "{own} is not {other}");
     }
     let (by_rates, report) = wave("--sample-rate 120e9 --symbol-rate 53.125e9");
     assert_eq!((by_rates, &report["sample_rate_hz"]), (other.clone(), &120e9.into()));
-    let by_key = "--set lanes=85 --set frame.guard=128 --set shaper.samples_per_symbol=120/53.125";
+    let by_key = "--set lanes=85 --set shaper.samples_per_symbol=120/53.125";
     assert_eq!(wave(by_key).0, other);
     assert_eq!(wave("--samples-per-symbol 2").0, own);
     sandbox.exits(2, &format!("{tx} --samples-per-symbol 1 -o wave.csv")).complains_of("alias");
