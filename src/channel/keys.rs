@@ -1,13 +1,13 @@
 //! The `channel` section: what is simulated between the converters. None of it reaches the RTL.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::touchstone::{self, Through};
-use crate::keys::{Auto, Checked, Invalid, Limit, Origins, within};
+use super::touchstone::{Through, key};
+use crate::keys::{Auto, Checked, Invalid, Limit, within};
 use crate::numeric::Ratio;
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize, Serializer};
+use serde::{Deserialize, Serialize};
 
 /// What lies between the DAC and the ADC. The default adds white noise and nothing else.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -20,7 +20,7 @@ pub struct ChannelSpec {
     /// The taps of a filter that colours the noise of an SNR; empty for white noise.
     pub noise_response: Vec<f64>,
     /// A Touchstone file of two or four ports, whose through path filters the signal.
-    #[serde(serialize_with = "as_text", skip_serializing_if = "is_unset")]
+    #[serde(serialize_with = "key::as_text", skip_serializing_if = "key::is_unset")]
     pub touchstone: PathBuf,
     /// That path, once [`Self::read_touchstone`] has read it.
     #[serde(skip)]
@@ -81,35 +81,7 @@ impl Default for ChannelSpec {
     }
 }
 
-fn is_unset(path: &Path) -> bool {
-    path.as_os_str().is_empty()
-}
-
-/// A path need not be Unicode, and JSON must be.
-fn as_text<S: Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_str(&path.display())
-}
-
 impl ChannelSpec {
-    /// Reads the file that `touchstone` names, unless `origins` holds a copy of its through path.
-    pub fn read_touchstone(&mut self, origins: &Origins) -> Checked {
-        origins.rebase(touchstone::KEY, &mut self.touchstone);
-        if is_unset(&self.touchstone) {
-            return Ok(());
-        }
-        let through = match origins.embedded(touchstone::KEY) {
-            Some(copy) => {
-                Through::deserialize(copy).ok().filter(Through::is_usable).ok_or_else(|| {
-                    Invalid::new(touchstone::KEY, "its stored copy is damaged", "run it again")
-                })?
-            }
-            None => touchstone::read(&self.touchstone)
-                .map_err(|error| Invalid::new(touchstone::KEY, error.to_string(), error.fix()))?,
-        };
-        self.through = Some(Arc::new(through));
-        Ok(())
-    }
-
     pub fn is_optical(&self) -> bool {
         self.modulator.kind != Modulation::None
     }

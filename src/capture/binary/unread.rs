@@ -27,6 +27,9 @@ const RIGOL: Foreign = Foreign(
 );
 const PICTURE: Foreign = Foreign("a picture", SAMPLES);
 
+/// An Office file is a zip archive, which starts with one of these parts.
+const OFFICE_PARTS: [&[u8]; 4] = [b"[Content_Types].xml", b"_rels/.rels", b"docProps/", b"xl/w"];
+
 /// Formats that begin with a signature.
 const SIGNATURES: [(&[u8], Foreign); 19] = [
     (b"TDSm", TDMS),
@@ -62,7 +65,7 @@ pub fn identify(path: &Path, start: &[u8]) -> Option<Foreign> {
     let is_zip = start.starts_with(numpy::ZIP_SIGNATURE) && !has(b".npy");
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     Some(match extension.as_str() {
-        _ if is_zip && (extension == "xlsx" || has(b"[Content_Types].xml") || has(b"xl/w")) => {
+        _ if is_zip && (extension == "xlsx" || OFFICE_PARTS.into_iter().any(has)) => {
             Foreign("an Excel .xlsx workbook or the like", SHEET)
         }
         _ if is_zip && has(b"opendocument") => Foreign("an OpenDocument spreadsheet", SHEET),

@@ -7,6 +7,7 @@
 
 mod comparison;
 mod header;
+pub(super) mod key;
 mod network;
 mod response;
 mod spectrum;
