@@ -37,8 +37,13 @@ impl Number {
 
     /// The type, if it is one that can be read.
     pub fn new(kind: Kind, bytes: usize, order: Order) -> Option<Self> {
-        let is_read = matches!((kind, bytes), (_, 4 | 8) | (Kind::Signed | Kind::Unsigned, 1..=8));
+        let is_read = matches!((kind, bytes), (_, 4 | 8) | (Kind::Signed | Kind::Unsigned, 1 | 2));
         is_read.then_some(Self { kind, bytes, order })
+    }
+
+    /// A signed integer of any width up to eight bytes, for formats that pack 24 bits and the like.
+    pub fn packed(bytes: usize, order: Order) -> Option<Self> {
+        (1..=8).contains(&bytes).then_some(Self { kind: Kind::Signed, bytes, order })
     }
 
     /// The type that a name such as `u8`, `int16`, `f32be` or `i16_le` stands for. It is

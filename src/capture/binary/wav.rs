@@ -71,10 +71,10 @@ fn traces(format: &Region, data: &Region, order: Order) -> Result<Vec<Trace>> {
     };
     let width = frame.checked_div(channels).unwrap_or(0);
     // Bytes alone are unsigned, with zero in the middle of their range.
-    let (kind, offset) = match encoding {
-        PCM if width == 1 => (Kind::Unsigned, -128.0),
-        PCM => (Kind::Signed, 0.0),
-        FLOAT => (Kind::Float, 0.0),
+    let (number, offset) = match encoding {
+        PCM if width == 1 => (Number::new(Kind::Unsigned, 1, order), -128.0),
+        PCM => (Number::packed(width as usize, order), 0.0),
+        FLOAT => (Number::new(Kind::Float, width as usize, order), 0.0),
         _ => {
             let cause = format!("{} is a compressed WAV file", data.path().display());
             return Err(Error::input(cause, "export it as PCM or as floats"));
@@ -83,7 +83,7 @@ fn traces(format: &Region, data: &Region, order: Order) -> Result<Vec<Trace>> {
     let fits = |_: &Number| {
         width * channels == frame && data.len().is_multiple_of(frame) && fields.u16(14) <= 8 * width
     };
-    let number = Number::new(kind, width as usize, order).filter(fits);
+    let number = number.filter(fits);
     let number =
         number.ok_or_else(|| data.damaged("its samples do not fit their type and size"))?;
     let all = Series::new(data, number, data.len() / width)?.scaled(1.0, offset);

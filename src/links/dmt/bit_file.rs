@@ -19,7 +19,10 @@ const LONG: u64 = 1 << 18;
 
 /// The bits in any file that deeplane can read numbers from.
 pub fn read_bits(input: &Input) -> Result<Bits> {
-    if let Input::File(path, Selection { variable: None, column: None, format: None, .. }) = input
+    if let Input::File(
+        path,
+        Selection { variable: None, column: None, format: None, segment: None },
+    ) = input
         && let Some(mut list) = List::open(path).ok().flatten()
         && let Some(bits) = list.read(path)?
     {

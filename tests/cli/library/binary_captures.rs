@@ -230,6 +230,7 @@ fn raw_samples_take_their_type_from_the_extension_or_the_option() {
     assert_eq!(read("printable.u8", b"12~", "").unwrap().0, [49.0, 50.0, 126.0]);
     assert_refused("rx.dat", &singles, "", "no format that deeplane knows");
     assert_refused("rx.dat", &singles, "format=s10", "not a type of raw sample");
+    assert_refused("rx.dat", &singles, "format=i40", "not a type of raw sample");
     assert_refused("rx.cf32", &singles, "", "complex");
     assert_refused("rx.f32", &singles[1..], "", "truncated");
 }

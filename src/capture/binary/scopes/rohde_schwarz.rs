@@ -90,7 +90,7 @@ fn capture(header: &Region, samples: &Region, selection: &Selection) -> Result<C
     let (opening, values) = (Fields::read(samples, 8, Order::Little)?, samples.after(8)?);
     let code = opening.u32(0);
     let (number, row_time) = match code {
-        0..=3 => (Number::new(Kind::Signed, code as usize + 1, Order::Little), 0),
+        0..=3 => (Number::packed(code as usize + 1, Order::Little), 0),
         4 => (Number::new(Kind::Float, 4, Order::Little), 0),
         5 => (Some(Number::DOUBLE), 0),
         6 => (Number::new(Kind::Float, 4, Order::Little), TIME_BYTES),
