@@ -28,7 +28,9 @@ impl Capture {
 
     fn json(&self) -> String {
         let (format, rate) = (self.0.format_name(), self.0.sample_rate_hz());
-        let keys = serde_json::json!({ "format": format, "segments": self.0.segments(), "sample_rate_hz": rate });
+        let segments = self.0.segments();
+        let keys =
+            serde_json::json!({ "format": format, "segments": segments, "sample_rate_hz": rate });
         json(&keys, self.0.warnings())
     }
 

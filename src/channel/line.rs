@@ -219,7 +219,7 @@ fn grid(spec: &ChannelSpec, sent: Ratio, symbol_rate_hz: f64) -> Result<Option<u
         return Err(Error::input(
             format!(
                 "channel.neighbors.spacing_ghz: neighbours this far away need {least} samples \
-                     in a symbol, past the limit of {FINEST_GRID}"
+                 in a symbol, past the limit of {FINEST_GRID}"
             ),
             "bring them closer, or set channel.neighbors.count to 0",
         ));

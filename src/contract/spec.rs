@@ -50,7 +50,7 @@ pub trait Spec:
         None
     }
 
-    /// The dotted keys outside the channel that hold a path, which in a file is relative to that file.
+    /// The dotted keys outside the channel that hold a path, which in a file is relative to it.
     fn paths(&mut self) -> Vec<(&'static str, &mut PathBuf)> {
         Vec::new()
     }

@@ -161,8 +161,8 @@ fn too_large(name: &str) -> Error {
     Error::input(format!("{name}: larger than 1 MiB, the limit for a design file"), TOO_MUCH)
 }
 
-/// A space and a `--set` for each key under `path` whose value differs from `base`. A path is quoted
-/// for YAML and then for the shell, if it needs that.
+/// A space and a `--set` for each key under `path` whose value differs from `base`. A path is
+/// quoted for YAML and then for the shell, if it needs that.
 pub fn set_arguments(path: &str, value: &Value, base: &Value) -> String {
     let is_plain = |text: &str| {
         !text.is_empty() && text.chars().all(|it| it.is_ascii_alphanumeric() || "_-./".contains(it))

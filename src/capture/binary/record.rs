@@ -5,6 +5,7 @@
 
 use std::path::Path;
 
+use super::region::Region;
 use super::series::Series;
 use crate::capture::{Capture, Named, Selection, Source, choose, envelope_warning};
 use crate::error::{Error, Result};
@@ -96,11 +97,9 @@ pub fn no_waveform(path: &Path, what: impl std::fmt::Display) -> Error {
 }
 
 /// Refuses a vertical scale that would give no signal, or no numbers.
-pub fn check_scale(path: &Path, gain: f64, offset: f64) -> Result<()> {
+pub fn check_scale(file: &Region, gain: f64, offset: f64) -> Result<()> {
     if gain.is_normal() && offset.is_finite() {
         return Ok(());
     }
-    let cause =
-        format!("{} is damaged: its gain is {gain}, and its offset {offset}", path.display());
-    Err(Error::input(cause, crate::capture::SAVE_AGAIN))
+    Err(file.damaged(format!("its gain is {gain}, and its offset {offset}")))
 }

@@ -39,6 +39,12 @@ pub enum Packing {
 }
 
 impl Region {
+    /// The whole file at `path`.
+    pub fn open(path: &Path) -> Result<Self> {
+        let file = File::open(path).map_err(|error| Error::io("read", path, &error))?;
+        Self::of_file(path, &file, &[])
+    }
+
     /// A whole file, from which `start` has been read. A pipe is read to its end.
     pub fn of_file(path: &Path, file: &File, start: &[u8]) -> Result<Self> {
         let unreadable = |error| Error::io("read", path, &error);

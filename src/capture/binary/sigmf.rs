@@ -1,6 +1,5 @@
 //! SigMF recordings: a JSON file that describes a file of raw samples, or a tar archive of both.
 
-use std::fs::File;
 use std::path::Path;
 
 use serde::Deserialize;
@@ -109,8 +108,7 @@ fn partner(path: &Path) -> Result<Region> {
             format!("{}, the other half of this SigMF recording, is missing", path.display());
         return Err(Error::input(cause, "keep both files in one folder, under one name"));
     }
-    let file = File::open(path).map_err(|error| Error::io("read", path, &error))?;
-    Region::of_file(path, &file, &[])
+    Region::open(path)
 }
 
 impl Metadata {

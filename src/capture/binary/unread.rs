@@ -25,6 +25,8 @@ const RIGOL: Foreign = Foreign(
     "a Rigol .wfm file",
     "save it on the scope as CSV or .bin, or convert it with RigolWFM",
 );
+const EARLY_TDS: Foreign =
+    Foreign("a .wfm file of an early Tektronix TDS scope", "save it as CSV or .isf");
 const PICTURE: Foreign = Foreign("a picture", SAMPLES);
 
 /// An Office file is a zip archive, which starts with one of these parts.
@@ -39,8 +41,8 @@ const SIGNATURES: [(&[u8], Foreign); 19] = [
     (b"\xa5\xa5\xa4\x01", RIGOL),
     (b"\xa1\xa5\x00\x00", RIGOL),
     (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", Foreign("an Excel .xls workbook or the like", SHEET)),
-    (b"LLWFM", Foreign("a .wfm file of an early Tektronix TDS scope", "save it as CSV or .isf")),
-    (b":LLWFM", Foreign("a .wfm file of an early Tektronix TDS scope", "save it as CSV or .isf")),
+    (b"LLWFM", EARLY_TDS),
+    (b":LLWFM", EARLY_TDS),
     (b"MAGIC 1000", Foreign("a Tektronix generator's .wfm file", "export it as text")),
     (
         b"<DataFile",

@@ -5,6 +5,7 @@ use std::path::Path;
 use rustfft::num_complex::Complex64;
 
 use crate::files::text;
+use crate::keys::node::abridge;
 
 /// What is wrong with a line, and the fix.
 pub type Fault = (String, &'static str);
@@ -67,7 +68,7 @@ impl Options {
                 _ if word.trim_start_matches('r').parse::<f64>().is_ok() => {}
                 _ => {
                     let fix = "write the option line as in `# GHz S MA R 50`";
-                    return Err((format!("has the unknown option `{}`", abridged(word)), fix));
+                    return Err((format!("has the unknown option `{}`", abridge(word)), fix));
                 }
             }
         }
@@ -92,7 +93,7 @@ impl Keywords {
     /// Takes the keyword `name` with its `value`, both in lower case.
     pub fn take(&mut self, name: &str, value: &str) -> Result<(), Fault> {
         let value = value.trim_matches(is_gap);
-        let wrong = || (format!("gives [{name}] as `{}`", abridged(value)), EXPORT_AGAIN);
+        let wrong = || (format!("gives [{name}] as `{}`", abridge(value)), EXPORT_AGAIN);
         match (name, value) {
             ("version", _) if value.starts_with('2') => self.is_version_2 = true,
             ("version", _) if value.starts_with('1') => {}
@@ -111,10 +112,7 @@ impl Keywords {
             ("mixed mode order", _) => self.add_modes(value),
             ("reference" | "number of noise frequencies", _) => {}
             _ => {
-                return Err((
-                    format!("has the unknown keyword [{}]", abridged(name)),
-                    EXPORT_AGAIN,
-                ));
+                return Err((format!("has the unknown keyword [{}]", abridge(name)), EXPORT_AGAIN));
             }
         }
         Ok(())
@@ -155,8 +153,4 @@ pub fn is_gap(character: char) -> bool {
 
 pub fn words(line: &str) -> impl Iterator<Item = &str> {
     line.split(is_gap).filter(|word| !word.is_empty())
-}
-
-pub fn abridged(word: &str) -> String {
-    word.chars().take(24).map(|letter| if letter.is_control() { '?' } else { letter }).collect()
 }

@@ -7,6 +7,7 @@ use rustfft::num_complex::Complex64;
 
 use super::header::{self, EXPORT_AGAIN, Fault, Keywords, Options, Pair, Part};
 use crate::error::{Error, Result};
+use crate::keys::node::abridge;
 
 const MOST_POINTS: usize = 200_001;
 /// A two-port's noise parameters have this many numbers in a line.
@@ -168,10 +169,7 @@ fn points(
             match word.parse() {
                 Ok(number) => numbers.push(number),
                 Err(_) => {
-                    return fault(
-                        format!("has `{}` for a number", header::abridged(word)),
-                        EXPORT_AGAIN,
-                    );
+                    return fault(format!("has `{}` for a number", abridge(word)), EXPORT_AGAIN);
                 }
             }
         }

@@ -100,17 +100,17 @@ impl<'a> Fit<'a> {
 
     fn run(&self) -> Response {
         let (mut taps, centre) = self.windowed();
-        let (mut best, mut least_db) = (None, f64::INFINITY);
+        let mut best: Option<Response> = None;
         for _ in 0..ROUNDS {
             let bins = self.transform(&taps);
             let found = self.magnitudes(&bins);
             let (errors, deviation_db) = self.errors(&found);
+            let least_db = best.as_ref().map_or(f64::INFINITY, |best| best.deviation_db);
             let is_done = deviation_db <= AIM_DB || deviation_db > STALLED * least_db;
             if best.is_none() || deviation_db < least_db {
                 let gains = found.iter().map(|magnitude| magnitude * self.spectrum.peak);
                 let gains = self.spectrum.hertz.iter().copied().zip(gains).collect();
-                (best, least_db) =
-                    (Some(Response { taps, centre, deviation_db, gains }), deviation_db);
+                best = Some(Response { taps, centre, deviation_db, gains });
             }
             if is_done {
                 break;

@@ -6,8 +6,8 @@ use super::{Run, Sweep};
 use crate::contract::ber::Effort;
 
 impl Run {
-    /// It needs no design file, and leaves out the flags that change no result. So it is the same for any
-    /// threads and shards, and can be worked out from a shard of any version.
+    /// It needs no design file, and leaves out the flags that change no result. So it is the same
+    /// for any threads and shards, and can be worked out from a shard of any version.
     pub fn command(&self) -> String {
         let values = Vec::from_iter(self.strengths.iter().map(|strength| strength.level()));
         let Effort { symbols, errors, seed, .. } = self.effort;

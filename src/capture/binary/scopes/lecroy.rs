@@ -119,7 +119,7 @@ fn array(header: &Fields, bytes: &Region, order: Order) -> Result<Series> {
     };
     let length = (total - first) / segments;
     let [gain, offset] = [VERTICAL_GAIN, VERTICAL_OFFSET].map(|at| f64::from(header.f32(at)));
-    record::check_scale(bytes.path(), gain, offset)?;
+    record::check_scale(bytes, gain, offset)?;
     let series = Series::new(&bytes.after(first * width)?, number, length)?;
     series.scaled(gain, -offset).repeated(segments, length * width)
 }

@@ -3,7 +3,6 @@
 //! `NAME.bin` holds the settings as XML. `NAME.Wfm.bin` holds a type and a length, and then each
 //! acquisition: perhaps its time stamp, and rows with a value for each channel.
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use roxmltree::Document;
@@ -63,15 +62,11 @@ pub fn open_header(header: &Region, selection: &Selection) -> Result<Capture> {
         );
         Error::input(cause, "copy both files from the scope into one folder")
     })?;
-    capture(header, &whole(&samples)?, selection)
+    capture(header, &Region::open(&samples)?, selection)
 }
 
 pub fn open_samples(samples: &Region, selection: &Selection) -> Result<Capture> {
-    capture(&whole(&header_of(samples.path()).unwrap_or_default())?, samples, selection)
-}
-
-fn whole(path: &Path) -> Result<Region> {
-    Region::of_file(path, &File::open(path).map_err(|it| Error::io("read", path, &it))?, &[])
+    capture(&Region::open(&header_of(samples.path()).unwrap_or_default())?, samples, selection)
 }
 
 fn capture(header: &Region, samples: &Region, selection: &Selection) -> Result<Capture> {
@@ -216,6 +211,6 @@ impl Settings<'_> {
         let gain = screen / self.real("NofQuantisationLevels", None)?;
         let position = per_division * self.real("VerticalPosition", channel)?;
         let offset = self.real("VerticalOffset", channel)? - position;
-        record::check_scale(self.header.path(), gain, offset).map(|()| (gain, offset))
+        record::check_scale(self.header, gain, offset).map(|()| (gain, offset))
     }
 }

@@ -74,8 +74,9 @@ fn waveform(rest: &mut Region) -> Result<Trace> {
     let gain = preamble.real("YMU")?.ok_or_else(|| rest.damaged("it has no YMULT"))?;
     let [level, zero] =
         [preamble.real("YOF")?, preamble.real("YZE")?].map(Option::unwrap_or_default);
-    record::check_scale(path, gain, zero - level * gain)?;
-    let series = Series::new(&bytes, number, count)?.scaled(gain, zero - level * gain);
+    let offset = zero - level * gain;
+    record::check_scale(rest, gain, offset)?;
+    let series = Series::new(&bytes, number, count)?.scaled(gain, offset);
     let per_sample = if is_envelope && !counts_pairs { 2.0 } else { 1.0 };
     let is_timed = preamble.text("XUN").is_none() || preamble.is("XUN", "S");
     let interval = preamble.real("XIN")?.filter(|_| is_timed);

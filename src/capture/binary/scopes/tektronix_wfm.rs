@@ -61,8 +61,8 @@ pub fn recognises(start: &[u8]) -> bool {
 pub fn open(file: &Region, selection: &Selection) -> Result<Capture> {
     let (path, signature) = (file.path(), file.read(0, 10)?);
     let order = if signature[0] == 0x0f { Order::Little } else { Order::Big };
-    let Some(Layout { vertical, horizontal, time_base, curve }) = Layout::of(&signature[7..])
-    else {
+    let version = &signature[7..];
+    let Some(Layout { vertical, horizontal, time_base, curve }) = Layout::of(version) else {
         let cause = format!("{} is a Tektronix .wfm of a version after 3", path.display());
         return Err(Error::input(cause, "save the waveform as .csv or .mat"));
     };
@@ -102,12 +102,12 @@ pub fn open(file: &Region, selection: &Selection) -> Result<Capture> {
     let number = number.ok_or_else(|| file.damaged("its record does not fit its type and size"))?;
     file.slice(0, header.u32(horizontal + 16) * width)?;
     // A summary frame comes last, and is the mean or the envelope of the others.
-    if frames > 1 && vertical > 166 && matches!(header.u16(SUMMARY_FRAME), 1 | 2) {
+    if frames > 1 && version != b"001" && matches!(header.u16(SUMMARY_FRAME), 1 | 2) {
         frames -= 1;
     }
 
     let (gain, offset) = (header.f64(vertical), header.f64(vertical + 8));
-    record::check_scale(path, gain, offset)?;
+    record::check_scale(file, gain, offset)?;
     let series = Series::new(&buffers.after(start)?, number, (end - start) / width)?;
     let series = series.scaled(gain, offset).repeated(frames, buffer)?;
     let (values, points) = match header.u32(vertical + 76) {
