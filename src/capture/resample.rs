@@ -49,11 +49,12 @@ impl<'a> Resampler<'a> {
         Self { waveform, kernel: Kernel::new(false, step), first: (step - 1.0) / 2.0, step }
     }
 
-    /// One sample a symbol, low-pass filtered to the Nyquist frequency of that rate.
-    pub fn band_limited(waveform: Waveform<'a>) -> Self {
+    /// One sample a symbol, low-pass filtered to the Nyquist frequency of that rate. The signal's
+    /// `band`, in cycles a symbol, is kept as it is.
+    pub fn band_limited(waveform: Waveform<'a>, band: f64) -> Self {
         match waveform.samples_per_symbol {
             1.0 => Self::held(waveform, 0.0, 1.0),
-            step => Self { waveform, kernel: Kernel::new(false, step), first: 0.0, step },
+            step => Self { waveform, kernel: Kernel::keeping(band, step), first: 0.0, step },
         }
     }
 

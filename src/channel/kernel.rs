@@ -4,6 +4,9 @@ use std::f64::consts::PI;
 
 /// Zero crossings on each side of the sinc: many, as 11/10 samples a symbol leave no guard band.
 const LOBES: f64 = 24.0;
+/// The most of them in a [`Kernel::keeping`], and the most input samples that they then span.
+const MOST_LOBES: f64 = 128.0;
+const MOST_REACH: f64 = 4096.0;
 /// Rows of the sinc's table in one sample. Linear interpolation between them errs by -90 dB.
 const ROWS: usize = 128;
 
@@ -21,17 +24,28 @@ impl Kernel {
         if held {
             return Self::Mean { width: step };
         }
-        Self::tabulated(windowed_sinc, step.max(1.0))
+        Self::sinc(LOBES, step.max(1.0))
+    }
+
+    /// A sinc that is long enough to pass `band` whole and to stop its image, as far as its length
+    /// allows. The band is in cycles for each output.
+    pub fn keeping(band: f64, step: f64) -> Self {
+        let guard = (0.5 - band / step.min(1.0)).max(1.0 / MOST_LOBES);
+        Self::sinc((1.0 / guard).min(MOST_REACH / step).max(LOBES).ceil(), step.max(1.0))
+    }
+
+    fn sinc(lobes: f64, stretch: f64) -> Self {
+        Self::tabulated(|time| windowed_sinc(time, lobes), lobes, stretch)
     }
 
     /// For inputs that are symbols, each of which becomes a `pulse`.
     pub fn shaping(pulse: impl Fn(f64) -> f64) -> Self {
-        Self::tabulated(pulse, 1.0)
+        Self::tabulated(pulse, LOBES, 1.0)
     }
 
-    fn tabulated(pulse: impl Fn(f64) -> f64, stretch: f64) -> Self {
+    fn tabulated(pulse: impl Fn(f64) -> f64, lobes: f64, stretch: f64) -> Self {
         let pulse = &pulse;
-        let half = (LOBES * stretch).ceil() as usize;
+        let half = (lobes * stretch).ceil() as usize;
         let row = |row: usize| {
             let centre = (half - 1) as f64 + row as f64 / ROWS as f64;
             (0..2 * half).map(move |tap| pulse((tap as f64 - centre) / stretch) / stretch)
@@ -69,12 +83,12 @@ impl Kernel {
     }
 }
 
-fn windowed_sinc(time: f64) -> f64 {
+fn windowed_sinc(time: f64, lobes: f64) -> f64 {
     match time.abs() {
         0.0 => 1.0,
-        LOBES.. => 0.0,
+        far if far >= lobes => 0.0,
         _ => {
-            let hann = libm::cos(PI * time / (2.0 * LOBES)).powi(2);
+            let hann = libm::cos(PI * time / (2.0 * lobes)).powi(2);
             hann * libm::sin(PI * time) / (PI * time)
         }
     }

@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::cosim::ReceiverScript;
-use super::modem::{Chain, Labels, Modem, Payload, Score};
+use super::modem::{Chain, Labels, Modem, Payload, Score, Signal};
 use crate::channel::{Channel, ChannelSpec, Strength};
 use crate::contract::Engine;
 use crate::contract::ber::{Experiment, OnTick, TRIAL_SYMBOLS};
@@ -44,14 +44,14 @@ impl DmtExperiment<'_> {
 
         let (mut score, delay) = (Score::new(modem), self.channel.delay.unwrap_or(0.0));
         let mut script = self.verilog.as_ref().map(|it| ReceiverScript::new(modem, &it.rtl));
-        chain.receive_all(&samples, |received| {
+        chain.receive(&Signal::of(&samples), |received| {
             script.iter_mut().for_each(|script| script.receive(&received));
             let index = ((received.start as f64 - delay) / modem.frame_samples() as f64).round();
             frames
                 .get(index as usize)
                 .into_iter()
                 .for_each(|sent| score.add(&chain, &received, sent));
-        });
+        })?;
         script
             .zip(self.verilog.as_ref())
             .map_or(Ok(()), |(script, verilog)| script.check(verilog))?;

@@ -5,7 +5,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::datapath::one_tap::Entry;
 use super::datapath::ports::{ReceiverPorts, TransmitterPorts};
-use super::modem::{Chain, Labels, Modem, Payload, Received, Score};
+use super::modem::{Chain, Labels, Modem, Payload, Received, Score, Signal};
 use crate::channel::{Channel, ChannelSpec, Strength};
 use crate::contract::cosim::{
     Compiled, FIRST_CLOCK, MOST_SAMPLES, Outcome, Recording, Setup, build_both,
@@ -190,10 +190,10 @@ pub fn run(
     let line =
         Channel::for_dmt(channel, modem, Strength::SnrDb(snr_db.unwrap_or(USUAL_SNR_DB)), 1)?;
     let mut score = Score::new(modem);
-    chain.receive_all(&line.carry(channel, &waveform.repeat(frames)), |frame| {
+    chain.receive(&Signal::of(&line.carry(channel, &waveform.repeat(frames))), |frame| {
         script.receive(&frame);
         score.add(&chain, &frame, &labels);
-    });
+    })?;
     let received = receiver.run(&script.recording.inputs, trace)?;
     let of_receiver = tools::compare(&script.recording.expected, &received, FIRST_CLOCK)?;
 

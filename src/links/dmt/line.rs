@@ -17,7 +17,7 @@ const EXAMPLE_SAMPLES: usize = 1 << 16;
 
 /// Any measured channel, in the band up to the highest subcarrier.
 pub fn measured(spec: &ChannelSpec, modem: &Modem) -> Option<Comparison> {
-    let band_hz = modem.sample_rate_hz * modem.path.subcarriers as f64 / modem.path.points as f64;
+    let band_hz = modem.sample_rate_hz * modem.frequency(modem.path.subcarriers - 1);
     channel::measured(spec, Ratio::whole(1), modem.sample_rate_hz, band_hz)
 }
 

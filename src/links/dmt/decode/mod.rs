@@ -1,9 +1,12 @@
 //! Decoding a capture of a DMT design's frames.
 
+mod constellation;
+mod report;
+
 use super::DmtDesign;
 use super::bit_file::read_bits;
 use super::cosim::ReceiverScript;
-use super::modem::{Bits, Catalog, Chain, Payload, Received, Score};
+use super::modem::{Bits, Catalog, Chain, ClockOffset, Modem, Payload, Received, Score, Signal};
 use crate::capture::Capture;
 use crate::capture::resample::Resampler;
 use crate::capture::waveform::Waveform;
@@ -11,7 +14,7 @@ use crate::contract::Engine;
 use crate::contract::cosim::Compiled;
 use crate::contract::decode::{Decoded, MOST_SAMPLES_PER_SYMBOL, Options, Rate, Sent};
 use crate::error::{Error, Result};
-mod report;
+use constellation::Constellations;
 
 /// The share of the ADC's full scale that the capture's peak takes.
 const PEAK: f64 = 0.9;
@@ -22,6 +25,8 @@ struct Frames {
     pub score: Score,
     /// The sample at which the first frame begins, at the design's rate.
     pub start: i64,
+    pub clock: ClockOffset,
+    pub constellations: Constellations,
     /// The payload bits of the frames that it holds whole, and those that were wrong.
     pub payload_bits: u64,
     pub payload_errors: u64,
@@ -63,18 +68,32 @@ pub fn run(design: &DmtDesign, capture: &Capture, options: &Options) -> Result<D
         None => sample_rate.map(|rate| rate / modem.sample_rate_hz),
     };
     let rate = rate.filter(|rate| (rate - 1.0).abs() > 1e-9).unwrap_or(1.0);
-    let least = 2.0 * modem.path.subcarriers as f64 / modem.path.points as f64;
-    if !(least..=MOST_SAMPLES_PER_SYMBOL).contains(&rate) {
+    check_rate(modem, rate)?;
+    let frames = receive(design, Waveform::new(capture)?.at(rate), &data, engine, record)?;
+    Ok(report::of(capture, modem, &frames, engine, rate))
+}
+
+/// A scope may be slower than the DAC, if the subcarriers in use lie below half of its rate.
+fn check_rate(modem: &Modem, rate: f64) -> Result<()> {
+    let gigahertz = |per_sample: f64| (per_sample * modem.sample_rate_hz / 1e9) as f32;
+    if rate > MOST_SAMPLES_PER_SYMBOL {
         return Err(Error::input(
-            format!(
-                "the capture has {} samples for each of the design's, outside {least}..1000",
-                rate as f32
-            ),
+            format!("the capture has {} samples for each of the design's, over 1000", rate as f32),
             "check --sample-rate and dmt.sample_rate_ghz, or give --samples-per-symbol",
         ));
     }
-    let frames = receive(design, Waveform::new(capture)?.at(rate), &data, engine, record)?;
-    Ok(report::of(capture, modem, &frames, engine, rate))
+    if rate > 2.0 * modem.band() {
+        return Ok(());
+    }
+    Err(Error::input(
+        format!(
+            "at {} GS/s the capture holds nothing above {} GHz, and the subcarriers reach {} GHz",
+            gigahertz(rate),
+            gigahertz(rate / 2.0),
+            gigahertz(modem.band()),
+        ),
+        "check --sample-rate and dmt.sample_rate_ghz; or send fewer dmt.subcarriers",
+    ))
 }
 
 /// Scores each frame against the nearest of those that `data` fills, or against the test pattern.
@@ -87,7 +106,7 @@ fn receive(
 ) -> Result<Frames> {
     let modem = &design.modem;
     let (chain, payload) = (Chain::new(modem, engine != Engine::Reference), Payload::new(modem));
-    let (length, resampler) = (waveform.whole_symbols(), Resampler::band_limited(waveform));
+    let length = waveform.whole_symbols();
     if length < (modem.training + 1) * modem.path.symbol_samples() {
         return Err(Error::input(
             format!(
@@ -110,19 +129,24 @@ fn receive(
     let mut decoded = Frames {
         score: Score::new(modem),
         start: 0,
+        clock: ClockOffset { ppm: 0.0, deviation_ppm: f64::INFINITY },
+        constellations: Constellations::default(),
         payload_bits: 0,
         payload_errors: 0,
         noise,
         payload: Bits::default(),
         first: None,
     };
+    let resampler = Resampler::band_limited(waveform, modem.band());
     let read =
         |start, count| Ok(resampler.read(start, count)?.into_iter().map(|it| PEAK * it).collect());
-    chain.receive(length, read, |frame| {
+    chain.receive(&Signal::new(length, read), |frame| {
         let nearest = sent.nearest(&frame);
         decoded.score.add(&chain, &frame, &nearest.labels);
         script.iter_mut().for_each(|script| script.receive(&frame));
         decoded.noise.iter_mut().zip(&frame.noise).for_each(|(sum, noise)| *sum += noise);
+        decoded.clock = decoded.clock.combined(frame.clock);
+        decoded.constellations.add(modem, &frame);
         if frame.labels.len() == nearest.labels.len() {
             let bits = payload.recover(&frame.labels);
             decoded.payload_bits += bits.len() as u64;

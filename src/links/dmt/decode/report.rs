@@ -26,6 +26,8 @@ struct Results {
     polarity: Option<i8>,
     start_sample: i64,
     samples_per_symbol: f64,
+    clock_offset_ppm: f64,
+    clock_deviation_ppm: f64,
     profile_db: Vec<f64>,
     aids: Vec<String>,
 }
@@ -34,6 +36,7 @@ struct Results {
 fn aids(engine: Engine, samples_per_symbol: f64) -> Vec<String> {
     let always = [
         "Software found each frame by correlation, and placed the FFT's window in the prefix.",
+        "Software measured the clock's offset on each frame, and resampled it if there was one.",
         "Software estimated each frame's one-tap table from its training.",
     ];
     let resampled = (samples_per_symbol != 1.0)
@@ -49,7 +52,7 @@ pub fn of(
     engine: Engine,
     samples_per_symbol: f64,
 ) -> Decoded {
-    let Frames { ref score, payload_bits, payload_errors, start, .. } = *decoded;
+    let Frames { ref score, payload_bits, payload_errors, start, clock, .. } = *decoded;
     let tally = Tally::of_trial(0, 0, score.bits, 0, score.errors);
     let ((ber_low, ber_high), ber, snr_db) = (tally.interval(), tally.ber(), score.snr_db());
     let results = Results {
@@ -66,6 +69,8 @@ pub fn of(
         polarity: None,
         start_sample: start,
         samples_per_symbol,
+        clock_offset_ppm: clock.ppm,
+        clock_deviation_ppm: clock.deviation_ppm,
         profile_db: decoded.noise.iter().map(|&noise| -10.0 * libm::log10(noise)).collect(),
         aids: aids(engine, samples_per_symbol),
     };
@@ -84,22 +89,25 @@ pub fn of(
         "Those are the pre-FEC bits. The first frame begins at sample {start}. The frames that are \
          whole hold {payload_bits} bits of payload, of which {payload_errors} are wrong."
     ));
+    report.text(format!(
+        "The capture's clock is off by {:+.2} ppm, with a standard deviation of {:.2}.",
+        clock.ppm, clock.deviation_ppm
+    ));
     report.list(&format!("{AIDS_HEADING}:"), &results.aids);
 
-    let mut profile = Table::new(&["subcarrier", "snr_db"]);
-    for (subcarrier, snr_db) in results.profile_db.iter().enumerate() {
-        profile.row(&[&subcarrier, &format!("{snr_db:.2}")]);
+    let gigahertz = || (0..).map(|at| modem.frequency(at) * modem.sample_rate_hz / 1e9);
+    let on_the_line = || gigahertz().zip(results.profile_db.iter().copied());
+    let mut profile = Table::new(&["subcarrier", "snr_db", "frequency_ghz"]);
+    for (subcarrier, (frequency, snr_db)) in on_the_line().enumerate() {
+        profile.row(&[&subcarrier, &format!("{snr_db:.2}"), &(frequency as f32)]);
     }
-    let plot = Plot::new("SNR by subcarrier", Axis::linear("Subcarrier"), Axis::linear("SNR (dB)"))
-        .with(Series::line(
-            "training, on the line",
-            (0..).map(f64::from).zip(results.profile_db.iter().copied()),
-        ))
-        .with(Series::line(
-            "payload, decoded",
-            (0..).map(f64::from).zip(score.snrs_db()).filter(|it| it.1.is_finite()),
-        ));
+    let of_payload = gigahertz().zip(score.snrs_db()).filter(|it| it.1.is_finite());
+    let [x, y] = ["Frequency (GHz)", "SNR (dB)"].map(Axis::linear);
+    let plot = Plot::new("SNR by subcarrier", x, y)
+        .with(Series::line("training, on the line", on_the_line()))
+        .with(Series::line("payload, decoded", of_payload));
     report.plot("snr", plot).attach("profile.csv", profile.csv());
+    decoded.constellations.draw(modem, &mut report);
     report.attach("loading.csv", modem.loading.table(&modem.expected_noise).csv());
     if let Some(first) = &decoded.first {
         // At its exact size, since this is most of the memory that a long capture takes.
@@ -108,7 +116,7 @@ pub fn of(
         report.attach(BITS_FILE, bits).attach("llr.txt", llrs(modem, first));
     }
     let (bits, bit_errors) = (score.bits, Some(score.errors));
-    let (clock_offset_ppm, equalized) = (None, Vec::new());
+    let (clock_offset_ppm, equalized) = (Some(clock.ppm), Vec::new());
     Decoded { bits, bit_errors, snr_db, samples_per_symbol, clock_offset_ppm, equalized, report }
 }
 

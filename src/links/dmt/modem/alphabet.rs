@@ -89,6 +89,22 @@ impl Alphabet {
         label(thresholds.iter().filter(|&&it| value.abs() > it).count() as u8, value < 0.0)
     }
 
+    /// The soft decision: the mean of the levels, each weighted by how likely it is to have given
+    /// `value` in noise of this `variance`.
+    pub fn expected(&self, value: f64, variance: f64) -> f64 {
+        const NEGLIGIBLE: f64 = 12.0;
+        let sizes = self.shares.iter().enumerate().filter(|(_, share)| **share > 0.0);
+        let levels = sizes.flat_map(|(at, &share)| [1.0, -1.0].map(|it| (it * odd(at), share)));
+        let misfit = |level: f64| (value - level * self.step).powi(2) / (2.0 * variance);
+        let least = levels.clone().map(|(level, _)| misfit(level)).fold(f64::MAX, f64::min);
+        let (mut sum, mut total) = (0.0, f64::MIN_POSITIVE);
+        for (level, share) in levels.filter(|&(level, _)| misfit(level) - least < NEGLIGIBLE) {
+            let chance = share * libm::exp(least - misfit(level));
+            (sum, total) = (sum + chance * level, total + chance);
+        }
+        self.step * sum / total
+    }
+
     /// The mean number of wrong bits in a label, with those `thresholds` in noise of `variance`.
     pub fn wrong_bits(&self, thresholds: &[f64], variance: f64) -> f64 {
         let mut total = 0.0;

@@ -29,7 +29,7 @@ pub struct Chain<'a> {
     /// The bit-true model, or `None` for floating point.
     model: Option<Model>,
     pub(super) precoder: Mixer,
-    of_loading: Mixer,
+    pub(super) of_loading: Mixer,
     /// Forward, then inverse.
     transforms: [Arc<dyn Fft<f64>>; 2],
     /// Each training symbol's subcarriers, as they are on the line.

@@ -13,20 +13,26 @@ mod bits;
 mod catalog;
 mod ccdm;
 mod chain;
+mod clock;
+mod estimate;
 pub mod loading;
 pub mod mixer;
 mod payload;
 mod receive;
 mod score;
+mod signal;
 #[cfg(test)]
 mod tests;
 
 pub use bits::Bits;
 pub use catalog::Catalog;
 pub use chain::Chain;
+pub use clock::ClockOffset;
+pub use estimate::ChannelEstimate;
 pub use payload::Payload;
 pub use receive::Received;
 pub use score::Score;
+pub use signal::Signal;
 
 use std::borrow::Cow;
 
@@ -62,6 +68,18 @@ pub struct Modem {
 impl Modem {
     pub fn frame_samples(&self) -> usize {
         (self.training + self.symbols) * self.path.symbol_samples()
+    }
+
+    /// A subcarrier's frequency, in cycles a sample.
+    pub fn frequency(&self, subcarrier: usize) -> f64 {
+        (subcarrier + 1) as f64 / self.path.points as f64
+    }
+
+    /// That of the highest subcarrier that carries payload. A precoder spreads it over them all.
+    pub fn band(&self) -> f64 {
+        let is_spread = self.precoder != Precoder::None;
+        let highest = self.loading.tones.iter().rposition(|tone| is_spread || tone.bits() > 0);
+        self.frequency(highest.unwrap_or(0))
     }
 
     /// The pre-FEC bits in a DMT symbol.
