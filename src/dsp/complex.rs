@@ -2,10 +2,25 @@
 
 use crate::hdl::{Builder, Value};
 
-/// The exact product of two such pairs, two clocks later, pipelined to suit DSP slices.
-pub fn product(m: &mut Builder, name: &str, a: &[Value], b: &[Value]) -> [Value; 2] {
-    let [rr, ii, ri, ir] = [(0, 0, "rr"), (1, 1, "ii"), (0, 1, "ri"), (1, 0, "ir")]
-        .map(|(of_a, of_b, parts)| m.register(format!("{name}_{parts}"), &a[of_a] * &b[of_b]));
-    [("real", rr - ii), ("imaginary", ri + ir)]
-        .map(|(part, sum)| m.register(format!("{name}_{part}"), sum))
+/// The exact product of `value` and `factor`, two clocks later, pipelined to suit DSP slices.
+///
+/// The factor brings the negative of its imaginary part as a third number. Both parts are then
+/// sums, which synthesis takes into the slices' own adders; a difference it leaves outside.
+pub fn product(m: &mut Builder, name: &str, value: &[Value], factor: &[Value; 3]) -> [Value; 2] {
+    let [rr, ii, ri, ir] = [(0, 0, "rr"), (1, 2, "ii"), (0, 1, "ri"), (1, 0, "ir")].map(
+        |(of_value, of_factor, parts)| {
+            m.register(format!("{name}_{parts}"), &value[of_value] * &factor[of_factor])
+        },
+    );
+    // A factor such as 1 leaves a bare delay. A reset keeps that out of an SRL, which is slow.
+    let is_bare = factor.iter().any(|part| part.format().min() == 0 && part.format().max() == 0);
+    let register = if is_bare { Builder::cleared_register } else { Builder::register };
+    [("real", rr + ii), ("imaginary", ri + ir)]
+        .map(|(part, sum)| register(m, format!("{name}_{part}"), sum))
+}
+
+/// A pair as the factor of a [`product`], one clock later.
+pub fn factor(m: &mut Builder, name: &str, pair: &[Value]) -> [Value; 3] {
+    [("real", pair[0].clone()), ("imaginary", pair[1].clone()), ("minus_imaginary", -&pair[1])]
+        .map(|(part, value)| m.register(format!("{name}_{part}"), value))
 }

@@ -47,6 +47,9 @@ impl Stage {
 }
 
 impl Fft {
+    /// The age of the inputs. The first stage counts its words a clock ahead of them.
+    pub const INPUT_AGE: u32 = 1;
+
     /// The words of one symbol.
     pub fn words(&self) -> usize {
         self.points / self.lanes
@@ -74,7 +77,7 @@ impl Fft {
 
     /// The age of the outputs.
     pub fn latency(&self) -> u32 {
-        1 + self.stages().iter().map(Stage::latency).sum::<u32>()
+        Self::INPUT_AGE + self.stages().iter().map(Stage::latency).sum::<u32>()
     }
 
     /// The inverse runs the forward stages backwards, so its factors come a butterfly sooner.

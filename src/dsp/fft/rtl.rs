@@ -30,14 +30,14 @@ pub fn build(block: &Fft, mut symbol_timing: SymbolTiming) -> Result<Rc<Module>,
     m.parameter("lag", format!("{} words", block.lag()));
     let (time, frequency) = ("consecutive samples", "the real and the imaginary part of each bin");
     let (port, meaning) = if is_inverse { ("spectrum", frequency) } else { ("samples", time) };
-    let inputs = m.inputs(port, word, lanes, 0, meaning);
-    let (inputs, zero) = (m.align_all(&inputs, 1), Value::constant(0, word.frac()));
+    let inputs = m.inputs(port, word, lanes, Fft::INPUT_AGE, meaning);
+    let zero = Value::constant(0, word.frac());
 
     // The real and the imaginary part of each lane. Constant zeros leave no logic.
     let given = if is_inverse { 2 } else { 1 };
     let padded = |parts: &[Value]| [parts, &vec![zero.clone(); given]].concat();
     let mut parts: Vec<Value> = inputs.chunks(given).flat_map(padded).collect();
-    let (stages, mut age) = (block.stages(), 1);
+    let (stages, mut age) = (block.stages(), Fft::INPUT_AGE);
     for (order, stage) in stages.iter().enumerate() {
         m.section(&format!(
             "Stage {order}: butterflies over {} places, then the factors.",
@@ -150,12 +150,14 @@ fn turn(
             let ([cosine, sine], circle) = (factor(0), stage.factors.len() as f64);
             let step =
                 ((sine as f64).atan2(cosine as f64) / TAU * circle).round().rem_euclid(circle);
-            let factor = [("cos", 0), ("sin", 1)].map(|(part, index)| {
-                let (name, frac) = (format!("{name}_{part}"), block.factor_frac());
-                let factor = by_position(m, &name, &position, frac, |at| factor(at)[index]);
+            let parts = [("cos", "", 0, 1), ("sin", "", 1, 1), ("sin", "minus_", 1, -1)];
+            let factor = parts.map(|(part, minus, index, sign)| {
+                let (name, frac) = (format!("{name}_{minus}{part}"), block.factor_frac());
+                let factor = by_position(m, &name, &position, frac, |at| sign * factor(at)[index]);
                 // In the short stages, each lane's factor is a constant.
-                let name = format!("{}_{step}_OF_{circle}", part.to_uppercase());
-                Value::named(&name, factor, &format!("{part}(2 pi {step}/{circle})"))
+                let name = format!("{minus}{part}_{step}_of_{circle}").to_uppercase();
+                let minus = if sign < 0 { "-" } else { "" };
+                Value::named(&name, factor, &format!("{minus}{part}(2 pi {step}/{circle})"))
             });
             complex::product(m, name, value, &factor)
         }

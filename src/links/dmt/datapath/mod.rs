@@ -150,7 +150,7 @@ impl Datapath {
     /// The words from the transmitter's first amplitudes to its first samples, and their age.
     pub fn transmitter_delay(&self) -> (usize, u32) {
         let (lag, age) = self.shared_delay(false);
-        (lag + self.fft(true).words() - self.prefix_words(), age + Self::PREFIX_LATENCY)
+        (lag + self.fft(true).words() - self.prefix_words(), age - Fft::INPUT_AGE + Self::PREFIX_LATENCY)
     }
 
     /// The words from the receiver's first samples to its first labels, and their age.

@@ -39,7 +39,7 @@ pub fn build(plan: &Datapath, defaults: &[Entry]) -> Result<Rc<Module>, Fault> {
     m.section("From samples to slots. The FFT passes over the prefix.");
     let widen =
         |sample: &Value| sample.narrow(plan.word, Rounding::NearestEven, Overflow::Saturate);
-    let samples = m.wires("widened", samples.iter().map(widen));
+    let samples = m.registers("widened", samples.iter().map(widen));
     let (transform, order) = (plan.fft(false), plan.reorder(false));
     let mut symbol_timing = plan.start().later(plan.prefix_words());
     let module = fft::rtl::build(&transform, symbol_timing)?;
@@ -53,7 +53,7 @@ pub fn build(plan: &Datapath, defaults: &[Entry]) -> Result<Rc<Module>, Fault> {
     m.section("Equalise, undo the precoder, and decide.");
     let module = one_tap::rtl::equalizer(&block, defaults, symbol_timing)?;
     let inputs = [&loading[..], &[("values", &slots), ("load_entry", &coefficient)]].concat();
-    let mut values = m.instance("equalizer", &module, age, &inputs)["equalized"].to_vec();
+    let mut values = m.instance("equalizer", &module, age - OneTap::EQUALIZER_LEAD, &inputs)["equalized"].to_vec();
     age += OneTap::EQUALIZER_LATENCY;
     if let Some(block) = plan.precoder(true) {
         let module = bjorck::rtl::build(&block, symbol_timing)?;
@@ -73,7 +73,7 @@ pub fn build(plan: &Datapath, defaults: &[Entry]) -> Result<Rc<Module>, Fault> {
         thresholds.iter().flat_map(|it| loading.into_iter().chain([("load_entry", it as _)])),
     );
     let module = one_tap::rtl::demapper(&block, defaults, symbol_timing)?;
-    let labels = m.instance("demapper", &module, age, &inputs)["labels"].to_vec();
+    let labels = m.instance("demapper", &module, age - OneTap::DEMAPPER_LEAD, &inputs)["labels"].to_vec();
     deliver(&mut m, plan, [&labels, &values], symbol_timing);
     m.finish()
 }
@@ -104,7 +104,7 @@ fn deliver(
             "m_axis_tdata",
             plan.one_tap().label(),
             labels,
-            "of I, then Q: the sign lowest, then the magnitude's Gray code",
+            one_tap::rtl::LABELS,
         ),
         ("estimates", plan.word, &estimates, "what they were decided from"),
     ] {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::reorder::{self, Reorder};
 use super::{Datapath, bjorck};
-use crate::dsp::fft;
+use crate::dsp::fft::{self, Fft};
 use crate::hdl::{Builder, Fault, Module, Value};
 use crate::numeric::{Format, Overflow, Rounding};
 
@@ -41,6 +41,7 @@ pub fn build(plan: &Datapath) -> Result<Rc<Module>, Fault> {
     let bins = m.instance("reorder", &module, age, &[("values", &values)])["reordered"].to_vec();
     (symbol_timing, age) = (symbol_timing.later(order.lag()), age + Reorder::LATENCY);
     let module = fft::rtl::build(&transform, symbol_timing)?;
+    age -= Fft::INPUT_AGE;
     let samples = m.instance("ifft", &module, age, &[("spectrum", &bins)])["samples"].to_vec();
     add_prefix(&mut m, plan, &samples, age + transform.latency());
     m.finish()

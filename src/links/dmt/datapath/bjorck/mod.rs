@@ -97,8 +97,8 @@ impl Bjorck {
         (1 + tree_stages(self.sequence.size / 2)).max(tree_stages(self.lanes) + 2)
     }
 
-    /// The clocks of the sums, plus one each for operands, products, their sum and rounding.
+    /// The clocks of the sums, two for the products, and one each for operands, total and rounding.
     pub fn latency(&self) -> u32 {
-        self.sum_age() + 4
+        self.sum_age() + 5
     }
 }

@@ -51,8 +51,11 @@ pub fn build(block: &Bjorck, symbol_timing: SymbolTiming) -> Result<Rc<Module>, 
         m.each("lane", own.iter().zip(other), |m, (own, other)| {
             let along = m.register(format!("{name}_along"), &own[1] * &cosine);
             let across = m.register(format!("{name}_across"), &other[2] * &sine);
-            let product = m.register(format!("{name}_product"), along + across);
-            let exact = (m.align(&own[0], block.sum_age() + 3) + product).scaled(-block.shift());
+            let age = block.sum_age() + 3;
+            let product = m.align(&along, age) + m.align(&across, age);
+            let product = m.wire(format!("{name}_product"), product);
+            let plain = m.align_outside_srl(&format!("{name}_plain"), &own[0], age);
+            let exact = m.register(format!("{name}_exact"), plain + product).scaled(-block.shift());
             m.register(name, exact.narrow(block.word, Rounding::NearestEven, Overflow::Saturate))
         })
     });

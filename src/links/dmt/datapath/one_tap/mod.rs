@@ -26,8 +26,11 @@ pub struct Entry {
 
 impl OneTap {
     /// The latencies in clocks of the equaliser and of the de-mapper.
-    pub const EQUALIZER_LATENCY: u32 = 5;
-    pub const DEMAPPER_LATENCY: u32 = 4;
+    pub const EQUALIZER_LATENCY: u32 = 3;
+    pub const DEMAPPER_LATENCY: u32 = 3;
+    /// The clocks by which each fetches its entries ahead of the values, and so the age of those.
+    pub const EQUALIZER_LEAD: u32 = 2;
+    pub const DEMAPPER_LEAD: u32 = 1;
 
     /// Gains up to 256, for a subcarrier that the channel has weakened by some 35 dB.
     pub fn coefficient(&self) -> Format {

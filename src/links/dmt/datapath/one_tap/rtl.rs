@@ -8,14 +8,15 @@ use crate::dsp::symbol_timing::SymbolTiming;
 use crate::hdl::{Builder, Fault, Module, Value, Write};
 use crate::numeric::{Format, Overflow, Rounding};
 
-const VALUES: &str = "the real and the imaginary part of each slot";
+pub const LABELS: &str = "of I, then Q: the sign lowest, then the magnitude's Gray code";
+pub const VALUES: &str = "the real and the imaginary part of each slot";
 
 /// The address of a slot among so many `entries`.
 pub fn slot_format(block: &OneTap, entries: usize) -> Format {
     Format::index(entries.max(2 * block.lanes)).full()
 }
 
-/// Declares the ports that load a table, and gives each lane's entry at age 2.
+/// Declares the ports that load a table, and gives each lane's entry at age 1.
 fn entries(
     m: &mut Builder,
     block: &OneTap,
@@ -53,7 +54,7 @@ fn entries(
                 defaults.get(word as usize * block.lanes + lane).unwrap_or(&defaults[0])[index]
             };
             let table = m.table("default_at", Format::index(depth), format.frac(), default);
-            m.register("entry", uses_loaded.select(loaded, table.at(&later)))
+            m.wire("entry", uses_loaded.select(loaded, table.at(&later)))
         })
     })
 }
@@ -68,18 +69,19 @@ pub fn equalizer(
         "One-tap equaliser. Multiplies each slot by its own complex coefficient.",
     );
     m.dimension("lane", block.lanes);
-    let values = m.inputs("values", block.word, 2 * block.lanes, 0, VALUES);
+    let values = m.inputs("values", block.word, 2 * block.lanes, OneTap::EQUALIZER_LEAD, VALUES);
     let defaults: Vec<Vec<i64>> = defaults.iter().map(|entry| entry.coefficient.to_vec()).collect();
     let coefficients = entries(&mut m, block, block.coefficient(), &defaults, symbol_timing);
 
     m.section("The products.");
-    let values = m.align_all(&values, 2);
     let products = m.each("lane", values.chunks(2).zip(coefficients), |m, (value, coefficient)| {
-        complex::product(m, "product", value, &coefficient)
+        let factor = complex::factor(m, "factor", &coefficient);
+        complex::product(m, "product", value, &factor)
     });
     let narrow = |part: &Value| part.narrow(block.word, Rounding::NearestEven, Overflow::Saturate);
     let rounded = m.registers("rounded", products.concat().iter().map(narrow));
-    m.outputs("equalized", block.word, &rounded, OneTap::EQUALIZER_LATENCY, "the same, equalised");
+    let age = OneTap::EQUALIZER_LEAD + OneTap::EQUALIZER_LATENCY;
+    m.outputs("equalized", block.word, &rounded, age, "the same, equalised");
     m.finish()
 }
 
@@ -94,25 +96,30 @@ pub fn demapper(
          constellation, power, shaping and noise.",
     );
     m.dimension("lane", block.lanes);
-    let values = m.inputs("values", block.word, 2 * block.lanes, 0, VALUES);
+    let values = m.inputs("values", block.word, 2 * block.lanes, OneTap::DEMAPPER_LEAD, VALUES);
     let defaults: Vec<Vec<i64>> = defaults.iter().map(|entry| entry.thresholds.clone()).collect();
     let thresholds = match block.thresholds() {
         0 => Vec::new(),
         _ => entries(&mut m, block, block.threshold(), &defaults, symbol_timing).concat(),
     };
 
+    let labels = decide(&mut m, &values, &thresholds);
+    let age = OneTap::DEMAPPER_LEAD + OneTap::DEMAPPER_LATENCY;
+    m.outputs("labels", block.label(), &labels, age, LABELS);
+    m.finish()
+}
+
+/// The label of each of `values`, three clocks later. Each has as many of `thresholds`, at its age.
+pub fn decide(m: &mut Builder, values: &[Value], thresholds: &[Value]) -> Vec<Value> {
     m.section("Count the thresholds under each magnitude.");
-    let values = m.align_all(&values, 1);
-    let labels = m.each("axis", values.iter().enumerate(), |m, (axis, value)| {
+    let count = thresholds.len() / values.len();
+    m.each("axis", values.iter().enumerate(), |m, (axis, value)| {
         let magnitude = m.register("magnitude", value.rough_magnitude());
-        let own = &thresholds[axis * block.thresholds()..][..block.thresholds()];
+        let own = m.registers("threshold[number]", thresholds[axis * count..][..count].to_vec());
         let passed = m.registers("passed[number]", own.iter().map(|it| magnitude.more_than(it)));
         let level = m.wire("level", Value::total(&passed));
         let sign = m.register("sign", value.is_negative());
-        let label = level.gray().scaled(1) + m.align(&sign, 3);
+        let label = level.gray().scaled(1) + m.register("later_sign", sign);
         m.register("label", label)
-    });
-    let meaning = "of I, then Q: the sign lowest, then the magnitude's Gray code";
-    m.outputs("labels", block.label(), &labels, OneTap::DEMAPPER_LATENCY, meaning);
-    m.finish()
+    })
 }

@@ -1,6 +1,6 @@
 //! What each branch does to the autocorrelation at one lag, and so to the metric.
 
-use super::{BIT, CHANGES, PRODUCTS, Schedule, inputs_of, largest_correlation};
+use super::{BIT, CHANGES, PRODUCTS, STORED, Schedule, inputs_of, largest_correlation};
 use crate::dsp::complex;
 use crate::hdl::{Builder, Table, Value, Write, strided};
 use crate::links::dmt::trellis::former_rtl::code_bit;
@@ -59,20 +59,21 @@ pub(super) fn products(
     m.section("Multiply. Every level is odd, so the products are even.");
     let points = m.align_all(&points, 3);
     m.each("place", 0..STEP, |m, place| {
-        let lagged = [real[place].clone(), imaginary[place].clone()];
+        let lagged = [real[place].clone(), imaginary[place].clone(), -&imaginary[place]];
         complex::product(m, "product", &points[2 * place..], &lagged)
             .map(|part| part.scaled(-1).round(0, Rounding::Floor))
     })
 }
 
-/// What each branch adds to its survivor's correlation at the lag: real, then imaginary.
+/// What each branch adds to its survivor's correlation at the lag: real, then imaginary, each
+/// still as the sums of two halves of the step.
 pub(super) fn changes(
     m: &mut Builder,
     block: &Trellis,
     schedule: &Schedule,
     products: &[[Value; 2]],
     pasts: &[&[Value]],
-) -> Vec<Value> {
+) -> Vec<Vec<Value>> {
     m.section("Whether each survivor negated the point that the lag reaches.");
     let (phase, loads) =
         (m.align(&schedule.phase, PRODUCTS), m.align(&schedule.is_waiting, PRODUCTS));
@@ -102,44 +103,46 @@ pub(super) fn changes(
                 (&negated[at] ^ &own[at]).select(&minus[2 * at + part], &plus[2 * at + part])
             };
             let terms = m.wires(&format!("term_{name}[place]"), (0..STEP).map(term));
-            m.sum(&format!("change_{name}"), &terms)
+            m.each("half", terms.chunks(STEP / 2), |m, half| m.sum(&format!("change_{name}"), half))
         })
     });
     changes.concat()
 }
 
-/// The branch metrics' terms: what those changes add to the squares of the correlation's parts.
+/// What those changes add to each branch's metric: the growth of the correlation's square.
 pub(super) fn growth(
     m: &mut Builder,
     block: &Trellis,
     schedule: &Schedule,
-    changes: &[Value],
+    halves: &[Vec<Value>],
     decisions: &[Value],
 ) -> Vec<Value> {
     m.section("Every branch's correlation is stored, and the next step reads its survivor's.");
     let (depth, most) = (block.lags().max(2), largest_correlation(block));
     let format = Format::range(-most, most, 0);
     let (phase, is_lag) =
-        (m.align(&schedule.phase, CHANGES - 1), m.align(&schedule.is_lag, CHANGES - 1));
+        (m.align(&schedule.phase, STORED - 1), m.align(&schedule.is_lag, STORED - 1));
     let address =
         m.wire("lag_index", is_lag.select(phase - 1, 0).known_within(Format::index(depth)));
     let ram = m.read_memory("correlations", (format, 2 * BRANCHES), depth, &address);
-    let is_first = m.align(&schedule.is_first_step, CHANGES);
+    let is_first = m.align(&schedule.is_first_step, STORED);
     let kept = |lane: usize| {
         is_first
             .select(0, decisions[lane / 2].select(&ram.lanes[lane + 2 * STATES], &ram.lanes[lane]))
     };
-    let kept = m.wires("kept", (0..2 * STATES).map(kept));
+    let kept = m.registers("kept", (0..2 * STATES).map(kept));
     let before = |lane: usize| &kept[lane / 4 * 2 + lane % 2];
+    let changes = m.wires("change", halves.iter().map(|halves| Value::total(halves)));
     let lanes = || changes.iter().enumerate();
     let after = lanes().map(|(lane, change)| (before(lane) + change).known_within(format));
-    let (after, address) = (m.wires("correlation", after), m.align(&address, CHANGES));
+    let (after, address) = (m.registers("correlation", after), m.align(&address, CHANGES));
     let enable = m.align(&is_lag, CHANGES);
     m.write(ram, Write { enable: &enable, address: &address, lanes: &after });
 
     m.section("(R + C)^2 - R^2 is (2R + C) C.");
     let factors =
         m.registers("factor", lanes().map(|(lane, change)| before(lane).scaled(1) + change));
-    let changes = m.align_all(changes, CHANGES + 1);
-    m.registers("growth", factors.iter().zip(&changes).map(|(factor, change)| factor * change))
+    let changes = m.align_all(&changes, CHANGES);
+    let parts = m.registers("part_growth", factors.iter().zip(&changes).map(|(a, b)| a * b));
+    m.registers("growth[branch]", parts.chunks(2).map(Value::total))
 }

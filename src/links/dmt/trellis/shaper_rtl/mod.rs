@@ -16,8 +16,10 @@ use correlation::{changes, growth, products};
 use search::{select, unload};
 
 const BIT: Format = Format::BIT;
-/// The ages of the products, the correlations' changes, the metrics' changes and the survivors.
+/// The ages of the products, the stored correlations, their changes, the metrics' changes and the
+/// survivors.
 const PRODUCTS: u32 = 5;
+const STORED: u32 = 6;
 const CHANGES: u32 = 8;
 const GROWTH: u32 = 10;
 const SURVIVORS: u32 = 12;
@@ -67,7 +69,7 @@ pub fn build(block: &Trellis) -> Result<Rc<Module>, Fault> {
     m.section("What the last step left.");
     let reach = block.lags().div_ceil(STEP).min(block.steps() - 2);
     let paths = m.each("state", 0..STATES, |m, _| m.feedback("past[back]", BIT, reach, PRODUCTS));
-    let decisions = m.feedback("came_by_upper[state]", BIT, STATES, CHANGES);
+    let decisions = m.feedback("came_by_upper[state]", BIT, STATES, STORED);
     let metrics = m.feedback("metric_so_far[state]", metric(block), STATES, GROWTH);
 
     let pasts: Vec<_> = paths.iter().map(|path| path.lanes.as_slice()).collect();
@@ -77,7 +79,7 @@ pub fn build(block: &Trellis) -> Result<Rc<Module>, Fault> {
     for (feedback, path) in paths.into_iter().zip(&survivors.paths) {
         m.close(feedback, &path[..reach], SURVIVORS - PRODUCTS);
     }
-    m.close(decisions, &survivors.decisions, SURVIVORS - CHANGES);
+    m.close(decisions, &survivors.decisions, SURVIVORS - STORED);
     m.close(metrics, &survivors.metrics, SURVIVORS - GROWTH);
 
     unload(&mut m, block, &schedule, &held, &survivors);

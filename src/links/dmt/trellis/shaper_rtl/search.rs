@@ -28,8 +28,7 @@ pub(super) fn select(
         [&schedule.is_lag, &schedule.is_first_step].map(|it| m.align(it, GROWTH));
     let totals = m.each("branch", 0..BRANCHES, |m, branch| {
         let state = m.state("total", metric(block), 0, GROWTH);
-        let both = m.wire("both", &growth[2 * branch] + &growth[2 * branch + 1]);
-        let grown = (&state.previous + both).known_within(metric(block));
+        let grown = (&state.previous + &growth[branch]).known_within(metric(block));
         m.update(state, is_lag.select(grown, is_first.select(0, &so_far[branch / 2])))
     });
 
