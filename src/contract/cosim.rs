@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::{Engine, Latency};
 use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
-use crate::tools::{Build, Comparison, Mismatch, Simulation, Simulator, Vectors};
+use crate::tools::{self, Build, Comparison, Mismatch, Simulation, Simulator, Vectors};
 use crate::verilog::Rtl;
 
 /// The stimulus is held in memory, so its ADC samples are limited.
@@ -171,6 +171,13 @@ impl Compiled {
             Ok(Self { simulation: Simulation::build(Simulator::Verilator, &rtl, false)?, rtl })
         };
         (engine == Engine::Rtl).then(|| compile(rtl()?)).transpose()
+    }
+
+    /// Fails unless it gives the outputs that a `recording` expects.
+    pub fn check(&self, recording: &Recording) -> Result<()> {
+        let outputs = self.simulation.run(&recording.inputs, None)?;
+        let first = tools::compare(&recording.expected, &outputs, FIRST_CLOCK)?.first;
+        first.map_or(Ok(()), |mismatch| Err(Self::differs(format!("at {mismatch}"))))
     }
 
     /// The error for Verilog that differs from its model at `place`.

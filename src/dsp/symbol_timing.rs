@@ -24,9 +24,37 @@ impl SymbolTiming {
         m.wire(name, position)
     }
 
+    /// The position of a symbol's last word.
+    pub fn last(self) -> Value {
+        Value::named("PERIOD", self.period, "words in a symbol") - 1
+    }
+
     /// Whether the first symbol has begun.
     pub fn has_begun(self, m: &mut Builder, name: &str, age: u32) -> Value {
         m.after_words(name, self.lag, age)
+    }
+}
+
+/// A place in a pipeline: the timing of the symbols there, and the age of their words.
+#[derive(Clone, Copy, Debug)]
+pub struct Stage {
+    pub timing: SymbolTiming,
+    pub age: u32,
+}
+
+impl Stage {
+    /// Behind a block that holds back so many `words`, and has so many `registers` in a row.
+    pub fn after(self, words: usize, registers: u32) -> Self {
+        Self { timing: self.timing.later(words), age: self.age + registers }
+    }
+
+    pub fn before(self, registers: u32) -> Self {
+        Self { age: self.age - registers, ..self }
+    }
+
+    /// The enabled clocks from a reset until the first symbol is there.
+    pub fn clock(self) -> usize {
+        self.timing.lag + self.age as usize
     }
 }
 

@@ -68,13 +68,19 @@ impl Value {
         self.narrow(format, Rounding::Floor, Overflow::Wrap)
     }
 
+    /// A whole number modulo `count`, which is a power of two.
+    pub(crate) fn wrapped_index(&self, count: usize) -> Self {
+        if count == 1 { 0.into() } else { self.wrapped(Format::index(count)) }
+    }
+
     /// Declares that the value lies in `format`, for a reason that ranges alone cannot see,
     /// such as a running sum that takes out what it put in. It costs no logic.
     pub(crate) fn known_within(&self, format: Format) -> Self {
         self.round(format.frac(), Rounding::Floor).retype(format)
     }
 
-    fn field(&self, lowest: u32, format: Format) -> Self {
+    /// As many bits as `format` has, from the bit `lowest` up.
+    pub(crate) fn field(&self, lowest: u32, format: Format) -> Self {
         match self.as_constant() {
             Some(raw) => {
                 let span = format.max() - format.min();

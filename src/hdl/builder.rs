@@ -80,7 +80,7 @@ impl Builder {
         name.clone_into(&mut self.module.enable);
     }
 
-    /// Takes a word on every clock, with no enable. Only a top module can.
+    /// Takes a word on every clock, with no enable. So must any module that it is placed in.
     pub(crate) fn run_freely(&mut self) {
         self.module.is_free_running = true;
     }

@@ -115,9 +115,21 @@ impl Builder {
         inputs: &[(&str, &dyn Lanes)],
     ) {
         let outputs = self.instance(name, module, age, inputs);
+        self.forward(module, &outputs, |_, own_age| Some(age + own_age));
+    }
+
+    /// Makes some `outputs` of an instance of `module` ours. `age_of` takes a port's name and its
+    /// age in that module, and gives its age here, or `None` to leave it out.
+    pub(crate) fn forward(
+        &mut self,
+        module: &Module,
+        outputs: &Outputs,
+        age_of: impl Fn(&str, u32) -> Option<u32>,
+    ) {
         for port in module.data_ports.iter().filter(|port| port.source.is_some()) {
-            let lanes = &outputs[&port.name];
-            self.outputs(&port.name, port.format, lanes, age + port.age, &port.meaning);
+            if let Some(age) = age_of(&port.name, port.age) {
+                self.outputs(&port.name, port.format, &outputs[&port.name], age, &port.meaning);
+            }
         }
     }
 
@@ -153,6 +165,11 @@ impl Builder {
         let count = last.as_ref().map_or(1, |last| last.at + 1);
         if !self.scope.is_empty() {
             self.fail(format!("`{name}` is placed within `each`; use `instances`"));
+        }
+        if module.is_free_running && (gate.is_some() || !self.module.is_free_running) {
+            self.fail(format!(
+                "`{name}` has no clock enable, so it must get a word on every clock"
+            ));
         }
         self.module.has_state |= module.has_state;
         let names =

@@ -1,11 +1,20 @@
-//! A barrel shifter across lanes.
+//! Barrel shifters: across lanes, and within a value.
 
 use std::ops::Range;
 
 use super::builder::Builder;
 use super::value::Value;
+use crate::numeric::Rounding;
 
 impl Builder {
+    /// `value` over 2 to the power of `shift`, truncated to the fraction bits that it has.
+    pub(crate) fn shift_right(&mut self, name: &str, value: &Value, shift: &Value) -> Value {
+        (0..shift.format().width()).fold(value.clone(), |value, bit| {
+            let shifted = value.scaled(-(1 << bit)).round(value.format().frac(), Rounding::Floor);
+            self.wire(format!("{name}_shift{}", 1 << bit), shift.bit(bit).select(shifted, value))
+        })
+    }
+
     /// Lane `k` of the result is lane `k + turn`, modulo the number of lanes.
     pub(crate) fn rotate(&mut self, name: &str, lanes: Vec<Value>, turn: &Value) -> Vec<Value> {
         self.rotate_by(name, lanes, turn, 0..turn.format().width())

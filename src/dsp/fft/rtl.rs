@@ -126,13 +126,7 @@ fn turn(
 ) -> Vec<Value> {
     let period = stage.factors.len().div_ceil(block.lanes);
     let position = symbol_timing.position(m, &format!("{name}_out"), age);
-    let position = m.wire(
-        format!("{name}_place"),
-        match period {
-            1 => 0.into(),
-            _ => position.wrapped(Format::index(period)),
-        },
-    );
+    let position = m.wire(format!("{name}_place"), position.wrapped_index(period));
     let turned = m.each("lane", parts.chunks(2).enumerate(), |m, (lane, value)| {
         let factor = |word: usize| stage.factors[(word * block.lanes + lane) % stage.factors.len()];
         if stage.is_trivial() {

@@ -31,7 +31,7 @@ pub fn named(name: &str, block: &Prbs) -> Result<Rc<Module>, Fault> {
         Table::new("seed_for", block.end_lane, 0, |lane| block.joined_at(lane).upcoming().into());
     let state = m.state("state", Format::unsigned(order, 0), 0, 0);
     let shape = (block.lanes, block.pam.bits());
-    let jumped = jump(&mut m, block.polynomial, &state.previous, shape);
+    let jumped = jump(&mut m, "", block.polynomial, &state.previous, shape);
     let state = m.update(state, load.select(seeds.at(&end_lane), jumped));
 
     m.section("Every bit of the word is a parity of the state.");
@@ -54,21 +54,33 @@ pub fn test_data(
     let seed = Value::named_raw("PATTERN_SEED", start.upcoming(), 0, "the pattern's first bits");
     let state = m.state_from("pattern", Format::unsigned(polynomial.order, 0), &seed, age);
     let present = m.wire("pattern_now", restart.select(seed, &state.previous));
-    let jumped = jump(m, polynomial, &present, shape);
+    let jumped = jump(m, "", polynomial, &present, shape);
     m.update(state, advance.select(jumped, &present));
     codes(m, polynomial, &present, shape)
 }
 
-/// The state that comes a word after `state`.
-fn jump(m: &mut Builder, polynomial: Polynomial, state: &Value, (lanes, bits): Shape) -> Value {
+/// The state that comes a word after `state`. Its signals' names end in `suffix`.
+pub fn jump(
+    m: &mut Builder,
+    suffix: &str,
+    polynomial: Polynomial,
+    state: &Value,
+    (lanes, bits): Shape,
+) -> Value {
     let masks = polynomial.masks(lanes * bits as usize, polynomial.order as usize);
     let meaning = "for each bit of the next state, the bits of this one whose parity it is";
-    let masks = Value::masks("JUMP_MASKS", masks.into_iter().rev(), meaning);
-    Value::join(&m.wires("jumped[place]", masks.iter().map(|mask| state.parity(mask))))
+    let masks = Value::masks(
+        &format!("JUMP_MASKS{}", suffix.to_uppercase()),
+        masks.into_iter().rev(),
+        meaning,
+    );
+    Value::join(
+        &m.wires(&format!("jumped{suffix}[place]"), masks.iter().map(|mask| state.parity(mask))),
+    )
 }
 
 /// The Gray codes of the word that starts at `state`. A code's earliest bit is its highest.
-fn codes(m: &mut Builder, polynomial: Polynomial, state: &Value, shape: Shape) -> Vec<Value> {
+pub fn codes(m: &mut Builder, polynomial: Polynomial, state: &Value, shape: Shape) -> Vec<Value> {
     let (masks, bits) = (polynomial.masks(0, shape.0 * shape.1 as usize), shape.1 as usize);
     let masks = masks.chunks(bits).flat_map(|code| code.iter().rev().copied());
     let meaning = "for each bit of the word, the state's bits whose parity it is";

@@ -98,7 +98,9 @@ impl<'a> Statements<'a> {
         printer.begin(Subject::named(stem));
         let gate =
             instance.gate.as_ref().map(|gate| code![" & ", printer.operand(gate, Type::BIT)]);
-        pins.push((&child.enable, code![&printer.module.enable, gate.unwrap_or_default()]));
+        if !child.is_free_running {
+            pins.push((&child.enable, code![&printer.module.enable, gate.unwrap_or_default()]));
+        }
 
         let axes = Vec::from_iter(instance.last.iter().map(|last| Axis {
             name: last.name.clone(),

@@ -3,8 +3,8 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::cosim::ReceiverScript;
-use super::modem::{Chain, Labels, Modem, Payload, Score, Signal};
+use super::hardware;
+use super::modem::{Labels, Modem, Payload, Score, Signal};
 use crate::channel::{Channel, ChannelSpec, Strength};
 use crate::contract::Engine;
 use crate::contract::ber::{Experiment, OnTick, TRIAL_SYMBOLS};
@@ -27,8 +27,7 @@ impl DmtExperiment<'_> {
     /// Sends random payloads of so many `symbols`, rounded up to whole DMT symbols.
     pub fn exchange(&self, symbols: u64, seed: u64) -> Result<(Score, Tally)> {
         let (modem, mut random) = (self.modem, Xoshiro256PlusPlus::seed_from_u64(seed));
-        let (chain, payload) =
-            (Chain::new(modem, self.engine != Engine::Reference), Payload::new(modem));
+        let (hardware, payload) = (hardware::of(modem, self.engine), Payload::new(modem));
         let channel = Channel::for_dmt(self.channel, modem, self.strength, random.random())?;
         let total = (symbols as usize).next_multiple_of(modem.path.subcarriers);
         let mut frames: Vec<Vec<Labels>> = Vec::new();
@@ -39,22 +38,17 @@ impl DmtExperiment<'_> {
             labels.truncate(total - first);
             frames.push(labels);
         }
-        let sent: Vec<f64> = frames.iter().flat_map(|labels| chain.waveform(labels)).collect();
+        let sent: Vec<f64> = frames.iter().flat_map(|labels| hardware.waveform(labels)).collect();
         let samples = channel.carry(self.channel, &sent);
 
         let (mut score, delay) = (Score::new(modem), self.channel.delay.unwrap_or(0.0));
-        let mut script = self.verilog.as_ref().map(|it| ReceiverScript::new(modem, &it.rtl));
-        chain.receive(&Signal::of(&samples), |received| {
-            script.iter_mut().for_each(|script| script.receive(&received));
+        hardware.receive(&Signal::of(&samples), self.verilog.as_ref(), &mut |received| {
             let index = ((received.start as f64 - delay) / modem.frame_samples() as f64).round();
             frames
                 .get(index as usize)
                 .into_iter()
-                .for_each(|sent| score.add(&chain, &received, sent));
+                .for_each(|sent| score.add(hardware.chain(), &received, sent));
         })?;
-        script
-            .zip(self.verilog.as_ref())
-            .map_or(Ok(()), |(script, verilog)| script.check(verilog))?;
         let (count, bits) =
             (frames.len() as u64, (total / modem.path.subcarriers * modem.pre_fec_bits()) as u64);
         let (frames_lost, bits_lost) =

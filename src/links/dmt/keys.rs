@@ -121,6 +121,8 @@ pub struct ModemSpec {
     pub group_size: Auto<usize>,
     /// The autocorrelation lags in the trellis shaper's metric; 0 for no shaping.
     pub trellis_window: usize,
+    /// The Verilog takes and gives bits: it sends the training, finds frames and estimates the channel.
+    pub standalone: bool,
     /// How bits and power are shared among the subcarriers.
     pub loading: Scheme,
     /// The number of groups of similar SNR, for the grouped loading schemes.
@@ -149,6 +151,7 @@ impl Default for ModemSpec {
             precoder: Precoder::None,
             group_size: Auto::Auto,
             trellis_window: 0,
+            standalone: false,
             loading: Scheme::None,
             loading_groups: 16,
             target_ber: 0.02,

@@ -5,11 +5,12 @@ use std::rc::Rc;
 use serde_json::{Value, json};
 
 use super::ber::DmtExperiment;
+use super::hardware::{self, Hardware};
 use super::keys::{DmtSpec, read_profile};
 use super::modem::loading::Scheme;
 use super::modem::{Modem, Payload};
 use super::trellis::{self, former_rtl, shaper_rtl};
-use super::{cosim, datapath, decode, plan, soundness, tx};
+use super::{decode, plan, soundness, tx};
 use crate::capture::Capture;
 use crate::channel::Strength;
 use crate::channel::touchstone::Comparison;
@@ -34,6 +35,10 @@ pub struct DmtDesign {
 }
 
 impl DmtDesign {
+    fn hardware(&self) -> Box<dyn Hardware + '_> {
+        hardware::of(&self.modem, Engine::Model)
+    }
+
     pub(super) fn receiver_rtl(&self) -> Result<Rtl> {
         self.emit(self.receiver_module())
     }
@@ -43,6 +48,14 @@ fn without_auto(spec: &DmtSpec) -> DmtSpec {
     let mut spec = spec.clone();
     spec.dmt.group_size = Auto::Set(spec.dmt.group_size.unwrap_or(spec.dmt.subcarriers));
     spec
+}
+
+/// The keys that all DMT hardware has in `shared`, and then its `own`.
+fn joined(own: Value, mut shared: Value) -> Value {
+    if let (Value::Object(shared), Value::Object(own)) = (&mut shared, own) {
+        shared.extend(own);
+    }
+    shared
 }
 
 impl Link for DmtDesign {
@@ -66,13 +79,13 @@ impl Link for DmtDesign {
     }
 
     fn latency(&self) -> Latency {
-        Latency { bits: self.modem.path.latency(), ..Latency::default() }
+        self.hardware().latency()
     }
 
     fn tops(&self) -> Vec<Top<'_>> {
         let mut tops = vec![
             Top::new(RECEIVER, || self.receiver_rtl()),
-            Top::new(TRANSMITTER, || self.emit(datapath::transmitter::build(&self.modem.path))),
+            Top::new(TRANSMITTER, || self.emit(self.hardware().transmitter())),
         ];
         if let Some(block) = &self.modem.trellis {
             tops.push(Top::new("trellis_shaper", || self.emit(shaper_rtl::build(block))));
@@ -82,13 +95,13 @@ impl Link for DmtDesign {
     }
 
     fn receiver_module(&self) -> Result<Rc<Module>, Fault> {
-        datapath::receiver::build(&self.modem.path, &self.modem.default_table())
+        self.hardware().receiver()
     }
 
     fn benches(&self, rtl: &[Rtl]) -> Vec<Recording> {
         let of_trellis =
             self.modem.trellis.map(|it| trellis::cosim::bench(&it, [&rtl[2], &rtl[3]]));
-        let of_modem = cosim::bench(&self.modem, [&rtl[0], &rtl[1]]);
+        let of_modem = self.hardware().benches([&rtl[0], &rtl[1]]);
         of_modem.into_iter().chain(of_trellis.into_iter().flatten()).collect()
     }
 
@@ -103,23 +116,28 @@ impl Link for DmtDesign {
             }})
         });
         let (path, payload_bits) = (&modem.path, Payload::new(modem).bits());
-        let (lag, age) = path.transmitter_delay();
+        let [of_receiver, of_transmitter] = self.hardware().describe();
         Description {
             design: without_auto(&self.written).to_json(),
             output_slots: path.slot_lanes(),
             bits_per_clock: modem.pre_fec_bits() as f64 / path.period() as f64,
-            receiver: json!({
-                "data_rate_gbps": payload_bits as f64 * modem.sample_rate_hz / modem.frame_samples() as f64 / 1e9,
-                "payload_bits": payload_bits,
-                "slots": path.slots(),
-                "fft_gain": path.fft(false).gain(),
-                "precoder_gain": path.precoder_gain(),
-            }),
-            transmitter: json!({
-                "samples_per_clock": path.lanes,
-                "amplitude": path.amplitude(),
-                "latency_cycles": lag as u32 + age,
-            }),
+            receiver: joined(
+                of_receiver,
+                json!({
+                    "data_rate_gbps": payload_bits as f64 * modem.sample_rate_hz / modem.frame_samples() as f64 / 1e9,
+                    "payload_bits": payload_bits,
+                    "slots": path.slots(),
+                    "fft_gain": path.fft(false).gain(),
+                    "precoder_gain": path.precoder_gain(),
+                }),
+            ),
+            transmitter: joined(
+                of_transmitter,
+                json!({
+                    "samples_per_clock": path.lanes,
+                    "amplitude": path.amplitude(),
+                }),
+            ),
             sections: trellis.unwrap_or_default(),
             files: vec![SourceFile {
                 name: "loading.csv".into(),
@@ -131,7 +149,7 @@ impl Link for DmtDesign {
     fn cosim(&self, rtl: &[Rtl], setup: Setup) -> Result<Outcome> {
         let simulator = setup.simulator;
         let mut outcome =
-            cosim::run(&self.modem, &self.written.channel, [&rtl[0], &rtl[1]], setup)?;
+            self.hardware().cosim(&self.written.channel, [&rtl[0], &rtl[1]], setup)?;
         if let Some(block) = &self.modem.trellis {
             trellis::cosim::run(block, [&rtl[2], &rtl[3]], simulator, &mut outcome)?;
         }

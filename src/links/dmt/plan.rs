@@ -6,6 +6,7 @@ use super::keys::DmtSpec;
 use super::modem::Modem;
 use super::modem::loading::{Loading, Target};
 use super::modem::mixer::{Mixer, Precoder};
+use super::standalone;
 use super::trellis::Trellis;
 use crate::keys::Invalid;
 use crate::numeric::Format;
@@ -64,7 +65,7 @@ pub fn resolve(spec: &DmtSpec) -> Result<Modem, Invalid> {
     }
     let (sample_rate_hz, training, symbols, precoder) =
         (keys.sample_rate_ghz * 1e9, keys.training, keys.symbols, keys.precoder);
-    Ok(Modem {
+    let modem = Modem {
         path,
         sample_rate_hz,
         training,
@@ -78,5 +79,10 @@ pub fn resolve(spec: &DmtSpec) -> Result<Modem, Invalid> {
         }),
         loading,
         expected_noise,
-    })
+        is_standalone: keys.standalone,
+    };
+    if keys.standalone {
+        standalone::check(&modem)?;
+    }
+    Ok(modem)
 }

@@ -63,15 +63,20 @@ fn first_failure(design: &DmtDesign) -> Option<Failure> {
 /// One trial of about `count` symbols.
 fn run(design: &DmtDesign, trial: usize, count: usize) -> Option<Failure> {
     let is_stressed = trial % 2 == 1;
-    let shortened = design.changed(|spec| {
-        spec.dmt.symbols = spec.dmt.symbols.min(count);
-        spec.dmt.training = spec.dmt.training.min(count.max(LEAST_CUT_TRAINING));
-        if is_stressed {
-            // The work goes to the payload, where the peaks are.
-            spec.dmt.training = spec.dmt.training.min(spec.dmt.symbols.max(8));
-            spec.dmt.clip_db = (spec.dmt.clip_db - CLIPPING_STRESS_DB).max(0.0);
-        }
-    });
+    let shortened = |cuts_training: bool| {
+        design.changed(|spec| {
+            spec.dmt.symbols = spec.dmt.symbols.min(count);
+            // Under stress the work goes to the payload, where the peaks are.
+            let most = if is_stressed { spec.dmt.symbols.max(8) } else { usize::MAX };
+            if cuts_training {
+                spec.dmt.training = spec.dmt.training.min(count.max(LEAST_CUT_TRAINING)).min(most);
+            }
+            if is_stressed {
+                spec.dmt.clip_db = (spec.dmt.clip_db - CLIPPING_STRESS_DB).max(0.0);
+            }
+        })
+    };
+    let shortened = shortened(true).or_else(|_| shortened(false));
     let modem = &shortened.as_ref().unwrap_or(design).modem;
     let count = modem.symbols * (count / (modem.symbols + modem.training)).max(1);
 

@@ -4,11 +4,12 @@ use rayon::prelude::*;
 use serde_json::json;
 
 use super::bit_file::read_bits;
+use super::hardware;
 use super::keys::DmtSpec;
-use super::modem::{Chain, Modem, Payload};
-use crate::contract::Spec;
+use super::modem::{Modem, Payload};
 use crate::contract::spec::unsuited;
 use crate::contract::tx::{FEWER_FRAMES, Options, Waveform, check_length};
+use crate::contract::{Engine, Spec};
 use crate::error::{Error, Result};
 
 /// The samples of DMT frames that are made at a time, on all CPU cores.
@@ -29,10 +30,11 @@ pub fn waveform<'a>(modem: &'a Modem, options: &Options) -> Result<Waveform<'a>>
     let frames = options.frames.max(filled);
     check_length(frames.saturating_mul(length), frames, FEWER_FRAMES)?;
 
-    let (chain, first) = (Chain::new(modem, true), payload.frame(&payload.part(&data, 0)));
+    let (sender, first) =
+        (hardware::of(modem, Engine::Model), payload.frame(&payload.part(&data, 0)));
     let waveform = move |index: usize| match index % filled {
-        0 => chain.waveform(&first.labels),
-        index => chain.waveform(&payload.frame(&payload.part(&data, index)).labels),
+        0 => sender.waveform(&first.labels),
+        index => sender.waveform(&payload.frame(&payload.part(&data, index)).labels),
     };
     let batch = (BATCH_SAMPLES / length).max(1);
     let batches = (0..frames).step_by(batch).map(move |start| {

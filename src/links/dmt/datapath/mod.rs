@@ -16,8 +16,8 @@ pub mod reorder;
 pub mod transmitter;
 
 use crate::dsp::fft::Fft;
-use crate::dsp::symbol_timing::SymbolTiming;
-use crate::hdl::Builder;
+use crate::dsp::symbol_timing::{Stage, SymbolTiming};
+use crate::hdl::{Builder, Fault, Value};
 use crate::numeric::Format;
 use bjorck::{Bjorck, Sequence};
 use one_tap::OneTap;
@@ -62,7 +62,7 @@ impl Datapath {
         self.symbol_samples() / self.lanes
     }
 
-    fn prefix_words(&self) -> usize {
+    pub fn prefix_words(&self) -> usize {
         self.prefix / self.lanes
     }
 
@@ -135,38 +135,61 @@ impl Datapath {
         self.points as f64 / (self.crest * (2.0 * self.subcarriers as f64).sqrt())
     }
 
-    /// The symbol timing at the input: the first word after a reset begins a symbol.
-    fn start(&self) -> SymbolTiming {
-        SymbolTiming { period: self.period(), lag: 0 }
+    /// The input of either end: the first word after a reset begins a symbol.
+    pub fn start(&self) -> Stage {
+        Stage { timing: SymbolTiming { period: self.period(), lag: 0 }, age: 0 }
     }
 
-    /// The delay in words, and the ages, that precoder, reordering and FFT add to one end.
-    fn shared_delay(&self, is_receiver: bool) -> (usize, u32) {
-        let (fft, precoder) = (self.fft(!is_receiver), self.precoder(is_receiver));
-        let (lag, age) = precoder.map_or((0, 0), |block| (block.lag(), block.latency()));
-        (lag + self.reorder(!is_receiver).lag() + fft.lag(), age + Reorder::LATENCY + fft.latency())
+    /// Where slots that are at this `stage` leave any precoder, or its decoder.
+    pub fn after_precoder(&self, stage: Stage) -> Stage {
+        self.precoder(false).map_or(stage, |block| stage.after(block.lag(), block.latency()))
     }
 
-    /// The words from the transmitter's first amplitudes to its first samples, and their age.
-    pub fn transmitter_delay(&self) -> (usize, u32) {
-        let (lag, age) = self.shared_delay(false);
-        (lag + self.fft(true).words() - self.prefix_words(), age - Fft::INPUT_AGE + Self::PREFIX_LATENCY)
+    /// Where the transmitter's samples leave, for precoded slots that are at this `stage`.
+    pub fn at_dac(&self, stage: Stage) -> Stage {
+        let fft = self.fft(true);
+        let words = self.reorder(true).lag() + fft.lag() + fft.words() - self.prefix_words();
+        stage.after(words, Reorder::LATENCY + fft.latency() - Fft::INPUT_AGE + Self::PREFIX_LATENCY)
     }
 
-    /// The words from the receiver's first samples to its first labels, and their age.
-    pub fn receiver_delay(&self) -> (usize, u32) {
-        let (lag, age) = self.shared_delay(true);
-        (self.prefix_words() + lag, age + OneTap::EQUALIZER_LATENCY + OneTap::DEMAPPER_LATENCY + 1)
+    /// Where the receiver has each slot's bin.
+    pub fn at_slots(&self) -> Stage {
+        let fft = self.fft(false);
+        let words = self.prefix_words() + fft.lag() + self.reorder(false).lag();
+        self.start().after(words, fft.latency() + Reorder::LATENCY)
+    }
+
+    /// Where the transmitter's samples leave.
+    pub fn transmitter_delay(&self) -> Stage {
+        self.at_dac(self.after_precoder(self.start()))
+    }
+
+    /// Where the receiver's labels leave.
+    pub fn receiver_delay(&self) -> Stage {
+        let equalized = self.at_slots().after(0, OneTap::EQUALIZER_LATENCY);
+        self.after_precoder(equalized).after(0, OneTap::DEMAPPER_LATENCY + 1)
     }
 
     /// The receiver's clocks from a symbol's last sample to its last labels.
     pub fn latency(&self) -> u32 {
-        let (lag, age) = self.receiver_delay();
-        (lag + self.slot_words() - self.period()) as u32 + age
+        (self.receiver_delay().clock() + self.slot_words() - self.period()) as u32
+    }
+
+    /// Places any precoder, or its decoder, behind the `values` at this `stage`.
+    pub fn precode(
+        &self,
+        m: &mut Builder,
+        is_decoder: bool,
+        values: &[Value],
+        stage: Stage,
+    ) -> Result<Vec<Value>, Fault> {
+        let Some(block) = self.precoder(is_decoder) else { return Ok(values.to_vec()) };
+        let module = bjorck::rtl::build(&block, stage.timing)?;
+        Ok(m.instance("bjorck", &module, stage.age, &[("values", &values)])["mixed"].to_vec())
     }
 
     /// Opens the top module of one end.
-    fn top(&self, name: &str, purpose: &str) -> Builder {
+    pub fn top(&self, name: &str, purpose: &str) -> Builder {
         let mut m = Builder::new(name, purpose);
         m.parameter("FFT", format!("{} points, and a prefix of {}", self.points, self.prefix));
         m.parameter("subcarriers", self.subcarriers);

@@ -33,7 +33,9 @@ impl Model {
         }
     }
 
-    fn mix(&self, end: usize, slots: &mut [[i64; 2]]) {
+    /// Applies any precoder, or its decoder.
+    pub fn mix(&self, is_decoder: bool, slots: &mut [[i64; 2]]) {
+        let end = usize::from(is_decoder);
         if let Some((matrix, sequence)) = self.precoders[end].as_ref().zip(self.plan.bjorck) {
             let padded = sequence.size.next_multiple_of(self.plan.slot_lanes());
             slots.chunks_mut(padded).for_each(|group| matrix.apply(&mut group[..sequence.size]));
@@ -42,8 +44,13 @@ impl Model {
 
     /// The DAC's codes, prefix first, for the raw amplitude in each slot.
     pub fn modulate(&self, mut amplitudes: Vec<[i64; 2]>) -> Vec<i64> {
+        self.mix(false, &mut amplitudes);
+        self.synthesize(amplitudes)
+    }
+
+    /// The same without the precoder.
+    pub fn synthesize(&self, amplitudes: Vec<[i64; 2]>) -> Vec<i64> {
         let Datapath { points, prefix, word, converter, .. } = self.plan;
-        self.mix(0, &mut amplitudes);
         let mut bins = vec![[0; 2]; points / 2];
         for (subcarrier, amplitude) in self.slots.iter().zip(amplitudes) {
             subcarrier.iter().for_each(|subcarrier| bins[subcarrier + 1] = amplitude);
@@ -67,11 +74,13 @@ impl Model {
     /// Equalises and de-maps each slot with its entry of `table`. An empty slot's estimate is zero.
     pub fn demodulate(&self, codes: &[i64], table: &[Entry]) -> Vec<Decision> {
         let (bins, block) = (self.bins(codes), self.plan.one_tap());
-        let equalize = |(subcarrier, entry): (&Option<usize>, _)| {
-            subcarrier.map_or([0; 2], |it| one_tap::model::equalize(&block, entry, bins[it + 1]))
+        let formats = [block.word, block.coefficient()];
+        let equalize = |(subcarrier, entry): (&Option<usize>, &Entry)| {
+            let bin = subcarrier.map_or([0; 2], |it| bins[it + 1]);
+            one_tap::model::equalize(formats, bin, entry.coefficient)
         };
         let mut estimates: Vec<[i64; 2]> = self.slots.iter().zip(table).map(equalize).collect();
-        self.mix(1, &mut estimates);
+        self.mix(true, &mut estimates);
         let decide = |(estimate, entry)| Decision {
             estimate,
             labels: one_tap::model::demap(&block, entry, estimate),

@@ -6,10 +6,11 @@ use super::Datapath;
 use super::model::{Decision, Model};
 use super::one_tap::Entry;
 use crate::dsp::port_model::PortModel;
+use crate::dsp::symbol_timing::Stage;
 
 /// A queue that takes the words of a whole symbol at once, and gives each out when it is due.
 #[derive(Clone, Debug)]
-struct Schedule<T> {
+pub struct Schedule<T> {
     period: usize,
     lag: usize,
     words: usize,
@@ -18,7 +19,7 @@ struct Schedule<T> {
 }
 
 impl<T> Schedule<T> {
-    fn new(period: usize, lag: usize) -> Self {
+    pub fn new(period: usize, lag: usize) -> Self {
         Self { period, lag, words: 0, symbols: 0, due: VecDeque::new() }
     }
 
@@ -27,13 +28,13 @@ impl<T> Schedule<T> {
         self.words % self.period
     }
 
-    fn add_symbol(&mut self, words: impl Iterator<Item = T>) {
+    pub fn add_symbol(&mut self, words: impl Iterator<Item = T>) {
         self.due.extend((self.lag + self.symbols * self.period..).zip(words));
         self.symbols += 1;
     }
 
     /// Ends a word, and gives what leaves with it.
-    fn leave(&mut self) -> Option<T> {
+    pub fn leave(&mut self) -> Option<T> {
         let is_due = self.due.front().is_some_and(|&(word, _)| word <= self.words);
         self.words += 1;
         self.due.drain(..usize::from(is_due)).next().map(|(_, word)| word)
@@ -52,13 +53,13 @@ pub struct TransmitterPorts {
 
 impl TransmitterPorts {
     pub fn new(plan: &Datapath) -> Self {
-        let ((lag, age), mut ports) =
+        let (Stage { timing, age }, mut ports) =
             (plan.transmitter_delay(), PortModel::<Option<Vec<i64>>>::new());
         ports.port("m_axis_tdata", plan.lanes, age, |word, lane| {
             word.as_ref().map_or(0, |it| it[lane])
         });
         ports.port("m_axis_tvalid", 1, age, |word, _| word.is_some().into());
-        let schedule = Schedule::new(plan.period(), lag);
+        let schedule = Schedule::new(plan.period(), timing.lag);
         Self { model: Model::new(plan), lanes: plan.lanes, gathered: Vec::new(), schedule, ports }
     }
 
@@ -107,7 +108,7 @@ impl ReceiverPorts {
         fn slot(beat: &Beat, lane: usize) -> Option<Decision> {
             beat.as_ref()?.0[lane]
         }
-        let ((lag, age), mut ports) = (plan.receiver_delay(), PortModel::<Beat>::new());
+        let (Stage { timing, age }, mut ports) = (plan.receiver_delay(), PortModel::<Beat>::new());
         ports.port("m_axis_tdata", plan.lanes, age, |beat, part| {
             slot(beat, part / 2).map_or(0, |it| it.labels[part % 2].into())
         });
@@ -119,7 +120,7 @@ impl ReceiverPorts {
             slot(beat, lane).is_some().into()
         });
         ports.strobe("m_axis_tlast", 1, age, |beat, _| matches!(beat, Some((_, true))).into());
-        let (model, schedule) = (Model::new(plan), Schedule::new(plan.period(), lag));
+        let (model, schedule) = (Model::new(plan), Schedule::new(plan.period(), timing.lag));
         Self {
             plan: plan.clone(),
             model,

@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
+use super::Datapath;
 use super::one_tap::{self, Entry, OneTap};
-use super::reorder::{self, Reorder};
-use super::{Datapath, bjorck};
+use super::reorder;
 use crate::dsp::fft;
-use crate::dsp::symbol_timing::{SymbolTiming, by_position};
+use crate::dsp::symbol_timing::{Stage, by_position};
 use crate::hdl::{Builder, Fault, Lanes, Module, Value};
 use crate::numeric::{Format, Overflow, Rounding};
 
@@ -36,30 +36,15 @@ pub fn build(plan: &Datapath, defaults: &[Entry]) -> Result<Rc<Module>, Fault> {
     let loading: [(&str, &dyn Lanes); 3] =
         [("use_loaded", &use_loaded), ("load", &load), ("load_slot", &slot)];
 
-    m.section("From samples to slots. The FFT passes over the prefix.");
-    let widen =
-        |sample: &Value| sample.narrow(plan.word, Rounding::NearestEven, Overflow::Saturate);
-    let samples = m.registers("widened", samples.iter().map(widen));
-    let (transform, order) = (plan.fft(false), plan.reorder(false));
-    let mut symbol_timing = plan.start().later(plan.prefix_words());
-    let module = fft::rtl::build(&transform, symbol_timing)?;
-    let bins = m.instance("fft", &module, 0, &[("samples", &samples)])["spectrum"].to_vec();
-    let mut age = transform.latency();
-    symbol_timing = symbol_timing.later(transform.lag());
-    let module = reorder::rtl::build("to_slots", &order, symbol_timing)?;
-    let slots = m.instance("reorder", &module, age, &[("values", &bins)])["reordered"].to_vec();
-    (symbol_timing, age) = (symbol_timing.later(order.lag()), age + Reorder::LATENCY);
+    let slots = analyze(&mut m, plan, &samples)?;
 
     m.section("Equalise, undo the precoder, and decide.");
-    let module = one_tap::rtl::equalizer(&block, defaults, symbol_timing)?;
+    let Stage { timing, age } = plan.at_slots().before(OneTap::EQUALIZER_LEAD);
+    let module = one_tap::rtl::equalizer(&block, defaults, timing)?;
     let inputs = [&loading[..], &[("values", &slots), ("load_entry", &coefficient)]].concat();
-    let mut values = m.instance("equalizer", &module, age - OneTap::EQUALIZER_LEAD, &inputs)["equalized"].to_vec();
-    age += OneTap::EQUALIZER_LATENCY;
-    if let Some(block) = plan.precoder(true) {
-        let module = bjorck::rtl::build(&block, symbol_timing)?;
-        values = m.instance("bjorck", &module, age, &[("values", &values)])["mixed"].to_vec();
-        (symbol_timing, age) = (symbol_timing.later(block.lag()), age + block.latency());
-    }
+    let values = m.instance("equalizer", &module, age, &inputs)["equalized"].to_vec();
+    let equalized = plan.at_slots().after(0, OneTap::EQUALIZER_LATENCY);
+    let values = plan.precode(&mut m, true, &values, equalized)?;
     let thresholds = (block.thresholds() > 0).then(|| {
         m.settings(
             "load_thresholds",
@@ -72,23 +57,34 @@ pub fn build(plan: &Datapath, defaults: &[Entry]) -> Result<Rc<Module>, Fault> {
     inputs.extend(
         thresholds.iter().flat_map(|it| loading.into_iter().chain([("load_entry", it as _)])),
     );
-    let module = one_tap::rtl::demapper(&block, defaults, symbol_timing)?;
-    let labels = m.instance("demapper", &module, age - OneTap::DEMAPPER_LEAD, &inputs)["labels"].to_vec();
-    deliver(&mut m, plan, [&labels, &values], symbol_timing);
+    let Stage { timing, age } = plan.after_precoder(equalized).before(OneTap::DEMAPPER_LEAD);
+    let module = one_tap::rtl::demapper(&block, defaults, timing)?;
+    let labels = m.instance("demapper", &module, age, &inputs)["labels"].to_vec();
+    deliver(&mut m, plan, [&labels, &values]);
     m.finish()
 }
 
+/// From the ADC's `samples` to each slot's bin, at [`Datapath::at_slots`].
+pub fn analyze(m: &mut Builder, plan: &Datapath, samples: &[Value]) -> Result<Vec<Value>, Fault> {
+    m.section("From samples to slots. The FFT passes over any prefix.");
+    let widen =
+        |sample: &Value| sample.narrow(plan.word, Rounding::NearestEven, Overflow::Saturate);
+    let samples = m.registers("widened", samples.iter().map(widen));
+    let (transform, windows) = (plan.fft(false), plan.start().after(plan.prefix_words(), 0));
+    let module = fft::rtl::build(&transform, windows.timing)?;
+    let bins = m.instance("fft", &module, 0, &[("samples", &samples)])["spectrum"].to_vec();
+    let Stage { timing, age } = windows.after(transform.lag(), transform.latency());
+    let module = reorder::rtl::build("to_slots", &plan.reorder(false), timing)?;
+    Ok(m.instance("reorder", &module, age, &[("values", &bins)])["reordered"].to_vec())
+}
+
 /// The output stream, with zeros in every slot that holds no subcarrier.
-fn deliver(
-    m: &mut Builder,
-    plan: &Datapath,
-    [labels, estimates]: [&[Value]; 2],
-    symbol_timing: SymbolTiming,
-) {
+fn deliver(m: &mut Builder, plan: &Datapath, [labels, estimates]: [&[Value]; 2]) {
     m.section("The output stream.");
-    let (slots, lanes, age) = (plan.slots(), plan.slot_lanes(), plan.receiver_delay().1);
-    let position = symbol_timing.position(m, "position", age - 2);
-    let has_begun = symbol_timing.has_begun(m, "has_begun", age - 1);
+    let (slots, lanes, Stage { timing, age }) =
+        (plan.slots(), plan.slot_lanes(), plan.receiver_delay());
+    let position = timing.position(m, "position", age - 2);
+    let has_begun = timing.has_begun(m, "has_begun", age - 1);
     let flag = |m: &mut Builder, name: &str, is_set: &dyn Fn(usize) -> bool| {
         let flag = by_position(m, &format!("{name}_due"), &position, 0, |word| is_set(word).into());
         m.wire(name, flag & &has_begun)
@@ -100,12 +96,7 @@ fn deliver(
 
     let estimates = m.align_all(estimates, age - 1);
     for (port, format, parts, meaning) in [
-        (
-            "m_axis_tdata",
-            plan.one_tap().label(),
-            labels,
-            one_tap::rtl::LABELS,
-        ),
+        ("m_axis_tdata", plan.one_tap().label(), labels, one_tap::rtl::LABELS),
         ("estimates", plan.word, &estimates, "what they were decided from"),
     ] {
         let shown = parts.iter().enumerate().map(|(part, value)| marks[part / 2].select(value, 0));

@@ -2,9 +2,10 @@
 
 use std::rc::Rc;
 
+use super::Datapath;
 use super::reorder::{self, Reorder};
-use super::{Datapath, bjorck};
 use crate::dsp::fft::{self, Fft};
+use crate::dsp::symbol_timing::Stage;
 use crate::hdl::{Builder, Fault, Module, Value};
 use crate::numeric::{Format, Overflow, Rounding};
 
@@ -23,32 +24,39 @@ pub fn build(plan: &Datapath) -> Result<Rc<Module>, Fault> {
     let valid = m.input("s_axis_tvalid", BIT, 0, "they are there");
 
     m.section("Take the slots.");
-    let (mut symbol_timing, mut age) = (plan.start(), 0);
-    let position = symbol_timing.position(&mut m, "position", 0);
+    let position = plan.start().timing.position(&mut m, "position", 0);
     let zero = Value::constant(0, plan.word.frac());
-    let mut values = m.wires("taken", data.iter().map(|part| valid.select(part, &zero)));
+    let values = m.wires("taken", data.iter().map(|part| valid.select(part, &zero)));
     let takes = position.less_than(Value::named("SLOT_WORDS", plan.slot_words(), "per symbol"));
     m.output("s_axis_tready", BIT, &takes, 0, "this clock takes a word of slots");
 
-    m.section("From slots to samples.");
-    if let Some(block) = plan.precoder(false) {
-        let module = bjorck::rtl::build(&block, symbol_timing)?;
-        values = m.instance("bjorck", &module, age, &[("values", &values)])["mixed"].to_vec();
-        (symbol_timing, age) = (symbol_timing.later(block.lag()), age + block.latency());
-    }
-    let (order, transform) = (plan.reorder(true), plan.fft(true));
-    let module = reorder::rtl::build("to_bins", &order, symbol_timing)?;
-    let bins = m.instance("reorder", &module, age, &[("values", &values)])["reordered"].to_vec();
-    (symbol_timing, age) = (symbol_timing.later(order.lag()), age + Reorder::LATENCY);
-    let module = fft::rtl::build(&transform, symbol_timing)?;
-    age -= Fft::INPUT_AGE;
-    let samples = m.instance("ifft", &module, age, &[("spectrum", &bins)])["samples"].to_vec();
-    add_prefix(&mut m, plan, &samples, age + transform.latency());
+    let values = plan.precode(&mut m, false, &values, plan.start())?;
+    synthesize(&mut m, plan, &values, plan.after_precoder(plan.start()))?;
     m.finish()
 }
 
+/// From the precoded `values` at this `stage` to the DAC's ports.
+pub fn synthesize(
+    m: &mut Builder,
+    plan: &Datapath,
+    values: &[Value],
+    stage: Stage,
+) -> Result<(), Fault> {
+    m.section("From slots to samples.");
+    let (order, transform) = (plan.reorder(true), plan.fft(true));
+    let module = reorder::rtl::build("to_bins", &order, stage.timing)?;
+    let bins = m.instance("reorder", &module, stage.age, &[("values", &values)]);
+    let Stage { timing, age } = stage.after(order.lag(), Reorder::LATENCY).before(Fft::INPUT_AGE);
+    let module = fft::rtl::build(&transform, timing)?;
+    let samples = m.instance("ifft", &module, age, &[("spectrum", &&bins["reordered"])]);
+    add_prefix(m, plan, &samples["samples"], plan.at_dac(stage));
+    Ok(())
+}
+
 /// A symbol's last words pass straight through as its cyclic prefix; a delayed copy of it follows.
-fn add_prefix(m: &mut Builder, plan: &Datapath, samples: &[Value], age: u32) {
+fn add_prefix(m: &mut Builder, plan: &Datapath, samples: &[Value], sent: Stage) {
+    let (Stage { timing: leaving, age }, output_age) =
+        (sent.before(Datapath::PREFIX_LATENCY), sent.age);
     m.section("Clip, and put the prefix first.");
     let clip = |sample: &Value| {
         sample.scaled(-plan.dac_shift()).narrow(
@@ -62,8 +70,6 @@ fn add_prefix(m: &mut Builder, plan: &Datapath, samples: &[Value], age: u32) {
     let waited =
         m.delay_loop("waiting", shape, plan.fft(true).words(), age + 1, |_, _| codes.clone());
 
-    let (lag, output_age) = plan.transmitter_delay();
-    let leaving = plan.start().later(lag);
     let position = leaving.position(m, "leaving", age);
     let prefix = Value::named("PREFIX_WORDS", plan.prefix_words(), "the cyclic prefix");
     let in_prefix = m.register("in_prefix", position.less_than(prefix));

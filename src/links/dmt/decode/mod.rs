@@ -5,8 +5,8 @@ mod report;
 
 use super::DmtDesign;
 use super::bit_file::read_bits;
-use super::cosim::ReceiverScript;
-use super::modem::{Bits, Catalog, Chain, ClockOffset, Modem, Payload, Received, Score, Signal};
+use super::hardware::{self, Hardware};
+use super::modem::{Bits, Catalog, ClockOffset, Modem, Payload, Received, Score, Signal};
 use crate::capture::Capture;
 use crate::capture::resample::Resampler;
 use crate::capture::waveform::Waveform;
@@ -41,10 +41,11 @@ struct Frames {
 pub fn run(design: &DmtDesign, capture: &Capture, options: &Options) -> Result<Decoded> {
     let (modem, engine, record) =
         (&design.modem, options.engine, options.record || options.keep_symbols);
-    if options.as_built {
+    let hardware = hardware::of(modem, engine);
+    if options.as_built && !hardware.aids().is_empty() {
         return Err(Error::input(
-            "--as-built does not apply to `core: dmt`: software synchronises its Verilog",
-            "leave it out; the report lists what software did",
+            "--as-built does not apply to `core: dmt` where software synchronises the receiver",
+            "set dmt.standalone=true and use --engine model or rtl, or leave it out",
         ));
     }
     let data = match &options.sent {
@@ -69,8 +70,10 @@ pub fn run(design: &DmtDesign, capture: &Capture, options: &Options) -> Result<D
     };
     let rate = rate.filter(|rate| (rate - 1.0).abs() > 1e-9).unwrap_or(1.0);
     check_rate(modem, rate)?;
-    let frames = receive(design, Waveform::new(capture)?.at(rate), &data, engine, record)?;
-    Ok(report::of(capture, modem, &frames, engine, rate))
+    let waveform = Waveform::new(capture)?.at(rate);
+    let frames = receive(design, (hardware.as_ref(), engine), waveform, &data, record)?;
+    let aids = report::aids(hardware.aids(), options, rate);
+    Ok(report::of(capture, modem, &frames, (engine, aids), rate))
 }
 
 /// A scope may be slower than the DAC, if the subcarriers in use lie below half of its rate.
@@ -99,13 +102,12 @@ fn check_rate(modem: &Modem, rate: f64) -> Result<()> {
 /// Scores each frame against the nearest of those that `data` fills, or against the test pattern.
 fn receive(
     design: &DmtDesign,
+    (hardware, engine): (&dyn Hardware, Engine),
     waveform: Waveform,
     data: &Bits,
-    engine: Engine,
     keep: bool,
 ) -> Result<Frames> {
-    let modem = &design.modem;
-    let (chain, payload) = (Chain::new(modem, engine != Engine::Reference), Payload::new(modem));
+    let (modem, payload) = (&design.modem, Payload::new(&design.modem));
     let length = waveform.whole_symbols();
     if length < (modem.training + 1) * modem.path.symbol_samples() {
         return Err(Error::input(
@@ -123,7 +125,6 @@ fn receive(
         ));
     }
     let verilog = Compiled::for_engine(engine, || design.receiver_rtl())?;
-    let mut script = verilog.as_ref().map(|it| ReceiverScript::new(modem, &it.rtl));
     let mut sent = Catalog::new(modem, &payload, data);
     let noise = vec![0.0; modem.path.subcarriers];
     let mut decoded = Frames {
@@ -140,10 +141,9 @@ fn receive(
     let resampler = Resampler::band_limited(waveform, modem.band());
     let read =
         |start, count| Ok(resampler.read(start, count)?.into_iter().map(|it| PEAK * it).collect());
-    chain.receive(&Signal::new(length, read), |frame| {
+    hardware.receive(&Signal::new(length, read), verilog.as_ref(), &mut |frame| {
         let nearest = sent.nearest(&frame);
-        decoded.score.add(&chain, &frame, &nearest.labels);
-        script.iter_mut().for_each(|script| script.receive(&frame));
+        decoded.score.add(hardware.chain(), &frame, &nearest.labels);
         decoded.noise.iter_mut().zip(&frame.noise).for_each(|(sum, noise)| *sum += noise);
         decoded.clock = decoded.clock.combined(frame.clock);
         decoded.constellations.add(modem, &frame);
@@ -165,7 +165,5 @@ fn receive(
         ));
     }
     decoded.noise.iter_mut().for_each(|sum| *sum /= decoded.score.frames as f64);
-
-    script.zip(verilog).map_or(Ok(()), |(script, verilog)| script.check(&verilog))?;
     Ok(decoded)
 }

@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::Frames;
 use crate::capture::Capture;
 use crate::contract::Engine;
-use crate::contract::decode::{AIDS_HEADING, BITS_FILE, Decoded, FLOATING_POINT_AID};
+use crate::contract::decode::{AIDS_HEADING, BITS_FILE, Decoded, FLOATING_POINT_AID, Options};
 use crate::links::dmt::modem::{Modem, Received};
 use crate::report::{Axis, Plot, Report, Series, Table};
 use crate::stats::Tally;
@@ -32,24 +32,20 @@ struct Results {
     aids: Vec<String>,
 }
 
-/// What software did for the receiver.
-fn aids(engine: Engine, samples_per_symbol: f64) -> Vec<String> {
-    let always = [
-        "Software found each frame by correlation, and placed the FFT's window in the prefix.",
-        "Software measured the clock's offset on each frame, and resampled it if there was one.",
-        "Software estimated each frame's one-tap table from its training.",
-    ];
-    let resampled = (samples_per_symbol != 1.0)
+/// What software did for the receiver: what its hardware `always` needs, and more. As built, the
+/// resampling stands for the ADC.
+pub fn aids(always: &[&str], options: &Options, samples_per_symbol: f64) -> Vec<String> {
+    let resampled = (samples_per_symbol != 1.0 && !options.as_built)
         .then_some("The capture was resampled to the design's rate by a windowed sinc.");
-    let floating = (engine == Engine::Reference).then_some(FLOATING_POINT_AID);
-    always.into_iter().chain(resampled).chain(floating).map(str::to_owned).collect()
+    let floating = (options.engine == Engine::Reference).then_some(FLOATING_POINT_AID);
+    always.iter().copied().chain(resampled).chain(floating).map(str::to_owned).collect()
 }
 
 pub fn of(
     capture: &Capture,
     modem: &Modem,
     decoded: &Frames,
-    engine: Engine,
+    (engine, aids): (Engine, Vec<String>),
     samples_per_symbol: f64,
 ) -> Decoded {
     let Frames { ref score, payload_bits, payload_errors, start, clock, .. } = *decoded;
@@ -72,7 +68,7 @@ pub fn of(
         clock_offset_ppm: clock.ppm,
         clock_deviation_ppm: clock.deviation_ppm,
         profile_db: decoded.noise.iter().map(|&noise| -10.0 * libm::log10(noise)).collect(),
-        aids: aids(engine, samples_per_symbol),
+        aids,
     };
     let mut counts = Table::new(&["frames", "bits", "bit errors", "BER", "SNR (dB)"]);
     counts.row(&[

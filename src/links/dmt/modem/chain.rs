@@ -8,7 +8,7 @@ use rustfft::{Fft, FftPlanner};
 
 use super::alphabet::Alphabet;
 use super::mixer::{Mixer, Precoder};
-use super::{Labels, Modem, payload};
+use super::{Labels, Modem, Prbs};
 use crate::links::dmt::datapath::model::Model;
 use crate::links::dmt::datapath::one_tap::Entry;
 
@@ -33,16 +33,20 @@ pub struct Chain<'a> {
     /// Forward, then inverse.
     transforms: [Arc<dyn Fft<f64>>; 2],
     /// Each training symbol's subcarriers, as they are on the line.
-    pub(super) training: Vec<Vec<Complex64>>,
+    pub training: Vec<Vec<Complex64>>,
 }
 
 impl<'a> Chain<'a> {
     pub fn new(modem: &'a Modem, is_bit_true: bool) -> Self {
         let (mut planner, points, mut bits) =
-            (FftPlanner::new(), modem.path.points, payload::prbs(15));
+            (FftPlanner::new(), modem.path.points, Prbs::Training.bits());
         let mut part = || if bits.next() == Some(1) { -FRAC_1_SQRT_2 } else { FRAC_1_SQRT_2 };
-        let mut symbol =
-            |_| (0..modem.path.subcarriers).map(|_| Complex64::new(part(), part())).collect();
+        let order = modem.order();
+        let mut symbol = |_| {
+            let mut points = vec![Complex64::ZERO; order.len()];
+            order.iter().for_each(|&at| points[at] = Complex64::new(part(), part()));
+            points
+        };
         Self {
             modem,
             model: is_bit_true.then(|| Model::new(&modem.path)),

@@ -95,13 +95,12 @@ impl Chain<'_> {
             return None;
         }
 
-        let (mut drift, noise) = (Drift::default(), channel.noise_over_signal());
-        let information = |at: usize| 2.0 * self.radians(at).powi(2) / noise[at];
-        let weight: f64 = (0..noise.len()).map(information).sum();
+        let information = self.timing_information(&channel.noise_over_signal());
+        let (mut drift, weight) = (Drift::default(), information.iter().sum());
         for (symbol, (bins, sent)) in spectra.iter().zip(&self.training).enumerate() {
             let late = |at: usize| {
                 let turn = -(bins[at] / (channel.gains[at] * sent[at])).im;
-                if turn.is_finite() { information(at) * turn / self.radians(at) } else { 0.0 }
+                if turn.is_finite() { information[at] * turn / self.radians(at) } else { 0.0 }
             };
             let late = (0..bins.len()).map(late).sum::<f64>() / weight;
             drift.add(symbol, slope * symbol as f64 + late, weight);
@@ -118,6 +117,11 @@ impl Chain<'_> {
             }
         }
         Some(drift.offset(modem.path.symbol_samples()))
+    }
+
+    /// What each known subcarrier with this `noise` tells of a symbol's delay: an inverse variance.
+    pub fn timing_information(&self, noise: &[f64]) -> Vec<f64> {
+        noise.iter().enumerate().map(|(at, noise)| 2.0 * self.radians(at).powi(2) / noise).collect()
     }
 
     /// A subcarrier's frequency, in radians a sample.
@@ -139,7 +143,8 @@ impl Chain<'_> {
     /// The delay that best takes each training symbol to the next. It needs no channel estimate.
     fn delay_per_symbol(&self, spectra: &[Vec<Complex64>]) -> f64 {
         let path = &self.modem.path;
-        let gain = |symbol: usize, at: usize| spectra[symbol][at] * self.training[symbol][at].conj();
+        let gain =
+            |symbol: usize, at: usize| spectra[symbol][at] * self.training[symbol][at].conj();
         let change = |at| (1..spectra.len()).map(move |it| gain(it, at) * gain(it - 1, at).conj());
         let changes: Vec<Complex64> = (0..path.subcarriers).map(|at| change(at).sum()).collect();
         let left = |delay: f64| changes.iter().zip(advance(delay, path.points)).map(|(a, b)| a * b);

@@ -27,9 +27,9 @@ mod tests;
 pub use bits::Bits;
 pub use catalog::Catalog;
 pub use chain::Chain;
-pub use clock::ClockOffset;
+pub use clock::{ClockOffset, Drift};
 pub use estimate::ChannelEstimate;
-pub use payload::Payload;
+pub use payload::{Payload, Prbs};
 pub use receive::Received;
 pub use score::Score;
 pub use signal::Signal;
@@ -63,6 +63,8 @@ pub struct Modem {
     pub loading: Loading,
     /// The noise that the design expects on each subcarrier, after the precoder's decoder.
     pub expected_noise: Vec<f64>,
+    /// Whether its Verilog takes and gives bits, with no software.
+    pub is_standalone: bool,
 }
 
 impl Modem {
@@ -91,22 +93,38 @@ impl Modem {
     }
 
     /// Masks of those bits in one subcarrier's labels. Trellis shaping spends one sign a step.
-    fn masks(&self, subcarrier: usize) -> Labels {
+    pub fn masks(&self, subcarrier: usize) -> Labels {
         let [i, q] =
             self.loading.tones[subcarrier].axes.each_ref().map(|axis| (1 << axis.bits) - 1);
         let is_spent = self.trellis.is_some() && subcarrier.is_multiple_of(trellis::STEP);
         [i - u8::from(is_spent), q]
     }
 
+    /// The subcarriers in the order in which they take the training's and the payload's bits.
+    /// Hardware that deals those out itself goes by its slots.
+    fn order(&self) -> Vec<usize> {
+        match self.is_standalone {
+            true => self.path.slots().into_iter().flatten().collect(),
+            false => (0..self.path.subcarriers).collect(),
+        }
+    }
+
+    /// The pre-FEC bits of whole symbols' unshaped `labels`, in that order.
+    pub fn label_bits(&self, labels: &[Labels]) -> Vec<u8> {
+        let masks: Vec<Labels> = (0..self.path.subcarriers).map(|at| self.masks(at)).collect();
+        let places = payload::places(&masks, self.order(), labels.len() / masks.len());
+        places.map(|(axis, place)| labels.as_flattened()[axis] >> place & 1).collect()
+    }
+
     /// Applies the trellis shaper, if any, to the labels of whole symbols of payload.
-    fn shaped(&self, labels: Vec<Labels>) -> Vec<Labels> {
+    pub fn shaped(&self, labels: Vec<Labels>) -> Vec<Labels> {
         let Some(block) = &self.trellis else { return labels };
         let symbols = labels.par_chunks(block.subcarriers);
         symbols.flat_map_iter(|symbol| trellis::model::shape(block, symbol).labels).collect()
     }
 
     /// Undoes the trellis shaper, if any, with its syndrome former.
-    fn unshaped<'a>(&self, labels: &'a [Labels]) -> Cow<'a, [Labels]> {
+    pub fn unshaped<'a>(&self, labels: &'a [Labels]) -> Cow<'a, [Labels]> {
         let Some(block) = &self.trellis else { return labels.into() };
         labels.chunks(block.subcarriers).flat_map(trellis::model::syndrome).collect()
     }

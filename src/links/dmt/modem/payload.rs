@@ -9,9 +9,40 @@ use super::ccdm::Ccdm;
 use super::{Bits, Labels, Modem};
 use crate::dsp::prbs::{Polynomial, Sequence};
 
-pub(super) fn prbs(order: u32) -> impl Iterator<Item = u8> {
-    let mut sequence = Sequence::new(Polynomial::of_order(order).expect("it is a usual order"));
-    std::iter::repeat_with(move || sequence.next_code(1))
+/// The sequences in a frame, by their orders. Each starts afresh with the frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Prbs {
+    Training = 15,
+    Pattern = 23,
+    Scrambler = 31,
+}
+
+impl Prbs {
+    pub fn sequence(self) -> Sequence {
+        Sequence::new(Polynomial::of_order(self as u32).expect("it is a usual order"))
+    }
+
+    pub fn bits(self) -> impl Iterator<Item = u8> {
+        let mut sequence = self.sequence();
+        std::iter::repeat_with(move || sequence.next_code(1))
+    }
+}
+
+/// Each bit that the subcarriers' `masks` mark in so many `symbols`, with the subcarriers in this
+/// `order`: its place among the axes of them all, and its place in the label.
+pub(super) fn places(
+    masks: &[Labels],
+    order: Vec<usize>,
+    symbols: usize,
+) -> impl Iterator<Item = (usize, u32)> {
+    let (masks, axes) =
+        (masks.as_flattened(), order.into_iter().flat_map(|at| [2 * at, 2 * at + 1]));
+    let of_axis = |axis: usize| (0..u8::BITS).map(move |place| (axis, place));
+    let of_symbol: Vec<_> =
+        axes.flat_map(of_axis).filter(|&(axis, place)| masks[axis] >> place & 1 == 1).collect();
+    let (bits, axes) = (of_symbol.len(), masks.len());
+    (0..symbols * bits)
+        .map(move |at| (at / bits * axes + of_symbol[at % bits].0, of_symbol[at % bits].1))
 }
 
 /// A payload, and the labels of each subcarrier of each of its symbols.
@@ -47,15 +78,9 @@ impl<'a> Payload<'a> {
         tones.filter_map(|(at, tone)| Some((at, &self.ccdms[tone.counts.as_deref()?])))
     }
 
-    /// Each plain bit, as its place among the axes of so many `symbols` and its place in the label.
+    /// The [`places`] of the plain bits.
     fn plain_bits(&self, symbols: usize) -> impl Iterator<Item = (usize, u32)> {
-        let masks = self.plain.as_flattened();
-        let of_axis = |(axis, &mask): (usize, &u8)| {
-            (0..u8::BITS - mask.leading_zeros())
-                .filter(move |bit| mask >> bit & 1 == 1)
-                .map(move |bit| (axis, bit))
-        };
-        masks.iter().cycle().take(masks.len() * symbols).enumerate().flat_map(of_axis)
+        places(&self.plain, self.modem.order(), symbols)
     }
 
     /// The bits in a frame.
@@ -88,13 +113,20 @@ impl<'a> Payload<'a> {
     }
 
     fn filled(&self, data: &[u8]) -> Vec<u8> {
-        data.iter().copied().chain(prbs(23).skip(data.len())).take(self.bits()).collect()
+        data.iter()
+            .copied()
+            .chain(Prbs::Pattern.bits().skip(data.len()))
+            .take(self.bits())
+            .collect()
     }
 
     /// The labels of the first `symbols` of a frame's `bits`, before any trellis shaper.
     pub(super) fn unshaped_labels(&self, bits: &[u8], symbols: usize) -> Vec<Labels> {
-        let scrambled: Vec<u8> =
-            bits.iter().zip(prbs(31)).map(|(bit, scrambler)| bit ^ scrambler).collect();
+        let scrambled: Vec<u8> = bits
+            .iter()
+            .zip(Prbs::Scrambler.bits())
+            .map(|(bit, scrambler)| bit ^ scrambler)
+            .collect();
         let (count, mut rest) = (self.plain.len(), &scrambled[..]);
         let mut take = |bits| rest.split_off(..bits).expect("the frame is whole");
         let blocks: Vec<_> = self.shaped().map(|(at, it)| (at, it, take(it.bits()))).collect();
@@ -125,6 +157,6 @@ impl<'a> Payload<'a> {
         let plain = self.plain_bits(self.modem.symbols);
         let plain = plain.map(|(axis, place)| labels.as_flattened()[axis] >> place & 1);
         let scrambled = blocks.into_iter().flatten().chain(plain);
-        scrambled.zip(prbs(31)).map(|(bit, scrambler)| bit ^ scrambler).collect()
+        scrambled.zip(Prbs::Scrambler.bits()).map(|(bit, scrambler)| bit ^ scrambler).collect()
     }
 }

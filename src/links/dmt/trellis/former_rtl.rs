@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::{GENERATORS, STEP, Trellis};
+use crate::dsp::symbol_timing::SymbolTiming;
 use crate::hdl::{Builder, Fault, Module, Value};
 use crate::numeric::Format;
 
@@ -17,27 +18,50 @@ pub fn build(block: &Trellis) -> Result<Rc<Module>, Fault> {
     m.enable_as("s_axis_tvalid");
     let labels = m.inputs("s_axis_tdata", block.label(), 2 * STEP, 0, "I, then Q, of each point");
 
-    m.section("The first sign of each word is the code's input. A symbol starts in state zero.");
     let [step, _] = m.modulo_counter("step", block.steps(), 0, &1.into(), 0);
     let ends = m.wire("ends_symbol", step.equals(steps(block) - 1));
-    let mut inputs = vec![m.wire("code_input", labels[0].bit(0))];
-    for back in 1..=2 {
-        let state = m.state(format!("code_input_back{back}"), BIT, 0, 0);
-        inputs.push(state.previous.clone());
-        m.update(state, !&ends & &inputs[back - 1]);
-    }
-
-    m.section("Encode it again, and take the codeword away.");
-    let payload = labels.chunks(2).enumerate().flat_map(|(place, point)| {
-        let (i, q) = (&point[0], &point[1]);
-        [flipped(i, &code_bit(&inputs, place)), flipped(q, &i.bit(0))]
-    });
-    let payload = m.each_lane("payload", payload, Builder::cleared_register);
+    let payload = unshape(&mut m, &labels, &step);
     let (valid, last) = (m.each_word("valid", 0), m.strobe("last", ends));
     m.outputs("m_axis_tdata", block.label(), &payload, 1, "as the shaper took them");
     m.output("m_axis_tvalid", BIT, &valid, 1, "they are new");
     m.output("m_axis_tlast", BIT, &last, 1, "they end a symbol");
     m.finish()
+}
+
+/// The former inside a receiver, whose words have so many `lanes`: no more points than a step.
+pub fn in_line(block: &Trellis, lanes: usize, timing: SymbolTiming) -> Result<Rc<Module>, Fault> {
+    let mut m = block.top(
+        "unshaper",
+        "The receiver's syndrome former. Takes the shaper's codeword out of the de-mapper's labels.",
+    );
+    let labels = m.inputs("labels", block.label(), 2 * lanes, 0, "I, then Q, of each point");
+    let position = timing.position(&mut m, "position", 0);
+    let payload = unshape(&mut m, &labels, &position);
+    m.outputs("payload", block.label(), &payload, 1, "as the shaper took them");
+    m.finish()
+}
+
+/// The payload, a clock later, of the word of `labels` at this `position` in its symbol.
+fn unshape(m: &mut Builder, labels: &[Value], position: &Value) -> Vec<Value> {
+    m.section("The first sign of each step is the code's input. A symbol starts in state zero.");
+    let (lanes, in_symbol) = (labels.len() / 2, m.wire("is_within", position.more_than(0)));
+    let word = m.wire("word_of_step", position.wrapped_index(STEP / lanes));
+    let mut entering = labels[0].bit(0);
+    let inputs = m.each("back", 0..3, |m, _| {
+        let state = m.state("last_input", BIT, 0, 0);
+        let input = m.wire("code_input", word.equals(0).select(&entering, &state.previous));
+        entering = &in_symbol & &state.previous;
+        m.update(state, &input);
+        input
+    });
+
+    m.section("Encode it again, and take the codeword away.");
+    let payload = labels.chunks(2).enumerate().flat_map(|(lane, point)| {
+        let bits = (lane..STEP).step_by(lanes).map(|place| code_bit(&inputs, place));
+        let (i, q) = (&point[0], &point[1]);
+        [flipped(i, &word.choose(&Vec::from_iter(bits))), flipped(q, &i.bit(0))]
+    });
+    m.each_lane("unshaped", payload, Builder::cleared_register)
 }
 
 pub(super) fn steps(block: &Trellis) -> Value {

@@ -7,6 +7,7 @@
 //! A point is two labels, I and Q, each with its sign lowest. In the payload, I's sign is a
 //! syndrome bit, which the first point of each step lacks, and Q's sign is the XOR of both signs.
 
+pub mod bank_rtl;
 pub mod cosim;
 pub mod former_rtl;
 pub mod model;
@@ -86,7 +87,7 @@ impl Trellis {
         Format::unsigned(self.axis_bits, 0)
     }
 
-    /// Starts either top module.
+    /// Starts one of its modules.
     fn top(&self, name: &str, purpose: &str) -> Builder {
         let mut m = Builder::new(name, purpose);
         m.parameter("subcarriers", self.subcarriers);

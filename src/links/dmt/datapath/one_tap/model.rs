@@ -2,13 +2,17 @@
 
 use super::{Entry, OneTap};
 use crate::dsp::Pam;
-use crate::numeric::{Overflow, Rounding};
+use crate::numeric::{Format, Overflow, Rounding};
 
-pub fn equalize(block: &OneTap, entry: &Entry, [x, y]: [i64; 2]) -> [i64; 2] {
-    let ([real, imaginary], frac) =
-        (entry.coefficient, block.word.frac() + block.coefficient().frac());
+/// A value in the format `word`, times a coefficient in its own.
+pub fn equalize(
+    [word, coefficient]: [Format; 2],
+    [x, y]: [i64; 2],
+    [real, imaginary]: [i64; 2],
+) -> [i64; 2] {
+    let frac = word.frac() + coefficient.frac();
     [x * real - y * imaginary, x * imaginary + y * real]
-        .map(|part| block.word.narrow(part, frac, Rounding::NearestEven, Overflow::Saturate))
+        .map(|part| word.narrow(part, frac, Rounding::NearestEven, Overflow::Saturate))
 }
 
 /// The bit labels of I and Q. As in the RTL, a negative value's magnitude is one LSB short.

@@ -41,10 +41,7 @@ fn entries(
     );
     let word = m.wire("word", word);
     let later = m.align(&word, 1);
-    let loaded_lane = match lane_bits {
-        0 => 0.into(),
-        _ => slot.wrapped(Format::index(block.lanes)),
-    };
+    let loaded_lane = slot.wrapped_index(block.lanes);
     m.each("lane", 0..block.lanes, |m, lane| {
         let enable = &loads & loaded_lane.equals(lane);
         let write = Write { enable: &enable, address: &address, lanes: &entry };

@@ -29,8 +29,7 @@ pub fn build(
         [("written", symbol_timing), ("read", leaving)].map(|(name, symbol_timing)| {
             let position = symbol_timing.position(&mut m, name, 0);
             let periods = symbol_timing.lag.div_ceil(symbol_timing.period);
-            let ends = position
-                .equals(Value::named("PERIOD", symbol_timing.period, "words in a symbol") - 1);
+            let ends = position.equals(symbol_timing.last());
             let [half, _] = m.modulo_counter(&format!("{name}_half"), 2, periods % 2, &ends, 0);
             (position, m.register(format!("{name}_in_half"), half))
         });

@@ -1,43 +1,25 @@
-//! The co-simulation of a DMT link: the transmitter's Verilog, the channel, and the receiver's.
+//! The co-simulation of the bare datapath: the transmitter's Verilog, the channel, the software that
+//! loads the receiver, and the receiver's Verilog.
 
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::datapath::one_tap::Entry;
-use super::datapath::ports::{ReceiverPorts, TransmitterPorts};
-use super::modem::{Chain, Labels, Modem, Payload, Received, Score, Signal};
-use crate::channel::{Channel, ChannelSpec, Strength};
-use crate::contract::cosim::{
-    Compiled, FIRST_CLOCK, MOST_SAMPLES, Outcome, Recording, Setup, build_both,
-};
-use crate::error::{Error, Result};
-use crate::numeric::Format;
-use crate::tools::{self, Vectors};
+use crate::channel::ChannelSpec;
+use crate::contract::cosim::{FIRST_CLOCK, Outcome, Recording, Setup, build_both};
+use crate::error::Result;
+use crate::links::dmt::datapath::one_tap::Entry;
+use crate::links::dmt::datapath::ports::{ReceiverPorts, TransmitterPorts};
+use crate::links::dmt::modem::{Chain, Labels, Modem, Payload, Received, Score, Signal};
+use crate::links::dmt::stimulus::{self, FEW_SYMBOLS, IDLE_SHARE, dac_codes, overload};
+use crate::tools;
 use crate::verilog::Rtl;
-
-const USUAL_SNR_DB: f64 = 28.0;
-const IDLE_SHARE: f64 = 1.0 / 16.0;
-/// The DMT symbols in a stimulus that is not a whole frame.
-const FEW_SYMBOLS: usize = 3;
-
-/// Words of `lanes` numbers that overload a datapath: noise over the whole range, then each rail.
-fn overload(
-    format: Format,
-    lanes: usize,
-    words: usize,
-    random: &mut Xoshiro256PlusPlus,
-) -> Vec<i64> {
-    let (least, most, count) = (format.min() as i64, format.max() as i64, lanes * words);
-    let noise = (0..count).map(|_| random.random_range(least..=most)).collect();
-    [noise, vec![most; count], vec![least; count]].concat()
-}
 
 /// Sends a frame of `labels` from a reset, then an overload with gaps in `tvalid`.
 fn transmit(chain: &Chain, rtl: &Rtl, labels: &[Labels]) -> Recording {
     let (path, mut random) = (&chain.modem.path, Xoshiro256PlusPlus::seed_from_u64(2));
     let frame: Vec<i64> = chain.symbols(labels).flat_map(|it| chain.slots(&it)).flatten().collect();
-    let (lag, age) = path.transmitter_delay();
-    let tail = overload(path.word, path.lanes, lag + age as usize + path.period(), &mut random);
+    let words = path.transmitter_delay().clock() + path.period();
+    let tail = overload(path.word, path.lanes, words, &mut random);
     let (mut recording, mut pins) = (Recording::new(rtl), TransmitterPorts::new(path));
     recording.push(&[("rst", &[1])], &pins.outputs());
     for (index, word) in frame.chunks(path.lanes).chain(tail.chunks(path.lanes)).enumerate() {
@@ -120,13 +102,6 @@ impl<'a> ReceiverScript<'a> {
         self.flush();
     }
 
-    /// Fails unless the `verilog` gives what the model gave.
-    pub fn check(&self, verilog: &Compiled) -> Result<()> {
-        let outputs = verilog.simulation.run(&self.recording.inputs, None)?;
-        let first = tools::compare(&self.recording.expected, &outputs, FIRST_CLOCK)?.first;
-        first.map_or(Ok(()), |mismatch| Err(Compiled::differs(format!("at {mismatch}"))))
-    }
-
     /// Sends the last symbols of the DAC's own `codes` without an idle clock, and then overload.
     fn loop_back(&mut self, codes: &[i64]) {
         let path = &self.modem.path;
@@ -138,61 +113,40 @@ impl<'a> ReceiverScript<'a> {
     }
 }
 
-/// The DAC's codes for a frame of so many `symbols` of payload, from a transmitter's `outputs`.
-fn dac_codes(modem: &Modem, outputs: &Vectors, symbols: usize) -> Vec<i64> {
-    let [valid, data] = ["m_axis_tvalid", "m_axis_tdata"].map(|port| outputs.column(port));
-    let clocks = (FIRST_CLOCK..outputs.len()).filter(|&clock| valid.get(clock, 0) == 1);
-    let mut codes: Vec<i64> = clocks
-        .flat_map(|clock| (0..modem.path.lanes).map(move |lane| data.get(clock, lane)))
-        .collect();
-    codes.resize((modem.training + symbols) * modem.path.symbol_samples(), 0);
-    codes
-}
-
 /// What the self-checking benches of the receiver and the transmitter hold.
-pub fn bench(modem: &Modem, [receiver, transmitter]: [&Rtl; 2]) -> [Recording; 2] {
-    let symbols = modem.symbols.min(FEW_SYMBOLS);
+pub fn bench(chain: &Chain, [receiver, transmitter]: [&Rtl; 2]) -> [Recording; 2] {
+    let (modem, symbols) = (chain.modem, chain.modem.symbols.min(FEW_SYMBOLS));
     let labels = &Payload::new(modem).opening(symbols);
-    let sending = transmit(&Chain::new(modem, true), transmitter, labels);
+    let sending = transmit(chain, transmitter, labels);
     let mut script = ReceiverScript::new(modem, receiver);
-    script.loop_back(&dac_codes(modem, &sending.expected, symbols));
+    script.loop_back(&dac_codes(&modem.path, &sending.expected, modem.training + symbols));
     [script.recording, sending]
 }
 
 /// The receiver first gets the transmitter's own samples with its default table, then an overload.
 /// Then each frame passes the `channel`, which software estimates to load the receiver's table.
 pub fn run(
-    modem: &Modem,
+    chain: &Chain,
     channel: &ChannelSpec,
     [rx, tx]: [&Rtl; 2],
     setup: Setup,
 ) -> Result<Outcome> {
-    let Setup { simulator, frames, snr_db, trace } = setup;
-    if frames.saturating_mul(modem.frame_samples()) > MOST_SAMPLES / 8 {
-        return Err(Error::input(
-            format!(
-                "{frames} frames are past the limit of {} samples in a co-simulation",
-                MOST_SAMPLES / 8
-            ),
-            "lower --frames, or shorten the frame with --set dmt.symbols=N",
-        ));
-    }
+    let (Setup { simulator, frames, snr_db, trace }, modem) = (setup, chain.modem);
+    stimulus::check_length(modem, frames)?;
     let ([receiver, transmitter], build) = build_both(simulator, [rx, tx], trace.is_some())?;
-    let (chain, labels) = (Chain::new(modem, true), Payload::new(modem).frame(&[]).labels);
-    let sending = transmit(&chain, tx, &labels);
+    let labels = Payload::new(modem).frame(&[]).labels;
+    let sending = transmit(chain, tx, &labels);
     let sent = transmitter.run(&sending.inputs, None)?;
     let of_transmitter = tools::compare(&sending.expected, &sent, FIRST_CLOCK)?;
 
-    let codes = dac_codes(modem, &sent, modem.symbols);
+    let codes = dac_codes(&modem.path, &sent, modem.training + modem.symbols);
     let mut script = ReceiverScript::new(modem, rx);
     script.loop_back(&codes);
-    let waveform: Vec<f64> = codes.iter().map(|&code| modem.path.converter.real(code)).collect();
-    let line =
-        Channel::for_dmt(channel, modem, Strength::SnrDb(snr_db.unwrap_or(USUAL_SNR_DB)), 1)?;
+    let line = stimulus::carry(modem, channel, snr_db, &codes.repeat(frames))?;
     let mut score = Score::new(modem);
-    chain.receive(&Signal::of(&line.carry(channel, &waveform.repeat(frames))), |frame| {
+    chain.receive(&Signal::of(&line), |frame| {
         script.receive(&frame);
-        score.add(&chain, &frame, &labels);
+        score.add(chain, &frame, &labels);
     })?;
     let received = receiver.run(&script.recording.inputs, trace)?;
     let of_receiver = tools::compare(&script.recording.expected, &received, FIRST_CLOCK)?;
