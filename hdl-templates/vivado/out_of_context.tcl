@@ -1,20 +1,20 @@
-# Places and routes {{ project.name }}_rx alone, for its size and speed, in build/core/. From any folder:
-#   vivado -mode batch -source DIR/{{ project.folder() }}/out_of_context.tcl [-tclargs PART]
+# Places and routes {{ top }} alone, for its size and speed, in build/core{{ suffix }}/. From any folder:
+#   vivado -mode batch -source DIR/{{ project.folder() }}/out_of_context{{ suffix }}.tcl [-tclargs PART]
 # It exits with 1 if a constraint matches nothing, or if the setup, hold or pulse-width slack is negative.
 #
 {% include "vivado/start.tcl" %}
 
 set part [expr {$argc > 0 ? [lindex $argv 0] : "{{ project.part }}"}]
-set output build/core
+set output build/core{{ suffix }}
 file mkdir $output
 
 read_verilog {
-{%- for path in project.sources.receiver %}
+{%- for path in sources %}
     {{ path }}
 {%- endfor %}
 }
 read_xdc -mode out_of_context {{ project.folder() }}/out_of_context.xdc
-synth_design -mode out_of_context -top {{ project.name }}_rx -part $part
+synth_design -mode out_of_context -top {{ top }} -part $part
 
 # The clock's delay and skew are estimated only if it comes from a site: any global buffer will do.
 set buffers [get_sites -quiet BUFGCTRL_*]

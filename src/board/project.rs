@@ -1,5 +1,6 @@
 //! What other tools need to build a design: constraints, Vivado scripts and a FuseSoC core file.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use askama::Template;
@@ -29,17 +30,25 @@ pub struct Project<'a> {
 
 /// The design's Verilog files, by their paths within the folder.
 pub struct Sources<'a> {
-    pub receiver: &'a [String],
     /// The receiver with its registers, if it has any.
     pub core: &'a [String],
     /// That in the wrapper for an IP catalogue; empty without registers.
     pub ip: &'a [String],
     pub transmitter: &'a [String],
+    /// Every top module with its files: the receiver, the transmitter and any others.
+    pub tops: Vec<(&'a str, &'a [String])>,
     /// What the top level needs besides all those.
     pub board: &'a [String],
 }
 
 impl Project<'_> {
+    /// The files of the core and of every top module, each once.
+    fn all_files(&self) -> Vec<&String> {
+        let (mut known, Sources { core, tops, .. }) = (HashSet::new(), &self.sources);
+        let files = core.iter().chain(tops.iter().flat_map(|(_, files)| *files));
+        files.filter(|&file| known.insert(file)).collect()
+    }
+
     /// Where the Vivado scripts go.
     fn folder(&self) -> &'static str {
         if self.has_board { "board" } else { "vivado" }
@@ -51,9 +60,13 @@ pub fn files(project: &Project) -> Vec<SourceFile> {
     let (Project { name, sources, .. }, folder) = (project, project.folder());
     let mut files = vec![
         (format!("{name}.core"), render(&FuseSoc { project })),
-        (format!("{folder}/out_of_context.tcl"), render(&CoreScript { project })),
         (format!("{folder}/out_of_context.xdc"), render(&CoreConstraints { project })),
     ];
+    for &(top, sources) in &sources.tops {
+        let suffix = top.strip_prefix(name).filter(|&it| it != "_rx").unwrap_or_default();
+        let script = render(&CoreScript { project, top, suffix, sources });
+        files.push((format!("{folder}/out_of_context{suffix}.tcl"), script));
+    }
     if project.has_registers {
         files.push((format!("{folder}/package_ip.tcl"), render(&PackageScript { project })));
     }
@@ -85,6 +98,10 @@ struct FuseSoc<'a> {
 #[template(path = "vivado/out_of_context.tcl")]
 struct CoreScript<'a> {
     project: &'a Project<'a>,
+    top: &'a str,
+    /// What tells the script and its output from the receiver's.
+    suffix: &'a str,
+    sources: &'a [String],
 }
 
 #[derive(Template)]

@@ -89,7 +89,7 @@ pub fn write(design: &Design, folder: &Path, force: bool) -> Result<Generated> {
         has_board: board.is_some(),
         pins: pins.as_ref(),
         sources: project::Sources {
-            receiver: &tops[0].files,
+            tops: tops.iter().map(|entry| (entry.top.as_str(), &entry.files[..])).collect(),
             core: registers.as_ref().map_or(&tops[0].files, |entry| &entry.core.files),
             ip: registers.as_ref().map_or(&[], |entry| &entry.ip.files),
             transmitter: &tops[1].files,

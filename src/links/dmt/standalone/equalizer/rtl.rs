@@ -9,9 +9,6 @@ use crate::hdl::{Builder, Fault, Module, Table, Value, Write};
 use crate::links::dmt::datapath::one_tap::rtl::VALUES;
 use crate::numeric::{Format, Overflow, Rounding};
 
-/// The age of the means that the earlier symbols left.
-const KEPT: u32 = 2;
-
 pub fn build(block: &Equalizer, index: Format, timing: SymbolTiming) -> Result<Rc<Module>, Fault> {
     let (&Equalizer { lanes, words, word, .. }, lead) = (block, block.lead());
     let mut m = Builder::new(
@@ -37,7 +34,7 @@ pub fn build(block: &Equalizer, index: Format, timing: SymbolTiming) -> Result<R
     let shifts = m.registers("has_reached[gear]", shifts);
     let gear = m.register("gear_shift", Value::total(&shifts));
     let control = Control {
-        is_first: m.align(&is_first, lead + 2),
+        is_first,
         gear: m.align(&gear, lead + 3),
         trains: m.align_outside_srl("writes", &trains, lead + Equalizer::UPDATE_LATENCY),
         read: timing.position(&mut m, "position", 0),
@@ -113,7 +110,7 @@ struct Control {
 }
 
 impl Control {
-    /// Takes `new` values into each slot's means, and returns those before them, at [`KEPT`].
+    /// Takes `new` values into each slot's means, and returns those before them, at age 2.
     fn running_means(
         &self,
         m: &mut Builder,
@@ -123,9 +120,9 @@ impl Control {
     ) -> Vec<Value> {
         let ram = m.read_memory(name, (format, new.len()), self.words, &self.read);
         let kept = m.registers(&format!("{name}_kept"), ram.lanes.clone());
-        let olds = m.align_all(&kept, self.age.max(KEPT));
+        let olds = m.align_all(&kept, self.age - 1);
         let means = m.each("part", olds.iter().zip(new), |m, (old, new)| {
-            let old = m.wire(format!("{name}_old"), self.is_first.select(0, old));
+            let old = m.register(format!("{name}_old"), self.is_first.select(0, old));
             let error = m.register(format!("{name}_error"), new - &old);
             let step = m.shift_right(&format!("{name}_error"), &error, &self.gear);
             let step = m.register(format!("{name}_step"), step);

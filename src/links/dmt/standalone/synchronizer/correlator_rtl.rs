@@ -43,16 +43,19 @@ fn lane(block: &Synchronizer, probe: &Probe) -> Result<Rc<Module>, Fault> {
         "One lane of the sign correlator. Each tap looks at the one sample of its cell at which \
          the training is largest, since noise is least likely to change that one's sign.",
     );
-    m.dimension("tap", Synchronizer::TAPS);
+    m.parameter("taps", Synchronizer::TAPS);
     m.parameter("samples in a cell", block.cell);
     let signs = m.inputs("signs", BIT, block.span(), 0, "1 for negative, the oldest lowest");
 
-    let negative = probe.0.iter().map(|&(_, is_negative)| is_negative.into());
-    let negative = Value::named_list("IS_NEGATIVE", negative, 0, "the training, at each tap");
-    let cells = signs.chunks(block.cell).zip(&probe.0);
-    let differs = cells.zip(negative).map(|((cell, &(place, _)), sign)| &cell[place] ^ sign);
-    let differs = m.wires("differs", differs);
-    let count = m.sum("differing", &differs);
+    m.section("The taps whose signs differ from the training's: four at a time, and then all.");
+    let places = probe.0.iter().map(|&(place, _)| 1_u64 << place);
+    let places = Value::masks("PLACES", places, "for each tap, its sample within its cell");
+    let expected = probe.0.iter().map(|&(_, is_negative)| is_negative);
+    let expected = Value::masks("IS_NEGATIVE", expected, "for each tap, the training's sign");
+    let cells = signs.chunks(block.cell).map(Value::join).zip(places).zip(expected);
+    let differs = Vec::from_iter(cells.map(|((cell, place), sign)| cell.parity(&place) ^ sign));
+    let of_four = m.registers("of_four[group]", differs.chunks(4).map(Value::total));
+    let count = m.sum("differing", &of_four);
     let half = Value::named("HALF", Synchronizer::TAPS / 2, "the taps that differ by chance");
     let distance = count.less_than(&half).select(&half - &count, &count - &half);
     let score = m.register("distance", distance.known_within(SCORE));

@@ -43,17 +43,18 @@ impl Synchronizer {
     pub const LATENCY: u32 = 2;
     /// A cell, in the periods of a signal that is sampled at twice its highest frequency.
     const CELL: f64 = 2.5;
+    const MOST_CELL_SAMPLES: usize = 32;
 
     pub fn new(modem: &Modem) -> Self {
         let path = &modem.path;
+        let cell = Self::CELL * path.points as f64 / (2 * path.subcarriers) as f64;
         Self {
             lanes: path.lanes,
             converter: path.converter,
             points: path.points,
             prefix: path.prefix,
             symbols: modem.training + modem.symbols,
-            cell: (Self::CELL * path.points as f64 / (2 * path.subcarriers) as f64).round()
-                as usize,
+            cell: (cell.round() as usize).min(Self::MOST_CELL_SAMPLES),
         }
     }
 

@@ -78,14 +78,15 @@ pub struct Detector {
     pub label: Format,
     /// For each slot, whether its I and its Q count.
     pub is_used: Vec<[bool; 2]>,
-    /// The factor from the sum to the loop's correction, as a raw number and its fraction bits.
-    pub gain: (i64, i32),
+    /// The factor from the sum to the loop's correction: a power of two, then a raw fraction.
+    pub exponent: i32,
+    pub gain: i64,
 }
 
 impl Detector {
     /// The fraction bits that it keeps of each value.
     pub const VALUE_FRAC: i32 = 8;
-    const GAIN_BITS: i32 = 8;
+    pub const GAIN_FRAC: i32 = 8;
 
     /// From a word's labels to the result. The values come a clock after their labels.
     pub fn latency(lanes: usize) -> u32 {
@@ -124,9 +125,10 @@ impl Detector {
         let slots = path.slots().into_iter().map(|at| at.map_or(([false; 2], 0.0), &of_subcarrier));
         let slope: f64 = slots.clone().filter(|([i, _], _)| *i).map(|(_, slope)| slope).sum();
         let gain = tracker.proportional_gain() / slope;
-        let frac = Self::GAIN_BITS - libm::log2(gain).ceil() as i32;
-        let (gain, lanes) = ((Format::unsigned(32, frac).quantize(gain), frac), path.slot_lanes());
-        Self { name, lanes, word: path.word, label, is_used: slots.map(|it| it.0).collect(), gain }
+        let exponent = libm::log2(gain).ceil() as i32;
+        let gain = Format::unsigned(16, Self::GAIN_FRAC).quantize(libm::ldexp(gain, -exponent));
+        let (lanes, is_used) = (path.slot_lanes(), slots.map(|it| it.0).collect());
+        Self { name, lanes, word: path.word, label, is_used, exponent, gain }
     }
 }
 

@@ -43,10 +43,10 @@ pub fn detect(block: &Detector, values: &[[i64; 2]], labels: &[Labels]) -> i64 {
         let [i, q] = [0, 1].map(|axis| level(labels[axis]) * i64::from(is_used[axis]));
         (x >> dropped) * q - (y >> dropped) * i
     };
-    let (sum, (gain, frac)): (i64, _) =
-        (values.iter().zip(labels).zip(&block.is_used).map(cross).sum(), block.gain);
-    let frac = Detector::VALUE_FRAC + frac;
-    Tracker::CORRECTION.narrow(sum * gain, frac, Rounding::Floor, Overflow::Saturate)
+    let sum = values.iter().zip(labels).zip(&block.is_used).map(cross).sum();
+    let frac = Detector::VALUE_FRAC - block.exponent;
+    let limited = Tracker::CORRECTION.narrow(sum, frac, Rounding::Floor, Overflow::Saturate);
+    (limited * block.gain) >> Detector::GAIN_FRAC
 }
 
 /// The loop since a reset.
