@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs both targets of the generated core file, and checks that each can fail.
+# Runs the targets of the generated core file, and checks that each can fail.
 # Usage: test-fusesoc.sh DEEPLANE FUSESOC
 set -euo pipefail
 
@@ -25,9 +25,11 @@ expect() {
 
 "$deeplane" generate vc707-fmc126 --set name=lab -o design >/dev/null
 expect lint 0 verilator
+expect lint_tx 0 verilator
 expect sim 0 PASS
 
-sed -i 's/^endmodule/wire forgotten;\nendmodule/' design/rtl/lab_rx_axi.v
+sed -i 's/^endmodule/wire forgotten;\nendmodule/' design/rtl/lab_{rx_axi,tx}.v
 expect lint 1 forgotten
+expect lint_tx 1 forgotten
 : >design/tb/lab_rx_expected.hex
 expect sim 1 FAIL

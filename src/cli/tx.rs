@@ -53,6 +53,9 @@ pub struct Arguments {
     /// Also write one frame's payload, a level index a line; for DMT, a bit a line
     #[arg(long, value_name = "FILE")]
     payload: Option<PathBuf>,
+    /// For DMT: also write every frame's pre-FEC bits, one a line, as the matcher gives them
+    #[arg(long, value_name = "FILE")]
+    pre_fec: Option<PathBuf>,
     /// For DMT: send these bits, one a line, in as many frames as they take
     #[arg(long, value_name = "FILE")]
     data: Option<PathBuf>,
@@ -69,7 +72,7 @@ struct Written<'a> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
-    let Arguments { output, payload, unshaped, force, .. } = arguments;
+    let Arguments { output, payload, pre_fec, unshaped, force, .. } = arguments;
     let design = arguments.design.load()?;
     let format = arguments.format.map_or_else(|| OutputFormat::of(output), Ok)?;
     let data = arguments.data.clone().map(|path| Input::File(path, Selection::default()));
@@ -88,10 +91,10 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let mut text =
         format!("{length} samples ({content}) in {path}, to be played at {rate} GS/s\n{remark}");
     // A summary among the values would spoil them for the next program in a pipe.
-    if payload.iter().chain([output]).any(|path| is_stdout(path)) {
+    if payload.iter().chain(pre_fec).chain([output]).any(|path| is_stdout(path)) {
         text.clear();
     }
     let outcome = Outcome::new(text, &Written { format, waveform: &waveform });
-    waveform.write(output, format, payload.as_deref(), *force)?;
+    waveform.write(output, format, [payload.as_deref(), pre_fec.as_deref()], *force)?;
     Ok(outcome.with_warnings(design.warnings()))
 }

@@ -77,6 +77,8 @@ pub struct Waveform<'a> {
     pub samples: Box<dyn Iterator<Item = f64> + 'a>,
     /// One frame's payload: level indices for PAM, and bits for DMT.
     pub payload: Box<dyn Iterator<Item = u8> + 'a>,
+    /// The pre-FEC bits of all its frames, if the link has such.
+    pub(crate) pre_fec: Option<Box<dyn Iterator<Item = u8> + 'a>>,
     /// A description of its frames for the summary, and an optional further line.
     pub(crate) content: String,
     pub(crate) remark: String,

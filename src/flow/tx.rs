@@ -39,33 +39,43 @@ impl Waveform<'_> {
     ///
     /// If the file cannot be written, or one that deeplane did not write is in the way.
     pub fn save(self, path: impl AsRef<Path>) -> Result<()> {
-        self.write(path.as_ref(), OutputFormat::of(path.as_ref())?, None, false)
+        self.write(path.as_ref(), OutputFormat::of(path.as_ref())?, [None; 2], false)
     }
 
-    /// Writes the samples to `path` and any `payload` file, or neither.
+    /// Writes the samples to `path`, and the payload and the pre-FEC bits to any files `beside` it.
+    /// It writes all of them, or none.
     pub(crate) fn write(
         self,
         path: &Path,
         format: OutputFormat,
-        payload: Option<&Path>,
+        beside: [Option<&Path>; 2],
         force: bool,
     ) -> Result<()> {
-        if payload.map(resolved) == Some(resolved(path)) {
-            let cause = "--payload and --output name the same file";
-            return Err(Error::input(cause, "give each its own file"));
+        let (mut lists, mut taken) = (Vec::new(), vec![("--output", resolved(path))]);
+        let contents = [("--payload", Some(self.payload)), ("--pre-fec", self.pre_fec)];
+        for ((flag, values), path) in contents.into_iter().zip(beside) {
+            let Some(path) = path else { continue };
+            if let Some((other, _)) = taken.iter().find(|(_, known)| *known == resolved(path)) {
+                let cause = format!("{flag} and {other} name the same file");
+                return Err(Error::input(cause, "give each its own file"));
+            }
+            let unsuited = || Error::input(format!("{flag} does not apply to PAM"), "leave it out");
+            lists.push((path, values.ok_or_else(unsuited)?));
+            taken.push((flag, resolved(path)));
         }
         let mut waveform = OutputFile::create(path, format.recogniser(), force)?;
-        let create = |path| OutputFile::create(path, text_writer::is_payload, force);
-        let mut payload_file = payload.map(create).transpose()?;
+        let create =
+            |(path, _): &(&Path, _)| OutputFile::create(path, text_writer::is_payload, force);
+        let mut files = lists.iter().map(create).collect::<Result<Vec<_>>>()?;
         waveform
             .fill(|file| format.write(file, self.length, self.samples))
             .map_err(|error| Error::io("write", path, &error))?;
-        if let Some((file, path)) = payload_file.as_mut().zip(payload) {
-            file.fill(|file| text_writer::levels(file, self.payload))
+        for (file, (path, values)) in files.iter_mut().zip(lists) {
+            file.fill(|file| text_writer::levels(file, values))
                 .map_err(|error| Error::io("write", path, &error))?;
         }
         waveform.commit()?;
-        payload_file.map_or(Ok(()), OutputFile::commit)
+        files.into_iter().try_for_each(OutputFile::commit)
     }
 }
 

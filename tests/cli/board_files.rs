@@ -227,6 +227,9 @@ fn the_core_is_built_alone_and_packaged() {
     let run = vivado(&sandbox, 1, "lab_rx", "1 1 1 out/board/out_of_context.tcl other");
     run.complains_of("other has no BUFGCTRL");
 
+    let run = vivado(&sandbox, 0, "lab_tx", "1 1 1 out/board/out_of_context_tx.tcl");
+    assert!(calls(&run, "synth_design")[0].contains(&"lab_tx"));
+
     let run = vivado(&sandbox, 0, "lab_rx_ip", "1 1 1 out/board/package_ip.tcl");
     assert_eq!(given(&run, "top"), [("sources_1", "lab_rx_ip")]);
     assert_eq!(calls(&run, "ipx::save_core").len(), 1);

@@ -51,6 +51,13 @@ fn a_small_dmt_datapath_matches_its_snapshots() {
 }
 
 #[test]
+fn a_small_standalone_dmt_link_matches_its_snapshots() {
+    let keys = "lanes=2 dmt.fft=32 dmt.prefix=8 dmt.subcarriers=13 dmt.qam=16 dmt.standalone=true";
+    let blocks = "derotator equalizer loop_filter packer synchronizer unpacker";
+    assert_snapshots(&format!("dmt-bjorck{}", set(keys)), "standalone", blocks);
+}
+
+#[test]
 fn a_small_trellis_shaper_matches_its_snapshots() {
     let keys = "lanes=4 dmt.fft=128 dmt.subcarriers=32 dmt.prefix=4 dmt.qam=4 dmt.trellis_window=9";
     assert_snapshots(

@@ -1,5 +1,7 @@
 //! A DMT design's frames as a waveform.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 use serde_json::json;
 
@@ -24,7 +26,8 @@ pub fn waveform<'a>(modem: &'a Modem, options: &Options) -> Result<Waveform<'a>>
         return Err(Error::input(cause, "set dmt.sample_rate_ghz to the generator's"));
     }
     let data = options.data.as_ref().map(read_bits);
-    let (data, payload) = (data.transpose()?.unwrap_or_default(), Payload::new(modem));
+    let (data, payload) =
+        (Arc::new(data.transpose()?.unwrap_or_default()), Arc::new(Payload::new(modem)));
     let (filled, length) = (payload.frames_in(&data), modem.frame_samples());
     check_length(filled * length, filled, "send less --data, or more bits in each symbol")?;
     let frames = options.frames.max(filled);
@@ -32,6 +35,11 @@ pub fn waveform<'a>(modem: &'a Modem, options: &Options) -> Result<Waveform<'a>>
 
     let (sender, first) =
         (hardware::of(modem, Engine::Model), payload.frame(&payload.part(&data, 0)));
+    let (own_data, own_payload) = (data.clone(), payload.clone());
+    let pre_fec = (0..frames).flat_map(move |index| {
+        let bits = own_payload.part(&own_data, index % filled);
+        modem.label_bits(&own_payload.unshaped_labels(&bits, modem.symbols))
+    });
     let waveform = move |index: usize| match index % filled {
         0 => sender.waveform(&first.labels),
         index => sender.waveform(&payload.frame(&payload.part(&data, index)).labels),
@@ -50,6 +58,7 @@ pub fn waveform<'a>(modem: &'a Modem, options: &Options) -> Result<Waveform<'a>>
         content: format!("{frames} x {} bits of payload{silence}", first.bits.len()),
         remark: String::new(),
         details: json!({ "frames": frames, "padding": padding, "payload_bits": first.bits.len() }),
+        pre_fec: Some(Box::new(pre_fec)),
         payload: Box::new(first.bits.into_iter()),
     })
 }

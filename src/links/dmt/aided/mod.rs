@@ -70,8 +70,8 @@ impl Hardware for Aided<'_> {
     fn aids(&self) -> &'static [&'static str] {
         &[
             "Software found each frame by correlation, and placed the FFT's window in the prefix.",
-            "Software measured the clock's offset on each frame, and resampled away any it found.",
             "Software estimated each frame's one-tap table from its training.",
+            "Software measured the clock's offset on each frame, and resampled away any it found.",
         ]
     }
 }

@@ -25,7 +25,7 @@ struct Frames {
     pub score: Score,
     /// The sample at which the first frame begins, at the design's rate.
     pub start: i64,
-    pub clock: ClockOffset,
+    pub clock: Option<ClockOffset>,
     pub constellations: Constellations,
     /// The payload bits of the frames that it holds whole, and those that were wrong.
     pub payload_bits: u64,
@@ -130,7 +130,7 @@ fn receive(
     let mut decoded = Frames {
         score: Score::new(modem),
         start: 0,
-        clock: ClockOffset { ppm: 0.0, deviation_ppm: f64::INFINITY },
+        clock: None,
         constellations: Constellations::default(),
         payload_bits: 0,
         payload_errors: 0,
@@ -141,11 +141,12 @@ fn receive(
     let resampler = Resampler::band_limited(waveform, modem.band());
     let read =
         |start, count| Ok(resampler.read(start, count)?.into_iter().map(|it| PEAK * it).collect());
-    hardware.receive(&Signal::new(length, read), verilog.as_ref(), &mut |frame| {
+    let (signal, mut clocks) = (Signal::new(length, read), Vec::new());
+    hardware.receive(&signal, verilog.as_ref(), &mut |frame| {
         let nearest = sent.nearest(&frame);
         decoded.score.add(hardware.chain(), &frame, &nearest.labels);
         decoded.noise.iter_mut().zip(&frame.noise).for_each(|(sum, noise)| *sum += noise);
-        decoded.clock = decoded.clock.combined(frame.clock);
+        clocks.push((frame.start, frame.clock));
         decoded.constellations.add(modem, &frame);
         if frame.labels.len() == nearest.labels.len() {
             let bits = payload.recover(&frame.labels);
@@ -161,8 +162,15 @@ fn receive(
     if decoded.score.frames == 0 {
         return Err(Error::check(
             "no training of this design was found in the capture",
-            "check --sample-rate, and that the dmt keys are those that made the waveform",
+            "check --sample-rate, which must be right to 0.1%, and that the dmt keys are those \
+             that made the waveform",
         ));
+    }
+    for (start, clock) in clocks {
+        // Hardware follows the offset without ever knowing it well, so it is measured here.
+        let measured = || hardware.chain().measure_clock(start, &signal);
+        let clock = clock.map_or_else(measured, |clock| Ok(Some(clock)))?;
+        decoded.clock = decoded.clock.into_iter().chain(clock).reduce(ClockOffset::combined);
     }
     decoded.noise.iter_mut().for_each(|sum| *sum /= decoded.score.frames as f64);
     Ok(decoded)

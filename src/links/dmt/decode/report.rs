@@ -6,7 +6,7 @@ use super::Frames;
 use crate::capture::Capture;
 use crate::contract::Engine;
 use crate::contract::decode::{AIDS_HEADING, BITS_FILE, Decoded, FLOATING_POINT_AID, Options};
-use crate::links::dmt::modem::{Modem, Received};
+use crate::links::dmt::modem::{ClockOffset, Modem, Received};
 use crate::report::{Axis, Plot, Report, Series, Table};
 use crate::stats::Tally;
 
@@ -26,8 +26,8 @@ struct Results {
     polarity: Option<i8>,
     start_sample: i64,
     samples_per_symbol: f64,
-    clock_offset_ppm: f64,
-    clock_deviation_ppm: f64,
+    clock_offset_ppm: Option<f64>,
+    clock_deviation_ppm: Option<f64>,
     profile_db: Vec<f64>,
     aids: Vec<String>,
 }
@@ -65,8 +65,8 @@ pub fn of(
         polarity: None,
         start_sample: start,
         samples_per_symbol,
-        clock_offset_ppm: clock.ppm,
-        clock_deviation_ppm: clock.deviation_ppm,
+        clock_offset_ppm: clock.map(|it| it.ppm),
+        clock_deviation_ppm: clock.map(|it| it.deviation_ppm),
         profile_db: decoded.noise.iter().map(|&noise| -10.0 * libm::log10(noise)).collect(),
         aids,
     };
@@ -85,10 +85,12 @@ pub fn of(
         "Those are the pre-FEC bits. The first frame begins at sample {start}. The frames that are \
          whole hold {payload_bits} bits of payload, of which {payload_errors} are wrong."
     ));
-    report.text(format!(
-        "The capture's clock is off by {:+.2} ppm, with a standard deviation of {:.2}.",
-        clock.ppm, clock.deviation_ppm
-    ));
+    if let Some(ClockOffset { ppm, deviation_ppm }) = clock {
+        report.text(format!(
+            "The capture's clock is off by {ppm:+.2} ppm, with a standard deviation of \
+             {deviation_ppm:.3}."
+        ));
+    }
     report.list(&format!("{AIDS_HEADING}:"), &results.aids);
 
     let gigahertz = || (0..).map(|at| modem.frequency(at) * modem.sample_rate_hz / 1e9);
@@ -112,7 +114,7 @@ pub fn of(
         report.attach(BITS_FILE, bits).attach("llr.txt", llrs(modem, first));
     }
     let (bits, bit_errors) = (score.bits, Some(score.errors));
-    let (clock_offset_ppm, equalized) = (Some(clock.ppm), Vec::new());
+    let (clock_offset_ppm, equalized) = (results.clock_offset_ppm, Vec::new());
     Decoded { bits, bit_errors, snr_db, samples_per_symbol, clock_offset_ppm, equalized, report }
 }
 

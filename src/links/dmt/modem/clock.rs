@@ -42,7 +42,7 @@ impl ClockOffset {
 
 /// The weighted least-squares line through the delays of symbols, in samples.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Drift {
+struct Drift {
     weight: f64,
     /// The means, and the sums of products about them.
     symbol: f64,
@@ -53,7 +53,7 @@ pub struct Drift {
 
 impl Drift {
     /// `weight` is the inverse of the delay's variance.
-    pub fn add(&mut self, symbol: usize, delay: f64, weight: f64) {
+    fn add(&mut self, symbol: usize, delay: f64, weight: f64) {
         self.weight += weight;
         let (apart, share) = (symbol as f64 - self.symbol, weight / self.weight);
         (self.symbol, self.delay) =
@@ -67,7 +67,7 @@ impl Drift {
     }
 
     /// For symbols of so many `samples`.
-    pub fn offset(&self, samples: usize) -> ClockOffset {
+    fn offset(&self, samples: usize) -> ClockOffset {
         let scale = 1e6 / samples as f64;
         let ppm = scale * self.covariance / self.spread;
         ClockOffset { ppm, deviation_ppm: scale / self.spread.sqrt() }
@@ -120,7 +120,7 @@ impl Chain<'_> {
     }
 
     /// What each known subcarrier with this `noise` tells of a symbol's delay: an inverse variance.
-    pub fn timing_information(&self, noise: &[f64]) -> Vec<f64> {
+    fn timing_information(&self, noise: &[f64]) -> Vec<f64> {
         noise.iter().enumerate().map(|(at, noise)| 2.0 * self.radians(at).powi(2) / noise).collect()
     }
 

@@ -27,7 +27,7 @@ mod tests;
 pub use bits::Bits;
 pub use catalog::Catalog;
 pub use chain::Chain;
-pub use clock::{ClockOffset, Drift};
+pub use clock::ClockOffset;
 pub use estimate::ChannelEstimate;
 pub use payload::{Payload, Prbs};
 pub use receive::Received;

@@ -121,7 +121,7 @@ impl<'a> Payload<'a> {
     }
 
     /// The labels of the first `symbols` of a frame's `bits`, before any trellis shaper.
-    pub(super) fn unshaped_labels(&self, bits: &[u8], symbols: usize) -> Vec<Labels> {
+    pub fn unshaped_labels(&self, bits: &[u8], symbols: usize) -> Vec<Labels> {
         let scrambled: Vec<u8> = bits
             .iter()
             .zip(Prbs::Scrambler.bits())

@@ -23,7 +23,8 @@ const MOST_RESAMPLINGS: usize = 3;
 pub struct Received {
     /// The sample at which it begins.
     pub start: i64,
-    pub clock: ClockOffset,
+    /// The offset of the sampling clock, if software followed it.
+    pub clock: Option<ClockOffset>,
     /// The noise-to-signal ratio of each subcarrier, before the precoder is undone.
     pub noise: Vec<f64>,
     pub settings: Settings,
@@ -51,7 +52,7 @@ impl Chain<'_> {
             let found = peak.transpose()?.flatten().map(|it| self.frame_at(it.lag, signal));
             match found.transpose()?.flatten() {
                 Some(received) => {
-                    let length = frame as f64 * received.clock.stretch();
+                    let length = frame as f64 * received.clock.map_or(1.0, ClockOffset::stretch);
                     from = received.start + length.round() as i64 - symbol;
                     deliver(received);
                 }
@@ -59,6 +60,11 @@ impl Chain<'_> {
             }
         }
         Ok(())
+    }
+
+    /// The offset of the `signal`'s clock over the frame at `start`.
+    pub fn measure_clock(&self, start: i64, signal: &Signal) -> Result<Option<ClockOffset>> {
+        Ok(self.retimed(start, signal)?.map(|(_, clock)| clock))
     }
 
     /// The ADC's codes from one prefix before the frame at `start`, as a clock that is locked to
@@ -116,6 +122,6 @@ impl Chain<'_> {
             estimates.extend(estimated);
             labels.extend(decided);
         }
-        Ok(Some(Received { start, clock, noise, settings, codes, estimates, labels }))
+        Ok(Some(Received { start, clock: Some(clock), noise, settings, codes, estimates, labels }))
     }
 }

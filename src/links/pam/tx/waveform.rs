@@ -100,6 +100,7 @@ pub fn of(design: &PamDesign, options: &Options) -> Result<Waveform<'static>> {
 
     let (dac, sent) = (shaper.sample(), format!("{frames} x {length} symbols"));
     Ok(Waveform {
+        pre_fec: None,
         length: ratio.of(symbols.min(MOST_SAMPLES + 1)),
         sample_rate_hz: rates.sample_hz,
         samples: match options.unshaped {

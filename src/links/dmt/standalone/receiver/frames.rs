@@ -6,7 +6,7 @@ use super::model::{Model, Symbol};
 use crate::capture::waveform::BLOCK;
 use crate::channel::quantize;
 use crate::error::Result;
-use crate::links::dmt::modem::{ChannelEstimate, Drift, Received, Signal};
+use crate::links::dmt::modem::{ChannelEstimate, Received, Signal};
 use crate::links::dmt::standalone::Standalone;
 
 /// Calls `take` with the ADC's codes for each word of the `signal`, the last filled up with zeros.
@@ -40,7 +40,7 @@ pub fn receive(
     Ok(())
 }
 
-/// The SNRs and the clock's offset are measured on the hardware's values. It uses neither.
+/// The SNRs are measured on the hardware's values. It does not use them.
 fn frame(link: &Standalone, symbols: &[Symbol]) -> Option<Received> {
     let (Standalone { plan, chain, .. }, path) = (link, &link.plan.modem.path);
     let used = plan.tracker.training.clone();
@@ -52,14 +52,11 @@ fn frame(link: &Standalone, symbols: &[Symbol]) -> Option<Received> {
     };
     let spectra: Vec<_> = training.iter().map(points).collect();
     let channel = ChannelEstimate::new(&spectra, &chain.training[used.clone()]);
-    let (mut drift, noise) = (Drift::default(), channel.noise_over_signal());
-    let weight = chain.timing_information(&noise).iter().sum();
-    symbols[used.len() - 1..].iter().for_each(|it| drift.add(it.index, it.delay, weight));
     let labels = payload.iter().flat_map(|symbol| &symbol.labels);
     Some(Received {
         start: training[0].start as i64 - plan.synchronizer.window_start(used.start) as i64,
-        clock: drift.offset(path.symbol_samples()),
-        noise,
+        clock: None,
+        noise: channel.noise_over_signal(),
         settings: chain.settings(&channel),
         codes: Vec::new(),
         estimates: payload.iter().flat_map(points).collect(),

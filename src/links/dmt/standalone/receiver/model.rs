@@ -16,8 +16,6 @@ pub struct Symbol {
     pub index: usize,
     /// Its window's first sample, counted from the reset.
     pub start: usize,
-    /// The tracking loop's delay, in samples.
-    pub delay: f64,
     /// For each slot: of the training, before the equaliser; of the payload, as it was decided.
     pub values: Vec<[i64; 2]>,
     /// For each slot, if this is payload of a frame whose training has passed its check.
@@ -65,7 +63,7 @@ impl<'a> Model<'a> {
             (window, &self.link.plan.tracker.training);
         let residue = self.tracker.advance(index, slips);
         self.synchronizer.wanted_slips = self.wanted_slips.shift(self.tracker.wanted_slips());
-        let mut symbol = Symbol { index, start, delay: self.tracker.delay(), ..Symbol::default() };
+        let mut symbol = Symbol { index, start, ..Symbol::default() };
         let mut corrections = [0; 2];
         if index >= training.start {
             symbol.values = self.derotation.apply(&self.datapath.bins(&window.codes), residue);

@@ -94,11 +94,6 @@ impl Loop {
         self.wrapped(self.delay + (1 << (self.block.delay().frac() - 1)), Synchronizer::SLIPS)
     }
 
-    /// The delay in samples.
-    pub fn delay(&self) -> f64 {
-        self.block.delay().real(self.delay)
-    }
-
     fn wrapped(&self, delay: i64, format: Format) -> i64 {
         format.narrow(delay, self.block.delay().frac(), Rounding::Floor, Overflow::Wrap)
     }

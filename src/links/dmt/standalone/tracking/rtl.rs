@@ -93,8 +93,10 @@ pub fn detector(block: &Detector, timing: SymbolTiming) -> Result<Rc<Module>, Fa
     let state = m.state("so_far", format, 0, age);
     let next = (is_first.select(0, &state.previous) + of_word).known_within(format);
     let so_far = m.update(state, next);
-    let limited = m.register("limited", so_far.scaled(block.exponent).saturated(Tracker::CORRECTION));
-    let gain = Value::named_raw("GAIN", block.gain, Detector::GAIN_FRAC, "what a shift leaves of it");
+    let limited =
+        m.register("limited", so_far.scaled(block.exponent).saturated(Tracker::CORRECTION));
+    let gain =
+        Value::named_raw("GAIN", block.gain, Detector::GAIN_FRAC, "what a shift leaves of it");
     let scaled = m.register("scaled", (limited * gain).saturated(Tracker::CORRECTION));
     let meaning = "in samples; it is the whole symbol's with the last word of slots";
     m.output("correction", Tracker::CORRECTION, &scaled, age + 3, meaning);
