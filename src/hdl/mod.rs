@@ -58,7 +58,6 @@ pub(crate) use arrays::{interleaved, strided};
 pub use builder::{Builder, Feedback, State};
 pub use harness::{Harness, Word};
 pub use hierarchy::{Lanes, Outputs};
-pub(crate) use memory::Ram;
 pub use memory::Write;
 pub use netlist::{Fault, Module};
 pub use table::Table;

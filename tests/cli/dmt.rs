@@ -142,7 +142,11 @@ fn small_datapaths_are_bit_exact_and_lint_clean() {
         assert_eq!([&report["mismatches"], &report["frames"]], [0, 1], "{keys}");
         if keys.contains("group_size=5") {
             sandbox.run_benches("out");
-            sandbox.edit_verilog("out/rtl/deeplane_one_tap.v", "<= -", "<= ");
+            sandbox.edit_verilog(
+                "out/rtl/deeplane_one_tap.v",
+                "+ $signed({product_ii",
+                "- $signed({product_ii",
+            );
             sandbox
                 .exits(1, &format!("cosim {design} --simulator icarus --rtl out"))
                 .complains_of("mismatches");

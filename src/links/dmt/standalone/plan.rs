@@ -54,11 +54,11 @@ pub struct Stages {
     pub decided: Stage,
     /// Where the packer's tables are read, ahead of its labels.
     pub packer: Stage,
-    /// The outputs of the detectors, and of the training's check, for a whole symbol.
-    pub errors: [Stage; 2],
-    pub checked: Stage,
-    /// Where the synchroniser reads the loop's whole samples.
-    pub slip: Stage,
+    /// From each detector to the loop, from that to the synchroniser, and from the training's
+    /// check to the packer.
+    pub corrections: [Relay; 2],
+    pub slips: Relay,
+    pub verdict: Relay,
 }
 
 /// A frame counts only if its equalised training has mostly the right signs. Noise has half.
@@ -93,12 +93,11 @@ impl<'a> Plan<'a> {
         let equalizer = Equalizer::new(&inner, training.clone());
         let stages = Stages::new(&inner, &equalizer, modem.trellis.is_some());
 
-        let delays = stages.errors.map(|error| Relay::symbols_needed(error, stages.tracker));
-        let slip_delay = Relay::symbols_needed(stages.tracked, stages.slip);
+        let (delays, slip_delay) = (stages.corrections.map(|it| it.back), stages.slips.back);
         let tracker = Tracker { training: training.clone(), delays, slip_delay };
         let detectors = [Detector::of_training, Detector::of_payload].map(|of| of(modem, &tracker));
         let check = TrainingCheck {
-            symbols: training.start + 1..(training.end + 1).saturating_sub(stages.verdict_delay()),
+            symbols: training.start + 1..(training.end + 1).saturating_sub(stages.verdict.back),
             is_heard: detectors[0].is_used.iter().map(|&[i, _]| i).collect(),
         };
         Self {
@@ -147,11 +146,6 @@ impl<'a> Plan<'a> {
 }
 
 impl Stages {
-    /// The symbols after which the training's check reaches the packer.
-    pub fn verdict_delay(&self) -> usize {
-        Relay::symbols_needed(self.checked, self.packer).max(1)
-    }
-
     fn new(inner: &Datapath, equalizer: &Equalizer, is_shaped: bool) -> Self {
         let tracked = inner.at_slots().before(Derotator::LEAD);
         let derotated = inner.at_slots().after(0, Derotator::LATENCY);
@@ -159,18 +153,22 @@ impl Stages {
         let decoded = inner.after_precoder(equalized);
         let decided = decoded.after(0, OneTap::DEMAPPER_LATENCY);
         let (last_word, lanes) = (inner.slot_words() - 1, inner.slot_lanes());
-        let error = |labels: Stage| labels.after(last_word, Detector::latency(lanes));
+        let tracker = tracked.before(Tracker::LATENCY);
+        let packer = decided.after(0, is_shaped.into()).before(Layout::LABELS_AGE);
+        let correction = |labels: Stage| labels.after(last_word, Detector::latency(lanes));
+        let verdict = Relay::new(equalized.after(last_word, tree_stages(2 * lanes) + 3), packer);
         Self {
-            tracker: tracked.before(Tracker::LATENCY),
+            tracker,
             tracked,
             derotated,
             equalized,
             decoded,
             decided,
-            packer: decided.after(0, is_shaped.into()).before(Layout::LABELS_AGE),
-            errors: [error(equalized.before(1)), error(decided)],
-            checked: equalized.after(last_word, tree_stages(2 * lanes) + 3),
-            slip: inner.start().after(0, Relay::LATENCY),
+            packer,
+            corrections: [equalized.before(1), decided]
+                .map(|it| Relay::new(correction(it), tracker)),
+            slips: Relay::new(tracked, inner.start().after(0, Relay::LATENCY)),
+            verdict: Relay { back: verdict.back.max(1), ..verdict },
         }
     }
 }
@@ -211,7 +209,7 @@ pub fn check(modem: &Modem) -> Checked {
 fn check_training(plan: &Plan) -> Result<(), [String; 2]> {
     let (Plan { check, stages, .. }, training) = (plan, plan.modem.training);
     let checked = FEWEST_CHECKED.max(FEWEST_CHECKED_BITS.div_ceil(check.symbol_bits()));
-    let fewest = check.symbols.start + checked + stages.verdict_delay() - 1;
+    let fewest = check.symbols.start + checked + stages.verdict.back - 1;
     if training < fewest {
         let problem = format!("{training} symbols are too few to find a frame and to train on");
         return Err([problem, format!("use {fewest} or more")]);

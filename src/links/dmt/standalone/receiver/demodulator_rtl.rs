@@ -25,41 +25,36 @@ pub fn build(plan: &Plan) -> Result<Rc<Module>, Fault> {
     let Plan { inner, stages, tracker, .. } = plan;
     let mut m = Builder::new(
         "demodulator",
-        "DMT demodulator. Its words are those of the FFT's windows, one after another. A relay is a \
-         small memory that takes one value for each symbol to another stage of the pipeline.",
+        "DMT demodulator. Its words are those of the FFT's windows, one after another.",
     );
     m.dimension("lane", inner.lanes);
     let samples = m.inputs("samples", inner.converter, inner.lanes, 0, "consecutive samples");
     let index = m.input("index", plan.index(), 0, INDEX);
     let slips = m.input("slips", SLIPS, 0, "the samples by which its window has slipped");
     let carry = |m: &mut Builder, name: &str, value: &Value, to: Stage| {
-        Relay::open(m, name, value.format(), [inner.start(), to], 0).close(m, value)
+        Relay::new(inner.start(), to).place(m, name, value)
     };
     let slots = analyze(&mut m, inner, &samples)?;
 
     m.section("The tracking loop, on the corrections that earlier symbols gave.");
-    let corrections = [("training_correction", 0), ("payload_correction", 1)].map(|(name, at)| {
-        let ends = [stages.errors[at], stages.tracker];
-        Relay::open(&mut m, name, Tracker::CORRECTION, ends, tracker.delays[at])
-    });
+    let corrections = ["training_correction", "payload_correction"]
+        .map(|name| m.feedback(name, Tracker::CORRECTION, 1, stages.tracker.age));
     let inputs: [(&str, &dyn Lanes); 4] = [
-        ("index", &carry(&mut m, "tracked_index", &index, stages.tracker)),
-        ("slips", &carry(&mut m, "tracked_slips", &slips, stages.tracker)),
-        ("training_correction", &corrections[0].value),
-        ("payload_correction", &corrections[1].value),
+        ("index", &carry(&mut m, "tracked_index", &index, stages.tracker)?),
+        ("slips", &carry(&mut m, "tracked_slips", &slips, stages.tracker)?),
+        ("training_correction", corrections[0].value()),
+        ("payload_correction", corrections[1].value()),
     ];
     let module = tracking::rtl::tracker(tracker, plan.index(), stages.tracker.timing)?;
     let tracked = m.instance("loop_filter", &module, stages.tracker.age, &inputs);
-    let relay =
-        Relay::open(&mut m, "goal", SLIPS, [stages.tracked, stages.slip], tracker.slip_delay);
-    let wanted = relay.close(&mut m, tracked.one("wanted_slips"));
-    m.output("wanted_slips", SLIPS, &wanted, stages.slip.age, "where the windows should be");
+    let wanted = stages.slips.place(&mut m, "slips", tracked.one("wanted_slips"))?;
+    m.output("wanted_slips", SLIPS, &wanted, stages.slips.to.age, "where the windows should be");
     let module = tracking::rtl::derotator(&plan.derotator, stages.tracked.timing)?;
     let inputs: [(&str, &dyn Lanes); 2] = [("residue", tracked.one("residue")), ("values", &slots)];
     let derotated = m.instance("derotator", &module, stages.tracked.age, &inputs);
 
     m.section("Train the equaliser, and check that the training is there.");
-    let trained_index = carry(&mut m, "trained_index", &index, training_stage(stages));
+    let trained_index = carry(&mut m, "trained_index", &index, training_stage(stages))?;
     let (equalized, of_training, verdict) =
         train(&mut m, plan, &derotated["derotated"], &trained_index)?;
 
@@ -70,8 +65,10 @@ pub fn build(plan: &Plan) -> Result<Rc<Module>, Fault> {
         m.instance("demapper", &module, age, &[("values", &values)])["labels"].to_vec();
     let values = m.align_all(&values, stages.decided.age + 1);
     let of_payload = detect(&mut m, plan, 1, [&labels, &values], stages.decided)?;
-    for (relay, correction) in corrections.into_iter().zip([of_training, of_payload]) {
-        relay.close(&mut m, &correction);
+    for (which, feedback) in corrections.into_iter().enumerate() {
+        let (name, correction) = (plan.detectors[which].name, [&of_training, &of_payload][which]);
+        let relayed = stages.corrections[which].place(&mut m, name, correction)?;
+        m.close(feedback, &[relayed], 0);
     }
     if let Some(block) = &plan.modem.trellis {
         let module = former_rtl::in_line(block, inner.slot_lanes(), stages.decided.timing)?;
@@ -80,11 +77,9 @@ pub fn build(plan: &Plan) -> Result<Rc<Module>, Fault> {
     }
 
     m.section("Deliver the payload of a frame whose training has passed.");
-    let ends = [stages.checked, stages.packer];
-    let is_real = Relay::open(&mut m, "is_real", BIT, ends, stages.verdict_delay());
     let inputs: [(&str, &dyn Lanes); 3] = [
-        ("is_real", &is_real.close(&mut m, &verdict)),
-        ("index", &carry(&mut m, "packed_index", &index, stages.packer)),
+        ("is_real", &stages.verdict.place(&mut m, "verdict", &verdict)?),
+        ("index", &carry(&mut m, "packed_index", &index, stages.packer)?),
         ("labels", &labels),
     ];
     let module =

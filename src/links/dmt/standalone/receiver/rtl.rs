@@ -13,7 +13,8 @@ pub fn build(plan: &Plan, probe: &Probe) -> Result<Rc<Module>, Fault> {
         "rx",
         "Stand-alone DMT receiver. It finds each frame in the ADC's samples, estimates the channel \
          from its training, follows the sampling clock and gives the payload. Idle clocks may come \
-         anywhere, and change no result.",
+         anywhere, and change no result. The outputs' ages count only as far as the demodulator, \
+         which has a clock enable of its own; the latency below is the whole.",
     );
     m.enable_as("s_axis_tvalid");
     m.parameter("frame", plan.frame_in_words());
