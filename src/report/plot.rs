@@ -9,11 +9,17 @@ pub struct Plot {
     pub(super) x: Axis,
     pub(super) y: Axis,
     pub(super) series: Vec<Series>,
+    pub(super) is_square: bool,
 }
 
 impl Plot {
     pub fn new(title: impl Into<String>, x: Axis, y: Axis) -> Self {
-        Self { title: title.into(), x, y, series: Vec::new() }
+        Self { title: title.into(), x, y, series: Vec::new(), is_square: false }
+    }
+
+    /// As high as it is wide, as for a constellation.
+    pub fn square(self) -> Self {
+        Self { is_square: true, ..self }
     }
 
     /// Horizontal bars, one for each of `rows` from the top. Each of `stacks` is a name and one

@@ -52,6 +52,7 @@ impl Plot {
         let legend_height = legend.last().map_or(0, |(_, (_, y))| y + LINE_HEIGHT);
         let chart_height = match &self.y.kind {
             Kind::Rows(rows) => (100 + 36 * rows.len().max(1) as i32) * PIXEL,
+            _ if self.is_square => WIDTH,
             _ => 370 * PIXEL,
         };
         let height = chart_height + legend_height;

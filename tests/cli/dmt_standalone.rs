@@ -3,6 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::Value;
+use tempfile::TempDir;
 
 use crate::lab_line::LabLine;
 use crate::measure::{assert_near, crossing, number, set};
@@ -20,76 +21,77 @@ fn standalone(preset: &str, keys: &str) -> String {
 }
 
 /// Feeds a top module the lines of `in.txt` from a reset, and writes each valid word that it gives.
-const BENCH: &str = "`timescale 1ns / 1ps
+const BENCH: &str = r#"`timescale 1ns / 1ps
 module bench;
     reg clk = 0, rst = 1;
-    reg [IN_BITS-1:0] words [0:WORDS-1];
+    reg [IN_BITS-1:0] words [0:99999];
     wire [OUT_BITS-1:0] given;
     wire ready, valid;
-    integer at = 0, clocks = 0, file;
-    TOP top (.clk(clk), .rst(rst), .s_axis_tdata(words[at % WORDS]), .s_axis_tvalid(1'b1),
+    integer at = 0, clocks = 0, count, last, file;
+    TOP top (.clk(clk), .rst(rst), .s_axis_tdata(words[at % count]), .s_axis_tvalid(1'b1),
         .m_axis_tdata(given), .m_axis_tvalid(valid) READY;
-    initial begin $readmemb(\"in.txt\", words); file = $fopen(\"out.txt\"); end
+    initial begin
+        if (!$value$plusargs("words=%d", count) || !$value$plusargs("clocks=%d", last)) $stop;
+        $readmemb("in.txt", words, 0, count - 1);
+        file = $fopen("out.txt", "w");
+    end
     always #1 clk = ~clk;
     always @(posedge clk) begin
         rst <= 0;
         clocks <= clocks + 1;
         if (!rst && ready) at <= at + 1;
-        if (!rst && valid) $fdisplay(file, \"%b\", given);
-        if (clocks == CLOCKS) begin $fclose(file); $finish; end
+        if (!rst && valid) $fdisplay(file, "%b", given);
+        if (clocks == last) begin $fclose(file); $finish; end
     end
 endmodule
-";
+"#;
 
-/// A top module of a generated folder, in a bench of the test's own.
+/// A top module of the folder `out`, compiled in a bench of the test's own.
 struct Top<'a> {
     sandbox: &'a Sandbox,
-    entry: &'a Value,
-    is_large: bool,
+    word_bits: usize,
+    /// Make cannot build in the sandbox, whose path has spaces.
+    folder: TempDir,
 }
 
-impl Top<'_> {
-    fn width(&self, port: &str) -> Option<usize> {
-        let found = self.entry["ports"].as_array().unwrap().iter().find(|it| it["name"] == port);
-        found.map(|it| number(&it["width"]) as usize)
+impl<'a> Top<'a> {
+    fn new(sandbox: &'a Sandbox, entry: &Value, is_large: bool) -> Self {
+        let width = |port: &str| {
+            let found = entry["ports"].as_array().unwrap().iter().find(|it| it["name"] == port);
+            found.map(|it| number(&it["width"]) as usize)
+        };
+        let [word_bits, given] = ["s_axis_tdata", "m_axis_tdata"].map(|it| width(it).unwrap());
+        let ready = match width("s_axis_tready") {
+            Some(_) => ", .s_axis_tready(ready))",
+            None => "); assign ready = 1'b1",
+        };
+        let bench = BENCH.replace("TOP", entry["top"].as_str().unwrap()).replace(" READY", ready);
+        let bench = bench.replace("IN_BITS", &word_bits.to_string());
+        sandbox.write("bench.v", bench.replace("OUT_BITS", &given.to_string()));
+        let files = entry["files"].as_array().unwrap().iter();
+        let files: String = files.map(|file| format!(" out/{}", file.as_str().unwrap())).collect();
+        let folder = TempDir::new().unwrap();
+        let (compiler, options) = match (is_large, folder.path().display()) {
+            (true, it) => {
+                ("verilator", format!("--binary -Wno-lint --top-module bench --Mdir {it}"))
+            }
+            (false, it) => ("iverilog", format!("-s bench -o {it}/Vbench")),
+        };
+        sandbox.program_exits(0, compiler, &format!("{options} bench.v{files}"));
+        Self { sandbox, word_bits, folder }
     }
 
     /// The bits that leave in so many `clocks` for these `bits`, the earliest first in each.
     fn run(&self, bits: &[u8], clocks: usize) -> Vec<u8> {
-        let [taken, given] = ["s_axis_tdata", "m_axis_tdata"].map(|it| self.width(it).unwrap());
         let line =
-            |word: &[u8]| String::from_iter(word.iter().rev().map(|bit| char::from(b'0' + bit)));
-        self.sandbox.write("in.txt", Vec::from_iter(bits.chunks(taken).map(line)).join("\n"));
-        let ready = match self.width("s_axis_tready") {
-            Some(_) => ", .s_axis_tready(ready))",
-            None => "); assign ready = 1'b1",
-        };
-        let text = [
-            ("IN_BITS", taken.to_string()),
-            ("OUT_BITS", given.to_string()),
-            ("WORDS", (bits.len() / taken).to_string()),
-            ("CLOCKS", clocks.to_string()),
-            ("TOP", self.entry["top"].as_str().unwrap().to_owned()),
-            (" READY", ready.to_owned()),
-        ];
-        let bench = text.iter().fold(BENCH.to_owned(), |bench, (key, it)| bench.replace(key, it));
-        self.sandbox.write("bench.v", bench);
-        let files = self.entry["files"].as_array().unwrap().iter();
-        let files: String = files.map(|file| format!(" out/{}", file.as_str().unwrap())).collect();
-        if self.is_large {
-            let options = "--binary -j 2 -Wno-lint --top-module bench";
-            self.sandbox.program_exits(0, "verilator", &format!("{options} bench.v{files}"));
-            self.sandbox.program_exits(0, "sh", "-c obj_dir/Vbench");
-        } else {
-            self.sandbox.program_exits(0, "iverilog", &format!("-s bench -o run bench.v{files}"));
-            self.sandbox.program_exits(0, "vvp", "run");
-        }
-        self.sandbox
-            .read("out.txt")
-            .lines()
-            .flat_map(|it| it.bytes().rev())
-            .map(|it| it - b'0')
-            .collect()
+            |word: &[u8]| String::from_iter(word.iter().rev().map(|it| char::from(b'0' + it)));
+        let lines = Vec::from_iter(bits.chunks(self.word_bits).map(line));
+        self.sandbox.write("in.txt", lines.join("\n") + "\n");
+        let program = self.folder.path().join("Vbench");
+        let arguments = format!("+words={} +clocks={clocks}", lines.len());
+        self.sandbox.program_exits(0, program.to_str().unwrap(), &arguments);
+        let given = self.sandbox.read("out.txt");
+        given.lines().flat_map(|line| line.bytes().rev()).map(|digit| digit - b'0').collect()
     }
 }
 
@@ -100,11 +102,8 @@ fn send_through(design: &str, lines: &[LabLine], is_large: bool) {
     let sandbox = Sandbox::new();
     let manifest = sandbox.json(&format!("generate {design} -o out"));
     let size = |pointer: &str| number(manifest.pointer(pointer).unwrap()) as usize;
-    let [tx, rx] = [&manifest["transmitter"], &manifest].map(|entry| Top {
-        sandbox: &sandbox,
-        entry,
-        is_large,
-    });
+    let [tx, rx] =
+        [&manifest["transmitter"], &manifest].map(|entry| Top::new(&sandbox, entry, is_large));
     let (lanes, frame_bits) = (size("/design/lanes"), size("/standalone/frame_bits"));
     let frame_words = size("/standalone/frame_words");
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);

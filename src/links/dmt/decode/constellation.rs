@@ -48,7 +48,10 @@ impl Constellations {
             let title = format!("{name}, on {subcarriers} of the subcarriers");
             let [i, q] = ["In-phase", "Quadrature"].map(|it| Axis::linear(it).range(-reach, reach));
             let density = Series::density((size, size), cells.zip(counts.iter().copied()));
-            report.plot(&format!("constellation-{points}"), Plot::new(title, i, q).with(density));
+            report.plot(
+                &format!("constellation-{points}"),
+                Plot::new(title, i, q).square().with(density),
+            );
         }
     }
 }
