@@ -66,6 +66,8 @@ fn lines_are_short_lanes_are_indices_and_large_numbers_have_names() {
         "vc707 --set lanes=101 --set timing=tracking --set equalizer.feedback_taps=1",
         "vc707 --set lanes=256 --set fec=rs255 --set frame.length=400000",
         "vc707 --set lanes=1 --set equalizer.volterra=[[0,1]] --set equalizer.adaptive=false",
+        "dmt-entropy --set dmt.standalone=true --set dmt.loading=bit_power --set dmt.prefix=64",
+        "dmt-trellis --set dmt.standalone=true --set lanes=4",
     ];
     for design in PRESETS.into_iter().chain(variants) {
         for (name, text) in rtl(design) {

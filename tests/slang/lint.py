@@ -23,6 +23,8 @@ VARIANTS = [
     "vc707 --set lanes=3 --set levels=2 --set detector=mlse --set mlse.memory=3",
     "vc707 --set lanes=3 --set timing=feedforward --set adc.samples_per_symbol=3 --set registers.enabled=true",
     "vc707 --set framing=continuous --set precoding=true --set equalizer.positions=[-1,0,1,2,200]",
+    "dmt-bjorck --set dmt.standalone=true --set dmt.qam=64 --set dmt.loading=bit_power --set dmt.profile_db=[25,9]",
+    "dmt-trellis --set dmt.standalone=true --set lanes=4",
 ]
 # `unused` collects the bits that are dropped on purpose, so nothing reads it.
 WARNINGS = ["-Weverything", "-Wno-unused-net"]

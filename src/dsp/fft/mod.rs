@@ -41,6 +41,11 @@ impl Stage {
         self.factors.iter().all(|factor| factor.contains(&0))
     }
 
+    /// Whether it needs multipliers, but each of so many `lanes` keeps one factor.
+    pub fn has_constant_factors(&self, lanes: usize) -> bool {
+        !self.is_trivial() && self.factors.len() <= lanes
+    }
+
     pub fn latency(&self) -> u32 {
         if self.is_trivial() { 2 } else { 4 }
     }

@@ -56,7 +56,10 @@ pub fn build(block: &Fft, mut symbol_timing: SymbolTiming) -> Result<Rc<Module>,
                 crossed
             }
         };
-        let crossed = m.registers(&format!("{name}_crossed"), crossed);
+        // Constant factors take a clock more, so their butterflies lead straight to the multipliers.
+        let make =
+            if stage.has_constant_factors(lanes) { Builder::wires } else { Builder::registers };
+        let crossed = make(&mut m, &format!("{name}_crossed"), crossed);
         let turned = turn(&mut m, &name, block, stage, &crossed, (symbol_timing, age));
         let narrow = |part: &Value| {
             part.scaled(-i32::from(stage.halves)).narrow(
@@ -65,7 +68,10 @@ pub fn build(block: &Fft, mut symbol_timing: SymbolTiming) -> Result<Rc<Module>,
                 Overflow::Saturate,
             )
         };
-        parts = m.registers(&name, turned.iter().map(narrow));
+        // That path leaves no time for an SRL, and a reset keeps these registers out of one.
+        let leads_there = stages.get(order + 1).is_some_and(|it| it.has_constant_factors(lanes));
+        let make = if leads_there { Builder::cleared_register } else { Builder::register };
+        parts = m.each_lane(&name, turned.iter().map(narrow), make);
         age += stage.latency();
     }
 
@@ -115,7 +121,7 @@ fn between_words(
     crossed
 }
 
-/// Multiplies `parts`, which have age `age + 1`, by the stage's twiddle factors.
+/// Multiplies `parts` by the stage's twiddle factors. They have age `age + 1`, or `age` for constants.
 fn turn(
     m: &mut Builder,
     name: &str,
@@ -153,7 +159,10 @@ fn turn(
                 let minus = if sign < 0 { "-" } else { "" };
                 Value::named(&name, factor, &format!("{minus}{part}(2 pi {step}/{circle})"))
             });
-            complex::product(m, name, value, &factor)
+            match stage.has_constant_factors(block.lanes) {
+                true => complex::constant_product(m, name, value, &factor),
+                false => complex::product(m, name, value, &factor),
+            }
         }
     });
     turned.concat()

@@ -12,7 +12,7 @@ const MOST_ROWS_IN_ONE_COLUMN: usize = 16;
 /// No synthesis tool takes a block RAM for so few.
 const MOST_ROWS_OF_PLAIN_LOGIC: usize = 4;
 /// What the indents leave of a line.
-const TABLE_ROOM: usize = LINE_LENGTH - 9;
+const TABLE_ROOM: usize = LINE_LENGTH - 12;
 
 #[derive(Debug, Default)]
 pub(super) struct Functions {

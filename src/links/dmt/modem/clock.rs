@@ -12,7 +12,7 @@ use super::chain::Settings;
 use super::{Chain, ChannelEstimate};
 
 /// The largest offset that is searched for.
-pub const MOST_PPM: f64 = 1000.0;
+const MOST_PPM: f64 = 1000.0;
 /// The steps of that search, in samples a symbol.
 const SEARCH_STEP: f64 = 0.125;
 /// The most subcarrier values of a frame's payload that are measured. More would only cost time.

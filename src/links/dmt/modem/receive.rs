@@ -3,7 +3,6 @@
 use rustfft::num_complex::Complex64;
 
 use super::chain::Settings;
-use super::clock::MOST_PPM;
 use super::{Chain, ChannelEstimate, ClockOffset, Labels, Signal};
 use crate::channel::quantize;
 use crate::error::Result;
@@ -17,6 +16,8 @@ const WINDOW_STEPS: usize = 8;
 const SIGNIFICANT: f64 = 4.0;
 /// A large offset makes the subcarriers interfere, so it is measured again once it is corrected.
 const MOST_RESAMPLINGS: usize = 3;
+/// No training is found so far off, so such an offset was measured on something else.
+const MOST_FOLLOWED_PPM: f64 = 20_000.0;
 
 /// One frame, or as many of its symbols as the signal holds.
 #[derive(Clone, Debug)]
@@ -84,7 +85,7 @@ impl Chain<'_> {
             stretch *= rest.stretch();
             let clock = ClockOffset { ppm: 1e6 * (stretch - 1.0), ..rest };
             let is_real = rest.ppm.abs() > SIGNIFICANT * rest.deviation_ppm
-                && clock.ppm.abs() < 2.0 * MOST_PPM;
+                && clock.ppm.abs() < MOST_FOLLOWED_PPM;
             if !is_real || resamplings == MOST_RESAMPLINGS {
                 return Ok(Some((codes, clock)));
             }

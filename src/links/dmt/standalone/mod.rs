@@ -12,6 +12,7 @@
 
 mod cosim;
 mod equalizer;
+mod limits;
 mod payload;
 mod plan;
 mod receiver;
@@ -21,6 +22,7 @@ mod synchronizer;
 #[cfg(test)]
 mod tests;
 mod tracking;
+mod training_check;
 mod transmitter;
 
 use std::rc::Rc;
@@ -35,8 +37,8 @@ use crate::contract::cosim::{Compiled, Outcome, Recording, Setup};
 use crate::error::Result;
 use crate::hdl::{Fault, Module};
 use crate::verilog::Rtl;
+pub use limits::check;
 use plan::Plan;
-pub use plan::check;
 use synchronizer::Probe;
 
 pub struct Standalone<'a> {

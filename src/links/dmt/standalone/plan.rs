@@ -5,25 +5,14 @@ use super::payload::Layout;
 use super::relay::Relay;
 use super::synchronizer::Synchronizer;
 use super::tracking::{Derotator, Detector, Tracker};
+use super::training_check::TrainingCheck;
 use super::transmitter::Sending;
 use crate::contract::Latency;
 use crate::dsp::symbol_timing::Stage;
-use crate::hdl::tree_stages;
-use crate::keys::{Checked, Invalid};
 use crate::links::dmt::datapath::Datapath;
 use crate::links::dmt::datapath::one_tap::OneTap;
 use crate::links::dmt::modem::Modem;
-use crate::links::dmt::modem::mixer::Precoder;
-use crate::links::dmt::trellis;
 use crate::numeric::Format;
-
-/// With fewer words in an FFT, the loops that run from one symbol to the next do not close.
-const FEWEST_WORDS: usize = 8;
-/// The training symbols, and the bits in them, by which a frame is told from noise.
-const FEWEST_CHECKED: usize = 6;
-const FEWEST_CHECKED_BITS: usize = 256;
-/// The period of the training's PRBS-15, in bits.
-const TRAINING_PERIOD: usize = (1 << 15) - 1;
 
 pub struct Plan<'a> {
     pub modem: &'a Modem,
@@ -59,30 +48,6 @@ pub struct Stages {
     pub corrections: [Relay; 2],
     pub slips: Relay,
     pub verdict: Relay,
-}
-
-/// A frame counts only if its equalised training has mostly the right signs. Noise has half.
-#[derive(Clone, Debug)]
-pub struct TrainingCheck {
-    /// The symbols that are checked: from the second that is used, to the last that is in time.
-    pub symbols: std::ops::Range<usize>,
-    /// For each slot, whether it counts.
-    pub is_heard: Vec<bool>,
-}
-
-impl TrainingCheck {
-    fn symbol_bits(&self) -> usize {
-        2 * self.is_heard.iter().filter(|&&it| it).count()
-    }
-
-    pub fn bits(&self) -> usize {
-        self.symbols.len() * self.symbol_bits()
-    }
-
-    /// The wrong signs at which a frame fails.
-    pub fn limit(&self) -> usize {
-        self.bits() / 3
-    }
 }
 
 impl<'a> Plan<'a> {
@@ -156,7 +121,7 @@ impl Stages {
         let tracker = tracked.before(Tracker::LATENCY);
         let packer = decided.after(0, is_shaped.into()).before(Layout::LABELS_AGE);
         let correction = |labels: Stage| labels.after(last_word, Detector::latency(lanes));
-        let verdict = Relay::new(equalized.after(last_word, tree_stages(2 * lanes) + 3), packer);
+        let verdict = Relay::new(equalized.after(last_word, TrainingCheck::latency(lanes)), packer);
         Self {
             tracker,
             tracked,
@@ -170,57 +135,5 @@ impl Stages {
             slips: Relay::new(tracked, inner.start().after(0, Relay::LATENCY)),
             verdict: Relay { back: verdict.back.max(1), ..verdict },
         }
-    }
-}
-
-/// Whether the `modem` can stand alone, or else the key that is in the way.
-pub fn check(modem: &Modem) -> Checked {
-    let (path, words) = (&modem.path, modem.path.fft(false).words());
-    let refuse = |key: &str, problem: String, fix: String| {
-        Err(Invalid::new(key, format!("with dmt.standalone, {problem}"), fix))
-    };
-    if !matches!(modem.precoder, Precoder::None | Precoder::Bjorck) {
-        let problem = "the precoder must be one that the Verilog has".into();
-        return refuse("dmt.precoder", problem, "use bjorck or none".into());
-    }
-    if modem.loading.is_mixed() {
-        let problem = format!("`{}` needs a DFT that the Verilog lacks", modem.loading.scheme);
-        return refuse("dmt.loading", problem, "use grouped_ssad, or bit_power".into());
-    }
-    if path.prefix == 0 {
-        let problem = "the FFT's window needs a prefix to move in".into();
-        return refuse("dmt.prefix", problem, format!("use {} or more", path.lanes));
-    }
-    let most_lanes = match modem.trellis {
-        Some(_) => (path.points / FEWEST_WORDS).min(2 * trellis::STEP),
-        None => path.points / FEWEST_WORDS,
-    };
-    if path.lanes > most_lanes {
-        let problem = format!("this design takes at most {most_lanes} lanes, not {}", path.lanes);
-        return refuse("lanes", problem, format!("use {most_lanes} or fewer"));
-    }
-    if path.slot_words() > words {
-        let problem = format!("the groups take {} words of {words}", path.slot_words());
-        return refuse("dmt.group_size", problem, "use fewer lanes, or larger groups".into());
-    }
-    check_training(&Plan::new(modem)).or_else(|[problem, fix]| refuse("dmt.training", problem, fix))
-}
-
-fn check_training(plan: &Plan) -> Result<(), [String; 2]> {
-    let (Plan { check, stages, .. }, training) = (plan, plan.modem.training);
-    let checked = FEWEST_CHECKED.max(FEWEST_CHECKED_BITS.div_ceil(check.symbol_bits()));
-    let fewest = check.symbols.start + checked + stages.verdict.back - 1;
-    if training < fewest {
-        let problem = format!("{training} symbols are too few to find a frame and to train on");
-        return Err([problem, format!("use {fewest} or more")]);
-    }
-    // A symbol that came again would give the frame a second beginning.
-    let bits = 2 * plan.modem.path.subcarriers;
-    match (1..training).find(|symbol| (symbol * bits).is_multiple_of(TRAINING_PERIOD)) {
-        Some(symbol) => Err([
-            format!("the training must not repeat, and this one does after {symbol} symbols"),
-            format!("use {symbol} or fewer, or change dmt.subcarriers"),
-        ]),
-        None => Ok(()),
     }
 }

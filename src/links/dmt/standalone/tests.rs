@@ -1,8 +1,11 @@
+use std::collections::HashMap;
+
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::Standalone;
+use super::receiver::ports::ReceiverPorts;
 use crate::design::Load;
 use crate::links::dmt::DmtDesign;
 use crate::links::dmt::hardware::Hardware;
@@ -58,4 +61,22 @@ fn an_adcs_offset_and_a_weak_or_inverted_signal_do_no_harm() {
         let (frames, _) = frames_in(|frame| frame.iter().map(|it| gain * it + offset).collect());
         assert_eq!(frames, [(0, 0)], "{gain}, {offset}");
     }
+}
+
+#[test]
+fn the_counters_count_the_test_patterns_bits_and_each_planted_error() {
+    let design = DmtDesign::load("dmt-bjorck", &["dmt.standalone=true", "dmt.symbols=3"]).unwrap();
+    let (modem, path) = (&design.modem, &design.modem.path);
+    let (link, mut labels) = (Standalone::new(modem), Payload::new(modem).frame(&[]).labels);
+    let clean = link.waveform(&labels);
+    for at in [0, 150, labels.len() - 1] {
+        labels[at][1] ^= 1;
+    }
+    let samples = [clean, link.waveform(&labels), vec![0.0; 2000]].concat();
+    let codes = Vec::from_iter(samples.iter().map(|&sample| path.converter.quantize(sample)));
+    let mut ports = ReceiverPorts::new(&link);
+    codes.chunks(path.lanes).for_each(|word| ports.clock(Some(word)));
+    let totals: HashMap<_, _> = ports.outputs().into_iter().collect();
+    let totals = ["frame_count", "bit_count", "error_count"].map(|port| totals[port][0]);
+    assert_eq!(totals, [2, 2 * 3 * 214, 3]);
 }

@@ -49,11 +49,13 @@ impl Bank {
         stage.after(self.burst_lag() + 1, Self::SHAPED_AGE + 3)
     }
 
-    /// The step that the word at `position` belongs to, or 0 past the last.
-    fn step_at(&self, position: &Value, words: usize) -> Value {
-        let (steps, step) = (self.trellis.steps(), position.scaled(-(words.ilog2() as i32)));
-        let step = position.less_than(steps * words).select(step.round(0, Rounding::Floor), 0);
-        step.known_within(Format::index(steps))
+    /// Whether the word at `position` holds points, if a step takes so many `words`, and then the
+    /// step that it belongs to.
+    fn step_at(&self, position: &Value, words: usize) -> [Value; 2] {
+        let step = position.scaled(-(words.ilog2() as i32)).round(0, Rounding::Floor);
+        let holds_points = step.less_than(former_rtl::steps(&self.trellis));
+        let step = holds_points.select(step, 0).known_within(Format::index(self.trellis.steps()));
+        [holds_points, step]
     }
 }
 
@@ -76,11 +78,12 @@ pub fn build(block: &Bank) -> Result<Rc<Module>, Fault> {
     let ends = m.wire("ends_symbol", position.equals(timing.last()));
     let [turn, _] = m.modulo_counter("turn", count, 0, &ends, 0);
     let points = m.window("gathered[part]", &payload, 2 * (STEP - lanes), 0);
-    let holds_points = position.less_than(trellis.steps() * words);
+    let [holds_points, step] = block.step_at(&position, words);
     let is_whole = holds_points & position.wrapped_index(words).equals(words - 1);
     let is_whole = m.wire("step_is_whole", is_whole);
-    let step = m.wire("step", block.step_at(&position, words));
-    let begins = m.wire("begins_symbol", position.equals(block.start()));
+    let step = m.wire("step", step);
+    let start = Value::named("START", block.start(), "the word at which a shaper can begin");
+    let begins = m.wire("begins_symbol", position.equals(start));
     let [writes, begins] = [("writes[shaper]", is_whole), ("begins[shaper]", begins)]
         .map(|(name, flag)| m.wires(name, (0..count).map(|shaper| &flag & turn.equals(shaper))));
     let inputs: [(&str, &dyn Lanes); 4] =
@@ -95,9 +98,9 @@ pub fn build(block: &Bank) -> Result<Rc<Module>, Fault> {
     let (burst, age) = (timing.later(block.burst_lag()), Bank::SHAPED_AGE + 1);
     let coming = burst.position(&mut m, "coming", age);
     let leaving = burst.later(1).position(&mut m, "leaving", age);
-    let (enable, address) = (coming.less_than(trellis.steps()), block.step_at(&coming, 1));
+    let [enable, address] = block.step_at(&coming, 1);
     let write = Write { enable: &enable, address: &address, lanes: &merged };
-    let read = block.step_at(&leaving, words);
+    let [_, read] = block.step_at(&leaving, words);
     let kept = m.memory("burst", trellis.label(), trellis.steps(), write, &read);
     let word = m.register("word_of_step", leaving.wrapped_index(words));
     let chosen = (0..2 * lanes).map(|part| word.choose(&strided(&kept, part, 2 * lanes)));

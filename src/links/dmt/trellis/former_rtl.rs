@@ -65,7 +65,7 @@ fn unshape(m: &mut Builder, labels: &[Value], position: &Value) -> Vec<Value> {
 }
 
 pub(super) fn steps(block: &Trellis) -> Value {
-    Value::named("STEPS", block.steps(), "words in a symbol")
+    Value::named("STEPS", block.steps(), "of the trellis, in a symbol")
 }
 
 /// The code's bit at `place` in a step, from its `inputs`: that step's, then earlier ones.

@@ -38,8 +38,9 @@ pub fn build(
     let training = Value::named("TRAINING", layout.training, "symbols of training");
     let delivers = m.register("delivers", is_real & index.at_least(&training));
     let restart = m.register("restart", index.equals(&training - 1));
+    let last_beat = Value::named("LAST_BEAT", layout.last_filled(), "of those that hold payload");
     let last = training + Value::named("SYMBOLS", layout.symbols, "of payload") - 1;
-    let is_last = m.register("is_last", index.equals(last) & position.equals(layout.last_filled()));
+    let is_last = m.register("is_last", index.equals(last) & position.equals(last_beat));
     let ends = m.wire("ends_frame", &delivers & is_last);
     let spare = Value::named("SPARE_BITS", layout.spare_bits(), "in a frame's last word");
     let count = m.earlier("has_ended", &ends, 1).select(spare, delivers.select(count, 0));

@@ -2,24 +2,19 @@
 
 use std::rc::Rc;
 
-use crate::dsp::symbol_timing::{Stage, by_position};
-use crate::hdl::{Builder, Fault, Lanes, Module, Value, tree_stages};
+use super::demapper_rtl;
+use crate::dsp::symbol_timing::Stage;
+use crate::hdl::{Builder, Fault, Lanes, Module, Value};
 use crate::links::dmt::datapath::one_tap::OneTap;
-use crate::links::dmt::datapath::one_tap::rtl::{LABELS, VALUES, decide};
 use crate::links::dmt::datapath::receiver::analyze;
-use crate::links::dmt::standalone::equalizer;
 use crate::links::dmt::standalone::payload::packer_rtl;
 use crate::links::dmt::standalone::plan::{Plan, Stages};
 use crate::links::dmt::standalone::relay::Relay;
 use crate::links::dmt::standalone::sequence::{self, TRAINING_LATENCY};
 use crate::links::dmt::standalone::synchronizer::Synchronizer;
 use crate::links::dmt::standalone::tracking::{self, Tracker};
+use crate::links::dmt::standalone::{equalizer, training_check};
 use crate::links::dmt::trellis::former_rtl;
-use crate::numeric::Format;
-
-const BIT: Format = Format::BIT;
-const SLIPS: Format = Synchronizer::SLIPS;
-const INDEX: &str = "the symbol's number in its frame, or 0";
 
 pub fn build(plan: &Plan) -> Result<Rc<Module>, Fault> {
     let Plan { inner, stages, tracker, .. } = plan;
@@ -29,8 +24,9 @@ pub fn build(plan: &Plan) -> Result<Rc<Module>, Fault> {
     );
     m.dimension("lane", inner.lanes);
     let samples = m.inputs("samples", inner.converter, inner.lanes, 0, "consecutive samples");
-    let index = m.input("index", plan.index(), 0, INDEX);
-    let slips = m.input("slips", SLIPS, 0, "the samples by which its window has slipped");
+    let index = m.input("index", plan.index(), 0, "the symbol's number in its frame, or 0");
+    let slips =
+        m.input("slips", Synchronizer::SLIPS, 0, "the samples by which its window has slipped");
     let carry = |m: &mut Builder, name: &str, value: &Value, to: Stage| {
         Relay::new(inner.start(), to).place(m, name, value)
     };
@@ -48,7 +44,13 @@ pub fn build(plan: &Plan) -> Result<Rc<Module>, Fault> {
     let module = tracking::rtl::tracker(tracker, plan.index(), stages.tracker.timing)?;
     let tracked = m.instance("loop_filter", &module, stages.tracker.age, &inputs);
     let wanted = stages.slips.place(&mut m, "slips", tracked.one("wanted_slips"))?;
-    m.output("wanted_slips", SLIPS, &wanted, stages.slips.to.age, "where the windows should be");
+    m.output(
+        "wanted_slips",
+        Synchronizer::SLIPS,
+        &wanted,
+        stages.slips.to.age,
+        "where the windows should be",
+    );
     let module = tracking::rtl::derotator(&plan.derotator, stages.tracked.timing)?;
     let inputs: [(&str, &dyn Lanes); 2] = [("residue", tracked.one("residue")), ("values", &slots)];
     let derotated = m.instance("derotator", &module, stages.tracked.age, &inputs);
@@ -60,7 +62,7 @@ pub fn build(plan: &Plan) -> Result<Rc<Module>, Fault> {
 
     m.section("Undo the precoder, and decide.");
     let values = inner.precode(&mut m, true, &equalized, stages.equalized)?;
-    let (module, age) = (demapper(plan)?, stages.decoded.age - OneTap::DEMAPPER_LEAD);
+    let (module, age) = (demapper_rtl::build(plan)?, stages.decoded.age - OneTap::DEMAPPER_LEAD);
     let mut labels =
         m.instance("demapper", &module, age, &[("values", &values)])["labels"].to_vec();
     let values = m.align_all(&values, stages.decided.age + 1);
@@ -116,7 +118,7 @@ fn train(
         ("index", &m.align(index, equalized.age)),
         ("signs", &m.align_all(&signs, equalized.age)),
     ];
-    let check = m.instance("training_check", &training_check(plan)?, equalized.age, &inputs);
+    let check = m.instance("training_check", &training_check::build(plan)?, equalized.age, &inputs);
     Ok((values, correction, check.one("passes").clone()))
 }
 
@@ -132,62 +134,4 @@ fn detect(
     let inputs: [(&str, &dyn Lanes); 2] = [("labels", &labels), ("values", &values)];
     let module = tracking::rtl::detector(block, stage.timing)?;
     Ok(m.instance(block.name, &module, stage.age, &inputs).one("correction").clone())
-}
-
-fn training_check(plan: &Plan) -> Result<Rc<Module>, Fault> {
-    let (Plan { check, inner, .. }, lanes) = (plan, plan.inner.slot_lanes());
-    let mut m = Builder::new(
-        "training_check",
-        "Counts the wrong signs in the equalised training. Noise has half of them wrong, so a frame \
-         with a third or more is taken for a false alarm.",
-    );
-    m.dimension("axis", 2 * lanes);
-    let values = m.inputs("values", inner.word, 2 * lanes, 0, VALUES);
-    let index = m.input("index", plan.index(), 0, INDEX);
-    let signs = m.inputs("signs", BIT, 2 * lanes, 0, "the training's, of I and Q");
-
-    let position = plan.stages.equalized.timing.position(&mut m, "position", 0);
-    let first = Value::named("FIRST_CHECKED", check.symbols.start, "a symbol's number");
-    let end = Value::named("FIRST_UNCHECKED", check.symbols.end, "a symbol's number");
-    let counts = m.register("counts", index.at_least(&first) & index.less_than(end));
-    let restart = m.register("restart", index.less_than(first));
-    let wrong =
-        m.each("axis", values.iter().zip(&signs).enumerate(), |m, (axis, (value, sign))| {
-            let is_heard = |word: usize| check.is_heard.get(word * lanes + axis / 2) == Some(&true);
-            let is_heard = by_position(m, "is_heard", &position, 0, |word| is_heard(word).into());
-            let differs = m.register("differs", value.is_negative() ^ sign);
-            m.wire("is_wrong", differs & is_heard & &counts)
-        });
-    let (of_word, age) = (m.sum("of_word", &wrong), 1 + tree_stages(2 * lanes));
-    let (range, restart) = (Format::index(check.bits() + 1), m.align(&restart, age));
-    let state = m.state("so_far", range, 0, age);
-    let next = restart.select(0, &state.previous + of_word).known_within(range);
-    let so_far = m.update(state, next);
-    let limit = Value::named("LIMIT", check.limit(), "the wrong signs at which a frame fails");
-    let passes = m.register("is_under_limit", so_far.less_than(limit));
-    m.output("passes", BIT, &passes, age + 2, "so far");
-    m.finish()
-}
-
-fn demapper(plan: &Plan) -> Result<Rc<Module>, Fault> {
-    let (block, table) = (plan.inner.one_tap(), plan.modem.default_table());
-    let mut m = Builder::new(
-        "qam_demapper",
-        "QAM de-mapper. Each axis of each slot has the thresholds of its own constellation.",
-    );
-    m.dimension("lane", block.lanes);
-    let values = m.inputs("values", block.word, 2 * block.lanes, OneTap::DEMAPPER_LEAD, VALUES);
-    let position = plan.stages.decoded.timing.position(&mut m, "position", 0);
-    let thresholds = m.each("lane", 0..block.lanes, |m, lane| {
-        let entry = |word: usize| table.get(word * block.lanes + lane).unwrap_or(&table[0]);
-        m.each("number", 0..2 * block.thresholds(), |m, number| {
-            let at = |word: usize| entry(word).thresholds[number];
-            let threshold = by_position(m, "entry", &position, block.word.frac(), at);
-            Value::named(&format!("THRESHOLD{}_{}", lane, number), threshold, "a magnitude")
-        })
-    });
-    let labels = decide(&mut m, &values, &thresholds.concat());
-    let age = OneTap::DEMAPPER_LEAD + OneTap::DEMAPPER_LATENCY;
-    m.outputs("labels", block.label(), &labels, age, LABELS);
-    m.finish()
 }

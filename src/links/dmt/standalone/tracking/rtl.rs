@@ -148,7 +148,9 @@ pub fn tracker(block: &Tracker, index: Format, timing: SymbolTiming) -> Result<R
     let (delay, slips) = (m.update(state, next), m.align(&slips, 4));
 
     let residue = m.register("left", (&delay - slips).wrapped(Tracker::RESIDUE));
-    let nearest = m.register("nearest", (delay + Value::constant(1, 1)).wrapped(SLIPS));
+    let frac = block.delay().frac();
+    let half = Value::named_raw("HALF", 1 << (frac - 1), frac, "of a sample");
+    let nearest = m.register("nearest", (delay + half).wrapped(SLIPS));
     m.output("residue", Tracker::RESIDUE, &residue, Tracker::LATENCY, RESIDUE);
     m.output("wanted_slips", SLIPS, &nearest, Tracker::LATENCY, "the delay, rounded, modulo 16");
     m.finish()
