@@ -245,7 +245,8 @@ impl Builder {
 
     /// A register that loads `value` when `load` is set. It resets to the raw integer `initial`.
     pub fn hold(&mut self, name: &str, load: &Value, value: &Value, initial: i64) -> Value {
-        let age = self.age_of(name, load).unwrap_or(0);
+        // `load` may have turned out to be a constant.
+        let age = self.age_of(name, load).or_else(|| self.age_of(name, value)).unwrap_or(0);
         let start = Value::constant(initial, value.format().frac());
         let held = self.state(name, value.format().union(start.format()), initial, age);
         let next = load.select(value, &held.previous);

@@ -129,6 +129,8 @@ fn small_datapaths_are_bit_exact_and_lint_clean() {
     let short = "dmt.training=4 dmt.symbols=3";
     for keys in [
         "lanes=2 dmt.fft=16 dmt.prefix=0 dmt.subcarriers=3 precision=12 dmt.converter_bits=12",
+        // Every word holds a whole group.
+        "lanes=8 dmt.fft=16 dmt.prefix=0 dmt.subcarriers=6 dmt.group_size=3",
         "lanes=4 dmt.fft=32 dmt.prefix=4 dmt.subcarriers=10 dmt.group_size=5 dmt.qam=64",
         "lanes=16 dmt.fft=32 dmt.prefix=16 dmt.subcarriers=14 dmt.group_size=7 dmt.qam=16 precision=24",
         "lanes=8 dmt.fft=64 dmt.prefix=8 dmt.subcarriers=31 dmt.precoder=none dmt.qam=256 dmt.loading=bit_power dmt.profile_db=[30,0]",

@@ -36,7 +36,8 @@ fn the_model_is_the_dft_to_within_its_rounding() {
 
 #[test]
 fn the_verilog_matches_the_model() {
-    for (points, lanes, gap, is_inverse) in [(16, 2, 0, false), (32, 8, 1, false), (32, 4, 3, true)]
+    for (points, lanes, gap, is_inverse) in
+        [(16, 2, 0, false), (32, 8, 1, false), (32, 4, 3, true), (32, 8, 0, true)]
     {
         let block = Fft { points, lanes, word: Format::signed(12, 8), is_inverse };
         let (model, period) = (Model::new(&block), block.words() + gap);
