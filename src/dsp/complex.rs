@@ -15,7 +15,7 @@ pub fn product(m: &mut Builder, name: &str, value: &[Value], factor: &[Value; 3]
 }
 
 /// The same in three clocks, for a constant factor. Its products are often equal, and synthesis
-/// then shares one slice between two sums. Those cannot go into it, so they get a clock to themselves.
+/// then shares one slice between two sums. Those cannot go into it, so they get their own clock.
 pub fn constant_product(
     m: &mut Builder,
     name: &str,

@@ -56,7 +56,7 @@ pub fn build(block: &Fft, mut symbol_timing: SymbolTiming) -> Result<Rc<Module>,
                 crossed
             }
         };
-        // Constant factors take a clock more, so their butterflies lead straight to the multipliers.
+        // Constant factors take a clock more, so their butterflies get no register.
         let make =
             if stage.has_constant_factors(lanes) { Builder::wires } else { Builder::registers };
         let crossed = make(&mut m, &format!("{name}_crossed"), crossed);
@@ -121,7 +121,8 @@ fn between_words(
     crossed
 }
 
-/// Multiplies `parts` by the stage's twiddle factors. They have age `age + 1`, or `age` for constants.
+/// Multiplies `parts` by the stage's twiddle factors. They have age `age + 1`, or `age` if those
+/// are constants.
 fn turn(
     m: &mut Builder,
     name: &str,

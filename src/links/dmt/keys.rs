@@ -121,7 +121,7 @@ pub struct ModemSpec {
     pub group_size: Auto<usize>,
     /// The autocorrelation lags in the trellis shaper's metric; 0 for no shaping.
     pub trellis_window: usize,
-    /// The Verilog takes and gives bits: it sends the training, finds frames and estimates the channel.
+    /// The Verilog takes and gives bits, with no software to find frames or load its equaliser.
     pub standalone: bool,
     /// How bits and power are shared among the subcarriers.
     pub loading: Scheme,

@@ -1,5 +1,5 @@
-//! The co-simulation of the bare datapath: the transmitter's Verilog, the channel, the software that
-//! loads the receiver, and the receiver's Verilog.
+//! The co-simulation of the bare datapath: the transmitter's Verilog, the channel, the software
+//! that loads the receiver, and the receiver's Verilog.
 
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;

@@ -89,9 +89,7 @@ impl<'a> Plan<'a> {
     pub fn frame_in_words(&self) -> String {
         let Layout { training, symbols, .. } = self.layout;
         let (bits, words) = (self.layout.frame_bits(), self.layout.frame_words());
-        format!(
-            "{training} symbols of training, then {bits} bits in {symbols} symbols and {words} words"
-        )
+        format!("{training} symbols of training, then {symbols} with {bits} bits in {words} words")
     }
 
     /// From the word with a frame's last sample, to its last bits and to the error counter.

@@ -41,8 +41,8 @@ pub fn build(plan: &Plan) -> Result<Rc<Module>, Fault> {
     let (Plan { check, inner, .. }, lanes) = (plan, plan.inner.slot_lanes());
     let mut m = Builder::new(
         "training_check",
-        "Counts the wrong signs in the equalised training. Noise has half of them wrong, so a frame \
-         with a third or more is taken for a false alarm.",
+        "Counts the wrong signs in the equalised training. Noise has half of them wrong, so a \
+         frame with a third or more is taken for a false alarm.",
     );
     m.dimension("axis", 2 * lanes);
     let values = m.inputs("values", inner.word, 2 * lanes, 0, VALUES);

@@ -32,7 +32,7 @@ pub fn build(block: &Trellis) -> Result<Rc<Module>, Fault> {
 pub fn in_line(block: &Trellis, lanes: usize, timing: SymbolTiming) -> Result<Rc<Module>, Fault> {
     let mut m = block.top(
         "unshaper",
-        "The receiver's syndrome former. Takes the shaper's codeword out of the de-mapper's labels.",
+        "The receiver's syndrome former. Takes the shaper's codeword out of the labels.",
     );
     let labels = m.inputs("labels", block.label(), 2 * lanes, 0, "I, then Q, of each point");
     let position = timing.position(&mut m, "position", 0);

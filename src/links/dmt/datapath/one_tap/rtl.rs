@@ -106,7 +106,7 @@ pub fn demapper(
     m.finish()
 }
 
-/// The label of each of `values`, three clocks later. Each has as many of `thresholds`, at its age.
+/// The label of each of `values`, three clocks later. They share the `thresholds` out evenly.
 pub fn decide(m: &mut Builder, values: &[Value], thresholds: &[Value]) -> Vec<Value> {
     m.section("Count the thresholds under each magnitude.");
     let count = thresholds.len() / values.len();
