@@ -50,17 +50,32 @@ pub fn test_data(
     [restart, advance]: [&Value; 2],
     age: u32,
 ) -> Vec<Value> {
+    stepped_data(m, start, shape, (restart, age), &[(advance.clone(), shape.0)])
+}
+
+/// The same for words that are not all used up. Each of `steps` is a flag, and the codes to move on
+/// by if it is set.
+pub fn stepped_data(
+    m: &mut Builder,
+    start: Sequence,
+    shape: Shape,
+    (restart, age): (&Value, u32),
+    steps: &[(Value, usize)],
+) -> Vec<Value> {
     let polynomial = start.polynomial();
     let seed = Value::named_raw("PATTERN_SEED", start.upcoming(), 0, "the pattern's first bits");
     let state = m.state_from("pattern", Format::unsigned(polynomial.order, 0), &seed, age);
     let present = m.wire("pattern_now", restart.select(seed, &state.previous));
-    let jumped = jump(m, "", polynomial, &present, shape);
-    m.update(state, advance.select(jumped, &present));
+    let next = steps.iter().fold(present.clone(), |otherwise, &(ref flag, lanes)| {
+        let suffix = if lanes == shape.0 { String::new() } else { format!("_by{lanes}") };
+        flag.select(jump(m, &suffix, polynomial, &present, (lanes, shape.1)), otherwise)
+    });
+    m.update(state, next);
     codes(m, polynomial, &present, shape)
 }
 
 /// The state that comes a word after `state`. Its signals' names end in `suffix`.
-pub fn jump(
+fn jump(
     m: &mut Builder,
     suffix: &str,
     polynomial: Polynomial,
@@ -80,7 +95,7 @@ pub fn jump(
 }
 
 /// The Gray codes of the word that starts at `state`. A code's earliest bit is its highest.
-pub fn codes(m: &mut Builder, polynomial: Polynomial, state: &Value, shape: Shape) -> Vec<Value> {
+fn codes(m: &mut Builder, polynomial: Polynomial, state: &Value, shape: Shape) -> Vec<Value> {
     let (masks, bits) = (polynomial.masks(0, shape.0 * shape.1 as usize), shape.1 as usize);
     let masks = masks.chunks(bits).flat_map(|code| code.iter().rev().copied());
     let meaning = "for each bit of the word, the state's bits whose parity it is";

@@ -1,7 +1,7 @@
 //! The frames that were sent, and the search for the one that a received frame is nearest to.
 
 use super::payload::Sent;
-use super::{Bits, Labels, Modem, Payload, Received};
+use super::{Bits, Labels, Modem, Payload, Received, mask_places};
 
 /// A search may cost as much as this many comparisons of whole frames, for each frame received.
 /// That is little beside receiving it, and keeps the time in proportion to the data.
@@ -84,7 +84,7 @@ impl<'a> Catalog<'a> {
         let mut bits = (index * self.frame_bits()..).map(|at| self.labels.get(at));
         let mut labels = vec![[0; 2]; self.modem.symbols * self.modem.path.subcarriers];
         for (label, &mask) in labels.iter_mut().flatten().zip(self.masks.iter().cycle()) {
-            *label = places(mask).zip(&mut bits).map(|(place, bit)| bit << place).sum();
+            *label = mask_places(mask).zip(&mut bits).map(|(place, bit)| bit << place).sum();
         }
         Sent { bits: self.payload.part(self.data, index), labels: self.modem.shaped(labels) }
     }
@@ -94,14 +94,9 @@ fn words(bits: &Bits) -> i64 {
     bits.len().div_ceil(u64::BITS as usize) as i64
 }
 
-/// The bit positions of a mask, which has no gaps.
-fn places(mask: u8) -> std::ops::Range<u32> {
-    mask.trailing_zeros()..u8::BITS - mask.leading_zeros()
-}
-
 fn pack(masks: &[u8], labels: &[Labels], bits: &mut Bits) {
     for (label, &mask) in labels.iter().flatten().zip(masks.iter().cycle()) {
-        bits.extend(places(mask).map(|place| label >> place));
+        bits.extend(mask_places(mask).map(|place| label >> place));
     }
 }
 

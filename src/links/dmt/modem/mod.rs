@@ -48,6 +48,11 @@ use rustfft::num_complex::Complex64;
 /// The bit labels of a QAM point's I and Q, as the de-mapper gives them.
 pub type Labels = [u8; 2];
 
+/// The bit positions of one of [`Modem::masks`], which has no gaps.
+pub fn mask_places(mask: u8) -> std::ops::Range<u32> {
+    mask.trailing_zeros()..u8::BITS - mask.leading_zeros()
+}
+
 /// Everything that both ends of a DMT link agree on.
 #[derive(Clone, Debug)]
 pub struct Modem {

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::alphabet::{label, magnitude};
 use super::ccdm::Ccdm;
-use super::{Bits, Labels, Modem};
+use super::{Bits, Labels, Modem, mask_places};
 use crate::dsp::prbs::{Polynomial, Sequence};
 
 /// The sequences in a frame, by their orders. Each starts afresh with the frame.
@@ -37,9 +37,8 @@ pub(super) fn places(
 ) -> impl Iterator<Item = (usize, u32)> {
     let (masks, axes) =
         (masks.as_flattened(), order.into_iter().flat_map(|at| [2 * at, 2 * at + 1]));
-    let of_axis = |axis: usize| (0..u8::BITS).map(move |place| (axis, place));
-    let of_symbol: Vec<_> =
-        axes.flat_map(of_axis).filter(|&(axis, place)| masks[axis] >> place & 1 == 1).collect();
+    let of_axis = |axis: usize| mask_places(masks[axis]).map(move |place| (axis, place));
+    let of_symbol: Vec<_> = axes.flat_map(of_axis).collect();
     let (bits, axes) = (of_symbol.len(), masks.len());
     (0..symbols * bits)
         .map(move |at| (at / bits * axes + of_symbol[at % bits].0, of_symbol[at % bits].1))

@@ -58,8 +58,8 @@ impl<'a> Plan<'a> {
         let equalizer = Equalizer::new(&inner, training.clone());
         let stages = Stages::new(&inner, &equalizer, modem.trellis.is_some());
 
-        let (delays, slip_delay) = (stages.corrections.map(|it| it.back), stages.slips.back);
-        let tracker = Tracker { training: training.clone(), delays, slip_delay };
+        let delays = stages.corrections.map(|it| it.back);
+        let tracker = Tracker { training: training.clone(), delays };
         let detectors = [Detector::of_training, Detector::of_payload].map(|of| of(modem, &tracker));
         let check = TrainingCheck {
             symbols: training.start + 1..(training.end + 1).saturating_sub(stages.verdict.back),

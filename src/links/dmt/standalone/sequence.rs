@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::plan::Plan;
-use crate::dsp::prbs::Sequence;
-use crate::dsp::prbs::rtl::{codes, jump};
+use crate::dsp::prbs::Polynomial;
+use crate::dsp::prbs::rtl::{stepped_data, test_data};
 use crate::dsp::symbol_timing::{SymbolTiming, by_position};
 use crate::hdl::{Builder, Fault, Module, Value};
 use crate::links::dmt::modem::Prbs;
@@ -14,25 +14,12 @@ const BIT: Format = Format::BIT;
 /// The clocks from a symbol's index to its training.
 pub const TRAINING_LATENCY: u32 = 2;
 
-/// So many `bits` of a sequence, from `start` while `restart` is set. Each of `steps` is a flag,
-/// and the bits to move on by if it is set.
-fn generate(
-    m: &mut Builder,
-    (start, bits): (Sequence, usize),
-    (restart, age): (&Value, u32),
-    steps: &[(Value, usize)],
-) -> Vec<Value> {
-    let polynomial = start.polynomial();
-    m.parameter("polynomial", format!("x^{} + x^{} + 1", polynomial.order, polynomial.tap));
-    let seed =
-        Value::named_raw("SEED", start.upcoming(), 0, "the first bits, the earliest highest");
-    let state = m.state_from("state", Format::unsigned(polynomial.order, 0), &seed, age);
-    let present = m.wire("present", restart.select(seed, &state.previous));
-    let next = steps.iter().fold(present.clone(), |otherwise, (flag, bits)| {
-        flag.select(jump(m, &format!("_by{bits}"), polynomial, &present, (*bits, 1)), otherwise)
-    });
-    m.update(state, next);
-    codes(m, polynomial, &present, (bits, 1))
+/// Starts a module that gives this `prbs`.
+fn builder(name: &str, purpose: &str, prbs: Prbs) -> Builder {
+    let (mut m, Polynomial { order, tap }) =
+        (Builder::new(name, purpose), prbs.sequence().polynomial());
+    m.parameter("polynomial", format!("x^{order} + x^{tap} + 1"));
+    m
 }
 
 /// The scrambler's or the test pattern's bits for a word of payload, at the `age` of its flags.
@@ -45,10 +32,10 @@ pub fn of_payload(
 ) -> Result<Vec<Value>, Fault> {
     let name = if prbs == Prbs::Scrambler { "scrambler" } else { "pattern" };
     let purpose = format!("The {name}'s sequence, a word at a time. It starts with each frame.");
-    let mut own = Builder::new(&format!("{end}_{name}"), &purpose);
+    let mut own = builder(&format!("{end}_{name}"), &purpose, prbs);
     let restarts = own.input("restart", BIT, 0, "go back to the first word");
     let advances = own.input("advance", BIT, 0, "this word is used up");
-    let word = generate(&mut own, (prbs.sequence(), bits), (&restarts, 0), &[(advances, bits)]);
+    let word = test_data(&mut own, prbs.sequence(), (bits, 1), [&restarts, &advances], 0);
     own.outputs("bits", BIT, &word, 0, "the earliest lowest");
     let outputs =
         m.instance(name, &own.finish()?, age, &[("restart", restart), ("advance", advance)]);
@@ -62,9 +49,10 @@ pub fn training(
     timing: SymbolTiming,
 ) -> Result<Rc<Module>, Fault> {
     let (path, lanes) = (&plan.modem.path, plan.inner.slot_lanes());
-    let mut m = Builder::new(
+    let mut m = builder(
         &format!("{end}_training"),
         "The training: a PRBS gives each subcarrier of each symbol the signs of a 4-QAM point.",
+        Prbs::Training,
     );
     let index = m.input("index", plan.index(), 0, "the symbol's number in its frame");
 
@@ -81,7 +69,7 @@ pub fn training(
     for _ in 0..first * path.subcarriers {
         start.next_code(2);
     }
-    let signs = generate(&mut m, (start, 2 * lanes), (&restart, 1), &steps);
+    let signs = stepped_data(&mut m, start, (2 * lanes, 1), (&restart, 1), &steps);
     let signs = m.registers("sign[axis]", signs);
     m.outputs("signs", BIT, &signs, TRAINING_LATENCY, "of I, then Q, of each slot; 1 is negative");
     m.finish()

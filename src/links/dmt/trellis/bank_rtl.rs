@@ -44,9 +44,14 @@ impl Bank {
         last_step + self.trellis.latency() - Trellis::OUTPUT_AGE as usize
     }
 
+    /// The words from a symbol's first word in to its first word out.
+    fn lag(&self) -> usize {
+        self.burst_lag() + 1
+    }
+
     /// Where symbols that enter at this `stage` leave.
     pub fn after(&self, stage: Stage) -> Stage {
-        stage.after(self.burst_lag() + 1, Self::SHAPED_AGE + 3)
+        stage.after(self.lag(), Self::SHAPED_AGE + 3)
     }
 
     /// Whether the word at `position` holds points, if a step takes so many `words`, and then the
@@ -70,6 +75,7 @@ pub fn build(block: &Bank) -> Result<Rc<Module>, Fault> {
     );
     m.run_freely();
     m.dimension("shaper", count);
+    m.parameter("lag", format!("{} words", block.lag()));
     let payload = m.inputs("payload", trellis.label(), 2 * lanes, 0, POINTS);
 
     m.section("Gather each step's points, for the shaper whose turn it is.");
@@ -97,7 +103,7 @@ pub fn build(block: &Bank) -> Result<Rc<Module>, Fault> {
     m.section("A burst has a step in each clock. It waits here to leave at the line's pace.");
     let (burst, age) = (timing.later(block.burst_lag()), Bank::SHAPED_AGE + 1);
     let coming = burst.position(&mut m, "coming", age);
-    let leaving = burst.later(1).position(&mut m, "leaving", age);
+    let leaving = timing.later(block.lag()).position(&mut m, "leaving", age);
     let [enable, address] = block.step_at(&coming, 1);
     let write = Write { enable: &enable, address: &address, lanes: &merged };
     let [_, read] = block.step_at(&leaving, words);

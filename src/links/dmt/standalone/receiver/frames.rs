@@ -68,7 +68,7 @@ impl Standalone<'_> {
     /// What each of the `slots` holds, in the order of the subcarriers.
     pub fn by_subcarrier<T: Copy + Default>(&self, slots: &[T]) -> Vec<T> {
         let mut values = vec![T::default(); self.plan.modem.path.subcarriers];
-        for (at, &value) in self.sender.slots.iter().zip(slots) {
+        for (at, &value) in self.sender.slots().iter().zip(slots) {
             at.iter().for_each(|&at| values[at] = value);
         }
         values

@@ -46,7 +46,7 @@ impl<'a> Model<'a> {
             derotation: Derotation::new(&plan.derotator),
             equalizer: equalizer::model::Model::new(&plan.equalizer, plan.derotator.bins.len()),
             tracker: Loop::new(&plan.tracker),
-            wanted_slips: Delay::new(plan.tracker.slip_delay as u32, 0),
+            wanted_slips: Delay::new(plan.stages.slips.back as u32, 0),
             thresholds: plan.modem.default_table(),
             wrong: 0,
         }

@@ -4,7 +4,7 @@ use super::model::{Model, Symbol};
 use crate::dsp::counter::model::Totals;
 use crate::dsp::port_model::PortModel;
 use crate::links::dmt::datapath::ports::Schedule;
-use crate::links::dmt::modem::Prbs;
+use crate::links::dmt::modem::{Prbs, mask_places};
 use crate::links::dmt::standalone::Standalone;
 use crate::links::dmt::standalone::payload::Layout;
 use crate::links::dmt::standalone::synchronizer::Synchronizer;
@@ -125,11 +125,9 @@ fn beats(link: &Standalone, symbol: &Symbol) -> impl Iterator<Item = Beat> + use
     let mut beats = vec![Beat { bits: None, restarts }; link.plan.inner.period()];
     if let Some(labels) = symbol.labels.as_ref().map(|it| link.by_subcarrier(it)) {
         let (labels, mut words) =
-            (modem.unshaped(&labels), link.sender.slots.chunks(modem.path.slot_lanes()));
-        let bits_of = |(label, mask): (u8, u8)| {
-            let places = (0..u8::BITS).filter(move |place| mask >> place & 1 == 1);
-            places.map(move |place| label >> place & 1)
-        };
+            (modem.unshaped(&labels), link.sender.slots().chunks(modem.path.slot_lanes()));
+        let bits_of =
+            |(label, mask): (u8, u8)| mask_places(mask).map(move |place| label >> place & 1);
         for beat in &mut beats {
             let subcarriers = words.next().unwrap_or_default().iter().flatten();
             let axes = subcarriers.flat_map(|&at| labels[at].into_iter().zip(modem.masks(at)));

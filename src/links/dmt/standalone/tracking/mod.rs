@@ -26,8 +26,6 @@ pub struct Tracker {
     pub training: Range<usize>,
     /// The symbols after which each detector's result reaches the loop.
     pub delays: [usize; 2],
-    /// The same from the loop to the synchroniser.
-    pub slip_delay: usize,
 }
 
 impl Tracker {

@@ -12,18 +12,21 @@ pub struct Model<'a> {
     modem: &'a Modem,
     block: Sending,
     datapath: datapath::model::Model,
-    /// The subcarrier in each slot.
-    pub slots: Vec<Option<usize>>,
 }
 
 impl<'a> Model<'a> {
     pub fn new(modem: &'a Modem) -> Self {
-        let (datapath, slots) = (datapath::model::Model::new(&modem.path), modem.path.slots());
-        Self { modem, block: Sending::new(modem), datapath, slots }
+        let datapath = datapath::model::Model::new(&modem.path);
+        Self { modem, block: Sending::new(modem), datapath }
+    }
+
+    /// The subcarrier in each slot.
+    pub fn slots(&self) -> &[Option<usize>] {
+        &self.datapath.slots
     }
 
     fn in_slots(&self, of_subcarrier: impl Fn(usize) -> [i64; 2]) -> Vec<[i64; 2]> {
-        self.slots.iter().map(|at| at.map_or([0; 2], &of_subcarrier)).collect()
+        self.slots().iter().map(|at| at.map_or([0; 2], &of_subcarrier)).collect()
     }
 
     /// A training symbol with the signs of these `points`. It bypasses the precoder.

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use crate::dsp::port_model::PortModel;
 use crate::links::dmt::datapath::ports::Schedule;
-use crate::links::dmt::modem::{Labels, Prbs};
+use crate::links::dmt::modem::{Labels, Prbs, mask_places};
 use crate::links::dmt::standalone::Standalone;
 use crate::links::dmt::standalone::payload::Layout;
 
@@ -95,14 +95,13 @@ impl<'a> TransmitterPorts<'a> {
     fn fill(&mut self, symbol: usize, beat: usize) {
         let (Standalone { chain, sender, .. }, modem) = (self.link, self.link.plan.modem);
         let (path, training) = (&modem.path, chain.training.get(symbol));
-        let slots = sender.slots.chunks(path.slot_lanes()).nth(beat).unwrap_or_default();
+        let slots = sender.slots().chunks(path.slot_lanes()).nth(beat).unwrap_or_default();
         for &at in slots.iter().flatten().filter(|_| training.is_none()) {
             self.labels[at] = modem.masks(at).map(|mask| {
-                let places = (0..u8::BITS).filter(|place| mask >> place & 1 == 1);
-                places.map(|place| self.held.pop_front().unwrap_or(0) << place).sum()
+                mask_places(mask).map(|place| self.held.pop_front().unwrap_or(0) << place).sum()
             });
         }
-        if (beat + 1) * path.slot_lanes() != sender.slots.len() {
+        if (beat + 1) * path.slot_lanes() != sender.slots().len() {
             return;
         }
         let codes = match training {
